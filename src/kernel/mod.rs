@@ -1,0 +1,5 @@
+//! Equations as machine code.
+
+mod interrupt;
+
+pub use interrupt::Interrupt;

@@ -1,0 +1,86 @@
+//! The languages. Each turns text into a [`Model`], and tells an editor what it needs to know about the text.
+
+pub mod flow;
+mod outline;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub use outline::{Symbol, SymbolKind, Token, TokenKind};
+
+use crate::sim::Model;
+use crate::source::{Diagnostic, Files, Report, limits};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    Flow,
+}
+
+/// How to compile.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub files: Files,
+    /// The user's consent to run foreign code, fetch URLs and write outside the model's folder.
+    pub trusted: bool,
+}
+
+/// Everything that compiling found out. An editor can use the symbols even when there is no model.
+pub struct Compiled {
+    /// The model, whose description holds any warnings; or every error and warning.
+    pub model: Result<Arc<dyn Model>, Report>,
+    pub symbols: Vec<Symbol>,
+    /// The data files and libraries that were read or looked for, to watch and to save with the model.
+    pub dependencies: Vec<std::path::PathBuf>,
+}
+
+impl Compiled {
+    fn failed(error: impl Into<Report>) -> Self {
+        Self { model: Err(error.into()), symbols: Vec::new(), dependencies: Vec::new() }
+    }
+}
+
+impl Language {
+    /// The language that a file's name announces.
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "flow" => Some(Self::Flow),
+            _ => None,
+        }
+    }
+
+    /// The parts of `text` that an editor colours, in order. Any text will do, however broken.
+    pub fn tokens(self, text: &str) -> Vec<Token> {
+        match self {
+            Self::Flow => flow::tokens(text),
+        }
+    }
+
+    /// The language's own words and functions, for completion.
+    pub fn vocabulary(self) -> Vec<&'static str> {
+        match self {
+            Self::Flow => flow::vocabulary(),
+        }
+    }
+
+    /// What starts a comment that runs to the end of its line.
+    pub fn line_comment(self) -> &'static str {
+        match self {
+            Self::Flow => "#",
+        }
+    }
+}
+
+/// Compiles the model at `path`, in the language that its name announces.
+pub fn compile(path: &Path, options: &Options) -> Compiled {
+    let text = match options.files.read_source(path) {
+        Ok(text) => text,
+        Err(error) => return Compiled::failed(error),
+    };
+    limits::with_deep_stack(|| match Language::of(path) {
+        Some(Language::Flow) => flow::compile(path, text, options),
+        None => Compiled::failed(
+            Diagnostic::unplaced(format!("cannot tell what kind of model `{}` is", path.display()))
+                .with_hint("the name of a stock-and-flow model ends in `.flow`"),
+        ),
+    })
+}

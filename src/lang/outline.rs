@@ -1,0 +1,58 @@
+//! What an editor learns from a language: how to colour the text, and what its names mean.
+
+use std::ops::Range;
+
+use crate::source::Span;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Token {
+    pub kind: TokenKind,
+    pub range: Range<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TokenKind {
+    Comment,
+    Keyword,
+    /// A name where it is declared.
+    Declared,
+    /// Any other name.
+    Name,
+    Function,
+    Number,
+    Text,
+    Unit,
+    Operator,
+}
+
+/// A declared name.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Symbol {
+    /// In full, as parameters and outputs are named.
+    pub name: String,
+    pub kind: SymbolKind,
+    /// As people write it; empty if there is none or it could not be worked out.
+    pub unit: String,
+    pub description: String,
+    /// The name in its declaration.
+    pub span: Span,
+    /// Every other place that names it.
+    pub references: Vec<Span>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SymbolKind {
+    Parameter,
+    Stock,
+    Flow,
+    Variable,
+    Input,
+    Curve,
+    Event,
+    Function,
+    Constant,
+    Unit,
+    IndexSet,
+    Connection,
+    Compartment,
+}

@@ -1,0 +1,3 @@
+//! The `tansley` program.
+
+fn main() {}

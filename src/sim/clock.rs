@@ -1,0 +1,51 @@
+//! What a run's times mean.
+
+use jiff::SignedDuration;
+use jiff::civil::{DateTime, Time};
+
+const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+
+/// The extent of a run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Timeline {
+    pub clock: Clock,
+    /// The time of step 0.
+    pub start: f64,
+    /// The last step and its time, unless only running the model can tell.
+    pub end: Option<(u64, f64)>,
+}
+
+/// How to read a time.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Clock {
+    /// A plain number, in this unit. The unit is empty if there is none.
+    Plain { unit: String },
+    /// Seconds since 1970 began, with no time zone or leap seconds.
+    Calendar {
+        /// Whether some step falls on another time of day than midnight.
+        time_of_day: bool,
+    },
+}
+
+impl Clock {
+    /// The calendar time of a date.
+    pub fn seconds(date: DateTime) -> f64 {
+        date.duration_since(EPOCH).as_secs_f64()
+    }
+
+    /// The date of a calendar time, to the nearest second, if it is within the years -9999 to 9999.
+    pub fn date(seconds: f64) -> Option<DateTime> {
+        EPOCH.checked_add(SignedDuration::try_from_secs_f64(seconds.round()).ok()?).ok()
+    }
+
+    /// A time as results and messages spell it: an ISO date on a calendar, else the number in full.
+    pub fn text(&self, time: f64) -> String {
+        match (self, Self::date(time)) {
+            (Self::Calendar { time_of_day: false }, Some(date)) if date.time() == Time::midnight() => {
+                date.date().to_string()
+            }
+            (Self::Calendar { .. }, Some(date)) => date.to_string(),
+            _ => crate::source::number_text(time),
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The interface that every model language compiles to, and that everything else is written against.
+
+use std::sync::Arc;
+
+use super::{Interrupt, Observations, Output, Parameter, ParameterValues, Timeline};
+use crate::source::{Report, Sources};
+
+/// A compiled model. It holds no state, so any number of runs on any threads can share one.
+pub trait Model: Send + Sync {
+    fn description(&self) -> &Description;
+
+    /// A run that stands at step 0.
+    ///
+    /// `None` if `interrupt` was raised while the initial state was worked out.
+    fn start(&self, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Box<dyn Run>>, Report>;
+
+    /// A run that goes on from what [`Run::save`] wrote, exactly as the saved run would have.
+    ///
+    /// The caller has compared fingerprints; bytes that still make no sense are an error, not a panic.
+    /// `None` if `interrupt` was raised meanwhile.
+    fn restore(&self, settings: &Settings, state: &[u8], interrupt: &Interrupt)
+    -> Result<Option<Box<dyn Run>>, Report>;
+}
+
+/// What is known of a model before it runs.
+#[derive(Debug)]
+pub struct Description {
+    pub title: String,
+    pub parameters: Vec<Parameter>,
+    pub observations: Vec<Observations>,
+    /// Differs between models whose states must not be mixed up. Comments, layout and the values of parameters
+    /// leave it alone, and so does a new release: checkpoints hold it.
+    pub fingerprint: u128,
+    pub sources: Sources,
+    pub warnings: Report,
+}
+
+/// Everything besides the model that decides a run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    pub parameters: ParameterValues,
+    pub seed: u64,
+    /// How many threads a run may use. It never changes the results.
+    pub threads: usize,
+}
+
+impl Settings {
+    pub const DEFAULT_SEED: u64 = 1;
+
+    /// The values in the source, the fixed seed, and all cores.
+    pub fn defaults(description: &Description) -> Self {
+        Self {
+            parameters: ParameterValues::defaults(&description.parameters),
+            seed: Self::DEFAULT_SEED,
+            threads: std::thread::available_parallelism().map_or(1, usize::from),
+        }
+    }
+}
+
+/// What a run produces. It belongs to the run because parameters may size a grid or set the number of steps.
+#[derive(Debug)]
+pub struct Layout {
+    pub timeline: Timeline,
+    pub outputs: Vec<Output>,
+}
+
+/// How an attempt to take a step ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Advance {
+    Stepped,
+    /// There was no step left to take.
+    Finished,
+    /// The interrupt was raised. The run still stands at its last step, and will take the next as if nothing happened.
+    Interrupted,
+}
+
+/// One run of a [`Model`], which always stands at a whole step.
+pub trait Run: Send {
+    fn layout(&self) -> &Arc<Layout>;
+
+    /// Step 0 is the initial state.
+    fn step(&self) -> u64;
+
+    /// The time of this step, on the timeline's [`Clock`](super::Clock).
+    fn time(&self) -> f64;
+
+    /// The values at this step of `layout().outputs[index]`, one for each element of its shape.
+    fn output(&self, index: usize) -> &[f64];
+
+    /// Takes one step. After an error the run still stands at its last good step.
+    fn advance(&mut self, interrupt: &Interrupt) -> Result<Advance, Report>;
+
+    /// Changes parameters from the next step on. The outputs of this step stay as they are.
+    fn set_parameters(&mut self, values: &ParameterValues);
+
+    /// Warnings that the run has raised since the last call.
+    fn take_warnings(&mut self) -> Option<Report>;
+
+    /// The state, for [`Model::restore`]. It need not hold the [`Settings`].
+    fn save(&self) -> Vec<u8>;
+}

@@ -1,0 +1,72 @@
+//! The values that a user may change without recompiling.
+
+use serde::{Deserialize, Serialize};
+
+use super::Shape;
+use crate::source::Span;
+
+/// A parameter's position in [`Description::parameters`](super::Description::parameters).
+pub type ParameterId = usize;
+
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub name: String,
+    /// As people write it, such as `1/year`; empty if there is none.
+    pub unit: String,
+    pub description: String,
+    pub shape: Shape,
+    /// The values in the source: one that serves every element, or one for each. They fix the type.
+    pub default: Vec<Value>,
+    /// Sizes the slider and bounds a fit. A value outside it is allowed.
+    pub range: Option<(f64, f64)>,
+    /// The name in its declaration.
+    pub span: Option<Span>,
+}
+
+/// Checkpoints store the position of a variant, so new ones go last.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Value {
+    Real(f64),
+    Integer(i64),
+    Boolean(bool),
+}
+
+impl Value {
+    pub fn as_real(&self) -> f64 {
+        match *self {
+            Self::Real(value) => value,
+            Self::Integer(value) => value as f64,
+            Self::Boolean(value) => f64::from(value),
+        }
+    }
+}
+
+/// A value for every parameter of one model, each of the parameter's own type.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ParameterValues {
+    /// For each parameter, one value that serves every element, or one for each.
+    values: Vec<Vec<Value>>,
+}
+
+impl ParameterValues {
+    pub fn defaults(parameters: &[Parameter]) -> Self {
+        Self { values: parameters.iter().map(|parameter| parameter.default.clone()).collect() }
+    }
+
+    pub fn get(&self, parameter: ParameterId, element: usize) -> &Value {
+        let values = &self.values[parameter];
+        values.get(element).unwrap_or(&values[0])
+    }
+
+    /// Gives every element of a parameter one value.
+    pub fn set_all(&mut self, parameter: ParameterId, value: Value) {
+        self.values[parameter] = vec![value];
+    }
+
+    /// Changes one element of a parameter of this shape.
+    pub fn set_element(&mut self, parameter: ParameterId, shape: &Shape, element: usize, value: Value) {
+        let values = &mut self.values[parameter];
+        values.resize(shape.len(), values[0].clone());
+        values[element] = value;
+    }
+}

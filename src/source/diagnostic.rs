@@ -1,0 +1,69 @@
+//! The one way in which every part of Tansley says that something is wrong.
+
+use super::{Span, closest};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// A problem, in the modeller's words. Messages and hints start in lower case and have no full stop.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub message: String,
+    /// Where it is, unless it concerns no source text.
+    pub span: Option<Span>,
+    /// Other places that explain it, such as an earlier declaration or the calls that led here.
+    pub labels: Vec<(Span, String)>,
+    /// Ways on.
+    pub hints: Vec<String>,
+}
+
+impl Diagnostic {
+    pub fn error(span: Span, message: impl Into<String>) -> Self {
+        Self::unplaced(message).at(span)
+    }
+
+    pub fn warning(span: Span, message: impl Into<String>) -> Self {
+        Self::error(span, message).into_warning()
+    }
+
+    /// An error that points at no source text. Its message should name the file or option at fault.
+    pub fn unplaced(message: impl Into<String>) -> Self {
+        Self { severity: Severity::Error, message: message.into(), span: None, labels: Vec::new(), hints: Vec::new() }
+    }
+
+    /// Places the diagnostic, unless it already has a place.
+    pub fn at(mut self, span: Span) -> Self {
+        self.span.get_or_insert(span);
+        self
+    }
+
+    pub fn into_warning(self) -> Self {
+        Self { severity: Severity::Warning, ..self }
+    }
+
+    pub fn with_label(mut self, span: Span, label: impl Into<String>) -> Self {
+        self.labels.push((span, label.into()));
+        self
+    }
+
+    pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
+        self.hints.push(hint.into());
+        self
+    }
+
+    /// Adds "did you mean" if one of `known` is close to `name`.
+    pub fn with_suggestion<S: AsRef<str>>(self, name: &str, known: impl IntoIterator<Item = S>) -> Self {
+        match closest(name, known) {
+            Some(near) => self.with_hint(format!("did you mean `{}`?", near.as_ref())),
+            None => self,
+        }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}

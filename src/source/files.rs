@@ -1,0 +1,72 @@
+//! Where a model's files come from.
+
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Diagnostic, decode, limits};
+
+/// The disk, with some files held in memory in front of it: unsaved edits, and examples that are on no disk.
+///
+/// Cloning shares the contents, so a snapshot can be handed to another thread.
+#[derive(Clone, Debug, Default)]
+pub struct Files {
+    held: BTreeMap<PathBuf, Arc<[u8]>>,
+}
+
+impl Files {
+    /// Makes `path` read as `bytes`, whatever the disk holds.
+    pub fn hold(&mut self, path: impl Into<PathBuf>, bytes: impl Into<Arc<[u8]>>) {
+        self.held.insert(path.into(), bytes.into());
+    }
+
+    pub fn exists(&self, path: &Path) -> bool {
+        self.held.contains_key(path) || path.is_file()
+    }
+
+    /// The bytes of a file that fits in memory.
+    pub fn read(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
+        self.read_checked(path, |size| limits::check_memory(size, &format!("`{}`", path.display())))
+    }
+
+    /// The text of a source, parameter or project file, in whatever encoding it was saved.
+    pub fn read_source(&self, path: &Path) -> Result<String, Diagnostic> {
+        Ok(decode(self.read_checked(path, |size| limits::check_source_size(size, path))?).text)
+    }
+
+    fn read_checked(&self, path: &Path, check: impl Fn(u64) -> Result<(), Diagnostic>) -> Result<Vec<u8>, Diagnostic> {
+        if let Some(bytes) = self.held.get(path) {
+            check(bytes.len() as u64)?;
+            return Ok(bytes.to_vec());
+        }
+        let failed = |error| unreadable(path, &error);
+        // A pipe or a device could block for ever, or never end.
+        let metadata = path.metadata().map_err(failed)?;
+        if !metadata.is_file() {
+            let what = if metadata.is_dir() { "a folder" } else { "not an ordinary file" };
+            return Err(Diagnostic::unplaced(format!("cannot read `{}`: it is {what}", path.display())));
+        }
+        check(metadata.len())?;
+        let mut bytes = Vec::with_capacity(metadata.len() as usize);
+        std::fs::File::open(path).and_then(|mut file| file.read_to_end(&mut bytes)).map_err(failed)?;
+        Ok(bytes)
+    }
+}
+
+fn unreadable(path: &Path, error: &std::io::Error) -> Diagnostic {
+    if error.kind() != std::io::ErrorKind::NotFound {
+        return Diagnostic::unplaced(format!("cannot read `{}`: {error}", path.display()));
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut beside: Vec<String> = folder
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter_map(|entry| entry.file_name().into_string().ok())
+        .collect();
+    beside.sort();
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    Diagnostic::unplaced(format!("there is no file `{}`", path.display())).with_suggestion(&name, beside)
+}

@@ -1,0 +1,19 @@
+//! Text on its way in: reading and decoding files, places in them, and what to say when they are wrong.
+
+mod decode;
+mod diagnostic;
+mod files;
+pub mod limits;
+mod number;
+pub mod parse;
+mod report;
+mod span;
+mod suggest;
+
+pub use decode::{Decoded, decode};
+pub use diagnostic::{Diagnostic, Severity};
+pub use files::Files;
+pub use number::{number_text, push_number};
+pub use report::Report;
+pub use span::{FileId, SourceFile, Sources, Span, Spanned};
+pub use suggest::{closest, listed};

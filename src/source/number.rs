@@ -1,0 +1,17 @@
+//! Numbers as text.
+
+use std::fmt::Write;
+
+/// The shortest text that reads back as exactly `value`: `3`, `0.25`, `1e-7`, `2.5e21`, `inf`, `NaN`.
+pub fn number_text(value: f64) -> String {
+    let mut text = String::new();
+    push_number(&mut text, value);
+    text
+}
+
+/// Appends [`number_text`] without allocating.
+pub fn push_number(text: &mut String, value: f64) {
+    let plain = value == 0.0 || (1e-5..1e16).contains(&value.abs());
+    // Writing to a string cannot fail.
+    let _ = if plain { write!(text, "{value}") } else { write!(text, "{value:e}") };
+}

@@ -1,0 +1,54 @@
+//! Naming things in messages: the nearest known name, and readable lists.
+
+/// The known name that `name` is most likely a slip for, if any is close. The first of equals wins.
+pub fn closest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
+    let wanted = name.to_lowercase();
+    let length = wanted.chars().count();
+    // A slip in every third letter, but never all of them: `a` is no slip for `b`.
+    let most_slips = length.div_ceil(3).min(length.saturating_sub(1)).min(4);
+    known
+        .into_iter()
+        .filter(|candidate| candidate.as_ref() != name)
+        .filter(|candidate| candidate.as_ref().chars().count().abs_diff(length) <= most_slips)
+        .map(|candidate| (strsim::osa_distance(&wanted, &candidate.as_ref().to_lowercase()), candidate))
+        .filter(|(slips, _)| *slips <= most_slips)
+        .min_by_key(|(slips, _)| *slips)
+        .map(|(_, candidate)| candidate)
+}
+
+/// Names in backticks, as a sentence would list them. A long list is cut short.
+pub fn listed<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
+    const MOST: usize = 12;
+    let mut names = names.into_iter();
+    let mut shown: Vec<_> = names.by_ref().take(MOST).map(|name| format!("`{}`", name.as_ref())).collect();
+    match names.count() {
+        0 => {}
+        rest => shown.push(format!("{rest} more")),
+    }
+    match shown.pop() {
+        None => "none".into(),
+        Some(only) if shown.is_empty() => only,
+        Some(last) => format!("{} and {last}", shown.join(", ")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn suggests_only_near_names() {
+        assert_eq!(closest("hraes", ["lynx", "hares"]), Some("hares"));
+        assert_eq!(closest("birthrate", ["death_rate", "birth_rate"]), Some("birth_rate"));
+        assert_eq!(closest("k", ["r", "K"]), Some("K"));
+        assert_eq!(closest("a", ["b"]), None);
+        assert_eq!(closest("wolves", ["hares"]), None);
+    }
+
+    #[test]
+    fn lists_read_as_sentences() {
+        assert_eq!(listed(["a"]), "`a`");
+        assert_eq!(listed(["a", "b", "c"]), "`a`, `b` and `c`");
+        assert!(listed((0..20).map(|n| n.to_string())).ends_with("`11` and 8 more"));
+    }
+}
