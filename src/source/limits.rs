@@ -52,7 +52,7 @@ pub fn check_memory(bytes: u64, what: &str) -> Result<(), Diagnostic> {
 }
 
 fn free_bytes() -> Option<u64> {
-    let mut system = sysinfo::System::new();
+    let mut system = sysinfo::System::new().ok()?;
     system.refresh_memory();
     let in_machine = Some(system.available_memory()).filter(|&free| free > 0)?;
     let in_group = system.cgroup_limits().map(|group| group.total_memory.saturating_sub(group.rss));
