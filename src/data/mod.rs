@@ -1,0 +1,9 @@
+//! Tables and figures, on their way in and out.
+
+mod calendar;
+mod cell;
+mod table;
+
+pub use calendar::{calendar_date, calendar_seconds};
+pub use cell::csv_text;
+pub use table::{ColumnKind, ColumnPreview, DateOrder, DecimalMark, Preview, Series, SeriesRequest, Tables};

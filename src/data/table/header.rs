@@ -1,0 +1,159 @@
+//! Finding the table in a grid: its header among titles, notes and units, and its columns by name.
+
+use std::ops::Range;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::grid::{Grid, Origin, column_letters, quoted};
+use super::{date, number};
+use crate::source::{Diagnostic, listed};
+
+/// How many rows are looked at to tell the shape of a file.
+pub const SAMPLE_ROWS: usize = 500;
+
+/// Loggers write a row of units under the header, and some a second that says how each value was sampled.
+const MOST_UNIT_ROWS: usize = 2;
+
+const UNIT_WORDS: &[&str] = &[
+    "%", "c", "cm", "d", "days", "g", "h", "ha", "hours", "kg", "km", "l", "m", "mg", "min", "mm", "s", "unit",
+    "units", "years", "yr",
+];
+
+/// A grid whose header has been found.
+pub struct Table<'a> {
+    pub grid: &'a Grid,
+    header: usize,
+    pub body: Range<usize>,
+}
+
+impl<'a> Table<'a> {
+    /// The header is the row above the data that names the most columns of values, or that names `wanted`.
+    pub fn find(grid: &'a Grid, wanted: Option<&str>) -> Result<Self, Diagnostic> {
+        if grid.height() == 0 {
+            return Err(Diagnostic::unplaced(format!("{} is empty", grid.name)));
+        }
+        let sample = 0..grid.height().min(SAMPLE_ROWS);
+        let columns = value_columns(grid, sample.clone());
+        let count =
+            |row, kind: fn(&str) -> bool| columns.iter().filter(|&&column| kind(grid.cell(row, column))).count();
+        let is_data = |&row: &usize| count(row, is_label) == 0 && count(row, is_value) >= columns.len().clamp(1, 2);
+        let first_data = sample.clone().find(is_data).unwrap_or(sample.end);
+        let wanted = wanted.map(folded);
+        let rank = |&row: &usize| {
+            let filled = grid.cells(row).filter(|cell| !cell.is_empty()).count();
+            let has_wanted = grid.cells(row).any(|cell| wanted.as_ref() == Some(&folded(cell)));
+            let has_time = grid.cells(row).any(|cell| TIME_NAMES.contains(&bare(cell).as_str()));
+            let has_units = grid.cells(row).any(is_unit);
+            // With no data to stand above, the header is the first likely row and not the last.
+            let nearness = if first_data < sample.end { row } else { sample.end - row };
+            (filled > 1, has_wanted, count(row, is_label), !has_units, has_time, filled, nearness)
+        };
+        let header = (0..first_data).max_by_key(rank);
+        let header = header.or_else(|| (rank(&0).1 || grid.cells(0).any(is_label)).then_some(0)).ok_or_else(|| {
+            Diagnostic::unplaced(format!("{} has no header", grid.name))
+                .with_hint("add a first row that names the columns")
+        })?;
+        let below = (header + 1..first_data).take(MOST_UNIT_ROWS);
+        let is_units = |&row: &usize| {
+            !grid
+                .cells(row)
+                .any(|cell| is_value(cell) || cell.starts_with(|c: char| c.is_ascii_digit()) && !cell.contains('/'))
+        };
+        Ok(Self { grid, header, body: header + 1 + below.take_while(is_units).count()..grid.height() })
+    }
+
+    pub fn width(&self) -> usize {
+        self.grid.width(self.header)
+    }
+
+    pub fn heading(&self, column: usize) -> &'a str {
+        self.grid.cell(self.header, column)
+    }
+
+    /// The column called `name`, if need be in another letter case or spacing.
+    pub fn column(&self, name: &str) -> Result<usize, Diagnostic> {
+        let spellings: [fn(&str) -> String; 2] = [|name| name.trim().nfc().collect(), folded];
+        for spell in spellings {
+            let wanted = spell(name);
+            let mut found = (0..self.width()).filter(|&column| spell(self.heading(column)) == wanted);
+            match (found.next(), found.next()) {
+                (Some(column), None) => return Ok(column),
+                (Some(first), Some(second)) => {
+                    let (file, first, second) = (&self.grid.name, column_letters(first), column_letters(second));
+                    let message = format!("{file} has two columns called `{name}`, {first} and {second}");
+                    return Err(Diagnostic::unplaced(message).with_hint("give one of them another name"));
+                }
+                _ => {}
+            }
+        }
+        let headings = self.grid.cells(self.header).filter(|heading| !heading.is_empty());
+        let shown =
+            headings.clone().map(|heading| heading.chars().filter(|c| !c.is_control()).take(60).collect::<String>());
+        let error = Diagnostic::unplaced(format!("{} has no column `{name}`", self.grid.name))
+            .with_suggestion(name, headings)
+            .with_hint(format!("its columns, in row {}: {}", self.grid.row_number(self.header), listed(shown)));
+        Err(match &self.grid.origin {
+            Origin::Workbook { sheets, .. } if sheets.len() > 1 => {
+                error.with_hint(format!("`sheet \"name\"` picks one of {}", listed(sheets)))
+            }
+            _ => error,
+        })
+    }
+
+    /// The first column that is called `name`, whatever unit follows in brackets.
+    pub fn column_like(&self, name: &str) -> Option<usize> {
+        (0..self.width()).find(|&column| bare(self.heading(column)) == name)
+    }
+
+    /// An error about one cell: its place, its text, and then `complaint`.
+    pub fn fault(&self, row: usize, column: usize, complaint: &str) -> Diagnostic {
+        let (file, place) = (&self.grid.name, self.grid.place(row, column));
+        let cell = match self.grid.cell(row, column) {
+            "" => "the empty cell".to_owned(),
+            cell => quoted(cell),
+        };
+        let under = match self.heading(column) {
+            "" => String::new(),
+            heading => format!(" in column {}", quoted(heading)),
+        };
+        Diagnostic::unplaced(format!("{file}, {place}: {cell}{under} {complaint}"))
+    }
+}
+
+/// What a time column is called, in order of preference.
+pub const TIME_NAMES: [&str; 4] = ["time", "date", "year", "day"];
+
+/// The columns that hold more numbers and dates than text, in the rows that hold any.
+fn value_columns(grid: &Grid, rows: Range<usize>) -> Vec<usize> {
+    let mut balance = Vec::new();
+    for row in rows.filter(|&row| grid.cells(row).any(is_value)) {
+        balance.resize(balance.len().max(grid.width(row)), 0);
+        for (balance, cell) in balance.iter_mut().zip(grid.cells(row)) {
+            *balance += i32::from(is_value(cell)) - i32::from(is_label(cell));
+        }
+    }
+    (0..balance.len()).filter(|&column| balance[column] > 0).collect()
+}
+
+pub fn is_value(cell: &str) -> bool {
+    number::is_number(cell) || date::parse(cell).is_some()
+}
+
+pub fn is_label(cell: &str) -> bool {
+    !number::is_gap(cell) && !is_value(cell)
+}
+
+fn is_unit(cell: &str) -> bool {
+    cell.starts_with(['(', '[', '°']) || UNIT_WORDS.contains(&cell)
+}
+
+/// A name without its letter case, its way of storing accents, or its choice of space or underscore.
+pub fn folded(name: &str) -> String {
+    let name = name.nfkc().collect::<String>().to_lowercase();
+    let words = name.trim_start_matches('#').split(|c: char| c.is_whitespace() || c == '_');
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+fn bare(heading: &str) -> String {
+    folded(heading.split(['(', '[']).next().unwrap_or_default())
+}

@@ -1,0 +1,74 @@
+//! The one reader of tables: CSV, TSV and workbooks, as people save them.
+//!
+//! A file becomes a [`Grid`] of text cells, in which a [`Table`] finds the header. A column is typed only when it is
+//! asked for, as a whole, because one cell can settle how to read the rest. What no cell settles is an error.
+
+mod date;
+mod delimited;
+mod grid;
+mod header;
+mod number;
+mod preview;
+mod series;
+#[cfg(test)]
+mod tests;
+mod times;
+mod workbook;
+
+use std::collections::hash_map::{Entry, HashMap};
+use std::path::{Path, PathBuf};
+
+pub use date::DateOrder;
+use grid::Grid;
+use header::Table;
+pub use number::DecimalMark;
+pub use preview::{ColumnKind, ColumnPreview, Preview};
+pub use series::{Series, SeriesRequest};
+
+use crate::source::{Diagnostic, Files, decode, limits};
+
+/// A grid and the decoded text that it is cut from take about this many times the file's size.
+const MEMORY_PER_BYTE: u64 = 4;
+
+/// Reads tables, each only once. Its diagnostics are unplaced, and name the file, row and cell.
+pub struct Tables {
+    files: Files,
+    grids: HashMap<(PathBuf, Option<String>), Result<Grid, Diagnostic>>,
+}
+
+impl Tables {
+    pub fn new(files: &Files) -> Self {
+        Self { files: files.clone(), grids: HashMap::new() }
+    }
+
+    /// One column against time.
+    pub fn series(&mut self, request: &SeriesRequest) -> Result<Series, Diagnostic> {
+        Table::find(self.grid(&request.path, request.sheet.as_deref())?, Some(&request.column))?.series(request)
+    }
+
+    /// The columns and first rows of a file; in a workbook, of `sheet` or else the first that holds anything.
+    pub fn preview(&mut self, path: &Path, sheet: Option<&str>) -> Result<Preview, Diagnostic> {
+        Ok(Table::find(self.grid(path, sheet)?, None)?.preview())
+    }
+
+    fn grid(&mut self, path: &Path, sheet: Option<&str>) -> Result<&Grid, Diagnostic> {
+        let grid = match self.grids.entry((path.to_owned(), sheet.map(str::to_owned))) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(read(&self.files, path, sheet)),
+        };
+        grid.as_ref().map_err(Clone::clone)
+    }
+}
+
+/// Goes by what the file holds, since `.xls` and `.csv` are often put on the wrong one.
+fn read(files: &Files, path: &Path, sheet: Option<&str>) -> Result<Grid, Diagnostic> {
+    let bytes = files.read(path)?;
+    limits::check_memory(bytes.len() as u64 * MEMORY_PER_BYTE, &format!("`{}`", path.display()))?;
+    match sheet {
+        _ if workbook::is_workbook(&bytes) => workbook::read(path, &bytes, sheet),
+        None => delimited::read(path, &decode(bytes).text),
+        Some(sheet) => {
+            Err(Diagnostic::unplaced(format!("`{}` is not a workbook, so it has no sheet `{sheet}`", path.display())))
+        }
+    }
+}
