@@ -1,9 +1,8 @@
 //! What a run's times mean.
 
-use jiff::SignedDuration;
 use jiff::civil::{DateTime, Time};
 
-const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+use crate::data::{calendar_date, calendar_seconds};
 
 /// The extent of a run.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,12 +29,12 @@ pub enum Clock {
 impl Clock {
     /// The calendar time of a date.
     pub fn seconds(date: DateTime) -> f64 {
-        date.duration_since(EPOCH).as_secs_f64()
+        calendar_seconds(date)
     }
 
     /// The date of a calendar time, to the nearest second, if it is within the years -9999 to 9999.
     pub fn date(seconds: f64) -> Option<DateTime> {
-        EPOCH.checked_add(SignedDuration::try_from_secs_f64(seconds.round()).ok()?).ok()
+        calendar_date(seconds)
     }
 
     /// A time as results and messages spell it: an ISO date on a calendar, else the number in full.

@@ -1,14 +1,30 @@
 //! Running a model, whatever language it was written in.
 
+mod assign;
+mod checkpoint;
 mod clock;
 mod model;
 mod output;
 mod parameter;
+mod plan;
+mod recording;
+mod results;
+mod schedule;
+mod session;
 mod shape;
+mod simulation;
+#[cfg(test)]
+pub mod testing;
 
 pub use crate::kernel::Interrupt;
+pub use checkpoint::is_dump;
 pub use clock::{Clock, Timeline};
 pub use model::{Advance, Description, Layout, Model, Run, Settings};
 pub use output::{Observations, Output, Role};
 pub use parameter::{Parameter, ParameterId, ParameterValues, Value};
+pub use plan::{Destination, OutputControl, Plan, Selection};
+pub use recording::{Element, Frame, Recording};
+pub use schedule::Schedule;
+pub use session::{Command, Event, Phase, Session, Status};
 pub use shape::{Axis, Labels, Shape};
+pub use simulation::{Simulation, Snapshot};

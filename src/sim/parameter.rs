@@ -1,9 +1,11 @@
 //! The values that a user may change without recompiling.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
 use super::Shape;
-use crate::source::Span;
+use crate::source::{Span, number_text};
 
 /// A parameter's position in [`Description::parameters`](super::Description::parameters).
 pub type ParameterId = usize;
@@ -41,6 +43,17 @@ impl Value {
     }
 }
 
+/// As a model or a parameter file spells it.
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Real(value) => f.write_str(&number_text(value)),
+            Self::Integer(value) => value.fmt(f),
+            Self::Boolean(value) => value.fmt(f),
+        }
+    }
+}
+
 /// A value for every parameter of one model, each of the parameter's own type.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ParameterValues {
@@ -56,6 +69,16 @@ impl ParameterValues {
     pub fn get(&self, parameter: ParameterId, element: usize) -> &Value {
         let values = &self.values[parameter];
         values.get(element).unwrap_or(&values[0])
+    }
+
+    /// A parameter's values: one that serves every element, or one for each.
+    pub fn all(&self, parameter: ParameterId) -> &[Value] {
+        &self.values[parameter]
+    }
+
+    /// Replaces [`all`](Self::all) of a parameter's values.
+    pub fn set_each(&mut self, parameter: ParameterId, values: Vec<Value>) {
+        self.values[parameter] = values;
     }
 
     /// Gives every element of a parameter one value.

@@ -7,6 +7,7 @@ pub mod limits;
 mod number;
 pub mod parse;
 mod report;
+mod save;
 mod span;
 mod suggest;
 
@@ -15,5 +16,6 @@ pub use diagnostic::{Diagnostic, Severity};
 pub use files::Files;
 pub use number::{number_text, push_number};
 pub use report::Report;
+pub use save::{check_savable, is_same_file, save, save_with, unwritable};
 pub use span::{FileId, SourceFile, Sources, Span, Spanned};
 pub use suggest::{closest, listed};

@@ -1,0 +1,111 @@
+//! What to run, and what to do with its output.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::assign::{is_spelling_of, unknown};
+use super::checkpoint::Checkpoint;
+use super::{Layout, Model, Schedule, Settings};
+use crate::source::Diagnostic;
+
+/// Everything needed to begin a run.
+#[derive(Clone)]
+pub struct Plan {
+    pub model: Arc<dyn Model>,
+    pub settings: Settings,
+    pub output: OutputControl,
+    /// How many bytes a [`Recording`](super::Recording) may take. Without one, memory stays flat.
+    pub recording_budget: Option<usize>,
+    /// The run stops after this step, if it gets that far.
+    pub last_step: Option<u64>,
+    pub(super) checkpoint: Option<Arc<Checkpoint>>,
+}
+
+impl Plan {
+    /// The whole run, with the values in the source, and output to nowhere.
+    pub fn new(model: Arc<dyn Model>) -> Self {
+        let settings = Settings::defaults(model.description());
+        let output = OutputControl::default();
+        Self { model, settings, output, recording_budget: None, last_step: None, checkpoint: None }
+    }
+
+    /// Makes the run go on from a dump, with the parameters, seed, outputs and schedule that it had.
+    ///
+    /// Whatever is changed in the plan after this applies from the next step.
+    pub fn resume_from(&mut self, dump: &Path) -> Result<(), Diagnostic> {
+        let checkpoint = Checkpoint::read(dump, self.model.description())?;
+        self.settings = Settings { threads: self.settings.threads, ..checkpoint.settings.clone() };
+        self.output.selection = checkpoint.selection.clone();
+        self.output.schedule = checkpoint.schedule.clone();
+        self.checkpoint = Some(Arc::new(checkpoint));
+        Ok(())
+    }
+}
+
+/// Which outputs are recorded and written, when, and where to.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct OutputControl {
+    pub selection: Selection,
+    pub schedule: Schedule,
+    pub destination: Destination,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Destination {
+    #[default]
+    Nowhere,
+    StandardOutput,
+    Folder(PathBuf),
+}
+
+impl Destination {
+    /// The file that holds a run's table.
+    pub fn table_in(folder: &Path) -> PathBuf {
+        folder.join("series.csv")
+    }
+}
+
+/// The outputs that are on, by name, so that a choice outlives an edit to the model. The default is all of them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Selection {
+    /// Only these, in this order. A run refuses to start if it lacks one.
+    pub(super) only: Option<Vec<String>>,
+    /// Outputs turned on or off since. Names that a run lacks do no harm.
+    pub(super) switched: BTreeMap<String, bool>,
+}
+
+impl Selection {
+    pub fn only(names: Vec<String>) -> Self {
+        Self { only: Some(names), switched: BTreeMap::new() }
+    }
+
+    pub fn set(&mut self, name: &str, on: bool) {
+        self.switched.insert(name.to_owned(), on);
+    }
+
+    pub fn is_on(&self, name: &str) -> bool {
+        let listed = |only: &Vec<String>| only.iter().any(|typed| typed == name || is_spelling_of(typed, name));
+        self.switched.get(name).copied().unwrap_or_else(|| self.only.as_ref().is_none_or(listed))
+    }
+
+    /// The positions in `layout` of the outputs that are on, in the order of their columns.
+    pub(super) fn resolve(&self, layout: &Layout) -> Result<Vec<usize>, Diagnostic> {
+        let listed: Vec<_> = self.only.iter().flatten().map(|name| layout.find(name)).collect::<Result<_, _>>()?;
+        let mut seen = vec![false; layout.outputs.len()];
+        let once =
+            listed.into_iter().chain(0..seen.len()).filter(|&output| !std::mem::replace(&mut seen[output], true));
+        Ok(once.filter(|&output| self.is_on(&layout.outputs[output].name)).collect())
+    }
+}
+
+impl Layout {
+    /// The position of the output that a user means by `name`.
+    pub fn find(&self, name: &str) -> Result<usize, Diagnostic> {
+        let names = self.outputs.iter().map(|output| &output.name);
+        let exact = names.clone().position(|known| known == name);
+        exact
+            .or_else(|| names.clone().position(|known| is_spelling_of(name, known)))
+            .ok_or_else(|| unknown(format!("the model has no output `{name}`"), name, "its outputs", names))
+    }
+}

@@ -1,0 +1,163 @@
+//! A run's results in memory, for plots and tables.
+//!
+//! Frames are kept in shared blocks, so a copy is cheap and the run goes on while a display reads it. Past its budget
+//! a recording keeps every second frame, then every fourth, and so on; but it always has the first and the latest,
+//! and each block remembers the peaks of the frames that it lost.
+
+mod block;
+mod decimate;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use block::{Block, Columns};
+
+use super::{Layout, Run};
+
+/// One number of a frame: a position in [`Layout::outputs`], and an element of that output's shape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Element {
+    pub output: usize,
+    pub element: usize,
+}
+
+#[derive(Clone)]
+pub struct Recording {
+    layout: Arc<Layout>,
+    /// What the next frame will hold.
+    columns: Arc<Columns>,
+    /// None is empty.
+    blocks: Vec<Arc<Block>>,
+    budget: usize,
+    bytes: usize,
+    stride: u64,
+    /// Frames pushed since the last that is to stay. Unless this is 0, the next frame replaces the latest.
+    passing: u64,
+}
+
+/// The outputs at one step.
+#[derive(Clone, Copy)]
+pub struct Frame<'a> {
+    pub step: u64,
+    pub time: f64,
+    columns: &'a Columns,
+    values: &'a [f64],
+}
+
+impl<'a> Frame<'a> {
+    /// The elements of an output, unless it was off.
+    pub fn output(&self, output: usize) -> Option<&'a [f64]> {
+        self.columns.range(output).map(|range| &self.values[range])
+    }
+
+    pub fn value(&self, element: Element) -> Option<f64> {
+        self.columns.position(element).map(|column| self.values[column])
+    }
+}
+
+impl Recording {
+    pub const DEFAULT_BUDGET: usize = 256 << 20;
+
+    pub(super) fn new(layout: &Arc<Layout>, outputs: &[usize], budget: usize) -> Self {
+        let columns = Arc::new(Columns::new(layout, outputs));
+        Self { layout: layout.clone(), columns, blocks: Vec::new(), budget, bytes: 0, stride: 1, passing: 0 }
+    }
+
+    pub fn layout(&self) -> &Arc<Layout> {
+        &self.layout
+    }
+
+    /// The number of frames.
+    pub fn len(&self) -> usize {
+        self.blocks.last().map_or(0, |block| block.first + block.len())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.blocks.is_empty()
+    }
+
+    /// `Some(n)` once only every `n`th frame is kept.
+    pub fn thinned(&self) -> Option<u64> {
+        (self.stride > 1).then_some(self.stride)
+    }
+
+    pub fn frame(&self, index: usize) -> Option<Frame<'_>> {
+        let block = &self.blocks[self.blocks.partition_point(|block| block.first <= index).checked_sub(1)?];
+        (index - block.first < block.len()).then(|| block.frame(index - block.first))
+    }
+
+    pub fn last(&self) -> Option<Frame<'_>> {
+        self.frame(self.len().checked_sub(1)?)
+    }
+
+    pub fn frames(&self) -> impl Iterator<Item = Frame<'_>> {
+        self.blocks.iter().flat_map(|block| (0..block.len()).map(|row| block.frame(row)))
+    }
+
+    /// Records these outputs from now on.
+    pub(super) fn select(&mut self, outputs: &[usize]) {
+        let columns = Columns::new(&self.layout, outputs);
+        if columns != *self.columns {
+            (self.columns, self.passing) = (Arc::new(columns), 0);
+        }
+    }
+
+    pub(super) fn push(&mut self, run: &dyn Run) {
+        let same_columns = self.blocks.last().is_some_and(|block| Arc::ptr_eq(&block.columns, &self.columns));
+        let replacing = self.passing > 0;
+        if !replacing && (!same_columns || self.blocks.last().is_some_and(|block| block.is_full())) {
+            let block = Block::new(&self.columns, self.len());
+            self.bytes += block.bytes();
+            self.blocks.push(Arc::new(block));
+        }
+        if let Some(block) = self.blocks.last_mut().map(Arc::make_mut) {
+            self.bytes -= block.bytes();
+            if replacing {
+                block.retain(|row, rows| row + 1 < rows);
+            }
+            block.push(run);
+            self.bytes += block.bytes();
+        }
+        self.passing = if same_columns { (self.passing + 1) % self.stride } else { 0 };
+        while self.bytes > self.budget && self.thin() {}
+    }
+
+    /// Drops every second frame. False if that would free nothing.
+    fn thin(&mut self) -> bool {
+        let (frames, blocks) = (self.len(), self.blocks.len());
+        if blocks <= 2 {
+            return false;
+        }
+        let mut thinned: Vec<Block> = Vec::with_capacity(blocks / 2 + 1);
+        for block in self.blocks.drain(..) {
+            let mut block = Arc::unwrap_or_clone(block);
+            let previous = thinned.last_mut().filter(|previous| Arc::ptr_eq(&previous.columns, &block.columns));
+            let (first, opens) = (block.first, previous.is_none());
+            block.retain(|row, _| (first + row).is_multiple_of(2) || first + row + 1 == frames || (opens && row == 0));
+            match previous {
+                Some(previous) if previous.has_room_for(&block) => previous.absorb(block),
+                _ => {
+                    block.first = thinned.last().map_or(0, |previous| previous.first + previous.len());
+                    thinned.push(block);
+                }
+            }
+        }
+        self.bytes = thinned.iter().map(Block::bytes).sum();
+        self.blocks = thinned.into_iter().map(Arc::new).collect();
+        if self.len() == frames {
+            return false;
+        }
+        if frames.is_multiple_of(2) == (self.passing == 0) {
+            self.passing += self.stride;
+        }
+        self.stride = self.stride.saturating_mul(2);
+        true
+    }
+}
+
+impl std::fmt::Debug for Recording {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Recording").field("frames", &self.len()).field("stride", &self.stride).finish_non_exhaustive()
+    }
+}

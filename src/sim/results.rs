@@ -1,0 +1,251 @@
+//! Results as CSV: `series.csv` in a folder, or the same table on standard output.
+//!
+//! An output that is turned off keeps its columns, with empty cells. One that is turned on gains columns at the end.
+
+use std::fmt::Write as _;
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::{Clock, Destination, Layout, Run};
+use crate::data::csv_text;
+use crate::source::{Diagnostic, check_savable, push_number, save_with, unwritable};
+
+const KEY_COLUMNS: &str = "step,time";
+
+/// A hash of a row, by which a resumed run knows its own results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RowMark(pub u64);
+
+impl RowMark {
+    /// Columns that were added later leave the mark as it was.
+    fn of(row: &str) -> Self {
+        Self(xxh3_64(row.trim_end_matches([',', '\r', '\n']).as_bytes()))
+    }
+}
+
+/// A table of results that is being written.
+pub struct ResultsTable {
+    layout: Arc<Layout>,
+    /// `None` for standard output.
+    path: Option<PathBuf>,
+    writer: BufWriter<Box<dyn Write + Send>>,
+    /// The outputs in the header, and whether each is on.
+    columns: Vec<(usize, bool)>,
+    /// The last row written; empty before the first.
+    row: String,
+    /// Whether the reader of standard output has gone.
+    closed: bool,
+}
+
+impl ResultsTable {
+    fn new(layout: &Arc<Layout>, path: Option<PathBuf>, sink: impl Write + Send + 'static, outputs: &[usize]) -> Self {
+        Self {
+            layout: layout.clone(),
+            path,
+            writer: BufWriter::with_capacity(1 << 16, Box::new(sink)),
+            columns: outputs.iter().map(|&output| (output, true)).collect(),
+            row: String::new(),
+            closed: false,
+        }
+    }
+
+    pub fn print(layout: &Arc<Layout>, outputs: &[usize]) -> Result<Self, Diagnostic> {
+        let mut table = Self::new(layout, None, io::stdout(), outputs);
+        table.write_header().map(|()| table)
+    }
+
+    /// Starts the table in `folder` afresh.
+    pub fn create(folder: &Path, layout: &Arc<Layout>, outputs: &[usize]) -> Result<Self, Diagnostic> {
+        let path = Destination::table_in(folder);
+        fs::create_dir_all(folder).map_err(|error| match folder.is_file() {
+            true => Diagnostic::unplaced(format!("cannot write results in `{}`: it is not a folder", folder.display())),
+            false => unwritable(folder, &error),
+        })?;
+        check_savable(&path)?;
+        let file = File::create(&path).map_err(|error| unwritable(&path, &error))?;
+        let mut table = Self::new(layout, Some(path), file, outputs);
+        table.write_header().map(|()| table)
+    }
+
+    /// Goes on with the table in `folder` from where `run` stands, and drops any rows past that.
+    ///
+    /// A table whose rows up to there end neither in `last_row` nor in the run's own is refused and left alone.
+    pub fn resume(
+        folder: &Path,
+        run: &dyn Run,
+        outputs: &[usize],
+        last_row: Option<RowMark>,
+    ) -> Result<Self, Diagnostic> {
+        let (path, layout) = (Destination::table_in(folder), run.layout());
+        if !path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
+            return Self::create(folder, layout, outputs);
+        }
+        let refused = |reason: &str| {
+            Diagnostic::unplaced(format!("cannot continue `{}`: {reason}", path.display()))
+                .with_hint("choose another folder for the rest of the results")
+        };
+        let kept = Kept::read(&path, run.step()).map_err(|error| refused(&error.to_string()))?;
+        let columns = outputs_in(&kept.header, layout).ok_or_else(|| refused("it holds another model's results"))?;
+        let file = append_to(&path)?;
+        let mut table = Self::new(layout, Some(path.clone()), append_to(&path)?, &columns);
+        table.format_row(run);
+        let mark = Some(RowMark::of(&kept.last_row));
+        if !kept.last_row.is_empty() && mark != last_row && mark != table.last_row() {
+            return Err(refused("it holds the results of another run, or ends before the dump"));
+        }
+        file.set_len(kept.bytes).map_err(|error| unwritable(&path, &error))?;
+        table.row = kept.last_row;
+        table.select(outputs).map(|()| table)
+    }
+
+    /// Turns exactly these outputs on.
+    pub fn select(&mut self, outputs: &[usize]) -> Result<(), Diagnostic> {
+        let mut wanted = vec![false; self.layout.outputs.len()];
+        outputs.iter().for_each(|&output| wanted[output] = true);
+        let mut columns: Vec<_> =
+            self.columns.iter().map(|&(output, _)| (output, std::mem::take(&mut wanted[output]))).collect();
+        let added: Vec<_> = outputs.iter().copied().filter(|&output| wanted[output]).collect();
+        columns.extend(added.iter().map(|&output| (output, true)));
+        if let Some(path) = self.path.clone().filter(|_| !added.is_empty()) {
+            self.flush()?;
+            widen(&path, &self.layout, &added)?;
+            *self.writer.get_mut() = Box::new(append_to(&path)?);
+        }
+        self.columns = columns;
+        // What was printed cannot be changed, so a new header starts a new table.
+        if self.path.is_none() && !added.is_empty() { self.write_header() } else { Ok(()) }
+    }
+
+    pub fn write_row(&mut self, run: &dyn Run) -> Result<(), Diagnostic> {
+        self.format_row(run);
+        let written = self.writer.write_all(self.row.as_bytes());
+        self.check(written)
+    }
+
+    pub fn flush(&mut self) -> Result<(), Diagnostic> {
+        let flushed = self.writer.flush();
+        self.check(flushed)
+    }
+
+    /// Puts every row so far on the disk, so that a dump never outlives the results that it continues.
+    pub fn sync(&mut self) -> Result<(), Diagnostic> {
+        self.flush()?;
+        let Some(path) = self.path.as_ref().filter(|path| path.exists()) else { return Ok(()) };
+        append_to(path)?.sync_data().map_err(|error| unwritable(path, &error))
+    }
+
+    pub fn last_row(&self) -> Option<RowMark> {
+        (!self.row.is_empty()).then(|| RowMark::of(&self.row))
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.closed
+    }
+
+    fn write_header(&mut self) -> Result<(), Diagnostic> {
+        let names: String = self.columns.iter().map(|&(output, _)| headings(&self.layout, output)).collect();
+        let written = writeln!(self.writer, "{KEY_COLUMNS}{names}");
+        self.check(written)
+    }
+
+    fn format_row(&mut self, run: &dyn Run) {
+        let row = &mut self.row;
+        row.clear();
+        // Writing to a string cannot fail.
+        let _ = write!(row, "{},", run.step());
+        match &self.layout.timeline.clock {
+            Clock::Plain { .. } => push_number(row, run.time()),
+            calendar => row.push_str(&calendar.text(run.time())),
+        }
+        for &(output, on) in &self.columns {
+            for &value in run.output(output) {
+                row.push(',');
+                if on {
+                    push_number(row, value);
+                }
+            }
+        }
+        row.push('\n');
+    }
+
+    fn check(&mut self, result: io::Result<()>) -> Result<(), Diagnostic> {
+        match (result, &self.path) {
+            (Ok(()), _) => Ok(()),
+            (Err(error), Some(path)) => Err(unwritable(path, &error)),
+            (Err(error), None) if error.kind() == io::ErrorKind::BrokenPipe => {
+                self.closed = true;
+                Ok(())
+            }
+            (Err(error), None) => Err(Diagnostic::unplaced(format!("cannot print the results: {error}"))),
+        }
+    }
+}
+
+fn append_to(path: &Path) -> Result<File, Diagnostic> {
+    OpenOptions::new().append(true).open(path).map_err(|error| unwritable(path, &error))
+}
+
+/// The names of an output's columns, each after a comma.
+fn headings(layout: &Layout, output: usize) -> String {
+    let output = &layout.outputs[output];
+    let names = (0..output.shape.len()).map(|element| output.shape.element_name(&output.name, element));
+    names.fold(String::new(), |all, name| all + "," + &csv_text(&name))
+}
+
+/// The outputs that a header lists, if it lists nothing else.
+fn outputs_in(header: &str, layout: &Layout) -> Option<Vec<usize>> {
+    let all: Vec<_> = (0..layout.outputs.len()).map(|output| headings(layout, output)).collect();
+    let mut rest = header.strip_suffix('\n')?.strip_prefix(KEY_COLUMNS)?;
+    let mut outputs = Vec::new();
+    while !rest.is_empty() {
+        let (output, after) = all.iter().enumerate().find_map(|(output, names)| {
+            let after = rest.strip_prefix(names.as_str()).filter(|_| !names.is_empty())?;
+            (after.is_empty() || after.starts_with(',')).then_some((output, after))
+        })?;
+        outputs.push(output);
+        rest = after;
+    }
+    Some(outputs)
+}
+
+/// Rewrites a table with empty columns for `added` at its end.
+fn widen(path: &Path, layout: &Layout, added: &[usize]) -> Result<(), Diagnostic> {
+    let names: String = added.iter().map(|&output| headings(layout, output)).collect();
+    let blanks = ",".repeat(added.iter().map(|&output| layout.outputs[output].shape.len()).sum());
+    save_with(path, |new| {
+        for (index, line) in BufReader::new(File::open(path)?).lines().enumerate() {
+            writeln!(new, "{}{}", line?, if index == 0 { &names } else { &blanks })?;
+        }
+        Ok(())
+    })
+}
+
+/// The part of an existing table that a resumed run keeps.
+struct Kept {
+    header: String,
+    last_row: String,
+    bytes: u64,
+}
+
+impl Kept {
+    fn read(path: &Path, last_step: u64) -> io::Result<Self> {
+        let mut reader = BufReader::new(File::open(path)?);
+        let (mut header, mut last_row, mut row) = (String::new(), String::new(), String::new());
+        let mut bytes = reader.read_line(&mut header)? as u64;
+        // A row with no line end is one that a crash cut short.
+        while reader.read_line(&mut row)? > 0 && row.ends_with('\n') {
+            let step = row.split_once(',').and_then(|(step, _)| step.parse::<u64>().ok());
+            if step.ok_or_else(|| io::Error::other("it has a row with no step"))? > last_step {
+                break;
+            }
+            bytes += row.len() as u64;
+            std::mem::swap(&mut row, &mut last_row);
+            row.clear();
+        }
+        Ok(Self { header, last_row, bytes })
+    }
+}

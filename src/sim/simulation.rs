@@ -1,0 +1,219 @@
+//! A run together with its output: the one place where steps become rows, frames and dumps.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::checkpoint::Checkpoint;
+use super::results::ResultsTable;
+use super::{Advance, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Recording, Run, Schedule};
+use crate::source::{Diagnostic, Report, is_same_file};
+
+/// A [`Plan`] under way, on the caller's thread.
+pub struct Simulation {
+    /// Kept up to date with every change made since the start.
+    plan: Plan,
+    run: Box<dyn Run>,
+    /// The outputs that are on.
+    outputs: Vec<usize>,
+    table: Option<ResultsTable>,
+    recording: Option<Arc<Recording>>,
+}
+
+/// Every output at one step, whether it is on or not.
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    pub layout: Arc<Layout>,
+    pub step: u64,
+    pub time: f64,
+    /// The elements of each of the layout's outputs.
+    pub values: Vec<Vec<f64>>,
+}
+
+impl Simulation {
+    /// Stands at step 0, or at the step of the plan's dump. `None` if `interrupt` was raised.
+    ///
+    /// No file is touched unless the run can start.
+    pub fn start(plan: &Plan, interrupt: &Interrupt) -> Result<Option<Self>, Report> {
+        let mut plan = plan.clone();
+        let checkpoint = plan.checkpoint.take();
+        let run = match &checkpoint {
+            None => plan.model.start(&plan.settings, interrupt)?,
+            Some(checkpoint) => restore(&plan, checkpoint, interrupt)?,
+        };
+        let Some(run) = run else { return Ok(None) };
+        let outputs = plan.output.selection.resolve(run.layout())?;
+        let table = match (&plan.output.destination, &checkpoint) {
+            (Destination::Folder(folder), Some(checkpoint)) => {
+                Some(ResultsTable::resume(folder, &*run, &outputs, checkpoint.last_row)?)
+            }
+            (destination, _) => open(destination, run.layout(), &outputs)?,
+        };
+        let recording = plan.recording_budget.map(|budget| Arc::new(Recording::new(run.layout(), &outputs, budget)));
+        let mut simulation = Self { plan, run, outputs, table, recording };
+        match checkpoint {
+            None => simulation.emit()?,
+            // The run that was dumped wrote this step's row.
+            Some(_) => simulation.record(),
+        }
+        Ok(Some(simulation))
+    }
+
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    pub fn output_control(&self) -> &OutputControl {
+        &self.plan.output
+    }
+
+    pub fn run(&self) -> &dyn Run {
+        &*self.run
+    }
+
+    /// What has been recorded so far. A clone stays as it is while the run goes on.
+    pub fn recording(&self) -> Option<&Arc<Recording>> {
+        self.recording.as_ref()
+    }
+
+    /// Whether the run has taken the last step that the model has.
+    pub fn is_complete(&self) -> bool {
+        self.run.layout().timeline.end.is_some_and(|(last, _)| self.run.step() >= last)
+    }
+
+    /// Whether the run has taken the last step that the plan allows.
+    pub fn is_at_limit(&self) -> bool {
+        self.plan.last_step.is_some_and(|last| self.run.step() >= last)
+    }
+
+    /// Takes a step, and gives output if the schedule says so.
+    pub fn advance(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
+        if self.is_at_limit() {
+            return Ok(Advance::Finished);
+        }
+        let advance = self.run.advance(interrupt)?;
+        if advance == Advance::Stepped {
+            self.emit()?;
+        }
+        Ok(advance)
+    }
+
+    pub fn take_warnings(&mut self) -> Option<Report> {
+        self.run.take_warnings()
+    }
+
+    pub fn set_parameters(&mut self, values: ParameterValues) {
+        self.run.set_parameters(&values);
+        self.plan.settings.parameters = values;
+    }
+
+    pub fn set_output(&mut self, name: &str, on: bool) -> Result<(), Diagnostic> {
+        let layout = self.run.layout();
+        let mut selection = self.plan.output.selection.clone();
+        selection.set(&layout.outputs[layout.find(name)?].name, on);
+        let outputs = selection.resolve(layout)?;
+        if let Some(table) = &mut self.table {
+            table.select(&outputs)?;
+        }
+        if let Some(recording) = &mut self.recording {
+            Arc::make_mut(recording).select(&outputs);
+        }
+        (self.plan.output.selection, self.outputs) = (selection, outputs);
+        Ok(())
+    }
+
+    pub fn set_schedule(&mut self, schedule: Schedule) {
+        self.plan.output.schedule = schedule;
+    }
+
+    /// Sends the rows after this step to a new table. If that cannot be made, they go on to the old one.
+    pub fn set_destination(&mut self, destination: Destination) -> Result<(), Diagnostic> {
+        let unchanged = match (&destination, &self.plan.output.destination) {
+            (Destination::Folder(new), Destination::Folder(old)) => is_same_file(new, old),
+            (new, old) => new == old,
+        };
+        if !unchanged {
+            self.flush()?;
+            self.table = open(&destination, self.run.layout(), &self.outputs)?;
+            // A folder chosen before the first step gets the whole run.
+            if let Some(table) =
+                self.table.as_mut().filter(|_| self.run.step() == 0 && self.plan.output.schedule.includes(0))
+            {
+                table.write_row(&*self.run)?;
+            }
+        }
+        self.plan.output.destination = destination;
+        self.flush()
+    }
+
+    pub fn flush(&mut self) -> Result<(), Diagnostic> {
+        self.table.as_mut().map_or(Ok(()), ResultsTable::flush)
+    }
+
+    /// Whether the reader of standard output has gone since the last call. Nothing more is printed after that.
+    pub fn take_closed_output(&mut self) -> bool {
+        self.table.take_if(|table| table.is_closed()).is_some()
+    }
+
+    pub fn dump(&mut self, path: &Path) -> Result<(), Diagnostic> {
+        self.table.as_mut().map_or(Ok(()), ResultsTable::sync)?;
+        let checkpoint = Checkpoint {
+            path: path.to_owned(),
+            settings: self.plan.settings.clone(),
+            selection: self.plan.output.selection.clone(),
+            schedule: self.plan.output.schedule.clone(),
+            last_row: self.table.as_ref().and_then(ResultsTable::last_row),
+            state: self.run.save(),
+        };
+        checkpoint.write(self.plan.model.description())
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        let layout = self.run.layout().clone();
+        let values = (0..layout.outputs.len()).map(|output| self.run.output(output).to_vec()).collect();
+        Snapshot { layout, step: self.run.step(), time: self.run.time(), values }
+    }
+
+    fn emit(&mut self) -> Result<(), Diagnostic> {
+        if !self.plan.output.schedule.includes(self.run.step()) {
+            return Ok(());
+        }
+        self.record();
+        self.table.as_mut().map_or(Ok(()), |table| table.write_row(&*self.run))
+    }
+
+    fn record(&mut self) {
+        if let Some(recording) = &mut self.recording {
+            Arc::make_mut(recording).push(&*self.run);
+        }
+    }
+}
+
+/// Restores the run as it was dumped, and then applies what the plan has changed since.
+fn restore(plan: &Plan, checkpoint: &Checkpoint, interrupt: &Interrupt) -> Result<Option<Box<dyn Run>>, Report> {
+    let mut settings = plan.settings.clone();
+    let wanted = std::mem::replace(&mut settings.parameters, checkpoint.settings.parameters.clone());
+    let mut run = plan.model.restore(&settings, &checkpoint.state, interrupt)?;
+    if let Some(run) = &mut run {
+        if let Some(last) = plan.last_step.filter(|&last| last < run.step()) {
+            let (path, step) = (checkpoint.path.display(), run.step());
+            let message = format!("cannot stop after step {last}: `{path}` is already at step {step}");
+            return Err(Diagnostic::unplaced(message).with_hint("steps count from the start of the run").into());
+        }
+        if wanted != settings.parameters {
+            run.set_parameters(&wanted);
+        }
+    }
+    Ok(run)
+}
+
+fn open(
+    destination: &Destination,
+    layout: &Arc<Layout>,
+    outputs: &[usize],
+) -> Result<Option<ResultsTable>, Diagnostic> {
+    match destination {
+        Destination::Nowhere => Ok(None),
+        Destination::StandardOutput => ResultsTable::print(layout, outputs).map(Some),
+        Destination::Folder(folder) => ResultsTable::create(folder, layout, outputs).map(Some),
+    }
+}
