@@ -2,6 +2,8 @@
 
 mod calendar;
 mod cell;
+pub mod drawing;
+pub mod figure;
 mod table;
 
 pub use calendar::{calendar_date, calendar_seconds};

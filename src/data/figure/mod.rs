@@ -1,0 +1,146 @@
+//! A description of a figure, and its layout as a [`Drawing`].
+
+mod panel;
+mod scale;
+mod series;
+mod ticks;
+
+use emath::{Align, Rect, Vec2, pos2, vec2};
+pub use scale::{Mapping, Scale};
+pub use ticks::rounded_text;
+
+use super::drawing::{Drawing, Format, Palette, Text, font};
+use crate::source::Diagnostic;
+
+/// 170 mm at 96 points an inch: the width of a journal's page.
+const PAPER_WIDTH: f32 = 642.0;
+const PAPER_MARGIN: f32 = 10.0;
+const TITLE_HEIGHT: f32 = 28.0;
+
+/// Panels, one above the other.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Figure {
+    /// Left out if empty.
+    pub title: String,
+    pub panels: Vec<Panel>,
+}
+
+/// One pair of axes and what is drawn on them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Panel {
+    pub x: Axis,
+    pub y: Axis,
+    /// In painting order. The legend lists those that have a name.
+    pub series: Vec<Series>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Axis {
+    /// With the unit.
+    pub label: String,
+    pub scale: Scale,
+    /// The ends of the axis; without them it fits the data.
+    pub range: Option<(f64, f64)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Series {
+    pub name: String,
+    /// Its number in the [`Palette`].
+    pub colour: usize,
+    pub style: Style,
+    /// A point that is not finite, or not positive on a log axis, leaves a gap.
+    pub points: Vec<[f64; 2]>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Style {
+    Line,
+    /// A line that stays in the background, such as an earlier run.
+    Faint,
+    Points,
+    /// Filled down to these heights, one for each point.
+    Area {
+        base: Vec<f64>,
+    },
+    /// Bars this wide, centred on the points.
+    Bars {
+        width: f64,
+    },
+}
+
+impl Figure {
+    /// The figure as a picture file, sized and coloured for a paper.
+    pub fn encode(&self, format: Format) -> Result<Vec<u8>, Diagnostic> {
+        let palette = &Palette::LIGHT;
+        let panel_height = if self.panels.len() > 1 { 250.0 } else { 380.0 };
+        let top = PAPER_MARGIN + if self.title.is_empty() { 0.0 } else { TITLE_HEIGHT };
+        let size = vec2(PAPER_WIDTH, top + panel_height * self.panels.len() as f32 + PAPER_MARGIN);
+        let mut drawing = Drawing::on(palette.paper, Rect::from_min_size(pos2(0.0, 0.0), size));
+        let width = PAPER_WIDTH - 2.0 * PAPER_MARGIN;
+        if !self.title.is_empty() {
+            let at = pos2(PAPER_MARGIN, PAPER_MARGIN + 10.0);
+            let title = font::fitted(&self.title, 15.0, width);
+            drawing.add(Text::new(title, at, 14.0, palette.ink).aligned(Align::Min).strong());
+        }
+        // Panels line up only if they all leave room for the widest numbers.
+        let gutter = self.panels.iter().map(|panel| panel.gutter(panel_height)).fold(0.0, f32::max);
+        for (row, panel) in self.panels.iter().enumerate() {
+            let corner = pos2(PAPER_MARGIN, top + row as f32 * panel_height);
+            panel.draw(&mut drawing, Rect::from_min_size(corner, vec2(width, panel_height)), gutter, palette);
+        }
+        drawing.encode(format)
+    }
+
+    /// The first panel's series alone, with no axes and no background, to suit either theme.
+    pub fn thumbnail(&self, size: Vec2) -> Drawing {
+        let mut drawing = Drawing::new(Rect::from_min_size(pos2(0.0, 0.0), size));
+        if let Some(panel) = self.panels.first() {
+            let mapping = panel.mapping(drawing.bounds.shrink(5.0));
+            drawing.marks.extend(panel.series.iter().flat_map(|series| series.marks(&mapping, &Palette::LIGHT)));
+        }
+        drawing
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn figure(points: Vec<[f64; 2]>, x: Scale, y: Scale) -> Figure {
+        let base = vec![0.0; points.len()];
+        let styles = [Style::Line, Style::Points, Style::Area { base }, Style::Bars { width: 1.0 }];
+        let series = styles.map(|style| Series { name: "hares".into(), colour: 0, style, points: points.clone() });
+        let axis = |label: &str, scale| Axis { label: label.into(), scale, range: None };
+        let panel = Panel { x: axis("Time (year)", x), y: axis("Mass (kg)", y), series: series.into() };
+        Figure { title: "Pond".into(), panels: vec![panel] }
+    }
+
+    fn svg(figure: &Figure) -> String {
+        String::from_utf8(figure.encode(Format::Svg).unwrap()).unwrap()
+    }
+
+    #[test]
+    fn a_figure_names_its_axes_and_series() {
+        let svg = svg(&figure(vec![[1900.0, 2.0], [1920.0, 80.0]], Scale::Linear, Scale::Linear));
+        for text in ["Pond", "Time (year)", "Mass (kg)", "hares", "1910", "40"] {
+            assert!(svg.contains(&format!(">{text}</text>")), "{text} is missing from\n{svg}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn any_numbers_give_a_picture_with_finite_coordinates(
+            points in prop::collection::vec([prop::num::f64::ANY, prop::num::f64::ANY], 0..5),
+            x in prop::sample::select(&[Scale::Linear, Scale::Log, Scale::Dates][..]),
+            y in prop::sample::select(&[Scale::Linear, Scale::Log][..]),
+        ) {
+            let svg = svg(&figure(points, x, y));
+            prop_assert!(!svg.contains("NaN") && !svg.contains("inf"), "{svg}");
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! The layout of one panel: legend, axes, grid and series.
+
+use emath::{Align, Rect, pos2};
+
+use super::scale::Stretch;
+use super::ticks::{Tick, ticks};
+use super::{Axis, Mapping, Panel, Scale, Style};
+use crate::data::drawing::{Drawing, Mark, Palette, Pen, Text, font};
+
+const TEXT: f32 = 11.5;
+const LEGEND_ROW: f32 = 17.0;
+const MOST_LEGEND_ROWS: usize = 3;
+/// Room under the axes for the numbers and the label.
+const FOOT: f32 = 38.0;
+/// Room on the right for half of the last number.
+const OVERHANG: f32 = 16.0;
+
+impl Panel {
+    /// The room that the upright axis needs in a panel this high.
+    pub fn gutter(&self, height: f32) -> f32 {
+        let ticks = y_ticks(self.y_stretch(), height);
+        // A floor, so that the axes stand still while a slider changes the numbers.
+        ticks.iter().map(|tick| font::width(&tick.label, TEXT)).fold(24.0, f32::max) + 26.0
+    }
+
+    /// Draws the panel within `rect`, with at least [`Self::gutter`] on its left.
+    pub fn draw(&self, drawing: &mut Drawing, rect: Rect, gutter: f32, palette: &Palette) -> Mapping {
+        let (left, right) = (rect.left() + gutter, (rect.right() - OVERHANG).max(rect.left() + gutter + 1.0));
+        let top = self.draw_legend(drawing, Rect::from_x_y_ranges(left..=right, rect.y_range()), palette) + 6.0;
+        let area = Rect::from_min_max(pos2(left, top), pos2(right, (rect.bottom() - FOOT).max(top + 1.0)));
+        let mapping = self.mapping(area);
+        let line = |from, to, colour| Mark::Line { points: vec![from, to], pen: Pen::new(1.0, colour) };
+
+        for tick in y_ticks(mapping.y, rect.height()) {
+            let y = area.bottom() - mapping.y.share(tick.value).unwrap_or(0.0) * area.height();
+            drawing.add(line(pos2(left, y), pos2(right, y), palette.grid));
+            drawing.add(Text::new(tick.label, pos2(left - 6.0, y), TEXT, palette.muted).aligned(Align::Max));
+        }
+        for tick in x_ticks(mapping.x, area.width()) {
+            let x = left + mapping.x.share(tick.value).unwrap_or(0.0) * area.width();
+            drawing.add(line(pos2(x, area.bottom()), pos2(x, area.bottom() + 4.0), palette.rule));
+            let half = font::width(&tick.label, TEXT) / 2.0;
+            drawing.add(Text::new(
+                tick.label,
+                pos2(x.min(rect.right() - half), area.bottom() + 13.0),
+                TEXT,
+                palette.muted,
+            ));
+        }
+        let axes = vec![area.left_top(), area.left_bottom(), area.right_bottom()];
+        drawing.add(Mark::Line { points: axes, pen: Pen::new(1.0, palette.rule) });
+        let label = |axis: &Axis, at, room| Text::new(font::fitted(&axis.label, TEXT, room), at, TEXT, palette.ink);
+        drawing.add(label(&self.x, pos2(area.center().x, area.bottom() + 29.0), area.width()));
+        drawing.add(label(&self.y, pos2(rect.left() + 8.0, area.center().y), area.height() + 24.0).upright());
+
+        let marks = self.series.iter().flat_map(|series| series.marks(&mapping, palette)).collect();
+        drawing.add(Mark::Clipped { rect: area.expand(4.0), marks });
+        mapping
+    }
+
+    pub(super) fn mapping(&self, area: Rect) -> Mapping {
+        Mapping { area, x: self.x_stretch(), y: self.y_stretch() }
+    }
+
+    fn x_stretch(&self) -> Stretch {
+        let values = self.series.iter().flat_map(|series| {
+            let reach = if let Style::Bars { width } = series.style { width / 2.0 } else { 0.0 };
+            series.points.iter().flat_map(move |point| [point[0] - reach, point[0] + reach])
+        });
+        stretch(&self.x, values)
+    }
+
+    fn y_stretch(&self) -> Stretch {
+        let in_view = |point: &&[f64; 2]| self.x.range.is_none_or(|(from, to)| (from..=to).contains(&point[0]));
+        let values = self.series.iter().flat_map(|series| {
+            let stands_on_zero = matches!(series.style, Style::Area { .. } | Style::Bars { .. });
+            series.points.iter().filter(in_view).map(|point| point[1]).chain(stands_on_zero.then_some(0.0))
+        });
+        stretch(&self.y, values)
+    }
+
+    /// Lists the named series along the top of `rect`, and returns where the list ends.
+    fn draw_legend(&self, drawing: &mut Drawing, rect: Rect, palette: &Palette) -> f32 {
+        let named: Vec<_> = self.series.iter().filter(|series| !series.name.is_empty()).collect();
+        let most_rows = ((rect.height() / 80.0) as usize).clamp(1, MOST_LEGEND_ROWS);
+        let (mut x, mut row) = (rect.left(), 0);
+        for (position, series) in named.iter().enumerate() {
+            let name = font::fitted(&series.name, TEXT, rect.width() - 80.0);
+            let width = 21.0 + font::width(&name, TEXT);
+            if x + width > rect.right() && row + 1 < most_rows {
+                (x, row) = (rect.left(), row + 1);
+            }
+            let y = rect.top() + (row as f32 + 0.5) * LEGEND_ROW;
+            let kept_for_count = if row + 1 == most_rows && position + 1 < named.len() { 56.0 } else { 0.0 };
+            if x + width + kept_for_count > rect.right() {
+                let rest = format!("+{} more", named.len() - position);
+                drawing.add(Text::new(rest, pos2(x, y), TEXT, palette.muted).aligned(Align::Min));
+                break;
+            }
+            drawing.add(series.key(pos2(x + 8.0, y), palette));
+            drawing.add(Text::new(name, pos2(x + 21.0, y), TEXT, palette.ink).aligned(Align::Min));
+            x += width + 12.0;
+        }
+        rect.top() + (row + 1) as f32 * LEGEND_ROW
+    }
+}
+
+fn stretch(axis: &Axis, values: impl Iterator<Item = f64>) -> Stretch {
+    match axis.range {
+        Some((from, to)) if axis.scale != Scale::Log || from > 0.0 => Stretch::around(axis.scale, [from, to]),
+        _ => Stretch::around(axis.scale, values).padded(),
+    }
+}
+
+fn y_ticks(stretch: Stretch, panel_height: f32) -> Vec<Tick> {
+    ticks(stretch, ((panel_height - FOOT - LEGEND_ROW) / 28.0).min(8.0))
+}
+
+/// As many as leave air between their labels.
+fn x_ticks(stretch: Stretch, width: f32) -> Vec<Tick> {
+    let first = ticks(stretch, (width / 56.0).min(10.0));
+    let widest = first.iter().map(|tick| font::width(&tick.label, TEXT)).fold(0.0, f32::max) + 14.0;
+    if widest > 56.0 { ticks(stretch, (width / widest).min(10.0)) } else { first }
+}

@@ -1,0 +1,320 @@
+//! From a recorded run and a [`Plot`] to a panel of a figure.
+
+use std::sync::Arc;
+
+use super::{Plot, PlotKind};
+use crate::data::figure::{Axis, Figure, Panel, Scale, Series, Style};
+use crate::sim::{Clock, Description, Element, Layout, Observations, Output, Recording, Role};
+
+/// Slices of a time axis: about one for each pixel of a wide panel.
+const COLUMNS: usize = 1200;
+const PATH_POINTS: usize = 20_000;
+/// Of an indexed output, only so many elements get a line each.
+const MOST_ELEMENTS: usize = 24;
+/// The colours that a palette has before it repeats.
+const COLOURS: usize = 8;
+
+/// What plots are made from.
+#[derive(Clone, Copy)]
+pub struct Results<'a> {
+    pub recording: &'a Recording,
+    pub observations: &'a [Observations],
+    /// Earlier runs, to draw faintly.
+    pub pinned: &'a [Arc<Recording>],
+    /// The frame that a histogram of elements shows; the last if `None`.
+    pub frame: Option<usize>,
+}
+
+/// One element of an output, as a plot shows it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Trace {
+    pub name: String,
+    pub element: Element,
+    pub colour: usize,
+}
+
+/// The figure of a run: a project's plots, or those that suit the recorded outputs.
+pub fn figure_of_run(description: &Description, recording: &Recording, plots: Option<&[Plot]>) -> Figure {
+    let results = Results { recording, observations: &description.observations, pinned: &[], frame: None };
+    let recorded =
+        |&(output, _): &(usize, &Output)| recording.last().is_none_or(|frame| frame.output(output).is_some());
+    let outputs = recording.layout().outputs.iter().enumerate().filter(recorded).map(|(_, output)| output);
+    let suited = Plot::suited_to(outputs, results.observations);
+    let plots = plots.filter(|plots| !plots.is_empty()).unwrap_or(&suited);
+    Figure { title: description.title.clone(), panels: plots.iter().map(|plot| results.panel(plot, None)).collect() }
+}
+
+/// The output that `name` stands for, and the element if it names one.
+fn find(layout: &Layout, name: &str) -> Option<(usize, Option<usize>)> {
+    let position = |name: &str| layout.outputs.iter().position(|output| output.name == name);
+    position(name).map(|output| (output, None)).or_else(|| {
+        let (name, labels) = name.strip_suffix(']')?.rsplit_once('[')?;
+        let output = position(name)?;
+        Some((output, Some(layout.outputs[output].shape.element(labels)?)))
+    })
+}
+
+fn element(layout: &Layout, name: &str) -> Option<Element> {
+    find(layout, name).map(|(output, element)| Element { output, element: element.unwrap_or(0) })
+}
+
+impl Results<'_> {
+    fn layout(&self) -> &Layout {
+        self.recording.layout()
+    }
+
+    /// The colour that an output has wherever it can: the state's come first.
+    pub fn colour(&self, output: usize) -> usize {
+        let outputs = &self.layout().outputs;
+        let rank = |at: usize| (outputs[at].role != Role::State, at);
+        (0..outputs.len()).filter(|&other| rank(other) < rank(output)).count() % COLOURS
+    }
+
+    /// The elements that a plot names, each in a colour of its own.
+    pub fn traces(&self, plot: &Plot) -> Vec<Trace> {
+        let mut traces: Vec<Trace> = Vec::new();
+        for (output, element) in plot.series.iter().filter_map(|name| find(self.layout(), name)) {
+            let Output { name, shape, .. } = &self.layout().outputs[output];
+            for element in element.map_or(0..shape.len().min(MOST_ELEMENTS), |element| element..element + 1) {
+                let own = self.colour(output) + element;
+                let free = (own..own + COLOURS)
+                    .map(|colour| colour % COLOURS)
+                    .find(|&colour| traces.iter().all(|trace| trace.colour != colour));
+                let colour = free.unwrap_or(traces.len());
+                traces.push(Trace {
+                    name: shape.element_name(name, element),
+                    element: Element { output, element },
+                    colour,
+                });
+            }
+        }
+        traces
+    }
+
+    /// `times` narrows a plot against time to a part of the run.
+    pub fn panel(&self, plot: &Plot, times: Option<(f64, f64)>) -> Panel {
+        let traces = self.traces(plot);
+        let mut panel = match plot.kind {
+            PlotKind::Time => {
+                Panel { x: self.time_axis(times), y: self.axis(&traces), series: self.lines(&traces, times) }
+            }
+            PlotKind::Stacked => {
+                Panel { x: self.time_axis(times), y: self.axis(&traces), series: self.stack(&traces, times) }
+            }
+            PlotKind::Phase => self.phase_plane(&traces),
+            PlotKind::Histogram => self.histogram(plot, &traces),
+        };
+        if plot.log_y {
+            panel.y.scale = Scale::Log;
+        }
+        if plot.log_x && panel.x.scale == Scale::Linear && plot.kind != PlotKind::Histogram {
+            panel.x.scale = Scale::Log;
+        }
+        panel
+    }
+
+    fn time_axis(&self, times: Option<(f64, f64)>) -> Axis {
+        let timeline = &self.layout().timeline;
+        let range = times.or(timeline.end.map(|(_, end)| (timeline.start, end)));
+        match &timeline.clock {
+            Clock::Calendar { .. } => Axis { label: "Date".into(), scale: Scale::Dates, range },
+            Clock::Plain { unit } => Axis { label: labelled("Time", unit), scale: Scale::Linear, range },
+        }
+    }
+
+    /// Named for its one output, or else by the units of them all.
+    fn axis(&self, traces: &[Trace]) -> Axis {
+        let output = |trace: &Trace| &self.layout().outputs[trace.element.output];
+        let mut units: Vec<&str> = Vec::new();
+        for unit in traces.iter().map(|trace| output(trace).unit.as_str()) {
+            if !unit.is_empty() && !units.contains(&unit) {
+                units.push(unit);
+            }
+        }
+        let label = match traces {
+            [only] => labelled(&only.name, &output(only).unit),
+            [first, ..] if traces.iter().all(|trace| trace.element.output == first.element.output) => {
+                labelled(&output(first).name, &output(first).unit)
+            }
+            _ => units.join(", "),
+        };
+        Axis { label, ..Axis::default() }
+    }
+
+    fn observed(&self, trace: &Trace) -> impl Iterator<Item = [f64; 2]> + Clone {
+        let (name, element) = (&self.layout().outputs[trace.element.output].name, trace.element.element);
+        let own = self.observations.iter().filter(move |seen| seen.output == *name && seen.element == element);
+        own.flat_map(|seen| seen.times.iter().zip(&seen.values).map(|(&time, &value)| [time, value]))
+    }
+
+    fn lines(&self, traces: &[Trace], times: Option<(f64, f64)>) -> Vec<Series> {
+        let (from, to) = times.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
+        let line = |recording: &Recording, element| recording.line(element, from..=to, COLUMNS).join(&[f64::NAN; 2]);
+        let mut series = Vec::new();
+        for pinned in self.pinned {
+            let earlier = |trace: &Trace| {
+                Some(unnamed(trace, Style::Faint, line(pinned, element(pinned.layout(), &trace.name)?)))
+            };
+            series.extend(traces.iter().filter_map(earlier));
+        }
+        for trace in traces {
+            let points = line(self.recording, trace.element);
+            if !points.is_empty() {
+                series.push(Series { name: trace.name.clone(), ..unnamed(trace, Style::Line, points) });
+            }
+        }
+        for trace in traces.iter().filter(|trace| self.observed(trace).next().is_some()) {
+            let name = format!("{}, observed", trace.name);
+            series.push(Series { name, ..unnamed(trace, Style::Points, self.observed(trace).collect()) });
+        }
+        series
+    }
+
+    fn stack(&self, traces: &[Trace], times: Option<(f64, f64)>) -> Vec<Series> {
+        // The layers must share their times, so each slice keeps the frames where the whole stack is lowest and highest.
+        let first_after = |time: f64| self.frames_before(time);
+        let (first, end) = times
+            .map_or((0, self.recording.len()), |(from, to)| (first_after(from).saturating_sub(1), first_after(to) + 1));
+        let frames: Vec<_> = (first..end.min(self.recording.len())).collect();
+        let value =
+            |frame: usize, trace: &Trace| self.recording.frame(frame).and_then(|frame| frame.value(trace.element));
+        let mut kept = Vec::new();
+        for slice in frames.chunks(frames.len().div_ceil(COLUMNS).max(1)) {
+            let totals =
+                slice.iter().map(|&frame| (traces.iter().filter_map(|trace| value(frame, trace)).sum::<f64>(), frame));
+            let by_total = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0);
+            kept.extend(
+                totals.clone().min_by(by_total).into_iter().chain(totals.max_by(by_total)).map(|(_, frame)| frame),
+            );
+        }
+        kept.extend(frames.first().into_iter().chain(frames.last()));
+        kept.sort_unstable();
+        kept.dedup();
+        let mut heights = vec![0.0; kept.len()];
+        let layer = |trace: &Trace| {
+            let base = heights.clone();
+            let top = |(&frame, height): (&usize, &mut f64)| {
+                *height += value(frame, trace).unwrap_or(0.0);
+                [self.recording.frame(frame).map_or(f64::NAN, |frame| frame.time), *height]
+            };
+            let points = kept.iter().zip(&mut heights).map(top).collect();
+            Series { name: trace.name.clone(), ..unnamed(trace, Style::Area { base }, points) }
+        };
+        traces.iter().map(layer).collect()
+    }
+
+    /// How many frames are earlier than `time`.
+    pub fn frames_before(&self, time: f64) -> usize {
+        let (mut low, mut high) = (0, self.recording.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            let earlier = self.recording.frame(middle).is_some_and(|frame| frame.time < time);
+            (low, high) = if earlier { (middle + 1, high) } else { (low, middle) };
+        }
+        low
+    }
+
+    fn phase_plane(&self, traces: &[Trace]) -> Panel {
+        let Some((x, ys)) = traces.split_first() else { return Panel::default() };
+        let mut series = Vec::new();
+        for y in ys {
+            for pinned in self.pinned {
+                let elements = element(pinned.layout(), &x.name).zip(element(pinned.layout(), &y.name));
+                series.extend(
+                    elements.map(|elements| unnamed(y, Style::Faint, pinned.path(elements.0, elements.1, PATH_POINTS))),
+                );
+            }
+            let name = if ys.len() > 1 { y.name.clone() } else { String::new() };
+            series.push(Series {
+                name,
+                ..unnamed(y, Style::Line, self.recording.path(x.element, y.element, PATH_POINTS))
+            });
+            let mut xs = self.observed(x).peekable();
+            let paired = |[time, y]: [f64; 2]| {
+                while xs.next_if(|x| x[0] < time).is_some() {}
+                xs.next_if(|x| x[0] == time).map(|x| [x[1], y])
+            };
+            series.push(unnamed(y, Style::Points, self.observed(y).filter_map(paired).collect()));
+        }
+        Panel { x: self.axis(std::slice::from_ref(x)), y: self.axis(ys), series }
+    }
+
+    fn histogram(&self, plot: &Plot, traces: &[Trace]) -> Panel {
+        let frame = self.frame.and_then(|frame| self.recording.frame(frame)).or(self.recording.last());
+        let mut samples = Vec::new();
+        for (name, (output, element)) in plot.series.iter().filter_map(|name| Some((name, find(self.layout(), name)?)))
+        {
+            let mut values: Vec<f64> = if element.is_none() && !self.layout().outputs[output].shape.is_scalar() {
+                frame.and_then(|frame| frame.output(output)).unwrap_or_default().to_vec()
+            } else {
+                let element = Element { output, element: element.unwrap_or(0) };
+                self.recording.frames().filter_map(|frame| frame.value(element)).collect()
+            };
+            values.retain(|value| value.is_finite());
+            samples.push((name, self.colour(output) + element.unwrap_or(0), values));
+        }
+        let all = || samples.iter().flat_map(|(.., values)| values.iter().copied());
+        let (least, greatest) = (all().fold(f64::INFINITY, f64::min), all().fold(f64::NEG_INFINITY, f64::max));
+        let bins = ((all().count() / samples.len().max(1)) as f64).sqrt().ceil().clamp(5.0, 40.0);
+        let (least, width) = if greatest > least { (least, (greatest - least) / bins) } else { (least - 0.5, 1.0) };
+        let bars = |(name, colour, values): &(&String, usize, Vec<f64>)| {
+            let mut points: Vec<_> = (0..bins as usize).map(|bin| [least + (bin as f64 + 0.5) * width, 0.0]).collect();
+            values.iter().for_each(|value| points[((value - least) / width).min(bins - 1.0) as usize][1] += 1.0);
+            Series { name: name.to_string(), colour: *colour, style: Style::Bars { width }, points }
+        };
+        Panel {
+            x: self.axis(traces),
+            y: Axis { label: "Count".into(), ..Axis::default() },
+            series: samples.iter().map(bars).collect(),
+        }
+    }
+}
+
+fn unnamed(trace: &Trace, style: Style, points: Vec<[f64; 2]>) -> Series {
+    Series { name: String::new(), colour: trace.colour, style, points }
+}
+
+fn labelled(name: &str, unit: &str) -> String {
+    if unit.is_empty() { name.to_owned() } else { format!("{name} ({unit})") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sim::testing::Growth;
+    use crate::sim::{Advance, Interrupt, Plan, Simulation};
+
+    fn panel(kind: PlotKind, series: &[&str]) -> Panel {
+        let mut plan = Plan::new(Growth::model(20_000));
+        plan.recording_budget = Some(Recording::DEFAULT_BUDGET);
+        let interrupt = Interrupt::default();
+        let mut simulation = Simulation::start(&plan, &interrupt).unwrap().unwrap();
+        while simulation.advance(&interrupt).unwrap() == Advance::Stepped {}
+        let plot = Plot::new(kind, series.iter().map(|name| name.to_string()).collect());
+        figure_of_run(plan.model.description(), simulation.recording().unwrap(), Some(&[plot])).panels.remove(0)
+    }
+
+    #[test]
+    fn an_indexed_output_gets_a_line_for_each_element_and_an_unknown_one_none() {
+        let series = panel(PlotKind::Time, &["share", "gone", "total"]).series;
+        assert_eq!(
+            series.iter().map(|one| one.name.as_str()).collect::<Vec<_>>(),
+            ["share[north]", "share[south]", "total"]
+        );
+        assert!(series[0].colour != series[1].colour && series[1].colour != series[2].colour);
+    }
+
+    #[test]
+    fn a_stack_rests_each_layer_on_the_last_and_keeps_its_peaks() {
+        let series = panel(PlotKind::Stacked, &["spike", "spike"]).series;
+        let tops = |layer: usize| series[layer].points.iter().map(|point| point[1]).collect::<Vec<_>>();
+        assert_eq!(series[1].style, Style::Area { base: tops(0) });
+        assert!(tops(1).len() < 4000 && tops(1).contains(&2.0) && tops(1).contains(&-2.0));
+    }
+
+    #[test]
+    fn a_histogram_counts_every_frame_or_every_element() {
+        let count = |name| panel(PlotKind::Histogram, &[name]).series[0].points.iter().map(|bar| bar[1]).sum::<f64>();
+        assert_eq!((count("total"), count("share")), (20_001.0, 2.0));
+    }
+}
