@@ -1,5 +1,6 @@
 //! Finding the table in a grid: its header among titles, notes and units, and its columns by name.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use unicode_normalization::UnicodeNormalization;
@@ -37,22 +38,26 @@ impl<'a> Table<'a> {
         let count =
             |row, kind: fn(&str) -> bool| columns.iter().filter(|&&column| kind(grid.cell(row, column))).count();
         let is_data = |&row: &usize| count(row, is_label) == 0 && count(row, is_value) >= columns.len().clamp(1, 2);
-        let first_data = sample.clone().find(is_data).unwrap_or(sample.end);
         let wanted = wanted.map(folded);
+        let has_wanted = |row| grid.cells(row).any(|cell| wanted.as_ref() == Some(&folded(cell)));
+        // A long list of details above a short table could pass for the data, were the table not known by its header.
+        let named = sample.clone().find(|&row| has_wanted(row));
+        let top = named.filter(|&row| !grid.cells(row).any(is_value)).unwrap_or(0);
+        let first_data = (top..sample.end).find(is_data).unwrap_or(sample.end);
         let rank = |&row: &usize| {
             let filled = grid.cells(row).filter(|cell| !cell.is_empty()).count();
-            let has_wanted = grid.cells(row).any(|cell| wanted.as_ref() == Some(&folded(cell)));
             let has_time = grid.cells(row).any(|cell| TIME_NAMES.contains(&bare(cell).as_str()));
             let has_units = grid.cells(row).any(is_unit);
             // With no data to stand above, the header is the first likely row and not the last.
             let nearness = if first_data < sample.end { row } else { sample.end - row };
-            (filled > 1, has_wanted, count(row, is_label), !has_units, has_time, filled, nearness)
+            (filled > 1, has_wanted(row), count(row, is_label), !has_units, has_time, filled, nearness)
         };
         let header = (0..first_data).max_by_key(rank);
-        let header = header.or_else(|| (rank(&0).1 || grid.cells(0).any(is_label)).then_some(0)).ok_or_else(|| {
-            Diagnostic::unplaced(format!("{} has no header", grid.name))
-                .with_hint("add a first row that names the columns")
-        })?;
+        let header =
+            header.or_else(|| (has_wanted(0) || grid.cells(0).any(is_label)).then_some(0)).ok_or_else(|| {
+                Diagnostic::unplaced(format!("{} has no header", grid.name))
+                    .with_hint("add a first row that names the columns")
+            })?;
         let below = (header + 1..first_data).take(MOST_UNIT_ROWS);
         let is_units = |&row: &usize| {
             !grid
@@ -123,16 +128,18 @@ impl<'a> Table<'a> {
 /// What a time column is called, in order of preference.
 pub const TIME_NAMES: [&str; 4] = ["time", "date", "year", "day"];
 
-/// The columns that hold more numbers and dates than text, in the rows that hold any.
+/// The columns that hold numbers or dates in the rows of data, which are those with the commonest pattern of text.
 fn value_columns(grid: &Grid, rows: Range<usize>) -> Vec<usize> {
-    let mut balance = Vec::new();
-    for row in rows.filter(|&row| grid.cells(row).any(is_value)) {
-        balance.resize(balance.len().max(grid.width(row)), 0);
-        for (balance, cell) in balance.iter_mut().zip(grid.cells(row)) {
-            *balance += i32::from(is_value(cell)) - i32::from(is_label(cell));
-        }
+    let columns =
+        |row, kind: fn(&str) -> bool| (0..grid.width(row)).filter(move |&column| kind(grid.cell(row, column)));
+    let mut patterns: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
+    for row in rows {
+        patterns.entry(columns(row, is_label).collect()).or_default().extend(columns(row, is_value));
     }
-    (0..balance.len()).filter(|&column| balance[column] > 0).collect()
+    let mut values = patterns.into_values().rev().max_by_key(Vec::len).unwrap_or_default();
+    values.sort_unstable();
+    values.dedup();
+    values
 }
 
 pub fn is_value(cell: &str) -> bool {
