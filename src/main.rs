@@ -1,3 +1,5 @@
 //! The `tansley` program.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    tansley::unstable::main()
+}

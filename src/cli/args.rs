@@ -1,0 +1,116 @@
+//! The commands and their options. The doc comments are the text of `--help`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::data::drawing::Format;
+use crate::sim::{Schedule, Settings};
+use crate::source::Diagnostic;
+
+/// A modelling studio for ecologists. With no command, it opens its window.
+#[derive(Parser)]
+#[command(name = "tansley", version, args_conflicts_with_subcommands = true)]
+pub struct Arguments {
+    /// A project, model or XMILE file to open in the studio
+    pub file: Option<PathBuf>,
+    #[command(subcommand)]
+    pub action: Option<Action>,
+}
+
+#[derive(Subcommand)]
+pub enum Action {
+    /// Run a project, model or XMILE file
+    Run(Box<RunOptions>),
+    /// Report every problem in a file, and run nothing
+    Check {
+        /// A project, model or XMILE file
+        file: PathBuf,
+        /// Let the model run foreign code and reach outside its folder
+        #[arg(long)]
+        trust: bool,
+    },
+    /// Work out an expression, such as '3[km] -> [m]'
+    Eval {
+        /// An expression or block in the math format
+        #[arg(allow_hyphen_values = true)]
+        expression: String,
+        /// The seed of the random draws
+        #[arg(long, value_name = "N", default_value_t = Settings::DEFAULT_SEED)]
+        seed: u64,
+    },
+}
+
+#[derive(Args)]
+pub struct RunOptions {
+    /// A project, model or XMILE file
+    pub file: PathBuf,
+
+    /// Read `name := value` lines from a file
+    #[arg(long, value_name = "FILE", help_heading = "Parameters (later ones win)")]
+    pub params: Vec<PathBuf>,
+    /// Use one of the project's scenarios
+    #[arg(long, value_name = "NAME", help_heading = "Parameters (later ones win)")]
+    pub scenario: Option<String>,
+    /// Set a parameter, or one element as in 'capacity[south]=300'
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment, help_heading = "Parameters (later ones win)")]
+    pub set: Vec<String>,
+
+    /// Write DIR/series.csv instead of printing the table
+    #[arg(long, value_name = "DIR", help_heading = "Results")]
+    pub out: Option<PathBuf>,
+    /// The format of the files in DIR
+    #[arg(long, value_enum, default_value = "csv", help_heading = "Results")]
+    pub format: ResultsFormat,
+    /// Draw the run, as FILE.svg or FILE.png
+    #[arg(long, value_name = "FILE", value_parser = picture, help_heading = "Results")]
+    pub plot: Option<PathBuf>,
+    /// Only these outputs, in this order
+    #[arg(long, value_name = "A,B", help_heading = "Results")]
+    pub outputs: Vec<String>,
+    /// Only these steps, such as '*-*/10' or '0,50-100/5'
+    #[arg(long, value_name = "IVEC", value_parser = schedule, help_heading = "Results")]
+    pub schedule: Option<Schedule>,
+
+    /// Stop after step N
+    #[arg(long, value_name = "N", help_heading = "Stopping and going on")]
+    pub steps: Option<u64>,
+    /// Save the state on stopping
+    #[arg(long, value_name = "FILE", help_heading = "Stopping and going on")]
+    pub dump: Option<PathBuf>,
+    /// Go on from a saved state, continuing the files in --out
+    #[arg(long, value_name = "FILE", help_heading = "Stopping and going on")]
+    pub resume: Option<PathBuf>,
+
+    /// The seed of the random draws [default: 1]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// The most threads to use; it never changes the results [default: all cores]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    /// Let the model run foreign code and reach outside its folder
+    #[arg(long)]
+    pub trust: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ResultsFormat {
+    Csv,
+}
+
+fn assignment(text: &str) -> Result<String, &'static str> {
+    if text.contains('=') { Ok(text.to_owned()) } else { Err("write it as name=value") }
+}
+
+fn schedule(text: &str) -> Result<Schedule, String> {
+    text.parse().map_err(usage_message)
+}
+
+fn picture(text: &str) -> Result<PathBuf, String> {
+    Format::of(text.as_ref()).map(|_| text.into()).map_err(usage_message)
+}
+
+fn usage_message(error: Diagnostic) -> String {
+    error.hints.iter().fold(error.message, |message, hint| format!("{message}\n\n  tip: {hint}"))
+}

@@ -1,0 +1,45 @@
+//! The command line. Standard output holds only results, and everything else goes to standard error.
+
+mod args;
+mod launch;
+mod menu;
+mod run;
+mod signals;
+mod terminal;
+mod watch;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use args::{Action, Arguments};
+use clap::Parser;
+
+use crate::lang;
+use crate::opened::Opened;
+use crate::source::Report;
+
+/// Runs the program. It exits with 0 on success, 1 for a fault in the model, data or run, and 2 for wrong usage.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let succeeded = |()| ExitCode::SUCCESS;
+    let outcome = match arguments.action {
+        None => launch::studio(arguments.file).map(succeeded),
+        Some(Action::Run(options)) => run::run(&options),
+        Some(Action::Check { file, trust }) => check(&file, trust).map(succeeded),
+        Some(Action::Eval { expression, seed }) => lang::flow::evaluate(&expression, seed)
+            .and_then(|value| terminal::print(&format!("{value}\n")))
+            .map(succeeded),
+    };
+    outcome.unwrap_or_else(|report| {
+        terminal::report(&report);
+        ExitCode::FAILURE
+    })
+}
+
+fn check(file: &Path, trusted: bool) -> Result<(), Report> {
+    let opened = Opened::read(file, trusted)?;
+    terminal::report(&opened.model.description().warnings);
+    terminal::report(&opened.plan(None)?.1);
+    terminal::say(&format!("`{}` has no errors", file.display()));
+    Ok(())
+}

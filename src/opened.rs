@@ -1,0 +1,42 @@
+//! A project or a bare model, read and compiled: what the command line and the library start from.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::lang::{self, Options};
+use crate::project::Project;
+use crate::sim::{Model, Plan};
+use crate::source::{Diagnostic, Report, Sources};
+
+pub struct Opened {
+    pub model: Arc<dyn Model>,
+    pub project: Option<Project>,
+    /// Every file that was read.
+    pub inputs: Vec<PathBuf>,
+}
+
+impl Opened {
+    pub fn read(path: &Path, trusted: bool) -> Result<Self, Report> {
+        let options = Options { trusted, ..Options::default() };
+        let project = Project::is_project(path).then(|| Project::read(path, &options.files)).transpose()?;
+        let source = project.as_ref().map_or_else(|| path.to_owned(), |project| project.model_path(path));
+        let compiled = lang::compile(&source, &options);
+        let inputs = compiled.dependencies.into_iter().chain([source, path.to_owned()]).collect();
+        Ok(Self { model: compiled.model?, project, inputs })
+    }
+
+    /// A whole run with the project's choices, and warnings about those that the model has no use for.
+    pub fn plan(&self, scenario: Option<&str>) -> Result<(Plan, Report), Report> {
+        let mut plan = Plan::new(self.model.clone());
+        let warnings = match (&self.project, scenario) {
+            (Some(project), _) => project.configure(&mut plan, scenario)?,
+            (None, None) => Vec::new(),
+            (None, Some(name)) => {
+                let error =
+                    Diagnostic::unplaced(format!("there is no scenario `{name}`, as only a project has scenarios"));
+                return Err(error.with_hint("name the project's `.tansley` file in place of the model").into());
+            }
+        };
+        Ok((plan, Report::new(&Sources::default(), warnings)))
+    }
+}
