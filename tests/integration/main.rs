@@ -1,0 +1,10 @@
+//! The built program, driven as a user would drive it.
+
+// Everything here is a test, whether or not it is marked as one.
+#![allow(clippy::unwrap_used)]
+
+mod command_line;
+mod folder;
+mod library;
+mod resume;
+mod suites;
