@@ -29,6 +29,7 @@ mod kernel;
 mod lang;
 mod library;
 mod opened;
+mod probes;
 mod project;
 mod sim;
 mod source;
@@ -41,6 +42,7 @@ pub use source::Report;
 /// What the benchmarks and the project's own tools need. It may change in any release.
 #[doc(hidden)]
 pub mod unstable {
-    pub use crate::cli::main;
+    pub use crate::cli::main_with;
+    pub use crate::probes::{Driver, read_series};
     pub use crate::project::gallery::redraw_pictures;
 }

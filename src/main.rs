@@ -1,5 +1,5 @@
 //! The `tansley` program.
 
 fn main() -> std::process::ExitCode {
-    tansley::unstable::main()
+    tansley::unstable::main_with(std::env::args_os())
 }

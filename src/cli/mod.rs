@@ -8,6 +8,7 @@ mod signals;
 mod terminal;
 mod watch;
 
+use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -19,8 +20,8 @@ use crate::opened::Opened;
 use crate::source::Report;
 
 /// Runs the program. It exits with 0 on success, 1 for a fault in the model, data or run, and 2 for wrong usage.
-pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+pub fn main_with(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -> ExitCode {
+    let arguments = Arguments::parse_from(arguments);
     let succeeded = |()| ExitCode::SUCCESS;
     let outcome = match arguments.action {
         None => launch::studio(arguments.file).map(succeeded),

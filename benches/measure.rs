@@ -1,0 +1,63 @@
+//! Timing, peak memory, and how both are shown.
+
+use std::path::Path;
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+pub type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+
+/// The first argument of a copy of this program that does one job and says how much memory it took.
+pub const CHILD: &str = "child";
+
+/// Repeated timings, in order of length.
+pub struct Timings(Vec<Duration>);
+
+impl Timings {
+    pub fn of<T>(repeats: usize, mut work: impl FnMut() -> Outcome<T>) -> Outcome<Self> {
+        Self::collect(repeats, || {
+            let start = Instant::now();
+            std::hint::black_box(work()?);
+            Ok(start.elapsed())
+        })
+    }
+
+    /// For work that times only a part of itself.
+    pub fn collect(repeats: usize, mut timed: impl FnMut() -> Outcome<Duration>) -> Outcome<Self> {
+        let mut timings = (0..repeats).map(|_| timed()).collect::<Outcome<Vec<_>>>()?;
+        timings.sort();
+        Ok(Self(timings))
+    }
+
+    pub fn median_ms(&self) -> f64 {
+        self.0[self.0.len() / 2].as_secs_f64() * 1e3
+    }
+
+    pub fn show(&self, what: &str) {
+        let worst = self.0[self.0.len() - 1].as_secs_f64() * 1e3;
+        show(what, &format!("{:.3} ms (median of {}; worst {worst:.3})", self.median_ms(), self.0.len()));
+    }
+}
+
+pub fn show(what: &str, figure: &str) {
+    println!("  {what:<64} {figure}");
+}
+
+/// The peak resident memory, in megabytes, of a fresh process that does `job` on a file. Only Linux tells.
+pub fn peak_megabytes(job: &str, path: &Path) -> Outcome<f64> {
+    let output = Command::new(std::env::current_exe()?).args([CHILD, job]).arg(path).output()?;
+    if !output.status.success() {
+        return Err(String::from_utf8_lossy(&output.stderr).into());
+    }
+    Ok(String::from_utf8(output.stdout)?.trim().parse::<f64>().map_or(f64::NAN, |kilobytes| kilobytes / 1024.0))
+}
+
+pub fn serve_as_child(job: &str, path: &Path) -> Outcome<()> {
+    match job {
+        "table" => crate::tables::load(path).map(drop)?,
+        _ => crate::session::run_headless(path)?,
+    }
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
+    println!("{}", peak.unwrap_or_default());
+    Ok(())
+}

@@ -1,0 +1,64 @@
+//! The inner parts that the benchmarks time, behind a face small enough to keep the parts themselves private.
+
+use std::path::Path;
+
+use crate::data::{SeriesRequest, Tables};
+use crate::opened::Opened;
+use crate::sim::{Command, Element, Event, Plan, Recording, Session};
+use crate::source::{Diagnostic, Files, Report};
+
+/// Reads one column of a table against time, and gives the number of values.
+pub fn read_series(path: &Path, column: &str, calendar: bool) -> Result<usize, Report> {
+    let request =
+        SeriesRequest { path: path.to_owned(), column: column.to_owned(), calendar, ..SeriesRequest::default() };
+    Ok(Tables::new(&Files::default()).series(&request)?.values.len())
+}
+
+/// A session, driven as the window drives it.
+pub struct Driver {
+    session: Session,
+    plan: Plan,
+}
+
+impl Driver {
+    /// Compiles a model or a project.
+    pub fn open(path: &Path) -> Result<Self, Report> {
+        let (mut plan, _) = Opened::read(path, false)?.plan(None)?;
+        plan.recording_budget = Some(Recording::DEFAULT_BUDGET);
+        Ok(Self { session: Session::new(|| {})?, plan })
+    }
+
+    /// Applies `name=value` to later runs.
+    pub fn set(&mut self, assignment: &str) -> Result<(), Report> {
+        Ok(self.plan.settings.parameters.assign_text(&self.plan.model.description().parameters, assignment)?)
+    }
+
+    /// Begins a run, and does not wait for it.
+    pub fn start(&self) {
+        self.session.send(Command::Start { plan: self.plan.clone(), paused: false });
+    }
+
+    /// Asks the run to pause, and does not wait for it.
+    pub fn pause(&self) {
+        self.session.send(Command::Pause);
+    }
+
+    /// Waits until the run has paused or finished.
+    pub fn wait(&self) -> Result<(), Report> {
+        for event in self.session.events() {
+            match event {
+                Event::Paused | Event::Finished => return Ok(()),
+                Event::Failed(report) => return Err(report),
+                _ => {}
+            }
+        }
+        Err(Diagnostic::unplaced("the run's thread has ended").into())
+    }
+
+    /// Makes each output's line for a plot so many pixels wide, and gives the number of points in all.
+    pub fn lines(&self, pixels: usize) -> usize {
+        let Some(recording) = self.session.status().recording.clone() else { return 0 };
+        let line = |output| recording.line(Element { output, element: 0 }, f64::MIN..=f64::MAX, pixels);
+        (0..recording.layout().outputs.len()).flat_map(line).map(|piece| piece.len()).sum()
+    }
+}
