@@ -20,6 +20,11 @@ impl Interrupt {
         self.0.load(Ordering::Relaxed)
     }
 
+    /// Whether the two share a flag.
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     /// The byte that compiled code polls.
     pub(super) fn flag(&self) -> &AtomicBool {
         &self.0

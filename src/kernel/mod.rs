@@ -1,5 +1,97 @@
 //! Equations as machine code.
+//!
+//! A front end describes a function with a [`Builder`]. [`Kernel::compile`] optimises it, proves that every memory
+//! access is in bounds, and hands it to a [`Backend`]. The interpreter defines what the IR means, and every other back
+//! end gives the same bits: all rewriting is the optimiser's, and no back end fuses or reorders arithmetic.
 
+mod bounds;
+mod builder;
+mod cranelift;
+mod interpreter;
 mod interrupt;
+mod ir;
+mod ops;
+mod optimise;
+#[cfg(test)]
+mod tests;
 
+pub use builder::Builder;
 pub use interrupt::Interrupt;
+pub use ir::{Buffer, Function, Label, Local, Table, Value};
+pub use ops::{Binary, Comparison, Math, Scalar, Type, Unary};
+
+use crate::source::Diagnostic;
+
+/// The most buffers that a kernel may use.
+const MOST_BUFFERS: usize = 8;
+
+/// A way to run kernels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Backend {
+    /// Machine code, or the interpreter on a processor that Cranelift does not know.
+    #[default]
+    Compiled,
+    Interpreter,
+}
+
+/// Why a kernel returned early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Interrupted,
+    /// It reached [`Builder::fail`] with this code.
+    Failed(u32),
+}
+
+/// What a kernel cannot do for itself. The front end chooses the numbers of the functions.
+pub trait Host {
+    fn call(&mut self, function: u32, arguments: &[f64]) -> f64;
+}
+
+/// The memory and services for one call of a kernel.
+pub struct Frame<'a, 'b> {
+    /// The [`Buffer::Read`] buffers, in the order they were declared.
+    pub reads: &'a [&'b [f64]],
+    /// The [`Buffer::Write`] buffers, likewise.
+    pub writes: &'a mut [&'b mut [f64]],
+    pub host: &'a mut dyn Host,
+    pub interrupt: &'a Interrupt,
+}
+
+/// A function that is ready to run, on any number of threads at once.
+pub struct Kernel {
+    function: Function,
+    machine_code: Option<cranelift::MachineCode>,
+}
+
+impl Kernel {
+    /// An error here is a fault in a front end, not in the user's model.
+    pub fn compile(function: Function, backend: Backend) -> Result<Self, Diagnostic> {
+        Self::unoptimised(optimise::optimise(function), backend)
+    }
+
+    fn unoptimised(function: Function, backend: Backend) -> Result<Self, Diagnostic> {
+        let fault = |what: String| Diagnostic::unplaced(format!("a fault in Tansley's compiler: {what}"));
+        bounds::prove(&function).map_err(fault)?;
+        let machine_code = match backend {
+            Backend::Compiled => cranelift::compile(&function).map_err(fault)?,
+            Backend::Interpreter => None,
+        };
+        Ok(Self { function, machine_code })
+    }
+
+    /// # Panics
+    /// If the frame's buffers are not the ones that were declared.
+    pub fn run(&self, frame: Frame<'_, '_>) -> Result<(), Stop> {
+        let reads = frame.reads.iter().map(|buffer| buffer.len());
+        let writes = frame.writes.iter().map(|buffer| buffer.len());
+        assert!(reads.eq(self.function.read_lengths.iter().copied()), "wrong buffers to read");
+        assert!(writes.eq(self.function.write_lengths.iter().copied()), "wrong buffers to write");
+        match &self.machine_code {
+            #[allow(unsafe_code)]
+            // SAFETY: the code was compiled from this function after its accesses were proved to be within the
+            // declared lengths, and the buffers have just been seen to have those lengths.
+            Some(code) => unsafe { code.run(frame) },
+            None => interpreter::run(&self.function, frame),
+        }
+    }
+}
