@@ -35,6 +35,7 @@ mod sim;
 mod source;
 #[cfg(test)]
 mod testing;
+mod units;
 
 pub use library::{Model, Results};
 pub use source::Report;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 pub use outline::{Symbol, SymbolKind, Token, TokenKind};
 
+use crate::kernel::Backend;
 use crate::sim::Model;
 use crate::source::{Diagnostic, Files, Report, limits};
 
@@ -22,6 +23,7 @@ pub struct Options {
     pub files: Files,
     /// The user's consent to run foreign code, fetch URLs and write outside the model's folder.
     pub trusted: bool,
+    pub backend: Backend,
 }
 
 /// Everything that compiling found out. An editor can use the symbols even when there is no model.

@@ -63,7 +63,8 @@ impl Example {
         } else {
             Project::of(RelativePath::between(&main, &main))
         };
-        let mut plan = Plan::new(lang::compile(&project.model_path(&main), &Options { files, trusted: false }).model?);
+        let mut plan =
+            Plan::new(lang::compile(&project.model_path(&main), &Options { files, ..Options::default() }).model?);
         project.configure(&mut plan, None)?;
         plan.recording_budget = Some(Recording::DEFAULT_BUDGET);
         let never = Interrupt::default();

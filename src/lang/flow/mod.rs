@@ -1,23 +1,72 @@
 //! Stock-and-flow models, and the math format that their equations are written in.
+//!
+//! | Stage | Makes |
+//! |---|---|
+//! | [`parse`], [`load`] | the [`ast`] of the model and its libraries |
+//! | [`check`] | a [`program`] of variables, whose equations are [`term`]s |
+//! | [`order`], [`shapes`] | what depends on what, and each variable's index sets |
+//! | [`lower`] | kernels, and the plan of a run |
+//! | [`run`], [`solver`] | steps |
+
+mod ast;
+mod check;
+mod curve;
+mod evaluate;
+mod fingerprint;
+mod highlight;
+mod load;
+mod lower;
+mod model;
+mod order;
+mod parse;
+mod program;
+mod run;
+mod shapes;
+mod solver;
+mod term;
+mod timing;
+mod unit_names;
 
 use std::path::Path;
+use std::sync::Arc;
 
-use super::{Compiled, Options, Token};
+pub use evaluate::evaluate;
+pub use highlight::{tokens, vocabulary};
+
+use super::{Compiled, Options};
+use crate::kernel::Backend;
+use crate::sim::Model;
 use crate::source::{Diagnostic, Report};
+use order::{Dependencies, Phase};
 
-pub fn compile(path: &Path, _text: String, _options: &Options) -> Compiled {
-    Compiled::failed(Diagnostic::unplaced(format!("cannot compile `{}` yet", path.display())))
+pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
+    let mut loaded = load::load(path, text, &options.files);
+    let check::Checked { mut program, symbols, data_files, mut diagnostics } = check::model(&loaded, &options.files);
+    diagnostics.append(&mut loaded.diagnostics);
+    let plan = plan(&mut program, options.backend, &mut diagnostics);
+    let report = Report::new(&loaded.sources, diagnostics);
+    let model = match plan {
+        Some(plan) => {
+            let fingerprint = fingerprint::fingerprint(&loaded, &program);
+            Ok(Arc::new(model::FlowModel::new(&program, plan, fingerprint, report)) as Arc<dyn Model>)
+        }
+        None => Err(report),
+    };
+    Compiled { model, symbols, dependencies: [loaded.dependencies, data_files].concat() }
 }
 
-/// Evaluates a math-format expression or block, and gives its value and unit as `tansley eval` prints them.
-pub fn evaluate(_expression: &str, _seed: u64) -> Result<String, Report> {
-    Err(Diagnostic::unplaced("cannot evaluate yet").into())
-}
-
-pub fn tokens(_text: &str) -> Vec<Token> {
-    Vec::new()
-}
-
-pub fn vocabulary() -> Vec<&'static str> {
-    Vec::new()
+/// The stages after checking. `None` if there are errors, from before or from these.
+fn plan(program: &mut program::Program, backend: Backend, diagnostics: &mut Vec<Diagnostic>) -> Option<lower::Plan> {
+    let is_sound = |diagnostics: &[Diagnostic]| !diagnostics.iter().any(Diagnostic::is_error);
+    let [initial, running] = [Phase::Initial, Phase::Running].map(|phase| Dependencies::new(program, phase));
+    let cycles = order::cycle_errors(program, &running, &initial);
+    // A faulty equation lends its variable no sets, and every pick from that would seem wrong too.
+    if is_sound(diagnostics) {
+        diagnostics.extend(shapes::infer(program, &initial.all_for(0..program.variables.len())));
+    }
+    diagnostics.extend(cycles);
+    is_sound(diagnostics)
+        .then(|| lower::plan(program, [&initial, &running], backend))?
+        .map_err(|error| diagnostics.push(error))
+        .ok()
 }

@@ -1,0 +1,170 @@
+//! From a checked program to kernels, and the [`Plan`] that a run follows.
+
+mod kernels;
+mod slots;
+mod terms;
+mod transfers;
+mod variables;
+
+use std::ops::Range;
+
+pub use slots::{STEP_LENGTH, Slots};
+pub use terms::{DrawSite, Service, expression};
+pub use transfers::{Tank, Transfer};
+
+use super::ast::{CurveStyle, Method};
+use super::curve::Curve;
+use super::order::{self, Dependencies};
+use super::program::{Kind, Program, SolverChoice, Trigger, VariableId};
+use super::timing::Timing;
+use crate::kernel::{Backend, Kernel};
+use crate::sim::Shape;
+use crate::source::{Diagnostic, Span};
+
+/// Everything that a run needs. It never changes, so all runs of a model share it.
+pub struct Plan {
+    pub timing: Timing,
+    pub solver: SolverChoice,
+    pub slots: Slots,
+    /// Reads `given`; writes the state and `values`.
+    pub initial: Kernel,
+    /// Reads `given` and the state; writes `values` and the rates of change.
+    pub row: Kernel,
+    /// The same, but only as much as the rates need. The discrete solver has none.
+    pub rates: Option<Kernel>,
+    /// As `initial`: the discrete solver's step.
+    pub sweep: Option<Kernel>,
+    /// As `initial`: the assignments of the events that are marked in `given`.
+    pub assignments: Option<Kernel>,
+    /// What each code of [`Stop::Failed`](crate::kernel::Stop::Failed) means.
+    pub failures: Vec<Diagnostic>,
+    pub variables: Vec<Stored>,
+    /// The orders of evaluation, in which the first value that is not finite is the cause of the rest.
+    pub initial_order: Vec<VariableId>,
+    pub row_order: Vec<VariableId>,
+    /// Where in `given` each parameter is, in the order of the model's description.
+    pub parameters: Vec<Range<usize>>,
+    /// Series on the run's clock, each with the elements of `given` that it fills.
+    pub inputs: Vec<(Curve, Range<usize>)>,
+    pub curves: Vec<Curve>,
+    pub draws: Vec<DrawSite>,
+    pub delays: Vec<DelayLine>,
+    /// Where in the state the stocks of `smooth` are, whose flows the discrete solver's sweep leaves out.
+    pub smoothed: Vec<Range<usize>>,
+    pub events: Vec<Event>,
+    pub tanks: Vec<Tank>,
+    pub transfers: Vec<Transfer>,
+}
+
+/// What a run knows of a variable.
+pub struct Stored {
+    pub name: String,
+    pub span: Span,
+    pub shape: Shape,
+    pub is_stock: bool,
+    /// Whether it is among the results.
+    pub is_output: bool,
+}
+
+pub struct DelayLine {
+    /// The delay itself, and what it delays.
+    pub variable: VariableId,
+    pub source: VariableId,
+    /// Whether the lag stays put, so that what is much older than it can be forgotten.
+    pub is_steady: bool,
+}
+
+pub struct Event {
+    pub name: String,
+    pub span: Span,
+    pub trigger: Trigger,
+}
+
+pub fn plan(program: &Program, [initial, running]: [&Dependencies; 2], backend: Backend) -> Result<Plan, Diagnostic> {
+    let slots = Slots::new(program)?;
+    let delay_line = |(variable, own): (VariableId, &super::program::Variable)| match own.kind {
+        Kind::Delay { source, lag, .. } => {
+            Some(DelayLine { variable, source, is_steady: order::is_steady(program, running, lag) })
+        }
+        _ => None,
+    };
+    let delays: Vec<_> = program.variables.iter().enumerate().filter_map(delay_line).collect();
+    let flows = program.ids(|variable| matches!(variable.kind, Kind::Flow { .. }));
+    let conditions =
+        program.events.iter().filter_map(|event| if let Trigger::When(id) = event.trigger { Some(id) } else { None });
+    let stocks = program.ids(|variable| variable.is_stock());
+    let shown = stocks.iter().copied().chain(program.ids(|variable| !variable.is_hidden()));
+    let row_order = running
+        .all_for(shown.chain(flows.iter().copied()).chain(delays.iter().map(|line| line.source)).chain(conditions));
+    let initial_order = initial.all_for(stocks);
+
+    let mut shared = terms::Shared::default();
+    let mut kernels =
+        kernels::Kernels { program, slots: &slots, running, delays: &delays, shared: &mut shared, backend };
+    let is_discrete = program.solver.method == Method::Discrete;
+    let (tanks, transfers) = if is_discrete { Default::default() } else { transfers::list(program, &slots) };
+    Ok(Plan {
+        timing: program.timing.clone(),
+        solver: program.solver,
+        initial: kernels.initial(&initial_order)?,
+        row: kernels.evaluation(&row_order, true)?,
+        rates: (!is_discrete).then(|| kernels.evaluation(&running.all_for(flows), false)).transpose()?,
+        sweep: is_discrete.then(|| kernels.sweep()).transpose()?,
+        assignments: (!program.events.is_empty()).then(|| kernels.assignments()).transpose()?,
+        failures: shared.failures,
+        draws: shared.draws,
+        variables: (0..program.variables.len()).map(|id| stored(program, id)).collect(),
+        initial_order,
+        row_order,
+        parameters: program
+            .ids(|variable| matches!(variable.kind, Kind::Parameter { .. }))
+            .into_iter()
+            .map(|id| slots.given(id))
+            .collect(),
+        inputs: inputs(program, &slots),
+        curves: program.curves.clone(),
+        events: program
+            .events
+            .iter()
+            .map(|event| Event { name: event.name.clone(), span: event.span, trigger: event.trigger })
+            .collect(),
+        smoothed: program
+            .ids(|variable| matches!(variable.kind, Kind::Stock { follows: Some(_), .. }))
+            .into_iter()
+            .map(|id| slots.values(id))
+            .collect(),
+        delays,
+        tanks,
+        transfers,
+        slots,
+    })
+}
+
+fn stored(program: &Program, id: VariableId) -> Stored {
+    let variable = &program.variables[id];
+    Stored {
+        name: variable.name.clone(),
+        span: variable.span,
+        shape: program.shape(id),
+        is_stock: variable.is_stock(),
+        is_output: !variable.is_hidden() && !matches!(variable.kind, Kind::Parameter { .. }),
+    }
+}
+
+fn inputs(program: &Program, slots: &Slots) -> Vec<(Curve, Range<usize>)> {
+    let mut inputs = Vec::new();
+    for (id, variable) in program.variables.iter().enumerate() {
+        let Kind::Input { series, hold } = &variable.kind else { continue };
+        let all = slots.given(id);
+        for (element, one) in series.value.iter().enumerate() {
+            let mut points: Vec<_> = one.times.iter().copied().zip(one.values.iter().copied()).collect();
+            // A held value that stays the same is no jump, and need not cut a step in two.
+            points.dedup_by(|next, kept| next.0 == kept.0 || (*hold && next.1 == kept.1));
+            let (xs, ys) = points.into_iter().unzip();
+            let elements =
+                if series.value.len() == 1 { all.clone() } else { all.start + element..all.start + element + 1 };
+            inputs.push((Curve { xs, ys, style: if *hold { CurveStyle::Hold } else { CurveStyle::Linear } }, elements));
+        }
+    }
+    inputs
+}

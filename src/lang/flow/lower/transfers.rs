@@ -1,0 +1,47 @@
+//! The flows that meet non-negative stocks, element by element, for the run to ration.
+
+use super::Slots;
+use crate::lang::flow::ast::Rationing;
+use crate::lang::flow::program::{Program, VariableId};
+use crate::lang::flow::shapes;
+
+/// One element of a non-negative stock.
+pub struct Tank {
+    pub stock: VariableId,
+    /// Its position in the state.
+    pub slot: usize,
+    pub rationing: Rationing,
+}
+
+/// One element of a flow. Its position in the list is its position among the caps.
+#[derive(Clone, Copy, Default)]
+pub struct Transfer {
+    /// The tanks at its ends, each with the factor from the flow's unit to the tank's rate of change.
+    pub from: Option<(usize, f64)>,
+    pub to: Option<(usize, f64)>,
+}
+
+pub fn list(program: &Program, slots: &Slots) -> (Vec<Tank>, Vec<Transfer>) {
+    let mut tanks = Vec::new();
+    let mut first_tanks = vec![None; program.variables.len()];
+    for (stock, variable) in program.variables.iter().enumerate() {
+        if let Some(rationing) = variable.rationing() {
+            first_tanks[stock] = Some(tanks.len());
+            tanks.extend(slots.values(stock).map(|slot| Tank { stock, slot, rationing }));
+        }
+    }
+    let mut transfers = vec![Transfer::default(); slots.caps.len()];
+    for (id, flow) in program.variables.iter().enumerate() {
+        for (end, inward) in flow.ends() {
+            let (Some(first_transfer), Some(first_tank)) = (slots.capped[id], first_tanks[end.stock.variable]) else {
+                continue;
+            };
+            let address = shapes::address(program, &end.stock, &flow.sets);
+            for (element, transfer) in transfers[first_transfer..][..program.size(id)].iter_mut().enumerate() {
+                let side = if inward { &mut transfer.to } else { &mut transfer.from };
+                *side = Some((first_tank + address.element(program, &flow.sets, element), end.factor));
+            }
+        }
+    }
+    (tanks, transfers)
+}

@@ -1,0 +1,144 @@
+//! The past of a delayed value.
+
+use std::collections::VecDeque;
+
+use serde::{Deserialize, Serialize};
+
+use crate::lang::flow::ast::Method;
+use crate::lang::flow::lower::Plan;
+use crate::source::{Diagnostic, limits};
+
+/// A steady lag's past is kept for this many times the longest it has been, in case its parameter is raised.
+const LAGS_KEPT: f64 = 2.0;
+
+impl Plan {
+    /// How many values, evenly spaced, are recorded for each solver step: enough to match the solver's own accuracy.
+    pub(super) fn history_nodes(&self) -> usize {
+        match self.solver.method {
+            Method::Discrete => 1,
+            Method::Euler => 2,
+            _ => 5,
+        }
+    }
+}
+
+/// What checkpoints hold of a [`History`].
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Past {
+    /// The start and end of each solver step, in order.
+    stretches: VecDeque<(f64, f64)>,
+    /// By stretch, then node, then element.
+    values: VecDeque<f64>,
+    longest_lag: f64,
+}
+
+pub struct History {
+    pub past: Past,
+    start: f64,
+    nodes: usize,
+    elements: usize,
+    forgets: bool,
+    /// How many stretches there were, and the longest lag, at the last whole model step.
+    kept: (usize, f64),
+}
+
+impl History {
+    pub fn new(plan: &Plan, line: usize) -> Self {
+        let line = &plan.delays[line];
+        let (nodes, elements) = (plan.history_nodes(), plan.slots.values(line.source).len());
+        Self {
+            past: Past::default(),
+            start: plan.timing.start,
+            nodes,
+            elements,
+            forgets: line.is_steady,
+            kept: (0, 0.0),
+        }
+    }
+
+    /// `None` if `past` is not of this shape.
+    pub fn restore(&mut self, past: Past) -> Option<()> {
+        self.kept = (past.stretches.len(), past.longest_lag);
+        (past.values.len() == past.stretches.len() * self.nodes * self.elements).then(|| self.past = past)
+    }
+
+    pub fn push<'a>(&mut self, start: f64, end: f64, nodes: impl Iterator<Item = &'a [f64]>) -> Result<(), Diagnostic> {
+        let Past { stretches, values, .. } = &mut self.past;
+        let needed = values.len() + self.nodes * self.elements;
+        if needed > values.capacity() {
+            limits::check_memory(2 * 8 * needed as u64, "the past that this delay reads")?;
+        }
+        stretches.push_back((start, end));
+        nodes.for_each(|node| values.extend(node));
+        Ok(())
+    }
+
+    /// Makes the model step that ends `now` final.
+    pub fn keep(&mut self, now: f64) {
+        let Past { stretches, values, longest_lag } = &mut self.past;
+        // A delay that has not been read yet has not shown its lag.
+        if self.forgets && *longest_lag > 0.0 {
+            let old = stretches.partition_point(|&(_, end)| end < now - LAGS_KEPT * *longest_lag);
+            stretches.drain(..old);
+            values.drain(..old * self.nodes * self.elements);
+        }
+        self.kept = (stretches.len(), *longest_lag);
+    }
+
+    /// Drops what an unfinished model step added.
+    pub fn roll_back(&mut self) {
+        self.past.stretches.truncate(self.kept.0);
+        self.past.values.truncate(self.kept.0 * self.nodes * self.elements);
+        self.past.longest_lag = self.kept.1;
+    }
+
+    /// The value `lag` before `now`. At a jump it is the one on the side that `lean`, a tiny time, points to.
+    pub fn read(
+        &mut self,
+        element: usize,
+        (now, lag, lean): (f64, f64, f64),
+        before: f64,
+        present: Option<f64>,
+    ) -> f64 {
+        if lag.is_nan() {
+            return lag;
+        }
+        let lag = lag.max(0.0);
+        self.past.longest_lag = self.past.longest_lag.max(lag).max(f64::MIN_POSITIVE);
+        let (time, stretches) = (now - lag, &self.past.stretches);
+        let holding = stretches.partition_point(|&(_, end)| end <= time + lean);
+        match present {
+            Some(present) if lag == 0.0 => present,
+            _ if time + lean < self.start => before,
+            _ if holding < stretches.len() => self.within(holding, element, time),
+            // The lag reaches into the step being taken, so it lies between the last that is known and the present.
+            _ => match (stretches.back(), present) {
+                (Some(&(_, end)), Some(present)) if now > end => {
+                    let last = self.within(holding - 1, element, end);
+                    last + (present - last) * ((time - end) / (now - end)).clamp(0.0, 1.0)
+                }
+                (Some(&(_, end)), _) => self.within(holding - 1, element, end),
+                (None, _) => present.unwrap_or(before),
+            },
+        }
+    }
+
+    /// The polynomial through the nodes of a stretch, at `time` or the nearest end.
+    fn within(&self, stretch: usize, element: usize, time: f64) -> f64 {
+        let (start, end) = self.past.stretches[stretch];
+        let node = |node: usize| self.past.values[(stretch * self.nodes + node) * self.elements + element];
+        let position = ((time - start) / (end - start)).clamp(0.0, 1.0) * (self.nodes - 1) as f64;
+        let nearest = position.round();
+        // A lag of whole steps gives back the very value, not a blend that rounding made.
+        if (position - nearest).abs() < 1e-7 || position.is_nan() {
+            return node(nearest as usize);
+        }
+        let weight = |own: usize| -> f64 {
+            (0..self.nodes)
+                .filter(|&other| other != own)
+                .map(|other| (position - other as f64) / (own as f64 - other as f64))
+                .product()
+        };
+        node(0) + (1..self.nodes).map(|own| weight(own) * (node(own) - node(0))).sum::<f64>()
+    }
+}

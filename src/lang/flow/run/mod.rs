@@ -1,0 +1,218 @@
+//! A flow model as a [`Run`](sim::Run).
+//!
+//! A step works on copies and is kept only when it is whole. So an interrupt or an error leaves the run where it
+//! was, and what a step does depends only on what a checkpoint holds.
+
+mod draws;
+mod events;
+mod history;
+mod rationing;
+mod saved;
+mod services;
+mod stepping;
+mod system;
+
+use std::sync::Arc;
+
+pub use services::Services;
+
+use super::ast::Method;
+use super::lower::Plan;
+use super::program::VariableId;
+use super::solver::{Adaptive, Fixed, Memory, Point};
+use crate::kernel::Stop;
+use crate::sim::{self, Advance, Interrupt, Layout, ParameterValues, Settings};
+use crate::source::{Diagnostic, Report, Sources};
+use system::System;
+
+/// What all runs of one model share.
+pub struct Compiled {
+    pub plan: Plan,
+    pub layout: Arc<Layout>,
+    /// The variable behind each output.
+    pub outputs: Vec<VariableId>,
+    pub sources: Sources,
+}
+
+/// Why a step was not finished.
+enum Halt {
+    Interrupted,
+    Fault(Box<Diagnostic>),
+}
+
+impl From<Diagnostic> for Halt {
+    fn from(error: Diagnostic) -> Self {
+        Self::Fault(Box::new(error))
+    }
+}
+
+enum Solver {
+    Discrete,
+    Fixed(Fixed),
+    Adaptive(Box<Adaptive>),
+}
+
+/// The run at its last whole step. With the delays' histories, it is all that a checkpoint holds.
+struct Kept {
+    step: u64,
+    /// Every variable, and so the state too.
+    row: Vec<f64>,
+    /// The row before, where `last` reads it.
+    previous: Vec<f64>,
+    /// For each element of each event's condition, whether it held.
+    conditions: Vec<bool>,
+    solver: Memory,
+}
+
+pub struct Run {
+    compiled: Arc<Compiled>,
+    kept: Kept,
+    system: System,
+    solver: Solver,
+    /// Where the step being taken has got to, and where it goes next.
+    here: Point,
+    next: Point,
+    conditions: Vec<bool>,
+    /// Whether `here`, the system and the solver stand as the kept step left them.
+    is_in_step: bool,
+    warnings: Vec<Diagnostic>,
+    has_warned_of_flicker: bool,
+}
+
+impl Run {
+    /// A run with no state yet.
+    fn new(compiled: &Arc<Compiled>, settings: &Settings) -> Result<Self, Diagnostic> {
+        let plan = &compiled.plan;
+        plan.slots.check_memory()?;
+        let length = plan.slots.state_length;
+        let stocks: Vec<_> = plan.stocks().map(|stock| plan.slots.values(stock)).collect();
+        let is_stiff = plan.solver.method == Method::Stiff;
+        let conditions = vec![false; plan.slots.marks.iter().map(|marks| marks.len() - 1).sum()];
+        let kept = Kept {
+            step: 0,
+            row: vec![0.0; plan.slots.values_length],
+            previous: vec![0.0; if plan.slots.remembered().next().is_some() { plan.slots.values_length } else { 0 }],
+            conditions: conditions.clone(),
+            solver: Memory::new(stocks.len(), is_stiff),
+        };
+        let solver = match plan.solver.method {
+            Method::Discrete => Solver::Discrete,
+            Method::Euler => Solver::Fixed(Fixed::Euler),
+            Method::Rk4 => Solver::Fixed(Fixed::rk4(length)),
+            Method::Adaptive | Method::Stiff => Solver::Adaptive(Box::new(Adaptive::new(
+                stocks,
+                plan.solver.tolerance,
+                plan.timing.step_length(),
+                is_stiff,
+            ))),
+        };
+        Ok(Self {
+            compiled: compiled.clone(),
+            kept,
+            system: System::new(compiled.clone(), settings),
+            solver,
+            here: Point::zeros(length),
+            next: Point::zeros(length),
+            conditions,
+            is_in_step: false,
+            warnings: Vec::new(),
+            has_warned_of_flicker: false,
+        })
+    }
+
+    pub fn start(compiled: &Arc<Compiled>, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Self>, Report> {
+        let mut run = Self::new(compiled, settings)?;
+        run.system.listen_to(interrupt);
+        let outcome = run.initialise();
+        Ok(run.settled(outcome)?.then_some(run))
+    }
+
+    pub fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Result<Self, Report> {
+        let mut run = Self::new(compiled, settings)?;
+        saved::restore(&mut run, bytes)
+            .ok_or_else(|| Diagnostic::unplaced("the saved state does not fit this model"))?;
+        Ok(run)
+    }
+
+    /// Whether the work was finished, or else the error that stopped it.
+    fn settled(&mut self, outcome: Result<(), Halt>) -> Result<bool, Report> {
+        self.is_in_step = outcome.is_ok();
+        if outcome.is_err() {
+            self.system.services.histories.iter_mut().for_each(history::History::roll_back);
+        }
+        match outcome {
+            Ok(()) => Ok(true),
+            Err(Halt::Interrupted) => Ok(false),
+            Err(Halt::Fault(error)) => Err(Report::new(&self.compiled.sources, [*error])),
+        }
+    }
+}
+
+impl Plan {
+    fn stocks(&self) -> impl Iterator<Item = VariableId> {
+        (0..self.variables.len()).filter(|&id| self.variables[id].is_stock)
+    }
+
+    /// The name of one element of a variable; for a hidden one, of the variable that it is a part of.
+    fn element_name(&self, variable: VariableId, element: usize) -> String {
+        let stored = &self.variables[variable];
+        stored
+            .name
+            .split_once('#')
+            .map_or_else(|| stored.shape.element_name(&stored.name, element), |(owner, _)| owner.to_owned())
+    }
+}
+
+impl System {
+    fn halt(&self, stop: Stop) -> Halt {
+        match stop {
+            Stop::Interrupted => Halt::Interrupted,
+            Stop::Failed(code) => {
+                let error = &self.compiled.plan.failures[code as usize];
+                Diagnostic { message: format!("{}, at time {}", error.message, self.time_text()), ..error.clone() }
+                    .into()
+            }
+        }
+    }
+}
+
+impl sim::Run for Run {
+    fn layout(&self) -> &Arc<Layout> {
+        &self.compiled.layout
+    }
+
+    fn step(&self) -> u64 {
+        self.kept.step
+    }
+
+    fn time(&self) -> f64 {
+        self.compiled.plan.timing.clock(self.kept.step)
+    }
+
+    fn output(&self, index: usize) -> &[f64] {
+        &self.kept.row[self.compiled.plan.slots.values(self.compiled.outputs[index])]
+    }
+
+    fn advance(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
+        if self.kept.step >= self.compiled.plan.timing.steps {
+            return Ok(Advance::Finished);
+        }
+        self.system.listen_to(interrupt);
+        let outcome = self.take_step();
+        Ok(if self.settled(outcome)? { Advance::Stepped } else { Advance::Interrupted })
+    }
+
+    fn set_parameters(&mut self, values: &ParameterValues) {
+        self.system.set_parameters(values);
+        self.is_in_step = false;
+    }
+
+    fn take_warnings(&mut self) -> Option<Report> {
+        self.warnings.append(&mut self.system.warnings);
+        (!self.warnings.is_empty()).then(|| Report::new(&self.compiled.sources, self.warnings.drain(..)))
+    }
+
+    fn save(&self) -> Vec<u8> {
+        saved::save(self)
+    }
+}

@@ -1,0 +1,126 @@
+//! Keeping non-negative stocks from falling below zero, by capping the flows that drain them.
+//!
+//! A cap acts on the flow itself, so what one stock does not lose, another does not gain.
+
+use crate::lang::flow::ast::Rationing;
+use crate::lang::flow::lower::{Plan, Transfer};
+use crate::lang::flow::program::VariableId;
+
+/// Each round passes inflows one empty stock further on. Stopping early only holds some back for the next step.
+const MOST_ROUNDS: usize = 200;
+
+/// How fast a stock may be drained, beyond what flows into it.
+#[derive(Clone, Copy)]
+pub enum Reserve {
+    /// So as to last this long.
+    SpreadOver(f64),
+    /// As fast as it likes while it holds anything. The solver finds the moment when it runs out.
+    UntilEmpty,
+}
+
+/// For each tank, rates in its own unit; for each transfer, in the flow's.
+pub struct Rationer {
+    reserves: Vec<f64>,
+    demands: Vec<f64>,
+    supplies: Vec<f64>,
+    /// What is left of each supply while it is served in order.
+    remainders: Vec<f64>,
+    served: Vec<f64>,
+}
+
+/// The end that a flow of this sign drains, and the end that it fills.
+fn ends(transfer: &Transfer, rate: f64) -> [Option<(usize, f64)>; 2] {
+    if rate < 0.0 { [transfer.to, transfer.from] } else { [transfer.from, transfer.to] }
+}
+
+impl Rationer {
+    pub fn new(plan: &Plan) -> Self {
+        let per_tank = || vec![0.0; plan.tanks.len()];
+        let served = vec![0.0; plan.transfers.len()];
+        Self { reserves: per_tank(), demands: per_tank(), supplies: per_tank(), remainders: per_tank(), served }
+    }
+
+    pub fn begin_stretch(&mut self, plan: &Plan, state: &[f64], reserve: Reserve) {
+        for (rate, tank) in self.reserves.iter_mut().zip(&plan.tanks) {
+            *rate = match reserve {
+                _ if state[tank.slot] <= 0.0 => 0.0,
+                Reserve::SpreadOver(length) => state[tank.slot] / length,
+                Reserve::UntilEmpty => f64::INFINITY,
+            };
+        }
+    }
+
+    /// Sets the caps for flows that would be `wanted`. Whether any changed.
+    pub fn set_caps(&mut self, plan: &Plan, wanted: &[f64], caps: &mut [f64]) -> bool {
+        self.demands.fill(0.0);
+        for ((transfer, &rate), served) in plan.transfers.iter().zip(wanted).zip(&mut self.served) {
+            *served = rate.abs();
+            ends(transfer, rate)[0].inspect(|&(tank, factor)| self.demands[tank] += rate.abs() * factor);
+        }
+        self.total_supplies(plan, wanted);
+        if (0..plan.tanks.len()).any(|tank| self.is_short(tank)) {
+            // Building up from nothing keeps every round within the stocks' means.
+            self.served.fill(0.0);
+            for _ in 0..MOST_ROUNDS {
+                self.total_supplies(plan, wanted);
+                if !self.serve(plan, wanted) {
+                    break;
+                }
+            }
+        }
+        let mut changed = false;
+        for ((cap, served), rate) in caps.iter_mut().zip(&self.served).zip(wanted) {
+            let new = if *served < rate.abs() { *served } else { f64::INFINITY };
+            changed |= std::mem::replace(cap, new) != new;
+        }
+        changed
+    }
+
+    fn is_short(&self, tank: usize) -> bool {
+        self.supplies[tank] < self.demands[tank]
+    }
+
+    fn total_supplies(&mut self, plan: &Plan, wanted: &[f64]) {
+        self.supplies.copy_from_slice(&self.reserves);
+        for ((transfer, &rate), served) in plan.transfers.iter().zip(wanted).zip(&self.served) {
+            ends(transfer, rate)[1].inspect(|&(tank, factor)| self.supplies[tank] += served * factor);
+        }
+    }
+
+    /// Shares out the supplies. Whether any flow got more than before.
+    fn serve(&mut self, plan: &Plan, wanted: &[f64]) -> bool {
+        self.remainders.copy_from_slice(&self.supplies);
+        let mut grew = false;
+        for (index, (transfer, &rate)) in plan.transfers.iter().zip(wanted).enumerate() {
+            let served = match ends(transfer, rate)[0].filter(|&(tank, _)| self.is_short(tank)) {
+                None => rate.abs(),
+                Some((tank, factor)) if plan.tanks[tank].rationing == Rationing::Ordered => {
+                    let served = rate.abs().min(self.remainders[tank].max(0.0) / factor);
+                    self.remainders[tank] -= served * factor;
+                    served
+                }
+                Some((tank, _)) => rate.abs() * (self.supplies[tank] / self.demands[tank]),
+            };
+            grew |= std::mem::replace(&mut self.served[index], served) < served;
+        }
+        grew
+    }
+
+    /// Takes the rounding out of the rates of the stocks that are being drained to the limit, so that an empty one
+    /// stays exactly empty. Gives the stock and element of those that are `news`.
+    pub fn settle(
+        &self,
+        plan: &Plan,
+        rates: &mut [f64],
+        news: impl Fn(VariableId) -> bool,
+    ) -> Vec<(VariableId, usize)> {
+        let mut dry = Vec::new();
+        for (index, tank) in plan.tanks.iter().enumerate().filter(|&(index, _)| self.is_short(index)) {
+            if (rates[tank.slot] + self.reserves[index]).abs() <= 16.0 * f64::EPSILON * self.supplies[index] {
+                rates[tank.slot] = -self.reserves[index];
+            }
+            dry.extend(news(tank.stock).then(|| (tank.stock, tank.slot - plan.slots.values(tank.stock).start)));
+        }
+        dry
+    }
+}

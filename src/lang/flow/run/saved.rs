@@ -1,0 +1,80 @@
+//! A run's state as a checkpoint holds it.
+//!
+//! Values are stored under their variables' names, so a later release is free to lay them out otherwise.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::Run;
+use super::history::Past;
+use crate::lang::flow::lower::Plan;
+use crate::lang::flow::program::VariableId;
+use crate::lang::flow::solver::Memory;
+
+/// Stored by position: a change of form is a new variant at the end, and the old ones stay readable.
+#[derive(Serialize, Deserialize)]
+enum Saved {
+    First {
+        step: u64,
+        /// The stocks and the outputs.
+        row: BTreeMap<String, Vec<f64>>,
+        /// What `last` reads.
+        previous: BTreeMap<String, Vec<f64>>,
+        /// In the written order of the events.
+        conditions: Vec<bool>,
+        /// Without its peaks, which go by name.
+        solver: Memory,
+        peaks: BTreeMap<String, f64>,
+        delays: BTreeMap<String, Past>,
+    },
+}
+
+fn in_row(plan: &Plan) -> impl Iterator<Item = VariableId> {
+    (0..plan.variables.len()).filter(|&id| plan.variables[id].is_stock || plan.variables[id].is_output)
+}
+
+pub fn save(run: &Run) -> Vec<u8> {
+    let (plan, kept) = (&run.compiled.plan, &run.kept);
+    let name = |id: VariableId| plan.variables[id].name.clone();
+    let mut solver = kept.solver.clone();
+    let saved = Saved::First {
+        step: kept.step,
+        row: in_row(plan).map(|id| (name(id), kept.row[plan.slots.values(id)].to_vec())).collect(),
+        previous: plan
+            .slots
+            .remembered()
+            .map(|(id, _)| (name(id), kept.previous[plan.slots.values(id)].to_vec()))
+            .collect(),
+        conditions: kept.conditions.clone(),
+        peaks: plan.stocks().map(name).zip(std::mem::take(&mut solver.peaks)).collect(),
+        solver,
+        delays: plan
+            .delays
+            .iter()
+            .zip(&run.system.services.histories)
+            .map(|(line, history)| (name(line.variable), history.past.clone()))
+            .collect(),
+    };
+    postcard::to_stdvec(&saved).expect("numbers, names and lists can always be written")
+}
+
+/// `None` if the bytes are not a state of this model.
+pub fn restore(run: &mut Run, bytes: &[u8]) -> Option<()> {
+    let Saved::First { step, row, previous, conditions, solver, peaks, mut delays } =
+        postcard::from_bytes(bytes).ok()?;
+    let (plan, kept) = (&run.compiled.plan, &mut run.kept);
+    let fill = |target: &mut [f64], saved: &BTreeMap<String, Vec<f64>>, id: VariableId| {
+        let (values, range) = (saved.get(&plan.variables[id].name)?, plan.slots.values(id));
+        (values.len() == range.len()).then(|| target[range].copy_from_slice(values))
+    };
+    in_row(plan).try_for_each(|id| fill(&mut kept.row, &row, id))?;
+    plan.slots.remembered().try_for_each(|(id, _)| fill(&mut kept.previous, &previous, id))?;
+    for (line, history) in plan.delays.iter().zip(&mut run.system.services.histories) {
+        history.restore(delays.remove(&plan.variables[line.variable].name)?)?;
+    }
+    kept.solver = solver;
+    kept.solver.peaks = plan.stocks().map(|id| peaks.get(&plan.variables[id].name).copied()).collect::<Option<_>>()?;
+    (step <= plan.timing.steps && conditions.len() == kept.conditions.len())
+        .then(|| (kept.step, kept.conditions) = (step, conditions))
+}

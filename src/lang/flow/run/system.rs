@@ -1,0 +1,244 @@
+//! The model's equations at one moment: what the kernels are given, and running them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::rationing::{Rationer, Reserve};
+use super::{Compiled, Halt, Services};
+use crate::kernel::{Frame, Kernel, Stop};
+use crate::lang::flow::ast::{CurveStyle, Method};
+use crate::lang::flow::lower::{Plan, STEP_LENGTH};
+use crate::lang::flow::program::VariableId;
+use crate::lang::flow::solver::{Ode, Point, all_finite};
+use crate::lang::flow::timing::{SAME_TIME, TimeValue};
+use crate::sim::{Interrupt, ParameterValues, Settings};
+use crate::source::Diagnostic;
+
+/// Flows that read capped flows change the caps in turn. This many rounds settle any ordinary chain of them.
+const MOST_RATIONING_ROUNDS: usize = 12;
+
+pub struct System {
+    pub compiled: Arc<Compiled>,
+    pub given: Vec<f64>,
+    pub values: Vec<f64>,
+    pub services: Services,
+    pub warnings: Vec<Diagnostic>,
+    /// The present model step, in the solver's time and on the run's clock.
+    pub times: Range<f64>,
+    clock: Range<f64>,
+    /// How far apart two times in this step may be and still be the same.
+    pub slack: f64,
+    rationer: Rationer,
+    has_run_dry: Vec<bool>,
+    interrupt: Interrupt,
+}
+
+impl System {
+    pub fn new(compiled: Arc<Compiled>, settings: &Settings) -> Self {
+        let plan = &compiled.plan;
+        let mut system = Self {
+            given: vec![0.0; plan.slots.given_length],
+            values: vec![0.0; plan.slots.values_length],
+            services: Services::for_model(plan, settings.seed),
+            warnings: Vec::new(),
+            times: 0.0..0.0,
+            clock: 0.0..0.0,
+            slack: 0.0,
+            rationer: Rationer::new(plan),
+            has_run_dry: vec![false; plan.variables.len()],
+            interrupt: Interrupt::default(),
+            compiled,
+        };
+        system.set_parameters(&settings.parameters);
+        system
+    }
+
+    pub fn listen_to(&mut self, interrupt: &Interrupt) {
+        if !self.interrupt.is(interrupt) {
+            self.interrupt = interrupt.clone();
+        }
+    }
+
+    pub fn set_parameters(&mut self, values: &ParameterValues) {
+        for (parameter, range) in self.compiled.plan.parameters.iter().enumerate() {
+            self.given[range.clone()]
+                .iter_mut()
+                .enumerate()
+                .for_each(|(element, slot)| *slot = values.get(parameter, element).as_real());
+        }
+    }
+
+    /// Sets what holds through a model step. `previous` is the row before it.
+    pub fn begin_step(&mut self, step: u64, previous: &[f64]) {
+        let Plan { timing, slots, .. } = &self.compiled.plan;
+        self.times = timing.time(step)..timing.time(step + 1);
+        self.clock =
+            if timing.calendar.is_some() { timing.clock(step)..timing.clock(step + 1) } else { self.times.clone() };
+        self.slack = SAME_TIME * timing.step_length() + 4.0 * f64::EPSILON * self.times.start.abs();
+        timing.describe_step(step, &mut self.given);
+        self.given[STEP_LENGTH] =
+            if step + 1 == timing.steps { timing.last_step_length() } else { timing.step_length() };
+        if !previous.is_empty() {
+            slots
+                .remembered()
+                .for_each(|(variable, range)| self.given[range].copy_from_slice(&previous[slots.values(variable)]));
+        }
+        self.services.begin_step(step, self.slack);
+    }
+
+    /// Sets what holds from `from` until `until`, with no jump between: held inputs, and what the stocks can spare.
+    pub fn begin_stretch(&mut self, from: &Point, until: f64) {
+        let plan = &self.compiled.plan;
+        self.services.stretch_start = from.time;
+        for (series, range) in plan.inputs.iter().filter(|(series, _)| series.style == CurveStyle::Hold) {
+            let value = series.at(self.on_clock(from.time + self.slack));
+            self.given[range.clone()].fill(value);
+        }
+        let reserve = if plan.is_adaptive() { Reserve::UntilEmpty } else { Reserve::SpreadOver(until - from.time) };
+        self.rationer.begin_stretch(plan, &from.state, reserve);
+    }
+
+    /// The time of the first point of an input after `time` that the solver must stop at, or infinity.
+    pub fn next_input_point(&self, time: f64) -> f64 {
+        let plan = &self.compiled.plan;
+        // A fixed step is not cut at a mere bend. An adaptive one is, or it might stride over a short spike.
+        let matters = |style| style == CurveStyle::Hold || plan.is_adaptive();
+        let series = plan.inputs.iter().map(|(series, _)| series).filter(|series| matters(series.style));
+        let next = series
+            .filter_map(|series| series.xs.get(series.piece(self.on_clock(time + self.slack))).copied())
+            .reduce(f64::min);
+        next.map_or(f64::INFINITY, |next| carried(next, &self.clock, &self.times))
+    }
+
+    fn on_clock(&self, time: f64) -> f64 {
+        carried(time, &self.times, &self.clock)
+    }
+
+    /// The time of the last evaluation, as results spell it.
+    pub fn time_text(&self) -> String {
+        let time = self.on_clock(self.given[TimeValue::Now as usize]);
+        let timeline = &self.compiled.layout.timeline;
+        // Twelve digits leave out the noise of a located moment.
+        timeline.clock.text(format!("{time:.11e}").parse().unwrap_or(time))
+    }
+
+    fn set_time(&mut self, time: f64) {
+        let plan = &self.compiled.plan;
+        self.given[TimeValue::Now as usize] = time;
+        self.given[TimeValue::FractionalStep as usize] = (time - self.times.start) / plan.timing.step_length();
+        self.services.now = time;
+        for (series, range) in plan.inputs.iter().filter(|(series, _)| series.style != CurveStyle::Hold) {
+            let value = series.at(self.on_clock(time));
+            self.given[range.clone()].fill(value);
+        }
+    }
+
+    /// Runs a kernel that changes the state.
+    pub fn update(&mut self, kernel: fn(&Plan) -> Option<&Kernel>, time: f64, state: &mut [f64]) -> Result<(), Halt> {
+        self.set_time(time);
+        let plan = &self.compiled.plan;
+        let Some(kernel) = kernel(plan) else { return Ok(()) };
+        self.given[plan.slots.caps.clone()].fill(f64::INFINITY);
+        let host = &mut self.services.host(&plan.curves, &plan.draws);
+        let frame =
+            Frame { reads: &[&self.given], writes: &mut [state, &mut self.values], host, interrupt: &self.interrupt };
+        kernel.run(frame).map_err(|stop| self.halt(stop))?;
+        for (stock, element) in std::mem::take(&mut self.services.ran_dry) {
+            self.note_dry(stock, element);
+        }
+        Ok(())
+    }
+
+    /// Works out every variable, into `values`, and the rates of `point`.
+    pub fn evaluate(&mut self, point: &mut Point) -> Result<(), Halt> {
+        self.run(true, point.time, &point.state, &mut point.rates).map_err(|stop| self.halt(stop))?;
+        self.values[..point.state.len()].copy_from_slice(&point.state);
+        Ok(())
+    }
+
+    fn run(&mut self, everything: bool, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop> {
+        if self.interrupt.is_raised() {
+            return Err(Stop::Interrupted);
+        }
+        self.set_time(time);
+        let plan = &self.compiled.plan;
+        let kernel = plan.rates.as_ref().filter(|_| !everything).unwrap_or(&plan.row);
+        let (caps, uncapped) = (plan.slots.caps.clone(), plan.slots.uncapped.clone());
+        self.given[caps.clone()].fill(f64::INFINITY);
+        for _ in 0..MOST_RATIONING_ROUNDS {
+            let host = &mut self.services.host(&plan.curves, &plan.draws);
+            let writes = &mut [&mut self.values[..], &mut *rates];
+            kernel.run(Frame { reads: &[&self.given, state], writes, host, interrupt: &self.interrupt })?;
+            if caps.is_empty() {
+                return Ok(());
+            }
+            if !self.rationer.set_caps(plan, &self.values[uncapped.clone()], &mut self.given[caps.clone()]) {
+                break;
+            }
+        }
+        let dry = self.rationer.settle(plan, rates, |stock| !self.has_run_dry[stock]);
+        dry.into_iter().for_each(|(stock, element)| self.note_dry(stock, element));
+        Ok(())
+    }
+
+    fn note_dry(&mut self, stock: VariableId, element: usize) {
+        if !std::mem::replace(&mut self.has_run_dry[stock], true) {
+            let plan = &self.compiled.plan;
+            let (name, time) = (plan.element_name(stock, element), self.time_text());
+            let message =
+                format!("the outflows of `{name}` were first limited at time {time}, to keep it from falling below 0");
+            self.warnings.push(Diagnostic::warning(plan.variables[stock].span, message));
+        }
+    }
+
+    /// Refuses `values` if a stock or an output is not finite, blaming the first such in `order`.
+    pub fn check_finite(&self, order: &[VariableId], length: usize) -> Result<(), Halt> {
+        if all_finite(&self.values[..length]) {
+            return Ok(());
+        }
+        let plan = &self.compiled.plan;
+        let checked = order.iter().filter(|&&id| plan.variables[id].is_output || plan.variables[id].is_stock);
+        let culprit =
+            checked.map(|&id| (id, &self.values[plan.slots.values(id)])).find(|(_, values)| !all_finite(values));
+        let Some((variable, values)) = culprit else { return Ok(()) };
+        let element = values.iter().position(|value| !value.is_finite()).unwrap_or(0);
+        Err(self.not_finite(variable, element, values[element]))
+    }
+
+    pub fn not_finite(&self, variable: VariableId, element: usize, value: f64) -> Halt {
+        let plan = &self.compiled.plan;
+        let (what, hint) = match value.is_nan() {
+            true => ("not a number (NaN)", "look for 0/0, or for a root, a power or a logarithm of a negative number"),
+            false => ("infinite", "look for a division by zero, or for growth without a limit"),
+        };
+        let message = format!(
+            "`{}` is not finite at time {}: it is {what}",
+            plan.element_name(variable, element),
+            self.time_text()
+        );
+        let error = Diagnostic::error(plan.variables[variable].span, message).with_hint(hint);
+        match plan.solver.method {
+            Method::Euler | Method::Rk4 if self.services.now > plan.timing.start => {
+                error.with_hint("a fixed step that is too long can overshoot; try `solver adaptive`").into()
+            }
+            _ => error.into(),
+        }
+    }
+}
+
+impl Ode for System {
+    fn rates(&mut self, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop> {
+        self.run(false, time, state, rates)
+    }
+}
+
+impl Plan {
+    pub(super) fn is_adaptive(&self) -> bool {
+        matches!(self.solver.method, Method::Adaptive | Method::Stiff)
+    }
+}
+
+/// The point of `to` that is as far along it as `time` is along `from`.
+fn carried(time: f64, from: &Range<f64>, to: &Range<f64>) -> f64 {
+    if from == to { time } else { to.start + (time - from.start) / (from.end - from.start) * (to.end - to.start) }
+}

@@ -1,0 +1,175 @@
+//! Solving `(I - weight * J) x = b` for the implicit solver, where J is the Jacobian of the rates, by differences.
+//!
+//! A small system is factorised. A large one is solved by GMRES (Saad and Schultz, 1986), which needs only products
+//! of J with vectors, so that time and memory stay in proportion to the number of stocks.
+
+use faer::linalg::solvers::{PartialPivLu, Solve};
+use faer::{Mat, MatMut};
+
+use super::{Ode, Point, all_finite};
+use crate::kernel::Stop;
+
+const LARGEST_DENSE: usize = 300;
+const MOST_DIRECTIONS: usize = 30;
+/// GMRES stops when the residual has shrunk by this much. Newton's method mends the rest.
+const ENOUGH: f64 = 1e-3;
+/// The square root of the precision, which balances rounding against curvature in a difference.
+const NUDGE: f64 = 1.5e-8;
+
+pub struct Linear {
+    /// Where J is taken, with the rates there. `None` until it has been.
+    base: Option<Point>,
+    weight: f64,
+    nudged: Point,
+    method: Method,
+}
+
+enum Method {
+    Dense { jacobian: Mat<f64>, factors: Option<PartialPivLu<f64>> },
+    Iterative { directions: Vec<Vec<f64>> },
+}
+
+impl Linear {
+    pub fn new(length: usize) -> Self {
+        let method = match length {
+            0..=LARGEST_DENSE => Method::Dense { jacobian: Mat::zeros(length, length), factors: None },
+            _ => Method::Iterative { directions: Vec::new() },
+        };
+        Self { base: None, weight: 0.0, nudged: Point::zeros(length), method }
+    }
+
+    pub fn forget(&mut self) {
+        self.base = None;
+    }
+
+    pub fn fastest_rate(&self) -> Option<f64> {
+        let Method::Dense { jacobian, .. } = &self.method else { return None };
+        Some(jacobian.col_iter().map(|column| column.iter().map(|entry| entry.abs()).sum()).fold(0.0, f64::max))
+    }
+
+    /// Gets ready to solve near `at`, with an earlier J if there is one worth keeping. Whether J is that of `at`.
+    pub fn prepare(&mut self, ode: &mut impl Ode, at: &Point, scales: &[f64], weight: f64) -> Result<bool, Stop> {
+        let is_dense = matches!(self.method, Method::Dense { .. });
+        let keeps = self.base.as_ref().is_some_and(|base| is_dense || base.time == at.time);
+        if !keeps {
+            let mut base = at.clone();
+            // The rates of `at` may come from a stage formula, too roughly to take differences from.
+            ode.rates(base.time, &base.state, &mut base.rates)?;
+            self.base = Some(base);
+        }
+        let Some(base) = &self.base else { unreachable!("set above") };
+        if let Method::Dense { jacobian, factors } = &mut self.method {
+            if !keeps {
+                differentiate(ode, base, scales, weight, &mut self.nudged, jacobian)?;
+            }
+            if !keeps || weight != self.weight {
+                let entry = |row, column| f64::from(row == column) - weight * jacobian[(row, column)];
+                *factors = Some(Mat::from_fn(scales.len(), scales.len(), entry).partial_piv_lu());
+            }
+        }
+        self.weight = weight;
+        Ok(base.time == at.time)
+    }
+
+    /// Turns b into x. False if it cannot.
+    pub fn solve(&mut self, ode: &mut impl Ode, scales: &[f64], vector: &mut [f64]) -> Result<bool, Stop> {
+        let (Some(base), true) = (&self.base, all_finite(vector)) else { return Ok(false) };
+        let directions = match &mut self.method {
+            Method::Iterative { directions } => directions,
+            Method::Dense { factors, .. } => {
+                let length = vector.len();
+                factors
+                    .as_ref()
+                    .inspect(|factors| factors.solve_in_place(MatMut::from_column_major_slice_mut(vector, length, 1)));
+                return Ok(all_finite(vector));
+            }
+        };
+        // In units of the scales, every stock counts alike.
+        let (nudged, weight) = (&mut self.nudged, self.weight);
+        let reach = NUDGE * base.state.iter().zip(scales).map(|(value, scale)| value.abs() / scale).fold(1.0, f64::max);
+        let apply = |direction: &[f64], product: &mut [f64]| {
+            let nudge = reach / direction.iter().fold(f64::MIN_POSITIVE, |largest, entry| largest.max(entry.abs()));
+            (0..scales.len()).for_each(|i| nudged.state[i] = base.state[i] + nudge * direction[i] * scales[i]);
+            ode.rates(base.time, &nudged.state, &mut nudged.rates)?;
+            (0..scales.len()).for_each(|i| {
+                product[i] = direction[i] - weight * (nudged.rates[i] - base.rates[i]) / (nudge * scales[i])
+            });
+            Ok(())
+        };
+        vector.iter_mut().zip(scales).for_each(|(value, scale)| *value /= scale);
+        let converged = gmres(apply, vector, directions)?;
+        vector.iter_mut().zip(scales).for_each(|(value, scale)| *value *= scale);
+        Ok(converged)
+    }
+}
+
+fn differentiate(
+    ode: &mut impl Ode,
+    at: &Point,
+    scales: &[f64],
+    weight: f64,
+    nudged: &mut Point,
+    jacobian: &mut Mat<f64>,
+) -> Result<(), Stop> {
+    nudged.state.copy_from_slice(&at.state);
+    for (column, &value) in at.state.iter().enumerate() {
+        // A stock at zero is nudged by a share of what the step will bring it.
+        nudged.state[column] = value + (NUDGE * value.abs().max((weight * at.rates[column]).abs())).max(scales[column]);
+        ode.rates(at.time, &nudged.state, &mut nudged.rates)?;
+        for row in 0..at.state.len() {
+            let slope = (nudged.rates[row] - at.rates[row]) / (nudged.state[column] - value);
+            jacobian[(row, column)] = if slope.is_finite() { slope } else { 0.0 };
+        }
+        nudged.state[column] = value;
+    }
+    Ok(())
+}
+
+/// Turns `vector` into the solution of `apply(x) = vector`. False if that takes too many directions.
+fn gmres(
+    mut apply: impl FnMut(&[f64], &mut [f64]) -> Result<(), Stop>,
+    vector: &mut [f64],
+    directions: &mut Vec<Vec<f64>>,
+) -> Result<bool, Stop> {
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let size = dot(vector, vector).sqrt();
+    if size == 0.0 {
+        return Ok(true);
+    }
+    // The columns of the triangular factor, the rotations that made it so, and the right side after them.
+    let (mut columns, mut rotations, mut right) = (Vec::<Vec<f64>>::new(), Vec::<(f64, f64)>::new(), vec![size]);
+    let mut next_size = size;
+    for count in 1..=MOST_DIRECTIONS {
+        directions.resize_with(directions.len().max(count), || vec![0.0; vector.len()]);
+        directions[count - 1].iter_mut().zip(&*vector).for_each(|(entry, value)| *entry = value / next_size);
+        apply(&directions[count - 1], vector)?;
+        let mut column = Vec::new();
+        for direction in &directions[..count] {
+            let along = dot(direction, vector);
+            vector.iter_mut().zip(direction).for_each(|(value, entry)| *value -= along * entry);
+            column.push(along);
+        }
+        next_size = dot(vector, vector).sqrt();
+        for (row, (cosine, sine)) in rotations.iter().enumerate() {
+            (column[row], column[row + 1]) =
+                (cosine * column[row] + sine * column[row + 1], cosine * column[row + 1] - sine * column[row]);
+        }
+        let diagonal = column[count - 1].hypot(next_size);
+        let (cosine, sine) = (column[count - 1] / diagonal, next_size / diagonal);
+        column[count - 1] = diagonal;
+        columns.push(column);
+        rotations.push((cosine, sine));
+        right.push(-sine * right[count - 1]);
+        right[count - 1] *= cosine;
+        if right[count].abs() <= ENOUGH * size {
+            vector.fill(0.0);
+            for (at, column) in columns.iter().enumerate().rev() {
+                let share = right[at] / column[at];
+                right.iter_mut().zip(column).for_each(|(value, entry)| *value -= share * entry);
+                vector.iter_mut().zip(&directions[at]).for_each(|(value, entry)| *value += share * entry);
+            }
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
