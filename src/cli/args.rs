@@ -40,6 +40,17 @@ pub enum Action {
         #[arg(long, value_name = "N", default_value_t = Settings::DEFAULT_SEED)]
         seed: u64,
     },
+    /// Convert an XMILE model, such as Stella saves, to a flow model
+    Import {
+        /// A .xmile, .stmx or .itmx file
+        file: PathBuf,
+        /// Write the model here, and its diagram in a project beside it [default: print the model]
+        #[arg(short, long, value_name = "OUT.flow")]
+        output: Option<PathBuf>,
+        /// Replace a model that is already there
+        #[arg(long, requires = "output")]
+        force: bool,
+    },
 }
 
 #[derive(Args)]

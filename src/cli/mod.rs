@@ -1,6 +1,7 @@
 //! The command line. Standard output holds only results, and everything else goes to standard error.
 
 mod args;
+mod import;
 mod launch;
 mod menu;
 mod run;
@@ -30,6 +31,7 @@ pub fn main_with(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -> 
         Some(Action::Eval { expression, seed }) => lang::flow::evaluate(&expression, seed)
             .and_then(|value| terminal::print(&format!("{value}\n")))
             .map(succeeded),
+        Some(Action::Import { file, output, force }) => import::import(&file, output.as_deref(), force).map(succeeded),
     };
     outcome.unwrap_or_else(|report| {
         terminal::report(&report);

@@ -78,11 +78,14 @@ pub fn compile(path: &Path, options: &Options) -> Compiled {
         Ok(text) => text,
         Err(error) => return Compiled::failed(error),
     };
-    limits::with_deep_stack(|| match Language::of(path) {
+    limits::with_deep_stack(|| {
+        match Language::of(path) {
         Some(Language::Flow) => flow::compile(path, text, options),
+        None if flow::xmile::is_xmile(path) => flow::xmile::compile(path, text, options),
         None => Compiled::failed(
             Diagnostic::unplaced(format!("cannot tell what kind of model `{}` is", path.display()))
-                .with_hint("the name of a stock-and-flow model ends in `.flow`"),
+                .with_hint("the name of a stock-and-flow model ends in `.flow`, and that of an XMILE file in `.xmile`, `.stmx` or `.itmx`"),
         ),
+    }
     })
 }

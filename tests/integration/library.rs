@@ -25,6 +25,6 @@ fn clones_of_a_model_run_at_once_with_values_of_their_own() {
 
 #[test]
 fn results_too_large_for_memory_are_refused_before_the_run() {
-    let folder = Folder::with(&[("m.flow", "time 0 to 1e13\nvar v { time.now }")]);
+    let folder = Folder::with(&[("m.flow", "time 0 to 1e12\nvar v { time.now }")]);
     assert!(Model::load(folder.path("m.flow")).unwrap().run().unwrap_err().to_string().contains("memory"));
 }

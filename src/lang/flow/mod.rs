@@ -26,6 +26,7 @@ mod solver;
 mod term;
 mod timing;
 mod unit_names;
+pub mod xmile;
 
 use std::path::Path;
 use std::sync::Arc;
