@@ -159,7 +159,7 @@ fn parse_values(parameters: &[Parameter], target: Target, text: &str) -> Result<
 fn parse_value(parameter: &Parameter, text: &str) -> Result<Value, Diagnostic> {
     /// Past this, a real number no longer tells neighbouring whole numbers apart.
     const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
-    let plain = text.replace('−', "-").to_ascii_lowercase();
+    let plain = text.trim_matches(['"', '\'']).replace('−', "-").to_ascii_lowercase();
     let real = plain.parse::<f64>().ok().filter(|value| value.is_finite());
     let (value, wanted) = match parameter.default.first() {
         Some(Value::Real(_)) | None => (real.map(Value::Real), "a finite number"),
@@ -199,7 +199,7 @@ mod tests {
 
     #[test]
     fn sets_scalars_elements_and_lists() {
-        assert_eq!(set("rate = 2e-1").unwrap().all(0), [Value::Real(0.2)]);
+        assert_eq!(set("rate = '2e-1'").unwrap().all(0), [Value::Real(0.2)]);
         assert_eq!(set("capacity[ south ]=300").unwrap().all(1), [Value::Real(100.0), Value::Real(300.0)]);
         assert_eq!(set("capacity := [1 2]").unwrap().all(1), [Value::Real(1.0), Value::Real(2.0)]);
         assert_eq!(set("panic_at=1e3").unwrap().all(2), [Value::Integer(1000)]);

@@ -105,6 +105,10 @@ impl<'a> Table<'a> {
         })
     }
 
+    pub fn has_column(&self, name: &str) -> bool {
+        self.grid.cells(self.header).any(|heading| folded(heading) == folded(name))
+    }
+
     /// The first column that is called `name`, whatever unit follows in brackets.
     pub fn column_like(&self, name: &str) -> Option<usize> {
         (0..self.width()).find(|&column| bare(self.heading(column)) == name)
@@ -156,7 +160,8 @@ fn is_unit(cell: &str) -> bool {
 
 /// A name without its letter case, its way of storing accents, or its choice of space or underscore.
 pub fn folded(name: &str) -> String {
-    let name = name.nfkc().collect::<String>().to_lowercase();
+    // By way of capitals, in which ß is SS.
+    let name = name.nfkc().collect::<String>().to_uppercase().to_lowercase();
     let words = name.trim_start_matches('#').split(|c: char| c.is_whitespace() || c == '_');
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }

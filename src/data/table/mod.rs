@@ -19,7 +19,7 @@ use std::collections::hash_map::{Entry, HashMap};
 use std::path::{Path, PathBuf};
 
 pub use date::DateOrder;
-use grid::Grid;
+use grid::{Grid, Origin};
 use header::Table;
 pub use number::DecimalMark;
 pub use preview::{ColumnKind, ColumnPreview, Preview};
@@ -43,12 +43,25 @@ impl Tables {
 
     /// One column against time.
     pub fn series(&mut self, request: &SeriesRequest) -> Result<Series, Diagnostic> {
-        Table::find(self.grid(&request.path, request.sheet.as_deref())?, Some(&request.column))?.series(request)
+        let sheet = request.sheet.clone().or_else(|| self.other_sheet_with(&request.path, &request.column));
+        Table::find(self.grid(&request.path, sheet.as_deref())?, Some(&request.column))?.series(request)
     }
 
     /// The columns and first rows of a file; in a workbook, of `sheet` or else the first that holds anything.
     pub fn preview(&mut self, path: &Path, sheet: Option<&str>) -> Result<Preview, Diagnostic> {
         Ok(Table::find(self.grid(path, sheet)?, None)?.preview())
+    }
+
+    /// The only sheet that has `column`, if the first does not, as when a workbook opens with its notes.
+    fn other_sheet_with(&mut self, path: &Path, column: &str) -> Option<String> {
+        let has_column = |grid: &Grid| Table::find(grid, Some(column)).is_ok_and(|table| table.has_column(column));
+        let first = self.grid(path, None).ok()?;
+        let mut sheets = match &first.origin {
+            Origin::Workbook { sheets, .. } if !has_column(first) => sheets.clone(),
+            _ => return None,
+        };
+        sheets.retain(|sheet| self.grid(path, Some(sheet)).is_ok_and(has_column));
+        sheets.pop().filter(|_| sheets.is_empty())
     }
 
     fn grid(&mut self, path: &Path, sheet: Option<&str>) -> Result<&Grid, Diagnostic> {

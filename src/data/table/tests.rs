@@ -52,6 +52,14 @@ fn every_ordinary_spelling_gives_the_same_series() {
 }
 
 #[test]
+fn a_name_is_found_however_its_letters_are_stored() {
+    for (heading, name) in [("GRÖSSE", "Größe"), ("Tempe\u{301}rature", "Température"), ("Temp Max", "temp_max")] {
+        let request = SeriesRequest { column: name.into(), ..rain() };
+        assert_eq!(tables(format!("t,{heading}\n1,2")).series(&request).unwrap().values, [2.0]);
+    }
+}
+
+#[test]
 fn repeated_times_keep_their_order() {
     let series = tables("t,rain\n2,5\n1,4\n2,3\n").series(&rain()).unwrap();
     assert_eq!(series, Series { times: vec![1.0, 2.0, 2.0], values: vec![4.0, 5.0, 3.0] });
@@ -128,6 +136,8 @@ fn a_workbook_gives_its_dates_numbers_and_sheets() {
     assert_eq!(tables(WORKBOOK).series(&dated()).unwrap().values, [1.234, 2.5]);
     let counts = |column: &str| SeriesRequest { sheet: Some("counts".into()), column: column.into(), ..rain() };
     assert_eq!(tables(WORKBOOK).series(&counts("voles")).unwrap().values, [12.0, 30.0]);
+    let on_any_sheet = SeriesRequest { sheet: None, ..counts("voles") };
+    assert_eq!(tables(WORKBOOK).series(&on_any_sheet).unwrap().values, [12.0, 30.0]);
     assert_refused(WORKBOOK, &counts("doubled"), &["sheet `Counts`", "cell C2", "formula"]);
     assert_refused(&WORKBOOK[..900], &rain(), &["damaged"]);
 

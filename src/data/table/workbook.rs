@@ -9,6 +9,9 @@ use super::grid::{Grid, Origin};
 use super::header::folded;
 use crate::source::{Diagnostic, listed, number_text};
 
+/// As many as Excel allows.
+const MOST_COLUMNS: usize = 1 << 14;
+
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
 
 /// Whether the bytes start as a ZIP archive or as the compound file of older Excel does.
@@ -49,6 +52,9 @@ fn fill(grid: &mut Grid, workbook: &mut Workbook, sheet: &str) -> Result<(), Dia
     let mut add = |(row, column): (usize, usize), value: &Data| {
         if row < open_row || (row == open_row && column < grid.open_width()) {
             return Err(damaged(&"its cells are out of order"));
+        }
+        if column >= MOST_COLUMNS {
+            return Err(damaged(&"it has a cell past the last column"));
         }
         if row > open_row {
             grid.end_row(std::mem::replace(&mut open_row, row) + 1)?;
