@@ -5,6 +5,7 @@
 
 mod command_line;
 mod folder;
+mod import;
 mod library;
 mod resume;
 mod suites;

@@ -5,7 +5,7 @@
 //! unary     = ("-" | "+" | "NOT") unary | primary ("^" unary)?
 //! primary   = NUMBER | "(" expr ")" | "IF" expr "THEN" expr "ELSE" expr
 //!           | name ("[" subscript ("," subscript)* "]")? ("(" (expr ("," expr)*)? ")")?
-//! subscript = "*" (":" name)? | expr (":" expr)?
+//! subscript = "*" (":" name)? | name "!" | expr (":" expr)?
 //! ```
 
 use unicode_normalization::UnicodeNormalization;
@@ -217,6 +217,10 @@ fn subscript(input: &mut Input<'_>) -> Parsed<Subscript> {
         return opt(preceded(symbol(":"), name)).map(Subscript::All).parse_next(input);
     }
     let first = expression(input)?;
+    // Vensim's way to mark the dimension that a sum goes over.
+    if let Some(dimension) = first.plain_name().filter(|_| take(input, "!")) {
+        return Ok(Subscript::All(Some(dimension.to_owned())));
+    }
     Ok(if take(input, ":") { Subscript::Range(first, expression(input)?) } else { Subscript::One(first) })
 }
 

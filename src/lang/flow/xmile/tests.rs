@@ -156,7 +156,7 @@ fn subscripts_and_reductions_pick_the_right_elements() {
             (&["Age", "Patch"], "n[Patch, Age]", &[1.0, 3.0, 5.0, 2.0, 4.0, 6.0]),
             (&["Patch"], "chain", &[8.0, 4.0, 2.0]),
             (&["Patch"], "x / SUM(x) + SUM(n[Patch, *])", &[3.5, 7.0 + 1.0 / 6.0, 11.0 + 1.0 / 3.0]),
-            (&["Patch"], "SUM(x[*] * x[Patch]) + MAX(x, 2)", &[21.0, 8.0, 14.0]),
+            (&["Patch"], "SUM(x[Patch!] * x[Patch]) + MAX(x, 2)", &[21.0, 8.0, 14.0]),
             (&["Age"], "SUM(move[Age, *]) * 10 + SUM(move[*, Age])", &[34.0, 76.0]),
             (&[], "SUM(n[*, 1] * x[*]) + SUM(MAX(x[*], 2))", &[23.0]),
             (&[], "MEAN(n) + MIN(x[Patch]) + MAX(x[2:3]) + SUM(x[*:Edge]) + MAX(x, 0)", &[14.5]),

@@ -204,8 +204,11 @@ impl<'x> Reader<'x> {
             let scope = self.document.modules[module].parent.unwrap_or(ROOT);
             for connection in instance.all("connect") {
                 let [to, from] = ["to", "from"].map(|end| connection.attribute(end).unwrap_or_default());
-                let scopes = if to.contains('.') { [scope, module] } else { [module, scope] };
-                let Some(input) = scopes.into_iter().find_map(|scope| self.document.find(scope, to)) else {
+                let found = self
+                    .document
+                    .find(module, to)
+                    .or_else(|| self.document.find(scope, to).filter(|_| to.contains('.')));
+                let Some(input) = found else {
                     let message = format!("this connects to `{to}`, which is not in the model");
                     self.diagnostics.push(Diagnostic::error(connection.span, message));
                     continue;

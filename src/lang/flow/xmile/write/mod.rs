@@ -159,7 +159,7 @@ impl Writer<'_> {
         };
         let unit = match timing.unit.split_whitespace().collect::<Vec<_>>().join(" ") {
             _ if !self.time_unit.is_one() => format!(" {}", self.time_unit),
-            unit if unit.is_empty() => unit,
+            unit if unit.is_empty() || unit.eq_ignore_ascii_case("time") => String::new(),
             unit => format!("  # {unit}"),
         };
         let substeps = if substeps > 1 { format!(" substeps {substeps}") } else { String::new() };

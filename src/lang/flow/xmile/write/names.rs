@@ -59,7 +59,12 @@ impl Names {
         for id in order {
             let variable = &document.variables[id];
             let hides = |name: &str| document.lineage(variable.module).any(|outer| in_view[outer].contains(name));
-            let name = unused(&variable.name, |name| names.is_taken(variable.module, name) || hides(name));
+            let wanted = if hides(&unused(&variable.name, |_| false)) {
+                format!("{} here", variable.name)
+            } else {
+                variable.name.clone()
+            };
+            let name = unused(&wanted, |name| names.is_taken(variable.module, name) || hides(name));
             if read_from_afar.contains(&id) {
                 in_view[variable.module].insert(name.clone());
             }
