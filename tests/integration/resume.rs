@@ -3,14 +3,7 @@
 use crate::folder::{Folder, HARES};
 
 /// Everything that a state has to carry: history, draws, events and a stock that runs dry.
-const RESTLESS: &str = "time 0 to 6 step 0.5
-index patch { north, south }
-parameter growth over patch = 0.4, 0.7
-stock voles over patch nonnegative { 10 }
-flow births : out -> voles { growth * delay(voles, 0.8) + normal(0, 1) }
-flow deaths : voles -> out { 3 + 0.01 * smooth(voles, 2) * last(voles) }
-event cull at 1.2 every 2 { voles <- voles * 0.5 }
-";
+const RESTLESS: &str = include_str!("../samples/dump-1.flow");
 
 #[test]
 fn a_run_resumed_from_any_step_writes_the_same_bytes() {
@@ -54,6 +47,22 @@ fn a_wrong_dump_is_refused_with_its_reason_and_nothing_is_overwritten() {
     }
     folder.refuses("run m.flow --resume state --steps 2 --out out", 1, "already at step 5");
     assert_eq!((std::fs::read(folder.path("state")).unwrap(), folder.read("out/series.csv")), (state, results));
+}
+
+#[test]
+fn a_dump_in_the_first_format_still_goes_on() {
+    let folder = Folder::with(&[("m.flow", RESTLESS)]);
+    folder.write("state", include_bytes!("../samples/dump-1.dump"));
+    let whole = folder.run("run m.flow --seed 7 --set growth[south]=0.9 --outputs voles --schedule 12");
+    let last_row = |table: &str| -> Vec<f64> {
+        table.lines().last().unwrap().split(',').map(|cell| cell.parse().unwrap()).collect()
+    };
+    let (resumed, whole) = (last_row(&folder.run("run m.flow --resume state")), last_row(&whole));
+    // A later solver may take other inner steps up to the dump, within its tolerance.
+    assert!(
+        resumed.len() == 4 && resumed.iter().zip(&whole).all(|(a, b)| (a - b).abs() <= 1e-5 * b.abs()),
+        "{resumed:?}"
+    );
 }
 
 #[cfg(unix)]
