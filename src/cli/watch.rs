@@ -169,12 +169,14 @@ impl Watch {
 
 fn progress_bar(step: u64, last: Option<u64>) -> ProgressBar {
     let template = match last {
-        Some(_) => "{wide_bar} step {human_pos} of {human_len}, {eta} left (Ctrl-C pauses)",
+        // Short of the full width, or the terminal's own `^C` would wrap it and leave it behind.
+        Some(_) => "{bar:16} step {human_pos} of {human_len}, {eta} left (Ctrl-C pauses)",
         None => "{spinner} step {human_pos} (Ctrl-C pauses)",
     };
     let style = ProgressStyle::with_template(template).expect("the templates are well formed");
     let bar = ProgressBar::with_draw_target(last, ProgressDrawTarget::stderr()).with_style(style).with_position(step);
     // The steps before the bar appeared took longer than it knows.
+    bar.tick();
     bar.reset_eta();
     bar
 }

@@ -58,10 +58,6 @@ impl Simulation {
         Ok(Some(simulation))
     }
 
-    pub fn plan(&self) -> &Plan {
-        &self.plan
-    }
-
     pub fn output_control(&self) -> &OutputControl {
         &self.plan.output
     }
