@@ -24,6 +24,8 @@ mod run;
 mod shapes;
 mod solver;
 mod term;
+#[cfg(test)]
+mod tests;
 mod timing;
 mod unit_names;
 pub mod xmile;

@@ -23,6 +23,8 @@ const STEPS_WORTH_SWITCHING: f64 = 50.0;
 
 /// Progress is judged after this many attempts.
 const ATTEMPTS_PER_REVIEW: u32 = 1000;
+/// Most model steps take fewer, and are spared the search for jumps.
+const ATTEMPTS_BEFORE_SUSPICION: u32 = 100;
 /// The shortest step, as a share of a model step, once an equation has been found to flicker.
 const FLICKER_STEP: f64 = 1e-4;
 
@@ -134,7 +136,9 @@ impl Adaptive {
             let is_taken = error <= 1.0 || is_last_resort;
             // A step cut short by its end says nothing against the length that was proposed.
             self.memory.next_length = if growth >= 1.0 { proposed.max(length * growth) } else { length * growth };
-            self.review(error <= 1.0, if is_taken { length } else { 0.0 });
+            let is_suspect = self.tally.attempts >= ATTEMPTS_BEFORE_SUSPICION && !self.last_was_implicit;
+            let is_clean = error <= 1.0 && !(is_suspect && self.explicit.met_a_jump(from, to, &self.error));
+            self.review(is_clean, if is_taken { length } else { 0.0 });
             if is_taken {
                 self.vote(to, length);
                 return Ok(error.is_finite());
@@ -198,15 +202,15 @@ impl Adaptive {
         }
     }
 
-    /// Notices when the steps keep failing and get nowhere, which no smooth model makes them do.
+    /// Notices when the steps keep failing or meeting jumps, and get nowhere, which no smooth model makes them do.
     ///
     /// The cause is either a stock that holds nothing but rounding error, which a floor under the tolerance cures, or
     /// a choice such as `harvest if n > 50` that holds a stock at its threshold, which takes a floor under the step.
-    fn review(&mut self, succeeded: bool, progress: f64) {
+    fn review(&mut self, is_clean: bool, progress: f64) {
         let Self { tally, memory, .. } = self;
         *tally = Tally {
             attempts: tally.attempts + 1,
-            failures: tally.failures + u32::from(!succeeded),
+            failures: tally.failures + u32::from(!is_clean),
             progress: tally.progress + progress,
         };
         if tally.attempts < ATTEMPTS_PER_REVIEW || memory.is_flickering() {

@@ -47,6 +47,16 @@ impl Explicit {
         Ok(())
     }
 
+    /// Whether some rate jumped during the last step. Then the error is a fixed share of how much the stages differ,
+    /// where for smooth rates that share shrinks with the cube of the step.
+    pub fn met_a_jump(&self, from: &Point, to: &Point, error: &[f64]) -> bool {
+        error.iter().enumerate().any(|(i, error)| {
+            let spread = self.stages.iter().map(|stage| (stage[i] - from.rates[i]).abs()).fold(0.0, f64::max);
+            let is_rounding = spread <= 1e-9 * from.rates[i].abs();
+            !is_rounding && error.abs() > 5e-4 * (to.time - from.time) * spread
+        })
+    }
+
     /// The rate of the fastest process in the step that ended at `to`, from its last two stages, which share a time.
     pub fn fastest_rate(&self, to: &Point, scales: &[f64]) -> f64 {
         let distance =
