@@ -10,7 +10,7 @@ use std::path::Path;
 
 pub use ecolor::Color32 as Colour;
 use emath::{Align, Pos2, Rect};
-pub use palette::Palette;
+pub use palette::{Palette, rgb};
 pub use png::rasterise;
 
 use crate::source::Diagnostic;

@@ -14,7 +14,8 @@ pub struct Palette {
     series: [Colour; 8],
 }
 
-const fn rgb(hex: u32) -> Colour {
+/// A colour as it is written for the web.
+pub const fn rgb(hex: u32) -> Colour {
     Colour::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
 }
 

@@ -9,7 +9,7 @@ use emath::{Align, Rect, Vec2, pos2, vec2};
 pub use scale::{Mapping, Scale};
 pub use ticks::rounded_text;
 
-use super::drawing::{Drawing, Format, Palette, Text, font};
+use super::drawing::{Colour, Drawing, Format, Palette, Text, font};
 use crate::source::Diagnostic;
 
 /// 170 mm at 96 points an inch: the width of a journal's page.
@@ -30,7 +30,7 @@ pub struct Figure {
 pub struct Panel {
     pub x: Axis,
     pub y: Axis,
-    /// In painting order. The legend lists those that have a name.
+    /// In painting order. The legend lists those that have a name, and neighbours with the same name only once.
     pub series: Vec<Series>,
 }
 
@@ -97,7 +97,9 @@ impl Figure {
         let mut drawing = Drawing::new(Rect::from_min_size(pos2(0.0, 0.0), size));
         if let Some(panel) = self.panels.first() {
             let mapping = panel.mapping(drawing.bounds.shrink(5.0));
-            drawing.marks.extend(panel.series.iter().flat_map(|series| series.marks(&mapping, &Palette::LIGHT)));
+            let mut palette = Palette::LIGHT;
+            palette.paper = Colour::TRANSPARENT;
+            drawing.marks.extend(panel.series.iter().flat_map(|series| series.marks(&mapping, &palette)));
         }
         drawing
     }

@@ -81,7 +81,8 @@ impl Panel {
 
     /// Lists the named series along the top of `rect`, and returns where the list ends.
     fn draw_legend(&self, drawing: &mut Drawing, rect: Rect, palette: &Palette) -> f32 {
-        let named: Vec<_> = self.series.iter().filter(|series| !series.name.is_empty()).collect();
+        let mut named: Vec<_> = self.series.iter().filter(|series| !series.name.is_empty()).collect();
+        named.dedup_by_key(|series| &series.name);
         let most_rows = ((rect.height() / 80.0) as usize).clamp(1, MOST_LEGEND_ROWS);
         let (mut x, mut row) = (rect.left(), 0);
         for (position, series) in named.iter().enumerate() {
@@ -97,7 +98,12 @@ impl Panel {
                 drawing.add(Text::new(rest, pos2(x, y), TEXT, palette.muted).aligned(Align::Min));
                 break;
             }
-            drawing.add(series.key(pos2(x + 8.0, y), palette));
+            let is_shared = self.series.iter().any(|other| other.name == series.name && other.colour != series.colour);
+            drawing.add(series.key(
+                pos2(x + 8.0, y),
+                if is_shared { palette.muted } else { palette.series(series.colour) },
+                palette,
+            ));
             drawing.add(Text::new(name, pos2(x + 21.0, y), TEXT, palette.ink).aligned(Align::Min));
             x += width + 12.0;
         }

@@ -42,8 +42,7 @@ impl Series {
     }
 
     /// The sample beside its name in a legend, 16 wide.
-    pub(super) fn key(&self, centre: Pos2, palette: &Palette) -> Mark {
-        let colour = palette.series(self.colour);
+    pub(super) fn key(&self, centre: Pos2, colour: Colour, palette: &Palette) -> Mark {
         match self.style {
             Style::Line | Style::Faint => Mark::Line {
                 points: [-8.0, 8.0].map(|dx| pos2(centre.x + dx, centre.y)).into(),

@@ -11,6 +11,8 @@
 mod ast;
 mod check;
 mod curve;
+#[cfg(feature = "studio")]
+pub mod diagram;
 mod evaluate;
 mod fingerprint;
 mod highlight;

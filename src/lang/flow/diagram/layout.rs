@@ -1,0 +1,377 @@
+//! Finding places for the nodes that have none, without moving those that have.
+//!
+//! Stocks go on a grid. Then each valve, and after them each small node, tries many places and takes the one that
+//! costs least: covering something costs most, then bends and crossings, then the length of its pipe or arrows.
+//! A compartment is laid out by itself and moved into place as one piece.
+
+use emath::{Pos2, Rect, Vec2, pos2, vec2};
+
+use super::geometry::STOCK;
+use super::scene::{Shape, shapes};
+use super::{Graph, Kind, NodeId, Places, grid};
+
+/// From one stock on the grid to the next.
+const PITCH: Vec2 = vec2(260.0, 190.0);
+/// The room that a stock keeps around it for its flows.
+const ELBOW_ROOM: Vec2 = vec2(150.0, 60.0);
+const STEP: f32 = 20.0;
+/// The cost of covering something, in points of length.
+const CLASH: f32 = 10_000.0;
+
+/// Gives every node of `graph` a place.
+pub fn arrange(graph: &Graph, places: &mut Places) {
+    if graph.nodes.iter().all(|node| node.kind == Kind::Compartment || places.contains_key(&node.name)) {
+        return;
+    }
+    let mut neighbours = vec![Vec::new(); graph.nodes.len()];
+    for link in graph.links() {
+        neighbours[link.from].push(link.to);
+        neighbours[link.to].push(link.from);
+    }
+    let mut sheet = Sheet { graph, neighbours: &neighbours, shapes: shapes(graph, places) };
+    sheet.fill(None);
+    for id in graph.ids().filter(|&id| graph.nodes[id].kind != Kind::Compartment) {
+        places.extend(sheet.shapes[id].as_ref().map(|shape| (graph.nodes[id].name.clone(), shape.centre())));
+    }
+}
+
+struct Sheet<'a> {
+    graph: &'a Graph,
+    /// The nodes at the other ends of each node's arrows.
+    neighbours: &'a [Vec<NodeId>],
+    shapes: Vec<Option<Shape>>,
+}
+
+/// What stands near a node that is being placed.
+struct Surroundings {
+    /// Each with its node.
+    solids: Vec<(NodeId, Rect)>,
+    pipes: Vec<Rect>,
+    arrows: Vec<[Pos2; 2]>,
+    /// The frames that the node must keep out of.
+    frames: Vec<Rect>,
+}
+
+impl Sheet<'_> {
+    /// Places what is missing of a compartment, or of the whole model.
+    fn fill(&mut self, scope: Option<NodeId>) {
+        let graph = self.graph;
+        let own = |kind| graph.of_kind(kind).filter(move |&id| graph.nodes[id].parent == scope);
+        let stocks: Vec<_> = own(Kind::Stock).filter(|&id| self.shapes[id].is_none()).collect();
+        self.place_stocks(&stocks);
+        for compartment in own(Kind::Compartment) {
+            if self.shapes[compartment].is_some() {
+                self.fill(Some(compartment));
+            } else {
+                self.insert_compartment(compartment);
+            }
+            self.shapes[compartment] = Shape::framing(graph, compartment, &self.shapes);
+        }
+        let inside = |id: NodeId| scope.is_none_or(|scope| graph.is_within(id, scope) && !graph.leaves(id, scope));
+        let mut flows: Vec<_> =
+            graph.of_kind(Kind::Flow).filter(|&id| self.shapes[id].is_none() && inside(id)).collect();
+        flows.sort_by_key(|&flow| self.flow_rank(flow));
+        // A second round lets the early ones make way for those that came after.
+        for &flow in flows.iter().chain(&flows) {
+            self.place_flow(flow);
+        }
+        let small = |&id: &NodeId| graph.nodes[id].parent == scope && graph.nodes[id].kind.is_small();
+        self.place_small_nodes(graph.ids().filter(small).filter(|&id| self.shapes[id].is_none()).collect());
+    }
+
+    fn centre(&self, id: NodeId) -> Option<Pos2> {
+        self.shapes[id].as_ref().map(Shape::centre)
+    }
+
+    fn put(&mut self, id: NodeId, centre: Pos2) {
+        self.shapes[id] = Some(Shape::at(self.graph, id, centre, &self.shapes));
+    }
+
+    /// What is placed, with room around each stock for flows that are not.
+    fn bounds(&self) -> Option<Rect> {
+        let with_room = |(id, shape): (NodeId, &Option<Shape>)| {
+            let room = if self.graph.nodes[id].kind == Kind::Stock { ELBOW_ROOM } else { Vec2::ZERO };
+            Some(shape.as_ref()?.bounds().expand2(room))
+        };
+        self.shapes.iter().enumerate().filter_map(with_room).reduce(Rect::union)
+    }
+
+    /// Groups go one below the other, in as many columns as keep the whole about as wide as a screen is.
+    fn place_stocks(&mut self, stocks: &[NodeId]) {
+        let groups = grid::groups(self.graph, stocks);
+        let size = |group: &[(NodeId, grid::Cell)]| {
+            group.iter().fold(Vec2::ZERO, |size, &(_, (x, y))| size.max(vec2(x as f32 + 1.0, y as f32 + 1.0)))
+        };
+        let (cells, rows) = groups
+            .iter()
+            .map(|group| size(group))
+            .fold((0.0, 0.0), |(cells, rows), size| (cells + (size.x + 0.8) * size.y, rows + size.y));
+        let most_rows = (rows / (rows / f32::sqrt(cells).max(3.0)).ceil()).ceil();
+        let leftmost = self.graph.of_kind(Kind::Stock).filter_map(|id| self.centre(id)).map(|at| at.x).reduce(f32::min);
+        let origin = self
+            .bounds()
+            .map_or(Pos2::ZERO, |placed| pos2(leftmost.unwrap_or(placed.center().x), placed.bottom() + 100.0));
+        let (mut corner, mut widest) = (Vec2::ZERO, 0.0_f32);
+        for group in &groups {
+            if corner.y > 0.0 && corner.y + size(group).y > most_rows {
+                (corner, widest) = (vec2(corner.x + widest + 0.8, 0.0), 0.0);
+            }
+            for &(stock, (x, y)) in group {
+                self.put(stock, snapped(origin + (corner + vec2(x as f32, y as f32)) * PITCH));
+            }
+            (corner.y, widest) = (corner.y + size(group).y, widest.max(size(group).x));
+        }
+    }
+
+    fn insert_compartment(&mut self, compartment: NodeId) {
+        let mut apart = Sheet { shapes: vec![None; self.shapes.len()], ..*self };
+        apart.fill(Some(compartment));
+        let Some(frame) = Shape::framing(self.graph, compartment, &apart.shapes).and_then(|shape| shape.frame) else {
+            return;
+        };
+        let shift = self.bounds().map_or(Vec2::ZERO, |placed| {
+            let (beside, below) = (placed.right_top() + vec2(110.0, 0.0), placed.left_bottom() + vec2(0.0, 90.0));
+            let extent = |corner: Pos2| {
+                (placed.union(Rect::from_min_size(corner, frame.size())).size() * vec2(1.0, 1.5)).max_elem()
+            };
+            snapped(if extent(beside) < extent(below) { beside } else { below } - frame.min.to_vec2()).to_vec2()
+        });
+        let mut members: Vec<_> = self.graph.ids().filter(|&id| apart.shapes[id].is_some()).rev().collect();
+        members.sort_by_key(|&id| {
+            (self.graph.nodes[id].kind == Kind::Compartment, self.graph.nodes[id].kind != Kind::Stock)
+        });
+        for id in members {
+            match apart.centre(id) {
+                Some(centre) if self.graph.nodes[id].kind != Kind::Compartment => self.put(id, centre + shift),
+                _ => self.shapes[id] = Shape::framing(self.graph, id, &self.shapes),
+            }
+        }
+    }
+
+    /// Short flows between stocks choose first, then long ones, then those with a cloud.
+    fn flow_rank(&self, flow: NodeId) -> i32 {
+        match self.graph.nodes[flow].ends.map(|end| self.centre(end?)) {
+            [Some(from), Some(to)] if from != to => from.distance(to) as i32,
+            [Some(_), Some(_)] => i32::MAX,
+            _ => i32::MAX - 1,
+        }
+    }
+
+    fn place_flow(&mut self, flow: NodeId) {
+        self.shapes[flow] = None;
+        let ends = self.graph.nodes[flow].ends;
+        let stocks = ends.map(|end| Some(self.shapes[end?].as_ref()?.footprint.body));
+        let candidates: Vec<Pos2> = match stocks {
+            [Some(from), Some(to)] if from != to => valves_between(from.center(), to.center()),
+            [Some(stock), _] => valves_around(stock, 1.0),
+            [None, Some(stock)] => valves_around(stock, -1.0),
+            [None, None] => around(self.anchor(flow), 8).collect(),
+        };
+        let preference = if stocks.contains(&None) { 20.0 } else { 3.0 };
+        let near = self.surroundings(flow, Rect::from_points(&candidates).expand(PITCH.x));
+        let cost = |(rank, &valve): (usize, &Pos2)| {
+            let shape = Shape::at(self.graph, flow, valve, &self.shapes);
+            let mut cost = preference * rank as f32 + near.clashes(&shape, 4.0);
+            for stretch in shape.stretches() {
+                let through = |&&(id, solid): &&(NodeId, Rect)| {
+                    solid.intersects(if ends.contains(&Some(id)) {
+                        stretch.shrink(4.0).expand(0.5)
+                    } else {
+                        stretch.expand(3.0)
+                    }) && (!ends.contains(&Some(id)) || solid.intersect(stretch).size().min_elem() > 4.0)
+                };
+                let shared = |pipe: &Rect| match pipe.expand(3.0).intersect(stretch).size() {
+                    size if size.min_elem() <= 0.0 => 0.0,
+                    size if size.max_elem() > 10.0 => CLASH / 4.0,
+                    _ => 250.0,
+                };
+                cost +=
+                    50.0 + stretch.size().max_elem() / 2.0 + CLASH * near.solids.iter().filter(through).count() as f32;
+                cost += near.pipes.iter().map(shared).sum::<f32>();
+                cost += CLASH * f32::from(shape.footprint.label.intersects(stretch.shrink(1.0)));
+            }
+            (cost, valve)
+        };
+        let valve = cheapest(candidates.iter().enumerate().map(cost));
+        self.put(flow, valve);
+    }
+
+    fn place_small_nodes(&mut self, mut waiting: Vec<NodeId>) {
+        let mut order = Vec::new();
+        let anchored = |sheet: &Self, id: NodeId| {
+            sheet.neighbours[id].iter().filter(|&&other| sheet.shapes[other].is_some()).count()
+        };
+        // Variables before parameters, which hang on them, and of those the ones with most to hold on to.
+        let rank = |sheet: &Self, id: NodeId| {
+            let held = anchored(sheet, id);
+            (held > 0, sheet.graph.nodes[id].kind != Kind::Parameter, held, usize::MAX - id)
+        };
+        while let Some(next) = (0..waiting.len()).max_by_key(|&at| rank(self, waiting[at])) {
+            order.push(waiting.swap_remove(next));
+            self.place_small(order[order.len() - 1]);
+        }
+        for id in order {
+            if anchored(self, id) > 0 {
+                self.place_small(id);
+            }
+        }
+    }
+
+    /// The middle of a node's neighbours, or for a node with none a place below everything else.
+    fn anchor(&self, id: NodeId) -> Pos2 {
+        let centres: Vec<_> = self.neighbours[id].iter().filter_map(|&other| self.centre(other)).collect();
+        if !centres.is_empty() {
+            return snapped(Rect::from_points(&centres).center());
+        }
+        let joined = self
+            .graph
+            .ids()
+            .filter(|&other| !self.neighbours[other].is_empty() || !self.graph.nodes[other].kind.is_small());
+        let bounds = joined.filter_map(|other| self.shapes[other].as_ref().map(Shape::bounds)).reduce(Rect::union);
+        bounds.map_or(Pos2::ZERO, |bounds| snapped(bounds.center_bottom() + vec2(0.0, 50.0)))
+    }
+
+    fn place_small(&mut self, id: NodeId) {
+        self.shapes[id] = None;
+        let anchor = self.anchor(id);
+        let at_origin = Shape::at(self.graph, id, Pos2::ZERO, &self.shapes).footprint;
+        let others: Vec<_> =
+            self.neighbours[id].iter().filter_map(|&other| Some((other, self.shapes[other].as_ref()?))).collect();
+        // The search widens until there is room.
+        let mut best = (f32::INFINITY, anchor);
+        for reach in [7, 14, 28, 56] {
+            let near =
+                self.surroundings(id, Rect::from_center_size(anchor, Vec2::splat(2.0 * STEP * reach as f32 + PITCH.x)));
+            for centre in around(anchor, reach) {
+                let length = |(_, other): &(NodeId, &Shape)| {
+                    let length = other.footprint.body.distance_to_pos(centre);
+                    length + 4.0 * (56.0 - length).max(0.0)
+                };
+                let mut cost = others.iter().map(length).sum::<f32>() + 0.15 * centre.distance(anchor);
+                if cost >= best.0 {
+                    continue;
+                }
+                let bounds = at_origin.bounds().translate(centre.to_vec2());
+                cost += near.clashes_of(bounds, 9.0)
+                    + CLASH * near.frames.iter().filter(|frame| frame.intersects(bounds.expand(6.0))).count() as f32;
+                if cost >= best.0 {
+                    continue;
+                }
+                cost += 60.0 * near.arrows.iter().filter(|&&arrow| meets(arrow, bounds.expand(4.0))).count() as f32;
+                for &(other, shape) in &others {
+                    let arrow = [centre, shape.centre()];
+                    let blocked = |&&(owner, solid): &&(NodeId, Rect)| owner != other && meets(arrow, solid);
+                    cost += 90.0 * near.solids.iter().filter(blocked).count() as f32;
+                    cost += 15.0 * f32::from(meets(arrow, shape.footprint.label));
+                    cost += 20.0 * near.arrows.iter().filter(|&&drawn| cross(arrow, drawn)).count() as f32;
+                }
+                if cost < best.0 {
+                    best = (cost, centre);
+                }
+            }
+            if best.0 < CLASH {
+                break;
+            }
+        }
+        self.put(id, best.1);
+    }
+
+    fn surroundings(&self, id: NodeId, region: Rect) -> Surroundings {
+        let mut near = Surroundings { solids: Vec::new(), pipes: Vec::new(), arrows: Vec::new(), frames: Vec::new() };
+        for (other, shape) in self.shapes.iter().enumerate().filter_map(|(other, shape)| Some((other, shape.as_ref()?)))
+        {
+            if !shape.bounds().intersects(region) {
+                continue;
+            }
+            near.solids.extend(shape.solids().map(|solid| (other, solid)));
+            near.pipes.extend(shape.stretches());
+            near.frames.extend(shape.frame.filter(|_| !self.graph.is_within(id, other)));
+            near.arrows.extend(
+                self.graph.nodes[other].reads.iter().filter_map(|&read| Some([self.centre(read)?, shape.centre()])),
+            );
+        }
+        near.solids.dedup();
+        near
+    }
+}
+
+impl Surroundings {
+    fn clashes(&self, shape: &Shape, margin: f32) -> f32 {
+        shape.solids().map(|solid| self.clashes_of(solid, margin)).sum()
+    }
+
+    fn clashes_of(&self, rect: Rect, margin: f32) -> f32 {
+        let rect = rect.expand(margin);
+        let all = self.solids.iter().map(|(_, solid)| solid).chain(&self.pipes);
+        CLASH * all.filter(|other| other.intersects(rect)).count() as f32
+    }
+}
+
+/// Places for the valve of a flow between two stocks, the plainest first.
+fn valves_between(from: Pos2, to: Pos2) -> Vec<Pos2> {
+    let middle = from.lerp(to, 0.5);
+    let xs =
+        [middle.x, from.x, to.x, middle.x - 50.0, middle.x + 50.0, from.x.min(to.x) - 120.0, from.x.max(to.x) + 120.0];
+    let mut valves = vec![middle];
+    for shift in [0.0, -20.0, 20.0, -70.0, 70.0, -110.0, 110.0, -150.0, 150.0] {
+        valves.extend([from.y, to.y].map(|y| pos2(middle.x, y + shift)));
+        valves.extend([from.x, to.x].map(|x| pos2(x + 1.6 * shift, middle.y)));
+    }
+    for y in [from.y, to.y, middle.y].into_iter().flat_map(|y| [y, y - 70.0, y + 70.0, y - 110.0, y + 110.0]) {
+        valves.extend(xs.map(|x| pos2(x, y)));
+    }
+    let mut distinct = Vec::new();
+    for valve in valves {
+        if !distinct.contains(&valve) {
+            distinct.push(valve);
+        }
+    }
+    distinct
+}
+
+/// Places for the valve of a flow with one stock, the plainest first. `onward` is 1 for an outflow, and -1 for an inflow.
+fn valves_around(stock: Rect, onward: f32) -> Vec<Pos2> {
+    let (x, y) = (stock.width() / 2.0 + 68.0, STOCK.y / 2.0 + 44.0);
+    let mut offsets = vec![vec2(x, 0.0), vec2(0.0, y), vec2(0.0, -y), vec2(-x, 0.0)];
+    for (across, down) in [1.0, 1.6, 2.2, 2.8].into_iter().flat_map(|down| [(0.85, down), (1.4, down)]) {
+        offsets.extend(
+            [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)].map(|(a, b)| vec2(a * across * x, b * down * y)),
+        );
+    }
+    offsets.into_iter().map(|offset| (stock.center() + offset * onward).round()).collect()
+}
+
+/// The points of the grid within `reach` steps, nearest ring first.
+fn around(centre: Pos2, reach: i32) -> impl Iterator<Item = Pos2> {
+    let ring = |ring: i32| {
+        let row = move |y: i32| {
+            (-ring..=ring).step_by(if y.abs() == ring { 1 } else { 2 * ring as usize }).map(move |x| (x, y))
+        };
+        (-ring..=ring).flat_map(row)
+    };
+    (0..=reach).flat_map(ring).map(move |(x, y)| centre + vec2(x as f32, y as f32) * STEP)
+}
+
+fn cheapest(options: impl Iterator<Item = (f32, Pos2)>) -> Pos2 {
+    options.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Pos2::ZERO, |(_, place)| place)
+}
+
+/// The nearest point of the grid that nodes are dropped on.
+pub fn snapped(point: Pos2) -> Pos2 {
+    (point / 10.0).round() * 10.0
+}
+
+/// Which side of the line through `a` and `b` a point lies on.
+fn side([a, b]: [Pos2; 2], point: Pos2) -> f32 {
+    (b - a).rot90().dot(point - a)
+}
+
+fn meets(line: [Pos2; 2], rect: Rect) -> bool {
+    Rect::from_two_pos(line[0], line[1]).intersects(rect)
+        && (side(line, rect.left_top()) * side(line, rect.right_bottom()) <= 0.0
+            || side(line, rect.right_top()) * side(line, rect.left_bottom()) <= 0.0)
+}
+
+fn cross(a: [Pos2; 2], b: [Pos2; 2]) -> bool {
+    side(a, b[0]) * side(a, b[1]) < 0.0 && side(b, a[0]) * side(b, a[1]) < 0.0
+}
