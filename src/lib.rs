@@ -33,6 +33,8 @@ mod probes;
 mod project;
 mod sim;
 mod source;
+#[cfg(feature = "studio")]
+mod studio;
 #[cfg(test)]
 mod testing;
 mod units;
@@ -46,4 +48,6 @@ pub mod unstable {
     pub use crate::cli::main_with;
     pub use crate::probes::{Driver, read_series};
     pub use crate::project::gallery::redraw_pictures;
+    #[cfg(feature = "studio")]
+    pub use crate::studio::bench::Window;
 }

@@ -14,7 +14,7 @@ pub fn studio(file: Option<PathBuf>) -> Result<(), Report> {
     }
     #[cfg(feature = "studio")]
     if has_display() {
-        return Err(Diagnostic::unplaced("the studio is not built yet").into());
+        return crate::studio::open(file);
     }
     let reason = if cfg!(feature = "studio") { "there is no display" } else { "this copy was built without it" };
     let command = format!("tansley run {}", file.as_deref().map_or("MODEL.flow".into(), shell_word));

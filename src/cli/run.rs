@@ -99,7 +99,7 @@ fn check_targets(opened: &Opened, options: &RunOptions) -> Result<(), Diagnostic
     [&options.dump, &options.plot].into_iter().flatten().try_for_each(|path| check_savable(path))
 }
 
-fn draw(opened: &Opened, recording: &Recording, path: &Path) -> Result<(), Report> {
+fn draw(opened: &Opened, recording: &std::sync::Arc<Recording>, path: &Path) -> Result<(), Report> {
     let plots = opened.project.as_ref().and_then(|project| project.plots.as_deref());
     let figure = figure_of_run(opened.model.description(), recording, plots);
     Ok(save(path, &figure.encode(Format::of(path)?)?)?)

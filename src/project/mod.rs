@@ -5,22 +5,22 @@ pub mod gallery;
 mod plot;
 mod relative;
 mod results;
+mod values;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::mem::take;
 use std::path::{Path, PathBuf};
 
 pub use plot::{Plot, PlotKind};
 pub use relative::RelativePath;
 pub use results::{Results, Trace, figure_of_run};
 use serde::{Deserialize, Serialize};
+pub use values::{Setting, Values, differences, parameter_values};
 
-use crate::sim::{Parameter, ParameterValues, Plan, Value};
-use crate::source::{Diagnostic, listed, number_text};
+use crate::sim::Plan;
+use crate::source::{Diagnostic, listed};
 
 pub const EXTENSION: &str = "tansley";
-
-/// Parameter values that differ from the source's, by the name of a parameter or of one element of it.
-pub type Values = BTreeMap<String, Setting>;
 
 /// The centres of a diagram's nodes, by name.
 pub type Positions = BTreeMap<String, (i32, i32)>;
@@ -86,47 +86,6 @@ pub struct OutputChoices {
     pub folder: Option<RelativePath>,
 }
 
-/// A parameter's value, written as in a model: `true`, `3` or `0.5`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(untagged, expecting = "a parameter's value is a number, `true` or `false`")]
-pub enum Setting {
-    Boolean(bool),
-    Integer(i64),
-    Real(f64),
-}
-
-impl From<&Value> for Setting {
-    fn from(value: &Value) -> Self {
-        match *value {
-            Value::Boolean(value) => Self::Boolean(value),
-            Value::Integer(value) => Self::Integer(value),
-            Value::Real(value) => Self::Real(value),
-        }
-    }
-}
-
-impl Setting {
-    pub fn text(self) -> String {
-        match self {
-            Self::Boolean(value) => value.to_string(),
-            Self::Integer(value) => value.to_string(),
-            Self::Real(value) => number_text(value),
-        }
-    }
-}
-
-/// The source's values with `values` laid over them, and a warning for each that the model has no use for.
-pub fn parameter_values(values: &Values, parameters: &[Parameter]) -> (ParameterValues, Vec<Diagnostic>) {
-    let mut result = ParameterValues::defaults(parameters);
-    // `capacity` sorts before `capacity[south]`, so an element's own value wins.
-    let errors = values.iter().filter_map(|(name, value)| result.assign(parameters, name, &value.text()).err());
-    let unused = |error: Diagnostic| {
-        Diagnostic { message: format!("a value in the project is not used: {}", error.message), ..error }.into_warning()
-    };
-    let warnings = errors.map(unused).collect();
-    (result, warnings)
-}
-
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
@@ -173,6 +132,27 @@ impl Project {
                 .with_suggestion(name, self.scenarios.keys())
                 .with_hint(format!("its scenarios: {}", listed(self.scenarios.keys())))
         })
+    }
+
+    /// Makes every choice that names `old`, or something in it, follow it to its `new` name, or go with it.
+    pub fn rename(&mut self, old: &str, new: Option<&str>) {
+        let follow = |name: String| match name
+            .strip_prefix(old)
+            .filter(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+        {
+            Some(rest) => new.map(|new| format!("{new}{rest}")),
+            None => Some(name),
+        };
+        for values in self.scenarios.values_mut().chain([&mut self.parameters]) {
+            *values = take(values).into_iter().filter_map(|(name, value)| Some((follow(name)?, value))).collect();
+        }
+        for plot in self.plots.iter_mut().flatten() {
+            plot.series = take(&mut plot.series).into_iter().filter_map(follow).collect();
+        }
+        self.outputs.off = take(&mut self.outputs.off).into_iter().filter_map(follow).collect();
+        let Diagram { positions, offers, .. } = &mut self.model_mut().diagram;
+        *positions = take(positions).into_iter().filter_map(|(name, place)| Some((follow(name)?, place))).collect();
+        *offers = take(offers).into_iter().filter_map(|(from, to)| follow(from).zip(follow(to))).collect();
     }
 
     /// Gives `plan` the project's values, seed, outputs and schedule, and returns any warnings.

@@ -28,6 +28,11 @@ impl RelativePath {
         tidy(&file.with_file_name(&self.0))
     }
 
+    /// Whether it leads to the folder itself or to something in it.
+    pub fn stays_inside(&self) -> bool {
+        tidy(Path::new(&self.0)).components().all(|part| matches!(part, Component::Normal(_)))
+    }
+
     pub fn as_str(&self) -> &str {
         &self.0
     }

@@ -17,7 +17,7 @@ const COLOURS: usize = 8;
 /// What plots are made from.
 #[derive(Clone, Copy)]
 pub struct Results<'a> {
-    pub recording: &'a Recording,
+    pub recording: &'a Arc<Recording>,
     pub observations: &'a [Observations],
     /// Earlier runs, to draw faintly.
     pub pinned: &'a [Arc<Recording>],
@@ -34,7 +34,7 @@ pub struct Trace {
 }
 
 /// The figure of a run: a project's plots, or those that suit the recorded outputs.
-pub fn figure_of_run(description: &Description, recording: &Recording, plots: Option<&[Plot]>) -> Figure {
+pub fn figure_of_run(description: &Description, recording: &Arc<Recording>, plots: Option<&[Plot]>) -> Figure {
     let results = Results { recording, observations: &description.observations, pinned: &[], frame: None };
     let recorded =
         |&(output, _): &(usize, &Output)| recording.last().is_none_or(|frame| frame.output(output).is_some());
@@ -70,23 +70,28 @@ impl Results<'_> {
         (0..outputs.len()).filter(|&other| rank(other) < rank(output)).count() % COLOURS
     }
 
-    /// The elements that a plot names, each in a colour of its own.
+    /// The elements that a plot names, with at most `most` for each name.
+    pub fn elements(&self, plot: &Plot, most: usize) -> impl Iterator<Item = Element> {
+        plot.series.iter().filter_map(|name| find(self.layout(), name)).flat_map(move |(output, element)| {
+            let all = 0..self.layout().outputs[output].shape.len().min(most);
+            element.map_or(all, |element| element..element + 1).map(move |element| Element { output, element })
+        })
+    }
+
+    /// The elements that a plot has room for, each in a colour of its own.
     pub fn traces(&self, plot: &Plot) -> Vec<Trace> {
         let mut traces: Vec<Trace> = Vec::new();
-        for (output, element) in plot.series.iter().filter_map(|name| find(self.layout(), name)) {
-            let Output { name, shape, .. } = &self.layout().outputs[output];
-            for element in element.map_or(0..shape.len().min(MOST_ELEMENTS), |element| element..element + 1) {
-                let own = self.colour(output) + element;
-                let free = (own..own + COLOURS)
-                    .map(|colour| colour % COLOURS)
-                    .find(|&colour| traces.iter().all(|trace| trace.colour != colour));
-                let colour = free.unwrap_or(traces.len());
-                traces.push(Trace {
-                    name: shape.element_name(name, element),
-                    element: Element { output, element },
-                    colour,
-                });
-            }
+        for element in self.elements(plot, MOST_ELEMENTS) {
+            let Output { name, shape, .. } = &self.layout().outputs[element.output];
+            let own = self.colour(element.output) + element.element;
+            let free = (own..own + COLOURS)
+                .map(|colour| colour % COLOURS)
+                .find(|&colour| traces.iter().all(|trace| trace.colour != colour));
+            traces.push(Trace {
+                name: shape.element_name(name, element.element),
+                element,
+                colour: free.unwrap_or(traces.len()),
+            });
         }
         traces
     }
@@ -164,7 +169,7 @@ impl Results<'_> {
             }
         }
         for trace in traces.iter().filter(|trace| self.observed(trace).next().is_some()) {
-            let name = format!("{}, observed", trace.name);
+            let name = "observed".to_owned();
             series.push(Series { name, ..unnamed(trace, Style::Points, self.observed(trace).collect()) });
         }
         series

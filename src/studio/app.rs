@@ -1,0 +1,247 @@
+//! The whole window: what it shows, and what it does when asked.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::path::PathBuf;
+
+use egui::{Align2, Area, CentralPanel, Context, Frame, Id, Margin, Order, Ui, ViewportCommand};
+use serde::{Deserialize, Serialize};
+
+use super::action::{Action, Command};
+use super::dialogs::Dialog;
+use super::document::{Document, Orphan, Recovery};
+use super::filing::Filing;
+use super::help::Help;
+use super::start::StartPage;
+use super::task::Task;
+use super::theme::{self, colours};
+use super::workspace::Workspace;
+use super::{toolbar, widgets};
+use crate::source::Report;
+
+const PREFERENCES_KEY: &str = "preferences";
+const MOST_RECENT: usize = 8;
+const NOTICE_SECONDS: f64 = 4.0;
+
+/// What the studio may use of the machine that it runs on.
+#[derive(Default)]
+pub struct Host {
+    /// Where copies of unsaved work are kept.
+    pub data_folder: Option<PathBuf>,
+    pub has_file_dialogs: bool,
+}
+
+/// What is remembered from one launch to the next, besides the theme and the sizes of panels.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Preferences {
+    pub recent: Vec<PathBuf>,
+    /// Projects, each with a results folder outside it that the user has agreed to.
+    pub consents: BTreeSet<(PathBuf, PathBuf)>,
+}
+
+pub struct Studio {
+    pub ctx: Context,
+    pub host: Host,
+    pub preferences: Preferences,
+    pub workspace: Option<Workspace>,
+    /// The first is shown.
+    pub dialogs: VecDeque<Dialog>,
+    pub filing: Filing,
+    pub recovery: Option<Recovery>,
+    pub is_quitting: bool,
+    orphan_search: Option<Task<Option<Orphan>>>,
+    start: StartPage,
+    help: Help,
+    /// With the time at which it goes.
+    notice: Option<(String, f64)>,
+    title: String,
+}
+
+impl Studio {
+    pub fn new(ctx: &Context, storage: Option<&dyn eframe::Storage>, host: Host, file: Option<PathBuf>) -> Self {
+        theme::install(ctx);
+        let copies = host.data_folder.as_ref().map(|folder| folder.join("unsaved"));
+        let mut studio = Self {
+            ctx: ctx.clone(),
+            host,
+            preferences: storage.and_then(|storage| eframe::get_value(storage, PREFERENCES_KEY)).unwrap_or_default(),
+            workspace: None,
+            dialogs: VecDeque::new(),
+            filing: Filing::default(),
+            recovery: copies.clone().map(Recovery::new),
+            is_quitting: false,
+            orphan_search: copies.map(|folder| Task::spawn(ctx, move || Ok(Recovery::find_orphan(&folder)))),
+            start: StartPage::new(ctx),
+            help: Help::default(),
+            notice: None,
+            title: String::new(),
+        };
+        if let Some(file) = file {
+            studio.act(Action::Open(file));
+        }
+        studio
+    }
+
+    pub fn document(&self) -> Option<&Document> {
+        self.workspace.as_ref().map(|workspace| &workspace.work.document)
+    }
+
+    /// Puts a document, or with none the start page, in place of what was open.
+    pub fn show(&mut self, document: Option<Document>) {
+        match document.map(|document| Workspace::new(&self.ctx, document)).transpose() {
+            Ok(workspace) => {
+                // Ending a run waits for its files.
+                let old = std::mem::replace(&mut self.workspace, workspace);
+                self.filing.retire(&self.ctx, old);
+                self.remember();
+            }
+            Err(report) => self.complain(report),
+        }
+    }
+
+    /// Notes the open project as recent, and exchanges its consent with the preferences.
+    pub fn remember(&mut self) {
+        let Some(document) =
+            self.workspace.as_mut().map(|workspace| &mut workspace.work.document).filter(|document| document.has_home)
+        else {
+            return;
+        };
+        let Preferences { recent, consents } = &mut self.preferences;
+        let model = &document.model().path;
+        // A model that was opened alone has no project file until it is saved.
+        let path = if document.path.with_extension("") == model.with_extension("") { model } else { &document.path };
+        recent.retain(|other| other != path);
+        recent.insert(0, path.clone());
+        recent.truncate(MOST_RECENT);
+        consents.extend(document.consented_folder.clone().map(|folder| (document.path.clone(), folder)));
+        if let Some(folder) =
+            document.results_folder().filter(|folder| consents.contains(&(document.path.clone(), folder.clone())))
+        {
+            document.consented_folder = Some(folder);
+        }
+    }
+
+    pub fn complain(&mut self, report: Report) {
+        self.dialogs.push_back(Dialog::Complaint(report));
+    }
+
+    pub fn notify(&mut self, text: String) {
+        self.notice = Some((text, self.ctx.time() + NOTICE_SECONDS));
+    }
+
+    fn allows(&self, command: Command) -> bool {
+        use Command::*;
+        matches!(command, New | NewBlank | Open | Quit | Manual | Shortcuts)
+            || self.workspace.as_ref().is_some_and(|workspace| workspace.allows(command))
+    }
+
+    pub fn act(&mut self, action: Action) {
+        match action {
+            Action::Command(command) if !self.allows(command) => {}
+            Action::Command(Command::Manual) => self.help.open_manual(),
+            Action::Command(Command::Shortcuts) => self.help.open_shortcuts(),
+            Action::Notify(text) => self.notify(text),
+            Action::Complain(report) => self.complain(report),
+            action => {
+                if let (Some(action), Some(workspace)) = (self.file(action), &mut self.workspace) {
+                    workspace.act(action);
+                }
+            }
+        }
+        self.ctx.request_repaint();
+    }
+
+    fn retitle(&mut self) {
+        let mark = |document: &Document| if document.is_unsaved() { " •" } else { "" };
+        let title = self
+            .document()
+            .map_or("Tansley".into(), |document| format!("{}{} – Tansley", document.name(), mark(document)));
+        if title != self.title {
+            self.ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+    }
+
+    fn notice_ui(&mut self, ui: &Ui) {
+        let now = self.ctx.time();
+        self.notice.take_if(|(_, until)| *until <= now);
+        let Some((text, until)) = &self.notice else { return };
+        self.ctx.request_repaint_after_secs((until - now) as f32);
+        let palette = colours(ui).palette;
+        let area = Area::new(Id::unique("notice")).order(Order::Tooltip).anchor(Align2::CENTER_BOTTOM, [0.0, -18.0]);
+        area.interactable(false).show(&self.ctx, |ui| {
+            let frame = Frame::new().fill(palette.ink).corner_radius(8).inner_margin(Margin::symmetric(14, 8));
+            frame.show(ui, |ui| ui.add(egui::Label::new(widgets::sentence(text, theme::TEXT, palette.paper)).extend()));
+        });
+    }
+
+    /// Takes in what other threads and the system have to say. It goes on while the window is hidden.
+    pub fn listen(&mut self) {
+        if self.ctx.input(|input| input.viewport().close_requested()) && !self.is_quitting {
+            self.ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            if !self.dialogs.iter().any(|dialog| matches!(dialog, Dialog::Unsaved(_))) {
+                self.act(Command::Quit.into());
+            }
+        }
+        if let Some(Ok(Some(orphan))) = Task::finished(&mut self.orphan_search) {
+            self.dialogs.push_back(Dialog::Recover(Box::new(orphan)));
+        }
+        self.finish_filing();
+        self.workspace.iter_mut().for_each(Workspace::listen);
+    }
+
+    pub fn frame(&mut self, ui: &mut Ui) {
+        let mut actions: Vec<Action> = Vec::new();
+        if self.dialogs.is_empty() {
+            actions.extend(Command::take_pressed(ui).into_iter().map(Action::from));
+        }
+        actions.extend(ui.input(|input| {
+            input.raw.dropped_files.iter().map(|file| Action::Open(file.path().to_owned())).collect::<Vec<_>>()
+        }));
+
+        let allowed: Vec<_> = Command::ALL.into_iter().filter(|&command| self.allows(command)).collect();
+        toolbar::toolbar_ui(
+            ui,
+            &allowed,
+            &self.preferences.recent,
+            self.workspace.as_mut().map(|workspace| &mut workspace.work),
+            &mut actions,
+        );
+        match &mut self.workspace {
+            Some(workspace) => {
+                workspace.ui(ui, self.dialogs.is_empty());
+                actions.append(&mut workspace.work.actions);
+            }
+            None => {
+                let page = |ui: &mut Ui| self.start.ui(ui, &self.preferences.recent, &mut actions);
+                CentralPanel::no_frame().frame(theme::paper_frame(ui)).show(ui, page);
+            }
+        }
+        self.help.ui(ui);
+        self.dialog_ui(ui);
+        actions.into_iter().for_each(|action| self.act(action));
+        self.workspace.iter_mut().for_each(Workspace::settle);
+        self.notice_ui(ui);
+        self.retitle();
+        if let Some(recovery) = &mut self.recovery {
+            recovery.follow(
+                &self.ctx,
+                self.workspace.as_ref().map(|workspace| &workspace.work.document).filter(|_| !self.is_quitting),
+            );
+        }
+    }
+}
+
+impl eframe::App for Studio {
+    fn logic(&mut self, _: &Context, _: &mut eframe::Frame) {
+        self.listen();
+    }
+
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.frame(ui);
+    }
+
+    fn save(&mut self, storage: &mut dyn eframe::Storage) {
+        eframe::set_value(storage, PREFERENCES_KEY, &self.preferences);
+    }
+}

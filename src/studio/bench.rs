@@ -1,0 +1,108 @@
+//! The whole window without a screen, for benchmarks. A frame here does all that a real one does but draw pixels.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::Receiver;
+use egui::{Context, Event, PointerButton, Pos2, RawInput, Rect, vec2};
+
+use super::action::Action;
+use super::app::{Host, Studio};
+use super::workspace::Workspace;
+use crate::project::Setting;
+use crate::sim::Phase;
+
+/// A studio of 1280 x 720 that is driven frame by frame.
+pub struct Window {
+    ctx: Context,
+    studio: Studio,
+    woken: Receiver<()>,
+    opened: Instant,
+}
+
+impl Window {
+    /// Opens a file, or else the first example, and waits until it has been laid out and has run.
+    pub fn open(file: Option<&Path>) -> Self {
+        let (ctx, (wake, woken)) = (Context::default(), crossbeam_channel::bounded(1));
+        ctx.set_request_repaint_callback(move |_| _ = wake.try_send(()));
+        let mut studio = Studio::new(&ctx, None, Host::default(), None);
+        studio.act(file.map_or(Action::OpenExample(0), |file| Action::Open(file.to_owned())));
+        let mut window = Self { ctx, studio, woken, opened: Instant::now() };
+        while window.studio.workspace.is_none() {
+            assert!(window.studio.dialogs.is_empty(), "the benchmark's model does not open");
+            window.frame(Vec::new());
+        }
+        window.workspace().work.runner.speed = 1.0;
+        window.until_run_has_ended();
+        while window.workspace().diagram.board.is_arranging() {
+            window.frame(Vec::new());
+        }
+        window
+    }
+
+    fn workspace(&mut self) -> &mut Workspace {
+        self.studio.workspace.as_mut().expect("a model is open")
+    }
+
+    fn frame(&mut self, events: Vec<Event>) {
+        let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, vec2(1280.0, 720.0)));
+        let input =
+            RawInput { screen_rect, events, time: Some(self.opened.elapsed().as_secs_f64()), ..RawInput::default() };
+        let mut output = self.ctx.run_ui(input, |ui| {
+            self.studio.listen();
+            self.studio.frame(ui);
+        });
+        std::hint::black_box(self.ctx.tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point));
+        output.drop_without_applying_deltas();
+    }
+
+    fn until_run_has_ended(&mut self) {
+        loop {
+            self.frame(Vec::new());
+            let work = &self.workspace().work;
+            assert!(!work.analysis.is_broken, "the benchmark's model does not compile");
+            if !work.runner.is_starting() && matches!(work.runner.status.phase, Phase::Finished | Phase::Failed) {
+                return;
+            }
+            let _ = self.woken.recv_timeout(Duration::from_millis(100));
+        }
+    }
+
+    /// Sets a parameter as its slider does, and returns after the frame that shows the whole of the new curves.
+    pub fn slide(&mut self, parameter: &str, value: f64) {
+        self.workspace().work.document.project.parameters.insert(parameter.to_owned(), Setting::Real(value));
+        self.until_run_has_ended();
+    }
+
+    /// Drags a node in circles, and gives the time that each frame took.
+    pub fn drag(&mut self, node: &str, frames: usize) -> Vec<Duration> {
+        let place = |window: &mut Self| {
+            let diagram = &window.workspace().diagram;
+            diagram
+                .board
+                .graph()
+                .find(node)
+                .and_then(|id| diagram.board.centre(id))
+                .expect("the node is in the diagram")
+        };
+        let before = place(self);
+        let start = self.workspace().diagram.to_screen() * before;
+        let button = |pressed| Event::PointerButton {
+            pos: start,
+            button: PointerButton::Primary,
+            pressed,
+            modifiers: Default::default(),
+        };
+        self.frame(vec![Event::PointerMoved(start)]);
+        self.frame(vec![button(true)]);
+        let frame = |frame: usize| {
+            let began = Instant::now();
+            self.frame(vec![Event::PointerMoved(start + 40.0 * egui::Vec2::angled(frame as f32 * 0.3))]);
+            began.elapsed()
+        };
+        let times = (0..frames).map(frame).collect();
+        assert_ne!(place(self), before, "the drag moved nothing");
+        self.frame(vec![button(false)]);
+        times
+    }
+}

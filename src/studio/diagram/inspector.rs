@@ -1,0 +1,393 @@
+//! The form for the selected node.
+
+use std::collections::BTreeMap;
+
+use egui::{Id, Key, Margin, RichText, ScrollArea, TextEdit, Ui};
+use egui_material_icons::icons;
+
+use super::commands::ALIGNMENTS;
+use super::{DiagramView, curve};
+use crate::lang::flow::diagram::{Draft, Kind, NodeId, Part, Process};
+use crate::source::Diagnostic;
+use crate::studio::action::Command;
+use crate::studio::editor::{self, CodeField};
+use crate::studio::panels::problem_ui;
+use crate::studio::widgets::{self, Entry};
+use crate::studio::workspace::Work;
+
+const LABEL_WIDTH: f32 = 76.0;
+
+/// A field that is to take the keyboard.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Field {
+    Name,
+    /// The equation, or a parameter's value.
+    Definition,
+}
+
+#[derive(Default)]
+pub struct Inspector {
+    pub wanted: Option<Field>,
+    code: CodeField,
+    /// Equations as they were typed, by the node's name.
+    typed: BTreeMap<String, Typed>,
+    /// Why the last entry was not taken, with the node that it was for.
+    pub refusal: Option<(String, Diagnostic)>,
+}
+
+/// An equation goes into the source only when it parses, so one that is half typed waits here.
+struct Typed {
+    text: String,
+    /// What the source held afterwards. If it holds something else now, it has been changed another way.
+    source: String,
+    error: Option<Diagnostic>,
+}
+
+impl Inspector {
+    /// What is wrong with an equation that is waiting.
+    pub fn unfinished(&self, name: &str) -> Option<&Diagnostic> {
+        self.typed.get(name)?.error.as_ref()
+    }
+}
+
+/// A row of the form.
+pub fn row<R>(ui: &mut Ui, label: &str, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    let add = |ui: &mut Ui| {
+        ui.allocate_ui_with_layout(
+            egui::vec2(LABEL_WIDTH, 24.0),
+            egui::Layout::left_to_right(egui::Align::Center),
+            |ui| {
+                ui.set_min_size(egui::vec2(LABEL_WIDTH, 24.0));
+                ui.weak(label);
+            },
+        );
+        contents(ui)
+    };
+    ui.horizontal(add).inner
+}
+
+impl DiagramView {
+    pub fn inspector_ui(&mut self, ui: &mut Ui, work: &mut Work) {
+        if self.board.obstacle.is_some() {
+            return widgets::empty(
+                ui,
+                "The inspector comes back once the source can be read. Problems shows what is wrong.",
+            );
+        }
+        let selected = self.selected_name().map(str::to_owned);
+        self.inspector.refusal.take_if(|(name, _)| name != selected.as_deref().unwrap_or_default());
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            widgets::padded(ui, |ui| {
+                ui.spacing_mut().item_spacing.y = 5.0;
+                match selected.as_ref().and_then(|name| self.board.graph().find(name)) {
+                    Some(id) => _ = ui.push_id(id, |ui| self.node_ui(ui, id, work)),
+                    None if self.selection.is_empty() => self.setup_ui(ui, work),
+                    None => self.several_ui(ui, work),
+                }
+            })
+        });
+    }
+
+    fn several_ui(&mut self, ui: &mut Ui, work: &mut Work) {
+        ui.label(widgets::strong(format!("{} nodes selected", self.selection.len())));
+        ui.horizontal_wrapped(|ui| {
+            for alignment in ALIGNMENTS {
+                if widgets::quiet_button(ui, alignment.0, alignment.1).on_hover_text("Line up the selection").clicked()
+                {
+                    self.align(alignment, work);
+                }
+            }
+        });
+        if widgets::quiet_button(ui, icons::ICON_DELETE, "Delete")
+            .on_hover_text("Remove the selection from the model")
+            .clicked()
+        {
+            self.delete(work);
+        }
+    }
+
+    /// Makes an edit, or shows why not.
+    pub(super) fn enter<T>(
+        &mut self,
+        work: &mut Work,
+        edit: impl FnOnce(&mut Draft) -> Result<T, Diagnostic>,
+    ) -> Option<T> {
+        let result = self.board.edit(&mut work.document, edit);
+        self.note(result)
+    }
+
+    fn note<T>(&mut self, result: Result<T, Diagnostic>) -> Option<T> {
+        self.inspector.refusal =
+            result.as_ref().err().map(|refusal| (self.selected_name().unwrap_or_default().to_owned(), refusal.clone()));
+        result.ok()
+    }
+
+    fn part_ui(
+        &mut self,
+        ui: &mut Ui,
+        id: NodeId,
+        part: Part,
+        work: &mut Work,
+        dress: impl for<'a> FnOnce(&'a str) -> Entry<'a>,
+    ) -> bool {
+        let typed = dress(&self.board.draft.part(id, part)).show(ui);
+        typed.and_then(|typed| self.enter(work, |draft| draft.set_part(id, part, &typed))).is_some()
+    }
+
+    /// Edits here keep every node's number, but for those that declare something, which come last.
+    fn node_ui(&mut self, ui: &mut Ui, id: NodeId, work: &mut Work) {
+        let (node, wanted) = (self.board.graph().nodes[id].clone(), self.inspector.wanted.take());
+        let mut process = None;
+        let title = widgets::sentence(node.kind.noun(), 0.0, Default::default()).text;
+        row(ui, &title, |ui| {
+            self.name_ui(ui, id, wanted == Some(Field::Name), work);
+            if node.takes(Part::Unit) {
+                ui.weak(" Unit");
+                self.part_ui(ui, id, Part::Unit, work, |unit| {
+                    Entry::new("Unit", unit).hint("optional").tip("Such as kg/m^2 or 1/day").width(84.0)
+                });
+            }
+            if node.takes(Part::NonNegative) {
+                let mut is_limited = !self.board.draft.part(id, Part::NonNegative).is_empty();
+                if ui
+                    .checkbox(&mut is_limited, "Never below 0")
+                    .on_hover_text("Hold back its outflows when it runs out")
+                    .changed()
+                {
+                    self.enter(work, |draft| {
+                        draft.set_part(id, Part::NonNegative, if is_limited { "nonnegative" } else { "" })
+                    });
+                }
+            }
+            if matches!(node.kind, Kind::Stock | Kind::Flow) {
+                let name = if node.kind == Kind::Stock {
+                    "Add a flow with a ready-made process"
+                } else {
+                    "Insert a ready-made process"
+                };
+                widgets::trailing(ui, |ui| {
+                    widgets::drop_down(ui, "Process", name, |ui| process = self.processes_ui(ui, id))
+                });
+            }
+        });
+        let focus = wanted == Some(Field::Definition);
+        match node.kind {
+            Kind::Stock | Kind::Flow | Kind::Variable => self.equation_ui(ui, id, focus, work),
+            Kind::Parameter => row(ui, "Value", |ui| {
+                if self.part_ui(ui, id, Part::Value, work, |value| {
+                    Entry::new("Value", value).tip("Its value in the source").width(150.0).focus(focus)
+                }) {
+                    // Otherwise a slider that was moved before would hide the new value.
+                    work.document.project.parameters.remove(&node.name);
+                }
+                ui.weak(" Range");
+                self.part_ui(ui, id, Part::Range, work, |range| {
+                    Entry::new("Range", range).hint("0 to 10").tip("The ends of its slider").width(120.0)
+                });
+            }),
+            Kind::Curve => {
+                let points: Vec<_> = node.points.iter().map(|(point, _)| *point).collect();
+                if let Some(points) = row(ui, "Points", |ui| curve::curve_ui(ui, &points)) {
+                    self.enter(work, |draft| draft.set_points(id, &points));
+                }
+                row(ui, "Unit of x", |ui| {
+                    self.part_ui(ui, id, Part::ArgumentUnit, work, |unit| {
+                        Entry::new("Unit of x", unit).hint("optional").width(150.0)
+                    })
+                });
+            }
+            Kind::Input => row(ui, "Reads", |ui| {
+                widgets::trailing(ui, |ui| {
+                    Command::AddData.icon_button(ui, icons::ICON_ADD, true, &mut work.actions);
+                    self.part_ui(ui, id, Part::Rule, work, |rule| Entry::new("File and column", rule));
+                });
+            }),
+            Kind::Event => {
+                _ = row(ui, "Happens", |ui| {
+                    self.part_ui(ui, id, Part::Rule, work, |rule| Entry::new("When and what", rule))
+                })
+            }
+            Kind::Compartment => {}
+        }
+        let undeclared = self.remarks_ui(ui, id);
+        if node.takes(Part::Description) {
+            row(ui, "Description", |ui| {
+                self.part_ui(ui, id, Part::Description, work, |text| {
+                    Entry::new("Description", text).hint("What it is, in words")
+                })
+            });
+        }
+        if let Some(word) = undeclared {
+            self.enter(work, |draft| draft.declare_unit(&word));
+        } else if let Some((process, consumer)) = process {
+            let units: BTreeMap<_, _> =
+                work.analysis.symbols.iter().map(|symbol| (symbol.name.clone(), symbol.unit.clone())).collect();
+            let flow = self.enter(work, |draft| {
+                draft.insert_process(process, id, consumer, |name| units.get(name).cloned().unwrap_or_default())
+            });
+            flow.into_iter().for_each(|flow| self.select([flow]));
+            self.is_view_set = false;
+        }
+    }
+
+    fn name_ui(&mut self, ui: &mut Ui, id: NodeId, focus: bool, work: &mut Work) {
+        let node = self.board.graph().nodes[id].clone();
+        let entry = Entry::new("Name", node.short_name()).tip("Every equation that uses it follows a new name");
+        let Some(typed) = entry.width(150.0).focus(focus).show(ui) else { return };
+        let renamed = self.board.edit_and_place(&mut work.document, |draft, project| {
+            draft.rename(id, &typed).inspect(|new| project.rename(&node.name, Some(new)))
+        });
+        if let Some(new) = self.note(renamed) {
+            self.selection = [new].into();
+            self.inspector.wanted = ui.input(|input| input.key_pressed(Key::Enter)).then_some(Field::Definition);
+            ui.ctx().request_repaint();
+        }
+    }
+
+    fn equation_ui(&mut self, ui: &mut Ui, id: NodeId, focus: bool, work: &mut Work) {
+        let (node, field) = (self.board.graph().nodes[id].clone(), Id::unique(("equation", id)));
+        let source = self.board.draft.part(id, Part::Equation);
+        let has_focus = ui.memory(|memory| memory.has_focus(field));
+        let typed = self
+            .inspector
+            .typed
+            .remove(&node.name)
+            .filter(|typed| typed.source == source && (has_focus || typed.error.is_some()));
+        let mut typed = typed.unwrap_or(Typed { text: source.clone(), source, error: None });
+        let before = typed.text.clone();
+        if focus {
+            editor::select(ui, field, &typed.text, 0..typed.text.len(), true);
+        }
+        let (label, hint) = match node.kind {
+            Kind::Stock => ("Starts at", "A number, such as 10"),
+            Kind::Flow => ("Rate", "How much passes in each unit of time"),
+            _ => ("Equals", "An equation"),
+        };
+        let context = editor::Context {
+            id: field,
+            name: "Equation",
+            language: work.document.language(),
+            symbols: &work.analysis.symbols,
+            wraps: true,
+        };
+        row(ui, label, |ui| {
+            self.inspector.code.show(ui, &mut typed.text, &context, |edit: TextEdit| {
+                edit.desired_rows(1).hint_text(hint).margin(Margin::symmetric(6, 3))
+            })
+        });
+        if let Some(name) = row(ui, "Connected", |ui| self.connected_ui(ui, id, work)) {
+            let at = editor::selection(ui, field, &typed.text);
+            let joint =
+                if typed.text[..at.start].ends_with(|c: char| c.is_alphanumeric() || matches!(c, ')' | ']' | '_')) {
+                    " * "
+                } else {
+                    ""
+                };
+            typed.text.replace_range(at.clone(), &format!("{joint}{name}"));
+            let cursor = at.start + joint.len() + name.len() - usize::from(name.ends_with("()"));
+            editor::select(ui, field, &typed.text, cursor..cursor, true);
+        }
+        if typed.text != before {
+            typed.error =
+                self.board.edit(&mut work.document, |draft| draft.set_part(id, Part::Equation, &typed.text)).err();
+            typed.source = self.board.draft.part(id, Part::Equation);
+        }
+        self.inspector.typed.insert(node.name, typed);
+    }
+
+    /// The names that are joined to a node, and its unit. Gives the name that was clicked, as its equation writes it.
+    fn connected_ui(&self, ui: &mut Ui, id: NodeId, work: &Work) -> Option<String> {
+        let (graph, node) = (self.board.graph(), &self.board.graph().nodes[id]);
+        let offers = work
+            .document
+            .project
+            .model()
+            .diagram
+            .offers
+            .iter()
+            .filter(|(_, to)| *to == node.name)
+            .filter_map(|(from, _)| graph.find(from));
+        let connected: std::collections::BTreeSet<_> =
+            node.ends.into_iter().flatten().chain(node.reads.iter().copied()).chain(offers).collect();
+        let unit = work.analysis.symbol(&node.name).map(|symbol| symbol.unit.as_str()).filter(|unit| !unit.is_empty());
+        let is_sound = self.needs.of(&node.name).is_none() && self.inspector.unfinished(&node.name).is_none();
+        let names = |ui: &mut Ui| {
+            (ui.spacing_mut().button_padding, ui.spacing_mut().item_spacing.x) = (egui::vec2(7.0, 1.0), 4.0);
+            if connected.is_empty() {
+                ui.label(widgets::note("Draw an arrow to this node, or type any name."));
+            }
+            let chip = |name: &String| {
+                let button = egui::Button::new(RichText::new(name).monospace().size(12.0)).corner_radius(10).small();
+                ui.add(button)
+                    .accessible_name(format!("Insert {name}"))
+                    .on_hover_text("Put this name in the equation")
+                    .clicked()
+            };
+            let written = |&other: &NodeId| {
+                format!(
+                    "{}{}",
+                    graph.name_from(node.parent, other),
+                    if graph.nodes[other].kind == Kind::Curve { "()" } else { "" }
+                )
+            };
+            connected.iter().map(written).filter(chip).last()
+        };
+        widgets::trailing(ui, |ui| {
+            if let Some(text) =
+                unit.map(|unit| format!("Comes out in {unit}")).or(is_sound.then(|| "Has no unit".into()))
+            {
+                ui.label(widgets::note(text)).on_hover_text("The unit of the equation, worked out as you type");
+            }
+            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center).with_main_wrap(true), names).inner
+        })
+    }
+
+    /// What is wrong with the node. Gives a word that the user asks to make a unit of.
+    fn remarks_ui(&self, ui: &mut Ui, id: NodeId) -> Option<String> {
+        let name = &self.board.graph().nodes[id].name;
+        if let Some(word) = self.board.draft.undeclared_unit(id).filter(|_| self.needs.of(name).is_some()) {
+            return row(ui, "", |ui| {
+                ui.label(format!("“{word}” is not a unit that Tansley knows."));
+                ui.button("Make it one")
+                    .on_hover_text("Declare a unit that mixes with no other")
+                    .clicked()
+                    .then(|| word.to_owned())
+            });
+        }
+        let refusal = self.inspector.refusal.as_ref().map(|(_, refusal)| refusal);
+        if let Some(remark) = refusal.or(self.inspector.unfinished(name)).or(self.needs.of(name)) {
+            row(ui, "", |ui| problem_ui(ui, remark));
+        }
+        None
+    }
+
+    /// Gives the process that was chosen, with its consumer.
+    fn processes_ui(&self, ui: &mut Ui, id: NodeId) -> Option<(&'static Process, Option<NodeId>)> {
+        let (graph, node, mut chosen) = (self.board.graph(), &self.board.graph().nodes[id], None);
+        for process in &Process::ALL {
+            let Some(stock) =
+                (if node.kind == Kind::Flow { node.ends[usize::from(process.is_gain)] } else { Some(id) })
+            else {
+                continue;
+            };
+            let tip = "Write the equation, and add its parameters";
+            if process.needs_consumer() {
+                let consumers: Vec<_> = graph.of_kind(Kind::Stock).filter(|&other| other != stock).collect();
+                let menu = |ui: &mut Ui| {
+                    widgets::dress_menu(ui);
+                    let consumer = consumers
+                        .iter()
+                        .filter(|&&consumer| widgets::menu_item(ui, &format!("by {}", graph.nodes[consumer].name), tip))
+                        .last();
+                    chosen = chosen.or(consumer.map(|&consumer| (process, Some(consumer))));
+                };
+                ui.add_enabled_ui(!consumers.is_empty(), |ui| {
+                    ui.menu_button(process.title, menu).response.on_disabled_hover_text("This needs a second stock")
+                });
+            } else if widgets::menu_item(ui, process.title, tip) {
+                chosen = Some((process, None));
+            }
+        }
+        chosen
+    }
+}

@@ -1,0 +1,305 @@
+//! A look at a data file, and what to use each of its columns for.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use egui::{ComboBox, Frame, ScrollArea, Ui, vec2};
+
+use super::{Answer, answers_ui, modal};
+use crate::data::{ColumnKind, DateOrder, DecimalMark, Preview, SeriesRequest, Tables};
+use crate::lang::flow::diagram::{Column, Draft, Kind, Setup, as_name};
+use crate::project::RelativePath;
+use crate::sim::Clock;
+use crate::source::{Diagnostic, Files, Report};
+use crate::studio::document::{Document, file_name};
+use crate::studio::grid::Grid;
+use crate::studio::panels::problem_ui;
+use crate::studio::task::Task;
+use crate::studio::theme::{self, colours};
+use crate::studio::widgets;
+use crate::studio::workspace::Workspace;
+
+pub const TABLES: [&str; 7] = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"];
+
+pub fn is_table(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| TABLES.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+}
+
+/// How to read the file. `None` leaves it to the reader.
+#[derive(Clone, Default, PartialEq)]
+struct Options {
+    sheet: Option<String>,
+    time_column: Option<usize>,
+    date_order: Option<DateOrder>,
+    decimal_mark: Option<DecimalMark>,
+}
+
+struct Reading {
+    bytes: Arc<[u8]>,
+    preview: Preview,
+    time_column: usize,
+    /// The first and last time as a model would write them, or why the times cannot be read.
+    extent: Result<[String; 2], Diagnostic>,
+}
+
+#[derive(Clone, PartialEq)]
+enum Use {
+    Nothing,
+    Input,
+    Observations(String),
+}
+
+pub struct DataDialog {
+    path: PathBuf,
+    options: Options,
+    asked: Option<Options>,
+    task: Option<Task<Reading>>,
+    reading: Option<Result<Reading, Report>>,
+    /// One for each column.
+    uses: Vec<Use>,
+    sets_time: Option<bool>,
+    refusal: Option<Diagnostic>,
+}
+
+fn read(path: PathBuf, mut files: Files, options: Options) -> Result<Reading, Report> {
+    let bytes: Arc<[u8]> = files.read(&path)?.into();
+    files.hold(&path, bytes.clone());
+    let mut tables = Tables::new(&files);
+    let preview = tables.preview(&path, options.sheet.as_deref())?;
+    let time_column = options.time_column.unwrap_or(preview.time_column);
+    let Some(time) = preview.columns.get(time_column) else {
+        return Err(Diagnostic::unplaced(format!("`{}` has no columns", file_name(&path))).into());
+    };
+    let calendar = time.kind == ColumnKind::Date;
+    let numbers =
+        preview.columns.iter().enumerate().find(|(at, column)| *at != time_column && column.kind == ColumnKind::Number);
+    let extent = numbers
+        .ok_or_else(|| Diagnostic::unplaced("there is no column of numbers besides the times"))
+        .and_then(|(_, column)| {
+            let Options { sheet, date_order, decimal_mark, .. } = options;
+            let (column, time_column) = (column.name.clone(), Some(time.name.clone()));
+            let times = tables
+                .series(&SeriesRequest { path, column, time_column, sheet, calendar, date_order, decimal_mark })?
+                .times;
+            let clock =
+                if calendar { Clock::Calendar { time_of_day: false } } else { Clock::Plain { unit: String::new() } };
+            Ok([times.first(), times.last()].map(|time| clock.text(time.copied().unwrap_or(0.0))))
+        });
+    Ok(Reading { bytes, preview, time_column, extent })
+}
+
+fn combo<T: PartialEq + Clone>(ui: &mut Ui, name: &str, value: &mut T, choices: &[(T, String)], width: f32) {
+    let current = choices.iter().find(|(choice, _)| choice == value).map_or("", |(_, text)| text);
+    let menu =
+        |ui: &mut Ui| choices.iter().for_each(|(choice, text)| _ = ui.selectable_value(value, choice.clone(), text));
+    ComboBox::from_id_salt(name)
+        .selected_text(current)
+        .width(width)
+        .truncate()
+        .show_ui(ui, menu)
+        .response
+        .accessible_name(name)
+        .on_hover_text(name);
+}
+
+impl DataDialog {
+    pub fn new(path: PathBuf) -> Self {
+        Self {
+            path,
+            options: Options::default(),
+            asked: None,
+            task: None,
+            reading: None,
+            uses: Vec::new(),
+            sets_time: None,
+            refusal: None,
+        }
+    }
+
+    pub fn ui(&mut self, ui: &Ui, workspace: &mut Workspace) -> Option<Answer> {
+        let (board, document) = (&mut workspace.diagram.board, &mut workspace.work.document);
+        board.follow(ui.ctx(), document);
+        let graph = board.draft.graph();
+        let can_be_observed = |kind| matches!(kind, Kind::Stock | Kind::Flow | Kind::Variable);
+        let variables: Vec<_> = graph
+            .nodes
+            .iter()
+            .filter(|node| can_be_observed(node.kind) && !node.indexed)
+            .map(|node| node.name.as_str())
+            .collect();
+        if let Some(reading) = Task::finished(&mut self.task) {
+            let columns = reading.as_ref().map_or(&[][..], |reading| &reading.preview.columns);
+            if !matches!(&self.reading, Some(Ok(old)) if old.preview.columns == columns) {
+                let namesake =
+                    |heading: &str| variables.iter().find(|name| name.eq_ignore_ascii_case(&as_name(heading)));
+                let is_new = !workspace.work.analysis.dependencies.contains(&self.path);
+                let guess = |heading| {
+                    namesake(heading)
+                        .filter(|_| is_new)
+                        .map_or(Use::Nothing, |name| Use::Observations(name.to_string()))
+                };
+                self.uses = columns.iter().map(|column| guess(&column.name)).collect();
+            }
+            self.reading = Some(reading);
+        }
+        self.sets_time.get_or_insert(graph.nodes.is_empty());
+        let answer = modal(ui, &format!("Data from {}", file_name(&self.path)), 720.0, |ui| {
+            self.contents_ui(ui, &variables, document)
+        });
+        if self.asked.as_ref() != Some(&self.options) {
+            let (path, files, options) = (self.path.clone(), document.files(), self.options.clone());
+            (self.asked, self.task) =
+                (Some(options.clone()), Some(Task::spawn(ui.ctx(), move || read(path, files, options))));
+        }
+        if let (Some(Answer::Yes), Some(Ok(reading))) = (answer, &self.reading) {
+            let path = match document.contains(&self.path) {
+                true => self.path.clone(),
+                false => {
+                    let has_home = document.has_home;
+                    document.adopt(&self.path, reading.bytes.clone(), |path| has_home && path.exists())
+                }
+            };
+            let file = RelativePath::between(&document.model().path, &path);
+            self.refusal = board.edit(document, |draft| self.declare(draft, reading, file.as_str())).err();
+            return answer.filter(|_| self.refusal.is_none());
+        }
+        answer
+    }
+
+    fn chosen<'a>(&'a self, reading: &'a Reading) -> impl Iterator<Item = (&'a str, &'a Use)> {
+        let columns = reading.preview.columns.iter().zip(&self.uses).enumerate();
+        columns
+            .filter(|(at, (_, used))| *at != reading.time_column && **used != Use::Nothing)
+            .map(|(_, (column, used))| (column.name.as_str(), used))
+    }
+
+    fn declare(&self, draft: &mut Draft, reading: &Reading, file: &str) -> Result<(), Diagnostic> {
+        let (preview, time) = (&reading.preview, &reading.preview.columns[reading.time_column]);
+        let order = self
+            .options
+            .date_order
+            .map(|order| if order == DateOrder::DayFirst { "dates day_first" } else { "dates month_first" });
+        let mark = self
+            .options
+            .decimal_mark
+            .map(|mark| if mark == DecimalMark::Comma { "decimal comma" } else { "decimal point" });
+        let options = order.into_iter().chain(mark).collect::<Vec<_>>().join(" ");
+        let sheet = preview.sheet.as_deref().filter(|_| preview.sheets.len() > 1);
+        let time_heading = (reading.time_column != preview.time_column).then_some(time.name.as_str());
+        for (heading, used) in self.chosen(reading) {
+            let column = Column { file, heading, sheet, time_heading, options: &options };
+            match used {
+                Use::Observations(variable) => draft.add_observations(variable, &column)?,
+                _ => _ = draft.add_input(&as_name(heading), &column)?,
+            }
+        }
+        if let (Some(true), Ok([start, end])) = (self.sets_time, &reading.extent) {
+            let daily: &[_] =
+                if time.kind == ColumnKind::Date { &[(Setup::Step, "1"), (Setup::TimeUnit, "day")] } else { &[] };
+            draft.set_setup(&[&[(Setup::Start, start.as_str()), (Setup::End, end.as_str())], daily].concat())?;
+        }
+        Ok(())
+    }
+
+    fn contents_ui(&mut self, ui: &mut Ui, variables: &[&str], document: &Document) -> Option<Answer> {
+        let reading = match &self.reading {
+            Some(Ok(reading)) => reading,
+            waiting => {
+                match waiting {
+                    Some(Err(report)) => report.diagnostics.iter().for_each(|diagnostic| problem_ui(ui, diagnostic)),
+                    _ => _ = ui.weak("Reading…"),
+                }
+                return answers_ui(ui, &[(Answer::Cancel, "Cancel")], false);
+            }
+        };
+        let preview = &reading.preview;
+        ui.horizontal(|ui| options_ui(ui, &mut self.options, reading));
+        Frame::new().stroke((1.0, colours(ui).border)).corner_radius(theme::RADIUS).inner_margin(2).show(ui, |ui| {
+            let words: Vec<_> =
+                (0..preview.columns.len()).filter(|&column| preview.columns[column].kind == ColumnKind::Text).collect();
+            let grid = Grid {
+                name: "preview",
+                rows: preview.rows.len(),
+                columns: preview.columns.len(),
+                column_width: 116.0,
+                words: &words,
+            };
+            ui.allocate_ui(vec2(ui.available_width(), 147.0), |ui| {
+                grid.show(
+                    ui,
+                    |column| preview.columns[column].name.clone(),
+                    |row, column| preview.rows[row][column].clone(),
+                )
+            });
+        });
+        let kept = if document.contains(&self.path) { "" } else { " A copy of the file is kept with the project." };
+        ui.label(widgets::note(format!("{} rows.{kept}", preview.row_count)));
+
+        let mut uses =
+            vec![(Use::Nothing, "Not used".to_owned()), (Use::Input, "An input that drives the model".to_owned())];
+        uses.extend(
+            variables.iter().map(|name| (Use::Observations(name.to_string()), format!("Observations of {name}"))),
+        );
+        ScrollArea::vertical().max_height(150.0).auto_shrink([false, true]).show(ui, |ui| {
+            egui::Grid::new("uses").min_col_width(140.0).show(ui, |ui| {
+                for (at, (column, used)) in preview.columns.iter().zip(&mut self.uses).enumerate() {
+                    if at != reading.time_column && column.kind == ColumnKind::Number {
+                        ui.label(&column.name);
+                        combo(ui, &format!("Use of {}", column.name), used, &uses, 260.0);
+                        ui.end_row();
+                    }
+                }
+            });
+        });
+        if let (Ok([start, end]), Some(sets_time)) = (&reading.extent, &mut self.sets_time) {
+            ui.checkbox(sets_time, format!("Run the model from {start} to {end}"))
+                .on_hover_text("Set the model's time to that of the data");
+        }
+        reading
+            .extent
+            .as_ref()
+            .err()
+            .into_iter()
+            .chain(&self.refusal)
+            .for_each(|diagnostic| problem_ui(ui, diagnostic));
+        let is_ready = self.task.is_none() && self.chosen(reading).next().is_some();
+        answers_ui(ui, &[(Answer::Yes, "Add to the model"), (Answer::Cancel, "Cancel")], is_ready)
+    }
+}
+
+fn options_ui(ui: &mut Ui, options: &mut Options, Reading { preview, time_column, .. }: &Reading) {
+    if preview.sheets.len() > 1 {
+        let (sheets, mut sheet): (Vec<_>, _) =
+            (preview.sheets.iter().map(|sheet| (Some(sheet.clone()), sheet.clone())).collect(), preview.sheet.clone());
+        ui.weak("Sheet");
+        combo(ui, "Worksheet", &mut sheet, &sheets, 100.0);
+        if sheet != preview.sheet {
+            *options = Options { sheet, ..Options::default() };
+        }
+    }
+    let (columns, mut chosen): (Vec<_>, _) =
+        (preview.columns.iter().map(|column| column.name.clone()).enumerate().collect(), *time_column);
+    ui.weak("Time");
+    combo(ui, "Time column", &mut chosen, &columns, 100.0);
+    if chosen != *time_column {
+        options.time_column = Some(chosen);
+    }
+    if preview.columns[*time_column].kind == ColumnKind::Date {
+        let orders = [
+            (None, "Work it out"),
+            (Some(DateOrder::DayFirst), "Day first"),
+            (Some(DateOrder::MonthFirst), "Month first"),
+        ];
+        ui.weak("Dates");
+        combo(
+            ui,
+            "Order of dates",
+            &mut options.date_order,
+            &orders.map(|(order, text)| (order, text.to_owned())),
+            100.0,
+        );
+    }
+    let marks = [(None, "Work it out"), (Some(DecimalMark::Point), "Point"), (Some(DecimalMark::Comma), "Comma")];
+    ui.weak("Decimals");
+    combo(ui, "Decimal mark", &mut options.decimal_mark, &marks.map(|(mark, text)| (mark, text.to_owned())), 100.0);
+}

@@ -1,0 +1,75 @@
+//! Figures, diagrams and tables on their way to a file.
+
+use std::io::Write;
+use std::path::Path;
+use std::sync::Arc;
+
+use egui::Ui;
+
+use super::action::Action;
+use super::widgets;
+use crate::data::csv_text;
+use crate::data::drawing::{Drawing, Format};
+use crate::data::figure::Figure;
+use crate::sim::{Element, Recording};
+use crate::source::{Report, number_text, save, save_with};
+
+/// What was on the screen when the user asked, so it does not matter what happens while a name is chosen.
+#[derive(Clone)]
+pub struct Export {
+    pub content: Content,
+    /// Goes after the project's name in the file's.
+    pub suffix: &'static str,
+}
+
+#[derive(Clone)]
+pub enum Content {
+    Figure(Figure, Format),
+    Drawing(Drawing, Format),
+    Table(Arc<Recording>, Vec<Element>),
+}
+
+impl Export {
+    /// The items of a menu that export a picture.
+    pub fn picture_items_ui(ui: &mut Ui, suffix: &'static str, content: impl Fn(Format) -> Content) -> Option<Action> {
+        let items = [
+            (Format::Svg, "Export as SVG…", "A drawing that can be scaled and edited"),
+            (Format::Png, "Export as PNG…", "An image, fine enough to print"),
+        ];
+        let chosen = items.into_iter().filter(|(_, name, tip)| widgets::menu_item(ui, name, tip)).last()?;
+        Some(Action::Export(Self { content: content(chosen.0), suffix }))
+    }
+
+    pub fn extension(&self) -> &'static str {
+        match self.content {
+            Content::Figure(_, Format::Svg) | Content::Drawing(_, Format::Svg) => "svg",
+            Content::Figure(_, Format::Png) | Content::Drawing(_, Format::Png) => "png",
+            Content::Table(..) => "csv",
+        }
+    }
+
+    pub fn write(&self, path: &Path) -> Result<(), Report> {
+        Ok(match &self.content {
+            Content::Figure(figure, format) => save(path, &figure.encode(*format)?),
+            Content::Drawing(drawing, format) => save(path, &drawing.encode(*format)?),
+            Content::Table(recording, elements) => save_with(path, |file| write_table(file, recording, elements)),
+        }?)
+    }
+}
+
+/// In the form of `series.csv`.
+fn write_table(file: &mut dyn Write, recording: &Recording, elements: &[Element]) -> std::io::Result<()> {
+    let layout = recording.layout();
+    write!(file, "step,time")?;
+    for &Element { output, element } in elements {
+        let output = &layout.outputs[output];
+        write!(file, ",{}", csv_text(&output.shape.element_name(&output.name, element)))?;
+    }
+    for frame in recording.frames() {
+        write!(file, "\n{},{}", frame.step, layout.timeline.clock.text(frame.time))?;
+        for &element in elements {
+            write!(file, ",{}", frame.value(element).map(number_text).unwrap_or_default())?;
+        }
+    }
+    writeln!(file)
+}

@@ -1,0 +1,88 @@
+//! Painting a [`Drawing`] in the window.
+
+use egui::emath::TSTransform;
+use egui::epaint::TextShape;
+use egui::{Align, Align2, FontId, Mesh, Painter, Pos2, Rect, Shape, Stroke, StrokeKind};
+
+use super::theme;
+use crate::data::drawing::{Drawing, Mark, Pen, Text};
+
+/// Smaller text is only a smudge.
+const SMALLEST_TEXT: f32 = 3.5;
+/// A line that leaves the view by far would have millions of dashes.
+const LONGEST_DASHED: f32 = 20_000.0;
+
+/// Text is laid out at its size on the screen, so it is sharp at any zoom.
+pub fn paint(painter: &Painter, drawing: &Drawing, view: TSTransform) {
+    drawing.marks.iter().for_each(|mark| paint_mark(painter, mark, view));
+}
+
+fn paint_mark(painter: &Painter, mark: &Mark, view: TSTransform) {
+    let stroke = |pen: &Pen| Stroke::new(pen.width * view.scaling, pen.colour);
+    let moved = |points: &[Pos2]| points.iter().map(|&point| view * point).collect::<Vec<_>>();
+    match mark {
+        Mark::Line { points, pen } => line(painter, moved(points), stroke(pen), pen.dashed),
+        Mark::Polygon { points, fill, pen } => {
+            _ = painter.add(Shape::convex_polygon(moved(points), *fill, stroke(pen)))
+        }
+        Mark::Band { lower, upper, fill } => {
+            let mut mesh = Mesh::default();
+            for (&below, &above) in lower.iter().zip(upper) {
+                let next = mesh.vertices.len() as u32;
+                mesh.colored_vertex(view * below, *fill);
+                mesh.colored_vertex(view * above, *fill);
+                if next > 0 {
+                    mesh.add_triangle(next - 2, next - 1, next);
+                    mesh.add_triangle(next - 1, next, next + 1);
+                }
+            }
+            painter.add(mesh);
+        }
+        Mark::Box { rect, radius, fill, pen } => {
+            let (rect, radius) = (view * *rect, radius * view.scaling);
+            let outline = if pen.dashed { Stroke::NONE } else { stroke(pen) };
+            painter.rect(rect, radius, *fill, outline, StrokeKind::Middle);
+            if pen.dashed {
+                let corners =
+                    vec![rect.left_top(), rect.right_top(), rect.right_bottom(), rect.left_bottom(), rect.left_top()];
+                line(painter, corners, stroke(pen), true);
+            }
+        }
+        Mark::Circle { centre, radius, fill, pen } => {
+            _ = painter.circle(view * *centre, radius * view.scaling, *fill, stroke(pen))
+        }
+        Mark::Text(text) => label(painter, text, view),
+        Mark::Clipped { rect, marks } => {
+            let clipped = painter.with_clip_rect(view * *rect);
+            marks.iter().for_each(|mark| paint_mark(&clipped, mark, view));
+        }
+    }
+}
+
+fn line(painter: &Painter, points: Vec<Pos2>, stroke: Stroke, dashed: bool) {
+    if dashed && Rect::from_points(&points).size().max_elem() < LONGEST_DASHED {
+        painter.extend(Shape::dashed_line(&points, stroke, Pen::DASH[0], Pen::DASH[1]));
+    } else if let [from, to] = points[..] {
+        // A segment is moved onto whole pixels, which keeps grid lines crisp.
+        painter.line_segment([from, to], stroke);
+    } else {
+        painter.line(points, stroke);
+    }
+}
+
+fn label(painter: &Painter, text: &Text, view: TSTransform) {
+    // In quarters of a point, or zooming would fill the atlas with sizes that are never seen again.
+    let (at, size) = (view * text.at, (text.size * view.scaling * 4.0).round() / 4.0);
+    if size < SMALLEST_TEXT || !painter.clip_rect().expand(size * text.text.len() as f32).contains(at) {
+        return;
+    }
+    let font = if text.strong { theme::strong(size) } else { FontId::proportional(size) };
+    let galley = painter.layout_no_wrap(text.text.clone(), font, text.colour);
+    let extent = galley.size();
+    painter.add(if text.upright {
+        let corner = at + egui::vec2(-extent.y, extent.x) / 2.0;
+        TextShape::new(corner, galley, text.colour).with_angle(-std::f32::consts::FRAC_PI_2)
+    } else {
+        TextShape::new(Align2([text.align, Align::Center]).anchor_size(at, extent).min, galley, text.colour)
+    });
+}

@@ -1,0 +1,42 @@
+//! The project's files, and whether they are saved.
+
+use egui::{Align, Layout, Ui};
+use egui_material_icons::icons;
+
+use crate::studio::action::{Action, Command};
+use crate::studio::dialogs::is_table;
+use crate::studio::document::file_name;
+use crate::studio::widgets;
+use crate::studio::workspace::Work;
+
+pub fn files_ui(ui: &mut Ui, work: &mut Work) {
+    let tools = |ui: &mut Ui, work: &mut Work| {
+        Command::Save.icon_button(ui, icons::ICON_SAVE, true, &mut work.actions);
+        Command::AddData.icon_button(ui, icons::ICON_ADD, true, &mut work.actions);
+        if work.document.is_unsaved() {
+            let mark = widgets::note("Unsaved").color(ui.visuals().warn_fg_color);
+            ui.label(mark).on_hover_text("The project has changes that are not saved");
+        }
+    };
+    super::section(ui, "Project", work, tools, |ui, Work { document, analysis, actions, .. }| {
+        ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
+            (ui.spacing_mut().button_padding.x, ui.spacing_mut().item_spacing.y, ui.spacing_mut().interact_size.y) =
+                (1.0, 0.0, 22.0);
+            let model = &document.model().path;
+            for path in [model].into_iter().chain(analysis.dependencies.iter().filter(|path| *path != model)) {
+                let is_data = is_table(path)
+                    && analysis
+                        .runnable
+                        .as_ref()
+                        .is_none_or(|runnable| runnable.model.description().sources.find(path).is_none());
+                let is_unsaved = document.sources.iter().any(|source| source.path == *path && source.is_unsaved());
+                let name = file_name(path) + if is_unsaved { " •" } else { "" };
+                let (sign, tip) =
+                    if is_data { (icons::ICON_TABLE, "Preview") } else { (icons::ICON_DESCRIPTION, "Edit") };
+                if widgets::quiet_button(ui, sign, &name).on_hover_text(format!("{tip} {}", path.display())).clicked() {
+                    actions.push(if is_data { Action::Open(path.clone()) } else { Action::Reveal(path.clone(), 0..0) });
+                }
+            }
+        });
+    });
+}

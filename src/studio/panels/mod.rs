@@ -1,0 +1,78 @@
+//! The panels around the model. None knows what language it is written in.
+
+mod files;
+mod outputs;
+mod parameters;
+mod plot;
+mod plots;
+mod problems;
+mod scenarios;
+mod table;
+
+use egui::{Id, Rect, Sense, Stroke, Ui, vec2};
+use egui_material_icons::icons;
+pub use files::files_ui;
+pub use outputs::OutputsPanel;
+pub use parameters::ParametersPanel;
+pub use plots::PlotsPanel;
+pub use problems::{problem_ui, problems_ui};
+pub use table::{state_ui, table_tools_ui, table_ui};
+
+use super::theme::{self, BAR_HEIGHT, MARGIN, colours};
+use super::widgets;
+use super::workspace::Work;
+use crate::data::figure::rounded_text;
+use crate::sim::Clock;
+
+/// A part of the side panel that folds away. `tools` go at the right of its heading.
+fn section(
+    ui: &mut Ui,
+    title: &str,
+    work: &mut Work,
+    tools: impl FnOnce(&mut Ui, &mut Work),
+    body: impl FnOnce(&mut Ui, &mut Work),
+) {
+    let id = Id::unique(("section", title));
+    let mut is_open = ui.data_mut(|data| *data.get_persisted_mut_or(id, true));
+    let margin = egui::Margin { left: MARGIN, right: MARGIN, top: 0, bottom: if is_open { 8 } else { 0 } };
+    let frame = egui::Frame::new().inner_margin(margin).show(ui, |ui| {
+        ui.allocate_ui(vec2(ui.available_width(), BAR_HEIGHT - 1.0), |ui| {
+            ui.horizontal_centered(|ui| {
+                ui.spacing_mut().item_spacing.x = 2.0;
+                let arrow = if is_open { icons::ICON_EXPAND_MORE } else { icons::ICON_CHEVRON_RIGHT };
+                let heading = (widgets::strong(title), widgets::icon(arrow).size(15.0).weak());
+                let heading = ui.add(egui::Button::new(heading).frame(false).gap(2.0)).accessible_name(title);
+                is_open ^= heading.on_hover_text("Fold or unfold").clicked();
+                widgets::trailing(ui, |ui| tools(ui, work));
+            })
+        });
+        if is_open {
+            ui.spacing_mut().item_spacing = vec2(theme::GAP, 2.0);
+            body(ui, work);
+        }
+    });
+    ui.data_mut(|data| data.insert_persisted(id, is_open));
+    ui.painter().hline(ui.max_rect().x_range(), frame.response.rect.bottom(), Stroke::new(1.0, colours(ui).border));
+}
+
+/// A row of a long list, which takes its room but is not laid out while it is far out of sight.
+fn lazy_row(ui: &mut Ui, key: &str, height: f32, contents: impl FnOnce(&mut Ui)) {
+    let (rect, _): (Rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::hover());
+    // Rows just out of sight are there, so that the Tab key can reach them.
+    if ui.clip_rect().expand(400.0).intersects(rect) {
+        let id = ui.scope_id().with(key);
+        contents(&mut ui.new_child(egui::UiBuilder::new().scope_id(id).max_rect(rect)));
+    }
+}
+
+fn matches(search: &str, texts: [&str; 2]) -> bool {
+    search.is_empty() || texts.iter().any(|text| text.to_lowercase().contains(&search.trim().to_lowercase()))
+}
+
+/// A time for people to read.
+fn time_text(clock: &Clock, time: f64) -> String {
+    match clock {
+        Clock::Plain { .. } => rounded_text(time, 8),
+        Clock::Calendar { .. } => clock.text(time).replace('T', " "),
+    }
+}

@@ -1,0 +1,221 @@
+//! A slider and a field for each parameter of the model.
+
+use std::collections::BTreeSet;
+
+use egui::{Label, RichText, Slider, SliderClamping, Ui};
+use egui_material_icons::icons;
+
+use super::scenarios::Scenarios;
+use crate::project::{Setting, Values, parameter_values};
+use crate::sim::{Parameter, ParameterValues, Settings, Value};
+use crate::studio::action::Action;
+use crate::studio::theme::colours;
+use crate::studio::widgets::{self, Entry};
+use crate::studio::workspace::Work;
+
+const ROW_HEIGHT: f32 = 46.0;
+const DESCRIPTION_HEIGHT: f32 = 15.0;
+const FIELD_WIDTH: f32 = 66.0;
+/// Of an indexed parameter. The others can be set in the source or with `--set`.
+const MOST_ELEMENTS: usize = 200;
+
+#[derive(Default)]
+pub struct ParametersPanel {
+    /// `None` while the field is hidden.
+    search: Option<String>,
+    /// Indexed parameters that show their elements.
+    unfolded: BTreeSet<String>,
+    scenarios: Scenarios,
+}
+
+impl ParametersPanel {
+    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work) {
+        let toggled = std::cell::Cell::new(false);
+        let is_searching = self.search.is_some();
+        let tools = |ui: &mut Ui, work: &mut Work| {
+            let name = "Search parameters";
+            toggled.set(widgets::icon_toggle(ui, icons::ICON_SEARCH, name, is_searching).on_hover_text(name).clicked());
+            let values = &mut work.document.project.parameters;
+            if !values.is_empty()
+                && widgets::icon_button(ui, icons::ICON_RESTART_ALT, "Reset all to the values in the source").clicked()
+            {
+                values.clear();
+            }
+        };
+        super::section(ui, "Parameters", work, tools, |ui, work| {
+            if toggled.get() {
+                self.search = (!is_searching).then(String::new);
+            }
+            self.body_ui(ui, work, toggled.get());
+        });
+    }
+
+    fn body_ui(&mut self, ui: &mut Ui, work: &mut Work, focus_search: bool) {
+        let model = work.analysis.runnable.as_ref().map(|runnable| runnable.model.clone());
+        let parameters = model.as_ref().map_or(&[][..], |model| &model.description().parameters);
+        if parameters.is_empty() {
+            ui.label(widgets::note(
+                "Each parameter that you add to the model gets a slider here, once the model runs.",
+            ));
+            return;
+        }
+        self.scenarios.ui(ui, &mut work.document.project);
+        if let Some(search) = &mut self.search {
+            let field = ui
+                .add(widgets::text_field(search, "Name or description", f32::INFINITY))
+                .accessible_name("Search text");
+            if focus_search {
+                field.request_focus();
+            }
+        }
+        ui.add_space(4.0);
+        let (current, _) = parameter_values(&work.document.project.parameters, parameters);
+        let search = self.search.clone().unwrap_or_default();
+        let found =
+            |(_, parameter): &(usize, &Parameter)| super::matches(&search, [&parameter.name, &parameter.description]);
+        for (id, parameter) in parameters.iter().enumerate().filter(found) {
+            let shown =
+                if self.unfolded.contains(&parameter.name) { parameter.shape.len().min(MOST_ELEMENTS) } else { 0 };
+            for element in [None].into_iter().chain((0..shown).map(Some)) {
+                let name = element
+                    .map_or(parameter.name.clone(), |element| parameter.shape.element_name(&parameter.name, element));
+                let is_described = element.is_none() && !parameter.description.is_empty();
+                let row = Row { parameters, id, element, name: &name, current: &current, is_described };
+                let height = ROW_HEIGHT + if is_described { DESCRIPTION_HEIGHT } else { 0.0 };
+                super::lazy_row(ui, &name, height, |ui| row.ui(ui, work, &mut self.unfolded));
+            }
+        }
+    }
+}
+
+/// A whole parameter, or one element of it.
+struct Row<'a> {
+    parameters: &'a [Parameter],
+    id: usize,
+    element: Option<usize>,
+    name: &'a str,
+    current: &'a ParameterValues,
+    is_described: bool,
+}
+
+impl Row<'_> {
+    fn parameter(&self) -> &Parameter {
+        &self.parameters[self.id]
+    }
+
+    /// Whether a key of the project's values is this row's, or that of one of its elements.
+    fn owns(&self, key: &str) -> bool {
+        key.strip_prefix(self.name).is_some_and(|rest| rest.is_empty() || rest.starts_with('['))
+    }
+
+    fn set(&self, values: &mut Values, value: &Value) {
+        values.retain(|key, _| !self.owns(key));
+        let (without, _) = parameter_values(values, self.parameters);
+        let mut elements = self.element.map_or(0..self.parameter().shape.len(), |element| element..element + 1);
+        if elements.any(|element| without.get(self.id, element) != value) {
+            values.insert(self.name.to_owned(), value.into());
+        }
+    }
+
+    fn ui(&self, ui: &mut Ui, work: &mut Work, unfolded: &mut BTreeSet<String>) {
+        let (parameter, values) = (self.parameter(), &mut work.document.project.parameters);
+        let value = self.current.get(self.id, self.element.unwrap_or(0));
+        let varies = self.element.is_none()
+            && (1..parameter.shape.len()).any(|element| self.current.get(self.id, element) != value);
+        let is_changed = values.keys().any(|key| self.owns(key));
+        let mut chosen = None;
+        ui.spacing_mut().item_spacing = egui::vec2(2.0, 1.0);
+        ui.horizontal(|ui| {
+            widgets::trailing(ui, |ui| {
+                let text = if varies { String::new() } else { Setting::from(value).text() };
+                if let Value::Boolean(mut on) = *value {
+                    let tick =
+                        ui.add(egui::Checkbox::without_text(&mut on).indeterminate(varies)).accessible_name(self.name);
+                    chosen = tick.on_hover_text("Turn on or off").changed().then_some(Value::Boolean(on));
+                } else if let Some(typed) = Entry::new(&format!("Value of {}", self.name), &text)
+                    .hint("varies")
+                    .numeric()
+                    .width(FIELD_WIDTH)
+                    .show(ui)
+                {
+                    let mut parsed = self.current.clone();
+                    match parsed.assign(self.parameters, self.name, &typed.replace(',', ".")) {
+                        Ok(()) => chosen = Some(parsed.get(self.id, self.element.unwrap_or(0)).clone()),
+                        Err(error) => work.actions.push(Action::Notify(error.message)),
+                    }
+                }
+                if is_changed && widgets::icon_button(ui, icons::ICON_UNDO, &format!("Reset {}", self.name)).clicked() {
+                    values.retain(|key, _| !self.owns(key));
+                }
+                widgets::leading(ui, |ui| self.name_ui(ui, is_changed, unfolded));
+            });
+        });
+        if self.is_described {
+            ui.add(Label::new(widgets::note(&parameter.description)).truncate());
+        }
+        if let Some(value) = chosen.or(self.slider_ui(ui, value)) {
+            self.set(values, &value);
+        }
+    }
+
+    fn name_ui(&self, ui: &mut Ui, is_changed: bool, unfolded: &mut BTreeSet<String>) {
+        let parameter = self.parameter();
+        let name =
+            if is_changed { widgets::strong(self.name).color(colours(ui).accent) } else { RichText::new(self.name) };
+        ui.add(Label::new(name).truncate());
+        if self.element.is_none() && !parameter.shape.is_scalar() {
+            let sign = if unfolded.contains(self.name) { icons::ICON_EXPAND_LESS } else { icons::ICON_EXPAND_MORE };
+            if widgets::icon_button(ui, sign, &format!("Elements of {}", self.name)).clicked()
+                && !unfolded.remove(self.name)
+            {
+                unfolded.insert(self.name.to_owned());
+            }
+        }
+        ui.add_space(3.0);
+        if ui.available_width() > 16.0 {
+            ui.add(Label::new(widgets::note(&parameter.unit)).truncate());
+        }
+    }
+
+    fn slider_ui(&self, ui: &mut Ui, value: &Value) -> Option<Value> {
+        let parameter = self.parameter();
+        let (low, high) = parameter.range.unwrap_or_else(|| {
+            let defaults = parameter.default.iter().map(|value| 2.0 * value.as_real());
+            let (low, high) =
+                defaults.fold((0.0, 0.0), |(low, high): (f64, f64), value| (low.min(value), high.max(value)));
+            if low == high { (0.0, 1.0) } else { (low, high) }
+        });
+        let mut real = value.as_real();
+        let slider = Slider::new(&mut real, low..=high)
+            .clamping(SliderClamping::Never)
+            .logarithmic(low > 0.0 && high / low >= 1e3);
+        let slider = match value {
+            Value::Boolean(_) => return None,
+            Value::Integer(_) => slider.integer(),
+            Value::Real(_) => slider,
+        };
+        let tip = format!("From {low} to {high} {}", parameter.unit);
+        let changed = widgets::slider(ui, slider, ui.available_width(), self.name).on_hover_text(tip).changed();
+        changed.then_some(if matches!(value, Value::Integer(_)) {
+            Value::Integer(real.round() as i64)
+        } else {
+            Value::Real(real)
+        })
+    }
+}
+
+/// The seed of random draws, which is set like a parameter.
+pub fn seed_ui(ui: &mut Ui, work: &mut Work, width: f32) {
+    let seed = &mut work.document.project.seed;
+    let text = seed.unwrap_or(Settings::DEFAULT_SEED).to_string();
+    match Entry::new("Seed", &text)
+        .tip("The same seed gives the same random draws")
+        .width(width)
+        .show(ui)
+        .map(|typed| typed.parse())
+    {
+        Some(Ok(typed)) => *seed = (typed != Settings::DEFAULT_SEED).then_some(typed),
+        Some(Err(_)) => work.actions.push(Action::Notify("a seed is a whole number".into())),
+        None => {}
+    }
+}

@@ -1,0 +1,138 @@
+//! The top of the window: menus and run control.
+
+use std::path::PathBuf;
+
+use egui::{Margin, MenuBar, Panel, ProgressBar, RichText, Slider, ThemePreference, Ui};
+use egui_material_icons::icons;
+
+use super::action::{Action, Command};
+use super::document::file_name;
+use super::theme::{self, MARGIN, colours};
+use super::widgets;
+use super::workspace::Work;
+use crate::sim::Phase;
+
+const HEIGHT: f32 = 42.0;
+
+pub fn toolbar_ui(
+    ui: &mut Ui,
+    allowed: &[Command],
+    recent: &[PathBuf],
+    work: Option<&mut Work>,
+    actions: &mut Vec<Action>,
+) {
+    let frame = theme::chrome_frame(ui).inner_margin(Margin { left: 6, right: MARGIN, top: 9, bottom: 0 });
+    Panel::top("toolbar").resizable(false).exact_size(HEIGHT).frame(frame).show(ui, |ui| {
+        let style = ui.style().clone();
+        MenuBar::new().ui(ui, |ui| {
+            (ui.spacing_mut().button_padding.x, ui.spacing_mut().item_spacing.x) = (8.0, 1.0);
+            menus_ui(ui, allowed, recent, actions);
+            if let Some(work) = work {
+                ui.set_style(style);
+                ui.add_space(24.0);
+                run_control_ui(ui, allowed, work, actions);
+            }
+        });
+    });
+}
+
+fn menus_ui(ui: &mut Ui, allowed: &[Command], recent: &[PathBuf], actions: &mut Vec<Action>) {
+    use Command::*;
+    let items = |ui: &mut Ui, groups: &[&[Command]], actions: &mut Vec<Action>| {
+        widgets::dress_menu(ui);
+        ui.set_min_width(230.0);
+        for (position, group) in groups.iter().enumerate() {
+            if position > 0 {
+                ui.separator();
+            }
+            group.iter().for_each(|command| command.menu_item(ui, allowed.contains(command), actions));
+        }
+    };
+    ui.menu_button("File", |ui| {
+        items(ui, &[&[New, NewBlank, Open]], actions);
+        ui.add_enabled_ui(!recent.is_empty(), |ui| {
+            ui.menu_button("Open recent", |ui| {
+                widgets::dress_menu(ui);
+                let chosen = recent
+                    .iter()
+                    .filter(|path| ui.button(file_name(path)).on_hover_text(path.display().to_string()).clicked());
+                actions.extend(chosen.cloned().map(Action::Open));
+            })
+        });
+        items(ui, &[&[], &[Save, SaveAs, AddData], &[Close, Quit]], actions);
+    });
+    ui.menu_button("Edit", |ui| items(ui, &[&[Undo, Redo], &[Find, ToggleComment, GoToDefinition]], actions));
+    ui.menu_button("View", |ui| {
+        items(ui, &[&[ShowDiagram, ShowSource], &[]], actions);
+        let current = ui.ctx().options(|options| options.theme_preference);
+        for (theme, name) in [
+            (ThemePreference::Light, "Light"),
+            (ThemePreference::Dark, "Dark"),
+            (ThemePreference::System, "As the system"),
+        ] {
+            if ui.radio(current == theme, name).on_hover_text("Choose the window's colours").clicked() {
+                ui.ctx().set_theme(theme);
+            }
+        }
+        ui.separator();
+        egui::gui_zoom::zoom_menu_buttons(ui);
+    });
+    let run_menu = ui
+        .menu_button("Run", |ui| items(ui, &[&[Run, Pause, Step, Stop], &[Dump, Resume, ResumeLast], &[Pin]], actions));
+    run_menu.response.accessible_name("Run menu");
+    ui.menu_button("Help", |ui| {
+        items(ui, &[&[Manual, Shortcuts], &[]], actions);
+        ui.label(widgets::note(concat!("  Tansley ", env!("CARGO_PKG_VERSION"))));
+    });
+}
+
+fn run_control_ui(ui: &mut Ui, allowed: &[Command], work: &mut Work, actions: &mut Vec<Action>) {
+    let allows = |command| allowed.contains(&command);
+    let run = |ui: &mut Ui| widgets::primary_button(ui, Some(icons::ICON_PLAY_ARROW), "Run");
+    let response = ui.add_enabled_ui(allows(Command::Run), run).inner;
+    Command::Run.attach(ui, response, actions);
+    for (command, sign) in
+        [(Command::Pause, icons::ICON_PAUSE), (Command::Step, icons::ICON_SKIP_NEXT), (Command::Stop, icons::ICON_STOP)]
+    {
+        command.icon_button(ui, sign, allows(command), actions);
+    }
+    ui.add_space(10.0);
+    ui.label(RichText::new("Speed").weak());
+    widgets::slider(ui, Slider::new(&mut work.runner.speed, 0.0..=1.0), 76.0, "Speed of the run")
+        .on_hover_text("How fast a run is played. At the right end it goes as fast as it can.");
+    ui.add_space(10.0);
+
+    widgets::trailing(ui, |ui| {
+        let resume = if allows(Command::ResumeLast) { Command::ResumeLast } else { Command::Resume };
+        if ui.available_width() > 560.0 {
+            resume.quiet_button(ui, icons::ICON_HISTORY, allows(resume), actions);
+            Command::Dump.quiet_button(ui, icons::ICON_DOWNLOAD, allows(Command::Dump), actions);
+        } else {
+            resume.icon_button(ui, icons::ICON_HISTORY, allows(resume), actions);
+            Command::Dump.icon_button(ui, icons::ICON_DOWNLOAD, allows(Command::Dump), actions);
+        }
+        widgets::leading(ui, |ui| progress_ui(ui, work));
+    });
+}
+
+fn progress_ui(ui: &mut Ui, work: &Work) {
+    let (status, colours) = (&work.runner.status, colours(ui));
+    let last = status.layout.as_ref().and_then(|layout| layout.timeline.end).map(|(last, _)| last);
+    let place = last.map_or_else(|| format!("step {}", status.step), |last| format!("step {} of {last}", status.step));
+    let text = match status.phase {
+        Phase::Idle | Phase::Finished if work.analysis.is_broken => "The model has problems, and cannot run yet".into(),
+        Phase::Idle => "Compiling…".into(),
+        Phase::Failed if status.layout.is_none() => "The run could not start".into(),
+        Phase::Running => format!("Running, {place}"),
+        Phase::Paused => format!("Paused at {place}"),
+        Phase::Finished => format!("Finished, {} steps", status.step),
+        Phase::Stopped => format!("Stopped at {place}"),
+        Phase::Failed => format!("Failed after {place}"),
+    };
+    let share = last.map_or(0.0, |last| status.step as f32 / last.max(1) as f32);
+    let fill = if status.phase == Phase::Failed { colours.error } else { colours.palette.rule };
+    ui.visuals_mut().extreme_bg_color = colours.control;
+    let bar = ProgressBar::new(share).desired_width(110.0).desired_height(5.0);
+    ui.add(bar.fill(if status.phase.is_live() { colours.accent } else { fill })).accessible_name("Progress");
+    ui.add(egui::Label::new(RichText::new(text).weak()).truncate());
+}

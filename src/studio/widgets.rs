@@ -1,0 +1,249 @@
+//! The small controls that every panel is made of. Each takes its name, so none is without a label or a tooltip.
+
+use egui::text::{CCursorRange, LayoutJob};
+use egui::{
+    Align, Button, FontId, Frame, Id, InnerResponse, Key, Label, Layout, Margin, Panel, Response, RichText, Role,
+    Sense, Slider, Stroke, TextEdit, TextFormat, Ui, WidgetInfo, vec2,
+};
+use egui_material_icons::{MaterialIcon, icons};
+
+use super::theme::{self, BAR_HEIGHT, CONTROL_HEIGHT, GAP, MARGIN, colours};
+use crate::source::Severity;
+
+pub fn icon(icon: MaterialIcon) -> RichText {
+    icon.rich_text().size(theme::ICON)
+}
+
+pub fn severity_icon(ui: &Ui, severity: Severity) -> RichText {
+    let sign = if severity == Severity::Error { icons::ICON_ERROR } else { icons::ICON_WARNING };
+    icon(sign).size(15.0).color(colours(ui).severity(severity))
+}
+
+pub fn strong(text: impl Into<String>) -> RichText {
+    RichText::new(text).font(theme::strong(theme::TEXT))
+}
+
+pub fn note(text: impl Into<String>) -> RichText {
+    RichText::new(text).small().weak()
+}
+
+pub fn icon_button(ui: &mut Ui, sign: MaterialIcon, name: &str) -> Response {
+    icon_toggle(ui, sign, name, false).on_hover_text(name).on_disabled_hover_text(name)
+}
+
+/// The caller adds the tooltip.
+pub fn icon_toggle(ui: &mut Ui, sign: MaterialIcon, name: &str, on: bool) -> Response {
+    let padding = std::mem::replace(&mut ui.spacing_mut().button_padding, vec2(4.0, 0.0));
+    let colour = if on { colours(ui).accent } else { colours(ui).palette.muted };
+    let response = ui.add(Button::selectable(on, icon(sign).color(colour))).accessible_name(name);
+    ui.spacing_mut().button_padding = padding;
+    response
+}
+
+/// A button with no frame until the pointer is over it.
+pub fn quiet_button(ui: &mut Ui, sign: MaterialIcon, text: &str) -> Response {
+    let sign = icon(sign).size(16.0).color(colours(ui).palette.muted);
+    ui.add(Button::new((sign, text)).frame_when_inactive(false).truncate()).accessible_name(text)
+}
+
+/// The one button of a bar or dialog that most people want.
+pub fn primary_button(ui: &mut Ui, sign: Option<MaterialIcon>, text: &str) -> Response {
+    let colours = colours(ui);
+    let label = strong(text).color(colours.on_accent);
+    let button = match sign {
+        Some(sign) => Button::new((icon(sign).color(colours.on_accent), label)).gap(2.0),
+        None => Button::new(label),
+    };
+    ui.add(button.fill(colours.accent)).accessible_name(text)
+}
+
+/// A quiet button that drops a menu, which stays open while its boxes are ticked.
+pub fn drop_down(ui: &mut Ui, text: &str, name: &str, contents: impl FnOnce(&mut Ui)) -> Response {
+    let arrow = icon(icons::ICON_EXPAND_MORE).size(15.0).color(colours(ui).palette.muted);
+    let button = Button::new((text, arrow)).gap(2.0).frame_when_inactive(false).truncate();
+    let response = ui.add(button).accessible_name(name).on_hover_text(name);
+    egui::Popup::menu(&response).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+        dress_menu(ui);
+        contents(ui);
+    });
+    response
+}
+
+/// An icon that drops a menu.
+pub fn icon_menu(ui: &mut Ui, sign: MaterialIcon, name: &str, contents: impl FnOnce(&mut Ui)) {
+    egui::Popup::menu(&icon_button(ui, sign, name)).show(|ui| {
+        dress_menu(ui);
+        contents(ui);
+    });
+}
+
+/// An item of a menu, which closes it. Whether it was chosen.
+pub fn menu_item(ui: &mut Ui, text: &str, tip: &str) -> bool {
+    let clicked = ui.button(text).on_hover_text(tip).clicked();
+    if clicked {
+        ui.close();
+    }
+    clicked
+}
+
+/// A slider this wide, with no number beside it.
+pub fn slider(ui: &mut Ui, slider: Slider, width: f32, name: &str) -> Response {
+    let add = |ui: &mut Ui| {
+        let colours = colours(ui);
+        (ui.spacing_mut().slider_width, ui.spacing_mut().interact_size.y) = (width, 16.0);
+        let visuals = ui.visuals_mut();
+        visuals.selection.bg_fill = colours.accent;
+        visuals.widgets.inactive.bg_fill = colours.hovered;
+        for state in [&mut visuals.widgets.inactive, &mut visuals.widgets.hovered] {
+            state.fg_stroke = Stroke::new(1.5, colours.accent);
+        }
+        ui.add(slider.show_value(false)).accessible_name(name)
+    };
+    ui.scope(add).inner
+}
+
+/// A row of tabs or tools along the top of a panel.
+pub fn bar<R>(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    let frame = theme::chrome_frame(ui).inner_margin(Margin::symmetric(GAP as i8, 0));
+    let row = |ui: &mut Ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        ui.horizontal_centered(contents).inner
+    };
+    Panel::top(name).resizable(false).exact_size(BAR_HEIGHT).frame(frame).show(ui, row).inner
+}
+
+/// The rest of a row, filled from the right.
+pub fn trailing<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    ui.with_layout(Layout::right_to_left(Align::Center), contents).inner
+}
+
+/// What is left of a row that was being filled from the right, filled from the left.
+pub fn leading<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    ui.with_layout(Layout::left_to_right(Align::Center), contents).inner
+}
+
+pub fn tab(ui: &mut Ui, text: &str, selected: bool) -> Response {
+    let colours = colours(ui);
+    let galley =
+        ui.painter().layout_no_wrap(text.to_owned(), FontId::proportional(theme::TEXT), egui::Color32::PLACEHOLDER);
+    let (rect, response) = ui.allocate_exact_size(vec2(galley.size().x + 18.0, ui.available_height()), Sense::click());
+    response.widget_info(|| WidgetInfo::selected(Role::Tab, true, selected, text));
+    let lit = selected || response.hovered() || response.has_focus();
+    let ink = if lit { colours.palette.ink } else { colours.palette.muted };
+    ui.painter().galley(rect.center() - galley.size() / 2.0, galley, ink);
+    if selected || response.has_focus() {
+        let colour = if selected { colours.accent } else { colours.palette.rule };
+        ui.painter().hline(rect.x_range().shrink(6.0), rect.bottom() - 1.0, Stroke::new(2.0, colour));
+    }
+    response
+}
+
+pub fn padded<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> InnerResponse<R> {
+    Frame::new().inner_margin(Margin::symmetric(MARGIN, 8)).show(ui, contents)
+}
+
+/// What an empty panel says.
+pub fn empty(ui: &mut Ui, advice: &str) {
+    let room = ui.available_rect_before_wrap();
+    let rect =
+        egui::Rect::from_center_size(room.center(), vec2((room.width() - 32.0).clamp(40.0, 340.0), room.height()));
+    ui.put(rect, Label::new(RichText::new(advice).weak()).wrap().halign(Align::Center));
+}
+
+/// A tinted strip along the top of a panel.
+pub fn banner(ui: &mut Ui, text: &str) {
+    let colours = colours(ui);
+    Frame::new().fill(colours.wash(colours.warning)).inner_margin(Margin::symmetric(MARGIN, 4)).show(ui, |ui| {
+        ui.take_available_width();
+        ui.label(RichText::new(text).small());
+    });
+}
+
+/// A message as a sentence, with whatever it has in backticks set as code.
+pub fn sentence(message: &str, size: f32, colour: egui::Color32) -> LayoutJob {
+    let mut characters = message.chars();
+    let capitalised: String = characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect();
+    let mut job = LayoutJob::default();
+    for (position, part) in capitalised.split('`').enumerate() {
+        let font = if position % 2 == 1 { FontId::monospace(size - 0.5) } else { FontId::proportional(size) };
+        job.append(part, 0.0, TextFormat { valign: Align::Center, ..TextFormat::simple(font, colour) });
+    }
+    job
+}
+
+pub fn text_field<'a>(text: &'a mut String, hint: &str, width: f32) -> TextEdit<'a> {
+    let field = TextEdit::singleline(text).hint_text(hint.to_owned()).desired_width(width);
+    field.margin(Margin::symmetric(6, 3)).min_size(vec2(0.0, CONTROL_HEIGHT)).align(egui::Align2::LEFT_CENTER)
+}
+
+/// Gives a text field the keyboard, with all of its text selected.
+pub fn focus_field(ui: &Ui, id: Id, text: &str) {
+    let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
+    state.cursor.set_char_range(Some(CCursorRange::select_all_str(text)));
+    state.store(ui.ctx(), id);
+    ui.memory_mut(|memory| memory.request_focus(id));
+}
+
+/// A field for a value that lives elsewhere. What is typed counts only on Enter or on leaving the field.
+pub struct Entry<'a> {
+    name: &'a str,
+    value: &'a str,
+    hint: &'a str,
+    tip: &'a str,
+    width: f32,
+    numeric: bool,
+    focus: bool,
+}
+
+impl<'a> Entry<'a> {
+    pub fn new(name: &'a str, value: &'a str) -> Self {
+        Self { name, value, hint: "", tip: name, width: f32::INFINITY, numeric: false, focus: false }
+    }
+
+    pub fn hint(self, hint: &'a str) -> Self {
+        Self { hint, ..self }
+    }
+
+    pub fn tip(self, tip: &'a str) -> Self {
+        Self { tip, ..self }
+    }
+
+    pub fn width(self, width: f32) -> Self {
+        Self { width, ..self }
+    }
+
+    pub fn numeric(self) -> Self {
+        Self { numeric: true, ..self }
+    }
+
+    pub fn focus(self, focus: bool) -> Self {
+        Self { focus, ..self }
+    }
+
+    /// The new text, in the frame in which it is entered.
+    pub fn show(self, ui: &mut Ui) -> Option<String> {
+        let id = ui.make_persistent_id(self.name);
+        let draft: Option<String> = ui.data_mut(|data| data.remove_temp(id.with("draft")));
+        let mut text = draft.clone().unwrap_or_else(|| self.value.to_owned());
+        let align = if self.numeric { egui::Align2::RIGHT_CENTER } else { egui::Align2::LEFT_CENTER };
+        let field = text_field(&mut text, self.hint, self.width).id(id).align(align);
+        let response = ui.add(field).accessible_name(self.name).on_hover_text(self.tip);
+        if self.focus || response.gained_focus() || (response.clicked() && draft.is_none() && self.numeric) {
+            focus_field(ui, id, &text);
+        }
+        if draft.is_none() && !response.changed() || ui.input(|input| input.key_pressed(Key::Escape)) {
+            return None;
+        }
+        if ui.memory(|memory| memory.has_focus(id)) {
+            ui.data_mut(|data| data.insert_temp(id.with("draft"), text));
+            return None;
+        }
+        (text != self.value).then(|| text.trim().to_owned())
+    }
+}
+
+/// Gives the items of a menu room to breathe.
+pub fn dress_menu(ui: &mut Ui) {
+    (ui.spacing_mut().button_padding, ui.spacing_mut().item_spacing.y) = (vec2(8.0, 3.0), 1.0);
+    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+}
