@@ -2,17 +2,16 @@
 
 #![allow(unsafe_code)]
 
+pub(super) mod emitter;
+mod executable;
 mod translate;
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, OnceLock};
 
-use cranelift_codegen::isa::OwnedTargetIsa;
-use cranelift_codegen::settings::{self, Configurable};
-use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{Module, default_libcall_names};
+pub(super) use executable::Executable;
 
 use super::{Frame, Function, Host, MOST_BUFFERS, Stop};
 
@@ -26,50 +25,20 @@ type Entry = unsafe extern "C" fn(*const *const f64, *mut HostCalls<'_>, *const 
 
 pub(super) struct MachineCode {
     entry: Entry,
-    /// Owns the memory that `entry` points into. `None` only while dropping.
-    module: Option<JITModule>,
+    /// What `entry` points into.
+    _memory: Executable,
     /// The code holds their addresses.
     _tables: Vec<Arc<[i64]>>,
 }
 
-// SAFETY: once finalised, the module is not touched until it is dropped, and the code keeps no state of its own.
-unsafe impl Send for MachineCode {}
-// SAFETY: as above.
-unsafe impl Sync for MachineCode {}
-
 /// `None` if Cranelift does not know this processor.
 pub(super) fn compile(function: &Function) -> Result<Option<MachineCode>, String> {
-    let Some(isa) = native_isa() else { return Ok(None) };
-    let mut module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
-    let mut context = module.make_context();
-    translate::translate(function, &mut context.func, module.target_config());
-    let id = module.declare_anonymous_function(&context.func.signature).map_err(|error| error.to_string())?;
-    module.define_function(id, &mut context).map_err(|error| format!("{error:?}"))?;
-    module.finalize_definitions().map_err(|error| error.to_string())?;
-    // SAFETY: `translate` gave the function this signature, in the platform's C calling convention.
-    let entry = unsafe { std::mem::transmute::<*const u8, Entry>(module.get_finalized_function(id)) };
-    Ok(Some(MachineCode { entry, module: Some(module), _tables: function.tables.clone() }))
-}
-
-fn native_isa() -> Option<OwnedTargetIsa> {
-    static ISA: OnceLock<Option<OwnedTargetIsa>> = OnceLock::new();
-    let detect = || {
-        let mut flags = settings::builder();
-        for (name, value) in [
-            // Our own optimiser has done the rewriting; Cranelift's would cost time and gain none.
-            ("opt_level", "none"),
-            ("enable_verifier", if cfg!(test) { "true" } else { "false" }),
-            // A large model spills more than a page, which must not jump the stack's guard page.
-            ("enable_probestack", "true"),
-            ("probestack_strategy", "inline"),
-            ("use_colocated_libcalls", "false"),
-            ("is_pic", "false"),
-        ] {
-            flags.set(name, value).ok()?;
-        }
-        cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()
+    let Some(memory) = Executable::build(|target, config| translate::translate(function, target, config))? else {
+        return Ok(None);
     };
-    ISA.get_or_init(detect).clone()
+    // SAFETY: `translate` gave the function this signature, in the platform's C calling convention.
+    let entry = unsafe { std::mem::transmute::<*const u8, Entry>(memory.address()) };
+    Ok(Some(MachineCode { entry, _memory: memory, _tables: function.tables.clone() }))
 }
 
 impl MachineCode {
@@ -90,15 +59,6 @@ impl MachineCode {
             FINISHED => Ok(()),
             INTERRUPTED => Err(Stop::Interrupted),
             code => Err(Stop::Failed((code - FAILED) as u32)),
-        }
-    }
-}
-
-impl Drop for MachineCode {
-    fn drop(&mut self) {
-        if let Some(module) = self.module.take() {
-            // SAFETY: `entry` is the only pointer into the module, and nothing can be running it now.
-            unsafe { module.free_memory() };
         }
     }
 }

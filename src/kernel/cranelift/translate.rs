@@ -1,24 +1,21 @@
 //! Kernel IR to Cranelift IR, one statement at a time.
 
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, MemFlagsData, StackSlotData, StackSlotKind, types};
 use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 
+use super::emitter::{Emitter, WORD, WORD_BYTES, machine_type};
 use super::{FAILED, FINISHED, INTERRUPTED, call_host};
 use crate::kernel::ir::{Op, Statement};
-use crate::kernel::{Binary, Buffer, Comparison, Function, Math, Scalar, Type, Unary, Value, ops};
-
-/// Cranelift has back ends only for 64-bit processors.
-const WORD: clif::Type = types::I64;
-const WORD_BYTES: i32 = 8;
+use crate::kernel::{Buffer, Function, Scalar, Value};
 
 /// Fills `target` with a function of the signature [`Entry`](super::Entry).
 pub(super) fn translate(function: &Function, target: &mut clif::Function, config: TargetFrontendConfig) {
     target.signature.params.extend([AbiParam::new(WORD); 3]);
     target.signature.returns.push(AbiParam::new(WORD));
     let mut context = FunctionBuilderContext::new();
-    let mut out = FunctionBuilder::new(target, &mut context);
+    let mut out = Emitter(FunctionBuilder::new(target, &mut context));
     let entry = out.create_block();
     out.append_block_params_for_function_params(entry);
     out.switch_to_block(entry);
@@ -37,7 +34,8 @@ pub(super) fn translate(function: &Function, target: &mut clif::Function, config
         interrupt,
     };
     for &ty in &function.local_types {
-        let (variable, zero) = (translator.out.declare_var(machine_type(ty)), translator.constant(Scalar::zero(ty)));
+        let (variable, zero) =
+            (translator.out.declare_var(machine_type(ty)), translator.out.constant(Scalar::zero(ty)));
         translator.out.def_var(variable, zero);
         translator.locals.push(variable);
     }
@@ -45,15 +43,7 @@ pub(super) fn translate(function: &Function, target: &mut clif::Function, config
         translator.finish(FINISHED);
     }
     translator.out.seal_all_blocks();
-    translator.out.finalize(config);
-}
-
-fn machine_type(ty: Type) -> clif::Type {
-    match ty {
-        Type::Boolean => types::I8,
-        Type::Integer => types::I64,
-        Type::Real => types::F64,
-    }
+    translator.out.0.finalize(config);
 }
 
 #[derive(Clone, Copy)]
@@ -65,7 +55,7 @@ enum Translated {
 
 struct Translator<'a> {
     function: &'a Function,
-    out: FunctionBuilder<'a>,
+    out: Emitter<'a>,
     values: Vec<Translated>,
     locals: Vec<Variable>,
     /// For each label, the start of its block and what follows it.
@@ -108,7 +98,7 @@ impl Translator<'_> {
                 self.out.ins().store(MemFlagsData::trusted(), value, address, offset);
             }
             Statement::If { condition, then, otherwise } => {
-                let [if_true, if_false, after] = self.new_blocks();
+                let [if_true, if_false, after] = self.out.new_blocks();
                 let condition = self.value(*condition);
                 self.out.ins().brif(condition, if_true, &[], if_false, &[]);
                 self.body_between(if_true, then, after);
@@ -118,7 +108,7 @@ impl Translator<'_> {
             Statement::For { count: 0, .. } => {}
             Statement::For { index, count, body } => self.counted_loop(*index, *count, body),
             Statement::Block { label, body } => {
-                let [start, after] = self.new_blocks();
+                let [start, after] = self.out.new_blocks();
                 self.blocks[label.0 as usize] = (start, after);
                 self.out.ins().jump(start, &[]);
                 self.body_between(start, body, after);
@@ -129,7 +119,7 @@ impl Translator<'_> {
                 return false;
             }
             Statement::Repeat(label) => {
-                let [stop] = self.new_blocks();
+                let [stop] = self.out.new_blocks();
                 let raised = self.out.ins().atomic_load(types::I8, MemFlagsData::trusted(), self.interrupt);
                 self.out.ins().brif(raised, stop, &[], self.blocks[label.0 as usize].0, &[]);
                 self.out.switch_to_block(stop);
@@ -145,14 +135,14 @@ impl Translator<'_> {
     }
 
     fn counted_loop(&mut self, index: Value, count: usize, body: &[Statement]) {
-        let [start, after] = self.new_blocks();
+        let [start, after] = self.out.new_blocks();
         let pass = self.out.append_block_param(start, WORD);
         self.values[index.index()] = Translated::Computed(pass);
-        let first = self.word(0);
+        let first = self.out.word(0);
         self.out.ins().jump(start, &[first.into()]);
         self.out.switch_to_block(start);
         if self.body(body) {
-            let (one, count) = (self.word(1), self.word(count));
+            let (one, count) = (self.out.word(1), self.out.word(count));
             let next = self.out.ins().iadd(pass, one);
             let more = self.out.ins().icmp(IntCC::SignedLessThan, next, count);
             self.out.ins().brif(more, start, &[next.into()], after, &[]);
@@ -167,14 +157,14 @@ impl Translator<'_> {
 
     fn op(&mut self, op: Op) -> clif::Value {
         match op {
-            Op::Constant(scalar) => self.constant(scalar),
+            Op::Constant(scalar) => self.out.constant(scalar),
             Op::Unary(op, operand) => {
                 let x = self.value(operand);
-                self.unary(op, self.function.value_types[operand.index()], x)
+                self.out.unary(op, self.function.value_types[operand.index()], x)
             }
             Op::Binary(op, left, right) => {
                 let (x, y) = (self.value(left), self.value(right));
-                self.binary(op, self.function.value_types[left.index()], x, y)
+                self.out.binary(op, self.function.value_types[left.index()], x, y)
             }
             Op::Select(condition, if_true, if_false) => {
                 let [condition, x, y] = [condition, if_true, if_false].map(|value| self.value(value));
@@ -185,85 +175,12 @@ impl Translator<'_> {
                 self.out.ins().load(types::F64, MemFlagsData::trusted(), address, offset)
             }
             Op::Lookup(table, index) => {
-                let base = self.word(self.function.table(table).as_ptr().expose_provenance());
+                let base = self.out.word(self.function.table(table).as_ptr().expose_provenance());
                 let (address, offset) = self.element(base, index);
                 self.out.ins().load(types::I64, MemFlagsData::trusted(), address, offset)
             }
             Op::Get(local) => self.out.use_var(self.locals[local.0 as usize]),
         }
-    }
-
-    fn unary(&mut self, op: Unary, ty: Type, x: clif::Value) -> clif::Value {
-        match (op, ty) {
-            (Unary::Negate, Type::Real) => self.out.ins().fneg(x),
-            (Unary::Negate, _) => self.out.ins().ineg(x),
-            (Unary::Not, _) => self.compare_with_zero(Comparison::Equal, ty, x),
-            (Unary::Cast(Type::Boolean), _) => self.compare_with_zero(Comparison::NotEqual, ty, x),
-            (Unary::Cast(to), Type::Boolean) => {
-                let integer = self.out.ins().uextend(types::I64, x);
-                self.unary(Unary::Cast(to), Type::Integer, integer)
-            }
-            (Unary::Cast(Type::Real), Type::Integer) => self.out.ins().fcvt_from_sint(types::F64, x),
-            (Unary::Cast(Type::Integer), Type::Real) => self.out.ins().fcvt_to_sint_sat(types::I64, x),
-            (Unary::Cast(_), _) => x,
-            (Unary::Math(Math::Abs), _) => self.out.ins().fabs(x),
-            (Unary::Math(Math::Sqrt), _) => self.out.ins().sqrt(x),
-            (Unary::Math(function), _) => self.routine_call(function.routine() as *const (), &[x]),
-        }
-    }
-
-    fn binary(&mut self, op: Binary, ty: Type, x: clif::Value, y: clif::Value) -> clif::Value {
-        let real = ty == Type::Real;
-        match op {
-            Binary::Add if real => self.out.ins().fadd(x, y),
-            Binary::Add => self.out.ins().iadd(x, y),
-            Binary::Subtract if real => self.out.ins().fsub(x, y),
-            Binary::Subtract => self.out.ins().isub(x, y),
-            Binary::Multiply if real => self.out.ins().fmul(x, y),
-            Binary::Multiply => self.out.ins().imul(x, y),
-            Binary::Divide if real => self.out.ins().fdiv(x, y),
-            Binary::Divide | Binary::Remainder => self.integer_division(op, x, y),
-            Binary::Min | Binary::Max => {
-                let order = if op == Binary::Min { Comparison::Less } else { Comparison::Greater };
-                let left_wins = self.compare(order, ty, x, y);
-                self.out.ins().select(left_wins, x, y)
-            }
-            Binary::Power => self.routine_call(ops::power as *const (), &[x, y]),
-            Binary::CopySign => self.out.ins().fcopysign(x, y),
-            Binary::And => self.out.ins().band(x, y),
-            Binary::Or => self.out.ins().bor(x, y),
-            Binary::Compare(comparison) => self.compare(comparison, ty, x, y),
-        }
-    }
-
-    /// The processor traps on a divisor of 0, and on the least integer over -1. For both, `x / y` is `x * y`.
-    fn integer_division(&mut self, op: Binary, x: clif::Value, y: clif::Value) -> clif::Value {
-        let one = self.word(1);
-        let shifted = self.out.ins().iadd(y, one);
-        let would_trap = self.out.ins().icmp(IntCC::UnsignedLessThanOrEqual, shifted, one);
-        let divisor = self.out.ins().select(would_trap, one, y);
-        if op == Binary::Remainder {
-            return self.out.ins().srem(x, divisor);
-        }
-        let (product, quotient) = (self.out.ins().imul(x, y), self.out.ins().sdiv(x, divisor));
-        self.out.ins().select(would_trap, product, quotient)
-    }
-
-    fn compare(&mut self, comparison: Comparison, ty: Type, x: clif::Value, y: clif::Value) -> clif::Value {
-        let (of_reals, of_integers) = match comparison {
-            Comparison::Less => (FloatCC::LessThan, IntCC::SignedLessThan),
-            Comparison::LessOrEqual => (FloatCC::LessThanOrEqual, IntCC::SignedLessThanOrEqual),
-            Comparison::Greater => (FloatCC::GreaterThan, IntCC::SignedGreaterThan),
-            Comparison::GreaterOrEqual => (FloatCC::GreaterThanOrEqual, IntCC::SignedGreaterThanOrEqual),
-            Comparison::Equal => (FloatCC::Equal, IntCC::Equal),
-            Comparison::NotEqual => (FloatCC::NotEqual, IntCC::NotEqual),
-        };
-        if ty == Type::Real { self.out.ins().fcmp(of_reals, x, y) } else { self.out.ins().icmp(of_integers, x, y) }
-    }
-
-    fn compare_with_zero(&mut self, comparison: Comparison, ty: Type, x: clif::Value) -> clif::Value {
-        let zero = self.constant(Scalar::zero(ty));
-        self.compare(comparison, ty, x, zero)
     }
 
     fn host_call(&mut self, function: u32, arguments: &[Value]) -> clif::Value {
@@ -274,20 +191,8 @@ impl Translator<'_> {
             let argument = self.value(argument);
             self.out.ins().store(MemFlagsData::trusted(), argument, address, position as i32 * WORD_BYTES);
         }
-        let (function, count) = (self.word(function as usize), self.word(arguments.len()));
-        self.routine_call(call_host as *const (), &[self.host, function, address, count])
-    }
-
-    /// Calls an `extern "C"` function that returns a real.
-    fn routine_call(&mut self, routine: *const (), arguments: &[clif::Value]) -> clif::Value {
-        let mut signature = clif::Signature::new(self.out.func.signature.call_conv);
-        signature
-            .params
-            .extend(arguments.iter().map(|&argument| AbiParam::new(self.out.func.dfg.value_type(argument))));
-        signature.returns.push(AbiParam::new(types::F64));
-        let (signature, address) = (self.out.import_signature(signature), self.word(routine.expose_provenance()));
-        let call = self.out.ins().call_indirect(signature, address, arguments);
-        self.out.inst_results(call)[0]
+        let (function, count) = (self.out.word(function as usize), self.out.word(arguments.len()));
+        self.out.routine_call(call_host as *const (), &[self.host, function, address, count])
     }
 
     fn buffer(&self, buffer: Buffer) -> clif::Value {
@@ -304,30 +209,15 @@ impl Translator<'_> {
         {
             return (base, offset);
         }
-        let (index, shift) = (self.value(index), self.word(3));
+        let (index, shift) = (self.value(index), self.out.word(3));
         let offset = self.out.ins().ishl(index, shift);
         (self.out.ins().iadd(base, offset), 0)
     }
 
     fn value(&mut self, value: Value) -> clif::Value {
         match self.values[value.index()] {
-            Translated::Constant(scalar) => self.constant(scalar),
+            Translated::Constant(scalar) => self.out.constant(scalar),
             Translated::Computed(value) => value,
         }
-    }
-
-    fn constant(&mut self, scalar: Scalar) -> clif::Value {
-        match scalar.ty {
-            Type::Real => self.out.ins().f64const(scalar.real()),
-            ty => self.out.ins().iconst(machine_type(ty), scalar.integer()),
-        }
-    }
-
-    fn word(&mut self, value: usize) -> clif::Value {
-        self.constant(value.into())
-    }
-
-    fn new_blocks<const N: usize>(&mut self) -> [clif::Block; N] {
-        std::array::from_fn(|_| self.out.create_block())
     }
 }
