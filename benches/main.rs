@@ -3,6 +3,8 @@
 mod measure;
 mod patches;
 mod session;
+#[cfg(feature = "studio")]
+mod studio;
 mod tables;
 
 use std::path::Path;
@@ -11,8 +13,13 @@ use measure::Outcome;
 
 type Group = fn(&Path) -> Outcome<()>;
 
-const GROUPS: &[(&str, Group)] =
-    &[("session", session::measure), ("tables", tables::measure), ("patches", patches::measure)];
+const GROUPS: &[(&str, Group)] = &[
+    ("session", session::measure),
+    ("tables", tables::measure),
+    ("patches", patches::measure),
+    #[cfg(feature = "studio")]
+    ("studio", studio::measure),
+];
 
 fn main() -> Outcome<()> {
     let arguments: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

@@ -61,7 +61,7 @@ impl Board {
             match read
                 .and_then(|draft| if draft.graph().nodes.len() > MOST_NODES { Err(too_large()) } else { Ok(draft) })
             {
-                Ok(draft) => self.take(draft),
+                Ok(draft) => self.take(draft, document),
                 Err(obstacle) => self.obstacle = Some(obstacle),
             }
         }
@@ -75,11 +75,12 @@ impl Board {
         }
     }
 
-    fn take(&mut self, draft: Draft) {
+    fn take(&mut self, draft: Draft, document: &Document) {
         // A name that is retyped looks like one node going and another of its kind coming.
         let (old, new) = (self.draft.graph(), draft.graph());
         let mut gone: Vec<_> = old.ids().filter(|&id| new.find(&old.nodes[id].name).is_none()).collect();
-        for node in new.nodes.iter().filter(|node| old.find(&node.name).is_none()) {
+        let chosen = &document.project.model().diagram.positions;
+        for node in new.nodes.iter().filter(|node| old.find(&node.name).is_none() && !chosen.contains_key(&node.name)) {
             let namesake = gone.iter().position(|&id| old.nodes[id].kind == node.kind).map(|at| gone.remove(at));
             self.found.extend(namesake.and_then(|id| self.centre(id)).map(|centre| (node.name.clone(), centre)));
         }
@@ -143,7 +144,7 @@ impl Board {
         diagram.offers.retain(|(from, to)| graph.find(from).is_some() && graph.find(to).is_some());
         (*document.model_text_mut(), document.project) = (draft.text().to_owned(), project);
         self.seen = Some(draft.text().to_owned());
-        self.take(draft);
+        self.take(draft, document);
         self.redraw(None, &document.project.model().diagram);
         Ok(result)
     }

@@ -333,11 +333,10 @@ impl DiagramView {
             connected.iter().map(written).filter(chip).last()
         };
         widgets::trailing(ui, |ui| {
-            if let Some(text) =
-                unit.map(|unit| format!("Comes out in {unit}")).or(is_sound.then(|| "Has no unit".into()))
-            {
-                ui.label(widgets::note(text)).on_hover_text("The unit of the equation, worked out as you type");
-            }
+            // There even when empty: a control that came and went would change the buttons' ids in the middle of a click.
+            let text = unit.map(|unit| format!("Comes out in {unit}")).or(is_sound.then(|| "Has no unit".into()));
+            ui.label(widgets::note(text.unwrap_or_default()))
+                .on_hover_text("The unit of the equation, worked out as you type");
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center).with_main_wrap(true), names).inner
         })
     }

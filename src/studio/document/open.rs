@@ -9,9 +9,6 @@ use crate::project::gallery::Example;
 use crate::project::{self, Project, RelativePath};
 use crate::source::{Diagnostic, Files, Report};
 
-/// Stella's stocks are about half as large as ours.
-const XMILE_SCALE: f64 = 2.0;
-
 impl Document {
     /// Opens a project, a model or an XMILE file. A model brings the project of its own name, if there is one.
     pub fn open(path: &Path) -> Result<Self, Report> {
@@ -46,7 +43,7 @@ impl Document {
         let imported = xmile::import(path, &Files::default())?;
         let model = path.with_extension("flow");
         let mut project = Project::of(RelativePath::between(path, &model));
-        let place = |(name, x, y): (String, f64, f64)| (name, ((x * XMILE_SCALE) as i32, (y * XMILE_SCALE) as i32));
+        let place = |(name, x, y): (String, f64, f64)| (name, (x.round() as i32, y.round() as i32));
         project.model_mut().diagram.positions = imported.positions.into_iter().map(place).collect();
         let document =
             Self::new(path.with_extension(project::EXTENSION), false, project, Source::new(model, imported.text));

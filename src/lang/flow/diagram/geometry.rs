@@ -147,7 +147,7 @@ fn leg(valve: Pos2, stock: Rect, side: f32) -> Vec<Pos2> {
     let inset = (stock.width() / 2.0 - CORNER - (valve.y - edge).abs() / 4.0).max(12.0);
     let over_stock = stock.x_range().contains(valve.x);
     let x = if over_stock {
-        stock.x_range().shrink(CORNER).clamp(valve.x + side * 30.0)
+        stock.x_range().shrink(CORNER).clamp(valve.x + side * 38.0)
     } else {
         centre.x + (valve.x - centre.x).signum() * inset
     };

@@ -11,7 +11,7 @@ use super::scene::{Shape, shapes};
 use super::{Graph, Kind, NodeId, Places, grid};
 
 /// From one stock on the grid to the next.
-const PITCH: Vec2 = vec2(260.0, 190.0);
+const PITCH: Vec2 = vec2(240.0, 190.0);
 /// The room that a stock keeps around it for its flows.
 const ELBOW_ROOM: Vec2 = vec2(150.0, 60.0);
 const STEP: f32 = 20.0;
@@ -163,7 +163,8 @@ impl Sheet<'_> {
         let stocks = ends.map(|end| Some(self.shapes[end?].as_ref()?.footprint.body));
         let candidates: Vec<Pos2> = match stocks {
             [Some(from), Some(to)] if from != to => valves_between(from.center(), to.center()),
-            [Some(stock), _] => valves_around(stock, 1.0),
+            [Some(stock), Some(_)] => [-90.0, 90.0, -130.0, 130.0].map(|y| stock.center() + vec2(0.0, y)).into(),
+            [Some(stock), None] => valves_around(stock, 1.0),
             [None, Some(stock)] => valves_around(stock, -1.0),
             [None, None] => around(self.anchor(flow), 8).collect(),
         };

@@ -223,7 +223,7 @@ fn the_text_reads_well_and_keeps_units_that_agree() {
         <slider min="0" max="2"><entity name="birth_rate"/></slider></view></views></model></xmile>"#;
     let model = imported(xml).unwrap();
     assert!(model.warnings.is_empty(), "{}", model.warnings);
-    assert_eq!(model.positions, [("Field_voles".to_owned(), 160.0, 80.0)]);
+    assert_eq!(model.positions, [("Field_voles".to_owned(), 225.0, 112.5)]);
     assert_eq!(
         model.text,
         r#"model "Voles"

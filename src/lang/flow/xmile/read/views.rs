@@ -4,7 +4,7 @@ use super::{Reader, bounds, number};
 use crate::lang::flow::xmile::xml::Element;
 
 /// Our nodes hold their names and values, and so need more room than Stella's.
-const SPREAD: f64 = 1.6;
+const SPREAD: f64 = 2.25;
 
 /// Between one view and the next, which is laid below it.
 const VIEW_GAP: f64 = 120.0;
