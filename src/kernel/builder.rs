@@ -88,7 +88,7 @@ impl Builder {
         assert_eq!(ty, self.type_of(right));
         match op {
             Binary::And | Binary::Or => assert_eq!(ty, Type::Boolean),
-            Binary::Remainder => assert_eq!(ty, Type::Integer),
+
             Binary::Power | Binary::CopySign => assert_eq!(ty, Type::Real),
             _ => assert_ne!(ty, Type::Boolean),
         }

@@ -76,6 +76,8 @@ pub enum Math {
     Abs,
     Floor,
     Ceil,
+    /// Towards zero.
+    Truncate,
     /// Halves go away from zero.
     Round,
     Sqrt,
@@ -105,7 +107,7 @@ pub enum Binary {
     Multiply,
     /// Integers truncate towards zero, and give 0 for a divisor of 0.
     Divide,
-    /// Of integers, with the sign of the left one; 0 for a divisor of 0.
+    /// With the sign of the left one. Integers give 0 for a divisor of 0.
     Remainder,
     /// The left operand if it is less, else the right one.
     Min,
@@ -173,7 +175,7 @@ impl Math {
             };
         }
         routines! {
-            Abs => abs, Floor => floor, Ceil => ceil, Round => round, Sqrt => sqrt, Cbrt => cbrt, Exp => exp,
+            Abs => abs, Floor => floor, Ceil => ceil, Truncate => trunc, Round => round, Sqrt => sqrt, Cbrt => cbrt, Exp => exp,
             Exp2 => exp2, Ln => ln, Log2 => log2, Log10 => log10, Sin => sin, Cos => cos, Tan => tan, Asin => asin,
             Acos => acos, Atan => atan, Sinh => sinh, Cosh => cosh, Tanh => tanh
         }
@@ -182,6 +184,10 @@ impl Math {
 
 pub(super) extern "C" fn power(base: f64, exponent: f64) -> f64 {
     base.powf(exponent)
+}
+
+pub(super) extern "C" fn remainder(dividend: f64, divisor: f64) -> f64 {
+    dividend % divisor
 }
 
 impl Binary {
@@ -206,6 +212,7 @@ impl Binary {
             Self::Multiply if real => (x * y).into(),
             Self::Multiply => m.wrapping_mul(n).into(),
             Self::Divide if real => (x / y).into(),
+            Self::Remainder if real => remainder(x, y).into(),
             Self::Divide | Self::Remainder if n == 0 => 0_i64.into(),
             Self::Divide => m.wrapping_div(n).into(),
             Self::Remainder => m.wrapping_rem(n).into(),

@@ -82,9 +82,7 @@ impl Generator {
         let (op, ty) = match self.random.random_range(0..12) {
             0..=2 => (self.pick(&[Add, Subtract, Multiply, Divide, Min, Max]), number),
             3 => (Compare(self.pick(&[Less, LessOrEqual, Greater, GreaterOrEqual, Equal, NotEqual])), number),
-            4 => {
-                self.pick(&[(And, Type::Boolean), (Or, Type::Boolean), (Remainder, Type::Integer), (Power, Type::Real)])
-            }
+            4 => self.pick(&[(And, Type::Boolean), (Or, Type::Boolean), (Remainder, number), (Power, Type::Real)]),
             5 => {
                 let math = Unary::Math(self.pick(&[Abs, Floor, Round, Sqrt, Exp, Ln, Sin, Tanh]));
                 let (op, ty) = self.pick(&[(Unary::Negate, number), (Unary::Not, Type::Boolean), (math, Type::Real)]);

@@ -67,6 +67,7 @@ impl Emitter<'_> {
             Binary::Multiply if real => self.ins().fmul(x, y),
             Binary::Multiply => self.ins().imul(x, y),
             Binary::Divide if real => self.ins().fdiv(x, y),
+            Binary::Remainder if real => self.routine_call(ops::remainder as *const (), &[x, y]),
             Binary::Divide | Binary::Remainder => self.integer_division(op, x, y),
             Binary::Min | Binary::Max => {
                 let order = if op == Binary::Min { Comparison::Less } else { Comparison::Greater };
