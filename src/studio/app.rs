@@ -195,6 +195,9 @@ impl Studio {
         if self.dialogs.is_empty() {
             actions.extend(Command::take_pressed(ui).into_iter().map(Action::from));
         }
+        if !actions.is_empty() {
+            widgets::finish_entry(ui);
+        }
         actions.extend(ui.input(|input| {
             input.raw.dropped_files.iter().map(|file| Action::Open(file.path().to_owned())).collect::<Vec<_>>()
         }));

@@ -46,6 +46,7 @@ impl Choices {
 struct Given {
     runnable: Runnable,
     choices: Choices,
+    /// Whether the user started it, or has chosen a folder for it.
     writes: bool,
     is_paced: bool,
 }
@@ -203,7 +204,9 @@ impl Runner {
     /// Sets the speed so that a run of any length takes about as long to watch.
     fn pace(&mut self) {
         let steps = self.status.layout.as_ref().and_then(|layout| layout.timeline.end).map_or(200, |(steps, _)| steps);
-        let is_paced = self.speed < 1.0 && self.given.as_ref().is_some_and(|given| given.is_paced);
+        let has_nothing_to_watch = self.status.layout.as_ref().is_some_and(|layout| layout.outputs.is_empty());
+        let is_paced =
+            self.speed < 1.0 && !has_nothing_to_watch && self.given.as_ref().is_some_and(|given| given.is_paced);
         let wanted = is_paced.then(|| steps as f64 / self.seconds());
         if std::mem::replace(&mut self.steps_per_second, wanted) != wanted {
             self.send(Command::SetSpeed(wanted));
@@ -270,15 +273,17 @@ impl Runner {
         let same_model = Arc::ptr_eq(&given.runnable.model, &runnable.model);
         let phase = if self.is_starting() { Phase::Running } else { self.status.phase };
         let is_writing = given.writes && given.choices.outputs.folder.is_some();
-        let is_precious =
-            phase == Phase::Paused || (phase == Phase::Running && (is_writing || !given.runnable.is_quick));
+        // A run that began by itself is not worth keeping once the model is another.
+        let is_abandoned = phase == Phase::Running && !given.writes && !same_model;
+        let is_precious = phase == Phase::Paused
+            || (phase == Phase::Running && !is_abandoned && (is_writing || !given.runnable.is_quick));
         let only_outputs = same_model && (&choices.values, choices.seed) == (&given.choices.values, given.choices.seed);
         self.is_behind = false;
         if same_model && choices == given.choices {
         } else if is_precious || (phase.is_live() && only_outputs) {
             self.is_behind = !same_model || choices.seed != given.choices.seed;
             self.adjust(choices, document);
-        } else if runnable.is_quick {
+        } else if runnable.is_quick || is_abandoned {
             self.begin(unasked(false), document, false, None);
         } else {
             self.is_behind = true;

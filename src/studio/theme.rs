@@ -16,7 +16,7 @@ use crate::source::Severity;
 pub const GAP: f32 = 6.0;
 /// Between a panel's edge and its contents.
 pub const MARGIN: i8 = 12;
-pub const RADIUS: u8 = 5;
+pub const RADIUS: u8 = 4;
 pub const CONTROL_HEIGHT: f32 = 24.0;
 /// Of a row of tabs or tools.
 pub const BAR_HEIGHT: f32 = 34.0;
@@ -25,6 +25,9 @@ pub const TEXT: f32 = 13.0;
 pub const SMALL: f32 = 11.5;
 pub const CODE: f32 = 12.5;
 pub const ICON: f32 = 17.0;
+
+/// What an empty field says. Fainter than any value, in either theme.
+pub const HINT: Color32 = rgb(0x849096);
 
 const CODE_FONT: &[u8] = include_bytes!("../../assets/fonts/FiraCode-Regular.ttf");
 

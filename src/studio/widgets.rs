@@ -147,7 +147,14 @@ pub fn empty(ui: &mut Ui, advice: &str) {
     let room = ui.available_rect_before_wrap();
     let rect =
         egui::Rect::from_center_size(room.center(), vec2((room.width() - 32.0).clamp(40.0, 340.0), room.height()));
-    ui.put(rect, Label::new(RichText::new(advice).weak()).wrap().halign(Align::Center));
+    let mut job = LayoutJob::simple(
+        advice.to_owned(),
+        FontId::proportional(theme::TEXT),
+        colours(ui).palette.muted,
+        rect.width(),
+    );
+    job.halign = Align::Center;
+    ui.put(rect, Label::new(ui.painter().layout_job(job)));
 }
 
 /// A tinted strip along the top of a panel.
@@ -172,7 +179,7 @@ pub fn sentence(message: &str, size: f32, colour: egui::Color32) -> LayoutJob {
 }
 
 pub fn text_field<'a>(text: &'a mut String, hint: &str, width: f32) -> TextEdit<'a> {
-    let field = TextEdit::singleline(text).hint_text(hint.to_owned()).desired_width(width);
+    let field = TextEdit::singleline(text).hint_text(RichText::new(hint).color(theme::HINT)).desired_width(width);
     field.margin(Margin::symmetric(6, 3)).min_size(vec2(0.0, CONTROL_HEIGHT)).align(egui::Align2::LEFT_CENTER)
 }
 
@@ -182,6 +189,14 @@ pub fn focus_field(ui: &Ui, id: Id, text: &str) {
     state.cursor.set_char_range(Some(CCursorRange::select_all_str(text)));
     state.store(ui.ctx(), id);
     ui.memory_mut(|memory| memory.request_focus(id));
+}
+
+/// Makes the [`Entry`] that is being typed in count now, as a command is about to act on its value.
+pub fn finish_entry(ui: &Ui) {
+    let has_draft = |id: &Id| ui.data(|data| data.get_temp::<String>(id.with("draft")).is_some());
+    if let Some(id) = ui.memory(|memory| memory.focused()).filter(has_draft) {
+        ui.memory_mut(|memory| memory.surrender_focus(id));
+    }
 }
 
 /// A field for a value that lives elsewhere. What is typed counts only on Enter or on leaving the field.

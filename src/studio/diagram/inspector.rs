@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use egui::{Id, Key, Margin, RichText, ScrollArea, TextEdit, Ui};
+use egui::{Id, Key, KeyboardShortcut, Margin, Modifiers, RichText, ScrollArea, TextEdit, Ui};
 use egui_material_icons::icons;
 
 use super::commands::ALIGNMENTS;
@@ -12,6 +12,7 @@ use crate::source::Diagnostic;
 use crate::studio::action::Command;
 use crate::studio::editor::{self, CodeField};
 use crate::studio::panels::problem_ui;
+use crate::studio::theme;
 use crate::studio::widgets::{self, Entry};
 use crate::studio::workspace::Work;
 
@@ -268,13 +269,20 @@ impl DiagramView {
             name: "Equation",
             language: work.document.language(),
             symbols: &work.analysis.symbols,
-            wraps: true,
+            is_whole_file: false,
         };
         row(ui, label, |ui| {
             self.inspector.code.show(ui, &mut typed.text, &context, |edit: TextEdit| {
-                edit.desired_rows(1).hint_text(hint).margin(Margin::symmetric(6, 3))
+                edit.desired_rows(1)
+                    .hint_text(RichText::new(hint).color(theme::HINT))
+                    .return_key(KeyboardShortcut::new(Modifiers::SHIFT, Key::Enter))
+                    .margin(Margin::symmetric(6, 3))
             })
         });
+        // Enter ends the equation, unless it has just chosen a name from the list. With Shift it starts a line.
+        if has_focus && ui.input(|input| input.key_pressed(Key::Enter) && !input.modifiers.shift) {
+            ui.memory_mut(|memory| memory.surrender_focus(field));
+        }
         if let Some(name) = row(ui, "Connected", |ui| self.connected_ui(ui, id, work)) {
             let at = editor::selection(ui, field, &typed.text);
             let joint =

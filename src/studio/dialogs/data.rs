@@ -92,10 +92,16 @@ fn combo<T: PartialEq + Clone>(ui: &mut Ui, name: &str, value: &mut T, choices: 
     let current = choices.iter().find(|(choice, _)| choice == value).map_or("", |(_, text)| text);
     let menu =
         |ui: &mut Ui| choices.iter().for_each(|(choice, text)| _ = ui.selectable_value(value, choice.clone(), text));
+    let arrow = |ui: &Ui, rect: egui::Rect, _: &_, _| {
+        let sign = egui_material_icons::icons::ICON_EXPAND_MORE;
+        let font = egui::FontId::new(15.0, sign.font_family());
+        ui.painter().text(rect.center(), egui::Align2::CENTER_CENTER, sign.codepoint, font, colours(ui).palette.muted);
+    };
     ComboBox::from_id_salt(name)
         .selected_text(current)
         .width(width)
         .truncate()
+        .icon(arrow)
         .show_ui(ui, menu)
         .response
         .accessible_name(name)

@@ -107,6 +107,8 @@ impl PathDialog {
 
     fn typed_path(&self) -> PathBuf {
         let typed = self.typed.trim().trim_matches('"');
+        // A whole path that is typed or pasted after the suggested folder stands for itself.
+        let typed = typed.rfind("//").filter(|&at| at > 0).map_or(typed, |at| &typed[at + 1..]);
         let in_home = typed.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
         in_home.unwrap_or_else(|| self.base.join(typed))
     }

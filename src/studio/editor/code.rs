@@ -24,7 +24,8 @@ pub struct Context<'a> {
     pub name: &'a str,
     pub language: Language,
     pub symbols: &'a [Symbol],
-    pub wraps: bool,
+    /// A file is indented as it is typed, and its long lines scroll; an equation's wrap.
+    pub is_whole_file: bool,
 }
 
 #[derive(Default)]
@@ -71,11 +72,13 @@ impl CodeField {
         let mut completed = false;
         if ui.memory(|memory| memory.has_focus(context.id)) {
             completed = self.completion.take_keys(ui, text, context.id);
-            indent(ui, text, context);
+            if context.is_whole_file {
+                indent(ui, text, context);
+            }
         }
         let mut layouter = |ui: &Ui, text: &dyn TextBuffer, width: f32| {
             let mut job = colour(&mut self.coloured, ui, text.as_str(), context.language);
-            job.wrap.max_width = if context.wraps { width } else { f32::INFINITY };
+            job.wrap.max_width = if context.is_whole_file { f32::INFINITY } else { width };
             ui.painter().layout_job(job)
         };
         let edit = dress(
@@ -128,7 +131,7 @@ fn colour(cache: &mut (String, Vec<Token>), ui: &Ui, text: &str, language: Langu
     job
 }
 
-/// Makes Enter keep the line's indentation, and in a source makes Tab indent by spaces.
+/// Makes Enter keep the line's indentation, and Tab indent by spaces.
 fn indent(ui: &Ui, text: &mut String, context: &Context) {
     let selected = selection(ui, context.id, text);
     let mut shifted = None;
@@ -144,7 +147,7 @@ fn indent(ui: &Ui, text: &mut String, context: &Context) {
                     }
                     break;
                 }
-                Event::Key { key: Key::Tab, pressed: true, modifiers, .. } if !context.wraps => {
+                Event::Key { key: Key::Tab, pressed: true, modifiers, .. } => {
                     let shifts_lines = modifiers.shift || !selected.is_empty();
                     shifted = shifts_lines.then(|| lines::shift(text, selected.clone(), !modifiers.shift));
                     *event = Event::Text(if shifts_lines { "" } else { lines::INDENT }.into());

@@ -17,6 +17,8 @@ pub struct Find {
     query: String,
     replacement: String,
     matches_case: bool,
+    /// The match that the search stands at. A field without the keyboard keeps no selection of its own.
+    pub current: Option<Range<usize>>,
 }
 
 impl Find {
@@ -48,6 +50,7 @@ impl Find {
         if !self.is_open {
             return None;
         }
+        let selection = self.current.clone().filter(|range| text.get(range.clone()).is_some()).unwrap_or(selection);
         let row = |ui: &mut Ui| {
             let (id, width) = (Id::unique("find"), ((ui.available_width() - 330.0) / 2.0).clamp(60.0, 200.0));
             if std::mem::take(&mut self.wants_focus) {
@@ -96,6 +99,7 @@ impl Find {
             } else {
                 first_from(&found, selection.start).filter(|_| field.changed())
             };
+            self.current = wanted.clone().or(self.current.take());
             wanted.map(|range| (range, false))
         };
         widgets::bar(ui, "find bar", row)

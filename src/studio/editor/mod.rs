@@ -65,6 +65,7 @@ impl Editor {
         for command in std::mem::take(&mut self.orders) {
             self.obey(command, work, source, selection.clone());
         }
+        self.find.current.take_if(|_| ui.memory(|memory| memory.has_focus(id)));
         let problems: Vec<_> = work.problems().collect();
         let (language, text) = (work.document.language(), &mut work.document.sources[source].text);
         // After an undo, the cursor goes to what changed.
@@ -87,13 +88,18 @@ impl Editor {
         let scroll = ScrollArea::both().id_salt(id).auto_shrink(false).show(ui, |ui| {
             let behind = ui.painter().add(Shape::Noop);
             let frame = Frame::new().inner_margin(Margin { left: gutter, right: 24, top: 8, bottom: 24 });
-            let context = Context { id, name: "Source text", language, symbols: &work.analysis.symbols, wraps: false };
+            let context =
+                Context { id, name: "Source text", language, symbols: &work.analysis.symbols, is_whole_file: true };
             let output =
                 self.field.show(ui, text, &context, |edit: TextEdit| edit.frame(frame).min_size(room).lock_focus(true));
             let page = code::Page::new(text, &output);
             let mut ground = gutter_ui(ui, &output);
             let found = self.find.matches(text).into_iter().flat_map(|range| page.rects(range));
             ground.extend(found.map(|rect| Shape::rect_filled(rect, 2, colours(ui).warning.gamma_multiply(0.3))));
+            let current = self.find.current.iter().flat_map(|range| page.rects(range.clone()));
+            ground.extend(
+                current.map(|rect| Shape::rect_stroke(rect, 2, (1.5, colours(ui).warning), egui::StrokeKind::Outside)),
+            );
             ui.painter().set(behind, ground);
             underlined.iter().for_each(|(range, diagnostic)| {
                 page.underline(ui, range.clone(), colours(ui).severity(diagnostic.severity))

@@ -53,7 +53,8 @@ fn find_replaces_in_any_letter_case_and_a_name_leads_to_its_declaration() {
 
     user.press(Modifiers::COMMAND, Key::F);
     user.type_text("mass");
-    assert!(user.sees(" of 3"));
+    user.press(Modifiers::NONE, Key::Enter);
+    assert!(user.sees("3 of 3"));
     user.enter("Replace with", "løv");
     user.click("Replace all");
     assert_eq!(user.text(), DECAY.replace("mass", "løv"));

@@ -169,10 +169,12 @@ impl Sheet<'_> {
             [None, None] => around(self.anchor(flow), 8).collect(),
         };
         let preference = if stocks.contains(&None) { 20.0 } else { 3.0 };
+        let kept_clear = if stocks.contains(&None) { self.sides_awaited(flow) } else { Vec::new() };
         let near = self.surroundings(flow, Rect::from_points(&candidates).expand(PITCH.x));
         let cost = |(rank, &valve): (usize, &Pos2)| {
             let shape = Shape::at(self.graph, flow, valve, &self.shapes);
             let mut cost = preference * rank as f32 + near.clashes(&shape, 4.0);
+            cost += 200.0 * f32::from(kept_clear.iter().any(|side| side.contains(valve)));
             for stretch in shape.stretches() {
                 let through = |&&(id, solid): &&(NodeId, Rect)| {
                     solid.intersects(if ends.contains(&Some(id)) {
@@ -195,6 +197,18 @@ impl Sheet<'_> {
         };
         let valve = cheapest(candidates.iter().enumerate().map(cost));
         self.put(flow, valve);
+    }
+
+    /// The sides of a flow's stock that flows to and from other compartments, which come later, will want.
+    fn sides_awaited(&self, flow: NodeId) -> Vec<Rect> {
+        let Some(stock) = self.graph.nodes[flow].ends.into_iter().flatten().next() else { return Vec::new() };
+        let awaited = self.graph.of_kind(Kind::Flow).filter(|&other| self.shapes[other].is_none());
+        let side = |other: NodeId| {
+            let [from, to] = self.graph.nodes[other].ends;
+            let onward = [(from?, 1.0), (to?, -1.0)].into_iter().find(|&(end, _)| end == stock && from != to)?.1;
+            Some(Rect::from_center_size(self.centre(stock)? + vec2(onward * PITCH.x / 2.0, 0.0), STOCK))
+        };
+        awaited.filter_map(side).collect()
     }
 
     fn place_small_nodes(&mut self, mut waiting: Vec<NodeId>) {
