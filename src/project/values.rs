@@ -11,12 +11,13 @@ use crate::source::{Diagnostic, number_text};
 pub type Values = BTreeMap<String, Setting>;
 
 /// A parameter's value, written as in a model: `true`, `3` or `0.5`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(untagged, expecting = "a parameter's value is a number, `true` or `false`")]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a parameter's value is a number, `true`, `false` or text in quotes")]
 pub enum Setting {
     Boolean(bool),
     Integer(i64),
     Real(f64),
+    Text(String),
 }
 
 impl From<&Value> for Setting {
@@ -25,13 +26,16 @@ impl From<&Value> for Setting {
             Value::Boolean(value) => Self::Boolean(value),
             Value::Integer(value) => Self::Integer(value),
             Value::Real(value) => Self::Real(value),
+            Value::Text(ref text) => Self::Text(text.clone()),
+            Value::Needed(ref sample) => Self::from(&**sample),
         }
     }
 }
 
 impl Setting {
-    pub fn text(self) -> String {
-        match self {
+    pub fn text(&self) -> String {
+        match *self {
+            Self::Text(ref text) => text.clone(),
             Self::Boolean(value) => value.to_string(),
             Self::Integer(value) => value.to_string(),
             Self::Real(value) => number_text(value),

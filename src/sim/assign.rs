@@ -41,7 +41,7 @@ impl ParameterValues {
         };
         let (mut seen, mut assignments, mut diagnostics) = (HashSet::new(), Vec::new(), Vec::new());
         for line in text.split(['\n', '\r']) {
-            let line = line.split_once('#').map_or(line, |(code, _comment)| code);
+            let line = without_comment(line);
             let Some((name, value)) = split_assignment(line) else { continue };
             match find_target(parameters, name) {
                 Ok(target) if seen.insert(target) => match parse_values(parameters, target, value) {
@@ -83,6 +83,16 @@ impl ParameterValues {
             None => self.set_each(parameter, values),
         }
     }
+}
+
+/// Up to a `#` or `//` that is not in quotes.
+fn without_comment(line: &str) -> &str {
+    let mut in_quotes = false;
+    let starts_comment = |&(at, character): &(usize, char)| {
+        in_quotes ^= character == '"';
+        !in_quotes && (character == '#' || line[at..].starts_with("//"))
+    };
+    line.char_indices().find(starts_comment).map_or(line, |(at, _)| &line[..at])
 }
 
 fn split_assignment(text: &str) -> Option<(&str, &str)> {
@@ -141,8 +151,12 @@ fn parse_values(parameters: &[Parameter], target: Target, text: &str) -> Result<
     let parameter = &parameters[target.parameter];
     let text = text.trim().trim_end_matches(';');
     let list = text.strip_prefix('[').and_then(|text| text.strip_suffix(']')).unwrap_or(text);
-    let items: Vec<_> = list.split(|c: char| c == ',' || c.is_whitespace()).filter(|item| !item.is_empty()).collect();
     let most = if target.element.is_some() { 1 } else { parameter.shape.len() };
+    let items: Vec<_> = match parameter.default.first().map(Value::sample) {
+        Some(Value::Text(_)) if list.contains('"') => list.split('"').skip(1).step_by(2).collect(),
+        Some(Value::Text(_)) if most == 1 => vec![text],
+        _ => list.split(|c: char| c == ',' || c.is_whitespace()).filter(|item| !item.is_empty()).collect(),
+    };
     if items.len() == 1 || items.len() == most {
         return items.into_iter().map(|item| parse_value(parameter, item)).collect();
     }
@@ -161,8 +175,9 @@ fn parse_value(parameter: &Parameter, text: &str) -> Result<Value, Diagnostic> {
     const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
     let plain = text.trim_matches(['"', '\'']).replace('−', "-").to_ascii_lowercase();
     let real = plain.parse::<f64>().ok().filter(|value| value.is_finite());
-    let (value, wanted) = match parameter.default.first() {
-        Some(Value::Real(_)) | None => (real.map(Value::Real), "a finite number"),
+    let (value, wanted) = match parameter.default.first().map(Value::sample) {
+        Some(Value::Text(_)) => return Ok(Value::Text(text.to_owned())),
+        Some(Value::Real(_) | Value::Needed(_)) | None => (real.map(Value::Real), "a finite number"),
         Some(Value::Integer(_)) => {
             let whole = real.filter(|value| value.fract() == 0.0 && value.abs() < EXACT).map(|value| value as i64);
             (plain.parse().ok().or(whole).map(Value::Integer), "a whole number")

@@ -112,7 +112,9 @@ pub fn is_dump(path: &Path) -> bool {
 }
 
 fn fits(values: &[Value], parameter: &Parameter) -> bool {
-    let same_type = |value| parameter.default.first().is_none_or(|own| discriminant(own) == discriminant(value));
+    let same_type = |value: &Value| {
+        parameter.default.first().is_none_or(|own| discriminant(own.sample()) == discriminant(value.sample()))
+    };
     (values.len() == 1 || values.len() == parameter.shape.len()) && values.iter().all(same_type)
 }
 

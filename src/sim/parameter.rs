@@ -21,7 +21,7 @@ pub struct Parameter {
     pub default: Vec<Value>,
     /// Sizes the slider and bounds a fit. A value outside it is allowed.
     pub range: Option<(f64, f64)>,
-    /// The name in its declaration.
+    /// The name in its declaration; `None` for one that the language itself provides.
     pub span: Option<Span>,
 }
 
@@ -31,14 +31,24 @@ pub enum Value {
     Real(f64),
     Integer(i64),
     Boolean(bool),
+    Text(String),
+    /// The source gives no value, so a run needs one from the user. It is to be of the type of this one.
+    Needed(Box<Self>),
 }
 
 impl Value {
+    /// A value of the type that this one has, or needs.
+    pub fn sample(&self) -> &Self {
+        if let Self::Needed(sample) = self { sample } else { self }
+    }
+
+    /// Text, and a value that is still needed, count as 0.
     pub fn as_real(&self) -> f64 {
         match *self {
             Self::Real(value) => value,
             Self::Integer(value) => value as f64,
             Self::Boolean(value) => f64::from(value),
+            Self::Text(_) | Self::Needed(_) => 0.0,
         }
     }
 }
@@ -50,6 +60,8 @@ impl fmt::Display for Value {
             Self::Real(value) => f.write_str(&number_text(value)),
             Self::Integer(value) => value.fmt(f),
             Self::Boolean(value) => value.fmt(f),
+            Self::Text(ref text) => write!(f, "\"{text}\""),
+            Self::Needed(_) => Ok(()),
         }
     }
 }

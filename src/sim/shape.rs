@@ -4,6 +4,8 @@
 
 use std::sync::Arc;
 
+use crate::source::number_text;
+
 /// The axes of a value, the last varying fastest. A scalar has none, and one element.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Shape {
@@ -33,13 +35,19 @@ pub enum Labels {
     Chain {
         over: Arc<Axis>,
     },
+    /// `count` evenly spaced points in space, from `first` to `last`. A shape with such axes is a grid.
+    Coordinates {
+        first: f64,
+        last: f64,
+        count: usize,
+    },
 }
 
 impl Axis {
     pub fn len(&self) -> usize {
         match &self.labels {
             Labels::Named(names) => names.len(),
-            Labels::Numbered { count, .. } => *count,
+            Labels::Numbered { count, .. } | Labels::Coordinates { count, .. } => *count,
             Labels::Edges { pairs, .. } => pairs.len(),
             Labels::Chain { over } => over.len().saturating_sub(1),
         }
@@ -50,6 +58,7 @@ impl Axis {
         match &self.labels {
             Labels::Named(names) => names[position].clone(),
             Labels::Numbered { first, .. } => (first + position as i64).to_string(),
+            Labels::Coordinates { .. } => number_text(self.coordinate(position)),
             Labels::Edges { over, pairs } => edge(over, pairs[position]),
             Labels::Chain { over } => edge(over, (position, position + 1)),
         }
@@ -65,9 +74,33 @@ impl Axis {
             Labels::Numbered { first, count } => {
                 usize::try_from(label.parse::<i64>().ok()?.checked_sub(*first)?).ok().filter(|at| at < count)
             }
+            Labels::Coordinates { .. } => self.nearest(label.parse().ok()?),
             Labels::Edges { over, pairs } => edge(over).and_then(|edge| pairs.iter().position(|&pair| pair == edge)),
             Labels::Chain { over } => edge(over).filter(|&(near, far)| far == near + 1).map(|(near, _)| near),
         }
+    }
+
+    /// Where a position lies in space. Along other axes, it is the position itself.
+    pub fn coordinate(&self, position: usize) -> f64 {
+        match self.labels {
+            Labels::Coordinates { first, .. } if position == 0 => first,
+            Labels::Coordinates { first, .. } => first + position as f64 * self.spacing(),
+            _ => position as f64,
+        }
+    }
+
+    /// The distance between neighbouring positions.
+    pub fn spacing(&self) -> f64 {
+        match self.labels {
+            Labels::Coordinates { first, last, count: count @ 2.. } => (last - first) / (count - 1) as f64,
+            _ => 1.0,
+        }
+    }
+
+    /// The position nearest to a coordinate, unless that is more than half a spacing outside.
+    pub fn nearest(&self, coordinate: f64) -> Option<usize> {
+        let position = ((coordinate - self.coordinate(0)) / self.spacing()).round();
+        (0.0..self.len() as f64).contains(&position).then_some(position as usize)
     }
 
     fn is_edges(&self) -> bool {
@@ -83,6 +116,10 @@ impl Shape {
 
     pub fn is_scalar(&self) -> bool {
         self.axes.is_empty()
+    }
+
+    pub fn is_grid(&self) -> bool {
+        self.axes.first().is_some_and(|axis| matches!(axis.labels, Labels::Coordinates { .. }))
     }
 
     /// `name` for a scalar, else such as `name[north,2]`.

@@ -127,19 +127,27 @@ impl Row<'_> {
         ui.spacing_mut().item_spacing = egui::vec2(2.0, 1.0);
         ui.horizontal(|ui| {
             widgets::trailing(ui, |ui| {
-                let text = if varies { String::new() } else { Setting::from(value).text() };
+                let is_needed = matches!(value, Value::Needed(_));
+                let text = if varies || is_needed { String::new() } else { Setting::from(value).text() };
                 if let Value::Boolean(mut on) = *value {
                     let tick =
                         ui.add(egui::Checkbox::without_text(&mut on).indeterminate(varies)).accessible_name(self.name);
                     chosen = tick.on_hover_text("Turn on or off").changed().then_some(Value::Boolean(on));
                 } else if let Some(typed) = Entry::new(&format!("Value of {}", self.name), &text)
-                    .hint("varies")
+                    .hint(if is_needed {
+                        "needed"
+                    } else if varies {
+                        "varies"
+                    } else {
+                        ""
+                    })
                     .numeric()
                     .width(FIELD_WIDTH)
                     .show(ui)
                 {
                     let mut parsed = self.current.clone();
-                    match parsed.assign(self.parameters, self.name, &typed.replace(',', ".")) {
+                    let typed = if matches!(value.sample(), Value::Text(_)) { typed } else { typed.replace(',', ".") };
+                    match parsed.assign(self.parameters, self.name, &typed) {
                         Ok(()) => chosen = Some(parsed.get(self.id, self.element.unwrap_or(0)).clone()),
                         Err(error) => work.actions.push(Action::Notify(error.message)),
                     }
@@ -190,7 +198,7 @@ impl Row<'_> {
             .clamping(SliderClamping::Never)
             .logarithmic(low > 0.0 && high / low >= 1e3);
         let slider = match value {
-            Value::Boolean(_) => return None,
+            Value::Boolean(_) | Value::Text(_) | Value::Needed(_) => return None,
             Value::Integer(_) => slider.integer(),
             Value::Real(_) => slider,
         };
