@@ -94,9 +94,8 @@ fn table_ui(ui: &mut Ui, header: &str, rest: &[&str], followed: &mut Option<Stri
     });
 }
 
-/// A paragraph. A click anywhere on it follows its first link.
 fn inline_ui(ui: &mut Ui, text: &str, mut is_strong: bool, followed: &mut Option<String>) {
-    let (colours, mut job, mut target, mut rest) = (colours(ui), LayoutJob::default(), None, text);
+    let (colours, mut job, mut links, mut rest) = (colours(ui), LayoutJob::default(), Vec::new(), text);
     while let Some(first) = rest.chars().next() {
         let font = if is_strong { theme::strong(theme::TEXT) } else { FontId::proportional(theme::TEXT) };
         let mut format = TextFormat { line_height: Some(19.0), ..TextFormat::simple(font, colours.palette.ink) };
@@ -111,7 +110,9 @@ fn inline_ui(ui: &mut Ui, text: &str, mut is_strong: bool, followed: &mut Option
             code
         } else if let Some((words, (to, after))) = link.and_then(|(words, to)| Some((words, to.split_once(')')?))) {
             if to.contains(".md") {
-                (format.color, target) = (colours.accent, target.or(Some(to)));
+                let start = job.text.chars().count();
+                links.push((start..=start + words.chars().count(), to));
+                format.color = colours.accent;
             }
             (words.trim_matches('`'), after)
         } else {
@@ -120,8 +121,15 @@ fn inline_ui(ui: &mut Ui, text: &str, mut is_strong: bool, followed: &mut Option
         job.append(words, 0.0, format);
         rest = after;
     }
-    let sense = if target.is_some() { Sense::click() } else { Sense::hover() };
-    if ui.add(Label::new(job).wrap().sense(sense)).clicked() {
-        *followed = target.map(str::to_owned);
+    job.wrap.max_width = ui.available_width();
+    let galley = ui.painter().layout_job(job);
+    let response =
+        ui.add(Label::new(galley.clone()).sense(if links.is_empty() { Sense::hover() } else { Sense::CLICK }));
+    let pointed = response.hover_pos().map(|pointer| galley.cursor_from_pos(pointer - response.rect.min).index.0);
+    let link = links.into_iter().find(|(characters, _)| pointed.is_some_and(|at| characters.contains(&at)));
+    if let Some((_, to)) = link
+        && response.on_hover_cursor(egui::CursorIcon::PointingHand).clicked()
+    {
+        *followed = Some(to.to_owned());
     }
 }

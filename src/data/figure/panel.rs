@@ -119,7 +119,7 @@ fn stretch(axis: &Axis, values: impl Iterator<Item = f64>) -> Stretch {
 }
 
 fn y_ticks(stretch: Stretch, panel_height: f32) -> Vec<Tick> {
-    ticks(stretch, ((panel_height - FOOT - LEGEND_ROW) / 28.0).min(8.0))
+    ticks(stretch, ((panel_height - FOOT - LEGEND_ROW) / 28.0).clamp(4.0, 8.0))
 }
 
 /// As many as leave air between their labels.

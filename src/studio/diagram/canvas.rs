@@ -36,6 +36,12 @@ impl DiagramView {
         self.view = TSTransform::new((size / 2.0 - bounds.center().to_vec2() * scaling).round(), scaling);
     }
 
+    /// After nodes have been placed for the user: fits the view, but only if some are out of sight.
+    pub(super) fn bring_into_view(&mut self) {
+        let seen = self.canvas.zip(self.board.scene.bounds());
+        self.is_view_set = seen.is_some_and(|(canvas, bounds)| canvas.contains_rect(self.to_screen() * bounds));
+    }
+
     fn move_view(&mut self, ui: &Ui, response: &Response) {
         let Some(pointer) = response.hover_pos() else { return };
         let (factor, scrolled) = ui.input(|input| (input.zoom_delta(), input.translation_delta()));
@@ -126,7 +132,7 @@ impl DiagramView {
                     StrokeKind::Middle,
                 );
             }
-            if let Some(need) = self.needs.of(name).or(self.inspector.unfinished(name)) {
+            if let Some(need) = self.needs.of(name).or(self.inspector.equations.unfinished(name)) {
                 let centre = view * shape.footprint.body.left_top()
                     - if graph.nodes[id].kind == Kind::Stock { Vec2::ZERO } else { vec2(3.0, 1.0) };
                 painter.circle(centre, 7.0, colours.severity(need.severity), Stroke::new(1.5, colours.palette.paper));

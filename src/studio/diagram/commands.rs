@@ -63,7 +63,7 @@ impl DiagramView {
                     self.board.scene.bounds().map_or(Pos2::ZERO, |bounds| bounds.center_bottom() + vec2(0.0, 60.0));
                 let placed = self.place(kind, below, work);
                 attempt(work, placed);
-                self.is_view_set = false;
+                self.bring_into_view();
             }
             (Key::Num0, _) => self.is_view_set = false,
             _ => {
@@ -128,7 +128,7 @@ impl DiagramView {
         });
         if let Some(names) = attempt(work, pasted) {
             self.select(names.into_iter().map(|(_, new)| new));
-            self.is_view_set = false;
+            self.bring_into_view();
         }
     }
 

@@ -10,7 +10,7 @@ use crate::studio::paint::paint;
 use crate::studio::theme::colours;
 use crate::studio::widgets::{self, Entry};
 
-const SIZE: Vec2 = vec2(320.0, 142.0);
+const SIZE: Vec2 = vec2(320.0, 132.0);
 const HANDLE: f32 = 4.5;
 
 type Points = Vec<(f64, f64)>;

@@ -4,6 +4,7 @@ mod board;
 mod canvas;
 mod commands;
 mod curve;
+mod equation;
 mod inspector;
 mod life;
 mod pointer;

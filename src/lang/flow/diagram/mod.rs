@@ -4,6 +4,7 @@
 
 mod clipboard;
 mod edit;
+mod form;
 mod geometry;
 mod graph;
 mod grid;
@@ -13,6 +14,7 @@ mod picture;
 mod process;
 mod read;
 mod scene;
+mod search;
 mod splice;
 #[cfg(test)]
 pub mod tests;
@@ -22,10 +24,11 @@ use std::collections::BTreeMap;
 pub use edit::{Column, Draft, as_name};
 pub use geometry::CLOUD_REACH;
 pub use graph::{Graph, Kind, Link, Node, NodeId, Part, Setup};
-pub use layout::{arrange, snapped};
+pub use layout::arrange;
 pub use picture::{Life, sign};
 pub use process::Process;
 pub use scene::{Scene, Shape};
+pub use search::snapped;
 
 /// The centres of nodes, by name. A flow's is its valve's; a compartment has none of its own.
 pub type Places = BTreeMap<String, emath::Pos2>;

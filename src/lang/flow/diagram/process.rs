@@ -22,7 +22,7 @@ struct Ingredient(&'static str, &'static str, &'static str, &'static str, [&'sta
 const GROWTH_RATE: Ingredient =
     Ingredient("growth_rate", "0.3", "0 to 2", "Growth for each head, when there is room", ["", "T"]);
 const ATTACK_RATE: Ingredient =
-    Ingredient("attack_rate", "0.02", "0 to 0.2", "The share of prey that one consumer finds", ["", "PT"]);
+    Ingredient("attack_rate", "0.005", "0 to 0.05", "The share of prey that one consumer finds", ["", "PT"]);
 
 impl Process {
     pub const ALL: [Self; 7] = [
@@ -121,6 +121,12 @@ impl Draft {
 
         let mut draft = self.clone();
         let flow = match node.kind {
+            // A flow that has only the name it was drawn with takes the process's.
+            Kind::Flow
+                if node.short_name().strip_prefix("flow_").is_some_and(|number| number.parse::<u32>().is_ok()) =>
+            {
+                draft.rename(id, &self.free_name(process.flow))?
+            }
             Kind::Flow => node.name.clone(),
             _ => draft.add_flow(if process.is_gain { [None, Some(id)] } else { [Some(id), None] }, process.flow)?,
         };
