@@ -224,7 +224,7 @@ impl Workspace {
     /// `has_keyboard` is false while a dialog is up.
     pub fn ui(&mut self, ui: &mut Ui, has_keyboard: bool) {
         let (chrome, paper, width) = (theme::chrome_frame(ui), theme::paper_frame(ui), ui.available_width());
-        let side = Panel::left("side").frame(chrome).default_size(244.0).size_range(200.0..=width * 0.3);
+        let side = Panel::left("side").frame(chrome).default_size(244.0).size_range(200.0..=(width * 0.3).max(200.0));
         side.show(ui, |ui| {
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                 ui.spacing_mut().item_spacing.y = 0.0;
@@ -234,7 +234,10 @@ impl Workspace {
             });
         });
         let selected = self.diagram.selected_name().filter(|_| self.page == Page::Diagram);
-        let plots = Panel::right("plots").frame(paper).default_size(width * 0.31).size_range(280.0..=width * 0.5);
+        let plots = Panel::right("plots")
+            .frame(paper)
+            .default_size(width * 0.31)
+            .size_range(260.0..=(ui.available_width() - 400.0).max(260.0));
         plots.show(ui, |ui| self.plots.ui(ui, &mut self.work, selected));
 
         if self.page == Page::Diagram || self.drawer == Drawer::Inspector {
@@ -244,7 +247,7 @@ impl Workspace {
             self.drawer = Drawer::Inspector;
         }
         let drawer = Panel::bottom("drawer").frame(paper).resizable(true).default_size(212.0);
-        drawer.size_range(theme::BAR_HEIGHT..=ui.available_height() * 0.7).show(ui, |ui| self.drawer_ui(ui));
+        drawer.size_range(80.0..=(ui.available_height() * 0.7).max(80.0)).show(ui, |ui| self.drawer_ui(ui));
         CentralPanel::no_frame().frame(paper).show(ui, |ui| self.page_ui(ui, has_keyboard));
     }
 

@@ -4,6 +4,7 @@ mod drawing;
 mod editing;
 mod files;
 mod running;
+mod stumbling;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

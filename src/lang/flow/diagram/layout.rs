@@ -224,7 +224,10 @@ impl Sheet<'_> {
 
     /// The middle of a node's neighbours, or for a node with none a place below everything else.
     fn anchor(&self, id: NodeId) -> Pos2 {
-        let centres: Vec<_> = self.neighbours[id].iter().filter_map(|&other| self.centre(other)).collect();
+        // A flow that leaves the compartment has no place yet, so its stock stands in for it.
+        let by_stock = |other: NodeId| self.graph.nodes[other].ends.into_iter().find_map(|stock| self.centre(stock?));
+        let centres: Vec<_> =
+            self.neighbours[id].iter().filter_map(|&other| self.centre(other).or(by_stock(other))).collect();
         if !centres.is_empty() {
             return snapped(Rect::from_points(&centres).center());
         }

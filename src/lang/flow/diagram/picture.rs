@@ -7,6 +7,7 @@ use super::{Graph, Kind, Node, NodeId, Scene};
 use crate::data::drawing::{Colour, Drawing, Mark, Palette, Pen, Text, font};
 
 const MARGIN: f32 = 20.0;
+const FRAME_TINT: f32 = 0.06;
 const THINNEST_PIPE: f32 = 3.0;
 const THICKEST_PIPE: f32 = 10.0;
 
@@ -33,7 +34,7 @@ impl Scene {
         let colour = |id: NodeId| palette.series(life(id).colour.unwrap_or(0));
 
         for rect in self.placed().filter_map(|(_, shape)| shape.frame) {
-            let fill = palette.muted.gamma_multiply(0.06);
+            let fill = palette.muted.gamma_multiply(FRAME_TINT);
             artist.drawing.add(Mark::Box { rect, radius: 10.0, fill, pen: Pen::new(1.0, palette.rule).dashed(true) });
         }
         for arrow in &self.arrows {
@@ -201,6 +202,11 @@ impl Artist<'_> {
 
     fn label(&mut self, node: &Node, footprint: &Footprint) {
         let label = footprint.label;
+        if !matches!(node.kind, Kind::Stock | Kind::Compartment) {
+            // An arrow that found no way round passes behind the words.
+            let fill = self.tint(self.palette.muted, if node.parent.is_some() { FRAME_TINT } else { 0.0 });
+            self.drawing.add(Mark::Box { rect: label, radius: 3.0, fill: fill.gamma_multiply(0.85), pen: Pen::NONE });
+        }
         for (row, line) in footprint.lines.iter().enumerate() {
             let at = label.center_top() + vec2(0.0, (row as f32 + 0.5) * LINE_HEIGHT);
             let text = |at, colour| Text::new(line, at, LABEL_SIZE, colour);
