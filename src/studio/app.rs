@@ -152,7 +152,7 @@ impl Studio {
     }
 
     fn retitle(&mut self) {
-        let mark = |document: &Document| if document.is_unsaved() { " •" } else { "" };
+        let mark = |document: &Document| if document.is_unsaved() { "*" } else { "" };
         let title = self
             .document()
             .map_or("Tansley".into(), |document| format!("{}{} – Tansley", document.name(), mark(document)));

@@ -15,6 +15,8 @@ use crate::studio::panels::problem_ui;
 use crate::studio::widgets::{self, Entry};
 use crate::studio::workspace::Work;
 
+/// In less room than this, the form scrolls sideways.
+const NARROWEST: f32 = 600.0;
 const LABEL_WIDTH: f32 = 76.0;
 
 /// A field that is to take the keyboard.
@@ -59,7 +61,9 @@ impl DiagramView {
         }
         let selected = self.selected_name().map(str::to_owned);
         self.inspector.refusal.take_if(|(name, _)| name != selected.as_deref().unwrap_or_default());
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        let width = ui.available_width().max(NARROWEST);
+        ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+            ui.set_width(width);
             widgets::padded(ui, |ui| {
                 ui.spacing_mut().item_spacing.y = 5.0;
                 match selected.as_ref().and_then(|name| self.board.graph().find(name)) {

@@ -68,8 +68,10 @@ pub struct PathDialog {
     base: PathBuf,
     listing: Option<Listing>,
     listing_task: Option<Task<Listing>>,
-    /// What the system's dialog gave, and whether it ever appeared.
+    /// What the system's dialog gave, and whether it took long enough to have appeared.
     system: Option<Task<(Option<PathBuf>, bool)>>,
+    /// Whether this window had the keyboard, and whether it has lost it since, as it does to a dialog that appears.
+    had_and_lost_focus: (bool, bool),
     wants_focus: bool,
     /// The user has said yes, and the folder's listing is yet to tell whether that would replace a file.
     is_agreed: bool,
@@ -100,6 +102,7 @@ impl PathDialog {
             listing: None,
             listing_task: None,
             system: has_system_dialog.then(|| Task::spawn(ctx, ask)),
+            had_and_lost_focus: (ctx.input(|input| input.focused), false),
             wants_focus: true,
             is_agreed: false,
         }
@@ -160,6 +163,7 @@ impl PathDialog {
     }
 
     pub fn ui(&mut self, ui: &Ui) -> Option<Answer> {
+        self.had_and_lost_focus.1 |= !ui.input(|input| input.focused);
         match Task::finished(&mut self.system) {
             Some(Ok((Some(path), _))) => {
                 self.typed = path.display().to_string();
@@ -169,7 +173,7 @@ impl PathDialog {
                 }
                 self.is_agreed = true;
             }
-            Some(Ok((None, true))) => return Some(Answer::Cancel),
+            Some(Ok((None, true))) if self.had_and_lost_focus == (true, true) => return Some(Answer::Cancel),
             _ => {}
         }
         let answer = modal(ui, self.purpose.words().0, 560.0, |ui| self.contents_ui(ui));

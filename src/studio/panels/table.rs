@@ -89,7 +89,7 @@ pub fn state_ui(ui: &mut Ui, work: &mut Work) {
         return widgets::empty(ui, "Pause a run to see every value in it, in full.");
     };
     let elements = Elements::of(&state.layout, |_| true);
-    let when = format!("At step {}, {}", state.step, time_text(&state.layout.timeline.clock, state.time));
+    let when = format!("At step {}, time {}", state.step, time_text(&state.layout.timeline.clock, state.time));
     let cell = |row: usize, column: usize| {
         let Element { output, element } = elements.get(row);
         match column {
