@@ -8,4 +8,4 @@ mod table;
 
 pub use calendar::{calendar_date, calendar_seconds};
 pub use cell::csv_text;
-pub use table::{ColumnKind, ColumnPreview, DateOrder, DecimalMark, Preview, Series, SeriesRequest, Tables};
+pub use table::{ColumnKind, DateOrder, DecimalMark, Preview, Series, SeriesRequest, Tables};

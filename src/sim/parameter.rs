@@ -93,11 +93,6 @@ impl ParameterValues {
         self.values[parameter] = values;
     }
 
-    /// Gives every element of a parameter one value.
-    pub fn set_all(&mut self, parameter: ParameterId, value: Value) {
-        self.values[parameter] = vec![value];
-    }
-
     /// Changes one element of a parameter of this shape.
     pub fn set_element(&mut self, parameter: ParameterId, shape: &Shape, element: usize, value: Value) {
         let values = &mut self.values[parameter];

@@ -22,7 +22,7 @@ pub use date::DateOrder;
 use grid::{Grid, Origin};
 use header::Table;
 pub use number::DecimalMark;
-pub use preview::{ColumnKind, ColumnPreview, Preview};
+pub use preview::{ColumnKind, Preview};
 pub use series::{Series, SeriesRequest};
 
 use crate::source::{Diagnostic, Files, decode, limits};

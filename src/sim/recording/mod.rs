@@ -73,10 +73,6 @@ impl Recording {
         self.blocks.last().map_or(0, |block| block.first + block.len())
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.blocks.is_empty()
-    }
-
     /// `Some(n)` once only every `n`th frame is kept.
     pub fn thinned(&self) -> Option<u64> {
         (self.stride > 1).then_some(self.stride)
