@@ -280,7 +280,7 @@ fn a_changed_parameter_applies_from_the_next_step() {
         compile("time 0 to 3 parameter r = 1 stock n { 0 } flow f : out -> n { r }", &[], Backend::Compiled).unwrap();
     let (mut run, mut values) = (start(&*model).unwrap(), Settings::defaults(model.description()).parameters);
     run.advance(&Interrupt::default()).unwrap();
-    values.set_all(0, crate::sim::Value::Real(10.0));
+    values.set_each(0, vec![crate::sim::Value::Real(10.0)]);
     run.set_parameters(&values);
     assert_eq!(run.output(1), [1.0]);
     run.advance(&Interrupt::default()).unwrap();
