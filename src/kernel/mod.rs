@@ -12,6 +12,7 @@ mod interrupt;
 mod ir;
 mod ops;
 mod optimise;
+pub mod stencil;
 #[cfg(test)]
 mod tests;
 
@@ -32,6 +33,12 @@ pub enum Backend {
     #[default]
     Compiled,
     Interpreter,
+}
+
+#[cfg(test)]
+impl Backend {
+    /// The reference first.
+    pub const ALL: [Self; 2] = [Self::Interpreter, Self::Compiled];
 }
 
 /// Why a kernel returned early.

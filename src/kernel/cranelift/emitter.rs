@@ -20,6 +20,18 @@ pub fn machine_type(ty: Type) -> clif::Type {
     }
 }
 
+/// A comparison as Cranelift makes it of reals, and of integers.
+pub fn conditions(comparison: Comparison) -> (FloatCC, IntCC) {
+    match comparison {
+        Comparison::Less => (FloatCC::LessThan, IntCC::SignedLessThan),
+        Comparison::LessOrEqual => (FloatCC::LessThanOrEqual, IntCC::SignedLessThanOrEqual),
+        Comparison::Greater => (FloatCC::GreaterThan, IntCC::SignedGreaterThan),
+        Comparison::GreaterOrEqual => (FloatCC::GreaterThanOrEqual, IntCC::SignedGreaterThanOrEqual),
+        Comparison::Equal => (FloatCC::Equal, IntCC::Equal),
+        Comparison::NotEqual => (FloatCC::NotEqual, IntCC::NotEqual),
+    }
+}
+
 /// Cranelift's builder, and the kernel's operations besides.
 pub struct Emitter<'a>(pub FunctionBuilder<'a>);
 
@@ -96,14 +108,7 @@ impl Emitter<'_> {
     }
 
     pub fn compare(&mut self, comparison: Comparison, ty: Type, x: clif::Value, y: clif::Value) -> clif::Value {
-        let (of_reals, of_integers) = match comparison {
-            Comparison::Less => (FloatCC::LessThan, IntCC::SignedLessThan),
-            Comparison::LessOrEqual => (FloatCC::LessThanOrEqual, IntCC::SignedLessThanOrEqual),
-            Comparison::Greater => (FloatCC::GreaterThan, IntCC::SignedGreaterThan),
-            Comparison::GreaterOrEqual => (FloatCC::GreaterThanOrEqual, IntCC::SignedGreaterThanOrEqual),
-            Comparison::Equal => (FloatCC::Equal, IntCC::Equal),
-            Comparison::NotEqual => (FloatCC::NotEqual, IntCC::NotEqual),
-        };
+        let (of_reals, of_integers) = conditions(comparison);
         if ty == Type::Real { self.ins().fcmp(of_reals, x, y) } else { self.ins().icmp(of_integers, x, y) }
     }
 
