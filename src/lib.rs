@@ -25,6 +25,7 @@
 
 mod cli;
 mod data;
+mod experiment;
 mod kernel;
 mod lang;
 mod library;

@@ -31,6 +31,8 @@ pub enum Action {
         #[arg(long)]
         trust: bool,
     },
+    /// Run a spatial model at three levels of refinement, and report each function's order of accuracy
+    Converge(ModelOptions),
     /// Work out an expression, such as '3[km] -> [m]'
     Eval {
         /// An expression or block in the math format
@@ -54,7 +56,7 @@ pub enum Action {
 }
 
 #[derive(Args)]
-pub struct RunOptions {
+pub struct ModelOptions {
     /// A project, model or XMILE file
     pub file: PathBuf,
 
@@ -68,10 +70,26 @@ pub struct RunOptions {
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment, help_heading = "Parameters (later ones win)")]
     pub set: Vec<String>,
 
-    /// Write DIR/series.csv instead of printing the table
+    /// The seed of the random draws [default: 1]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// The most threads to use; it never changes the results [default: all cores]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    /// Let the model run foreign code and reach outside its folder
+    #[arg(long)]
+    pub trust: bool,
+}
+
+#[derive(Args)]
+pub struct RunOptions {
+    #[command(flatten)]
+    pub model: ModelOptions,
+
+    /// Write DIR/series.csv, and a file for each grid, instead of printing
     #[arg(long, value_name = "DIR", help_heading = "Results")]
     pub out: Option<PathBuf>,
-    /// The format of the files in DIR
+    /// The format of the grids in DIR
     #[arg(long, value_enum, default_value = "csv", help_heading = "Results")]
     pub format: ResultsFormat,
     /// Draw the run, as FILE.svg or FILE.png
@@ -93,21 +111,12 @@ pub struct RunOptions {
     /// Go on from a saved state, continuing the files in --out
     #[arg(long, value_name = "FILE", help_heading = "Stopping and going on")]
     pub resume: Option<PathBuf>,
-
-    /// The seed of the random draws [default: 1]
-    #[arg(long, value_name = "N")]
-    pub seed: Option<u64>,
-    /// The most threads to use; it never changes the results [default: all cores]
-    #[arg(long, value_name = "N")]
-    pub threads: Option<NonZeroUsize>,
-    /// Let the model run foreign code and reach outside its folder
-    #[arg(long)]
-    pub trust: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum ResultsFormat {
     Csv,
+    Netcdf,
 }
 
 fn assignment(text: &str) -> Result<String, &'static str> {

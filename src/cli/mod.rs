@@ -1,9 +1,11 @@
 //! The command line. Standard output holds only results, and everything else goes to standard error.
 
 mod args;
+mod converge;
 mod import;
 mod launch;
 mod menu;
+mod model;
 mod run;
 mod signals;
 mod terminal;
@@ -26,7 +28,8 @@ pub fn main_with(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -> 
     let succeeded = |()| ExitCode::SUCCESS;
     let outcome = match arguments.action {
         None => launch::studio(arguments.file).map(succeeded),
-        Some(Action::Run(options)) => run::run(&options),
+        Some(Action::Run(options)) => run::run(*options),
+        Some(Action::Converge(options)) => converge::converge(&options).map(succeeded),
         Some(Action::Check { file, trust }) => check(&file, trust).map(succeeded),
         Some(Action::Eval { expression, seed }) => lang::flow::evaluate(&expression, seed)
             .and_then(|value| terminal::print(&format!("{value}\n")))

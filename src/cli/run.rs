@@ -1,6 +1,6 @@
 //! `tansley run`: from the options to a plan, and from the ended run to its dump and figure.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::args::{ResultsFormat, RunOptions};
@@ -9,13 +9,14 @@ use super::watch::{Ending, Watch};
 use crate::data::drawing::Format;
 use crate::opened::Opened;
 use crate::project::figure_of_run;
-use crate::sim::{Destination, Plan, Recording, Selection};
-use crate::source::{Diagnostic, Files, Report, check_savable, is_same_file, save};
+use crate::sim::{Destination, GridFormat, Plan, Recording, Selection};
+use crate::source::{Diagnostic, Report, check_savable, is_same_file, save};
 
-pub fn run(options: &RunOptions) -> Result<ExitCode, Report> {
-    let opened = Opened::read(&options.file, options.trust)?;
-    terminal::report(&opened.model.description().warnings);
-    let plan = plan(&opened, options)?;
+pub fn run(mut options: RunOptions) -> Result<ExitCode, Report> {
+    let opened = options.model.open()?;
+    let (plan, dump) = plan(&opened, &options)?;
+    options.dump = dump;
+    let options = &options;
     check_targets(&opened, options)?;
 
     let mut watch = Watch::start(plan, options)?;
@@ -40,29 +41,26 @@ pub fn run(options: &RunOptions) -> Result<ExitCode, Report> {
 }
 
 /// Lays the project's choices, the dump's, and then the options over the model's own.
-fn plan(opened: &Opened, options: &RunOptions) -> Result<Plan, Report> {
-    let (mut plan, warnings) = opened.plan(options.scenario.as_deref())?;
-    terminal::report(&warnings);
+///
+/// Also gives where to dump at the end, if anywhere.
+fn plan(opened: &Opened, options: &RunOptions) -> Result<(Plan, Option<PathBuf>), Report> {
+    let mut plan = options.model.project_plan(opened)?;
+    let chosen = plan.output.clone();
     if let Some(dump) = &options.resume {
         plan.resume_from(dump)?;
     }
 
-    let (parameters, values) = (&opened.model.description().parameters, &mut plan.settings.parameters);
-    for file in &options.params {
-        terminal::report(&values.assign_file(parameters, &Files::default(), file)?);
+    options.model.apply(opened, &mut plan)?;
+    let wishes = opened.model.wishes(&plan.settings.parameters);
+    if let Some(dump) = wishes.resume.filter(|_| options.resume.is_none()) {
+        // The values that named the dump also say how far to go on from it.
+        let settings = plan.settings.clone();
+        plan.resume_from(&dump)?;
+        (plan.settings, plan.output) = (settings, chosen);
+        terminal::say(&format!("going on from `{}`", dump.display()));
     }
-    if let (Some(project), Some(scenario)) = (&opened.project, &options.scenario) {
-        for (name, value) in project.values(Some(scenario))? {
-            // Those that the model has no use for were warned of above.
-            let _ = values.assign(parameters, name, &value.text());
-        }
-    }
-    for assignment in &options.set {
-        values.assign_text(parameters, assignment)?;
-    }
-
-    plan.settings.seed = options.seed.unwrap_or(plan.settings.seed);
-    plan.settings.threads = options.threads.map_or(plan.settings.threads, usize::from);
+    plan.output.also_netcdf = wishes.netcdf.map(|(folder, prefix)| (options.out.clone().unwrap_or(folder), prefix));
+    let dump = options.dump.clone().map(Ok).or(wishes.dump).transpose()?;
     plan.last_step = options.steps;
     plan.recording_budget = options.plot.as_ref().map(|_| Recording::DEFAULT_BUDGET);
     if !options.outputs.is_empty() {
@@ -71,11 +69,12 @@ fn plan(opened: &Opened, options: &RunOptions) -> Result<Plan, Report> {
     if let Some(schedule) = &options.schedule {
         plan.output.schedule = schedule.clone();
     }
-    plan.output.destination = match (&options.out, options.format) {
-        (Some(folder), ResultsFormat::Csv) => Destination::Folder(folder.clone()),
-        (None, ResultsFormat::Csv) => Destination::StandardOutput,
+    plan.output.destination = options.out.clone().map_or(Destination::StandardOutput, Destination::Folder);
+    plan.output.grid_format = match options.format {
+        ResultsFormat::Csv => GridFormat::Csv,
+        ResultsFormat::Netcdf => GridFormat::NetCdf,
     };
-    Ok(plan)
+    Ok((plan, dump))
 }
 
 /// The names in `a, b,"c, d"`.
@@ -88,7 +87,7 @@ fn names(list: &str) -> Vec<String> {
 /// Refuses, before a long run, a file that could not be written at its end or that the run itself reads.
 fn check_targets(opened: &Opened, options: &RunOptions) -> Result<(), Diagnostic> {
     let table = options.out.as_deref().map(Destination::table_in);
-    let mut taken: Vec<_> = opened.inputs.iter().chain(&options.params).collect();
+    let mut taken: Vec<_> = opened.inputs.iter().chain(&options.model.params).collect();
     for target in [&table, &options.dump, &options.plot].into_iter().flatten() {
         if taken.iter().any(|other| is_same_file(other, target)) {
             let error = format!("will not write over `{}`, which this run also uses", target.display());

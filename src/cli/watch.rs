@@ -45,7 +45,7 @@ pub struct Watch {
 impl Watch {
     pub fn start(plan: Plan, options: &RunOptions) -> Result<Self, Report> {
         let shows_bar = io::stderr().is_terminal() && (options.out.is_some() || !io::stdout().is_terminal());
-        let beside_here = || Path::new(options.file.file_name().unwrap_or_default()).with_extension("dump");
+        let beside_here = || Path::new(options.model.file.file_name().unwrap_or_default()).with_extension("dump");
         let watch = Self {
             session: Session::new(|| {})?,
             signals: Signals::catch()?,

@@ -4,8 +4,9 @@ mod calendar;
 mod cell;
 pub mod drawing;
 pub mod figure;
+pub mod netcdf;
 mod table;
 
 pub use calendar::{calendar_date, calendar_seconds};
 pub use cell::csv_text;
-pub use table::{ColumnKind, DateOrder, DecimalMark, Preview, Series, SeriesRequest, Tables};
+pub use table::{ColumnKind, DateOrder, DecimalMark, Preview, Raster, Series, SeriesRequest, Tables};

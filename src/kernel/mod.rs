@@ -7,6 +7,7 @@
 mod bounds;
 mod builder;
 mod cranelift;
+mod foreign;
 mod interpreter;
 mod interrupt;
 mod ir;
@@ -17,6 +18,7 @@ pub mod stencil;
 mod tests;
 
 pub use builder::Builder;
+pub use foreign::{ForeignArgument, ForeignRoutine};
 pub use interrupt::Interrupt;
 pub use ir::{Buffer, Function, Label, Local, Table, Value};
 pub use ops::{Binary, Comparison, Math, Scalar, Type, Unary};

@@ -2,10 +2,12 @@
 
 pub mod flow;
 mod outline;
+pub mod rnpl;
 
 use std::path::Path;
 use std::sync::Arc;
 
+use outline::number_length;
 pub use outline::{Symbol, SymbolKind, Token, TokenKind};
 
 use crate::kernel::Backend;
@@ -15,6 +17,7 @@ use crate::source::{Diagnostic, Files, Report, limits};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
     Flow,
+    Rnpl,
 }
 
 /// How to compile.
@@ -44,9 +47,12 @@ impl Compiled {
 impl Language {
     /// The language that a file's name announces.
     pub fn of(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-            "flow" => Some(Self::Flow),
-            _ => None,
+        let name = path.file_name()?.to_str()?.to_ascii_lowercase();
+        // Programs for the original compiler are named like `wave_rnpl`.
+        match name.rsplit_once('.').map(|(_, extension)| extension) {
+            Some("flow") => Some(Self::Flow),
+            Some("rnpl") => Some(Self::Rnpl),
+            _ => name.ends_with("_rnpl").then_some(Self::Rnpl),
         }
     }
 
@@ -54,6 +60,7 @@ impl Language {
     pub fn tokens(self, text: &str) -> Vec<Token> {
         match self {
             Self::Flow => flow::tokens(text),
+            Self::Rnpl => rnpl::tokens(text),
         }
     }
 
@@ -61,6 +68,7 @@ impl Language {
     pub fn vocabulary(self) -> Vec<&'static str> {
         match self {
             Self::Flow => flow::vocabulary(),
+            Self::Rnpl => rnpl::vocabulary(),
         }
     }
 
@@ -68,6 +76,7 @@ impl Language {
     pub fn line_comment(self) -> &'static str {
         match self {
             Self::Flow => "#",
+            Self::Rnpl => "//",
         }
     }
 }
@@ -78,14 +87,15 @@ pub fn compile(path: &Path, options: &Options) -> Compiled {
         Ok(text) => text,
         Err(error) => return Compiled::failed(error),
     };
-    limits::with_deep_stack(|| {
-        match Language::of(path) {
+    limits::with_deep_stack(|| match Language::of(path) {
         Some(Language::Flow) => flow::compile(path, text, options),
+        Some(Language::Rnpl) => rnpl::compile(path, text, options),
         None if flow::xmile::is_xmile(path) => flow::xmile::compile(path, text, options),
-        None => Compiled::failed(
-            Diagnostic::unplaced(format!("cannot tell what kind of model `{}` is", path.display()))
-                .with_hint("the name of a stock-and-flow model ends in `.flow`, and that of an XMILE file in `.xmile`, `.stmx` or `.itmx`"),
-        ),
-    }
+        None => Compiled::failed(of_no_language(path)),
     })
+}
+
+fn of_no_language(path: &Path) -> Diagnostic {
+    Diagnostic::unplaced(format!("cannot tell what kind of model `{}` is", path.display()))
+        .with_hint("a model's name ends in `.flow` or `.rnpl`, and an XMILE file's in `.xmile`, `.stmx` or `.itmx`")
 }

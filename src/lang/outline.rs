@@ -56,3 +56,14 @@ pub enum SymbolKind {
     Connection,
     Compartment,
 }
+
+/// The length of the number that `text` starts with, if it starts with one.
+pub fn number_length(text: &str) -> Option<usize> {
+    let bytes = text.as_bytes();
+    let continues = |at: usize| match bytes[at] {
+        b'+' | b'-' => matches!(bytes[at - 1], b'e' | b'E'),
+        byte => byte.is_ascii_digit() || matches!(byte, b'.' | b'e' | b'E'),
+    };
+    let starts = text.strip_prefix('.').unwrap_or(text).starts_with(|c: char| c.is_ascii_digit());
+    starts.then(|| (1..bytes.len()).find(|&at| !continues(at)).unwrap_or(bytes.len()))
+}

@@ -7,6 +7,8 @@ use crate::data::{calendar_date, calendar_seconds};
 /// The extent of a run.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Timeline {
+    /// What the model calls its time.
+    pub name: String,
     pub clock: Clock,
     /// The time of step 0.
     pub start: f64,

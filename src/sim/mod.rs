@@ -3,6 +3,7 @@
 mod assign;
 mod checkpoint;
 mod clock;
+mod grids;
 mod model;
 mod output;
 mod parameter;
@@ -13,13 +14,15 @@ mod schedule;
 mod session;
 mod shape;
 mod simulation;
+mod sinks;
 #[cfg(test)]
 pub mod testing;
 
 pub use crate::kernel::Interrupt;
 pub use checkpoint::is_dump;
 pub use clock::{Clock, Timeline};
-pub use model::{Advance, Description, Layout, Model, Run, Settings};
+pub use grids::GridFormat;
+pub use model::{Advance, Description, Layout, Model, Run, Settings, Wishes};
 pub use output::{Observations, Output, Role};
 pub use parameter::{Parameter, ParameterId, ParameterValues, Value};
 pub use plan::{Destination, OutputControl, Plan, Selection};

@@ -1,15 +1,21 @@
 //! The interface that every model language compiles to, and that everything else is written against.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Interrupt, Observations, Output, Parameter, ParameterValues, Timeline};
-use crate::source::{Report, Sources};
+use super::{Interrupt, Observations, Output, Parameter, ParameterValues, Schedule, Timeline};
+use crate::source::{Diagnostic, Report, Sources};
 
 /// A compiled model. It holds no state, so any number of runs on any threads can share one.
 pub trait Model: Send + Sync {
     fn description(&self) -> &Description;
 
-    /// A run that stands at step 0.
+    /// What the model itself asks for, with these values, where the user makes no choice.
+    fn wishes(&self, _values: &ParameterValues) -> Wishes {
+        Wishes::default()
+    }
+
+    /// A run that stands at its first step.
     ///
     /// `None` if `interrupt` was raised while the initial state was worked out.
     fn start(&self, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Box<dyn Run>>, Report>;
@@ -33,6 +39,17 @@ pub struct Description {
     pub fingerprint: u128,
     pub sources: Sources,
     pub warnings: Report,
+}
+
+/// A model's own choices about its output and files. Only a run in a terminal heeds those about files.
+#[derive(Default)]
+pub struct Wishes {
+    pub schedule: Option<Result<Schedule, Diagnostic>>,
+    pub outputs_off: Vec<String>,
+    /// Grids as NetCDF: the folder for them if there is no other, and what their names start with.
+    pub netcdf: Option<(PathBuf, String)>,
+    pub resume: Option<PathBuf>,
+    pub dump: Option<Result<PathBuf, Diagnostic>>,
 }
 
 /// Everything besides the model that decides a run.
@@ -89,6 +106,13 @@ pub trait Run: Send {
 
     /// Takes one step. After an error the run still stands at its last good step.
     fn advance(&mut self, interrupt: &Interrupt) -> Result<Advance, Report>;
+
+    /// Takes one step or more, but none past `step`, since nobody needs to see those before it.
+    ///
+    /// If it fails among several steps, the run may be left with no whole step to go on from.
+    fn advance_towards(&mut self, _step: u64, interrupt: &Interrupt) -> Result<Advance, Report> {
+        self.advance(interrupt)
+    }
 
     /// Changes parameters from the next step on. The outputs of this step stay as they are.
     fn set_parameters(&mut self, values: &ParameterValues);

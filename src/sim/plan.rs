@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::assign::{is_spelling_of, unknown};
 use super::checkpoint::Checkpoint;
-use super::{Layout, Model, Schedule, Settings};
+use super::{GridFormat, Layout, Model, Schedule, Settings};
 use crate::source::Diagnostic;
 
 /// Everything needed to begin a run.
@@ -49,6 +49,10 @@ pub struct OutputControl {
     pub selection: Selection,
     pub schedule: Schedule,
     pub destination: Destination,
+    /// The format of the grids in the destination's folder.
+    pub grid_format: GridFormat,
+    /// A folder that gets the grids as NetCDF besides, and what their names start with.
+    pub also_netcdf: Option<(PathBuf, String)>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -82,6 +86,13 @@ impl Selection {
 
     pub fn set(&mut self, name: &str, on: bool) {
         self.switched.insert(name.to_owned(), on);
+    }
+
+    /// Turns an output off, unless a choice has been made about it.
+    pub(super) fn prefer_off(&mut self, name: String) {
+        if self.only.is_none() {
+            self.switched.entry(name).or_insert(false);
+        }
     }
 
     pub fn is_on(&self, name: &str) -> bool {

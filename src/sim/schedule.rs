@@ -11,10 +11,11 @@ use std::str::FromStr;
 
 use crate::source::Diagnostic;
 
-/// A set of steps. The default is all of them.
+/// A set of steps. The default is all of them, and leaves a model free to choose its own.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Schedule {
     ranges: Vec<StepRange>,
+    is_chosen: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +28,7 @@ struct StepRange {
 
 impl Default for Schedule {
     fn default() -> Self {
-        Self { ranges: vec![StepRange { first: 0, last: u64::MAX, stride: 1 }] }
+        Self { ranges: vec![StepRange { first: 0, last: u64::MAX, stride: 1 }], is_chosen: false }
     }
 }
 
@@ -39,6 +40,33 @@ impl Schedule {
         covering
             .into_iter()
             .any(|range| Some(range.stride) == finest && (step - range.first).is_multiple_of(range.stride))
+    }
+
+    pub fn is_chosen(&self) -> bool {
+        self.is_chosen
+    }
+
+    /// A step after `step`, such that none between them is included.
+    pub fn none_before(&self, step: u64) -> u64 {
+        let next = |range: &StepRange| match step.checked_sub(range.first) {
+            Some(passed) => step.checked_add(range.stride - passed % range.stride).filter(|&next| next <= range.last),
+            None => Some(range.first),
+        };
+        self.ranges.iter().filter_map(next).min().unwrap_or(u64::MAX)
+    }
+
+    /// For a run that starts at `step`: strides that count from the start of the run count from there.
+    pub fn starting_at(mut self, step: u64) -> Self {
+        self.ranges.iter_mut().filter(|range| range.first == 0).for_each(|range| range.first = step.min(range.last));
+        self
+    }
+
+    /// The same times, where each step has become `parts` steps.
+    pub fn refined(mut self, parts: u64) -> Self {
+        for StepRange { first, last, stride } in &mut self.ranges {
+            [*first, *last, *stride] = [*first, *last, *stride].map(|steps| steps.saturating_mul(parts));
+        }
+        self
     }
 
     /// How many of the steps up to `last` are included, counting those in an overlap more than once.
@@ -53,7 +81,7 @@ impl FromStr for Schedule {
 
     fn from_str(text: &str) -> Result<Self, Diagnostic> {
         let ranges = text.split(',').map(|range| step_range(range.trim())).collect::<Result<_, _>>();
-        ranges.map(|ranges| Self { ranges }).map_err(|fault| {
+        ranges.map(|ranges| Self { ranges, is_chosen: true }).map_err(|fault| {
             Diagnostic::unplaced(format!("`{text}` is not a schedule: {fault}"))
                 .with_hint("`*-*/10` is every tenth step, and `0,50-100/5` is step 0 and every fifth from 50 to 100")
         })

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::checkpoint::Checkpoint;
-use super::results::ResultsTable;
+use super::sinks::Sinks;
 use super::{Advance, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Recording, Run, Schedule};
 use crate::source::{Diagnostic, Report, is_same_file};
 
@@ -15,7 +15,7 @@ pub struct Simulation {
     run: Box<dyn Run>,
     /// The outputs that are on.
     outputs: Vec<usize>,
-    table: Option<ResultsTable>,
+    sinks: Sinks,
     recording: Option<Arc<Recording>>,
 }
 
@@ -41,15 +41,16 @@ impl Simulation {
             Some(checkpoint) => restore(&plan, checkpoint, interrupt)?,
         };
         let Some(run) = run else { return Ok(None) };
+        let wishes = plan.model.wishes(&plan.settings.parameters);
+        if let Some(schedule) = wishes.schedule.filter(|_| !plan.output.schedule.is_chosen()) {
+            plan.output.schedule = schedule?;
+        }
+        wishes.outputs_off.into_iter().for_each(|name| plan.output.selection.prefer_off(name));
         let outputs = plan.output.selection.resolve(run.layout())?;
-        let table = match (&plan.output.destination, &checkpoint) {
-            (Destination::Folder(folder), Some(checkpoint)) => {
-                Some(ResultsTable::resume(folder, &*run, &outputs, checkpoint.last_row)?)
-            }
-            (destination, _) => open(destination, run.layout(), &outputs)?,
-        };
+        let sinks =
+            Sinks::open(&plan.output, &*run, &outputs, checkpoint.as_ref().map(|checkpoint| checkpoint.last_row))?;
         let recording = plan.recording_budget.map(|budget| Arc::new(Recording::new(run.layout(), &outputs, budget)));
-        let mut simulation = Self { plan, run, outputs, table, recording };
+        let mut simulation = Self { plan, run, outputs, sinks, recording };
         match checkpoint {
             None => simulation.emit()?,
             // The run that was dumped wrote this step's row.
@@ -83,10 +84,25 @@ impl Simulation {
 
     /// Takes a step, and gives output if the schedule says so.
     pub fn advance(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
+        self.advance_towards(self.run.step() + 1, interrupt)
+    }
+
+    /// Takes a step or more, but passes none that gives output.
+    pub fn leap(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
+        let unseen_until = match &self.recording {
+            _ if self.sinks.takes_steps() => self.run.step(),
+            Some(recording) => recording.next_step().saturating_sub(1).max(self.run.step()),
+            None => u64::MAX,
+        };
+        let next_seen = self.plan.output.schedule.none_before(unseen_until);
+        self.advance_towards(next_seen.min(self.plan.last_step.unwrap_or(u64::MAX)), interrupt)
+    }
+
+    fn advance_towards(&mut self, step: u64, interrupt: &Interrupt) -> Result<Advance, Report> {
         if self.is_at_limit() {
             return Ok(Advance::Finished);
         }
-        let advance = self.run.advance(interrupt)?;
+        let advance = self.run.advance_towards(step, interrupt)?;
         if advance == Advance::Stepped {
             self.emit()?;
         }
@@ -107,9 +123,7 @@ impl Simulation {
         let mut selection = self.plan.output.selection.clone();
         selection.set(&layout.outputs[layout.find(name)?].name, on);
         let outputs = selection.resolve(layout)?;
-        if let Some(table) = &mut self.table {
-            table.select(&outputs)?;
-        }
+        self.sinks.select(layout, &outputs)?;
         if let Some(recording) = &mut self.recording {
             Arc::make_mut(recording).select(&outputs);
         }
@@ -129,12 +143,11 @@ impl Simulation {
         };
         if !unchanged {
             self.flush()?;
-            self.table = open(&destination, self.run.layout(), &self.outputs)?;
+            let control = OutputControl { destination: destination.clone(), ..self.plan.output.clone() };
+            self.sinks = Sinks::open(&control, &*self.run, &self.outputs, None)?;
             // A folder chosen before the first step gets the whole run.
-            if let Some(table) =
-                self.table.as_mut().filter(|_| self.run.step() == 0 && self.plan.output.schedule.includes(0))
-            {
-                table.write_row(&*self.run)?;
+            if self.run.step() == 0 && self.plan.output.schedule.includes(0) {
+                self.sinks.write(&*self.run)?;
             }
         }
         self.plan.output.destination = destination;
@@ -142,22 +155,39 @@ impl Simulation {
     }
 
     pub fn flush(&mut self) -> Result<(), Diagnostic> {
-        self.table.as_mut().map_or(Ok(()), ResultsTable::flush)
+        self.sinks.flush()
+    }
+
+    /// Records the step that the run has come to rest at, if the recording had passed it over.
+    pub fn rest(&mut self) {
+        let is_new = self
+            .recording
+            .as_ref()
+            .and_then(|recording| recording.last())
+            .is_some_and(|last| last.step < self.run.step());
+        if is_new && self.plan.output.schedule.includes(self.run.step()) {
+            self.record();
+        }
+    }
+
+    /// Writes what is due at the end of a run that has not failed.
+    pub fn finish(&mut self) -> Result<(), Diagnostic> {
+        self.sinks.finish(&*self.run, &self.outputs)
     }
 
     /// Whether the reader of standard output has gone since the last call. Nothing more is printed after that.
     pub fn take_closed_output(&mut self) -> bool {
-        self.table.take_if(|table| table.is_closed()).is_some()
+        self.sinks.take_closed()
     }
 
     pub fn dump(&mut self, path: &Path) -> Result<(), Diagnostic> {
-        self.table.as_mut().map_or(Ok(()), ResultsTable::sync)?;
+        let last_row = self.sinks.sync()?;
         let checkpoint = Checkpoint {
             path: path.to_owned(),
             settings: self.plan.settings.clone(),
             selection: self.plan.output.selection.clone(),
             schedule: self.plan.output.schedule.clone(),
-            last_row: self.table.as_ref().and_then(ResultsTable::last_row),
+            last_row,
             state: self.run.save(),
         };
         checkpoint.write(self.plan.model.description())
@@ -173,8 +203,12 @@ impl Simulation {
         if !self.plan.output.schedule.includes(self.run.step()) {
             return Ok(());
         }
-        self.record();
-        self.table.as_mut().map_or(Ok(()), |table| table.write_row(&*self.run))
+        if self.is_complete()
+            || self.recording.as_ref().is_some_and(|recording| self.run.step() >= recording.next_step())
+        {
+            self.record();
+        }
+        self.sinks.write(&*self.run)
     }
 
     fn record(&mut self) {
@@ -200,16 +234,4 @@ fn restore(plan: &Plan, checkpoint: &Checkpoint, interrupt: &Interrupt) -> Resul
         }
     }
     Ok(run)
-}
-
-fn open(
-    destination: &Destination,
-    layout: &Arc<Layout>,
-    outputs: &[usize],
-) -> Result<Option<ResultsTable>, Diagnostic> {
-    match destination {
-        Destination::Nowhere => Ok(None),
-        Destination::StandardOutput => ResultsTable::print(layout, outputs).map(Some),
-        Destination::Folder(folder) => ResultsTable::create(folder, layout, outputs).map(Some),
-    }
 }

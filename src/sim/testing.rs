@@ -50,7 +50,7 @@ impl Growth {
         };
         let clock = Clock::Plain { unit: String::new() };
         let layout = Layout {
-            timeline: Timeline { clock, start: 0.0, end: Some((steps, steps as f64)) },
+            timeline: Timeline { name: "time".into(), clock, start: 0.0, end: Some((steps, steps as f64)) },
             outputs: vec![
                 output("total", &scalar, Role::State),
                 output("share", &patches, Role::Derived),

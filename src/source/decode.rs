@@ -1,24 +1,16 @@
 //! Bytes to text, for files as people save them.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
 /// How much of a file is looked at to tell its encoding.
 const SAMPLE_BYTES: usize = 1 << 16;
 
-/// A file's text, without a byte-order mark and with its line ends as they were.
-#[derive(Debug)]
-pub struct Decoded {
-    pub text: String,
-    pub encoding: &'static Encoding,
-}
-
 /// Decodes UTF-8, UTF-16 with or without a byte-order mark, or the legacy code page that fits best.
-pub fn decode(bytes: Vec<u8>) -> Decoded {
-    let with = |encoding: &'static Encoding, bytes: &[u8]| Decoded {
-        text: encoding.decode_without_bom_handling(bytes).0.into_owned(),
-        encoding,
-    };
+///
+/// The text has no byte-order mark, and its line ends are as they were.
+pub fn decode(bytes: Vec<u8>) -> String {
+    let with = |encoding: &'static Encoding, bytes: &[u8]| encoding.decode_without_bom_handling(bytes).0.into_owned();
     if let Some((encoding, mark)) = Encoding::for_bom(&bytes) {
         return with(encoding, &bytes[mark..]);
     }
@@ -26,7 +18,7 @@ pub fn decode(bytes: Vec<u8>) -> Decoded {
         return with(encoding, &bytes);
     }
     match String::from_utf8(bytes) {
-        Ok(text) => Decoded { text, encoding: UTF_8 },
+        Ok(text) => text,
         Err(error) => with(code_page(error.as_bytes()), error.as_bytes()),
     }
 }
@@ -69,7 +61,7 @@ mod tests {
             big,
             encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
         ] {
-            assert_eq!(decode(bytes).text, text);
+            assert_eq!(decode(bytes), text);
         }
     }
 }

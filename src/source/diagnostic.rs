@@ -2,6 +2,8 @@
 
 use super::{Span, closest};
 
+const CONSENT_HINT: &str = "if you trust where this came from, pass `--trust`, or answer the studio's question";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Severity {
     Error,
@@ -33,6 +35,16 @@ impl Diagnostic {
     /// An error that points at no source text. Its message should name the file or option at fault.
     pub fn unplaced(message: impl Into<String>) -> Self {
         Self { severity: Severity::Error, message: message.into(), span: None, labels: Vec::new(), hints: Vec::new() }
+    }
+
+    /// The refusal to go on with `doing` something, such as running foreign code, until the user has agreed.
+    pub fn needs_consent(span: impl Into<Option<Span>>, doing: impl std::fmt::Display) -> Self {
+        Self { span: span.into(), ..Self::unplaced(format!("{doing} needs your consent")) }.with_hint(CONSENT_HINT)
+    }
+
+    /// Whether it is one of [`Self::needs_consent`].
+    pub fn asks_consent(&self) -> bool {
+        self.hints.iter().any(|hint| hint == CONSENT_HINT)
     }
 
     /// Places the diagnostic, unless it already has a place.

@@ -6,15 +6,17 @@ mod files;
 pub mod limits;
 mod number;
 pub mod parse;
+mod paths;
 mod report;
 mod save;
 mod span;
 mod suggest;
 
-pub use decode::{Decoded, decode};
+pub use decode::decode;
 pub use diagnostic::{Diagnostic, Severity};
 pub use files::Files;
 pub use number::{number_text, push_number};
+pub use paths::{beside, is_within_folder};
 pub use report::Report;
 pub use save::{check_savable, is_same_file, save, save_with, unwritable};
 pub use span::{FileId, SourceFile, Sources, Span, Spanned};

@@ -55,6 +55,11 @@ fn math() {
 }
 
 #[test]
+fn rnpl() {
+    run(include_str!("../cases/rnpl.toml"));
+}
+
+#[test]
 fn flow() {
     run(include_str!("../cases/flow.toml"));
 }

@@ -9,6 +9,7 @@ mod grid;
 mod header;
 mod number;
 mod preview;
+mod raster;
 mod series;
 #[cfg(test)]
 mod tests;
@@ -23,6 +24,7 @@ use grid::{Grid, Origin};
 use header::Table;
 pub use number::DecimalMark;
 pub use preview::{ColumnKind, Preview};
+pub use raster::Raster;
 pub use series::{Series, SeriesRequest};
 
 use crate::source::{Diagnostic, Files, decode, limits};
@@ -79,7 +81,7 @@ fn read(files: &Files, path: &Path, sheet: Option<&str>) -> Result<Grid, Diagnos
     limits::check_memory(bytes.len() as u64 * MEMORY_PER_BYTE, &format!("`{}`", path.display()))?;
     match sheet {
         _ if workbook::is_workbook(&bytes) => workbook::read(path, &bytes, sheet),
-        None => delimited::read(path, &decode(bytes).text),
+        None => delimited::read(path, &decode(bytes)),
         Some(sheet) => {
             Err(Diagnostic::unplaced(format!("`{}` is not a workbook, so it has no sheet `{sheet}`", path.display())))
         }

@@ -118,10 +118,6 @@ impl<L: Leaf> Graph<L> {
         holders
     }
 
-    pub fn holds(&self, root: Expr, leaf: Expr) -> bool {
-        self.parts([root]).contains(&leaf)
-    }
-
     /// A new value for `unknown` that makes `residual` zero, or `None` if the residual does not depend on it.
     ///
     /// Where the residual is linear in it, the result is exact and does not read `unknown`. Otherwise it is one step

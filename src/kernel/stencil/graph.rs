@@ -52,11 +52,6 @@ impl<L> Default for Graph<L> {
 }
 
 impl<L: Leaf> Graph<L> {
-    /// How many nodes there are.
-    pub fn size(&self) -> usize {
-        self.nodes.len()
-    }
-
     pub fn node(&self, expr: Expr) -> &Node<L> {
         &self.nodes[expr.0 as usize].0
     }

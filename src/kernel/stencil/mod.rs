@@ -19,7 +19,7 @@ mod tests;
 
 pub use graph::{Expr, Graph, Leaf, Node};
 pub use program::{Load, Stencil};
-pub use schedule::{Array, Arrays, NotFinite, Workers};
+pub use schedule::{Array, Arrays, Workers};
 pub use sweep::{Stream, Sweep};
 
 /// What a back end is called with: `rows` rows of `count` points. It gives something other than 0 if it stored a

@@ -94,7 +94,7 @@ impl Writer<'_> {
         ];
         let [starts, row_bytes, count, is_independent] = fields.map(|field| self.load_word(self.call, field));
         let streams = 0..self.program.steps.len();
-let start = |stream: usize| {
+        let start = |stream: usize| {
             let [first, bytes] = [starts, row_bytes].map(|list| self.load_word(list, stream * WORD_BYTES as usize));
             let moved = self.out.ins().imul(row, bytes);
             self.out.ins().iadd(first, moved)

@@ -4,6 +4,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
+use super::schedule::NotFinite;
 use super::*;
 use crate::kernel::{Backend, Binary, Comparison, Interrupt, Math, Type, Unary};
 
@@ -127,7 +128,8 @@ fn every_back_end_gives_the_interpreters_bits_on_rows_of_any_length() {
                     counts: [1, 3, count],
                     slab_axis: 1,
                     streams: streams.clone(),
-                    uniforms: uniforms(&graph, &stencil), must_be_finite: true,
+                    uniforms: uniforms(&graph, &stencil),
+                    must_be_finite: true,
                 };
                 let mut arrays = random_arrays(seed, 5, 3, 130);
                 (arrays.run(&[sweep], &Workers::new(1), &Interrupt::default()), bits(&arrays))
@@ -167,7 +169,8 @@ fn a_wave_on_any_threads_equals_the_sweeps_one_by_one() {
                 counts: [1, rows, PITCH - 2],
                 slab_axis: 1,
                 streams,
-                uniforms: uniforms(&graph, &stencil), must_be_finite: true,
+                uniforms: uniforms(&graph, &stencil),
+                must_be_finite: true,
             }
         };
         let sweeps: Vec<_> = (0..10).map(&mut sweep).collect();
@@ -199,7 +202,14 @@ fn a_sweep_that_would_leave_its_array_is_not_run() {
     let next = graph.leaf(TestLeaf::At(0, 1));
     let stencil = stencil(&graph, &[(0, next)], &[1], Backend::Compiled);
     let streams = vec![Stream { array: 0, start: 0, steps: [0, 0] }];
-    let sweep = Sweep { stencil: &stencil, counts: [1, 1, 9], slab_axis: 2, streams, uniforms: Vec::new(), must_be_finite: true };
+    let sweep = Sweep {
+        stencil: &stencil,
+        counts: [1, 1, 9],
+        slab_axis: 2,
+        streams,
+        uniforms: Vec::new(),
+        must_be_finite: true,
+    };
     let _ = random_arrays(0, 1, 9, 1).run(&[sweep], &Workers::new(1), &Interrupt::default());
 }
 
@@ -233,7 +243,7 @@ fn a_linear_residual_is_solved_exactly_and_any_other_by_a_newton_step() {
     for (left, right, expected) in cases {
         let residual = graph.binary(Subtract, left, right);
         let solution = graph.solve(residual, u).unwrap();
-        assert_eq!(graph.holds(solution, u), left == square);
+        assert_eq!(graph.parts([solution]).contains(&u), left == square);
         assert!((evaluate(&graph, solution, |leaf| if leaf.varies() { 3.0 } else { 4.0 }) - expected).abs() < 1e-15);
     }
     assert_eq!(graph.solve(k, u), None);

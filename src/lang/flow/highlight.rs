@@ -4,7 +4,7 @@ use super::check::function_names;
 use super::parse::KEYWORDS;
 use super::parse::lexical::{RESERVED, comment_length, quoted_length, starts_definition};
 use super::timing::TimeValue;
-use crate::lang::{Token, TokenKind};
+use crate::lang::{Token, TokenKind, number_length};
 use crate::source::parse::{is_name_part, is_name_start};
 
 /// Words that continue a declaration. Like those that start one, they are keywords only outside equations.
@@ -102,8 +102,7 @@ impl Scanner {
                 let end = up_to(&|c| matches!(c, ']' | '\n' | '\r' | '{' | '}'));
                 (TokenKind::Unit, end + usize::from(rest[end..].starts_with(']')))
             }
-            '0'..='9' => (TokenKind::Number, number_length(rest)),
-            '.' if rest[1..].starts_with(|c: char| c.is_ascii_digit()) => (TokenKind::Number, number_length(rest)),
+            _ if let Some(length) = number_length(rest) => (TokenKind::Number, length),
             _ if is_name_start(first) => {
                 let length =
                     match TIME_VALUES.iter().filter(|value| rest.starts_with(**value)).map(|value| value.len()).max() {
@@ -141,13 +140,4 @@ impl Scanner {
             _ => TokenKind::Name,
         }
     }
-}
-
-fn number_length(text: &str) -> usize {
-    let bytes = text.as_bytes();
-    let continues = |at: usize| match bytes[at] {
-        b'+' | b'-' => matches!(bytes[at - 1], b'e' | b'E'),
-        byte => byte.is_ascii_digit() || matches!(byte, b'.' | b'e' | b'E'),
-    };
-    (1..bytes.len()).find(|&at| !continues(at)).unwrap_or(bytes.len())
 }

@@ -1,11 +1,11 @@
 //! Parsing a model together with every file that it loads libraries from.
 
 use std::collections::HashMap;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use super::ast::{Declaration, DeclarationKind, Load, Text};
 use super::parse::{self, Purpose};
-use crate::source::{Diagnostic, FileId, Files, Sources, Span};
+use crate::source::{Diagnostic, FileId, Files, Sources, Span, beside};
 
 /// The library that comes with Tansley, which `load(library("Ecology"))` finds.
 const BUNDLED_TITLE: &str = "Ecology";
@@ -92,18 +92,4 @@ impl Loaded {
         let text = files.read_source(&path).map_err(|error| error.at(name.span))?;
         Ok(self.parse(&path, text, Purpose::Libraries))
     }
-}
-
-/// The file that `name` means, from the folder of the file it is written in. Either kind of slash will do.
-pub fn beside(sources: &Sources, name: &Text) -> PathBuf {
-    let folder = sources.file(name.span.file).and_then(|file| file.path.parent()).unwrap_or(Path::new(""));
-    let mut path = PathBuf::new();
-    // Without this, two libraries that load each other through `..` would look like ever new files.
-    for part in folder.join(name.value.replace('\\', "/")).components() {
-        match (part, path.components().next_back()) {
-            (Component::ParentDir, Some(Component::Normal(_))) => drop(path.pop()),
-            _ => path.push(part),
-        }
-    }
-    path
 }

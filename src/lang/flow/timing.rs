@@ -160,7 +160,7 @@ impl Timing {
                 Clock::Calendar { time_of_day: splits_days || is_late(start) || is_late(end) }
             }
         };
-        Timeline { clock, start: self.clock(0), end: Some((self.steps, self.clock(self.steps))) }
+        Timeline { name: "time".into(), clock, start: self.clock(0), end: Some((self.steps, self.clock(self.steps))) }
     }
 
     /// Writes the values that hold through a step, each at the position of its [`TimeValue`].

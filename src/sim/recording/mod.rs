@@ -15,6 +15,10 @@ use block::{Block, Columns};
 
 use super::{Layout, Run};
 
+/// How many frames of a run with grids are offered to its recording: enough to follow it, and for a smooth film.
+const FEWEST_GRID_FRAMES: usize = 40;
+const MOST_GRID_FRAMES: usize = 500;
+
 /// One number of a frame: a position in [`Layout::outputs`], and an element of that output's shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Element {
@@ -32,6 +36,8 @@ pub struct Recording {
     budget: usize,
     bytes: usize,
     stride: u64,
+    /// The least number of steps between frames. Grids take longer to copy than to work out, so not all are.
+    spacing: u64,
     /// Frames pushed since the last that is to stay. Unless this is 0, the next frame replaces the latest.
     passing: u64,
 }
@@ -61,7 +67,17 @@ impl Recording {
 
     pub(super) fn new(layout: &Arc<Layout>, outputs: &[usize], budget: usize) -> Self {
         let columns = Arc::new(Columns::new(layout, outputs));
-        Self { layout: layout.clone(), columns, blocks: Vec::new(), budget, bytes: 0, stride: 1, passing: 0 }
+        let grids = outputs.iter().map(|&output| &layout.outputs[output].shape).filter(|shape| shape.is_grid());
+        let points = grids.fold(0_usize, |points, shape| points.saturating_add(shape.len()));
+        let frames = (budget / size_of::<f64>() / points.max(1)).clamp(FEWEST_GRID_FRAMES, MOST_GRID_FRAMES);
+        let spacing =
+            layout.timeline.end.filter(|_| points > 0).map_or(1, |(last, _)| last.div_ceil(frames as u64).max(1));
+        Self { layout: layout.clone(), columns, blocks: Vec::new(), budget, bytes: 0, stride: 1, spacing, passing: 0 }
+    }
+
+    /// The first step that it wants a frame of.
+    pub(super) fn next_step(&self) -> u64 {
+        if self.spacing == 1 { 0 } else { self.last().map_or(0, |last| (last.step / self.spacing + 1) * self.spacing) }
     }
 
     pub fn layout(&self) -> &Arc<Layout> {
@@ -75,7 +91,7 @@ impl Recording {
 
     /// `Some(n)` once only every `n`th frame is kept.
     pub fn thinned(&self) -> Option<u64> {
-        (self.stride > 1).then_some(self.stride)
+        Some(self.stride.saturating_mul(self.spacing)).filter(|&kept| kept > 1)
     }
 
     pub fn frame(&self, index: usize) -> Option<Frame<'_>> {

@@ -215,7 +215,9 @@ impl Worker {
     fn step(&mut self, now: Instant) {
         self.changed(now);
         let Some(simulation) = &mut self.simulation else { return };
-        let advance = simulation.advance(&self.link.interrupt);
+        let is_paced = self.single_step || self.step_interval.is_some();
+        let advance =
+            if is_paced { simulation.advance(&self.link.interrupt) } else { simulation.leap(&self.link.interrupt) };
         let (complete, at_limit) = (simulation.is_complete(), simulation.is_at_limit());
         match advance {
             Err(report) => self.enter(Phase::Failed, Event::Failed(report)),
@@ -238,6 +240,12 @@ impl Worker {
     }
 
     fn enter(&mut self, phase: Phase, event: Event) {
+        if let Some(simulation) = self.simulation.as_mut().filter(|_| phase != Phase::Failed) {
+            simulation.rest();
+            if let Some(Err(error)) = (!phase.is_live()).then(|| simulation.finish()) {
+                return self.enter(Phase::Failed, Event::Failed(error.into()));
+            }
+        }
         self.phase = phase;
         if !phase.is_live() {
             self.unstarted = None;

@@ -7,11 +7,11 @@ use super::equation::{Equation, Surroundings};
 use super::names::Entity;
 use crate::data::{Series, SeriesRequest, Tables};
 use crate::lang::flow::ast::{self, DataSource, Text};
-use crate::lang::flow::load::beside;
 use crate::lang::flow::program::{Kind, Variable};
 use crate::lang::flow::term::Read;
 use crate::lang::flow::timing::{SAME_TIME, Timing};
 use crate::lang::flow::unit_names::bracketed;
+use crate::source::beside;
 use crate::source::{Diagnostic, Files};
 
 pub struct Reader<'a> {

@@ -1,0 +1,47 @@
+//! The options that every command which runs a model shares.
+
+use super::args::ModelOptions;
+use super::terminal;
+use crate::opened::Opened;
+use crate::sim::Plan;
+use crate::source::{Files, Report};
+
+impl ModelOptions {
+    pub fn open(&self) -> Result<Opened, Report> {
+        Opened::read(&self.file, self.trust).inspect(|opened| terminal::report(&opened.model.description().warnings))
+    }
+
+    /// A whole run with the project's choices.
+    pub fn project_plan(&self, opened: &Opened) -> Result<Plan, Report> {
+        let (plan, warnings) = opened.plan(self.scenario.as_deref())?;
+        terminal::report(&warnings);
+        Ok(plan)
+    }
+
+    /// Lays these options over a plan's settings.
+    pub fn apply(&self, opened: &Opened, plan: &mut Plan) -> Result<(), Report> {
+        let (parameters, values) = (&opened.model.description().parameters, &mut plan.settings.parameters);
+        for file in &self.params {
+            terminal::report(&values.assign_file(parameters, &Files::default(), file)?);
+        }
+        if let (Some(project), Some(scenario)) = (&opened.project, &self.scenario) {
+            for (name, value) in project.values(Some(scenario))? {
+                // Those that the model has no use for were warned of above.
+                let _ = values.assign(parameters, name, &value.text());
+            }
+        }
+        for assignment in &self.set {
+            values.assign_text(parameters, assignment)?;
+        }
+
+        plan.settings.seed = self.seed.unwrap_or(plan.settings.seed);
+        plan.settings.threads = self.threads.map_or(plan.settings.threads, usize::from);
+        Ok(())
+    }
+
+    /// A whole run with the project's choices and these options.
+    pub fn plan(&self, opened: &Opened) -> Result<Plan, Report> {
+        let mut plan = self.project_plan(opened)?;
+        self.apply(opened, &mut plan).map(|()| plan)
+    }
+}

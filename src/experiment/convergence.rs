@@ -1,0 +1,102 @@
+//! How fast a spatial model's error shrinks as its grid and time step are refined.
+
+use crate::sim::{Advance, Interrupt, Model, Role, Run, Settings, Shape, Value};
+use crate::source::{Diagnostic, Report};
+
+/// Differences this small a share of the values are rounding, and show no order.
+const ROUNDING: f64 = 1e-13;
+
+#[derive(Clone, Debug)]
+pub struct Convergence {
+    pub function: String,
+    /// At the last step and the coarsest grid's points: the root mean square of the difference between the first two
+    /// levels, and between the last two.
+    pub differences: [f64; 2],
+    size: f64,
+}
+
+impl Convergence {
+    /// The power of the spacing that the error goes with. `None` if the levels agree to within rounding.
+    pub fn order(&self) -> Option<f64> {
+        let [coarse, fine] = self.differences;
+        (coarse.min(fine) > ROUNDING * self.size).then(|| (coarse / fine).log2())
+    }
+}
+
+/// Runs the model at its `level` and the next two. `progress` hears of the share that is done.
+///
+/// `None` if it was interrupted.
+pub fn convergence(
+    model: &dyn Model,
+    settings: &Settings,
+    interrupt: &Interrupt,
+    mut progress: impl FnMut(f64),
+) -> Result<Option<Vec<Convergence>>, Report> {
+    let unsuited = |why: &str| Diagnostic::unplaced(format!("cannot measure convergence: {why}"));
+    let level = model.description().parameters.iter().position(|parameter| parameter.name == "level");
+    let level = level.ok_or_else(|| unsuited("it needs a spatial model, whose `level` refines its grids"))?;
+    let (mut coarsest, mut samples) = (None, Vec::new());
+    for (refinement, share) in [0.0..0.02, 0.02..0.15, 0.15..1.0].into_iter().enumerate() {
+        let mut settings = settings.clone();
+        let finer = settings.parameters.get(level, 0).as_real() as i64 + refinement as i64;
+        settings.parameters.set_each(level, vec![Value::Integer(finer)]);
+        let Some(mut run) = model.start(&settings, interrupt)? else { return Ok(None) };
+        let layout = coarsest.get_or_insert_with(|| run.layout().clone());
+        let fields = layout
+            .outputs
+            .iter()
+            .enumerate()
+            .filter(|(_, output)| output.role == Role::State && output.shape.is_grid());
+        let cells =
+            |shape: &Shape, factor: usize| shape.axes.iter().map(|axis| (axis.len() - 1) * factor).collect::<Vec<_>>();
+        if let Some((_, output)) = fields.clone().find(|(index, output)| {
+            cells(&run.layout().outputs[*index].shape, 1) != cells(&output.shape, 1 << refinement)
+        }) {
+            let error = unsuited(&format!("`level` does not refine the grid of `{}`", output.name));
+            return Err(error.with_hint("size the grid by `Nx` and its kin, and make `Nx0` even").into());
+        }
+        let last = run.layout().timeline.end.map_or(u64::MAX, |(last, _)| last);
+        loop {
+            match run.advance_towards(last, interrupt)? {
+                Advance::Stepped => progress(share.start + (share.end - share.start) * run.step() as f64 / last as f64),
+                Advance::Finished => break,
+                Advance::Interrupted => return Ok(None),
+            }
+        }
+        samples.push(
+            fields
+                .map(|(index, output)| (output.name.clone(), sampled(&*run, index, &output.shape, 1 << refinement)))
+                .collect::<Vec<_>>(),
+        );
+    }
+    if samples[0].is_empty() {
+        return Err(unsuited("the model updates no grid function").into());
+    }
+    let measured = |(index, (function, coarse)): (usize, &(String, Vec<f64>))| {
+        let rms = |values: &mut dyn Iterator<Item = f64>| {
+            (values.map(|value| value * value).sum::<f64>() / coarse.len() as f64).sqrt()
+        };
+        let difference = |level: usize| {
+            rms(&mut samples[level][index].1.iter().zip(&samples[level + 1][index].1).map(|(a, b)| a - b))
+        };
+        Convergence {
+            function: function.clone(),
+            differences: [difference(0), difference(1)],
+            size: rms(&mut coarse.iter().copied()),
+        }
+    };
+    Ok(Some(samples[0].iter().enumerate().map(measured).collect()))
+}
+
+/// An output at the points of a grid that is `factor` times coarser than its own.
+fn sampled(run: &dyn Run, output: usize, coarse: &Shape, factor: usize) -> Vec<f64> {
+    let element = |mut rest: usize| {
+        let (mut element, mut pitch) = (0, 1);
+        for count in coarse.axes.iter().rev().map(|axis| axis.len()) {
+            element += rest % count * factor * pitch;
+            (rest, pitch) = (rest / count, pitch * ((count - 1) * factor + 1));
+        }
+        element
+    };
+    (0..coarse.len()).map(|coarse| run.output(output)[element(coarse)]).collect()
+}

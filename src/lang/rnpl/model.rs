@@ -1,0 +1,123 @@
+//! An RNPL program as a [`Model`].
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use xxhash_rust::xxh3::Xxh3;
+
+use super::ast::Declaration;
+use super::parse::lexical::comment_length;
+use super::run::{Compiled, Run};
+use crate::sim::{
+    self, Description, Interrupt, Model, ParameterId, ParameterValues, Schedule, Settings, Value, Wishes,
+};
+use crate::source::{Diagnostic, FileId, Report, Span, Spanned, beside, is_within_folder};
+
+pub struct RnplModel {
+    description: Description,
+    compiled: Arc<Compiled>,
+    is_trusted: bool,
+}
+
+impl RnplModel {
+    pub fn new(compiled: Compiled, declarations: &[Declaration], warnings: Report, is_trusted: bool) -> Self {
+        let sources = compiled.sources.clone();
+        let (name, text) =
+            sources.file(FileId::MAIN).map(|file| (file.path.file_stem(), &*file.text)).unwrap_or_default();
+        let description = Description {
+            title: name.unwrap_or_default().to_string_lossy().trim_end_matches("_rnpl").to_owned(),
+            parameters: compiled.program.parameters.clone(),
+            observations: Vec::new(),
+            fingerprint: fingerprint(text, declarations),
+            sources,
+            warnings,
+        };
+        Self { description, compiled: Arc::new(compiled), is_trusted }
+    }
+
+    /// The file that a parameter names, from the program's folder.
+    fn file(&self, name: &str) -> PathBuf {
+        beside(&self.description.sources, &Spanned { value: name.to_owned(), span: Span::new(FileId::MAIN, 0..0) })
+    }
+
+    /// Likewise for a file to write, which needs consent if it is outside that folder.
+    fn target(&self, name: &str) -> Result<PathBuf, Diagnostic> {
+        if self.is_trusted || is_within_folder(&self.file(""), &self.file(name)) {
+            return Ok(self.file(name));
+        }
+        Err(Diagnostic::needs_consent(None, format!("writing `{name}`, outside the program's folder,")))
+    }
+}
+
+/// Of the program without its white space, comments, and the values of its parameters. Checkpoints hold fingerprints,
+/// so what goes into one, and how, must never change.
+fn fingerprint(text: &str, declarations: &[Declaration]) -> u128 {
+    let left_out = declarations.iter().filter_map(|declaration| match declaration {
+        Declaration::Parameter(parameter) => Some(parameter.values.as_ref()?.span),
+        _ => None,
+    });
+    let (mut left_out, mut hash, mut at) = (left_out.peekable(), Xxh3::new(), 0);
+    while let Some(character) = text[at..].chars().next() {
+        let skipped = left_out
+            .next_if(|span| span.start() <= at)
+            .map(|span| span.end().saturating_sub(at))
+            .or_else(|| comment_length(&text[at..]));
+        if skipped.is_none() && !character.is_whitespace() {
+            hash.update(&u32::from(character).to_le_bytes());
+        }
+        at += skipped.unwrap_or(character.len_utf8());
+    }
+    hash.digest128()
+}
+
+impl Model for RnplModel {
+    fn description(&self) -> &Description {
+        &self.description
+    }
+
+    fn wishes(&self, values: &ParameterValues) -> Wishes {
+        let (program, special) = (&self.compiled.program, &self.compiled.program.special);
+        let number = |id: ParameterId| values.get(id, 0).as_real();
+        let text = |id: ParameterId| {
+            if let Value::Text(text) = values.get(id, 0) {
+                Some(text.as_str()).filter(|text| !text.is_empty())
+            } else {
+                None
+            }
+        };
+        let steps = if number(special.rmod) >= 1.0 {
+            format!("*-*/{}", number(special.rmod) as u64)
+        } else {
+            text(special.output).unwrap_or("*-*").to_owned()
+        };
+        let refinement = number(special.level).clamp(0.0, 20.0).exp2() as u64;
+        let functions = program.functions.iter().enumerate();
+        let unwanted = functions
+            .clone()
+            .filter(|(id, _)| values.get(special.out_gf, *id).as_real() == 0.0)
+            .map(|(_, function)| function.name.clone());
+        let residuals = functions
+            .filter(|(_, function)| function.is_evaluated)
+            .map(|(_, function)| format!("{}_res", function.name));
+        Wishes {
+            schedule: Some(
+                steps
+                    .parse::<Schedule>()
+                    .map(|schedule| schedule.starting_at(number(special.s_step) as u64).refined(refinement)),
+            ),
+            outputs_off: unwanted.chain(residuals).collect(),
+            netcdf: (number(special.fout) != 0.0)
+                .then(|| (self.file(""), text(special.tag).unwrap_or_default().to_owned())),
+            resume: text(special.in_file).map(|name| self.file(name)).filter(|path| path.exists()),
+            dump: text(special.out_file).map(|name| self.target(name)),
+        }
+    }
+
+    fn start(&self, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Box<dyn sim::Run>>, Report> {
+        Ok(Run::start(&self.compiled, settings, interrupt)?.map(|run| Box::new(run) as _))
+    }
+
+    fn restore(&self, settings: &Settings, state: &[u8], _: &Interrupt) -> Result<Option<Box<dyn sim::Run>>, Report> {
+        Ok(Some(Box::new(Run::restore(&self.compiled, settings, state)?)))
+    }
+}

@@ -1,0 +1,330 @@
+//! An RNPL program as a [`Run`](sim::Run).
+//!
+//! A step writes only the advanced levels, and the levels move on when it is whole. So an interrupt or an error
+//! leaves the run where it was.
+
+mod boxes;
+mod fields;
+mod geometry;
+mod laying;
+mod looper;
+mod newton;
+mod routines;
+mod saved;
+mod start;
+
+use std::sync::{Arc, OnceLock};
+
+use super::lower::Passes;
+use super::program::{FunctionId, Program, Slot};
+use crate::sim::{
+    self, Advance, Clock, Interrupt, Layout, Output, ParameterValues, Role, Settings, Shape, Timeline, Value,
+};
+use crate::source::{Diagnostic, Report, Sources, listed};
+use fields::Fields;
+use geometry::{Geometry, Moment};
+use laying::{Layer, Scheme};
+
+/// What all runs of one program share.
+pub struct Compiled {
+    pub program: Program,
+    pub passes: Passes,
+    pub sources: Sources,
+}
+
+/// Why a step was not finished.
+enum Halt {
+    Interrupted,
+    /// In the step that is `ahead` of the one that was being taken.
+    NotFinite {
+        function: FunctionId,
+        element: usize,
+        ahead: u64,
+    },
+    Fault(Box<Diagnostic>),
+}
+
+impl From<Diagnostic> for Halt {
+    fn from(error: Diagnostic) -> Self {
+        Self::Fault(Box::new(error))
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Shown {
+    Array(Slot),
+    Total(FunctionId),
+}
+
+pub struct Run {
+    fields: Fields,
+    scheme: Arc<Scheme>,
+    layout: Arc<Layout>,
+    shown: Vec<Shown>,
+    step: u64,
+    /// A step and its time, from which later times are counted. It moves when the time step is changed.
+    origin: (u64, f64),
+    /// Worked out only when asked for, since each takes a pass over its grid.
+    totals: Vec<OnceLock<f64>>,
+    /// The routines' static work arrays, by routine and argument.
+    work: Vec<Vec<Vec<f64>>>,
+    factorised: Option<newton::Factorised>,
+    /// Whether a fault struck while several steps were under way together, leaving the arrays a mixture of them.
+    is_spoilt: bool,
+    warnings: Vec<Diagnostic>,
+}
+
+fn as_reals(program: &Program, values: &ParameterValues) -> Result<Vec<Vec<f64>>, Diagnostic> {
+    let parameters = program.parameters.iter().enumerate();
+    let mut needed = parameters
+        .clone()
+        .filter(|(id, _)| values.all(*id).iter().any(|value| matches!(value, Value::Needed(_))))
+        .map(|(_, parameter)| parameter);
+    // Programs for the original declare its two files without a default, and here they are optional.
+    let needed: Vec<_> =
+        needed.by_ref().filter(|parameter| !matches!(&*parameter.name, "in_file" | "out_file" | "tag")).collect();
+    let Some(first) = needed.first() else {
+        return Ok(parameters
+            .map(|(id, parameter)| {
+                (0..parameter.shape.len()).map(|element| values.get(id, element).as_real()).collect()
+            })
+            .collect());
+    };
+    let (names, verb) =
+        (listed(needed.iter().map(|parameter| &parameter.name)), if needed.len() == 1 { "has" } else { "have" });
+    let hint = format!("give one in the source with `:=`, in a parameter file, or with `--set {}=...`", first.name);
+    Err(Diagnostic {
+        span: needed.iter().find_map(|parameter| parameter.span),
+        ..Diagnostic::unplaced(format!("{names} {verb} no value"))
+    }
+    .with_hint(hint))
+}
+
+impl Run {
+    /// A run whose arrays are all zero.
+    fn new(compiled: &Arc<Compiled>, parameters: Vec<Vec<f64>>, threads: usize) -> Result<Self, Diagnostic> {
+        let program = &compiled.program;
+        let geometry = Geometry::new(program, parameters)?;
+        let is_standard = program.looper == super::program::Looper::Standard;
+        // Memory is judged first, since laying a pass multiplies sizes.
+        let fields = Fields::new(compiled.clone(), geometry, !is_standard, threads)?;
+        let geometry = &fields.geometry;
+        let odd = program.special.grid_bases.iter().filter(|&&base| geometry.scalar(base) % 2.0 != 0.0).map(|&base| {
+            let message = format!(
+                "`{}` is odd, so it is taken as the number of points, whatever the level",
+                program.parameters[base].name
+            );
+            Diagnostic::unplaced(message)
+                .into_warning()
+                .with_hint("an even one is the number of cells, which each level doubles")
+        });
+        let step = geometry.steps(program, program.special.s_step);
+        let (outputs, shown) = outputs(program, geometry).into_iter().unzip();
+        let timeline = Timeline {
+            name: program.time_name.clone(),
+            clock: Clock::Plain { unit: String::new() },
+            start: geometry.scalar(program.special.start_t),
+            end: None,
+        };
+        let mut run = Self {
+            scheme: Arc::new(Layer { compiled, geometry }.scheme()?),
+            origin: (step, timeline.start),
+            layout: Arc::new(Layout { timeline, outputs }),
+            warnings: odd.collect(),
+            totals: vec![OnceLock::new(); program.functions.len()],
+            work: program.routines.iter().map(|routine| vec![Vec::new(); routine.signature.arguments.len()]).collect(),
+            factorised: None,
+            is_spoilt: false,
+            shown,
+            step,
+            fields,
+        };
+        run.find_end();
+        Ok(run)
+    }
+
+    pub fn start(compiled: &Arc<Compiled>, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Self>, Report> {
+        let run = as_reals(&compiled.program, &settings.parameters)
+            .and_then(|parameters| Self::new(compiled, parameters, settings.threads));
+        let mut run = run.map_err(|error| Report::new(&compiled.sources, [error]))?;
+        let outcome = run.initialise(interrupt);
+        Ok(run.settled(outcome, run.step)?.then_some(run))
+    }
+
+    fn find_end(&mut self) {
+        let program = self.fields.program();
+        let last = self.fields.geometry.steps(program, program.special.iter).max(self.step);
+        let timeline = Timeline { end: Some((last, self.time_at(last))), ..self.layout.timeline.clone() };
+        if timeline != self.layout.timeline {
+            self.layout = Arc::new(Layout { timeline, outputs: self.layout.outputs.clone() });
+        }
+    }
+
+    fn time_at(&self, step: u64) -> f64 {
+        self.origin.1 + (step - self.origin.0) as f64 * self.fields.geometry.time_step
+    }
+
+    /// The start of the step that is `ahead` of the next.
+    fn moment(&self, ahead: u64) -> Moment {
+        Moment { time: self.time_at(self.step + ahead), time_step: self.fields.geometry.time_step }
+    }
+
+    /// Whether the work on `step` was finished, or else the error that stopped it.
+    fn settled(&self, outcome: Result<(), Halt>, step: u64) -> Result<bool, Report> {
+        let error = match outcome {
+            Ok(()) => return Ok(true),
+            Err(Halt::Interrupted) => return Ok(false),
+            Err(Halt::Fault(error)) => *error,
+            Err(Halt::NotFinite { function, element, ahead }) => {
+                let (own, place) =
+                    (&self.fields.program().functions[function], self.fields.size(function).place(element));
+                let is_initial = step == self.step;
+                let span =
+                    own.residual.first().filter(|_| !is_initial).map_or(own.span, |equation| equation.region.span);
+                let error = Diagnostic::error(
+                    span,
+                    format!("`{}` is not finite at step {}, at {place}", own.name, step + ahead),
+                );
+                let error = if is_initial {
+                    error
+                } else {
+                    error
+                        .with_hint("an explicit scheme blows up when its time step is too long; try a smaller `lambda`")
+                };
+                error.with_hint("look for a division by zero, or for a root or a logarithm of a negative number")
+            }
+        };
+        Err(Report::new(&self.fields.compiled.sources, [error]))
+    }
+
+    fn change_parameters(&mut self, values: &ParameterValues) -> Result<(), Diagnostic> {
+        let compiled = self.fields.compiled.clone();
+        let geometry = Geometry::new(&compiled.program, as_reals(&compiled.program, values)?)?;
+        if geometry.grids != self.fields.geometry.grids {
+            return Err(Diagnostic::unplaced("a grid cannot change during a run"));
+        }
+        self.scheme = Arc::new(Layer { compiled: &compiled, geometry: &geometry }.scheme()?);
+        if geometry.time_step != self.fields.geometry.time_step {
+            self.origin = (self.step, self.time_at(self.step));
+        }
+        self.fields.geometry = geometry;
+        self.find_end();
+        Ok(())
+    }
+
+    /// The integral over the grid by the trapezoid rule, which does not grow as the grid is refined.
+    fn total(&self, function: FunctionId) -> f64 {
+        fn integral(values: &[f64], axes: &[Arc<sim::Axis>]) -> f64 {
+            let Some((axis, inner)) = axes.split_first() else { return values[0] };
+            let length = values.len() / axis.len();
+            let part = |values| integral(values, inner);
+            let sum: f64 = if inner.is_empty() { values.iter().sum() } else { values.chunks(length).map(part).sum() };
+            (sum - (part(&values[..length]) + part(&values[values.len() - length..])) / 2.0) * axis.spacing().abs()
+        }
+        let current = Slot::Level(function, self.fields.program().functions[function].current());
+        integral(self.fields.get(current), &self.fields.size(function).shape.axes)
+    }
+}
+
+/// The functions, then the totals of those that change, then the residuals that are evaluated.
+fn outputs(program: &Program, geometry: &Geometry) -> Vec<(Output, Shown)> {
+    let functions = program.functions.iter().enumerate();
+    let output = |id: FunctionId, suffix: &str, description: String, role, shown| {
+        let function = &program.functions[id];
+        let shape =
+            if let Shown::Array(_) = shown { geometry.grids[function.grid].shape.clone() } else { Shape::default() };
+        (
+            Output {
+                name: format!("{}{suffix}", function.name),
+                unit: String::new(),
+                description,
+                role,
+                shape,
+                span: Some(function.span),
+            },
+            shown,
+        )
+    };
+    let fields = functions.clone().map(|(id, function)| {
+        let role = if function.is_updated { Role::State } else { Role::Input };
+        output(id, "", function.print_name.clone(), role, Shown::Array(Slot::Level(id, function.current())))
+    });
+    let totals = functions.clone().filter(|(_, function)| function.is_updated).map(|(id, function)| {
+        output(
+            id,
+            ".total",
+            format!("The integral of {} over its grid", function.name),
+            Role::Derived,
+            Shown::Total(id),
+        )
+    });
+    let residuals = functions.clone().filter(|(_, function)| function.is_evaluated).map(|(id, function)| {
+        output(
+            id,
+            "_res",
+            format!("The residual of {} in the step before", function.name),
+            Role::Derived,
+            Shown::Array(Slot::Residual(id)),
+        )
+    });
+    fields.chain(totals).chain(residuals).collect()
+}
+
+impl sim::Run for Run {
+    fn layout(&self) -> &Arc<Layout> {
+        &self.layout
+    }
+
+    fn step(&self) -> u64 {
+        self.step
+    }
+
+    fn time(&self) -> f64 {
+        self.time_at(self.step)
+    }
+
+    fn output(&self, index: usize) -> &[f64] {
+        match self.shown[index] {
+            Shown::Array(slot) => self.fields.get(slot),
+            Shown::Total(function) => std::slice::from_ref(self.totals[function].get_or_init(|| self.total(function))),
+        }
+    }
+
+    fn advance(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
+        self.advance_towards(self.step + 1, interrupt)
+    }
+
+    fn advance_towards(&mut self, step: u64, interrupt: &Interrupt) -> Result<Advance, Report> {
+        let left = self.layout.timeline.end.map_or(0, |(last, _)| last).min(step).saturating_sub(self.step);
+        if left == 0 {
+            return Ok(Advance::Finished);
+        }
+        let count = self.steps_at_once().min(left);
+        let outcome = self.take_steps(count, interrupt);
+        self.is_spoilt |= count > 1 && matches!(outcome, Err(Halt::NotFinite { .. } | Halt::Fault(_)));
+        if !self.settled(outcome, self.step + 1)? {
+            return Ok(Advance::Interrupted);
+        }
+        (self.step, self.fields.turns) = (self.step + count, self.fields.turns + count);
+        self.totals.fill(OnceLock::new());
+        Ok(Advance::Stepped)
+    }
+
+    fn set_parameters(&mut self, values: &ParameterValues) {
+        if let Err(error) = self.change_parameters(values) {
+            self.warnings.push(
+                error
+                    .into_warning()
+                    .with_hint("this run goes on with the values it had; start again to use the new ones"),
+            );
+        }
+    }
+
+    fn take_warnings(&mut self) -> Option<Report> {
+        (!self.warnings.is_empty()).then(|| Report::new(&self.fields.compiled.sources, self.warnings.drain(..)))
+    }
+
+    fn save(&self) -> Vec<u8> {
+        saved::save(self)
+    }
+}

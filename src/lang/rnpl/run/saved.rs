@@ -1,0 +1,99 @@
+//! A run's state as a checkpoint holds it.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Compiled, Run, as_reals};
+use crate::lang::rnpl::program::{FunctionId, Slot};
+use crate::sim::Settings;
+use crate::source::{Diagnostic, Report};
+
+/// Stored by position: a change of form is a new variant at the end, and the old ones stay readable.
+#[derive(Serialize, Deserialize)]
+enum Saved<'a> {
+    Spoilt,
+    First {
+        step: u64,
+        origin: (u64, f64),
+        /// Those that the run is using, which lack any change that it refused.
+        parameters: BTreeMap<String, Vec<f64>>,
+        /// For each function, the levels that the next step reads, the oldest first.
+        levels: BTreeMap<String, Vec<Cow<'a, [f64]>>>,
+        /// By routine and argument, in written order.
+        work: Vec<Vec<Vec<f64>>>,
+    },
+}
+
+fn kept_levels(compiled: &Compiled, id: FunctionId) -> impl ExactSizeIterator<Item = Slot> + use<> {
+    let function = &compiled.program.functions[id];
+    (0..function.arrays() - usize::from(function.is_updated)).map(move |level| Slot::Level(id, level))
+}
+
+pub fn save(run: &Run) -> Vec<u8> {
+    let (compiled, program) = (&run.fields.compiled, run.fields.program());
+    let levels = |id| kept_levels(compiled, id).map(|slot| Cow::Borrowed(run.fields.get(slot))).collect();
+    let saved = Saved::First {
+        step: run.step,
+        origin: run.origin,
+        parameters: program
+            .parameters
+            .iter()
+            .map(|parameter| parameter.name.clone())
+            .zip(run.fields.geometry.parameters.clone())
+            .collect(),
+        levels: program
+            .functions
+            .iter()
+            .enumerate()
+            .map(|(id, function)| (function.name.clone(), levels(id)))
+            .collect(),
+        work: run.work.clone(),
+    };
+    postcard::to_stdvec(if run.is_spoilt { &Saved::Spoilt } else { &saved })
+        .expect("numbers, names and lists can always be written")
+}
+
+impl Run {
+    pub fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Result<Self, Report> {
+        restore(compiled, settings, bytes).map_err(|error| Report::new(&compiled.sources, [error]))
+    }
+}
+
+fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Result<Run, Diagnostic> {
+    let (program, misfit) = (&compiled.program, || Diagnostic::unplaced("the saved state does not fit this program"));
+    let Saved::First { step, origin, mut parameters, mut levels, work } =
+        postcard::from_bytes(bytes).map_err(|_| misfit())?
+    else {
+        return Err(Diagnostic::unplaced(
+            "this was dumped after its run had failed, so there is no step to go on from",
+        ));
+    };
+    let mut values = as_reals(program, &settings.parameters)?;
+    for (parameter, values) in program.parameters.iter().zip(&mut values) {
+        *values = parameters
+            .remove(&parameter.name)
+            .filter(|saved| saved.len() == values.len())
+            .unwrap_or(std::mem::take(values));
+    }
+    let mut run = Run::new(compiled, values, settings.threads)?;
+    for (id, function) in program.functions.iter().enumerate() {
+        let saved = levels
+            .remove(&function.name)
+            .filter(|saved| saved.len() == kept_levels(compiled, id).len())
+            .ok_or_else(misfit)?;
+        for (slot, values) in kept_levels(compiled, id).zip(saved) {
+            let array = run.fields.get_mut(slot);
+            *array = (values.len() == array.len()).then(|| values.into_owned()).ok_or_else(misfit)?;
+        }
+    }
+    if origin.0 > step || step > u64::MAX / 2 || !work.iter().map(Vec::len).eq(run.work.iter().map(Vec::len)) {
+        return Err(misfit());
+    }
+    (run.step, run.origin, run.work) = (step, origin, work);
+    run.warnings.clear();
+    run.find_end();
+    Ok(run)
+}

@@ -1,0 +1,99 @@
+//! The files and the stream that a run's results go to.
+
+use std::io::{self, Write};
+
+use super::grids::{GridFiles, GridFormat, summary};
+use super::results::{ResultsTable, RowMark};
+use super::{Destination, Layout, OutputControl, Run};
+use crate::source::Diagnostic;
+
+#[derive(Default)]
+pub struct Sinks {
+    /// For every output that is not a grid.
+    table: Option<ResultsTable>,
+    grids: Vec<GridFiles>,
+    /// Grids are too large to print, so a run that has them prints a summary when it ends.
+    owes_summary: bool,
+}
+
+fn series_among(layout: &Layout, outputs: &[usize]) -> Vec<usize> {
+    outputs.iter().copied().filter(|&output| !layout.outputs[output].shape.is_grid()).collect()
+}
+
+impl Sinks {
+    /// Starts the results afresh; or, for a run that `resumes` after the row it gives, goes on with those there are.
+    pub fn open(
+        control: &OutputControl,
+        run: &dyn Run,
+        outputs: &[usize],
+        resumes: Option<Option<RowMark>>,
+    ) -> Result<Self, Diagnostic> {
+        let (layout, series) = (run.layout(), series_among(run.layout(), outputs));
+        let has_grids = layout.outputs.iter().any(|output| output.shape.is_grid());
+        let table = match (&control.destination, resumes) {
+            (Destination::Folder(folder), Some(last_row)) => {
+                Some(ResultsTable::resume(folder, run, &series, last_row)?)
+            }
+            (Destination::Folder(folder), None) => Some(ResultsTable::create(folder, layout, &series)?),
+            (Destination::StandardOutput, _) if !has_grids => Some(ResultsTable::print(layout, &series)?),
+            _ => None,
+        };
+        let in_folder = if let Destination::Folder(folder) = &control.destination {
+            Some(((&**folder, ""), control.grid_format))
+        } else {
+            None
+        };
+        let besides = control
+            .also_netcdf
+            .as_ref()
+            .map(|(folder, prefix)| ((&**folder, &**prefix), GridFormat::NetCdf))
+            .filter(|&place| Some(place) != in_folder);
+        let files = |(place, format)| GridFiles::new(layout, place, format, resumes.map(|_| run.step()));
+        let mut grids: Vec<_> = in_folder.into_iter().chain(besides).map(files).collect();
+        grids.iter_mut().try_for_each(|files| files.select(outputs))?;
+        Ok(Self { table, grids, owes_summary: has_grids && control.destination == Destination::StandardOutput })
+    }
+
+    /// Whether anything is written at the scheduled steps.
+    pub fn takes_steps(&self) -> bool {
+        self.table.is_some() || !self.grids.is_empty()
+    }
+
+    /// Turns exactly these outputs on.
+    pub fn select(&mut self, layout: &Layout, outputs: &[usize]) -> Result<(), Diagnostic> {
+        self.grids.iter_mut().try_for_each(|files| files.select(outputs))?;
+        self.table.as_mut().map_or(Ok(()), |table| table.select(&series_among(layout, outputs)))
+    }
+
+    pub fn write(&mut self, run: &dyn Run) -> Result<(), Diagnostic> {
+        self.table.as_mut().map_or(Ok(()), |table| table.write_row(run))?;
+        self.grids.iter_mut().try_for_each(|files| files.write_frame(run))
+    }
+
+    pub fn flush(&mut self) -> Result<(), Diagnostic> {
+        self.table.as_mut().map_or(Ok(()), ResultsTable::flush)?;
+        self.grids.iter_mut().try_for_each(|files| files.flush(false))
+    }
+
+    /// Puts everything so far on the disk, and gives the last row of the table.
+    pub fn sync(&mut self) -> Result<Option<RowMark>, Diagnostic> {
+        self.table.as_mut().map_or(Ok(()), ResultsTable::sync)?;
+        self.grids.iter_mut().try_for_each(|files| files.flush(true))?;
+        Ok(self.table.as_ref().and_then(ResultsTable::last_row))
+    }
+
+    /// Writes what is due when a run ends well.
+    pub fn finish(&mut self, run: &dyn Run, outputs: &[usize]) -> Result<(), Diagnostic> {
+        match std::mem::take(&mut self.owes_summary).then(|| io::stdout().write_all(summary(run, outputs).as_bytes())) {
+            Some(Err(error)) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Diagnostic::unplaced(format!("cannot print the results: {error}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether the reader of standard output has gone since the last call. Nothing more is printed after that.
+    pub fn take_closed(&mut self) -> bool {
+        self.table.take_if(|table| table.is_closed()).is_some()
+    }
+}
