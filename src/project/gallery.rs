@@ -69,7 +69,7 @@ impl Example {
         plan.recording_budget = Some(Recording::DEFAULT_BUDGET);
         let never = Interrupt::default();
         let mut simulation = Simulation::start(&plan, &never)?.expect("nothing interrupts the start");
-        while simulation.advance(&never)? == Advance::Stepped {}
+        while simulation.leap(&never)? == Advance::Stepped {}
         let recording = simulation.recording().expect("the plan has a budget for a recording");
         Ok(figure_of_run(plan.model.description(), recording, project.plots.as_deref()))
     }
@@ -92,7 +92,7 @@ mod tests {
     fn every_example_has_its_words_and_runs_to_a_figure() {
         for example in EXAMPLES {
             assert!(!example.title().is_empty() && !example.sentence().is_empty(), "{}", example.folder);
-            assert!(example.figure().unwrap().panels[0].series[0].points.len() > 10, "{}", example.folder);
+            assert!(example.figure().unwrap().panels.iter().all(|panel| !panel.is_empty()), "{}", example.folder);
         }
     }
 }

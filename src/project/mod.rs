@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::mem::take;
 use std::path::{Path, PathBuf};
 
-pub use plot::{Plot, PlotKind};
+pub use plot::{Cut, Plot, PlotKind};
 pub use relative::RelativePath;
 pub use results::{Results, Trace, figure_of_run};
 use serde::{Deserialize, Serialize};

@@ -18,6 +18,19 @@ pub struct Plot {
     pub log_x: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub log_y: bool,
+    /// Without one, a grid of more dimensions than the plot is cut through the middle of its last axes.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub cut: Option<Cut>,
+}
+
+/// Where a grid is sliced.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Cut {
+    /// The axis that is cut across, from 0.
+    pub axis: usize,
+    /// How far along that axis, from 0 to 1.
+    pub share: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -28,19 +41,50 @@ pub enum PlotKind {
     Stacked,
     /// Of a scalar over time; of an indexed output over its elements, at one time.
     Histogram,
+    /// Along one axis of a grid, at one time.
+    Profile,
+    /// Along one axis of a grid and against time, in colour.
+    SpaceTime,
+    /// Over two axes of a grid, at one time, in colour.
+    HeatMap,
+}
+
+#[cfg(feature = "studio")]
+impl PlotKind {
+    /// How many axes of a grid it shows.
+    pub fn rank(self) -> usize {
+        match self {
+            Self::Profile | Self::SpaceTime => 1,
+            Self::HeatMap => 2,
+            _ => 0,
+        }
+    }
+
+    /// Whether it shows one frame, and so follows the scrubber.
+    pub fn is_of_a_moment(self) -> bool {
+        matches!(self, Self::Histogram | Self::Profile | Self::HeatMap)
+    }
+
+    /// Whether it shows one output, as colours.
+    pub fn is_coloured(self) -> bool {
+        matches!(self, Self::SpaceTime | Self::HeatMap)
+    }
 }
 
 impl Plot {
     pub fn new(kind: PlotKind, series: Vec<String>) -> Self {
-        Self { kind, series, log_x: false, log_y: false }
+        Self { kind, series, log_x: false, log_y: false, cut: None }
     }
 
     /// Time series of the state and of whatever was observed, with a panel for each unit; and for a model of two
-    /// quantities, their phase plane.
+    /// quantities, their phase plane. Grids get pictures of their own.
     pub fn suited_to<'a>(
         outputs: impl Iterator<Item = &'a Output> + Clone,
         observations: &[Observations],
     ) -> Vec<Self> {
+        if outputs.clone().any(|output| output.shape.is_grid()) {
+            return Self::suited_to_grids(outputs, observations);
+        }
         let leading =
             |output: &&Output| output.role == Role::State || observations.iter().any(|seen| seen.output == output.name);
         let any_leading = outputs.clone().any(|output| leading(&output));
@@ -57,6 +101,31 @@ impl Plot {
         if shown.len() == 2 && shown.iter().all(|output| output.role == Role::State && output.shape.is_scalar()) {
             plots.push(Self::new(PlotKind::Phase, shown.iter().map(|output| output.name.clone()).collect()));
         }
+        plots
+    }
+
+    fn suited_to_grids<'a>(
+        outputs: impl Iterator<Item = &'a Output> + Clone,
+        observations: &[Observations],
+    ) -> Vec<Self> {
+        let grids = outputs.clone().filter(|output| output.shape.is_grid());
+        let any_state = grids.clone().any(|output| output.role == Role::State);
+        let (lines, planes): (Vec<_>, Vec<_>) = grids
+            .filter(|output| !any_state || output.role == Role::State)
+            .partition(|output| output.shape.axes.len() == 1);
+        let names = |outputs: &[&Output]| outputs.iter().map(|output| output.name.clone()).collect::<Vec<_>>();
+        let mut plots: Vec<_> = planes.chunks(1).take(1).map(|one| Self::new(PlotKind::HeatMap, names(one))).collect();
+        if !lines.is_empty() {
+            plots.extend([
+                Self::new(PlotKind::Profile, names(&lines)),
+                Self::new(PlotKind::SpaceTime, names(&lines[..1])),
+            ]);
+        }
+        let is_leading = |output: &&Output| {
+            output.name.ends_with(".total") || observations.iter().any(|seen| seen.output == output.name)
+        };
+        let totals: Vec<_> = outputs.filter(|output| output.shape.is_scalar()).filter(is_leading).collect();
+        plots.extend((!totals.is_empty()).then(|| Self::new(PlotKind::Time, names(&totals))));
         plots
     }
 }

@@ -19,6 +19,8 @@ pub enum Action {
     ChooseResultsFolder,
     /// Shows these bytes of a source in the editor.
     Reveal(PathBuf, Range<usize>),
+    /// Asks whether the project may do what this message says needs consent.
+    AskTrust(String),
     Notify(String),
     Complain(crate::source::Report),
 }
@@ -34,6 +36,7 @@ impl From<Command> for Action {
 pub enum Command {
     New,
     NewBlank,
+    NewSpatial,
     Open,
     Save,
     SaveAs,
@@ -61,11 +64,12 @@ pub enum Command {
 
 impl Command {
     /// In the order of the menus.
-    pub const ALL: [Self; 25] = {
+    pub const ALL: [Self; 26] = {
         use Command::*;
         [
             New,
             NewBlank,
+            NewSpatial,
             Open,
             Save,
             SaveAs,
@@ -97,6 +101,7 @@ impl Command {
         match self {
             Self::New => ("New flow model", "Start from a small stock-and-flow model that runs"),
             Self::NewBlank => ("New blank diagram", "Draw a stock-and-flow model from nothing"),
+            Self::NewSpatial => ("New spatial model", "Start from a population that spreads over a plane, in RNPL"),
             Self::Open => ("Open…", "Open a project, a model or a Stella file"),
             Self::Save => ("Save", "Save the project and its sources"),
             Self::SaveAs => ("Save as…", "Save a copy of the project, with its model and data"),
@@ -150,7 +155,7 @@ impl Command {
             Self::Resume => (Modifiers::SHIFT, Key::F9),
             Self::Pin => (command, Key::P),
             Self::Manual => (plain, Key::F1),
-            Self::ResumeLast | Self::Shortcuts => return None,
+            Self::NewSpatial | Self::ResumeLast | Self::Shortcuts => return None,
         };
         Some(KeyboardShortcut::new(modifiers, key))
     }

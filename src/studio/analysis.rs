@@ -73,8 +73,10 @@ impl Analysis {
         }
         if self.task.is_none() && !self.has_asked_about(document) {
             self.asked = document.sources.iter().map(|source| (source.path.clone(), source.text.clone())).collect();
-            let ((path, text), options) =
-                (self.asked[0].clone(), Options { files: document.files(), ..Options::default() });
+            let ((path, text), options) = (
+                self.asked[0].clone(),
+                Options { files: document.files(), trusted: document.is_trusted, ..Options::default() },
+            );
             self.task = Some(Task::spawn(ctx, move || {
                 let compiled = lang::compile(&path, &options);
                 let is_quick = compiled.model.as_ref().is_ok_and(is_quick);
@@ -143,7 +145,7 @@ fn is_quick(model: &Arc<dyn Model>) -> bool {
         let _running = running;
         crate::source::limits::with_deep_stack(|| {
             if let Ok(Some(mut simulation)) = Simulation::start(&Plan::new(model.clone()), &interrupt) {
-                while !interrupt.is_raised() && matches!(simulation.advance(&interrupt), Ok(Advance::Stepped)) {}
+                while !interrupt.is_raised() && matches!(simulation.leap(&interrupt), Ok(Advance::Stepped)) {}
             }
         });
         !interrupt.is_raised()

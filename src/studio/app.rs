@@ -37,6 +37,8 @@ pub struct Preferences {
     pub recent: Vec<PathBuf>,
     /// Projects, each with a results folder outside it that the user has agreed to.
     pub consents: BTreeSet<(PathBuf, PathBuf)>,
+    /// Projects that may run foreign code and reach outside their folders.
+    pub trusted: BTreeSet<PathBuf>,
 }
 
 pub struct Studio {
@@ -106,7 +108,9 @@ impl Studio {
         else {
             return;
         };
-        let Preferences { recent, consents } = &mut self.preferences;
+        let Preferences { recent, consents, trusted } = &mut self.preferences;
+        trusted.extend(document.is_trusted.then(|| document.path.clone()));
+        document.is_trusted = trusted.contains(&document.path);
         let model = &document.model().path;
         // A model that was opened alone has no project file until it is saved.
         let path = if document.path.with_extension("") == model.with_extension("") { model } else { &document.path };
@@ -131,7 +135,7 @@ impl Studio {
 
     fn allows(&self, command: Command) -> bool {
         use Command::*;
-        matches!(command, New | NewBlank | Open | Quit | Manual | Shortcuts)
+        matches!(command, New | NewBlank | NewSpatial | Open | Quit | Manual | Shortcuts)
             || self.workspace.as_ref().is_some_and(|workspace| workspace.allows(command))
     }
 

@@ -14,6 +14,7 @@ use crate::project::gallery::EXAMPLES;
 use crate::sim;
 
 const TEMPLATE: &str = include_str!("../../assets/templates/population.flow");
+const SPATIAL: &str = include_str!("../../assets/templates/spread.rnpl");
 const BLANK: &str = include_str!("../../assets/templates/blank.flow");
 
 #[derive(Default)]
@@ -55,7 +56,7 @@ impl Studio {
             {
                 self.chose(Purpose::Resume, path);
             }
-            Action::Open(_) | Action::OpenExample(_) | Action::Command(New | NewBlank | Close | Quit) => {
+            Action::Open(_) | Action::OpenExample(_) | Action::Command(New | NewBlank | NewSpatial | Close | Quit) => {
                 if self.filing.saving.is_some() {
                     self.filing.after_save = Some(action);
                 } else if document.is_some_and(Document::is_unsaved) {
@@ -81,6 +82,7 @@ impl Studio {
             }
             Action::Command(Resume) => self.ask(Purpose::Resume),
             Action::Export(export) => self.ask(Purpose::Export(export)),
+            Action::AskTrust(reason) => self.dialogs.push_back(Dialog::Trust(reason)),
             Action::ChooseResultsFolder => self.ask(Purpose::ResultsFolder),
             other => return Some(other),
         }
@@ -101,8 +103,9 @@ impl Studio {
             Action::OpenExample(example) => {
                 self.filing.opening = Some(Task::spawn(&self.ctx, move || Document::example(&EXAMPLES[example])));
             }
-            Action::Command(Command::New) => self.show(Some(Document::untitled(TEMPLATE))),
-            Action::Command(Command::NewBlank) => self.show(Some(Document::untitled(BLANK))),
+            Action::Command(Command::New) => self.show(Some(Document::untitled("flow", TEMPLATE))),
+            Action::Command(Command::NewBlank) => self.show(Some(Document::untitled("flow", BLANK))),
+            Action::Command(Command::NewSpatial) => self.show(Some(Document::untitled("rnpl", SPATIAL))),
             Action::Command(Command::Quit) => self.is_quitting = true,
             _ => self.show(None),
         }

@@ -1,11 +1,16 @@
 //! Painting a [`Drawing`] in the window.
 
+use std::sync::{Arc, Weak};
+
 use egui::emath::TSTransform;
 use egui::epaint::TextShape;
-use egui::{Align, Align2, FontId, Mesh, Painter, Pos2, Rect, Shape, Stroke, StrokeKind};
+use egui::{
+    Align, Align2, Context, FontId, Mesh, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, TextureHandle, TextureId,
+    TextureOptions,
+};
 
 use super::theme;
-use crate::data::drawing::{Drawing, Mark, Pen, Text};
+use crate::data::drawing::{Drawing, Image, Mark, Pen, Text};
 
 /// Smaller text is only a smudge.
 const SMALLEST_TEXT: f32 = 3.5;
@@ -51,12 +56,32 @@ fn paint_mark(painter: &Painter, mark: &Mark, view: TSTransform) {
         Mark::Circle { centre, radius, fill, pen } => {
             _ = painter.circle(view * *centre, radius * view.scaling, *fill, stroke(pen))
         }
+        Mark::Image { rect, image } => {
+            let whole = Rect::from_min_max(Pos2::ZERO, egui::pos2(1.0, 1.0));
+            painter.image(texture(painter.ctx(), image), view * *rect, whole, egui::Color32::WHITE);
+        }
         Mark::Text(text) => label(painter, text, view),
         Mark::Clipped { rect, marks } => {
             let clipped = painter.with_clip_rect(view * *rect);
             marks.iter().for_each(|mark| paint_mark(&clipped, mark, view));
         }
     }
+}
+
+/// An image is uploaded once, and its texture lives as long as it does.
+fn texture(ctx: &Context, image: &Arc<Image>) -> TextureId {
+    let id = egui::Id::unique("textures of images");
+    let mut textures: Vec<(Weak<Image>, TextureHandle)> = ctx.data_mut(|data| data.remove_temp(id)).unwrap_or_default();
+    textures.retain(|(image, _)| image.strong_count() > 0);
+    let position = textures.iter().position(|(known, _)| known.as_ptr() == Arc::as_ptr(image)).unwrap_or_else(|| {
+        let options = TextureOptions { magnification: egui::TextureFilter::Nearest, ..TextureOptions::LINEAR };
+        let pixels = egui::ColorImage::new(image.size, image.pixels.clone());
+        textures.push((Arc::downgrade(image), ctx.load_texture("image", pixels, options)));
+        textures.len() - 1
+    });
+    let texture = textures[position].1.id();
+    ctx.data_mut(|data| data.insert_temp(id, textures));
+    texture
 }
 
 fn line(painter: &Painter, points: Vec<Pos2>, stroke: Stroke, dashed: bool) {

@@ -162,6 +162,9 @@ impl Runner {
     fn begin(&mut self, given: Given, document: &Document, paused: bool, dump: Option<PathBuf>) {
         let mut plan = Plan::new(given.runnable.model.clone());
         plan.recording_budget = Some(Recording::DEFAULT_BUDGET);
+        // Here the ticks say what is on, whatever the model would choose.
+        let unwished = plan.model.wishes(&plan.settings.parameters).outputs_off;
+        unwished.iter().for_each(|name| plan.output.selection.set(name, true));
         let remarks = document.project.configure(&mut plan, None).unwrap_or_else(|error| vec![error.into_warning()]);
         self.problems = Problem::all_in(&Report::new(&Sources::default(), remarks)).collect();
         if given.writes {

@@ -92,6 +92,7 @@ impl StartPage {
             for (command, sign) in [
                 (Command::New, icons::ICON_ADD),
                 (Command::NewBlank, icons::ICON_DRAW),
+                (Command::NewSpatial, icons::ICON_GRID_ON),
                 (Command::Open, icons::ICON_FOLDER_OPEN),
             ] {
                 command.quiet_button(ui, sign, true, actions);

@@ -37,6 +37,12 @@ impl Work {
         self.analysis.problems.iter().chain(of_run).cloned().chain(Problem::all_in(&self.document.remarks))
     }
 
+    /// What the model may not do until the user trusts it.
+    fn consent_wanted(&self) -> Option<String> {
+        let mut problems = self.problems().map(|problem| problem.diagnostic);
+        problems.find(|problem| problem.asks_consent() && !self.document.is_trusted).map(|problem| problem.message)
+    }
+
     /// Why the results on show are not those of the model as it stands.
     pub fn staleness(&self) -> Option<&'static str> {
         self.runner.recording.as_ref()?;
@@ -80,24 +86,28 @@ pub struct Workspace {
     /// A library on its way to a tab, with the place to show in it.
     reading: Option<Task<(Source, Action)>>,
     had_failed: bool,
+    has_asked_trust: bool,
 }
 
 impl Workspace {
     pub fn new(ctx: &Context, document: Document) -> Result<Self, Report> {
-        let drawer = if document.remarks.is_empty() { Drawer::Inspector } else { Drawer::Problems };
+        let page = if document.has_diagram() { Page::Diagram } else { Page::Source(0) };
+        let drawer =
+            if document.remarks.is_empty() && page == Page::Diagram { Drawer::Inspector } else { Drawer::Problems };
         Ok(Self {
             work: Work { document, analysis: Analysis::default(), runner: Runner::new(ctx)?, actions: Vec::new() },
             watcher: Watcher::new(ctx),
             diagram: DiagramView::default(),
             plots: PlotsPanel::default(),
             ctx: ctx.clone(),
-            page: Page::Diagram,
+            page,
             drawer,
             editor: Editor::default(),
             parameters: ParametersPanel::default(),
             outputs: OutputsPanel::default(),
             reading: None,
             had_failed: false,
+            has_asked_trust: false,
         })
     }
 
@@ -113,7 +123,10 @@ impl Workspace {
             Command::Undo => document.can_undo(),
             Command::Redo => document.can_redo(),
             Command::ToggleComment | Command::GoToDefinition => self.page != Page::Diagram,
-            Command::Run => phase == Phase::Paused || (can_start && phase != Phase::Running),
+            Command::ShowDiagram | Command::AddData => document.has_diagram(),
+            Command::Run => {
+                self.work.consent_wanted().is_some() || phase == Phase::Paused || (can_start && phase != Phase::Running)
+            }
             Command::Step => phase.is_live() || can_start,
             Command::Pause => phase == Phase::Running,
             Command::Stop => phase.is_live(),
@@ -138,7 +151,10 @@ impl Workspace {
             }
             Action::Command(Command::Run) if goes_on => work.runner.go_on(),
             Action::Command(Command::Step) if goes_on => work.runner.send(sim::Command::Step),
-            Action::Command(Command::Run) => work.start(false, None),
+            Action::Command(Command::Run) => match work.consent_wanted() {
+                Some(reason) => work.actions.push(Action::AskTrust(reason)),
+                None => work.start(false, None),
+            },
             Action::Command(Command::Step) => work.start(true, None),
             Action::Command(Command::Pause) => work.runner.send(sim::Command::Pause),
             Action::Command(Command::Stop) => work.runner.send(sim::Command::Stop),
@@ -203,6 +219,13 @@ impl Workspace {
         {
             self.drawer = Drawer::Problems;
         }
+        // The question comes unbidden only once; after that, Run asks it.
+        if !self.has_asked_trust
+            && let Some(reason) = self.work.consent_wanted()
+        {
+            self.has_asked_trust = true;
+            self.work.actions.push(Action::AskTrust(reason));
+        }
     }
 
     /// Passes on what the frame has changed: to the history, the compiler, the run and the watcher.
@@ -261,7 +284,10 @@ impl Workspace {
                 (Drawer::Problems, &counted, "Errors and warnings"),
                 (Drawer::Table, "Table", "The recorded results"),
                 (Drawer::State, "State", "Every value at the step where the run stands"),
-            ] {
+            ]
+            .into_iter()
+            .filter(|(drawer, ..)| *drawer != Drawer::Inspector || self.work.document.has_diagram())
+            {
                 if widgets::tab(ui, name, self.drawer == drawer).on_hover_text(tip).clicked() {
                     self.drawer = drawer;
                 }
@@ -285,6 +311,7 @@ impl Workspace {
                 let name = if position == 0 { "Source".to_owned() } else { file_name(&source.path) };
                 (Page::Source(position), name, source.path.display().to_string())
             }));
+            tabs.retain(|(page, ..)| *page != Page::Diagram || self.work.document.has_diagram());
             for (page, name, tip) in tabs {
                 if widgets::tab(ui, &name, self.page == page).on_hover_text(tip).clicked() {
                     self.turn_to(page);

@@ -8,4 +8,5 @@ mod folder;
 mod import;
 mod library;
 mod resume;
+mod spatial;
 mod suites;

@@ -2,14 +2,17 @@
 //! and which is written as SVG or PNG, so that an export shows what the screen did.
 
 pub mod font;
+mod image;
 mod palette;
 mod png;
 mod svg;
 
 use std::path::Path;
+use std::sync::Arc;
 
 pub use ecolor::Color32 as Colour;
 use emath::{Align, Pos2, Rect};
+pub use image::Image;
 pub use palette::{Palette, rgb};
 pub use png::rasterise;
 
@@ -54,6 +57,11 @@ pub enum Mark {
         radius: f32,
         fill: Colour,
         pen: Pen,
+    },
+    /// Stretched over `rect`, with sharp cells.
+    Image {
+        rect: Rect,
+        image: Arc<Image>,
     },
     Text(Text),
     Clipped {

@@ -1,5 +1,6 @@
 //! A drawing as SVG. Text stays text, so that a figure can be searched and edited.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use emath::{Align, Pos2, Rect};
 
 use super::{Colour, Drawing, Mark, Pen, Text};
@@ -50,6 +51,12 @@ impl Svg {
                 let [x, y, radius] = [centre.x, centre.y, *radius].map(short);
                 format!("<circle cx=\"{x}\" cy=\"{y}\" r=\"{radius}\"{}/>", style(*fill, *pen))
             }
+            Mark::Image { rect, image } => format!(
+                "<image {} preserveAspectRatio=\"none\" image-rendering=\"optimizeSpeed\" \
+                 style=\"image-rendering:pixelated\" href=\"data:image/png;base64,{}\"/>",
+                extent(*rect),
+                BASE64_STANDARD.encode(image.png().unwrap_or_default())
+            ),
             Mark::Text(text) => label(text),
             Mark::Clipped { rect, marks } => {
                 self.clips += 1;

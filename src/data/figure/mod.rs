@@ -1,15 +1,17 @@
 //! A description of a figure, and its layout as a [`Drawing`].
 
+mod heat;
 mod panel;
 mod scale;
 mod series;
 mod ticks;
 
 use emath::{Align, Rect, Vec2, pos2, vec2};
+pub use heat::{Cells, Heat};
 pub use scale::{Mapping, Scale};
 pub use ticks::rounded_text;
 
-use super::drawing::{Colour, Drawing, Format, Palette, Text, font};
+use super::drawing::{Colour, Drawing, Format, Mark, Palette, Text, font};
 use crate::source::Diagnostic;
 
 /// 170 mm at 96 points an inch: the width of a journal's page.
@@ -32,6 +34,8 @@ pub struct Panel {
     pub y: Axis,
     /// In painting order. The legend lists those that have a name, and neighbours with the same name only once.
     pub series: Vec<Series>,
+    /// Goes under the series.
+    pub heat: Option<Heat>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -41,6 +45,12 @@ pub struct Axis {
     pub scale: Scale,
     /// The ends of the axis; without them it fits the data.
     pub range: Option<(f64, f64)>,
+}
+
+impl Axis {
+    pub fn labelled(label: impl Into<String>) -> Self {
+        Self { label: label.into(), ..Self::default() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -97,6 +107,13 @@ impl Figure {
         let mut drawing = Drawing::new(Rect::from_min_size(pos2(0.0, 0.0), size));
         if let Some(panel) = self.panels.first() {
             let mapping = panel.mapping(drawing.bounds.shrink(5.0));
+            if let Some(heat) = &panel.heat {
+                // A map fills the picture, and is cropped rather than stretched.
+                let fitted = heat.fitted(mapping.area);
+                let covering = fitted.scale_from_center((mapping.area.size() / fitted.size()).max_elem());
+                let marks = heat.mark(&panel.mapping(covering)).into_iter().collect();
+                drawing.add(Mark::Clipped { rect: mapping.area, marks });
+            }
             let mut palette = Palette::LIGHT;
             palette.paper = Colour::TRANSPARENT;
             drawing.marks.extend(panel.series.iter().flat_map(|series| series.marks(&mapping, &palette)));
@@ -116,7 +133,7 @@ mod tests {
         let styles = [Style::Line, Style::Points, Style::Area { base }, Style::Bars { width: 1.0 }];
         let series = styles.map(|style| Series { name: "hares".into(), colour: 0, style, points: points.clone() });
         let axis = |label: &str, scale| Axis { label: label.into(), scale, range: None };
-        let panel = Panel { x: axis("Time (year)", x), y: axis("Mass (kg)", y), series: series.into() };
+        let panel = Panel { x: axis("Time (year)", x), y: axis("Mass (kg)", y), series: series.into(), heat: None };
         Figure { title: "Pond".into(), panels: vec![panel] }
     }
 

@@ -2,9 +2,10 @@
 
 use emath::{Align, Rect, pos2};
 
+use super::heat::BAR_ROOM;
 use super::scale::Stretch;
 use super::ticks::{Tick, ticks};
-use super::{Axis, Mapping, Panel, Scale, Style};
+use super::{Axis, Cells, Mapping, Panel, Scale, Series, Style};
 use crate::data::drawing::{Drawing, Mark, Palette, Pen, Text, font};
 
 const TEXT: f32 = 11.5;
@@ -16,6 +17,16 @@ const FOOT: f32 = 38.0;
 const OVERHANG: f32 = 16.0;
 
 impl Panel {
+    pub fn of(x: Axis, y: Axis, series: Vec<Series>) -> Self {
+        Self { x, y, series, heat: None }
+    }
+
+    /// Whether there is nothing between the axes.
+    #[cfg(any(test, feature = "studio"))]
+    pub fn is_empty(&self) -> bool {
+        self.heat.is_none() && self.series.iter().all(|series| series.points.is_empty())
+    }
+
     /// The room that the upright axis needs in a panel this high.
     pub fn gutter(&self, height: f32) -> f32 {
         let ticks = y_ticks(self.y_stretch(), height);
@@ -25,13 +36,15 @@ impl Panel {
 
     /// Draws the panel within `rect`, with at least [`Self::gutter`] on its left.
     pub fn draw(&self, drawing: &mut Drawing, rect: Rect, gutter: f32, palette: &Palette) -> Mapping {
-        let (left, right) = (rect.left() + gutter, (rect.right() - OVERHANG).max(rect.left() + gutter + 1.0));
+        let beside = if self.heat.is_some() { BAR_ROOM } else { OVERHANG };
+        let (left, right) = (rect.left() + gutter, (rect.right() - beside).max(rect.left() + gutter + 1.0));
         let top = self.draw_legend(drawing, Rect::from_x_y_ranges(left..=right, rect.y_range()), palette) + 6.0;
         let area = Rect::from_min_max(pos2(left, top), pos2(right, (rect.bottom() - FOOT).max(top + 1.0)));
-        let mapping = self.mapping(area);
+        let area = self.heat.as_ref().map_or(area, |heat| heat.fitted(area));
+        let (left, right, mapping) = (area.left(), area.right(), self.mapping(area));
         let line = |from, to, colour| Mark::Line { points: vec![from, to], pen: Pen::new(1.0, colour) };
 
-        for tick in y_ticks(mapping.y, rect.height()) {
+        for tick in y_ticks(mapping.y, area.height() + FOOT + LEGEND_ROW) {
             let y = area.bottom() - mapping.y.share(tick.value).unwrap_or(0.0) * area.height();
             drawing.add(line(pos2(left, y), pos2(right, y), palette.grid));
             drawing.add(Text::new(tick.label, pos2(left - 6.0, y), TEXT, palette.muted).aligned(Align::Max));
@@ -51,8 +64,12 @@ impl Panel {
         drawing.add(Mark::Line { points: axes, pen: Pen::new(1.0, palette.rule) });
         let label = |axis: &Axis, at, room| Text::new(font::fitted(&axis.label, TEXT, room), at, TEXT, palette.ink);
         drawing.add(label(&self.x, pos2(area.center().x, area.bottom() + 29.0), area.width()));
-        drawing.add(label(&self.y, pos2(rect.left() + 8.0, area.center().y), area.height() + 24.0).upright());
+        drawing.add(label(&self.y, pos2(left - gutter + 8.0, area.center().y), area.height() + 24.0).upright());
 
+        if let Some(heat) = &self.heat {
+            drawing.add(Mark::Clipped { rect: area, marks: heat.mark(&mapping).into_iter().collect() });
+            heat.draw_bar(drawing, area, TEXT, palette);
+        }
         let marks = self.series.iter().flat_map(|series| series.marks(&mapping, palette)).collect();
         drawing.add(Mark::Clipped { rect: area.expand(4.0), marks });
         mapping
@@ -67,7 +84,7 @@ impl Panel {
             let reach = if let Style::Bars { width } = series.style { width / 2.0 } else { 0.0 };
             series.points.iter().flat_map(move |point| [point[0] - reach, point[0] + reach])
         });
-        stretch(&self.x, values)
+        stretch(&self.x, self.heat.as_ref().map(|heat| heat.x), values)
     }
 
     fn y_stretch(&self) -> Stretch {
@@ -76,13 +93,16 @@ impl Panel {
             let stands_on_zero = matches!(series.style, Style::Area { .. } | Style::Bars { .. });
             series.points.iter().filter(in_view).map(|point| point[1]).chain(stands_on_zero.then_some(0.0))
         });
-        stretch(&self.y, values)
+        stretch(&self.y, self.heat.as_ref().map(|heat| heat.y), values)
     }
 
     /// Lists the named series along the top of `rect`, and returns where the list ends.
     fn draw_legend(&self, drawing: &mut Drawing, rect: Rect, palette: &Palette) -> f32 {
         let mut named: Vec<_> = self.series.iter().filter(|series| !series.name.is_empty()).collect();
         named.dedup_by_key(|series| &series.name);
+        if named.is_empty() && self.heat.is_some() {
+            return rect.top();
+        }
         let most_rows = ((rect.height() / 80.0) as usize).clamp(1, MOST_LEGEND_ROWS);
         let (mut x, mut row) = (rect.left(), 0);
         for (position, series) in named.iter().enumerate() {
@@ -111,8 +131,8 @@ impl Panel {
     }
 }
 
-fn stretch(axis: &Axis, values: impl Iterator<Item = f64>) -> Stretch {
-    match axis.range {
+fn stretch(axis: &Axis, cells: Option<Cells>, values: impl Iterator<Item = f64>) -> Stretch {
+    match axis.range.or(cells.map(Cells::edges)) {
         Some((from, to)) if axis.scale != Scale::Log || from > 0.0 => Stretch::around(axis.scale, [from, to]),
         _ => Stretch::around(axis.scale, values).padded(),
     }

@@ -16,6 +16,8 @@ mod parse;
 mod program;
 mod routine;
 mod run;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 use std::sync::Arc;

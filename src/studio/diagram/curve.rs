@@ -99,7 +99,7 @@ fn draw(ui: &Ui, rect: Rect, points: &[(f64, f64)], ranges: Ranges) -> Mapping {
         style: Style::Line,
         points: points.iter().map(|&(x, y)| [x, y]).collect(),
     };
-    let (panel, mut drawing) = (Panel { x, y, series: vec![line] }, Drawing::new(rect));
+    let (panel, mut drawing) = (Panel::of(x, y, vec![line]), Drawing::new(rect));
     // With no legend and no labels, the room kept for them can lie outside.
     let whole = Rect::from_min_max(rect.min - vec2(18.0, 20.0), rect.max + vec2(0.0, 17.0));
     let mapping = panel.draw(&mut drawing, whole, panel.gutter(whole.height()), colours(ui).palette);

@@ -30,6 +30,8 @@ pub enum Dialog {
     Conflict(PathBuf, Change),
     /// Before a run writes outside the project's folder.
     Consent(Action),
+    /// Before the project does what this message says needs consent.
+    Trust(String),
     Recover(Box<Orphan>),
     Complaint(Report),
 }
@@ -145,6 +147,12 @@ impl Studio {
                 );
                 question(ui, "Write outside the project?", &text, &[(No, "Allow"), (Cancel, "Cancel")])
             }
+            Dialog::Trust(reason) => {
+                let text = format!(
+                    "{reason}. It could do anything that you can do on this computer, so allow it only if you trust whoever wrote “{name}”."
+                );
+                question(ui, "Trust this project?", &text, &[(No, "Trust and run"), (Cancel, "Cancel")])
+            }
             Dialog::Recover(orphan) => {
                 let text =
                     format!("Tansley stopped while “{}” had changes that were not saved.", orphan.document.name());
@@ -183,6 +191,13 @@ impl Studio {
                 }
                 self.remember();
                 self.act(action);
+            }
+            (Dialog::Trust(_), _) => {
+                if let Some(workspace) = &mut self.workspace {
+                    workspace.work.document.is_trusted = true;
+                    workspace.work.analysis.invalidate();
+                }
+                self.remember();
             }
             (Dialog::Recover(orphan), Answer::Yes) => {
                 let document = self.recovery.as_mut().map(|recovery| recovery.adopt(*orphan));

@@ -37,6 +37,8 @@ pub struct Document {
     pub remarks: Report,
     /// The results folder that the user has chosen or agreed to.
     pub consented_folder: Option<PathBuf>,
+    /// Whether the user has agreed to its running foreign code and reaching outside its folder.
+    pub is_trusted: bool,
     history: History,
 }
 
@@ -87,6 +89,7 @@ impl Document {
             saved_project,
             remarks: Report::default(),
             consented_folder: None,
+            is_trusted: false,
             history,
         }
     }
@@ -106,6 +109,10 @@ impl Document {
     /// The model's language, which its libraries share.
     pub fn language(&self) -> Language {
         Language::of(&self.model().path).unwrap_or(Language::Flow)
+    }
+
+    pub fn has_diagram(&self) -> bool {
+        self.language() == Language::Flow
     }
 
     pub fn is_unsaved(&self) -> bool {

@@ -59,14 +59,15 @@ impl Document {
         Ok(document)
     }
 
-    pub fn untitled(text: &str) -> Self {
-        let model = Source::new("untitled.flow".into(), text.to_owned());
-        Self::new(model.path.with_extension(project::EXTENSION), false, Project::of("untitled.flow".into()), model)
+    pub fn untitled(extension: &str, text: &str) -> Self {
+        let name = format!("untitled.{extension}");
+        let model = Source::new(name.clone().into(), text.to_owned());
+        Self::new(model.path.with_extension(project::EXTENSION), false, Project::of(name.as_str().into()), model)
     }
 }
 
 fn unknown_kind(path: &Path) -> Report {
     Diagnostic::unplaced(format!("cannot tell what kind of file `{}` is", file_name(path)))
-        .with_hint("the studio opens projects (`.tansley`), models (`.flow`), Stella files (`.stmx`, `.itmx`, `.xmile`) and tables (`.csv`, `.tsv`, `.xlsx`)")
+        .with_hint("the studio opens projects (`.tansley`), models (`.flow`, `.rnpl`), Stella files (`.stmx`, `.itmx`, `.xmile`) and tables (`.csv`, `.tsv`, `.xlsx`)")
         .into()
 }

@@ -25,6 +25,7 @@ pub struct ParametersPanel {
     search: Option<String>,
     /// Indexed parameters that show their elements.
     unfolded: BTreeSet<String>,
+    shows_built_in: bool,
     scenarios: Scenarios,
 }
 
@@ -73,14 +74,35 @@ impl ParametersPanel {
         let search = self.search.clone().unwrap_or_default();
         let found =
             |(_, parameter): &(usize, &Parameter)| super::matches(&search, [&parameter.name, &parameter.description]);
-        for (id, parameter) in parameters.iter().enumerate().filter(found) {
+        let (own, built_in): (Vec<_>, Vec<_>) =
+            parameters.iter().enumerate().filter(found).partition(|(_, parameter)| parameter.span.is_some());
+        self.rows_ui(ui, work, parameters, &current, own);
+        if !built_in.is_empty() {
+            let sign = if self.shows_built_in { icons::ICON_EXPAND_LESS } else { icons::ICON_EXPAND_MORE };
+            let fold = widgets::quiet_button(ui, sign, "Solver and grid settings");
+            self.shows_built_in ^= fold.on_hover_text("The parameters that the language provides").clicked();
+        }
+        if self.shows_built_in || !search.is_empty() {
+            self.rows_ui(ui, work, parameters, &current, built_in);
+        }
+    }
+
+    fn rows_ui(
+        &mut self,
+        ui: &mut Ui,
+        work: &mut Work,
+        parameters: &[Parameter],
+        current: &ParameterValues,
+        rows: Vec<(usize, &Parameter)>,
+    ) {
+        for (id, parameter) in rows {
             let shown =
                 if self.unfolded.contains(&parameter.name) { parameter.shape.len().min(MOST_ELEMENTS) } else { 0 };
             for element in [None].into_iter().chain((0..shown).map(Some)) {
                 let name = element
                     .map_or(parameter.name.clone(), |element| parameter.shape.element_name(&parameter.name, element));
                 let is_described = element.is_none() && !parameter.description.is_empty();
-                let row = Row { parameters, id, element, name: &name, current: &current, is_described };
+                let row = Row { parameters, id, element, name: &name, current, is_described };
                 let height = ROW_HEIGHT + if is_described { DESCRIPTION_HEIGHT } else { 0.0 };
                 super::lazy_row(ui, &name, height, |ui| row.ui(ui, work, &mut self.unfolded));
             }

@@ -7,7 +7,7 @@ use egui::{Grid, Pos2, Rect, Response, RichText, Role, Sense, Stroke, Ui, Vec2, 
 
 use super::time_text;
 use crate::data::drawing::Drawing;
-use crate::data::figure::{Mapping, Panel, Style, rounded_text};
+use crate::data::figure::{Heat, Mapping, Panel, Style, rounded_text};
 use crate::project::{Plot, PlotKind, Results};
 use crate::sim::{Frame, Recording};
 use crate::studio::paint::paint;
@@ -16,6 +16,9 @@ use crate::studio::widgets;
 
 /// The stretch of time that plots show, unless they show it all.
 pub type Zoom = Option<(f64, f64)>;
+
+/// The lines of a read-out: the colour of a series, a name and a value.
+type Rows = Vec<(Option<usize>, String, String)>;
 
 /// How near the pointer a point must be to be read out.
 const REACH: f32 = 14.0;
@@ -42,7 +45,7 @@ impl PlotView {
 
     fn refresh(&mut self, results: &Results, plot: &Plot, zoom: Zoom) {
         let recordings = || [results.recording].into_iter().chain(results.pinned);
-        let frame = results.frame.filter(|_| plot.kind == PlotKind::Histogram);
+        let frame = results.frame.filter(|_| plot.kind.is_of_a_moment());
         let is_fresh = |old: &Ingredients| {
             (&old.plot, old.zoom, old.frame) == (plot, zoom, frame)
                 && old.recordings.iter().map(Arc::as_ptr).eq(recordings().map(Arc::as_ptr))
@@ -61,11 +64,12 @@ impl PlotView {
             return;
         }
         self.refresh(results, plot, *zoom);
-        if self.panel.series.iter().all(|series| series.points.is_empty()) {
-            let advice = if plot.kind == PlotKind::Phase {
-                "Tick two series, with their outputs on."
-            } else {
-                "Tick a series, with its output on."
+        if self.panel.is_empty() {
+            let advice = match plot.kind {
+                PlotKind::Phase => "Tick two series, with their outputs on.",
+                PlotKind::HeatMap => "Tick a grid of two or three dimensions, with its output on.",
+                PlotKind::Profile | PlotKind::SpaceTime => "Tick a grid or an indexed series, with its output on.",
+                _ => "Tick a series, with its output on.",
             };
             return widgets::empty(&mut ui.new_child(egui::UiBuilder::new().max_rect(rect)), advice);
         }
@@ -119,7 +123,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn is_against_time(&self) -> bool {
-        matches!(self.plot.kind, PlotKind::Time | PlotKind::Stacked)
+        matches!(self.plot.kind, PlotKind::Time | PlotKind::Stacked | PlotKind::SpaceTime)
     }
 
     fn dot(&self, ui: &Ui, point: [f64; 2], colour: usize) {
@@ -150,7 +154,11 @@ impl Reader<'_> {
     }
 
     fn read_out(&self, ui: &Ui, response: &Response, pointer: Pos2) {
-        let Some(rows) = self.nearest_point(ui, pointer).or_else(|| self.nearest_frame(ui, pointer)) else { return };
+        let rows = match &self.panel.heat {
+            Some(heat) => self.cell(heat, pointer),
+            None => self.nearest_point(ui, pointer).or_else(|| self.nearest_frame(ui, pointer)),
+        };
+        let Some(rows) = rows else { return };
         egui::Tooltip::always_open(ui.ctx().clone(), ui.layer_id(), response.id, egui::PopupAnchor::Pointer)
             .gap(16.0)
             .show(|ui| {
@@ -166,8 +174,20 @@ impl Reader<'_> {
             });
     }
 
+    fn cell(&self, heat: &Heat, pointer: Pos2) -> Option<Rows> {
+        let ([x, y], value) = heat.cell_at(self.mapping.values(pointer))?;
+        let clock = &self.results.recording.layout().timeline.clock;
+        let x = if self.is_against_time() { time_text(clock, x) } else { rounded_text(x, 5) };
+        let rows = [
+            (&self.panel.x.label, x),
+            (&self.panel.y.label, rounded_text(y, 5)),
+            (&heat.label, rounded_text(value, 5)),
+        ];
+        Some(rows.map(|(name, value)| (None, name.clone(), value)).into())
+    }
+
     /// The observation, bar or point of a phase plane under the pointer.
-    fn nearest_point(&self, ui: &Ui, pointer: Pos2) -> Option<Vec<(Option<usize>, String, String)>> {
+    fn nearest_point(&self, ui: &Ui, pointer: Pos2) -> Option<Rows> {
         let series = self.panel.series.iter().filter(|series| series.style == Style::Points || !self.is_against_time());
         let distance = |style: &Style, place: Pos2| match style {
             Style::Bars { .. } => (place.x - pointer.x).abs() / 4.0,
@@ -190,13 +210,9 @@ impl Reader<'_> {
         Some(vec![(None, self.panel.x.label.clone(), x), (Some(series.colour), y.clone(), rounded_text(point[1], 5))])
     }
 
-    fn nearest_frame(&self, ui: &Ui, pointer: Pos2) -> Option<Vec<(Option<usize>, String, String)>> {
+    fn nearest_frame(&self, ui: &Ui, pointer: Pos2) -> Option<Rows> {
         let (recording, time) = (self.results.recording, self.mapping.values(pointer)[0]);
-        let after = self.results.frames_before(time);
-        let near = [after.saturating_sub(1), after].into_iter().filter_map(|frame| recording.frame(frame));
-        let frame = near
-            .min_by(|a, b| (a.time - time).abs().total_cmp(&(b.time - time).abs()))
-            .filter(|_| self.is_against_time())?;
+        let frame = self.results.frame_nearest(time).filter(|_| self.is_against_time())?;
         self.mark(ui, frame);
         let mut rows =
             vec![(None, self.panel.x.label.clone(), time_text(&recording.layout().timeline.clock, frame.time))];

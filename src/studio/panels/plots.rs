@@ -6,7 +6,7 @@ use egui_material_icons::icons;
 use super::plot::{PlotView, Zoom};
 use super::time_text;
 use crate::data::figure::Figure;
-use crate::project::{Plot, PlotKind, Results};
+use crate::project::{Cut, Plot, PlotKind, Results};
 use crate::studio::action::{Action, Command};
 use crate::studio::export::{Content, Export};
 use crate::studio::theme::{self, MARGIN};
@@ -18,7 +18,7 @@ const TALLEST_PLOT: f32 = 440.0;
 /// Of an indexed output, in the menu of series.
 const MOST_ELEMENTS: usize = 30;
 
-const KINDS: [(PlotKind, &str, &str); 4] = [
+const KINDS: [(PlotKind, &str, &str); 7] = [
     (PlotKind::Time, "Time series", "Values against time"),
     (PlotKind::Phase, "Phase plane", "The other series against the first"),
     (PlotKind::Stacked, "Stacked", "Values on top of each other, to show their sum"),
@@ -27,6 +27,9 @@ const KINDS: [(PlotKind, &str, &str); 4] = [
         "Histogram",
         "How often each value occurs: over time, or among the elements of an indexed output",
     ),
+    (PlotKind::Profile, "Profile", "Values along a line through a grid, frame by frame"),
+    (PlotKind::SpaceTime, "Space-time", "A line through a grid against time, in colour"),
+    (PlotKind::HeatMap, "Heat map", "A grid, or a slice of one, in colour, frame by frame"),
 ];
 
 #[derive(Default)]
@@ -64,19 +67,8 @@ impl PlotsPanel {
                 work.actions.extend(export_ui(ui, &results, plots, self.zoom))
             });
             widgets::icon_menu(ui, icons::ICON_ADD, "Add a plot", |ui| {
-                let leading = Plot::suited_to(results.recording.layout().outputs.iter(), results.observations);
-                let names =
-                    || leading.iter().filter(|plot| plot.kind == PlotKind::Time).flat_map(|plot| plot.series.clone());
-                for (kind, ..) in KINDS.into_iter().filter(|(_, name, tip)| widgets::menu_item(ui, name, tip)) {
-                    let most = if kind == PlotKind::Histogram {
-                        1
-                    } else if kind == PlotKind::Phase {
-                        2
-                    } else {
-                        8
-                    };
-                    plots.push(Plot::new(kind, names().take(most).collect()));
-                }
+                let chosen = kinds(&results).filter(|(_, name, tip)| widgets::menu_item(ui, name, tip));
+                plots.extend(chosen.map(|(kind, ..)| first_guess(kind, &results)));
                 ui.separator();
                 if widgets::menu_item(ui, "Choose for me", "Replace the plots with those that suit the model") {
                     work.document.project.plots = None;
@@ -105,7 +97,9 @@ impl PlotsPanel {
         };
         ui.spacing_mut().item_spacing.y = 0.0;
         staleness.into_iter().for_each(|reason| widgets::banner(ui, reason));
-        if let Some(stride) = results.recording.thinned() {
+        // That grids are not recorded at every step is the rule, and the scrubber says so.
+        let has_grids = results.recording.layout().outputs.iter().any(|output| output.shape.is_grid());
+        if let Some(stride) = results.recording.thinned().filter(|_| !has_grids) {
             widgets::banner(
                 ui,
                 &format!(
@@ -161,6 +155,29 @@ impl PlotsPanel {
     }
 }
 
+/// The kinds of plot that the model has outputs for.
+fn kinds(results: &Results) -> impl Iterator<Item = (PlotKind, &'static str, &'static str)> {
+    let outputs = &results.recording.layout().outputs;
+    KINDS.into_iter().filter(|(kind, ..)| outputs.iter().any(|output| output.shape.axes.len() >= kind.rank()))
+}
+
+/// A new plot, of the series that it is likeliest to be wanted for.
+fn first_guess(kind: PlotKind, results: &Results) -> Plot {
+    let layout = results.recording.layout();
+    let leading = Plot::suited_to(layout.outputs.iter(), results.observations).into_iter().flat_map(|plot| plot.series);
+    let suits = |name: &String| {
+        let shape = layout.find(name).map(|output| &layout.outputs[output].shape);
+        shape.is_ok_and(|shape| if kind.rank() == 0 { !shape.is_grid() } else { shape.axes.len() >= kind.rank() })
+    };
+    let mut seen = std::collections::HashSet::new();
+    let most = match kind {
+        PlotKind::Histogram | PlotKind::SpaceTime | PlotKind::HeatMap => 1,
+        PlotKind::Phase => 2,
+        _ => 8,
+    };
+    Plot::new(kind, leading.filter(suits).filter(|name| seen.insert(name.clone())).take(most).collect())
+}
+
 fn header<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
     let row = |ui: &mut Ui| {
         (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (2.0, 6.0);
@@ -187,11 +204,11 @@ fn plot_tools_ui(
     widgets::leading(ui, |ui| {
         let title = KINDS.iter().find(|(kind, ..)| *kind == plot.kind).map_or("", |(_, name, _)| name);
         widgets::drop_down(ui, title, &format!("Kind and axes of plot {number}"), |ui| {
-            KINDS
-                .into_iter()
+            kinds(results)
                 .for_each(|(kind, name, tip)| _ = ui.radio_value(&mut plot.kind, kind, name).on_hover_text(tip));
             ui.separator();
-            ui.checkbox(&mut plot.log_y, "Log y axis").on_hover_text("Values that are not positive are left out");
+            ui.checkbox(&mut plot.log_y, if plot.kind.is_coloured() { "Log colours" } else { "Log y axis" })
+                .on_hover_text("Values that are not positive are left out");
             let can_log_x = matches!(plot.kind, PlotKind::Phase | PlotKind::Time);
             ui.add_enabled(can_log_x, egui::Checkbox::new(&mut plot.log_x, "Log x axis"))
                 .on_hover_text("Values that are not positive are left out");
@@ -199,13 +216,36 @@ fn plot_tools_ui(
         widgets::drop_down(ui, "Series", &format!("Series of plot {number}"), |ui| {
             ScrollArea::vertical().max_height(360.0).show(ui, |ui| series_ui(ui, plot, results));
         });
+        cut_ui(ui, plot, number, results);
     });
     remove
 }
 
+/// Moves the slice through a grid that has more dimensions than its plot.
+fn cut_ui(ui: &mut Ui, plot: &mut Plot, number: usize, results: &Results) {
+    let first = results.elements(plot, 1).next().filter(|_| plot.kind.rank() > 0);
+    let axes = first.map(|first| &results.recording.layout().outputs[first.output].shape.axes);
+    let Some(axes) = axes.filter(|axes| axes.len() > plot.kind.rank()) else { return };
+    let shown = plot.cut.filter(|cut| cut.axis < axes.len()).unwrap_or(Cut { axis: axes.len() - 1, share: 0.5 });
+    let mut cut = shown;
+    widgets::drop_down(ui, &axes[cut.axis].name, &format!("Axis that plot {number} cuts across"), |ui| {
+        for (position, axis) in axes.iter().enumerate() {
+            ui.radio_value(&mut cut.axis, position, &axis.name).on_hover_text("Slice across this axis");
+        }
+    });
+    let (slider, width) = (Slider::new(&mut cut.share, 0.0..=1.0), (ui.available_width() - 12.0).clamp(24.0, 140.0));
+    widgets::slider(ui, slider, width, &format!("Slice of plot {number}"))
+        .on_hover_text("Move the slice through the grid");
+    if cut != shown {
+        plot.cut = Some(cut);
+    }
+}
+
 fn series_ui(ui: &mut Ui, plot: &mut Plot, results: &Results) {
-    for output in &results.recording.layout().outputs {
-        let elements = (0..output.shape.len().min(MOST_ELEMENTS)).filter(|_| !output.shape.is_scalar());
+    let rank = plot.kind.rank();
+    for output in results.recording.layout().outputs.iter().filter(|output| output.shape.axes.len() >= rank) {
+        let has_elements = rank == 0 && !output.shape.is_scalar() && !output.shape.is_grid();
+        let elements = (0..output.shape.len().min(MOST_ELEMENTS)).filter(|_| has_elements);
         for name in [output.name.clone()]
             .into_iter()
             .chain(elements.map(|element| output.shape.element_name(&output.name, element)))
@@ -219,6 +259,7 @@ fn series_ui(ui: &mut Ui, plot: &mut Plot, results: &Results) {
             {
                 match position {
                     Some(position) => _ = plot.series.remove(position),
+                    None if plot.kind.is_coloured() => plot.series = vec![name],
                     None => plot.series.push(name),
                 }
             }
@@ -260,7 +301,9 @@ fn scrubber_ui(ui: &mut Ui, work: &mut Work) {
         let mut frame = runner.scrubbed.unwrap_or(last).min(last);
         let slider = Slider::new(&mut frame, 0..=last).smart_aim(false);
         let width = ui.available_width() - if time.len() > 10 { 124.0 } else { 76.0 };
-        if widgets::slider(ui, slider, width, "Frame").on_hover_text("Go back through the recorded frames").changed() {
+        let kept = recording.thinned().map(|stride| format!(": 1 step in {stride}. Files get every one."));
+        let tip = format!("Go back through the recorded frames{}", kept.unwrap_or_default());
+        if widgets::slider(ui, slider, width, "Frame").on_hover_text(tip).changed() {
             (runner.scrubbed, runner.replay_from) = ((frame < last).then_some(frame), None);
         }
         widgets::trailing(ui, |ui| ui.label(widgets::note(time)));

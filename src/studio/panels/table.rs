@@ -29,10 +29,11 @@ impl<'a> Elements<'a> {
         Self { layout, ends: (0..layout.outputs.len()).filter(|&output| wanted(output)).scan(0, count_on).collect() }
     }
 
-    /// Those that were on when the run began, or are now.
+    /// Those that were on when the run began, or are now. A grid would crowd out the rest.
     fn recorded(recording: &'a Recording) -> Self {
         let frames = [recording.frame(0), recording.last()];
-        Self::of(recording.layout(), |output| frames.iter().flatten().any(|frame| frame.output(output).is_some()))
+        let is_on = |output| frames.iter().flatten().any(|frame| frame.output(output).is_some());
+        Self::of(recording.layout(), |output| is_on(output) && !recording.layout().outputs[output].shape.is_grid())
     }
 
     fn len(&self) -> usize {

@@ -188,7 +188,7 @@ proptest! {
 
     #[test]
     fn undoing_any_gestures_restores_the_original_bytes(gestures in prop::collection::vec([0..1000_usize, 0..1000, 0..1000], 1..16)) {
-        let (mut document, mut board) = (Document::untitled(AWKWARD), DiagramView::default().board);
+        let (mut document, mut board) = (Document::untitled("flow", AWKWARD), DiagramView::default().board);
         let (ctx, project) = (egui::Context::default(), document.project.clone());
         board.follow(&ctx, &document);
         for numbers in gestures {

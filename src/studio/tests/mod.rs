@@ -4,6 +4,7 @@ mod drawing;
 mod editing;
 mod files;
 mod running;
+mod spatial;
 mod stumbling;
 
 use std::path::{Path, PathBuf};
@@ -64,9 +65,14 @@ impl User {
 
     /// With `text` saved as `model.flow` in a folder of its own, and open.
     fn with_model(text: &str) -> (Self, tempfile::TempDir) {
+        Self::with_files(&[("model.flow", text)])
+    }
+
+    /// With files in a folder of their own, and the first of them open.
+    fn with_files(files: &[(&str, &str)]) -> (Self, tempfile::TempDir) {
         let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join("model.flow"), text).unwrap();
-        (Self::opening(&folder.path().join("model.flow")), folder)
+        files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+        (Self::opening(&folder.path().join(files[0].0)), folder)
     }
 
     fn workspace(&self) -> &Workspace {
@@ -200,7 +206,11 @@ impl User {
     }
 
     fn set_speed(&mut self, speed: f64) {
-        self.window.get_by_label("Speed of the run").set_value_accesskit(speed);
+        self.slide("Speed of the run", speed);
+    }
+
+    fn slide(&mut self, slider: &str, value: f64) {
+        self.window.get_by_label(slider).set_value_accesskit(value);
         self.window.run_steps(2);
     }
 

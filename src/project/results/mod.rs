@@ -1,10 +1,12 @@
 //! From a recorded run and a [`Plot`] to a panel of a figure.
 
+mod grids;
+
 use std::sync::Arc;
 
 use super::{Plot, PlotKind};
 use crate::data::figure::{Axis, Figure, Panel, Scale, Series, Style};
-use crate::sim::{Clock, Description, Element, Layout, Observations, Output, Recording, Role};
+use crate::sim::{Clock, Description, Element, Frame, Layout, Observations, Output, Recording, Role};
 
 /// Slices of a time axis: about one for each pixel of a wide panel.
 const COLUMNS: usize = 1200;
@@ -21,7 +23,7 @@ pub struct Results<'a> {
     pub observations: &'a [Observations],
     /// Earlier runs, to draw faintly.
     pub pinned: &'a [Arc<Recording>],
-    /// The frame that a histogram of elements shows; the last if `None`.
+    /// The frame that plots of one moment show; the last if `None`.
     pub frame: Option<usize>,
 }
 
@@ -63,6 +65,10 @@ impl Results<'_> {
         self.recording.layout()
     }
 
+    fn shown_frame(&self) -> Option<Frame<'_>> {
+        self.frame.and_then(|frame| self.recording.frame(frame)).or(self.recording.last())
+    }
+
     /// The colour that an output has wherever it can: the state's come first.
     pub fn colour(&self, output: usize) -> usize {
         let outputs = &self.layout().outputs;
@@ -100,12 +106,11 @@ impl Results<'_> {
     pub fn panel(&self, plot: &Plot, times: Option<(f64, f64)>) -> Panel {
         let traces = self.traces(plot);
         let mut panel = match plot.kind {
-            PlotKind::Time => {
-                Panel { x: self.time_axis(times), y: self.axis(&traces), series: self.lines(&traces, times) }
-            }
-            PlotKind::Stacked => {
-                Panel { x: self.time_axis(times), y: self.axis(&traces), series: self.stack(&traces, times) }
-            }
+            PlotKind::Time => Panel::of(self.time_axis(times), self.axis(&traces), self.lines(&traces, times)),
+            PlotKind::Stacked => Panel::of(self.time_axis(times), self.axis(&traces), self.stack(&traces, times)),
+            PlotKind::Profile => self.profile(plot),
+            PlotKind::SpaceTime => return self.space_time(plot, times).unwrap_or_default(),
+            PlotKind::HeatMap => return self.heat_map(plot).unwrap_or_default(),
             PlotKind::Phase => self.phase_plane(&traces),
             PlotKind::Histogram => self.histogram(plot, &traces),
         };
@@ -143,7 +148,7 @@ impl Results<'_> {
             }
             _ => units.join(", "),
         };
-        Axis { label, ..Axis::default() }
+        Axis::labelled(label)
     }
 
     fn observed(&self, trace: &Trace) -> impl Iterator<Item = [f64; 2]> + Clone {
@@ -219,6 +224,12 @@ impl Results<'_> {
         low
     }
 
+    pub fn frame_nearest(&self, time: f64) -> Option<Frame<'_>> {
+        let after = self.frames_before(time);
+        let near = [after.saturating_sub(1), after].into_iter().filter_map(|frame| self.recording.frame(frame));
+        near.min_by(|a, b| (a.time - time).abs().total_cmp(&(b.time - time).abs()))
+    }
+
     fn phase_plane(&self, traces: &[Trace]) -> Panel {
         let Some((x, ys)) = traces.split_first() else { return Panel::default() };
         let mut series = Vec::new();
@@ -241,11 +252,11 @@ impl Results<'_> {
             };
             series.push(unnamed(y, Style::Points, self.observed(y).filter_map(paired).collect()));
         }
-        Panel { x: self.axis(std::slice::from_ref(x)), y: self.axis(ys), series }
+        Panel::of(self.axis(std::slice::from_ref(x)), self.axis(ys), series)
     }
 
     fn histogram(&self, plot: &Plot, traces: &[Trace]) -> Panel {
-        let frame = self.frame.and_then(|frame| self.recording.frame(frame)).or(self.recording.last());
+        let frame = self.shown_frame();
         let mut samples = Vec::new();
         for (name, (output, element)) in plot.series.iter().filter_map(|name| Some((name, find(self.layout(), name)?)))
         {
@@ -267,11 +278,7 @@ impl Results<'_> {
             values.iter().for_each(|value| points[((value - least) / width).min(bins - 1.0) as usize][1] += 1.0);
             Series { name: name.to_string(), colour: *colour, style: Style::Bars { width }, points }
         };
-        Panel {
-            x: self.axis(traces),
-            y: Axis { label: "Count".into(), ..Axis::default() },
-            series: samples.iter().map(bars).collect(),
-        }
+        Panel::of(self.axis(traces), Axis::labelled("Count"), samples.iter().map(bars).collect())
     }
 }
 
