@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::ir::{Body, Op, Statement};
-use super::{Binary, Buffer, Function, Label, Local, MOST_BUFFERS, Scalar, Table, Type, Unary, Value};
+use super::{Binary, Buffer, Callee, Function, Label, Local, MOST_BUFFERS, Scalar, Table, Type, Unary, Value};
 
 /// Builds a [`Function`] statement by statement. Operands of the wrong type are a bug in the caller, and panic.
 ///
@@ -75,6 +75,8 @@ impl Builder {
             Unary::Math(_) => assert_eq!(ty, Type::Real),
             Unary::Cast(to) if to == ty => return operand,
             Unary::Cast(_) => {}
+Unary::Reinterpret(to) => assert!(matches!((ty, to), (Type::Integer, Type::Real) | (Type::Real, Type::Integer))),
+Unary::Bits { lowest, count } => assert!(ty == Type::Integer && lowest < 64 && count < 64),
         }
         self.define(op.result_type(ty), Op::Unary(op, operand))
     }
@@ -207,7 +209,10 @@ impl Builder {
         self.function.body.push(Statement::Fail(code));
     }
 
-    fn open(&mut self, opened: Opened) {
+    /// How many bodies are open.
+pub fn depth(&self) -> usize { self.open.len() }
+
+fn open(&mut self, opened: Opened) {
         self.open.push((opened, std::mem::take(&mut self.function.body)));
     }
 
@@ -220,5 +225,52 @@ impl Builder {
         let value = self.value(ty);
         self.function.body.push(Statement::Define(value, op));
         value
+    }
+}
+
+/// For the functions of a [`Program`](super::Program).
+impl Builder {
+    /// The next argument, as a word. Parameters come before any other local.
+    pub fn parameter(&mut self) -> Local {
+        assert_eq!(self.function.parameter_count, self.function.local_types.len());
+        self.function.parameter_count += 1;
+        self.local(Type::Integer)
+    }
+
+    /// A value of any type as an integer, with a real as its bits.
+    pub fn pack(&mut self, value: Value) -> Value {
+        match self.type_of(value) {
+            Type::Real => self.unary(Unary::Reinterpret(Type::Integer), value),
+            _ => self.cast(value, Type::Integer),
+        }
+    }
+
+    /// Undoes [`Builder::pack`].
+    pub fn unpack(&mut self, word: Value, ty: Type) -> Value {
+        if ty == Type::Real { self.unary(Unary::Reinterpret(ty), word) } else { self.cast(word, ty) }
+    }
+
+    pub fn read(&mut self, region: usize, index: Value, ty: Type) -> Value {
+        assert_eq!(self.type_of(index), Type::Integer);
+        let word = self.define(ty.max(Type::Integer), Op::Read(region as u32, index));
+        self.cast(word, ty)
+    }
+
+    pub fn write(&mut self, region: usize, index: Value, value: Value) {
+        assert_eq!(self.type_of(index), Type::Integer);
+        let value = self.cast(value, self.type_of(value).max(Type::Integer));
+        self.function.body.push(Statement::Write { region: region as u32, index, value });
+    }
+
+    pub fn invoke(&mut self, callee: Callee, arguments: &[Value], result_type: Type, site: u32) -> Value {
+        let arguments = arguments.iter().map(|&argument| self.pack(argument)).collect();
+        let result = self.value(Type::Integer);
+        self.function.body.push(Statement::Invoke { result, callee, arguments, site });
+        self.unpack(result, result_type)
+    }
+
+    pub fn give_back(&mut self, value: Value) {
+        let word = self.pack(value);
+        self.function.body.push(Statement::Return(word));
     }
 }

@@ -30,6 +30,13 @@ pub enum Buffer {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Table(pub(super) u32);
 
+/// What a function of a [`Program`](super::Program) can call, by its position there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callee {
+    Function(usize),
+    Routine(usize),
+}
+
 impl Value {
     pub(super) fn index(self) -> usize {
         self.0 as usize
@@ -47,13 +54,15 @@ pub(super) enum Op {
     Load(Buffer, Value),
     Lookup(Table, Value),
     Get(Local),
+/// A word of one of a program's regions.
+Read(u32, Value),
 }
 
 impl Op {
     pub(super) fn operands_mut(&mut self) -> impl Iterator<Item = &mut Value> {
         let operands = match self {
             Self::Constant(_) | Self::Get(_) => [None, None, None],
-            Self::Unary(_, a) | Self::Load(_, a) | Self::Lookup(_, a) => [Some(a), None, None],
+            Self::Unary(_, a) | Self::Load(_, a) | Self::Lookup(_, a) | Self::Read(_, a) => [Some(a), None, None],
             Self::Binary(_, a, b) => [Some(a), Some(b), None],
             Self::Select(a, b, c) => [Some(a), Some(b), Some(c)],
         };
@@ -62,7 +71,7 @@ impl Op {
 
     /// Whether the same operands always give the same result, wherever it stands in the function.
     pub(super) fn is_repeatable(self) -> bool {
-        !matches!(self, Self::Get(_) | Self::Load(Buffer::Write(_), _))
+        !matches!(self, Self::Get(_) | Self::Read(..) | Self::Load(Buffer::Write(_), _))
     }
 }
 
@@ -104,6 +113,12 @@ pub(super) enum Statement {
     /// Goes back to the start of the block, or returns if the interrupt is raised.
     Repeat(Label),
     Fail(u32),
+    /// Sets a word of one of a program's regions.
+    Write { region: u32, index: Value, value: Value },
+    /// If the callee stops the program, `site` joins the record of the calls that were under way.
+    Invoke { result: Value, callee: Callee, arguments: Vec<Value>, site: u32 },
+    /// Ends a function of a program. One that runs off its end gives 0.
+    Return(Value),
 }
 
 /// What a [`Builder`](super::Builder) makes.
@@ -112,7 +127,9 @@ pub struct Function {
     pub(super) body: Body,
     pub(super) value_types: Vec<Type>,
     pub(super) local_types: Vec<Type>,
-    pub(super) label_count: u32,
+    /// So many of the first locals start as the arguments of a call.
+pub(super) parameter_count: usize,
+pub(super) label_count: u32,
     pub(super) read_lengths: Vec<usize>,
     pub(super) write_lengths: Vec<usize>,
     pub(super) tables: Vec<Arc<[i64]>>,

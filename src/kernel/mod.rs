@@ -3,6 +3,7 @@
 //! A front end describes a function with a [`Builder`]. [`Kernel::compile`] optimises it, proves that every memory
 //! access is in bounds, and hands it to a [`Backend`]. The interpreter defines what the IR means, and every other back
 //! end gives the same bits: all rewriting is the optimiser's, and no back end fuses or reorders arithmetic.
+//! A [`Program`] is several such functions that call one another, over memory that can grow.
 
 mod bounds;
 mod builder;
@@ -13,6 +14,8 @@ mod interrupt;
 mod ir;
 mod ops;
 mod optimise;
+mod program;
+mod region;
 pub mod stencil;
 #[cfg(test)]
 mod tests;
@@ -20,8 +23,10 @@ mod tests;
 pub use builder::Builder;
 pub use foreign::{ForeignArgument, ForeignRoutine};
 pub use interrupt::Interrupt;
-pub use ir::{Buffer, Function, Label, Local, Table, Value};
+pub use ir::{Buffer, Callee, Function, Label, Local, Table, Value};
 pub use ops::{Binary, Comparison, Math, Scalar, Type, Unary};
+pub use program::{Answer, Cause, Halt, Program, Routine, Runtime};
+pub use region::Region;
 
 use crate::source::Diagnostic;
 
@@ -66,6 +71,10 @@ pub struct Frame<'a, 'b> {
     pub interrupt: &'a Interrupt,
 }
 
+fn compiler_fault(what: impl std::fmt::Display) -> Diagnostic {
+ Diagnostic::unplaced(format!("a fault in Tansley's compiler: {what}"))
+}
+
 /// A function that is ready to run, on any number of threads at once.
 pub struct Kernel {
     function: Function,
@@ -79,10 +88,9 @@ impl Kernel {
     }
 
     fn unoptimised(function: Function, backend: Backend) -> Result<Self, Diagnostic> {
-        let fault = |what: String| Diagnostic::unplaced(format!("a fault in Tansley's compiler: {what}"));
-        bounds::prove(&function).map_err(fault)?;
+        bounds::prove(&function, None).map_err(compiler_fault)?;
         let machine_code = match backend {
-            Backend::Compiled => cranelift::compile(&function).map_err(fault)?,
+            Backend::Compiled => cranelift::compile(&function).map_err(compiler_fault)?,
             Backend::Interpreter => None,
         };
         Ok(Self { function, machine_code })

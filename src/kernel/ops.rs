@@ -68,6 +68,10 @@ pub enum Unary {
     /// A real truncates and saturates, with NaN as 0. Anything but zero is true.
     Cast(Type),
     Math(Math),
+    /// The same bits as another type: an integer as a real, or a real as an integer.
+    Reinterpret(Type),
+    /// `count` bits of an integer, from bit `lowest` up, as a number from 0. Both are less than 64.
+    Bits { lowest: u8, count: u8 },
 }
 
 /// Functions from a real to a real.
@@ -138,7 +142,7 @@ pub enum Comparison {
 impl Unary {
     pub fn result_type(self, operand: Type) -> Type {
         match self {
-            Self::Cast(ty) => ty,
+            Self::Cast(ty) | Self::Reinterpret(ty) => ty,
             _ => operand,
         }
     }
@@ -155,6 +159,8 @@ impl Unary {
             (Self::Cast(Type::Boolean), Type::Real) => (operand.real() != 0.0).into(),
             (Self::Cast(Type::Boolean), _) => operand.boolean().into(),
             (Self::Math(function), _) => function.routine()(operand.real()).into(),
+(Self::Reinterpret(ty), _) => Scalar { ty, bits: operand.bits },
+(Self::Bits { lowest, count }, _) => Scalar { bits: operand.bits >> lowest & ((1 << count) - 1), ..operand },
         }
     }
 }

@@ -4,6 +4,7 @@
 
 pub(super) mod emitter;
 mod executable;
+pub(super) mod linked;
 mod translate;
 
 use std::any::Any;
@@ -33,7 +34,7 @@ pub(super) struct MachineCode {
 
 /// `None` if Cranelift does not know this processor.
 pub(super) fn compile(function: &Function) -> Result<Option<MachineCode>, String> {
-    let Some(memory) = Executable::build(|target, config| translate::translate(function, target, config))? else {
+    let Some(memory) = Executable::build(|target, config| translate::translate(function, None, target, config))? else {
         return Ok(None);
     };
     // SAFETY: `translate` gave the function this signature, in the platform's C calling convention.
@@ -55,13 +56,9 @@ impl MachineCode {
         if let Some(panic) = calls.panic {
             resume_unwind(panic);
         }
-        match outcome {
-            FINISHED => Ok(()),
-            INTERRUPTED => Err(Stop::Interrupted),
-            code => Err(Stop::Failed((code - FAILED) as u32)),
-        }
-    }
-}
+        stop_of(outcome) } }
+
+fn stop_of(outcome: u64) -> Result<(), Stop> { match outcome { FINISHED => Ok(()), INTERRUPTED => Err(Stop::Interrupted), code => Err(Stop::Failed((code - FAILED) as u32)), } }
 
 struct HostCalls<'a> {
     host: &'a mut dyn Host,

@@ -1,27 +1,33 @@
 //! Kernel IR to Cranelift IR, one statement at a time.
 
+mod links;
+
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, MemFlagsData, StackSlotData, StackSlotKind, types};
 use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 
+use self::links::Links;
 use super::emitter::{Emitter, WORD, WORD_BYTES, machine_type};
+use super::linked::Addresses;
 use super::{FAILED, FINISHED, INTERRUPTED, call_host};
 use crate::kernel::ir::{Op, Statement};
 use crate::kernel::{Buffer, Function, Scalar, Value};
 
-/// Fills `target` with a function of the signature [`Entry`](super::Entry).
-pub(super) fn translate(function: &Function, target: &mut clif::Function, config: TargetFrontendConfig) {
-    target.signature.params.extend([AbiParam::new(WORD); 3]);
+/// Fills `target` with a function of the signature [`Entry`](super::Entry); or, given the `program` that it
+/// belongs to, with one that takes a context and its arguments.
+pub(super) fn translate(function: &Function, program: Option<&Addresses<'_>>, target: &mut clif::Function, config: TargetFrontendConfig) {
+    target.signature.params.resize(if program.is_some() { 1 + function.parameter_count } else { 3 }, AbiParam::new(WORD));
     target.signature.returns.push(AbiParam::new(WORD));
     let mut context = FunctionBuilderContext::new();
     let mut out = Emitter(FunctionBuilder::new(target, &mut context));
     let entry = out.create_block();
     out.append_block_params_for_function_params(entry);
     out.switch_to_block(entry);
-    let &[addresses, host, interrupt] = out.block_params(entry) else { unreachable!("three were declared") };
+    let given = out.block_params(entry).to_vec();
+let links = program.map(|addresses| Links::new(&mut out, addresses, given[0]));
     let buffers = (0..function.read_lengths.len() + function.write_lengths.len())
-        .map(|number| out.ins().load(WORD, MemFlagsData::trusted(), addresses, number as i32 * WORD_BYTES))
+        .map(|number| out.ins().load(WORD, MemFlagsData::trusted(), given[0], number as i32 * WORD_BYTES))
         .collect();
     let mut translator = Translator {
         function,
@@ -29,19 +35,23 @@ pub(super) fn translate(function: &Function, target: &mut clif::Function, config
         values: vec![Translated::Constant(false.into()); function.value_types.len()],
         locals: Vec::new(),
         blocks: vec![(entry, entry); function.label_count as usize],
-        buffers,
-        host,
-        interrupt,
-    };
+        buffers, given, links, };
     for &ty in &function.local_types {
         let (variable, zero) =
             (translator.out.declare_var(machine_type(ty)), translator.out.constant(Scalar::zero(ty)));
         translator.out.def_var(variable, zero);
         translator.locals.push(variable);
     }
-    if translator.body(&function.body) {
+    if links.is_some() {
+for (&local, &argument) in translator.locals.iter().zip(&translator.given[1..]) {
+translator.out.def_var(local, argument);
+}
+translator.enter_function();
+}
+if translator.body(&function.body) {
         translator.finish(FINISHED);
     }
+if links.is_some() { translator.end_function(); }
     translator.out.seal_all_blocks();
     translator.out.0.finalize(config);
 }
@@ -61,8 +71,10 @@ struct Translator<'a> {
     /// For each label, the start of its block and what follows it.
     blocks: Vec<(clif::Block, clif::Block)>,
     buffers: Vec<clif::Value>,
-    host: clif::Value,
-    interrupt: clif::Value,
+    /// The machine function's own arguments.
+given: Vec<clif::Value>,
+/// `None` in a kernel.
+links: Option<Links<'a>>,
 }
 
 impl Translator<'_> {
@@ -84,7 +96,7 @@ impl Translator<'_> {
             Statement::Define(value, Op::Constant(scalar)) => {
                 self.values[value.index()] = Translated::Constant(*scalar)
             }
-            Statement::Define(value, op) => self.values[value.index()] = Translated::Computed(self.op(*op)),
+            Statement::Define(value, op) => self.values[value.index()] = Translated::Computed(self.op(*value, *op)),
             Statement::Call { result, function, arguments } => {
                 self.values[result.index()] = Translated::Computed(self.host_call(*function, arguments));
             }
@@ -101,7 +113,8 @@ impl Translator<'_> {
                 let [if_true, if_false, after] = self.out.new_blocks();
                 let condition = self.value(*condition);
                 self.out.ins().brif(condition, if_true, &[], if_false, &[]);
-                self.body_between(if_true, then, after);
+                if matches!(then.last(), Some(Statement::Fail(_))) { self.out.set_cold_block(if_true); }
+self.body_between(if_true, then, after);
                 self.body_between(if_false, otherwise, after);
                 self.out.switch_to_block(after);
             }
@@ -120,13 +133,25 @@ impl Translator<'_> {
             }
             Statement::Repeat(label) => {
                 let [stop] = self.out.new_blocks();
-                let raised = self.out.ins().atomic_load(types::I8, MemFlagsData::trusted(), self.interrupt);
+                let interrupt = match self.links { Some(links) => links.interrupt(&mut self.out), None => self.given[2] };
+let raised = self.out.ins().atomic_load(types::I8, MemFlagsData::trusted(), interrupt);
                 self.out.ins().brif(raised, stop, &[], self.blocks[label.0 as usize].0, &[]);
                 self.out.switch_to_block(stop);
                 self.finish(INTERRUPTED);
                 return false;
             }
-            Statement::Fail(code) => {
+            Statement::Write { region, index, value } => {
+let (address, offset) = self.checked_word(*region, *index);
+let value = self.value(*value);
+self.out.ins().store(MemFlagsData::trusted(), value, address, offset);
+}
+Statement::Invoke { result, callee, arguments, site } => self.values[result.index()] = self.invoke(*callee, arguments, *site),
+Statement::Return(value) => {
+let word = self.value(*value);
+self.out.ins().return_(&[word]);
+return false;
+}
+Statement::Fail(code) => {
                 self.finish(FAILED + u64::from(*code));
                 return false;
             }
@@ -152,10 +177,11 @@ impl Translator<'_> {
 
     fn finish(&mut self, outcome: u64) {
         let outcome = self.out.ins().iconst(WORD, outcome.cast_signed());
-        self.out.ins().return_(&[outcome]);
+        if let Some(links) = self.links { links.set_outcome(&mut self.out, outcome); }
+self.out.ins().return_(&[outcome]);
     }
 
-    fn op(&mut self, op: Op) -> clif::Value {
+    fn op(&mut self, result: Value, op: Op) -> clif::Value {
         match op {
             Op::Constant(scalar) => self.out.constant(scalar),
             Op::Unary(op, operand) => {
@@ -180,6 +206,11 @@ impl Translator<'_> {
                 self.out.ins().load(types::I64, MemFlagsData::trusted(), address, offset)
             }
             Op::Get(local) => self.out.use_var(self.locals[local.0 as usize]),
+Op::Read(region, index) => {
+let (address, offset) = self.checked_word(region, index);
+let ty = machine_type(self.function.value_types[result.index()]);
+self.out.ins().load(ty, MemFlagsData::trusted(), address, offset)
+}
         }
     }
 
@@ -192,7 +223,7 @@ impl Translator<'_> {
             self.out.ins().store(MemFlagsData::trusted(), argument, address, position as i32 * WORD_BYTES);
         }
         let (function, count) = (self.out.word(function as usize), self.out.word(arguments.len()));
-        self.out.routine_call(call_host as *const (), &[self.host, function, address, count])
+        self.out.routine_call(call_host as *const (), &[self.given[1], function, address, count])
     }
 
     fn buffer(&self, buffer: Buffer) -> clif::Value {

@@ -1,0 +1,170 @@
+//! Functions that call one another, for languages whose data grow and shrink as they run.
+//!
+//! Where a [`Kernel`](super::Kernel) has buffers of proved lengths, a program has [`Region`]s, and every access to one
+//! is checked. What it cannot do for itself it asks of [`Routine`]s, which compiled code calls directly.
+//! Arguments and results are words.
+
+use std::sync::Arc;
+
+use super::cranelift::linked::{self, LinkedCode};
+use super::interpreter::{self, Links};
+use super::{Backend, Callee, Function, Interrupt, Region, Stop, bounds, compiler_fault, optimise};
+use crate::source::Diagnostic;
+
+/// Every routine takes this many words. Those that a call leaves out are 0.
+pub const ROUTINE_ARGUMENTS: usize = 4;
+
+/// Codes of failure that the back ends keep for themselves.
+pub(super) const REFUSED: u32 = u32::MAX;
+pub(super) const TOO_DEEP: u32 = u32::MAX - 1;
+pub(super) const OUT_OF_BOUNDS: u32 = u32::MAX - 2;
+
+/// The state that a program works on.
+pub trait Runtime: 'static {
+    fn regions(&mut self) -> &mut [Region];
+}
+
+/// What a routine gives: a word, or why the program must stop.
+pub type Answer = Result<i64, Box<Diagnostic>>;
+
+type Body<R> = dyn Fn(&mut R, [i64; ROUTINE_ARGUMENTS]) -> Answer + Send + Sync;
+
+/// A function of the runtime's, for programs to call.
+pub struct Routine<R> {
+    pub(super) body: Arc<Body<R>>,
+    /// The address of a function that compiled code can call, made for the very type of `body`.
+    pub(super) entry: usize,
+}
+
+impl<R: Runtime> Routine<R> {
+    pub fn new<F: Fn(&mut R, [i64; ROUTINE_ARGUMENTS]) -> Answer + Send + Sync + 'static>(body: F) -> Self {
+        Self { body: Arc::new(body), entry: linked::routine_entry::<R, F>() }
+    }
+}
+
+/// Why a program returned early, and from where.
+#[derive(Debug, PartialEq)]
+pub struct Halt {
+    pub cause: Cause,
+    /// The sites of the calls that were under way, innermost first.
+    pub sites: Vec<u32>,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Cause {
+    Interrupted,
+    /// It reached [`Builder::fail`](super::Builder::fail) with this code.
+    Failed(u32),
+    /// A routine said so. An access outside a region is refused too, as a fault in the front end.
+    Refused(Box<Diagnostic>),
+    /// Its calls used up the stack that they were allowed.
+    TooDeep,
+}
+
+/// What a back end notes while a program stops.
+#[derive(Default)]
+pub(super) struct Unwinding {
+    pub refusal: Option<Box<Diagnostic>>,
+    pub sites: Vec<u32>,
+}
+
+/// Ready to run, on any number of threads at once.
+pub struct Program<R> {
+    pub(super) functions: Vec<Function>,
+    pub(super) routines: Vec<Routine<R>>,
+    pub(super) region_count: usize,
+    machine_code: Option<LinkedCode>,
+}
+
+impl<R: Runtime> Program<R> {
+    /// An error here is a fault in a front end, not in the user's model.
+    pub fn compile(
+        functions: Vec<Function>,
+        routines: Vec<Routine<R>>,
+        region_count: usize,
+        backend: Backend,
+    ) -> Result<Self, Diagnostic> {
+        let functions: Vec<_> = functions.into_iter().map(optimise::optimise).collect();
+        let neighbours = bounds::Neighbours { functions: &functions, routine_count: routines.len(), region_count };
+        let proof = functions.iter().try_for_each(|function| bounds::prove(function, Some(&neighbours)));
+        proof.map_err(compiler_fault)?;
+        let machine_code = match backend {
+            Backend::Compiled => linked::compile(&functions, &routines).map_err(compiler_fault)?,
+            Backend::Interpreter => None,
+        };
+        Ok(Self { functions, routines, region_count, machine_code })
+    }
+
+    /// Runs a function that takes no arguments. Its calls may use `stack_bytes` of this thread's stack.
+    ///
+    /// # Panics
+    /// If the runtime has fewer regions than were declared.
+    pub fn run(&self, function: usize, runtime: &mut R, stack_bytes: usize, interrupt: &Interrupt) -> Result<i64, Halt> {
+        assert!(self.functions[function].parameter_count == 0 && runtime.regions().len() >= self.region_count);
+        let stack_floor = stack_position().saturating_sub(stack_bytes);
+        let mut unwinding = Unwinding::default();
+        let outcome = match &self.machine_code {
+            #[allow(unsafe_code)]
+            // SAFETY: the code was compiled from this program after its proof, and the rest has just been asserted.
+            Some(code) => unsafe { code.run(self, function, runtime, stack_floor, interrupt, &mut unwinding) },
+            None => Interpreted { program: self, runtime, stack_floor, interrupt, unwinding: &mut unwinding }
+                .function(function, &[]),
+        };
+        outcome.map_err(|stop| {
+            let cause = match (stop, unwinding.refusal) {
+                (_, Some(refusal)) => Cause::Refused(refusal),
+                (Stop::Interrupted, _) => Cause::Interrupted,
+                (Stop::Failed(TOO_DEEP), _) => Cause::TooDeep,
+                (Stop::Failed(OUT_OF_BOUNDS), _) => Cause::Refused(compiler_fault("an access out of bounds").into()),
+                (Stop::Failed(code), _) => Cause::Failed(code),
+            };
+            Halt { cause, sites: unwinding.sites }
+        })
+    }
+}
+
+/// Stacks grow downwards on every processor that Rust's standard library supports.
+fn stack_position() -> usize {
+    let marker = 0_u8;
+    std::ptr::from_ref(std::hint::black_box(&marker)).addr()
+}
+
+struct Interpreted<'a, R> {
+    program: &'a Program<R>,
+    runtime: &'a mut R,
+    stack_floor: usize,
+    interrupt: &'a Interrupt,
+    unwinding: &'a mut Unwinding,
+}
+
+impl<R: Runtime> Interpreted<'_, R> {
+    fn function(&mut self, function: usize, arguments: &[i64]) -> Result<i64, Stop> {
+        if stack_position() < self.stack_floor {
+            return Err(Stop::Failed(TOO_DEEP));
+        }
+        if self.interrupt.is_raised() {
+            return Err(Stop::Interrupted);
+        }
+        interpreter::call(&self.program.functions[function], arguments, self.interrupt, self)
+    }
+}
+
+impl<R: Runtime> Links for Interpreted<'_, R> {
+    fn word(&mut self, region: u32, index: i64) -> Result<&mut i64, Stop> {
+        self.runtime.regions()[region as usize].get_mut(index as usize).ok_or(Stop::Failed(OUT_OF_BOUNDS))
+    }
+
+    fn invoke(&mut self, callee: Callee, arguments: &[i64], site: u32) -> Result<i64, Stop> {
+        let outcome = match callee {
+            Callee::Function(function) => self.function(function, arguments),
+            Callee::Routine(routine) => {
+                let arguments = std::array::from_fn(|at| arguments.get(at).copied().unwrap_or(0));
+                (self.program.routines[routine].body)(self.runtime, arguments).map_err(|refusal| {
+                    self.unwinding.refusal = Some(refusal);
+                    Stop::Failed(REFUSED)
+                })
+            }
+        };
+        outcome.inspect_err(|_| self.unwinding.sites.push(site))
+    }
+}

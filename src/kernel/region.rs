@@ -1,0 +1,80 @@
+//! Memory that a [`Program`](super::Program) and its runtime share, and that the runtime may resize.
+
+#![allow(unsafe_code)]
+
+use std::ops::{Deref, DerefMut};
+
+/// A vector of words, laid out so that compiled code can find its start and length. A real is stored as its bits.
+#[repr(C)]
+pub struct Region {
+    /// Always the start and length of `words`.
+    pub(super) start: *mut i64,
+    pub(super) length: usize,
+    words: Vec<i64>,
+}
+
+// SAFETY: the pointer is only another name for the vector's own memory.
+unsafe impl Send for Region {}
+
+impl Region {
+    #[inline]
+    pub fn push(&mut self, word: i64) {
+        self.words.push(word);
+        self.note_place();
+    }
+
+    #[inline]
+    pub fn resize(&mut self, length: usize, fill: i64) {
+        self.words.resize(length, fill);
+        self.note_place();
+    }
+
+    #[inline]
+    pub fn truncate(&mut self, length: usize) {
+        self.words.truncate(length);
+        self.note_place();
+    }
+
+    pub fn reals(&self) -> &[f64] {
+        // SAFETY: the two types have the same size and alignment, and any bits are a real.
+        unsafe { std::slice::from_raw_parts(self.words.as_ptr().cast(), self.words.len()) }
+    }
+
+    #[inline]
+    fn note_place(&mut self) {
+        (self.start, self.length) = (self.words.as_mut_ptr(), self.words.len());
+    }
+}
+
+impl From<Vec<i64>> for Region {
+    fn from(mut words: Vec<i64>) -> Self {
+        Self { start: words.as_mut_ptr(), length: words.len(), words }
+    }
+}
+
+impl Clone for Region {
+    fn clone(&self) -> Self {
+        self.words.clone().into()
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.words.clone_from(&source.words);
+        self.note_place();
+    }
+}
+
+impl Deref for Region {
+    type Target = [i64];
+
+    #[inline]
+    fn deref(&self) -> &[i64] {
+        &self.words
+    }
+}
+
+impl DerefMut for Region {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [i64] {
+        &mut self.words
+    }
+}

@@ -1,0 +1,333 @@
+//! Checking the types in each body, and writing it as a kernel function.
+
+mod calls;
+mod expressions;
+mod library;
+mod machines;
+mod names;
+mod operators;
+mod records;
+mod selections;
+mod statements;
+
+use std::collections::HashMap;
+
+pub use library::function_names;
+pub use names::BUILT_IN_NAMES;
+
+use super::ast::{self, Name};
+use super::check::declared_twice;
+use super::program::{Declared, Function, Program, Type, entry, region};
+use super::service::Service;
+use crate::kernel::{self, Binary, Builder, Callee, Comparison, Label, Local, Value};
+use crate::source::{Diagnostic, Span, limits};
+
+type Checked<T> = Result<T, Diagnostic>;
+
+/// A program's code, and what running it needs to know.
+#[derive(Default)]
+pub struct Lowered {
+    pub functions: Vec<kernel::Function>,
+    /// The routines, in the order of their numbers.
+    pub services: Vec<Service>,
+    /// What the codes of failures and the sites of calls stand for.
+    pub sites: Vec<Site>,
+    /// The strings in the source. The first is empty.
+    pub texts: Vec<String>,
+    /// The type of each word of [`region::VARIABLES`].
+    pub slots: Vec<Type>,
+    pub tick_count: i64,
+    /// Each use of a declared name: the declaration, and the use.
+    pub mentions: Vec<(Span, Span)>,
+    pub errors: Vec<Diagnostic>,
+    size: usize,
+}
+
+pub struct Site {
+    pub span: Span,
+    /// What went wrong, or what was called. Empty for the call of a routine.
+    pub text: String,
+}
+
+#[derive(Clone, Copy)]
+struct Typed {
+    value: Value,
+    ty: Type,
+}
+
+#[derive(Clone, Copy)]
+enum Storage {
+    Local(Local),
+    /// A word of [`region::VARIABLES`].
+    Slot(usize),
+}
+
+#[derive(Clone, Copy)]
+struct Variable {
+    storage: Storage,
+    ty: Type,
+    span: Span,
+}
+
+/// The writer of one function.
+struct Body<'a> {
+    program: &'a Program,
+    out: &'a mut Lowered,
+    code: Builder,
+    /// The individual or the cell whose members need no prefix.
+    subject: Option<Typed>,
+    result: Type,
+    scopes: Vec<HashMap<String, Variable>>,
+    /// For each open loop, the blocks that `break` and `continue` leave.
+    loops: Vec<(Label, Label)>,
+    /// Where each open selection starts on the stack of them.
+    selections: Vec<Value>,
+    /// In `main`: the end of a step that it is making its way back to, or 0.
+    resume: Option<Local>,
+}
+
+pub fn lower(file: &ast::File, program: &Program) -> Lowered {
+    let mut out = Lowered {
+        functions: vec![kernel::Function::default(); program.function_count],
+        texts: vec![String::new()],
+        slots: program.variables.iter().map(|variable| variable.ty).collect(),
+        ..Lowered::default()
+    };
+    Body::write(program, &mut out, entry::MAKE_SPACE, |body| body.make_space(file));
+    Body::write(program, &mut out, entry::OBSERVE, |body| body.observe(file));
+    let (main, others): (Vec<_>, Vec<_>) = file.functions.iter().partition(|function| function.name.value == "main");
+    Body::write(program, &mut out, entry::MAIN, |body| body.main(file, main[0]));
+    for (written, function) in others.into_iter().zip(&program.functions) {
+        Body::write(program, &mut out, function.number, |body| body.function(None, written, function));
+    }
+    for (number, (object, kind)) in file.objects.iter().zip(&program.kinds).enumerate() {
+        Body::write(program, &mut out, kind.constructor, |body| body.constructor(number, object));
+        for (written, function) in object.functions.iter().zip(&kind.functions) {
+            Body::write(program, &mut out, function.number, |body| body.function(Some(number), written, function));
+        }
+        machines::lower(program, &mut out, number, object);
+    }
+    out
+}
+
+impl<'a> Body<'a> {
+    fn write(program: &'a Program, out: &'a mut Lowered, number: usize, fill: impl FnOnce(&mut Self) -> Checked<()>) {
+        let (code, scopes) = (Builder::default(), vec![HashMap::new()]);
+        let (loops, selections) = Default::default();
+        let mut body = Self { program, out, code, subject: None, result: Type::Void, scopes, loops, selections, resume: None };
+        body.attempt(fill);
+        body.out.size += body.code.size();
+        body.out.functions[number] = body.code.finish();
+    }
+
+    /// Notes an error in `part`, and leaves things fit to check what follows it.
+    fn attempt(&mut self, part: impl FnOnce(&mut Self) -> Checked<()>) {
+        let before = (self.code.depth(), self.scopes.len(), self.loops.len(), self.selections.len());
+        if let Err(error) = part(self) {
+            self.out.errors.push(error);
+            (before.0..self.code.depth()).for_each(|_| self.code.close());
+            self.scopes.truncate(before.1);
+            self.loops.truncate(before.2);
+            self.selections.truncate(before.3);
+        }
+    }
+
+    fn check_size(&self, span: Span) -> Checked<()> {
+        if (self.out.size + self.code.size()) as u64 > limits::IR_NODES { Err(limits::too_large(span)) } else { Ok(()) }
+    }
+
+    fn make_space(&mut self, file: &ast::File) -> Checked<()> {
+        let Some(space) = &file.space else { return Ok(()) };
+        let size = [self.value_as(&space.size[0], Type::Int)?, self.value_as(&space.size[1], Type::Int)?];
+        self.ask(Service::MakeSpace, &size, Type::Void, space.span);
+        Ok(())
+    }
+
+    fn observe(&mut self, file: &ast::File) -> Checked<()> {
+        let formulas: HashMap<_, _> = (file.outputs.iter())
+            .filter_map(|output| match output {
+                ast::Output::Computed(variable) => Some((variable.name.span, variable.value.as_ref()?)),
+                ast::Output::Listed(_) => None,
+            })
+            .collect();
+        for (position, output) in self.program.outputs.iter().enumerate() {
+            self.attempt(|body| {
+                let listed = ast::Expr { value: ast::ExprKind::Name(output.name.clone()), span: output.span };
+                let value = body.value_as(formulas.get(&output.span).unwrap_or(&&listed), output.ty)?;
+                let real = body.code.cast(value, kernel::Type::Real);
+                body.write_word(region::OUTPUTS, position, real);
+                Ok(())
+            });
+        }
+        Ok(())
+    }
+
+    fn main(&mut self, file: &ast::File, main: &ast::Function) -> Checked<()> {
+        let resume = self.read_control(super::program::control::RESUME);
+        let is_fresh = self.compare(Comparison::Equal, resume, 0);
+        self.code.open_if(is_fresh);
+        for (slot, (written, declared)) in file.variables.iter().zip(&self.program.variables).enumerate() {
+            self.initialise(written, declared, |body, value| body.write_word(region::VARIABLES, slot, value));
+        }
+        for (layer, (written, declared)) in file.layers.iter().zip(&self.program.layers).enumerate() {
+            self.each_cell(|body, cell, _| {
+                body.subject = Some(Typed { value: cell, ty: Type::Cell });
+                body.initialise(written, declared, |body, value| body.write_layer(layer, cell, value));
+                body.subject = None;
+                Ok(())
+            })?;
+        }
+        for kind in &self.program.kinds {
+            self.invoke(kind.constructor, &[], Type::Void, &kind.name, kind.span);
+        }
+        self.code.close();
+        self.resume = Some(self.local_from(resume));
+        self.statements(&main.body);
+        Ok(())
+    }
+
+    fn initialise(&mut self, written: &ast::Variable, declared: &Declared, store: impl FnOnce(&mut Self, Value)) {
+        self.attempt(|body| body.initial_value(written, declared.ty).map(|value| store(body, value)));
+    }
+
+    /// The individual joins the Habitat once it has its qualities.
+    fn constructor(&mut self, number: usize, object: &ast::Object) -> Checked<()> {
+        let (kind, group) = (&self.program.kinds[number], self.code.constant(number));
+        let born = self.ask(Service::Conceive, &[group], Type::Individual(Some(number)), kind.span);
+        self.subject = Some(born);
+        for ((written, declared), offset) in object.qualities.iter().zip(&kind.qualities).zip(kind.first_quality..) {
+            self.initialise(written, declared, |body, value| body.write_field(born.value, offset, value));
+        }
+        self.ask(Service::Arrive, &[born.value], Type::Void, kind.span);
+        self.code.give_back(born.value);
+        Ok(())
+    }
+
+    /// Takes the first argument as the individual whose code this is.
+    fn take_subject(&mut self, kind: usize) -> Value {
+        let parameter = self.code.parameter();
+        let value = self.code.get(parameter);
+        self.subject = Some(Typed { value, ty: Type::Individual(Some(kind)) });
+        value
+    }
+
+    fn function(&mut self, kind: Option<usize>, written: &ast::Function, function: &Function) -> Checked<()> {
+        if let Some(kind) = kind {
+            self.take_subject(kind);
+        }
+        let words: Vec<_> = function.parameters.iter().map(|_| self.code.parameter()).collect();
+        for ((word, &ty), (_, name)) in words.into_iter().zip(&function.parameters).zip(&written.parameters) {
+            let word = self.code.get(word);
+            let value = self.code.unpack(word, ty.in_kernel());
+            self.declare(name, Typed { value, ty })?;
+        }
+        self.result = function.result;
+        self.statements(&written.body);
+        if function.result != Type::Void {
+            self.fail(written.closing_brace, format!("`{}` has reached its end without returning a value", function.name));
+        }
+        Ok(())
+    }
+
+    /// Whether nothing is held here but in memory, so that a step may end and the dead be collected.
+    fn is_at_rest(&self) -> bool {
+        self.resume.is_some() && self.selections.is_empty()
+    }
+
+    fn declare(&mut self, name: &Name, initial: Typed) -> Checked<()> {
+        let storage = if self.is_at_rest() {
+            self.write_word(region::VARIABLES, self.out.slots.len(), initial.value);
+            self.out.slots.push(initial.ty);
+            Storage::Slot(self.out.slots.len() - 1)
+        } else {
+            Storage::Local(self.local_from(initial.value))
+        };
+        let variable = Variable { storage, ty: initial.ty, span: name.span };
+        let earlier = self.scopes.last_mut().and_then(|scope| scope.insert(name.value.clone(), variable));
+        earlier.map_or(Ok(()), |first| Err(declared_twice(name, first.span)))
+    }
+
+    fn scoped<T>(&mut self, part: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
+        self.scopes.push(HashMap::new());
+        let result = part(self);
+        self.scopes.pop();
+        result
+    }
+
+    fn local_from(&mut self, value: Value) -> Local {
+        let local = self.code.local(self.code.type_of(value));
+        self.code.set(local, value);
+        local
+    }
+
+    fn local_with(&mut self, constant: impl Into<kernel::Scalar>) -> Local {
+        let value = self.code.constant(constant);
+        self.local_from(value)
+    }
+
+    fn compare(&mut self, comparison: Comparison, left: Value, right: i64) -> Value {
+        self.code.binary_with(Binary::Compare(comparison), left, right)
+    }
+
+    fn read_word(&mut self, region: usize, position: usize, ty: Type) -> Value {
+        let index = self.code.constant(position);
+        self.code.read(region, index, ty.in_kernel())
+    }
+
+    fn write_word(&mut self, region: usize, position: usize, value: Value) {
+        let index = self.code.constant(position);
+        self.code.write(region, index, value);
+    }
+
+    fn read_control(&mut self, word: usize) -> Value {
+        self.read_word(region::CONTROL, word, Type::Int)
+    }
+
+    fn site(&mut self, span: Span, text: impl Into<String>) -> u32 {
+        self.out.sites.push(Site { span, text: text.into() });
+        self.out.sites.len() as u32 - 1
+    }
+
+    fn fail(&mut self, span: Span, message: impl Into<String>) {
+        let site = self.site(span, message);
+        self.code.fail(site);
+    }
+
+    fn fail_if(&mut self, condition: Value, span: Span, message: impl Into<String>) {
+        self.code.open_if(condition);
+        self.fail(span, message);
+        self.code.close();
+    }
+
+    fn leave_if(&mut self, condition: Value, label: Label) {
+        self.code.open_if(condition);
+        self.code.leave(label);
+        self.code.close();
+    }
+
+    fn leave_unless(&mut self, condition: Value, label: Label) {
+        self.code.open_if(condition);
+        self.code.otherwise();
+        self.code.leave(label);
+        self.code.close();
+    }
+
+    fn invoke(&mut self, function: usize, arguments: &[Value], ty: Type, name: &str, span: Span) -> Typed {
+        let site = self.site(span, name);
+        Typed { value: self.code.invoke(Callee::Function(function), arguments, ty.in_kernel(), site), ty }
+    }
+
+    fn ask(&mut self, service: Service, arguments: &[Value], ty: Type, span: Span) -> Typed {
+        let services = &mut self.out.services;
+        let routine = services.iter().position(|&known| known == service).unwrap_or_else(|| {
+            services.push(service);
+            services.len() - 1
+        });
+        let site = self.site(span, "");
+        Typed { value: self.code.invoke(Callee::Routine(routine), arguments, ty.in_kernel(), site), ty }
+    }
+
+    fn nothing(&mut self) -> Typed {
+        Typed { value: self.code.constant(0_i64), ty: Type::Void }
+    }
+}

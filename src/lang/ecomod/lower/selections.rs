@@ -1,0 +1,280 @@
+//! Going through selections, in loops and in summaries such as `Count` and `Pick`.
+//!
+//! The members are gathered before the first is visited, so the newborn are left out. Whether each is still alive,
+//! and meets the condition, is decided when its turn comes.
+
+use super::calls::Call;
+use super::{Body, Checked, Typed};
+use crate::kernel::{self, Binary, Comparison, Label, Local, Value};
+use crate::lang::ecomod::ast::{Expr, ExprKind, Name, Near, Selection};
+use crate::lang::ecomod::check::{needs_space, type_of};
+use crate::lang::ecomod::program::{NONE, Type, control, region};
+use crate::lang::ecomod::service::Service;
+use crate::source::{Diagnostic, Span};
+
+pub const SUMMARIES: [&str; 9] = ["Count", "Any", "Pick", "Sum", "Mean", "Min", "Max", "Lowest", "Highest"];
+
+/// In a shuffled loop, how many turns ahead a record is read, so that it is in the cache when its own comes.
+const FETCH_AHEAD: i64 = 8;
+
+/// The blocks to leave to end the loop, and to end the pass.
+type Exits = (Label, Label);
+
+impl Body<'_> {
+    pub(super) fn group(&mut self, kind: Option<usize>) -> Value {
+        self.code.constant(kind.unwrap_or(self.program.kinds.len()))
+    }
+
+    fn member_type(&mut self, selection: &Selection) -> Checked<Type> {
+        self.kind_named(&selection.kind.value, selection.kind.span);
+        match type_of(self.program, &selection.kind)? {
+            ty @ (Type::Individual(_) | Type::Cell) => Ok(ty),
+            other => Err(self.unfit("an Object's name, `Object` or `Cell`", other, selection.kind.span)),
+        }
+    }
+
+    fn cell_count(&mut self) -> Value {
+        let [width, height] = [control::WIDTH, control::HEIGHT].map(|word| self.read_control(word));
+        self.code.binary(Binary::Multiply, width, height)
+    }
+
+    fn count_up(&mut self, counter: Local) -> Value {
+        let count = self.code.get(counter);
+        let next = self.code.binary_with(Binary::Add, count, 1_i64);
+        self.code.set(counter, next);
+        count
+    }
+
+    fn each_number(&mut self, (start, end): (Value, Value), visit: impl FnOnce(&mut Self, Value, Exits) -> Checked<()>) -> Checked<()> {
+        let counter = self.local_from(start);
+        let whole = self.code.open_block();
+        let number = self.count_up(counter);
+        let is_done = self.code.binary(Binary::Compare(Comparison::GreaterOrEqual), number, end);
+        self.leave_if(is_done, whole);
+        let pass = self.code.open_block();
+        visit(self, number, (whole, pass))?;
+        self.code.close();
+        self.code.repeat(whole);
+        self.code.close();
+        Ok(())
+    }
+
+    pub(super) fn each_cell(&mut self, visit: impl FnOnce(&mut Self, Value, Exits) -> Checked<()>) -> Checked<()> {
+        let range = (self.code.constant(0_i64), self.cell_count());
+        self.each_number(range, visit)
+    }
+
+    fn centre(&mut self, near: &Near) -> Checked<Typed> {
+        if self.program.space.is_none() {
+            let word = if near.radius.is_some() { "within" } else if near.centre.is_some() { "at" } else { "here" };
+            return Err(needs_space(&Name { value: word.into(), span: near.span }));
+        }
+        match &near.centre {
+            Some(centre) => self.someone(centre),
+            None => self.subject.ok_or_else(|| {
+                Diagnostic::error(near.span, "outside an Object, a selection must say what it is near")
+                    .with_hint("write `at` or `within ... of`, and an individual or a cell")
+            }),
+        }
+    }
+
+    /// Puts the members on the stack of selections, and gives where they start and end there.
+    fn gather(&mut self, selection: &Selection, ty: Type) -> Checked<(Value, Value)> {
+        let mut arguments = Vec::from_iter(if let Type::Individual(kind) = ty { Some(self.group(kind)) } else { None });
+        let is_cells = ty == Type::Cell;
+        let (service, span) = match &selection.near {
+            None => (if is_cells { Service::GatherCells } else { Service::Gather }, selection.kind.span),
+            Some(near) => {
+                let radius = near.radius.as_ref().map(|radius| self.value_as(radius, Type::Float)).transpose()?;
+                let centre = self.centre(near)?;
+                arguments.extend([Some(self.as_place(centre)), radius].into_iter().flatten());
+                match (radius, is_cells) {
+                    (Some(_), true) => (Service::GatherCellsWithin, near.span),
+                    (Some(_), false) => (Service::GatherWithin, near.span),
+                    (None, false) => (Service::GatherAt, near.span),
+                    (None, true) => return Err(Diagnostic::error(near.span, "only one cell is there").with_hint("it is called `cell`")),
+                }
+            }
+        };
+        let start = self.read_control(control::SELECTED_TOP);
+        arguments.insert(0, start);
+        let end = self.ask(service, &arguments, Type::Int, span).value;
+        if selection.is_shuffled {
+            self.ask(Service::Shuffle, &[start], Type::Void, span);
+        }
+        Ok((start, end))
+    }
+
+    pub(super) fn each(&mut self, selection: &Selection, visit: impl FnOnce(&mut Self, Typed, Exits) -> Checked<()>) -> Checked<()> {
+        let ty = self.member_type(selection)?;
+        if ty != Type::Cell || selection.near.is_some() || selection.is_shuffled {
+            let range = self.gather(selection, ty)?;
+            return self.each_gathered(selection, ty, range, visit);
+        }
+        let top = self.read_control(control::SELECTED_TOP);
+        self.selections.push(top);
+        self.each_cell(|body, cell, exits| body.turn(selection, Typed { value: cell, ty }, exits, visit))?;
+        self.selections.pop();
+        Ok(())
+    }
+
+    fn each_gathered(&mut self, selection: &Selection, ty: Type, (start, end): (Value, Value), visit: impl FnOnce(&mut Self, Typed, Exits) -> Checked<()>) -> Checked<()> {
+        self.write_word(region::CONTROL, control::SELECTED_TOP, end);
+        self.selections.push(start);
+        self.each_number((start, end), |body, position, exits| {
+            let member = body.code.read(region::SELECTED, position, kernel::Type::Integer);
+            if ty != Type::Cell {
+                if selection.is_shuffled && selection.near.is_none() && std::env::var_os("NOFETCH").is_none() {
+                    body.fetch_ahead(position, end);
+                }
+                let is_alive = body.is_alive(member);
+                body.leave_unless(is_alive, exits.1);
+            }
+            body.turn(selection, Typed { value: member, ty }, exits, visit)
+        })?;
+        self.selections.pop();
+        self.write_word(region::CONTROL, control::SELECTED_TOP, start);
+        Ok(())
+    }
+
+    fn fetch_ahead(&mut self, position: Value, end: Value) {
+        let (ahead, last) = (self.code.binary_with(Binary::Add, position, FETCH_AHEAD), self.code.binary_with(Binary::Subtract, end, 1_i64));
+        let position = self.code.binary(Binary::Min, ahead, last);
+        let member = self.code.read(region::SELECTED, position, kernel::Type::Integer);
+        let header = self.read_field(member, 0, Type::Int);
+        self.write_word(region::CONTROL, control::FETCHED, header);
+    }
+
+    fn turn(&mut self, selection: &Selection, member: Typed, exits: Exits, visit: impl FnOnce(&mut Self, Typed, Exits) -> Checked<()>) -> Checked<()> {
+        self.scoped(|body| {
+            selection.variable.iter().try_for_each(|name| body.declare(name, member))?;
+            if let Some(condition) = &selection.condition {
+                let holds = body.condition(condition)?;
+                body.leave_unless(holds, exits.1);
+            }
+            visit(body, member, exits)
+        })
+    }
+
+    pub(super) fn summary(&mut self, call: Call<'_>) -> Checked<Typed> {
+        let name = call.name.value.as_str();
+        let (first, quantity) = match name {
+            "Count" | "Any" | "Pick" => call.exactly().map(|[first]| (first, None))?,
+            _ => call.exactly().map(|[first, quantity]| (first, Some(quantity)))?,
+        };
+        let whole_kind;
+        let selection = match &first.value {
+            ExprKind::Selection(selection) => selection,
+            ExprKind::Name(kind) => {
+                let kind = Name { value: kind.clone(), span: first.span };
+                whole_kind = Selection { kind, variable: None, near: None, condition: None, is_shuffled: false };
+                &whole_kind
+            }
+            _ => {
+                let error = Diagnostic::error(first.span, format!("`{name}` needs a selection first"));
+                return Err(error.with_hint("such as `Sheep`, or `Sheep s where s.energy > 5`"));
+            }
+        };
+        match (name, quantity) {
+            ("Sum" | "Mean", Some(quantity)) => self.total(selection, quantity, name == "Mean"),
+            (_, Some(quantity)) => self.extreme(selection, quantity, name),
+            ("Pick", _) => self.pick(selection, call.span),
+            ("Count", _) => Ok(Typed { value: self.count(selection, false, call.span)?, ty: Type::Int }),
+            _ => self.count(selection, true, call.span).map(|count| Typed { value: self.compare(Comparison::Greater, count, 0), ty: Type::Bool }),
+        }
+    }
+
+    fn count(&mut self, selection: &Selection, one_is_enough: bool, span: Span) -> Checked<Value> {
+        if selection.condition.is_some() {
+            let counter = self.local_with(0_i64);
+            self.each(selection, |body, _, (whole, _)| {
+                body.count_up(counter);
+                if one_is_enough {
+                    body.code.leave(whole);
+                }
+                Ok(())
+            })?;
+            return Ok(self.code.get(counter));
+        }
+        Ok(match (self.member_type(selection)?, &selection.near) {
+            (Type::Individual(kind), None) => {
+                let group = self.group(kind);
+                self.ask(Service::Count, &[group], Type::Int, span).value
+            }
+            (_, None) => self.cell_count(),
+            (ty, Some(_)) => self.gather(selection, ty).map(|(start, end)| self.code.binary(Binary::Subtract, end, start))?,
+        })
+    }
+
+    fn pick(&mut self, selection: &Selection, span: Span) -> Checked<Typed> {
+        let ty = self.member_type(selection)?;
+        if selection.condition.is_none() && selection.near.is_none() {
+            let Type::Individual(kind) = ty else {
+                let (first, count) = (self.code.constant(0_i64), self.cell_count());
+                let last = self.code.binary_with(Binary::Subtract, count, 1_i64);
+                return Ok(self.ask(Service::RandomInt, &[first, last], ty, span));
+            };
+            let group = self.group(kind);
+            return Ok(self.ask(Service::Pick, &[group], ty, span));
+        }
+        let (start, mut end) = self.gather(selection, ty)?;
+        if selection.condition.is_some() {
+            let kept = self.local_from(start);
+            self.each_gathered(selection, ty, (start, end), |body, member, _| {
+                let position = body.count_up(kept);
+                body.code.write(region::SELECTED, position, member.value);
+                Ok(())
+            })?;
+            end = self.code.get(kept);
+        }
+        Ok(self.ask(Service::PickGathered, &[start, end], ty, span))
+    }
+
+    /// A bool counts as 0 or 1, so that its mean is a share.
+    fn quantity(&mut self, expr: &Expr) -> Checked<Typed> {
+        let found = self.expression(expr)?;
+        self.truth(found, expr.span)?;
+        let ty = if found.ty == Type::Float { Type::Float } else { Type::Int };
+        Ok(Typed { value: self.code.cast(found.value, ty.in_kernel()), ty })
+    }
+
+    fn total(&mut self, selection: &Selection, quantity: &Expr, is_mean: bool) -> Checked<Typed> {
+        // Which of the two sums is wanted is known only once the quantity has been checked.
+        let (counter, sums, mut ty) = (self.local_with(0_i64), [self.local_with(0_i64), self.local_with(0.0)], Type::Int);
+        self.each(selection, |body, _, _| {
+            let term = body.quantity(quantity)?;
+            ty = term.ty;
+            let sum = sums[usize::from(ty == Type::Float)];
+            let before = body.code.get(sum);
+            let after = body.code.binary(Binary::Add, before, term.value);
+            body.code.set(sum, after);
+            body.count_up(counter);
+            Ok(())
+        })?;
+        let (sum, count) = (self.code.get(sums[usize::from(ty == Type::Float)]), self.code.get(counter));
+        if !is_mean {
+            return Ok(self.without_overflow(Typed { value: sum, ty }, quantity.span));
+        }
+        let [sum, count] = [sum, count].map(|value| self.code.cast(value, kernel::Type::Real));
+        Ok(Typed { value: self.code.binary(Binary::Divide, sum, count), ty: Type::Float })
+    }
+
+    /// `Min` and `Max` give the value, and `Lowest` and `Highest` the first member that has it.
+    fn extreme(&mut self, selection: &Selection, quantity: &Expr, name: &str) -> Checked<Typed> {
+        let (best, holder, ty) = (self.local_with(f64::NAN), self.local_with(NONE), self.member_type(selection)?);
+        let no_better = if matches!(name, "Min" | "Lowest") { Comparison::GreaterOrEqual } else { Comparison::LessOrEqual };
+        self.each(selection, |body, member, (_, pass)| {
+            let (found, so_far) = (body.quantity(quantity)?, body.code.get(best));
+            let found = body.code.cast(found.value, kernel::Type::Real);
+            for (comparison, other) in [(no_better, so_far), (Comparison::NotEqual, found)] {
+                let is_passed_over = body.code.binary(Binary::Compare(comparison), found, other);
+                body.leave_if(is_passed_over, pass);
+            }
+            body.code.set(best, found);
+            body.code.set(holder, member.value);
+            Ok(())
+        })?;
+        let (result, ty) = if matches!(name, "Min" | "Max") { (best, Type::Float) } else { (holder, ty) };
+        Ok(Typed { value: self.code.get(result), ty })
+    }
+}
