@@ -62,6 +62,7 @@ fn plan(opened: &Opened, options: &RunOptions) -> Result<(Plan, Option<PathBuf>)
     plan.output.also_netcdf = wishes.netcdf.map(|(folder, prefix)| (options.out.clone().unwrap_or(folder), prefix));
     let dump = options.dump.clone().map(Ok).or(wishes.dump).transpose()?;
     plan.last_step = options.steps;
+    plan.has_terminal = true;
     plan.recording_budget = options.plot.as_ref().map(|_| Recording::DEFAULT_BUDGET);
     if !options.outputs.is_empty() {
         plan.output.selection = Selection::only(options.outputs.iter().flat_map(|list| names(list)).collect());

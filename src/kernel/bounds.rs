@@ -24,18 +24,21 @@ const MOST_REGIONS: u32 = 1 << 24;
 
 pub(super) fn prove(function: &Function, program: Option<&Neighbours<'_>>) -> Result<(), String> {
     let has_buffers = !(function.read_lengths.is_empty() && function.write_lengths.is_empty());
-    require(if program.is_some() { !has_buffers } else { function.parameter_count == 0 }, "the wrong kind of function")?;
+    require(
+        if program.is_some() { !has_buffers } else { function.parameter_count == 0 },
+        "the wrong kind of function",
+    )?;
     let span = |table: &[i64]| Some((*table.iter().min()?, *table.iter().max()?));
     let tables = function.tables.iter().map(|table| span(table).unwrap_or(ANY)).collect();
     Prover { function, program, tables, intervals: vec![ANY; function.value_types.len()] }.body(&function.body)
 }
 
 fn require(condition: bool, fault: &str) -> Result<(), String> {
-if condition { Ok(()) } else { Err(fault.into()) }
+    if condition { Ok(()) } else { Err(fault.into()) }
 }
 
 struct Prover<'f> {
-program: Option<&'f Neighbours<'f>>,
+    program: Option<&'f Neighbours<'f>>,
     function: &'f Function,
     tables: Vec<Interval>,
     intervals: Vec<Interval>,
@@ -49,7 +52,7 @@ impl Prover<'_> {
                     match *op {
                         Op::Load(buffer, index) => self.within(index, self.function.length(buffer))?,
                         Op::Lookup(table, index) => self.within(index, self.function.table(table).len())?,
-Op::Read(region, _) => self.has_region(region)?,
+                        Op::Read(region, _) => self.has_region(region)?,
                         _ => {}
                     }
                     if self.function.value_types[value.index()] == Type::Integer {
@@ -68,16 +71,18 @@ Op::Read(region, _) => self.has_region(region)?,
                     self.body(body)?;
                 }
                 Statement::Block { body, .. } => self.body(body)?,
-Statement::Write { region, .. } => self.has_region(*region)?,
-Statement::Call { .. } => require(self.program.is_none(), "a program has no host")?,
-Statement::Return(_) => require(self.program.is_some(), "a kernel has no result")?,
-Statement::Invoke { callee, arguments, .. } => {
-let fits = |program: &Neighbours<'_>| match *callee {
-Callee::Function(at) => program.functions.get(at).is_some_and(|callee| callee.parameter_count == arguments.len()),
-Callee::Routine(at) => at < program.routine_count && arguments.len() <= ROUTINE_ARGUMENTS,
-};
-require(self.program.is_some_and(fits), "a call does not fit its callee")?;
-}
+                Statement::Write { region, .. } => self.has_region(*region)?,
+                Statement::Call { .. } => require(self.program.is_none(), "a program has no host")?,
+                Statement::Return(_) => require(self.program.is_some(), "a kernel has no result")?,
+                Statement::Invoke { callee, arguments, .. } => {
+                    let fits = |program: &Neighbours<'_>| match *callee {
+                        Callee::Function(at) => {
+                            program.functions.get(at).is_some_and(|callee| callee.parameter_count == arguments.len())
+                        }
+                        Callee::Routine(at) => at < program.routine_count && arguments.len() <= ROUTINE_ARGUMENTS,
+                    };
+                    require(self.program.is_some_and(fits), "a call does not fit its callee")?;
+                }
                 _ => {}
             }
         }
@@ -85,12 +90,12 @@ require(self.program.is_some_and(fits), "a call does not fit its callee")?;
     }
 
     /// The index into a region is checked as the program runs.
-fn has_region(&self, region: u32) -> Result<(), String> {
-let is_declared = self.program.is_some_and(|program| (region as usize) < program.region_count);
-require(is_declared && region < MOST_REGIONS, "an unknown region")
-}
+    fn has_region(&self, region: u32) -> Result<(), String> {
+        let is_declared = self.program.is_some_and(|program| (region as usize) < program.region_count);
+        require(is_declared && region < MOST_REGIONS, "an unknown region")
+    }
 
-fn within(&self, index: Value, length: usize) -> Result<(), String> {
+    fn within(&self, index: Value, length: usize) -> Result<(), String> {
         let (low, high) = self.intervals[index.index()];
         if low >= 0 && usize::try_from(high).is_ok_and(|high| high < length) {
             Ok(())

@@ -75,8 +75,10 @@ impl Builder {
             Unary::Math(_) => assert_eq!(ty, Type::Real),
             Unary::Cast(to) if to == ty => return operand,
             Unary::Cast(_) => {}
-Unary::Reinterpret(to) => assert!(matches!((ty, to), (Type::Integer, Type::Real) | (Type::Real, Type::Integer))),
-Unary::Bits { lowest, count } => assert!(ty == Type::Integer && lowest < 64 && count < 64),
+            Unary::Reinterpret(to) => {
+                assert!(matches!((ty, to), (Type::Integer, Type::Real) | (Type::Real, Type::Integer)))
+            }
+            Unary::Bits { lowest, count } => assert!(ty == Type::Integer && lowest < 64 && count < 64),
         }
         self.define(op.result_type(ty), Op::Unary(op, operand))
     }
@@ -210,9 +212,11 @@ Unary::Bits { lowest, count } => assert!(ty == Type::Integer && lowest < 64 && c
     }
 
     /// How many bodies are open.
-pub fn depth(&self) -> usize { self.open.len() }
+    pub fn depth(&self) -> usize {
+        self.open.len()
+    }
 
-fn open(&mut self, opened: Opened) {
+    fn open(&mut self, opened: Opened) {
         self.open.push((opened, std::mem::take(&mut self.function.body)));
     }
 

@@ -8,7 +8,7 @@ enum Exit {
     Leave(Label),
     Repeat(Label),
     Return(i64),
-Stop(Stop),
+    Stop(Stop),
 }
 
 /// How a function of a program reaches the rest of it.
@@ -27,11 +27,21 @@ pub(super) fn run(function: &Function, frame: Frame<'_, '_>) -> Result<(), Stop>
     interpret(function, &[], frame.interrupt, Outside::Kernel(frame)).map(drop)
 }
 
-pub(super) fn call(function: &Function, arguments: &[i64], interrupt: &Interrupt, links: &mut dyn Links) -> Result<i64, Stop> {
+pub(super) fn call(
+    function: &Function,
+    arguments: &[i64],
+    interrupt: &Interrupt,
+    links: &mut dyn Links,
+) -> Result<i64, Stop> {
     interpret(function, arguments, interrupt, Outside::Program(links))
 }
 
-fn interpret(function: &Function, arguments: &[i64], interrupt: &Interrupt, outside: Outside<'_, '_>) -> Result<i64, Stop> {
+fn interpret(
+    function: &Function,
+    arguments: &[i64],
+    interrupt: &Interrupt,
+    outside: Outside<'_, '_>,
+) -> Result<i64, Stop> {
     let zeros = |types: &[_]| types.iter().copied().map(Scalar::zero).collect::<Vec<_>>();
     let (values, mut locals) = (zeros(&function.value_types), zeros(&function.local_types));
     locals.iter_mut().zip(arguments).for_each(|(local, &argument)| *local = argument.into());
@@ -99,20 +109,22 @@ impl Interpreter<'_, '_, '_> {
             Statement::Repeat(_) if self.interrupt.is_raised() => return Err(Exit::Stop(Stop::Interrupted)),
             Statement::Repeat(label) => return Err(Exit::Repeat(*label)),
             Statement::Fail(code) => return Err(Exit::Stop(Stop::Failed(*code))),
-Statement::Write { region, index, value } => {
-let (index, word) = (self.value(*index).integer(), self.value(*value).integer());
-*self.outside.links().word(*region, index).map_err(Exit::Stop)? = word;
-}
-Statement::Invoke { result, callee, arguments, site } => {
-let words: Vec<_> = arguments.iter().map(|&argument| self.value(argument).integer()).collect();
-self.values[result.index()] = self.outside.links().invoke(*callee, &words, *site).map_err(Exit::Stop)?.into();
-}
-Statement::Return(value) => return Err(Exit::Return(self.value(*value).integer())),
+            Statement::Write { region, index, value } => {
+                let (index, word) = (self.value(*index).integer(), self.value(*value).integer());
+                *self.outside.links().word(*region, index).map_err(Exit::Stop)? = word;
+            }
+            Statement::Invoke { result, callee, arguments, site } => {
+                let words: Vec<_> = arguments.iter().map(|&argument| self.value(argument).integer()).collect();
+                self.values[result.index()] =
+                    self.outside.links().invoke(*callee, &words, *site).map_err(Exit::Stop)?.into();
+            }
+            Statement::Return(value) => return Err(Exit::Return(self.value(*value).integer())),
         }
         Ok(())
     }
 
-    fn evaluate(&mut self, result: Value, op: Op) -> Result<Scalar, Exit> { Ok(match op {
+    fn evaluate(&mut self, result: Value, op: Op) -> Result<Scalar, Exit> {
+        Ok(match op {
             Op::Constant(scalar) => scalar,
             Op::Unary(op, operand) => op.apply(self.value(operand)),
             Op::Binary(op, left, right) => op.apply(self.value(left), self.value(right)),
@@ -120,20 +132,20 @@ Statement::Return(value) => return Err(Exit::Return(self.value(*value).integer()
                 self.value(if self.value(condition).boolean() { if_true } else { if_false })
             }
             Op::Load(buffer, index) => {
-let (index, frame) = (self.index(index), self.outside.frame());
-match buffer {
-Buffer::Read(number) => frame.reads[usize::from(number)][index].into(),
-Buffer::Write(number) => frame.writes[usize::from(number)][index].into(),
-}
-}
+                let (index, frame) = (self.index(index), self.outside.frame());
+                match buffer {
+                    Buffer::Read(number) => frame.reads[usize::from(number)][index].into(),
+                    Buffer::Write(number) => frame.writes[usize::from(number)][index].into(),
+                }
+            }
             Op::Lookup(table, index) => self.function.table(table)[self.index(index)].into(),
             Op::Get(local) => self.locals[local.0 as usize],
-Op::Read(region, index) => {
-let index = self.value(index).integer();
-let word = *self.outside.links().word(region, index).map_err(Exit::Stop)?;
-Scalar { ty: self.function.value_types[result.index()], bits: word.cast_unsigned() }
-}
-})
+            Op::Read(region, index) => {
+                let index = self.value(index).integer();
+                let word = *self.outside.links().word(region, index).map_err(Exit::Stop)?;
+                Scalar { ty: self.function.value_types[result.index()], bits: word.cast_unsigned() }
+            }
+        })
     }
 
     fn value(&self, value: Value) -> Scalar {

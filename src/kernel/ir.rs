@@ -54,8 +54,8 @@ pub(super) enum Op {
     Load(Buffer, Value),
     Lookup(Table, Value),
     Get(Local),
-/// A word of one of a program's regions.
-Read(u32, Value),
+    /// A word of one of a program's regions.
+    Read(u32, Value),
 }
 
 impl Op {
@@ -114,9 +114,18 @@ pub(super) enum Statement {
     Repeat(Label),
     Fail(u32),
     /// Sets a word of one of a program's regions.
-    Write { region: u32, index: Value, value: Value },
+    Write {
+        region: u32,
+        index: Value,
+        value: Value,
+    },
     /// If the callee stops the program, `site` joins the record of the calls that were under way.
-    Invoke { result: Value, callee: Callee, arguments: Vec<Value>, site: u32 },
+    Invoke {
+        result: Value,
+        callee: Callee,
+        arguments: Vec<Value>,
+        site: u32,
+    },
     /// Ends a function of a program. One that runs off its end gives 0.
     Return(Value),
 }
@@ -128,8 +137,8 @@ pub struct Function {
     pub(super) value_types: Vec<Type>,
     pub(super) local_types: Vec<Type>,
     /// So many of the first locals start as the arguments of a call.
-pub(super) parameter_count: usize,
-pub(super) label_count: u32,
+    pub(super) parameter_count: usize,
+    pub(super) label_count: u32,
     pub(super) read_lengths: Vec<usize>,
     pub(super) write_lengths: Vec<usize>,
     pub(super) tables: Vec<Arc<[i64]>>,

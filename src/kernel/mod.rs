@@ -72,7 +72,7 @@ pub struct Frame<'a, 'b> {
 }
 
 fn compiler_fault(what: impl std::fmt::Display) -> Diagnostic {
- Diagnostic::unplaced(format!("a fault in Tansley's compiler: {what}"))
+    Diagnostic::unplaced(format!("a fault in Tansley's compiler: {what}"))
 }
 
 /// A function that is ready to run, on any number of threads at once.

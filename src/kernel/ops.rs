@@ -71,7 +71,10 @@ pub enum Unary {
     /// The same bits as another type: an integer as a real, or a real as an integer.
     Reinterpret(Type),
     /// `count` bits of an integer, from bit `lowest` up, as a number from 0. Both are less than 64.
-    Bits { lowest: u8, count: u8 },
+    Bits {
+        lowest: u8,
+        count: u8,
+    },
 }
 
 /// Functions from a real to a real.
@@ -159,8 +162,10 @@ impl Unary {
             (Self::Cast(Type::Boolean), Type::Real) => (operand.real() != 0.0).into(),
             (Self::Cast(Type::Boolean), _) => operand.boolean().into(),
             (Self::Math(function), _) => function.routine()(operand.real()).into(),
-(Self::Reinterpret(ty), _) => Scalar { ty, bits: operand.bits },
-(Self::Bits { lowest, count }, _) => Scalar { bits: operand.bits >> lowest & ((1 << count) - 1), ..operand },
+            (Self::Reinterpret(ty), _) => Scalar { ty, bits: operand.bits },
+            (Self::Bits { lowest, count }, _) => {
+                Scalar { bits: operand.bits >> lowest & ((1 << count) - 1), ..operand }
+            }
         }
     }
 }

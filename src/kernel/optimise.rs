@@ -67,12 +67,19 @@ impl Simplifier {
                 }
             }
             Statement::Set(local, value) => Statement::Set(local, self.same_as(value)),
-Statement::Invoke { result, callee, arguments, site } => {
-self.facts[result.index()].depth = depth;
-Statement::Invoke { result, callee, arguments: arguments.into_iter().map(|a| self.same_as(a)).collect(), site }
-}
-Statement::Write { region, index, value } => Statement::Write { region, index: self.same_as(index), value: self.same_as(value) },
-Statement::Return(value) => Statement::Return(self.same_as(value)),
+            Statement::Invoke { result, callee, arguments, site } => {
+                self.facts[result.index()].depth = depth;
+                Statement::Invoke {
+                    result,
+                    callee,
+                    arguments: arguments.into_iter().map(|a| self.same_as(a)).collect(),
+                    site,
+                }
+            }
+            Statement::Write { region, index, value } => {
+                Statement::Write { region, index: self.same_as(index), value: self.same_as(value) }
+            }
+            Statement::Return(value) => Statement::Return(self.same_as(value)),
             Statement::Store { buffer, index, value } => {
                 Statement::Store { buffer, index: self.same_as(index), value: self.same_as(value) }
             }
@@ -179,7 +186,9 @@ fn remove_unused(body: &mut Body, used: &mut [bool]) {
             }
             Statement::Call { arguments, .. } | Statement::Invoke { arguments, .. } => arguments.iter().for_each(mark),
             Statement::Set(_, value) | Statement::Return(value) => mark(value),
-            Statement::Store { index, value, .. } | Statement::Write { index, value, .. } => [*index, *value].iter().for_each(mark),
+            Statement::Store { index, value, .. } | Statement::Write { index, value, .. } => {
+                [*index, *value].iter().for_each(mark)
+            }
             Statement::If { condition, then, otherwise } => {
                 mark(condition);
                 remove_unused(then, used);

@@ -99,7 +99,13 @@ impl<R: Runtime> Program<R> {
     ///
     /// # Panics
     /// If the runtime has fewer regions than were declared.
-    pub fn run(&self, function: usize, runtime: &mut R, stack_bytes: usize, interrupt: &Interrupt) -> Result<i64, Halt> {
+    pub fn run(
+        &self,
+        function: usize,
+        runtime: &mut R,
+        stack_bytes: usize,
+        interrupt: &Interrupt,
+    ) -> Result<i64, Halt> {
         assert!(self.functions[function].parameter_count == 0 && runtime.regions().len() >= self.region_count);
         let stack_floor = stack_position().saturating_sub(stack_bytes);
         let mut unwinding = Unwinding::default();

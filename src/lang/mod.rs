@@ -1,5 +1,6 @@
 //! The languages. Each turns text into a [`Model`], and tells an editor what it needs to know about the text.
 
+pub mod ecomod;
 pub mod flow;
 mod outline;
 pub mod rnpl;
@@ -18,6 +19,7 @@ use crate::source::{Diagnostic, Files, Report, limits};
 pub enum Language {
     Flow,
     Rnpl,
+    EcoMod,
 }
 
 /// How to compile.
@@ -52,6 +54,7 @@ impl Language {
         match name.rsplit_once('.').map(|(_, extension)| extension) {
             Some("flow") => Some(Self::Flow),
             Some("rnpl") => Some(Self::Rnpl),
+            Some("eco") => Some(Self::EcoMod),
             _ => name.ends_with("_rnpl").then_some(Self::Rnpl),
         }
     }
@@ -61,6 +64,7 @@ impl Language {
         match self {
             Self::Flow => flow::tokens(text),
             Self::Rnpl => rnpl::tokens(text),
+            Self::EcoMod => ecomod::tokens(text),
         }
     }
 
@@ -69,6 +73,7 @@ impl Language {
         match self {
             Self::Flow => flow::vocabulary(),
             Self::Rnpl => rnpl::vocabulary(),
+            Self::EcoMod => ecomod::vocabulary(),
         }
     }
 
@@ -76,7 +81,7 @@ impl Language {
     pub fn line_comment(self) -> &'static str {
         match self {
             Self::Flow => "#",
-            Self::Rnpl => "//",
+            Self::Rnpl | Self::EcoMod => "//",
         }
     }
 }
@@ -90,12 +95,14 @@ pub fn compile(path: &Path, options: &Options) -> Compiled {
     limits::with_deep_stack(|| match Language::of(path) {
         Some(Language::Flow) => flow::compile(path, text, options),
         Some(Language::Rnpl) => rnpl::compile(path, text, options),
+        Some(Language::EcoMod) => ecomod::compile(path, text, options),
         None if flow::xmile::is_xmile(path) => flow::xmile::compile(path, text, options),
         None => Compiled::failed(of_no_language(path)),
     })
 }
 
 fn of_no_language(path: &Path) -> Diagnostic {
-    Diagnostic::unplaced(format!("cannot tell what kind of model `{}` is", path.display()))
-        .with_hint("a model's name ends in `.flow` or `.rnpl`, and an XMILE file's in `.xmile`, `.stmx` or `.itmx`")
+    Diagnostic::unplaced(format!("cannot tell what kind of model `{}` is", path.display())).with_hint(
+        "a model's name ends in `.flow`, `.rnpl` or `.eco`, and an XMILE file's in `.xmile`, `.stmx` or `.itmx`",
+    )
 }

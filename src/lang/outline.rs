@@ -55,6 +55,9 @@ pub enum SymbolKind {
     IndexSet,
     Connection,
     Compartment,
+    Object,
+    StateMachine,
+    State,
 }
 
 /// The length of the number that `text` starts with, if it starts with one.

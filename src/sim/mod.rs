@@ -1,8 +1,10 @@
 //! Running a model, whatever language it was written in.
 
 mod assign;
+mod census;
 mod checkpoint;
 mod clock;
+mod console;
 mod grids;
 mod model;
 mod output;
@@ -19,6 +21,7 @@ mod sinks;
 pub mod testing;
 
 pub use crate::kernel::Interrupt;
+pub use census::{Census, Kind, Trait};
 pub use checkpoint::is_dump;
 pub use clock::{Clock, Timeline};
 pub use grids::GridFormat;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Interrupt, Observations, Output, Parameter, ParameterValues, Schedule, Timeline};
+use super::{Census, Interrupt, Observations, Output, Parameter, ParameterValues, Schedule, Timeline};
 use crate::source::{Diagnostic, Report, Sources};
 
 /// A compiled model. It holds no state, so any number of runs on any threads can share one.
@@ -46,6 +46,8 @@ pub struct Description {
 pub struct Wishes {
     pub schedule: Option<Result<Schedule, Diagnostic>>,
     pub outputs_off: Vec<String>,
+    /// What the model prints is all that goes to standard output.
+    pub prints_own_results: bool,
     /// Grids as NetCDF: the folder for them if there is no other, and what their names start with.
     pub netcdf: Option<(PathBuf, String)>,
     pub resume: Option<PathBuf>,
@@ -119,6 +121,16 @@ pub trait Run: Send {
 
     /// Warnings that the run has raised since the last call.
     fn take_warnings(&mut self) -> Option<Report>;
+
+    /// What the model has printed since the last call: in whole steps, and in one that failed.
+    fn take_printed(&mut self) -> String {
+        String::new()
+    }
+
+    /// The individuals at this step, thinned to about `most`, if the model has such things.
+    fn census(&self, _most: usize) -> Option<Census> {
+        None
+    }
 
     /// The state, for [`Model::restore`]. It need not hold the [`Settings`].
     fn save(&self) -> Vec<u8>;

@@ -19,6 +19,8 @@ pub struct Plan {
     pub recording_budget: Option<usize>,
     /// The run stops after this step, if it gets that far.
     pub last_step: Option<u64>,
+    /// Whether what the model prints goes to standard output. If not, the end of it is kept, and so is a census.
+    pub has_terminal: bool,
     pub(super) checkpoint: Option<Arc<Checkpoint>>,
 }
 
@@ -27,7 +29,7 @@ impl Plan {
     pub fn new(model: Arc<dyn Model>) -> Self {
         let settings = Settings::defaults(model.description());
         let output = OutputControl::default();
-        Self { model, settings, output, recording_budget: None, last_step: None, checkpoint: None }
+        Self { model, settings, output, recording_budget: None, last_step: None, has_terminal: false, checkpoint: None }
     }
 
     /// Makes the run go on from a dump, with the parameters, seed, outputs and schedule that it had.

@@ -4,8 +4,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::checkpoint::Checkpoint;
+use super::console::Console;
 use super::sinks::Sinks;
-use super::{Advance, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Recording, Run, Schedule};
+use super::{
+    Advance, Census, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Recording, Run, Schedule,
+};
 use crate::source::{Diagnostic, Report, is_same_file};
 
 /// A [`Plan`] under way, on the caller's thread.
@@ -16,6 +19,7 @@ pub struct Simulation {
     /// The outputs that are on.
     outputs: Vec<usize>,
     sinks: Sinks,
+    console: Console,
     recording: Option<Arc<Recording>>,
 }
 
@@ -46,11 +50,16 @@ impl Simulation {
             plan.output.schedule = schedule?;
         }
         wishes.outputs_off.into_iter().for_each(|name| plan.output.selection.prefer_off(name));
+        if wishes.prints_own_results && plan.output.destination == Destination::StandardOutput {
+            plan.output.destination = Destination::Nowhere;
+        }
         let outputs = plan.output.selection.resolve(run.layout())?;
         let sinks =
             Sinks::open(&plan.output, &*run, &outputs, checkpoint.as_ref().map(|checkpoint| checkpoint.last_row))?;
         let recording = plan.recording_budget.map(|budget| Arc::new(Recording::new(run.layout(), &outputs, budget)));
-        let mut simulation = Self { plan, run, outputs, sinks, recording };
+        let console = Console::new(plan.has_terminal);
+        let mut simulation = Self { plan, run, outputs, sinks, console, recording };
+        simulation.console.print(&simulation.run.take_printed())?;
         match checkpoint {
             None => simulation.emit()?,
             // The run that was dumped wrote this step's row.
@@ -102,11 +111,23 @@ impl Simulation {
         if self.is_at_limit() {
             return Ok(Advance::Finished);
         }
-        let advance = self.run.advance_towards(step, interrupt)?;
+        let advance = self.run.advance_towards(step, interrupt);
+        self.console.print(&self.run.take_printed())?;
+        let advance = advance?;
         if advance == Advance::Stepped {
             self.emit()?;
         }
         Ok(advance)
+    }
+
+    /// The end of what the model has printed, if there is no terminal for it.
+    pub fn printed(&self) -> Arc<String> {
+        self.console.kept()
+    }
+
+    /// `None` in a terminal, where nobody would see it.
+    pub fn census(&self, most: usize) -> Option<Census> {
+        if self.plan.has_terminal { None } else { self.run.census(most) }
     }
 
     pub fn take_warnings(&mut self) -> Option<Report> {
@@ -155,6 +176,7 @@ impl Simulation {
     }
 
     pub fn flush(&mut self) -> Result<(), Diagnostic> {
+        self.console.flush()?;
         self.sinks.flush()
     }
 
@@ -177,7 +199,7 @@ impl Simulation {
 
     /// Whether the reader of standard output has gone since the last call. Nothing more is printed after that.
     pub fn take_closed_output(&mut self) -> bool {
-        self.sinks.take_closed()
+        self.sinks.take_closed() || (self.console.take_closed() && !self.sinks.takes_steps())
     }
 
     pub fn dump(&mut self, path: &Path) -> Result<(), Diagnostic> {

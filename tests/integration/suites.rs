@@ -64,6 +64,11 @@ fn flow() {
     run(include_str!("../cases/flow.toml"));
 }
 
+#[test]
+fn ecomod() {
+    run(include_str!("../cases/ecomod.toml"));
+}
+
 fn run(suite: &str) {
     let cases = toml::from_str::<Suite>(suite).unwrap().case;
     let faults: Vec<_> =

@@ -63,12 +63,12 @@ impl Emitter<'_> {
             (Unary::Cast(Type::Real), Type::Integer) => self.ins().fcvt_from_sint(types::F64, x),
             (Unary::Cast(Type::Integer), Type::Real) => self.ins().fcvt_to_sint_sat(types::I64, x),
             (Unary::Cast(_), _) => x,
-(Unary::Reinterpret(to), _) => self.ins().bitcast(machine_type(to), clif::MemFlagsData::new(), x),
-(Unary::Bits { lowest, count }, _) => {
-let (shift, mask) = (self.word(lowest.into()), self.word((1 << count) - 1));
-let shifted = if lowest == 0 { x } else { self.ins().ushr(x, shift) };
-if lowest + count >= 64 { shifted } else { self.ins().band(shifted, mask) }
-}
+            (Unary::Reinterpret(to), _) => self.ins().bitcast(machine_type(to), clif::MemFlagsData::new(), x),
+            (Unary::Bits { lowest, count }, _) => {
+                let (shift, mask) = (self.word(lowest.into()), self.word((1 << count) - 1));
+                let shifted = if lowest == 0 { x } else { self.ins().ushr(x, shift) };
+                if lowest + count >= 64 { shifted } else { self.ins().band(shifted, mask) }
+            }
             (Unary::Math(Math::Abs), _) => self.ins().fabs(x),
             (Unary::Math(Math::Sqrt), _) => self.ins().sqrt(x),
             (Unary::Math(function), _) => self.routine_call(function.routine() as *const (), &[x]),

@@ -49,7 +49,8 @@ pub fn compile<R>(functions: &[Function], routines: &[Routine<R>]) -> Result<Opt
     let addresses = Addresses { functions: &entries, routines: routines.iter().map(addresses_of).collect() };
     let mut memory = Vec::new();
     for (function, entry) in functions.iter().zip(&*entries) {
-        let built = Executable::build(|target, config| translate::translate(function, Some(&addresses), target, config));
+        let built =
+            Executable::build(|target, config| translate::translate(function, Some(&addresses), target, config));
         let Some(executable) = built? else { return Ok(None) };
         entry.store(executable.address().expose_provenance(), Ordering::Relaxed);
         memory.push(executable);

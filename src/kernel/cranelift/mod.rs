@@ -56,9 +56,17 @@ impl MachineCode {
         if let Some(panic) = calls.panic {
             resume_unwind(panic);
         }
-        stop_of(outcome) } }
+        stop_of(outcome)
+    }
+}
 
-fn stop_of(outcome: u64) -> Result<(), Stop> { match outcome { FINISHED => Ok(()), INTERRUPTED => Err(Stop::Interrupted), code => Err(Stop::Failed((code - FAILED) as u32)), } }
+fn stop_of(outcome: u64) -> Result<(), Stop> {
+    match outcome {
+        FINISHED => Ok(()),
+        INTERRUPTED => Err(Stop::Interrupted),
+        code => Err(Stop::Failed((code - FAILED) as u32)),
+    }
+}
 
 struct HostCalls<'a> {
     host: &'a mut dyn Host,

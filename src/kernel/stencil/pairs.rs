@@ -193,6 +193,7 @@ impl Writer<'_> {
                 self.select(x, one, zero)
             }
             Unary::Negate | Unary::Math(Math::Abs | Math::Sqrt) => self.out.unary(op, Type::Real, x),
+            Unary::Reinterpret(_) | Unary::Bits { .. } => unreachable!("a stencil has no integers"),
             Unary::Math(_) => self.by_lanes([x], |out, [x]| out.unary(op, Type::Real, x)),
         }
     }

@@ -37,7 +37,7 @@ pub struct Space {
 
 #[derive(Debug)]
 pub enum Output {
-    Computed(Variable),
+    Computed(Box<Variable>),
     /// A variable or a layer.
     Listed(Name),
 }
@@ -108,7 +108,10 @@ pub enum Statement {
     Evaluate(Expr),
     Block(Vec<Statement>),
     /// An `if` with every `else if` after it, so that a long chain is not nesting.
-    If { branches: Vec<(Expr, Statement)>, otherwise: Option<Box<Statement>> },
+    If {
+        branches: Vec<(Expr, Statement)>,
+        otherwise: Option<Box<Statement>>,
+    },
     Loop(Box<Loop>),
     Each(Box<Selection>, Box<Statement>),
     Return(Span, Option<Expr>),
@@ -157,7 +160,11 @@ pub enum ExprKind {
     Name(String),
     Member(Box<Expr>, Name),
     Index(Box<Expr>, Box<Expr>),
-    Call { receiver: Option<Box<Expr>>, name: Name, arguments: Vec<Expr> },
+    Call {
+        receiver: Option<Box<Expr>>,
+        name: Name,
+        arguments: Vec<Expr>,
+    },
     Selection(Box<Selection>),
     Negate(Box<Expr>),
     Not(Box<Expr>),
@@ -166,8 +173,16 @@ pub enum ExprKind {
     /// `condition ? this : that`.
     Choice(Box<[Expr; 3]>),
     /// With the operator of `+=` and its kin.
-    Assign { target: Box<Expr>, operator: Option<Binary>, value: Box<Expr> },
-    Increment { target: Box<Expr>, operator: Binary, gives_old: bool },
+    Assign {
+        target: Box<Expr>,
+        operator: Option<Binary>,
+        value: Box<Expr>,
+    },
+    Increment {
+        target: Box<Expr>,
+        operator: Binary,
+        gives_old: bool,
+    },
 }
 
 /// The binary operators and how tightly each binds, a longer spelling before its own start.
@@ -186,6 +201,12 @@ pub const OPERATORS: [(&str, Binary, u8); 13] = [
     ("/", Binary::Divide, 6),
     ("%", Binary::Remainder, 6),
 ];
+
+impl Output {
+    pub fn computed(&self) -> Option<&Variable> {
+        if let Self::Computed(variable) = self { Some(variable) } else { None }
+    }
+}
 
 impl ExprKind {
     pub fn name(&self) -> Option<&str> {
@@ -218,7 +239,9 @@ impl Statement {
     pub fn children(&self) -> Vec<&Self> {
         match self {
             Self::Block(statements) => statements.iter().collect(),
-            Self::If { branches, otherwise } => branches.iter().map(|(_, body)| body).chain(otherwise.as_deref()).collect(),
+            Self::If { branches, otherwise } => {
+                branches.iter().map(|(_, body)| body).chain(otherwise.as_deref()).collect()
+            }
             Self::Loop(repeated) => repeated.start.iter().chain([&repeated.body]).collect(),
             Self::Each(_, body) => vec![body],
             Self::Declare(_) | Self::Evaluate(_) | Self::Return(..) | Self::Tick => Vec::new(),

@@ -53,10 +53,7 @@ struct Checker {
 impl Checker {
     /// Sees that no scope declares a name twice.
     fn names(&mut self, file: &ast::File) -> Result<(), Diagnostic> {
-        let computed = file.outputs.iter().filter_map(|output| match output {
-            ast::Output::Computed(variable) => Some(variable),
-            ast::Output::Listed(_) => None,
-        });
+        let computed = file.outputs.iter().filter_map(ast::Output::computed);
         let variables = file.parameters.iter().chain(&file.layers).chain(&file.variables).chain(computed);
         let mut scopes: Vec<Vec<&Name>> = vec![
             variables.map(|variable| &variable.name).chain(file.objects.iter().map(|object| &object.name)).collect(),
@@ -73,7 +70,9 @@ impl Checker {
         }
         for scope in scopes {
             let mut seen = HashMap::new();
-            self.errors.extend(scope.iter().filter_map(|name| Some(declared_twice(name, seen.insert(&name.value, name.span)?))));
+            self.errors.extend(
+                scope.iter().filter_map(|name| Some(declared_twice(name, seen.insert(&name.value, name.span)?))),
+            );
         }
         Ok(())
     }
@@ -173,7 +172,13 @@ impl Checker {
 
     fn parameters(&mut self, written: &[ast::Variable]) {
         let parameter = |name, description, value, range, span| Parameter {
-            name, unit: String::new(), description, shape: Shape::default(), default: vec![value], range, span,
+            name,
+            unit: String::new(),
+            description,
+            shape: Shape::default(),
+            default: vec![value],
+            range,
+            span,
         };
         for variable in written {
             let Declared { name, ty, description, span } = self.declared(variable);
@@ -183,19 +188,27 @@ impl Checker {
                 (Type::Float, Some(&ExprKind::Float(value))) => Value::Real(value),
                 (Type::Bool, Some(&ExprKind::Bool(value))) => Value::Boolean(value),
                 _ => {
-                    let error = Diagnostic::error(span, "a parameter is an `int`, a `float` or a `bool`, set to a plain value of its type");
+                    let error = Diagnostic::error(
+                        span,
+                        "a parameter is an `int`, a `float` or a `bool`, set to a plain value of its type",
+                    );
                     self.errors.push(error.with_hint("what is worked out from parameters goes under `Variables:`"));
                     continue;
                 }
             };
-            if let Some(range) = variable.range.as_ref().filter(|range| !(f64::MIN_POSITIVE..f64::MAX).contains(&(range.value.1 - range.value.0))) {
+            if let Some(range) = variable
+                .range
+                .as_ref()
+                .filter(|range| !(f64::MIN_POSITIVE..f64::MAX).contains(&(range.value.1 - range.value.0)))
+            {
                 self.errors.push(Diagnostic::error(range.span, "a range goes from a lower number to a higher one"));
             }
             let range = variable.range.as_ref().map(|range| range.value);
             self.program.parameters.push(parameter(name, description, value, range, Some(span)));
         }
         if written.iter().all(|variable| variable.name.value != POPULATION_LIMIT) {
-            let (description, value) = ("A run stops if it would have more individuals", Value::Integer(DEFAULT_POPULATION_LIMIT));
+            let (description, value) =
+                ("A run stops if it would have more individuals", Value::Integer(DEFAULT_POPULATION_LIMIT));
             self.program.parameters.push(parameter(POPULATION_LIMIT.into(), description.into(), value, None, None));
         }
     }
@@ -206,8 +219,11 @@ impl Checker {
             ast::Output::Computed(variable) => {
                 let declared = self.plottable(variable, "an output");
                 if variable.value.is_none() {
-                    let error = Diagnostic::error(declared.span, format!("the output `{}` needs a value", declared.name));
-                    self.errors.push(error.with_hint("to count something up, declare it under `Variables:` and list its name here"));
+                    let error =
+                        Diagnostic::error(declared.span, format!("the output `{}` needs a value", declared.name));
+                    self.errors.push(
+                        error.with_hint("to count something up, declare it under `Variables:` and list its name here"),
+                    );
                 }
                 return self.program.outputs.push(declared);
             }
@@ -224,7 +240,8 @@ impl Checker {
             self.require_plottable(ty, name.span, "an output");
         } else {
             let error = Diagnostic::error(name.span, format!("the System has no variable or layer `{}`", name.value));
-            self.errors.push(error.with_suggestion(&name.value, variables.iter().chain(&*layers).map(|known| &known.name)));
+            self.errors
+                .push(error.with_suggestion(&name.value, variables.iter().chain(&*layers).map(|known| &known.name)));
         }
     }
 }

@@ -43,7 +43,8 @@ pub fn tick_count(statement: &Statement) -> i64 {
 fn mark_ticks(statement: &mut Statement) {
     match statement {
         Statement::Evaluate(expr) => {
-            if matches!(&expr.value, ExprKind::Call { receiver: None, name, arguments } if name.value == "Tick" && arguments.is_empty()) {
+            if matches!(&expr.value, ExprKind::Call { receiver: None, name, arguments } if name.value == "Tick" && arguments.is_empty())
+            {
                 *statement = Statement::Tick;
             }
         }
@@ -70,7 +71,9 @@ fn walks_habitat(repeated: &Loop) -> bool {
     counters.any(|counter| {
         let is_tested = |test: &super::ast::Expr| test.value.any(&mut |part| part.name() == Some(counter));
         repeated.condition.as_ref().is_some_and(is_tested)
-            && repeated.body.any(&mut |part| matches!(part, ExprKind::Index(_, index) if index.value.name() == Some(counter)))
+            && repeated
+                .body
+                .any(&mut |part| matches!(part, ExprKind::Index(_, index) if index.value.name() == Some(counter)))
     })
 }
 
@@ -78,7 +81,9 @@ fn walks_habitat(repeated: &Loop) -> bool {
 fn acts(expr: &ExprKind) -> bool {
     match expr {
         ExprKind::Call { name, .. } => !["print", "Size"].contains(&name.value.as_str()),
-        ExprKind::Assign { target, .. } | ExprKind::Increment { target, .. } => matches!(target.value, ExprKind::Member(..)),
+        ExprKind::Assign { target, .. } | ExprKind::Increment { target, .. } => {
+            matches!(target.value, ExprKind::Member(..))
+        }
         _ => false,
     }
 }

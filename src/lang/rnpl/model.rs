@@ -100,6 +100,7 @@ impl Model for RnplModel {
             .filter(|(_, function)| function.is_evaluated)
             .map(|(_, function)| format!("{}_res", function.name));
         Wishes {
+            prints_own_results: false,
             schedule: Some(
                 steps
                     .parse::<Schedule>()

@@ -14,7 +14,8 @@ use std::thread::JoinHandle;
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::{
-    Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Recording, Schedule, Settings, Snapshot,
+    Census, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Recording, Schedule, Settings,
+    Snapshot,
 };
 use crate::source::{Diagnostic, Report};
 
@@ -114,6 +115,10 @@ pub struct Status {
     pub layout: Option<Arc<Layout>>,
     /// Never changes; a later status brings a longer one.
     pub recording: Option<Arc<Recording>>,
+    /// The end of what the model has printed.
+    pub printed: Arc<String>,
+    /// While the run goes on, it may be a sample, and a few steps old.
+    pub census: Option<Arc<Census>>,
     pub output: OutputControl,
 }
 

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
 use super::{Command, Event, Phase, Status};
-use crate::sim::{Advance, Interrupt, Plan, Simulation};
+use crate::sim::{Advance, Census, Interrupt, Plan, Simulation};
 use crate::source::{Diagnostic, Report};
 
 /// The reference interpreter recurses as deeply as a model nests.
@@ -18,6 +18,12 @@ pub const STACK_BYTES: usize = 64 << 20;
 const PUBLISH_DELAY: Duration = Duration::from_millis(15);
 
 const SLOWEST_STEPS_PER_SECOND: f64 = 1e-3;
+
+/// How many individuals a census lists while the run goes on, and once it is at rest.
+const MOST_IN_LIVE_CENSUS: usize = 40_000;
+const MOST_IN_CENSUS: usize = 1_000_000;
+/// A run goes on for this many times as long as a census took before it has another.
+const RUNNING_PER_CENSUS: u32 = 12;
 
 pub struct Link {
     pub commands: Receiver<Command>,
@@ -40,6 +46,8 @@ struct Worker {
     next_step_at: Instant,
     /// When the changes that have not been published are due.
     publish_at: Option<Instant>,
+    census: Option<Arc<Census>>,
+    census_due_at: Instant,
 }
 
 /// Serves until the handle is dropped.
@@ -55,6 +63,8 @@ pub fn serve(link: Link) {
         step_interval: None,
         next_step_at: Instant::now(),
         publish_at: None,
+        census: None,
+        census_due_at: Instant::now(),
     };
     while let Err(panic) = catch_unwind(AssertUnwindSafe(|| while worker.take_turn() {})) {
         worker.fail_after_panic(&*panic);
@@ -204,7 +214,7 @@ impl Worker {
 
     fn adopt(&mut self, plan: Plan, simulation: Option<Simulation>, paused: bool) {
         self.unstarted = simulation.is_none().then_some(plan);
-        self.simulation = simulation;
+        (self.simulation, self.census_due_at) = (simulation, Instant::now());
         (self.phase, self.single_step) = (Phase::Running, false);
         self.next_step_at = Instant::now() + self.step_interval.unwrap_or_default();
         if paused {
@@ -281,6 +291,14 @@ impl Worker {
             let run = simulation.run();
             (status.step, status.time, status.layout) = (run.step(), run.time(), Some(run.layout().clone()));
             status.recording = simulation.recording().cloned();
+            let (began, is_running) = (Instant::now(), self.phase == Phase::Running);
+            if !is_running || began >= self.census_due_at {
+                self.census =
+                    simulation.census(if is_running { MOST_IN_LIVE_CENSUS } else { MOST_IN_CENSUS }).map(Arc::new);
+                self.census_due_at =
+                    began + if is_running { began.elapsed() * RUNNING_PER_CENSUS } else { Duration::ZERO };
+            }
+            (status.printed, status.census) = (simulation.printed(), self.census.clone());
             status.output = simulation.output_control().clone();
         }
         self.show(status);

@@ -111,7 +111,8 @@ impl<'a> Translator<'a> {
         let result = self.call_with_words(address, &words);
         let outcome = field(&mut self.out, links.context, offset_of!(Context, outcome));
         self.return_if(outcome, |this| {
-            let (note, site) = (this.out.word((note_site as *const ()).expose_provenance()), this.out.word(site as usize));
+            let (note, site) =
+                (this.out.word((note_site as *const ()).expose_provenance()), this.out.word(site as usize));
             let nothing = this.call_with_words(note, &[links.context, site]);
             this.out.ins().return_(&[nothing]);
         });

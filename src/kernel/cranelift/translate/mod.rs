@@ -16,8 +16,16 @@ use crate::kernel::{Buffer, Function, Scalar, Value};
 
 /// Fills `target` with a function of the signature [`Entry`](super::Entry); or, given the `program` that it
 /// belongs to, with one that takes a context and its arguments.
-pub(super) fn translate(function: &Function, program: Option<&Addresses<'_>>, target: &mut clif::Function, config: TargetFrontendConfig) {
-    target.signature.params.resize(if program.is_some() { 1 + function.parameter_count } else { 3 }, AbiParam::new(WORD));
+pub(super) fn translate(
+    function: &Function,
+    program: Option<&Addresses<'_>>,
+    target: &mut clif::Function,
+    config: TargetFrontendConfig,
+) {
+    target
+        .signature
+        .params
+        .resize(if program.is_some() { 1 + function.parameter_count } else { 3 }, AbiParam::new(WORD));
     target.signature.returns.push(AbiParam::new(WORD));
     let mut context = FunctionBuilderContext::new();
     let mut out = Emitter(FunctionBuilder::new(target, &mut context));
@@ -25,7 +33,7 @@ pub(super) fn translate(function: &Function, program: Option<&Addresses<'_>>, ta
     out.append_block_params_for_function_params(entry);
     out.switch_to_block(entry);
     let given = out.block_params(entry).to_vec();
-let links = program.map(|addresses| Links::new(&mut out, addresses, given[0]));
+    let links = program.map(|addresses| Links::new(&mut out, addresses, given[0]));
     let buffers = (0..function.read_lengths.len() + function.write_lengths.len())
         .map(|number| out.ins().load(WORD, MemFlagsData::trusted(), given[0], number as i32 * WORD_BYTES))
         .collect();
@@ -35,7 +43,10 @@ let links = program.map(|addresses| Links::new(&mut out, addresses, given[0]));
         values: vec![Translated::Constant(false.into()); function.value_types.len()],
         locals: Vec::new(),
         blocks: vec![(entry, entry); function.label_count as usize],
-        buffers, given, links, };
+        buffers,
+        given,
+        links,
+    };
     for &ty in &function.local_types {
         let (variable, zero) =
             (translator.out.declare_var(machine_type(ty)), translator.out.constant(Scalar::zero(ty)));
@@ -43,15 +54,17 @@ let links = program.map(|addresses| Links::new(&mut out, addresses, given[0]));
         translator.locals.push(variable);
     }
     if links.is_some() {
-for (&local, &argument) in translator.locals.iter().zip(&translator.given[1..]) {
-translator.out.def_var(local, argument);
-}
-translator.enter_function();
-}
-if translator.body(&function.body) {
+        for (&local, &argument) in translator.locals.iter().zip(&translator.given[1..]) {
+            translator.out.def_var(local, argument);
+        }
+        translator.enter_function();
+    }
+    if translator.body(&function.body) {
         translator.finish(FINISHED);
     }
-if links.is_some() { translator.end_function(); }
+    if links.is_some() {
+        translator.end_function();
+    }
     translator.out.seal_all_blocks();
     translator.out.0.finalize(config);
 }
@@ -72,9 +85,9 @@ struct Translator<'a> {
     blocks: Vec<(clif::Block, clif::Block)>,
     buffers: Vec<clif::Value>,
     /// The machine function's own arguments.
-given: Vec<clif::Value>,
-/// `None` in a kernel.
-links: Option<Links<'a>>,
+    given: Vec<clif::Value>,
+    /// `None` in a kernel.
+    links: Option<Links<'a>>,
 }
 
 impl Translator<'_> {
@@ -113,8 +126,10 @@ impl Translator<'_> {
                 let [if_true, if_false, after] = self.out.new_blocks();
                 let condition = self.value(*condition);
                 self.out.ins().brif(condition, if_true, &[], if_false, &[]);
-                if matches!(then.last(), Some(Statement::Fail(_))) { self.out.set_cold_block(if_true); }
-self.body_between(if_true, then, after);
+                if matches!(then.last(), Some(Statement::Fail(_))) {
+                    self.out.set_cold_block(if_true);
+                }
+                self.body_between(if_true, then, after);
                 self.body_between(if_false, otherwise, after);
                 self.out.switch_to_block(after);
             }
@@ -133,25 +148,30 @@ self.body_between(if_true, then, after);
             }
             Statement::Repeat(label) => {
                 let [stop] = self.out.new_blocks();
-                let interrupt = match self.links { Some(links) => links.interrupt(&mut self.out), None => self.given[2] };
-let raised = self.out.ins().atomic_load(types::I8, MemFlagsData::trusted(), interrupt);
+                let interrupt = match self.links {
+                    Some(links) => links.interrupt(&mut self.out),
+                    None => self.given[2],
+                };
+                let raised = self.out.ins().atomic_load(types::I8, MemFlagsData::trusted(), interrupt);
                 self.out.ins().brif(raised, stop, &[], self.blocks[label.0 as usize].0, &[]);
                 self.out.switch_to_block(stop);
                 self.finish(INTERRUPTED);
                 return false;
             }
             Statement::Write { region, index, value } => {
-let (address, offset) = self.checked_word(*region, *index);
-let value = self.value(*value);
-self.out.ins().store(MemFlagsData::trusted(), value, address, offset);
-}
-Statement::Invoke { result, callee, arguments, site } => self.values[result.index()] = self.invoke(*callee, arguments, *site),
-Statement::Return(value) => {
-let word = self.value(*value);
-self.out.ins().return_(&[word]);
-return false;
-}
-Statement::Fail(code) => {
+                let (address, offset) = self.checked_word(*region, *index);
+                let value = self.value(*value);
+                self.out.ins().store(MemFlagsData::trusted(), value, address, offset);
+            }
+            Statement::Invoke { result, callee, arguments, site } => {
+                self.values[result.index()] = self.invoke(*callee, arguments, *site)
+            }
+            Statement::Return(value) => {
+                let word = self.value(*value);
+                self.out.ins().return_(&[word]);
+                return false;
+            }
+            Statement::Fail(code) => {
                 self.finish(FAILED + u64::from(*code));
                 return false;
             }
@@ -177,8 +197,10 @@ Statement::Fail(code) => {
 
     fn finish(&mut self, outcome: u64) {
         let outcome = self.out.ins().iconst(WORD, outcome.cast_signed());
-        if let Some(links) = self.links { links.set_outcome(&mut self.out, outcome); }
-self.out.ins().return_(&[outcome]);
+        if let Some(links) = self.links {
+            links.set_outcome(&mut self.out, outcome);
+        }
+        self.out.ins().return_(&[outcome]);
     }
 
     fn op(&mut self, result: Value, op: Op) -> clif::Value {
@@ -206,11 +228,11 @@ self.out.ins().return_(&[outcome]);
                 self.out.ins().load(types::I64, MemFlagsData::trusted(), address, offset)
             }
             Op::Get(local) => self.out.use_var(self.locals[local.0 as usize]),
-Op::Read(region, index) => {
-let (address, offset) = self.checked_word(region, index);
-let ty = machine_type(self.function.value_types[result.index()]);
-self.out.ins().load(ty, MemFlagsData::trusted(), address, offset)
-}
+            Op::Read(region, index) => {
+                let (address, offset) = self.checked_word(region, index);
+                let ty = machine_type(self.function.value_types[result.index()]);
+                self.out.ins().load(ty, MemFlagsData::trusted(), address, offset)
+            }
         }
     }
 

@@ -31,12 +31,19 @@ impl<'e> Call<'e> {
 }
 
 impl<'a> Body<'a> {
-    pub(super) fn call(&mut self, receiver: Option<&Expr>, name: &Name, arguments: &[Expr], span: Span) -> Checked<Typed> {
+    pub(super) fn call(
+        &mut self,
+        receiver: Option<&Expr>,
+        name: &Name,
+        arguments: &[Expr],
+        span: Span,
+    ) -> Checked<Typed> {
         let call = Call { name, arguments, span };
         match receiver {
             Some(receiver) if self.is_habitat(receiver) => {
                 if name.value != "Size" {
-                    return Err(Diagnostic::error(name.span, format!("`Habitat` has no `{}`", name.value)).with_hint("it has `Size()`"));
+                    return Err(Diagnostic::error(name.span, format!("`Habitat` has no `{}`", name.value))
+                        .with_hint("it has `Size()`"));
                 }
                 let ([], everyone) = (call.exactly()?, self.group(None));
                 Ok(self.ask(Service::Count, &[everyone], Type::Int, span))
@@ -47,7 +54,8 @@ impl<'a> Body<'a> {
                 self.method(owner, call)
             }
             None => {
-                let is_own = !self.functions_named(self.subject.map_or(Type::Void, |subject| subject.ty), name).is_empty();
+                let is_own =
+                    !self.functions_named(self.subject.map_or(Type::Void, |subject| subject.ty), name).is_empty();
                 let is_built_in = METHODS.contains(&name.value.as_str()) && self.system_function(name).is_none();
                 let is_between_two = name.value == "Distance" && arguments.len() == 2;
                 match self.subject {
@@ -65,7 +73,8 @@ impl<'a> Body<'a> {
     /// In each kind that an individual of this type may be of.
     fn functions_named(&self, owner: Type, name: &Name) -> Vec<(usize, &'a Function)> {
         let (Type::Individual(kind), program) = (owner, self.program) else { return Vec::new() };
-        let named = |kind: usize| Some((kind, program.kinds[kind].functions.iter().find(|known| known.name == name.value)?));
+        let named =
+            |kind: usize| Some((kind, program.kinds[kind].functions.iter().find(|known| known.name == name.value)?));
         self.kinds_among(kind).filter_map(named).collect()
     }
 
@@ -102,7 +111,13 @@ impl<'a> Body<'a> {
         call.arguments.iter().map(|argument| self.expression(argument)).collect()
     }
 
-    fn call_function(&mut self, function: &Function, owner: Option<Value>, given: &[Typed], call: Call<'_>) -> Checked<Typed> {
+    fn call_function(
+        &mut self,
+        function: &Function,
+        owner: Option<Value>,
+        given: &[Typed],
+        call: Call<'_>,
+    ) -> Checked<Typed> {
         self.out.mentions.push((function.span, call.name.span));
         if given.len() != function.parameters.len() {
             return Err(call.wrong_count(function.parameters.len()).with_label(function.span, "declared here"));
@@ -125,7 +140,10 @@ impl<'a> Body<'a> {
         if functions.iter().any(|(_, function)| function.parameters.len() == call.arguments.len()) {
             functions.retain(|(_, function)| function.parameters.len() == call.arguments.len());
         }
-        let (given, ty) = (self.arguments(call)?, self.shared_type(functions.iter().map(|(_, function)| function.result), call.name)?);
+        let (given, ty) = (
+            self.arguments(call)?,
+            self.shared_type(functions.iter().map(|(_, function)| function.result), call.name)?,
+        );
         self.by_kind(owner, &functions, ty, call.name, |body, function| {
             body.call_function(function, Some(owner.value), &given, call).map(|result| result.value)
         })
@@ -138,8 +156,12 @@ impl<'a> Body<'a> {
             Type::Cell if name == "Distance" => None,
             ty => {
                 let kinds = if let Type::Individual(kind) = ty { self.kinds_among(kind) } else { 0..0 };
-                let known = self.program.kinds[kinds].iter().flat_map(|kind| &kind.functions).map(|function| &*function.name);
-                let error = Diagnostic::error(call.name.span, format!("`{}` has no Action `{name}`", self.program.type_name(ty)));
+                let known =
+                    self.program.kinds[kinds].iter().flat_map(|kind| &kind.functions).map(|function| &*function.name);
+                let error = Diagnostic::error(
+                    call.name.span,
+                    format!("`{}` has no Action `{name}`", self.program.type_name(ty)),
+                );
                 return Err(error.with_suggestion(name, known.chain(METHODS)));
             }
         };
@@ -151,7 +173,9 @@ impl<'a> Body<'a> {
             ("Move", [x, y]) => (Service::MoveBy, vec![self.value_as(x, coordinate)?, self.value_as(y, coordinate)?]),
             ("MoveTo", [x, y]) => (Service::MoveTo, vec![self.value_as(x, coordinate)?, self.value_as(y, coordinate)?]),
             ("MoveTo", [place]) => (Service::MoveToPlace, vec![self.place_argument(place)?]),
-            ("MoveTowards", [place, far]) => (Service::MoveTowards, vec![self.place_argument(place)?, self.value_as(far, Type::Float)?]),
+            ("MoveTowards", [place, far]) => {
+                (Service::MoveTowards, vec![self.place_argument(place)?, self.value_as(far, Type::Float)?])
+            }
             ("Wander", []) if coordinate == Type::Int => (Service::StepAside, Vec::new()),
             ("Wander", []) => (Service::Wander, vec![self.code.constant(1.0)]),
             ("Wander", [far]) => (Service::Wander, vec![self.value_as(far, Type::Float)?]),
@@ -168,7 +192,8 @@ impl<'a> Body<'a> {
 
     fn update(&mut self, owner: Typed, kind: Option<usize>, call: Call<'_>) -> Checked<Typed> {
         let (program, kinds) = (self.program, self.kinds_among(kind));
-        let mut options: Vec<(usize, Vec<_>)> = kinds.clone().map(|kind| (kind, program.kinds[kind].machines.iter().collect())).collect();
+        let mut options: Vec<(usize, Vec<_>)> =
+            kinds.clone().map(|kind| (kind, program.kinds[kind].machines.iter().collect())).collect();
         let mut name = call.name.clone();
         if !call.arguments.is_empty() {
             let [argument] = call.exactly()?;

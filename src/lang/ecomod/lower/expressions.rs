@@ -112,7 +112,11 @@ impl Body<'_> {
 
     pub(super) fn mismatch(&self, wanted: Type, found: Type, span: Span) -> Diagnostic {
         let error = self.unfit(&format!("`{}`", self.program.type_name(wanted)), found, span);
-        if (wanted, found) == (Type::Int, Type::Float) { error.with_hint("`Round`, `Floor` and `Ceil` make an int of a float") } else { error }
+        if (wanted, found) == (Type::Int, Type::Float) {
+            error.with_hint("`Round`, `Floor` and `Ceil` make an int of a float")
+        } else {
+            error
+        }
     }
 
     pub(super) fn unfit(&self, wanted: &str, found: Type, span: Span) -> Diagnostic {

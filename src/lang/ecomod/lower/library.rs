@@ -12,8 +12,16 @@ use crate::lang::ecomod::service::Service;
 use crate::source::{Diagnostic, Span};
 
 const MATHEMATICS: [(&str, Math); 11] = [
-    ("Sqrt", Math::Sqrt), ("Exp", Math::Exp), ("Log", Math::Ln), ("Log10", Math::Log10), ("Sin", Math::Sin),
-    ("Cos", Math::Cos), ("Tan", Math::Tan), ("Asin", Math::Asin), ("Acos", Math::Acos), ("Atan", Math::Atan),
+    ("Sqrt", Math::Sqrt),
+    ("Exp", Math::Exp),
+    ("Log", Math::Ln),
+    ("Log10", Math::Log10),
+    ("Sin", Math::Sin),
+    ("Cos", Math::Cos),
+    ("Tan", Math::Tan),
+    ("Asin", Math::Asin),
+    ("Acos", Math::Acos),
+    ("Atan", Math::Atan),
     ("Tanh", Math::Tanh),
 ];
 
@@ -41,7 +49,8 @@ impl Body<'_> {
     /// `None` if there is no such function.
     pub(super) fn library(&mut self, call: Call<'_>) -> Checked<Option<Typed>> {
         let (name, span) = (call.name.value.as_str(), call.span);
-        let among = |table: &[(&str, Math)]| table.iter().find(|(known, _)| *known == name).map(|&(_, function)| function);
+        let among =
+            |table: &[(&str, Math)]| table.iter().find(|(known, _)| *known == name).map(|&(_, function)| function);
         if let Some(function) = among(&MATHEMATICS).or(among(&ROUNDINGS)) {
             let [argument] = call.exactly()?;
             let real = self.value_as(argument, Float)?;
@@ -75,7 +84,9 @@ impl Body<'_> {
             "Step" => call.exactly().map(|[]| Typed { value: self.read_control(control::STEP), ty: Int })?,
             "Tick" => {
                 let error = Diagnostic::error(span, "a step cannot end here");
-                return Err(error.with_hint("`Tick();` is a statement of `main` itself, outside any loop over individuals or cells"));
+                return Err(error.with_hint(
+                    "`Tick();` is a statement of `main` itself, outside any loop over individuals or cells",
+                ));
             }
             "CellAt" | "Distance" if self.program.space.is_none() => return Err(needs_space(call.name)),
             "CellAt" => {
@@ -126,10 +137,17 @@ impl Body<'_> {
     fn add(&mut self, argument: &Expr, span: Span) -> Checked<Typed> {
         let name = self.bare_name(argument);
         if let Some(number) = name.and_then(|name| self.kind_named(name, argument.span)) {
-            return Ok(self.invoke(self.program.kinds[number].constructor, &[], Type::Individual(Some(number)), "Add", span));
+            return Ok(self.invoke(
+                self.program.kinds[number].constructor,
+                &[],
+                Type::Individual(Some(number)),
+                "Add",
+                span,
+            ));
         }
         let kinds = self.program.kinds.iter().map(|kind| &kind.name);
-        let original = self.someone(argument).map_err(|error| error.with_suggestion(name.unwrap_or_default(), kinds))?;
+        let original =
+            self.someone(argument).map_err(|error| error.with_suggestion(name.unwrap_or_default(), kinds))?;
         self.convert(original, Type::Individual(None), argument.span)?;
         Ok(self.ask(Service::Copy, &[original.value], original.ty, span))
     }

@@ -15,7 +15,11 @@ type Handlers<'f> = HashMap<(i64, bool), (usize, &'f Name)>;
 pub fn not_a_state(program: &Program, machine: &Machine, name: &str, span: Span) -> Diagnostic {
     let error = Diagnostic::error(span, format!("`{name}` is not a state of `{}`", machine.name));
     let error = error.with_suggestion(name, program.states_of(machine));
-    if error.hints.is_empty() { error.with_hint(format!("its states are {}", crate::source::listed(program.states_of(machine)))) } else { error }
+    if error.hints.is_empty() {
+        error.with_hint(format!("its states are {}", crate::source::listed(program.states_of(machine))))
+    } else {
+        error
+    }
 }
 
 pub fn not_a_machine<'k>(kinds: impl IntoIterator<Item = &'k Kind>, name: &str, span: Span) -> Diagnostic {
@@ -41,7 +45,9 @@ pub fn lower(program: &Program, out: &mut Lowered, kind: usize, object: &ast::Ob
         let groups = object.transitions.iter().filter(|group| group.machine.value == machine.name);
         let (mut labels, mut handlers) = (Vec::new(), Handlers::new());
         for label in groups.flat_map(|group| &group.labels) {
-            let Ok(state) = state(program, out, machine, &label.state).map_err(|error| out.errors.push(error)) else { continue };
+            let Ok(state) = state(program, out, machine, &label.state).map_err(|error| out.errors.push(error)) else {
+                continue;
+            };
             labels.push((state, label));
             for handler in &label.handlers {
                 let number = out.functions.len();
@@ -82,7 +88,8 @@ impl Body<'_> {
                     let holds = body.condition(&transition.condition)?;
                     body.code.open_if(holds);
                     handle(body, (from, true), transition.target.span);
-                    let [machine, entered] = [position, machine.position(to).unwrap_or(0)].map(|at| body.code.constant(at));
+                    let [machine, entered] =
+                        [position, machine.position(to).unwrap_or(0)].map(|at| body.code.constant(at));
                     body.ask(Service::Enter, &[this, machine, entered], Type::Void, transition.span);
                     handle(body, (to, false), transition.target.span);
                     body.code.give_back(this);

@@ -17,7 +17,7 @@ pub use names::BUILT_IN_NAMES;
 
 use super::ast::{self, Name};
 use super::check::declared_twice;
-use super::program::{Declared, Function, Program, Type, entry, region};
+use super::program::{Declared, Function, Program, Type, control, entry, region};
 use super::service::Service;
 use crate::kernel::{self, Binary, Builder, Callee, Comparison, Label, Local, Value};
 use crate::source::{Diagnostic, Span, limits};
@@ -114,7 +114,8 @@ impl<'a> Body<'a> {
     fn write(program: &'a Program, out: &'a mut Lowered, number: usize, fill: impl FnOnce(&mut Self) -> Checked<()>) {
         let (code, scopes) = (Builder::default(), vec![HashMap::new()]);
         let (loops, selections) = Default::default();
-        let mut body = Self { program, out, code, subject: None, result: Type::Void, scopes, loops, selections, resume: None };
+        let mut body =
+            Self { program, out, code, subject: None, result: Type::Void, scopes, loops, selections, resume: None };
         body.attempt(fill);
         body.out.size += body.code.size();
         body.out.functions[number] = body.code.finish();
@@ -145,10 +146,7 @@ impl<'a> Body<'a> {
 
     fn observe(&mut self, file: &ast::File) -> Checked<()> {
         let formulas: HashMap<_, _> = (file.outputs.iter())
-            .filter_map(|output| match output {
-                ast::Output::Computed(variable) => Some((variable.name.span, variable.value.as_ref()?)),
-                ast::Output::Listed(_) => None,
-            })
+            .filter_map(|output| Some((output.computed()?.name.span, output.computed()?.value.as_ref()?)))
             .collect();
         for (position, output) in self.program.outputs.iter().enumerate() {
             self.attempt(|body| {
@@ -163,7 +161,7 @@ impl<'a> Body<'a> {
     }
 
     fn main(&mut self, file: &ast::File, main: &ast::Function) -> Checked<()> {
-        let resume = self.read_control(super::program::control::RESUME);
+        let resume = self.read_control(control::RESUME);
         let is_fresh = self.compare(Comparison::Equal, resume, 0);
         self.code.open_if(is_fresh);
         for (slot, (written, declared)) in file.variables.iter().zip(&self.program.variables).enumerate() {
@@ -224,7 +222,10 @@ impl<'a> Body<'a> {
         self.result = function.result;
         self.statements(&written.body);
         if function.result != Type::Void {
-            self.fail(written.closing_brace, format!("`{}` has reached its end without returning a value", function.name));
+            self.fail(
+                written.closing_brace,
+                format!("`{}` has reached its end without returning a value", function.name),
+            );
         }
         Ok(())
     }

@@ -19,7 +19,10 @@ pub struct Place {
 
 enum Holder {
     Variable(Storage, Type),
-    Layer { layer: usize, cell: Value },
+    Layer {
+        layer: usize,
+        cell: Value,
+    },
     /// The offset and the type of the member, in each kind that the individual may be of and that has it.
     Field(Typed, Vec<(usize, (usize, Type))>),
     /// Cannot be assigned, for this reason.
@@ -46,7 +49,10 @@ impl Body<'_> {
 
     fn member_names(&self, kinds: Range<usize>) -> impl Iterator<Item = &str> {
         self.program.kinds[kinds].iter().flat_map(|kind| {
-            kind.qualities.iter().map(|quality| &*quality.name).chain(kind.machines.iter().map(|machine| &*machine.name))
+            kind.qualities
+                .iter()
+                .map(|quality| &*quality.name)
+                .chain(kind.machines.iter().map(|machine| &*machine.name))
         })
     }
 
@@ -143,7 +149,8 @@ impl Body<'_> {
             self.out.mentions.push((variable.span, name.span));
             return Some(Holder::Variable(Storage::Slot(slot), variable.ty));
         }
-        let (number, parameter) = self.program.parameters.iter().enumerate().find(|(_, known)| known.name == name.value)?;
+        let (number, parameter) =
+            self.program.parameters.iter().enumerate().find(|(_, known)| known.name == name.value)?;
         self.out.mentions.extend(parameter.span.map(|declaration| (declaration, name.span)));
         let ty = match parameter.default[0] {
             sim::Value::Real(_) => Type::Float,
@@ -159,7 +166,8 @@ impl Body<'_> {
         let mut fields = Vec::new();
         for number in self.kinds_among(kind) {
             let kind = &self.program.kinds[number];
-            let quality = position(&kind.qualities, name).map(|at| (kind.first_quality + at, kind.qualities[at].ty, kind.qualities[at].span));
+            let quality = position(&kind.qualities, name)
+                .map(|at| (kind.first_quality + at, kind.qualities[at].ty, kind.qualities[at].span));
             let state = || kind.machine(&name.value).map(|machine| (machine.offset, Type::State, machine.span));
             if let Some((offset, ty, declaration)) = quality.or_else(state) {
                 self.out.mentions.push((declaration, name.span));
@@ -177,7 +185,10 @@ impl Body<'_> {
         }
         let moves = "individuals change place by `Move` and `MoveTo`";
         match name.value.as_str() {
-            "alive" if owner.ty != Type::Cell => Some(Holder::Fixed(Typed { value: self.is_alive(owner.value), ty: Type::Bool }, "only `Remove()` changes it")),
+            "alive" if owner.ty != Type::Cell => Some(Holder::Fixed(
+                Typed { value: self.is_alive(owner.value), ty: Type::Bool },
+                "only `Remove()` changes it",
+            )),
             _ if self.program.space.is_none() => None,
             "cell" => Some(Holder::Fixed(Typed { value: self.cell_of(owner), ty: Type::Cell }, moves)),
             "x" => Some(Holder::Fixed(self.coordinate(owner, 0), moves)),
@@ -188,7 +199,10 @@ impl Body<'_> {
 
     fn coordinate(&mut self, owner: Typed, axis: usize) -> Typed {
         if self.program.is_continuous() && owner.ty != Type::Cell {
-            return Typed { value: self.read_field(owner.value, record::POSITION + axis, Type::Float), ty: Type::Float };
+            return Typed {
+                value: self.read_field(owner.value, record::POSITION + axis, Type::Float),
+                ty: Type::Float,
+            };
         }
         let (cell, height) = (self.cell_of(owner), self.read_control(control::HEIGHT));
         let whole = self.code.binary([Binary::Divide, Binary::Remainder][axis], cell, height);
@@ -225,7 +239,8 @@ impl Body<'_> {
             Holder::Variable(Storage::Local(local), ty) => (self.code.get(local), ty),
             Holder::Variable(Storage::Slot(slot), ty) => (self.read_word(region::VARIABLES, slot, ty), ty),
             Holder::Layer { layer, cell } => {
-                let (real, ty) = (self.code.read(region::LAYERS + layer, cell, kernel::Type::Real), self.program.layers[layer].ty);
+                let (real, ty) =
+                    (self.code.read(region::LAYERS + layer, cell, kernel::Type::Real), self.program.layers[layer].ty);
                 (self.code.cast(real, ty.in_kernel()), ty)
             }
             Holder::Field(owner, ref fields) => {
@@ -243,7 +258,8 @@ impl Body<'_> {
 
     /// Gives what the place then holds.
     pub(super) fn assign(&mut self, place: &Place, new: Typed, span: Span) -> Checked<Typed> {
-        let fixed = |why| Diagnostic::error(place.name.span, format!("`{}` cannot be assigned: {why}", place.name.value));
+        let fixed =
+            |why| Diagnostic::error(place.name.span, format!("`{}` cannot be assigned: {why}", place.name.value));
         match place.holder {
             Holder::Variable(storage, ty) => {
                 let value = self.convert(new, ty, span)?;

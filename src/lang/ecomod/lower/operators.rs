@@ -14,14 +14,20 @@ fn is_equality(operator: Binary) -> bool {
 
 impl<'a> Body<'a> {
     pub(super) fn chain(&mut self, first: &Expr, rest: &[(Spanned<Binary>, Expr)]) -> Checked<Typed> {
-        let compared = |(operator, other): &'_ (Spanned<Binary>, Expr)| is_equality(operator.value).then(|| self.machines_named(other));
+        let compared = |(operator, other): &'_ (Spanned<Binary>, Expr)| {
+            is_equality(operator.value).then(|| self.machines_named(other))
+        };
         let machines = rest.first().and_then(compared).unwrap_or_default();
         let mut left = self.operand(first, &machines)?;
         for (position, (operator, right)) in rest.iter().enumerate() {
             left = match operator.value {
                 Binary::And | Binary::Or => self.short_circuit(operator, left, right)?,
                 _ => {
-                    let machines = if position == 0 && left.ty == Type::State && is_equality(operator.value) { self.machines_named(first) } else { Vec::new() };
+                    let machines = if position == 0 && left.ty == Type::State && is_equality(operator.value) {
+                        self.machines_named(first)
+                    } else {
+                        Vec::new()
+                    };
                     let right = self.operand(right, &machines)?;
                     self.binary(operator.value, left, right, operator.span)?
                 }
@@ -83,13 +89,21 @@ impl<'a> Body<'a> {
         if ty == Type::Text {
             let same = self.ask(Service::SameText, &[left.value, right.value], Type::Bool, span);
             let is_negated = operator == Binary::Compare(Comparison::NotEqual);
-            return Ok(if is_negated { Typed { value: self.code.unary(Unary::Not, same.value), ..same } } else { same });
+            return Ok(if is_negated {
+                Typed { value: self.code.unary(Unary::Not, same.value), ..same }
+            } else {
+                same
+            });
         }
         let operands = if ty == Type::Bool { Type::Int } else { ty }.in_kernel();
         let [left, right] = [left, right].map(|operand| self.code.cast(operand.value, operands));
         if matches!(operator, Binary::Divide | Binary::Remainder) {
             let is_zero = self.code.binary_with(Binary::Compare(Comparison::Equal), right, Scalar::zero(operands));
-            self.fail_if(is_zero, span, if operator == Binary::Divide { "division by zero" } else { "remainder of a division by zero" });
+            self.fail_if(
+                is_zero,
+                span,
+                if operator == Binary::Divide { "division by zero" } else { "remainder of a division by zero" },
+            );
         }
         let value = self.code.binary(operator, left, right);
         Ok(match operator {
@@ -101,6 +115,10 @@ impl<'a> Body<'a> {
 
     fn spelt(&mut self, part: Typed, span: Span) -> Checked<Typed> {
         self.require_printable(part, span)?;
-        Ok(if part.ty == Type::Text { part } else { self.ask(Service::Spell(part.ty), &[part.value], Type::Text, span) })
+        Ok(if part.ty == Type::Text {
+            part
+        } else {
+            self.ask(Service::Spell(part.ty), &[part.value], Type::Text, span)
+        })
     }
 }

@@ -52,8 +52,11 @@ impl Body<'_> {
         types.try_fold(first, |shared, next| {
             common_type(shared, next).ok_or_else(|| {
                 let [one, other] = [shared, next].map(|ty| self.program.type_name(ty));
-                Diagnostic::error(name.span, format!("`{}` is `{one}` in one Object and `{other}` in another", name.value))
-                    .with_hint("put the individual in a variable of its own Object's type first")
+                Diagnostic::error(
+                    name.span,
+                    format!("`{}` is `{one}` in one Object and `{other}` in another", name.value),
+                )
+                .with_hint("put the individual in a variable of its own Object's type first")
             })
         })
     }

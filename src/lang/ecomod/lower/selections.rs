@@ -45,7 +45,11 @@ impl Body<'_> {
         count
     }
 
-    fn each_number(&mut self, (start, end): (Value, Value), visit: impl FnOnce(&mut Self, Value, Exits) -> Checked<()>) -> Checked<()> {
+    fn each_number(
+        &mut self,
+        (start, end): (Value, Value),
+        visit: impl FnOnce(&mut Self, Value, Exits) -> Checked<()>,
+    ) -> Checked<()> {
         let counter = self.local_from(start);
         let whole = self.code.open_block();
         let number = self.count_up(counter);
@@ -66,7 +70,13 @@ impl Body<'_> {
 
     fn centre(&mut self, near: &Near) -> Checked<Typed> {
         if self.program.space.is_none() {
-            let word = if near.radius.is_some() { "within" } else if near.centre.is_some() { "at" } else { "here" };
+            let word = if near.radius.is_some() {
+                "within"
+            } else if near.centre.is_some() {
+                "at"
+            } else {
+                "here"
+            };
             return Err(needs_space(&Name { value: word.into(), span: near.span }));
         }
         match &near.centre {
@@ -92,7 +102,11 @@ impl Body<'_> {
                     (Some(_), true) => (Service::GatherCellsWithin, near.span),
                     (Some(_), false) => (Service::GatherWithin, near.span),
                     (None, false) => (Service::GatherAt, near.span),
-                    (None, true) => return Err(Diagnostic::error(near.span, "only one cell is there").with_hint("it is called `cell`")),
+                    (None, true) => {
+                        return Err(
+                            Diagnostic::error(near.span, "only one cell is there").with_hint("it is called `cell`")
+                        );
+                    }
                 }
             }
         };
@@ -105,7 +119,11 @@ impl Body<'_> {
         Ok((start, end))
     }
 
-    pub(super) fn each(&mut self, selection: &Selection, visit: impl FnOnce(&mut Self, Typed, Exits) -> Checked<()>) -> Checked<()> {
+    pub(super) fn each(
+        &mut self,
+        selection: &Selection,
+        visit: impl FnOnce(&mut Self, Typed, Exits) -> Checked<()>,
+    ) -> Checked<()> {
         let ty = self.member_type(selection)?;
         if ty != Type::Cell || selection.near.is_some() || selection.is_shuffled {
             let range = self.gather(selection, ty)?;
@@ -118,7 +136,13 @@ impl Body<'_> {
         Ok(())
     }
 
-    fn each_gathered(&mut self, selection: &Selection, ty: Type, (start, end): (Value, Value), visit: impl FnOnce(&mut Self, Typed, Exits) -> Checked<()>) -> Checked<()> {
+    fn each_gathered(
+        &mut self,
+        selection: &Selection,
+        ty: Type,
+        (start, end): (Value, Value),
+        visit: impl FnOnce(&mut Self, Typed, Exits) -> Checked<()>,
+    ) -> Checked<()> {
         self.write_word(region::CONTROL, control::SELECTED_TOP, end);
         self.selections.push(start);
         self.each_number((start, end), |body, position, exits| {
@@ -138,14 +162,23 @@ impl Body<'_> {
     }
 
     fn fetch_ahead(&mut self, position: Value, end: Value) {
-        let (ahead, last) = (self.code.binary_with(Binary::Add, position, FETCH_AHEAD), self.code.binary_with(Binary::Subtract, end, 1_i64));
+        let (ahead, last) = (
+            self.code.binary_with(Binary::Add, position, FETCH_AHEAD),
+            self.code.binary_with(Binary::Subtract, end, 1_i64),
+        );
         let position = self.code.binary(Binary::Min, ahead, last);
         let member = self.code.read(region::SELECTED, position, kernel::Type::Integer);
         let header = self.read_field(member, 0, Type::Int);
         self.write_word(region::CONTROL, control::FETCHED, header);
     }
 
-    fn turn(&mut self, selection: &Selection, member: Typed, exits: Exits, visit: impl FnOnce(&mut Self, Typed, Exits) -> Checked<()>) -> Checked<()> {
+    fn turn(
+        &mut self,
+        selection: &Selection,
+        member: Typed,
+        exits: Exits,
+        visit: impl FnOnce(&mut Self, Typed, Exits) -> Checked<()>,
+    ) -> Checked<()> {
         self.scoped(|body| {
             selection.variable.iter().try_for_each(|name| body.declare(name, member))?;
             if let Some(condition) = &selection.condition {
@@ -180,7 +213,9 @@ impl Body<'_> {
             (_, Some(quantity)) => self.extreme(selection, quantity, name),
             ("Pick", _) => self.pick(selection, call.span),
             ("Count", _) => Ok(Typed { value: self.count(selection, false, call.span)?, ty: Type::Int }),
-            _ => self.count(selection, true, call.span).map(|count| Typed { value: self.compare(Comparison::Greater, count, 0), ty: Type::Bool }),
+            _ => self
+                .count(selection, true, call.span)
+                .map(|count| Typed { value: self.compare(Comparison::Greater, count, 0), ty: Type::Bool }),
         }
     }
 
@@ -202,7 +237,9 @@ impl Body<'_> {
                 self.ask(Service::Count, &[group], Type::Int, span).value
             }
             (_, None) => self.cell_count(),
-            (ty, Some(_)) => self.gather(selection, ty).map(|(start, end)| self.code.binary(Binary::Subtract, end, start))?,
+            (ty, Some(_)) => {
+                self.gather(selection, ty).map(|(start, end)| self.code.binary(Binary::Subtract, end, start))?
+            }
         })
     }
 
@@ -240,7 +277,8 @@ impl Body<'_> {
 
     fn total(&mut self, selection: &Selection, quantity: &Expr, is_mean: bool) -> Checked<Typed> {
         // Which of the two sums is wanted is known only once the quantity has been checked.
-        let (counter, sums, mut ty) = (self.local_with(0_i64), [self.local_with(0_i64), self.local_with(0.0)], Type::Int);
+        let (counter, sums, mut ty) =
+            (self.local_with(0_i64), [self.local_with(0_i64), self.local_with(0.0)], Type::Int);
         self.each(selection, |body, _, _| {
             let term = body.quantity(quantity)?;
             ty = term.ty;
@@ -262,7 +300,8 @@ impl Body<'_> {
     /// `Min` and `Max` give the value, and `Lowest` and `Highest` the first member that has it.
     fn extreme(&mut self, selection: &Selection, quantity: &Expr, name: &str) -> Checked<Typed> {
         let (best, holder, ty) = (self.local_with(f64::NAN), self.local_with(NONE), self.member_type(selection)?);
-        let no_better = if matches!(name, "Min" | "Lowest") { Comparison::GreaterOrEqual } else { Comparison::LessOrEqual };
+        let no_better =
+            if matches!(name, "Min" | "Lowest") { Comparison::GreaterOrEqual } else { Comparison::LessOrEqual };
         self.each(selection, |body, member, (_, pass)| {
             let (found, so_far) = (body.quantity(quantity)?, body.code.get(best));
             let found = body.code.cast(found.value, kernel::Type::Real);

@@ -93,19 +93,27 @@ impl Body<'_> {
             Some(value) => self.value_as(value, ty),
             None if ty.is_reference() => {
                 let message = format!("`{}` must be given a value where it is declared", variable.name.value);
-                Err(Diagnostic::error(variable.name.span, message).with_hint("`none` will do, for one that is found later"))
+                Err(Diagnostic::error(variable.name.span, message)
+                    .with_hint("`none` will do, for one that is found later"))
             }
             None => Ok(self.blank(ty)),
         }
     }
 
-    fn conditional(&mut self, branches: &[(Expr, Statement)], otherwise: Option<&Statement>, has_tick: bool) -> Checked<()> {
+    fn conditional(
+        &mut self,
+        branches: &[(Expr, Statement)],
+        otherwise: Option<&Statement>,
+        has_tick: bool,
+    ) -> Checked<()> {
         let done = self.code.open_block();
         for (condition, statement) in branches {
             let holds = if has_tick {
                 let leads_back = self.is_not_past(tick_count(statement));
                 let holds = self.local_from(leads_back);
-                self.unless_resuming_past(0, |body| body.condition(condition).map(|value| body.code.set(holds, value)))?;
+                self.unless_resuming_past(0, |body| {
+                    body.condition(condition).map(|value| body.code.set(holds, value))
+                })?;
                 self.code.get(holds)
             } else {
                 self.condition(condition)?
@@ -124,7 +132,9 @@ impl Body<'_> {
         self.unless_resuming(has_tick, |body| repeated.start.iter().try_for_each(|start| body.statement(start)))?;
         let whole = self.code.open_block();
         if let Some(condition) = &repeated.condition {
-            self.unless_resuming(has_tick, |body| body.condition(condition).map(|holds| body.leave_unless(holds, whole)))?;
+            self.unless_resuming(has_tick, |body| {
+                body.condition(condition).map(|holds| body.leave_unless(holds, whole))
+            })?;
         }
         let pass = self.code.open_block();
         self.loops.push((whole, pass));
@@ -175,7 +185,8 @@ impl Body<'_> {
         let value = match (value, self.result) {
             (None, Type::Void) => self.nothing().value,
             (Some(value), Type::Void) => {
-                let error = Diagnostic::error(value.span, "an Action, a handler or a `void` function cannot return a value");
+                let error =
+                    Diagnostic::error(value.span, "an Action, a handler or a `void` function cannot return a value");
                 return Err(error);
             }
             (None, ty) => {

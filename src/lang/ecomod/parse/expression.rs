@@ -47,7 +47,11 @@ fn chain(input: &mut Input<'_>, loosest: u8) -> Parsed<Expr> {
         let operator = Spanned { value: operator, span: take(input, spelling.len()).span };
         rest.push((operator, chain(input, binding + 1)?));
     }
-    Ok(if rest.is_empty() { first } else { Spanned { value: ExprKind::Chain(first.into(), rest), span: span_from(input, start) } })
+    Ok(if rest.is_empty() {
+        first
+    } else {
+        Spanned { value: ExprKind::Chain(first.into(), rest), span: span_from(input, start) }
+    })
 }
 
 fn increment(input: &mut Input<'_>) -> Option<Binary> {
@@ -126,7 +130,8 @@ fn number(input: &mut Input<'_>, sign: &str) -> Parsed<ExprKind> {
     let Spanned { value: digits, span } = lexical::number(input)?;
     let text = format!("{sign}{digits}");
     if digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        let overflow = || Diagnostic::error(span, "overflow: this is too large for an int").with_hint("add `.0` for a float");
+        let overflow =
+            || Diagnostic::error(span, "overflow: this is too large for an int").with_hint("add `.0` for a float");
         return text.parse().map(ExprKind::Int).or_else(|_| fail(overflow()));
     }
     match text.parse::<f64>() {

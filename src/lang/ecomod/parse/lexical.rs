@@ -12,8 +12,20 @@ pub const TYPES: [&str; 6] = ["int", "float", "string", "bool", "Object", "void"
 
 /// With [`TYPES`], all that is reserved.
 pub const KEYWORDS: [&str; 14] = [
-    "if", "else", "for", "while", "goto", "return", "true", "false", "System", "Qualities", "States", "Transitions",
-    "Action", "Habitat",
+    "if",
+    "else",
+    "for",
+    "while",
+    "goto",
+    "return",
+    "true",
+    "false",
+    "System",
+    "Qualities",
+    "States",
+    "Transitions",
+    "Action",
+    "Habitat",
 ];
 
 pub fn is_reserved(word: &str) -> bool {
@@ -79,7 +91,8 @@ pub fn take(input: &mut Input<'_>, length: usize) -> Name {
 
 /// Takes this word or punctuation if it comes next.
 pub fn accept(input: &mut Input<'_>, token: &str) -> Option<Span> {
-    let is_next = if token.starts_with(is_name_start) { next_word(input) == token } else { upcoming(input).starts_with(token) };
+    let is_next =
+        if token.starts_with(is_name_start) { next_word(input) == token } else { upcoming(input).starts_with(token) };
     is_next.then(|| take(input, token.len()).span)
 }
 
@@ -98,12 +111,14 @@ pub fn require(input: &mut Input<'_>, token: &str) -> Parsed<Span> {
 pub fn name(input: &mut Input<'_>) -> Parsed<Name> {
     match next_word(input) {
         "" => fail(unexpected(input, "a name")),
-        word if is_reserved(word) => {
-            fail(Diagnostic::error(take(input, word.len()).span, format!("`{word}` is a keyword, and cannot be a name")))
-        }
-        word if word.starts_with('_') => {
-            fail(Diagnostic::error(take(input, word.len()).span, format!("`{word}` cannot be a name: names start with a letter")))
-        }
+        word if is_reserved(word) => fail(Diagnostic::error(
+            take(input, word.len()).span,
+            format!("`{word}` is a keyword, and cannot be a name"),
+        )),
+        word if word.starts_with('_') => fail(Diagnostic::error(
+            take(input, word.len()).span,
+            format!("`{word}` cannot be a name: names start with a letter"),
+        )),
         word => Ok(take(input, word.len())),
     }
 }

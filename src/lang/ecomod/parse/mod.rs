@@ -58,7 +58,9 @@ fn declarations(input: &mut Input<'_>, file: &mut File, errors: &mut Errors) -> 
             file.system = Some(name(input)?);
             system(input, file, errors)?;
         } else if starts_variable(input) || starts_object(input) {
-            return fail(unexpected(input, "`System` or a function").with_hint("Objects and variables belong inside the System"));
+            return fail(
+                unexpected(input, "`System` or a function").with_hint("Objects and variables belong inside the System"),
+            );
         } else {
             file.functions.push(function(input, errors)?);
         }
@@ -88,7 +90,9 @@ fn system(input: &mut Input<'_>, file: &mut File, errors: &mut Errors) -> Parsed
             match section {
                 "Parameters" => file.parameters.extend(variables(input, range_and_description)?),
                 "Layers" => file.layers.extend(variables(input, description)?),
-                "Outputs" => file.outputs.extend(variables(input, description)?.into_iter().map(Output::Computed)),
+                "Outputs" => file.outputs.extend(
+                    variables(input, description)?.into_iter().map(|variable| Output::Computed(variable.into())),
+                ),
                 _ => file.variables.extend(variables(input, description)?),
             }
         } else if section == "Outputs" && split_word(upcoming(input)).1.starts_with([',', ';']) {
@@ -103,7 +107,9 @@ fn system(input: &mut Input<'_>, file: &mut File, errors: &mut Errors) -> Parsed
             let function = function(input, errors)?;
             if function.name.value == "main" {
                 let error = Diagnostic::error(function.name.span, "`main` stands after the System, not inside it");
-                return fail(error.with_label(open, "this `{` is still open").with_hint("add a `}` before `void main()`"));
+                return fail(
+                    error.with_label(open, "this `{` is still open").with_hint("add a `}` before `void main()`"),
+                );
             }
             file.functions.push(function);
         }
@@ -127,14 +133,18 @@ fn space(input: &mut Input<'_>, file: &mut File) -> Parsed<()> {
     let start = skip_trivia(input);
     let is_continuous = accept(input, "continuous").is_some();
     if !is_continuous && accept(input, "cells").is_none() {
-        return fail(unexpected(input, "`cells` or `continuous`").with_hint("such as `Space: cells(50, 50) wrapping;`"));
+        return fail(
+            unexpected(input, "`cells` or `continuous`").with_hint("such as `Space: cells(50, 50) wrapping;`"),
+        );
     }
     let (_, width, _, height, _) =
         (require(input, "(")?, expression(input)?, require(input, ",")?, expression(input)?, require(input, ")")?);
     let wraps = accept(input, "bounded").is_none() && accept(input, "wrapping").is_some();
     let span = span_from(input, start);
     match file.space.replace(Space { is_continuous, size: [width, height], wraps, span }) {
-        Some(first) => fail(Diagnostic::error(span, "a System has only one Space").with_label(first.span, "this is the first")),
+        Some(first) => {
+            fail(Diagnostic::error(span, "a System has only one Space").with_label(first.span, "this is the first"))
+        }
         None => require(input, ";").map(drop),
     }
 }

@@ -51,7 +51,8 @@ pub fn object(input: &mut Input<'_>, errors: &mut Errors) -> Parsed<Object> {
     let section_ends = [(states_end, has_states), (offset(input), has_transitions)];
     while closing_brace(input, open)?.is_none() {
         if ["Qualities", "States", "Transitions"].contains(&next_word(input)) || starts_variable(input) {
-            let order = "an Object has `Qualities:`, `States:` and `Transitions:` in that order, and then its functions";
+            let order =
+                "an Object has `Qualities:`, `States:` and `Transitions:` in that order, and then its functions";
             return fail(unexpected(input, "a function or an Action").with_hint(order));
         }
         functions.push(function(input, errors)?);
@@ -72,7 +73,8 @@ fn machine_transitions(input: &mut Input<'_>, errors: &mut Errors) -> Parsed<Tra
     let mut labels = Vec::new();
     while closing_brace(input, open)?.is_none() {
         if !name_is_before(input, ':') {
-            let wanted = if labels.is_empty() { "a state and `:`" } else { "a state and `:`, `if`, `onEntrance` or `onExit`" };
+            let wanted =
+                if labels.is_empty() { "a state and `:`" } else { "a state and `:`, `if`, `onEntrance` or `onExit`" };
             return fail(unexpected(input, wanted));
         }
         labels.push(label(input, errors)?);

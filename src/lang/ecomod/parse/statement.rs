@@ -90,7 +90,10 @@ fn simple(input: &mut Input<'_>) -> Parsed<Option<Statement>> {
 }
 
 /// `int a = 1, b;`. What may follow each value is left to `details`.
-pub fn variables(input: &mut Input<'_>, details: fn(&mut Input<'_>, &mut Variable) -> Parsed<()>) -> Parsed<Vec<Variable>> {
+pub fn variables(
+    input: &mut Input<'_>,
+    details: fn(&mut Input<'_>, &mut Variable) -> Parsed<()>,
+) -> Parsed<Vec<Variable>> {
     let ty = lexical::type_name(input)?;
     let mut variables = Vec::new();
     while variables.is_empty() || accept(input, ",").is_some() {

@@ -223,6 +223,9 @@ impl Names {
             SymbolKind::IndexSet => "an index set",
             SymbolKind::Connection => "a connection",
             SymbolKind::Compartment => "a compartment",
+            SymbolKind::Object => "an Object",
+            SymbolKind::StateMachine => "a state machine",
+            SymbolKind::State => "a state",
         };
         Diagnostic::error(span, format!("`{name}` is {kind}, not {wanted}"))
     }

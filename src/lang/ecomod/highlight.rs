@@ -1,0 +1,64 @@
+//! Colouring EcoMod text. It goes by the look of each token, so it copes with text that does not parse.
+
+use super::lower::{BUILT_IN_NAMES, function_names};
+use super::parse::lexical::{KEYWORDS, TYPES, comment_length, is_reserved, leading_word, number_length, quoted_length};
+use super::parse::{HANDLERS, SECTIONS};
+use crate::lang::{Token, TokenKind};
+
+/// The words that Tansley adds. None is reserved.
+const ADDED: [&str; 16] = [
+    "break",
+    "continue",
+    "range",
+    "to",
+    "cells",
+    "continuous",
+    "wrapping",
+    "bounded",
+    "here",
+    "at",
+    "within",
+    "of",
+    "where",
+    "shuffled",
+    "Cell",
+    "Patch",
+];
+
+/// The words to offer for completion.
+pub fn vocabulary() -> Vec<&'static str> {
+    let words = KEYWORDS.into_iter().chain(TYPES).chain(SECTIONS).chain(HANDLERS).chain(ADDED);
+    words.chain(BUILT_IN_NAMES).chain(function_names()).collect()
+}
+
+pub fn tokens(text: &str) -> Vec<Token> {
+    let (mut tokens, mut at, mut previous) = (Vec::new(), 0, "");
+    loop {
+        let rest = text[at..].trim_start();
+        at = text.len() - rest.len();
+        let Some(first) = rest.chars().next() else { return tokens };
+        let (kind, length) = match (comment_length(rest), leading_word(rest)) {
+            (Some(length), _) => (TokenKind::Comment, length),
+            _ if first == '"' => (TokenKind::Text, quoted_length(rest).0),
+            _ if first.is_ascii_digit() => (TokenKind::Number, number_length(rest)),
+            (_, "") => (TokenKind::Operator, first.len_utf8()),
+            (_, word) => (word_kind(previous, word, &rest[word.len()..]), word.len()),
+        };
+        tokens.push(Token { kind, range: at..at + length });
+        (previous, at) = (&rest[..length], at + length);
+    }
+}
+
+fn word_kind(previous: &str, word: &str, after: &str) -> TokenKind {
+    match word {
+        "true" | "false" | "none" => TokenKind::Number,
+        _ if is_reserved(word) => TokenKind::Keyword,
+        _ if TYPES.contains(&previous) || matches!(previous, "System" | "Action") => TokenKind::Declared,
+        _ if SECTIONS.contains(&word) && after.starts_with(':') => TokenKind::Keyword,
+        _ if previous != "." && (ADDED.contains(&word) || HANDLERS.contains(&word) || word == "this") => {
+            TokenKind::Keyword
+        }
+        _ if after.starts_with('(') => TokenKind::Function,
+        _ => TokenKind::Name,
+    }
+}

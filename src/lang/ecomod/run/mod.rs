@@ -1,0 +1,270 @@
+//! One run of a program.
+//!
+//! A step changes the [`World`] in place. To stand at a whole step after an interrupt or an error, a run keeps a copy
+//! of the world from a little while ago, and takes the steps since then again. They come out the same.
+
+mod census;
+mod collect;
+mod draws;
+mod places;
+mod residents;
+mod roll;
+mod saved;
+mod services;
+mod space;
+mod texts;
+mod world;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+pub use self::services::{Live, routine};
+use self::texts::Texts;
+use self::world::World;
+use super::model::Compiled;
+use super::program::{POPULATION_LIMIT, control, entry, region};
+use crate::kernel::{Cause, Halt, Interrupt};
+use crate::sim::{self, Advance, Census, Layout, ParameterValues, Settings, Value};
+use crate::source::{Diagnostic, Report, limits};
+
+/// The stack that calls may use of whatever thread runs the model, and of one made for deep recursion.
+const SHALLOW_STACK_BYTES: usize = 256 << 10;
+const DEEP_STACK_BYTES: usize = 48 << 20;
+
+/// The steps between two copies of the world take this many times as long as making one.
+const STEPS_PER_COPY: u32 = 30;
+
+pub struct Run {
+    compiled: Arc<Compiled>,
+    layout: Arc<Layout>,
+    live: Live,
+    step: u64,
+    /// The outputs that are not layers.
+    scalars: Vec<f64>,
+    /// The world at this step or an earlier one, with the parameters that all steps since have had.
+    fallback: World,
+    /// How much longer steps may take before the fallback is brought up to date.
+    fallback_due_in: Duration,
+    changed_parameters: Option<ParameterValues>,
+    needs_deep_stack: bool,
+    /// What whole steps have printed.
+    printed: String,
+    /// Why no step can be taken. An error in setting up waits here until what was printed before it is passed on.
+    failure: Option<Report>,
+}
+
+impl Run {
+    fn new(compiled: &Arc<Compiled>, settings: &Settings) -> Result<Self, Report> {
+        let (variables, texts) =
+            (compiled.slots.iter().map(|ty| ty.blank()).collect(), Texts::new(compiled.texts.clone()));
+        let mut world = World::new(compiled.program.clone(), variables, texts, settings.seed);
+        set_parameters(&mut world, &settings.parameters)?;
+        Ok(Self {
+            compiled: compiled.clone(),
+            layout: compiled.layout(world.space.size, world.space.first_centre()),
+            step: 0,
+            scalars: Vec::new(),
+            fallback: world.clone(),
+            fallback_due_in: Duration::ZERO,
+            live: Live { world, printed: String::new() },
+            changed_parameters: None,
+            needs_deep_stack: false,
+            printed: String::new(),
+            failure: None,
+        })
+    }
+
+    pub fn start(compiled: &Arc<Compiled>, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Self>, Report> {
+        let mut run = Self::new(compiled, settings)?;
+        let outcome = run.deepening(|run| {
+            run.call(entry::MAKE_SPACE, interrupt)?;
+            run.pass(interrupt)?;
+            run.call(entry::OBSERVE, interrupt)
+        });
+        run.printed = std::mem::take(&mut run.live.printed);
+        match outcome.err().map(|halt| compiled.report(halt)) {
+            None => {}
+            Some(None) => return Ok(None),
+            Some(Some(report)) if run.printed.is_empty() => return Err(report),
+            Some(report) => {
+                run.failure = report;
+                run.fall_back();
+            }
+        }
+        run.note_outputs();
+        Ok(Some(run.with_layout()))
+    }
+
+    pub fn restore(compiled: &Arc<Compiled>, settings: &Settings, state: &[u8]) -> Result<Self, Report> {
+        let mut run = Self::new(compiled, settings)?;
+        run.scalars = saved::restore(compiled, &mut run.live.world, state)?;
+        run.step = *run.live.world.control(control::STEP) as u64;
+        Ok(run.with_layout())
+    }
+
+    fn with_layout(self) -> Self {
+        let space = self.live.world.space;
+        Self { layout: self.compiled.layout(space.size, space.first_centre()), ..self }
+    }
+
+    fn call(&mut self, function: usize, interrupt: &Interrupt) -> Result<i64, Halt> {
+        let (code, live) = (&self.compiled.code, &mut self.live);
+        if self.needs_deep_stack {
+            limits::with_deep_stack(|| code.run(function, live, DEEP_STACK_BYTES, interrupt))
+        } else {
+            code.run(function, live, SHALLOW_STACK_BYTES, interrupt)
+        }
+    }
+
+    /// Does `work` again on a deep stack if it turns out to need one.
+    fn deepening<T>(&mut self, work: impl Fn(&mut Self) -> Result<T, Halt>) -> Result<T, Halt> {
+        match work(self) {
+            Err(Halt { cause: Cause::TooDeep, .. }) if !self.needs_deep_stack => {
+                self.needs_deep_stack = true;
+                self.fall_back();
+                work(self)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Runs `main` to its next tick; or to its end, and gives false.
+    fn pass(&mut self, interrupt: &Interrupt) -> Result<bool, Halt> {
+        let has_ticked = self.call(entry::MAIN, interrupt)? != 0;
+        if !has_ticked {
+            *self.live.world.control(control::RESUME) = saved::ENDED;
+        }
+        Ok(has_ticked)
+    }
+
+    fn take_step(&mut self, interrupt: &Interrupt) -> Result<bool, Halt> {
+        let has_ticked = self.pass(interrupt)?;
+        if has_ticked {
+            *self.live.world.control(control::STEP) += 1;
+            self.call(entry::OBSERVE, interrupt)?;
+        }
+        Ok(has_ticked)
+    }
+
+    /// Puts the world back as it was at the last whole step.
+    fn fall_back(&mut self) {
+        self.live.world.copy_from(&self.fallback);
+        for _ in *self.fallback.control(control::STEP) as u64..self.step {
+            // Only a lack of memory can stop a step that has been taken before.
+            if let Err(halt) = self.take_step(&Interrupt::default()) {
+                self.failure = self.compiled.report(halt);
+                break;
+            }
+        }
+        self.live.printed.clear();
+        self.fallback_due_in = Duration::ZERO;
+    }
+
+    fn note_outputs(&mut self) {
+        let world = &self.live.world;
+        let counts = world.groups[..world.everyone()].iter().map(|group| group.living.count() as f64);
+        self.scalars.clear();
+        self.scalars.extend(counts.chain(world.tallies.iter().map(|&tally| tally as f64)));
+        self.scalars.extend(world.regions[region::OUTPUTS].reals());
+    }
+}
+
+fn set_parameters(world: &mut World, values: &ParameterValues) -> Result<(), Diagnostic> {
+    for (number, parameter) in world.program.parameters.iter().enumerate() {
+        let value = values.get(number, 0);
+        world.regions[region::PARAMETERS][number] = match *value {
+            Value::Real(real) => services::word(real),
+            Value::Integer(integer) if i32::try_from(integer).is_err() => {
+                return Err(Diagnostic::unplaced(format!(
+                    "overflow: `{}` is an int, which cannot hold {integer}",
+                    parameter.name
+                )));
+            }
+            _ => value.as_real() as i64,
+        };
+        if parameter.name == POPULATION_LIMIT {
+            world.population_limit = value.as_real() as usize;
+        }
+    }
+    Ok(())
+}
+
+impl sim::Run for Run {
+    fn layout(&self) -> &Arc<Layout> {
+        &self.layout
+    }
+
+    fn step(&self) -> u64 {
+        self.step
+    }
+
+    fn time(&self) -> f64 {
+        self.step as f64
+    }
+
+    fn output(&self, index: usize) -> &[f64] {
+        match index.checked_sub(self.scalars.len()) {
+            None => &self.scalars[index..=index],
+            Some(layer) => self.live.world.regions[region::LAYERS + layer].reals(),
+        }
+    }
+
+    fn advance(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
+        if let Some(failure) = &self.failure {
+            return Err(failure.clone());
+        }
+        if *self.live.world.control(control::RESUME) == saved::ENDED {
+            return Ok(Advance::Finished);
+        }
+        if self.step >= i32::MAX as u64 {
+            return Err(Diagnostic::unplaced("overflow: the run has taken as many steps as an int can count").into());
+        }
+        if let Some(values) = self.changed_parameters.take() {
+            self.fallback_due_in = Duration::ZERO;
+            set_parameters(&mut self.live.world, &values)?;
+        }
+        if self.fallback_due_in.is_zero() {
+            let began = Instant::now();
+            self.fallback.copy_from(&self.live.world);
+            self.fallback_due_in = began.elapsed() * STEPS_PER_COPY;
+        }
+        let began = Instant::now();
+        let outcome = self.deepening(|run| run.take_step(interrupt));
+        self.fallback_due_in = self.fallback_due_in.saturating_sub(began.elapsed());
+        if !matches!(outcome, Err(Halt { cause: Cause::Interrupted, .. })) {
+            self.printed.extend([self.live.printed.drain(..).as_str()]);
+        }
+        match outcome {
+            Ok(true) => {
+                self.step += 1;
+                self.note_outputs();
+                Ok(Advance::Stepped)
+            }
+            Ok(false) => Ok(Advance::Finished),
+            Err(halt) => {
+                self.fall_back();
+                self.compiled.report(halt).map_or(Ok(Advance::Interrupted), Err)
+            }
+        }
+    }
+
+    fn set_parameters(&mut self, values: &ParameterValues) {
+        self.changed_parameters = Some(values.clone());
+    }
+
+    fn take_warnings(&mut self) -> Option<Report> {
+        None
+    }
+
+    fn take_printed(&mut self) -> String {
+        std::mem::take(&mut self.printed)
+    }
+
+    fn census(&self, most: usize) -> Option<Census> {
+        Some(self.live.world.census(most, self.scalars.len()))
+    }
+
+    fn save(&self) -> Vec<u8> {
+        saved::save(&self.compiled, self.live.world.clone(), &self.scalars)
+    }
+}

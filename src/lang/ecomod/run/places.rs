@@ -1,0 +1,212 @@
+//! Moving individuals, and finding who and what is near.
+
+use rand::RngExt;
+
+use super::draws::below;
+use super::space::Point;
+use super::world::{Header, World, refusal};
+use crate::kernel::Answer;
+use crate::lang::ecomod::program::{CELL_AS_PLACE, NONE, record, region};
+use crate::source::{limits, number_text};
+
+const NEIGHBOURS: [[i64; 2]; 8] = [[-1, -1], [-1, 0], [-1, 1], [0, -1], [0, 1], [1, -1], [1, 0], [1, 1]];
+
+fn require_finite(point: Point) -> Answer {
+    if point.iter().all(|at| at.is_finite()) {
+        return Ok(0);
+    }
+    Err(refusal(format!("({}, {}) is not a place", number_text(point[0]), number_text(point[1]))))
+}
+
+impl World {
+    #[inline]
+    pub fn point(&self, place: i64) -> Point {
+        if place < CELL_AS_PLACE && self.space.is_continuous {
+            let record = self.record(place as usize);
+            return [0, 1].map(|axis| f64::from_bits(record[record::POSITION + axis].cast_unsigned()));
+        }
+        self.space.centre(self.cell_of(place))
+    }
+
+    #[inline]
+    fn cell_of(&self, place: i64) -> usize {
+        if place < CELL_AS_PLACE { self.header(place as usize).cell() } else { (place - CELL_AS_PLACE) as usize }
+    }
+
+    /// `none` outside a bounded space.
+    pub fn cell_at(&self, point: Point) -> Answer {
+        let square = self.space.square_of(point);
+        require_finite(point).map(|_| if self.space.has(square) { self.space.cell_at(square) as i64 } else { NONE })
+    }
+
+    #[inline]
+    fn settle(&mut self, individual: usize, header: Header, cell: usize) {
+        self.regions[region::RECORDS][individual * self.stride] = header.in_cell(cell);
+        if header.is_alive() && cell != header.cell() {
+            for group in [header.kind(), self.everyone()] {
+                self.groups[group].residents.note(individual, Some(header.cell()), cell);
+            }
+        }
+    }
+
+    /// In a space of cells, to the nearest.
+    pub fn move_to(&mut self, individual: usize, mut point: Point) -> Answer {
+        require_finite(point)?;
+        if self.space.is_continuous {
+            point = self.space.inside(point);
+            self.record_mut(individual)[record::POSITION..][..2]
+                .copy_from_slice(&point.map(|at| at.to_bits().cast_signed()));
+        }
+        self.settle(individual, self.header(individual), self.space.cell_at(self.space.square_of(point)));
+        Ok(0)
+    }
+
+    pub fn move_by(&mut self, individual: usize, way: Point) -> Answer {
+        let [x, y] = self.point(individual as i64);
+        self.move_to(individual, [x + way[0], y + way[1]])
+    }
+
+    #[inline]
+    pub fn move_by_cells(&mut self, individual: usize, way: [i64; 2]) {
+        let header = self.header(individual);
+        let [x, y] = self.space.column_and_row(header.cell());
+        self.settle(individual, header, self.space.cell_at([x + way[0], y + way[1]]));
+    }
+
+    /// Never past the place. A negative distance leads away from it.
+    pub fn move_towards(&mut self, individual: usize, place: i64, distance: f64) -> Answer {
+        let (from, to) = (self.point(individual as i64), self.point(place));
+        match self.space.distance(from, to) {
+            gap if gap <= distance || gap == 0.0 => self.move_to(individual, to),
+            gap => self.move_by(individual, self.space.way(from, to).map(|along| along * distance / gap)),
+        }
+    }
+
+    /// To one of the eight neighbouring cells, of those that there are.
+    #[inline]
+    pub fn step_aside(&mut self, individual: usize) {
+        let header = self.header(individual);
+        let [x, y] = self.space.column_and_row(header.cell());
+        while self.space.cell_count() > 1 {
+            let way = NEIGHBOURS[below(&mut self.random, NEIGHBOURS.len())];
+            if self.space.has([x + way[0], y + way[1]]) {
+                return self.settle(individual, header, self.space.cell_at([x + way[0], y + way[1]]));
+            }
+        }
+    }
+
+    pub fn wander(&mut self, individual: usize, distance: f64) -> Answer {
+        let (sine, cosine) = (std::f64::consts::TAU * self.random.random::<f64>()).sin_cos();
+        self.move_by(individual, [distance * cosine, distance * sine])
+    }
+
+    /// To a uniformly random place.
+    pub fn scatter(&mut self, individual: usize) -> Answer {
+        let first_edge = self.space.first_centre() - 0.5;
+        let point = self.space.size.map(|size| first_edge + f64::from(size) * self.random.random::<f64>());
+        self.move_to(individual, point)
+    }
+
+    /// Cuts the stack of selections back to `start`, lets `fill` add to it, and gives its new length.
+    #[inline]
+    fn select(&mut self, start: i64, fill: impl FnOnce(&mut Self)) -> i64 {
+        self.regions[region::SELECTED].truncate(start as usize);
+        fill(self);
+        self.regions[region::SELECTED].len() as i64
+    }
+
+    /// Only selections inside runaway recursion can outgrow what was allowed for.
+    fn check_room_to_select(&self, start: i64) -> Answer {
+        if start as usize > 8 * (self.record_count + self.space.cell_count()) {
+            limits::check_memory(16 * start as u64, "the selections that are under way")?;
+        }
+        Ok(0)
+    }
+
+    pub fn gather(&mut self, start: i64, group: usize) -> Answer {
+        self.check_room_to_select(start)?;
+        Ok(self.select(start, |Self { regions, groups, .. }| {
+            let selected = &mut regions[region::SELECTED];
+            groups[group].living.visit(|member| selected.push(member as i64));
+        }))
+    }
+
+    pub fn gather_cells(&mut self, start: i64) -> Answer {
+        limits::check_memory(8 * self.space.cell_count() as u64, "a shuffled list of the cells")?;
+        Ok(self.select(start, |Self { regions, space, .. }| {
+            (0..space.cell_count()).for_each(|cell| regions[region::SELECTED].push(cell as i64))
+        }))
+    }
+
+    #[cold]
+    fn index_residents(&mut self, group: usize) {
+        let (group, records) = (&mut self.groups[group], &self.regions[region::RECORDS][..]);
+        let members = group.living.members().map(|member| (member, Header(records[member * self.stride]).cell()));
+        group.residents.build(self.space.cell_count(), self.record_count, members);
+    }
+
+    #[inline]
+    fn push_residents(&mut self, group: usize, cell: usize, except: i64) {
+        if !self.groups[group].residents.is_current() {
+            self.index_residents(group);
+        }
+        let (group, selected) = (&mut self.groups[group], &mut self.regions[region::SELECTED]);
+        for member in group.residents.of(cell) {
+            if group.living.contains(member) && member as i64 != except {
+                selected.push(member as i64);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn gather_at(&mut self, start: i64, group: usize, place: i64) -> i64 {
+        self.select(start, |world| world.push_residents(group, world.cell_of(place), place))
+    }
+
+    pub fn gather_within(&mut self, start: i64, group: usize, place: i64, radius: f64) -> Answer {
+        let centre = self.point(place);
+        let [columns, rows] = self.space.squares_around(centre, radius);
+        let square_count = (columns.end - columns.start).max(0) * (rows.end - rows.start).max(0);
+        if square_count as usize > self.groups[group].living.count() {
+            self.gather(start, group)?;
+        } else {
+            self.select(start, |world| {
+                columns.for_each(|x| {
+                    rows.clone().for_each(|y| world.push_residents(group, world.space.cell_at([x, y]), place))
+                });
+            });
+        }
+        let mut end = start as usize;
+        for position in start as usize..self.regions[region::SELECTED].len() {
+            let member = self.regions[region::SELECTED][position];
+            self.regions[region::SELECTED][end] = member;
+            end += usize::from(member != place && self.space.distance(centre, self.point(member)) <= radius);
+        }
+        Ok(self.select(end as i64, |_| {}))
+    }
+
+    pub fn gather_cells_within(&mut self, start: i64, place: i64, radius: f64) -> i64 {
+        let (centre, space) = (self.point(place), self.space);
+        let [columns, rows] = space.squares_around(centre, radius);
+        let cells = columns.flat_map(|x| rows.clone().map(move |y| space.cell_at([x, y])));
+        let near = cells.filter(|&cell| {
+            cell as i64 + CELL_AS_PLACE != place && space.distance(centre, space.centre(cell)) <= radius
+        });
+        self.select(start, |world| near.for_each(|cell| world.regions[region::SELECTED].push(cell as i64)))
+    }
+
+    pub fn pick(&mut self, group: usize) -> i64 {
+        match self.groups[group].living.count() {
+            0 => NONE,
+            count => self.groups[group].living.nth(below(&mut self.random, count)) as i64,
+        }
+    }
+
+    #[inline]
+    pub fn pick_gathered(&mut self, start: i64, end: i64) -> i64 {
+        match (end - start) as usize {
+            0 => NONE,
+            count => self.regions[region::SELECTED][start as usize + below(&mut self.random, count)],
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Who is in each cell.
+//!
+//! The index is built when a query needs it, and kept up as individuals move. If they move a great deal with no query
+//! between, it is dropped, since building it again costs less. Either way it gives the same answers in the same order.
+
+const END: u32 = u32::MAX;
+
+/// A list through the members of one group in each cell, youngest first. It may hold the dead.
+#[derive(Default)]
+pub struct Residents {
+    is_current: bool,
+    first: Vec<u32>,
+    /// By record.
+    next: Vec<u32>,
+    /// The work of upkeep since the last query.
+    upkeep: usize,
+}
+
+/// A copy starts with no index.
+impl Clone for Residents {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+
+    fn clone_from(&mut self, _: &Self) {
+        self.forget();
+    }
+}
+
+impl Residents {
+    #[inline]
+    pub fn is_current(&self) -> bool {
+        self.is_current
+    }
+
+    pub fn forget(&mut self) {
+        self.is_current = false;
+    }
+
+    /// From each member's record and cell, oldest first.
+    pub fn build(&mut self, cell_count: usize, record_count: usize, members: impl Iterator<Item = (usize, usize)>) {
+        self.first.clear();
+        self.first.resize(cell_count, END);
+        self.next.resize(record_count, END);
+        members.for_each(|(record, cell)| self.next[record] = std::mem::replace(&mut self.first[cell], record as u32));
+        self.is_current = true;
+    }
+
+    #[inline]
+    pub fn of(&mut self, cell: usize) -> impl Iterator<Item = usize> {
+        self.upkeep = 0;
+        let link = |record: u32| (record != END).then_some(record as usize);
+        std::iter::successors(link(self.first[cell]), move |&record| link(self.next[record]))
+    }
+
+    /// Notes that a member has come to a cell, from another or from nowhere.
+    #[inline]
+    pub fn note(&mut self, record: usize, from: Option<usize>, to: usize) {
+        if self.is_current {
+            self.relink(record, from, to);
+        }
+    }
+
+    fn relink(&mut self, record: usize, from: Option<usize>, to: usize) {
+        if record >= self.next.len() {
+            self.next.resize(record + 1, END);
+        }
+        if let Some(from) = from {
+            *self.link_past(from, record) = self.next[record];
+        }
+        self.next[record] = std::mem::replace(self.link_past(to, record), record as u32);
+        self.upkeep += 1;
+        self.is_current = self.upkeep <= 16 + self.next.len() / 16 + self.first.len() / 128;
+    }
+
+    /// The link, in a cell's list, that follows everyone younger than `record`.
+    fn link_past(&mut self, cell: usize, record: usize) -> &mut u32 {
+        let (mut before, mut at) = (None, self.first[cell]);
+        while at != END && at as usize > record {
+            (before, at) = (Some(at as usize), self.next[at as usize]);
+            self.upkeep += 1;
+        }
+        match before {
+            Some(before) => &mut self.next[before],
+            None => &mut self.first[cell],
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Which records hold the living members of a group, in the order of birth.
+//!
+//! A death clears a bit and shifts nothing. The position of a member among the living is worked out when asked for.
+
+const BITS: usize = u64::BITS as usize;
+
+#[derive(Clone, Default)]
+pub struct Roll {
+    bits: Vec<u64>,
+    count: usize,
+    /// A Fenwick tree over the number of members in each word of `bits`. Empty until [`Roll::nth`] needs it.
+    tree: Vec<u32>,
+}
+
+impl Roll {
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    #[inline]
+    pub fn contains(&self, record: usize) -> bool {
+        self.bits.get(record / BITS).is_some_and(|word| word >> (record % BITS) & 1 == 1)
+    }
+
+    pub fn clear(&mut self) {
+        self.bits.clear();
+        self.tree.clear();
+        self.count = 0;
+    }
+
+    /// `record` must not be a member.
+    #[inline]
+    pub fn insert(&mut self, record: usize) {
+        if record / BITS >= self.bits.len() {
+            self.bits.resize((record / BITS + 1).next_power_of_two(), 0);
+            self.tree.clear();
+        }
+        self.flip(record, 1);
+    }
+
+    /// `record` must be a member.
+    #[inline]
+    pub fn remove(&mut self, record: usize) {
+        self.flip(record, -1);
+    }
+
+    #[inline]
+    fn flip(&mut self, record: usize, change: i32) {
+        self.bits[record / BITS] ^= 1 << (record % BITS);
+        self.count = self.count.wrapping_add_signed(change as isize);
+        let mut node = record / BITS;
+        while let Some(sum) = self.tree.get_mut(node) {
+            *sum = sum.wrapping_add_signed(change);
+            node |= node + 1;
+        }
+    }
+
+    /// The member with `rank` others before it. There must be one.
+    pub fn nth(&mut self, mut rank: usize) -> usize {
+        if self.tree.is_empty() {
+            self.tree.extend(self.bits.iter().map(|word| word.count_ones()));
+            for node in 0..self.tree.len() - 1 {
+                self.tree[node | (node + 1)] += self.tree[node];
+            }
+        }
+        let mut word = 0;
+        for level in (0..self.tree.len().ilog2()).rev() {
+            let skipped = self.tree[word + (1 << level) - 1] as usize;
+            if skipped <= rank {
+                (word, rank) = (word + (1 << level), rank - skipped);
+            }
+        }
+        let rest = (0..rank).fold(self.bits[word], |bits, _| bits & (bits - 1));
+        word * BITS + rest.trailing_zeros() as usize
+    }
+
+    /// Visits the members in order, in a time that hardly depends on how many records are not members.
+    #[inline]
+    pub fn visit(&mut self, mut visit: impl FnMut(usize)) {
+        if self.count * 32 < self.bits.len() {
+            (0..self.count).for_each(|rank| visit(self.nth(rank)));
+        } else {
+            self.members().for_each(visit);
+        }
+    }
+
+    #[inline]
+    pub fn members(&self) -> impl Iterator<Item = usize> {
+        self.bits.iter().enumerate().flat_map(|(word, &(mut rest))| {
+            std::iter::from_fn(move || {
+                let lowest = (rest != 0).then(|| word * BITS + rest.trailing_zeros() as usize);
+                rest &= rest.wrapping_sub(1);
+                lowest
+            })
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn ranks_match_those_of_a_plain_list(changes in prop::collection::vec(0..1000_usize, 1..300)) {
+            let (mut roll, mut list) = (Roll::default(), Vec::new());
+            for record in changes {
+                match list.binary_search(&record) {
+                    Ok(at) => roll.remove(list.remove(at)),
+                    Err(at) => {
+                        list.insert(at, record);
+                        roll.insert(record);
+                    }
+                }
+                if !list.is_empty() {
+                    prop_assert_eq!(roll.nth(record % list.len()), list[record % list.len()]);
+                }
+            }
+            prop_assert_eq!(roll.members().collect::<Vec<_>>(), list);
+        }
+    }
+}

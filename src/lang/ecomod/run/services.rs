@@ -1,0 +1,152 @@
+//! The routine behind each [`Service`].
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::draws;
+use super::world::{World, refusal};
+use crate::kernel::{Answer, Region, Routine, Runtime};
+use crate::lang::ecomod::program::{Program, Type, control, region};
+use crate::lang::ecomod::service::Service;
+use crate::source::{limits, number_text};
+
+/// What a step prints is held until the step is whole.
+const MOST_PRINTED_BYTES: usize = 256 << 20;
+
+/// What compiled code works on.
+pub struct Live {
+    pub world: World,
+    /// Since the last whole step.
+    pub printed: String,
+}
+
+impl Runtime for Live {
+    #[inline]
+    fn regions(&mut self) -> &mut [Region] {
+        &mut self.world.regions
+    }
+}
+
+#[inline]
+pub fn real(word: i64) -> f64 {
+    f64::from_bits(word.cast_unsigned())
+}
+
+#[inline]
+pub fn word(real: f64) -> i64 {
+    real.to_bits().cast_signed()
+}
+
+fn on_world(body: impl Fn(&mut World, [i64; 4]) -> Answer + Send + Sync + 'static) -> Routine<Live> {
+    Routine::new(move |live: &mut Live, arguments| body(&mut live.world, arguments))
+}
+
+/// For what gives nothing and cannot fail.
+fn command(body: impl Fn(&mut World, [i64; 4]) + Send + Sync + 'static) -> Routine<Live> {
+    on_world(move |world, arguments| {
+        body(world, arguments);
+        Ok(0)
+    })
+}
+
+pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>) -> Routine<Live> {
+    let is_continuous = program.is_continuous();
+    match service {
+        Service::MakeSpace => on_world(|world, [width, height, ..]| world.make_space(width, height)),
+        Service::Conceive => on_world(|world, [kind, ..]| world.conceive(kind as usize)),
+        Service::Arrive => command(|world, [who, ..]| world.arrive(who as usize)),
+        Service::Copy => on_world(|world, [who, ..]| world.copy(who as usize)),
+        Service::Remove => command(|world, [who, ..]| world.remove(who as usize)),
+        Service::Enter => {
+            command(|world, [who, machine, state, _]| world.enter(who as usize, machine as usize, state as usize))
+        }
+        Service::Count => on_world(|world, [group, ..]| Ok(world.groups[group as usize].living.count() as i64)),
+        Service::Nth => on_world(|world, [index, ..]| world.nth(index)),
+        Service::Collect => {
+            let slots = slots.clone();
+            command(move |world, _| world.collect(&slots))
+        }
+
+        Service::Gather => on_world(|world, [start, group, ..]| world.gather(start, group as usize)),
+        Service::GatherAt => {
+            on_world(|world, [start, group, place, _]| Ok(world.gather_at(start, group as usize, place)))
+        }
+        Service::GatherWithin => on_world(|world, [start, group, place, radius]| {
+            world.gather_within(start, group as usize, place, real(radius))
+        }),
+        Service::GatherCells => on_world(|world, [start, ..]| world.gather_cells(start)),
+        Service::GatherCellsWithin => {
+            on_world(|world, [start, place, radius, _]| Ok(world.gather_cells_within(start, place, real(radius))))
+        }
+        Service::Shuffle => command(|world, [start, ..]| {
+            draws::shuffle(&mut world.random, &mut world.regions[region::SELECTED][start as usize..])
+        }),
+        Service::PickGathered => on_world(|world, [start, end, ..]| Ok(world.pick_gathered(start, end))),
+        Service::Pick => on_world(|world, [group, ..]| Ok(world.pick(group as usize))),
+
+        Service::CellAt => on_world(|world, [x, y, ..]| world.cell_at([x, y].map(real))),
+        Service::MoveBy if is_continuous => {
+            on_world(|world, [who, x, y, _]| world.move_by(who as usize, [x, y].map(real)))
+        }
+        Service::MoveBy => command(|world, [who, x, y, _]| world.move_by_cells(who as usize, [x, y])),
+        Service::MoveTo if is_continuous => {
+            on_world(|world, [who, x, y, _]| world.move_to(who as usize, [x, y].map(real)))
+        }
+        Service::MoveTo => on_world(|world, [who, x, y, _]| world.move_to(who as usize, [x as f64, y as f64])),
+        Service::MoveToPlace => on_world(|world, [who, place, ..]| world.move_to(who as usize, world.point(place))),
+        Service::MoveTowards => {
+            on_world(|world, [who, place, far, _]| world.move_towards(who as usize, place, real(far)))
+        }
+        Service::StepAside => command(|world, [who, ..]| world.step_aside(who as usize)),
+        Service::Wander => on_world(|world, [who, far, ..]| world.wander(who as usize, real(far))),
+        Service::Distance => {
+            on_world(|world, [from, to, ..]| Ok(word(world.space.distance(world.point(from), world.point(to)))))
+        }
+
+        Service::Chance => on_world(|world, [p, ..]| draws::chance(&mut world.random, real(p)).map(i64::from)),
+        Service::Uniform => on_world(|world, [a, b, ..]| draws::uniform(&mut world.random, real(a), real(b)).map(word)),
+        Service::RandomInt => on_world(|world, [low, high, ..]| draws::integer(&mut world.random, low, high)),
+        Service::Normal => on_world(|world, [a, b, ..]| draws::normal(&mut world.random, real(a), real(b)).map(word)),
+        Service::Exponential => {
+            on_world(|world, [mean, ..]| draws::exponential(&mut world.random, real(mean)).map(word))
+        }
+        Service::Poisson => on_world(|world, [mean, ..]| draws::poisson(&mut world.random, real(mean))),
+        Service::Binomial => on_world(|world, [trials, p, ..]| draws::binomial(&mut world.random, trials, real(p))),
+        Service::Atan2 => on_world(|_, [y, x, ..]| Ok(word(real(y).atan2(real(x))))),
+
+        Service::Print(ty) => Routine::new(move |live: &mut Live, [value, ..]| live.print(value, ty)),
+        Service::Spell(ty) => on_world(move |world, [value, ..]| world.add_text(world.spelt(value, ty).into_owned())),
+        Service::Join => {
+            on_world(|world, [a, b, ..]| world.add_text([a, b].map(|part| world.texts.get(part)).concat()))
+        }
+        Service::SameText => on_world(|world, [a, b, ..]| Ok((world.texts.get(a) == world.texts.get(b)).into())),
+    }
+}
+
+impl Live {
+    fn print(&mut self, value: i64, ty: Type) -> Answer {
+        if self.printed.len() > MOST_PRINTED_BYTES {
+            let limit = limits::size_text(MOST_PRINTED_BYTES as u64);
+            return Err(refusal(format!("this is past the limit of {limit} on what one step may print")));
+        }
+        self.printed.push_str(&self.world.spelt(value, ty));
+        Ok(0)
+    }
+}
+
+impl World {
+    fn spelt(&self, value: i64, ty: Type) -> Cow<'_, str> {
+        match ty {
+            Type::Text => self.texts.get(value).into(),
+            Type::State => self.program.state_names[value as usize].as_str().into(),
+            Type::Bool => if value == 0 { "false" } else { "true" }.into(),
+            Type::Float => number_text(real(value)).into(),
+            _ => value.to_string().into(),
+        }
+    }
+
+    fn add_text(&mut self, text: String) -> Answer {
+        *self.control(control::UNTIDY) |= i64::from(self.texts.is_untidy());
+        self.texts.add(&text)
+    }
+}
