@@ -45,7 +45,7 @@ pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
             model::EcoModel::new(program, lowered, fingerprint::fingerprint(&text, &file), &sources, options.backend);
         model.map(|model| Arc::new(model) as Arc<dyn Model>).map_err(Report::from)
     } else {
-        Err(Report::new(&sources, errors))
+        Err(Report::new(&sources, errors.into_iter().chain(lowered.warnings)))
     };
     Compiled { model, symbols, dependencies: Vec::new() }
 }

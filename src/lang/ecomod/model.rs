@@ -42,7 +42,7 @@ impl EcoModel {
         sources: &Sources,
         backend: Backend,
     ) -> Result<Self, Diagnostic> {
-        let Lowered { functions, services, sites, texts, slots, tick_count, .. } = lowered;
+        let Lowered { functions, services, sites, texts, slots, tick_count, warnings, .. } = lowered;
         let slots: Arc<[Type]> = slots.into();
         let routines = services.into_iter().map(|service| routine(service, &program, &slots)).collect();
         let code = kernel::Program::compile(functions, routines, region::LAYERS + program.layers.len(), backend)?;
@@ -53,7 +53,7 @@ impl EcoModel {
             observations: Vec::new(),
             fingerprint,
             sources: sources.clone(),
-            warnings: Report::default(),
+            warnings: Report::new(sources, warnings),
         };
         let (program, texts, sources) = (program.into(), texts.into(), sources.clone());
         Ok(Self {

@@ -40,6 +40,7 @@ pub struct Lowered {
     /// Each use of a declared name: the declaration, and the use.
     pub mentions: Vec<(Span, Span)>,
     pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     size: usize,
 }
 

@@ -100,7 +100,7 @@ impl Body<'_> {
             ExprKind::Member(owner, name) => {
                 let owner = self.someone(owner)?;
                 let holder = self.declared_member(owner, name).or_else(|| self.spatial_member(owner, name));
-                (name.clone(), holder.ok_or_else(|| self.no_member(owner.ty, name))?)
+                (name.clone(), holder.map_or_else(|| self.missing_member(owner.ty, name), Ok)?)
             }
             _ => return Err(Diagnostic::error(expr.span, "only a variable, a quality or a layer can be assigned")),
         };
@@ -227,11 +227,20 @@ impl Body<'_> {
         error.with_suggestion(&name.value, known.into_iter().chain(self.outer_names()))
     }
 
-    fn no_member(&self, owner: Type, name: &Name) -> Diagnostic {
+    /// A member of a plain `Object` is that of whichever individual is there, so its lack is an error only if reached.
+    fn missing_member(&mut self, owner: Type, name: &Name) -> Checked<Holder> {
         let kinds = if let Type::Individual(kind) = owner { self.kinds_among(kind) } else { 0..0 };
         let known = self.member_names(kinds).chain(self.program.layers.iter().map(|layer| &*layer.name));
-        Diagnostic::error(name.span, format!("`{}` has no member `{}`", self.program.type_name(owner), name.value))
-            .with_suggestion(&name.value, known)
+        let lacks = |whose: String| Diagnostic::error(name.span, format!("{whose} member `{}`", name.value));
+        if owner != Type::Individual(None) {
+            return Err(
+                lacks(format!("`{}` has no", self.program.type_name(owner))).with_suggestion(&name.value, known)
+            );
+        }
+        let warning = lacks("no Object has a".into()).with_suggestion(&name.value, known).into_warning();
+        self.fail(name.span, &warning.message);
+        self.out.warnings.push(warning);
+        Ok(Holder::Variable(Storage::Local(self.local_with(0_i64)), Type::Int))
     }
 
     pub(super) fn read(&mut self, place: &Place) -> Checked<Typed> {

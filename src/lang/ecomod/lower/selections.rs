@@ -148,7 +148,7 @@ impl Body<'_> {
         self.each_number((start, end), |body, position, exits| {
             let member = body.code.read(region::SELECTED, position, kernel::Type::Integer);
             if ty != Type::Cell {
-                if selection.is_shuffled && selection.near.is_none() && std::env::var_os("NOFETCH").is_none() {
+                if selection.is_shuffled && selection.near.is_none() {
                     body.fetch_ahead(position, end);
                 }
                 let is_alive = body.is_alive(member);
