@@ -2,6 +2,7 @@
 
 mod measure;
 mod patches;
+mod scripts;
 mod session;
 #[cfg(feature = "studio")]
 mod studio;
@@ -17,6 +18,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("session", session::measure),
     ("tables", tables::measure),
     ("patches", patches::measure),
+    ("scripts", scripts::measure),
     #[cfg(feature = "studio")]
     ("studio", studio::measure),
 ];

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::lang::{self, Options};
+use crate::lang::{self, Options, scl};
 use crate::project::Project;
 use crate::sim::{Model, Plan};
-use crate::source::{Diagnostic, Report, Sources};
+use crate::source::{Diagnostic, Files, Report, Sources};
 
 pub struct Opened {
     pub model: Arc<dyn Model>,
@@ -17,10 +17,13 @@ pub struct Opened {
 
 impl Opened {
     pub fn read(path: &Path, trusted: bool) -> Result<Self, Report> {
-        let options = Options { trusted, ..Options::default() };
+        Self::read_with(path, &Options { trusted, ..Options::default() })
+    }
+
+    fn read_with(path: &Path, options: &Options) -> Result<Self, Report> {
         let project = Project::is_project(path).then(|| Project::read(path, &options.files)).transpose()?;
         let source = project.as_ref().map_or_else(|| path.to_owned(), |project| project.model_path(path));
-        let compiled = lang::compile(&source, &options);
+        let compiled = lang::compile(&source, options);
         let inputs = compiled.dependencies.into_iter().chain([source, path.to_owned()]).collect();
         Ok(Self { model: compiled.model?, project, inputs })
     }
@@ -38,5 +41,25 @@ impl Opened {
             }
         };
         Ok((plan, Report::new(&Sources::default(), warnings)))
+    }
+}
+
+/// A session whose scripts can run the models and projects that they name. Typed paths start beside `file`.
+pub fn script_session(file: &Path, options: Options) -> scl::Session {
+    scl::Session::new(file.parent().unwrap_or(Path::new("")), options, Arc::new(Projects))
+}
+
+/// The script that `path` is, or is the project of.
+pub fn script_at(path: &Path) -> Option<PathBuf> {
+    let project = Project::is_project(path).then(|| Project::read(path, &Files::default()).ok()).flatten();
+    Some(project.map_or_else(|| path.to_owned(), |project| project.model_path(path)))
+        .filter(|path| lang::is_script(path))
+}
+
+struct Projects;
+
+impl scl::Models for Projects {
+    fn plan(&self, path: &Path, scenario: Option<&str>, options: &Options) -> Result<Plan, Report> {
+        Ok(Opened::read_with(path, options)?.plan(scenario)?.0)
     }
 }

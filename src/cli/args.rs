@@ -13,7 +13,7 @@ use crate::source::Diagnostic;
 #[derive(Parser)]
 #[command(name = "tansley", version, args_conflicts_with_subcommands = true)]
 pub struct Arguments {
-    /// A project, model or XMILE file to open in the studio
+    /// A project, model, script or XMILE file to open in the studio
     pub file: Option<PathBuf>,
     #[command(subcommand)]
     pub action: Option<Action>,
@@ -21,7 +21,7 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Action {
-    /// Run a project, model or XMILE file
+    /// Run a project, model, script or XMILE file
     Run(Box<RunOptions>),
     /// Report every problem in a file, and run nothing
     Check {
@@ -33,6 +33,8 @@ pub enum Action {
     },
     /// Run a spatial model at three levels of refinement, and report each function's order of accuracy
     Converge(ModelOptions),
+    /// Type analysis statements one after another
+    Repl(ReplOptions),
     /// Work out an expression, such as '3[km] -> [m]'
     Eval {
         /// An expression or block in the math format
@@ -82,11 +84,23 @@ pub struct ModelOptions {
 }
 
 #[derive(Args)]
+pub struct ReplOptions {
+    /// A script to start from
+    pub file: Option<PathBuf>,
+    /// Write each view as DIR/view-N.svg
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Let statements run Python, use URLs and write outside the folder
+    #[arg(long)]
+    pub trust: bool,
+}
+
+#[derive(Args)]
 pub struct RunOptions {
     #[command(flatten)]
     pub model: ModelOptions,
 
-    /// Write DIR/series.csv, and a file for each grid, instead of printing
+    /// Write DIR/series.csv, and a file for each grid, instead of printing; for a script, DIR/view-N.svg
     #[arg(long, value_name = "DIR", help_heading = "Results")]
     pub out: Option<PathBuf>,
     /// The format of the grids in DIR

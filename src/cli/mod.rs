@@ -6,7 +6,9 @@ mod import;
 mod launch;
 mod menu;
 mod model;
+mod repl;
 mod run;
+mod script;
 mod signals;
 mod terminal;
 mod watch;
@@ -19,7 +21,7 @@ use args::{Action, Arguments};
 use clap::Parser;
 
 use crate::lang;
-use crate::opened::Opened;
+use crate::opened::{Opened, script_at};
 use crate::source::Report;
 
 /// Runs the program. It exits with 0 on success, 1 for a fault in the model, data or run, and 2 for wrong usage.
@@ -28,7 +30,11 @@ pub fn main_with(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -> 
     let succeeded = |()| ExitCode::SUCCESS;
     let outcome = match arguments.action {
         None => launch::studio(arguments.file).map(succeeded),
+        Some(Action::Run(options)) if let Some(script) = script_at(&options.model.file) => {
+            script::run(&script, &options).map(succeeded)
+        }
         Some(Action::Run(options)) => run::run(*options),
+        Some(Action::Repl(options)) => repl::repl(&options).map(succeeded),
         Some(Action::Converge(options)) => converge::converge(&options).map(succeeded),
         Some(Action::Check { file, trust }) => check(&file, trust).map(succeeded),
         Some(Action::Eval { expression, seed }) => lang::flow::evaluate(&expression, seed)
@@ -43,9 +49,13 @@ pub fn main_with(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -> 
 }
 
 fn check(file: &Path, trusted: bool) -> Result<(), Report> {
-    let opened = Opened::read(file, trusted)?;
-    terminal::report(&opened.model.description().warnings);
-    terminal::report(&opened.plan(None)?.1);
+    if let Some(script) = script_at(file) {
+        script::check(&script)?;
+    } else {
+        let opened = Opened::read(file, trusted)?;
+        terminal::report(&opened.model.description().warnings);
+        terminal::report(&opened.plan(None)?.1);
+    }
     terminal::say(&format!("`{}` has no errors", file.display()));
     Ok(())
 }

@@ -39,11 +39,17 @@ pub struct Signals {
 
 impl Signals {
     pub fn catch() -> Result<Self, Diagnostic> {
+        let signals = Self::catch_interrupt()?;
+        flag::register(SIGTERM, signals.terminate.clone()).map_err(deaf)?;
+        Ok(signals)
+    }
+
+    /// Leaves the request to terminate to end the program.
+    pub fn catch_interrupt() -> Result<Self, Diagnostic> {
         let signals = Self::default();
         flag::register_conditional_default(SIGINT, signals.overdue.clone())
             .and_then(|_| flag::register(SIGINT, signals.interrupt.clone()))
-            .and_then(|_| flag::register(SIGTERM, signals.terminate.clone()))
-            .map_err(|error| Diagnostic::unplaced(format!("cannot listen for Ctrl-C: {error}")))?;
+            .map_err(deaf)?;
         Ok(signals)
     }
 
@@ -57,4 +63,8 @@ impl Signals {
     pub fn set_overdue(&self, overdue: bool) {
         self.overdue.store(overdue, Ordering::SeqCst);
     }
+}
+
+fn deaf(error: std::io::Error) -> Diagnostic {
+    Diagnostic::unplaced(format!("cannot listen for Ctrl-C: {error}"))
 }

@@ -9,4 +9,6 @@ mod table;
 
 pub use calendar::{calendar_date, calendar_seconds};
 pub use cell::csv_text;
-pub use table::{ColumnKind, DateOrder, DecimalMark, Preview, Raster, Series, SeriesRequest, Tables};
+pub use table::{
+    Cells, ColumnKind, DataColumn, DateOrder, DecimalMark, Preview, Raster, Series, SeriesRequest, Tables,
+};

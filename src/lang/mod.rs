@@ -4,6 +4,7 @@ pub mod ecomod;
 pub mod flow;
 mod outline;
 pub mod rnpl;
+pub mod scl;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -20,6 +21,8 @@ pub enum Language {
     Flow,
     Rnpl,
     EcoMod,
+    /// Of scripts, which analyse results and are not models themselves.
+    Scl,
 }
 
 /// How to compile.
@@ -55,6 +58,7 @@ impl Language {
             Some("flow") => Some(Self::Flow),
             Some("rnpl") => Some(Self::Rnpl),
             Some("eco") => Some(Self::EcoMod),
+            Some("scl") => Some(Self::Scl),
             _ => name.ends_with("_rnpl").then_some(Self::Rnpl),
         }
     }
@@ -65,6 +69,7 @@ impl Language {
             Self::Flow => flow::tokens(text),
             Self::Rnpl => rnpl::tokens(text),
             Self::EcoMod => ecomod::tokens(text),
+            Self::Scl => scl::tokens(text),
         }
     }
 
@@ -74,16 +79,21 @@ impl Language {
             Self::Flow => flow::vocabulary(),
             Self::Rnpl => rnpl::vocabulary(),
             Self::EcoMod => ecomod::vocabulary(),
+            Self::Scl => scl::vocabulary(),
         }
     }
 
     /// What starts a comment that runs to the end of its line.
     pub fn line_comment(self) -> &'static str {
         match self {
-            Self::Flow => "#",
             Self::Rnpl | Self::EcoMod => "//",
+            Self::Flow | Self::Scl => "#",
         }
     }
+}
+
+pub fn is_script(path: &Path) -> bool {
+    Language::of(path) == Some(Language::Scl)
 }
 
 /// Compiles the model at `path`, in the language that its name announces.
@@ -96,6 +106,9 @@ pub fn compile(path: &Path, options: &Options) -> Compiled {
         Some(Language::Flow) => flow::compile(path, text, options),
         Some(Language::Rnpl) => rnpl::compile(path, text, options),
         Some(Language::EcoMod) => ecomod::compile(path, text, options),
+        Some(Language::Scl) => {
+            Compiled::failed(Diagnostic::unplaced(format!("`{}` is a script, and not a model", path.display())))
+        }
         None if flow::xmile::is_xmile(path) => flow::xmile::compile(path, text, options),
         None => Compiled::failed(of_no_language(path)),
     })

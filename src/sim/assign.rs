@@ -115,6 +115,11 @@ fn find_parameter(parameters: &[Parameter], name: &str) -> Option<ParameterId> {
     exact.or_else(|| parameters.iter().position(|parameter| is_spelling_of(name, &parameter.name)))
 }
 
+/// The parameter that `target`, such as `r` or `capacity[south]`, is or is an element of.
+pub fn parameter_named<'a>(parameters: &'a [Parameter], target: &str) -> Result<&'a Parameter, Diagnostic> {
+    Ok(&parameters[find_target(parameters, target.trim())?.parameter])
+}
+
 fn find_target(parameters: &[Parameter], text: &str) -> Result<Target, Diagnostic> {
     if let Some(parameter) = find_parameter(parameters, text) {
         return Ok(Target { parameter, element: None });

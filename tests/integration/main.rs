@@ -8,5 +8,6 @@ mod folder;
 mod import;
 mod library;
 mod resume;
+mod scripts;
 mod spatial;
 mod suites;

@@ -60,6 +60,11 @@ fn rnpl() {
 }
 
 #[test]
+fn scl() {
+    run(include_str!("../cases/scl.toml"));
+}
+
+#[test]
 fn flow() {
     run(include_str!("../cases/flow.toml"));
 }

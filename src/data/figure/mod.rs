@@ -45,6 +45,8 @@ pub struct Axis {
     pub scale: Scale,
     /// The ends of the axis; without them it fits the data.
     pub range: Option<(f64, f64)>,
+    /// Names for the positions 0, 1, 2 and so on, shown in place of numbers.
+    pub categories: Vec<String>,
 }
 
 impl Axis {
@@ -132,7 +134,7 @@ mod tests {
         let base = vec![0.0; points.len()];
         let styles = [Style::Line, Style::Points, Style::Area { base }, Style::Bars { width: 1.0 }];
         let series = styles.map(|style| Series { name: "hares".into(), colour: 0, style, points: points.clone() });
-        let axis = |label: &str, scale| Axis { label: label.into(), scale, range: None };
+        let axis = |label: &str, scale| Axis { label: label.into(), scale, ..Axis::default() };
         let panel = Panel { x: axis("Time (year)", x), y: axis("Mass (kg)", y), series: series.into(), heat: None };
         Figure { title: "Pond".into(), panels: vec![panel] }
     }

@@ -15,6 +15,7 @@ const MOST_LEGEND_ROWS: usize = 3;
 const FOOT: f32 = 38.0;
 /// Room on the right for half of the last number.
 const OVERHANG: f32 = 16.0;
+const CATEGORY_WIDTH: f32 = 90.0;
 
 impl Panel {
     pub fn of(x: Axis, y: Axis, series: Vec<Series>) -> Self {
@@ -29,7 +30,7 @@ impl Panel {
 
     /// The room that the upright axis needs in a panel this high.
     pub fn gutter(&self, height: f32) -> f32 {
-        let ticks = y_ticks(self.y_stretch(), height);
+        let ticks = self.y.named_ticks(height / 28.0).unwrap_or_else(|| y_ticks(self.y_stretch(), height));
         // A floor, so that the axes stand still while a slider changes the numbers.
         ticks.iter().map(|tick| font::width(&tick.label, TEXT)).fold(24.0, f32::max) + 26.0
     }
@@ -44,12 +45,15 @@ impl Panel {
         let (left, right, mapping) = (area.left(), area.right(), self.mapping(area));
         let line = |from, to, colour| Mark::Line { points: vec![from, to], pen: Pen::new(1.0, colour) };
 
-        for tick in y_ticks(mapping.y, area.height() + FOOT + LEGEND_ROW) {
+        let numbered = || y_ticks(mapping.y, area.height() + FOOT + LEGEND_ROW);
+        for tick in self.y.named_ticks(area.height() / 14.0).unwrap_or_else(numbered) {
             let y = area.bottom() - mapping.y.share(tick.value).unwrap_or(0.0) * area.height();
             drawing.add(line(pos2(left, y), pos2(right, y), palette.grid));
             drawing.add(Text::new(tick.label, pos2(left - 6.0, y), TEXT, palette.muted).aligned(Align::Max));
         }
-        for tick in x_ticks(mapping.x, area.width()) {
+        let widest = self.x.categories.iter().map(|name| font::width(name, TEXT)).fold(0.0, f32::max);
+        let named = self.x.named_ticks(area.width() / (widest.min(CATEGORY_WIDTH) + 6.0));
+        for tick in named.unwrap_or_else(|| x_ticks(mapping.x, area.width())) {
             let x = left + mapping.x.share(tick.value).unwrap_or(0.0) * area.width();
             drawing.add(line(pos2(x, area.bottom()), pos2(x, area.bottom() + 4.0), palette.rule));
             let half = font::width(&tick.label, TEXT) / 2.0;
@@ -128,6 +132,16 @@ impl Panel {
             x += width + 12.0;
         }
         rect.top() + (row + 1) as f32 * LEGEND_ROW
+    }
+}
+
+impl Axis {
+    /// Its categories, if it has any, thinned evenly to at most `room`.
+    fn named_ticks(&self, room: f32) -> Option<Vec<Tick>> {
+        let every = self.categories.len().div_ceil((room as usize).max(1));
+        let tick =
+            |(at, name): (usize, &String)| Tick { value: at as f64, label: font::fitted(name, TEXT, CATEGORY_WIDTH) };
+        (every > 0).then(|| self.categories.iter().enumerate().step_by(every).map(tick).collect())
     }
 }
 

@@ -23,7 +23,7 @@ const UNIT_WORDS: &[&str] = &[
 /// A grid whose header has been found.
 pub struct Table<'a> {
     pub grid: &'a Grid,
-    header: usize,
+    pub header: usize,
     pub body: Range<usize>,
 }
 

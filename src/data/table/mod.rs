@@ -3,6 +3,7 @@
 //! A file becomes a [`Grid`] of text cells, in which a [`Table`] finds the header. A column is typed only when it is
 //! asked for, as a whole, because one cell can settle how to read the rest. What no cell settles is an error.
 
+mod columns;
 mod date;
 mod delimited;
 mod grid;
@@ -19,6 +20,7 @@ mod workbook;
 use std::collections::hash_map::{Entry, HashMap};
 use std::path::{Path, PathBuf};
 
+pub use columns::{Cells, DataColumn};
 pub use date::DateOrder;
 use grid::{Grid, Origin};
 use header::Table;
@@ -52,6 +54,11 @@ impl Tables {
     /// The columns and first rows of a file; in a workbook, of `sheet` or else the first that holds anything.
     pub fn preview(&mut self, path: &Path, sheet: Option<&str>) -> Result<Preview, Diagnostic> {
         Ok(Table::find(self.grid(path, sheet)?, None)?.preview())
+    }
+
+    /// Every column of a file, each typed as a whole.
+    pub fn columns(&mut self, path: &Path, sheet: Option<&str>) -> Result<Vec<DataColumn>, Diagnostic> {
+        Table::whole(self.grid(path, sheet)?)?.columns()
     }
 
     /// The only sheet that has `column`, if the first does not, as when a workbook opens with its notes.

@@ -126,7 +126,7 @@ impl Calendar {
 }
 
 /// The order that the first date to allow only one shows.
-fn date_order(table: &Table, column: usize) -> Result<DateOrder, Diagnostic> {
+pub fn date_order(table: &Table, column: usize) -> Result<DateOrder, Diagnostic> {
     let mut doubtful = None;
     for row in table.body.clone() {
         let cell = table.grid.cell(row, column);

@@ -127,8 +127,10 @@ impl Results<'_> {
         let timeline = &self.layout().timeline;
         let range = times.or(timeline.end.map(|(_, end)| (timeline.start, end)));
         match &timeline.clock {
-            Clock::Calendar { .. } => Axis { label: "Date".into(), scale: Scale::Dates, range },
-            Clock::Plain { unit } => Axis { label: labelled("Time", unit), scale: Scale::Linear, range },
+            Clock::Calendar { .. } => Axis { label: "Date".into(), scale: Scale::Dates, range, ..Axis::default() },
+            Clock::Plain { unit } => {
+                Axis { label: labelled("Time", unit), scale: Scale::Linear, range, ..Axis::default() }
+            }
         }
     }
 

@@ -1,0 +1,77 @@
+//! Tables as spreadsheets hold them, with units in the headings: `mass [g]`.
+
+use std::path::Path;
+
+use crate::data::{Cells, DataColumn, Tables, csv_text};
+use crate::lang::scl::fault::{Fault, Outcome};
+use crate::lang::scl::measure::Measure;
+use crate::lang::scl::unit_names;
+use crate::lang::scl::value::{Column, Number, Series, Table, Value};
+use crate::sim::Clock;
+use crate::source::Files;
+
+pub fn read(files: &Files, path: &Path, sheet: Option<&str>) -> Outcome<Table> {
+    let columns = Tables::new(files).columns(path, sheet).map_err(|error| Fault::Value.heading(error))?;
+    Table::new(columns.into_iter().map(series).collect::<Outcome<_>>()?)
+}
+
+fn series(DataColumn { heading, under_heading, cells }: DataColumn) -> Outcome<Series> {
+    let column = match cells {
+        Cells::Numbers(numbers) => Column::of_floats(numbers, Measure::NONE),
+        Cells::Integers(numbers) => {
+            Column::of_exact(numbers.into_iter().map(|number| number.map(Number::Integer)).collect(), Measure::NONE)
+        }
+        Cells::Truths(truths) => Column::of(truths.into_iter().map(Value::from))?,
+        Cells::Texts(texts) => {
+            Column::of(texts.into_iter().map(|text| text.map_or(Value::Null, |text| Value::Text(text.into()))))?
+        }
+        Cells::Dates(times) => {
+            let clock = Clock::Calendar { time_of_day: times.iter().flatten().any(|time| time % 86_400.0 != 0.0) };
+            Column::of(
+                times.into_iter().map(|time| time.map_or(Value::Null, |time| Value::Text(clock.text(time).into()))),
+            )?
+        }
+    };
+    if !column.is_numeric() {
+        return Ok(Series::new(&heading, column));
+    }
+    let (name, unit) = split_heading(&heading).unwrap_or((&heading, under_heading.trim_matches(['[', ']'])));
+    Ok(Series::new(name, in_unit(&column, unit_names::read(unit).unwrap_or_else(|_| (1.0, Measure::named(unit))))?))
+}
+
+/// The name and the unit in `mass [g]`, or in `mass (g)` if that is a known unit. `voles[north]` is all name.
+fn split_heading(heading: &str) -> Option<(&str, &str)> {
+    let (name, unit) = match heading.strip_suffix(']') {
+        Some(rest) => rest.rsplit_once('[')?,
+        None => heading.strip_suffix(')')?.split_once('(')?,
+    };
+    let is_known = |(_, unit): (f64, Measure)| {
+        !unit.is_none() && unit.factors().iter().all(|(name, _)| unit_names::builtin(name).is_some())
+    };
+    let is_unit = name.ends_with(' ') && heading.ends_with(']') || unit_names::read(unit).is_ok_and(is_known);
+    (is_unit && !name.is_empty()).then(|| (name.trim_end(), unit))
+}
+
+/// Plain numbers in a unit that was read from text, with the number that stood in it.
+pub fn in_unit(column: &Column, (count, unit): (f64, Measure)) -> Outcome<Column> {
+    if count == 1.0 {
+        return Ok(column.relabelled(&unit));
+    }
+    Ok(Column::of_floats(column.floats()?.into_iter().map(|value| value * count).collect(), unit))
+}
+
+pub fn write(table: &Table) -> Outcome<String> {
+    let heading = |series: &Series| csv_text(&series.column.unit.label(series.name())).into_owned();
+    let mut text = table.columns().iter().map(heading).collect::<Vec<_>>().join(",") + "\n";
+    for row in 0..table.height() {
+        let cell = |series: &Series| match series.column.get(row) {
+            Value::Null => Ok("NA".to_owned()),
+            Value::Bool(truth) => Ok(truth.to_string()),
+            Value::Text(text) => Ok(csv_text(&text).into_owned()),
+            Value::Quantity(quantity) => quantity.number.real().map(|_| quantity.number.to_string()),
+            other => Err(other.is_not(&format!("one value for each cell of column `{}`", series.name()))),
+        };
+        text += &(table.columns().iter().map(cell).collect::<Outcome<Vec<_>>>()?.join(",") + "\n");
+    }
+    Ok(text)
+}

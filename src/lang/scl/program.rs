@@ -1,0 +1,150 @@
+//! A checked script: every name resolved, and every function made over for the types that it is called with.
+
+use std::sync::Arc;
+
+use super::ast::{Class, Comparison, Expr, Lambda, Logic, Name, Operator, Place, Property, Slice, ViewMode};
+use super::library::Builtin;
+use super::measure::Measure;
+use super::value::{Text, Value};
+use crate::source::{Diagnostic, Spanned};
+
+/// A position among a session's definitions, which never changes.
+pub type Id = usize;
+
+#[derive(Clone)]
+pub struct Definition {
+    /// Empty for the tuple behind `(a, b) = ...`.
+    pub name: Name,
+    pub body: Arc<Body>,
+}
+
+pub enum Body {
+    Value(Expr),
+    /// One of the `count` parts of a tuple.
+    Part {
+        whole: Id,
+        position: usize,
+        count: usize,
+    },
+    /// A Series, of which each variant takes one element. The next is taken `stride` variants later.
+    Varied {
+        values: Expr,
+        stride: usize,
+    },
+    Function(Lambda),
+    Import {
+        module: Text,
+    },
+    /// The results that the studio is showing.
+    CurrentRun,
+}
+
+#[derive(Default)]
+pub struct Program {
+    /// For each definition, how its value is worked out. A function has none.
+    pub variables: Vec<Option<Term>>,
+    /// The bodies of functions.
+    pub functions: Vec<Term>,
+    /// For each definition, those that it names.
+    pub needs: Vec<Vec<Id>>,
+    /// Each definition comes after all that it needs.
+    pub order: Vec<Id>,
+    /// For each definition, whether its value depends on the variant.
+    pub is_varied: Vec<bool>,
+}
+
+impl Program {
+    /// For each definition, whether it is one of `changed` or depends on one.
+    pub fn affected_by(&self, changed: impl Fn(Id) -> bool) -> Vec<bool> {
+        let mut affected = vec![false; self.needs.len()];
+        for &id in &self.order {
+            affected[id] = changed(id) || self.needs[id].iter().any(|&needed| affected[needed]);
+        }
+        affected
+    }
+}
+
+/// A statement that gives something out.
+pub struct Action {
+    pub kind: Spanned<ActionKind>,
+    pub values: Vec<Term>,
+    pub is_varied: bool,
+}
+
+pub enum ActionKind {
+    Print,
+    View(ViewMode),
+    Export(Place<Term>),
+}
+
+pub type Term = Spanned<TermKind>;
+
+pub enum TermKind {
+    Constant(Value),
+    /// An error that counts only if the value is needed, as an unknown unit does.
+    Failure(Box<Diagnostic>),
+    Variable(Id),
+    /// An argument of the function that it stands in, or after those, of a lambda.
+    Local(usize),
+    /// A column's element in the row that `where` is looking at.
+    Cell(Text),
+    Call(usize, Vec<Term>),
+    Builtin(&'static Builtin, Vec<Term>),
+    /// With no arguments, the object itself.
+    Python {
+        module: Text,
+        name: Text,
+        arguments: Option<Vec<Term>>,
+    },
+    Arithmetic(Box<Term>, Vec<(Operator, Term)>),
+    Compare(Comparison, Box<[Term; 2]>),
+    In(Box<[Term; 2]>),
+    Logic(Logic, Vec<Term>),
+    If(Box<[Term; 3]>),
+    Tuple(Vec<Term>),
+    Series(Text, Vec<Term>),
+    Table(Vec<Term>),
+    Array(Vec<Term>),
+    Unary(Unary, Box<Term>),
+    /// The body of a lambda, and the Series that give its arguments.
+    Map(Box<Term>, Vec<Term>),
+    Filter(Box<[Term; 2]>),
+    Reduce(Box<[Term; 2]>),
+    /// The rows, and the condition.
+    Where(Box<[Term; 2]>),
+    /// A Table and the names of its keys; and for each new column, the body of a lambda of one group.
+    Summarise(Vec<Term>, Vec<(Text, Term)>),
+    Load {
+        class: Class,
+        place: Box<Place<Term>>,
+        sheet: Option<String>,
+    },
+    /// A model's file, and values for its parameters.
+    Run(Box<Term>, Vec<(Name, Term)>),
+    CurrentRun,
+}
+
+/// What is done to one value.
+pub enum Unary {
+    Negate,
+    Not,
+    /// Integers become floats, as the other branch of an `if` is one.
+    ToFloat,
+    /// Gives numbers that were written out their unit.
+    Label(Measure),
+    Convert(Measure),
+    /// Gives a Series the name of the variable that it defines.
+    Name(Text),
+    Index(i64),
+    Slice(Slice),
+    Column(Text),
+    Select(Vec<Text>),
+    Property(Property),
+    Part {
+        position: usize,
+        count: usize,
+    },
+    Vary {
+        stride: usize,
+    },
+}

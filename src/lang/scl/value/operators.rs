@@ -1,0 +1,76 @@
+//! The operators on scalars. A gap in gives a gap out, unless the answer does not depend on it.
+
+use std::cmp::Ordering;
+
+use super::{Number, Quantity, Value};
+use crate::lang::scl::ast::{Comparison, Logic, Operator};
+use crate::lang::scl::fault::{Fault, Outcome};
+
+impl Value {
+    pub fn apply(&self, operator: Operator, other: &Self) -> Outcome<Self> {
+        if self.is_null() || other.is_null() {
+            return Ok(Self::Null);
+        }
+        let Quantity { number, unit } = self.as_quantity()?.apply(operator, other.as_quantity()?)?;
+        Ok(Self::quantity(number, unit))
+    }
+
+    /// Changes the number, and keeps the unit.
+    pub fn with_number(&self, change: impl FnOnce(&Number) -> Number) -> Outcome<Self> {
+        if self.is_null() {
+            return Ok(Self::Null);
+        }
+        self.as_quantity().map(|quantity| Self::quantity(change(&quantity.number), quantity.unit.clone()))
+    }
+
+    pub fn compare(&self, comparison: Comparison, other: &Self) -> Outcome<Option<bool>> {
+        if self.is_null() || other.is_null() {
+            return Ok(None);
+        }
+        let order = || self.as_quantity()?.order(other.as_quantity()?);
+        Ok(Some(match comparison {
+            Comparison::Equal => self.equals(other)?,
+            Comparison::Unequal => !self.equals(other)?,
+            Comparison::Less => order()?.is_lt(),
+            Comparison::AtMost => order()?.is_le(),
+            Comparison::Greater => order()?.is_gt(),
+            Comparison::AtLeast => order()?.is_ge(),
+        }))
+    }
+
+    fn equals(&self, other: &Self) -> Outcome<bool> {
+        match (self, other) {
+            (Self::Quantity(left), Self::Quantity(right)) => Ok(left.equals(right)),
+            (Self::Bool(_), Self::Bool(_)) | (Self::Text(_), Self::Text(_)) => Ok(self == other),
+            _ => Err(Fault::Mismatch.error(format!("cannot compare {} with {}", self.kind(), other.kind()))),
+        }
+    }
+
+    /// The order of two elements of one column of scalars, with gaps last.
+    pub fn rank(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Self::Quantity(left), Self::Quantity(right)) => left.number.compare(&right.number).unwrap_or_else(|| {
+                let (left, right) = (left.number.complex(), right.number.complex());
+                left.re.total_cmp(&right.re).then(left.im.total_cmp(&right.im))
+            }),
+            (Self::Text(left), Self::Text(right)) => left.cmp(right),
+            (Self::Bool(left), Self::Bool(right)) => left.cmp(right),
+            _ => self.is_null().cmp(&other.is_null()),
+        }
+    }
+}
+
+impl Logic {
+    /// Three-valued logic over any number of operands.
+    pub fn fold(self, operands: impl IntoIterator<Item = Outcome<Option<bool>>>) -> Outcome<Value> {
+        let decisive = self == Self::Or;
+        let mut result = Some(!decisive);
+        for operand in operands {
+            let operand = operand?;
+            if result != Some(decisive) && operand != Some(!decisive) {
+                result = operand;
+            }
+        }
+        Ok(result.into())
+    }
+}

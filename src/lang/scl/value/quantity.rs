@@ -1,0 +1,77 @@
+//! Arithmetic on numbers with units.
+
+use std::cmp::Ordering;
+
+use super::Number;
+use crate::lang::scl::ast::Operator;
+use crate::lang::scl::fault::{Fault, Outcome};
+use crate::lang::scl::measure::Measure;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Quantity {
+    pub number: Number,
+    pub unit: Measure,
+}
+
+impl Quantity {
+    /// The number in `unit`. An integer stays one only if the unit is unchanged.
+    pub fn number_in(&self, unit: &Measure) -> Outcome<Number> {
+        Ok(if self.unit == *unit { self.number.clone() } else { self.number.converted(self.unit.conversion(unit)?) })
+    }
+
+    pub fn real_in(&self, unit: &Measure) -> Outcome<f64> {
+        self.number_in(unit)?.real()
+    }
+
+    pub fn apply(&self, operator: Operator, other: &Self) -> Outcome<Self> {
+        if self.unit.is_offset() || other.unit.is_offset() {
+            return self.apply_to_temperatures(operator, other);
+        }
+        let with = |right: &Number, unit| Ok(Self { number: self.number.apply(operator, right)?, unit });
+        match operator {
+            Operator::Add | Operator::Subtract => with(&other.number_in(&self.unit)?, self.unit.clone()),
+            Operator::Multiply => with(&other.number, self.unit.times_power(&other.unit, 1.0)?),
+            Operator::Divide => with(&other.number, self.unit.times_power(&other.unit, -1.0)?),
+            Operator::Power => {
+                let power = other.number_in(&Measure::NONE)?;
+                let unit_power = if self.unit.is_none() { 1.0 } else { power.real()? };
+                with(&power, Measure::NONE.times_power(&self.unit, unit_power)?)
+            }
+        }
+    }
+
+    fn apply_to_temperatures(&self, operator: Operator, other: &Self) -> Outcome<Self> {
+        let (left, right) = (&self.unit, &other.unit);
+        let with = |number: Number, unit| Ok(Self { number: self.number.apply(operator, &number)?, unit });
+        match operator {
+            Operator::Multiply | Operator::Divide | Operator::Power => {
+                self.absolute()?.apply(operator, &other.absolute()?)
+            }
+            _ if right.is_difference() => with(other.number_in(&left.difference())?, left.clone()),
+            Operator::Add if left.is_difference() => other.apply(operator, self),
+            Operator::Subtract if !left.is_difference() => with(other.number_in(left)?, left.difference()),
+            _ => {
+                left.difference().conversion(&right.difference())?;
+                Err(Fault::Offset
+                    .error(format!("`{operator}` is ambiguous between [{left}] and [{right}]"))
+                    .with_hint("write a change in temperature in [delta_degC]"))
+            }
+        }
+    }
+
+    /// In kelvin, if it is a temperature on another scale.
+    pub fn absolute(&self) -> Outcome<Self> {
+        let unit = if self.unit.is_offset() { Measure::kelvin() } else { &self.unit };
+        Ok(Self { number: self.number_in(unit)?, unit: unit.clone() })
+    }
+
+    /// Quantities of different dimensions are unequal.
+    pub fn equals(&self, other: &Self) -> bool {
+        other.number_in(&self.unit).is_ok_and(|other| self.number.compare(&other) == Some(Ordering::Equal))
+    }
+
+    pub fn order(&self, other: &Self) -> Outcome<Ordering> {
+        self.number.real().and(other.number.real())?;
+        Ok(self.number.compare(&other.number_in(&self.unit)?).unwrap_or(Ordering::Equal))
+    }
+}
