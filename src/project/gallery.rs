@@ -7,7 +7,8 @@ use emath::{Vec2, vec2};
 use super::{Project, RelativePath, figure_of_run};
 use crate::data::drawing::Format;
 use crate::data::figure::Figure;
-use crate::lang::{self, Language, Options};
+use crate::lang::{self, Language, Options, scl};
+use crate::opened::script_session;
 use crate::sim::{Advance, Interrupt, Plan, Recording, Simulation};
 use crate::source::{Files, Report, save};
 
@@ -46,18 +47,22 @@ impl Example {
         self.files.iter().copied().filter(|(name, _)| ![ABOUT, PICTURE].contains(name))
     }
 
-    /// The example as if it stood in `folder`, and the file to open there: its project, or else its model.
+    /// The example as if it stood in `folder`, and the file to open there: its script, project or model.
     pub fn held_in(&self, folder: &Path) -> (Files, PathBuf) {
         let mut files = Files::default();
         self.contents().for_each(|(name, bytes)| files.hold(folder.join(name), bytes));
         let paths = || self.contents().map(|(name, _)| folder.join(name));
-        let main = paths().find(|path| Project::is_project(path));
+        let main =
+            paths().find(|path| lang::is_script(path)).or_else(|| paths().find(|path| Project::is_project(path)));
         let main = main.or_else(|| paths().find(|path| Language::of(path).is_some()));
         (files, main.expect("every example has a model"))
     }
 
     fn figure(&self) -> Result<Figure, Report> {
         let (files, main) = self.held_in(Path::new(self.folder));
+        if lang::is_script(&main) {
+            return figure_of_script(&main, files);
+        }
         let project = if Project::is_project(&main) {
             Project::read(&main, &files)?
         } else {
@@ -73,6 +78,17 @@ impl Example {
         let recording = simulation.recording().expect("the plan has a budget for a recording");
         Ok(figure_of_run(plan.model.description(), recording, project.plots.as_deref()))
     }
+}
+
+fn figure_of_script(script: &Path, files: Files) -> Result<Figure, Report> {
+    let mut figure = Figure::default();
+    script_session(script, Options { files, ..Options::default() }).run_script(script, &mut |output| {
+        if let scl::Output::View(scl::View::Plot(panel)) = output {
+            figure.panels.push(*panel);
+        }
+        Ok(())
+    })?;
+    Ok(figure)
 }
 
 /// Runs every example, and writes the picture for its card into its folder under `examples`.

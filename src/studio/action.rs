@@ -21,6 +21,8 @@ pub enum Action {
     Reveal(PathBuf, Range<usize>),
     /// Asks whether the project may do what this message says needs consent.
     AskTrust(String),
+    /// Enters a statement in the console.
+    Type(String),
     Notify(String),
     Complain(crate::source::Report),
 }
@@ -37,6 +39,7 @@ pub enum Command {
     New,
     NewBlank,
     NewSpatial,
+    NewScript,
     Open,
     Save,
     SaveAs,
@@ -64,12 +67,13 @@ pub enum Command {
 
 impl Command {
     /// In the order of the menus.
-    pub const ALL: [Self; 26] = {
+    pub const ALL: [Self; 27] = {
         use Command::*;
         [
             New,
             NewBlank,
             NewSpatial,
+            NewScript,
             Open,
             Save,
             SaveAs,
@@ -102,7 +106,8 @@ impl Command {
             Self::New => ("New flow model", "Start from a small stock-and-flow model that runs"),
             Self::NewBlank => ("New blank diagram", "Draw a stock-and-flow model from nothing"),
             Self::NewSpatial => ("New spatial model", "Start from a population that spreads over a plane, in RNPL"),
-            Self::Open => ("Open…", "Open a project, a model or a Stella file"),
+            Self::NewScript => ("New analysis script", "Start from a script that summarises and plots a table"),
+            Self::Open => ("Open…", "Open a project, a model, a script or a Stella file"),
             Self::Save => ("Save", "Save the project and its sources"),
             Self::SaveAs => ("Save as…", "Save a copy of the project, with its model and data"),
             Self::AddData => ("Add data…", "Use a spreadsheet's columns as inputs or observations"),
@@ -155,7 +160,7 @@ impl Command {
             Self::Resume => (Modifiers::SHIFT, Key::F9),
             Self::Pin => (command, Key::P),
             Self::Manual => (plain, Key::F1),
-            Self::NewSpatial | Self::ResumeLast | Self::Shortcuts => return None,
+            Self::NewSpatial | Self::NewScript | Self::ResumeLast | Self::Shortcuts => return None,
         };
         Some(KeyboardShortcut::new(modifiers, key))
     }

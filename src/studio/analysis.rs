@@ -9,7 +9,7 @@ use egui::Context;
 
 use super::document::Document;
 use super::task::Task;
-use crate::lang::{self, Compiled, Options, Symbol};
+use crate::lang::{self, Compiled, Options, Symbol, scl};
 use crate::sim::{Advance, Interrupt, Model, Plan, Simulation};
 use crate::source::{Diagnostic, FileId, Report, Severity, SourceFile};
 
@@ -47,6 +47,11 @@ pub struct Runnable {
     pub is_quick: bool,
 }
 
+enum Finding {
+    Model { compiled: Compiled, is_quick: bool },
+    Script(scl::Outline),
+}
+
 #[derive(Default)]
 pub struct Analysis {
     /// The last model that compiled.
@@ -56,20 +61,26 @@ pub struct Analysis {
     pub problems: Vec<Problem>,
     pub symbols: Vec<Symbol>,
     pub dependencies: Vec<PathBuf>,
+    /// Whether the text is a script with no errors that only reads and shows, so that it can be run unasked.
+    pub is_harmless_script: bool,
     /// Grows with each result.
     pub revision: u64,
     /// The sources that the task is compiling, or compiled last.
     asked: Vec<(PathBuf, String)>,
     /// The model's text that the symbols' spans point into.
     answered: String,
-    task: Option<Task<(Compiled, bool, String)>>,
+    task: Option<Task<(Finding, String)>>,
 }
 
 impl Analysis {
     /// One compilation runs at a time, so a burst of typing costs only two.
     pub fn follow(&mut self, ctx: &Context, document: &Document) {
         if let Some(result) = Task::finished(&mut self.task) {
-            self.receive(result);
+            match result {
+                Ok((Finding::Model { compiled, is_quick }, text)) => self.receive(Ok((compiled, is_quick, text))),
+                Ok((Finding::Script(outline), text)) => self.receive_script(outline, text),
+                Err(report) => self.receive(Err(report)),
+            }
         }
         if self.task.is_none() && !self.has_asked_about(document) {
             self.asked = document.sources.iter().map(|source| (source.path.clone(), source.text.clone())).collect();
@@ -78,9 +89,12 @@ impl Analysis {
                 Options { files: document.files(), trusted: document.is_trusted, ..Options::default() },
             );
             self.task = Some(Task::spawn(ctx, move || {
+                if lang::is_script(&path) {
+                    return Ok((Finding::Script(scl::outline(&path, &options.files)), text));
+                }
                 let compiled = lang::compile(&path, &options);
                 let is_quick = compiled.model.as_ref().is_ok_and(is_quick);
-                Ok((compiled, is_quick, text))
+                Ok((Finding::Model { compiled, is_quick }, text))
             }));
         }
     }
@@ -102,16 +116,29 @@ impl Analysis {
         self.asked.clear();
     }
 
+    fn receive_script(&mut self, outline: scl::Outline, text: String) {
+        self.is_broken = outline.problems.has_errors();
+        self.is_harmless_script = !self.is_broken && !outline.reaches_out;
+        self.problems = Problem::all_in(&outline.problems).collect();
+        (self.symbols, self.answered) = (outline.symbols, text);
+        self.note_dependencies(outline.dependencies, !self.is_broken);
+        self.revision += 1;
+    }
+
+    /// Broken text may hide files that it needs.
+    fn note_dependencies(&mut self, found: Vec<PathBuf>, is_sound: bool) {
+        if is_sound {
+            self.dependencies.clear();
+        }
+        self.dependencies.extend(found);
+        self.dependencies.sort();
+        self.dependencies.dedup();
+    }
+
     fn receive(&mut self, result: Result<(Compiled, bool, String), Report>) {
         let runnable = result.and_then(|(compiled, is_quick, text)| {
             (self.symbols, self.answered) = (compiled.symbols, text);
-            // Broken text may hide files that the model needs.
-            if compiled.model.is_ok() {
-                self.dependencies.clear();
-            }
-            self.dependencies.extend(compiled.dependencies);
-            self.dependencies.sort();
-            self.dependencies.dedup();
+            self.note_dependencies(compiled.dependencies, compiled.model.is_ok());
             compiled.model.map(|model| Runnable { model, is_quick })
         });
         let report = runnable.as_ref().map_or_else(|report| report, |runnable| &runnable.model.description().warnings);

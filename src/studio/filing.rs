@@ -15,6 +15,7 @@ use crate::sim;
 
 const TEMPLATE: &str = include_str!("../../assets/templates/population.flow");
 const SPATIAL: &str = include_str!("../../assets/templates/spread.rnpl");
+const SCRIPT: &str = include_str!("../../assets/templates/analysis.scl");
 const BLANK: &str = include_str!("../../assets/templates/blank.flow");
 
 #[derive(Default)]
@@ -50,13 +51,27 @@ impl Studio {
         use Command::*;
         let document = self.document();
         match action {
+            Action::Open(path)
+                if is_table(&path)
+                    && let Some(script) = document.filter(|document| document.is_script()) =>
+            {
+                let file = crate::project::RelativePath::between(&script.model().path, &path);
+                let file = if script.has_home || path.is_relative() {
+                    file.as_str().to_owned()
+                } else {
+                    path.display().to_string()
+                };
+                return Some(Action::Type(format!("Table from file \"{}\"", file.replace('"', "\\\""))));
+            }
             Action::Open(path) if is_table(&path) => self.chose(Purpose::AddData, path),
             Action::Open(path)
                 if document.is_some() && path.extension().is_some_and(|extension| extension == "dump") =>
             {
                 self.chose(Purpose::Resume, path);
             }
-            Action::Open(_) | Action::OpenExample(_) | Action::Command(New | NewBlank | NewSpatial | Close | Quit) => {
+            Action::Open(_)
+            | Action::OpenExample(_)
+            | Action::Command(New | NewBlank | NewSpatial | NewScript | Close | Quit) => {
                 if self.filing.saving.is_some() {
                     self.filing.after_save = Some(action);
                 } else if document.is_some_and(Document::is_unsaved) {
@@ -106,6 +121,7 @@ impl Studio {
             Action::Command(Command::New) => self.show(Some(Document::untitled("flow", TEMPLATE))),
             Action::Command(Command::NewBlank) => self.show(Some(Document::untitled("flow", BLANK))),
             Action::Command(Command::NewSpatial) => self.show(Some(Document::untitled("rnpl", SPATIAL))),
+            Action::Command(Command::NewScript) => self.show(Some(Document::untitled("scl", SCRIPT))),
             Action::Command(Command::Quit) => self.is_quitting = true,
             _ => self.show(None),
         }

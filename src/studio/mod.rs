@@ -8,6 +8,7 @@ mod action;
 mod analysis;
 mod app;
 pub mod bench;
+mod console;
 mod diagram;
 mod dialogs;
 mod document;

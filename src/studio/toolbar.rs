@@ -49,7 +49,7 @@ fn menus_ui(ui: &mut Ui, allowed: &[Command], recent: &[PathBuf], actions: &mut 
         }
     };
     ui.menu_button("File", |ui| {
-        items(ui, &[&[New, NewBlank, NewSpatial, Open]], actions);
+        items(ui, &[&[New, NewBlank, NewSpatial, NewScript, Open]], actions);
         ui.add_enabled_ui(!recent.is_empty(), |ui| {
             ui.menu_button("Open recent", |ui| {
                 widgets::dress_menu(ui);
@@ -91,6 +91,12 @@ fn run_control_ui(ui: &mut Ui, allowed: &[Command], work: &mut Work, actions: &m
     let run = |ui: &mut Ui| widgets::primary_button(ui, Some(icons::ICON_PLAY_ARROW), "Run");
     let response = ui.add_enabled_ui(allows(Command::Run), run).inner;
     Command::Run.attach(ui, response, actions);
+    if work.document.is_script() {
+        Command::Stop.icon_button(ui, icons::ICON_STOP, allows(Command::Stop), actions);
+        ui.add_space(10.0);
+        ui.label(RichText::new(work.console.script_status(&work.analysis)).weak());
+        return;
+    }
     for (command, sign) in
         [(Command::Pause, icons::ICON_PAUSE), (Command::Step, icons::ICON_SKIP_NEXT), (Command::Stop, icons::ICON_STOP)]
     {

@@ -6,6 +6,7 @@ use egui::{CentralPanel, Context, Event, Panel, ScrollArea, Ui};
 
 use super::action::{Action, Command};
 use super::analysis::{Analysis, Problem};
+use super::console::{self, Console, Prompt};
 use super::diagram::DiagramView;
 use super::document::{Document, Saving, Source, Watcher, file_name};
 use super::editor::Editor;
@@ -21,6 +22,7 @@ pub struct Work {
     pub document: Document,
     pub analysis: Analysis,
     pub runner: Runner,
+    pub console: Console,
     pub actions: Vec<Action>,
 }
 
@@ -33,14 +35,18 @@ impl Work {
 
     /// Those of the text, then of the run, then of the import.
     pub fn problems(&self) -> impl Iterator<Item = Problem> {
-        let of_run = self.runner.problems.iter().filter(|_| !self.analysis.is_broken);
+        let of_script = self.console.problems.iter().filter(|_| !self.console.is_behind(&self.analysis));
+        let of_run = self.runner.problems.iter().chain(of_script).filter(|_| !self.analysis.is_broken);
         self.analysis.problems.iter().chain(of_run).cloned().chain(Problem::all_in(&self.document.remarks))
     }
 
     /// What the model may not do until the user trusts it.
     fn consent_wanted(&self) -> Option<String> {
         let mut problems = self.problems().map(|problem| problem.diagnostic);
-        problems.find(|problem| problem.asks_consent() && !self.document.is_trusted).map(|problem| problem.message)
+        // A script asks for itself, as it comes to what needs consent.
+        problems
+            .find(|problem| problem.asks_consent() && !self.document.is_trusted && !self.document.is_script())
+            .map(|problem| problem.message)
     }
 
     /// Why the results on show are not those of the model as it stands.
@@ -68,6 +74,7 @@ pub enum Page {
 enum Drawer {
     Inspector,
     Problems,
+    Console,
     Table,
     State,
 }
@@ -81,6 +88,7 @@ pub struct Workspace {
     page: Page,
     drawer: Drawer,
     editor: Editor,
+    prompt: Prompt,
     parameters: ParametersPanel,
     outputs: OutputsPanel,
     /// A library on its way to a tab, with the place to show in it.
@@ -92,10 +100,20 @@ pub struct Workspace {
 impl Workspace {
     pub fn new(ctx: &Context, document: Document) -> Result<Self, Report> {
         let page = if document.has_diagram() { Page::Diagram } else { Page::Source(0) };
-        let drawer =
-            if document.remarks.is_empty() && page == Page::Diagram { Drawer::Inspector } else { Drawer::Problems };
+        let drawer = match page {
+            _ if !document.remarks.is_empty() => Drawer::Problems,
+            _ if document.is_script() => Drawer::Console,
+            Page::Diagram => Drawer::Inspector,
+            Page::Source(_) => Drawer::Problems,
+        };
         Ok(Self {
-            work: Work { document, analysis: Analysis::default(), runner: Runner::new(ctx)?, actions: Vec::new() },
+            work: Work {
+                document,
+                analysis: Analysis::default(),
+                runner: Runner::new(ctx)?,
+                console: Console::default(),
+                actions: Vec::new(),
+            },
             watcher: Watcher::new(ctx),
             diagram: DiagramView::default(),
             plots: PlotsPanel::default(),
@@ -103,6 +121,7 @@ impl Workspace {
             page,
             drawer,
             editor: Editor::default(),
+            prompt: Prompt::default(),
             parameters: ParametersPanel::default(),
             outputs: OutputsPanel::default(),
             reading: None,
@@ -117,13 +136,15 @@ impl Workspace {
     }
 
     pub fn allows(&self, command: Command) -> bool {
-        let Work { document, analysis, runner, .. } = &self.work;
+        let Work { document, analysis, runner, console, .. } = &self.work;
         let (phase, can_start) = (runner.status.phase, analysis.runnable.is_some() && !analysis.is_broken);
         match command {
             Command::Undo => document.can_undo(),
             Command::Redo => document.can_redo(),
             Command::ToggleComment | Command::GoToDefinition => self.page != Page::Diagram,
             Command::ShowDiagram | Command::AddData => document.has_diagram(),
+            Command::Run if document.is_script() => !analysis.is_broken && !console.is_busy(),
+            Command::Stop if document.is_script() => console.is_busy(),
             Command::Run => {
                 self.work.consent_wanted().is_some() || phase == Phase::Paused || (can_start && phase != Phase::Running)
             }
@@ -148,6 +169,15 @@ impl Workspace {
                     work.document.redo()
                 }
                 self.diagram.forget_typing();
+            }
+            Action::Command(Command::Run) if work.document.is_script() => {
+                work.console.run_script(&work.document, &work.analysis);
+                self.drawer = Drawer::Console;
+            }
+            Action::Command(Command::Stop) if work.document.is_script() => work.console.stop(),
+            Action::Type(statement) => {
+                work.console.enter(statement);
+                self.drawer = Drawer::Console;
             }
             Action::Command(Command::Run) if goes_on => work.runner.go_on(),
             Action::Command(Command::Step) if goes_on => work.runner.send(sim::Command::Step),
@@ -202,9 +232,10 @@ impl Workspace {
     }
 
     pub fn listen(&mut self) {
-        let Work { document, analysis, runner, actions } = &mut self.work;
+        let Work { document, analysis, runner, console, actions } = &mut self.work;
         analysis.follow(&self.ctx, document);
         runner.listen(document, actions);
+        console.follow(&self.ctx, document, analysis, runner.recording.as_ref(), actions);
         match Task::finished(&mut self.reading) {
             Some(Ok((source, reveal))) => {
                 document.add_source(source);
@@ -252,8 +283,10 @@ impl Workspace {
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                 ui.spacing_mut().item_spacing.y = 0.0;
                 panels::files_ui(ui, &mut self.work);
-                self.parameters.ui(ui, &mut self.work);
-                self.outputs.ui(ui, &mut self.work);
+                if !self.work.document.is_script() {
+                    self.parameters.ui(ui, &mut self.work);
+                    self.outputs.ui(ui, &mut self.work);
+                }
             });
         });
         let selected = self.diagram.selected_name().filter(|_| self.page == Page::Diagram);
@@ -261,7 +294,16 @@ impl Workspace {
             .frame(paper)
             .default_size(width * 0.31)
             .size_range(260.0..=(ui.available_width() - 400.0).max(260.0));
-        plots.show(ui, |ui| self.plots.ui(ui, &mut self.work, selected));
+        plots.show(ui, |ui| {
+            if self.work.document.is_script() {
+                return console::views_ui(ui, &mut self.work);
+            }
+            if self.work.console.has_views() {
+                let views = Panel::bottom("views").frame(paper).resizable(true).default_size(270.0);
+                views.show(ui, |ui| console::views_ui(ui, &mut self.work));
+            }
+            CentralPanel::no_frame().show(ui, |ui| self.plots.ui(ui, &mut self.work, selected));
+        });
 
         if self.page == Page::Diagram || self.drawer == Drawer::Inspector {
             self.diagram.follow(&self.ctx, &self.work);
@@ -282,15 +324,20 @@ impl Workspace {
             for (drawer, name, tip) in [
                 (Drawer::Inspector, "Inspector", "Edit what is selected in the diagram, or else time and the solver"),
                 (Drawer::Problems, &counted, "Errors and warnings"),
+                (Drawer::Console, "Console", "What is printed, and a prompt for analysis"),
                 (Drawer::Table, "Table", "The recorded results"),
                 (Drawer::State, "State", "Every value at the step where the run stands"),
             ]
             .into_iter()
             .filter(|(drawer, ..)| *drawer != Drawer::Inspector || self.work.document.has_diagram())
+            .filter(|(drawer, ..)| !matches!(drawer, Drawer::Table | Drawer::State) || !self.work.document.is_script())
             {
                 if widgets::tab(ui, name, self.drawer == drawer).on_hover_text(tip).clicked() {
                     self.drawer = drawer;
                 }
+            }
+            if self.drawer == Drawer::Console {
+                widgets::trailing(ui, |ui| Prompt::tools_ui(ui, &mut self.work.console));
             }
             if self.drawer == Drawer::Table {
                 widgets::trailing(ui, |ui| panels::table_tools_ui(ui, &mut self.work));
@@ -299,6 +346,7 @@ impl Workspace {
         CentralPanel::no_frame().show(ui, |ui| match self.drawer {
             Drawer::Inspector => self.diagram.inspector_ui(ui, &mut self.work),
             Drawer::Problems => panels::problems_ui(ui, &problems, &mut self.work.actions),
+            Drawer::Console => self.prompt.ui(ui, &mut self.work),
             Drawer::Table => panels::table_ui(ui, &self.work),
             Drawer::State => panels::state_ui(ui, &mut self.work),
         });

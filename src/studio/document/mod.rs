@@ -111,6 +111,15 @@ impl Document {
         Language::of(&self.model().path).unwrap_or(Language::Flow)
     }
 
+    pub fn is_script(&self) -> bool {
+        self.language() == Language::Scl
+    }
+
+    /// That of one of the sources. The models that a script runs have their own.
+    pub fn language_of(&self, source: usize) -> Language {
+        Language::of(&self.sources[source].path).filter(|_| self.is_script()).unwrap_or(self.language())
+    }
+
     pub fn has_diagram(&self) -> bool {
         self.language() == Language::Flow
     }

@@ -43,7 +43,8 @@ impl Editor {
     }
 
     fn obey(&mut self, command: Command, work: &mut Work, source: usize, selection: Range<usize>) {
-        let (marker, text) = (work.document.language().line_comment(), &mut work.document.sources[source].text);
+        let (marker, text) =
+            (work.document.language_of(source).line_comment(), &mut work.document.sources[source].text);
         match command {
             Command::Find => self.find.open(&text[selection]),
             Command::ToggleComment => self.select(lines::toggle_comment(text, selection, marker)),
@@ -67,7 +68,7 @@ impl Editor {
         }
         self.find.current.take_if(|_| ui.memory(|memory| memory.has_focus(id)));
         let problems: Vec<_> = work.problems().collect();
-        let (language, text) = (work.document.language(), &mut work.document.sources[source].text);
+        let (language, text) = (work.document.language_of(source), &mut work.document.sources[source].text);
         // After an undo, the cursor goes to what changed.
         if self.seen.0 == source && !self.seen.1.is_empty() && self.seen.1 != *text && self.wanted.is_none() {
             let end = lines::end_of_change(&self.seen.1, text);

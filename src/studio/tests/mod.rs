@@ -4,6 +4,7 @@ mod drawing;
 mod editing;
 mod files;
 mod running;
+mod scripts;
 mod spatial;
 mod stumbling;
 

@@ -1,0 +1,69 @@
+//! Scripts, their views, and the console.
+
+use super::*;
+
+#[test]
+fn a_script_runs_when_it_opens_and_the_console_sees_its_variables() {
+    let script = "s = (mass: 1., 3.) [kg]\nprint(sum(s) [g])\nview lineplot (s, (day: 1, 2))";
+    let (mut user, _folder) = User::with_script(&[("a.scl", script)]);
+    user.until_seen("4000.0 [gram]");
+    user.until_seen("View 1");
+    user.enter("Console input", "s[1] * 7");
+    user.until_seen("21.0 [kilogram]");
+    user.enter("Console input", "s[1] + 1");
+    user.until_seen("Dimensionality error");
+}
+
+#[test]
+fn a_script_that_exports_waits_to_be_run_and_asks_before_leaving_its_folder() {
+    let elsewhere = tempfile::tempdir().unwrap();
+    let target = elsewhere.path().join("n.json");
+    let (mut user, _folder) = User::with_script(&[("a.scl", &format!("true to file '{}'", target.display()))]);
+    assert!(user.sees("Ready to run"));
+    user.click("Run");
+    user.until("the question", |user| !user.window.state().dialogs.is_empty());
+    assert!(!target.exists());
+    user.click("Trust and run");
+    user.until("the export", |_| target.exists());
+}
+
+#[test]
+fn dragging_turns_a_structure() {
+    let files = [("a.scl", "view structure (Structure from file 'w.xyz')"), ("w.xyz", "2\n\nO 0 0 0\nH 0 1 0\n")];
+    let (mut user, _folder) = User::with_script(&files);
+    user.until_seen("View 1");
+    let atoms = |user: &User| -> Vec<_> {
+        let centre = |shape: &egui::epaint::ClippedShape| match &shape.shape {
+            egui::Shape::Circle(circle) if circle.radius > 10.0 => Some(circle.center),
+            _ => None,
+        };
+        user.window.output().shapes.iter().filter_map(centre).collect()
+    };
+    let (before, centre) = (atoms(&user), user.rect("View 1").center());
+    user.drag(centre, centre + egui::vec2(60.0, 20.0));
+    assert_eq!(before.len(), 2);
+    assert_ne!(atoms(&user), before);
+}
+
+#[test]
+fn the_console_follows_the_current_run() {
+    let (mut user, _folder) = User::with_model(DECAY);
+    user.click("Console");
+    user.enter("Console input", "left = current_run.mass[-1]; print('decayed', left < 1)");
+    user.until_seen("'decayed' true");
+    user.enter("Value of rate", "0");
+    user.until_settled();
+    user.enter("Console input", "print('left', left)");
+    user.until_seen("'left' 8.0");
+}
+
+impl User {
+    fn with_script(files: &[(&str, &str)]) -> (Self, tempfile::TempDir) {
+        let folder = tempfile::tempdir().unwrap();
+        files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+        let mut user = Self::launch(Host::default(), Some(&folder.path().join(files[0].0)));
+        user.until_open();
+        user.until_settled();
+        (user, folder)
+    }
+}
