@@ -21,8 +21,8 @@ mod sinks;
 pub mod testing;
 
 pub use crate::kernel::Interrupt;
-pub use census::{Census, Kind, Trait};
 pub use assign::parameter_named;
+pub use census::{Census, Kind, Trait};
 pub use checkpoint::is_dump;
 pub use clock::{Clock, Timeline};
 pub use grids::GridFormat;

@@ -121,6 +121,9 @@ impl Number {
             {
                 Ok(Self::Integer(small))
             }
+            (Self::Integer(left), Self::Integer(right)) if operator == Operator::Divide => {
+                floats(*left as f64, operator, *right as f64)
+            }
             _ if self.is_integer()
                 && let Some((left, right)) = self.integer().zip(other.integer()) =>
             {
@@ -142,6 +145,7 @@ fn small_integers(left: i64, operator: Operator, right: i64) -> Option<i64> {
 }
 
 fn integers(left: BigInt, operator: Operator, right: BigInt) -> Outcome<Number> {
+    let float = |integer: BigInt| Number::from(integer).complex().re;
     let float = |integer: BigInt| Number::from(integer).complex().re;
     let too_long = || Fault::Arithmetic.error(format!("this integer is past the limit of {MOST_DIGITS} digits"));
     match operator {
