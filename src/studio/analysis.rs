@@ -107,6 +107,11 @@ impl Analysis {
             .eq(self.asked.iter().map(|(path, text)| (path, text)))
     }
 
+    /// The sources as they were last sent to be compiled.
+    pub fn texts(&self) -> &[(PathBuf, String)] {
+        &self.asked
+    }
+
     pub fn is_current(&self, document: &Document) -> bool {
         self.task.is_none() && self.has_asked_about(document)
     }

@@ -3,7 +3,7 @@
 mod transcript;
 mod views;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -63,6 +63,8 @@ pub struct Console {
     is_outdated: bool,
     /// The analysis of the script that was last run.
     revision: Option<u64>,
+    /// The sources as they were in that run.
+    texts: BTreeMap<PathBuf, String>,
     /// False once the script has proved slow, or something has been typed that a new run would lose.
     may_rerun: bool,
 }
@@ -82,6 +84,7 @@ impl Default for Console {
             interrupt: Interrupt::default(),
             is_outdated: false,
             revision: None,
+            texts: BTreeMap::new(),
             may_rerun: true,
         }
     }
@@ -118,23 +121,28 @@ impl Console {
 
     /// Whether the script has changed since the run that is on show.
     pub fn is_behind(&self, analysis: &Analysis) -> bool {
-        self.revision.is_some_and(|revision| revision != analysis.revision)
+        analysis.texts().iter().any(|(path, text)| self.texts.get(path).is_some_and(|ran| ran != text))
     }
 
     /// For the toolbar.
     pub fn script_status(&self, analysis: &Analysis) -> &'static str {
-        match self.revision {
-            _ if self.is_busy() => "Running…",
-            _ if analysis.is_broken => "The script has problems, and cannot run yet",
-            Some(revision) if revision == analysis.revision && self.problems.is_empty() => "Finished",
-            Some(revision) if revision == analysis.revision => "Ended early",
-            _ => "Ready to run",
+        if self.is_busy() {
+            "Running…"
+        } else if analysis.is_broken {
+            "The script has problems, and cannot run yet"
+        } else if self.revision.is_none() || self.is_behind(analysis) {
+            "Ready to run"
+        } else if self.problems.is_empty() {
+            "Finished"
+        } else {
+            "Ended early"
         }
     }
 
     /// Runs the document's script in a new session.
     pub fn run_script(&mut self, document: &Document, analysis: &Analysis) {
         self.revision = Some(analysis.revision);
+        self.texts = document.sources.iter().map(|source| (source.path.clone(), source.text.clone())).collect();
         self.waiting.push_back(Job::Script(document.model().path.clone()));
     }
 
@@ -163,6 +171,10 @@ impl Console {
         }
         if let Some(ended) = ended {
             self.finish(ended, actions);
+        }
+        // A model that has just been opened in a tab is as it was in the run.
+        for source in document.sources.iter().filter(|_| self.revision.is_some()) {
+            self.texts.entry(source.path.clone()).or_insert_with(|| source.text.clone());
         }
         if self.job.is_some() {
             return;

@@ -24,7 +24,22 @@ fn a_script_that_exports_waits_to_be_run_and_asks_before_leaving_its_folder() {
     user.until("the question", |user| !user.window.state().dialogs.is_empty());
     assert!(!target.exists());
     user.click("Trust and run");
-    user.until("the export", |_| target.exists());
+    user.until_seen("Finished");
+    user.until_settled();
+    assert!(target.exists() && user.sees("Finished"));
+}
+
+#[test]
+fn a_quick_script_runs_again_as_it_is_edited_and_keeps_its_views_while_broken() {
+    let (mut user, _folder) = User::with_script(&[("a.scl", "view lineplot ([1, 2], [3, 4])")]);
+    user.until_seen("View 1");
+    user.click("Source text");
+    user.type_text("; print(6 *");
+    user.until_seen("Stale");
+    assert!(user.sees("View 1"));
+    user.type_text(" 707)");
+    user.until_seen("4242");
+    assert!(!user.sees("Stale"));
 }
 
 #[test]

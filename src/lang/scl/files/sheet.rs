@@ -7,7 +7,6 @@ use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::measure::Measure;
 use crate::lang::scl::unit_names;
 use crate::lang::scl::value::{Column, Number, Series, Table, Value};
-use crate::sim::Clock;
 use crate::source::Files;
 
 pub fn read(files: &Files, path: &Path, sheet: Option<&str>) -> Outcome<Table> {
@@ -25,12 +24,7 @@ fn series(DataColumn { heading, under_heading, cells }: DataColumn) -> Outcome<S
         Cells::Texts(texts) => {
             Column::of(texts.into_iter().map(|text| text.map_or(Value::Null, |text| Value::Text(text.into()))))?
         }
-        Cells::Dates(times) => {
-            let clock = Clock::Calendar { time_of_day: times.iter().flatten().any(|time| time % 86_400.0 != 0.0) };
-            Column::of(
-                times.into_iter().map(|time| time.map_or(Value::Null, |time| Value::Text(clock.text(time).into()))),
-            )?
-        }
+        Cells::Dates(times) => Column::of(times.into_iter().map(|time| time.map_or(Value::Null, Value::date)))?,
     };
     if !column.is_numeric() {
         return Ok(Series::new(&heading, column));

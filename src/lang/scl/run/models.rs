@@ -194,9 +194,9 @@ impl<'a> Results<'a> {
                 let (count, unit) = unit_of(unit);
                 vec![Series::new("time", Column::of_floats(times.map(|time| time * count).collect(), unit))]
             }
-            clock => {
+            Clock::Calendar { .. } => {
                 let days = times.clone().map(|time| (time - timeline.start) / SECONDS_IN_DAY).collect();
-                let dates = Column::of(times.map(|&time| Value::Text(clock.text(time).into())))?;
+                let dates = Column::of(times.map(|&time| Value::date(time)))?;
                 vec![Series::new("time", Column::of_floats(days, Measure::named("day"))), Series::new("date", dates)]
             }
         };

@@ -16,6 +16,7 @@ pub use quantity::Quantity;
 
 use super::fault::{Fault, Outcome};
 use super::measure::Measure;
+use crate::sim::Clock;
 use crate::source::Diagnostic;
 
 pub type Text = Arc<str>;
@@ -62,6 +63,11 @@ impl Value {
 
     pub fn float(value: f64, unit: Measure) -> Self {
         Self::quantity(Number::Float(value), unit)
+    }
+
+    /// A calendar time as ISO text. Midnight is always left off, so that dates from different sources can be joined.
+    pub fn date(seconds: f64) -> Self {
+        Self::Text(Clock::Calendar { time_of_day: false }.text(seconds).into())
     }
 
     pub fn count(count: usize) -> Self {

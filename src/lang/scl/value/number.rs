@@ -146,7 +146,6 @@ fn small_integers(left: i64, operator: Operator, right: i64) -> Option<i64> {
 
 fn integers(left: BigInt, operator: Operator, right: BigInt) -> Outcome<Number> {
     let float = |integer: BigInt| Number::from(integer).complex().re;
-    let float = |integer: BigInt| Number::from(integer).complex().re;
     let too_long = || Fault::Arithmetic.error(format!("this integer is past the limit of {MOST_DIGITS} digits"));
     match operator {
         Operator::Add => Ok((left + right).into()),
