@@ -40,7 +40,8 @@ def encode(value: Any) -> Any:
     if isinstance(value, (list, range)):
         return [encode(item) for item in value]
     if hasattr(value, "items"):
-        return {"table": [[str(name), encode(column)] for name, column in value.items()]}
+        columns = [[str(name), encode(column)] for name, column in value.items()]
+        return {"table": columns}
     raise TypeError(f"a script cannot hold a {type(value).__name__}")
 
 
@@ -64,7 +65,7 @@ def main() -> None:
     for line in requests:
         try:
             reply = json.dumps({"value": answer(json.loads(line))})
-        except Exception as error:
+        except Exception as error:  # noqa: BLE001 - whatever it is, the script reports it
             reply = json.dumps({"error": f"{type(error).__name__}: {error}"})
         sys.stdout.flush()
         print(reply, file=replies, flush=True)
