@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::data::SeriesRequest;
 use crate::lang::{self, Options, scl};
 use crate::project::Project;
-use crate::sim::{Model, Plan};
+use crate::sim::{Model, Observations, Plan};
 use crate::source::{Diagnostic, Files, Report, Sources};
 
 pub struct Opened {
@@ -13,6 +14,8 @@ pub struct Opened {
     pub project: Option<Project>,
     /// Every file that was read.
     pub inputs: Vec<PathBuf>,
+    /// Outputs with observations that the model itself does not declare.
+    pub observed: Vec<(String, SeriesRequest)>,
 }
 
 impl Opened {
@@ -24,8 +27,15 @@ impl Opened {
         let project = Project::is_project(path).then(|| Project::read(path, &options.files)).transpose()?;
         let source = project.as_ref().map_or_else(|| path.to_owned(), |project| project.model_path(path));
         let compiled = lang::compile(&source, options);
-        let inputs = compiled.dependencies.into_iter().chain([source, path.to_owned()]).collect();
-        Ok(Self { model: compiled.model?, project, inputs })
+        let observed: Vec<_> =
+            project.iter().flat_map(|project| &project.observations).map(|seen| seen.request(path)).collect();
+        let tables = observed.iter().map(|(_, request)| request.path.clone());
+        let inputs = compiled.dependencies.into_iter().chain(tables).chain([source, path.to_owned()]).collect();
+        Ok(Self { model: compiled.model?, project, inputs, observed })
+    }
+
+    pub fn observations(&self, plan: &Plan) -> Result<Vec<Observations>, Report> {
+        crate::project::observations(plan, &self.observed, &Files::default())
     }
 
     /// A whole run with the project's choices, and warnings about those that the model has no use for.

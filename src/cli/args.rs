@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use super::experiment_args::{CalibrateOptions, SensitivityOptions, SweepOptions};
 use crate::data::drawing::Format;
 use crate::sim::{Schedule, Settings};
 use crate::source::Diagnostic;
@@ -35,6 +36,12 @@ pub enum Action {
     Converge(ModelOptions),
     /// Type analysis statements one after another
     Repl(ReplOptions),
+    /// Fit parameters to observations, and print them as a parameter file
+    Calibrate(CalibrateOptions),
+    /// Run a model over a grid or a sample of parameter values
+    Sweep(Box<SweepOptions>),
+    /// Find which parameters an output depends on most
+    Sensitivity(SensitivityOptions),
     /// Work out an expression, such as '3[km] -> [m]'
     Eval {
         /// An expression or block in the math format
@@ -137,11 +144,11 @@ fn assignment(text: &str) -> Result<String, &'static str> {
     if text.contains('=') { Ok(text.to_owned()) } else { Err("write it as name=value") }
 }
 
-fn schedule(text: &str) -> Result<Schedule, String> {
+pub fn schedule(text: &str) -> Result<Schedule, String> {
     text.parse().map_err(usage_message)
 }
 
-fn picture(text: &str) -> Result<PathBuf, String> {
+pub fn picture(text: &str) -> Result<PathBuf, String> {
     Format::of(text.as_ref()).map(|_| text.into()).map_err(usage_message)
 }
 

@@ -1,7 +1,8 @@
 //! The command line. Standard output holds only results, and everything else goes to standard error.
 
 mod args;
-mod converge;
+mod experiment_args;
+mod experiments;
 mod import;
 mod launch;
 mod menu;
@@ -10,6 +11,7 @@ mod repl;
 mod run;
 mod script;
 mod signals;
+mod slurm;
 mod terminal;
 mod watch;
 
@@ -26,7 +28,8 @@ use crate::source::Report;
 
 /// Runs the program. It exits with 0 on success, 1 for a fault in the model, data or run, and 2 for wrong usage.
 pub fn main_with(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -> ExitCode {
-    let arguments = Arguments::parse_from(arguments);
+    let words: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+    let arguments = Arguments::parse_from(&words);
     let succeeded = |()| ExitCode::SUCCESS;
     let outcome = match arguments.action {
         None => launch::studio(arguments.file).map(succeeded),
@@ -35,7 +38,10 @@ pub fn main_with(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -> 
         }
         Some(Action::Run(options)) => run::run(*options),
         Some(Action::Repl(options)) => repl::repl(&options).map(succeeded),
-        Some(Action::Converge(options)) => converge::converge(&options).map(succeeded),
+        Some(Action::Converge(options)) => experiments::converge(&options),
+        Some(Action::Calibrate(options)) => experiments::calibrate(&options),
+        Some(Action::Sweep(options)) => experiments::sweep(&options, &words),
+        Some(Action::Sensitivity(options)) => experiments::sensitivity(&options),
         Some(Action::Check { file, trust }) => check(&file, trust).map(succeeded),
         Some(Action::Eval { expression, seed }) => lang::flow::evaluate(&expression, seed)
             .and_then(|value| terminal::print(&format!("{value}\n")))
@@ -54,7 +60,9 @@ fn check(file: &Path, trusted: bool) -> Result<(), Report> {
     } else {
         let opened = Opened::read(file, trusted)?;
         terminal::report(&opened.model.description().warnings);
-        terminal::report(&opened.plan(None)?.1);
+        let (plan, warnings) = opened.plan(None)?;
+        terminal::report(&warnings);
+        opened.observations(&plan)?;
     }
     terminal::say(&format!("`{}` has no errors", file.display()));
     Ok(())

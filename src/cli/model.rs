@@ -45,3 +45,18 @@ impl ModelOptions {
         self.apply(opened, &mut plan).map(|()| plan)
     }
 }
+
+/// The names in lists such as `a, b[north,2],"c, d"`.
+pub fn names(lists: &[String]) -> Vec<String> {
+    let (mut is_quoted, mut is_bracketed) = (false, false);
+    let is_separator = |character: char| {
+        is_quoted ^= character == '"';
+        is_bracketed = !is_quoted && character != ']' && (is_bracketed || character == '[');
+        character == ',' && !is_quoted && !is_bracketed
+    };
+    let name = |name: &str| match name.strip_prefix('"').and_then(|name| name.strip_suffix('"')) {
+        Some(inner) => inner.replace("\"\"", "\""),
+        None => name.to_owned(),
+    };
+    lists.join(",").split(is_separator).map(str::trim).filter(|name| !name.is_empty()).map(name).collect()
+}

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::args::{ResultsFormat, RunOptions};
+use super::model::names;
 use super::terminal;
 use super::watch::{Ending, Watch};
 use crate::data::drawing::Format;
 use crate::opened::Opened;
 use crate::project::figure_of_run;
-use crate::sim::{Destination, GridFormat, Plan, Recording, Selection};
+use crate::sim::{Destination, GridFormat, Observations, Plan, Recording, Selection};
 use crate::source::{Diagnostic, Report, check_savable, is_same_file, save};
 
 pub fn run(mut options: RunOptions) -> Result<ExitCode, Report> {
@@ -19,6 +20,7 @@ pub fn run(mut options: RunOptions) -> Result<ExitCode, Report> {
     let options = &options;
     check_targets(&opened, options)?;
 
+    let observations = if options.plot.is_some() { opened.observations(&plan)? } else { Vec::new() };
     let mut watch = Watch::start(plan, options)?;
     let ending = watch.until_it_ends();
     // After a failure, an earlier dump is worth more than the state that led to it.
@@ -27,7 +29,7 @@ pub fn run(mut options: RunOptions) -> Result<ExitCode, Report> {
         (_, Some(path)) => watch.dump(path),
     };
     let drawn = match (&options.plot, &watch.status().recording) {
-        (Some(path), Some(recording)) => draw(&opened, recording, path),
+        (Some(path), Some(recording)) => draw(&opened, &observations, recording, path),
         _ => Ok(()),
     };
     let (code, failure) = match ending {
@@ -65,7 +67,7 @@ fn plan(opened: &Opened, options: &RunOptions) -> Result<(Plan, Option<PathBuf>)
     plan.has_terminal = true;
     plan.recording_budget = options.plot.as_ref().map(|_| Recording::DEFAULT_BUDGET);
     if !options.outputs.is_empty() {
-        plan.output.selection = Selection::only(options.outputs.iter().flat_map(|list| names(list)).collect());
+        plan.output.selection = Selection::only(names(&options.outputs));
     }
     if let Some(schedule) = &options.schedule {
         plan.output.schedule = schedule.clone();
@@ -76,13 +78,6 @@ fn plan(opened: &Opened, options: &RunOptions) -> Result<(Plan, Option<PathBuf>)
         ResultsFormat::Netcdf => GridFormat::NetCdf,
     };
     Ok((plan, dump))
-}
-
-/// The names in `a, b,"c, d"`.
-fn names(list: &str) -> Vec<String> {
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).trim(csv::Trim::All).from_reader(list.as_bytes());
-    let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
-    record.iter().filter(|name| !name.is_empty()).map(str::to_owned).collect()
 }
 
 /// Refuses, before a long run, a file that could not be written at its end or that the run itself reads.
@@ -99,8 +94,13 @@ fn check_targets(opened: &Opened, options: &RunOptions) -> Result<(), Diagnostic
     [&options.dump, &options.plot].into_iter().flatten().try_for_each(|path| check_savable(path))
 }
 
-fn draw(opened: &Opened, recording: &std::sync::Arc<Recording>, path: &Path) -> Result<(), Report> {
+fn draw(
+    opened: &Opened,
+    observations: &[Observations],
+    recording: &std::sync::Arc<Recording>,
+    path: &Path,
+) -> Result<(), Report> {
     let plots = opened.project.as_ref().and_then(|project| project.plots.as_deref());
-    let figure = figure_of_run(opened.model.description(), recording, plots);
+    let figure = figure_of_run(&opened.model.description().title, observations, recording, plots);
     Ok(save(path, &figure.encode(Format::of(path)?)?)?)
 }

@@ -1,7 +1,8 @@
 //! How fast a spatial model's error shrinks as its grid and time step are refined.
 
-use crate::sim::{Advance, Interrupt, Model, Role, Run, Settings, Shape, Value};
-use crate::source::{Diagnostic, Report};
+use super::{Halt, Study};
+use crate::sim::{Role, Run, Shape, Value};
+use crate::source::Diagnostic;
 
 /// Differences this small a share of the values are rounding, and show no order.
 const ROUNDING: f64 = 1e-13;
@@ -23,24 +24,18 @@ impl Convergence {
     }
 }
 
-/// Runs the model at its `level` and the next two. `progress` hears of the share that is done.
-///
-/// `None` if it was interrupted.
-pub fn convergence(
-    model: &dyn Model,
-    settings: &Settings,
-    interrupt: &Interrupt,
-    mut progress: impl FnMut(f64),
-) -> Result<Option<Vec<Convergence>>, Report> {
+/// Runs the model at its `level` and the next two.
+pub fn convergence(study: &Study) -> Result<Vec<Convergence>, Halt> {
+    let (model, settings) = (&study.plan.model, &study.plan.settings);
     let unsuited = |why: &str| Diagnostic::unplaced(format!("cannot measure convergence: {why}"));
     let level = model.description().parameters.iter().position(|parameter| parameter.name == "level");
     let level = level.ok_or_else(|| unsuited("it needs a spatial model, whose `level` refines its grids"))?;
     let (mut coarsest, mut samples) = (None, Vec::new());
-    for (refinement, share) in [0.0..0.02, 0.02..0.15, 0.15..1.0].into_iter().enumerate() {
+    for (refinement, share) in [0..2, 2..15, 15..100].into_iter().enumerate() {
         let mut settings = settings.clone();
         let finer = settings.parameters.get(level, 0).as_real() as i64 + refinement as i64;
         settings.parameters.set_each(level, vec![Value::Integer(finer)]);
-        let Some(mut run) = model.start(&settings, interrupt)? else { return Ok(None) };
+        let mut run = study.start(&settings)?;
         let layout = coarsest.get_or_insert_with(|| run.layout().clone());
         let fields = layout
             .outputs
@@ -56,13 +51,10 @@ pub fn convergence(
             return Err(error.with_hint("size the grid by `Nx` and its kin, and make `Nx0` even").into());
         }
         let last = run.layout().timeline.end.map_or(u64::MAX, |(last, _)| last);
-        loop {
-            match run.advance_towards(last, interrupt)? {
-                Advance::Stepped => progress(share.start + (share.end - share.start) * run.step() as f64 / last as f64),
-                Advance::Finished => break,
-                Advance::Interrupted => return Ok(None),
-            }
-        }
+        study.follow(&mut *run, |run| {
+            study.control.set_progress(share.start + (share.len() as u64 * run.step() / last.max(1)) as usize, 100);
+            Some(last)
+        })?;
         samples.push(
             fields
                 .map(|(index, output)| (output.name.clone(), sampled(&*run, index, &output.shape, 1 << refinement)))
@@ -85,7 +77,7 @@ pub fn convergence(
             size: rms(&mut coarse.iter().copied()),
         }
     };
-    Ok(Some(samples[0].iter().enumerate().map(measured).collect()))
+    Ok(samples[0].iter().enumerate().map(measured).collect())
 }
 
 /// An output at the points of a grid that is `factor` times coarser than its own.

@@ -76,7 +76,7 @@ impl Example {
         let mut simulation = Simulation::start(&plan, &never)?.expect("nothing interrupts the start");
         while simulation.leap(&never)? == Advance::Stepped {}
         let recording = simulation.recording().expect("the plan has a budget for a recording");
-        Ok(figure_of_run(plan.model.description(), recording, project.plots.as_deref()))
+        Ok(figure_of_run(self.title(), &plan.model.description().observations, recording, project.plots.as_deref()))
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod format;
 pub mod gallery;
+mod observed;
 mod plot;
 mod relative;
 mod results;
@@ -11,6 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::mem::take;
 use std::path::{Path, PathBuf};
 
+pub use observed::{Observed, observations};
 pub use plot::{Cut, Plot, PlotKind};
 pub use relative::RelativePath;
 pub use results::{Results, Trace, figure_of_run};
@@ -41,6 +43,9 @@ pub struct Project {
     pub scenario: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub seed: Option<u64>,
+    /// Besides those that the model declares.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub observations: Vec<Observed>,
     /// Without them, plots are chosen to suit the model.
     #[serde(default, skip_serializing_if = "is_default")]
     pub plots: Option<Vec<Plot>>,
@@ -100,6 +105,7 @@ impl Project {
             scenarios: BTreeMap::new(),
             scenario: None,
             seed: None,
+            observations: Vec::new(),
             plots: None,
             outputs: OutputChoices::default(),
             dump: None,
@@ -149,6 +155,10 @@ impl Project {
         for plot in self.plots.iter_mut().flatten() {
             plot.series = take(&mut plot.series).into_iter().filter_map(follow).collect();
         }
+        self.observations = take(&mut self.observations)
+            .into_iter()
+            .filter_map(|seen| Some(Observed { output: follow(seen.output)?, ..seen }))
+            .collect();
         self.outputs.off = take(&mut self.outputs.off).into_iter().filter_map(follow).collect();
         let Diagram { positions, offers, .. } = &mut self.model_mut().diagram;
         *positions = take(positions).into_iter().filter_map(|(name, place)| Some((follow(name)?, place))).collect();

@@ -47,6 +47,8 @@ pub enum PlotKind {
     SpaceTime,
     /// Over two axes of a grid, at one time, in colour.
     HeatMap,
+    /// Observations minus the model, against time.
+    Residuals,
 }
 
 #[cfg(feature = "studio")]

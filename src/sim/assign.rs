@@ -8,11 +8,14 @@ use crate::source::parse::is_name_part;
 use crate::source::{Diagnostic, FileId, Files, Report, Sources, Span, listed};
 
 /// A whole parameter, or one element of it.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Target {
-    parameter: ParameterId,
-    element: Option<usize>,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Target {
+    pub parameter: ParameterId,
+    pub element: Option<usize>,
 }
+
+/// The last line of what a fit prints, which is otherwise a parameter file.
+pub const SUM_OF_SQUARES: &str = "sum_of_squares";
 
 impl ParameterValues {
     /// Sets `target`, such as `r` or `capacity[south]`, to `value`: one value, or a list with one for each element.
@@ -50,6 +53,7 @@ impl ParameterValues {
                 },
                 Ok(_) => diagnostics
                     .push(Diagnostic::warning(span(name), format!("`{name}` is set again; its first value is used"))),
+                Err(_) if name == SUM_OF_SQUARES => {}
                 Err(error) if find_parameter(parameters, without_labels(name)).is_some() => {
                     diagnostics.push(error.at(span(name)));
                 }
@@ -77,7 +81,7 @@ impl ParameterValues {
         Ok(report)
     }
 
-    fn store(&mut self, parameters: &[Parameter], Target { parameter, element }: Target, mut values: Vec<Value>) {
+    pub fn store(&mut self, parameters: &[Parameter], Target { parameter, element }: Target, mut values: Vec<Value>) {
         match element {
             Some(element) => self.set_element(parameter, &parameters[parameter].shape, element, values.remove(0)),
             None => self.set_each(parameter, values),
@@ -120,7 +124,7 @@ pub fn parameter_named<'a>(parameters: &'a [Parameter], target: &str) -> Result<
     Ok(&parameters[find_target(parameters, target.trim())?.parameter])
 }
 
-fn find_target(parameters: &[Parameter], text: &str) -> Result<Target, Diagnostic> {
+pub fn find_target(parameters: &[Parameter], text: &str) -> Result<Target, Diagnostic> {
     if let Some(parameter) = find_parameter(parameters, text) {
         return Ok(Target { parameter, element: None });
     }

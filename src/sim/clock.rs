@@ -2,6 +2,7 @@
 
 use jiff::civil::{DateTime, Time};
 
+use crate::data::figure::{Axis, Scale};
 use crate::data::{calendar_date, calendar_seconds};
 
 /// The extent of a run.
@@ -14,6 +15,18 @@ pub struct Timeline {
     pub start: f64,
     /// The last step and its time, unless only running the model can tell.
     pub end: Option<(u64, f64)>,
+}
+
+impl Timeline {
+    /// For a figure of the whole run.
+    pub fn axis(&self) -> Axis {
+        let (label, scale) = match &self.clock {
+            Clock::Calendar { .. } => ("Date".into(), Scale::Dates),
+            Clock::Plain { unit } if unit.is_empty() => ("Time".into(), Scale::Linear),
+            Clock::Plain { unit } => (format!("Time ({unit})"), Scale::Linear),
+        };
+        Axis { scale, range: self.end.map(|(_, end)| (self.start, end)), ..Axis::labelled(label) }
+    }
 }
 
 /// How to read a time.

@@ -1,5 +1,6 @@
 //! Running a model, whatever language it was written in.
 
+mod agreement;
 mod assign;
 mod census;
 mod checkpoint;
@@ -21,7 +22,9 @@ mod sinks;
 pub mod testing;
 
 pub use crate::kernel::Interrupt;
+pub use agreement::{Goodness, interpolate};
 pub use assign::parameter_named;
+pub use assign::{SUM_OF_SQUARES, Target, find_target};
 pub use census::{Census, Kind, Trait};
 pub use checkpoint::is_dump;
 pub use clock::{Clock, Timeline};

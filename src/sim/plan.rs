@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::assign::{is_spelling_of, unknown};
 use super::checkpoint::Checkpoint;
-use super::{GridFormat, Layout, Model, Schedule, Settings};
+use super::{Element, GridFormat, Layout, Model, Output, Schedule, Settings};
 use crate::source::Diagnostic;
 
 /// Everything needed to begin a run.
@@ -41,6 +41,19 @@ impl Plan {
         self.output.selection = checkpoint.selection.clone();
         self.output.schedule = checkpoint.schedule.clone();
         self.checkpoint = Some(Arc::new(checkpoint));
+        Ok(())
+    }
+
+    /// Takes up the schedule and the outputs that the model asks for, where the user has made no choice.
+    pub fn heed_wishes(&mut self) -> Result<(), Diagnostic> {
+        let wishes = self.model.wishes(&self.settings.parameters);
+        if let Some(schedule) = wishes.schedule.filter(|_| !self.output.schedule.is_chosen()) {
+            self.output.schedule = schedule?;
+        }
+        wishes.outputs_off.into_iter().for_each(|name| self.output.selection.prefer_off(name));
+        if wishes.prints_own_results && self.output.destination == Destination::StandardOutput {
+            self.output.destination = Destination::Nowhere;
+        }
         Ok(())
     }
 }
@@ -91,7 +104,7 @@ impl Selection {
     }
 
     /// Turns an output off, unless a choice has been made about it.
-    pub(super) fn prefer_off(&mut self, name: String) {
+    fn prefer_off(&mut self, name: String) {
         if self.only.is_none() {
             self.switched.entry(name).or_insert(false);
         }
@@ -103,7 +116,7 @@ impl Selection {
     }
 
     /// The positions in `layout` of the outputs that are on, in the order of their columns.
-    pub(super) fn resolve(&self, layout: &Layout) -> Result<Vec<usize>, Diagnostic> {
+    pub fn resolve(&self, layout: &Layout) -> Result<Vec<usize>, Diagnostic> {
         let listed: Vec<_> = self.only.iter().flatten().map(|name| layout.find(name)).collect::<Result<_, _>>()?;
         let mut seen = vec![false; layout.outputs.len()];
         let once =
@@ -120,5 +133,18 @@ impl Layout {
         exact
             .or_else(|| names.clone().position(|known| is_spelling_of(name, known)))
             .ok_or_else(|| unknown(format!("the model has no output `{name}`"), name, "its outputs", names))
+    }
+
+    /// The one number that a user means by `name`, such as `hares` or `voles[north]`.
+    pub fn find_element(&self, name: &str) -> Result<Element, Diagnostic> {
+        let indexed =
+            name.strip_suffix(']').and_then(|name| name.rsplit_once('[')).filter(|_| self.find(name).is_err());
+        let output = self.find(indexed.map_or(name, |(name, _)| name))?;
+        let Output { name, shape, .. } = &self.outputs[output];
+        let element = indexed.map_or(shape.is_scalar().then_some(0), |(_, labels)| shape.element(labels));
+        element.map(|element| Element { output, element }).ok_or_else(|| {
+            let error = Diagnostic::unplaced(format!("one element of `{name}` is needed here"));
+            if shape.len() == 0 { error } else { error.with_hint(format!("such as `{}`", shape.element_name(name, 0))) }
+        })
     }
 }

@@ -45,14 +45,7 @@ impl Simulation {
             Some(checkpoint) => restore(&plan, checkpoint, interrupt)?,
         };
         let Some(run) = run else { return Ok(None) };
-        let wishes = plan.model.wishes(&plan.settings.parameters);
-        if let Some(schedule) = wishes.schedule.filter(|_| !plan.output.schedule.is_chosen()) {
-            plan.output.schedule = schedule?;
-        }
-        wishes.outputs_off.into_iter().for_each(|name| plan.output.selection.prefer_off(name));
-        if wishes.prints_own_results && plan.output.destination == Destination::StandardOutput {
-            plan.output.destination = Destination::Nowhere;
-        }
+        plan.heed_wishes()?;
         let outputs = plan.output.selection.resolve(run.layout())?;
         let sinks =
             Sinks::open(&plan.output, &*run, &outputs, checkpoint.as_ref().map(|checkpoint| checkpoint.last_row))?;

@@ -12,7 +12,7 @@ pub const IR_NODES: u64 = 10_000_000;
 const ALWAYS_FREE_BYTES: u64 = 32 << 20;
 
 /// Room for [`NESTING`] levels of the hungriest pass in an unoptimised build.
-const DEEP_STACK_BYTES: usize = 64 << 20;
+pub const DEEP_STACK_BYTES: usize = 64 << 20;
 
 pub fn check_source_size(bytes: u64, path: &Path) -> Result<(), Diagnostic> {
     if bytes <= SOURCE_BYTES {

@@ -11,7 +11,13 @@ pub fn number_text(value: f64) -> String {
 
 /// Appends [`number_text`] without allocating.
 pub fn push_number(text: &mut String, value: f64) {
-    let plain = value == 0.0 || (1e-5..1e16).contains(&value.abs());
-    // Writing to a string cannot fail.
-    let _ = if plain { write!(text, "{value}") } else { write!(text, "{value:e}") };
+    if value == 0.0 || (1e-5..1e16).contains(&value.abs()) {
+        // Several times as fast as the standard library, and this is where a large table's time goes.
+        let mut buffer = zmij::Buffer::new();
+        let digits = buffer.format_finite(value);
+        text.push_str(digits.strip_suffix(".0").unwrap_or(digits));
+    } else {
+        // Writing to a string cannot fail.
+        let _ = write!(text, "{value:e}");
+    }
 }

@@ -75,6 +75,11 @@ pub enum Style {
     Area {
         base: Vec<f64>,
     },
+    /// A wash down to these heights, from 0 for clear to 1 for solid.
+    Band {
+        base: Vec<f64>,
+        strength: f32,
+    },
     /// Bars this wide, centred on the points.
     Bars {
         width: f64,
@@ -134,7 +139,7 @@ mod tests {
         let base = vec![0.0; points.len()];
         let styles = [Style::Line, Style::Points, Style::Area { base }, Style::Bars { width: 1.0 }];
         let series = styles.map(|style| Series { name: "hares".into(), colour: 0, style, points: points.clone() });
-        let axis = |label: &str, scale| Axis { label: label.into(), scale, ..Axis::default() };
+        let axis = |label: &str, scale| Axis { scale, ..Axis::labelled(label) };
         let panel = Panel { x: axis("Time (year)", x), y: axis("Mass (kg)", y), series: series.into(), heat: None };
         Figure { title: "Pond".into(), panels: vec![panel] }
     }

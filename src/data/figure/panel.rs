@@ -95,7 +95,14 @@ impl Panel {
         let in_view = |point: &&[f64; 2]| self.x.range.is_none_or(|(from, to)| (from..=to).contains(&point[0]));
         let values = self.series.iter().flat_map(|series| {
             let stands_on_zero = matches!(series.style, Style::Area { .. } | Style::Bars { .. });
-            series.points.iter().filter(in_view).map(|point| point[1]).chain(stands_on_zero.then_some(0.0))
+            let base = if let Style::Band { base, .. } = &series.style { &base[..] } else { &[] };
+            series
+                .points
+                .iter()
+                .filter(in_view)
+                .map(|point| point[1])
+                .chain(stands_on_zero.then_some(0.0))
+                .chain(base.iter().copied())
         });
         stretch(&self.y, self.heat.as_ref().map(|heat| heat.y), values)
     }

@@ -23,18 +23,19 @@ impl Series {
                 let radius = if places.len() > 200 { 1.6 } else { 3.0 };
                 places.into_iter().map(|centre| dot(centre, radius, colour, palette)).collect()
             }
-            Style::Area { base } => {
+            Style::Area { base } | Style::Band { base, .. } => {
                 let pair =
                     |(&[x, y], &base): (&[f64; 2], &f64)| mapping.place([x, y]).map(|top| (below(top, [x, base]), top));
                 let (lower, upper): (Vec<_>, Vec<_>) = self.points.iter().zip(base).filter_map(pair).unzip();
                 let edge = Mark::Line { points: upper.clone(), pen: Pen::new(1.0, colour) };
-                vec![Mark::Band { lower, upper, fill: fill(colour) }, edge]
+                let band = Mark::Band { lower, upper, fill: self.fill(colour) };
+                if matches!(self.style, Style::Area { .. }) { vec![band, edge] } else { vec![band] }
             }
             Style::Bars { width } => {
                 let bar = |&[x, y]: &[f64; 2]| {
                     let (left, right) = (mapping.place([x - width / 2.0, y])?, mapping.place([x + width / 2.0, y])?);
                     let rect = Rect::from_two_pos(left, below(right, [x + width / 2.0, 0.0]));
-                    Some(Mark::Box { rect, radius: 0.0, fill: fill(colour), pen: Pen::new(1.0, palette.paper) })
+                    Some(Mark::Box { rect, radius: 0.0, fill: self.fill(colour), pen: Pen::new(1.0, palette.paper) })
                 };
                 self.points.iter().filter(|point| point[1] != 0.0).filter_map(bar).collect()
             }
@@ -49,9 +50,9 @@ impl Series {
                 pen: self.pen(palette),
             },
             Style::Points => dot(centre, 3.0, colour, palette),
-            Style::Area { .. } | Style::Bars { .. } => {
+            Style::Area { .. } | Style::Band { .. } | Style::Bars { .. } => {
                 let rect = Rect::from_center_size(centre, [12.0, 9.0].into());
-                Mark::Box { rect, radius: 2.0, fill: fill(colour), pen: Pen::NONE }
+                Mark::Box { rect, radius: 2.0, fill: self.fill(colour), pen: Pen::NONE }
             }
         }
     }
@@ -64,10 +65,10 @@ impl Series {
             _ => Pen::new(1.75, colour).dashed(palette.is_dashed(self.colour) && self.points.len() < 2000),
         }
     }
-}
 
-fn fill(colour: Colour) -> Colour {
-    colour.gamma_multiply(0.65)
+    fn fill(&self, colour: Colour) -> Colour {
+        colour.gamma_multiply(if let Style::Band { strength, .. } = self.style { strength } else { 0.65 })
+    }
 }
 
 fn dot(centre: Pos2, radius: f32, colour: Colour, palette: &Palette) -> Mark {

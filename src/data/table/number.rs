@@ -9,7 +9,7 @@ use crate::source::Diagnostic;
 const GAPS: [&str; 12] = ["na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "missing", ".", "-", "–", "—"];
 const SETTLE: &str = "say which with `decimal comma` or `decimal point` after the column's name";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum DecimalMark {
     Point,
     Comma,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Plot, PlotKind};
 use crate::data::figure::{Axis, Figure, Panel, Scale, Series, Style};
-use crate::sim::{Clock, Description, Element, Frame, Layout, Observations, Output, Recording, Role};
+use crate::sim::{Element, Frame, Goodness, Layout, Observations, Output, Recording, Role};
 
 /// Slices of a time axis: about one for each pixel of a wide panel.
 const COLUMNS: usize = 1200;
@@ -36,14 +36,19 @@ pub struct Trace {
 }
 
 /// The figure of a run: a project's plots, or those that suit the recorded outputs.
-pub fn figure_of_run(description: &Description, recording: &Arc<Recording>, plots: Option<&[Plot]>) -> Figure {
-    let results = Results { recording, observations: &description.observations, pinned: &[], frame: None };
+pub fn figure_of_run(
+    title: &str,
+    observations: &[Observations],
+    recording: &Arc<Recording>,
+    plots: Option<&[Plot]>,
+) -> Figure {
+    let results = Results { recording, observations, pinned: &[], frame: None };
     let recorded =
         |&(output, _): &(usize, &Output)| recording.last().is_none_or(|frame| frame.output(output).is_some());
     let outputs = recording.layout().outputs.iter().enumerate().filter(recorded).map(|(_, output)| output);
     let suited = Plot::suited_to(outputs, results.observations);
     let plots = plots.filter(|plots| !plots.is_empty()).unwrap_or(&suited);
-    Figure { title: description.title.clone(), panels: plots.iter().map(|plot| results.panel(plot, None)).collect() }
+    Figure { title: title.to_owned(), panels: plots.iter().map(|plot| results.panel(plot, None)).collect() }
 }
 
 /// The output that `name` stands for, and the element if it names one.
@@ -108,6 +113,9 @@ impl Results<'_> {
         let mut panel = match plot.kind {
             PlotKind::Time => Panel::of(self.time_axis(times), self.axis(&traces), self.lines(&traces, times)),
             PlotKind::Stacked => Panel::of(self.time_axis(times), self.axis(&traces), self.stack(&traces, times)),
+            PlotKind::Residuals => {
+                Panel::of(self.time_axis(times), Axis::labelled("Observed − modelled"), self.residuals(&traces))
+            }
             PlotKind::Profile => self.profile(plot),
             PlotKind::SpaceTime => return self.space_time(plot, times).unwrap_or_default(),
             PlotKind::HeatMap => return self.heat_map(plot).unwrap_or_default(),
@@ -124,14 +132,8 @@ impl Results<'_> {
     }
 
     fn time_axis(&self, times: Option<(f64, f64)>) -> Axis {
-        let timeline = &self.layout().timeline;
-        let range = times.or(timeline.end.map(|(_, end)| (timeline.start, end)));
-        match &timeline.clock {
-            Clock::Calendar { .. } => Axis { label: "Date".into(), scale: Scale::Dates, range, ..Axis::default() },
-            Clock::Plain { unit } => {
-                Axis { label: labelled("Time", unit), scale: Scale::Linear, range, ..Axis::default() }
-            }
-        }
+        let whole = self.layout().timeline.axis();
+        Axis { range: times.or(whole.range), ..whole }
     }
 
     /// Named for its one output, or else by the units of them all.
@@ -153,10 +155,41 @@ impl Results<'_> {
         Axis::labelled(label)
     }
 
-    fn observed(&self, trace: &Trace) -> impl Iterator<Item = [f64; 2]> + Clone {
+    fn observations_of(&self, trace: &Trace) -> impl Iterator<Item = &Observations> + Clone {
         let (name, element) = (&self.layout().outputs[trace.element.output].name, trace.element.element);
-        let own = self.observations.iter().filter(move |seen| seen.output == *name && seen.element == element);
-        own.flat_map(|seen| seen.times.iter().zip(&seen.values).map(|(&time, &value)| [time, value]))
+        self.observations.iter().filter(move |seen| seen.output == *name && seen.element == element)
+    }
+
+    fn beside_observations(&self, trace: &Trace) -> Vec<[f64; 3]> {
+        self.observations_of(trace).flat_map(|seen| self.recording.beside(trace.element, seen)).collect()
+    }
+
+    /// For each of a plot's traces that has reached an observation.
+    pub fn goodness(&self, plot: &Plot) -> Vec<(Trace, Goodness)> {
+        let rows = self.traces(plot).into_iter().map(|trace| (self.beside_observations(&trace), trace));
+        rows.filter(|(rows, _)| !rows.is_empty()).map(|(rows, trace)| (trace, Goodness::of(&rows))).collect()
+    }
+
+    fn residuals(&self, traces: &[Trace]) -> Vec<Series> {
+        let points = |trace: &Trace| {
+            let points: Vec<_> = self
+                .beside_observations(trace)
+                .iter()
+                .map(|&[time, model, observed]| [time, observed - model])
+                .collect();
+            (!points.is_empty()).then(|| Series { name: trace.name.clone(), ..unnamed(trace, Style::Points, points) })
+        };
+        let mut series: Vec<_> = traces.iter().filter_map(points).collect();
+        let ends =
+            [self.recording.frame(0), self.recording.last()].into_iter().flatten().filter(|_| !series.is_empty());
+        let points = ends.map(|frame| [frame.time, 0.0]).collect();
+        series.insert(0, Series { name: String::new(), colour: COLOURS - 1, style: Style::Faint, points });
+        series
+    }
+
+    fn observed(&self, trace: &Trace) -> impl Iterator<Item = [f64; 2]> + Clone {
+        self.observations_of(trace)
+            .flat_map(|seen| seen.times.iter().zip(&seen.values).map(|(&time, &value)| [time, value]))
     }
 
     fn lines(&self, traces: &[Trace], times: Option<(f64, f64)>) -> Vec<Series> {
@@ -305,7 +338,7 @@ mod tests {
         let mut simulation = Simulation::start(&plan, &interrupt).unwrap().unwrap();
         while simulation.advance(&interrupt).unwrap() == Advance::Stepped {}
         let plot = Plot::new(kind, series.iter().map(|name| name.to_string()).collect());
-        figure_of_run(plan.model.description(), simulation.recording().unwrap(), Some(&[plot])).panels.remove(0)
+        figure_of_run("", &[], simulation.recording().unwrap(), Some(&[plot])).panels.remove(0)
     }
 
     #[test]

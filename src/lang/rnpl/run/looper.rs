@@ -243,8 +243,8 @@ impl Run {
             .unwrap_or_default();
         let (function, (tolerance, _)) = (&self.fields.program().functions[id], self.iteration_limits());
         let how = match norm.all.is_finite() {
-            true => format!("after {passes} passes the residual is {:.1e}, above `epsiter` ({tolerance:e})", norm.all),
-            false => format!("after {passes} passes the residual is not finite"),
+            true => format!("after pass {passes} the residual is {:.1e}, above `epsiter` ({tolerance:e})", norm.all),
+            false => format!("after pass {passes} the residual is not finite"),
         };
         let message = format!("the iteration does not converge at step {}: {how}", self.step + 1);
         let span = function.residual.first().map_or(function.span, |equation| equation.region.span);

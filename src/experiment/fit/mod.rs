@@ -1,0 +1,77 @@
+//! Least-squares calibration.
+
+mod descent;
+mod evolution;
+mod objective;
+mod report;
+mod uncertainty;
+
+use objective::{Objective, Trial};
+pub use uncertainty::Uncertainty;
+
+use super::{Factor, Halt, Study};
+use crate::sim::Observations;
+use crate::source::Diagnostic;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Residuals {
+    /// Model minus observation.
+    #[default]
+    Plain,
+    /// The difference of their natural logarithms.
+    Log,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Method {
+    pub residuals: Residuals,
+    /// Whether a population searches the whole of the ranges first.
+    pub is_global: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Fit {
+    pub factors: Vec<Factor>,
+    pub values: Vec<f64>,
+    pub sum_of_squares: f64,
+    /// How many observations went into it.
+    pub count: usize,
+    pub uncertainty: Uncertainty,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Fits `factors`, each element for itself. `improved` hears of each best point so far, and its sum of squares.
+pub fn fit(
+    study: &Study,
+    observations: &[Observations],
+    factors: &[Factor],
+    method: Method,
+    mut improved: impl FnMut(&[Factor], &[f64], f64),
+) -> Result<Fit, Halt> {
+    let mut warnings = Vec::new();
+    let objective = Objective::new(study, observations, factors, method.residuals, &mut warnings)?;
+    let mut least = f64::INFINITY;
+    let mut tell = |trial: &Trial| {
+        if trial.sum < least {
+            least = trial.sum;
+            improved(&objective.factors, &trial.point, trial.sum);
+        }
+    };
+    let first = Halt::survive(objective.evaluate(&objective.start))?;
+    let mut starts = if method.is_global { evolution::search(&objective, &mut tell)? } else { Vec::new() };
+    match first {
+        Err(report) if starts.is_empty() => return Err(report.into()),
+        first => starts.extend(first.ok()),
+    }
+    let mut ends = starts.into_iter().map(|start| descent::descend(&objective, start, &mut tell));
+    let first = ends.next().expect("there is at least one start")?;
+    let best =
+        ends.try_fold(first, |best, end| end.map(|end| if end.trial.sum < best.trial.sum { end } else { best }))?;
+    let uncertainty = Uncertainty::of(&objective, &best, &mut warnings);
+    let Trial { point: values, sum: sum_of_squares, residuals } = best.trial;
+    Ok(Fit { factors: objective.factors, values, sum_of_squares, count: residuals.len(), uncertainty, warnings })
+}
+
+fn warning(message: String, hint: &str) -> Diagnostic {
+    Diagnostic::unplaced(message).with_hint(hint).into_warning()
+}

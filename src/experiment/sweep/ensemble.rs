@@ -1,0 +1,173 @@
+//! One output of every run of a sweep, held in memory, and the ways of looking at it.
+
+use std::sync::Arc;
+
+use super::Sweep;
+use crate::data::figure::{Axis, Panel, Series, Style};
+use crate::experiment::Halt;
+use crate::sim::{Element, Layout};
+use crate::source::{Report, limits};
+
+const SAMPLES: u64 = 240;
+const MOST_CURVES: usize = 200;
+const MOST_TURNS: usize = 128;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum View {
+    Curves,
+    /// The median, and the middle 50% and 90% of the runs.
+    Bands,
+    /// The final value against a factor.
+    Response(usize),
+    /// The peaks and troughs of the second half of each run, against a factor.
+    Bifurcation(usize),
+    /// The share of the runs that have been below this, against time.
+    Risk(f64),
+}
+
+pub struct Ensemble {
+    pub factors: Vec<String>,
+    /// The runs that did not fail.
+    pub members: Vec<Member>,
+    pub failures: usize,
+    pub first_failure: Option<Report>,
+    output: String,
+    layout: Arc<Layout>,
+}
+
+#[derive(Default)]
+pub struct Member {
+    point: Vec<f64>,
+    /// At some of the steps: the time, the value, and the least value at any step so far.
+    samples: Vec<[f64; 3]>,
+    turns: Vec<f64>,
+}
+
+impl Sweep<'_> {
+    pub fn ensemble(&self, output: &str) -> Result<Ensemble, Halt> {
+        let (layout, control) = (self.layout()?, self.study.control);
+        let element = layout.find_element(output)?;
+        let bytes = self.runs as u64 * (3 * SAMPLES + MOST_TURNS as u64) * size_of::<f64>() as u64;
+        limits::check_memory(2 * bytes, "keeping this sweep")?;
+        self.study.last_step(&layout)?;
+        control.set_progress(0, self.runs);
+        let (mut members, mut failures) = (Vec::new(), Vec::new());
+        for outcome in control.map(self.runs, self.study.threads(), |run| Halt::survive(self.member(run, element)))? {
+            outcome.map_or_else(|report| failures.push(report), |member| members.push(member));
+        }
+        let factors = self.factors.iter().map(|factor| factor.name.clone()).collect();
+        Ok(Ensemble {
+            factors,
+            members,
+            failures: failures.len(),
+            first_failure: failures.into_iter().next(),
+            output: output.to_owned(),
+            layout,
+        })
+    }
+
+    fn member(&self, number: usize, element: Element) -> Result<Member, Halt> {
+        let mut run = self.study.start(&self.settings(number))?;
+        let (last, mut member) =
+            (self.study.last_step(run.layout())?, Member { point: self.point(number), ..Member::default() });
+        let (mut recent, mut latest) = ([f64::NAN; 3], [f64::NAN; 3]);
+        self.study.follow(&mut *run, |run| {
+            let value = run.output(element.output).get(element.element).copied().unwrap_or(f64::NAN);
+            (recent, latest) = ([recent[1], recent[2], value], [run.time(), value, latest[2].min(value)]);
+            if run.step().is_multiple_of(last.div_ceil(SAMPLES).max(1)) {
+                member.samples.push(latest);
+            }
+            if run.step() > last / 2
+                && (recent[1] - recent[0]) * (recent[2] - recent[1]) < 0.0
+                && member.turns.len() < MOST_TURNS
+            {
+                member.turns.push(recent[1]);
+            }
+            Some(run.step() + 1)
+        })?;
+        member.samples.push(latest);
+        if member.turns.is_empty() {
+            member.turns.push(latest[1]);
+        }
+        Ok(member)
+    }
+}
+
+impl Member {
+    /// A run that has ended stays as it was.
+    fn at(&self, time: f64) -> [f64; 3] {
+        self.samples[self.samples.partition_point(|sample| sample[0] <= time).max(1) - 1]
+    }
+}
+
+impl Ensemble {
+    fn times(&self) -> Vec<f64> {
+        let end = |member: &&Member| member.at(f64::INFINITY)[0];
+        let longest = self.members.iter().max_by(|a, b| end(a).total_cmp(&end(b)));
+        longest.iter().flat_map(|member| &member.samples).map(|sample| sample[0]).collect()
+    }
+
+    /// The share of the runs that have been below `threshold` by `time`.
+    pub fn risk(&self, threshold: f64, time: f64) -> f64 {
+        self.members.iter().filter(|member| member.at(time)[2] < threshold).count() as f64 / self.members.len() as f64
+    }
+
+    pub fn panel(&self, view: View) -> Panel {
+        let series = |name: &str, style, points| Series { name: name.to_owned(), colour: 0, style, points };
+        let (time, output) = (self.layout.timeline.axis(), Axis::labelled(&self.output));
+        let against = |factor: usize, values: &dyn Fn(&Member) -> Vec<f64>| {
+            let points = self
+                .members
+                .iter()
+                .flat_map(|member| values(member).into_iter().map(|value| [member.point[factor], value]));
+            (Axis::labelled(&self.factors[factor]), vec![series("", Style::Points, points.collect())])
+        };
+        match view {
+            View::Curves => {
+                let shown = self.members.iter().step_by(self.members.len().div_ceil(MOST_CURVES).max(1));
+                let curve = |member: &Member| {
+                    series("", Style::Faint, member.samples.iter().map(|&[time, value, _]| [time, value]).collect())
+                };
+                Panel::of(time, output, shown.map(curve).collect())
+            }
+            View::Bands => {
+                let (times, quantiles) = (self.times(), [0.05, 0.25, 0.5, 0.75, 0.95]);
+                let row = |&time: &f64| {
+                    let mut values: Vec<_> = self.members.iter().map(|member| member.at(time)[1]).collect();
+                    values.sort_unstable_by(f64::total_cmp);
+                    quantiles.map(|share| crate::experiment::quantile(&values, share))
+                };
+                let rows: Vec<_> = times.iter().map(row).collect();
+                let line = |column: usize| times.iter().zip(&rows).map(|(&time, row)| [time, row[column]]).collect();
+                let band = |name, low: usize, high, strength| {
+                    series(name, Style::Band { base: rows.iter().map(|row| row[low]).collect(), strength }, line(high))
+                };
+                Panel::of(
+                    time,
+                    output,
+                    vec![
+                        band("90% of runs", 0, 4, 0.16),
+                        band("50% of runs", 1, 3, 0.34),
+                        series("median", Style::Line, line(2)),
+                    ],
+                )
+            }
+            View::Response(factor) => {
+                let (x, series) = against(factor, &|member| vec![member.at(f64::INFINITY)[1]]);
+                Panel::of(x, Axis::labelled(format!("Final {}", self.output)), series)
+            }
+            View::Bifurcation(factor) => {
+                let (x, series) = against(factor, &|member| member.turns.clone());
+                Panel::of(x, Axis::labelled(format!("Peaks and troughs of {}", self.output)), series)
+            }
+            View::Risk(threshold) => {
+                let points = self.times().into_iter().map(|time| [time, self.risk(threshold, time)]).collect();
+                let chance = Axis {
+                    range: Some((0.0, 1.0)),
+                    ..Axis::labelled(format!("Chance of {} below {threshold}", self.output))
+                };
+                Panel::of(time, chance, vec![series("", Style::Line, points)])
+            }
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Sharing runs among threads, and watching or cancelling them from another.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Condvar, Mutex, PoisonError};
+
+use crate::sim::Interrupt;
+use crate::source::{Diagnostic, Report, limits};
+
+/// How many results each thread may have waiting behind a slow run, which bounds their memory.
+const LEAD: usize = 32;
+
+/// Why there is no result.
+#[derive(Debug)]
+pub enum Halt {
+    Cancelled,
+    Failed(Report),
+}
+
+impl From<Report> for Halt {
+    fn from(report: Report) -> Self {
+        Self::Failed(report)
+    }
+}
+
+impl From<Diagnostic> for Halt {
+    fn from(error: Diagnostic) -> Self {
+        Self::Failed(error.into())
+    }
+}
+
+impl Halt {
+    /// Makes a failure a result like any other, so that only a cancellation ends the experiment.
+    pub(super) fn survive<T>(result: Result<T, Self>) -> Result<Result<T, Report>, Self> {
+        match result {
+            Ok(value) => Ok(Ok(value)),
+            Err(Self::Failed(report)) => Ok(Err(report)),
+            Err(Self::Cancelled) => Err(Self::Cancelled),
+        }
+    }
+}
+
+/// What an experiment shares with whoever waits for it.
+#[derive(Default)]
+pub struct Control {
+    pub interrupt: Interrupt,
+    done: AtomicUsize,
+    total: AtomicUsize,
+}
+
+impl Control {
+    /// How much is done, and out of how much if that is known.
+    pub fn progress(&self) -> (usize, Option<usize>) {
+        (self.done.load(Relaxed), Some(self.total.load(Relaxed)).filter(|&total| total > 0))
+    }
+
+    pub(super) fn set_progress(&self, done: usize, total: usize) {
+        self.done.store(done, Relaxed);
+        self.total.store(total, Relaxed);
+    }
+
+    /// Does `work` for each number on any thread, and gives the results to `take` in order, up to the first halt.
+    pub(super) fn in_order<T: Send>(
+        &self,
+        numbers: Range<usize>,
+        threads: usize,
+        work: impl Fn(usize) -> Result<T, Halt> + Sync,
+        mut take: impl FnMut(T) -> Result<(), Halt> + Send,
+    ) -> Result<(), Halt> {
+        let (unclaimed, is_over, taken) = (AtomicUsize::new(numbers.start), AtomicBool::new(false), Condvar::new());
+        let queue =
+            Mutex::new(Queue { next: numbers.start, waiting: BTreeMap::new(), take: &mut take, outcome: Ok(()) });
+        let serve = || {
+            while let number = unclaimed.fetch_add(1, Relaxed)
+                && number < numbers.end
+                && !is_over.load(Relaxed)
+            {
+                let result = match self.interrupt.is_raised() {
+                    true => Err(Halt::Cancelled),
+                    // A result must come, or the other threads would wait for ever.
+                    false => std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(number)))
+                        .unwrap_or_else(|_| Err(Diagnostic::unplaced("something broke down inside Tansley").into())),
+                };
+                self.done.fetch_add(usize::from(result.is_ok()), Relaxed);
+                let mut queue = queue.lock().unwrap_or_else(PoisonError::into_inner);
+                queue.add(number, result);
+                is_over.store(queue.outcome.is_err(), Relaxed);
+                taken.notify_all();
+                drop(taken.wait_while(queue, |queue| queue.outcome.is_ok() && number > queue.next + LEAD * threads));
+            }
+        };
+        std::thread::scope(|scope| {
+            for _ in 1..threads.min(numbers.len()) {
+                // With no more threads to be had, fewer will do.
+                let _ = std::thread::Builder::new().stack_size(limits::DEEP_STACK_BYTES).spawn_scoped(scope, serve);
+            }
+            serve();
+        });
+        queue.into_inner().unwrap_or_else(PoisonError::into_inner).outcome
+    }
+
+    /// The results of `work` for the numbers up to `count`.
+    pub(super) fn map<T: Send>(
+        &self,
+        count: usize,
+        threads: usize,
+        work: impl Fn(usize) -> Result<T, Halt> + Sync,
+    ) -> Result<Vec<T>, Halt> {
+        let mut results = Vec::with_capacity(count);
+        self.in_order(0..count, threads, work, |result| {
+            results.push(result);
+            Ok(())
+        })?;
+        Ok(results)
+    }
+}
+
+struct Queue<'a, T> {
+    next: usize,
+    waiting: BTreeMap<usize, Result<T, Halt>>,
+    take: &'a mut (dyn FnMut(T) -> Result<(), Halt> + Send),
+    outcome: Result<(), Halt>,
+}
+
+impl<T> Queue<'_, T> {
+    fn add(&mut self, number: usize, result: Result<T, Halt>) {
+        self.waiting.insert(number, result);
+        while self.outcome.is_ok()
+            && let Some(result) = self.waiting.remove(&self.next)
+        {
+            self.outcome = result.and_then(&mut *self.take);
+            self.next += 1;
+        }
+    }
+}
