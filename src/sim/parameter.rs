@@ -25,6 +25,15 @@ pub struct Parameter {
     pub span: Option<Span>,
 }
 
+impl Parameter {
+    /// Its range, or else from 0 to twice its value.
+    pub fn slider_range(&self) -> (f64, f64) {
+        let defaults = self.default.iter().map(|value| 2.0 * value.as_real());
+        let (low, high) = defaults.fold((0.0, 0.0), |(low, high): (f64, f64), value| (low.min(value), high.max(value)));
+        self.range.unwrap_or(if low == high { (0.0, 1.0) } else { (low, high) })
+    }
+}
+
 /// Checkpoints store the position of a variant, so new ones go last.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Value {

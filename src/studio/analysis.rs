@@ -7,10 +7,11 @@ use std::time::Duration;
 
 use egui::Context;
 
-use super::document::Document;
+use super::document::{Document, Source};
 use super::task::Task;
 use crate::lang::{self, Compiled, Options, Symbol, scl};
-use crate::sim::{Advance, Interrupt, Model, Plan, Simulation};
+use crate::project::{Observed, observations, parameter_values};
+use crate::sim::{Advance, Interrupt, Model, Observations, Plan, Simulation};
 use crate::source::{Diagnostic, FileId, Report, Severity, SourceFile};
 
 /// A model that runs to its end within this is run again at every change.
@@ -44,12 +45,42 @@ impl Problem {
 #[derive(Clone)]
 pub struct Runnable {
     pub model: Arc<dyn Model>,
+    pub observations: Arc<[Observations]>,
     pub is_quick: bool,
 }
 
 enum Finding {
-    Model { compiled: Compiled, is_quick: bool },
+    Model(Compilation),
     Script(scl::Outline),
+}
+
+struct Compilation {
+    runnable: Result<Runnable, Report>,
+    symbols: Vec<Symbol>,
+    dependencies: Vec<PathBuf>,
+}
+
+impl Finding {
+    /// The work of finding out about the document as it stands, which also gives back its text.
+    fn prepare(document: &Document) -> impl FnOnce() -> Result<(Self, String), Report> + use<> {
+        let (Source { path, text, .. }, project) = (document.model().clone(), document.project.clone());
+        let options = Options { files: document.files(), trusted: document.is_trusted, ..Options::default() };
+        let observed: Vec<_> = project.observations.iter().map(|seen| seen.request(&document.path)).collect();
+        move || {
+            if lang::is_script(&path) {
+                return Ok((Self::Script(scl::outline(&path, &options.files)), text));
+            }
+            let Compiled { model, symbols, mut dependencies } = lang::compile(&path, &options);
+            dependencies.extend(observed.iter().map(|(_, request)| request.path.clone()));
+            let runnable = model.and_then(|model| {
+                let mut plan = Plan::new(model.clone());
+                plan.settings.parameters = parameter_values(&project.parameters, &model.description().parameters).0;
+                let observations = observations(&plan, &observed, &options.files)?.into();
+                Ok(Runnable { model, observations, is_quick: is_quick(&plan) })
+            });
+            Ok((Self::Model(Compilation { runnable, symbols, dependencies }), text))
+        }
+    }
 }
 
 #[derive(Default)]
@@ -67,6 +98,7 @@ pub struct Analysis {
     pub revision: u64,
     /// The sources that the task is compiling, or compiled last.
     asked: Vec<(PathBuf, String)>,
+    asked_observed: Vec<Observed>,
     /// The model's text that the symbols' spans point into.
     answered: String,
     task: Option<Task<(Finding, String)>>,
@@ -77,25 +109,15 @@ impl Analysis {
     pub fn follow(&mut self, ctx: &Context, document: &Document) {
         if let Some(result) = Task::finished(&mut self.task) {
             match result {
-                Ok((Finding::Model { compiled, is_quick }, text)) => self.receive(Ok((compiled, is_quick, text))),
+                Ok((Finding::Model(compiled), text)) => self.receive(Ok((compiled, text))),
                 Ok((Finding::Script(outline), text)) => self.receive_script(outline, text),
                 Err(report) => self.receive(Err(report)),
             }
         }
         if self.task.is_none() && !self.has_asked_about(document) {
             self.asked = document.sources.iter().map(|source| (source.path.clone(), source.text.clone())).collect();
-            let ((path, text), options) = (
-                self.asked[0].clone(),
-                Options { files: document.files(), trusted: document.is_trusted, ..Options::default() },
-            );
-            self.task = Some(Task::spawn(ctx, move || {
-                if lang::is_script(&path) {
-                    return Ok((Finding::Script(scl::outline(&path, &options.files)), text));
-                }
-                let compiled = lang::compile(&path, &options);
-                let is_quick = compiled.model.as_ref().is_ok_and(is_quick);
-                Ok((Finding::Model { compiled, is_quick }, text))
-            }));
+            self.asked_observed.clone_from(&document.project.observations);
+            self.task = Some(Task::spawn(ctx, Finding::prepare(document)));
         }
     }
 
@@ -105,6 +127,7 @@ impl Analysis {
             .iter()
             .map(|source| (&source.path, &source.text))
             .eq(self.asked.iter().map(|(path, text)| (path, text)))
+            && self.asked_observed == document.project.observations
     }
 
     /// The sources as they were last sent to be compiled.
@@ -140,11 +163,11 @@ impl Analysis {
         self.dependencies.dedup();
     }
 
-    fn receive(&mut self, result: Result<(Compiled, bool, String), Report>) {
-        let runnable = result.and_then(|(compiled, is_quick, text)| {
+    fn receive(&mut self, result: Result<(Compilation, String), Report>) {
+        let runnable = result.and_then(|(compiled, text)| {
             (self.symbols, self.answered) = (compiled.symbols, text);
-            self.note_dependencies(compiled.dependencies, compiled.model.is_ok());
-            compiled.model.map(|model| Runnable { model, is_quick })
+            self.note_dependencies(compiled.dependencies, compiled.runnable.is_ok());
+            compiled.runnable
         });
         let report = runnable.as_ref().map_or_else(|report| report, |runnable| &runnable.model.description().warnings);
         self.problems = Problem::all_in(report).collect();
@@ -166,7 +189,7 @@ impl Analysis {
 }
 
 /// Finds out by trying.
-fn is_quick(model: &Arc<dyn Model>) -> bool {
+fn is_quick(plan: &Plan) -> bool {
     let (interrupt, (running, ended)) = (Interrupt::default(), crossbeam_channel::bounded::<()>(0));
     std::thread::scope(|scope| {
         scope.spawn(|| {
@@ -176,7 +199,7 @@ fn is_quick(model: &Arc<dyn Model>) -> bool {
         });
         let _running = running;
         crate::source::limits::with_deep_stack(|| {
-            if let Ok(Some(mut simulation)) = Simulation::start(&Plan::new(model.clone()), &interrupt) {
+            if let Ok(Some(mut simulation)) = Simulation::start(plan, &interrupt) {
                 while !interrupt.is_raised() && matches!(simulation.leap(&interrupt), Ok(Advance::Stepped)) {}
             }
         });

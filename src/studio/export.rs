@@ -27,6 +27,7 @@ pub enum Content {
     Figure(Figure, Format),
     Drawing(Drawing, Format),
     Table(Arc<Recording>, Vec<Element>),
+    Csv(String),
 }
 
 impl Export {
@@ -44,7 +45,7 @@ impl Export {
         match self.content {
             Content::Figure(_, Format::Svg) | Content::Drawing(_, Format::Svg) => "svg",
             Content::Figure(_, Format::Png) | Content::Drawing(_, Format::Png) => "png",
-            Content::Table(..) => "csv",
+            Content::Table(..) | Content::Csv(_) => "csv",
         }
     }
 
@@ -52,6 +53,7 @@ impl Export {
         Ok(match &self.content {
             Content::Figure(figure, format) => save(path, &figure.encode(*format)?),
             Content::Drawing(drawing, format) => save(path, &drawing.encode(*format)?),
+            Content::Csv(text) => save(path, text.as_bytes()),
             Content::Table(recording, elements) => save_with(path, |file| write_table(file, recording, elements)),
         }?)
     }

@@ -13,6 +13,7 @@ mod diagram;
 mod dialogs;
 mod document;
 mod editor;
+mod explore;
 mod export;
 mod filing;
 mod grid;

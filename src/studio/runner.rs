@@ -105,7 +105,7 @@ impl Runner {
     }
 
     pub fn results(&self) -> Option<Results<'_>> {
-        let observations = &self.given.as_ref()?.runnable.model.description().observations;
+        let observations = &self.given.as_ref()?.runnable.observations;
         Some(Results { recording: self.recording.as_ref()?, observations, pinned: &self.pinned, frame: self.scrubbed })
     }
 

@@ -63,7 +63,7 @@ fn menus_ui(ui: &mut Ui, allowed: &[Command], recent: &[PathBuf], actions: &mut 
     });
     ui.menu_button("Edit", |ui| items(ui, &[&[Undo, Redo], &[Find, ToggleComment, GoToDefinition]], actions));
     ui.menu_button("View", |ui| {
-        items(ui, &[&[ShowDiagram, ShowSource], &[]], actions);
+        items(ui, &[&[ShowDiagram, ShowSource, Explore], &[]], actions);
         let current = ui.ctx().options(|options| options.theme_preference);
         for (theme, name) in [
             (ThemePreference::Light, "Light"),

@@ -262,3 +262,24 @@ pub fn dress_menu(ui: &mut Ui) {
     (ui.spacing_mut().button_padding, ui.spacing_mut().item_spacing.y) = (vec2(8.0, 3.0), 1.0);
     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
 }
+
+/// A box that drops a list of `choices`.
+pub fn combo<T: PartialEq + Clone>(ui: &mut Ui, name: &str, value: &mut T, choices: &[(T, String)], width: f32) {
+    let current = choices.iter().find(|(choice, _)| choice == value).map_or("", |(_, text)| text);
+    let menu =
+        |ui: &mut Ui| choices.iter().for_each(|(choice, text)| _ = ui.selectable_value(value, choice.clone(), text));
+    let arrow = |ui: &Ui, rect: egui::Rect, _: &_, _| {
+        let sign = icons::ICON_EXPAND_MORE;
+        let font = egui::FontId::new(15.0, sign.font_family());
+        ui.painter().text(rect.center(), egui::Align2::CENTER_CENTER, sign.codepoint, font, colours(ui).palette.muted);
+    };
+    egui::ComboBox::from_id_salt(name)
+        .selected_text(current)
+        .width(width)
+        .truncate()
+        .icon(arrow)
+        .show_ui(ui, menu)
+        .response
+        .accessible_name(name)
+        .on_hover_text(name);
+}

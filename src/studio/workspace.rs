@@ -10,6 +10,7 @@ use super::console::{self, Console, Prompt};
 use super::diagram::DiagramView;
 use super::document::{Document, Saving, Source, Watcher, file_name};
 use super::editor::Editor;
+use super::explore::Explorer;
 use super::panels::{self, OutputsPanel, ParametersPanel, PlotsPanel};
 use super::runner::Runner;
 use super::task::Task;
@@ -66,6 +67,7 @@ impl Work {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Page {
     Diagram,
+    Explore,
     /// A position in the document's sources.
     Source(usize),
 }
@@ -84,6 +86,7 @@ pub struct Workspace {
     pub watcher: Watcher,
     pub diagram: DiagramView,
     pub plots: PlotsPanel,
+    pub explorer: Explorer,
     ctx: Context,
     page: Page,
     drawer: Drawer,
@@ -117,6 +120,7 @@ impl Workspace {
             watcher: Watcher::new(ctx),
             diagram: DiagramView::default(),
             plots: PlotsPanel::default(),
+            explorer: Explorer::default(),
             ctx: ctx.clone(),
             page,
             drawer,
@@ -141,8 +145,9 @@ impl Workspace {
         match command {
             Command::Undo => document.can_undo(),
             Command::Redo => document.can_redo(),
-            Command::ToggleComment | Command::GoToDefinition => self.page != Page::Diagram,
-            Command::ShowDiagram | Command::AddData => document.has_diagram(),
+            Command::ToggleComment | Command::GoToDefinition => matches!(self.page, Page::Source(_)),
+            Command::ShowDiagram => document.has_diagram(),
+            Command::AddData | Command::Explore => !document.is_script(),
             Command::Run if document.is_script() => !analysis.is_broken && !console.is_busy(),
             Command::Stop if document.is_script() => console.is_busy(),
             Command::Run => {
@@ -193,10 +198,11 @@ impl Workspace {
             }
             Action::Command(Command::Pin) => work.runner.pin(),
             Action::Command(Command::ShowDiagram) => self.turn_to(Page::Diagram),
+            Action::Command(Command::Explore) => self.turn_to(Page::Explore),
             Action::Command(Command::ShowSource) => self.turn_to(Page::Source(0)),
             Action::Command(command @ (Command::Find | Command::ToggleComment | Command::GoToDefinition)) => {
                 self.editor.order(command);
-                if self.page == Page::Diagram {
+                if !matches!(self.page, Page::Source(_)) {
                     self.turn_to(Page::Source(0));
                 }
             }
@@ -236,6 +242,7 @@ impl Workspace {
         analysis.follow(&self.ctx, document);
         runner.listen(document, actions);
         console.follow(&self.ctx, document, analysis, runner.recording.as_ref(), actions);
+        self.explorer.fit.follow(&self.ctx, &mut document.project);
         match Task::finished(&mut self.reading) {
             Some(Ok((source, reveal))) => {
                 document.add_source(source);
@@ -267,7 +274,8 @@ impl Workspace {
         };
         let (is_dragging, typed) =
             self.ctx.input(|input| (input.pointer.any_down(), input.events.iter().any(is_typing)));
-        if !is_dragging {
+        // A whole drag, or a whole fit, is one step to undo.
+        if !is_dragging && !self.explorer.fit.is_busy() {
             document.commit((typed && self.ctx.text_edit_focused()).then(|| self.ctx.time()));
         }
         analysis.follow(&self.ctx, document);
@@ -312,7 +320,9 @@ impl Workspace {
             self.drawer = Drawer::Inspector;
         }
         let drawer = Panel::bottom("drawer").frame(paper).resizable(true).default_size(212.0);
-        drawer.size_range(80.0..=(ui.available_height() * 0.7).max(80.0)).show(ui, |ui| self.drawer_ui(ui));
+        if self.page != Page::Explore || self.work.analysis.is_broken {
+            drawer.size_range(80.0..=(ui.available_height() * 0.7).max(80.0)).show(ui, |ui| self.drawer_ui(ui));
+        }
         CentralPanel::no_frame().frame(paper).show(ui, |ui| self.page_ui(ui, has_keyboard));
     }
 
@@ -359,6 +369,8 @@ impl Workspace {
                 let name = if position == 0 { "Source".to_owned() } else { file_name(&source.path) };
                 (Page::Source(position), name, source.path.display().to_string())
             }));
+            let explore = (Page::Explore, "Explore".to_owned(), Command::Explore.words().1.to_owned());
+            tabs.extend(self.allows(Command::Explore).then_some(explore));
             tabs.retain(|(page, ..)| *page != Page::Diagram || self.work.document.has_diagram());
             for (page, name, tip) in tabs {
                 if widgets::tab(ui, &name, self.page == page).on_hover_text(tip).clicked() {
@@ -367,6 +379,7 @@ impl Workspace {
             }
             widgets::trailing(ui, |ui| match self.page {
                 Page::Diagram => self.diagram.view_tools_ui(ui, &mut self.work),
+                Page::Explore => {}
                 Page::Source(_) => {
                     Command::Find.icon_button(ui, egui_material_icons::icons::ICON_SEARCH, true, &mut self.work.actions)
                 }
@@ -374,6 +387,7 @@ impl Workspace {
         });
         match self.page {
             Page::Diagram => self.diagram.ui(ui, &mut self.work, has_keyboard),
+            Page::Explore => self.explorer.ui(ui, &mut self.work),
             Page::Source(source) => self.editor.ui(ui, &mut self.work, source),
         }
     }

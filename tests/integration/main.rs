@@ -4,6 +4,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod command_line;
+mod experiments;
 mod folder;
 mod import;
 mod library;

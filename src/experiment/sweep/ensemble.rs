@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::Sweep;
+use crate::data::csv_text;
 use crate::data::figure::{Axis, Panel, Series, Style};
 use crate::experiment::Halt;
 use crate::sim::{Element, Layout};
-use crate::source::{Report, limits};
+use crate::source::{Report, limits, number_text};
 
 const SAMPLES: u64 = 240;
 const MOST_CURVES: usize = 200;
@@ -28,7 +29,7 @@ pub enum View {
 pub struct Ensemble {
     pub factors: Vec<String>,
     /// The runs that did not fail.
-    pub members: Vec<Member>,
+    members: Vec<Member>,
     pub failures: usize,
     pub first_failure: Option<Report>,
     output: String,
@@ -36,7 +37,7 @@ pub struct Ensemble {
 }
 
 #[derive(Default)]
-pub struct Member {
+struct Member {
     point: Vec<f64>,
     /// At some of the steps: the time, the value, and the least value at any step so far.
     samples: Vec<[f64; 3]>,
@@ -110,6 +111,18 @@ impl Ensemble {
     /// The share of the runs that have been below `threshold` by `time`.
     pub fn risk(&self, threshold: f64, time: f64) -> f64 {
         self.members.iter().filter(|member| member.at(time)[2] < threshold).count() as f64 / self.members.len() as f64
+    }
+
+    /// A row for each run, with its values and how its output ended.
+    pub fn table(&self) -> String {
+        let headings =
+            self.factors.iter().cloned().chain(["final", "least"].map(|word| format!("{word} {}", self.output)));
+        let header = headings.map(|heading| csv_text(&heading).into_owned()).collect::<Vec<_>>().join(",");
+        let row = |member: &Member| {
+            let values = member.point.iter().copied().chain(member.at(f64::INFINITY).into_iter().skip(1));
+            values.map(number_text).collect::<Vec<_>>().join(",")
+        };
+        [header].into_iter().chain(self.members.iter().map(row)).map(|line| line + "\n").collect()
     }
 
     pub fn panel(&self, view: View) -> Panel {

@@ -29,6 +29,15 @@ pub enum Sampling {
     LatinHypercube(usize),
 }
 
+impl Sampling {
+    pub fn points(&self) -> usize {
+        match self {
+            Self::Grid(counts) => counts.iter().fold(1, |points, &count| points.saturating_mul(count)),
+            Self::LatinHypercube(points) => *points,
+        }
+    }
+}
+
 /// The runs of a sweep, numbered from 0, with the replicates of a point side by side.
 pub struct Sweep<'a> {
     study: &'a Study<'a>,
@@ -48,10 +57,7 @@ impl<'a> Sweep<'a> {
         replicates: usize,
     ) -> Result<Self, Diagnostic> {
         factors.iter().try_for_each(|factor| factor.needed_range("a sweep").map(drop))?;
-        let runs = match &sampling {
-            Sampling::Grid(counts) => counts.iter().fold(replicates, |runs, &count| runs.saturating_mul(count)),
-            Sampling::LatinHypercube(points) => points.saturating_mul(replicates),
-        };
+        let runs = sampling.points().saturating_mul(replicates);
         if !(1..=MOST_RUNS).contains(&runs) {
             let error =
                 Diagnostic::unplaced(format!("a sweep has from 1 to {MOST_RUNS} runs, and this one would have {runs}"));

@@ -41,7 +41,8 @@ impl<'a> Tables<'a> {
 
     /// A run that fails keeps the series that it had, and has no final values.
     pub fn rows(&self, run: usize) -> Result<[String; 2], Halt> {
-        let mut plan = Plan { settings: self.sweep.settings(run), ..self.sweep.study.plan.clone() };
+        let mut plan = self.sweep.study.plan.clone();
+        plan.settings = self.sweep.settings(run);
         let (mut series, mut finals) = (String::new(), String::new());
         let outcome = Halt::survive(self.run(run, &mut plan, &mut series, &mut finals))?;
         let mut row = (run + 1).to_string();

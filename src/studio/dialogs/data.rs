@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use egui::{ComboBox, Frame, ScrollArea, Ui, vec2};
+use egui::{Frame, ScrollArea, Ui, vec2};
 
 use super::{Answer, answers_ui, modal};
 use crate::data::{ColumnKind, DateOrder, DecimalMark, Preview, SeriesRequest, Tables};
 use crate::lang::flow::diagram::{Column, Draft, Kind, Setup, as_name};
-use crate::project::RelativePath;
+use crate::project::{Observed, RelativePath};
 use crate::sim::Clock;
 use crate::source::{Diagnostic, Files, Report};
 use crate::studio::document::{Document, file_name};
@@ -88,26 +88,6 @@ fn read(path: PathBuf, mut files: Files, options: Options) -> Result<Reading, Re
     Ok(Reading { bytes, preview, time_column, extent })
 }
 
-fn combo<T: PartialEq + Clone>(ui: &mut Ui, name: &str, value: &mut T, choices: &[(T, String)], width: f32) {
-    let current = choices.iter().find(|(choice, _)| choice == value).map_or("", |(_, text)| text);
-    let menu =
-        |ui: &mut Ui| choices.iter().for_each(|(choice, text)| _ = ui.selectable_value(value, choice.clone(), text));
-    let arrow = |ui: &Ui, rect: egui::Rect, _: &_, _| {
-        let sign = egui_material_icons::icons::ICON_EXPAND_MORE;
-        let font = egui::FontId::new(15.0, sign.font_family());
-        ui.painter().text(rect.center(), egui::Align2::CENTER_CENTER, sign.codepoint, font, colours(ui).palette.muted);
-    };
-    ComboBox::from_id_salt(name)
-        .selected_text(current)
-        .width(width)
-        .truncate()
-        .icon(arrow)
-        .show_ui(ui, menu)
-        .response
-        .accessible_name(name)
-        .on_hover_text(name);
-}
-
 impl DataDialog {
     pub fn new(path: PathBuf) -> Self {
         Self {
@@ -124,15 +104,22 @@ impl DataDialog {
 
     pub fn ui(&mut self, ui: &Ui, workspace: &mut Workspace) -> Option<Answer> {
         let (board, document) = (&mut workspace.diagram.board, &mut workspace.work.document);
-        board.follow(ui.ctx(), document);
-        let graph = board.draft.graph();
+        // Data for a model with a diagram are declared in its text; for any other, in the project.
+        let graph = document.has_diagram().then(|| {
+            board.follow(ui.ctx(), document);
+            board.draft.graph()
+        });
         let can_be_observed = |kind| matches!(kind, Kind::Stock | Kind::Flow | Kind::Variable);
-        let variables: Vec<_> = graph
-            .nodes
-            .iter()
-            .filter(|node| can_be_observed(node.kind) && !node.indexed)
-            .map(|node| node.name.as_str())
-            .collect();
+        let outputs = workspace.work.runner.recording.iter().flat_map(|recording| &recording.layout().outputs);
+        let variables: Vec<_> = match &graph {
+            Some(graph) => graph
+                .nodes
+                .iter()
+                .filter(|node| can_be_observed(node.kind) && !node.indexed)
+                .map(|node| node.name.as_str())
+                .collect(),
+            None => outputs.filter(|output| output.shape.is_scalar()).map(|output| output.name.as_str()).collect(),
+        };
         if let Some(reading) = Task::finished(&mut self.task) {
             let columns = reading.as_ref().map_or(&[][..], |reading| &reading.preview.columns);
             if !matches!(&self.reading, Some(Ok(old)) if old.preview.columns == columns) {
@@ -148,7 +135,7 @@ impl DataDialog {
             }
             self.reading = Some(reading);
         }
-        self.sets_time.get_or_insert(graph.nodes.is_empty());
+        self.sets_time = self.sets_time.or(graph.as_ref().map(|graph| graph.nodes.is_empty()));
         let answer = modal(ui, &format!("Data from {}", file_name(&self.path)), 720.0, |ui| {
             self.contents_ui(ui, &variables, document)
         });
@@ -165,6 +152,11 @@ impl DataDialog {
                     document.adopt(&self.path, reading.bytes.clone(), |path| has_home && path.exists())
                 }
             };
+            if !document.has_diagram() {
+                let observed = self.observed(reading, &document.relative(&path));
+                document.project.observations.extend(observed);
+                return answer;
+            }
             let file = RelativePath::between(&document.model().path, &path);
             self.refusal = board.edit(document, |draft| self.declare(draft, reading, file.as_str())).err();
             return answer.filter(|_| self.refusal.is_none());
@@ -177,6 +169,22 @@ impl DataDialog {
         columns
             .filter(|(at, (_, used))| *at != reading.time_column && **used != Use::Nothing)
             .map(|(_, (column, used))| (column.name.as_str(), used))
+    }
+
+    fn observed(&self, reading: &Reading, file: &RelativePath) -> Vec<Observed> {
+        let observed = |(column, used): (&str, &Use)| {
+            let Use::Observations(output) = used else { return None };
+            Some(Observed {
+                output: output.clone(),
+                file: file.clone(),
+                column: column.to_owned(),
+                time_column: Some(reading.preview.columns[reading.time_column].name.clone()),
+                sheet: reading.preview.sheet.clone(),
+                dates: self.options.date_order,
+                decimal: self.options.decimal_mark,
+            })
+        };
+        self.chosen(reading).filter_map(observed).collect()
     }
 
     fn declare(&self, draft: &mut Draft, reading: &Reading, file: &str) -> Result<(), Diagnostic> {
@@ -241,8 +249,8 @@ impl DataDialog {
         let kept = if document.contains(&self.path) { "" } else { " A copy of the file is kept with the project." };
         ui.label(widgets::note(format!("{} rows.{kept}", preview.row_count)));
 
-        let mut uses =
-            vec![(Use::Nothing, "Not used".to_owned()), (Use::Input, "An input that drives the model".to_owned())];
+        let mut uses = vec![(Use::Nothing, "Not used".to_owned())];
+        uses.extend(document.has_diagram().then(|| (Use::Input, "An input that drives the model".to_owned())));
         uses.extend(
             variables.iter().map(|name| (Use::Observations(name.to_string()), format!("Observations of {name}"))),
         );
@@ -251,7 +259,7 @@ impl DataDialog {
                 for (at, (column, used)) in preview.columns.iter().zip(&mut self.uses).enumerate() {
                     if at != reading.time_column && column.kind == ColumnKind::Number {
                         ui.label(&column.name);
-                        combo(ui, &format!("Use of {}", column.name), used, &uses, 260.0);
+                        widgets::combo(ui, &format!("Use of {}", column.name), used, &uses, 260.0);
                         ui.end_row();
                     }
                 }
@@ -278,7 +286,7 @@ fn options_ui(ui: &mut Ui, options: &mut Options, Reading { preview, time_column
         let (sheets, mut sheet): (Vec<_>, _) =
             (preview.sheets.iter().map(|sheet| (Some(sheet.clone()), sheet.clone())).collect(), preview.sheet.clone());
         ui.weak("Sheet");
-        combo(ui, "Worksheet", &mut sheet, &sheets, 100.0);
+        widgets::combo(ui, "Worksheet", &mut sheet, &sheets, 100.0);
         if sheet != preview.sheet {
             *options = Options { sheet, ..Options::default() };
         }
@@ -286,7 +294,7 @@ fn options_ui(ui: &mut Ui, options: &mut Options, Reading { preview, time_column
     let (columns, mut chosen): (Vec<_>, _) =
         (preview.columns.iter().map(|column| column.name.clone()).enumerate().collect(), *time_column);
     ui.weak("Time");
-    combo(ui, "Time column", &mut chosen, &columns, 100.0);
+    widgets::combo(ui, "Time column", &mut chosen, &columns, 100.0);
     if chosen != *time_column {
         options.time_column = Some(chosen);
     }
@@ -297,7 +305,7 @@ fn options_ui(ui: &mut Ui, options: &mut Options, Reading { preview, time_column
             (Some(DateOrder::MonthFirst), "Month first"),
         ];
         ui.weak("Dates");
-        combo(
+        widgets::combo(
             ui,
             "Order of dates",
             &mut options.date_order,
@@ -307,5 +315,11 @@ fn options_ui(ui: &mut Ui, options: &mut Options, Reading { preview, time_column
     }
     let marks = [(None, "Work it out"), (Some(DecimalMark::Point), "Point"), (Some(DecimalMark::Comma), "Comma")];
     ui.weak("Decimals");
-    combo(ui, "Decimal mark", &mut options.decimal_mark, &marks.map(|(mark, text)| (mark, text.to_owned())), 100.0);
+    widgets::combo(
+        ui,
+        "Decimal mark",
+        &mut options.decimal_mark,
+        &marks.map(|(mark, text)| (mark, text.to_owned())),
+        100.0,
+    );
 }

@@ -1,6 +1,7 @@
 //! The panels around the model. None knows what language it is written in.
 
 mod files;
+mod goodness;
 mod outputs;
 mod parameters;
 mod plot;

@@ -6,8 +6,10 @@ use egui::{Label, RichText, Slider, SliderClamping, Ui};
 use egui_material_icons::icons;
 
 use super::scenarios::Scenarios;
+use crate::data::figure::rounded_text;
 use crate::project::{Setting, Values, parameter_values};
 use crate::sim::{Parameter, ParameterValues, Settings, Value};
+use crate::source::number_text;
 use crate::studio::action::Action;
 use crate::studio::theme::colours;
 use crate::studio::widgets::{self, Entry};
@@ -150,7 +152,12 @@ impl Row<'_> {
         ui.horizontal(|ui| {
             widgets::trailing(ui, |ui| {
                 let is_needed = matches!(value, Value::Needed(_));
-                let text = if varies || is_needed { String::new() } else { Setting::from(value).text() };
+                let text = match *value {
+                    _ if varies || is_needed => String::new(),
+                    // A fitted value has more digits than the field has room for.
+                    Value::Real(real) if number_text(real).len() > 9 => rounded_text(real, 5),
+                    _ => Setting::from(value).text(),
+                };
                 if let Value::Boolean(mut on) = *value {
                     let tick =
                         ui.add(egui::Checkbox::without_text(&mut on).indeterminate(varies)).accessible_name(self.name);
@@ -209,12 +216,7 @@ impl Row<'_> {
 
     fn slider_ui(&self, ui: &mut Ui, value: &Value) -> Option<Value> {
         let parameter = self.parameter();
-        let (low, high) = parameter.range.unwrap_or_else(|| {
-            let defaults = parameter.default.iter().map(|value| 2.0 * value.as_real());
-            let (low, high) =
-                defaults.fold((0.0, 0.0), |(low, high): (f64, f64), value| (low.min(value), high.max(value)));
-            if low == high { (0.0, 1.0) } else { (low, high) }
-        });
+        let (low, high) = parameter.slider_range();
         let mut real = value.as_real();
         let slider = Slider::new(&mut real, low..=high)
             .clamping(SliderClamping::Never)

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use egui::emath::TSTransform;
 use egui::{Grid, Pos2, Rect, Response, RichText, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
 
+use super::goodness::goodness_ui;
 use super::time_text;
 use crate::data::drawing::Drawing;
 use crate::data::figure::{Heat, Mapping, Panel, Style, rounded_text};
-use crate::project::{Plot, PlotKind, Results};
-use crate::sim::{Frame, Recording};
+use crate::project::{Plot, PlotKind, Results, Trace};
+use crate::sim::{Frame, Goodness, Recording};
 use crate::studio::paint::paint;
 use crate::studio::theme::{MARGIN, colours};
 use crate::studio::widgets;
@@ -27,6 +28,7 @@ const MOST_READ_OUT: usize = 12;
 #[derive(Default)]
 pub struct PlotView {
     pub panel: Panel,
+    pub goodness: Vec<(Trace, Goodness)>,
     made_from: Option<Ingredients>,
 }
 
@@ -52,6 +54,11 @@ impl PlotView {
         };
         if !self.made_from.as_ref().is_some_and(is_fresh) {
             self.panel = results.panel(plot, zoom);
+            self.goodness = if matches!(plot.kind, PlotKind::Time | PlotKind::Residuals) {
+                results.goodness(plot)
+            } else {
+                Vec::new()
+            };
             self.made_from =
                 Some(Ingredients { recordings: recordings().cloned().collect(), plot: plot.clone(), zoom, frame });
         }
@@ -67,13 +74,15 @@ impl PlotView {
         if self.panel.is_empty() {
             let advice = match plot.kind {
                 PlotKind::Phase => "Tick two series, with their outputs on.",
+                PlotKind::Residuals => "Tick a series that has observations, with its output on.",
                 PlotKind::HeatMap => "Tick a grid of two or three dimensions, with its output on.",
                 PlotKind::Profile | PlotKind::SpaceTime => "Tick a grid or an indexed series, with its output on.",
                 _ => "Tick a series, with its output on.",
             };
             return widgets::empty(&mut ui.new_child(egui::UiBuilder::new().max_rect(rect)), advice);
         }
-        let rect = Rect::from_min_max(rect.min + vec2(f32::from(MARGIN) - 4.0, 2.0), rect.max - vec2(2.0, 0.0));
+        let foot = goodness_ui(ui, rect, &self.goodness);
+        let rect = Rect::from_min_max(rect.min + vec2(f32::from(MARGIN) - 4.0, 2.0), rect.max - vec2(2.0, foot));
         let mut drawing = Drawing::new(rect);
         let mapping = self.panel.draw(&mut drawing, rect, self.panel.gutter(rect.height()), colours(ui).palette);
         paint(ui.painter(), &drawing, TSTransform::IDENTITY);
@@ -123,7 +132,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn is_against_time(&self) -> bool {
-        matches!(self.plot.kind, PlotKind::Time | PlotKind::Stacked | PlotKind::SpaceTime)
+        matches!(self.plot.kind, PlotKind::Time | PlotKind::Stacked | PlotKind::SpaceTime | PlotKind::Residuals)
     }
 
     fn dot(&self, ui: &Ui, point: [f64; 2], colour: usize) {
@@ -136,7 +145,7 @@ impl Reader<'_> {
     /// Shows where a frame is in the plot.
     fn mark(&self, ui: &Ui, frame: Frame) {
         let (traces, area) = (self.results.traces(self.plot), self.mapping.area);
-        let value = |trace: &crate::project::Trace| frame.value(trace.element).unwrap_or(f64::NAN);
+        let value = |trace: &Trace| frame.value(trace.element).unwrap_or(f64::NAN);
         if let Some(place) = self
             .mapping
             .place([frame.time, 1.0])

@@ -18,7 +18,7 @@ const TALLEST_PLOT: f32 = 440.0;
 /// Of an indexed output, in the menu of series.
 const MOST_ELEMENTS: usize = 30;
 
-const KINDS: [(PlotKind, &str, &str); 7] = [
+const KINDS: [(PlotKind, &str, &str); 8] = [
     (PlotKind::Time, "Time series", "Values against time"),
     (PlotKind::Phase, "Phase plane", "The other series against the first"),
     (PlotKind::Stacked, "Stacked", "Values on top of each other, to show their sum"),
@@ -27,6 +27,7 @@ const KINDS: [(PlotKind, &str, &str); 7] = [
         "Histogram",
         "How often each value occurs: over time, or among the elements of an indexed output",
     ),
+    (PlotKind::Residuals, "Residuals", "How far each observation is above the model"),
     (PlotKind::Profile, "Profile", "Values along a line through a grid, frame by frame"),
     (PlotKind::SpaceTime, "Space-time", "A line through a grid against time, in colour"),
     (PlotKind::HeatMap, "Heat map", "A grid, or a slice of one, in colour, frame by frame"),

@@ -2,6 +2,7 @@
 
 mod drawing;
 mod editing;
+mod exploring;
 mod files;
 mod running;
 mod scripts;

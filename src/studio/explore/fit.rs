@@ -1,0 +1,131 @@
+//! Fitting the ticked parameters, with the sliders and the curves following the search.
+
+use std::collections::VecDeque;
+
+use crossbeam_channel::Receiver;
+use egui::{Context, Grid, Ui};
+
+use super::factors::FactorList;
+use super::job::Job;
+use crate::data::figure::rounded_text;
+use crate::experiment::Factor;
+use crate::experiment::fit::{Fit, Method, Residuals, fit};
+use crate::project::{Project, Setting};
+use crate::sim::Parameter;
+use crate::studio::action::{Action, Command};
+use crate::studio::panels::problem_ui;
+use crate::studio::widgets;
+use crate::studio::workspace::Work;
+
+/// A quick fit is over before it can be seen, so each improvement is shown for this many seconds.
+const DWELL: f64 = 0.07;
+const MOST_WAITING: usize = 14;
+
+type Point = Vec<(String, f64)>;
+
+#[derive(Default)]
+pub struct FitPage {
+    factors: FactorList,
+    method: Method,
+    pub job: Job<Fit>,
+    improvements: Option<Receiver<Point>>,
+    waiting: VecDeque<Point>,
+    shown_at: f64,
+}
+
+impl FitPage {
+    /// Whether the values are still on the move.
+    pub fn is_busy(&self) -> bool {
+        self.job.is_running() || !self.waiting.is_empty()
+    }
+
+    /// Moves the project's values to the next improvement.
+    pub fn follow(&mut self, ctx: &Context, project: &mut Project) {
+        self.job.listen();
+        self.waiting.extend(self.improvements.iter().flat_map(Receiver::try_iter));
+        self.waiting.drain(..self.waiting.len().saturating_sub(4 * MOST_WAITING));
+        if ctx.time() >= self.shown_at + DWELL
+            && let Some(point) = self.waiting.drain(..self.waiting.len().div_ceil(MOST_WAITING)).next_back()
+        {
+            project.parameters.extend(point.into_iter().map(|(name, value)| (name, Setting::Real(value))));
+            self.shown_at = ctx.time();
+        }
+        if self.is_busy() {
+            ctx.request_repaint_after_secs(DWELL as f32);
+        }
+    }
+
+    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, parameters: &[Parameter]) {
+        let observations =
+            work.analysis.runnable.as_ref().map(|runnable| runnable.observations.clone()).unwrap_or_default();
+        if observations.is_empty() {
+            ui.label("A fit needs observations. Add a table of them, and say which output each column measures.");
+            return Command::AddData.quiet_button(ui, egui_material_icons::icons::ICON_ADD, true, &mut work.actions);
+        }
+        let factors = self.factors.ui(ui, parameters, true);
+        ui.horizontal_wrapped(|ui| {
+            ui.label(widgets::note("Compare"));
+            let residuals = [(Residuals::Plain, "Values".to_owned()), (Residuals::Log, "Logarithms".to_owned())];
+            widgets::combo(ui, "Kind of residuals", &mut self.method.residuals, &residuals, 110.0);
+            ui.checkbox(&mut self.method.is_global, "Search the whole ranges")
+                .on_hover_text("Slower, but it does not stop in the nearest valley");
+        });
+        let remark =
+            if factors.is_empty() { "Tick the parameters to fit." } else { "It starts from the values in use." };
+        if self.job.ui(ui, "Fit", "Find the values with the least sum of squares", !factors.is_empty(), remark) {
+            let ((sender, receiver), method) = (crossbeam_channel::unbounded(), self.method);
+            let improved = move |factors: &[Factor], values: &[f64], _| {
+                // With no receiver, nobody is watching any more.
+                let _ =
+                    sender.send(factors.iter().map(|factor| factor.name.clone()).zip(values.iter().copied()).collect());
+            };
+            self.improvements = Some(receiver);
+            self.job.start(ui, work, move |study| fit(study, &observations, &factors, method, improved));
+        }
+        if let Some(fit) = self.job.result.as_ref().filter(|_| !self.is_busy()) {
+            result_ui(ui, fit, work);
+        }
+    }
+}
+
+fn result_ui(ui: &mut Ui, fit: &Fit, work: &mut Work) {
+    fit.warnings.iter().for_each(|warning| problem_ui(ui, warning));
+    Grid::new("fitted").min_col_width(96.0).striped(true).show(ui, |ui| {
+        ["Parameter", "Value", "Standard error", "Most correlated with"]
+            .into_iter()
+            .for_each(|heading| _ = ui.label(widgets::note(heading)));
+        ui.end_row();
+        for (at, factor) in fit.factors.iter().enumerate() {
+            let own = fit.uncertainty.correlations.iter().filter(|&&(a, b, _)| a == at || b == at);
+            let closest = own.max_by(|one, other| one.2.abs().total_cmp(&other.2.abs()));
+            ui.label(&factor.name);
+            ui.label(rounded_text(fit.values[at], 6));
+            ui.label(fit.uncertainty.standard_errors[at].map_or("unknown".into(), |error| rounded_text(error, 2)));
+            ui.label(
+                closest
+                    .map(|&(a, b, value)| format!("{} ({value:.2})", fit.factors[a + b - at].name))
+                    .unwrap_or_default(),
+            );
+            ui.end_row();
+        }
+    });
+    ui.add_space(4.0);
+    ui.label(format!(
+        "The sum of squares is {}, over {} observations.",
+        rounded_text(fit.sum_of_squares, 6),
+        fit.count
+    ));
+    if ui.button("Keep as a scenario").on_hover_text("Give the fitted values a name in the Scenario menu").clicked() {
+        let project = &mut work.document.project;
+        let name = (1..)
+            .map(|number| format!("Fit {number}"))
+            .find(|name| !project.scenarios.contains_key(name))
+            .unwrap_or_default();
+        project.parameters.extend(
+            fit.factors.iter().zip(&fit.values).map(|(factor, &value)| (factor.name.clone(), Setting::Real(value))),
+        );
+        project.scenarios.insert(name.clone(), project.parameters.clone());
+        work.actions.push(Action::Notify(format!("Kept as “{name}”")));
+        project.scenario = Some(name);
+    }
+}

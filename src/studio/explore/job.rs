@@ -1,0 +1,89 @@
+//! An experiment under way on other threads, with its button and its progress.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use egui::{ProgressBar, Ui};
+
+use crate::experiment::{Control, Halt, Study};
+use crate::sim::Plan;
+use crate::source::{Report, limits};
+use crate::studio::panels::problem_ui;
+use crate::studio::task::Task;
+use crate::studio::widgets;
+use crate::studio::workspace::Work;
+
+pub struct Job<T> {
+    task: Option<Task<Option<T>>>,
+    control: Arc<Control>,
+    failure: Option<Report>,
+    pub result: Option<T>,
+}
+
+impl<T> Default for Job<T> {
+    fn default() -> Self {
+        Self { task: None, control: Arc::default(), failure: None, result: None }
+    }
+}
+
+impl<T> Drop for Job<T> {
+    fn drop(&mut self) {
+        self.control.interrupt.raise();
+    }
+}
+
+impl<T: Send + 'static> Job<T> {
+    /// Starts from the model and the values that are in use.
+    pub fn start(&mut self, ui: &Ui, work: &Work, experiment: impl FnOnce(&Study) -> Result<T, Halt> + Send + 'static) {
+        let Some(runnable) = &work.analysis.runnable else { return };
+        *self = Self::default();
+        let (mut plan, control) = (Plan::new(runnable.model.clone()), self.control.clone());
+        let configured = work.document.project.configure(&mut plan, None);
+        self.task = Some(Task::spawn(ui.ctx(), move || {
+            configured?;
+            match limits::with_deep_stack(|| experiment(&Study { plan, control: &control })) {
+                Ok(result) => Ok(Some(result)),
+                Err(Halt::Cancelled) => Ok(None),
+                Err(Halt::Failed(report)) => Err(report),
+            }
+        }));
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.task.is_some()
+    }
+
+    pub fn listen(&mut self) {
+        match Task::finished(&mut self.task) {
+            Some(Ok(result)) => self.result = result,
+            Some(Err(report)) => self.failure = Some(report),
+            None => {}
+        }
+    }
+
+    /// The button that starts it, beside `remark`; or its progress and Cancel. Whether to start.
+    pub fn ui(&mut self, ui: &mut Ui, name: &str, tip: &str, is_ready: bool, remark: &str) -> bool {
+        self.listen();
+        ui.add_space(4.0);
+        let row = |ui: &mut Ui| {
+            if !self.is_running() {
+                let button = ui.add_enabled_ui(is_ready, |ui| widgets::primary_button(ui, None, name)).inner;
+                ui.add(egui::Label::new(widgets::note(remark)).wrap());
+                return button.on_hover_text(tip).on_disabled_hover_text(tip).clicked();
+            }
+            if ui.button("Cancel").on_hover_text("Stop these runs").clicked() {
+                self.control.interrupt.raise();
+            }
+            match self.control.progress() {
+                (done, Some(total)) => ui.add(ProgressBar::new(done as f32 / total as f32).desired_height(6.0)),
+                (done, None) => ui.label(widgets::note(format!("{done} runs so far"))),
+            };
+            ui.ctx().request_repaint_after(Duration::from_millis(80));
+            false
+        };
+        let starts = ui.horizontal(row).inner;
+        ui.add_space(4.0);
+        self.failure.iter().flat_map(|report| &report.diagnostics).for_each(|problem| problem_ui(ui, problem));
+        starts
+    }
+}

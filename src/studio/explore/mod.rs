@@ -1,0 +1,127 @@
+//! The Explore page: experiments that take many runs.
+
+mod convergence;
+mod factors;
+mod fit;
+mod job;
+mod sensitivity;
+mod sweep;
+
+use egui::emath::TSTransform;
+use egui::{Rect, Role, Sense, Ui, WidgetInfo, vec2};
+use egui_material_icons::icons;
+
+use super::action::Action;
+use super::export::{Content, Export};
+use super::paint::paint;
+use super::theme::colours;
+use super::widgets;
+use super::workspace::Work;
+use crate::data::drawing::Drawing;
+use crate::data::figure::{Figure, Panel};
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Kind {
+    #[default]
+    Fit,
+    Sweep,
+    Sensitivity,
+    Convergence,
+}
+
+#[derive(Default)]
+pub struct Explorer {
+    kind: Kind,
+    pub fit: fit::FitPage,
+    pub sweep: sweep::SweepPage,
+    sensitivity: sensitivity::SensitivityPage,
+    convergence: convergence::ConvergencePage,
+}
+
+impl Explorer {
+    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work) {
+        let Some(model) =
+            work.analysis.runnable.as_ref().filter(|_| !work.analysis.is_broken).map(|runnable| runnable.model.clone())
+        else {
+            return widgets::empty(ui, "Once the model has no errors, it can be fitted to data and explored here.");
+        };
+        let has_grids = work
+            .runner
+            .recording
+            .iter()
+            .flat_map(|recording| &recording.layout().outputs)
+            .any(|output| output.shape.is_grid());
+        let kinds = [
+            (Kind::Fit, "Fit to data", "Find the values that match the observations best"),
+            (Kind::Sweep, "Sweep", "Run the model over many values and seeds"),
+            (Kind::Sensitivity, "Sensitivity", "Find which parameters matter most"),
+            (Kind::Convergence, "Convergence", "Refine the grid, and see how fast the error shrinks"),
+        ];
+        let page = |ui: &mut Ui| {
+            ui.horizontal(|ui| {
+                for (kind, name, tip) in kinds.into_iter().filter(|(kind, ..)| has_grids || *kind != Kind::Convergence)
+                {
+                    ui.selectable_value(&mut self.kind, kind, name)
+                        .accessible_name(format!("{name} page"))
+                        .on_hover_text(tip);
+                }
+            });
+            ui.separator();
+            let parameters = &model.description().parameters;
+            match self.kind {
+                Kind::Fit => self.fit.ui(ui, work, parameters),
+                Kind::Sweep => self.sweep.ui(ui, work, parameters),
+                Kind::Sensitivity => self.sensitivity.ui(ui, work, parameters),
+                Kind::Convergence => self.convergence.ui(ui, work),
+            }
+        };
+        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| widgets::padded(ui, page));
+    }
+}
+
+/// A menu of the outputs that are one number. `output` is kept among them.
+fn output_ui(ui: &mut Ui, work: &Work, output: &mut String) {
+    let outputs = work
+        .runner
+        .recording
+        .iter()
+        .flat_map(|recording| &recording.layout().outputs)
+        .filter(|output| !output.shape.is_grid());
+    let names = outputs.flat_map(|output| {
+        (0..output.shape.len().min(30)).map(|element| output.shape.element_name(&output.name, element))
+    });
+    let choices: Vec<_> = names.map(|name| (name.clone(), name)).collect();
+    if choices.iter().all(|(name, _)| name != output) {
+        *output = choices.first().map(|(name, _)| name.clone()).unwrap_or_default();
+    }
+    widgets::combo(ui, "Output to study", output, &choices, 120.0);
+}
+
+fn count_ui(ui: &mut Ui, name: &str, count: &mut usize, range: std::ops::RangeInclusive<usize>, tip: &str) {
+    ui.label(widgets::note(name));
+    ui.add(egui::DragValue::new(count).range(range)).accessible_name(name).on_hover_text(tip);
+}
+
+fn export_ui(
+    ui: &mut Ui,
+    suffix: &'static str,
+    figure: impl Fn() -> Figure,
+    table: Option<&dyn Fn() -> String>,
+    actions: &mut Vec<Action>,
+) {
+    widgets::icon_menu(ui, icons::ICON_IOS_SHARE, "Export these results", |ui| {
+        actions.extend(Export::picture_items_ui(ui, suffix, |format| Content::Figure(figure(), format)));
+        let table = table.filter(|_| widgets::menu_item(ui, "Export as CSV…", "The numbers, in full precision"));
+        actions.extend(table.map(|table| Action::Export(Export { content: Content::Csv(table()), suffix })));
+    });
+}
+
+/// Draws a panel in what is left of the page.
+fn panel_ui(ui: &mut Ui, panel: &Panel) {
+    let height = (ui.clip_rect().bottom() - ui.cursor().top() - 12.0).clamp(220.0, 480.0);
+    let (rect, response): (Rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::hover());
+    response.widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("Plot of {}", panel.y.label)));
+    let mut drawing = Drawing::new(rect);
+    panel.draw(&mut drawing, rect, panel.gutter(height), colours(ui).palette);
+    paint(ui.painter(), &drawing, TSTransform::IDENTITY);
+}

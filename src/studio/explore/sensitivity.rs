@@ -1,0 +1,91 @@
+//! Setting up a sensitivity analysis, and its table and bar chart.
+
+use egui::{Grid, Ui};
+
+use super::factors::FactorList;
+use super::job::Job;
+use super::{count_ui, export_ui, output_ui, panel_ui};
+use crate::data::figure::rounded_text;
+use crate::experiment::sensitivity::{Method, Question, Sensitivity, Statistic, sensitivity};
+use crate::sim::Parameter;
+use crate::studio::panels::problem_ui;
+use crate::studio::widgets;
+use crate::studio::workspace::Work;
+
+pub struct SensitivityPage {
+    factors: FactorList,
+    output: String,
+    method: Method,
+    statistic: Statistic,
+    samples: usize,
+    job: Job<Sensitivity>,
+}
+
+impl Default for SensitivityPage {
+    fn default() -> Self {
+        let ((factors, output, job), method) = (Default::default(), Method::Sobol);
+        Self { factors, output, method, statistic: Statistic::Final, samples: method.usual_groups(), job }
+    }
+}
+
+impl SensitivityPage {
+    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, parameters: &[Parameter]) {
+        let (factors, before) = (self.factors.ui(ui, parameters, false), self.method);
+        ui.horizontal_wrapped(|ui| {
+            let statistics = [
+                (Statistic::Final, "Final"),
+                (Statistic::Mean, "Mean"),
+                (Statistic::Least, "Least"),
+                (Statistic::Greatest, "Greatest"),
+            ];
+            widgets::combo(
+                ui,
+                "Value to study",
+                &mut self.statistic,
+                &statistics.map(|(value, name)| (value, name.to_owned())),
+                76.0,
+            );
+            output_ui(ui, work, &mut self.output);
+            let methods =
+                [(Method::Sobol, "Sobol indices".to_owned()), (Method::Morris, "Morris screening".to_owned())];
+            widgets::combo(ui, "Method", &mut self.method, &methods, 130.0);
+            count_ui(ui, "Samples", &mut self.samples, 2..=65_536, "More give narrower intervals");
+        });
+        let Self { method, statistic, .. } = *self;
+        if method != before {
+            self.samples = method.usual_groups();
+        }
+        let runs = self.samples * method.group_size(factors.len());
+        let remark = if factors.is_empty() { "Tick the parameters to compare.".into() } else { format!("{runs} runs") };
+        if self.job.ui(ui, "Analyse", "Vary these parameters together, over their ranges", !factors.is_empty(), &remark)
+        {
+            let question =
+                Question { method, factors, outputs: vec![self.output.clone()], statistic, groups: self.samples };
+            self.job.start(ui, work, move |study| sensitivity(study, &question));
+        }
+        let Some(found) = &self.job.result else { return };
+        found.warnings().iter().for_each(|warning| problem_ui(ui, warning));
+        ui.horizontal_top(|ui| {
+            table_ui(ui, found);
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Min), |ui| {
+                export_ui(ui, "-sensitivity", || found.figure(), Some(&|| found.table()), &mut work.actions)
+            });
+        });
+        found.figure().panels.iter().for_each(|panel| panel_ui(ui, panel));
+    }
+}
+
+fn table_ui(ui: &mut Ui, found: &Sensitivity) {
+    let text = |value: f64| if found.method == Method::Sobol { format!("{value:.2}") } else { rounded_text(value, 3) };
+    Grid::new("indices").min_col_width(110.0).min_row_height(18.0).striped(true).show(ui, |ui| {
+        ["Parameter"].into_iter().chain(found.method.titles()).for_each(|heading| _ = ui.label(widgets::note(heading)));
+        ui.end_row();
+        for (factor, estimates) in found.outputs.iter().flat_map(|(_, factors)| found.factors.iter().zip(factors)) {
+            ui.label(factor);
+            for estimate in estimates.iter().take(2).filter(|estimate| estimate.value.is_finite()) {
+                ui.label(format!("{} ({} to {})", text(estimate.value), text(estimate.low), text(estimate.high)));
+            }
+            ui.end_row();
+        }
+    });
+}
