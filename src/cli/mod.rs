@@ -32,6 +32,7 @@ pub fn main_with(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -> 
     let arguments = Arguments::parse_from(&words);
     let succeeded = |()| ExitCode::SUCCESS;
     let outcome = match arguments.action {
+        _ if let Err(error) = crate::kernel::Backend::chosen() => Err(error.into()),
         None => launch::studio(arguments.file).map(succeeded),
         Some(Action::Run(options)) if let Some(script) = script_at(&options.model.file) => {
             script::run(&script, &options).map(succeeded)

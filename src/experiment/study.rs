@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::{Control, Factor, Halt};
 use crate::sim::{Advance, Layout, Plan, Run, Settings};
-use crate::source::Diagnostic;
 
 pub struct Study<'a> {
     /// Its outputs and schedule say what a sweep keeps.
@@ -41,18 +40,12 @@ impl Study<'_> {
         layout(&self.plan.settings).or_else(|halt| others.into_iter().find_map(|other| layout(&other).ok()).ok_or(halt))
     }
 
-    /// The last step of a run, for an experiment that must see it.
-    pub(super) fn last_step(&self, layout: &Layout) -> Result<u64, Diagnostic> {
-        let ends = [layout.timeline.end.map(|(last, _)| last), self.plan.last_step];
-        ends.into_iter().flatten().min().ok_or_else(|| {
-            Diagnostic::unplaced("the model does not say when it ends").with_hint("give it an end, or pass `--steps`")
-        })
-    }
-
     /// Takes `run` to its end. `visit` sees it at the start, and gives the next step that it must see, if any.
     pub(super) fn follow(&self, run: &mut dyn Run, mut visit: impl FnMut(&dyn Run) -> Option<u64>) -> Result<(), Halt> {
         let (last, interrupt) = (self.plan.last_step.unwrap_or(u64::MAX), &self.control.interrupt);
         while let Some(next) = visit(run).filter(|_| run.step() < last) {
+            // Nobody reads what so many runs print.
+            run.take_printed();
             match run.advance_towards(next.min(last), interrupt)? {
                 Advance::Stepped if !interrupt.is_raised() => {}
                 Advance::Finished => break,

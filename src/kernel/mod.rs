@@ -5,6 +5,7 @@
 //! end gives the same bits: all rewriting is the optimiser's, and no back end fuses or reorders arithmetic.
 //! A [`Program`] is several such functions that call one another, over memory that can grow.
 
+mod backend;
 mod bounds;
 mod builder;
 mod cranelift;
@@ -20,6 +21,7 @@ pub mod stencil;
 #[cfg(test)]
 mod tests;
 
+pub use backend::Backend;
 pub use builder::Builder;
 pub use foreign::{ForeignArgument, ForeignRoutine};
 pub use interrupt::Interrupt;
@@ -32,21 +34,6 @@ use crate::source::Diagnostic;
 
 /// The most buffers that a kernel may use.
 const MOST_BUFFERS: usize = 8;
-
-/// A way to run kernels.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Backend {
-    /// Machine code, or the interpreter on a processor that Cranelift does not know.
-    #[default]
-    Compiled,
-    Interpreter,
-}
-
-#[cfg(test)]
-impl Backend {
-    /// The reference first.
-    pub const ALL: [Self; 2] = [Self::Interpreter, Self::Compiled];
-}
 
 /// Why a kernel returned early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,8 +77,8 @@ impl Kernel {
     fn unoptimised(function: Function, backend: Backend) -> Result<Self, Diagnostic> {
         bounds::prove(&function, None).map_err(compiler_fault)?;
         let machine_code = match backend {
-            Backend::Compiled => cranelift::compile(&function).map_err(compiler_fault)?,
             Backend::Interpreter => None,
+            _ => cranelift::compile(&function).map_err(compiler_fault)?,
         };
         Ok(Self { function, machine_code })
     }

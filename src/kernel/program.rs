@@ -89,8 +89,8 @@ impl<R: Runtime> Program<R> {
         let proof = functions.iter().try_for_each(|function| bounds::prove(function, Some(&neighbours)));
         proof.map_err(compiler_fault)?;
         let machine_code = match backend {
-            Backend::Compiled => linked::compile(&functions, &routines).map_err(compiler_fault)?,
             Backend::Interpreter => None,
+            _ => linked::compile(&functions, &routines).map_err(compiler_fault)?,
         };
         Ok(Self { functions, routines, region_count, machine_code })
     }

@@ -190,9 +190,9 @@ fn back_ends_and_optimiser_give_the_interpreters_bits() {
         let function = Generator::function(seed);
         let expected = run(&Kernel::unoptimised(function.clone(), Backend::Interpreter).unwrap(), &input, &interrupt);
         for kernel in [
-            Kernel::unoptimised(function.clone(), Backend::Compiled),
+            Kernel::unoptimised(function.clone(), Backend::default()),
             Kernel::compile(function.clone(), Backend::Interpreter),
-            Kernel::compile(function, Backend::Compiled),
+            Kernel::compile(function, Backend::default()),
         ] {
             assert_eq!(run(&kernel.unwrap(), &input, &interrupt), expected, "seed {seed}");
         }
@@ -201,7 +201,7 @@ fn back_ends_and_optimiser_give_the_interpreters_bits() {
 
 #[test]
 fn an_endless_loop_returns_when_interrupted() {
-    for backend in [Backend::Interpreter, Backend::Compiled] {
+    for backend in [Backend::Interpreter, Backend::default()] {
         let mut builder = Builder::default();
         builder.read_buffer(0);
         builder.write_buffer(LENGTH);
@@ -225,7 +225,7 @@ fn an_access_that_might_leave_its_buffer_is_refused() {
     let (next, zero) = (builder.binary_with(Binary::Add, index, 1_i64), builder.constant(0.0));
     builder.store(output, next, zero);
     builder.close();
-    let error = Kernel::compile(builder.finish(), Backend::Compiled).err().unwrap();
+    let error = Kernel::compile(builder.finish(), Backend::default()).err().unwrap();
     assert!(error.message.contains("from 1 to 16 into 16"), "{}", error.message);
 }
 

@@ -6,7 +6,8 @@ use rand_pcg::Pcg64;
 
 use super::Method;
 
-/// Of each factor, in Morris's grid. A move spans half of them, so that each is as likely as any other.
+/// Of each factor, in Morris's grid. A move spans half of them, so that each is as likely as any other. They are the
+/// middles of equal parts of the range, since at its very ends a model is often degenerate.
 const LEVELS: u32 = 4;
 
 impl Method {
@@ -38,7 +39,8 @@ impl Method {
         let mut levels: Vec<_> = (0..factors).map(|_| random.random_range(0..LEVELS)).collect();
         let mut order: Vec<_> = (0..factors).collect();
         order.shuffle(&mut random);
-        let shares = |levels: &[u32]| levels.iter().map(|&level| f64::from(level) / f64::from(LEVELS - 1)).collect();
+        let shares =
+            |levels: &[u32]| levels.iter().map(|&level| (f64::from(level) + 0.5) / f64::from(LEVELS)).collect();
         let mut points = vec![shares(&levels)];
         for factor in order {
             levels[factor] = (levels[factor] + LEVELS / 2) % LEVELS;

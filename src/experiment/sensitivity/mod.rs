@@ -74,7 +74,6 @@ pub fn sensitivity(study: &Study, question: &Question) -> Result<Sensitivity, Ha
         study.settings(factors, &point, study.seed(group))
     };
     let layout = study.layout(std::iter::once(settings(0, &vec![0.5; factors.len()])))?;
-    study.last_step(&layout)?;
     let (names, elements): (Vec<_>, Vec<_>) = outputs(&layout, &question.outputs)?.into_iter().unzip();
     limits::check_memory((groups * size * (elements.len() + 4) * size_of::<f64>()) as u64, "this analysis")?;
     study.control.set_progress(0, groups);

@@ -1,5 +1,6 @@
 //! One output of every run of a sweep, held in memory, and the ways of looking at it.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::Sweep;
@@ -9,7 +10,7 @@ use crate::experiment::Halt;
 use crate::sim::{Element, Layout};
 use crate::source::{Report, limits, number_text};
 
-const SAMPLES: u64 = 240;
+const SAMPLES: usize = 400;
 const MOST_CURVES: usize = 200;
 const MOST_TURNS: usize = 128;
 
@@ -48,9 +49,8 @@ impl Sweep<'_> {
     pub fn ensemble(&self, output: &str) -> Result<Ensemble, Halt> {
         let (layout, control) = (self.layout()?, self.study.control);
         let element = layout.find_element(output)?;
-        let bytes = self.runs as u64 * (3 * SAMPLES + MOST_TURNS as u64) * size_of::<f64>() as u64;
+        let bytes = self.runs as u64 * ((3 * SAMPLES + MOST_TURNS) * size_of::<f64>()) as u64;
         limits::check_memory(2 * bytes, "keeping this sweep")?;
-        self.study.last_step(&layout)?;
         control.set_progress(0, self.runs);
         let (mut members, mut failures) = (Vec::new(), Vec::new());
         for outcome in control.map(self.runs, self.study.threads(), |run| Halt::survive(self.member(run, element)))? {
@@ -69,24 +69,26 @@ impl Sweep<'_> {
 
     fn member(&self, number: usize, element: Element) -> Result<Member, Halt> {
         let mut run = self.study.start(&self.settings(number))?;
-        let (last, mut member) =
-            (self.study.last_step(run.layout())?, Member { point: self.point(number), ..Member::default() });
-        let (mut recent, mut latest) = ([f64::NAN; 3], [f64::NAN; 3]);
+        let mut member = Member { point: self.point(number), ..Member::default() };
+        let (mut recent, mut latest, mut stride, mut turns) = ([f64::NAN; 3], [f64::NAN; 3], 1, VecDeque::new());
         self.study.follow(&mut *run, |run| {
             let value = run.output(element.output).get(element.element).copied().unwrap_or(f64::NAN);
             (recent, latest) = ([recent[1], recent[2], value], [run.time(), value, latest[2].min(value)]);
-            if run.step().is_multiple_of(last.div_ceil(SAMPLES).max(1)) {
+            // Not every model knows beforehand how long it will run, so the samples thin out as it goes.
+            if member.samples.len() == SAMPLES {
+                (member.samples, stride) = (member.samples.iter().copied().step_by(2).collect(), stride * 2);
+            }
+            if run.step().is_multiple_of(stride) {
                 member.samples.push(latest);
             }
-            if run.step() > last / 2
-                && (recent[1] - recent[0]) * (recent[2] - recent[1]) < 0.0
-                && member.turns.len() < MOST_TURNS
-            {
-                member.turns.push(recent[1]);
+            if (recent[1] - recent[0]) * (recent[2] - recent[1]) < 0.0 {
+                turns.drain(..(turns.len() + 1).saturating_sub(MOST_TURNS));
+                turns.push_back((run.step(), recent[1]));
             }
             Some(run.step() + 1)
         })?;
         member.samples.push(latest);
+        member.turns = turns.into_iter().filter(|(step, _)| *step > run.step() / 2).map(|(_, value)| value).collect();
         if member.turns.is_empty() {
             member.turns.push(latest[1]);
         }

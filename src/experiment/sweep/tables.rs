@@ -19,7 +19,6 @@ impl<'a> Tables<'a> {
     /// Grids are left out, for their size; their totals stand for them.
     pub fn new(sweep: &'a Sweep) -> Result<Self, Halt> {
         let (layout, mut plan) = (sweep.layout()?, sweep.study.plan.clone());
-        sweep.study.last_step(&layout)?;
         plan.heed_wishes()?;
         let outputs = plan
             .output

@@ -33,6 +33,16 @@ impl Executable {
         Ok(Some(Self { address: module.get_finalized_function(id), module: Some(module) }))
     }
 
+    /// Code that is already encoded, and that runs at any address.
+    #[cfg(target_arch = "x86_64")]
+    pub fn of_bytes(code: &[u8]) -> Option<Self> {
+        let mut module = JITModule::new(JITBuilder::with_isa(native_isa()?, default_libcall_names()));
+        let id = module.declare_anonymous_function(&module.make_signature()).ok()?;
+        module.define_function_bytes(id, 64, code, &[]).ok()?;
+        module.finalize_definitions().ok()?;
+        Some(Self { address: module.get_finalized_function(id), module: Some(module) })
+    }
+
     pub fn address(&self) -> *const u8 {
         self.address
     }

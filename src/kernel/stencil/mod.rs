@@ -8,6 +8,8 @@
 #![allow(unsafe_code)]
 
 mod algebra;
+#[cfg(target_arch = "x86_64")]
+mod avx;
 mod graph;
 mod interpreter;
 mod pairs;

@@ -49,6 +49,8 @@ pub struct Stencil {
     backend: Backend,
     /// Made when first needed, since many stencils of a model never are.
     code: OnceLock<Option<Executable>>,
+    /// For independent points only.
+    wide_code: OnceLock<Option<Executable>>,
 }
 
 impl Stencil {
@@ -105,6 +107,7 @@ impl Stencil {
             uniforms,
             backend,
             code: OnceLock::new(),
+            wide_code: OnceLock::new(),
         }
     }
 
@@ -113,17 +116,28 @@ impl Stencil {
         &self.uniforms
     }
 
+    #[cfg(target_arch = "x86_64")]
+    fn compile_wide(&self) -> Option<Executable> {
+        use super::avx::{Convention, Width, compile};
+        compile(&self.program, Width::of(self.backend)?, Convention::NATIVE)
+    }
+
+    #[cfg(not(target_arch = "x86_64"))]
+    fn compile_wide(&self) -> Option<Executable> {
+        None
+    }
+
     /// Whether every stored value was finite.
     ///
     /// # Safety
     /// Every element that `rows` leads to must be valid to read, and to write if it is stored to, with no other
     /// thread writing it meanwhile. `is_independent` must be truthful.
     pub(super) unsafe fn run(&self, rows: &Rows) -> bool {
-        // Should compiling ever fail, the interpreter gives the same bits.
-        let code = self.code.get_or_init(|| match self.backend {
-            Backend::Interpreter => None,
-            Backend::Compiled => pairs::compile(&self.program).ok().flatten(),
-        });
+        // Should compiling ever fail, the next back end gives the same bits.
+        let narrow = || (self.backend != Backend::Interpreter).then(|| pairs::compile(&self.program).ok()?).flatten();
+        let is_wide = rows.is_independent != 0 && rows.count > 1;
+        let wide = is_wide.then(|| self.wide_code.get_or_init(|| self.compile_wide()).as_ref()).flatten();
+        let code = wide.or_else(|| self.code.get_or_init(narrow).as_ref());
         // SAFETY: the code was made from this program with the signature `Entry`, and the caller vouches for the rest.
         unsafe {
             match code {

@@ -120,7 +120,7 @@ fn every_back_end_gives_the_interpreters_bits_on_rows_of_any_length() {
         };
         let streams: Vec<_> =
             (0..inputs + 2).map(|stream| Stream { array: array(stream), start: 45, steps: [0, 130] }).collect();
-        let outcomes = Backend::ALL.map(|backend| {
+        let outcomes = Backend::FOR_STENCILS.map(|backend| {
             let stencil = stencil(&graph, &[(inputs, first), (inputs + 1, second)], &steps, backend);
             [1, 2, 3, 7, 8, 9, 21, 40].map(|count| {
                 let sweep = Sweep {
@@ -137,7 +137,7 @@ fn every_back_end_gives_the_interpreters_bits_on_rows_of_any_length() {
         });
         outcomes
             .iter()
-            .zip(Backend::ALL)
+            .zip(Backend::FOR_STENCILS)
             .for_each(|(outcome, backend)| assert!(*outcome == outcomes[0], "{backend:?}, seed {seed}"));
     }
 }
@@ -152,7 +152,7 @@ fn a_wave_on_any_threads_equals_the_sweeps_one_by_one() {
     let difference = graph.binary(Binary::Subtract, above, below);
     let mixed = graph.binary_with(Binary::Multiply, difference, 0.4);
     let value = graph.binary(Binary::Add, mixed, own);
-    let stencil = stencil(&graph, &[(2, value)], &[1, 1, 1], Backend::Compiled);
+    let stencil = stencil(&graph, &[(2, value)], &[1, 1, 1], Backend::default());
     for seed in 0..24 {
         let mut random = Pcg64::seed_from_u64(seed);
         let mut sweep = |_| {
@@ -200,7 +200,7 @@ fn a_wave_on_any_threads_equals_the_sweeps_one_by_one() {
 fn a_sweep_that_would_leave_its_array_is_not_run() {
     let mut graph = Graph::default();
     let next = graph.leaf(TestLeaf::At(0, 1));
-    let stencil = stencil(&graph, &[(0, next)], &[1], Backend::Compiled);
+    let stencil = stencil(&graph, &[(0, next)], &[1], Backend::default());
     let streams = vec![Stream { array: 0, start: 0, steps: [0, 0] }];
     let sweep = Sweep {
         stencil: &stencil,
@@ -247,4 +247,48 @@ fn a_linear_residual_is_solved_exactly_and_any_other_by_a_newton_step() {
         assert!((evaluate(&graph, solution, |leaf| if leaf.varies() { 3.0 } else { 4.0 }) - expected).abs() < 1e-15);
     }
     assert_eq!(graph.solve(k, u), None);
+}
+
+/// Also shows that the wide back ends do take such kernels, rather than pass them on.
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn wide_code_keeps_the_windows_calling_convention() {
+    use super::avx::{Convention, Width, compile};
+    let widths = [Backend::Avx2, Backend::Avx512].into_iter().filter_map(Width::of);
+    for (width, seed) in widths.flat_map(|width| (0..12).map(move |seed| (width, seed))) {
+        let (mut graph, mut random) = (Graph::default(), Pcg64::seed_from_u64(seed));
+        let [result, _] = random_results(&mut graph, &mut random, 14, 25 * seed as usize + 1, false);
+        let stencil = stencil(&graph, &[(14, result)], &[1; 15], Backend::Interpreter);
+        let (code, uniforms) =
+            (compile(&stencil.program, width, Convention::Windows).unwrap(), uniforms(&graph, &stencil));
+        let run = |call: &dyn Fn(&Rows) -> bool| {
+            let mut arrays = random_arrays(seed, 15, 2, 30);
+            let starts: Vec<_> = arrays.0.iter_mut().map(|array| array.values.as_mut_ptr().wrapping_add(3)).collect();
+            let (row_bytes, uniforms) = ([30 * 8; 15], uniforms.as_ptr());
+            let rows = Rows {
+                starts: starts.as_ptr(),
+                row_bytes: row_bytes.as_ptr(),
+                uniforms,
+                rows: 2,
+                count: 21,
+                is_independent: 1,
+            };
+            (call(&rows), bits(&arrays))
+        };
+        let as_on_windows = |rows: &Rows| {
+            let fault: u64;
+            let (mut rsi, mut rdi, mut xmm6, mut xmm15) = (1_u64, 2_u64, 3.0_f64, 4.0_f64);
+            // SAFETY: the code follows this convention, and the rows with their offsets of up to 2 lie in the arrays.
+            unsafe {
+                std::arch::asm!(
+                    "sub rsp, 32", "call {code}", "add rsp, 32", code = in(reg) code.address(), in("rcx") rows, lateout("rax") fault,
+                    inout("rsi") rsi, inout("rdi") rdi, inout("xmm6") xmm6, inout("xmm15") xmm15, clobber_abi("win64"),
+                );
+            }
+            assert_eq!((rsi, rdi, xmm6, xmm15), (1, 2, 3.0, 4.0));
+            fault == 0
+        };
+        // SAFETY: as above.
+        assert!(run(&as_on_windows) == run(&|rows| unsafe { stencil.run(rows) }), "{width:?}, seed {seed}");
+    }
 }

@@ -12,7 +12,7 @@ const PATIENCE: Duration = Duration::from_secs(10);
 
 /// Evaluates an expression, a block or the inside of one, and gives its value and unit as `tansley eval` prints them.
 pub fn evaluate(expression: &str, seed: u64) -> Result<String, Report> {
-    evaluate_on(Backend::Compiled, expression, seed)
+    evaluate_on(Backend::default(), expression, seed)
 }
 
 pub(super) fn evaluate_on(backend: Backend, expression: &str, seed: u64) -> Result<String, Report> {

@@ -64,7 +64,7 @@ fn a_restored_run_goes_on_with_the_same_bits() {
 
 #[test]
 fn a_damaged_state_is_refused_or_runs() {
-    let model = small_wolf_sheep(Backend::Compiled);
+    let model = small_wolf_sheep(Backend::default());
     let (state, settings) = (start(&*model).unwrap().save(), Settings::defaults(model.description()));
     let restore = |bytes: &[u8]| model.restore(&settings, bytes, &Interrupt::default());
     assert!(restore(&state[..state.len() / 2]).is_err());
@@ -111,7 +111,7 @@ fn an_endless_step_can_be_interrupted_and_leaves_no_trace() {
 #[test]
 fn a_failed_run_keeps_what_it_printed_and_stands_at_its_last_step() {
     let model =
-        compile(&program(VOLE, "for (int t = 3; ; t--) { Add(Vole); print(6 / t); }"), Backend::Compiled).unwrap();
+        compile(&program(VOLE, "for (int t = 3; ; t--) { Add(Vole); print(6 / t); }"), Backend::default()).unwrap();
     let mut failed = start(&*model).unwrap();
     let outcome = Outcome::of(&mut *failed);
     assert!(outcome.printed == "236" && outcome.error.contains("zero"));
@@ -129,7 +129,7 @@ fn a_population_that_explodes_stops_at_its_limit() {
 
 #[test]
 fn wolves_and_sheep_match_the_baseline() {
-    let model = compile(&WOLF_SHEEP.replace("size = 1000", "size = 100"), Backend::Compiled).unwrap();
+    let model = compile(&WOLF_SHEEP.replace("size = 1000", "size = 100"), Backend::default()).unwrap();
     let outcome = Outcome::of(&mut *start(&*model).unwrap());
     // The means of the C program over 2000 seeds, and four of its standard deviations between seeds.
     for (column, mean, allowed) in [(0, 1688.0, 132.0), (1, 2971.0, 212.0)] {

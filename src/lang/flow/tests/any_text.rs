@@ -77,7 +77,7 @@ proptest! {
     #[test]
     fn with_a_damaged_saved_state(place in any::<prop::sample::Index>(), byte in any::<u8>()) {
         static MODEL: std::sync::OnceLock<Arc<dyn Model>> = std::sync::OnceLock::new();
-        let model = MODEL.get_or_init(|| compile(SOUND, &DATA, Backend::Compiled).unwrap());
+        let model = MODEL.get_or_init(|| compile(SOUND, &DATA, Backend::default()).unwrap());
         let (mut run, never) = (start(&**model).unwrap(), Interrupt::default());
         run.advance(&never).unwrap();
         let mut state = run.save();

@@ -5,7 +5,7 @@ use super::*;
 
 #[track_caller]
 fn assert_gives(cases: &[(&str, &str)]) {
-    for backend in [Backend::Compiled, Backend::Interpreter] {
+    for backend in [Backend::default(), Backend::Interpreter] {
         for (expression, expected) in cases {
             assert_eq!(evaluate_on(backend, expression, 1).unwrap(), *expected, "{expression}");
         }

@@ -58,7 +58,7 @@ fn a_model_too_large_for_memory_is_refused_with_its_size() {
 #[test]
 fn an_endless_loop_can_be_interrupted() {
     let model =
-        compile("time 0 to 1 var v { i:{ 1 if time.now < 0, iterate i otherwise } }", &[], Backend::Compiled).unwrap();
+        compile("time 0 to 1 var v { i:{ 1 if time.now < 0, iterate i otherwise } }", &[], Backend::default()).unwrap();
     let interrupt = Interrupt::default();
     std::thread::scope(|scope| {
         let starting =

@@ -78,7 +78,7 @@ impl std::ops::Index<&str> for Table {
 
 #[track_caller]
 fn run_beside(text: &str, beside: &[(&str, &str)]) -> Table {
-    let [compiled, interpreted] = [Backend::Compiled, Backend::Interpreter]
+    let [compiled, interpreted] = [Backend::default(), Backend::Interpreter]
         .map(|backend| Table::of(&*compile(text, beside, backend).unwrap()).unwrap());
     assert!(compiled == interpreted, "the back ends differ");
     compiled
@@ -92,7 +92,7 @@ fn run(text: &str) -> Table {
 /// What is said of a model that does not compile, or whose run fails.
 #[track_caller]
 fn failure(text: &str) -> String {
-    compile(text, &[], Backend::Compiled).and_then(|model| Table::of(&*model)).expect_err("it should fail").to_string()
+    compile(text, &[], Backend::default()).and_then(|model| Table::of(&*model)).expect_err("it should fail").to_string()
 }
 
 #[track_caller]

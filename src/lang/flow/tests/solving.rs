@@ -39,7 +39,7 @@ fn a_relaxation_oscillator_is_followed_through_its_jumps() {
     // Van der Pol's, as Hairer and Wanner set it out; the value is that of their test set.
     let model = "time 0 to 2 step 2 stock x { 2 } stock v { 0 }
         flow dx : out -> x { v } flow dv : out -> v { ((1 - x^2)*v - x) / 1e-6 }";
-    let table = Table::of(&*compile(model, &[], Backend::Compiled).unwrap()).unwrap();
+    let table = Table::of(&*compile(model, &[], Backend::default()).unwrap()).unwrap();
     assert_close(table.last("x"), 1.706_167_732_170_47, 1e-5);
     assert_eq!(table.warnings, "");
 }
@@ -48,7 +48,7 @@ fn a_relaxation_oscillator_is_followed_through_its_jumps() {
 fn a_large_stiff_model_needs_no_matrix() {
     let model = "time 0 to 2 solver stiff tolerance 1e-6 index patch { 1 to 400 }
         stock n over patch { 1 } flow f : out -> n { -1e6*(n - cos(time.now)) - sin(time.now) }";
-    Table::of(&*compile(model, &[], Backend::Compiled).unwrap()).unwrap().assert_follows("n[400]", 1e-5, f64::cos);
+    Table::of(&*compile(model, &[], Backend::default()).unwrap()).unwrap().assert_follows("n[400]", 1e-5, f64::cos);
 }
 
 #[test]
@@ -57,7 +57,7 @@ fn an_equation_that_flickers_at_a_threshold_ends_with_a_warning() {
         let model = format!(
             "time 0 to 4 stock n {{ {threshold} + 1.5 }} flow f : n -> out {{ 1 if n > {threshold}, {below} otherwise }}"
         );
-        let table = Table::of(&*compile(&model, &[], Backend::Compiled).unwrap()).unwrap();
+        let table = Table::of(&*compile(&model, &[], Backend::default()).unwrap()).unwrap();
         assert!((table.last("n") - threshold).abs() < 1e-3);
         assert_says(&table.warnings, &["cannot keep to its tolerance"]);
     }
@@ -257,7 +257,7 @@ const RESTLESS: &str = "time 0 to 6 step 0.5 index patch { north, south } parame
 #[test]
 fn interrupts_and_checkpoints_change_no_bit() {
     for solver in CONTINUOUS.iter().chain(&["discrete"]) {
-        let model = compile(&format!("{RESTLESS} solver {solver}"), &[], Backend::Compiled).unwrap();
+        let model = compile(&format!("{RESTLESS} solver {solver}"), &[], Backend::default()).unwrap();
         let (whole, settings) = (Table::of(&*model).unwrap(), Settings::defaults(model.description()));
         let (mut table, mut run, raised) = (Table::default(), start(&*model).unwrap(), Interrupt::default());
         raised.raise();
@@ -277,7 +277,7 @@ fn interrupts_and_checkpoints_change_no_bit() {
 #[test]
 fn a_changed_parameter_applies_from_the_next_step() {
     let model =
-        compile("time 0 to 3 parameter r = 1 stock n { 0 } flow f : out -> n { r }", &[], Backend::Compiled).unwrap();
+        compile("time 0 to 3 parameter r = 1 stock n { 0 } flow f : out -> n { r }", &[], Backend::default()).unwrap();
     let (mut run, mut values) = (start(&*model).unwrap(), Settings::defaults(model.description()).parameters);
     run.advance(&Interrupt::default()).unwrap();
     values.set_each(0, vec![crate::sim::Value::Real(10.0)]);
