@@ -5,7 +5,7 @@ use std::process::Command;
 
 use crate::measure::{Outcome, Timings, show};
 
-const SERIES: &str = include_str!("series.scl");
+const SERIES: &str = include_str!("models/series.scl");
 
 pub fn measure(folder: &Path) -> Outcome<()> {
     let short = time(folder, SERIES)?;

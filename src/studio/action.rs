@@ -68,7 +68,7 @@ pub enum Command {
 
 impl Command {
     /// In the order of the menus.
-    pub const ALL: [Self; 27] = {
+    pub const ALL: [Self; 28] = {
         use Command::*;
         [
             New,

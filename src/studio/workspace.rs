@@ -107,7 +107,7 @@ impl Workspace {
             _ if !document.remarks.is_empty() => Drawer::Problems,
             _ if document.is_script() => Drawer::Console,
             Page::Diagram => Drawer::Inspector,
-            Page::Source(_) => Drawer::Problems,
+            _ => Drawer::Problems,
         };
         Ok(Self {
             work: Work {
