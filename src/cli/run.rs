@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use super::args::{ResultsFormat, RunOptions};
 use super::model::names;
@@ -10,7 +11,7 @@ use super::watch::{Ending, Watch};
 use crate::data::drawing::Format;
 use crate::opened::Opened;
 use crate::project::figure_of_run;
-use crate::sim::{Destination, GridFormat, Observations, Plan, Recording, Selection};
+use crate::sim::{Census, Destination, GridFormat, Observations, Plan, Recording, Selection};
 use crate::source::{Diagnostic, Report, check_savable, is_same_file, save};
 
 pub fn run(mut options: RunOptions) -> Result<ExitCode, Report> {
@@ -28,8 +29,9 @@ pub fn run(mut options: RunOptions) -> Result<ExitCode, Report> {
         (Ending::Failed(_), _) | (_, None) => Ok(()),
         (_, Some(path)) => watch.dump(path),
     };
-    let drawn = match (&options.plot, &watch.status().recording) {
-        (Some(path), Some(recording)) => draw(&opened, &observations, recording, path),
+    let status = watch.status();
+    let drawn = match (&options.plot, &status.recording) {
+        (Some(path), Some(recording)) => draw(&opened, &observations, recording, status.census.as_ref(), path),
         _ => Ok(()),
     };
     let (code, failure) = match ending {
@@ -97,10 +99,11 @@ fn check_targets(opened: &Opened, options: &RunOptions) -> Result<(), Diagnostic
 fn draw(
     opened: &Opened,
     observations: &[Observations],
-    recording: &std::sync::Arc<Recording>,
+    recording: &Arc<Recording>,
+    census: Option<&Arc<Census>>,
     path: &Path,
 ) -> Result<(), Report> {
     let plots = opened.project.as_ref().and_then(|project| project.plots.as_deref());
-    let figure = figure_of_run(&opened.model.description().title, observations, recording, plots);
+    let figure = figure_of_run(&opened.model.description().title, observations, recording, census, plots);
     Ok(save(path, &figure.encode(Format::of(path)?)?)?)
 }

@@ -76,7 +76,14 @@ impl Example {
         let mut simulation = Simulation::start(&plan, &never)?.expect("nothing interrupts the start");
         while simulation.leap(&never)? == Advance::Stepped {}
         let recording = simulation.recording().expect("the plan has a budget for a recording");
-        Ok(figure_of_run(self.title(), &plan.model.description().observations, recording, project.plots.as_deref()))
+        let census = simulation.census(usize::MAX).map(std::sync::Arc::new);
+        Ok(figure_of_run(
+            self.title(),
+            &plan.model.description().observations,
+            recording,
+            census.as_ref(),
+            project.plots.as_deref(),
+        ))
     }
 }
 

@@ -49,6 +49,8 @@ pub enum PlotKind {
     HeatMap,
     /// Observations minus the model, against time.
     Residuals,
+    /// Individuals where the run stands, over the layer that it names and coloured by the state machines that it names.
+    Map,
 }
 
 #[cfg(feature = "studio")]
@@ -57,19 +59,19 @@ impl PlotKind {
     pub fn rank(self) -> usize {
         match self {
             Self::Profile | Self::SpaceTime => 1,
-            Self::HeatMap => 2,
+            Self::HeatMap | Self::Map => 2,
             _ => 0,
         }
     }
 
     /// Whether it shows one frame, and so follows the scrubber.
     pub fn is_of_a_moment(self) -> bool {
-        matches!(self, Self::Histogram | Self::Profile | Self::HeatMap)
+        matches!(self, Self::Histogram | Self::Profile | Self::HeatMap | Self::Map)
     }
 
     /// Whether it shows one output, as colours.
     pub fn is_coloured(self) -> bool {
-        matches!(self, Self::SpaceTime | Self::HeatMap)
+        matches!(self, Self::SpaceTime | Self::HeatMap | Self::Map)
     }
 }
 

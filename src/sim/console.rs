@@ -8,11 +8,47 @@ use crate::source::Diagnostic;
 /// How much of the end of the text is kept for a window to show.
 const KEPT_BYTES: usize = 64 << 10;
 
+/// The end of what a run has printed.
+#[derive(Clone, Debug, Default)]
+pub struct Printed {
+    /// The same for as long as the run is.
+    run: Arc<()>,
+    dropped_bytes: u64,
+    kept: String,
+}
+
+impl Printed {
+    pub fn is_of_same_run(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.run, &other.run)
+    }
+
+    /// Of all that was printed, in bytes.
+    pub fn length(&self) -> u64 {
+        self.dropped_bytes + self.kept.len() as u64
+    }
+
+    /// What follows the first so many bytes, and whether the start of that is lost.
+    pub fn after(&self, bytes: u64) -> (bool, &str) {
+        (
+            bytes < self.dropped_bytes,
+            self.kept.get(bytes.saturating_sub(self.dropped_bytes) as usize..).unwrap_or_default(),
+        )
+    }
+
+    fn push(&mut self, text: &str) {
+        self.kept.push_str(text);
+        if self.kept.len() > 2 * KEPT_BYTES {
+            let cut = self.kept.floor_char_boundary(self.kept.len() - KEPT_BYTES);
+            (self.kept, self.dropped_bytes) = (self.kept[cut..].to_owned(), self.dropped_bytes + cut as u64);
+        }
+    }
+}
+
 pub enum Console {
     Terminal(BufWriter<Stdout>),
     /// The reader of standard output has gone. With whether anyone has been told.
     Closed(bool),
-    Kept(Arc<String>),
+    Kept(Arc<Printed>),
 }
 
 impl Console {
@@ -23,12 +59,7 @@ impl Console {
     pub fn print(&mut self, text: &str) -> Result<(), Diagnostic> {
         match self {
             Self::Kept(kept) if !text.is_empty() => {
-                let kept = Arc::make_mut(kept);
-                kept.push_str(text);
-                if kept.len() > 2 * KEPT_BYTES {
-                    let cut = kept.floor_char_boundary(kept.len() - KEPT_BYTES);
-                    *kept = format!("…{}", &kept[cut..]);
-                }
+                Arc::make_mut(kept).push(text);
                 Ok(())
             }
             _ => self.on_terminal(|out| out.write_all(text.as_bytes())),
@@ -54,7 +85,7 @@ impl Console {
         if let Self::Closed(is_told) = self { !std::mem::replace(is_told, true) } else { false }
     }
 
-    pub fn kept(&self) -> Arc<String> {
+    pub fn kept(&self) -> Arc<Printed> {
         if let Self::Kept(kept) = self { kept.clone() } else { Arc::default() }
     }
 }

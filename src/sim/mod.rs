@@ -28,6 +28,7 @@ pub use assign::{SUM_OF_SQUARES, Target, find_target};
 pub use census::{Census, Kind, Trait};
 pub use checkpoint::is_dump;
 pub use clock::{Clock, Timeline};
+pub use console::Printed;
 pub use grids::GridFormat;
 pub use model::{Advance, Description, Layout, Model, Run, Settings, Wishes};
 pub use output::{Observations, Output, Role};

@@ -19,7 +19,7 @@ pub struct Plan {
     pub recording_budget: Option<usize>,
     /// The run stops after this step, if it gets that far.
     pub last_step: Option<u64>,
-    /// Whether what the model prints goes to standard output. If not, the end of it is kept, and so is a census.
+    /// Whether what the model prints goes to standard output. If not, the end of it is kept.
     pub has_terminal: bool,
     pub(super) checkpoint: Option<Arc<Checkpoint>>,
 }

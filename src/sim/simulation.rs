@@ -7,7 +7,8 @@ use super::checkpoint::Checkpoint;
 use super::console::Console;
 use super::sinks::Sinks;
 use super::{
-    Advance, Census, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Recording, Run, Schedule,
+    Advance, Census, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Printed, Recording, Run,
+    Schedule,
 };
 use crate::source::{Diagnostic, Report, is_same_file};
 
@@ -114,13 +115,13 @@ impl Simulation {
     }
 
     /// The end of what the model has printed, if there is no terminal for it.
-    pub fn printed(&self) -> Arc<String> {
+    pub fn printed(&self) -> Arc<Printed> {
         self.console.kept()
     }
 
-    /// `None` in a terminal, where nobody would see it.
+    /// `None` if the run is not recorded, as nothing would show it.
     pub fn census(&self, most: usize) -> Option<Census> {
-        if self.plan.has_terminal { None } else { self.run.census(most) }
+        self.recording.as_ref().and_then(|_| self.run.census(most))
     }
 
     pub fn take_warnings(&mut self) -> Option<Report> {

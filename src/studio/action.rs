@@ -39,6 +39,7 @@ pub enum Command {
     New,
     NewBlank,
     NewSpatial,
+    NewIndividuals,
     NewScript,
     Open,
     Save,
@@ -68,12 +69,13 @@ pub enum Command {
 
 impl Command {
     /// In the order of the menus.
-    pub const ALL: [Self; 28] = {
+    pub const ALL: [Self; 29] = {
         use Command::*;
         [
             New,
             NewBlank,
             NewSpatial,
+            NewIndividuals,
             NewScript,
             Open,
             Save,
@@ -108,6 +110,7 @@ impl Command {
             Self::New => ("New flow model", "Start from a small stock-and-flow model that runs"),
             Self::NewBlank => ("New blank diagram", "Draw a stock-and-flow model from nothing"),
             Self::NewSpatial => ("New spatial model", "Start from a population that spreads over a plane, in RNPL"),
+            Self::NewIndividuals => ("New individual-based model", "Start from animals that graze a field, in EcoMod"),
             Self::NewScript => ("New analysis script", "Start from a script that summarises and plots a table"),
             Self::Open => ("Open…", "Open a project, a model, a script or a Stella file"),
             Self::Save => ("Save", "Save the project and its sources"),
@@ -164,7 +167,9 @@ impl Command {
             Self::Resume => (Modifiers::SHIFT, Key::F9),
             Self::Pin => (command, Key::P),
             Self::Manual => (plain, Key::F1),
-            Self::NewSpatial | Self::NewScript | Self::ResumeLast | Self::Shortcuts => return None,
+            Self::NewSpatial | Self::NewIndividuals | Self::NewScript | Self::ResumeLast | Self::Shortcuts => {
+                return None;
+            }
         };
         Some(KeyboardShortcut::new(modifiers, key))
     }

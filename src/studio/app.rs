@@ -135,7 +135,7 @@ impl Studio {
 
     fn allows(&self, command: Command) -> bool {
         use Command::*;
-        matches!(command, New | NewBlank | NewSpatial | NewScript | Open | Quit | Manual | Shortcuts)
+        matches!(command, New | NewBlank | NewSpatial | NewIndividuals | NewScript | Open | Quit | Manual | Shortcuts)
             || self.workspace.as_ref().is_some_and(|workspace| workspace.allows(command))
     }
 

@@ -15,6 +15,7 @@ use crate::sim;
 
 const TEMPLATE: &str = include_str!("../../assets/templates/population.flow");
 const SPATIAL: &str = include_str!("../../assets/templates/spread.rnpl");
+const INDIVIDUALS: &str = include_str!("../../assets/templates/voles.eco");
 const SCRIPT: &str = include_str!("../../assets/templates/analysis.scl");
 const BLANK: &str = include_str!("../../assets/templates/blank.flow");
 
@@ -71,7 +72,7 @@ impl Studio {
             }
             Action::Open(_)
             | Action::OpenExample(_)
-            | Action::Command(New | NewBlank | NewSpatial | NewScript | Close | Quit) => {
+            | Action::Command(New | NewBlank | NewSpatial | NewIndividuals | NewScript | Close | Quit) => {
                 if self.filing.saving.is_some() {
                     self.filing.after_save = Some(action);
                 } else if document.is_some_and(Document::is_unsaved) {
@@ -120,6 +121,7 @@ impl Studio {
             }
             Action::Command(Command::New) => self.show(Some(Document::untitled("flow", TEMPLATE))),
             Action::Command(Command::NewBlank) => self.show(Some(Document::untitled("flow", BLANK))),
+            Action::Command(Command::NewIndividuals) => self.show(Some(Document::untitled("eco", INDIVIDUALS))),
             Action::Command(Command::NewSpatial) => self.show(Some(Document::untitled("rnpl", SPATIAL))),
             Action::Command(Command::NewScript) => self.show(Some(Document::untitled("scl", SCRIPT))),
             Action::Command(Command::Quit) => self.is_quitting = true,

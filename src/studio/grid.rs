@@ -18,8 +18,24 @@ pub struct Grid<'a> {
 
 impl Grid<'_> {
     pub fn show(self, ui: &mut Ui, heading: impl Fn(usize) -> String, cell: impl Fn(usize, usize) -> String) {
+        self.show_choice(ui, None, false, heading, cell);
+    }
+
+    /// Marks the `chosen` row, scrolls to it if it is to be `revealed`, and gives a row that is clicked.
+    pub fn show_choice(
+        self,
+        ui: &mut Ui,
+        chosen: Option<usize>,
+        revealed: bool,
+        heading: impl Fn(usize) -> String,
+        cell: impl Fn(usize, usize) -> String,
+    ) -> Option<usize> {
+        let (mut area, mut clicked) = (ScrollArea::both().id_salt(self.name).auto_shrink(false), None);
+        if let Some(row) = chosen.filter(|_| revealed) {
+            area = area.vertical_scroll_offset(row.saturating_sub(2) as f32 * ROW_HEIGHT);
+        }
         let size = vec2(self.columns as f32 * self.column_width, (self.rows + 2) as f32 * ROW_HEIGHT);
-        ScrollArea::both().id_salt(self.name).auto_shrink(false).show_viewport(ui, |ui, seen| {
+        area.show_viewport(ui, |ui, seen| {
             ui.set_min_size(size);
             // Rows are counted from the top of the view: millions of rows down, an `f32` cannot tell them apart.
             let (view, colours) = (ui.clip_rect(), colours(ui));
@@ -30,7 +46,12 @@ impl Grid<'_> {
             for (line, row) in [None].into_iter().chain(rows).enumerate() {
                 let band =
                     Rect::from_min_size(view.min + vec2(0.0, line as f32 * ROW_HEIGHT), vec2(view.width(), ROW_HEIGHT));
-                if row.is_some_and(|row| row % 2 == 1) {
+                if ui.rect_contains_pointer(band) && ui.input(|input| input.pointer.primary_clicked()) {
+                    clicked = row;
+                }
+                if row.is_some() && row == chosen {
+                    ui.painter().rect_filled(band, 0, colours.accent.gamma_multiply(0.2));
+                } else if row.is_some_and(|row| row % 2 == 1) {
                     ui.painter().rect_filled(band, 0, colours.control.gamma_multiply(0.35));
                 }
                 for column in columns.clone() {
@@ -56,5 +77,6 @@ impl Grid<'_> {
             }
             ui.painter().hline(view.x_range(), view.top() + ROW_HEIGHT, Stroke::new(1.0, colours.border));
         });
+        clicked
     }
 }

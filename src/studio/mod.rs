@@ -18,6 +18,7 @@ mod export;
 mod filing;
 mod grid;
 mod help;
+mod machines;
 mod markdown;
 mod paint;
 mod panels;

@@ -19,8 +19,8 @@ use super::analysis::{Problem, Runnable};
 use super::document::{Document, file_name};
 use crate::project::{OutputChoices, Project, Results, Values, differences, parameter_values};
 use crate::sim::{
-    Command, Destination, Element, Event, Frame, OutputControl, Phase, Plan, Recording, Schedule, Session, Settings,
-    Snapshot, Status,
+    Census, Command, Destination, Element, Event, Frame, OutputControl, Phase, Plan, Recording, Schedule, Session,
+    Settings, Snapshot, Status,
 };
 use crate::source::{Report, Sources};
 
@@ -56,6 +56,8 @@ pub struct Runner {
     pub status: Arc<Status>,
     /// The latest results. They outlast a run that fails to start.
     pub recording: Option<Arc<Recording>>,
+    /// Of the same run.
+    census: Option<Arc<Census>>,
     pub pinned: Vec<Arc<Recording>>,
     /// The frame that the scrubber stands at, unless it follows the run.
     pub scrubbed: Option<usize>,
@@ -74,6 +76,8 @@ pub struct Runner {
     /// What `given` becomes if a dump is accepted.
     resuming: Option<Given>,
     starts: u64,
+    /// How many bytes have been taken of what the run has printed.
+    printed: u64,
     steps_per_second: Option<f64>,
 }
 
@@ -84,6 +88,7 @@ impl Runner {
             session: Session::new(move || ctx.request_repaint())?,
             status: Arc::default(),
             recording: None,
+            census: None,
             pinned: Vec::new(),
             scrubbed: None,
             replay_from: None,
@@ -95,6 +100,7 @@ impl Runner {
             given: None,
             resuming: None,
             starts: 0,
+            printed: 0,
             steps_per_second: None,
         })
     }
@@ -106,7 +112,13 @@ impl Runner {
 
     pub fn results(&self) -> Option<Results<'_>> {
         let observations = &self.given.as_ref()?.runnable.observations;
-        Some(Results { recording: self.recording.as_ref()?, observations, pinned: &self.pinned, frame: self.scrubbed })
+        Some(Results {
+            recording: self.recording.as_ref()?,
+            observations,
+            pinned: &self.pinned,
+            frame: self.scrubbed,
+            census: self.census.as_ref(),
+        })
     }
 
     /// The frame that the window shows the values of.
@@ -219,8 +231,13 @@ impl Runner {
     /// Takes in what the session has to say.
     pub fn listen(&mut self, document: &mut Document, actions: &mut Vec<Action>) {
         let events: Vec<_> = self.session.events().try_iter().collect();
-        self.status = self.session.status();
-        self.recording = self.status.recording.clone().or(self.recording.take());
+        let before = std::mem::replace(&mut self.status, self.session.status());
+        if !self.status.printed.is_of_same_run(&before.printed) {
+            self.printed = 0;
+        }
+        if self.status.recording.is_some() {
+            (self.recording, self.census) = (self.status.recording.clone(), self.status.census.clone());
+        }
         for event in events {
             match event {
                 Event::Resumed { settings, output } => self.resumed(&settings, &output, document, actions),
@@ -241,6 +258,14 @@ impl Runner {
                 Event::Paused | Event::Finished | Event::Stopped | Event::OutputClosed | Event::Acknowledged => {}
             }
         }
+    }
+
+    /// What the model has printed since the last call. An unfinished line waits until the run rests.
+    pub fn take_printed(&mut self) -> String {
+        let (is_cut, new) = self.status.printed.after(self.printed);
+        let waiting = if self.status.phase == Phase::Running { new.rsplit('\n').next().map_or(0, str::len) } else { 0 };
+        self.printed = self.status.printed.length() - waiting as u64;
+        format!("{}{}", if is_cut { "…" } else { "" }, &new[..new.len() - waiting])
     }
 
     /// Makes the panels show the values and outputs that the dump brought.

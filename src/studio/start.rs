@@ -93,6 +93,7 @@ impl StartPage {
                 (Command::New, icons::ICON_ADD),
                 (Command::NewBlank, icons::ICON_DRAW),
                 (Command::NewSpatial, icons::ICON_GRID_ON),
+                (Command::NewIndividuals, icons::ICON_PETS),
                 (Command::NewScript, icons::ICON_QUERY_STATS),
                 (Command::Open, icons::ICON_FOLDER_OPEN),
             ] {

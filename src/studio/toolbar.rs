@@ -49,7 +49,7 @@ fn menus_ui(ui: &mut Ui, allowed: &[Command], recent: &[PathBuf], actions: &mut 
         }
     };
     ui.menu_button("File", |ui| {
-        items(ui, &[&[New, NewBlank, NewSpatial, NewScript, Open]], actions);
+        items(ui, &[&[New, NewBlank, NewSpatial, NewIndividuals, NewScript, Open]], actions);
         ui.add_enabled_ui(!recent.is_empty(), |ui| {
             ui.menu_button("Open recent", |ui| {
                 widgets::dress_menu(ui);

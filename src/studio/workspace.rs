@@ -11,7 +11,8 @@ use super::diagram::DiagramView;
 use super::document::{Document, Saving, Source, Watcher, file_name};
 use super::editor::Editor;
 use super::explore::Explorer;
-use super::panels::{self, OutputsPanel, ParametersPanel, PlotsPanel};
+use super::machines::MachinesView;
+use super::panels::{self, IndividualsPanel, OutputsPanel, ParametersPanel, PlotsPanel};
 use super::runner::Runner;
 use super::task::Task;
 use super::{theme, widgets};
@@ -78,6 +79,7 @@ enum Drawer {
     Problems,
     Console,
     Table,
+    Individuals,
     State,
 }
 
@@ -87,6 +89,8 @@ pub struct Workspace {
     pub diagram: DiagramView,
     pub plots: PlotsPanel,
     pub explorer: Explorer,
+    machines: MachinesView,
+    individuals: IndividualsPanel,
     ctx: Context,
     page: Page,
     drawer: Drawer,
@@ -121,6 +125,8 @@ impl Workspace {
             diagram: DiagramView::default(),
             plots: PlotsPanel::default(),
             explorer: Explorer::default(),
+            machines: MachinesView::default(),
+            individuals: IndividualsPanel::default(),
             ctx: ctx.clone(),
             page,
             drawer,
@@ -241,6 +247,7 @@ impl Workspace {
         let Work { document, analysis, runner, console, actions } = &mut self.work;
         analysis.follow(&self.ctx, document);
         runner.listen(document, actions);
+        runner.take_printed().lines().for_each(|line| console.print(line));
         console.follow(&self.ctx, document, analysis, runner.recording.as_ref(), actions);
         self.explorer.fit.follow(&self.ctx, &mut document.project);
         match Task::finished(&mut self.reading) {
@@ -302,6 +309,8 @@ impl Workspace {
             .frame(paper)
             .default_size(width * 0.31)
             .size_range(260.0..=(ui.available_width() - 400.0).max(260.0));
+        let ringed = self.individuals.position(&self.work.runner);
+        self.plots.views.iter_mut().for_each(|view| view.ringed = ringed);
         plots.show(ui, |ui| {
             if self.work.document.is_script() {
                 return console::views_ui(ui, &mut self.work);
@@ -313,10 +322,15 @@ impl Workspace {
             CentralPanel::no_frame().show(ui, |ui| self.plots.ui(ui, &mut self.work, selected));
         });
 
-        if self.page == Page::Diagram || self.drawer == Drawer::Inspector {
+        if let Some(point) = self.plots.views.iter_mut().find_map(|view| view.clicked.take()) {
+            self.individuals.choose_near(&self.work.runner, point);
+            self.drawer = Drawer::Individuals;
+            self.ctx.request_repaint();
+        }
+        if (self.page == Page::Diagram || self.drawer == Drawer::Inspector) && !self.work.document.has_machines() {
             self.diagram.follow(&self.ctx, &self.work);
         }
-        if self.diagram.take_attention() {
+        if self.diagram.take_attention() | self.machines.take_attention() {
             self.drawer = Drawer::Inspector;
         }
         let drawer = Panel::bottom("drawer").frame(paper).resizable(true).default_size(212.0);
@@ -332,16 +346,20 @@ impl Workspace {
             if problems.is_empty() { "Problems".to_owned() } else { format!("Problems ({})", problems.len()) };
         widgets::bar(ui, "drawer tabs", |ui| {
             for (drawer, name, tip) in [
-                (Drawer::Inspector, "Inspector", "Edit what is selected in the diagram, or else time and the solver"),
+                (Drawer::Inspector, "Inspector", "Edit what is selected in the diagram"),
                 (Drawer::Problems, &counted, "Errors and warnings"),
                 (Drawer::Console, "Console", "What is printed, and a prompt for analysis"),
                 (Drawer::Table, "Table", "The recorded results"),
+                (Drawer::Individuals, "Individuals", "Everyone who is alive at the step where the run stands"),
                 (Drawer::State, "State", "Every value at the step where the run stands"),
             ]
             .into_iter()
-            .filter(|(drawer, ..)| *drawer != Drawer::Inspector || self.work.document.has_diagram())
-            .filter(|(drawer, ..)| !matches!(drawer, Drawer::Table | Drawer::State) || !self.work.document.is_script())
-            {
+            .filter(|(drawer, ..)| match drawer {
+                Drawer::Inspector => self.work.document.has_diagram(),
+                Drawer::Table | Drawer::State => !self.work.document.is_script(),
+                Drawer::Individuals => self.work.runner.results().is_some_and(|results| results.census.is_some()),
+                Drawer::Problems | Drawer::Console => true,
+            }) {
                 if widgets::tab(ui, name, self.drawer == drawer).on_hover_text(tip).clicked() {
                     self.drawer = drawer;
                 }
@@ -351,9 +369,14 @@ impl Workspace {
             }
             if self.drawer == Drawer::Table {
                 widgets::trailing(ui, |ui| panels::table_tools_ui(ui, &mut self.work));
+            } else if self.drawer == Drawer::Individuals {
+                widgets::trailing(ui, |ui| self.individuals.tools_ui(ui, &self.work.runner));
             }
         });
         CentralPanel::no_frame().show(ui, |ui| match self.drawer {
+            Drawer::Inspector if self.work.document.has_machines() => self.machines.inspector_ui(ui, &mut self.work),
+
+            Drawer::Individuals => self.individuals.ui(ui, &self.work.runner),
             Drawer::Inspector => self.diagram.inspector_ui(ui, &mut self.work),
             Drawer::Problems => panels::problems_ui(ui, &problems, &mut self.work.actions),
             Drawer::Console => self.prompt.ui(ui, &mut self.work),
@@ -378,6 +401,7 @@ impl Workspace {
                 }
             }
             widgets::trailing(ui, |ui| match self.page {
+                Page::Diagram if self.work.document.has_machines() => {}
                 Page::Diagram => self.diagram.view_tools_ui(ui, &mut self.work),
                 Page::Explore => {}
                 Page::Source(_) => {
@@ -386,6 +410,7 @@ impl Workspace {
             });
         });
         match self.page {
+            Page::Diagram if self.work.document.has_machines() => self.machines.ui(ui, &mut self.work, has_keyboard),
             Page::Diagram => self.diagram.ui(ui, &mut self.work, has_keyboard),
             Page::Explore => self.explorer.ui(ui, &mut self.work),
             Page::Source(source) => self.editor.ui(ui, &mut self.work, source),

@@ -89,15 +89,17 @@ impl Heat {
         Some(([x, y], self.values[row * self.x.count + column]))
     }
 
-    /// The largest part of `room` that shows a map undistorted, unless that would be a sliver.
-    pub(super) fn fitted(&self, room: Rect) -> Rect {
-        let length = |cells: Cells| (cells.edges().1 - cells.edges().0).abs();
-        let aspect = (length(self.x) / length(self.y)) as f32;
-        if !self.is_map || !(0.2..=5.0).contains(&aspect) {
-            return room;
+    /// In tints of one quiet colour, to lie under things that have colours of their own.
+    pub fn washed(self) -> Self {
+        let tint = |share: f32| Colour::from_rgb(0x7f, 0x96, 0x72).gamma_multiply(0.04 + 0.56 * share);
+        let colour = |&value: &f64| self.range.share(value).map_or(Colour::TRANSPARENT, tint);
+        let pixels = self.values.chunks(self.x.count).rev().flatten().map(colour).collect();
+        let shades = (0..SHADES).rev().map(|step| tint(step as f32 / SHADES as f32)).collect();
+        Self {
+            image: Arc::new(Image { size: self.image.size, pixels }),
+            bar: Arc::new(Image { size: self.bar.size, pixels: shades }),
+            ..self
         }
-        let width = room.width().min(room.height() * aspect);
-        Rect::from_center_size(room.center(), [width, width / aspect].into())
     }
 
     pub(super) fn mark(&self, mapping: &Mapping) -> Option<Mark> {

@@ -71,6 +71,10 @@ pub enum Style {
     /// A line that stays in the background, such as an earlier run.
     Faint,
     Points,
+    /// Things on a map, each about this wide in the units of the axes, which are then drawn to one scale.
+    Markers {
+        width: f64,
+    },
     /// Filled down to these heights, one for each point.
     Area {
         base: Vec<f64>,
@@ -113,17 +117,23 @@ impl Figure {
     pub fn thumbnail(&self, size: Vec2) -> Drawing {
         let mut drawing = Drawing::new(Rect::from_min_size(pos2(0.0, 0.0), size));
         if let Some(panel) = self.panels.first() {
-            let mapping = panel.mapping(drawing.bounds.shrink(5.0));
+            let room = drawing.bounds.shrink(5.0);
+            // A map fills the picture, and is cropped rather than stretched.
+            let fitted = panel.fitted(room);
+            let mapping = panel.mapping(fitted.scale_from_center((room.size() / fitted.size()).max_elem()));
             if let Some(heat) = &panel.heat {
-                // A map fills the picture, and is cropped rather than stretched.
-                let fitted = heat.fitted(mapping.area);
-                let covering = fitted.scale_from_center((mapping.area.size() / fitted.size()).max_elem());
-                let marks = heat.mark(&panel.mapping(covering)).into_iter().collect();
-                drawing.add(Mark::Clipped { rect: mapping.area, marks });
+                drawing.add(Mark::Clipped { rect: room, marks: heat.mark(&mapping).into_iter().collect() });
             }
             let mut palette = Palette::LIGHT;
             palette.paper = Colour::TRANSPARENT;
-            drawing.marks.extend(panel.series.iter().flat_map(|series| series.marks(&mapping, &palette)));
+            let is_in_sight = |mark: &Mark| match mark {
+                Mark::Circle { centre, .. } => fitted == room || room.contains(*centre),
+                Mark::Box { rect, .. } => fitted == room || room.contains(rect.center()),
+                _ => true,
+            };
+            drawing
+                .marks
+                .extend(panel.series.iter().flat_map(|series| series.marks(&mapping, &palette)).filter(is_in_sight));
         }
         drawing
     }

@@ -25,7 +25,7 @@ impl Panel {
     /// Whether there is nothing between the axes.
     #[cfg(any(test, feature = "studio"))]
     pub fn is_empty(&self) -> bool {
-        self.heat.is_none() && self.series.iter().all(|series| series.points.is_empty())
+        self.heat.is_none() && !self.has_markers() && self.series.iter().all(|series| series.points.is_empty())
     }
 
     /// The room that the upright axis needs in a panel this high.
@@ -41,7 +41,7 @@ impl Panel {
         let (left, right) = (rect.left() + gutter, (rect.right() - beside).max(rect.left() + gutter + 1.0));
         let top = self.draw_legend(drawing, Rect::from_x_y_ranges(left..=right, rect.y_range()), palette) + 6.0;
         let area = Rect::from_min_max(pos2(left, top), pos2(right, (rect.bottom() - FOOT).max(top + 1.0)));
-        let area = self.heat.as_ref().map_or(area, |heat| heat.fitted(area));
+        let area = self.fitted(area);
         let (left, right, mapping) = (area.left(), area.right(), self.mapping(area));
         let line = |from, to, colour| Mark::Line { points: vec![from, to], pen: Pen::new(1.0, colour) };
 
@@ -77,6 +77,24 @@ impl Panel {
         let marks = self.series.iter().flat_map(|series| series.marks(&mapping, palette)).collect();
         drawing.add(Mark::Clipped { rect: area.expand(4.0), marks });
         mapping
+    }
+
+    fn has_markers(&self) -> bool {
+        self.series.iter().any(|series| matches!(series.style, Style::Markers { .. }))
+    }
+
+    /// The largest part of `room` that shows a map undistorted, unless that would be a sliver.
+    pub(super) fn fitted(&self, room: Rect) -> Rect {
+        if !(self.has_markers() || self.heat.as_ref().is_some_and(|heat| heat.is_map)) {
+            return room;
+        }
+        let (x, y) = (self.x_stretch(), self.y_stretch());
+        let aspect = ((x.to - x.from) / (y.to - y.from)).abs() as f32;
+        if !(0.2..=5.0).contains(&aspect) {
+            return room;
+        }
+        let width = room.width().min(room.height() * aspect);
+        Rect::from_center_size(room.center(), [width, width / aspect].into())
     }
 
     pub(super) fn mapping(&self, area: Rect) -> Mapping {

@@ -23,6 +23,20 @@ impl Series {
                 let radius = if places.len() > 200 { 1.6 } else { 3.0 };
                 places.into_iter().map(|centre| dot(centre, radius, colour, palette)).collect()
             }
+            Style::Markers { width } => {
+                let size = (width / (mapping.x.to - mapping.x.from)) as f32 * mapping.area.width();
+                let marker = |centre| match size < 5.0 {
+                    // So small, a square looks the same, and many are much quicker to draw.
+                    true => Mark::Box {
+                        rect: Rect::from_center_size(centre, [size.max(1.5); 2].into()),
+                        radius: 0.0,
+                        fill: colour,
+                        pen: Pen::NONE,
+                    },
+                    false => Mark::Circle { centre, radius: (0.45 * size).min(5.0), fill: colour, pen: Pen::NONE },
+                };
+                places.flatten().map(marker).collect()
+            }
             Style::Area { base } | Style::Band { base, .. } => {
                 let pair =
                     |(&[x, y], &base): (&[f64; 2], &f64)| mapping.place([x, y]).map(|top| (below(top, [x, base]), top));
@@ -49,7 +63,7 @@ impl Series {
                 points: [-8.0, 8.0].map(|dx| pos2(centre.x + dx, centre.y)).into(),
                 pen: self.pen(palette),
             },
-            Style::Points => dot(centre, 3.0, colour, palette),
+            Style::Points | Style::Markers { .. } => dot(centre, 3.0, colour, palette),
             Style::Area { .. } | Style::Band { .. } | Style::Bars { .. } => {
                 let rect = Rect::from_center_size(centre, [12.0, 9.0].into());
                 Mark::Box { rect, radius: 2.0, fill: self.fill(colour), pen: Pen::NONE }

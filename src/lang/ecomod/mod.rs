@@ -9,6 +9,8 @@
 
 mod ast;
 mod check;
+#[cfg(feature = "studio")]
+pub mod diagram;
 mod fingerprint;
 mod highlight;
 mod lower;

@@ -135,13 +135,18 @@ impl Results<'_> {
         Some(Panel { heat: Some(heat), ..axes })
     }
 
-    pub(super) fn heat_map(&self, plot: &Plot) -> Option<Panel> {
-        let section = self.sections(plot, 2).next()?;
-        let values = self.shown_frame()?.output(section.index)?;
+    pub(super) fn plane(&self, output: usize, values: &[f64], plot: &Plot) -> Option<Heat> {
+        let section = Section::new(output, &self.layout().outputs[output], 2, plot.cut)?;
         let [(x, across), (y, up)] = [0, 1].map(|along| section.cells(along));
         let value = |column: usize, row: usize| values[section.origin + across[column] + up[row]];
         let mut heat = Heat::new(section.label(), [x, y], colour_scale(plot), value);
         heat.is_map = true;
+        Some(heat)
+    }
+
+    pub(super) fn heat_map(&self, plot: &Plot) -> Option<Panel> {
+        let section = self.sections(plot, 2).next()?;
+        let heat = self.plane(section.index, self.shown_frame()?.output(section.index)?, plot)?;
         let [x, y] = [0, 1].map(|along| Axis::labelled(&section.along[along].0.name));
         Some(Panel { heat: Some(heat), ..Panel::of(x, y, Vec::new()) })
     }

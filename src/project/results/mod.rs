@@ -1,12 +1,13 @@
 //! From a recorded run and a [`Plot`] to a panel of a figure.
 
 mod grids;
+mod individuals;
 
 use std::sync::Arc;
 
 use super::{Plot, PlotKind};
 use crate::data::figure::{Axis, Figure, Panel, Scale, Series, Style};
-use crate::sim::{Element, Frame, Goodness, Layout, Observations, Output, Recording, Role};
+use crate::sim::{Census, Element, Frame, Goodness, Layout, Observations, Output, Recording, Role};
 
 /// Slices of a time axis: about one for each pixel of a wide panel.
 const COLUMNS: usize = 1200;
@@ -25,6 +26,8 @@ pub struct Results<'a> {
     pub pinned: &'a [Arc<Recording>],
     /// The frame that plots of one moment show; the last if `None`.
     pub frame: Option<usize>,
+    /// The individuals where the run stands, if it has any.
+    pub census: Option<&'a Arc<Census>>,
 }
 
 /// One element of an output, as a plot shows it.
@@ -40,13 +43,11 @@ pub fn figure_of_run(
     title: &str,
     observations: &[Observations],
     recording: &Arc<Recording>,
+    census: Option<&Arc<Census>>,
     plots: Option<&[Plot]>,
 ) -> Figure {
-    let results = Results { recording, observations, pinned: &[], frame: None };
-    let recorded =
-        |&(output, _): &(usize, &Output)| recording.last().is_none_or(|frame| frame.output(output).is_some());
-    let outputs = recording.layout().outputs.iter().enumerate().filter(recorded).map(|(_, output)| output);
-    let suited = Plot::suited_to(outputs, results.observations);
+    let results = Results { recording, observations, pinned: &[], frame: None, census };
+    let suited = results.suited(|output| recording.last().is_none_or(|frame| frame.output(output).is_some()));
     let plots = plots.filter(|plots| !plots.is_empty()).unwrap_or(&suited);
     Figure { title: title.to_owned(), panels: plots.iter().map(|plot| results.panel(plot, None)).collect() }
 }
@@ -119,6 +120,7 @@ impl Results<'_> {
             PlotKind::Profile => self.profile(plot),
             PlotKind::SpaceTime => return self.space_time(plot, times).unwrap_or_default(),
             PlotKind::HeatMap => return self.heat_map(plot).unwrap_or_default(),
+            PlotKind::Map => return self.map(plot).unwrap_or_default(),
             PlotKind::Phase => self.phase_plane(&traces),
             PlotKind::Histogram => self.histogram(plot, &traces),
         };
@@ -304,16 +306,36 @@ impl Results<'_> {
             values.retain(|value| value.is_finite());
             samples.push((name, self.colour(output) + element.unwrap_or(0), values));
         }
+        let qualities: Vec<_> = plot.series.iter().filter_map(|name| Some((name, self.quality(name)?))).collect();
+        let axis =
+            if let ([(name, _)], []) = (&qualities[..], traces) { Axis::labelled(*name) } else { self.axis(traces) };
+        for (name, (colour, mut values)) in qualities {
+            values.retain(|value| value.is_finite());
+            let is_taken = |colour: usize| samples.iter().any(|(_, taken, _)| taken % COLOURS == colour % COLOURS);
+            samples.push((
+                name,
+                (colour..colour + COLOURS).find(|&colour| !is_taken(colour)).unwrap_or(colour),
+                values,
+            ));
+        }
         let all = || samples.iter().flat_map(|(.., values)| values.iter().copied());
         let (least, greatest) = (all().fold(f64::INFINITY, f64::min), all().fold(f64::NEG_INFINITY, f64::max));
         let bins = ((all().count() / samples.len().max(1)) as f64).sqrt().ceil().clamp(5.0, 40.0);
-        let (least, width) = if greatest > least { (least, (greatest - least) / bins) } else { (least - 0.5, 1.0) };
+        let (least, width, bins) = if greatest <= least {
+            (least - 0.5, 1.0, bins)
+        } else if all().all(|value| value.fract() == 0.0) {
+            // Each bar takes the same number of whole values, or they would look like a comb.
+            let width = ((greatest - least + 1.0) / bins).ceil();
+            (least - 0.5, width, ((greatest - least + 1.0) / width).ceil().clamp(1.0, bins))
+        } else {
+            (least, (greatest - least) / bins, bins)
+        };
         let bars = |(name, colour, values): &(&String, usize, Vec<f64>)| {
             let mut points: Vec<_> = (0..bins as usize).map(|bin| [least + (bin as f64 + 0.5) * width, 0.0]).collect();
             values.iter().for_each(|value| points[((value - least) / width).min(bins - 1.0) as usize][1] += 1.0);
             Series { name: name.to_string(), colour: *colour, style: Style::Bars { width }, points }
         };
-        Panel::of(self.axis(traces), Axis::labelled("Count"), samples.iter().map(bars).collect())
+        Panel::of(axis, Axis::labelled("Count"), samples.iter().map(bars).collect())
     }
 }
 
@@ -338,7 +360,7 @@ mod tests {
         let mut simulation = Simulation::start(&plan, &interrupt).unwrap().unwrap();
         while simulation.advance(&interrupt).unwrap() == Advance::Stepped {}
         let plot = Plot::new(kind, series.iter().map(|name| name.to_string()).collect());
-        figure_of_run("", &[], simulation.recording().unwrap(), Some(&[plot])).panels.remove(0)
+        figure_of_run("", &[], simulation.recording().unwrap(), None, Some(&[plot])).panels.remove(0)
     }
 
     #[test]

@@ -14,8 +14,8 @@ use std::thread::JoinHandle;
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::{
-    Census, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Recording, Schedule, Settings,
-    Snapshot,
+    Census, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Printed, Recording, Schedule,
+    Settings, Snapshot,
 };
 use crate::source::{Diagnostic, Report};
 
@@ -116,7 +116,7 @@ pub struct Status {
     /// Never changes; a later status brings a longer one.
     pub recording: Option<Arc<Recording>>,
     /// The end of what the model has printed.
-    pub printed: Arc<String>,
+    pub printed: Arc<Printed>,
     /// While the run goes on, it may be a sample, and a few steps old.
     pub census: Option<Arc<Census>>,
     pub output: OutputControl,

@@ -44,7 +44,7 @@ impl Purpose {
 
     fn extensions(&self) -> Vec<&'static str> {
         match self {
-            Self::Open => vec![crate::project::EXTENSION, "flow", "rnpl", "scl", "stmx", "itmx", "xmile"],
+            Self::Open => vec![crate::project::EXTENSION, "flow", "rnpl", "eco", "scl", "stmx", "itmx", "xmile"],
             Self::SaveAs => vec![crate::project::EXTENSION],
             Self::AddData => TABLES.into(),
             Self::Dump | Self::Resume => vec!["dump"],

@@ -121,7 +121,12 @@ impl Document {
     }
 
     pub fn has_diagram(&self) -> bool {
-        self.language() == Language::Flow
+        self.language() == Language::Flow || self.has_machines()
+    }
+
+    /// Whether its diagram is of state machines, not of stocks and flows.
+    pub fn has_machines(&self) -> bool {
+        self.language() == Language::EcoMod
     }
 
     pub fn is_unsaved(&self) -> bool {

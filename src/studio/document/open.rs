@@ -68,6 +68,6 @@ impl Document {
 
 fn unknown_kind(path: &Path) -> Report {
     Diagnostic::unplaced(format!("cannot tell what kind of file `{}` is", file_name(path)))
-        .with_hint("the studio opens projects (`.tansley`), models (`.flow`, `.rnpl`), scripts (`.scl`), Stella files (`.stmx`, `.itmx`, `.xmile`) and tables (`.csv`, `.tsv`, `.xlsx`)")
+        .with_hint("the studio opens projects (`.tansley`), models (`.flow`, `.rnpl`, `.eco`), scripts (`.scl`), Stella files (`.stmx`, `.itmx`, `.xmile`) and tables (`.csv`, `.tsv`, `.xlsx`)")
         .into()
 }

@@ -2,10 +2,12 @@
 
 mod files;
 mod goodness;
+mod individuals;
 mod outputs;
 mod parameters;
 mod plot;
 mod plots;
+
 mod problems;
 mod scenarios;
 mod table;
@@ -13,9 +15,11 @@ mod table;
 use egui::{Id, Rect, Sense, Stroke, Ui, vec2};
 use egui_material_icons::icons;
 pub use files::files_ui;
+pub use individuals::IndividualsPanel;
 pub use outputs::OutputsPanel;
 pub use parameters::ParametersPanel;
 pub use plots::PlotsPanel;
+
 pub use problems::{problem_ui, problems_ui};
 pub use table::{state_ui, table_tools_ui, table_ui};
 

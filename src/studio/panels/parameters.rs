@@ -81,7 +81,7 @@ impl ParametersPanel {
         self.rows_ui(ui, work, parameters, &current, own);
         if !built_in.is_empty() {
             let sign = if self.shows_built_in { icons::ICON_EXPAND_LESS } else { icons::ICON_EXPAND_MORE };
-            let fold = widgets::quiet_button(ui, sign, "Solver and grid settings");
+            let fold = widgets::quiet_button(ui, sign, "Built-in settings");
             self.shows_built_in ^= fold.on_hover_text("The parameters that the language provides").clicked();
         }
         if self.shows_built_in || !search.is_empty() {

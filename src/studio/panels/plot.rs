@@ -10,7 +10,7 @@ use super::time_text;
 use crate::data::drawing::Drawing;
 use crate::data::figure::{Heat, Mapping, Panel, Style, rounded_text};
 use crate::project::{Plot, PlotKind, Results, Trace};
-use crate::sim::{Frame, Goodness, Recording};
+use crate::sim::{Census, Frame, Goodness, Recording};
 use crate::studio::paint::paint;
 use crate::studio::theme::{MARGIN, colours};
 use crate::studio::widgets;
@@ -29,6 +29,9 @@ const MOST_READ_OUT: usize = 12;
 pub struct PlotView {
     pub panel: Panel,
     pub goodness: Vec<(Trace, Goodness)>,
+    /// Where on a map the user has just clicked, and where it has a ring.
+    pub clicked: Option<[f64; 2]>,
+    pub ringed: Option<[f64; 2]>,
     made_from: Option<Ingredients>,
 }
 
@@ -38,6 +41,7 @@ struct Ingredients {
     plot: Plot,
     zoom: Zoom,
     frame: Option<usize>,
+    census: Option<Arc<Census>>,
 }
 
 impl PlotView {
@@ -50,6 +54,7 @@ impl PlotView {
         let frame = results.frame.filter(|_| plot.kind.is_of_a_moment());
         let is_fresh = |old: &Ingredients| {
             (&old.plot, old.zoom, old.frame) == (plot, zoom, frame)
+                && old.census.as_ref().map(Arc::as_ptr) == results.census.map(Arc::as_ptr)
                 && old.recordings.iter().map(Arc::as_ptr).eq(recordings().map(Arc::as_ptr))
         };
         if !self.made_from.as_ref().is_some_and(is_fresh) {
@@ -59,8 +64,13 @@ impl PlotView {
             } else {
                 Vec::new()
             };
-            self.made_from =
-                Some(Ingredients { recordings: recordings().cloned().collect(), plot: plot.clone(), zoom, frame });
+            self.made_from = Some(Ingredients {
+                recordings: recordings().cloned().collect(),
+                plot: plot.clone(),
+                zoom,
+                frame,
+                census: results.census.cloned(),
+            });
         }
     }
 
@@ -90,6 +100,15 @@ impl PlotView {
         let reader = Reader { results, plot, panel: &self.panel, mapping };
         if let Some(frame) = results.frame.and_then(|frame| results.recording.frame(frame)) {
             reader.mark(ui, frame);
+        }
+        if plot.kind == PlotKind::Map {
+            self.clicked = response
+                .interact_pointer_pos()
+                .filter(|&at| response.clicked() && mapping.area.contains(at))
+                .map(|at| mapping.values(at));
+            if let Some(place) = self.ringed.and_then(|point| mapping.place(point)) {
+                ui.painter().circle_stroke(place, 7.0, Stroke::new(2.0, colours(ui).palette.ink));
+            }
         }
         if reader.is_against_time() {
             zoom_ui(ui, &response, &mapping, zoom);

@@ -18,19 +18,20 @@ const TALLEST_PLOT: f32 = 440.0;
 /// Of an indexed output, in the menu of series.
 const MOST_ELEMENTS: usize = 30;
 
-const KINDS: [(PlotKind, &str, &str); 8] = [
+const KINDS: [(PlotKind, &str, &str); 9] = [
     (PlotKind::Time, "Time series", "Values against time"),
     (PlotKind::Phase, "Phase plane", "The other series against the first"),
     (PlotKind::Stacked, "Stacked", "Values on top of each other, to show their sum"),
     (
         PlotKind::Histogram,
         "Histogram",
-        "How often each value occurs: over time, or among the elements of an indexed output",
+        "How often each value occurs: over time, among the elements of an indexed output, or among individuals",
     ),
     (PlotKind::Residuals, "Residuals", "How far each observation is above the model"),
     (PlotKind::Profile, "Profile", "Values along a line through a grid, frame by frame"),
     (PlotKind::SpaceTime, "Space-time", "A line through a grid against time, in colour"),
     (PlotKind::HeatMap, "Heat map", "A grid, or a slice of one, in colour, frame by frame"),
+    (PlotKind::Map, "Map", "The individuals, over a layer and coloured by kind or state"),
 ];
 
 #[derive(Default)]
@@ -43,8 +44,7 @@ pub struct PlotsPanel {
 impl PlotsPanel {
     /// `selected` is the node chosen in the diagram, which gets a plot of its own for as long as it is.
     pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, selected: Option<&str>) {
-        let suited =
-            |results: Results| Plot::suited_to(results.recording.layout().outputs.iter(), results.observations);
+        let suited = |results: Results| results.suited(|_| true);
         let shown =
             work.document.project.plots.clone().or_else(|| work.runner.results().map(suited)).unwrap_or_default();
         let mut plots = shown.clone();
@@ -159,13 +159,23 @@ impl PlotsPanel {
 /// The kinds of plot that the model has outputs for.
 fn kinds(results: &Results) -> impl Iterator<Item = (PlotKind, &'static str, &'static str)> {
     let outputs = &results.recording.layout().outputs;
-    KINDS.into_iter().filter(|(kind, ..)| outputs.iter().any(|output| output.shape.axes.len() >= kind.rank()))
+    KINDS.into_iter().filter(|(kind, ..)| match kind {
+        PlotKind::Map => results.census.is_some_and(|census| census.extent.is_some()),
+        _ => outputs.iter().any(|output| output.shape.axes.len() >= kind.rank()),
+    })
 }
 
 /// A new plot, of the series that it is likeliest to be wanted for.
 fn first_guess(kind: PlotKind, results: &Results) -> Plot {
     let layout = results.recording.layout();
-    let leading = Plot::suited_to(layout.outputs.iter(), results.observations).into_iter().flat_map(|plot| plot.series);
+    let suited = results.suited(|_| true);
+    if let Some(map) = suited.iter().find(|plot| kind == PlotKind::Map && plot.kind == kind) {
+        return map.clone();
+    }
+    if let Some(quality) = results.of_individuals(kind).into_iter().next() {
+        return Plot::new(kind, vec![quality]);
+    }
+    let leading = suited.into_iter().flat_map(|plot| plot.series);
     let suits = |name: &String| {
         let shape = layout.find(name).map(|output| &layout.outputs[output].shape);
         shape.is_ok_and(|shape| if kind.rank() == 0 { !shape.is_grid() } else { shape.axes.len() >= kind.rank() })
@@ -243,6 +253,15 @@ fn cut_ui(ui: &mut Ui, plot: &mut Plot, number: usize, results: &Results) {
 }
 
 fn series_ui(ui: &mut Ui, plot: &mut Plot, results: &Results) {
+    let of_individuals = results.of_individuals(plot.kind);
+    for name in &of_individuals {
+        let (mut is_on, role) =
+            (plot.series.contains(name), if plot.kind == PlotKind::Map { "colours" } else { "quality" });
+        if ui.checkbox(&mut is_on, (name.as_str(), widgets::note(role))).on_hover_text("Show in this plot").changed() {
+            plot.series.retain(|series| series != name);
+            plot.series.extend(is_on.then(|| name.clone()));
+        }
+    }
     let rank = plot.kind.rank();
     for output in results.recording.layout().outputs.iter().filter(|output| output.shape.axes.len() >= rank) {
         let has_elements = rank == 0 && !output.shape.is_scalar() && !output.shape.is_grid();
@@ -260,7 +279,10 @@ fn series_ui(ui: &mut Ui, plot: &mut Plot, results: &Results) {
             {
                 match position {
                     Some(position) => _ = plot.series.remove(position),
-                    None if plot.kind.is_coloured() => plot.series = vec![name],
+                    None if plot.kind.is_coloured() => {
+                        plot.series.retain(|series| of_individuals.contains(series));
+                        plot.series.insert(0, name);
+                    }
                     None => plot.series.push(name),
                 }
             }

@@ -4,6 +4,7 @@ mod drawing;
 mod editing;
 mod exploring;
 mod files;
+mod individuals;
 mod running;
 mod scripts;
 mod spatial;
