@@ -174,3 +174,55 @@ impl<R: Runtime> Links for Interpreted<'_, R> {
         outcome.inspect_err(|_| self.unwinding.sites.push(site))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::{Builder, Type};
+
+    struct Memory([Region; 1]);
+
+    impl Runtime for Memory {
+        fn regions(&mut self) -> &mut [Region] {
+            &mut self.0
+        }
+    }
+
+    /// Has a routine resize the region, and then calls a function that reads it.
+    fn read_after_resizing(length: i64, index: i64, backend: Backend) -> Result<i64, Halt> {
+        let (mut caller, mut reader) = (Builder::default(), Builder::default());
+        let (length, index) = (caller.constant(length), caller.constant(index));
+        caller.invoke(Callee::Routine(0), &[length], Type::Integer, 1);
+        let word = caller.invoke(Callee::Function(1), &[index], Type::Integer, 2);
+        caller.give_back(word);
+        let parameter = reader.parameter();
+        let index = reader.get(parameter);
+        let word = reader.read(0, index, Type::Integer);
+        reader.give_back(word);
+        let resize = Routine::new(|memory: &mut Memory, [length, ..]| {
+            memory.0[0].resize(length as usize, 7);
+            Ok(0)
+        });
+        let program = Program::compile(vec![caller.finish(), reader.finish()], vec![resize], 1, backend).unwrap();
+        program.run(0, &mut Memory([vec![1, 2, 3].into()]), 1 << 18, &Interrupt::default())
+    }
+
+    #[test]
+    fn an_access_is_checked_against_the_region_as_it_now_is() {
+        for backend in Backend::ALL {
+            assert_eq!(read_after_resizing(100_000, 99_999, backend), Ok(7));
+            for outside in [2, -1, i64::MIN] {
+                let halt = read_after_resizing(2, outside, backend).unwrap_err();
+                assert!(matches!(halt.cause, Cause::Refused(_)) && halt.sites == [2]);
+            }
+        }
+    }
+
+    #[test]
+    fn a_call_with_too_few_arguments_is_not_compiled() {
+        let mut function = Builder::default();
+        function.parameter();
+        function.invoke(Callee::Function(0), &[], Type::Integer, 0);
+        assert!(Program::<Memory>::compile(vec![function.finish()], Vec::new(), 1, Backend::Compiled).is_err());
+    }
+}

@@ -7,6 +7,7 @@ mod command_line;
 mod experiments;
 mod folder;
 mod import;
+mod individuals;
 mod library;
 mod resume;
 mod scripts;

@@ -5,7 +5,7 @@
 
 use super::calls::Call;
 use super::{Body, Checked, Typed};
-use crate::kernel::{self, Binary, Comparison, Label, Local, Value};
+use crate::kernel::{self, Binary, Comparison, Label, Local, Unary, Value};
 use crate::lang::ecomod::ast::{Expr, ExprKind, Name, Near, Selection};
 use crate::lang::ecomod::check::{needs_space, type_of};
 use crate::lang::ecomod::program::{NONE, Type, control, region};
@@ -14,8 +14,8 @@ use crate::source::{Diagnostic, Span};
 
 pub const SUMMARIES: [&str; 9] = ["Count", "Any", "Pick", "Sum", "Mean", "Min", "Max", "Lowest", "Highest"];
 
-/// In a shuffled loop, how many turns ahead a record is read, so that it is in the cache when its own comes.
-const FETCH_AHEAD: i64 = 8;
+/// In a shuffled loop, how many records are brought into the cache at a time. A power of two.
+const FETCH_BATCH: usize = 64;
 
 /// The blocks to leave to end the loop, and to end the pass.
 type Exits = (Label, Label);
@@ -161,15 +161,19 @@ impl Body<'_> {
         Ok(())
     }
 
+    /// Reads with nothing between them wait for memory together, where each turn would wait alone.
     fn fetch_ahead(&mut self, position: Value, end: Value) {
-        let (ahead, last) = (
-            self.code.binary_with(Binary::Add, position, FETCH_AHEAD),
-            self.code.binary_with(Binary::Subtract, end, 1_i64),
-        );
+        let in_batch = self.code.unary(Unary::Bits { lowest: 0, count: FETCH_BATCH.ilog2() as u8 }, position);
+        let starts_batch = self.compare(Comparison::Equal, in_batch, 0);
+        self.code.open_if(starts_batch);
+        let (last, offset) = (self.code.binary_with(Binary::Subtract, end, 1_i64), self.code.open_for(FETCH_BATCH));
+        let ahead = self.code.binary(Binary::Add, position, offset);
         let position = self.code.binary(Binary::Min, ahead, last);
         let member = self.code.read(region::SELECTED, position, kernel::Type::Integer);
         let header = self.read_field(member, 0, Type::Int);
         self.write_word(region::CONTROL, control::FETCHED, header);
+        self.code.close();
+        self.code.close();
     }
 
     fn turn(
