@@ -223,6 +223,6 @@ mod tests {
         let mut function = Builder::default();
         function.parameter();
         function.invoke(Callee::Function(0), &[], Type::Integer, 0);
-        assert!(Program::<Memory>::compile(vec![function.finish()], Vec::new(), 1, Backend::Compiled).is_err());
+        assert!(Program::<Memory>::compile(vec![function.finish()], Vec::new(), 1, Backend::default()).is_err());
     }
 }
