@@ -1,7 +1,11 @@
 //! The figures of `docs/performance.md`. `cargo bench` measures them all, and `cargo bench -- tables` one group.
 
+mod experiments;
+#[cfg(feature = "studio")]
+mod live;
 mod measure;
 mod patches;
+mod peers;
 mod scripts;
 mod session;
 #[cfg(feature = "studio")]
@@ -15,12 +19,16 @@ use measure::Outcome;
 type Group = fn(&Path) -> Outcome<()>;
 
 const GROUPS: &[(&str, Group)] = &[
+    ("peers", peers::measure),
+    ("experiments", experiments::measure),
     ("session", session::measure),
     ("tables", tables::measure),
     ("patches", patches::measure),
     ("scripts", scripts::measure),
     #[cfg(feature = "studio")]
     ("studio", studio::measure),
+    #[cfg(feature = "studio")]
+    ("live", live::measure),
 ];
 
 fn main() -> Outcome<()> {
@@ -29,6 +37,11 @@ fn main() -> Outcome<()> {
         && child == measure::CHILD
     {
         return measure::serve_as_child(job, path.as_ref());
+    }
+    if let [step, summed, threads, model, assignments @ ..] = &arguments[..]
+        && step == "step"
+    {
+        return peers::step_as_child(summed, threads, model, assignments);
     }
     let folder = tempfile::tempdir()?;
     for (name, measure) in

@@ -48,7 +48,7 @@ pub fn peak_megabytes(job: &str, path: &Path) -> Outcome<f64> {
     if !output.status.success() {
         return Err(String::from_utf8_lossy(&output.stderr).into());
     }
-    Ok(String::from_utf8(output.stdout)?.trim().parse::<f64>().map_or(f64::NAN, |kilobytes| kilobytes / 1024.0))
+    Ok(String::from_utf8(output.stdout)?.trim().parse()?)
 }
 
 pub fn serve_as_child(job: &str, path: &Path) -> Outcome<()> {
@@ -56,8 +56,12 @@ pub fn serve_as_child(job: &str, path: &Path) -> Outcome<()> {
         "table" => crate::tables::load(path).map(drop)?,
         _ => crate::session::run_headless(path)?,
     }
+    println!("{}", own_peak_megabytes());
+    Ok(())
+}
+
+pub fn own_peak_megabytes() -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
-    println!("{}", peak.unwrap_or_default());
-    Ok(())
+    peak.and_then(|peak| peak.trim().parse::<f64>().ok()).map_or(f64::NAN, |kilobytes| kilobytes / 1024.0)
 }

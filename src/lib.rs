@@ -47,7 +47,7 @@ pub use source::Report;
 #[doc(hidden)]
 pub mod unstable {
     pub use crate::cli::main_with;
-    pub use crate::probes::{Driver, read_series};
+    pub use crate::probes::{Driver, Stepper, read_series};
     pub use crate::project::gallery::redraw_pictures;
     #[cfg(feature = "studio")]
     pub use crate::studio::bench::Window;

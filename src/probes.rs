@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::data::{SeriesRequest, Tables};
 use crate::opened::Opened;
-use crate::sim::{Command, Element, Event, Plan, Recording, Session};
+use crate::sim::{Advance, Command, Element, Event, Interrupt, Plan, Recording, Run, Session};
 use crate::source::{Diagnostic, Files, Report};
 
 /// Reads one column of a table against time, and gives the number of values.
@@ -60,5 +60,42 @@ impl Driver {
         let Some(recording) = self.session.status().recording.clone() else { return 0 };
         let line = |output| recording.line(Element { output, element: 0 }, f64::MIN..=f64::MAX, pixels);
         (0..recording.layout().outputs.len()).flat_map(line).map(|piece| piece.len()).sum()
+    }
+}
+
+/// A run with no output, on the caller's thread.
+pub struct Stepper(Box<dyn Run>);
+
+impl Stepper {
+    /// Compiles a model, applies each `name=value`, and stands at step 0.
+    pub fn start(path: &Path, threads: usize, assignments: &[String]) -> Result<Self, Report> {
+        let (Plan { model, mut settings, .. }, _) = Opened::read(path, false)?.plan(None)?;
+        assignments
+            .iter()
+            .try_for_each(|text| settings.parameters.assign_text(&model.description().parameters, text))?;
+        settings.threads = threads;
+        Ok(Self(model.start(&settings, &Interrupt::default())?.expect("nothing interrupts the start")))
+    }
+
+    /// Runs to the end. Gives the sum of the state named `name` at the end, or of those whose names start with it and
+    /// a digit at every step.
+    pub fn run_summing(&mut self, name: &str) -> Result<f64, Report> {
+        let (layout, never) = (self.0.layout().clone(), Interrupt::default());
+        let is_numbered = |output: &usize| {
+            layout.outputs[*output].name.strip_prefix(name).is_some_and(|rest| rest.parse::<u32>().is_ok())
+        };
+        let (numbered, mut sum): (Vec<_>, _) = ((0..layout.outputs.len()).filter(is_numbered).collect(), 0.0);
+        loop {
+            sum += numbered.iter().map(|&output| self.0.output(output)[0]).sum::<f64>();
+            let next = if numbered.is_empty() { u64::MAX } else { self.0.step() + 1 };
+            if self.0.advance_towards(next, &never)? != Advance::Stepped {
+                return Ok(layout.find(name).map_or(sum, |output| self.0.output(output).iter().sum()));
+            }
+        }
+    }
+
+    /// What the model has printed.
+    pub fn printed(&mut self) -> String {
+        self.0.take_printed()
     }
 }

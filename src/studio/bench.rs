@@ -59,9 +59,7 @@ impl Window {
     fn until_run_has_ended(&mut self) {
         loop {
             self.frame(Vec::new());
-            let work = &self.workspace().work;
-            assert!(!work.analysis.is_broken, "the benchmark's model does not compile");
-            if !work.runner.is_starting() && matches!(work.runner.status.phase, Phase::Finished | Phase::Failed) {
+            if self.has_run_ended() {
                 return;
             }
             let _ = self.woken.recv_timeout(Duration::from_millis(100));
@@ -72,6 +70,35 @@ impl Window {
     pub fn slide(&mut self, parameter: &str, value: f64) {
         self.workspace().work.document.project.parameters.insert(parameter.to_owned(), Setting::Real(value));
         self.until_run_has_ended();
+    }
+
+    /// Presses Run, and draws 60 frames a second until the run has ended.
+    pub fn run(&mut self) {
+        self.workspace().work.start(false, None);
+        loop {
+            let began = Instant::now();
+            self.frame(Vec::new());
+            // The end is noticed between frames, so as not to count a wait for the next.
+            while began.elapsed() < Duration::from_micros(16_667) {
+                std::thread::sleep(Duration::from_millis(1));
+                self.studio.listen();
+                if self.has_run_ended() {
+                    return;
+                }
+            }
+        }
+    }
+
+    /// Draws a frame in which every plot is made again from the recording.
+    pub fn replot(&mut self) {
+        self.workspace().plots.views.clear();
+        self.frame(Vec::new());
+    }
+
+    fn has_run_ended(&mut self) -> bool {
+        let work = &self.workspace().work;
+        assert!(!work.analysis.is_broken, "the benchmark's model does not compile");
+        !work.runner.is_starting() && matches!(work.runner.status.phase, Phase::Finished | Phase::Failed)
     }
 
     /// Drags a node in circles, and gives the time that each frame took.
