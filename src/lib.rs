@@ -24,6 +24,7 @@
 //! ```
 
 mod cli;
+mod coupling;
 mod data;
 mod experiment;
 mod kernel;

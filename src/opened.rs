@@ -26,7 +26,8 @@ impl Opened {
     fn read_with(path: &Path, options: &Options) -> Result<Self, Report> {
         let project = Project::is_project(path).then(|| Project::read(path, &options.files)).transpose()?;
         let source = project.as_ref().map_or_else(|| path.to_owned(), |project| project.model_path(path));
-        let compiled = lang::compile(&source, options);
+        let compiled =
+            project.as_ref().map_or_else(|| lang::compile(path, options), |project| project.compile(path, options));
         let observed: Vec<_> =
             project.iter().flat_map(|project| &project.observations).map(|seen| seen.request(path)).collect();
         let tables = observed.iter().map(|(_, request)| request.path.clone());

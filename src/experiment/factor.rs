@@ -67,11 +67,7 @@ impl Factor {
 
     /// The nearest value that the parameter can take.
     pub fn value(&self, real: f64) -> Value {
-        match self.sample {
-            Value::Integer(_) => Value::Integer(real.round() as i64),
-            Value::Boolean(_) => Value::Boolean(real >= 0.5),
-            _ => Value::Real(real),
-        }
+        self.sample.nearest(real)
     }
 
     pub(super) fn needed_range(&self, purpose: &str) -> Result<(f64, f64), Diagnostic> {

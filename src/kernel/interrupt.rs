@@ -8,6 +8,17 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub struct Interrupt(Arc<AtomicBool>);
 
 impl Interrupt {
+    /// Gives `work` an interrupt that is raised if it takes longer than `patience`.
+    pub fn after<T>(patience: std::time::Duration, work: impl FnOnce(&Self) -> T) -> T {
+        let (interrupt, (done, waiting)) = (&Self::default(), crossbeam_channel::bounded::<()>(0));
+        std::thread::scope(|scope| {
+            scope.spawn(move || waiting.recv_timeout(patience).inspect_err(|_| interrupt.raise()));
+            let result = work(interrupt);
+            drop(done);
+            result
+        })
+    }
+
     pub fn raise(&self) {
         self.0.store(true, Ordering::SeqCst);
     }

@@ -35,6 +35,11 @@ impl Region {
         self.note_place();
     }
 
+    pub fn reals_mut(&mut self) -> &mut [f64] {
+        // SAFETY: the two types have the same size and alignment, and any bits are valid as either.
+        unsafe { std::slice::from_raw_parts_mut(self.words.as_mut_ptr().cast(), self.words.len()) }
+    }
+
     pub fn reals(&self) -> &[f64] {
         // SAFETY: the two types have the same size and alignment, and any bits are a real.
         unsafe { std::slice::from_raw_parts(self.words.as_ptr().cast(), self.words.len()) }

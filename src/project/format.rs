@@ -44,13 +44,10 @@ impl Project {
             return Err(Diagnostic::unplaced(message).with_hint("update Tansley to open it").into());
         }
         let project: Self = options().from_str(text).map_err(|error| damaged(path, text, &error))?;
-        match project.models.len() {
-            1 => Ok(Self { version: VERSION, ..project }),
-            count => {
-                Err(Diagnostic::unplaced(format!("the project `{name}` lists {count} models, and needs exactly one"))
-                    .into())
-            }
+        if project.models.is_empty() {
+            return Err(Diagnostic::unplaced(format!("the project `{name}` lists no models")).into());
         }
+        Ok(Self { version: VERSION, ..project })
     }
 
     pub fn text(&self) -> String {

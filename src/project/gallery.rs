@@ -7,7 +7,7 @@ use emath::{Vec2, vec2};
 use super::{Project, RelativePath, figure_of_run};
 use crate::data::drawing::Format;
 use crate::data::figure::Figure;
-use crate::lang::{self, Language, Options, scl};
+use crate::lang::{Language, Options, scl};
 use crate::opened::script_session;
 use crate::sim::{Advance, Interrupt, Plan, Recording, Simulation};
 use crate::source::{Files, Report, save};
@@ -68,8 +68,7 @@ impl Example {
         } else {
             Project::of(RelativePath::between(&main, &main))
         };
-        let mut plan =
-            Plan::new(lang::compile(&project.model_path(&main), &Options { files, ..Options::default() }).model?);
+        let mut plan = Plan::new(project.compile(&main, &Options { files, ..Options::default() }).model?);
         project.configure(&mut plan, None)?;
         plan.recording_budget = Some(Recording::DEFAULT_BUDGET);
         let never = Interrupt::default();

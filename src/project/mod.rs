@@ -1,5 +1,6 @@
 //! `NAME.tansley`: the choices that go with a model, kept beside its plain source and data files.
 
+mod coupled;
 mod format;
 pub mod gallery;
 mod observed;
@@ -19,6 +20,7 @@ pub use results::{Results, Trace, figure_of_run};
 use serde::{Deserialize, Serialize};
 pub use values::{Setting, Values, differences, parameter_values};
 
+use crate::coupling::{Link, SharedClock};
 use crate::sim::Plan;
 use crate::source::{Diagnostic, listed};
 
@@ -31,8 +33,12 @@ pub type Positions = BTreeMap<String, (i32, i32)>;
 #[serde(deny_unknown_fields)]
 pub struct Project {
     version: u32,
-    /// Exactly one. It is a list so that projects of linked models will not need another shape.
+    /// At least one. Several take their turns in this order.
     models: Vec<ModelEntry>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub clock: Option<SharedClock>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub links: Vec<Link>,
     /// The values in use.
     #[serde(default, skip_serializing_if = "is_default")]
     pub parameters: Values,
@@ -60,6 +66,15 @@ pub struct Project {
 #[serde(deny_unknown_fields)]
 pub struct ModelEntry {
     pub file: RelativePath,
+    /// By default, that of its file.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub name: Option<String>,
+    /// What one of its steps is worth in the time of a coupled project; by default, the step's own length.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub step: Option<f64>,
+    /// The centre of its box in the diagram of a coupled project.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub place: Option<(i32, i32)>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub diagram: Diagram,
 }
@@ -95,12 +110,20 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
+impl ModelEntry {
+    pub fn of(file: RelativePath) -> Self {
+        Self { file, name: None, step: None, place: None, diagram: Diagram::default() }
+    }
+}
+
 impl Project {
     /// A project of one model, with no choices made.
     pub fn of(model: RelativePath) -> Self {
         Self {
             version: format::VERSION,
-            models: vec![ModelEntry { file: model, diagram: Diagram::default() }],
+            models: vec![ModelEntry::of(model)],
+            clock: None,
+            links: Vec::new(),
             parameters: Values::new(),
             scenarios: BTreeMap::new(),
             scenario: None,
@@ -117,6 +140,16 @@ impl Project {
         path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
     }
 
+    pub fn models(&self) -> &[ModelEntry] {
+        &self.models
+    }
+
+    /// It must not be left empty.
+    pub fn models_mut(&mut self) -> &mut Vec<ModelEntry> {
+        &mut self.models
+    }
+
+    /// The first.
     pub fn model(&self) -> &ModelEntry {
         &self.models[0]
     }

@@ -13,7 +13,6 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
-use std::mem::discriminant;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -90,7 +89,7 @@ impl Checkpoint {
         }
         let mut settings = Settings { seed: contents.seed, ..Settings::defaults(model) };
         for (id, parameter) in model.parameters.iter().enumerate() {
-            let values = contents.parameters.remove(&parameter.name).filter(|values| fits(values, parameter));
+            let values = contents.parameters.remove(&parameter.name).filter(|values| parameter.takes(values));
             let other = || refused(&format!("it is from a different model, whose `{}` differs", parameter.name));
             settings.parameters.set_each(id, values.ok_or_else(other)?);
         }
@@ -109,13 +108,6 @@ impl Checkpoint {
 pub fn is_dump(path: &Path) -> bool {
     let mut start = [0; MAGIC.len()];
     path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == *MAGIC
-}
-
-fn fits(values: &[Value], parameter: &Parameter) -> bool {
-    let same_type = |value: &Value| {
-        parameter.default.first().is_none_or(|own| discriminant(own.sample()) == discriminant(value.sample()))
-    };
-    (values.len() == 1 || values.len() == parameter.shape.len()) && values.iter().all(same_type)
 }
 
 fn checksum(version: u32, contents: &[u8]) -> u128 {

@@ -30,7 +30,7 @@ pub use checkpoint::is_dump;
 pub use clock::{Clock, Timeline};
 pub use console::Printed;
 pub use grids::GridFormat;
-pub use model::{Advance, Description, Layout, Model, Run, Settings, Wishes};
+pub use model::{Advance, Centring, Description, Layout, Model, Run, Settings, Sharing, Wishes};
 pub use output::{Observations, Output, Role};
 pub use parameter::{Parameter, ParameterId, ParameterValues, Value};
 pub use plan::{Destination, OutputControl, Plan, Selection};

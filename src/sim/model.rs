@@ -83,6 +83,20 @@ pub struct Layout {
     pub outputs: Vec<Output>,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct Sharing {
+    pub centring: Centring,
+    pub is_writable: bool,
+}
+
+/// What the values of a grid stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Centring {
+    /// The first and last lie on its edges.
+    Points,
+    Cells,
+}
+
 /// How an attempt to take a step ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Advance {
@@ -114,6 +128,16 @@ pub trait Run: Send {
     /// If it fails among several steps, the run may be left with no whole step to go on from.
     fn advance_towards(&mut self, _step: u64, interrupt: &Interrupt) -> Result<Advance, Report> {
         self.advance(interrupt)
+    }
+
+    /// For an output that is a grid, how another model could share it.
+    fn sharing(&self, _output: usize) -> Option<Sharing> {
+        None
+    }
+
+    /// The values of an output whose [`Sharing`] is writable, to be changed before the next step.
+    fn shared_mut(&mut self, _output: usize) -> &mut [f64] {
+        &mut []
     }
 
     /// Changes parameters from the next step on. The outputs of this step stay as they are.

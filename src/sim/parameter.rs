@@ -1,6 +1,7 @@
 //! The values that a user may change without recompiling.
 
 use std::fmt;
+use std::mem::discriminant;
 
 use serde::{Deserialize, Serialize};
 
@@ -26,6 +27,14 @@ pub struct Parameter {
 }
 
 impl Parameter {
+    /// Whether these could be its values, by their number and type.
+    pub fn takes(&self, values: &[Value]) -> bool {
+        let same_type = |value: &Value| {
+            self.default.first().is_none_or(|own| discriminant(own.sample()) == discriminant(value.sample()))
+        };
+        (values.len() == 1 || values.len() == self.shape.len()) && values.iter().all(same_type)
+    }
+
     /// Its range, or else from 0 to twice its value.
     pub fn slider_range(&self) -> (f64, f64) {
         let defaults = self.default.iter().map(|value| 2.0 * value.as_real());
@@ -49,6 +58,15 @@ impl Value {
     /// A value of the type that this one has, or needs.
     pub fn sample(&self) -> &Self {
         if let Self::Needed(sample) = self { sample } else { self }
+    }
+
+    /// The value of this type that is nearest to a number.
+    pub fn nearest(&self, real: f64) -> Self {
+        match self.sample() {
+            Self::Integer(_) => Self::Integer(real.round() as i64),
+            Self::Boolean(_) => Self::Boolean(real >= 0.5),
+            _ => Self::Real(real),
+        }
     }
 
     /// Text, and a value that is still needed, count as 0.

@@ -44,6 +44,16 @@ impl Report {
         Some(format!("{}:{line}:{column}", file.path.display()))
     }
 
+    /// The diagnostics, each with its place as a hint, for a report about other sources.
+    pub(crate) fn placed_in_words(&self) -> Vec<Diagnostic> {
+        let worded = |one: &Diagnostic| {
+            let place = one.span.and_then(|span| self.place(span)).map(|place| format!("at {place}"));
+            let plain = Diagnostic { severity: one.severity, ..Diagnostic::unplaced(&one.message) };
+            place.into_iter().chain(one.hints.iter().cloned()).fold(plain, Diagnostic::with_hint)
+        };
+        self.diagnostics.iter().map(worded).collect()
+    }
+
     /// The report for a terminal, with or without colour.
     pub(crate) fn render(&self, coloured: bool) -> String {
         let renderer = if coloured { Renderer::styled() } else { Renderer::plain() };

@@ -4,6 +4,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod command_line;
+mod coupling;
 mod experiments;
 mod folder;
 mod import;

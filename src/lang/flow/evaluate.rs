@@ -24,7 +24,7 @@ pub(super) fn evaluate_on(backend: Backend, expression: &str, seed: u64) -> Resu
         let (function, shared) = lower::expression(&term);
         let kernel = Kernel::compile(function, backend).map_err(|error| vec![error])?;
         let (mut result, mut services) = ([0.0; 2], Services::new(&shared.draws, seed));
-        let outcome = with_patience(PATIENCE, |interrupt| {
+        let outcome = Interrupt::after(PATIENCE, |interrupt| {
             kernel.run(Frame {
                 reads: &[],
                 writes: &mut [&mut result],
@@ -46,15 +46,4 @@ pub(super) fn evaluate_on(backend: Backend, expression: &str, seed: u64) -> Resu
         Ok(if unit.is_none() { value } else { format!("{value} {}", unit_names::math_format(&unit)) })
     });
     evaluated.map_err(|errors: Vec<Diagnostic>| Report::new(&sources, errors))
-}
-
-/// Interrupts `work` if it takes longer than `patience`.
-pub(super) fn with_patience<T>(patience: Duration, work: impl FnOnce(&Interrupt) -> T) -> T {
-    let (interrupt, (done, waiting)) = (&Interrupt::default(), crossbeam_channel::bounded::<()>(0));
-    std::thread::scope(|scope| {
-        scope.spawn(move || waiting.recv_timeout(patience).inspect_err(|_| interrupt.raise()));
-        let result = work(interrupt);
-        drop(done);
-        result
-    })
 }

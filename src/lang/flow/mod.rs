@@ -37,6 +37,7 @@ use std::sync::Arc;
 
 pub use evaluate::evaluate;
 pub use highlight::{tokens, vocabulary};
+pub use unit_names::read_unit;
 
 use super::{Compiled, Options};
 use crate::kernel::Backend;

@@ -136,6 +136,17 @@ pub fn resolve<T>(written: &ast::Unit, declared: &BTreeMap<&str, T>) -> Result<U
     })
 }
 
+/// A unit that is written outside any model, without brackets. A word that is not known is a unit of its own.
+pub fn read_unit(text: &str) -> Result<Unit, Diagnostic> {
+    let unreadable =
+        || Diagnostic::unplaced(format!("[{text}] cannot be read as a unit")).with_hint("write it like `kg/m2`");
+    let written = super::parse::whole_unit(&format!("[{text}]")).ok_or_else(unreadable)?;
+    let stems = written.factors.iter().map(|factor| factor.word.value.trim_end_matches(|c: char| c.is_ascii_digit()));
+    let own =
+        stems.filter(|stem| symbol::<()>(stem, None, &BTreeMap::new()).is_none()).map(|stem| (stem, ())).collect();
+    resolve(&written, &own).map_err(|_| unreadable())
+}
+
 pub fn too_large(span: crate::source::Span) -> Diagnostic {
     Diagnostic::error(span, "a power in this unit is too large")
 }

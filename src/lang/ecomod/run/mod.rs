@@ -24,7 +24,8 @@ use self::world::World;
 use super::model::Compiled;
 use super::program::{POPULATION_LIMIT, control, entry, region};
 use crate::kernel::{Cause, Halt, Interrupt};
-use crate::sim::{self, Advance, Census, Layout, ParameterValues, Settings, Value};
+use crate::lang::ecomod::program::Type;
+use crate::sim::{self, Advance, Census, Centring, Layout, ParameterValues, Settings, Sharing, Value};
 use crate::source::{Diagnostic, Report, limits};
 
 /// The stack that calls may use of whatever thread runs the model, and of one made for deep recursion.
@@ -246,6 +247,17 @@ impl sim::Run for Run {
                 self.compiled.report(halt).map_or(Ok(Advance::Interrupted), Err)
             }
         }
+    }
+
+    fn sharing(&self, output: usize) -> Option<Sharing> {
+        let layer = &self.compiled.program.layers[output.checked_sub(self.scalars.len())?];
+        Some(Sharing { centring: Centring::Cells, is_writable: layer.ty == Type::Float })
+    }
+
+    fn shared_mut(&mut self, output: usize) -> &mut [f64] {
+        // The steps since the fallback would no longer come out the same.
+        self.fallback_due_in = Duration::ZERO;
+        self.live.world.regions[region::LAYERS + output - self.scalars.len()].reals_mut()
     }
 
     fn set_parameters(&mut self, values: &ParameterValues) {

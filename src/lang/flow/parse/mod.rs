@@ -66,6 +66,12 @@ pub fn equation(text: &str, id: FileId) -> Result<Block, Diagnostic> {
     if upcoming(input).is_empty() { Ok(block) } else { Err(expression::unexpected_after_value(input, "an operator")) }
 }
 
+/// Parses a whole text as a unit in its brackets.
+pub fn whole_unit(text: &str) -> Option<super::ast::Unit> {
+    let input = &mut parse::input(text, FileId::MAIN, 0, lexical::trivia);
+    unit::unit(input).ok().filter(|_| upcoming(input).is_empty())
+}
+
 struct Declarations {
     purpose: Purpose,
     errors: Vec<Diagnostic>,

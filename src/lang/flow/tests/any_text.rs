@@ -25,7 +25,7 @@ fn try_out(text: &str) -> Result<(), TestCaseError> {
     prop_assert!(tokens.iter().all(|token| text.get(token.range.clone()).is_some_and(|part| !part.is_empty())));
     prop_assert!(tokens.is_sorted_by(|a, b| a.range.end <= b.range.start));
     let outcome = compile(text, &DATA, Backend::Interpreter).and_then(|model| {
-        super::super::evaluate::with_patience(std::time::Duration::from_millis(200), |interrupt| {
+        crate::kernel::Interrupt::after(std::time::Duration::from_millis(200), |interrupt| {
             let run = model.start(&Settings::defaults(model.description()), interrupt)?;
             run.map_or(Ok(()), |mut run| (0..4).try_for_each(|_| run.advance(interrupt).map(drop)))
         })

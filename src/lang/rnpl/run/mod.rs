@@ -18,7 +18,8 @@ use std::sync::{Arc, OnceLock};
 use super::lower::Passes;
 use super::program::{FunctionId, Program, Slot};
 use crate::sim::{
-    self, Advance, Clock, Interrupt, Layout, Output, ParameterValues, Role, Settings, Shape, Timeline, Value,
+    self, Advance, Centring, Clock, Interrupt, Layout, Output, ParameterValues, Role, Settings, Shape, Sharing,
+    Timeline, Value,
 };
 use crate::source::{Diagnostic, Report, Sources, listed};
 use fields::Fields;
@@ -308,6 +309,19 @@ impl sim::Run for Run {
         (self.step, self.fields.turns) = (self.step + count, self.fields.turns + count);
         self.totals.fill(OnceLock::new());
         Ok(Advance::Stepped)
+    }
+
+    /// A change to one level of three would be taken for a sudden motion.
+    fn sharing(&self, output: usize) -> Option<Sharing> {
+        let Shown::Array(slot) = self.shown[output] else { return None };
+        let function = &self.fields.program().functions[slot.function()];
+        let is_writable = matches!(slot, Slot::Level(..)) && function.arrays() <= 2 && !function.is_integer;
+        Some(Sharing { centring: Centring::Points, is_writable })
+    }
+
+    fn shared_mut(&mut self, output: usize) -> &mut [f64] {
+        self.totals.fill(OnceLock::new());
+        if let Shown::Array(slot) = self.shown[output] { self.fields.get_mut(slot) } else { &mut [] }
     }
 
     fn set_parameters(&mut self, values: &ParameterValues) {

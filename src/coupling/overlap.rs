@@ -1,0 +1,100 @@
+//! Moving values between a field on points and a layer of cells that cover the same rectangle, and losing none.
+//!
+//! Each point stands for the land that is nearer to it than to any other, as in the trapezoid rule.
+
+use crate::sim::{Centring, Shape};
+
+/// One axis of both grids.
+struct Strip {
+    /// For each cell, the points whose land it overlaps, with the share of the cell that each has.
+    cells: Vec<Vec<(usize, f64)>>,
+    /// For each point, the width of a cell over the width of its land.
+    spreads: Vec<f64>,
+}
+
+/// Where the land of a point begins and ends, with the axis from 0 to 1.
+fn land(point: usize, points: usize) -> (f64, f64) {
+    let edge = |offset: f64| ((point as f64 + offset) / (points - 1) as f64).clamp(0.0, 1.0);
+    if points == 1 { (0.0, 1.0) } else { (edge(-0.5), edge(0.5)) }
+}
+
+impl Strip {
+    fn new(points: usize, cells: usize) -> Self {
+        let mut strip = Self { cells: vec![Vec::new(); cells], spreads: Vec::new() };
+        for point in 0..points {
+            let (from, to) = land(point, points);
+            let (from, to) = (from * cells as f64, to * cells as f64);
+            for cell in from as usize..(to.ceil() as usize).min(cells) {
+                strip.cells[cell].push((point, to.min(cell as f64 + 1.0) - from.max(cell as f64)));
+            }
+            strip.spreads.push(1.0 / (to - from));
+        }
+        strip
+    }
+}
+
+pub struct Overlap {
+    x: Strip,
+    y: Strip,
+}
+
+impl Overlap {
+    /// `None` if either has more than two axes. A line is the same all across the other grid.
+    pub fn new(field: &Shape, layer: &Shape) -> Option<Self> {
+        let count = |shape: &Shape, axis: usize| shape.axes.get(axis).map_or(1, |axis| axis.len());
+        let [x, y] = [0, 1].map(|axis| Strip::new(count(field, axis), count(layer, axis)));
+        (field.axes.len().max(layer.axes.len()) <= 2).then_some(Self { x, y })
+    }
+
+    /// Sets each cell to `factor` times the field's mean over it.
+    pub fn sample(&self, field: &[f64], factor: f64, layer: &mut [f64]) {
+        let mut row = vec![0.0; self.y.spreads.len()];
+        for (across, cells) in self.x.cells.iter().zip(layer.chunks_mut(self.y.cells.len())) {
+            row.fill(0.0);
+            for &(point, share) in across {
+                let values = &field[point * row.len()..];
+                row.iter_mut().zip(values).for_each(|(sum, value)| *sum += share * value);
+            }
+            for (cell, along) in cells.iter_mut().zip(&self.y.cells) {
+                *cell = factor * along.iter().map(|&(point, share)| share * row[point]).sum::<f64>();
+            }
+        }
+    }
+
+    /// Gives the field the change from `before`, which [`Self::sample`] gave, to `after`.
+    ///
+    /// A loss is taken from each point in proportion to what it has, so that none goes below zero. A gain is even.
+    pub fn give_back(&self, before: &[f64], after: &[f64], factor: f64, field: &mut [f64]) {
+        let (height, pitch, mut changes) = (self.y.cells.len(), self.y.spreads.len(), Vec::new());
+        for (cell, (&before, &after)) in
+            before.iter().zip(after).enumerate().filter(|(_, (before, after))| before != after)
+        {
+            let (across, along) = (&self.x.cells[cell / height], &self.y.cells[cell % height]);
+            let points = across.iter().flat_map(|&(x, wide)| {
+                along.iter().map(move |&(y, high)| (x * pitch + y, wide * high * self.x.spreads[x] * self.y.spreads[y]))
+            });
+            let is_proportional =
+                after < before && before / factor > 0.0 && points.clone().all(|(point, _)| field[point] >= 0.0);
+            let change = |point: usize| {
+                if is_proportional { field[point] * (after - before) / before } else { (after - before) / factor }
+            };
+            changes.extend(points.map(|(point, weight)| (point, weight * change(point))));
+        }
+        changes.into_iter().for_each(|(point, change)| field[point] += change);
+    }
+}
+
+/// The length, area or volume of a grid, in its own coordinates.
+pub fn extent(shape: &Shape, centring: Centring) -> f64 {
+    let spacings = |count: usize| if centring == Centring::Points { (count - 1).max(1) } else { count };
+    shape.axes.iter().map(|axis| axis.spacing().abs() * spacings(axis.len()) as f64).product()
+}
+
+pub fn mean(values: &[f64], axes: &[std::sync::Arc<crate::sim::Axis>], centring: Centring) -> f64 {
+    let Some((axis, inner)) = axes.split_first() else { return values[0] };
+    let width = |at: usize| {
+        let (from, to) = land(at, axis.len());
+        if centring == Centring::Points { to - from } else { 1.0 / axis.len() as f64 }
+    };
+    values.chunks(values.len() / axis.len()).enumerate().map(|(at, part)| width(at) * mean(part, inner, centring)).sum()
+}

@@ -1,0 +1,35 @@
+//! The names in a model that a link can end at.
+
+use crate::sim::{Interrupt, Model, Settings, Value};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Ports {
+    /// Parameters, which can be driven.
+    pub inputs: Vec<String>,
+    /// Numbers, which can drive.
+    pub outputs: Vec<String>,
+    /// Grids, which can be shared.
+    pub grids: Vec<String>,
+}
+
+/// Starts the model to find its outputs, and has none if it cannot start.
+pub fn ports(model: &dyn Model) -> Ports {
+    let own = model.description().parameters.iter().filter(|parameter| parameter.span.is_some());
+    let numbers =
+        own.filter(|parameter| !parameter.default.iter().any(|value| matches!(value.sample(), Value::Text(_))));
+    let mut ports = Ports { inputs: numbers.map(|parameter| parameter.name.clone()).collect(), ..Ports::default() };
+    let Ok(Some(run)) = model.start(&Settings::defaults(model.description()), &Interrupt::default()) else {
+        return ports;
+    };
+    for (number, output) in run.layout().outputs.iter().enumerate() {
+        let name = &output.name;
+        let names = if output.shape.is_scalar() {
+            vec![name.clone()]
+        } else {
+            vec![format!("{name}.total"), format!("{name}.mean")]
+        };
+        ports.outputs.extend(names.into_iter().filter(|name| !ports.outputs.contains(name)).collect::<Vec<_>>());
+        ports.grids.extend(run.sharing(number).filter(|sharing| sharing.is_writable).map(|_| name.clone()));
+    }
+    ports
+}

@@ -1,0 +1,291 @@
+//! One run of a coupled project.
+//!
+//! A member cannot go back, so a run that is interrupted within an interval first tries to finish it. If that takes too
+//! long it stands between two steps, with its place in the interval kept; it goes on, or is saved, from there.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::Assembly;
+use super::timing::Timing;
+use super::wiring::{Drive, Face, Wiring, wire};
+use crate::sim::{self, Advance, Census, Interrupt, Layout, Output, ParameterValues, Settings, Value};
+use crate::source::{Diagnostic, Report, Sources};
+
+/// How long an interrupt may wait for the end of the interval.
+const GRACE: Duration = Duration::from_millis(50);
+
+struct Part {
+    run: Box<dyn sim::Run>,
+    /// Those that it was last given.
+    values: ParameterValues,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Place {
+    step: u64,
+    /// The member whose turn it is.
+    turn: usize,
+    /// Once that turn has begun, the member's step at which it ends.
+    target: Option<u64>,
+    /// Whether any member has taken a step in this interval.
+    has_moved: bool,
+}
+
+/// Stored by position: a change of form is a new variant at the end, and the old ones stay readable.
+#[derive(Serialize, Deserialize)]
+enum Saved {
+    /// With each member's parameter values and state.
+    First(Place, Timing, Vec<(NamedValues, Vec<u8>)>),
+}
+
+type NamedValues = Vec<(String, Vec<Value>)>;
+
+pub struct Run {
+    assembly: Arc<Assembly>,
+    parts: Vec<Part>,
+    wiring: Wiring,
+    timing: Timing,
+    place: Place,
+    layout: Arc<Layout>,
+    /// For each output of the whole, its member and its number there.
+    outputs: Vec<(usize, usize)>,
+    /// For each member, the user's values.
+    chosen: Vec<ParameterValues>,
+}
+
+impl Run {
+    /// A member starts with what the members before it drive; a later one's links reach it in the first interval.
+    pub fn start(assembly: &Arc<Assembly>, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Self>, Report> {
+        let (mut parts, mut faces) = (Vec::new(), Vec::new());
+        for (number, member) in assembly.members.iter().enumerate() {
+            let mut own = assembly.settings(number, settings);
+            let drives: Vec<_> =
+                (0..assembly.links.len()).filter_map(|link| Drive::new(assembly, link, &faces).ok()).collect();
+            drive(assembly, &drives, &parts, number, &mut own.parameters)?;
+            let Some(run) = member.model.start(&own, interrupt)? else { return Ok(None) };
+            faces.push(Face::of(&*run));
+            parts.push(Part { run, values: own.parameters });
+        }
+        let mut run = Self::new(assembly, settings, parts, Timing::of(assembly, &faces)?, Place::default())?;
+        (0..run.parts.len()).for_each(|member| run.hand_out(member, true));
+        Ok(Some(run))
+    }
+
+    pub fn restore(
+        assembly: &Arc<Assembly>,
+        settings: &Settings,
+        state: &[u8],
+        interrupt: &Interrupt,
+    ) -> Result<Option<Self>, Report> {
+        let (misfit, count) =
+            (|| Diagnostic::unplaced("the saved state does not fit this project"), assembly.members.len());
+        let Saved::First(place, timing, states) = postcard::from_bytes(state).map_err(|_| misfit())?;
+        if states.len() != count || timing.strides.len() != count || place.turn >= count {
+            return Err(misfit().into());
+        }
+        let mut parts = Vec::new();
+        for (number, (member, (values, state))) in assembly.members.iter().zip(states).enumerate() {
+            let (mut own, parameters) = (assembly.settings(number, settings), &member.model.description().parameters);
+            for (name, values) in values {
+                let id = parameters.iter().position(|parameter| parameter.name == name && parameter.takes(&values));
+                own.parameters.set_each(id.ok_or_else(misfit)?, values);
+            }
+            let Some(run) = member.model.restore(&own, &state, interrupt)? else { return Ok(None) };
+            parts.push(Part { run, values: own.parameters });
+        }
+        let mut run = Self::new(assembly, settings, parts, timing, place)?;
+        run.hand_out(run.place.turn, false);
+        Ok(Some(run))
+    }
+
+    fn new(
+        assembly: &Arc<Assembly>,
+        settings: &Settings,
+        parts: Vec<Part>,
+        timing: Timing,
+        place: Place,
+    ) -> Result<Self, Report> {
+        let faces: Vec<_> = parts.iter().map(|part| Face::of(&*part.run)).collect();
+        let outputs: Vec<_> = (0..parts.len())
+            .flat_map(|member| (0..faces[member].sharing.len()).map(move |output| (member, output)))
+            .collect();
+        let qualified = |&(member, output): &(usize, usize)| {
+            let own = &faces[member].layout.outputs[output];
+            Output { name: assembly.members[member].qualified(&own.name), ..own.clone() }
+        };
+        let layout = Arc::new(Layout {
+            timeline: timing.timeline(&assembly.clock),
+            outputs: outputs.iter().map(qualified).collect(),
+        });
+        let chosen = (0..parts.len()).map(|member| assembly.values(member, &settings.parameters)).collect();
+        Ok(Self {
+            assembly: assembly.clone(),
+            wiring: wire(assembly, &faces)?,
+            parts,
+            timing,
+            place,
+            layout,
+            outputs,
+            chosen,
+        })
+    }
+
+    /// Works out what a member's layers are to hold, and if `writes` puts it there.
+    fn hand_out(&mut self, member: usize, writes: bool) {
+        for share in self.wiring.shares.iter_mut().filter(|share| share.layer.0 == member) {
+            share.overlap.sample(self.parts[share.field.0].run.output(share.field.1), share.factor, &mut share.given);
+            if writes {
+                self.parts[member].run.shared_mut(share.layer.1).copy_from_slice(&share.given);
+            }
+        }
+    }
+
+    fn take_back(&mut self, member: usize) {
+        for share in self.wiring.shares.iter().filter(|share| share.layer.0 == member) {
+            // A model has only fields or only layers, so the two ends are in different ones.
+            if let Ok([field, layer]) = self.parts.get_disjoint_mut([share.field.0, member]) {
+                share.overlap.give_back(
+                    &share.given,
+                    layer.run.output(share.layer.1),
+                    share.factor,
+                    field.run.shared_mut(share.field.1),
+                );
+            }
+        }
+    }
+
+    /// Gives the member what its links bring, and says at which of its steps its turn ends.
+    fn begin_turn(&mut self, member: usize) -> Result<u64, Diagnostic> {
+        let mut values = self.chosen[member].clone();
+        drive(&self.assembly, &self.wiring.drives, &self.parts, member, &mut values)?;
+        if values != self.parts[member].values {
+            self.parts[member].run.set_parameters(&values);
+            self.parts[member].values = values;
+        }
+        self.hand_out(member, true);
+        Ok(self.parts[member].run.step().saturating_add(self.timing.strides[member]))
+    }
+
+    /// A member that has ended stays as it was. The whole ends once all have.
+    fn finish_interval(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
+        while self.place.turn < self.parts.len() {
+            let member = self.place.turn;
+            let target = self.place.target.map_or_else(|| self.begin_turn(member), Ok)?;
+            self.place.target = Some(target);
+            while self.parts[member].run.step() < target {
+                match self.parts[member].run.advance_towards(target, interrupt)? {
+                    Advance::Stepped if !interrupt.is_raised() => self.place.has_moved = true,
+                    Advance::Finished => break,
+                    stepped => {
+                        self.place.has_moved |= stepped == Advance::Stepped;
+                        return Ok(Advance::Interrupted);
+                    }
+                }
+            }
+            self.take_back(member);
+            (self.place.turn, self.place.target) = (member + 1, None);
+        }
+        let has_moved = self.place.has_moved;
+        self.place = Place { step: self.place.step + u64::from(has_moved), ..Place::default() };
+        Ok(if has_moved { Advance::Stepped } else { Advance::Finished })
+    }
+}
+
+/// Lays over `values` those of the `drives` that end in `member`.
+fn drive(
+    assembly: &Assembly,
+    drives: &[Drive],
+    parts: &[Part],
+    member: usize,
+    values: &mut ParameterValues,
+) -> Result<(), Diagnostic> {
+    let parameters = &assembly.members[member].model.description().parameters;
+    for Drive { link, from: (source, reading), to: (_, target), factor } in
+        drives.iter().filter(|drive| drive.to.0 == member)
+    {
+        let real = factor * reading.value(&*parts[*source].run);
+        if !real.is_finite() {
+            let link = &assembly.links[*link];
+            return Err(Diagnostic::unplaced(format!("`{}` is {real}, so it cannot drive `{}`", link.from, link.to)));
+        }
+        let value = values.get(target.parameter, 0).nearest(real);
+        values.store(parameters, *target, vec![value]);
+    }
+    Ok(())
+}
+
+impl sim::Run for Run {
+    fn layout(&self) -> &Arc<Layout> {
+        &self.layout
+    }
+
+    fn step(&self) -> u64 {
+        self.place.step
+    }
+
+    fn time(&self) -> f64 {
+        self.timing.time_at(self.place.step)
+    }
+
+    fn output(&self, index: usize) -> &[f64] {
+        let (member, output) = self.outputs[index];
+        self.parts[member].run.output(output)
+    }
+
+    fn advance(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
+        if self.timing.last.is_some_and(|last| self.place.step >= last) {
+            return Ok(Advance::Finished);
+        }
+        match self.finish_interval(interrupt)? {
+            Advance::Interrupted => Interrupt::after(GRACE, |impatience| self.finish_interval(impatience)),
+            advance => Ok(advance),
+        }
+    }
+
+    fn set_parameters(&mut self, values: &ParameterValues) {
+        self.chosen = (0..self.parts.len()).map(|member| self.assembly.values(member, values)).collect();
+    }
+
+    fn take_warnings(&mut self) -> Option<Report> {
+        let warnings: Vec<_> = self
+            .parts
+            .iter_mut()
+            .filter_map(|part| part.run.take_warnings())
+            .flat_map(|report| report.placed_in_words())
+            .collect();
+        (!warnings.is_empty()).then(|| Report::new(&Sources::default(), warnings))
+    }
+
+    fn take_printed(&mut self) -> String {
+        self.parts.iter_mut().map(|part| part.run.take_printed()).collect()
+    }
+
+    /// Of the first member that has individuals.
+    fn census(&self, most: usize) -> Option<Census> {
+        let (member, mut census) =
+            self.parts.iter().enumerate().find_map(|(member, part)| Some((member, part.run.census(most)?)))?;
+        let first = self.outputs.partition_point(|&(owner, _)| owner < member);
+        census.layers.iter_mut().for_each(|(output, _)| *output += first);
+        census.kinds.iter_mut().for_each(|kind| kind.name = self.assembly.members[member].qualified(&kind.name));
+        Some(census)
+    }
+
+    fn save(&self) -> Vec<u8> {
+        let state = |(member, part): (&super::Member, &Part)| {
+            let parameters = member.model.description().parameters.iter().enumerate();
+            (
+                parameters.map(|(id, parameter)| (parameter.name.clone(), part.values.all(id).to_vec())).collect(),
+                part.run.save(),
+            )
+        };
+        let saved = Saved::First(
+            self.place.clone(),
+            self.timing.clone(),
+            self.assembly.members.iter().zip(&self.parts).map(state).collect(),
+        );
+        postcard::to_stdvec(&saved).expect("numbers, names and lists can always be written")
+    }
+}

@@ -1,0 +1,48 @@
+//! From a project to its model, whether it has one source or links several.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{ModelEntry, Project, parameter_values};
+use crate::coupling::{Coupled, Member};
+use crate::lang::{self, Compiled, Options};
+use crate::sim::Model;
+use crate::source::Report;
+
+impl ModelEntry {
+    /// What its parameters and outputs start with, in a coupled project.
+    pub fn name(&self) -> String {
+        let stem = || Path::new(self.file.as_str()).file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        self.name.clone().unwrap_or_else(stem)
+    }
+}
+
+impl Project {
+    pub fn is_coupled(&self) -> bool {
+        self.models.len() > 1 || self.clock.is_some() || !self.links.is_empty()
+    }
+
+    /// `path` is the project's own file. A coupled project has no symbols of its own.
+    pub fn compile(&self, path: &Path, options: &Options) -> Compiled {
+        if !self.is_coupled() {
+            return lang::compile(&self.model_path(path), options);
+        }
+        let mut dependencies = Vec::new();
+        let member = |entry: &ModelEntry| {
+            let compiled = lang::compile(&entry.file.beside(path), options);
+            dependencies.extend(compiled.dependencies.into_iter().chain([entry.file.beside(path)]));
+            compiled.model.map(|model| Member { name: entry.name(), model, step: entry.step })
+        };
+        let members: Vec<_> = self.models.iter().map(member).collect();
+        let model = members.into_iter().collect::<Result<_, Report>>().and_then(|members| {
+            let (title, clock) = (
+                path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+                self.clock.clone().unwrap_or_default(),
+            );
+            Coupled::new(title, members, &self.links, clock, |parameters| {
+                parameter_values(&self.parameters, parameters).0
+            })
+        });
+        Compiled { model: model.map(|model| Arc::new(model) as Arc<dyn Model>), symbols: Vec::new(), dependencies }
+    }
+}

@@ -1,0 +1,125 @@
+//! Projects that link several models.
+
+use crate::folder::{Folder, HARES};
+
+const RAIN: &str = "time 0 to 12 step 0.5 [day]\nparameter rain = 4 [mm/day]\nparameter grazers = 0
+stock water [mm] { 10 [mm] }\nflow falling : out -> water { rain * uniform_real(0, 2) }
+flow drinking : water -> out { 0.01 [1/day] * grazers * water }";
+/// The grass spreads, and no cell of the herd lines up with its points.
+const GRASS: &str = "parameter float growth := 0\nparameter float moisture := 0\nparameter int iter := 100\nparameter float lambda := 0.25
+rect coordinates t,x,y\nuniform rect grid g [1:12][1:8] {0:11}{0:7}\nfloat plants on g at 0,1
+residual plants { [2:11][2:7] := <1>plants[0][0] = plants + dt*growth*(moisture + plants[1][0] - plants) }
+initialize plants { [1:12][1:8] := 1 + x*y/10 }\nauto update plants";
+const HERD: &str = "System Herd {
+    Space: cells(5, 9) wrapping;
+    Layers: float grass = 0;
+    Variables: float eaten;
+    Outputs: eaten;
+    Object Cow { Action Graze() { Wander(); float bite = Uniform(0, 1) * grass; grass -= bite; eaten += bite; } }
+}
+void main() {
+    while (Count(Cow) < 6) Add(Cow);
+    while (true) { for (Cow cow) cow.Graze(); Tick(); }
+}";
+const PROJECT: &str = include_str!("../samples/coupled-1.tansley");
+
+fn pasture(project: &str) -> Folder {
+    Folder::with(&[("soil.flow", RAIN), ("grass.rnpl", GRASS), ("herd.eco", HERD), ("p.tansley", project)])
+}
+
+fn rows(table: &str) -> Vec<Vec<f64>> {
+    table.lines().skip(1).map(|row| row.split(',').skip(2).map(|cell| cell.parse().unwrap()).collect()).collect()
+}
+
+#[test]
+fn lotka_volterra_in_two_models_converges_at_first_order() {
+    let whole =
+        Folder::with(&[("m.flow", &HARES.replace("1920", "1904"))]).run("run m.flow --outputs hares --schedule 16");
+    let error = |interval: f64| {
+        let half = |stock: &str, other: &str, rate: &str| {
+            format!(
+                "time 0 to 4 step {interval}\nparameter {other} = 0\nstock {stock}\nflow change : out -> n {{ n * ({rate}) }}"
+            )
+        };
+        let project = format!(
+            r#"(version: 1, models: [(file: "prey.flow"), (file: "hunter.flow")], clock: (interval: {interval}),
+            links: [(from: "prey.n", to: "hunter.food"), (from: "hunter.n", to: "prey.foes")])"#
+        );
+        let (prey, hunter) =
+            (half("n { 30 }", "foes", "0.55 - 0.028 * foes"), half("n { 4 }", "food", "0.0266 * food - 0.84"));
+        let folder = Folder::with(&[("p.tansley", &project), ("prey.flow", &prey), ("hunter.flow", &hunter)]);
+        rows(&folder.run("run p.tansley --outputs prey.n")).pop().unwrap()[0] - rows(&whole)[0][0]
+    };
+    let order = (error(0.01) / error(0.005)).log2();
+    assert!((order - 1.0).abs() < 0.05, "{order}");
+}
+
+#[test]
+fn what_the_individuals_eat_is_what_the_field_loses() {
+    let folder = pasture(PROJECT);
+    folder.run("run p.tansley --outputs grass.plants.total,herd.eaten,grass.plants --out out");
+    let rows = rows(&folder.read("out/series.csv"));
+    // The field is in kilograms, and the layer in grams.
+    assert!(rows.len() == 11 && rows[10][1] > 1e5);
+    assert!(rows.iter().all(|row| ((row[0] + row[1] / 1000.0) / rows[0][0] - 1.0).abs() < 1e-12), "{rows:?}");
+    assert!(folder.read("out/grass.plants.csv").lines().all(|row| !row.contains(",-")));
+}
+
+#[test]
+fn a_coupled_run_resumes_bit_for_bit_and_can_be_swept() {
+    let folder = pasture(PROJECT);
+    folder.run("run p.tansley --set grass.growth=0.3 --out whole");
+    folder.run("run p.tansley --set grass.growth=0.3 --out out --steps 0 --dump state");
+    for step in [1, 2, 7, 10] {
+        folder.run(&format!("run p.tansley --resume state --steps {step} --dump state --out out"));
+    }
+    for file in ["series.csv", "grass.plants.csv"] {
+        assert_eq!(folder.read(&format!("out/{file}")), folder.read(&format!("whole/{file}")));
+    }
+    folder
+        .run("sweep p.tansley --set grass.growth=0.3 --vary soil.rain=0:50:2 --outputs grass.plants.total --out sweep");
+    let totals: Vec<f64> = folder
+        .read("sweep/runs.csv")
+        .lines()
+        .skip(1)
+        .map(|row| row.split(',').nth(4).unwrap().parse().unwrap())
+        .collect();
+    assert!(totals[1] > 1.5 * totals[0], "{totals:?}");
+}
+
+#[test]
+fn a_dump_in_the_first_format_still_goes_on() {
+    let folder = pasture(PROJECT);
+    folder.write("state", include_bytes!("../samples/coupled-1.dump"));
+    let eaten = |options: &str| {
+        folder.run(&format!("run p.tansley --outputs herd.eaten {options}"));
+        rows(&folder.read(&format!("{}/series.csv", options.rsplit(' ').next().unwrap()))).pop()
+    };
+    assert_eq!(eaten("--resume state --out resumed"), eaten("--out whole"));
+}
+
+#[test]
+fn units_are_converted_along_a_link() {
+    let project =
+        r#"(version: 1, models: [(file: "a.flow"), (file: "b.flow")], links: [(from: "a.crop", to: "b.food")])"#;
+    let (a, b) =
+        ("time 0 to 1\nstock crop [t/ha] { 3 [t/ha] }", "time 0 to 1\nparameter food = 0 [g/m2]\nvar seen { food }");
+    let folder = Folder::with(&[("p.tansley", project), ("a.flow", a), ("b.flow", b)]);
+    assert_eq!(rows(&folder.run("run p.tansley --outputs b.seen")), [[300.0], [300.0]]);
+}
+
+#[test]
+fn a_faulty_link_or_clock_is_named_before_the_run() {
+    for (right, wrong, message) in [
+        ("soil.water", "soil.watter", "the link from `soil.watter` to `grass.moisture` is broken"),
+        ("grass.moisture", "grass.damp", "no parameter `damp`"),
+        ("herd.grass", "flock.grass", "`flock.grass` is not a name within"),
+        ("to_unit: \"m\"", "to_unit: \"kg\"", "`soil.water` is in [mm], but `grass.moisture` is in [kg]"),
+        (", to_unit: \"m\"", "", "as in `to_unit: \"mm\"`"),
+        ("step: 0.5", "step: 0.4", "steps of 0.5 or 0.333333333333 would"),
+        ("end: 10", "end: 13", "`soil` ends at time 12"),
+        ("\"day\"", "\"year\"", "give the model a `step`"),
+    ] {
+        pasture(&PROJECT.replace(right, wrong)).refuses("check p.tansley", 1, message);
+    }
+}
