@@ -7,7 +7,7 @@ use emath::{Vec2, vec2};
 use super::{Project, RelativePath, figure_of_run};
 use crate::data::drawing::Format;
 use crate::data::figure::Figure;
-use crate::lang::{Language, Options, scl};
+use crate::lang::{self, Language, Options, scl};
 use crate::opened::script_session;
 use crate::sim::{Advance, Interrupt, Plan, Recording, Simulation};
 use crate::source::{Files, Report, save};

@@ -1,7 +1,6 @@
 //! What a model gives out, and the measurements to hold it against.
 
 use super::Shape;
-use crate::source::Span;
 
 #[derive(Clone, Debug)]
 pub struct Output {
@@ -11,8 +10,6 @@ pub struct Output {
     pub description: String,
     pub role: Role,
     pub shape: Shape,
-    /// The name in its declaration.
-    pub span: Option<Span>,
 }
 
 /// What an output is to the model, which decides how prominently it is shown.

@@ -33,7 +33,6 @@ impl Growth {
             description: String::new(),
             role,
             shape: shape.clone(),
-            span: None,
         };
         let description = Description {
             title: format!("Growth for {steps} steps"),

@@ -91,38 +91,35 @@ impl Compiled {
     /// The number of each kind, the number in each state, the declared outputs, and the layers.
     pub fn layout(&self, size: [u32; 2], first_centre: f64) -> Arc<Layout> {
         let program = &self.program;
-        let count = |name, description, role, span| Output {
+        let count = |name, description, role| Output {
             name,
             unit: INDIVIDUALS.into(),
             description,
             role,
             shape: Shape::default(),
-            span: Some(span),
         };
         let mut outputs: Vec<_> = program
             .kinds
             .iter()
-            .map(|kind| count(kind.name.clone(), "How many there are".into(), Role::State, kind.span))
+            .map(|kind| count(kind.name.clone(), "How many there are".into(), Role::State))
             .collect();
         for kind in &program.kinds {
             for machine in &kind.machines {
-                outputs.extend(program.states_of(machine).zip(&machine.states).map(|(state, &(_, span))| {
+                outputs.extend(program.states_of(machine).map(|state| {
                     count(
                         tally_name(&kind.name, &machine.name, state),
                         "How many are in this state".into(),
                         Role::State,
-                        span,
                     )
                 }));
             }
         }
-        let declared = |Declared { name, description, span, .. }, shape| Output {
+        let declared = |Declared { name, description, .. }, shape| Output {
             name,
             unit: String::new(),
             description,
             role: Role::State,
             shape,
-            span: Some(span),
         };
         outputs.extend(program.outputs.iter().map(|output| declared(output.clone(), Shape::default())));
         let axis = |(name, count): (&str, u32)| {

@@ -30,7 +30,6 @@ impl FlowModel {
                 description: variable.description.clone(),
                 role: role(variable)?,
                 shape: program.shape(id),
-                span: Some(variable.span),
             })
         };
         let layout = Arc::new(Layout {

@@ -71,9 +71,9 @@ impl OriginalNames {
         }
         let mut constants = Vec::new();
         for &id in &self.constants {
-            let Parameter { name, unit, description, shape, span, .. } = self.description.parameters[id].clone();
+            let Parameter { name, unit, description, shape, .. } = self.description.parameters[id].clone();
             constants.push((id, vec![0.0; shape.len()]));
-            outputs.push(Output { name, unit, description, role: Role::Input, shape, span });
+            outputs.push(Output { name, unit, description, role: Role::Input, shape });
         }
         let mut run = NamedRun { run, layout: Arc::new(Layout { timeline, outputs }), constants, changed: None };
         run.show(&settings.parameters);

@@ -234,17 +234,7 @@ fn outputs(program: &Program, geometry: &Geometry) -> Vec<(Output, Shown)> {
         let function = &program.functions[id];
         let shape =
             if let Shown::Array(_) = shown { geometry.grids[function.grid].shape.clone() } else { Shape::default() };
-        (
-            Output {
-                name: format!("{}{suffix}", function.name),
-                unit: String::new(),
-                description,
-                role,
-                shape,
-                span: Some(function.span),
-            },
-            shown,
-        )
+        (Output { name: format!("{}{suffix}", function.name), unit: String::new(), description, role, shape }, shown)
     };
     let fields = functions.clone().map(|(id, function)| {
         let role = if function.is_updated { Role::State } else { Role::Input };
