@@ -1,15 +1,16 @@
 //! The loops over elements and rows.
 
+use super::floats::Test;
 use super::{Evaluator, Step};
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::library::Groups;
 use crate::lang::scl::program::Term;
-use crate::lang::scl::value::{ColumnBuilder, Series, Table, Text, Value};
+use crate::lang::scl::value::{Column, ColumnBuilder, Series, Table, Text, Value};
 
 impl Evaluator<'_> {
     pub(super) fn map(&mut self, body: &Term, series: &[Term]) -> Step<Value> {
         let series = self.terms(series)?;
-        let columns = series.iter().map(|series| Ok(&series.as_series()?.column)).collect::<Outcome<Vec<_>>>()?;
+        let columns = series.iter().map(|series| Ok(&*series.as_series()?.column)).collect::<Outcome<Vec<_>>>()?;
         let length = columns[0].len();
         if let Some(other) = columns.iter().find(|column| column.len() != length) {
             let message = format!("the Series of a `map` differ in length: {length} and {}", other.len());
@@ -18,16 +19,43 @@ impl Evaluator<'_> {
         let mut results = ColumnBuilder::default();
         for row in 0..length {
             results.push(self.with_locals(columns.iter().map(|column| column.get(row)), body)?)?;
+            // By now the variables that the body needs are known.
+            if row == 0
+                && let Some(column) = self.map_floats(body, &columns)?
+            {
+                return Ok(Value::Series(Series::unnamed(column)));
+            }
         }
         Ok(Value::Series(Series::unnamed(results.finish())))
     }
 
+    fn map_floats(&mut self, body: &Term, columns: &[&Column]) -> Step<Option<Column>> {
+        let Some(formula) = self.formula(body, columns) else { return Ok(None) };
+        let floats: Vec<_> = columns.iter().filter_map(|column| column.as_floats()).collect();
+        let (mut inputs, mut results) = (vec![0.0; floats.len()], Vec::with_capacity(columns[0].len()));
+        for row in 0..columns[0].len() {
+            inputs.iter_mut().zip(&floats).for_each(|(input, floats)| *input = floats[row]);
+            results.push(formula.value(&inputs));
+            if results[row].is_nan() && !self.with_locals(columns.iter().map(|column| column.get(row)), body)?.is_null()
+            {
+                return Ok(None);
+            }
+        }
+        Ok(results.iter().any(|result| !result.is_nan()).then(|| Column::of_floats(results, formula.unit)))
+    }
+
     pub(super) fn filter(&mut self, [body, series]: &[Term; 2]) -> Step<Value> {
         let column = self.term(series)?.as_series()?.column.clone();
-        let mut kept = Vec::new();
-        for (row, element) in column.iter().enumerate() {
-            if !element.is_null() && self.with_locals([element], body)?.truth()? == Some(true) {
-                kept.push(row);
+        let (mut kept, mut test) = (Vec::new(), None::<Test>);
+        for row in 0..column.len() {
+            let element = column.as_floats().map(|floats| floats[row]).filter(|element| !element.is_nan());
+            let truth = match test.as_ref().zip(element).and_then(|(test, element)| test.truth(element)) {
+                None if !column.get(row).is_null() => self.with_locals([column.get(row)], body)?.truth()?,
+                truth => truth,
+            };
+            kept.extend((truth == Some(true)).then_some(row));
+            if row == 0 {
+                test = self.test(body, &column);
             }
         }
         Ok(Value::Series(Series::unnamed(column.take(kept.into_iter()))))
@@ -35,6 +63,14 @@ impl Evaluator<'_> {
 
     pub(super) fn reduce(&mut self, [body, series]: &[Term; 2]) -> Step<Value> {
         let column = self.term(series)?.as_series()?.column.clone();
+        if let Some(formula) = self.formula(body, &[&column, &column]).filter(|formula| formula.unit == column.unit)
+            && let Some([first, others @ ..]) = column.as_floats()
+            && let Some(result) = others.iter().try_fold(*first, |carried, &element| {
+                Some(formula.value(&[carried, element])).filter(|result| !result.is_nan())
+            })
+        {
+            return Ok(Value::float(result, formula.unit));
+        }
         let mut elements = column.iter();
         let first = elements.next().ok_or_else(|| Fault::Value.error("an empty Series cannot be reduced"))?;
         elements.try_fold(first, |carried, element| self.with_locals([carried, element], body))

@@ -1,6 +1,7 @@
 //! Working out values: on demand, each variable once, and on a bounded stack however long a chain of variables is.
 
 mod elements;
+mod floats;
 mod models;
 mod python;
 mod world;
@@ -114,8 +115,12 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    fn variant_of(&self, id: Id) -> usize {
+        if self.program.is_varied[id] { self.variant } else { 0 }
+    }
+
     fn variable(&mut self, id: Id) -> Step<Value> {
-        let variant = if self.program.is_varied[id] { self.variant } else { 0 };
+        let variant = self.variant_of(id);
         if let Some(known) = self.memory.get(id, variant) {
             return known.clone().map_err(Stop::Failed);
         }

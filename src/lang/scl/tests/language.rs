@@ -94,3 +94,32 @@ fn depth_of_other_kinds_is_refused_by_name() {
     let calls = chain(|n| format!("f{n}(x) = f{}(x)\n", n - 1));
     Desk::new().refuses(&format!("f0(x) = x\n{calls}print(f3999(1))"), "limit on nesting");
 }
+
+#[test]
+fn long_columns_of_floats_give_what_the_plain_evaluator_gives() {
+    let data = "k = 2 [cm]; f(u) = u * k; s = range(-2. [m], 3. [m], 0.25 [m])
+        gappy = map((x: null if x == 1 [m] else x), s)";
+    for (call, body) in [
+        ("map((x: BODY), gappy)", "-x * x / k + 3 [km]"),
+        ("map((x: BODY), gappy)", "(x / 1 [m])**0 + 2**(x / k)"),
+        ("map((x: BODY), gappy)", "f(x)**2"),
+        ("map((x: BODY), gappy)", "(0 [m] - x)**0.5"),
+        ("map((x: BODY), s)", "k / x"),
+        ("map((x: BODY), s)", "k"),
+        ("map((x, y: BODY), s, gappy)", "x - y * 2"),
+        ("filter((x: BODY), gappy)", "x >= 25 * 1. [cm]"),
+        ("filter((x: BODY), gappy)", "x != 0 [s]"),
+        ("filter((x: BODY), s)", "k / x < 1"),
+        ("reduce((a, b: BODY), s)", "a / 2 + b"),
+        ("reduce((a, b: BODY), s)", "a * b"),
+        ("reduce((a, b: BODY), gappy)", "a + b"),
+    ] {
+        // No formula is made of an `if`.
+        let [fast, plain] = [body.to_owned(), format!("if(true, {body}, {body})")].map(|body| {
+            let outcome = Desk::new().try_enter(&format!("{data}\n{}", call.replace("BODY", &body)));
+            outcome.map_err(|report| report.diagnostics[0].message.clone())
+        });
+        assert_eq!(fast, plain, "{body}");
+        assert!(fast.err().is_none_or(|message| message.contains("division by zero")), "{body}");
+    }
+}

@@ -54,6 +54,10 @@ impl Column {
         matches!(self.cells, Cells::Floats(_))
     }
 
+    pub fn as_floats(&self) -> Option<&[f64]> {
+        if let Cells::Floats(cells) = &self.cells { Some(cells) } else { None }
+    }
+
     pub fn get(&self, row: usize) -> Value {
         match &self.cells {
             Cells::Floats(cells) => Value::float(cells[row], self.unit.clone()),

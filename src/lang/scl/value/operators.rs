@@ -27,14 +27,10 @@ impl Value {
         if self.is_null() || other.is_null() {
             return Ok(None);
         }
-        let order = || self.as_quantity()?.order(other.as_quantity()?);
         Ok(Some(match comparison {
             Comparison::Equal => self.equals(other)?,
             Comparison::Unequal => !self.equals(other)?,
-            Comparison::Less => order()?.is_lt(),
-            Comparison::AtMost => order()?.is_le(),
-            Comparison::Greater => order()?.is_gt(),
-            Comparison::AtLeast => order()?.is_ge(),
+            _ => comparison.holds(self.as_quantity()?.order(other.as_quantity()?)?),
         }))
     }
 
@@ -72,5 +68,18 @@ impl Logic {
             }
         }
         Ok(result.into())
+    }
+}
+
+impl Comparison {
+    pub fn holds(self, order: Ordering) -> bool {
+        match self {
+            Self::Equal => order.is_eq(),
+            Self::Unequal => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::AtLeast => order.is_ge(),
+        }
     }
 }
