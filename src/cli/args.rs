@@ -51,6 +51,12 @@ pub enum Action {
         #[arg(long, value_name = "N", default_value_t = Settings::DEFAULT_SEED)]
         seed: u64,
     },
+    /// Write out the examples of the gallery, and list the file to open for each
+    Examples {
+        /// Where they go. No file that is already there is replaced
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
     /// Convert an XMILE model, such as Stella saves, to a flow model
     Import {
         /// A .xmile, .stmx or .itmx file

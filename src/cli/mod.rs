@@ -1,6 +1,7 @@
 //! The command line. Standard output holds only results, and everything else goes to standard error.
 
 mod args;
+mod examples;
 mod experiment_args;
 mod experiments;
 mod import;
@@ -47,6 +48,7 @@ pub fn main_with(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -> 
         Some(Action::Eval { expression, seed }) => lang::flow::evaluate(&expression, seed)
             .and_then(|value| terminal::print(&format!("{value}\n")))
             .map(succeeded),
+        Some(Action::Examples { folder }) => examples::write(&folder).map(succeeded),
         Some(Action::Import { file, output, force }) => import::import(&file, output.as_deref(), force).map(succeeded),
     };
     outcome.unwrap_or_else(|report| {

@@ -9,7 +9,7 @@ use super::markdown;
 /// The name and text of each page of `docs/`.
 const PAGES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/manual.rs"));
 /// These come first; the others follow by name.
-const LEADING: [&str; 3] = ["studio.md", "diagram.md", "flow.md"];
+const LEADING: [&str; 4] = ["studio.md", "tutorial.md", "diagram.md", "flow.md"];
 /// Pages for those who work on Tansley rather than with it.
 const LEFT_OUT: [&str; 2] = ["architecture.md", "performance.md"];
 

@@ -2,7 +2,7 @@
 
 use crate::folder::Folder;
 
-const POND: &str = r#"<xmile><sim_specs method="RK4"><start>0</start><stop>5</stop><dt>0.5</dt></sim_specs><model><variables>
+pub const POND: &str = r#"<xmile><sim_specs method="RK4"><start>0</start><stop>5</stop><dt>0.5</dt></sim_specs><model><variables>
 <stock name="Pond water"><eqn>50</eqn><outflow>Seepage</outflow></stock>
 <flow name="Seepage"><eqn>SMTH3(Pond_water, 2) * seep_rate + RANDOM(0, 1)</eqn></flow>
 <aux name="Seep rate"><eqn>0.1</eqn></aux>

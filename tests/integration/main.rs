@@ -5,11 +5,13 @@
 
 mod command_line;
 mod coupling;
+mod examples;
 mod experiments;
 mod folder;
 mod import;
 mod individuals;
 mod library;
+mod manual;
 mod resume;
 mod scripts;
 mod spatial;
