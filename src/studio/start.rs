@@ -103,7 +103,9 @@ impl StartPage {
             inset(ui, widgets::strong("Recent"));
             ui.add_space(4.0);
             if recent.is_empty() {
-                inset(ui, widgets::note("Projects that you open or save are listed here."));
+                // Outside the justified layout of the buttons, which would spread its words.
+                let advice = widgets::note("Projects that you open or save are listed here.");
+                ui.with_layout(egui::Layout::top_down(egui::Align::Min), |ui| inset(ui, advice));
             }
             for path in recent {
                 let name = path.file_stem().unwrap_or_default().to_string_lossy();

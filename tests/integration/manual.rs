@@ -1,4 +1,5 @@
-//! The samples in the manual. The word after a sample's opening fence says how it is run.
+//! The samples in the manual. The word after a sample's opening fence says how it is run, and a second word
+//! names its file, for later samples on the page.
 
 use std::fs;
 use std::path::Path;
@@ -39,13 +40,13 @@ fn words(line: &str) -> (Vec<&str>, Option<&str>) {
     )
 }
 
-fn try_sample(kind: &str, text: &str) -> Result<(), String> {
-    let folder = desk();
+fn try_sample(folder: &Folder, fence: &str, text: &str) -> Result<(), String> {
+    let (kind, name) = fence.split_once(' ').map_or((fence, None), |(kind, name)| (kind, Some(name)));
     let run = |arguments: &[&str]| match folder.launch(arguments.iter().copied()) {
         outcome if outcome.code == Some(0) && !outcome.stderr.contains("warning") => Ok(outcome.stdout),
         outcome => Err(format!("{arguments:?}: {}", outcome.stderr)),
     };
-    let file = format!("sample.{}", if kind == "ron" { "tansley" } else { kind });
+    let file = name.map_or_else(|| format!("sample.{}", if kind == "ron" { "tansley" } else { kind }), str::to_owned);
     folder.write(&file, text);
     match kind {
         "flow" | "rnpl" | "eco" | "scl" | "ron" => run(&["run", &file]).map(drop),
@@ -62,8 +63,8 @@ fn try_sample(kind: &str, text: &str) -> Result<(), String> {
             }
             run(&arguments).map(|printed| target.into_iter().for_each(|file| folder.write(file, &printed)))
         }),
-        // A picture, or a form of syntax.
-        "text" => Ok(()),
+        // A picture, a form of syntax, or data for a later sample.
+        "text" | "csv" => Ok(()),
         _ => Err("the fence does not say what kind of sample this is".to_owned()),
     }
 }
@@ -78,9 +79,12 @@ fn pages() -> impl Iterator<Item = (std::path::PathBuf, String)> {
 fn every_sample_runs() {
     let (mut count, mut faults) = (0, Vec::new());
     for (path, page) in pages() {
-        for (kind, text) in page.split("```").skip(1).step_by(2).map(|sample| sample.split_once('\n').unwrap()) {
+        let folder = desk();
+        for (fence, text) in page.split("```").skip(1).step_by(2).map(|sample| sample.split_once('\n').unwrap()) {
             count += 1;
-            faults.extend(try_sample(kind, text).err().map(|fault| format!("{}:\n{text}{fault}", path.display())));
+            faults.extend(
+                try_sample(&folder, fence, text).err().map(|fault| format!("{}:\n{text}{fault}", path.display())),
+            );
         }
     }
     assert!(count > 15 && faults.is_empty(), "of {count} samples:\n{}", faults.join("\n"));
