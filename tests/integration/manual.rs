@@ -4,6 +4,7 @@
 use std::fs;
 use std::path::Path;
 
+use crate::coupling::{GRASS, HERD, RAIN};
 use crate::folder::Folder;
 use crate::import::POND;
 
@@ -18,6 +19,9 @@ fn desk() -> Folder {
     let folder = Folder::with(&[
         ("pond.stmx", POND),
         ("patches.flow", PATCHES),
+        ("soil.flow", &RAIN.replace("0 to 12", "0 to 365")),
+        ("grass.rnpl", &GRASS.replace("iter := 100", "iter := 1460")),
+        ("herd.eco", HERD),
         ("logger.csv", "Date,Water temp\n2021-03-01,4.5\n2021-03-31,8\n"),
         ("survey.csv", "Visit,count\n03/03/2021,21\n10/03/2021,19\n"),
     ]);
