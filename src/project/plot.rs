@@ -6,7 +6,7 @@ use super::is_default;
 use crate::sim::{Observations, Output, Role};
 
 /// More panels than this would each be too small to read.
-const MOST_SUITED: usize = 4;
+pub(super) const MOST_SUITED: usize = 4;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -89,6 +89,13 @@ impl Plot {
         if outputs.clone().any(|output| output.shape.is_grid()) {
             return Self::suited_to_grids(outputs, observations);
         }
+        Self::suited_to_series(outputs, observations)
+    }
+
+    fn suited_to_series<'a>(
+        outputs: impl Iterator<Item = &'a Output> + Clone,
+        observations: &[Observations],
+    ) -> Vec<Self> {
         let leading =
             |output: &&Output| output.role == Role::State || observations.iter().any(|seen| seen.output == output.name);
         let any_leading = outputs.clone().any(|output| leading(&output));
@@ -128,8 +135,13 @@ impl Plot {
         let is_leading = |output: &&Output| {
             output.name.ends_with(".total") || observations.iter().any(|seen| seen.output == output.name)
         };
-        let totals: Vec<_> = outputs.filter(|output| output.shape.is_scalar()).filter(is_leading).collect();
+        let (totals, others): (Vec<_>, Vec<_>) =
+            outputs.filter(|output| output.shape.is_scalar()).partition(is_leading);
         plots.extend((!totals.is_empty()).then(|| Self::new(PlotKind::Time, names(&totals))));
+        // The stocks of any models that the grids are coupled with.
+        let stocks: Vec<_> = others.into_iter().filter(|output| output.role == Role::State).collect();
+        plots.extend(Self::suited_to_series(stocks.into_iter(), &[]));
+        plots.truncate(MOST_SUITED);
         plots
     }
 }

@@ -15,6 +15,8 @@ pub enum Action {
     Command(Command),
     Open(PathBuf),
     OpenExample(usize),
+    /// Brings the model in this file into the project.
+    AddModel(PathBuf),
     Export(Export),
     ChooseResultsFolder,
     /// Shows these bytes of a source in the editor.
@@ -45,6 +47,7 @@ pub enum Command {
     Save,
     SaveAs,
     AddData,
+    AddModel,
     Close,
     Quit,
     Undo,
@@ -69,7 +72,7 @@ pub enum Command {
 
 impl Command {
     /// In the order of the menus.
-    pub const ALL: [Self; 29] = {
+    pub const ALL: [Self; 30] = {
         use Command::*;
         [
             New,
@@ -81,6 +84,7 @@ impl Command {
             Save,
             SaveAs,
             AddData,
+            AddModel,
             Close,
             Quit,
             Undo,
@@ -116,6 +120,7 @@ impl Command {
             Self::Save => ("Save", "Save the project and its sources"),
             Self::SaveAs => ("Save as…", "Save a copy of the project, with its model and data"),
             Self::AddData => ("Add data…", "Use a spreadsheet's columns as inputs or observations"),
+            Self::AddModel => ("Add model…", "Bring another model into the project, to link with the rest"),
             Self::Close => ("Close project", "Go back to the start page"),
             Self::Quit => ("Quit", "Close Tansley"),
             Self::Undo => ("Undo", "Take back the last change"),
@@ -167,7 +172,12 @@ impl Command {
             Self::Resume => (Modifiers::SHIFT, Key::F9),
             Self::Pin => (command, Key::P),
             Self::Manual => (plain, Key::F1),
-            Self::NewSpatial | Self::NewIndividuals | Self::NewScript | Self::ResumeLast | Self::Shortcuts => {
+            Self::NewSpatial
+            | Self::NewIndividuals
+            | Self::NewScript
+            | Self::AddModel
+            | Self::ResumeLast
+            | Self::Shortcuts => {
                 return None;
             }
         };

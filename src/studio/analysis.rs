@@ -1,15 +1,16 @@
 //! What the compiler makes of the document, kept up to date in the background.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use egui::Context;
 
 use super::document::{Document, Source};
+use super::members::{Coupling, Member};
 use super::task::Task;
-use crate::lang::{self, Compiled, Options, Symbol, scl};
+use crate::lang::{Compiled, Options, Symbol, scl};
 use crate::project::{Observed, observations, parameter_values};
 use crate::sim::{Advance, Interrupt, Model, Observations, Plan, Simulation};
 use crate::source::{Diagnostic, FileId, Report, Severity, SourceFile};
@@ -58,6 +59,7 @@ struct Compilation {
     runnable: Result<Runnable, Report>,
     symbols: Vec<Symbol>,
     dependencies: Vec<PathBuf>,
+    members: Vec<Member>,
 }
 
 impl Finding {
@@ -66,11 +68,13 @@ impl Finding {
         let (Source { path, text, .. }, project) = (document.model().clone(), document.project.clone());
         let options = Options { files: document.files(), trusted: document.is_trusted, ..Options::default() };
         let observed: Vec<_> = project.observations.iter().map(|seen| seen.request(&document.path)).collect();
+        let (home, is_script) = (document.path.clone(), document.is_script());
         move || {
-            if lang::is_script(&path) {
+            if is_script {
                 return Ok((Self::Script(scl::outline(&path, &options.files)), text));
             }
-            let Compiled { model, symbols, mut dependencies } = lang::compile(&path, &options);
+            let Compiled { model, symbols, mut dependencies } = project.compile(&home, &options);
+            let members = Member::all_of(&project, &home, &options);
             dependencies.extend(observed.iter().map(|(_, request)| request.path.clone()));
             let runnable = model.and_then(|model| {
                 let mut plan = Plan::new(model.clone());
@@ -78,7 +82,7 @@ impl Finding {
                 let observations = observations(&plan, &observed, &options.files)?.into();
                 Ok(Runnable { model, observations, is_quick: is_quick(&plan) })
             });
-            Ok((Self::Model(Compilation { runnable, symbols, dependencies }), text))
+            Ok((Self::Model(Compilation { runnable, symbols, dependencies, members }), text))
         }
     }
 }
@@ -94,11 +98,14 @@ pub struct Analysis {
     pub dependencies: Vec<PathBuf>,
     /// Whether the text is a script with no errors that only reads and shows, so that it can be run unasked.
     pub is_harmless_script: bool,
+    /// The models of a coupled project.
+    members: Vec<Member>,
     /// Grows with each result.
     pub revision: u64,
     /// The sources that the task is compiling, or compiled last.
     asked: Vec<(PathBuf, String)>,
     asked_observed: Vec<Observed>,
+    asked_coupling: Coupling,
     /// The model's text that the symbols' spans point into.
     answered: String,
     task: Option<Task<(Finding, String)>>,
@@ -117,6 +124,7 @@ impl Analysis {
         if self.task.is_none() && !self.has_asked_about(document) {
             self.asked = document.sources.iter().map(|source| (source.path.clone(), source.text.clone())).collect();
             self.asked_observed.clone_from(&document.project.observations);
+            self.asked_coupling = Coupling::of(&document.project);
             self.task = Some(Task::spawn(ctx, Finding::prepare(document)));
         }
     }
@@ -128,6 +136,7 @@ impl Analysis {
             .map(|source| (&source.path, &source.text))
             .eq(self.asked.iter().map(|(path, text)| (path, text)))
             && self.asked_observed == document.project.observations
+            && self.asked_coupling == Coupling::of(&document.project)
     }
 
     /// The sources as they were last sent to be compiled.
@@ -167,24 +176,52 @@ impl Analysis {
         let runnable = result.and_then(|(compiled, text)| {
             (self.symbols, self.answered) = (compiled.symbols, text);
             self.note_dependencies(compiled.dependencies, compiled.runnable.is_ok());
+            self.receive_members(compiled.members);
             compiled.runnable
         });
         let report = runnable.as_ref().map_or_else(|report| report, |runnable| &runnable.model.description().warnings);
         self.problems = Problem::all_in(report).collect();
+        if !self.members.is_empty() {
+            // The whole only repeats what its models say, unless they are sound and it is not.
+            let is_news = runnable.is_err() && !self.members.iter().any(|member| member.is_broken);
+            self.problems.retain(|_| is_news);
+            self.problems.extend(self.members.iter().flat_map(|member| member.problems.clone()));
+        }
         self.is_broken = runnable.is_err();
         self.runnable = runnable.ok().or(self.runnable.take());
         self.revision += 1;
+    }
+
+    /// A model that is broken keeps the ports that it had.
+    fn receive_members(&mut self, mut members: Vec<Member>) {
+        for member in members.iter_mut().filter(|member| member.is_broken) {
+            member.ports = self.member(&member.path).map(|old| old.ports.clone()).unwrap_or_default();
+        }
+        self.members = members;
+    }
+
+    pub fn member(&self, path: &Path) -> Option<&Member> {
+        self.members.iter().find(|member| member.path == path)
+    }
+
+    /// The symbols that a source can use.
+    pub fn symbols_for(&self, path: &Path) -> &[Symbol] {
+        self.member(path).map_or(&self.symbols, |member| &member.symbols)
     }
 
     pub fn symbol(&self, name: &str) -> Option<&Symbol> {
         self.symbols.iter().find(|symbol| symbol.name == name)
     }
 
-    /// The symbol that is declared or named at a byte of the model's text.
+    /// The symbol that is declared or named at a byte of a model's text.
     pub fn symbol_at(&self, text: &str, at: usize) -> Option<&Symbol> {
         let here = |span: &crate::source::Span| span.file == FileId::MAIN && (span.start()..=span.end()).contains(&at);
-        let named = self.symbols.iter().filter(|symbol| here(&symbol.span) || symbol.references.iter().any(here));
-        named.max_by_key(|symbol| symbol.name.len()).filter(|_| text == self.answered)
+        let member = self.members.iter().find(|member| member.text == text).map(|member| &member.symbols);
+        let named = member
+            .or((text == self.answered).then_some(&self.symbols))?
+            .iter()
+            .filter(|symbol| here(&symbol.span) || symbol.references.iter().any(here));
+        named.max_by_key(|symbol| symbol.name.len())
     }
 }
 

@@ -91,6 +91,7 @@ impl Studio {
             Action::Command(Open) => self.ask(Purpose::Open),
             Action::Command(SaveAs) => self.ask(Purpose::SaveAs),
             Action::Command(AddData) => self.ask(Purpose::AddData),
+            Action::Command(AddModel) => self.ask(Purpose::AddModel),
             Action::Command(Dump) => {
                 // The state to dump is the one in sight now, not the one that the run has reached once a name is typed.
                 self.workspace.iter().for_each(|workspace| workspace.work.runner.send(sim::Command::Pause));
@@ -141,7 +142,7 @@ impl Studio {
             Purpose::Dump => format!("{name}-{}.dump", work.map_or(0, |work| work.runner.status.step)),
             Purpose::Export(export) => format!("{name}{}.{}", export.suffix, export.extension()),
             Purpose::ResultsFolder => "results".into(),
-            Purpose::Open | Purpose::AddData | Purpose::Resume => String::new(),
+            Purpose::Open | Purpose::AddData | Purpose::AddModel | Purpose::Resume => String::new(),
         };
         self.dialogs.push_front(Dialog::Path(PathDialog::new(
             &self.ctx,
@@ -156,6 +157,7 @@ impl Studio {
     pub fn chose(&mut self, purpose: Purpose, path: PathBuf) {
         match (purpose, &mut self.workspace) {
             (Purpose::Open, _) => self.act(Action::Open(path)),
+            (Purpose::AddModel, _) => self.act(Action::AddModel(path)),
             (Purpose::SaveAs, _) => self.save(path),
             (Purpose::AddData, workspace) => {
                 if workspace.is_none() {

@@ -59,7 +59,7 @@ fn menus_ui(ui: &mut Ui, allowed: &[Command], recent: &[PathBuf], actions: &mut 
                 actions.extend(chosen.cloned().map(Action::Open));
             })
         });
-        items(ui, &[&[], &[Save, SaveAs, AddData], &[Close, Quit]], actions);
+        items(ui, &[&[], &[Save, SaveAs, AddData, AddModel], &[Close, Quit]], actions);
     });
     ui.menu_button("Edit", |ui| items(ui, &[&[Undo, Redo], &[Find, ToggleComment, GoToDefinition]], actions));
     ui.menu_button("View", |ui| {

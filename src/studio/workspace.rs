@@ -7,8 +7,9 @@ use egui::{CentralPanel, Context, Event, Panel, ScrollArea, Ui};
 use super::action::{Action, Command};
 use super::analysis::{Analysis, Problem};
 use super::console::{self, Console, Prompt};
+use super::coupled::CoupledView;
 use super::diagram::DiagramView;
-use super::document::{Document, Saving, Source, Watcher, file_name};
+use super::document::{Document, Saving, Source, Watcher, file_name, read_member};
 use super::editor::Editor;
 use super::explore::Explorer;
 use super::machines::MachinesView;
@@ -89,6 +90,7 @@ pub struct Workspace {
     pub diagram: DiagramView,
     pub plots: PlotsPanel,
     pub explorer: Explorer,
+    coupled: CoupledView,
     machines: MachinesView,
     individuals: IndividualsPanel,
     ctx: Context,
@@ -100,6 +102,8 @@ pub struct Workspace {
     outputs: OutputsPanel,
     /// A library on its way to a tab, with the place to show in it.
     reading: Option<Task<(Source, Action)>>,
+    /// A model on its way into the project.
+    joining: Option<Task<Source>>,
     had_failed: bool,
     has_asked_trust: bool,
 }
@@ -125,6 +129,7 @@ impl Workspace {
             diagram: DiagramView::default(),
             plots: PlotsPanel::default(),
             explorer: Explorer::default(),
+            coupled: CoupledView::default(),
             machines: MachinesView::default(),
             individuals: IndividualsPanel::default(),
             ctx: ctx.clone(),
@@ -135,6 +140,7 @@ impl Workspace {
             parameters: ParametersPanel::default(),
             outputs: OutputsPanel::default(),
             reading: None,
+            joining: None,
             had_failed: false,
             has_asked_trust: false,
         })
@@ -153,7 +159,7 @@ impl Workspace {
             Command::Redo => document.can_redo(),
             Command::ToggleComment | Command::GoToDefinition => matches!(self.page, Page::Source(_)),
             Command::ShowDiagram => document.has_diagram(),
-            Command::AddData | Command::Explore => !document.is_script(),
+            Command::AddData | Command::AddModel | Command::Explore => !document.is_script(),
             Command::Run if document.is_script() => !analysis.is_broken && !console.is_busy(),
             Command::Stop if document.is_script() => console.is_busy(),
             Command::Run => {
@@ -212,8 +218,13 @@ impl Workspace {
                     self.turn_to(Page::Source(0));
                 }
             }
+            Action::AddModel(path) => {
+                let (path, files) = (work.document.relative(&path).beside(&work.document.path), work.document.files());
+                self.joining = Some(Task::spawn(&self.ctx, move || read_member(&path, &files)));
+            }
             Action::Reveal(path, range) => match work.document.sources.iter().position(|source| source.path == path) {
-                Some(0) if self.page == Page::Diagram && self.diagram.select_at(&range) => {}
+                Some(0)
+                    if self.page == Page::Diagram && work.document.has_flows() && self.diagram.select_at(&range) => {}
                 Some(source) => {
                     self.editor.select(range);
                     self.turn_to(Page::Source(source));
@@ -239,7 +250,9 @@ impl Workspace {
 
     /// Prepares a save, with the diagram as it is on the screen.
     pub fn saving(&mut self, path: PathBuf) -> Saving {
-        self.diagram.board.keep_places(&mut self.work.document);
+        if self.work.document.has_flows() {
+            self.diagram.board.keep_places(&mut self.work.document);
+        }
         self.work.document.saving(path, &self.work.analysis.dependencies)
     }
 
@@ -254,6 +267,15 @@ impl Workspace {
             Some(Ok((source, reveal))) => {
                 document.add_source(source);
                 actions.push(reveal);
+            }
+            Some(Err(report)) => actions.push(Action::Complain(report)),
+            None => {}
+        }
+        match Task::finished(&mut self.joining) {
+            Some(Ok(source)) => {
+                document.add_member(source);
+                self.diagram = DiagramView::default();
+                actions.push(Command::ShowDiagram.into());
             }
             Some(Err(report)) => actions.push(Action::Complain(report)),
             None => {}
@@ -292,6 +314,10 @@ impl Workspace {
 
     /// `has_keyboard` is false while a dialog is up.
     pub fn ui(&mut self, ui: &mut Ui, has_keyboard: bool) {
+        // Undoing the addition of a model can take the diagram away.
+        if self.page == Page::Diagram && !self.work.document.has_diagram() {
+            self.turn_to(Page::Source(0));
+        }
         let (chrome, paper, width) = (theme::chrome_frame(ui), theme::paper_frame(ui), ui.available_width());
         let side = Panel::left("side").frame(chrome).default_size(244.0).size_range(200.0..=(width * 0.3).max(200.0));
         side.show(ui, |ui| {
@@ -327,10 +353,13 @@ impl Workspace {
             self.drawer = Drawer::Individuals;
             self.ctx.request_repaint();
         }
-        if (self.page == Page::Diagram || self.drawer == Drawer::Inspector) && !self.work.document.has_machines() {
+        if (self.page == Page::Diagram || self.drawer == Drawer::Inspector) && self.work.document.has_flows() {
             self.diagram.follow(&self.ctx, &self.work);
         }
-        if self.diagram.take_attention() | self.machines.take_attention() {
+        if self.diagram.take_attention()
+            | self.machines.take_attention()
+            | (self.coupled.take_attention() && self.page == Page::Diagram)
+        {
             self.drawer = Drawer::Inspector;
         }
         let drawer = Panel::bottom("drawer").frame(paper).resizable(true).default_size(212.0);
@@ -375,7 +404,7 @@ impl Workspace {
         });
         CentralPanel::no_frame().show(ui, |ui| match self.drawer {
             Drawer::Inspector if self.work.document.has_machines() => self.machines.inspector_ui(ui, &mut self.work),
-
+            Drawer::Inspector if self.work.document.is_coupled() => self.coupled.inspector_ui(ui, &mut self.work),
             Drawer::Individuals => self.individuals.ui(ui, &self.work.runner),
             Drawer::Inspector => self.diagram.inspector_ui(ui, &mut self.work),
             Drawer::Problems => panels::problems_ui(ui, &problems, &mut self.work.actions),
@@ -389,7 +418,11 @@ impl Workspace {
         widgets::bar(ui, "page tabs", |ui| {
             let mut tabs = vec![(Page::Diagram, "Diagram".to_owned(), Command::ShowDiagram.words().1.to_owned())];
             tabs.extend(self.work.document.sources.iter().enumerate().map(|(position, source)| {
-                let name = if position == 0 { "Source".to_owned() } else { file_name(&source.path) };
+                let name = if position == 0 && !self.work.document.is_coupled() {
+                    "Source".to_owned()
+                } else {
+                    file_name(&source.path)
+                };
                 (Page::Source(position), name, source.path.display().to_string())
             }));
             let explore = (Page::Explore, "Explore".to_owned(), Command::Explore.words().1.to_owned());
@@ -401,6 +434,12 @@ impl Workspace {
                 }
             }
             widgets::trailing(ui, |ui| match self.page {
+                Page::Diagram if self.work.document.is_coupled() => Command::AddModel.icon_button(
+                    ui,
+                    egui_material_icons::icons::ICON_ADD,
+                    true,
+                    &mut self.work.actions,
+                ),
                 Page::Diagram if self.work.document.has_machines() => {}
                 Page::Diagram => self.diagram.view_tools_ui(ui, &mut self.work),
                 Page::Explore => {}
@@ -411,6 +450,7 @@ impl Workspace {
         });
         match self.page {
             Page::Diagram if self.work.document.has_machines() => self.machines.ui(ui, &mut self.work, has_keyboard),
+            Page::Diagram if self.work.document.is_coupled() => self.coupled.ui(ui, &mut self.work, has_keyboard),
             Page::Diagram => self.diagram.ui(ui, &mut self.work, has_keyboard),
             Page::Explore => self.explorer.ui(ui, &mut self.work),
             Page::Source(source) => self.editor.ui(ui, &mut self.work, source),

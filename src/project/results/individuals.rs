@@ -4,6 +4,7 @@
 
 use super::{COLOURS, Results, find};
 use crate::data::figure::{Axis, Panel, Series, Style};
+use crate::project::plot::MOST_SUITED;
 use crate::project::{Plot, PlotKind};
 use crate::sim::{Census, Kind, Output, Trait};
 
@@ -45,6 +46,14 @@ impl Results<'_> {
         let mut plots: Vec<_> = map.into_iter().chain([Plot::new(PlotKind::Time, series)]).chain(others).collect();
         plots.retain(|plot| plot.kind == PlotKind::Map || !plot.series.is_empty());
         plots.truncate(if census.extent.is_some() && !census.kinds.is_empty() { 2 } else { 3 });
+        // In a coupled project a kind is named `model.Kind`, and the other models have plots to add.
+        if let Some((model, _)) = census.kinds.first().and_then(|kind| kind.name.split_once('.')) {
+            let others = outputs.filter(|output| output.name.split_once('.').is_none_or(|(owner, _)| owner != model));
+            let is_news = |plot: &Plot| plot.kind != PlotKind::HeatMap || census.layers.is_empty();
+            plots.truncate(2);
+            plots.extend(Plot::suited_to(others, self.observations).into_iter().filter(is_news));
+            plots.truncate(MOST_SUITED);
+        }
         plots
     }
 

@@ -18,6 +18,7 @@ use board::Board;
 use egui::emath::TSTransform;
 use egui::{CentralPanel, Context, Pos2, Rect, Ui};
 use inspector::Inspector;
+pub use inspector::row;
 use life::{Lives, Needs};
 use pointer::Drag;
 pub use tools::Tool;

@@ -105,7 +105,7 @@ impl DataDialog {
     pub fn ui(&mut self, ui: &Ui, workspace: &mut Workspace) -> Option<Answer> {
         let (board, document) = (&mut workspace.diagram.board, &mut workspace.work.document);
         // Data for a model with a diagram are declared in its text; for any other, in the project.
-        let graph = document.has_diagram().then(|| {
+        let graph = document.has_flows().then(|| {
             board.follow(ui.ctx(), document);
             board.draft.graph()
         });
@@ -152,7 +152,7 @@ impl DataDialog {
                     document.adopt(&self.path, reading.bytes.clone(), |path| has_home && path.exists())
                 }
             };
-            if !document.has_diagram() {
+            if !document.has_flows() {
                 let observed = self.observed(reading, &document.relative(&path));
                 document.project.observations.extend(observed);
                 return answer;
@@ -250,7 +250,7 @@ impl DataDialog {
         ui.label(widgets::note(format!("{} rows.{kept}", preview.row_count)));
 
         let mut uses = vec![(Use::Nothing, "Not used".to_owned())];
-        uses.extend(document.has_diagram().then(|| (Use::Input, "An input that drives the model".to_owned())));
+        uses.extend(document.has_flows().then(|| (Use::Input, "An input that drives the model".to_owned())));
         uses.extend(
             variables.iter().map(|name| (Use::Observations(name.to_string()), format!("Observations of {name}"))),
         );

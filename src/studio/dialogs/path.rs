@@ -22,6 +22,7 @@ pub enum Purpose {
     Open,
     SaveAs,
     AddData,
+    AddModel,
     Dump,
     Resume,
     Export(Export),
@@ -35,6 +36,7 @@ impl Purpose {
             Self::Open => ("Open a project or a model", "Open"),
             Self::SaveAs => ("Save the project", "Save here"),
             Self::AddData => ("Add a data file", "Preview"),
+            Self::AddModel => ("Add a model to the project", "Add"),
             Self::Dump => ("Dump the state", "Dump"),
             Self::Resume => ("Resume from a dump", "Resume"),
             Self::Export(_) => ("Export to a file", "Export"),
@@ -46,6 +48,7 @@ impl Purpose {
         match self {
             Self::Open => vec![crate::project::EXTENSION, "flow", "rnpl", "eco", "scl", "stmx", "itmx", "xmile"],
             Self::SaveAs => vec![crate::project::EXTENSION],
+            Self::AddModel => vec!["flow", "rnpl", "eco"],
             Self::AddData => TABLES.into(),
             Self::Dump | Self::Resume => vec!["dump"],
             Self::Export(export) => vec![export.extension()],

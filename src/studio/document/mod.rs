@@ -4,6 +4,7 @@
 //! notice for themselves what has changed, so no panel can forget to tell them.
 
 mod history;
+mod members;
 mod open;
 mod recovery;
 mod save;
@@ -14,6 +15,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use history::History;
+pub use members::read_member;
 pub use recovery::{Orphan, Recovery};
 pub use save::Saving;
 use serde::{Deserialize, Serialize};
@@ -28,7 +30,7 @@ pub struct Document {
     pub path: PathBuf,
     pub has_home: bool,
     pub project: Project,
-    /// The model, then any libraries that have been opened.
+    /// The model, or those of a coupled project, then any libraries that have been opened.
     pub sources: Vec<Source>,
     /// Data files that are not on disk yet.
     held: BTreeMap<PathBuf, Arc<[u8]>>,
@@ -115,18 +117,25 @@ impl Document {
         self.language() == Language::Scl
     }
 
-    /// That of one of the sources. The models that a script runs have their own.
+    /// That of one of the sources. The models of a script or of a coupled project have their own.
     pub fn language_of(&self, source: usize) -> Language {
-        Language::of(&self.sources[source].path).filter(|_| self.is_script()).unwrap_or(self.language())
+        Language::of(&self.sources[source].path)
+            .filter(|_| self.is_script() || self.is_coupled())
+            .unwrap_or(self.language())
     }
 
     pub fn has_diagram(&self) -> bool {
-        self.language() == Language::Flow || self.has_machines()
+        self.has_flows() || self.has_machines() || self.is_coupled()
     }
 
-    /// Whether its diagram is of state machines, not of stocks and flows.
+    /// Whether its diagram is of stocks and flows.
+    pub fn has_flows(&self) -> bool {
+        self.language() == Language::Flow && !self.is_coupled()
+    }
+
+    /// Whether its diagram is of state machines.
     pub fn has_machines(&self) -> bool {
-        self.language() == Language::EcoMod
+        self.language() == Language::EcoMod && !self.is_coupled()
     }
 
     pub fn is_unsaved(&self) -> bool {

@@ -20,11 +20,14 @@ impl Document {
     fn read(path: PathBuf, files: &Files) -> Result<Self, Report> {
         if Project::is_project(&path) {
             let project = Project::read(&path, files)?;
-            let model = project.model_path(&path);
+            // A coupled project opens as long as one of its models is there.
+            let mut models = project.models().iter().map(|entry| entry.file.beside(&path));
+            let model = models.find(|model| Language::of(model).is_some() && files.exists(model));
+            let model = model.unwrap_or_else(|| project.model_path(&path));
             if Language::of(&model).is_none() {
                 return Err(unknown_kind(&model));
             }
-            return Ok(Self::new(path, true, project, Source::read(&model, files)?));
+            return Ok(Self::new(path, true, project, Source::read(&model, files)?).with_members(files));
         }
         if Language::of(&path).is_none() {
             return Err(unknown_kind(&path));
@@ -33,7 +36,9 @@ impl Document {
         let bare = Project::of(RelativePath::between(&beside, &path));
         Ok(match files.exists(&beside).then(|| Project::read(&beside, files)) {
             None => Self::new(beside, true, bare, model),
-            Some(Ok(project)) if project.model_path(&beside) == path => Self::new(beside, true, project, model),
+            Some(Ok(project)) if project.models().iter().any(|entry| entry.file.beside(&beside) == path) => {
+                Self::new(beside, true, project, model).with_members(files)
+            }
             // The name is taken by a file that is not this model's, so saving must ask for another.
             Some(other) => Self { remarks: other.err().unwrap_or_default(), ..Self::new(beside, false, bare, model) },
         })
@@ -53,7 +58,8 @@ impl Document {
     pub fn example(example: &Example) -> Result<Self, Report> {
         let (files, main) = example.held_in(Path::new(""));
         let mut document = Self { has_home: false, ..Self::read(main, &files)? };
-        let is_data = |path: &PathBuf| *path != document.path && *path != document.model().path;
+        let is_data =
+            |path: &PathBuf| *path != document.path && document.sources.iter().all(|source| source.path != *path);
         let data = example.contents().map(|(name, bytes)| (PathBuf::from(name), bytes.into()));
         document.held = data.filter(|(path, _)| is_data(path)).collect();
         Ok(document)

@@ -1,5 +1,6 @@
 //! Saving a document, in place or as a copy elsewhere.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::{Document, Source};
@@ -15,19 +16,23 @@ pub struct Saving {
     sources: Vec<(Source, bool)>,
     /// Data files and libraries: where each is, and where it is going.
     copies: Vec<(PathBuf, PathBuf)>,
+    /// Where each source and model is, and where it is going.
+    moves: BTreeMap<PathBuf, PathBuf>,
     files: Files,
     is_new_home: bool,
 }
 
 impl Document {
     /// Prepares to save as `path`. A model that moves takes the project's name, and what it reads in its own folder.
+    /// The models of a coupled project keep their names, and move if they are in the project's folder.
     pub fn saving(&self, path: PathBuf, dependencies: &[PathBuf]) -> Saving {
         let (is_new_home, model) = (!self.has_home || path != self.path, &self.model().path);
         let new_model =
             if is_new_home { path.with_extension(model.extension().unwrap_or_default()) } else { model.clone() };
-        let moved = |file: &Path| match RelativePath::between(model, file) {
-            _ if file == model => new_model.clone(),
-            relative if relative.stays_inside() => relative.beside(&new_model),
+        let (anchor, new_anchor) = if self.is_coupled() { (&self.path, &path) } else { (model, &new_model) };
+        let moved = |file: &Path| match RelativePath::between(anchor, file) {
+            _ if file == anchor => new_anchor.clone(),
+            relative if relative.stays_inside() => relative.beside(new_anchor),
             _ => file.to_owned(),
         };
         let source = |source: &Source| {
@@ -40,14 +45,16 @@ impl Document {
         let copies =
             self.held.keys().chain(on_disk).filter(|file| !is_source(file)).map(|file| (file.clone(), moved(file)));
         let mut project = self.project.clone();
-        relocate(&mut project, &self.path, &path, &new_model);
+        let known = self.sources.iter().map(|source| source.path.clone()).chain(self.member_paths());
+        let moves = known.map(|file| (file.clone(), moved(&file))).collect();
+        relocate(&mut project, &self.path, &path, &moves);
         let (sources, copies) = (self.sources.iter().map(source).collect(), copies.collect());
-        Saving { from: self.path.clone(), path, project, sources, copies, files: self.files(), is_new_home }
+        Saving { from: self.path.clone(), path, project, sources, copies, moves, files: self.files(), is_new_home }
     }
 
     /// Takes note that `saving` has been written.
     pub fn saved(&mut self, saving: Saving) {
-        self.amend(|project| relocate(project, &saving.from, &saving.path, &saving.sources[0].0.path));
+        self.amend(|project| relocate(project, &saving.from, &saving.path, &saving.moves));
         for (source, (written, _)) in self.sources.iter_mut().zip(saving.sources) {
             (source.path, source.saved) = (written.path, written.text);
         }
@@ -57,8 +64,11 @@ impl Document {
 }
 
 /// Makes the paths of a project that moves from `from` to `to` lead where they should.
-fn relocate(project: &mut Project, from: &Path, to: &Path, model: &Path) {
-    project.model_mut().file = RelativePath::between(to, model);
+fn relocate(project: &mut Project, from: &Path, to: &Path, moves: &BTreeMap<PathBuf, PathBuf>) {
+    for entry in project.models_mut() {
+        let file = entry.file.beside(from);
+        entry.file = RelativePath::between(to, moves.get(&file).unwrap_or(&file));
+    }
     // The dump stays where it is. A results folder within the project is the copy's own.
     let folder = project.outputs.folder.as_mut().filter(|folder| !folder.stays_inside());
     for path in project.dump.iter_mut().chain(folder) {

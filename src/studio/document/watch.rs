@@ -121,10 +121,11 @@ impl Document {
             }
             Change::Project(new) if *new != self.saved_project => {
                 if reload {
-                    // The open model stays the project's until the project is opened again.
-                    let file = self.project.model().file.clone();
                     self.project.clone_from(&new);
-                    self.project.model_mut().file = file;
+                    // A lone model stays the project's until the project is opened again.
+                    if !self.is_coupled() {
+                        self.project.model_mut().file = self.relative(&self.model().path);
+                    }
                 }
                 self.saved_project = *new;
             }

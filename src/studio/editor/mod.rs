@@ -68,6 +68,7 @@ impl Editor {
         }
         self.find.current.take_if(|_| ui.memory(|memory| memory.has_focus(id)));
         let problems: Vec<_> = work.problems().collect();
+        let symbols = work.analysis.symbols_for(&work.document.sources[source].path);
         let (language, text) = (work.document.language_of(source), &mut work.document.sources[source].text);
         // After an undo, the cursor goes to what changed.
         if self.seen.0 == source && !self.seen.1.is_empty() && self.seen.1 != *text && self.wanted.is_none() {
@@ -89,8 +90,7 @@ impl Editor {
         let scroll = ScrollArea::both().id_salt(id).auto_shrink(false).show(ui, |ui| {
             let behind = ui.painter().add(Shape::Noop);
             let frame = Frame::new().inner_margin(Margin { left: gutter, right: 24, top: 8, bottom: 24 });
-            let context =
-                Context { id, name: "Source text", language, symbols: &work.analysis.symbols, is_whole_file: true };
+            let context = Context { id, name: "Source text", language, symbols, is_whole_file: true };
             let output =
                 self.field.show(ui, text, &context, |edit: TextEdit| edit.frame(frame).min_size(room).lock_focus(true));
             let page = code::Page::new(text, &output);

@@ -1,5 +1,6 @@
 //! The window, driven as a user would drive it.
 
+mod coupled;
 mod drawing;
 mod editing;
 mod exploring;

@@ -1,0 +1,89 @@
+//! The models of a coupled project, among a document's sources.
+
+use std::mem::take;
+use std::path::{Path, PathBuf};
+
+use super::{Document, Source, file_name};
+use crate::lang::{self, Language};
+use crate::project::{ModelEntry, Project};
+use crate::source::{Diagnostic, Files, Report};
+
+/// The source of a model that can take part in a coupled project.
+pub fn read_member(path: &Path, files: &Files) -> Result<Source, Report> {
+    if Language::of(path).is_none() || lang::is_script(path) {
+        let error = Diagnostic::unplaced(format!("`{}` is not a model that can be linked", file_name(path)));
+        return Err(error.with_hint("choose a `.flow`, `.rnpl` or `.eco` file").into());
+    }
+    Source::read(path, files)
+}
+
+impl Document {
+    pub fn is_coupled(&self) -> bool {
+        self.project.is_coupled()
+    }
+
+    pub fn member_paths(&self) -> impl Iterator<Item = PathBuf> {
+        self.project.models().iter().map(|entry| entry.file.beside(&self.path))
+    }
+
+    /// Opens the sources of the other models. One that cannot be read is left for the compiler to report.
+    pub(super) fn with_members(mut self, files: &Files) -> Self {
+        for path in self.member_paths().collect::<Vec<_>>() {
+            read_member(&path, files).into_iter().for_each(|source| self.add_source_once(source));
+        }
+        self
+    }
+
+    fn add_source_once(&mut self, source: Source) {
+        if self.sources.iter().all(|open| open.path != source.path) {
+            self.add_source(source);
+        }
+    }
+
+    /// Makes the project coupled, if it was not.
+    pub fn add_member(&mut self, source: Source) {
+        let mut entry = ModelEntry::of(self.relative(&source.path));
+        if !self.is_coupled() {
+            let mut first = self.project.model().clone();
+            name_apart(&mut first, &[]);
+            qualify(&mut self.project, &first.name());
+            *self.project.model_mut() = first;
+        }
+        name_apart(&mut entry, self.project.models());
+        self.project.models_mut().push(entry);
+        self.add_source_once(source);
+    }
+
+    /// With its links and the choices that name it. The last model stays.
+    pub fn remove_member(&mut self, name: &str) {
+        let project = &mut self.project;
+        if project.models().iter().all(|entry| entry.name() == name) {
+            return;
+        }
+        project.models_mut().retain(|entry| entry.name() != name);
+        let is_within = |end: &str| end.split_once('.').is_some_and(|(model, _)| model == name);
+        project.links.retain(|link| !is_within(&link.from) && !is_within(&link.to));
+        project.rename(name, None);
+        // With a clock it stays coupled, so the names of what is left keep their form.
+        project.clock.get_or_insert_default();
+    }
+}
+
+/// Gives `entry` a name of its own, if that of its file is taken or could not stand in `model.name`.
+fn name_apart(entry: &mut ModelEntry, others: &[ModelEntry]) {
+    let stem = entry.name().replace(['.', '[', '=', ','], "_");
+    let numbered = (2..).map(|number| format!("{stem}{number}"));
+    let free = [stem.clone()].into_iter().chain(numbered).find(|name| others.iter().all(|other| other.name() != *name));
+    entry.name = free.filter(|name| *name != entry.name()).or(entry.name.take());
+}
+
+/// Turns each `name` among the choices for a lone model into `model.name`.
+fn qualify(project: &mut Project, model: &str) {
+    let qualified = |name: &String| format!("{model}.{name}");
+    for values in project.scenarios.values_mut().chain([&mut project.parameters]) {
+        *values = take(values).into_iter().map(|(name, value)| (qualified(&name), value)).collect();
+    }
+    let series = project.plots.iter_mut().flatten().flat_map(|plot| &mut plot.series);
+    series.chain(project.observations.iter_mut().map(|seen| &mut seen.output)).for_each(|name| *name = qualified(name));
+    project.outputs.off = project.outputs.off.iter().map(qualified).collect();
+}
