@@ -117,11 +117,9 @@ impl Document {
         self.language() == Language::Scl
     }
 
-    /// That of one of the sources. The models of a script or of a coupled project have their own.
+    /// That of one of the sources, or the model's if its name announces none.
     pub fn language_of(&self, source: usize) -> Language {
-        Language::of(&self.sources[source].path)
-            .filter(|_| self.is_script() || self.is_coupled())
-            .unwrap_or(self.language())
+        Language::of(&self.sources[source].path).unwrap_or(self.language())
     }
 
     pub fn has_diagram(&self) -> bool {
