@@ -280,8 +280,9 @@ impl Runner {
         let project = &mut document.project;
         project.parameters = differences(&settings.parameters, &given.runnable.model.description().parameters);
         project.seed = (settings.seed != Settings::DEFAULT_SEED).then_some(settings.seed);
-        project.outputs.schedule = (output.schedule != schedule(project))
-            .then(|| output.schedule.to_string())
+        // Compared as text, since a dump does not say whether its schedule was chosen or the default.
+        project.outputs.schedule = Some(output.schedule.to_string())
+            .filter(|dumped| *dumped != schedule(project).to_string())
             .or(project.outputs.schedule.take());
         if let Some(layout) = &self.status.layout {
             let names = layout.outputs.iter().map(|output| &output.name);
