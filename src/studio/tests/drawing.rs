@@ -179,7 +179,10 @@ fn dragging_a_point_of_a_curve_changes_only_that_point() {
 #[test]
 fn every_example_is_laid_out_tidily() {
     for example in EXAMPLES {
-        assert_tidy(&Document::example(example).unwrap().model().text);
+        let document = Document::example(example).unwrap();
+        let flows =
+            (0..document.sources.len()).filter(|&source| document.language_of(source) == crate::lang::Language::Flow);
+        flows.for_each(|source| assert_tidy(&document.sources[source].text));
     }
 }
 
