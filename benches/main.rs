@@ -1,5 +1,6 @@
 //! The figures of `docs/performance.md`. `cargo bench` measures them all, and `cargo bench -- tables` one group.
 
+mod coupling;
 mod experiments;
 #[cfg(feature = "studio")]
 mod live;
@@ -21,6 +22,7 @@ type Group = fn(&Path) -> Outcome<()>;
 const GROUPS: &[(&str, Group)] = &[
     ("peers", peers::measure),
     ("experiments", experiments::measure),
+    ("coupling", coupling::measure),
     ("session", session::measure),
     ("tables", tables::measure),
     ("patches", patches::measure),

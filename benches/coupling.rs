@@ -1,0 +1,34 @@
+//! What linking three models adds to their own times.
+
+use std::path::Path;
+
+use tansley::unstable::Stepper;
+
+use crate::measure::{Outcome, Timings, show};
+
+const RAIN: &str = "time 0 to 100 step 0.1\nparameter grazers = 0\nstock water { 0.1 }
+flow gain : out -> water { 0.1 - water * (1 + grazers / 100000) }";
+const PROJECT: &str = r#"(version: 1, clock: (interval: 1),
+    models: [(file: "rain.flow"), (file: "field.rnpl", step: 0.05), (file: "herd.eco")],
+    links: [(from: "rain.water", to: "field.a"), (from: "herd.Sheep", to: "rain.grazers"), (from: "field.u", to: "herd.trodden")])"#;
+
+pub fn measure(folder: &Path) -> Outcome<()> {
+    let herd = include_str!("models/wolf_sheep.eco")
+        .replace("size = 1000", "size = 256")
+        .replace("Layers:", "Layers: float trodden = 0;")
+        .replace("energy += 5;", "energy += 5; trodden *= 0.99;");
+    let field = include_str!("models/turing2d.rnpl");
+    let mut timings = Vec::new();
+    for (name, text) in [("rain.flow", RAIN), ("field.rnpl", field), ("herd.eco", &herd), ("whole.tansley", PROJECT)] {
+        std::fs::write(folder.join(name), text)?;
+        timings.push(Timings::collect(5, || {
+            let (mut stepper, began) = (Stepper::start(&folder.join(name), 1, &[])?, std::time::Instant::now());
+            stepper.run_summing("")?;
+            Ok(began.elapsed())
+        })?);
+    }
+    timings[3].show("a catchment, a field of 513 x 513 and 30,000 animals, coupled");
+    let apart: f64 = timings[..3].iter().map(Timings::median_ms).sum();
+    show("  against the three alone", &format!("{:+.1}%", 100.0 * (timings[3].median_ms() / apart - 1.0)));
+    Ok(())
+}
