@@ -43,7 +43,7 @@ pub struct Heat {
     pub y: Cells,
     /// Whether both axes are distances, and so are drawn to one scale.
     pub is_map: bool,
-    /// Row by row, from the first along `y`.
+    /// Column by column, as grids lie in memory.
     values: Vec<f64>,
     range: Stretch,
     image: Arc<Image>,
@@ -53,7 +53,8 @@ pub struct Heat {
 impl Heat {
     /// `value` takes a cell's column and row. A cell whose value has no place on the `scale` is left clear.
     pub fn new(label: String, [x, y]: [Cells; 2], scale: Scale, value: impl Fn(usize, usize) -> f64) -> Self {
-        let values: Vec<f64> = (0..x.count * y.count).map(|cell| value(cell % x.count, cell / x.count)).collect();
+        let mut values = Vec::with_capacity(x.count * y.count);
+        (0..x.count).for_each(|column| values.extend((0..y.count).map(|row| value(column, row))));
         let mut range = Stretch::around(scale, values.iter().copied());
         // Values well to both sides of zero get a colour for each side. Both ramps suit colour-blind readers.
         let reach = range.to.max(-range.from);
@@ -70,8 +71,10 @@ impl Heat {
             let share = range.share(value);
             share.map_or(Colour::TRANSPARENT, |share| shades[((share * SHADES as f32) as usize).min(SHADES - 1)])
         };
-        let image =
-            Image { size: [x.count, y.count], pixels: values.chunks(x.count).rev().flatten().map(colour).collect() };
+        let (by_column, mut pixels): (Vec<_>, _) =
+            (values.iter().map(colour).collect(), Vec::with_capacity(values.len()));
+        (0..y.count).rev().for_each(|row| pixels.extend(by_column[row..].iter().step_by(y.count)));
+        let image = Image { size: [x.count, y.count], pixels };
         let bar = Image { size: [1, SHADES], pixels: shades.into_iter().rev().collect() };
         Self { label, x, y, is_map: false, values, range, image: Arc::new(image), bar: Arc::new(bar) }
     }
@@ -86,7 +89,7 @@ impl Heat {
                 .then(|| (position as usize, cells.first + position * cells.width()))
         };
         let ((column, x), (row, y)) = (find(self.x, point[0])?, find(self.y, point[1])?);
-        Some(([x, y], self.values[row * self.x.count + column]))
+        Some(([x, y], self.values[column * self.y.count + row]))
     }
 
     /// In tints of one quiet colour, to lie under things that have colours of their own.

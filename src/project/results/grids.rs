@@ -6,7 +6,7 @@ use crate::project::{Cut, Plot};
 use crate::sim::{self, Output};
 
 /// Along each side of a heat map. A finer grid is sampled.
-const MOST_CELLS: usize = 640;
+const MOST_CELLS: usize = 520;
 /// How many frames are looked at to find an axis that suits the whole run.
 const FRAMES_FOR_RANGE: usize = 24;
 
