@@ -17,6 +17,8 @@ pub struct Plan {
     pub output: OutputControl,
     /// How many bytes a [`Recording`](super::Recording) may take. Without one, memory stays flat.
     pub recording_budget: Option<usize>,
+    /// Whether the recording is only to be looked at, so that which large frames it keeps may depend on the clock.
+    pub is_watched: bool,
     /// The run stops after this step, if it gets that far.
     pub last_step: Option<u64>,
     /// Whether what the model prints goes to standard output. If not, the end of it is kept.
@@ -29,7 +31,16 @@ impl Plan {
     pub fn new(model: Arc<dyn Model>) -> Self {
         let settings = Settings::defaults(model.description());
         let output = OutputControl::default();
-        Self { model, settings, output, recording_budget: None, last_step: None, has_terminal: false, checkpoint: None }
+        Self {
+            model,
+            settings,
+            output,
+            recording_budget: None,
+            is_watched: false,
+            last_step: None,
+            has_terminal: false,
+            checkpoint: None,
+        }
     }
 
     /// Makes the run go on from a dump, with the parameters, seed, outputs and schedule that it had.

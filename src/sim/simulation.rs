@@ -50,7 +50,9 @@ impl Simulation {
         let outputs = plan.output.selection.resolve(run.layout())?;
         let sinks =
             Sinks::open(&plan.output, &*run, &outputs, checkpoint.as_ref().map(|checkpoint| checkpoint.last_row))?;
-        let recording = plan.recording_budget.map(|budget| Arc::new(Recording::new(run.layout(), &outputs, budget)));
+        let recording = plan.recording_budget.map(|budget| Recording::new(run.layout(), &outputs, budget));
+        let recording =
+            recording.map(|recording| Arc::new(if plan.is_watched { recording.thrifty() } else { recording }));
         let console = Console::new(plan.has_terminal);
         let mut simulation = Self { plan, run, outputs, sinks, console, recording };
         simulation.console.print(&simulation.run.take_printed())?;
@@ -219,10 +221,12 @@ impl Simulation {
         if !self.plan.output.schedule.includes(self.run.step()) {
             return Ok(());
         }
-        if self.is_complete()
-            || self.recording.as_ref().is_some_and(|recording| self.run.step() >= recording.next_step())
-        {
+        if self.is_complete() {
             self.record();
+        } else if let Some(recording) =
+            self.recording.as_mut().filter(|recording| self.run.step() >= recording.next_step())
+        {
+            Arc::make_mut(recording).offer(&*self.run);
         }
         self.sinks.write(&*self.run)
     }

@@ -173,7 +173,7 @@ impl Runner {
 
     fn begin(&mut self, given: Given, document: &Document, paused: bool, dump: Option<PathBuf>) {
         let mut plan = Plan::new(given.runnable.model.clone());
-        plan.recording_budget = Some(Recording::DEFAULT_BUDGET);
+        (plan.recording_budget, plan.is_watched) = (Some(Recording::DEFAULT_BUDGET), true);
         // Here the ticks say what is on, whatever the model would choose.
         let unwished = plan.model.wishes(&plan.settings.parameters).outputs_off;
         unwished.iter().for_each(|name| plan.output.selection.set(name, true));

@@ -41,6 +41,10 @@ impl Columns {
         Self { outputs, ranges, width, peaked_width }
     }
 
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
     pub fn range(&self, output: usize) -> Option<Range<usize>> {
         self.ranges.get(output)?.clone()
     }

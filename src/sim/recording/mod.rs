@@ -10,6 +10,7 @@ mod decimate;
 mod tests;
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use block::{Block, Columns};
 
@@ -18,6 +19,10 @@ use super::{Layout, Run};
 /// How many frames of a run with grids are offered to its recording: enough to follow it, and for a smooth film.
 const FEWEST_GRID_FRAMES: usize = 40;
 const MOST_GRID_FRAMES: usize = 500;
+
+/// A frame of so many numbers takes as long to copy as many steps of a grid take to work out.
+const LARGE_FRAME: usize = 1 << 18;
+const RUNNING_PER_COPYING: u32 = 16;
 
 /// One number of a frame: a position in [`Layout::outputs`], and an element of that output's shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,6 +45,10 @@ pub struct Recording {
     spacing: u64,
     /// Frames pushed since the last that is to stay. Unless this is 0, the next frame replaces the latest.
     passing: u64,
+    /// The last step that a frame was due at.
+    offered: u64,
+    /// Of a recording that would rather lose frames than hold the run up: when it began, and the time spent copying.
+    thrift: Option<(Instant, Duration)>,
 }
 
 /// The outputs at one step.
@@ -72,12 +81,42 @@ impl Recording {
         let frames = (budget / size_of::<f64>() / points.max(1)).clamp(FEWEST_GRID_FRAMES, MOST_GRID_FRAMES);
         let spacing =
             layout.timeline.end.filter(|_| points > 0).map_or(1, |(last, _)| last.div_ceil(frames as u64).max(1));
-        Self { layout: layout.clone(), columns, blocks: Vec::new(), budget, bytes: 0, stride: 1, spacing, passing: 0 }
+        Self {
+            layout: layout.clone(),
+            columns,
+            blocks: Vec::new(),
+            budget,
+            bytes: 0,
+            stride: 1,
+            spacing,
+            passing: 0,
+            offered: 0,
+            thrift: None,
+        }
+    }
+
+    /// Makes it pass over frames, if they are large and the run is fast, so that watching hardly slows the run.
+    pub(super) fn thrifty(self) -> Self {
+        Self { thrift: (self.columns.width() >= LARGE_FRAME).then(|| (Instant::now(), Duration::ZERO)), ..self }
+    }
+
+    /// Takes a frame that is due, unless it cannot spare the time.
+    pub(super) fn offer(&mut self, run: &dyn Run) {
+        self.offered = run.step();
+        if self.thrift.is_none_or(|(began, copying)| copying * RUNNING_PER_COPYING <= began.elapsed()) {
+            let began = self.thrift.map(|_| Instant::now());
+            self.push(run);
+            self.thrift.iter_mut().zip(began).for_each(|((_, copying), began)| *copying += began.elapsed());
+        }
     }
 
     /// The first step that it wants a frame of.
     pub(super) fn next_step(&self) -> u64 {
-        if self.spacing == 1 { 0 } else { self.last().map_or(0, |last| (last.step / self.spacing + 1) * self.spacing) }
+        if self.spacing == 1 {
+            0
+        } else {
+            self.last().map_or(0, |last| (last.step.max(self.offered) / self.spacing + 1) * self.spacing)
+        }
     }
 
     pub fn layout(&self) -> &Arc<Layout> {
