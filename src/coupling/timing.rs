@@ -70,7 +70,9 @@ impl Timing {
                 Diagnostic::unplaced(format!(
                     "`{name}` counts time in [{own_unit}], which does not convert to the project's [{unit}]"
                 ))
-                .with_hint("give the clock a unit that it does convert to, such as `day`").with_hint("or give the model a `step` in the project: what one of its steps is worth in the project's time",
+                .with_hint("give the clock a unit that it does convert to, such as `day`")
+                .with_hint(
+                    "or give the model a `step` in the project: what one of its steps is worth in the project's time",
                 )
             })?;
             let stride = whole(interval / step).ok_or_else(|| misfit(name, step, interval))?;
