@@ -34,7 +34,7 @@ fn rows(table: &str) -> Vec<Vec<f64>> {
 #[test]
 fn lotka_volterra_in_two_models_converges_at_first_order() {
     let whole =
-        Folder::with(&[("m.flow", &HARES.replace("1920", "1904"))]).run("run m.flow --outputs hares --schedule 16");
+        Folder::with(&[("m.flow", &HARES.replace("1920", "1904"))]).run("run m.flow --outputs lynxes --schedule 16");
     let error = |interval: f64| {
         let half = |stock: &str, other: &str, rate: &str| {
             format!(
@@ -48,7 +48,7 @@ fn lotka_volterra_in_two_models_converges_at_first_order() {
         let (prey, hunter) =
             (half("n { 30 }", "foes", "0.55 - 0.028 * foes"), half("n { 4 }", "food", "0.0266 * food - 0.84"));
         let folder = Folder::with(&[("p.tansley", &project), ("prey.flow", &prey), ("hunter.flow", &hunter)]);
-        rows(&folder.run("run p.tansley --outputs prey.n")).pop().unwrap()[0] - rows(&whole)[0][0]
+        rows(&folder.run("run p.tansley --outputs hunter.n")).pop().unwrap()[0] - rows(&whole)[0][0]
     };
     let order = (error(0.01) / error(0.005)).log2();
     assert!((order - 1.0).abs() < 0.05, "{order}");
@@ -76,8 +76,9 @@ fn a_coupled_run_resumes_bit_for_bit_and_can_be_swept() {
     for file in ["series.csv", "grass.plants.csv"] {
         assert_eq!(folder.read(&format!("out/{file}")), folder.read(&format!("whole/{file}")));
     }
-    folder
-        .run("sweep p.tansley --set grass.growth=0.3 --vary soil.rain=0:50:2 --outputs grass.plants.total --out sweep");
+    folder.run(
+        "sweep p.tansley --set grass.growth=0.3 --vary soil.rain=0:500:2 --outputs grass.plants.total --out sweep",
+    );
     let totals: Vec<f64> = folder
         .read("sweep/runs.csv")
         .lines()

@@ -71,10 +71,7 @@ impl Heat {
             let share = range.share(value);
             share.map_or(Colour::TRANSPARENT, |share| shades[((share * SHADES as f32) as usize).min(SHADES - 1)])
         };
-        let (by_column, mut pixels): (Vec<_>, _) =
-            (values.iter().map(colour).collect(), Vec::with_capacity(values.len()));
-        (0..y.count).rev().for_each(|row| pixels.extend(by_column[row..].iter().step_by(y.count)));
-        let image = Image { size: [x.count, y.count], pixels };
+        let image = picture([x, y], values.iter().map(colour).collect());
         let bar = Image { size: [1, SHADES], pixels: shades.into_iter().rev().collect() };
         Self { label, x, y, is_map: false, values, range, image: Arc::new(image), bar: Arc::new(bar) }
     }
@@ -94,12 +91,12 @@ impl Heat {
 
     /// In tints of one quiet colour, to lie under things that have colours of their own.
     pub fn washed(self) -> Self {
-        let tint = |share: f32| Colour::from_rgb(0x7f, 0x96, 0x72).gamma_multiply(0.04 + 0.56 * share);
+        let tint = |share: f32| Colour::from_rgb(0x6f, 0xa0, 0x5a).gamma_multiply(0.04 + 0.76 * share);
         let colour = |&value: &f64| self.range.share(value).map_or(Colour::TRANSPARENT, tint);
-        let pixels = self.values.chunks(self.x.count).rev().flatten().map(colour).collect();
+
         let shades = (0..SHADES).rev().map(|step| tint(step as f32 / SHADES as f32)).collect();
         Self {
-            image: Arc::new(Image { size: self.image.size, pixels }),
+            image: Arc::new(picture([self.x, self.y], self.values.iter().map(colour).collect())),
             bar: Arc::new(Image { size: self.bar.size, pixels: shades }),
             ..self
         }
@@ -126,6 +123,12 @@ impl Heat {
         let label = font::fitted(&self.label, size, area.height() + 24.0);
         drawing.add(Text::new(label, pos2(rect.right() + widest + 14.0, area.center().y), size, palette.ink).upright());
     }
+}
+
+fn picture([x, y]: [Cells; 2], by_column: Vec<Colour>) -> Image {
+    let mut pixels = Vec::with_capacity(by_column.len());
+    (0..y.count).rev().for_each(|row| pixels.extend(by_column[row..].iter().step_by(y.count)));
+    Image { size: [x.count, y.count], pixels }
 }
 
 #[cfg(test)]

@@ -52,6 +52,8 @@ impl<'a> Body<'a> {
 
     fn operation(&mut self, position: usize) -> Emitted {
         let (operation, operands) = (self.operations.list[position], self.operations.list[position].operands());
+        // Not sooner, or the last operation could have spilled over an operand that it had yet to read.
+        self.spilled.iter_mut().for_each(|slot| _ = slot.take_if(|value| self.uses[*value].is_empty()));
         let Some((&last, leading)) = operands.split_last() else { return Ok(()) };
         let registers: Vec<_> =
             leading.iter().map(|&operand| self.register(operand, &operands)).collect::<Emitted<_>>()?;
@@ -89,7 +91,7 @@ impl<'a> Body<'a> {
     fn used(&mut self, value: usize) {
         self.uses[value].pop();
         if self.uses[value].is_empty() {
-            self.held.iter_mut().chain(&mut self.spilled).for_each(|place| _ = place.take_if(|held| *held == value));
+            self.held.iter_mut().for_each(|place| _ = place.take_if(|held| *held == value));
         }
     }
 
