@@ -18,8 +18,10 @@ pub fn measure(folder: &Path) -> Outcome<()> {
     )?;
     Timings::of(21, || Ok(Stepper::start(&web, 1, &[])?))?.show("food web, from its text to a run at step 0");
 
+    let herd = folder.join("herd.eco");
+    std::fs::write(&herd, include_str!("models/wolf_sheep.eco").replace("size = 1000", "size = 300"))?;
     let threads = std::thread::available_parallelism()?.get();
-    for path in [web, benches.join("models/turing2d.rnpl"), benches.join("models/wolf_sheep.eco")] {
+    for path in [web, benches.join("models/turing2d.rnpl"), herd] {
         let headless = Timings::of(5, || Ok(Stepper::start(&path, threads, &[])?.run_summing("")?))?;
         let mut window = Window::open(Some(&path));
         let watched = Timings::of(5, || Ok((window.run(), 0)))?;
