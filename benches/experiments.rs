@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::process::Command;
+use std::time::{Duration, Instant};
 
 use crate::measure::{Outcome, Timings, show};
 
@@ -26,22 +27,21 @@ pub fn measure(folder: &Path) -> Outcome<()> {
         .iter()
         .try_for_each(|name| std::fs::copy(example.join(name), folder.join(name)).map(drop))?;
     std::fs::write(folder.join("fit.flow"), FIT_B)?;
-    let time = |line: &str, expected: &str| {
-        Timings::collect(5, || {
-            let _ = std::fs::remove_dir_all(folder.join("out"));
-            let began = std::time::Instant::now();
-            let output =
-                Command::new(env!("CARGO_BIN_EXE_tansley")).args(line.split(' ')).current_dir(folder).output()?;
-            let said = String::from_utf8([output.stdout, output.stderr].concat())?;
-            if said.contains(expected) { Ok(began.elapsed()) } else { Err(said.into()) }
-        })
+    let time = |line: &str, expected: &str| -> Outcome<Duration> {
+        let _ = std::fs::remove_dir_all(folder.join("out"));
+        let began = Instant::now();
+        let output = Command::new(env!("CARGO_BIN_EXE_tansley")).args(line.split(' ')).current_dir(folder).output()?;
+        let said = String::from_utf8([output.stdout, output.stderr].concat())?;
+        if said.contains(expected) { Ok(began.elapsed()) } else { Err(said.into()) }
     };
-    time("calibrate fit.flow --fit alpha,beta,gamma,delta,h0,l0", "sum_of_squares := 594.744")?
-        .show("six parameters fitted to the pelts");
+    let fit = || time("calibrate fit.flow --fit alpha,beta,gamma,delta,h0,l0", "sum_of_squares := 594.744");
+    Timings::collect(5, fit)?.show("six parameters fitted to the pelts");
     for (what, schedule) in [("a row a year", "*-*/20"), ("a row a step", "*-*/1")] {
         let sweep = "sweep hares.flow --vary birth_rate=0.3:0.9:100 --vary death_rate=0.5:1.2:100 --out out";
         let on = |threads: usize| time(&format!("{sweep} --schedule {schedule} --threads {threads}"), "10000 runs");
-        let (one, two) = (on(1)?, on(2)?);
+        // In turns, since a shared machine's speed drifts.
+        let pairs: Vec<_> = (0..7).map(|_| Ok([on(1)?, on(2)?])).collect::<Outcome<_>>()?;
+        let [one, two] = [0, 1].map(|side| Timings::sorted(pairs.iter().map(|pair| pair[side]).collect()));
         two.show(&format!("10,000 runs of Hares and lynx, {what}, 2 threads"));
         show("  against one thread", &format!("{:.2} times as fast", one.median_ms() / two.median_ms()));
     }

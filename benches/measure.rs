@@ -23,9 +23,12 @@ impl Timings {
 
     /// For work that times only a part of itself.
     pub fn collect(repeats: usize, mut timed: impl FnMut() -> Outcome<Duration>) -> Outcome<Self> {
-        let mut timings = (0..repeats).map(|_| timed()).collect::<Outcome<Vec<_>>>()?;
+        (0..repeats).map(|_| timed()).collect::<Outcome<_>>().map(Self::sorted)
+    }
+
+    pub fn sorted(mut timings: Vec<Duration>) -> Self {
         timings.sort();
-        Ok(Self(timings))
+        Self(timings)
     }
 
     pub fn median_ms(&self) -> f64 {
