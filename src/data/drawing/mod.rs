@@ -18,8 +18,8 @@ pub use png::rasterise;
 
 use crate::source::Diagnostic;
 
-/// Pixels for each point of a PNG, which makes a figure 288 dots an inch.
-const PNG_SCALE: f32 = 3.0;
+/// Pixels for each point of a PNG, which makes the 300 dots an inch that journals ask for.
+const PNG_SCALE: f32 = 300.0 / 96.0;
 
 /// Marks in painting order, in points, with `y` downwards.
 #[derive(Clone, Debug, PartialEq)]
@@ -167,7 +167,7 @@ impl Drawing {
         let svg = svg::write(self);
         match format {
             Format::Svg => Ok(svg.into_bytes()),
-            Format::Png => rasterise(&svg, PNG_SCALE)?.encode_png().map_err(png::failed),
+            Format::Png => png::for_print(rasterise(&svg, PNG_SCALE)?, PNG_SCALE),
         }
     }
 }

@@ -17,13 +17,25 @@ pub fn rasterise(svg: &str, scale: f32) -> Result<Pixmap, Diagnostic> {
     let tree = Tree::from_str(svg, &Options::default(), &resolvers).map_err(failed)?;
     let (width, height) = (tree.size().width(), tree.size().height());
     let scale = scale.min((MOST_PIXELS / (width * height)).sqrt());
-    let mut pixmap = Pixmap::new((width * scale).round() as u32, (height * scale).round() as u32)
-        .ok_or_else(|| failed("it is empty"))?;
+    // Rounding up would leave a half-clear edge.
+    let mut pixmap =
+        Pixmap::new((width * scale) as u32, (height * scale) as u32).ok_or_else(|| failed("it is empty"))?;
     resvg::render(&tree, Transform::from_scale(scale, scale), &mut pixmap.as_mut());
     Ok(pixmap)
 }
 
-pub(super) fn failed(reason: impl Display) -> Diagnostic {
+/// A file that says how large it is on paper, where a point is a 96th of an inch.
+pub(super) fn for_print(pixmap: Pixmap, scale: f32) -> Result<Vec<u8>, Diagnostic> {
+    let (mut bytes, per_metre) = (Vec::new(), (scale * 96.0 / 0.0254).round() as u32);
+    let mut encoder = png::Encoder::new(&mut bytes, pixmap.width(), pixmap.height());
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter }));
+    let mut writer = encoder.write_header().map_err(failed)?;
+    writer.write_image_data(&pixmap.take_demultiplied()).and_then(|()| writer.finish()).map_err(failed)?;
+    Ok(bytes)
+}
+
+fn failed(reason: impl Display) -> Diagnostic {
     Diagnostic::unplaced(format!("cannot draw the picture: {reason}"))
 }
 

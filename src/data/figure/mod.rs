@@ -14,10 +14,17 @@ pub use ticks::rounded_text;
 use super::drawing::{Colour, Drawing, Format, Mark, Palette, Text, font};
 use crate::source::Diagnostic;
 
-/// 170 mm at 96 points an inch: the width of a journal's page.
-const PAPER_WIDTH: f32 = 642.0;
 const PAPER_MARGIN: f32 = 10.0;
 const TITLE_HEIGHT: f32 = 28.0;
+
+/// Of a figure in a journal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Width {
+    /// 170 mm.
+    Page,
+    /// 85 mm.
+    Column,
+}
 
 /// Panels, one above the other.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -36,6 +43,8 @@ pub struct Panel {
     pub series: Vec<Series>,
     /// Goes under the series.
     pub heat: Option<Heat>,
+    /// Goes before the legend, to say which moment is shown.
+    pub caption: String,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -93,12 +102,20 @@ pub enum Style {
 impl Figure {
     /// The figure as a picture file, sized and coloured for a paper.
     pub fn encode(&self, format: Format) -> Result<Vec<u8>, Diagnostic> {
-        let palette = &Palette::LIGHT;
-        let panel_height = if self.panels.len() > 1 { 250.0 } else { 380.0 };
+        self.on_paper(Width::Page).encode(format)
+    }
+
+    /// A point is a 96th of an inch. Several panels get a letter each.
+    pub fn on_paper(&self, width: Width) -> Drawing {
+        let (palette, is_lettered) = (&Palette::LIGHT, self.panels.len() > 1);
+        let (paper_width, panel_height) = match width {
+            Width::Page => (642.0, if is_lettered { 250.0 } else { 380.0 }),
+            Width::Column => (321.0, if is_lettered { 210.0 } else { 240.0 }),
+        };
         let top = PAPER_MARGIN + if self.title.is_empty() { 0.0 } else { TITLE_HEIGHT };
-        let size = vec2(PAPER_WIDTH, top + panel_height * self.panels.len() as f32 + PAPER_MARGIN);
+        let size = vec2(paper_width, top + panel_height * self.panels.len() as f32 + PAPER_MARGIN);
         let mut drawing = Drawing::on(palette.paper, Rect::from_min_size(pos2(0.0, 0.0), size));
-        let width = PAPER_WIDTH - 2.0 * PAPER_MARGIN;
+        let width = paper_width - 2.0 * PAPER_MARGIN;
         if !self.title.is_empty() {
             let at = pos2(PAPER_MARGIN, PAPER_MARGIN + 10.0);
             let title = font::fitted(&self.title, 15.0, width);
@@ -109,8 +126,12 @@ impl Figure {
         for (row, panel) in self.panels.iter().enumerate() {
             let corner = pos2(PAPER_MARGIN, top + row as f32 * panel_height);
             panel.draw(&mut drawing, Rect::from_min_size(corner, vec2(width, panel_height)), gutter, palette);
+            if let Some(letter) = ('a'..='z').nth(row).filter(|_| is_lettered) {
+                let at = corner + vec2(0.0, 8.0);
+                drawing.add(Text::new(format!("({letter})"), at, 12.0, palette.ink).aligned(Align::Min).strong());
+            }
         }
-        drawing.encode(format)
+        drawing
     }
 
     /// The first panel's series alone, with no axes and no background, to suit either theme.
@@ -150,7 +171,7 @@ mod tests {
         let styles = [Style::Line, Style::Points, Style::Area { base }, Style::Bars { width: 1.0 }];
         let series = styles.map(|style| Series { name: "hares".into(), colour: 0, style, points: points.clone() });
         let axis = |label: &str, scale| Axis { scale, ..Axis::labelled(label) };
-        let panel = Panel { x: axis("Time (year)", x), y: axis("Mass (kg)", y), series: series.into(), heat: None };
+        let panel = Panel::of(axis("Time (year)", x), axis("Mass (kg)", y), series.into());
         Figure { title: "Pond".into(), panels: vec![panel] }
     }
 
@@ -164,6 +185,17 @@ mod tests {
         for text in ["Pond", "Time (year)", "Mass (kg)", "hares", "1910", "40"] {
             assert!(svg.contains(&format!(">{text}</text>")), "{text} is missing from\n{svg}");
         }
+    }
+
+    #[test]
+    fn a_figure_for_a_column_prints_85_mm_wide_with_its_panels_lettered() {
+        let mut figure = figure(vec![[0.0, 1.0], [1.0, 2.0]], Scale::Linear, Scale::Linear);
+        figure.panels.push(figure.panels[0].clone());
+        assert!(svg(&figure).contains(">(b)</text>"));
+        let bytes = figure.on_paper(Width::Column).encode(Format::Png).unwrap();
+        let reader = png::Decoder::new(std::io::Cursor::new(bytes)).read_info().unwrap();
+        let (pixels, per_metre) = (reader.info().width, reader.info().pixel_dims.unwrap().xppu);
+        assert_eq!((1000.0 * f64::from(pixels) / f64::from(per_metre)).round(), 85.0);
     }
 
     proptest! {

@@ -19,7 +19,7 @@ const CATEGORY_WIDTH: f32 = 90.0;
 
 impl Panel {
     pub fn of(x: Axis, y: Axis, series: Vec<Series>) -> Self {
-        Self { x, y, series, heat: None }
+        Self { x, y, series, ..Self::default() }
     }
 
     /// Whether there is nothing between the axes.
@@ -39,7 +39,13 @@ impl Panel {
     pub fn draw(&self, drawing: &mut Drawing, rect: Rect, gutter: f32, palette: &Palette) -> Mapping {
         let beside = if self.heat.is_some() { BAR_ROOM } else { OVERHANG };
         let (left, right) = (rect.left() + gutter, (rect.right() - beside).max(rect.left() + gutter + 1.0));
-        let top = self.draw_legend(drawing, Rect::from_x_y_ranges(left..=right, rect.y_range()), palette) + 6.0;
+        // A map may be smaller than its room, and its legend stays with it.
+        let bottom = (rect.bottom() - FOOT).max(rect.top() + LEGEND_ROW + 7.0);
+        let roomy = Rect::from_x_y_ranges(left..=right, rect.top() + LEGEND_ROW + 6.0..=bottom);
+        let shift = self.fitted(roomy).min - roomy.min;
+        let legend = Rect::from_x_y_ranges(left..=(rect.right() - OVERHANG).max(right), rect.y_range());
+        let top =
+            self.draw_legend(drawing, Rect::from_min_max(legend.min + shift, legend.max), palette) - shift.y + 6.0;
         let area = Rect::from_min_max(pos2(left, top), pos2(right, (rect.bottom() - FOOT).max(top + 1.0)));
         let area = self.fitted(area);
         let (left, right, mapping) = (area.left(), area.right(), self.mapping(area));
@@ -129,11 +135,19 @@ impl Panel {
     fn draw_legend(&self, drawing: &mut Drawing, rect: Rect, palette: &Palette) -> f32 {
         let mut named: Vec<_> = self.series.iter().filter(|series| !series.name.is_empty()).collect();
         named.dedup_by_key(|series| &series.name);
-        if named.is_empty() && self.heat.is_some() {
+        if matches!(named[..], [only] if self.y.label.split(" (").next() == Some(&only.name)) {
+            named.clear();
+        }
+        if named.is_empty() && self.caption.is_empty() && self.heat.is_some() {
             return rect.top();
         }
         let most_rows = ((rect.height() / 80.0) as usize).clamp(1, MOST_LEGEND_ROWS);
         let (mut x, mut row) = (rect.left(), 0);
+        if !self.caption.is_empty() {
+            let at = pos2(x, rect.top() + LEGEND_ROW / 2.0);
+            drawing.add(Text::new(&self.caption, at, TEXT, palette.muted).aligned(Align::Min));
+            x += font::width(&self.caption, TEXT) + 12.0;
+        }
         for (position, series) in named.iter().enumerate() {
             let name = font::fitted(&series.name, TEXT, rect.width() - 80.0);
             let width = 21.0 + font::width(&name, TEXT);
