@@ -27,13 +27,22 @@ impl Project {
         if !self.is_coupled() {
             return lang::compile(&self.model_path(path), options);
         }
+        self.couple(path, &self.compile_members(path, options))
+    }
+
+    /// Each of its models, on its own.
+    pub fn compile_members(&self, path: &Path, options: &Options) -> Vec<Compiled> {
+        self.models.iter().map(|entry| lang::compile(&entry.file.beside(path), options)).collect()
+    }
+
+    /// Links what [`Self::compile_members`] gave into one model.
+    pub fn couple(&self, path: &Path, compiled: &[Compiled]) -> Compiled {
         let mut dependencies = Vec::new();
-        let member = |entry: &ModelEntry| {
-            let compiled = lang::compile(&entry.file.beside(path), options);
-            dependencies.extend(compiled.dependencies.into_iter().chain([entry.file.beside(path)]));
-            compiled.model.map(|model| Member { name: entry.name(), model, step: entry.step })
+        let member = |(entry, compiled): (&ModelEntry, &Compiled)| {
+            dependencies.extend(compiled.dependencies.iter().cloned().chain([entry.file.beside(path)]));
+            compiled.model.clone().map(|model| Member { name: entry.name(), model, step: entry.step })
         };
-        let members: Vec<_> = self.models.iter().map(member).collect();
+        let members: Vec<_> = self.models.iter().zip(compiled).map(member).collect();
         let model = members.into_iter().collect::<Result<_, Report>>().and_then(|members| {
             let (title, clock) = (
                 path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),

@@ -1,6 +1,7 @@
 //! `NAME.tansley`: the choices that go with a model, kept beside its plain source and data files.
 
 mod coupled;
+mod explore;
 mod format;
 pub mod gallery;
 mod observed;
@@ -13,10 +14,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::mem::take;
 use std::path::{Path, PathBuf};
 
+pub use explore::{Explore, Varied};
 pub use observed::{Observed, observations};
 pub use plot::{Cut, Plot, PlotKind};
 pub use relative::RelativePath;
-pub use results::{Results, Trace, figure_of_run};
+pub use results::{Results, Trace, figure_of_run, time_text};
 use serde::{Deserialize, Serialize};
 pub use values::{Setting, Values, differences, parameter_values};
 
@@ -57,6 +59,8 @@ pub struct Project {
     pub plots: Option<Vec<Plot>>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub outputs: OutputChoices,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub explore: Explore,
     /// The last dump, which the studio offers to resume.
     #[serde(default, skip_serializing_if = "is_default")]
     pub dump: Option<RelativePath>,
@@ -110,6 +114,10 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
+fn map_keys<T>(map: &mut BTreeMap<String, T>, follow: impl Fn(String) -> Option<String>) {
+    *map = take(map).into_iter().filter_map(|(name, value)| Some((follow(name)?, value))).collect();
+}
+
 impl ModelEntry {
     pub fn of(file: RelativePath) -> Self {
         Self { file, name: None, step: None, place: None, diagram: Diagram::default() }
@@ -131,6 +139,7 @@ impl Project {
             observations: Vec::new(),
             plots: None,
             outputs: OutputChoices::default(),
+            explore: Explore::default(),
             dump: None,
         }
     }
@@ -182,9 +191,15 @@ impl Project {
             Some(rest) => new.map(|new| format!("{new}{rest}")),
             None => Some(name),
         };
-        for values in self.scenarios.values_mut().chain([&mut self.parameters]) {
-            *values = take(values).into_iter().filter_map(|(name, value)| Some((follow(name)?, value))).collect();
-        }
+        self.map_names(follow);
+        let Diagram { positions, offers, .. } = &mut self.model_mut().diagram;
+        map_keys(positions, follow);
+        *offers = take(offers).into_iter().filter_map(|(from, to)| follow(from).zip(follow(to))).collect();
+    }
+
+    /// Changes the name of a parameter or an output in every choice that has one, or with `None` drops the choice.
+    pub fn map_names(&mut self, follow: impl Fn(String) -> Option<String> + Copy) {
+        self.scenarios.values_mut().chain([&mut self.parameters]).for_each(|values| map_keys(values, follow));
         for plot in self.plots.iter_mut().flatten() {
             plot.series = take(&mut plot.series).into_iter().filter_map(follow).collect();
         }
@@ -193,9 +208,11 @@ impl Project {
             .filter_map(|seen| Some(Observed { output: follow(seen.output)?, ..seen }))
             .collect();
         self.outputs.off = take(&mut self.outputs.off).into_iter().filter_map(follow).collect();
-        let Diagram { positions, offers, .. } = &mut self.model_mut().diagram;
-        *positions = take(positions).into_iter().filter_map(|(name, place)| Some((follow(name)?, place))).collect();
-        *offers = take(offers).into_iter().filter_map(|(from, to)| follow(from).zip(follow(to))).collect();
+        let Explore { fit, sweep, sensitivity } = &mut self.explore;
+        [&mut fit.vary, &mut sweep.vary, &mut sensitivity.vary].into_iter().for_each(|varied| map_keys(varied, follow));
+        for output in [&mut sweep.output, &mut sensitivity.output] {
+            *output = output.take().and_then(follow);
+        }
     }
 
     /// Gives `plan` the project's values, seed, outputs and schedule, and returns any warnings.

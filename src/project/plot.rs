@@ -21,6 +21,13 @@ pub struct Plot {
     /// Without one, a grid of more dimensions than the plot is cut through the middle of its last axes.
     #[serde(default, skip_serializing_if = "is_default")]
     pub cut: Option<Cut>,
+    /// In place of the labels that the names and units would give.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub x_label: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub y_label: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub colour_label: Option<String>,
 }
 
 /// Where a grid is sliced.
@@ -77,7 +84,7 @@ impl PlotKind {
 
 impl Plot {
     pub fn new(kind: PlotKind, series: Vec<String>) -> Self {
-        Self { kind, series, log_x: false, log_y: false, cut: None }
+        Self { kind, series, log_x: false, log_y: false, cut: None, x_label: None, y_label: None, colour_label: None }
     }
 
     /// Time series of the state and of whatever was observed, with a panel for each unit; and for a model of two

@@ -1,6 +1,6 @@
 //! Paths as a project stores them, so that its folder can be moved to any place on any system.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +15,7 @@ impl RelativePath {
         let (folder, target) = (tidy(from.parent().unwrap_or(from)), tidy(target));
         let shared = folder.components().zip(target.components()).take_while(|(a, b)| a == b).count();
         if shared == 0 && target.has_root() {
-            return Self(target.to_string_lossy().into_owned());
+            return Self(target.to_string_lossy().replace(MAIN_SEPARATOR, "/"));
         }
         let up = folder.components().skip(shared).map(|_| "..".into());
         let down = target.components().skip(shared).map(|part| part.as_os_str().to_string_lossy());

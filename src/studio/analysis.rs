@@ -13,7 +13,7 @@ use super::task::Task;
 use crate::lang::{Compiled, Options, Symbol, scl};
 use crate::project::{Observed, observations, parameter_values};
 use crate::sim::{Advance, Interrupt, Model, Observations, Plan, Simulation};
-use crate::source::{Diagnostic, FileId, Report, Severity, SourceFile};
+use crate::source::{Diagnostic, FileId, Report, SourceFile};
 
 /// A model that runs to its end within this is run again at every change.
 const QUICK: Duration = Duration::from_millis(if cfg!(test) { 2000 } else { 300 });
@@ -39,7 +39,7 @@ impl Problem {
     }
 
     pub fn is_error(&self) -> bool {
-        self.diagnostic.severity == Severity::Error
+        self.diagnostic.is_error()
     }
 }
 
@@ -73,8 +73,8 @@ impl Finding {
             if is_script {
                 return Ok((Self::Script(scl::outline(&path, &options.files)), text));
             }
-            let Compiled { model, symbols, mut dependencies } = project.compile(&home, &options);
-            let members = Member::all_of(&project, &home, &options);
+            let (Compiled { model, symbols, mut dependencies }, members) =
+                Member::compile_all(&project, &home, &options);
             dependencies.extend(observed.iter().map(|(_, request)| request.path.clone()));
             let runnable = model.and_then(|model| {
                 let mut plan = Plan::new(model.clone());
@@ -227,17 +227,10 @@ impl Analysis {
 
 /// Finds out by trying.
 fn is_quick(plan: &Plan) -> bool {
-    let (interrupt, (running, ended)) = (Interrupt::default(), crossbeam_channel::bounded::<()>(0));
-    std::thread::scope(|scope| {
-        scope.spawn(|| {
-            if ended.recv_timeout(QUICK).is_err_and(|error| error.is_timeout()) {
-                interrupt.raise();
-            }
-        });
-        let _running = running;
+    Interrupt::after(QUICK, |interrupt| {
         crate::source::limits::with_deep_stack(|| {
-            if let Ok(Some(mut simulation)) = Simulation::start(plan, &interrupt) {
-                while !interrupt.is_raised() && matches!(simulation.leap(&interrupt), Ok(Advance::Stepped)) {}
+            if let Ok(Some(mut simulation)) = Simulation::start(plan, interrupt) {
+                while !interrupt.is_raised() && matches!(simulation.leap(interrupt), Ok(Advance::Stepped)) {}
             }
         });
         !interrupt.is_raised()

@@ -10,17 +10,18 @@ use super::action::{Action, Command};
 use super::dialogs::Dialog;
 use super::document::{Document, Orphan, Recovery};
 use super::filing::Filing;
-use super::help::Help;
+use super::help::{Help, Topic};
 use super::start::StartPage;
 use super::task::Task;
 use super::theme::{self, colours};
 use super::workspace::Workspace;
 use super::{toolbar, widgets};
-use crate::source::Report;
+use crate::source::{Diagnostic, Report};
 
 const PREFERENCES_KEY: &str = "preferences";
 const MOST_RECENT: usize = 8;
 const NOTICE_SECONDS: f64 = 4.0;
+const LETTERS_READ_PER_SECOND: f64 = 14.0;
 
 /// What the studio may use of the machine that it runs on.
 #[derive(Default)]
@@ -70,7 +71,7 @@ impl Studio {
             workspace: None,
             dialogs: VecDeque::new(),
             filing: Filing::default(),
-            recovery: copies.clone().map(Recovery::new),
+            recovery: copies.clone().map(|folder| Recovery::new(ctx, folder)),
             is_quitting: false,
             orphan_search: copies.map(|folder| Task::spawn(ctx, move || Ok(Recovery::find_orphan(&folder)))),
             start: StartPage::new(ctx),
@@ -130,20 +131,26 @@ impl Studio {
     }
 
     pub fn notify(&mut self, text: String) {
-        self.notice = Some((text, self.ctx.time() + NOTICE_SECONDS));
+        let seconds = NOTICE_SECONDS.max(text.len() as f64 / LETTERS_READ_PER_SECOND);
+        self.notice = Some((text, self.ctx.time() + seconds));
     }
 
     fn allows(&self, command: Command) -> bool {
         use Command::*;
-        matches!(command, New | NewBlank | NewSpatial | NewIndividuals | NewScript | Open | Quit | Manual | Shortcuts)
+        matches!(command, New | NewBlank | NewSpatial | NewIndividuals | NewScript | Open | Quit)
+            || matches!(command, Enlarge | Shrink | UsualSize | Tutorial | Manual | Shortcuts)
             || self.workspace.as_ref().is_some_and(|workspace| workspace.allows(command))
     }
 
     pub fn act(&mut self, action: Action) {
         match action {
             Action::Command(command) if !self.allows(command) => {}
-            Action::Command(Command::Manual) => self.help.open_manual(),
-            Action::Command(Command::Shortcuts) => self.help.open_shortcuts(),
+            Action::Command(Command::Tutorial) => self.help.open(Topic::TUTORIAL),
+            Action::Command(Command::Manual) => self.help.open(Topic::STUDIO),
+            Action::Command(Command::Shortcuts) => self.help.open(Topic::Shortcuts),
+            Action::Command(Command::Enlarge) => egui::gui_zoom::zoom_in(&self.ctx),
+            Action::Command(Command::Shrink) => egui::gui_zoom::zoom_out(&self.ctx),
+            Action::Command(Command::UsualSize) => self.ctx.set_zoom_factor(1.0),
             Action::Notify(text) => self.notify(text),
             Action::Complain(report) => self.complain(report),
             action => {
@@ -167,6 +174,9 @@ impl Studio {
     }
 
     fn notice_ui(&mut self, ui: &Ui) {
+        if ui.input(|input| !input.raw.hovered_files.is_empty()) {
+            self.notice = Some(("Drop a model to open it, or a table to use its data".into(), self.ctx.time() + 0.3));
+        }
         let now = self.ctx.time();
         self.notice.take_if(|(_, until)| *until <= now);
         let Some((text, until)) = &self.notice else { return };
@@ -175,7 +185,9 @@ impl Studio {
         let area = Area::new(Id::unique("notice")).order(Order::Tooltip).anchor(Align2::CENTER_BOTTOM, [0.0, -18.0]);
         area.interactable(false).show(&self.ctx, |ui| {
             let frame = Frame::new().fill(palette.ink).corner_radius(8).inner_margin(Margin::symmetric(14, 8));
-            frame.show(ui, |ui| ui.add(egui::Label::new(widgets::sentence(text, theme::TEXT, palette.paper)).extend()));
+            let mut words = widgets::sentence(text, theme::TEXT, palette.paper);
+            words.wrap.max_width = self.ctx.content_rect().width() * 0.7;
+            frame.show(ui, |ui| ui.label(ui.painter().layout_job(words)));
         });
     }
 
@@ -189,6 +201,10 @@ impl Studio {
         }
         if let Some(Ok(Some(orphan))) = Task::finished(&mut self.orphan_search) {
             self.dialogs.push_back(Dialog::Recover(Box::new(orphan)));
+        }
+        if let Some(error) = self.recovery.as_ref().and_then(Recovery::failure) {
+            let reason = format!("no copy of your unsaved work is being kept for after a crash: {}", error.message);
+            self.complain(Diagnostic::unplaced(reason).with_hint("save your work soon").into_warning().into());
         }
         self.finish_filing();
         self.workspace.iter_mut().for_each(Workspace::listen);
@@ -206,7 +222,7 @@ impl Studio {
             input.raw.dropped_files.iter().map(|file| Action::Open(file.path().to_owned())).collect::<Vec<_>>()
         }));
 
-        let allowed: Vec<_> = Command::ALL.into_iter().filter(|&command| self.allows(command)).collect();
+        let allowed: Vec<_> = Command::ALL.iter().copied().filter(|&command| self.allows(command)).collect();
         toolbar::toolbar_ui(
             ui,
             &allowed,
@@ -216,7 +232,7 @@ impl Studio {
         );
         match &mut self.workspace {
             Some(workspace) => {
-                workspace.ui(ui, self.dialogs.is_empty());
+                workspace.ui(ui);
                 actions.append(&mut workspace.work.actions);
             }
             None => {

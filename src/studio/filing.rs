@@ -7,7 +7,7 @@ use egui::{Context, ViewportCommand};
 use super::action::{Action, Command};
 use super::app::Studio;
 use super::dialogs::{DataDialog, Dialog, PathDialog, Purpose, is_table};
-use super::document::{Change, Document, Saving, file_name};
+use super::document::{Change, Document, Presence, Saving, file_name};
 use super::task::Task;
 use super::workspace::Workspace;
 use crate::project::gallery::EXAMPLES;
@@ -60,13 +60,14 @@ impl Studio {
                 let file = if script.has_home || path.is_relative() {
                     file.as_str().to_owned()
                 } else {
-                    path.display().to_string()
+                    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
                 };
                 return Some(Action::Type(format!("Table from file \"{}\"", file.replace('"', "\\\""))));
             }
             Action::Open(path) if is_table(&path) => self.chose(Purpose::AddData, path),
             Action::Open(path)
-                if document.is_some() && path.extension().is_some_and(|extension| extension == "dump") =>
+                if document.is_some()
+                    && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dump")) =>
             {
                 self.chose(Purpose::Resume, path);
             }
@@ -245,13 +246,23 @@ impl Studio {
                     self.dialogs.retain(|dialog| !matches!(dialog, Dialog::Conflict(older, _) if *older == path));
                     self.dialogs.push_back(Dialog::Conflict(path, change));
                 }
-                (None, Change::Data) => work.analysis.invalidate(),
-                (None, Change::Unreadable(report)) => {
-                    let reason =
-                        report.diagnostics.first().map(|diagnostic| diagnostic.message.as_str()).unwrap_or_default();
-                    work.actions.push(Action::Notify(format!("{reason}. Saving will write it again.")));
+                (None, Change::Data(path, presence)) => {
+                    work.analysis.invalidate();
+                    let notice = || {
+                        format!(
+                            "`{}` has been moved or deleted. Put it back, and the model runs again.",
+                            file_name(&path)
+                        )
+                    };
+                    work.actions.extend((presence == Presence::Gone).then(notice).map(Action::Notify));
                 }
-                (None, change) => work.document.accept(change, true),
+                (None, change) => {
+                    if let Change::Unreadable(_, report) = &change {
+                        let reason = report.diagnostics.first().map_or("", |diagnostic| &diagnostic.message);
+                        work.actions.push(Action::Notify(format!("{reason}. Saving will write it again.")));
+                    }
+                    work.document.accept(change, true);
+                }
             }
         }
     }

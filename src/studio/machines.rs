@@ -1,7 +1,7 @@
 //! The Diagram tab of a model with state machines, and its inspector.
 
 use egui::emath::TSTransform;
-use egui::{CursorIcon, Key, Modifiers, Rect, Response, Role, ScrollArea, Sense, Stroke, Ui, WidgetInfo};
+use egui::{CursorIcon, Rect, Response, Role, ScrollArea, Sense, Stroke, Ui, WidgetInfo};
 use egui_material_icons::icons;
 
 use super::action::Action;
@@ -54,13 +54,10 @@ impl MachinesView {
         }
     }
 
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, has_keyboard: bool) {
+    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work) {
         self.follow(work);
         if let Some(obstacle) = &self.obstacle {
-            widgets::banner(
-                ui,
-                &format!("Stale: {}. The Source tab has the model as it is.", obstacle.replace('`', "")),
-            );
+            widgets::stale_banner(ui, obstacle);
         }
         if self.machines.is_empty() {
             return widgets::empty(ui, "Declare an Object in the Source tab, and draw its states here.");
@@ -70,10 +67,7 @@ impl MachinesView {
             Look { palette: colours(ui).palette, accent: colours(ui).accent, selected: self.selected, output: &output };
         let picture = Picture::of(&self.machines, &look);
         let mut edit = ScrollArea::both().auto_shrink(false).show(ui, |ui| self.canvas_ui(ui, &picture)).inner;
-        let is_listening = has_keyboard && !ui.ctx().text_edit_focused() && !ui.ctx().any_popup_open();
-        if let Some((machine, piece)) = self.selected.filter(|_| is_listening)
-            && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Delete))
-        {
+        if let Some((machine, piece)) = self.selected.filter(|_| widgets::delete_pressed(ui)) {
             edit = Some((machine, Edit::Remove(piece)));
         }
         edit.into_iter().for_each(|(machine, edit)| self.apply(work, machine, edit));

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::analysis::Problem;
 use crate::coupling::{Link, Ports, SharedClock, ports};
-use crate::lang::{self, Compiled, Options, Symbol};
+use crate::lang::{Compiled, Options, Symbol};
 use crate::project::{Project, RelativePath};
 use crate::source::limits::with_deep_stack;
 
@@ -20,14 +20,18 @@ pub struct Member {
 }
 
 impl Member {
-    /// None, unless the project is coupled. `path` is its own file.
-    pub fn all_of(project: &Project, path: &Path, options: &Options) -> Vec<Self> {
-        let entries = project.models().iter().filter(|_| project.is_coupled());
-        entries.map(|entry| Self::compile(entry.file.beside(path), options)).collect()
+    /// The project's model, and its members if it is coupled. `path` is its own file.
+    pub fn compile_all(project: &Project, path: &Path, options: &Options) -> (Compiled, Vec<Self>) {
+        if !project.is_coupled() {
+            return (project.compile(path, options), Vec::new());
+        }
+        let members = project.compile_members(path, options);
+        let (whole, paths) =
+            (project.couple(path, &members), project.models().iter().map(|entry| entry.file.beside(path)));
+        (whole, paths.zip(members).map(|(path, compiled)| Self::new(path, compiled, options)).collect())
     }
 
-    fn compile(path: PathBuf, options: &Options) -> Self {
-        let Compiled { model, symbols, .. } = lang::compile(&path, options);
+    fn new(path: PathBuf, Compiled { model, symbols, .. }: Compiled, options: &Options) -> Self {
         let report = model.as_ref().map_or_else(|report| report, |model| &model.description().warnings);
         Self {
             text: options.files.read_source(&path).unwrap_or_default(),

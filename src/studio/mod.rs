@@ -8,6 +8,7 @@ mod action;
 mod analysis;
 mod app;
 pub mod bench;
+mod command;
 mod console;
 mod coupled;
 mod diagram;
@@ -20,7 +21,7 @@ mod filing;
 mod grid;
 mod help;
 mod machines;
-mod markdown;
+
 mod members;
 mod paint;
 mod panels;

@@ -9,6 +9,8 @@ use egui::{
     TextureOptions,
 };
 
+use resvg::tiny_skia::Pixmap;
+
 use super::theme;
 use crate::data::drawing::{Drawing, Image, Mark, Pen, Text};
 
@@ -66,6 +68,13 @@ fn paint_mark(painter: &Painter, mark: &Mark, view: TSTransform) {
             marks.iter().for_each(|mark| paint_mark(&clipped, mark, view));
         }
     }
+}
+
+/// A picture that stays smooth when it is shown smaller than it is.
+pub fn picture(ctx: &Context, pixmap: &Pixmap) -> TextureHandle {
+    let size = [pixmap.width() as usize, pixmap.height() as usize];
+    let options = TextureOptions::LINEAR.with_mipmap_mode(Some(egui::TextureFilter::Linear));
+    ctx.load_texture("picture", egui::ColorImage::from_rgba_premultiplied(size, pixmap.data()), options)
 }
 
 /// An image is uploaded once, and its texture lives as long as it does.

@@ -4,15 +4,15 @@ use std::path::PathBuf;
 
 use egui::text::LayoutJob;
 use egui::{
-    Color32, ColorImage, Context, FontId, Frame, IconData, Image, Margin, Rect, RichText, Role, ScrollArea, Sense,
-    Stroke, StrokeKind, TextureHandle, TextureOptions, Ui, WidgetInfo, vec2,
+    Color32, Context, FontId, Frame, IconData, Image, Margin, Rect, RichText, Role, ScrollArea, Sense, Stroke,
+    StrokeKind, TextureHandle, Ui, WidgetInfo, vec2,
 };
 use egui_material_icons::icons;
 
 use super::action::{Action, Command};
 use super::task::Task;
 use super::theme::{self, colours};
-use super::widgets;
+use super::{paint, widgets};
 use crate::data::drawing::rasterise;
 use crate::project::gallery::{EXAMPLES, PICTURE_SIZE};
 
@@ -41,16 +41,7 @@ pub struct StartPage {
 impl StartPage {
     pub fn new(ctx: &Context) -> Self {
         let owned = ctx.clone();
-        let texture = move |svg: Option<&str>| {
-            let pixmap = rasterise(svg?, 2.0).ok()?;
-            let image =
-                ColorImage::from_rgba_premultiplied([pixmap.width() as usize, pixmap.height() as usize], pixmap.data());
-            Some(owned.load_texture(
-                "picture",
-                image,
-                TextureOptions::LINEAR.with_mipmap_mode(Some(egui::TextureFilter::Linear)),
-            ))
-        };
+        let texture = move |svg: Option<&str>| Some(paint::picture(&owned, &rasterise(svg?, 2.0).ok()?));
         let svgs = [Some(LOGO)].into_iter().chain(EXAMPLES.iter().map(|example| example.picture()));
         Self { pictures: Vec::new(), drawing: Some(Task::spawn(ctx, || Ok(svgs.map(texture).collect()))) }
     }
@@ -63,7 +54,7 @@ impl StartPage {
             .exact_size(SIDE_WIDTH)
             .frame(frame)
             .show(ui, |ui| self.side_ui(ui, recent, actions));
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        widgets::scrolled(ui, ScrollArea::vertical().auto_shrink(false), |ui| {
             Frame::new().inner_margin(Margin::symmetric(32, 28)).show(ui, |ui| self.gallery_ui(ui, actions));
         });
     }
@@ -96,6 +87,7 @@ impl StartPage {
                 (Command::NewIndividuals, icons::ICON_PETS),
                 (Command::NewScript, icons::ICON_QUERY_STATS),
                 (Command::Open, icons::ICON_FOLDER_OPEN),
+                (Command::Tutorial, icons::ICON_SCHOOL),
             ] {
                 command.quiet_button(ui, sign, true, actions);
             }

@@ -63,7 +63,7 @@ fn menus_ui(ui: &mut Ui, allowed: &[Command], recent: &[PathBuf], actions: &mut 
     });
     ui.menu_button("Edit", |ui| items(ui, &[&[Undo, Redo], &[Find, ToggleComment, GoToDefinition]], actions));
     ui.menu_button("View", |ui| {
-        items(ui, &[&[ShowDiagram, ShowSource, Explore], &[]], actions);
+        items(ui, &[&[ShowDiagram, ShowSource, Explore, FoldDrawer], &[]], actions);
         let current = ui.ctx().options(|options| options.theme_preference);
         for (theme, name) in [
             (ThemePreference::Light, "Light"),
@@ -74,14 +74,13 @@ fn menus_ui(ui: &mut Ui, allowed: &[Command], recent: &[PathBuf], actions: &mut 
                 ui.ctx().set_theme(theme);
             }
         }
-        ui.separator();
-        egui::gui_zoom::zoom_menu_buttons(ui);
+        items(ui, &[&[], &[Enlarge, Shrink, UsualSize]], actions);
     });
     let run_menu = ui
         .menu_button("Run", |ui| items(ui, &[&[Run, Pause, Step, Stop], &[Dump, Resume, ResumeLast], &[Pin]], actions));
     run_menu.response.accessible_name("Run menu");
     ui.menu_button("Help", |ui| {
-        items(ui, &[&[Manual, Shortcuts], &[]], actions);
+        items(ui, &[&[Tutorial, Manual, Shortcuts], &[]], actions);
         ui.label(widgets::note(concat!("  Tansley ", env!("CARGO_PKG_VERSION"))));
     });
 }
@@ -135,10 +134,13 @@ fn progress_ui(ui: &mut Ui, work: &Work) {
         Phase::Stopped => format!("Stopped at {place}"),
         Phase::Failed => format!("Failed after {place}"),
     };
-    let share = last.map_or(0.0, |last| status.step as f32 / last.max(1) as f32);
+
     let fill = if status.phase == Phase::Failed { colours.error } else { colours.palette.rule };
     ui.visuals_mut().extreme_bg_color = colours.control;
-    let bar = ProgressBar::new(share).desired_width(110.0).desired_height(5.0);
-    ui.add(bar.fill(if status.phase.is_live() { colours.accent } else { fill })).accessible_name("Progress");
+    // A run that ends when it sees fit has no share to show.
+    if let Some(last) = last {
+        let bar = ProgressBar::new(status.step as f32 / last.max(1) as f32).desired_width(110.0).desired_height(5.0);
+        ui.add(bar.fill(if status.phase.is_live() { colours.accent } else { fill })).accessible_name("Progress");
+    }
     ui.add(egui::Label::new(RichText::new(text).weak()).truncate());
 }

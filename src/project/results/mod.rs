@@ -1,13 +1,14 @@
 //! From a recorded run and a [`Plot`] to a panel of a figure.
 
 mod grids;
+mod histogram;
 mod individuals;
 
 use std::sync::Arc;
 
 use super::{Plot, PlotKind};
-use crate::data::figure::{Axis, Figure, Panel, Scale, Series, Style};
-use crate::sim::{Census, Element, Frame, Goodness, Layout, Observations, Output, Recording, Role};
+use crate::data::figure::{Axis, Figure, Panel, Scale, Series, Style, rounded_text};
+use crate::sim::{Census, Clock, Element, Frame, Goodness, Layout, Observations, Output, Recording, Role};
 
 /// Slices of a time axis: about one for each pixel of a wide panel.
 const COLUMNS: usize = 1200;
@@ -50,6 +51,14 @@ pub fn figure_of_run(
     let suited = results.suited(|output| recording.last().is_none_or(|frame| frame.output(output).is_some()));
     let plots = plots.filter(|plots| !plots.is_empty()).unwrap_or(&suited);
     Figure { title: title.to_owned(), panels: plots.iter().map(|plot| results.panel(plot, None)).collect() }
+}
+
+/// A time for people to read.
+pub fn time_text(clock: &Clock, time: f64) -> String {
+    match clock {
+        Clock::Plain { .. } => rounded_text(time, 8),
+        Clock::Calendar { .. } => clock.text(time).replace('T', " "),
+    }
 }
 
 /// The output that `name` stands for, and the element if it names one.
@@ -110,6 +119,27 @@ impl Results<'_> {
 
     /// `times` narrows a plot against time to a part of the run.
     pub fn panel(&self, plot: &Plot, times: Option<(f64, f64)>) -> Panel {
+        let mut panel = self.plain_panel(plot, times);
+        let labels = [(&mut panel.x.label, &plot.x_label), (&mut panel.y.label, &plot.y_label)];
+        let bar = panel.heat.as_mut().map(|heat| (&mut heat.label, &plot.colour_label));
+        for (label, own) in labels.into_iter().chain(bar) {
+            own.iter().for_each(|own| label.clone_from(own));
+        }
+        if let Some(frame) = self.shown_frame().filter(|_| matches!(plot.kind, PlotKind::Profile | PlotKind::HeatMap)) {
+            panel.caption = self.moment(frame.time);
+        }
+        panel
+    }
+
+    fn moment(&self, time: f64) -> String {
+        let clock = &self.layout().timeline.clock;
+        match clock {
+            Clock::Plain { unit } => format!("t = {} {unit}", rounded_text(time, 5)).trim_end().to_owned(),
+            Clock::Calendar { .. } => time_text(clock, time),
+        }
+    }
+
+    fn plain_panel(&self, plot: &Plot, times: Option<(f64, f64)>) -> Panel {
         let traces = self.traces(plot);
         let mut panel = match plot.kind {
             PlotKind::Time => Panel::of(self.time_axis(times), self.axis(&traces), self.lines(&traces, times)),
@@ -290,52 +320,6 @@ impl Results<'_> {
             series.push(unnamed(y, Style::Points, self.observed(y).filter_map(paired).collect()));
         }
         Panel::of(self.axis(std::slice::from_ref(x)), self.axis(ys), series)
-    }
-
-    fn histogram(&self, plot: &Plot, traces: &[Trace]) -> Panel {
-        let frame = self.shown_frame();
-        let mut samples = Vec::new();
-        for (name, (output, element)) in plot.series.iter().filter_map(|name| Some((name, find(self.layout(), name)?)))
-        {
-            let mut values: Vec<f64> = if element.is_none() && !self.layout().outputs[output].shape.is_scalar() {
-                frame.and_then(|frame| frame.output(output)).unwrap_or_default().to_vec()
-            } else {
-                let element = Element { output, element: element.unwrap_or(0) };
-                self.recording.frames().filter_map(|frame| frame.value(element)).collect()
-            };
-            values.retain(|value| value.is_finite());
-            samples.push((name, self.colour(output) + element.unwrap_or(0), values));
-        }
-        let qualities: Vec<_> = plot.series.iter().filter_map(|name| Some((name, self.quality(name)?))).collect();
-        let axis =
-            if let ([(name, _)], []) = (&qualities[..], traces) { Axis::labelled(*name) } else { self.axis(traces) };
-        for (name, (colour, mut values)) in qualities {
-            values.retain(|value| value.is_finite());
-            let is_taken = |colour: usize| samples.iter().any(|(_, taken, _)| taken % COLOURS == colour % COLOURS);
-            samples.push((
-                name,
-                (colour..colour + COLOURS).find(|&colour| !is_taken(colour)).unwrap_or(colour),
-                values,
-            ));
-        }
-        let all = || samples.iter().flat_map(|(.., values)| values.iter().copied());
-        let (least, greatest) = (all().fold(f64::INFINITY, f64::min), all().fold(f64::NEG_INFINITY, f64::max));
-        let bins = ((all().count() / samples.len().max(1)) as f64).sqrt().ceil().clamp(5.0, 40.0);
-        let (least, width, bins) = if greatest <= least {
-            (least - 0.5, 1.0, bins)
-        } else if all().all(|value| value.fract() == 0.0) {
-            // Each bar takes the same number of whole values, or they would look like a comb.
-            let width = ((greatest - least + 1.0) / bins).ceil();
-            (least - 0.5, width, ((greatest - least + 1.0) / width).ceil().clamp(1.0, bins))
-        } else {
-            (least, (greatest - least) / bins, bins)
-        };
-        let bars = |(name, colour, values): &(&String, usize, Vec<f64>)| {
-            let mut points: Vec<_> = (0..bins as usize).map(|bin| [least + (bin as f64 + 0.5) * width, 0.0]).collect();
-            values.iter().for_each(|value| points[((value - least) / width).min(bins - 1.0) as usize][1] += 1.0);
-            Series { name: name.to_string(), colour: *colour, style: Style::Bars { width }, points }
-        };
-        Panel::of(axis, Axis::labelled("Count"), samples.iter().map(bars).collect())
     }
 }
 

@@ -58,7 +58,9 @@ impl Prompt {
             |text: &str, colour| Label::new(RichText::new(text).monospace().size(theme::CODE).color(colour)).wrap();
         let hidden = if self.shows_all { 0 } else { console.lines.len().saturating_sub(MOST_SHOWN) };
         if hidden > 0 {
-            self.shows_all = widgets::quiet_button(ui, icons::ICON_EXPAND_LESS, "Show earlier lines").clicked();
+            self.shows_all = widgets::quiet_button(ui, icons::ICON_EXPAND_LESS, "Show earlier lines")
+                .on_hover_text("Show all that has been kept")
+                .clicked();
         }
         for line in console.lines.iter().skip(hidden) {
             match line {
@@ -70,7 +72,7 @@ impl Prompt {
                         problem.place.as_ref().filter(|(file, _)| file.path == document.model().path)
                     {
                         let place = format!("Go to line {}", file.line_and_column(range.start).0);
-                        if ui.link(place).clicked() {
+                        if ui.link(place).on_hover_text("Show it in the source").clicked() {
                             actions.push(Action::Reveal(file.path.clone(), range.clone()));
                         }
                     }
@@ -92,8 +94,10 @@ impl Prompt {
             ui.label(RichText::new(sign).monospace().color(colours(ui).accent));
             let hint = if console.is_busy() { "Working…" } else { "A statement, a value or %help" };
             let field: TextEdit = widgets::text_field(&mut self.text, hint, ui.available_width());
-            let response =
-                ui.add(field.id(id).font(egui::FontId::monospace(theme::CODE))).accessible_name("Console input");
+            let response = ui
+                .add(field.id(id).font(egui::FontId::monospace(theme::CODE)))
+                .accessible_name("Console input")
+                .on_hover_text("Enter runs it, and the arrow keys bring back earlier ones");
             if response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
                 response.request_focus();
                 self.submit(console);

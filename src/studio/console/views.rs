@@ -44,7 +44,7 @@ pub fn views_ui(ui: &mut Ui, Work { console, document, analysis, actions, .. }: 
         }
         let height = (ui.available_height() / console.views.len() as f32).floor().clamp(HEIGHTS.0, HEIGHTS.1);
         let scroll = ScrollArea::vertical().id_salt("views").auto_shrink(false).stick_to_bottom(!is_script);
-        scroll.show(ui, |ui| {
+        widgets::scrolled(ui, scroll, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
             for (position, (view, turn)) in console.views.iter_mut().enumerate() {
                 ui.push_id(position, |ui| actions.extend(view_ui(ui, position + 1, view, turn, height)));
@@ -76,18 +76,22 @@ fn view_ui(ui: &mut Ui, number: usize, view: &View, turn: &mut Turn, height: f32
             paint(ui.painter(), &drawing, TSTransform::IDENTITY);
         }
     }
-    let content = |format| match view {
-        View::Plot(panel) => Content::Figure(Figure { panels: vec![(**panel).clone()], ..Figure::default() }, format),
-        View::Structure(atoms) => Content::Drawing(atoms.picture(*turn), format),
-    };
     let corner = Rect::from_min_size(whole.right_top() + vec2(-30.0, 4.0), vec2(26.0, 24.0));
     let mut chosen = None;
     widgets::icon_menu(
         &mut ui.new_child(UiBuilder::new().max_rect(corner)),
-        icons::ICON_MORE_VERT,
+        icons::ICON_MORE_HORIZ,
         "Export this view",
         |ui| {
-            chosen = Export::picture_items_ui(ui, "-view", content);
+            chosen = match view {
+                View::Plot(panel) => Export::figure_items_ui(ui, "-view", || Figure {
+                    panels: vec![(**panel).clone()],
+                    ..Figure::default()
+                }),
+                View::Structure(atoms) => {
+                    Export::picture_items_ui(ui, "-view", |format| Content::Drawing(atoms.picture(*turn), format))
+                }
+            };
         },
     );
     chosen
@@ -99,8 +103,7 @@ fn rotate(ui: &Ui, response: Response, turn: &mut Turn) {
         response.request_focus();
     }
     if response.has_focus() {
-        let arrows = egui::EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() };
-        ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, arrows));
+        widgets::hold_arrow_keys(ui, &response);
         let along = |less, more| ui.input(|input| input.num_presses(more) as f32 - input.num_presses(less) as f32);
         moved += KEY_TURN * vec2(along(Key::ArrowLeft, Key::ArrowRight), along(Key::ArrowUp, Key::ArrowDown));
     }

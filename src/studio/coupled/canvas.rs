@@ -82,6 +82,8 @@ impl CoupledView {
         let (colours, painter, selection) = (colours(ui), ui.painter(), Selection::Model(card.name.clone()));
         let head = card.rect.with_max_y(card.rect.top() + HEAD);
         let response = control(ui, head, &format!("Model {}", card.name), Sense::click_and_drag());
+        let response =
+            response.on_hover_text("Click for its step and turn, drag to move it, or double-click to open it");
         if response.clicked() || response.drag_started() || response.gained_focus() {
             self.select(selection.clone());
         }
@@ -114,7 +116,12 @@ impl CoupledView {
             let text = if self.unfolded.contains(&card.name) { "Fewer".into() } else { format!("{spare} more") };
             paint_text(painter, row, Align::Center, &text, FontId::proportional(theme::SMALL), colours.accent);
             let fold = control(ui, row, &format!("All ports of {}", card.name), Sense::click());
-            if fold.on_hover_cursor(CursorIcon::PointingHand).clicked() && !self.unfolded.remove(&card.name) {
+            if fold
+                .on_hover_cursor(CursorIcon::PointingHand)
+                .on_hover_text("Show all its ports, or only some")
+                .clicked()
+                && !self.unfolded.remove(&card.name)
+            {
                 self.unfolded.insert(card.name.clone());
             }
         }

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use egui::{ScrollArea, Ui};
+use egui::{Pos2, ScrollArea, Ui};
 use egui_material_icons::icons;
 
+use super::layout::{self, Port, Side};
 use super::{CoupledView, Selection, fault, open};
 use crate::project::ModelEntry;
 use crate::source::number_text;
@@ -20,7 +21,7 @@ const FIELD: f32 = 92.0;
 fn number_ui(ui: &mut Ui, [name, hint, tip]: [&str; 3], value: &mut Option<f64>, actions: &mut Vec<Action>) {
     let text = value.map(number_text).unwrap_or_default();
     let Some(typed) = Entry::new(name, &text).hint(hint).tip(tip).width(FIELD).show(ui) else { return };
-    let number = typed.parse().ok().filter(|number: &f64| number.is_finite());
+    let number = widgets::typed_number(&typed);
     if number.is_none() && !typed.is_empty() {
         return actions.push(Action::Notify(format!("`{typed}` is not a number")));
     }
@@ -32,20 +33,56 @@ impl CoupledView {
         let project = &work.document.project;
         let link = project.links.iter().position(|link| Selection::of(link) == self.selection);
         let model = project.models().iter().position(|entry| Selection::Model(entry.name()) == self.selection);
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        widgets::scrolled(ui, ScrollArea::vertical().auto_shrink(false), |ui| {
             widgets::padded(ui, |ui| match (link, model) {
                 (Some(link), _) => self.link_ui(ui, work, link),
                 (_, Some(model)) => self.model_ui(ui, work, model),
-                _ => clock_ui(ui, work),
+                _ => {
+                    clock_ui(ui, work);
+                    row(ui, "New link", |ui| self.new_link_ui(ui, work));
+                    loose_problems_ui(ui, work);
+                }
             })
         });
+    }
+
+    /// The way to a link for those who do not drag.
+    fn new_link_ui(&mut self, ui: &mut Ui, work: &mut Work) {
+        let everyone = work.document.project.models().iter().map(ModelEntry::name).collect();
+        let ports: Vec<_> =
+            layout::cards(work, &everyone, Pos2::ZERO).into_iter().flat_map(|card| card.ports).collect();
+        let from = ports.iter().find(|port| port.side != Side::Input && Some(&port.name) == self.linking.as_ref());
+        let choose = |ui: &mut Ui, text: &str, name: &str, fits: &dyn Fn(&Port) -> bool| {
+            let mut chosen = None;
+            widgets::drop_down(ui, text, name, |ui| {
+                widgets::scrolled(ui, ScrollArea::vertical().max_height(320.0), |ui| {
+                    let is_chosen = |port: &&Port| fits(port) && widgets::menu_item(ui, &port.name, name);
+                    chosen = ports.iter().filter(is_chosen).last();
+                });
+            });
+            chosen
+        };
+        let text = from.map_or("From", |port| &port.name);
+        if let Some(port) = choose(ui, text, "The output or grid to link from", &|port| port.side != Side::Input) {
+            self.linking = Some(port.name.clone());
+        }
+        if let Some(from) = from
+            && let Some(to) = choose(ui, "To", "The parameter or grid to link to", &|to| from.link_with(to).is_some())
+        {
+            self.linking = None;
+            self.join(work, from, to);
+        }
     }
 
     /// Whether the button that removes the selection was clicked.
     fn title_ui(ui: &mut Ui, title: &str, removal: Option<&str>) -> bool {
         let line = |ui: &mut Ui| {
             ui.label(widgets::strong(title));
-            let button = |ui: &mut Ui, text| widgets::quiet_button(ui, icons::ICON_DELETE, text).clicked();
+            let button = |ui: &mut Ui, text| {
+                widgets::quiet_button(ui, icons::ICON_DELETE, text)
+                    .on_hover_text("Take it out of the project (Delete)")
+                    .clicked()
+            };
             removal.is_some_and(|text| widgets::trailing(ui, |ui| button(ui, text)))
         };
         ui.horizontal(line).inner
@@ -98,7 +135,7 @@ impl CoupledView {
         });
         let entry = models.remove(model);
         models.insert(turn, entry);
-        if widgets::quiet_button(ui, icons::ICON_DESCRIPTION, "Open model").clicked() {
+        if widgets::quiet_button(ui, icons::ICON_DESCRIPTION, "Open model").on_hover_text("Show its source").clicked() {
             open(work, turn);
         }
         loose_problems_ui(ui, work);
@@ -130,7 +167,6 @@ fn clock_ui(ui: &mut Ui, work: &mut Work) {
     if clock != before {
         work.document.project.clock = Some(clock);
     }
-    loose_problems_ui(ui, work);
 }
 
 /// The errors that lie in no source, and so in the clock, a step or a link.

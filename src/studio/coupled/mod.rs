@@ -6,11 +6,12 @@ mod layout;
 
 use std::collections::BTreeSet;
 
-use egui::{Key, Ui, Vec2};
+use egui::{Ui, Vec2};
 use layout::{Port, Side};
 
 use super::action::Action;
 use super::analysis::Problem;
+use super::widgets;
 use super::workspace::Work;
 use crate::coupling::Link;
 
@@ -34,6 +35,8 @@ pub struct CoupledView {
     selection: Selection,
     /// The models that show all their ports.
     unfolded: BTreeSet<String>,
+    /// The first end of a link that is being chosen from menus.
+    linking: Option<String>,
     /// From the middle of the canvas to the diagram's origin.
     pan: Vec2,
     /// Whether something has happened that the inspector should be shown for.
@@ -45,9 +48,8 @@ impl CoupledView {
         std::mem::take(&mut self.attention)
     }
 
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, has_keyboard: bool) {
-        let is_listening = has_keyboard && !ui.ctx().text_edit_focused() && !ui.ctx().any_popup_open();
-        if is_listening && ui.input(|input| input.key_pressed(Key::Delete) || input.key_pressed(Key::Backspace)) {
+    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work) {
+        if widgets::delete_pressed(ui) {
             self.remove_selected(work);
         }
         self.canvas_ui(ui, work);

@@ -2,8 +2,7 @@
 
 use egui::emath::TSTransform;
 use egui::{
-    Align2, EventFilter, FontId, Id, Painter, Pos2, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, Vec2,
-    WidgetInfo, vec2,
+    Align2, FontId, Id, Painter, Pos2, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, vec2,
 };
 
 use super::{DiagramView, Tool};
@@ -169,8 +168,7 @@ impl DiagramView {
                 WidgetInfo::selected(Role::GraphicsObject, true, self.selection.contains(&node.name), label())
             });
             if response.has_focus() {
-                let arrows = EventFilter { horizontal_arrows: true, vertical_arrows: true, ..EventFilter::default() };
-                ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, arrows));
+                widgets::hold_arrow_keys(ui, &response);
             }
             focused = focused.or(response.gained_focus().then(|| node.name.clone()));
         }

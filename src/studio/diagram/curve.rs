@@ -5,10 +5,10 @@ use egui::{Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
 
 use crate::data::drawing::Drawing;
 use crate::data::figure::{Axis, Mapping, Panel, Series, Style};
-use crate::source::number_text;
+
 use crate::studio::paint::paint;
 use crate::studio::theme::colours;
-use crate::studio::widgets::{self, Entry};
+use crate::studio::widgets;
 
 const SIZE: Vec2 = vec2(320.0, 132.0);
 const HANDLE: f32 = 4.5;
@@ -38,6 +38,7 @@ pub fn curve_ui(ui: &mut Ui, points: &[(f64, f64)]) -> Option<Points> {
             Sense::click_and_drag(),
         );
         handle.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("Point {}", at + 1)));
+        let handle = handle.on_hover_text("Drag it, or type its place");
         if handle.is_pointer_button_down_on() || handle.has_focus() {
             chosen = at;
         }
@@ -74,13 +75,9 @@ pub fn curve_ui(ui: &mut Ui, points: &[(f64, f64)]) -> Option<Points> {
 fn number_ui(ui: &mut Ui, name: &str, value: f64) -> f64 {
     let field = |ui: &mut Ui| {
         ui.weak(name);
-        Entry::new(&format!("{name} of the point"), &number_text(value)).numeric().width(72.0).show(ui)
+        widgets::number_entry(ui, &format!("{name} of the point"), value)
     };
-    ui.horizontal(field)
-        .inner
-        .and_then(|typed| typed.replace(',', ".").parse().ok())
-        .filter(|typed: &f64| typed.is_finite())
-        .unwrap_or(value)
+    ui.horizontal(field).inner.unwrap_or(value)
 }
 
 /// With room to drag a point past the others.

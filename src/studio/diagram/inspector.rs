@@ -62,7 +62,7 @@ impl DiagramView {
         let selected = self.selected_name().map(str::to_owned);
         self.inspector.refusal.take_if(|(name, _)| name != selected.as_deref().unwrap_or_default());
         let width = ui.available_width().max(NARROWEST);
-        ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+        widgets::scrolled(ui, ScrollArea::both().auto_shrink(false), |ui| {
             ui.set_width(width);
             widgets::padded(ui, |ui| {
                 ui.spacing_mut().item_spacing.y = 5.0;

@@ -97,19 +97,16 @@ impl DiagramView {
         self.inspector = Inspector::default();
     }
 
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, has_keyboard: bool) {
+    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work) {
         self.follow(ui.ctx(), work);
         let can_edit = self.board.obstacle.is_none();
         widgets::bar(ui, "palette", |ui| ui.add_enabled_ui(can_edit, |ui| self.palette_ui(ui)));
         CentralPanel::no_frame().show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
             if let Some(obstacle) = &self.board.obstacle {
-                widgets::banner(
-                    ui,
-                    &format!("Stale: {}. The Source tab has the model as it is.", obstacle.message.replace('`', "")),
-                );
+                widgets::stale_banner(ui, &obstacle.message);
             }
-            if has_keyboard && can_edit && !ui.ctx().text_edit_focused() && !ui.ctx().any_popup_open() {
+            if can_edit && widgets::keys_are_free(ui) {
                 self.take_keys(ui, work);
             }
             self.canvas_ui(ui, work);

@@ -254,7 +254,8 @@ impl DataDialog {
         uses.extend(
             variables.iter().map(|name| (Use::Observations(name.to_string()), format!("Observations of {name}"))),
         );
-        ScrollArea::vertical().max_height(150.0).auto_shrink([false, true]).show(ui, |ui| {
+        ui.label(widgets::strong("What is each column for?"));
+        widgets::scrolled(ui, ScrollArea::vertical().max_height(135.0).auto_shrink([false, true]), |ui| {
             egui::Grid::new("uses").min_col_width(140.0).show(ui, |ui| {
                 for (at, (column, used)) in preview.columns.iter().zip(&mut self.uses).enumerate() {
                     if at != reading.time_column && column.kind == ColumnKind::Number {
@@ -304,7 +305,7 @@ fn options_ui(ui: &mut Ui, options: &mut Options, Reading { preview, time_column
             (Some(DateOrder::DayFirst), "Day first"),
             (Some(DateOrder::MonthFirst), "Month first"),
         ];
-        ui.weak("Dates");
+        ui.weak(" Dates");
         widgets::combo(
             ui,
             "Order of dates",
@@ -314,7 +315,7 @@ fn options_ui(ui: &mut Ui, options: &mut Options, Reading { preview, time_column
         );
     }
     let marks = [(None, "Work it out"), (Some(DecimalMark::Point), "Point"), (Some(DecimalMark::Comma), "Comma")];
-    ui.weak("Decimals");
+    ui.weak(" Decimals");
     widgets::combo(
         ui,
         "Decimal mark",

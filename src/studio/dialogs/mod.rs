@@ -62,14 +62,15 @@ fn answers_ui(ui: &mut Ui, answers: &[(Answer, &str)], may_agree: bool) -> Optio
     let is_free = ui.memory(|memory| memory.focused().is_none()) && !ui.ctx().any_popup_open();
     let button = |ui: &mut Ui, &(answer, text): &(Answer, &str)| {
         let pressed = |ui: &Ui, key| is_free && ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, key));
-        match answer {
+        let (button, tip, is_pressed) = match answer {
             Answer::Yes => {
-                ui.add_enabled_ui(may_agree, |ui| widgets::primary_button(ui, None, text)).inner.clicked()
-                    || (may_agree && pressed(ui, Key::Enter))
+                let button = ui.add_enabled_ui(may_agree, |ui| widgets::primary_button(ui, None, text)).inner;
+                (button, " (Enter)", may_agree && pressed(ui, Key::Enter))
             }
-            Answer::No => ui.button(text).clicked(),
-            Answer::Cancel => ui.button(text).clicked() || pressed(ui, Key::Escape),
-        }
+            Answer::No => (ui.button(text), "", false),
+            Answer::Cancel => (ui.button(text), " (Escape)", pressed(ui, Key::Escape)),
+        };
+        button.on_hover_text(format!("{text}{tip}")).clicked() || is_pressed
     };
     let row = |ui: &mut Ui| {
         ui.spacing_mut().button_padding = egui::vec2(14.0, 5.0);

@@ -1,6 +1,6 @@
 //! Choosing a file or a folder: in the system's dialog where there is one, and always by typing or from a list.
 
-use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 use std::time::{Duration, Instant};
 
 use egui::{Align, Context, Frame, Id, Key, Layout, ScrollArea, Ui};
@@ -33,7 +33,7 @@ impl Purpose {
     /// The dialog's title, and its button.
     fn words(&self) -> (&'static str, &'static str) {
         match self {
-            Self::Open => ("Open a project or a model", "Open"),
+            Self::Open => ("Open a project, a model or a table", "Open"),
             Self::SaveAs => ("Save the project", "Save here"),
             Self::AddData => ("Add a data file", "Preview"),
             Self::AddModel => ("Add a model to the project", "Add"),
@@ -46,7 +46,10 @@ impl Purpose {
 
     fn extensions(&self) -> Vec<&'static str> {
         match self {
-            Self::Open => vec![crate::project::EXTENSION, "flow", "rnpl", "eco", "scl", "stmx", "itmx", "xmile"],
+            Self::Open => {
+                [&[crate::project::EXTENSION, "flow", "rnpl", "eco", "scl", "stmx", "itmx", "xmile"][..], &TABLES]
+                    .concat()
+            }
             Self::SaveAs => vec![crate::project::EXTENSION],
             Self::AddModel => vec!["flow", "rnpl", "eco"],
             Self::AddData => TABLES.into(),
@@ -113,14 +116,16 @@ impl PathDialog {
 
     fn typed_path(&self) -> PathBuf {
         let typed = self.typed.trim().trim_matches('"');
-        // A whole path that is typed or pasted after the suggested folder stands for itself.
-        let typed = typed.rfind("//").filter(|&at| at > 0).map_or(typed, |at| &typed[at + 1..]);
-        let in_home = typed.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+        let typed = &typed[last_root(typed, cfg!(windows))..];
+        let in_home = typed
+            .strip_prefix('~')
+            .and_then(|rest| rest.strip_prefix(is_separator))
+            .and_then(|rest| Some(std::env::home_dir()?.join(rest)));
         in_home.unwrap_or_else(|| self.base.join(typed))
     }
 
     fn names_no_file(&self) -> bool {
-        self.typed.trim().is_empty() || self.typed.ends_with(['/', MAIN_SEPARATOR])
+        self.typed.trim().is_empty() || self.typed.ends_with(is_separator)
     }
 
     /// What was chosen. A file to be written gets its extension, if it was left off.
@@ -187,7 +192,7 @@ impl PathDialog {
     fn contents_ui(&mut self, ui: &mut Ui) -> Option<Answer> {
         let id = Id::unique("path");
         if !ui.is_sizing_pass() && std::mem::take(&mut self.wants_focus) {
-            let name = self.typed.rfind(['/', MAIN_SEPARATOR]).map_or(0, |at| at + 1);
+            let name = self.typed.rfind(is_separator).map_or(0, |at| at + 1);
             let stem_end = self.typed.rfind('.').filter(|&dot| dot > name).unwrap_or(self.typed.len());
             crate::studio::editor::select(ui, id, &self.typed, name..stem_end, true);
         }
@@ -237,30 +242,64 @@ impl PathDialog {
             self.listing.iter().flat_map(|(_, entries)| entries).filter(is_wanted).take(MOST_LISTED).cloned().collect();
         let frame = Frame::new().stroke((1.0, colours(ui).border)).corner_radius(theme::RADIUS).inner_margin(4);
         frame.show(ui, |ui| {
-            ScrollArea::vertical().min_scrolled_height(220.0).max_height(220.0).auto_shrink(false).show(ui, |ui| {
-                ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
-                    ui.spacing_mut().item_spacing.y = 0.0;
-                    if let Some(parent) = folder
-                        .parent()
-                        .filter(|_| widgets::quiet_button(ui, icons::ICON_ARROW_UPWARD, "Folder above").clicked())
-                    {
-                        self.enter(parent.to_owned());
-                    }
-                    for (is_file, name) in entries {
-                        let entry = widgets::quiet_button(
-                            ui,
-                            if is_file { icons::ICON_DESCRIPTION } else { icons::ICON_FOLDER },
-                            &name,
-                        );
-                        if entry.clicked() && is_file {
-                            (self.typed, self.is_agreed) =
-                                (folder.join(name).display().to_string(), entry.double_clicked());
-                        } else if entry.clicked() {
-                            self.enter(folder.join(name));
+            widgets::scrolled(
+                ui,
+                ScrollArea::vertical().min_scrolled_height(220.0).max_height(220.0).auto_shrink(false),
+                |ui| {
+                    ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
+                        ui.spacing_mut().item_spacing.y = 0.0;
+                        if let Some(parent) = folder.parent().filter(|_| {
+                            widgets::quiet_button(ui, icons::ICON_ARROW_UPWARD, "Folder above")
+                                .on_hover_text("Go up")
+                                .clicked()
+                        }) {
+                            self.enter(parent.to_owned());
                         }
-                    }
-                });
-            });
+                        for (is_file, name) in entries {
+                            let entry = widgets::quiet_button(
+                                ui,
+                                if is_file { icons::ICON_DESCRIPTION } else { icons::ICON_FOLDER },
+                                &name,
+                            )
+                            .on_hover_text(if is_file {
+                                "Choose this file"
+                            } else {
+                                "Look in this folder"
+                            });
+                            if entry.clicked() && is_file {
+                                (self.typed, self.is_agreed) =
+                                    (folder.join(name).display().to_string(), entry.double_clicked());
+                            } else if entry.clicked() {
+                                self.enter(folder.join(name));
+                            }
+                        }
+                    });
+                },
+            );
         });
+    }
+}
+
+/// Where a whole path starts that was typed or pasted after the suggested folder, and so stands for itself.
+fn last_root(typed: &str, has_drives: bool) -> usize {
+    let drive = typed.rfind(':').and_then(|colon| colon.checked_sub(1)).filter(|&at| typed.is_char_boundary(at));
+    let root = typed.rfind("//").filter(|&at| at > 0).map(|at| at + 1);
+    if has_drives { drive } else { root }.unwrap_or(0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_whole_path_after_the_suggested_folder_stands_for_itself() {
+        for (typed, has_drives, meant) in [
+            ("/home/a//data/b.csv", false, "/data/b.csv"),
+            ("/home/a/12:30.csv", false, "/home/a/12:30.csv"),
+            (r#"C:\Users\a\"D:\tæl\b.csv"#, true, r"D:\tæl\b.csv"),
+            (r"\\server\share\b.csv", true, r"\\server\share\b.csv"),
+        ] {
+            assert_eq!(&typed[last_root(typed, has_drives)..], meant);
+        }
     }
 }

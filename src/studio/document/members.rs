@@ -1,11 +1,10 @@
 //! The models of a coupled project, among a document's sources.
 
-use std::mem::take;
 use std::path::{Path, PathBuf};
 
 use super::{Document, Source, file_name};
 use crate::lang::{self, Language};
-use crate::project::{ModelEntry, Project};
+use crate::project::ModelEntry;
 use crate::source::{Diagnostic, Files, Report};
 
 /// The source of a model that can take part in a coupled project.
@@ -46,7 +45,7 @@ impl Document {
         if !self.is_coupled() {
             let mut first = self.project.model().clone();
             name_apart(&mut first, &[]);
-            qualify(&mut self.project, &first.name());
+            self.project.map_names(|name| Some(format!("{}.{name}", first.name())));
             *self.project.model_mut() = first;
         }
         name_apart(&mut entry, self.project.models());
@@ -75,15 +74,4 @@ fn name_apart(entry: &mut ModelEntry, others: &[ModelEntry]) {
     let numbered = (2..).map(|number| format!("{stem}{number}"));
     let free = [stem.clone()].into_iter().chain(numbered).find(|name| others.iter().all(|other| other.name() != *name));
     entry.name = free.filter(|name| *name != entry.name()).or(entry.name.take());
-}
-
-/// Turns each `name` among the choices for a lone model into `model.name`.
-fn qualify(project: &mut Project, model: &str) {
-    let qualified = |name: &String| format!("{model}.{name}");
-    for values in project.scenarios.values_mut().chain([&mut project.parameters]) {
-        *values = take(values).into_iter().map(|(name, value)| (qualified(&name), value)).collect();
-    }
-    let series = project.plots.iter_mut().flatten().flat_map(|plot| &mut plot.series);
-    series.chain(project.observations.iter_mut().map(|seen| &mut seen.output)).for_each(|name| *name = qualified(name));
-    project.outputs.off = project.outputs.off.iter().map(qualified).collect();
 }

@@ -10,7 +10,7 @@ mod recovery;
 mod save;
 mod watch;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ pub use members::read_member;
 pub use recovery::{Orphan, Recovery};
 pub use save::Saving;
 use serde::{Deserialize, Serialize};
-pub use watch::{Change, Watcher};
+pub use watch::{Change, Presence, Watcher};
 
 use crate::lang::Language;
 use crate::project::{Project, RelativePath};
@@ -35,6 +35,8 @@ pub struct Document {
     /// Data files that are not on disk yet.
     held: BTreeMap<PathBuf, Arc<[u8]>>,
     saved_project: Project,
+    /// Files of its own that have gone or been damaged, so that what is here may be the only copy.
+    lost: BTreeSet<PathBuf>,
     /// What an import had to say.
     pub remarks: Report,
     /// The results folder that the user has chosen or agreed to.
@@ -89,6 +91,7 @@ impl Document {
             sources,
             held: BTreeMap::new(),
             saved_project,
+            lost: BTreeSet::new(),
             remarks: Report::default(),
             consented_folder: None,
             is_trusted: false,
@@ -138,6 +141,7 @@ impl Document {
 
     pub fn is_unsaved(&self) -> bool {
         self.project != self.saved_project
+            || !self.lost.is_empty()
             || self.sources.iter().any(Source::is_unsaved)
             || (self.has_home && !self.held.is_empty())
     }

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Document, Source};
 use crate::project::Project;
-use crate::source::save;
+use crate::source::{Diagnostic, save, unwritable};
 
 /// Names the format, too: a release that changes [`Work`] takes another.
 const EXTENSION: &str = "unsaved1";
@@ -49,16 +49,26 @@ pub struct Recovery {
     /// Taken only when dropped, to end the thread.
     orders: Option<Sender<Order>>,
     thread: Option<JoinHandle<()>>,
+    failures: Receiver<Diagnostic>,
     /// The history's count of changes at the last look, and whether there was unsaved work.
     seen: Option<(u64, bool)>,
     next_look_at: f64,
 }
 
 impl Recovery {
-    pub fn new(folder: PathBuf) -> Self {
-        let (orders, inbox) = unbounded();
-        let thread = std::thread::Builder::new().name("recovery".into()).spawn(move || keep(&folder, &inbox));
-        Self { orders: Some(orders), thread: thread.ok(), seen: None, next_look_at: 0.0 }
+    pub fn new(ctx: &Context, folder: PathBuf) -> Self {
+        let ((orders, inbox), (outbox, failures), ctx) = (unbounded(), unbounded(), ctx.clone());
+        let complain = move |error| {
+            let _ = outbox.send(error);
+            ctx.request_repaint();
+        };
+        let thread = std::thread::Builder::new().name("recovery".into()).spawn(move || keep(&folder, &inbox, complain));
+        Self { orders: Some(orders), thread: thread.ok(), failures, seen: None, next_look_at: 0.0 }
+    }
+
+    /// Why copies have stopped being written. It is said once, until one has been written again.
+    pub fn failure(&self) -> Option<Diagnostic> {
+        self.failures.try_recv().ok()
     }
 
     fn send(&self, order: Order) {
@@ -120,8 +130,8 @@ fn remove(file: &Path) {
     let _ = (fs::remove_file(file), fs::remove_file(file.with_extension("lock")));
 }
 
-/// A copy that cannot be written is not worth interrupting anyone for, but no other is then removed.
-fn keep(folder: &Path, orders: &Receiver<Order>) {
+/// While its own copy cannot be written, it removes no other.
+fn keep(folder: &Path, orders: &Receiver<Order>, complain: impl Fn(Diagnostic)) {
     let started = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
     let own = folder.join(format!("{started}-{}.{EXTENSION}", std::process::id()));
     let (mut held_lock, mut failed) = (None, false);
@@ -129,7 +139,11 @@ fn keep(folder: &Path, orders: &Receiver<Order>) {
         match order {
             Order::Keep(Some(work)) => {
                 held_lock = held_lock.or_else(|| fs::create_dir_all(folder).ok().and_then(|()| lock(&own)));
-                failed = !postcard::to_stdvec(&work).is_ok_and(|bytes| save(&own, &bytes).is_ok());
+                let bytes = postcard::to_stdvec(&work)
+                    .map_err(|error| unwritable(&own, &std::io::Error::other(error.to_string())));
+                let error = bytes.and_then(|bytes| save(&own, &bytes)).err();
+                let had_failed = std::mem::replace(&mut failed, error.is_some());
+                error.filter(|_| !had_failed).into_iter().for_each(&complain);
             }
             Order::Keep(None) => {
                 if held_lock.take().is_some() {

@@ -16,7 +16,7 @@ pub struct Saving {
     sources: Vec<(Source, bool)>,
     /// Data files and libraries: where each is, and where it is going.
     copies: Vec<(PathBuf, PathBuf)>,
-    /// Where each source and model is, and where it is going.
+    /// Where each source, model and table of observations is, and where it is going.
     moves: BTreeMap<PathBuf, PathBuf>,
     files: Files,
     is_new_home: bool,
@@ -45,7 +45,8 @@ impl Document {
         let copies =
             self.held.keys().chain(on_disk).filter(|file| !is_source(file)).map(|file| (file.clone(), moved(file)));
         let mut project = self.project.clone();
-        let known = self.sources.iter().map(|source| source.path.clone()).chain(self.member_paths());
+        let observed = project.observations.iter().map(|seen| seen.file.beside(&self.path));
+        let known = self.sources.iter().map(|source| source.path.clone()).chain(self.member_paths()).chain(observed);
         let moves = known.map(|file| (file.clone(), moved(&file))).collect();
         relocate(&mut project, &self.path, &path, &moves);
         let (sources, copies) = (self.sources.iter().map(source).collect(), copies.collect());
@@ -59,16 +60,19 @@ impl Document {
             (source.path, source.saved) = (written.path, written.text);
         }
         self.held.retain(|path, _| saving.copies.iter().all(|(copied, _)| copied != path));
+        self.lost.clear();
         (self.path, self.has_home, self.saved_project) = (saving.path, true, saving.project);
     }
 }
 
 /// Makes the paths of a project that moves from `from` to `to` lead where they should.
 fn relocate(project: &mut Project, from: &Path, to: &Path, moves: &BTreeMap<PathBuf, PathBuf>) {
-    for entry in project.models_mut() {
-        let file = entry.file.beside(from);
-        entry.file = RelativePath::between(to, moves.get(&file).unwrap_or(&file));
-    }
+    let follow = |path: &mut RelativePath| {
+        let file = path.beside(from);
+        *path = RelativePath::between(to, moves.get(&file).unwrap_or(&file));
+    };
+    project.models_mut().iter_mut().for_each(|entry| follow(&mut entry.file));
+    project.observations.iter_mut().for_each(|seen| follow(&mut seen.file));
     // The dump stays where it is. A results folder within the project is the copy's own.
     let folder = project.outputs.folder.as_mut().filter(|folder| !folder.stays_inside());
     for path in project.dump.iter_mut().chain(folder) {

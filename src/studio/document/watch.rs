@@ -18,8 +18,15 @@ const INTERVAL: Duration = Duration::from_millis(if cfg!(test) { 20 } else { 100
 pub enum Change {
     Source(Source),
     Project(Box<Project>),
-    Data,
-    Unreadable(Report),
+    Data(PathBuf, Presence),
+    /// A source or the project.
+    Unreadable(PathBuf, Report),
+}
+
+#[derive(PartialEq)]
+pub enum Presence {
+    There,
+    Gone,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -77,18 +84,19 @@ fn watch(orders: &Receiver<Watched>, changes: &Sender<Change>, ctx: &Context) {
             Err(RecvTimeoutError::Disconnected) => return,
         }
         for path in watched.project.iter().chain(&watched.sources).chain(&watched.data) {
-            let now = stamp(path);
-            if stamps.insert(path.clone(), now).is_none_or(|before| before == now) {
+            let (now, is_own) = (stamp(path), watched.project.as_ref() == Some(path) || watched.sources.contains(path));
+            // Work that was restored after a crash may be older than its files, so they are read at first sight too.
+            if !stamps.insert(path.clone(), now).map_or(is_own && now.is_some(), |before| before != now) {
                 continue;
             }
             let change = if watched.project.as_ref() == Some(path) {
                 Project::read(path, &disk).map(|project| Change::Project(Box::new(project)))
-            } else if watched.sources.contains(path) {
+            } else if is_own {
                 Source::read(path, &disk).map(Change::Source)
             } else {
-                Ok(Change::Data)
+                Ok(Change::Data(path.clone(), if now.is_some() { Presence::There } else { Presence::Gone }))
             };
-            let _ = changes.send(change.unwrap_or_else(Change::Unreadable));
+            let _ = changes.send(change.unwrap_or_else(|report| Change::Unreadable(path.clone(), report)));
             ctx.request_repaint();
         }
     }
@@ -106,7 +114,7 @@ impl Document {
                 let differ = self.project != self.saved_project && **new != self.saved_project && **new != self.project;
                 differ.then(|| self.path.clone())
             }
-            Change::Data | Change::Unreadable(_) => None,
+            Change::Data(..) | Change::Unreadable(..) => None,
         }
     }
 
@@ -114,13 +122,15 @@ impl Document {
     pub fn accept(&mut self, change: Change, reload: bool) {
         match change {
             Change::Source(new) => {
+                self.lost.remove(&new.path);
                 for own in self.sources.iter_mut().filter(|own| own.path == new.path && own.saved != new.text) {
                     let text = if reload { new.text.clone() } else { std::mem::take(&mut own.text) };
                     *own = Source { text, ..new.clone() };
                 }
             }
-            Change::Project(new) if *new != self.saved_project => {
-                if reload {
+            Change::Project(new) => {
+                self.lost.remove(&self.path);
+                if reload && *new != self.saved_project {
                     self.project.clone_from(&new);
                     // A lone model stays the project's until the project is opened again.
                     if !self.is_coupled() {
@@ -129,7 +139,8 @@ impl Document {
                 }
                 self.saved_project = *new;
             }
-            _ => {}
+            Change::Unreadable(path, _) => _ = self.lost.insert(path),
+            Change::Data(..) => {}
         }
     }
 }

@@ -56,7 +56,10 @@ impl Find {
             if std::mem::take(&mut self.wants_focus) {
                 widgets::focus_field(ui, id, &self.query);
             }
-            let field = ui.add(widgets::text_field(&mut self.query, "Find", width).id(id)).accessible_name("Find");
+            let field = ui
+                .add(widgets::text_field(&mut self.query, "Find", width).id(id))
+                .accessible_name("Find")
+                .on_hover_text("Enter goes to the next match, and Shift+Enter back");
             let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
             if entered {
                 field.request_focus();
@@ -73,7 +76,9 @@ impl Find {
                 [52.0, 20.0],
                 egui::Label::new(widgets::note(format!("{} of {}", current.map_or(0, |at| at + 1), found.len()))),
             );
-            ui.add(widgets::text_field(&mut self.replacement, "Replace with", width)).accessible_name("Replace with");
+            ui.add(widgets::text_field(&mut self.replacement, "Replace with", width))
+                .accessible_name("Replace with")
+                .on_hover_text("What to put in place of a match");
             let one = ui.button("Replace").on_hover_text("Replace this match, and go to the next").clicked();
             let all = ui.button("All").accessible_name("Replace all").on_hover_text("Replace every match").clicked();
             let close =

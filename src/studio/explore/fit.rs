@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use crossbeam_channel::Receiver;
 use egui::{Context, Grid, Ui};
 
-use super::factors::FactorList;
+use super::factors::factors_ui;
 use super::job::Job;
 use crate::data::figure::rounded_text;
 use crate::experiment::Factor;
@@ -25,8 +25,6 @@ type Point = Vec<(String, f64)>;
 
 #[derive(Default)]
 pub struct FitPage {
-    factors: FactorList,
-    method: Method,
     pub job: Job<Fit>,
     improvements: Option<Receiver<Point>>,
     waiting: VecDeque<Point>,
@@ -62,18 +60,21 @@ impl FitPage {
             ui.label("A fit needs observations. Add a table of them, and say which output each column measures.");
             return Command::AddData.quiet_button(ui, egui_material_icons::icons::ICON_ADD, true, &mut work.actions);
         }
-        let factors = self.factors.ui(ui, parameters, true);
+        let setup = &mut work.document.project.explore.fit;
+        let factors = factors_ui(ui, &mut setup.vary, parameters, true);
         ui.horizontal_wrapped(|ui| {
             ui.label(widgets::note("Compare"));
-            let residuals = [(Residuals::Plain, "Values".to_owned()), (Residuals::Log, "Logarithms".to_owned())];
-            widgets::combo(ui, "Kind of residuals", &mut self.method.residuals, &residuals, 110.0);
-            ui.checkbox(&mut self.method.is_global, "Search the whole ranges")
+            let residuals = [(false, "Values".to_owned()), (true, "Logarithms".to_owned())];
+            widgets::combo(ui, "Kind of residuals", &mut setup.logarithms, &residuals, 110.0);
+            ui.checkbox(&mut setup.global, "Search the whole ranges")
                 .on_hover_text("Slower, but it does not stop in the nearest valley");
         });
+        let residuals = if setup.logarithms { Residuals::Log } else { Residuals::Plain };
+        let method = Method { residuals, is_global: setup.global };
         let remark =
             if factors.is_empty() { "Tick the parameters to fit." } else { "It starts from the values in use." };
         if self.job.ui(ui, "Fit", "Find the values with the least sum of squares", !factors.is_empty(), remark) {
-            let ((sender, receiver), method) = (crossbeam_channel::unbounded(), self.method);
+            let (sender, receiver) = crossbeam_channel::unbounded();
             let improved = move |factors: &[Factor], values: &[f64], _| {
                 // With no receiver, nobody is watching any more.
                 let _ =

@@ -75,26 +75,31 @@ impl Explorer {
                 Kind::Convergence => self.convergence.ui(ui, work),
             }
         };
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| widgets::padded(ui, page));
+        widgets::scrolled(ui, egui::ScrollArea::vertical().auto_shrink(false), |ui| widgets::padded(ui, page));
     }
 }
 
-/// A menu of the outputs that are one number. `output` is kept among them.
-fn output_ui(ui: &mut Ui, work: &Work, output: &mut String) {
-    let outputs = work
-        .runner
-        .recording
-        .iter()
-        .flat_map(|recording| &recording.layout().outputs)
-        .filter(|output| !output.shape.is_grid());
-    let names = outputs.flat_map(|output| {
+/// The outputs and elements that are one number.
+fn output_names(work: &Work) -> Vec<String> {
+    let outputs = work.runner.recording.iter().flat_map(|recording| &recording.layout().outputs);
+    let elements = outputs.filter(|output| !output.shape.is_grid()).flat_map(|output| {
         (0..output.shape.len().min(30)).map(|element| output.shape.element_name(&output.name, element))
     });
-    let choices: Vec<_> = names.map(|name| (name.clone(), name)).collect();
-    if choices.iter().all(|(name, _)| name != output) {
-        *output = choices.first().map(|(name, _)| name.clone()).unwrap_or_default();
+    elements.collect()
+}
+
+/// The output that was chosen, if the model has it, and otherwise the first.
+fn studied(outputs: &[String], chosen: &Option<String>) -> String {
+    chosen.as_ref().filter(|name| outputs.contains(name)).or(outputs.first()).cloned().unwrap_or_default()
+}
+
+fn output_ui(ui: &mut Ui, outputs: &[String], chosen: &mut Option<String>) {
+    let choices: Vec<_> = outputs.iter().map(|name| (name.clone(), name.clone())).collect();
+    let mut output = studied(outputs, chosen);
+    widgets::combo(ui, "Output to study", &mut output, &choices, 120.0);
+    if output != studied(outputs, chosen) {
+        *chosen = Some(output);
     }
-    widgets::combo(ui, "Output to study", output, &choices, 120.0);
 }
 
 fn count_ui(ui: &mut Ui, name: &str, count: &mut usize, range: std::ops::RangeInclusive<usize>, tip: &str) {
@@ -110,7 +115,7 @@ fn export_ui(
     actions: &mut Vec<Action>,
 ) {
     widgets::icon_menu(ui, icons::ICON_IOS_SHARE, "Export these results", |ui| {
-        actions.extend(Export::picture_items_ui(ui, suffix, |format| Content::Figure(figure(), format)));
+        actions.extend(Export::figure_items_ui(ui, suffix, figure));
         let table = table.filter(|_| widgets::menu_item(ui, "Export as CSV…", "The numbers, in full precision"));
         actions.extend(table.map(|table| Action::Export(Export { content: Content::Csv(table()), suffix })));
     });

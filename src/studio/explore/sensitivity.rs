@@ -2,9 +2,9 @@
 
 use egui::{Grid, Ui};
 
-use super::factors::FactorList;
+use super::factors::factors_ui;
 use super::job::Job;
-use super::{count_ui, export_ui, output_ui, panel_ui};
+use super::{count_ui, export_ui, output_names, output_ui, panel_ui, studied};
 use crate::data::figure::rounded_text;
 use crate::experiment::sensitivity::{Method, Question, Sensitivity, Statistic, sensitivity};
 use crate::sim::Parameter;
@@ -12,25 +12,15 @@ use crate::studio::panels::problem_ui;
 use crate::studio::widgets;
 use crate::studio::workspace::Work;
 
+#[derive(Default)]
 pub struct SensitivityPage {
-    factors: FactorList,
-    output: String,
-    method: Method,
-    statistic: Statistic,
-    samples: usize,
     job: Job<Sensitivity>,
-}
-
-impl Default for SensitivityPage {
-    fn default() -> Self {
-        let ((factors, output, job), method) = (Default::default(), Method::Sobol);
-        Self { factors, output, method, statistic: Statistic::Final, samples: method.usual_groups(), job }
-    }
 }
 
 impl SensitivityPage {
     pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, parameters: &[Parameter]) {
-        let (factors, before) = (self.factors.ui(ui, parameters, false), self.method);
+        let (outputs, setup) = (output_names(work), &mut work.document.project.explore.sensitivity);
+        let (factors, before) = (factors_ui(ui, &mut setup.vary, parameters, false), setup.method);
         ui.horizontal_wrapped(|ui| {
             let statistics = [
                 (Statistic::Final, "Final"),
@@ -41,26 +31,25 @@ impl SensitivityPage {
             widgets::combo(
                 ui,
                 "Value to study",
-                &mut self.statistic,
+                &mut setup.statistic,
                 &statistics.map(|(value, name)| (value, name.to_owned())),
                 76.0,
             );
-            output_ui(ui, work, &mut self.output);
+            output_ui(ui, &outputs, &mut setup.output);
             let methods =
                 [(Method::Sobol, "Sobol indices".to_owned()), (Method::Morris, "Morris screening".to_owned())];
-            widgets::combo(ui, "Method", &mut self.method, &methods, 130.0);
-            count_ui(ui, "Samples", &mut self.samples, 2..=65_536, "More give narrower intervals");
+            widgets::combo(ui, "Method", &mut setup.method, &methods, 130.0);
+            count_ui(ui, "Samples", &mut setup.samples, 2..=65_536, "More give narrower intervals");
         });
-        let Self { method, statistic, .. } = *self;
+        let (method, statistic, output) = (setup.method, setup.statistic, studied(&outputs, &setup.output));
         if method != before {
-            self.samples = method.usual_groups();
+            setup.samples = method.usual_groups();
         }
-        let runs = self.samples * method.group_size(factors.len());
+        let (groups, runs) = (setup.samples, setup.samples * method.group_size(factors.len()));
         let remark = if factors.is_empty() { "Tick the parameters to compare.".into() } else { format!("{runs} runs") };
         if self.job.ui(ui, "Analyse", "Vary these parameters together, over their ranges", !factors.is_empty(), &remark)
         {
-            let question =
-                Question { method, factors, outputs: vec![self.output.clone()], statistic, groups: self.samples };
+            let question = Question { method, factors, outputs: vec![output], statistic, groups };
             self.job.start(ui, work, move |study| sensitivity(study, &question));
         }
         let Some(found) = &self.job.result else { return };

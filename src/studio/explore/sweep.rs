@@ -2,15 +2,15 @@
 
 use egui::Ui;
 
-use super::factors::FactorList;
+use super::factors::factors_ui;
 use super::job::Job;
-use super::{count_ui, export_ui, output_ui, panel_ui};
+use super::{count_ui, export_ui, output_names, output_ui, panel_ui, studied};
 use crate::data::figure::{Figure, Panel};
 use crate::experiment::sweep::{Ensemble, Sampling, Sweep, View};
 use crate::sim::Parameter;
-use crate::source::number_text;
+
 use crate::studio::panels::problem_ui;
-use crate::studio::widgets::{self, Entry};
+use crate::studio::widgets;
 use crate::studio::workspace::Work;
 
 const VIEWS: [(View, &str); 5] = [
@@ -21,79 +21,60 @@ const VIEWS: [(View, &str); 5] = [
     (View::Risk(1.0), "Risk"),
 ];
 
+#[derive(Default)]
 pub struct SweepPage {
-    factors: FactorList,
-    output: String,
-    is_sampled: bool,
-    values: usize,
-    points: usize,
-    replicates: usize,
     job: Job<Ensemble>,
-    view: View,
+    /// `None` until there has been a sweep.
+    view: Option<View>,
     pub shown: Option<(View, Panel)>,
-}
-
-impl Default for SweepPage {
-    fn default() -> Self {
-        let (factors, output, job) = Default::default();
-        Self {
-            factors,
-            output,
-            is_sampled: false,
-            values: 40,
-            points: 500,
-            replicates: 1,
-            job,
-            view: View::Curves,
-            shown: None,
-        }
-    }
 }
 
 impl SweepPage {
     pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, parameters: &[Parameter]) {
-        let factors = self.factors.ui(ui, parameters, false);
+        let (outputs, setup) = (output_names(work), &mut work.document.project.explore.sweep);
+        let factors = factors_ui(ui, &mut setup.vary, parameters, false);
         ui.horizontal_wrapped(|ui| {
-            output_ui(ui, work, &mut self.output);
+            ui.label(widgets::note("Output"));
+            output_ui(ui, &outputs, &mut setup.output);
             widgets::combo(
                 ui,
                 "Sampling",
-                &mut self.is_sampled,
+                &mut setup.latin_hypercube,
                 &[(false, "Grid".to_owned()), (true, "Latin hypercube".to_owned())],
                 90.0,
             );
-            match self.is_sampled {
-                true => count_ui(ui, "Points", &mut self.points, 1..=100_000, "How many sets of values to draw"),
+            match setup.latin_hypercube {
+                true => count_ui(ui, "Points", &mut setup.points, 1..=100_000, "How many sets of values to draw"),
                 false => {
-                    count_ui(ui, "Values", &mut self.values, 1..=10_000, "How many values of each parameter to try")
+                    count_ui(ui, "Values", &mut setup.values, 1..=10_000, "How many values of each parameter to try")
                 }
             }
-            count_ui(ui, "Replicates", &mut self.replicates, 1..=100_000, "How often to run each, with other seeds");
+            count_ui(ui, "Replicates", &mut setup.replicates, 1..=100_000, "How often to run each, with other seeds");
         });
-        let sampling = if self.is_sampled {
-            Sampling::LatinHypercube(self.points)
+        let sampling = if setup.latin_hypercube {
+            Sampling::LatinHypercube(setup.points)
         } else {
-            Sampling::Grid(vec![self.values; factors.len()])
+            Sampling::Grid(vec![setup.values; factors.len()])
         };
-        let runs = sampling.points().saturating_mul(self.replicates);
+        let (output, replicates) = (studied(&outputs, &setup.output), setup.replicates);
+        let runs = sampling.points().saturating_mul(replicates);
         let remark = if runs > 1 { format!("{runs} runs") } else { "Tick a parameter, or ask for replicates.".into() };
         if self.job.ui(ui, "Sweep", "Run the model for each of these", runs > 1, &remark) {
-            let (output, replicates) = (self.output.clone(), self.replicates);
-            (self.shown, self.view) = (None, if replicates > 1 { View::Bands } else { View::Curves });
+            (self.shown, self.view) = (None, Some(if replicates > 1 { View::Bands } else { View::Curves }));
             self.job.start(ui, work, move |study| Sweep::new(study, factors, sampling, replicates)?.ensemble(&output));
         }
-        let Some(ensemble) = &self.job.result else { return };
+        let (Some(ensemble), Some(view)) = (&self.job.result, &mut self.view) else { return };
         if let Some(failure) = ensemble.first_failure.as_ref().and_then(|report| report.diagnostics.first()) {
             ui.label(format!("{} runs failed and are left out. The first:", ensemble.failures));
             problem_ui(ui, failure);
         }
         ui.horizontal(|ui| {
-            view_ui(ui, &mut self.view, ensemble);
-            let figure = || Figure { title: String::new(), panels: vec![ensemble.panel(self.view)] };
+            view_ui(ui, view, ensemble);
+            let figure = || Figure { title: String::new(), panels: vec![ensemble.panel(*view)] };
             widgets::trailing(ui, |ui| export_ui(ui, "-sweep", figure, Some(&|| ensemble.table()), &mut work.actions));
         });
-        self.shown.take_if(|(view, _)| *view != self.view);
-        panel_ui(ui, &self.shown.get_or_insert_with(|| (self.view, ensemble.panel(self.view))).1);
+        self.shown.take_if(|(shown, _)| shown != view);
+        panel_ui(ui, &self.shown.get_or_insert_with(|| (*view, ensemble.panel(*view))).1);
     }
 }
 
@@ -119,10 +100,7 @@ fn view_ui(ui: &mut Ui, view: &mut View, ensemble: &Ensemble) {
         }
         View::Risk(threshold) => {
             ui.label(widgets::note("of falling below"));
-            let typed = Entry::new("Threshold", &number_text(*threshold)).numeric().width(60.0).show(ui);
-            *threshold = typed
-                .and_then(|typed| typed.replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite()))
-                .unwrap_or(*threshold);
+            *threshold = widgets::number_entry(ui, "Threshold", *threshold).unwrap_or(*threshold);
             ui.label(format!("{:.1}% by the end", 100.0 * ensemble.risk(*threshold, f64::INFINITY)));
         }
         View::Curves | View::Bands => {}

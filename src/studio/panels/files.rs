@@ -1,24 +1,28 @@
 //! The project's files, and whether they are saved.
 
-use egui::{Align, Layout, Ui};
+use egui::{Align, Label, Layout, Ui};
 use egui_material_icons::icons;
 
+use super::Section;
+use crate::project::Observed;
 use crate::studio::action::{Action, Command};
 use crate::studio::dialogs::is_table;
 use crate::studio::document::file_name;
 use crate::studio::widgets;
 use crate::studio::workspace::Work;
 
-pub fn files_ui(ui: &mut Ui, work: &mut Work) {
+pub fn files_ui(ui: &mut Ui, work: &mut Work, room: f32) {
     let tools = |ui: &mut Ui, work: &mut Work| {
         Command::Save.icon_button(ui, icons::ICON_SAVE, true, &mut work.actions);
-        Command::AddData.icon_button(ui, icons::ICON_ADD, true, &mut work.actions);
+        if !work.document.is_script() {
+            Command::AddData.icon_button(ui, icons::ICON_ADD, true, &mut work.actions);
+        }
         if work.document.is_unsaved() {
             let mark = widgets::note("Unsaved").color(ui.visuals().warn_fg_color);
             ui.label(mark).on_hover_text("The project has changes that are not saved");
         }
     };
-    super::section(ui, "Project", work, tools, |ui, Work { document, analysis, actions, .. }| {
+    Section { title: "Project", room }.show(ui, work, tools, |ui, Work { document, analysis, actions, .. }| {
         ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
             (ui.spacing_mut().button_padding.x, ui.spacing_mut().item_spacing.y, ui.spacing_mut().interact_size.y) =
                 (1.0, 0.0, 22.0);
@@ -38,5 +42,22 @@ pub fn files_ui(ui: &mut Ui, work: &mut Work) {
                 }
             }
         });
+        observations_ui(ui, &mut document.project.observations);
+    });
+}
+
+/// Those that the project holds. A flow model's own are in its text.
+fn observations_ui(ui: &mut Ui, observations: &mut Vec<Observed>) {
+    observations.retain(|Observed { output, column, file, .. }| {
+        let row = |ui: &mut Ui| {
+            let remove = widgets::icon_button(ui, icons::ICON_CLOSE, &format!("Remove the observations of {output}"));
+            let label = Label::new(widgets::note(format!("{output}, observed"))).truncate();
+            widgets::leading(ui, |ui| {
+                ui.add_space(23.0);
+                ui.add(label).on_hover_text(format!("The column {column} of {}", file.as_str()));
+            });
+            !remove.clicked()
+        };
+        ui.horizontal(|ui| widgets::trailing(ui, row)).inner
     });
 }

@@ -4,7 +4,7 @@ use egui::{Label, Ui};
 use egui_material_icons::icons;
 
 use crate::data::figure::rounded_text;
-use crate::sim::{Element, Schedule};
+use crate::sim::{Element, Schedule, Settings};
 use crate::source::Diagnostic;
 use crate::studio::action::Action;
 use crate::studio::theme::{self, colours};
@@ -18,10 +18,13 @@ const LABEL_WIDTH: f32 = 56.0;
 pub struct OutputsPanel {
     /// What was wrong with the schedule that was typed last.
     refusal: Option<Diagnostic>,
+    /// The heights, in the last frame, of what is under the list and of the whole if nothing scrolled.
+    foot_height: f32,
+    pub wanted_height: f32,
 }
 
 impl OutputsPanel {
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work) {
+    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, room: f32) {
         let layout = work.runner.recording.as_ref().map(|recording| recording.layout().clone());
         let outputs = layout.as_ref().map_or(&[][..], |layout| &layout.outputs);
         let tools = |ui: &mut Ui, work: &mut Work| {
@@ -33,7 +36,8 @@ impl OutputsPanel {
                 off.clear();
             }
         };
-        super::section(ui, "Outputs", work, tools, |ui, work| {
+        let section = super::Section { title: "Outputs", room: room - self.foot_height };
+        let list_height = section.show(ui, work, tools, |ui, work| {
             if outputs.is_empty() {
                 ui.label(widgets::note("What the model works out is listed here once it runs."));
             }
@@ -41,6 +45,9 @@ impl OutputsPanel {
                 let value = work.runner.frame().and_then(|frame| frame.value(Element { output: position, element: 0 }));
                 let summary = match output.shape.len() {
                     1 => value.map(|value| rounded_text(value, 4)).unwrap_or_default(),
+                    _ if output.shape.is_grid() => {
+                        output.shape.axes.iter().map(|axis| axis.len().to_string()).collect::<Vec<_>>().join(" × ")
+                    }
                     count => format!("{count} values"),
                 };
                 let off = &mut work.document.project.outputs.off;
@@ -60,12 +67,19 @@ impl OutputsPanel {
                     });
                 });
             }
-            ui.add_space(6.0);
+        });
+        let foot = |ui: &mut Ui| {
+            ui.add_space(2.0);
             ui.spacing_mut().item_spacing.y = 4.0;
             self.schedule_ui(ui, work);
             labelled(ui, "Write to", |ui| folder_ui(ui, work));
-            labelled(ui, "Seed", |ui| super::parameters::seed_ui(ui, work, f32::INFINITY));
-        });
+            labelled(ui, "Seed", |ui| seed_ui(ui, work));
+        };
+        self.foot_height = list_height.map_or(0.0, |_| super::inset(8).show(ui, foot).response.rect.height());
+        let wanted = theme::BAR_HEIGHT + list_height.unwrap_or(0.0) + self.foot_height;
+        if std::mem::replace(&mut self.wanted_height, wanted) != wanted {
+            ui.ctx().request_repaint();
+        }
     }
 
     fn schedule_ui(&mut self, ui: &mut Ui, work: &mut Work) {
@@ -107,4 +121,15 @@ fn folder_ui(ui: &mut Ui, work: &mut Work) {
             work.actions.push(Action::ChooseResultsFolder);
         }
     });
+}
+
+fn seed_ui(ui: &mut Ui, work: &mut Work) {
+    let seed = &mut work.document.project.seed;
+    let text = seed.unwrap_or(Settings::DEFAULT_SEED).to_string();
+    let typed = Entry::new("Seed", &text).tip("The same seed gives the same random draws").show(ui);
+    match typed.map(|typed| typed.parse()) {
+        Some(Ok(typed)) => *seed = (typed != Settings::DEFAULT_SEED).then_some(typed),
+        Some(Err(_)) => work.actions.push(Action::Notify("a seed is a whole number".into())),
+        None => {}
+    }
 }

@@ -8,10 +8,10 @@ use egui_material_icons::icons;
 use super::scenarios::Scenarios;
 use crate::data::figure::rounded_text;
 use crate::project::{Setting, Values, parameter_values};
-use crate::sim::{Parameter, ParameterValues, Settings, Value};
+use crate::sim::{Parameter, ParameterValues, Value};
 use crate::source::number_text;
 use crate::studio::action::Action;
-use crate::studio::theme::colours;
+use crate::studio::theme::{self, colours};
 use crate::studio::widgets::{self, Entry};
 use crate::studio::workspace::Work;
 
@@ -32,7 +32,7 @@ pub struct ParametersPanel {
 }
 
 impl ParametersPanel {
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work) {
+    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, room: f32) {
         let toggled = std::cell::Cell::new(false);
         let is_searching = self.search.is_some();
         let tools = |ui: &mut Ui, work: &mut Work| {
@@ -45,7 +45,7 @@ impl ParametersPanel {
                 values.clear();
             }
         };
-        super::section(ui, "Parameters", work, tools, |ui, work| {
+        super::Section { title: "Parameters", room }.show(ui, work, tools, |ui, work| {
             if toggled.get() {
                 self.search = (!is_searching).then(String::new);
             }
@@ -66,7 +66,8 @@ impl ParametersPanel {
         if let Some(search) = &mut self.search {
             let field = ui
                 .add(widgets::text_field(search, "Name or description", f32::INFINITY))
-                .accessible_name("Search text");
+                .accessible_name("Search text")
+                .on_hover_text("Show only the parameters that have these letters");
             if focus_search {
                 field.request_focus();
             }
@@ -78,11 +79,16 @@ impl ParametersPanel {
             |(_, parameter): &(usize, &Parameter)| super::matches(&search, [&parameter.name, &parameter.description]);
         let (own, built_in): (Vec<_>, Vec<_>) =
             parameters.iter().enumerate().filter(found).partition(|(_, parameter)| parameter.span.is_some());
+        if own.is_empty() && built_in.is_empty() {
+            ui.label(widgets::note("No parameter matches. Try fewer letters."));
+        }
         self.rows_ui(ui, work, parameters, &current, own);
         if !built_in.is_empty() {
             let sign = if self.shows_built_in { icons::ICON_EXPAND_LESS } else { icons::ICON_EXPAND_MORE };
             let fold = widgets::quiet_button(ui, sign, "Built-in settings");
-            self.shows_built_in ^= fold.on_hover_text("The parameters that the language provides").clicked();
+            self.shows_built_in ^= fold
+                .on_hover_text("What the language itself reads, such as the size of a grid and the number of steps")
+                .clicked();
         }
         if self.shows_built_in || !search.is_empty() {
             self.rows_ui(ui, work, parameters, &current, built_in);
@@ -97,14 +103,20 @@ impl ParametersPanel {
         current: &ParameterValues,
         rows: Vec<(usize, &Parameter)>,
     ) {
+        let (is_coupled, mut heading) = (work.document.is_coupled(), "");
         for (id, parameter) in rows {
+            let model = parameter.name.split_once('.').filter(|_| is_coupled).map_or("", |(model, _)| model);
+            if std::mem::replace(&mut heading, model) != model {
+                ui.label(RichText::new(model).font(theme::strong(theme::SMALL)).weak());
+            }
             let shown =
                 if self.unfolded.contains(&parameter.name) { parameter.shape.len().min(MOST_ELEMENTS) } else { 0 };
             for element in [None].into_iter().chain((0..shown).map(Some)) {
                 let name = element
                     .map_or(parameter.name.clone(), |element| parameter.shape.element_name(&parameter.name, element));
                 let is_described = element.is_none() && !parameter.description.is_empty();
-                let row = Row { parameters, id, element, name: &name, current, is_described };
+                let label = name[model.len()..].trim_start_matches('.');
+                let row = Row { parameters, id, element, name: &name, label, current, is_described };
                 let height = ROW_HEIGHT + if is_described { DESCRIPTION_HEIGHT } else { 0.0 };
                 super::lazy_row(ui, &name, height, |ui| row.ui(ui, work, &mut self.unfolded));
             }
@@ -118,6 +130,8 @@ struct Row<'a> {
     id: usize,
     element: Option<usize>,
     name: &'a str,
+    /// Without the name of its model, which stands above it.
+    label: &'a str,
     current: &'a ParameterValues,
     is_described: bool,
 }
@@ -175,7 +189,8 @@ impl Row<'_> {
                     .show(ui)
                 {
                     let mut parsed = self.current.clone();
-                    let typed = if matches!(value.sample(), Value::Text(_)) { typed } else { typed.replace(',', ".") };
+                    let typed =
+                        if matches!(value.sample(), Value::Text(_)) { typed } else { widgets::plain_number(&typed) };
                     match parsed.assign(self.parameters, self.name, &typed) {
                         Ok(()) => chosen = Some(parsed.get(self.id, self.element.unwrap_or(0)).clone()),
                         Err(error) => work.actions.push(Action::Notify(error.message)),
@@ -198,7 +213,7 @@ impl Row<'_> {
     fn name_ui(&self, ui: &mut Ui, is_changed: bool, unfolded: &mut BTreeSet<String>) {
         let parameter = self.parameter();
         let name =
-            if is_changed { widgets::strong(self.name).color(colours(ui).accent) } else { RichText::new(self.name) };
+            if is_changed { widgets::strong(self.label).color(colours(ui).accent) } else { RichText::new(self.label) };
         ui.add(Label::new(name).truncate());
         if self.element.is_none() && !parameter.shape.is_scalar() {
             let sign = if unfolded.contains(self.name) { icons::ICON_EXPAND_LESS } else { icons::ICON_EXPAND_MORE };
@@ -233,21 +248,5 @@ impl Row<'_> {
         } else {
             Value::Real(real)
         })
-    }
-}
-
-/// The seed of random draws, which is set like a parameter.
-pub fn seed_ui(ui: &mut Ui, work: &mut Work, width: f32) {
-    let seed = &mut work.document.project.seed;
-    let text = seed.unwrap_or(Settings::DEFAULT_SEED).to_string();
-    match Entry::new("Seed", &text)
-        .tip("The same seed gives the same random draws")
-        .width(width)
-        .show(ui)
-        .map(|typed| typed.parse())
-    {
-        Some(Ok(typed)) => *seed = (typed != Settings::DEFAULT_SEED).then_some(typed),
-        Some(Err(_)) => work.actions.push(Action::Notify("a seed is a whole number".into())),
-        None => {}
     }
 }

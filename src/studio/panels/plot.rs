@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use egui::emath::TSTransform;
-use egui::{Grid, Pos2, Rect, Response, RichText, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
+use egui::{Grid, Key, Pos2, Rect, Response, RichText, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
 
 use super::goodness::goodness_ui;
-use super::time_text;
+
 use crate::data::drawing::Drawing;
 use crate::data::figure::{Heat, Mapping, Panel, Style, rounded_text};
-use crate::project::{Plot, PlotKind, Results, Trace};
+use crate::project::{Plot, PlotKind, Results, Trace, time_text};
 use crate::sim::{Census, Frame, Goodness, Recording};
 use crate::studio::paint::paint;
-use crate::studio::theme::{MARGIN, colours};
+use crate::studio::theme::{MARGIN, RADIUS, colours};
 use crate::studio::widgets;
 
 /// The stretch of time that plots show, unless they show it all.
@@ -75,7 +75,7 @@ impl PlotView {
     }
 
     pub fn ui(&mut self, ui: &mut Ui, size: Vec2, results: &Results, plot: &Plot, zoom: &mut Zoom) {
-        let (rect, response) = ui.allocate_exact_size(size, Sense::CLICK | Sense::DRAG);
+        let (rect, response) = ui.allocate_exact_size(size, Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("Plot of {}", plot.series.join(", "))));
         if !ui.is_rect_visible(rect) {
             return;
@@ -90,6 +90,9 @@ impl PlotView {
                 _ => "Tick a series, with its output on.",
             };
             return widgets::empty(&mut ui.new_child(egui::UiBuilder::new().max_rect(rect)), advice);
+        }
+        if response.has_focus() {
+            ui.painter().rect_stroke(rect.shrink(2.0), RADIUS, (1.0, colours(ui).accent), egui::StrokeKind::Inside);
         }
         let foot = goodness_ui(ui, rect, &self.goodness);
         let rect = Rect::from_min_max(rect.min + vec2(f32::from(MARGIN) - 4.0, 2.0), rect.max - vec2(2.0, foot));
@@ -112,6 +115,9 @@ impl PlotView {
         }
         if reader.is_against_time() {
             zoom_ui(ui, &response, &mapping, zoom);
+            if response.has_focus() {
+                zoom_by_keys(ui, &response, &mapping, zoom);
+            }
         }
         if let Some(pointer) =
             response.hover_pos().filter(|&pointer| mapping.area.expand(4.0).contains(pointer) && !response.dragged())
@@ -139,6 +145,23 @@ fn zoom_ui(ui: &Ui, response: &Response, mapping: &Mapping, zoom: &mut Zoom) {
             *zoom = Some((mapping.values(band.min)[0], mapping.values(band.max)[0]))
         }
         _ => {}
+    }
+}
+
+/// Up zooms in, Left and Right move along, and Down shows the whole run.
+fn zoom_by_keys(ui: &Ui, response: &Response, mapping: &Mapping, zoom: &mut Zoom) {
+    widgets::hold_arrow_keys(ui, response);
+    let [from, to] = [mapping.area.min, mapping.area.max].map(|corner| mapping.values(corner)[0]);
+    let (quarter, pressed) = ((to - from) / 4.0, |key| ui.input(|input| input.key_pressed(key)));
+    for (key, new) in [
+        (Key::ArrowUp, Some((from + quarter, to - quarter))),
+        (Key::ArrowDown, None),
+        (Key::ArrowLeft, zoom.map(|_| (from - quarter, to - quarter))),
+        (Key::ArrowRight, zoom.map(|_| (from + quarter, to + quarter))),
+    ] {
+        if pressed(key) {
+            *zoom = new;
+        }
     }
 }
 

@@ -13,9 +13,9 @@ const MOST_SHOWN: usize = 200;
 
 pub fn problems_ui(ui: &mut Ui, problems: &[Problem], actions: &mut Vec<Action>) {
     if problems.is_empty() {
-        return widgets::empty(ui, "No problems. The model and its units are checked as you work.");
+        return widgets::empty(ui, "No problems. Any that arise as you work are listed here.");
     }
-    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+    widgets::scrolled(ui, ScrollArea::vertical().auto_shrink(false), |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         for problem in problems.iter().take(MOST_SHOWN) {
             let response = ui.scope_builder(UiBuilder::new().sense(Sense::click()), |ui| row_ui(ui, problem)).response;

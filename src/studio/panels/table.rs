@@ -3,8 +3,8 @@
 use egui::Ui;
 use egui_material_icons::icons;
 
-use super::time_text;
 use crate::data::figure::rounded_text;
+use crate::project::time_text;
 use crate::sim::{Element, Layout, Phase, Recording};
 use crate::source::number_text;
 use crate::studio::action::Action;

@@ -58,3 +58,13 @@ fn a_coupled_example_is_saved_with_all_its_models() {
         assert_eq!(texts(&copy), texts(&document));
     }
 }
+
+#[test]
+fn a_link_is_chosen_from_menus() {
+    let project = r#"(version: 1, models: [(file: "field.flow"), (file: "pond.flow")])"#;
+    let (mut user, _folder) = User::with_files(&[("p.tansley", project), ("field.flow", FIELD), ("pond.flow", POND)]);
+    user.pick("The output or grid to link from", "field.crop");
+    user.pick("The parameter or grid to link to", "pond.food");
+    user.until_settled();
+    assert_eq!(user.series("pond.seen"), [2000.0; 11]);
+}

@@ -3,13 +3,6 @@
 use super::*;
 use crate::project::Setting;
 
-impl User {
-    fn pick(&mut self, menu: &str, choice: &str) {
-        self.click(menu);
-        self.click(choice);
-    }
-}
-
 #[test]
 fn a_fit_moves_the_curve_onto_the_data_in_one_step_that_can_be_undone() {
     let model = format!("{DECAY}observed mass from \"m.csv\" column \"mass\"");
@@ -28,8 +21,8 @@ fn a_fit_moves_the_curve_onto_the_data_in_one_step_that_can_be_undone() {
 }
 
 #[test]
-fn a_sweep_shows_the_response_and_the_risk() {
-    let (mut user, _folder) = User::with_model(DECAY);
+fn a_sweep_shows_the_response_and_the_risk_and_the_set_up_is_saved() {
+    let (mut user, folder) = User::with_model(DECAY);
     ["Explore", "Sweep page", "Vary rate", "Sweep"].into_iter().for_each(|control| user.click(control));
     user.until_seen("View of the sweep");
     user.pick("View of the sweep", "Response");
@@ -44,6 +37,11 @@ fn a_sweep_shows_the_response_and_the_risk() {
     user.pick("Method", "Morris screening");
     user.click("Analyse");
     user.until_seen("Plot of Effect on mass");
+
+    user.save();
+    let mut user = User::opening(&folder.path().join("model.tansley"));
+    ["Explore", "Sensitivity page"].into_iter().for_each(|control| user.click(control));
+    assert!(user.sees("200 runs") && !user.work().document.is_unsaved());
 }
 
 #[test]
@@ -61,4 +59,7 @@ fn a_spatial_model_takes_observations_and_converges() {
     ["Explore", "Convergence page", "Converge"].into_iter().for_each(|control| user.click(control));
     // From the closed form (1 - dt)^steps at the three levels.
     user.until_seen("1.02");
+    user.click("Remove the observations of u.total");
+    user.until_settled();
+    assert!(user.work().runner.results().unwrap().observations.is_empty() && !user.sees("c.csv"));
 }

@@ -5,17 +5,10 @@ use std::fs;
 use super::*;
 use crate::project::Setting;
 
-fn append(user: &mut User, text: &str) {
-    user.click("Source");
-    user.click("Source text");
-    user.press(Modifiers::COMMAND, Key::End);
-    user.type_text(text);
-}
-
 #[test]
 fn closing_asks_and_saving_keeps_line_ends() {
     let (mut user, folder) = User::with_model(&DECAY.replace('\n', "\r\n"));
-    append(&mut user, "# é\n");
+    user.append("# é\n");
     user.press(Modifiers::COMMAND, Key::Q);
     user.click("Cancel");
     assert!(!user.window.state().is_quitting);
@@ -62,7 +55,7 @@ fn a_file_changed_outside_is_reloaded_or_asked_about() {
     user.until("the new run", |user| user.series("mass")[0] == 16.0);
     assert!(!user.work().document.is_unsaved());
 
-    append(&mut user, "# mine");
+    user.append("# mine");
     fs::write(folder.path().join("model.flow"), DECAY).unwrap();
     user.until_seen("Which version");
     user.click("Load the file");
@@ -80,7 +73,7 @@ fn unsaved_work_is_offered_back_after_a_crash_but_not_while_its_window_lives() {
     user.click("New flow model");
     user.until_seen("Value of capacity");
     user.enter("Value of capacity", "123");
-    append(&mut user, "# a thought");
+    user.append("# a thought");
     user.window.run_steps(20);
     user.until("a copy", |_| copies.read_dir().is_ok_and(|files| files.count() >= 2));
     assert!(crate::studio::document::Recovery::find_orphan(&copies).is_none());
@@ -154,4 +147,19 @@ fn a_stella_file_opens_with_its_positions() {
     let [stock, valve] = [0, 1].map(|id| board.centre(id).unwrap());
     assert_eq!(stock - valve, egui::vec2(450.0, 0.0));
     assert_eq!(user.series(&board.graph().nodes[0].name), [80.0, 70.0, 60.0, 50.0, 40.0]);
+}
+
+#[test]
+fn a_copy_of_a_project_still_finds_observations_outside_its_folder() {
+    let folder = folder_with(&[("c.csv", "time,mass\n1,4\n")]);
+    let project = r#"(version: 1, models: [(file: "a.flow")], observations: [(output: "mass", file: "../c.csv", column: "mass")])"#;
+    fs::create_dir(folder.path().join("a")).unwrap();
+    fs::write(folder.path().join("a/a.flow"), DECAY).unwrap();
+    fs::write(folder.path().join("a/a.tansley"), project).unwrap();
+    let (mut user, copy) =
+        (User::opening(&folder.path().join("a/a.tansley")), folder.path().join("b/deeper/b.tansley"));
+    user.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::S);
+    user.choose(&copy);
+    user.until_seen("Saved b.tansley");
+    assert_eq!(User::opening(&copy).work().runner.results().unwrap().observations[0].values, [4.0]);
 }

@@ -6,6 +6,8 @@ mod editing;
 mod exploring;
 mod files;
 mod individuals;
+mod mishaps;
+mod reach;
 mod running;
 mod scripts;
 mod spatial;
@@ -46,6 +48,13 @@ impl egui::DroppedFile for Dropped {
     }
 }
 
+/// Its name has a space and an accent, as many users' folders do.
+fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
+    let folder = tempfile::Builder::new().prefix("lac d'été ").tempdir().unwrap();
+    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    folder
+}
+
 impl User {
     fn launch(host: Host, file: Option<&Path>) -> Self {
         let builder = Harness::builder().with_size([1280.0, 720.0]).with_step_dt(0.1);
@@ -74,8 +83,7 @@ impl User {
 
     /// With files in a folder of their own, and the first of them open.
     fn with_files(files: &[(&str, &str)]) -> (Self, tempfile::TempDir) {
-        let folder = tempfile::tempdir().unwrap();
-        files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+        let folder = folder_with(files);
         (Self::opening(&folder.path().join(files[0].0)), folder)
     }
 
@@ -196,6 +204,24 @@ impl User {
         self.press(Modifiers::COMMAND, Key::A);
         self.type_text(text);
         self.press(Modifiers::NONE, Key::Enter);
+    }
+
+    fn pick(&mut self, menu: &str, choice: &str) {
+        self.click(menu);
+        self.click(choice);
+    }
+
+    /// Types at the end of the source.
+    fn append(&mut self, text: &str) {
+        self.click("Source");
+        self.click("Source text");
+        self.press(Modifiers::COMMAND, Key::End);
+        self.type_text(text);
+    }
+
+    fn save(&mut self) {
+        self.press(Modifiers::COMMAND, Key::S);
+        self.until_saved();
     }
 
     /// Answers the dialog that asks for a path.

@@ -151,6 +151,7 @@ fn a_plot_takes_a_log_axis_reads_out_and_is_exported() {
     let (mut user, folder) = User::with_model(DECAY);
     user.click("Kind and axes of plot 1");
     user.click("Log y axis");
+    user.enter("Label of the y axis", "Leaf litter (g)");
     user.press(Modifiers::NONE, Key::Escape);
     assert_eq!(user.workspace().plots.views[0].panel.y.scale, Scale::Log);
     user.send(Event::PointerMoved(user.rect("Plot of mass").center()));
@@ -167,6 +168,7 @@ fn a_plot_takes_a_log_axis_reads_out_and_is_exported() {
         user.until(name, |_| folder.path().join(name).exists());
         assert!(std::fs::read(folder.path().join(name)).unwrap().starts_with(start));
     }
+    assert!(std::fs::read_to_string(folder.path().join("a.svg")).unwrap().contains(">Leaf litter (g)</text>"));
 }
 
 #[test]
@@ -186,4 +188,6 @@ fn help_shows_the_manual_and_the_shortcuts() {
         user.click(page);
         assert!(user.sees(phrase));
     }
+    user.click("Tutorial");
+    user.until_seen("The preview of counts.csv");
 }

@@ -74,8 +74,7 @@ fn the_console_follows_the_current_run() {
 
 impl User {
     fn with_script(files: &[(&str, &str)]) -> (Self, tempfile::TempDir) {
-        let folder = tempfile::tempdir().unwrap();
-        files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+        let folder = folder_with(files);
         let mut user = Self::launch(Host::default(), Some(&folder.path().join(files[0].0)));
         user.until_open();
         user.until_settled();

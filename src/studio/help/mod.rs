@@ -1,53 +1,73 @@
 //! The manual and the shortcuts, inside the window.
 
+mod markdown;
+mod pictures;
+
 use egui::{Align, Align2, Grid, Layout, RichText, ScrollArea, Ui, Window, vec2};
+
+use pictures::Pictures;
 
 use super::action::Command;
 use super::diagram::Tool;
-use super::markdown;
+use super::widgets;
 
 /// The name and text of each page of `docs/`.
 const PAGES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/manual.rs"));
 /// These come first; the others follow by name.
-const LEADING: [&str; 4] = ["studio.md", "tutorial.md", "diagram.md", "flow.md"];
+const LEADING: [&str; 10] = [
+    "studio.md",
+    "tutorial.md",
+    "diagram.md",
+    "data.md",
+    "experiments.md",
+    "flow.md",
+    "equations.md",
+    "rnpl.md",
+    "ecomod.md",
+    "scl.md",
+];
 /// Pages for those who work on Tansley rather than with it.
 const LEFT_OUT: [&str; 2] = ["architecture.md", "performance.md"];
 
 #[derive(Clone, Copy, PartialEq)]
-enum Topic {
+pub enum Topic {
     Page(&'static str),
     Shortcuts,
+}
+
+impl Topic {
+    pub const STUDIO: Self = Self::Page(LEADING[0]);
+    pub const TUTORIAL: Self = Self::Page(LEADING[1]);
 }
 
 #[derive(Default)]
 pub struct Help {
     topic: Option<Topic>,
+    pictures: Pictures,
 }
 
 impl Help {
-    pub fn open_manual(&mut self) {
-        self.topic = Some(Topic::Page(LEADING[0]));
-    }
-
-    pub fn open_shortcuts(&mut self) {
-        self.topic = Some(Topic::Shortcuts);
+    pub fn open(&mut self, topic: Topic) {
+        self.topic = Some(topic);
     }
 
     pub fn ui(&mut self, ui: &Ui) {
         let Some(mut topic) = self.topic else { return };
         let mut is_open = !ui.input(|input| input.key_pressed(egui::Key::Escape));
-        let size = vec2(860.0, 560.0).min(ui.ctx().content_rect().size() - vec2(60.0, 110.0));
+        let size = vec2(900.0, 580.0).min(ui.ctx().content_rect().size() - vec2(60.0, 110.0));
         let window =
             Window::new("Help").open(&mut is_open).collapsible(false).default_size(size).min_size([520.0, 200.0]);
         window.pivot(Align2::CENTER_CENTER).default_pos(ui.ctx().content_rect().center()).show(ui.ctx(), |ui| {
             ui.horizontal_top(|ui| {
                 ui.allocate_ui_with_layout(
-                    vec2(160.0, ui.available_height()),
+                    vec2(176.0, ui.available_height()),
                     Layout::top_down_justified(Align::Min),
-                    |ui| topics_ui(ui, &mut topic),
+                    |ui| {
+                        widgets::scrolled(ui, ScrollArea::vertical().id_salt("topics"), |ui| topics_ui(ui, &mut topic))
+                    },
                 );
                 ui.separator();
-                ui.vertical(|ui| topic_ui(ui, &mut topic));
+                ui.vertical(|ui| topic_ui(ui, &mut topic, &mut self.pictures));
             });
         });
         self.topic = is_open.then_some(topic);
@@ -62,15 +82,17 @@ fn topics_ui(ui: &mut Ui, topic: &mut Topic) {
         let title = text.lines().next().unwrap_or(name).trim_start_matches(['#', ' ']).replace('`', "");
         ui.selectable_value(topic, Topic::Page(name), title).on_hover_text("Read this page");
     }
-    ui.selectable_value(topic, Topic::Shortcuts, "Shortcuts").on_hover_text(Command::Shortcuts.words().1);
+    ui.selectable_value(topic, Topic::Shortcuts, "Shortcuts").on_hover_text(Command::Shortcuts.tip());
 }
 
-fn topic_ui(ui: &mut Ui, topic: &mut Topic) {
+fn topic_ui(ui: &mut Ui, topic: &mut Topic, pictures: &mut Pictures) {
     let page = PAGES.iter().find(|(name, _)| *topic == Topic::Page(name));
     ScrollArea::vertical().id_salt(page.map(|(name, _)| name)).auto_shrink(false).show(ui, |ui| {
         ui.set_max_width(ui.available_width() - 12.0);
+        scroll_by_keys(ui);
         let Some((_, text)) = page else { return shortcuts_ui(ui) };
-        let followed = markdown::page_ui(ui, text);
+        let command_key = if ui.ctx().os().is_mac() { "Cmd+" } else { "Ctrl+" };
+        let followed = markdown::page_ui(ui, &text.replace("Ctrl+", command_key), pictures);
         if let Some((name, _)) =
             PAGES.iter().find(|(name, _)| followed.as_ref().is_some_and(|link| link.starts_with(name)))
         {
@@ -79,9 +101,20 @@ fn topic_ui(ui: &mut Ui, topic: &mut Topic) {
     });
 }
 
+fn scroll_by_keys(ui: &Ui) {
+    let presses = |key| ui.input(|input| input.num_presses(key)) as f32;
+    let pages = presses(egui::Key::PageUp) - presses(egui::Key::PageDown);
+    if pages != 0.0 {
+        ui.scroll_with_delta(vec2(0.0, pages * 0.9 * ui.clip_rect().height()));
+    }
+}
+
 fn shortcuts_ui(ui: &mut Ui) {
-    let commands =
-        Command::ALL.map(|command| (command.keys(ui), command.words().0.trim_end_matches('…'), command.words().1));
+    let row = |command: &Command| {
+        let keys: Vec<_> = command.shortcuts().iter().map(|keys| ui.ctx().format_shortcut(keys)).collect();
+        (keys.join("\n"), command.name().trim_end_matches('…'), command.tip())
+    };
+    let commands: Vec<_> = Command::ALL.iter().map(row).collect();
     let tools = Tool::ALL.map(|tool| (tool.key().name().to_owned(), tool.name(), tool.advice()));
     for (heading, rows) in [("Shortcuts", &commands[..]), ("In the diagram", &tools[..])] {
         ui.heading(heading);

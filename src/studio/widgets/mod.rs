@@ -1,13 +1,17 @@
 //! The small controls that every panel is made of. Each takes its name, so none is without a label or a tooltip.
 
-use egui::text::{CCursorRange, LayoutJob};
+mod entry;
+
+use egui::text::LayoutJob;
 use egui::{
-    Align, Button, FontId, Frame, Id, InnerResponse, Key, Label, Layout, Margin, Panel, Response, RichText, Role,
-    Sense, Slider, Stroke, TextEdit, TextFormat, Ui, WidgetInfo, vec2,
+    Align, Button, FontId, Frame, InnerResponse, Label, Layout, Margin, Panel, Response, RichText, Role, ScrollArea,
+    Sense, Slider, Stroke, TextFormat, Ui, WidgetInfo, vec2,
 };
 use egui_material_icons::{MaterialIcon, icons};
 
-use super::theme::{self, BAR_HEIGHT, CONTROL_HEIGHT, GAP, MARGIN, colours};
+pub use entry::{Entry, finish_entry, focus_field, number_entry, plain_number, text_field, typed_number};
+
+use super::theme::{self, BAR_HEIGHT, GAP, MARGIN, colours};
 use crate::source::Severity;
 
 pub fn icon(icon: MaterialIcon) -> RichText {
@@ -57,21 +61,23 @@ pub fn primary_button(ui: &mut Ui, sign: Option<MaterialIcon>, text: &str) -> Re
     ui.add(button.fill(colours.accent)).accessible_name(text)
 }
 
-/// A quiet button that drops a menu, which stays open while its boxes are ticked.
+/// A quiet button that drops a menu.
 pub fn drop_down(ui: &mut Ui, text: &str, name: &str, contents: impl FnOnce(&mut Ui)) -> Response {
     let arrow = icon(icons::ICON_EXPAND_MORE).size(15.0).color(colours(ui).palette.muted);
     let button = Button::new((text, arrow)).gap(2.0).frame_when_inactive(false).truncate();
     let response = ui.add(button).accessible_name(name).on_hover_text(name);
-    egui::Popup::menu(&response).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
-        dress_menu(ui);
-        contents(ui);
-    });
+    menu_under(&response, contents);
     response
 }
 
 /// An icon that drops a menu.
 pub fn icon_menu(ui: &mut Ui, sign: MaterialIcon, name: &str, contents: impl FnOnce(&mut Ui)) {
-    egui::Popup::menu(&icon_button(ui, sign, name)).show(|ui| {
+    menu_under(&icon_button(ui, sign, name), contents);
+}
+
+/// It stays open while its boxes are ticked.
+fn menu_under(button: &Response, contents: impl FnOnce(&mut Ui)) {
+    egui::Popup::menu(button).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
         dress_menu(ui);
         contents(ui);
     });
@@ -142,6 +148,44 @@ pub fn padded<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> InnerRespo
     Frame::new().inner_margin(Margin::symmetric(MARGIN, 8)).show(ui, contents)
 }
 
+/// Shows an area that scrolls to whichever of its controls the Tab key comes to.
+pub fn scrolled<R>(ui: &mut Ui, area: ScrollArea, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    let follow = |ui: &mut Ui| {
+        let layer = ui.layer_id();
+        let earlier = ui.ctx().viewport(|viewport| viewport.this_pass.widgets.get_layer(layer).count());
+        let result = contents(ui);
+        let focused = ui.memory(|memory| memory.focused()).and_then(|id| ui.ctx().read_response(id));
+        if let Some(focused) = focused.filter(Response::gained_focus)
+            && ui.ctx().viewport(|viewport| {
+                viewport.this_pass.widgets.get_layer(layer).skip(earlier).any(|widget| widget.id == focused.id)
+            })
+        {
+            focused.scroll_to_me(None);
+        }
+        result
+    };
+    area.show(ui, follow).inner
+}
+
+/// Whether keys are meant for a diagram, rather than for a dialog, a field or a menu.
+pub fn keys_are_free(ui: &Ui) -> bool {
+    ui.memory(|memory| memory.top_modal_layer().is_none())
+        && !ui.ctx().text_edit_focused()
+        && !ui.ctx().any_popup_open()
+}
+
+/// Keeps the arrow keys from moving the keyboard on from a control that has its own use for them.
+pub fn hold_arrow_keys(ui: &Ui, response: &Response) {
+    let arrows = egui::EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() };
+    ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, arrows));
+}
+
+/// A Mac's key for deleting is Backspace.
+pub fn delete_pressed(ui: &Ui) -> bool {
+    keys_are_free(ui)
+        && ui.input(|input| input.key_pressed(egui::Key::Delete) || input.key_pressed(egui::Key::Backspace))
+}
+
 /// What an empty panel says.
 pub fn empty(ui: &mut Ui, advice: &str) {
     let room = ui.available_rect_before_wrap();
@@ -166,6 +210,11 @@ pub fn banner(ui: &mut Ui, text: &str) {
     });
 }
 
+/// Above a diagram that is of an earlier text.
+pub fn stale_banner(ui: &mut Ui, obstacle: &str) {
+    banner(ui, &format!("Stale: {}. The Source tab has the model as it is.", obstacle.replace('`', "")));
+}
+
 /// A message as a sentence, with whatever it has in backticks set as code.
 pub fn sentence(message: &str, size: f32, colour: egui::Color32) -> LayoutJob {
     let mut characters = message.chars();
@@ -176,85 +225,6 @@ pub fn sentence(message: &str, size: f32, colour: egui::Color32) -> LayoutJob {
         job.append(part, 0.0, TextFormat { valign: Align::Center, ..TextFormat::simple(font, colour) });
     }
     job
-}
-
-pub fn text_field<'a>(text: &'a mut String, hint: &str, width: f32) -> TextEdit<'a> {
-    let field = TextEdit::singleline(text).hint_text(RichText::new(hint).color(theme::HINT)).desired_width(width);
-    field.margin(Margin::symmetric(6, 3)).min_size(vec2(0.0, CONTROL_HEIGHT)).align(egui::Align2::LEFT_CENTER)
-}
-
-/// Gives a text field the keyboard, with all of its text selected.
-pub fn focus_field(ui: &Ui, id: Id, text: &str) {
-    let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
-    state.cursor.set_char_range(Some(CCursorRange::select_all_str(text)));
-    state.store(ui.ctx(), id);
-    ui.memory_mut(|memory| memory.request_focus(id));
-}
-
-/// Makes the [`Entry`] that is being typed in count now, as a command is about to act on its value.
-pub fn finish_entry(ui: &Ui) {
-    let has_draft = |id: &Id| ui.data(|data| data.get_temp::<String>(id.with("draft")).is_some());
-    if let Some(id) = ui.memory(|memory| memory.focused()).filter(has_draft) {
-        ui.memory_mut(|memory| memory.surrender_focus(id));
-    }
-}
-
-/// A field for a value that lives elsewhere. What is typed counts only on Enter or on leaving the field.
-pub struct Entry<'a> {
-    name: &'a str,
-    value: &'a str,
-    hint: &'a str,
-    tip: &'a str,
-    width: f32,
-    numeric: bool,
-    focus: bool,
-}
-
-impl<'a> Entry<'a> {
-    pub fn new(name: &'a str, value: &'a str) -> Self {
-        Self { name, value, hint: "", tip: name, width: f32::INFINITY, numeric: false, focus: false }
-    }
-
-    pub fn hint(self, hint: &'a str) -> Self {
-        Self { hint, ..self }
-    }
-
-    pub fn tip(self, tip: &'a str) -> Self {
-        Self { tip, ..self }
-    }
-
-    pub fn width(self, width: f32) -> Self {
-        Self { width, ..self }
-    }
-
-    pub fn numeric(self) -> Self {
-        Self { numeric: true, ..self }
-    }
-
-    pub fn focus(self, focus: bool) -> Self {
-        Self { focus, ..self }
-    }
-
-    /// The new text, in the frame in which it is entered.
-    pub fn show(self, ui: &mut Ui) -> Option<String> {
-        let id = ui.make_persistent_id(self.name);
-        let draft: Option<String> = ui.data_mut(|data| data.remove_temp(id.with("draft")));
-        let mut text = draft.clone().unwrap_or_else(|| self.value.to_owned());
-        let align = if self.numeric { egui::Align2::RIGHT_CENTER } else { egui::Align2::LEFT_CENTER };
-        let field = text_field(&mut text, self.hint, self.width).id(id).align(align);
-        let response = ui.add(field).accessible_name(self.name).on_hover_text(self.tip);
-        if self.focus || response.gained_focus() || (response.clicked() && draft.is_none() && self.numeric) {
-            focus_field(ui, id, &text);
-        }
-        if draft.is_none() && !response.changed() || ui.input(|input| input.key_pressed(Key::Escape)) {
-            return None;
-        }
-        if ui.memory(|memory| memory.has_focus(id)) {
-            ui.data_mut(|data| data.insert_temp(id.with("draft"), text));
-            return None;
-        }
-        (text != self.value).then(|| text.trim().to_owned())
-    }
 }
 
 /// Gives the items of a menu room to breathe.

@@ -1,12 +1,13 @@
-//! As much of Markdown as the manual uses: headings, paragraphs, lists, tables, code, emphasis and links.
+//! As much of Markdown as the manual uses: headings, paragraphs, lists, tables, code, pictures, emphasis and links.
 
 use egui::text::LayoutJob;
 use egui::{Align, FontId, Frame, Label, Layout, RichText, ScrollArea, Sense, TextFormat, Ui, vec2};
 
-use super::theme::{self, colours};
+use super::pictures::Pictures;
+use crate::studio::theme::{self, colours};
 
 /// Shows a page, and gives the target of a link that was followed.
-pub fn page_ui(ui: &mut Ui, text: &str) -> Option<String> {
+pub fn page_ui(ui: &mut Ui, text: &str, pictures: &mut Pictures) -> Option<String> {
     let (mut lines, mut followed) = (text.lines().peekable(), None);
     ui.spacing_mut().item_spacing.y = 8.0;
     while let Some(line) = lines.next() {
@@ -23,7 +24,9 @@ pub fn page_ui(ui: &mut Ui, text: &str) -> Option<String> {
             ui.label(
                 RichText::new(heading.replace('`', "")).font(theme::strong(23.0 - 3.5 * marks.len().min(3) as f32)),
             );
-        } else if !line.trim().is_empty() && !line.starts_with("![") {
+        } else if let Some((description, path)) = line.strip_prefix("![").and_then(|rest| rest.split_once("](")) {
+            pictures.ui(ui, path.trim_end_matches(')'), description);
+        } else if !line.trim().is_empty() {
             let goes_on = |line: &str| {
                 !line.trim().is_empty()
                     && !line.starts_with(['|', '#'])
