@@ -27,6 +27,8 @@ mod cli;
 mod coupling;
 mod data;
 mod experiment;
+#[cfg(any(test, fuzzing))]
+mod fuzzing;
 mod kernel;
 mod lang;
 mod library;
@@ -48,6 +50,8 @@ pub use source::Report;
 #[doc(hidden)]
 pub mod unstable {
     pub use crate::cli::main_with;
+    #[cfg(fuzzing)]
+    pub use crate::fuzzing::readers as fuzzing;
     pub use crate::probes::{Driver, Stepper, read_series};
     pub use crate::project::gallery::redraw_pictures;
     #[cfg(feature = "studio")]

@@ -73,10 +73,10 @@ impl Checkpoint {
     }
 
     /// Reads a dump of `model`, or says why the file is not one.
-    pub fn read(path: &Path, model: &Description) -> Result<Self, Diagnostic> {
+    pub fn read(path: &Path, files: &Files, model: &Description) -> Result<Self, Diagnostic> {
         let refused = |reason: &str| Diagnostic::unplaced(format!("cannot resume from `{}`: {reason}", path.display()));
         let senseless = || refused("it is damaged: its contents make no sense");
-        let bytes = Files::default().read(path)?;
+        let bytes = files.read(path)?;
         let contents = unwrap_contents(&bytes).map_err(|reason| refused(&reason))?;
         let mut contents: Contents = postcard::from_bytes(contents).map_err(|_| senseless())?;
         if contents.fingerprint != model.fingerprint {
@@ -108,6 +108,13 @@ impl Checkpoint {
 pub fn is_dump(path: &Path) -> bool {
     let mut start = [0; MAGIC.len()];
     path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == *MAGIC
+}
+
+/// Puts right the header of an altered dump, so that its contents are read.
+#[cfg(any(test, fuzzing))]
+pub fn resealed(dump: &[u8]) -> Vec<u8> {
+    let contents = dump.get(header(VERSION, &[]).len()..).unwrap_or_default();
+    [&header(VERSION, contents), contents].concat()
 }
 
 fn checksum(version: u32, contents: &[u8]) -> u128 {

@@ -27,6 +27,8 @@ pub use assign::parameter_named;
 pub use assign::{SUM_OF_SQUARES, Target, find_target};
 pub use census::{Census, Kind, Trait};
 pub use checkpoint::is_dump;
+#[cfg(any(test, fuzzing))]
+pub use checkpoint::{Checkpoint, resealed};
 pub use clock::{Clock, Timeline};
 pub use console::Printed;
 pub use grids::GridFormat;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::assign::{is_spelling_of, unknown};
 use super::checkpoint::Checkpoint;
 use super::{Element, GridFormat, Layout, Model, Output, Schedule, Settings};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Files};
 
 /// Everything needed to begin a run.
 #[derive(Clone)]
@@ -47,7 +47,7 @@ impl Plan {
     ///
     /// Whatever is changed in the plan after this applies from the next step.
     pub fn resume_from(&mut self, dump: &Path) -> Result<(), Diagnostic> {
-        let checkpoint = Checkpoint::read(dump, self.model.description())?;
+        let checkpoint = Checkpoint::read(dump, &Files::default(), self.model.description())?;
         self.settings = Settings { threads: self.settings.threads, ..checkpoint.settings.clone() };
         self.output.selection = checkpoint.selection.clone();
         self.output.schedule = checkpoint.schedule.clone();

@@ -13,16 +13,23 @@ use super::{Diagnostic, decode, limits};
 #[derive(Clone, Debug, Default)]
 pub struct Files {
     held: BTreeMap<PathBuf, Arc<[u8]>>,
+    has_no_disk: bool,
 }
 
 impl Files {
+    /// Only what is held, whichever path the input names.
+    #[cfg(any(test, fuzzing))]
+    pub fn without_disk() -> Self {
+        Self { has_no_disk: true, ..Self::default() }
+    }
+
     /// Makes `path` read as `bytes`, whatever the disk holds.
     pub fn hold(&mut self, path: impl Into<PathBuf>, bytes: impl Into<Arc<[u8]>>) {
         self.held.insert(path.into(), bytes.into());
     }
 
     pub fn exists(&self, path: &Path) -> bool {
-        self.held.contains_key(path) || path.is_file()
+        self.held.contains_key(path) || !self.has_no_disk && path.is_file()
     }
 
     /// The bytes of a file that fits in memory.
@@ -39,6 +46,9 @@ impl Files {
         if let Some(bytes) = self.held.get(path) {
             check(bytes.len() as u64)?;
             return Ok(bytes.to_vec());
+        }
+        if self.has_no_disk {
+            return Err(missing(path));
         }
         let failed = |error| unreadable(path, &error);
         // A pipe or a device could block for ever, or never end.
@@ -68,5 +78,9 @@ fn unreadable(path: &Path, error: &std::io::Error) -> Diagnostic {
         .collect();
     beside.sort();
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    Diagnostic::unplaced(format!("there is no file `{}`", path.display())).with_suggestion(&name, beside)
+    missing(path).with_suggestion(&name, beside)
+}
+
+fn missing(path: &Path) -> Diagnostic {
+    Diagnostic::unplaced(format!("there is no file `{}`", path.display()))
 }

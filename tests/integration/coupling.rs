@@ -2,25 +2,10 @@
 
 use crate::folder::{Folder, HARES};
 
-pub const RAIN: &str = "time 0 to 12 step 0.5 [day]\nparameter rain = 4 [mm/day]\nparameter grazers = 0
-stock water [mm] { 10 [mm] }\nflow falling : out -> water { rain * uniform_real(0, 2) }
-flow drinking : water -> out { 0.01 [1/day] * grazers * water }";
+pub const RAIN: &str = include_str!("../samples/soil.flow");
 /// The grass spreads, and no cell of the herd lines up with its points.
-pub const GRASS: &str = "parameter float growth := 0\nparameter float moisture := 0\nparameter int iter := 100\nparameter float lambda := 0.25
-rect coordinates t,x,y\nuniform rect grid g [1:12][1:8] {0:11}{0:7}\nfloat plants on g at 0,1
-residual plants { [2:11][2:7] := <1>plants[0][0] = plants + dt*growth*(moisture + plants[1][0] - plants) }
-initialize plants { [1:12][1:8] := 1 + x*y/10 }\nauto update plants";
-pub const HERD: &str = "System Herd {
-    Space: cells(5, 9) wrapping;
-    Layers: float grass = 0;
-    Variables: float eaten;
-    Outputs: eaten;
-    Object Cow { Action Graze() { Wander(); float bite = Uniform(0, 1) * grass; grass -= bite; eaten += bite; } }
-}
-void main() {
-    while (Count(Cow) < 6) Add(Cow);
-    while (true) { for (Cow cow) cow.Graze(); Tick(); }
-}";
+pub const GRASS: &str = include_str!("../samples/grass.rnpl");
+pub const HERD: &str = include_str!("../samples/herd.eco");
 const PROJECT: &str = include_str!("../samples/coupled-1.tansley");
 
 fn pasture(project: &str) -> Folder {

@@ -1,0 +1,5 @@
+//! Each reader as a function of any bytes, for the fuzzers in `fuzz/` and for property tests.
+
+pub mod readers;
+#[cfg(test)]
+mod tests;
