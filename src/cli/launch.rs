@@ -39,6 +39,9 @@ fn refuse_as_command(word: &str) -> ! {
 /// A path that can be pasted into a shell.
 fn shell_word(path: &Path) -> String {
     let text = path.to_string_lossy();
-    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c));
-    if is_plain { text.into_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+    match text.chars().all(|c| c.is_alphanumeric() || "._-".contains(c) || std::path::is_separator(c)) {
+        true => text.into_owned(),
+        false if cfg!(windows) => format!("\"{text}\""),
+        false => format!("'{}'", text.replace('\'', r"'\''")),
+    }
 }

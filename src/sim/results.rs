@@ -90,14 +90,18 @@ impl ResultsTable {
         };
         let kept = Kept::read(&path, run.step()).map_err(|error| refused(&error.to_string()))?;
         let columns = outputs_in(&kept.header, layout).ok_or_else(|| refused("it holds another model's results"))?;
-        let file = append_to(&path)?;
         let mut table = Self::new(layout, Some(path.clone()), append_to(&path)?, &columns);
         table.format_row(run);
         let mark = Some(RowMark::of(&kept.last_row));
         if !kept.last_row.is_empty() && mark != last_row && mark != table.last_row() {
             return Err(refused("it holds the results of another run, or ends before the dump"));
         }
-        file.set_len(kept.bytes).map_err(|error| unwritable(&path, &error))?;
+        // Windows cannot cut short a file that was opened for appending.
+        OpenOptions::new()
+            .write(true)
+            .open(&path)
+            .and_then(|file| file.set_len(kept.bytes))
+            .map_err(|error| unwritable(&path, &error))?;
         table.row = kept.last_row;
         table.select(outputs).map(|()| table)
     }

@@ -28,7 +28,7 @@ fn python_needs_trust_and_its_absence_is_explained() {
     let folder = Folder::with(&[("a.scl", "use comb from math\nprint(comb(5, 2))")]);
     folder.refuses("run a.scl", 1, "--trust");
     let output = folder.command(["run", "a.scl", "--trust"]).env("PATH", folder.path("nowhere")).output().unwrap();
-    assert!(String::from_utf8_lossy(&output.stderr).contains("cannot start `python3`"), "{output:?}");
+    assert!(String::from_utf8_lossy(&output.stderr).contains("cannot start `py"), "{output:?}");
 }
 
 #[test]

@@ -81,7 +81,9 @@ impl<'a> SweepFolder<'a> {
     pub fn run(&self, shard: Option<Shard>, resumed: impl FnOnce(usize)) -> Result<usize, Halt> {
         let (folder, runs) = (self.claim(shard)?, self.sweep.shard(shard));
         let fault = |error: io::Error| unwritable(&folder, &error);
-        let open = |table| OpenOptions::new().read(true).append(true).create(true).open(folder.join(table));
+        // Windows cannot cut short a file that was opened for appending.
+        let open =
+            |table| OpenOptions::new().read(true).write(true).create(true).truncate(false).open(folder.join(table));
         let files = [open(TABLES[0]).map_err(fault)?, open(TABLES[1]).map_err(fault)?];
         if let Err(std::fs::TryLockError::WouldBlock) = files[0].try_lock() {
             return Err(Diagnostic::unplaced(format!("another sweep is writing to `{}`", folder.display())).into());
@@ -106,6 +108,8 @@ impl<'a> SweepFolder<'a> {
         let outcome = study.control.in_order(next..runs.end, study.threads(), |run| self.tables.rows(run), write);
         series.flush().and_then(|()| list.flush()).map_err(fault)?;
         outcome?;
+        // On Windows the lock keeps readers out too.
+        drop(list);
         Ok(self.failures(&folder).map_err(fault)?)
     }
 
@@ -123,6 +127,7 @@ impl<'a> SweepFolder<'a> {
         for (mut file, header) in files.iter().zip(&self.tables.headers) {
             let (length, _) = scan(file, header, next)?;
             file.set_len(length)?;
+            file.seek(SeekFrom::End(0))?;
             if length == 0 {
                 file.write_all(header.as_bytes())?;
             }

@@ -13,6 +13,7 @@ use crate::sim::ParameterId;
 use crate::source::{Diagnostic, Span, unwritable};
 
 const ENTRY: &str = "tansley_entry";
+const C_COMPILER: &str = if cfg!(windows) { "gcc" } else { "cc" };
 
 pub struct Routine {
     pub span: Span,
@@ -123,7 +124,7 @@ impl Signature {
         let included: String =
             name.chars().map(|c| if c.is_ascii_alphanumeric() || c == '.' { c } else { '_' }).collect();
         let (tool, variable, wrapper, source, flags): (_, _, _, _, &[&str]) = match language {
-            Language::C => ("cc", "CC", "tansley-wrapper.c", self.c_wrapper(&included, is_whole), &["-lm"]),
+            Language::C => (C_COMPILER, "CC", "tansley-wrapper.c", self.c_wrapper(&included, is_whole), &["-lm"]),
             Language::Fortran if is_fixed_form(text) => {
                 ("gfortran", "FC", "tansley-wrapper.f", self.fortran_wrapper(&included), &["-ffixed-line-length-none"])
             }

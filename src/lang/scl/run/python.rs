@@ -1,4 +1,4 @@
-//! A `python3` child process. Names and values go to it as JSON, so nothing in a script becomes Python code.
+//! A Python child process. Names and values go to it as JSON, so nothing in a script becomes Python code.
 
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
@@ -15,9 +15,12 @@ use crate::lang::scl::files::{number_from, number_to};
 use crate::lang::scl::measure::Measure;
 use crate::lang::scl::value::{Array, Column, Number, Series, Table, Value};
 use crate::sim::Interrupt;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, listed};
 
 const POLL: Duration = Duration::from_millis(50);
+
+/// The commands to try. On Windows, `python3` is usually only a link to the app store.
+const COMMANDS: &[&str] = if cfg!(windows) { &["py", "python"] } else { &["python3"] };
 
 pub struct Python {
     child: Child,
@@ -31,14 +34,21 @@ impl Python {
     /// It runs in `folder`, so that modules beside the script can be imported.
     pub fn start(folder: &Path) -> Outcome<Self> {
         let failed = |error: std::io::Error| {
-            Fault::Import.error(format!("cannot start `python3`: {error}")).with_hint("install Python 3, on the PATH")
+            let message = format!("cannot start {}: {error}", listed(COMMANDS));
+            Fault::Import.error(message).with_hint("install Python 3, on the PATH")
         };
-        let mut command = Command::new("python3");
-        command.args(["-B", "-c", include_str!("bridge.py")]).stdin(Stdio::piped()).stdout(Stdio::piped());
-        if folder.is_dir() {
-            command.current_dir(folder);
-        }
-        let mut child = command.spawn().map_err(failed)?;
+        let spawn = |name| {
+            let mut command = Command::new(name);
+            command.args(["-B", "-c", include_str!("bridge.py")]).stdin(Stdio::piped()).stdout(Stdio::piped());
+            if folder.is_dir() {
+                command.current_dir(folder);
+            }
+            command.spawn()
+        };
+        let mut child = COMMANDS[1..]
+            .iter()
+            .fold(spawn(COMMANDS[0]), |child, name| child.or_else(|_| spawn(name)))
+            .map_err(failed)?;
         let (requests, output) = child.stdin.take().zip(child.stdout.take()).expect("both were asked for");
         let (sender, replies) = crossbeam_channel::unbounded();
         let python = Self { child, requests, replies, is_ready: true };

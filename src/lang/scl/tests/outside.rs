@@ -89,9 +89,12 @@ fn without_consent_nothing_is_run_or_fetched() {
 
 #[test]
 fn other_imports_run_in_python() {
-    if std::process::Command::new("python3").arg("--version").output().is_err() {
-        // CI installs it, so there this test always has its say.
-        return Desk::with(&[], true).refuses("use gamma from math", "cannot start `python3`");
+    if let Err(report) = Desk::with(&[], true).try_enter("use gamma from math") {
+        // CI installs Python, so there this test always has its say.
+        return assert!(
+            std::env::var_os("CI").is_none() && report.to_string().contains("cannot start `py"),
+            "{report}"
+        );
     }
     let mut desk = Desk::with(&[("helpers.py", HELPERS)], true);
     desk.enter("use factorial, inf from math; use echo, die from helpers");
