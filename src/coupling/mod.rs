@@ -7,6 +7,8 @@ mod link;
 mod overlap;
 mod ports;
 mod run;
+#[cfg(test)]
+mod tests;
 mod timing;
 mod wiring;
 

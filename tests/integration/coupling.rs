@@ -74,6 +74,18 @@ fn a_coupled_run_resumes_bit_for_bit_and_can_be_swept() {
 }
 
 #[test]
+fn a_fit_finds_the_values_of_two_models_again() {
+    let folder = pasture(PROJECT);
+    folder.run("run p.tansley --set grass.growth=0.3 --set soil.rain=6 --out seen");
+    let seen = "--observed soil.water=seen/series.csv --observed herd.eaten=seen/series.csv";
+    let fitted = folder.run(&format!("calibrate p.tansley --set grass.growth=0.1 --fit grass.growth,soil.rain {seen}"));
+    for (label, expected) in [("grass.growth := ", 0.3), ("soil.rain := ", 6.0)] {
+        let value: f64 = fitted.lines().find_map(|line| line.strip_prefix(label)).unwrap().parse().unwrap();
+        assert!((value / expected - 1.0).abs() < 1e-6, "{fitted}");
+    }
+}
+
+#[test]
 fn a_dump_in_the_first_format_still_goes_on() {
     let folder = pasture(PROJECT);
     folder.write("state", include_bytes!("../samples/coupled-1.dump"));
