@@ -6,27 +6,12 @@ use std::time::{Duration, Instant};
 
 use crate::measure::{Outcome, Timings, show};
 
-const FIT_B: &str = r#"time 1900 to 1920 step 0.05
-parameter alpha = 0.5
-parameter beta = 0.025
-parameter gamma = 0.8
-parameter delta = 0.025
-parameter h0 = 30
-parameter l0 = 4
-stock hares { h0 }
-stock lynxes { l0 }
-flow hare_change : out -> hares { alpha * hares - beta * hares * lynxes }
-flow lynx_change : out -> lynxes { delta * hares * lynxes - gamma * lynxes }
-observed hares from "pelts.csv" column "hare pelts"
-observed lynxes from "pelts.csv" column "lynx pelts"
-"#;
-
 pub fn measure(folder: &Path) -> Outcome<()> {
     let example = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/flow/hares-and-lynx");
     ["hares.flow", "pelts.csv"]
         .iter()
         .try_for_each(|name| std::fs::copy(example.join(name), folder.join(name)).map(drop))?;
-    std::fs::write(folder.join("fit.flow"), FIT_B)?;
+    std::fs::write(folder.join("fit.flow"), include_str!("../tests/samples/cycle.flow"))?;
     let time = |line: &str, expected: &str| -> Outcome<Duration> {
         let _ = std::fs::remove_dir_all(folder.join("out"));
         let began = Instant::now();

@@ -5,20 +5,7 @@ use std::f64::consts::PI;
 use crate::folder::Folder;
 
 const PELTS: &str = include_str!("../../examples/flow/hares-and-lynx/pelts.csv");
-const CYCLE: &str = r#"time 1900 to 1920 step 0.05
-parameter alpha = 0.5 range 0.1 to 2
-parameter beta = 0.025 range 0.001 to 0.1
-parameter gamma = 0.8 range 0.1 to 2
-parameter delta = 0.025 range 0.001 to 0.1
-parameter h0 = 30
-parameter l0 = 4
-stock hares { h0 }
-stock lynxes { l0 }
-flow hare_change : out -> hares { alpha * hares - beta * hares * lynxes }
-flow lynx_change : out -> lynxes { delta * hares * lynxes - gamma * lynxes }
-observed hares from "pelts.csv" column "hare pelts"
-observed lynxes from "pelts.csv" column "lynx pelts"
-"#;
+const CYCLE: &str = include_str!("../samples/cycle.flow");
 /// It fails at time 2 if `b` is 2.
 const NOISY: &str = "time 0 to 3\nsolver discrete\nparameter a = 1 range 0 to 1\nparameter b = 0
 stock n { 1 }\nflow gain : out -> n { a * uniform_real(0, 1) + 1 / { b - 2 if time.now > 1, 1 otherwise } }\n";
