@@ -12,6 +12,7 @@ use crate::experiment::fit::Residuals;
 use crate::experiment::sensitivity::{Method, Statistic};
 use crate::experiment::sweep::Shard;
 use crate::sim::Schedule;
+use crate::source::as_typed;
 
 #[derive(Args)]
 pub struct CalibrateOptions {
@@ -122,7 +123,11 @@ fn variation(text: &str) -> Result<Variation, &'static str> {
         return Ok(Variation { name: text.into(), range: None, count: None });
     };
     let number = |text: &str| {
-        text.parse::<f64>().ok().filter(|number| number.is_finite()).ok_or("FROM and TO are numbers, such as 0.5")
+        as_typed(text)
+            .parse::<f64>()
+            .ok()
+            .filter(|number| number.is_finite())
+            .ok_or("FROM and TO are numbers, such as 0.5")
     };
     let (from, to, count) = match values.split(':').map(str::trim).collect::<Vec<_>>()[..] {
         [from, to] => (from, to, None),

@@ -20,9 +20,20 @@ macro_rules! samples {
 
 static FILES: LazyLock<Files> = LazyLock::new(|| {
     let mut files = Files::without_disk();
-    let samples =
-        samples!["dump-1.flow", "dump-1.rnpl", "dump-1.eco", "coupled-1.tansley", "soil.flow", "grass.rnpl", "herd.eco"];
-    EXAMPLES.iter().flat_map(|example| example.contents()).chain(samples).for_each(|(name, bytes)| files.hold(name, bytes));
+    let samples = samples![
+        "dump-1.flow",
+        "dump-1.rnpl",
+        "dump-1.eco",
+        "coupled-1.tansley",
+        "soil.flow",
+        "grass.rnpl",
+        "herd.eco"
+    ];
+    EXAMPLES
+        .iter()
+        .flat_map(|example| example.contents())
+        .chain(samples)
+        .for_each(|(name, bytes)| files.hold(name, bytes));
     files
 });
 
@@ -70,7 +81,12 @@ pub fn table(bytes: &[u8]) {
     let (path, Options { files, .. }) = holding("input.csv", bytes);
     let mut tables = Tables::new(&files);
     let columns = shown(tables.preview(path, None)).map(|preview| preview.columns).unwrap_or_default();
-    for (column, calendar) in columns.into_iter().rev().take(2).flat_map(|column| [false, true].map(|calendar| (column.name.clone(), calendar))) {
+    for (column, calendar) in columns
+        .into_iter()
+        .rev()
+        .take(2)
+        .flat_map(|column| [false, true].map(|calendar| (column.name.clone(), calendar)))
+    {
         let request = SeriesRequest { path: path.to_owned(), column, calendar, ..SeriesRequest::default() };
         if let Some(series) = shown(tables.series(&request)) {
             assert!(series.times.is_sorted() && series.times.len() == series.values.len());
@@ -115,7 +131,9 @@ pub fn checkpoint(bytes: &[u8]) {
         checkpoint.settings.threads = 1;
         // An altered state may rightly take for ever, but it must heed the interrupt.
         shown(Interrupt::after(Duration::from_millis(100), |interrupt| {
-            let Some(mut run) = model.restore(&checkpoint.settings, &checkpoint.state, interrupt)? else { return Ok(()) };
+            let Some(mut run) = model.restore(&checkpoint.settings, &checkpoint.state, interrupt)? else {
+                return Ok(());
+            };
             for _ in 0..3 {
                 checkpoint.schedule.includes(run.step());
                 for (index, output) in run.layout().outputs.iter().enumerate() {
@@ -162,5 +180,5 @@ fn shown<T>(outcome: Result<T, impl Into<Report>>) -> Option<T> {
 
 fn show(report: Report) {
     let text = report.to_string();
-    assert!(!text.contains("a fault in Tansley"), "{text}");
+    assert!(!report.diagnostics.iter().any(|problem| problem.message.starts_with("a fault in Tansley")), "{text}");
 }

@@ -9,8 +9,8 @@ pub mod scl;
 use std::path::Path;
 use std::sync::Arc;
 
-use outline::number_length;
 pub use outline::{Symbol, SymbolKind, Token, TokenKind};
+use outline::{number_length, scan};
 
 use crate::kernel::Backend;
 use crate::sim::Model;

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use super::{Parameter, ParameterId, ParameterValues, Value};
-use crate::source::parse::is_name_part;
-use crate::source::{Diagnostic, FileId, Files, Report, Sources, Span, listed};
+use crate::source::scan::is_name_part;
+use crate::source::{Diagnostic, EXACT, FileId, Files, Report, Sources, Span, as_typed, is_invisible, listed};
 
 /// A whole parameter, or one element of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -93,7 +93,7 @@ impl ParameterValues {
 fn without_comment(line: &str) -> &str {
     let mut in_quotes = false;
     let starts_comment = |&(at, character): &(usize, char)| {
-        in_quotes ^= character == '"';
+        in_quotes ^= matches!(character, '"' | '“' | '”' | '„');
         !in_quotes && (character == '#' || line[at..].starts_with("//"))
     };
     line.char_indices().find(starts_comment).map_or(line, |(at, _)| &line[..at])
@@ -101,7 +101,7 @@ fn without_comment(line: &str) -> &str {
 
 fn split_assignment(text: &str) -> Option<(&str, &str)> {
     let (target, value) = text.split_once(":=").or_else(|| text.split_once('='))?;
-    Some((target.trim(), value.trim()))
+    Some((target.trim_matches(|c: char| c.is_whitespace() || is_invisible(c)), value.trim()))
 }
 
 fn without_labels(target: &str) -> &str {
@@ -117,11 +117,6 @@ pub(super) fn is_spelling_of(typed: &str, name: &str) -> bool {
 fn find_parameter(parameters: &[Parameter], name: &str) -> Option<ParameterId> {
     let exact = parameters.iter().position(|parameter| parameter.name == name);
     exact.or_else(|| parameters.iter().position(|parameter| is_spelling_of(name, &parameter.name)))
-}
-
-/// The parameter that `target`, such as `r` or `capacity[south]`, is or is an element of.
-pub fn parameter_named<'a>(parameters: &'a [Parameter], target: &str) -> Result<&'a Parameter, Diagnostic> {
-    Ok(&parameters[find_target(parameters, target.trim())?.parameter])
 }
 
 pub fn find_target(parameters: &[Parameter], text: &str) -> Result<Target, Diagnostic> {
@@ -163,6 +158,9 @@ fn parse_values(parameters: &[Parameter], target: Target, text: &str) -> Result<
     let most = if target.element.is_some() { 1 } else { parameter.shape.len() };
     let items: Vec<_> = match parameter.default.first().map(Value::sample) {
         Some(Value::Text(_)) if list.contains('"') => list.split('"').skip(1).step_by(2).collect(),
+        Some(Value::Text(_)) if list.starts_with(['“', '„']) => {
+            list.split(['“', '”', '„']).skip(1).step_by(2).collect()
+        }
         Some(Value::Text(_)) if most == 1 => vec![text],
         _ => list.split(|c: char| c == ',' || c.is_whitespace()).filter(|item| !item.is_empty()).collect(),
     };
@@ -180,9 +178,7 @@ fn parse_values(parameters: &[Parameter], target: Target, text: &str) -> Result<
 }
 
 fn parse_value(parameter: &Parameter, text: &str) -> Result<Value, Diagnostic> {
-    /// Past this, a real number no longer tells neighbouring whole numbers apart.
-    const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
-    let plain = text.trim_matches(['"', '\'']).replace('−', "-").to_ascii_lowercase();
+    let plain = as_typed(text).trim_matches(['"', '\'']).to_ascii_lowercase();
     let real = plain.parse::<f64>().ok().filter(|value| value.is_finite());
     let (value, wanted) = match parameter.default.first().map(Value::sample) {
         Some(Value::Text(_)) => return Ok(Value::Text(text.to_owned())),

@@ -23,7 +23,6 @@ pub mod testing;
 
 pub use crate::kernel::Interrupt;
 pub use agreement::{Goodness, interpolate};
-pub use assign::parameter_named;
 pub use assign::{SUM_OF_SQUARES, Target, find_target};
 pub use census::{Census, Kind, Trait};
 pub use checkpoint::is_dump;

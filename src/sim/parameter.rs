@@ -3,7 +3,7 @@
 use std::fmt;
 use std::mem::discriminant;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::Shape;
 use crate::source::{Span, number_text};
@@ -51,7 +51,24 @@ pub enum Value {
     Boolean(bool),
     Text(String),
     /// The source gives no value, so a run needs one from the user. It is to be of the type of this one.
-    Needed(Box<Self>),
+    Needed(#[serde(deserialize_with = "given")] Box<Self>),
+}
+
+/// Reads a value that is not itself needed, so that no checkpoint can nest them without end.
+fn given<'de, D: Deserializer<'de>>(stored: D) -> Result<Box<Value>, D::Error> {
+    #[derive(Deserialize)]
+    enum Given {
+        Real(f64),
+        Integer(i64),
+        Boolean(bool),
+        Text(String),
+    }
+    Ok(Box::new(match Given::deserialize(stored)? {
+        Given::Real(value) => Value::Real(value),
+        Given::Integer(value) => Value::Integer(value),
+        Given::Boolean(value) => Value::Boolean(value),
+        Given::Text(text) => Value::Text(text),
+    }))
 }
 
 impl Value {

@@ -9,7 +9,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, as_typed};
 
 /// A set of steps. The default is all of them, and leaves a model free to choose its own.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -80,7 +80,7 @@ impl FromStr for Schedule {
     type Err = Diagnostic;
 
     fn from_str(text: &str) -> Result<Self, Diagnostic> {
-        let ranges = text.split(',').map(|range| step_range(range.trim())).collect::<Result<_, _>>();
+        let ranges = as_typed(text).split(',').map(|range| step_range(range.trim())).collect::<Result<_, _>>();
         ranges.map(|ranges| Self { ranges, is_chosen: true }).map_err(|fault| {
             Diagnostic::unplaced(format!("`{text}` is not a schedule: {fault}"))
                 .with_hint("`*-*/10` is every tenth step, and `0,50-100/5` is step 0 and every fifth from 50 to 100")

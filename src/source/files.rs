@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::save::folder_of;
 use super::{Diagnostic, decode, limits};
 
 /// The disk, with some files held in memory in front of it: unsaved edits, and examples that are on no disk.
@@ -35,6 +36,14 @@ impl Files {
     /// The bytes of a file that fits in memory.
     pub fn read(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
         self.read_checked(path, |size| limits::check_memory(size, &format!("`{}`", path.display())))
+    }
+
+    /// The bytes of a data file, if there is memory for what they become, which is `growth` times as large.
+    pub fn read_data(&self, path: &Path, growth: u64) -> Result<Vec<u8>, Diagnostic> {
+        self.read_checked(path, |size| {
+            limits::check_size(size, limits::DATA_BYTES, path, "a data file")?;
+            limits::check_memory(size * growth, &format!("`{}`", path.display()))
+        })
     }
 
     /// The text of a source, parameter or project file, in whatever encoding it was saved.
@@ -68,8 +77,7 @@ fn unreadable(path: &Path, error: &std::io::Error) -> Diagnostic {
     if error.kind() != std::io::ErrorKind::NotFound {
         return Diagnostic::unplaced(format!("cannot read `{}`: {error}", path.display()));
     }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut beside: Vec<String> = folder
+    let mut beside: Vec<String> = folder_of(path)
         .read_dir()
         .into_iter()
         .flatten()

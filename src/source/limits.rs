@@ -5,8 +5,15 @@ use std::path::Path;
 use super::{Diagnostic, Span};
 
 pub const SOURCE_BYTES: u64 = 16 << 20;
+pub const DATA_BYTES: u64 = 4 << 30;
 pub const NESTING: usize = 256;
 pub const IR_NODES: u64 = 10_000_000;
+
+/// Of a checked expression. Each level of nesting may hold several levels of precedence.
+pub const DEEPEST_TREE: usize = NESTING * 10;
+
+/// A parser gives up after so many, which only a file that is in no language at all gives.
+pub const SYNTAX_ERRORS: usize = 200;
 
 /// Less than this is taken to be free without asking, which keeps the question out of quick reruns.
 const ALWAYS_FREE_BYTES: u64 = 32 << 20;
@@ -15,11 +22,15 @@ const ALWAYS_FREE_BYTES: u64 = 32 << 20;
 pub const DEEP_STACK_BYTES: usize = 64 << 20;
 
 pub fn check_source_size(bytes: u64, path: &Path) -> Result<(), Diagnostic> {
-    if bytes <= SOURCE_BYTES {
+    check_size(bytes, SOURCE_BYTES, path, "a source file")
+}
+
+pub(super) fn check_size(bytes: u64, limit: u64, path: &Path, what: &str) -> Result<(), Diagnostic> {
+    if bytes <= limit {
         return Ok(());
     }
-    let (path, size, limit) = (path.display(), size_text(bytes), size_text(SOURCE_BYTES));
-    Err(Diagnostic::unplaced(format!("`{path}` is {size}, past the limit of {limit} for a source file")))
+    let (path, size, limit) = (path.display(), size_text(bytes), size_text(limit));
+    Err(Diagnostic::unplaced(format!("`{path}` is {size}, past the limit of {limit} for {what}")))
 }
 
 pub fn too_deep(span: Span) -> Diagnostic {

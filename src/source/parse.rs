@@ -9,20 +9,19 @@ use winnow::stream::{LocatingSlice, Location, Stateful, Stream};
 use winnow::token::{literal, one_of, take_while};
 use winnow::{ModalResult, Parser};
 
+use super::pasted::{first_in_line, is_invisible, lookalike};
+use super::scan::{Comment, is_name_part, is_name_start, trivia};
 use super::{Diagnostic, FileId, Span, Spanned, limits};
 
 pub type Input<'s> = Stateful<LocatingSlice<&'s str>, State>;
 pub type Parsed<T> = ModalResult<T, Failure>;
-
-/// How many bytes of white space and comments a text starts with, by one language's rules.
-pub type Trivia = fn(&str) -> usize;
 
 #[derive(Clone, Debug)]
 pub struct State {
     file: FileId,
     /// Where in the file the input starts, when it is only a part of it.
     base: usize,
-    trivia: Trivia,
+    comment: Comment,
     depth: usize,
 }
 
@@ -43,8 +42,8 @@ impl<'s> ParserError<Input<'s>> for Failure {
 }
 
 /// An input over `text`, which starts `base` bytes into `file`.
-pub fn input(text: &str, file: FileId, base: usize, trivia: Trivia) -> Input<'_> {
-    Stateful { input: LocatingSlice::new(text), state: State { file, base, trivia, depth: 0 } }
+pub fn input(text: &str, file: FileId, base: usize, comment: Comment) -> Input<'_> {
+    Stateful { input: LocatingSlice::new(text), state: State { file, base, comment, depth: 0 } }
 }
 
 /// The text still to be parsed.
@@ -54,7 +53,7 @@ pub fn rest<'s>(input: &Input<'s>) -> &'s str {
 
 /// Skips white space and comments, and gives the offset in the file of what comes next.
 pub fn skip_trivia(input: &mut Input<'_>) -> usize {
-    let length = (input.state.trivia)(rest(input));
+    let length = trivia(rest(input), input.state.comment);
     input.next_slice(length);
     offset(input)
 }
@@ -71,7 +70,13 @@ pub fn span_from(input: &Input<'_>, start: usize) -> Span {
 /// The text from the next token on, without consuming anything.
 pub fn upcoming<'s>(input: &Input<'s>) -> &'s str {
     let rest = rest(input);
-    &rest[(input.state.trivia)(rest)..]
+    &rest[trivia(rest, input.state.comment)..]
+}
+
+/// Whether the next token is on a later line.
+pub fn at_line_end(input: &Input<'_>) -> bool {
+    let rest = rest(input);
+    rest[..trivia(rest, input.state.comment)].contains(['\n', '\r'])
 }
 
 pub fn backtrack<T>() -> Parsed<T> {
@@ -84,9 +89,19 @@ pub fn fail<T>(diagnostic: Diagnostic) -> Parsed<T> {
 
 /// What to report for a parser's failure, given what was wanted where the input stands.
 pub fn diagnose(input: &Input<'_>, error: ErrMode<Failure>, wanted: &str) -> Diagnostic {
-    match error {
+    let error = match error {
         ErrMode::Cut(Failure(Some(diagnostic))) | ErrMode::Backtrack(Failure(Some(diagnostic))) => *diagnostic,
         _ => unexpected(input, wanted),
+    };
+    // A pasted character may upset what comes before it, as in `1e−3` or `"voles”`.
+    let mut whole = input.input;
+    whole.reset_to_start();
+    let from_error = error.span.and_then(|span| whole.get(span.start().checked_sub(input.state.base)?..));
+    match from_error.and_then(|text| first_in_line(text, input.state.comment)).map(|found| (found, lookalike(found))) {
+        Some((found, Some((name, plain)))) if !error.message.contains(name) => {
+            error.with_hint(format!("this line has {name} (`{found}`): type a plain `{plain}` in its place"))
+        }
+        _ => error,
     }
 }
 
@@ -104,24 +119,12 @@ pub fn unexpected(input: &Input<'_>, wanted: &str) -> Diagnostic {
     match lookalike(first) {
         Some((name, plain)) => Diagnostic::error(span, format!("expected {wanted}, found {name} (`{found}`)"))
             .with_hint(format!("type a plain `{plain}` in its place")),
-        None if first.is_control() => {
-            Diagnostic::error(span, format!("expected {wanted}, found the character U+{:04X}", u32::from(first)))
-        }
+        None if is_invisible(first) => Diagnostic::error(
+            span,
+            format!("expected {wanted}, found the invisible character U+{:04X}", u32::from(first)),
+        ),
         None => Diagnostic::error(span, format!("expected {wanted}, found `{found}`")),
     }
-}
-
-/// What comes with text pasted from a paper, and the character that was meant.
-fn lookalike(character: char) -> Option<(&'static str, char)> {
-    Some(match character {
-        '“' | '”' | '„' => ("a curly quote", '"'),
-        '‘' | '’' => ("a curly quote", '\''),
-        '−' => ("a Unicode minus", '-'),
-        '–' | '—' | '‐' | '‑' => ("a dash", '-'),
-        '×' | '·' | '⋅' | '∗' => ("a multiplication sign", '*'),
-        '÷' | '∕' | '⁄' => ("a division sign", '/'),
-        _ => return None,
-    })
 }
 
 /// Commits to `parser`: if it does not match, that is an error which says that `wanted` was expected.
@@ -179,13 +182,9 @@ pub fn word<'s>(input: &mut Input<'s>) -> Parsed<Spanned<&'s str>> {
     spanned((one_of(is_name_start), take_while(0.., is_name_part)).take())(input)
 }
 
-pub fn is_name_start(character: char) -> bool {
-    character.is_alphabetic() || character == '_'
-}
-
-pub fn is_name_part(character: char) -> bool {
-    // macOS stores an accent as a combining mark after its letter.
-    is_name_start(character) || character.is_ascii_digit() || matches!(character, '₀'..='₉' | '\u{300}'..='\u{36f}')
+/// A [`word`] to keep, reserved or not.
+pub fn any_name(input: &mut Input<'_>) -> Parsed<Spanned<String>> {
+    word.map(|word| Spanned { value: word.value.to_owned(), span: word.span }).parse_next(input)
 }
 
 /// The text of an unsigned decimal number, such as `12`, `.5`, `2.` or `25E-2`.

@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use tempfile::NamedTempFile;
+
 use super::Diagnostic;
 
 /// Replaces the file at `path` with `bytes`, making its folder if need be.
@@ -14,6 +16,13 @@ pub fn save(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
 /// [`save`] for contents that are written piece by piece. If `write` fails, the old file stays.
 pub fn save_with(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Diagnostic> {
     replace(path, write).map_err(|error| unwritable(path, &error))
+}
+
+/// Makes a file whole or not at all. If there is one of that name, the error is [`io::ErrorKind::AlreadyExists`].
+pub fn save_new(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    // Any other failure of that kind, as when a file stands where the folder should be, is not about `path`.
+    let aside = write_aside(path, None, |file| file.write_all(bytes)).map_err(io::Error::other)?;
+    aside.persist_noclobber(path).map(drop).map_err(|refusal| refusal.error)
 }
 
 /// Finds out whether [`save`] could write `path`, before the work whose result is to go there.
@@ -39,22 +48,32 @@ pub fn unwritable(path: &Path, error: &io::Error) -> Diagnostic {
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     // Renaming onto a symbolic link would replace the link, and leave the file behind it as it was.
     let path = &fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let permissions = replaceable(path)?;
+    let mut aside = write_aside(path, replaceable(path)?, write)?;
+    // Unlike `persist`, this can replace a file that is open on Windows.
+    fs::rename(&aside, path)?;
+    aside.disable_cleanup(true);
+    // Not every system can sync a folder, and the file is whole either way.
+    let _ = File::open(folder_of(path)).and_then(|folder| folder.sync_all());
+    Ok(())
+}
+
+/// A hidden file beside `path`, whose contents are on the disk.
+fn write_aside(
+    path: &Path,
+    permissions: Option<fs::Permissions>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<NamedTempFile> {
     let folder = folder_of(path);
     fs::create_dir_all(folder)?;
     // Opened by hand, the file gets the permissions of any new file and not those of a private temporary one.
-    let mut temporary = tempfile::Builder::new().prefix(".saving-").make_in(folder, |path| File::create_new(path))?;
-    let mut writer = BufWriter::new(temporary.as_file_mut());
+    let mut aside = tempfile::Builder::new().prefix(".saving-").make_in(folder, |path| File::create_new(path))?;
+    let mut writer = BufWriter::new(aside.as_file_mut());
     write(&mut writer)?;
     let file = writer.into_inner()?;
     if let Some(permissions) = permissions {
         file.set_permissions(permissions)?;
     }
-    file.sync_all()?;
-    temporary.persist(path)?;
-    // Not every system can sync a folder, and the file is whole either way.
-    let _ = File::open(folder).and_then(|folder| folder.sync_all());
-    Ok(())
+    file.sync_all().map(|()| aside)
 }
 
 /// The permissions of the file at `path`, if there is one and it may be replaced.
@@ -68,7 +87,7 @@ fn replaceable(path: &Path) -> io::Result<Option<fs::Permissions>> {
     }
 }
 
-fn folder_of(path: &Path) -> &Path {
+pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

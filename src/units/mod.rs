@@ -4,12 +4,14 @@
 //! units, to be compared. The arithmetic is exact: a litre is the same as a cubic decimetre, not merely close to it.
 
 mod powers;
+mod prefix;
 mod scale;
 
 use std::fmt;
 use std::sync::Arc;
 
 pub use powers::Power;
+pub use prefix::{PREFIXES, Prefix};
 pub use scale::Scale;
 
 use powers::Powers;

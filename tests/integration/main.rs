@@ -12,6 +12,7 @@ mod import;
 mod individuals;
 mod library;
 mod manual;
+mod odd_text;
 mod resume;
 mod scripts;
 mod spatial;

@@ -5,10 +5,7 @@ use super::grid::{Grid, column_letters};
 use super::header::{SAMPLE_ROWS, Table, is_label, is_value};
 use super::number::{self, Numbers};
 use super::times::date_order;
-use crate::source::Diagnostic;
-
-/// Past this, a float no longer tells neighbouring integers apart.
-const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+use crate::source::{Diagnostic, EXACT};
 
 pub struct DataColumn {
     pub heading: String,

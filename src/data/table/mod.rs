@@ -29,7 +29,7 @@ pub use preview::{ColumnKind, Preview};
 pub use raster::Raster;
 pub use series::{Series, SeriesRequest};
 
-use crate::source::{Diagnostic, Files, decode, limits};
+use crate::source::{Diagnostic, Files, decode};
 
 /// A grid and the decoded text that it is cut from take about this many times the file's size.
 const MEMORY_PER_BYTE: u64 = 4;
@@ -84,8 +84,7 @@ impl Tables {
 
 /// Goes by what the file holds, since `.xls` and `.csv` are often put on the wrong one.
 fn read(files: &Files, path: &Path, sheet: Option<&str>) -> Result<Grid, Diagnostic> {
-    let bytes = files.read(path)?;
-    limits::check_memory(bytes.len() as u64 * MEMORY_PER_BYTE, &format!("`{}`", path.display()))?;
+    let bytes = files.read_data(path, MEMORY_PER_BYTE)?;
     match sheet {
         _ if workbook::is_workbook(&bytes) => workbook::read(path, &bytes, sheet),
         None => delimited::read(path, &decode(bytes)),

@@ -21,8 +21,7 @@ pub struct Raster {
 
 impl Raster {
     pub fn read(files: &Files, path: &Path) -> Result<Self, Diagnostic> {
-        let bytes = files.read(path)?;
-        limits::check_memory(bytes.len() as u64 * super::MEMORY_PER_BYTE, &format!("`{}`", path.display()))?;
+        let bytes = files.read_data(path, super::MEMORY_PER_BYTE)?;
         let start = decode(bytes[..bytes.len().min(64)].to_vec());
         if start.split_whitespace().next().is_some_and(is_keyword) {
             return esri(&decode(bytes)).map_err(|fault| Diagnostic::unplaced(format!("`{}`{fault}", path.display())));

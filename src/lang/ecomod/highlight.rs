@@ -1,9 +1,10 @@
 //! Colouring EcoMod text. It goes by the look of each token, so it copes with text that does not parse.
 
 use super::lower::{BUILT_IN_NAMES, function_names};
-use super::parse::lexical::{KEYWORDS, TYPES, comment_length, is_reserved, leading_word, number_length, quoted_length};
+use super::parse::lexical::{KEYWORDS, TYPES, comment_length, is_reserved, number_length};
 use super::parse::{HANDLERS, SECTIONS};
-use crate::lang::{Token, TokenKind};
+use crate::lang::{Token, TokenKind, scan};
+use crate::source::scan::{leading_word, quoted_length};
 
 /// The words that Tansley adds. None is reserved.
 const ADDED: [&str; 16] = [
@@ -32,21 +33,13 @@ pub fn vocabulary() -> Vec<&'static str> {
 }
 
 pub fn tokens(text: &str) -> Vec<Token> {
-    let (mut tokens, mut at, mut previous) = (Vec::new(), 0, "");
-    loop {
-        let rest = text[at..].trim_start();
-        at = text.len() - rest.len();
-        let Some(first) = rest.chars().next() else { return tokens };
-        let (kind, length) = match (comment_length(rest), leading_word(rest)) {
-            (Some(length), _) => (TokenKind::Comment, length),
-            _ if first == '"' => (TokenKind::Text, quoted_length(rest).0),
-            _ if first.is_ascii_digit() => (TokenKind::Number, number_length(rest)),
-            (_, "") => (TokenKind::Operator, first.len_utf8()),
-            (_, word) => (word_kind(previous, word, &rest[word.len()..]), word.len()),
-        };
-        tokens.push(Token { kind, range: at..at + length });
-        (previous, at) = (&rest[..length], at + length);
-    }
+    scan(text, |rest, first, previous| match (comment_length(rest), leading_word(rest)) {
+        (Some(length), _) => (TokenKind::Comment, length),
+        _ if first == '"' => (TokenKind::Text, quoted_length(rest).0),
+        _ if first.is_ascii_digit() => (TokenKind::Number, number_length(rest)),
+        (_, "") => (TokenKind::Operator, first.len_utf8()),
+        (_, word) => (word_kind(previous, word, &rest[word.len()..]), word.len()),
+    })
 }
 
 fn word_kind(previous: &str, word: &str, after: &str) -> TokenKind {

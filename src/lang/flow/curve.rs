@@ -21,7 +21,7 @@ impl Curve {
     }
 
     /// The value at `x` of one piece, carried on past its ends if need be.
-    pub fn on_piece(&self, piece: usize, x: f64) -> f64 {
+    fn on_piece(&self, piece: usize, x: f64) -> f64 {
         let (xs, ys) = (&self.xs, &self.ys);
         let is_outside = piece == 0 || piece == xs.len();
         let is_flat = match self.style {

@@ -2,10 +2,10 @@
 
 use super::check::function_names;
 use super::parse::KEYWORDS;
-use super::parse::lexical::{RESERVED, comment_length, quoted_length, starts_definition};
+use super::parse::lexical::{RESERVED, comment_length, starts_definition};
 use super::timing::TimeValue;
-use crate::lang::{Token, TokenKind, number_length};
-use crate::source::parse::{is_name_part, is_name_start};
+use crate::lang::{Token, TokenKind, number_length, scan};
+use crate::source::scan::{is_name_start, leading_word, quoted_length};
 
 /// Words that continue a declaration. Like those that start one, they are keywords only outside equations.
 const OPTIONS: &[&str] = &[
@@ -65,19 +65,12 @@ pub fn vocabulary() -> Vec<&'static str> {
 }
 
 pub fn tokens(text: &str) -> Vec<Token> {
-    let mut scanner = Scanner::default();
-    let mut tokens = Vec::new();
-    let mut at = 0;
-    loop {
-        let rest = text[at..].trim_start();
-        let touches_previous = rest.len() == text.len() - at;
-        at = text.len() - rest.len();
-        let Some(first) = rest.chars().next() else { return tokens };
-        let after_name = touches_previous && tokens.last().is_some_and(|last: &Token| last.kind == TokenKind::Name);
+    let (mut scanner, mut after_name) = (Scanner::default(), false);
+    scan(text, |rest, first, _| {
         let (kind, length) = scanner.token(rest, first, after_name);
-        tokens.push(Token { kind, range: at..at + length });
-        at += length;
-    }
+        after_name = kind == TokenKind::Name && !rest[length..].starts_with(char::is_whitespace);
+        (kind, length)
+    })
 }
 
 #[derive(Default)]
@@ -91,7 +84,6 @@ struct Scanner {
 
 impl Scanner {
     fn token(&mut self, rest: &str, first: char, after_name: bool) -> (TokenKind, usize) {
-        let up_to = |stop: &dyn Fn(char) -> bool| rest.find(stop).unwrap_or(rest.len());
         if let Some(length) = comment_length(rest) {
             return (TokenKind::Comment, length);
         }
@@ -99,7 +91,7 @@ impl Scanner {
         match first {
             '"' => (TokenKind::Text, quoted_length(rest).0),
             '[' if !after_name => {
-                let end = up_to(&|c| matches!(c, ']' | '\n' | '\r' | '{' | '}'));
+                let end = rest.find([']', '\n', '\r', '{', '}']).unwrap_or(rest.len());
                 (TokenKind::Unit, end + usize::from(rest[end..].starts_with(']')))
             }
             _ if let Some(length) = number_length(rest) => (TokenKind::Number, length),
@@ -107,7 +99,7 @@ impl Scanner {
                 let length =
                     match TIME_VALUES.iter().filter(|value| rest.starts_with(**value)).map(|value| value.len()).max() {
                         Some(length) => return (TokenKind::Keyword, length),
-                        None => up_to(&|c| !is_name_part(c)),
+                        None => leading_word(rest).len(),
                     };
                 (if declares { TokenKind::Declared } else { self.word(&rest[..length], &rest[length..]) }, length)
             }

@@ -73,7 +73,7 @@ impl TimeValue {
 
 impl Calendar {
     /// The date after `count` whole strides, however far past the end.
-    pub fn date_after(&self, count: i64) -> DateTime {
+    fn date_after(&self, count: i64) -> DateTime {
         match self.stride {
             Stride::Seconds(seconds) => {
                 self.start.saturating_add(SignedDuration::from_secs(seconds.saturating_mul(count)))

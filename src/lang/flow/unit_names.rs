@@ -4,35 +4,7 @@ use std::collections::BTreeMap;
 
 use super::ast;
 use crate::source::Diagnostic;
-use crate::units::{Power, Scale, Unit};
-
-pub struct Prefix {
-    pub symbol: &'static str,
-    exponent: i8,
-}
-
-const PREFIXES: [(&str, i8); 20] = [
-    ("Y", 24),
-    ("Z", 21),
-    ("E", 18),
-    ("P", 15),
-    ("T", 12),
-    ("G", 9),
-    ("M", 6),
-    ("k", 3),
-    ("h", 2),
-    ("da", 1),
-    ("d", -1),
-    ("c", -2),
-    ("m", -3),
-    ("µ", -6),
-    ("n", -9),
-    ("p", -12),
-    ("f", -15),
-    ("a", -18),
-    ("z", -21),
-    ("y", -24),
-];
+use crate::units::{PREFIXES, Power, Prefix, Scale, Unit};
 
 /// A unit that every model knows.
 struct Known {
@@ -87,9 +59,8 @@ const KNOWN: &[Known] = &[
     known(&["ohm", "Ω"], "ohm", true, (1000, 1), &[("g", 1), ("m", 2), ("s", -3), ("A", -2)]),
 ];
 
-pub fn prefix(word: &str) -> Option<Prefix> {
-    let word = if matches!(word, "u" | "mu" | "μ") { "µ" } else { word };
-    PREFIXES.iter().find(|(symbol, _)| *symbol == word).map(|&(symbol, exponent)| Prefix { symbol, exponent })
+pub fn prefix(word: &str) -> Option<&'static Prefix> {
+    PREFIXES.iter().find(|prefix| prefix.symbols.contains(&if word == "mu" { "µ" } else { word }))
 }
 
 fn find(word: &str) -> Option<&'static Known> {
@@ -126,7 +97,7 @@ pub fn resolve<T>(written: &ast::Unit, declared: &BTreeMap<&str, T>) -> Result<U
         let word = factor.word.value.as_str();
         let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
         let spaced = factor.prefix.and_then(prefix);
-        let symbol = |word| symbol(word, spaced.as_ref(), declared);
+        let symbol = |word| symbol(word, spaced, declared);
         let (unit, power) = symbol(word)
             .map(|unit| (unit, 1))
             .or_else(|| Some((symbol(stem)?, word[stem.len()..].parse::<i16>().ok()?)))
@@ -153,7 +124,7 @@ pub fn too_large(span: crate::source::Span) -> Diagnostic {
 
 fn symbol<T>(word: &str, spaced: Option<&Prefix>, declared: &BTreeMap<&str, T>) -> Option<Unit> {
     let with_prefix = |prefix: &Prefix, unit: Unit, name: &str| {
-        Some(Unit::number(Scale::power_of_ten(prefix.exponent)).times(&unit)?.named(prefix.symbol, name))
+        Some(Unit::number(Scale::power_of_ten(prefix.exponent)).times(&unit)?.named(prefix.symbols[0], name))
     };
     // The dimension's name cannot clash with a built-in one, since the names of those cannot be declared.
     let whole = declared.contains_key(word).then(|| (Unit::base(word), word));
@@ -165,7 +136,7 @@ fn symbol<T>(word: &str, spaced: Option<&Prefix>, declared: &BTreeMap<&str, T>) 
             // `kt` is a kilotonne, but `ft` and `pt` are not meant as fractions of one.
             let prefix = prefix(&word[..at])?;
             let known = find(&word[at..]).filter(|known| known.joins || (known.shown == "t" && prefix.exponent > 0))?;
-            with_prefix(&prefix, known.unit(), known.shown)
+            with_prefix(prefix, known.unit(), known.shown)
         }),
     }
 }

@@ -2,8 +2,8 @@
 
 use super::check::FUNCTIONS;
 use super::parse::lexical::{RESERVED, comment_length, is_reserved, spells};
-use crate::lang::{Token, TokenKind, number_length};
-use crate::source::parse::{is_name_part, is_name_start};
+use crate::lang::{Token, TokenKind, number_length, scan};
+use crate::source::scan::{is_name_start, leading_word};
 
 /// The keywords after which a name is being declared or defined.
 const DECLARING: &[&str] = &["float", "int", "string", "ivec", "grid", "operator", "residual", "initialize"];
@@ -16,37 +16,29 @@ pub fn vocabulary() -> Vec<&'static str> {
 }
 
 pub fn tokens(text: &str) -> Vec<Token> {
-    let (mut tokens, mut at, mut previous) = (Vec::new(), 0, "");
-    loop {
-        let rest = text[at..].trim_start();
-        at = text.len() - rest.len();
-        let Some(first) = rest.chars().next() else { return tokens };
-        let (kind, length) = match first {
-            _ if let Some(length) = comment_length(rest).filter(|_| !spells(previous, "work")) => {
-                (TokenKind::Comment, length)
+    scan(text, |rest, first, previous| match first {
+        _ if let Some(length) = comment_length(rest).filter(|_| !spells(previous, "work")) => {
+            (TokenKind::Comment, length)
+        }
+        '"' => (
+            TokenKind::Text,
+            rest[1..]
+                .find(['"', '\n', '\r'])
+                .map_or(rest.len(), |end| end + 1 + usize::from(rest[1 + end..].starts_with('"'))),
+        ),
+        '<' if let Some(length) = time_level_length(rest) => (TokenKind::Unit, length),
+        _ if let Some(length) = number_length(rest) => (TokenKind::Number, length),
+        _ if is_name_start(first) => {
+            let length = leading_word(rest).len();
+            match &rest[..length] {
+                word if is_reserved(word) => (TokenKind::Keyword, length),
+                _ if DECLARING.iter().any(|keyword| spells(previous, keyword)) => (TokenKind::Declared, length),
+                _ if rest[length..].starts_with('(') => (TokenKind::Function, length),
+                _ => (TokenKind::Name, length),
             }
-            '"' => (
-                TokenKind::Text,
-                rest[1..]
-                    .find(['"', '\n', '\r'])
-                    .map_or(rest.len(), |end| end + 1 + usize::from(rest[1 + end..].starts_with('"'))),
-            ),
-            '<' if let Some(length) = time_level_length(rest) => (TokenKind::Unit, length),
-            _ if let Some(length) = number_length(rest) => (TokenKind::Number, length),
-            _ if is_name_start(first) => {
-                let length = rest.find(|c| !is_name_part(c)).unwrap_or(rest.len());
-                match &rest[..length] {
-                    word if is_reserved(word) => (TokenKind::Keyword, length),
-                    _ if DECLARING.iter().any(|keyword| spells(previous, keyword)) => (TokenKind::Declared, length),
-                    _ if rest[length..].starts_with('(') => (TokenKind::Function, length),
-                    _ => (TokenKind::Name, length),
-                }
-            }
-            _ => (TokenKind::Operator, first.len_utf8()),
-        };
-        tokens.push(Token { kind, range: at..at + length });
-        (previous, at) = (&rest[..length], at + length);
-    }
+        }
+        _ => (TokenKind::Operator, first.len_utf8()),
+    })
 }
 
 /// Of `<1>` or `<-1>`.

@@ -4,8 +4,8 @@ use super::ast::CLASSES;
 use super::check::SPECIAL_FUNCTIONS;
 use super::library;
 use super::parse::{BLOCK_COMMENT, RESERVED, comment_length};
-use crate::lang::{Token, TokenKind, number_length};
-use crate::source::parse::{is_name_part, is_name_start};
+use crate::lang::{Token, TokenKind, number_length, scan};
+use crate::source::scan::{is_name_start, leading_word};
 
 /// Words that mean something in their place, and are otherwise free to be names.
 const CONTEXTUAL: &[&str] = &[
@@ -36,35 +36,27 @@ pub fn vocabulary() -> Vec<&'static str> {
 }
 
 pub fn tokens(text: &str) -> Vec<Token> {
-    let (mut tokens, mut at) = (Vec::new(), 0);
-    loop {
-        let rest = text[at..].trim_start();
-        at = text.len() - rest.len();
-        let Some(first) = rest.chars().next() else { return tokens };
-        let (kind, length) = match first {
-            _ if let Some(length) = comment_length(rest) => (TokenKind::Comment, length),
-            _ if rest.starts_with(BLOCK_COMMENT) => (TokenKind::Comment, rest.len()),
-            '"' | '\'' => {
-                let end = rest[1..].find([first, '\n', '\r']).map_or(rest.len(), |end| end + 1);
-                (TokenKind::Text, end + usize::from(rest[end..].starts_with(first)))
+    scan(text, |rest, first, _| match first {
+        _ if let Some(length) = comment_length(rest) => (TokenKind::Comment, length),
+        _ if rest.starts_with(BLOCK_COMMENT) => (TokenKind::Comment, rest.len()),
+        '"' | '\'' => {
+            let end = rest[1..].find([first, '\n', '\r']).map_or(rest.len(), |end| end + 1);
+            (TokenKind::Text, end + usize::from(rest[end..].starts_with(first)))
+        }
+        '[' if let Some(length) = unit_length(rest) => (TokenKind::Unit, length),
+        _ if let Some(length) = number_length(rest) => (TokenKind::Number, length),
+        _ if is_name_start(first) => {
+            let length = leading_word(rest).len();
+            let after = rest[length..].trim_start_matches(' ');
+            match &rest[..length] {
+                _ if after.starts_with('=') && !after.starts_with("==") => (TokenKind::Declared, length),
+                word if keywords().any(|keyword| keyword == word) => (TokenKind::Keyword, length),
+                _ if after.starts_with('(') => (TokenKind::Function, length),
+                _ => (TokenKind::Name, length),
             }
-            '[' if let Some(length) = unit_length(rest) => (TokenKind::Unit, length),
-            _ if let Some(length) = number_length(rest) => (TokenKind::Number, length),
-            _ if is_name_start(first) => {
-                let length = rest.find(|c| !is_name_part(c)).unwrap_or(rest.len());
-                let after = rest[length..].trim_start_matches(' ');
-                match &rest[..length] {
-                    _ if after.starts_with('=') && !after.starts_with("==") => (TokenKind::Declared, length),
-                    word if keywords().any(|keyword| keyword == word) => (TokenKind::Keyword, length),
-                    _ if after.starts_with('(') => (TokenKind::Function, length),
-                    _ => (TokenKind::Name, length),
-                }
-            }
-            _ => (TokenKind::Operator, first.len_utf8()),
-        };
-        tokens.push(Token { kind, range: at..at + length });
-        at += length;
-    }
+        }
+        _ => (TokenKind::Operator, first.len_utf8()),
+    })
 }
 
 /// Of `[kg/m**2]`, but not of a subscript or an Array.

@@ -152,7 +152,7 @@ impl Measure {
     }
 
     /// `None` if the dimensions differ.
-    pub fn try_conversion(&self, target: &Self) -> Option<Conversion> {
+    fn try_conversion(&self, target: &Self) -> Option<Conversion> {
         let work_out = || {
             let fraction = self.unit().factor_to(target.unit())?.fraction();
             Some(Conversion { from_zero: self.zero(), fraction, to_zero: target.zero() })

@@ -18,7 +18,7 @@ use crate::sim::{Interrupt, Recording};
 use crate::source::{Diagnostic, Report, Sources, Span, Spanned, limits};
 
 /// What stands for a value that has not been computed.
-pub(super) const NOT_COMPUTED: &str = "n.c.";
+const NOT_COMPUTED: &str = "n.c.";
 
 /// The variable that holds the results which the studio is showing.
 const CURRENT_RUN: &str = "current_run";

@@ -5,17 +5,7 @@ use std::collections::BTreeSet;
 use super::fault::{Fault, Outcome};
 use super::measure::{CELSIUS, FAHRENHEIT, Measure, rational};
 use crate::source::{Diagnostic, Spanned};
-use crate::units::{Power, SUPERSCRIPTS, Scale, Symbol, Unit};
-
-/// The long name, the short ones, and the power of ten.
-#[rustfmt::skip]
-const PREFIXES: &[(&str, &[&str], i8)] = &[
-    ("yotta", &["Y"], 24), ("zetta", &["Z"], 21), ("exa", &["E"], 18), ("peta", &["P"], 15), ("tera", &["T"], 12),
-    ("giga", &["G"], 9), ("mega", &["M"], 6), ("kilo", &["k"], 3), ("hecto", &["h"], 2), ("deca", &["da"], 1),
-    ("deci", &["d"], -1), ("centi", &["c"], -2), ("milli", &["m"], -3), ("micro", &["µ", "u", "μ"], -6),
-    ("nano", &["n"], -9), ("pico", &["p"], -12), ("femto", &["f"], -15), ("atto", &["a"], -18),
-    ("zepto", &["z"], -21), ("yocto", &["y"], -24),
-];
+use crate::units::{PREFIXES, Power, Prefix, SUPERSCRIPTS, Scale, Symbol, Unit};
 
 type Bases = &'static [(&'static str, i64)];
 
@@ -109,9 +99,9 @@ pub fn builtin(word: &str) -> Option<Unit> {
         return Some(Unit::default());
     }
     let prefixed = |word: &str| {
-        PREFIXES.iter().find_map(|&(long, short, exponent)| {
-            let known = short.iter().chain([&long]).find_map(|prefix| find(word.strip_prefix(prefix)?))?;
-            (![CELSIUS, FAHRENHEIT].contains(&known.0[0])).then_some((long, exponent, known))
+        PREFIXES.iter().find_map(|&Prefix { name, symbols, exponent }| {
+            let known = symbols.iter().chain([&name]).find_map(|prefix| find(word.strip_prefix(prefix)?))?;
+            (![CELSIUS, FAHRENHEIT].contains(&known.0[0])).then_some((name, exponent, known))
         })
     };
     let singular = |word: &str| find(word).map(|known| ("", 0, known)).or_else(|| prefixed(word));
@@ -134,7 +124,7 @@ pub fn is_free(word: &str) -> bool {
 
 /// A symbol as figures and headers show it: `kg` for the kilogram.
 pub fn short(symbol: &Symbol) -> String {
-    let prefix = PREFIXES.iter().find(|(long, ..)| *long == symbol.prefix).map_or("", |(_, short, _)| short[0]);
+    let prefix = PREFIXES.iter().find(|prefix| prefix.name == symbol.prefix).map_or("", |prefix| prefix.symbols[0]);
     let name = KNOWN.iter().find(|known| known.0[0] == &*symbol.name).map_or(&*symbol.name, |known| known.0[1]);
     format!("{prefix}{name}")
 }

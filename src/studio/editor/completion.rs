@@ -3,7 +3,7 @@
 use egui::{Area, Atom, Button, Frame, Id, Key, Modifiers, Order, Pos2, RichText, Ui, vec2};
 
 use super::code::{Context, select};
-use crate::source::parse::{is_name_part, is_name_start};
+use crate::source::scan::{is_name_part, is_name_start};
 use crate::studio::widgets;
 
 const MOST_SHOWN: usize = 8;

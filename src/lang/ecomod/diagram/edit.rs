@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::{Piece, Written, parsed, read, written};
-use crate::lang::ecomod::parse::lexical::{self, is_reserved, leading_word};
+use crate::lang::ecomod::parse::lexical::{self, is_reserved};
 use crate::lang::ecomod::{analyse, ast};
+use crate::source::scan::leading_word;
 use crate::source::{Diagnostic, limits};
 
 const INDENT: &str = "    ";

@@ -4,8 +4,9 @@ use winnow::stream::Stream;
 
 use crate::lang::ecomod::ast::Name;
 use crate::source::parse::{
-    Input, Parsed, fail, is_name_part, is_name_start, offset, rest, skip_trivia, span_from, unexpected, upcoming,
+    Input, Parsed, at_line_end, fail, offset, rest, skip_trivia, span_from, unexpected, upcoming,
 };
+use crate::source::scan::{first_line, is_name_part, is_name_start, leading_word, quoted_length, trivia};
 use crate::source::{Diagnostic, Span, Spanned};
 
 pub const TYPES: [&str; 6] = ["int", "float", "string", "bool", "Object", "void"];
@@ -33,39 +34,13 @@ pub fn is_reserved(word: &str) -> bool {
 }
 
 pub fn comment_length(text: &str) -> Option<usize> {
-    text.starts_with("//").then(|| text.find(['\n', '\r']).unwrap_or(text.len()))
-}
-
-pub fn trivia(text: &str) -> usize {
-    let mut rest = text.trim_start();
-    while let Some(length) = comment_length(rest) {
-        rest = rest[length..].trim_start();
-    }
-    text.len() - rest.len()
-}
-
-/// The word that `text` starts with, which may be empty.
-pub fn leading_word(text: &str) -> &str {
-    if text.starts_with(is_name_start) { &text[..text.find(|c| !is_name_part(c)).unwrap_or(text.len())] } else { "" }
+    text.starts_with("//").then(|| first_line(text).len())
 }
 
 /// The word that `text` starts with, and the text from the token after it.
 pub fn split_word(text: &str) -> (&str, &str) {
     let (word, after) = text.split_at(leading_word(text).len());
-    (word, &after[trivia(after)..])
-}
-
-/// The length of the string that `text` starts with, up to the end of its line if it is not closed; and whether it is.
-pub fn quoted_length(text: &str) -> (usize, bool) {
-    let mut is_escaped = false;
-    for (at, character) in text.char_indices().skip(1) {
-        match character {
-            '\n' | '\r' => return (at, false),
-            '"' if !is_escaped => return (at + 1, true),
-            _ => is_escaped = character == '\\' && !is_escaped,
-        }
-    }
-    (text.len(), false)
+    (word, &after[trivia(after, comment_length)..])
 }
 
 /// The length of the unsigned number that `text` starts with.
@@ -102,7 +77,7 @@ pub fn require(input: &mut Input<'_>, token: &str) -> Parsed<Span> {
     }
     let mut error = unexpected(input, &format!("`{token}`"));
     // What is missing belongs to the line that has ended, not to the next.
-    if token == ";" && rest(input)[..trivia(rest(input))].contains(['\n', '\r']) {
+    if token == ";" && at_line_end(input) {
         error.span = Some(span_from(input, offset(input)));
     }
     fail(error)

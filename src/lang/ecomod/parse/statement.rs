@@ -3,16 +3,14 @@
 use winnow::stream::Stream;
 
 use super::expression::{expression, selection, starts_selection};
-use super::lexical::{self, accept, comment_length, next_word, quoted_length, require, starts_declaration};
+use super::lexical::{self, accept, comment_length, next_word, require, starts_declaration};
 use crate::lang::ecomod::ast::{Expr, Loop, Statement, Variable};
 use crate::source::parse::{Input, Parsed, diagnose, fail, nested, rest, upcoming};
-use crate::source::{Diagnostic, Span};
+use crate::source::scan::{leading_word, quoted_length, trivia};
+use crate::source::{Diagnostic, Span, limits};
 
 /// The errors that parsing has got past.
 pub type Errors = Vec<Diagnostic>;
-
-/// More than anyone would read, which only a file that is no program at all gives.
-const MOST_ERRORS: usize = 100;
 
 /// Statements in braces, and the closing brace.
 pub fn block(input: &mut Input<'_>, errors: &mut Errors) -> Parsed<(Vec<Statement>, Span)> {
@@ -25,7 +23,7 @@ pub fn block(input: &mut Input<'_>, errors: &mut Errors) -> Parsed<(Vec<Statemen
         let start = input.checkpoint();
         match statement(input, errors) {
             Ok(statement) => statements.push(statement),
-            Err(error) if errors.len() >= MOST_ERRORS || upcoming(input).is_empty() => return Err(error),
+            Err(error) if errors.len() >= limits::SYNTAX_ERRORS || upcoming(input).is_empty() => return Err(error),
             Err(error) => {
                 errors.push(diagnose(input, error, "a statement"));
                 input.reset(&start);
@@ -58,7 +56,7 @@ fn broken_length(text: &str) -> usize {
             _ => {}
         }
         let ends = braces == 0 && (character == '}' || (character == ';' && parentheses <= 0));
-        if ends && lexical::leading_word(&text[end + lexical::trivia(&text[end..])..]) != "else" {
+        if ends && leading_word(&text[end + trivia(&text[end..], comment_length)..]) != "else" {
             return end;
         }
         at = end;

@@ -6,22 +6,15 @@ mod language;
 mod running;
 mod space;
 
-use std::path::Path;
 use std::sync::Arc;
 
 use crate::kernel::Backend;
-use crate::lang::{self, Options};
 use crate::sim::{Advance, Interrupt, Model, Run, Settings};
 use crate::source::Report;
+use crate::testing::{compile_first, start};
 
 fn compile(text: &str, backend: Backend) -> Result<Arc<dyn Model>, Report> {
-    let mut options = Options { backend, ..Options::default() };
-    options.files.hold("m.eco", text.as_bytes());
-    lang::compile(Path::new("m.eco"), &options).model
-}
-
-fn start(model: &dyn Model) -> Result<Box<dyn Run>, Report> {
-    Ok(model.start(&Settings::defaults(model.description()), &Interrupt::default())?.unwrap())
+    compile_first(&[("m.eco", text)], backend)
 }
 
 fn program(system: &str, main: &str) -> String {

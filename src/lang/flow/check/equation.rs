@@ -14,9 +14,6 @@ use crate::lang::flow::term::{Binding, LabelId, LocalId, Pick, Read, Term};
 use crate::source::{Diagnostic, Span, limits};
 use crate::units::Unit;
 
-/// The parser bounds the nesting of one body, and each level of it may hold this many levels of precedence.
-const DEEPEST_TREE: usize = limits::NESTING * 10;
-
 /// What is known so far of a declared variable's unit.
 #[derive(Clone)]
 pub enum UnitState {
@@ -170,7 +167,7 @@ impl<'a> Equation<'a> {
 
     /// An expression that stands where `iterate` may.
     pub(super) fn value_or_jump(&mut self, expr: &'a Expr) -> Typed {
-        if self.depth >= DEEPEST_TREE {
+        if self.depth >= limits::DEEPEST_TREE {
             return self.refuse(expr.span, limits::too_deep(expr.span));
         }
         if !self.has_room(1, expr.span) {

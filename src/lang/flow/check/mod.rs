@@ -5,6 +5,7 @@
 
 mod blocks;
 mod calls;
+mod collect;
 mod data;
 mod declared;
 mod equation;

@@ -67,10 +67,9 @@ fn steps(time: &ast::Time, unit: Option<Unit>, whole: Span) -> Result<(Timing, b
         return Err(Diagnostic::error(whole, "the time ends before it starts"));
     }
     if count > MOST_STEPS || length < timing.start.abs().max(timing.end.abs()) / MOST_STEPS {
-        return Err(Diagnostic::error(
-            step_span,
-            format!("steps of {} are too short for this time", number_text(length)),
-        ));
+        let error =
+            Diagnostic::error(step_span, format!("steps of {} are too short for this time", number_text(length)));
+        return Err(error.with_hint("the limit is 10¹² steps, counted from the start or from time 0"));
     }
     let fits = (count - count.round()).abs() <= SAME_TIME * count.clamp(1.0, 1e6);
     timing.steps = if fits { count.round() } else { count.ceil() } as u64;

@@ -7,7 +7,7 @@ use super::{Graph, Kind, NodeId, Part, read};
 use crate::lang::flow::parse::lexical::RESERVED;
 use crate::lang::flow::unit_names;
 use crate::source::Diagnostic;
-use crate::source::parse::{is_name_part, is_name_start};
+use crate::source::scan::{is_name_part, is_name_start};
 
 /// The order in which a model's declarations are usually written.
 const ORDER: [&str; 15] = [

@@ -8,7 +8,7 @@ use crate::data::drawing::font;
 pub const LABEL_SIZE: f32 = 12.0;
 pub const LINE_HEIGHT: f32 = 14.0;
 pub const STOCK: Vec2 = vec2(104.0, 60.0);
-pub const CLOUD: Vec2 = vec2(34.0, 24.0);
+const CLOUD: Vec2 = vec2(34.0, 24.0);
 /// From a valve to the middle of its cloud.
 pub const CLOUD_REACH: f32 = 58.0;
 

@@ -2,7 +2,7 @@
 
 use super::{Draft, Kind, NodeId, Part, Setup};
 use crate::source::Diagnostic;
-use crate::source::parse::is_name_part;
+use crate::source::scan::is_name_part;
 
 pub struct Process {
     pub title: &'static str,

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::lang::flow::parse::lexical::{comment_length, quoted_length};
+use crate::lang::flow::parse::lexical::comment_length;
+use crate::source::scan::quoted_length;
 
 /// Bytes to take out, and what to put there.
 pub type Splice = (Range<usize>, String);

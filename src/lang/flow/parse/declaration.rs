@@ -11,7 +11,9 @@ use crate::lang::flow::ast::{
     Compartment, Connection, Curve, CurveStyle, DeclarationKind, Event, Index, Members, Method, Moment, Solver, Text,
     Time, Trigger,
 };
-use crate::source::parse::{Input, Parsed, expect, fail, keyword, rest, spanned, symbol, unexpected, upcoming};
+use crate::source::parse::{
+    Input, Parsed, any_name, expect, fail, keyword, rest, spanned, symbol, unexpected, upcoming,
+};
 use crate::source::{Diagnostic, Spanned};
 
 /// The words that start a declaration.
@@ -40,7 +42,7 @@ pub(super) fn kind(
     file: &mut Declarations,
     about: &mut Option<Text>,
 ) -> Parsed<DeclarationKind> {
-    let first = expect("a declaration, such as `stock` or `flow`", lexical::any_name)(input)?;
+    let first = expect("a declaration, such as `stock` or `flow`", any_name)(input)?;
     if upcoming(input).starts_with(':')
         && (lexical::starts_definition(rest(input)) || !KEYWORDS.contains(&&*first.value))
     {

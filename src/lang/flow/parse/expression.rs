@@ -4,12 +4,13 @@ use winnow::Parser;
 use winnow::combinator::{alt, opt, separated, terminated};
 use winnow::stream::Stream;
 
-use super::lexical::{self, RESERVED, any_name, list};
+use super::lexical::{self, RESERVED, list};
 use super::unit::unit;
 use crate::kernel::{Comparison, Scalar};
 use crate::lang::flow::ast::{Block, Expr, ExprKind, Link, Name, Operator, Statement, UnitName};
 use crate::source::parse::{
-    Input, Parsed, expect, fail, keyword, nested, skip_trivia, span_from, spanned, symbol, unexpected, upcoming,
+    Input, Parsed, any_name, expect, fail, keyword, nested, skip_trivia, span_from, spanned, symbol, unexpected,
+    upcoming,
 };
 use crate::source::{Diagnostic, Spanned};
 

@@ -10,9 +10,9 @@ use winnow::token::{one_of, take_while};
 use crate::kernel::Scalar;
 use crate::lang::flow::ast::{Instant, Name, Number, Path, Reference, Text};
 use crate::source::parse::{
-    self, Input, Parsed, backtrack, decimal, expect, fail, is_name_part, is_name_start, keyword, spanned, symbol,
-    upcoming, word,
+    self, Input, Parsed, any_name, backtrack, decimal, expect, fail, keyword, spanned, symbol, upcoming, word,
 };
+use crate::source::scan::{first_line, is_name_part, is_name_start, quoted_length};
 use crate::source::{Diagnostic, Spanned};
 
 /// Words that cannot name anything.
@@ -35,37 +35,17 @@ pub const RESERVED: &[&str] = &[
     "NaN",
 ];
 
-/// White space and comments. A documentation string in triple quotes counts as a comment.
-pub fn trivia(text: &str) -> usize {
-    let mut rest = text.trim_start();
-    while let Some(length) = comment_length(rest) {
-        rest = rest[length..].trim_start();
-    }
-    text.len() - rest.len()
-}
-
-/// The length of the comment that `text` starts with. One that is never closed is not a comment, and so is reported.
+/// The length of the comment or documentation string that `text` starts with.
+///
+/// One that is never closed is not a comment, and so is reported.
 pub fn comment_length(text: &str) -> Option<usize> {
     let closed_by = |open: &str, close: &str| Some(open.len() + text.strip_prefix(open)?.find(close)? + close.len());
     match text.bytes().next()? {
-        b'#' => Some(text.find(['\n', '\r']).unwrap_or(text.len())),
+        b'#' => Some(first_line(text).len()),
         b'/' => closed_by("/*", "*/"),
         b'"' => closed_by("\"\"\"", "\"\"\""),
         _ => None,
     }
-}
-
-/// The length of the quoted text that `text` starts with, and whether it is closed before its line ends.
-pub fn quoted_length(text: &str) -> (usize, bool) {
-    let mut escaped = false;
-    for (at, character) in text.char_indices().skip(1) {
-        match character {
-            '"' if !escaped => return (at + 1, true),
-            '\n' | '\r' => return (at, false),
-            _ => escaped = character == '\\' && !escaped,
-        }
-    }
-    (text.len(), false)
 }
 
 /// Text in double quotes. A backslash escapes only a quote or a backslash, so Windows paths can be pasted.
@@ -90,11 +70,6 @@ pub fn description(input: &mut Input<'_>, description: &mut Option<Text>) -> Par
     }
     *description = opt(text).parse_next(input)?;
     Ok(description.is_some())
-}
-
-/// Any word, reserved or not.
-pub fn any_name(input: &mut Input<'_>) -> Parsed<Name> {
-    word.map(|word| Spanned { value: word.value.to_owned(), span: word.span }).parse_next(input)
 }
 
 /// The name that a declaration or `:=` introduces.

@@ -5,12 +5,12 @@ use winnow::combinator::{alt, delimited, opt, preceded, terminated};
 use winnow::stream::Stream;
 
 use super::expression::{block, unit_name};
-use super::lexical::{self, RESERVED, any_name, description, list, literal, new_name, text};
+use super::lexical::{self, RESERVED, description, list, literal, new_name, text};
 use super::unit::unit;
 use super::{Declarations, recovery};
 use crate::kernel::{Type, Unary};
 use crate::lang::flow::ast::{Constant, DeclarationKind, Function, Library, Load, Name, Text, UnitName};
-use crate::source::parse::{Input, Parsed, expect, fail, keyword, rest, skip_trivia, symbol, upcoming};
+use crate::source::parse::{Input, Parsed, any_name, expect, fail, keyword, rest, skip_trivia, symbol, upcoming};
 
 /// What follows the name in `name : ...`.
 pub fn definition(input: &mut Input<'_>, name: Name, about: &mut Option<Text>) -> Parsed<DeclarationKind> {

@@ -41,7 +41,7 @@ pub use recovery::code;
 
 use super::ast::{Block, Declaration, DeclarationKind};
 use crate::source::parse::{self, Input, Parsed, expect, nested, skip_trivia, span_from, spanned, symbol, upcoming};
-use crate::source::{Diagnostic, FileId, Spanned};
+use crate::source::{Diagnostic, FileId, Spanned, limits};
 
 /// What a file is parsed as.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,20 +55,20 @@ pub enum Purpose {
 /// is tried.
 pub fn file(text: &str, id: FileId, purpose: Purpose) -> (Vec<Declaration>, Vec<Diagnostic>) {
     let mut parser = Declarations { purpose, errors: Vec::new(), depth: 0 };
-    let declarations = parser.list(&mut parse::input(text, id, 0, lexical::trivia));
+    let declarations = parser.list(&mut parse::input(text, id, 0, lexical::comment_length));
     (declarations, parser.errors)
 }
 
 /// Parses a whole text as the inside of a block.
 pub fn equation(text: &str, id: FileId) -> Result<Block, Diagnostic> {
-    let input = &mut parse::input(text, id, 0, lexical::trivia);
+    let input = &mut parse::input(text, id, 0, lexical::comment_length);
     let block = expression::block_contents(input, 0).map_err(|error| parse::diagnose(input, error, "a value"))?;
     if upcoming(input).is_empty() { Ok(block) } else { Err(expression::unexpected_after_value(input, "an operator")) }
 }
 
 /// Parses a whole text as a unit in its brackets.
 pub fn whole_unit(text: &str) -> Option<super::ast::Unit> {
-    let input = &mut parse::input(text, FileId::MAIN, 0, lexical::trivia);
+    let input = &mut parse::input(text, FileId::MAIN, 0, lexical::comment_length);
     unit::unit(input).ok().filter(|_| upcoming(input).is_empty())
 }
 
@@ -80,9 +80,6 @@ struct Declarations {
 }
 
 impl Declarations {
-    /// More errors than anyone would read, which only a file that is no model at all gives.
-    const MOST_ERRORS: usize = 200;
-
     /// Declarations up to the end of the text, or of the open compartment or library.
     fn list(&mut self, input: &mut Input<'_>) -> Vec<Declaration> {
         let mut declarations = Vec::new();
@@ -99,7 +96,7 @@ impl Declarations {
                     input.reset(&checkpoint);
                     self.errors.push(parse::diagnose(input, error, "a declaration"));
                     let kind = recovery::broken(input);
-                    let give_up = self.errors.len() >= Self::MOST_ERRORS;
+                    let give_up = self.errors.len() >= limits::SYNTAX_ERRORS;
                     input.next_slice(if give_up { rest.len() } else { recovery::length(rest, self.depth > 0) });
                     declarations.push(Declaration { span: span_from(input, start), description: None, kind });
                 }

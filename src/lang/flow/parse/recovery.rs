@@ -4,9 +4,10 @@ use winnow::Parser;
 use winnow::combinator::opt;
 
 use super::declaration::KEYWORDS;
-use super::lexical::{any_name, comment_length, quoted_length, starts_definition};
+use super::lexical::{comment_length, starts_definition};
 use crate::lang::flow::ast::DeclarationKind;
-use crate::source::parse::{Input, is_name_part, is_name_start, rest};
+use crate::source::parse::{Input, any_name, rest};
+use crate::source::scan::{is_name_start, leading_word, quoted_length};
 
 /// What can be told of the broken declaration that the input stands at.
 pub fn broken(input: &Input<'_>) -> DeclarationKind {
@@ -70,7 +71,7 @@ pub fn code(text: &str) -> impl Iterator<Item = (usize, char)> {
 
 /// Keywords are good names too, so one counts only if what follows could not follow a name in an equation.
 fn starts_declaration(line: &str) -> bool {
-    let (first, after) = line.split_at(line.find(|c| !is_name_part(c)).unwrap_or(line.len()));
+    let (first, after) = line.split_at(leading_word(line).len());
     let next = after.trim_start_matches([' ', '\t']);
     let continues_equation = next.starts_with("if ") || next.starts_with("otherwise");
     match first {

@@ -3,13 +3,14 @@
 //! `[k g, m-2]`, `[kg/m^2]`, `[kg m-2]` and `[kg·m⁻²]` are the same. Which words are units is for the checker to say.
 
 use winnow::Parser;
-use winnow::ascii::{digit1, space0, space1};
+use winnow::ascii::{digit1, space0};
 use winnow::combinator::{alt, delimited, opt, preceded, terminated};
 use winnow::token::{one_of, take_while};
 
 use crate::lang::flow::ast::{Name, Unit, UnitFactor};
 use crate::lang::flow::unit_names;
-use crate::source::parse::{Input, Parsed, expect, fail, is_name_part, nested, spanned, symbol, unexpected, upcoming};
+use crate::source::parse::{Input, Parsed, expect, fail, nested, rest, spanned, symbol, unexpected, upcoming};
+use crate::source::scan::is_name_part;
 use crate::source::{Diagnostic, Spanned};
 use crate::units::{Power, SUPERSCRIPTS, Scale};
 
@@ -44,7 +45,7 @@ fn count(input: &mut Input<'_>) -> Parsed<Scale> {
     let whole = || digit1.parse_to::<u64>();
     let written = spanned((whole(), opt(preceded((space0, '/', space0), whole()))))(input)?;
     match written.value {
-        (1.., None | Some(1..)) if !crate::source::parse::rest(input).starts_with('.') => {
+        (1.., None | Some(1..)) if !rest(input).starts_with('.') => {
             Ok(Scale::ratio(written.value.0, written.value.1.unwrap_or(1)))
         }
         _ => fail(Diagnostic::error(
@@ -77,8 +78,10 @@ fn term(input: &mut Input<'_>, sign: Power, factors: &mut Vec<UnitFactor>) -> Pa
         expect("`)`", symbol(")"))(input)?;
     } else {
         let word = expect("a unit, such as `kg` or `1/day`", word)(input)?;
-        let prefix = unit_names::prefix(&word.value).map(|prefix| prefix.symbol);
-        let prefixed = if prefix.is_some() { opt(preceded(space1, self::word)).parse_next(input)? } else { None };
+        let prefix = unit_names::prefix(&word.value).map(|prefix| prefix.symbols[0]);
+        // With a no-break space too, `m g` is a milligram.
+        let gap = take_while(1.., |c: char| c.is_whitespace() && !matches!(c, '\n' | '\r'));
+        let prefixed = if prefix.is_some() { opt(preceded(gap, self::word)).parse_next(input)? } else { None };
         factors.push(match prefixed {
             Some(word) => UnitFactor { prefix, word, power: Power::ONE },
             None => UnitFactor { prefix: None, word, power: Power::ONE },

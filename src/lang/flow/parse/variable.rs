@@ -11,7 +11,9 @@ use crate::lang::flow::ast::{
     self, DataSource, Flow, Head, Observed, Parameter, Rationing, Reference, Stock, Text, Var,
 };
 use crate::source::Spanned;
-use crate::source::parse::{Input, Parsed, expect, keyword, skip_trivia, span_from, spanned, symbol, upcoming};
+use crate::source::parse::{
+    Input, Parsed, any_name, expect, fail, keyword, rest, skip_trivia, span_from, spanned, symbol, unexpected, upcoming,
+};
 
 fn head(input: &mut Input<'_>) -> Parsed<Head> {
     Ok(Head { name: new_name(input)?, unit: None, over: Vec::new() })
@@ -33,15 +35,13 @@ fn details(input: &mut Input<'_>, head: &mut Head, about: &mut Option<Text>) -> 
 pub fn parameter(input: &mut Input<'_>, about: &mut Option<Text>) -> Parsed<Parameter> {
     let mut head = head(input)?;
     details(input, &mut head, about)?;
-    let ty = opt(preceded(symbol(":"), expect("a type, such as `integer`", lexical::any_name))).parse_next(input)?;
+    let ty = opt(preceded(symbol(":"), expect("a type, such as `integer`", any_name))).parse_next(input)?;
     details(input, &mut head, about)?;
     expect("`=` and the parameter's value", symbol("="))(input)?;
     let values = separated(1.., expect("a number, `true` or `false`", literal), symbol(",")).parse_next(input)?;
     if upcoming(input).starts_with(['*', '/', '+', '-', '^']) {
-        let error = crate::source::parse::unexpected(input, "a unit, a range or the next declaration");
-        return crate::source::parse::fail(
-            error.with_hint("a parameter is a plain number; a `var` can hold a formula"),
-        );
+        let error = unexpected(input, "a unit, a range or the next declaration");
+        return fail(error.with_hint("a parameter is a plain number; a `var` can hold a formula"));
     }
     details(input, &mut head, about)?;
     let range = range(input)?;
@@ -100,7 +100,7 @@ pub fn input(input: &mut Input<'_>, about: &mut Option<Text>) -> Parsed<ast::Inp
 pub fn observed(input: &mut Input<'_>, about: &mut Option<Text>) -> Parsed<Observed> {
     let path = expect("the variable that was measured", path)(input)?;
     // Labels stand right against the name, as in result columns; brackets after a space are a unit.
-    let variable = match crate::source::parse::rest(input).starts_with('[') {
+    let variable = match rest(input).starts_with('[') {
         true => lexical::picks_after(input, path)?,
         false => Reference { span: path.span, path, picks: Vec::new() },
     };

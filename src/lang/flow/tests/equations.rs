@@ -2,6 +2,7 @@
 
 use super::super::evaluate::evaluate_on;
 use super::*;
+use crate::lang::{self, Options};
 
 #[track_caller]
 fn assert_gives(cases: &[(&str, &str)]) {
@@ -141,7 +142,7 @@ fn symbols_list_every_use_even_beside_errors() {
     let text = "time 0 to 1 compartment lake { stock fish [kg] { 1 [kg] } } var v { lake.fish + lake.fish } var broken { 1 + }";
     let mut options = Options::default();
     options.files.hold("m.flow", text.as_bytes());
-    let symbols = lang::compile(Path::new("m.flow"), &options).symbols;
+    let symbols = lang::compile("m.flow".as_ref(), &options).symbols;
     let find = |name: &str| symbols.iter().find(|symbol| symbol.name == name).unwrap();
     assert_eq!(
         find("lake.fish").references.iter().map(|span| &text[span.range()]).collect::<Vec<_>>(),

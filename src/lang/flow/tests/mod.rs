@@ -9,24 +9,15 @@ mod limits;
 mod solving;
 
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::sync::Arc;
 
 use crate::kernel::Backend;
-use crate::lang::{self, Options};
 use crate::sim::{Advance, Interrupt, Model, Run, Settings};
 use crate::source::Report;
+use crate::testing::{compile_first, start};
 
 fn compile(text: &str, beside: &[(&str, &str)], backend: Backend) -> Result<Arc<dyn Model>, Report> {
-    let mut options = Options { backend, ..Options::default() };
-    for (name, contents) in [("m.flow", text)].iter().chain(beside) {
-        options.files.hold(name, contents.as_bytes());
-    }
-    lang::compile(Path::new("m.flow"), &options).model
-}
-
-fn start(model: &dyn Model) -> Result<Box<dyn Run>, Report> {
-    Ok(model.start(&Settings::defaults(model.description()), &Interrupt::default())?.unwrap())
+    compile_first(&[&[("m.flow", text)], beside].concat(), backend)
 }
 
 /// Every column of a run, and its warnings.

@@ -92,7 +92,7 @@ pub fn key(name: &str) -> String {
 ///
 /// An error has no place, since entities in the XML put offsets in the equation out of step with the file.
 pub fn parse(text: &str) -> Result<Vec<Expr>, Diagnostic> {
-    let input = &mut parse::input(text, FileId::MAIN, 0, trivia);
+    let input = &mut parse::input(text, FileId::MAIN, 0, comment_length);
     let unplaced = |error: Diagnostic| Diagnostic { span: None, ..error };
     let mut list = Vec::new();
     while !upcoming(input).is_empty() {
@@ -104,12 +104,8 @@ pub fn parse(text: &str) -> Result<Vec<Expr>, Diagnostic> {
     Ok(list)
 }
 
-fn trivia(text: &str) -> usize {
-    let mut rest = text.trim_start();
-    while let Some((_, after)) = rest.strip_prefix('{').and_then(|comment| comment.split_once('}')) {
-        rest = after.trim_start();
-    }
-    text.len() - rest.len()
+fn comment_length(text: &str) -> Option<usize> {
+    Some(text.strip_prefix('{')?.find('}')? + 2)
 }
 
 fn is_name_part(character: char) -> bool {

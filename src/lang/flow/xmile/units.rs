@@ -9,7 +9,7 @@ use std::fmt;
 use super::equation::{self, Expr, Operator, key};
 use crate::lang::flow::parse::lexical::RESERVED;
 use crate::lang::flow::unit_names;
-use crate::source::parse::is_name_part;
+use crate::source::scan::is_name_part;
 
 const DIMENSIONLESS: [&str; 5] = ["dimensionless", "dmnl", "unitless", "none", "fraction"];
 

@@ -18,8 +18,6 @@ pub const FUNCTIONS: &[(&str, Math)] = &[
     ("cosh", Math::Cosh), ("tanh", Math::Tanh),
 ];
 
-/// The parser bounds the nesting of one expression, and each level of it may hold this many levels of precedence.
-const DEEPEST_TREE: usize = limits::NESTING * 10;
 /// Substitution costs far more for each operation than a kernel's statement does, and is given up on this much sooner.
 const WORK_PER_NODE: u64 = 10;
 
@@ -54,7 +52,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn expand(&mut self, expr: &ast::Expr, place: Use) -> Checking<Expr> {
-        if self.expansion.depth >= DEEPEST_TREE {
+        if self.expansion.depth >= limits::DEEPEST_TREE {
             return Err(Some(limits::too_deep(expr.span)));
         }
         self.spend(1, expr.span)?;

@@ -12,8 +12,9 @@ use crate::lang::rnpl::ast::{
 };
 use crate::sim::{Schedule, Value};
 use crate::source::parse::{
-    self, Input, Parsed, expect, fail, is_name_part, skip_trivia, span_from, spanned, symbol, unexpected, upcoming,
+    self, Input, Parsed, expect, fail, skip_trivia, span_from, spanned, symbol, unexpected, upcoming,
 };
+use crate::source::scan::is_name_part;
 use crate::source::{Diagnostic, Spanned};
 
 pub fn declaration(input: &mut Input<'_>) -> Parsed<Declaration> {

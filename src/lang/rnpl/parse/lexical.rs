@@ -5,7 +5,8 @@ use winnow::combinator::{alt, opt, separated};
 use winnow::token::take_till;
 
 use crate::lang::rnpl::ast::Name;
-use crate::source::parse::{Input, Parsed, decimal, expect, fail, spanned, symbol, word};
+use crate::source::parse::{Input, Parsed, any_name, decimal, expect, fail, spanned, symbol, word};
+use crate::source::scan::first_line;
 use crate::source::{Diagnostic, Span, Spanned};
 
 pub const RESERVED: &[&str] = &[
@@ -49,16 +50,8 @@ pub const RESERVED: &[&str] = &[
 /// Offsets and strides beyond this would leave any grid that fits in memory.
 const LARGEST_OFFSET: u32 = 1 << 20;
 
-pub fn trivia(text: &str) -> usize {
-    let mut rest = text.trim_start();
-    while let Some(length) = comment_length(rest) {
-        rest = rest[length..].trim_start();
-    }
-    text.len() - rest.len()
-}
-
 pub fn comment_length(text: &str) -> Option<usize> {
-    (text.starts_with('#') || text.starts_with("//")).then(|| text.find(['\n', '\r']).unwrap_or(text.len()))
+    (text.starts_with('#') || text.starts_with("//")).then(|| first_line(text).len())
 }
 
 /// Whether `word` is `keyword`, which is in lower case, in either of its spellings.
@@ -80,8 +73,7 @@ pub fn has(input: &mut Input<'_>, text: &'static str) -> Parsed<bool> {
 }
 
 pub fn name(input: &mut Input<'_>) -> Parsed<Name> {
-    let unreserved = word.verify(|word| !is_reserved(word.value));
-    unreserved.map(|word| Spanned { value: word.value.to_owned(), span: word.span }).parse_next(input)
+    any_name.verify(|name| !is_reserved(&name.value)).parse_next(input)
 }
 
 pub fn names(input: &mut Input<'_>) -> Parsed<Vec<Name>> {

@@ -29,20 +29,18 @@ pub(super) mod lexical;
 use winnow::stream::Stream;
 
 use super::ast::Declaration;
-use crate::source::parse::{self, is_name_part};
-use crate::source::{Diagnostic, FileId};
-
-/// More errors than anyone would read, which only a file that is no program at all gives.
-const MOST_ERRORS: usize = 200;
+use crate::source::parse::{self};
+use crate::source::scan::{first_line, is_name_part};
+use crate::source::{Diagnostic, FileId, limits};
 
 /// Parses as much as it can: after a syntax error it goes on at the next line that looks like a declaration.
 pub fn program(text: &str, file: FileId) -> (Vec<Declaration>, Vec<Diagnostic>) {
-    let input = &mut parse::input(text, file, 0, lexical::trivia);
+    let input = &mut parse::input(text, file, 0, lexical::comment_length);
     let (mut declarations, mut errors) = (Vec::new(), Vec::new());
     loop {
         parse::skip_trivia(input);
         let (rest, start) = (parse::rest(input), input.checkpoint());
-        if rest.is_empty() || errors.len() >= MOST_ERRORS {
+        if rest.is_empty() || errors.len() >= limits::SYNTAX_ERRORS {
             return (declarations, errors);
         }
         declarations.push(declaration::declaration(input).unwrap_or_else(|error| {
@@ -51,9 +49,12 @@ pub fn program(text: &str, file: FileId) -> (Vec<Declaration>, Vec<Diagnostic>) 
             let next_line =
                 rest.match_indices(['\n', '\r']).map(|(at, _)| at).find(|&at| starts_declaration(&rest[at + 1..]));
             let broken = input.next_slice(next_line.unwrap_or(rest.len()));
-            let first_line = broken.lines().next().unwrap_or_default();
             Declaration::Broken(
-                first_line.split(|c| !is_name_part(c)).filter(|word| !word.is_empty()).map(str::to_owned).collect(),
+                first_line(broken)
+                    .split(|c| !is_name_part(c))
+                    .filter(|word| !word.is_empty())
+                    .map(str::to_owned)
+                    .collect(),
             )
         }));
     }
@@ -77,8 +78,7 @@ fn starts_declaration(line: &str) -> bool {
         "auto",
         "stub",
     ];
-    let line = &line[..line.find(['\n', '\r']).unwrap_or(line.len())];
-    let words: Vec<_> = line.split_whitespace().take(3).map(str::to_ascii_lowercase).collect();
+    let words: Vec<_> = first_line(line).split_whitespace().take(3).map(str::to_ascii_lowercase).collect();
     let word = |at: usize| words.get(at).map_or("", String::as_str);
     (FIRST.contains(&word(0)) && !word(1).starts_with("work#"))
         || word(1) == "coordinates"

@@ -6,7 +6,7 @@ mod web;
 mod xyz;
 mod yaml;
 
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::Path;
 
 pub use tree::{number_from, number_to};
@@ -15,7 +15,7 @@ pub use web::Web;
 use super::ast::{CLASSES, Class};
 use super::fault::{Fault, Outcome};
 use super::value::{Number, Table, Value};
-use crate::source::{Diagnostic, Files, decode, limits, unwritable};
+use crate::source::{Diagnostic, Files, decode, save_new, unwritable};
 
 /// A parsed tree takes about this many times the size of its text.
 const MEMORY_PER_BYTE: u64 = 20;
@@ -62,11 +62,7 @@ impl Format {
 pub fn read(files: &Files, path: &Path, format: Format, class: Class, sheet: Option<&str>) -> Outcome<Value> {
     let name = path.display();
     let in_file = |error: Diagnostic| Diagnostic { message: format!("{}, in `{name}`", error.message), ..error };
-    let bytes = || files.read(path).map_err(|error| Fault::System.heading(error));
-    let text = || {
-        let bytes = bytes()?;
-        limits::check_memory(bytes.len() as u64 * MEMORY_PER_BYTE, &format!("`{name}`")).map(|()| decode(bytes))
-    };
+    let text = || files.read_data(path, MEMORY_PER_BYTE).map(decode).map_err(|error| Fault::System.heading(error));
     let value = match format {
         Format::Json => {
             let tree = serde_json::from_str(&text()?).map_err(|error| Fault::Value.error(error));
@@ -76,7 +72,7 @@ pub fn read(files: &Files, path: &Path, format: Format, class: Class, sheet: Opt
         Format::Xyz => Value::Structure(xyz::read(&text()?).map_err(in_file)?),
         Format::Csv | Format::OtherTable => {
             if !files.exists(path) {
-                bytes()?;
+                text()?;
             }
             match sheet::read(files, path, sheet)? {
                 table if class == Class::Series && table.columns().len() == 1 => {
@@ -138,18 +134,9 @@ pub fn write(value: &Value, format: Format) -> Outcome<Vec<u8>> {
 
 /// Makes a file whole or not at all, and only if there is none of that name.
 pub fn create(path: &Path, bytes: &[u8]) -> Outcome<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let write_aside = || {
-        std::fs::create_dir_all(folder)?;
-        let mut builder = tempfile::Builder::new();
-        let mut aside = builder.prefix(".saving-").make_in(folder, |path| std::fs::File::create_new(path))?;
-        aside.write_all(bytes)?;
-        aside.as_file().sync_all().map(|()| aside)
-    };
-    let failed = |error| Fault::System.heading(unwritable(path, &error));
-    write_aside().map_err(failed)?.persist_noclobber(path).map(drop).map_err(|refusal| match refusal.error.kind() {
+    save_new(path, bytes).map_err(|error| match error.kind() {
         ErrorKind::AlreadyExists => exists(path.display()),
-        _ => failed(refusal.error),
+        _ => Fault::System.heading(unwritable(path, &error)),
     })
 }
 

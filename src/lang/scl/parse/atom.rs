@@ -4,9 +4,11 @@ use winnow::Parser;
 use winnow::combinator::{alt, delimited, not, opt, preceded, terminated};
 
 use super::expression::{expression, sum};
-use super::lexical::{RESERVED, any_name, at_line_end, equals, label, name, names, number, string, unit};
+use super::lexical::{RESERVED, equals, label, name, names, number, string, unit};
 use crate::lang::scl::ast::{CLASSES, Expr, ExprKind, Lambda, Name, Place, Property};
-use crate::source::parse::{Input, Parsed, backtrack, expect, fail, keyword, nested, rest, spanned, symbol, upcoming};
+use crate::source::parse::{
+    Input, Parsed, any_name, at_line_end, backtrack, expect, fail, keyword, nested, rest, spanned, symbol, upcoming,
+};
 use crate::source::{Diagnostic, Spanned};
 
 pub fn atom(input: &mut Input<'_>) -> Parsed<ExprKind> {

@@ -4,11 +4,12 @@ use winnow::Parser;
 use winnow::combinator::{alt, opt, preceded, repeat};
 
 use super::atom::{atom, property};
-use super::lexical::{at_line_end, integer, label, unit};
+use super::lexical::{integer, label, unit};
 use crate::lang::scl::ast::{Comparison, Expr, ExprKind, Logic, Name, Operator, Slice};
 use crate::lang::scl::value::Number;
 use crate::source::parse::{
-    Input, Parsed, backtrack, expect, fail, keyword, nested, skip_trivia, span_from, spanned, symbol, upcoming,
+    Input, Parsed, at_line_end, backtrack, expect, fail, keyword, nested, skip_trivia, span_from, spanned, symbol,
+    upcoming,
 };
 use crate::source::{Diagnostic, Spanned};
 

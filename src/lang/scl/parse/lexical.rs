@@ -9,9 +9,10 @@ use winnow::token::take_while;
 use crate::lang::scl::ast::{ExprKind, Name, Unit};
 use crate::lang::scl::value::Number;
 use crate::source::parse::{
-    Input, Parsed, backtrack, decimal, expect, fail, is_name_part, is_name_start, keyword, rest, skip_trivia,
-    span_from, spanned, symbol, upcoming, word,
+    Input, Parsed, any_name, at_line_end, backtrack, decimal, expect, fail, keyword, rest, skip_trivia, span_from,
+    spanned, symbol, upcoming,
 };
+use crate::source::scan::{first_line, is_name_part, is_name_start};
 use crate::source::{Diagnostic, Spanned};
 
 pub const RESERVED: &[&str] =
@@ -23,27 +24,8 @@ pub const BLOCK_COMMENT: &str = "\"\"\"";
 pub fn comment_length(text: &str) -> Option<usize> {
     match text.strip_prefix(BLOCK_COMMENT) {
         Some(inside) => inside.find(BLOCK_COMMENT).map(|end| end + 2 * BLOCK_COMMENT.len()),
-        None => text.starts_with('#').then(|| text.find(['\n', '\r']).unwrap_or(text.len())),
+        None => text.starts_with('#').then(|| first_line(text).len()),
     }
-}
-
-pub fn trivia(text: &str) -> usize {
-    let mut rest = text.trim_start();
-    while let Some(length) = comment_length(rest) {
-        rest = rest[length..].trim_start();
-    }
-    text.len() - rest.len()
-}
-
-/// Whether the next token is on a later line.
-pub fn at_line_end(input: &Input<'_>) -> bool {
-    let rest = rest(input);
-    rest[..trivia(rest)].contains(['\n', '\r'])
-}
-
-/// Any word, such as the name of a column.
-pub fn any_name(input: &mut Input<'_>) -> Parsed<Name> {
-    word.map(|word| Spanned { value: word.value.to_owned(), span: word.span }).parse_next(input)
 }
 
 pub fn name(input: &mut Input<'_>) -> Parsed<Name> {

@@ -29,24 +29,22 @@ use winnow::stream::Stream;
 use atom::{list, place};
 use expression::expression;
 pub use lexical::{BLOCK_COMMENT, RESERVED, comment_length};
-use lexical::{any_name, at_line_end, equals, name, names, trivia};
+use lexical::{equals, name, names};
 
 use super::ast::{Expr, ExprKind, Lambda, Name, Statement, StatementKind, ViewMode};
 use super::fault::Fault;
 use crate::source::parse::{
-    self, Input, Parsed, diagnose, expect, fail, is_name_start, keyword, rest, skip_trivia, spanned, symbol,
+    self, Input, Parsed, any_name, at_line_end, diagnose, expect, fail, keyword, rest, skip_trivia, spanned, symbol,
     unexpected, upcoming,
 };
-use crate::source::{Diagnostic, FileId, Spanned};
-
-/// Past this many, one mistake is probably being reported over and over.
-const MOST_ERRORS: usize = 100;
+use crate::source::scan::is_name_start;
+use crate::source::{Diagnostic, FileId, Spanned, limits};
 
 /// The statements of a text, or every syntax error in it.
 pub fn parse(text: &str, file: FileId) -> Result<Vec<Statement>, Vec<Diagnostic>> {
-    let mut input = parse::input(text, file, 0, trivia);
+    let mut input = parse::input(text, file, 0, comment_length);
     let (mut statements, mut errors) = (Vec::new(), Vec::new());
-    while errors.len() < MOST_ERRORS {
+    while errors.len() < limits::SYNTAX_ERRORS {
         while upcoming(&input).starts_with(';') {
             skip_trivia(&mut input);
             input.next_slice(1);

@@ -10,7 +10,7 @@ use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::measure::Measure;
 use crate::lang::scl::unit_names;
 use crate::lang::scl::value::{Array, Column, Number, Series, Table, Value};
-use crate::sim::{Advance, Clock, Layout, Parameter, Plan, Simulation};
+use crate::sim::{Advance, Clock, Layout, Parameter, Plan, Simulation, find_target};
 use crate::source::{Diagnostic, Report, limits, listed, number_text};
 
 const SECONDS_IN_DAY: f64 = 86_400.0;
@@ -106,7 +106,8 @@ fn seed(value: &Value) -> Outcome<u64> {
 }
 
 fn set(plan: &mut Plan, parameters: &[Parameter], target: &str, value: &Value) -> Outcome<()> {
-    let parameter = crate::sim::parameter_named(parameters, target).map_err(|error| Fault::Key.heading(error))?;
+    let found = find_target(parameters, target.trim()).map_err(|error| Fault::Key.heading(error))?;
+    let parameter = &parameters[found.parameter];
     let text = |value: &Value| -> Outcome<String> {
         match value {
             Value::Bool(truth) => Ok(truth.to_string()),

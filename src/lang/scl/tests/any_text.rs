@@ -1,7 +1,6 @@
 //! Whatever the text, there is a value or a message, and never a panic.
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::*;
 
@@ -20,7 +19,7 @@ fn the_sound_script_is_sound() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 400, ..crate::testing::seeded() })]
 
     #[test]
     fn swapped_words_never_panic(swaps in prop::collection::vec(any::<[prop::sample::Index; 2]>(), 1..3)) {

@@ -4,7 +4,7 @@ use super::{Array, Column, Series, Table, Text, Value};
 use crate::lang::scl::ast::{Property, Slice};
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::source::listed;
-use crate::source::parse::is_name_part;
+use crate::source::scan::is_name_part;
 
 const CONTAINER: &str = "a Series, a Table or an Array";
 

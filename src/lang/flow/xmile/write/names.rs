@@ -8,7 +8,7 @@ use super::prelude::Helper;
 use crate::lang::flow::parse::lexical::RESERVED;
 use crate::lang::flow::xmile::document::{DimensionId, Document, ModuleId, ROOT, VariableId};
 use crate::lang::flow::xmile::equation::Expr;
-use crate::source::parse::{is_name_part, is_name_start};
+use crate::source::scan::{is_name_part, is_name_start};
 
 /// An index set: a dimension, and how many times it has already appeared in the same array.
 ///

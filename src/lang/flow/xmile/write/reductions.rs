@@ -8,7 +8,7 @@ use super::translate::{Context, Translated, fits};
 use crate::lang::flow::xmile::equation::{Expr, Operator, Reference, Subscript};
 use crate::source::Diagnostic;
 
-pub fn is_reduction(function: &Reference, arguments: &[Expr]) -> bool {
+fn is_reduction(function: &Reference, arguments: &[Expr]) -> bool {
     match function.function().as_str() {
         "sum" | "prod" | "size" | "stddev" | "rank" => true,
         "min" | "max" | "mean" => arguments.len() == 1,
