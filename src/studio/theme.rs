@@ -178,7 +178,7 @@ fn dress(style: &mut Style, colours: &Colours) {
         expansion: 0.0,
     };
     visuals.widgets.noninteractive = widget(colours.chrome, colours.border);
-    visuals.widgets.inactive = widget(colours.control, colours.border);
+    visuals.widgets.inactive = widget(colours.control, colours.border.lerp_to_gamma(palette.rule, 0.35));
     visuals.widgets.hovered = widget(colours.hovered, colours.hovered);
     visuals.widgets.open = widget(colours.hovered, colours.hovered);
     visuals.widgets.active = widget(colours.hovered, colours.accent);

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use egui::{Margin, MenuBar, Panel, ProgressBar, RichText, Slider, ThemePreference, Ui};
+use egui::{Margin, MenuBar, Panel, RichText, Slider, ThemePreference, Ui};
 use egui_material_icons::icons;
 
 use super::action::{Action, Command};
@@ -136,11 +136,11 @@ fn progress_ui(ui: &mut Ui, work: &Work) {
     };
 
     let fill = if status.phase == Phase::Failed { colours.error } else { colours.palette.rule };
-    ui.visuals_mut().extreme_bg_color = colours.control;
+
     // A run that ends when it sees fit has no share to show.
     if let Some(last) = last {
-        let bar = ProgressBar::new(status.step as f32 / last.max(1) as f32).desired_width(110.0).desired_height(5.0);
-        ui.add(bar.fill(if status.phase.is_live() { colours.accent } else { fill })).accessible_name("Progress");
+        let fill = if status.phase.is_live() { colours.accent } else { fill };
+        widgets::progress_bar(ui, status.step as f32 / last.max(1) as f32, fill);
     }
     ui.add(egui::Label::new(RichText::new(text).weak()).truncate());
 }

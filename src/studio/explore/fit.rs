@@ -7,11 +7,13 @@ use egui::{Context, Grid, Ui};
 
 use super::factors::factors_ui;
 use super::job::Job;
+use crate::data::csv_text;
 use crate::data::figure::rounded_text;
 use crate::experiment::Factor;
 use crate::experiment::fit::{Fit, Method, Residuals, fit};
 use crate::project::{Project, Setting};
 use crate::sim::Parameter;
+use crate::source::number_text;
 use crate::studio::action::{Action, Command};
 use crate::studio::panels::problem_ui;
 use crate::studio::widgets;
@@ -116,17 +118,45 @@ fn result_ui(ui: &mut Ui, fit: &Fit, work: &mut Work) {
         rounded_text(fit.sum_of_squares, 6),
         fit.count
     ));
-    if ui.button("Keep as a scenario").on_hover_text("Give the fitted values a name in the Scenario menu").clicked() {
-        let project = &mut work.document.project;
-        let name = (1..)
-            .map(|number| format!("Fit {number}"))
-            .find(|name| !project.scenarios.contains_key(name))
-            .unwrap_or_default();
-        project.parameters.extend(
-            fit.factors.iter().zip(&fit.values).map(|(factor, &value)| (factor.name.clone(), Setting::Real(value))),
-        );
-        project.scenarios.insert(name.clone(), project.parameters.clone());
-        work.actions.push(Action::Notify(format!("Kept as “{name}”")));
-        project.scenario = Some(name);
-    }
+    ui.horizontal(|ui| {
+        if ui.button("Keep as a scenario").on_hover_text("Give the fitted values a name in the Scenario menu").clicked()
+        {
+            keep_as_scenario(fit, work);
+        }
+        if ui
+            .button("Copy the values")
+            .on_hover_text("With their standard errors, to paste into a spreadsheet")
+            .clicked()
+        {
+            ui.ctx().copy_text(table(fit));
+            work.actions.push(Action::Notify("Copied".into()));
+        }
+    });
+}
+
+fn keep_as_scenario(fit: &Fit, Work { document, actions, .. }: &mut Work) {
+    let project = &mut document.project;
+    let name = (1..)
+        .map(|number| format!("Fit {number}"))
+        .find(|name| !project.scenarios.contains_key(name))
+        .unwrap_or_default();
+    let fitted = fit.factors.iter().zip(&fit.values);
+    project.parameters.extend(fitted.map(|(factor, &value)| (factor.name.clone(), Setting::Real(value))));
+    project.scenarios.insert(name.clone(), project.parameters.clone());
+    actions.push(Action::Notify(format!("Kept as “{name}”")));
+    project.scenario = Some(name);
+}
+
+/// With tabs between the columns, which is what spreadsheets take from the clipboard.
+fn table(fit: &Fit) -> String {
+    let rows =
+        fit.factors.iter().zip(&fit.values).zip(&fit.uncertainty.standard_errors).map(|((factor, &value), error)| {
+            format!(
+                "{}\t{}\t{}\n",
+                csv_text(&factor.name),
+                number_text(value),
+                error.map(number_text).unwrap_or_default()
+            )
+        });
+    format!("parameter\tvalue\tstandard error\n{}", rows.collect::<String>())
 }

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use egui::{ProgressBar, Ui};
+use egui::Ui;
 
 use crate::experiment::{Control, Halt, Study};
 use crate::sim::Plan;
 use crate::source::{Report, limits};
 use crate::studio::panels::problem_ui;
 use crate::studio::task::Task;
+use crate::studio::theme::colours;
 use crate::studio::widgets;
 use crate::studio::workspace::Work;
 
@@ -74,10 +75,13 @@ impl<T: Send + 'static> Job<T> {
             if ui.button("Cancel").on_hover_text("Stop these runs").clicked() {
                 self.control.interrupt.raise();
             }
-            match self.control.progress() {
-                (done, Some(total)) => ui.add(ProgressBar::new(done as f32 / total as f32).desired_height(6.0)),
-                (done, None) => ui.label(widgets::note(format!("{done} runs so far"))),
-            };
+            let (done, total) = self.control.progress();
+            if let Some(total) = total {
+                widgets::progress_bar(ui, done as f32 / total as f32, colours(ui).accent);
+            }
+            ui.label(widgets::note(
+                total.map_or(format!("{done} runs so far"), |total| format!("{done} of {total} runs")),
+            ));
             ui.ctx().request_repaint_after(Duration::from_millis(80));
             false
         };

@@ -55,8 +55,7 @@ impl Help {
         let Some(mut topic) = self.topic else { return };
         let mut is_open = !ui.input(|input| input.key_pressed(egui::Key::Escape));
         let size = vec2(900.0, 580.0).min(ui.ctx().content_rect().size() - vec2(60.0, 110.0));
-        let window =
-            Window::new("Help").open(&mut is_open).collapsible(false).default_size(size).min_size([520.0, 200.0]);
+        let window = Window::new("Help").open(&mut is_open).default_size(size).min_size([520.0, 200.0]);
         window.pivot(Align2::CENTER_CENTER).default_pos(ui.ctx().content_rect().center()).show(ui.ctx(), |ui| {
             ui.horizontal_top(|ui| {
                 ui.allocate_ui_with_layout(

@@ -43,7 +43,7 @@ pub fn goodness_ui(ui: &mut Ui, rect: Rect, rows: &[(Trace, Goodness)]) -> f32 {
         for (column, value) in (1..).zip([fit.bias, fit.rmse, fit.r_squared, fit.nash_sutcliffe, fit.kling_gupta]) {
             let text = match column {
                 _ if !value.is_finite() => "–".to_owned(),
-                3.. if value > -10.0 => format!("{value:.3}"),
+                3.. if value > -10.0 => format!("{value:.3}").replace('-', "−"),
                 _ => rounded_text(value, 3),
             };
             cell(ui, row, column, text.into());

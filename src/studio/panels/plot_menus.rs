@@ -100,6 +100,7 @@ pub fn plot_tools_ui(
 }
 
 fn labels_ui(ui: &mut Ui, plot: &mut Plot, panel: &Panel) {
+    widgets::outline_fields(ui);
     let Plot { x_label, y_label, colour_label, .. } = plot;
     let axes = [("Label of the x axis", x_label, &panel.x.label), ("Label of the y axis", y_label, &panel.y.label)];
     let bar = panel.heat.as_ref().map(|heat| ("Label of the colours", colour_label, &heat.label));

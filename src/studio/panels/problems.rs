@@ -13,7 +13,7 @@ const MOST_SHOWN: usize = 200;
 
 pub fn problems_ui(ui: &mut Ui, problems: &[Problem], actions: &mut Vec<Action>) {
     if problems.is_empty() {
-        return widgets::empty(ui, "No problems. Any that arise as you work are listed here.");
+        return widgets::empty(ui, "No problems. Any that arise will be listed here.");
     }
     widgets::scrolled(ui, ScrollArea::vertical().auto_shrink(false), |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;

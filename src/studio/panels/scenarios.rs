@@ -18,7 +18,12 @@ impl Scenarios {
         let is_changed = chosen
             .as_ref()
             .map_or(!project.parameters.is_empty(), |name| project.scenarios[name] != project.parameters);
-        let title = format!("{}{}", chosen.as_deref().unwrap_or(BASE), if is_changed { ", changed" } else { "" });
+        let title = match (&chosen, is_changed) {
+            (Some(name), true) => format!("{name}, changed"),
+            (Some(name), false) => name.clone(),
+            (None, true) => "Changed values".into(),
+            (None, false) => BASE.into(),
+        };
         ui.horizontal(|ui| {
             ui.label(widgets::note("Scenario"));
             ui.spacing_mut().button_padding.x = 4.0;
@@ -53,6 +58,7 @@ impl Scenarios {
                 project.scenario = None;
             }
         }
+        widgets::outline_fields(ui);
         let field = ui
             .add(widgets::text_field(&mut self.new_name, "Keep these values as…", 220.0))
             .accessible_name("Name of a new scenario");

@@ -14,6 +14,10 @@ fn a_fit_moves_the_curve_onto_the_data_in_one_step_that_can_be_undone() {
     user.until_settled();
     let Setting::Real(rate) = user.work().document.project.parameters["rate"] else { panic!() };
     assert!((rate - 2_f64.ln()).abs() < 1e-5 && error(&user) < 1e-4);
+    user.window.get_by_label("Copy the values").click_accesskit();
+    user.window.step();
+    let copied = format!("{:?}", user.window.output().platform_output.commands);
+    assert!(copied.contains(&format!("rate\\t{rate}\\t")), "{copied}");
     user.press(Modifiers::COMMAND, Key::Z);
     assert!(user.work().document.project.parameters.is_empty());
     user.click("Keep as a scenario");

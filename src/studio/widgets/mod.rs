@@ -233,6 +233,20 @@ pub fn dress_menu(ui: &mut Ui) {
     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
 }
 
+/// Gives the rest of a menu's fields back the outlines that a menu takes away.
+pub fn outline_fields(ui: &mut Ui) {
+    let usual = ui.ctx().global_style().visuals.widgets.clone();
+    ui.visuals_mut().widgets = usual;
+}
+
+pub fn progress_bar(ui: &mut Ui, share: f32, fill: egui::Color32) {
+    ui.scope(|ui| {
+        ui.visuals_mut().extreme_bg_color = colours(ui).control;
+        ui.add(egui::ProgressBar::new(share).desired_width(110.0).desired_height(5.0).fill(fill))
+            .accessible_name("Progress");
+    });
+}
+
 /// A box that drops a list of `choices`.
 pub fn combo<T: PartialEq + Clone>(ui: &mut Ui, name: &str, value: &mut T, choices: &[(T, String)], width: f32) {
     let current = choices.iter().find(|(choice, _)| choice == value).map_or("", |(_, text)| text);
