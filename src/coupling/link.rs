@@ -25,6 +25,20 @@ pub struct Link {
 }
 
 impl Link {
+    fn blame(&self) -> String {
+        format!("the link from `{}` to `{}` is broken: ", self.from, self.to)
+    }
+
+    /// Lays `error` at this link's door.
+    pub(super) fn broken(&self, error: Diagnostic) -> Diagnostic {
+        Diagnostic { message: self.blame() + &error.message, span: None, ..error }
+    }
+
+    /// Whether `problem` is one of its own.
+    pub fn is_cause_of(&self, problem: &Diagnostic) -> bool {
+        problem.message.starts_with(&self.blame())
+    }
+
     /// For a fingerprint, which checkpoints keep; so this form must not change.
     pub(super) fn identity(&self) -> String {
         let [from_unit, to_unit] = [&self.from_unit, &self.to_unit].map(|unit| unit.as_deref().unwrap_or_default());

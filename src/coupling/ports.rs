@@ -14,7 +14,7 @@ pub struct Ports {
 
 /// Starts the model to find its outputs, and has none if it cannot start.
 pub fn ports(model: &dyn Model) -> Ports {
-    let own = model.description().parameters.iter().filter(|parameter| parameter.span.is_some());
+    let own = model.description().parameters.iter().filter(|parameter| !parameter.is_built_in);
     let numbers =
         own.filter(|parameter| !parameter.default.iter().any(|value| matches!(value.sample(), Value::Text(_))));
     let mut ports = Ports { inputs: numbers.map(|parameter| parameter.name.clone()).collect(), ..Ports::default() };

@@ -156,13 +156,8 @@ impl Wiring {
 /// Reports every link that does not hold.
 pub fn wire(assembly: &Assembly, faces: &[Face]) -> Result<Wiring, Report> {
     let (mut wiring, mut errors) = (Wiring::default(), Vec::new());
-    for (number, Link { from, to, .. }) in assembly.links.iter().enumerate() {
-        let named = |error: Diagnostic| Diagnostic {
-            message: format!("the link from `{from}` to `{to}` is broken: {}", error.message),
-            span: None,
-            ..error
-        };
-        errors.extend(wiring.add(assembly, number, faces).err().map(named));
+    for (number, link) in assembly.links.iter().enumerate() {
+        errors.extend(wiring.add(assembly, number, faces).err().map(|error| link.broken(error)));
     }
     if errors.is_empty() { Ok(wiring) } else { Err(Report::new(&Sources::default(), errors)) }
 }

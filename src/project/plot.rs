@@ -56,7 +56,7 @@ pub enum PlotKind {
     HeatMap,
     /// Observations minus the model, against time.
     Residuals,
-    /// Individuals where the run stands, over the layer that it names and coloured by the state machines that it names.
+    /// Individuals at one time, over the layer that it names and coloured by the state machines that it names.
     Map,
 }
 
@@ -85,6 +85,15 @@ impl PlotKind {
 impl Plot {
     pub fn new(kind: PlotKind, series: Vec<String>) -> Self {
         Self { kind, series, log_x: false, log_y: false, cut: None, x_label: None, y_label: None, colour_label: None }
+    }
+
+    /// Adds a time series for each of the `observed` outputs that `plots` have none of.
+    pub fn add_for<'a>(plots: &mut Vec<Self>, observed: impl Iterator<Item = &'a String>) {
+        for name in observed {
+            if !plots.iter().any(|plot| plot.kind == PlotKind::Time && plot.series.contains(name)) {
+                plots.insert(0, Self::new(PlotKind::Time, vec![name.clone()]));
+            }
+        }
     }
 
     /// Time series of the state and of whatever was observed, with a panel for each unit; and for a model of two

@@ -24,6 +24,8 @@ pub struct Parameter {
     pub range: Option<(f64, f64)>,
     /// The name in its declaration; `None` for one that the language itself provides.
     pub span: Option<Span>,
+    /// Whether the language itself reads it, as it does the size of a grid, even if the model declares it.
+    pub is_built_in: bool,
 }
 
 impl Parameter {

@@ -26,6 +26,7 @@ impl Growth {
             default: vec![value],
             range: None,
             span: None,
+            is_built_in: false,
         };
         let output = |name: &str, shape: &Shape, role| Output {
             name: name.into(),

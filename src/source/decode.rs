@@ -1,7 +1,7 @@
 //! Bytes to text, for files as people save them.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 /// How much of a file is looked at to tell its encoding.
 const SAMPLE_BYTES: usize = 1 << 16;
@@ -10,17 +10,16 @@ const SAMPLE_BYTES: usize = 1 << 16;
 ///
 /// The text has no byte-order mark, and its line ends are as they were.
 pub fn decode(bytes: Vec<u8>) -> String {
-    let with = |encoding: &'static Encoding, bytes: &[u8]| encoding.decode_without_bom_handling(bytes).0.into_owned();
-    if let Some((encoding, mark)) = Encoding::for_bom(&bytes) {
-        return with(encoding, &bytes[mark..]);
+    match encoding_of(&bytes) {
+        (encoding, 0) if encoding == UTF_8 => String::from_utf8(bytes).expect("it was found to be UTF-8"),
+        (encoding, mark) => encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned(),
     }
-    if let Some(encoding) = unmarked_utf16(&bytes) {
-        return with(encoding, &bytes);
-    }
-    match String::from_utf8(bytes) {
-        Ok(text) => text,
-        Err(error) => with(code_page(error.as_bytes()), error.as_bytes()),
-    }
+}
+
+/// The encoding that [`decode`] takes `bytes` to be in, and the length of their byte-order mark.
+pub fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
+    let eight_bit = || if str::from_utf8(bytes).is_ok() { UTF_8 } else { code_page(bytes) };
+    Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_utf16(bytes).unwrap_or_else(eight_bit), 0))
 }
 
 /// Mostly Latin text in UTF-16 has a zero in every other byte, which no other text has.

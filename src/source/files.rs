@@ -48,7 +48,12 @@ impl Files {
 
     /// The text of a source, parameter or project file, in whatever encoding it was saved.
     pub fn read_source(&self, path: &Path) -> Result<String, Diagnostic> {
-        Ok(decode(self.read_checked(path, |size| limits::check_source_size(size, path))?))
+        self.read_source_bytes(path).map(decode)
+    }
+
+    /// The same file, not yet decoded.
+    pub fn read_source_bytes(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
+        self.read_checked(path, |size| limits::check_source_size(size, path))
     }
 
     fn read_checked(&self, path: &Path, check: impl Fn(u64) -> Result<(), Diagnostic>) -> Result<Vec<u8>, Diagnostic> {

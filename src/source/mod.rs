@@ -14,7 +14,7 @@ pub mod scan;
 mod span;
 mod suggest;
 
-pub use decode::decode;
+pub use decode::{decode, encoding_of};
 pub use diagnostic::{Diagnostic, Severity};
 pub use files::Files;
 pub use number::{EXACT, number_text, push_number};

@@ -19,8 +19,8 @@ use super::analysis::{Problem, Runnable};
 use super::document::{Document, file_name};
 use crate::project::{OutputChoices, Project, Results, Values, differences, parameter_values};
 use crate::sim::{
-    Census, Command, Destination, Element, Event, Frame, OutputControl, Phase, Plan, Recording, Schedule, Session,
-    Settings, Snapshot, Status,
+    Census, Command, Destination, Element, Event, Frame, Observations, OutputControl, Phase, Plan, Recording, Schedule,
+    Session, Settings, Snapshot, Status,
 };
 use crate::source::{Report, Sources};
 
@@ -58,6 +58,9 @@ pub struct Runner {
     pub recording: Option<Arc<Recording>>,
     /// Of the same run.
     census: Option<Arc<Census>>,
+
+    /// The latest, which need not wait for a run.
+    observations: Arc<[Observations]>,
     pub pinned: Vec<Arc<Recording>>,
     /// The frame that the scrubber stands at, unless it follows the run.
     pub scrubbed: Option<usize>,
@@ -89,6 +92,8 @@ impl Runner {
             status: Arc::default(),
             recording: None,
             census: None,
+
+            observations: [].into(),
             pinned: Vec::new(),
             scrubbed: None,
             replay_from: None,
@@ -111,13 +116,13 @@ impl Runner {
     }
 
     pub fn results(&self) -> Option<Results<'_>> {
-        let observations = &self.given.as_ref()?.runnable.observations;
         Some(Results {
             recording: self.recording.as_ref()?,
-            observations,
+            observations: &self.observations,
             pinned: &self.pinned,
             frame: self.scrubbed,
             census: self.census.as_ref(),
+            census_time: None,
         })
     }
 
@@ -295,6 +300,7 @@ impl Runner {
     /// Brings the run into line with the model and the project, as the module's table says.
     pub fn follow(&mut self, runnable: Option<&Runnable>, document: &Document) {
         let Some(runnable) = runnable.filter(|_| !(self.resuming.is_some() && self.is_starting())) else { return };
+        self.observations = runnable.observations.clone();
         let choices = Choices::of(&document.project);
         let unasked =
             |is_paced| Given { runnable: runnable.clone(), choices: choices.clone(), writes: false, is_paced };

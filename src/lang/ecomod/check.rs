@@ -171,7 +171,7 @@ impl Checker {
     }
 
     fn parameters(&mut self, written: &[ast::Variable]) {
-        let parameter = |name, description, value, range, span| Parameter {
+        let parameter = |name, description, value, range, span: Option<Span>| Parameter {
             name,
             unit: String::new(),
             description,
@@ -179,6 +179,7 @@ impl Checker {
             default: vec![value],
             range,
             span,
+            is_built_in: span.is_none(),
         };
         for variable in written {
             let Declared { name, ty, description, span } = self.declared(variable);

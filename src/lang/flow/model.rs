@@ -74,6 +74,7 @@ fn parameter(program: &Program, id: usize) -> Option<Parameter> {
         default: values.value.iter().map(value).collect(),
         range: *range,
         span: Some(variable.span),
+        is_built_in: false,
     })
 }
 

@@ -54,6 +54,7 @@ impl Results<'_> {
             plots.extend(Plot::suited_to(others, self.observations).into_iter().filter(is_news));
             plots.truncate(MOST_SUITED);
         }
+        Plot::add_for(&mut plots, self.observations.iter().map(|seen| &seen.output));
         plots
     }
 
@@ -113,8 +114,8 @@ impl Results<'_> {
                 }),
             }
         }
-        let label = if self.frame.is_some() { "x (at the latest step)" } else { "x" };
-        let [x, y] = [(label, x), ("y", y)].map(|(label, range)| Axis { range: Some(range), ..Axis::labelled(label) });
+
+        let [x, y] = [("x", x), ("y", y)].map(|(label, range)| Axis { range: Some(range), ..Axis::labelled(label) });
         Some(Panel { heat, ..Panel::of(x, y, series) })
     }
 }

@@ -22,13 +22,15 @@ const COLOURS: usize = 8;
 #[derive(Clone, Copy)]
 pub struct Results<'a> {
     pub recording: &'a Arc<Recording>,
-    pub observations: &'a [Observations],
+    pub observations: &'a Arc<[Observations]>,
     /// Earlier runs, to draw faintly.
     pub pinned: &'a [Arc<Recording>],
     /// The frame that plots of one moment show; the last if `None`.
     pub frame: Option<usize>,
-    /// The individuals where the run stands, if it has any.
+    /// The individuals at about that frame, if the run has any.
     pub census: Option<&'a Arc<Census>>,
+    /// When they were counted, if not at the last frame.
+    pub census_time: Option<f64>,
 }
 
 /// One element of an output, as a plot shows it.
@@ -47,7 +49,8 @@ pub fn figure_of_run(
     census: Option<&Arc<Census>>,
     plots: Option<&[Plot]>,
 ) -> Figure {
-    let results = Results { recording, observations, pinned: &[], frame: None, census };
+    let results =
+        Results { recording, observations: &observations.into(), pinned: &[], frame: None, census, census_time: None };
     let suited = results.suited(|output| recording.last().is_none_or(|frame| frame.output(output).is_some()));
     let plots = plots.filter(|plots| !plots.is_empty()).unwrap_or(&suited);
     Figure { title: title.to_owned(), panels: plots.iter().map(|plot| results.panel(plot, None)).collect() }
@@ -125,9 +128,12 @@ impl Results<'_> {
         for (label, own) in labels.into_iter().chain(bar) {
             own.iter().for_each(|own| label.clone_from(own));
         }
-        if let Some(frame) = self.shown_frame().filter(|_| matches!(plot.kind, PlotKind::Profile | PlotKind::HeatMap)) {
-            panel.caption = self.moment(frame.time);
-        }
+        let time = match plot.kind {
+            PlotKind::Profile | PlotKind::HeatMap => self.shown_frame().map(|frame| frame.time),
+            PlotKind::Map => self.census_time.or(self.recording.last().map(|frame| frame.time)),
+            _ => None,
+        };
+        panel.caption = time.map(|time| self.moment(time)).unwrap_or_default();
         panel
     }
 

@@ -88,8 +88,7 @@ impl CoupledView {
 
 /// What the compiler has against a link.
 fn fault<'a>(work: &'a Work, link: &Link) -> Option<&'a Problem> {
-    let named = format!("from `{}` to `{}`", link.from, link.to);
-    work.analysis.problems.iter().find(|problem| problem.diagnostic.message.contains(&named))
+    work.analysis.problems.iter().find(|problem| link.is_cause_of(&problem.diagnostic))
 }
 
 fn open(work: &mut Work, model: usize) {

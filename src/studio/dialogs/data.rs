@@ -8,7 +8,7 @@ use egui::{Frame, ScrollArea, Ui, vec2};
 use super::{Answer, answers_ui, modal};
 use crate::data::{ColumnKind, DateOrder, DecimalMark, Preview, SeriesRequest, Tables};
 use crate::lang::flow::diagram::{Column, Draft, Kind, Setup, as_name};
-use crate::project::{Observed, RelativePath};
+use crate::project::{Observed, Plot, RelativePath};
 use crate::sim::Clock;
 use crate::source::{Diagnostic, Files, Report};
 use crate::studio::document::{Document, file_name};
@@ -155,10 +155,17 @@ impl DataDialog {
             if !document.has_flows() {
                 let observed = self.observed(reading, &document.relative(&path));
                 document.project.observations.extend(observed);
-                return answer;
+            } else {
+                let file = RelativePath::between(&document.model().path, &path);
+                self.refusal = board.edit(document, |draft| self.declare(draft, reading, file.as_str())).err();
             }
-            let file = RelativePath::between(&document.model().path, &path);
-            self.refusal = board.edit(document, |draft| self.declare(draft, reading, file.as_str())).err();
+            if let Some(plots) = document.project.plots.as_mut().filter(|_| self.refusal.is_none()) {
+                let observed = self.chosen(reading).filter_map(|(_, used)| match used {
+                    Use::Observations(output) => Some(output),
+                    _ => None,
+                });
+                Plot::add_for(plots, observed);
+            }
             return answer.filter(|_| self.refusal.is_none());
         }
         answer

@@ -3,6 +3,7 @@
 //! Panels change [`Document::project`] and the sources' texts directly. The history, the compiler and the run each
 //! notice for themselves what has changed, so no panel can forget to tell them.
 
+mod form;
 mod history;
 mod members;
 mod open;
@@ -14,6 +15,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use form::Form;
 use history::History;
 pub use members::read_member;
 pub use recovery::{Orphan, Recovery};
@@ -52,22 +54,17 @@ pub struct Source {
     /// With `\n` for `\r\n`, if the file has no other line ends.
     pub text: String,
     saved: String,
-    crlf: bool,
+    form: Form,
 }
 
 impl Source {
     fn new(path: PathBuf, text: String) -> Self {
-        let crlf = text.contains("\r\n") && text.matches("\r\n").count() == text.matches('\n').count();
-        let text = if crlf { text.replace("\r\n", "\n") } else { text };
-        Self { path, saved: text.clone(), text, crlf }
+        Self { path, saved: text.clone(), text, form: Form::default() }
     }
 
     pub fn read(path: &Path, files: &Files) -> Result<Self, Report> {
-        Ok(Self::new(path.to_owned(), files.read_source(path)?))
-    }
-
-    fn bytes(&self) -> Vec<u8> {
-        if self.crlf { self.text.replace('\n', "\r\n").into_bytes() } else { self.text.clone().into_bytes() }
+        let (form, text) = Form::read(files.read_source_bytes(path)?);
+        Ok(Self { form, ..Self::new(path.to_owned(), text) })
     }
 
     pub fn is_unsaved(&self) -> bool {

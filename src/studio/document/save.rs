@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::{Document, Source};
+use super::{Document, Form, Source};
 use crate::project::{Project, RelativePath};
 use crate::source::{Files, Report, check_savable, save};
 
@@ -88,8 +88,9 @@ impl Saving {
             contents.push((to.as_path(), self.files.read(from)?));
         }
         let needed = self.sources.iter().filter(|(source, needed)| *needed || !source.path.exists());
-        contents.extend(needed.map(|(source, _)| (source.path.as_path(), source.bytes())));
-        contents.push((&self.path, self.project.text().into_bytes()));
+        contents.extend(needed.map(|(source, _)| (source.path.as_path(), source.form.write(&source.text))));
+        let form = self.files.read_source_bytes(&self.path).map(|old| Form::read(old).0).unwrap_or_default();
+        contents.push((&self.path, form.write(&self.project.text())));
         Ok(contents)
     }
 

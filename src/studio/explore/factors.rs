@@ -14,7 +14,8 @@ use crate::studio::widgets;
 pub fn factors_ui(ui: &mut Ui, varied: &mut Varied, parameters: &[Parameter], is_for_fit: bool) -> Vec<Factor> {
     let own = parameters.iter().filter(|parameter| parameter.span.is_some());
     let factors = own.filter_map(|parameter| Some((parameter, Factor::find(parameters, &parameter.name).ok()?)));
-    let factors: Vec<_> = factors.filter(|(_, factor)| !is_for_fit || factor.is_continuous()).collect();
+    let mut factors: Vec<_> = factors.filter(|(_, factor)| !is_for_fit || factor.is_continuous()).collect();
+    factors.sort_by_key(|(parameter, _)| parameter.is_built_in);
     ui.label(widgets::note(if factors.is_empty() {
         "Give the model a parameter, and it can be varied here."
     } else {

@@ -77,8 +77,10 @@ impl ParametersPanel {
         let search = self.search.clone().unwrap_or_default();
         let found =
             |(_, parameter): &(usize, &Parameter)| super::matches(&search, [&parameter.name, &parameter.description]);
-        let (own, built_in): (Vec<_>, Vec<_>) =
-            parameters.iter().enumerate().filter(found).partition(|(_, parameter)| parameter.span.is_some());
+        let is_prominent = |(_, parameter): &(usize, &Parameter)| {
+            !parameter.is_built_in || matches!(parameter.default[..], [Value::Needed(_)])
+        };
+        let (own, built_in): (Vec<_>, Vec<_>) = parameters.iter().enumerate().filter(found).partition(is_prominent);
         if own.is_empty() && built_in.is_empty() {
             ui.label(widgets::note("No parameter matches. Try fewer letters."));
         }

@@ -10,7 +10,7 @@ use super::goodness::goodness_ui;
 use crate::data::drawing::Drawing;
 use crate::data::figure::{Heat, Mapping, Panel, Style, rounded_text};
 use crate::project::{Plot, PlotKind, Results, Trace, time_text};
-use crate::sim::{Census, Frame, Goodness, Recording};
+use crate::sim::{Census, Frame, Goodness, Observations, Recording};
 use crate::studio::paint::paint;
 use crate::studio::theme::{MARGIN, RADIUS, colours};
 use crate::studio::widgets;
@@ -42,6 +42,7 @@ struct Ingredients {
     zoom: Zoom,
     frame: Option<usize>,
     census: Option<Arc<Census>>,
+    observations: Arc<[Observations]>,
 }
 
 impl PlotView {
@@ -54,6 +55,7 @@ impl PlotView {
         let frame = results.frame.filter(|_| plot.kind.is_of_a_moment());
         let is_fresh = |old: &Ingredients| {
             (&old.plot, old.zoom, old.frame) == (plot, zoom, frame)
+                && Arc::ptr_eq(&old.observations, results.observations)
                 && old.census.as_ref().map(Arc::as_ptr) == results.census.map(Arc::as_ptr)
                 && old.recordings.iter().map(Arc::as_ptr).eq(recordings().map(Arc::as_ptr))
         };
@@ -70,6 +72,7 @@ impl PlotView {
                 zoom,
                 frame,
                 census: results.census.cloned(),
+                observations: results.observations.clone(),
             });
         }
     }

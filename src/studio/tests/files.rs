@@ -163,3 +163,24 @@ fn a_copy_of_a_project_still_finds_observations_outside_its_folder() {
     user.until_seen("Saved b.tansley");
     assert_eq!(User::opening(&copy).work().runner.results().unwrap().observations[0].values, [4.0]);
 }
+
+#[test]
+fn saving_an_edit_keeps_the_encoding_and_line_ends_of_the_source_and_the_project() {
+    let encodings: [fn(&str) -> Vec<u8>; 4] = [
+        |text| format!("\u{feff}{text}").into_bytes(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        |text| encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
+    ];
+    for encoding in encodings {
+        let (folder, written) = (folder_with(&[]), |text: &str| encoding(&text.replace('\n', "\r\n")));
+        let (model, project) = (folder.path().join("été.flow"), folder.path().join("p.tansley"));
+        fs::write(&model, written(&format!("{DECAY}# Température de l'été\n"))).unwrap();
+        fs::write(&project, written("(version: 1,\nmodels: [(file: \"été.flow\")])\n")).unwrap();
+        let mut user = User::opening(&project);
+        user.append("# à côté\n");
+        user.save();
+        assert_eq!(fs::read(&model).unwrap(), written(&format!("{DECAY}# Température de l'été\n# à côté\n")));
+        assert_eq!(fs::read(&project).unwrap(), written(&user.work().document.project.text()));
+    }
+}

@@ -68,3 +68,15 @@ fn a_new_model_runs_and_has_a_histogram_of_a_quality() {
     assert_eq!(bars.name, "Vole.age");
     assert_eq!(Some(&bars.points.iter().map(|bar| bar[1]).sum::<f64>()), user.series("Vole").last());
 }
+
+#[test]
+fn observations_of_an_output_that_had_no_plot_get_one() {
+    let chosen = r#"(version: 1, models: [(file: "m.eco")], plots: [(kind: Map, series: [])])"#;
+    for first in [("m.eco", FROGS), ("p.tansley", chosen)] {
+        let (mut user, folder) = User::with_files(&[first, ("m.eco", FROGS), ("c.csv", "time,frog\n0,3\n")]);
+        user.drop_file(&folder.path().join("c.csv"));
+        user.until_seen("Use of frog");
+        user.click("Add to the model");
+        user.until_seen("RMSE");
+    }
+}

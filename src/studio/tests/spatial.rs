@@ -32,6 +32,9 @@ fn a_new_spatial_model_runs_with_a_map_and_its_total() {
     user.until_phase(Phase::Finished);
     assert!(user.heat_at([20.0, 20.0]) > 0.99 && user.heat_at([1.0, 1.0]) < 0.01);
     assert!(user.series("u.total").is_sorted() && user.sees("Plot of u.total") && !user.sees("Diagram"));
+    assert!(!user.sees("Nx0"));
+    user.click("Built-in settings");
+    assert!(user.sees("Value of Nx0"));
 }
 
 #[cfg(unix)]

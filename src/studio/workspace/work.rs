@@ -45,8 +45,10 @@ impl Work {
         self.runner.recording.as_ref()?;
         if self.analysis.is_broken {
             Some("Stale: these results are from before the model had problems.")
+        } else if self.runner.is_behind && self.runner.status.phase.is_live() {
+            Some("Stale: the model has changed. Press Stop, then Run.")
         } else if self.runner.is_behind {
-            Some("Stale: the model or its values have changed since this run began.")
+            Some("Stale: the model or its values have changed. Press Run.")
         } else {
             (self.runner.status.phase == Phase::Failed && self.runner.status.recording.is_none())
                 .then_some("Stale: the latest run could not start.")

@@ -49,6 +49,7 @@ impl Parameters {
             default,
             range: written.range,
             span: Some(name.span),
+            is_built_in: false,
         });
         match &written.values {
             _ if size > 1 << 20 => Err(Diagnostic::error(name.span, "a parameter has at most a million elements")),
@@ -89,7 +90,7 @@ impl Checker<'_> {
                         format!("RNPL reads `{name}` itself, and needs it to be {wanted}"),
                     ));
                 }
-                parameter.range = parameter.range.or(range);
+                (parameter.range, parameter.is_built_in) = (parameter.range.or(range), true);
                 parameter.description =
                     Some(&*parameter.description).filter(|own| !own.is_empty()).unwrap_or(description).to_owned();
                 return own;
@@ -113,6 +114,7 @@ impl Checker<'_> {
             default: vec![default],
             range,
             span: None,
+            is_built_in: true,
         });
         new
     }
