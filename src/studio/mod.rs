@@ -48,7 +48,7 @@ pub fn open(file: Option<PathBuf>) -> Result<(), Report> {
         .with_title("Tansley")
         .with_icon(start::icon())
         .with_inner_size([1280.0, 720.0])
-        .with_min_inner_size([1000.0, 560.0]);
+        .with_min_inner_size([920.0, 500.0]);
     let host = app::Host { data_folder: eframe::storage_dir(APP_ID), has_file_dialogs: true };
     let create = |context: &eframe::CreationContext| {
         Ok(Box::new(app::Studio::new(&context.egui_ctx, context.storage, host, file)) as Box<dyn eframe::App>)

@@ -25,7 +25,7 @@ pub use watch::{Change, Presence, Watcher};
 
 use crate::lang::Language;
 use crate::project::{Project, RelativePath};
-use crate::source::{Files, Report};
+use crate::source::{Diagnostic, Files, Report};
 
 pub struct Document {
     /// The project's file. If the project has no home yet, this is only where a save is suggested.
@@ -64,6 +64,13 @@ impl Source {
 
     pub fn read(path: &Path, files: &Files) -> Result<Self, Report> {
         let (form, text) = Form::read(files.read_source_bytes(path)?);
+        if text.contains('\0') {
+            return Err(Diagnostic::unplaced(format!(
+                "`{}` is not text, so it cannot be edited here",
+                file_name(path)
+            ))
+            .into());
+        }
         Ok(Self { form, ..Self::new(path.to_owned(), text) })
     }
 

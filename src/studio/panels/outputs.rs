@@ -117,7 +117,12 @@ fn folder_ui(ui: &mut Ui, work: &mut Work) {
         }
         let button = egui::Button::new(folder.as_ref().map_or("Choose a folder…", |folder| folder.as_str())).truncate();
         let response = ui.add(button.min_size(egui::vec2(ui.available_width(), 0.0))).accessible_name("Results folder");
-        if response.on_hover_text("Each run that you start with Run writes series.csv in this folder").clicked() {
+        if response
+            .on_hover_text(
+                "Each run that you start with Run writes series.csv in this folder, and a file for each grid",
+            )
+            .clicked()
+        {
             work.actions.push(Action::ChooseResultsFolder);
         }
     });

@@ -21,19 +21,30 @@ struct Elements<'a> {
 }
 
 impl<'a> Elements<'a> {
-    fn of(layout: &'a Layout, wanted: impl Fn(usize) -> bool) -> Self {
+    fn of(layout: &'a Layout, outputs: impl Iterator<Item = usize>) -> Self {
         let count_on = |count: &mut usize, output: usize| {
             *count += layout.outputs[output].shape.len();
             Some((output, *count))
         };
-        Self { layout, ends: (0..layout.outputs.len()).filter(|&output| wanted(output)).scan(0, count_on).collect() }
+        Self { layout, ends: outputs.scan(0, count_on).collect() }
     }
 
     /// Those that were on when the run began, or are now. A grid would crowd out the rest.
     fn recorded(recording: &'a Recording) -> Self {
         let frames = [recording.frame(0), recording.last()];
         let is_on = |output| frames.iter().flatten().any(|frame| frame.output(output).is_some());
-        Self::of(recording.layout(), |output| is_on(output) && !recording.layout().outputs[output].shape.is_grid())
+        let outputs = &recording.layout().outputs;
+        Self::of(
+            recording.layout(),
+            (0..outputs.len()).filter(|&output| is_on(output) && !outputs[output].shape.is_grid()),
+        )
+    }
+
+    /// The grids come last, or nobody would scroll far enough to find the rest.
+    fn all(layout: &'a Layout) -> Self {
+        let mut outputs: Vec<_> = (0..layout.outputs.len()).collect();
+        outputs.sort_by_key(|&output| layout.outputs[output].shape.is_grid());
+        Self::of(layout, outputs.into_iter())
     }
 
     fn len(&self) -> usize {
@@ -53,10 +64,7 @@ impl<'a> Elements<'a> {
 
 pub fn table_tools_ui(ui: &mut Ui, work: &mut Work) {
     let Some(recording) = &work.runner.recording else { return };
-    if widgets::quiet_button(ui, icons::ICON_IOS_SHARE, "Export as CSV…")
-        .on_hover_text("Save this table, in full precision")
-        .clicked()
-    {
+    if widgets::icon_button(ui, icons::ICON_IOS_SHARE, "Export this table as CSV, in full precision").clicked() {
         let elements = Elements::recorded(recording);
         let content =
             Content::Table(recording.clone(), (0..elements.len()).map(|position| elements.get(position)).collect());
@@ -89,7 +97,7 @@ pub fn state_ui(ui: &mut Ui, work: &mut Work) {
     let Some(state) = work.runner.state().filter(|_| !is_running) else {
         return widgets::empty(ui, "Pause a run to see every value in it, in full.");
     };
-    let elements = Elements::of(&state.layout, |_| true);
+    let elements = Elements::all(&state.layout);
     let when = format!("At step {}, time {}", state.step, time_text(&state.layout.timeline.clock, state.time));
     let cell = |row: usize, column: usize| {
         let Element { output, element } = elements.get(row);

@@ -22,6 +22,10 @@ fn a_slice_follows_its_slider_and_the_scrubber() {
     user.slide("Slice of plot 1", 1.0);
     user.slide("Frame", 1.0);
     assert_eq!(user.heat_at([2.0, 1.0]), 412.0 * 2.0);
+    user.click("State");
+    user.until_seen("At step 4");
+    let listed = user.window.query_all_by_label("u.total").map(|node| node.rect());
+    assert!(listed.filter(|rect| rect.left() > 244.0).count() == 1);
 }
 
 #[test]

@@ -118,6 +118,15 @@ pub fn bar<R>(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui) -> R) -> R
     Panel::top(name).resizable(false).exact_size(BAR_HEIGHT).frame(frame).show(ui, row).inner
 }
 
+/// Tabs in what is left of a bar once its tools have been added from the right. They scroll if they must.
+pub fn tabs(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    leading(ui, |ui| {
+        // The number of tools before them changes, and their ids must not.
+        let scope = egui::UiBuilder::new().scope_id(ui.scope_id().with("tabs"));
+        ui.scope_builder(scope, |ui| scrolled(ui, ScrollArea::horizontal().min_scrolled_width(0.0), contents))
+    });
+}
+
 /// The rest of a row, filled from the right.
 pub fn trailing<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
     ui.with_layout(Layout::right_to_left(Align::Center), contents).inner

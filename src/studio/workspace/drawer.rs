@@ -42,8 +42,10 @@ impl Workspace {
         };
         panel.frame(theme::paper_frame(ui)).show(ui, |ui| {
             widgets::bar(ui, "drawer tabs", |ui| {
-                self.drawer_tabs_ui(ui, problems.len());
-                widgets::trailing(ui, |ui| self.drawer_tools_ui(ui));
+                widgets::trailing(ui, |ui| {
+                    self.drawer_tools_ui(ui);
+                    widgets::tabs(ui, |ui| self.drawer_tabs_ui(ui, problems.len()));
+                });
             });
             if !is_folded {
                 CentralPanel::no_frame().show(ui, |ui| self.tab_ui(ui, &problems));

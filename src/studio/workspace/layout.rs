@@ -1,6 +1,6 @@
 //! Where the panels go: choices on the left, plots on the right, and the model in between.
 
-use egui::{CentralPanel, Panel, ScrollArea, Ui};
+use egui::{CentralPanel, Panel, Ui};
 use egui_material_icons::icons;
 
 use super::drawer::Tab;
@@ -77,9 +77,10 @@ impl Workspace {
 
     fn page_ui(&mut self, ui: &mut Ui) {
         widgets::bar(ui, "page tabs", |ui| {
-            let area = ScrollArea::horizontal().max_width(ui.available_width() - 30.0);
-            widgets::scrolled(ui, area, |ui| self.page_tabs_ui(ui));
-            widgets::trailing(ui, |ui| self.page_tools_ui(ui));
+            widgets::trailing(ui, |ui| {
+                self.page_tools_ui(ui);
+                widgets::tabs(ui, |ui| self.page_tabs_ui(ui));
+            });
         });
         let work = &mut self.work;
         match self.page {
