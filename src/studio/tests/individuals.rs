@@ -2,7 +2,7 @@
 
 use super::*;
 
-const FROGS: &str = "System Pond {
+pub const FROGS: &str = "System Pond {
     Space: cells(4, 4);
     Layers: float depth = x;
     Object Frog {

@@ -52,6 +52,13 @@ fn every_control_has_a_name_and_a_tooltip_and_takes_the_keyboard() {
         path.iter().for_each(|control| user.click(control));
         faulty.extend(user.faulty_controls());
     }
+    let project = r#"(version: 1, models: [(file: "a.flow"), (file: "b.eco")])"#;
+    let files = [("b.eco", super::individuals::FROGS), ("p.tansley", project), ("a.flow", DECAY)];
+    for (files, control) in [(&files[..], "State egg"), (&[files[1], files[0], files[2]], "Model a")] {
+        let (mut user, _folder) = User::with_files(files);
+        user.click(control);
+        faulty.extend(user.faulty_controls());
+    }
     assert_eq!(faulty, [""; 0]);
 }
 
