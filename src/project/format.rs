@@ -33,6 +33,8 @@ impl Project {
     /// `path` is for messages.
     pub fn parse(path: &Path, text: &str) -> Result<Self, Report> {
         let name = path.display();
+        // RON ends a comment only at a line feed.
+        let text = &text.replace("\r\n", "\n").replace('\r', "\n");
         if text.trim().is_empty() {
             return Err(Diagnostic::unplaced(format!("the project `{name}` is damaged: the file is empty")).into());
         }
@@ -94,6 +96,7 @@ mod tests {
         assert_eq!(project.values(Some("Hard winter")).unwrap()["litters"], Setting::Integer(2));
         assert_eq!(project.plots.as_ref().unwrap().len(), 4);
         assert_eq!(project.text(), SAMPLE);
+        assert_eq!(parse(&SAMPLE.replace('\n', "\r")).unwrap(), project);
     }
 
     #[test]

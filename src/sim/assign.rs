@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::{Parameter, ParameterId, ParameterValues, Value};
 use crate::source::scan::is_name_part;
-use crate::source::{Diagnostic, EXACT, FileId, Files, Report, Sources, Span, as_typed, is_invisible, listed};
+use crate::source::{Diagnostic, EXACT, FileId, Files, Report, Sources, Span, as_typed, is_invisible, limits, listed};
 
 /// A whole parameter, or one element of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,6 +61,9 @@ impl ParameterValues {
                     diagnostics.push(error.at(span(name)).into_warning());
                 }
                 Err(_prose) => {}
+            }
+            if diagnostics.len() >= limits::SYNTAX_ERRORS && diagnostics.last().is_some_and(Diagnostic::is_error) {
+                break;
             }
         }
         if assignments.is_empty() && diagnostics.is_empty() {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::suggest::rationed;
 use super::{Diagnostic, Span};
 
 pub const SOURCE_BYTES: u64 = 16 << 20;
@@ -82,9 +83,11 @@ pub fn size_text(bytes: u64) -> String {
 }
 
 /// Runs a recursive pass where the nesting limit, not the calling thread's stack, is what bounds it.
+///
+/// The work that it spends on suggestions is bounded too.
 pub fn with_deep_stack<T: Send>(pass: impl FnOnce() -> T + Send) -> T {
     let pass = std::sync::Mutex::new(Some(pass));
-    let run = || pass.lock().ok().and_then(|mut pass| pass.take()).map(|pass| pass());
+    let run = || pass.lock().ok().and_then(|mut pass| pass.take()).map(rationed);
     std::thread::scope(|scope| {
         match std::thread::Builder::new().stack_size(DEEP_STACK_BYTES).spawn_scoped(scope, run) {
             Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),

@@ -23,4 +23,4 @@ pub use paths::{beside, is_within_folder};
 pub use report::Report;
 pub use save::{check_savable, is_same_file, save, save_new, save_with, unwritable};
 pub use span::{FileId, SourceFile, Sources, Span, Spanned};
-pub use suggest::{closest, listed};
+pub use suggest::{closest, listed, may_suggest};

@@ -37,7 +37,8 @@ pub fn as_typed(text: &str) -> String {
 
 /// The first pasted quote, minus or dash in the first line of `text`, outside comments and closed quotes.
 pub fn first_in_line(text: &str, comment: Comment) -> Option<char> {
-    let mut rest = first_line(text);
+    const MOST_BYTES: usize = 1000;
+    let mut rest = first_line(&text[..text.floor_char_boundary(MOST_BYTES)]);
     loop {
         let first = rest.chars().next().filter(|_| comment(rest).is_none())?;
         if lookalike(first).is_some_and(|(_, plain)| matches!(plain, "\"" | "'" | "-")) {

@@ -1,13 +1,39 @@
 //! Naming things in messages: the nearest known name, and readable lists.
 
+use std::cell::Cell;
+
+/// Each suggestion looks at every known name, which a file full of errors would make quadratic.
+const MOST_LOOKS: usize = 500_000;
+
+thread_local! {
+    static LOOKS_LEFT: Cell<usize> = const { Cell::new(usize::MAX) };
+}
+
+/// Runs a pass over a file, which stops getting suggestions once it has had very many.
+pub(super) fn rationed<T>(pass: impl FnOnce() -> T) -> T {
+    let outer = LOOKS_LEFT.replace(MOST_LOOKS);
+    let result = pass();
+    LOOKS_LEFT.set(outer);
+    result
+}
+
+/// Whether the pass in hand has any of its ration left.
+pub fn may_suggest() -> bool {
+    LOOKS_LEFT.get() > 0
+}
+
 /// The known name that `name` is most likely a slip for, if any is close. The first of equals wins.
 pub fn closest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
+    if !may_suggest() {
+        return None;
+    }
     let wanted = name.to_lowercase();
     let length = wanted.chars().count();
     // A slip in every third letter, but never all of them: `a` is no slip for `b`.
     let most_slips = length.div_ceil(3).min(length.saturating_sub(1)).min(4);
     known
         .into_iter()
+        .inspect(|_| LOOKS_LEFT.set(LOOKS_LEFT.get().saturating_sub(1)))
         .filter(|candidate| candidate.as_ref() != name)
         .filter(|candidate| candidate.as_ref().chars().count().abs_diff(length) <= most_slips)
         .map(|candidate| (strsim::osa_distance(&wanted, &candidate.as_ref().to_lowercase()), candidate))
@@ -43,6 +69,13 @@ mod tests {
         assert_eq!(closest("k", ["r", "K"]), Some("K"));
         assert_eq!(closest("a", ["b"]), None);
         assert_eq!(closest("wolves", ["hares"]), None);
+    }
+
+    #[test]
+    fn a_pass_runs_out_of_suggestions_and_the_next_starts_afresh() {
+        let suggest = || closest("hraes", std::iter::repeat_n("x", MOST_LOOKS).chain(["hares"]));
+        assert_eq!(rationed(|| [suggest(), suggest()]), [Some("hares"), None]);
+        assert_eq!(rationed(suggest), Some("hares"));
     }
 
     #[test]

@@ -178,4 +178,9 @@ mod tests {
         }
         assert!(unit.is_none());
     }
+
+    #[test]
+    fn runaway_products_are_refused() {
+        assert!((0..1000).try_fold(Unit::default(), |unit, n| unit.times(&Unit::base(&n.to_string()))).is_none());
+    }
 }

@@ -7,6 +7,9 @@ pub type Power = num_rational::Ratio<i64>;
 /// No real unit comes near it, and sums and products of such powers cannot overflow.
 const LARGEST_TERM: u64 = 1_000_000;
 
+/// Nor near this, and each product looks through all the factors.
+const MOST_FACTORS: usize = 256;
+
 /// Keeps its factors in the order they first appeared; equality ignores that order.
 #[derive(Clone, Debug)]
 pub(super) struct Powers<K> {
@@ -43,7 +46,7 @@ impl<K: Clone + PartialEq> Powers<K> {
         self.iter().find(|(other, _)| *other == key).map_or(Power::ZERO, |(_, power)| power)
     }
 
-    /// `self * other^power`, unless a power grows absurdly large.
+    /// `self * other^power`, unless a power or the number of factors grows absurdly large.
     pub fn times_power(&self, other: &Self, power: Power) -> Option<Self> {
         let mut factors = self.factors.clone();
         for (key, own) in other.iter() {
@@ -57,6 +60,6 @@ impl<K: Clone + PartialEq> Powers<K> {
             }
         }
         factors.retain(|(_, power)| *power != Power::ZERO);
-        Some(Self { factors })
+        (factors.len() <= MOST_FACTORS).then_some(Self { factors })
     }
 }

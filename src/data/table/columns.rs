@@ -37,7 +37,7 @@ impl<'a> Table<'a> {
             Some(row) => row,
             None => Self::find(grid, None)?.header,
         };
-        let mut table = Self { grid, header, body: header + 1..grid.height() };
+        let mut table = Self::new(grid, header, 0);
         let is_numeric = |table: &Self, column| {
             let mut below = table.body.clone().skip(2).map(|row| grid.cell(row, column));
             below.clone().any(is_value) && !below.any(is_label)

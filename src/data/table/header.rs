@@ -1,5 +1,6 @@
 //! Finding the table in a grid: its header among titles, notes and units, and its columns by name.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -25,9 +26,15 @@ pub struct Table<'a> {
     pub grid: &'a Grid,
     pub header: usize,
     pub body: Range<usize>,
+    /// Whether any of the first rows has a number that can only have a decimal point, and only a decimal comma.
+    pub marks_shown: OnceCell<[bool; 2]>,
 }
 
 impl<'a> Table<'a> {
+    pub fn new(grid: &'a Grid, header: usize, unit_rows: usize) -> Self {
+        Self { grid, header, body: header + 1 + unit_rows..grid.height(), marks_shown: OnceCell::new() }
+    }
+
     /// The header is the row above the data that names the most columns of values, or that names `wanted`.
     pub fn find(grid: &'a Grid, wanted: Option<&str>) -> Result<Self, Diagnostic> {
         if grid.height() == 0 {
@@ -64,7 +71,7 @@ impl<'a> Table<'a> {
                 .cells(row)
                 .any(|cell| is_value(cell) || cell.starts_with(|c: char| c.is_ascii_digit()) && !cell.contains('/'))
         };
-        Ok(Self { grid, header, body: header + 1 + below.take_while(is_units).count()..grid.height() })
+        Ok(Self::new(grid, header, below.take_while(is_units).count()))
     }
 
     pub fn width(&self) -> usize {

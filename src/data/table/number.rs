@@ -97,7 +97,9 @@ impl<'a> Numbers<'a> {
         let elsewhere = |only| sample().any(|row| (0..table.width()).any(|other| readings(table, row, other) == only));
         let has_comma =
             table.body.clone().any(|row| table.grid.cell(row, column).contains(',') && readings(table, row, column)[0]);
-        match (has_comma, elsewhere([true, false]), elsewhere([false, true])) {
+        let &[shows_point, shows_comma] =
+            table.marks_shown.get_or_init(|| [[true, false], [false, true]].map(elsewhere));
+        match (has_comma, shows_point, shows_comma) {
             (false, _, false) | (true, true, false) => with(Point, None),
             (true, false, true) => with(Comma, None),
             _ => {

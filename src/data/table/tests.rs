@@ -147,6 +147,14 @@ fn a_workbook_gives_its_dates_numbers_and_sheets() {
     assert_eq!((kinds, preview.time_column), (vec![ColumnKind::Text, ColumnKind::Date, ColumnKind::Number], 1));
 }
 
+#[test]
+fn thousands_of_columns_with_three_decimals_are_read() {
+    let headings: Vec<_> = (0..5000).map(|species| format!("species{species}")).collect();
+    let text = format!("{}\n{}\n", headings.join(","), vec!["1.234"; 5000].join(","));
+    let columns = tables(text).columns(Path::new("t.csv"), None).unwrap();
+    assert!(matches!(&columns[4999].cells, Cells::Numbers(numbers) if numbers == &[1.234]));
+}
+
 proptest! {
     #![proptest_config(seeded())]
     #[test]

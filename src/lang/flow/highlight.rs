@@ -2,7 +2,7 @@
 
 use super::check::function_names;
 use super::parse::KEYWORDS;
-use super::parse::lexical::{RESERVED, comment_length, starts_definition};
+use super::parse::lexical::{RESERVED, open_comment_length, starts_definition};
 use super::timing::TimeValue;
 use crate::lang::{Token, TokenKind, number_length, scan};
 use crate::source::scan::{is_name_start, leading_word, quoted_length};
@@ -84,7 +84,7 @@ struct Scanner {
 
 impl Scanner {
     fn token(&mut self, rest: &str, first: char, after_name: bool) -> (TokenKind, usize) {
-        if let Some(length) = comment_length(rest) {
+        if let Some(length) = open_comment_length(rest) {
             return (TokenKind::Comment, length);
         }
         let declares = std::mem::take(&mut self.declares_next);

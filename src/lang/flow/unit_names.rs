@@ -119,7 +119,7 @@ pub fn read_unit(text: &str) -> Result<Unit, Diagnostic> {
 }
 
 pub fn too_large(span: crate::source::Span) -> Diagnostic {
-    Diagnostic::error(span, "a power in this unit is too large")
+    Diagnostic::error(span, "this unit has too large a power, or too many parts")
 }
 
 fn symbol<T>(word: &str, spaced: Option<&Prefix>, declared: &BTreeMap<&str, T>) -> Option<Unit> {

@@ -224,5 +224,5 @@ pub fn rational(power: f64) -> Outcome<Power> {
 }
 
 fn too_large() -> Diagnostic {
-    Fault::Arithmetic.error("a power in this unit is too large")
+    Fault::Arithmetic.error("this unit has too large a power, or too many parts")
 }

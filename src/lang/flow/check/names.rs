@@ -1,12 +1,12 @@
 //! What each name stands for, and where it can be seen from.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use crate::lang::flow::ast::{Name, Path};
 use crate::lang::flow::program::{SetId, VariableId};
 use crate::lang::{Symbol, SymbolKind};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, may_suggest};
 use crate::units::Unit;
 
 /// The model, a compartment or a library.
@@ -14,9 +14,6 @@ pub type ScopeId = usize;
 pub type SymbolId = usize;
 
 pub const ROOT: ScopeId = 0;
-
-/// Each suggestion compares a name with all the others, which a file full of errors would make quadratic.
-const MOST_SUGGESTIONS: usize = 200;
 
 /// The numbers are positions in the lists of [`Declared`](super::declared::Declared).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,13 +51,12 @@ pub struct Names {
     scopes: Vec<Scope>,
     symbols: Vec<Symbol>,
     references: RefCell<Vec<(SymbolId, Span)>>,
-    suggestions: Cell<usize>,
 }
 
 impl Default for Names {
     fn default() -> Self {
         let scopes = vec![Scope::default()];
-        Self { scopes, symbols: Vec::new(), references: RefCell::default(), suggestions: Cell::new(0) }
+        Self { scopes, symbols: Vec::new(), references: RefCell::default() }
     }
 }
 
@@ -193,7 +189,7 @@ impl Names {
         }
         let name = &path.names[0];
         let error = Diagnostic::error(path.span, format!("`{path}` {complaint}"));
-        if self.suggestions.replace(self.suggestions.get() + 1) >= MOST_SUGGESTIONS {
+        if !may_suggest() {
             return Some(error);
         }
         let ending = format!(".{path}");

@@ -48,6 +48,11 @@ pub fn comment_length(text: &str) -> Option<usize> {
     }
 }
 
+/// As [`comment_length`], but a `/*` that is never closed takes the rest, so that its end is looked for only once.
+pub fn open_comment_length(text: &str) -> Option<usize> {
+    comment_length(text).or_else(|| text.starts_with("/*").then_some(text.len()))
+}
+
 /// Text in double quotes. A backslash escapes only a quote or a backslash, so Windows paths can be pasted.
 pub fn text(input: &mut Input<'_>) -> Parsed<Text> {
     if !upcoming(input).starts_with('"') {

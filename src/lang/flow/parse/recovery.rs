@@ -4,7 +4,7 @@ use winnow::Parser;
 use winnow::combinator::opt;
 
 use super::declaration::KEYWORDS;
-use super::lexical::{comment_length, starts_definition};
+use super::lexical::{open_comment_length, starts_definition};
 use crate::lang::flow::ast::DeclarationKind;
 use crate::source::parse::{Input, any_name, rest};
 use crate::source::scan::{is_name_start, leading_word, quoted_length};
@@ -58,7 +58,7 @@ pub fn code(text: &str) -> impl Iterator<Item = (usize, char)> {
         loop {
             let rest = &text[at..];
             let character = rest.chars().next()?;
-            match comment_length(rest).or_else(|| (character == '"').then(|| quoted_length(rest).0)) {
+            match open_comment_length(rest).or_else(|| (character == '"').then(|| quoted_length(rest).0)) {
                 Some(length) => at += length,
                 None => {
                     at += character.len_utf8();

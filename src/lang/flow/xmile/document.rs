@@ -17,6 +17,8 @@ pub struct Document {
     pub title: String,
     pub timing: Timing,
     pub dimensions: Vec<Dimension>,
+    /// By key.
+    pub dimension_ids: HashMap<String, DimensionId>,
     /// Each comes after its parent.
     pub modules: Vec<Module>,
     pub variables: Vec<Variable>,
@@ -163,8 +165,7 @@ impl Document {
     }
 
     pub fn find_dimension(&self, name: &str) -> Option<DimensionId> {
-        let wanted = key(name);
-        self.dimensions.iter().position(|dimension| key(&dimension.name) == wanted)
+        self.dimension_ids.get(&key(name)).copied()
     }
 
     /// A module, and then those around it out to the top model.

@@ -282,6 +282,29 @@ fn what_cannot_be_carried_over_is_refused_by_name() {
     }
 }
 
+#[test]
+fn units_that_each_use_the_next_many_times_are_expanded_once() {
+    let unit =
+        |n: usize| format!("<unit name=\"u{n}x\"><eqn>1{}</eqn></unit>", format!("*u{0}x/u{0}x", n + 1).repeat(20));
+    let units = format!("<model_units>{}</model_units>", (0..7).map(unit).collect::<String>());
+    assert!(imported(&file(&units, "<aux name=\"a\"><eqn>1</eqn><units>u0x</units></aux>")).is_ok());
+}
+
+#[test]
+fn a_name_that_is_declared_twice_still_means_the_first() {
+    let stock = "<stock name=\"n\"><eqn>1</eqn><inflow>f</inflow></stock>";
+    let said = imported(&file("", &[stock, &aux("f", "1"), &aux("f", "2")].concat())).err().unwrap().to_string();
+    assert!(said.contains("there is already a variable called `f`"), "{said}");
+}
+
+#[test]
+fn a_huge_array_is_refused_before_its_flows_are_spelt_out() {
+    let stock = r#"<stock name="n"><dimensions><dim name="d"/><dim name="d"/></dimensions>
+        <element subscript="1,1"><eqn>1</eqn><inflow>f</inflow></element></stock>"#;
+    let xml = file(r#"<dimensions><dim name="d" size="1000000"/></dimensions>"#, &[stock, &aux("f", "1")].concat());
+    assert!(imported(&xml).err().unwrap().to_string().contains("past the limit"));
+}
+
 proptest! {
     #![proptest_config(seeded())]
     #[test]

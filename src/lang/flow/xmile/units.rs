@@ -3,6 +3,7 @@
 //! XMILE never rescales a value, whereas a flow model rescales a rate in days for a run in weeks. So here each name
 //! is a base unit of its own, and units that agree in the flow model are ones that need no rescaling.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 
@@ -81,6 +82,8 @@ pub struct UnitTable {
     pub definitions: HashMap<String, String>,
     /// The unit of the run's time, as it is written.
     pub time: String,
+    /// What a main name's definition came to at a depth. Each may use the next many times over.
+    pub(super) expanded: RefCell<HashMap<(String, usize), Option<Powers>>>,
 }
 
 impl UnitTable {
@@ -131,7 +134,11 @@ impl UnitTable {
             return Some(Powers::default());
         }
         if let Some(definition) = self.definitions.get(&name) {
-            return self.parse_within(definition, depth.checked_sub(1)?);
+            let entry = (name, depth.checked_sub(1)?);
+            let known = self.expanded.borrow().get(&entry).cloned();
+            let powers = known.unwrap_or_else(|| self.parse_within(definition, entry.1));
+            self.expanded.borrow_mut().insert(entry, powers.clone());
+            return powers;
         }
         if let Some(divisor) = name.strip_prefix("per_") {
             return Some(Powers::default().times(&self.named(divisor, depth.checked_sub(1)?)?, -1));

@@ -9,9 +9,6 @@ use crate::lang::{Symbol, SymbolKind};
 use crate::sim::ParameterId;
 use crate::source::{Diagnostic, Span};
 
-/// Each suggestion compares a name with all the others, which a file full of errors would make quadratic.
-const MOST_SUGGESTIONS: usize = 200;
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Entity {
     Parameter(ParameterId),
@@ -50,7 +47,6 @@ pub struct Names<'a> {
     symbols: Vec<Symbol>,
     /// Words from declarations with syntax errors, which might have been declared there.
     excused: HashSet<&'a str>,
-    suggestions: usize,
 }
 
 /// The declarations that hold, where later stages need them in order.
@@ -114,11 +110,7 @@ impl<'a> Names<'a> {
     pub fn find(&mut self, name: &Name) -> Checking<Entity> {
         let Some(&(entity, symbol)) = self.entities.get(&name.value) else {
             let error = self.unknown(name, "is not declared")?;
-            self.suggestions += 1;
-            return Err(Some(
-                error
-                    .with_suggestion(&name.value, self.entities.keys().filter(|_| self.suggestions < MOST_SUGGESTIONS)),
-            ));
+            return Err(Some(error.with_suggestion(&name.value, self.entities.keys())));
         };
         symbol.inspect(|&symbol| self.note_use(symbol, name.span));
         Ok(entity)

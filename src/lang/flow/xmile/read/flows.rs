@@ -64,9 +64,8 @@ impl Reader<'_> {
         let equation = |expr| Equation { expr: Some(expr), graph: None, scope: *module, span: tag.span };
         let mut equations = vec![equation(expr)];
         if let Some(part) = part {
-            let index = self.element_index(part, dimensions)?;
-            equations.resize(self.document.element_count(dimensions), equation(Expr::Number(0.0)));
-            equations.swap(0, index);
+            equations.resize(self.spelt_out_count(part, dimensions)?, equation(Expr::Number(0.0)));
+            equations.swap(0, self.element_index(part, dimensions)?);
         }
         let extra = Variable {
             name: format!("{} {} {stock_name}", listed.name, if is_inflow { "into" } else { "out of" }),

@@ -5,17 +5,20 @@ mod timing;
 mod variable;
 mod views;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::document::{Dimension, Document, Equation, Kind, Module, ModuleId, ROOT, VariableId};
 use super::equation::{Expr, Reference, key, readable};
 use super::units::UnitTable;
 use super::xml::Element;
-use crate::source::{Diagnostic, limits};
+use crate::source::{Diagnostic, Span, limits};
 
 /// Modules that each use another several times multiply, so their total has a bound.
 const MOST_PARTS: usize = 200_000;
+/// Some equations list every element of a dimension.
+const MOST_ELEMENTS: usize = 1_000_000;
+const VARIABLES: [&str; 4] = ["stock", "flow", "aux", "gf"];
 
 struct Reader<'x> {
     root: &'x Element,
@@ -27,6 +30,8 @@ struct Reader<'x> {
     instances: Vec<(ModuleId, &'x Element)>,
     /// The `<model>` of each module.
     models: Vec<&'x Element>,
+    /// Every `<model>` that has a name, by key.
+    named_models: HashMap<String, &'x Element>,
 }
 
 /// The document and any warnings, or else every error.
@@ -40,18 +45,32 @@ pub fn document(root: &Element, path: &Path) -> Result<(Document, Vec<Diagnostic
     let timing = timing::read(root, top, &mut diagnostics).map_err(|error| vec![error])?;
     let header = |name| root.child("header").map_or("", |header| header.child_text(name));
     let file_name = path.file_stem().unwrap_or_default().to_string_lossy();
+    let dimensions = dimensions(root).map_err(|error| vec![error])?;
     let document = Document {
         title: readable(if header("name").is_empty() { &file_name } else { header("name") }),
         units: unit_table(root, &timing.unit),
         timing,
-        dimensions: dimensions(root).map_err(|error| vec![error])?,
+        dimension_ids: by_key(dimensions.iter().enumerate().map(|(id, dimension)| (&*dimension.name, id))),
+        dimensions,
         modules: Vec::new(),
         variables: Vec::new(),
         macros: root.all("macro").filter_map(|definition| definition.attribute("name")).map(key).collect(),
         rounds_towards_zero: header("vendor").to_lowercase().contains("ventana"),
     };
-    let mut reader =
-        Reader { root, document, diagnostics, stocks: Vec::new(), instances: Vec::new(), models: Vec::new() };
+    let named_models = by_key(root.all("model").filter_map(|model| Some((model.attribute("name")?, model))));
+    let mut reader = Reader {
+        root,
+        document,
+        diagnostics,
+        stocks: Vec::new(),
+        instances: Vec::new(),
+        models: Vec::new(),
+        named_models,
+    };
+    if reader.count_parts(top, 0, &mut HashMap::new()) > MOST_PARTS {
+        let message = format!("the model is past the limit of {MOST_PARTS} variables and modules");
+        return Err(vec![Diagnostic::error(top.span, message)]);
+    }
     reader.refuse_imports();
     reader.module(top, Module::default()).map_err(|error| vec![error])?;
     reader.connect();
@@ -66,7 +85,7 @@ pub fn document(root: &Element, path: &Path) -> Result<(Document, Vec<Diagnostic
 /// The model with no name, or else the first that no module uses.
 fn top_model(root: &Element) -> Result<&Element, Diagnostic> {
     let modules = root.all("model").flat_map(members).filter(|member| member.name == "module");
-    let used: Vec<_> = modules.map(model_key).collect();
+    let used: HashSet<_> = modules.map(model_key).collect();
     let name = |model: &Element| key(model.attribute("name").unwrap_or_default());
     let unnamed = root.all("model").find(|model| name(model).is_empty());
     let top = unnamed.or_else(|| root.all("model").find(|model| !used.contains(&name(model)))).or(root.child("model"));
@@ -76,6 +95,13 @@ fn top_model(root: &Element) -> Result<&Element, Diagnostic> {
 /// Files from before the standard have no `<variables>` around them.
 fn members(model: &Element) -> &[Element] {
     &model.child("variables").unwrap_or(model).children
+}
+
+/// The first of each name.
+fn by_key<'a, T>(named: impl Iterator<Item = (&'a str, T)>) -> HashMap<String, T> {
+    let mut map = HashMap::new();
+    named.for_each(|(name, value)| _ = map.entry(key(name)).or_insert(value));
+    map
 }
 
 fn model_key(module: &Element) -> String {
@@ -126,6 +152,10 @@ fn dimensions(root: &Element) -> Result<Vec<Dimension>, Diagnostic> {
         let stated = dimension.attribute("size").and_then(|size| size.parse().ok());
         match if labels.is_empty() { stated.unwrap_or(0) } else { labels.len() } {
             0 => Err(Diagnostic::error(dimension.span, format!("the dimension `{name}` has no elements"))),
+            size if size > MOST_ELEMENTS => Err(Diagnostic::error(
+                dimension.span,
+                format!("`{name}` is past the limit of {MOST_ELEMENTS} elements"),
+            )),
             _ if positions.len() < labels.len() => {
                 Err(Diagnostic::error(dimension.span, format!("the dimension `{name}` names an element twice")))
             }
@@ -146,6 +176,25 @@ impl<'x> Reader<'x> {
         }
     }
 
+    /// How many variables and modules `model` comes to, worked out without laying them out.
+    fn count_parts(&self, model: &Element, depth: usize, known: &mut HashMap<Span, usize>) -> usize {
+        if let Some(&count) = known.get(&model.span) {
+            return count;
+        }
+        // A module that contains itself is reported later; here it only must not go on for ever.
+        known.insert(model.span, 0);
+        let parts = members(model).iter().map(|member| match member.name.as_str() {
+            "module" if depth < limits::NESTING => {
+                let inner = self.named_models.get(&model_key(member));
+                inner.map_or(0, |inner| self.count_parts(inner, depth + 1, known)).saturating_add(1)
+            }
+            name => usize::from(VARIABLES.contains(&name)),
+        });
+        let count = parts.fold(0, usize::saturating_add);
+        known.insert(model.span, count);
+        count
+    }
+
     fn module(&mut self, model: &'x Element, module: Module) -> Result<ModuleId, Diagnostic> {
         if model.attribute("encryption-scheme").or(model.attribute("encryption_scheme")).is_some() {
             return Err(cannot_import(model, "this model is encrypted"));
@@ -157,13 +206,9 @@ impl<'x> Reader<'x> {
         self.document.modules.push(module);
         self.models.push(model);
         for member in members(model) {
-            if self.document.modules.len() + self.document.variables.len() > MOST_PARTS {
-                let message = format!("the model is past the limit of {MOST_PARTS} variables and modules");
-                return Err(Diagnostic::error(member.span, message));
-            }
             match member.name.as_str() {
                 "module" => self.instance(member, id)?,
-                "stock" | "flow" | "aux" | "gf" => {
+                name if VARIABLES.contains(&name) => {
                     let added = self.variable(member, id);
                     self.diagnostics.extend(added.err());
                 }
@@ -174,13 +219,12 @@ impl<'x> Reader<'x> {
     }
 
     fn instance(&mut self, element: &'x Element, parent: ModuleId) -> Result<(), Diagnostic> {
-        let (name, wanted) = (name_of(element)?, model_key(element));
+        let name = name_of(element)?;
         let model =
-            self.root.all("model").find(|model| model.attribute("name").is_some_and(|name| key(name) == wanted));
-        let model = model.ok_or_else(|| match element.attribute("resource") {
-            Some(file) => cannot_import(element, &format!("the module `{name}` is kept in another file, `{file}`")),
-            None => Diagnostic::error(element.span, format!("the file has no model for the module `{name}`")),
-        })?;
+            self.named_models.get(&model_key(element)).copied().ok_or_else(|| match element.attribute("resource") {
+                Some(file) => cannot_import(element, &format!("the module `{name}` is kept in another file, `{file}`")),
+                None => Diagnostic::error(element.span, format!("the file has no model for the module `{name}`")),
+            })?;
         if element.child("dimensions").is_some_and(|dimensions| !dimensions.children.is_empty()) {
             return Err(cannot_import(element, &format!("`{name}` is an array of modules")));
         }

@@ -37,7 +37,7 @@ impl<'x> Reader<'x> {
             _ => Kind::Auxiliary,
         };
         let id = self.document.variables.len();
-        if self.document.modules[module].variables.insert(key(&name), id).is_some() {
+        if *self.document.modules[module].variables.entry(key(&name)).or_insert(id) != id {
             return Err(Diagnostic::error(element.span, format!("there is already a variable called `{name}`")));
         }
         if kind == Kind::Stock {
@@ -108,10 +108,7 @@ impl<'x> Reader<'x> {
             return Err(Diagnostic::error(equations[0].span, message));
         }
         if element.child("element").is_some() {
-            if count > MOST_SPELT_OUT {
-                return Err(limits::too_large(element.span));
-            }
-            equations.resize(count, equations[0].clone());
+            equations.resize(self.spelt_out_count(element, dimensions)?, equations[0].clone());
         }
         for part in element.all("element") {
             let (index, own) = (self.element_index(part, dimensions)?, self.listed_equations(part, scope)?);
@@ -121,6 +118,12 @@ impl<'x> Reader<'x> {
             equations[index] = Equation { expr: own.expr.or(shared.expr), graph: own.graph.or(shared.graph), ..own };
         }
         Ok(equations)
+    }
+
+    /// How many elements an array has, if each is to have an equation of its own.
+    pub(super) fn spelt_out_count(&self, element: &Element, dimensions: &[DimensionId]) -> Result<usize, Diagnostic> {
+        let count = self.document.element_count(dimensions);
+        if count <= MOST_SPELT_OUT { Ok(count) } else { Err(limits::too_large(element.span)) }
     }
 
     /// At least one. Vensim lists an array's values in one `<eqn>`, or in one after another.
