@@ -107,8 +107,8 @@ impl Coupled {
 fn check_names(members: &[Member]) -> Result<(), Diagnostic> {
     for (number, Member { name, .. }) in members.iter().enumerate() {
         let fault = match () {
-            () if name.is_empty() || name.contains(['.', '[', '=', ',']) => {
-                "cannot be empty or hold `.`, `[`, `=` or `,`"
+            () if name.is_empty() || name.contains(['.', '[', '=', ',', '\n', '\r']) => {
+                "cannot be empty or hold `.`, `[`, `=`, `,` or a line end"
             }
             () if members[..number].iter().any(|other| other.name == *name) => "is used twice",
             () => continue,

@@ -114,6 +114,7 @@ fn a_faulty_link_or_clock_is_named_before_the_run() {
         ("herd.grass", "flock.grass", "`flock.grass` is not a name within"),
         ("to_unit: \"m\"", "to_unit: \"kg\"", "`soil.water` is in [mm], but `grass.moisture` is in [kg]"),
         (", to_unit: \"m\"", "", "as in `to_unit: \"mm\"`"),
+        ("name: \"herd\"", "name: \"two\\nlines\"", "or a line end"),
         ("step: 0.5", "step: 0.4", "steps of 0.5 or 0.333333333333 would"),
         ("end: 10", "end: 13", "`soil` ends at time 12"),
         ("\"day\"", "\"year\"", "give the model a `step`"),
