@@ -8,8 +8,10 @@
 mod backend;
 mod bounds;
 mod builder;
+pub mod caches;
 mod cranelift;
 mod foreign;
+mod hoist;
 mod interpreter;
 mod interrupt;
 mod ir;
@@ -48,6 +50,14 @@ pub trait Host {
     fn call(&mut self, function: u32, arguments: &[f64]) -> f64;
 }
 
+struct NoHost;
+
+impl Host for NoHost {
+    fn call(&mut self, _: u32, _: &[f64]) -> f64 {
+        unreachable!("a prelude calls nothing")
+    }
+}
+
 /// The memory and services for one call of a kernel.
 pub struct Frame<'a, 'b> {
     /// The [`Buffer::Read`] buffers, in the order they were declared.
@@ -66,6 +76,8 @@ fn compiler_fault(what: impl std::fmt::Display) -> Diagnostic {
 pub struct Kernel {
     function: Function,
     machine_code: Option<cranelift::MachineCode>,
+    /// The work that was hoisted. It runs so seldom that it is left to the interpreter.
+    prelude: Option<Function>,
 }
 
 impl Kernel {
@@ -74,13 +86,33 @@ impl Kernel {
         Self::unoptimised(optimise::optimise(function), backend)
     }
 
+    /// For a function whose first buffer to read seldom changes. What depends on that alone is left to
+    /// [`Self::prepare`], and kept at the end of the buffer, which grows to [`Self::steady_length`].
+    pub fn compile_hoisting(function: Function, backend: Backend) -> Result<Self, Diagnostic> {
+        let [prelude, function] = hoist::split(optimise::optimise(function));
+        bounds::prove(&prelude, None).map_err(compiler_fault)?;
+        Ok(Self { prelude: Some(prelude), ..Self::unoptimised(function, backend)? })
+    }
+
+    /// The length of the first buffer to read.
+    pub fn steady_length(&self) -> usize {
+        self.function.length(Buffer::Read(0))
+    }
+
+    /// Does the hoisted work. It must be called whenever the rest of the buffer has changed.
+    pub fn prepare(&self, steady: &mut [f64]) {
+        let Some(prelude) = &self.prelude else { return };
+        let frame = Frame { reads: &[], writes: &mut [steady], host: &mut NoHost, interrupt: &Interrupt::default() };
+        interpreter::run(prelude, frame).expect("a prelude has no way to stop");
+    }
+
     fn unoptimised(function: Function, backend: Backend) -> Result<Self, Diagnostic> {
         bounds::prove(&function, None).map_err(compiler_fault)?;
         let machine_code = match backend {
             Backend::Interpreter => None,
             _ => cranelift::compile(&function).map_err(compiler_fault)?,
         };
-        Ok(Self { function, machine_code })
+        Ok(Self { function, machine_code, prelude: None })
     }
 
     /// # Panics

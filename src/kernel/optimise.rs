@@ -173,7 +173,7 @@ impl Simplifier {
 }
 
 /// Works backwards, since every use of a value comes after its definition.
-fn remove_unused(body: &mut Body, used: &mut [bool]) {
+pub(super) fn remove_unused(body: &mut Body, used: &mut [bool]) {
     body.reverse();
     body.retain_mut(|statement| {
         let mut mark = |value: &Value| used[value.index()] = true;

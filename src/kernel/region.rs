@@ -4,6 +4,8 @@
 
 use std::ops::{Deref, DerefMut};
 
+use super::caches;
+
 /// A vector of words, laid out so that compiled code can find its start and length. A real is stored as its bits.
 #[repr(C)]
 pub struct Region {
@@ -19,14 +21,21 @@ unsafe impl Send for Region {}
 impl Region {
     #[inline]
     pub fn push(&mut self, word: i64) {
-        self.words.push(word);
+        self.append(1, |words| words.push(word));
+    }
+
+    /// Lets `fill` add about `count` words.
+    #[inline]
+    pub fn append(&mut self, count: usize, fill: impl FnOnce(&mut Vec<i64>)) {
+        let length = self.words.len() + count;
+        caches::make_room(&mut self.words, length);
+        fill(&mut self.words);
         self.note_place();
     }
 
     #[inline]
     pub fn resize(&mut self, length: usize, fill: i64) {
-        self.words.resize(length, fill);
-        self.note_place();
+        self.append(length.saturating_sub(self.words.len()), |words| words.resize(length, fill));
     }
 
     #[inline]
@@ -63,8 +72,8 @@ impl Clone for Region {
     }
 
     fn clone_from(&mut self, source: &Self) {
-        self.words.clone_from(&source.words);
-        self.note_place();
+        self.words.clear();
+        self.append(source.len(), |words| words.extend_from_slice(source));
     }
 }
 

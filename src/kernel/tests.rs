@@ -23,8 +23,10 @@ impl Host for CountingHost {
 
 fn run(kernel: &Kernel, input: &[f64], interrupt: &Interrupt) -> (Result<(), Stop>, Vec<Option<u64>>) {
     let mut output = [0.0; LENGTH];
-    let host = &mut CountingHost(0.0);
-    let outcome = kernel.run(Frame { reads: &[input], writes: &mut [&mut output], host, interrupt });
+    let (host, mut input) = (&mut CountingHost(0.0), input.to_vec());
+    input.resize(kernel.steady_length(), 0.0);
+    kernel.prepare(&mut input);
+    let outcome = kernel.run(Frame { reads: &[&input], writes: &mut [&mut output], host, interrupt });
     // Which NaN an operation gives is the processor's choice.
     (outcome, output.iter().map(|value| (!value.is_nan()).then_some(value.to_bits())).collect())
 }
@@ -192,6 +194,7 @@ fn back_ends_and_optimiser_give_the_interpreters_bits() {
         for kernel in [
             Kernel::unoptimised(function.clone(), Backend::default()),
             Kernel::compile(function.clone(), Backend::Interpreter),
+            Kernel::compile_hoisting(function.clone(), Backend::default()),
             Kernel::compile(function, Backend::default()),
         ] {
             assert_eq!(run(&kernel.unwrap(), &input, &interrupt), expected, "seed {seed}");
@@ -245,4 +248,23 @@ fn work_that_a_loop_does_not_change_is_done_once_before_it() {
     let body = optimise::optimise(builder.finish()).body;
     let [_, _, _, _, ir::Statement::For { body: inner, .. }] = &body[..] else { panic!("{body:#?}") };
     assert_eq!(inner.len(), 1);
+}
+
+#[test]
+fn work_on_the_steady_buffer_alone_is_done_once_for_each_element() {
+    let mut builder = Builder::default();
+    let (input, output) = (builder.read_buffer(LENGTH), builder.write_buffer(LENGTH));
+    let index = builder.open_for(LENGTH);
+    let distance = builder.load(input, index);
+    let exponent = builder.unary(Unary::Negate, distance);
+    let (weight, before) = (builder.unary(Unary::Math(Math::Exp), exponent), builder.load(output, index));
+    let after = builder.binary(Binary::Add, before, weight);
+    builder.store(output, index, after);
+    builder.close();
+    let kernel = Kernel::compile_hoisting(builder.finish(), Backend::default()).unwrap();
+    assert_eq!(kernel.steady_length(), 2 * LENGTH);
+    assert!(!format!("{:?}", kernel.function.body).contains("Exp"));
+    let distances: Vec<_> = (0..LENGTH).map(|distance| distance as f64).collect();
+    let weights: Vec<_> = distances.iter().map(|distance| Some((-distance).exp().to_bits())).collect();
+    assert_eq!(run(&kernel, &distances, &Interrupt::default()), (Ok(()), weights));
 }

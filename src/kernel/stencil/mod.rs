@@ -8,6 +8,7 @@
 #![allow(unsafe_code)]
 
 mod algebra;
+mod arrays;
 #[cfg(target_arch = "x86_64")]
 mod avx;
 mod graph;
@@ -19,9 +20,10 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
+pub use arrays::Arrays;
 pub use graph::{Expr, Graph, Leaf, Node};
 pub use program::{Load, Stencil};
-pub use schedule::{Array, Arrays, Workers};
+pub use schedule::Workers;
 pub use sweep::{Stream, Sweep};
 
 /// What a back end is called with: `rows` rows of `count` points. It gives something other than 0 if it stored a

@@ -12,8 +12,8 @@ use std::sync::OnceLock;
 
 use rayon::iter::{IntoParallelIterator, ParallelIterator};
 
-use super::Sweep;
 use super::sweep::{Memory, Scratch};
+use super::{Arrays, Sweep};
 use crate::kernel::{Interrupt, Stop};
 
 /// With fewer points to each, threads cost more than they save.
@@ -22,12 +22,6 @@ const LEAST_POINTS_PER_THREAD: usize = 1 << 15;
 const POINTS_PER_FRONT: usize = 1 << 12;
 /// A sweep on its own looks for an interrupt after about this many.
 const POINTS_PER_POLL: usize = 1 << 18;
-
-pub struct Array {
-    pub values: Vec<f64>,
-    /// How many elements there are to each position along its first axis; at least 1.
-    pub pitch: usize,
-}
 
 /// The first value that was not finite: by sweep, then by place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,9 +56,6 @@ impl Workers {
     }
 }
 
-#[derive(Default)]
-pub struct Arrays(pub Vec<Array>);
-
 /// Where a sweep lies along the first axis, and how far it stays behind the front of the wave.
 struct Placed {
     rows: Range<isize>,
@@ -82,8 +73,8 @@ impl Arrays {
         interrupt: &Interrupt,
     ) -> Result<Option<NotFinite>, Stop> {
         assert!(sweeps.iter().all(|sweep| sweep.points() > 0));
-        sweeps.iter().for_each(|sweep| sweep.prove_within(&self.0));
-        let memory = Memory(self.0.iter_mut().map(|array| array.values.as_mut_ptr()).collect());
+        sweeps.iter().for_each(|sweep| sweep.prove_within(self));
+        let memory = Memory(self.starts());
         let largest = sweeps.iter().max_by_key(|sweep| sweep.points());
         let points = largest.map_or(0, Sweep::points);
         let wave = largest.filter(|_| points >= 4 * POINTS_PER_FRONT).and_then(|largest| {
@@ -111,23 +102,22 @@ impl Arrays {
     /// Each sweep's place in a wave, and how far from its front any of them touches a row. `None` if they cannot
     /// form one, because points depend on each other or do not move through the arrays one row to a slab.
     fn place(&self, sweeps: &[Sweep<'_>]) -> Option<(Vec<Placed>, isize)> {
-        let mut is_written = vec![false; self.0.len()];
+        let mut is_written = vec![false; self.count()];
         sweeps
             .iter()
             .for_each(|sweep| sweep.stored().for_each(|stream| is_written[sweep.streams[stream].array] = true));
         // For each array, how far behind the front the rows are that earlier sweeps may still write, or read.
-        let (mut written, mut read) = (vec![None; self.0.len()], vec![None; self.0.len()]);
+        let (mut written, mut read) = (vec![None; self.count()], vec![None; self.count()]);
         let (mut placed, mut margin) = (Vec::new(), 0);
         for sweep in sweeps.iter().map(|sweep| sweep.is_independent().then_some(sweep)) {
             let sweep = sweep?;
-            let row_of =
-                |stream: usize, element: i128| element as isize / self.0[sweep.streams[stream].array].pitch as isize;
+            let row_of = |stream: usize, element: i128| element as isize / self.pitch(sweep.streams[stream].array);
             let first_row = sweep.stored().next().map(|stream| row_of(stream, sweep.streams[stream].start as i128))?;
             let mut one_slab = sweep.counts;
             one_slab[sweep.slab_axis] = 1;
             let (mut lag, mut touched) = (0, Vec::new());
             for (index, stream) in sweep.streams.iter().enumerate().filter(|(_, stream)| is_written[stream.array]) {
-                let pitch = self.0[stream.array].pitch as isize;
+                let pitch = self.pitch(stream.array);
                 (sweep.slabs() == 1 || sweep.steps(index)[sweep.slab_axis] == pitch).then_some(())?;
                 let (low, high) = sweep.extent(index, one_slab);
                 let reach = (first_row - row_of(index, low)).max(row_of(index, high) - first_row);

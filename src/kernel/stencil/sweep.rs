@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Array, Rows, Stencil};
+use super::{Arrays, Rows, Stencil};
 
 /// A walk through one array.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,13 +62,13 @@ impl Sweep<'_> {
 
     /// # Panics
     /// If it would leave an array, which is a fault in the front end.
-    pub(super) fn prove_within(&self, arrays: &[Array]) {
+    pub(super) fn prove_within(&self, arrays: &Arrays) {
         let program = &self.stencil.program;
         assert_eq!((self.streams.len(), self.uniforms.len()), (program.steps.len(), program.uniform_count));
         assert!(self.counts.iter().all(|&count| u32::try_from(count).is_ok()) && self.slab_axis < 3);
         for (index, stream) in self.streams.iter().enumerate() {
             let (low, high) = self.extent(index, self.counts);
-            assert!(low >= 0 && high < arrays[stream.array].values.len() as i128, "a sweep leaves its array");
+            assert!(low >= 0 && high < arrays[stream.array].len() as i128, "a sweep leaves its array");
         }
     }
 

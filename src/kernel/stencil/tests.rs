@@ -42,7 +42,10 @@ fn uniforms(graph: &Graph<TestLeaf>, stencil: &Stencil) -> Vec<f64> {
 
 /// Which NaN an operation gives is the processor's choice.
 fn bits(arrays: &Arrays) -> Vec<Option<u64>> {
-    arrays.0.iter().flat_map(|array| &array.values).map(|value| (!value.is_nan()).then_some(value.to_bits())).collect()
+    (0..arrays.count())
+        .flat_map(|array| &arrays[array])
+        .map(|value| (!value.is_nan()).then_some(value.to_bits()))
+        .collect()
 }
 
 fn random_arrays(seed: u64, count: usize, rows: usize, pitch: usize) -> Arrays {
@@ -54,7 +57,9 @@ fn random_arrays(seed: u64, count: usize, rows: usize, pitch: usize) -> Arrays {
             random.random_range(-3.0..3.0)
         }
     };
-    Arrays((0..count).map(|_| Array { values: (0..rows * pitch).map(|_| value()).collect(), pitch }).collect())
+    let mut arrays = Arrays::new(vec![(rows * pitch, pitch); count]);
+    (0..count).for_each(|array| arrays[array].fill_with(&mut value));
+    arrays
 }
 
 /// Two results from `size` operations on `streams` streams. All the operations feed them, so many values are live.
@@ -176,7 +181,7 @@ fn a_wave_on_any_threads_equals_the_sweeps_one_by_one() {
         let sweeps: Vec<_> = (0..10).map(&mut sweep).collect();
         let fresh = || {
             let mut arrays = random_arrays(seed, 4, ROWS, PITCH);
-            arrays.0[0].values[100 * PITCH + 7] = if seed % 4 == 0 { f64::INFINITY } else { 1.0 };
+            arrays[0][100 * PITCH + 7] = if seed % 4 == 0 { f64::INFINITY } else { 1.0 };
             arrays
         };
         let (mut expected, never) = (fresh(), Interrupt::default());
@@ -263,7 +268,7 @@ fn wide_code_keeps_the_windows_calling_convention() {
             (compile(&stencil.program, width, Convention::Windows).unwrap(), uniforms(&graph, &stencil));
         let run = |call: &dyn Fn(&Rows) -> bool| {
             let mut arrays = random_arrays(seed, 15, 2, 30);
-            let starts: Vec<_> = arrays.0.iter_mut().map(|array| array.values.as_mut_ptr().wrapping_add(3)).collect();
+            let starts: Vec<_> = arrays.starts().into_iter().map(|start| start.wrapping_add(3)).collect();
             let (row_bytes, uniforms) = ([30 * 8; 15], uniforms.as_ptr());
             let rows = Rows {
                 starts: starts.as_ptr(),

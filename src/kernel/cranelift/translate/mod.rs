@@ -73,6 +73,8 @@ pub(super) fn translate(
 enum Translated {
     /// Made again at each use, which is cheaper than keeping it in a register.
     Constant(Scalar),
+    /// Likewise loaded again: the start of a buffer that does not change, and an offset from it.
+    Element(clif::Value, i32),
     Computed(clif::Value),
 }
 
@@ -108,6 +110,11 @@ impl Translator<'_> {
         match statement {
             Statement::Define(value, Op::Constant(scalar)) => {
                 self.values[value.index()] = Translated::Constant(*scalar)
+            }
+            Statement::Define(value, Op::Load(buffer @ Buffer::Read(_), index))
+                if let Some(offset) = self.fixed_offset(*index) =>
+            {
+                self.values[value.index()] = Translated::Element(self.buffer(*buffer), offset)
             }
             Statement::Define(value, op) => self.values[value.index()] = Translated::Computed(self.op(*value, *op)),
             Statement::Call { result, function, arguments } => {
@@ -257,9 +264,7 @@ impl Translator<'_> {
 
     /// The address of an element, as a register and an offset from it.
     fn element(&mut self, base: clif::Value, index: Value) -> (clif::Value, i32) {
-        if let Translated::Constant(index) = self.values[index.index()]
-            && let Some(offset) = i32::try_from(index.integer()).ok().and_then(|index| index.checked_mul(WORD_BYTES))
-        {
+        if let Some(offset) = self.fixed_offset(index) {
             return (base, offset);
         }
         let (index, shift) = (self.value(index), self.out.word(3));
@@ -267,9 +272,15 @@ impl Translator<'_> {
         (self.out.ins().iadd(base, offset), 0)
     }
 
+    fn fixed_offset(&self, index: Value) -> Option<i32> {
+        let Translated::Constant(index) = self.values[index.index()] else { return None };
+        i32::try_from(index.integer()).ok()?.checked_mul(WORD_BYTES)
+    }
+
     fn value(&mut self, value: Value) -> clif::Value {
         match self.values[value.index()] {
             Translated::Constant(scalar) => self.out.constant(scalar),
+            Translated::Element(base, offset) => self.out.ins().load(types::F64, MemFlagsData::trusted(), base, offset),
             Translated::Computed(value) => value,
         }
     }

@@ -5,11 +5,11 @@ use iced_x86::Register::{self, K1, K2, YMM0, ZMM0};
 use iced_x86::{BlockEncoder, BlockEncoderOptions, IcedError, Instruction, InstructionBlock, MemoryOperand};
 
 use super::Width;
-use super::lower::{AND, Forms, OR, SUBTRACT};
+use super::lower::{AND, Forms};
 
 pub type Emitted<T = ()> = Result<T, IcedError>;
 
-/// Vector registers go by their numbers. This one gathers `x - x` of the stored values: zero until one is not finite.
+/// Vector registers go by their numbers. This one is 0 until a stored value is not finite, and NaN from then on.
 pub const FAULTS: u32 = 0;
 /// In AVX2, which lanes of a masked vector are in use. AVX-512 has `K1` for that.
 pub const LANES: u32 = 1;
@@ -163,14 +163,15 @@ impl Assembler {
     }
 
     /// Marks [`FAULTS`] if a lane of `value` that is in use is not finite.
-    pub fn note_faults(&mut self, value: u32, is_masked: bool) -> Emitted {
-        let difference =
-            Instruction::with3(self.form(SUBTRACT), self.vector(SPARE), self.vector(value), self.vector(value));
-        if is_masked && self.is_wide() { self.add_masked(difference, K1, true) } else { self.add(difference) }?;
+    pub fn note_faults(&mut self, mut value: u32, is_masked: bool) -> Emitted {
         if is_masked && !self.is_wide() {
-            self.binary(AND, SPARE, SPARE, Operand::Vector(LANES))?;
+            self.binary(AND, SPARE, value, Operand::Vector(LANES))?;
+            value = SPARE;
         }
-        self.binary(OR, FAULTS, FAULTS, Operand::Vector(SPARE))
+        // `faults * value + faults` is one instruction, and leaves the adders, the busiest units, alone.
+        let code = self.form([VEX_Vfmadd231pd_ymm_ymm_ymmm256, EVEX_Vfmadd231pd_zmm_k1z_zmm_zmmm512b64_er]);
+        let note = Instruction::with3(code, self.vector(FAULTS), self.vector(FAULTS), self.vector(value));
+        if is_masked && self.is_wide() { self.add_masked(note, K1, false) } else { self.add(note) }
     }
 
     /// Clears the zero flag if any bit of [`FAULTS`] is set.

@@ -28,9 +28,10 @@ impl Width {
     /// The widest that both `backend` and this processor allow.
     pub fn of(backend: Backend) -> Option<Self> {
         let has_avx512 = is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq");
+        let has_avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
         match backend {
             Backend::Avx512 if has_avx512 => Some(Self::Avx512),
-            Backend::Avx512 | Backend::Avx2 if is_x86_feature_detected!("avx2") => Some(Self::Avx2),
+            Backend::Avx512 | Backend::Avx2 if has_avx2 => Some(Self::Avx2),
             _ => None,
         }
     }

@@ -18,6 +18,8 @@ pub struct Kernels<'a> {
     pub delays: &'a [DelayLine],
     pub shared: &'a mut Shared,
     pub backend: Backend,
+    /// How much of `steady` the kernels so far have taken.
+    pub steady_length: usize,
 }
 
 impl Kernels<'_> {
@@ -29,7 +31,7 @@ impl Kernels<'_> {
     ) -> Result<Kernel, Diagnostic> {
         let Self { program, slots, running, delays, .. } = *self;
         let mut out = Builder::default();
-        let given = out.read_buffer(slots.given_length);
+        let (steady, given) = (out.read_buffer(self.steady_length), out.read_buffer(slots.given_length));
         let state =
             if changes_state { out.write_buffer(slots.state_length) } else { out.read_buffer(slots.state_length) };
         let values = out.write_buffer(slots.values_length);
@@ -40,6 +42,7 @@ impl Kernels<'_> {
             delays,
             shared: self.shared,
             out,
+            steady,
             given,
             state,
             values,
@@ -50,7 +53,8 @@ impl Kernels<'_> {
             edge_tables: HashMap::new(),
         };
         write(&mut writer)?;
-        Kernel::compile(writer.out.finish(), self.backend)
+        let compile = if phase == Phase::Running { Kernel::compile_hoisting } else { Kernel::compile };
+        compile(writer.out.finish(), self.backend).inspect(|kernel| self.steady_length = kernel.steady_length())
     }
 
     pub fn initial(&mut self, order: &[VariableId]) -> Result<Kernel, Diagnostic> {

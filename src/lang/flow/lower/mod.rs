@@ -26,9 +26,9 @@ pub struct Plan {
     pub timing: Timing,
     pub solver: SolverChoice,
     pub slots: Slots,
-    /// Reads `given`; writes the state and `values`.
+    /// Reads `steady` and `given`; writes the state and `values`.
     pub initial: Kernel,
-    /// Reads `given` and the state; writes `values` and the rates of change.
+    /// Reads `steady`, `given` and the state; writes `values` and the rates of change.
     pub row: Kernel,
     /// The same, but only as much as the rates need. The discrete solver has none.
     pub rates: Option<Kernel>,
@@ -36,13 +36,15 @@ pub struct Plan {
     pub sweep: Option<Kernel>,
     /// As `initial`: the assignments of the events that are marked in `given`.
     pub assignments: Option<Kernel>,
+    /// Each kernel reads as much of `steady` as it needs, and the last all of it.
+    pub steady_length: usize,
     /// What each code of [`Stop::Failed`](crate::kernel::Stop::Failed) means.
     pub failures: Vec<Diagnostic>,
     pub variables: Vec<Stored>,
     /// The orders of evaluation, in which the first value that is not finite is the cause of the rest.
     pub initial_order: Vec<VariableId>,
     pub row_order: Vec<VariableId>,
-    /// Where in `given` each parameter is, in the order of the model's description.
+    /// Where in `steady` each parameter is, in the order of the model's description.
     pub parameters: Vec<Range<usize>>,
     /// Series on the run's clock, each with the elements of `given` that it fills.
     pub inputs: Vec<(Curve, Range<usize>)>,
@@ -80,6 +82,14 @@ pub struct Event {
     pub trigger: Trigger,
 }
 
+impl Plan {
+    pub fn kernels(&self) -> impl Iterator<Item = &Kernel> {
+        [&self.initial, &self.row]
+            .into_iter()
+            .chain([&self.rates, &self.sweep, &self.assignments].into_iter().flatten())
+    }
+}
+
 pub fn plan(program: &Program, [initial, running]: [&Dependencies; 2], backend: Backend) -> Result<Plan, Diagnostic> {
     let slots = Slots::new(program)?;
     let delay_line = |(variable, own): (VariableId, &super::program::Variable)| match own.kind {
@@ -99,8 +109,15 @@ pub fn plan(program: &Program, [initial, running]: [&Dependencies; 2], backend: 
     let initial_order = initial.all_for(stocks);
 
     let mut shared = terms::Shared::default();
-    let mut kernels =
-        kernels::Kernels { program, slots: &slots, running, delays: &delays, shared: &mut shared, backend };
+    let mut kernels = kernels::Kernels {
+        program,
+        slots: &slots,
+        running,
+        delays: &delays,
+        shared: &mut shared,
+        backend,
+        steady_length: slots.parameters_length,
+    };
     let is_discrete = program.solver.method == Method::Discrete;
     let (tanks, transfers) = if is_discrete { Default::default() } else { transfers::list(program, &slots) };
     Ok(Plan {
@@ -111,6 +128,7 @@ pub fn plan(program: &Program, [initial, running]: [&Dependencies; 2], backend: 
         rates: (!is_discrete).then(|| kernels.evaluation(&running.all_for(flows), false)).transpose()?,
         sweep: is_discrete.then(|| kernels.sweep()).transpose()?,
         assignments: (!program.events.is_empty()).then(|| kernels.assignments()).transpose()?,
+        steady_length: kernels.steady_length,
         failures: shared.failures,
         draws: shared.draws,
         variables: (0..program.variables.len()).map(|id| stored(program, id)).collect(),

@@ -2,7 +2,8 @@
 //!
 //! | Buffer | Holds |
 //! |---|---|
-//! | `given` | what kernels only read: time values, parameters, inputs, `last` values, caps on flows, marks on events |
+//! | `steady` | the parameters; then what each kernel has worked out from them alone |
+//! | `given` | what else kernels only read: time values, inputs, `last` values, caps on flows, marks on events |
 //! | `values` | every variable but the parameters, the stocks first; then what capped flows would be without a cap |
 //! | the state, and its rates | the stocks, where they are in `values` |
 
@@ -24,7 +25,7 @@ pub struct Slots {
     sizes: Vec<usize>,
     /// In `values`.
     value_starts: Vec<usize>,
-    /// In `given`, for parameters and inputs.
+    /// In `steady` for parameters, and in `given` for inputs.
     given_starts: Vec<usize>,
     /// For each variable that `last` reads, where in `given` that is.
     pub previous: Vec<Option<usize>>,
@@ -41,6 +42,8 @@ pub struct Slots {
     pub checked_length: usize,
     pub values_length: usize,
     pub given_length: usize,
+    /// How much of `steady` the parameters take.
+    pub parameters_length: usize,
 }
 
 /// Hands out ranges of a buffer. It saturates, since sizes are judged only afterwards.
@@ -59,6 +62,7 @@ impl Slots {
         let count = program.variables.len();
         let sizes: Vec<_> = (0..count).map(|id| program.size(id)).collect();
         let (mut values, mut given, mut caps) = (Allocator(0), Allocator(STEP_LENGTH + 1), Allocator(0));
+        let mut parameters = Allocator(0);
         let (mut value_starts, mut given_starts) = (vec![0; count], vec![0; count]);
         let is_parameter = |variable: &Variable| matches!(variable.kind, Kind::Parameter { .. });
         let mut place = |wanted: &dyn Fn(&Variable) -> bool| {
@@ -71,8 +75,10 @@ impl Slots {
         place(&|variable| !variable.is_stock() && variable.is_hidden());
         let (mut previous, mut capped) = (vec![None; count], vec![None; count]);
         for (id, variable) in program.variables.iter().enumerate() {
-            if matches!(variable.kind, Kind::Parameter { .. } | Kind::Input { .. }) {
-                given_starts[id] = given.take(sizes[id]).start;
+            match variable.kind {
+                Kind::Parameter { .. } => given_starts[id] = parameters.take(sizes[id]).start,
+                Kind::Input { .. } => given_starts[id] = given.take(sizes[id]).start,
+                _ => {}
             }
             for read in variable.equation().into_iter().flat_map(Term::reads).filter(|read| read.previous) {
                 previous[read.variable].get_or_insert_with(|| given.take(sizes[read.variable]).start);
@@ -95,6 +101,7 @@ impl Slots {
             checked_length,
             values_length: values.0,
             given_length: given.0,
+            parameters_length: parameters.0,
             sizes,
         };
         let largest =
@@ -110,8 +117,13 @@ impl Slots {
 
     /// Refuses a run that would not fit in memory.
     pub fn check_memory(&self) -> Result<(), Diagnostic> {
-        let buffers =
-            [(self.state_length, STATE_COPIES), (self.values_length, 3), (self.given_length, 2), (self.caps.len(), 10)];
+        let buffers = [
+            (self.state_length, STATE_COPIES),
+            (self.values_length, 3),
+            (self.given_length, 2),
+            (self.parameters_length, 2),
+            (self.caps.len(), 10),
+        ];
         let numbers =
             buffers.iter().fold(0_usize, |sum, (length, copies)| sum.saturating_add(length.saturating_mul(*copies)));
         limits::check_memory((numbers as u64).saturating_mul(8), "this model")
@@ -122,7 +134,7 @@ impl Slots {
         self.value_starts[variable]..self.value_starts[variable] + self.sizes[variable]
     }
 
-    /// Where a parameter or an input is in `given`.
+    /// Where a parameter is in `steady`, or an input in `given`.
     pub fn given(&self, variable: VariableId) -> Range<usize> {
         self.given_starts[variable]..self.given_starts[variable] + self.sizes[variable]
     }

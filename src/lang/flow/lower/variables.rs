@@ -21,6 +21,7 @@ pub struct Writer<'a> {
     pub delays: &'a [DelayLine],
     pub shared: &'a mut Shared,
     pub out: Builder,
+    pub steady: Buffer,
     pub given: Buffer,
     pub state: Buffer,
     pub values: Buffer,
@@ -237,7 +238,7 @@ impl Context for Writer<'_> {
     fn read(&mut self, read: &Read) -> Value {
         let (id, slots) = (read.variable, self.slots);
         let (buffer, start) = match (&self.program.variables[id].kind, slots.previous[id].filter(|_| read.previous)) {
-            (Kind::Parameter { .. }, _) => (self.given, slots.given(id).start),
+            (Kind::Parameter { .. }, _) => (self.steady, slots.given(id).start),
             (Kind::Stock { .. }, Some(_)) if self.phase == Phase::Initial => (self.state, slots.values(id).start),
             (_, Some(start)) => (self.given, start),
             (Kind::Stock { .. }, None) => (self.state, slots.values(id).start),

@@ -68,7 +68,7 @@ impl Run {
         let (plan, after) = (&self.compiled.plan, time + self.system.slack);
         let amount = |amount| match amount {
             Amount::Fixed(value) => value,
-            Amount::Parameter(parameter, factor) => self.system.given[plan.slots.given(parameter).start] * factor,
+            Amount::Parameter(parameter, factor) => self.system.steady[plan.slots.given(parameter).start] * factor,
         };
         let first = amount(first);
         if first > after {

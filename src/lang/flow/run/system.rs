@@ -19,6 +19,7 @@ const MOST_RATIONING_ROUNDS: usize = 12;
 
 pub struct System {
     pub compiled: Arc<Compiled>,
+    pub steady: Vec<f64>,
     pub given: Vec<f64>,
     pub values: Vec<f64>,
     pub services: Services,
@@ -37,6 +38,7 @@ impl System {
     pub fn new(compiled: Arc<Compiled>, settings: &Settings) -> Self {
         let plan = &compiled.plan;
         let mut system = Self {
+            steady: vec![0.0; plan.steady_length],
             given: vec![0.0; plan.slots.given_length],
             values: vec![0.0; plan.slots.values_length],
             services: Services::for_model(plan, settings.seed),
@@ -61,11 +63,12 @@ impl System {
 
     pub fn set_parameters(&mut self, values: &ParameterValues) {
         for (parameter, range) in self.compiled.plan.parameters.iter().enumerate() {
-            self.given[range.clone()]
+            self.steady[range.clone()]
                 .iter_mut()
                 .enumerate()
                 .for_each(|(element, slot)| *slot = values.get(parameter, element).as_real());
         }
+        self.compiled.plan.kernels().for_each(|kernel| kernel.prepare(&mut self.steady[..kernel.steady_length()]));
     }
 
     /// Sets what holds through a model step. `previous` is the row before it.
@@ -140,8 +143,8 @@ impl System {
         let Some(kernel) = kernel(plan) else { return Ok(()) };
         self.given[plan.slots.caps.clone()].fill(f64::INFINITY);
         let host = &mut self.services.host(&plan.curves, &plan.draws);
-        let frame =
-            Frame { reads: &[&self.given], writes: &mut [state, &mut self.values], host, interrupt: &self.interrupt };
+        let reads = &[&self.steady[..kernel.steady_length()], &self.given];
+        let frame = Frame { reads, writes: &mut [state, &mut self.values], host, interrupt: &self.interrupt };
         kernel.run(frame).map_err(|stop| self.halt(stop))?;
         for (stock, element) in std::mem::take(&mut self.services.ran_dry) {
             self.note_dry(stock, element);
@@ -168,7 +171,8 @@ impl System {
         for _ in 0..MOST_RATIONING_ROUNDS {
             let host = &mut self.services.host(&plan.curves, &plan.draws);
             let writes = &mut [&mut self.values[..], &mut *rates];
-            kernel.run(Frame { reads: &[&self.given, state], writes, host, interrupt: &self.interrupt })?;
+            let reads = &[&self.steady[..kernel.steady_length()], &self.given, state];
+            kernel.run(Frame { reads, writes, host, interrupt: &self.interrupt })?;
             if caps.is_empty() {
                 return Ok(());
             }

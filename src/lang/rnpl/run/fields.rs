@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::geometry::{Geometry, GridSize, Moment};
 use super::laying::{Laid, Piece, outside};
 use super::{Compiled, Halt};
-use crate::kernel::stencil::{Array, Arrays, Expr, Stream, Sweep, Workers};
+use crate::kernel::stencil::{Arrays, Expr, Stream, Sweep, Workers};
 use crate::kernel::{Interrupt, Scalar};
 use crate::lang::rnpl::lower::{Pass, Source};
 use crate::lang::rnpl::program::{Access, FunctionId, Leaf, Program, Slot};
@@ -63,16 +63,15 @@ impl Fields {
             limits::check_memory((numbers as u64).saturating_mul(8), &what)
                 .map_err(|error| error.at(grid.span).with_hint("lower `level`, or the grid bases such as `Nx0`"))?;
         }
-        let mut arrays = vec![Array { values: (0..longest).map(|position| position as f64).collect(), pitch: 1 }];
+        let mut sizes = vec![(longest, 1)];
         let mut firsts = Vec::new();
         for (id, &count) in counts.iter().enumerate() {
-            firsts.push(arrays.len());
-            arrays.extend(
-                (0..count)
-                    .map(|_| Array { values: vec![0.0; size(id).shape.len()], pitch: size(id).pitch(0) as usize }),
-            );
+            firsts.push(sizes.len());
+            sizes.extend(std::iter::repeat_n((size(id).shape.len(), size(id).pitch(0) as usize), count));
         }
-        Ok(Self { arrays: Arrays(arrays), firsts, turns: 0, workers: Workers::new(threads), geometry, compiled })
+        let mut arrays = Arrays::new(sizes);
+        arrays[POSITIONS].iter_mut().enumerate().for_each(|(position, value)| *value = position as f64);
+        Ok(Self { arrays, firsts, turns: 0, workers: Workers::new(threads), geometry, compiled })
     }
 
     pub fn program(&self) -> &Program {
@@ -97,19 +96,19 @@ impl Fields {
     }
 
     pub fn get(&self, slot: Slot) -> &[f64] {
-        &self.arrays.0[self.array(slot, 0)].values
+        &self.arrays[self.array(slot, 0)]
     }
 
-    pub fn get_mut(&mut self, slot: Slot) -> &mut Vec<f64> {
+    pub fn get_mut(&mut self, slot: Slot) -> &mut [f64] {
         let array = self.array(slot, 0);
-        &mut self.arrays.0[array].values
+        &mut self.arrays[array]
     }
 
     /// Replaces each element of `target` with what `new` makes of it and of the same element of `source`.
     pub fn blend(&mut self, target: Slot, source: Slot, mut new: impl FnMut(f64, f64) -> f64) {
         let ends = [target, source].map(|slot| self.array(slot, 0));
-        if let Ok([target, source]) = self.arrays.0.get_disjoint_mut(ends) {
-            target.values.iter_mut().zip(&source.values).for_each(|(value, other)| *value = new(*value, *other));
+        if let Some([target, source]) = self.arrays.pair_mut(ends) {
+            target.iter_mut().zip(source).for_each(|(value, other)| *value = new(*value, *other));
         }
     }
 
@@ -180,7 +179,7 @@ impl Fields {
             for &(slot, value) in &pass.stores {
                 let value = self.chosen(job, &values[pass.parts.partition_point(|&part| part < value)])?;
                 let array = self.array(slot, job.ahead);
-                self.arrays.0[array].values[element] = value;
+                self.arrays[array][element] = value;
                 if job.laid.must_be_finite && !value.is_finite() {
                     return Err(Halt::NotFinite { function: slot.function(), element, ahead: job.ahead });
                 }
@@ -199,7 +198,7 @@ impl Fields {
         match leaf {
             Leaf::Position(axis) => Ok(point[*axis] as f64),
             Leaf::Element(access) => {
-                Ok(self.arrays.0[self.array(access.slot, job.ahead)].values[self.element_at(job, access, point)?])
+                Ok(self.arrays[self.array(access.slot, job.ahead)][self.element_at(job, access, point)?])
             }
             _ => Ok(self.geometry.uniform(leaf, job.moment)),
         }

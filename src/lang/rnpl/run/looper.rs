@@ -10,7 +10,7 @@ use crate::sim::Interrupt;
 use crate::source::Diagnostic;
 
 /// Steps that are taken together cannot be interrupted, so there are never more than this many points in them.
-const MOST_POINTS_AT_ONCE: usize = 40_000_000;
+const MOST_POINTS_AT_ONCE: usize = 64_000_000;
 /// How much of the processor's cache the slabs of steps that are taken together should fit in.
 const CACHE_BYTES: usize = 600_000;
 

@@ -86,7 +86,7 @@ fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Resul
             .ok_or_else(misfit)?;
         for (slot, values) in kept_levels(compiled, id).zip(saved) {
             let array = run.fields.get_mut(slot);
-            *array = (values.len() == array.len()).then(|| values.into_owned()).ok_or_else(misfit)?;
+            (values.len() == array.len()).then(|| array.copy_from_slice(&values)).ok_or_else(misfit)?;
         }
     }
     if origin.0 > step || step > u64::MAX / 2 || !work.iter().map(Vec::len).eq(run.work.iter().map(Vec::len)) {
