@@ -42,9 +42,9 @@ impl EcoModel {
         sources: &Sources,
         backend: Backend,
     ) -> Result<Self, Diagnostic> {
-        let Lowered { functions, services, sites, texts, slots, tick_count, warnings, .. } = lowered;
+        let Lowered { functions, services, sites, texts, slots, tick_count, habits, warnings, .. } = lowered;
         let slots: Arc<[Type]> = slots.into();
-        let routines = services.into_iter().map(|service| routine(service, &program, &slots)).collect();
+        let routines = services.into_iter().map(|service| routine(service, &program, &slots, &habits)).collect();
         let code = kernel::Program::compile(functions, routines, region::LAYERS + program.layers.len(), backend)?;
         let file_name = || Some(sources.file(FileId::MAIN)?.path.file_stem()?.to_string_lossy().into_owned());
         let description = Description {

@@ -31,9 +31,7 @@ pub mod control {
     pub const SELECTED_TOP: usize = 4;
     /// Whether there is enough garbage to be worth collecting.
     pub const UNTIDY: usize = 5;
-    /// Takes words that are read only to bring them into the cache.
-    pub const FETCHED: usize = 6;
-    pub const COUNT: usize = 7;
+    pub const COUNT: usize = 6;
 }
 
 /// A record is a header; the two coordinates, in a continuous space; the qualities; and the states.
@@ -154,6 +152,15 @@ pub struct Kind {
     pub constructor: usize,
 }
 
+/// What an Object's own code does with the space, which tells a run what to fetch ahead of it.
+#[derive(Clone, Default)]
+pub struct Habits {
+    pub moves: bool,
+    pub layers: Vec<usize>,
+    /// The groups that it looks for nearby.
+    pub neighbours: Vec<usize>,
+}
+
 #[derive(Debug)]
 pub struct Machine {
     pub name: String,
@@ -233,6 +240,14 @@ impl Kind {
     pub fn fields(&self) -> impl Iterator<Item = (usize, Type)> {
         let types = self.qualities.iter().map(|quality| quality.ty).chain(self.machines.iter().map(|_| Type::State));
         (self.first_quality..).zip(types)
+    }
+}
+
+impl Habits {
+    pub fn add(list: &mut Vec<usize>, item: usize) {
+        if !list.contains(&item) {
+            list.push(item);
+        }
     }
 }
 

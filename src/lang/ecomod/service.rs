@@ -38,8 +38,12 @@ pub enum Service {
     GatherCellsWithin,
     /// Start.
     Shuffle,
+    /// Position, end. Gives the position at which to ask again.
+    FetchAhead,
     /// Start, end.
     PickGathered,
+    /// Group, place.
+    PickAt,
     /// Group.
     Pick,
 

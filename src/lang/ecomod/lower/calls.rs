@@ -182,6 +182,7 @@ impl<'a> Body<'a> {
             ("Distance", [place]) => (Service::Distance, vec![self.place_argument(place)?]),
             _ => return Err(call.wrong_count(if matches!(name, "Wander" | "Distance") { 1 } else { 2 })),
         };
+        self.note_habit(|habits| habits.moves |= !matches!(service, Service::Remove | Service::Distance));
         let (first, ty) = (self.as_place(owner), if service == Service::Distance { Type::Float } else { Type::Void });
         Ok(self.ask(service, &[&[first], &arguments[..]].concat(), ty, call.span))
     }

@@ -17,7 +17,7 @@ pub use names::BUILT_IN_NAMES;
 
 use super::ast::{self, Name};
 use super::check::declared_twice;
-use super::program::{Declared, Function, Program, Type, control, entry, region};
+use super::program::{Declared, Function, Habits, Program, Type, control, entry, region};
 use super::service::Service;
 use crate::kernel::{self, Binary, Builder, Callee, Comparison, Label, Local, Value};
 use crate::source::{Diagnostic, Span, limits};
@@ -37,6 +37,8 @@ pub struct Lowered {
     /// The type of each word of [`region::VARIABLES`].
     pub slots: Vec<Type>,
     pub tick_count: i64,
+    /// Of each kind.
+    pub habits: Vec<Habits>,
     /// Each use of a declared name: the declaration, and the use.
     pub mentions: Vec<(Span, Span)>,
     pub errors: Vec<Diagnostic>,
@@ -92,6 +94,7 @@ pub fn lower(file: &ast::File, program: &Program) -> Lowered {
         functions: vec![kernel::Function::default(); program.function_count],
         texts: vec![String::new()],
         slots: program.variables.iter().map(|variable| variable.ty).collect(),
+        habits: vec![Habits::default(); program.kinds.len()],
         ..Lowered::default()
     };
     Body::write(program, &mut out, entry::MAKE_SPACE, |body| body.make_space(file));
@@ -327,6 +330,12 @@ impl<'a> Body<'a> {
         });
         let site = self.site(span, "");
         Typed { value: self.code.invoke(Callee::Routine(routine), arguments, ty.in_kernel(), site), ty }
+    }
+
+    fn note_habit(&mut self, note: impl FnOnce(&mut Habits)) {
+        if let Some(kind) = self.own_kind() {
+            note(&mut self.out.habits[kind]);
+        }
     }
 
     fn nothing(&mut self) -> Typed {

@@ -248,8 +248,7 @@ impl Body<'_> {
             Holder::Variable(Storage::Local(local), ty) => (self.code.get(local), ty),
             Holder::Variable(Storage::Slot(slot), ty) => (self.read_word(region::VARIABLES, slot, ty), ty),
             Holder::Layer { layer, cell } => {
-                let (real, ty) =
-                    (self.code.read(region::LAYERS + layer, cell, kernel::Type::Real), self.program.layers[layer].ty);
+                let (real, ty) = (self.read_layer(layer, cell), self.program.layers[layer].ty);
                 (self.code.cast(real, ty.in_kernel()), ty)
             }
             Holder::Field(owner, ref fields) => {

@@ -5,17 +5,14 @@
 
 use super::calls::Call;
 use super::{Body, Checked, Typed};
-use crate::kernel::{self, Binary, Comparison, Label, Local, Unary, Value};
+use crate::kernel::{self, Binary, Comparison, Label, Local, Value};
 use crate::lang::ecomod::ast::{Expr, ExprKind, Name, Near, Selection};
 use crate::lang::ecomod::check::{needs_space, type_of};
-use crate::lang::ecomod::program::{NONE, Type, control, region};
+use crate::lang::ecomod::program::{Habits, NONE, Type, control, region};
 use crate::lang::ecomod::service::Service;
 use crate::source::{Diagnostic, Span};
 
 pub const SUMMARIES: [&str; 9] = ["Count", "Any", "Pick", "Sum", "Mean", "Min", "Max", "Lowest", "Highest"];
-
-/// In a shuffled loop, how many records are brought into the cache at a time. A power of two.
-const FETCH_BATCH: usize = 64;
 
 /// The blocks to leave to end the loop, and to end the pass.
 type Exits = (Label, Label);
@@ -68,7 +65,8 @@ impl Body<'_> {
         self.each_number(range, visit)
     }
 
-    fn centre(&mut self, near: &Near) -> Checked<Typed> {
+    /// The place that members of type `ty` must be near.
+    fn centre(&mut self, near: &Near, ty: Type) -> Checked<Value> {
         if self.program.space.is_none() {
             let word = if near.radius.is_some() {
                 "within"
@@ -79,13 +77,18 @@ impl Body<'_> {
             };
             return Err(needs_space(&Name { value: word.into(), span: near.span }));
         }
-        match &near.centre {
+        if let Type::Individual(kind) = ty {
+            let group = kind.unwrap_or(self.program.kinds.len());
+            self.note_habit(|habits| Habits::add(&mut habits.neighbours, group));
+        }
+        let centre = match &near.centre {
             Some(centre) => self.someone(centre),
             None => self.subject.ok_or_else(|| {
                 Diagnostic::error(near.span, "outside an Object, a selection must say what it is near")
                     .with_hint("write `at` or `within ... of`, and an individual or a cell")
             }),
-        }
+        };
+        centre.map(|centre| self.as_place(centre))
     }
 
     /// Puts the members on the stack of selections, and gives where they start and end there.
@@ -96,8 +99,7 @@ impl Body<'_> {
             None => (if is_cells { Service::GatherCells } else { Service::Gather }, selection.kind.span),
             Some(near) => {
                 let radius = near.radius.as_ref().map(|radius| self.value_as(radius, Type::Float)).transpose()?;
-                let centre = self.centre(near)?;
-                arguments.extend([Some(self.as_place(centre)), radius].into_iter().flatten());
+                arguments.extend([Some(self.centre(near, ty)?), radius].into_iter().flatten());
                 match (radius, is_cells) {
                     (Some(_), true) => (Service::GatherCellsWithin, near.span),
                     (Some(_), false) => (Service::GatherWithin, near.span),
@@ -145,11 +147,12 @@ impl Body<'_> {
     ) -> Checked<()> {
         self.write_word(region::CONTROL, control::SELECTED_TOP, end);
         self.selections.push(start);
+        let fetch_due = (selection.is_shuffled && selection.near.is_none()).then(|| self.local_from(start));
         self.each_number((start, end), |body, position, exits| {
             let member = body.code.read(region::SELECTED, position, kernel::Type::Integer);
             if ty != Type::Cell {
-                if selection.is_shuffled && selection.near.is_none() {
-                    body.fetch_ahead(position, end);
+                if let Some(due) = fetch_due {
+                    body.fetch_ahead(due, (position, end), selection.kind.span);
                 }
                 let is_alive = body.is_alive(member);
                 body.leave_unless(is_alive, exits.1);
@@ -161,18 +164,13 @@ impl Body<'_> {
         Ok(())
     }
 
-    /// Reads with nothing between them wait for memory together, where each turn would wait alone.
-    fn fetch_ahead(&mut self, position: Value, end: Value) {
-        let in_batch = self.code.unary(Unary::Bits { lowest: 0, count: FETCH_BATCH.ilog2() as u8 }, position);
-        let starts_batch = self.compare(Comparison::Equal, in_batch, 0);
-        self.code.open_if(starts_batch);
-        let (last, offset) = (self.code.binary_with(Binary::Subtract, end, 1_i64), self.code.open_for(FETCH_BATCH));
-        let ahead = self.code.binary(Binary::Add, position, offset);
-        let position = self.code.binary(Binary::Min, ahead, last);
-        let member = self.code.read(region::SELECTED, position, kernel::Type::Integer);
-        let header = self.read_field(member, 0, Type::Int);
-        self.write_word(region::CONTROL, control::FETCHED, header);
-        self.code.close();
+    /// `due` holds the position at which the run next wants to be asked.
+    fn fetch_ahead(&mut self, due: Local, (position, end): (Value, Value), span: Span) {
+        let wanted = self.code.get(due);
+        let is_due = self.code.binary(Binary::Compare(Comparison::Equal), position, wanted);
+        self.code.open_if(is_due);
+        let next = self.ask(Service::FetchAhead, &[position, end], Type::Int, span).value;
+        self.code.set(due, next);
         self.code.close();
     }
 
@@ -257,6 +255,13 @@ impl Body<'_> {
             };
             let group = self.group(kind);
             return Ok(self.ask(Service::Pick, &[group], ty, span));
+        }
+        if let (Type::Individual(kind), Some(near @ Near { radius: None, .. })) = (ty, &selection.near)
+            && selection.condition.is_none()
+            && !selection.is_shuffled
+        {
+            let arguments = [self.group(kind), self.centre(near, ty)?];
+            return Ok(self.ask(Service::PickAt, &arguments, ty, span));
         }
         let (start, mut end) = self.gather(selection, ty)?;
         if selection.condition.is_some() {

@@ -6,6 +6,7 @@
 mod census;
 mod collect;
 mod draws;
+mod fetch;
 mod places;
 mod residents;
 mod roll;
@@ -34,6 +35,8 @@ const DEEP_STACK_BYTES: usize = 48 << 20;
 
 /// The steps between two copies of the world take this many times as long as making one.
 const STEPS_PER_COPY: u32 = 30;
+/// Taking this much again goes unnoticed.
+const LEAST_BETWEEN_COPIES: Duration = Duration::from_millis(4);
 
 pub struct Run {
     compiled: Arc<Compiled>,
@@ -227,7 +230,7 @@ impl sim::Run for Run {
         if self.fallback_due_in.is_zero() {
             let began = Instant::now();
             self.fallback.copy_from(&self.live.world);
-            self.fallback_due_in = began.elapsed() * STEPS_PER_COPY;
+            self.fallback_due_in = (began.elapsed() * STEPS_PER_COPY).max(LEAST_BETWEEN_COPIES);
         }
         let began = Instant::now();
         let outcome = self.deepening(|run| run.take_step(interrupt));

@@ -39,13 +39,11 @@ impl World {
         require_finite(point).map(|_| if self.space.has(square) { self.space.cell_at(square) as i64 } else { NONE })
     }
 
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self, individual: usize, header: Header, cell: usize) {
         self.regions[region::RECORDS][individual * self.stride] = header.in_cell(cell);
         if header.is_alive() && cell != header.cell() {
-            for group in [header.kind(), self.everyone()] {
-                self.groups[group].residents.note(individual, Some(header.cell()), cell);
-            }
+            self.in_groups_of(header, |group| group.residents.note(individual, Some(header.cell()), cell));
         }
     }
 
@@ -69,8 +67,7 @@ impl World {
     #[inline]
     pub fn move_by_cells(&mut self, individual: usize, way: [i64; 2]) {
         let header = self.header(individual);
-        let [x, y] = self.space.column_and_row(header.cell());
-        self.settle(individual, header, self.space.cell_at([x + way[0], y + way[1]]));
+        self.settle(individual, header, self.space.cell_beside(header.cell(), way).0);
     }
 
     /// Never past the place. A negative distance leads away from it.
@@ -86,11 +83,10 @@ impl World {
     #[inline]
     pub fn step_aside(&mut self, individual: usize) {
         let header = self.header(individual);
-        let [x, y] = self.space.column_and_row(header.cell());
         while self.space.cell_count() > 1 {
             let way = NEIGHBOURS[below(&mut self.random, NEIGHBOURS.len())];
-            if self.space.has([x + way[0], y + way[1]]) {
-                return self.settle(individual, header, self.space.cell_at([x + way[0], y + way[1]]));
+            if let (cell, true) = self.space.cell_beside(header.cell(), way) {
+                return self.settle(individual, header, cell);
             }
         }
     }
@@ -126,15 +122,15 @@ impl World {
     pub fn gather(&mut self, start: i64, group: usize) -> Answer {
         self.check_room_to_select(start)?;
         Ok(self.select(start, |Self { regions, groups, .. }| {
-            let selected = &mut regions[region::SELECTED];
-            groups[group].living.visit(|member| selected.push(member as i64));
+            let living = &mut groups[group].living;
+            regions[region::SELECTED].append(living.count(), |words| living.visit(|member| words.push(member as i64)));
         }))
     }
 
     pub fn gather_cells(&mut self, start: i64) -> Answer {
         limits::check_memory(8 * self.space.cell_count() as u64, "a shuffled list of the cells")?;
         Ok(self.select(start, |Self { regions, space, .. }| {
-            (0..space.cell_count()).for_each(|cell| regions[region::SELECTED].push(cell as i64))
+            regions[region::SELECTED].append(space.cell_count(), |words| words.extend(0..space.cell_count() as i64))
         }))
     }
 
@@ -146,15 +142,28 @@ impl World {
     }
 
     #[inline]
-    fn push_residents(&mut self, group: usize, cell: usize, except: i64) {
+    fn require_index(&mut self, group: usize) {
         if !self.groups[group].residents.is_current() {
             self.index_residents(group);
         }
-        let (group, selected) = (&mut self.groups[group], &mut self.regions[region::SELECTED]);
-        for member in group.residents.of(cell) {
-            if group.living.contains(member) && member as i64 != except {
-                selected.push(member as i64);
-            }
+    }
+
+    #[inline]
+    fn push_residents(&mut self, group: usize, cell: usize, except: i64) {
+        self.require_index(group);
+        let selected = &mut self.regions[region::SELECTED];
+        self.groups[group].living_in(cell, except).for_each(|member| selected.push(member));
+    }
+
+    /// As gathering them and picking one would.
+    #[inline]
+    pub fn pick_at(&mut self, group: usize, place: i64) -> i64 {
+        self.require_index(group);
+        let cell = self.cell_of(place);
+        let mut present = self.groups[group].living_in(cell, place);
+        match present.clone().count() {
+            0 => NONE,
+            count => present.nth(below(&mut self.random, count)).unwrap_or(NONE),
         }
     }
 

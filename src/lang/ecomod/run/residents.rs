@@ -3,6 +3,8 @@
 //! The index is built when a query needs it, and kept up as individuals move. If they move a great deal with no query
 //! between, it is dropped, since building it again costs less. Either way it gives the same answers in the same order.
 
+use crate::kernel::caches;
+
 const END: u32 = u32::MAX;
 
 /// A list through the members of one group in each cell, youngest first. It may hold the dead.
@@ -40,17 +42,25 @@ impl Residents {
     /// From each member's record and cell, oldest first.
     pub fn build(&mut self, cell_count: usize, record_count: usize, members: impl Iterator<Item = (usize, usize)>) {
         self.first.clear();
+        caches::make_room(&mut self.first, cell_count);
         self.first.resize(cell_count, END);
+        caches::make_room(&mut self.next, record_count);
         self.next.resize(record_count, END);
-        members.for_each(|(record, cell)| self.next[record] = std::mem::replace(&mut self.first[cell], record as u32));
+        let (first, next) = (&mut self.first[..], &mut self.next[..]);
+        members.for_each(|(record, cell)| next[record] = std::mem::replace(&mut first[cell], record as u32));
         self.is_current = true;
     }
 
     #[inline]
-    pub fn of(&mut self, cell: usize) -> impl Iterator<Item = usize> {
+    pub fn prefetch(&self, cell: usize) {
+        caches::prefetch(&self.first, cell);
+    }
+
+    #[inline]
+    pub fn of(&mut self, cell: usize) -> impl Iterator<Item = usize> + Clone {
         self.upkeep = 0;
-        let link = |record: u32| (record != END).then_some(record as usize);
-        std::iter::successors(link(self.first[cell]), move |&record| link(self.next[record]))
+        let (link, next) = (|record: u32| (record != END).then_some(record as usize), &self.next);
+        std::iter::successors(link(self.first[cell]), move |&record| link(next[record]))
     }
 
     /// Notes that a member has come to a cell, from another or from nowhere.
@@ -61,6 +71,7 @@ impl Residents {
         }
     }
 
+    #[cold]
     fn relink(&mut self, record: usize, from: Option<usize>, to: usize) {
         if record >= self.next.len() {
             self.next.resize(record + 1, END);

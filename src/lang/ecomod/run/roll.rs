@@ -22,20 +22,41 @@ impl Roll {
         self.bits.get(record / BITS).is_some_and(|word| word >> (record % BITS) & 1 == 1)
     }
 
-    pub fn clear(&mut self) {
-        self.bits.clear();
-        self.tree.clear();
-        self.count = 0;
-    }
-
     /// `record` must not be a member.
     #[inline]
     pub fn insert(&mut self, record: usize) {
         if record / BITS >= self.bits.len() {
-            self.bits.resize((record / BITS + 1).next_power_of_two(), 0);
-            self.tree.clear();
+            self.make_room(record);
         }
         self.flip(record, 1);
+    }
+
+    #[cold]
+    fn make_room(&mut self, record: usize) {
+        self.bits.resize((record / BITS + 1).next_power_of_two(), 0);
+        self.tree.clear();
+    }
+
+    /// Keeps only the places of the members of `kept`, which then are numbered from 0. They must include its own.
+    pub fn close_up(&mut self, kept: &Self) {
+        let (mut bits, mut end) = (vec![0; (kept.count / BITS + 2).next_power_of_two()], 0);
+        for (&own, &kept) in self.bits.iter().zip(&kept.bits) {
+            let packed = u128::from(packed(own, kept)) << (end % BITS);
+            bits[end / BITS] |= packed as u64;
+            bits[end / BITS + 1] |= (packed >> BITS) as u64;
+            end += kept.count_ones() as usize;
+        }
+        self.bits = bits;
+        self.tree.clear();
+    }
+
+    /// For any member, how many come before it.
+    pub fn ranks(&self) -> impl Fn(usize) -> usize {
+        let count = |sum: &mut usize, word: &u64| Some(std::mem::replace(sum, *sum + word.count_ones() as usize));
+        let before: Vec<_> = self.bits.iter().scan(0, count).collect();
+        move |record| {
+            before[record / BITS] + (self.bits[record / BITS] & ((1 << (record % BITS)) - 1)).count_ones() as usize
+        }
     }
 
     /// `record` must be a member.
@@ -96,6 +117,20 @@ impl Roll {
     }
 }
 
+/// The bits of `word` where `mask` has ones, moved together at the low end.
+///
+/// Each must move down by the number of zeros of the mask below it. A round makes one binary digit of that move.
+fn packed(word: u64, mut mask: u64) -> u64 {
+    let (mut word, mut gaps) = (word & mask, !mask << 1);
+    for digit in 0..BITS.ilog2() {
+        let is_odd = (0..BITS.ilog2()).fold(gaps, |parity, level| parity ^ (parity << (1 << level)));
+        let moving = is_odd & mask;
+        let moved = |bits: u64| (bits & !moving) | ((bits & moving) >> (1 << digit));
+        (word, mask, gaps) = (moved(word), moved(mask), gaps & !is_odd);
+    }
+    word
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -121,6 +156,21 @@ mod tests {
                 }
             }
             prop_assert_eq!(roll.members().collect::<Vec<_>>(), list);
+        }
+
+        #[test]
+        fn closing_up_gives_each_member_its_rank_among_the_kept(fates in prop::collection::vec(0..3, 0..400)) {
+            let (mut roll, mut kept, mut expected) = (Roll::default(), Roll::default(), Vec::new());
+            for (record, fate) in fates.into_iter().enumerate().filter(|&(_, fate)| fate > 0) {
+                if fate == 2 {
+                    roll.insert(record);
+                    expected.push(kept.count());
+                }
+                kept.insert(record);
+            }
+            prop_assert_eq!(&roll.members().map(kept.ranks()).collect::<Vec<_>>(), &expected);
+            roll.close_up(&kept);
+            prop_assert_eq!(roll.members().collect::<Vec<_>>(), expected);
         }
     }
 }

@@ -3,10 +3,10 @@
 //! Checkpoints open in every later release. So a change to [`Saved`], to the layout of a record, or to how variables,
 //! texts, states and ticks are numbered needs a new version, and a way to read this one.
 
-use rand_pcg::Pcg64Mcg;
 use serde::{Deserialize, Serialize};
 
 use super::Compiled;
+use super::draws::Generator;
 use super::world::{Header, World};
 use crate::lang::ecomod::program::{NONE, Type, control, region};
 use crate::source::Diagnostic;
@@ -62,7 +62,7 @@ pub fn restore(compiled: &Compiled, world: &mut World, bytes: &[u8]) -> Result<V
         return Err(damaged());
     }
     (*world.control(control::STEP), *world.control(control::RESUME)) = (saved.step.into(), saved.resume);
-    world.random = Pcg64Mcg::new(saved.random);
+    world.random = Generator::from_state(saved.random);
     (world.regions[region::VARIABLES], world.regions[region::RECORDS]) = (saved.variables.into(), saved.records.into());
     world.regions.splice(region::LAYERS.., saved.layers.into_iter().map(Into::into));
     for individual in 0..world.record_count {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::draws;
 use super::world::{World, refusal};
 use crate::kernel::{Answer, Region, Routine, Runtime};
-use crate::lang::ecomod::program::{Program, Type, control, region};
+use crate::lang::ecomod::program::{Habits, Program, Type, control, region};
 use crate::lang::ecomod::service::Service;
 use crate::source::{limits, number_text};
 
@@ -49,7 +49,7 @@ fn command(body: impl Fn(&mut World, [i64; 4]) + Send + Sync + 'static) -> Routi
     })
 }
 
-pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>) -> Routine<Live> {
+pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>, habits: &[Habits]) -> Routine<Live> {
     let is_continuous = program.is_continuous();
     match service {
         Service::MakeSpace => on_world(|world, [width, height, ..]| world.make_space(width, height)),
@@ -81,6 +81,13 @@ pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>) -> Rout
         Service::Shuffle => command(|world, [start, ..]| {
             draws::shuffle(&mut world.random, &mut world.regions[region::SELECTED][start as usize..])
         }),
+        Service::FetchAhead => {
+            let habits = habits.to_vec();
+            on_world(move |world, [position, end, ..]| {
+                Ok(world.fetch_ahead(position as usize, end as usize, &habits) as i64)
+            })
+        }
+        Service::PickAt => on_world(|world, [group, place, ..]| Ok(world.pick_at(group as usize, place))),
         Service::PickGathered => on_world(|world, [start, end, ..]| Ok(world.pick_gathered(start, end))),
         Service::Pick => on_world(|world, [group, ..]| Ok(world.pick(group as usize))),
 

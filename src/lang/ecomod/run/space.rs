@@ -27,23 +27,41 @@ impl Space {
 
     #[inline]
     pub fn column_and_row(self, cell: usize) -> [i64; 2] {
-        [cell as u32 / self.size[1], cell as u32 % self.size[1]].map(i64::from)
+        [(cell as u32 / self.size[1]).into(), (cell as u32 % self.size[1]).into()]
     }
 
     /// Past an edge is the other side if the space wraps, and the edge itself if not.
     #[inline]
-    pub fn cell_at(self, place: [i64; 2]) -> usize {
-        let [x, y] = [0, 1].map(|axis| match (place[axis], i64::from(self.size[axis])) {
-            (at, size) if (0..size).contains(&at) => at,
-            (at, size) if self.wraps => at.rem_euclid(size),
-            (at, size) => at.clamp(0, size - 1),
-        });
-        (x * i64::from(self.size[1]) + y) as usize
+    pub fn cell_at(&self, [x, y]: [i64; 2]) -> usize {
+        if self.contains([x, y]) { (x * i64::from(self.size[1]) + y) as usize } else { self.cell_past_edge(x, y) }
+    }
+
+    #[cold]
+    fn cell_past_edge(&self, x: i64, y: i64) -> usize {
+        let inside =
+            |at: i64, size: u32| if self.wraps { at.rem_euclid(size.into()) } else { at.clamp(0, i64::from(size) - 1) };
+        (inside(x, self.size[0]) * i64::from(self.size[1]) + inside(y, self.size[1])) as usize
+    }
+
+    /// The cell so many columns and rows from another, and whether the space has such a place.
+    #[inline]
+    pub fn cell_beside(&self, cell: usize, [right, up]: [i64; 2]) -> (usize, bool) {
+        let [x, y] = self.column_and_row(cell);
+        if self.contains([x + right, y + up]) {
+            // Worked out from `cell`, it need not wait for the division.
+            return ((cell as i64 + right * i64::from(self.size[1]) + up) as usize, true);
+        }
+        (self.cell_past_edge(x + right, y + up), self.wraps)
+    }
+
+    #[inline]
+    fn contains(self, [x, y]: [i64; 2]) -> bool {
+        (x.cast_unsigned() < self.size[0].into()) & (y.cast_unsigned() < self.size[1].into())
     }
 
     #[inline]
     pub fn has(self, place: [i64; 2]) -> bool {
-        self.wraps || (0..2).all(|axis| (0..self.size[axis].into()).contains(&place[axis]))
+        self.wraps || self.contains(place)
     }
 
     /// The coordinate of the middle of the first cell.

@@ -4,9 +4,7 @@
 
 use std::sync::Arc;
 
-use rand_pcg::Pcg64Mcg;
-
-use super::draws;
+use super::draws::Generator;
 use super::residents::Residents;
 use super::roll::Roll;
 use super::space::Space;
@@ -56,6 +54,16 @@ pub struct Group {
     pub residents: Residents,
 }
 
+impl Group {
+    /// Youngest first. The index must be current.
+    #[inline]
+    pub fn living_in(&mut self, cell: usize, except: i64) -> impl Iterator<Item = i64> + Clone {
+        let living = &self.living;
+        let members = self.residents.of(cell).filter(move |&member| living.contains(member) && member as i64 != except);
+        members.map(|member| member as i64)
+    }
+}
+
 #[derive(Clone)]
 pub struct World {
     pub program: Arc<Program>,
@@ -68,7 +76,7 @@ pub struct World {
     /// How many of the living are in each state.
     pub tallies: Vec<i64>,
     pub texts: Texts,
-    pub random: Pcg64Mcg,
+    pub random: Generator,
     pub population_limit: usize,
     /// How many more deaths make a collection worth its time.
     pub deaths_until_untidy: usize,
@@ -97,7 +105,7 @@ impl World {
             groups: vec![Group::default(); program.kinds.len() + 1],
             tallies: vec![0; machines.map(|machine| machine.states.len()).sum()],
             texts,
-            random: draws::generator(seed),
+            random: Generator::seeded(seed),
             population_limit: usize::MAX,
             deaths_until_untidy: 0,
             record_allowance: 0,
@@ -147,6 +155,15 @@ impl World {
     #[inline]
     pub fn everyone(&self) -> usize {
         self.groups.len() - 1
+    }
+
+    /// Changes the group of an individual's kind, and that of everyone.
+    #[inline(always)]
+    pub fn in_groups_of(&mut self, header: Header, change: impl Fn(&mut Group)) {
+        if let Some((everyone, kinds)) = self.groups.split_last_mut() {
+            change(&mut kinds[header.kind()]);
+            change(everyone);
+        }
     }
 
     #[inline]
@@ -211,21 +228,19 @@ impl World {
     #[inline]
     pub fn copy(&mut self, original: usize) -> Answer {
         let individual = self.next_record()?;
-        let records = &mut self.regions[region::RECORDS];
-        (original * self.stride..(original + 1) * self.stride).for_each(|at| records.push(records[at]));
+        let fields = original * self.stride..(original + 1) * self.stride;
+        self.regions[region::RECORDS].append(self.stride, |words| fields.for_each(|at| words.push(words[at])));
         self.arrive(individual);
         Ok(individual as i64)
     }
 
     /// Puts an individual in the Habitat.
-    #[inline]
+    #[inline(always)]
     pub fn arrive(&mut self, individual: usize) {
         let header = self.header(individual);
         self.record_mut(individual)[0] |= ALIVE;
-        for group in [header.kind(), self.everyone()] {
-            self.groups[group].living.insert(individual);
-            self.groups[group].residents.note(individual, None, header.cell());
-        }
+        self.in_groups_of(header, |group| group.living.insert(individual));
+        self.in_groups_of(header, |group| group.residents.note(individual, None, header.cell()));
         self.tally(individual, 1);
     }
 
@@ -236,9 +251,7 @@ impl World {
             return;
         }
         self.record_mut(individual)[0] &= !ALIVE;
-        for group in [header.kind(), self.everyone()] {
-            self.groups[group].living.remove(individual);
-        }
+        self.in_groups_of(header, |group| group.living.remove(individual));
         self.tally(individual, -1);
         self.deaths_until_untidy = self.deaths_until_untidy.saturating_sub(1);
         if self.deaths_until_untidy == 0 {
@@ -258,9 +271,12 @@ impl World {
 
     #[inline]
     fn tally(&mut self, individual: usize, change: i64) {
-        if self.tallies.is_empty() {
-            return;
+        if !self.tallies.is_empty() {
+            self.tally_states(individual, change);
         }
+    }
+
+    fn tally_states(&mut self, individual: usize, change: i64) {
         for machine in &self.program.kinds[self.header(individual).kind()].machines {
             if let Some(position) = machine.position(self.record(individual)[machine.offset]) {
                 self.tallies[machine.first_tally + position] += change;
