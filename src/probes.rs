@@ -28,6 +28,12 @@ impl Driver {
         Ok(Self { session: Session::new(|| {})?, plan })
     }
 
+    /// Records nothing, as in a terminal.
+    pub fn headless(mut self) -> Self {
+        self.plan.recording_budget = None;
+        self
+    }
+
     /// Applies `name=value` to later runs.
     pub fn set(&mut self, assignment: &str) -> Result<(), Report> {
         Ok(self.plan.settings.parameters.assign_text(&self.plan.model.description().parameters, assignment)?)
@@ -58,8 +64,9 @@ impl Driver {
     /// Makes each output's line for a plot so many pixels wide, and gives the number of points in all.
     pub fn lines(&self, pixels: usize) -> usize {
         let Some(recording) = self.session.status().recording.clone() else { return 0 };
-        let line = |output| recording.line(Element { output, element: 0 }, f64::MIN..=f64::MAX, pixels);
-        (0..recording.layout().outputs.len()).flat_map(line).map(|piece| piece.len()).sum()
+        let elements: Vec<_> =
+            (0..recording.layout().outputs.len()).map(|output| Element { output, element: 0 }).collect();
+        recording.lines(&elements, f64::MIN..=f64::MAX, pixels).iter().flatten().map(Vec::len).sum()
     }
 }
 

@@ -12,8 +12,11 @@ use egui::{
 use resvg::tiny_skia::Pixmap;
 
 use super::theme;
+use crate::data::drawing::polyline::simplified;
 use crate::data::drawing::{Drawing, Image, Mark, Pen, Text};
 
+/// A line that is off by this share of a pixel looks the same, and may need far fewer triangles.
+const UNSEEN: f32 = 0.12;
 /// Smaller text is only a smudge.
 const SMALLEST_TEXT: f32 = 3.5;
 /// A line that leaves the view by far would have millions of dashes.
@@ -28,7 +31,10 @@ fn paint_mark(painter: &Painter, mark: &Mark, view: TSTransform) {
     let stroke = |pen: &Pen| Stroke::new(pen.width * view.scaling, pen.colour);
     let moved = |points: &[Pos2]| points.iter().map(|&point| view * point).collect::<Vec<_>>();
     match mark {
-        Mark::Line { points, pen } => line(painter, moved(points), stroke(pen), pen.dashed),
+        Mark::Line { points, pen } => {
+            let points = simplified(points.iter().map(|&point| view * point), UNSEEN / painter.pixels_per_point());
+            line(painter, points, stroke(pen), pen.dashed)
+        }
         Mark::Polygon { points, fill, pen } => {
             _ = painter.add(Shape::convex_polygon(moved(points), *fill, stroke(pen)))
         }

@@ -5,6 +5,8 @@ pub mod font;
 mod image;
 mod palette;
 mod png;
+#[cfg(any(test, feature = "studio"))]
+pub mod polyline;
 mod svg;
 
 use std::path::Path;

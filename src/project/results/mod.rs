@@ -232,16 +232,19 @@ impl Results<'_> {
 
     fn lines(&self, traces: &[Trace], times: Option<(f64, f64)>) -> Vec<Series> {
         let (from, to) = times.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
-        let line = |recording: &Recording, element| recording.line(element, from..=to, COLUMNS).join(&[f64::NAN; 2]);
+        let lines = |recording: &Recording, elements: Vec<_>| {
+            recording.lines(&elements, from..=to, COLUMNS).into_iter().map(|pieces| pieces.join(&[f64::NAN; 2]))
+        };
         let mut series = Vec::new();
         for pinned in self.pinned {
-            let earlier = |trace: &Trace| {
-                Some(unnamed(trace, Style::Faint, line(pinned, element(pinned.layout(), &trace.name)?)))
-            };
-            series.extend(traces.iter().filter_map(earlier));
+            let (traces, elements): (Vec<_>, _) =
+                traces.iter().filter_map(|trace| Some((trace, element(pinned.layout(), &trace.name)?))).unzip();
+            let earlier = traces.into_iter().zip(lines(pinned, elements));
+            series.extend(earlier.map(|(trace, points)| unnamed(trace, Style::Faint, points)));
         }
-        for trace in traces {
-            let points = line(self.recording, trace.element);
+        for (trace, points) in
+            traces.iter().zip(lines(self.recording, traces.iter().map(|trace| trace.element).collect()))
+        {
             if !points.is_empty() {
                 series.push(Series { name: trace.name.clone(), ..unnamed(trace, Style::Line, points) });
             }

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Element, Frame};
+use crate::kernel::caches;
 use crate::sim::{Layout, Run};
 
 /// Enough to make a block's peaks a worthwhile summary, and few enough to fall within a pixel of a long plot.
@@ -78,6 +79,16 @@ impl Peaks {
             self.high = point;
         }
     }
+
+    #[inline]
+    pub fn absorb(&mut self, other: &Self) {
+        if other.low[1] < self.low[1] {
+            self.low = other.low;
+        }
+        if other.high[1] > self.high[1] {
+            self.high = other.high;
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -96,7 +107,7 @@ pub struct Block {
 impl Block {
     pub fn new(columns: &Arc<Columns>, first: usize) -> Self {
         let frames = columns.frames_per_block();
-        let (moments, values) = (Vec::with_capacity(frames), Vec::with_capacity(frames * columns.width));
+        let (moments, values) = (Vec::with_capacity(frames), caches::with_capacity(frames * columns.width));
         Self { columns: columns.clone(), first, moments, values, peaks: Vec::new() }
     }
 
@@ -128,6 +139,19 @@ impl Block {
 
     pub fn point(&self, row: usize, column: usize) -> [f64; 2] {
         [self.time(row), self.values[row * self.columns.width + column]]
+    }
+
+    pub fn points(&self, column: usize) -> impl Iterator<Item = [f64; 2]> {
+        (0..self.len()).map(move |row| self.point(row, column))
+    }
+
+    /// From the first frame to the last.
+    pub fn duration(&self) -> f64 {
+        self.time(self.len() - 1) - self.time(0)
+    }
+
+    pub fn has_peaks(&self) -> bool {
+        !self.peaks.is_empty()
     }
 
     pub fn peaks(&self, column: usize) -> Option<&Peaks> {
@@ -168,10 +192,7 @@ impl Block {
     pub fn absorb(&mut self, next: Self) {
         self.moments.extend(next.moments);
         self.values.extend(next.values);
-        for (peaks, next) in self.peaks.iter_mut().zip(next.peaks) {
-            peaks.include(next.low);
-            peaks.include(next.high);
-        }
+        self.peaks.iter_mut().zip(&next.peaks).for_each(|(peaks, next)| peaks.absorb(next));
     }
 
     fn find_peaks(&mut self) {

@@ -1,31 +1,34 @@
 //! A recording's lines, with no more points than a picture can show and every peak that it would.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use super::block::{Block, Peaks};
 use super::{Element, Recording};
 
 impl Recording {
-    /// The `[time, value]` points of one element, in a piece for each stretch in which its output was on.
+    /// The `[time, value]` points of each element, in a piece for each stretch in which its output was on.
     ///
     /// `times` is cut into `columns` slices, and each keeps its first, lowest, highest and last point, so at one
     /// slice a pixel the line looks as it would with them all. It runs on a little past both ends of `times`.
-    pub fn line(&self, element: Element, times: RangeInclusive<f64>, columns: usize) -> Vec<Vec<[f64; 2]>> {
-        let (Some(first), Some(last)) = (self.frame(0), self.last()) else { return Vec::new() };
-        let (start, end) = (times.start().max(first.time), times.end().min(last.time));
-        let mut slices = Slices { start, end, width: (end - start) / columns.max(1) as f64, ..Slices::default() };
-        let after = |time: f64| self.blocks.partition_point(|block| block.time(0) <= time);
-        let shown = after(start).saturating_sub(1)..(after(end) + 1).min(self.blocks.len());
-        let mut pieces = Vec::new();
-        for block in self.blocks.get(shown).unwrap_or_default() {
-            match block.columns.position(element) {
-                Some(column) => slices.add_block(block, column),
-                None => pieces.push(slices.finish()),
+    pub fn lines(&self, elements: &[Element], times: RangeInclusive<f64>, columns: usize) -> Vec<Vec<Vec<[f64; 2]>>> {
+        let mut lines: Vec<_> = elements.iter().map(|_| Line::default()).collect();
+        if let (Some(first), Some(last)) = (self.frame(0), self.last()) {
+            let (start, end) = (times.start().max(first.time), times.end().min(last.time));
+            let slices = Slices { start, end, width: (end - start) / columns.max(1) as f64 };
+            let after = |time: f64| self.blocks.partition_point(|block| block.time(0) <= time);
+            let shown = after(start).saturating_sub(1)..(after(end) + 1).min(self.blocks.len());
+            // Fetching a block takes longer than reading it, so all the lines share one pass.
+            for run in slices.runs(self.blocks.get(shown).unwrap_or_default()) {
+                for (line, &element) in lines.iter_mut().zip(elements) {
+                    match run[0].columns.position(element) {
+                        Some(column) => line.add_run(run, column, slices),
+                        None => line.lift_pen(),
+                    }
+                }
             }
         }
-        pieces.push(slices.finish());
-        pieces.retain(|piece| !piece.is_empty());
-        pieces
+        lines.into_iter().map(Line::finish).collect()
     }
 
     /// The `[x, y]` points of a phase plane, in order of time: all of them, or about `most` that keep the turns.
@@ -59,14 +62,41 @@ impl Recording {
     }
 }
 
-/// Gathers points, in order of time, into slices of equal width.
-#[derive(Default)]
+/// A stretch of time, cut into equal parts.
+#[derive(Clone, Copy)]
 struct Slices {
     start: f64,
     end: f64,
     width: f64,
+}
+
+impl Slices {
+    fn index(self, time: f64) -> i64 {
+        match time {
+            time if time < self.start => i64::MIN,
+            time if time > self.end => i64::MAX,
+            time => ((time - self.start) / self.width) as i64,
+        }
+    }
+
+    /// The blocks in runs: of one, or of several with the same columns that start in the same slice.
+    fn runs(self, blocks: &[Arc<Block>]) -> impl Iterator<Item = &[Arc<Block>]> {
+        let is_short = move |block: &Block| block.has_peaks() && block.duration() <= self.width;
+        blocks.chunk_by(move |one, next| {
+            Arc::ptr_eq(&one.columns, &next.columns)
+                && self.index(one.time(0)) == self.index(next.time(0))
+                && is_short(one)
+                && is_short(next)
+        })
+    }
+}
+
+/// Gathers points, in order of time, and keeps four of each slice.
+#[derive(Default)]
+struct Line {
     open: Option<Slice>,
     points: Vec<[f64; 2]>,
+    pieces: Vec<Vec<[f64; 2]>>,
 }
 
 struct Slice {
@@ -76,57 +106,78 @@ struct Slice {
     last: [f64; 2],
 }
 
-impl Slices {
-    fn add_block(&mut self, block: &Block, column: usize) {
-        let point = |row| block.point(row, column);
-        let Some(&Peaks { low, high }) = block.peaks(column) else {
-            return (0..block.len()).for_each(|row| self.add(point(row)));
+impl Line {
+    fn add_run(&mut self, run: &[Arc<Block>], column: usize, slices: Slices) {
+        let (first, last) = (&run[0], &run[run.len() - 1]);
+        let Some(mut peaks) = first.peaks(column).copied() else {
+            return run.iter().for_each(|block| self.add_all(block.points(column), [], slices));
         };
-        let last = block.len() - 1;
-        let within_a_slice = block.time(last) - block.time(0) <= self.width;
-        let rows = (0..=last).step_by(if within_a_slice { last.max(1) } else { 1 });
-        let mut peaks = if low[0] <= high[0] { [low, high] } else { [high, low] }.into_iter().peekable();
-        for point in rows.map(point) {
-            while let Some(peak) = peaks.next_if(|peak| peak[0] <= point[0]) {
-                self.add(peak);
-            }
-            self.add(point);
+        run[1..].iter().filter_map(|block| block.peaks(column)).for_each(|other| peaks.absorb(other));
+        let Peaks { low, high } = peaks;
+        let peaks = if low[0] <= high[0] { [low, high] } else { [high, low] };
+        if first.duration() <= slices.width {
+            self.add_all([first.point(0, column), last.point(last.len() - 1, column)], peaks, slices);
+        } else {
+            self.add_all(first.points(column), peaks, slices);
         }
-        peaks.for_each(|peak| self.add(peak));
     }
 
-    fn add(&mut self, point: [f64; 2]) {
-        let index = match point[0] {
-            time if time < self.start => i64::MIN,
-            time if time > self.end => i64::MAX,
-            time => ((time - self.start) / self.width) as i64,
-        };
+    /// Each list is in order of time.
+    fn add_all(
+        &mut self,
+        points: impl IntoIterator<Item = [f64; 2]>,
+        peaks: impl IntoIterator<Item = [f64; 2]>,
+        slices: Slices,
+    ) {
+        let mut peaks = peaks.into_iter().peekable();
+        for point in points {
+            while let Some(peak) = peaks.next_if(|peak| peak[0] <= point[0]) {
+                self.add(peak, slices);
+            }
+            self.add(point, slices);
+        }
+        peaks.for_each(|peak| self.add(peak, slices));
+    }
+
+    #[inline]
+    fn add(&mut self, point: [f64; 2], slices: Slices) {
+        let index = slices.index(point[0]);
         match &mut self.open {
             Some(slice) if slice.index == index => {
                 slice.peaks.include(point);
                 slice.last = point;
             }
             _ => {
-                self.close();
+                self.close_slice();
                 self.open = Some(Slice { index, first: point, peaks: Peaks::at(point), last: point });
             }
         }
     }
 
-    fn close(&mut self) {
-        let Some(Slice { index, first, peaks, last }) = self.open.take() else { return };
-        let mut points = match index {
+    fn close_slice(&mut self) {
+        let Some(Slice { index, first, peaks: Peaks { low, high }, last }) = self.open.take() else { return };
+        let points = match index {
             i64::MIN => [last; 4],
             i64::MAX => [first; 4],
-            _ => [first, peaks.low, peaks.high, last],
+            _ if low[0] <= high[0] => [first, low, high, last],
+            _ => [first, high, low, last],
         };
-        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        self.points.extend(points);
+        for point in points {
+            if self.points.last() != Some(&point) {
+                self.points.push(point);
+            }
+        }
     }
 
-    fn finish(&mut self) -> Vec<[f64; 2]> {
-        self.close();
-        self.points.dedup();
-        std::mem::take(&mut self.points)
+    fn lift_pen(&mut self) {
+        self.close_slice();
+        if !self.points.is_empty() {
+            self.pieces.push(std::mem::take(&mut self.points));
+        }
+    }
+
+    fn finish(mut self) -> Vec<Vec<[f64; 2]>> {
+        self.lift_pen();
+        self.pieces
     }
 }

@@ -22,7 +22,7 @@ const MOST_GRID_FRAMES: usize = 500;
 
 /// A frame of so many numbers takes as long to copy as many steps of a grid take to work out.
 const LARGE_FRAME: usize = 1 << 18;
-const RUNNING_PER_COPYING: u32 = 16;
+const RUNNING_PER_COPYING: u32 = 24;
 
 /// One number of a frame: a position in [`Layout::outputs`], and an element of that output's shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -97,7 +97,11 @@ impl Recording {
 
     /// Makes it pass over frames, if they are large and the run is fast, so that watching hardly slows the run.
     pub(super) fn thrifty(self) -> Self {
-        Self { thrift: (self.columns.width() >= LARGE_FRAME).then(|| (Instant::now(), Duration::ZERO)), ..self }
+        Self { thrift: self.has_large_frames().then(|| (Instant::now(), Duration::ZERO)), ..self }
+    }
+
+    pub(super) fn has_large_frames(&self) -> bool {
+        self.columns.width() >= LARGE_FRAME
     }
 
     /// Takes a frame that is due, unless it cannot spare the time.

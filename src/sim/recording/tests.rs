@@ -39,7 +39,7 @@ fn thinning_keeps_the_budget_the_ends_even_spacing_and_the_peaks() {
     let steps: Vec<_> = recording.frames().map(|frame| frame.step).collect();
     assert_eq!(steps, (0..20_011).step_by(stride as usize).chain([20_011]).collect::<Vec<_>>());
     assert!(recording.frames().all(|frame| frame.value(TOTAL) == Some(frame.time)));
-    let line = recording.line(SPIKE, ALWAYS, 50).concat();
+    let line = recording.lines(&[SPIKE], ALWAYS, 50).remove(0).concat();
     assert!(line.contains(&[777.0, 1.0]) && line.contains(&[778.0, -1.0]));
     assert!(line.is_sorted_by(|a, b| a[0] < b[0]));
 }
@@ -47,9 +47,9 @@ fn thinning_keeps_the_budget_the_ends_even_spacing_and_the_peaks() {
 #[test]
 fn a_line_is_short_when_far_and_whole_when_near() {
     let recording = record(20_000, usize::MAX, |_| {});
-    let far = recording.line(SPIKE, ALWAYS, 100).concat();
+    let far = recording.lines(&[SPIKE], ALWAYS, 100).remove(0).concat();
     assert!(far.len() <= 404 && far.contains(&[777.0, 1.0]) && far.contains(&[778.0, -1.0]));
-    let near = recording.line(TOTAL, 126.5..=129.5, 100).concat();
+    let near = recording.lines(&[TOTAL], 126.5..=129.5, 100).remove(0).concat();
     assert_eq!(near, (126..=130).map(|step| [f64::from(step); 2]).collect::<Vec<_>>());
     let path = recording.path(TOTAL, SPIKE, 100);
     assert!(path.len() <= 101 && path.contains(&[777.0, 1.0]) && path.last() == Some(&[20_000.0, 0.0]));
@@ -63,7 +63,7 @@ fn an_output_that_was_off_leaves_a_gap() {
             2000 => simulation.set_output("total", true).unwrap(),
             _ => {}
         });
-        let pieces = recording.line(TOTAL, ALWAYS, 10);
+        let pieces = recording.lines(&[TOTAL], ALWAYS, 10).remove(0);
         let ends: Vec<_> = pieces.iter().map(|piece| (piece[0][0], piece[piece.len() - 1][0])).collect();
         assert_eq!(ends, [(0.0, 1000.0), (2001.0, 3000.0)]);
     }

@@ -17,6 +17,9 @@ pub const STACK_BYTES: usize = 64 << 20;
 /// How long a change may wait to be shown: just under a frame at 60 Hz.
 const PUBLISH_DELAY: Duration = Duration::from_millis(15);
 
+/// The same for a large grid at full speed. It uses every core, so whatever the display spends, the run loses.
+const LARGE_PUBLISH_DELAY: Duration = Duration::from_millis(100);
+
 const SLOWEST_STEPS_PER_SECOND: f64 = 1e-3;
 
 /// How many individuals a census lists while the run goes on, and once it is at rest.
@@ -112,7 +115,7 @@ impl Worker {
     }
 
     fn obey(&mut self, command: Command) {
-        self.changed(Instant::now());
+        self.publish_at.get_or_insert(Instant::now() + PUBLISH_DELAY);
         match command {
             Command::Start { .. } if matches!(self.queue.front(), Some(Command::Start { .. })) => self.starts += 1,
             Command::Start { plan, paused } => {
@@ -223,9 +226,10 @@ impl Worker {
     }
 
     fn step(&mut self, now: Instant) {
-        self.changed(now);
         let Some(simulation) = &mut self.simulation else { return };
         let is_paced = self.single_step || self.step_interval.is_some();
+        let is_large = simulation.recording().is_some_and(|recording| recording.has_large_frames());
+        self.publish_at.get_or_insert(now + if is_large && !is_paced { LARGE_PUBLISH_DELAY } else { PUBLISH_DELAY });
         let advance =
             if is_paced { simulation.advance(&self.link.interrupt) } else { simulation.leap(&self.link.interrupt) };
         let (complete, at_limit) = (simulation.is_complete(), simulation.is_at_limit());
@@ -243,10 +247,6 @@ impl Worker {
                 }
             }
         }
-    }
-
-    fn changed(&mut self, now: Instant) {
-        self.publish_at.get_or_insert(now + PUBLISH_DELAY);
     }
 
     fn enter(&mut self, phase: Phase, event: Event) {
