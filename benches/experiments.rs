@@ -24,9 +24,7 @@ pub fn measure(folder: &Path) -> Outcome<()> {
     for (what, schedule) in [("a row a year", "*-*/20"), ("a row a step", "*-*/1")] {
         let sweep = "sweep hares.flow --vary birth_rate=0.3:0.9:100 --vary death_rate=0.5:1.2:100 --out out";
         let on = |threads: usize| time(&format!("{sweep} --schedule {schedule} --threads {threads}"), "10000 runs");
-        // In turns, since a shared machine's speed drifts.
-        let pairs: Vec<_> = (0..7).map(|_| Ok([on(1)?, on(2)?])).collect::<Outcome<_>>()?;
-        let [one, two] = [0, 1].map(|side| Timings::sorted(pairs.iter().map(|pair| pair[side]).collect()));
+        let [one, two] = Timings::in_turns(7, |side| on(side + 1))?;
         two.show(&format!("10,000 runs of Hares and lynx, {what}, 2 threads"));
         show("  against one thread", &format!("{:.2} times as fast", one.median_ms() / two.median_ms()));
     }

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 use std::process::Command;
+use std::time::Instant;
 
-use tansley::unstable::{Stepper, Window};
+use tansley::unstable::{Driver, Stepper, Window};
 
 use crate::measure::{Outcome, Timings, show};
 
@@ -20,11 +21,18 @@ pub fn measure(folder: &Path) -> Outcome<()> {
 
     let herd = folder.join("herd.eco");
     std::fs::write(&herd, include_str!("models/wolf_sheep.eco").replace("size = 1000", "size = 300"))?;
-    let threads = std::thread::available_parallelism()?.get();
     for path in [web, benches.join("models/turing2d.rnpl"), herd] {
-        let headless = Timings::of(5, || Ok(Stepper::start(&path, threads, &[])?.run_summing("")?))?;
-        let mut window = Window::open(Some(&path));
-        let watched = Timings::of(5, || Ok((window.run(), 0)))?;
+        let (driver, mut window) = (Driver::open(&path)?.headless(), Window::open(Some(&path)));
+        let [headless, watched] = Timings::in_turns(15, |side| {
+            let began = Instant::now();
+            if side == 0 {
+                driver.start();
+                driver.wait()?;
+            } else {
+                window.run();
+            }
+            Ok(began.elapsed())
+        })?;
         let name = path.file_name().unwrap_or_default().display();
         show(
             &format!("{name}, with live plots"),

@@ -26,6 +26,12 @@ impl Timings {
         (0..repeats).map(|_| timed()).collect::<Outcome<_>>().map(Self::sorted)
     }
 
+    /// Of two things that are to be compared. They take turns, since a shared machine's speed drifts.
+    pub fn in_turns(repeats: usize, mut timed: impl FnMut(usize) -> Outcome<Duration>) -> Outcome<[Self; 2]> {
+        let pairs: Vec<_> = (0..repeats).map(|_| Ok([timed(0)?, timed(1)?])).collect::<Outcome<_>>()?;
+        Ok([0, 1].map(|side| Self::sorted(pairs.iter().map(|pair| pair[side]).collect())))
+    }
+
     pub fn sorted(mut timings: Vec<Duration>) -> Self {
         timings.sort();
         Self(timings)

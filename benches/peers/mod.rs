@@ -4,11 +4,16 @@ mod tools;
 
 use std::path::Path;
 
-use tools::{Entrant, Sample, Tools, race};
+use tools::{Entrant, Tools, growth, race};
 
-use crate::measure::{Outcome, show};
+use crate::measure::Outcome;
 
 pub use tools::step_as_child;
+
+/// How many times each entrant runs: as a rule, if a run is over in a blink, and if it takes many seconds.
+const ROUNDS: usize = 5;
+const SHORT_ROUNDS: usize = 31;
+const LONG_ROUNDS: usize = 3;
 
 pub fn measure(folder: &Path) -> Outcome<()> {
     let tools = Tools::install(folder)?;
@@ -21,54 +26,47 @@ fn food_web(tools: &Tools) -> Outcome<()> {
     let written = |language: &str, species: &str| {
         tools.write(&format!("web{species}.{language}"), tools.python("foodweb.py", &[language, species]))
     };
-    let ours =
-        |species| Ok::<_, Box<dyn std::error::Error>>(Entrant::tansley(&written("flow", species)?, "n_", 1, &[]));
-    let c = Entrant::new("C", tools.compile(&written("c", "50")?, &["-O3", "-march=native"])?, &[]);
-    let small = race(
-        "Food web, 50 species",
-        1e-9,
-        vec![ours("50")?, c, tools.python("foodweb.py", &["roadrunner", "50"]).named("libroadrunner")],
-    )?;
-    growth(&small, ours("500")?, 10.0)
+    let sizes = ["50", "500"];
+    let [small, large] = sizes.map(|species| written("flow", species));
+    let [small_c, large_c] = sizes.map(|species| tools.compile(&written("c", species)?, &["-O3", "-march=native"]));
+    let (models, programs) = ([small?, large?], [small_c?, large_c?]);
+    let ours = |size: usize| Entrant::tansley(&models[size], "n_", 1, &[]);
+    let c = |size: usize| Entrant::new("C", &programs[size], &[]);
+    let roadrunner = tools.python("foodweb.py", &["roadrunner", "50"]).named("libroadrunner");
+    race("Food web, 50 species", 1e-9, ROUNDS, vec![ours(0), c(0), roadrunner])?;
+    growth(ROUNDS, [ours(0), ours(1), c(0), c(1)])
 }
 
 fn grids(tools: &Tools) -> Outcome<()> {
-    let ours = |name: &str, cells: usize, steps: usize, threads| {
-        let sides = if name == "wave3d" {
-            [format!("Nz0={cells}"), "lo=0".into()]
-        } else {
-            ["x", "y"].map(|axis| format!("{axis}max={}", cells / 2))
-        };
-        let sizes = [[format!("Nx0={cells}"), format!("Ny0={cells}")], sides].concat();
-        Entrant::tansley(
-            &tools::model(&format!("{name}.rnpl")),
-            "u",
-            threads,
-            &[sizes, vec![format!("iter={steps}")]].concat(),
-        )
-    };
     for (name, cells, steps, tenfold) in
         [("turing2d", 512, 2000, Some(1620)), ("wave3d", 128, 200, Some(276)), ("turing2d", 2048, 200, None)]
     {
         let program = tools.compile(&tools::peer(&format!("{name}.c")), &["-O3", "-march=native", "-fopenmp"])?;
-        let sizes = [cells.to_string(), steps.to_string()];
+        let ours = |cells, threads| on_grid(name, cells, steps, threads);
+        let on = |peer: Entrant, threads: usize| peer.with("OMP_NUM_THREADS", &threads.to_string());
+        let c =
+            |cells: usize, threads| on(Entrant::new("C", &program, &[&cells.to_string(), &steps.to_string()]), threads);
         for threads in [1, 2] {
-            let peers = [
-                Entrant::new("C", &program, &[&sizes[0], &sizes[1]]),
-                tools.python("devito_peer.py", &[name, &sizes[0], &sizes[1]]).named("Devito"),
-            ];
-            let mut entrants = vec![ours(name, cells, steps, threads)];
-            entrants.extend(peers.map(|peer| peer.with("OMP_NUM_THREADS", &threads.to_string())));
-            let tenfold = tenfold.filter(|_| threads == 1);
-            let narrower = ["avx2", "cranelift"].into_iter().filter(|_| tenfold.is_some());
-            entrants.extend(
-                narrower.map(|backend| ours(name, cells, steps, 1).with("TANSLEY_BACKEND", backend).named(backend)),
-            );
-            let small = race(&format!("{name}, {} points a side, threads: {threads}", cells + 1), 1e-9, entrants)?;
-            tenfold.into_iter().try_for_each(|cells| growth(&small, ours(name, cells, steps, 1), 10.0))?;
+            let devito = tools.python("devito_peer.py", &[name, &cells.to_string(), &steps.to_string()]);
+            let mut entrants = vec![ours(cells, threads), c(cells, threads), on(devito.named("Devito"), threads)];
+            let narrower = ["avx2", "cranelift"].into_iter().filter(|_| tenfold.is_some() && threads == 1);
+            entrants.extend(narrower.map(|backend| ours(cells, 1).with("TANSLEY_BACKEND", backend).named(backend)));
+            race(&format!("{name}, {} points a side, threads: {threads}", cells + 1), 1e-9, ROUNDS, entrants)?;
+        }
+        if let Some(more) = tenfold {
+            growth(LONG_ROUNDS, [ours(cells, 1), ours(more, 1), c(cells, 1), c(more, 1)])?;
         }
     }
     Ok(())
+}
+
+fn on_grid(name: &str, cells: usize, steps: usize, threads: usize) -> Entrant {
+    let mut sizes = vec![format!("Nx0={cells}"), format!("Ny0={cells}"), format!("iter={steps}")];
+    match name {
+        "wave3d" => sizes.extend([format!("Nz0={cells}"), "lo=0".into()]),
+        _ => sizes.extend(["x", "y"].map(|axis| format!("{axis}max={}", cells / 2))),
+    }
+    Entrant::tansley(&tools::model(&format!("{name}.rnpl")), "u", threads, &sizes)
 }
 
 /// The checksum is the number of times that an animal acted. The random draws differ, so it agrees only roughly.
@@ -76,14 +74,8 @@ fn wolves_and_sheep(tools: &Tools) -> Outcome<()> {
     let program = tools.compile(&tools::peer("wolf_sheep.c"), &["-O2"])?;
     let ours =
         |side: usize| Entrant::tansley(&tools::model("wolf_sheep.eco"), "agent_steps", 1, &[format!("size={side}")]);
-    let large = race("Wolf-sheep, large", 0.04, vec![ours(100), Entrant::new("C", &program, &["large"])])?;
-    growth(&large, ours(316), 10.0)?;
-    race("Wolf-sheep, huge", 0.02, vec![ours(1000), Entrant::new("C", &program, &["huge"])]).map(drop)
-}
-
-fn growth(small: &Sample, mut large: Entrant, work: f64) -> Outcome<()> {
-    let large = large.run()?;
-    let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
-    show(&format!("  at {work} times the size"), &format!("{time:.1} times the time, {memory:.1} times the memory"));
-    Ok(())
+    let c = |side: usize| Entrant::new("C", &program, &[&side.to_string()]);
+    race("Wolf-sheep, large", 0.04, SHORT_ROUNDS, vec![ours(100), c(100)])?;
+    growth(SHORT_ROUNDS, [ours(100), ours(316), c(100), c(316)])?;
+    race("Wolf-sheep, huge", 0.02, ROUNDS, vec![ours(1000), c(1000)])
 }

@@ -9,8 +9,6 @@ use tansley::unstable::Stepper;
 
 use crate::measure::{Outcome, own_peak_megabytes, show};
 
-const ROUNDS: usize = 5;
-
 pub fn peer(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers").join(name)
 }
@@ -68,9 +66,9 @@ pub struct Entrant {
 }
 
 #[derive(Clone, Copy)]
-pub struct Sample {
-    pub seconds: f64,
-    pub megabytes: f64,
+struct Sample {
+    seconds: f64,
+    megabytes: f64,
     checksum: f64,
 }
 
@@ -97,7 +95,7 @@ impl Entrant {
         self
     }
 
-    pub fn run(&mut self) -> Outcome<Sample> {
+    fn run(&mut self) -> Outcome<Sample> {
         let printed = output(&mut self.command)?;
         let field = |name: &str| {
             printed.split_whitespace().find_map(|pair| pair.strip_prefix(name)?.strip_prefix('=')?.parse().ok())
@@ -118,20 +116,25 @@ pub fn step_as_child(summed: &str, threads: &str, model: &str, assignments: &[St
     Ok(())
 }
 
-/// Runs the entrants in turn, and shows their medians. Gives that of the first, whose results the rest must match.
-pub fn race(title: &str, tolerance: f64, mut entrants: Vec<Entrant>) -> Outcome<Sample> {
+/// Runs the entrants in turn, and gives the median sample of each.
+fn medians(rounds: usize, entrants: &mut [Entrant]) -> Outcome<Vec<Sample>> {
     let mut samples = vec![Vec::new(); entrants.len()];
-    for _ in 0..ROUNDS {
+    for _ in 0..rounds {
         entrants
             .iter_mut()
             .zip(&mut samples)
             .try_for_each(|(entrant, samples)| entrant.run().map(|sample| samples.push(sample)))?;
     }
     samples.iter_mut().for_each(|samples| samples.sort_by(|a, b| a.seconds.total_cmp(&b.seconds)));
-    let ours = samples[0][ROUNDS / 2];
+    Ok(samples.into_iter().map(|samples| samples[rounds / 2]).collect())
+}
+
+/// The results of the rest must match those of the first.
+pub fn race(title: &str, tolerance: f64, rounds: usize, mut entrants: Vec<Entrant>) -> Outcome<()> {
+    let samples = medians(rounds, &mut entrants)?;
+    let ours = samples[0];
     show(title, &format!("{:.4} s, {:.0} MB", ours.seconds, ours.megabytes));
-    for (entrant, samples) in entrants.iter().zip(&samples).skip(1) {
-        let Sample { seconds, checksum, .. } = samples[ROUNDS / 2];
+    for (entrant, &Sample { seconds, checksum, .. }) in entrants.iter().zip(&samples).skip(1) {
         if !(1.0 - tolerance..=1.0 + tolerance).contains(&(checksum / ours.checksum)) {
             return Err(format!("{title}: {} gives {checksum}, but Tansley {}", entrant.name, ours.checksum).into());
         }
@@ -140,5 +143,17 @@ pub fn race(title: &str, tolerance: f64, mut entrants: Vec<Entrant>) -> Outcome<
             &format!("{seconds:.4} s; Tansley takes {:.2} of that", ours.seconds / seconds),
         );
     }
-    Ok(ours)
+    Ok(())
+}
+
+/// Of Tansley on a workload and on one of ten times the size, and then of C on the same two.
+pub fn growth(rounds: usize, mut entrants: [Entrant; 4]) -> Outcome<()> {
+    let samples = medians(rounds, &mut entrants)?;
+    let [ours, theirs] = [0, 2].map(|small| samples[small + 1].seconds / samples[small].seconds);
+    let memory = samples[1].megabytes / samples[0].megabytes;
+    show(
+        "  at ten times the size",
+        &format!("{ours:.1} times the time (C: {theirs:.1}), {memory:.1} times the memory"),
+    );
+    Ok(())
 }

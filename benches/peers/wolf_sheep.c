@@ -1,7 +1,9 @@
 /* Wolf-sheep-grass in plain C on one thread: the speed baseline for models/wolf_sheep.eco.
  *
  *   cc -O2 -o wolf_sheep wolf_sheep.c
- *   ./wolf_sheep large|huge [SEED [STEPS]]
+ *   ./wolf_sheep SIDE [SEED [STEPS]]
+ *
+ * A side of 100 is the `large` workload, and one of 1000 the `huge`.
  */
 #define _POSIX_C_SOURCE 199309L
 #include <stdint.h>
@@ -150,12 +152,11 @@ static double now(void) {
 }
 
 int main(int argc, char **argv) {
-    const char *size = argc > 1 ? argv[1] : "large";
-    side = !strcmp(size, "large") ? 100 : !strcmp(size, "huge") ? 1000 : 0;
+    side = argc > 1 ? atoi(argv[1]) : 100;
     random_state = argc > 2 ? strtoull(argv[2], NULL, 10) : 1;
     int steps = argc > 3 ? atoi(argv[3]) : 100;
-    if (side == 0 || steps < 1) {
-        fputs("usage: wolf_sheep large|huge [SEED [STEPS]]\n", stderr);
+    if (side < 2 || side > INT16_MAX || steps < 1) {
+        fputs("usage: wolf_sheep SIDE [SEED [STEPS]]\n", stderr);
         return 2;
     }
 

@@ -72,15 +72,16 @@ impl Window {
         self.until_run_has_ended();
     }
 
-    /// Presses Run, and draws 60 frames a second until the run has ended.
+    /// Presses Run. Until the run has ended, it draws as a real window does: when asked, at most 60 times a second.
     pub fn run(&mut self) {
         self.workspace().work.start(false, None);
         loop {
             let began = Instant::now();
             self.frame(Vec::new());
+            let (next, mut is_asked) = (began + Duration::from_micros(16_667), false);
             // The end is noticed between frames, so as not to count a wait for the next.
-            while began.elapsed() < Duration::from_micros(16_667) {
-                std::thread::sleep(Duration::from_millis(1));
+            while !is_asked || Instant::now() < next {
+                is_asked |= self.woken.recv_timeout(Duration::from_millis(1)).is_ok();
                 self.studio.listen();
                 if self.has_run_ended() {
                     return;
