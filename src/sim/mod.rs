@@ -24,7 +24,7 @@ pub mod testing;
 pub use crate::kernel::Interrupt;
 pub use agreement::{Goodness, interpolate};
 pub use assign::{SUM_OF_SQUARES, Target, find_target};
-pub use census::{Census, Kind, Trait};
+pub use census::{Census, Censuses, Kind, Trait};
 pub use checkpoint::is_dump;
 #[cfg(any(test, fuzzing))]
 pub use checkpoint::{Checkpoint, resealed};

@@ -3,12 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::census::CensusTaker;
 use super::checkpoint::Checkpoint;
 use super::console::Console;
 use super::sinks::Sinks;
 use super::{
-    Advance, Census, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Printed, Recording, Run,
-    Schedule,
+    Advance, Census, Censuses, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Printed,
+    Recording, Run, Schedule,
 };
 use crate::source::{Diagnostic, Report, is_same_file};
 
@@ -22,6 +23,7 @@ pub struct Simulation {
     sinks: Sinks,
     console: Console,
     recording: Option<Arc<Recording>>,
+    census_taker: Option<CensusTaker>,
 }
 
 /// Every output at one step, whether it is on or not.
@@ -54,7 +56,8 @@ impl Simulation {
         let recording =
             recording.map(|recording| Arc::new(if plan.is_watched { recording.thrifty() } else { recording }));
         let console = Console::new(plan.has_terminal);
-        let mut simulation = Self { plan, run, outputs, sinks, console, recording };
+        let census_taker = plan.is_watched.then(|| CensusTaker::of(&*run)).flatten();
+        let mut simulation = Self { plan, run, outputs, sinks, console, recording, census_taker };
         simulation.console.print(&simulation.run.take_printed())?;
         match checkpoint {
             None => simulation.emit()?,
@@ -124,6 +127,10 @@ impl Simulation {
     /// `None` if the run is not recorded, as nothing would show it.
     pub fn census(&self, most: usize) -> Option<Census> {
         self.recording.as_ref().and_then(|_| self.run.census(most))
+    }
+
+    pub fn earlier_censuses(&self) -> Arc<Censuses> {
+        self.census_taker.as_ref().map(|taker| taker.taken.clone()).unwrap_or_default()
     }
 
     pub fn take_warnings(&mut self) -> Option<Report> {
@@ -220,6 +227,9 @@ impl Simulation {
     fn emit(&mut self) -> Result<(), Diagnostic> {
         if !self.plan.output.schedule.includes(self.run.step()) {
             return Ok(());
+        }
+        if let Some(taker) = &mut self.census_taker {
+            taker.offer(&*self.run);
         }
         if self.is_complete() {
             self.record();

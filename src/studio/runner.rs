@@ -19,8 +19,8 @@ use super::analysis::{Problem, Runnable};
 use super::document::{Document, file_name};
 use crate::project::{OutputChoices, Project, Results, Values, differences, parameter_values};
 use crate::sim::{
-    Census, Command, Destination, Element, Event, Frame, Observations, OutputControl, Phase, Plan, Recording, Schedule,
-    Session, Settings, Snapshot, Status,
+    Census, Censuses, Command, Destination, Element, Event, Frame, Observations, OutputControl, Phase, Plan, Recording,
+    Schedule, Session, Settings, Snapshot, Status,
 };
 use crate::source::{Report, Sources};
 
@@ -58,7 +58,7 @@ pub struct Runner {
     pub recording: Option<Arc<Recording>>,
     /// Of the same run.
     census: Option<Arc<Census>>,
-
+    earlier_censuses: Arc<Censuses>,
     /// The latest, which need not wait for a run.
     observations: Arc<[Observations]>,
     pub pinned: Vec<Arc<Recording>>,
@@ -92,7 +92,7 @@ impl Runner {
             status: Arc::default(),
             recording: None,
             census: None,
-
+            earlier_censuses: Arc::default(),
             observations: [].into(),
             pinned: Vec::new(),
             scrubbed: None,
@@ -116,13 +116,15 @@ impl Runner {
     }
 
     pub fn results(&self) -> Option<Results<'_>> {
+        let scrubbed = self.scrubbed.and_then(|_| self.frame());
+        let earlier = scrubbed.and_then(|frame| self.earlier_censuses.at_or_before(frame.time));
         Some(Results {
             recording: self.recording.as_ref()?,
             observations: &self.observations,
             pinned: &self.pinned,
             frame: self.scrubbed,
-            census: self.census.as_ref(),
-            census_time: None,
+            census: earlier.map(|(_, census)| census).or(self.census.as_ref()),
+            census_time: earlier.map(|(time, _)| *time),
         })
     }
 
@@ -242,6 +244,7 @@ impl Runner {
         }
         if self.status.recording.is_some() {
             (self.recording, self.census) = (self.status.recording.clone(), self.status.census.clone());
+            self.earlier_censuses = self.status.earlier_censuses.clone();
         }
         for event in events {
             match event {

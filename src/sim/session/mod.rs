@@ -14,8 +14,8 @@ use std::thread::JoinHandle;
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::{
-    Census, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Printed, Recording, Schedule,
-    Settings, Snapshot,
+    Census, Censuses, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Printed, Recording,
+    Schedule, Settings, Snapshot,
 };
 use crate::source::{Diagnostic, Report};
 
@@ -119,6 +119,7 @@ pub struct Status {
     pub printed: Arc<Printed>,
     /// While the run goes on, it may be a sample, and a few steps old.
     pub census: Option<Arc<Census>>,
+    pub earlier_censuses: Arc<Censuses>,
     pub output: OutputControl,
 }
 

@@ -299,6 +299,7 @@ impl Worker {
                     began + if is_running { began.elapsed() * RUNNING_PER_CENSUS } else { Duration::ZERO };
             }
             (status.printed, status.census) = (simulation.printed(), self.census.clone());
+            status.earlier_censuses = simulation.earlier_censuses();
             status.output = simulation.output_control().clone();
         }
         self.show(status);

@@ -54,7 +54,7 @@ fn the_map_colours_by_state_and_a_click_on_it_inspects() {
 }
 
 #[test]
-fn a_new_model_runs_and_has_a_histogram_of_a_quality() {
+fn a_new_model_has_a_histogram_of_a_quality_and_a_map_that_follows_the_scrubber() {
     let mut user = User::at_start_page();
     user.click("New individual-based model");
     user.set_speed(1.0);
@@ -67,6 +67,12 @@ fn a_new_model_runs_and_has_a_histogram_of_a_quality() {
         results.panel(user.work().document.project.plots.as_ref().unwrap().last().unwrap(), None).series.remove(0);
     assert_eq!(bars.name, "Vole.age");
     assert_eq!(Some(&bars.points.iter().map(|bar| bar[1]).sum::<f64>()), user.series("Vole").last());
+
+    user.slide("Frame", 0.0);
+    let (map, voles) = (&user.workspace().plots.views[0].panel, user.series("Vole"));
+    assert_ne!(voles.first(), voles.last());
+    assert_eq!(map.series.iter().map(|series| series.points.len() as f64).sum::<f64>(), voles[0]);
+    assert_eq!(map.caption, "t = 0");
 }
 
 #[test]
