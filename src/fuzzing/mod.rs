@@ -1,4 +1,4 @@
-//! Each reader as a function of any bytes, for the fuzzers in `fuzz/` and for property tests.
+//! Each reader as a function of any bytes, for the fuzzers in `.ci/fuzz` and for property tests.
 
 pub mod readers;
 #[cfg(test)]
