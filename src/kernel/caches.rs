@@ -36,7 +36,7 @@ pub fn zeros(length: usize) -> Vec<f64> {
 pub fn make_room<T: Copy>(items: &mut Vec<T>, length: usize) {
     #[cold]
     fn grow<T: Copy>(items: &mut Vec<T>, length: usize) {
-        let old = std::mem::replace(items, with_capacity(length.max(2 * items.len())));
+        let old = std::mem::replace(items, with_capacity(length.max(2 * items.capacity())));
         items.extend_from_slice(&old);
     }
     if length > items.capacity() {

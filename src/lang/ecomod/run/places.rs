@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::draws::below;
 use super::space::Point;
-use super::world::{Header, World, refusal};
+use super::world::{Group, Header, World, refusal};
 use crate::kernel::Answer;
 use crate::lang::ecomod::program::{CELL_AS_PLACE, NONE, record, region};
 use crate::source::{limits, number_text};
@@ -43,7 +43,23 @@ impl World {
     fn settle(&mut self, individual: usize, header: Header, cell: usize) {
         self.regions[region::RECORDS][individual * self.stride] = header.in_cell(cell);
         if header.is_alive() && cell != header.cell() {
-            self.in_groups_of(header, |group| group.residents.note(individual, Some(header.cell()), cell));
+            self.note_residence(individual, header, Some(header.cell()), cell);
+        }
+    }
+
+    /// Keeps the indices of cells up, where there are any.
+    #[inline(always)]
+    pub fn note_residence(&mut self, individual: usize, header: Header, from: Option<usize>, to: usize) {
+        let is_indexed = |group: &Group| group.residents.is_current();
+        if self.groups.get(header.kind()).is_some_and(is_indexed) || self.groups.last().is_some_and(is_indexed) {
+            self.relink(individual, header, from, to);
+        }
+    }
+
+    #[cold]
+    fn relink(&mut self, individual: usize, header: Header, from: Option<usize>, to: usize) {
+        for group in [header.kind(), self.everyone()] {
+            self.groups[group].residents.note(individual, from, to);
         }
     }
 
@@ -67,7 +83,7 @@ impl World {
     #[inline]
     pub fn move_by_cells(&mut self, individual: usize, way: [i64; 2]) {
         let header = self.header(individual);
-        self.settle(individual, header, self.space.cell_beside(header.cell(), way).0);
+        self.settle(individual, header, self.space.cell_at(self.space.beside(header.cell(), way)));
     }
 
     /// Never past the place. A negative distance leads away from it.
@@ -80,13 +96,23 @@ impl World {
     }
 
     /// To one of the eight neighbouring cells, of those that there are.
-    #[inline]
+    #[inline(always)]
     pub fn step_aside(&mut self, individual: usize) {
         let header = self.header(individual);
+        if !self.space.is_inland(header.cell()) {
+            return self.step_aside_at_edge(individual, header);
+        }
+        let [right, up] = NEIGHBOURS[below(&mut self.random, NEIGHBOURS.len())];
+        let cell = header.cell() as i64 + right * i64::from(self.space.size[1]) + up;
+        self.settle(individual, header, cell as usize);
+    }
+
+    #[cold]
+    fn step_aside_at_edge(&mut self, individual: usize, header: Header) {
         while self.space.cell_count() > 1 {
-            let way = NEIGHBOURS[below(&mut self.random, NEIGHBOURS.len())];
-            if let (cell, true) = self.space.cell_beside(header.cell(), way) {
-                return self.settle(individual, header, cell);
+            let place = self.space.beside(header.cell(), NEIGHBOURS[below(&mut self.random, NEIGHBOURS.len())]);
+            if self.space.has(place) {
+                return self.settle(individual, header, self.space.cell_at(place));
             }
         }
     }
@@ -156,8 +182,14 @@ impl World {
     }
 
     /// As gathering them and picking one would.
-    #[inline]
+    #[inline(always)]
     pub fn pick_at(&mut self, group: usize, place: i64) -> i64 {
+        let (cell, residents) = (self.cell_of(place), &mut self.groups[group].residents);
+        if residents.is_current() && residents.is_vacant(cell) { NONE } else { self.pick_among_residents(group, place) }
+    }
+
+    #[inline(never)]
+    fn pick_among_residents(&mut self, group: usize, place: i64) -> i64 {
         self.require_index(group);
         let cell = self.cell_of(place);
         let mut present = self.groups[group].living_in(cell, place);

@@ -57,6 +57,12 @@ impl Residents {
     }
 
     #[inline]
+    pub fn is_vacant(&mut self, cell: usize) -> bool {
+        self.upkeep = 0;
+        self.first[cell] == END
+    }
+
+    #[inline]
     pub fn of(&mut self, cell: usize) -> impl Iterator<Item = usize> + Clone {
         self.upkeep = 0;
         let (link, next) = (|record: u32| (record != END).then_some(record as usize), &self.next);
@@ -71,7 +77,6 @@ impl Residents {
         }
     }
 
-    #[cold]
     fn relink(&mut self, record: usize, from: Option<usize>, to: usize) {
         if record >= self.next.len() {
             self.next.resize(record + 1, END);

@@ -38,15 +38,22 @@ pub fn word(real: f64) -> i64 {
 }
 
 fn on_world(body: impl Fn(&mut World, [i64; 4]) -> Answer + Send + Sync + 'static) -> Routine<Live> {
-    Routine::new(move |live: &mut Live, arguments| body(&mut live.world, arguments))
+    // Inlined into the routine's entry, the arguments never leave their registers.
+    Routine::new(
+        #[inline(always)]
+        move |live: &mut Live, arguments| body(&mut live.world, arguments),
+    )
 }
 
 /// For what gives nothing and cannot fail.
 fn command(body: impl Fn(&mut World, [i64; 4]) + Send + Sync + 'static) -> Routine<Live> {
-    on_world(move |world, arguments| {
-        body(world, arguments);
-        Ok(0)
-    })
+    on_world(
+        #[inline(always)]
+        move |world, arguments| {
+            body(world, arguments);
+            Ok(0)
+        },
+    )
 }
 
 pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>, habits: &[Habits]) -> Routine<Live> {
@@ -55,8 +62,14 @@ pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>, habits:
         Service::MakeSpace => on_world(|world, [width, height, ..]| world.make_space(width, height)),
         Service::Conceive => on_world(|world, [kind, ..]| world.conceive(kind as usize)),
         Service::Arrive => command(|world, [who, ..]| world.arrive(who as usize)),
-        Service::Copy => on_world(|world, [who, ..]| world.copy(who as usize)),
-        Service::Remove => command(|world, [who, ..]| world.remove(who as usize)),
+        Service::Copy => on_world(
+            #[inline(always)]
+            |world, [who, ..]| world.copy(who as usize),
+        ),
+        Service::Remove => command(
+            #[inline(always)]
+            |world, [who, ..]| world.remove(who as usize),
+        ),
         Service::Enter => {
             command(|world, [who, machine, state, _]| world.enter(who as usize, machine as usize, state as usize))
         }
@@ -68,9 +81,10 @@ pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>, habits:
         }
 
         Service::Gather => on_world(|world, [start, group, ..]| world.gather(start, group as usize)),
-        Service::GatherAt => {
-            on_world(|world, [start, group, place, _]| Ok(world.gather_at(start, group as usize, place)))
-        }
+        Service::GatherAt => on_world(
+            #[inline(always)]
+            |world, [start, group, place, _]| Ok(world.gather_at(start, group as usize, place)),
+        ),
         Service::GatherWithin => on_world(|world, [start, group, place, radius]| {
             world.gather_within(start, group as usize, place, real(radius))
         }),
@@ -87,7 +101,10 @@ pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>, habits:
                 Ok(world.fetch_ahead(position as usize, end as usize, &habits) as i64)
             })
         }
-        Service::PickAt => on_world(|world, [group, place, ..]| Ok(world.pick_at(group as usize, place))),
+        Service::PickAt => on_world(
+            #[inline(always)]
+            |world, [group, place, ..]| Ok(world.pick_at(group as usize, place)),
+        ),
         Service::PickGathered => on_world(|world, [start, end, ..]| Ok(world.pick_gathered(start, end))),
         Service::Pick => on_world(|world, [group, ..]| Ok(world.pick(group as usize))),
 
@@ -104,13 +121,19 @@ pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>, habits:
         Service::MoveTowards => {
             on_world(|world, [who, place, far, _]| world.move_towards(who as usize, place, real(far)))
         }
-        Service::StepAside => command(|world, [who, ..]| world.step_aside(who as usize)),
+        Service::StepAside => command(
+            #[inline(always)]
+            |world, [who, ..]| world.step_aside(who as usize),
+        ),
         Service::Wander => on_world(|world, [who, far, ..]| world.wander(who as usize, real(far))),
         Service::Distance => {
             on_world(|world, [from, to, ..]| Ok(word(world.space.distance(world.point(from), world.point(to)))))
         }
 
-        Service::Chance => on_world(|world, [p, ..]| draws::chance(&mut world.random, real(p)).map(i64::from)),
+        Service::Chance => on_world(
+            #[inline(always)]
+            |world, [p, ..]| draws::chance(&mut world.random, real(p)).map(i64::from),
+        ),
         Service::Uniform => on_world(|world, [a, b, ..]| draws::uniform(&mut world.random, real(a), real(b)).map(word)),
         Service::RandomInt => on_world(|world, [low, high, ..]| draws::integer(&mut world.random, low, high)),
         Service::Normal => on_world(|world, [a, b, ..]| draws::normal(&mut world.random, real(a), real(b)).map(word)),

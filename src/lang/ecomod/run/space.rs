@@ -6,18 +6,27 @@ use crate::lang::ecomod::program;
 
 pub type Point = [f64; 2];
 
+/// Cells are numbered below 2³¹, so with shares this fine the rounding never reaches the next column.
+const SHARE_BITS: u32 = 63;
+
 #[derive(Clone, Copy)]
 pub struct Space {
     pub size: [u32; 2],
     pub wraps: bool,
     pub is_continuous: bool,
+    /// The share of a column that one cell is, rounded up, since multiplying is quicker than dividing.
+    per_cell: u64,
 }
 
 impl Space {
     /// One cell, until the program says how many.
     pub fn new(declared: Option<program::Space>) -> Self {
         let program::Space { is_continuous, wraps } = declared.unwrap_or_default();
-        Self { size: [1, 1], wraps, is_continuous }
+        Self { size: [1, 1], wraps, is_continuous, per_cell: 1 << SHARE_BITS }
+    }
+
+    pub fn resize(&mut self, size: [u32; 2]) {
+        (self.size, self.per_cell) = (size, (1_u64 << SHARE_BITS).div_ceil(size[1].into()));
     }
 
     #[inline]
@@ -27,7 +36,8 @@ impl Space {
 
     #[inline]
     pub fn column_and_row(self, cell: usize) -> [i64; 2] {
-        [(cell as u32 / self.size[1]).into(), (cell as u32 % self.size[1]).into()]
+        let column = ((cell as u128 * u128::from(self.per_cell)) >> SHARE_BITS) as i64;
+        [column, cell as i64 - column * i64::from(self.size[1])]
     }
 
     /// Past an edge is the other side if the space wraps, and the edge itself if not.
@@ -43,15 +53,18 @@ impl Space {
         (inside(x, self.size[0]) * i64::from(self.size[1]) + inside(y, self.size[1])) as usize
     }
 
-    /// The cell so many columns and rows from another, and whether the space has such a place.
+    /// The column and the row that lie so far from a cell's.
     #[inline]
-    pub fn cell_beside(&self, cell: usize, [right, up]: [i64; 2]) -> (usize, bool) {
+    pub fn beside(self, cell: usize, [right, up]: [i64; 2]) -> [i64; 2] {
         let [x, y] = self.column_and_row(cell);
-        if self.contains([x + right, y + up]) {
-            // Worked out from `cell`, it need not wait for the division.
-            return ((cell as i64 + right * i64::from(self.size[1]) + up) as usize, true);
-        }
-        (self.cell_past_edge(x + right, y + up), self.wraps)
+        [x + right, y + up]
+    }
+
+    /// Whether a cell touches no edge.
+    #[inline]
+    pub fn is_inland(&self, cell: usize) -> bool {
+        let [x, y] = self.column_and_row(cell);
+        self.contains([x - 1, y - 1]) & self.contains([x + 1, y + 1])
     }
 
     #[inline]
@@ -112,5 +125,22 @@ impl Space {
             (low, end, size) if self.wraps => low..end.min(low + size),
             (low, end, size) => low.max(0)..end.min(size),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_cells_at_both_ends_of_a_column_are_found_in_it() {
+        for height in [1, 2, 3, 7, 1000, 46_341, (1 << 30) - 1, i32::MAX as u32] {
+            let (mut space, width) = (Space::new(None), i32::MAX as u32 / height);
+            space.resize([width, height]);
+            for place in [[0, 0], [0, height - 1], [width - 1, 0], [width - 1, height - 1]].map(|at| at.map(i64::from))
+            {
+                assert_eq!(space.column_and_row(space.cell_at(place)), place);
+            }
+        }
     }
 }

@@ -146,7 +146,7 @@ impl World {
     }
 
     fn resize_space(&mut self, size: [u32; 2]) {
-        self.space.size = size;
+        self.space.resize(size);
         (*self.control(control::WIDTH), *self.control(control::HEIGHT)) = (size[0].into(), size[1].into());
         self.regions[region::LAYERS..].iter_mut().for_each(|layer| layer.resize(self.space.cell_count(), 0));
         self.note_tidied();
@@ -159,7 +159,7 @@ impl World {
 
     /// Changes the group of an individual's kind, and that of everyone.
     #[inline(always)]
-    pub fn in_groups_of(&mut self, header: Header, change: impl Fn(&mut Group)) {
+    fn in_groups_of(&mut self, header: Header, change: impl Fn(&mut Group)) {
         if let Some((everyone, kinds)) = self.groups.split_last_mut() {
             change(&mut kinds[header.kind()]);
             change(everyone);
@@ -225,11 +225,11 @@ impl World {
         Ok(individual as i64)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn copy(&mut self, original: usize) -> Answer {
         let individual = self.next_record()?;
         let fields = original * self.stride..(original + 1) * self.stride;
-        self.regions[region::RECORDS].append(self.stride, |words| fields.for_each(|at| words.push(words[at])));
+        self.regions[region::RECORDS].append(self.stride, |words| words.extend_from_within(fields));
         self.arrive(individual);
         Ok(individual as i64)
     }
@@ -240,11 +240,11 @@ impl World {
         let header = self.header(individual);
         self.record_mut(individual)[0] |= ALIVE;
         self.in_groups_of(header, |group| group.living.insert(individual));
-        self.in_groups_of(header, |group| group.residents.note(individual, None, header.cell()));
+        self.note_residence(individual, header, None, header.cell());
         self.tally(individual, 1);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, individual: usize) {
         let header = self.header(individual);
         if !header.is_alive() {
