@@ -17,8 +17,9 @@ pub const STACK_BYTES: usize = 64 << 20;
 /// How long a change may wait to be shown: just under a frame at 60 Hz.
 const PUBLISH_DELAY: Duration = Duration::from_millis(15);
 
-/// The same for a large grid at full speed. It uses every core, so whatever the display spends, the run loses.
-const LARGE_PUBLISH_DELAY: Duration = Duration::from_millis(100);
+/// The same at full speed, where drawing takes time from the run; and for a large grid, which uses every core.
+const BUSY_PUBLISH_DELAY: Duration = Duration::from_millis(33);
+const LARGE_PUBLISH_DELAY: Duration = Duration::from_millis(125);
 
 const SLOWEST_STEPS_PER_SECOND: f64 = 1e-3;
 
@@ -229,7 +230,8 @@ impl Worker {
         let Some(simulation) = &mut self.simulation else { return };
         let is_paced = self.single_step || self.step_interval.is_some();
         let is_large = simulation.recording().is_some_and(|recording| recording.has_large_frames());
-        self.publish_at.get_or_insert(now + if is_large && !is_paced { LARGE_PUBLISH_DELAY } else { PUBLISH_DELAY });
+        let busy_delay = if is_large { LARGE_PUBLISH_DELAY } else { BUSY_PUBLISH_DELAY };
+        self.publish_at.get_or_insert(now + if is_paced { PUBLISH_DELAY } else { busy_delay });
         let advance =
             if is_paced { simulation.advance(&self.link.interrupt) } else { simulation.leap(&self.link.interrupt) };
         let (complete, at_limit) = (simulation.is_complete(), simulation.is_at_limit());
