@@ -1,6 +1,5 @@
-//! Grids as results: a file for each, written frame by frame, and a summary for a run that writes none.
+//! Grids as results: a file for each, written frame by frame.
 
-use std::fmt::Write as _;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -9,7 +8,7 @@ use std::sync::Arc;
 use super::{Destination, Layout, Output, Run};
 use crate::data::csv_text;
 use crate::data::netcdf::{FRAME_COUNT_OFFSET, NetCdfGrid};
-use crate::source::{Diagnostic, check_savable, is_same_file, number_text, push_number, unwritable};
+use crate::source::{Diagnostic, check_savable, is_same_file, push_number, unwritable};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum GridFormat {
@@ -222,24 +221,4 @@ fn write_rows(writer: &mut impl Write, run: &dyn Run, output: usize) -> io::Resu
         }
     }
     Ok(())
-}
-
-/// A table of the least, mean and greatest value and the sum of each of `outputs` that is a grid.
-pub fn summary(run: &dyn Run, outputs: &[usize]) -> String {
-    let mut table = "function,minimum,mean,maximum,sum\n".to_owned();
-    for (&index, output) in
-        outputs.iter().map(|index| (index, &run.layout().outputs[*index])).filter(|(_, output)| output.shape.is_grid())
-    {
-        let values = || run.output(index).iter().copied();
-        let sum: f64 = values().sum();
-        let figures = [
-            values().fold(f64::INFINITY, f64::min),
-            sum / output.shape.len() as f64,
-            values().fold(f64::NEG_INFINITY, f64::max),
-            sum,
-        ];
-        // Writing to a string cannot fail.
-        let _ = writeln!(table, "{},{}", csv_text(&output.name), figures.map(number_text).join(","));
-    }
-    table
 }

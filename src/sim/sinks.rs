@@ -1,11 +1,13 @@
 //! The files and the stream that a run's results go to.
 
+use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use super::grids::{GridFiles, GridFormat, summary};
+use super::grids::{GridFiles, GridFormat};
 use super::results::{ResultsTable, RowMark};
 use super::{Destination, Layout, OutputControl, Run};
-use crate::source::Diagnostic;
+use crate::data::csv_text;
+use crate::source::{Diagnostic, number_text};
 
 #[derive(Default)]
 pub struct Sinks {
@@ -96,4 +98,24 @@ impl Sinks {
     pub fn take_closed(&mut self) -> bool {
         self.table.take_if(|table| table.is_closed()).is_some()
     }
+}
+
+/// A table of the least, mean and greatest value and the sum of each of `outputs` that is a grid.
+fn summary(run: &dyn Run, outputs: &[usize]) -> String {
+    let mut table = "function,minimum,mean,maximum,sum\n".to_owned();
+    for (&index, output) in
+        outputs.iter().map(|index| (index, &run.layout().outputs[*index])).filter(|(_, output)| output.shape.is_grid())
+    {
+        let values = || run.output(index).iter().copied();
+        let sum: f64 = values().sum();
+        let figures = [
+            values().fold(f64::INFINITY, f64::min),
+            sum / output.shape.len() as f64,
+            values().fold(f64::NEG_INFINITY, f64::max),
+            sum,
+        ];
+        // Writing to a string cannot fail.
+        let _ = writeln!(table, "{},{}", csv_text(&output.name), figures.map(number_text).join(","));
+    }
+    table
 }

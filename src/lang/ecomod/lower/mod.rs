@@ -2,6 +2,7 @@
 
 mod calls;
 mod expressions;
+mod functions;
 mod library;
 mod machines;
 mod names;
@@ -17,7 +18,7 @@ pub use names::BUILT_IN_NAMES;
 
 use super::ast::{self, Name};
 use super::check::declared_twice;
-use super::program::{Declared, Function, Habits, Program, Type, control, entry, region};
+use super::program::{Habits, Program, Type, entry, region};
 use super::service::Service;
 use crate::kernel::{self, Binary, Builder, Callee, Comparison, Label, Local, Value};
 use crate::source::{Diagnostic, Span, limits};
@@ -139,99 +140,6 @@ impl<'a> Body<'a> {
 
     fn check_size(&self, span: Span) -> Checked<()> {
         if (self.out.size + self.code.size()) as u64 > limits::IR_NODES { Err(limits::too_large(span)) } else { Ok(()) }
-    }
-
-    fn make_space(&mut self, file: &ast::File) -> Checked<()> {
-        let Some(space) = &file.space else { return Ok(()) };
-        let size = [self.value_as(&space.size[0], Type::Int)?, self.value_as(&space.size[1], Type::Int)?];
-        self.ask(Service::MakeSpace, &size, Type::Void, space.span);
-        Ok(())
-    }
-
-    fn observe(&mut self, file: &ast::File) -> Checked<()> {
-        let formulas: HashMap<_, _> = (file.outputs.iter())
-            .filter_map(|output| Some((output.computed()?.name.span, output.computed()?.value.as_ref()?)))
-            .collect();
-        for (position, output) in self.program.outputs.iter().enumerate() {
-            self.attempt(|body| {
-                let listed = ast::Expr { value: ast::ExprKind::Name(output.name.clone()), span: output.span };
-                let value = body.value_as(formulas.get(&output.span).unwrap_or(&&listed), output.ty)?;
-                let real = body.code.cast(value, kernel::Type::Real);
-                body.write_word(region::OUTPUTS, position, real);
-                Ok(())
-            });
-        }
-        Ok(())
-    }
-
-    fn main(&mut self, file: &ast::File, main: &ast::Function) -> Checked<()> {
-        let resume = self.read_control(control::RESUME);
-        let is_fresh = self.compare(Comparison::Equal, resume, 0);
-        self.code.open_if(is_fresh);
-        for (slot, (written, declared)) in file.variables.iter().zip(&self.program.variables).enumerate() {
-            self.initialise(written, declared, |body, value| body.write_word(region::VARIABLES, slot, value));
-        }
-        for (layer, (written, declared)) in file.layers.iter().zip(&self.program.layers).enumerate() {
-            self.each_cell(|body, cell, _| {
-                body.subject = Some(Typed { value: cell, ty: Type::Cell });
-                body.initialise(written, declared, |body, value| body.write_layer(layer, cell, value));
-                body.subject = None;
-                Ok(())
-            })?;
-        }
-        for kind in &self.program.kinds {
-            self.invoke(kind.constructor, &[], Type::Void, &kind.name, kind.span);
-        }
-        self.code.close();
-        self.resume = Some(self.local_from(resume));
-        self.statements(&main.body);
-        Ok(())
-    }
-
-    fn initialise(&mut self, written: &ast::Variable, declared: &Declared, store: impl FnOnce(&mut Self, Value)) {
-        self.attempt(|body| body.initial_value(written, declared.ty).map(|value| store(body, value)));
-    }
-
-    /// The individual joins the Habitat once it has its qualities.
-    fn constructor(&mut self, number: usize, object: &ast::Object) -> Checked<()> {
-        let (kind, group) = (&self.program.kinds[number], self.code.constant(number));
-        let born = self.ask(Service::Conceive, &[group], Type::Individual(Some(number)), kind.span);
-        self.subject = Some(born);
-        for ((written, declared), offset) in object.qualities.iter().zip(&kind.qualities).zip(kind.first_quality..) {
-            self.initialise(written, declared, |body, value| body.write_field(born.value, offset, value));
-        }
-        self.ask(Service::Arrive, &[born.value], Type::Void, kind.span);
-        self.code.give_back(born.value);
-        Ok(())
-    }
-
-    /// Takes the first argument as the individual whose code this is.
-    fn take_subject(&mut self, kind: usize) -> Value {
-        let parameter = self.code.parameter();
-        let value = self.code.get(parameter);
-        self.subject = Some(Typed { value, ty: Type::Individual(Some(kind)) });
-        value
-    }
-
-    fn function(&mut self, kind: Option<usize>, written: &ast::Function, function: &Function) -> Checked<()> {
-        if let Some(kind) = kind {
-            self.take_subject(kind);
-        }
-        let words: Vec<_> = function.parameters.iter().map(|_| self.code.parameter()).collect();
-        for ((word, &ty), (_, name)) in words.into_iter().zip(&function.parameters).zip(&written.parameters) {
-            let word = self.code.get(word);
-            let value = self.code.unpack(word, ty.in_kernel());
-            self.declare(name, Typed { value, ty })?;
-        }
-        self.result = function.result;
-        self.statements(&written.body);
-        if function.result != Type::Void {
-            self.fail(
-                written.closing_brace,
-                format!("`{}` has reached its end without returning a value", function.name),
-            );
-        }
-        Ok(())
     }
 
     /// Whether nothing is held here but in memory, so that a step may end and the dead be collected.

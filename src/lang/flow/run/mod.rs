@@ -3,6 +3,8 @@
 //! A step works on copies and is kept only when it is whole. So an interrupt or an error leaves the run where it
 //! was, and what a step does depends only on what a checkpoint holds.
 
+mod crossings;
+mod delays;
 mod draws;
 mod events;
 mod history;

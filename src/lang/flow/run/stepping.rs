@@ -8,8 +8,6 @@ use crate::source::Diagnostic;
 
 /// A lag shorter than this share of a model step no longer shortens the solver's steps.
 const SHORTEST_LAG_STEP: f64 = 1e-3;
-/// Where within a solver step conditions are looked at, in case one holds only briefly.
-const PROBES: [f64; 3] = [0.25, 0.5, 0.75];
 
 impl Run {
     /// Works out step 0.
@@ -212,68 +210,6 @@ impl Run {
         })
     }
 
-    /// Cuts the step to `next` short where a non-negative stock runs out or a condition turns true.
-    fn shorten_to_first_crossing(&mut self) -> Result<(), Halt> {
-        if self.conditions.is_empty() && self.compiled.plan.tanks.is_empty() {
-            return Ok(());
-        }
-        let (start, end) = (self.here.time, self.next.time);
-        let mut probe = self.next.clone();
-        let mut after = None;
-        for share in PROBES {
-            probe.time = start + share * (end - start);
-            self.here.towards(&self.next, share, &mut probe.state);
-            // The cubic only suggests where to look; a real step decides.
-            if self.has_crossed(&mut probe)? && self.crosses_by(&mut probe)? {
-                after = Some(probe.time);
-                break;
-            }
-        }
-        probe.clone_from(&self.next);
-        let Some(mut after) = after.map_or_else(
-            || self.has_crossed(&mut probe).map(|crossed| crossed.then_some(end)),
-            |time| Ok(Some(time)),
-        )?
-        else {
-            return Ok(());
-        };
-        let mut before = start;
-        // Halving 64 times reaches neighbouring numbers, except towards time 0, where they never run out.
-        for _ in 0..64 {
-            probe.time = before.midpoint(after);
-            if probe.time <= before || probe.time >= after {
-                break;
-            }
-            *(if self.crosses_by(&mut probe)? { &mut after } else { &mut before }) = probe.time;
-        }
-        if after < end {
-            probe.time = after;
-            self.crosses_by(&mut probe)?;
-            self.next = probe;
-        }
-        Ok(())
-    }
-
-    /// Steps from `here` to the time of `point`, and says whether something has crossed by then.
-    fn crosses_by(&mut self, point: &mut Point) -> Result<bool, Halt> {
-        if let Solver::Adaptive(solver) = &mut self.solver {
-            solver.retake(&mut self.system, &self.here, point).map_err(|stop| self.system.halt(stop))?;
-        }
-        self.has_crossed(point)
-    }
-
-    fn has_crossed(&mut self, point: &mut Point) -> Result<bool, Halt> {
-        if self.compiled.plan.tanks.iter().any(|tank| self.here.state[tank.slot] > 0.0 && point.state[tank.slot] < 0.0)
-        {
-            return Ok(true);
-        }
-        if self.conditions.is_empty() {
-            return Ok(false);
-        }
-        self.system.evaluate(point)?;
-        Ok(self.has_condition_turned())
-    }
-
     /// Rounding may leave an emptied stock a hair below zero.
     fn clamp_tanks(&mut self) {
         for tank in &self.compiled.plan.tanks {
@@ -281,46 +217,5 @@ impl Run {
                 self.next.state[tank.slot] = 0.0;
             }
         }
-    }
-
-    /// Adds the step from `here` to `next` to the past that delays read.
-    fn record_step(&mut self) -> Result<(), Halt> {
-        let (start, end) = (self.here.time, self.next.time);
-        let intervals = self.compiled.plan.history_nodes() - 1;
-        let mut point = self.next.clone();
-        self.system.evaluate(&mut point)?;
-        self.next.rates.copy_from_slice(&point.rates);
-        let mut later = Vec::new();
-        // Backwards, so that the values at the start are the ones left in the system.
-        for node in (0..intervals).rev() {
-            later.push(self.system.delayed_values());
-            let share = node as f64 / intervals as f64;
-            point.time = start + share * (end - start);
-            self.here.towards(&self.next, share, &mut point.state);
-            self.system.evaluate(&mut point)?;
-        }
-        later.reverse();
-        self.record(start, end, &later)
-    }
-
-    /// Adds a stretch whose first values are in the system, and whose others are `later`.
-    fn record(&mut self, start: f64, end: f64, later: &[Vec<Vec<f64>>]) -> Result<(), Halt> {
-        let first = self.system.delayed_values();
-        for (line, history) in self.system.services.histories.iter_mut().enumerate() {
-            let nodes = std::iter::once(&first).chain(later).map(|values| &values[line][..]);
-            let plan = &self.compiled.plan;
-            history
-                .push(start, end, nodes)
-                .map_err(|error| error.at(plan.variables[plan.delays[line].variable].span))?;
-        }
-        Ok(())
-    }
-}
-
-impl System {
-    /// For each delay, the present values of what it delays.
-    fn delayed_values(&self) -> Vec<Vec<f64>> {
-        let plan = &self.compiled.plan;
-        plan.delays.iter().map(|line| self.values[plan.slots.values(line.source)].to_vec()).collect()
     }
 }

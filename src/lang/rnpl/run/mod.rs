@@ -9,6 +9,7 @@ mod geometry;
 mod laying;
 mod looper;
 mod newton;
+mod outputs;
 mod routines;
 mod saved;
 mod start;
@@ -18,13 +19,13 @@ use std::sync::{Arc, OnceLock};
 use super::lower::Passes;
 use super::program::{FunctionId, Program, Slot};
 use crate::sim::{
-    self, Advance, Centring, Clock, Interrupt, Layout, Output, ParameterValues, Role, Settings, Shape, Sharing,
-    Timeline, Value,
+    self, Advance, Centring, Clock, Interrupt, Layout, ParameterValues, Settings, Sharing, Timeline, Value,
 };
 use crate::source::{Diagnostic, Report, Sources, listed};
 use fields::Fields;
 use geometry::{Geometry, Moment};
 use laying::{Layer, Scheme};
+use outputs::{Shown, outputs};
 
 /// What all runs of one program share.
 pub struct Compiled {
@@ -49,12 +50,6 @@ impl From<Diagnostic> for Halt {
     fn from(error: Diagnostic) -> Self {
         Self::Fault(Box::new(error))
     }
-}
-
-#[derive(Clone, Copy)]
-enum Shown {
-    Array(Slot),
-    Total(FunctionId),
 }
 
 pub struct Run {
@@ -212,53 +207,6 @@ impl Run {
         self.find_end();
         Ok(())
     }
-
-    /// The integral over the grid by the trapezoid rule, which does not grow as the grid is refined.
-    fn total(&self, function: FunctionId) -> f64 {
-        fn integral(values: &[f64], axes: &[Arc<sim::Axis>]) -> f64 {
-            let Some((axis, inner)) = axes.split_first() else { return values[0] };
-            let length = values.len() / axis.len();
-            let part = |values| integral(values, inner);
-            let sum: f64 = if inner.is_empty() { values.iter().sum() } else { values.chunks(length).map(part).sum() };
-            (sum - (part(&values[..length]) + part(&values[values.len() - length..])) / 2.0) * axis.spacing().abs()
-        }
-        let current = Slot::Level(function, self.fields.program().functions[function].current());
-        integral(self.fields.get(current), &self.fields.size(function).shape.axes)
-    }
-}
-
-/// The functions, then the totals of those that change, then the residuals that are evaluated.
-fn outputs(program: &Program, geometry: &Geometry) -> Vec<(Output, Shown)> {
-    let functions = program.functions.iter().enumerate();
-    let output = |id: FunctionId, suffix: &str, description: String, role, shown| {
-        let function = &program.functions[id];
-        let shape =
-            if let Shown::Array(_) = shown { geometry.grids[function.grid].shape.clone() } else { Shape::default() };
-        (Output { name: format!("{}{suffix}", function.name), unit: String::new(), description, role, shape }, shown)
-    };
-    let fields = functions.clone().map(|(id, function)| {
-        let role = if function.is_updated { Role::State } else { Role::Input };
-        output(id, "", function.print_name.clone(), role, Shown::Array(Slot::Level(id, function.current())))
-    });
-    let totals = functions.clone().filter(|(_, function)| function.is_updated).map(|(id, function)| {
-        output(
-            id,
-            ".total",
-            format!("The integral of {} over its grid", function.name),
-            Role::Derived,
-            Shown::Total(id),
-        )
-    });
-    let residuals = functions.clone().filter(|(_, function)| function.is_evaluated).map(|(id, function)| {
-        output(
-            id,
-            "_res",
-            format!("The residual of {} in the step before", function.name),
-            Role::Derived,
-            Shown::Array(Slot::Residual(id)),
-        )
-    });
-    fields.chain(totals).chain(residuals).collect()
 }
 
 impl sim::Run for Run {
