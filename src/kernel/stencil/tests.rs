@@ -107,9 +107,11 @@ fn random_results(
 
 #[test]
 fn every_back_end_gives_the_interpreters_bits_on_rows_of_any_length() {
-    for seed in 0..120 {
+    for seed in 0..180 {
         let (mut graph, mut random) = (Graph::default(), Pcg64::seed_from_u64(seed));
-        let (inputs, size) = (random.random_range(1..16), random.random_range(1..70));
+        // The large ones spill, and the small ones leave registers enough to be interleaved.
+        let (most_inputs, most_size) = if seed < 120 { (16, 70) } else { (4, 7) };
+        let (inputs, size) = (random.random_range(1..most_inputs), random.random_range(1..most_size));
         let [first, second] = random_results(&mut graph, &mut random, inputs, size, seed % 3 == 0);
         let odd_steps: &[i32] = if seed % 5 == 0 { &[0, 1, 2, -1] } else { &[0, 1, 1, 1] };
         let steps: Vec<i32> = (0..inputs).map(|_| *odd_steps.choose(&mut random).unwrap()).chain([1, 1]).collect();

@@ -43,7 +43,7 @@ impl<'a> Body<'a> {
         for (position, operands) in users.iter().enumerate().rev() {
             operands.iter().for_each(|&operand| uses[operand].push(position));
         }
-        let held = vec![None; (out.vector_count() - FIRST_FREE) as usize - frame.pinned.len()];
+        let held = vec![None; (out.vector_count() - FIRST_FREE) as usize - frame.pinned];
         let mut body = Self { out, frame, operations, is_masked, uses, held, spilled: Vec::new(), most_held: 0 };
         (0..operations.list.len()).try_for_each(|position| body.operation(position))?;
         body.stores()?;
@@ -78,9 +78,9 @@ impl<'a> Body<'a> {
                 self.spill(value, register)?;
             }
         }
-        for &(stream, value) in &self.operations.stores {
+        for &(to, value) in &self.operations.stores {
             let register = self.register(value, &[])?;
-            let address = self.frame.element(self.out, stream, 0)?;
+            let address = self.frame.element(self.out, to.stream, to.offset)?;
             self.out.store(address, register, self.is_masked)?;
             self.out.note_faults(register, self.is_masked)?;
             self.used(value);

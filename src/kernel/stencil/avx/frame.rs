@@ -9,8 +9,8 @@ use iced_x86::Register::{
 use iced_x86::{Instruction as I, MemoryOperand, Register};
 
 use super::assembler::{Assembler, Emitted, FAULTS, FIRST_FREE, LANES, Operand, SPARE, at};
-use super::body::Body;
-use super::lower::{Constant, Operation, Operations, XOR};
+use super::body::{Body, Needs};
+use super::lower::{Constant, Operations, XOR};
 use super::{Convention, Width};
 use crate::kernel::stencil::Rows;
 use crate::kernel::stencil::program::Program;
@@ -42,10 +42,10 @@ const STREAMS: usize = 320;
 
 pub struct Frame {
     steps: Vec<i32>,
-    /// The operations that are constants, each with a slot.
-    constants: Vec<usize>,
-    /// Those of them that also stay in the highest registers.
-    pub pinned: Vec<usize>,
+    /// How many of the first operations are constants. Each has a slot.
+    constants: usize,
+    /// How many of those also stay in the highest registers.
+    pub pinned: usize,
 }
 
 impl Frame {
@@ -54,15 +54,15 @@ impl Frame {
     }
 
     pub fn constant_slot(&self, value: usize) -> MemoryOperand {
-        at(RSP, self.slot(self.constants.partition_point(|&constant| constant < value)))
+        at(RSP, self.slot(value))
     }
 
     pub fn spill_slot(&self, number: usize) -> MemoryOperand {
-        at(RSP, self.slot(self.constants.len() + number))
+        at(RSP, self.slot(self.constants + number))
     }
 
     pub fn pinned_register(&self, out: &Assembler, value: usize) -> Option<u32> {
-        self.pinned.iter().position(|&pinned| pinned == value).map(|at| out.vector_count() - 1 - at as u32)
+        (value < self.pinned).then(|| out.vector_count() - 1 - value as u32)
     }
 
     pub fn moves(&self, stream: usize) -> bool {
@@ -83,19 +83,26 @@ fn start_slot(stream: usize) -> MemoryOperand {
 }
 
 pub fn function(program: &Program, operations: &Operations, width: Width, convention: Convention) -> Emitted<Vec<u8>> {
-    let constants =
-        (0..operations.list.len()).filter(|&at| matches!(operations.list[at], Operation::Constant(_))).collect();
-    let (mut frame, mut out) =
-        (Frame { steps: program.steps.clone(), constants, pinned: Vec::new() }, Assembler::new(width));
-    // A trial shows how many registers are left over for constants, and a second how much is spilled even so.
-    let trial = |frame: &Frame, is_masked| Body::write(&mut Assembler::new(width), frame, operations, is_masked);
-    let left_over = out.vector_count() - FIRST_FREE - trial(&frame, false)?.registers.max(4);
-    frame.pinned = frame.constants.iter().copied().take(left_over as usize).collect();
-    let spill_slots = trial(&frame, false)?.spill_slots.max(trial(&frame, true)?.spill_slots);
+    let mut out = Assembler::new(width);
+    let mut frame = Frame { steps: program.steps.clone(), constants: operations.constants().count(), pinned: 0 };
+    // Trials show how many registers a body leaves over for constants, and how much it spills even so.
+    let trial = |frame: &Frame, body, is_masked| Body::write(&mut Assembler::new(width), frame, body, is_masked);
+    let left_over = |needs: &Needs| (out.vector_count() - FIRST_FREE - needs.registers.max(4)) as usize;
+    // Interleaving gains less than a spill or a constant in memory loses.
+    let fits = |needs: Needs| needs.spill_slots == 0 && left_over(&needs) > frame.constants;
+    let interleaved = [1, 2].map(|vectors| operations.interleaved(vectors, width.bytes() / WORD as i32, &frame.steps));
+    let [single, double] =
+        interleaved.each_ref().map(|body| trial(&frame, body, false).is_ok_and(fits).then_some(body));
+    let single = single.unwrap_or(operations);
+    frame.pinned = frame.constants.min(left_over(&trial(&frame, single, false)?));
+    let mut spill_slots = 0;
+    for (body, is_masked) in [(single, false), (single, true), (double.unwrap_or(single), false)] {
+        spill_slots = spill_slots.max(trial(&frame, body, is_masked)?.spill_slots);
+    }
 
-    enter(&mut out, frame.slot(frame.constants.len() + spill_slots), convention)?;
+    enter(&mut out, frame.slot(frame.constants + spill_slots), convention)?;
     prepare(&mut out, &frame, operations)?;
-    rows(&mut out, &frame, operations)?;
+    rows(&mut out, &frame, single, double)?;
     leave(&mut out, convention)?;
     out.finish()
 }
@@ -141,15 +148,14 @@ fn prepare(out: &mut Assembler, frame: &Frame, operations: &Operations) -> Emitt
     ])?;
     out.add_all((0..frame.steps.len()).flat_map(|stream| copy(start_slot(stream), at(RSI, WORD * stream))))?;
     out.add(I::with2(Mov_r64_rm64, RSI, at(RDI, offset_of!(Rows, uniforms))))?;
-    for &value in &frame.constants {
+    for (value, constant) in operations.constants().enumerate() {
         let register = frame.pinned_register(out, value).unwrap_or(SPARE);
-        match operations.list[value] {
-            Operation::Constant(Constant::Bits(bits)) => {
+        match constant {
+            Constant::Bits(bits) => {
                 out.add_all([I::with2(Mov_r64_imm64, RAX, bits), I::with2(Mov_rm64_r64, at(RSP, BITS), RAX)])?;
                 out.broadcast(register, at(RSP, BITS))?;
             }
-            Operation::Constant(Constant::Uniform(index)) => out.broadcast(register, at(RSI, WORD * index))?,
-            _ => {}
+            Constant::Uniform(index) => out.broadcast(register, at(RSI, WORD * index))?,
         }
         out.store(frame.constant_slot(value), register, false)?;
     }
@@ -158,8 +164,8 @@ fn prepare(out: &mut Assembler, frame: &Frame, operations: &Operations) -> Emitt
     out.binary(XOR, FAULTS, FAULTS, Operand::Vector(FAULTS))
 }
 
-fn rows(out: &mut Assembler, frame: &Frame, operations: &Operations) -> Emitted {
-    let ([row, masked, whole, check], bytes) = ([(); 4].map(|()| out.new_label()), out.width.bytes());
+fn rows(out: &mut Assembler, frame: &Frame, operations: &Operations, double: Option<&Operations>) -> Emitted {
+    let ([row, masked, whole, two_whole, check], bytes) = ([(); 5].map(|()| out.new_label()), out.width.bytes());
     let streams = 0..frame.steps.len();
     out.place(row);
     out.add_all(
@@ -167,7 +173,7 @@ fn rows(out: &mut Assembler, frame: &Frame, operations: &Operations) -> Emitted 
     )?;
     out.add_all([
         I::with2(Xor_r32_rm32, EAX, EAX),
-        I::with2(Mov_r64_rm64, SCRATCH, start_slot(operations.stores.first().map_or(0, |&(stream, _)| stream))),
+        I::with2(Mov_r64_rm64, SCRATCH, start_slot(operations.stores.first().map_or(0, |(to, _)| to.stream))),
         I::with1(Neg_rm64, SCRATCH),
         I::with2(And_rm64_imm8, SCRATCH, bytes - 1),
         I::with_branch(Je_rel32_64, check),
@@ -184,7 +190,20 @@ fn rows(out: &mut Assembler, frame: &Frame, operations: &Operations) -> Emitted 
     out.place(whole);
     Body::write(out, frame, operations, false)?;
     out.add(I::with2(Add_rm64_imm8, POINT, bytes))?;
+    if let Some(double) = double {
+        out.add(I::with_branch(Jmp_rel32_64, check))?;
+        out.place(two_whole);
+        Body::write(out, frame, double, false)?;
+        out.add(I::with2(Add_rm64_imm32, POINT, 2 * bytes))?;
+    }
     out.place(check);
+    if double.is_some() {
+        out.add_all([
+            I::with2(Lea_r64_m, SCRATCH, at(POINT, bytes as usize)),
+            I::with2(Cmp_r64_rm64, SCRATCH, LAST_WHOLE),
+            I::with_branch(Jle_rel32_64, two_whole),
+        ])?;
+    }
     out.add_all([
         I::with2(Cmp_r64_rm64, POINT, LAST_WHOLE),
         I::with_branch(Jle_rel32_64, whole),

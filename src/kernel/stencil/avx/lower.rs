@@ -53,13 +53,25 @@ impl Operation {
             Self::Blend(a, b, c) => vec![a, b, c],
         }
     }
+
+    pub fn with_operands(self, new: impl Fn(usize) -> usize) -> Self {
+        match self {
+            Self::Constant(_) | Self::Load(_) => self,
+            Self::Sqrt(a) => Self::Sqrt(new(a)),
+            Self::Round(mode, a) => Self::Round(mode, new(a)),
+            Self::Binary(forms, a, b) => Self::Binary(forms, new(a), new(b)),
+            Self::Compare(predicate, a, b) => Self::Compare(predicate, new(a), new(b)),
+            Self::Blend(a, b, c) => Self::Blend(new(a), new(b), new(c)),
+        }
+    }
 }
 
 #[derive(Default)]
 pub struct Operations {
+    /// The constants come first.
     pub list: Vec<Operation>,
-    /// Streams, each with the operation whose value goes to it.
-    pub stores: Vec<(usize, usize)>,
+    /// Elements, each with the operation whose value goes to it.
+    pub stores: Vec<(Load, usize)>,
 }
 
 impl Operations {
@@ -76,8 +88,15 @@ impl Operations {
                 }
             });
         }
-        all.stores = program.stores.iter().map(|&(stream, value)| (stream, positions[value])).collect();
-        Some(all)
+        all.stores =
+            program.stores.iter().map(|&(stream, value)| (Load { stream, offset: 0 }, positions[value])).collect();
+        Some(all.with_constants_first())
+    }
+
+    pub fn constants(&self) -> impl Iterator<Item = Constant> {
+        self.list
+            .iter()
+            .map_while(|operation| if let Operation::Constant(constant) = *operation { Some(constant) } else { None })
     }
 
     fn add(&mut self, operation: Operation) -> usize {

@@ -5,7 +5,7 @@
 //! ```text
 //! for each row:
 //!     a masked vector, up to where the first stored stream is aligned
-//!     whole vectors
+//!     whole vectors, two at a time if there are registers enough
 //!     a masked vector of what is left
 //! ```
 
@@ -13,6 +13,7 @@ mod assembler;
 mod body;
 mod frame;
 mod lower;
+mod order;
 
 use super::program::Program;
 use crate::kernel::Backend;
