@@ -164,8 +164,8 @@ impl<L: Leaf> Graph<L> {
         Some(self.binary(Divide, rest, slope))
     }
 
-    /// `root` with divisions by what does not vary turned into products, which may move the last bit. Conditions and
-    /// whatever is rounded are left alone, since there a last bit can change everything.
+    /// `root` with divisions by what does not vary turned into products, and such factors gathered, which may move the
+    /// last bits. Conditions and whatever is rounded are left alone, since there a last bit can change everything.
     pub fn with_reciprocals(&mut self, root: Expr) -> Expr {
         let is_smooth = |graph: &Self, expr| match graph.node(expr) {
             Node::Unary(Unary::Math(Math::Floor | Math::Ceil | Math::Truncate | Math::Round), _)
@@ -191,9 +191,23 @@ impl<L: Leaf> Graph<L> {
         new[&root]
     }
 
-    /// `value * factor`, as one product if `value` has a factor that does not vary either.
+    /// Whether it has a factor that does not vary, or is a sum, at most `depth` deep, of terms that all have one.
+    fn is_scaled(&self, value: Expr, depth: u32) -> bool {
+        match *self.node(value) {
+            Node::Binary(Multiply, _, factor) => !self.varies(factor),
+            Node::Binary(Add | Subtract, a, b) => depth > 0 && [a, b].iter().all(|&term| self.is_scaled(term, depth - 1)),
+            _ => false,
+        }
+    }
+
+    /// `value * factor`, with no more products than `value` had if it [is scaled](Self::is_scaled) already, as the sum
+    /// of a difference along each of three axes is.
     fn scaled(&mut self, value: Expr, factor: Expr) -> Expr {
         match *self.node(value) {
+            Node::Binary(op @ (Add | Subtract), a, b) if self.is_scaled(value, 2) => {
+                let (a, b) = (self.scaled(a, factor), self.scaled(b, factor));
+                self.binary(op, a, b)
+            }
             Node::Binary(Multiply, inner, earlier) if !self.varies(earlier) => {
                 let both = self.binary(Multiply, earlier, factor);
                 self.binary(Multiply, inner, both)
