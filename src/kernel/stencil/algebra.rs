@@ -195,7 +195,9 @@ impl<L: Leaf> Graph<L> {
     fn is_scaled(&self, value: Expr, depth: u32) -> bool {
         match *self.node(value) {
             Node::Binary(Multiply, _, factor) => !self.varies(factor),
-            Node::Binary(Add | Subtract, a, b) => depth > 0 && [a, b].iter().all(|&term| self.is_scaled(term, depth - 1)),
+            Node::Binary(Add | Subtract, a, b) => {
+                depth > 0 && [a, b].iter().all(|&term| self.is_scaled(term, depth - 1))
+            }
             _ => false,
         }
     }

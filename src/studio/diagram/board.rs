@@ -157,6 +157,13 @@ impl Board {
         (self.found, self.drawn) = (Places::new(), None);
     }
 
+    /// Lets one node find a new place.
+    pub fn forget_place(&mut self, document: &mut Document, name: &str) {
+        document.project.model_mut().diagram.positions.remove(name);
+        self.found.remove(name);
+        self.drawn = None;
+    }
+
     /// Writes the places that were found into the project, and into its history.
     pub fn keep_places(&self, document: &mut Document) {
         let places: Vec<_> =

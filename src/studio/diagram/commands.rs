@@ -65,6 +65,10 @@ impl DiagramView {
                 attempt(work, placed);
                 self.bring_into_view();
             }
+            (Key::Enter, Tool::Flow) if is_ours => {
+                let added = self.add_outflow(work);
+                attempt(work, added);
+            }
             (Key::Num0, _) => self.is_view_set = false,
             _ => {
                 self.tool = Tool::ALL.into_iter().find(|tool| tool.key() == key).unwrap_or(self.tool);

@@ -204,6 +204,9 @@ impl DiagramView {
                 })
             });
         }
+        if node.kind == Kind::Flow {
+            self.ends_ui(ui, id, work);
+        }
         if let Some(word) = undeclared {
             self.enter(work, |draft| draft.declare_unit(&word));
         } else if let Some((process, consumer)) = process {

@@ -4,6 +4,7 @@ mod board;
 mod canvas;
 mod commands;
 mod curve;
+mod ends;
 mod equation;
 mod inspector;
 mod life;

@@ -203,7 +203,7 @@ impl DiagramView {
     }
 
     /// Selects a new node, ready to be named.
-    fn welcome(&mut self, name: String) {
+    pub(super) fn welcome(&mut self, name: String) {
         self.select([name]);
         (self.tool, self.inspector.wanted, self.is_view_set) = (Tool::Select, Some(Field::Name), true);
     }

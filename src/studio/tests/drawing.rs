@@ -208,3 +208,19 @@ proptest! {
         prop_assert_eq!(document.project, project);
     }
 }
+
+#[test]
+fn a_flow_is_added_joined_and_turned_round_without_dragging() {
+    let (mut user, _folder) = User::with_model("time 0 to 1\nstock hares { 30 }\nstock lynx { 4 }\n");
+    user.click("stock hares");
+    user.press(Modifiers::NONE, Key::F);
+    user.press(Modifiers::NONE, Key::Enter);
+    user.name_it("eaten");
+    user.type_text("2");
+    user.until_settled();
+    user.pick("Where the flow goes", "lynx");
+    assert!(user.text().contains("flow eaten : hares -> lynx { 2 }"), "{}", user.text());
+    user.pick("Where the flow comes from", "the outside world");
+    user.pick("Where the flow goes", "the outside world");
+    assert!(user.text().contains("flow eaten : lynx -> out { 2 }"), "{}", user.text());
+}

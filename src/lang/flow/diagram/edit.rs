@@ -176,6 +176,13 @@ impl Draft {
         self.set_part(flow, [Part::From, Part::To][end], &name)
     }
 
+    /// Swaps the ends of a flow.
+    pub fn reverse(&mut self, flow: NodeId) -> Result<(), Diagnostic> {
+        let [from, to] = [Part::From, Part::To].map(|end| self.part(flow, end));
+        self.set_part(flow, Part::From, &to)?;
+        self.set_part(flow, Part::To, &from)
+    }
+
     /// Removes nodes, their observations, and flows that are left with no stock. Other flows to them get clouds.
     pub fn delete(&mut self, ids: &[NodeId]) -> Result<(), Diagnostic> {
         let graph = &self.graph;
