@@ -18,17 +18,16 @@ pub fn measure(folder: &Path) -> Outcome<()> {
         .replace("Layers:", "Layers: float trodden = 0;")
         .replace("energy += 5;", "energy += 5; trodden *= 0.99;");
     let field = include_str!("models/turing2d.rnpl");
-    let mut timings = Vec::new();
-    for (name, text) in [("rain.flow", RAIN), ("field.rnpl", field), ("herd.eco", &herd), ("whole.tansley", PROJECT)] {
-        std::fs::write(folder.join(name), text)?;
-        timings.push(Timings::collect(5, || {
-            let (mut stepper, began) = (Stepper::start(&folder.join(name), 1, &[])?, std::time::Instant::now());
-            stepper.run_summing("")?;
-            Ok(began.elapsed())
-        })?);
-    }
-    timings[3].show("a catchment, a field of 513 x 513 and 30,000 animals, coupled");
-    let apart: f64 = timings[..3].iter().map(Timings::median_ms).sum();
-    show("  against the three alone", &format!("{:+.1}%", 100.0 * (timings[3].median_ms() / apart - 1.0)));
+    let files = [("rain.flow", RAIN), ("field.rnpl", field), ("herd.eco", &herd), ("whole.tansley", PROJECT)];
+    files.iter().try_for_each(|(name, text)| std::fs::write(folder.join(name), text))?;
+    let stepping = |(name, _): &(&str, &str)| {
+        let (mut stepper, began) = (Stepper::start(&folder.join(name), 1, &[])?, std::time::Instant::now());
+        stepper.run_summing("")?;
+        Ok(began.elapsed())
+    };
+    let sides = [&files[..3], &files[3..]];
+    let [apart, coupled] = Timings::in_turns(11, |side| sides[side].iter().map(stepping).sum())?;
+    coupled.show("a catchment, a field of 513 x 513 and 30,000 animals, coupled");
+    show("  against the three alone", &format!("{:+.1}%", 100.0 * (coupled.median_ms() / apart.median_ms() - 1.0)));
     Ok(())
 }

@@ -66,19 +66,23 @@ impl Overlap {
     /// A loss is taken from each point in proportion to what it has, so that none goes below zero. A gain is even.
     pub fn give_back(&self, before: &[f64], after: &[f64], factor: f64, field: &mut [f64]) {
         let (height, pitch, mut changes) = (self.y.cells.len(), self.y.spreads.len(), Vec::new());
-        for (cell, (&before, &after)) in
-            before.iter().zip(after).enumerate().filter(|(_, (before, after))| before != after)
-        {
-            let (across, along) = (&self.x.cells[cell / height], &self.y.cells[cell % height]);
-            let points = across.iter().flat_map(|&(x, wide)| {
-                along.iter().map(move |&(y, high)| (x * pitch + y, wide * high * self.x.spreads[x] * self.y.spreads[y]))
-            });
-            let is_proportional =
-                after < before && before / factor > 0.0 && points.clone().all(|(point, _)| field[point] >= 0.0);
-            let change = |point: usize| {
-                if is_proportional { field[point] * (after - before) / before } else { (after - before) / factor }
-            };
-            changes.extend(points.map(|(point, weight)| (point, weight * change(point))));
+        for ((across, before), after) in self.x.cells.iter().zip(before.chunks(height)).zip(after.chunks(height)) {
+            for ((along, &before), &after) in self.y.cells.iter().zip(before).zip(after) {
+                if before == after {
+                    continue;
+                }
+                let has_none_below_zero =
+                    |&(x, _): &(usize, f64)| along.iter().all(|(y, _)| field[x * pitch + y] >= 0.0);
+                let is_proportional = after < before && before / factor > 0.0 && across.iter().all(has_none_below_zero);
+                let even = (after - before) / factor;
+                for &(x, wide) in across {
+                    changes.extend(along.iter().map(|&(y, high)| {
+                        let point = x * pitch + y;
+                        let change = if is_proportional { field[point] * (after - before) / before } else { even };
+                        (point, wide * high * self.x.spreads[x] * self.y.spreads[y] * change)
+                    }));
+                }
+            }
         }
         changes.into_iter().for_each(|(point, change)| field[point] += change);
     }

@@ -3,6 +3,8 @@
 use jiff::SignedDuration;
 use jiff::civil::DateTime;
 
+pub const DAY_SECONDS: f64 = 86_400.0;
+
 const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 
 pub fn calendar_seconds(date: DateTime) -> f64 {

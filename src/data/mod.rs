@@ -7,7 +7,7 @@ pub mod figure;
 pub mod netcdf;
 mod table;
 
-pub use calendar::{calendar_date, calendar_seconds};
+pub use calendar::{DAY_SECONDS, calendar_date, calendar_seconds};
 pub use cell::csv_text;
 pub use table::{
     Cells, ColumnKind, DataColumn, DateOrder, DecimalMark, Preview, Raster, Series, SeriesRequest, Tables,

@@ -1,9 +1,9 @@
 //! What a run's times mean.
 
-use jiff::civil::{DateTime, Time};
+use jiff::civil::Time;
 
+use crate::data::calendar_date;
 use crate::data::figure::{Axis, Scale};
-use crate::data::{calendar_date, calendar_seconds};
 
 /// The extent of a run.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,19 +42,9 @@ pub enum Clock {
 }
 
 impl Clock {
-    /// The calendar time of a date.
-    pub fn seconds(date: DateTime) -> f64 {
-        calendar_seconds(date)
-    }
-
-    /// The date of a calendar time, to the nearest second, if it is within the years -9999 to 9999.
-    pub fn date(seconds: f64) -> Option<DateTime> {
-        calendar_date(seconds)
-    }
-
     /// A time as results and messages spell it: an ISO date on a calendar, else the number in full.
     pub fn text(&self, time: f64) -> String {
-        match (self, Self::date(time)) {
+        match (self, calendar_date(time)) {
             (Self::Calendar { time_of_day: false }, Some(date)) if date.time() == Time::midnight() => {
                 date.date().to_string()
             }

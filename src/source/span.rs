@@ -95,6 +95,15 @@ impl Sources {
         self.files.get(id.0 as usize)
     }
 
+    /// The main file's name, without its ending.
+    pub fn title(&self) -> String {
+        self.file(FileId::MAIN)
+            .and_then(|file| file.path.file_stem())
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
+    }
+
     pub fn find(&self, path: &Path) -> Option<FileId> {
         self.files.iter().position(|file| file.path == path).map(|index| FileId(index as u32))
     }

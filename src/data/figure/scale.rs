@@ -2,6 +2,8 @@
 
 use emath::{Pos2, Rect, pos2};
 
+use crate::data::DAY_SECONDS;
+
 /// Values beyond this are drawn at it, so that the length of an axis is always finite.
 const LARGEST: f64 = 1e300;
 
@@ -47,7 +49,7 @@ impl Stretch {
         let margin = match scale {
             _ if from > to => return Self { scale, from: 0.0, to: 1.0 },
             _ if to - from > (size * 1e-9).max(1.0 / LARGEST) => 0.0,
-            Scale::Dates => (size * 1e-6).max(86_400.0),
+            Scale::Dates => (size * 1e-6).max(DAY_SECONDS),
             Scale::Linear if size > 1.0 / LARGEST => size * 0.1,
             Scale::Linear | Scale::Log => 1.0,
         };

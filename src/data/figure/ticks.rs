@@ -4,10 +4,9 @@ use jiff::Span;
 use jiff::civil::Date;
 
 use super::scale::{Scale, Stretch};
-use crate::data::{calendar_date, calendar_seconds};
+use crate::data::{DAY_SECONDS, calendar_date, calendar_seconds};
 
-const DAY: f64 = 86_400.0;
-const MONTH: f64 = 30.44 * DAY;
+const MONTH: f64 = 30.44 * DAY_SECONDS;
 
 pub(super) struct Tick {
     pub value: f64,
@@ -63,10 +62,10 @@ fn logarithmic(from: f64, to: f64, most: f64) -> Vec<Tick> {
 fn dates(from: f64, to: f64, most: f64) -> Option<Vec<Tick>> {
     let (first, _, least) = (calendar_date(from)?, calendar_date(to)?, (to - from) / most);
     let minutes = [1.0 / 60.0, 1.0 / 6.0, 1.0, 5.0, 15.0, 30.0, 60.0, 180.0, 360.0, 720.0].map(|count| count * 60.0);
-    let days = [1.0, 2.0, 7.0, 14.0].map(|count| count * DAY);
+    let days = [1.0, 2.0, 7.0, 14.0].map(|count| count * DAY_SECONDS);
     if let Some(step) = minutes.into_iter().chain(days).find(|&step| step >= least) {
         let tick = |(position, value): (usize, f64)| {
-            let pattern = match (value % DAY == 0.0, position) {
+            let pattern = match (value % DAY_SECONDS == 0.0, position) {
                 (true, 0) => "%-d %b %Y",
                 (true, _) => "%-d %b",
                 (false, _) if step < 60.0 => "%H:%M:%S",
@@ -133,8 +132,8 @@ mod tests {
 
     #[test]
     fn dates_fall_on_the_calendar() {
-        let new_year_2012 = 15_340.0 * DAY;
-        let after = |days: f64| labels(Scale::Dates, new_year_2012, new_year_2012 + days * DAY);
+        let new_year_2012 = 15_340.0 * DAY_SECONDS;
+        let after = |days: f64| labels(Scale::Dates, new_year_2012, new_year_2012 + days * DAY_SECONDS);
         assert_eq!(after(1460.0), "2012|2013|2014|2015");
         assert_eq!(after(365.0), "Jan 2012|Apr 2012|Jul 2012|Oct 2012");
         assert_eq!(after(3.0), "1 Jan 2012|2 Jan|3 Jan|4 Jan");

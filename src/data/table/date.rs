@@ -2,9 +2,8 @@
 
 use jiff::civil::Date;
 
-use crate::data::calendar_seconds;
+use crate::data::{DAY_SECONDS, calendar_seconds};
 
-const DAY_SECONDS: f64 = 86_400.0;
 const MONTHS: [&str; 12] = [
     "january",
     "february",

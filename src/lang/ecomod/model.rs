@@ -46,9 +46,8 @@ impl EcoModel {
         let slots: Arc<[Type]> = slots.into();
         let routines = services.into_iter().map(|service| routine(service, &program, &slots, &habits)).collect();
         let code = kernel::Program::compile(functions, routines, region::LAYERS + program.layers.len(), backend)?;
-        let file_name = || Some(sources.file(FileId::MAIN)?.path.file_stem()?.to_string_lossy().into_owned());
         let description = Description {
-            title: program.system.clone().or_else(file_name).unwrap_or_default(),
+            title: program.system.clone().unwrap_or_else(|| sources.title()),
             parameters: program.parameters.clone(),
             observations: Vec::new(),
             fingerprint,

@@ -8,7 +8,7 @@ use super::run::{Compiled, Run};
 use super::shapes;
 use crate::kernel::{Scalar, Type};
 use crate::sim::{self, Description, Interrupt, Layout, Model, Observations, Output, Parameter, Role, Settings, Value};
-use crate::source::{FileId, Report};
+use crate::source::Report;
 
 pub struct FlowModel {
     description: Description,
@@ -18,7 +18,6 @@ pub struct FlowModel {
 impl FlowModel {
     pub fn new(program: &Program, plan: Plan, fingerprint: u128, warnings: Report) -> Self {
         let sources = warnings.sources.clone();
-        let file_name = || Some(sources.file(FileId::MAIN)?.path.file_stem()?.to_string_lossy().into_owned());
         let mut outputs = program.ids(|variable| !variable.is_hidden() && role(variable).is_some());
         // Stocks, flows, vars and inputs, each kind in written order.
         outputs.sort_by_key(|&id| role(&program.variables[id]).map(|role| role as u8));
@@ -37,7 +36,7 @@ impl FlowModel {
             outputs: outputs.iter().filter_map(output).collect(),
         });
         let description = Description {
-            title: program.title.clone().or_else(file_name).unwrap_or_default(),
+            title: program.title.clone().unwrap_or_else(|| sources.title()),
             parameters: (0..program.variables.len()).filter_map(|id| parameter(program, id)).collect(),
             observations: observations(program),
             fingerprint,

@@ -3,6 +3,7 @@
 use jiff::civil::DateTime;
 use jiff::{SignedDuration, Span};
 
+use crate::data::{calendar_date, calendar_seconds};
 use crate::sim::{Clock, Timeline};
 use crate::units::Unit;
 
@@ -138,7 +139,7 @@ impl Timing {
 
     /// The time at a step as results and data give it.
     pub fn clock(&self, step: u64) -> f64 {
-        self.date(step).map_or_else(|| self.time(step), Clock::seconds)
+        self.date(step).map_or_else(|| self.time(step), calendar_seconds)
     }
 
     /// The solver's time at a date.
@@ -148,7 +149,7 @@ impl Timing {
 
     /// The date at a solver's time, on a calendar whose steps are all as long.
     pub fn date_at(&self, time: f64) -> Option<DateTime> {
-        Clock::date(Clock::seconds(self.calendar?.start) + time * self.unit_seconds?)
+        calendar_date(calendar_seconds(self.calendar?.start) + time * self.unit_seconds?)
     }
 
     pub fn timeline(&self) -> Timeline {

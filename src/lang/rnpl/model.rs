@@ -22,10 +22,9 @@ pub struct RnplModel {
 impl RnplModel {
     pub fn new(compiled: Compiled, declarations: &[Declaration], warnings: Report, is_trusted: bool) -> Self {
         let sources = compiled.sources.clone();
-        let (name, text) =
-            sources.file(FileId::MAIN).map(|file| (file.path.file_stem(), &*file.text)).unwrap_or_default();
+        let text = sources.file(FileId::MAIN).map_or("", |file| &file.text);
         let description = Description {
-            title: name.unwrap_or_default().to_string_lossy().trim_end_matches("_rnpl").to_owned(),
+            title: sources.title().trim_end_matches("_rnpl").to_owned(),
             parameters: compiled.program.parameters.clone(),
             observations: Vec::new(),
             fingerprint: fingerprint(text, declarations),

@@ -17,7 +17,7 @@ use super::{
     Census, Censuses, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Printed, Recording,
     Schedule, Settings, Snapshot,
 };
-use crate::source::{Diagnostic, Report};
+use crate::source::{Diagnostic, Report, limits};
 
 /// Commands take effect in order, between steps. One that does not fit the [`Phase`] is ignored.
 pub enum Command {
@@ -146,7 +146,7 @@ impl Session {
             interrupt: interrupt.clone(),
             wake: Box::new(wake),
         };
-        let thread = std::thread::Builder::new().name("session".into()).stack_size(worker::STACK_BYTES);
+        let thread = std::thread::Builder::new().name("session".into()).stack_size(limits::DEEP_STACK_BYTES);
         let thread = thread
             .spawn(move || worker::serve(link))
             .map_err(|error| Diagnostic::unplaced(format!("cannot start a thread for the run: {error}")))?;

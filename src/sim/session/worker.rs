@@ -11,9 +11,6 @@ use super::{Command, Event, Phase, Status};
 use crate::sim::{Advance, Census, Interrupt, Plan, Simulation};
 use crate::source::{Diagnostic, Report};
 
-/// The reference interpreter recurses as deeply as a model nests.
-pub const STACK_BYTES: usize = 64 << 20;
-
 /// How long a change may wait to be shown: just under a frame at 60 Hz.
 const PUBLISH_DELAY: Duration = Duration::from_millis(15);
 

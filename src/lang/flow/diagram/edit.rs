@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::splice::{self, Splice, quoted};
+use super::splice::{self, Splice};
 use super::{Graph, Kind, NodeId, Part, read};
-use crate::lang::flow::parse::lexical::RESERVED;
+use crate::lang::flow::parse::lexical::{RESERVED, quoted};
 use crate::lang::flow::unit_names;
 use crate::source::Diagnostic;
 use crate::source::scan::{is_name_part, is_name_start};
@@ -190,12 +190,12 @@ impl Draft {
         let stranded = |ends: [Option<NodeId>; 2]| ends != [None; 2] && ends.into_iter().flatten().all(chosen);
         let goes = |id: NodeId| chosen(id) || stranded(graph.nodes[id].ends);
         let mut spans: Vec<_> = graph.ids().filter(|&id| goes(id)).map(|id| graph.nodes[id].span.clone()).collect();
-        let mut gone = graph
+        let gone: Vec<_> = graph
             .mentions
             .iter()
             .filter(|mention| mention.target().is_some_and(goes))
-            .map(|mention| mention.span().start);
-        let gone: Vec<_> = gone.by_ref().collect();
+            .map(|mention| mention.span().start)
+            .collect();
         let observed = graph.entries.iter().filter(|entry| entry.keyword == "observed");
         spans.extend(observed.map(|entry| entry.span.clone()).filter(|span| gone.iter().any(|at| span.contains(at))));
         let outermost =

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::splice::{self, Splice, quoted};
+use super::splice::{self, Splice};
 use super::{Draft, Kind, NodeId, Part, Setup};
 use crate::lang::flow::parse;
+use crate::lang::flow::parse::lexical::quoted;
 use crate::source::{Diagnostic, FileId, limits, number_text};
 
 impl Draft {

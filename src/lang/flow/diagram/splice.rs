@@ -78,8 +78,3 @@ pub fn insert_after(text: &str, at: usize, indent: &str, new: &str, blank_line: 
     let end = text.len() - rest.len();
     if rest.is_empty() || rest.starts_with(['\n', '\r']) { (end..end, lead) } else { (at..at, lead + "\n") }
 }
-
-/// Text as the language quotes it.
-pub fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace(char::is_control, " "))
-}

@@ -68,6 +68,11 @@ pub fn text(input: &mut Input<'_>) -> Parsed<Text> {
     Ok(Spanned { value: parts.collect::<Vec<_>>().join("\\"), span })
 }
 
+/// The inverse of [`text`], on one line.
+pub fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace(char::is_control, " "))
+}
+
 /// Takes a description if one comes next and there is none yet. Whether it did.
 pub fn description(input: &mut Input<'_>, description: &mut Option<Text>) -> Parsed<bool> {
     if description.is_some() {

@@ -72,13 +72,13 @@ pub struct Run {
 
 fn as_reals(program: &Program, values: &ParameterValues) -> Result<Vec<Vec<f64>>, Diagnostic> {
     let parameters = program.parameters.iter().enumerate();
-    let mut needed = parameters
+    let needed: Vec<_> = parameters
         .clone()
         .filter(|(id, _)| values.all(*id).iter().any(|value| matches!(value, Value::Needed(_))))
-        .map(|(_, parameter)| parameter);
-    // Programs for the original declare its two files without a default, and here they are optional.
-    let needed: Vec<_> =
-        needed.by_ref().filter(|parameter| !matches!(&*parameter.name, "in_file" | "out_file" | "tag")).collect();
+        .map(|(_, parameter)| parameter)
+        // Programs for the original declare its two files without a default, and here they are optional.
+        .filter(|parameter| !matches!(&*parameter.name, "in_file" | "out_file" | "tag"))
+        .collect();
     let Some(first) = needed.first() else {
         return Ok(parameters
             .map(|(id, parameter)| {

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::world::{World, interrupted};
+use crate::data::DAY_SECONDS;
 use crate::lang::Options;
 use crate::lang::scl::ast::Name;
 use crate::lang::scl::fault::{Fault, Outcome};
@@ -12,8 +13,6 @@ use crate::lang::scl::unit_names;
 use crate::lang::scl::value::{Array, Column, Number, Series, Table, Value};
 use crate::sim::{Advance, Clock, Layout, Parameter, Plan, Simulation, find_target};
 use crate::source::{Diagnostic, Report, limits, listed, number_text};
-
-const SECONDS_IN_DAY: f64 = 86_400.0;
 
 /// How a script gets at models. Projects lie above the languages, so whoever runs the script provides this.
 pub trait Models: Send + Sync {
@@ -196,7 +195,7 @@ impl<'a> Results<'a> {
                 vec![Series::new("time", Column::of_floats(times.map(|time| time * count).collect(), unit))]
             }
             Clock::Calendar { .. } => {
-                let days = times.clone().map(|time| (time - timeline.start) / SECONDS_IN_DAY).collect();
+                let days = times.clone().map(|time| (time - timeline.start) / DAY_SECONDS).collect();
                 let dates = Column::of(times.map(|&time| Value::date(time)))?;
                 vec![Series::new("time", Column::of_floats(days, Measure::named("day"))), Series::new("date", dates)]
             }

@@ -4,7 +4,7 @@ use super::arrays::{Axes, Place};
 use super::code::{Code, Unit};
 use super::names::sets_of;
 use super::translate::{Context, Translated, fits};
-use super::{Writer, quoted};
+use super::{Writer, quoted_prose};
 use crate::lang::flow::xmile::document::{Graph, Kind, VariableId};
 use crate::lang::flow::xmile::equation::Operator;
 use crate::source::{Diagnostic, number_text};
@@ -145,7 +145,7 @@ impl Writer<'_> {
             if variable.units.is_empty() || is_declared { String::new() } else { format!("({})", variable.units) };
         match format!("{} {units}", variable.description).trim() {
             "" => String::new(),
-            text => format!(" {}", quoted(text)),
+            text => format!(" {}", quoted_prose(text)),
         }
     }
 }

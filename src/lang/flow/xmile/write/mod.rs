@@ -19,6 +19,7 @@ use prelude::Helper;
 use super::document::{Document, Kind, ModuleId, ROOT, VariableId};
 use super::original::Originals;
 use super::units::Powers;
+use crate::lang::flow::parse::lexical::quoted;
 use crate::source::{Diagnostic, number_text};
 
 pub struct Written {
@@ -93,9 +94,8 @@ pub fn model(document: &Document, with_units: bool) -> Result<Written, Vec<Diagn
     if errors.is_empty() { Ok(writer.finish(&declarations)) } else { Err(errors) }
 }
 
-fn quoted(text: &str) -> String {
-    let line = text.split_whitespace().collect::<Vec<_>>().join(" ");
-    format!("\"{}\"", line.replace('\\', "\\\\").replace('"', "\\\""))
+fn quoted_prose(text: &str) -> String {
+    quoted(&text.split_whitespace().collect::<Vec<_>>().join(" "))
 }
 
 impl Writer<'_> {
@@ -163,7 +163,8 @@ impl Writer<'_> {
             unit => format!("  # {unit}"),
         };
         let substeps = if substeps > 1 { format!(" substeps {substeps}") } else { String::new() };
-        let (title, start, stop) = (quoted(&self.document.title), number_text(timing.start), number_text(timing.stop));
+        let (title, start, stop) =
+            (quoted_prose(&self.document.title), number_text(timing.start), number_text(timing.stop));
         format!("model {title}\ntime {start} to {stop} step {step}{unit}\nsolver {}{substeps}", timing.solver)
     }
 
