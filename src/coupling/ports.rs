@@ -1,6 +1,6 @@
 //! The names in a model that a link can end at.
 
-use crate::sim::{Interrupt, Model, Settings, Value};
+use crate::sim::{Interrupt, Model, Settings};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Ports {
@@ -15,8 +15,7 @@ pub struct Ports {
 /// Starts the model to find its outputs, and has none if it cannot start.
 pub fn ports(model: &dyn Model) -> Ports {
     let own = model.description().parameters.iter().filter(|parameter| !parameter.is_built_in);
-    let numbers =
-        own.filter(|parameter| !parameter.default.iter().any(|value| matches!(value.sample(), Value::Text(_))));
+    let numbers = own.filter(|parameter| !parameter.is_text());
     let mut ports = Ports { inputs: numbers.map(|parameter| parameter.name.clone()).collect(), ..Ports::default() };
     let Ok(Some(run)) = model.start(&Settings::defaults(model.description()), &Interrupt::default()) else {
         return ports;

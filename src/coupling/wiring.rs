@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::overlap::{self, Overlap};
 use super::{Assembly, Link};
-use crate::sim::{Centring, Element, Layout, Run, Sharing, Target, Value};
+use crate::sim::{Centring, Element, Layout, Run, Sharing, Target};
 use crate::source::{Diagnostic, Report, Sources};
 
 /// What links need to know of a member's run.
@@ -69,7 +69,7 @@ impl Drive {
         let (to, (member, name)) = (assembly.parameter(&link.to)?, assembly.split(&link.from)?);
         let face = faces.get(member).ok_or_else(|| Diagnostic::unplaced("its model has not started"))?;
         let parameter = &assembly.members[to.0].model.description().parameters[to.1.parameter];
-        if parameter.default.iter().any(|value| matches!(value.sample(), Value::Text(_))) {
+        if parameter.is_text() {
             return Err(Diagnostic::unplaced(format!("`{}` is text, so no number can drive it", link.to)));
         }
         let reading = Reading::of(face, name)?;

@@ -32,7 +32,7 @@ impl Project {
 
     /// Each of its models, on its own.
     pub fn compile_members(&self, path: &Path, options: &Options) -> Vec<Compiled> {
-        self.models.iter().map(|entry| lang::compile(&entry.file.beside(path), options)).collect()
+        self.model_paths(path).map(|model| lang::compile(&model, options)).collect()
     }
 
     /// Links what [`Self::compile_members`] gave into one model.

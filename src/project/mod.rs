@@ -172,6 +172,11 @@ impl Project {
         self.model().file.beside(project)
     }
 
+    /// Of all its models, in order.
+    pub fn model_paths(&self, project: &Path) -> impl Iterator<Item = PathBuf> {
+        self.models.iter().map(|entry| entry.file.beside(project))
+    }
+
     /// The values of a scenario, or without one the values in use.
     pub fn values(&self, scenario: Option<&str>) -> Result<&Values, Diagnostic> {
         let Some(name) = scenario else { return Ok(&self.parameters) };

@@ -37,6 +37,10 @@ impl Parameter {
         (values.len() == 1 || values.len() == self.shape.len()) && values.iter().all(same_type)
     }
 
+    pub fn is_text(&self) -> bool {
+        self.default.iter().any(|value| matches!(value.sample(), Value::Text(_)))
+    }
+
     /// Its range, or else from 0 to twice its value.
     pub fn slider_range(&self) -> (f64, f64) {
         let defaults = self.default.iter().map(|value| 2.0 * value.as_real());

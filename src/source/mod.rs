@@ -12,6 +12,7 @@ mod report;
 mod save;
 pub mod scan;
 mod span;
+pub mod splice;
 mod suggest;
 
 pub use decode::{decode, encoding_of};

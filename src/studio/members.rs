@@ -26,8 +26,7 @@ impl Member {
             return (project.compile(path, options), Vec::new());
         }
         let members = project.compile_members(path, options);
-        let (whole, paths) =
-            (project.couple(path, &members), project.models().iter().map(|entry| entry.file.beside(path)));
+        let (whole, paths) = (project.couple(path, &members), project.model_paths(path));
         (whole, paths.zip(members).map(|(path, compiled)| Self::new(path, compiled, options)).collect())
     }
 

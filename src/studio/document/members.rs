@@ -22,7 +22,7 @@ impl Document {
     }
 
     pub fn member_paths(&self) -> impl Iterator<Item = PathBuf> {
-        self.project.models().iter().map(|entry| entry.file.beside(&self.path))
+        self.project.model_paths(&self.path)
     }
 
     /// Opens the sources of the other models. One that cannot be read is left for the compiler to report.

@@ -21,8 +21,7 @@ impl Document {
         if Project::is_project(&path) {
             let project = Project::read(&path, files)?;
             // A coupled project opens as long as one of its models is there.
-            let mut models = project.models().iter().map(|entry| entry.file.beside(&path));
-            let model = models.find(|model| Language::of(model).is_some() && files.exists(model));
+            let model = project.model_paths(&path).find(|model| Language::of(model).is_some() && files.exists(model));
             let model = model.unwrap_or_else(|| project.model_path(&path));
             if Language::of(&model).is_none() {
                 return Err(unknown_kind(&model));
@@ -36,7 +35,7 @@ impl Document {
         let bare = Project::of(RelativePath::between(&beside, &path));
         Ok(match files.exists(&beside).then(|| Project::read(&beside, files)) {
             None => Self::new(beside, true, bare, model),
-            Some(Ok(project)) if project.models().iter().any(|entry| entry.file.beside(&beside) == path) => {
+            Some(Ok(project)) if project.model_paths(&beside).any(|model| model == path) => {
                 Self::new(beside, true, project, model).with_members(files)
             }
             // The name is taken by a file that is not this model's, so saving must ask for another.

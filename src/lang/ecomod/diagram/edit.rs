@@ -6,6 +6,7 @@ use super::{Piece, Written, parsed, read, written};
 use crate::lang::ecomod::parse::lexical::{self, is_reserved};
 use crate::lang::ecomod::{analyse, ast};
 use crate::source::scan::leading_word;
+use crate::source::splice::{self, Splice};
 use crate::source::{Diagnostic, limits};
 
 const INDENT: &str = "    ";
@@ -36,18 +37,13 @@ pub enum Edit {
     Remove(Piece),
 }
 
-type Splices = Vec<(Range<usize>, String)>;
-
 impl Edit {
     /// The new text, and the piece that the edit leaves to look at. An edit that would add an error is refused.
     pub fn apply(&self, text: &str, machine: usize) -> Result<(String, Option<Piece>), Diagnostic> {
         limits::with_deep_stack(|| {
             let file = parsed(text)?;
             let written = written(&file).nth(machine).ok_or_else(gone)?;
-            let mut splices = self.splices(text, written)?;
-            splices.sort_by_key(|(range, _)| std::cmp::Reverse(range.start));
-            let mut edited = text.to_owned();
-            splices.into_iter().for_each(|(range, new)| edited.replace_range(range, &new));
+            let edited = splice::apply(text, self.splices(text, written)?);
             let before = errors(text);
             if let Some(error) =
                 errors(&edited).into_iter().find(|new| before.iter().all(|old| old.message != new.message))
@@ -72,7 +68,7 @@ impl Edit {
         })
     }
 
-    fn splices(&self, text: &str, written: Written<'_>) -> Result<Splices, Diagnostic> {
+    fn splices(&self, text: &str, written: Written<'_>) -> Result<Vec<Splice>, Diagnostic> {
         let state = |at: usize| written.states().get(at).ok_or_else(gone);
         let transition = |at: usize| written.transitions().nth(at).map(|(.., transition)| transition).ok_or_else(gone);
         Ok(match *self {
@@ -122,14 +118,14 @@ fn new_line(text: &str, like: usize, deeper: usize) -> String {
 }
 
 /// Goes after a comment that ends the line.
-fn insertion(text: &str, at: usize, new: String) -> (Range<usize>, String) {
+fn insertion(text: &str, at: usize, new: String) -> Splice {
     let rest = text[at..].trim_start_matches([' ', '\t']);
     let at = lexical::comment_length(rest).map_or(at, |length| text.len() - rest.len() + length);
     (at..at, new)
 }
 
 /// Takes the lines too, if nothing else is on them.
-fn removal(text: &str, range: Range<usize>) -> (Range<usize>, String) {
+fn removal(text: &str, range: Range<usize>) -> Splice {
     let (start, end) =
         (line_start(text, range.start), text[range.end..].find('\n').map_or(text.len(), |at| range.end + at + 1));
     let is_alone = text[start..range.start].trim().is_empty() && text[range.end..end].trim().is_empty();
@@ -145,7 +141,7 @@ fn unused(text: &str, stem: &str) -> String {
         .unwrap_or_default()
 }
 
-fn add_state(text: &str, written: Written<'_>) -> (Range<usize>, String) {
+fn add_state(text: &str, written: Written<'_>) -> Splice {
     let state = unused(text, "state");
     if let Some(last) = written.states().last() {
         return (last.span.end()..last.span.end(), format!(", {state}"));
@@ -155,7 +151,7 @@ fn add_state(text: &str, written: Written<'_>) -> (Range<usize>, String) {
     insertion(text, end, format!("{heading}{}{} = {state};", new_line(text, object, 2), unused(text, "machine")))
 }
 
-fn add_transition(text: &str, written: Written<'_>, from: &str, to: &str) -> (Range<usize>, String) {
+fn add_transition(text: &str, written: Written<'_>, from: &str, to: &str) -> Splice {
     let transition = format!("if (false) goto {to};");
     if let Some(label) = written.labels().filter(|label| label.state.value == from).last() {
         return insertion(text, label.span.end(), new_line(text, label.span.start(), 1) + &transition);
@@ -174,7 +170,7 @@ fn add_transition(text: &str, written: Written<'_>, from: &str, to: &str) -> (Ra
     insertion(text, end, format!("{heading}{line}{machine} {{{}{line}}}", labelled(object, 3)))
 }
 
-fn rename(text: &str, state: &ast::Name, name: &str) -> Result<Splices, Diagnostic> {
+fn rename(text: &str, state: &ast::Name, name: &str) -> Result<Vec<Splice>, Diagnostic> {
     if leading_word(name) != name || !name.starts_with(char::is_alphabetic) || is_reserved(name) {
         return Err(Diagnostic::unplaced(format!(
             "`{name}` cannot be a name: use letters, digits and `_`, and no keyword"
@@ -191,7 +187,7 @@ fn rename(text: &str, state: &ast::Name, name: &str) -> Result<Splices, Diagnost
     Ok(spans.into_iter().map(|span| (span.range(), text[span.range()].replacen(&state.value, name, 1))).collect())
 }
 
-fn remove_state(text: &str, written: Written<'_>, state: &ast::Name) -> Result<Splices, Diagnostic> {
+fn remove_state(text: &str, written: Written<'_>, state: &ast::Name) -> Result<Vec<Splice>, Diagnostic> {
     let declaration = match written.states().split_at(written.states().partition_point(|other| other.span < state.span))
     {
         ([.., before], _) => before.span.end()..state.span.end(),

@@ -8,7 +8,6 @@ use crate::kernel::stencil::{Expr, Node};
 use crate::kernel::{Binary, Math, Unary};
 use crate::lang::rnpl::ast::{self, ExprKind, Infix, Name, Shift};
 use crate::lang::rnpl::program::{Base, GridId, Index, Leaf};
-use crate::sim::Value;
 use crate::source::{Diagnostic, Span, limits, listed};
 
 #[rustfmt::skip]
@@ -154,7 +153,7 @@ impl Checker<'_> {
         };
         let leaf = match entity {
             Entity::Parameter(id) => match self.parameters.get(id) {
-                parameter if matches!(parameter.default[0].sample(), Value::Text(_)) => {
+                parameter if parameter.is_text() => {
                     return Err(Some(Diagnostic::error(name.span, format!("`{}` is text, not a number", name.value))));
                 }
                 parameter if !parameter.shape.is_scalar() => {

@@ -148,7 +148,7 @@ impl Checker<'_> {
                 value: self.parameters.get(id).name.clone(),
                 span: self.parameters.get(id).span.unwrap_or(written.span),
             };
-            if !matches!(self.parameters.get(id).default[0].sample(), Value::Text(_)) {
+            if !self.parameters.get(id).is_text() {
                 self.named_argument(&name, &[], &[], &mut implicit)?;
             }
         }
