@@ -15,6 +15,9 @@ struct Suite {
 #[serde(deny_unknown_fields)]
 struct Case {
     name: String,
+    /// Where the right value comes from.
+    #[serde(default)]
+    why: String,
     /// What follows `tansley`.
     args: Vec<String>,
     #[serde(default)]
@@ -30,10 +33,23 @@ struct Case {
     /// In any letter case.
     #[serde(default)]
     stderr_has: Vec<String>,
+    /// Whether it must give no warning.
+    #[serde(default)]
+    quiet: bool,
+    #[serde(default)]
+    printed: Vec<Printed>,
     #[serde(default)]
     cell: Vec<Cell>,
     rtol: Option<f64>,
     atol: Option<f64>,
+}
+
+/// A `name := value` line of standard output.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Printed {
+    name: String,
+    value: f64,
 }
 
 /// A value in a CSV file that the run wrote.
@@ -44,9 +60,16 @@ struct Cell {
     #[serde(rename = "where")]
     row: BTreeMap<String, f64>,
     column: String,
-    value: f64,
+    value: Expected,
     rtol: Option<f64>,
     atol: Option<f64>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(untagged)]
+enum Expected {
+    Number(f64),
+    Text(String),
 }
 
 #[test]
@@ -76,8 +99,8 @@ fn ecomod() {
 
 fn run(suite: &str) {
     let cases = toml::from_str::<Suite>(suite).unwrap().case;
-    let faults: Vec<_> =
-        cases.iter().filter_map(|case| Some(format!("{}: {}", case.name, case.check().err()?))).collect();
+    let fault = |case: &Case| Some(format!("{}: {} {}", case.name, case.check().err()?, case.why));
+    let faults: Vec<_> = cases.iter().filter_map(fault).collect();
     assert!(
         !cases.is_empty() && faults.is_empty(),
         "{} of {} failed:\n{}",
@@ -105,34 +128,57 @@ impl Case {
             };
             got.len() == expected.len() && got.iter().zip(&expected).all(same)
         };
+        let prints_value = |printed: &Printed| {
+            let start = format!("{} := ", printed.name);
+            let text = outcome.stdout.lines().find_map(|line| line.strip_prefix(&start)?.split(' ').next());
+            is_close(number(text.unwrap_or_default()), printed.value, self.rtol, self.atol)
+        };
         let exits = outcome.code == Some(self.fails.into()) && !outcome.stderr.contains("panicked");
         if !exits
             || (self.fails && outcome.stderr.is_empty())
             || !self.stderr_has.iter().all(says)
+            || (self.quiet && outcome.stderr.contains("warning"))
             || !self.stdout.iter().all(prints)
+            || !self.printed.iter().all(prints_value)
         {
             return Err(format!("{outcome:?}"));
         }
-        self.cell.iter().try_for_each(|cell| match cell.values(&folder).map_err(|error| error.to_string())?[..] {
-            [got] if is_close(got, cell.value, cell.rtol.or(self.rtol), cell.atol.or(self.atol)) => Ok(()),
-            ref got => Err(format!("{} at {:?} is {got:?}, not {}", cell.column, cell.row, cell.value)),
-        })
+        for cell in &self.cell {
+            let texts = cell.texts(&folder).map_err(|error| error.to_string())?;
+            let is_right = match (&texts[..], &cell.value) {
+                ([text], Expected::Text(expected)) => text == expected,
+                ([text], &Expected::Number(expected)) => {
+                    is_close(number(text), expected, cell.rtol.or(self.rtol), cell.atol.or(self.atol))
+                }
+                _ => false,
+            };
+            if !is_right {
+                return Err(format!("{} at {:?} is {texts:?}, not {:?}", cell.column, cell.row, cell.value));
+            }
+        }
+        Ok(())
     }
 }
 
 impl Cell {
-    /// The column's value in every row that matches.
-    fn values(&self, folder: &Folder) -> Result<Vec<f64>, csv::Error> {
-        let mut values = Vec::new();
+    /// The column's text in every row that matches.
+    fn texts(&self, folder: &Folder) -> Result<Vec<String>, csv::Error> {
+        let mut texts = Vec::new();
         for row in csv::Reader::from_path(folder.path(&self.file))?.deserialize::<BTreeMap<String, String>>() {
             let row = row?;
-            let number = |column: &String| row.get(column).and_then(|cell| cell.parse().ok()).unwrap_or(f64::NAN);
-            if self.row.iter().all(|(column, &wanted)| is_close(number(column), wanted, None, Some(1e-9))) {
-                values.push(number(&self.column));
+            let holds = |(column, &wanted): (&String, &f64)| {
+                row.get(column).is_some_and(|text| is_close(number(text), wanted, None, Some(1e-9)))
+            };
+            if self.row.iter().all(holds) {
+                texts.extend(row.get(&self.column).cloned());
             }
         }
-        Ok(values)
+        Ok(texts)
     }
+}
+
+fn number(text: &str) -> f64 {
+    text.parse().unwrap_or(f64::NAN)
 }
 
 fn is_close(got: f64, expected: f64, relative: Option<f64>, absolute: Option<f64>) -> bool {
