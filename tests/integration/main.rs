@@ -13,6 +13,7 @@ mod individuals;
 mod library;
 mod manual;
 mod odd_text;
+mod released;
 mod resume;
 mod scripts;
 mod spatial;
