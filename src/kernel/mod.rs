@@ -10,6 +10,7 @@ mod bounds;
 mod builder;
 pub mod caches;
 mod cranelift;
+mod enclosure;
 mod foreign;
 mod hoist;
 mod interpreter;
@@ -25,6 +26,7 @@ mod tests;
 
 pub use backend::Backend;
 pub use builder::Builder;
+pub use enclosure::{EnclosingHost, EnclosingKernel, Enclosure, Polynomial, Registers};
 pub use foreign::{ForeignArgument, ForeignRoutine};
 pub use interrupt::Interrupt;
 pub use ir::{Buffer, Callee, Function, Label, Local, Table, Value};
