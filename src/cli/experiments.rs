@@ -49,6 +49,7 @@ fn attend<T: Send>(
         }
     });
     bar.finish_and_clear();
+    warn(control.take_warnings());
     match outcome.map_err(|_| Diagnostic::unplaced("something broke down inside Tansley"))? {
         Ok(result) => finish(result).map(|()| ExitCode::SUCCESS),
         Err(Halt::Failed(report)) => Err(report),

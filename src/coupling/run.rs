@@ -222,6 +222,10 @@ impl sim::Run for Run {
         &self.layout
     }
 
+    fn is_random(&self) -> bool {
+        self.parts.iter().any(|part| part.run.is_random())
+    }
+
     fn step(&self) -> u64 {
         self.place.step
     }

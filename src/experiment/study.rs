@@ -52,6 +52,9 @@ impl Study<'_> {
                 _ => return Err(Halt::Cancelled),
             }
         }
+        if let Some(report) = run.take_warnings() {
+            self.control.note_warnings(&report);
+        }
         Ok(())
     }
 }

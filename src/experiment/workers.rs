@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, PoisonError};
 
 use crate::sim::Interrupt;
-use crate::source::{Diagnostic, Report, limits};
+use crate::source::{Diagnostic, Report, Span, limits};
 
 /// How many results each thread may have waiting behind a slow run, which bounds their memory.
 const LEAD: usize = 32;
@@ -47,9 +47,33 @@ pub struct Control {
     pub interrupt: Interrupt,
     done: AtomicUsize,
     total: AtomicUsize,
+    /// For each place in the source, how often runs warned of it, and one of those warnings.
+    warnings: Mutex<BTreeMap<Option<Span>, (usize, Diagnostic)>>,
 }
 
 impl Control {
+    /// What the runs have warned of since the last call, once for each place.
+    pub fn take_warnings(&self) -> Vec<Diagnostic> {
+        let warnings = std::mem::take(&mut *self.warnings.lock().unwrap_or_else(PoisonError::into_inner));
+        let counted = |(count, warning): (usize, Diagnostic)| match count {
+            1 => warning,
+            _ => warning.with_hint(format!("{count} of the runs gave a warning like this one")),
+        };
+        warnings.into_values().map(counted).collect()
+    }
+
+    pub(super) fn note_warnings(&self, report: &Report) {
+        let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
+        for (placed, worded) in report.diagnostics.iter().zip(report.placed_in_words()) {
+            let (count, example) = warnings.entry(placed.span).or_insert_with(|| (0, worded.clone()));
+            *count += 1;
+            // Runs end in any order, so the example is chosen by its text.
+            if (&worded.message, &worded.hints) < (&example.message, &example.hints) {
+                *example = worded;
+            }
+        }
+    }
+
     /// How much is done, and out of how much if that is known.
     pub fn progress(&self) -> (usize, Option<usize>) {
         (self.done.load(Relaxed), Some(self.total.load(Relaxed)).filter(|&total| total > 0))

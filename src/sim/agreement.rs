@@ -4,14 +4,26 @@ use super::{Element, Observations, Recording};
 
 /// Times this close, as a share of the step, are the same time with other rounding.
 const SAME_TIME: f64 = 1e-6;
+/// The error of interpolation matters if it is more than these shares of the residuals and of the observations.
+const SHARE_OF_RESIDUALS: f64 = 0.2;
+const SHARE_OF_OBSERVATIONS: f64 = 1e-3;
+
+/// A value between two steps.
+#[derive(Clone, Copy, Debug)]
+pub struct Interpolated {
+    pub value: f64,
+    /// About how far off it may be.
+    pub error: f64,
+}
 
 /// The value at `time` of a series of `count` points, which `point` gives in order of time. `None` outside it.
 ///
 /// Between points, the straight line is bent by the harmonic mean of the curvatures at its two ends. That follows a
 /// smooth curve closely, and does not overshoot beside a jump.
-pub fn interpolate(count: usize, point: impl Fn(usize) -> [f64; 2], time: f64) -> Option<f64> {
+pub fn interpolate(count: usize, point: impl Fn(usize) -> [f64; 2], time: f64) -> Option<Interpolated> {
+    let exact = |value: f64| Interpolated { value, error: 0.0 };
     if count < 2 {
-        return (count == 1 && point(0)[0] == time).then(|| point(0)[1]);
+        return (count == 1 && point(0)[0] == time).then(|| exact(point(0)[1]));
     }
     let (mut before, mut after) = (0, count - 1);
     while after - before > 1 {
@@ -21,18 +33,35 @@ pub fn interpolate(count: usize, point: impl Fn(usize) -> [f64; 2], time: f64) -
     let ([from, first], [to, second]) = (point(before), point(after));
     let share = (time - from) / (to - from);
     if share.abs() < SAME_TIME || (share - 1.0).abs() < SAME_TIME {
-        return Some(if share < 0.5 { first } else { second });
+        return Some(exact(if share < 0.5 { first } else { second }));
     }
     let curvature = |middle: usize| {
         let [a, b, c] = [middle - 1, middle, middle + 1].map(&point);
         ((c[1] - b[1]) / (c[0] - b[0]) - (b[1] - a[1]) / (b[0] - a[0])) / (c[0] - a[0])
     };
+    // With too few points for two curvatures, the line stays straight, and the other is a guess at the error.
     let [left, right] = match count {
-        ..4 => [0.0; 2],
+        2 => [0.0, (second - first) / (to - from).powi(2)],
+        3 => [0.0, curvature(1)],
         _ => [0, 1].map(|end| curvature(before.clamp(1, count - 3) + end)),
     };
     let bend = if left * right > 0.0 { 2.0 / (1.0 / left + 1.0 / right) } else { 0.0 };
-    (0.0..=1.0).contains(&share).then_some(first + share * (second - first) + bend * (time - from) * (time - to))
+    let reach = (time - from) * (time - to);
+    let value = first + share * (second - first) + bend * reach;
+    (0.0..=1.0).contains(&share).then_some(Interpolated { value, error: ((left - right) * reach).abs() / 2.0 })
+}
+
+/// Whether values that were interpolated for these observations are too rough to judge a model's fit by.
+///
+/// Each row is such a value and the observed one.
+pub fn are_steps_too_coarse(rows: impl Iterator<Item = (Interpolated, f64)>) -> bool {
+    let (mut errors, mut residuals, mut sizes) = (0.0, 0.0, 0.0);
+    for (model, observed) in rows {
+        errors += model.error.powi(2);
+        residuals += (model.value - observed).powi(2);
+        sizes += observed.powi(2);
+    }
+    errors > SHARE_OF_RESIDUALS.powi(2) * residuals && errors > SHARE_OF_OBSERVATIONS.powi(2) * sizes
 }
 
 impl Recording {
@@ -42,7 +71,8 @@ impl Recording {
             self.frame(frame).map_or([f64::NAN; 2], |frame| [frame.time, frame.value(element).unwrap_or(f64::NAN)])
         };
         let paired = |(&time, &observed): (&f64, &f64)| {
-            interpolate(self.len(), point, time).filter(|value| value.is_finite()).map(|value| [time, value, observed])
+            let model = interpolate(self.len(), point, time)?.value;
+            model.is_finite().then_some([time, model, observed])
         };
         observations.times.iter().zip(&observations.values).filter_map(paired).collect()
     }
@@ -90,10 +120,10 @@ mod tests {
 
     #[test]
     fn interpolation_follows_a_parabola_and_does_not_overshoot_a_jump() {
-        let parabola = |time| interpolate(6, |step| [step as f64, (step * step) as f64], time);
+        let parabola = |time| interpolate(6, |step| [step as f64, (step * step) as f64], time).map(|found| found.value);
         assert_eq!([0.5, 2.25, 4.5, 5.0 + 1e-9].map(parabola), [0.25, 5.0625, 20.25, 25.0].map(Some));
         assert_eq!([-0.1, 5.1].map(parabola), [None; 2]);
-        let jump = |time| interpolate(6, |step| [step as f64, f64::from(step > 2)], time);
+        let jump = |time| interpolate(6, |step| [step as f64, f64::from(step > 2)], time).map(|found| found.value);
         assert_eq!([0.5, 1.5, 2.5, 3.5].map(jump), [0.0, 0.0, 0.5, 1.0].map(Some));
     }
 

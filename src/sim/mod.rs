@@ -22,7 +22,7 @@ mod sinks;
 pub mod testing;
 
 pub use crate::kernel::Interrupt;
-pub use agreement::{Goodness, interpolate};
+pub use agreement::{Goodness, Interpolated, are_steps_too_coarse, interpolate};
 pub use assign::{SUM_OF_SQUARES, Target, find_target};
 pub use census::{Census, Censuses, Kind, Trait};
 pub use checkpoint::is_dump;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Census, Interrupt, Observations, Output, Parameter, ParameterValues, Schedule, Timeline};
+use super::{Census, Element, Interrupt, Observations, Output, Parameter, ParameterValues, Schedule, Timeline};
 use crate::source::{Diagnostic, Report, Sources};
 
 /// A compiled model. It holds no state, so any number of runs on any threads can share one.
@@ -128,6 +128,22 @@ pub trait Run: Send {
     /// If it fails among several steps, the run may be left with no whole step to go on from.
     fn advance_towards(&mut self, _step: u64, interrupt: &Interrupt) -> Result<Advance, Report> {
         self.advance(interrupt)
+    }
+
+    /// Asks a run that has just started for `elements` at each of `times`, which rise and need not be those of steps.
+    /// False if it has values only at its steps.
+    fn sample_at(&mut self, _times: &[f64], _elements: &[Element]) -> bool {
+        false
+    }
+
+    /// For each time of [`Run::sample_at`] that the run has reached, the value of each element.
+    fn samples(&self) -> &[f64] {
+        &[]
+    }
+
+    /// Whether the run so far may have depended on its seed.
+    fn is_random(&self) -> bool {
+        false
     }
 
     /// For an output that is a grid, how another model could share it.

@@ -73,6 +73,11 @@ enum Expected {
 }
 
 #[test]
+fn fitting() {
+    run(include_str!("../cases/fitting.toml"));
+}
+
+#[test]
 fn math() {
     run(include_str!("../cases/math.toml"));
 }

@@ -67,7 +67,10 @@ pub fn fit(
     let first = ends.next().expect("there is at least one start")?;
     let best =
         ends.try_fold(first, |best, end| end.map(|end| if end.trial.sum < best.trial.sum { end } else { best }))?;
-    let uncertainty = Uncertainty::of(&objective, &best, &mut warnings);
+    let uncertainty = match objective.review(&best.trial.point, &mut warnings)? {
+        true => Uncertainty::unknown(objective.factors.len()),
+        false => Uncertainty::of(&objective, &best, &mut warnings),
+    };
     let Trial { point: values, sum: sum_of_squares, residuals } = best.trial;
     Ok(Fit { factors: objective.factors, values, sum_of_squares, count: residuals.len(), uncertainty, warnings })
 }

@@ -2,10 +2,12 @@
 
 use super::{Residuals, warning};
 use crate::experiment::{Factor, Halt, Study};
-use crate::sim::{Element, Layout, Observations, interpolate};
-use crate::source::Diagnostic;
+use crate::sim::{Element, Interpolated, Layout, Observations, Run, are_steps_too_coarse, interpolate};
+use crate::source::{Diagnostic, listed};
 
 const MOST_FACTORS: usize = 200;
+/// A series this many times smaller than another has next to no say in a sum of plain squares.
+const UNLIKE_SIZES: f64 = 100.0;
 
 pub struct Objective<'a> {
     pub study: &'a Study<'a>,
@@ -14,8 +16,8 @@ pub struct Objective<'a> {
     pub start: Vec<f64>,
     series: Vec<Series>,
     residuals: Residuals,
-    /// The time of the last observation.
-    until: f64,
+    /// Every time at which something was observed, rising.
+    times: Vec<f64>,
 }
 
 struct Series {
@@ -67,7 +69,10 @@ impl<'a> Objective<'a> {
         let layout = study.layout(std::iter::empty())?;
         let series: Vec<_> =
             observations.iter().map(|seen| Series::of(seen, &layout, residuals, warnings)).collect::<Result<_, _>>()?;
-        let Some(until) = series.iter().filter_map(|series| Some(series.points.last()?[0])).reduce(f64::max) else {
+        let mut times: Vec<f64> = series.iter().flat_map(|series| &series.points).map(|&[time, _]| time).collect();
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        if times.is_empty() {
             let error = match observations {
                 [] => Diagnostic::unplaced("there are no observations to fit to")
                     .with_hint("add some with an `observed` line, with `--observed`, or in the studio with Add data"),
@@ -75,27 +80,81 @@ impl<'a> Objective<'a> {
                     .with_hint("do the data count time as the model does?"),
             };
             return Err(error.into());
+        }
+        warnings.extend(unlike_sizes(&series).filter(|_| residuals == Residuals::Plain));
+        Ok(Self { study, factors, start, series, residuals, times })
+    }
+
+    /// Runs the model past the last observation. Gives the run, and its value for each observation of each series.
+    fn run(&self, point: &[f64]) -> Result<(Box<dyn Run>, Vec<Vec<Interpolated>>), Halt> {
+        let mut run = self.study.start(&self.study.settings(&self.factors, point, self.study.plan.settings.seed))?;
+        let elements: Vec<_> = self.series.iter().map(|series| series.element).collect();
+        let is_sampled = run.sample_at(&self.times, &elements);
+        let (mut times, mut rows) = (Vec::new(), Vec::new());
+        let until = self.times[self.times.len() - 1];
+        self.study.follow(&mut *run, |run| {
+            times.push(run.time());
+            let value = |&Element { output, element }| run.output(output).get(element).copied().unwrap_or(f64::NAN);
+            rows.extend(elements.iter().map(value));
+            // Interpolation looks two steps ahead.
+            let is_done =
+                if is_sampled { run.time() >= until } else { times.len() >= 4 && times[times.len() - 2] >= until };
+            (!is_done).then_some(run.step() + 1)
+        })?;
+        let value_at = |column: usize, time: f64| {
+            let sample = self.times.partition_point(|&earlier| earlier < time) * elements.len() + column;
+            if let Some(&value) = run.samples().get(sample) {
+                return Interpolated { value, error: 0.0 };
+            }
+            // A run that ends early, as when all have died, stays as it was.
+            let held = time.max(times[0]).min(times[times.len() - 1]);
+            interpolate(times.len(), |step| [times[step], rows[step * elements.len() + column]], held)
+                .unwrap_or(Interpolated { value: f64::NAN, error: 0.0 })
         };
-        Ok(Self { study, factors, start, series, residuals, until })
+        let of_series = |(column, series): (usize, &Series)| {
+            series.points.iter().map(|&[time, _]| value_at(column, time)).collect()
+        };
+        let values = self.series.iter().enumerate().map(of_series).collect();
+        Ok((run, values))
+    }
+
+    /// Runs the fitted model once more, for what there is to warn of. Gives whether it is random.
+    pub fn review(&self, point: &[f64], warnings: &mut Vec<Diagnostic>) -> Result<bool, Halt> {
+        // What went wrong at the points that were only tried is no concern of the result.
+        self.study.control.take_warnings();
+        let (run, values) = self.run(point)?;
+        warnings.extend(self.study.control.take_warnings());
+        let is_coarse = |(series, values): &(&Series, Vec<Interpolated>)| {
+            are_steps_too_coarse(values.iter().copied().zip(series.points.iter().map(|&[_, observed]| observed)))
+        };
+        let coarse: Vec<_> = self.series.iter().zip(values).filter(is_coarse).map(|(series, _)| &series.name).collect();
+        if !coarse.is_empty() {
+            let message = "the model's steps are too coarse for the observations between them, so the fit may be wrong";
+            let hint =
+                "take a shorter step; a flow model with `solver adaptive` is solved at each observation's own time";
+            warnings.push(warning(format!("{message}: {}", listed(coarse)), hint));
+        }
+        if run.is_random() {
+            let message =
+                "the model makes random draws, so these values suit only this one run, and have no standard errors";
+            let hint =
+                "fit again with other seeds to see how far they move, or fit a model of the average in its place";
+            warnings.push(warning(message.into(), hint));
+        }
+        Ok(run.is_random())
+    }
+
+    /// For each residual, the size of a residual that is as large as its series.
+    pub fn residual_sizes(&self) -> Vec<f64> {
+        let size = |series: &Series| if self.residuals == Residuals::Log { 1.0 } else { series.size() };
+        self.series.iter().flat_map(|series| std::iter::repeat_n(size(series), series.points.len())).collect()
     }
 
     pub fn evaluate(&self, point: &[f64]) -> Result<Trial, Halt> {
-        let mut run = self.study.start(&self.study.settings(&self.factors, point, self.study.plan.settings.seed))?;
-        let (mut times, mut rows) = (Vec::new(), Vec::new());
-        self.study.follow(&mut *run, |run| {
-            times.push(run.time());
-            let value = |Element { output, element }| run.output(output).get(element).copied().unwrap_or(f64::NAN);
-            rows.extend(self.series.iter().map(|series| value(series.element)));
-            // Interpolation looks two steps ahead.
-            (times.len() < 4 || times[times.len() - 2] < self.until).then_some(run.step() + 1)
-        })?;
+        let (run, values) = self.run(point)?;
         let mut residuals = Vec::new();
-        for (column, series) in self.series.iter().enumerate() {
-            let at_step = |step: usize| [times[step], rows[step * self.series.len() + column]];
-            for &[time, observed] in &series.points {
-                // A run that ends early, as when all have died, stays as it was.
-                let held = time.max(times[0]).min(times[times.len() - 1]);
-                let model = interpolate(times.len(), at_step, held).unwrap_or(f64::NAN);
+        for (series, values) in self.series.iter().zip(values) {
+            for (&[time, observed], Interpolated { value: model, .. }) in series.points.iter().zip(values) {
                 let residual =
                     if self.residuals == Residuals::Log { model.ln() - observed.ln() } else { model - observed };
                 if !residual.is_finite() {
@@ -137,7 +196,29 @@ impl<'a> Objective<'a> {
     }
 }
 
+/// A warning if some series are so much smaller than another that plain residuals ignore them.
+fn unlike_sizes(series: &[Series]) -> Option<Diagnostic> {
+    let largest = series.iter().max_by(|a, b| a.size().total_cmp(&b.size()))?;
+    let is_small = |one: &&Series| one.size() > 0.0 && one.size() * UNLIKE_SIZES < largest.size();
+    let small: Vec<_> = series.iter().filter(is_small).map(|one| &one.name).collect();
+    let message = |small: String| {
+        format!(
+            "the observations of `{}` are so much larger that these count for next to nothing: {small}",
+            largest.name
+        )
+    };
+    let hint =
+        "compare logarithms, with `--residuals log` or the same choice in the studio, so that each series counts alike";
+    (!small.is_empty()).then(|| warning(message(listed(small)), hint))
+}
+
 impl Series {
+    /// The root mean square of the observations; 0 if there are none.
+    fn size(&self) -> f64 {
+        let length = self.points.iter().fold(0.0, |length: f64, &[_, value]| length.hypot(value));
+        length / (self.points.len().max(1) as f64).sqrt()
+    }
+
     fn of(
         seen: &Observations,
         layout: &Layout,

@@ -18,11 +18,23 @@ pub struct Uncertainty {
 }
 
 impl Uncertainty {
+    pub(super) fn unknown(factors: usize) -> Self {
+        Self { standard_errors: vec![None; factors], correlations: Vec::new() }
+    }
+
     pub(super) fn of(objective: &Objective, descent: &Descent, warnings: &mut Vec<Diagnostic>) -> Self {
         let Descent { trial, slopes, has_converged } = descent;
         let factors = 0..slopes.len();
         let sizes: Vec<_> = slopes.iter().map(|column| dot(column, column).sqrt()).collect();
-        let is_idle = |factor: usize| sizes[factor] <= 1e-9 * sizes.iter().copied().fold(0.0, f64::max);
+        // Each series counts alike here, or a parameter that moves only a small one would seem to do nothing.
+        let residual_sizes = objective.residual_sizes();
+        let effect = |column: &Vec<f64>| {
+            let shares =
+                column.iter().zip(&residual_sizes).map(|(slope, &size)| if size > 0.0 { slope / size } else { *slope });
+            shares.fold(0.0, f64::hypot)
+        };
+        let effects: Vec<f64> = slopes.iter().map(effect).collect();
+        let is_idle = |factor: usize| effects[factor] <= 1e-9 * effects.iter().copied().fold(0.0, f64::max);
         let unit = |factor: usize| {
             slopes[factor].iter().map(|slope| if is_idle(factor) { 0.0 } else { slope / sizes[factor] }).collect()
         };

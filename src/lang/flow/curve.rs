@@ -12,7 +12,7 @@ pub struct Curve {
 
 impl Curve {
     pub fn at(&self, x: f64) -> f64 {
-        if x.is_nan() { x } else { self.on_piece(self.piece(x), x) }
+        self.on_piece(self.piece(x), x)
     }
 
     /// How many points lie at or before `x`, which tells the pieces of the curve apart.
@@ -20,23 +20,38 @@ impl Curve {
         self.xs.partition_point(|&point| point <= x)
     }
 
+    /// Where a piece starts. The first has no start, and the one past the last stands for the last one's end.
+    pub fn piece_start(&self, piece: usize) -> f64 {
+        match piece.checked_sub(1) {
+            Some(point) => self.xs.get(point).copied().unwrap_or(f64::INFINITY),
+            None => f64::NEG_INFINITY,
+        }
+    }
+
+    pub fn slope(&self, piece: usize) -> f64 {
+        self.sloping_ends(piece)
+            .map_or(0.0, |(left, right)| (self.ys[right] - self.ys[left]) / (self.xs[right] - self.xs[left]))
+    }
+
     /// The value at `x` of one piece, carried on past its ends if need be.
-    fn on_piece(&self, piece: usize, x: f64) -> f64 {
+    pub fn on_piece(&self, piece: usize, x: f64) -> f64 {
         let (xs, ys) = (&self.xs, &self.ys);
-        let is_outside = piece == 0 || piece == xs.len();
+        match self.sloping_ends(piece) {
+            _ if x.is_nan() => x,
+            None => ys[piece.saturating_sub(1)],
+            Some((_, right)) if x == xs[right] => ys[right],
+            Some((left, right)) => ys[left] + (ys[right] - ys[left]) * ((x - xs[left]) / (xs[right] - xs[left])),
+        }
+    }
+
+    /// The two points that a piece passes through, unless it is flat.
+    fn sloping_ends(&self, piece: usize) -> Option<(usize, usize)> {
+        let count = self.xs.len();
         let is_flat = match self.style {
             CurveStyle::Hold => true,
-            CurveStyle::Linear => is_outside,
-            CurveStyle::Extrapolate => xs.len() == 1,
+            CurveStyle::Linear => piece == 0 || piece == count,
+            CurveStyle::Extrapolate => count == 1,
         };
-        if is_flat {
-            return ys[piece.saturating_sub(1)];
-        }
-        let right = piece.clamp(1, xs.len() - 1);
-        if x == xs[right] {
-            return ys[right];
-        }
-        let left = right - 1;
-        ys[left] + (ys[right] - ys[left]) * ((x - xs[left]) / (xs[right] - xs[left]))
+        (!is_flat).then(|| piece.clamp(1, count - 1)).map(|right| (right - 1, right))
     }
 }

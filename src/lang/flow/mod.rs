@@ -50,6 +50,7 @@ pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
     let check::Checked { mut program, symbols, data_files, mut diagnostics } = check::model(&loaded, &options.files);
     diagnostics.append(&mut loaded.diagnostics);
     let plan = plan(&mut program, options.backend, &mut diagnostics);
+    diagnostics.extend(plan.iter().flat_map(run::warnings_of));
     let report = Report::new(&loaded.sources, diagnostics);
     let model = match plan {
         Some(plan) => {

@@ -13,6 +13,7 @@ pub enum Phase {
 }
 
 /// For each variable, those whose present values it needs.
+#[derive(Clone)]
 pub struct Dependencies {
     needs: Vec<Vec<VariableId>>,
 }
@@ -144,4 +145,20 @@ pub fn is_steady(program: &Program, running: &Dependencies, variable: VariableId
         }
         _ => false,
     })
+}
+
+/// For each variable, whether it is a stock whose flows depend on no stock, delay or interpolated input.
+pub fn clocks(program: &Program, running: &Dependencies) -> Vec<bool> {
+    let mut clocks: Vec<bool> = program.variables.iter().map(|variable| variable.is_stock()).collect();
+    let mut reads_state = vec![false; clocks.len()];
+    for id in running.all_for(0..clocks.len()) {
+        let variable = &program.variables[id];
+        reads_state[id] =
+            matches!(variable.kind, Kind::Stock { .. } | Kind::Delay { .. } | Kind::Input { hold: false, .. })
+                || running.needs(id).iter().any(|&needed| reads_state[needed]);
+        for (end, _) in variable.ends().filter(|_| reads_state[id]) {
+            clocks[end.stock.variable] = false;
+        }
+    }
+    clocks
 }

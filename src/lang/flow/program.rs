@@ -37,6 +37,12 @@ pub struct SolverChoice {
     pub substeps: u32,
 }
 
+impl SolverChoice {
+    pub fn is_adaptive(self) -> bool {
+        matches!(self.method, Method::Adaptive | Method::Stiff)
+    }
+}
+
 impl Default for SolverChoice {
     fn default() -> Self {
         Self { method: Method::Adaptive, tolerance: 1e-8, substeps: 1 }
@@ -134,6 +140,12 @@ pub enum Trigger {
     },
     /// The hidden variable that is 1 while the condition holds.
     When(VariableId),
+}
+
+impl Trigger {
+    pub fn condition(self) -> Option<VariableId> {
+        if let Self::When(condition) = self { Some(condition) } else { None }
+    }
 }
 
 /// In the model's time unit.

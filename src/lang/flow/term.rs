@@ -33,8 +33,10 @@ pub enum Term {
 pub enum Step {
     Unary(Unary),
     Binary(Binary, Term),
-    /// An integer division or remainder, which fails at this place on a divisor of 0.
-    WholeDivision(Binary, Term, Span),
+    /// Arithmetic on integers, which fails at this place on overflow or a divisor of 0.
+    Checked(Binary, Term, Span),
+    /// From a real to an integer, which fails at this place if it does not fit.
+    Truncate(Span),
     ConstantPower(f64),
     Curve(usize),
 }
@@ -143,7 +145,7 @@ impl Term {
             Self::Fold(first, steps) => {
                 first.walk(visit, live);
                 for step in steps {
-                    if let Step::Binary(_, operand) | Step::WholeDivision(_, operand, _) = step {
+                    if let Step::Binary(_, operand) | Step::Checked(_, operand, _) = step {
                         operand.walk(visit, live);
                     }
                 }

@@ -7,7 +7,7 @@ use egui::Ui;
 
 use crate::experiment::{Control, Halt, Study};
 use crate::sim::Plan;
-use crate::source::{Report, limits};
+use crate::source::{Diagnostic, Report, limits};
 use crate::studio::panels::problem_ui;
 use crate::studio::task::Task;
 use crate::studio::theme::colours;
@@ -18,12 +18,14 @@ pub struct Job<T> {
     task: Option<Task<Option<T>>>,
     control: Arc<Control>,
     failure: Option<Report>,
+    /// What the runs warned of.
+    warnings: Vec<Diagnostic>,
     pub result: Option<T>,
 }
 
 impl<T> Default for Job<T> {
     fn default() -> Self {
-        Self { task: None, control: Arc::default(), failure: None, result: None }
+        Self { task: None, control: Arc::default(), failure: None, warnings: Vec::new(), result: None }
     }
 }
 
@@ -56,7 +58,10 @@ impl<T: Send + 'static> Job<T> {
 
     pub fn listen(&mut self) {
         match Task::finished(&mut self.task) {
-            Some(Ok(result)) => self.result = result,
+            Some(Ok(result)) => {
+                self.result = result;
+                self.warnings = self.control.take_warnings();
+            }
             Some(Err(report)) => self.failure = Some(report),
             None => {}
         }
@@ -87,7 +92,9 @@ impl<T: Send + 'static> Job<T> {
         };
         let starts = ui.horizontal(row).inner;
         ui.add_space(4.0);
-        self.failure.iter().flat_map(|report| &report.diagnostics).for_each(|problem| problem_ui(ui, problem));
+        for problem in self.failure.iter().flat_map(|report| &report.diagnostics).chain(&self.warnings) {
+            problem_ui(ui, problem);
+        }
         starts
     }
 }

@@ -51,6 +51,8 @@ pub struct Run {
     fallback_due_in: Duration,
     changed_parameters: Option<ParameterValues>,
     needs_deep_stack: bool,
+    /// The state of the generator before its first draw.
+    unused_generator: u128,
     /// What whole steps have printed.
     printed: String,
     /// Why no step can be taken. An error in setting up waits here until what was printed before it is passed on.
@@ -69,6 +71,7 @@ impl Run {
             step: 0,
             scalars: Vec::new(),
             fallback: world.clone(),
+            unused_generator: world.random.state(),
             fallback_due_in: Duration::ZERO,
             live: Live { world, printed: String::new() },
             changed_parameters: None,
@@ -196,6 +199,10 @@ fn set_parameters(world: &mut World, values: &ParameterValues) -> Result<(), Dia
 impl sim::Run for Run {
     fn layout(&self) -> &Arc<Layout> {
         &self.layout
+    }
+
+    fn is_random(&self) -> bool {
+        self.live.world.random.state() != self.unused_generator
     }
 
     fn step(&self) -> u64 {

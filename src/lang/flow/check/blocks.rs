@@ -7,7 +7,7 @@ use super::equation::{Equation, Local};
 use super::typed::Typed;
 use crate::kernel::Type;
 use crate::lang::flow::ast::{self, Expr, ExprKind, Name};
-use crate::lang::flow::term::{Binding, Block, Statement, Term};
+use crate::lang::flow::term::{Binding, Block, Statement, Step, Term};
 use crate::source::{Diagnostic, Span};
 
 /// The names that a `<-` anywhere in `block` changes.
@@ -158,7 +158,11 @@ impl<'a> Equation<'a> {
         if let Some(unit) = unit.clone() {
             self.require_unit(&value, &unit, || format!("`{}` is", name.value));
         }
-        out.push(Statement::Assign(id, value.cast(ty).term));
+        let term = match (value.ty, ty) {
+            (Type::Real, Type::Integer) => value.term.then(Step::Truncate(value.span)),
+            _ => value.cast(ty).term,
+        };
+        out.push(Statement::Assign(id, term));
     }
 
     /// The values of a tuple. The statements on the way to it go to `out`, so that its values can use their locals.

@@ -37,6 +37,9 @@ impl<'a> Equation<'a> {
                 let error = Diagnostic::error(span, "`-` needs a number, but this is true or false");
                 self.refuse(span, error.with_hint("`!` gives the opposite"))
             }
+            number @ Typed { ty: Type::Integer, span, .. } => {
+                number.binary(Binary::Multiply, Typed::literal((-1_i64).into(), None, span))
+            }
             number => number.unary(Unary::Negate),
         }
     }
@@ -114,10 +117,7 @@ impl<'a> Equation<'a> {
             return self.refuse(span, real.unit.is_some().then_some(error));
         }
         let (left, right) = as_numbers(left, right);
-        if right.constant.is_some() && !right.is_zero() {
-            return left.binary(op, right);
-        }
-        Typed::new(left.term.then(Step::WholeDivision(op, right.term, span)), Type::Integer, None, span)
+        left.binary(op, right)
     }
 
     fn power(&mut self, base: Typed, exponent: Typed) -> Typed {

@@ -77,7 +77,12 @@ impl Typed {
     /// Of operands that have the same type. Keeps the left one's unit.
     pub fn binary(self, op: Binary, right: Self) -> Self {
         let ty = op.result_type(self.ty);
+        let operands = self.constant.zip(right.constant);
+        let may_fail = ty == Type::Integer
+            && !matches!(op, Binary::Min | Binary::Max)
+            && operands.is_none_or(|(a, b)| fails(op, a.value.integer(), b.value.integer()));
         let constant = match (self.constant, right.constant) {
+            (Some(_), Some(_)) if may_fail => None,
             (Some(a), Some(b)) => Some(Constant {
                 value: op.apply(a.value, b.value),
                 exact: a.exact.zip(b.exact).and_then(|(a, b)| exactly(op, self.ty, a, b)),
@@ -86,7 +91,8 @@ impl Typed {
             _ => None,
         };
         let span = self.span.to(right.span);
-        Self { term: self.term.then(Step::Binary(op, right.term)), ty, unit: self.unit, constant, span }
+        let step = if may_fail { Step::Checked(op, right.term, span) } else { Step::Binary(op, right.term) };
+        Self { term: self.term.then(step), ty, unit: self.unit, constant, span }
     }
 
     /// As a real, combined with a plain number.
@@ -128,6 +134,17 @@ pub fn temperature_offset(from: &Unit, to: &Unit) -> Option<f64> {
     [(&celsius, &kelvin, FREEZING_KELVIN), (&kelvin, &celsius, -FREEZING_KELVIN)]
         .into_iter()
         .find_map(|(a, b, offset)| (a == from && b == to).then_some(offset))
+}
+
+/// Whether arithmetic on these integers overflows, or divides by zero.
+fn fails(op: Binary, a: i64, b: i64) -> bool {
+    let result = match op {
+        Binary::Add => a.checked_add(b),
+        Binary::Subtract => a.checked_sub(b),
+        Binary::Multiply => a.checked_mul(b),
+        _ => a.checked_div(b),
+    };
+    result.is_none()
 }
 
 fn exactly(op: Binary, ty: Type, a: Power, b: Power) -> Option<Power> {

@@ -2,20 +2,31 @@
 
 use std::collections::HashMap;
 
-use super::terms::{Context, Service, Shared};
+use super::switches::{Switches, Switching, Variation};
+use super::terms::{Context, Shared};
 use super::variables::{Place, Writer};
-use super::{DelayLine, STEP_LENGTH, Slots};
-use crate::kernel::{Backend, Binary, Buffer, Builder, Comparison, Kernel, Type, Unary, Value};
+use super::{DelayLine, STEP_LENGTH, Service, Slots};
+use crate::kernel::{
+    Backend, Binary, Buffer, Builder, Comparison, EnclosingKernel, Function, Kernel, Type, Unary, Value,
+};
 use crate::lang::flow::order::{Dependencies, Phase};
 use crate::lang::flow::program::{End, Kind, Program, Trigger, VariableId};
 use crate::lang::flow::shapes;
 use crate::source::{Diagnostic, limits};
+
+/// The buffers of the kernels that work out rates, and of the one that gives margins.
+pub const STEADY: Buffer = Buffer::Read(0);
+pub const GIVEN: Buffer = Buffer::Read(1);
+pub const STATE: Buffer = Buffer::Read(2);
+pub const HELD: Buffer = Buffer::Read(3);
+pub const VALUES: Buffer = Buffer::Write(0);
 
 pub struct Kernels<'a> {
     pub program: &'a Program,
     pub slots: &'a Slots,
     pub running: &'a Dependencies,
     pub delays: &'a [DelayLine],
+    pub clocks: &'a [bool],
     pub shared: &'a mut Shared,
     pub backend: Backend,
     /// How much of `steady` the kernels so far have taken.
@@ -29,7 +40,18 @@ impl Kernels<'_> {
         changes_state: bool,
         write: impl FnOnce(&mut Writer<'_>) -> Result<(), Diagnostic>,
     ) -> Result<Kernel, Diagnostic> {
-        let Self { program, slots, running, delays, .. } = *self;
+        let function = self.function(phase, changes_state, write)?;
+        let compile = if phase == Phase::Running { Kernel::compile_hoisting } else { Kernel::compile };
+        compile(function, self.backend).inspect(|kernel| self.steady_length = kernel.steady_length())
+    }
+
+    fn function(
+        &mut self,
+        phase: Phase,
+        changes_state: bool,
+        write: impl FnOnce(&mut Writer<'_>) -> Result<(), Diagnostic>,
+    ) -> Result<Function, Diagnostic> {
+        let Self { program, slots, running, delays, clocks, .. } = *self;
         let mut out = Builder::default();
         let (steady, given) = (out.read_buffer(self.steady_length), out.read_buffer(slots.given_length));
         let state =
@@ -40,6 +62,7 @@ impl Kernels<'_> {
             slots,
             running,
             delays,
+            clocks,
             shared: self.shared,
             out,
             steady,
@@ -49,12 +72,13 @@ impl Kernels<'_> {
             phase,
             stores_scalars: true,
             scalars: HashMap::new(),
+            switching: None,
+            variations: vec![Variation::Constant; program.variables.len()],
             place: Place::default(),
             edge_tables: HashMap::new(),
         };
         write(&mut writer)?;
-        let compile = if phase == Phase::Running { Kernel::compile_hoisting } else { Kernel::compile };
-        compile(writer.out.finish(), self.backend).inspect(|kernel| self.steady_length = kernel.steady_length())
+        Ok(writer.out.finish())
     }
 
     pub fn initial(&mut self, order: &[VariableId]) -> Result<Kernel, Diagnostic> {
@@ -62,17 +86,40 @@ impl Kernels<'_> {
     }
 
     /// Works out the variables in `order`, which must include every flow, and the stocks' rates of change.
-    pub fn evaluation(&mut self, order: &[VariableId], stores_scalars: bool) -> Result<Kernel, Diagnostic> {
+    pub fn row(&mut self, order: &[VariableId]) -> Result<Kernel, Diagnostic> {
+        self.kernel(Phase::Running, false, |writer| Rates::new(writer).write(writer, order))
+    }
+
+    /// As [`Self::row`], but it holds the switches that [`Self::margins`] has found, and stores little else.
+    pub fn rates(&mut self, order: &[VariableId]) -> Result<Kernel, Diagnostic> {
         self.kernel(Phase::Running, false, |writer| {
-            writer.stores_scalars = stores_scalars;
-            let mut rates = Rates::new(writer);
-            for &id in order {
-                writer.evaluate_all(&[id])?;
-                rates.add(writer, id);
+            writer.stores_scalars = !writer.delays.is_empty();
+            let rates = Rates::new(writer);
+            if writer.program.solver.is_adaptive() && writer.shared.switches.slot_count() > 0 {
+                writer.hold_switches(false);
             }
-            rates.finish(writer);
-            Ok(())
+            rates.write(writer, order)
         })
+    }
+
+    /// Finds the switches among the variables in `order`. Gives a kernel that reports their margins, and the
+    /// variables that it works out, unless there is nothing to watch.
+    pub fn margins(&mut self, order: &[VariableId]) -> Result<Option<(EnclosingKernel, Vec<VariableId>)>, Diagnostic> {
+        let write = |kernels: &mut Self, order: &[VariableId]| {
+            kernels.function(Phase::Running, false, |writer| {
+                writer.stores_scalars = false;
+                writer.hold_switches(true);
+                writer.evaluate_all(order)
+            })
+        };
+        // Writing every equation shows where the switches are. Only those equations are then needed.
+        write(self, order)?;
+        let Switches { list, forced, .. } = &self.shared.switches;
+        let needed = self.running.all_for(list.iter().map(|switch| switch.variable).chain(forced.iter().copied()));
+        if needed.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some((EnclosingKernel::new(write(self, &needed)?), needed)))
     }
 
     /// Runs the declared flows one at a time, each seeing the stocks as the earlier ones left them.
@@ -106,7 +153,8 @@ impl Kernels<'_> {
     pub fn assignments(&mut self) -> Result<Kernel, Diagnostic> {
         self.kernel(Phase::Running, true, |writer| {
             let program = writer.program;
-            for (event, marks) in program.events.iter().zip(&writer.slots.marks) {
+            for (number, (event, marks)) in program.events.iter().zip(&writer.slots.marks).enumerate() {
+                writer.shared.event = Some(number);
                 let index = writer.out.constant(marks.start);
                 writer.open_if_marked(index);
                 for (stock, value) in &event.assignments {
@@ -158,6 +206,15 @@ impl Rates {
         Self { buffer, sums }
     }
 
+    fn write(mut self, writer: &mut Writer<'_>, order: &[VariableId]) -> Result<(), Diagnostic> {
+        for &id in order {
+            writer.evaluate_all(&[id])?;
+            self.add(writer, id);
+        }
+        self.finish(writer);
+        Ok(())
+    }
+
     fn add(&mut self, writer: &mut Writer<'_>, flow: VariableId) {
         for (end, inward) in writer.program.variables[flow].ends() {
             let (stock, op) = (end.stock.variable, if inward { Binary::Add } else { Binary::Subtract });
@@ -193,6 +250,16 @@ impl Writer<'_> {
             }
         }
         Ok(())
+    }
+
+    fn hold_switches(&mut self, reports_margins: bool) {
+        let length = self.shared.switches.slot_count();
+        self.switching = Some(Switching {
+            held: self.out.read_buffer(length),
+            found: self.out.write_buffer(length),
+            reports_margins,
+            is_adaptive: self.program.solver.is_adaptive(),
+        });
     }
 
     fn open_if_marked(&mut self, index: Value) {

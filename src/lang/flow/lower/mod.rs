@@ -1,15 +1,20 @@
 //! From a checked program to kernels, and the [`Plan`] that a run follows.
 
 mod kernels;
+mod service;
 mod slots;
+mod switches;
 mod terms;
 mod transfers;
 mod variables;
 
 use std::ops::Range;
 
+pub use kernels::{GIVEN, HELD, STATE, STEADY, VALUES};
+pub use service::Service;
 pub use slots::{STEP_LENGTH, Slots};
-pub use terms::{DrawSite, Service, expression};
+pub use switches::{Switches, Variation};
+pub use terms::{DrawSite, expression};
 pub use transfers::{Tank, Transfer};
 
 use super::ast::{CurveStyle, Method};
@@ -17,7 +22,7 @@ use super::curve::Curve;
 use super::order::{self, Dependencies};
 use super::program::{Kind, Program, SolverChoice, Trigger, VariableId};
 use super::timing::Timing;
-use crate::kernel::{Backend, Kernel};
+use crate::kernel::{Backend, EnclosingKernel, Kernel};
 use crate::sim::Shape;
 use crate::source::{Diagnostic, Span};
 
@@ -30,8 +35,19 @@ pub struct Plan {
     pub initial: Kernel,
     /// Reads `steady`, `given` and the state; writes `values` and the rates of change.
     pub row: Kernel,
-    /// The same, but only as much as the rates need. The discrete solver has none.
+    /// The same, but only what a solver step needs. The discrete solver has none. If it holds switches, it reads
+    /// their held outcomes too, and writes their true ones.
     pub rates: Option<Kernel>,
+    pub switches: Switches,
+    /// Reports the margins of the switches, and the functions of time.
+    pub margins: Option<EnclosingKernel>,
+    /// Whether those depend on a flow that a non-negative stock may hold back.
+    pub margins_read_caps: bool,
+    /// Whether a function of time is kept for a delay, so that no error control sees how well its past is known.
+    pub delays_a_forcing: bool,
+    pub needs: Dependencies,
+    /// The variables that decide how the state changes: the flows, what delays read, and the conditions of events.
+    pub drivers: Vec<VariableId>,
     /// As `initial`: the discrete solver's step.
     pub sweep: Option<Kernel>,
     /// As `initial`: the assignments of the events that are marked in `given`.
@@ -46,8 +62,7 @@ pub struct Plan {
     pub row_order: Vec<VariableId>,
     /// Where in `steady` each parameter is, in the order of the model's description.
     pub parameters: Vec<Range<usize>>,
-    /// Series on the run's clock, each with the elements of `given` that it fills.
-    pub inputs: Vec<(Curve, Range<usize>)>,
+    pub inputs: Vec<Input>,
     pub curves: Vec<Curve>,
     pub draws: Vec<DrawSite>,
     pub delays: Vec<DelayLine>,
@@ -68,6 +83,40 @@ pub struct Stored {
     pub is_output: bool,
 }
 
+impl Stored {
+    /// The declared name that it is, or is a part of.
+    pub fn owner(&self) -> &str {
+        self.name.split('#').next().unwrap_or_default()
+    }
+}
+
+/// One series of data.
+pub struct Input {
+    pub variable: VariableId,
+    /// On the run's clock.
+    pub series: Curve,
+    /// The elements of `given` that it fills.
+    pub slots: Range<usize>,
+    /// Whether a flow or an event's condition depends on it.
+    pub is_driver: bool,
+}
+
+impl Input {
+    /// Whether a fixed step could pass over a peak or a trough of the series, with the points on both sides of it.
+    pub fn has_peak_within_a_step(&self, plan: &Plan) -> bool {
+        let (timing, Curve { xs, ys, style }) = (&plan.timing, &self.series);
+        if plan.solver.is_adaptive() || *style == CurveStyle::Hold || timing.steps == 0 {
+            return false;
+        }
+        let run = timing.clock(0)..=timing.clock(timing.steps);
+        let substep = (timing.clock(1) - timing.clock(0)) / f64::from(plan.solver.substeps);
+        xs.windows(3).zip(ys.windows(3)).any(|(x, y)| {
+            let turns = (y[1] - y[0]) * (y[2] - y[1]) <= 0.0 && y[1] != y[0];
+            turns && x[2] - x[0] <= substep && run.contains(&x[1])
+        })
+    }
+}
+
 pub struct DelayLine {
     /// The delay itself, and what it delays.
     pub variable: VariableId,
@@ -83,6 +132,10 @@ pub struct Event {
 }
 
 impl Plan {
+    pub fn substep_length(&self) -> f64 {
+        self.timing.step_length() / f64::from(self.solver.substeps)
+    }
+
     pub fn kernels(&self) -> impl Iterator<Item = &Kernel> {
         [&self.initial, &self.row]
             .into_iter()
@@ -100,12 +153,13 @@ pub fn plan(program: &Program, [initial, running]: [&Dependencies; 2], backend: 
     };
     let delays: Vec<_> = program.variables.iter().enumerate().filter_map(delay_line).collect();
     let flows = program.ids(|variable| matches!(variable.kind, Kind::Flow { .. }));
-    let conditions =
-        program.events.iter().filter_map(|event| if let Trigger::When(id) = event.trigger { Some(id) } else { None });
+    let conditions = program.events.iter().filter_map(|event| event.trigger.condition());
+    let sources = delays.iter().map(|line| line.source);
+    let drivers: Vec<_> = flows.into_iter().chain(sources.clone()).chain(conditions).collect();
     let stocks = program.ids(|variable| variable.is_stock());
     let shown = stocks.iter().copied().chain(program.ids(|variable| !variable.is_hidden()));
-    let row_order = running
-        .all_for(shown.chain(flows.iter().copied()).chain(delays.iter().map(|line| line.source)).chain(conditions));
+    let row_order = running.all_for(shown.chain(drivers.iter().copied()));
+    let rates_order = running.all_for(drivers.iter().copied());
     let initial_order = initial.all_for(stocks);
 
     let mut shared = terms::Shared::default();
@@ -114,21 +168,30 @@ pub fn plan(program: &Program, [initial, running]: [&Dependencies; 2], backend: 
         slots: &slots,
         running,
         delays: &delays,
+        clocks: &order::clocks(program, running),
         shared: &mut shared,
         backend,
         steady_length: slots.parameters_length,
     };
     let is_discrete = program.solver.method == Method::Discrete;
     let (tanks, transfers) = if is_discrete { Default::default() } else { transfers::list(program, &slots) };
+    let (margins, watched) = kernels.margins(&rates_order)?.unzip();
+    let watched = watched.unwrap_or_default();
     Ok(Plan {
         timing: program.timing.clone(),
         solver: program.solver,
         initial: kernels.initial(&initial_order)?,
-        row: kernels.evaluation(&row_order, true)?,
-        rates: (!is_discrete).then(|| kernels.evaluation(&running.all_for(flows), false)).transpose()?,
+        row: kernels.row(&row_order)?,
+        rates: (!is_discrete).then(|| kernels.rates(&rates_order)).transpose()?,
         sweep: is_discrete.then(|| kernels.sweep()).transpose()?,
         assignments: (!program.events.is_empty()).then(|| kernels.assignments()).transpose()?,
         steady_length: kernels.steady_length,
+        margins,
+        margins_read_caps: watched.iter().any(|&id| slots.capped[id].is_some()),
+        delays_a_forcing: running.all_for(sources).iter().any(|id| shared.switches.forced.contains(id)),
+        switches: shared.switches,
+        needs: running.clone(),
+        drivers,
         failures: shared.failures,
         draws: shared.draws,
         variables: (0..program.variables.len()).map(|id| stored(program, id)).collect(),
@@ -139,7 +202,7 @@ pub fn plan(program: &Program, [initial, running]: [&Dependencies; 2], backend: 
             .into_iter()
             .map(|id| slots.given(id))
             .collect(),
-        inputs: inputs(program, &slots),
+        inputs: inputs(program, &slots, &rates_order),
         curves: program.curves.clone(),
         events: program
             .events
@@ -169,11 +232,11 @@ fn stored(program: &Program, id: VariableId) -> Stored {
     }
 }
 
-fn inputs(program: &Program, slots: &Slots) -> Vec<(Curve, Range<usize>)> {
+fn inputs(program: &Program, slots: &Slots, rates_order: &[VariableId]) -> Vec<Input> {
     let mut inputs = Vec::new();
     for (id, variable) in program.variables.iter().enumerate() {
         let Kind::Input { series, hold } = &variable.kind else { continue };
-        let all = slots.given(id);
+        let (all, is_driver) = (slots.given(id), rates_order.contains(&id));
         for (element, one) in series.value.iter().enumerate() {
             let mut points: Vec<_> = one.times.iter().copied().zip(one.values.iter().copied()).collect();
             // A held value that stays the same is no jump, and need not cut a step in two.
@@ -181,7 +244,8 @@ fn inputs(program: &Program, slots: &Slots) -> Vec<(Curve, Range<usize>)> {
             let (xs, ys) = points.into_iter().unzip();
             let elements =
                 if series.value.len() == 1 { all.clone() } else { all.start + element..all.start + element + 1 };
-            inputs.push((Curve { xs, ys, style: if *hold { CurveStyle::Hold } else { CurveStyle::Linear } }, elements));
+            let series = Curve { xs, ys, style: if *hold { CurveStyle::Hold } else { CurveStyle::Linear } };
+            inputs.push(Input { variable: id, series, slots: elements, is_driver });
         }
     }
     inputs

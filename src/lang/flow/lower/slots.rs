@@ -9,6 +9,7 @@
 
 use std::ops::Range;
 
+use crate::kernel::Enclosure;
 use crate::lang::flow::ast::Method;
 use crate::lang::flow::program::{Kind, Program, Trigger, Variable, VariableId};
 use crate::lang::flow::term::Term;
@@ -18,8 +19,10 @@ use crate::source::{Diagnostic, limits};
 /// The position in `given` of the length of the present step. The [`TimeValue`]s come before it.
 pub const STEP_LENGTH: usize = TimeValue::NAMES.len();
 
-/// How many copies of the state a solver may hold: stages, and the vectors of the iterative linear solver.
-const STATE_COPIES: usize = 56;
+/// How many copies of the state a solver may hold: stages, dense output, and the vectors of the iterative linear solver.
+const STATE_COPIES: usize = 72;
+/// How many numbers stand for each one where margins are worked out.
+const ENCLOSURE_SIZE: usize = size_of::<Enclosure>() / size_of::<f64>();
 
 pub struct Slots {
     sizes: Vec<usize>,
@@ -119,8 +122,8 @@ impl Slots {
     pub fn check_memory(&self) -> Result<(), Diagnostic> {
         let buffers = [
             (self.state_length, STATE_COPIES),
-            (self.values_length, 3),
-            (self.given_length, 2),
+            (self.values_length, 3 + ENCLOSURE_SIZE),
+            (self.given_length, 2 + ENCLOSURE_SIZE),
             (self.parameters_length, 2),
             (self.caps.len(), 10),
         ];

@@ -2,48 +2,24 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::kernel::{Binary, Builder, Comparison, Function, Label, Local, Type, Value};
+use super::Service;
+use super::switches::{Switches, Switching, Variation};
+use crate::kernel::{Binary, Builder, Comparison, Function, Label, Local, Math, Type, Unary, Value};
 use crate::lang::flow::program::SetId;
 use crate::lang::flow::term::{Block, Distribution, Draw, LabelId, LocalId, Read, Statement, Step, Term};
 use crate::lang::flow::timing::TimeValue;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Span};
 
-/// What kernels ask of the run. Each number is a position in a list of the plan.
-#[derive(Clone, Copy, Debug)]
-pub enum Service {
-    /// Takes x.
-    Curve(usize),
-    /// Takes the element, how many draws this evaluation of the equation has made in loops, and the arguments.
-    Draw(usize),
-    /// Takes the element of the source, the lag, the value before the start, and the present value if it is known.
-    Delay(usize),
-    /// Takes the element of this stock that could not serve a flow.
-    RanDry(usize),
-}
-
-impl Service {
-    const KINDS: [fn(usize) -> Self; 4] = [Self::Curve, Self::Draw, Self::Delay, Self::RanDry];
-
-    pub fn code(self) -> u32 {
-        let (kind, index) = match self {
-            Self::Curve(index) => (0, index),
-            Self::Draw(index) => (1, index),
-            Self::Delay(index) => (2, index),
-            Self::RanDry(index) => (3, index),
-        };
-        (index * Self::KINDS.len() + kind) as u32
-    }
-
-    pub fn from_code(code: u32) -> Self {
-        Self::KINDS[code as usize % Self::KINDS.len()](code as usize / Self::KINDS.len())
-    }
-}
+/// No integer is as large as this: 2^63.
+const INTEGER_LIMIT: f64 = -(i64::MIN as f64);
 
 /// A call of a random function in one variable's equation.
 pub struct DrawSite {
     pub distribution: Distribution,
     pub key: u64,
-    /// Where its elements start among the values that are held through a step. `None` in a loop, where none are.
+    /// The event whose assignments make it, if any.
+    pub event: Option<usize>,
+    /// Where its elements start among the values that are held through a step. A loop or an event holds none.
     pub held: Option<usize>,
     /// How many are held, with those of the sites before it.
     pub held_so_far: usize,
@@ -56,6 +32,9 @@ pub struct Shared {
     pub draws: Vec<DrawSite>,
     /// By the variable and the draw's key, so that every kernel holds a draw in the same place.
     sites: HashMap<(usize, u64), usize>,
+    pub switches: Switches,
+    /// The event whose assignments are being written. A draw that no earlier kernel has made belongs to it.
+    pub event: Option<usize>,
 }
 
 /// What an equation can ask of the model around it.
@@ -67,6 +46,15 @@ pub trait Context {
     fn position(&mut self, set: SetId) -> Value;
     /// The variable being worked out, how many elements it has, and the number of the present one.
     fn element(&mut self) -> (usize, usize, Value);
+
+    /// `None` in a kernel that holds no switches.
+    fn switching(&self) -> Option<Switching> {
+        None
+    }
+
+    fn variation(&self, _read: &Read) -> Variation {
+        Variation::Constant
+    }
 }
 
 /// A function that writes the two halves of the bits of an expression's value, and what it needs to run.
@@ -101,7 +89,7 @@ pub fn expression(term: &Term) -> (Function, Shared) {
 
     let mut alone = Alone(Builder::default(), Shared::default());
     let result = alone.0.write_buffer(2);
-    let value = lower(term, &mut alone);
+    let (value, _) = lower(term, &mut alone);
     let Alone(mut builder, shared) = alone;
     // Buffers hold reals, and one real cannot hold every integer.
     let parts = match builder.type_of(value) {
@@ -115,16 +103,42 @@ pub fn expression(term: &Term) -> (Function, Shared) {
     (builder.finish(), shared)
 }
 
-pub fn lower(term: &Term, context: &mut impl Context) -> Value {
-    let mut draws_in_loops = false;
-    let live = term.visit_live(&mut |term| draws_in_loops |= matches!(term, Term::Draw(draw) if draw.in_loop));
+/// Gives the value, and in a kernel that holds switches, what it changes with.
+pub fn lower(term: &Term, context: &mut impl Context) -> (Value, Variation) {
+    let (mut draws_in_loops, mut greatest_variation) = (false, Variation::Constant);
+    let live = term.visit_live(&mut |term| {
+        draws_in_loops |= matches!(term, Term::Draw(draw) if draw.in_loop);
+        greatest_variation = greatest_variation.max(own_variation(term, context));
+    });
     let loop_draws = draws_in_loops.then(|| {
         let builder = context.builder();
         let (count, zero) = (builder.local(Type::Integer), builder.constant(0_i64));
         builder.set(count, zero);
         count
     });
-    Lowering { context, live, loop_draws, locals: HashMap::new(), labels: HashMap::new() }.value(term)
+    let mut lowering = Lowering {
+        context,
+        live,
+        loop_draws,
+        locals: HashMap::new(),
+        labels: HashMap::new(),
+        variations: HashMap::new(),
+        greatest_variation,
+        open_loops: 0,
+        switch_count: 0,
+    };
+    let value = lowering.value(term);
+    (value, lowering.variation(value))
+}
+
+/// What a term changes with, leaving aside the terms within it.
+fn own_variation(term: &Term, context: &impl Context) -> Variation {
+    match term {
+        _ if context.switching().is_none() => Variation::Constant,
+        Term::Read(read) => context.variation(read),
+        Term::Time(TimeValue::Now | TimeValue::FractionalStep) => Variation::Time,
+        _ => Variation::Constant,
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -133,25 +147,51 @@ enum Bound {
     Mutable(Local),
 }
 
-struct Lowering<'c, C> {
-    context: &'c mut C,
+pub(super) struct Lowering<'c, C> {
+    pub context: &'c mut C,
     live: HashSet<LocalId>,
     loop_draws: Option<Local>,
     locals: HashMap<LocalId, Bound>,
     labels: HashMap<LabelId, Label>,
+    /// Of the reals that are not constant through a solver step. Integers and booleans always are.
+    variations: HashMap<Value, Variation>,
+    /// Of anything that the equation reads, and so of any local that `<-` changes.
+    greatest_variation: Variation,
+    pub open_loops: usize,
+    pub switch_count: usize,
 }
 
 impl<C: Context> Lowering<'_, C> {
-    fn out(&mut self) -> &mut Builder {
+    pub fn out(&mut self) -> &mut Builder {
         self.context.builder()
     }
 
+    pub fn variation(&self, value: Value) -> Variation {
+        self.variations.get(&value).copied().unwrap_or_default()
+    }
+
+    /// Notes that `result` changes with whatever its operands do, and gives it back.
+    pub fn varying_with(&mut self, result: Value, operands: &[Value]) -> Value {
+        let variation = operands.iter().map(|&operand| self.variation(operand)).max();
+        self.varying(result, variation.unwrap_or_default())
+    }
+
+    fn varying(&mut self, value: Value, variation: Variation) -> Value {
+        if variation != Variation::Constant && self.out().type_of(value) == Type::Real {
+            self.variations.insert(value, variation);
+        }
+        value
+    }
+
     fn value(&mut self, term: &Term) -> Value {
-        match term {
+        let value = match term {
             Term::Constant(scalar) => self.out().constant(*scalar),
             Term::Local(id) => match self.locals[id] {
                 Bound::Fixed(value) => value,
-                Bound::Mutable(local) => self.out().get(local),
+                Bound::Mutable(local) => {
+                    let value = self.out().get(local);
+                    self.varying(value, self.greatest_variation)
+                }
             },
             Term::Read(read) => self.context.read(read),
             Term::Time(which) => self.context.time(*which),
@@ -168,25 +208,65 @@ impl<C: Context> Lowering<'_, C> {
                 // Nothing after the jump runs, so any value will do.
                 self.out().constant(0.0)
             }
-        }
+        };
+        self.varying(value, own_variation(term, self.context))
     }
 
     fn step(&mut self, value: Value, step: &Step) -> Value {
         match step {
-            Step::Unary(op) => self.out().unary(*op, value),
-            Step::ConstantPower(exponent) => self.out().power_of(value, *exponent),
-            Step::Curve(curve) => self.out().call(Service::Curve(*curve).code(), &[value]),
+            Step::Unary(op) => self.unary(*op, value),
+            Step::ConstantPower(exponent) => self.constant_power(value, *exponent),
+            Step::Curve(curve) => self.curve(*curve, value),
+            Step::Binary(op @ (Binary::And | Binary::Or), right) => self.short_circuit(*op, value, right),
             Step::Binary(op, right) => {
                 let right = self.value(right);
-                self.out().binary(*op, value, right)
+                self.binary(*op, value, right)
             }
-            Step::WholeDivision(op, right, span) => {
+            Step::Checked(op, right, span) => {
                 let right = self.value(right);
-                let is_zero = self.out().binary_with(Binary::Compare(Comparison::Equal), right, 0_i64);
-                self.fail_if(is_zero, Diagnostic::error(*span, "division of integers by zero"));
-                self.out().binary(*op, value, right)
+                self.checked(*op, value, right, *span)
+            }
+            Step::Truncate(span) => {
+                let size = self.out().unary(Unary::Math(Math::Abs), value);
+                let fits = self.out().binary_with(Binary::Compare(Comparison::Less), size, INTEGER_LIMIT);
+                let overflows = self.out().unary(Unary::Not, fits);
+                self.fail_if(overflows, overflow(*span));
+                self.unary(Unary::Cast(Type::Integer), value)
             }
         }
+    }
+
+    /// `&` or `|`, which works out its right side only if the left does not settle it.
+    fn short_circuit(&mut self, op: Binary, left: Value, right: &Term) -> Value {
+        let out = self.out();
+        let result = out.local(Type::Boolean);
+        out.set(result, left);
+        let is_unsettled = if op == Binary::And { left } else { out.unary(Unary::Not, left) };
+        out.open_if(is_unsettled);
+        let right = self.value(right);
+        let out = self.out();
+        out.set(result, right);
+        out.close();
+        out.get(result)
+    }
+
+    fn checked(&mut self, op: Binary, left: Value, right: Value, span: Span) -> Value {
+        if let Binary::Divide | Binary::Remainder = op {
+            let is_zero = self.out().binary_with(Binary::Compare(Comparison::Equal), right, 0_i64);
+            self.fail_if(is_zero, Diagnostic::error(span, "division of integers by zero"));
+        }
+        let out = self.out();
+        let result = out.binary(op, left, right);
+        if op != Binary::Remainder {
+            // A result that has wrapped is at least 2^64 from the same sum in reals, far beyond their rounding.
+            let [left, right, wrapped] = [left, right, result].map(|value| out.cast(value, Type::Real));
+            let real = out.binary(op, left, right);
+            let gap = out.binary(Binary::Subtract, real, wrapped);
+            let gap = out.unary(Unary::Math(Math::Abs), gap);
+            let overflows = out.binary_with(Binary::Compare(Comparison::Greater), gap, INTEGER_LIMIT);
+            self.fail_if(overflows, overflow(span));
+        }
+        result
     }
 
     fn fail_if(&mut self, condition: Value, error: Diagnostic) {
@@ -207,11 +287,15 @@ impl<C: Context> Lowering<'_, C> {
         let result = self.out().local(block.ty);
         let label = self.out().open_block();
         self.labels.extend(block.label.map(|id| (id, label)));
+        let is_loop = usize::from(block.label.is_some());
+        self.open_loops += is_loop;
         self.statements(&block.statements);
-        let give = |this: &mut Self, term: &Term| {
+        let mut given = Vec::new();
+        let mut give = |this: &mut Self, term: &Term| {
             let value = this.value(term);
             let value = this.out().cast(value, block.ty);
             this.out().set(result, value);
+            given.push(value);
         };
         for (condition, value) in &block.cases {
             let condition = self.value(condition);
@@ -222,7 +306,9 @@ impl<C: Context> Lowering<'_, C> {
         }
         give(self, &block.value);
         self.out().close();
-        self.out().get(result)
+        self.open_loops -= is_loop;
+        let value = self.out().get(result);
+        self.varying_with(value, &given)
     }
 
     fn statements(&mut self, statements: &[Statement]) {
@@ -252,11 +338,12 @@ impl<C: Context> Lowering<'_, C> {
 
     fn draw(&mut self, draw: &Draw) -> Value {
         let (variable, size, element) = self.context.element();
-        let Shared { draws, sites, .. } = self.context.shared();
+        let &mut Shared { ref mut draws, ref mut sites, event, .. } = self.context.shared();
         let site = *sites.entry((variable, draw.key)).or_insert_with(|| {
             let start = draws.last().map_or(0, |last| last.held_so_far);
-            let (held, held_so_far) = if draw.in_loop { (None, start) } else { (Some(start), start + size) };
-            draws.push(DrawSite { distribution: draw.distribution, key: draw.key, held, held_so_far });
+            let is_held = !draw.in_loop && event.is_none();
+            let (held, held_so_far) = if is_held { (Some(start), start + size) } else { (None, start) };
+            draws.push(DrawSite { distribution: draw.distribution, key: draw.key, event, held, held_so_far });
             draws.len() - 1
         });
         let pass = match self.loop_draws.filter(|_| draw.in_loop) {
@@ -280,6 +367,11 @@ impl<C: Context> Lowering<'_, C> {
             Distribution::Binomial => "from 0 to 1e15 trials, and a probability from 0 to 1",
         };
         self.fail_if(is_nan, Diagnostic::error(draw.span, format!("this draw needs {needs}")));
-        value
+        if draw.in_loop { self.varying_with(value, &arguments) } else { value }
     }
+}
+
+fn overflow(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "integer overflow: this does not fit in 64 bits")
+        .with_hint("a real reaches much further: write one of the numbers with a point, as in `1.0 * n`")
 }

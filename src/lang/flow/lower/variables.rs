@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::terms::{self, Context, Service, Shared};
-use super::{DelayLine, Slots};
+use super::switches::{Switching, Variation};
+use super::terms::{self, Context, Shared};
+use super::{DelayLine, Service, Slots};
 use crate::kernel::{Binary, Buffer, Builder, Table, Unary, Value};
 use crate::lang::flow::order::{Dependencies, Phase};
 use crate::lang::flow::program::{End, Kind, Program, Reduction, SetId, VariableId};
@@ -19,6 +20,7 @@ pub struct Writer<'a> {
     pub slots: &'a Slots,
     pub running: &'a Dependencies,
     pub delays: &'a [DelayLine],
+    pub clocks: &'a [bool],
     pub shared: &'a mut Shared,
     pub out: Builder,
     pub steady: Buffer,
@@ -30,6 +32,9 @@ pub struct Writer<'a> {
     pub stores_scalars: bool,
     /// The values of the variables without sets that have been worked out.
     pub scalars: HashMap<VariableId, Value>,
+    pub switching: Option<Switching>,
+    /// What each variable that has been worked out changes with.
+    pub variations: Vec<Variation>,
     pub place: Place,
     pub edge_tables: HashMap<(SetId, bool), Table>,
 }
@@ -121,12 +126,21 @@ impl Writer<'_> {
     pub fn evaluate(&mut self, id: VariableId) {
         let variable = &self.program.variables[id];
         self.place.variable = id;
-        let element = |this: &mut Self| match (&variable.kind, variable.equation()) {
-            (Kind::Flow { .. }, Some(rate)) if this.phase == Phase::Running => {
-                let rate = terms::lower(rate, this);
-                this.capped(id, rate)
+        self.variations[id] = match variable.kind {
+            Kind::Stock { .. } if self.clocks[id] => Variation::Clock,
+            Kind::Stock { .. } | Kind::Delay { .. } | Kind::Input { hold: false, .. } => Variation::State,
+            Kind::Reduction { .. } | Kind::Flux { .. } => {
+                self.running.needs(id).iter().map(|&needed| self.variations[needed]).max().unwrap_or_default()
             }
-            (_, Some(equation)) => terms::lower(equation, this),
+            _ if self.slots.capped[id].is_some() => Variation::State,
+            _ => Variation::Constant,
+        };
+        let element = |this: &mut Self| match (&variable.kind, variable.equation()) {
+            (_, Some(equation)) => {
+                let (value, variation) = terms::lower(equation, this);
+                this.variations[id] = this.variations[id].max(variation);
+                if this.phase == Phase::Running { this.capped(id, value) } else { value }
+            }
             (&Kind::Delay { source, lag, before }, _) => this.delayed(id, source, lag, before),
             _ => {
                 let index = this.index(&this.plain(id), this.slots.given(id).start);
@@ -263,5 +277,13 @@ impl Context for Writer<'_> {
     fn element(&mut self) -> (usize, usize, Value) {
         let variable = self.place.variable;
         (variable, self.program.size(variable), self.index(&self.plain(variable), 0))
+    }
+
+    fn switching(&self) -> Option<Switching> {
+        self.switching
+    }
+
+    fn variation(&self, read: &Read) -> Variation {
+        if read.previous { Variation::Constant } else { self.variations[read.variable] }
     }
 }

@@ -1,71 +1,137 @@
-//! Finding the moment within an adaptive step when a non-negative stock runs out or a condition turns true.
+//! Finding the first moment within an adaptive step at which a switch changes, or a non-negative stock runs out or
+//! starts to fill.
 
-use super::{Halt, Run, Solver};
-use crate::lang::flow::solver::Point;
+use super::Halt;
+use super::search::{self, Watch};
+use super::system::System;
+use crate::kernel::Enclosure;
+use crate::lang::flow::solver::{DenseOutput, Ode, Point};
 
-/// Where within a solver step conditions are looked at, in case one holds only briefly.
-const PROBES: [f64; 3] = [0.25, 0.5, 0.75];
+/// What a search of one step found.
+pub struct Crossing {
+    pub time: Option<f64>,
+    /// A switch that could not be shown to stay as it was until then.
+    pub unproved: Option<usize>,
+}
 
-impl Run {
-    /// Cuts the step to `next` short where a non-negative stock runs out or a condition turns true.
-    pub(super) fn shorten_to_first_crossing(&mut self) -> Result<(), Halt> {
-        if self.conditions.is_empty() && self.compiled.plan.tanks.is_empty() {
-            return Ok(());
-        }
-        let (start, end) = (self.here.time, self.next.time);
-        let mut probe = self.next.clone();
-        let mut after = None;
-        for share in PROBES {
-            probe.time = start + share * (end - start);
-            self.here.towards(&self.next, share, &mut probe.state);
-            // The cubic only suggests where to look; a real step decides.
-            if self.has_crossed(&mut probe)? && self.crosses_by(&mut probe)? {
-                after = Some(probe.time);
-                break;
-            }
-        }
-        probe.clone_from(&self.next);
-        let Some(mut after) = after.map_or_else(
-            || self.has_crossed(&mut probe).map(|crossed| crossed.then_some(end)),
-            |time| Ok(Some(time)),
-        )?
-        else {
-            return Ok(());
-        };
-        let mut before = start;
-        // Halving 64 times reaches neighbouring numbers, except towards time 0, where they never run out.
-        for _ in 0..64 {
-            probe.time = before.midpoint(after);
-            if probe.time <= before || probe.time >= after {
-                break;
-            }
-            *(if self.crosses_by(&mut probe)? { &mut after } else { &mut before }) = probe.time;
-        }
-        if after < end {
-            probe.time = after;
-            self.crosses_by(&mut probe)?;
-            self.next = probe;
-        }
-        Ok(())
+/// The step from `from` to `to`, whose course is `dense`.
+pub struct StepWatch<'a> {
+    system: &'a mut System,
+    from: &'a Point,
+    to: &'a Point,
+    dense: &'a DenseOutput,
+    probe: &'a mut Point,
+    /// The tanks that are empty at the start, and not filling.
+    empty_tanks: Vec<usize>,
+    doubted_switch: Option<usize>,
+}
+
+impl<'a> StepWatch<'a> {
+    pub fn new(
+        system: &'a mut System,
+        [from, to]: [&'a Point; 2],
+        dense: &'a DenseOutput,
+        probe: &'a mut Point,
+    ) -> Self {
+        let tanks = &system.compiled.plan.tanks;
+        let is_empty = |&tank: &usize| from.state[tanks[tank].slot] <= 0.0 && from.rates[tanks[tank].slot] <= 0.0;
+        let empty_tanks = (0..tanks.len()).filter(is_empty).collect();
+        Self { system, from, to, dense, probe, empty_tanks, doubted_switch: None }
     }
 
-    /// Steps from `here` to the time of `point`, and says whether something has crossed by then.
-    fn crosses_by(&mut self, point: &mut Point) -> Result<bool, Halt> {
-        if let Solver::Adaptive(solver) = &mut self.solver {
-            solver.retake(&mut self.system, &self.here, point).map_err(|stop| self.system.halt(stop))?;
-        }
-        self.has_crossed(point)
+    pub fn first_crossing(mut self) -> Result<Crossing, Halt> {
+        let stretch = (self.from.time, self.to.time);
+        let search = search::first_change(&mut self, stretch)?;
+        Ok(Crossing { time: search.change, unproved: self.doubted_switch.filter(|_| !search.is_proved) })
     }
 
-    fn has_crossed(&mut self, point: &mut Point) -> Result<bool, Halt> {
-        if self.compiled.plan.tanks.iter().any(|tank| self.here.state[tank.slot] > 0.0 && point.state[tank.slot] < 0.0)
-        {
+    fn move_probe(&mut self, time: f64) {
+        self.probe.time = time;
+        if time == self.to.time {
+            self.probe.state.copy_from_slice(&self.to.state);
+        } else {
+            self.dense.state_at(time, &mut self.probe.state);
+        }
+    }
+
+    fn evaluate_probe(&mut self) -> Result<(), Halt> {
+        self.system.outcomes.forget_found();
+        let Point { time, state, rates } = &mut *self.probe;
+        self.system.rates(*time, state, rates).map_err(|stop| self.system.halt(stop))
+    }
+
+    /// Where in the state the tanks are that hold something at the start.
+    fn filled_slots(&self) -> impl Iterator<Item = usize> {
+        self.system.compiled.plan.tanks.iter().map(|tank| tank.slot).filter(|&slot| self.from.state[slot] > 0.0)
+    }
+
+    /// The shortfall of each empty tank, and the cap on each flow.
+    ///
+    /// Rationing has no formula to enclose, so each is taken to lie near the parabola through three of its values.
+    fn enclose_rationing(&mut self, (start, end): (f64, f64)) -> Result<(Vec<Enclosure>, Vec<Enclosure>), Halt> {
+        let compiled = self.system.compiled.clone();
+        let cap_count = if compiled.plan.margins_read_caps { compiled.plan.transfers.len() } else { 0 };
+        let mut shortfalls = vec![[0.0; 3]; self.empty_tanks.len()];
+        let mut served = vec![[0.0; 3]; cap_count];
+        let mut is_capped = vec![false; cap_count];
+        for (sample, time) in [start, start.midpoint(end), end].into_iter().enumerate() {
+            self.move_probe(time);
+            self.evaluate_probe()?;
+            let (rationer, caps) = (&self.system.rationer, &self.system.given[compiled.plan.slots.caps.clone()]);
+            for (samples, &tank) in shortfalls.iter_mut().zip(&self.empty_tanks) {
+                samples[sample] = rationer.shortfall(tank);
+            }
+            for (transfer, samples) in served.iter_mut().enumerate() {
+                samples[sample] = rationer.served(transfer);
+                is_capped[transfer] |= caps[transfer].is_finite();
+            }
+        }
+        let cap = |(samples, is_capped)| if is_capped { parabola(samples) } else { Enclosure::constant(f64::INFINITY) };
+        Ok((shortfalls.into_iter().map(parabola).collect(), served.into_iter().zip(is_capped).map(cap).collect()))
+    }
+}
+
+fn parabola([first, middle, last]: [f64; 3]) -> Enclosure {
+    let bend = first.midpoint(last) - middle;
+    Enclosure::near([middle, (last - first) / 2.0, bend, 0.0, 0.0], bend.abs() / 2.0)
+}
+
+impl Watch for StepWatch<'_> {
+    fn has_changed_at(&mut self, time: f64) -> Result<bool, Halt> {
+        self.move_probe(time);
+        if self.filled_slots().any(|slot| self.probe.state[slot] < 0.0) {
             return Ok(true);
         }
-        if self.conditions.is_empty() {
+        if self.system.compiled.plan.switches.list.is_empty() && self.empty_tanks.is_empty() {
             return Ok(false);
         }
-        self.system.evaluate(point)?;
-        Ok(self.has_condition_turned())
+        self.evaluate_probe()?;
+        let is_filling = |&tank: &usize| self.system.rationer.shortfall(tank) < 0.0;
+        Ok(self.system.changed_switch().is_some() || self.empty_tanks.iter().any(is_filling))
+    }
+
+    fn is_unchanged_over(&mut self, piece: (f64, f64)) -> Result<bool, Halt> {
+        if !self.filled_slots().all(|slot| self.dense.enclose(slot, piece).is_never_negative()) {
+            return Ok(false);
+        }
+        let mut caps = Vec::new();
+        if !self.empty_tanks.is_empty() {
+            let shortfalls;
+            (shortfalls, caps) = self.enclose_rationing(piece)?;
+            if !shortfalls.iter().all(Enclosure::is_never_negative) {
+                return Ok(false);
+            }
+        }
+        let switches = &self.system.compiled.plan.switches;
+        let are_held = switches.in_loops.is_empty();
+        if switches.list.is_empty() {
+            return Ok(true);
+        }
+        self.system.outcomes.forget_found();
+        let doubts = self.system.doubts_over(piece, |slot| self.dense.enclose(slot, piece), &caps)?;
+        // Where outcomes are not held, the margins are those of the outcomes in the middle of the piece.
+        let doubted = doubts.switch.or_else(|| if are_held { None } else { self.system.changed_switch() });
+        self.doubted_switch = doubted.or(self.doubted_switch);
+        Ok(doubted.is_none())
     }
 }

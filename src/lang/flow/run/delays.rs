@@ -1,24 +1,39 @@
 //! Adding each solver step to the past that delays read.
 
 use super::system::System;
-use super::{Halt, Run};
+use super::{Halt, Run, Solver};
+use crate::lang::flow::solver::{DenseOutput, Ode};
 
 impl Run {
     /// Adds the step from `here` to `next` to the past that delays read.
-    pub(super) fn record_step(&mut self) -> Result<(), Halt> {
-        let (start, end) = (self.here.time, self.next.time);
-        let intervals = self.compiled.plan.history_nodes() - 1;
-        let mut point = self.next.clone();
-        self.system.evaluate(&mut point)?;
-        self.next.rates.copy_from_slice(&point.rates);
+    pub(super) fn record_step(&mut self, ends_at_switch: bool) -> Result<(), Halt> {
+        let Self { system, solver, here, next, .. } = self;
+        let (start, end) = (here.time, next.time);
+        let intervals = system.compiled.plan.history_nodes() - 1;
+        let mut point = next.clone();
+        let mut cubic = DenseOutput::default();
+        let own = if let Solver::Adaptive(stepper) = solver { stepper.solver.dense.as_ref() } else { None };
+        let dense = match own {
+            Some(dense) => dense,
+            None => {
+                system.rates(end, &point.state, &mut next.rates).map_err(|stop| system.halt(stop))?;
+                cubic.join(here, next);
+                &cubic
+            }
+        };
         let mut later = Vec::new();
         // Backwards, so that the values at the start are the ones left in the system.
-        for node in (0..intervals).rev() {
-            later.push(self.system.delayed_values());
-            let share = node as f64 / intervals as f64;
-            point.time = start + share * (end - start);
-            self.here.towards(&self.next, share, &mut point.state);
-            self.system.evaluate(&mut point)?;
+        for node in (0..=intervals).rev() {
+            if node < intervals {
+                later.push(system.delayed_values());
+                point.time = start + node as f64 / intervals as f64 * (end - start);
+                dense.state_at(point.time, &mut point.state);
+            } else if ends_at_switch {
+                // The switching point itself belongs to the next step.
+                point.time = end.next_down();
+                dense.state_at(point.time, &mut point.state);
+            }
+            system.rates(point.time, &point.state, &mut point.rates).map_err(|stop| system.halt(stop))?;
         }
         later.reverse();
         self.record(start, end, &later)

@@ -1,6 +1,8 @@
 //! Firing events: those whose time has come, and those whose condition has turned true.
 
-use super::{Halt, Run};
+use super::{Halt, Run, Solver};
+use crate::kernel::Kernel;
+use crate::lang::flow::lower::Plan;
 use crate::lang::flow::program::{Amount, Interval, Trigger};
 use crate::lang::flow::timing::add_months;
 use crate::source::Diagnostic;
@@ -50,7 +52,24 @@ impl Run {
         if is_row {
             self.system.services.release_draws();
         }
-        self.system.update(|plan| plan.assignments.as_ref(), self.here.time, &mut self.here.state)
+        self.update_state(|plan| plan.assignments.as_ref())?;
+        for (event, marks) in self.compiled.plan.slots.marks.iter().enumerate() {
+            if self.system.given[marks.start] != 0.0 {
+                self.system.services.count_firing(event);
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs a kernel that assigns to stocks.
+    pub(super) fn update_state(&mut self, kernel: fn(&Plan) -> Option<&Kernel>) -> Result<(), Halt> {
+        self.next.state.copy_from_slice(&self.here.state);
+        self.system.update(kernel, self.here.time, &mut self.here.state)?;
+        if let Solver::Adaptive(stepper) = &mut self.solver {
+            stepper.solver.follow_assigned(&self.next.state, &self.here.state);
+            stepper.solver.restart();
+        }
+        Ok(())
     }
 
     /// The first time after `time` at which an event is set to fire, or infinity.
@@ -102,10 +121,6 @@ impl Run {
             Trigger::At { .. } => &[],
         });
         values.map(|&value| value != 0.0)
-    }
-
-    pub(super) fn has_condition_turned(&self) -> bool {
-        self.present_conditions().zip(&self.conditions).any(|(holds, &held)| holds && !held)
     }
 
     /// Marks the events whose conditions have turned true, notes how they all stand, and gives the last one marked.

@@ -4,12 +4,17 @@ use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
+use crate::kernel::Enclosure;
 use crate::lang::flow::ast::Method;
 use crate::lang::flow::lower::Plan;
 use crate::source::{Diagnostic, limits};
 
 /// A steady lag's past is kept for this many times the longest it has been, in case its parameter is raised.
 const LAGS_KEPT: f64 = 2.0;
+/// A step may be this many times as long as a past step that it reads. Its stages then cannot all miss that one.
+const LONGEST_OVER_PAST: f64 = 2.0;
+/// The value jumps between two stretches if their ends differ by more than this share.
+const JUMP: f64 = 1e-9;
 
 impl Plan {
     /// How many values, evenly spaced, are recorded for each solver step: enough to match the solver's own accuracy.
@@ -37,7 +42,8 @@ pub struct History {
     start: f64,
     nodes: usize,
     elements: usize,
-    forgets: bool,
+    /// If it is, what is much older than the lag is forgotten.
+    pub is_lag_steady: bool,
     /// How many stretches there were, and the longest lag, at the last whole model step.
     kept: (usize, f64),
 }
@@ -51,7 +57,7 @@ impl History {
             start: plan.timing.start,
             nodes,
             elements,
-            forgets: line.is_steady,
+            is_lag_steady: line.is_steady,
             kept: (0, 0.0),
         }
     }
@@ -77,7 +83,7 @@ impl History {
     pub fn keep(&mut self, now: f64) {
         let Past { stretches, values, longest_lag } = &mut self.past;
         // A delay that has not been read yet has not shown its lag.
-        if self.forgets && *longest_lag > 0.0 {
+        if self.is_lag_steady && *longest_lag > 0.0 {
             let old = stretches.partition_point(|&(_, end)| end < now - LAGS_KEPT * *longest_lag);
             stretches.drain(..old);
             values.drain(..old * self.nodes * self.elements);
@@ -123,10 +129,67 @@ impl History {
         }
     }
 
+    /// The longest step that can read on from `time` and pass over neither a jump nor a short feature.
+    pub fn longest_step(&self, element: usize, time: f64, slack: f64) -> f64 {
+        let stretches = &self.past.stretches;
+        let mut limit = if time + slack < self.start { self.start } else { f64::INFINITY };
+        for stretch in stretches.partition_point(|&(_, end)| end <= time + slack)..stretches.len() {
+            let (start, end) = stretches[stretch];
+            if start >= limit {
+                break;
+            }
+            if stretch > 0 && start > time + slack {
+                let (before, after) = (self.node(stretch - 1, self.nodes - 1, element), self.node(stretch, 0, element));
+                if (after - before).abs() > JUMP * after.abs().max(before.abs()) {
+                    return start - time;
+                }
+            }
+            if end - start > slack {
+                limit = limit.min(start.max(time + LONGEST_OVER_PAST * (end - start)));
+            }
+        }
+        limit - time
+    }
+
+    /// The value over the past times `then`: the line through its ends, and how far the record strays from that.
+    ///
+    /// `leans` are as in [`Self::read`], for the start and the end.
+    pub fn enclose(&self, element: usize, then: Enclosure, leans: [f64; 2], before: Enclosure) -> Enclosure {
+        let ((start, end), middle, stretches) = (then.bounds(), then.middle(), &self.past.stretches);
+        if end + leans[1] < self.start || stretches.is_empty() {
+            return before;
+        }
+        let holding = |time: f64| stretches.partition_point(|&(_, end)| end <= time).min(stretches.len() - 1);
+        let at = |time: f64, lean: f64| match time + lean < self.start {
+            true => before.middle(),
+            false => self.within(holding(time + lean), element, time),
+        };
+        let (first, value, last) = (at(start, leans[0]), at(middle, leans[0].midpoint(leans[1])), at(end, leans[1]));
+        let slope = if end > start { (last - first) / (end - start) } else { 0.0 };
+        let distance = |time: f64, recorded: f64| (recorded - value - slope * (time - middle)).abs();
+        let mut stray = distance(start, first).max(distance(end, last));
+        for stretch in holding(start + leans[0])..=holding(end + leans[1]) {
+            let (from, to) = stretches[stretch];
+            for node in 0..self.nodes {
+                let time = from + (to - from) * node as f64 / (self.nodes - 1).max(1) as f64;
+                if start < time && time < end {
+                    stray = stray.max(distance(time, self.node(stretch, node, element)));
+                }
+            }
+        }
+        let near_middle = Enclosure::near([value, 0.0, 0.0, 0.0, 0.0], 2.0 * stray);
+        let rounding = 16.0 * f64::EPSILON * (value.abs() + (slope * middle).abs());
+        (near_middle + (then - Enclosure::constant(middle)) * Enclosure::constant(slope)).with_rounding(rounding)
+    }
+
+    fn node(&self, stretch: usize, node: usize, element: usize) -> f64 {
+        self.past.values[(stretch * self.nodes + node) * self.elements + element]
+    }
+
     /// The polynomial through the nodes of a stretch, at `time` or the nearest end.
     fn within(&self, stretch: usize, element: usize, time: f64) -> f64 {
         let (start, end) = self.past.stretches[stretch];
-        let node = |node: usize| self.past.values[(stretch * self.nodes + node) * self.elements + element];
+        let node = |node: usize| self.node(stretch, node, element);
         let position = ((time - start) / (end - start)).clamp(0.0, 1.0) * (self.nodes - 1) as f64;
         let nearest = position.round();
         // A lag of whole steps gives back the very value, not a blend that rounding made.

@@ -3,29 +3,40 @@
 //! A step works on copies and is kept only when it is whole. So an interrupt or an error leaves the run where it
 //! was, and what a step does depends only on what a checkpoint holds.
 
+mod adaptive;
 mod crossings;
 mod delays;
 mod draws;
 mod events;
 mod history;
+mod margins;
+mod outcomes;
 mod rationing;
+mod samples;
 mod saved;
+mod search;
 mod services;
 mod stepping;
 mod system;
+mod warnings;
+mod windows;
 
 use std::sync::Arc;
 
 pub use services::Services;
+pub use warnings::of_plan as warnings_of;
 
 use super::ast::Method;
 use super::lower::Plan;
 use super::program::VariableId;
 use super::solver::{Adaptive, Fixed, Memory, Point};
 use crate::kernel::Stop;
-use crate::sim::{self, Advance, Interrupt, Layout, ParameterValues, Settings};
+use crate::sim::{self, Advance, Element, Interrupt, Layout, ParameterValues, Settings};
 use crate::source::{Diagnostic, Report, Sources};
+use adaptive::AdaptiveStepper;
+use samples::Samples;
 use system::System;
+use windows::WindowCheck;
 
 /// What all runs of one model share.
 pub struct Compiled {
@@ -51,7 +62,7 @@ impl From<Diagnostic> for Halt {
 enum Solver {
     Discrete,
     Fixed(Fixed),
-    Adaptive(Box<Adaptive>),
+    Adaptive(Box<AdaptiveStepper>),
 }
 
 /// The run at its last whole step. With the delays' histories, it is all that a checkpoint holds.
@@ -77,8 +88,9 @@ pub struct Run {
     conditions: Vec<bool>,
     /// Whether `here`, the system and the solver stand as the kept step left them.
     is_in_step: bool,
-    warnings: Vec<Diagnostic>,
-    has_warned_of_flicker: bool,
+    /// Under a fixed step.
+    window_check: Option<WindowCheck>,
+    samples: Samples,
 }
 
 impl Run {
@@ -95,18 +107,16 @@ impl Run {
             row: vec![0.0; plan.slots.values_length],
             previous: vec![0.0; if plan.slots.remembered().next().is_some() { plan.slots.values_length } else { 0 }],
             conditions: conditions.clone(),
-            solver: Memory::new(stocks.len(), is_stiff),
+            solver: Memory::new(&stocks, is_stiff),
         };
         let solver = match plan.solver.method {
             Method::Discrete => Solver::Discrete,
             Method::Euler => Solver::Fixed(Fixed::Euler),
             Method::Rk4 => Solver::Fixed(Fixed::rk4(length)),
-            Method::Adaptive | Method::Stiff => Solver::Adaptive(Box::new(Adaptive::new(
-                stocks,
-                plan.solver.tolerance,
-                plan.timing.step_length(),
-                is_stiff,
-            ))),
+            Method::Adaptive | Method::Stiff => {
+                let solver = Adaptive::new(stocks, plan.solver.tolerance, plan.timing.step_length(), is_stiff);
+                Solver::Adaptive(Box::new(AdaptiveStepper::new(plan, solver)))
+            }
         };
         Ok(Self {
             compiled: compiled.clone(),
@@ -117,8 +127,8 @@ impl Run {
             next: Point::zeros(length),
             conditions,
             is_in_step: false,
-            warnings: Vec::new(),
-            has_warned_of_flicker: false,
+            window_check: (!plan.solver.is_adaptive()).then(|| WindowCheck::new(plan)),
+            samples: Samples::default(),
         })
     }
 
@@ -158,10 +168,11 @@ impl Plan {
     /// The name of one element of a variable; for a hidden one, of the variable that it is a part of.
     fn element_name(&self, variable: VariableId, element: usize) -> String {
         let stored = &self.variables[variable];
-        stored
-            .name
-            .split_once('#')
-            .map_or_else(|| stored.shape.element_name(&stored.name, element), |(owner, _)| owner.to_owned())
+        if stored.owner() == stored.name {
+            stored.shape.element_name(&stored.name, element)
+        } else {
+            stored.owner().into()
+        }
     }
 }
 
@@ -210,8 +221,24 @@ impl sim::Run for Run {
     }
 
     fn take_warnings(&mut self) -> Option<Report> {
-        self.warnings.append(&mut self.system.warnings);
-        (!self.warnings.is_empty()).then(|| Report::new(&self.compiled.sources, self.warnings.drain(..)))
+        let warnings = &mut self.system.warnings;
+        (!warnings.is_empty()).then(|| Report::new(&self.compiled.sources, warnings.drain(..)))
+    }
+
+    fn sample_at(&mut self, times: &[f64], elements: &[Element]) -> bool {
+        let can_stop_anywhere = self.compiled.plan.solver.is_adaptive();
+        if can_stop_anywhere {
+            self.start_sampling(times, elements);
+        }
+        can_stop_anywhere
+    }
+
+    fn samples(&self) -> &[f64] {
+        &self.samples.values
+    }
+
+    fn is_random(&self) -> bool {
+        !self.compiled.plan.draws.is_empty()
     }
 
     fn save(&self) -> Vec<u8> {

@@ -76,6 +76,16 @@ impl Rationer {
         changed
     }
 
+    /// How much more is asked of a tank than it can give, with room for rounding.
+    pub fn shortfall(&self, tank: usize) -> f64 {
+        self.demands[tank] * (1.0 + 1e-12) - self.supplies[tank]
+    }
+
+    /// The size of a flow after its cap.
+    pub fn served(&self, transfer: usize) -> f64 {
+        self.served[transfer]
+    }
+
     fn is_short(&self, tank: usize) -> bool {
         self.supplies[tank] < self.demands[tank]
     }

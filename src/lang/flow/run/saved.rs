@@ -10,24 +10,37 @@ use super::Run;
 use super::history::Past;
 use crate::lang::flow::lower::Plan;
 use crate::lang::flow::program::VariableId;
-use crate::lang::flow::solver::Memory;
+use crate::lang::flow::solver::{Memory, Sizes, Standing};
 
 /// Stored by position: a change of form is a new variant at the end, and the old ones stay readable.
 #[derive(Serialize, Deserialize)]
 enum Saved {
     First {
         step: u64,
-        /// The stocks and the outputs.
+        /// The stocks and the outputs; and under [`standings_name`], how each stock came to its size.
         row: BTreeMap<String, Vec<f64>>,
         /// What `last` reads.
         previous: BTreeMap<String, Vec<f64>>,
         /// In the written order of the events.
         conditions: Vec<bool>,
-        /// Without its peaks, which go by name.
-        solver: Memory,
+        solver: SavedSolver,
         peaks: BTreeMap<String, f64>,
         delays: BTreeMap<String, Past>,
     },
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct SavedSolver {
+    next_length: f64,
+    is_stiff: bool,
+    votes: u32,
+    /// The format has room for these, which nothing reads.
+    unused: (u32, f64, Vec<f64>),
+}
+
+/// No variable has such a name. A checkpoint may lack it, and then the stock is taken to be rising from zero.
+fn standings_name(plan: &Plan, stock: VariableId) -> String {
+    format!("{}#standings", plan.variables[stock].name)
 }
 
 fn in_row(plan: &Plan) -> impl Iterator<Item = VariableId> {
@@ -37,18 +50,23 @@ fn in_row(plan: &Plan) -> impl Iterator<Item = VariableId> {
 pub fn save(run: &Run) -> Vec<u8> {
     let (plan, kept) = (&run.compiled.plan, &run.kept);
     let name = |id: VariableId| plan.variables[id].name.clone();
-    let mut solver = kept.solver.clone();
+    let Memory { next_length, is_stiff, votes, sizes: Sizes { peaks, standings } } = kept.solver.clone();
+    let values = in_row(plan).map(|id| (name(id), kept.row[plan.slots.values(id)].to_vec()));
+    let standings = plan.stocks().filter(|_| plan.solver.is_adaptive()).map(|id| {
+        let numbers = standings[plan.slots.values(id)].iter().map(|&standing| f64::from(standing as u8));
+        (standings_name(plan, id), numbers.collect())
+    });
     let saved = Saved::First {
         step: kept.step,
-        row: in_row(plan).map(|id| (name(id), kept.row[plan.slots.values(id)].to_vec())).collect(),
+        row: values.chain(standings).collect(),
         previous: plan
             .slots
             .remembered()
             .map(|(id, _)| (name(id), kept.previous[plan.slots.values(id)].to_vec()))
             .collect(),
         conditions: kept.conditions.clone(),
-        peaks: plan.stocks().map(name).zip(std::mem::take(&mut solver.peaks)).collect(),
-        solver,
+        peaks: plan.stocks().map(name).zip(peaks).collect(),
+        solver: SavedSolver { next_length, is_stiff, votes, ..SavedSolver::default() },
         delays: plan
             .delays
             .iter()
@@ -73,8 +91,16 @@ pub fn restore(run: &mut Run, bytes: &[u8]) -> Option<()> {
     for (line, history) in plan.delays.iter().zip(&mut run.system.services.histories) {
         history.restore(delays.remove(&plan.variables[line.variable].name)?)?;
     }
-    kept.solver = solver;
-    kept.solver.peaks = plan.stocks().map(|id| peaks.get(&plan.variables[id].name).copied()).collect::<Option<_>>()?;
+    let mut sizes = std::mem::take(&mut kept.solver.sizes);
+    sizes.peaks = plan.stocks().map(|id| peaks.get(&plan.variables[id].name).copied()).collect::<Option<_>>()?;
+    for id in plan.stocks() {
+        let numbers = row.get(&standings_name(plan, id)).into_iter().flatten();
+        for (standing, &number) in sizes.standings[plan.slots.values(id)].iter_mut().zip(numbers) {
+            *standing = *[Standing::Rising, Standing::Followed, Standing::Underflowed].get(number as usize)?;
+        }
+    }
+    let SavedSolver { next_length, is_stiff, votes, .. } = solver;
+    kept.solver = Memory { next_length, is_stiff, votes, sizes };
     (step <= plan.timing.steps && conditions.len() == kept.conditions.len())
         .then(|| (kept.step, kept.conditions) = (step, conditions))
 }

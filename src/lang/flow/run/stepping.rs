@@ -1,13 +1,13 @@
 //! Taking one model step: solver steps, with a stop at every jump and event on the way.
 
+use super::adaptive::Ending;
+use super::outcomes::Handling;
 use super::system::System;
 use super::{Halt, Run, Solver};
 use crate::kernel::Stop;
+use crate::lang::flow::lower::STEP_LENGTH;
 use crate::lang::flow::solver::{Ode, Point, all_finite};
 use crate::source::Diagnostic;
-
-/// A lag shorter than this share of a model step no longer shortens the solver's steps.
-const SHORTEST_LAG_STEP: f64 = 1e-3;
 
 impl Run {
     /// Works out step 0.
@@ -17,7 +17,7 @@ impl Run {
         self.system.begin_step(0, &self.kept.previous);
         self.here.time = plan.timing.start;
         self.begin_row();
-        self.system.update(|plan| Some(&plan.initial), self.here.time, &mut self.here.state)?;
+        self.update_state(|plan| Some(&plan.initial))?;
         self.system.check_finite(&plan.initial_order, plan.slots.state_length)?;
         // Before the first step, `last` gives a stock's initial value, and 0 for anything else.
         self.kept.previous.iter_mut().zip(&self.here.state).for_each(|(previous, value)| *previous = *value);
@@ -32,6 +32,10 @@ impl Run {
     pub(super) fn take_step(&mut self) -> Result<(), Halt> {
         if !self.is_in_step {
             self.return_to_kept()?;
+        }
+        self.system.services.leave_row();
+        if let Some(check) = &mut self.window_check {
+            check.check_step(&mut self.system, &self.here.state)?;
         }
         let since = match self.solver {
             Solver::Discrete => self.sweep()?,
@@ -53,18 +57,21 @@ impl Run {
         let length = self.here.state.len();
         self.here.state.copy_from_slice(&self.kept.row[..length]);
         self.conditions.clone_from(&self.kept.conditions);
-        if let Solver::Adaptive(solver) = &mut self.solver {
-            solver.memory.copy_from(&self.kept.solver);
+        if let Solver::Adaptive(stepper) = &mut self.solver {
+            stepper.solver.memory.copy_from(&self.kept.solver);
         }
+        self.samples.roll_back();
         self.evaluate_here(true)
     }
 
     fn keep(&mut self, step: u64) {
         self.kept.step = step;
+        self.take_due_samples();
+        self.samples.keep();
         std::mem::swap(&mut self.kept.row, &mut self.system.values);
         self.kept.conditions.clone_from(&self.conditions);
-        if let Solver::Adaptive(solver) = &self.solver {
-            self.kept.solver.copy_from(&solver.memory);
+        if let Solver::Adaptive(stepper) = &self.solver {
+            self.kept.solver.copy_from(&stepper.solver.memory);
         }
         let now = self.here.time;
         self.system.services.histories.iter_mut().for_each(|history| history.keep(now));
@@ -72,9 +79,7 @@ impl Run {
 
     /// Prepares to evaluate `here` as the start of a stretch of the usual length.
     fn begin_row(&mut self) {
-        let plan = &self.compiled.plan;
-        self.system
-            .begin_stretch(&self.here, self.here.time + plan.timing.step_length() / f64::from(plan.solver.substeps));
+        self.system.begin_stretch(&self.here, self.here.time + self.compiled.plan.substep_length());
     }
 
     /// Works out every variable at `here`. A row draws its random numbers anew, from the state as it now is.
@@ -88,21 +93,28 @@ impl Run {
         self.system.check_finite(&plan.row_order, plan.slots.checked_length)
     }
 
-    /// The discrete solver's step. Gives the time since which events are due.
+    /// The discrete solver's step, in parts if a held input jumps within it. Gives the time since which events are due.
     fn sweep(&mut self) -> Result<f64, Halt> {
         let (start, end) = (self.here.time, self.system.times.end);
-        if !self.system.services.histories.is_empty() {
-            self.evaluate_here(true)?;
-            self.record(start, end, &[])?;
+        while self.here.time < end {
+            let (from, jump) = (self.here.time, self.system.next_input_point(self.here.time));
+            let until = if jump < end - self.system.slack { jump } else { end };
+            let has_delays = !self.system.services.histories.is_empty();
+            if has_delays || from > start {
+                self.evaluate_here(true)?;
+                self.record(from, until, &[])?;
+            }
+            if (from, until) != (start, end) {
+                self.system.given[STEP_LENGTH] = until - from;
+            }
+            // A draw belongs to the moment when its flow runs.
+            self.system.services.release_draws();
+            self.system.update(|plan| plan.sweep.as_ref(), from, &mut self.here.state)?;
+            for slot in self.compiled.plan.smoothed.iter().cloned().flatten() {
+                self.here.state[slot] += (until - from) * self.here.rates[slot];
+            }
+            self.here.time = until;
         }
-        // A draw belongs to the moment when its flow runs.
-        self.system.services.release_draws();
-        self.system.update(|plan| plan.sweep.as_ref(), start, &mut self.here.state)?;
-        let plan = &self.compiled.plan;
-        for slot in plan.smoothed.iter().cloned().flatten() {
-            self.here.state[slot] += (end - start) * self.here.rates[slot];
-        }
-        self.here.time = end;
         Ok(start)
     }
 
@@ -110,74 +122,80 @@ impl Run {
     fn integrate(&mut self) -> Result<f64, Halt> {
         let compiled = self.compiled.clone();
         let plan = &compiled.plan;
-        let (start, end, substeps) = (self.here.time, self.system.times.end, plan.solver.substeps);
-        let watches = !self.conditions.is_empty();
+        let (end, substeps) = (self.system.times.end, plan.solver.substeps);
+        let is_adaptive = plan.solver.is_adaptive();
         // Caps and delays depend on the stretch, so the rates at the end of one do not serve for the next.
         let carries_rates = plan.transfers.is_empty() && plan.delays.is_empty();
-        if let Solver::Adaptive(solver) = &mut self.solver {
-            solver.begin_model_step();
+        // The rates of a row come without the outcomes to hold.
+        let row_has_rates = carries_rates && !self.system.holds_switches();
+        if let Solver::Adaptive(stepper) = &mut self.solver {
+            stepper.solver.begin_model_step();
+            self.system.outcomes.begin_model_step();
         }
-        let (mut substep, mut has_rates) = (1, carries_rates);
+        let (mut substep, mut has_rates) = (1, row_has_rates);
         loop {
             let since = self.here.time;
             let boundary = plan.timing.time_within(self.kept.step, substep, substeps).min(end);
             let boundary = if boundary > end - self.system.slack { end } else { boundary };
-            let jump = self.next_event_time(since).min(self.system.next_input_point(since));
+            let jump =
+                self.next_event_time(since).min(self.system.next_input_point(since)).min(self.next_sample_time());
             let until = if jump < boundary - self.system.slack { jump } else { boundary };
             self.system.begin_stretch(&self.here, until);
             if !has_rates {
-                self.system.services.shortest_lag = f64::INFINITY;
-                self.system
-                    .rates(since, &self.here.state, &mut self.here.rates)
-                    .map_err(|stop| self.system.halt(stop))?;
+                self.system.begin_solver_step(&mut self.here)?;
             }
-            self.solver_step(until, end - start)?;
+            let has_switched = self.solver_step(until)?;
             self.clamp_tanks();
-            if !plan.delays.is_empty() {
-                self.record_step()?;
+            if !plan.delays.is_empty() && self.next.time > since {
+                self.record_step(has_switched)?;
             }
             std::mem::swap(&mut self.here, &mut self.next);
             if self.here.time >= end {
+                if let Solver::Adaptive(stepper) = &self.solver {
+                    stepper.end_model_step(&mut self.system, &self.here);
+                }
                 return Ok(since);
             }
             substep += u32::from(self.here.time >= boundary);
-            let has_jumped = self.here.time >= jump - self.system.slack;
-            if has_jumped || watches {
+            let has_jumped = has_switched || self.here.time >= jump - self.system.slack;
+            let locates_all = is_adaptive && self.locates_every_switch();
+            if has_jumped || (!locates_all && !self.conditions.is_empty()) {
                 self.arrive(since, false)?;
+                self.take_due_samples();
+                has_rates = row_has_rates;
+            } else {
+                has_rates = carries_rates && locates_all;
             }
-            has_rates = carries_rates && (has_jumped || watches || plan.is_adaptive());
+            if let (true, Solver::Adaptive(stepper)) = (has_jumped, &mut self.solver) {
+                stepper.solver.restart();
+            }
         }
     }
 
-    /// Fills in `next`, at `until` or as far towards it as the solver will go in one step.
-    fn solver_step(&mut self, until: f64, model_step: f64) -> Result<(), Halt> {
+    /// Whether a solver step that does not end at a switch leaves every condition as it was.
+    fn locates_every_switch(&self) -> bool {
+        let is_located = |handling: &Handling| matches!(handling, Handling::Located | Handling::Unproved);
+        self.compiled.plan.switches.in_loops.is_empty() && self.system.outcomes.handlings.iter().all(is_located)
+    }
+
+    /// Fills in `next`, at `until` or as far towards it as the solver will go in one step. Gives whether it stopped
+    /// at a switching point.
+    fn solver_step(&mut self, until: f64) -> Result<bool, Halt> {
         let Self { solver, system, here, next, .. } = self;
-        let is_finite = match solver {
+        let ending = match solver {
             Solver::Discrete => unreachable!("it sweeps instead"),
             Solver::Fixed(solver) => {
                 next.time = until;
-                solver.step(system, here, next).map(|()| all_finite(&next.state))
+                solver.step(system, here, next).map_err(|stop| system.halt(stop))?;
+                if all_finite(&next.state) { Ending::Smoothly } else { Ending::NotFinite }
             }
-            Solver::Adaptive(solver) => {
-                // The past that a delay reads must have been worked out.
-                let longest = system.services.shortest_lag.max(SHORTEST_LAG_STEP * model_step);
-                let until = if here.time + longest < until - system.slack { here.time + longest } else { until };
-                solver.step(system, here, until, next)
-            }
+            Solver::Adaptive(stepper) => stepper.step(system, here, until, next)?,
         };
-        if !is_finite.map_err(|stop| self.system.halt(stop))? {
-            return Err(self.cause_of_failure());
+        match ending {
+            Ending::Smoothly => Ok(false),
+            Ending::AtSwitch => Ok(true),
+            Ending::NotFinite => Err(self.cause_of_failure()),
         }
-        if let Solver::Adaptive(solver) = &self.solver {
-            if solver.memory.is_flickering() && !std::mem::replace(&mut self.has_warned_of_flicker, true) {
-                let message = format!("from time {} the solver cannot keep to its tolerance", self.system.time_text());
-                let hint =
-                    "an equation may be switching back and forth, as `harvest if n > 50` does when it holds n at 50";
-                self.warnings.push(Diagnostic::unplaced(message).into_warning().with_hint(hint));
-            }
-            self.shorten_to_first_crossing()?;
-        }
-        Ok(())
     }
 
     /// Takes the failed step again, looking at every variable at every stage, to name the first that is not finite.
@@ -200,7 +218,7 @@ impl Run {
         let mut watchful = Watchful(system, None);
         let taken = watchful.rates(here.time, &here.state, &mut next.rates).and_then(|()| match solver {
             Solver::Fixed(solver) => solver.step(&mut watchful, here, next),
-            Solver::Adaptive(solver) => solver.retake(&mut watchful, here, next),
+            Solver::Adaptive(stepper) => stepper.solver.retake(&mut watchful, here, next),
             Solver::Discrete => Ok(()),
         });
         // Either outcome leaves its cause in `watchful`.

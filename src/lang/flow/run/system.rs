@@ -1,13 +1,17 @@
 //! The model's equations at one moment: what the kernels are given, and running them.
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::margins::Workspace;
+use super::outcomes::Outcomes;
 use super::rationing::{Rationer, Reserve};
+use super::warnings::Concern;
 use super::{Compiled, Halt, Services};
 use crate::kernel::{Frame, Kernel, Stop};
 use crate::lang::flow::ast::{CurveStyle, Method};
-use crate::lang::flow::lower::{Plan, STEP_LENGTH};
+use crate::lang::flow::lower::{Input, Plan, STEP_LENGTH};
 use crate::lang::flow::program::VariableId;
 use crate::lang::flow::solver::{Ode, Point, all_finite};
 use crate::lang::flow::timing::{SAME_TIME, TimeValue};
@@ -23,15 +27,29 @@ pub struct System {
     pub given: Vec<f64>,
     pub values: Vec<f64>,
     pub services: Services,
+    pub outcomes: Outcomes,
+    pub workspace: Workspace,
+    /// Those that have not been passed on, and all that there have been.
     pub warnings: Vec<Diagnostic>,
+    concerns: HashSet<Concern>,
     /// The present model step, in the solver's time and on the run's clock.
     pub times: Range<f64>,
     clock: Range<f64>,
     /// How far apart two times in this step may be and still be the same.
     pub slack: f64,
-    rationer: Rationer,
-    has_run_dry: Vec<bool>,
-    interrupt: Interrupt,
+    pub rationer: Rationer,
+    pub interrupt: Interrupt,
+}
+
+/// How much of the model to work out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Evaluation {
+    /// Every variable.
+    Row,
+    /// The rates, with each switch as it was at the start of the solver step.
+    Held,
+    /// The rates, with each switch as it truly is.
+    Unheld,
 }
 
 impl System {
@@ -42,12 +60,14 @@ impl System {
             given: vec![0.0; plan.slots.given_length],
             values: vec![0.0; plan.slots.values_length],
             services: Services::for_model(plan, settings.seed),
+            outcomes: Outcomes::new(&plan.switches),
+            workspace: Workspace::default(),
             warnings: Vec::new(),
+            concerns: HashSet::new(),
             times: 0.0..0.0,
             clock: 0.0..0.0,
             slack: 0.0,
             rationer: Rationer::new(plan),
-            has_run_dry: vec![false; plan.variables.len()],
             interrupt: Interrupt::default(),
             compiled,
         };
@@ -93,33 +113,77 @@ impl System {
     pub fn begin_stretch(&mut self, from: &Point, until: f64) {
         let plan = &self.compiled.plan;
         self.services.stretch_start = from.time;
-        for (series, range) in plan.inputs.iter().filter(|(series, _)| series.style == CurveStyle::Hold) {
-            let value = series.at(self.on_clock(from.time + self.slack));
-            self.given[range.clone()].fill(value);
+        for input in plan.inputs.iter().filter(|input| input.series.style == CurveStyle::Hold) {
+            let value = input.series.at(self.on_clock(from.time + self.slack));
+            self.given[input.slots.clone()].fill(value);
         }
-        let reserve = if plan.is_adaptive() { Reserve::UntilEmpty } else { Reserve::SpreadOver(until - from.time) };
+        let reserve =
+            if plan.solver.is_adaptive() { Reserve::UntilEmpty } else { Reserve::SpreadOver(until - from.time) };
         self.rationer.begin_stretch(plan, &from.state, reserve);
+    }
+
+    /// Works out the rates at the start of a solver step, with the outcomes to hold and the limits that delays set.
+    pub fn begin_solver_step(&mut self, at: &mut Point) -> Result<(), Halt> {
+        let holds_switches = self.holds_switches();
+        if holds_switches {
+            self.outcomes.release();
+        }
+        self.services.start_finding_limits(self.compiled.plan.solver.is_adaptive());
+        let outcome = self.rates(at.time, &at.state, &mut at.rates);
+        self.services.stop_finding_limits();
+        if holds_switches {
+            self.outcomes.latch(&self.compiled.plan.switches);
+        }
+        outcome.map_err(|stop| self.halt(stop))
+    }
+
+    /// A switch whose outcome at the last evaluation was not the one latched.
+    pub fn changed_switch(&self) -> Option<usize> {
+        self.outcomes.changed(&self.compiled.plan.switches).next().map(|(switch, _)| switch)
+    }
+
+    pub fn has_warned(&self, concern: Concern) -> bool {
+        self.concerns.contains(&concern)
+    }
+
+    /// Raises a warning, unless there has been one of its kind.
+    pub fn warn(&mut self, concern: Concern, warning: impl FnOnce(&Self) -> Diagnostic) {
+        if self.concerns.insert(concern) {
+            self.warnings.push(warning(self));
+        }
     }
 
     /// The time of the first point of an input after `time` that the solver must stop at, or infinity.
     pub fn next_input_point(&self, time: f64) -> f64 {
         let plan = &self.compiled.plan;
-        // A fixed step is not cut at a mere bend. An adaptive one is, or it might stride over a short spike.
-        let matters = |style| style == CurveStyle::Hold || plan.is_adaptive();
-        let series = plan.inputs.iter().map(|(series, _)| series).filter(|series| matters(series.style));
+        let matters = |input: &&Input| match plan.solver.method {
+            // An adaptive step might stride over a short spike. A fixed one is not cut at a mere bend.
+            Method::Adaptive | Method::Stiff => true,
+            Method::Euler | Method::Rk4 => input.series.style == CurveStyle::Hold,
+            Method::Discrete => input.series.style == CurveStyle::Hold && input.is_driver,
+        };
+        let series = plan.inputs.iter().filter(matters).map(|input| &input.series);
         let next = series
             .filter_map(|series| series.xs.get(series.piece(self.on_clock(time + self.slack))).copied())
             .reduce(f64::min);
-        next.map_or(f64::INFINITY, |next| carried(next, &self.clock, &self.times))
+        next.map_or(f64::INFINITY, |next| self.in_solver_time(next))
     }
 
-    fn on_clock(&self, time: f64) -> f64 {
+    pub fn in_solver_time(&self, on_clock: f64) -> f64 {
+        carried(on_clock, &self.clock, &self.times)
+    }
+
+    pub fn on_clock(&self, time: f64) -> f64 {
         carried(time, &self.times, &self.clock)
     }
 
     /// The time of the last evaluation, as results spell it.
     pub fn time_text(&self) -> String {
-        let time = self.on_clock(self.given[TimeValue::Now as usize]);
+        self.text_of_time(self.given[TimeValue::Now as usize])
+    }
+
+    pub fn text_of_time(&self, time: f64) -> String {
+        let time = self.on_clock(time);
         let timeline = &self.compiled.layout.timeline;
         // Twelve digits leave out the noise of a located moment.
         timeline.clock.text(format!("{time:.11e}").parse().unwrap_or(time))
@@ -130,9 +194,9 @@ impl System {
         self.given[TimeValue::Now as usize] = time;
         self.given[TimeValue::FractionalStep as usize] = (time - self.times.start) / plan.timing.step_length();
         self.services.now = time;
-        for (series, range) in plan.inputs.iter().filter(|(series, _)| series.style != CurveStyle::Hold) {
-            let value = series.at(self.on_clock(time));
-            self.given[range.clone()].fill(value);
+        for input in plan.inputs.iter().filter(|input| input.series.style != CurveStyle::Hold) {
+            let value = input.series.at(self.on_clock(time));
+            self.given[input.slots.clone()].fill(value);
         }
     }
 
@@ -154,24 +218,28 @@ impl System {
 
     /// Works out every variable, into `values`, and the rates of `point`.
     pub fn evaluate(&mut self, point: &mut Point) -> Result<(), Halt> {
-        self.run(true, point.time, &point.state, &mut point.rates).map_err(|stop| self.halt(stop))?;
+        self.run(Evaluation::Row, point.time, &point.state, &mut point.rates).map_err(|stop| self.halt(stop))?;
         self.values[..point.state.len()].copy_from_slice(&point.state);
         Ok(())
     }
 
-    fn run(&mut self, everything: bool, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop> {
+    fn run(&mut self, evaluation: Evaluation, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop> {
         if self.interrupt.is_raised() {
             return Err(Stop::Interrupted);
         }
         self.set_time(time);
         let plan = &self.compiled.plan;
-        let kernel = plan.rates.as_ref().filter(|_| !everything).unwrap_or(&plan.row);
+        let kernel = plan.rates.as_ref().filter(|_| evaluation != Evaluation::Row).unwrap_or(&plan.row);
+        // Only a kernel that holds switches has the last buffer to read and the last to write.
+        let for_switches = usize::from(evaluation != Evaluation::Row && self.holds_switches());
         let (caps, uncapped) = (plan.slots.caps.clone(), plan.slots.uncapped.clone());
         self.given[caps.clone()].fill(f64::INFINITY);
         for _ in 0..MOST_RATIONING_ROUNDS {
             let host = &mut self.services.host(&plan.curves, &plan.draws);
-            let writes = &mut [&mut self.values[..], &mut *rates];
-            let reads = &[&self.steady[..kernel.steady_length()], &self.given, state];
+            let Outcomes { held, none_held, found, .. } = &mut self.outcomes;
+            let held = if evaluation == Evaluation::Held { held } else { none_held };
+            let writes = &mut [&mut self.values[..], &mut *rates, found][..2 + for_switches];
+            let reads = &[&self.steady[..kernel.steady_length()], &self.given, state, held][..3 + for_switches];
             kernel.run(Frame { reads, writes, host, interrupt: &self.interrupt })?;
             if caps.is_empty() {
                 return Ok(());
@@ -180,19 +248,19 @@ impl System {
                 break;
             }
         }
-        let dry = self.rationer.settle(plan, rates, |stock| !self.has_run_dry[stock]);
+        let dry = self.rationer.settle(plan, rates, |stock| !self.has_warned(Concern::RanDry(stock)));
         dry.into_iter().for_each(|(stock, element)| self.note_dry(stock, element));
         Ok(())
     }
 
     fn note_dry(&mut self, stock: VariableId, element: usize) {
-        if !std::mem::replace(&mut self.has_run_dry[stock], true) {
-            let plan = &self.compiled.plan;
-            let (name, time) = (plan.element_name(stock, element), self.time_text());
+        self.warn(Concern::RanDry(stock), |system| {
+            let plan = &system.compiled.plan;
+            let (name, time) = (plan.element_name(stock, element), system.time_text());
             let message =
                 format!("the outflows of `{name}` were first limited at time {time}, to keep it from falling below 0");
-            self.warnings.push(Diagnostic::warning(plan.variables[stock].span, message));
-        }
+            Diagnostic::warning(plan.variables[stock].span, message)
+        });
     }
 
     /// Refuses `values` if a stock or an output is not finite, blaming the first such in `order`.
@@ -232,13 +300,24 @@ impl System {
 
 impl Ode for System {
     fn rates(&mut self, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop> {
-        self.run(false, time, state, rates)
+        self.run(Evaluation::Held, time, state, rates)?;
+        let plan = &self.compiled.plan;
+        if plan.tanks.is_empty() || plan.solver.is_adaptive() || all_finite(rates) {
+            return Ok(());
+        }
+        // A fixed step drains a tank to zero at most, but rounding may put a stage a hair below, where a root fails.
+        let mut clamped = state.to_vec();
+        plan.tanks.iter().filter(|tank| state[tank.slot] < 0.0).for_each(|tank| clamped[tank.slot] = 0.0);
+        self.run(Evaluation::Held, time, &clamped, rates)
     }
-}
 
-impl Plan {
-    pub(super) fn is_adaptive(&self) -> bool {
-        matches!(self.solver.method, Method::Adaptive | Method::Stiff)
+    fn holds_switches(&self) -> bool {
+        let plan = &self.compiled.plan;
+        plan.solver.is_adaptive() && plan.switches.slot_count() > 0
+    }
+
+    fn unheld_rates(&mut self, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop> {
+        self.run(Evaluation::Unheld, time, state, rates)
     }
 }
 

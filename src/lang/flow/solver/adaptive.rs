@@ -2,17 +2,11 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use super::explicit::Explicit;
 use super::implicit::Implicit;
-use super::{Ode, Point, all_finite, scaled_size};
+use super::tolerance::{SMALLEST, Sizes, Standing, Tolerance};
+use super::{DenseOutput, Ode, Point, all_finite, scaled_size};
 use crate::kernel::Stop;
-
-/// A stock is followed to the relative tolerance until it is this small a share of the largest it has been.
-const NEGLIGIBLE_SHARE: f64 = 1e-9;
-/// An error that matters to no model, so that a stock that has always been zero has a tolerance too.
-const NEGLIGIBLE_ERROR: f64 = 1e-30;
 
 /// The explicit method is stable for steps up to about this many times the fastest time scale.
 const STABLE_REACH: f64 = 3.25;
@@ -21,107 +15,154 @@ const VOTES_TO_SWITCH: u32 = 15;
 /// With fewer explicit steps than this to a model step, implicit ones would cost more.
 const STEPS_WORTH_SWITCHING: f64 = 50.0;
 
-/// Progress is judged after this many attempts.
-const ATTEMPTS_PER_REVIEW: u32 = 1000;
-/// Most model steps take fewer, and are spared the search for jumps.
-const ATTEMPTS_BEFORE_SUSPICION: u32 = 100;
-/// The shortest step, as a share of a model step, once an equation has been found to flicker.
-const FLICKER_STEP: f64 = 1e-4;
+/// The rounding error in the rates is measured anew after this many attempts.
+const ATTEMPTS_PER_MEASUREMENT: u64 = 16;
+/// Near time 0, where rounding sets no limit, no step is shorter than this.
+const SHORTEST_AT_ZERO: f64 = 1e-100;
+/// A stock has run out if it would do so within this many of the shortest steps.
+const STEPS_TO_EMPTY: f64 = 20.0;
+/// And only if it holds less than this share of the most that it has held.
+const NEARLY_EMPTY: f64 = 1e-6;
+
+/// An element that was at rest at zero is still there if an implicit step moves it by this share of its allowed error.
+const STRAY_SHARE: f64 = 0.1;
+/// A step that leaves the equations' domain has a bend in it, where the estimate of its error is this much too low.
+const BENT_STEP_PENALTY: f64 = 100.0;
+/// An error between the ends of steps does not build up as theirs does, so it may be this much larger.
+const DENSE_SLACK: f64 = 3.0;
 
 /// All that passes from one model step to the next. Checkpoints hold it.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Memory {
     /// The length to try next; 0 before the first step.
-    next_length: f64,
-    is_stiff: bool,
-    votes: u32,
-    /// How many reviews in a row have found the solver stuck. From 3 on it stays.
-    stuck_reviews: u32,
-    /// An error of this size is allowed in any stock.
-    noise: f64,
-    /// For each stock, the largest that any of its elements has been.
-    pub peaks: Vec<f64>,
+    pub next_length: f64,
+    pub is_stiff: bool,
+    pub votes: u32,
+    pub sizes: Sizes,
 }
 
 impl Memory {
-    pub fn new(stocks: usize, is_stiff: bool) -> Self {
-        Self { is_stiff, noise: NEGLIGIBLE_ERROR, peaks: vec![0.0; stocks], ..Self::default() }
-    }
-
-    /// Whether the tolerance has been given up, because an equation switches back and forth without end.
-    pub fn is_flickering(&self) -> bool {
-        self.stuck_reviews >= 3
+    pub fn new(stocks: &[Range<usize>], is_stiff: bool) -> Self {
+        let standings = vec![Standing::Rising; stocks.iter().map(Range::len).sum()];
+        Self { is_stiff, sizes: Sizes { peaks: vec![0.0; stocks.len()], standings }, ..Self::default() }
     }
 
     /// `clone_from`, without allocating.
     pub fn copy_from(&mut self, other: &Self) {
-        let mut peaks = std::mem::take(&mut self.peaks);
-        peaks.clone_from(&other.peaks);
-        *self = Self { peaks, ..*other };
+        let mut sizes = std::mem::take(&mut self.sizes);
+        sizes.peaks.clone_from(&other.sizes.peaks);
+        sizes.standings.clone_from(&other.sizes.standings);
+        *self = Self { sizes, ..*other };
     }
 }
 
-/// The attempts since the last review.
-#[derive(Default)]
-struct Tally {
-    attempts: u32,
-    failures: u32,
-    progress: f64,
+/// How a call of [`Adaptive::step`] ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Stepped,
+    /// No time passed. Elements that had all but run out were set to zero, and the rates are out of date.
+    Emptied,
+    /// Even the shortest step gives a value that is not finite.
+    NotFinite,
 }
 
 pub struct Adaptive {
     pub memory: Memory,
-    tolerance: f64,
+    /// Of the last step, if it was asked for.
+    pub dense: Option<DenseOutput>,
+    tolerance: Tolerance,
     model_step: f64,
     may_switch: bool,
-    /// Where each stock is in the state.
-    stocks: Vec<Range<usize>>,
     explicit: Explicit,
     implicit: Option<Implicit>,
     last_was_implicit: bool,
     error: Vec<f64>,
-    /// The error that each element may have.
-    scales: Vec<f64>,
-    tally: Tally,
+    /// The errors, in this model step, of steps that missed the tolerance but could be no shorter. Empty if none did.
+    forced_errors: Vec<f64>,
+    /// How many steps have been tried in this model step.
+    attempts: u64,
 }
 
 impl Adaptive {
     pub fn new(stocks: Vec<Range<usize>>, tolerance: f64, model_step: f64, always_stiff: bool) -> Self {
         let length = stocks.iter().map(Range::len).sum();
         Self {
-            memory: Memory::new(stocks.len(), always_stiff),
-            // Rounding alone makes errors that a tighter one could never meet.
-            tolerance: tolerance.max(20.0 * f64::EPSILON),
+            memory: Memory::new(&stocks, always_stiff),
+            dense: None,
+            tolerance: Tolerance::new(stocks, tolerance),
             model_step,
             may_switch: !always_stiff,
-            stocks,
             explicit: Explicit::new(length),
             implicit: None,
             last_was_implicit: false,
             error: vec![0.0; length],
-            scales: vec![0.0; length],
-            tally: Tally::default(),
+            forced_errors: Vec::new(),
+            attempts: 0,
         }
+    }
+
+    pub fn with_dense_output(self, is_wanted: bool) -> Self {
+        Self { dense: is_wanted.then(DenseOutput::default), ..self }
     }
 
     /// Drops all but the [`Memory`], so that a model step goes the same way after a checkpoint.
     pub fn begin_model_step(&mut self) {
-        self.tally = Tally::default();
-        self.implicit.as_mut().map(Implicit::forget);
+        self.attempts = 0;
+        self.forced_errors.clear();
+        self.restart();
     }
 
-    /// Takes one step towards `until`, as long as the tolerance allows. False if even the shortest is not finite.
-    pub fn step(&mut self, ode: &mut impl Ode, from: &Point, until: f64, to: &mut Point) -> Result<bool, Stop> {
-        for (peak, stock) in self.memory.peaks.iter_mut().zip(&self.stocks) {
-            *peak = from.state[stock.clone()].iter().fold(*peak, |peak, value| peak.max(value.abs()));
+    /// Drops what was learnt of the equations, which have just jumped.
+    pub fn restart(&mut self) {
+        self.tolerance.forget_noise();
+        if let Some(implicit) = &mut self.implicit {
+            implicit.forget();
         }
-        let mut may_grow = true;
+    }
+
+    /// Holds to the relative tolerance each element that was given a value, however small.
+    pub fn follow_assigned(&mut self, before: &[f64], after: &[f64]) {
+        for ((standing, before), after) in self.memory.sizes.standings.iter_mut().zip(before).zip(after) {
+            if before != after {
+                *standing = Standing::Followed;
+            }
+        }
+    }
+
+    /// The first element for which `change` is more than the tolerance of the most that its stock has held.
+    pub fn first_significant(&self, change: impl Fn(usize) -> f64) -> Option<usize> {
+        let is_negligible = |i: usize, peak: f64| change(i).abs() <= self.tolerance.relative * peak;
+        self.tolerance.peaks(&self.memory.sizes).find(|&(i, peak)| !is_negligible(i, peak)).map(|(i, _)| i)
+    }
+
+    /// An element that this model step has left less accurate than the tolerance asks.
+    pub fn first_inaccurate(&self, state: &[f64]) -> Option<usize> {
+        let matters = |i: usize| self.forced_errors[i] > self.tolerance.relative * state[i].abs();
+        let error = |i: usize| if matters(i) { self.forced_errors[i] } else { 0.0 };
+        if self.forced_errors.is_empty() { None } else { self.first_significant(error) }
+    }
+
+    /// Takes one step towards `until`, as long as the tolerance allows.
+    pub fn step(&mut self, ode: &mut impl Ode, from: &Point, until: f64, to: &mut Point) -> Result<Outcome, Stop> {
+        if self.tolerance.begin_step(&from.state, &mut self.memory.sizes) {
+            let standings = &self.memory.sizes.standings;
+            let is_lost = |&i: &usize| standings[i] == Standing::Underflowed && from.state[i].abs() < SMALLEST;
+            emptied(from, (0..standings.len()).filter(is_lost), to);
+            return Ok(Outcome::Emptied);
+        }
+        let shortest = (8.0 * f64::EPSILON * from.time.abs()).max(SHORTEST_AT_ZERO);
+        let mut rejections = 0;
         loop {
-            let share = if self.memory.is_flickering() { FLICKER_STEP } else { 1e-20 };
-            let shortest = (share * self.model_step).max(8.0 * f64::EPSILON * from.time.abs());
             let proposed =
                 if self.memory.next_length > 0.0 { self.memory.next_length } else { self.model_step / 100.0 }
                     .max(shortest);
+            if proposed <= shortest && self.empty_exhausted(from, shortest, to) {
+                return Ok(Outcome::Emptied);
+            }
+            self.attempts += 1;
+            if rejections >= 2 || self.attempts.is_multiple_of(ATTEMPTS_PER_MEASUREMENT) {
+                self.tolerance.measure_noise(ode, from, self.attempts)?;
+            }
             let remaining = until - from.time;
             // Equal steps to the end, instead of full ones and a sliver.
             let length = remaining / (remaining / proposed - 0.01).ceil().max(1.0);
@@ -132,57 +173,94 @@ impl Adaptive {
                 error = self.attempt(ode, from, to, false)?;
             }
             let order = if self.last_was_implicit { Implicit::ERROR_ORDER } else { Explicit::ERROR_ORDER };
-            let growth = (0.9 * error.powf(-1.0 / order)).clamp(0.2, if may_grow { 5.0 } else { 1.0 });
-            let is_taken = error <= 1.0 || is_last_resort;
+            let growth = (0.9 * error.powf(-1.0 / order)).clamp(0.2, if rejections == 0 { 5.0 } else { 1.0 });
             // A step cut short by its end says nothing against the length that was proposed.
             self.memory.next_length = if growth >= 1.0 { proposed.max(length * growth) } else { length * growth };
-            let is_suspect = self.tally.attempts >= ATTEMPTS_BEFORE_SUSPICION && !self.last_was_implicit;
-            let is_clean = error <= 1.0 && !(is_suspect && self.explicit.met_a_jump(from, to, &self.error));
-            self.review(is_clean, if is_taken { length } else { 0.0 });
-            if is_taken {
-                self.vote(to, length);
-                return Ok(error.is_finite());
+            if error <= 1.0 || is_last_resort {
+                return Ok(self.accept(from, to, error));
             }
-            may_grow = false;
+            rejections += 1;
         }
     }
 
-    /// Takes the last step again, to the earlier time that `to` now has.
+    /// Takes the step that failed again, so that `ode` sees its stages.
     pub fn retake(&mut self, ode: &mut impl Ode, from: &Point, to: &mut Point) -> Result<(), Stop> {
-        if self.attempt(ode, from, to, self.last_was_implicit)?.is_infinite() && self.last_was_implicit {
-            self.attempt(ode, from, to, false)?;
-            self.last_was_implicit = true;
+        self.explicit.step(ode, from, to, &mut self.error)
+    }
+
+    fn accept(&mut self, from: &Point, to: &Point, error: f64) -> Outcome {
+        if error.is_infinite() {
+            return Outcome::NotFinite;
         }
-        Ok(())
+        if let Some(dense) = self.dense.as_mut().filter(|_| !self.last_was_implicit) {
+            self.explicit.fill_in(from, to, dense);
+        }
+        self.vote(to, to.time - from.time);
+        if error > 1.0 {
+            self.forced_errors.resize(self.error.len(), 0.0);
+            self.forced_errors.iter_mut().zip(&self.error).for_each(|(sum, error)| *sum += error.abs());
+        }
+        Outcome::Stepped
+    }
+
+    /// A stock that drains by a root or a power reaches zero in a finite time, while relative steps towards that time
+    /// only shrink. When they can shrink no further, this sets such elements to zero. Gives whether there were any.
+    fn empty_exhausted(&mut self, from: &Point, shortest: f64, to: &mut Point) -> bool {
+        let is_exhausted = |&(i, peak): &(usize, f64)| {
+            let time_left = -from.state[i] / from.rates[i];
+            time_left > 0.0 && time_left <= STEPS_TO_EMPTY * shortest && from.state[i].abs() <= NEARLY_EMPTY * peak
+        };
+        emptied(from, self.tolerance.peaks(&self.memory.sizes).filter(is_exhausted).map(|(i, _)| i), to);
+        to.state != from.state
     }
 
     /// The error of a step, as a multiple of what is allowed.
     fn attempt(&mut self, ode: &mut impl Ode, from: &Point, to: &mut Point, implicitly: bool) -> Result<f64, Stop> {
         self.last_was_implicit = implicitly;
-        if implicitly {
-            // Newton's method needs scales before there is a result, so a stock at zero is judged by where it is heading.
-            let length = to.time - from.time;
-            let heading = |i: usize| if from.state[i] == 0.0 { length * from.rates[i] } else { from.state[i] };
-            to.state.iter_mut().enumerate().for_each(|(i, value)| *value = heading(i));
-            self.set_scales(from, to);
-            let implicit = self.implicit.get_or_insert_with(|| Implicit::new(from.state.len()));
-            if !implicit.step(ode, from, to, &self.scales, &mut self.error)? {
-                return Ok(f64::INFINITY);
-            }
-        } else {
-            self.explicit.step(ode, from, to, &mut self.error)?;
+        let error = self.attempt_with(ode, from, to)?;
+        if error.is_infinite() && (ode.holds_switches() || from.state.contains(&0.0)) {
+            let mut within = WithinDomain { ode, from, state: Vec::new(), was_left: false };
+            let error = self.attempt_with(&mut within, from, to)?;
+            return Ok(if within.was_left && within.ode.holds_switches() { BENT_STEP_PENALTY * error } else { error });
         }
-        self.set_scales(from, to);
-        Ok(if all_finite(&to.state) { scaled_size(&self.error, &self.scales) } else { f64::INFINITY })
+        Ok(error)
     }
 
-    fn set_scales(&mut self, from: &Point, to: &Point) {
-        for (peak, stock) in self.memory.peaks.iter().zip(&self.stocks) {
-            for i in stock.clone() {
-                let size = from.state[i].abs().max(to.state[i].abs()).max(NEGLIGIBLE_SHARE * peak);
-                self.scales[i] = self.tolerance * size + self.memory.noise;
+    fn attempt_with(&mut self, ode: &mut impl Ode, from: &Point, to: &mut Point) -> Result<f64, Stop> {
+        if !self.last_was_implicit {
+            self.explicit.step(ode, from, to, &mut self.error)?;
+            return Ok(self.scaled_error(from, to));
+        }
+        // Newton's method needs scales before there is a result, so each stock is judged by where it is heading.
+        let length = to.time - from.time;
+        for ((heading, &value), rate) in to.state.iter_mut().zip(&from.state).zip(&from.rates) {
+            *heading = if value == 0.0 { length * rate } else { value };
+        }
+        self.tolerance.set_scales(from, to, true);
+        let relative = self.tolerance.relative;
+        let implicit = self.implicit.get_or_insert_with(|| Implicit::new(from.state.len(), relative));
+        if !implicit.step(ode, from, to, &self.tolerance.scales, &mut self.error)? {
+            return Ok(f64::INFINITY);
+        }
+        // Rounding in the linear algebra must not seed a population that is absent.
+        for (i, scale) in self.tolerance.scales.iter().enumerate() {
+            if from.state[i] == 0.0 && from.rates[i] == 0.0 && to.state[i].abs() <= STRAY_SHARE * scale {
+                to.state[i] = 0.0;
+                to.rates[i] = 0.0;
             }
         }
+        let error = self.scaled_error(from, to);
+        match (&mut self.dense, &mut self.implicit) {
+            (Some(dense), Some(implicit)) if error.is_finite() => {
+                Ok(error.max(implicit.fill_in(ode, from, to, &self.tolerance.scales, dense)? / DENSE_SLACK))
+            }
+            _ => Ok(error),
+        }
+    }
+
+    fn scaled_error(&mut self, from: &Point, to: &Point) -> f64 {
+        self.tolerance.set_scales(from, to, self.last_was_implicit);
+        if all_finite(&to.state) { scaled_size(&self.error, &self.tolerance.scales) } else { f64::INFINITY }
     }
 
     /// Changes to the implicit method when stability, not accuracy, keeps the steps short; and back.
@@ -191,37 +269,45 @@ impl Adaptive {
         let is_short = length * STEPS_WORTH_SWITCHING < self.model_step;
         let for_other = match &self.implicit {
             _ if !self.may_switch => false,
-            _ if memory.is_flickering() => memory.is_stiff,
             Some(implicit) if memory.is_stiff => implicit.fastest_rate().is_some_and(|rate| rate * length < 1.0),
-            _ => is_short && self.explicit.fastest_rate(to, &self.scales) * length > STABLE_REACH * 0.9,
+            _ => is_short && self.explicit.fastest_rate(to, &self.tolerance.scales) * length > STABLE_REACH * 0.9,
         };
         memory.votes = if for_other { memory.votes + 2 } else { memory.votes.saturating_sub(1) };
         if memory.votes >= 2 * VOTES_TO_SWITCH {
-            (memory.is_stiff, memory.votes) = (!memory.is_stiff, 0);
-            self.implicit.as_mut().map(Implicit::forget);
+            memory.is_stiff = !memory.is_stiff;
+            memory.votes = 0;
+            self.restart();
         }
     }
+}
 
-    /// Notices when the steps keep failing or meeting jumps, and get nowhere, which no smooth model makes them do.
-    ///
-    /// The cause is either a stock that holds nothing but rounding error, which a floor under the tolerance cures, or
-    /// a choice such as `harvest if n > 50` that holds a stock at its threshold, which takes a floor under the step.
-    fn review(&mut self, is_clean: bool, progress: f64) {
-        let Self { tally, memory, .. } = self;
-        *tally = Tally {
-            attempts: tally.attempts + 1,
-            failures: tally.failures + u32::from(!is_clean),
-            progress: tally.progress + progress,
-        };
-        if tally.attempts < ATTEMPTS_PER_REVIEW || memory.is_flickering() {
-            tally.attempts %= ATTEMPTS_PER_REVIEW;
-            return;
+/// Makes `to` a copy of `from` with these elements at zero.
+fn emptied(from: &Point, elements: impl Iterator<Item = usize>, to: &mut Point) {
+    to.clone_from(from);
+    elements.for_each(|i| to.state[i] = 0.0);
+}
+
+/// The equations, kept from the two ways in which a stage can leave their domain though the solution does not.
+///
+/// A stage may put a stock that is rising from zero a little below it. And past a switching point, the held branch
+/// may be one that the switch was there to avoid, as in `sqrt(max(0, x))`.
+struct WithinDomain<'a, O> {
+    ode: &'a mut O,
+    from: &'a Point,
+    state: Vec<f64>,
+    was_left: bool,
+}
+
+impl<O: Ode> Ode for WithinDomain<'_, O> {
+    fn rates(&mut self, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop> {
+        self.ode.rates(time, state, rates)?;
+        if all_finite(rates) {
+            return Ok(());
         }
-        let is_stuck = tally.failures * 5 > tally.attempts && tally.progress < self.model_step / 100.0;
-        memory.stuck_reviews = if is_stuck { memory.stuck_reviews + 1 } else { 0 };
-        if is_stuck {
-            memory.noise = 10.0 * f64::EPSILON * memory.peaks.iter().fold(1.0, |largest, &peak| peak.max(largest));
-        }
-        *tally = Tally::default();
+        self.was_left = true;
+        let is_rising = |i: usize| self.from.state[i] == 0.0 && self.from.rates[i] >= 0.0;
+        self.state.clear();
+        self.state.extend((0..state.len()).map(|i| if is_rising(i) && state[i] < 0.0 { 0.0 } else { state[i] }));
+        self.ode.unheld_rates(time, &self.state, rates)
     }
 }

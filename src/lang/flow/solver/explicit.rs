@@ -1,6 +1,6 @@
 //! The explicit Runge-Kutta pair of orders 5 and 4 by Dormand and Prince (1980).
 
-use super::{Ode, Point, combine};
+use super::{DenseOutput, Ode, Point, combine};
 use crate::kernel::Stop;
 
 const A2: [f64; 1] = [1.0 / 5.0];
@@ -12,6 +12,15 @@ const A6: [f64; 5] = [9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 1
 const RESULT: [f64; 5] = [35.0 / 384.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0];
 const ERROR: [f64; 6] =
     [71.0 / 57600.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -1.0 / 40.0];
+/// What raises the cubic between a step's ends to the fourth order (Hairer, Nørsett and Wanner, 1993, section II.6).
+/// These weigh how the third to the last stage differ from the first, so that a constant rate gives a straight line.
+const DENSE: [f64; 5] = [
+    87487479700.0 / 32700410799.0,
+    -10690763975.0 / 1880347072.0,
+    701980252875.0 / 199316789632.0,
+    -1453857185.0 / 822651844.0,
+    69997945.0 / 29380423.0,
+];
 
 pub struct Explicit {
     /// The second to the sixth.
@@ -47,14 +56,12 @@ impl Explicit {
         Ok(())
     }
 
-    /// Whether some rate jumped during the last step. Then the error is a fixed share of how much the stages differ,
-    /// where for smooth rates that share shrinks with the cube of the step.
-    pub fn met_a_jump(&self, from: &Point, to: &Point, error: &[f64]) -> bool {
-        error.iter().enumerate().any(|(i, error)| {
-            let spread = self.stages.iter().map(|stage| (stage[i] - from.rates[i]).abs()).fold(0.0, f64::max);
-            let is_rounding = spread <= 1e-9 * from.rates[i].abs();
-            !is_rounding && error.abs() > 5e-4 * (to.time - from.time) * spread
-        })
+    /// Makes `dense` the course of the last step.
+    pub fn fill_in(&self, from: &Point, to: &Point, dense: &mut DenseOutput) {
+        let [_, k3, k4, k5, k6] = &self.stages;
+        let later = [k3, k4, k5, k6, &to.rates];
+        let bulge = |i: usize| DENSE.iter().zip(later).map(|(weight, k)| weight * (k[i] - from.rates[i])).sum::<f64>();
+        dense.join_with_bulge(from, to, &from.rates, |i| (to.time - from.time) * bulge(i));
     }
 
     /// The rate of the fastest process in the step that ended at `to`, from its last two stages, which share a time.

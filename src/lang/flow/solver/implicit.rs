@@ -2,7 +2,7 @@
 //! call ARK4(3)6L[2]SA.
 
 use super::linear::Linear;
-use super::{Ode, Point, combine, scaled_size};
+use super::{DenseOutput, Ode, Point, all_finite, combine, scaled_size};
 use crate::kernel::Stop;
 
 /// Every entry on the diagonal of the tableau.
@@ -36,19 +36,21 @@ pub struct Implicit {
     known: Vec<f64>,
     correction: Vec<f64>,
     linear: Linear,
+    relative_tolerance: f64,
 }
 
 impl Implicit {
     /// The error of a step grows as this power of its length.
     pub const ERROR_ORDER: f64 = 4.0;
 
-    pub fn new(length: usize) -> Self {
+    pub fn new(length: usize, relative_tolerance: f64) -> Self {
         let zeros = || vec![0.0; length];
         Self {
             stages: std::array::from_fn(|_| zeros()),
             known: zeros(),
             correction: zeros(),
             linear: Linear::new(length),
+            relative_tolerance,
         }
     }
 
@@ -89,6 +91,43 @@ impl Implicit {
         self.linear.solve(ode, scales, error)
     }
 
+    /// Makes `dense` the course of the last step, and gives its error in units of `scales`.
+    ///
+    /// A fast stock that follows a slow forcing is right at the end of a step of any length, so the step's own error
+    /// says nothing of the course between.
+    pub fn fill_in(
+        &mut self,
+        ode: &mut impl Ode,
+        from: &Point,
+        to: &Point,
+        scales: &[f64],
+        dense: &mut DenseOutput,
+    ) -> Result<f64, Stop> {
+        let length = to.time - from.time;
+        let Self { known, correction, linear, .. } = self;
+        // In a fast stock the rate at the start is mostly error, so its share of the cubic is damped as errors are.
+        combine(known, None, 2.0 / length, [1.0, -1.0], [&to.state, &from.state]);
+        known.iter_mut().zip(&to.rates).for_each(|(quadratic_rate, last)| *quadratic_rate -= last);
+        combine(correction, Some(&from.rates), -1.0, [1.0], [known]);
+        if !linear.solve(ode, scales, correction)? {
+            return Ok(f64::INFINITY);
+        }
+        for (i, rate) in known.iter_mut().enumerate() {
+            let is_absent = from.state[i] == 0.0 && to.state[i] == 0.0;
+            *rate = if is_absent { 0.0 } else { *rate + correction[i] };
+        }
+        dense.join_with_bulge(from, to, known, |_| 0.0);
+
+        // A quarter of the way along, the cubic's slope is off by three times its greatest error.
+        let time = from.time + length / 4.0;
+        dense.state_at(time, known);
+        ode.rates(time, known, correction)?;
+        for (i, defect) in correction.iter_mut().enumerate() {
+            *defect = length * (*defect - dense.rate_at(time, i)) / 3.0;
+        }
+        Ok(if linear.solve(ode, scales, correction)? { scaled_size(correction, scales) } else { f64::INFINITY })
+    }
+
     fn stages(&mut self, ode: &mut impl Ode, from: &Point, to: &mut Point, scales: &[f64]) -> Result<bool, Stop> {
         let length = to.time - from.time;
         self.stages.iter_mut().for_each(|stage| stage.fill(0.0));
@@ -127,7 +166,7 @@ impl Implicit {
                 return Ok(false);
             }
             state.iter_mut().zip(&self.correction).for_each(|(value, correction)| *value += correction);
-            let size = scaled_size(&self.correction, scales);
+            let size = self.correction_size(state, scales);
             match last_size.replace(size).map(|last| size / last) {
                 _ if size <= SLACK / 10.0 => return Ok(true),
                 Some(shrinking) if shrinking < 0.9 && size * shrinking / (1.0 - shrinking) <= SLACK => return Ok(true),
@@ -137,5 +176,12 @@ impl Implicit {
             }
         }
         Ok(false)
+    }
+
+    /// In units of the error allowed, which for a stock that was tiny and is now being filled follows its new size.
+    fn correction_size(&self, state: &[f64], scales: &[f64]) -> f64 {
+        let allowed = scales.iter().zip(state).map(|(scale, value)| scale.max(self.relative_tolerance * value.abs()));
+        let sizes = self.correction.iter().zip(allowed).map(|(correction, allowed)| correction.abs() / allowed);
+        if all_finite(state) { sizes.fold(0.0, f64::max) } else { f64::INFINITY }
     }
 }

@@ -15,27 +15,43 @@ const MOST_DIRECTIONS: usize = 30;
 const ENOUGH: f64 = 1e-3;
 /// The square root of the precision, which balances rounding against curvature in a difference.
 const NUDGE: f64 = 1.5e-8;
+/// J is kept for one more step for every so many stocks. An old J can make Newton's method seem to have converged.
+const STOCKS_PER_STEP_KEPT: usize = 10;
+/// No stock's unit in the factorisation is less than this share of the largest, so that no entry overflows.
+const LEAST_UNIT: f64 = 1e-150;
 
 pub struct Linear {
     /// Where J is taken, with the rates there. `None` until it has been.
     base: Option<Point>,
+    /// How many times J has been used since it was taken.
+    uses: usize,
     weight: f64,
     nudged: Point,
     method: Method,
 }
 
 enum Method {
-    Dense { jacobian: Mat<f64>, factors: Option<PartialPivLu<f64>> },
-    Iterative { directions: Vec<Vec<f64>> },
+    /// The factors are of the matrix with each stock in its own unit, so that rounding in a large stock does not swamp
+    /// a tiny one.
+    Dense {
+        jacobian: Mat<f64>,
+        factors: Option<PartialPivLu<f64>>,
+        units: Vec<f64>,
+    },
+    Iterative {
+        directions: Vec<Vec<f64>>,
+    },
 }
 
 impl Linear {
     pub fn new(length: usize) -> Self {
         let method = match length {
-            0..=LARGEST_DENSE => Method::Dense { jacobian: Mat::zeros(length, length), factors: None },
+            0..=LARGEST_DENSE => {
+                Method::Dense { jacobian: Mat::zeros(length, length), factors: None, units: Vec::new() }
+            }
             _ => Method::Iterative { directions: Vec::new() },
         };
-        Self { base: None, weight: 0.0, nudged: Point::zeros(length), method }
+        Self { base: None, uses: 0, weight: 0.0, nudged: Point::zeros(length), method }
     }
 
     pub fn forget(&mut self) {
@@ -50,7 +66,9 @@ impl Linear {
     /// Gets ready to solve near `at`, with an earlier J if there is one worth keeping. Whether J is that of `at`.
     pub fn prepare(&mut self, ode: &mut impl Ode, at: &Point, scales: &[f64], weight: f64) -> Result<bool, Stop> {
         let is_dense = matches!(self.method, Method::Dense { .. });
-        let keeps = self.base.as_ref().is_some_and(|base| is_dense || base.time == at.time);
+        let is_recent = is_dense && self.uses <= scales.len() / STOCKS_PER_STEP_KEPT;
+        let keeps = self.base.as_ref().is_some_and(|base| is_recent || base.time == at.time);
+        self.uses = if keeps { self.uses + 1 } else { 1 };
         if !keeps {
             let mut base = at.clone();
             // The rates of `at` may come from a stage formula, too roughly to take differences from.
@@ -58,12 +76,17 @@ impl Linear {
             self.base = Some(base);
         }
         let Some(base) = &self.base else { unreachable!("set above") };
-        if let Method::Dense { jacobian, factors } = &mut self.method {
+        if let Method::Dense { jacobian, factors, units } = &mut self.method {
             if !keeps {
                 differentiate(ode, base, scales, weight, &mut self.nudged, jacobian)?;
             }
             if !keeps || weight != self.weight {
-                let entry = |row, column| f64::from(row == column) - weight * jacobian[(row, column)];
+                let least = LEAST_UNIT * scales.iter().copied().fold(0.0, f64::max);
+                units.clear();
+                units.extend(scales.iter().map(|scale| scale.max(least)));
+                let entry = |row: usize, column: usize| {
+                    f64::from(row == column) - weight * jacobian[(row, column)] * (units[column] / units[row])
+                };
                 *factors = Some(Mat::from_fn(scales.len(), scales.len(), entry).partial_piv_lu());
             }
         }
@@ -76,11 +99,13 @@ impl Linear {
         let (Some(base), true) = (&self.base, all_finite(vector)) else { return Ok(false) };
         let directions = match &mut self.method {
             Method::Iterative { directions } => directions,
-            Method::Dense { factors, .. } => {
+            Method::Dense { factors, units, .. } => {
                 let length = vector.len();
+                vector.iter_mut().zip(&*units).for_each(|(value, unit)| *value /= unit);
                 factors
                     .as_ref()
                     .inspect(|factors| factors.solve_in_place(MatMut::from_column_major_slice_mut(vector, length, 1)));
+                vector.iter_mut().zip(&*units).for_each(|(value, unit)| *value *= unit);
                 return Ok(all_finite(vector));
             }
         };

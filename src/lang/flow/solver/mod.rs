@@ -4,21 +4,35 @@
 //! checkpoint, and go on with the same bits.
 
 mod adaptive;
+mod dense;
 mod explicit;
 mod fixed;
 mod implicit;
 mod linear;
 #[cfg(test)]
 mod tests;
+mod tolerance;
 
-pub use adaptive::{Adaptive, Memory};
+pub use adaptive::{Adaptive, Memory, Outcome};
+pub use dense::DenseOutput;
 pub use fixed::Fixed;
+pub use tolerance::{SMALLEST, Sizes, Standing};
 
 use crate::kernel::Stop;
 
 /// The equations to solve.
 pub trait Ode {
     fn rates(&mut self, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop>;
+
+    /// Whether [`Self::rates`] keeps each condition as it was at the start of the step.
+    fn holds_switches(&self) -> bool {
+        false
+    }
+
+    /// The rates with every condition as it truly is at this point.
+    fn unheld_rates(&mut self, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop> {
+        self.rates(time, state, rates)
+    }
 }
 
 /// A state, and how fast it is changing.
@@ -32,16 +46,6 @@ pub struct Point {
 impl Point {
     pub fn zeros(length: usize) -> Self {
         Self { time: 0.0, state: vec![0.0; length], rates: vec![0.0; length] }
-    }
-
-    /// The state a share of the way to `next`, on the cubic that has the states and the rates of both.
-    pub fn towards(&self, next: &Self, share: f64, state: &mut [f64]) {
-        let length = next.time - self.time;
-        for (i, value) in state.iter_mut().enumerate() {
-            let rise = next.state[i] - self.state[i];
-            let bend = (1.0 - share) * (length * self.rates[i] - rise) + share * (rise - length * next.rates[i]);
-            *value = self.state[i] + share * (rise + (1.0 - share) * bend);
-        }
     }
 }
 

@@ -34,7 +34,7 @@ fn observed_order(length: usize, mut step: impl FnMut(&Point, &mut Point)) -> f6
 fn each_method_has_its_order() {
     let (mut euler, mut rk4, mut explicit) = (Fixed::Euler, Fixed::rk4(1), Explicit::new(1));
     let implicit_order = |length| {
-        let (mut implicit, scales, mut error) = (Implicit::new(length), vec![1e-13; length], vec![0.0; length]);
+        let (mut implicit, scales, mut error) = (Implicit::new(length, 1e-13), vec![1e-13; length], vec![0.0; length]);
         observed_order(length, |from, to| assert!(implicit.step(&mut Riccati, from, to, &scales, &mut error).unwrap()))
     };
     for (name, observed, order) in [

@@ -159,3 +159,28 @@ fn keywords_are_coloured_only_where_they_are_keywords() {
         super::super::tokens(text).into_iter().map(|token| token.kind).filter(|kind| *kind != Operator).collect();
     assert_eq!(kinds, [Keyword, Declared, Unit, Text, Function, Name, Name, Number, Comment]);
 }
+
+#[test]
+fn integers_that_overflow_are_an_error_at_their_place() {
+    let model = |body: &str| format!("time 0 to 1 parameter n : integer = 4611686018427387904\nvar v {{ {body} }}");
+    for body in [
+        "n + n",
+        "-n - n - 1",
+        "n * 2",
+        "-(-n - n)",
+        "(-n - n) // -1",
+        "k := 0, k <- 1e30, k",
+        "9223372036854775807 + 1",
+    ] {
+        assert_says(&failure(&model(body)), &["integer overflow", "m.flow:2"]);
+    }
+    assert_eq!(run(&model("(n - 1 + n) % 10")).last("v"), 7.0);
+    assert_eq!(run(&model("2.0 * n")).last("v"), 2_f64.powi(63));
+}
+
+#[test]
+fn the_right_side_of_a_settled_condition_is_not_worked_out() {
+    let table = run("time 0 to 1 var v { k := 0, a := false & { k <- k + 1, true }, b := true | { k <- k + 2, true },
+        c := true & { k <- k + 4, true }, d := false | { k <- k + 8, false }, k + 100*(a + b + c + d) }");
+    assert_eq!(table.last("v"), 212.0);
+}

@@ -7,6 +7,9 @@ mod errors;
 mod indexed;
 mod limits;
 mod solving;
+mod stiff_problems;
+mod switching;
+mod troughs;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -15,6 +18,8 @@ use crate::kernel::Backend;
 use crate::sim::{Advance, Interrupt, Model, Run, Settings};
 use crate::source::Report;
 use crate::testing::{compile_first, start};
+
+const ADAPTIVE: [&str; 2] = ["adaptive", "stiff"];
 
 fn compile(text: &str, beside: &[(&str, &str)], backend: Backend) -> Result<Arc<dyn Model>, Report> {
     compile_first(&[&[("m.flow", text)], beside].concat(), backend)
@@ -78,6 +83,12 @@ fn run_beside(text: &str, beside: &[(&str, &str)]) -> Table {
 #[track_caller]
 fn run(text: &str) -> Table {
     run_beside(text, &[])
+}
+
+/// On the compiled back end alone, for a model that takes many steps.
+#[track_caller]
+fn run_compiled(text: &str) -> Table {
+    Table::of(&*compile(text, &[], Backend::default()).unwrap()).unwrap()
 }
 
 /// What is said of a model that does not compile, or whose run fails.

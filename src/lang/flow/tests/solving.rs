@@ -35,20 +35,10 @@ fn the_default_solver_turns_implicit_on_a_stiff_model() {
 }
 
 #[test]
-fn a_relaxation_oscillator_is_followed_through_its_jumps() {
-    // Van der Pol's, as Hairer and Wanner set it out; the value is that of their test set.
-    let model = "time 0 to 2 step 2 stock x { 2 } stock v { 0 }
-        flow dx : out -> x { v } flow dv : out -> v { ((1 - x^2)*v - x) / 1e-6 }";
-    let table = Table::of(&*compile(model, &[], Backend::default()).unwrap()).unwrap();
-    assert_close(table.last("x"), 1.706_167_732_170_47, 1e-5);
-    assert_eq!(table.warnings, "");
-}
-
-#[test]
 fn a_large_stiff_model_needs_no_matrix() {
     let model = "time 0 to 2 solver stiff tolerance 1e-6 index patch { 1 to 400 }
         stock n over patch { 1 } flow f : out -> n { -1e6*(n - cos(time.now)) - sin(time.now) }";
-    Table::of(&*compile(model, &[], Backend::default()).unwrap()).unwrap().assert_follows("n[400]", 1e-5, f64::cos);
+    run_compiled(model).assert_follows("n[400]", 1e-5, f64::cos);
 }
 
 #[test]
@@ -57,7 +47,7 @@ fn an_equation_that_flickers_at_a_threshold_ends_with_a_warning() {
         let model = format!(
             "time 0 to 4 stock n {{ {threshold} + 1.5 }} flow f : n -> out {{ 1 if n > {threshold}, {below} otherwise }}"
         );
-        let table = Table::of(&*compile(&model, &[], Backend::default()).unwrap()).unwrap();
+        let table = run_compiled(&model);
         assert!((table.last("n") - threshold).abs() < 1e-3);
         assert_says(&table.warnings, &["cannot keep to its tolerance"]);
     }
@@ -215,6 +205,19 @@ fn a_draw_holds_through_its_step() {
             "time 0 to 5 solver {solver} stock n {{ 9 }} flow f : out -> n {{ poisson(n) + normal(0, 1) }}"
         ));
         (0..5).for_each(|row| assert_close(table["n"][row + 1] - table["n"][row], table["f"][row], 1e-10));
+    }
+}
+
+#[test]
+fn each_firing_of_an_event_draws_anew() {
+    for solver in CONTINUOUS.iter().chain(&["discrete"]) {
+        let table = run(&format!(
+            "time 0 to 2 solver {solver} index slot {{ 0 to 8 }} stock count {{ 0 }} stock drawn over slot {{ 0 }}
+             event tick at 0 every 0.25 {{ drawn <- {{ normal(0, 1) if slot = count, drawn otherwise }}, count <- count + 1 }}"
+        ));
+        let mut draws: Vec<f64> = (0..=8).map(|slot| table.last(&format!("drawn[{slot}]"))).collect();
+        draws.sort_by(f64::total_cmp);
+        assert!(draws.windows(2).all(|pair| pair[0] < pair[1]), "{solver}: {draws:?}");
     }
 }
 

@@ -154,6 +154,10 @@ impl Run for NamedRun {
         self.run.take_warnings()
     }
 
+    fn is_random(&self) -> bool {
+        self.run.is_random()
+    }
+
     fn save(&self) -> Vec<u8> {
         self.run.save()
     }
