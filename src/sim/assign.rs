@@ -47,6 +47,7 @@ impl ParameterValues {
             let line = without_comment(line);
             let Some((name, value)) = split_assignment(line) else { continue };
             match find_target(parameters, name) {
+                Ok(target) if !line.contains(":=") && is_prose(parameters, target, value, &text) => {}
                 Ok(target) if seen.insert(target) => match parse_values(parameters, target, value) {
                     Ok(values) => assignments.push((target, values)),
                     Err(error) => diagnostics.push(error.at(span(value))),
@@ -89,6 +90,19 @@ impl ParameterValues {
             Some(element) => self.set_element(parameter, &parameters[parameter].shape, element, values.remove(0)),
             None => self.set_each(parameter, values),
         }
+    }
+}
+
+/// Whether what follows `name =` describes the parameter, as in `xmax = the right end`, rather than sets it.
+fn is_prose(parameters: &[Parameter], target: Target, value: &str, file: &str) -> bool {
+    let is_sentence = value.starts_with(char::is_alphabetic) && value.split_whitespace().count() > 2;
+    let is_set_elsewhere = || {
+        let assignments = file.split(['\n', '\r']).filter_map(|line| without_comment(line).split_once(":="));
+        assignments.map(|(name, _)| name.trim()).any(|name| name == parameters[target.parameter].name)
+    };
+    match parse_values(parameters, target, value) {
+        Ok(_) => is_sentence && parameters[target.parameter].is_text() && is_set_elsewhere(),
+        Err(_) => is_sentence || is_set_elsewhere(),
     }
 }
 
