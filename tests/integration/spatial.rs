@@ -93,6 +93,62 @@ fn the_users_routines_run_with_consent() {
 }
 
 #[test]
+fn a_compiler_may_be_named_with_flags() {
+    let folder = line("grow.inc grow updates u header u[next,now]");
+    let c = "for (int i = 0; i < g_Nx; i++) next[i] = FACTOR*now[i];";
+    for (variable, compiler, flags, text) in
+        [("CC", "cc", "'-DFACTOR=(1 + 1)'", c), ("FC", "gfortran", "-fdollar-ok", "a$ = 2\nnext = a$*now")]
+    {
+        if is_installed(compiler) {
+            folder.write("grow.inc", text);
+            let mut command = folder.command(["run", "line.rnpl", "--trust"]);
+            let output = command.env(variable, format!("{compiler} {flags}")).output().unwrap();
+            assert!(output.stdout.ends_with(b"u,0,2,4,10\n"), "{output:?}");
+        }
+    }
+}
+
+#[test]
+fn a_run_can_be_resumed_while_it_lacks_earlier_levels() {
+    let folder = line(
+        "float v on g at -2,-1,0,1 initialize v { [1:Nx] := x } auto update v
+        residual v { [1:Nx] := (<1>v[0] - v)/dt = -(23*v - 16*<-1>v[0] + 5*<-2>v[0])/12 }",
+    );
+    let whole = folder.run("run line.rnpl --set iter=4");
+    for step in 0..3 {
+        folder.run(&format!("run line.rnpl --set iter=4 --steps {step} --dump state"));
+        assert_eq!(folder.run("run line.rnpl --resume state"), whole, "from step {step}");
+    }
+}
+
+#[test]
+fn a_new_time_step_keeps_the_speed_of_a_motion() {
+    // `v` is the time. Two steps of 1/8 are followed by two of 1/16.
+    let folder = line(
+        "float v on g at -1,0,1 initialize <-1> v { [1:Nx] := -dt } auto update v
+        residual v { [1:Nx] := (<1>v[0] - 2*v + <-1>v[0])/dt^2 = 0 }",
+    );
+    folder.run("run line.rnpl --dump state");
+    let summary = folder.run("run line.rnpl --resume state --set iter=4 --set lambda=0.25");
+    assert!(summary.contains("v,0.375,0.375,0.375,"), "{summary}");
+}
+
+#[test]
+fn the_advised_lambda_is_stable() {
+    let folder = line("residual u { [2:Nx-1] := (<1>u[0] - u)/dt = k*(u[1] - 2*u + u[-1])/dx^2 - u } auto update u");
+    let run = |settings: [&str; 2]| {
+        let arguments = ["run", "line.rnpl", "--set", "Nx0=40", "--set", settings[0], "--set", settings[1]];
+        let output = folder.command(arguments).output().unwrap();
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap())
+    };
+    let [_, warning] = run(["lambda=0.5", "iter=20"]);
+    let advice: Vec<_> = warning.split('`').filter(|part| part.contains(" := ") && part.len() < 20).collect();
+    let [summary, warning] = run(advice.try_into().unwrap());
+    let largest: f64 = summary.lines().nth(1).unwrap().split(',').nth(3).unwrap().parse().unwrap();
+    assert!(warning.is_empty() && largest == 1.0, "{summary}{warning}");
+}
+
+#[test]
 fn a_failure_names_its_step_and_place() {
     for (residual, looper, message) in [
         ("<1>u[0] = <0>u[1]", "standard", "in the region `[1:Nx]`, `u` is read at index 6"),

@@ -17,6 +17,8 @@ pub enum Declaration {
     Function(Function),
     Attribute {
         name: Name,
+        /// Whether it has a value for each time level, rather than for each function.
+        encodes_all: bool,
         values: Option<Spanned<Vec<Value>>>,
     },
     Operator(Operator),
@@ -140,11 +142,12 @@ pub struct Expr {
 pub enum ExprKind {
     Number(f64),
     Reference(Name, Option<Box<Shift>>),
-    /// A built-in function if there are no coordinates, and else an operator.
+    /// A built-in function or an operator.
     Call {
         name: Name,
         argument: Box<Expr>,
-        coordinates: Vec<Name>,
+        /// An operator's coordinates, or the other arguments of `min` or `max`.
+        rest: Vec<Expr>,
         expands: bool,
     },
     Negate(Box<Expr>),

@@ -1,6 +1,6 @@
 //! Colouring RNPL. It goes by the look of each token, so it copes with text that does not parse.
 
-use super::check::FUNCTIONS;
+use super::check::function_names;
 use super::parse::lexical::{RESERVED, comment_length, is_reserved, spells};
 use crate::lang::{Token, TokenKind, number_length, scan};
 use crate::source::scan::{is_name_start, leading_word};
@@ -12,7 +12,7 @@ const DECLARING: &[&str] = &["float", "int", "string", "ivec", "grid", "operator
 pub fn vocabulary() -> Vec<&'static str> {
     let others =
         ["standard", "iterative", "newton", "range", "from", "mask", "lambda", "level", "iter", "epsiter", "out_gf"];
-    RESERVED.iter().copied().chain(FUNCTIONS.iter().map(|(name, _)| *name)).chain(others).collect()
+    RESERVED.iter().copied().chain(function_names()).chain(["pi"]).chain(others).collect()
 }
 
 pub fn tokens(text: &str) -> Vec<Token> {

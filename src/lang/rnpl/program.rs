@@ -86,6 +86,7 @@ pub struct Program {
 /// The parameters that the run itself reads.
 pub struct Special {
     pub level: ParameterId,
+    pub lambda: ParameterId,
     pub iter: ParameterId,
     pub start_t: ParameterId,
     pub s_step: ParameterId,
@@ -176,6 +177,20 @@ pub struct Equation {
     pub time_slopes: Vec<[Expr; 2]>,
     /// The slopes by each advanced value that it reads, if the looper needs them.
     pub slopes: Vec<(Access, Expr)>,
+    /// `None` if the function is not updated, holds integers, or has too large a residual.
+    pub linearised: Option<Linearised>,
+}
+
+/// How a residual responds to small changes in the updated functions.
+pub struct Linearised {
+    /// The slope by each of their elements that it reads, at any time level.
+    pub slopes: Vec<(Access, Expr)>,
+    /// Expressions of several such elements, as in a flux limiter. Where one is 0, the slopes jump.
+    pub switches: Vec<Expr>,
+    /// Of the slopes and the switches.
+    pub parts: Vec<Expr>,
+    /// Whether the slopes are the same whatever those functions hold.
+    pub is_linear: bool,
 }
 
 pub enum Initializer {

@@ -26,7 +26,7 @@ impl Checker<'_> {
             | Declaration::Routine(ast::Routine { initializes: false, functions: names, .. }) => &names[..],
             _ => &[],
         });
-        let updated: HashSet<&str> = updated.map(|name| name.value.as_str()).collect();
+        let updated: HashSet<_> = updated.map(|name| self.names.declared_spelling(&name.value).to_owned()).collect();
         for function in written {
             let grid = self.names.find_as(&function.grid, "a grid", |entity| {
                 if let Entity::Grid(grid) = entity { Some(grid) } else { None }
@@ -150,7 +150,8 @@ impl Checker<'_> {
             if let Some(shift) = &all.offset {
                 value = this.shifted(value, shift, shift.time)?;
             }
-            this.finish(value, None, expr.span)
+            let value = this.finish(value, None, expr.span)?;
+            this.with_own_point(value, advanced.slot, &region)
         };
         let (mut residual, mut solution, mut is_solved) = (self.graph.constant(0.0), unknown, self.graph.constant(0.0));
         let mut time_slopes = Vec::new();
@@ -202,7 +203,25 @@ impl Checker<'_> {
                 slopes.push((access, self.graph.select(is_solved, slope, idle)));
             }
         }
-        Ok(Equation { region, residual, solution, time_slopes, slopes })
+        let linearised = if is_updated && !is_integer { self.linearised(residual) } else { None };
+        Ok(Equation { region, residual, solution, time_slopes, slopes, linearised })
+    }
+
+    /// Where a region is one point wide, an absolute index of that point in `slot` becomes the offset 0, so that the
+    /// residual can be solved for it.
+    fn with_own_point(&mut self, value: Expr, slot: Slot, region: &Region) -> Checking<Expr> {
+        self.graph.substitute(value, |graph, mut leaf| {
+            if let Leaf::Element(access) = &mut leaf
+                && access.slot == slot
+            {
+                for (axis, (index, &(first, last, _))) in access.indices.iter_mut().zip(&region.ranges).enumerate() {
+                    if first == last && index.base == Base::Absolute(first) {
+                        index.base = Base::Axis(axis);
+                    }
+                }
+            }
+            Ok(graph.leaf(leaf))
+        })
     }
 
     fn initialization(&mut self, equations: &Equations, initialized: &mut HashSet<Slot>) -> Checking<Vec<Initializer>> {

@@ -10,13 +10,6 @@ use crate::lang::rnpl::ast::{self, ExprKind, Infix, Name, Shift};
 use crate::lang::rnpl::program::{Base, GridId, Index, Leaf};
 use crate::source::{Diagnostic, Span, limits, listed};
 
-#[rustfmt::skip]
-pub const FUNCTIONS: &[(&str, Math)] = &[
-    ("exp", Math::Exp), ("log", Math::Ln), ("sqrt", Math::Sqrt), ("abs", Math::Abs), ("sin", Math::Sin), ("cos", Math::Cos),
-    ("tan", Math::Tan), ("asin", Math::Asin), ("acos", Math::Acos), ("atan", Math::Atan), ("sinh", Math::Sinh),
-    ("cosh", Math::Cosh), ("tanh", Math::Tanh),
-];
-
 /// Substitution costs far more for each operation than a kernel's statement does, and is given up on this much sooner.
 const WORK_PER_NODE: u64 = 10;
 
@@ -79,17 +72,19 @@ impl Checker<'_> {
                 only_in_condition(expr.span)?;
                 self.expand(operand, place).map(|operand| self.graph.unary(Unary::Not, operand))
             }
-            ExprKind::Call { name, argument, coordinates, expands } => {
+            ExprKind::Call { name, argument, rest, expands } => {
                 let argument = self.expand(argument, place)?;
-                match coordinates[..] {
-                    [] => self.built_in(name).map(|function| self.graph.math(function, argument)),
-                    _ if place == Use::Bound => {
-                        Err(Some(Diagnostic::error(name.span, "a bound cannot hold an operator")))
-                    }
-                    _ if *expands => {
-                        coordinates.iter().try_fold(argument, |inner, by| self.by_the_rules(name, inner, by))
-                    }
-                    _ => self.apply(name, argument, coordinates),
+                if rest.is_empty() || self.is_extremum(name, rest) {
+                    return self.built_in(name, argument, rest, place);
+                }
+                if place == Use::Bound {
+                    return Err(Some(Diagnostic::error(name.span, "a bound cannot hold an operator")));
+                }
+                let coordinates = self.operator_coordinates(name, rest)?;
+                if *expands {
+                    coordinates.iter().try_fold(argument, |inner, by| self.by_the_rules(name, inner, by))
+                } else {
+                    self.apply(name, argument, &coordinates)
                 }
             }
             ExprKind::Chain(first, links) => {
@@ -118,28 +113,16 @@ impl Checker<'_> {
         }
     }
 
-    fn built_in(&mut self, name: &Name) -> Checking<Math> {
-        if let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| name.value.eq_ignore_ascii_case(known)) {
-            return Ok(function);
-        }
-        let error = self.names.unknown(name, "is not a known function")?;
-        Err(Some(match name.value.as_str() {
-            "ln" => error.with_hint("`log` is the natural logarithm"),
-            own if self.names.operators.iter().any(|(operator, _)| operator.name.value == own) => {
-                error.with_hint(format!("an operator takes its coordinates too, as in `{own}(u,x)`"))
-            }
-            own => error.with_suggestion(own, FUNCTIONS.iter().map(|(known, _)| known)),
-        }))
-    }
-
     fn reference(&mut self, name: &Name, shift: Option<&Shift>, place: Use) -> Checking<Expr> {
-        let formal = self
-            .expansion
-            .open
-            .last()
-            .filter(|(operator, ..)| self.names.operators[*operator].0.formal.value == name.value);
+        let formal = self.expansion.open.last().filter(|(operator, ..)| {
+            let formal = &self.names.operators[*operator].0.formal.value;
+            *formal == name.value || formal.eq_ignore_ascii_case(&name.value) && !self.names.has_any_case(&name.value)
+        });
         let value = match formal {
             Some(&(_, argument, _)) => argument,
+            None if name.value.eq_ignore_ascii_case("pi") && !self.names.has_any_case("pi") => {
+                self.graph.constant(std::f64::consts::PI)
+            }
             None => self.named_value(name, shift, place)?,
         };
         shift.map_or(Ok(value), |shift| self.shifted(value, shift, shift.time))
@@ -258,13 +241,8 @@ impl Checker<'_> {
         let head = |name: &Name, coordinates: &[Name]| {
             format!("{}(f,{})", name.value, coordinates.iter().map(|by| &*by.value).collect::<Vec<_>>().join(","))
         };
-        let same_coordinates = |operator: &ast::Operator| {
-            operator.coordinates.iter().map(|by| &by.value).eq(coordinates.iter().map(|by| &by.value))
-        };
         let operators = &self.names.operators;
-        let Some(index) =
-            operators.iter().position(|(operator, _)| operator.name.value == name.value && same_coordinates(operator))
-        else {
+        let Some(index) = self.names.operator(name, coordinates) else {
             let error = Diagnostic {
                 message: format!("the operator `{}` is not declared", head(name, coordinates)),
                 ..self.names.unknown(name, "")?

@@ -4,8 +4,8 @@ use super::expand::Use;
 use super::names::Entity;
 use super::{Checker, Checking};
 use crate::kernel::stencil::Expr;
-use crate::kernel::{Binary, Math};
-use crate::lang::rnpl::ast::{self, Name};
+use crate::kernel::{Binary, Comparison, Math};
+use crate::lang::rnpl::ast::{self, Declaration, Name};
 use crate::lang::rnpl::program::{Grid, GridAxis, GridId, Leaf, MOST_AXES};
 use crate::sim::ParameterId;
 use crate::source::{Diagnostic, Span, Spanned};
@@ -51,16 +51,63 @@ impl Space<'_> {
 
 impl Checker<'_> {
     /// `None` if any is faulty.
-    pub(super) fn grids(&mut self) -> Option<Vec<Grid>> {
+    pub(super) fn grids(&mut self, declarations: &[Declaration], functions: &[&ast::Function]) -> Option<Vec<Grid>> {
         for grid in self.space.written.clone() {
             let axes = self.axes(grid);
             let axes = self.reported(axes);
             self.space.axes.push(axes);
         }
+        let first = self.first_default_index(declarations, functions);
+        for (written, axes) in self.space.written.iter().zip(&mut self.space.axes) {
+            for axis in axes.iter_mut().flatten().filter(|_| written.indices.is_none()) {
+                axis.indices = axis.indices.map(|index| self.graph.binary(Binary::Add, index, first));
+            }
+        }
         let grid = |(written, axes): (&&ast::Grid, &Option<_>)| {
             Some(Grid { name: written.name.value.clone(), span: written.name.span, axes: axes.clone()? })
         };
         self.space.written.iter().zip(&self.space.axes).map(grid).collect()
+    }
+
+    /// The first index of the grids that give none: 1 if the regions on them fit only that, as in a program written
+    /// for Fortran output, and otherwise 0. Until this is known, those grids count from 0.
+    fn first_default_index(&mut self, declarations: &[Declaration], functions: &[&ast::Function]) -> Expr {
+        let (zero, one) = (self.graph.constant(0.0), self.graph.constant(1.0));
+        let (mut passes_end, mut holds_zero) = (zero, zero);
+        for declaration in declarations {
+            let (Declaration::Residual(equations) | Declaration::Initialization(equations)) = declaration else {
+                continue;
+            };
+            // Any errors here are reported with the equations.
+            let Ok(function) = self.names.function(&equations.function) else { continue };
+            let Ok(Entity::Grid(grid)) = self.names.find(&functions[function].grid) else { continue };
+            if self.space.written[grid].indices.is_some() {
+                continue;
+            }
+            let ends: Vec<_> = self.space.of(grid).iter().map(|axis| axis.indices[1]).collect();
+            for (range, &end) in equations.parts.iter().flat_map(|(region, _)| region.ranges.iter().zip(&ends)) {
+                for index in self.ends_reached(range).into_iter().flatten() {
+                    let is_past = self.graph.binary(Binary::Compare(Comparison::Greater), index, end);
+                    let is_zero = self.graph.binary(Binary::Compare(Comparison::Less), index, one);
+                    passes_end = self.graph.binary(Binary::Or, passes_end, is_past);
+                    holds_zero = self.graph.binary(Binary::Or, holds_zero, is_zero);
+                }
+            }
+        }
+        let needed = self.graph.select(passes_end, one, zero);
+        self.graph.select(holds_zero, zero, needed)
+    }
+
+    /// The first and the last index that a range visits, or NaN for both if it is empty.
+    fn ends_reached(&mut self, (first, last, stride): &(ast::Expr, ast::Expr, i32)) -> Checking<[Expr; 2]> {
+        let (first, last, stride) = (self.index(first)?, self.index(last)?, f64::from(*stride));
+        let graph = &mut self.graph;
+        let length = graph.binary(Binary::Subtract, last, first);
+        let strides = graph.binary_with(Binary::Divide, length, stride);
+        let is_empty = graph.binary_with(Binary::Compare(Comparison::Less), strides, 0.0);
+        let spare = graph.binary_with(Binary::Remainder, length, stride);
+        let (last, none) = (graph.binary(Binary::Subtract, last, spare), graph.constant(f64::NAN));
+        Ok([first, last].map(|index| graph.select(is_empty, none, index)))
     }
 
     fn system_of(&mut self, grid: &ast::Grid) -> Checking<Vec<usize>> {

@@ -2,14 +2,17 @@
 
 mod equations;
 mod expand;
+mod functions;
 mod grids;
+mod lints;
 mod names;
 mod parameters;
 mod routines;
+mod slopes;
 
 use std::path::PathBuf;
 
-pub use expand::FUNCTIONS;
+pub use functions::function_names;
 
 use super::ast::Declaration;
 use super::program::{Graph, Looper, Program};
@@ -59,13 +62,16 @@ pub fn program(
     };
     let written = checker.declare(declarations);
     let special = checker.special_parameters(declarations, &written.functions);
-    let grids = checker.grids();
+    let grids = checker.grids(declarations, &written.functions);
     let time_step = checker.time_step();
     let looper = checker.looper(declarations);
     checker.functions(&written.functions, declarations);
     // Equations on a faulty grid, or of a function on none, would only bring more errors that all mean the same.
     let rest = (grids.is_some() && checker.functions.len() == written.functions.len())
         .then(|| checker.equations(declarations, looper));
+    if let Some((initializers, _, routines)) = &rest {
+        checker.lint(declarations, initializers, routines);
+    }
     let Checker { names, graph, parameters, space, functions, files, diagnostics, .. } = checker;
     if functions.is_empty() && !diagnostics.iter().any(Diagnostic::is_error) {
         let error = Diagnostic::error(Span::new(FileId::MAIN, 0..0), "the program declares no grid function");

@@ -107,8 +107,36 @@ impl<'a> Names<'a> {
         }
     }
 
+    /// The declared names that differ from `name` in case at most.
+    fn in_any_case(&self, name: &str) -> impl Iterator<Item = &String> {
+        self.entities.keys().filter(move |known| known.eq_ignore_ascii_case(name))
+    }
+
+    pub fn has_any_case(&self, name: &str) -> bool {
+        self.in_any_case(name).next().is_some()
+    }
+
+    /// A name as it was declared. Programs written for Fortran output ignore case, so a name that is not declared
+    /// stands for the only one that differs from it in case alone.
+    pub fn declared_spelling<'n>(&'n self, name: &'n str) -> &'n str {
+        if self.entities.contains_key(name) { name } else { only(self.in_any_case(name)).map_or(name, String::as_str) }
+    }
+
+    /// The operator of this name for these coordinates, with the same rule about case.
+    pub fn operator(&self, name: &Name, coordinates: &[Name]) -> Option<usize> {
+        let spelt = |names: &[Name]| -> Vec<String> {
+            names.iter().map(|name| self.declared_spelling(&name.value).to_owned()).collect()
+        };
+        let operators = self.operators.iter().map(|(operator, _)| operator).enumerate();
+        let fitting = operators.filter(|(_, operator)| {
+            operator.name.value.eq_ignore_ascii_case(&name.value) && spelt(&operator.coordinates) == spelt(coordinates)
+        });
+        let exact = fitting.clone().find(|(_, operator)| operator.name.value == name.value);
+        exact.or_else(|| only(fitting)).map(|(index, _)| index)
+    }
+
     pub fn find(&mut self, name: &Name) -> Checking<Entity> {
-        let Some(&(entity, symbol)) = self.entities.get(&name.value) else {
+        let Some(&(entity, symbol)) = self.entities.get(self.declared_spelling(&name.value)) else {
             let error = self.unknown(name, "is not declared")?;
             return Err(Some(error.with_suggestion(&name.value, self.entities.keys())));
         };
@@ -140,6 +168,11 @@ impl<'a> Names<'a> {
         }
         self.symbols
     }
+}
+
+/// The item, if there is exactly one.
+fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
+    items.next().filter(|_| items.next().is_none())
 }
 
 pub fn misused(name: &Name, entity: Entity, wanted: &str) -> Diagnostic {

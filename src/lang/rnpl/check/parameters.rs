@@ -7,8 +7,9 @@ use super::Checker;
 use super::names::{Entity, misused};
 use crate::lang::rnpl::ast::{self, Declaration};
 use crate::lang::rnpl::program::Special;
+use crate::lang::rnpl::tokens;
 use crate::sim::{Axis, Labels, Parameter, ParameterId, Shape, Value};
-use crate::source::{Diagnostic, Spanned};
+use crate::source::{Diagnostic, FileId, Spanned};
 
 #[derive(Default)]
 pub struct Parameters {
@@ -74,9 +75,22 @@ impl Parameters {
 }
 
 impl Checker<'_> {
+    /// The name under which a special parameter goes. A program written for Fortran output may declare it in another
+    /// case, such as `ITER`. One that the program itself reads, such as a rate called `Lambda`, is not taken for it.
+    fn special_spelling(&self, name: &str) -> String {
+        let declared = self.names.declared_spelling(name);
+        if declared == name || !self.parameters.list.iter().any(|parameter| parameter.name == declared) {
+            return name.to_owned();
+        }
+        let text = self.sources.file(FileId::MAIN).map_or("", |file| &file.text);
+        let mentions = tokens(text).into_iter().filter(|token| text[token.range.clone()].eq_ignore_ascii_case(name));
+        if mentions.count() == 1 { declared } else { name }.to_owned()
+    }
+
     /// The program's own parameter of this name, or else a new one.
     fn special(&mut self, name: &str, default: Value, range: Option<(f64, f64)>, description: &str) -> ParameterId {
         let new = self.parameters.count();
+        let name = &*self.special_spelling(name);
         let entity = self.names.provide(name.to_owned(), Entity::Parameter(new));
         let is_text = |value: &Value| matches!(value.sample(), Value::Text(_));
         let span = self.names.span_of(name);
@@ -136,6 +150,7 @@ impl Checker<'_> {
         self.space.lambda = self.special("lambda", Real(0.5), None, "The time step, as a multiple of the spacing");
         let special = Special {
             level: self.space.level,
+            lambda: self.space.lambda,
             iter: self.special("iter", Integer(100), None, "The last step, at level 0"),
             output: self.special("output", text("*-*/1"), None, "The steps that give output, at level 0"),
             start_t: self.special("start_t", Real(0.0), None, "The time of the first step"),
@@ -175,7 +190,7 @@ impl Checker<'_> {
         self.special("ser", Integer(0), Some((0.0, 1.0)), "Asks for live plots, which the studio always draws");
         self.special("trace", text(""), None, "Asks for progress lines; a terminal shows a progress bar instead");
         let listed = declarations.iter().find_map(|declaration| match declaration {
-            Declaration::Attribute { name, values } if name.value == "out_gf" => values.as_ref(),
+            Declaration::Attribute { name, values, .. } if name.value == "out_gf" => values.as_ref(),
             _ => None,
         });
         // A program that chooses no output gets them all.

@@ -1,13 +1,11 @@
 //! Updates and initializations that the user writes in C or Fortran: their arguments, and finding their text.
 
-use std::path::Path;
-
 use super::expand::Use;
 use super::names::{Entity, misused};
 use super::{Checker, Checking};
 use crate::lang::rnpl::ast::{self, Name};
 use crate::lang::rnpl::program::{FunctionId, GridId, Leaf, Looper};
-use crate::lang::rnpl::routine::{Argument, Body, Passed, Routine, Signature};
+use crate::lang::rnpl::routine::{Argument, Body, Passed, Routine, Signature, SourceFile};
 use crate::sim::Value;
 use crate::source::{Diagnostic, Spanned, beside};
 
@@ -61,8 +59,12 @@ impl Checker<'_> {
             Entity::Parameter(id) => {
                 let parameter = self.parameters.get(id);
                 match parameter.default[0].sample() {
+                    Value::Text(_) if parameter.shape.is_scalar() => Passed::Text(id),
                     Value::Text(_) => {
-                        return Err(Some(Diagnostic::error(name.span, "a routine can be given numbers, but not text")));
+                        return Err(Some(Diagnostic::error(
+                            name.span,
+                            "a routine can be given a string, but not a vector of them",
+                        )));
                     }
                     sample if parameter.shape.is_scalar() => {
                         let is_integer = matches!(sample, Value::Integer(_));
@@ -185,9 +187,9 @@ impl Checker<'_> {
                 format!("compiling and running `{}`", path.display()),
             )));
         }
-        let name = Path::new(&file.value).file_name().unwrap_or_default().to_string_lossy();
-        Ok(Body::Compiled(
-            signature.compile(&name, &text, written.file.is_none()).map_err(|error| error.at(file.span))?,
-        ))
+        let built = signature.build(&SourceFile { path, text }, written.file.is_none(), files);
+        self.files.extend(built.dependencies);
+        self.diagnostics.extend(built.warning.map(|warning| warning.at(file.span)));
+        Ok(Body::Compiled(built.routine.map_err(|error| error.at(file.span))?))
     }
 }

@@ -166,12 +166,15 @@ fn function(input: &mut Input<'_>) -> Parsed<Function> {
 
 fn attribute(input: &mut Input<'_>) -> Parsed<Declaration> {
     let ((sample, _), name) = (value_type, expect("the attribute's name", name)).parse_next(input)?;
-    expect("`encodeone` or `encodeall`", alt((keyword("encodeone"), keyword("encodeall"))))(input)?;
+    let encoding = alt((keyword("encodeone").value(false), keyword("encodeall").value(true)));
+    let encodes_all = expect("`encodeone` or `encodeall`", encoding)(input)?;
     let values = opt(spanned(preceded(becomes, |input: &mut Input<'_>| values(input, &sample)))).parse_next(input)?;
-    Ok(Declaration::Attribute { name, values })
+    Ok(Declaration::Attribute { name, encodes_all, values })
 }
 
 fn operator(input: &mut Input<'_>) -> Parsed<Operator> {
+    // The grammar allows the word here, but only a use of the operator has anything to expand.
+    has(input, "expand")?;
     let (name, _, formal) =
         (expect("the operator's name", name), expect("`(`", symbol("(")), expect("a name", name)).parse_next(input)?;
     let coordinates =

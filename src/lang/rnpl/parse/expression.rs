@@ -4,7 +4,7 @@ use winnow::Parser;
 use winnow::combinator::{delimited, opt, preceded};
 use winnow::stream::Stream;
 
-use super::lexical::{has, keyword, name, names, offset, unsigned};
+use super::lexical::{has, keyword, name, offset, unsigned};
 use crate::kernel::{Binary, Comparison};
 use crate::lang::rnpl::ast::{Choice, Expr, ExprKind, Index, Infix, Region, Shift};
 use crate::source::Spanned;
@@ -92,9 +92,12 @@ fn named(input: &mut Input<'_>, start: usize) -> Parsed<ExprKind> {
     if time.is_none() && (expands || upcoming(input).starts_with('(')) {
         expect("`(`", symbol("("))(input)?;
         let argument = Box::new(nested(input, expression)?);
-        let coordinates = opt(preceded(symbol(","), names)).parse_next(input)?.unwrap_or_default();
+        let mut rest = Vec::new();
+        while opt(symbol(",")).parse_next(input)?.is_some() {
+            rest.push(nested(input, expression)?);
+        }
         expect("an operator or `)`", symbol(")"))(input)?;
-        return Ok(ExprKind::Call { name, argument, coordinates, expands });
+        return Ok(ExprKind::Call { name, argument, rest, expands });
     }
     let indices = indices(input)?;
     let is_shifted = time.is_some() || !indices.is_empty();

@@ -6,7 +6,7 @@
 //!             | "uniform" NAME ["[" names "]"] "grid" NAME [region {"{" expr ":" expr "}"}]
 //!             | type NAME "on" NAME ["at" INT {"," INT}] ["alias"] [TEXT] ["{" NAME ":=" value {"," ...} "}"]
 //!             | "attribute" type NAME ("encodeone" | "encodeall") [":=" values]
-//!             | "operator" NAME "(" NAME "," names ")" ":=" expr
+//!             | "operator" ["expand"] NAME "(" NAME "," names ")" ":=" expr
 //!             | (["evaluate"] "residual" | "initialize") [TIME {index}] NAME "{" part {";" part} [";"] "}"
 //!             | "initialize" NAME "from" TEXT ["mask"]
 //!             | "looper" NAME | "auto" ("update" | "initialize") names
@@ -16,7 +16,7 @@
 //! choice      = "if" expr "then" expr ["else" choice] | expr
 //! argument    = NAME ["[" names "]"] | ("auto" | "static") "work#" INT "(" expr ")"
 //! expr        = operand {OPERATOR operand}
-//! operand     = ("-" | "+" | "!") operand | NUM | "(" expr ")" | ["expand"] NAME "(" expr ["," names] ")"
+//! operand     = ("-" | "+" | "!") operand | NUM | "(" expr ")" | ["expand"] NAME "(" expr {"," expr} ")"
 //!             | [TIME] NAME {index}
 //! index       = "[" INT "]" | "{" expr "}"
 //! TIME        = "<" INT ">"

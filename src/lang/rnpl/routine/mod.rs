@@ -2,18 +2,22 @@
 //!
 //! Whatever the language, the library has one entry, which takes the address of each argument.
 
+mod build;
+mod dialect;
+mod neighbours;
+
 use std::fmt::Write;
 use std::path::PathBuf;
-use std::process::Command;
+
+pub use build::SourceFile;
 
 use super::program::{FunctionId, GridId};
 use crate::kernel::ForeignRoutine;
 use crate::kernel::stencil::Expr;
 use crate::sim::ParameterId;
-use crate::source::{Diagnostic, Span, unwritable};
+use crate::source::Span;
 
 const ENTRY: &str = "tansley_entry";
-const C_COMPILER: &str = if cfg!(windows) { "gcc" } else { "cc" };
 
 pub struct Routine {
     pub span: Span,
@@ -72,6 +76,7 @@ pub enum Passed {
         parameter: ParameterId,
         is_integer: bool,
     },
+    Text(ParameterId),
     Work {
         size: Expr,
         is_static: bool,
@@ -98,7 +103,19 @@ impl Passed {
     }
 
     fn c_type(&self) -> &'static str {
-        if self.is_integer() { "int" } else { "double" }
+        match self {
+            Self::Text(_) => "char",
+            _ if self.is_integer() => "int",
+            _ => "double",
+        }
+    }
+
+    fn fortran_type(&self) -> &'static str {
+        match self {
+            Self::Text(_) => "character",
+            _ if self.is_integer() => "integer",
+            _ => "real*8",
+        }
     }
 }
 
@@ -116,55 +133,12 @@ impl Signature {
         format!("{notes}\n#include <math.h>\n\n{}\n{{\n}}\n", self.c_head())
     }
 
-    /// Builds and loads the routine whose text, in the file `name`, is its body or, if `is_whole`, all of it.
-    pub fn compile(&self, name: &str, text: &str, is_whole: bool) -> Result<(ForeignRoutine, Language), Diagnostic> {
-        let language = if is_whole || looks_like_c(text) { Language::C } else { Language::Fortran };
-        let folder = tempfile::tempdir().map_err(|error| unwritable(&std::env::temp_dir(), &error))?;
-        // The compiler names the file in its messages, so the copy keeps as much of the name as is plain.
-        let included: String =
-            name.chars().map(|c| if c.is_ascii_alphanumeric() || c == '.' { c } else { '_' }).collect();
-        let (tool, variable, wrapper, source, flags): (_, _, _, _, &[&str]) = match language {
-            Language::C => (C_COMPILER, "CC", "tansley-wrapper.c", self.c_wrapper(&included, is_whole), &["-lm"]),
-            Language::Fortran if is_fixed_form(text) => {
-                ("gfortran", "FC", "tansley-wrapper.f", self.fortran_wrapper(&included), &["-ffixed-line-length-none"])
-            }
-            Language::Fortran => {
-                ("gfortran", "FC", "tansley-wrapper.f90", self.fortran_wrapper(&included), &["-ffree-line-length-none"])
-            }
-        };
-        for (file, contents) in [(&*included, text), (wrapper, &source)] {
-            std::fs::write(folder.path().join(file), format!("{contents}\n"))
-                .map_err(|error| unwritable(folder.path(), &error))?;
-        }
-        let tool = std::env::var(variable).unwrap_or_else(|_| tool.to_owned());
-        let library = folder.path().join("routine").with_extension(std::env::consts::DLL_EXTENSION);
-        let mut command = Command::new(&tool);
-        // Fused multiply-adds would make results depend on the processor.
-        command
-            .current_dir(folder.path())
-            .args(["-O2", "-ffp-contract=off", "-shared", "-fPIC", wrapper, "-o"])
-            .arg(&library)
-            .args(flags);
-        let what = if language == Language::C { "C" } else { "Fortran" };
-        let output = command.output().map_err(|error| {
-            Diagnostic::unplaced(format!(
-                "`{name}` needs a {what} compiler, but `{tool}` could not be started: {error}"
-            ))
-            .with_hint(format!("install one, or name it in the environment variable {variable}"))
-        })?;
-        if !output.status.success() {
-            let said: Vec<_> = String::from_utf8_lossy(&output.stderr).lines().take(30).map(str::to_owned).collect();
-            return Err(Diagnostic::unplaced(format!("`{name}` does not compile as {what}"))
-                .with_hint(format!("`{tool}` says:\n{}", said.join("\n"))));
-        }
-        Ok((ForeignRoutine::load(folder, &library, ENTRY)?, language))
-    }
-
-    fn c_wrapper(&self, included: &str, is_whole: bool) -> String {
+    /// `prototypes` declares the functions that a body may call.
+    fn c_wrapper(&self, included: &str, is_whole: bool, prototypes: &str) -> String {
         let routine = match is_whole {
             true => format!("#include \"{included}\"\n{};", self.c_head()),
             false => format!(
-                "#include <math.h>\n#include <stdio.h>\n#include <stdlib.h>\nstatic {}\n{{\n#include \"{included}\"\n}}",
+                "#include <math.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n{prototypes}static {}\n{{\n#include \"{included}\"\n}}",
                 self.c_head()
             ),
         };
@@ -180,15 +154,17 @@ impl Signature {
     }
 
     /// Every line starts in column 7, which suits both the fixed and the free form. After the arguments, the entry
-    /// is given the first index of each axis that a [`Passed::Count`] counts.
-    fn fortran_wrapper(&self, included: &str) -> String {
+    /// is given the first index of each axis that a [`Passed::Count`] counts, and the length of each text.
+    /// `uses` are the body's `use` statements, which must come before any declaration.
+    fn fortran_wrapper(&self, included: &str, uses: &[&str]) -> String {
         let count = self.arguments.len();
         let bound = |grid, axis| {
             let counts = |argument: &Argument| matches!(argument.passed, Passed::Count { grid: own, axis: along } if (own, along) == (grid, axis));
             let at = self.arguments.iter().position(counts).unwrap_or(0);
             format!("tansley_first({0}):tansley_first({0})+{1}-1", at + 1, self.arguments[at].name)
         };
-        let shape = |passed: &Passed| match *passed {
+        let shape = |at: usize, passed: &Passed| match *passed {
+            Passed::Text(_) => format!("*(tansley_first({}))", at + 1),
             Passed::Count { .. } | Passed::Scalar { .. } => String::new(),
             Passed::Levels { grid, axes, ref levels, .. } => {
                 let extents =
@@ -198,21 +174,17 @@ impl Signature {
             Passed::Coordinates { grid, axis } => format!("({})", bound(grid, axis)),
             Passed::Vector { .. } | Passed::Work { .. } => "(*)".into(),
         };
-        let kind = |passed: &Passed| if passed.is_integer() { "integer" } else { "real*8" };
         let names: String = self.arguments.iter().map(|argument| format!(",{}", argument.name)).collect();
-        let mut lines = vec![
-            format!("subroutine {}(rnpldone,tansley_first{names})", self.name),
-            "implicit real*8 (a-h,o-z)".into(),
-            "integer rnpldone,tansley_first(*)".into(),
-        ];
+        let mut lines = vec![format!("subroutine {}(rnpldone,tansley_first{names})", self.name)];
+        lines.extend(uses.iter().map(|line| line.trim().to_owned()));
+        lines.extend(["implicit real*8 (a-h,o-z)".into(), "integer rnpldone,tansley_first(*)".into()]);
         // The sizes must be declared before the arrays that use them.
         let (scalars, arrays): (Vec<_>, Vec<_>) =
-            self.arguments.iter().partition(|argument| argument.passed.is_scalar());
+            self.arguments.iter().enumerate().partition(|(_, argument)| argument.passed.is_scalar());
         lines.extend(
-            scalars
-                .into_iter()
-                .chain(arrays)
-                .map(|Argument { name, passed }| format!("{} {name}{}", kind(passed), shape(passed))),
+            scalars.into_iter().chain(arrays).map(|(at, Argument { name, passed })| {
+                format!("{} {name}{}", passed.fortran_type(), shape(at, passed))
+            }),
         );
         lines.extend([format!("include '{included}'"), "end".into()]);
         lines.extend([
@@ -224,7 +196,12 @@ impl Signature {
         let kinds = self
             .arguments
             .iter()
-            .map(|argument| (kind(&argument.passed), argument.passed.is_scalar()))
+            .map(|argument| {
+                (
+                    argument.passed.fortran_type(),
+                    argument.passed.is_scalar() || matches!(argument.passed, Passed::Text(_)),
+                )
+            })
             .chain([("integer", false)]);
         let (mut pointing, mut list) = (Vec::new(), String::new());
         for (at, (kind, is_scalar)) in kinds.enumerate() {
@@ -239,24 +216,4 @@ impl Signature {
         lines.extend(pointing.into_iter().chain([format!("call {}(done,p{count}{list})", self.name), "end".into()]));
         lines.iter().map(|line| format!("      {line}\n")).collect()
     }
-}
-
-fn looks_like_c(text: &str) -> bool {
-    let is_comment = |line: &str| {
-        line.trim_start().starts_with('!') || line.starts_with(['c', 'C', '*']) && line[1..].starts_with([' ', '-'])
-    };
-    text.trim().is_empty()
-        || text
-            .lines()
-            .any(|line| !is_comment(line) && (line.trim_end().ends_with([';', '{', '}']) || line.contains("/*")))
-}
-
-/// In the fixed form, only a label or the mark of a comment stands in the first five columns.
-fn is_fixed_form(text: &str) -> bool {
-    let is_fixed = |line: &str| {
-        let is_comment = line.starts_with(['c', 'C', '*']) || line.trim_start().starts_with('!');
-        let margin = line.split('\t').next().unwrap_or_default().chars().take(5);
-        is_comment || (margin.into_iter().all(|c| c == ' ' || c.is_ascii_digit()) && !line.trim_end().ends_with('&'))
-    };
-    text.lines().all(is_fixed)
 }

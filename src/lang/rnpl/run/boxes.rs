@@ -83,6 +83,13 @@ impl Block {
         })
     }
 
+    pub fn contains(&self, point: [i64; 3]) -> bool {
+        self.0.iter().zip(point).all(|(walk, position)| {
+            let distance = position - walk.first;
+            distance % walk.stride == 0 && (0..walk.count).contains(&(distance / walk.stride))
+        })
+    }
+
     pub fn meets(&self, other: &Self) -> bool {
         !self.split(&other.ends()).0.is_empty()
     }

@@ -34,6 +34,7 @@ pub struct Geometry {
     pub parameters: Vec<Vec<f64>>,
     pub grids: Vec<GridSize>,
     pub time_step: f64,
+    lambda: ParameterId,
 }
 
 impl GridSize {
@@ -70,7 +71,7 @@ impl GridSize {
 
 impl Geometry {
     pub fn new(program: &Program, parameters: Vec<Vec<f64>>) -> Result<Self, Diagnostic> {
-        let mut geometry = Self { parameters, grids: Vec::new(), time_step: f64::NAN };
+        let mut geometry = Self { parameters, grids: Vec::new(), time_step: f64::NAN, lambda: program.special.lambda };
         if !(0.0..=FINEST_LEVEL).contains(&geometry.scalar(program.special.level)) {
             return Err(Diagnostic::unplaced(format!("`level` must be from 0 to {FINEST_LEVEL}")));
         }
@@ -119,6 +120,10 @@ impl Geometry {
     /// A leaf that does not vary over the grid.
     pub fn uniform(&self, leaf: &Leaf, moment: Moment) -> f64 {
         match leaf {
+            // A scheme may be written with `lambda` in place of `dt`, so a trial step scales both.
+            Leaf::Parameter(parameter) if *parameter == self.lambda && self.time_step.is_finite() => {
+                self.scalar(*parameter) * (moment.time_step / self.time_step)
+            }
             Leaf::Parameter(parameter) => self.scalar(*parameter),
             Leaf::Time => moment.time,
             Leaf::TimeStep => moment.time_step,

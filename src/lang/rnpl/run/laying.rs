@@ -6,7 +6,7 @@ use super::Compiled;
 use super::boxes::{Block, Walk};
 use super::geometry::{Geometry, Moment};
 use crate::lang::rnpl::lower::{Pass, Source, Stage};
-use crate::lang::rnpl::program::{Access, FunctionId, Looper, Program, Slot};
+use crate::lang::rnpl::program::{Access, Equation, Function, FunctionId, Looper, Program, Slot};
 use crate::source::Diagnostic;
 
 /// With more pieces than this to carry forward, one copy of the whole grid is quicker.
@@ -37,6 +37,8 @@ pub struct Scheme {
     /// Where an update's values may be replaced by a later one's, only the final ones need be finite.
     pub probes: Vec<(FunctionId, Laid)>,
     pub residuals: Vec<Vec<Laid>>,
+    /// For each function that is updated from its residual, the points of each part of that.
+    pub regions: Vec<Vec<Block>>,
     /// Whether one sweep of the updates is all that the looper would do.
     pub is_explicit: bool,
 }
@@ -223,6 +225,11 @@ impl Layer<'_> {
         for (laid, is_overlapped) in updates.iter_mut().zip(is_overlapped) {
             laid.iter_mut().for_each(|laid| laid.must_be_finite = is_explicit && !is_overlapped);
         }
-        Ok(Scheme { carries, updates, probes, residuals, is_explicit })
+        let blocks = |function: &Function| {
+            let block = |equation: &Equation| self.geometry.block(program, function.grid, &equation.region).ok();
+            function.residual.iter().filter(|_| function.is_updated).map_while(block).collect()
+        };
+        let regions = program.functions.iter().map(blocks).collect();
+        Ok(Scheme { carries, updates, probes, residuals, regions, is_explicit })
     }
 }

@@ -1,11 +1,12 @@
 //! Working out the advanced levels: by one sweep of the updates, or by repeating it until the residuals are small.
 
+use super::boxes::Block;
 use super::fields::Job;
 use super::geometry::Moment;
 use super::laying::Scheme;
 use super::{Compiled, Halt, Run};
 use crate::lang::rnpl::lower::Stage;
-use crate::lang::rnpl::program::{FunctionId, Looper, Slot};
+use crate::lang::rnpl::program::{Access, Base, FunctionId, Looper, Slot};
 use crate::sim::Interrupt;
 use crate::source::Diagnostic;
 
@@ -71,9 +72,24 @@ impl Scheme {
         })
     }
 
-    fn has_routines(&self) -> bool {
+    pub fn has_routines(&self) -> bool {
         self.updates.iter().any(Option::is_none)
     }
+}
+
+/// Whether an access reads a point of `block` that the sweep has not reached yet.
+fn is_swept_later(access: &Access, block: &Block) -> bool {
+    let mut first_move = 0;
+    for (axis, (index, walk)) in access.indices.iter().zip(&block.0).enumerate() {
+        let offset = i64::from(index.offset);
+        if index.base != Base::Axis(axis) || offset % walk.stride != 0 || (offset / walk.stride).abs() >= walk.count {
+            return false;
+        }
+        if first_move == 0 {
+            first_move = offset / walk.stride;
+        }
+    }
+    first_move > 0
 }
 
 impl Run {
@@ -89,7 +105,7 @@ impl Run {
         });
         let is_compiled =
             self.scheme.updates.iter().flatten().flat_map(|laid| &laid.pieces).all(|piece| piece.streams.is_some());
-        if !self.scheme.is_explicit || self.scheme.has_routines() || !is_compiled {
+        if !self.scheme.is_explicit || self.scheme.has_routines() || !is_compiled || self.is_starting() {
             return 1;
         }
         (CACHE_BYTES / (slab * size_of::<f64>()).max(1)).clamp(8, 24).min(MOST_POINTS_AT_ONCE / points.max(1)).max(1)
@@ -104,7 +120,9 @@ impl Run {
         let (compiled, scheme, never) = (self.fields.compiled.clone(), self.scheme.clone(), Interrupt::default());
         // Later steps write over the present levels, as a routine may, so from here there is no going back.
         let interrupt = if count > 1 || scheme.has_routines() { &never } else { interrupt };
-        if count == 1 {
+        if self.is_starting() {
+            self.solve_by_substeps(interrupt)?;
+        } else if count == 1 {
             self.solve(self.moment(0), interrupt)?;
         } else {
             let (compiled, scheme) = (&*compiled, &*scheme);
@@ -142,6 +160,34 @@ impl Run {
             _ => self.sweep(moment, interrupt)?,
         }
         self.fields.run(probes, interrupt)
+    }
+
+    /// Warns of an implicit scheme under `looper standard`, whose one sweep leaves it unsolved.
+    pub(super) fn warn_of_unsolved_residuals(&mut self) {
+        let compiled = self.fields.compiled.clone();
+        if compiled.program.looper != Looper::Standard {
+            return;
+        }
+        for (id, function) in compiled.program.functions.iter().enumerate().filter(|(_, own)| own.levels.len() > 1) {
+            let advanced = Slot::Level(id, function.advanced());
+            let mut jobs = self.scheme.stages(&compiled, 0, self.moment(0)).flatten();
+            let is_implicit = |job: &Job<'_>| {
+                job.pass.writes(advanced)
+                    && job
+                        .pass
+                        .reads
+                        .iter()
+                        .any(|(access, _)| access.slot == advanced && is_swept_later(access, &job.laid.block))
+            };
+            if let Some(job) = jobs.find(is_implicit) {
+                let message = format!(
+                    "this equation for `{}` is implicit, and the one sweep of `looper standard` does not solve it",
+                    function.name
+                );
+                let warning = Diagnostic::warning(job.pass.region.span, message);
+                self.warnings.push(warning.with_hint("use `looper iterative`, or `looper newton` for long steps"));
+            }
+        }
     }
 
     fn sweep(&mut self, moment: Moment, interrupt: &Interrupt) -> Result<(), Halt> {

@@ -6,13 +6,16 @@
 mod boxes;
 mod fields;
 mod geometry;
+mod history;
 mod laying;
 mod looper;
 mod newton;
 mod outputs;
 mod routines;
 mod saved;
+mod stability;
 mod start;
+mod substeps;
 
 use std::sync::{Arc, OnceLock};
 
@@ -64,6 +67,11 @@ pub struct Run {
     totals: Vec<OnceLock<f64>>,
     /// The routines' static work arrays, by routine and argument.
     work: Vec<Vec<Vec<f64>>>,
+    /// The value of each parameter that is a string, for the routines.
+    texts: Vec<String>,
+    /// For each function, how many of its oldest levels are not known yet. The next steps are taken without them.
+    missing_levels: Vec<usize>,
+    stability: stability::Monitor,
     factorised: Option<newton::Factorised>,
     /// Whether a fault struck while several steps were under way together, leaving the arrays a mixture of them.
     is_spoilt: bool,
@@ -96,14 +104,19 @@ fn as_reals(program: &Program, values: &ParameterValues) -> Result<Vec<Vec<f64>>
     .with_hint(hint))
 }
 
+fn as_texts(program: &Program, values: &ParameterValues) -> Vec<String> {
+    let text = |id| if let Value::Text(text) = values.get(id, 0) { text.clone() } else { String::new() };
+    (0..program.parameters.len()).map(text).collect()
+}
+
 impl Run {
     /// A run whose arrays are all zero.
-    fn new(compiled: &Arc<Compiled>, parameters: Vec<Vec<f64>>, threads: usize) -> Result<Self, Diagnostic> {
+    fn new(compiled: &Arc<Compiled>, parameters: Vec<Vec<f64>>, settings: &Settings) -> Result<Self, Diagnostic> {
         let program = &compiled.program;
         let geometry = Geometry::new(program, parameters)?;
         let is_standard = program.looper == super::program::Looper::Standard;
         // Memory is judged first, since laying a pass multiplies sizes.
-        let fields = Fields::new(compiled.clone(), geometry, !is_standard, threads)?;
+        let fields = Fields::new(compiled.clone(), geometry, !is_standard, settings.threads)?;
         let geometry = &fields.geometry;
         let odd = program.special.grid_bases.iter().filter(|&&base| geometry.scalar(base) % 2.0 != 0.0).map(|&base| {
             let message = format!(
@@ -129,6 +142,9 @@ impl Run {
             warnings: odd.collect(),
             totals: vec![OnceLock::new(); program.functions.len()],
             work: program.routines.iter().map(|routine| vec![Vec::new(); routine.signature.arguments.len()]).collect(),
+            texts: as_texts(program, &settings.parameters),
+            missing_levels: vec![0; program.functions.len()],
+            stability: stability::Monitor::default(),
             factorised: None,
             is_spoilt: false,
             shown,
@@ -136,12 +152,13 @@ impl Run {
             fields,
         };
         run.find_end();
+        run.warn_of_unsolved_residuals();
         Ok(run)
     }
 
     pub fn start(compiled: &Arc<Compiled>, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Self>, Report> {
         let run = as_reals(&compiled.program, &settings.parameters)
-            .and_then(|parameters| Self::new(compiled, parameters, settings.threads));
+            .and_then(|parameters| Self::new(compiled, parameters, settings));
         let mut run = run.map_err(|error| Report::new(&compiled.sources, [error]))?;
         let outcome = run.initialise(interrupt);
         Ok(run.settled(outcome, run.step)?.then_some(run))
@@ -154,6 +171,10 @@ impl Run {
         if timeline != self.layout.timeline {
             self.layout = Arc::new(Layout { timeline, outputs: self.layout.outputs.clone() });
         }
+    }
+
+    fn last_step(&self) -> u64 {
+        self.layout.timeline.end.map_or(0, |(last, _)| last)
     }
 
     fn time_at(&self, step: u64) -> f64 {
@@ -202,8 +223,11 @@ impl Run {
         self.scheme = Arc::new(Layer { compiled: &compiled, geometry: &geometry }.scheme()?);
         if geometry.time_step != self.fields.geometry.time_step {
             self.origin = (self.step, self.time_at(self.step));
+            self.respace_levels(geometry.time_step / self.fields.geometry.time_step);
         }
         self.fields.geometry = geometry;
+        self.texts = as_texts(&compiled.program, values);
+        self.stability.restart();
         self.find_end();
         Ok(())
     }
@@ -234,11 +258,12 @@ impl sim::Run for Run {
     }
 
     fn advance_towards(&mut self, step: u64, interrupt: &Interrupt) -> Result<Advance, Report> {
-        let left = self.layout.timeline.end.map_or(0, |(last, _)| last).min(step).saturating_sub(self.step);
+        let left = self.last_step().min(step).saturating_sub(self.step);
         if left == 0 {
             return Ok(Advance::Finished);
         }
-        let count = self.steps_at_once().min(left);
+        self.check_stability_if_due();
+        let count = self.steps_at_once().min(left).min(self.stability.most_steps(self.step));
         let outcome = self.take_steps(count, interrupt);
         self.is_spoilt |= count > 1 && matches!(outcome, Err(Halt::NotFinite { .. } | Halt::Fault(_)));
         if !self.settled(outcome, self.step + 1)? {
@@ -246,6 +271,12 @@ impl sim::Run for Run {
         }
         (self.step, self.fields.turns) = (self.step + count, self.fields.turns + count);
         self.totals.fill(OnceLock::new());
+        for missing in &mut self.missing_levels {
+            *missing = missing.saturating_sub(1);
+        }
+        if self.step == self.last_step() {
+            self.check_stability();
+        }
         Ok(Advance::Stepped)
     }
 

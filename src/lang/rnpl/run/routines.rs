@@ -4,7 +4,7 @@ use super::Run;
 use super::geometry::{GridSize, Moment};
 use crate::kernel::ForeignArgument;
 use crate::lang::rnpl::program::Slot;
-use crate::lang::rnpl::routine::{Body, Language, Passed};
+use crate::lang::rnpl::routine::{Argument, Body, Language, Passed};
 use crate::source::{Diagnostic, limits, save};
 
 /// Where each element of a grid is in the array that a routine sees.
@@ -63,27 +63,21 @@ impl Run {
         let all = &routine.signature.arguments;
         let mut arguments = Vec::new();
         for (at, argument) in all.iter().enumerate() {
-            let values = self
-                .argument(&argument.passed, (number, at), *language, moment)
-                .map_err(|error| error.at(routine.span))?;
-            arguments.push(match argument.passed.is_integer() {
-                true => ForeignArgument::Integers(values.into_iter().map(|value| value as i32).collect()),
-                false => ForeignArgument::Reals(values),
-            });
+            let argument = self.argument(&argument.passed, (number, at), *language, moment);
+            arguments.push(argument.map_err(|error| error.at(routine.span))?);
         }
-        let first_index = |passed: &Passed| {
-            if let Passed::Count { grid, axis } = *passed {
-                self.fields.geometry.grids[grid].first_indices[axis] as i32
-            } else {
-                0
-            }
+        let bound = |argument: &Argument| match argument.passed {
+            Passed::Count { grid, axis } => self.fields.geometry.grids[grid].first_indices[axis] as i32,
+            Passed::Text(parameter) => self.texts[parameter].len() as i32,
+            _ => 0,
         };
-        arguments.push(ForeignArgument::Integers(all.iter().map(|argument| first_index(&argument.passed)).collect()));
+        arguments.push(ForeignArgument::Integers(all.iter().map(bound).collect()));
         foreign.call(&mut arguments);
         for (at, (argument, values)) in all.iter().zip(arguments).enumerate() {
             let values = match values {
                 ForeignArgument::Reals(values) => values,
                 ForeignArgument::Integers(values) => values.into_iter().map(f64::from).collect(),
+                ForeignArgument::Bytes(_) => continue,
             };
             match &argument.passed {
                 Passed::Work { is_static: true, .. } => self.work[number][at] = values,
@@ -109,9 +103,12 @@ impl Run {
         (routine, at): (usize, usize),
         language: Language,
         moment: Moment,
-    ) -> Result<Vec<f64>, Diagnostic> {
+    ) -> Result<ForeignArgument, Diagnostic> {
         let (program, geometry) = (self.fields.program(), &self.fields.geometry);
-        Ok(match *passed {
+        let values = match *passed {
+            Passed::Text(parameter) => {
+                return Ok(ForeignArgument::Bytes(self.texts[parameter].bytes().chain([0]).collect()));
+            }
             Passed::Count { grid, axis } => vec![geometry.grids[grid].count(axis) as f64],
             Passed::Scalar { value, .. } => vec![geometry.at(program, value, moment)],
             Passed::Vector { parameter, .. } => geometry.parameters[parameter].clone(),
@@ -138,6 +135,10 @@ impl Run {
                 values.resize(length as usize, 0.0);
                 values
             }
+        };
+        Ok(match passed.is_integer() {
+            true => ForeignArgument::Integers(values.into_iter().map(|value| value as i32).collect()),
+            false => ForeignArgument::Reals(values),
         })
     }
 }

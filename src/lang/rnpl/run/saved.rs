@@ -25,6 +25,10 @@ enum Saved<'a> {
         /// By routine and argument, in written order.
         work: Vec<Vec<Vec<f64>>>,
     },
+    /// A run that does not know all its earlier levels yet. Its state as `First` follows.
+    Starting {
+        missing_levels: BTreeMap<String, usize>,
+    },
 }
 
 fn kept_levels(compiled: &Compiled, id: FunctionId) -> impl ExactSizeIterator<Item = Slot> + use<> {
@@ -52,8 +56,16 @@ pub fn save(run: &Run) -> Vec<u8> {
             .collect(),
         work: run.work.clone(),
     };
-    postcard::to_stdvec(if run.is_spoilt { &Saved::Spoilt } else { &saved })
-        .expect("numbers, names and lists can always be written")
+    let bytes = |saved: &Saved<'_>| postcard::to_stdvec(saved).expect("numbers, names and lists can always be written");
+    if run.is_spoilt {
+        return bytes(&Saved::Spoilt);
+    }
+    if !run.is_starting() {
+        return bytes(&saved);
+    }
+    let names = program.functions.iter().map(|function| function.name.clone());
+    let starting = Saved::Starting { missing_levels: names.zip(run.missing_levels.clone()).collect() };
+    [bytes(&starting), bytes(&saved)].concat()
 }
 
 impl Run {
@@ -64,9 +76,13 @@ impl Run {
 
 fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Result<Run, Diagnostic> {
     let (program, misfit) = (&compiled.program, || Diagnostic::unplaced("the saved state does not fit this program"));
-    let Saved::First { step, origin, mut parameters, mut levels, work } =
-        postcard::from_bytes(bytes).map_err(|_| misfit())?
-    else {
+    let (missing_levels, saved) = match postcard::take_from_bytes(bytes).map_err(|_| misfit())? {
+        (Saved::Starting { missing_levels }, rest) => {
+            (missing_levels, postcard::from_bytes(rest).map_err(|_| misfit())?)
+        }
+        (saved, _) => (BTreeMap::new(), saved),
+    };
+    let Saved::First { step, origin, mut parameters, mut levels, work } = saved else {
         return Err(Diagnostic::unplaced(
             "this was dumped after its run had failed, so there is no step to go on from",
         ));
@@ -78,8 +94,10 @@ fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Resul
             .filter(|saved| saved.len() == values.len())
             .unwrap_or(std::mem::take(values));
     }
-    let mut run = Run::new(compiled, values, settings.threads)?;
+    let mut run = Run::new(compiled, values, settings)?;
     for (id, function) in program.functions.iter().enumerate() {
+        let missing = missing_levels.get(&function.name).filter(|_| function.is_updated);
+        run.missing_levels[id] = missing.map_or(0, |&missing| missing.min(function.current()));
         let saved = levels
             .remove(&function.name)
             .filter(|saved| saved.len() == kept_levels(compiled, id).len())
@@ -94,6 +112,7 @@ fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Resul
     }
     (run.step, run.origin, run.work) = (step, origin, work);
     run.warnings.clear();
+    run.warn_of_unsolved_residuals();
     run.find_end();
     Ok(run)
 }

@@ -1,4 +1,4 @@
-//! The initial data, and the level before it that a three-level scheme needs.
+//! The initial data, and the level before it for an equation of second order in time that starts at rest.
 
 use std::convert::Infallible;
 
@@ -11,6 +11,11 @@ use crate::kernel::stencil::{Expr, Leaf as _};
 use crate::lang::rnpl::program::{FunctionId, Initializer, Leaf, Slot};
 use crate::lang::rnpl::routine::Body;
 use crate::sim::Interrupt;
+
+/// The search for a start at rest ends only once its change is this share of its first, since a short step moves little.
+const SETTLED_SHARE: f64 = 1e-3;
+/// A relative change this small is rounding.
+const ROUNDING: f64 = 1e-14;
 
 impl Run {
     pub(super) fn initialise(&mut self, interrupt: &Interrupt) -> Result<(), Halt> {
@@ -32,7 +37,6 @@ impl Run {
                 _ => {}
             }
         }
-        let mut unstarted = Vec::new();
         for (id, function) in program.functions.iter().enumerate() {
             let current = Slot::Level(id, function.current());
             for slot in (0..function.arrays()).map(|level| Slot::Level(id, level)) {
@@ -43,15 +47,27 @@ impl Run {
                     return Err(Halt::NotFinite { function: id, element, ahead: 0 });
                 }
             }
-            unstarted.extend(
-                (function.is_updated && function.levels.len() == 3 && !given.contains(&Slot::Level(id, 0)))
-                    .then_some(id),
-            );
+            if function.is_updated {
+                let latest = (0..function.current()).rfind(|&level| !given.contains(&Slot::Level(id, level)));
+                self.missing_levels[id] = latest.map_or(0, |level| level + 1);
+            }
         }
-        let (second_order, first_order): (Vec<_>, Vec<_>) =
-            unstarted.into_iter().partition(|&id| self.is_second_order(id));
-        self.start_by_half_steps(&first_order, interrupt)?;
-        self.start_at_rest(&second_order, interrupt)
+        let unstarted: Vec<_> = (0..program.functions.len()).filter(|&id| self.missing_levels[id] > 0).collect();
+        // An equation of second order in time is symmetric as the step vanishes, and at the step itself unless it is
+        // heavily damped.
+        let is_wave = |&id: &FunctionId| {
+            program.functions[id].levels.len() == 3 && [1e-9, 1.0].iter().all(|&scale| self.is_symmetric(id, scale))
+        };
+        if self.is_starting() && unstarted.iter().all(is_wave) {
+            if self.start_at_rest(&unstarted, interrupt)? {
+                self.missing_levels.fill(0);
+            } else {
+                for id in unstarted {
+                    self.fields.copy(Slot::Level(id, 0), Slot::Level(id, 1));
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Stretches a raster over the grid, with its first row at the far end of the second coordinate, as on a map.
@@ -79,11 +95,10 @@ impl Run {
         }
     }
 
-    /// Whether a second difference in time leads its equation: then, as the time step shrinks, the oldest and the
-    /// advanced level come to weigh the same.
-    fn is_second_order(&self, id: FunctionId) -> bool {
+    /// Whether the oldest and the advanced level weigh about the same, with a time step `scale` times the run's.
+    fn is_symmetric(&self, id: FunctionId, scale: f64) -> bool {
         let (program, geometry) = (self.fields.program(), &self.fields.geometry);
-        let moment = Moment { time_step: geometry.time_step * 1e-9, ..self.moment(0) };
+        let moment = Moment { time_step: geometry.time_step * scale, ..self.moment(0) };
         let weight = |slope: Expr| {
             let mut values = Vec::new();
             // Any ordinary value will do for the data.
@@ -96,60 +111,38 @@ impl Run {
         branches.any(|&[oldest, advanced]| (weight(oldest) / weight(advanced) - 1.0).abs() < 0.2)
     }
 
-    /// Repeats `pass`, which gives its relative change, at least twice and until that is small or stops shrinking.
-    fn repeat(&mut self, mut pass: impl FnMut(&mut Self) -> Result<f64, Halt>) -> Result<(), Halt> {
+    /// Makes the level before the data equal to the level after it. False if the search does not settle.
+    fn start_at_rest(&mut self, functions: &[FunctionId], interrupt: &Interrupt) -> Result<bool, Halt> {
         let (special, geometry) = (&self.fields.program().special, &self.fields.geometry);
         let tolerance = Some(geometry.scalar(special.epsiterid))
             .filter(|&own| own > 0.0)
             .unwrap_or(geometry.scalar(special.epsiter));
-        let (most, mut last) = (geometry.scalar(special.maxstepid) as u64, pass(self)?);
-        for _ in 1..most.max(2) {
-            let change = pass(self)?;
-            if change <= tolerance || change >= last {
-                break;
+        let most = (geometry.scalar(special.maxstepid) as u64).max(2);
+        let mut pass = || {
+            self.solve(self.moment(0), interrupt)?;
+            Ok::<f64, Halt>(functions.iter().map(|&id| self.move_oldest_towards_advanced(id)).sum())
+        };
+        let first = pass()?;
+        for number in 2..=most {
+            let change = pass()?;
+            if change <= tolerance.min(SETTLED_SHARE * first).max(ROUNDING) {
+                return Ok(true);
             }
-            last = change;
+            if number == most {
+                return Ok(change <= SETTLED_SHARE * first);
+            }
         }
-        Ok(())
+        Ok(false)
     }
 
-    /// Moves `target` to the mean of `base` and the advanced level. Gives the change, relative to the values.
-    fn average(&mut self, id: FunctionId, target: usize, base: usize) -> f64 {
+    /// Moves the oldest of three levels halfway to the advanced one. Gives the change, relative to the values.
+    fn move_oldest_towards_advanced(&mut self, id: FunctionId) -> f64 {
         let (mut change, mut size) = (0.0, 0.0);
-        self.fields.blend(Slot::Level(id, 2), Slot::Level(id, base), f64::midpoint);
-        self.fields.blend(Slot::Level(id, target), Slot::Level(id, 2), |old, new| {
+        self.fields.blend(Slot::Level(id, 0), Slot::Level(id, 2), |old, advanced| {
+            let new = advanced.midpoint(old);
             (change, size) = (change + (new - old).powi(2), size + new * new);
             new
         });
         if size > 0.0 { (change / size).sqrt() } else { change }
-    }
-
-    /// For equations of first order in time: a step backwards from the data, by the scheme itself at half the step.
-    fn start_by_half_steps(&mut self, functions: &[FunctionId], interrupt: &Interrupt) -> Result<(), Halt> {
-        if functions.is_empty() {
-            return Ok(());
-        }
-        let Moment { time, time_step } = self.moment(0);
-        let halfway = Moment { time: time - time_step / 2.0, time_step: -time_step / 2.0 };
-        self.repeat(|run| {
-            run.solve(halfway, interrupt).map(|()| functions.iter().map(|&id| run.average(id, 1, 0)).sum())
-        })?;
-        for &id in functions {
-            // The middle level holds the mean of the data and the level that is wanted.
-            self.fields.copy(Slot::Level(id, 2), Slot::Level(id, 0));
-            self.fields.blend(Slot::Level(id, 0), Slot::Level(id, 1), |data, middle| middle + (middle - data));
-            self.fields.copy(Slot::Level(id, 1), Slot::Level(id, 2));
-        }
-        Ok(())
-    }
-
-    /// For equations of second order in time: the level before the data equals the level after it.
-    fn start_at_rest(&mut self, functions: &[FunctionId], interrupt: &Interrupt) -> Result<(), Halt> {
-        if functions.is_empty() {
-            return Ok(());
-        }
-        self.repeat(|run| {
-            run.solve(run.moment(0), interrupt).map(|()| functions.iter().map(|&id| run.average(id, 0, 0)).sum())
-        })
     }
 }
