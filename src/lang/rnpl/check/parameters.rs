@@ -77,9 +77,11 @@ impl Parameters {
 impl Checker<'_> {
     /// The name under which a special parameter goes. A program written for Fortran output may declare it in another
     /// case, such as `ITER`. One that the program itself reads, such as a rate called `Lambda`, is not taken for it.
-    fn special_spelling(&self, name: &str) -> String {
+    fn special_spelling(&self, name: &str, default: &Value) -> String {
         let declared = self.names.declared_spelling(name);
-        if declared == name || !self.parameters.list.iter().any(|parameter| parameter.name == declared) {
+        let is_text = matches!(default, Value::Text(_));
+        let fits = |own: &Parameter| own.name == declared && own.shape.is_scalar() && own.is_text() == is_text;
+        if declared == name || !self.parameters.list.iter().any(fits) {
             return name.to_owned();
         }
         let text = self.sources.file(FileId::MAIN).map_or("", |file| &file.text);
@@ -90,7 +92,7 @@ impl Checker<'_> {
     /// The program's own parameter of this name, or else a new one.
     fn special(&mut self, name: &str, default: Value, range: Option<(f64, f64)>, description: &str) -> ParameterId {
         let new = self.parameters.count();
-        let name = &*self.special_spelling(name);
+        let name = &*self.special_spelling(name, &default);
         let entity = self.names.provide(name.to_owned(), Entity::Parameter(new));
         let is_text = |value: &Value| matches!(value.sample(), Value::Text(_));
         let span = self.names.span_of(name);

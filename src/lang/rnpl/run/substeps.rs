@@ -163,7 +163,16 @@ impl Run {
             is_ordinary.push(*is_recurrence || current > 0 && missing == 0);
         }
         if is_ordinary.contains(&true) || self.scheme.has_routines() {
-            self.solve(self.moment(0), interrupt)?;
+            let outcome = self.solve(self.moment(0), interrupt);
+            if let Err(Halt::NotFinite { .. } | Halt::Fault(_)) = outcome {
+                // An estimate may be out of range, as a negative density is for a root.
+                for subject in subjects {
+                    self.set_history(subject.id, &subject.history);
+                }
+                self.solve(self.moment(0), interrupt)?;
+            } else {
+                outcome?;
+            }
         }
         for ((advanced, path), is_ordinary) in self.unknowns().into_iter().zip(paths).zip(is_ordinary) {
             if !is_ordinary {
