@@ -1,8 +1,11 @@
-//! One algebra of units. Each language brings its own spellings, and its own rules on when to convert.
+//! One algebra of units, and one table of their [`definitions`].
+//!
+//! Each language brings its own spellings, and its own rules on when to convert.
 //!
 //! A [`Unit`] remembers the symbols it was made from, to be shown as it was written, and what they come to in base
 //! units, to be compared. The arithmetic is exact: a litre is the same as a cubic decimetre, not merely close to it.
 
+pub mod definitions;
 mod powers;
 mod prefix;
 mod scale;

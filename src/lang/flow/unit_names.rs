@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::ast;
 use crate::source::Diagnostic;
+use crate::units::definitions::{self as units, Definition};
 use crate::units::{PREFIXES, Power, Prefix, Scale, Unit};
 
 /// A unit that every model knows.
@@ -14,71 +15,76 @@ struct Known {
     shown: &'static str,
     /// Whether a prefix may be joined to it, as in `kg`.
     joins: bool,
-    /// So many of the product of these powers of base units. A base unit lists itself.
-    amount: (u64, u64),
-    bases: &'static [(&'static str, i64)],
+    definition: Definition,
 }
 
-const fn known(
-    names: &'static [&'static str],
-    shown: &'static str,
-    joins: bool,
-    amount: (u64, u64),
-    bases: &'static [(&'static str, i64)],
-) -> Known {
-    Known { names, shown, joins, amount, bases }
+const fn known(names: &'static [&'static str], shown: &'static str, joins: bool, definition: Definition) -> Known {
+    Known { names, shown, joins, definition }
 }
 
-#[rustfmt::skip]
-const KNOWN: &[Known] = &[
-    known(&["m", "metre", "metres", "meter", "meters"], "m", true, (1, 1), &[("m", 1)]),
-    known(&["s", "sec", "second", "seconds"], "s", true, (1, 1), &[("s", 1)]),
-    known(&["g", "gram", "grams"], "g", true, (1, 1), &[("g", 1)]),
-    known(&["mol", "mole", "moles"], "mol", true, (1, 1), &[("mol", 1)]),
-    known(&["eq"], "eq", true, (1, 1), &[("eq", 1)]),
-    known(&["A"], "A", true, (1, 1), &[("A", 1)]),
-    known(&["K", "kelvin"], "K", true, (1, 1), &[("K", 1)]),
-    known(&["deg_c", "°C", "℃", "degC", "ºC"], "°C", false, (1, 1), &[("deg_c", 1)]),
-    known(&["deg", "°", "degree", "degrees"], "deg", false, (1, 1), &[("deg", 1)]),
-    known(&["month", "months"], "month", false, (1, 1), &[("month", 1)]),
-    known(&["year", "years", "yr", "y"], "year", false, (1, 1), &[("year", 1)]),
-    known(&["min", "minute", "minutes"], "min", false, (60, 1), &[("s", 1)]),
-    known(&["hr", "h", "hour", "hours"], "hr", false, (3600, 1), &[("s", 1)]),
-    known(&["day", "days", "d"], "day", false, (86_400, 1), &[("s", 1)]),
-    known(&["week", "weeks", "wk"], "week", false, (604_800, 1), &[("s", 1)]),
-    known(&["perc", "%", "percent"], "%", false, (1, 100), &[]),
-    known(&["l", "L", "litre", "litres", "liter", "liters"], "L", true, (1, 1000), &[("m", 3)]),
-    known(&["ha", "hectare", "hectares"], "ha", true, (10_000, 1), &[("m", 2)]),
-    known(&["ton", "t", "tonne", "tonnes"], "t", false, (1_000_000, 1), &[("g", 1)]),
-    known(&["Pa"], "Pa", true, (1000, 1), &[("g", 1), ("m", -1), ("s", -2)]),
-    known(&["bar"], "bar", true, (100_000_000, 1), &[("g", 1), ("m", -1), ("s", -2)]),
-    known(&["N"], "N", true, (1000, 1), &[("g", 1), ("m", 1), ("s", -2)]),
-    known(&["J"], "J", true, (1000, 1), &[("g", 1), ("m", 2), ("s", -2)]),
-    known(&["W"], "W", true, (1000, 1), &[("g", 1), ("m", 2), ("s", -3)]),
-    known(&["V"], "V", true, (1000, 1), &[("g", 1), ("m", 2), ("s", -3), ("A", -1)]),
-    known(&["ohm", "Ω"], "ohm", true, (1000, 1), &[("g", 1), ("m", 2), ("s", -3), ("A", -2)]),
+/// The units of the math format itself.
+const MATH_FORMAT: &[Known] = &[
+    known(&["m", "metre", "metres", "meter", "meters"], "m", true, units::METRE),
+    known(&["s", "sec", "second", "seconds"], "s", true, units::SECOND),
+    known(&["g", "gram", "grams"], "g", true, units::GRAM),
+    known(&["mol", "mole", "moles"], "mol", true, units::MOLE),
+    known(&["eq"], "eq", true, units::EQUIVALENT),
+    known(&["A"], "A", true, units::AMPERE),
+    known(&["K", "kelvin"], "K", true, units::KELVIN),
+    known(&["deg_c", "°C", "℃", "degC", "ºC"], "°C", false, units::CELSIUS_AS_DIMENSION),
+    known(&["deg", "°", "degree", "degrees"], "deg", false, units::DEGREE_AS_DIMENSION),
+    known(&["month", "months"], "month", false, units::CALENDAR_MONTH),
+    known(&["year", "years", "yr", "y"], "year", false, units::CALENDAR_YEAR),
+    known(&["min", "minute", "minutes"], "min", false, units::MINUTE),
+    known(&["hr", "h", "hour", "hours"], "hr", false, units::HOUR),
+    known(&["day", "days", "d"], "day", false, units::DAY),
+    known(&["week", "weeks", "wk"], "week", false, units::WEEK),
+    known(&["perc", "%", "percent"], "%", false, units::PERCENT),
+    known(&["l", "L", "litre", "litres", "liter", "liters"], "L", true, units::LITRE),
+    known(&["ha", "hectare", "hectares"], "ha", true, units::HECTARE),
+    known(&["ton", "t", "tonne", "tonnes"], "t", false, units::TONNE),
+    known(&["Pa"], "Pa", true, units::PASCAL),
+    known(&["bar"], "bar", true, units::BAR),
+    known(&["N"], "N", true, units::NEWTON),
+    known(&["J"], "J", true, units::JOULE),
+    known(&["W"], "W", true, units::WATT),
+    known(&["V"], "V", true, units::VOLT),
+    known(&["ohm", "Ω"], "ohm", true, units::OHM),
 ];
+
+/// Units of field data. A model may declare its own under these names, as one that counts knots (the birds) would.
+const FIELD_DATA: &[Known] = &[
+    known(&["ppm"], "ppm", false, units::PPM),
+    known(&["ppb"], "ppb", false, units::PPB),
+    known(&["atm"], "atm", true, units::ATMOSPHERE),
+    known(&["mmHg"], "mmHg", false, units::MILLIMETRE_OF_MERCURY),
+    known(&["torr", "Torr"], "torr", true, units::TORR),
+    known(&["psi"], "psi", false, units::PSI),
+    known(&["knot", "knots", "kn"], "knot", false, units::KNOT),
+    known(&["decade", "decades"], "decade", false, units::CALENDAR_DECADE),
+    known(&["langley", "langleys", "Ly"], "langley", false, units::LANGLEY),
+    known(&["Bq", "becquerel", "becquerels"], "Bq", true, units::BECQUEREL),
+];
+
+fn all_known() -> impl Iterator<Item = &'static Known> {
+    MATH_FORMAT.iter().chain(FIELD_DATA)
+}
 
 pub fn prefix(word: &str) -> Option<&'static Prefix> {
     PREFIXES.iter().find(|prefix| prefix.symbols.contains(&if word == "mu" { "µ" } else { word }))
 }
 
 fn find(word: &str) -> Option<&'static Known> {
-    KNOWN.iter().find(|known| known.names.contains(&word))
+    all_known().find(|known| known.names.contains(&word))
 }
 
 impl Known {
     fn unit(&self) -> Unit {
-        let amount = Unit::number(Scale::ratio(self.amount.0, self.amount.1));
-        let product = self
-            .bases
-            .iter()
-            .try_fold(amount, |unit, &(base, power)| unit.times_power(&Unit::base(base), power.into()));
-        product.expect("small powers").named("", self.shown)
+        self.definition.named("", self.shown)
     }
 }
 
-/// A unit of the table above.
+/// A unit of the tables above.
 ///
 /// # Panics
 /// If it is not there.
@@ -88,7 +94,7 @@ pub fn builtin(name: &str) -> Unit {
 
 /// Whether the math format itself has a unit of this name, so that a model cannot declare another.
 pub fn is_taken(name: &str) -> bool {
-    KNOWN.iter().any(|known| known.names[0] == name)
+    MATH_FORMAT.iter().any(|known| known.names[0] == name)
 }
 
 /// The unit that `written` stands for in a model that declares the base units `declared`.
@@ -143,7 +149,7 @@ fn symbol<T>(word: &str, spaced: Option<&Prefix>, declared: &BTreeMap<&str, T>) 
 
 fn unknown<T>(factor: &ast::UnitFactor, declared: &BTreeMap<&str, T>) -> Diagnostic {
     let word = &factor.word.value;
-    let builtin = KNOWN.iter().flat_map(|known| known.names.iter().copied()).chain(["kg", "mg", "km", "cm", "mm"]);
+    let builtin = all_known().flat_map(|known| known.names.iter().copied()).chain(["kg", "mg", "km", "cm", "mm"]);
     Diagnostic::error(factor.word.span, format!("`{word}` is not a known unit"))
         .with_suggestion(word, declared.keys().copied().chain(builtin))
         .with_hint(format!("`unit {word}` declares a new one"))
@@ -158,8 +164,7 @@ pub fn bracketed(unit: &Unit) -> String {
 pub fn math_format(unit: &Unit) -> String {
     let count = (!unit.count().is_one()).then(|| unit.count().to_string());
     let parts = unit.symbols().map(|(symbol, power)| {
-        let name =
-            KNOWN.iter().find(|known| known.shown == &*symbol.name).map_or(&*symbol.name, |known| known.names[0]);
+        let name = all_known().find(|known| known.shown == &*symbol.name).map_or(&*symbol.name, |known| known.names[0]);
         let prefix = if symbol.prefix == "µ" { "u" } else { symbol.prefix };
         let power = match power {
             _ if power == Power::ONE => String::new(),

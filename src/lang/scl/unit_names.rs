@@ -5,99 +5,98 @@ use std::collections::BTreeSet;
 use super::fault::{Fault, Outcome};
 use super::measure::{CELSIUS, FAHRENHEIT, Measure, rational};
 use crate::source::{Diagnostic, Spanned};
-use crate::units::{PREFIXES, Power, Prefix, SUPERSCRIPTS, Scale, Symbol, Unit};
+use crate::units::definitions::{self as units, Definition};
+use crate::units::{PREFIXES, Prefix, SUPERSCRIPTS, Symbol, Unit};
 
-type Bases = &'static [(&'static str, i64)];
+/// The names that a script has declared with `unit`.
+pub type OwnUnits = BTreeSet<String>;
 
-const LENGTH: Bases = &[("length", 1)];
-const AREA: Bases = &[("length", 2)];
-const VOLUME: Bases = &[("length", 3)];
-const MASS: Bases = &[("mass", 1)];
-const TIME: Bases = &[("time", 1)];
-const TEMPERATURE: Bases = &[("temperature", 1)];
-const PRESSURE: Bases = &[("mass", 1), ("length", -1), ("time", -2)];
-const ENERGY: Bases = &[("mass", 1), ("length", 2), ("time", -2)];
-const POWER: Bases = &[("mass", 1), ("length", 2), ("time", -3)];
+/// A unit's names (the printed one, the one for figures, then any others), and its size.
+struct Known(&'static [&'static str], Definition);
 
-/// This fraction is π to the last bit of a float.
-const PI: (u64, u64) = (245_850_922, 78_256_779);
+/// The units whose names a script cannot declare.
+const RESERVED: &[Known] = &[
+    Known(&["meter", "m", "metre"], units::METRE),
+    Known(&["angstrom", "Å"], units::ANGSTROM),
+    Known(&["micron", "micron"], units::MICRON),
+    Known(&["inch", "in", "inches"], units::INCH),
+    Known(&["foot", "ft", "feet"], units::FOOT),
+    Known(&["yard", "yd"], units::YARD),
+    Known(&["mile", "mi"], units::MILE),
+    Known(&["nautical_mile", "nmi"], units::NAUTICAL_MILE),
+    Known(&["hectare", "ha"], units::HECTARE),
+    Known(&["acre", "acre"], units::ACRE),
+    Known(&["liter", "L", "l", "litre"], units::LITRE),
+    Known(&["gallon", "gal"], units::US_GALLON),
+    Known(&["gram", "g"], units::GRAM),
+    Known(&["metric_ton", "t", "tonne"], units::TONNE),
+    Known(&["ton", "ton"], units::SHORT_TON),
+    Known(&["pound", "lb"], units::POUND),
+    Known(&["ounce", "oz"], units::OUNCE),
+    Known(&["unified_atomic_mass_unit", "amu", "u"], units::DALTON),
+    Known(&["dalton", "Da"], units::DALTON),
+    Known(&["second", "s", "sec"], units::SECOND),
+    Known(&["minute", "min"], units::MINUTE),
+    Known(&["hour", "h", "hr"], units::HOUR),
+    Known(&["day", "day", "d"], units::DAY),
+    Known(&["week", "week"], units::WEEK),
+    Known(&["month", "month"], units::JULIAN_MONTH),
+    Known(&["year", "year", "yr", "a"], units::JULIAN_YEAR),
+    Known(&["century", "century", "centuries"], units::JULIAN_CENTURY),
+    Known(&["hertz", "Hz"], units::HERTZ),
+    Known(&["kelvin", "K"], units::KELVIN),
+    Known(&[CELSIUS, "°C", "degC", "celsius", "℃"], units::KELVIN),
+    Known(&[FAHRENHEIT, "°F", "degF", "fahrenheit"], units::RANKINE),
+    Known(&["delta_degree_Celsius", "Δ°C", "delta_degC"], units::KELVIN),
+    Known(&["delta_degree_Fahrenheit", "Δ°F", "delta_degF"], units::RANKINE),
+    Known(&["mole", "mol"], units::MOLE),
+    Known(&["molar", "M"], units::MOLAR),
+    Known(&["newton", "N"], units::NEWTON),
+    Known(&["joule", "J"], units::JOULE),
+    Known(&["calorie", "cal"], units::CALORIE),
+    Known(&["watt_hour", "Wh"], units::WATT_HOUR),
+    Known(&["electron_volt", "eV"], units::ELECTRON_VOLT),
+    Known(&["watt", "W"], units::WATT),
+    Known(&["pascal", "Pa"], units::PASCAL),
+    Known(&["bar", "bar"], units::BAR),
+    Known(&["standard_atmosphere", "atm", "atmosphere"], units::ATMOSPHERE),
+    Known(&["ampere", "A"], units::AMPERE),
+    Known(&["coulomb", "coulomb", "C"], units::COULOMB),
+    Known(&["volt", "V"], units::VOLT),
+    Known(&["ohm", "Ω"], units::OHM),
+    Known(&["siemens", "S"], units::SIEMENS),
+    Known(&["candela", "cd"], units::CANDELA),
+    Known(&["lux", "lx"], units::LUX),
+    Known(&["radian", "rad"], units::ONE),
+    Known(&["degree", "deg", "°"], units::DEGREE),
+    Known(&["percent", "%"], units::PERCENT),
+    Known(&["permille", "‰"], units::PERMILLE),
+    Known(&["ppm", "ppm"], units::PPM),
+    Known(&["count", "count"], units::ONE),
+];
 
-/// A unit's names (the printed one, the one for figures, then any others), and its size in SI base units as a
-/// fraction and a power of ten.
-struct Known(&'static [&'static str], (u64, u64), i8, Bases);
-
-const KNOWN: &[Known] = &[
-    Known(&["meter", "m", "metre"], (1, 1), 0, LENGTH),
-    Known(&["angstrom", "Å"], (1, 1), -10, LENGTH),
-    Known(&["micron", "micron"], (1, 1), -6, LENGTH),
-    Known(&["inch", "in", "inches"], (254, 1), -4, LENGTH),
-    Known(&["foot", "ft", "feet"], (3048, 1), -4, LENGTH),
-    Known(&["yard", "yd"], (9144, 1), -4, LENGTH),
-    Known(&["mile", "mi"], (1_609_344, 1), -3, LENGTH),
-    Known(&["nautical_mile", "nmi"], (1852, 1), 0, LENGTH),
-    Known(&["hectare", "ha"], (1, 1), 4, AREA),
-    Known(&["acre", "acre"], (62_726_400_000, 15_499_969), 0, AREA),
-    Known(&["liter", "L", "l", "litre"], (1, 1), -3, VOLUME),
-    Known(&["gallon", "gal"], (3_785_411_784, 1), -12, VOLUME),
-    Known(&["gram", "g"], (1, 1), -3, MASS),
-    Known(&["metric_ton", "t", "tonne"], (1, 1), 3, MASS),
-    Known(&["ton", "ton"], (90_718_474, 1), -5, MASS),
-    Known(&["pound", "lb"], (45_359_237, 1), -8, MASS),
-    Known(&["ounce", "oz"], (45_359_237, 16), -8, MASS),
-    Known(&["unified_atomic_mass_unit", "amu", "u"], (16_605_390_666, 1), -37, MASS),
-    Known(&["dalton", "Da"], (16_605_390_666, 1), -37, MASS),
-    Known(&["second", "s", "sec"], (1, 1), 0, TIME),
-    Known(&["minute", "min"], (60, 1), 0, TIME),
-    Known(&["hour", "h", "hr"], (3600, 1), 0, TIME),
-    Known(&["day", "day", "d"], (86_400, 1), 0, TIME),
-    Known(&["week", "week"], (604_800, 1), 0, TIME),
-    Known(&["month", "month"], (2_629_800, 1), 0, TIME),
-    Known(&["year", "year", "yr", "a"], (31_557_600, 1), 0, TIME),
-    Known(&["century", "century", "centuries"], (31_557_600, 1), 2, TIME),
-    Known(&["hertz", "Hz"], (1, 1), 0, &[("time", -1)]),
-    Known(&["kelvin", "K"], (1, 1), 0, TEMPERATURE),
-    Known(&[CELSIUS, "°C", "degC", "celsius", "℃"], (1, 1), 0, TEMPERATURE),
-    Known(&[FAHRENHEIT, "°F", "degF", "fahrenheit"], (5, 9), 0, TEMPERATURE),
-    Known(&["delta_degree_Celsius", "Δ°C", "delta_degC"], (1, 1), 0, TEMPERATURE),
-    Known(&["delta_degree_Fahrenheit", "Δ°F", "delta_degF"], (5, 9), 0, TEMPERATURE),
-    Known(&["mole", "mol"], (1, 1), 0, &[("substance", 1)]),
-    Known(&["molar", "M"], (1, 1), 3, &[("substance", 1), ("length", -3)]),
-    Known(&["newton", "N"], (1, 1), 0, &[("mass", 1), ("length", 1), ("time", -2)]),
-    Known(&["joule", "J"], (1, 1), 0, ENERGY),
-    Known(&["calorie", "cal"], (4184, 1), -3, ENERGY),
-    Known(&["watt_hour", "Wh"], (3600, 1), 0, ENERGY),
-    Known(&["electron_volt", "eV"], (1_602_176_634, 1), -28, ENERGY),
-    Known(&["watt", "W"], (1, 1), 0, POWER),
-    Known(&["pascal", "Pa"], (1, 1), 0, PRESSURE),
-    Known(&["bar", "bar"], (1, 1), 5, PRESSURE),
-    Known(&["standard_atmosphere", "atm", "atmosphere"], (101_325, 1), 0, PRESSURE),
-    Known(&["ampere", "A"], (1, 1), 0, &[("current", 1)]),
-    Known(&["coulomb", "coulomb", "C"], (1, 1), 0, &[("current", 1), ("time", 1)]),
-    Known(&["volt", "V"], (1, 1), 0, &[("mass", 1), ("length", 2), ("time", -3), ("current", -1)]),
-    Known(&["ohm", "Ω"], (1, 1), 0, &[("mass", 1), ("length", 2), ("time", -3), ("current", -2)]),
-    Known(&["siemens", "S"], (1, 1), 0, &[("mass", -1), ("length", -2), ("time", 3), ("current", 2)]),
-    Known(&["candela", "cd"], (1, 1), 0, &[("luminosity", 1)]),
-    Known(&["lux", "lx"], (1, 1), 0, &[("luminosity", 1), ("length", -2)]),
-    Known(&["radian", "rad"], (1, 1), 0, &[]),
-    Known(&["degree", "deg", "°"], (PI.0, PI.1 * 180), 0, &[]),
-    Known(&["percent", "%"], (1, 1), -2, &[]),
-    Known(&["permille", "‰"], (1, 1), -3, &[]),
-    Known(&["ppm", "ppm"], (1, 1), -6, &[]),
-    Known(&["count", "count"], (1, 1), 0, &[]),
+/// Units of field data. A script may declare its own under these names, as one that counts knots (the birds) would.
+const FIELD_DATA: &[Known] = &[
+    Known(&["ppb", "ppb"], units::PPB),
+    Known(&["millimeter_Hg", "mmHg", "mm_Hg"], units::MILLIMETRE_OF_MERCURY),
+    Known(&["torr", "torr", "Torr"], units::TORR),
+    Known(&["pound_force_per_square_inch", "psi"], units::PSI),
+    Known(&["knot", "knot", "kn"], units::KNOT),
+    Known(&["decade", "decade"], units::JULIAN_DECADE),
+    Known(&["langley", "Ly"], units::LANGLEY),
+    Known(&["becquerel", "Bq"], units::BECQUEREL),
 ];
 
 /// To ecologists it is carbon or Celsius, so a model or a file never means the coulomb by it.
 const NOT_COULOMB: &str = "C";
 
-fn find(word: &str) -> Option<&'static Known> {
-    KNOWN.iter().find(|known| known.0.contains(&word))
+fn all_known() -> impl Iterator<Item = &'static Known> {
+    RESERVED.iter().chain(FIELD_DATA)
 }
 
-/// The unit that every script knows by this word, which may have a prefix and a plural `s`.
-pub fn builtin(word: &str) -> Option<Unit> {
-    if word == "dimensionless" {
-        return Some(Unit::default());
-    }
+/// The unit of `table` that this word names, perhaps with a prefix and a plural `s`.
+fn look_up(table: &'static [Known], word: &str) -> Option<Unit> {
+    let find = |word: &str| table.iter().find(|known| known.0.contains(&word));
     let prefixed = |word: &str| {
         PREFIXES.iter().find_map(|&Prefix { name, symbols, exponent }| {
             let known = symbols.iter().chain([&name]).find_map(|prefix| find(word.strip_prefix(prefix)?))?;
@@ -105,11 +104,18 @@ pub fn builtin(word: &str) -> Option<Unit> {
         })
     };
     let singular = |word: &str| find(word).map(|known| ("", 0, known)).or_else(|| prefixed(word));
-    let (prefix, exponent, Known(names, (above, below), tens, bases)) =
+    let (prefix, exponent, Known(names, definition)) =
         singular(word).or_else(|| singular(word.strip_suffix('s').filter(|stem| stem.len() > 1)?))?;
-    let size = Scale::ratio(*above, *below).times_power(&Scale::power_of_ten(tens + exponent), Power::ONE)?;
-    let times = |unit: Unit, &(base, power): &(&str, i64)| unit.times_power(&Unit::base(base), power.into());
-    Some(bases.iter().try_fold(Unit::number(size), times)?.named(prefix, names[0]))
+    Some(definition.e(exponent).named(prefix, names[0]))
+}
+
+fn reserved(word: &str) -> Option<Unit> {
+    if word == "dimensionless" { Some(Unit::default()) } else { look_up(RESERVED, word) }
+}
+
+/// The unit that a script knows by this word, unless it has declared its own.
+pub fn builtin(word: &str) -> Option<Unit> {
+    reserved(word).or_else(|| look_up(FIELD_DATA, word))
 }
 
 /// A dimension of its own, such as `hare`. The brackets keep one called `mass` apart from mass.
@@ -119,25 +125,25 @@ fn own(word: &str) -> Unit {
 
 /// Whether a script may declare a unit of this name.
 pub fn is_free(word: &str) -> bool {
-    word == NOT_COULOMB || builtin(word).is_none()
+    word == NOT_COULOMB || reserved(word).is_none()
 }
 
 /// A symbol as figures and headers show it: `kg` for the kilogram.
 pub fn short(symbol: &Symbol) -> String {
     let prefix = PREFIXES.iter().find(|prefix| prefix.name == symbol.prefix).map_or("", |prefix| prefix.symbols[0]);
-    let name = KNOWN.iter().find(|known| known.0[0] == &*symbol.name).map_or(&*symbol.name, |known| known.0[1]);
+    let name = all_known().find(|known| known.0[0] == &*symbol.name).map_or(&*symbol.name, |known| known.0[1]);
     format!("{prefix}{name}")
 }
 
 /// The unit written between brackets in a script that declares the units `declared`.
-pub fn resolve(factors: &[(Spanned<String>, f64)], declared: &BTreeSet<&str>) -> Outcome<Measure> {
+pub fn resolve(factors: &[(Spanned<String>, f64)], declared: &OwnUnits) -> Outcome<Measure> {
     let factor = |(word, power): &(Spanned<String>, f64)| {
         let name = word.value.as_str();
         let unit = declared.contains(name).then(|| own(name)).or_else(|| builtin(name)).ok_or_else(|| {
-            let known = KNOWN.iter().flat_map(|known| known.0.iter().copied());
+            let known = all_known().flat_map(|known| known.0.iter().copied());
             Fault::UndefinedUnit
                 .at(word.span, format!("`{name}` is not a known unit"))
-                .with_suggestion(name, declared.iter().copied().chain(known))
+                .with_suggestion(name, declared.iter().map(String::as_str).chain(known))
                 .with_hint(format!("`unit {name}` declares one of your own, or one that a model or a table uses"))
         })?;
         Ok((unit, rational(*power)?))
@@ -146,13 +152,13 @@ pub fn resolve(factors: &[(Spanned<String>, f64)], declared: &BTreeSet<&str>) ->
 }
 
 /// A word from a model or a file, where one that is not known is a unit of its own.
-pub fn foreign(word: &str) -> Unit {
-    builtin(word).filter(|_| word != NOT_COULOMB).unwrap_or_else(|| own(word))
+pub fn foreign(word: &str, declared: &OwnUnits) -> Unit {
+    builtin(word).filter(|_| word != NOT_COULOMB && !declared.contains(word)).unwrap_or_else(|| own(word))
 }
 
 /// Reads `kg/m²`, `g/(m²·day)`, `meter / second ** 2` or `mg l-1`. Also gives the number in it, such as the 12 of
 /// `12 hr`, by which values are to be multiplied.
-pub fn read(text: &str) -> Outcome<(f64, Measure)> {
+pub fn read(text: &str, declared: &OwnUnits) -> Outcome<(f64, Measure)> {
     let unreadable = || -> Diagnostic { Fault::UndefinedUnit.error(format!("cannot read `{text}` as a unit")) };
     let plain = with_plain_powers(text);
     let (mut count, mut factors) = (1.0, Vec::new());
@@ -169,7 +175,7 @@ pub fn read(text: &str) -> Outcome<(f64, Measure)> {
                 end = stem.len();
             }
             let (power, after) = written_power(&rest[end..]).ok_or_else(unreadable)?;
-            factors.push((foreign(&rest[..end]), rational(power * sign * outer)?));
+            factors.push((foreign(&rest[..end], declared), rational(power * sign * outer)?));
             (sign, rest) = (1.0, after);
         } else if first.is_ascii_digit() {
             let (number, after) = leading_number(rest).ok_or_else(unreadable)?;
@@ -186,6 +192,11 @@ pub fn read(text: &str) -> Outcome<(f64, Measure)> {
         }
     }
     Ok((count, Measure::of(&factors)?))
+}
+
+/// As [`read`], but a text that is no formula of units names a unit of its own. Imported models have such.
+pub fn read_or_adopt(text: &str, declared: &OwnUnits) -> (f64, Measure) {
+    read(text, declared).unwrap_or_else(|_| (1.0, Measure::named(text)))
 }
 
 fn with_plain_powers(text: &str) -> String {
