@@ -1,6 +1,6 @@
 //! Where the text that a model prints goes.
 
-use std::io::{self, BufWriter, Stdout, Write};
+use std::io::{self, BufWriter, Write};
 use std::sync::Arc;
 
 use crate::source::Diagnostic;
@@ -44,16 +44,18 @@ impl Printed {
     }
 }
 
+type Stream = BufWriter<Box<dyn Write + Send>>;
+
 pub enum Console {
-    Terminal(BufWriter<Stdout>),
+    Terminal(Stream),
     /// The reader of standard output has gone. With whether anyone has been told.
     Closed(bool),
     Kept(Arc<Printed>),
 }
 
 impl Console {
-    pub fn new(has_terminal: bool) -> Self {
-        if has_terminal { Self::Terminal(BufWriter::new(io::stdout())) } else { Self::Kept(Arc::default()) }
+    pub fn on(stream: impl Write + Send + 'static) -> Self {
+        Self::Terminal(BufWriter::new(Box::new(stream)))
     }
 
     pub fn print(&mut self, text: &str) -> Result<(), Diagnostic> {
@@ -70,7 +72,7 @@ impl Console {
         self.on_terminal(Write::flush)
     }
 
-    fn on_terminal(&mut self, write: impl FnOnce(&mut BufWriter<Stdout>) -> io::Result<()>) -> Result<(), Diagnostic> {
+    fn on_terminal(&mut self, write: impl FnOnce(&mut Stream) -> io::Result<()>) -> Result<(), Diagnostic> {
         let Self::Terminal(out) = self else { return Ok(()) };
         match write(out) {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => *self = Self::Closed(false),

@@ -26,6 +26,11 @@ pub trait Model: Send + Sync {
     /// `None` if `interrupt` was raised meanwhile.
     fn restore(&self, settings: &Settings, state: &[u8], interrupt: &Interrupt)
     -> Result<Option<Box<dyn Run>>, Report>;
+
+    /// Itself, if it has layers that another model's fields can fill.
+    fn as_layered(&self) -> Option<&dyn super::Layered> {
+        None
+    }
 }
 
 /// What is known of a model before it runs.

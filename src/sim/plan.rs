@@ -1,12 +1,12 @@
 //! What to run, and what to do with its output.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::assign::{is_spelling_of, unknown};
 use super::checkpoint::Checkpoint;
-use super::{Element, GridFormat, Layout, Model, Output, Schedule, Settings};
+use super::{Element, GridFormat, Layout, Model, Output, Reading, Schedule, Settings};
 use crate::source::{Diagnostic, Files};
 
 /// Everything needed to begin a run.
@@ -62,7 +62,8 @@ impl Plan {
             self.output.schedule = schedule?;
         }
         wishes.outputs_off.into_iter().for_each(|name| self.output.selection.prefer_off(name));
-        if wishes.prints_own_results && self.output.destination == Destination::StandardOutput {
+        let prints_no_table = wishes.prints_own_results && !self.output.selection.is_listed();
+        if prints_no_table && self.output.destination == Destination::StandardOutput {
             self.output.destination = Destination::Nowhere;
         }
         Ok(())
@@ -99,7 +100,7 @@ impl Destination {
 /// The outputs that are on, by name, so that a choice outlives an edit to the model. The default is all of them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Selection {
-    /// Only these, in this order. A run refuses to start if it lacks one.
+    /// Only these outputs and [`Reading`]s, in this order. A run refuses to start if it lacks one.
     pub(super) only: Option<Vec<String>>,
     /// Outputs turned on or off since. Names that a run lacks do no harm.
     pub(super) switched: BTreeMap<String, bool>,
@@ -126,14 +127,64 @@ impl Selection {
         self.switched.get(name).copied().unwrap_or_else(|| self.only.as_ref().is_none_or(listed))
     }
 
-    /// The positions in `layout` of the outputs that are on, in the order of their columns.
-    pub fn resolve(&self, layout: &Layout) -> Result<Vec<usize>, Diagnostic> {
-        let listed: Vec<_> = self.only.iter().flatten().map(|name| layout.find(name)).collect::<Result<_, _>>()?;
-        let mut seen = vec![false; layout.outputs.len()];
-        let once =
-            listed.into_iter().chain(0..seen.len()).filter(|&output| !std::mem::replace(&mut seen[output], true));
-        Ok(once.filter(|&output| self.is_on(&layout.outputs[output].name)).collect())
+    /// Whether the user has named what is to be written.
+    pub(super) fn is_listed(&self) -> bool {
+        self.only.is_some()
     }
+
+    pub fn resolve(&self, layout: &Layout) -> Result<Selected, Diagnostic> {
+        let mut selected = Selected::default();
+        let is_off = |output: usize| self.switched.get(&layout.outputs[output].name) == Some(&false);
+        for name in self.only.iter().flatten() {
+            match layout.find(name) {
+                Ok(output) if is_off(output) => {}
+                Ok(output) => selected.add_whole(layout, output),
+                Err(_) => {
+                    let reading = layout.find_reading(name)?;
+                    if !is_off(reading.output()) {
+                        selected.columns.push(reading);
+                        selected.outputs.push(reading.output());
+                    }
+                }
+            }
+        }
+        for output in (0..layout.outputs.len()).filter(|&output| self.is_on(&layout.outputs[output].name)) {
+            selected.add_whole(layout, output);
+        }
+        if self.is_listed() {
+            keep_firsts(&mut selected.outputs);
+            keep_firsts(&mut selected.columns);
+            keep_firsts(&mut selected.grids);
+        }
+        Ok(selected)
+    }
+}
+
+/// What a [`Selection`] comes to in one layout.
+#[derive(Default)]
+pub struct Selected {
+    /// The outputs that are on, whole or in part.
+    pub outputs: Vec<usize>,
+    /// The columns of the table, in order.
+    pub columns: Vec<Reading>,
+    /// The grids that are on whole, which are too large for the table.
+    pub grids: Vec<usize>,
+}
+
+impl Selected {
+    fn add_whole(&mut self, layout: &Layout, output: usize) {
+        self.outputs.push(output);
+        if layout.outputs[output].shape.is_grid() {
+            self.grids.push(output);
+        } else {
+            self.columns.extend(layout.elements(output));
+        }
+    }
+}
+
+fn keep_firsts<T: Copy + Eq + std::hash::Hash>(items: &mut Vec<T>) {
+    let mut seen = HashSet::new();
+    items.retain(|&item| seen.insert(item));
 }
 
 impl Layout {
@@ -154,7 +205,10 @@ impl Layout {
         let Output { name, shape, .. } = &self.outputs[output];
         let element = indexed.map_or(shape.is_scalar().then_some(0), |(_, labels)| shape.element(labels));
         element.map(|element| Element { output, element }).ok_or_else(|| {
-            let error = Diagnostic::unplaced(format!("one element of `{name}` is needed here"));
+            let error = Diagnostic::unplaced(match indexed {
+                Some((_, labels)) => format!("`{name}` has no element `{labels}`"),
+                None => format!("one element of `{name}` is needed here"),
+            });
             if shape.len() == 0 { error } else { error.with_hint(format!("such as `{}`", shape.element_name(name, 0))) }
         })
     }

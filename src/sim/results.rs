@@ -1,7 +1,9 @@
 //! Results as CSV: `series.csv` in a folder, or the same table on standard output.
 //!
 //! An output that is turned off keeps its columns, with empty cells. One that is turned on gains columns at the end.
+//! A value that is not a number is an empty cell too.
 
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write as _;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
@@ -10,7 +12,7 @@ use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Clock, Destination, Layout, Run};
+use super::{Clock, Destination, Layout, Reading, Run};
 use crate::data::csv_text;
 use crate::source::{Diagnostic, check_savable, push_number, save_with, unwritable};
 
@@ -33,8 +35,8 @@ pub struct ResultsTable {
     /// `None` for standard output.
     path: Option<PathBuf>,
     writer: BufWriter<Box<dyn Write + Send>>,
-    /// The outputs in the header, and whether each is on.
-    columns: Vec<(usize, bool)>,
+    /// Those in the header, and whether each is on.
+    columns: Vec<(Reading, bool)>,
     /// The last row written; empty before the first.
     row: String,
     /// Whether the reader of standard output has gone.
@@ -42,24 +44,29 @@ pub struct ResultsTable {
 }
 
 impl ResultsTable {
-    fn new(layout: &Arc<Layout>, path: Option<PathBuf>, sink: impl Write + Send + 'static, outputs: &[usize]) -> Self {
+    fn new(
+        layout: &Arc<Layout>,
+        path: Option<PathBuf>,
+        sink: impl Write + Send + 'static,
+        columns: &[Reading],
+    ) -> Self {
         Self {
             layout: layout.clone(),
             path,
             writer: BufWriter::with_capacity(1 << 16, Box::new(sink)),
-            columns: outputs.iter().map(|&output| (output, true)).collect(),
+            columns: columns.iter().map(|&column| (column, true)).collect(),
             row: String::new(),
             closed: false,
         }
     }
 
-    pub fn print(layout: &Arc<Layout>, outputs: &[usize]) -> Result<Self, Diagnostic> {
-        let mut table = Self::new(layout, None, io::stdout(), outputs);
+    pub fn print(layout: &Arc<Layout>, columns: &[Reading]) -> Result<Self, Diagnostic> {
+        let mut table = Self::new(layout, None, io::stdout(), columns);
         table.write_header().map(|()| table)
     }
 
     /// Starts the table in `folder` afresh.
-    pub fn create(folder: &Path, layout: &Arc<Layout>, outputs: &[usize]) -> Result<Self, Diagnostic> {
+    pub fn create(folder: &Path, layout: &Arc<Layout>, columns: &[Reading]) -> Result<Self, Diagnostic> {
         let path = Destination::table_in(folder);
         fs::create_dir_all(folder).map_err(|error| match folder.is_file() {
             true => Diagnostic::unplaced(format!("cannot write results in `{}`: it is not a folder", folder.display())),
@@ -67,7 +74,7 @@ impl ResultsTable {
         })?;
         check_savable(&path)?;
         let file = File::create(&path).map_err(|error| unwritable(&path, &error))?;
-        let mut table = Self::new(layout, Some(path), file, outputs);
+        let mut table = Self::new(layout, Some(path), file, columns);
         table.write_header().map(|()| table)
     }
 
@@ -77,20 +84,20 @@ impl ResultsTable {
     pub fn resume(
         folder: &Path,
         run: &dyn Run,
-        outputs: &[usize],
+        columns: &[Reading],
         last_row: Option<RowMark>,
     ) -> Result<Self, Diagnostic> {
         let (path, layout) = (Destination::table_in(folder), run.layout());
         if !path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
-            return Self::create(folder, layout, outputs);
+            return Self::create(folder, layout, columns);
         }
         let refused = |reason: &str| {
             Diagnostic::unplaced(format!("cannot continue `{}`: {reason}", path.display()))
                 .with_hint("choose another folder for the rest of the results")
         };
         let kept = Kept::read(&path, run.step()).map_err(|error| refused(&error.to_string()))?;
-        let columns = outputs_in(&kept.header, layout).ok_or_else(|| refused("it holds another model's results"))?;
-        let mut table = Self::new(layout, Some(path.clone()), append_to(&path)?, &columns);
+        let written = columns_in(&kept.header, layout).ok_or_else(|| refused("it holds another model's results"))?;
+        let mut table = Self::new(layout, Some(path.clone()), append_to(&path)?, &written);
         table.format_row(run);
         let mark = Some(RowMark::of(&kept.last_row));
         if !kept.last_row.is_empty() && mark != last_row && mark != table.last_row() {
@@ -103,23 +110,21 @@ impl ResultsTable {
             .and_then(|file| file.set_len(kept.bytes))
             .map_err(|error| unwritable(&path, &error))?;
         table.row = kept.last_row;
-        table.select(outputs).map(|()| table)
+        table.select(columns).map(|()| table)
     }
 
-    /// Turns exactly these outputs on.
-    pub fn select(&mut self, outputs: &[usize]) -> Result<(), Diagnostic> {
-        let mut wanted = vec![false; self.layout.outputs.len()];
-        outputs.iter().for_each(|&output| wanted[output] = true);
-        let mut columns: Vec<_> =
-            self.columns.iter().map(|&(output, _)| (output, std::mem::take(&mut wanted[output]))).collect();
-        let added: Vec<_> = outputs.iter().copied().filter(|&output| wanted[output]).collect();
-        columns.extend(added.iter().map(|&output| (output, true)));
+    /// Turns exactly these columns on.
+    pub fn select(&mut self, columns: &[Reading]) -> Result<(), Diagnostic> {
+        let mut wanted: HashSet<_> = columns.iter().copied().collect();
+        let mut all: Vec<_> = self.columns.iter().map(|&(column, _)| (column, wanted.remove(&column))).collect();
+        let added: Vec<_> = columns.iter().copied().filter(|column| wanted.contains(column)).collect();
+        all.extend(added.iter().map(|&column| (column, true)));
         if let Some(path) = self.path.clone().filter(|_| !added.is_empty()) {
             self.flush()?;
             widen(&path, &self.layout, &added)?;
             *self.writer.get_mut() = Box::new(append_to(&path)?);
         }
-        self.columns = columns;
+        self.columns = all;
         // What was printed cannot be changed, so a new header starts a new table.
         if self.path.is_none() && !added.is_empty() { self.write_header() } else { Ok(()) }
     }
@@ -151,7 +156,7 @@ impl ResultsTable {
     }
 
     fn write_header(&mut self) -> Result<(), Diagnostic> {
-        let names: String = self.columns.iter().map(|&(output, _)| headings(&self.layout, output)).collect();
+        let names = headings(&self.layout, self.columns.iter().map(|&(column, _)| column));
         let written = writeln!(self.writer, "{KEY_COLUMNS}{names}");
         self.check(written)
     }
@@ -165,13 +170,8 @@ impl ResultsTable {
             Clock::Plain { .. } => push_number(row, run.time()),
             calendar => row.push_str(&calendar.text(run.time())),
         }
-        for &(output, on) in &self.columns {
-            for &value in run.output(output) {
-                row.push(',');
-                if on {
-                    push_number(row, value);
-                }
-            }
+        for &(column, on) in &self.columns {
+            push_cell(row, if on { column.value(run) } else { f64::NAN });
         }
         row.push('\n');
     }
@@ -193,33 +193,36 @@ fn append_to(path: &Path) -> Result<File, Diagnostic> {
     OpenOptions::new().append(true).open(path).map_err(|error| unwritable(path, &error))
 }
 
-/// The names of an output's columns, each after a comma.
-fn headings(layout: &Layout, output: usize) -> String {
-    let output = &layout.outputs[output];
-    let names = (0..output.shape.len()).map(|element| output.shape.element_name(&output.name, element));
-    names.fold(String::new(), |all, name| all + "," + &csv_text(&name))
+/// Appends a comma and the value, or only the comma if it is not a number.
+pub fn push_cell(row: &mut String, value: f64) {
+    row.push(',');
+    if !value.is_nan() {
+        push_number(row, value);
+    }
 }
 
-/// The outputs that a header lists, if it lists nothing else.
-fn outputs_in(header: &str, layout: &Layout) -> Option<Vec<usize>> {
-    let all: Vec<_> = (0..layout.outputs.len()).map(|output| headings(layout, output)).collect();
-    let mut rest = header.strip_suffix('\n')?.strip_prefix(KEY_COLUMNS)?;
-    let mut outputs = Vec::new();
-    while !rest.is_empty() {
-        let (output, after) = all.iter().enumerate().find_map(|(output, names)| {
-            let after = rest.strip_prefix(names.as_str()).filter(|_| !names.is_empty())?;
-            (after.is_empty() || after.starts_with(',')).then_some((output, after))
-        })?;
-        outputs.push(output);
-        rest = after;
-    }
-    Some(outputs)
+/// The names of these columns, each after a comma.
+pub fn headings(layout: &Layout, columns: impl IntoIterator<Item = Reading>) -> String {
+    columns.into_iter().fold(String::new(), |all, column| all + "," + &csv_text(&column.name(layout)))
+}
+
+/// The columns that a header lists, if it lists nothing else.
+fn columns_in(header: &str, layout: &Layout) -> Option<Vec<Reading>> {
+    let series = (0..layout.outputs.len()).filter(|&output| !layout.outputs[output].shape.is_grid());
+    let elements = series.flat_map(|output| layout.elements(output));
+    let by_name: HashMap<_, _> = elements.map(|column| (column.name(layout), column)).collect();
+    let find = |name: &str| by_name.get(name).copied().or_else(|| layout.find_reading(name).ok());
+    let names = csv::Reader::from_reader(header.as_bytes()).headers().ok()?.clone();
+    // A name that looks like a formula was written after a `'`.
+    let columns = names.iter().skip(2).map(|name| find(name).or_else(|| find(name.strip_prefix('\'')?)));
+    let columns: Vec<_> = columns.collect::<Option<_>>()?;
+    (header == format!("{KEY_COLUMNS}{}\n", headings(layout, columns.iter().copied()))).then_some(columns)
 }
 
 /// Rewrites a table with empty columns for `added` at its end.
-fn widen(path: &Path, layout: &Layout, added: &[usize]) -> Result<(), Diagnostic> {
-    let names: String = added.iter().map(|&output| headings(layout, output)).collect();
-    let blanks = ",".repeat(added.iter().map(|&output| layout.outputs[output].shape.len()).sum());
+fn widen(path: &Path, layout: &Layout, added: &[Reading]) -> Result<(), Diagnostic> {
+    let names = headings(layout, added.iter().copied());
+    let blanks = ",".repeat(added.len());
     save_with(path, |new| {
         for (index, line) in BufReader::new(File::open(path)?).lines().enumerate() {
             writeln!(new, "{}{}", line?, if index == 0 { &names } else { &blanks })?;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::census::CensusTaker;
 use super::checkpoint::Checkpoint;
 use super::console::Console;
+use super::plan::Selected;
 use super::sinks::Sinks;
 use super::{
     Advance, Census, Censuses, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Printed,
@@ -18,8 +19,7 @@ pub struct Simulation {
     /// Kept up to date with every change made since the start.
     plan: Plan,
     run: Box<dyn Run>,
-    /// The outputs that are on.
-    outputs: Vec<usize>,
+    selected: Selected,
     sinks: Sinks,
     console: Console,
     recording: Option<Arc<Recording>>,
@@ -49,15 +49,22 @@ impl Simulation {
         };
         let Some(run) = run else { return Ok(None) };
         plan.heed_wishes()?;
-        let outputs = plan.output.selection.resolve(run.layout())?;
+        let selected = plan.output.selection.resolve(run.layout())?;
         let sinks =
-            Sinks::open(&plan.output, &*run, &outputs, checkpoint.as_ref().map(|checkpoint| checkpoint.last_row))?;
-        let recording = plan.recording_budget.map(|budget| Recording::new(run.layout(), &outputs, budget));
+            Sinks::open(&plan.output, &*run, &selected, checkpoint.as_ref().map(|checkpoint| checkpoint.last_row))?;
+        let recording = plan.recording_budget.map(|budget| Recording::new(run.layout(), &selected.outputs, budget));
         let recording =
             recording.map(|recording| Arc::new(if plan.is_watched { recording.thrifty() } else { recording }));
-        let console = Console::new(plan.has_terminal);
+        let console = match plan.has_terminal {
+            false => Console::Kept(Arc::default()),
+            // Text among the rows would spoil the table that was asked for.
+            true if plan.output.destination == Destination::StandardOutput && plan.output.selection.is_listed() => {
+                Console::on(std::io::stderr())
+            }
+            true => Console::on(std::io::stdout()),
+        };
         let census_taker = plan.is_watched.then(|| CensusTaker::of(&*run)).flatten();
-        let mut simulation = Self { plan, run, outputs, sinks, console, recording, census_taker };
+        let mut simulation = Self { plan, run, selected, sinks, console, recording, census_taker };
         simulation.console.print(&simulation.run.take_printed())?;
         match checkpoint {
             None => simulation.emit()?,
@@ -146,12 +153,12 @@ impl Simulation {
         let layout = self.run.layout();
         let mut selection = self.plan.output.selection.clone();
         selection.set(&layout.outputs[layout.find(name)?].name, on);
-        let outputs = selection.resolve(layout)?;
-        self.sinks.select(layout, &outputs)?;
+        let selected = selection.resolve(layout)?;
+        self.sinks.select(&selected)?;
         if let Some(recording) = &mut self.recording {
-            Arc::make_mut(recording).select(&outputs);
+            Arc::make_mut(recording).select(&selected.outputs);
         }
-        (self.plan.output.selection, self.outputs) = (selection, outputs);
+        (self.plan.output.selection, self.selected) = (selection, selected);
         Ok(())
     }
 
@@ -168,7 +175,7 @@ impl Simulation {
         if !unchanged {
             self.flush()?;
             let control = OutputControl { destination: destination.clone(), ..self.plan.output.clone() };
-            self.sinks = Sinks::open(&control, &*self.run, &self.outputs, None)?;
+            self.sinks = Sinks::open(&control, &*self.run, &self.selected, None)?;
             // A folder chosen before the first step gets the whole run.
             if self.run.step() == 0 && self.plan.output.schedule.includes(0) {
                 self.sinks.write(&*self.run)?;
@@ -197,7 +204,7 @@ impl Simulation {
 
     /// Writes what is due at the end of a run that has not failed.
     pub fn finish(&mut self) -> Result<(), Diagnostic> {
-        self.sinks.finish(&*self.run, &self.outputs)
+        self.sinks.finish(&*self.run, &self.selected.grids)
     }
 
     /// Whether the reader of standard output has gone since the last call. Nothing more is printed after that.

@@ -4,8 +4,9 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::grids::{GridFiles, GridFormat};
+use super::plan::Selected;
 use super::results::{ResultsTable, RowMark};
-use super::{Destination, Layout, OutputControl, Run};
+use super::{Destination, OutputControl, Run};
 use crate::data::csv_text;
 use crate::source::{Diagnostic, number_text};
 
@@ -14,12 +15,8 @@ pub struct Sinks {
     /// For every output that is not a grid.
     table: Option<ResultsTable>,
     grids: Vec<GridFiles>,
-    /// Grids are too large to print, so a run that has them prints a summary when it ends.
+    /// Grids are too large to print, so a run prints a summary of them when it ends.
     owes_summary: bool,
-}
-
-fn series_among(layout: &Layout, outputs: &[usize]) -> Vec<usize> {
-    outputs.iter().copied().filter(|&output| !layout.outputs[output].shape.is_grid()).collect()
 }
 
 impl Sinks {
@@ -27,17 +24,21 @@ impl Sinks {
     pub fn open(
         control: &OutputControl,
         run: &dyn Run,
-        outputs: &[usize],
+        selected: &Selected,
         resumes: Option<Option<RowMark>>,
     ) -> Result<Self, Diagnostic> {
-        let (layout, series) = (run.layout(), series_among(run.layout(), outputs));
+        let (layout, columns) = (run.layout(), &selected.columns);
         let has_grids = layout.outputs.iter().any(|output| output.shape.is_grid());
+        let names_columns = control.selection.is_listed() && !columns.is_empty();
+        let has_summary = has_grids && !(names_columns && selected.grids.is_empty());
         let table = match (&control.destination, resumes) {
             (Destination::Folder(folder), Some(last_row)) => {
-                Some(ResultsTable::resume(folder, run, &series, last_row)?)
+                Some(ResultsTable::resume(folder, run, columns, last_row)?)
             }
-            (Destination::Folder(folder), None) => Some(ResultsTable::create(folder, layout, &series)?),
-            (Destination::StandardOutput, _) if !has_grids => Some(ResultsTable::print(layout, &series)?),
+            (Destination::Folder(folder), None) => Some(ResultsTable::create(folder, layout, columns)?),
+            (Destination::StandardOutput, _) if !has_grids || names_columns => {
+                Some(ResultsTable::print(layout, columns)?)
+            }
             _ => None,
         };
         let in_folder = if let Destination::Folder(folder) = &control.destination {
@@ -52,8 +53,8 @@ impl Sinks {
             .filter(|&place| Some(place) != in_folder);
         let files = |(place, format)| GridFiles::new(layout, place, format, resumes.map(|_| run.step()));
         let mut grids: Vec<_> = in_folder.into_iter().chain(besides).map(files).collect();
-        grids.iter_mut().try_for_each(|files| files.select(outputs))?;
-        Ok(Self { table, grids, owes_summary: has_grids && control.destination == Destination::StandardOutput })
+        grids.iter_mut().try_for_each(|files| files.select(&selected.grids))?;
+        Ok(Self { table, grids, owes_summary: has_summary && control.destination == Destination::StandardOutput })
     }
 
     /// Whether anything is written at the scheduled steps.
@@ -62,9 +63,9 @@ impl Sinks {
     }
 
     /// Turns exactly these outputs on.
-    pub fn select(&mut self, layout: &Layout, outputs: &[usize]) -> Result<(), Diagnostic> {
-        self.grids.iter_mut().try_for_each(|files| files.select(outputs))?;
-        self.table.as_mut().map_or(Ok(()), |table| table.select(&series_among(layout, outputs)))
+    pub fn select(&mut self, selected: &Selected) -> Result<(), Diagnostic> {
+        self.grids.iter_mut().try_for_each(|files| files.select(&selected.grids))?;
+        self.table.as_mut().map_or(Ok(()), |table| table.select(&selected.columns))
     }
 
     pub fn write(&mut self, run: &dyn Run) -> Result<(), Diagnostic> {
@@ -85,9 +86,14 @@ impl Sinks {
     }
 
     /// Writes what is due when a run ends well.
-    pub fn finish(&mut self, run: &dyn Run, outputs: &[usize]) -> Result<(), Diagnostic> {
-        match std::mem::take(&mut self.owes_summary).then(|| io::stdout().write_all(summary(run, outputs).as_bytes())) {
-            Some(Err(error)) if error.kind() != io::ErrorKind::BrokenPipe => {
+    pub fn finish(&mut self, run: &dyn Run, grids: &[usize]) -> Result<(), Diagnostic> {
+        if !std::mem::take(&mut self.owes_summary) {
+            return Ok(());
+        }
+        self.flush()?;
+        let blank_line = if self.table.is_some() { "\n" } else { "" };
+        match write!(io::stdout(), "{blank_line}{}", summary(run, grids)) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                 Err(Diagnostic::unplaced(format!("cannot print the results: {error}")))
             }
             _ => Ok(()),
@@ -100,12 +106,11 @@ impl Sinks {
     }
 }
 
-/// A table of the least, mean and greatest value and the sum of each of `outputs` that is a grid.
-fn summary(run: &dyn Run, outputs: &[usize]) -> String {
+/// A table of the least, mean and greatest value and the sum of each grid.
+fn summary(run: &dyn Run, grids: &[usize]) -> String {
     let mut table = "function,minimum,mean,maximum,sum\n".to_owned();
-    for (&index, output) in
-        outputs.iter().map(|index| (index, &run.layout().outputs[*index])).filter(|(_, output)| output.shape.is_grid())
-    {
+    for &index in grids {
+        let output = &run.layout().outputs[index];
         let values = || run.output(index).iter().copied();
         let sum: f64 = values().sum();
         let figures = [

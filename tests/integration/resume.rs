@@ -86,3 +86,18 @@ fn a_terminated_run_dumps_and_can_go_on() {
     folder.run(&format!("run m.flow --resume state --steps {last} --out out"));
     assert_eq!(folder.read("out/series.csv"), folder.run(&format!("run m.flow --steps {last}")));
 }
+
+#[test]
+fn single_elements_and_totals_go_on_in_the_same_columns() {
+    let model = "time 0 to 4\nindex site { a, b }\nindex age { 1 to 2 }\nstock n over site, age { 1 }\nflow born : out -> n { n }";
+    let folder = Folder::with(&[("m.flow", model)]);
+    let whole = folder.run("run m.flow --outputs n[b,2],n.total");
+    folder.run("run m.flow --outputs n[b,2],n.total --steps 2 --dump state --out out");
+    folder.run("run m.flow --resume state --out out");
+    assert_eq!(folder.read("out/series.csv"), whole);
+
+    folder.run("run m.flow --resume state --outputs n[a,1],n.total --out out");
+    let table = folder.read("out/series.csv");
+    assert!(table.starts_with("step,time,\"n[b,2]\",n.total,\"n[a,1]\"\n0,0,1,4,\n"), "{table}");
+    assert!(table.lines().last().unwrap().starts_with("4,4,,218.39"), "{table}");
+}

@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::{Factor, Halt, Study, quantile};
-use crate::sim::{Element, Layout, Role, Settings};
+use crate::sim::{Layout, Role, Settings};
 use crate::source::{Diagnostic, Report, limits};
 
 const RESAMPLES: usize = 200;
@@ -74,17 +74,17 @@ pub fn sensitivity(study: &Study, question: &Question) -> Result<Sensitivity, Ha
         study.settings(factors, &point, study.seed(group))
     };
     let layout = study.layout(std::iter::once(settings(0, &vec![0.5; factors.len()])))?;
-    let (names, elements): (Vec<_>, Vec<_>) = outputs(&layout, &question.outputs)?.into_iter().unzip();
-    limits::check_memory((groups * size * (elements.len() + 4) * size_of::<f64>()) as u64, "this analysis")?;
+    let names = outputs(&layout, &question.outputs)?;
+    limits::check_memory((groups * size * (names.len() + 4) * size_of::<f64>()) as u64, "this analysis")?;
     study.control.set_progress(0, groups);
     let run_group = |group: usize| -> Result<_, Halt> {
         let points = method.points(factors.len(), group, seed);
         let results: Vec<_> = points
             .iter()
-            .map(|shares| measure(study, &settings(group, shares), &elements, statistic))
+            .map(|shares| measure(study, &settings(group, shares), &names, statistic))
             .collect::<Result<_, _>>()?;
         let of_output = |output: usize| method.digest(&points, results.iter().map(|result| result[output]).collect());
-        Ok((0..elements.len()).map(of_output).collect::<Vec<_>>())
+        Ok((0..names.len()).map(of_output).collect::<Vec<_>>())
     };
     let (mut kept, mut failures) = (Vec::new(), None::<(usize, Report)>);
     for outcome in study.control.map(groups, study.threads(), |group| Halt::survive(run_group(group)))? {
@@ -104,7 +104,7 @@ pub fn sensitivity(study: &Study, question: &Question) -> Result<Sensitivity, Ha
     Ok(Sensitivity { method, factors, outputs: outputs.collect::<Result<_, _>>()?, failures })
 }
 
-fn outputs(layout: &Layout, names: &[String]) -> Result<Vec<(String, Element)>, Diagnostic> {
+fn outputs(layout: &Layout, names: &[String]) -> Result<Vec<String>, Diagnostic> {
     let scalars = |role: Option<Role>| {
         let outputs = layout
             .outputs
@@ -114,15 +114,17 @@ fn outputs(layout: &Layout, names: &[String]) -> Result<Vec<(String, Element)>, 
     };
     let names = [names.to_vec(), scalars(Some(Role::State)), scalars(None)].into_iter().find(|names| !names.is_empty());
     let names = names.ok_or_else(|| Diagnostic::unplaced("name the output to analyse, such as `voles[north]`"))?;
-    names.into_iter().map(|name| layout.find_element(&name).map(|element| (name, element))).collect()
+    names.into_iter().map(|name| layout.find_reading(&name).map(|_| name)).collect()
 }
 
-fn measure(study: &Study, settings: &Settings, elements: &[Element], statistic: Statistic) -> Result<Vec<f64>, Halt> {
-    let (mut run, mut results, mut count) = (study.start(settings)?, vec![0.0_f64; elements.len()], 0.0);
+fn measure(study: &Study, settings: &Settings, names: &[String], statistic: Statistic) -> Result<Vec<f64>, Halt> {
+    let (mut run, mut results, mut count) = (study.start(settings)?, vec![0.0_f64; names.len()], 0.0);
+    // A parameter may resize a grid, so the names are looked up in each run.
+    let readings: Vec<_> = names.iter().map(|name| run.layout().find_reading(name)).collect::<Result<_, _>>()?;
     study.follow(&mut *run, |run| {
         count += 1.0;
-        for (result, element) in results.iter_mut().zip(elements) {
-            let value = run.output(element.output).get(element.element).copied().unwrap_or(f64::NAN);
+        for (result, reading) in results.iter_mut().zip(&readings) {
+            let value = reading.value(run);
             *result = match statistic {
                 Statistic::Mean => *result + (value - *result) / count,
                 Statistic::Least if count > 1.0 => result.min(value),

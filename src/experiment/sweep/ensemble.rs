@@ -7,7 +7,7 @@ use super::Sweep;
 use crate::data::csv_text;
 use crate::data::figure::{Axis, Panel, Series, Style};
 use crate::experiment::Halt;
-use crate::sim::{Element, Layout};
+use crate::sim::Layout;
 use crate::source::{Report, limits, number_text};
 
 const SAMPLES: usize = 400;
@@ -48,12 +48,12 @@ struct Member {
 impl Sweep<'_> {
     pub fn ensemble(&self, output: &str) -> Result<Ensemble, Halt> {
         let (layout, control) = (self.layout()?, self.study.control);
-        let element = layout.find_element(output)?;
+        layout.find_reading(output)?;
         let bytes = self.runs as u64 * ((3 * SAMPLES + MOST_TURNS) * size_of::<f64>()) as u64;
         limits::check_memory(2 * bytes, "keeping this sweep")?;
         control.set_progress(0, self.runs);
         let (mut members, mut failures) = (Vec::new(), Vec::new());
-        for outcome in control.map(self.runs, self.study.threads(), |run| Halt::survive(self.member(run, element)))? {
+        for outcome in control.map(self.runs, self.study.threads(), |run| Halt::survive(self.member(run, output)))? {
             outcome.map_or_else(|report| failures.push(report), |member| members.push(member));
         }
         let factors = self.factors.iter().map(|factor| factor.name.clone()).collect();
@@ -67,12 +67,13 @@ impl Sweep<'_> {
         })
     }
 
-    fn member(&self, number: usize, element: Element) -> Result<Member, Halt> {
+    fn member(&self, number: usize, output: &str) -> Result<Member, Halt> {
         let mut run = self.study.start(&self.settings(number))?;
+        let reading = run.layout().find_reading(output)?;
         let mut member = Member { point: self.point(number), ..Member::default() };
         let (mut recent, mut latest, mut stride, mut turns) = ([f64::NAN; 3], [f64::NAN; 3], 1, VecDeque::new());
         self.study.follow(&mut *run, |run| {
-            let value = run.output(element.output).get(element.element).copied().unwrap_or(f64::NAN);
+            let value = reading.value(run);
             (recent, latest) = ([recent[1], recent[2], value], [run.time(), value, latest[2].min(value)]);
             // Not every model knows beforehand how long it will run, so the samples thin out as it goes.
             if member.samples.len() == SAMPLES {

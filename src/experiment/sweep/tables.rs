@@ -1,16 +1,17 @@
 //! The rows that one run adds to a sweep's two tables.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use super::Sweep;
 use crate::data::csv_text;
 use crate::experiment::Halt;
-use crate::sim::{Element, Plan, Run};
-use crate::source::push_number;
+use crate::sim::{Layout, Plan, Reading, Run, headings, push_cell};
 
 pub struct Tables<'a> {
     sweep: &'a Sweep<'a>,
-    elements: Vec<Element>,
+    layout: Arc<Layout>,
+    columns: Vec<Reading>,
     /// Of the runs, then of the series.
     pub headers: [String; 2],
 }
@@ -20,22 +21,11 @@ impl<'a> Tables<'a> {
     pub fn new(sweep: &'a Sweep) -> Result<Self, Halt> {
         let (layout, mut plan) = (sweep.layout()?, sweep.study.plan.clone());
         plan.heed_wishes()?;
-        let outputs = plan
-            .output
-            .selection
-            .resolve(&layout)?
-            .into_iter()
-            .filter(|&output| !layout.outputs[output].shape.is_grid());
-        let elements: Vec<_> = outputs
-            .flat_map(|output| (0..layout.outputs[output].shape.len()).map(move |element| Element { output, element }))
-            .collect();
-        let heading = |&Element { output, element }: &Element| {
-            format!(",{}", csv_text(&layout.outputs[output].shape.element_name(&layout.outputs[output].name, element)))
-        };
-        let outputs: String = elements.iter().map(heading).collect();
+        let columns = plan.output.selection.resolve(&layout)?.columns;
+        let outputs = headings(&layout, columns.iter().copied());
         let factors: String = sweep.factors.iter().map(|factor| format!(",{}", csv_text(&factor.name))).collect();
         let headers = [format!("run{factors},seed,status{outputs},error\n"), format!("run,step,time{outputs}\n")];
-        Ok(Self { sweep, elements, headers })
+        Ok(Self { sweep, layout, columns, headers })
     }
 
     /// A run that fails keeps the series that it had, and has no final values.
@@ -56,7 +46,7 @@ impl<'a> Tables<'a> {
                     .iter()
                     .find(|problem| problem.is_error())
                     .map(|error| error.message.replace(char::is_control, " "));
-                format!(",{seed},failed{},{}\n", ",".repeat(self.elements.len()), csv_text(&reason.unwrap_or_default()))
+                format!(",{seed},failed{},{}\n", ",".repeat(self.columns.len()), csv_text(&reason.unwrap_or_default()))
             }
         };
         Ok([row, series])
@@ -65,24 +55,33 @@ impl<'a> Tables<'a> {
     fn run(&self, number: usize, plan: &mut Plan, series: &mut String, finals: &mut String) -> Result<(), Halt> {
         plan.heed_wishes()?;
         let (schedule, mut run) = (&plan.output.schedule, self.sweep.study.start(&plan.settings)?);
+        let columns = self.columns_in(run.layout());
         self.sweep.study.follow(&mut *run, |run| {
             if schedule.includes(run.step()) {
                 // Writing to a string cannot fail.
                 let _ =
                     write!(series, "{},{},{}", number + 1, run.step(), run.layout().timeline.clock.text(run.time()));
-                self.push_values(series, run);
+                push_values(series, &columns, run);
                 series.push('\n');
             }
             Some(schedule.none_before(run.step()))
         })?;
-        self.push_values(finals, &*run);
+        push_values(finals, &columns, &*run);
         Ok(())
     }
 
-    fn push_values(&self, text: &mut String, run: &dyn Run) {
-        for element in &self.elements {
-            text.push(',');
-            run.output(element.output).get(element.element).into_iter().for_each(|&value| push_number(text, value));
-        }
+    /// A parameter may resize a grid, so a place on one is looked up again in each run.
+    fn columns_in(&self, layout: &Layout) -> Vec<Option<Reading>> {
+        let find = |&column: &Reading| match self.layout.outputs[column.output()].shape.is_grid() {
+            true => layout.find_reading(&column.name(&self.layout)).ok(),
+            false => Some(column),
+        };
+        self.columns.iter().map(find).collect()
+    }
+}
+
+fn push_values(row: &mut String, columns: &[Option<Reading>], run: &dyn Run) {
+    for column in columns {
+        push_cell(row, column.map_or(f64::NAN, |column| column.value(run)));
     }
 }
