@@ -34,6 +34,12 @@ impl Link {
         Diagnostic { message: self.blame() + &error.message, span: None, ..error }
     }
 
+    pub(super) fn rounding_warning(&self, value: f64) -> Diagnostic {
+        Diagnostic::unplaced(format!("`{}` is {value}, which is rounded to drive the integer `{}`", self.from, self.to))
+            .with_hint("make the parameter a `float`, or round the output in its own model")
+            .into_warning()
+    }
+
     /// Whether `problem` is one of its own.
     pub fn is_cause_of(&self, problem: &Diagnostic) -> bool {
         problem.message.starts_with(&self.blame())

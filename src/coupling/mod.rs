@@ -7,6 +7,7 @@ mod link;
 mod overlap;
 mod ports;
 mod run;
+mod start;
 #[cfg(test)]
 mod tests;
 mod timing;
@@ -156,12 +157,15 @@ impl Assembly {
         values
     }
 
+    /// Sets a driven parameter among its member's `values`, to the nearest value of its type.
+    fn set_driven(&self, (member, target): (usize, Target), real: f64, values: &mut ParameterValues) {
+        let value = values.get(target.parameter, 0).nearest(real);
+        values.store(&self.members[member].model.description().parameters, target, vec![value]);
+    }
+
     fn trial_layouts(&self, settings: &Settings) -> Option<Vec<wiring::Face>> {
-        let face = |(number, member): (usize, &Member)| {
-            let run = member.model.start(&self.settings(number, settings), &Interrupt::default()).ok()??;
-            Some(wiring::Face::of(&*run))
-        };
-        self.members.iter().enumerate().map(face).collect()
+        let parts = start::start_once(self, settings, &Vec::new(), &Interrupt::default()).ok()??;
+        Some(parts.iter().map(|part| wiring::Face::of(&*part.run)).collect())
     }
 }
 

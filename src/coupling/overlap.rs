@@ -2,7 +2,7 @@
 //!
 //! Each point stands for the land that is nearer to it than to any other, as in the trapezoid rule.
 
-use crate::sim::{Centring, Shape};
+use crate::sim::Shape;
 
 /// One axis of both grids.
 struct Strip {
@@ -86,19 +86,4 @@ impl Overlap {
         }
         changes.into_iter().for_each(|(point, change)| field[point] += change);
     }
-}
-
-/// The length, area or volume of a grid, in its own coordinates.
-pub fn extent(shape: &Shape, centring: Centring) -> f64 {
-    let spacings = |count: usize| if centring == Centring::Points { (count - 1).max(1) } else { count };
-    shape.axes.iter().map(|axis| axis.spacing().abs() * spacings(axis.len()) as f64).product()
-}
-
-pub fn mean(values: &[f64], axes: &[std::sync::Arc<crate::sim::Axis>], centring: Centring) -> f64 {
-    let Some((axis, inner)) = axes.split_first() else { return values[0] };
-    let width = |at: usize| {
-        let (from, to) = land(at, axis.len());
-        if centring == Centring::Points { to - from } else { 1.0 / axis.len() as f64 }
-    };
-    values.chunks(values.len() / axis.len()).enumerate().map(|(at, part)| width(at) * mean(part, inner, centring)).sum()
 }

@@ -3,25 +3,24 @@
 //! A member cannot go back, so a run that is interrupted within an interval first tries to finish it. If that takes too
 //! long it stands between two steps, with its place in the interval kept; it goes on, or is saved, from there.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use super::Assembly;
+use super::start::{Part, start};
 use super::timing::Timing;
-use super::wiring::{Drive, Face, Wiring, wire};
+use super::wiring::{Face, Wiring, wire};
 use crate::sim::{self, Advance, Census, Interrupt, Layout, Output, ParameterValues, Settings, Value};
 use crate::source::{Diagnostic, Report, Sources};
 
 /// How long an interrupt may wait for the end of the interval.
 const GRACE: Duration = Duration::from_millis(50);
 
-struct Part {
-    run: Box<dyn sim::Run>,
-    /// Those that it was last given.
-    values: ParameterValues,
-}
+/// How near to a whole number a value must be to drive an integer without a warning.
+const WHOLE: f64 = 1e-6;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Place {
@@ -54,24 +53,16 @@ pub struct Run {
     outputs: Vec<(usize, usize)>,
     /// For each member, the user's values.
     chosen: Vec<ParameterValues>,
+    /// The links whose rounding has been warned of.
+    rounded_links: HashSet<usize>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Run {
-    /// A member starts with what the members before it drive; a later one's links reach it in the first interval.
     pub fn start(assembly: &Arc<Assembly>, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Self>, Report> {
-        let (mut parts, mut faces) = (Vec::new(), Vec::new());
-        for (number, member) in assembly.members.iter().enumerate() {
-            let mut own = assembly.settings(number, settings);
-            let drives: Vec<_> =
-                (0..assembly.links.len()).filter_map(|link| Drive::new(assembly, link, &faces).ok()).collect();
-            drive(assembly, &drives, &parts, number, &mut own.parameters)?;
-            let Some(run) = member.model.start(&own, interrupt)? else { return Ok(None) };
-            faces.push(Face::of(&*run));
-            parts.push(Part { run, values: own.parameters });
-        }
-        let mut run = Self::new(assembly, settings, parts, Timing::of(assembly, &faces)?, Place::default())?;
-        (0..run.parts.len()).for_each(|member| run.hand_out(member, true));
-        Ok(Some(run))
+        let Some(parts) = start(assembly, settings, interrupt)? else { return Ok(None) };
+        let faces: Vec<_> = parts.iter().map(|part| Face::of(&*part.run)).collect();
+        Self::new(assembly, settings, parts, Timing::of(assembly, &faces)?, Place::default()).map(Some)
     }
 
     pub fn restore(
@@ -130,13 +121,15 @@ impl Run {
             layout,
             outputs,
             chosen,
+            rounded_links: HashSet::new(),
+            warnings: Vec::new(),
         })
     }
 
     /// Works out what a member's layers are to hold, and if `writes` puts it there.
     fn hand_out(&mut self, member: usize, writes: bool) {
         for share in self.wiring.shares.iter_mut().filter(|share| share.layer.0 == member) {
-            share.overlap.sample(self.parts[share.field.0].run.output(share.field.1), share.factor, &mut share.given);
+            share.sample(&*self.parts[share.field.0].run);
             if writes {
                 self.parts[member].run.shared_mut(share.layer.1).copy_from_slice(&share.given);
             }
@@ -147,12 +140,7 @@ impl Run {
         for share in self.wiring.shares.iter().filter(|share| share.layer.0 == member) {
             // A model has only fields or only layers, so the two ends are in different ones.
             if let Ok([field, layer]) = self.parts.get_disjoint_mut([share.field.0, member]) {
-                share.overlap.give_back(
-                    &share.given,
-                    layer.run.output(share.layer.1),
-                    share.factor,
-                    field.run.shared_mut(share.field.1),
-                );
+                share.give_back(&*layer.run, &mut *field.run);
             }
         }
     }
@@ -160,7 +148,14 @@ impl Run {
     /// Gives the member what its links bring, and says at which of its steps its turn ends.
     fn begin_turn(&mut self, member: usize) -> Result<u64, Diagnostic> {
         let mut values = self.chosen[member].clone();
-        drive(&self.assembly, &self.wiring.drives, &self.parts, member, &mut values)?;
+        for drive in self.wiring.drives.iter().filter(|drive| drive.to.0 == member) {
+            let real = drive.value(&self.assembly, &*self.parts[drive.from.0].run)?;
+            self.assembly.set_driven(drive.to, real, &mut values);
+            let is_integer = matches!(values.get(drive.to.1.parameter, 0), Value::Integer(_));
+            if is_integer && (real - real.round()).abs() > WHOLE && self.rounded_links.insert(drive.link) {
+                self.warnings.push(self.assembly.links[drive.link].rounding_warning(real));
+            }
+        }
         if values != self.parts[member].values {
             self.parts[member].run.set_parameters(&values);
             self.parts[member].values = values;
@@ -192,29 +187,6 @@ impl Run {
         self.place = Place { step: self.place.step + u64::from(has_moved), ..Place::default() };
         Ok(if has_moved { Advance::Stepped } else { Advance::Finished })
     }
-}
-
-/// Lays over `values` those of the `drives` that end in `member`.
-fn drive(
-    assembly: &Assembly,
-    drives: &[Drive],
-    parts: &[Part],
-    member: usize,
-    values: &mut ParameterValues,
-) -> Result<(), Diagnostic> {
-    let parameters = &assembly.members[member].model.description().parameters;
-    for Drive { link, from: (source, reading), to: (_, target), factor } in
-        drives.iter().filter(|drive| drive.to.0 == member)
-    {
-        let real = factor * reading.value(&*parts[*source].run);
-        if !real.is_finite() {
-            let link = &assembly.links[*link];
-            return Err(Diagnostic::unplaced(format!("`{}` is {real}, so it cannot drive `{}`", link.from, link.to)));
-        }
-        let value = values.get(target.parameter, 0).nearest(real);
-        values.store(parameters, *target, vec![value]);
-    }
-    Ok(())
 }
 
 impl sim::Run for Run {
@@ -255,6 +227,7 @@ impl sim::Run for Run {
             .iter_mut()
             .filter_map(|part| part.run.take_warnings())
             .flat_map(|report| report.placed_in_words())
+            .chain(self.warnings.drain(..))
             .collect();
         (!warnings.is_empty()).then(|| Report::new(&Sources::default(), warnings))
     }

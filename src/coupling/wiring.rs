@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::overlap::{self, Overlap};
+use super::overlap::Overlap;
 use super::{Assembly, Link};
-use crate::sim::{Centring, Element, Layout, Run, Sharing, Target};
+use crate::sim::{Centring, Layout, Reading, Run, Shape, Sharing, Target};
 use crate::source::{Diagnostic, Report, Sources};
 
 /// What links need to know of a member's run.
@@ -21,41 +21,6 @@ impl Face {
     }
 }
 
-pub enum Reading {
-    Element(Element),
-    /// The mean of a grid, times this.
-    Mean(usize, Centring, f64),
-}
-
-impl Reading {
-    fn of(face: &Face, name: &str) -> Result<Self, Diagnostic> {
-        let summed = name
-            .rsplit_once('.')
-            .filter(|(_, sum)| matches!(*sum, "total" | "mean") && face.layout.find(name).is_err());
-        let grid = summed
-            .and_then(|(grid, _)| face.layout.find(grid).ok())
-            .filter(|&grid| face.layout.outputs[grid].shape.len() > 0);
-        let Some(grid) = grid else { return face.layout.find_element(name).map(Self::Element) };
-        let centring = face.sharing[grid].map_or(Centring::Cells, |sharing| sharing.centring);
-        let extent = overlap::extent(&face.layout.outputs[grid].shape, centring);
-        Ok(Self::Mean(grid, centring, if name.ends_with(".total") { extent } else { 1.0 }))
-    }
-
-    pub fn value(&self, run: &dyn Run) -> f64 {
-        match *self {
-            Self::Element(Element { output, element }) => run.output(output)[element],
-            Self::Mean(grid, centring, times) => {
-                times * overlap::mean(run.output(grid), &run.layout().outputs[grid].shape.axes, centring)
-            }
-        }
-    }
-
-    fn output(&self) -> usize {
-        let (Self::Element(Element { output, .. }) | Self::Mean(output, ..)) = *self;
-        output
-    }
-}
-
 pub struct Drive {
     pub link: usize,
     pub from: (usize, Reading),
@@ -64,17 +29,27 @@ pub struct Drive {
 }
 
 impl Drive {
-    pub fn new(assembly: &Assembly, number: usize, faces: &[Face]) -> Result<Self, Diagnostic> {
+    /// `source` is the layout of the model that the link comes from.
+    pub fn new(assembly: &Assembly, number: usize, source: &Layout) -> Result<Self, Diagnostic> {
         let link = &assembly.links[number];
         let (to, (member, name)) = (assembly.parameter(&link.to)?, assembly.split(&link.from)?);
-        let face = faces.get(member).ok_or_else(|| Diagnostic::unplaced("its model has not started"))?;
         let parameter = &assembly.members[to.0].model.description().parameters[to.1.parameter];
         if parameter.is_text() {
             return Err(Diagnostic::unplaced(format!("`{}` is text, so no number can drive it", link.to)));
         }
-        let reading = Reading::of(face, name)?;
-        let factor = link.factor([&face.layout.outputs[reading.output()].unit, &parameter.unit])?;
+        let reading = source.find_reading(name)?;
+        let factor = link.factor([&source.outputs[reading.output()].unit, &parameter.unit])?;
         Ok(Self { link: number, from: (member, reading), to, factor })
+    }
+
+    /// What the link brings from `source`, in the parameter's unit.
+    pub fn value(&self, assembly: &Assembly, source: &dyn Run) -> Result<f64, Diagnostic> {
+        let value = self.factor * self.from.1.value(source);
+        if !value.is_finite() {
+            let Link { from, to, .. } = &assembly.links[self.link];
+            return Err(Diagnostic::unplaced(format!("`{from}` is {value}, so it cannot drive `{to}`")));
+        }
+        Ok(value)
     }
 }
 
@@ -82,9 +57,9 @@ impl Drive {
 pub struct Share {
     pub field: (usize, usize),
     pub layer: (usize, usize),
-    pub overlap: Overlap,
+    overlap: Overlap,
     /// From the field's mean over a cell to the layer's value.
-    pub factor: f64,
+    factor: f64,
     /// What the layer held when its model's turn began.
     pub given: Vec<f64>,
 }
@@ -104,9 +79,9 @@ impl Share {
                 }
             };
         let (to, from) = (end(&link.to)?, end(&link.from)?);
-        let (field, layer, factor) = match (from, to) {
-            ((field, Centring::Points), (layer, Centring::Cells)) => (field, layer, link.factor(["", ""])?),
-            ((layer, Centring::Cells), (field, Centring::Points)) => (field, layer, 1.0 / link.factor(["", ""])?),
+        let (field, layer, is_from_field) = match (from, to) {
+            ((field, Centring::Points), (layer, Centring::Cells)) => (field, layer, true),
+            ((layer, Centring::Cells), (field, Centring::Points)) => (field, layer, false),
             _ => {
                 return Err(Diagnostic::unplaced(
                     "one end of a shared grid must be a grid function, and the other a layer",
@@ -114,10 +89,32 @@ impl Share {
             }
         };
         let [points, cells] = [field, layer].map(|(member, output)| &faces[member].layout.outputs[output].shape);
+        Self::between(link, is_from_field, (field, points), (layer, cells))
+    }
+
+    /// Each end comes with its shape. `is_from_field` says which way round the link names them.
+    pub fn between(
+        link: &Link,
+        is_from_field: bool,
+        (field, points): ((usize, usize), &Shape),
+        (layer, cells): ((usize, usize), &Shape),
+    ) -> Result<Self, Diagnostic> {
+        let along_link = link.factor(["", ""])?;
+        let factor = if is_from_field { along_link } else { 1.0 / along_link };
         let overlap = Overlap::new(points, cells)
             .ok_or_else(|| Diagnostic::unplaced("a grid of three dimensions cannot be shared"))?;
-        let area = if link.amounts { overlap::extent(points, Centring::Points) / cells.len() as f64 } else { 1.0 };
+        let area = if link.amounts { points.extent_of_points() / cells.len() as f64 } else { 1.0 };
         Ok(Self { field, layer, overlap, factor: factor * area, given: vec![0.0; cells.len()] })
+    }
+
+    /// Works out what the layer is to hold, from the run that has the field.
+    pub fn sample(&mut self, field: &dyn Run) {
+        self.overlap.sample(field.output(self.field.1), self.factor, &mut self.given);
+    }
+
+    /// Gives the field what has been done to the layer since it was sampled.
+    pub fn give_back(&self, layer: &dyn Run, field: &mut dyn Run) {
+        self.overlap.give_back(&self.given, layer.output(self.layer.1), self.factor, field.shared_mut(self.field.1));
     }
 }
 
@@ -133,7 +130,8 @@ impl Wiring {
         let (member, name) = assembly.split(&link.to)?;
         let taken = || Err(Diagnostic::unplaced("an earlier link already joins one of these ends in that way"));
         if assembly.parameter(&link.to).is_ok() || faces[member].layout.find(name).is_err() {
-            let drive = Drive::new(assembly, number, faces)?;
+            let (source, _) = assembly.split(&link.from)?;
+            let drive = Drive::new(assembly, number, &faces[source].layout)?;
             if self.drives.iter().any(|other| other.to == drive.to) {
                 return taken();
             }
