@@ -3,6 +3,7 @@
 mod decode;
 mod diagnostic;
 mod files;
+pub mod habits;
 pub mod limits;
 mod number;
 pub mod parse;

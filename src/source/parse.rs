@@ -195,3 +195,55 @@ pub fn decimal<'s>(input: &mut Input<'s>) -> Parsed<Spanned<&'s str>> {
     let exponent = (one_of(['e', 'E']), opt(one_of(['+', '-'])), digit1);
     spanned((mantissa, opt(exponent)).take())(input)
 }
+
+/// A language's infix operators, for [`climb`]. Each associates to the left.
+pub trait Infixes {
+    type Expr;
+    type Operator;
+    /// An operator together with what follows it.
+    type Link;
+
+    fn operand(input: &mut Input<'_>) -> Parsed<Self::Expr>;
+
+    /// The operator that `text` starts with, if any.
+    fn operator(text: &str) -> Option<Infix<Self::Operator>>;
+
+    /// Parses what follows an operator. `right` parses an operand and all that binds more tightly than the operator.
+    fn link(
+        input: &mut Input<'_>,
+        operator: Spanned<Self::Operator>,
+        earlier: &[Self::Link],
+        right: impl FnOnce(&mut Input<'_>) -> Parsed<Self::Expr>,
+    ) -> Parsed<Self::Link>;
+
+    /// Links are applied from the left, and kept as a list so that a long sum is not a deep tree.
+    fn chain(first: Self::Expr, links: Vec<Self::Link>, span: Span) -> Self::Expr;
+}
+
+pub struct Infix<T> {
+    pub operator: T,
+    /// Of its spelling, in bytes.
+    pub length: usize,
+    /// A higher one binds more tightly.
+    pub precedence: u16,
+}
+
+/// Precedence climbing: an operand, and then every operator of precedence `loosest` or more.
+pub fn climb<I: Infixes>(input: &mut Input<'_>, loosest: u16) -> Parsed<I::Expr> {
+    let start = skip_trivia(input);
+    let first = I::operand(input)?;
+    let mut links = Vec::new();
+    while let Some(infix) = I::operator(upcoming(input)).filter(|infix| infix.precedence >= loosest) {
+        let span = token(input, infix.length).span;
+        let right = |input: &mut Input<'_>| climb::<I>(input, infix.precedence + 1);
+        links.push(I::link(input, Spanned { value: infix.operator, span }, &links, right)?);
+    }
+    Ok(if links.is_empty() { first } else { I::chain(first, links, span_from(input, start)) })
+}
+
+/// Takes the next `length` bytes after the trivia, which the caller has looked at.
+pub fn token<'s>(input: &mut Input<'s>, length: usize) -> Spanned<&'s str> {
+    let start = skip_trivia(input);
+    let value = input.next_slice(length);
+    Spanned { value, span: span_from(input, start) }
+}

@@ -97,6 +97,16 @@ fn ecomod() {
     run(include_str!("../cases/ecomod.toml"));
 }
 
+#[test]
+fn units() {
+    run(include_str!("../cases/units.toml"));
+}
+
+#[test]
+fn coupling() {
+    run(include_str!("../cases/coupling.toml"));
+}
+
 fn run(suite: &str) {
     let cases = toml::from_str::<Suite>(suite).unwrap().case;
     let fault = |case: &Case| Some(format!("{}: {} {}", case.name, case.check().err()?, case.why));

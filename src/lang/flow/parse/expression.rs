@@ -4,15 +4,16 @@ use winnow::Parser;
 use winnow::combinator::{alt, opt, separated, terminated};
 use winnow::stream::Stream;
 
+use super::habits;
 use super::lexical::{self, RESERVED, list};
 use super::unit::unit;
 use crate::kernel::{Comparison, Scalar};
 use crate::lang::flow::ast::{Block, Expr, ExprKind, Link, Name, Operator, Statement, UnitName};
 use crate::source::parse::{
-    Input, Parsed, any_name, expect, fail, keyword, nested, skip_trivia, span_from, spanned, symbol, unexpected,
-    upcoming,
+    self, Infixes, Input, Parsed, any_name, climb, expect, fail, keyword, nested, skip_trivia, span_from, spanned,
+    symbol, unexpected, upcoming,
 };
-use crate::source::{Diagnostic, Spanned};
+use crate::source::{Diagnostic, Span, Spanned};
 
 /// What can stand between or after operands.
 #[derive(Clone, Copy)]
@@ -46,73 +47,52 @@ const INFIXES: &[(&str, u16, Infix)] = &[
     ("^", POWER, Infix::Binary(Operator::Power)),
 ];
 
-/// Habits from other languages, none of which is an operator here.
-const FOREIGN: &[(&str, &str)] = &[
-    ("==", "a single `=` tests for equality"),
-    ("<>", "`!=` tests for inequality"),
-    ("&&", "a single `&` means \"and\""),
-    ("||", "a single `|` means \"or\""),
-    ("**", "`^` raises to a power"),
-    ("<-", "`<-` assigns; to compare with a negative number, put a space between `<` and `-`"),
-    ("/*", "this comment has no closing `*/`"),
-];
-
-const FOREIGN_WORDS: &[(&str, &str)] = &[
-    ("and", "`&` means \"and\""),
-    ("or", "`|` means \"or\""),
-    ("if", "a choice is the last thing in a block; to use it inside an expression, put it in `{ }`"),
-    ("else", "write a choice as `a if condition, b otherwise`"),
-    ("then", "write a choice as `a if condition, b otherwise`"),
-];
-
 /// The error for what follows a complete value, with a hint if it is a known slip.
 pub fn unexpected_after_value(input: &Input<'_>, wanted: &str) -> Diagnostic {
-    let next = upcoming(input);
-    let next_word = next.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
-    let by_symbol = FOREIGN.iter().find(|(slip, _)| next.starts_with(slip));
-    let by_word = FOREIGN_WORDS.iter().find(|(slip, _)| next_word.eq_ignore_ascii_case(slip));
-    let error = unexpected(input, wanted);
-    match by_symbol.or(by_word) {
-        Some((_, hint)) => error.with_hint(*hint),
-        None if next.starts_with('[') => {
-            error.with_hint("a unit may follow only a number; `=> [unit]` labels any value")
-        }
-        None => error,
-    }
+    habits::after_value(upcoming(input)).into_iter().fold(unexpected(input, wanted), Diagnostic::with_hint)
 }
 
 pub fn expression(input: &mut Input<'_>) -> Parsed<Expr> {
-    binding_at_least(input, 0)
+    climb::<MathFormat>(input, 0)
 }
 
-/// An operand, and then every operator that binds at least as tightly as `precedence`.
-fn binding_at_least(input: &mut Input<'_>, precedence: u16) -> Parsed<Expr> {
-    let start = skip_trivia(input);
-    let first = operand(input)?;
-    let mut links: Vec<Spanned<Link>> = Vec::new();
-    while let Some(&(text, own, infix)) = upcoming_infix(input).filter(|(_, own, _)| *own >= precedence) {
-        let span = symbol(text)(input)?;
+struct MathFormat;
+
+impl Infixes for MathFormat {
+    type Expr = Expr;
+    type Operator = Infix;
+    type Link = Spanned<Link>;
+
+    fn operand(input: &mut Input<'_>) -> Parsed<Expr> {
+        operand(input)
+    }
+
+    fn operator(text: &str) -> Option<parse::Infix<Infix>> {
+        let &(spelling, precedence, operator) = INFIXES.iter().find(|(spelling, ..)| text.starts_with(spelling))?;
+        habits::after_value(text).is_none().then_some(parse::Infix { operator, length: spelling.len(), precedence })
+    }
+
+    fn link(
+        input: &mut Input<'_>,
+        Spanned { value: infix, span }: Spanned<Infix>,
+        earlier: &[Spanned<Link>],
+        right: impl FnOnce(&mut Input<'_>) -> Parsed<Expr>,
+    ) -> Parsed<Spanned<Link>> {
         let link = match infix {
-            Infix::Binary(operator) => Link::Binary(operator, binding_at_least(input, own + 1)?),
-            Infix::Convert { .. } if matches!(links.last(), Some(Spanned { value: Link::Convert { .. }, .. })) => {
+            Infix::Binary(operator) => Link::Binary(operator, right(input)?),
+            Infix::Convert { .. } if matches!(earlier.last(), Some(Spanned { value: Link::Convert { .. }, .. })) => {
                 return fail(Diagnostic::error(span, "two conversions in a row need parentheses around the first"));
             }
             Infix::Convert { relabel, has_target } => {
                 Link::Convert { relabel, target: has_target.then(|| unit_name(input)).transpose()? }
             }
         };
-        links.push(Spanned { value: link, span });
+        Ok(Spanned { value: link, span })
     }
-    if links.is_empty() {
-        return Ok(first);
-    }
-    Ok(Expr { span: span_from(input, start), kind: ExprKind::Chain(Box::new(first), links) })
-}
 
-fn upcoming_infix(input: &Input<'_>) -> Option<&'static (&'static str, u16, Infix)> {
-    let next = upcoming(input);
-    let is_foreign = FOREIGN.iter().any(|(slip, _)| next.starts_with(slip));
-    INFIXES.iter().find(|(text, ..)| next.starts_with(text)).filter(|_| !is_foreign)
+    fn chain(first: Expr, links: Vec<Spanned<Link>>, span: Span) -> Expr {
+        Expr { span, kind: ExprKind::Chain(Box::new(first), links) }
+    }
 }
 
 pub fn unit_name(input: &mut Input<'_>) -> Parsed<UnitName> {
@@ -124,7 +104,7 @@ fn operand(input: &mut Input<'_>) -> Parsed<Expr> {
     let kind = match upcoming(input).chars().next() {
         Some(sign @ ('-' | '!')) => {
             input.next_token();
-            let operand = Box::new(nested(input, |input| binding_at_least(input, POWER))?);
+            let operand = Box::new(nested(input, |input| climb::<MathFormat>(input, POWER))?);
             if sign == '-' { ExprKind::Negate(operand) } else { ExprKind::Not(operand) }
         }
         Some('(') => {
@@ -136,6 +116,7 @@ fn operand(input: &mut Input<'_>) -> Parsed<Expr> {
             inner.kind
         }
         Some('{') => ExprKind::Block(Box::new(block(input)?)),
+        Some('+') => return fail(unexpected(input, "a value").with_hint("a `+` cannot be a sign; leave it out")),
         _ => expect("a value", alt((literal, named)))(input)?,
     };
     Ok(Expr { span: span_from(input, start), kind })

@@ -130,14 +130,28 @@ pub fn picks_after(input: &mut Input<'_>, path: Path) -> Parsed<Reference> {
     let Some(open) = opt(symbol("[")).parse_next(input)? else {
         return Ok(Reference { span: path.span, path, picks: Vec::new() });
     };
+    let inside = upcoming(input).split([']', '\n']).next().unwrap_or_default();
     let pick = alt((self::path.map(|path| Spanned { value: path.to_string(), span: path.span }), label));
     match opt((separated(1.., pick, symbol(",")), symbol("]"))).parse_next(input)? {
         Some((picks, close)) => Ok(Reference { span: path.span.to(close), path, picks }),
+        None if is_offset(inside) => fail(
+            Diagnostic::error(open, "brackets after a name hold the label of an element, and cannot do arithmetic")
+                .with_hint(format!("for an earlier time, write `last({path})` or `delay({path}, lag)`"))
+                .with_hint("to pass an amount to the next element, give a flow a connection such as `connection older over age chain`"),
+        ),
         None => fail(
             Diagnostic::error(open, "brackets after a name hold the labels of elements, as in `voles[north]`")
                 .with_hint(format!("a unit may follow only a number; to give `{path}` one, write `{path} => [unit]`")),
         ),
     }
+}
+
+/// Whether the text between brackets is like `i - 1` or `t+1`, and not a unit like `day-1`.
+fn is_offset(text: &str) -> bool {
+    let Some((index, offset)) = text.split_once(['+', '-']) else { return false };
+    let is_word = |part: &str| !part.trim().is_empty() && part.trim().chars().all(is_name_part);
+    let is_unit = !text.contains(['+', ' ']) && crate::lang::flow::unit_names::is_taken(index);
+    is_word(index) && is_word(offset) && !is_unit
 }
 
 pub fn reference(input: &mut Input<'_>) -> Parsed<Reference> {

@@ -27,6 +27,7 @@
 
 mod declaration;
 mod expression;
+pub(super) mod habits;
 pub(super) mod lexical;
 mod library;
 mod recovery;

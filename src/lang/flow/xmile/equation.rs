@@ -14,9 +14,10 @@ use winnow::combinator::{opt, preceded, separated};
 use winnow::stream::Stream;
 
 use crate::source::parse::{
-    self, Input, Parsed, backtrack, decimal, expect, fail, nested, skip_trivia, span_from, symbol, upcoming,
+    self, Infix, Infixes, Input, Parsed, backtrack, climb, decimal, expect, fail, nested, skip_trivia, span_from,
+    symbol, upcoming,
 };
-use crate::source::{Diagnostic, FileId};
+use crate::source::{Diagnostic, FileId, Span, Spanned};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expr {
@@ -114,12 +115,17 @@ fn is_name_part(character: char) -> bool {
         || !(character.is_ascii() || character.is_whitespace())
 }
 
-/// Takes this punctuation, or this whole word in any letter case, if it comes next.
-fn take(input: &mut Input<'_>, token: &str) -> bool {
-    let Some((start, after)) = upcoming(input).split_at_checked(token.len()) else { return false };
+/// Whether `text` starts with this punctuation, or with this whole word in any letter case.
+fn starts_with(text: &str, token: &str) -> bool {
+    let Some((start, after)) = text.split_at_checked(token.len()) else { return false };
     let runs_on =
         (token.ends_with(is_name_part) && after.starts_with(is_name_part)) || (token == "<" && after.starts_with('>'));
-    let found = start.eq_ignore_ascii_case(token) && !runs_on;
+    start.eq_ignore_ascii_case(token) && !runs_on
+}
+
+/// Takes this token if it comes next.
+fn take(input: &mut Input<'_>, token: &str) -> bool {
+    let found = starts_with(upcoming(input), token);
     if found {
         skip_trivia(input);
         input.next_slice(token.len());
@@ -132,17 +138,39 @@ fn require(input: &mut Input<'_>, token: &str) -> Parsed<()> {
 }
 
 fn expression(input: &mut Input<'_>) -> Parsed<Expr> {
-    chain(input, 0)
+    climb::<Xmile>(input, 0)
 }
 
-fn chain(input: &mut Input<'_>, level: usize) -> Parsed<Expr> {
-    let Some(operators) = LEVELS.get(level) else { return unary(input) };
-    let first = chain(input, level + 1)?;
-    let mut links = Vec::new();
-    while let Some(&(_, operator)) = operators.iter().find(|(token, _)| take(input, token)) {
-        links.push((operator, chain(input, level + 1)?));
+struct Xmile;
+
+impl Infixes for Xmile {
+    type Expr = Expr;
+    type Operator = Operator;
+    type Link = (Operator, Expr);
+
+    fn operand(input: &mut Input<'_>) -> Parsed<Expr> {
+        unary(input)
     }
-    Ok(if links.is_empty() { first } else { Expr::Chain(Box::new(first), links) })
+
+    fn operator(text: &str) -> Option<Infix<Operator>> {
+        LEVELS.iter().zip(0..).find_map(|(level, precedence)| {
+            let &(token, operator) = level.iter().find(|(token, _)| starts_with(text, token))?;
+            Some(Infix { operator, length: token.len(), precedence })
+        })
+    }
+
+    fn link(
+        input: &mut Input<'_>,
+        operator: Spanned<Operator>,
+        _: &[Self::Link],
+        right: impl FnOnce(&mut Input<'_>) -> Parsed<Expr>,
+    ) -> Parsed<Self::Link> {
+        Ok((operator.value, right(input)?))
+    }
+
+    fn chain(first: Expr, links: Vec<Self::Link>, _: Span) -> Expr {
+        Expr::Chain(Box::new(first), links)
+    }
 }
 
 fn unary(input: &mut Input<'_>) -> Parsed<Expr> {
