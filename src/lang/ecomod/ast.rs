@@ -166,6 +166,7 @@ pub enum ExprKind {
         arguments: Vec<Expr>,
     },
     Selection(Box<Selection>),
+    Plus(Box<Expr>),
     Negate(Box<Expr>),
     Not(Box<Expr>),
     /// Operators that apply from left to right, so that a long sum is not nesting.
@@ -217,7 +218,9 @@ impl ExprKind {
     pub fn any(&self, test: &mut dyn FnMut(&Self) -> bool) -> bool {
         let parts: Vec<&Expr> = match self {
             Self::Int(_) | Self::Float(_) | Self::Bool(_) | Self::Text(_) | Self::Name(_) => Vec::new(),
-            Self::Member(a, _) | Self::Negate(a) | Self::Not(a) | Self::Increment { target: a, .. } => vec![a],
+            Self::Member(a, _) | Self::Plus(a) | Self::Negate(a) | Self::Not(a) | Self::Increment { target: a, .. } => {
+                vec![a]
+            }
             Self::Index(a, b) | Self::Assign { target: a, value: b, .. } => vec![a, b],
             Self::Call { receiver, arguments, .. } => receiver.as_deref().into_iter().chain(arguments).collect(),
             Self::Selection(selection) => selection.expressions().collect(),

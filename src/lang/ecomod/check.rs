@@ -27,6 +27,9 @@ pub fn type_of(program: &Program, name: &Name) -> Result<Type, Diagnostic> {
     program.type_named(&name.value).ok_or_else(|| match name.value.as_str() {
         "void" => Diagnostic::error(name.span, "only a function can be `void`"),
         "Cell" | "Patch" => needs_space(name),
+        unknown if let Some(hint) = super::habits::for_type(unknown) => {
+            Diagnostic::error(name.span, format!("there is no type `{unknown}`")).with_hint(hint)
+        }
         unknown => {
             let kinds = program.kinds.iter().map(|kind| kind.name.as_str());
             Diagnostic::error(name.span, format!("there is no type `{unknown}`"))

@@ -12,6 +12,7 @@ mod check;
 #[cfg(feature = "studio")]
 pub mod diagram;
 mod fingerprint;
+mod habits;
 mod highlight;
 mod lower;
 mod model;

@@ -7,8 +7,8 @@ use super::program::{Declared, Program, Type, region, tally_name};
 use super::run::{Live, Run, routine};
 use crate::kernel::{self, Backend, Cause, Halt};
 use crate::sim::{
-    self, Axis, Clock, Description, Interrupt, Labels, Layout, Model, Output, ParameterValues, Role, Settings, Shape,
-    Timeline, Wishes,
+    self, Axis, Clock, Description, FillLayer, Interrupt, Labels, Layered, Layout, Model, Output, ParameterValues,
+    Role, Settings, Shape, Timeline, Wishes,
 };
 use crate::source::{Diagnostic, FileId, Report, Sources};
 
@@ -78,11 +78,26 @@ impl Model for EcoModel {
     }
 
     fn start(&self, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Box<dyn sim::Run>>, Report> {
-        Ok(Run::start(&self.compiled, settings, interrupt)?.map(|run| Box::new(run) as _))
+        self.start_filled(settings, &mut |_, _| None, interrupt)
     }
 
     fn restore(&self, settings: &Settings, state: &[u8], _: &Interrupt) -> Result<Option<Box<dyn sim::Run>>, Report> {
         Ok(Some(Box::new(Run::restore(&self.compiled, settings, state)?)))
+    }
+
+    fn as_layered(&self) -> Option<&dyn Layered> {
+        Some(self)
+    }
+}
+
+impl Layered for EcoModel {
+    fn start_filled(
+        &self,
+        settings: &Settings,
+        fill: FillLayer<'_>,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Box<dyn sim::Run>>, Report> {
+        Ok(Run::start(&self.compiled, settings, fill, interrupt)?.map(|run| Box::new(run) as _))
     }
 }
 
@@ -136,6 +151,10 @@ impl Compiled {
         Arc::new(Layout { timeline, outputs })
     }
 
+    pub fn is_lack_of_value(&self, halt: &Halt) -> bool {
+        matches!(halt.cause, Cause::Failed(site) if self.sites[site as usize].is_lack_of_value)
+    }
+
     /// The error, at its line and with the calls that led there. `None` for an interrupt.
     pub fn report(&self, halt: Halt) -> Option<Report> {
         let mut sites = halt.sites.iter().map(|&site| &self.sites[site as usize]);
@@ -148,7 +167,7 @@ impl Compiled {
         error.span = error.span.or_else(|| sites.next().map(|site| site.span));
         let file = self.sources.file(FileId::MAIN)?;
         let mut seen = Vec::new();
-        for Site { span, text } in sites {
+        for Site { span, text, .. } in sites {
             if !seen.contains(span) && seen.len() < MOST_CALLS_SHOWN {
                 seen.push(*span);
                 let (line, _) = file.line_and_column(span.start());

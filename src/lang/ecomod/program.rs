@@ -49,8 +49,7 @@ pub mod entry {
     pub const MAKE_SPACE: usize = 0;
     /// Runs to the end of a step and gives true, or to the end of the program and gives false.
     pub const MAIN: usize = 1;
-    pub const OBSERVE: usize = 2;
-    pub const COUNT: usize = 3;
+    pub const COUNT: usize = 2;
 }
 
 /// `none`, as an individual or a cell. Any other individual is the number of its record.
@@ -186,6 +185,11 @@ pub struct Function {
 }
 
 impl Program {
+    /// The function that works out one of the declared outputs. These follow all the others.
+    pub fn observer(&self, output: usize) -> usize {
+        self.function_count + output
+    }
+
     pub fn kind(&self, name: &str) -> Option<usize> {
         self.kinds.iter().position(|kind| kind.name == name)
     }

@@ -24,6 +24,10 @@ pub enum Service {
     Count,
     /// Index into the Habitat.
     Nth,
+    /// Group. Gives `none` if it is empty.
+    Oldest,
+    /// Layer. Puts in it the values that another model has given, if any.
+    FillLayer,
     Collect,
 
     /// Start, group.

@@ -5,6 +5,7 @@ use super::{Body, Checked, Typed, function_names};
 use crate::kernel::Value;
 use crate::lang::ecomod::ast::{Expr, Name};
 use crate::lang::ecomod::check::needs_space;
+use crate::lang::ecomod::habits;
 use crate::lang::ecomod::program::{Function, Type};
 use crate::lang::ecomod::service::Service;
 use crate::source::{Diagnostic, Span};
@@ -50,7 +51,7 @@ impl<'a> Body<'a> {
             }
             Some(receiver) if self.is_system(receiver) => self.call_of_system(call),
             Some(receiver) => {
-                let owner = self.someone(receiver)?;
+                let owner = self.owner(receiver)?;
                 self.method(owner, call)
             }
             None => {
@@ -97,8 +98,11 @@ impl<'a> Body<'a> {
         }
         let own = self.own_kind().into_iter().flat_map(|kind| &self.program.kinds[kind].functions);
         let known = own.chain(&self.program.functions).map(|function| function.name.as_str());
-        Diagnostic::error(name.span, format!("there is no function `{}`", name.value))
-            .with_suggestion(&name.value, known.chain(function_names().map(|name| -> &str { name })))
+        let error = Diagnostic::error(name.span, format!("there is no function `{}`", name.value));
+        match habits::for_function(&name.value) {
+            Some(hint) => error.with_hint(hint),
+            None => error.with_suggestion(&name.value, known.chain(function_names().map(|name| -> &str { name }))),
+        }
     }
 
     fn private(&self, name: &Name, kind: usize, function: &Function) -> Diagnostic {

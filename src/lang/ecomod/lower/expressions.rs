@@ -38,10 +38,12 @@ impl Body<'_> {
                 let index = self.value_as(index, Type::Int)?;
                 Ok(self.ask(Service::Nth, &[index], Type::Individual(None), expr.span))
             }
-            ExprKind::Index(indexed, _) => Err(Diagnostic::error(indexed.span, "only `Habitat` can be indexed")),
+            ExprKind::Index(indexed, _) => Err(Diagnostic::error(indexed.span, "only `Habitat` can be indexed")
+                .with_hint(crate::lang::ecomod::habits::NO_ARRAYS)),
             ExprKind::Call { receiver, name, arguments } => self.call(receiver.as_deref(), name, arguments, expr.span),
             ExprKind::Selection(_) => Err(Diagnostic::error(expr.span, "a selection cannot stand here")
                 .with_hint("it goes in a `for`, or first in such as `Count`, `Mean` or `Pick`")),
+            ExprKind::Plus(operand) => self.number(operand),
             ExprKind::Negate(operand) => {
                 let Typed { value, ty } = self.number(operand)?;
                 let value = self.code.unary(Unary::Negate, value);
@@ -73,7 +75,11 @@ impl Body<'_> {
             }
             None => self.expression(value)?,
         };
-        self.assign(&place, new, span)
+        let assigned = self.assign(&place, new, span)?;
+        if assigned.ty == Type::Float {
+            self.warn_of_lost_fraction(value);
+        }
+        Ok(assigned)
     }
 
     fn choice(&mut self, [condition, if_true, if_false]: &[Expr; 3]) -> Checked<Typed> {
@@ -93,6 +99,9 @@ impl Body<'_> {
 
     pub(super) fn value_as(&mut self, expr: &Expr, ty: Type) -> Checked<Value> {
         let found = self.expression(expr)?;
+        if ty == Type::Float {
+            self.warn_of_lost_fraction(expr);
+        }
         self.convert(found, ty, expr.span)
     }
 
@@ -133,6 +142,7 @@ impl Body<'_> {
     }
 
     pub(super) fn condition(&mut self, expr: &Expr) -> Checked<Value> {
+        self.warn_of_assignment_as_test(expr);
         let found = self.expression(expr)?;
         self.truth(found, expr.span)
     }

@@ -1,7 +1,5 @@
 //! Whole functions: those that a run calls, the constructors, and the program's own.
 
-use std::collections::HashMap;
-
 use super::{Body, Checked, Typed};
 use crate::kernel::{self, Comparison, Value};
 use crate::lang::ecomod::ast;
@@ -16,19 +14,13 @@ impl Body<'_> {
         Ok(())
     }
 
-    pub(super) fn observe(&mut self, file: &ast::File) -> Checked<()> {
-        let formulas: HashMap<_, _> = (file.outputs.iter())
-            .filter_map(|output| Some((output.computed()?.name.span, output.computed()?.value.as_ref()?)))
-            .collect();
-        for (position, output) in self.program.outputs.iter().enumerate() {
-            self.attempt(|body| {
-                let listed = ast::Expr { value: ast::ExprKind::Name(output.name.clone()), span: output.span };
-                let value = body.value_as(formulas.get(&output.span).unwrap_or(&&listed), output.ty)?;
-                let real = body.code.cast(value, kernel::Type::Real);
-                body.write_word(region::OUTPUTS, position, real);
-                Ok(())
-            });
-        }
+    /// With no formula, the output is the variable of its name.
+    pub(super) fn observe(&mut self, position: usize, formula: Option<&ast::Expr>) -> Checked<()> {
+        let output = &self.program.outputs[position];
+        let listed = ast::Expr { value: ast::ExprKind::Name(output.name.clone()), span: output.span };
+        let value = self.value_as(formula.unwrap_or(&listed), output.ty)?;
+        let real = self.code.cast(value, kernel::Type::Real);
+        self.write_word(region::OUTPUTS, position, real);
         Ok(())
     }
 
@@ -46,6 +38,8 @@ impl Body<'_> {
                 body.subject = None;
                 Ok(())
             })?;
+            let number = self.code.constant(layer);
+            self.ask(Service::FillLayer, &[number], Type::Void, declared.span);
         }
         for kind in &self.program.kinds {
             self.invoke(kind.constructor, &[], Type::Void, &kind.name, kind.span);

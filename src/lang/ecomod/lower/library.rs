@@ -125,7 +125,7 @@ impl Body<'_> {
 
     fn whole(&mut self, rounded: Typed, span: Span) -> Typed {
         let is_nan = self.code.binary(Binary::Compare(Comparison::NotEqual), rounded.value, rounded.value);
-        self.fail_if(is_nan, span, "this is not a number, so it cannot be rounded");
+        self.lack_value_if(is_nan, span, "this is not a number, so it cannot be rounded");
         let value = self.code.cast(rounded.value, kernel::Type::Integer);
         self.without_overflow(Typed { value, ty: Int }, span)
     }

@@ -9,6 +9,7 @@ mod names;
 mod operators;
 mod records;
 mod selections;
+mod slips;
 mod statements;
 
 use std::collections::HashMap;
@@ -51,6 +52,8 @@ pub struct Site {
     pub span: Span,
     /// What went wrong, or what was called. Empty for the call of a routine.
     pub text: String,
+    /// Whether the failure is that there is no value to give, as for 0/0. It leaves a gap in an output.
+    pub is_lack_of_value: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -92,14 +95,20 @@ struct Body<'a> {
 
 pub fn lower(file: &ast::File, program: &Program) -> Lowered {
     let mut out = Lowered {
-        functions: vec![kernel::Function::default(); program.function_count],
+        functions: vec![kernel::Function::default(); program.function_count + program.outputs.len()],
         texts: vec![String::new()],
         slots: program.variables.iter().map(|variable| variable.ty).collect(),
         habits: vec![Habits::default(); program.kinds.len()],
         ..Lowered::default()
     };
     Body::write(program, &mut out, entry::MAKE_SPACE, |body| body.make_space(file));
-    Body::write(program, &mut out, entry::OBSERVE, |body| body.observe(file));
+    let formulas: HashMap<_, _> = (file.outputs.iter().filter_map(ast::Output::computed))
+        .filter_map(|output| Some((output.name.span, output.value.as_ref()?)))
+        .collect();
+    for (position, output) in program.outputs.iter().enumerate() {
+        let formula = formulas.get(&output.span).copied();
+        Body::write(program, &mut out, program.observer(position), |body| body.observe(position, formula));
+    }
     let (main, others): (Vec<_>, Vec<_>) = file.functions.iter().partition(|function| function.name.value == "main");
     Body::write(program, &mut out, entry::MAIN, |body| body.main(file, main[0]));
     for (written, function) in others.into_iter().zip(&program.functions) {
@@ -197,7 +206,7 @@ impl<'a> Body<'a> {
     }
 
     fn site(&mut self, span: Span, text: impl Into<String>) -> u32 {
-        self.out.sites.push(Site { span, text: text.into() });
+        self.out.sites.push(Site { span, text: text.into(), is_lack_of_value: false });
         self.out.sites.len() as u32 - 1
     }
 
@@ -210,6 +219,13 @@ impl<'a> Body<'a> {
         self.code.open_if(condition);
         self.fail(span, message);
         self.code.close();
+    }
+
+    /// As [`Self::fail_if`], but within an output it leaves a gap.
+    fn lack_value_if(&mut self, condition: Value, span: Span, message: impl Into<String>) {
+        let site = self.out.sites.len();
+        self.fail_if(condition, span, message);
+        self.out.sites[site].is_lack_of_value = true;
     }
 
     fn leave_if(&mut self, condition: Value, label: Label) {

@@ -5,7 +5,9 @@ use std::ops::Range;
 use super::{Body, Checked, Storage, Typed, Variable};
 use crate::kernel::{self, Binary, Comparison, Value};
 use crate::lang::ecomod::ast::{Expr, ExprKind, Name};
+use crate::lang::ecomod::habits;
 use crate::lang::ecomod::program::{Declared, NONE, Type, control, record, region};
+use crate::lang::ecomod::service::Service;
 use crate::sim;
 use crate::source::{Diagnostic, Span};
 
@@ -98,13 +100,40 @@ impl Body<'_> {
                 (name.clone(), self.of_system(name).ok_or_else(|| self.unknown(name))?)
             }
             ExprKind::Member(owner, name) => {
-                let owner = self.someone(owner)?;
+                let owner = self.owner(owner)?;
                 let holder = self.declared_member(owner, name).or_else(|| self.spatial_member(owner, name));
                 (name.clone(), holder.map_or_else(|| self.missing_member(owner.ty, name), Ok)?)
             }
             _ => return Err(Diagnostic::error(expr.span, "only a variable, a quality or a layer can be assigned")),
         };
         Ok(Place { name, holder })
+    }
+
+    /// The kind that `Frog` or `Pond.Frog` names, unless a variable hides it.
+    pub(super) fn object_named(&self, expr: &Expr) -> Option<usize> {
+        let name = match &expr.value {
+            ExprKind::Member(system, name) if self.is_system(system) && !self.is_declared(&name.value) => &name.value,
+            _ => self.bare_name(expr)?,
+        };
+        let is_layer = self.program.layers.iter().any(|layer| layer.name == name);
+        self.program.kind(name).filter(|_| !is_layer)
+    }
+
+    /// What stands before a dot. An Object's name there means the oldest living individual of that kind.
+    pub(super) fn owner(&mut self, expr: &Expr) -> Checked<Typed> {
+        let Some(number) = self.object_named(expr) else { return self.someone(expr) };
+        let (name, declaration) = (&self.program.kinds[number].name, self.program.kinds[number].span);
+        self.out.mentions.extend(expr.value.name().map(|_| (declaration, expr.span)));
+        if self.own_kind() == Some(number) {
+            let message = format!("`{name}` here is the oldest living `{name}`, which may not be this one");
+            let hint = format!("for this one, leave out `{name}.`");
+            self.out.warnings.push(Diagnostic::warning(expr.span, message).with_hint(hint));
+        }
+        let group = self.group(Some(number));
+        let oldest = self.ask(Service::Oldest, &[group], Type::Individual(Some(number)), expr.span);
+        let is_none = self.compare(Comparison::Equal, oldest.value, NONE);
+        self.lack_value_if(is_none, expr.span, format!("there is no living `{name}`"));
+        Ok(oldest)
     }
 
     /// An individual or a cell that is not `none`.
@@ -115,7 +144,7 @@ impl Body<'_> {
         }
         if !matches!(expr.value, ExprKind::Index(..)) {
             let is_none = self.compare(Comparison::Equal, found.value, NONE);
-            self.fail_if(is_none, expr.span, "this is `none`, so nothing can be done with it");
+            self.lack_value_if(is_none, expr.span, "this is `none`, so nothing can be done with it");
         }
         Ok(found)
     }
@@ -221,6 +250,12 @@ impl Body<'_> {
         }
         if self.program.state_names.contains(&name.value) {
             return error.with_hint("a state can only be compared with its state machine");
+        }
+        if self.program.kind(&name.value).is_some() {
+            return error.with_hint(format!("`Count({0})` is their number, and `Pick({0})` one at random", name.value));
+        }
+        if let Some(hint) = habits::for_name(&name.value) {
+            return error.with_hint(hint);
         }
         let mut known: Vec<_> = self.scopes.iter().flat_map(|scope| scope.keys()).map(String::as_str).collect();
         known.sort_unstable();

@@ -43,7 +43,7 @@ impl<'a> Body<'a> {
             ExprKind::Name(name) if self.local(name).is_none() && self.own_kind().is_some() => (self.own_kind(), name),
             ExprKind::Member(owner, name) => {
                 let ty = owner.value.name().and_then(|owner| self.local(owner)).map(|owner| owner.ty);
-                (if let Some(Type::Individual(kind)) = ty { kind } else { None }, &name.value)
+                (if let Some(Type::Individual(kind)) = ty { kind } else { self.object_named(owner) }, &name.value)
             }
             _ => return Vec::new(),
         };
@@ -99,7 +99,7 @@ impl<'a> Body<'a> {
         let [left, right] = [left, right].map(|operand| self.code.cast(operand.value, operands));
         if matches!(operator, Binary::Divide | Binary::Remainder) {
             let is_zero = self.code.binary_with(Binary::Compare(Comparison::Equal), right, Scalar::zero(operands));
-            self.fail_if(
+            self.lack_value_if(
                 is_zero,
                 span,
                 if operator == Binary::Divide { "division by zero" } else { "remainder of a division by zero" },

@@ -306,23 +306,48 @@ impl Body<'_> {
         Ok(Typed { value: self.code.binary(Binary::Divide, sum, count), ty: Type::Float })
     }
 
-    /// `Min` and `Max` give the value, and `Lowest` and `Highest` the first member that has it.
+    /// `Min` and `Max` give the value, and `Lowest` and `Highest` a member that has it.
     fn extreme(&mut self, selection: &Selection, quantity: &Expr, name: &str) -> Checked<Typed> {
         let (best, holder, ty) = (self.local_with(f64::NAN), self.local_with(NONE), self.member_type(selection)?);
         let no_better =
             if matches!(name, "Min" | "Lowest") { Comparison::GreaterOrEqual } else { Comparison::LessOrEqual };
+        // Neighbours are gathered from the south-west, so taking the first of equals would draw everyone that way.
+        let is_in_map_order =
+            !selection.is_shuffled && selection.near.as_ref().is_some_and(|near| near.radius.is_some());
+        let ties = (is_in_map_order && matches!(name, "Lowest" | "Highest")).then(|| self.local_with(0_i64));
         self.each(selection, |body, member, (_, pass)| {
             let (found, so_far) = (body.quantity(quantity)?, body.code.get(best));
             let found = body.code.cast(found.value, kernel::Type::Real);
+            if let Some(ties) = ties {
+                let is_tie = body.code.binary(Binary::Compare(Comparison::Equal), found, so_far);
+                body.code.open_if(is_tie);
+                body.break_tie(ties, holder, member.value, quantity.span);
+                body.code.close();
+            }
             for (comparison, other) in [(no_better, so_far), (Comparison::NotEqual, found)] {
                 let is_passed_over = body.code.binary(Binary::Compare(comparison), found, other);
                 body.leave_if(is_passed_over, pass);
             }
             body.code.set(best, found);
             body.code.set(holder, member.value);
+            if let Some(ties) = ties {
+                let none = body.code.constant(0_i64);
+                body.code.set(ties, none);
+            }
             Ok(())
         })?;
         let (result, ty) = if matches!(name, "Min" | "Max") { (best, Type::Float) } else { (holder, ty) };
         Ok(Typed { value: self.code.get(result), ty })
+    }
+
+    /// Gives `member` the same chance of being the `holder` as each of the equals before it.
+    fn break_tie(&mut self, ties: Local, holder: Local, member: Value, span: Span) {
+        self.count_up(ties);
+        let ends = [self.code.constant(0_i64), self.code.get(ties)];
+        let drawn = self.ask(Service::RandomInt, &ends, Type::Int, span).value;
+        let wins = self.compare(Comparison::Equal, drawn, 0);
+        self.code.open_if(wins);
+        self.code.set(holder, member);
+        self.code.close();
     }
 }

@@ -51,7 +51,10 @@ impl Body<'_> {
             Statement::Declare(variables) => variables.iter().try_for_each(|variable| self.declaration(variable)),
             Statement::Evaluate(expr) => match expr.value.name() {
                 Some(word @ ("break" | "continue")) if !self.is_declared(word) => self.jump(word, expr.span),
-                _ => self.expression(expr).map(drop),
+                _ => {
+                    self.warn_of_unused_comparison(expr);
+                    self.expression(expr).map(drop)
+                }
             },
             Statement::Block(statements) => self.scoped(|body| {
                 body.statements(statements);

@@ -68,6 +68,12 @@ fn unary(input: &mut Input<'_>) -> Parsed<Expr> {
         } else {
             ExprKind::Negate(nested(input, unary)?.into())
         }
+    } else if accept(input, "+").is_some() {
+        if upcoming(input).starts_with(|c: char| c.is_ascii_digit()) {
+            number(input, "")?
+        } else {
+            ExprKind::Plus(nested(input, unary)?.into())
+        }
     } else if accept(input, "!").is_some() {
         ExprKind::Not(nested(input, unary)?.into())
     } else {

@@ -33,6 +33,7 @@ pub use self::object::HANDLERS;
 use self::object::{after_two_words, description, function, name_is_before, object, starts_variable};
 use self::statement::{Errors, closing_brace, variables};
 use super::ast::{File, Output, Space, Variable};
+use super::habits;
 use crate::source::parse::{self, Input, Parsed, fail, skip_trivia, span_from, unexpected, upcoming};
 use crate::source::{Diagnostic, FileId, Spanned};
 
@@ -45,7 +46,11 @@ pub fn file(text: &str) -> Result<File, Vec<Diagnostic>> {
     if let Err(error) = declarations(input, &mut file, &mut errors) {
         errors.push(parse::diagnose(input, error, "a declaration"));
     }
-    if errors.is_empty() { Ok(file) } else { Err(errors) }
+    if errors.is_empty() {
+        Ok(file)
+    } else {
+        Err(errors.into_iter().map(|error| habits::explain(error, text)).collect())
+    }
 }
 
 fn declarations(input: &mut Input<'_>, file: &mut File, errors: &mut Errors) -> Parsed<()> {

@@ -26,7 +26,7 @@ use super::model::Compiled;
 use super::program::{POPULATION_LIMIT, control, entry, region};
 use crate::kernel::{Cause, Halt, Interrupt};
 use crate::lang::ecomod::program::Type;
-use crate::sim::{self, Advance, Census, Centring, Layout, ParameterValues, Settings, Sharing, Value};
+use crate::sim::{self, Advance, Census, Centring, FillLayer, Layout, ParameterValues, Settings, Sharing, Value};
 use crate::source::{Diagnostic, Report, limits};
 
 /// The stack that calls may use of whatever thread runs the model, and of one made for deep recursion.
@@ -70,7 +70,7 @@ impl Run {
             scalars: Vec::new(),
             fallback: world.clone(),
             fallback_due_in: Duration::ZERO,
-            live: Live { world, printed: String::new() },
+            live: Live { world, printed: String::new(), given_layers: Vec::new() },
             changed_parameters: None,
             needs_deep_stack: false,
             printed: String::new(),
@@ -78,13 +78,19 @@ impl Run {
         })
     }
 
-    pub fn start(compiled: &Arc<Compiled>, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Self>, Report> {
+    pub fn start(
+        compiled: &Arc<Compiled>,
+        settings: &Settings,
+        fill: FillLayer<'_>,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Self>, Report> {
         let mut run = Self::new(compiled, settings)?;
-        let outcome = run.deepening(|run| {
-            run.call(entry::MAKE_SPACE, interrupt)?;
-            run.pass(interrupt)?;
-            run.call(entry::OBSERVE, interrupt)
+        let outcome = run.deepening(|run| run.call(entry::MAKE_SPACE, interrupt)).and_then(|_| {
+            run.take_given_layers(fill);
+            run.fallback.copy_from(&run.live.world);
+            run.deepening(|run| run.pass(interrupt).and_then(|_| run.observe(interrupt)))
         });
+        run.live.given_layers.clear();
         run.printed = std::mem::take(&mut run.live.printed);
         match outcome.err().map(|halt| compiled.report(halt)) {
             None => {}
@@ -104,6 +110,15 @@ impl Run {
         run.scalars = saved::restore(compiled, &mut run.live.world, state)?;
         run.step = *run.live.world.control(control::STEP) as u64;
         Ok(run.with_layout())
+    }
+
+    fn take_given_layers(&mut self, fill: FillLayer<'_>) {
+        let space = self.live.world.space;
+        let layout = self.compiled.layout(space.size, space.first_centre());
+        let first_layer = layout.outputs.len() - self.compiled.program.layers.len();
+        self.live.given_layers = (first_layer..layout.outputs.len()).map(|output| fill(&layout, output)).collect();
+        // The first values of variables are worked out before those of layers, and may read them.
+        (0..self.live.given_layers.len()).for_each(|layer| self.live.fill_layer(layer));
     }
 
     fn with_layout(self) -> Self {
@@ -145,9 +160,23 @@ impl Run {
         let has_ticked = self.pass(interrupt)?;
         if has_ticked {
             *self.live.world.control(control::STEP) += 1;
-            self.call(entry::OBSERVE, interrupt)?;
+            self.observe(interrupt)?;
         }
         Ok(has_ticked)
+    }
+
+    /// Works out the declared outputs. One that has no value at this step is NaN, and the run goes on.
+    fn observe(&mut self, interrupt: &Interrupt) -> Result<(), Halt> {
+        for output in 0..self.compiled.program.outputs.len() {
+            match self.call(self.compiled.program.observer(output), interrupt) {
+                Err(halt) if self.compiled.is_lack_of_value(&halt) => {
+                    self.live.world.regions[region::OUTPUTS][output] = services::word(f64::NAN);
+                    *self.live.world.control(control::SELECTED_TOP) = 0;
+                }
+                outcome => drop(outcome?),
+            }
+        }
+        Ok(())
     }
 
     /// Puts the world back as it was at the last whole step.

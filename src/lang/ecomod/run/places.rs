@@ -77,7 +77,17 @@ impl World {
 
     pub fn move_by(&mut self, individual: usize, way: Point) -> Answer {
         let [x, y] = self.point(individual as i64);
+        let way = if self.space.is_continuous { way } else { way.map(|along| self.whole_cells(along)) };
         self.move_to(individual, [x + way[0], y + way[1]])
+    }
+
+    /// Rounds up or down at random, so that the mean is `distance`.
+    ///
+    /// Rounding to the nearest cell would make the speed depend on the direction, and lose short steps altogether.
+    fn whole_cells(&mut self, distance: f64) -> f64 {
+        let (whole, fraction) = (distance.abs().floor(), distance.abs().fract());
+        let goes_further = fraction > 0.0 && self.random.random::<f64>() < fraction;
+        (whole + f64::from(goes_further)).copysign(distance)
     }
 
     #[inline]
@@ -234,6 +244,12 @@ impl World {
             cell as i64 + CELL_AS_PLACE != place && space.distance(centre, space.centre(cell)) <= radius
         });
         self.select(start, |world| near.for_each(|cell| world.regions[region::SELECTED].push(cell as i64)))
+    }
+
+    /// `none` if the group is empty.
+    pub fn oldest(&mut self, group: usize) -> i64 {
+        let living = &mut self.groups[group].living;
+        if living.count() == 0 { NONE } else { living.nth(0) as i64 }
     }
 
     pub fn pick(&mut self, group: usize) -> i64 {

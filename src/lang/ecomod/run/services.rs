@@ -18,6 +18,8 @@ pub struct Live {
     pub world: World,
     /// Since the last whole step.
     pub printed: String,
+    /// While the run sets up: for each layer, the values that another model has given it.
+    pub given_layers: Vec<Option<Vec<f64>>>,
 }
 
 impl Runtime for Live {
@@ -75,6 +77,11 @@ pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>, habits:
         }
         Service::Count => on_world(|world, [group, ..]| Ok(world.groups[group as usize].living.count() as i64)),
         Service::Nth => on_world(|world, [index, ..]| world.nth(index)),
+        Service::Oldest => on_world(|world, [group, ..]| Ok(world.oldest(group as usize))),
+        Service::FillLayer => Routine::new(|live: &mut Live, [layer, ..]| {
+            live.fill_layer(layer as usize);
+            Ok(0)
+        }),
         Service::Collect => {
             let slots = slots.clone();
             command(move |world, _| world.collect(&slots))
@@ -154,6 +161,12 @@ pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>, habits:
 }
 
 impl Live {
+    pub fn fill_layer(&mut self, layer: usize) {
+        if let Some(Some(values)) = self.given_layers.get(layer) {
+            self.world.regions[region::LAYERS + layer].reals_mut().copy_from_slice(values);
+        }
+    }
+
     fn print(&mut self, value: i64, ty: Type) -> Answer {
         if self.printed.len() > MOST_PRINTED_BYTES {
             let limit = limits::size_text(MOST_PRINTED_BYTES as u64);
