@@ -43,6 +43,12 @@ pub enum ExprKind {
     Name(String),
     /// A bare name in the condition of `where`.
     ColumnName(String),
+    /// A string in the condition of `where`, at a place where it may name a column.
+    QuotedName {
+        name: String,
+        /// Whether the comparison would read no column at all if this were a plain string.
+        is_only_column: bool,
+    },
     /// In parentheses.
     Group(Box<Expr>),
     Tuple(Vec<Expr>),
@@ -66,6 +72,11 @@ pub enum ExprKind {
     /// `name = value`, only as an argument.
     Setting(Name, Box<Expr>),
     Index(Box<Expr>, i64),
+    /// With an index that is worked out.
+    Subscript(Box<[Expr; 2]>),
+    /// `whole[name]` at the end of an expression, which is a subscript or a conversion by what `name` is.
+    /// The expression is wrapped in a [`Self::Convert`] to `name`, for the second case.
+    SubscriptOrUnit(Box<Expr>, Name),
     Slice(Box<Expr>, Slice),
     Column(Box<Expr>, Name),
     Property(Box<Expr>, Property),
@@ -202,6 +213,8 @@ pub struct Mention<'a> {
     pub name: &'a str,
     pub span: Span,
     pub is_called: bool,
+    /// Whether it stands where the name of a unit could.
+    pub is_bracketed: bool,
 }
 
 impl Expr {
@@ -216,9 +229,14 @@ impl Expr {
         let outer = bound.len();
         match &self.value {
             ExprKind::Name(name) if !bound.iter().any(|bound| bound.value == *name) => {
-                found.push(Mention { name, span: self.span, is_called: false });
+                found.push(Mention { name, span: self.span, is_called: false, is_bracketed: false });
             }
-            ExprKind::Call(name, _) => found.push(Mention { name: &name.value, span: name.span, is_called: true }),
+            ExprKind::SubscriptOrUnit(_, name) if !bound.iter().any(|bound| bound.value == name.value) => {
+                found.push(Mention { name: &name.value, span: name.span, is_called: false, is_bracketed: true });
+            }
+            ExprKind::Call(name, _) => {
+                found.push(Mention { name: &name.value, span: name.span, is_called: true, is_bracketed: false })
+            }
             ExprKind::Lambda(lambda) => bound.extend(&lambda.parameters),
             _ => {}
         }
@@ -230,14 +248,19 @@ impl Expr {
 impl ExprKind {
     fn parts(&self) -> Vec<&Expr> {
         match self {
-            Self::Null | Self::Bool(_) | Self::Text(_) | Self::Number(..) | Self::Name(_) | Self::ColumnName(_) => {
-                Vec::new()
-            }
+            Self::Null
+            | Self::Bool(_)
+            | Self::Text(_)
+            | Self::Number(..)
+            | Self::Name(_)
+            | Self::ColumnName(_)
+            | Self::QuotedName { .. } => Vec::new(),
             Self::Group(part)
             | Self::Sign(_, part)
             | Self::Not(part)
             | Self::Setting(_, part)
             | Self::Index(part, _)
+            | Self::SubscriptOrUnit(part, _)
             | Self::Slice(part, _)
             | Self::Column(part, _)
             | Self::Property(part, _)
@@ -250,7 +273,9 @@ impl ExprKind {
             | Self::Logic(_, parts)
             | Self::Call(_, parts) => parts.iter().collect(),
             Self::Arithmetic(first, rest) => [&**first].into_iter().chain(rest.iter().map(|(_, part)| part)).collect(),
-            Self::Compare(_, parts) | Self::In(parts) | Self::Where(parts) => parts.iter().collect(),
+            Self::Compare(_, parts) | Self::In(parts) | Self::Where(parts) | Self::Subscript(parts) => {
+                parts.iter().collect()
+            }
             Self::If(parts) => parts.iter().collect(),
             Self::Lambda(lambda) => vec![&lambda.body],
             Self::Load { place, .. } => vec![&place.address],

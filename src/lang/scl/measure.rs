@@ -92,7 +92,7 @@ impl Measure {
     }
 
     pub fn named(word: &str) -> Self {
-        Self::new(unit_names::foreign(word))
+        Self::new(unit_names::foreign(word, &unit_names::OwnUnits::new()))
     }
 
     fn new(unit: Unit) -> Self {

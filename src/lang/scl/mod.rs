@@ -7,6 +7,7 @@ mod ast;
 mod check;
 mod fault;
 mod files;
+mod habits;
 mod highlight;
 mod library;
 mod magic;

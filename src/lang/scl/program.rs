@@ -88,8 +88,24 @@ pub enum TermKind {
     Local(usize),
     /// A column's element in the row that `where` is looking at.
     Cell(Text),
+    /// The cell of the column with exactly this name, or if there is none, the name as a String.
+    CellOrText {
+        name: Text,
+        is_only_column: bool,
+    },
+    /// A container, and a position in it.
+    Subscript(Box<[Term; 2]>),
+    /// As `Subscript`, if the parts are a container and a plain integer. If not, it is the first part.
+    SubscriptIfInteger {
+        parts: Box<[Term; 2]>,
+        /// Whether it is laid out as a conversion usually is.
+        is_spaced: bool,
+    },
+    /// Of a term that ends in a `SubscriptIfInteger`.
+    ConvertUnlessSubscript(Measure, Box<Term>),
     Call(usize, Vec<Term>),
-    Builtin(&'static Builtin, Vec<Term>),
+    /// With its required arguments, and its options by name.
+    Builtin(&'static Builtin, Vec<Term>, Vec<(&'static str, Term)>),
     /// With no arguments, the object itself.
     Python {
         module: Text,
@@ -122,6 +138,12 @@ pub enum TermKind {
     /// A model's file, and values for its parameters.
     Run(Box<Term>, Vec<(Name, Term)>),
     CurrentRun,
+}
+
+impl TermKind {
+    pub fn is_written_null(&self) -> bool {
+        matches!(self, Self::Constant(Value::Null))
+    }
 }
 
 /// What is done to one value.

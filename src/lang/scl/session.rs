@@ -143,6 +143,7 @@ impl Session {
             report if report.is_empty() => {}
             warnings => sink(Output::Warnings(warnings))?,
         }
+        self.world.own_units.clone_from(&names.units);
         (self.names, self.program) = (names, checked.program);
         self.memory.forget(&self.program.affected_by(|id| updated.contains(&id)));
         self.history.push(text);
@@ -196,7 +197,7 @@ impl Session {
                 Ok(Some(Output::Text(values.iter().map(text).collect::<Vec<_>>().join(" "))))
             }
             ActionKind::View(mode) => match values.into_iter().collect::<Option<Vec<_>>>() {
-                Some(values) => Ok(Some(Output::View(View::of(*mode, &values)?))),
+                Some(values) => Ok(Some(Output::View(View::of(*mode, &values, &self.names.units)?))),
                 None => Ok(not_computed()),
             },
             ActionKind::Export(place) => {

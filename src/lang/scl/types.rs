@@ -80,6 +80,16 @@ impl Type {
         }
     }
 
+    /// The type of what a subscript takes from it.
+    pub fn element(&self) -> Outcome<Self> {
+        match self {
+            Self::Series(element, _) | Self::Array(element, _) => Ok((**element).clone()),
+            Self::Table(Some(columns), _) => Ok(Self::Tuple(columns.iter().map(|(_, cell)| cell.clone()).collect())),
+            Self::Table(None, _) | Self::Structure | Self::Unknown => Ok(Self::Unknown),
+            _ => Err(Fault::Type.error(format!("{self} cannot be subscripted"))),
+        }
+    }
+
     /// What is left inside all Series and Arrays.
     pub fn innermost(&self) -> &Self {
         if let Self::Series(inner, _) | Self::Array(inner, _) = self { inner.innermost() } else { self }

@@ -27,9 +27,38 @@ fn argument_count(function: &str, least: usize, most: usize, given: usize) -> Ou
     Err(Fault::Value.error(format!("`{function}` takes {wanted}, but is given {given}")))
 }
 
-fn builtin(builtin: &'static Builtin, arguments: Vec<Term>, types: &[Type]) -> Outcome<Typed> {
-    argument_count(builtin.name, builtin.arity.0, builtin.arity.1, arguments.len())?;
-    Ok((TermKind::Builtin(builtin, arguments), (builtin.check)(types)?))
+/// The arguments of a call: those with no name, with their types, and those with one.
+struct Given {
+    plain: Vec<Term>,
+    types: Vec<Type>,
+    named: Vec<(Name, Term)>,
+}
+
+fn builtin(builtin: &'static Builtin, Given { mut plain, types, named }: Given) -> Outcome<Typed> {
+    let ((least, most), by_position) = (builtin.arity, builtin.options_by_position());
+    argument_count(builtin.name, least, most.saturating_add(by_position.len()), plain.len())?;
+    let further = plain.split_off(most.min(plain.len()));
+    let mut options: Vec<_> = by_position.iter().copied().zip(further).collect();
+    for (name, value) in named {
+        let option = builtin.option(&name.value).map_err(|error| error.at(name.span))?;
+        if options.iter().any(|(earlier, _)| *earlier == option) {
+            return Err(Fault::Value.at(name.span, format!("`{option}` is given both by position and by name")));
+        }
+        options.push((option, value));
+    }
+    for (option, value) in options.iter().filter(|(_, value)| !value.value.is_written_null()) {
+        builtin.check_supported(option).map_err(|error| error.at(value.span))?;
+    }
+    let result = (builtin.check)(&types[..plain.len()])?;
+    // An option such as `axis` decides the shape of the result.
+    let result = if options.is_empty() { result } else { Type::Unknown };
+    Ok((TermKind::Builtin(builtin, plain, options), result))
+}
+
+fn refuse_named(function: &str, given: &Given) -> Outcome<()> {
+    given.named.first().map_or(Ok(()), |(name, _)| {
+        Err(Fault::Value.at(name.span, format!("`{function}` takes its arguments by position, not by name")))
+    })
 }
 
 /// The arguments that have no name, and those that have.
@@ -83,23 +112,27 @@ impl<'a> Checker<'a> {
 
     pub fn call(&mut self, function: &'a Name, arguments: &'a [Expr]) -> Outcome<Typed> {
         let (name, span) = (function.value.as_str(), function.span);
-        let is_defined = self.names.meant(&Mention { name, span, is_called: true }).is_some();
+        let is_defined = self.names.meant(&Mention { name, span, is_called: true, is_bracketed: false }).is_some();
         match name {
             "map" | "filter" | "reduce" if !is_defined => self.over_elements(name, arguments),
             "summarise" if !is_defined => self.summarise(arguments),
             "run" if !is_defined => self.run(arguments),
             _ => {
-                let (arguments, types) = self.expressions(arguments)?;
-                self.apply(name, span, arguments, types)
+                let (plain, names, values) = split_settings(arguments)?;
+                let (plain, types) = self.expressions(plain)?;
+                let named = names.into_iter().zip(self.expressions(values)?.0).collect();
+                self.apply(name, span, Given { plain, types, named })
             }
         }
     }
 
-    fn apply(&mut self, name: &str, span: Span, arguments: Vec<Term>, types: Vec<Type>) -> Outcome<Typed> {
+    fn apply(&mut self, name: &str, span: Span, given: Given) -> Outcome<Typed> {
         let names = self.names;
         let not_a_function = || Fault::Type.at(span, format!("`{name}` is not a function"));
         match names.id(name).map(|id| (id, &*names.definitions[id].body)) {
             Some((id, Body::Function(function))) => {
+                refuse_named(name, &given)?;
+                let Given { plain: arguments, types, .. } = given;
                 let count = function.parameters.len();
                 argument_count(name, count, count, arguments.len())?;
                 let is_faulty_anyway = matches!(self.instances.get(&(id, vec![Type::Unknown; count])), Some(Err(_)));
@@ -112,15 +145,16 @@ impl<'a> Checker<'a> {
                 }
             }
             Some((_, Body::Import { module })) => match library::import(module, name) {
-                Import::Function(function) => builtin(function, arguments, &types),
+                Import::Function(function) => builtin(function, given),
                 Import::Constant(_) => Err(not_a_function()),
                 Import::Python => {
+                    refuse_named(name, &given)?;
                     let call =
-                        TermKind::Python { module: module.clone(), name: name.into(), arguments: Some(arguments) };
+                        TermKind::Python { module: module.clone(), name: name.into(), arguments: Some(given.plain) };
                     Ok((call, Type::Unknown))
                 }
             },
-            _ if let Some(function) = library::core(name) => builtin(function, arguments, &types),
+            _ if let Some(function) = library::core(name) => builtin(function, given),
             Some(_) => Err(not_a_function()),
             None => Err(self.unknown(name).at(span)),
         }
@@ -141,7 +175,8 @@ impl<'a> Checker<'a> {
             }
             ExprKind::Name(name) | ExprKind::ColumnName(name) => {
                 let locals = (outer..outer + types.len()).map(|slot| term(TermKind::Local(slot), span)).collect();
-                self.apply(name, span, locals, types).map(|(call, result)| (term(call, span), result))
+                let given = Given { plain: locals, types, named: Vec::new() };
+                self.apply(name, span, given).map(|(call, result)| (term(call, span), result))
             }
             _ => Err(Fault::Type.error("expected a function").with_hint("name one, or write one as in `(x: 2 * x)`")),
         };

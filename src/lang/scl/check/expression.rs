@@ -46,6 +46,9 @@ impl<'a> Checker<'a> {
             ExprKind::Table(columns) => self.table(columns)?,
             ExprKind::Name(name) => self.name(name)?,
             ExprKind::ColumnName(name) => self.cell(name)?,
+            &ExprKind::QuotedName { ref name, is_only_column } => {
+                (TermKind::CellOrText { name: name.as_str().into(), is_only_column }, Type::Unknown)
+            }
             ExprKind::Group(inner) => self.expression(inner).map(|(inner, found)| (inner.value, found))?,
             ExprKind::Sign(sign, operand) => {
                 let (operand, numeric) = self.operand(*sign, operand)?;
@@ -67,7 +70,7 @@ impl<'a> Checker<'a> {
             ExprKind::If(parts) => self.choice(parts)?,
             ExprKind::Call(function, arguments) => self.call(function, arguments)?,
             ExprKind::Lambda(_) => return Err(Fault::Type.error("expected a value, found a function")),
-            ExprKind::Setting(..) => return Err(Fault::Value.error("only `run` and `summarise` take named values")),
+            ExprKind::Setting(..) => return Err(Fault::Value.error("this cannot take a named value")),
             ExprKind::Where(parts) => self.rows_where(parts)?,
             ExprKind::Load { class, place, sheet } => {
                 if !place.is_url {
@@ -78,19 +81,9 @@ impl<'a> Checker<'a> {
                     of(*class),
                 )
             }
-            ExprKind::Convert(whole, unit) => {
-                let (whole, found) = self.expression(whole)?;
-                let is_subscript = |name: &Name| self.is_defined(&name.value) && found.with_length(None).is_ok();
-                let numeric = found.innermost().numeric()?.max(Numeric::Any);
-                let value = match self.unit(unit) {
-                    Ok(unit) => unary(Unary::Convert(unit), whole),
-                    Err(error) if unit.iter().any(|(name, _)| is_subscript(name)) => {
-                        TermKind::Failure(error.with_hint("a subscript must be an integer that is written out").into())
-                    }
-                    Err(error) => TermKind::Failure(error.into()),
-                };
-                (value, if found == Type::Unknown { found } else { found.with_innermost(Type::Number(numeric)) })
-            }
+            ExprKind::Convert(whole, unit) => self.conversion(whole, unit)?,
+            ExprKind::Subscript(parts) => self.subscript(parts)?,
+            ExprKind::SubscriptOrUnit(whole, name) => self.subscript_or_unit(whole, name)?,
             ExprKind::Index(whole, index) => self.part(whole, Unary::Index(*index), |whole| element(whole, *index))?,
             ExprKind::Slice(_, slice) if slice.step == 0 => {
                 return Err(Fault::Value.error("a slice's step cannot be 0"));
@@ -123,11 +116,11 @@ impl<'a> Checker<'a> {
         Ok((unary(part, whole), of(&found)?))
     }
 
-    fn is_defined(&self, name: &str) -> bool {
+    pub fn is_defined(&self, name: &str) -> bool {
         self.names.id(name).is_some() || self.scope.locals.iter().any(|(local, _)| *local == name)
     }
 
-    fn name(&mut self, name: &str) -> Outcome<Typed> {
+    pub fn name(&mut self, name: &str) -> Outcome<Typed> {
         if let Some(slot) = self.scope.locals.iter().rposition(|(local, _)| *local == name) {
             return Ok((TermKind::Local(slot), self.scope.locals[slot].1.clone()));
         }
@@ -150,6 +143,9 @@ impl<'a> Checker<'a> {
         let error = Fault::UnknownObject.error(format!("`{name}` is not defined"));
         if let Some(module) = library::module_of(name) {
             return error.with_hint(format!("add `use {name} from {module}`"));
+        }
+        if let Some(hint) = crate::lang::scl::habits::for_name(name) {
+            return error.with_hint(hint);
         }
         let defined = self.names.definitions.iter().map(|definition| definition.name.value.as_str());
         // Among very many names, each of many slips would take a search of its own.
@@ -258,12 +254,7 @@ fn comparable(comparison: Comparison, left: &Type, right: &Type) -> Outcome<()> 
 
 fn element(whole: &Type, index: i64) -> Outcome<Type> {
     whole.length().map(|length| position(index, length)).transpose()?;
-    match whole {
-        Type::Series(element, _) | Type::Array(element, _) => Ok((**element).clone()),
-        Type::Table(Some(columns), _) => Ok(Type::Tuple(columns.iter().map(|(_, element)| element.clone()).collect())),
-        Type::Table(None, _) | Type::Structure | Type::Unknown => Ok(Type::Unknown),
-        _ => Err(Fault::Type.error(format!("{whole} cannot be subscripted"))),
-    }
+    whole.element()
 }
 
 fn selected(whole: &Type, names: &[Name]) -> Outcome<Type> {

@@ -15,7 +15,7 @@ use crate::source::{Span, Spanned};
 
 impl<'a> Checker<'a> {
     pub fn unit(&self, unit: &Unit) -> Outcome<Measure> {
-        unit_names::resolve(unit, &self.units)
+        unit_names::resolve(unit, &self.names.units)
     }
 
     pub fn number(&self, number: &Number, unit: Option<&Unit>) -> Typed {

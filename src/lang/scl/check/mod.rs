@@ -4,8 +4,9 @@ mod calls;
 mod expression;
 mod literals;
 mod names;
+mod subscripts;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 pub use calls::SPECIAL_FUNCTIONS;
 pub use names::{Mode, Names};
@@ -39,11 +40,12 @@ type Instance = (usize, Type);
 
 struct Checker<'a> {
     names: &'a Names,
-    units: BTreeSet<&'a str>,
     checked: Checked,
     /// Each function as it has been checked for some types of argument.
     instances: HashMap<(Id, Vec<Type>), Outcome<Instance>>,
     scope: Scope<'a>,
+    /// What the last `[name]` at the end of an expression was found to be.
+    last_bracket: Option<(Span, subscripts::Meaning)>,
     depth: usize,
 }
 
@@ -70,10 +72,10 @@ pub fn check(names: &Names, actions: &[Statement], diagnostics: &mut Vec<Diagnos
     program.is_varied = program.affected_by(|id| matches!(*names.definitions[id].body, Body::Varied { .. }));
     let mut checker = Checker {
         names,
-        units: names.units.iter().map(String::as_str).collect(),
         checked: Checked { program, types: vec![Type::Unknown; count], ..Checked::default() },
         instances: HashMap::new(),
         scope: Scope::default(),
+        last_bracket: None,
         depth: 0,
     };
     for id in order {
@@ -206,7 +208,7 @@ pub fn symbols(names: &Names, actions: &[Statement], types: &[Type]) -> Vec<Symb
     let mut symbols: Vec<_> = names.definitions.iter().enumerate().map(symbol).collect();
     let in_definitions = names.definitions.iter().flat_map(|definition| definition.body.mentions());
     for mention in in_definitions.chain(actions.iter().flat_map(|action| action.value.mentions())) {
-        if let Some(id) = names.meant(&mention) {
+        if let Some(id) = names.meant(&mention).filter(|_| !names.may_be_unit(&mention)) {
             symbols[id].references.push(mention.span);
         }
     }

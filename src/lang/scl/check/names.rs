@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
-use crate::lang::scl::ast::{Expr, ExprKind, Mention, Name, Statement, StatementKind};
+use crate::lang::scl::ast::{Comparison, Expr, ExprKind, Mention, Name, Statement, StatementKind};
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::program::{Body, Definition, Id};
 use crate::lang::scl::unit_names;
@@ -34,6 +34,11 @@ impl Default for Names {
     }
 }
 
+/// `a <- 1` reads as `a < -1`.
+fn is_arrow_assignment(value: &Expr) -> bool {
+    matches!(&value.value, ExprKind::Compare(Comparison::Less, sides) if matches!(sides[0].value, ExprKind::Name(_)))
+}
+
 impl Body {
     pub fn mentions(&self) -> Vec<Mention<'_>> {
         match self {
@@ -53,6 +58,15 @@ impl Names {
     pub fn meant(&self, mention: &Mention) -> Option<Id> {
         let is_callable = |&id: &Id| matches!(*self.definitions[id].body, Body::Function(_) | Body::Import { .. });
         self.id(mention.name).filter(|id| !mention.is_called || is_callable(id))
+    }
+
+    pub fn is_unit(&self, name: &str) -> bool {
+        self.units.contains(name) || unit_names::builtin(name).is_some()
+    }
+
+    /// Whether this may mean a unit even if there is a variable of its name.
+    pub fn may_be_unit(&self, mention: &Mention) -> bool {
+        mention.is_bracketed && self.is_unit(mention.name)
     }
 
     pub fn define(&mut self, name: Name, body: Body) -> Outcome<Id> {
@@ -94,6 +108,9 @@ impl Names {
                 (StatementKind::Update(name, _), Mode::Script) => Err(Fault::Update
                     .at(span, format!("`{}` cannot be updated in a script", name.value))
                     .with_hint("`:=` works in `tansley repl` and the console; here, define it with `=`")),
+                (StatementKind::Bare(value), Mode::Script) if is_arrow_assignment(&value) => {
+                    Err(Fault::Syntax.at(span, "`<-` does not assign").with_hint("`=` defines a variable"))
+                }
                 (StatementKind::Bare(_), Mode::Script) => Err(Fault::Syntax
                     .at(span, "a value alone is not a statement")
                     .with_hint("give it a name with `=`, or show it with `print(...)`")),
@@ -163,7 +180,10 @@ impl Names {
         }
         let new = Body::Value(value);
         let references = |body: &Body| -> BTreeSet<String> {
-            let known = body.mentions().into_iter().filter(|mention| self.meant(mention).is_some());
+            let known = body
+                .mentions()
+                .into_iter()
+                .filter(|mention| self.meant(mention).is_some() && !self.may_be_unit(mention));
             known.map(|mention| mention.name.to_owned()).collect()
         };
         let (before, after) = (references(old), references(&new));
@@ -177,11 +197,26 @@ impl Names {
 
     /// For each definition, those that it names.
     pub fn needs(&self) -> Vec<Vec<Id>> {
-        let needs = |definition: &Definition| match *definition.body {
-            Body::Part { whole, .. } => vec![whole],
-            ref body => body.mentions().iter().filter_map(|mention| self.meant(mention)).collect(),
-        };
-        self.definitions.iter().map(needs).collect()
+        let mut needs = vec![Vec::new(); self.definitions.len()];
+        let mut doubtful = Vec::new();
+        for (id, definition) in self.definitions.iter().enumerate() {
+            if let Body::Part { whole, .. } = *definition.body {
+                needs[id].push(whole);
+            }
+            for mention in definition.body.mentions() {
+                match self.meant(&mention) {
+                    Some(needed) if self.may_be_unit(&mention) => doubtful.push((id, needed)),
+                    needed => needs[id].extend(needed),
+                }
+            }
+        }
+        // In `g = mass [g]` the name can only be the unit.
+        for (id, needed) in doubtful {
+            if !leads_to(&needs, needed, id) {
+                needs[id].push(needed);
+            }
+        }
+        needs
     }
 
     /// Each definition after all that it needs. It keeps its own stack, as a chain may be of any length.
@@ -216,4 +251,13 @@ impl Names {
         };
         Fault::Cycle.at(self.definitions[first].name.span, message)
     }
+}
+
+/// Whether `from` is `to` or depends on it.
+fn leads_to(needs: &[Vec<Id>], from: Id, to: Id) -> bool {
+    let (mut seen, mut unvisited) = (HashSet::from([from]), vec![from]);
+    while let Some(id) = unvisited.pop() {
+        unvisited.extend(needs[id].iter().filter(|&&needed| seen.insert(needed)));
+    }
+    seen.contains(&to)
 }

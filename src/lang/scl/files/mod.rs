@@ -14,6 +14,7 @@ pub use web::Web;
 
 use super::ast::{CLASSES, Class};
 use super::fault::{Fault, Outcome};
+use super::unit_names::OwnUnits;
 use super::value::{Number, Table, Value};
 use crate::source::{Diagnostic, Files, decode, save_new, unwritable};
 
@@ -59,22 +60,29 @@ impl Format {
     }
 }
 
-pub fn read(files: &Files, path: &Path, format: Format, class: Class, sheet: Option<&str>) -> Outcome<Value> {
+pub fn read(
+    files: &Files,
+    path: &Path,
+    format: Format,
+    class: Class,
+    sheet: Option<&str>,
+    own: &OwnUnits,
+) -> Outcome<Value> {
     let name = path.display();
     let in_file = |error: Diagnostic| Diagnostic { message: format!("{}, in `{name}`", error.message), ..error };
     let text = || files.read_data(path, MEMORY_PER_BYTE).map(decode).map_err(|error| Fault::System.heading(error));
     let value = match format {
         Format::Json => {
             let tree = serde_json::from_str(&text()?).map_err(|error| Fault::Value.error(error));
-            tree.and_then(|tree| tree::read(&tree)).map_err(in_file)?
+            tree.and_then(|tree| tree::read(&tree, own)).map_err(in_file)?
         }
-        Format::Yaml => yaml::read(&text()?).and_then(|tree| tree::read(&tree)).map_err(in_file)?,
+        Format::Yaml => yaml::read(&text()?).and_then(|tree| tree::read(&tree, own)).map_err(in_file)?,
         Format::Xyz => Value::Structure(xyz::read(&text()?).map_err(in_file)?),
         Format::Csv | Format::OtherTable => {
             if !files.exists(path) {
                 text()?;
             }
-            match sheet::read(files, path, sheet)? {
+            match sheet::read(files, path, sheet, own)? {
                 table if class == Class::Series && table.columns().len() == 1 => {
                     Value::Series(table.columns()[0].clone())
                 }

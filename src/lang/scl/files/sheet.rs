@@ -5,16 +5,16 @@ use std::path::Path;
 use crate::data::{Cells, DataColumn, Tables, csv_text};
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::measure::Measure;
-use crate::lang::scl::unit_names;
+use crate::lang::scl::unit_names::{self, OwnUnits};
 use crate::lang::scl::value::{Column, Number, Series, Table, Value};
 use crate::source::Files;
 
-pub fn read(files: &Files, path: &Path, sheet: Option<&str>) -> Outcome<Table> {
+pub fn read(files: &Files, path: &Path, sheet: Option<&str>, own: &OwnUnits) -> Outcome<Table> {
     let columns = Tables::new(files).columns(path, sheet).map_err(|error| Fault::Value.heading(error))?;
-    Table::new(columns.into_iter().map(series).collect::<Outcome<_>>()?)
+    Table::new(columns.into_iter().map(|column| series(column, own)).collect::<Outcome<_>>()?)
 }
 
-fn series(DataColumn { heading, under_heading, cells }: DataColumn) -> Outcome<Series> {
+fn series(DataColumn { heading, under_heading, cells }: DataColumn, own: &OwnUnits) -> Outcome<Series> {
     let column = match cells {
         Cells::Numbers(numbers) => Column::of_floats(numbers, Measure::NONE),
         Cells::Integers(numbers) => {
@@ -29,20 +29,21 @@ fn series(DataColumn { heading, under_heading, cells }: DataColumn) -> Outcome<S
     if !column.is_numeric() {
         return Ok(Series::new(&heading, column));
     }
-    let (name, unit) = split_heading(&heading).unwrap_or((&heading, under_heading.trim_matches(['[', ']'])));
-    Ok(Series::new(name, in_unit(&column, unit_names::read(unit).unwrap_or_else(|_| (1.0, Measure::named(unit))))?))
+    let (name, unit) = split_heading(&heading, own).unwrap_or((&heading, under_heading.trim_matches(['[', ']'])));
+    Ok(Series::new(name, in_unit(&column, unit_names::read_or_adopt(unit, own))?))
 }
 
 /// The name and the unit in `mass [g]`, or in `mass (g)` if that is a known unit. `voles[north]` is all name.
-fn split_heading(heading: &str) -> Option<(&str, &str)> {
+fn split_heading<'a>(heading: &'a str, own: &OwnUnits) -> Option<(&'a str, &'a str)> {
     let (name, unit) = match heading.strip_suffix(']') {
         Some(rest) => rest.rsplit_once('[')?,
         None => heading.strip_suffix(')')?.split_once('(')?,
     };
     let is_known = |(_, unit): (f64, Measure)| {
-        !unit.is_none() && unit.factors().iter().all(|(name, _)| unit_names::builtin(name).is_some())
+        !unit.is_none()
+            && unit.factors().iter().all(|(name, _)| unit_names::builtin(name).is_some() && !own.contains(name))
     };
-    let is_unit = name.ends_with(' ') && heading.ends_with(']') || unit_names::read(unit).is_ok_and(is_known);
+    let is_unit = name.ends_with(' ') && heading.ends_with(']') || unit_names::read(unit, own).is_ok_and(is_known);
     (is_unit && !name.is_empty()).then(|| (name.trim_end(), unit))
 }
 

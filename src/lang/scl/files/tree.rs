@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::measure::{Measure, rational};
-use crate::lang::scl::unit_names;
+use crate::lang::scl::unit_names::{self, OwnUnits};
 use crate::lang::scl::value::{Array, Column, Number, Series, Table, Value};
 use crate::source::Diagnostic;
 
@@ -113,11 +113,11 @@ fn list(data: &Json) -> Outcome<&Vec<Json>> {
     data.as_array().ok_or_else(|| malformed("a list as the `data`"))
 }
 
-fn factors_from(data: &Json) -> Outcome<Measure> {
+fn factors_from(data: &Json, own: &OwnUnits) -> Outcome<Measure> {
     let wrong = || malformed("units such as [[\"meter\", 1]]");
     let factor = |pair: &Json| {
         let power = number_from(&pair[1]).ok_or_else(wrong)?.real()?;
-        Ok((unit_names::foreign(pair[0].as_str().ok_or_else(wrong)?), rational(power)?))
+        Ok((unit_names::foreign(pair[0].as_str().ok_or_else(wrong)?, own), rational(power)?))
     };
     Measure::of(&data.as_array().ok_or_else(wrong)?.iter().map(factor).collect::<Outcome<Vec<_>>>()?)
 }
@@ -134,34 +134,34 @@ fn read_array(data: &Json, element: &dyn Fn(&Json) -> Outcome<Value>) -> Outcome
     Array::stack(&list(data)?.iter().map(row).collect::<Outcome<Vec<_>>>()?).map(Value::Array)
 }
 
-fn read_table(data: &Json) -> Outcome<Table> {
-    Table::new(list(data)?.iter().map(|series| read(series)?.as_series().cloned()).collect::<Outcome<_>>()?)
+fn read_table(data: &Json, own: &OwnUnits) -> Outcome<Table> {
+    Table::new(list(data)?.iter().map(|series| read(series, own)?.as_series().cloned()).collect::<Outcome<_>>()?)
 }
 
-fn read_series(tree: &Json) -> Outcome<Series> {
-    let column = Column::of(list(&tree["data"])?.iter().map(read).collect::<Outcome<Vec<_>>>()?)?;
+fn read_series(tree: &Json, own: &OwnUnits) -> Outcome<Series> {
+    let column = Column::of(list(&tree["data"])?.iter().map(|part| read(part, own)).collect::<Outcome<Vec<_>>>()?)?;
     let column = match tree["units"].as_str() {
-        Some(units) if column.unit.is_none() => super::sheet::in_unit(&column, unit_names::read(units)?)?,
+        Some(units) if column.unit.is_none() => super::sheet::in_unit(&column, unit_names::read(units, own)?)?,
         _ => column,
     };
     Ok(Series { name: tree["name"].as_str().map(Into::into), column: column.into() })
 }
 
-pub fn read(tree: &Json) -> Outcome<Value> {
+pub fn read(tree: &Json, own: &OwnUnits) -> Outcome<Value> {
     let data = &tree["data"];
     let class = tree[CLASS_KEY].as_str().and_then(|name| name.strip_prefix(CLASS_PREFIX)?.strip_suffix("}}"));
     match (tree, class) {
         (Json::Null | Json::Number(_), _) => quantity(tree, &Measure::NONE),
         (Json::Bool(truth), _) => Ok(Value::Bool(*truth)),
         (Json::String(text), _) => Ok(Value::Text(text.as_str().into())),
-        (Json::Array(parts), _) => parts.iter().map(read).collect::<Outcome<_>>().map(Value::Tuple),
-        (_, Some("FWQuantity")) => quantity(&data[0], &factors_from(&data[1])?),
-        (_, Some("FWSeries")) => read_series(tree).map(Value::Series),
-        (_, Some("FWDataFrame")) => read_table(data).map(Value::Table),
-        (_, Some("FWAMMLStructure")) => read_table(data).map(Value::Structure),
-        (_, Some("FWBoolArray" | "FWStrArray")) => read_array(data, &read),
+        (Json::Array(parts), _) => parts.iter().map(|part| read(part, own)).collect::<Outcome<_>>().map(Value::Tuple),
+        (_, Some("FWQuantity")) => quantity(&data[0], &factors_from(&data[1], own)?),
+        (_, Some("FWSeries")) => read_series(tree, own).map(Value::Series),
+        (_, Some("FWDataFrame")) => read_table(data, own).map(Value::Table),
+        (_, Some("FWAMMLStructure")) => read_table(data, own).map(Value::Structure),
+        (_, Some("FWBoolArray" | "FWStrArray")) => read_array(data, &|element| read(element, own)),
         (_, Some("FWNumArray")) => {
-            let unit = factors_from(&data[1])?;
+            let unit = factors_from(&data[1], own)?;
             let array = read_array(&data[0], &|element| quantity(element, &unit))?;
             Ok(match tree["dtype"].as_str() {
                 Some("float64") => array.with_column(Column::of_floats(array.as_column()?.floats()?, unit)),

@@ -41,7 +41,7 @@ pub fn read(text: &str) -> Outcome<Table> {
         }
     }
     let angstrom = Measure::named("angstrom");
-    let momentum = unit_names::read("amu^0.5 eV^0.5")?.1;
+    let momentum = unit_names::read("amu^0.5 eV^0.5", &unit_names::OwnUnits::new())?.1;
     let weight = |symbol: &&str| WEIGHTS.iter().find(|(known, _)| known == symbol).map_or(f64::NAN, |known| known.1);
     let floats = |name, values, unit: &Measure| Series::new(name, Column::of_floats(values, unit.clone()));
     let mut atoms = vec![Series::new("symbols", Column::of(symbols.iter().map(|&symbol| Value::Text(symbol.into())))?)];

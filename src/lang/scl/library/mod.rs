@@ -1,35 +1,84 @@
 //! The functions that need no Python: the language's own, and the most used of four Python modules.
 
+mod arguments;
+mod axes;
+mod norms;
 mod scalars;
+mod sequences;
 mod summaries;
 mod tables;
 
+use std::cmp::Ordering;
 use std::f64::consts;
 
 pub use tables::{Groups, grouped};
 
 use super::ast::Logic;
-use super::fault::Outcome;
+use super::fault::{Fault, Outcome};
 use super::measure::Measure;
 use super::types::{Numeric, Type};
 use super::value::{Number, Value};
+use crate::source;
+use arguments::Arguments;
 use scalars::{each, plain};
-use summaries::{extreme, spread, summary};
 
 pub struct Builtin {
     /// Those that it can be imported from. With none, it is always there.
     modules: &'static [&'static str],
     pub name: &'static str,
-    /// The least and the most arguments.
+    /// The least and the most arguments, besides the options.
     pub arity: (usize, usize),
+    /// Its optional arguments, in Python's order. As there, those after [`BY_NAME`] can only be given by name.
+    options: &'static [&'static str],
     pub check: fn(&[Type]) -> Outcome<Type>,
-    call: fn(&[Value]) -> Outcome<Value>,
+    call: fn(&Arguments) -> Outcome<Value>,
 }
 
+const BY_NAME: &str = "*";
+
+/// Options that are listed only to keep the others in their positions.
+const UNSUPPORTED: [&str; 4] = ["out", "dtype", "order", "key"];
+
 impl Builtin {
-    pub fn call(&self, arguments: &[Value]) -> Outcome<Value> {
+    pub fn call(&self, required: &[Value], options: &[(&'static str, Value)]) -> Outcome<Value> {
         let can_ignore_gaps = matches!(self.name, "all" | "any");
-        if !can_ignore_gaps && arguments.iter().any(Value::is_null) { Ok(Value::Null) } else { (self.call)(arguments) }
+        if !can_ignore_gaps && required.iter().any(Value::is_null) {
+            return Ok(Value::Null);
+        }
+        (self.call)(&Arguments::new(required, options))
+    }
+
+    pub fn options_by_position(&self) -> &'static [&'static str] {
+        self.options.split(|option| *option == BY_NAME).next().unwrap_or_default()
+    }
+
+    pub fn option(&self, name: &str) -> Outcome<&'static str> {
+        let options = self.options.iter().copied().filter(|option| *option != BY_NAME);
+        options.clone().find(|option| *option == name).ok_or_else(|| {
+            let error = Fault::Value.error(format!("`{}` cannot take `{name}` by name", self.name));
+            let supported: Vec<_> = options.filter(|option| !UNSUPPORTED.contains(option)).collect();
+            match name {
+                "na_rm" | "skipna" => error.with_hint("`drop_gaps(s)` leaves out the gaps"),
+                _ if supported.is_empty() => error,
+                _ => error.with_hint(format!("its options are {}", source::listed(supported))),
+            }
+        })
+    }
+
+    pub fn check_supported(&self, option: &str) -> Outcome<()> {
+        if !UNSUPPORTED.contains(&option) {
+            return Ok(());
+        }
+        let error =
+            Fault::Value.error(format!("this is the argument `{option}` of `{}`, which is not supported", self.name));
+        Err(error.with_hint(match self.name {
+            "log" => "the `log` from `math` takes a base",
+            _ => "give later options by name, as in `std(s, ddof = 1)`",
+        }))
+    }
+
+    const fn with(self, options: &'static [&'static str]) -> Self {
+        Self { options, ..self }
     }
 }
 
@@ -38,10 +87,13 @@ const fn function(
     name: &'static str,
     arity: (usize, usize),
     check: fn(&[Type]) -> Outcome<Type>,
-    call: fn(&[Value]) -> Outcome<Value>,
+    call: fn(&Arguments) -> Outcome<Value>,
 ) -> Builtin {
-    Builtin { modules, name, arity, check, call }
+    Builtin { modules, name, arity, options: &[], check, call }
 }
+
+const EXTREME: &[&str] = &["axis", "out", "keepdims", "initial", "where"];
+const SPREAD: &[&str] = &["axis", "dtype", "out", "ddof", "keepdims", BY_NAME, "where", "mean", "correction"];
 
 const ONE: (usize, usize) = (1, 1);
 const SOME: (usize, usize) = (1, usize::MAX);
@@ -51,57 +103,66 @@ const STATISTICS: &[&str] = &["statistics"];
 
 #[rustfmt::skip]
 static BUILTINS: &[Builtin] = &[
-    function(&[], "sum", SOME, added, summaries::sum),
+    function(&[], "sum", SOME, added, |values| summaries::sum(values)),
     function(&[], "all", SOME, truths, |values| summaries::logic(Logic::And, values)),
     function(&[], "any", SOME, truths, |values| summaries::logic(Logic::Or, values)),
     function(&[], "real", ONE, floats, |values| values[0].with_number(|number| Number::Float(number.complex().re))),
     function(&[], "imag", ONE, floats, |values| values[0].with_number(|number| Number::Float(number.complex().im))),
-    function(&[], "range", (3, 3), ranged, scalars::range),
-    function(&[], "sort", SOME, tables::rearranged, tables::sort),
-    function(&[], "drop_gaps", SOME, tables::rearranged, tables::drop_gaps),
-    function(&[], "group", (2, usize::MAX), grouped, tables::group),
-    function(&[], "join", (2, 4), tables::joined, tables::join),
+    function(&[], "range", (3, 3), ranged, |values| scalars::range(values)),
+    function(&[], "sort", SOME, tables::rearranged, |values| tables::sort(values)),
+    function(&[], "drop_gaps", SOME, tables::rearranged, |values| tables::drop_gaps(values)),
+    function(&[], "group", (2, usize::MAX), grouped, |values| tables::group(values)),
+    function(&[], "join", (2, 4), tables::joined, |values| tables::join(values)),
 
     function(NUMPY, "sin", ONE, each_float, |values| each(values, |value| plain(value, f64::sin))),
     function(NUMPY, "cos", ONE, each_float, |values| each(values, |value| plain(value, f64::cos))),
     function(NUMPY, "tan", ONE, each_float, |values| each(values, |value| plain(value, f64::tan))),
     function(NUMPY, "exp", ONE, each_float, |values| each(values, scalars::exponential)),
-    function(NUMPY, "log", ONE, each_float, |values| each(values, |value| plain(value, f64::ln))),
+    function(NUMPY, "log", ONE, each_float, |values| each(values, |value| plain(value, f64::ln))).with(&["out"]),
     function(NUMPY, "log2", ONE, each_float, |values| each(values, |value| plain(value, f64::log2))),
     function(NUMPY, "log10", ONE, each_float, |values| each(values, |value| plain(value, f64::log10))),
     function(NUMPY, "sqrt", ONE, each_float, |values| each(values, scalars::root)),
     function(&["numpy", "builtins"], "abs", ONE, each_number, |values| each(values, scalars::magnitude)),
-    function(&["numpy", "statistics"], "mean", ONE, summarised, |values| summary(values, summaries::mean)),
-    function(NUMPY, "median", ONE, summarised, |values| summary(values, summaries::median)),
-    function(NUMPY, "min", ONE, picked, |values| extreme(values, std::cmp::Ordering::Less)),
-    function(NUMPY, "max", ONE, picked, |values| extreme(values, std::cmp::Ordering::Greater)),
-    function(NUMPY, "std", ONE, summarised, |values| spread(values, 0, 1.0)),
-    function(NUMPY, "var", ONE, summarised, |values| spread(values, 0, 2.0)),
-    function(NUMPY, "cumsum", ONE, arrayed, summaries::running_sum),
-    function(NUMPY, "diff", ONE, arrayed, |values| summaries::along_rows(&values[0], summaries::differences)),
-    function(NUMPY, "sort", ONE, arrayed, |values| summaries::along_rows(&values[0], summaries::sorted)),
-    function(&["numpy.linalg"], "norm", ONE, summarised, summaries::norm),
+    function(NUMPY, "mean", ONE, summarised, |values| axes::reduce(values, summaries::mean))
+        .with(&["axis", "dtype", "out", "keepdims", BY_NAME, "where"]),
+    function(NUMPY, "median", ONE, summarised, summaries::numpy_median)
+        .with(&["axis", "out", "overwrite_input", "keepdims"]),
+    function(NUMPY, "min", ONE, picked, |values| summaries::numpy_extreme(values, Ordering::Less)).with(EXTREME),
+    function(NUMPY, "max", ONE, picked, |values| summaries::numpy_extreme(values, Ordering::Greater)).with(EXTREME),
+    function(NUMPY, "std", ONE, summarised, |values| summaries::numpy_spread(values, 1.0)).with(SPREAD),
+    function(NUMPY, "var", ONE, summarised, |values| summaries::numpy_spread(values, 2.0)).with(SPREAD),
+    function(NUMPY, "cumsum", ONE, arrayed, sequences::cumsum).with(&["axis", "dtype", "out"]),
+    function(NUMPY, "diff", ONE, arrayed, sequences::diff).with(&["n", "axis", "prepend", "append"]),
+    function(NUMPY, "sort", ONE, arrayed, sequences::sort).with(&["axis", "kind", "order", BY_NAME, "stable"]),
+    function(&["numpy.linalg"], "norm", ONE, summarised, norms::norm).with(&["ord", "axis", "keepdims"]),
 
     function(MATH, "sqrt", ONE, floats, |values| scalars::strict(values, |x| x[0].sqrt())),
     function(MATH, "exp", ONE, floats, |values| scalars::strict(values, |x| x[0].exp())),
-    function(MATH, "log", (1, 2), floats, |values| scalars::strict(values, |x| x[0].ln() / x.get(1).map_or(1.0, |base| base.ln()))),
+    function(MATH, "log", ONE, floats, scalars::logarithm).with(&["base"]),
     function(MATH, "hypot", SOME, floats, |values| scalars::strict(values, |x| x.iter().copied().fold(0.0, f64::hypot))),
     function(MATH, "floor", ONE, integer, |values| scalars::rounded(&values[0], f64::floor)),
     function(MATH, "ceil", ONE, integer, |values| scalars::rounded(&values[0], f64::ceil)),
 
-    function(&["builtins"], "len", ONE, counted, summaries::length),
-    function(&["builtins"], "min", SOME, picked, |values| extreme(values, std::cmp::Ordering::Less)),
-    function(&["builtins"], "max", SOME, picked, |values| extreme(values, std::cmp::Ordering::Greater)),
+    function(&["builtins"], "len", ONE, counted, |values| summaries::length(values)),
+    function(&["builtins"], "min", SOME, picked, |values| summaries::python_extreme(values, Ordering::Less))
+        .with(&[BY_NAME, "default", "key"]),
+    function(&["builtins"], "max", SOME, picked, |values| summaries::python_extreme(values, Ordering::Greater))
+        .with(&[BY_NAME, "default", "key"]),
 
-    function(STATISTICS, "median", ONE, picked, summaries::middle),
-    function(STATISTICS, "mode", ONE, picked, summaries::mode),
-    function(STATISTICS, "fmean", ONE, summarised, |values| summary(values, summaries::mean)),
-    function(STATISTICS, "geometric_mean", ONE, summarised, summaries::geometric_mean),
-    function(STATISTICS, "stdev", ONE, summarised, |values| spread(values, 1, 1.0)),
+    function(STATISTICS, "mean", ONE, summarised, |values| summaries::mean(values[0].as_column()?)),
+    function(STATISTICS, "median", ONE, picked, |values| summaries::middle(values[0].as_column()?)),
+    function(STATISTICS, "mode", ONE, picked, |values| summaries::mode(values[0].as_column()?)),
+    function(STATISTICS, "fmean", ONE, summarised, summaries::weighted_mean).with(&["weights"]),
+    function(STATISTICS, "geometric_mean", ONE, summarised, |values| summaries::geometric_mean(values[0].as_column()?)),
+    function(STATISTICS, "stdev", ONE, summarised, summaries::sample_deviation).with(&["xbar"]),
 ];
 
-const CONSTANTS: [(&[&str], &str, f64); 3] =
-    [(&["math", "numpy"], "pi", consts::PI), (&["math", "numpy"], "e", consts::E), (MATH, "tau", consts::TAU)];
+const CONSTANTS: [(&[&str], &str, f64); 4] = [
+    (&["math", "numpy"], "pi", consts::PI),
+    (&["math", "numpy"], "e", consts::E),
+    (&["math", "numpy"], "inf", f64::INFINITY),
+    (MATH, "tau", consts::TAU),
+];
 
 pub enum Import {
     Constant(Value),

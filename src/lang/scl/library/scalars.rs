@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::arguments::Arguments;
 use crate::lang::scl::ast::Operator;
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::measure::Measure;
@@ -13,8 +14,10 @@ pub fn each(arguments: &[Value], function: fn(&Quantity) -> Outcome<Value>) -> O
     match &arguments[0] {
         Value::Null => Ok(Value::Null),
         container @ (Value::Series(_) | Value::Array(_)) => {
-            let results = container.as_column()?.iter().map(|element| each(&[element], function));
-            Ok(container.with_column(Column::of(results.collect::<Outcome<Vec<_>>>()?)?))
+            let column = container.as_column()?;
+            let results = column.iter().map(|element| each(&[element], function));
+            let results = Column::of(results.collect::<Outcome<Vec<_>>>()?)?;
+            Ok(container.with_column(results.or_gaps_like(&each(&[column.stand_in(1)], function)?)))
         }
         scalar => function(scalar.as_quantity()?),
     }
@@ -58,6 +61,25 @@ pub fn strict(arguments: &[Value], function: fn(&[f64]) -> f64) -> Outcome<Value
     Ok(Value::float(result, Measure::NONE))
 }
 
+pub fn logarithm(arguments: &Arguments) -> Outcome<Value> {
+    let natural = |value: &Value| {
+        let logarithm = value.as_quantity()?.number_in(&Measure::NONE)?.ln()?;
+        if logarithm.is_nan() || logarithm == f64::NEG_INFINITY {
+            return Err(Fault::Value.error(format!("{value} is outside the domain of this function")));
+        }
+        Ok(logarithm)
+    };
+    let divisor = match arguments.given("base") {
+        Some(Value::Null) => return Ok(Value::Null),
+        Some(base) => natural(base)?,
+        None => 1.0,
+    };
+    if divisor == 0.0 {
+        return Err(Fault::Value.error("1 is outside the domain of a logarithm's base"));
+    }
+    Ok(Value::float(natural(&arguments[0])? / divisor, Measure::NONE))
+}
+
 pub fn rounded(value: &Value, round: fn(f64) -> f64) -> Outcome<Value> {
     let number = value.as_quantity()?.number_in(&Measure::NONE)?;
     Ok(Value::quantity(if number.is_integer() { number } else { Number::whole(round(number.real()?))? }, Measure::NONE))
@@ -75,8 +97,11 @@ pub fn range(arguments: &[Value]) -> Outcome<Value> {
     if count.is_nan() || count == f64::INFINITY {
         return Err(Fault::Value.error("this range has no end"));
     }
-    let count = count.max(0.0) as u64;
+    let mut count = count.max(0.0) as u64;
     let is_whole = [start, &stop, &step].iter().all(|number| number.is_integer());
+    if !is_whole && count > 0 && is_rounded_stop([start.real()?, stop.real()?, step.real()?], count - 1, unit) {
+        count -= 1;
+    }
     let element_bytes = if is_whole { size_of::<Option<Number>>() } else { size_of::<f64>() };
     limits::check_memory(count.saturating_mul(element_bytes as u64), "this range")?;
     let column = if is_whole {
@@ -87,4 +112,14 @@ pub fn range(arguments: &[Value]) -> Outcome<Value> {
         Column::of_floats((0..count).map(|position| start + position as f64 * step).collect(), unit.clone())
     };
     Ok(Value::Series(Series::unnamed(column)))
+}
+
+/// Whether the element at `position` differs from the stop only by rounding, as 1 + 3 × 0.1 does from 1.3.
+fn is_rounded_stop([start, stop, step]: [f64; 3], position: u64, unit: &Measure) -> bool {
+    /// The three numbers were rounded when they were read, and perhaps again when converted or worked out.
+    const ROUNDING: f64 = 16.0 * f64::EPSILON;
+    /// A temperature is converted by way of absolute zero, which is up to this many degrees off.
+    const OFFSET: f64 = 460.0;
+    let size = start.abs().max(stop.abs()).max(if unit.is_offset() { OFFSET } else { 0.0 });
+    (start + position as f64 * step - stop).abs() <= (ROUNDING * size).min(step.abs() / 2.0)
 }

@@ -2,10 +2,13 @@
 
 use std::cmp::Ordering;
 
+use super::arguments::Arguments;
+use super::axes::reduce;
+use super::sequences::sorted;
 use crate::lang::scl::ast::{Logic, Operator};
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::measure::Measure;
-use crate::lang::scl::value::{Array, Column, Number, Value};
+use crate::lang::scl::value::{Column, Number, Value};
 
 /// The elements of one Series or Array, or else the arguments themselves.
 fn listed(arguments: &[Value]) -> Outcome<Box<dyn Iterator<Item = Value> + '_>> {
@@ -49,8 +52,7 @@ pub fn length(arguments: &[Value]) -> Outcome<Value> {
 }
 
 /// The first element that no other is `beyond`.
-pub fn extreme(arguments: &[Value], beyond: Ordering) -> Outcome<Value> {
-    let mut values = listed(arguments)?;
+fn extreme(mut values: impl Iterator<Item = Value>, beyond: Ordering) -> Outcome<Value> {
     let first = values.next().ok_or_else(|| Fault::Value.error("an empty Series has no least or greatest element"))?;
     values.try_fold(first, |best, value| {
         let order = match (&value, &best) {
@@ -62,95 +64,117 @@ pub fn extreme(arguments: &[Value], beyond: Ordering) -> Outcome<Value> {
     })
 }
 
-/// A figure in the elements' own unit.
-pub fn summary(arguments: &[Value], of: fn(Vec<f64>) -> f64) -> Outcome<Value> {
-    let column = arguments[0].as_column()?;
-    Ok(Value::float(of(column.floats()?), column.unit.clone()))
+pub fn python_extreme(arguments: &Arguments, beyond: Ordering) -> Outcome<Value> {
+    match arguments.given("default") {
+        Some(_) if arguments.len() > 1 => Err(Fault::Value.error("`default` goes with one Series, not several values")),
+        Some(default) if arguments[0].length()? == 0 => Ok(default.clone()),
+        _ => extreme(listed(arguments)?, beyond),
+    }
 }
 
-pub fn mean(values: Vec<f64>) -> f64 {
+pub fn numpy_extreme(arguments: &Arguments, beyond: Ordering) -> Outcome<Value> {
+    reduce(arguments, |lane| {
+        let initial = arguments.read("initial", |initial| {
+            let number = initial.as_quantity()?.zero_in(&lane.unit).number_in(&lane.unit)?;
+            let number = if lane.holds_floats() { Number::Float(number.real()?) } else { number };
+            Ok(Value::quantity(number, lane.unit.clone()))
+        })?;
+        extreme(lane.iter().chain(initial), beyond)
+    })
+}
+
+fn average(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
-pub fn median(mut values: Vec<f64>) -> f64 {
+pub fn mean(column: &Column) -> Outcome<Value> {
+    Ok(Value::float(average(&column.floats()?), column.unit.clone()))
+}
+
+pub fn weighted_mean(arguments: &Arguments) -> Outcome<Value> {
+    let column = arguments[0].as_column()?;
+    let Some(weights) = arguments.read("weights", |weights| weights.as_column()?.floats())? else {
+        return mean(column);
+    };
+    if weights.len() != column.len() {
+        return Err(Fault::Value.error(format!("there are {} weights for {} elements", weights.len(), column.len())));
+    }
+    let total: f64 = weights.iter().sum();
+    if total == 0.0 {
+        return Err(Fault::Value.error("the weights add up to 0"));
+    }
+    let sum: f64 = column.floats()?.iter().zip(&weights).map(|(value, weight)| value * weight).sum();
+    Ok(Value::float(sum / total, column.unit.clone()))
+}
+
+fn median(column: &Column) -> Outcome<Value> {
+    let mut values = column.floats()?;
     if values.is_empty() || values.iter().any(|value| value.is_nan()) {
-        return f64::NAN;
+        return Ok(Value::Null);
     }
     values.sort_by(f64::total_cmp);
-    values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
+    Ok(Value::float(values[(values.len() - 1) / 2].midpoint(values[values.len() / 2]), column.unit.clone()))
+}
+
+pub fn numpy_median(arguments: &Arguments) -> Outcome<Value> {
+    // This only permits NumPy to change its argument.
+    arguments.flag("overwrite_input")?;
+    reduce(arguments, median)
 }
 
 /// The median, which of an odd number of elements is one of them, and so may be an integer.
-pub fn middle(arguments: &[Value]) -> Outcome<Value> {
-    let column = arguments[0].as_column()?;
+pub fn middle(column: &Column) -> Outcome<Value> {
     at_least(1, column)?;
-    if column.len() % 2 == 0 || column.iter().any(|value| value.is_null()) {
-        return summary(arguments, median);
+    if column.len().is_multiple_of(2) || column.iter().any(|value| value.is_null()) {
+        return median(column);
     }
     Ok(sorted(column)?.get(column.len() / 2))
 }
 
 /// The commonest element; of several, the first.
-pub fn mode(arguments: &[Value]) -> Outcome<Value> {
-    let column = arguments[0].as_column()?;
+pub fn mode(column: &Column) -> Outcome<Value> {
     at_least(1, column)?;
     let groups = super::Groups::of_rows(&[column])?;
     Ok(groups.iter().rev().max_by_key(|rows| rows.len()).map_or(Value::Null, |rows| column.get(rows[0])))
 }
 
-pub fn geometric_mean(arguments: &[Value]) -> Outcome<Value> {
-    let column = arguments[0].as_column()?;
+pub fn geometric_mean(column: &Column) -> Outcome<Value> {
     at_least(1, column)?;
-    let column = if column.unit.is_offset() { column.converted(Measure::kelvin())? } else { (**column).clone() };
+    let column = if column.unit.is_offset() { column.converted(Measure::kelvin())? } else { column.clone() };
     let values = column.floats()?;
     if values.iter().any(|&value| value < 0.0) {
         return Err(Fault::Value.error("a geometric mean needs numbers that are not negative"));
     }
-    Ok(Value::float(mean(values.into_iter().map(f64::ln).collect()).exp(), column.unit))
+    let logarithms: Vec<_> = values.into_iter().map(f64::ln).collect();
+    Ok(Value::float(average(&logarithms).exp(), column.unit))
 }
 
-/// The standard deviation to `power`, with `lost` degrees of freedom fewer than there are elements.
-pub fn spread(arguments: &[Value], lost: usize, power: f64) -> Outcome<Value> {
-    let column = arguments[0].as_column()?;
-    at_least(2 * lost, column)?;
+/// The standard deviation to `power`, about `centre` or else the mean, with `lost` degrees of freedom taken off.
+fn spread(column: &Column, centre: Option<f64>, lost: f64, power: f64) -> Outcome<Value> {
+    if lost > 0.0 {
+        at_least((lost as usize).saturating_add(1), column)?;
+    }
     let values = column.floats()?;
-    let centre = mean(values.clone());
-    let variance = values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (values.len() - lost) as f64;
+    let centre = centre.unwrap_or_else(|| average(&values));
+    let variance = values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (values.len() as f64 - lost);
     Ok(Value::float(variance.powf(power / 2.0), Measure::NONE.times_power(&column.unit.difference(), power)?))
 }
 
-pub fn norm(arguments: &[Value]) -> Outcome<Value> {
+/// The option `name`, in the unit of `column`.
+fn centre(arguments: &Arguments, name: &str, column: &Column) -> Outcome<Option<f64>> {
+    arguments.read(name, |centre| centre.as_quantity()?.zero_in(&column.unit).real_in(&column.unit))
+}
+
+pub fn numpy_spread(arguments: &Arguments, power: f64) -> Outcome<Value> {
+    let number = |name| arguments.read(name, |value| value.as_quantity()?.real_in(&Measure::NONE));
+    let lost = match (number("ddof")?, number("correction")?) {
+        (Some(_), Some(_)) => return Err(Fault::Value.error("`ddof` and `correction` are the same option")),
+        (ddof, correction) => ddof.or(correction).unwrap_or(0.0),
+    };
+    reduce(arguments, |lane| spread(lane, centre(arguments, "mean", lane)?, lost, power))
+}
+
+pub fn sample_deviation(arguments: &Arguments) -> Outcome<Value> {
     let column = arguments[0].as_column()?;
-    let sizes = column.iter().map(|value| value.with_number(Number::magnitude)).collect::<Outcome<Vec<_>>>()?;
-    let squares = Column::of(sizes)?.floats()?.into_iter().map(|size| size * size);
-    Ok(Value::float(squares.sum::<f64>().sqrt(), column.unit.clone()))
-}
-
-pub fn running_sum(arguments: &[Value]) -> Outcome<Value> {
-    let mut sums: Vec<Value> = Vec::new();
-    for value in arguments[0].as_column()?.iter() {
-        sums.push(
-            sums.last().map_or_else(|| value.with_number(Number::clone), |sum| sum.apply(Operator::Add, &value))?,
-        );
-    }
-    Ok(Value::Array(Array::flat(Column::of(sums)?)))
-}
-
-/// Applies `change` along the last axis.
-pub fn along_rows(value: &Value, change: fn(&Column) -> Outcome<Column>) -> Outcome<Value> {
-    Ok(Value::Array(match value {
-        Value::Array(array) if array.shape.len() > 1 => {
-            Array::stack(&array.rows().map(|row| along_rows(&row, change)).collect::<Outcome<Vec<_>>>()?)?
-        }
-        _ => Array::flat(change(value.as_column()?)?),
-    }))
-}
-
-pub fn differences(column: &Column) -> Outcome<Column> {
-    let steps = column.iter().skip(1).zip(column.iter()).map(|(next, last)| next.apply(Operator::Subtract, &last));
-    Column::of(steps.collect::<Outcome<Vec<_>>>()?)
-}
-
-pub fn sorted(column: &Column) -> Outcome<Column> {
-    Ok(column.take(super::tables::sorted_rows(&[column])?.into_iter()))
+    spread(column, centre(arguments, "xbar", column)?, 1.0, 1.0)
 }

@@ -1,15 +1,16 @@
 //! Operators, from the loosest to the tightest, and what follows a value to take a part of it.
 
 use winnow::Parser;
-use winnow::combinator::{alt, opt, preceded, repeat};
+use winnow::combinator::{alt, delimited, opt, preceded, repeat};
+use winnow::stream::Stream;
 
 use super::atom::{atom, property};
 use super::lexical::{integer, label, unit};
 use crate::lang::scl::ast::{Comparison, Expr, ExprKind, Logic, Name, Operator, Slice};
 use crate::lang::scl::value::Number;
 use crate::source::parse::{
-    Input, Parsed, at_line_end, backtrack, expect, fail, keyword, nested, skip_trivia, span_from, spanned, symbol,
-    upcoming,
+    Input, Parsed, at_line_end, backtrack, expect, fail, keyword, nested, rest, skip_trivia, span_from, spanned,
+    symbol, upcoming,
 };
 use crate::source::{Diagnostic, Spanned};
 
@@ -174,12 +175,22 @@ fn selection(input: &mut Input<'_>) -> Parsed<Vec<Name>> {
 fn mark_columns(condition: &mut Expr) {
     match &mut condition.value {
         ExprKind::Name(name) => condition.value = ExprKind::ColumnName(std::mem::take(name)),
-        ExprKind::Not(inner) | ExprKind::Sign(_, inner) => mark_columns(inner),
+        ExprKind::Not(inner) | ExprKind::Sign(_, inner) | ExprKind::SubscriptOrUnit(inner, _) => mark_columns(inner),
         ExprKind::Logic(_, parts) | ExprKind::Call(_, parts) => parts.iter_mut().for_each(mark_columns),
-        ExprKind::Compare(_, parts) => parts.iter_mut().for_each(mark_columns),
-        ExprKind::In(parts) => mark_columns(&mut parts[0]),
+        ExprKind::Compare(_, parts) => {
+            parts.iter_mut().for_each(mark_columns);
+            let is_only_column = !matches!(parts[1].value, ExprKind::ColumnName(_));
+            mark_quoted(&mut parts[0], is_only_column);
+        }
+        ExprKind::In(parts) => {
+            mark_columns(&mut parts[0]);
+            mark_quoted(&mut parts[0], true);
+        }
         ExprKind::Arithmetic(first, others) => {
-            others.iter_mut().map(|(_, part)| part).chain([&mut **first]).for_each(mark_columns);
+            for part in others.iter_mut().map(|(_, part)| part).chain([&mut **first]) {
+                mark_columns(part);
+                mark_quoted(part, true);
+            }
         }
         ExprKind::Group(inner) => {
             use ExprKind::{Compare, Group, In, Logic, Not};
@@ -188,6 +199,12 @@ fn mark_columns(condition: &mut Expr) {
             }
         }
         _ => {}
+    }
+}
+
+fn mark_quoted(operand: &mut Expr, is_only_column: bool) {
+    if let ExprKind::Text(name) = &mut operand.value {
+        operand.value = ExprKind::QuotedName { name: std::mem::take(name), is_only_column };
     }
 }
 
@@ -216,10 +233,48 @@ fn parts(input: &mut Input<'_>, whole: Expr) -> Parsed<Expr> {
             Subscript::Slice(slice) => ExprKind::Slice(Box::new(whole), slice),
         }
     } else {
-        return Ok(whole);
+        match bracket(input) {
+            Bracket::Index(index) => ExprKind::Subscript(Box::new([whole, index])),
+            Bracket::LastName(name) => return since(input, start, ExprKind::SubscriptOrUnit(Box::new(whole), name)),
+            Bracket::Other => return Ok(whole),
+        }
     };
     let part = since(input, start, value)?;
     nested(input, |input| parts(input, part))
+}
+
+/// What stands in brackets after a value, if it is not a subscript that is written out.
+enum Bracket {
+    Index(Expr),
+    /// One name, at the end of an expression. It is left unread, since it may be the whole expression's unit.
+    LastName(Name),
+    /// A unit or a mistake, left unread.
+    Other,
+}
+
+fn bracket(input: &mut Input<'_>) -> Bracket {
+    let (start, is_attached) = (input.checkpoint(), rest(input).starts_with('['));
+    let as_unit = unit(input);
+    let is_last = is_at_end_of_expression(input);
+    input.reset(&start);
+    match as_unit.as_deref() {
+        Ok([(name, 1.0)]) if is_last => return Bracket::LastName(name.clone()),
+        Ok([(_, 1.0)]) => {}
+        Err(_) if is_attached => {}
+        _ => return Bracket::Other,
+    }
+    let index = delimited(symbol("["), |input: &mut Input<'_>| deeper(input, sum), symbol("]")).parse_next(input);
+    index.map(Bracket::Index).unwrap_or_else(|_| {
+        input.reset(&start);
+        Bracket::Other
+    })
+}
+
+fn is_at_end_of_expression(input: &Input<'_>) -> bool {
+    let next = upcoming(input);
+    let is_export = (keyword("to"), alt((keyword("file"), keyword("url")))).parse_next(&mut input.clone()).is_ok();
+    let is_statement_over = at_line_end(input) && !next.starts_with(|c| "+-*/<>=!.".contains(c));
+    next.is_empty() || next.starts_with([')', ']', ',', ';']) || is_export || is_statement_over
 }
 
 fn subscript(input: &mut Input<'_>) -> Parsed<Subscript> {

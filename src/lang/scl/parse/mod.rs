@@ -10,7 +10,7 @@
 //! comparison = sum [("==" | "!=" | "<" | "<=" | ">" | ">=" | "in") sum]
 //! sum        = product {("+" | "-") product}          product = signed {("*" | "/") signed}
 //! signed     = ("+" | "-") signed | query ["**" signed]
-//! query      = atom {"." label | ":" property | "[" integer "]" | "[" slice "]"} ["select" labels] ["where" or]
+//! query      = atom {"." label | ":" property | "[" sum "]" | "[" slice "]"} ["select" labels] ["where" or]
 //! atom       = number [unit] | string | "true" | "false" | "null" | "default" | name | name "(" arguments ")"
 //!            | "(" expressions [","] ")" | "(" label ":" expressions ")" [unit] | "[" expressions "]" [unit]
 //!            | "Table" "(" expressions ")" | "range" "from" sum "to" sum "step" sum | class "from" place
@@ -33,6 +33,7 @@ use lexical::{equals, name, names};
 
 use super::ast::{Expr, ExprKind, Lambda, Name, Statement, StatementKind, ViewMode};
 use super::fault::Fault;
+use super::habits;
 use crate::source::parse::{
     self, Input, Parsed, any_name, at_line_end, diagnose, expect, fail, keyword, rest, skip_trivia, spanned, symbol,
     unexpected, upcoming,
@@ -55,7 +56,7 @@ pub fn parse(text: &str, file: FileId) -> Result<Vec<Statement>, Vec<Diagnostic>
         match terminated(spanned(expect("a statement", statement)), end_of_statement).parse_next(&mut input) {
             Ok(statement) => statements.push(statement),
             Err(error) => {
-                errors.push(Fault::Syntax.heading(diagnose(&input, error, "a statement")));
+                errors.push(Fault::Syntax.heading(habits::explain(diagnose(&input, error, "a statement"), text)));
                 skip_to_next_statement(&mut input);
             }
         }
@@ -76,8 +77,7 @@ fn end_of_statement(input: &mut Input<'_>) -> Parsed<()> {
     if next.is_empty() || next.starts_with(';') || at_line_end(input) {
         return Ok(());
     }
-    let error = unexpected(input, "an operator or the end of the statement");
-    fail(if next.starts_with('^') { error.with_hint("a power is written with `**`") } else { error })
+    fail(unexpected(input, "an operator or the end of the statement"))
 }
 
 fn value(input: &mut Input<'_>) -> Parsed<Expr> {

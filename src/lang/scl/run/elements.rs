@@ -1,7 +1,7 @@
 //! The loops over elements and rows.
 
 use super::floats::Test;
-use super::{Evaluator, Step};
+use super::{Evaluator, Step, Stop};
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::library::Groups;
 use crate::lang::scl::program::Term;
@@ -26,7 +26,34 @@ impl Evaluator<'_> {
                 return Ok(Value::Series(Series::unnamed(column)));
             }
         }
-        Ok(Value::Series(Series::unnamed(results.finish())))
+        let stand_ins = |size| columns.iter().map(|column| column.stand_in(size)).collect();
+        Ok(Value::Series(Series::unnamed(self.with_unit_of(body, results.finish(), stand_ins)?)))
+    }
+
+    /// Gives `results` the unit that `body` would, if they are all gaps or there are none.
+    fn with_unit_of(&mut self, body: &Term, results: Column, stand_ins: impl Fn(i64) -> Vec<Value>) -> Step<Column> {
+        if !results.sample().is_null() {
+            return Ok(results);
+        }
+        // One size may be outside the domain of a formula, as 1 is for `x / (x - 1)`.
+        for size in [1, 7, 1000, -1, 0] {
+            let was_probing = std::mem::replace(&mut self.is_probing, true);
+            let open_rows = self.rows.len();
+            let outcome = self.with_locals(stand_ins(size), body);
+            self.is_probing = was_probing;
+            self.rows.truncate(open_rows);
+            match outcome {
+                Ok(example) if let Some(gaps) = Column::gaps_like(&example, results.len()) => return Ok(gaps),
+                Err(needs @ Stop::Needs(_)) => return Err(needs),
+                // A fault on made-up values is not the script's.
+                _ => self.world.check_interrupt()?,
+            }
+            // Trying every size at every level of nested maps would take exponential time.
+            if was_probing {
+                break;
+            }
+        }
+        Ok(results)
     }
 
     fn map_floats(&mut self, body: &Term, columns: &[&Column]) -> Step<Option<Column>> {
@@ -91,13 +118,23 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn summarise(&mut self, grouping: &[Term], summaries: &[(Text, Term)]) -> Step<Value> {
-        let Groups { keys: mut columns, tables } = Groups::of(&self.terms(grouping)?)?;
+        let arguments = self.terms(grouping)?;
+        let Groups { keys: mut columns, tables } = Groups::of(&arguments)?;
+        let whole = arguments[0].as_table()?;
+        let stand_in_group = |size| {
+            let column = |series: &Series| {
+                let rows = Column::of([series.column.stand_in(size), series.column.stand_in(size)])?;
+                Ok(Series::new(series.name(), rows))
+            };
+            let table = whole.columns().iter().map(column).collect::<Outcome<_>>().and_then(Table::new);
+            vec![table.map_or(Value::Null, Value::Table)]
+        };
         for (name, body) in summaries {
             let mut results = ColumnBuilder::default();
             for table in &tables {
                 results.push(self.with_locals([table.clone()], body)?)?;
             }
-            columns.push(Series::new(name, results.finish()));
+            columns.push(Series::new(name, self.with_unit_of(body, results.finish(), stand_in_group)?));
         }
         Ok(Value::Table(Table::new(columns)?))
     }

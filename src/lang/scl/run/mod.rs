@@ -1,20 +1,23 @@
 //! Working out values: on demand, each variable once, and on a bounded stack however long a chain of variables is.
 
+mod comparisons;
 mod elements;
 mod floats;
 mod models;
 mod python;
+mod subscripts;
 mod world;
 
 pub use models::Models;
 pub use world::World;
 
-use super::ast::{Comparison, Logic, Place};
+use super::ast::Place;
 use super::check::MOST_DEPTH;
 use super::fault::{Fault, Outcome};
+use super::library::Builtin;
 use super::program::{Id, Program, Term, TermKind, Unary};
 use super::value::{Array, Column, Number, Series, Table, Value, same_units};
-use crate::source::{Diagnostic, Sources, Spanned, limits};
+use crate::source::{Diagnostic, Report, Sources, Span, Spanned, limits};
 
 /// Past this depth, a variable that is not yet known is worked out from the top of the stack instead.
 const DEFERRING_DEPTH: usize = 300;
@@ -80,12 +83,31 @@ pub struct Evaluator<'a> {
     /// What each open `where` is choosing from, and the row that it has come to.
     rows: Vec<(Value, usize)>,
     depth: usize,
+    /// Whether the last [`TermKind::SubscriptIfInteger`] took an element.
+    has_subscripted: bool,
+    /// Whether a lambda is being tried on made-up values, only to learn the unit of its result.
+    is_probing: bool,
+    /// The places that have been warned of.
+    warned: Vec<Span>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(program: &'a Program, sources: &'a Sources, memory: &'a mut Memory, world: &'a mut World) -> Self {
-        let (locals, rows) = (Vec::new(), Vec::new());
-        Self { program, sources, memory, world, variant: 0, may_compute: true, locals, base: 0, rows, depth: 0 }
+        Self {
+            program,
+            sources,
+            memory,
+            world,
+            variant: 0,
+            may_compute: true,
+            locals: Vec::new(),
+            base: 0,
+            rows: Vec::new(),
+            depth: 0,
+            has_subscripted: false,
+            is_probing: false,
+            warned: Vec::new(),
+        }
     }
 
     pub fn in_variant(self, variant: usize) -> Self {
@@ -130,8 +152,9 @@ impl<'a> Evaluator<'a> {
         let program = self.program;
         let term = program.variables[id].as_ref().expect("the checker lets no function be used as a value");
         let outer = std::mem::replace(&mut self.base, self.locals.len());
+        let was_probing = std::mem::take(&mut self.is_probing);
         let mut outcome = self.term(term);
-        self.base = outer;
+        (self.base, self.is_probing) = (outer, was_probing);
         match &mut outcome {
             Ok(value) => self.memory.set(id, variant, Ok(value.clone())),
             // These two say nothing about the variable.
@@ -155,7 +178,7 @@ impl<'a> Evaluator<'a> {
             TermKind::Arithmetic(first, others) => self.term(first).and_then(|first| {
                 others.iter().try_fold(first, |left, (operator, right)| Ok(left.apply(*operator, &self.term(right)?)?))
             }),
-            TermKind::Compare(comparison, sides) => self.compare(*comparison, sides),
+            TermKind::Compare(comparison, sides) => self.compare(*comparison, sides, term.span),
             _ => self.compound(term),
         };
         self.depth -= 1;
@@ -169,8 +192,25 @@ impl<'a> Evaluator<'a> {
         terms.iter().map(|term| self.term(term)).collect()
     }
 
-    fn compare(&mut self, comparison: Comparison, [left, right]: &[Term; 2]) -> Step<Value> {
-        Ok(self.term(left)?.compare(comparison, &self.term(right)?)?.into())
+    /// Gives one warning for a place, however often it is passed.
+    fn warn(&mut self, span: Span, warning: impl FnOnce() -> Diagnostic) {
+        if !self.is_probing && !self.warned.contains(&span) {
+            self.warned.push(span);
+            self.world.warnings.push(Report::new(self.sources, [warning().at(span).into_warning()]));
+        }
+    }
+
+    fn builtin(&mut self, builtin: &Builtin, required: &[Term], options: &[(&'static str, Term)]) -> Step<Value> {
+        let (required, mut values) = (self.terms(required)?, Vec::new());
+        for (name, term) in options {
+            let value = self.term(term)?;
+            // A `null` that is written out is Python's `None`. One that is worked out is a gap.
+            if value.is_null() && !term.value.is_written_null() {
+                return Ok(Value::Null);
+            }
+            values.push((*name, value));
+        }
+        Ok(builtin.call(&required, &values)?)
     }
 
     fn address(&mut self, term: &Term) -> Step<Spanned<String>> {
@@ -196,20 +236,17 @@ impl<'a> Evaluator<'a> {
                 self.base = outer;
                 result?
             }
-            TermKind::Builtin(builtin, arguments) => builtin.call(&self.terms(arguments)?)?,
+            &TermKind::CellOrText { ref name, is_only_column } => self.cell_or_text(name, is_only_column, term.span),
+            TermKind::Subscript(parts) => self.subscript(parts)?,
+            TermKind::SubscriptIfInteger { parts, is_spaced } => self.subscript_if_integer(parts, *is_spaced)?,
+            TermKind::ConvertUnlessSubscript(unit, whole) => self.convert_unless_subscript(unit, whole)?,
+            TermKind::Builtin(builtin, required, options) => self.builtin(builtin, required, options)?,
+            TermKind::Python { .. } | TermKind::Run(..) if self.is_probing => Value::Null,
             TermKind::Python { module, name, arguments } => {
                 let arguments = arguments.as_ref().map(|arguments| self.terms(arguments)).transpose()?;
                 self.world.python(module, name, arguments.as_deref())?
             }
-            TermKind::In(sides) => {
-                let (value, among) = (self.term(&sides[0])?, self.term(&sides[1])?);
-                let is_it = |candidate: Value| value.compare(Comparison::Equal, &candidate);
-                match &among {
-                    Value::Tuple(parts) => Logic::Or.fold(parts.iter().cloned().map(is_it))?,
-                    Value::Series(_) | Value::Array(_) => Logic::Or.fold(among.as_column()?.iter().map(is_it))?,
-                    _ => is_it(among)?.into(),
-                }
-            }
+            TermKind::In(sides) => self.membership(sides, term.span)?,
             TermKind::Logic(logic, operands) => logic.fold(self.terms(operands)?.iter().map(Value::truth))?,
             TermKind::If(parts) => match self.term(&parts[0])?.truth()? {
                 Some(truth) => self.term(&parts[if truth { 1 } else { 2 }])?,

@@ -9,7 +9,7 @@ use crate::lang::Options;
 use crate::lang::scl::ast::Name;
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::measure::Measure;
-use crate::lang::scl::unit_names;
+use crate::lang::scl::unit_names::{OwnUnits, read_or_adopt};
 use crate::lang::scl::value::{Array, Column, Number, Series, Table, Value};
 use crate::sim::{Advance, Clock, Layout, Parameter, Plan, Simulation, find_target};
 use crate::source::{Diagnostic, Report, limits, listed, number_text};
@@ -41,7 +41,7 @@ impl World {
             let outcome = if is_option(name, "seed") {
                 seed(value).map(|seed| plan.settings.seed = seed)
             } else {
-                set(&mut plan, parameters, &name.value, value)
+                set(&mut plan, parameters, &name.value, value, &self.own_units)
             };
             outcome.map_err(|error| error.at(name.span))?;
         }
@@ -85,7 +85,7 @@ impl World {
             }
         }
         self.warnings.extend(simulation.take_warnings());
-        results.table()
+        results.table(&self.own_units)
     }
 
     pub(super) fn current_run(&self) -> Outcome<Table> {
@@ -95,7 +95,7 @@ impl World {
         let mut results = Results::new(recording.layout(), is_recorded);
         results.check_memory(recording.len() as u64)?;
         recording.frames().for_each(|frame| results.push(frame.time, |output| frame.output(output)));
-        results.table()
+        results.table(&self.own_units)
     }
 }
 
@@ -104,7 +104,7 @@ fn seed(value: &Value) -> Outcome<u64> {
     number.to_string().parse().map_err(|_| Fault::Value.error(format!("a seed is an integer from 0 up, not {number}")))
 }
 
-fn set(plan: &mut Plan, parameters: &[Parameter], target: &str, value: &Value) -> Outcome<()> {
+fn set(plan: &mut Plan, parameters: &[Parameter], target: &str, value: &Value, own: &OwnUnits) -> Outcome<()> {
     let found = find_target(parameters, target.trim()).map_err(|error| Fault::Key.heading(error))?;
     let parameter = &parameters[found.parameter];
     let text = |value: &Value| -> Outcome<String> {
@@ -117,7 +117,7 @@ fn set(plan: &mut Plan, parameters: &[Parameter], target: &str, value: &Value) -
                 number => number.real().map(number_text),
             },
             _ => {
-                let (count, unit) = unit_of(&parameter.unit);
+                let (count, unit) = read_or_adopt(&parameter.unit, own);
                 Ok(number_text(value.as_quantity()?.real_in(&unit)? / count))
             }
         }
@@ -127,11 +127,6 @@ fn set(plan: &mut Plan, parameters: &[Parameter], target: &str, value: &Value) -
         Err(_) => text(value)?,
     };
     plan.settings.parameters.assign(parameters, target, &text).map_err(|error| Fault::Value.heading(error))
-}
-
-/// An imported model may spell a unit in any way at all, and then the whole text names a unit of its own.
-fn unit_of(text: &str) -> (f64, Measure) {
-    unit_names::read(text).unwrap_or_else(|_| (1.0, Measure::named(text)))
 }
 
 /// Some outputs of a run, row by row.
@@ -162,11 +157,11 @@ impl<'a> Results<'a> {
         }
     }
 
-    fn table(self) -> Outcome<Table> {
-        let mut columns = self.time_columns()?;
+    fn table(self, own: &OwnUnits) -> Outcome<Table> {
+        let mut columns = self.time_columns(own)?;
         for (output, values) in &self.outputs {
             let output = &self.layout.outputs[*output];
-            let ((count, unit), width) = (unit_of(&output.unit), output.shape.len());
+            let ((count, unit), width) = (read_or_adopt(&output.unit, own), output.shape.len());
             let column = |values: &mut dyn Iterator<Item = &f64>| {
                 Column::of_floats(values.map(|value| value * count).collect(), unit.clone())
             };
@@ -187,11 +182,11 @@ impl<'a> Results<'a> {
     }
 
     /// `time`, and on a calendar, where that is in days from the start, also `date`.
-    fn time_columns(&self) -> Outcome<Vec<Series>> {
+    fn time_columns(&self, own: &OwnUnits) -> Outcome<Vec<Series>> {
         let (timeline, times) = (&self.layout.timeline, self.times.iter());
         let mut columns = match &timeline.clock {
             Clock::Plain { unit } => {
-                let (count, unit) = unit_of(unit);
+                let (count, unit) = read_or_adopt(unit, own);
                 vec![Series::new("time", Column::of_floats(times.map(|time| time * count).collect(), unit))]
             }
             Clock::Calendar { .. } => {

@@ -10,6 +10,7 @@ use crate::lang::Options;
 use crate::lang::scl::ast::{Class, Place};
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::files::{self, Format, Web};
+use crate::lang::scl::unit_names::OwnUnits;
 use crate::lang::scl::value::Value;
 use crate::sim::{Interrupt, Plan, Recording};
 use crate::source::{Diagnostic, Files, Report, Sources, Spanned, beside, is_within_folder};
@@ -20,8 +21,9 @@ pub struct World {
     pub has_folder: bool,
     pub options: Options,
     pub interrupt: Interrupt,
+    pub own_units: OwnUnits,
     pub current_run: Option<Arc<Recording>>,
-    /// What models have had to say since this was last emptied.
+    /// What models and comparisons have had to say since this was last emptied.
     pub warnings: Vec<Report>,
     pub(super) models: Arc<dyn Models>,
     /// By file and scenario, so that a `map` compiles its model once.
@@ -36,6 +38,7 @@ impl World {
             has_folder: true,
             options,
             interrupt: Interrupt::default(),
+            own_units: OwnUnits::new(),
             current_run: None,
             warnings: Vec::new(),
             models,
@@ -89,12 +92,12 @@ impl World {
         let address = &place.address.value;
         if !place.is_url {
             let path = beside(sources, &place.address);
-            return files::read(&self.options.files, &path, Format::of_file(&path)?, class, sheet);
+            return files::read(&self.options.files, &path, Format::of_file(&path)?, class, sheet, &self.own_units);
         }
         self.check_consent(format_args!("fetching `{address}`"))?;
         let mut fetched = Files::default();
         fetched.hold(address, Web::STANDARD.get(address)?);
-        files::read(&fetched, Path::new(address), Format::of_url(address), class, sheet)
+        files::read(&fetched, Path::new(address), Format::of_url(address), class, sheet, &self.own_units)
     }
 
     /// Never replaces anything.

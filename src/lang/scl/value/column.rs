@@ -2,7 +2,7 @@
 
 use std::mem::discriminant;
 
-use super::{Number, Value};
+use super::{Number, Quantity, Value};
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::measure::Measure;
 
@@ -77,6 +77,29 @@ impl Column {
         self.iter().find(|value| !value.is_null()).unwrap_or(Value::Null)
     }
 
+    /// A made-up element of this size, with which to learn the unit of a result. A gap if it does not hold numbers.
+    pub fn stand_in(&self, size: i64) -> Value {
+        match &self.cells {
+            Cells::Floats(_) => Value::float(size as f64, self.unit.clone()),
+            Cells::Others(_) if self.unit.is_none() || !self.sample().is_null() => Value::Null,
+            _ => Value::quantity(Number::Integer(size), self.unit.clone()),
+        }
+    }
+
+    /// So many gaps, in a column of the type and unit of `example`, if that is a number.
+    pub fn gaps_like(example: &Value, count: usize) -> Option<Self> {
+        let Value::Quantity(Quantity { number, unit }) = example else { return None };
+        Some(match number {
+            Number::Float(_) => Self::of_floats(vec![f64::NAN; count], unit.clone()),
+            _ => Self::of_exact(vec![None; count], unit.clone()),
+        })
+    }
+
+    /// Itself; but if it has no value to take a unit from, with the type and unit of `example`.
+    pub fn or_gaps_like(self, example: &Value) -> Self {
+        if self.sample().is_null() { Self::gaps_like(example, self.len()).unwrap_or(self) } else { self }
+    }
+
     /// The numbers in the column's own unit, with NaN for a gap.
     pub fn floats(&self) -> Outcome<Vec<f64>> {
         if let Cells::Floats(cells) = &self.cells {
@@ -113,6 +136,11 @@ impl Column {
             Cells::Floats(cells) if self.unit != *unit => {
                 let conversion = self.unit.conversion(unit)?;
                 Ok(Self::of_floats(cells.iter().map(|&value| conversion.apply(value)).collect(), unit.clone()))
+            }
+            // With no element to convert, nothing else would notice a unit of the wrong kind.
+            Cells::Exact(_) | Cells::Floats(_) if self.sample().is_null() => {
+                self.unit.conversion(unit)?;
+                Ok(self.relabelled(unit))
             }
             _ => {
                 let converted = self.iter().map(|value| value.converted(unit)).collect::<Outcome<Vec<_>>>()?;

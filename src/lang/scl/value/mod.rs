@@ -115,6 +115,15 @@ impl Value {
         if let Self::Quantity(quantity) = self { Ok(quantity) } else { Err(self.is_not("a Quantity")) }
     }
 
+    /// A whole number with no dimension, such as a subscript.
+    pub fn as_integer(&self) -> Outcome<i64> {
+        let real = self.as_quantity()?.real_in(&Measure::NONE)?;
+        if real.fract() != 0.0 {
+            return Err(Fault::Type.error(format!("expected an integer, found {self}")));
+        }
+        Ok(real as i64)
+    }
+
     pub fn as_series(&self) -> Outcome<&Series> {
         if let Self::Series(series) = self { Ok(series) } else { Err(self.is_not("a Series")) }
     }

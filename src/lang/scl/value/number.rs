@@ -66,6 +66,17 @@ impl Number {
         }
     }
 
+    /// The natural logarithm, even of an integer that no float can hold.
+    pub fn ln(&self) -> Outcome<f64> {
+        match self {
+            Self::Large(value) if self.real()? == f64::INFINITY => {
+                let shift = value.bits() - 64;
+                Ok(Self::from(&**value >> shift).real()?.ln() + shift as f64 * std::f64::consts::LN_2)
+            }
+            _ => self.real().map(f64::ln),
+        }
+    }
+
     fn integer(&self) -> Option<BigInt> {
         match self {
             Self::Integer(value) => Some((*value).into()),

@@ -27,16 +27,18 @@ impl Value {
         if self.is_null() || other.is_null() {
             return Ok(None);
         }
-        Ok(Some(match comparison {
-            Comparison::Equal => self.equals(other)?,
-            Comparison::Unequal => !self.equals(other)?,
-            _ => comparison.holds(self.as_quantity()?.order(other.as_quantity()?)?),
-        }))
+        if let Comparison::Equal | Comparison::Unequal = comparison {
+            return Ok(Some(self.equals(other)? == (comparison == Comparison::Equal)));
+        }
+        let (left, right) = (self.as_quantity()?, other.as_quantity()?);
+        Ok(Some(comparison.holds(left.zero_in(&right.unit).order(&right.zero_in(&left.unit))?)))
     }
 
     fn equals(&self, other: &Self) -> Outcome<bool> {
         match (self, other) {
-            (Self::Quantity(left), Self::Quantity(right)) => Ok(left.equals(right)),
+            (Self::Quantity(left), Self::Quantity(right)) => {
+                Ok(left.zero_in(&right.unit).equals(&right.zero_in(&left.unit)))
+            }
             (Self::Bool(_), Self::Bool(_)) | (Self::Text(_), Self::Text(_)) => Ok(self == other),
             _ => Err(Fault::Mismatch.error(format!("cannot compare {} with {}", self.kind(), other.kind()))),
         }

@@ -1,5 +1,6 @@
 //! Arithmetic on numbers with units.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use super::Number;
@@ -63,6 +64,26 @@ impl Quantity {
     pub fn absolute(&self) -> Outcome<Self> {
         let unit = if self.unit.is_offset() { Measure::kelvin() } else { &self.unit };
         Ok(Self { number: self.number_in(unit)?, unit: unit.clone() })
+    }
+
+    /// Whether it is 0 with no unit.
+    pub fn is_bare_zero(&self) -> bool {
+        self.unit.is_none() && self.number.compare(&Number::Integer(0)) == Some(Ordering::Equal)
+    }
+
+    /// Itself; or if it is a bare 0, then 0 in `unit`.
+    pub fn zero_in(&self, unit: &Measure) -> Cow<'_, Self> {
+        if self.is_bare_zero() {
+            return Cow::Owned(Self { number: self.number.clone(), unit: unit.clone() });
+        }
+        Cow::Borrowed(self)
+    }
+
+    pub fn is_comparable_with(&self, other: &Self) -> bool {
+        self.unit == other.unit
+            || self.is_bare_zero()
+            || other.is_bare_zero()
+            || other.unit.conversion(&self.unit).is_ok()
     }
 
     /// Quantities of different dimensions are unequal.

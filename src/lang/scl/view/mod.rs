@@ -8,6 +8,7 @@ pub use structure::{Atoms, Turn};
 
 use super::ast::ViewMode;
 use super::fault::Outcome;
+use super::unit_names::OwnUnits;
 use super::value::Value;
 use crate::data::drawing::Format;
 use crate::data::figure::{Figure, Panel, Style};
@@ -19,12 +20,12 @@ pub enum View {
 }
 
 impl View {
-    pub(super) fn of(mode: ViewMode, values: &[Value]) -> Outcome<Self> {
+    pub(super) fn of(mode: ViewMode, values: &[Value], own: &OwnUnits) -> Outcome<Self> {
         match (mode, &values[0]) {
             (ViewMode::Structure, Value::Structure(structure)) => Atoms::of(structure).map(Self::Structure),
             (ViewMode::Structure, other) => Err(other.is_not("a Structure")),
-            (ViewMode::Lines, _) => Ok(Self::Plot(plot::panel(values, Style::Line)?.into())),
-            (ViewMode::Points, _) => Ok(Self::Plot(plot::panel(values, Style::Points)?.into())),
+            (ViewMode::Lines, _) => Ok(Self::Plot(plot::panel(values, Style::Line, own)?.into())),
+            (ViewMode::Points, _) => Ok(Self::Plot(plot::panel(values, Style::Points, own)?.into())),
         }
     }
 

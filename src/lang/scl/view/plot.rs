@@ -5,7 +5,7 @@ use crate::data::figure::{self, Axis, Panel, Scale, Style};
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::library::Groups;
 use crate::lang::scl::measure::Measure;
-use crate::lang::scl::unit_names;
+use crate::lang::scl::unit_names::{self, OwnUnits};
 use crate::lang::scl::value::{Array, Column, Series, Table, Value};
 use crate::source::Diagnostic;
 
@@ -18,10 +18,10 @@ pub fn wrong_shape() -> Diagnostic {
         .with_hint("give `(table, 'x', 'y')`, `(values, index)` or `(rows of values, index, columns)`")
 }
 
-pub fn panel(values: &[Value], style: Style) -> Outcome<Panel> {
+pub fn panel(values: &[Value], style: Style, own: &OwnUnits) -> Outcome<Panel> {
     match values {
         [Value::Table(table), x, y] => long_form(table, x, y, style),
-        [Value::Table(table), x, y, units] => long_form(&in_units(table, units)?, x, y, style),
+        [Value::Table(table), x, y, units] => long_form(&in_units(table, units, own)?, x, y, style),
         [values, index, columns] => wide_form(values, &flat(index)?, &names(columns)?, style),
         [values, index] => {
             let (y, x) = (flat(values)?, flat(index)?);
@@ -91,14 +91,18 @@ fn axis(series: &Series) -> Outcome<(Axis, Vec<f64>)> {
     Ok((Axis { range: Some((-0.5, categories.len() as f64 - 0.5)), categories, ..axis }, places))
 }
 
-fn in_units(table: &Table, units: &Value) -> Outcome<Table> {
+fn in_units(table: &Table, units: &Value, own: &OwnUnits) -> Outcome<Table> {
     let (units, columns) = (flat(units)?.column, table.columns());
     if units.len() != columns.len() {
         return Err(Fault::Value.error(format!("there are {} units for {} columns", units.len(), columns.len())));
     }
     let converted = |(series, unit): (&Series, Value)| match unit {
         Value::Text(unit) if !unit.is_empty() => {
-            Ok(Series::new(series.name(), series.column.converted(&unit_names::read(&unit)?.1)?))
+            let (count, target) = unit_names::read(&unit, own)?;
+            if count != 1.0 {
+                return Err(Fault::Value.error(format!("the unit of an axis cannot hold a number, as `{unit}` does")));
+            }
+            Ok(Series::new(series.name(), series.column.converted(&target)?))
         }
         _ => Ok(series.clone()),
     };
