@@ -187,7 +187,7 @@ pub enum ExprKind {
 }
 
 /// The binary operators and how tightly each binds, a longer spelling before its own start.
-pub const OPERATORS: [(&str, Binary, u8); 13] = [
+pub const OPERATORS: [(&str, Binary, u16); 13] = [
     ("||", Binary::Or, 1),
     ("&&", Binary::And, 2),
     ("==", Binary::Compare(Comparison::Equal), 3),

@@ -1,21 +1,28 @@
 //! Expressions and selections.
 
-use super::lexical::{self, accept, list, next_word, require, split_word, starts_declaration, take};
+use winnow::Parser;
+use winnow::combinator::{alt, delimited, not, opt, peek, preceded, separated_pair};
+
+use super::lexical::{self, at_declaration, list, name, required, string, type_name, unreserved, word_among};
 use crate::kernel::Binary;
-use crate::lang::ecomod::ast::{Expr, ExprKind, Near, OPERATORS, Selection};
-use crate::source::parse::{Input, Parsed, fail, nested, skip_trivia, span_from, unexpected, upcoming};
-use crate::source::{Diagnostic, Spanned, limits};
+use crate::lang::ecomod::ast::{Expr, ExprKind, Name, Near, OPERATORS, Selection};
+use crate::source::parse::{
+    Infix, Infixes, Input, Parsed, climb, expect, fail, keyword, nested, skip_trivia, span_from, spanned, symbol,
+    unexpected, word,
+};
+use crate::source::{Diagnostic, Span, Spanned, limits};
+
+const COMPOUND_ASSIGNMENTS: [&str; 5] = ["+=", "-=", "*=", "/=", "%="];
 
 pub fn expression(input: &mut Input<'_>) -> Parsed<Expr> {
     nested(input, |input| {
         let start = skip_trivia(input);
-        let first = chain(input, 1)?;
-        let value = if accept(input, "?").is_some() {
-            let if_true = expression(input)?;
-            require(input, ":")?;
-            ExprKind::Choice(Box::new([first, if_true, expression(input)?]))
-        } else if let Some(operator) = assignment_operator(input) {
-            ExprKind::Assign { target: first.into(), operator, value: expression(input)?.into() }
+        let first = climb::<EcoMod>(input, 0)?;
+        let branches = preceded(symbol("?"), separated_pair(expression, required(":"), expression));
+        let value = if let Some((if_true, if_false)) = opt(branches).parse_next(input)? {
+            ExprKind::Choice(Box::new([first, if_true, if_false]))
+        } else if let Some((operator, value)) = opt((assignment_operator, expression)).parse_next(input)? {
+            ExprKind::Assign { target: first.into(), operator, value: value.into() }
         } else {
             return Ok(first);
         };
@@ -23,85 +30,99 @@ pub fn expression(input: &mut Input<'_>) -> Parsed<Expr> {
     })
 }
 
-/// The operator that `text` starts with, how tightly it binds, and whether it is the start of such as `+=`.
-fn operator_at(text: &str) -> Option<(&'static str, Binary, u8, bool)> {
-    let &(spelling, operator, binding) = OPERATORS.iter().find(|(spelling, ..)| text.starts_with(spelling))?;
-    Some((spelling, operator, binding, binding >= 5 && text[1..].starts_with('=')))
+/// With the operator of `+=` and its kin.
+fn assignment_operator(input: &mut Input<'_>) -> Parsed<Option<Binary>> {
+    let compound = alt((
+        symbol("+=").value(Binary::Add),
+        symbol("-=").value(Binary::Subtract),
+        symbol("*=").value(Binary::Multiply),
+        symbol("/=").value(Binary::Divide),
+        symbol("%=").value(Binary::Remainder),
+    ));
+    alt((compound.map(Some), symbol("=").value(None))).parse_next(input)
 }
 
-fn assignment_operator(input: &mut Input<'_>) -> Option<Option<Binary>> {
-    match operator_at(upcoming(input)) {
-        Some((spelling, operator, _, true)) => accept(input, &format!("{spelling}=")).map(|_| Some(operator)),
-        _ => accept(input, "=").map(|_| None),
+struct EcoMod;
+
+impl Infixes for EcoMod {
+    type Expr = Expr;
+    type Operator = Binary;
+    type Link = (Spanned<Binary>, Expr);
+
+    fn operand(input: &mut Input<'_>) -> Parsed<Expr> {
+        unary(input)
+    }
+
+    fn operator(text: &str) -> Option<Infix<Binary>> {
+        let &(spelling, operator, precedence) = OPERATORS.iter().find(|(spelling, ..)| text.starts_with(spelling))?;
+        let assigns = COMPOUND_ASSIGNMENTS.iter().any(|spelling| text.starts_with(spelling));
+        (!assigns).then_some(Infix { operator, length: spelling.len(), precedence })
+    }
+
+    fn link(
+        input: &mut Input<'_>,
+        operator: Spanned<Binary>,
+        _: &[Self::Link],
+        right: impl FnOnce(&mut Input<'_>) -> Parsed<Expr>,
+    ) -> Parsed<Self::Link> {
+        Ok((operator, right(input)?))
+    }
+
+    fn chain(first: Expr, links: Vec<Self::Link>, span: Span) -> Expr {
+        Spanned { value: ExprKind::Chain(first.into(), links), span }
     }
 }
 
-/// Operands joined by operators that bind at least as tightly as `loosest`.
-fn chain(input: &mut Input<'_>, loosest: u8) -> Parsed<Expr> {
-    let start = skip_trivia(input);
-    let first = unary(input)?;
-    let mut rest = Vec::new();
-    while let Some((spelling, operator, binding, false)) = operator_at(upcoming(input))
-        && binding >= loosest
-    {
-        let operator = Spanned { value: operator, span: take(input, spelling.len()).span };
-        rest.push((operator, chain(input, binding + 1)?));
-    }
-    Ok(if rest.is_empty() {
-        first
-    } else {
-        Spanned { value: ExprKind::Chain(first.into(), rest), span: span_from(input, start) }
-    })
-}
-
-fn increment(input: &mut Input<'_>) -> Option<Binary> {
-    accept(input, "++").map(|_| Binary::Add).or_else(|| accept(input, "--").map(|_| Binary::Subtract))
+fn increment(input: &mut Input<'_>) -> Parsed<Binary> {
+    alt((symbol("++").value(Binary::Add), symbol("--").value(Binary::Subtract))).parse_next(input)
 }
 
 fn unary(input: &mut Input<'_>) -> Parsed<Expr> {
-    let start = skip_trivia(input);
-    let value = if let Some(operator) = increment(input) {
-        ExprKind::Increment { target: nested(input, unary)?.into(), operator, gives_old: false }
-    } else if accept(input, "-").is_some() {
-        if upcoming(input).starts_with(|c: char| c.is_ascii_digit()) {
-            number(input, "-")?
-        } else {
-            ExprKind::Negate(nested(input, unary)?.into())
-        }
-    } else if accept(input, "+").is_some() {
-        if upcoming(input).starts_with(|c: char| c.is_ascii_digit()) {
-            number(input, "")?
-        } else {
-            ExprKind::Plus(nested(input, unary)?.into())
-        }
-    } else if accept(input, "!").is_some() {
-        ExprKind::Not(nested(input, unary)?.into())
-    } else {
-        return postfix(input);
-    };
-    Ok(Spanned { value, span: span_from(input, start) })
+    fn operand(input: &mut Input<'_>) -> Parsed<Box<Expr>> {
+        nested(input, unary).map(Box::new)
+    }
+    // A sign belongs to a number, so that the least int can be written, and a parameter can be negative.
+    let prefixed = alt((
+        (increment, operand).map(|(operator, target)| ExprKind::Increment { target, operator, gives_old: false }),
+        preceded(symbol("-"), alt((number("-"), operand.map(ExprKind::Negate)))),
+        preceded(symbol("+"), alt((number(""), operand.map(ExprKind::Plus)))),
+        preceded(symbol("!"), operand.map(ExprKind::Not)),
+    ));
+    alt((spanned(prefixed), postfix)).parse_next(input)
+}
+
+/// What may follow a value.
+enum Suffix {
+    /// With arguments, if it is called.
+    Member(Name, Option<Vec<Expr>>),
+    Index(Expr),
+    Increment(Binary),
+}
+
+fn suffix(input: &mut Input<'_>) -> Parsed<Suffix> {
+    let member = (alt((word_among(&["Habitat"]), name)), opt(arguments));
+    alt((
+        preceded(symbol("."), member).map(|(name, arguments)| Suffix::Member(name, arguments)),
+        delimited(symbol("["), expression, required("]")).map(Suffix::Index),
+        increment.map(Suffix::Increment),
+    ))
+    .parse_next(input)
 }
 
 fn postfix(input: &mut Input<'_>) -> Parsed<Expr> {
     /// Far fewer than the limit on nesting, since each level of nesting may have as many.
-    const MOST_LINKS: usize = 32;
-    let start = skip_trivia(input);
-    let mut expr = Spanned { value: primary(input)?, span: span_from(input, start) };
-    for _ in 0..MOST_LINKS {
-        let value = if accept(input, ".").is_some() {
-            let name = if next_word(input) == "Habitat" { take(input, "Habitat".len()) } else { lexical::name(input)? };
-            match accept(input, "(") {
-                Some(_) => ExprKind::Call { receiver: Some(expr.into()), name, arguments: list(input, argument)? },
-                None => ExprKind::Member(expr.into(), name),
+    const MOST_SUFFIXES: usize = 32;
+    let mut expr = spanned(primary)(input)?;
+    let start = expr.span.start();
+    for _ in 0..MOST_SUFFIXES {
+        let value = match opt(suffix).parse_next(input)? {
+            None => return Ok(expr),
+            Some(Suffix::Member(name, None)) => ExprKind::Member(expr.into(), name),
+            Some(Suffix::Member(name, Some(arguments))) => {
+                ExprKind::Call { receiver: Some(expr.into()), name, arguments }
             }
-        } else if accept(input, "[").is_some() {
-            let index = expression(input)?;
-            require(input, "]")?;
-            ExprKind::Index(expr.into(), index.into())
-        } else if let Some(operator) = increment(input) {
-            ExprKind::Increment { target: expr.into(), operator, gives_old: true }
-        } else {
-            return Ok(expr);
+            Some(Suffix::Index(index)) => ExprKind::Index(expr.into(), index.into()),
+            Some(Suffix::Increment(operator)) => ExprKind::Increment { target: expr.into(), operator, gives_old: true },
         };
         expr = Spanned { value, span: span_from(input, start) };
     }
@@ -109,83 +130,83 @@ fn postfix(input: &mut Input<'_>) -> Parsed<Expr> {
 }
 
 fn primary(input: &mut Input<'_>) -> Parsed<ExprKind> {
-    if let Some(text) = lexical::string(input)? {
-        return Ok(ExprKind::Text(text.value));
+    if lexical::is_next(input, keyword("goto")) {
+        return fail(unexpected(input, "a value").with_hint("`goto` stands only in a transition"));
     }
-    if accept(input, "(").is_some() {
-        let inner = expression(input)?;
-        return require(input, ")").map(|_| inner.value);
-    }
-    match next_word(input) {
-        word @ ("true" | "false") => Ok(ExprKind::Bool(take(input, word.len()).value == "true")),
-        word @ ("Habitat" | "Object") => Ok(ExprKind::Name(take(input, word.len()).value)),
-        "goto" => fail(unexpected(input, "a value").with_hint("`goto` stands only in a transition")),
-        "" if upcoming(input).starts_with(|c: char| c.is_ascii_digit()) => number(input, ""),
-        word if word.is_empty() || lexical::is_reserved(word) => fail(unexpected(input, "a value")),
-        _ => {
-            let name = lexical::name(input)?;
-            Ok(match accept(input, "(") {
-                Some(_) => ExprKind::Call { receiver: None, name, arguments: list(input, argument)? },
-                None => ExprKind::Name(name.value),
-            })
+    let named = preceded(peek(unreserved), (name, opt(arguments))).map(|(name, arguments)| match arguments {
+        Some(arguments) => ExprKind::Call { receiver: None, name, arguments },
+        None => ExprKind::Name(name.value),
+    });
+    let value = alt((
+        named,
+        number(""),
+        delimited(symbol("("), expression, required(")")).map(|inner| inner.value),
+        string.map(|text| ExprKind::Text(text.value)),
+        word_among(&["true", "false"]).map(|word| ExprKind::Bool(word.value == "true")),
+        word_among(&["Habitat", "Object"]).map(|word| ExprKind::Name(word.value)),
+    ));
+    expect("a value", value)(input)
+}
+
+fn number<'s>(sign: &'static str) -> impl FnMut(&mut Input<'s>) -> Parsed<ExprKind> {
+    move |input| {
+        let Spanned { value: digits, span } = lexical::number(input)?;
+        let text = format!("{sign}{digits}");
+        if digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            let overflow =
+                || Diagnostic::error(span, "overflow: this is too large for an int").with_hint("add `.0` for a float");
+            return text.parse().map(ExprKind::Int).or_else(|_| fail(overflow()));
+        }
+        match text.parse::<f64>() {
+            Ok(value) if value.is_finite() => Ok(ExprKind::Float(value)),
+            _ => fail(Diagnostic::error(span, "this is too large for a float")),
         }
     }
 }
 
-fn number(input: &mut Input<'_>, sign: &str) -> Parsed<ExprKind> {
-    let Spanned { value: digits, span } = lexical::number(input)?;
-    let text = format!("{sign}{digits}");
-    if digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        let overflow =
-            || Diagnostic::error(span, "overflow: this is too large for an int").with_hint("add `.0` for a float");
-        return text.parse().map(ExprKind::Int).or_else(|_| fail(overflow()));
-    }
-    match text.parse::<f64>() {
-        Ok(value) if value.is_finite() => Ok(ExprKind::Float(value)),
-        _ => fail(Diagnostic::error(span, "this is too large for a float")),
-    }
+fn arguments(input: &mut Input<'_>) -> Parsed<Vec<Expr>> {
+    preceded(symbol("("), list(argument)).parse_next(input)
 }
 
 fn argument(input: &mut Input<'_>) -> Parsed<Expr> {
-    if !starts_declaration(input) {
-        return expression(input);
-    }
-    let start = skip_trivia(input);
-    let value = ExprKind::Selection(nested(input, selection)?.into());
-    Ok(Spanned { value, span: span_from(input, start) })
+    let selected = |input: &mut Input<'_>| nested(input, selection).map(|found| ExprKind::Selection(found.into()));
+    alt((preceded(at_declaration, spanned(selected)), expression)).parse_next(input)
 }
 
-/// Whether the `(` of a `for` is followed by a selection, not by a declaration.
-pub fn starts_selection(input: &Input<'_>) -> bool {
-    starts_declaration(input) && !split_word(split_word(upcoming(input)).1).1.starts_with(['=', ';', ','])
+/// Matches, and consumes nothing, where the `(` of a `for` is followed by a selection and not by a declaration.
+pub fn at_selection(input: &mut Input<'_>) -> Parsed<()> {
+    let declares = (word, opt(word), alt((symbol("="), symbol(";"), symbol(","))));
+    (at_declaration, not(declares)).void().parse_next(input)
 }
 
 pub fn selection(input: &mut Input<'_>) -> Parsed<Selection> {
-    const CLAUSES: [&str; 5] = ["here", "at", "within", "where", "shuffled"];
-    let kind = lexical::type_name(input)?;
-    let variable = if CLAUSES.contains(&next_word(input)) { None } else { Some(lexical::name(input)?) };
+    let clause = word_among(&["here", "at", "within", "where", "shuffled"]);
+    let (kind, variable) = (type_name, opt(preceded(not(clause), name))).parse_next(input)?;
     let mut selection = Selection { kind, variable, near: None, condition: None, is_shuffled: false };
+    // The clauses come in any order, each at most once.
     loop {
-        let clause = next_word(input);
-        let is_new = match clause {
-            "here" | "at" | "within" => selection.near.is_none(),
-            "where" => selection.condition.is_none(),
-            _ => clause == "shuffled" && !selection.is_shuffled,
-        };
-        if !is_new {
+        if selection.near.is_none()
+            && let Some(near) = opt(near).parse_next(input)?
+        {
+            selection.near = Some(near);
+        } else if selection.condition.is_none()
+            && let Some(condition) = opt(preceded(keyword("where"), expression)).parse_next(input)?
+        {
+            selection.condition = Some(condition);
+        } else if !selection.is_shuffled && opt(keyword("shuffled")).parse_next(input)?.is_some() {
+            selection.is_shuffled = true;
+        } else {
             return Ok(selection);
         }
-        let span = take(input, clause.len()).span;
-        match clause {
-            "here" => selection.near = Some(Near { radius: None, centre: None, span }),
-            "at" => selection.near = Some(Near { radius: None, centre: Some(expression(input)?), span }),
-            "within" => {
-                let radius = Some(expression(input)?);
-                let centre = accept(input, "of").map(|_| expression(input)).transpose()?;
-                selection.near = Some(Near { radius, centre, span });
-            }
-            "where" => selection.condition = Some(expression(input)?),
-            _ => selection.is_shuffled = true,
-        }
     }
+}
+
+fn near(input: &mut Input<'_>) -> Parsed<Near> {
+    let within = (keyword("within"), expression, opt(preceded(keyword("of"), expression)));
+    alt((
+        keyword("here").map(|span| Near { radius: None, centre: None, span }),
+        (keyword("at"), expression).map(|(span, centre)| Near { radius: None, centre: Some(centre), span }),
+        within.map(|(span, radius, centre)| Near { radius: Some(radius), centre, span }),
+    ))
+    .parse_next(input)
 }

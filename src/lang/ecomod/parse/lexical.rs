@@ -1,12 +1,15 @@
 //! Words, numbers, strings and punctuation.
 
-use winnow::stream::Stream;
+use winnow::Parser;
+use winnow::combinator::{alt, not, opt, peek, separated, terminated};
+use winnow::error::ErrMode;
 
 use crate::lang::ecomod::ast::Name;
 use crate::source::parse::{
-    Input, Parsed, at_line_end, fail, offset, rest, skip_trivia, span_from, unexpected, upcoming,
+    Failure, Input, Parsed, any_name, at_line_end, backtrack, expect, fail, keyword, offset, rest, span_from, symbol,
+    token, unexpected, upcoming, word,
 };
-use crate::source::scan::{first_line, is_name_part, is_name_start, leading_word, quoted_length, trivia};
+use crate::source::scan::{first_line, is_name_part, is_name_start, quoted_length};
 use crate::source::{Diagnostic, Span, Spanned};
 
 pub const TYPES: [&str; 6] = ["int", "float", "string", "bool", "Object", "void"];
@@ -37,12 +40,6 @@ pub fn comment_length(text: &str) -> Option<usize> {
     text.starts_with("//").then(|| first_line(text).len())
 }
 
-/// The word that `text` starts with, and the text from the token after it.
-pub fn split_word(text: &str) -> (&str, &str) {
-    let (word, after) = text.split_at(leading_word(text).len());
-    (word, &after[trivia(after, comment_length)..])
-}
-
 /// The length of the unsigned number that `text` starts with.
 pub fn number_length(text: &str) -> usize {
     let digits = |from: usize| from + text[from..].bytes().take_while(u8::is_ascii_digit).count();
@@ -53,71 +50,68 @@ pub fn number_length(text: &str) -> usize {
     extended(extended(digits(0), &["."]), &["e", "e-", "e+", "E", "E-", "E+"])
 }
 
-pub fn next_word<'s>(input: &Input<'s>) -> &'s str {
-    leading_word(upcoming(input))
+/// Whether `parser` would match next. Nothing is consumed.
+pub fn is_next<'s, T>(input: &Input<'s>, mut parser: impl Parser<Input<'s>, T, ErrMode<Failure>>) -> bool {
+    parser.parse_next(&mut input.clone()).is_ok()
 }
 
-/// Takes the next `length` bytes after the trivia.
-pub fn take(input: &mut Input<'_>, length: usize) -> Name {
-    let start = skip_trivia(input);
-    let value = input.next_slice(length).to_owned();
-    Spanned { value, span: span_from(input, start) }
-}
-
-/// Takes this word or punctuation if it comes next.
-pub fn accept(input: &mut Input<'_>, token: &str) -> Option<Span> {
-    let is_next =
-        if token.starts_with(is_name_start) { next_word(input) == token } else { upcoming(input).starts_with(token) };
-    is_next.then(|| take(input, token.len()).span)
-}
-
-pub fn require(input: &mut Input<'_>, token: &str) -> Parsed<Span> {
-    if let Some(span) = accept(input, token) {
-        return Ok(span);
+/// This word or punctuation, whose absence is an error.
+pub fn required<'s>(text: &'static str) -> impl FnMut(&mut Input<'s>) -> Parsed<Span> {
+    move |input| {
+        let found = match text.starts_with(is_name_start) {
+            true => opt(keyword(text)).parse_next(input)?,
+            false => opt(symbol(text)).parse_next(input)?,
+        };
+        found.map_or_else(|| fail(missing(input, text)), Ok)
     }
-    let mut error = unexpected(input, &format!("`{token}`"));
+}
+
+fn missing(input: &Input<'_>, text: &str) -> Diagnostic {
+    let mut error = unexpected(input, &format!("`{text}`"));
     // What is missing belongs to the line that has ended, not to the next.
-    if token == ";" && at_line_end(input) {
+    if text == ";" && at_line_end(input) {
         error.span = Some(span_from(input, offset(input)));
     }
-    fail(error)
+    error
+}
+
+/// One of these words.
+pub fn word_among<'s>(words: &'static [&'static str]) -> impl FnMut(&mut Input<'s>) -> Parsed<Name> {
+    move |input| any_name.verify(|name| words.contains(&name.value.as_str())).parse_next(input)
+}
+
+/// A word that is not reserved. For looking ahead; [`name`] says what is wrong with any other.
+pub fn unreserved(input: &mut Input<'_>) -> Parsed<()> {
+    word.verify(|word| !is_reserved(word.value)).void().parse_next(input)
 }
 
 pub fn name(input: &mut Input<'_>) -> Parsed<Name> {
-    match next_word(input) {
-        "" => fail(unexpected(input, "a name")),
-        word if is_reserved(word) => fail(Diagnostic::error(
-            take(input, word.len()).span,
-            format!("`{word}` is a keyword, and cannot be a name"),
-        )),
-        word if word.starts_with('_') => fail(Diagnostic::error(
-            take(input, word.len()).span,
-            format!("`{word}` cannot be a name: names start with a letter"),
-        )),
-        word => Ok(take(input, word.len())),
-    }
+    let name = expect("a name", any_name)(input)?;
+    let fault = match name.value.as_str() {
+        word if is_reserved(word) => format!("`{word}` is a keyword, and cannot be a name"),
+        word if word.starts_with('_') => format!("`{word}` cannot be a name: names start with a letter"),
+        _ => return Ok(name),
+    };
+    fail(Diagnostic::error(name.span, fault))
 }
 
 pub fn type_name(input: &mut Input<'_>) -> Parsed<Name> {
-    match next_word(input) {
-        word if word.is_empty() || KEYWORDS.contains(&word) => fail(unexpected(input, "a type")),
-        word => Ok(take(input, word.len())),
-    }
+    expect("a type", any_name.verify(|name| !KEYWORDS.contains(&name.value.as_str())))(input)
 }
 
-/// Whether a type and a name come next.
-pub fn starts_declaration(input: &Input<'_>) -> bool {
-    let (first, after) = split_word(upcoming(input));
-    let is_name = |word: &str| !word.is_empty() && !is_reserved(word);
-    (TYPES.contains(&first) && !after.starts_with([')', ','])) || (is_name(first) && is_name(leading_word(after)))
+/// Matches, and consumes nothing, where a type and a name come next.
+pub fn at_declaration(input: &mut Input<'_>) -> Parsed<()> {
+    // In `Count(Object)` the type stands alone, as a value.
+    let built_in = (word_among(&TYPES), not(alt((symbol(")"), symbol(","))))).void();
+    peek(alt((built_in, (unreserved, unreserved).void()))).parse_next(input)
 }
 
 /// The text of an unsigned number.
-pub fn number(input: &mut Input<'_>) -> Parsed<Spanned<String>> {
+pub fn number<'s>(input: &mut Input<'s>) -> Parsed<Spanned<&'s str>> {
     if !upcoming(input).starts_with(|c: char| c.is_ascii_digit()) {
-        return fail(unexpected(input, "a number"));
+        return backtrack();
     }
-    let number = take(input, number_length(upcoming(input)));
+    let number = token(input, number_length(upcoming(input)));
     if rest(input).starts_with('.') {
         let error = Diagnostic::error(number.span, "a float needs digits after its point");
         return fail(error.with_hint(format!("write `{}.0`", number.value)));
@@ -128,13 +122,12 @@ pub fn number(input: &mut Input<'_>) -> Parsed<Spanned<String>> {
     Ok(number)
 }
 
-/// A string, if one comes next.
-pub fn string(input: &mut Input<'_>) -> Parsed<Option<Spanned<String>>> {
+pub fn string(input: &mut Input<'_>) -> Parsed<Spanned<String>> {
     if !upcoming(input).starts_with('"') {
-        return Ok(None);
+        return backtrack();
     }
     let (length, is_closed) = quoted_length(upcoming(input));
-    let Spanned { value: quoted, span } = take(input, length);
+    let Spanned { value: quoted, span } = token(input, length);
     if !is_closed {
         return fail(Diagnostic::error(span, "this string is never closed"));
     }
@@ -151,14 +144,13 @@ pub fn string(input: &mut Input<'_>) -> Parsed<Option<Spanned<String>>> {
             }
         });
     }
-    Ok(Some(Spanned { value, span }))
+    Ok(Spanned { value, span })
 }
 
 /// Items with commas between, up to and including a `)`.
-pub fn list<T>(input: &mut Input<'_>, mut item: impl FnMut(&mut Input<'_>) -> Parsed<T>) -> Parsed<Vec<T>> {
-    let mut items = Vec::new();
-    while if items.is_empty() { !upcoming(input).starts_with(')') } else { accept(input, ",").is_some() } {
-        items.push(item(input)?);
+pub fn list<'s, T>(item: fn(&mut Input<'s>) -> Parsed<T>) -> impl FnMut(&mut Input<'s>) -> Parsed<Vec<T>> {
+    move |input| {
+        let items = terminated(separated(1.., item, symbol(",")), required(")"));
+        alt((symbol(")").map(|_| Vec::new()), items)).parse_next(input)
     }
-    require(input, ")").map(|_| items)
 }

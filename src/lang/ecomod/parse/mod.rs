@@ -17,7 +17,7 @@
 //!            | "for" "(" (variables | [expr] ";") [expr] ";" [expr] ")" statement
 //! selection  = TYPE [NAME] {"here" | "at" expr | "within" expr ["of" expr] | "where" expr | "shuffled"}
 //! expr       = unary {OPERATOR unary} ["?" expr ":" expr | ("=" | "+=" | "-=" | "*=" | "/=" | "%=") expr]
-//! unary      = ("-" | "!" | "++" | "--") unary | primary {"." NAME [arguments] | "[" expr "]" | "++" | "--"}
+//! unary      = ("+" | "-" | "!" | "++" | "--") unary | primary {"." NAME [arguments] | "[" expr "]" | "++" | "--"}
 //! primary    = NUMBER | TEXT | "true" | "false" | NAME [arguments] | "(" expr ")"
 //! arguments  = "(" [(expr | selection) {"," (expr | selection)}] ")"
 //! ```
@@ -27,14 +27,18 @@ pub(super) mod lexical;
 mod object;
 mod statement;
 
+use winnow::Parser;
+use winnow::combinator::{alt, delimited, opt, peek, preceded, separated_pair, terminated};
+
 use self::expression::expression;
-use self::lexical::{accept, name, next_word, require, split_word, take};
+use self::lexical::{is_next, name, number, required, string, word_among};
 pub use self::object::HANDLERS;
-use self::object::{after_two_words, description, function, name_is_before, object, starts_variable};
-use self::statement::{Errors, closing_brace, variables};
-use super::ast::{File, Output, Space, Variable};
+use self::object::{at_name_before, at_variable, function, object};
+use self::statement::{Errors, closing_brace, described_variable, variable, variables};
+use super::ast::{File, Name, Output, Space, Variable};
 use super::habits;
-use crate::source::parse::{self, Input, Parsed, fail, skip_trivia, span_from, unexpected, upcoming};
+use crate::source::parse::{self, Input, Parsed, expect, fail, keyword, spanned, symbol, unexpected, upcoming, word};
+use crate::source::scan::leading_word;
 use crate::source::{Diagnostic, FileId, Spanned};
 
 pub const SECTIONS: [&str; 5] = ["Parameters", "Space", "Layers", "Variables", "Outputs"];
@@ -55,14 +59,14 @@ pub fn file(text: &str) -> Result<File, Vec<Diagnostic>> {
 
 fn declarations(input: &mut Input<'_>, file: &mut File, errors: &mut Errors) -> Parsed<()> {
     while !upcoming(input).is_empty() {
-        if let Some(keyword) = accept(input, "System") {
+        if let Some(keyword) = opt(keyword("System")).parse_next(input)? {
             if let Some(first) = &file.system {
                 let error = Diagnostic::error(keyword, "a program has only one System");
                 return fail(error.with_label(first.span, "this is the first"));
             }
             file.system = Some(name(input)?);
             system(input, file, errors)?;
-        } else if starts_variable(input) || starts_object(input) {
+        } else if is_next(input, alt((at_variable, at_object))) {
             return fail(
                 unexpected(input, "`System` or a function").with_hint("Objects and variables belong inside the System"),
             );
@@ -73,42 +77,36 @@ fn declarations(input: &mut Input<'_>, file: &mut File, errors: &mut Errors) -> 
     Ok(())
 }
 
-fn starts_object(input: &Input<'_>) -> bool {
-    next_word(input) == "Object" && after_two_words(input).starts_with('{')
+fn at_object(input: &mut Input<'_>) -> Parsed<()> {
+    peek((keyword("Object"), opt(word), symbol("{"))).void().parse_next(input)
 }
 
 fn system(input: &mut Input<'_>, file: &mut File, errors: &mut Errors) -> Parsed<()> {
-    let open = require(input, "{")?;
-    let mut section = "Variables";
+    let open = required("{")(input)?;
+    let mut section = "Variables".to_owned();
     while closing_brace(input, open)?.is_none() {
-        if name_is_before(input, ':') {
-            section = next_word(input);
-            if !SECTIONS.contains(&section) {
-                return fail(unexpected(input, "a section of the System").with_suggestion(section, SECTIONS));
-            }
-            take(input, section.len());
-            require(input, ":")?;
+        if let Some(heading) = opt(section_heading).parse_next(input)? {
+            section = heading.value;
             if section == "Space" {
                 space(input, file)?;
             }
-        } else if starts_variable(input) {
-            match section {
-                "Parameters" => file.parameters.extend(variables(input, range_and_description)?),
-                "Layers" => file.layers.extend(variables(input, description)?),
-                "Outputs" => file.outputs.extend(
-                    variables(input, description)?.into_iter().map(|variable| Output::Computed(variable.into())),
-                ),
-                _ => file.variables.extend(variables(input, description)?),
+        } else if is_next(input, at_variable) {
+            let declared = variables(if section == "Parameters" { parameter } else { described_variable })(input)?;
+            match section.as_str() {
+                "Parameters" => file.parameters.extend(declared),
+                "Layers" => file.layers.extend(declared),
+                "Outputs" => file.outputs.extend(declared.into_iter().map(|output| Output::Computed(output.into()))),
+                _ => file.variables.extend(declared),
             }
-        } else if section == "Outputs" && split_word(upcoming(input)).1.starts_with([',', ';']) {
-            file.outputs.push(Output::Listed(name(input)?));
-            accept(input, ",").map_or_else(|| require(input, ";"), Ok)?;
+        } else if section == "Outputs"
+            && let Some(listed) = opt(listed_output).parse_next(input)?
+        {
+            file.outputs.push(Output::Listed(listed));
+        } else if is_next(input, at_object) {
+            section = "Variables".to_owned();
+            file.objects.push(object(input, errors)?);
         } else {
-            section = "Variables";
-            if starts_object(input) {
-                file.objects.push(object(input, errors)?);
-                continue;
-            }
+            section = "Variables".to_owned();
             let function = function(input, errors)?;
             if function.name.value == "main" {
                 let error = Diagnostic::error(function.name.span, "`main` stands after the System, not inside it");
@@ -122,34 +120,48 @@ fn system(input: &mut Input<'_>, file: &mut File, errors: &mut Errors) -> Parsed
     Ok(())
 }
 
-fn range_and_description(input: &mut Input<'_>, variable: &mut Variable) -> Parsed<()> {
-    let bound = |input: &mut Input<'_>| -> Parsed<f64> {
-        let sign = accept(input, "-").map_or(1.0, |_| -1.0);
-        Ok(sign * lexical::number(input)?.value.parse().unwrap_or(f64::NAN))
-    };
-    if let Some(keyword) = accept(input, "range") {
-        let (low, _, high) = (bound(input)?, require(input, "to")?, bound(input)?);
-        variable.range = Some(Spanned { value: (low, high), span: span_from(input, keyword.start()) });
-    }
-    description(input, variable)
+fn section_heading(input: &mut Input<'_>) -> Parsed<Name> {
+    at_name_before(":")(input)?;
+    opt(terminated(word_among(&SECTIONS), symbol(":"))).parse_next(input)?.map_or_else(
+        || fail(unexpected(input, "a section of the System").with_suggestion(leading_word(upcoming(input)), SECTIONS)),
+        Ok,
+    )
+}
+
+/// A name under `Outputs:`, and the `,` or `;` after it.
+fn listed_output(input: &mut Input<'_>) -> Parsed<Name> {
+    let end = || alt((symbol(","), symbol(";")));
+    delimited(peek((opt(word), end())), name, end()).parse_next(input)
+}
+
+fn parameter(input: &mut Input<'_>, ty: &Name) -> Parsed<Variable> {
+    let variable = variable(input, ty)?;
+    let range = spanned(preceded(keyword("range"), separated_pair(bound, required("to"), bound)));
+    let (range, description) = (opt(range), opt(string)).parse_next(input)?;
+    Ok(Variable { range, description, ..variable })
+}
+
+fn bound(input: &mut Input<'_>) -> Parsed<f64> {
+    let sign = opt(alt((symbol("-").value(-1.0), symbol("+").value(1.0))));
+    let (sign, size) = (sign, expect("a number", number)).parse_next(input)?;
+    Ok(sign.unwrap_or(1.0) * size.value.parse().unwrap_or(f64::NAN))
 }
 
 fn space(input: &mut Input<'_>, file: &mut File) -> Parsed<()> {
-    let start = skip_trivia(input);
-    let is_continuous = accept(input, "continuous").is_some();
-    if !is_continuous && accept(input, "cells").is_none() {
+    let kind = alt((keyword("continuous").value(true), keyword("cells").value(false)));
+    let size = delimited(required("("), separated_pair(expression, required(","), expression), required(")"));
+    let edges = opt(alt((keyword("wrapping").value(true), keyword("bounded").value(false))));
+    let Some(Spanned { value: (is_continuous, size, wraps), span }) =
+        opt(spanned((kind, size, edges))).parse_next(input)?
+    else {
         return fail(
             unexpected(input, "`cells` or `continuous`").with_hint("such as `Space: cells(50, 50) wrapping;`"),
         );
-    }
-    let (_, width, _, height, _) =
-        (require(input, "(")?, expression(input)?, require(input, ",")?, expression(input)?, require(input, ")")?);
-    let wraps = accept(input, "bounded").is_none() && accept(input, "wrapping").is_some();
-    let span = span_from(input, start);
-    match file.space.replace(Space { is_continuous, size: [width, height], wraps, span }) {
+    };
+    match file.space.replace(Space { is_continuous, size: size.into(), wraps: wraps.unwrap_or(false), span }) {
         Some(first) => {
             fail(Diagnostic::error(span, "a System has only one Space").with_label(first.span, "this is the first"))
         }
-        None => require(input, ";").map(drop),
+        None => required(";")(input).map(drop),
     }
 }

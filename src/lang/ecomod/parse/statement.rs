@@ -1,11 +1,13 @@
 //! Statements, and going on after one that is wrong.
 
+use winnow::Parser;
+use winnow::combinator::{alt, delimited, opt, preceded, separated, terminated};
 use winnow::stream::Stream;
 
-use super::expression::{expression, selection, starts_selection};
-use super::lexical::{self, accept, comment_length, next_word, require, starts_declaration};
-use crate::lang::ecomod::ast::{Expr, Loop, Statement, Variable};
-use crate::source::parse::{Input, Parsed, diagnose, fail, nested, rest, upcoming};
+use super::expression::{at_selection, expression, selection};
+use super::lexical::{at_declaration, comment_length, name, required, string, type_name};
+use crate::lang::ecomod::ast::{Expr, Loop, Name, Statement, Variable};
+use crate::source::parse::{Input, Parsed, diagnose, fail, keyword, nested, rest, symbol, upcoming};
 use crate::source::scan::{leading_word, quoted_length, trivia};
 use crate::source::{Diagnostic, Span, limits};
 
@@ -14,7 +16,7 @@ pub type Errors = Vec<Diagnostic>;
 
 /// Statements in braces, and the closing brace.
 pub fn block(input: &mut Input<'_>, errors: &mut Errors) -> Parsed<(Vec<Statement>, Span)> {
-    let open = require(input, "{")?;
+    let open = required("{")(input)?;
     let mut statements = Vec::new();
     loop {
         if let Some(close) = closing_brace(input, open)? {
@@ -38,7 +40,7 @@ pub fn closing_brace(input: &mut Input<'_>, open: Span) -> Parsed<Option<Span>> 
     if upcoming(input).is_empty() {
         return fail(Diagnostic::error(open, "this `{` is never closed"));
     }
-    Ok(accept(input, "}"))
+    opt(symbol("}")).parse_next(input)
 }
 
 /// How much to pass over for a statement that does not parse: to its `;`, or to the end of its braces.
@@ -65,15 +67,17 @@ fn broken_length(text: &str) -> usize {
 }
 
 fn statement(input: &mut Input<'_>, errors: &mut Errors) -> Parsed<Statement> {
-    nested(input, |input| match next_word(input) {
+    nested(input, |input| match leading_word(upcoming(input)) {
         "if" => conditional(input, errors),
         "for" => for_loop(input, errors),
         "while" => {
-            require(input, "while")?;
-            let (condition, body) = (Some(condition(input)?), statement(input, errors)?);
+            let condition = Some(preceded(keyword("while"), condition).parse_next(input)?);
+            let body = statement(input, errors)?;
             Ok(Statement::Loop(Loop { start: None, condition, next: None, body, is_time: false }.into()))
         }
-        "return" => Ok(Statement::Return(require(input, "return")?, optional_until(input, ";")?)),
+        "return" => (keyword("return"), optional_until(";"))
+            .map(|(span, value)| Statement::Return(span, value))
+            .parse_next(input),
         _ if upcoming(input).starts_with('{') => Ok(Statement::Block(block(input, errors)?.0)),
         _ => Ok(simple(input)?.unwrap_or(Statement::Block(Vec::new()))),
     })
@@ -81,45 +85,51 @@ fn statement(input: &mut Input<'_>, errors: &mut Errors) -> Parsed<Statement> {
 
 /// A declaration, an expression or nothing; and its `;`.
 fn simple(input: &mut Input<'_>) -> Parsed<Option<Statement>> {
-    if starts_declaration(input) {
-        return Ok(Some(Statement::Declare(variables(input, |_, _| Ok(()))?)));
-    }
-    Ok(optional_until(input, ";")?.map(Statement::Evaluate))
+    alt((
+        preceded(at_declaration, variables(variable)).map(|variables| Some(Statement::Declare(variables))),
+        optional_until(";").map(|expr| expr.map(Statement::Evaluate)),
+    ))
+    .parse_next(input)
 }
 
-/// `int a = 1, b;`. What may follow each value is left to `details`.
-pub fn variables(
-    input: &mut Input<'_>,
-    details: fn(&mut Input<'_>, &mut Variable) -> Parsed<()>,
-) -> Parsed<Vec<Variable>> {
-    let ty = lexical::type_name(input)?;
-    let mut variables = Vec::new();
-    while variables.is_empty() || accept(input, ",").is_some() {
-        let name = lexical::name(input)?;
-        let value = accept(input, "=").map(|_| expression(input)).transpose()?;
-        let mut variable = Variable { ty: ty.clone(), name, value, range: None, description: None };
-        details(input, &mut variable)?;
-        variables.push(variable);
+/// Parses one variable of the type that it is given.
+pub type Declarator = fn(&mut Input<'_>, &Name) -> Parsed<Variable>;
+
+/// `int a = 1, b;`
+pub fn variables<'s>(declarator: Declarator) -> impl FnMut(&mut Input<'s>) -> Parsed<Vec<Variable>> {
+    move |input| {
+        let ty = type_name(input)?;
+        let one = |input: &mut Input<'s>| declarator(input, &ty);
+        terminated(separated(1.., one, symbol(",")), required(";")).parse_next(input)
     }
-    require(input, ";").map(|_| variables)
 }
 
-fn optional_until(input: &mut Input<'_>, end: &str) -> Parsed<Option<Expr>> {
-    let expr = if upcoming(input).starts_with(end) { None } else { Some(expression(input)?) };
-    require(input, end).map(|_| expr)
+/// A name, and perhaps a value.
+pub fn variable(input: &mut Input<'_>, ty: &Name) -> Parsed<Variable> {
+    let (name, value) = (name, opt(preceded(symbol("="), expression))).parse_next(input)?;
+    Ok(Variable { ty: ty.clone(), name, value, range: None, description: None })
+}
+
+/// A [`variable`], and perhaps a description.
+pub fn described_variable(input: &mut Input<'_>, ty: &Name) -> Parsed<Variable> {
+    let variable = variable(input, ty)?;
+    Ok(Variable { description: opt(string).parse_next(input)?, ..variable })
+}
+
+/// An expression or nothing, and then `end`.
+fn optional_until<'s>(end: &'static str) -> impl FnMut(&mut Input<'s>) -> Parsed<Option<Expr>> {
+    move |input| alt((symbol(end).map(|_| None), terminated(expression, required(end)).map(Some))).parse_next(input)
 }
 
 fn condition(input: &mut Input<'_>) -> Parsed<Expr> {
-    require(input, "(")?;
-    let condition = expression(input)?;
-    require(input, ")").map(|_| condition)
+    delimited(required("("), expression, required(")")).parse_next(input)
 }
 
 fn conditional(input: &mut Input<'_>, errors: &mut Errors) -> Parsed<Statement> {
     let mut branches = Vec::new();
-    while accept(input, "if").is_some() {
-        branches.push((condition(input)?, statement(input, errors)?));
-        if accept(input, "else").is_none() {
+    while let Some(condition) = opt(preceded(keyword("if"), condition)).parse_next(input)? {
+        branches.push((condition, statement(input, errors)?));
+        if opt(keyword("else")).parse_next(input)?.is_none() {
             return Ok(Statement::If { branches, otherwise: None });
         }
     }
@@ -127,13 +137,10 @@ fn conditional(input: &mut Input<'_>, errors: &mut Errors) -> Parsed<Statement> 
 }
 
 fn for_loop(input: &mut Input<'_>, errors: &mut Errors) -> Parsed<Statement> {
-    require(input, "for")?;
-    require(input, "(")?;
-    if starts_selection(input) {
-        let selection = selection(input)?;
-        require(input, ")")?;
+    (keyword("for"), required("(")).parse_next(input)?;
+    if let Some(selection) = opt(delimited(at_selection, selection, required(")"))).parse_next(input)? {
         return Ok(Statement::Each(selection.into(), statement(input, errors)?.into()));
     }
-    let (start, condition, next) = (simple(input)?, optional_until(input, ";")?, optional_until(input, ")")?);
+    let (start, condition, next) = (simple, optional_until(";"), optional_until(")")).parse_next(input)?;
     Ok(Statement::Loop(Loop { start, condition, next, body: statement(input, errors)?, is_time: false }.into()))
 }
