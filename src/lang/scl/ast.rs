@@ -207,6 +207,11 @@ impl fmt::Display for Operator {
     }
 }
 
+/// Whether `whole [name]` is written with a space, as a conversion usually is and a subscript is not.
+pub fn is_spaced(whole: &Expr, name: &Name) -> bool {
+    name.span.start() > whole.span.end() + "[".len()
+}
+
 /// A name that an expression takes from outside itself.
 #[derive(Clone, Copy)]
 pub struct Mention<'a> {

@@ -56,6 +56,9 @@ pub fn explain(error: Diagnostic, text: &str) -> Diagnostic {
     let hint = (pair.and_then(|pair| hint_for(SYNTAX, pair)))
         .or_else(|| hint_for(SYNTAX, after))
         .or_else(|| hint_for(OPENINGS, line.trim_start()))
-        .or_else(|| (is_in_brackets && after.starts_with(':')).then_some("the bounds of a slice are written out"));
+        .or_else(|| {
+            (is_in_brackets && after.starts_with(':'))
+                .then_some("the bounds of a slice must be integers that are written out")
+        });
     hint.into_iter().fold(error, Diagnostic::with_hint)
 }

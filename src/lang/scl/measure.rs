@@ -122,6 +122,12 @@ impl Measure {
         self.zero() != 0.0
     }
 
+    /// How far a value of about this size may be off, once it has been read and converted to this unit.
+    pub fn rounding(&self, size: f64) -> f64 {
+        // A temperature is converted by way of absolute zero.
+        4.0 * f64::EPSILON * (size.abs() + self.zero())
+    }
+
     /// Whether it is a difference on such a scale.
     pub fn is_difference(&self) -> bool {
         self.unit().symbols().any(|(symbol, _)| symbol.name.starts_with("delta_degree"))

@@ -20,6 +20,7 @@ mod session;
 mod tests;
 mod types;
 mod unit_names;
+mod unit_text;
 mod value;
 mod view;
 

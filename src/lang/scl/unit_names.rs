@@ -1,12 +1,12 @@
-//! The names of units in scripts, and the reading of units that come as text from models and files.
+//! The names of units in scripts.
 
 use std::collections::BTreeSet;
 
 use super::fault::{Fault, Outcome};
 use super::measure::{CELSIUS, FAHRENHEIT, Measure, rational};
-use crate::source::{Diagnostic, Spanned};
+use crate::source::Spanned;
 use crate::units::definitions::{self as units, Definition};
-use crate::units::{PREFIXES, Prefix, SUPERSCRIPTS, Symbol, Unit};
+use crate::units::{PREFIXES, Prefix, Symbol, Unit};
 
 /// The names that a script has declared with `unit`.
 pub type OwnUnits = BTreeSet<String>;
@@ -118,6 +118,11 @@ pub fn builtin(word: &str) -> Option<Unit> {
     reserved(word).or_else(|| look_up(FIELD_DATA, word))
 }
 
+/// As [`builtin`], but `unit knot` hides `kn` and `knots` too. They would print as it does, and pass for it.
+fn unhidden(word: &str, declared: &OwnUnits) -> Option<Unit> {
+    builtin(word).filter(|unit| unit.symbols().all(|(symbol, _)| !declared.contains(&*symbol.name)))
+}
+
 /// A dimension of its own, such as `hare`. The brackets keep one called `mass` apart from mass.
 fn own(word: &str) -> Unit {
     Unit::base(&format!("[{word}]")).named("", word)
@@ -139,13 +144,14 @@ pub fn short(symbol: &Symbol) -> String {
 pub fn resolve(factors: &[(Spanned<String>, f64)], declared: &OwnUnits) -> Outcome<Measure> {
     let factor = |(word, power): &(Spanned<String>, f64)| {
         let name = word.value.as_str();
-        let unit = declared.contains(name).then(|| own(name)).or_else(|| builtin(name)).ok_or_else(|| {
-            let known = all_known().flat_map(|known| known.0.iter().copied());
-            Fault::UndefinedUnit
-                .at(word.span, format!("`{name}` is not a known unit"))
-                .with_suggestion(name, declared.iter().map(String::as_str).chain(known))
-                .with_hint(format!("`unit {name}` declares one of your own, or one that a model or a table uses"))
-        })?;
+        let unit =
+            declared.contains(name).then(|| own(name)).or_else(|| unhidden(name, declared)).ok_or_else(|| {
+                let known = all_known().flat_map(|known| known.0.iter().copied());
+                Fault::UndefinedUnit
+                    .at(word.span, format!("`{name}` is not a known unit"))
+                    .with_suggestion(name, declared.iter().map(String::as_str).chain(known))
+                    .with_hint(format!("`unit {name}` declares one of your own, or one that a model or a table uses"))
+            })?;
         Ok((unit, rational(*power)?))
     };
     Measure::of(&factors.iter().map(factor).collect::<Outcome<Vec<_>>>()?)
@@ -153,77 +159,5 @@ pub fn resolve(factors: &[(Spanned<String>, f64)], declared: &OwnUnits) -> Outco
 
 /// A word from a model or a file, where one that is not known is a unit of its own.
 pub fn foreign(word: &str, declared: &OwnUnits) -> Unit {
-    builtin(word).filter(|_| word != NOT_COULOMB && !declared.contains(word)).unwrap_or_else(|| own(word))
-}
-
-/// Reads `kg/m²`, `g/(m²·day)`, `meter / second ** 2` or `mg l-1`. Also gives the number in it, such as the 12 of
-/// `12 hr`, by which values are to be multiplied.
-pub fn read(text: &str, declared: &OwnUnits) -> Outcome<(f64, Measure)> {
-    let unreadable = || -> Diagnostic { Fault::UndefinedUnit.error(format!("cannot read `{text}` as a unit")) };
-    let plain = with_plain_powers(text);
-    let (mut count, mut factors) = (1.0, Vec::new());
-    // The sign of the powers inside each open bracket, and of the next factor.
-    let (mut groups, mut sign, mut rest) = (vec![1.0], 1.0, plain.trim());
-    while let Some(first) = rest.chars().next() {
-        let outer = *groups.last().ok_or_else(unreadable)?;
-        let is_symbol = |c: char| c.is_alphabetic() || "_°%‰℃$€£".contains(c);
-        if is_symbol(first) {
-            let mut end = rest.find(|c| !is_symbol(c) && !c.is_ascii_digit()).unwrap_or(rest.len());
-            // The digit in `m2` is a power, and that in `CO2` is not.
-            let stem = rest[..end].trim_end_matches(|c: char| c.is_ascii_digit());
-            if builtin(stem).is_some() {
-                end = stem.len();
-            }
-            let (power, after) = written_power(&rest[end..]).ok_or_else(unreadable)?;
-            factors.push((foreign(&rest[..end], declared), rational(power * sign * outer)?));
-            (sign, rest) = (1.0, after);
-        } else if first.is_ascii_digit() {
-            let (number, after) = leading_number(rest).ok_or_else(unreadable)?;
-            (count, sign, rest) = (count * number.powf(sign * outer), 1.0, after);
-        } else {
-            match first {
-                '/' => sign = -1.0,
-                '(' => groups.push(outer * std::mem::replace(&mut sign, 1.0)),
-                ')' => drop(groups.pop()),
-                '*' | '·' | '⋅' | '.' | ',' | '-' | ' ' => {}
-                _ => return Err(unreadable()),
-            }
-            rest = &rest[first.len_utf8()..];
-        }
-    }
-    Ok((count, Measure::of(&factors)?))
-}
-
-/// As [`read`], but a text that is no formula of units names a unit of its own. Imported models have such.
-pub fn read_or_adopt(text: &str, declared: &OwnUnits) -> (f64, Measure) {
-    read(text, declared).unwrap_or_else(|_| (1.0, Measure::named(text)))
-}
-
-fn with_plain_powers(text: &str) -> String {
-    let (mut plain, mut was_raised) = (String::new(), false);
-    for character in text.replace("**", "^").chars() {
-        let digit = SUPERSCRIPTS.iter().zip('0'..='9').find(|(raised, _)| **raised == character);
-        let lowered = digit.map(|(_, digit)| digit).or((character == '⁻').then_some('-'));
-        plain.extend((lowered.is_some() && !was_raised).then_some('^'));
-        plain.push(lowered.unwrap_or(character));
-        was_raised = lowered.is_some();
-    }
-    plain
-}
-
-/// The power that `text` starts with, which is 1 if there is none, and what follows it.
-fn written_power(text: &str) -> Option<(f64, &str)> {
-    let Some(raised) = text.trim_start().strip_prefix('^').map(str::trim_start) else {
-        return Some(leading_number(text).unwrap_or((1.0, text)));
-    };
-    let Some(bracketed) = raised.strip_prefix('(') else { return leading_number(raised) };
-    let (inside, after) = bracketed.split_once(')')?;
-    let (above, below) = inside.split_once('/').unwrap_or((inside, "1"));
-    Some((above.trim().parse::<f64>().ok()? / below.trim().parse::<f64>().ok()?, after))
-}
-
-fn leading_number(text: &str) -> Option<(f64, &str)> {
-    let unsigned = text.strip_prefix('-').unwrap_or(text);
-    let after = unsigned.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
-    Some((text[..text.len() - after.len()].parse().ok()?, after))
+    unhidden(word, declared).filter(|_| word != NOT_COULOMB && !declared.contains(word)).unwrap_or_else(|| own(word))
 }

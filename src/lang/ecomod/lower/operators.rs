@@ -108,6 +108,11 @@ impl<'a> Body<'a> {
         let value = self.code.binary(operator, left, right);
         Ok(match operator {
             Binary::Compare(_) => Typed { value, ty: Type::Bool },
+            // The kernel passes over a NaN on the left, so the result would depend on the order of the arguments.
+            Binary::Min | Binary::Max if ty == Type::Float => {
+                let is_nan = self.code.binary(Binary::Compare(Comparison::NotEqual), left, left);
+                Typed { value: self.code.select(is_nan, left, value), ty }
+            }
             Binary::Remainder | Binary::Min | Binary::Max => Typed { value, ty },
             _ => self.without_overflow(Typed { value, ty }, span),
         })

@@ -99,6 +99,10 @@ impl Body<'_> {
             None => (if is_cells { Service::GatherCells } else { Service::Gather }, selection.kind.span),
             Some(near) => {
                 let radius = near.radius.as_ref().map(|radius| self.value_as(radius, Type::Float)).transpose()?;
+                if let Some(radius) = radius {
+                    let is_nan = self.code.binary(Binary::Compare(Comparison::NotEqual), radius, radius);
+                    self.lack_value_if(is_nan, near.span, "this radius is not a number");
+                }
                 arguments.extend([Some(self.centre(near, ty)?), radius].into_iter().flatten());
                 match (radius, is_cells) {
                     (Some(_), true) => (Service::GatherCellsWithin, near.span),

@@ -2,7 +2,7 @@
 
 use super::expression::Typed;
 use super::{Checker, term, unary};
-use crate::lang::scl::ast::{Expr, ExprKind, Name, Unit};
+use crate::lang::scl::ast::{Expr, ExprKind, Name, Unit, is_spaced};
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::program::{Term, TermKind, Unary};
 use crate::lang::scl::types::{Numeric, Type};
@@ -41,7 +41,7 @@ impl<'a> Checker<'a> {
         let (meaning, typed) = match index.filter(|_| found.with_length(None).is_ok()) {
             None => (Meaning::Unit, (whole.value, found)),
             Some((index, _)) if is_unit => {
-                let is_spaced = name.span.start() > written.span.end() + "[".len();
+                let is_spaced = is_spaced(written, name);
                 let parts = Box::new([whole, term(index, name.span)]);
                 (Meaning::Either, (TermKind::SubscriptIfInteger { parts, is_spaced }, Type::Unknown))
             }

@@ -6,6 +6,7 @@ use crate::data::{Cells, DataColumn, Tables, csv_text};
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::measure::Measure;
 use crate::lang::scl::unit_names::{self, OwnUnits};
+use crate::lang::scl::unit_text;
 use crate::lang::scl::value::{Column, Number, Series, Table, Value};
 use crate::source::Files;
 
@@ -30,7 +31,7 @@ fn series(DataColumn { heading, under_heading, cells }: DataColumn, own: &OwnUni
         return Ok(Series::new(&heading, column));
     }
     let (name, unit) = split_heading(&heading, own).unwrap_or((&heading, under_heading.trim_matches(['[', ']'])));
-    Ok(Series::new(name, in_unit(&column, unit_names::read_or_adopt(unit, own))?))
+    Ok(Series::new(name, in_unit(&column, unit_text::read_or_adopt(unit, own))?))
 }
 
 /// The name and the unit in `mass [g]`, or in `mass (g)` if that is a known unit. `voles[north]` is all name.
@@ -43,7 +44,7 @@ fn split_heading<'a>(heading: &'a str, own: &OwnUnits) -> Option<(&'a str, &'a s
         !unit.is_none()
             && unit.factors().iter().all(|(name, _)| unit_names::builtin(name).is_some() && !own.contains(name))
     };
-    let is_unit = name.ends_with(' ') && heading.ends_with(']') || unit_names::read(unit, own).is_ok_and(is_known);
+    let is_unit = name.ends_with(' ') && heading.ends_with(']') || unit_text::read(unit, own).is_ok_and(is_known);
     (is_unit && !name.is_empty()).then(|| (name.trim_end(), unit))
 }
 

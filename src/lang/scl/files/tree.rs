@@ -6,6 +6,7 @@ use serde_json::{Value as Json, json};
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::measure::{Measure, rational};
 use crate::lang::scl::unit_names::{self, OwnUnits};
+use crate::lang::scl::unit_text;
 use crate::lang::scl::value::{Array, Column, Number, Series, Table, Value};
 use crate::source::Diagnostic;
 
@@ -141,7 +142,7 @@ fn read_table(data: &Json, own: &OwnUnits) -> Outcome<Table> {
 fn read_series(tree: &Json, own: &OwnUnits) -> Outcome<Series> {
     let column = Column::of(list(&tree["data"])?.iter().map(|part| read(part, own)).collect::<Outcome<Vec<_>>>()?)?;
     let column = match tree["units"].as_str() {
-        Some(units) if column.unit.is_none() => super::sheet::in_unit(&column, unit_names::read(units, own)?)?,
+        Some(units) if column.unit.is_none() => super::sheet::in_unit(&column, unit_text::read(units, own)?)?,
         _ => column,
     };
     Ok(Series { name: tree["name"].as_str().map(Into::into), column: column.into() })

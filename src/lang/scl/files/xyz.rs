@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::measure::Measure;
-use crate::lang::scl::unit_names;
+use crate::lang::scl::unit_names::OwnUnits;
+use crate::lang::scl::unit_text;
 use crate::lang::scl::value::{Array, Column, Series, Table, Value};
 use crate::lang::scl::view::Atoms;
 
@@ -41,7 +42,7 @@ pub fn read(text: &str) -> Outcome<Table> {
         }
     }
     let angstrom = Measure::named("angstrom");
-    let momentum = unit_names::read("amu^0.5 eV^0.5", &unit_names::OwnUnits::new())?.1;
+    let momentum = unit_text::read("amu^0.5 eV^0.5", &OwnUnits::new())?.1;
     let weight = |symbol: &&str| WEIGHTS.iter().find(|(known, _)| known == symbol).map_or(f64::NAN, |known| known.1);
     let floats = |name, values, unit: &Measure| Series::new(name, Column::of_floats(values, unit.clone()));
     let mut atoms = vec![Series::new("symbols", Column::of(symbols.iter().map(|&symbol| Value::Text(symbol.into())))?)];

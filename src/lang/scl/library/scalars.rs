@@ -116,10 +116,7 @@ pub fn range(arguments: &[Value]) -> Outcome<Value> {
 
 /// Whether the element at `position` differs from the stop only by rounding, as 1 + 3 × 0.1 does from 1.3.
 fn is_rounded_stop([start, stop, step]: [f64; 3], position: u64, unit: &Measure) -> bool {
-    /// The three numbers were rounded when they were read, and perhaps again when converted or worked out.
-    const ROUNDING: f64 = 16.0 * f64::EPSILON;
-    /// A temperature is converted by way of absolute zero, which is up to this many degrees off.
-    const OFFSET: f64 = 460.0;
-    let size = start.abs().max(stop.abs()).max(if unit.is_offset() { OFFSET } else { 0.0 });
-    (start + position as f64 * step - stop).abs() <= (ROUNDING * size).min(step.abs() / 2.0)
+    // Each of the three was rounded, and so are the product and the sum.
+    let rounding = 4.0 * unit.rounding(start.abs().max(stop.abs()));
+    (start + position as f64 * step - stop).abs() <= rounding.min(step.abs() / 2.0)
 }

@@ -6,7 +6,7 @@ use winnow::stream::Stream;
 
 use super::atom::{atom, property};
 use super::lexical::{integer, label, unit};
-use crate::lang::scl::ast::{Comparison, Expr, ExprKind, Logic, Name, Operator, Slice};
+use crate::lang::scl::ast::{Comparison, Expr, ExprKind, Logic, Name, Operator, Slice, is_spaced};
 use crate::lang::scl::value::Number;
 use crate::source::parse::{
     Input, Parsed, at_line_end, backtrack, expect, fail, keyword, nested, rest, skip_trivia, span_from, spanned,
@@ -175,7 +175,9 @@ fn selection(input: &mut Input<'_>) -> Parsed<Vec<Name>> {
 fn mark_columns(condition: &mut Expr) {
     match &mut condition.value {
         ExprKind::Name(name) => condition.value = ExprKind::ColumnName(std::mem::take(name)),
-        ExprKind::Not(inner) | ExprKind::Sign(_, inner) | ExprKind::SubscriptOrUnit(inner, _) => mark_columns(inner),
+        ExprKind::Not(inner) | ExprKind::Sign(_, inner) => mark_columns(inner),
+        // A cell has no elements, so in `limits[i]` the name is a variable's.
+        ExprKind::SubscriptOrUnit(whole, name) if is_spaced(whole, name) => mark_columns(whole),
         ExprKind::Logic(_, parts) | ExprKind::Call(_, parts) => parts.iter_mut().for_each(mark_columns),
         ExprKind::Compare(_, parts) => {
             parts.iter_mut().for_each(mark_columns);

@@ -93,9 +93,14 @@ impl Formula {
 /// A comparison of two formulas in one unit.
 pub struct Test(Comparison, Node, Node);
 
+/// Sides that differ by less than this share are left to the evaluator, which allows for a conversion's rounding.
+const NEAR_TIE: f64 = 1e-12;
+
 impl Test {
     pub fn truth(&self, input: f64) -> Option<bool> {
-        Some(self.0.holds(self.1.value(&[input]).partial_cmp(&self.2.value(&[input]))?))
+        let (left, right) = (self.1.value(&[input]), self.2.value(&[input]));
+        let is_near_tie = left != right && (left - right).abs() < NEAR_TIE * left.abs();
+        Some(self.0.holds(left.partial_cmp(&right).filter(|_| !is_near_tie)?))
     }
 }
 
@@ -110,7 +115,8 @@ impl Evaluator<'_> {
         let TermKind::Compare(comparison, sides) = &body.value else { return None };
         let locals = self.locals_for(&[column])?;
         let (left, right) = (self.translate(&sides[0], &locals, &mut 0)?, self.translate(&sides[1], &locals, &mut 0)?);
-        if left.is_integer && right.is_integer {
+        let shifts = left.unit != right.unit && (left.unit.is_offset() || right.unit.is_offset());
+        if left.is_integer && right.is_integer || shifts {
             return None;
         }
         Some(Test(*comparison, left.node, right.node_in(&left.unit)?))

@@ -88,11 +88,24 @@ impl Quantity {
 
     /// Quantities of different dimensions are unequal.
     pub fn equals(&self, other: &Self) -> bool {
-        other.number_in(&self.unit).is_ok_and(|other| self.number.compare(&other) == Some(Ordering::Equal))
+        self.compare(other).is_ok_and(|order| order == Some(Ordering::Equal))
     }
 
     pub fn order(&self, other: &Self) -> Outcome<Ordering> {
         self.number.real().and(other.number.real())?;
-        Ok(self.number.compare(&other.number_in(&self.unit)?).unwrap_or(Ordering::Equal))
+        Ok(self.compare(other)?.unwrap_or(Ordering::Equal))
+    }
+
+    /// A difference that is only the rounding of a conversion counts as none, so that 68 °F is 20 °C.
+    fn compare(&self, other: &Self) -> Outcome<Option<Ordering>> {
+        let converted = other.number_in(&self.unit)?;
+        if self.unit != other.unit
+            && let (Ok(own), Ok(converted)) = (self.number.real(), converted.real())
+            && own.is_finite()
+            && (own - converted).abs() <= self.unit.rounding(own).max(other.unit.rounding(0.0))
+        {
+            return Ok(Some(Ordering::Equal));
+        }
+        Ok(self.number.compare(&converted))
     }
 }

@@ -5,7 +5,8 @@ use crate::data::figure::{self, Axis, Panel, Scale, Style};
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::library::Groups;
 use crate::lang::scl::measure::Measure;
-use crate::lang::scl::unit_names::{self, OwnUnits};
+use crate::lang::scl::unit_names::OwnUnits;
+use crate::lang::scl::unit_text;
 use crate::lang::scl::value::{Array, Column, Series, Table, Value};
 use crate::source::Diagnostic;
 
@@ -98,7 +99,7 @@ fn in_units(table: &Table, units: &Value, own: &OwnUnits) -> Outcome<Table> {
     }
     let converted = |(series, unit): (&Series, Value)| match unit {
         Value::Text(unit) if !unit.is_empty() => {
-            let (count, target) = unit_names::read(&unit, own)?;
+            let (count, target) = unit_text::read(&unit, own)?;
             if count != 1.0 {
                 return Err(Fault::Value.error(format!("the unit of an axis cannot hold a number, as `{unit}` does")));
             }
