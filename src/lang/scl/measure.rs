@@ -92,7 +92,7 @@ impl Measure {
     }
 
     pub fn named(word: &str) -> Self {
-        Self::new(unit_names::foreign(word))
+        Self::new(unit_names::foreign(word, &unit_names::OwnUnits::new()))
     }
 
     fn new(unit: Unit) -> Self {
@@ -120,6 +120,12 @@ impl Measure {
     /// Whether it is a scale of temperature that starts elsewhere than at absolute zero.
     pub fn is_offset(&self) -> bool {
         self.zero() != 0.0
+    }
+
+    /// How far a value of about this size may be off, once it has been read and converted to this unit.
+    pub fn rounding(&self, size: f64) -> f64 {
+        // A temperature is converted by way of absolute zero.
+        4.0 * f64::EPSILON * (size.abs() + self.zero())
     }
 
     /// Whether it is a difference on such a scale.

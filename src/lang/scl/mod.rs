@@ -7,6 +7,7 @@ mod ast;
 mod check;
 mod fault;
 mod files;
+mod habits;
 mod highlight;
 mod library;
 mod magic;
@@ -19,6 +20,7 @@ mod session;
 mod tests;
 mod types;
 mod unit_names;
+mod unit_text;
 mod value;
 mod view;
 

@@ -43,7 +43,7 @@ impl<'a> Body<'a> {
             ExprKind::Name(name) if self.local(name).is_none() && self.own_kind().is_some() => (self.own_kind(), name),
             ExprKind::Member(owner, name) => {
                 let ty = owner.value.name().and_then(|owner| self.local(owner)).map(|owner| owner.ty);
-                (if let Some(Type::Individual(kind)) = ty { kind } else { None }, &name.value)
+                (if let Some(Type::Individual(kind)) = ty { kind } else { self.object_named(owner) }, &name.value)
             }
             _ => return Vec::new(),
         };
@@ -99,7 +99,7 @@ impl<'a> Body<'a> {
         let [left, right] = [left, right].map(|operand| self.code.cast(operand.value, operands));
         if matches!(operator, Binary::Divide | Binary::Remainder) {
             let is_zero = self.code.binary_with(Binary::Compare(Comparison::Equal), right, Scalar::zero(operands));
-            self.fail_if(
+            self.lack_value_if(
                 is_zero,
                 span,
                 if operator == Binary::Divide { "division by zero" } else { "remainder of a division by zero" },
@@ -108,6 +108,11 @@ impl<'a> Body<'a> {
         let value = self.code.binary(operator, left, right);
         Ok(match operator {
             Binary::Compare(_) => Typed { value, ty: Type::Bool },
+            // The kernel passes over a NaN on the left, so the result would depend on the order of the arguments.
+            Binary::Min | Binary::Max if ty == Type::Float => {
+                let is_nan = self.code.binary(Binary::Compare(Comparison::NotEqual), left, left);
+                Typed { value: self.code.select(is_nan, left, value), ty }
+            }
             Binary::Remainder | Binary::Min | Binary::Max => Typed { value, ty },
             _ => self.without_overflow(Typed { value, ty }, span),
         })

@@ -1,5 +1,6 @@
 //! Arithmetic on numbers with units.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use super::Number;
@@ -65,13 +66,46 @@ impl Quantity {
         Ok(Self { number: self.number_in(unit)?, unit: unit.clone() })
     }
 
+    /// Whether it is 0 with no unit.
+    pub fn is_bare_zero(&self) -> bool {
+        self.unit.is_none() && self.number.compare(&Number::Integer(0)) == Some(Ordering::Equal)
+    }
+
+    /// Itself; or if it is a bare 0, then 0 in `unit`.
+    pub fn zero_in(&self, unit: &Measure) -> Cow<'_, Self> {
+        if self.is_bare_zero() {
+            return Cow::Owned(Self { number: self.number.clone(), unit: unit.clone() });
+        }
+        Cow::Borrowed(self)
+    }
+
+    pub fn is_comparable_with(&self, other: &Self) -> bool {
+        self.unit == other.unit
+            || self.is_bare_zero()
+            || other.is_bare_zero()
+            || other.unit.conversion(&self.unit).is_ok()
+    }
+
     /// Quantities of different dimensions are unequal.
     pub fn equals(&self, other: &Self) -> bool {
-        other.number_in(&self.unit).is_ok_and(|other| self.number.compare(&other) == Some(Ordering::Equal))
+        self.compare(other).is_ok_and(|order| order == Some(Ordering::Equal))
     }
 
     pub fn order(&self, other: &Self) -> Outcome<Ordering> {
         self.number.real().and(other.number.real())?;
-        Ok(self.number.compare(&other.number_in(&self.unit)?).unwrap_or(Ordering::Equal))
+        Ok(self.compare(other)?.unwrap_or(Ordering::Equal))
+    }
+
+    /// A difference that is only the rounding of a conversion counts as none, so that 68 °F is 20 °C.
+    fn compare(&self, other: &Self) -> Outcome<Option<Ordering>> {
+        let converted = other.number_in(&self.unit)?;
+        if self.unit != other.unit
+            && let (Ok(own), Ok(converted)) = (self.number.real(), converted.real())
+            && own.is_finite()
+            && (own - converted).abs() <= self.unit.rounding(own).max(other.unit.rounding(0.0))
+        {
+            return Ok(Some(Ordering::Equal));
+        }
+        Ok(self.number.compare(&converted))
     }
 }
