@@ -5,7 +5,10 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (root, out) = (PathBuf::from(env::var("CARGO_MANIFEST_DIR")?), PathBuf::from(env::var("OUT_DIR")?));
+    let (root, out) = (
+        PathBuf::from(env::var("CARGO_MANIFEST_DIR")?),
+        PathBuf::from(env::var("OUT_DIR")?),
+    );
     println!("cargo::rerun-if-changed=examples");
     println!("cargo::rerun-if-changed=docs");
 
@@ -13,16 +16,29 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for folder in example_folders(&root.join("examples"))? {
         let mut files = String::new();
         for file in entries(&root.join("examples").join(&folder), Path::is_file)? {
-            write!(files, "({file:?}, include_bytes!({})),", quoted(&format!("examples/{folder}/{file}")))?;
+            write!(
+                files,
+                "({file:?}, include_bytes!({})),",
+                quoted(&format!("examples/{folder}/{file}"))
+            )?;
         }
         let about = quoted(&format!("examples/{folder}/about.txt"));
-        writeln!(gallery, "Example {{ folder: {folder:?}, about: include_str!({about}), files: &[{files}] }},")?;
+        writeln!(
+            gallery,
+            "Example {{ folder: {folder:?}, about: include_str!({about}), files: &[{files}] }},"
+        )?;
     }
     fs::write(out.join("gallery.rs"), format!("&[{gallery}]"))?;
 
     let mut manual = String::new();
-    for page in entries(&root.join("docs"), |path| path.extension().is_some_and(|extension| extension == "md"))? {
-        writeln!(manual, "({page:?}, include_str!({})),", quoted(&format!("docs/{page}")))?;
+    for page in entries(&root.join("docs"), |path| {
+        path.extension().is_some_and(|extension| extension == "md")
+    })? {
+        writeln!(
+            manual,
+            "({page:?}, include_str!({})),",
+            quoted(&format!("docs/{page}"))
+        )?;
     }
     Ok(fs::write(out.join("manual.rs"), format!("&[{manual}]"))?)
 }
@@ -31,10 +47,19 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 fn example_folders(examples: &Path) -> io::Result<Vec<String>> {
     let mut folders = Vec::new();
     for kind in entries(examples, Path::is_dir)? {
-        folders.extend(entries(&examples.join(&kind), Path::is_dir)?.iter().map(|name| format!("{kind}/{name}")));
+        folders.extend(
+            entries(&examples.join(&kind), Path::is_dir)?
+                .iter()
+                .map(|name| format!("{kind}/{name}")),
+        );
     }
     let order = fs::read_to_string(examples.join("order.txt"))?;
-    folders.sort_by_key(|folder| order.lines().position(|line| line == folder).unwrap_or(usize::MAX));
+    folders.sort_by_key(|folder| {
+        order
+            .lines()
+            .position(|line| line == folder)
+            .unwrap_or(usize::MAX)
+    });
     Ok(folders)
 }
 

@@ -18,16 +18,32 @@ pub fn measure(folder: &Path) -> Outcome<()> {
         .replace("Layers:", "Layers: float trodden = 0;")
         .replace("energy += 5;", "energy += 5; trodden *= 0.99;");
     let field = include_str!("models/turing2d.rnpl");
-    let files = [("rain.flow", RAIN), ("field.rnpl", field), ("herd.eco", &herd), ("whole.tansley", PROJECT)];
-    files.iter().try_for_each(|(name, text)| std::fs::write(folder.join(name), text))?;
+    let files = [
+        ("rain.flow", RAIN),
+        ("field.rnpl", field),
+        ("herd.eco", &herd),
+        ("whole.tansley", PROJECT),
+    ];
+    files
+        .iter()
+        .try_for_each(|(name, text)| std::fs::write(folder.join(name), text))?;
     let stepping = |(name, _): &(&str, &str)| {
-        let (mut stepper, began) = (Stepper::start(&folder.join(name), 1, &[])?, std::time::Instant::now());
+        let (mut stepper, began) = (
+            Stepper::start(&folder.join(name), 1, &[])?,
+            std::time::Instant::now(),
+        );
         stepper.run_summing("")?;
         Ok(began.elapsed())
     };
     let sides = [&files[..3], &files[3..]];
     let [apart, coupled] = Timings::in_turns(11, |side| sides[side].iter().map(stepping).sum())?;
     coupled.show("a catchment, a field of 513 x 513 and 30,000 animals, coupled");
-    show("  against the three alone", &format!("{:+.1}%", 100.0 * (coupled.median_ms() / apart.median_ms() - 1.0)));
+    show(
+        "  against the three alone",
+        &format!(
+            "{:+.1}%",
+            100.0 * (coupled.median_ms() / apart.median_ms() - 1.0)
+        ),
+    );
     Ok(())
 }

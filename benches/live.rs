@@ -15,12 +15,20 @@ pub fn measure(folder: &Path) -> Outcome<()> {
     let web = folder.join("web.flow");
     std::fs::write(
         &web,
-        Command::new("python3").arg(benches.join("peers/foodweb.py")).args(["flow", "50"]).output()?.stdout,
+        Command::new("python3")
+            .arg(benches.join("peers/foodweb.py"))
+            .args(["flow", "50"])
+            .output()?
+            .stdout,
     )?;
-    Timings::of(21, || Ok(Stepper::start(&web, 1, &[])?))?.show("food web, from its text to a run at step 0");
+    Timings::of(21, || Ok(Stepper::start(&web, 1, &[])?))?
+        .show("food web, from its text to a run at step 0");
 
     let herd = folder.join("herd.eco");
-    std::fs::write(&herd, include_str!("models/wolf_sheep.eco").replace("size = 1000", "size = 300"))?;
+    std::fs::write(
+        &herd,
+        include_str!("models/wolf_sheep.eco").replace("size = 1000", "size = 300"),
+    )?;
     for path in [web, benches.join("models/turing2d.rnpl"), herd] {
         let (driver, mut window) = (Driver::open(&path)?.headless(), Window::open(Some(&path)));
         let [headless, watched] = Timings::in_turns(15, |side| {
@@ -44,18 +52,27 @@ pub fn measure(folder: &Path) -> Outcome<()> {
         );
     }
 
-    let wave =
-        |at| format!("stock x{at} {{ 0 }}\nflow f{at} : out -> x{at} {{ sin(time.now / {}) }}\n", 999 + at * 100);
-    let lines = format!("time 0 to 1000000\nsolver euler\n{}", (0..10).map(wave).collect::<String>());
+    let wave = |at| {
+        format!(
+            "stock x{at} {{ 0 }}\nflow f{at} : out -> x{at} {{ sin(time.now / {}) }}\n",
+            999 + at * 100
+        )
+    };
+    let lines = format!(
+        "time 0 to 1000000\nsolver euler\n{}",
+        (0..10).map(wave).collect::<String>()
+    );
     let map = std::fs::read_to_string(benches.join("models/turing2d.rnpl"))?
         .replace(":= 512", ":= 1024")
         .replace("max := 256", "max := 512");
-    for (name, text, what) in
-        [("lines.flow", lines, "10 series of a million points"), ("map.rnpl", map, "a heat map of 1025 x 1025")]
-    {
+    for (name, text, what) in [
+        ("lines.flow", lines, "10 series of a million points"),
+        ("map.rnpl", map, "a heat map of 1025 x 1025"),
+    ] {
         std::fs::write(folder.join(name), text)?;
         let mut window = Window::open(Some(&folder.join(name)));
-        Timings::of(FRAMES, || Ok((window.replot(), 0)))?.show(&format!("a frame that draws afresh {what}"));
+        Timings::of(FRAMES, || Ok((window.replot(), 0)))?
+            .show(&format!("a frame that draws afresh {what}"));
     }
     Ok(())
 }

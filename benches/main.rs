@@ -1,4 +1,5 @@
-//! The figures of `docs/performance.md`. `cargo bench` measures them all, and `cargo bench -- tables` one group.
+//! The figures of `docs/performance.md`. `cargo bench` measures them all, and
+//! `cargo bench -- tables` one group.
 
 mod coupling;
 mod experiments;
@@ -34,7 +35,10 @@ const GROUPS: &[(&str, Group)] = &[
 ];
 
 fn main() -> Outcome<()> {
-    let arguments: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let arguments: Vec<_> = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+        .collect();
     if let [child, job, path] = &arguments[..]
         && child == measure::CHILD
     {
@@ -46,8 +50,9 @@ fn main() -> Outcome<()> {
         return peers::step_as_child(summed, threads, model, assignments);
     }
     let folder = tempfile::tempdir()?;
-    for (name, measure) in
-        GROUPS.iter().filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|wanted| wanted == name))
+    for (name, measure) in GROUPS
+        .iter()
+        .filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|wanted| wanted == name))
     {
         println!("\n{name}");
         measure(folder.path())?;

@@ -23,12 +23,21 @@ impl Timings {
 
     /// For work that times only a part of itself.
     pub fn collect(repeats: usize, mut timed: impl FnMut() -> Outcome<Duration>) -> Outcome<Self> {
-        (0..repeats).map(|_| timed()).collect::<Outcome<_>>().map(Self::sorted)
+        (0..repeats)
+            .map(|_| timed())
+            .collect::<Outcome<_>>()
+            .map(Self::sorted)
     }
 
-    /// Of two things that are to be compared. They take turns, since a shared machine's speed drifts.
-    pub fn in_turns(repeats: usize, mut timed: impl FnMut(usize) -> Outcome<Duration>) -> Outcome<[Self; 2]> {
-        let pairs: Vec<_> = (0..repeats).map(|_| Ok([timed(0)?, timed(1)?])).collect::<Outcome<_>>()?;
+    /// Of two things that are to be compared. They take turns, since a shared machine's speed
+    /// drifts.
+    pub fn in_turns(
+        repeats: usize,
+        mut timed: impl FnMut(usize) -> Outcome<Duration>,
+    ) -> Outcome<[Self; 2]> {
+        let pairs: Vec<_> = (0..repeats)
+            .map(|_| Ok([timed(0)?, timed(1)?]))
+            .collect::<Outcome<_>>()?;
         Ok([0, 1].map(|side| Self::sorted(pairs.iter().map(|pair| pair[side]).collect())))
     }
 
@@ -43,7 +52,14 @@ impl Timings {
 
     pub fn show(&self, what: &str) {
         let worst = self.0[self.0.len() - 1].as_secs_f64() * 1e3;
-        show(what, &format!("{:.3} ms (median of {}; worst {worst:.3})", self.median_ms(), self.0.len()));
+        show(
+            what,
+            &format!(
+                "{:.3} ms (median of {}; worst {worst:.3})",
+                self.median_ms(),
+                self.0.len()
+            ),
+        );
     }
 }
 
@@ -51,9 +67,13 @@ pub fn show(what: &str, figure: &str) {
     println!("  {what:<64} {figure}");
 }
 
-/// The peak resident memory, in megabytes, of a fresh process that does `job` on a file. Only Linux tells.
+/// The peak resident memory, in megabytes, of a fresh process that does `job` on a file. Only Linux
+/// tells.
 pub fn peak_megabytes(job: &str, path: &Path) -> Outcome<f64> {
-    let output = Command::new(std::env::current_exe()?).args([CHILD, job]).arg(path).output()?;
+    let output = Command::new(std::env::current_exe()?)
+        .args([CHILD, job])
+        .arg(path)
+        .output()?;
     if !output.status.success() {
         return Err(String::from_utf8_lossy(&output.stderr).into());
     }
@@ -71,6 +91,9 @@ pub fn serve_as_child(job: &str, path: &Path) -> Outcome<()> {
 
 pub fn own_peak_megabytes() -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
-    peak.and_then(|peak| peak.trim().parse::<f64>().ok()).map_or(f64::NAN, |kilobytes| kilobytes / 1024.0)
+    let peak = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
+    peak.and_then(|peak| peak.trim().parse::<f64>().ok())
+        .map_or(f64::NAN, |kilobytes| kilobytes / 1024.0)
 }

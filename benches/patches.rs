@@ -16,10 +16,16 @@ pub fn measure(folder: &Path) -> Outcome<()> {
         Timings::of(9, || Ok(Model::load(&path)?))?.show(&format!("compile {patches} patches"));
         let model = Model::load(&path)?;
         let each = |timings: Timings| {
-            format!("{:.2} ns a patch and step", timings.median_ms() * 1e6 / (patches * STEPS) as f64)
+            format!(
+                "{:.2} ns a patch and step",
+                timings.median_ms() * 1e6 / (patches * STEPS) as f64
+            )
         };
         show("  run", &each(Timings::of(5, || Ok(model.run()?))?));
-        show("  peer: the same steps written in Rust", &each(Timings::of(5, || Ok(by_hand(patches)))?));
+        show(
+            "  peer: the same steps written in Rust",
+            &each(Timings::of(5, || Ok(by_hand(patches)))?),
+        );
     }
     Ok(())
 }
@@ -43,7 +49,11 @@ fn by_hand(patches: usize) -> Vec<f64> {
     for _ in 0..STEPS {
         let mut arriving = 0.0;
         for (patch, here) in larvae.iter_mut().enumerate() {
-            let leaving = if patch + 1 < patches { 0.1 * *here } else { 0.0 };
+            let leaving = if patch + 1 < patches {
+                0.1 * *here
+            } else {
+                0.0
+            };
             *here += STEP * (0.5 * *here * (1.0 - *here / 100.0) + arriving - leaving);
             arriving = leaving;
         }

@@ -1,4 +1,5 @@
-//! How quickly the window answers. A frame is timed up to its triangles; painting them is the graphics card's work.
+//! How quickly the window answers. A frame is timed up to its triangles; painting them is the
+//! graphics card's work.
 
 use std::path::Path;
 
@@ -15,15 +16,20 @@ pub fn measure(folder: &Path) -> Outcome<()> {
         window.slide("birth_rate", *rate);
         Ok(())
     };
-    Timings::of(FRAMES, || slide(&mut window, &mut rate))?.show("Hares and lynx, from a slider to new curves");
+    Timings::of(FRAMES, || slide(&mut window, &mut rate))?
+        .show("Hares and lynx, from a slider to new curves");
 
     let path = folder.join("web.flow");
     std::fs::write(&path, food_chains(300))?;
     Timings::of(3, || Ok(Window::open(Some(&path))))?.show("300 nodes: open, lay out and run");
     let mut frames = Window::open(Some(&path)).drag("n7", FRAMES).into_iter();
-    Timings::collect(FRAMES, || Ok(frames.next().ok_or("too few frames")?))?.show("300 nodes: a frame while dragged");
+    Timings::collect(FRAMES, || Ok(frames.next().ok_or("too few frames")?))?
+        .show("300 nodes: a frame while dragged");
 
-    std::fs::write(&path, "time 0 to 1000000\nsolver euler\nstock x { 0 }\nflow f : out -> x { sin(time.now / 999) }")?;
+    std::fs::write(
+        &path,
+        "time 0 to 1000000\nsolver euler\nstock x { 0 }\nflow f : out -> x { sin(time.now / 999) }",
+    )?;
     let mut frames = Window::open(Some(&path)).drag("x", FRAMES).into_iter();
     Timings::collect(FRAMES, || Ok(frames.next().ok_or("too few frames")?))?
         .show("a frame with a million points plotted");
@@ -45,5 +51,8 @@ fn food_chains(nodes: usize) -> String {
              flow deaths{at} : n{at} -> out {{ loss{at} * n{at} }}\n"
         )
     };
-    format!("time 0 to 100\n{}", (0..nodes / 6).map(species).collect::<String>())
+    format!(
+        "time 0 to 100\n{}",
+        (0..nodes / 6).map(species).collect::<String>()
+    )
 }

@@ -15,18 +15,32 @@ pub fn measure(folder: &Path) -> Outcome<()> {
     let mut costs = Vec::new();
     for rows in [100_000, 1_000_000, 10_000_000] {
         write(&path, rows, false)?;
-        let (timings, peak) = (Timings::of(5, || load(&path))?, peak_megabytes("table", &path)?);
+        let (timings, peak) = (
+            Timings::of(5, || load(&path))?,
+            peak_megabytes("table", &path)?,
+        );
         timings.show(&format!("{rows} rows with ISO dates"));
-        show("  peak memory", &format!("{peak:.0} MB, for a file of {} MB", path.metadata()?.len() >> 20));
+        show(
+            "  peak memory",
+            &format!(
+                "{peak:.0} MB, for a file of {} MB",
+                path.metadata()?.len() >> 20
+            ),
+        );
         if let Some((time, memory)) = costs.last() {
             show(
                 "  against a tenth of the rows",
-                &format!("{:.1} times the time, {:.1} times the memory", timings.median_ms() / time, peak / memory),
+                &format!(
+                    "{:.1} times the time, {:.1} times the memory",
+                    timings.median_ms() / time,
+                    peak / memory
+                ),
             );
         }
         costs.push((timings.median_ms(), peak));
         if rows == 1_000_000 {
-            Timings::of(5, || peer(&path))?.show("  peer: the csv and jiff crates, told the format");
+            Timings::of(5, || peer(&path))?
+                .show("  peer: the csv and jiff crates, told the format");
         }
     }
     write(&path, 1_000_000, true)?;
@@ -39,7 +53,11 @@ pub fn load(path: &Path) -> Outcome<usize> {
 }
 
 fn peer(path: &Path) -> Outcome<Vec<(DateTime, f64)>> {
-    let (mut reader, mut row, mut series) = (csv::Reader::from_path(path)?, csv::StringRecord::new(), Vec::new());
+    let (mut reader, mut row, mut series) = (
+        csv::Reader::from_path(path)?,
+        csv::StringRecord::new(),
+        Vec::new(),
+    );
     while reader.read_record(&mut row)? {
         series.push((row[0].parse()?, row[2].parse()?));
     }
@@ -49,12 +67,36 @@ fn peer(path: &Path) -> Outcome<Vec<(DateTime, f64)>> {
 /// Made-up readings, a minute apart.
 fn write(path: &Path, rows: usize, continental: bool) -> Outcome<()> {
     let mut file = BufWriter::new(File::create(path)?);
-    let localise = |line: String| if continental { line.replace(',', ";").replace('.', ",") } else { line };
+    let localise = |line: String| {
+        if continental {
+            line.replace(',', ";").replace('.', ",")
+        } else {
+            line
+        }
+    };
     writeln!(file, "{}", localise("date,temperature,oxygen,depth".into()))?;
-    for (row, time) in date(2000, 1, 1).at(0, 0, 0, 0).series(1.minute()).take(rows).enumerate() {
-        let time = time.strftime(if continental { "%d/%m/%Y %H:%M" } else { "%Y-%m-%d %H:%M" });
+    for (row, time) in date(2000, 1, 1)
+        .at(0, 0, 0, 0)
+        .series(1.minute())
+        .take(rows)
+        .enumerate()
+    {
+        let time = time.strftime(if continental {
+            "%d/%m/%Y %H:%M"
+        } else {
+            "%Y-%m-%d %H:%M"
+        });
         let wave = (row as f64 / 229.0).sin();
-        writeln!(file, "{}", localise(format!("{time},{:.2},{:.2},{:.1}", 12.0 + 8.0 * wave, 9.0 - wave, 4.0 + wave)))?;
+        writeln!(
+            file,
+            "{}",
+            localise(format!(
+                "{time},{:.2},{:.2},{:.1}",
+                12.0 + 8.0 * wave,
+                9.0 - wave,
+                4.0 + wave
+            ))
+        )?;
     }
     Ok(file.flush()?)
 }

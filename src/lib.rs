@@ -1,6 +1,7 @@
 //! Tansley, a modelling studio for ecologists.
 //!
-//! The library runs the same models as the program: load one, set its parameters, run it and read the results.
+//! The library runs the same models as the program: load one, set its parameters, run it and read
+//! the results.
 //!
 //! ```
 //! # let folder = tempfile::tempdir()?;

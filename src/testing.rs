@@ -12,17 +12,32 @@ use crate::source::Report;
 
 /// Quick property tests that try the same cases every time.
 pub fn seeded() -> Config {
-    Config { cases: 256, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config {
+        cases: 256,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 /// Compiles the first of these files, which are given by name and text.
 pub fn compile_first(files: &[(&str, &str)], backend: Backend) -> Result<Arc<dyn Model>, Report> {
-    let mut options = Options { backend, ..Options::default() };
-    files.iter().for_each(|(name, text)| options.files.hold(name, text.as_bytes()));
+    let mut options = Options {
+        backend,
+        ..Options::default()
+    };
+    files
+        .iter()
+        .for_each(|(name, text)| options.files.hold(name, text.as_bytes()));
     lang::compile(Path::new(files[0].0), &options).model
 }
 
 /// A run with the values in the source.
 pub fn start(model: &dyn Model) -> Result<Box<dyn Run>, Report> {
-    Ok(model.start(&Settings::defaults(model.description()), &Interrupt::default())?.unwrap())
+    Ok(model
+        .start(
+            &Settings::defaults(model.description()),
+            &Interrupt::default(),
+        )?
+        .unwrap())
 }

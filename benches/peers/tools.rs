@@ -10,15 +10,21 @@ use tansley::unstable::Stepper;
 use crate::measure::{Outcome, own_peak_megabytes, show};
 
 pub fn peer(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("benches/peers")
+        .join(name)
 }
 
 pub fn model(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/models").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("benches/models")
+        .join(name)
 }
 
 fn output(command: &mut Command) -> Outcome<String> {
-    let output = command.output().map_err(|error| format!("{command:?}: {error}"))?;
+    let output = command
+        .output()
+        .map_err(|error| format!("{command:?}: {error}"))?;
     if !output.status.success() {
         return Err(format!("{command:?}: {}", String::from_utf8_lossy(&output.stderr)).into());
     }
@@ -36,21 +42,42 @@ impl Tools {
         let environment = Path::new(env!("CARGO_TARGET_TMPDIR")).join("peers");
         let python = environment.join("bin/python");
         if !python.exists() {
-            output(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
+            output(
+                Command::new("python3")
+                    .args(["-m", "venv"])
+                    .arg(&environment),
+            )?;
         }
-        output(Command::new(&python).args(["-m", "pip", "install", "--quiet", "-r"]).arg(peer("requirements.txt")))?;
-        Ok(Self { folder: folder.to_owned(), python })
+        output(
+            Command::new(&python)
+                .args(["-m", "pip", "install", "--quiet", "-r"])
+                .arg(peer("requirements.txt")),
+        )?;
+        Ok(Self {
+            folder: folder.to_owned(),
+            python,
+        })
     }
 
     pub fn compile(&self, source: &Path, flags: &[&str]) -> Outcome<PathBuf> {
         let program = self.folder.join(source.file_stem().unwrap_or_default());
-        output(Command::new("gcc").args(flags).arg(source).arg("-o").arg(&program).arg("-lm")).map(|_| program)
+        output(
+            Command::new("gcc")
+                .args(flags)
+                .arg(source)
+                .arg("-o")
+                .arg(&program)
+                .arg("-lm"),
+        )
+        .map(|_| program)
     }
 
     pub fn python(&self, script: &str, arguments: &[&str]) -> Entrant {
         let mut entrant = Entrant::new("Python", &self.python, &[]);
         entrant.command.arg(peer(script)).args(arguments);
-        entrant.with("DEVITO_LANGUAGE", "openmp").with("DEVITO_LOGGING", "ERROR")
+        entrant
+            .with("DEVITO_LANGUAGE", "openmp")
+            .with("DEVITO_LOGGING", "ERROR")
     }
 
     /// Saves what a program prints.
@@ -81,8 +108,16 @@ impl Entrant {
 
     /// A copy of this program, which goes on in [`step_as_child`].
     pub fn tansley(model: &Path, summed: &str, threads: usize, assignments: &[String]) -> Self {
-        let mut entrant = Self::new("Tansley", std::env::current_exe().unwrap_or_default(), &["step", summed]);
-        entrant.command.arg(threads.to_string()).arg(model).args(assignments);
+        let mut entrant = Self::new(
+            "Tansley",
+            std::env::current_exe().unwrap_or_default(),
+            &["step", summed],
+        );
+        entrant
+            .command
+            .arg(threads.to_string())
+            .arg(model)
+            .args(assignments);
         entrant
     }
 
@@ -98,21 +133,38 @@ impl Entrant {
     fn run(&mut self) -> Outcome<Sample> {
         let printed = output(&mut self.command)?;
         let field = |name: &str| {
-            printed.split_whitespace().find_map(|pair| pair.strip_prefix(name)?.strip_prefix('=')?.parse().ok())
+            printed
+                .split_whitespace()
+                .find_map(|pair| pair.strip_prefix(name)?.strip_prefix('=')?.parse().ok())
         };
-        let (seconds, checksum) =
-            field("seconds").zip(field("agent_steps").or(field("checksum"))).ok_or(printed.clone())?;
-        Ok(Sample { seconds, checksum, megabytes: field("megabytes").unwrap_or(f64::NAN) })
+        let (seconds, checksum) = field("seconds")
+            .zip(field("agent_steps").or(field("checksum")))
+            .ok_or(printed.clone())?;
+        Ok(Sample {
+            seconds,
+            checksum,
+            megabytes: field("megabytes").unwrap_or(f64::NAN),
+        })
     }
 }
 
-/// Times the steps of a model. The checksum sums the outputs named by `summed`: grids at the end, others at every step.
-pub fn step_as_child(summed: &str, threads: &str, model: &str, assignments: &[String]) -> Outcome<()> {
+/// Times the steps of a model. The checksum sums the outputs named by `summed`: grids at the end,
+/// others at every step.
+pub fn step_as_child(
+    summed: &str,
+    threads: &str,
+    model: &str,
+    assignments: &[String],
+) -> Outcome<()> {
     let mut stepper = Stepper::start(model.as_ref(), threads.parse()?, assignments)?;
     let began = Instant::now();
     let checksum = stepper.run_summing(summed)?;
     let seconds = began.elapsed().as_secs_f64();
-    println!("{} checksum={checksum:e} seconds={seconds} megabytes={}", stepper.printed(), own_peak_megabytes());
+    println!(
+        "{} checksum={checksum:e} seconds={seconds} megabytes={}",
+        stepper.printed(),
+        own_peak_megabytes()
+    );
     Ok(())
 }
 
@@ -125,22 +177,43 @@ fn medians(rounds: usize, entrants: &mut [Entrant]) -> Outcome<Vec<Sample>> {
             .zip(&mut samples)
             .try_for_each(|(entrant, samples)| entrant.run().map(|sample| samples.push(sample)))?;
     }
-    samples.iter_mut().for_each(|samples| samples.sort_by(|a, b| a.seconds.total_cmp(&b.seconds)));
-    Ok(samples.into_iter().map(|samples| samples[rounds / 2]).collect())
+    samples
+        .iter_mut()
+        .for_each(|samples| samples.sort_by(|a, b| a.seconds.total_cmp(&b.seconds)));
+    Ok(samples
+        .into_iter()
+        .map(|samples| samples[rounds / 2])
+        .collect())
 }
 
 /// The results of the rest must match those of the first.
 pub fn race(title: &str, tolerance: f64, rounds: usize, mut entrants: Vec<Entrant>) -> Outcome<()> {
     let samples = medians(rounds, &mut entrants)?;
     let ours = samples[0];
-    show(title, &format!("{:.4} s, {:.0} MB", ours.seconds, ours.megabytes));
-    for (entrant, &Sample { seconds, checksum, .. }) in entrants.iter().zip(&samples).skip(1) {
+    show(
+        title,
+        &format!("{:.4} s, {:.0} MB", ours.seconds, ours.megabytes),
+    );
+    for (
+        entrant,
+        &Sample {
+            seconds, checksum, ..
+        },
+    ) in entrants.iter().zip(&samples).skip(1)
+    {
         if !(1.0 - tolerance..=1.0 + tolerance).contains(&(checksum / ours.checksum)) {
-            return Err(format!("{title}: {} gives {checksum}, but Tansley {}", entrant.name, ours.checksum).into());
+            return Err(format!(
+                "{title}: {} gives {checksum}, but Tansley {}",
+                entrant.name, ours.checksum
+            )
+            .into());
         }
         show(
             &format!("  {}", entrant.name),
-            &format!("{seconds:.4} s; Tansley takes {:.2} of that", ours.seconds / seconds),
+            &format!(
+                "{seconds:.4} s; Tansley takes {:.2} of that",
+                ours.seconds / seconds
+            ),
         );
     }
     Ok(())

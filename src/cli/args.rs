@@ -32,7 +32,8 @@ pub enum Action {
         #[arg(long)]
         trust: bool,
     },
-    /// Run a spatial model at three levels of refinement, and report each function's order of accuracy
+    /// Run a spatial model at three levels of refinement, and report each function's order of
+    /// accuracy
     Converge(ModelOptions),
     /// Type analysis statements one after another
     Repl(ReplOptions),
@@ -76,10 +77,18 @@ pub struct ModelOptions {
     pub file: PathBuf,
 
     /// Read `name := value` lines from a file
-    #[arg(long, value_name = "FILE", help_heading = "Parameters (later ones win)")]
+    #[arg(
+        long,
+        value_name = "FILE",
+        help_heading = "Parameters (later ones win)"
+    )]
     pub params: Vec<PathBuf>,
     /// Use one of the project's scenarios
-    #[arg(long, value_name = "NAME", help_heading = "Parameters (later ones win)")]
+    #[arg(
+        long,
+        value_name = "NAME",
+        help_heading = "Parameters (later ones win)"
+    )]
     pub scenario: Option<String>,
     /// Set a parameter, or one element as in 'capacity[south]=300'
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment, help_heading = "Parameters (later ones win)")]
@@ -113,7 +122,8 @@ pub struct RunOptions {
     #[command(flatten)]
     pub model: ModelOptions,
 
-    /// Write DIR/series.csv, and a file for each grid, instead of printing; for a script, DIR/view-N.svg
+    /// Write DIR/series.csv, and a file for each grid, instead of printing; for a script,
+    /// DIR/view-N.svg
     #[arg(long, value_name = "DIR", help_heading = "Results")]
     pub out: Option<PathBuf>,
     /// The format of the grids in DIR
@@ -147,7 +157,11 @@ pub enum ResultsFormat {
 }
 
 fn assignment(text: &str) -> Result<String, &'static str> {
-    if text.contains('=') { Ok(text.to_owned()) } else { Err("write it as name=value") }
+    if text.contains('=') {
+        Ok(text.to_owned())
+    } else {
+        Err("write it as name=value")
+    }
 }
 
 pub fn schedule(text: &str) -> Result<Schedule, String> {
@@ -155,9 +169,13 @@ pub fn schedule(text: &str) -> Result<Schedule, String> {
 }
 
 pub fn picture(text: &str) -> Result<PathBuf, String> {
-    Format::of(text.as_ref()).map(|_| text.into()).map_err(usage_message)
+    Format::of(text.as_ref())
+        .map(|_| text.into())
+        .map_err(usage_message)
 }
 
 fn usage_message(error: Diagnostic) -> String {
-    error.hints.iter().fold(error.message, |message, hint| format!("{message}\n\n  tip: {hint}"))
+    error.hints.iter().fold(error.message, |message, hint| {
+        format!("{message}\n\n  tip: {hint}")
+    })
 }

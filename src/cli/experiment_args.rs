@@ -113,14 +113,22 @@ pub struct Variation {
 fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
     choices: [(&'static str, T); N],
 ) -> impl TypedValueParser<Value = T> {
-    let chosen =
-        move |typed: String| choices.iter().find(|(name, _)| *name == typed).map_or(choices[0].1, |(_, value)| *value);
+    let chosen = move |typed: String| {
+        choices
+            .iter()
+            .find(|(name, _)| *name == typed)
+            .map_or(choices[0].1, |(_, value)| *value)
+    };
     PossibleValuesParser::new(choices.map(|(name, _)| name)).map(chosen)
 }
 
 fn variation(text: &str) -> Result<Variation, &'static str> {
     let Some((name, values)) = text.rsplit_once('=') else {
-        return Ok(Variation { name: text.into(), range: None, count: None });
+        return Ok(Variation {
+            name: text.into(),
+            range: None,
+            count: None,
+        });
     };
     let number = |text: &str| {
         as_typed(text)
@@ -131,23 +139,52 @@ fn variation(text: &str) -> Result<Variation, &'static str> {
     };
     let (from, to, count) = match values.split(':').map(str::trim).collect::<Vec<_>>()[..] {
         [from, to] => (from, to, None),
-        [from, to, count] => {
-            (from, to, Some(count.parse::<NonZeroUsize>().map_err(|_| "COUNT is a whole number from 1 up")?.get()))
-        }
+        [from, to, count] => (
+            from,
+            to,
+            Some(
+                count
+                    .parse::<NonZeroUsize>()
+                    .map_err(|_| "COUNT is a whole number from 1 up")?
+                    .get(),
+            ),
+        ),
         _ => return Err("write it as name=FROM:TO:COUNT"),
     };
-    Ok(Variation { name: name.into(), range: Some((number(from)?, number(to)?)), count })
+    Ok(Variation {
+        name: name.into(),
+        range: Some((number(from)?, number(to)?)),
+        count,
+    })
 }
 
 fn shard(text: &str) -> Result<Shard, &'static str> {
-    let parts = text.split_once('/').and_then(|(number, of)| number.parse::<u32>().ok().zip(of.parse::<u32>().ok()));
-    let (number, of) =
-        parts.filter(|(number, of)| (1..=*of).contains(number)).ok_or("write it as K/N, with K from 1 to N")?;
-    Ok(Shard { number: number as usize, of: of as usize })
+    let parts = text
+        .split_once('/')
+        .and_then(|(number, of)| number.parse::<u32>().ok().zip(of.parse::<u32>().ok()));
+    let (number, of) = parts
+        .filter(|(number, of)| (1..=*of).contains(number))
+        .ok_or("write it as K/N, with K from 1 to N")?;
+    Ok(Shard {
+        number: number as usize,
+        of: of as usize,
+    })
 }
 
 fn observed(text: &str) -> Result<(String, SeriesRequest), &'static str> {
-    let (output, place) = text.split_once('=').ok_or("write it as output=counts.csv, or output=counts.csv#column")?;
-    let (path, column) = place.rsplit_once('#').filter(|_| !PathBuf::from(place).is_file()).unwrap_or((place, output));
-    Ok((output.into(), SeriesRequest { path: path.into(), column: column.into(), ..SeriesRequest::default() }))
+    let (output, place) = text
+        .split_once('=')
+        .ok_or("write it as output=counts.csv, or output=counts.csv#column")?;
+    let (path, column) = place
+        .rsplit_once('#')
+        .filter(|_| !PathBuf::from(place).is_file())
+        .unwrap_or((place, output));
+    Ok((
+        output.into(),
+        SeriesRequest {
+            path: path.into(),
+            column: column.into(),
+            ..SeriesRequest::default()
+        },
+    ))
 }

@@ -23,7 +23,8 @@ use crate::source::{Diagnostic, Report, Sources, check_savable, limits, save};
 
 const GLANCE: Duration = Duration::from_millis(50);
 
-/// Does `work` on another thread, with a progress bar on a terminal, until it ends or a signal cancels it.
+/// Does `work` on another thread, with a progress bar on a terminal, until it ends or a signal
+/// cancels it.
 ///
 /// Then `finish` gets its result.
 fn attend<T: Send>(
@@ -31,11 +32,25 @@ fn attend<T: Send>(
     work: impl FnOnce(&Study) -> Result<T, Halt> + Send,
     finish: impl FnOnce(T) -> Result<(), Report>,
 ) -> Result<ExitCode, Report> {
-    let (control, signals, bar) = (Control::default(), Signals::catch()?, ProgressBar::no_length());
-    let (study, (sender, outcome), mut signal) =
-        (Study { plan, control: &control }, crossbeam_channel::bounded(1), None);
+    let (control, signals, bar) = (
+        Control::default(),
+        Signals::catch()?,
+        ProgressBar::no_length(),
+    );
+    let (study, (sender, outcome), mut signal) = (
+        Study {
+            plan,
+            control: &control,
+        },
+        crossbeam_channel::bounded(1),
+        None,
+    );
     let outcome = std::thread::scope(|scope| {
-        scope.spawn(move || sender.send(limits::with_deep_stack(|| work(&study))).is_ok());
+        scope.spawn(move || {
+            sender
+                .send(limits::with_deep_stack(|| work(&study)))
+                .is_ok()
+        });
         loop {
             match outcome.recv_timeout(GLANCE) {
                 Err(error) if error.is_timeout() => show_progress(&bar, &control),
@@ -54,7 +69,9 @@ fn attend<T: Send>(
         Ok(result) => finish(result).map(|()| ExitCode::SUCCESS),
         Err(Halt::Failed(report)) => Err(report),
         Err(Halt::Cancelled) => {
-            terminal::say("cancelled; a sweep goes on from here if it is given the same command again");
+            terminal::say(
+                "cancelled; a sweep goes on from here if it is given the same command again",
+            );
             Ok(signal.map_or(ExitCode::FAILURE, |signal| signal.exit_code()))
         }
     }
@@ -62,9 +79,17 @@ fn attend<T: Send>(
 
 fn show_progress(bar: &ProgressBar, control: &Control) {
     let (done, total) = control.progress();
-    let template = if total.is_some() { "{wide_bar} {percent}%, {eta} left" } else { "{spinner} {human_pos} runs" };
-    ProgressStyle::with_template(template).into_iter().for_each(|style| bar.set_style(style));
-    total.into_iter().for_each(|total| bar.set_length(total as u64));
+    let template = if total.is_some() {
+        "{wide_bar} {percent}%, {eta} left"
+    } else {
+        "{spinner} {human_pos} runs"
+    };
+    ProgressStyle::with_template(template)
+        .into_iter()
+        .for_each(|style| bar.set_style(style));
+    total
+        .into_iter()
+        .for_each(|total| bar.set_length(total as u64));
     bar.set_position(done as u64);
 }
 
@@ -73,9 +98,14 @@ fn warn(warnings: Vec<Diagnostic>) {
 }
 
 fn factors(opened: &Opened, variations: &[Variation]) -> Result<Vec<Factor>, Diagnostic> {
-    let mut factors =
-        Factor::find_all(&opened.model.description().parameters, variations.iter().map(|varied| &varied.name))?;
-    factors.iter_mut().zip(variations).for_each(|(factor, varied)| factor.range = varied.range.or(factor.range));
+    let mut factors = Factor::find_all(
+        &opened.model.description().parameters,
+        variations.iter().map(|varied| &varied.name),
+    )?;
+    factors
+        .iter_mut()
+        .zip(variations)
+        .for_each(|(factor, varied)| factor.range = varied.range.or(factor.range));
     Ok(factors)
 }
 
@@ -85,7 +115,10 @@ pub fn calibrate(options: &CalibrateOptions) -> Result<ExitCode, Report> {
     let plan = options.model.plan(&opened)?;
     let observations = opened.observations(&plan)?;
     let factors = Factor::find_all(&opened.model.description().parameters, names(&options.fit))?;
-    let method = fit::Method { residuals: options.residuals, is_global: options.global };
+    let method = fit::Method {
+        residuals: options.residuals,
+        is_global: options.global,
+    };
     attend(
         plan,
         |study| fit::fit(study, &observations, &factors, method, |_, _, _| {}),
@@ -99,7 +132,10 @@ pub fn calibrate(options: &CalibrateOptions) -> Result<ExitCode, Report> {
 /// `arguments` are those of this command, for a scheduler to repeat.
 pub fn sweep(options: &SweepOptions, arguments: &[OsString]) -> Result<ExitCode, Report> {
     let opened = options.model.open()?;
-    let (mut plan, factors) = (options.model.plan(&opened)?, factors(&opened, &options.vary)?);
+    let (mut plan, factors) = (
+        options.model.plan(&opened)?,
+        factors(&opened, &options.vary)?,
+    );
     plan.last_step = options.steps;
     plan.output.schedule = options.schedule.clone().unwrap_or(plan.output.schedule);
     if !options.outputs.is_empty() {
@@ -107,8 +143,13 @@ pub fn sweep(options: &SweepOptions, arguments: &[OsString]) -> Result<ExitCode,
     }
     let count = |varied: &Variation| {
         varied.count.ok_or_else(|| {
-            Diagnostic::unplaced(format!("`--vary {}` does not say how many values to try", varied.name))
-                .with_hint("write `name=FROM:TO:COUNT`, or sample the range with `--sample lhs --runs N`")
+            Diagnostic::unplaced(format!(
+                "`--vary {}` does not say how many values to try",
+                varied.name
+            ))
+            .with_hint(
+                "write `name=FROM:TO:COUNT`, or sample the range with `--sample lhs --runs N`",
+            )
         })
     };
     let sampling = match options.runs {
@@ -116,21 +157,43 @@ pub fn sweep(options: &SweepOptions, arguments: &[OsString]) -> Result<ExitCode,
         None => Sampling::Grid(options.vary.iter().map(count).collect::<Result<_, _>>()?),
     };
     // What a project decides is in the plan; moving a node of its diagram makes no other sweep.
-    let inputs: Vec<_> = opened.inputs.iter().filter(|input| !Project::is_project(input)).cloned().collect();
+    let inputs: Vec<_> = opened
+        .inputs
+        .iter()
+        .filter(|input| !Project::is_project(input))
+        .cloned()
+        .collect();
     let work = |study: &Study| {
         let sweep = Sweep::new(study, factors, sampling, options.replicates.get())?;
         let folder = SweepFolder::new(&sweep, &options.out, &inputs, options.force)?;
         let failed = match (options.slurm, options.merge) {
             (Some(shards), _) => {
                 folder.check(None)?;
-                return Ok(slurm::write_jobs(&options.out, shards.get().min(sweep.runs()), arguments)?);
+                return Ok(slurm::write_jobs(
+                    &options.out,
+                    shards.get().min(sweep.runs()),
+                    arguments,
+                )?);
             }
             (_, Some(shards)) => folder.merge(shards.get())?,
-            _ => folder.run(options.shard, |had| terminal::say(&format!("going on after {had} runs")))?,
+            _ => folder.run(options.shard, |had| {
+                terminal::say(&format!("going on after {had} runs"))
+            })?,
         };
-        let failures = if failed > 0 { format!("; {failed} failed, and `runs.csv` says why") } else { String::new() };
-        let part = options.shard.map(|shard| format!("part {} of {} of ", shard.number, shard.of)).unwrap_or_default();
-        Ok(format!("wrote {part}{} runs to `{}`{failures}", sweep.runs(), options.out.display()))
+        let failures = if failed > 0 {
+            format!("; {failed} failed, and `runs.csv` says why")
+        } else {
+            String::new()
+        };
+        let part = options
+            .shard
+            .map(|shard| format!("part {} of {} of ", shard.number, shard.of))
+            .unwrap_or_default();
+        Ok(format!(
+            "wrote {part}{} runs to `{}`{failures}",
+            sweep.runs(),
+            options.out.display()
+        ))
     };
     attend(plan, work, |summary| {
         terminal::say(&summary);
@@ -140,15 +203,28 @@ pub fn sweep(options: &SweepOptions, arguments: &[OsString]) -> Result<ExitCode,
 
 pub fn sensitivity(options: &SensitivityOptions) -> Result<ExitCode, Report> {
     let opened = options.model.open()?;
-    let (mut plan, parameters) = (options.model.plan(&opened)?, &opened.model.description().parameters);
+    let (mut plan, parameters) = (
+        options.model.plan(&opened)?,
+        &opened.model.description().parameters,
+    );
     plan.last_step = options.steps;
-    options.plot.iter().try_for_each(|path| check_savable(path))?;
-    let ranged = parameters.iter().filter(|parameter| parameter.range.is_some() && parameter.span.is_some());
+    options
+        .plot
+        .iter()
+        .try_for_each(|path| check_savable(path))?;
+    let ranged = parameters
+        .iter()
+        .filter(|parameter| parameter.range.is_some() && parameter.span.is_some());
     let factors = match &options.vary[..] {
         [] => Factor::find_all(parameters, ranged.map(|parameter| &parameter.name))?,
         variations => factors(&opened, variations)?,
     };
-    let SensitivityOptions { method, statistic, samples, .. } = *options;
+    let SensitivityOptions {
+        method,
+        statistic,
+        samples,
+        ..
+    } = *options;
     let question = Question {
         method,
         factors,
@@ -162,19 +238,33 @@ pub fn sensitivity(options: &SensitivityOptions) -> Result<ExitCode, Report> {
         |found| {
             warn(found.warnings());
             terminal::print(&found.table())?;
-            Ok(options.plot.iter().try_for_each(|path| save(path, &found.figure().encode(Format::of(path)?)?))?)
+            Ok(options
+                .plot
+                .iter()
+                .try_for_each(|path| save(path, &found.figure().encode(Format::of(path)?)?))?)
         },
     )
 }
 
 pub fn converge(options: &ModelOptions) -> Result<ExitCode, Report> {
-    attend(options.plan(&options.open()?)?, experiment::convergence, |orders| {
-        let mut table = "function,order,coarse_difference,fine_difference\n".to_owned();
-        for one in orders {
-            let order = one.order().map(|order| format!("{order:.2}")).unwrap_or_default();
-            table +=
-                &format!("{},{order},{:.3e},{:.3e}\n", csv_text(&one.function), one.differences[0], one.differences[1]);
-        }
-        terminal::print(&table)
-    })
+    attend(
+        options.plan(&options.open()?)?,
+        experiment::convergence,
+        |orders| {
+            let mut table = "function,order,coarse_difference,fine_difference\n".to_owned();
+            for one in orders {
+                let order = one
+                    .order()
+                    .map(|order| format!("{order:.2}"))
+                    .unwrap_or_default();
+                table += &format!(
+                    "{},{order},{:.3e},{:.3e}\n",
+                    csv_text(&one.function),
+                    one.differences[0],
+                    one.differences[1]
+                );
+            }
+            terminal::print(&table)
+        },
+    )
 }

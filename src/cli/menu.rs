@@ -45,8 +45,9 @@ impl Menu {
     /// Carries out one line. The outer error is the way in which the user left the menu.
     fn take_order(&mut self, watch: &mut Watch) -> Result<Result<(), Report>, Choice> {
         let line = self.ask(watch, "> ")?;
-        let (word, argument) =
-            line.split_once(char::is_whitespace).map_or((&*line, ""), |(word, rest)| (word, rest.trim()));
+        let (word, argument) = line
+            .split_once(char::is_whitespace)
+            .map_or((&*line, ""), |(word, rest)| (word, rest.trim()));
         let mut argument_or = |watch: &Watch, question: &str| match argument {
             "" => self.ask(watch, question),
             given => Ok(given.to_owned()),
@@ -60,12 +61,22 @@ impl Menu {
             }
             "o" | "output" | "outputs" => toggle_output(watch, argument),
             "s" | "schedule" => {
-                let schedule = argument_or(watch, &format!("schedule [{}]: ", watch.status().output.schedule))?;
+                let schedule = argument_or(
+                    watch,
+                    &format!("schedule [{}]: ", watch.status().output.schedule),
+                )?;
                 change_schedule(watch, &schedule)
             }
             "d" | "dump" => {
                 let file = argument_or(watch, &format!("file [{}]: ", watch.usual_dump.display()))?;
-                dump(watch, if file.is_empty() { watch.usual_dump.clone() } else { file.into() })
+                dump(
+                    watch,
+                    if file.is_empty() {
+                        watch.usual_dump.clone()
+                    } else {
+                        file.into()
+                    },
+                )
             }
             _ => {
                 terminal::say(MENU);
@@ -78,7 +89,9 @@ impl Menu {
         terminal::prompt(question);
         let lines = self.awaited.get_or_insert_with(|| {
             let (sender, receiver) = bounded(1);
-            std::thread::spawn(move || sender.send(io::stdin().lines().next().map(Result::unwrap_or_default)));
+            std::thread::spawn(move || {
+                sender.send(io::stdin().lines().next().map(Result::unwrap_or_default))
+            });
             receiver
         });
         let answer = loop {
@@ -92,24 +105,36 @@ impl Menu {
             }
         };
         self.awaited = None;
-        answer.map(|line| line.trim().to_owned()).ok_or(Choice::Quit)
+        answer
+            .map(|line| line.trim().to_owned())
+            .ok_or(Choice::Quit)
     }
 }
 
 fn list_outputs(watch: &Watch) {
     let status = watch.status();
     for output in status.layout.iter().flat_map(|layout| &layout.outputs) {
-        let state = if status.output.selection.is_on(&output.name) { "on " } else { "off" };
+        let state = if status.output.selection.is_on(&output.name) {
+            "on "
+        } else {
+            "off"
+        };
         terminal::say(&format!("  {state}  {}", output.name));
     }
 }
 
 fn toggle_output(watch: &mut Watch, name: &str) -> Result<(), Report> {
     let status = watch.status();
-    let layout = status.layout.as_ref().ok_or_else(|| Diagnostic::unplaced("the run has no outputs yet"))?;
+    let layout = status
+        .layout
+        .as_ref()
+        .ok_or_else(|| Diagnostic::unplaced("the run has no outputs yet"))?;
     let name = &layout.outputs[layout.find(name)?].name;
     let on = !status.output.selection.is_on(name);
-    watch.carry_out(Command::SetOutput { name: name.clone(), on })?;
+    watch.carry_out(Command::SetOutput {
+        name: name.clone(),
+        on,
+    })?;
     terminal::say(&format!("`{name}` is {}", if on { "on" } else { "off" }));
     Ok(())
 }
@@ -118,13 +143,19 @@ fn change_schedule(watch: &mut Watch, schedule: &str) -> Result<(), Report> {
     if !schedule.is_empty() {
         watch.carry_out(Command::SetSchedule(schedule.parse()?))?;
     }
-    terminal::say(&format!("the schedule is {}", watch.status().output.schedule));
+    terminal::say(&format!(
+        "the schedule is {}",
+        watch.status().output.schedule
+    ));
     Ok(())
 }
 
 fn dump(watch: &mut Watch, path: PathBuf) -> Result<(), Report> {
     if path != watch.usual_dump && path.exists() && !is_dump(&path) {
-        let error = Diagnostic::unplaced(format!("will not write over `{}`, which is not a dump", path.display()));
+        let error = Diagnostic::unplaced(format!(
+            "will not write over `{}`, which is not a dump",
+            path.display()
+        ));
         return Err(error.with_hint("choose another name").into());
     }
     watch.dump(&path)

@@ -1,4 +1,5 @@
-//! The command line. Standard output holds only results, and everything else goes to standard error.
+//! The command line. Standard output holds only results, and everything else goes to standard
+//! error.
 
 mod args;
 mod examples;
@@ -27,7 +28,8 @@ use crate::lang;
 use crate::opened::{Opened, script_at};
 use crate::source::Report;
 
-/// Runs the program. It exits with 0 on success, 1 for a fault in the model, data or run, and 2 for wrong usage.
+/// Runs the program. It exits with 0 on success, 1 for a fault in the model, data or run, and 2 for
+/// wrong usage.
 pub fn main_with(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -> ExitCode {
     let words: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
     let arguments = Arguments::parse_from(&words);
@@ -49,7 +51,11 @@ pub fn main_with(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -> 
             .and_then(|value| terminal::print(&format!("{value}\n")))
             .map(succeeded),
         Some(Action::Examples { folder }) => examples::write(&folder).map(succeeded),
-        Some(Action::Import { file, output, force }) => import::import(&file, output.as_deref(), force).map(succeeded),
+        Some(Action::Import {
+            file,
+            output,
+            force,
+        }) => import::import(&file, output.as_deref(), force).map(succeeded),
     };
     outcome.unwrap_or_else(|report| {
         terminal::report(&report);

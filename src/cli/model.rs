@@ -8,7 +8,8 @@ use crate::source::{Files, Report};
 
 impl ModelOptions {
     pub fn open(&self) -> Result<Opened, Report> {
-        Opened::read(&self.file, self.trust).inspect(|opened| terminal::report(&opened.model.description().warnings))
+        Opened::read(&self.file, self.trust)
+            .inspect(|opened| terminal::report(&opened.model.description().warnings))
     }
 
     /// A whole run with the project's choices.
@@ -20,7 +21,10 @@ impl ModelOptions {
 
     /// Lays these options over a plan's settings.
     pub fn apply(&self, opened: &Opened, plan: &mut Plan) -> Result<(), Report> {
-        let (parameters, values) = (&opened.model.description().parameters, &mut plan.settings.parameters);
+        let (parameters, values) = (
+            &opened.model.description().parameters,
+            &mut plan.settings.parameters,
+        );
         for file in &self.params {
             terminal::report(&values.assign_file(parameters, &Files::default(), file)?);
         }
@@ -54,9 +58,18 @@ pub fn names(lists: &[String]) -> Vec<String> {
         is_bracketed = !is_quoted && character != ']' && (is_bracketed || character == '[');
         character == ',' && !is_quoted && !is_bracketed
     };
-    let name = |name: &str| match name.strip_prefix('"').and_then(|name| name.strip_suffix('"')) {
+    let name = |name: &str| match name
+        .strip_prefix('"')
+        .and_then(|name| name.strip_suffix('"'))
+    {
         Some(inner) => inner.replace("\"\"", "\""),
         None => name.to_owned(),
     };
-    lists.join(",").split(is_separator).map(str::trim).filter(|name| !name.is_empty()).map(name).collect()
+    lists
+        .join(",")
+        .split(is_separator)
+        .map(str::trim)
+        .filter(|name| !name.is_empty())
+        .map(name)
+        .collect()
 }

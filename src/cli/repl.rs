@@ -25,18 +25,28 @@ pub fn repl(options: &ReplOptions) -> Result<(), Report> {
     let mut display = Display::new(options.out.clone(), None);
     let mut show = |output| display.show(output);
     let beside = options.file.as_deref().unwrap_or(Path::new(""));
-    let mut session = script_session(beside, Options { trusted: options.trust, ..Options::default() })
-        .interrupted_by(interrupt.clone());
+    let mut session = script_session(
+        beside,
+        Options {
+            trusted: options.trust,
+            ..Options::default()
+        },
+    )
+    .interrupted_by(interrupt.clone());
     if let Some(file) = &options.file {
         crate::source::Files::default().read_source(file)?;
-        session.enter_file(file, &mut show).unwrap_or_else(|report| terminal::report(&report));
+        session
+            .enter_file(file, &mut show)
+            .unwrap_or_else(|report| terminal::report(&report));
     }
     while !session.has_ended()
         && let Some(input) = reader.input()?
     {
         interrupt.clear();
         if !input.trim().is_empty() {
-            session.enter(&input, &mut show).unwrap_or_else(|report| terminal::report(&report));
+            session
+                .enter(&input, &mut show)
+                .unwrap_or_else(|report| terminal::report(&report));
         }
     }
     Ok(())
@@ -54,7 +64,8 @@ impl Reader {
         }
         // Prompts go to the terminal itself, and standard output holds only results.
         let mut editor =
-            DefaultEditor::with_config(Config::builder().behavior(Behavior::PreferTerm).build()).map_err(unreadable)?;
+            DefaultEditor::with_config(Config::builder().behavior(Behavior::PreferTerm).build())
+                .map_err(unreadable)?;
         // A first session has no history.
         let _ = history_file().map(|path| editor.load_history(&path));
         interrupt_on_ctrl_c(interrupt.clone())?;
@@ -66,10 +77,16 @@ impl Reader {
     fn input(&mut self) -> Result<Option<String>, Diagnostic> {
         let mut input = String::new();
         while input.is_empty() || scl::is_unfinished(&input) {
-            match self.line(if input.is_empty() { "Input > " } else { "  ... > " }) {
+            match self.line(if input.is_empty() {
+                "Input > "
+            } else {
+                "  ... > "
+            }) {
                 Ok(line) => input.extend([line.trim_end_matches(['\r', '\n']), "\n"]),
                 Err(ReadlineError::Interrupted) => input.clear(),
-                Err(ReadlineError::Eof) => return Ok(Some(input).filter(|unfinished| !unfinished.is_empty())),
+                Err(ReadlineError::Eof) => {
+                    return Ok(Some(input).filter(|unfinished| !unfinished.is_empty()));
+                }
                 Err(error) => return Err(unreadable(error)),
             }
         }
@@ -112,9 +129,13 @@ fn interrupt_on_ctrl_c(interrupt: Interrupt) -> Result<(), Diagnostic> {
 }
 
 fn history_file() -> Option<PathBuf> {
-    let named =
-        ["XDG_STATE_HOME", "LOCALAPPDATA"].into_iter().find_map(std::env::var_os).filter(|path| !path.is_empty());
-    let folder = named.map(PathBuf::from).or_else(|| Some(std::env::home_dir()?.join(".local/state")))?;
+    let named = ["XDG_STATE_HOME", "LOCALAPPDATA"]
+        .into_iter()
+        .find_map(std::env::var_os)
+        .filter(|path| !path.is_empty());
+    let folder = named
+        .map(PathBuf::from)
+        .or_else(|| Some(std::env::home_dir()?.join(".local/state")))?;
     Some(folder.join("tansley/history"))
 }
 

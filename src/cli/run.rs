@@ -21,7 +21,11 @@ pub fn run(mut options: RunOptions) -> Result<ExitCode, Report> {
     let options = &options;
     check_targets(&opened, options)?;
 
-    let observations = if options.plot.is_some() { opened.observations(&plan)? } else { Vec::new() };
+    let observations = if options.plot.is_some() {
+        opened.observations(&plan)?
+    } else {
+        Vec::new()
+    };
     let mut watch = Watch::start(plan, options)?;
     let ending = watch.until_it_ends();
     // After a failure, an earlier dump is worth more than the state that led to it.
@@ -31,7 +35,13 @@ pub fn run(mut options: RunOptions) -> Result<ExitCode, Report> {
     };
     let status = watch.status();
     let drawn = match (&options.plot, &status.recording) {
-        (Some(path), Some(recording)) => draw(&opened, &observations, recording, status.census.as_ref(), path),
+        (Some(path), Some(recording)) => draw(
+            &opened,
+            &observations,
+            recording,
+            status.census.as_ref(),
+            path,
+        ),
         _ => Ok(()),
     };
     let (code, failure) = match ending {
@@ -39,9 +49,16 @@ pub fn run(mut options: RunOptions) -> Result<ExitCode, Report> {
         Ending::Signalled(signal) => (signal.exit_code(), None),
         Ending::Failed(report) => (ExitCode::FAILURE, Some(report)),
     };
-    let failures: Vec<_> = [failure, dumped.err(), drawn.err()].into_iter().flatten().collect();
+    let failures: Vec<_> = [failure, dumped.err(), drawn.err()]
+        .into_iter()
+        .flatten()
+        .collect();
     failures.iter().for_each(terminal::report);
-    Ok(if failures.is_empty() { code } else { ExitCode::FAILURE })
+    Ok(if failures.is_empty() {
+        code
+    } else {
+        ExitCode::FAILURE
+    })
 }
 
 /// Lays the project's choices, the dump's, and then the options over the model's own.
@@ -63,7 +80,9 @@ fn plan(opened: &Opened, options: &RunOptions) -> Result<(Plan, Option<PathBuf>)
         (plan.settings, plan.output) = (settings, chosen);
         terminal::say(&format!("going on from `{}`", dump.display()));
     }
-    plan.output.also_netcdf = wishes.netcdf.map(|(folder, prefix)| (options.out.clone().unwrap_or(folder), prefix));
+    plan.output.also_netcdf = wishes
+        .netcdf
+        .map(|(folder, prefix)| (options.out.clone().unwrap_or(folder), prefix));
     let dump = options.dump.clone().map(Ok).or(wishes.dump).transpose()?;
     plan.last_step = options.steps;
     plan.has_terminal = true;
@@ -74,7 +93,10 @@ fn plan(opened: &Opened, options: &RunOptions) -> Result<(Plan, Option<PathBuf>)
     if let Some(schedule) = &options.schedule {
         plan.output.schedule = schedule.clone();
     }
-    plan.output.destination = options.out.clone().map_or(Destination::StandardOutput, Destination::Folder);
+    plan.output.destination = options
+        .out
+        .clone()
+        .map_or(Destination::StandardOutput, Destination::Folder);
     plan.output.grid_format = match options.format {
         ResultsFormat::Csv => GridFormat::Csv,
         ResultsFormat::Netcdf => GridFormat::NetCdf,
@@ -82,18 +104,25 @@ fn plan(opened: &Opened, options: &RunOptions) -> Result<(Plan, Option<PathBuf>)
     Ok((plan, dump))
 }
 
-/// Refuses, before a long run, a file that could not be written at its end or that the run itself reads.
+/// Refuses, before a long run, a file that could not be written at its end or that the run itself
+/// reads.
 fn check_targets(opened: &Opened, options: &RunOptions) -> Result<(), Diagnostic> {
     let table = options.out.as_deref().map(Destination::table_in);
     let mut taken: Vec<_> = opened.inputs.iter().chain(&options.model.params).collect();
     for target in [&table, &options.dump, &options.plot].into_iter().flatten() {
         if taken.iter().any(|other| is_same_file(other, target)) {
-            let error = format!("will not write over `{}`, which this run also uses", target.display());
+            let error = format!(
+                "will not write over `{}`, which this run also uses",
+                target.display()
+            );
             return Err(Diagnostic::unplaced(error).with_hint("choose another name"));
         }
         taken.push(target);
     }
-    [&options.dump, &options.plot].into_iter().flatten().try_for_each(|path| check_savable(path))
+    [&options.dump, &options.plot]
+        .into_iter()
+        .flatten()
+        .try_for_each(|path| check_savable(path))
 }
 
 fn draw(
@@ -103,7 +132,16 @@ fn draw(
     census: Option<&Arc<Census>>,
     path: &Path,
 ) -> Result<(), Report> {
-    let plots = opened.project.as_ref().and_then(|project| project.plots.as_deref());
-    let figure = figure_of_run(&opened.model.description().title, observations, recording, census, plots);
+    let plots = opened
+        .project
+        .as_ref()
+        .and_then(|project| project.plots.as_deref());
+    let figure = figure_of_run(
+        &opened.model.description().title,
+        observations,
+        recording,
+        census,
+        plots,
+    );
     Ok(save(path, &figure.encode(Format::of(path)?)?)?)
 }

@@ -23,7 +23,11 @@ pub struct Display {
 
 impl Display {
     pub fn new(folder: Option<PathBuf>, first: Option<PathBuf>) -> Self {
-        Self { folder, first, views: 0 }
+        Self {
+            folder,
+            first,
+            views: 0,
+        }
     }
 
     pub fn show(&mut self, output: Output) -> Result<(), Report> {
@@ -32,10 +36,15 @@ impl Display {
             Output::Warnings(warnings) => terminal::report(&warnings),
             Output::View(view) => {
                 self.views += 1;
-                let numbered = self.folder.as_ref().map(|folder| folder.join(format!("view-{}.svg", self.views)));
+                let numbered = self
+                    .folder
+                    .as_ref()
+                    .map(|folder| folder.join(format!("view-{}.svg", self.views)));
                 let paths: Vec<_> = numbered.into_iter().chain(self.first.take()).collect();
                 if paths.is_empty() && self.views == 1 {
-                    terminal::say("views are drawn in the studio, or written as SVG with `--out DIR`");
+                    terminal::say(
+                        "views are drawn in the studio, or written as SVG with `--out DIR`",
+                    );
                 }
                 for path in paths {
                     save(&path, &view.encode(Format::of(&path)?)?)?;
@@ -61,14 +70,26 @@ pub fn run(script: &Path, options: &RunOptions) -> Result<(), Report> {
         ("resume", options.resume.is_some()),
     ];
     if let Some((option, _)) = for_models.iter().find(|(_, is_given)| *is_given) {
-        let message = format!("`--{option}` is for models; a script makes its own choices, in `run(...)`");
-        Arguments::command().error(ErrorKind::ArgumentConflict, message).exit();
+        let message =
+            format!("`--{option}` is for models; a script makes its own choices, in `run(...)`");
+        Arguments::command()
+            .error(ErrorKind::ArgumentConflict, message)
+            .exit();
     }
     let mut display = Display::new(options.out.clone(), options.plot.clone());
-    let mut session = script_session(script, Options { trusted: model.trust, ..Options::default() });
+    let mut session = script_session(
+        script,
+        Options {
+            trusted: model.trust,
+            ..Options::default()
+        },
+    );
     session.run_script(script, &mut |output| display.show(output))?;
     if let Some(path) = display.first {
-        terminal::say(&format!("the script has no view, so `{}` was not written", path.display()));
+        terminal::say(&format!(
+            "the script has no view, so `{}` was not written",
+            path.display()
+        ));
     }
     Ok(())
 }

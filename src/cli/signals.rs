@@ -55,11 +55,18 @@ impl Signals {
 
     /// A signal that has come since the last call.
     pub fn take(&self) -> Option<Signal> {
-        let flags = [(&self.terminate, Signal::Terminate), (&self.interrupt, Signal::Interrupt)];
-        flags.into_iter().find(|(flag, _)| flag.swap(false, Ordering::SeqCst)).map(|(_, signal)| signal)
+        let flags = [
+            (&self.terminate, Signal::Terminate),
+            (&self.interrupt, Signal::Interrupt),
+        ];
+        flags
+            .into_iter()
+            .find(|(flag, _)| flag.swap(false, Ordering::SeqCst))
+            .map(|(_, signal)| signal)
     }
 
-    /// Says whether an earlier Ctrl-C is still waiting to take hold, as when the reader of a pipe has stalled.
+    /// Says whether an earlier Ctrl-C is still waiting to take hold, as when the reader of a pipe
+    /// has stalled.
     pub fn set_overdue(&self, overdue: bool) {
         self.overdue.store(overdue, Ordering::SeqCst);
     }

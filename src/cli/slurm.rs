@@ -15,9 +15,16 @@ sbatch --dependency="afterok:${shards%%;*}" --kill-on-invalid-dep=yes "$@" merge
 "#;
 
 /// Writes jobs that repeat the command with these `arguments`, and says how to submit them.
-pub fn write_jobs(folder: &Path, shards: usize, arguments: &[OsString]) -> Result<String, Diagnostic> {
+pub fn write_jobs(
+    folder: &Path,
+    shards: usize,
+    arguments: &[OsString],
+) -> Result<String, Diagnostic> {
     let fault = |error: std::io::Error| unwritable(folder, &error);
-    let (program, here) = (std::env::current_exe().map_err(fault)?, std::env::current_dir().map_err(fault)?);
+    let (program, here) = (
+        std::env::current_exe().map_err(fault)?,
+        std::env::current_dir().map_err(fault)?,
+    );
     let (mut words, mut rest) = (vec![quoted(program.as_os_str())?], arguments.iter().skip(1));
     let mut force = "";
     while let Some(argument) = rest.next() {
@@ -29,16 +36,25 @@ pub fn write_jobs(folder: &Path, shards: usize, arguments: &[OsString]) -> Resul
             _ => words.push(quoted(argument)?),
         }
     }
-    let command = format!("cd {} || exit\nexec {}", quoted(here.as_os_str())?, words.join(" "));
+    let command = format!(
+        "cd {} || exit\nexec {}",
+        quoted(here.as_os_str())?,
+        words.join(" ")
+    );
     let array = format!(
-        "#!/bin/sh\n#SBATCH --job-name=tansley-sweep\n#SBATCH --array=1-{shards}\n#SBATCH --output=shard-%a.log\n\
-         {command} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\"\n"
+        "#!/bin/sh\n#SBATCH --job-name=tansley-sweep\n#SBATCH --array=1-{shards}\n#SBATCH \
+         --output=shard-%a.log\n{command} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\"\n"
     );
     let merge = format!(
-        "#!/bin/sh\n#SBATCH --job-name=tansley-merge\n#SBATCH --output=merge.log\n{command} --merge {shards}{force}\n"
+        "#!/bin/sh\n#SBATCH --job-name=tansley-merge\n#SBATCH --output=merge.log\n{command} \
+         --merge {shards}{force}\n"
     );
     std::fs::create_dir_all(folder).map_err(fault)?;
-    for (name, script) in [("shards.sbatch", array.as_str()), ("merge.sbatch", &merge), ("submit.sh", SUBMIT)] {
+    for (name, script) in [
+        ("shards.sbatch", array.as_str()),
+        ("merge.sbatch", &merge),
+        ("submit.sh", SUBMIT),
+    ] {
         save(&folder.join(name), script.as_bytes())?;
     }
     Ok(format!(
@@ -49,7 +65,10 @@ pub fn write_jobs(folder: &Path, shards: usize, arguments: &[OsString]) -> Resul
 
 fn quoted(word: &OsStr) -> Result<String, Diagnostic> {
     let quoted = word.to_str().and_then(|word| shlex::try_quote(word).ok());
-    quoted
-        .map(String::from)
-        .ok_or_else(|| Diagnostic::unplaced(format!("`{}` cannot be written in a script", word.display())))
+    quoted.map(String::from).ok_or_else(|| {
+        Diagnostic::unplaced(format!(
+            "`{}` cannot be written in a script",
+            word.display()
+        ))
+    })
 }

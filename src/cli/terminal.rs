@@ -7,7 +7,10 @@ use crate::source::{Diagnostic, Report};
 /// Prints a result. A reader that has gone has had all that it wants.
 pub fn print(text: &str) -> Result<(), Report> {
     let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    match stdout
+        .write_all(text.as_bytes())
+        .and_then(|()| stdout.flush())
+    {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Diagnostic::unplaced(format!("cannot print the result: {error}")).into())
         }

@@ -1,4 +1,5 @@
-//! Following a run from the terminal: its progress, its messages, and the signals that interrupt it.
+//! Following a run from the terminal: its progress, its messages, and the signals that interrupt
+//! it.
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -33,7 +34,8 @@ pub struct Watch {
     /// Where the menu offers to dump.
     pub usual_dump: PathBuf,
     last_step: Option<u64>,
-    /// Whether anything is made at the end, so that the run matters even when nobody reads its table.
+    /// Whether anything is made at the end, so that the run matters even when nobody reads its
+    /// table.
     has_products: bool,
     /// When a bar is to appear, unless it would be mixed up with the table.
     bar_due: Option<Instant>,
@@ -44,8 +46,10 @@ pub struct Watch {
 
 impl Watch {
     pub fn start(plan: Plan, options: &RunOptions) -> Result<Self, Report> {
-        let shows_bar = io::stderr().is_terminal() && (options.out.is_some() || !io::stdout().is_terminal());
-        let beside_here = || Path::new(options.model.file.file_name().unwrap_or_default()).with_extension("dump");
+        let shows_bar =
+            io::stderr().is_terminal() && (options.out.is_some() || !io::stdout().is_terminal());
+        let beside_here =
+            || Path::new(options.model.file.file_name().unwrap_or_default()).with_extension("dump");
         let watch = Self {
             session: Session::new(|| {})?,
             signals: Signals::catch()?,
@@ -56,7 +60,10 @@ impl Watch {
             bar: None,
             failure: None,
         };
-        watch.session.send(Command::Start { plan, paused: false });
+        watch.session.send(Command::Start {
+            plan,
+            paused: false,
+        });
         Ok(watch)
     }
 
@@ -85,7 +92,9 @@ impl Watch {
             match event {
                 Event::Finished => return Ending::Done,
                 Event::Stopped => {
-                    let Some(signal) = stopped_by else { return Ending::Done };
+                    let Some(signal) = stopped_by else {
+                        return Ending::Done;
+                    };
                     terminal::say(&format!("stopped at {}", self.position()));
                     return Ending::Signalled(signal);
                 }
@@ -99,7 +108,11 @@ impl Watch {
                     if let Choice::Signalled(signal) = choice {
                         stopped_by = Some(signal);
                     }
-                    self.session.send(if choice == Choice::Continue { Command::Run } else { Command::Stop });
+                    self.session.send(if choice == Choice::Continue {
+                        Command::Run
+                    } else {
+                        Command::Stop
+                    });
                 }
                 Event::OutputClosed if !self.has_products => self.session.send(Command::Stop),
                 other => self.note(other),
@@ -111,7 +124,11 @@ impl Watch {
     pub fn position(&self) -> String {
         let status = self.status();
         match &status.layout {
-            Some(layout) => format!("step {}, time {}", status.step, layout.timeline.clock.text(status.time)),
+            Some(layout) => format!(
+                "step {}, time {}",
+                status.step,
+                layout.timeline.clock.text(status.time)
+            ),
             None => "the start".into(),
         }
     }
@@ -145,7 +162,10 @@ impl Watch {
     }
 
     fn next_event(&self) -> Result<Event, Diagnostic> {
-        self.session.events().recv().map_err(|_| Diagnostic::unplaced("the run's thread has ended"))
+        self.session
+            .events()
+            .recv()
+            .map_err(|_| Diagnostic::unplaced("the run's thread has ended"))
     }
 
     fn note(&mut self, event: Event) {
@@ -158,12 +178,23 @@ impl Watch {
 
     fn show_progress(&mut self) {
         let status = self.status();
-        let Some(layout) = status.layout.as_ref().filter(|_| self.bar_due.is_some_and(|due| due <= Instant::now()))
+        let Some(layout) = status
+            .layout
+            .as_ref()
+            .filter(|_| self.bar_due.is_some_and(|due| due <= Instant::now()))
         else {
             return;
         };
-        let last = layout.timeline.end.map(|(step, _)| step).into_iter().chain(self.last_step).min();
-        self.bar.get_or_insert_with(|| progress_bar(status.step, last)).set_position(status.step);
+        let last = layout
+            .timeline
+            .end
+            .map(|(step, _)| step)
+            .into_iter()
+            .chain(self.last_step)
+            .min();
+        self.bar
+            .get_or_insert_with(|| progress_bar(status.step, last))
+            .set_position(status.step);
     }
 }
 
@@ -174,7 +205,9 @@ fn progress_bar(step: u64, last: Option<u64>) -> ProgressBar {
         None => "{spinner} step {human_pos} (Ctrl-C pauses)",
     };
     let style = ProgressStyle::with_template(template).expect("the templates are well formed");
-    let bar = ProgressBar::with_draw_target(last, ProgressDrawTarget::stderr()).with_style(style).with_position(step);
+    let bar = ProgressBar::with_draw_target(last, ProgressDrawTarget::stderr())
+        .with_style(style)
+        .with_position(step);
     // The steps before the bar appeared took longer than it knows.
     bar.tick();
     bar.reset_eta();

@@ -1,7 +1,8 @@
 //! Several models, linked and on one clock, as one [`Model`].
 //!
-//! In each interval the members take their steps in turn. Just before its turn, a member gets what its links bring,
-//! from wherever the others stand. Just after, what it did to a shared field goes back.
+//! In each interval the members take their steps in turn. Just before its turn, a member gets what
+//! its links bring, from wherever the others stand. Just after, what it did to a shared field goes
+//! back.
 
 mod link;
 mod overlap;
@@ -21,8 +22,8 @@ pub use timing::SharedClock;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::sim::{
-    self, Description, Interrupt, Model, Observations, Parameter, ParameterId, ParameterValues, Settings, Target,
-    Wishes,
+    self, Description, Interrupt, Model, Observations, Parameter, ParameterId, ParameterValues,
+    Settings, Target, Wishes,
 };
 use crate::source::{Diagnostic, Report, Sources, listed};
 
@@ -48,7 +49,8 @@ pub struct Coupled {
 }
 
 impl Coupled {
-    /// `values` gives the parameter values with which to try the links, since only a started run knows its outputs.
+    /// `values` gives the parameter values with which to try the links, since only a started run
+    /// knows its outputs.
     pub fn new(
         title: String,
         members: Vec<Member>,
@@ -57,32 +59,65 @@ impl Coupled {
         values: impl FnOnce(&[Parameter]) -> ParameterValues,
     ) -> Result<Self, Report> {
         check_names(&members)?;
-        let mut assembly = Assembly { members, links: links.to_vec(), clock, owners: Vec::new() };
-        let driven: Vec<_> = links.iter().filter_map(|link| assembly.parameter(&link.to).ok()).collect();
+        let mut assembly = Assembly {
+            members,
+            links: links.to_vec(),
+            clock,
+            owners: Vec::new(),
+        };
+        let driven: Vec<_> = links
+            .iter()
+            .filter_map(|link| assembly.parameter(&link.to).ok())
+            .collect();
         let (mut parameters, mut warnings, mut hash) = (Vec::new(), Vec::new(), Xxh3::new());
         for (number, member) in assembly.members.iter().enumerate() {
             let own = member.model.description();
             let is_free = |(parameter, _): &(ParameterId, _)| {
-                !driven.contains(&(number, Target { parameter: *parameter, element: None }))
+                !driven.contains(&(
+                    number,
+                    Target {
+                        parameter: *parameter,
+                        element: None,
+                    },
+                ))
             };
             for (id, parameter) in own.parameters.iter().enumerate().filter(is_free) {
                 assembly.owners.push((number, id));
-                parameters.push(Parameter { name: member.qualified(&parameter.name), ..parameter.clone() });
+                parameters.push(Parameter {
+                    name: member.qualified(&parameter.name),
+                    ..parameter.clone()
+                });
             }
             warnings.extend(own.warnings.placed_in_words());
             hash.update(
-                format!("{} {:x} {:x}\n", member.name, own.fingerprint, member.step.unwrap_or(0.0).to_bits())
-                    .as_bytes(),
+                format!(
+                    "{} {:x} {:x}\n",
+                    member.name,
+                    own.fingerprint,
+                    member.step.unwrap_or(0.0).to_bits()
+                )
+                .as_bytes(),
             );
         }
-        links.iter().for_each(|link| hash.update(link.identity().as_bytes()));
+        links
+            .iter()
+            .for_each(|link| hash.update(link.identity().as_bytes()));
         let (sources, fingerprint) = (Sources::default(), hash.digest128());
         let warnings = Report::new(&sources, warnings);
-        let mut description =
-            Description { title, parameters, observations: Vec::new(), fingerprint, sources, warnings };
+        let mut description = Description {
+            title,
+            parameters,
+            observations: Vec::new(),
+            fingerprint,
+            sources,
+            warnings,
+        };
         let (assembly, settings) = (
             Arc::new(assembly),
-            Settings { parameters: values(&description.parameters), ..Settings::defaults(&description) },
+            Settings {
+                parameters: values(&description.parameters),
+                ..Settings::defaults(&description)
+            },
         );
         // A member that cannot start with these values may yet with others, and a run will say why.
         if let Some(layouts) = assembly.trial_layouts(&settings) {
@@ -98,10 +133,15 @@ impl Coupled {
                         .collect(),
                     ..seen.clone()
                 };
-                description.observations.extend(member.model.description().observations.iter().map(moved));
+                description
+                    .observations
+                    .extend(member.model.description().observations.iter().map(moved));
             }
         }
-        Ok(Self { assembly, description })
+        Ok(Self {
+            assembly,
+            description,
+        })
     }
 }
 
@@ -114,8 +154,10 @@ fn check_names(members: &[Member]) -> Result<(), Diagnostic> {
             () if members[..number].iter().any(|other| other.name == *name) => "is used twice",
             () => continue,
         };
-        return Err(Diagnostic::unplaced(format!("the model name `{name}` {fault}"))
-            .with_hint("give the model a `name` in the project"));
+        return Err(
+            Diagnostic::unplaced(format!("the model name `{name}` {fault}"))
+                .with_hint("give the model a `name` in the project"),
+        );
     }
     Ok(())
 }
@@ -131,41 +173,77 @@ impl Assembly {
     fn split<'a>(&self, name: &'a str) -> Result<(usize, &'a str), Diagnostic> {
         let (model, rest) = name.split_once('.').unwrap_or((name, ""));
         let names = || self.members.iter().map(|member| &member.name);
-        let number = names().position(|known| known == model).filter(|_| !rest.is_empty());
+        let number = names()
+            .position(|known| known == model)
+            .filter(|_| !rest.is_empty());
         number.map(|number| (number, rest)).ok_or_else(|| {
-            Diagnostic::unplaced(format!("`{name}` is not a name within one of the project's models"))
-                .with_hint(format!("write it as `model.name`; the models are {}", listed(names())))
+            Diagnostic::unplaced(format!(
+                "`{name}` is not a name within one of the project's models"
+            ))
+            .with_hint(format!(
+                "write it as `model.name`; the models are {}",
+                listed(names())
+            ))
         })
     }
 
     fn parameter(&self, name: &str) -> Result<(usize, Target), Diagnostic> {
         let (member, rest) = self.split(name)?;
-        Ok((member, sim::find_target(&self.members[member].model.description().parameters, rest)?))
+        Ok((
+            member,
+            sim::find_target(&self.members[member].model.description().parameters, rest)?,
+        ))
     }
 
     /// Each member draws from a random stream of its own.
     fn settings(&self, member: usize, whole: &Settings) -> Settings {
-        let seed = whole.seed.wrapping_add((member as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        Settings { parameters: self.values(member, &whole.parameters), seed, threads: whole.threads }
+        let seed = whole
+            .seed
+            .wrapping_add((member as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        Settings {
+            parameters: self.values(member, &whole.parameters),
+            seed,
+            threads: whole.threads,
+        }
     }
 
     /// A member's share of the whole's values. A driven parameter has the value in its source.
     fn values(&self, member: usize, whole: &ParameterValues) -> ParameterValues {
-        let mut values = ParameterValues::defaults(&self.members[member].model.description().parameters);
-        let own = self.owners.iter().enumerate().filter(|(_, (owner, _))| *owner == member);
+        let mut values =
+            ParameterValues::defaults(&self.members[member].model.description().parameters);
+        let own = self
+            .owners
+            .iter()
+            .enumerate()
+            .filter(|(_, (owner, _))| *owner == member);
         own.for_each(|(id, &(_, parameter))| values.set_each(parameter, whole.all(id).to_vec()));
         values
     }
 
     /// Sets a driven parameter among its member's `values`, to the nearest value of its type.
-    fn set_driven(&self, (member, target): (usize, Target), real: f64, values: &mut ParameterValues) {
+    fn set_driven(
+        &self,
+        (member, target): (usize, Target),
+        real: f64,
+        values: &mut ParameterValues,
+    ) {
         let value = values.get(target.parameter, 0).nearest(real);
-        values.store(&self.members[member].model.description().parameters, target, vec![value]);
+        values.store(
+            &self.members[member].model.description().parameters,
+            target,
+            vec![value],
+        );
     }
 
     fn trial_layouts(&self, settings: &Settings) -> Option<Vec<wiring::Face>> {
-        let parts = start::start_once(self, settings, &Vec::new(), &Interrupt::default()).ok()??;
-        Some(parts.iter().map(|part| wiring::Face::of(&*part.run)).collect())
+        let parts =
+            start::start_once(self, settings, &Vec::new(), &Interrupt::default()).ok()??;
+        Some(
+            parts
+                .iter()
+                .map(|part| wiring::Face::of(&*part.run))
+                .collect(),
+        )
     }
 }
 
@@ -174,16 +252,36 @@ impl Model for Coupled {
         &self.description
     }
 
-    /// Only the outputs that members would leave off; their schedules and files count in other steps.
+    /// Only the outputs that members would leave off; their schedules and files count in other
+    /// steps.
     fn wishes(&self, values: &ParameterValues) -> Wishes {
         let off = |(number, member): (usize, &Member)| {
-            let names = member.model.wishes(&self.assembly.values(number, values)).outputs_off;
-            names.iter().map(|name| member.qualified(name)).collect::<Vec<_>>()
+            let names = member
+                .model
+                .wishes(&self.assembly.values(number, values))
+                .outputs_off;
+            names
+                .iter()
+                .map(|name| member.qualified(name))
+                .collect::<Vec<_>>()
         };
-        Wishes { outputs_off: self.assembly.members.iter().enumerate().flat_map(off).collect(), ..Wishes::default() }
+        Wishes {
+            outputs_off: self
+                .assembly
+                .members
+                .iter()
+                .enumerate()
+                .flat_map(off)
+                .collect(),
+            ..Wishes::default()
+        }
     }
 
-    fn start(&self, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Box<dyn sim::Run>>, Report> {
+    fn start(
+        &self,
+        settings: &Settings,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Box<dyn sim::Run>>, Report> {
         Ok(run::Run::start(&self.assembly, settings, interrupt)?.map(|run| Box::new(run) as _))
     }
 
@@ -193,6 +291,9 @@ impl Model for Coupled {
         state: &[u8],
         interrupt: &Interrupt,
     ) -> Result<Option<Box<dyn sim::Run>>, Report> {
-        Ok(run::Run::restore(&self.assembly, settings, state, interrupt)?.map(|run| Box::new(run) as _))
+        Ok(
+            run::Run::restore(&self.assembly, settings, state, interrupt)?
+                .map(|run| Box::new(run) as _),
+        )
     }
 }

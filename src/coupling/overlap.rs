@@ -1,4 +1,5 @@
-//! Moving values between a field on points and a layer of cells that cover the same rectangle, and losing none.
+//! Moving values between a field on points and a layer of cells that cover the same rectangle, and
+//! losing none.
 //!
 //! Each point stands for the land that is nearer to it than to any other, as in the trapezoid rule.
 
@@ -15,12 +16,19 @@ struct Strip {
 /// Where the land of a point begins and ends, with the axis from 0 to 1.
 fn land(point: usize, points: usize) -> (f64, f64) {
     let edge = |offset: f64| ((point as f64 + offset) / (points - 1) as f64).clamp(0.0, 1.0);
-    if points == 1 { (0.0, 1.0) } else { (edge(-0.5), edge(0.5)) }
+    if points == 1 {
+        (0.0, 1.0)
+    } else {
+        (edge(-0.5), edge(0.5))
+    }
 }
 
 impl Strip {
     fn new(points: usize, cells: usize) -> Self {
-        let mut strip = Self { cells: vec![Vec::new(); cells], spreads: Vec::new() };
+        let mut strip = Self {
+            cells: vec![Vec::new(); cells],
+            spreads: Vec::new(),
+        };
         for point in 0..points {
             let (from, to) = land(point, points);
             let (from, to) = (from * cells as f64, to * cells as f64);
@@ -49,41 +57,70 @@ impl Overlap {
     /// Sets each cell to `factor` times the field's mean over it.
     pub fn sample(&self, field: &[f64], factor: f64, layer: &mut [f64]) {
         let mut row = vec![0.0; self.y.spreads.len()];
-        for (across, cells) in self.x.cells.iter().zip(layer.chunks_mut(self.y.cells.len())) {
+        for (across, cells) in self
+            .x
+            .cells
+            .iter()
+            .zip(layer.chunks_mut(self.y.cells.len()))
+        {
             row.fill(0.0);
             for &(point, share) in across {
                 let values = &field[point * row.len()..];
-                row.iter_mut().zip(values).for_each(|(sum, value)| *sum += share * value);
+                row.iter_mut()
+                    .zip(values)
+                    .for_each(|(sum, value)| *sum += share * value);
             }
             for (cell, along) in cells.iter_mut().zip(&self.y.cells) {
-                *cell = factor * along.iter().map(|&(point, share)| share * row[point]).sum::<f64>();
+                *cell = factor
+                    * along
+                        .iter()
+                        .map(|&(point, share)| share * row[point])
+                        .sum::<f64>();
             }
         }
     }
 
     /// Gives the field the change from `before`, which [`Self::sample`] gave, to `after`.
     ///
-    /// A loss is taken from each point in proportion to what it has, so that none goes below zero. A gain is even.
+    /// A loss is taken from each point in proportion to what it has, so that none goes below zero.
+    /// A gain is even.
     pub fn give_back(&self, before: &[f64], after: &[f64], factor: f64, field: &mut [f64]) {
         let (height, pitch, mut changes) = (self.y.cells.len(), self.y.spreads.len(), Vec::new());
-        for ((across, before), after) in self.x.cells.iter().zip(before.chunks(height)).zip(after.chunks(height)) {
+        for ((across, before), after) in self
+            .x
+            .cells
+            .iter()
+            .zip(before.chunks(height))
+            .zip(after.chunks(height))
+        {
             for ((along, &before), &after) in self.y.cells.iter().zip(before).zip(after) {
                 if before == after {
                     continue;
                 }
                 let has_none_below_zero =
                     |&(x, _): &(usize, f64)| along.iter().all(|(y, _)| field[x * pitch + y] >= 0.0);
-                let is_proportional = after < before && before / factor > 0.0 && across.iter().all(has_none_below_zero);
+                let is_proportional = after < before
+                    && before / factor > 0.0
+                    && across.iter().all(has_none_below_zero);
                 let even = (after - before) / factor;
                 for &(x, wide) in across {
                     changes.extend(along.iter().map(|&(y, high)| {
                         let point = x * pitch + y;
-                        let change = if is_proportional { field[point] * (after - before) / before } else { even };
-                        (point, wide * high * self.x.spreads[x] * self.y.spreads[y] * change)
+                        let change = if is_proportional {
+                            field[point] * (after - before) / before
+                        } else {
+                            even
+                        };
+                        (
+                            point,
+                            wide * high * self.x.spreads[x] * self.y.spreads[y] * change,
+                        )
                     }));
                 }
             }
         }
-        changes.into_iter().for_each(|(point, change)| field[point] += change);
+        changes
+            .into_iter()
+            .for_each(|(point, change)| field[point] += change);
     }
 }

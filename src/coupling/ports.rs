@@ -14,10 +14,20 @@ pub struct Ports {
 
 /// Starts the model to find its outputs, and has none if it cannot start.
 pub fn ports(model: &dyn Model) -> Ports {
-    let own = model.description().parameters.iter().filter(|parameter| !parameter.is_built_in);
+    let own = model
+        .description()
+        .parameters
+        .iter()
+        .filter(|parameter| !parameter.is_built_in);
     let numbers = own.filter(|parameter| !parameter.is_text());
-    let mut ports = Ports { inputs: numbers.map(|parameter| parameter.name.clone()).collect(), ..Ports::default() };
-    let Ok(Some(run)) = model.start(&Settings::defaults(model.description()), &Interrupt::default()) else {
+    let mut ports = Ports {
+        inputs: numbers.map(|parameter| parameter.name.clone()).collect(),
+        ..Ports::default()
+    };
+    let Ok(Some(run)) = model.start(
+        &Settings::defaults(model.description()),
+        &Interrupt::default(),
+    ) else {
         return ports;
     };
     for (number, output) in run.layout().outputs.iter().enumerate() {
@@ -27,8 +37,17 @@ pub fn ports(model: &dyn Model) -> Ports {
         } else {
             vec![format!("{name}.total"), format!("{name}.mean")]
         };
-        ports.outputs.extend(names.into_iter().filter(|name| !ports.outputs.contains(name)).collect::<Vec<_>>());
-        ports.grids.extend(run.sharing(number).filter(|sharing| sharing.is_writable).map(|_| name.clone()));
+        ports.outputs.extend(
+            names
+                .into_iter()
+                .filter(|name| !ports.outputs.contains(name))
+                .collect::<Vec<_>>(),
+        );
+        ports.grids.extend(
+            run.sharing(number)
+                .filter(|sharing| sharing.is_writable)
+                .map(|_| name.clone()),
+        );
     }
     ports
 }

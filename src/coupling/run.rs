@@ -1,7 +1,8 @@
 //! One run of a coupled project.
 //!
-//! A member cannot go back, so a run that is interrupted within an interval first tries to finish it. If that takes too
-//! long it stands between two steps, with its place in the interval kept; it goes on, or is saved, from there.
+//! A member cannot go back, so a run that is interrupted within an interval first tries to finish
+//! it. If that takes too long it stands between two steps, with its place in the interval kept; it
+//! goes on, or is saved, from there.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -13,7 +14,9 @@ use super::Assembly;
 use super::start::{Part, start};
 use super::timing::Timing;
 use super::wiring::{Face, Wiring, wire};
-use crate::sim::{self, Advance, Census, Interrupt, Layout, Output, ParameterValues, Settings, Value};
+use crate::sim::{
+    self, Advance, Census, Interrupt, Layout, Output, ParameterValues, Settings, Value,
+};
 use crate::source::{Diagnostic, Report, Sources};
 
 /// How long an interrupt may wait for the end of the interval.
@@ -33,7 +36,8 @@ struct Place {
     has_moved: bool,
 }
 
-/// Stored by position: a change of form is a new variant at the end, and the old ones stay readable.
+/// Stored by position: a change of form is a new variant at the end, and the old ones stay
+/// readable.
 #[derive(Serialize, Deserialize)]
 enum Saved {
     /// With each member's parameter values and state.
@@ -59,10 +63,23 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn start(assembly: &Arc<Assembly>, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Self>, Report> {
-        let Some(parts) = start(assembly, settings, interrupt)? else { return Ok(None) };
+    pub fn start(
+        assembly: &Arc<Assembly>,
+        settings: &Settings,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Self>, Report> {
+        let Some(parts) = start(assembly, settings, interrupt)? else {
+            return Ok(None);
+        };
         let faces: Vec<_> = parts.iter().map(|part| Face::of(&*part.run)).collect();
-        Self::new(assembly, settings, parts, Timing::of(assembly, &faces)?, Place::default()).map(Some)
+        Self::new(
+            assembly,
+            settings,
+            parts,
+            Timing::of(assembly, &faces)?,
+            Place::default(),
+        )
+        .map(Some)
     }
 
     pub fn restore(
@@ -71,21 +88,34 @@ impl Run {
         state: &[u8],
         interrupt: &Interrupt,
     ) -> Result<Option<Self>, Report> {
-        let (misfit, count) =
-            (|| Diagnostic::unplaced("the saved state does not fit this project"), assembly.members.len());
-        let Saved::First(place, timing, states) = postcard::from_bytes(state).map_err(|_| misfit())?;
+        let (misfit, count) = (
+            || Diagnostic::unplaced("the saved state does not fit this project"),
+            assembly.members.len(),
+        );
+        let Saved::First(place, timing, states) =
+            postcard::from_bytes(state).map_err(|_| misfit())?;
         if states.len() != count || timing.strides.len() != count || place.turn >= count {
             return Err(misfit().into());
         }
         let mut parts = Vec::new();
         for (number, (member, (values, state))) in assembly.members.iter().zip(states).enumerate() {
-            let (mut own, parameters) = (assembly.settings(number, settings), &member.model.description().parameters);
+            let (mut own, parameters) = (
+                assembly.settings(number, settings),
+                &member.model.description().parameters,
+            );
             for (name, values) in values {
-                let id = parameters.iter().position(|parameter| parameter.name == name && parameter.takes(&values));
+                let id = parameters
+                    .iter()
+                    .position(|parameter| parameter.name == name && parameter.takes(&values));
                 own.parameters.set_each(id.ok_or_else(misfit)?, values);
             }
-            let Some(run) = member.model.restore(&own, &state, interrupt)? else { return Ok(None) };
-            parts.push(Part { run, values: own.parameters });
+            let Some(run) = member.model.restore(&own, &state, interrupt)? else {
+                return Ok(None);
+            };
+            parts.push(Part {
+                run,
+                values: own.parameters,
+            });
         }
         let mut run = Self::new(assembly, settings, parts, timing, place)?;
         run.hand_out(run.place.turn, false);
@@ -105,13 +135,18 @@ impl Run {
             .collect();
         let qualified = |&(member, output): &(usize, usize)| {
             let own = &faces[member].layout.outputs[output];
-            Output { name: assembly.members[member].qualified(&own.name), ..own.clone() }
+            Output {
+                name: assembly.members[member].qualified(&own.name),
+                ..own.clone()
+            }
         };
         let layout = Arc::new(Layout {
             timeline: timing.timeline(&assembly.clock),
             outputs: outputs.iter().map(qualified).collect(),
         });
-        let chosen = (0..parts.len()).map(|member| assembly.values(member, &settings.parameters)).collect();
+        let chosen = (0..parts.len())
+            .map(|member| assembly.values(member, &settings.parameters))
+            .collect();
         Ok(Self {
             assembly: assembly.clone(),
             wiring: wire(assembly, &faces)?,
@@ -128,16 +163,29 @@ impl Run {
 
     /// Works out what a member's layers are to hold, and if `writes` puts it there.
     fn hand_out(&mut self, member: usize, writes: bool) {
-        for share in self.wiring.shares.iter_mut().filter(|share| share.layer.0 == member) {
+        for share in self
+            .wiring
+            .shares
+            .iter_mut()
+            .filter(|share| share.layer.0 == member)
+        {
             share.sample(&*self.parts[share.field.0].run);
             if writes {
-                self.parts[member].run.shared_mut(share.layer.1).copy_from_slice(&share.given);
+                self.parts[member]
+                    .run
+                    .shared_mut(share.layer.1)
+                    .copy_from_slice(&share.given);
             }
         }
     }
 
     fn take_back(&mut self, member: usize) {
-        for share in self.wiring.shares.iter().filter(|share| share.layer.0 == member) {
+        for share in self
+            .wiring
+            .shares
+            .iter()
+            .filter(|share| share.layer.0 == member)
+        {
             // A model has only fields or only layers, so the two ends are in different ones.
             if let Ok([field, layer]) = self.parts.get_disjoint_mut([share.field.0, member]) {
                 share.give_back(&*layer.run, &mut *field.run);
@@ -148,12 +196,21 @@ impl Run {
     /// Gives the member what its links bring, and says at which of its steps its turn ends.
     fn begin_turn(&mut self, member: usize) -> Result<u64, Diagnostic> {
         let mut values = self.chosen[member].clone();
-        for drive in self.wiring.drives.iter().filter(|drive| drive.to.0 == member) {
+        for drive in self
+            .wiring
+            .drives
+            .iter()
+            .filter(|drive| drive.to.0 == member)
+        {
             let real = drive.value(&self.assembly, &*self.parts[drive.from.0].run)?;
             self.assembly.set_driven(drive.to, real, &mut values);
             let is_integer = matches!(values.get(drive.to.1.parameter, 0), Value::Integer(_));
-            if is_integer && (real - real.round()).abs() > WHOLE && self.rounded_links.insert(drive.link) {
-                self.warnings.push(self.assembly.links[drive.link].rounding_warning(real));
+            if is_integer
+                && (real - real.round()).abs() > WHOLE
+                && self.rounded_links.insert(drive.link)
+            {
+                self.warnings
+                    .push(self.assembly.links[drive.link].rounding_warning(real));
             }
         }
         if values != self.parts[member].values {
@@ -161,14 +218,20 @@ impl Run {
             self.parts[member].values = values;
         }
         self.hand_out(member, true);
-        Ok(self.parts[member].run.step().saturating_add(self.timing.strides[member]))
+        Ok(self.parts[member]
+            .run
+            .step()
+            .saturating_add(self.timing.strides[member]))
     }
 
     /// A member that has ended stays as it was. The whole ends once all have.
     fn finish_interval(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
         while self.place.turn < self.parts.len() {
             let member = self.place.turn;
-            let target = self.place.target.map_or_else(|| self.begin_turn(member), Ok)?;
+            let target = self
+                .place
+                .target
+                .map_or_else(|| self.begin_turn(member), Ok)?;
             self.place.target = Some(target);
             while self.parts[member].run.step() < target {
                 match self.parts[member].run.advance_towards(target, interrupt)? {
@@ -184,8 +247,15 @@ impl Run {
             (self.place.turn, self.place.target) = (member + 1, None);
         }
         let has_moved = self.place.has_moved;
-        self.place = Place { step: self.place.step + u64::from(has_moved), ..Place::default() };
-        Ok(if has_moved { Advance::Stepped } else { Advance::Finished })
+        self.place = Place {
+            step: self.place.step + u64::from(has_moved),
+            ..Place::default()
+        };
+        Ok(if has_moved {
+            Advance::Stepped
+        } else {
+            Advance::Finished
+        })
     }
 }
 
@@ -216,13 +286,17 @@ impl sim::Run for Run {
             return Ok(Advance::Finished);
         }
         match self.finish_interval(interrupt)? {
-            Advance::Interrupted => Interrupt::after(GRACE, |impatience| self.finish_interval(impatience)),
+            Advance::Interrupted => {
+                Interrupt::after(GRACE, |impatience| self.finish_interval(impatience))
+            }
             advance => Ok(advance),
         }
     }
 
     fn set_parameters(&mut self, values: &ParameterValues) {
-        self.chosen = (0..self.parts.len()).map(|member| self.assembly.values(member, values)).collect();
+        self.chosen = (0..self.parts.len())
+            .map(|member| self.assembly.values(member, values))
+            .collect();
     }
 
     fn take_warnings(&mut self) -> Option<Report> {
@@ -237,16 +311,28 @@ impl sim::Run for Run {
     }
 
     fn take_printed(&mut self) -> String {
-        self.parts.iter_mut().map(|part| part.run.take_printed()).collect()
+        self.parts
+            .iter_mut()
+            .map(|part| part.run.take_printed())
+            .collect()
     }
 
     /// Of the first member that has individuals.
     fn census(&self, most: usize) -> Option<Census> {
-        let (member, mut census) =
-            self.parts.iter().enumerate().find_map(|(member, part)| Some((member, part.run.census(most)?)))?;
+        let (member, mut census) = self
+            .parts
+            .iter()
+            .enumerate()
+            .find_map(|(member, part)| Some((member, part.run.census(most)?)))?;
         let first = self.outputs.partition_point(|&(owner, _)| owner < member);
-        census.layers.iter_mut().for_each(|(output, _)| *output += first);
-        census.kinds.iter_mut().for_each(|kind| kind.name = self.assembly.members[member].qualified(&kind.name));
+        census
+            .layers
+            .iter_mut()
+            .for_each(|(output, _)| *output += first);
+        census
+            .kinds
+            .iter_mut()
+            .for_each(|kind| kind.name = self.assembly.members[member].qualified(&kind.name));
         Some(census)
     }
 
@@ -254,14 +340,21 @@ impl sim::Run for Run {
         let state = |(member, part): (&super::Member, &Part)| {
             let parameters = member.model.description().parameters.iter().enumerate();
             (
-                parameters.map(|(id, parameter)| (parameter.name.clone(), part.values.all(id).to_vec())).collect(),
+                parameters
+                    .map(|(id, parameter)| (parameter.name.clone(), part.values.all(id).to_vec()))
+                    .collect(),
                 part.run.save(),
             )
         };
         let saved = Saved::First(
             self.place.clone(),
             self.timing.clone(),
-            self.assembly.members.iter().zip(&self.parts).map(state).collect(),
+            self.assembly
+                .members
+                .iter()
+                .zip(&self.parts)
+                .map(state)
+                .collect(),
         );
         postcard::to_stdvec(&saved).expect("numbers, names and lists can always be written")
     }

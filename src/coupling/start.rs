@@ -1,7 +1,8 @@
 //! Starting the members, each with what its links bring at step 0.
 //!
-//! A member starts after those that it has links from. In a loop of links one of them has to go first, with its own
-//! values for the linked parameters. All are then started again with what those links turned out to bring.
+//! A member starts after those that it has links from. In a loop of links one of them has to go
+//! first, with its own values for the linked parameters. All are then started again with what those
+//! links turned out to bring.
 
 use super::Assembly;
 use super::wiring::{Drive, Share};
@@ -15,18 +16,27 @@ pub struct Part {
     pub values: ParameterValues,
 }
 
-/// For each link that drives a member which starts before its source: the link's number, and a value for it.
+/// For each link that drives a member which starts before its source: the link's number, and a
+/// value for it.
 type Feedback = Vec<(usize, f64)>;
 
 /// `None` if `interrupt` was raised.
-pub fn start(assembly: &Assembly, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Vec<Part>>, Report> {
-    let Some(first) = start_once(assembly, settings, &Feedback::new(), interrupt)? else { return Ok(None) };
+pub fn start(
+    assembly: &Assembly,
+    settings: &Settings,
+    interrupt: &Interrupt,
+) -> Result<Option<Vec<Part>>, Report> {
+    let Some(first) = start_once(assembly, settings, &Feedback::new(), interrupt)? else {
+        return Ok(None);
+    };
     let mut given = feedback(assembly, &first);
     if given.is_empty() {
         return Ok(Some(first));
     }
     for _ in &assembly.members {
-        let Some(parts) = start_once(assembly, settings, &given, interrupt)? else { return Ok(None) };
+        let Some(parts) = start_once(assembly, settings, &given, interrupt)? else {
+            return Ok(None);
+        };
         let brought = feedback(assembly, &parts);
         if brought == given {
             return Ok(Some(parts));
@@ -37,7 +47,8 @@ pub fn start(assembly: &Assembly, settings: &Settings, interrupt: &Interrupt) ->
     Ok(Some(first))
 }
 
-/// Starts each member once. Links that do not hold are passed over, for [`wire`](super::wiring::wire) to report.
+/// Starts each member once. Links that do not hold are passed over, for
+/// [`wire`](super::wiring::wire) to report.
 pub fn start_once(
     assembly: &Assembly,
     settings: &Settings,
@@ -61,12 +72,18 @@ pub fn start_once(
             None => model.start(&own, interrupt)?,
         };
         let Some(run) = run else { return Ok(None) };
-        for share in shares.iter().filter(|share| run.output(share.layer.1).len() == share.given.len()) {
+        for share in shares
+            .iter()
+            .filter(|share| run.output(share.layer.1).len() == share.given.len())
+        {
             if let Some(field) = &mut parts[share.field.0] {
                 share.give_back(&*run, &mut *field.run);
             }
         }
-        parts[member] = Some(Part { run, values: own.parameters });
+        parts[member] = Some(Part {
+            run,
+            values: own.parameters,
+        });
     }
     Ok(parts.into_iter().collect())
 }
@@ -84,22 +101,38 @@ fn dependencies(assembly: &Assembly) -> Vec<Dependency> {
         let (from, _) = assembly.split(&link.from).ok()?;
         let (to, _) = assembly.split(&link.to).ok()?;
         let is_field = assembly.parameter(&link.to).is_err();
-        let (source, target) = if is_field && has_layers(from) { (to, from) } else { (from, to) };
-        (source != target).then_some(Dependency { source, target, is_field })
+        let (source, target) = if is_field && has_layers(from) {
+            (to, from)
+        } else {
+            (from, to)
+        };
+        (source != target).then_some(Dependency {
+            source,
+            target,
+            is_field,
+        })
     };
     assembly.links.iter().filter_map(dependency).collect()
 }
 
-/// Sources first. Within a loop, fields come before their layers, and otherwise the order is as listed.
+/// Sources first. Within a loop, fields come before their layers, and otherwise the order is as
+/// listed.
 fn order(assembly: &Assembly) -> Vec<usize> {
     let mut pending = dependencies(assembly);
     let mut waiting: Vec<_> = (0..assembly.members.len()).collect();
     let mut order = Vec::new();
     while !waiting.is_empty() {
-        let needs = |member: usize| pending.iter().filter(move |dependency| dependency.target == member);
+        let needs = |member: usize| {
+            pending
+                .iter()
+                .filter(move |dependency| dependency.target == member)
+        };
         let is_ready = |&member: &usize| needs(member).next().is_none();
         let has_its_fields = |&member: &usize| needs(member).all(|dependency| !dependency.is_field);
-        let next = waiting.iter().position(is_ready).or_else(|| waiting.iter().position(has_its_fields));
+        let next = waiting
+            .iter()
+            .position(is_ready)
+            .or_else(|| waiting.iter().position(has_its_fields));
         let member = waiting.remove(next.unwrap_or(0));
         pending.retain(|dependency| dependency.source != member);
         order.push(member);
@@ -114,13 +147,16 @@ fn feedback(assembly: &Assembly, parts: &[Part]) -> Feedback {
     let brought = |link: usize| {
         let (source, _) = assembly.split(&assembly.links[link].from).ok()?;
         let run = &*parts[source].run;
-        let drive = Drive::new(assembly, link, run.layout()).ok().filter(|drive| turn(source) >= turn(drive.to.0))?;
+        let drive = Drive::new(assembly, link, run.layout())
+            .ok()
+            .filter(|drive| turn(source) >= turn(drive.to.0))?;
         Some((link, drive.value(assembly, run).ok()?))
     };
     (0..assembly.links.len()).filter_map(brought).collect()
 }
 
-/// Lays over a member's `values` what its links bring from those that have started, or else `feedback`.
+/// Lays over a member's `values` what its links bring from those that have started, or else
+/// `feedback`.
 fn drive(
     assembly: &Assembly,
     member: usize,
@@ -129,16 +165,24 @@ fn drive(
     values: &mut ParameterValues,
 ) -> Result<(), Diagnostic> {
     for (number, link) in assembly.links.iter().enumerate() {
-        let (Ok(to), Ok((source, _))) = (assembly.parameter(&link.to), assembly.split(&link.from)) else { continue };
+        let (Ok(to), Ok((source, _))) = (assembly.parameter(&link.to), assembly.split(&link.from))
+        else {
+            continue;
+        };
         if to.0 != member {
             continue;
         }
         let value = match &parts[source] {
             Some(Part { run, .. }) => {
-                let Ok(drive) = Drive::new(assembly, number, run.layout()) else { continue };
+                let Ok(drive) = Drive::new(assembly, number, run.layout()) else {
+                    continue;
+                };
                 Some(drive.value(assembly, &**run)?)
             }
-            None => feedback.iter().find(|(link, _)| *link == number).map(|&(_, value)| value),
+            None => feedback
+                .iter()
+                .find(|(link, _)| *link == number)
+                .map(|&(_, value)| value),
         };
         if let Some(value) = value {
             assembly.set_driven(to, value, values);
@@ -148,21 +192,41 @@ fn drive(
 }
 
 /// The share that fills a layer from a member that has started, if there is one.
-fn share_into(assembly: &Assembly, layer: (usize, usize), layout: &Layout, parts: &[Option<Part>]) -> Option<Share> {
+fn share_into(
+    assembly: &Assembly,
+    layer: (usize, usize),
+    layout: &Layout,
+    parts: &[Option<Part>],
+) -> Option<Share> {
     let is_layer = |name: &str| {
-        assembly.split(name).is_ok_and(|(member, name)| member == layer.0 && layout.outputs[layer.1].name == name)
+        assembly
+            .split(name)
+            .is_ok_and(|(member, name)| member == layer.0 && layout.outputs[layer.1].name == name)
     };
-    let link = assembly
-        .links
-        .iter()
-        .find(|link| assembly.parameter(&link.to).is_err() && (is_layer(&link.to) || is_layer(&link.from)))?;
+    let link = assembly.links.iter().find(|link| {
+        assembly.parameter(&link.to).is_err() && (is_layer(&link.to) || is_layer(&link.from))
+    })?;
     let is_from_field = is_layer(&link.to);
-    let (member, name) = assembly.split(if is_from_field { &link.from } else { &link.to }).ok()?;
+    let (member, name) = assembly
+        .split(if is_from_field { &link.from } else { &link.to })
+        .ok()?;
     let run = &*parts[member].as_ref()?.run;
     let output = run.layout().find(name).ok()?;
-    let Sharing { centring: Centring::Points, is_writable: true } = run.sharing(output)? else { return None };
+    let Sharing {
+        centring: Centring::Points,
+        is_writable: true,
+    } = run.sharing(output)?
+    else {
+        return None;
+    };
     let field = ((member, output), &run.layout().outputs[output].shape);
-    let mut share = Share::between(link, is_from_field, field, (layer, &layout.outputs[layer.1].shape)).ok()?;
+    let mut share = Share::between(
+        link,
+        is_from_field,
+        field,
+        (layer, &layout.outputs[layer.1].shape),
+    )
+    .ok()?;
     share.sample(run);
     Some(share)
 }

@@ -23,18 +23,29 @@ impl Model for Stalling<Arc<dyn Model>> {
         self.0.description()
     }
 
-    fn start(&self, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Box<dyn Run>>, Report> {
+    fn start(
+        &self,
+        settings: &Settings,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Box<dyn Run>>, Report> {
         Ok(self.wrap(self.0.start(settings, interrupt)?))
     }
 
-    fn restore(&self, settings: &Settings, state: &[u8], stop: &Interrupt) -> Result<Option<Box<dyn Run>>, Report> {
+    fn restore(
+        &self,
+        settings: &Settings,
+        state: &[u8],
+        stop: &Interrupt,
+    ) -> Result<Option<Box<dyn Run>>, Report> {
         Ok(self.wrap(self.0.restore(settings, state, stop)?))
     }
 }
 
 impl Run for Stalling<Box<dyn Run>> {
     fn advance(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
-        let steps_left = self.1.try_update(SeqCst, SeqCst, |left| left.checked_sub(1));
+        let steps_left = self
+            .1
+            .try_update(SeqCst, SeqCst, |left| left.checked_sub(1));
         steps_left.map_or(Ok(Advance::Interrupted), |_| self.0.advance(interrupt))
     }
 
@@ -78,20 +89,43 @@ impl Run for Stalling<Box<dyn Run>> {
 #[test]
 fn a_dump_within_an_interval_resumes_to_the_same_bytes() {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples/coupled-1.tansley");
-    let (project, steps_left) = (Project::read(&path, &Files::default()).unwrap(), Arc::new(AtomicU64::new(0)));
+    let (project, steps_left) = (
+        Project::read(&path, &Files::default()).unwrap(),
+        Arc::new(AtomicU64::new(0)),
+    );
     let members = project.models().iter().map(|entry| {
-        let model = lang::compile(&entry.file.beside(&path), &Options::default()).model.unwrap();
-        Member { name: entry.name(), model: Arc::new(Stalling(model, steps_left.clone())), step: entry.step }
+        let model = lang::compile(&entry.file.beside(&path), &Options::default())
+            .model
+            .unwrap();
+        Member {
+            name: entry.name(),
+            model: Arc::new(Stalling(model, steps_left.clone())),
+            step: entry.step,
+        }
     });
     let clock = project.clock.clone().unwrap();
-    let model = Coupled::new("Pasture".into(), members.collect(), &project.links, clock, ParameterValues::defaults);
+    let model = Coupled::new(
+        "Pasture".into(),
+        members.collect(),
+        &project.links,
+        clock,
+        ParameterValues::defaults,
+    );
     let mut plan = Plan::new(Arc::new(model.unwrap()));
-    plan.settings.parameters.assign_text(&plan.model.description().parameters, "grass.growth=0.3").unwrap();
+    plan.settings
+        .parameters
+        .assign_text(&plan.model.description().parameters, "grass.growth=0.3")
+        .unwrap();
 
     let folder = tempfile::tempdir().unwrap();
-    // Goes on from the dump in `name` for so many steps of the members, and says whether the run has ended.
+    // Goes on from the dump in `name` for so many steps of the members, and says whether the run
+    // has ended.
     let go_on = |name: &str, steps| {
-        let (mut plan, dump, never) = (plan.clone(), folder.path().join(name).join("dump"), Interrupt::default());
+        let (mut plan, dump, never) = (
+            plan.clone(),
+            folder.path().join(name).join("dump"),
+            Interrupt::default(),
+        );
         if dump.exists() {
             plan.resume_from(&dump).unwrap();
         }
@@ -104,9 +138,13 @@ fn a_dump_within_an_interval_resumes_to_the_same_bytes() {
     };
     assert!(go_on("whole", u64::MAX));
     let stops = (0..1000).take_while(|_| !go_on("cut", 1)).count();
-    assert!((50..1000).contains(&stops), "ten intervals hold several steps of each member, not {stops}");
+    assert!(
+        (50..1000).contains(&stops),
+        "ten intervals hold several steps of each member, not {stops}"
+    );
     for file in ["series.csv", "grass.plants.csv", "dump"] {
-        let [whole, cut] = ["whole", "cut"].map(|name| std::fs::read(folder.path().join(name).join(file)).unwrap());
+        let [whole, cut] = ["whole", "cut"]
+            .map(|name| std::fs::read(folder.path().join(name).join(file)).unwrap());
         assert!(whole == cut, "{file} differs");
     }
 }

@@ -26,7 +26,12 @@ pub struct SharedClock {
 
 impl Default for SharedClock {
     fn default() -> Self {
-        Self { unit: String::new(), start: 0.0, end: None, interval: 1.0 }
+        Self {
+            unit: String::new(),
+            start: 0.0,
+            end: None,
+            interval: 1.0,
+        }
     }
 }
 
@@ -42,52 +47,98 @@ pub struct Timing {
 
 /// The length of a model's step in its own time. A model with no end counts its steps.
 fn own_step(timeline: &Timeline) -> f64 {
-    timeline.end.filter(|(steps, _)| *steps > 0).map_or(1.0, |(steps, end)| (end - timeline.start) / steps as f64)
+    timeline
+        .end
+        .filter(|(steps, _)| *steps > 0)
+        .map_or(1.0, |(steps, end)| (end - timeline.start) / steps as f64)
 }
 
 fn whole(ratio: f64) -> Option<u64> {
-    (ratio.round() >= 1.0 && (ratio / ratio.round() - 1.0).abs() <= ROUNDING).then_some(ratio.round() as u64)
+    (ratio.round() >= 1.0 && (ratio / ratio.round() - 1.0).abs() <= ROUNDING)
+        .then_some(ratio.round() as u64)
 }
 
 impl Timing {
     pub(super) fn of(assembly: &Assembly, faces: &[Face]) -> Result<Self, Diagnostic> {
-        let SharedClock { ref unit, start, end, interval } = assembly.clock;
-        if !(interval > 0.0 && interval.is_finite() && start.is_finite() && end.is_none_or(|end| end >= start)) {
+        let SharedClock {
+            ref unit,
+            start,
+            end,
+            interval,
+        } = assembly.clock;
+        if !(interval > 0.0
+            && interval.is_finite()
+            && start.is_finite()
+            && end.is_none_or(|end| end >= start))
+        {
             return Err(Diagnostic::unplaced(
-                "the project's `clock` needs an `interval` above 0, and no `end` before its `start`",
+                "the project's `clock` needs an `interval` above 0, and no `end` before its \
+                 `start`",
             ));
         }
-        let (mut strides, mut last) = (Vec::new(), end.map(|end| ((end - start) / interval + ROUNDING) as u64));
-        for (member, Face { layout, first_step, .. }) in assembly.members.iter().zip(faces) {
+        let (mut strides, mut last) = (
+            Vec::new(),
+            end.map(|end| ((end - start) / interval + ROUNDING) as u64),
+        );
+        for (
+            member,
+            Face {
+                layout, first_step, ..
+            },
+        ) in assembly.members.iter().zip(faces)
+        {
             let (name, timeline) = (&member.name, &layout.timeline);
-            let own_unit = if let Clock::Plain { unit } = &timeline.clock { unit } else { "s" };
+            let own_unit = if let Clock::Plain { unit } = &timeline.clock {
+                unit
+            } else {
+                "s"
+            };
             let converted = if own_unit.is_empty() || unit.is_empty() && own_unit != "s" {
                 Some(1.0)
             } else {
                 conversion(own_unit, unit)?
             };
-            let step = member.step.or(converted.map(|factor| factor * own_step(timeline))).ok_or_else(|| {
-                Diagnostic::unplaced(format!(
-                    "`{name}` counts time in [{own_unit}], which does not convert to the project's [{unit}]"
-                ))
-                .with_hint("give the clock a unit that it does convert to, such as `day`")
-                .with_hint(
-                    "or give the model a `step` in the project: what one of its steps is worth in the project's time",
-                )
-            })?;
+            let step = member
+                .step
+                .or(converted.map(|factor| factor * own_step(timeline)))
+                .ok_or_else(|| {
+                    Diagnostic::unplaced(format!(
+                        "`{name}` counts time in [{own_unit}], which does not convert to the \
+                         project's [{unit}]"
+                    ))
+                    .with_hint("give the clock a unit that it does convert to, such as `day`")
+                    .with_hint(
+                        "or give the model a `step` in the project: what one of its steps is \
+                         worth in the project's time",
+                    )
+                })?;
             let stride = whole(interval / step).ok_or_else(|| misfit(name, step, interval))?;
-            if let Some(reach) = timeline.end.map(|(steps, _)| steps.saturating_sub(*first_step) / stride) {
+            if let Some(reach) = timeline
+                .end
+                .map(|(steps, _)| steps.saturating_sub(*first_step) / stride)
+            {
                 if end.is_some() && last > Some(reach) {
-                    let (time, steps) =
-                        (rounded_text(start + reach as f64 * interval, 10), last.unwrap_or(0).saturating_mul(stride));
-                    let error = Diagnostic::unplaced(format!("`{name}` ends at time {time}, before the project does"));
-                    return Err(error.with_hint(format!("make it last {steps} steps, or end the project sooner")));
+                    let (time, steps) = (
+                        rounded_text(start + reach as f64 * interval, 10),
+                        last.unwrap_or(0).saturating_mul(stride),
+                    );
+                    let error = Diagnostic::unplaced(format!(
+                        "`{name}` ends at time {time}, before the project does"
+                    ));
+                    return Err(error.with_hint(format!(
+                        "make it last {steps} steps, or end the project sooner"
+                    )));
                 }
                 last = Some(last.map_or(reach, |last| last.min(reach)));
             }
             strides.push(stride);
         }
-        Ok(Self { start, interval, strides, last })
+        Ok(Self {
+            start,
+            interval,
+            strides,
+            last,
+        })
     }
 
     pub fn time_at(&self, step: u64) -> f64 {
@@ -96,12 +147,21 @@ impl Timing {
 
     /// A member's own `time`, on the project's clock.
     pub(super) fn time_of(&self, member: usize, timeline: &Timeline, time: f64) -> f64 {
-        self.start + (time - timeline.start) / own_step(timeline) / self.strides[member] as f64 * self.interval
+        self.start
+            + (time - timeline.start) / own_step(timeline) / self.strides[member] as f64
+                * self.interval
     }
 
     pub(super) fn timeline(&self, clock: &SharedClock) -> Timeline {
         let end = self.last.map(|last| (last, self.time_at(last)));
-        Timeline { name: "time".into(), clock: Clock::Plain { unit: clock.unit.clone() }, start: self.start, end }
+        Timeline {
+            name: "time".into(),
+            clock: Clock::Plain {
+                unit: clock.unit.clone(),
+            },
+            start: self.start,
+            end,
+        }
     }
 }
 
@@ -114,8 +174,18 @@ fn misfit(name: &str, step: f64, interval: f64) -> Diagnostic {
         return error.with_hint("a step must be worth more than 0");
     }
     let fewer = (interval / step).floor().max(1.0);
-    let either = |of: &dyn Fn(f64) -> f64| [fewer, fewer + 1.0].map(|count| rounded_text(of(count), 12)).join(" or ");
+    let either = |of: &dyn Fn(f64) -> f64| {
+        [fewer, fewer + 1.0]
+            .map(|count| rounded_text(of(count), 12))
+            .join(" or ")
+    };
     error
-        .with_hint(format!("steps of {} would", either(&|count| interval / count)))
-        .with_hint(format!("so would an interval of {}", either(&|count| step * count)))
+        .with_hint(format!(
+            "steps of {} would",
+            either(&|count| interval / count)
+        ))
+        .with_hint(format!(
+            "so would an interval of {}",
+            either(&|count| step * count)
+        ))
 }

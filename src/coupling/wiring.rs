@@ -16,8 +16,14 @@ pub struct Face {
 
 impl Face {
     pub fn of(run: &dyn Run) -> Self {
-        let sharing = (0..run.layout().outputs.len()).map(|output| run.sharing(output)).collect();
-        Self { layout: run.layout().clone(), first_step: run.step(), sharing }
+        let sharing = (0..run.layout().outputs.len())
+            .map(|output| run.sharing(output))
+            .collect();
+        Self {
+            layout: run.layout().clone(),
+            first_step: run.step(),
+            sharing,
+        }
     }
 }
 
@@ -35,11 +41,19 @@ impl Drive {
         let (to, (member, name)) = (assembly.parameter(&link.to)?, assembly.split(&link.from)?);
         let parameter = &assembly.members[to.0].model.description().parameters[to.1.parameter];
         if parameter.is_text() {
-            return Err(Diagnostic::unplaced(format!("`{}` is text, so no number can drive it", link.to)));
+            return Err(Diagnostic::unplaced(format!(
+                "`{}` is text, so no number can drive it",
+                link.to
+            )));
         }
         let reading = source.find_reading(name)?;
         let factor = link.factor([&source.outputs[reading.output()].unit, &parameter.unit])?;
-        Ok(Self { link: number, from: (member, reading), to, factor })
+        Ok(Self {
+            link: number,
+            from: (member, reading),
+            to,
+            factor,
+        })
     }
 
     /// What the link brings from `source`, in the parameter's unit.
@@ -47,7 +61,9 @@ impl Drive {
         let value = self.factor * self.from.1.value(source);
         if !value.is_finite() {
             let Link { from, to, .. } = &assembly.links[self.link];
-            return Err(Diagnostic::unplaced(format!("`{from}` is {value}, so it cannot drive `{to}`")));
+            return Err(Diagnostic::unplaced(format!(
+                "`{from}` is {value}, so it cannot drive `{to}`"
+            )));
         }
         Ok(value)
     }
@@ -66,18 +82,23 @@ pub struct Share {
 
 impl Share {
     fn new(assembly: &Assembly, link: &Link, faces: &[Face]) -> Result<Self, Diagnostic> {
-        let end =
-            |name: &str| {
-                let (member, rest) = assembly.split(name)?;
-                let output = faces[member].layout.find(rest)?;
-                match faces[member].sharing[output] {
-                    Some(Sharing { centring, is_writable: true }) => Ok(((member, output), centring)),
-                    _ => Err(Diagnostic::unplaced(format!(
-                        "`{name}` is neither a parameter nor a grid that can be shared"
-                    ))
-                    .with_hint("a `float` layer can be shared with a `float` grid function of one or two time levels")),
-                }
-            };
+        let end = |name: &str| {
+            let (member, rest) = assembly.split(name)?;
+            let output = faces[member].layout.find(rest)?;
+            match faces[member].sharing[output] {
+                Some(Sharing {
+                    centring,
+                    is_writable: true,
+                }) => Ok(((member, output), centring)),
+                _ => Err(Diagnostic::unplaced(format!(
+                    "`{name}` is neither a parameter nor a grid that can be shared"
+                ))
+                .with_hint(
+                    "a `float` layer can be shared with a `float` grid function of one or two \
+                     time levels",
+                )),
+            }
+        };
         let (to, from) = (end(&link.to)?, end(&link.from)?);
         let (field, layer, is_from_field) = match (from, to) {
             ((field, Centring::Points), (layer, Centring::Cells)) => (field, layer, true),
@@ -88,7 +109,8 @@ impl Share {
                 ));
             }
         };
-        let [points, cells] = [field, layer].map(|(member, output)| &faces[member].layout.outputs[output].shape);
+        let [points, cells] =
+            [field, layer].map(|(member, output)| &faces[member].layout.outputs[output].shape);
         Self::between(link, is_from_field, (field, points), (layer, cells))
     }
 
@@ -100,21 +122,41 @@ impl Share {
         (layer, cells): ((usize, usize), &Shape),
     ) -> Result<Self, Diagnostic> {
         let along_link = link.factor(["", ""])?;
-        let factor = if is_from_field { along_link } else { 1.0 / along_link };
+        let factor = if is_from_field {
+            along_link
+        } else {
+            1.0 / along_link
+        };
         let overlap = Overlap::new(points, cells)
             .ok_or_else(|| Diagnostic::unplaced("a grid of three dimensions cannot be shared"))?;
-        let area = if link.amounts { points.extent_of_points() / cells.len() as f64 } else { 1.0 };
-        Ok(Self { field, layer, overlap, factor: factor * area, given: vec![0.0; cells.len()] })
+        let area = if link.amounts {
+            points.extent_of_points() / cells.len() as f64
+        } else {
+            1.0
+        };
+        Ok(Self {
+            field,
+            layer,
+            overlap,
+            factor: factor * area,
+            given: vec![0.0; cells.len()],
+        })
     }
 
     /// Works out what the layer is to hold, from the run that has the field.
     pub fn sample(&mut self, field: &dyn Run) {
-        self.overlap.sample(field.output(self.field.1), self.factor, &mut self.given);
+        self.overlap
+            .sample(field.output(self.field.1), self.factor, &mut self.given);
     }
 
     /// Gives the field what has been done to the layer since it was sampled.
     pub fn give_back(&self, layer: &dyn Run, field: &mut dyn Run) {
-        self.overlap.give_back(&self.given, layer.output(self.layer.1), self.factor, field.shared_mut(self.field.1));
+        self.overlap.give_back(
+            &self.given,
+            layer.output(self.layer.1),
+            self.factor,
+            field.shared_mut(self.field.1),
+        );
     }
 }
 
@@ -125,10 +167,19 @@ pub struct Wiring {
 }
 
 impl Wiring {
-    fn add(&mut self, assembly: &Assembly, number: usize, faces: &[Face]) -> Result<(), Diagnostic> {
+    fn add(
+        &mut self,
+        assembly: &Assembly,
+        number: usize,
+        faces: &[Face],
+    ) -> Result<(), Diagnostic> {
         let link = &assembly.links[number];
         let (member, name) = assembly.split(&link.to)?;
-        let taken = || Err(Diagnostic::unplaced("an earlier link already joins one of these ends in that way"));
+        let taken = || {
+            Err(Diagnostic::unplaced(
+                "an earlier link already joins one of these ends in that way",
+            ))
+        };
         if assembly.parameter(&link.to).is_ok() || faces[member].layout.find(name).is_err() {
             let (source, _) = assembly.split(&link.from)?;
             let drive = Drive::new(assembly, number, &faces[source].layout)?;
@@ -138,11 +189,10 @@ impl Wiring {
             self.drives.push(drive);
         } else {
             let share = Share::new(assembly, link, faces)?;
-            if self
-                .shares
-                .iter()
-                .any(|other| other.layer == share.layer || (other.field, other.layer.0) == (share.field, share.layer.0))
-            {
+            if self.shares.iter().any(|other| {
+                other.layer == share.layer
+                    || (other.field, other.layer.0) == (share.field, share.layer.0)
+            }) {
                 return taken();
             }
             self.shares.push(share);
@@ -155,7 +205,16 @@ impl Wiring {
 pub fn wire(assembly: &Assembly, faces: &[Face]) -> Result<Wiring, Report> {
     let (mut wiring, mut errors) = (Wiring::default(), Vec::new());
     for (number, link) in assembly.links.iter().enumerate() {
-        errors.extend(wiring.add(assembly, number, faces).err().map(|error| link.broken(error)));
+        errors.extend(
+            wiring
+                .add(assembly, number, faces)
+                .err()
+                .map(|error| link.broken(error)),
+        );
     }
-    if errors.is_empty() { Ok(wiring) } else { Err(Report::new(&Sources::default(), errors)) }
+    if errors.is_empty() {
+        Ok(wiring)
+    } else {
+        Err(Report::new(&Sources::default(), errors))
+    }
 }

@@ -13,5 +13,7 @@ pub fn calendar_seconds(date: DateTime) -> f64 {
 
 /// The date to the nearest second, if it is within the years -9999 to 9999.
 pub fn calendar_date(seconds: f64) -> Option<DateTime> {
-    EPOCH.checked_add(SignedDuration::try_from_secs_f64(seconds.round()).ok()?).ok()
+    EPOCH
+        .checked_add(SignedDuration::try_from_secs_f64(seconds.round()).ok()?)
+        .ok()
 }

@@ -2,10 +2,14 @@
 
 use std::borrow::Cow;
 
-/// A user's text as one cell: quoted if need be, and never something that a spreadsheet would run as a formula.
+/// A user's text as one cell: quoted if need be, and never something that a spreadsheet would run
+/// as a formula.
 pub fn csv_text(text: &str) -> Cow<'_, str> {
-    let text =
-        if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}").into() } else { Cow::from(text) };
+    let text = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) {
+        format!("'{text}").into()
+    } else {
+        Cow::from(text)
+    };
     if text.contains([',', ';', '"', '\t', '\n', '\r']) {
         format!("\"{}\"", text.replace('"', "\"\"")).into()
     } else {

@@ -10,5 +10,6 @@ mod table;
 pub use calendar::{DAY_SECONDS, calendar_date, calendar_seconds};
 pub use cell::csv_text;
 pub use table::{
-    Cells, ColumnKind, DataColumn, DateOrder, DecimalMark, Preview, Raster, Series, SeriesRequest, Tables,
+    Cells, ColumnKind, DataColumn, DateOrder, DecimalMark, Preview, Raster, Series, SeriesRequest,
+    Tables,
 };

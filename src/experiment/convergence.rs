@@ -10,14 +10,15 @@ const ROUNDING: f64 = 1e-13;
 #[derive(Clone, Debug)]
 pub struct Convergence {
     pub function: String,
-    /// At the last step and the coarsest grid's points: the root mean square of the difference between the first two
-    /// levels, and between the last two.
+    /// At the last step and the coarsest grid's points: the root mean square of the difference
+    /// between the first two levels, and between the last two.
     pub differences: [f64; 2],
     size: f64,
 }
 
 impl Convergence {
-    /// The power of the spacing that the error goes with. `None` if the levels agree to within rounding.
+    /// The power of the spacing that the error goes with. `None` if the levels agree to within
+    /// rounding.
     pub fn order(&self) -> Option<f64> {
         let [coarse, fine] = self.differences;
         (coarse.min(fine) > ROUNDING * self.size).then(|| (coarse / fine).log2())
@@ -28,13 +29,20 @@ impl Convergence {
 pub fn convergence(study: &Study) -> Result<Vec<Convergence>, Halt> {
     let (model, settings) = (&study.plan.model, &study.plan.settings);
     let unsuited = |why: &str| Diagnostic::unplaced(format!("cannot measure convergence: {why}"));
-    let level = model.description().parameters.iter().position(|parameter| parameter.name == "level");
-    let level = level.ok_or_else(|| unsuited("it needs a spatial model, whose `level` refines its grids"))?;
+    let level = model
+        .description()
+        .parameters
+        .iter()
+        .position(|parameter| parameter.name == "level");
+    let level = level
+        .ok_or_else(|| unsuited("it needs a spatial model, whose `level` refines its grids"))?;
     let (mut coarsest, mut samples) = (None, Vec::new());
     for (refinement, share) in [0..2, 2..15, 15..100].into_iter().enumerate() {
         let mut settings = settings.clone();
         let finer = settings.parameters.get(level, 0).as_real() as i64 + refinement as i64;
-        settings.parameters.set_each(level, vec![Value::Integer(finer)]);
+        settings
+            .parameters
+            .set_each(level, vec![Value::Integer(finer)]);
         let mut run = study.start(&settings)?;
         let layout = coarsest.get_or_insert_with(|| run.layout().clone());
         let fields = layout
@@ -42,22 +50,40 @@ pub fn convergence(study: &Study) -> Result<Vec<Convergence>, Halt> {
             .iter()
             .enumerate()
             .filter(|(_, output)| output.role == Role::State && output.shape.is_grid());
-        let cells =
-            |shape: &Shape, factor: usize| shape.axes.iter().map(|axis| (axis.len() - 1) * factor).collect::<Vec<_>>();
+        let cells = |shape: &Shape, factor: usize| {
+            shape
+                .axes
+                .iter()
+                .map(|axis| (axis.len() - 1) * factor)
+                .collect::<Vec<_>>()
+        };
         if let Some((_, output)) = fields.clone().find(|(index, output)| {
             cells(&run.layout().outputs[*index].shape, 1) != cells(&output.shape, 1 << refinement)
         }) {
-            let error = unsuited(&format!("`level` does not refine the grid of `{}`", output.name));
-            return Err(error.with_hint("size the grid by `Nx` and its kin, and make `Nx0` even").into());
+            let error = unsuited(&format!(
+                "`level` does not refine the grid of `{}`",
+                output.name
+            ));
+            return Err(error
+                .with_hint("size the grid by `Nx` and its kin, and make `Nx0` even")
+                .into());
         }
         let last = run.layout().timeline.end.map_or(u64::MAX, |(last, _)| last);
         study.follow(&mut *run, |run| {
-            study.control.set_progress(share.start + (share.len() as u64 * run.step() / last.max(1)) as usize, 100);
+            study.control.set_progress(
+                share.start + (share.len() as u64 * run.step() / last.max(1)) as usize,
+                100,
+            );
             Some(last)
         })?;
         samples.push(
             fields
-                .map(|(index, output)| (output.name.clone(), sampled(&*run, index, &output.shape, 1 << refinement)))
+                .map(|(index, output)| {
+                    (
+                        output.name.clone(),
+                        sampled(&*run, index, &output.shape, 1 << refinement),
+                    )
+                })
                 .collect::<Vec<_>>(),
         );
     }
@@ -69,7 +95,11 @@ pub fn convergence(study: &Study) -> Result<Vec<Convergence>, Halt> {
             (values.map(|value| value * value).sum::<f64>() / coarse.len() as f64).sqrt()
         };
         let difference = |level: usize| {
-            rms(&mut samples[level][index].1.iter().zip(&samples[level + 1][index].1).map(|(a, b)| a - b))
+            rms(&mut samples[level][index]
+                .1
+                .iter()
+                .zip(&samples[level + 1][index].1)
+                .map(|(a, b)| a - b))
         };
         Convergence {
             function: function.clone(),
@@ -90,5 +120,7 @@ fn sampled(run: &dyn Run, output: usize, coarse: &Shape, factor: usize) -> Vec<f
         }
         element
     };
-    (0..coarse.len()).map(|coarse| run.output(output)[element(coarse)]).collect()
+    (0..coarse.len())
+        .map(|coarse| run.output(output)[element(coarse)])
+        .collect()
 }

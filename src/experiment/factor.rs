@@ -18,7 +18,9 @@ impl Factor {
     pub fn find(parameters: &[Parameter], name: &str) -> Result<Self, Diagnostic> {
         let factor = Self::of(parameters, find_target(parameters, name.trim())?);
         match factor.sample {
-            Value::Text(_) => Err(Diagnostic::unplaced(format!("`{name}` is text, so it cannot be varied"))),
+            Value::Text(_) => Err(Diagnostic::unplaced(format!(
+                "`{name}` is text, so it cannot be varied"
+            ))),
             _ => Ok(factor),
         }
     }
@@ -32,7 +34,10 @@ impl Factor {
         for name in names {
             let factor = Self::find(parameters, name.as_ref())?;
             if factors.iter().any(|other| other.target == factor.target) {
-                return Err(Diagnostic::unplaced(format!("`{}` is named twice", factor.name)));
+                return Err(Diagnostic::unplaced(format!(
+                    "`{}` is named twice",
+                    factor.name
+                )));
             }
             factors.push(factor);
         }
@@ -40,11 +45,26 @@ impl Factor {
     }
 
     fn of(parameters: &[Parameter], target: Target) -> Self {
-        let Parameter { name, shape, default, range, .. } = &parameters[target.parameter];
-        let name = target.element.map_or_else(|| name.clone(), |element| shape.element_name(name, element));
-        let sample = default.first().map_or(Value::Real(0.0), |value| value.sample().clone());
+        let Parameter {
+            name,
+            shape,
+            default,
+            range,
+            ..
+        } = &parameters[target.parameter];
+        let name = target
+            .element
+            .map_or_else(|| name.clone(), |element| shape.element_name(name, element));
+        let sample = default
+            .first()
+            .map_or(Value::Real(0.0), |value| value.sample().clone());
         let range = range.or(matches!(sample, Value::Boolean(_)).then_some((0.0, 1.0)));
-        Self { name, target, range, sample }
+        Self {
+            name,
+            target,
+            range,
+            sample,
+        }
     }
 
     /// A factor for each element that this one sets.
@@ -52,7 +72,13 @@ impl Factor {
         let shape = &parameters[self.target.parameter].shape;
         let element = |element| Self {
             range: self.range,
-            ..Self::of(parameters, Target { element: Some(element), ..self.target })
+            ..Self::of(
+                parameters,
+                Target {
+                    element: Some(element),
+                    ..self.target
+                },
+            )
         };
         if self.target.element.is_some() || shape.is_scalar() {
             vec![self.clone()]

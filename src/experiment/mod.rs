@@ -1,6 +1,8 @@
-//! Questions that take many runs to answer. Each is written against the model interface, and so suits any language.
+//! Questions that take many runs to answer. Each is written against the model interface, and so
+//! suits any language.
 //!
-//! The runs share one compiled model. Their results are taken in a fixed order, so the number of threads never shows.
+//! The runs share one compiled model. Their results are taken in a fixed order, so the number of
+//! threads never shows.
 
 mod convergence;
 mod factor;
@@ -17,8 +19,13 @@ pub use workers::{Control, Halt};
 
 /// Of values in order, interpolating between neighbours.
 fn quantile(sorted: &[f64], share: f64) -> f64 {
-    let Some(last) = sorted.len().checked_sub(1) else { return f64::NAN };
+    let Some(last) = sorted.len().checked_sub(1) else {
+        return f64::NAN;
+    };
     let place = share * last as f64;
-    let (below, above) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
+    let (below, above) = (
+        sorted[place.floor() as usize],
+        sorted[place.ceil() as usize],
+    );
     below + place.fract() * (above - below)
 }

@@ -14,7 +14,10 @@ pub struct Study<'a> {
 impl Study<'_> {
     /// A seed for one of many runs, with few enough digits to survive a spreadsheet.
     pub(super) fn seed(&self, number: usize) -> u64 {
-        xxhash_rust::xxh3::xxh3_64_with_seed(&(number as u64).to_le_bytes(), self.plan.settings.seed) >> 24
+        xxhash_rust::xxh3::xxh3_64_with_seed(
+            &(number as u64).to_le_bytes(),
+            self.plan.settings.seed,
+        ) >> 24
     }
 
     pub(super) fn threads(&self) -> usize {
@@ -25,24 +28,51 @@ impl Study<'_> {
     pub(super) fn settings(&self, factors: &[Factor], point: &[f64], seed: u64) -> Settings {
         let mut parameters = self.plan.settings.parameters.clone();
         for (factor, &real) in factors.iter().zip(point) {
-            parameters.store(&self.plan.model.description().parameters, factor.target, vec![factor.value(real)]);
+            parameters.store(
+                &self.plan.model.description().parameters,
+                factor.target,
+                vec![factor.value(real)],
+            );
         }
-        Settings { parameters, seed, threads: 1 }
+        Settings {
+            parameters,
+            seed,
+            threads: 1,
+        }
     }
 
     pub(super) fn start(&self, settings: &Settings) -> Result<Box<dyn Run>, Halt> {
-        self.plan.model.start(settings, &self.control.interrupt)?.ok_or(Halt::Cancelled)
+        self.plan
+            .model
+            .start(settings, &self.control.interrupt)?
+            .ok_or(Halt::Cancelled)
     }
 
     /// The layout with the plan's own values, or else that of the first of `others` that can start.
-    pub(super) fn layout(&self, others: impl Iterator<Item = Settings>) -> Result<Arc<Layout>, Halt> {
+    pub(super) fn layout(
+        &self,
+        others: impl Iterator<Item = Settings>,
+    ) -> Result<Arc<Layout>, Halt> {
         let layout = |settings: &Settings| self.start(settings).map(|run| run.layout().clone());
-        layout(&self.plan.settings).or_else(|halt| others.into_iter().find_map(|other| layout(&other).ok()).ok_or(halt))
+        layout(&self.plan.settings).or_else(|halt| {
+            others
+                .into_iter()
+                .find_map(|other| layout(&other).ok())
+                .ok_or(halt)
+        })
     }
 
-    /// Takes `run` to its end. `visit` sees it at the start, and gives the next step that it must see, if any.
-    pub(super) fn follow(&self, run: &mut dyn Run, mut visit: impl FnMut(&dyn Run) -> Option<u64>) -> Result<(), Halt> {
-        let (last, interrupt) = (self.plan.last_step.unwrap_or(u64::MAX), &self.control.interrupt);
+    /// Takes `run` to its end. `visit` sees it at the start, and gives the next step that it must
+    /// see, if any.
+    pub(super) fn follow(
+        &self,
+        run: &mut dyn Run,
+        mut visit: impl FnMut(&dyn Run) -> Option<u64>,
+    ) -> Result<(), Halt> {
+        let (last, interrupt) = (
+            self.plan.last_step.unwrap_or(u64::MAX),
+            &self.control.interrupt,
+        );
         while let Some(next) = visit(run).filter(|_| run.step() < last) {
             // Nobody reads what so many runs print.
             run.take_printed();

@@ -54,7 +54,8 @@ pub struct Control {
 impl Control {
     /// What the runs have warned of since the last call, once for each place.
     pub fn take_warnings(&self) -> Vec<Diagnostic> {
-        let warnings = std::mem::take(&mut *self.warnings.lock().unwrap_or_else(PoisonError::into_inner));
+        let warnings =
+            std::mem::take(&mut *self.warnings.lock().unwrap_or_else(PoisonError::into_inner));
         let counted = |(count, warning): (usize, Diagnostic)| match count {
             1 => warning,
             _ => warning.with_hint(format!("{count} of the runs gave a warning like this one")),
@@ -65,7 +66,9 @@ impl Control {
     pub(super) fn note_warnings(&self, report: &Report) {
         let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
         for (placed, worded) in report.diagnostics.iter().zip(report.placed_in_words()) {
-            let (count, example) = warnings.entry(placed.span).or_insert_with(|| (0, worded.clone()));
+            let (count, example) = warnings
+                .entry(placed.span)
+                .or_insert_with(|| (0, worded.clone()));
             *count += 1;
             // Runs end in any order, so the example is chosen by its text.
             if (&worded.message, &worded.hints) < (&example.message, &example.hints) {
@@ -76,7 +79,10 @@ impl Control {
 
     /// How much is done, and out of how much if that is known.
     pub fn progress(&self) -> (usize, Option<usize>) {
-        (self.done.load(Relaxed), Some(self.total.load(Relaxed)).filter(|&total| total > 0))
+        (
+            self.done.load(Relaxed),
+            Some(self.total.load(Relaxed)).filter(|&total| total > 0),
+        )
     }
 
     pub(super) fn set_progress(&self, done: usize, total: usize) {
@@ -84,7 +90,8 @@ impl Control {
         self.total.store(total, Relaxed);
     }
 
-    /// Does `work` for each number on any thread, and gives the results to `take` in order, up to the first halt.
+    /// Does `work` for each number on any thread, and gives the results to `take` in order, up to
+    /// the first halt.
     pub(super) fn in_order<T: Send>(
         &self,
         numbers: Range<usize>,
@@ -92,9 +99,17 @@ impl Control {
         work: impl Fn(usize) -> Result<T, Halt> + Sync,
         mut take: impl FnMut(T) -> Result<(), Halt> + Send,
     ) -> Result<(), Halt> {
-        let (unclaimed, is_over, taken) = (AtomicUsize::new(numbers.start), AtomicBool::new(false), Condvar::new());
-        let queue =
-            Mutex::new(Queue { next: numbers.start, waiting: BTreeMap::new(), take: &mut take, outcome: Ok(()) });
+        let (unclaimed, is_over, taken) = (
+            AtomicUsize::new(numbers.start),
+            AtomicBool::new(false),
+            Condvar::new(),
+        );
+        let queue = Mutex::new(Queue {
+            next: numbers.start,
+            waiting: BTreeMap::new(),
+            take: &mut take,
+            outcome: Ok(()),
+        });
         let serve = || {
             while let number = unclaimed.fetch_add(1, Relaxed)
                 && number < numbers.end
@@ -103,25 +118,37 @@ impl Control {
                 let result = match self.interrupt.is_raised() {
                     true => Err(Halt::Cancelled),
                     // A result must come, or the other threads would wait for ever.
-                    false => std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(number)))
-                        .unwrap_or_else(|_| Err(Diagnostic::unplaced("something broke down inside Tansley").into())),
+                    false => {
+                        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(number)))
+                            .unwrap_or_else(|_| {
+                                Err(Diagnostic::unplaced("something broke down inside Tansley")
+                                    .into())
+                            })
+                    }
                 };
                 self.done.fetch_add(usize::from(result.is_ok()), Relaxed);
                 let mut queue = queue.lock().unwrap_or_else(PoisonError::into_inner);
                 queue.add(number, result);
                 is_over.store(queue.outcome.is_err(), Relaxed);
                 taken.notify_all();
-                drop(taken.wait_while(queue, |queue| queue.outcome.is_ok() && number > queue.next + LEAD * threads));
+                drop(taken.wait_while(queue, |queue| {
+                    queue.outcome.is_ok() && number > queue.next + LEAD * threads
+                }));
             }
         };
         std::thread::scope(|scope| {
             for _ in 1..threads.min(numbers.len()) {
                 // With no more threads to be had, fewer will do.
-                let _ = std::thread::Builder::new().stack_size(limits::DEEP_STACK_BYTES).spawn_scoped(scope, serve);
+                let _ = std::thread::Builder::new()
+                    .stack_size(limits::DEEP_STACK_BYTES)
+                    .spawn_scoped(scope, serve);
             }
             serve();
         });
-        queue.into_inner().unwrap_or_else(PoisonError::into_inner).outcome
+        queue
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner)
+            .outcome
     }
 
     /// The results of `work` for the numbers up to `count`.

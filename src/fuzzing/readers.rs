@@ -1,6 +1,7 @@
 //! Each function gives bytes to one reader, and panics if it misbehaves.
 //!
-//! Nothing is trusted, no script is run, and the only files are those of the gallery and the samples, in memory.
+//! Nothing is trusted, no script is run, and the only files are those of the gallery and the
+//! samples, in memory.
 
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
@@ -37,10 +38,21 @@ static FILES: LazyLock<Files> = LazyLock::new(|| {
     files
 });
 
-/// The models of the sample dumps, as machine code, since that is where a senseless state could do harm.
+/// The models of the sample dumps, as machine code, since that is where a senseless state could do
+/// harm.
 static MODELS: LazyLock<[Arc<dyn Model>; 4]> = LazyLock::new(|| {
-    let options = Options { files: FILES.clone(), ..Options::default() };
-    ["dump-1.flow", "dump-1.rnpl", "dump-1.eco", "coupled-1.tansley"].map(Path::new).map(|path| {
+    let options = Options {
+        files: FILES.clone(),
+        ..Options::default()
+    };
+    [
+        "dump-1.flow",
+        "dump-1.rnpl",
+        "dump-1.eco",
+        "coupled-1.tansley",
+    ]
+    .map(Path::new)
+    .map(|path| {
         let compiled = match Project::read(path, &options.files) {
             Ok(project) => project.compile(path, &options),
             Err(_) => lang::compile(path, &options),
@@ -80,17 +92,30 @@ pub fn scl(bytes: &[u8]) {
 pub fn table(bytes: &[u8]) {
     let (path, Options { files, .. }) = holding("input.csv", bytes);
     let mut tables = Tables::new(&files);
-    let columns = shown(tables.preview(path, None)).map(|preview| preview.columns).unwrap_or_default();
+    let columns = shown(tables.preview(path, None))
+        .map(|preview| preview.columns)
+        .unwrap_or_default();
     for (column, calendar) in columns
         .into_iter()
         .rev()
         .take(2)
         .flat_map(|column| [false, true].map(|calendar| (column.name.clone(), calendar)))
     {
-        let request = SeriesRequest { path: path.to_owned(), column, calendar, ..SeriesRequest::default() };
+        let request = SeriesRequest {
+            path: path.to_owned(),
+            column,
+            calendar,
+            ..SeriesRequest::default()
+        };
         if let Some(series) = shown(tables.series(&request)) {
             assert!(series.times.is_sorted() && series.times.len() == series.values.len());
-            assert!(series.times.iter().chain(&series.values).all(|number| number.is_finite()));
+            assert!(
+                series
+                    .times
+                    .iter()
+                    .chain(&series.values)
+                    .all(|number| number.is_finite())
+            );
         }
     }
     shown(tables.columns(path, None));
@@ -105,9 +130,26 @@ pub fn parameters(bytes: &[u8]) {
     for model in &*MODELS {
         let parameters = &model.description().parameters;
         let mut values = ParameterValues::defaults(parameters);
-        show(values.assign_file(parameters, &files, path).unwrap_or_else(|errors| errors));
-        shown(values.assign_text(parameters, String::from_utf8_lossy(bytes).lines().last().unwrap_or_default()));
-        assert!(parameters.iter().enumerate().all(|(id, parameter)| parameter.takes(values.all(id))));
+        show(
+            values
+                .assign_file(parameters, &files, path)
+                .unwrap_or_else(|errors| errors),
+        );
+        shown(
+            values.assign_text(
+                parameters,
+                String::from_utf8_lossy(bytes)
+                    .lines()
+                    .last()
+                    .unwrap_or_default(),
+            ),
+        );
+        assert!(
+            parameters
+                .iter()
+                .enumerate()
+                .all(|(id, parameter)| parameter.takes(values.all(id)))
+        );
         model.wishes(&values);
     }
 }
@@ -115,9 +157,16 @@ pub fn parameters(bytes: &[u8]) {
 /// A project, as far as the plan of a run.
 pub fn project(bytes: &[u8]) {
     let (path, options) = holding("input.tansley", bytes);
-    let Some(project) = shown(Project::read(path, &options.files)) else { return };
+    let Some(project) = shown(Project::read(path, &options.files)) else {
+        return;
+    };
     let saved = project.text();
-    assert_eq!(Project::parse(path, &saved).expect("what is saved can be read").text(), saved);
+    assert_eq!(
+        Project::parse(path, &saved)
+            .expect("what is saved can be read")
+            .text(),
+        saved
+    );
     if let Some(model) = shown(project.compile(path, &options).model) {
         shown(project.configure(&mut Plan::new(model), project.scenario.as_deref()));
     }
@@ -127,11 +176,15 @@ pub fn project(bytes: &[u8]) {
 pub fn checkpoint(bytes: &[u8]) {
     let (path, Options { files, .. }) = holding("input.dump", &resealed(bytes));
     for model in &*MODELS {
-        let Ok(mut checkpoint) = Checkpoint::read(path, &files, model.description()) else { continue };
+        let Ok(mut checkpoint) = Checkpoint::read(path, &files, model.description()) else {
+            continue;
+        };
         checkpoint.settings.threads = 1;
         // An altered state may rightly take for ever, but it must heed the interrupt.
         shown(Interrupt::after(Duration::from_millis(100), |interrupt| {
-            let Some(mut run) = model.restore(&checkpoint.settings, &checkpoint.state, interrupt)? else {
+            let Some(mut run) =
+                model.restore(&checkpoint.settings, &checkpoint.state, interrupt)?
+            else {
                 return Ok(());
             };
             for _ in 0..3 {
@@ -158,15 +211,27 @@ fn model(name: &'static str, bytes: &[u8]) {
 
 fn colour(path: &Path, bytes: &[u8]) {
     let text = decode(bytes.to_vec());
-    let tokens = Language::of(path).map(|language| language.tokens(&text)).unwrap_or_default();
-    assert!(tokens.iter().all(|token| text.get(token.range.clone()).is_some_and(|part| !part.is_empty())));
+    let tokens = Language::of(path)
+        .map(|language| language.tokens(&text))
+        .unwrap_or_default();
+    assert!(tokens.iter().all(|token| {
+        text.get(token.range.clone())
+            .is_some_and(|part| !part.is_empty())
+    }));
     assert!(tokens.is_sorted_by(|a, b| a.range.end <= b.range.start));
 }
 
 fn holding(name: &'static str, bytes: &[u8]) -> (&'static Path, Options) {
     let mut files = FILES.clone();
     files.hold(name, bytes);
-    (Path::new(name), Options { files, trusted: false, backend: Backend::Interpreter })
+    (
+        Path::new(name),
+        Options {
+            files,
+            trusted: false,
+            backend: Backend::Interpreter,
+        },
+    )
 }
 
 /// The value, if there is one. A refusal must give a reason.
@@ -180,5 +245,11 @@ fn shown<T>(outcome: Result<T, impl Into<Report>>) -> Option<T> {
 
 fn show(report: Report) {
     let text = report.to_string();
-    assert!(!report.diagnostics.iter().any(|problem| problem.message.starts_with("a fault in Tansley")), "{text}");
+    assert!(
+        !report
+            .diagnostics
+            .iter()
+            .any(|problem| problem.message.starts_with("a fault in Tansley")),
+        "{text}"
+    );
 }

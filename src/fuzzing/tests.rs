@@ -16,13 +16,31 @@ type Reader = fn(&[u8]);
 
 /// Each reader of text, with a sound file for it.
 const TEXTS: &[(Reader, &str)] = &[
-    (readers::flow, include_str!("../../tests/samples/dump-1.flow")),
-    (readers::rnpl, include_str!("../../tests/samples/dump-1.rnpl")),
-    (readers::ecomod, include_str!("../../tests/samples/dump-1.eco")),
-    (readers::scl, include_str!("../../examples/scl/diversity/diversity.scl")),
+    (
+        readers::flow,
+        include_str!("../../tests/samples/dump-1.flow"),
+    ),
+    (
+        readers::rnpl,
+        include_str!("../../tests/samples/dump-1.rnpl"),
+    ),
+    (
+        readers::ecomod,
+        include_str!("../../tests/samples/dump-1.eco"),
+    ),
+    (
+        readers::scl,
+        include_str!("../../examples/scl/diversity/diversity.scl"),
+    ),
     (readers::xmile, XMILE),
-    (readers::table, include_str!("../../examples/flow/hares-and-lynx/pelts.csv")),
-    (readers::project, include_str!("../../tests/samples/coupled-1.tansley")),
+    (
+        readers::table,
+        include_str!("../../examples/flow/hares-and-lynx/pelts.csv"),
+    ),
+    (
+        readers::project,
+        include_str!("../../tests/samples/coupled-1.tansley"),
+    ),
 ];
 
 const XMILE: &str = r#"<xmile><sim_specs><start>0</start><stop>1</stop></sim_specs><model><variables>
@@ -55,13 +73,20 @@ const PARAMETER_PIECES: &[&str] = &[
 
 fn altered(bytes: &[u8], edits: &[(Index, u8)]) -> Vec<u8> {
     let mut bytes = bytes.to_vec();
-    edits.iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = *byte);
+    edits
+        .iter()
+        .for_each(|(place, byte)| *place.get_mut(&mut bytes) = *byte);
     bytes
 }
 
 /// The start of a sample dump, as far as the first `mark` in it.
 fn up_to(dump: &[u8], mark: &[u8]) -> Vec<u8> {
-    dump[..dump.windows(mark.len()).position(|part| part == mark).unwrap() + mark.len()].to_vec()
+    dump[..dump
+        .windows(mark.len())
+        .position(|part| part == mark)
+        .unwrap()
+        + mark.len()]
+        .to_vec()
 }
 
 #[test]

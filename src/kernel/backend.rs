@@ -25,15 +25,21 @@ impl Backend {
 
     /// The one that the environment asks for, or else the fastest.
     pub fn chosen() -> Result<Self, Diagnostic> {
-        let Some(asked) = std::env::var(VARIABLE).ok().filter(|asked| !asked.is_empty()) else {
+        let Some(asked) = std::env::var(VARIABLE)
+            .ok()
+            .filter(|asked| !asked.is_empty())
+        else {
             return Ok(Self::FASTEST);
         };
-        NAMES.into_iter().find(|(name, _)| name.eq_ignore_ascii_case(&asked)).map(|(_, backend)| backend).ok_or_else(
-            || {
-                Diagnostic::unplaced(format!("{VARIABLE} names no back end: `{asked}`"))
-                    .with_hint(format!("the back ends are {}", listed(NAMES.map(|(name, _)| name))))
-            },
-        )
+        NAMES
+            .into_iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(&asked))
+            .map(|(_, backend)| backend)
+            .ok_or_else(|| {
+                Diagnostic::unplaced(format!("{VARIABLE} names no back end: `{asked}`")).with_hint(
+                    format!("the back ends are {}", listed(NAMES.map(|(name, _)| name))),
+                )
+            })
     }
 }
 
@@ -47,5 +53,6 @@ impl Default for Backend {
 impl Backend {
     /// Those that differ for anything but a stencil, with the reference first.
     pub const ALL: [Self; 2] = [Self::Interpreter, Self::Cranelift];
-    pub const FOR_STENCILS: [Self; 4] = [Self::Interpreter, Self::Cranelift, Self::Avx2, Self::Avx512];
+    pub const FOR_STENCILS: [Self; 4] =
+        [Self::Interpreter, Self::Cranelift, Self::Avx2, Self::Avx512];
 }

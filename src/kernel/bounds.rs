@@ -1,7 +1,8 @@
-//! The proof that a function stays inside its buffers and tables, which lets compiled code go without checks.
+//! The proof that a function stays inside its buffers and tables, which lets compiled code go
+//! without checks.
 //!
-//! Each integer is given an interval that holds whatever path the function takes. An index that depends on data
-//! becomes provable when the front end clamps it with `Min` and `Max`.
+//! Each integer is given an interval that holds whatever path the function takes. An index that
+//! depends on data becomes provable when the front end clamps it with `Min` and `Max`.
 
 use super::ir::{Op, Statement};
 use super::program::ROUTINE_ARGUMENTS;
@@ -25,12 +26,26 @@ const MOST_REGIONS: u32 = 1 << 24;
 pub(super) fn prove(function: &Function, program: Option<&Neighbours<'_>>) -> Result<(), String> {
     let has_buffers = !(function.read_lengths.is_empty() && function.write_lengths.is_empty());
     require(
-        if program.is_some() { !has_buffers } else { function.parameter_count == 0 },
+        if program.is_some() {
+            !has_buffers
+        } else {
+            function.parameter_count == 0
+        },
         "the wrong kind of function",
     )?;
     let span = |table: &[i64]| Some((*table.iter().min()?, *table.iter().max()?));
-    let tables = function.tables.iter().map(|table| span(table).unwrap_or(ANY)).collect();
-    Prover { function, program, tables, intervals: vec![ANY; function.value_types.len()] }.body(&function.body)
+    let tables = function
+        .tables
+        .iter()
+        .map(|table| span(table).unwrap_or(ANY))
+        .collect();
+    Prover {
+        function,
+        program,
+        tables,
+        intervals: vec![ANY; function.value_types.len()],
+    }
+    .body(&function.body)
 }
 
 fn require(condition: bool, fault: &str) -> Result<(), String> {
@@ -50,8 +65,12 @@ impl Prover<'_> {
             match statement {
                 Statement::Define(value, op) => {
                     match *op {
-                        Op::Load(buffer, index) => self.within(index, self.function.length(buffer))?,
-                        Op::Lookup(table, index) => self.within(index, self.function.table(table).len())?,
+                        Op::Load(buffer, index) => {
+                            self.within(index, self.function.length(buffer))?
+                        }
+                        Op::Lookup(table, index) => {
+                            self.within(index, self.function.table(table).len())?
+                        }
                         Op::Read(region, _) => self.has_region(region)?,
                         _ => {}
                     }
@@ -59,8 +78,12 @@ impl Prover<'_> {
                         self.intervals[value.index()] = self.interval(*op).unwrap_or(ANY);
                     }
                 }
-                Statement::Store { buffer, index, .. } => self.within(*index, self.function.length(*buffer))?,
-                Statement::If { then, otherwise, .. } => {
+                Statement::Store { buffer, index, .. } => {
+                    self.within(*index, self.function.length(*buffer))?
+                }
+                Statement::If {
+                    then, otherwise, ..
+                } => {
                     self.body(then)?;
                     self.body(otherwise)?;
                 }
@@ -74,14 +97,22 @@ impl Prover<'_> {
                 Statement::Write { region, .. } => self.has_region(*region)?,
                 Statement::Call { .. } => require(self.program.is_none(), "a program has no host")?,
                 Statement::Return(_) => require(self.program.is_some(), "a kernel has no result")?,
-                Statement::Invoke { callee, arguments, .. } => {
+                Statement::Invoke {
+                    callee, arguments, ..
+                } => {
                     let fits = |program: &Neighbours<'_>| match *callee {
-                        Callee::Function(at) => {
-                            program.functions.get(at).is_some_and(|callee| callee.parameter_count == arguments.len())
+                        Callee::Function(at) => program
+                            .functions
+                            .get(at)
+                            .is_some_and(|callee| callee.parameter_count == arguments.len()),
+                        Callee::Routine(at) => {
+                            at < program.routine_count && arguments.len() <= ROUTINE_ARGUMENTS
                         }
-                        Callee::Routine(at) => at < program.routine_count && arguments.len() <= ROUTINE_ARGUMENTS,
                     };
-                    require(self.program.is_some_and(fits), "a call does not fit its callee")?;
+                    require(
+                        self.program.is_some_and(fits),
+                        "a call does not fit its callee",
+                    )?;
                 }
                 _ => {}
             }
@@ -91,7 +122,9 @@ impl Prover<'_> {
 
     /// The index into a region is checked as the program runs.
     fn has_region(&self, region: u32) -> Result<(), String> {
-        let is_declared = self.program.is_some_and(|program| (region as usize) < program.region_count);
+        let is_declared = self
+            .program
+            .is_some_and(|program| (region as usize) < program.region_count);
         require(is_declared && region < MOST_REGIONS, "an unknown region")
     }
 
@@ -100,7 +133,9 @@ impl Prover<'_> {
         if low >= 0 && usize::try_from(high).is_ok_and(|high| high < length) {
             Ok(())
         } else {
-            Err(format!("an index from {low} to {high} into {length} elements"))
+            Err(format!(
+                "an index from {low} to {high} into {length} elements"
+            ))
         }
     }
 
@@ -117,7 +152,12 @@ impl Prover<'_> {
                     Binary::Add => Some((a.checked_add(c)?, b.checked_add(d)?)),
                     Binary::Subtract => Some((a.checked_sub(d)?, b.checked_sub(c)?)),
                     Binary::Multiply => {
-                        let corners = [a.checked_mul(c)?, a.checked_mul(d)?, b.checked_mul(c)?, b.checked_mul(d)?];
+                        let corners = [
+                            a.checked_mul(c)?,
+                            a.checked_mul(d)?,
+                            b.checked_mul(c)?,
+                            b.checked_mul(d)?,
+                        ];
                         Some((corners.into_iter().min()?, corners.into_iter().max()?))
                     }
                     Binary::Min => Some((a.min(c), b.min(d))),

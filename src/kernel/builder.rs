@@ -3,9 +3,12 @@
 use std::sync::Arc;
 
 use super::ir::{Body, Op, Statement};
-use super::{Binary, Buffer, Callee, Function, Label, Local, MOST_BUFFERS, Scalar, Table, Type, Unary, Value};
+use super::{
+    Binary, Buffer, Callee, Function, Label, Local, MOST_BUFFERS, Scalar, Table, Type, Unary, Value,
+};
 
-/// Builds a [`Function`] statement by statement. Operands of the wrong type are a bug in the caller, and panic.
+/// Builds a [`Function`] statement by statement. Operands of the wrong type are a bug in the
+/// caller, and panic.
 ///
 /// Bodies nest: an `open_` method starts one, and [`Builder::close`] ends the innermost.
 #[derive(Default)]
@@ -44,7 +47,9 @@ impl Builder {
     }
 
     fn checked(&self, buffer: Buffer) -> Buffer {
-        assert!(self.function.read_lengths.len() + self.function.write_lengths.len() <= MOST_BUFFERS);
+        assert!(
+            self.function.read_lengths.len() + self.function.write_lengths.len() <= MOST_BUFFERS
+        );
         buffer
     }
 
@@ -76,9 +81,14 @@ impl Builder {
             Unary::Cast(to) if to == ty => return operand,
             Unary::Cast(_) => {}
             Unary::Reinterpret(to) => {
-                assert!(matches!((ty, to), (Type::Integer, Type::Real) | (Type::Real, Type::Integer)))
+                assert!(matches!(
+                    (ty, to),
+                    (Type::Integer, Type::Real) | (Type::Real, Type::Integer)
+                ))
             }
-            Unary::Bits { lowest, count } => assert!(ty == Type::Integer && lowest < 64 && count < 64),
+            Unary::Bits { lowest, count } => {
+                assert!(ty == Type::Integer && lowest < 64 && count < 64)
+            }
         }
         self.define(op.result_type(ty), Op::Unary(op, operand))
     }
@@ -105,7 +115,8 @@ impl Builder {
         self.binary(op, left, right)
     }
 
-    /// A real to a constant power. Small whole powers become products, which are several times as fast.
+    /// A real to a constant power. Small whole powers become products, which are several times as
+    /// fast.
     pub fn power_of(&mut self, base: Value, exponent: f64) -> Value {
         let mut times = |left, right| self.binary(Binary::Multiply, left, right);
         match exponent {
@@ -122,7 +133,10 @@ impl Builder {
     pub fn select(&mut self, condition: Value, if_true: Value, if_false: Value) -> Value {
         assert_eq!(self.type_of(condition), Type::Boolean);
         assert_eq!(self.type_of(if_true), self.type_of(if_false));
-        self.define(self.type_of(if_true), Op::Select(condition, if_true, if_false))
+        self.define(
+            self.type_of(if_true),
+            Op::Select(condition, if_true, if_false),
+        )
     }
 
     pub fn load(&mut self, buffer: Buffer, index: Value) -> Value {
@@ -132,8 +146,15 @@ impl Builder {
 
     pub fn store(&mut self, buffer: Buffer, index: Value, value: Value) {
         assert!(matches!(buffer, Buffer::Write(_)));
-        assert_eq!((self.type_of(index), self.type_of(value)), (Type::Integer, Type::Real));
-        self.function.body.push(Statement::Store { buffer, index, value });
+        assert_eq!(
+            (self.type_of(index), self.type_of(value)),
+            (Type::Integer, Type::Real)
+        );
+        self.function.body.push(Statement::Store {
+            buffer,
+            index,
+            value,
+        });
     }
 
     pub fn lookup(&mut self, table: Table, index: Value) -> Value {
@@ -146,15 +167,25 @@ impl Builder {
     }
 
     pub fn set(&mut self, local: Local, value: Value) {
-        assert_eq!(self.function.local_types[local.0 as usize], self.type_of(value));
+        assert_eq!(
+            self.function.local_types[local.0 as usize],
+            self.type_of(value)
+        );
         self.function.body.push(Statement::Set(local, value));
     }
 
     /// Asks the [`Host`](super::Host) for a real. The arguments are passed as reals.
     pub fn call(&mut self, function: u32, arguments: &[Value]) -> Value {
-        let arguments = arguments.iter().map(|&argument| self.cast(argument, Type::Real)).collect();
+        let arguments = arguments
+            .iter()
+            .map(|&argument| self.cast(argument, Type::Real))
+            .collect();
         let result = self.value(Type::Real);
-        self.function.body.push(Statement::Call { result, function, arguments });
+        self.function.body.push(Statement::Call {
+            result,
+            function,
+            arguments,
+        });
         result
     }
 
@@ -165,7 +196,9 @@ impl Builder {
 
     /// Ends the body for a true condition, and starts the one for a false condition.
     pub fn otherwise(&mut self) {
-        let Some((opened @ Opened::Then(_), _)) = self.open.last_mut() else { panic!("no `if` is open") };
+        let Some((opened @ Opened::Then(_), _)) = self.open.last_mut() else {
+            panic!("no `if` is open")
+        };
         if let Opened::Then(condition) = *opened {
             *opened = Opened::Otherwise(condition, std::mem::take(&mut self.function.body));
         }
@@ -189,8 +222,16 @@ impl Builder {
         let (opened, before) = self.open.pop().expect("a body is open");
         let body = std::mem::replace(&mut self.function.body, before);
         self.function.body.push(match opened {
-            Opened::Then(condition) => Statement::If { condition, then: body, otherwise: Body::new() },
-            Opened::Otherwise(condition, then) => Statement::If { condition, then, otherwise: body },
+            Opened::Then(condition) => Statement::If {
+                condition,
+                then: body,
+                otherwise: Body::new(),
+            },
+            Opened::Otherwise(condition, then) => Statement::If {
+                condition,
+                then,
+                otherwise: body,
+            },
             Opened::For(index, count) => Statement::For { index, count, body },
             Opened::Block(label) => Statement::Block { label, body },
         });
@@ -217,7 +258,8 @@ impl Builder {
     }
 
     fn open(&mut self, opened: Opened) {
-        self.open.push((opened, std::mem::take(&mut self.function.body)));
+        self.open
+            .push((opened, std::mem::take(&mut self.function.body)));
     }
 
     fn value(&mut self, ty: Type) -> Value {
@@ -236,7 +278,10 @@ impl Builder {
 impl Builder {
     /// The next argument, as a word. Parameters come before any other local.
     pub fn parameter(&mut self) -> Local {
-        assert_eq!(self.function.parameter_count, self.function.local_types.len());
+        assert_eq!(
+            self.function.parameter_count,
+            self.function.local_types.len()
+        );
         self.function.parameter_count += 1;
         self.local(Type::Integer)
     }
@@ -251,7 +296,11 @@ impl Builder {
 
     /// Undoes [`Builder::pack`].
     pub fn unpack(&mut self, word: Value, ty: Type) -> Value {
-        if ty == Type::Real { self.unary(Unary::Reinterpret(ty), word) } else { self.cast(word, ty) }
+        if ty == Type::Real {
+            self.unary(Unary::Reinterpret(ty), word)
+        } else {
+            self.cast(word, ty)
+        }
     }
 
     pub fn read(&mut self, region: usize, index: Value, ty: Type) -> Value {
@@ -263,13 +312,31 @@ impl Builder {
     pub fn write(&mut self, region: usize, index: Value, value: Value) {
         assert_eq!(self.type_of(index), Type::Integer);
         let value = self.cast(value, self.type_of(value).max(Type::Integer));
-        self.function.body.push(Statement::Write { region: region as u32, index, value });
+        self.function.body.push(Statement::Write {
+            region: region as u32,
+            index,
+            value,
+        });
     }
 
-    pub fn invoke(&mut self, callee: Callee, arguments: &[Value], result_type: Type, site: u32) -> Value {
-        let arguments = arguments.iter().map(|&argument| self.pack(argument)).collect();
+    pub fn invoke(
+        &mut self,
+        callee: Callee,
+        arguments: &[Value],
+        result_type: Type,
+        site: u32,
+    ) -> Value {
+        let arguments = arguments
+            .iter()
+            .map(|&argument| self.pack(argument))
+            .collect();
         let result = self.value(Type::Integer);
-        self.function.body.push(Statement::Invoke { result, callee, arguments, site });
+        self.function.body.push(Statement::Invoke {
+            result,
+            callee,
+            arguments,
+            site,
+        });
         self.unpack(result, result_type)
     }
 

@@ -15,9 +15,11 @@ pub fn prefetch<T>(items: &[T], index: usize) {
     let _ = address;
 }
 
-/// An empty vector with room for `capacity` elements, in huge pages where the system grants them on request.
+/// An empty vector with room for `capacity` elements, in huge pages where the system grants them on
+/// request.
 ///
-/// With ordinary pages, nearly every random access to a large array must first look its page up in memory.
+/// With ordinary pages, nearly every random access to a large array must first look its page up in
+/// memory.
 pub fn with_capacity<T>(capacity: usize) -> Vec<T> {
     let mut items = Vec::with_capacity(capacity);
     ask_for_huge_pages(items.spare_capacity_mut());
@@ -51,8 +53,15 @@ fn ask_for_huge_pages<T>(memory: &[T]) {
     let before = start.addr().wrapping_neg() % HUGE_PAGE;
     let length = size_of_val(memory).saturating_sub(before) / HUGE_PAGE * HUGE_PAGE;
     if length > 0 {
-        // SAFETY: the range lies within `memory`, and this advice leaves its contents alone. A refusal does no harm.
-        unsafe { libc::madvise(start.add(before).cast_mut().cast(), length, libc::MADV_HUGEPAGE) };
+        // SAFETY: the range lies within `memory`, and this advice leaves its contents alone. A
+        // refusal does no harm.
+        unsafe {
+            libc::madvise(
+                start.add(before).cast_mut().cast(),
+                length,
+                libc::MADV_HUGEPAGE,
+            )
+        };
     }
 }
 

@@ -13,8 +13,8 @@ use crate::source::Diagnostic;
 
 type Entry = unsafe extern "C" fn(*const *mut c_void);
 
-/// A routine that takes a list of addresses. Nothing can hold it to its arrays' bounds, which is what the user is
-/// asked to vouch for.
+/// A routine that takes a list of addresses. Nothing can hold it to its arrays' bounds, which is
+/// what the user is asked to vouch for.
 pub struct ForeignRoutine {
     /// The user's code may keep state, as old Fortran does by default, so runs take turns.
     entry: Mutex<Entry>,
@@ -30,7 +30,8 @@ pub enum ForeignArgument {
     Bytes(Vec<u8>),
 }
 
-/// Looks up every symbol at once. One that is found to be missing only when it is called ends the process.
+/// Looks up every symbol at once. One that is found to be missing only when it is called ends the
+/// process.
 ///
 /// # Safety
 /// Loading a library runs its initialisers.
@@ -51,12 +52,13 @@ unsafe fn open(path: &Path) -> Result<Library, libloading::Error> {
 fn load_failure(reason: &str) -> Diagnostic {
     match reason.split_once("undefined symbol: ") {
         // Fortran adds an underscore to each name.
-        Some((_, symbol)) => {
-            Diagnostic::unplaced(format!("the routine uses `{}`, which is not defined", symbol.trim_end_matches('_')))
-                .with_hint(format!(
-                    "define it in a C or Fortran file in the same folder; the missing symbol is `{symbol}`"
-                ))
-        }
+        Some((_, symbol)) => Diagnostic::unplaced(format!(
+            "the routine uses `{}`, which is not defined",
+            symbol.trim_end_matches('_')
+        ))
+        .with_hint(format!(
+            "define it in a C or Fortran file in the same folder; the missing symbol is `{symbol}`"
+        )),
         None => Diagnostic::unplaced(format!("the compiled routine cannot be loaded: {reason}")),
     }
 }
@@ -64,11 +66,18 @@ fn load_failure(reason: &str) -> Diagnostic {
 impl ForeignRoutine {
     /// Loads a library that lies in `folder`.
     pub fn load(folder: TempDir, library: &Path, entry: &str) -> Result<Self, Diagnostic> {
-        // SAFETY: the user has consented to run this code, and we wrote its entry with this signature.
-        let loaded =
-            unsafe { open(library).and_then(|library| Ok((*library.get::<Entry>(entry.as_bytes())?, library))) };
+        // SAFETY: the user has consented to run this code, and we wrote its entry with this
+        // signature.
+        let loaded = unsafe {
+            open(library)
+                .and_then(|library| Ok((*library.get::<Entry>(entry.as_bytes())?, library)))
+        };
         let (entry, library) = loaded.map_err(|error| load_failure(&error.to_string()))?;
-        Ok(Self { entry: Mutex::new(entry), _library: library, _folder: folder })
+        Ok(Self {
+            entry: Mutex::new(entry),
+            _library: library,
+            _folder: folder,
+        })
     }
 
     pub fn call(&self, arguments: &mut [ForeignArgument]) {
@@ -79,7 +88,8 @@ impl ForeignRoutine {
         };
         let addresses: Vec<*mut c_void> = arguments.iter_mut().map(address).collect();
         let entry = self.entry.lock().unwrap_or_else(PoisonError::into_inner);
-        // SAFETY: the library is still loaded, and the arguments outlive the call. The rest is the user's word.
+        // SAFETY: the library is still loaded, and the arguments outlive the call. The rest is the
+        // user's word.
         unsafe { entry(addresses.as_ptr()) };
     }
 }

@@ -1,6 +1,7 @@
 //! Work that depends only on a kernel's steady buffer, moved out to be done once for many calls.
 //!
-//! The results are kept at the end of that buffer: one for each pass of the loops that the work stood in.
+//! The results are kept at the end of that buffer: one for each pass of the loops that the work
+//! stood in.
 
 use super::ir::{Body, Op, Statement};
 use super::optimise::remove_unused;
@@ -14,7 +15,8 @@ const FILLED: Buffer = Buffer::Write(0);
 /// Past this many results, reading them back would cost as much as most work that they save.
 const MOST_RESULTS: usize = 1 << 22;
 
-/// Gives the prelude, whose one buffer is the steady one, and what is left of an optimised function.
+/// Gives the prelude, whose one buffer is the steady one, and what is left of an optimised
+/// function.
 pub(super) fn split(mut function: Function) -> [Function; 2] {
     let body = std::mem::take(&mut function.body);
     let count = function.value_types.len();
@@ -39,7 +41,9 @@ pub(super) fn split(mut function: Function) -> [Function; 2] {
         ..function.clone()
     };
     let mut parts = [prelude, Function { body, ..function }];
-    parts.iter_mut().for_each(|part| remove_unused(&mut part.body, &mut vec![false; part.value_types.len()]));
+    parts
+        .iter_mut()
+        .for_each(|part| remove_unused(&mut part.body, &mut vec![false; part.value_types.len()]));
     parts
 }
 
@@ -68,12 +72,16 @@ impl Splitter {
                 Statement::Define(value, op) => {
                     self.is_steady[value.index()] = op.is_repeatable()
                         && !matches!(*op, Op::Load(buffer, _) if buffer != STEADY)
-                        && op.operands_mut().all(|operand| self.is_steady[operand.index()]);
+                        && op
+                            .operands_mut()
+                            .all(|operand| self.is_steady[operand.index()]);
                     if self.is_steady_work(*value, *op) {
                         *op = Op::Constant(0.0.into());
                     }
                 }
-                Statement::If { then, otherwise, .. } => {
+                Statement::If {
+                    then, otherwise, ..
+                } => {
                     self.blank_steady_work(then);
                     self.blank_steady_work(otherwise);
                 }
@@ -87,7 +95,8 @@ impl Splitter {
         }
     }
 
-    /// Steady work has no effects and is in bounds on any path, so the prelude does it whatever the conditions.
+    /// Steady work has no effects and is in bounds on any path, so the prelude does it whatever the
+    /// conditions.
     fn body(&mut self, body: Body, prelude: &mut Body) -> Body {
         let mut left = Body::with_capacity(body.len());
         for statement in body {
@@ -95,7 +104,11 @@ impl Splitter {
                 Statement::Define(value, op) if self.is_steady[value.index()] => {
                     Statement::Define(value, self.hoisted(value, op, prelude, &mut left))
                 }
-                Statement::If { condition, then, otherwise } => Statement::If {
+                Statement::If {
+                    condition,
+                    then,
+                    otherwise,
+                } => Statement::If {
                     condition,
                     then: self.body(then, prelude),
                     otherwise: self.body(otherwise, prelude),
@@ -105,10 +118,17 @@ impl Splitter {
                     self.loops.push((index, count));
                     let body = self.body(body, &mut in_loop);
                     self.loops.pop();
-                    prelude.push(Statement::For { index, count, body: in_loop });
+                    prelude.push(Statement::For {
+                        index,
+                        count,
+                        body: in_loop,
+                    });
                     Statement::For { index, count, body }
                 }
-                Statement::Block { label, body } => Statement::Block { label, body: self.body(body, prelude) },
+                Statement::Block { label, body } => Statement::Block {
+                    label,
+                    body: self.body(body, prelude),
+                },
                 other => other,
             };
             left.push(statement);
@@ -118,10 +138,22 @@ impl Splitter {
 
     /// Adds a steady value to the prelude, and gives how the function is now to come by it.
     fn hoisted(&mut self, value: Value, op: Op, prelude: &mut Body, left: &mut Body) -> Op {
-        prelude.push(Statement::Define(value, if let Op::Load(_, index) = op { Op::Load(FILLED, index) } else { op }));
+        prelude.push(Statement::Define(
+            value,
+            if let Op::Load(_, index) = op {
+                Op::Load(FILLED, index)
+            } else {
+                op
+            },
+        ));
         let start = self.function.length(STEADY);
-        let passes = self.loops.iter().fold(1_usize, |passes, &(_, count)| passes.saturating_mul(count));
-        if !(self.is_steady_work(value, op) && self.is_needed[value.index()]) || passes > self.most_length - start {
+        let passes = self
+            .loops
+            .iter()
+            .fold(1_usize, |passes, &(_, count)| passes.saturating_mul(count));
+        if !(self.is_steady_work(value, op) && self.is_needed[value.index()])
+            || passes > self.most_length - start
+        {
             return op;
         }
         self.function.read_lengths[0] += passes;
@@ -136,10 +168,18 @@ impl Splitter {
         for &(pass, count) in &self.loops {
             stride /= count;
             let factor = define(Op::Constant(stride.into()));
-            let offset = if stride == 1 { pass } else { define(Op::Binary(Binary::Multiply, pass, factor)) };
+            let offset = if stride == 1 {
+                pass
+            } else {
+                define(Op::Binary(Binary::Multiply, pass, factor))
+            };
             index = define(Op::Binary(Binary::Add, index, offset));
         }
-        prelude.push(Statement::Store { buffer: FILLED, index, value });
+        prelude.push(Statement::Store {
+            buffer: FILLED,
+            index,
+            value,
+        });
         Op::Load(STEADY, index)
     }
 }

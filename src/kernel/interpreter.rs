@@ -44,8 +44,19 @@ fn interpret(
 ) -> Result<i64, Stop> {
     let zeros = |types: &[_]| types.iter().copied().map(Scalar::zero).collect::<Vec<_>>();
     let (values, mut locals) = (zeros(&function.value_types), zeros(&function.local_types));
-    locals.iter_mut().zip(arguments).for_each(|(local, &argument)| *local = argument.into());
-    match (Interpreter { function, interrupt, outside, values, locals }).body(&function.body) {
+    locals
+        .iter_mut()
+        .zip(arguments)
+        .for_each(|(local, &argument)| *local = argument.into());
+    match (Interpreter {
+        function,
+        interrupt,
+        outside,
+        values,
+        locals,
+    })
+    .body(&function.body)
+    {
         Err(Exit::Stop(stop)) => Err(stop),
         Err(Exit::Return(word)) => Ok(word),
         _ => Ok(0),
@@ -62,35 +73,62 @@ struct Interpreter<'f, 'a, 'b> {
 
 impl<'a, 'b> Outside<'a, 'b> {
     fn frame(&mut self) -> &mut Frame<'a, 'b> {
-        let Self::Kernel(frame) = self else { unreachable!("a program has no frame") };
+        let Self::Kernel(frame) = self else {
+            unreachable!("a program has no frame")
+        };
         frame
     }
 
     fn links(&mut self) -> &mut dyn Links {
-        let Self::Program(links) = self else { unreachable!("a kernel has no links") };
+        let Self::Program(links) = self else {
+            unreachable!("a kernel has no links")
+        };
         *links
     }
 }
 
 impl Interpreter<'_, '_, '_> {
     fn body(&mut self, body: &[Statement]) -> Result<(), Exit> {
-        body.iter().try_for_each(|statement| self.statement(statement))
+        body.iter()
+            .try_for_each(|statement| self.statement(statement))
     }
 
     fn statement(&mut self, statement: &Statement) -> Result<(), Exit> {
         match statement {
-            Statement::Define(value, op) => self.values[value.index()] = self.evaluate(*value, *op)?,
-            Statement::Call { result, function, arguments } => {
-                let arguments: Vec<f64> = arguments.iter().map(|&argument| self.value(argument).real()).collect();
-                self.values[result.index()] = self.outside.frame().host.call(*function, &arguments).into();
+            Statement::Define(value, op) => {
+                self.values[value.index()] = self.evaluate(*value, *op)?
+            }
+            Statement::Call {
+                result,
+                function,
+                arguments,
+            } => {
+                let arguments: Vec<f64> = arguments
+                    .iter()
+                    .map(|&argument| self.value(argument).real())
+                    .collect();
+                self.values[result.index()] =
+                    self.outside.frame().host.call(*function, &arguments).into();
             }
             Statement::Set(local, value) => self.locals[local.0 as usize] = self.value(*value),
-            Statement::Store { buffer: Buffer::Read(number) | Buffer::Write(number), index, value } => {
+            Statement::Store {
+                buffer: Buffer::Read(number) | Buffer::Write(number),
+                index,
+                value,
+            } => {
                 let (index, value) = (self.index(*index), self.value(*value).real());
                 self.outside.frame().writes[usize::from(*number)][index] = value;
             }
-            Statement::If { condition, then, otherwise } => {
-                self.body(if self.value(*condition).boolean() { then } else { otherwise })?;
+            Statement::If {
+                condition,
+                then,
+                otherwise,
+            } => {
+                self.body(if self.value(*condition).boolean() {
+                    then
+                } else {
+                    otherwise
+                })?;
             }
             Statement::For { index, count, body } => {
                 for pass in 0..*count {
@@ -106,17 +144,39 @@ impl Interpreter<'_, '_, '_> {
                 }
             },
             Statement::Leave(label) => return Err(Exit::Leave(*label)),
-            Statement::Repeat(_) if self.interrupt.is_raised() => return Err(Exit::Stop(Stop::Interrupted)),
+            Statement::Repeat(_) if self.interrupt.is_raised() => {
+                return Err(Exit::Stop(Stop::Interrupted));
+            }
             Statement::Repeat(label) => return Err(Exit::Repeat(*label)),
             Statement::Fail(code) => return Err(Exit::Stop(Stop::Failed(*code))),
-            Statement::Write { region, index, value } => {
+            Statement::Write {
+                region,
+                index,
+                value,
+            } => {
                 let (index, word) = (self.value(*index).integer(), self.value(*value).integer());
-                *self.outside.links().word(*region, index).map_err(Exit::Stop)? = word;
+                *self
+                    .outside
+                    .links()
+                    .word(*region, index)
+                    .map_err(Exit::Stop)? = word;
             }
-            Statement::Invoke { result, callee, arguments, site } => {
-                let words: Vec<_> = arguments.iter().map(|&argument| self.value(argument).integer()).collect();
-                self.values[result.index()] =
-                    self.outside.links().invoke(*callee, &words, *site).map_err(Exit::Stop)?.into();
+            Statement::Invoke {
+                result,
+                callee,
+                arguments,
+                site,
+            } => {
+                let words: Vec<_> = arguments
+                    .iter()
+                    .map(|&argument| self.value(argument).integer())
+                    .collect();
+                self.values[result.index()] = self
+                    .outside
+                    .links()
+                    .invoke(*callee, &words, *site)
+                    .map_err(Exit::Stop)?
+                    .into();
             }
             Statement::Return(value) => return Err(Exit::Return(self.value(*value).integer())),
         }
@@ -129,7 +189,11 @@ impl Interpreter<'_, '_, '_> {
             Op::Unary(op, operand) => op.apply(self.value(operand)),
             Op::Binary(op, left, right) => op.apply(self.value(left), self.value(right)),
             Op::Select(condition, if_true, if_false) => {
-                self.value(if self.value(condition).boolean() { if_true } else { if_false })
+                self.value(if self.value(condition).boolean() {
+                    if_true
+                } else {
+                    if_false
+                })
             }
             Op::Load(buffer, index) => {
                 let (index, frame) = (self.index(index), self.outside.frame());
@@ -142,8 +206,15 @@ impl Interpreter<'_, '_, '_> {
             Op::Get(local) => self.locals[local.0 as usize],
             Op::Read(region, index) => {
                 let index = self.value(index).integer();
-                let word = *self.outside.links().word(region, index).map_err(Exit::Stop)?;
-                Scalar { ty: self.function.value_types[result.index()], bits: word.cast_unsigned() }
+                let word = *self
+                    .outside
+                    .links()
+                    .word(region, index)
+                    .map_err(Exit::Stop)?;
+                Scalar {
+                    ty: self.function.value_types[result.index()],
+                    bits: word.cast_unsigned(),
+                }
             }
         })
     }

@@ -12,7 +12,11 @@ impl Interrupt {
     pub fn after<T>(patience: std::time::Duration, work: impl FnOnce(&Self) -> T) -> T {
         let (interrupt, (done, waiting)) = (&Self::default(), crossbeam_channel::bounded::<()>(0));
         std::thread::scope(|scope| {
-            scope.spawn(move || waiting.recv_timeout(patience).inspect_err(|_| interrupt.raise()));
+            scope.spawn(move || {
+                waiting
+                    .recv_timeout(patience)
+                    .inspect_err(|_| interrupt.raise())
+            });
             let result = work(interrupt);
             drop(done);
             result

@@ -1,7 +1,8 @@
-//! The kernel's intermediate representation: typed values that are defined once, in structured control flow.
+//! The kernel's intermediate representation: typed values that are defined once, in structured
+//! control flow.
 //!
-//! A value can be used from its definition to the end of the body that holds it. What must outlive a body goes
-//! through a [`Local`] or a [`Buffer`].
+//! A value can be used from its definition to the end of the body that holds it. What must outlive
+//! a body goes through a [`Local`] or a [`Buffer`].
 
 use std::sync::Arc;
 
@@ -62,7 +63,9 @@ impl Op {
     pub(super) fn operands_mut(&mut self) -> impl Iterator<Item = &mut Value> {
         let operands = match self {
             Self::Constant(_) | Self::Get(_) => [None, None, None],
-            Self::Unary(_, a) | Self::Load(_, a) | Self::Lookup(_, a) | Self::Read(_, a) => [Some(a), None, None],
+            Self::Unary(_, a) | Self::Load(_, a) | Self::Lookup(_, a) | Self::Read(_, a) => {
+                [Some(a), None, None]
+            }
             Self::Binary(_, a, b) => [Some(a), Some(b), None],
             Self::Select(a, b, c) => [Some(a), Some(b), Some(c)],
         };
@@ -71,7 +74,10 @@ impl Op {
 
     /// Whether the same operands always give the same result, wherever it stands in the function.
     pub(super) fn is_repeatable(self) -> bool {
-        !matches!(self, Self::Get(_) | Self::Read(..) | Self::Load(Buffer::Write(_), _))
+        !matches!(
+            self,
+            Self::Get(_) | Self::Read(..) | Self::Load(Buffer::Write(_), _)
+        )
     }
 }
 

@@ -1,9 +1,10 @@
 //! Equations as machine code.
 //!
-//! A front end describes a function with a [`Builder`]. [`Kernel::compile`] optimises it, proves that every memory
-//! access is in bounds, and hands it to a [`Backend`]. The interpreter defines what the IR means, and every other back
-//! end gives the same bits: all rewriting is the optimiser's, and no back end fuses or reorders arithmetic.
-//! A [`Program`] is several such functions that call one another, over memory that can grow.
+//! A front end describes a function with a [`Builder`]. [`Kernel::compile`] optimises it, proves
+//! that every memory access is in bounds, and hands it to a [`Backend`]. The interpreter defines
+//! what the IR means, and every other back end gives the same bits: all rewriting is the
+//! optimiser's, and no back end fuses or reorders arithmetic. A [`Program`] is several such
+//! functions that call one another, over memory that can grow.
 
 mod backend;
 mod bounds;
@@ -88,12 +89,16 @@ impl Kernel {
         Self::unoptimised(optimise::optimise(function), backend)
     }
 
-    /// For a function whose first buffer to read seldom changes. What depends on that alone is left to
-    /// [`Self::prepare`], and kept at the end of the buffer, which grows to [`Self::steady_length`].
+    /// For a function whose first buffer to read seldom changes. What depends on that alone is left
+    /// to [`Self::prepare`], and kept at the end of the buffer, which grows to
+    /// [`Self::steady_length`].
     pub fn compile_hoisting(function: Function, backend: Backend) -> Result<Self, Diagnostic> {
         let [prelude, function] = hoist::split(optimise::optimise(function));
         bounds::prove(&prelude, None).map_err(compiler_fault)?;
-        Ok(Self { prelude: Some(prelude), ..Self::unoptimised(function, backend)? })
+        Ok(Self {
+            prelude: Some(prelude),
+            ..Self::unoptimised(function, backend)?
+        })
     }
 
     /// The length of the first buffer to read.
@@ -104,7 +109,12 @@ impl Kernel {
     /// Does the hoisted work. It must be called whenever the rest of the buffer has changed.
     pub fn prepare(&self, steady: &mut [f64]) {
         let Some(prelude) = &self.prelude else { return };
-        let frame = Frame { reads: &[], writes: &mut [steady], host: &mut NoHost, interrupt: &Interrupt::default() };
+        let frame = Frame {
+            reads: &[],
+            writes: &mut [steady],
+            host: &mut NoHost,
+            interrupt: &Interrupt::default(),
+        };
         interpreter::run(prelude, frame).expect("a prelude has no way to stop");
     }
 
@@ -114,7 +124,11 @@ impl Kernel {
             Backend::Interpreter => None,
             _ => cranelift::compile(&function).map_err(compiler_fault)?,
         };
-        Ok(Self { function, machine_code, prelude: None })
+        Ok(Self {
+            function,
+            machine_code,
+            prelude: None,
+        })
     }
 
     /// # Panics
@@ -122,12 +136,19 @@ impl Kernel {
     pub fn run(&self, frame: Frame<'_, '_>) -> Result<(), Stop> {
         let reads = frame.reads.iter().map(|buffer| buffer.len());
         let writes = frame.writes.iter().map(|buffer| buffer.len());
-        assert!(reads.eq(self.function.read_lengths.iter().copied()), "wrong buffers to read");
-        assert!(writes.eq(self.function.write_lengths.iter().copied()), "wrong buffers to write");
+        assert!(
+            reads.eq(self.function.read_lengths.iter().copied()),
+            "wrong buffers to read"
+        );
+        assert!(
+            writes.eq(self.function.write_lengths.iter().copied()),
+            "wrong buffers to write"
+        );
         match &self.machine_code {
             #[allow(unsafe_code)]
-            // SAFETY: the code was compiled from this function after its accesses were proved to be within the
-            // declared lengths, and the buffers have just been seen to have those lengths.
+            // SAFETY: the code was compiled from this function after its accesses were proved to be
+            // within the declared lengths, and the buffers have just been seen to have those
+            // lengths.
             Some(code) => unsafe { code.run(frame) },
             None => interpreter::run(&self.function, frame),
         }

@@ -1,7 +1,7 @@
 //! The kernel's types and operations, and what each one computes.
 //!
-//! Every operation is total, so the optimiser may evaluate it early or needlessly. A language that makes division by
-//! zero an error tests for it first.
+//! Every operation is total, so the optimiser may evaluate it early or needlessly. A language that
+//! makes division by zero an error tests for it first.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Type {
@@ -38,25 +38,37 @@ impl Scalar {
 
 impl From<f64> for Scalar {
     fn from(value: f64) -> Self {
-        Self { ty: Type::Real, bits: value.to_bits() }
+        Self {
+            ty: Type::Real,
+            bits: value.to_bits(),
+        }
     }
 }
 
 impl From<i64> for Scalar {
     fn from(value: i64) -> Self {
-        Self { ty: Type::Integer, bits: value.cast_unsigned() }
+        Self {
+            ty: Type::Integer,
+            bits: value.cast_unsigned(),
+        }
     }
 }
 
 impl From<usize> for Scalar {
     fn from(value: usize) -> Self {
-        Self { ty: Type::Integer, bits: value as u64 }
+        Self {
+            ty: Type::Integer,
+            bits: value as u64,
+        }
     }
 }
 
 impl From<bool> for Scalar {
     fn from(value: bool) -> Self {
-        Self { ty: Type::Boolean, bits: value.into() }
+        Self {
+            ty: Type::Boolean,
+            bits: value.into(),
+        }
     }
 }
 
@@ -162,10 +174,14 @@ impl Unary {
             (Self::Cast(Type::Boolean), Type::Real) => (operand.real() != 0.0).into(),
             (Self::Cast(Type::Boolean), _) => operand.boolean().into(),
             (Self::Math(function), _) => function.routine()(operand.real()).into(),
-            (Self::Reinterpret(ty), _) => Scalar { ty, bits: operand.bits },
-            (Self::Bits { lowest, count }, _) => {
-                Scalar { bits: operand.bits >> lowest & ((1 << count) - 1), ..operand }
-            }
+            (Self::Reinterpret(ty), _) => Scalar {
+                ty,
+                bits: operand.bits,
+            },
+            (Self::Bits { lowest, count }, _) => Scalar {
+                bits: operand.bits >> lowest & ((1 << count) - 1),
+                ..operand
+            },
         }
     }
 }
@@ -213,7 +229,13 @@ impl Binary {
         let real = left.ty == Type::Real;
         let (x, y) = (left.real(), right.real());
         let (m, n) = (left.integer(), right.integer());
-        let holds = |comparison: Comparison| if real { comparison.holds(x, y) } else { comparison.holds(m, n) };
+        let holds = |comparison: Comparison| {
+            if real {
+                comparison.holds(x, y)
+            } else {
+                comparison.holds(m, n)
+            }
+        };
         let left_if = |comparison| if holds(comparison) { left } else { right };
         match self {
             Self::Add if real => (x + y).into(),

@@ -1,8 +1,8 @@
 //! Functions that call one another, for languages whose data grow and shrink as they run.
 //!
-//! Where a [`Kernel`](super::Kernel) has buffers of proved lengths, a program has [`Region`]s, and every access to one
-//! is checked. What it cannot do for itself it asks of [`Routine`]s, which compiled code calls directly.
-//! Arguments and results are words.
+//! Where a [`Kernel`](super::Kernel) has buffers of proved lengths, a program has [`Region`]s, and
+//! every access to one is checked. What it cannot do for itself it asks of [`Routine`]s, which
+//! compiled code calls directly. Arguments and results are words.
 
 use std::sync::Arc;
 
@@ -37,8 +37,13 @@ pub struct Routine<R> {
 }
 
 impl<R: Runtime> Routine<R> {
-    pub fn new<F: Fn(&mut R, [i64; ROUTINE_ARGUMENTS]) -> Answer + Send + Sync + 'static>(body: F) -> Self {
-        Self { body: Arc::new(body), entry: linked::routine_entry::<R, F>() }
+    pub fn new<F: Fn(&mut R, [i64; ROUTINE_ARGUMENTS]) -> Answer + Send + Sync + 'static>(
+        body: F,
+    ) -> Self {
+        Self {
+            body: Arc::new(body),
+            entry: linked::routine_entry::<R, F>(),
+        }
     }
 }
 
@@ -85,17 +90,29 @@ impl<R: Runtime> Program<R> {
         backend: Backend,
     ) -> Result<Self, Diagnostic> {
         let functions: Vec<_> = functions.into_iter().map(optimise::optimise).collect();
-        let neighbours = bounds::Neighbours { functions: &functions, routine_count: routines.len(), region_count };
-        let proof = functions.iter().try_for_each(|function| bounds::prove(function, Some(&neighbours)));
+        let neighbours = bounds::Neighbours {
+            functions: &functions,
+            routine_count: routines.len(),
+            region_count,
+        };
+        let proof = functions
+            .iter()
+            .try_for_each(|function| bounds::prove(function, Some(&neighbours)));
         proof.map_err(compiler_fault)?;
         let machine_code = match backend {
             Backend::Interpreter => None,
             _ => linked::compile(&functions, &routines).map_err(compiler_fault)?,
         };
-        Ok(Self { functions, routines, region_count, machine_code })
+        Ok(Self {
+            functions,
+            routines,
+            region_count,
+            machine_code,
+        })
     }
 
-    /// Runs a function that takes no arguments. Its calls may use `stack_bytes` of this thread's stack.
+    /// Runs a function that takes no arguments. Its calls may use `stack_bytes` of this thread's
+    /// stack.
     ///
     /// # Panics
     /// If the runtime has fewer regions than were declared.
@@ -106,25 +123,49 @@ impl<R: Runtime> Program<R> {
         stack_bytes: usize,
         interrupt: &Interrupt,
     ) -> Result<i64, Halt> {
-        assert!(self.functions[function].parameter_count == 0 && runtime.regions().len() >= self.region_count);
+        assert!(
+            self.functions[function].parameter_count == 0
+                && runtime.regions().len() >= self.region_count
+        );
         let stack_floor = stack_position().saturating_sub(stack_bytes);
         let mut unwinding = Unwinding::default();
         let outcome = match &self.machine_code {
             #[allow(unsafe_code)]
-            // SAFETY: the code was compiled from this program after its proof, and the rest has just been asserted.
-            Some(code) => unsafe { code.run(self, function, runtime, stack_floor, interrupt, &mut unwinding) },
-            None => Interpreted { program: self, runtime, stack_floor, interrupt, unwinding: &mut unwinding }
-                .function(function, &[]),
+            // SAFETY: the code was compiled from this program after its proof, and the rest has
+            // just been asserted.
+            Some(code) => unsafe {
+                code.run(
+                    self,
+                    function,
+                    runtime,
+                    stack_floor,
+                    interrupt,
+                    &mut unwinding,
+                )
+            },
+            None => Interpreted {
+                program: self,
+                runtime,
+                stack_floor,
+                interrupt,
+                unwinding: &mut unwinding,
+            }
+            .function(function, &[]),
         };
         outcome.map_err(|stop| {
             let cause = match (stop, unwinding.refusal) {
                 (_, Some(refusal)) => Cause::Refused(refusal),
                 (Stop::Interrupted, _) => Cause::Interrupted,
                 (Stop::Failed(TOO_DEEP), _) => Cause::TooDeep,
-                (Stop::Failed(OUT_OF_BOUNDS), _) => Cause::Refused(compiler_fault("an access out of bounds").into()),
+                (Stop::Failed(OUT_OF_BOUNDS), _) => {
+                    Cause::Refused(compiler_fault("an access out of bounds").into())
+                }
                 (Stop::Failed(code), _) => Cause::Failed(code),
             };
-            Halt { cause, sites: unwinding.sites }
+            Halt {
+                cause,
+                sites: unwinding.sites,
+            }
         })
     }
 }
@@ -151,13 +192,20 @@ impl<R: Runtime> Interpreted<'_, R> {
         if self.interrupt.is_raised() {
             return Err(Stop::Interrupted);
         }
-        interpreter::call(&self.program.functions[function], arguments, self.interrupt, self)
+        interpreter::call(
+            &self.program.functions[function],
+            arguments,
+            self.interrupt,
+            self,
+        )
     }
 }
 
 impl<R: Runtime> Links for Interpreted<'_, R> {
     fn word(&mut self, region: u32, index: i64) -> Result<&mut i64, Stop> {
-        self.runtime.regions()[region as usize].get_mut(index as usize).ok_or(Stop::Failed(OUT_OF_BOUNDS))
+        self.runtime.regions()[region as usize]
+            .get_mut(index as usize)
+            .ok_or(Stop::Failed(OUT_OF_BOUNDS))
     }
 
     fn invoke(&mut self, callee: Callee, arguments: &[i64], site: u32) -> Result<i64, Stop> {
@@ -203,8 +251,19 @@ mod tests {
             memory.0[0].resize(length as usize, 7);
             Ok(0)
         });
-        let program = Program::compile(vec![caller.finish(), reader.finish()], vec![resize], 1, backend).unwrap();
-        program.run(0, &mut Memory([vec![1, 2, 3].into()]), 1 << 18, &Interrupt::default())
+        let program = Program::compile(
+            vec![caller.finish(), reader.finish()],
+            vec![resize],
+            1,
+            backend,
+        )
+        .unwrap();
+        program.run(
+            0,
+            &mut Memory([vec![1, 2, 3].into()]),
+            1 << 18,
+            &Interrupt::default(),
+        )
     }
 
     #[test]
@@ -223,6 +282,9 @@ mod tests {
         let mut function = Builder::default();
         function.parameter();
         function.invoke(Callee::Function(0), &[], Type::Integer, 0);
-        assert!(Program::<Memory>::compile(vec![function.finish()], Vec::new(), 1, Backend::default()).is_err());
+        assert!(
+            Program::<Memory>::compile(vec![function.finish()], Vec::new(), 1, Backend::default())
+                .is_err()
+        );
     }
 }

@@ -1,4 +1,5 @@
-//! Memory that a [`Program`](super::Program) and its runtime share, and that the runtime may resize.
+//! Memory that a [`Program`](super::Program) and its runtime share, and that the runtime may
+//! resize.
 
 #![allow(unsafe_code)]
 
@@ -6,7 +7,8 @@ use std::ops::{Deref, DerefMut};
 
 use super::caches;
 
-/// A vector of words, laid out so that compiled code can find its start and length. A real is stored as its bits.
+/// A vector of words, laid out so that compiled code can find its start and length. A real is
+/// stored as its bits.
 #[repr(C)]
 pub struct Region {
     /// Always the start and length of `words`.
@@ -35,7 +37,9 @@ impl Region {
 
     #[inline]
     pub fn resize(&mut self, length: usize, fill: i64) {
-        self.append(length.saturating_sub(self.words.len()), |words| words.resize(length, fill));
+        self.append(length.saturating_sub(self.words.len()), |words| {
+            words.resize(length, fill)
+        });
     }
 
     #[inline]
@@ -62,7 +66,11 @@ impl Region {
 
 impl From<Vec<i64>> for Region {
     fn from(mut words: Vec<i64>) -> Self {
-        Self { start: words.as_mut_ptr(), length: words.len(), words }
+        Self {
+            start: words.as_mut_ptr(),
+            length: words.len(),
+            words,
+        }
     }
 }
 

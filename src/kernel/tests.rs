@@ -7,7 +7,20 @@ use rand_pcg::Pcg64;
 use super::*;
 
 const LENGTH: usize = 16;
-const REALS: [f64; 12] = [0.0, -0.0, 1.0, -1.0, 0.5, 2.0, -7.25, 1e300, 1e-310, 3.5, f64::INFINITY, f64::NAN];
+const REALS: [f64; 12] = [
+    0.0,
+    -0.0,
+    1.0,
+    -1.0,
+    0.5,
+    2.0,
+    -7.25,
+    1e300,
+    1e-310,
+    3.5,
+    f64::INFINITY,
+    f64::NAN,
+];
 const INTEGERS: [i64; 8] = [0, 1, -1, 2, -7, 1 << 40, i64::MAX, i64::MIN];
 const TYPES: [Type; 3] = [Type::Boolean, Type::Integer, Type::Real];
 
@@ -21,14 +34,29 @@ impl Host for CountingHost {
     }
 }
 
-fn run(kernel: &Kernel, input: &[f64], interrupt: &Interrupt) -> (Result<(), Stop>, Vec<Option<u64>>) {
+fn run(
+    kernel: &Kernel,
+    input: &[f64],
+    interrupt: &Interrupt,
+) -> (Result<(), Stop>, Vec<Option<u64>>) {
     let mut output = [0.0; LENGTH];
     let (host, mut input) = (&mut CountingHost(0.0), input.to_vec());
     input.resize(kernel.steady_length(), 0.0);
     kernel.prepare(&mut input);
-    let outcome = kernel.run(Frame { reads: &[&input], writes: &mut [&mut output], host, interrupt });
+    let outcome = kernel.run(Frame {
+        reads: &[&input],
+        writes: &mut [&mut output],
+        host,
+        interrupt,
+    });
     // Which NaN an operation gives is the processor's choice.
-    (outcome, output.iter().map(|value| (!value.is_nan()).then_some(value.to_bits())).collect())
+    (
+        outcome,
+        output
+            .iter()
+            .map(|value| (!value.is_nan()).then_some(value.to_bits()))
+            .collect(),
+    )
 }
 
 /// Writes random functions that use every kind of statement.
@@ -50,7 +78,16 @@ impl Generator {
         let table = builder.table((0..LENGTH as i64).rev().collect());
         let locals = TYPES.map(|ty| (builder.local(ty), ty)).to_vec();
         let random = Pcg64::seed_from_u64(seed);
-        let mut generator = Self { random, builder, input, output, table, in_scope: vec![], locals, labels: vec![] };
+        let mut generator = Self {
+            random,
+            builder,
+            input,
+            output,
+            table,
+            in_scope: vec![],
+            locals,
+            labels: vec![],
+        };
         generator.body(60, 0);
         generator.builder.finish()
     }
@@ -82,17 +119,33 @@ impl Generator {
         use {Binary::*, Comparison::*, Math::*};
         let number = self.pick(&[Type::Integer, Type::Real, Type::Real]);
         let (op, ty) = match self.random.random_range(0..12) {
-            0..=2 => (self.pick(&[Add, Subtract, Multiply, Divide, Min, Max]), number),
-            3 => (Compare(self.pick(&[Less, LessOrEqual, Greater, GreaterOrEqual, Equal, NotEqual])), number),
-            4 => self.pick(&[(And, Type::Boolean), (Or, Type::Boolean), (Remainder, number), (Power, Type::Real)]),
+            0..=2 => (
+                self.pick(&[Add, Subtract, Multiply, Divide, Min, Max]),
+                number,
+            ),
+            3 => (
+                Compare(self.pick(&[Less, LessOrEqual, Greater, GreaterOrEqual, Equal, NotEqual])),
+                number,
+            ),
+            4 => self.pick(&[
+                (And, Type::Boolean),
+                (Or, Type::Boolean),
+                (Remainder, number),
+                (Power, Type::Real),
+            ]),
             5 => {
                 let math = Unary::Math(self.pick(&[Abs, Floor, Round, Sqrt, Exp, Ln, Sin, Tanh]));
-                let (op, ty) = self.pick(&[(Unary::Negate, number), (Unary::Not, Type::Boolean), (math, Type::Real)]);
+                let (op, ty) = self.pick(&[
+                    (Unary::Negate, number),
+                    (Unary::Not, Type::Boolean),
+                    (math, Type::Real),
+                ]);
                 let operand = self.value(ty);
                 return self.builder.unary(op, operand);
             }
             6 => {
-                let [condition, if_true, if_false] = [Type::Boolean, number, number].map(|ty| self.value(ty));
+                let [condition, if_true, if_false] =
+                    [Type::Boolean, number, number].map(|ty| self.value(ty));
                 return self.builder.select(condition, if_true, if_false);
             }
             7 => {
@@ -105,10 +158,15 @@ impl Generator {
             }
             9 => {
                 let arguments = [self.value(number), self.value(Type::Real)];
-                return self.builder.call(3, &arguments[..self.random.random_range(0..=2)]);
+                return self
+                    .builder
+                    .call(3, &arguments[..self.random.random_range(0..=2)]);
             }
             _ => {
-                let (buffer, index) = (self.pick(&[self.input, self.input, self.output]), self.index());
+                let (buffer, index) = (
+                    self.pick(&[self.input, self.input, self.output]),
+                    self.index(),
+                );
                 return self.builder.load(buffer, index);
             }
         };
@@ -125,8 +183,10 @@ impl Generator {
                     self.in_scope.push(value);
                 }
                 11..=14 => {
-                    let (index, value) =
-                        (self.builder.constant(self.random.random_range(0..LENGTH)), self.value(Type::Real));
+                    let (index, value) = (
+                        self.builder.constant(self.random.random_range(0..LENGTH)),
+                        self.value(Type::Real),
+                    );
                     self.builder.store(self.output, index, value);
                 }
                 15 => {
@@ -175,7 +235,9 @@ impl Generator {
         let so_far = self.builder.get(passes);
         let next = self.builder.binary_with(Binary::Add, so_far, 1_i64);
         self.builder.set(passes, next);
-        let again = self.builder.binary_with(Binary::Compare(Comparison::Less), next, 3_i64);
+        let again = self
+            .builder
+            .binary_with(Binary::Compare(Comparison::Less), next, 3_i64);
         self.builder.open_if(again);
         self.builder.repeat(label);
         self.builder.close();
@@ -190,14 +252,22 @@ fn back_ends_and_optimiser_give_the_interpreters_bits() {
     let interrupt = Interrupt::default();
     for seed in 0..300 {
         let function = Generator::function(seed);
-        let expected = run(&Kernel::unoptimised(function.clone(), Backend::Interpreter).unwrap(), &input, &interrupt);
+        let expected = run(
+            &Kernel::unoptimised(function.clone(), Backend::Interpreter).unwrap(),
+            &input,
+            &interrupt,
+        );
         for kernel in [
             Kernel::unoptimised(function.clone(), Backend::default()),
             Kernel::compile(function.clone(), Backend::Interpreter),
             Kernel::compile_hoisting(function.clone(), Backend::default()),
             Kernel::compile(function, Backend::default()),
         ] {
-            assert_eq!(run(&kernel.unwrap(), &input, &interrupt), expected, "seed {seed}");
+            assert_eq!(
+                run(&kernel.unwrap(), &input, &interrupt),
+                expected,
+                "seed {seed}"
+            );
         }
     }
 }
@@ -211,7 +281,10 @@ fn an_endless_loop_returns_when_interrupted() {
         let label = builder.open_block();
         builder.repeat(label);
         builder.close();
-        let (kernel, interrupt) = (Kernel::compile(builder.finish(), backend).unwrap(), Interrupt::default());
+        let (kernel, interrupt) = (
+            Kernel::compile(builder.finish(), backend).unwrap(),
+            Interrupt::default(),
+        );
         std::thread::scope(|scope| {
             let running = scope.spawn(|| run(&kernel, &[], &interrupt).0);
             interrupt.raise();
@@ -225,11 +298,20 @@ fn an_access_that_might_leave_its_buffer_is_refused() {
     let mut builder = Builder::default();
     let output = builder.write_buffer(LENGTH);
     let index = builder.open_for(LENGTH);
-    let (next, zero) = (builder.binary_with(Binary::Add, index, 1_i64), builder.constant(0.0));
+    let (next, zero) = (
+        builder.binary_with(Binary::Add, index, 1_i64),
+        builder.constant(0.0),
+    );
     builder.store(output, next, zero);
     builder.close();
-    let error = Kernel::compile(builder.finish(), Backend::default()).err().unwrap();
-    assert!(error.message.contains("from 1 to 16 into 16"), "{}", error.message);
+    let error = Kernel::compile(builder.finish(), Backend::default())
+        .err()
+        .unwrap();
+    assert!(
+        error.message.contains("from 1 to 16 into 16"),
+        "{}",
+        error.message
+    );
 }
 
 #[test]
@@ -246,7 +328,9 @@ fn work_that_a_loop_does_not_change_is_done_once_before_it() {
     builder.store(output, index, sum);
     builder.close();
     let body = optimise::optimise(builder.finish()).body;
-    let [_, _, _, _, ir::Statement::For { body: inner, .. }] = &body[..] else { panic!("{body:#?}") };
+    let [_, _, _, _, ir::Statement::For { body: inner, .. }] = &body[..] else {
+        panic!("{body:#?}")
+    };
     assert_eq!(inner.len(), 1);
 }
 
@@ -257,7 +341,10 @@ fn work_on_the_steady_buffer_alone_is_done_once_for_each_element() {
     let index = builder.open_for(LENGTH);
     let distance = builder.load(input, index);
     let exponent = builder.unary(Unary::Negate, distance);
-    let (weight, before) = (builder.unary(Unary::Math(Math::Exp), exponent), builder.load(output, index));
+    let (weight, before) = (
+        builder.unary(Unary::Math(Math::Exp), exponent),
+        builder.load(output, index),
+    );
     let after = builder.binary(Binary::Add, before, weight);
     builder.store(output, index, after);
     builder.close();
@@ -265,6 +352,12 @@ fn work_on_the_steady_buffer_alone_is_done_once_for_each_element() {
     assert_eq!(kernel.steady_length(), 2 * LENGTH);
     assert!(!format!("{:?}", kernel.function.body).contains("Exp"));
     let distances: Vec<_> = (0..LENGTH).map(|distance| distance as f64).collect();
-    let weights: Vec<_> = distances.iter().map(|distance| Some((-distance).exp().to_bits())).collect();
-    assert_eq!(run(&kernel, &distances, &Interrupt::default()), (Ok(()), weights));
+    let weights: Vec<_> = distances
+        .iter()
+        .map(|distance| Some((-distance).exp().to_bits()))
+        .collect();
+    assert_eq!(
+        run(&kernel, &distances, &Interrupt::default()),
+        (Ok(()), weights)
+    );
 }

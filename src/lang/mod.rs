@@ -1,4 +1,5 @@
-//! The languages. Each turns text into a [`Model`], and tells an editor what it needs to know about the text.
+//! The languages. Each turns text into a [`Model`], and tells an editor what it needs to know about
+//! the text.
 
 pub mod ecomod;
 pub mod flow;
@@ -39,13 +40,18 @@ pub struct Compiled {
     /// The model, whose description holds any warnings; or every error and warning.
     pub model: Result<Arc<dyn Model>, Report>,
     pub symbols: Vec<Symbol>,
-    /// The data files and libraries that were read or looked for, to watch and to save with the model.
+    /// The data files and libraries that were read or looked for, to watch and to save with the
+    /// model.
     pub dependencies: Vec<std::path::PathBuf>,
 }
 
 impl Compiled {
     fn failed(error: impl Into<Report>) -> Self {
-        Self { model: Err(error.into()), symbols: Vec::new(), dependencies: Vec::new() }
+        Self {
+            model: Err(error.into()),
+            symbols: Vec::new(),
+            dependencies: Vec::new(),
+        }
     }
 }
 
@@ -106,16 +112,22 @@ pub fn compile(path: &Path, options: &Options) -> Compiled {
         Some(Language::Flow) => flow::compile(path, text, options),
         Some(Language::Rnpl) => rnpl::compile(path, text, options),
         Some(Language::EcoMod) => ecomod::compile(path, text, options),
-        Some(Language::Scl) => {
-            Compiled::failed(Diagnostic::unplaced(format!("`{}` is a script, and not a model", path.display())))
-        }
+        Some(Language::Scl) => Compiled::failed(Diagnostic::unplaced(format!(
+            "`{}` is a script, and not a model",
+            path.display()
+        ))),
         None if flow::xmile::is_xmile(path) => flow::xmile::compile(path, text, options),
         None => Compiled::failed(of_no_language(path)),
     })
 }
 
 fn of_no_language(path: &Path) -> Diagnostic {
-    Diagnostic::unplaced(format!("cannot tell what kind of model `{}` is", path.display())).with_hint(
-        "a model's name ends in `.flow`, `.rnpl` or `.eco`, and an XMILE file's in `.xmile`, `.stmx` or `.itmx`",
+    Diagnostic::unplaced(format!(
+        "cannot tell what kind of model `{}` is",
+        path.display()
+    ))
+    .with_hint(
+        "a model's name ends in `.flow`, `.rnpl` or `.eco`, and an XMILE file's in `.xmile`, \
+         `.stmx` or `.itmx`",
     )
 }

@@ -67,19 +67,35 @@ pub fn number_length(text: &str) -> Option<usize> {
         b'+' | b'-' => matches!(bytes[at - 1], b'e' | b'E'),
         byte => byte.is_ascii_digit() || matches!(byte, b'.' | b'e' | b'E'),
     };
-    let starts = text.strip_prefix('.').unwrap_or(text).starts_with(|c: char| c.is_ascii_digit());
-    starts.then(|| (1..bytes.len()).find(|&at| !continues(at)).unwrap_or(bytes.len()))
+    let starts = text
+        .strip_prefix('.')
+        .unwrap_or(text)
+        .starts_with(|c: char| c.is_ascii_digit());
+    starts.then(|| {
+        (1..bytes.len())
+            .find(|&at| !continues(at))
+            .unwrap_or(bytes.len())
+    })
 }
 
-/// Cuts `text` into tokens. `measure` gets the text from each one on, its first character, and the token before.
-pub fn scan(text: &str, mut measure: impl FnMut(&str, char, &str) -> (TokenKind, usize)) -> Vec<Token> {
+/// Cuts `text` into tokens. `measure` gets the text from each one on, its first character, and the
+/// token before.
+pub fn scan(
+    text: &str,
+    mut measure: impl FnMut(&str, char, &str) -> (TokenKind, usize),
+) -> Vec<Token> {
     let (mut tokens, mut at, mut previous) = (Vec::new(), 0, "");
     loop {
         let rest = text[at..].trim_start();
         at = text.len() - rest.len();
-        let Some(first) = rest.chars().next() else { return tokens };
+        let Some(first) = rest.chars().next() else {
+            return tokens;
+        };
         let (kind, length) = measure(rest, first, previous);
-        tokens.push(Token { kind, range: at..at + length });
+        tokens.push(Token {
+            kind,
+            range: at..at + length,
+        });
         (previous, at) = (&rest[..length], at + length);
     }
 }

@@ -12,7 +12,13 @@ use crate::source::Report;
 impl ModelEntry {
     /// What its parameters and outputs start with, in a coupled project.
     pub fn name(&self) -> String {
-        let stem = || Path::new(self.file.as_str()).file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let stem = || {
+            Path::new(self.file.as_str())
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned()
+        };
         self.name.clone().unwrap_or_else(stem)
     }
 }
@@ -32,26 +38,48 @@ impl Project {
 
     /// Each of its models, on its own.
     pub fn compile_members(&self, path: &Path, options: &Options) -> Vec<Compiled> {
-        self.model_paths(path).map(|model| lang::compile(&model, options)).collect()
+        self.model_paths(path)
+            .map(|model| lang::compile(&model, options))
+            .collect()
     }
 
     /// Links what [`Self::compile_members`] gave into one model.
     pub fn couple(&self, path: &Path, compiled: &[Compiled]) -> Compiled {
         let mut dependencies = Vec::new();
         let member = |(entry, compiled): (&ModelEntry, &Compiled)| {
-            dependencies.extend(compiled.dependencies.iter().cloned().chain([entry.file.beside(path)]));
-            compiled.model.clone().map(|model| Member { name: entry.name(), model, step: entry.step })
+            dependencies.extend(
+                compiled
+                    .dependencies
+                    .iter()
+                    .cloned()
+                    .chain([entry.file.beside(path)]),
+            );
+            compiled.model.clone().map(|model| Member {
+                name: entry.name(),
+                model,
+                step: entry.step,
+            })
         };
         let members: Vec<_> = self.models.iter().zip(compiled).map(member).collect();
-        let model = members.into_iter().collect::<Result<_, Report>>().and_then(|members| {
-            let (title, clock) = (
-                path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
-                self.clock.clone().unwrap_or_default(),
-            );
-            Coupled::new(title, members, &self.links, clock, |parameters| {
-                parameter_values(&self.parameters, parameters).0
-            })
-        });
-        Compiled { model: model.map(|model| Arc::new(model) as Arc<dyn Model>), symbols: Vec::new(), dependencies }
+        let model = members
+            .into_iter()
+            .collect::<Result<_, Report>>()
+            .and_then(|members| {
+                let (title, clock) = (
+                    path.file_stem()
+                        .unwrap_or_default()
+                        .to_string_lossy()
+                        .into_owned(),
+                    self.clock.clone().unwrap_or_default(),
+                );
+                Coupled::new(title, members, &self.links, clock, |parameters| {
+                    parameter_values(&self.parameters, parameters).0
+                })
+            });
+        Compiled {
+            model: model.map(|model| Arc::new(model) as Arc<dyn Model>),
+            symbols: Vec::new(),
+            dependencies,
+        }
     }
 }

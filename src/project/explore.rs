@@ -45,7 +45,14 @@ pub struct SweepSetup {
 
 impl Default for SweepSetup {
     fn default() -> Self {
-        Self { vary: Varied::new(), output: None, latin_hypercube: false, values: 40, points: 500, replicates: 1 }
+        Self {
+            vary: Varied::new(),
+            output: None,
+            latin_hypercube: false,
+            values: 40,
+            points: 500,
+            replicates: 1,
+        }
     }
 }
 
@@ -65,7 +72,13 @@ pub struct SensitivitySetup {
 impl Default for SensitivitySetup {
     fn default() -> Self {
         let method = Method::Sobol;
-        Self { vary: Varied::new(), output: None, statistic: Statistic::Final, method, samples: method.usual_groups() }
+        Self {
+            vary: Varied::new(),
+            output: None,
+            statistic: Statistic::Final,
+            method,
+            samples: method.usual_groups(),
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! A project as RON text.
 //!
-//! A release that adds a field raises [`VERSION`], and goes on reading every earlier one. So a field that is not
-//! known here is a slip, and is reported rather than dropped at the next save.
+//! A release that adds a field raises [`VERSION`], and goes on reading every earlier one. So a
+//! field that is not known here is a slip, and is reported rather than dropped at the next save.
 
 use std::path::Path;
 
@@ -22,7 +22,9 @@ struct Header {
 }
 
 fn options() -> ron::Options {
-    ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME).with_recursion_limit(32)
+    ron::Options::default()
+        .with_default_extension(Extensions::IMPLICIT_SOME)
+        .with_recursion_limit(32)
 }
 
 impl Project {
@@ -36,40 +38,74 @@ impl Project {
         // RON ends a comment only at a line feed.
         let text = &text.replace("\r\n", "\n").replace('\r', "\n");
         if text.trim().is_empty() {
-            return Err(Diagnostic::unplaced(format!("the project `{name}` is damaged: the file is empty")).into());
+            return Err(Diagnostic::unplaced(format!(
+                "the project `{name}` is damaged: the file is empty"
+            ))
+            .into());
         }
-        let Header { version } = options().from_str(text).map_err(|error| damaged(path, text, &error))?;
+        let Header { version } = options()
+            .from_str(text)
+            .map_err(|error| damaged(path, text, &error))?;
         if version > VERSION {
             let message = format!(
-                "`{name}` was saved by a newer Tansley: its format is version {version}, and this one reads up to {VERSION}"
+                "`{name}` was saved by a newer Tansley: its format is version {version}, and this \
+                 one reads up to {VERSION}"
             );
-            return Err(Diagnostic::unplaced(message).with_hint("update Tansley to open it").into());
+            return Err(Diagnostic::unplaced(message)
+                .with_hint("update Tansley to open it")
+                .into());
         }
-        let project: Self = options().from_str(text).map_err(|error| damaged(path, text, &error))?;
+        let project: Self = options()
+            .from_str(text)
+            .map_err(|error| damaged(path, text, &error))?;
         if project.models.is_empty() {
-            return Err(Diagnostic::unplaced(format!("the project `{name}` lists no models")).into());
+            return Err(
+                Diagnostic::unplaced(format!("the project `{name}` lists no models")).into(),
+            );
         }
-        Ok(Self { version: VERSION, ..project })
+        Ok(Self {
+            version: VERSION,
+            ..project
+        })
     }
 
     pub fn text(&self) -> String {
         let config = PrettyConfig::new().new_line("\n").indentor("  ");
-        let text = options().to_string_pretty(self, config).expect("every part of a project can be written as RON");
+        let text = options()
+            .to_string_pretty(self, config)
+            .expect("every part of a project can be written as RON");
         format!("// A Tansley project. Paths are relative to this file.\n{text}\n")
     }
 }
 
 fn damaged(path: &Path, text: &str, error: &ron::error::SpannedError) -> Report {
     let place = error.span.start;
-    let line_start: usize = text.split_inclusive('\n').take(place.line.saturating_sub(1)).map(str::len).sum();
-    let column: usize = text[line_start..].chars().take(place.col.saturating_sub(1)).map(char::len_utf8).sum();
+    let line_start: usize = text
+        .split_inclusive('\n')
+        .take(place.line.saturating_sub(1))
+        .map(str::len)
+        .sum();
+    let column: usize = text[line_start..]
+        .chars()
+        .take(place.col.saturating_sub(1))
+        .map(char::len_utf8)
+        .sum();
     let mut sources = Sources::default();
-    let span = Span::new(sources.add(path, text.to_owned()), line_start + column..line_start + column);
+    let span = Span::new(
+        sources.add(path, text.to_owned()),
+        line_start + column..line_start + column,
+    );
     let mut reason = error.code.to_string();
     if let Some(first) = reason.get_mut(..1) {
         first.make_ascii_lowercase();
     }
-    Report::new(&sources, [Diagnostic::error(span, format!("the project `{}` is damaged: {reason}", path.display()))])
+    Report::new(
+        &sources,
+        [Diagnostic::error(
+            span,
+            format!("the project `{}` is damaged: {reason}", path.display()),
+        )],
+    )
 }
 
 #[cfg(test)]
@@ -90,10 +126,19 @@ mod tests {
     #[test]
     fn the_sample_of_version_1_opens_whole() {
         let project = parse(SAMPLE).unwrap();
-        assert_eq!(project.model_path(Path::new("a/pond.tansley")), Path::new("a/models/hares.flow"));
+        assert_eq!(
+            project.model_path(Path::new("a/pond.tansley")),
+            Path::new("a/models/hares.flow")
+        );
         assert_eq!(project.model().diagram.positions["hares"], (0, -80));
-        assert_eq!(project.values(None).unwrap()["birth_rate"], Setting::Real(0.6));
-        assert_eq!(project.values(Some("Hard winter")).unwrap()["litters"], Setting::Integer(2));
+        assert_eq!(
+            project.values(None).unwrap()["birth_rate"],
+            Setting::Real(0.6)
+        );
+        assert_eq!(
+            project.values(Some("Hard winter")).unwrap()["litters"],
+            Setting::Integer(2)
+        );
         assert_eq!(project.plots.as_ref().unwrap().len(), 4);
         assert_eq!(project.text(), SAMPLE);
         assert_eq!(parse(&SAMPLE.replace('\n', "\r")).unwrap(), project);
@@ -101,17 +146,30 @@ mod tests {
 
     #[test]
     fn a_newer_project_is_told_from_a_damaged_one() {
-        let newer = parse("(version: 7, models: [], links: [Scalar(from: \"a\")])").unwrap_err().to_string();
-        assert!(newer.contains("newer Tansley") && newer.contains("version 7"), "{newer}");
+        let newer = parse("(version: 7, models: [], links: [Scalar(from: \"a\")])")
+            .unwrap_err()
+            .to_string();
+        assert!(
+            newer.contains("newer Tansley") && newer.contains("version 7"),
+            "{newer}"
+        );
         let cut = parse(&SAMPLE[..SAMPLE.len() / 2]).unwrap_err().to_string();
-        assert!(cut.contains("is damaged") && cut.contains("pond.tansley:"), "{cut}");
-        let slip = parse(&SAMPLE.replace("seed:", "sead:")).unwrap_err().to_string();
+        assert!(
+            cut.contains("is damaged") && cut.contains("pond.tansley:"),
+            "{cut}"
+        );
+        let slip = parse(&SAMPLE.replace("seed:", "sead:"))
+            .unwrap_err()
+            .to_string();
         assert!(slip.contains("`sead`"), "{slip}");
     }
 
     #[test]
     fn an_unknown_scenario_gets_a_suggestion() {
-        let error = parse(SAMPLE).unwrap().values(Some("Hard wintr")).unwrap_err();
+        let error = parse(SAMPLE)
+            .unwrap()
+            .values(Some("Hard wintr"))
+            .unwrap_err();
         assert_eq!(error.hints[0], "did you mean `Hard winter`?");
     }
 

@@ -34,26 +34,40 @@ impl Example {
     }
 
     pub fn sentence(&self) -> String {
-        self.about.lines().skip(1).flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+        self.about
+            .lines()
+            .skip(1)
+            .flat_map(str::split_whitespace)
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     /// An SVG of a run.
     pub fn picture(&self) -> Option<&'static str> {
-        self.files.iter().find(|(name, _)| *name == PICTURE).and_then(|(_, bytes)| str::from_utf8(bytes).ok())
+        self.files
+            .iter()
+            .find(|(name, _)| *name == PICTURE)
+            .and_then(|(_, bytes)| str::from_utf8(bytes).ok())
     }
 
     /// The names and contents of the model and what it needs.
     pub fn contents(&self) -> impl Iterator<Item = (&'static str, &'static [u8])> {
-        self.files.iter().copied().filter(|(name, _)| ![ABOUT, PICTURE].contains(name))
+        self.files
+            .iter()
+            .copied()
+            .filter(|(name, _)| ![ABOUT, PICTURE].contains(name))
     }
 
-    /// The example as if it stood in `folder`, and the file to open there: its script, project or model.
+    /// The example as if it stood in `folder`, and the file to open there: its script, project or
+    /// model.
     pub fn held_in(&self, folder: &Path) -> (Files, PathBuf) {
         let mut files = Files::default();
-        self.contents().for_each(|(name, bytes)| files.hold(folder.join(name), bytes));
+        self.contents()
+            .for_each(|(name, bytes)| files.hold(folder.join(name), bytes));
         let paths = || self.contents().map(|(name, _)| folder.join(name));
-        let main =
-            paths().find(|path| lang::is_script(path)).or_else(|| paths().find(|path| Project::is_project(path)));
+        let main = paths()
+            .find(|path| lang::is_script(path))
+            .or_else(|| paths().find(|path| Project::is_project(path)));
         let main = main.or_else(|| paths().find(|path| Language::of(path).is_some()));
         (files, main.expect("every example has a model"))
     }
@@ -68,13 +82,26 @@ impl Example {
         } else {
             Project::of(RelativePath::between(&main, &main))
         };
-        let mut plan = Plan::new(project.compile(&main, &Options { files, ..Options::default() }).model?);
+        let mut plan = Plan::new(
+            project
+                .compile(
+                    &main,
+                    &Options {
+                        files,
+                        ..Options::default()
+                    },
+                )
+                .model?,
+        );
         project.configure(&mut plan, None)?;
         plan.recording_budget = Some(Recording::DEFAULT_BUDGET);
         let never = Interrupt::default();
-        let mut simulation = Simulation::start(&plan, &never)?.expect("nothing interrupts the start");
+        let mut simulation =
+            Simulation::start(&plan, &never)?.expect("nothing interrupts the start");
         while simulation.leap(&never)? == Advance::Stepped {}
-        let recording = simulation.recording().expect("the plan has a budget for a recording");
+        let recording = simulation
+            .recording()
+            .expect("the plan has a budget for a recording");
         let census = simulation.census(usize::MAX).map(std::sync::Arc::new);
         Ok(figure_of_run(
             self.title(),
@@ -88,7 +115,14 @@ impl Example {
 
 fn figure_of_script(script: &Path, files: Files) -> Result<Figure, Report> {
     let mut figure = Figure::default();
-    script_session(script, Options { files, ..Options::default() }).run_script(script, &mut |output| {
+    script_session(
+        script,
+        Options {
+            files,
+            ..Options::default()
+        },
+    )
+    .run_script(script, &mut |output| {
         if let scl::Output::View(scl::View::Plot(panel)) = output {
             figure.panels.push(*panel);
         }
@@ -100,7 +134,10 @@ fn figure_of_script(script: &Path, files: Files) -> Result<Figure, Report> {
 /// Runs every example, and writes the picture for its card into its folder under `examples`.
 pub fn redraw_pictures(examples: &Path) -> Result<(), Report> {
     for example in EXAMPLES {
-        let picture = example.figure()?.thumbnail(PICTURE_SIZE).encode(Format::Svg)?;
+        let picture = example
+            .figure()?
+            .thumbnail(PICTURE_SIZE)
+            .encode(Format::Svg)?;
         save(&examples.join(example.folder).join(PICTURE), &picture)?;
     }
     Ok(())
@@ -113,8 +150,21 @@ mod tests {
     #[test]
     fn every_example_has_its_words_and_runs_to_a_figure() {
         for example in EXAMPLES {
-            assert!(!example.title().is_empty() && !example.sentence().is_empty(), "{}", example.folder);
-            assert!(example.figure().unwrap().panels.iter().all(|panel| !panel.is_empty()), "{}", example.folder);
+            assert!(
+                !example.title().is_empty() && !example.sentence().is_empty(),
+                "{}",
+                example.folder
+            );
+            assert!(
+                example
+                    .figure()
+                    .unwrap()
+                    .panels
+                    .iter()
+                    .all(|panel| !panel.is_empty()),
+                "{}",
+                example.folder
+            );
         }
     }
 }

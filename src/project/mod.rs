@@ -73,7 +73,8 @@ pub struct ModelEntry {
     /// By default, that of its file.
     #[serde(default, skip_serializing_if = "is_default")]
     pub name: Option<String>,
-    /// What one of its steps is worth in the time of a coupled project; by default, the step's own length.
+    /// What one of its steps is worth in the time of a coupled project; by default, the step's own
+    /// length.
     #[serde(default, skip_serializing_if = "is_default")]
     pub step: Option<f64>,
     /// The centre of its box in the diagram of a coupled project.
@@ -115,12 +116,21 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 }
 
 fn map_keys<T>(map: &mut BTreeMap<String, T>, follow: impl Fn(String) -> Option<String>) {
-    *map = take(map).into_iter().filter_map(|(name, value)| Some((follow(name)?, value))).collect();
+    *map = take(map)
+        .into_iter()
+        .filter_map(|(name, value)| Some((follow(name)?, value)))
+        .collect();
 }
 
 impl ModelEntry {
     pub fn of(file: RelativePath) -> Self {
-        Self { file, name: None, step: None, place: None, diagram: Diagram::default() }
+        Self {
+            file,
+            name: None,
+            step: None,
+            place: None,
+            diagram: Diagram::default(),
+        }
     }
 }
 
@@ -146,7 +156,8 @@ impl Project {
 
     /// Whether a file's name announces a project.
     pub fn is_project(path: &Path) -> bool {
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
+        path.extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
     }
 
     pub fn models(&self) -> &[ModelEntry] {
@@ -179,7 +190,9 @@ impl Project {
 
     /// The values of a scenario, or without one the values in use.
     pub fn values(&self, scenario: Option<&str>) -> Result<&Values, Diagnostic> {
-        let Some(name) = scenario else { return Ok(&self.parameters) };
+        let Some(name) = scenario else {
+            return Ok(&self.parameters);
+        };
         self.scenarios.get(name).ok_or_else(|| {
             Diagnostic::unplaced(format!("the project has no scenario `{name}`"))
                 .with_suggestion(name, self.scenarios.keys())
@@ -187,7 +200,8 @@ impl Project {
         })
     }
 
-    /// Makes every choice that names `old`, or something in it, follow it to its `new` name, or go with it.
+    /// Makes every choice that names `old`, or something in it, follow it to its `new` name, or go
+    /// with it.
     pub fn rename(&mut self, old: &str, new: Option<&str>) {
         let follow = |name: String| match name
             .strip_prefix(old)
@@ -197,35 +211,69 @@ impl Project {
             None => Some(name),
         };
         self.map_names(follow);
-        let Diagram { positions, offers, .. } = &mut self.model_mut().diagram;
+        let Diagram {
+            positions, offers, ..
+        } = &mut self.model_mut().diagram;
         map_keys(positions, follow);
-        *offers = take(offers).into_iter().filter_map(|(from, to)| follow(from).zip(follow(to))).collect();
+        *offers = take(offers)
+            .into_iter()
+            .filter_map(|(from, to)| follow(from).zip(follow(to)))
+            .collect();
     }
 
-    /// Changes the name of a parameter or an output in every choice that has one, or with `None` drops the choice.
+    /// Changes the name of a parameter or an output in every choice that has one, or with `None`
+    /// drops the choice.
     pub fn map_names(&mut self, follow: impl Fn(String) -> Option<String> + Copy) {
-        self.scenarios.values_mut().chain([&mut self.parameters]).for_each(|values| map_keys(values, follow));
+        self.scenarios
+            .values_mut()
+            .chain([&mut self.parameters])
+            .for_each(|values| map_keys(values, follow));
         for plot in self.plots.iter_mut().flatten() {
-            plot.series = take(&mut plot.series).into_iter().filter_map(follow).collect();
+            plot.series = take(&mut plot.series)
+                .into_iter()
+                .filter_map(follow)
+                .collect();
         }
         self.observations = take(&mut self.observations)
             .into_iter()
-            .filter_map(|seen| Some(Observed { output: follow(seen.output)?, ..seen }))
+            .filter_map(|seen| {
+                Some(Observed {
+                    output: follow(seen.output)?,
+                    ..seen
+                })
+            })
             .collect();
-        self.outputs.off = take(&mut self.outputs.off).into_iter().filter_map(follow).collect();
-        let Explore { fit, sweep, sensitivity } = &mut self.explore;
-        [&mut fit.vary, &mut sweep.vary, &mut sensitivity.vary].into_iter().for_each(|varied| map_keys(varied, follow));
+        self.outputs.off = take(&mut self.outputs.off)
+            .into_iter()
+            .filter_map(follow)
+            .collect();
+        let Explore {
+            fit,
+            sweep,
+            sensitivity,
+        } = &mut self.explore;
+        [&mut fit.vary, &mut sweep.vary, &mut sensitivity.vary]
+            .into_iter()
+            .for_each(|varied| map_keys(varied, follow));
         for output in [&mut sweep.output, &mut sensitivity.output] {
             *output = output.take().and_then(follow);
         }
     }
 
     /// Gives `plan` the project's values, seed, outputs and schedule, and returns any warnings.
-    pub fn configure(&self, plan: &mut Plan, scenario: Option<&str>) -> Result<Vec<Diagnostic>, Diagnostic> {
-        let (values, warnings) = parameter_values(self.values(scenario)?, &plan.model.description().parameters);
+    pub fn configure(
+        &self,
+        plan: &mut Plan,
+        scenario: Option<&str>,
+    ) -> Result<Vec<Diagnostic>, Diagnostic> {
+        let (values, warnings) =
+            parameter_values(self.values(scenario)?, &plan.model.description().parameters);
         plan.settings.parameters = values;
         plan.settings.seed = self.seed.unwrap_or(plan.settings.seed);
-        self.outputs.off.iter().for_each(|name| plan.output.selection.set(name, false));
+        self.outputs
+            .off
+            .iter()
+            .for_each(|name| plan.output.selection.set(name, false));
         if let Some(schedule) = &self.outputs.schedule {
             plan.output.schedule = schedule.parse()?;
         }

@@ -30,7 +30,15 @@ pub struct Observed {
 impl Observed {
     /// The output's name, and where its values are if the project's own file is `project`.
     pub fn request(&self, project: &Path) -> (String, SeriesRequest) {
-        let Self { output, file, column, time_column, sheet, dates, decimal } = self.clone();
+        let Self {
+            output,
+            file,
+            column,
+            time_column,
+            sheet,
+            dates,
+            decimal,
+        } = self.clone();
         let path: PathBuf = file.beside(project);
         (
             output,
@@ -47,23 +55,44 @@ impl Observed {
     }
 }
 
-/// The model's own observations, and then those of `requests`. Only a started run knows its outputs and its clock.
+/// The model's own observations, and then those of `requests`. Only a started run knows its outputs
+/// and its clock.
 pub fn observations(
     plan: &Plan,
     requests: &[(String, SeriesRequest)],
     files: &Files,
 ) -> Result<Vec<Observations>, Report> {
     let mut all = plan.model.description().observations.clone();
-    let run = if requests.is_empty() { None } else { plan.model.start(&plan.settings, &Interrupt::default())? };
-    let Some(layout) = run.as_ref().map(|run| run.layout()) else { return Ok(all) };
-    let (mut tables, calendar) = (Tables::new(files), matches!(layout.timeline.clock, Clock::Calendar { .. }));
+    let run = if requests.is_empty() {
+        None
+    } else {
+        plan.model.start(&plan.settings, &Interrupt::default())?
+    };
+    let Some(layout) = run.as_ref().map(|run| run.layout()) else {
+        return Ok(all);
+    };
+    let (mut tables, calendar) = (
+        Tables::new(files),
+        matches!(layout.timeline.clock, Clock::Calendar { .. }),
+    );
     for (name, request) in requests {
-        let found = layout
-            .find_element(name)
-            .map_err(|error| error.with_hint(format!("`{}` holds observations of it", request.path.display())))?;
-        let series = tables.series(&SeriesRequest { calendar, ..request.clone() })?;
+        let found = layout.find_element(name).map_err(|error| {
+            error.with_hint(format!(
+                "`{}` holds observations of it",
+                request.path.display()
+            ))
+        })?;
+        let series = tables.series(&SeriesRequest {
+            calendar,
+            ..request.clone()
+        })?;
         let output = layout.outputs[found.output].name.clone();
-        all.push(Observations { output, element: found.element, times: series.times, values: series.values });
+        all.push(Observations {
+            output,
+            element: found.element,
+            times: series.times,
+            values: series.values,
+        });
     }
     Ok(all)
 }

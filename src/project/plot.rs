@@ -18,7 +18,8 @@ pub struct Plot {
     pub log_x: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub log_y: bool,
-    /// Without one, a grid of more dimensions than the plot is cut through the middle of its last axes.
+    /// Without one, a grid of more dimensions than the plot is cut through the middle of its last
+    /// axes.
     #[serde(default, skip_serializing_if = "is_default")]
     pub cut: Option<Cut>,
     /// In place of the labels that the names and units would give.
@@ -56,7 +57,8 @@ pub enum PlotKind {
     HeatMap,
     /// Observations minus the model, against time.
     Residuals,
-    /// Individuals at one time, over the layer that it names and coloured by the state machines that it names.
+    /// Individuals at one time, over the layer that it names and coloured by the state machines
+    /// that it names.
     Map,
 }
 
@@ -73,7 +75,10 @@ impl PlotKind {
 
     /// Whether it shows one frame, and so follows the scrubber.
     pub fn is_of_a_moment(self) -> bool {
-        matches!(self, Self::Histogram | Self::Profile | Self::HeatMap | Self::Map)
+        matches!(
+            self,
+            Self::Histogram | Self::Profile | Self::HeatMap | Self::Map
+        )
     }
 
     /// Whether it shows one output, as colours.
@@ -84,20 +89,32 @@ impl PlotKind {
 
 impl Plot {
     pub fn new(kind: PlotKind, series: Vec<String>) -> Self {
-        Self { kind, series, log_x: false, log_y: false, cut: None, x_label: None, y_label: None, colour_label: None }
+        Self {
+            kind,
+            series,
+            log_x: false,
+            log_y: false,
+            cut: None,
+            x_label: None,
+            y_label: None,
+            colour_label: None,
+        }
     }
 
     /// Adds a time series for each of the `observed` outputs that `plots` have none of.
     pub fn add_for<'a>(plots: &mut Vec<Self>, observed: impl Iterator<Item = &'a String>) {
         for name in observed {
-            if !plots.iter().any(|plot| plot.kind == PlotKind::Time && plot.series.contains(name)) {
+            if !plots
+                .iter()
+                .any(|plot| plot.kind == PlotKind::Time && plot.series.contains(name))
+            {
                 plots.insert(0, Self::new(PlotKind::Time, vec![name.clone()]));
             }
         }
     }
 
-    /// Time series of the state and of whatever was observed, with a panel for each unit; and for a model of two
-    /// quantities, their phase plane. Grids get pictures of their own.
+    /// Time series of the state and of whatever was observed, with a panel for each unit; and for a
+    /// model of two quantities, their phase plane. Grids get pictures of their own.
     pub fn suited_to<'a>(
         outputs: impl Iterator<Item = &'a Output> + Clone,
         observations: &[Observations],
@@ -112,10 +129,13 @@ impl Plot {
         outputs: impl Iterator<Item = &'a Output> + Clone,
         observations: &[Observations],
     ) -> Vec<Self> {
-        let leading =
-            |output: &&Output| output.role == Role::State || observations.iter().any(|seen| seen.output == output.name);
+        let leading = |output: &&Output| {
+            output.role == Role::State || observations.iter().any(|seen| seen.output == output.name)
+        };
         let any_leading = outputs.clone().any(|output| leading(&output));
-        let shown: Vec<_> = outputs.filter(|output| !any_leading || leading(output)).collect();
+        let shown: Vec<_> = outputs
+            .filter(|output| !any_leading || leading(output))
+            .collect();
         let mut groups: Vec<(&str, Vec<String>)> = Vec::new();
         for output in &shown {
             match groups.iter_mut().find(|(unit, _)| *unit == output.unit) {
@@ -123,10 +143,20 @@ impl Plot {
                 None => groups.push((&output.unit, vec![output.name.clone()])),
             }
         }
-        let mut plots: Vec<_> =
-            groups.into_iter().take(MOST_SUITED).map(|(_, names)| Self::new(PlotKind::Time, names)).collect();
-        if shown.len() == 2 && shown.iter().all(|output| output.role == Role::State && output.shape.is_scalar()) {
-            plots.push(Self::new(PlotKind::Phase, shown.iter().map(|output| output.name.clone()).collect()));
+        let mut plots: Vec<_> = groups
+            .into_iter()
+            .take(MOST_SUITED)
+            .map(|(_, names)| Self::new(PlotKind::Time, names))
+            .collect();
+        if shown.len() == 2
+            && shown
+                .iter()
+                .all(|output| output.role == Role::State && output.shape.is_scalar())
+        {
+            plots.push(Self::new(
+                PlotKind::Phase,
+                shown.iter().map(|output| output.name.clone()).collect(),
+            ));
         }
         plots
     }
@@ -140,8 +170,17 @@ impl Plot {
         let (lines, planes): (Vec<_>, Vec<_>) = grids
             .filter(|output| !any_state || output.role == Role::State)
             .partition(|output| output.shape.axes.len() == 1);
-        let names = |outputs: &[&Output]| outputs.iter().map(|output| output.name.clone()).collect::<Vec<_>>();
-        let mut plots: Vec<_> = planes.chunks(1).take(1).map(|one| Self::new(PlotKind::HeatMap, names(one))).collect();
+        let names = |outputs: &[&Output]| {
+            outputs
+                .iter()
+                .map(|output| output.name.clone())
+                .collect::<Vec<_>>()
+        };
+        let mut plots: Vec<_> = planes
+            .chunks(1)
+            .take(1)
+            .map(|one| Self::new(PlotKind::HeatMap, names(one)))
+            .collect();
         if !lines.is_empty() {
             plots.extend([
                 Self::new(PlotKind::Profile, names(&lines)),
@@ -149,13 +188,18 @@ impl Plot {
             ]);
         }
         let is_leading = |output: &&Output| {
-            output.name.ends_with(".total") || observations.iter().any(|seen| seen.output == output.name)
+            output.name.ends_with(".total")
+                || observations.iter().any(|seen| seen.output == output.name)
         };
-        let (totals, others): (Vec<_>, Vec<_>) =
-            outputs.filter(|output| output.shape.is_scalar()).partition(is_leading);
+        let (totals, others): (Vec<_>, Vec<_>) = outputs
+            .filter(|output| output.shape.is_scalar())
+            .partition(is_leading);
         plots.extend((!totals.is_empty()).then(|| Self::new(PlotKind::Time, names(&totals))));
         // The stocks of any models that the grids are coupled with.
-        let stocks: Vec<_> = others.into_iter().filter(|output| output.role == Role::State).collect();
+        let stocks: Vec<_> = others
+            .into_iter()
+            .filter(|output| output.role == Role::State)
+            .collect();
         plots.extend(Self::suited_to_series(stocks.into_iter(), &[]));
         plots.truncate(MOST_SUITED);
         plots

@@ -4,23 +4,36 @@ use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-/// A path from the project's folder, with `/` between its parts. It is absolute only across Windows drives.
+/// A path from the project's folder, with `/` between its parts. It is absolute only across Windows
+/// drives.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct RelativePath(String);
 
 impl RelativePath {
-    /// The way to `target` from the folder of the file `from`. Both are absolute, or relative to the same place.
+    /// The way to `target` from the folder of the file `from`. Both are absolute, or relative to
+    /// the same place.
     pub fn between(from: &Path, target: &Path) -> Self {
         let (folder, target) = (tidy(from.parent().unwrap_or(from)), tidy(target));
-        let shared = folder.components().zip(target.components()).take_while(|(a, b)| a == b).count();
+        let shared = folder
+            .components()
+            .zip(target.components())
+            .take_while(|(a, b)| a == b)
+            .count();
         if shared == 0 && target.has_root() {
             return Self(target.to_string_lossy().replace(MAIN_SEPARATOR, "/"));
         }
         let up = folder.components().skip(shared).map(|_| "..".into());
-        let down = target.components().skip(shared).map(|part| part.as_os_str().to_string_lossy());
+        let down = target
+            .components()
+            .skip(shared)
+            .map(|part| part.as_os_str().to_string_lossy());
         let parts: Vec<_> = up.chain(down).collect();
-        Self(if parts.is_empty() { ".".into() } else { parts.join("/") })
+        Self(if parts.is_empty() {
+            ".".into()
+        } else {
+            parts.join("/")
+        })
     }
 
     /// Where the path leads from the folder of `file`.
@@ -30,7 +43,9 @@ impl RelativePath {
 
     /// Whether it leads to the folder itself or to something in it.
     pub fn stays_inside(&self) -> bool {
-        tidy(Path::new(&self.0)).components().all(|part| matches!(part, Component::Normal(_)))
+        tidy(Path::new(&self.0))
+            .components()
+            .all(|part| matches!(part, Component::Normal(_)))
     }
 
     pub fn as_str(&self) -> &str {
@@ -64,9 +79,11 @@ mod tests {
     #[test]
     fn leads_back_to_its_target() {
         let project = Path::new("/field/lake/lake.tansley");
-        for (target, stored) in
-            [("/field/lake/lake.flow", "lake.flow"), ("/field/data/tæl.csv", "../data/tæl.csv"), ("/field/lake", ".")]
-        {
+        for (target, stored) in [
+            ("/field/lake/lake.flow", "lake.flow"),
+            ("/field/data/tæl.csv", "../data/tæl.csv"),
+            ("/field/lake", "."),
+        ] {
             let relative = RelativePath::between(project, Path::new(target));
             assert_eq!(relative.as_str(), stored);
             assert_eq!(relative.beside(project), Path::new(target));

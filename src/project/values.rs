@@ -7,12 +7,16 @@ use serde::{Deserialize, Serialize};
 use crate::sim::{Parameter, ParameterValues, Value};
 use crate::source::{Diagnostic, number_text};
 
-/// Parameter values that differ from the source's, by the name of a parameter or of one element of it.
+/// Parameter values that differ from the source's, by the name of a parameter or of one element of
+/// it.
 pub type Values = BTreeMap<String, Setting>;
 
 /// A parameter's value, written as in a model: `true`, `3` or `0.5`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(untagged, expecting = "a parameter's value is a number, `true`, `false` or text in quotes")]
+#[serde(
+    untagged,
+    expecting = "a parameter's value is a number, `true`, `false` or text in quotes"
+)]
 pub enum Setting {
     Boolean(bool),
     Integer(i64),
@@ -43,13 +47,23 @@ impl Setting {
     }
 }
 
-/// The source's values with `values` laid over them, and a warning for each that the model has no use for.
-pub fn parameter_values(values: &Values, parameters: &[Parameter]) -> (ParameterValues, Vec<Diagnostic>) {
+/// The source's values with `values` laid over them, and a warning for each that the model has no
+/// use for.
+pub fn parameter_values(
+    values: &Values,
+    parameters: &[Parameter],
+) -> (ParameterValues, Vec<Diagnostic>) {
     let mut result = ParameterValues::defaults(parameters);
     // `capacity` sorts before `capacity[south]`, so an element's own value wins.
-    let errors = values.iter().filter_map(|(name, value)| result.assign(parameters, name, &value.text()).err());
+    let errors = values
+        .iter()
+        .filter_map(|(name, value)| result.assign(parameters, name, &value.text()).err());
     let unused = |error: Diagnostic| {
-        Diagnostic { message: format!("a value in the project is not used: {}", error.message), ..error }.into_warning()
+        Diagnostic {
+            message: format!("a value in the project is not used: {}", error.message),
+            ..error
+        }
+        .into_warning()
     };
     let warnings = errors.map(unused).collect();
     (result, warnings)
@@ -60,12 +74,25 @@ pub fn differences(values: &ParameterValues, parameters: &[Parameter]) -> Values
     let (defaults, mut differences) = (ParameterValues::defaults(parameters), Values::new());
     for (id, parameter) in parameters.iter().enumerate() {
         let elements = 0..parameter.shape.len();
-        let mut changed = elements.clone().filter(|&element| values.get(id, element) != defaults.get(id, element));
-        if elements.clone().all(|element| values.get(id, element) == values.get(id, 0)) {
-            differences.extend(changed.next().map(|_| (parameter.name.clone(), values.get(id, 0).into())));
+        let mut changed = elements
+            .clone()
+            .filter(|&element| values.get(id, element) != defaults.get(id, element));
+        if elements
+            .clone()
+            .all(|element| values.get(id, element) == values.get(id, 0))
+        {
+            differences.extend(
+                changed
+                    .next()
+                    .map(|_| (parameter.name.clone(), values.get(id, 0).into())),
+            );
         } else {
-            let entry =
-                |element| (parameter.shape.element_name(&parameter.name, element), values.get(id, element).into());
+            let entry = |element| {
+                (
+                    parameter.shape.element_name(&parameter.name, element),
+                    values.get(id, element).into(),
+                )
+            };
             differences.extend(changed.map(entry));
         }
     }

@@ -5,7 +5,9 @@ use std::path::Path;
 
 use super::{Parameter, ParameterId, ParameterValues, Value};
 use crate::source::scan::is_name_part;
-use crate::source::{Diagnostic, EXACT, FileId, Files, Report, Sources, Span, as_typed, is_invisible, limits, listed};
+use crate::source::{
+    Diagnostic, EXACT, FileId, Files, Report, Sources, Span, as_typed, is_invisible, limits, listed,
+};
 
 /// A whole parameter, or one element of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,25 +20,43 @@ pub struct Target {
 pub const SUM_OF_SQUARES: &str = "sum_of_squares";
 
 impl ParameterValues {
-    /// Sets `target`, such as `r` or `capacity[south]`, to `value`: one value, or a list with one for each element.
-    pub fn assign(&mut self, parameters: &[Parameter], target: &str, value: &str) -> Result<(), Diagnostic> {
+    /// Sets `target`, such as `r` or `capacity[south]`, to `value`: one value, or a list with one
+    /// for each element.
+    pub fn assign(
+        &mut self,
+        parameters: &[Parameter],
+        target: &str,
+        value: &str,
+    ) -> Result<(), Diagnostic> {
         let target = find_target(parameters, target.trim())?;
         self.store(parameters, target, parse_values(parameters, target, value)?);
         Ok(())
     }
 
     /// Applies `name=value` or `name := value`.
-    pub fn assign_text(&mut self, parameters: &[Parameter], assignment: &str) -> Result<(), Diagnostic> {
+    pub fn assign_text(
+        &mut self,
+        parameters: &[Parameter],
+        assignment: &str,
+    ) -> Result<(), Diagnostic> {
         let (target, value) = split_assignment(assignment).ok_or_else(|| {
-            Diagnostic::unplaced(format!("`{assignment}` gives no value")).with_hint("write it as `name=value`")
+            Diagnostic::unplaced(format!("`{assignment}` gives no value"))
+                .with_hint("write it as `name=value`")
         })?;
         self.assign(parameters, target, value)
     }
 
-    /// Applies the `name := value` lines of a parameter file, and gives any warnings. After an error nothing is set.
+    /// Applies the `name := value` lines of a parameter file, and gives any warnings. After an
+    /// error nothing is set.
     ///
-    /// As in RNPL, other lines are prose, the first value of a name wins, and an unknown name is no error.
-    pub fn assign_file(&mut self, parameters: &[Parameter], files: &Files, path: &Path) -> Result<Report, Report> {
+    /// As in RNPL, other lines are prose, the first value of a name wins, and an unknown name is no
+    /// error.
+    pub fn assign_file(
+        &mut self,
+        parameters: &[Parameter],
+        files: &Files,
+        path: &Path,
+    ) -> Result<Report, Report> {
         let text = files.read_source(path)?;
         let span = |part: &str| {
             let start = part.as_ptr().addr() - text.as_ptr().addr();
@@ -45,30 +65,43 @@ impl ParameterValues {
         let (mut seen, mut assignments, mut diagnostics) = (HashSet::new(), Vec::new(), Vec::new());
         for line in text.split(['\n', '\r']) {
             let line = without_comment(line);
-            let Some((name, value)) = split_assignment(line) else { continue };
+            let Some((name, value)) = split_assignment(line) else {
+                continue;
+            };
             match find_target(parameters, name) {
-                Ok(target) if !line.contains(":=") && is_prose(parameters, target, value, &text) => {}
-                Ok(target) if seen.insert(target) => match parse_values(parameters, target, value) {
-                    Ok(values) => assignments.push((target, values)),
-                    Err(error) => diagnostics.push(error.at(span(value))),
-                },
-                Ok(_) => diagnostics
-                    .push(Diagnostic::warning(span(name), format!("`{name}` is set again; its first value is used"))),
+                Ok(target)
+                    if !line.contains(":=") && is_prose(parameters, target, value, &text) => {}
+                Ok(target) if seen.insert(target) => {
+                    match parse_values(parameters, target, value) {
+                        Ok(values) => assignments.push((target, values)),
+                        Err(error) => diagnostics.push(error.at(span(value))),
+                    }
+                }
+                Ok(_) => diagnostics.push(Diagnostic::warning(
+                    span(name),
+                    format!("`{name}` is set again; its first value is used"),
+                )),
                 Err(_) if name == SUM_OF_SQUARES => {}
                 Err(error) if find_parameter(parameters, without_labels(name)).is_some() => {
                     diagnostics.push(error.at(span(name)));
                 }
-                Err(error) if line.contains(":=") || name.chars().all(is_name_part) && !name.is_empty() => {
+                Err(error)
+                    if line.contains(":=")
+                        || name.chars().all(is_name_part) && !name.is_empty() =>
+                {
                     diagnostics.push(error.at(span(name)).into_warning());
                 }
                 Err(_prose) => {}
             }
-            if diagnostics.len() >= limits::SYNTAX_ERRORS && diagnostics.last().is_some_and(Diagnostic::is_error) {
+            if diagnostics.len() >= limits::SYNTAX_ERRORS
+                && diagnostics.last().is_some_and(Diagnostic::is_error)
+            {
                 break;
             }
         }
         if assignments.is_empty() && diagnostics.is_empty() {
-            let warning = Diagnostic::unplaced(format!("`{}` sets no parameter", path.display())).into_warning();
+            let warning = Diagnostic::unplaced(format!("`{}` sets no parameter", path.display()))
+                .into_warning();
             diagnostics.push(warning.with_hint("write a line such as `name := 0.5` for each"));
         }
         let mut sources = Sources::default();
@@ -85,20 +118,36 @@ impl ParameterValues {
         Ok(report)
     }
 
-    pub fn store(&mut self, parameters: &[Parameter], Target { parameter, element }: Target, mut values: Vec<Value>) {
+    pub fn store(
+        &mut self,
+        parameters: &[Parameter],
+        Target { parameter, element }: Target,
+        mut values: Vec<Value>,
+    ) {
         match element {
-            Some(element) => self.set_element(parameter, &parameters[parameter].shape, element, values.remove(0)),
+            Some(element) => self.set_element(
+                parameter,
+                &parameters[parameter].shape,
+                element,
+                values.remove(0),
+            ),
             None => self.set_each(parameter, values),
         }
     }
 }
 
-/// Whether what follows `name =` describes the parameter, as in `xmax = the right end`, rather than sets it.
+/// Whether what follows `name =` describes the parameter, as in `xmax = the right end`, rather than
+/// sets it.
 fn is_prose(parameters: &[Parameter], target: Target, value: &str, file: &str) -> bool {
-    let is_sentence = value.starts_with(char::is_alphabetic) && value.split_whitespace().count() > 2;
+    let is_sentence =
+        value.starts_with(char::is_alphabetic) && value.split_whitespace().count() > 2;
     let is_set_elsewhere = || {
-        let assignments = file.split(['\n', '\r']).filter_map(|line| without_comment(line).split_once(":="));
-        assignments.map(|(name, _)| name.trim()).any(|name| name == parameters[target.parameter].name)
+        let assignments = file
+            .split(['\n', '\r'])
+            .filter_map(|line| without_comment(line).split_once(":="));
+        assignments
+            .map(|(name, _)| name.trim())
+            .any(|name| name == parameters[target.parameter].name)
     };
     match parse_values(parameters, target, value) {
         Ok(_) => is_sentence && parameters[target.parameter].is_text() && is_set_elsewhere(),
@@ -113,48 +162,85 @@ fn without_comment(line: &str) -> &str {
         in_quotes ^= matches!(character, '"' | '“' | '”' | '„');
         !in_quotes && (character == '#' || line[at..].starts_with("//"))
     };
-    line.char_indices().find(starts_comment).map_or(line, |(at, _)| &line[..at])
+    line.char_indices()
+        .find(starts_comment)
+        .map_or(line, |(at, _)| &line[..at])
 }
 
 fn split_assignment(text: &str) -> Option<(&str, &str)> {
     let (target, value) = text.split_once(":=").or_else(|| text.split_once('='))?;
-    Some((target.trim_matches(|c: char| c.is_whitespace() || is_invisible(c)), value.trim()))
+    Some((
+        target.trim_matches(|c: char| c.is_whitespace() || is_invisible(c)),
+        value.trim(),
+    ))
 }
 
 fn without_labels(target: &str) -> &str {
-    target.rsplit_once('[').map_or(target, |(name, _)| name.trim_end())
+    target
+        .rsplit_once('[')
+        .map_or(target, |(name, _)| name.trim_end())
 }
 
-/// Whether `typed` stands for `name`. Imported names may hold spaces, and those are matched as their own tools do.
+/// Whether `typed` stands for `name`. Imported names may hold spaces, and those are matched as
+/// their own tools do.
 pub(super) fn is_spelling_of(typed: &str, name: &str) -> bool {
     let plain = |text: &str| text.to_lowercase().replace(' ', "_");
     name.contains(' ') && plain(typed) == plain(name)
 }
 
 fn find_parameter(parameters: &[Parameter], name: &str) -> Option<ParameterId> {
-    let exact = parameters.iter().position(|parameter| parameter.name == name);
-    exact.or_else(|| parameters.iter().position(|parameter| is_spelling_of(name, &parameter.name)))
+    let exact = parameters
+        .iter()
+        .position(|parameter| parameter.name == name);
+    exact.or_else(|| {
+        parameters
+            .iter()
+            .position(|parameter| is_spelling_of(name, &parameter.name))
+    })
 }
 
 pub fn find_target(parameters: &[Parameter], text: &str) -> Result<Target, Diagnostic> {
     if let Some(parameter) = find_parameter(parameters, text) {
-        return Ok(Target { parameter, element: None });
+        return Ok(Target {
+            parameter,
+            element: None,
+        });
     }
     let name = without_labels(text);
     let Some(parameter) = find_parameter(parameters, name) else {
         let names = parameters.iter().map(|parameter| &parameter.name);
-        return Err(unknown(format!("the model has no parameter `{name}`"), name, "its parameters", names));
+        return Err(unknown(
+            format!("the model has no parameter `{name}`"),
+            name,
+            "its parameters",
+            names,
+        ));
     };
     let shape = &parameters[parameter].shape;
     if shape.is_scalar() {
-        return Err(Diagnostic::unplaced(format!("`{name}` has one value, so it takes no brackets")));
+        return Err(Diagnostic::unplaced(format!(
+            "`{name}` has one value, so it takes no brackets"
+        )));
     }
-    let labels = text[name.len()..].trim_start().trim_start_matches('[').trim_end_matches(']');
+    let labels = text[name.len()..]
+        .trim_start()
+        .trim_start_matches('[')
+        .trim_end_matches(']');
     let element = shape.element(labels).ok_or_else(|| {
-        let elements: Vec<_> = (0..shape.len().min(10_000)).map(|element| shape.element_name(name, element)).collect();
-        unknown(format!("`{name}` has no element `{labels}`"), text, "its elements", elements.iter())
+        let elements: Vec<_> = (0..shape.len().min(10_000))
+            .map(|element| shape.element_name(name, element))
+            .collect();
+        unknown(
+            format!("`{name}` has no element `{labels}`"),
+            text,
+            "its elements",
+            elements.iter(),
+        )
     })?;
-    Ok(Target { parameter, element: Some(element) })
+    Ok(Target {
+        parameter,
+        element: Some(element),
+    })
 }
 
 /// An error about an unknown name, with the nearest known one or else all of them.
@@ -165,51 +251,106 @@ pub(super) fn unknown<'a>(
     known: impl Iterator<Item = &'a String> + Clone,
 ) -> Diagnostic {
     let error = Diagnostic::unplaced(message).with_suggestion(name, known.clone());
-    if error.hints.is_empty() { error.with_hint(format!("{what}: {}", listed(known))) } else { error }
+    if error.hints.is_empty() {
+        error.with_hint(format!("{what}: {}", listed(known)))
+    } else {
+        error
+    }
 }
 
-fn parse_values(parameters: &[Parameter], target: Target, text: &str) -> Result<Vec<Value>, Diagnostic> {
+fn parse_values(
+    parameters: &[Parameter],
+    target: Target,
+    text: &str,
+) -> Result<Vec<Value>, Diagnostic> {
     let parameter = &parameters[target.parameter];
     let text = text.trim().trim_end_matches(';');
-    let list = text.strip_prefix('[').and_then(|text| text.strip_suffix(']')).unwrap_or(text);
-    let most = if target.element.is_some() { 1 } else { parameter.shape.len() };
+    let list = text
+        .strip_prefix('[')
+        .and_then(|text| text.strip_suffix(']'))
+        .unwrap_or(text);
+    let most = if target.element.is_some() {
+        1
+    } else {
+        parameter.shape.len()
+    };
     let items: Vec<_> = match parameter.default.first().map(Value::sample) {
         Some(Value::Text(_)) if list.contains('"') => list.split('"').skip(1).step_by(2).collect(),
         Some(Value::Text(_)) if list.starts_with(['“', '„']) => {
             list.split(['“', '”', '„']).skip(1).step_by(2).collect()
         }
         Some(Value::Text(_)) if most == 1 => vec![text],
-        _ => list.split(|c: char| c == ',' || c.is_whitespace()).filter(|item| !item.is_empty()).collect(),
+        _ => list
+            .split(|c: char| c == ',' || c.is_whitespace())
+            .filter(|item| !item.is_empty())
+            .collect(),
     };
     if items.len() == 1 || items.len() == most {
-        return items.into_iter().map(|item| parse_value(parameter, item)).collect();
+        return items
+            .into_iter()
+            .map(|item| parse_value(parameter, item))
+            .collect();
     }
-    let wanted = if most == 1 { "one value".to_owned() } else { format!("one value or {most}") };
-    let given = if items.is_empty() { "none".to_owned() } else { format!("`{text}`") };
-    let error = Diagnostic::unplaced(format!("`{}` takes {wanted}, but is given {given}", parameter.name));
+    let wanted = if most == 1 {
+        "one value".to_owned()
+    } else {
+        format!("one value or {most}")
+    };
+    let given = if items.is_empty() {
+        "none".to_owned()
+    } else {
+        format!("`{text}`")
+    };
+    let error = Diagnostic::unplaced(format!(
+        "`{}` takes {wanted}, but is given {given}",
+        parameter.name
+    ));
     Err(match text.replace(',', ".") {
-        pointed if pointed.parse::<f64>().is_ok() => error.with_hint(format!("for a decimal, write `{pointed}`")),
-        _ if list.contains('[') => error.with_hint("leave out the unit: the value is in the parameter's own"),
+        pointed if pointed.parse::<f64>().is_ok() => {
+            error.with_hint(format!("for a decimal, write `{pointed}`"))
+        }
+        _ if list.contains('[') => {
+            error.with_hint("leave out the unit: the value is in the parameter's own")
+        }
         _ => error,
     })
 }
 
 fn parse_value(parameter: &Parameter, text: &str) -> Result<Value, Diagnostic> {
-    let plain = as_typed(text).trim_matches(['"', '\'']).to_ascii_lowercase();
+    let plain = as_typed(text)
+        .trim_matches(['"', '\''])
+        .to_ascii_lowercase();
     let real = plain.parse::<f64>().ok().filter(|value| value.is_finite());
     let (value, wanted) = match parameter.default.first().map(Value::sample) {
         Some(Value::Text(_)) => return Ok(Value::Text(text.to_owned())),
-        Some(Value::Real(_) | Value::Needed(_)) | None => (real.map(Value::Real), "a finite number"),
+        Some(Value::Real(_) | Value::Needed(_)) | None => {
+            (real.map(Value::Real), "a finite number")
+        }
         Some(Value::Integer(_)) => {
-            let whole = real.filter(|value| value.fract() == 0.0 && value.abs() < EXACT).map(|value| value as i64);
-            (plain.parse().ok().or(whole).map(Value::Integer), "a whole number")
+            let whole = real
+                .filter(|value| value.fract() == 0.0 && value.abs() < EXACT)
+                .map(|value| value as i64);
+            (
+                plain.parse().ok().or(whole).map(Value::Integer),
+                "a whole number",
+            )
         }
         Some(Value::Boolean(_)) => {
-            let digit = real.filter(|&value| value == 0.0 || value == 1.0).map(|value| value == 1.0);
-            (plain.parse().ok().or(digit).map(Value::Boolean), "`true` or `false`")
+            let digit = real
+                .filter(|&value| value == 0.0 || value == 1.0)
+                .map(|value| value == 1.0);
+            (
+                plain.parse().ok().or(digit).map(Value::Boolean),
+                "`true` or `false`",
+            )
         }
     };
-    value.ok_or_else(|| Diagnostic::unplaced(format!("`{}` must be {wanted}, but is given `{text}`", parameter.name)))
+    value.ok_or_else(|| {
+        Diagnostic::unplaced(format!(
+            "`{}` must be {wanted}, but is given `{text}`",
+            parameter.name
+        ))
+    })
 }
 
 #[cfg(test)]
@@ -237,8 +378,14 @@ mod tests {
     #[test]
     fn sets_scalars_elements_and_lists() {
         assert_eq!(set("rate = '2e-1'").unwrap().all(0), [Value::Real(0.2)]);
-        assert_eq!(set("capacity[ south ]=300").unwrap().all(1), [Value::Real(100.0), Value::Real(300.0)]);
-        assert_eq!(set("capacity := [1 2]").unwrap().all(1), [Value::Real(1.0), Value::Real(2.0)]);
+        assert_eq!(
+            set("capacity[ south ]=300").unwrap().all(1),
+            [Value::Real(100.0), Value::Real(300.0)]
+        );
+        assert_eq!(
+            set("capacity := [1 2]").unwrap().all(1),
+            [Value::Real(1.0), Value::Real(2.0)]
+        );
         assert_eq!(set("panic_at=1e3").unwrap().all(2), [Value::Integer(1000)]);
     }
 
@@ -261,12 +408,17 @@ mod tests {
 
     #[test]
     fn a_file_holds_prose_and_its_first_value_wins() {
-        let text = "So that x = 1\r\ncapacity[north] := 7\rrate = 3 # fast\nrate := 4\ncapacity := 9\nrtae := 5";
+        let text = "So that x = 1\r\ncapacity[north] := 7\rrate = 3 # fast\nrate := 4\ncapacity \
+                    := 9\nrtae := 5";
         let (values, outcome) = from_file(text);
         assert_eq!(values.all(0), [Value::Real(3.0)]);
         assert_eq!(values.all(1), [Value::Real(7.0), Value::Real(9.0)]);
         let places = outcome.unwrap().to_string();
-        assert!(places.contains("p.txt:4:1") && places.contains("p.txt:6:1") && !places.contains("p.txt:1:"));
+        assert!(
+            places.contains("p.txt:4:1")
+                && places.contains("p.txt:6:1")
+                && !places.contains("p.txt:1:")
+        );
     }
 
     #[test]

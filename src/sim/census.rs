@@ -18,7 +18,8 @@ pub struct Census {
     pub kinds: Vec<Kind>,
     /// From where to where the space reaches along `x` and `y`, if there is one.
     pub extent: Option<[(f64, f64); 2]>,
-    /// The grids that the individuals stand on: the position of each among the outputs, and its values at this step.
+    /// The grids that the individuals stand on: the position of each among the outputs, and its
+    /// values at this step.
     pub layers: Vec<(usize, Vec<f64>)>,
 }
 
@@ -45,8 +46,14 @@ pub struct Trait {
 
 impl Census {
     fn bytes(&self) -> usize {
-        let of_kinds = self.kinds.iter().map(|kind| kind.listed * (2 + kind.traits.len()));
-        of_kinds.chain(self.layers.iter().map(|(_, values)| values.len())).sum::<usize>() * size_of::<f64>()
+        let of_kinds = self
+            .kinds
+            .iter()
+            .map(|kind| kind.listed * (2 + kind.traits.len()));
+        of_kinds
+            .chain(self.layers.iter().map(|(_, values)| values.len()))
+            .sum::<usize>()
+            * size_of::<f64>()
     }
 }
 
@@ -56,7 +63,11 @@ pub struct Censuses(Vec<(f64, Arc<Census>)>);
 
 impl Censuses {
     pub fn at_or_before(&self, time: f64) -> Option<&(f64, Arc<Census>)> {
-        self.0.get(self.0.partition_point(|(taken, _)| *taken <= time).saturating_sub(1))
+        self.0.get(
+            self.0
+                .partition_point(|(taken, _)| *taken <= time)
+                .saturating_sub(1),
+        )
     }
 }
 
@@ -74,11 +85,20 @@ impl CensusTaker {
     /// `None` if the run has no individuals.
     pub fn of(run: &dyn Run) -> Option<Self> {
         let (taken, began, counting) = (Arc::default(), Instant::now(), Duration::ZERO);
-        run.census(1).map(|_| Self { taken, bytes: 0, spacing: 1, next_step: 0, began, counting })
+        run.census(1).map(|_| Self {
+            taken,
+            bytes: 0,
+            spacing: 1,
+            next_step: 0,
+            began,
+            counting,
+        })
     }
 
     pub fn offer(&mut self, run: &dyn Run) {
-        if run.step() < self.next_step || self.counting > FREE_TIME + self.began.elapsed() / RUNNING_PER_COUNTING {
+        if run.step() < self.next_step
+            || self.counting > FREE_TIME + self.began.elapsed() / RUNNING_PER_COUNTING
+        {
             return;
         }
         let (began, Censuses(kept)) = (Instant::now(), Arc::make_mut(&mut self.taken));

@@ -52,8 +52,12 @@ struct Contents {
 
 impl Checkpoint {
     pub fn write(self, model: &Description) -> Result<(), Diagnostic> {
-        let values =
-            |(id, parameter): (_, &Parameter)| (parameter.name.clone(), self.settings.parameters.all(id).to_vec());
+        let values = |(id, parameter): (_, &Parameter)| {
+            (
+                parameter.name.clone(),
+                self.settings.parameters.all(id).to_vec(),
+            )
+        };
         let contents = Contents {
             fingerprint: model.fingerprint,
             title: model.title.clone(),
@@ -74,29 +78,48 @@ impl Checkpoint {
 
     /// Reads a dump of `model`, or says why the file is not one.
     pub fn read(path: &Path, files: &Files, model: &Description) -> Result<Self, Diagnostic> {
-        let refused = |reason: &str| Diagnostic::unplaced(format!("cannot resume from `{}`: {reason}", path.display()));
+        let refused = |reason: &str| {
+            Diagnostic::unplaced(format!("cannot resume from `{}`: {reason}", path.display()))
+        };
         let senseless = || refused("it is damaged: its contents make no sense");
         let bytes = files.read(path)?;
         let contents = unwrap_contents(&bytes).map_err(|reason| refused(&reason))?;
         let mut contents: Contents = postcard::from_bytes(contents).map_err(|_| senseless())?;
         if contents.fingerprint != model.fingerprint {
             let reason = match &contents.title {
-                title if *title == model.title => "it is from a different model, or this one has changed since".into(),
+                title if *title == model.title => {
+                    "it is from a different model, or this one has changed since".into()
+                }
                 title => format!("it is from a different model, \"{title}\""),
             };
-            return Err(refused(&reason)
-                .with_hint("comments, layout and the values of parameters may change, but not the equations"));
+            return Err(refused(&reason).with_hint(
+                "comments, layout and the values of parameters may change, but not the equations",
+            ));
         }
-        let mut settings = Settings { seed: contents.seed, ..Settings::defaults(model) };
+        let mut settings = Settings {
+            seed: contents.seed,
+            ..Settings::defaults(model)
+        };
         for (id, parameter) in model.parameters.iter().enumerate() {
-            let values = contents.parameters.remove(&parameter.name).filter(|values| parameter.takes(values));
-            let other = || refused(&format!("it is from a different model, whose `{}` differs", parameter.name));
+            let values = contents
+                .parameters
+                .remove(&parameter.name)
+                .filter(|values| parameter.takes(values));
+            let other = || {
+                refused(&format!(
+                    "it is from a different model, whose `{}` differs",
+                    parameter.name
+                ))
+            };
             settings.parameters.set_each(id, values.ok_or_else(other)?);
         }
         Ok(Self {
             path: path.to_owned(),
             settings,
-            selection: Selection { only: contents.only_outputs, switched: contents.switched_outputs },
+            selection: Selection {
+                only: contents.only_outputs,
+                switched: contents.switched_outputs,
+            },
             schedule: contents.schedule.parse().map_err(|_| senseless())?,
             last_row: contents.last_row.map(RowMark),
             state: contents.state,
@@ -107,7 +130,11 @@ impl Checkpoint {
 /// Whether a file starts as a dump does.
 pub fn is_dump(path: &Path) -> bool {
     let mut start = [0; MAGIC.len()];
-    path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == *MAGIC
+    path.is_file()
+        && File::open(path)
+            .and_then(|mut file| file.read_exact(&mut start))
+            .is_ok()
+        && start == *MAGIC
 }
 
 /// Puts right the header of an altered dump, so that its contents are read.
@@ -123,7 +150,13 @@ fn checksum(version: u32, contents: &[u8]) -> u128 {
 
 fn header(version: u32, contents: &[u8]) -> Vec<u8> {
     let length = contents.len() as u64;
-    [&MAGIC[..], &version.to_le_bytes(), &length.to_le_bytes(), &checksum(version, contents).to_le_bytes()].concat()
+    [
+        &MAGIC[..],
+        &version.to_le_bytes(),
+        &length.to_le_bytes(),
+        &checksum(version, contents).to_le_bytes(),
+    ]
+    .concat()
 }
 
 /// The contents of a whole, unaltered dump in a version that can be read.
@@ -138,7 +171,12 @@ fn unwrap_contents(bytes: &[u8]) -> Result<&[u8], String> {
         let (version, rest) = bytes.get(MAGIC.len()..)?.split_first_chunk()?;
         let (length, rest) = rest.split_first_chunk()?;
         let (sum, contents) = rest.split_first_chunk()?;
-        Some((u32::from_le_bytes(*version), u64::from_le_bytes(*length), u128::from_le_bytes(*sum), contents))
+        Some((
+            u32::from_le_bytes(*version),
+            u64::from_le_bytes(*length),
+            u128::from_le_bytes(*sum),
+            contents,
+        ))
     };
     let (version, length, sum, contents) = fields().ok_or("it is truncated, within its header")?;
     let intact = sum == checksum(version, contents);
@@ -148,7 +186,9 @@ fn unwrap_contents(bytes: &[u8]) -> Result<&[u8], String> {
             "it is in format {version}, from a newer Tansley{}; this one reads format {VERSION}",
             if intact { "" } else { " or damaged" }
         )),
-        Some(missing @ 1..) if !intact => Err(format!("it is truncated: the last {missing} bytes are missing")),
+        Some(missing @ 1..) if !intact => Err(format!(
+            "it is truncated: the last {missing} bytes are missing"
+        )),
         _ => Err("it is damaged or was altered: its checksum does not match".into()),
     }
 }
@@ -166,7 +206,12 @@ mod tests {
         let whole = dump(VERSION);
         assert_eq!(unwrap_contents(&whole).unwrap(), b"contents");
         for length in 1..whole.len() {
-            assert!(unwrap_contents(&whole[..length]).unwrap_err().contains("truncated"), "{length}");
+            assert!(
+                unwrap_contents(&whole[..length])
+                    .unwrap_err()
+                    .contains("truncated"),
+                "{length}"
+            );
         }
     }
 
@@ -176,13 +221,19 @@ mod tests {
         for bit in 0..whole.len() * 8 {
             let mut altered = whole.clone();
             altered[bit / 8] ^= 1 << (bit % 8);
-            assert!(unwrap_contents(&altered).unwrap_err().contains("damaged"), "{bit}");
+            assert!(
+                unwrap_contents(&altered).unwrap_err().contains("damaged"),
+                "{bit}"
+            );
         }
     }
 
     #[test]
     fn a_newer_format_is_told_from_damage() {
         let reason = unwrap_contents(&dump(VERSION + 1)).unwrap_err();
-        assert!(reason.contains("newer") && !reason.contains("damaged"), "{reason}");
+        assert!(
+            reason.contains("newer") && !reason.contains("damaged"),
+            "{reason}"
+        );
     }
 }

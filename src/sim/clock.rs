@@ -25,7 +25,11 @@ impl Timeline {
             Clock::Plain { unit } if unit.is_empty() => ("Time".into(), Scale::Linear),
             Clock::Plain { unit } => (format!("Time ({unit})"), Scale::Linear),
         };
-        Axis { scale, range: self.end.map(|(_, end)| (self.start, end)), ..Axis::labelled(label) }
+        Axis {
+            scale,
+            range: self.end.map(|(_, end)| (self.start, end)),
+            ..Axis::labelled(label)
+        }
     }
 }
 
@@ -45,7 +49,9 @@ impl Clock {
     /// A time as results and messages spell it: an ISO date on a calendar, else the number in full.
     pub fn text(&self, time: f64) -> String {
         match (self, calendar_date(time)) {
-            (Self::Calendar { time_of_day: false }, Some(date)) if date.time() == Time::midnight() => {
+            (Self::Calendar { time_of_day: false }, Some(date))
+                if date.time() == Time::midnight() =>
+            {
                 date.date().to_string()
             }
             (Self::Calendar { .. }, Some(date)) => date.to_string(),

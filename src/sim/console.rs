@@ -31,7 +31,9 @@ impl Printed {
     pub fn after(&self, bytes: u64) -> (bool, &str) {
         (
             bytes < self.dropped_bytes,
-            self.kept.get(bytes.saturating_sub(self.dropped_bytes) as usize..).unwrap_or_default(),
+            self.kept
+                .get(bytes.saturating_sub(self.dropped_bytes) as usize..)
+                .unwrap_or_default(),
         )
     }
 
@@ -39,7 +41,8 @@ impl Printed {
         self.kept.push_str(text);
         if self.kept.len() > 2 * KEPT_BYTES {
             let cut = self.kept.floor_char_boundary(self.kept.len() - KEPT_BYTES);
-            (self.kept, self.dropped_bytes) = (self.kept[cut..].to_owned(), self.dropped_bytes + cut as u64);
+            (self.kept, self.dropped_bytes) =
+                (self.kept[cut..].to_owned(), self.dropped_bytes + cut as u64);
         }
     }
 }
@@ -72,11 +75,20 @@ impl Console {
         self.on_terminal(Write::flush)
     }
 
-    fn on_terminal(&mut self, write: impl FnOnce(&mut Stream) -> io::Result<()>) -> Result<(), Diagnostic> {
-        let Self::Terminal(out) = self else { return Ok(()) };
+    fn on_terminal(
+        &mut self,
+        write: impl FnOnce(&mut Stream) -> io::Result<()>,
+    ) -> Result<(), Diagnostic> {
+        let Self::Terminal(out) = self else {
+            return Ok(());
+        };
         match write(out) {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => *self = Self::Closed(false),
-            Err(error) => return Err(Diagnostic::unplaced(format!("cannot print the results: {error}"))),
+            Err(error) => {
+                return Err(Diagnostic::unplaced(format!(
+                    "cannot print the results: {error}"
+                )));
+            }
             Ok(()) => {}
         }
         Ok(())
@@ -84,10 +96,18 @@ impl Console {
 
     /// Whether the reader has gone since the last call.
     pub fn take_closed(&mut self) -> bool {
-        if let Self::Closed(is_told) = self { !std::mem::replace(is_told, true) } else { false }
+        if let Self::Closed(is_told) = self {
+            !std::mem::replace(is_told, true)
+        } else {
+            false
+        }
     }
 
     pub fn kept(&self) -> Arc<Printed> {
-        if let Self::Kept(kept) = self { kept.clone() } else { Arc::default() }
+        if let Self::Kept(kept) = self {
+            kept.clone()
+        } else {
+            Arc::default()
+        }
     }
 }

@@ -56,19 +56,39 @@ impl GridFiles {
 
     /// Turns on exactly the grids among these outputs.
     pub fn select(&mut self, outputs: &[usize]) -> Result<(), Diagnostic> {
-        for &output in outputs.iter().filter(|&&output| self.layout.outputs[output].shape.is_grid()) {
+        for &output in outputs
+            .iter()
+            .filter(|&&output| self.layout.outputs[output].shape.is_grid())
+        {
             if self.files.iter().all(|file| file.output != output) {
                 self.files.push(self.open(output)?);
             }
         }
-        self.files.iter_mut().for_each(|file| file.is_on = outputs.contains(&file.output));
+        self.files
+            .iter_mut()
+            .for_each(|file| file.is_on = outputs.contains(&file.output));
         Ok(())
     }
 
     fn path(&self, output: &Output) -> PathBuf {
-        let plain = |c: char| if c.is_alphanumeric() || matches!(c, '_' | '-' | '.') { c } else { '_' };
-        let stem: String = self.prefix.chars().chain(output.name.chars()).map(plain).collect();
-        let extension = if self.format == GridFormat::Csv { "csv" } else { "nc" };
+        let plain = |c: char| {
+            if c.is_alphanumeric() || matches!(c, '_' | '-' | '.') {
+                c
+            } else {
+                '_'
+            }
+        };
+        let stem: String = self
+            .prefix
+            .chars()
+            .chain(output.name.chars())
+            .map(plain)
+            .collect();
+        let extension = if self.format == GridFormat::Csv {
+            "csv"
+        } else {
+            "nc"
+        };
         // `Phi` and `phi` are one name to some file systems, and `series` is the table's.
         let table = Destination::table_in(&self.folder);
         let is_free = |path: &PathBuf| {
@@ -78,8 +98,12 @@ impl GridFiles {
                 .chain([&table])
                 .all(|taken| taken != path && !is_same_file(taken, path))
         };
-        let suffixes = std::iter::once(String::new()).chain((2..).map(|number| format!("-{number}")));
-        suffixes.map(|suffix| self.folder.join(format!("{stem}{suffix}.{extension}"))).find(is_free).unwrap_or_default()
+        let suffixes =
+            std::iter::once(String::new()).chain((2..).map(|number| format!("-{number}")));
+        suffixes
+            .map(|suffix| self.folder.join(format!("{stem}{suffix}.{extension}")))
+            .find(is_free)
+            .unwrap_or_default()
     }
 
     fn open(&self, index: usize) -> Result<GridFile, Diagnostic> {
@@ -88,15 +112,31 @@ impl GridFiles {
         fs::create_dir_all(&self.folder).map_err(|error| unwritable(&self.folder, &error))?;
         check_savable(&path)?;
         let (time_name, axes) = (&self.layout.timeline.name, &output.shape.axes);
-        let coordinates =
-            axes.iter().map(|axis| (&*axis.name, (0..axis.len()).map(|position| axis.coordinate(position)).collect()));
-        let netcdf =
-            NetCdfGrid { name: &output.name, long_name: &output.description, time_name, axes: coordinates.collect() };
+        let coordinates = axes.iter().map(|axis| {
+            (
+                &*axis.name,
+                (0..axis.len())
+                    .map(|position| axis.coordinate(position))
+                    .collect(),
+            )
+        });
+        let netcdf = NetCdfGrid {
+            name: &output.name,
+            long_name: &output.description,
+            time_name,
+            axes: coordinates.collect(),
+        };
         let preamble = match self.format {
             GridFormat::NetCdf => netcdf.preamble(),
             GridFormat::Csv => {
-                let names = [time_name].into_iter().chain(axes.iter().map(|axis| &axis.name)).chain([&output.name]);
-                (names.fold("step".to_owned(), |header, name| header + "," + &csv_text(name)) + "\n").into_bytes()
+                let names = [time_name]
+                    .into_iter()
+                    .chain(axes.iter().map(|axis| &axis.name))
+                    .chain([&output.name]);
+                (names.fold("step".to_owned(), |header, name| {
+                    header + "," + &csv_text(name)
+                }) + "\n")
+                    .into_bytes()
             }
         };
         let opened = || {
@@ -106,11 +146,19 @@ impl GridFiles {
                 .create(true)
                 .truncate(self.kept_until.is_none())
                 .open(&path)?;
-            let (length, frames) = match self.kept_until.filter(|_| file.metadata().is_ok_and(|file| file.len() > 0)) {
-                Some(step) => {
-                    kept(&mut file, &preamble, (self.format == GridFormat::NetCdf).then(|| netcdf.frame_bytes()), step)?
-                }
-                None => file.write_all(&preamble).map(|()| (preamble.len() as u64, 0))?,
+            let (length, frames) = match self
+                .kept_until
+                .filter(|_| file.metadata().is_ok_and(|file| file.len() > 0))
+            {
+                Some(step) => kept(
+                    &mut file,
+                    &preamble,
+                    (self.format == GridFormat::NetCdf).then(|| netcdf.frame_bytes()),
+                    step,
+                )?,
+                None => file
+                    .write_all(&preamble)
+                    .map(|()| (preamble.len() as u64, 0))?,
             };
             file.set_len(length)?;
             file.seek(SeekFrom::End(0))?;
@@ -131,8 +179,9 @@ impl GridFiles {
             let written = match self.format {
                 GridFormat::Csv => write_rows(&mut file.writer, run, file.output),
                 GridFormat::NetCdf => {
-                    let mut values =
-                        [run.step() as f64, run.time()].into_iter().chain(run.output(file.output).iter().copied());
+                    let mut values = [run.step() as f64, run.time()]
+                        .into_iter()
+                        .chain(run.output(file.output).iter().copied());
                     values.try_for_each(|value| file.writer.write_all(&value.to_be_bytes()))
                 }
             };
@@ -145,8 +194,13 @@ impl GridFiles {
     /// With `syncs`, waits until the frames are on the disk.
     pub fn flush(&mut self, syncs: bool) -> Result<(), Diagnostic> {
         self.files.iter_mut().try_for_each(|file| {
-            let flushed =
-                file.flush(self.format).and_then(|()| if syncs { file.writer.get_ref().sync_data() } else { Ok(()) });
+            let flushed = file.flush(self.format).and_then(|()| {
+                if syncs {
+                    file.writer.get_ref().sync_data()
+                } else {
+                    Ok(())
+                }
+            });
             flushed.map_err(|error| unwritable(&file.path, &error))
         })
     }
@@ -160,7 +214,8 @@ impl Drop for GridFiles {
 }
 
 impl GridFile {
-    /// The count of frames is raised only after they are written, so a NetCDF file is whole at any moment.
+    /// The count of frames is raised only after they are written, so a NetCDF file is whole at any
+    /// moment.
     fn flush(&mut self, format: GridFormat) -> io::Result<()> {
         if format == GridFormat::NetCdf {
             self.writer.seek(SeekFrom::Start(FRAME_COUNT_OFFSET))?;
@@ -171,27 +226,44 @@ impl GridFile {
     }
 }
 
-/// How much of an earlier file holds whole frames up to `last_step`: its bytes, and for NetCDF its frames.
-fn kept(file: &mut File, preamble: &[u8], frame_bytes: Option<u64>, last_step: u64) -> io::Result<(u64, u32)> {
+/// How much of an earlier file holds whole frames up to `last_step`: its bytes, and for NetCDF its
+/// frames.
+fn kept(
+    file: &mut File,
+    preamble: &[u8],
+    frame_bytes: Option<u64>,
+    last_step: u64,
+) -> io::Result<(u64, u32)> {
     let (mut start, total) = (vec![0; preamble.len()], file.metadata()?.len());
     let counted = frame_bytes.map_or(0, |_| FRAME_COUNT_OFFSET as usize + 4);
     if file.read_exact(&mut start).is_err() || start[counted..] != preamble[counted..] {
-        return Err(io::Error::other("it holds another run's results; choose another folder for the rest of these"));
+        return Err(io::Error::other(
+            "it holds another run's results; choose another folder for the rest of these",
+        ));
     }
     let (mut length, mut frames) = (preamble.len() as u64, 0);
     if let Some(frame_bytes) = frame_bytes {
         let mut step = [0; 8];
         while length + frame_bytes <= total
-            && file.read_exact(&mut step).map(|()| f64::from_be_bytes(step) <= last_step as f64)?
+            && file
+                .read_exact(&mut step)
+                .map(|()| f64::from_be_bytes(step) <= last_step as f64)?
         {
-            (length, frames) = (file.seek(SeekFrom::Start(length + frame_bytes))?, frames + 1);
+            (length, frames) = (
+                file.seek(SeekFrom::Start(length + frame_bytes))?,
+                frames + 1,
+            );
         }
         return Ok((length, frames));
     }
     let (mut reader, mut row) = (BufReader::new(file), String::new());
     while reader.read_line(&mut row)? > 0
         && row.ends_with('\n')
-        && row.split(',').next().and_then(|step| step.parse::<u64>().ok()).is_some_and(|step| step <= last_step)
+        && row
+            .split(',')
+            .next()
+            .and_then(|step| step.parse::<u64>().ok())
+            .is_some_and(|step| step <= last_step)
     {
         length += row.len() as u64;
         row.clear();
@@ -201,11 +273,25 @@ fn kept(file: &mut File, preamble: &[u8], frame_bytes: Option<u64>, last_step: u
 
 fn write_rows(writer: &mut impl Write, run: &dyn Run, output: usize) -> io::Result<()> {
     let axes = &run.layout().outputs[output].shape.axes;
-    let labels: Vec<Vec<String>> =
-        axes.iter().map(|axis| (0..axis.len()).map(|position| axis.label(position) + ",").collect()).collect();
-    let Some((inner, outer)) = labels.split_last() else { return Ok(()) };
-    let (moment, mut text) =
-        (format!("{},{},", run.step(), run.layout().timeline.clock.text(run.time())), String::new());
+    let labels: Vec<Vec<String>> = axes
+        .iter()
+        .map(|axis| {
+            (0..axis.len())
+                .map(|position| axis.label(position) + ",")
+                .collect()
+        })
+        .collect();
+    let Some((inner, outer)) = labels.split_last() else {
+        return Ok(());
+    };
+    let (moment, mut text) = (
+        format!(
+            "{},{},",
+            run.step(),
+            run.layout().timeline.clock.text(run.time())
+        ),
+        String::new(),
+    );
     for (mut line, values) in run.output(output).chunks(inner.len()).enumerate() {
         let mut start = moment.clone();
         for labels in outer.iter().rev() {

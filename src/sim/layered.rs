@@ -3,11 +3,13 @@
 use super::{Interrupt, Layout, Run, Settings};
 use crate::source::Report;
 
-/// Given a run's layout and the number of an output that is a layer, the values that it is to start with, if any.
+/// Given a run's layout and the number of an output that is a layer, the values that it is to start
+/// with, if any.
 pub type FillLayer<'a> = &'a mut dyn FnMut(&Layout, usize) -> Option<Vec<f64>>;
 
 pub trait Layered {
-    /// As [`Model::start`](super::Model::start), but the set-up sees what `fill` gives in place of a layer's own values.
+    /// As [`Model::start`](super::Model::start), but the set-up sees what `fill` gives in place of
+    /// a layer's own values.
     fn start_filled(
         &self,
         settings: &Settings,

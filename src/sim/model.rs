@@ -1,9 +1,13 @@
-//! The interface that every model language compiles to, and that everything else is written against.
+//! The interface that every model language compiles to, and that everything else is written
+//! against.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Census, Element, Interrupt, Observations, Output, Parameter, ParameterValues, Schedule, Timeline};
+use super::{
+    Census, Element, Interrupt, Observations, Output, Parameter, ParameterValues, Schedule,
+    Timeline,
+};
 use crate::source::{Diagnostic, Report, Sources};
 
 /// A compiled model. It holds no state, so any number of runs on any threads can share one.
@@ -18,14 +22,22 @@ pub trait Model: Send + Sync {
     /// A run that stands at its first step.
     ///
     /// `None` if `interrupt` was raised while the initial state was worked out.
-    fn start(&self, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Box<dyn Run>>, Report>;
+    fn start(
+        &self,
+        settings: &Settings,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Box<dyn Run>>, Report>;
 
     /// A run that goes on from what [`Run::save`] wrote, exactly as the saved run would have.
     ///
-    /// The caller has compared fingerprints; bytes that still make no sense are an error, not a panic.
-    /// `None` if `interrupt` was raised meanwhile.
-    fn restore(&self, settings: &Settings, state: &[u8], interrupt: &Interrupt)
-    -> Result<Option<Box<dyn Run>>, Report>;
+    /// The caller has compared fingerprints; bytes that still make no sense are an error, not a
+    /// panic. `None` if `interrupt` was raised meanwhile.
+    fn restore(
+        &self,
+        settings: &Settings,
+        state: &[u8],
+        interrupt: &Interrupt,
+    ) -> Result<Option<Box<dyn Run>>, Report>;
 
     /// Itself, if it has layers that another model's fields can fill.
     fn as_layered(&self) -> Option<&dyn super::Layered> {
@@ -39,14 +51,15 @@ pub struct Description {
     pub title: String,
     pub parameters: Vec<Parameter>,
     pub observations: Vec<Observations>,
-    /// Differs between models whose states must not be mixed up. Comments, layout and the values of parameters
-    /// leave it alone, and so does a new release: checkpoints hold it.
+    /// Differs between models whose states must not be mixed up. Comments, layout and the values of
+    /// parameters leave it alone, and so does a new release: checkpoints hold it.
     pub fingerprint: u128,
     pub sources: Sources,
     pub warnings: Report,
 }
 
-/// A model's own choices about its output and files. Only a run in a terminal heeds those about files.
+/// A model's own choices about its output and files. Only a run in a terminal heeds those about
+/// files.
 #[derive(Default)]
 pub struct Wishes {
     pub schedule: Option<Result<Schedule, Diagnostic>>,
@@ -81,7 +94,8 @@ impl Settings {
     }
 }
 
-/// What a run produces. It belongs to the run because parameters may size a grid or set the number of steps.
+/// What a run produces. It belongs to the run because parameters may size a grid or set the number
+/// of steps.
 #[derive(Debug)]
 pub struct Layout {
     pub timeline: Timeline,
@@ -108,7 +122,8 @@ pub enum Advance {
     Stepped,
     /// There was no step left to take.
     Finished,
-    /// The interrupt was raised. The run still stands at its last step, and will take the next as if nothing happened.
+    /// The interrupt was raised. The run still stands at its last step, and will take the next as
+    /// if nothing happened.
     Interrupted,
 }
 
@@ -135,8 +150,8 @@ pub trait Run: Send {
         self.advance(interrupt)
     }
 
-    /// Asks a run that has just started for `elements` at each of `times`, which rise and need not be those of steps.
-    /// False if it has values only at its steps.
+    /// Asks a run that has just started for `elements` at each of `times`, which rise and need not
+    /// be those of steps. False if it has values only at its steps.
     fn sample_at(&mut self, _times: &[f64], _elements: &[Element]) -> bool {
         false
     }

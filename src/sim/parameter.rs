@@ -24,7 +24,8 @@ pub struct Parameter {
     pub range: Option<(f64, f64)>,
     /// The name in its declaration; `None` for one that the language itself provides.
     pub span: Option<Span>,
-    /// Whether the language itself reads it, as it does the size of a grid, even if the model declares it.
+    /// Whether the language itself reads it, as it does the size of a grid, even if the model
+    /// declares it.
     pub is_built_in: bool,
 }
 
@@ -32,20 +33,27 @@ impl Parameter {
     /// Whether these could be its values, by their number and type.
     pub fn takes(&self, values: &[Value]) -> bool {
         let same_type = |value: &Value| {
-            self.default.first().is_none_or(|own| discriminant(own.sample()) == discriminant(value.sample()))
+            self.default
+                .first()
+                .is_none_or(|own| discriminant(own.sample()) == discriminant(value.sample()))
         };
         (values.len() == 1 || values.len() == self.shape.len()) && values.iter().all(same_type)
     }
 
     pub fn is_text(&self) -> bool {
-        self.default.iter().any(|value| matches!(value.sample(), Value::Text(_)))
+        self.default
+            .iter()
+            .any(|value| matches!(value.sample(), Value::Text(_)))
     }
 
     /// Its range, or else from 0 to twice its value.
     pub fn slider_range(&self) -> (f64, f64) {
         let defaults = self.default.iter().map(|value| 2.0 * value.as_real());
-        let (low, high) = defaults.fold((0.0, 0.0), |(low, high): (f64, f64), value| (low.min(value), high.max(value)));
-        self.range.unwrap_or(if low == high { (0.0, 1.0) } else { (low, high) })
+        let (low, high) = defaults.fold((0.0, 0.0), |(low, high): (f64, f64), value| {
+            (low.min(value), high.max(value))
+        });
+        self.range
+            .unwrap_or(if low == high { (0.0, 1.0) } else { (low, high) })
     }
 }
 
@@ -56,7 +64,8 @@ pub enum Value {
     Integer(i64),
     Boolean(bool),
     Text(String),
-    /// The source gives no value, so a run needs one from the user. It is to be of the type of this one.
+    /// The source gives no value, so a run needs one from the user. It is to be of the type of this
+    /// one.
     Needed(#[serde(deserialize_with = "given")] Box<Self>),
 }
 
@@ -80,7 +89,11 @@ fn given<'de, D: Deserializer<'de>>(stored: D) -> Result<Box<Value>, D::Error> {
 impl Value {
     /// A value of the type that this one has, or needs.
     pub fn sample(&self) -> &Self {
-        if let Self::Needed(sample) = self { sample } else { self }
+        if let Self::Needed(sample) = self {
+            sample
+        } else {
+            self
+        }
     }
 
     /// The value of this type that is nearest to a number.
@@ -125,7 +138,12 @@ pub struct ParameterValues {
 
 impl ParameterValues {
     pub fn defaults(parameters: &[Parameter]) -> Self {
-        Self { values: parameters.iter().map(|parameter| parameter.default.clone()).collect() }
+        Self {
+            values: parameters
+                .iter()
+                .map(|parameter| parameter.default.clone())
+                .collect(),
+        }
     }
 
     pub fn get(&self, parameter: ParameterId, element: usize) -> &Value {
@@ -144,7 +162,13 @@ impl ParameterValues {
     }
 
     /// Changes one element of a parameter of this shape.
-    pub fn set_element(&mut self, parameter: ParameterId, shape: &Shape, element: usize, value: Value) {
+    pub fn set_element(
+        &mut self,
+        parameter: ParameterId,
+        shape: &Shape,
+        element: usize,
+        value: Value,
+    ) {
         let values = &mut self.values[parameter];
         values.resize(shape.len(), values[0].clone());
         values[element] = value;

@@ -17,7 +17,8 @@ pub struct Plan {
     pub output: OutputControl,
     /// How many bytes a [`Recording`](super::Recording) may take. Without one, memory stays flat.
     pub recording_budget: Option<usize>,
-    /// Whether the recording is only to be looked at, so that which large frames it keeps may depend on the clock.
+    /// Whether the recording is only to be looked at, so that which large frames it keeps may
+    /// depend on the clock.
     pub is_watched: bool,
     /// The run stops after this step, if it gets that far.
     pub last_step: Option<u64>,
@@ -43,25 +44,36 @@ impl Plan {
         }
     }
 
-    /// Makes the run go on from a dump, with the parameters, seed, outputs and schedule that it had.
+    /// Makes the run go on from a dump, with the parameters, seed, outputs and schedule that it
+    /// had.
     ///
     /// Whatever is changed in the plan after this applies from the next step.
     pub fn resume_from(&mut self, dump: &Path) -> Result<(), Diagnostic> {
         let checkpoint = Checkpoint::read(dump, &Files::default(), self.model.description())?;
-        self.settings = Settings { threads: self.settings.threads, ..checkpoint.settings.clone() };
+        self.settings = Settings {
+            threads: self.settings.threads,
+            ..checkpoint.settings.clone()
+        };
         self.output.selection = checkpoint.selection.clone();
         self.output.schedule = checkpoint.schedule.clone();
         self.checkpoint = Some(Arc::new(checkpoint));
         Ok(())
     }
 
-    /// Takes up the schedule and the outputs that the model asks for, where the user has made no choice.
+    /// Takes up the schedule and the outputs that the model asks for, where the user has made no
+    /// choice.
     pub fn heed_wishes(&mut self) -> Result<(), Diagnostic> {
         let wishes = self.model.wishes(&self.settings.parameters);
-        if let Some(schedule) = wishes.schedule.filter(|_| !self.output.schedule.is_chosen()) {
+        if let Some(schedule) = wishes
+            .schedule
+            .filter(|_| !self.output.schedule.is_chosen())
+        {
             self.output.schedule = schedule?;
         }
-        wishes.outputs_off.into_iter().for_each(|name| self.output.selection.prefer_off(name));
+        wishes
+            .outputs_off
+            .into_iter()
+            .for_each(|name| self.output.selection.prefer_off(name));
         let prints_no_table = wishes.prints_own_results && !self.output.selection.is_listed();
         if prints_no_table && self.output.destination == Destination::StandardOutput {
             self.output.destination = Destination::Nowhere;
@@ -97,7 +109,8 @@ impl Destination {
     }
 }
 
-/// The outputs that are on, by name, so that a choice outlives an edit to the model. The default is all of them.
+/// The outputs that are on, by name, so that a choice outlives an edit to the model. The default is
+/// all of them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Selection {
     /// Only these outputs and [`Reading`]s, in this order. A run refuses to start if it lacks one.
@@ -108,7 +121,10 @@ pub struct Selection {
 
 impl Selection {
     pub fn only(names: Vec<String>) -> Self {
-        Self { only: Some(names), switched: BTreeMap::new() }
+        Self {
+            only: Some(names),
+            switched: BTreeMap::new(),
+        }
     }
 
     pub fn set(&mut self, name: &str, on: bool) {
@@ -123,8 +139,14 @@ impl Selection {
     }
 
     pub fn is_on(&self, name: &str) -> bool {
-        let listed = |only: &Vec<String>| only.iter().any(|typed| typed == name || is_spelling_of(typed, name));
-        self.switched.get(name).copied().unwrap_or_else(|| self.only.as_ref().is_none_or(listed))
+        let listed = |only: &Vec<String>| {
+            only.iter()
+                .any(|typed| typed == name || is_spelling_of(typed, name))
+        };
+        self.switched
+            .get(name)
+            .copied()
+            .unwrap_or_else(|| self.only.as_ref().is_none_or(listed))
     }
 
     /// Whether the user has named what is to be written.
@@ -134,7 +156,8 @@ impl Selection {
 
     pub fn resolve(&self, layout: &Layout) -> Result<Selected, Diagnostic> {
         let mut selected = Selected::default();
-        let is_off = |output: usize| self.switched.get(&layout.outputs[output].name) == Some(&false);
+        let is_off =
+            |output: usize| self.switched.get(&layout.outputs[output].name) == Some(&false);
         for name in self.only.iter().flatten() {
             match layout.find(name) {
                 Ok(output) if is_off(output) => {}
@@ -148,7 +171,9 @@ impl Selection {
                 }
             }
         }
-        for output in (0..layout.outputs.len()).filter(|&output| self.is_on(&layout.outputs[output].name)) {
+        for output in
+            (0..layout.outputs.len()).filter(|&output| self.is_on(&layout.outputs[output].name))
+        {
             selected.add_whole(layout, output);
         }
         if self.is_listed() {
@@ -194,22 +219,39 @@ impl Layout {
         let exact = names.clone().position(|known| known == name);
         exact
             .or_else(|| names.clone().position(|known| is_spelling_of(name, known)))
-            .ok_or_else(|| unknown(format!("the model has no output `{name}`"), name, "its outputs", names))
+            .ok_or_else(|| {
+                unknown(
+                    format!("the model has no output `{name}`"),
+                    name,
+                    "its outputs",
+                    names,
+                )
+            })
     }
 
     /// The one number that a user means by `name`, such as `hares` or `voles[north]`.
     pub fn find_element(&self, name: &str) -> Result<Element, Diagnostic> {
-        let indexed =
-            name.strip_suffix(']').and_then(|name| name.rsplit_once('[')).filter(|_| self.find(name).is_err());
+        let indexed = name
+            .strip_suffix(']')
+            .and_then(|name| name.rsplit_once('['))
+            .filter(|_| self.find(name).is_err());
         let output = self.find(indexed.map_or(name, |(name, _)| name))?;
         let Output { name, shape, .. } = &self.outputs[output];
-        let element = indexed.map_or(shape.is_scalar().then_some(0), |(_, labels)| shape.element(labels));
-        element.map(|element| Element { output, element }).ok_or_else(|| {
-            let error = Diagnostic::unplaced(match indexed {
-                Some((_, labels)) => format!("`{name}` has no element `{labels}`"),
-                None => format!("one element of `{name}` is needed here"),
-            });
-            if shape.len() == 0 { error } else { error.with_hint(format!("such as `{}`", shape.element_name(name, 0))) }
-        })
+        let element = indexed.map_or(shape.is_scalar().then_some(0), |(_, labels)| {
+            shape.element(labels)
+        });
+        element
+            .map(|element| Element { output, element })
+            .ok_or_else(|| {
+                let error = Diagnostic::unplaced(match indexed {
+                    Some((_, labels)) => format!("`{name}` has no element `{labels}`"),
+                    None => format!("one element of `{name}` is needed here"),
+                });
+                if shape.len() == 0 {
+                    error
+                } else {
+                    error.with_hint(format!("such as `{}`", shape.element_name(name, 0)))
+                }
+            })
     }
 }

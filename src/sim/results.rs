@@ -1,7 +1,7 @@
 //! Results as CSV: `series.csv` in a folder, or the same table on standard output.
 //!
-//! An output that is turned off keeps its columns, with empty cells. One that is turned on gains columns at the end.
-//! A value that is not a number is an empty cell too.
+//! An output that is turned off keeps its columns, with empty cells. One that is turned on gains
+//! columns at the end. A value that is not a number is an empty cell too.
 
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write as _;
@@ -66,10 +66,17 @@ impl ResultsTable {
     }
 
     /// Starts the table in `folder` afresh.
-    pub fn create(folder: &Path, layout: &Arc<Layout>, columns: &[Reading]) -> Result<Self, Diagnostic> {
+    pub fn create(
+        folder: &Path,
+        layout: &Arc<Layout>,
+        columns: &[Reading],
+    ) -> Result<Self, Diagnostic> {
         let path = Destination::table_in(folder);
         fs::create_dir_all(folder).map_err(|error| match folder.is_file() {
-            true => Diagnostic::unplaced(format!("cannot write results in `{}`: it is not a folder", folder.display())),
+            true => Diagnostic::unplaced(format!(
+                "cannot write results in `{}`: it is not a folder",
+                folder.display()
+            )),
             false => unwritable(folder, &error),
         })?;
         check_savable(&path)?;
@@ -80,7 +87,8 @@ impl ResultsTable {
 
     /// Goes on with the table in `folder` from where `run` stands, and drops any rows past that.
     ///
-    /// A table whose rows up to there end neither in `last_row` nor in the run's own is refused and left alone.
+    /// A table whose rows up to there end neither in `last_row` nor in the run's own is refused and
+    /// left alone.
     pub fn resume(
         folder: &Path,
         run: &dyn Run,
@@ -88,7 +96,10 @@ impl ResultsTable {
         last_row: Option<RowMark>,
     ) -> Result<Self, Diagnostic> {
         let (path, layout) = (Destination::table_in(folder), run.layout());
-        if !path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
+        if !path
+            .metadata()
+            .is_ok_and(|file| file.is_file() && file.len() > 0)
+        {
             return Self::create(folder, layout, columns);
         }
         let refused = |reason: &str| {
@@ -96,12 +107,15 @@ impl ResultsTable {
                 .with_hint("choose another folder for the rest of the results")
         };
         let kept = Kept::read(&path, run.step()).map_err(|error| refused(&error.to_string()))?;
-        let written = columns_in(&kept.header, layout).ok_or_else(|| refused("it holds another model's results"))?;
+        let written = columns_in(&kept.header, layout)
+            .ok_or_else(|| refused("it holds another model's results"))?;
         let mut table = Self::new(layout, Some(path.clone()), append_to(&path)?, &written);
         table.format_row(run);
         let mark = Some(RowMark::of(&kept.last_row));
         if !kept.last_row.is_empty() && mark != last_row && mark != table.last_row() {
-            return Err(refused("it holds the results of another run, or ends before the dump"));
+            return Err(refused(
+                "it holds the results of another run, or ends before the dump",
+            ));
         }
         // Windows cannot cut short a file that was opened for appending.
         OpenOptions::new()
@@ -116,8 +130,16 @@ impl ResultsTable {
     /// Turns exactly these columns on.
     pub fn select(&mut self, columns: &[Reading]) -> Result<(), Diagnostic> {
         let mut wanted: HashSet<_> = columns.iter().copied().collect();
-        let mut all: Vec<_> = self.columns.iter().map(|&(column, _)| (column, wanted.remove(&column))).collect();
-        let added: Vec<_> = columns.iter().copied().filter(|column| wanted.contains(column)).collect();
+        let mut all: Vec<_> = self
+            .columns
+            .iter()
+            .map(|&(column, _)| (column, wanted.remove(&column)))
+            .collect();
+        let added: Vec<_> = columns
+            .iter()
+            .copied()
+            .filter(|column| wanted.contains(column))
+            .collect();
         all.extend(added.iter().map(|&column| (column, true)));
         if let Some(path) = self.path.clone().filter(|_| !added.is_empty()) {
             self.flush()?;
@@ -126,7 +148,11 @@ impl ResultsTable {
         }
         self.columns = all;
         // What was printed cannot be changed, so a new header starts a new table.
-        if self.path.is_none() && !added.is_empty() { self.write_header() } else { Ok(()) }
+        if self.path.is_none() && !added.is_empty() {
+            self.write_header()
+        } else {
+            Ok(())
+        }
     }
 
     pub fn write_row(&mut self, run: &dyn Run) -> Result<(), Diagnostic> {
@@ -140,11 +166,16 @@ impl ResultsTable {
         self.check(flushed)
     }
 
-    /// Puts every row so far on the disk, so that a dump never outlives the results that it continues.
+    /// Puts every row so far on the disk, so that a dump never outlives the results that it
+    /// continues.
     pub fn sync(&mut self) -> Result<(), Diagnostic> {
         self.flush()?;
-        let Some(path) = self.path.as_ref().filter(|path| path.exists()) else { return Ok(()) };
-        append_to(path)?.sync_data().map_err(|error| unwritable(path, &error))
+        let Some(path) = self.path.as_ref().filter(|path| path.exists()) else {
+            return Ok(());
+        };
+        append_to(path)?
+            .sync_data()
+            .map_err(|error| unwritable(path, &error))
     }
 
     pub fn last_row(&self) -> Option<RowMark> {
@@ -184,13 +215,18 @@ impl ResultsTable {
                 self.closed = true;
                 Ok(())
             }
-            (Err(error), None) => Err(Diagnostic::unplaced(format!("cannot print the results: {error}"))),
+            (Err(error), None) => Err(Diagnostic::unplaced(format!(
+                "cannot print the results: {error}"
+            ))),
         }
     }
 }
 
 fn append_to(path: &Path) -> Result<File, Diagnostic> {
-    OpenOptions::new().append(true).open(path).map_err(|error| unwritable(path, &error))
+    OpenOptions::new()
+        .append(true)
+        .open(path)
+        .map_err(|error| unwritable(path, &error))
 }
 
 /// Appends a comma and the value, or only the comma if it is not a number.
@@ -203,20 +239,41 @@ pub fn push_cell(row: &mut String, value: f64) {
 
 /// The names of these columns, each after a comma.
 pub fn headings(layout: &Layout, columns: impl IntoIterator<Item = Reading>) -> String {
-    columns.into_iter().fold(String::new(), |all, column| all + "," + &csv_text(&column.name(layout)))
+    columns.into_iter().fold(String::new(), |all, column| {
+        all + "," + &csv_text(&column.name(layout))
+    })
 }
 
 /// The columns that a header lists, if it lists nothing else.
 fn columns_in(header: &str, layout: &Layout) -> Option<Vec<Reading>> {
-    let series = (0..layout.outputs.len()).filter(|&output| !layout.outputs[output].shape.is_grid());
+    let series =
+        (0..layout.outputs.len()).filter(|&output| !layout.outputs[output].shape.is_grid());
     let elements = series.flat_map(|output| layout.elements(output));
-    let by_name: HashMap<_, _> = elements.map(|column| (column.name(layout), column)).collect();
-    let find = |name: &str| by_name.get(name).copied().or_else(|| layout.find_reading(name).ok());
-    let names = csv::Reader::from_reader(header.as_bytes()).headers().ok()?.clone();
+    let by_name: HashMap<_, _> = elements
+        .map(|column| (column.name(layout), column))
+        .collect();
+    let find = |name: &str| {
+        by_name
+            .get(name)
+            .copied()
+            .or_else(|| layout.find_reading(name).ok())
+    };
+    let names = csv::Reader::from_reader(header.as_bytes())
+        .headers()
+        .ok()?
+        .clone();
     // A name that looks like a formula was written after a `'`.
-    let columns = names.iter().skip(2).map(|name| find(name).or_else(|| find(name.strip_prefix('\'')?)));
+    let columns = names
+        .iter()
+        .skip(2)
+        .map(|name| find(name).or_else(|| find(name.strip_prefix('\'')?)));
     let columns: Vec<_> = columns.collect::<Option<_>>()?;
-    (header == format!("{KEY_COLUMNS}{}\n", headings(layout, columns.iter().copied()))).then_some(columns)
+    (header
+        == format!(
+            "{KEY_COLUMNS}{}\n",
+            headings(layout, columns.iter().copied())
+        ))
+    .then_some(columns)
 }
 
 /// Rewrites a table with empty columns for `added` at its end.
@@ -225,7 +282,12 @@ fn widen(path: &Path, layout: &Layout, added: &[Reading]) -> Result<(), Diagnost
     let blanks = ",".repeat(added.len());
     save_with(path, |new| {
         for (index, line) in BufReader::new(File::open(path)?).lines().enumerate() {
-            writeln!(new, "{}{}", line?, if index == 0 { &names } else { &blanks })?;
+            writeln!(
+                new,
+                "{}{}",
+                line?,
+                if index == 0 { &names } else { &blanks }
+            )?;
         }
         Ok(())
     })
@@ -245,7 +307,9 @@ impl Kept {
         let mut bytes = reader.read_line(&mut header)? as u64;
         // A row with no line end is one that a crash cut short.
         while reader.read_line(&mut row)? > 0 && row.ends_with('\n') {
-            let step = row.split_once(',').and_then(|(step, _)| step.parse::<u64>().ok());
+            let step = row
+                .split_once(',')
+                .and_then(|(step, _)| step.parse::<u64>().ok());
             if step.ok_or_else(|| io::Error::other("it has a row with no step"))? > last_step {
                 break;
             }
@@ -253,6 +317,10 @@ impl Kept {
             std::mem::swap(&mut row, &mut last_row);
             row.clear();
         }
-        Ok(Self { header, last_row, bytes })
+        Ok(Self {
+            header,
+            last_row,
+            bytes,
+        })
     }
 }

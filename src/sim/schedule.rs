@@ -28,18 +28,29 @@ struct StepRange {
 
 impl Default for Schedule {
     fn default() -> Self {
-        Self { ranges: vec![StepRange { first: 0, last: u64::MAX, stride: 1 }], is_chosen: false }
+        Self {
+            ranges: vec![StepRange {
+                first: 0,
+                last: u64::MAX,
+                stride: 1,
+            }],
+            is_chosen: false,
+        }
     }
 }
 
 impl Schedule {
-    /// A stride counts from the start of its range. Where ranges overlap, the smallest stride decides.
+    /// A stride counts from the start of its range. Where ranges overlap, the smallest stride
+    /// decides.
     pub fn includes(&self, step: u64) -> bool {
-        let covering = self.ranges.iter().filter(|range| (range.first..=range.last).contains(&step));
+        let covering = self
+            .ranges
+            .iter()
+            .filter(|range| (range.first..=range.last).contains(&step));
         let finest = covering.clone().map(|range| range.stride).min();
-        covering
-            .into_iter()
-            .any(|range| Some(range.stride) == finest && (step - range.first).is_multiple_of(range.stride))
+        covering.into_iter().any(|range| {
+            Some(range.stride) == finest && (step - range.first).is_multiple_of(range.stride)
+        })
     }
 
     pub fn is_chosen(&self) -> bool {
@@ -49,30 +60,51 @@ impl Schedule {
     /// A step after `step`, such that none between them is included.
     pub fn none_before(&self, step: u64) -> u64 {
         let next = |range: &StepRange| match step.checked_sub(range.first) {
-            Some(passed) => step.checked_add(range.stride - passed % range.stride).filter(|&next| next <= range.last),
+            Some(passed) => step
+                .checked_add(range.stride - passed % range.stride)
+                .filter(|&next| next <= range.last),
             None => Some(range.first),
         };
-        self.ranges.iter().filter_map(next).min().unwrap_or(u64::MAX)
+        self.ranges
+            .iter()
+            .filter_map(next)
+            .min()
+            .unwrap_or(u64::MAX)
     }
 
-    /// For a run that starts at `step`: strides that count from the start of the run count from there.
+    /// For a run that starts at `step`: strides that count from the start of the run count from
+    /// there.
     pub fn starting_at(mut self, step: u64) -> Self {
-        self.ranges.iter_mut().filter(|range| range.first == 0).for_each(|range| range.first = step.min(range.last));
+        self.ranges
+            .iter_mut()
+            .filter(|range| range.first == 0)
+            .for_each(|range| range.first = step.min(range.last));
         self
     }
 
     /// The same times, where each step has become `parts` steps.
     pub fn refined(mut self, parts: u64) -> Self {
-        for StepRange { first, last, stride } in &mut self.ranges {
-            [*first, *last, *stride] = [*first, *last, *stride].map(|steps| steps.saturating_mul(parts));
+        for StepRange {
+            first,
+            last,
+            stride,
+        } in &mut self.ranges
+        {
+            [*first, *last, *stride] =
+                [*first, *last, *stride].map(|steps| steps.saturating_mul(parts));
         }
         self
     }
 
-    /// How many of the steps up to `last` are included, counting those in an overlap more than once.
+    /// How many of the steps up to `last` are included, counting those in an overlap more than
+    /// once.
     pub fn most_steps(&self, last: u64) -> u64 {
-        let steps = |range: &StepRange| Some(range.last.min(last).checked_sub(range.first)? / range.stride);
-        self.ranges.iter().filter_map(steps).fold(0, |all, steps| all.saturating_add(steps).saturating_add(1))
+        let steps =
+            |range: &StepRange| Some(range.last.min(last).checked_sub(range.first)? / range.stride);
+        self.ranges
+            .iter()
+            .filter_map(steps)
+            .fold(0, |all, steps| all.saturating_add(steps).saturating_add(1))
     }
 }
 
@@ -80,34 +112,68 @@ impl FromStr for Schedule {
     type Err = Diagnostic;
 
     fn from_str(text: &str) -> Result<Self, Diagnostic> {
-        let ranges = as_typed(text).split(',').map(|range| step_range(range.trim())).collect::<Result<_, _>>();
-        ranges.map(|ranges| Self { ranges, is_chosen: true }).map_err(|fault| {
-            Diagnostic::unplaced(format!("`{text}` is not a schedule: {fault}"))
-                .with_hint("`*-*/10` is every tenth step, and `0,50-100/5` is step 0 and every fifth from 50 to 100")
-        })
+        let ranges = as_typed(text)
+            .split(',')
+            .map(|range| step_range(range.trim()))
+            .collect::<Result<_, _>>();
+        ranges
+            .map(|ranges| Self {
+                ranges,
+                is_chosen: true,
+            })
+            .map_err(|fault| {
+                Diagnostic::unplaced(format!("`{text}` is not a schedule: {fault}")).with_hint(
+                    "`*-*/10` is every tenth step, and `0,50-100/5` is step 0 and every fifth \
+                     from 50 to 100",
+                )
+            })
     }
 }
 
 fn step_range(text: &str) -> Result<StepRange, String> {
     let number = |text: &str| match text.trim() {
         "" => Err("a step is missing".to_owned()),
-        text => text.parse::<u64>().map_err(|_| format!("`{text}` is not a step number")),
+        text => text
+            .parse::<u64>()
+            .map_err(|_| format!("`{text}` is not a step number")),
     };
     let Some((first, rest)) = text.split_once('-') else {
-        return number(text).map(|step| StepRange { first: step, last: step, stride: 1 });
+        return number(text).map(|step| StepRange {
+            first: step,
+            last: step,
+            stride: 1,
+        });
     };
     let (last, stride) = rest.split_once('/').unwrap_or((rest, "1"));
-    let bound = |text: &str, star| if text.trim() == "*" { Ok(star) } else { number(text) };
+    let bound = |text: &str, star| {
+        if text.trim() == "*" {
+            Ok(star)
+        } else {
+            number(text)
+        }
+    };
     match (bound(first, 0)?, bound(last, u64::MAX)?, number(stride)?) {
         (_, _, 0) => Err("a stride must be at least 1".into()),
         (first, last, _) if first > last => Err(format!("`{text}` runs backwards")),
-        (first, last, stride) => Ok(StepRange { first, last, stride }),
+        (first, last, stride) => Ok(StepRange {
+            first,
+            last,
+            stride,
+        }),
     }
 }
 
 impl fmt::Display for Schedule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (position, &StepRange { first, last, stride }) in self.ranges.iter().enumerate() {
+        for (
+            position,
+            &StepRange {
+                first,
+                last,
+                stride,
+            },
+        ) in self.ranges.iter().enumerate()
+        {
             f.write_str(if position == 0 { "" } else { "," })?;
             match (first, last) {
                 (0, u64::MAX) => write!(f, "*-*")?,
@@ -137,7 +203,10 @@ mod tests {
 
     #[test]
     fn strides_count_from_the_start_of_their_range() {
-        assert_eq!(steps("*-2, 11-50/10, 51 - * / 15"), [0, 1, 2, 11, 21, 31, 41, 51, 66]);
+        assert_eq!(
+            steps("*-2, 11-50/10, 51 - * / 15"),
+            [0, 1, 2, 11, 21, 31, 41, 51, 66]
+        );
         assert_eq!(steps("1,4"), [1, 4]);
     }
 
@@ -148,8 +217,19 @@ mod tests {
 
     #[test]
     fn faults_are_named() {
-        for (text, fault) in [("", "missing"), ("5-2", "backwards"), ("1-9/0", "at least 1"), ("1-x", "`x` is not")] {
-            assert!(text.parse::<Schedule>().unwrap_err().message.contains(fault), "{text}");
+        for (text, fault) in [
+            ("", "missing"),
+            ("5-2", "backwards"),
+            ("1-9/0", "at least 1"),
+            ("1-x", "`x` is not"),
+        ] {
+            assert!(
+                text.parse::<Schedule>()
+                    .unwrap_err()
+                    .message
+                    .contains(fault),
+                "{text}"
+            );
         }
     }
 

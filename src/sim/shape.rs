@@ -35,7 +35,8 @@ pub enum Labels {
     Chain {
         over: Arc<Axis>,
     },
-    /// `count` evenly spaced points in space, from `first` to `last`. A shape with such axes is a grid.
+    /// `count` evenly spaced points in space, from `first` to `last`. A shape with such axes is a
+    /// grid.
     Coordinates {
         first: f64,
         last: f64,
@@ -72,11 +73,17 @@ impl Axis {
         match &self.labels {
             Labels::Named(names) => names.iter().position(|name| name == label),
             Labels::Numbered { first, count } => {
-                usize::try_from(label.parse::<i64>().ok()?.checked_sub(*first)?).ok().filter(|at| at < count)
+                usize::try_from(label.parse::<i64>().ok()?.checked_sub(*first)?)
+                    .ok()
+                    .filter(|at| at < count)
             }
             Labels::Coordinates { .. } => self.nearest(label.parse().ok()?),
-            Labels::Edges { over, pairs } => edge(over).and_then(|edge| pairs.iter().position(|&pair| pair == edge)),
-            Labels::Chain { over } => edge(over).filter(|&(near, far)| far == near + 1).map(|(near, _)| near),
+            Labels::Edges { over, pairs } => {
+                edge(over).and_then(|edge| pairs.iter().position(|&pair| pair == edge))
+            }
+            Labels::Chain { over } => edge(over)
+                .filter(|&(near, far)| far == near + 1)
+                .map(|(near, _)| near),
         }
     }
 
@@ -92,7 +99,11 @@ impl Axis {
     /// The distance between neighbouring positions.
     pub fn spacing(&self) -> f64 {
         match self.labels {
-            Labels::Coordinates { first, last, count: count @ 2.. } => (last - first) / (count - 1) as f64,
+            Labels::Coordinates {
+                first,
+                last,
+                count: count @ 2..,
+            } => (last - first) / (count - 1) as f64,
             _ => 1.0,
         }
     }
@@ -100,7 +111,9 @@ impl Axis {
     /// The position nearest to a coordinate, unless that is more than half a spacing outside.
     pub fn nearest(&self, coordinate: f64) -> Option<usize> {
         let position = ((coordinate - self.coordinate(0)) / self.spacing()).round();
-        (0.0..self.len() as f64).contains(&position).then_some(position as usize)
+        (0.0..self.len() as f64)
+            .contains(&position)
+            .then_some(position as usize)
     }
 
     fn is_edges(&self) -> bool {
@@ -111,7 +124,9 @@ impl Axis {
 impl Shape {
     /// The number of elements.
     pub fn len(&self) -> usize {
-        self.axes.iter().fold(1, |count, axis| count.saturating_mul(axis.len()))
+        self.axes
+            .iter()
+            .fold(1, |count, axis| count.saturating_mul(axis.len()))
     }
 
     pub fn is_scalar(&self) -> bool {
@@ -119,7 +134,9 @@ impl Shape {
     }
 
     pub fn is_grid(&self) -> bool {
-        self.axes.first().is_some_and(|axis| matches!(axis.labels, Labels::Coordinates { .. }))
+        self.axes
+            .first()
+            .is_some_and(|axis| matches!(axis.labels, Labels::Coordinates { .. }))
     }
 
     /// `name` for a scalar, else such as `name[north,2]`.
@@ -142,7 +159,11 @@ impl Shape {
         let mut labels = labels.split(',').map(str::trim);
         let mut element = 0;
         for axis in &self.axes {
-            let label = labels.by_ref().take(if axis.is_edges() { 2 } else { 1 }).collect::<Vec<_>>().join(",");
+            let label = labels
+                .by_ref()
+                .take(if axis.is_edges() { 2 } else { 1 })
+                .collect::<Vec<_>>()
+                .join(",");
             element = element * axis.len() + axis.position(&label)?;
         }
         labels.next().is_none().then_some(element)
@@ -155,11 +176,24 @@ mod tests {
 
     #[test]
     fn every_element_is_found_by_its_name() {
-        let axis = |name: &str, labels| Arc::new(Axis { name: name.into(), labels });
+        let axis = |name: &str, labels| {
+            Arc::new(Axis {
+                name: name.into(),
+                labels,
+            })
+        };
         let patch = axis("patch", Labels::Named(vec!["north".into(), "south".into()]));
         let age = axis("age", Labels::Numbered { first: 1, count: 3 });
-        let corridor = axis("corridor", Labels::Edges { over: patch, pairs: vec![(0, 1), (1, 0)] });
-        let shape = Shape { axes: vec![corridor, age] };
+        let corridor = axis(
+            "corridor",
+            Labels::Edges {
+                over: patch,
+                pairs: vec![(0, 1), (1, 0)],
+            },
+        );
+        let shape = Shape {
+            axes: vec![corridor, age],
+        };
         assert_eq!(shape.element_name("f", 4), "f[south,north,2]");
         for element in 0..shape.len() {
             let name = shape.element_name("", element);

@@ -9,8 +9,8 @@ use super::console::Console;
 use super::plan::Selected;
 use super::sinks::Sinks;
 use super::{
-    Advance, Census, Censuses, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Printed,
-    Recording, Run, Schedule,
+    Advance, Census, Censuses, Destination, Interrupt, Layout, OutputControl, ParameterValues,
+    Plan, Printed, Recording, Run, Schedule,
 };
 use crate::source::{Diagnostic, Report, is_same_file};
 
@@ -50,21 +50,42 @@ impl Simulation {
         let Some(run) = run else { return Ok(None) };
         plan.heed_wishes()?;
         let selected = plan.output.selection.resolve(run.layout())?;
-        let sinks =
-            Sinks::open(&plan.output, &*run, &selected, checkpoint.as_ref().map(|checkpoint| checkpoint.last_row))?;
-        let recording = plan.recording_budget.map(|budget| Recording::new(run.layout(), &selected.outputs, budget));
-        let recording =
-            recording.map(|recording| Arc::new(if plan.is_watched { recording.thrifty() } else { recording }));
+        let sinks = Sinks::open(
+            &plan.output,
+            &*run,
+            &selected,
+            checkpoint.as_ref().map(|checkpoint| checkpoint.last_row),
+        )?;
+        let recording = plan
+            .recording_budget
+            .map(|budget| Recording::new(run.layout(), &selected.outputs, budget));
+        let recording = recording.map(|recording| {
+            Arc::new(if plan.is_watched {
+                recording.thrifty()
+            } else {
+                recording
+            })
+        });
         let console = match plan.has_terminal {
             false => Console::Kept(Arc::default()),
             // Text among the rows would spoil the table that was asked for.
-            true if plan.output.destination == Destination::StandardOutput && plan.output.selection.is_listed() => {
+            true if plan.output.destination == Destination::StandardOutput
+                && plan.output.selection.is_listed() =>
+            {
                 Console::on(std::io::stderr())
             }
             true => Console::on(std::io::stdout()),
         };
         let census_taker = plan.is_watched.then(|| CensusTaker::of(&*run)).flatten();
-        let mut simulation = Self { plan, run, selected, sinks, console, recording, census_taker };
+        let mut simulation = Self {
+            plan,
+            run,
+            selected,
+            sinks,
+            console,
+            recording,
+            census_taker,
+        };
         simulation.console.print(&simulation.run.take_printed())?;
         match checkpoint {
             None => simulation.emit()?,
@@ -89,12 +110,18 @@ impl Simulation {
 
     /// Whether the run has taken the last step that the model has.
     pub fn is_complete(&self) -> bool {
-        self.run.layout().timeline.end.is_some_and(|(last, _)| self.run.step() >= last)
+        self.run
+            .layout()
+            .timeline
+            .end
+            .is_some_and(|(last, _)| self.run.step() >= last)
     }
 
     /// Whether the run has taken the last step that the plan allows.
     pub fn is_at_limit(&self) -> bool {
-        self.plan.last_step.is_some_and(|last| self.run.step() >= last)
+        self.plan
+            .last_step
+            .is_some_and(|last| self.run.step() >= last)
     }
 
     /// Takes a step, and gives output if the schedule says so.
@@ -110,7 +137,10 @@ impl Simulation {
             None => u64::MAX,
         };
         let next_seen = self.plan.output.schedule.none_before(unseen_until);
-        self.advance_towards(next_seen.min(self.plan.last_step.unwrap_or(u64::MAX)), interrupt)
+        self.advance_towards(
+            next_seen.min(self.plan.last_step.unwrap_or(u64::MAX)),
+            interrupt,
+        )
     }
 
     fn advance_towards(&mut self, step: u64, interrupt: &Interrupt) -> Result<Advance, Report> {
@@ -137,7 +167,10 @@ impl Simulation {
     }
 
     pub fn earlier_censuses(&self) -> Arc<Censuses> {
-        self.census_taker.as_ref().map(|taker| taker.taken.clone()).unwrap_or_default()
+        self.census_taker
+            .as_ref()
+            .map(|taker| taker.taken.clone())
+            .unwrap_or_default()
     }
 
     pub fn take_warnings(&mut self) -> Option<Report> {
@@ -166,7 +199,8 @@ impl Simulation {
         self.plan.output.schedule = schedule;
     }
 
-    /// Sends the rows after this step to a new table. If that cannot be made, they go on to the old one.
+    /// Sends the rows after this step to a new table. If that cannot be made, they go on to the old
+    /// one.
     pub fn set_destination(&mut self, destination: Destination) -> Result<(), Diagnostic> {
         let unchanged = match (&destination, &self.plan.output.destination) {
             (Destination::Folder(new), Destination::Folder(old)) => is_same_file(new, old),
@@ -174,7 +208,10 @@ impl Simulation {
         };
         if !unchanged {
             self.flush()?;
-            let control = OutputControl { destination: destination.clone(), ..self.plan.output.clone() };
+            let control = OutputControl {
+                destination: destination.clone(),
+                ..self.plan.output.clone()
+            };
             self.sinks = Sinks::open(&control, &*self.run, &self.selected, None)?;
             // A folder chosen before the first step gets the whole run.
             if self.run.step() == 0 && self.plan.output.schedule.includes(0) {
@@ -207,7 +244,8 @@ impl Simulation {
         self.sinks.finish(&*self.run, &self.selected.grids)
     }
 
-    /// Whether the reader of standard output has gone since the last call. Nothing more is printed after that.
+    /// Whether the reader of standard output has gone since the last call. Nothing more is printed
+    /// after that.
     pub fn take_closed_output(&mut self) -> bool {
         self.sinks.take_closed() || (self.console.take_closed() && !self.sinks.takes_steps())
     }
@@ -227,8 +265,15 @@ impl Simulation {
 
     pub fn snapshot(&self) -> Snapshot {
         let layout = self.run.layout().clone();
-        let values = (0..layout.outputs.len()).map(|output| self.run.output(output).to_vec()).collect();
-        Snapshot { layout, step: self.run.step(), time: self.run.time(), values }
+        let values = (0..layout.outputs.len())
+            .map(|output| self.run.output(output).to_vec())
+            .collect();
+        Snapshot {
+            layout,
+            step: self.run.step(),
+            time: self.run.time(),
+            values,
+        }
     }
 
     fn emit(&mut self) -> Result<(), Diagnostic> {
@@ -240,8 +285,10 @@ impl Simulation {
         }
         if self.is_complete() {
             self.record();
-        } else if let Some(recording) =
-            self.recording.as_mut().filter(|recording| self.run.step() >= recording.next_step())
+        } else if let Some(recording) = self
+            .recording
+            .as_mut()
+            .filter(|recording| self.run.step() >= recording.next_step())
         {
             Arc::make_mut(recording).offer(&*self.run);
         }
@@ -256,15 +303,27 @@ impl Simulation {
 }
 
 /// Restores the run as it was dumped, and then applies what the plan has changed since.
-fn restore(plan: &Plan, checkpoint: &Checkpoint, interrupt: &Interrupt) -> Result<Option<Box<dyn Run>>, Report> {
+fn restore(
+    plan: &Plan,
+    checkpoint: &Checkpoint,
+    interrupt: &Interrupt,
+) -> Result<Option<Box<dyn Run>>, Report> {
     let mut settings = plan.settings.clone();
-    let wanted = std::mem::replace(&mut settings.parameters, checkpoint.settings.parameters.clone());
-    let mut run = plan.model.restore(&settings, &checkpoint.state, interrupt)?;
+    let wanted = std::mem::replace(
+        &mut settings.parameters,
+        checkpoint.settings.parameters.clone(),
+    );
+    let mut run = plan
+        .model
+        .restore(&settings, &checkpoint.state, interrupt)?;
     if let Some(run) = &mut run {
         if let Some(last) = plan.last_step.filter(|&last| last < run.step()) {
             let (path, step) = (checkpoint.path.display(), run.step());
-            let message = format!("cannot stop after step {last}: `{path}` is already at step {step}");
-            return Err(Diagnostic::unplaced(message).with_hint("steps count from the start of the run").into());
+            let message =
+                format!("cannot stop after step {last}: `{path}` is already at step {step}");
+            return Err(Diagnostic::unplaced(message)
+                .with_hint("steps count from the start of the run")
+                .into());
         }
         if wanted != settings.parameters {
             run.set_parameters(&wanted);

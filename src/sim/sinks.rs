@@ -20,7 +20,8 @@ pub struct Sinks {
 }
 
 impl Sinks {
-    /// Starts the results afresh; or, for a run that `resumes` after the row it gives, goes on with those there are.
+    /// Starts the results afresh; or, for a run that `resumes` after the row it gives, goes on with
+    /// those there are.
     pub fn open(
         control: &OutputControl,
         run: &dyn Run,
@@ -35,7 +36,9 @@ impl Sinks {
             (Destination::Folder(folder), Some(last_row)) => {
                 Some(ResultsTable::resume(folder, run, columns, last_row)?)
             }
-            (Destination::Folder(folder), None) => Some(ResultsTable::create(folder, layout, columns)?),
+            (Destination::Folder(folder), None) => {
+                Some(ResultsTable::create(folder, layout, columns)?)
+            }
             (Destination::StandardOutput, _) if !has_grids || names_columns => {
                 Some(ResultsTable::print(layout, columns)?)
             }
@@ -51,10 +54,17 @@ impl Sinks {
             .as_ref()
             .map(|(folder, prefix)| ((&**folder, &**prefix), GridFormat::NetCdf))
             .filter(|&place| Some(place) != in_folder);
-        let files = |(place, format)| GridFiles::new(layout, place, format, resumes.map(|_| run.step()));
+        let files =
+            |(place, format)| GridFiles::new(layout, place, format, resumes.map(|_| run.step()));
         let mut grids: Vec<_> = in_folder.into_iter().chain(besides).map(files).collect();
-        grids.iter_mut().try_for_each(|files| files.select(&selected.grids))?;
-        Ok(Self { table, grids, owes_summary: has_summary && control.destination == Destination::StandardOutput })
+        grids
+            .iter_mut()
+            .try_for_each(|files| files.select(&selected.grids))?;
+        Ok(Self {
+            table,
+            grids,
+            owes_summary: has_summary && control.destination == Destination::StandardOutput,
+        })
     }
 
     /// Whether anything is written at the scheduled steps.
@@ -64,24 +74,36 @@ impl Sinks {
 
     /// Turns exactly these outputs on.
     pub fn select(&mut self, selected: &Selected) -> Result<(), Diagnostic> {
-        self.grids.iter_mut().try_for_each(|files| files.select(&selected.grids))?;
-        self.table.as_mut().map_or(Ok(()), |table| table.select(&selected.columns))
+        self.grids
+            .iter_mut()
+            .try_for_each(|files| files.select(&selected.grids))?;
+        self.table
+            .as_mut()
+            .map_or(Ok(()), |table| table.select(&selected.columns))
     }
 
     pub fn write(&mut self, run: &dyn Run) -> Result<(), Diagnostic> {
-        self.table.as_mut().map_or(Ok(()), |table| table.write_row(run))?;
-        self.grids.iter_mut().try_for_each(|files| files.write_frame(run))
+        self.table
+            .as_mut()
+            .map_or(Ok(()), |table| table.write_row(run))?;
+        self.grids
+            .iter_mut()
+            .try_for_each(|files| files.write_frame(run))
     }
 
     pub fn flush(&mut self) -> Result<(), Diagnostic> {
         self.table.as_mut().map_or(Ok(()), ResultsTable::flush)?;
-        self.grids.iter_mut().try_for_each(|files| files.flush(false))
+        self.grids
+            .iter_mut()
+            .try_for_each(|files| files.flush(false))
     }
 
     /// Puts everything so far on the disk, and gives the last row of the table.
     pub fn sync(&mut self) -> Result<Option<RowMark>, Diagnostic> {
         self.table.as_mut().map_or(Ok(()), ResultsTable::sync)?;
-        self.grids.iter_mut().try_for_each(|files| files.flush(true))?;
+        self.grids
+            .iter_mut()
+            .try_for_each(|files| files.flush(true))?;
         Ok(self.table.as_ref().and_then(ResultsTable::last_row))
     }
 
@@ -93,14 +115,15 @@ impl Sinks {
         self.flush()?;
         let blank_line = if self.table.is_some() { "\n" } else { "" };
         match write!(io::stdout(), "{blank_line}{}", summary(run, grids)) {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                Err(Diagnostic::unplaced(format!("cannot print the results: {error}")))
-            }
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Diagnostic::unplaced(
+                format!("cannot print the results: {error}"),
+            )),
             _ => Ok(()),
         }
     }
 
-    /// Whether the reader of standard output has gone since the last call. Nothing more is printed after that.
+    /// Whether the reader of standard output has gone since the last call. Nothing more is printed
+    /// after that.
     pub fn take_closed(&mut self) -> bool {
         self.table.take_if(|table| table.is_closed()).is_some()
     }
@@ -120,7 +143,12 @@ fn summary(run: &dyn Run, grids: &[usize]) -> String {
             sum,
         ];
         // Writing to a string cannot fail.
-        let _ = writeln!(table, "{},{}", csv_text(&output.name), figures.map(number_text).join(","));
+        let _ = writeln!(
+            table,
+            "{},{}",
+            csv_text(&output.name),
+            figures.map(number_text).join(",")
+        );
     }
     table
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::*;
 use crate::source::{Diagnostic, Report, Sources};
 
-/// `total` grows by `rate` a step; `share[patch]` is `total / capacity`; `spike` is 0, but ±1 at steps 777 and 778.
+/// `total` grows by `rate` a step; `share[patch]` is `total / capacity`; `spike` is 0, but ±1 at
+/// steps 777 and 778.
 ///
 /// It panics on its way to step `panic_at`, and never gets past step `stall_at`.
 pub struct Growth {
@@ -16,7 +17,12 @@ pub struct Growth {
 impl Growth {
     pub fn model(steps: u64) -> Arc<dyn Model> {
         let labels = Labels::Named(vec!["north".into(), "south".into()]);
-        let patches = Shape { axes: vec![Arc::new(Axis { name: "patch".into(), labels })] };
+        let patches = Shape {
+            axes: vec![Arc::new(Axis {
+                name: "patch".into(),
+                labels,
+            })],
+        };
         let scalar = Shape::default();
         let parameter = |name: &str, shape: &Shape, value| Parameter {
             name: name.into(),
@@ -48,21 +54,36 @@ impl Growth {
             sources: Sources::default(),
             warnings: Report::default(),
         };
-        let clock = Clock::Plain { unit: String::new() };
+        let clock = Clock::Plain {
+            unit: String::new(),
+        };
         let layout = Layout {
-            timeline: Timeline { name: "time".into(), clock, start: 0.0, end: Some((steps, steps as f64)) },
+            timeline: Timeline {
+                name: "time".into(),
+                clock,
+                start: 0.0,
+                end: Some((steps, steps as f64)),
+            },
             outputs: vec![
                 output("total", &scalar, Role::State),
                 output("share", &patches, Role::Derived),
                 output("spike", &scalar, Role::Derived),
             ],
         };
-        Arc::new(Self { description, layout: Arc::new(layout) })
+        Arc::new(Self {
+            description,
+            layout: Arc::new(layout),
+        })
     }
 
     fn run_at(&self, settings: &Settings, step: u64, total: f64) -> Option<Box<dyn Run>> {
         let (layout, parameters) = (self.layout.clone(), settings.parameters.clone());
-        let mut run = GrowthRun { layout, parameters, step, values: [0.0; 4] };
+        let mut run = GrowthRun {
+            layout,
+            parameters,
+            step,
+            values: [0.0; 4],
+        };
         run.evaluate(total);
         Some(Box::new(run))
     }
@@ -77,8 +98,14 @@ impl Model for Growth {
         Ok(self.run_at(settings, 0, 0.0))
     }
 
-    fn restore(&self, settings: &Settings, state: &[u8], _: &Interrupt) -> Result<Option<Box<dyn Run>>, Report> {
-        let (step, total) = postcard::from_bytes(state).map_err(|_| Diagnostic::unplaced("not a state"))?;
+    fn restore(
+        &self,
+        settings: &Settings,
+        state: &[u8],
+        _: &Interrupt,
+    ) -> Result<Option<Box<dyn Run>>, Report> {
+        let (step, total) =
+            postcard::from_bytes(state).map_err(|_| Diagnostic::unplaced("not a state"))?;
         Ok(self.run_at(settings, step, total))
     }
 }
@@ -93,7 +120,12 @@ struct GrowthRun {
 impl GrowthRun {
     fn evaluate(&mut self, total: f64) {
         let share = |patch| total / self.parameters.get(1, patch).as_real();
-        self.values = [total, share(0), share(1), f64::from(self.step == 777) - f64::from(self.step == 778)];
+        self.values = [
+            total,
+            share(0),
+            share(1),
+            f64::from(self.step == 777) - f64::from(self.step == 778),
+        ];
     }
 }
 
@@ -116,7 +148,12 @@ impl Run for GrowthRun {
 
     fn advance(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
         let parameter = |id| self.parameters.get(id, 0).as_real();
-        if self.layout.timeline.end.is_some_and(|(last, _)| self.step == last) {
+        if self
+            .layout
+            .timeline
+            .end
+            .is_some_and(|(last, _)| self.step == last)
+        {
             return Ok(Advance::Finished);
         }
         assert!(parameter(2) != self.time() + 1.0, "as was asked for");

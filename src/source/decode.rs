@@ -11,21 +11,33 @@ const SAMPLE_BYTES: usize = 1 << 16;
 /// The text has no byte-order mark, and its line ends are as they were.
 pub fn decode(bytes: Vec<u8>) -> String {
     match encoding_of(&bytes) {
-        (encoding, 0) if encoding == UTF_8 => String::from_utf8(bytes).expect("it was found to be UTF-8"),
-        (encoding, mark) => encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned(),
+        (encoding, 0) if encoding == UTF_8 => {
+            String::from_utf8(bytes).expect("it was found to be UTF-8")
+        }
+        (encoding, mark) => encoding
+            .decode_without_bom_handling(&bytes[mark..])
+            .0
+            .into_owned(),
     }
 }
 
 /// The encoding that [`decode`] takes `bytes` to be in, and the length of their byte-order mark.
 pub fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
-    let eight_bit = || if str::from_utf8(bytes).is_ok() { UTF_8 } else { code_page(bytes) };
+    let eight_bit = || {
+        if str::from_utf8(bytes).is_ok() {
+            UTF_8
+        } else {
+            code_page(bytes)
+        }
+    };
     Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_utf16(bytes).unwrap_or_else(eight_bit), 0))
 }
 
 /// Mostly Latin text in UTF-16 has a zero in every other byte, which no other text has.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = bytes[..bytes.len().min(SAMPLE_BYTES)].chunks_exact(2);
-    let mostly_zero = |side: usize| pairs.clone().filter(|pair| pair[side] == 0).count() * 2 > pairs.len();
+    let mostly_zero =
+        |side: usize| pairs.clone().filter(|pair| pair[side] == 0).count() * 2 > pairs.len();
     match (mostly_zero(0), mostly_zero(1)) {
         (false, true) => Some(UTF_16LE),
         (true, false) => Some(UTF_16BE),
@@ -34,7 +46,8 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 fn code_page(bytes: &[u8]) -> &'static Encoding {
-    // The evidence starts at the first byte that is not ASCII, which may be far down a table of numbers.
+    // The evidence starts at the first byte that is not ASCII, which may be far down a table of
+    // numbers.
     let start = Encoding::ascii_valid_up_to(bytes).saturating_sub(64);
     let end = bytes.len().min(start + SAMPLE_BYTES);
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);

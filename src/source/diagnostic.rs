@@ -2,7 +2,8 @@
 
 use super::{Span, closest};
 
-const CONSENT_HINT: &str = "if you trust where this came from, pass `--trust`, or answer the studio's question";
+const CONSENT_HINT: &str =
+    "if you trust where this came from, pass `--trust`, or answer the studio's question";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Severity {
@@ -10,7 +11,8 @@ pub enum Severity {
     Warning,
 }
 
-/// A problem, in the modeller's words. Messages and hints start in lower case and have no full stop.
+/// A problem, in the modeller's words. Messages and hints start in lower case and have no full
+/// stop.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagnostic {
     pub severity: Severity,
@@ -34,12 +36,23 @@ impl Diagnostic {
 
     /// An error that points at no source text. Its message should name the file or option at fault.
     pub fn unplaced(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, message: message.into(), span: None, labels: Vec::new(), hints: Vec::new() }
+        Self {
+            severity: Severity::Error,
+            message: message.into(),
+            span: None,
+            labels: Vec::new(),
+            hints: Vec::new(),
+        }
     }
 
-    /// The refusal to go on with `doing` something, such as running foreign code, until the user has agreed.
+    /// The refusal to go on with `doing` something, such as running foreign code, until the user
+    /// has agreed.
     pub fn needs_consent(span: impl Into<Option<Span>>, doing: impl std::fmt::Display) -> Self {
-        Self { span: span.into(), ..Self::unplaced(format!("{doing} needs your consent")) }.with_hint(CONSENT_HINT)
+        Self {
+            span: span.into(),
+            ..Self::unplaced(format!("{doing} needs your consent"))
+        }
+        .with_hint(CONSENT_HINT)
     }
 
     /// Whether it is one of [`Self::needs_consent`].
@@ -54,7 +67,10 @@ impl Diagnostic {
     }
 
     pub fn into_warning(self) -> Self {
-        Self { severity: Severity::Warning, ..self }
+        Self {
+            severity: Severity::Warning,
+            ..self
+        }
     }
 
     pub fn with_label(mut self, span: Span, label: impl Into<String>) -> Self {
@@ -68,7 +84,11 @@ impl Diagnostic {
     }
 
     /// Adds "did you mean" if one of `known` is close to `name`.
-    pub fn with_suggestion<S: AsRef<str>>(self, name: &str, known: impl IntoIterator<Item = S>) -> Self {
+    pub fn with_suggestion<S: AsRef<str>>(
+        self,
+        name: &str,
+        known: impl IntoIterator<Item = S>,
+    ) -> Self {
         match closest(name, known) {
             Some(near) => self.with_hint(format!("did you mean `{}`?", near.as_ref())),
             None => self,

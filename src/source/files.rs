@@ -8,7 +8,8 @@ use std::sync::Arc;
 use super::save::folder_of;
 use super::{Diagnostic, decode, limits};
 
-/// The disk, with some files held in memory in front of it: unsaved edits, and examples that are on no disk.
+/// The disk, with some files held in memory in front of it: unsaved edits, and examples that are on
+/// no disk.
 ///
 /// Cloning shares the contents, so a snapshot can be handed to another thread.
 #[derive(Clone, Debug, Default)]
@@ -21,7 +22,10 @@ impl Files {
     /// Only what is held, whichever path the input names.
     #[cfg(any(test, fuzzing))]
     pub fn without_disk() -> Self {
-        Self { has_no_disk: true, ..Self::default() }
+        Self {
+            has_no_disk: true,
+            ..Self::default()
+        }
     }
 
     /// Makes `path` read as `bytes`, whatever the disk holds.
@@ -35,10 +39,13 @@ impl Files {
 
     /// The bytes of a file that fits in memory.
     pub fn read(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
-        self.read_checked(path, |size| limits::check_memory(size, &format!("`{}`", path.display())))
+        self.read_checked(path, |size| {
+            limits::check_memory(size, &format!("`{}`", path.display()))
+        })
     }
 
-    /// The bytes of a data file, if there is memory for what they become, which is `growth` times as large.
+    /// The bytes of a data file, if there is memory for what they become, which is `growth` times
+    /// as large.
     pub fn read_data(&self, path: &Path, growth: u64) -> Result<Vec<u8>, Diagnostic> {
         self.read_checked(path, |size| {
             limits::check_size(size, limits::DATA_BYTES, path, "a data file")?;
@@ -56,7 +63,11 @@ impl Files {
         self.read_checked(path, |size| limits::check_source_size(size, path))
     }
 
-    fn read_checked(&self, path: &Path, check: impl Fn(u64) -> Result<(), Diagnostic>) -> Result<Vec<u8>, Diagnostic> {
+    fn read_checked(
+        &self,
+        path: &Path,
+        check: impl Fn(u64) -> Result<(), Diagnostic>,
+    ) -> Result<Vec<u8>, Diagnostic> {
         if let Some(bytes) = self.held.get(path) {
             check(bytes.len() as u64)?;
             return Ok(bytes.to_vec());
@@ -68,12 +79,21 @@ impl Files {
         // A pipe or a device could block for ever, or never end.
         let metadata = path.metadata().map_err(failed)?;
         if !metadata.is_file() {
-            let what = if metadata.is_dir() { "a folder" } else { "not an ordinary file" };
-            return Err(Diagnostic::unplaced(format!("cannot read `{}`: it is {what}", path.display())));
+            let what = if metadata.is_dir() {
+                "a folder"
+            } else {
+                "not an ordinary file"
+            };
+            return Err(Diagnostic::unplaced(format!(
+                "cannot read `{}`: it is {what}",
+                path.display()
+            )));
         }
         check(metadata.len())?;
         let mut bytes = Vec::with_capacity(metadata.len() as usize);
-        std::fs::File::open(path).and_then(|mut file| file.read_to_end(&mut bytes)).map_err(failed)?;
+        std::fs::File::open(path)
+            .and_then(|mut file| file.read_to_end(&mut bytes))
+            .map_err(failed)?;
         Ok(bytes)
     }
 }

@@ -1,15 +1,22 @@
-//! Hints for what people type out of habit from other languages. Each language has its own tables of them.
+//! Hints for what people type out of habit from other languages. Each language has its own tables
+//! of them.
 
 use super::scan::{is_name_start, leading_word};
 
 /// Some spellings from elsewhere, and what to write instead.
 pub type Habit = (&'static [&'static str], &'static str);
 
-/// The hint of the first habit that `text` starts with. A spelling that is a word must be the whole word.
+/// The hint of the first habit that `text` starts with. A spelling that is a word must be the whole
+/// word.
 pub fn hint_for(habits: &[Habit], text: &str) -> Option<&'static str> {
-    let is_next = |spelling: &&str| match leading_word(spelling) == *spelling && spelling.starts_with(is_name_start) {
+    let is_next = |spelling: &&str| match leading_word(spelling) == *spelling
+        && spelling.starts_with(is_name_start)
+    {
         true => leading_word(text) == *spelling,
         false => text.starts_with(spelling),
     };
-    habits.iter().find(|(spellings, _)| spellings.iter().any(is_next)).map(|&(_, hint)| hint)
+    habits
+        .iter()
+        .find(|(spellings, _)| spellings.iter().any(is_next))
+        .map(|&(_, hint)| hint)
 }

@@ -26,22 +26,35 @@ pub fn check_source_size(bytes: u64, path: &Path) -> Result<(), Diagnostic> {
     check_size(bytes, SOURCE_BYTES, path, "a source file")
 }
 
-pub(super) fn check_size(bytes: u64, limit: u64, path: &Path, what: &str) -> Result<(), Diagnostic> {
+pub(super) fn check_size(
+    bytes: u64,
+    limit: u64,
+    path: &Path,
+    what: &str,
+) -> Result<(), Diagnostic> {
     if bytes <= limit {
         return Ok(());
     }
     let (path, size, limit) = (path.display(), size_text(bytes), size_text(limit));
-    Err(Diagnostic::unplaced(format!("`{path}` is {size}, past the limit of {limit} for {what}")))
+    Err(Diagnostic::unplaced(format!(
+        "`{path}` is {size}, past the limit of {limit} for {what}"
+    )))
 }
 
 pub fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error(span, format!("this is past the limit on nesting, which is {NESTING} deep"))
-        .with_hint("give some of the inner parts names of their own")
+    Diagnostic::error(
+        span,
+        format!("this is past the limit on nesting, which is {NESTING} deep"),
+    )
+    .with_hint("give some of the inner parts names of their own")
 }
 
 pub fn too_large(span: Span) -> Diagnostic {
     let millions = IR_NODES / 1_000_000;
-    Diagnostic::error(span, format!("this expands past the limit of {millions} million operations"))
+    Diagnostic::error(
+        span,
+        format!("this expands past the limit of {millions} million operations"),
+    )
 }
 
 /// Refuses `what` if it needs more memory than is free now.
@@ -52,12 +65,19 @@ pub fn check_memory(bytes: u64, what: &str) -> Result<(), Diagnostic> {
     match free_bytes() {
         Some(free) if bytes > free => {
             let (needed, free) = (size_text(bytes), size_text(free));
-            Err(Diagnostic::unplaced(format!("{what} needs {needed} of memory, but only {free} is free")))
+            Err(Diagnostic::unplaced(format!(
+                "{what} needs {needed} of memory, but only {free} is free"
+            )))
         }
         // A cap on the process shows only when memory is asked for. Reserving it touches no page.
-        _ if usize::try_from(bytes).map_or(true, |bytes| Vec::<u8>::new().try_reserve_exact(bytes).is_err()) => {
+        _ if usize::try_from(bytes).map_or(true, |bytes| {
+            Vec::<u8>::new().try_reserve_exact(bytes).is_err()
+        }) =>
+        {
             let needed = size_text(bytes);
-            Err(Diagnostic::unplaced(format!("{what} needs {needed} of memory, more than this process may use")))
+            Err(Diagnostic::unplaced(format!(
+                "{what} needs {needed} of memory, more than this process may use"
+            )))
         }
         _ => Ok(()),
     }
@@ -67,7 +87,9 @@ fn free_bytes() -> Option<u64> {
     let mut system = sysinfo::System::new().ok()?;
     system.refresh_memory();
     let in_machine = Some(system.available_memory()).filter(|&free| free > 0)?;
-    let in_group = system.cgroup_limits().map(|group| group.total_memory.saturating_sub(group.rss));
+    let in_group = system
+        .cgroup_limits()
+        .map(|group| group.total_memory.saturating_sub(group.rss));
     Some(in_group.map_or(in_machine, |free| free.min(in_machine)))
 }
 
@@ -79,18 +101,33 @@ pub fn size_text(bytes: u64) -> String {
     while size >= 1024.0 {
         (size, name) = (size / 1024.0, names.next());
     }
-    format!("{} {}", (size * 10.0).round() / 10.0, name.unwrap_or_default())
+    format!(
+        "{} {}",
+        (size * 10.0).round() / 10.0,
+        name.unwrap_or_default()
+    )
 }
 
-/// Runs a recursive pass where the nesting limit, not the calling thread's stack, is what bounds it.
+/// Runs a recursive pass where the nesting limit, not the calling thread's stack, is what bounds
+/// it.
 ///
 /// The work that it spends on suggestions is bounded too.
 pub fn with_deep_stack<T: Send>(pass: impl FnOnce() -> T + Send) -> T {
     let pass = std::sync::Mutex::new(Some(pass));
-    let run = || pass.lock().ok().and_then(|mut pass| pass.take()).map(rationed);
+    let run = || {
+        pass.lock()
+            .ok()
+            .and_then(|mut pass| pass.take())
+            .map(rationed)
+    };
     std::thread::scope(|scope| {
-        match std::thread::Builder::new().stack_size(DEEP_STACK_BYTES).spawn_scoped(scope, run) {
-            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        match std::thread::Builder::new()
+            .stack_size(DEEP_STACK_BYTES)
+            .spawn_scoped(scope, run)
+        {
+            Ok(thread) => thread
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             // With no thread to be had, the caller's own stack will do for any ordinary model.
             Err(_) => run(),
         }
@@ -105,7 +142,11 @@ mod tests {
     #[test]
     fn more_memory_than_any_machine_has_is_refused_with_its_size() {
         let error = check_memory(1 << 60, "the grid").unwrap_err();
-        assert!(error.message.starts_with("the grid needs 1 EB of memory"), "{}", error.message);
+        assert!(
+            error.message.starts_with("the grid needs 1 EB of memory"),
+            "{}",
+            error.message
+        );
         assert!(check_memory(1 << 20, "the grid").is_ok());
     }
 }

@@ -1,4 +1,5 @@
-//! Text on its way in: reading and decoding files, places in them, and what to say when they are wrong.
+//! Text on its way in: reading and decoding files, places in them, and what to say when they are
+//! wrong.
 
 mod decode;
 mod diagnostic;

@@ -1,8 +1,9 @@
 //! The winnow helpers that the languages share.
 //!
-//! Parsers work on the text itself, with no token list. Every token parser skips the white space and comments
-//! *before* its token, so after a parse the input stands exactly at the end of what was parsed.
-//! A parser that does not recognise its first token backtracks; past that point it fails with a [`Diagnostic`].
+//! Parsers work on the text itself, with no token list. Every token parser skips the white space
+//! and comments *before* its token, so after a parse the input stands exactly at the end of what
+//! was parsed. A parser that does not recognise its first token backtracks; past that point it
+//! fails with a [`Diagnostic`].
 
 use winnow::error::{ErrMode, ParserError};
 use winnow::stream::{LocatingSlice, Location, Stateful, Stream};
@@ -43,7 +44,15 @@ impl<'s> ParserError<Input<'s>> for Failure {
 
 /// An input over `text`, which starts `base` bytes into `file`.
 pub fn input(text: &str, file: FileId, base: usize, comment: Comment) -> Input<'_> {
-    Stateful { input: LocatingSlice::new(text), state: State { file, base, comment, depth: 0 } }
+    Stateful {
+        input: LocatingSlice::new(text),
+        state: State {
+            file,
+            base,
+            comment,
+            depth: 0,
+        },
+    }
 }
 
 /// The text still to be parsed.
@@ -90,17 +99,24 @@ pub fn fail<T>(diagnostic: Diagnostic) -> Parsed<T> {
 /// What to report for a parser's failure, given what was wanted where the input stands.
 pub fn diagnose(input: &Input<'_>, error: ErrMode<Failure>, wanted: &str) -> Diagnostic {
     let error = match error {
-        ErrMode::Cut(Failure(Some(diagnostic))) | ErrMode::Backtrack(Failure(Some(diagnostic))) => *diagnostic,
+        ErrMode::Cut(Failure(Some(diagnostic))) | ErrMode::Backtrack(Failure(Some(diagnostic))) => {
+            *diagnostic
+        }
         _ => unexpected(input, wanted),
     };
     // A pasted character may upset what comes before it, as in `1e−3` or `"voles”`.
     let mut whole = input.input;
     whole.reset_to_start();
-    let from_error = error.span.and_then(|span| whole.get(span.start().checked_sub(input.state.base)?..));
-    match from_error.and_then(|text| first_in_line(text, input.state.comment)).map(|found| (found, lookalike(found))) {
-        Some((found, Some((name, plain)))) if !error.message.contains(name) => {
-            error.with_hint(format!("this line has {name} (`{found}`): type a plain `{plain}` in its place"))
-        }
+    let from_error = error
+        .span
+        .and_then(|span| whole.get(span.start().checked_sub(input.state.base)?..));
+    match from_error
+        .and_then(|text| first_in_line(text, input.state.comment))
+        .map(|found| (found, lookalike(found)))
+    {
+        Some((found, Some((name, plain)))) if !error.message.contains(name) => error.with_hint(
+            format!("this line has {name} (`{found}`): type a plain `{plain}` in its place"),
+        ),
         _ => error,
     }
 }
@@ -109,25 +125,37 @@ pub fn diagnose(input: &Input<'_>, error: ErrMode<Failure>, wanted: &str) -> Dia
 pub fn unexpected(input: &Input<'_>, wanted: &str) -> Diagnostic {
     let next = upcoming(input);
     let Some(first) = next.chars().next() else {
-        return Diagnostic::error(span_from(input, offset(input)), format!("expected {wanted}, but the text ends"));
+        return Diagnostic::error(
+            span_from(input, offset(input)),
+            format!("expected {wanted}, but the text ends"),
+        );
     };
-    let length =
-        if is_name_part(first) { next.find(|c| !is_name_part(c)).unwrap_or(next.len()) } else { first.len_utf8() };
+    let length = if is_name_part(first) {
+        next.find(|c| !is_name_part(c)).unwrap_or(next.len())
+    } else {
+        first.len_utf8()
+    };
     let start = offset(input) + rest(input).len() - next.len();
     let span = Span::new(input.state.file, start..start + length);
     let found = &next[..next.floor_char_boundary(length.min(60))];
     match lookalike(first) {
-        Some((name, plain)) => Diagnostic::error(span, format!("expected {wanted}, found {name} (`{found}`)"))
-            .with_hint(format!("type a plain `{plain}` in its place")),
+        Some((name, plain)) => {
+            Diagnostic::error(span, format!("expected {wanted}, found {name} (`{found}`)"))
+                .with_hint(format!("type a plain `{plain}` in its place"))
+        }
         None if is_invisible(first) => Diagnostic::error(
             span,
-            format!("expected {wanted}, found the invisible character U+{:04X}", u32::from(first)),
+            format!(
+                "expected {wanted}, found the invisible character U+{:04X}",
+                u32::from(first)
+            ),
         ),
         None => Diagnostic::error(span, format!("expected {wanted}, found `{found}`")),
     }
 }
 
-/// Commits to `parser`: if it does not match, that is an error which says that `wanted` was expected.
+/// Commits to `parser`: if it does not match, that is an error which says that `wanted` was
+/// expected.
 pub fn expect<'s, T>(
     wanted: &'static str,
     mut parser: impl Parser<Input<'s>, T, ErrMode<Failure>>,
@@ -151,12 +179,18 @@ pub fn spanned<'s, T>(
     move |input| {
         let start = skip_trivia(input);
         let value = parser.parse_next(input)?;
-        Ok(Spanned { value, span: span_from(input, start) })
+        Ok(Spanned {
+            value,
+            span: span_from(input, start),
+        })
     }
 }
 
 /// Runs `parser` one level deeper, within the limit on nesting.
-pub fn nested<'s, T>(input: &mut Input<'s>, parser: impl FnOnce(&mut Input<'s>) -> Parsed<T>) -> Parsed<T> {
+pub fn nested<'s, T>(
+    input: &mut Input<'s>,
+    parser: impl FnOnce(&mut Input<'s>) -> Parsed<T>,
+) -> Parsed<T> {
     if input.state.depth >= limits::NESTING {
         let at = skip_trivia(input);
         return fail(limits::too_deep(span_from(input, at)));
@@ -174,7 +208,11 @@ pub fn symbol<'s>(text: &'static str) -> impl FnMut(&mut Input<'s>) -> Parsed<Sp
 
 /// Exactly this word, and not the start of a longer one.
 pub fn keyword<'s>(text: &'static str) -> impl FnMut(&mut Input<'s>) -> Parsed<Span> {
-    move |input| word.verify(|word| word.value == text).map(|word| word.span).parse_next(input)
+    move |input| {
+        word.verify(|word| word.value == text)
+            .map(|word| word.span)
+            .parse_next(input)
+    }
 }
 
 /// A name or a keyword: letters of any script, digits and underscores, not starting with a digit.
@@ -184,7 +222,11 @@ pub fn word<'s>(input: &mut Input<'s>) -> Parsed<Spanned<&'s str>> {
 
 /// A [`word`] to keep, reserved or not.
 pub fn any_name(input: &mut Input<'_>) -> Parsed<Spanned<String>> {
-    word.map(|word| Spanned { value: word.value.to_owned(), span: word.span }).parse_next(input)
+    word.map(|word| Spanned {
+        value: word.value.to_owned(),
+        span: word.span,
+    })
+    .parse_next(input)
 }
 
 /// The text of an unsigned decimal number, such as `12`, `.5`, `2.` or `25E-2`.
@@ -208,7 +250,8 @@ pub trait Infixes {
     /// The operator that `text` starts with, if any.
     fn operator(text: &str) -> Option<Infix<Self::Operator>>;
 
-    /// Parses what follows an operator. `right` parses an operand and all that binds more tightly than the operator.
+    /// Parses what follows an operator. `right` parses an operand and all that binds more tightly
+    /// than the operator.
     fn link(
         input: &mut Input<'_>,
         operator: Spanned<Self::Operator>,
@@ -233,17 +276,33 @@ pub fn climb<I: Infixes>(input: &mut Input<'_>, loosest: u16) -> Parsed<I::Expr>
     let start = skip_trivia(input);
     let first = I::operand(input)?;
     let mut links = Vec::new();
-    while let Some(infix) = I::operator(upcoming(input)).filter(|infix| infix.precedence >= loosest) {
+    while let Some(infix) = I::operator(upcoming(input)).filter(|infix| infix.precedence >= loosest)
+    {
         let span = token(input, infix.length).span;
         let right = |input: &mut Input<'_>| climb::<I>(input, infix.precedence + 1);
-        links.push(I::link(input, Spanned { value: infix.operator, span }, &links, right)?);
+        links.push(I::link(
+            input,
+            Spanned {
+                value: infix.operator,
+                span,
+            },
+            &links,
+            right,
+        )?);
     }
-    Ok(if links.is_empty() { first } else { I::chain(first, links, span_from(input, start)) })
+    Ok(if links.is_empty() {
+        first
+    } else {
+        I::chain(first, links, span_from(input, start))
+    })
 }
 
 /// Takes the next `length` bytes after the trivia, which the caller has looked at.
 pub fn token<'s>(input: &mut Input<'s>, length: usize) -> Spanned<&'s str> {
     let start = skip_trivia(input);
     let value = input.next_slice(length);
-    Spanned { value, span: span_from(input, start) }
+    Spanned {
+        value,
+        span: span_from(input, start),
+    }
 }

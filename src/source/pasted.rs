@@ -20,13 +20,20 @@ pub fn lookalike(character: char) -> Option<(&'static str, &'static str)> {
 
 /// Whether it takes no room on the screen, and yet is not white space.
 pub fn is_invisible(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')
+    character.is_control()
+        || matches!(
+            character,
+            '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}'
+        )
 }
 
 /// `text` as it would have been typed.
 pub fn as_typed(text: &str) -> String {
     let mut typed = String::new();
-    for character in text.chars().filter(|&character| character.is_whitespace() || !is_invisible(character)) {
+    for character in text
+        .chars()
+        .filter(|&character| character.is_whitespace() || !is_invisible(character))
+    {
         match lookalike(character) {
             Some((_, plain)) => typed.push_str(plain),
             None => typed.push(character),
@@ -35,7 +42,8 @@ pub fn as_typed(text: &str) -> String {
     typed
 }
 
-/// The first pasted quote, minus or dash in the first line of `text`, outside comments and closed quotes.
+/// The first pasted quote, minus or dash in the first line of `text`, outside comments and closed
+/// quotes.
 pub fn first_in_line(text: &str, comment: Comment) -> Option<char> {
     const MOST_BYTES: usize = 1000;
     let mut rest = first_line(&text[..text.floor_char_boundary(MOST_BYTES)]);

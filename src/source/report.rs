@@ -12,7 +12,8 @@ const MOST_SHOWN: usize = 50;
 
 /// One or more problems with a model, its data or a run.
 ///
-/// It displays as the command line prints it: each message with its `FILE:LINE:COLUMN`, the line, and hints.
+/// It displays as the command line prints it: each message with its `FILE:LINE:COLUMN`, the line,
+/// and hints.
 #[derive(Clone, Default)]
 pub struct Report {
     pub(crate) sources: Sources,
@@ -21,11 +22,20 @@ pub struct Report {
 
 impl Report {
     /// Drops repeats, and puts the diagnostics in the order of the text.
-    pub(crate) fn new(sources: &Sources, diagnostics: impl IntoIterator<Item = Diagnostic>) -> Self {
+    pub(crate) fn new(
+        sources: &Sources,
+        diagnostics: impl IntoIterator<Item = Diagnostic>,
+    ) -> Self {
         let mut seen = HashSet::new();
-        let mut diagnostics: Vec<_> = diagnostics.into_iter().filter(|one| seen.insert(one.clone())).collect();
+        let mut diagnostics: Vec<_> = diagnostics
+            .into_iter()
+            .filter(|one| seen.insert(one.clone()))
+            .collect();
         diagnostics.sort_by_key(|one| one.span.map(|span| (span.file, span.start())));
-        Self { sources: sources.clone(), diagnostics }
+        Self {
+            sources: sources.clone(),
+            diagnostics,
+        }
     }
 
     /// Whether there is nothing to say.
@@ -47,18 +57,35 @@ impl Report {
     /// The diagnostics, each with its place as a hint, for a report about other sources.
     pub(crate) fn placed_in_words(&self) -> Vec<Diagnostic> {
         let worded = |one: &Diagnostic| {
-            let place = one.span.and_then(|span| self.place(span)).map(|place| format!("at {place}"));
-            let plain = Diagnostic { severity: one.severity, ..Diagnostic::unplaced(&one.message) };
-            place.into_iter().chain(one.hints.iter().cloned()).fold(plain, Diagnostic::with_hint)
+            let place = one
+                .span
+                .and_then(|span| self.place(span))
+                .map(|place| format!("at {place}"));
+            let plain = Diagnostic {
+                severity: one.severity,
+                ..Diagnostic::unplaced(&one.message)
+            };
+            place
+                .into_iter()
+                .chain(one.hints.iter().cloned())
+                .fold(plain, Diagnostic::with_hint)
         };
         self.diagnostics.iter().map(worded).collect()
     }
 
     /// The report for a terminal, with or without colour.
     pub(crate) fn render(&self, coloured: bool) -> String {
-        let renderer = if coloured { Renderer::styled() } else { Renderer::plain() };
-        let mut parts: Vec<_> =
-            self.diagnostics.iter().take(MOST_SHOWN).map(|one| renderer.render(&[self.group(one)])).collect();
+        let renderer = if coloured {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
+        let mut parts: Vec<_> = self
+            .diagnostics
+            .iter()
+            .take(MOST_SHOWN)
+            .map(|one| renderer.render(&[self.group(one)]))
+            .collect();
         if self.diagnostics.len() > MOST_SHOWN {
             parts.push(format!("and {} more", self.diagnostics.len() - MOST_SHOWN));
         }
@@ -70,37 +97,65 @@ impl Report {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
-        let primary = diagnostic.span.map(|span| (span, AnnotationKind::Primary, None));
-        let labels =
-            diagnostic.labels.iter().map(|(span, label)| (*span, AnnotationKind::Context, Some(label.as_str())));
+        let primary = diagnostic
+            .span
+            .map(|span| (span, AnnotationKind::Primary, None));
+        let labels = diagnostic
+            .labels
+            .iter()
+            .map(|(span, label)| (*span, AnnotationKind::Context, Some(label.as_str())));
         let mut marks: Vec<_> = primary.into_iter().chain(labels).collect();
         let mut group = Group::with_title(level.primary_title(diagnostic.message.as_str()));
         while let Some(&(first, ..)) = marks.first() {
-            let in_file: Vec<_> = marks.extract_if(.., |(span, ..)| span.file == first.file).collect();
+            let in_file: Vec<_> = marks
+                .extract_if(.., |(span, ..)| span.file == first.file)
+                .collect();
             group = group.elements(self.snippet(&in_file));
         }
         let hint = Level::HELP.with_name("hint");
-        group.elements(diagnostic.hints.iter().map(|text| hint.clone().message(text.as_str())))
+        group.elements(
+            diagnostic
+                .hints
+                .iter()
+                .map(|text| hint.clone().message(text.as_str())),
+        )
     }
 
     /// The lines of one file that `marks` touch.
-    fn snippet<'a>(&'a self, marks: &[(Span, AnnotationKind, Option<&'a str>)]) -> Option<Snippet<'a, Annotation<'a>>> {
+    fn snippet<'a>(
+        &'a self,
+        marks: &[(Span, AnnotationKind, Option<&'a str>)],
+    ) -> Option<Snippet<'a, Annotation<'a>>> {
         let whole = marks.iter().map(|(span, ..)| *span).reduce(Span::to)?;
         let file = self.sources.file(whole.file)?;
         let (first_line, _) = file.line_and_column(whole.start());
         let (last_line, _) = file.line_and_column(whole.end());
         let shown = file.line_range(first_line).start..file.line_range(last_line).end;
-        let within = |offset: usize| file.text.floor_char_boundary(offset).clamp(shown.start, shown.end) - shown.start;
-        let annotations =
-            marks.iter().map(|&(span, kind, label)| kind.span(within(span.start())..within(span.end())).label(label));
+        let within = |offset: usize| {
+            file.text
+                .floor_char_boundary(offset)
+                .clamp(shown.start, shown.end)
+                - shown.start
+        };
+        let annotations = marks.iter().map(|&(span, kind, label)| {
+            kind.span(within(span.start())..within(span.end()))
+                .label(label)
+        });
         let snippet = Snippet::source(&file.text[shown.clone()]).line_start(first_line);
-        Some(snippet.path(file.path.to_string_lossy()).annotations(annotations))
+        Some(
+            snippet
+                .path(file.path.to_string_lossy())
+                .annotations(annotations),
+        )
     }
 }
 
 impl From<Diagnostic> for Report {
     fn from(diagnostic: Diagnostic) -> Self {
-        Self { sources: Sources::default(), diagnostics: vec![diagnostic] }
+        Self {
+            sources: Sources::default(),
+            diagnostics: vec![diagnostic],
+        }
     }
 }
 
@@ -128,8 +183,17 @@ mod tests {
         let mut sources = Sources::default();
         let file = sources.add("pond.flow", "time 0 to 1\r\nvar ø { hraes }\r\n".into());
         let error = Diagnostic::error(Span::new(file, 22..27), "`hraes` is not declared");
-        let shown = Report::new(&sources, [error.with_suggestion("hraes", ["lynx", "hares"])]).to_string();
-        for part in ["pond.flow:2:9", "var ø { hraes }", "^^^^^", "did you mean `hares`?"] {
+        let shown = Report::new(
+            &sources,
+            [error.with_suggestion("hraes", ["lynx", "hares"])],
+        )
+        .to_string();
+        for part in [
+            "pond.flow:2:9",
+            "var ø { hraes }",
+            "^^^^^",
+            "did you mean `hares`?",
+        ] {
             assert!(shown.contains(part), "{part} is missing from\n{shown}");
         }
     }
@@ -138,7 +202,11 @@ mod tests {
     fn shows_a_place_at_the_end_of_the_text() {
         let mut sources = Sources::default();
         let file = sources.add("a", "x\n".into());
-        let shown = Report::new(&sources, [Diagnostic::error(Span::new(file, 2..2), "cut short")]).to_string();
+        let shown = Report::new(
+            &sources,
+            [Diagnostic::error(Span::new(file, 2..2), "cut short")],
+        )
+        .to_string();
         assert!(shown.contains("a:2:1"), "{shown}");
     }
 }

@@ -14,15 +14,23 @@ pub fn save(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
 }
 
 /// [`save`] for contents that are written piece by piece. If `write` fails, the old file stays.
-pub fn save_with(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Diagnostic> {
+pub fn save_with(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Diagnostic> {
     replace(path, write).map_err(|error| unwritable(path, &error))
 }
 
-/// Makes a file whole or not at all. If there is one of that name, the error is [`io::ErrorKind::AlreadyExists`].
+/// Makes a file whole or not at all. If there is one of that name, the error is
+/// [`io::ErrorKind::AlreadyExists`].
 pub fn save_new(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    // Any other failure of that kind, as when a file stands where the folder should be, is not about `path`.
+    // Any other failure of that kind, as when a file stands where the folder should be, is not
+    // about `path`.
     let aside = write_aside(path, None, |file| file.write_all(bytes)).map_err(io::Error::other)?;
-    aside.persist_noclobber(path).map(drop).map_err(|refusal| refusal.error)
+    aside
+        .persist_noclobber(path)
+        .map(drop)
+        .map_err(|refusal| refusal.error)
 }
 
 /// Finds out whether [`save`] could write `path`, before the work whose result is to go there.
@@ -37,7 +45,11 @@ pub fn check_savable(path: &Path) -> Result<(), Diagnostic> {
 
 /// Whether two paths lead to one file, or would once it is made.
 pub fn is_same_file(one: &Path, other: &Path) -> bool {
-    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let resolved = |path: &Path| {
+        path.canonicalize()
+            .or_else(|_| std::path::absolute(path))
+            .ok()
+    };
     resolved(one).is_some_and(|one| Some(one) == resolved(other))
 }
 
@@ -65,8 +77,11 @@ fn write_aside(
 ) -> io::Result<NamedTempFile> {
     let folder = folder_of(path);
     fs::create_dir_all(folder)?;
-    // Opened by hand, the file gets the permissions of any new file and not those of a private temporary one.
-    let mut aside = tempfile::Builder::new().prefix(".saving-").make_in(folder, |path| File::create_new(path))?;
+    // Opened by hand, the file gets the permissions of any new file and not those of a private
+    // temporary one.
+    let mut aside = tempfile::Builder::new()
+        .prefix(".saving-")
+        .make_in(folder, |path| File::create_new(path))?;
     let mut writer = BufWriter::new(aside.as_file_mut());
     write(&mut writer)?;
     let file = writer.into_inner()?;
@@ -88,7 +103,9 @@ fn replaceable(path: &Path) -> io::Result<Option<fs::Permissions>> {
 }
 
 pub(super) fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 #[cfg(test)]
@@ -100,8 +117,16 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("new/notes.txt");
         save(&path, b"old").unwrap();
-        let error = save_with(&path, |file| file.write_all(b"half").and(Err(io::Error::other("disk full"))));
-        assert!(error.unwrap_err().message.ends_with("notes.txt`: disk full"));
+        let error = save_with(&path, |file| {
+            file.write_all(b"half")
+                .and(Err(io::Error::other("disk full")))
+        });
+        assert!(
+            error
+                .unwrap_err()
+                .message
+                .ends_with("notes.txt`: disk full")
+        );
         assert_eq!(fs::read(&path).unwrap(), b"old");
         assert_eq!(folder.path().join("new").read_dir().unwrap().count(), 1);
     }

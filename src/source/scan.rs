@@ -1,4 +1,5 @@
-//! Measuring what a text starts with, for parsers and for whatever must cope with text that does not parse.
+//! Measuring what a text starts with, for parsers and for whatever must cope with text that does
+//! not parse.
 
 /// The length of the comment that a text starts with, by one language's rules.
 pub type Comment = fn(&str) -> Option<usize>;
@@ -23,15 +24,22 @@ pub fn is_name_start(character: char) -> bool {
 
 pub fn is_name_part(character: char) -> bool {
     // macOS stores an accent as a combining mark after its letter.
-    is_name_start(character) || character.is_ascii_digit() || matches!(character, '₀'..='₉' | '\u{300}'..='\u{36f}')
+    is_name_start(character)
+        || character.is_ascii_digit()
+        || matches!(character, '₀'..='₉' | '\u{300}'..='\u{36f}')
 }
 
 /// The word that `text` starts with, which may be empty.
 pub fn leading_word(text: &str) -> &str {
-    if text.starts_with(is_name_start) { &text[..text.find(|c| !is_name_part(c)).unwrap_or(text.len())] } else { "" }
+    if text.starts_with(is_name_start) {
+        &text[..text.find(|c| !is_name_part(c)).unwrap_or(text.len())]
+    } else {
+        ""
+    }
 }
 
-/// The length of the quoted text that `text` starts with, and whether it is closed before its line ends.
+/// The length of the quoted text that `text` starts with, and whether it is closed before its line
+/// ends.
 pub fn quoted_length(text: &str) -> (usize, bool) {
     let mut is_escaped = false;
     for (at, character) in text.char_indices().skip(1) {

@@ -36,7 +36,12 @@ pub fn closest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) ->
         .inspect(|_| LOOKS_LEFT.set(LOOKS_LEFT.get().saturating_sub(1)))
         .filter(|candidate| candidate.as_ref() != name)
         .filter(|candidate| candidate.as_ref().chars().count().abs_diff(length) <= most_slips)
-        .map(|candidate| (strsim::osa_distance(&wanted, &candidate.as_ref().to_lowercase()), candidate))
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&wanted, &candidate.as_ref().to_lowercase()),
+                candidate,
+            )
+        })
         .filter(|(slips, _)| *slips <= most_slips)
         .min_by_key(|(slips, _)| *slips)
         .map(|(_, candidate)| candidate)
@@ -46,7 +51,11 @@ pub fn closest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) ->
 pub fn listed<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
     const MOST: usize = 12;
     let mut names = names.into_iter();
-    let mut shown: Vec<_> = names.by_ref().take(MOST).map(|name| format!("`{}`", name.as_ref())).collect();
+    let mut shown: Vec<_> = names
+        .by_ref()
+        .take(MOST)
+        .map(|name| format!("`{}`", name.as_ref()))
+        .collect();
     match names.count() {
         0 => {}
         rest => shown.push(format!("{rest} more")),
@@ -65,7 +74,10 @@ mod tests {
     #[test]
     fn suggests_only_near_names() {
         assert_eq!(closest("hraes", ["lynx", "hares"]), Some("hares"));
-        assert_eq!(closest("birthrate", ["death_rate", "birth_rate"]), Some("birth_rate"));
+        assert_eq!(
+            closest("birthrate", ["death_rate", "birth_rate"]),
+            Some("birth_rate")
+        );
         assert_eq!(closest("k", ["r", "K"]), Some("K"));
         assert_eq!(closest("a", ["b"]), None);
         assert_eq!(closest("wolves", ["hares"]), None);
@@ -73,7 +85,12 @@ mod tests {
 
     #[test]
     fn a_pass_runs_out_of_suggestions_and_the_next_starts_afresh() {
-        let suggest = || closest("hraes", std::iter::repeat_n("x", MOST_LOOKS).chain(["hares"]));
+        let suggest = || {
+            closest(
+                "hraes",
+                std::iter::repeat_n("x", MOST_LOOKS).chain(["hares"]),
+            )
+        };
         assert_eq!(rationed(|| [suggest(), suggest()]), [Some("hares"), None]);
         assert_eq!(rationed(suggest), Some("hares"));
     }

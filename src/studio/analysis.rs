@@ -28,14 +28,22 @@ pub struct Problem {
 impl Problem {
     pub fn all_in(report: &Report) -> impl Iterator<Item = Self> {
         report.diagnostics.iter().map(|diagnostic| {
-            let place = diagnostic.span.and_then(|span| Some((report.sources.file(span.file)?.clone(), span.range())));
-            Self { diagnostic: diagnostic.clone(), place }
+            let place = diagnostic
+                .span
+                .and_then(|span| Some((report.sources.file(span.file)?.clone(), span.range())));
+            Self {
+                diagnostic: diagnostic.clone(),
+                place,
+            }
         })
     }
 
     /// Its bytes in `text`, if that is the text that it was found in.
     pub fn range_in(&self, text: &str) -> Option<Range<usize>> {
-        self.place.as_ref().filter(|(file, _)| file.text == text).map(|(_, range)| range.clone())
+        self.place
+            .as_ref()
+            .filter(|(file, _)| file.text == text)
+            .map(|(_, range)| range.clone())
     }
 
     pub fn is_error(&self) -> bool {
@@ -65,24 +73,52 @@ struct Compilation {
 impl Finding {
     /// The work of finding out about the document as it stands, which also gives back its text.
     fn prepare(document: &Document) -> impl FnOnce() -> Result<(Self, String), Report> + use<> {
-        let (Source { path, text, .. }, project) = (document.model().clone(), document.project.clone());
-        let options = Options { files: document.files(), trusted: document.is_trusted, ..Options::default() };
-        let observed: Vec<_> = project.observations.iter().map(|seen| seen.request(&document.path)).collect();
+        let (Source { path, text, .. }, project) =
+            (document.model().clone(), document.project.clone());
+        let options = Options {
+            files: document.files(),
+            trusted: document.is_trusted,
+            ..Options::default()
+        };
+        let observed: Vec<_> = project
+            .observations
+            .iter()
+            .map(|seen| seen.request(&document.path))
+            .collect();
         let (home, is_script) = (document.path.clone(), document.is_script());
         move || {
             if is_script {
                 return Ok((Self::Script(scl::outline(&path, &options.files)), text));
             }
-            let (Compiled { model, symbols, mut dependencies }, members) =
-                Member::compile_all(&project, &home, &options);
+            let (
+                Compiled {
+                    model,
+                    symbols,
+                    mut dependencies,
+                },
+                members,
+            ) = Member::compile_all(&project, &home, &options);
             dependencies.extend(observed.iter().map(|(_, request)| request.path.clone()));
             let runnable = model.and_then(|model| {
                 let mut plan = Plan::new(model.clone());
-                plan.settings.parameters = parameter_values(&project.parameters, &model.description().parameters).0;
+                plan.settings.parameters =
+                    parameter_values(&project.parameters, &model.description().parameters).0;
                 let observations = observations(&plan, &observed, &options.files)?.into();
-                Ok(Runnable { model, observations, is_quick: is_quick(&plan) })
+                Ok(Runnable {
+                    model,
+                    observations,
+                    is_quick: is_quick(&plan),
+                })
             });
-            Ok((Self::Model(Compilation { runnable, symbols, dependencies, members }), text))
+            Ok((
+                Self::Model(Compilation {
+                    runnable,
+                    symbols,
+                    dependencies,
+                    members,
+                }),
+                text,
+            ))
         }
     }
 }
@@ -96,7 +132,8 @@ pub struct Analysis {
     pub problems: Vec<Problem>,
     pub symbols: Vec<Symbol>,
     pub dependencies: Vec<PathBuf>,
-    /// Whether the text is a script with no errors that only reads and shows, so that it can be run unasked.
+    /// Whether the text is a script with no errors that only reads and shows, so that it can be run
+    /// unasked.
     pub is_harmless_script: bool,
     /// The models of a coupled project.
     members: Vec<Member>,
@@ -122,8 +159,13 @@ impl Analysis {
             }
         }
         if self.task.is_none() && !self.has_asked_about(document) {
-            self.asked = document.sources.iter().map(|source| (source.path.clone(), source.text.clone())).collect();
-            self.asked_observed.clone_from(&document.project.observations);
+            self.asked = document
+                .sources
+                .iter()
+                .map(|source| (source.path.clone(), source.text.clone()))
+                .collect();
+            self.asked_observed
+                .clone_from(&document.project.observations);
             self.asked_coupling = Coupling::of(&document.project);
             self.task = Some(Task::spawn(ctx, Finding::prepare(document)));
         }
@@ -179,13 +221,20 @@ impl Analysis {
             self.receive_members(compiled.members);
             compiled.runnable
         });
-        let report = runnable.as_ref().map_or_else(|report| report, |runnable| &runnable.model.description().warnings);
+        let report = runnable.as_ref().map_or_else(
+            |report| report,
+            |runnable| &runnable.model.description().warnings,
+        );
         self.problems = Problem::all_in(report).collect();
         if !self.members.is_empty() {
             // The whole only repeats what its models say, unless they are sound and it is not.
             let is_news = runnable.is_err() && !self.members.iter().any(|member| member.is_broken);
             self.problems.retain(|_| is_news);
-            self.problems.extend(self.members.iter().flat_map(|member| member.problems.clone()));
+            self.problems.extend(
+                self.members
+                    .iter()
+                    .flat_map(|member| member.problems.clone()),
+            );
         }
         self.is_broken = runnable.is_err();
         self.runnable = runnable.ok().or(self.runnable.take());
@@ -195,7 +244,10 @@ impl Analysis {
     /// A model that is broken keeps the ports that it had.
     fn receive_members(&mut self, mut members: Vec<Member>) {
         for member in members.iter_mut().filter(|member| member.is_broken) {
-            member.ports = self.member(&member.path).map(|old| old.ports.clone()).unwrap_or_default();
+            member.ports = self
+                .member(&member.path)
+                .map(|old| old.ports.clone())
+                .unwrap_or_default();
         }
         self.members = members;
     }
@@ -206,7 +258,8 @@ impl Analysis {
 
     /// The symbols that a source can use.
     pub fn symbols_for(&self, path: &Path) -> &[Symbol] {
-        self.member(path).map_or(&self.symbols, |member| &member.symbols)
+        self.member(path)
+            .map_or(&self.symbols, |member| &member.symbols)
     }
 
     pub fn symbol(&self, name: &str) -> Option<&Symbol> {
@@ -215,8 +268,14 @@ impl Analysis {
 
     /// The symbol that is declared or named at a byte of a model's text.
     pub fn symbol_at(&self, text: &str, at: usize) -> Option<&Symbol> {
-        let here = |span: &crate::source::Span| span.file == FileId::MAIN && (span.start()..=span.end()).contains(&at);
-        let member = self.members.iter().find(|member| member.text == text).map(|member| &member.symbols);
+        let here = |span: &crate::source::Span| {
+            span.file == FileId::MAIN && (span.start()..=span.end()).contains(&at)
+        };
+        let member = self
+            .members
+            .iter()
+            .find(|member| member.text == text)
+            .map(|member| &member.symbols);
         let named = member
             .or((text == self.answered).then_some(&self.symbols))?
             .iter()
@@ -230,7 +289,9 @@ fn is_quick(plan: &Plan) -> bool {
     Interrupt::after(QUICK, |interrupt| {
         crate::source::limits::with_deep_stack(|| {
             if let Ok(Some(mut simulation)) = Simulation::start(plan, interrupt) {
-                while !interrupt.is_raised() && matches!(simulation.leap(interrupt), Ok(Advance::Stepped)) {}
+                while !interrupt.is_raised()
+                    && matches!(simulation.leap(interrupt), Ok(Advance::Stepped))
+                {}
             }
         });
         !interrupt.is_raised()

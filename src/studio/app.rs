@@ -61,19 +61,30 @@ pub struct Studio {
 }
 
 impl Studio {
-    pub fn new(ctx: &Context, storage: Option<&dyn eframe::Storage>, host: Host, file: Option<PathBuf>) -> Self {
+    pub fn new(
+        ctx: &Context,
+        storage: Option<&dyn eframe::Storage>,
+        host: Host,
+        file: Option<PathBuf>,
+    ) -> Self {
         theme::install(ctx);
-        let copies = host.data_folder.as_ref().map(|folder| folder.join("unsaved"));
+        let copies = host
+            .data_folder
+            .as_ref()
+            .map(|folder| folder.join("unsaved"));
         let mut studio = Self {
             ctx: ctx.clone(),
             host,
-            preferences: storage.and_then(|storage| eframe::get_value(storage, PREFERENCES_KEY)).unwrap_or_default(),
+            preferences: storage
+                .and_then(|storage| eframe::get_value(storage, PREFERENCES_KEY))
+                .unwrap_or_default(),
             workspace: None,
             dialogs: VecDeque::new(),
             filing: Filing::default(),
             recovery: copies.clone().map(|folder| Recovery::new(ctx, folder)),
             is_quitting: false,
-            orphan_search: copies.map(|folder| Task::spawn(ctx, move || Ok(Recovery::find_orphan(&folder)))),
+            orphan_search: copies
+                .map(|folder| Task::spawn(ctx, move || Ok(Recovery::find_orphan(&folder)))),
             start: StartPage::new(ctx),
             help: Help::default(),
             notice: None,
@@ -86,12 +97,17 @@ impl Studio {
     }
 
     pub fn document(&self) -> Option<&Document> {
-        self.workspace.as_ref().map(|workspace| &workspace.work.document)
+        self.workspace
+            .as_ref()
+            .map(|workspace| &workspace.work.document)
     }
 
     /// Puts a document, or with none the start page, in place of what was open.
     pub fn show(&mut self, document: Option<Document>) {
-        match document.map(|document| Workspace::new(&self.ctx, document)).transpose() {
+        match document
+            .map(|document| Workspace::new(&self.ctx, document))
+            .transpose()
+        {
             Ok(workspace) => {
                 // Ending a run waits for its files.
                 let old = std::mem::replace(&mut self.workspace, workspace);
@@ -104,23 +120,40 @@ impl Studio {
 
     /// Notes the open project as recent, and exchanges its consent with the preferences.
     pub fn remember(&mut self) {
-        let Some(document) =
-            self.workspace.as_mut().map(|workspace| &mut workspace.work.document).filter(|document| document.has_home)
+        let Some(document) = self
+            .workspace
+            .as_mut()
+            .map(|workspace| &mut workspace.work.document)
+            .filter(|document| document.has_home)
         else {
             return;
         };
-        let Preferences { recent, consents, trusted } = &mut self.preferences;
+        let Preferences {
+            recent,
+            consents,
+            trusted,
+        } = &mut self.preferences;
         trusted.extend(document.is_trusted.then(|| document.path.clone()));
         document.is_trusted = trusted.contains(&document.path);
         let model = &document.model().path;
         // A model that was opened alone has no project file until it is saved.
-        let path = if document.path.with_extension("") == model.with_extension("") { model } else { &document.path };
+        let path = if document.path.with_extension("") == model.with_extension("") {
+            model
+        } else {
+            &document.path
+        };
         recent.retain(|other| other != path);
         recent.insert(0, path.clone());
         recent.truncate(MOST_RECENT);
-        consents.extend(document.consented_folder.clone().map(|folder| (document.path.clone(), folder)));
-        if let Some(folder) =
-            document.results_folder().filter(|folder| consents.contains(&(document.path.clone(), folder.clone())))
+        consents.extend(
+            document
+                .consented_folder
+                .clone()
+                .map(|folder| (document.path.clone(), folder)),
+        );
+        if let Some(folder) = document
+            .results_folder()
+            .filter(|folder| consents.contains(&(document.path.clone(), folder.clone())))
         {
             document.consented_folder = Some(folder);
         }
@@ -137,9 +170,16 @@ impl Studio {
 
     fn allows(&self, command: Command) -> bool {
         use Command::*;
-        matches!(command, New | NewBlank | NewSpatial | NewIndividuals | NewScript | Open | Quit)
-            || matches!(command, Enlarge | Shrink | UsualSize | Tutorial | Manual | Shortcuts)
-            || self.workspace.as_ref().is_some_and(|workspace| workspace.allows(command))
+        matches!(
+            command,
+            New | NewBlank | NewSpatial | NewIndividuals | NewScript | Open | Quit
+        ) || matches!(
+            command,
+            Enlarge | Shrink | UsualSize | Tutorial | Manual | Shortcuts
+        ) || self
+            .workspace
+            .as_ref()
+            .is_some_and(|workspace| workspace.allows(command))
     }
 
     pub fn act(&mut self, action: Action) {
@@ -164,38 +204,54 @@ impl Studio {
 
     fn retitle(&mut self) {
         let mark = |document: &Document| if document.is_unsaved() { "*" } else { "" };
-        let title = self
-            .document()
-            .map_or("Tansley".into(), |document| format!("{}{} – Tansley", document.name(), mark(document)));
+        let title = self.document().map_or("Tansley".into(), |document| {
+            format!("{}{} – Tansley", document.name(), mark(document))
+        });
         if title != self.title {
-            self.ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            self.ctx
+                .send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.title = title;
         }
     }
 
     fn notice_ui(&mut self, ui: &Ui) {
         if ui.input(|input| !input.raw.hovered_files.is_empty()) {
-            self.notice = Some(("Drop a model to open it, or a table to use its data".into(), self.ctx.time() + 0.3));
+            self.notice = Some((
+                "Drop a model to open it, or a table to use its data".into(),
+                self.ctx.time() + 0.3,
+            ));
         }
         let now = self.ctx.time();
         self.notice.take_if(|(_, until)| *until <= now);
-        let Some((text, until)) = &self.notice else { return };
+        let Some((text, until)) = &self.notice else {
+            return;
+        };
         self.ctx.request_repaint_after_secs((until - now) as f32);
         let palette = colours(ui).palette;
-        let area = Area::new(Id::unique("notice")).order(Order::Tooltip).anchor(Align2::CENTER_BOTTOM, [0.0, -18.0]);
+        let area = Area::new(Id::unique("notice"))
+            .order(Order::Tooltip)
+            .anchor(Align2::CENTER_BOTTOM, [0.0, -18.0]);
         area.interactable(false).show(&self.ctx, |ui| {
-            let frame = Frame::new().fill(palette.ink).corner_radius(8).inner_margin(Margin::symmetric(14, 8));
+            let frame = Frame::new()
+                .fill(palette.ink)
+                .corner_radius(8)
+                .inner_margin(Margin::symmetric(14, 8));
             let mut words = widgets::sentence(text, theme::TEXT, palette.paper);
             words.wrap.max_width = self.ctx.content_rect().width() * 0.7;
             frame.show(ui, |ui| ui.label(ui.painter().layout_job(words)));
         });
     }
 
-    /// Takes in what other threads and the system have to say. It goes on while the window is hidden.
+    /// Takes in what other threads and the system have to say. It goes on while the window is
+    /// hidden.
     pub fn listen(&mut self) {
         if self.ctx.input(|input| input.viewport().close_requested()) && !self.is_quitting {
             self.ctx.send_viewport_cmd(ViewportCommand::CancelClose);
-            if !self.dialogs.iter().any(|dialog| matches!(dialog, Dialog::Unsaved(_))) {
+            if !self
+                .dialogs
+                .iter()
+                .any(|dialog| matches!(dialog, Dialog::Unsaved(_)))
+            {
                 self.act(Command::Quit.into());
             }
         }
@@ -203,8 +259,16 @@ impl Studio {
             self.dialogs.push_back(Dialog::Recover(Box::new(orphan)));
         }
         if let Some(error) = self.recovery.as_ref().and_then(Recovery::failure) {
-            let reason = format!("no copy of your unsaved work is being kept for after a crash: {}", error.message);
-            self.complain(Diagnostic::unplaced(reason).with_hint("save your work soon").into_warning().into());
+            let reason = format!(
+                "no copy of your unsaved work is being kept for after a crash: {}",
+                error.message
+            );
+            self.complain(
+                Diagnostic::unplaced(reason)
+                    .with_hint("save your work soon")
+                    .into_warning()
+                    .into(),
+            );
         }
         self.finish_filing();
         self.workspace.iter_mut().for_each(Workspace::listen);
@@ -219,10 +283,19 @@ impl Studio {
             widgets::finish_entry(ui);
         }
         actions.extend(ui.input(|input| {
-            input.raw.dropped_files.iter().map(|file| Action::Open(file.path().to_owned())).collect::<Vec<_>>()
+            input
+                .raw
+                .dropped_files
+                .iter()
+                .map(|file| Action::Open(file.path().to_owned()))
+                .collect::<Vec<_>>()
         }));
 
-        let allowed: Vec<_> = Command::ALL.iter().copied().filter(|&command| self.allows(command)).collect();
+        let allowed: Vec<_> = Command::ALL
+            .iter()
+            .copied()
+            .filter(|&command| self.allows(command))
+            .collect();
         toolbar::toolbar_ui(
             ui,
             &allowed,
@@ -237,7 +310,9 @@ impl Studio {
             }
             None => {
                 let page = |ui: &mut Ui| self.start.ui(ui, &self.preferences.recent, &mut actions);
-                CentralPanel::no_frame().frame(theme::paper_frame(ui)).show(ui, page);
+                CentralPanel::no_frame()
+                    .frame(theme::paper_frame(ui))
+                    .show(ui, page);
             }
         }
         self.help.ui(ui);
@@ -249,7 +324,10 @@ impl Studio {
         if let Some(recovery) = &mut self.recovery {
             recovery.follow(
                 &self.ctx,
-                self.workspace.as_ref().map(|workspace| &workspace.work.document).filter(|_| !self.is_quitting),
+                self.workspace
+                    .as_ref()
+                    .map(|workspace| &workspace.work.document)
+                    .filter(|_| !self.is_quitting),
             );
         }
     }

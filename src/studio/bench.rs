@@ -1,4 +1,5 @@
-//! The whole window without a screen, for benchmarks. A frame here does all that a real one does but draw pixels.
+//! The whole window without a screen, for benchmarks. A frame here does all that a real one does
+//! but draw pixels.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -27,9 +28,17 @@ impl Window {
         ctx.set_request_repaint_callback(move |_| _ = wake.try_send(()));
         let mut studio = Studio::new(&ctx, None, Host::default(), None);
         studio.act(file.map_or(Action::OpenExample(0), |file| Action::Open(file.to_owned())));
-        let mut window = Self { ctx, studio, woken, opened: Instant::now() };
+        let mut window = Self {
+            ctx,
+            studio,
+            woken,
+            opened: Instant::now(),
+        };
         while window.studio.workspace.is_none() {
-            assert!(window.studio.dialogs.is_empty(), "the benchmark's model does not open");
+            assert!(
+                window.studio.dialogs.is_empty(),
+                "the benchmark's model does not open"
+            );
             window.frame(Vec::new());
         }
         window.workspace().work.runner.speed = 1.0;
@@ -46,13 +55,20 @@ impl Window {
 
     fn frame(&mut self, events: Vec<Event>) {
         let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, vec2(1280.0, 720.0)));
-        let input =
-            RawInput { screen_rect, events, time: Some(self.opened.elapsed().as_secs_f64()), ..RawInput::default() };
+        let input = RawInput {
+            screen_rect,
+            events,
+            time: Some(self.opened.elapsed().as_secs_f64()),
+            ..RawInput::default()
+        };
         let mut output = self.ctx.run_ui(input, |ui| {
             self.studio.listen();
             self.studio.frame(ui);
         });
-        std::hint::black_box(self.ctx.tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point));
+        std::hint::black_box(
+            self.ctx
+                .tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point),
+        );
         output.drop_without_applying_deltas();
     }
 
@@ -66,13 +82,20 @@ impl Window {
         }
     }
 
-    /// Sets a parameter as its slider does, and returns after the frame that shows the whole of the new curves.
+    /// Sets a parameter as its slider does, and returns after the frame that shows the whole of the
+    /// new curves.
     pub fn slide(&mut self, parameter: &str, value: f64) {
-        self.workspace().work.document.project.parameters.insert(parameter.to_owned(), Setting::Real(value));
+        self.workspace()
+            .work
+            .document
+            .project
+            .parameters
+            .insert(parameter.to_owned(), Setting::Real(value));
         self.until_run_has_ended();
     }
 
-    /// Presses Run. Until the run has ended, it draws as a real window does: when asked, at most 60 times a second.
+    /// Presses Run. Until the run has ended, it draws as a real window does: when asked, at most 60
+    /// times a second.
     pub fn run(&mut self) {
         self.workspace().work.start(false, None);
         loop {
@@ -98,8 +121,12 @@ impl Window {
 
     fn has_run_ended(&mut self) -> bool {
         let work = &self.workspace().work;
-        assert!(!work.analysis.is_broken, "the benchmark's model does not compile");
-        !work.runner.is_starting() && matches!(work.runner.status.phase, Phase::Finished | Phase::Failed)
+        assert!(
+            !work.analysis.is_broken,
+            "the benchmark's model does not compile"
+        );
+        !work.runner.is_starting()
+            && matches!(work.runner.status.phase, Phase::Finished | Phase::Failed)
     }
 
     /// Drags a node in circles, and gives the time that each frame took.
@@ -125,7 +152,9 @@ impl Window {
         self.frame(vec![button(true)]);
         let frame = |frame: usize| {
             let began = Instant::now();
-            self.frame(vec![Event::PointerMoved(start + 40.0 * egui::Vec2::angled(frame as f32 * 0.3))]);
+            self.frame(vec![Event::PointerMoved(
+                start + 40.0 * egui::Vec2::angled(frame as f32 * 0.3),
+            )]);
             began.elapsed()
         };
         let times = (0..frames).map(frame).collect();

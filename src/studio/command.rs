@@ -1,4 +1,5 @@
-//! The actions that have a name. Menus, buttons, keys and the list of shortcuts all take their words from here.
+//! The actions that have a name. Menus, buttons, keys and the list of shortcuts all take their
+//! words from here.
 
 use egui::{Button, Key, KeyboardShortcut, Modifiers, Response, Ui};
 use egui_material_icons::MaterialIcon;
@@ -88,7 +89,12 @@ commands! {
 impl Command {
     /// The commands whose keys were pressed. No field sees those keys.
     pub fn take_pressed(ui: &Ui) -> Vec<Self> {
-        let with_keys = |&command: &Self| command.shortcuts().iter().map(move |shortcut| (command, shortcut));
+        let with_keys = |&command: &Self| {
+            command
+                .shortcuts()
+                .iter()
+                .map(move |shortcut| (command, shortcut))
+        };
         let mut keys: Vec<_> = Self::ALL.iter().flat_map(with_keys).collect();
         // A shortcut without Shift also answers to the same keys with it.
         keys.sort_by_key(|(_, shortcut)| !shortcut.modifiers.shift);
@@ -97,34 +103,65 @@ impl Command {
     }
 
     fn keys(self, ui: &Ui) -> String {
-        self.shortcuts().first().map(|shortcut| ui.ctx().format_shortcut(shortcut)).unwrap_or_default()
+        self.shortcuts()
+            .first()
+            .map(|shortcut| ui.ctx().format_shortcut(shortcut))
+            .unwrap_or_default()
     }
 
     /// Gives a control the command's tooltip, and asks for the command when it is clicked.
     pub fn attach(self, ui: &Ui, response: Response, actions: &mut Vec<Action>) {
         let (keys, tip) = (self.keys(ui), self.tip());
-        let tip = if keys.is_empty() { tip.to_owned() } else { format!("{tip} ({keys})") };
-        if response.on_hover_text(&tip).on_disabled_hover_text(&tip).clicked() {
+        let tip = if keys.is_empty() {
+            tip.to_owned()
+        } else {
+            format!("{tip} ({keys})")
+        };
+        if response
+            .on_hover_text(&tip)
+            .on_disabled_hover_text(&tip)
+            .clicked()
+        {
             actions.push(self.into());
         }
     }
 
     pub fn menu_item(self, ui: &mut Ui, enabled: bool, actions: &mut Vec<Action>) {
         let name = self.name();
-        let response = ui.add_enabled(enabled, Button::new(name).shortcut_text(self.keys(ui))).accessible_name(name);
+        let response = ui
+            .add_enabled(enabled, Button::new(name).shortcut_text(self.keys(ui)))
+            .accessible_name(name);
         if response.clicked() {
             ui.close();
         }
         self.attach(ui, response, actions);
     }
 
-    pub fn icon_button(self, ui: &mut Ui, sign: MaterialIcon, enabled: bool, actions: &mut Vec<Action>) {
-        let response = ui.add_enabled_ui(enabled, |ui| widgets::icon_toggle(ui, sign, self.name(), false)).inner;
+    pub fn icon_button(
+        self,
+        ui: &mut Ui,
+        sign: MaterialIcon,
+        enabled: bool,
+        actions: &mut Vec<Action>,
+    ) {
+        let response = ui
+            .add_enabled_ui(enabled, |ui| {
+                widgets::icon_toggle(ui, sign, self.name(), false)
+            })
+            .inner;
         self.attach(ui, response, actions);
     }
 
-    pub fn quiet_button(self, ui: &mut Ui, sign: MaterialIcon, enabled: bool, actions: &mut Vec<Action>) {
-        let response = ui.add_enabled_ui(enabled, |ui| widgets::quiet_button(ui, sign, self.name())).inner;
+    pub fn quiet_button(
+        self,
+        ui: &mut Ui,
+        sign: MaterialIcon,
+        enabled: bool,
+        actions: &mut Vec<Action>,
+    ) {
+        let response = ui
+            .add_enabled_ui(enabled, |ui| widgets::quiet_button(ui, sign, self.name()))
+            .inner;
         self.attach(ui, response, actions);
     }
 }

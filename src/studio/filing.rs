@@ -1,4 +1,5 @@
-//! The studio's dealings with files: opening, saving, exporting, and leaving without losing anything.
+//! The studio's dealings with files: opening, saving, exporting, and leaving without losing
+//! anything.
 
 use std::path::{Path, PathBuf};
 
@@ -60,20 +61,28 @@ impl Studio {
                 let file = if script.has_home || path.is_relative() {
                     file.as_str().to_owned()
                 } else {
-                    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+                    path.to_string_lossy()
+                        .replace(std::path::MAIN_SEPARATOR, "/")
                 };
-                return Some(Action::Type(format!("Table from file \"{}\"", file.replace('"', "\\\""))));
+                return Some(Action::Type(format!(
+                    "Table from file \"{}\"",
+                    file.replace('"', "\\\"")
+                )));
             }
             Action::Open(path) if is_table(&path) => self.chose(Purpose::AddData, path),
             Action::Open(path)
                 if document.is_some()
-                    && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dump")) =>
+                    && path
+                        .extension()
+                        .is_some_and(|extension| extension.eq_ignore_ascii_case("dump")) =>
             {
                 self.chose(Purpose::Resume, path);
             }
             Action::Open(_)
             | Action::OpenExample(_)
-            | Action::Command(New | NewBlank | NewSpatial | NewIndividuals | NewScript | Close | Quit) => {
+            | Action::Command(
+                New | NewBlank | NewSpatial | NewIndividuals | NewScript | Close | Quit,
+            ) => {
                 if self.filing.saving.is_some() {
                     self.filing.after_save = Some(action);
                 } else if document.is_some_and(Document::is_unsaved) {
@@ -94,8 +103,11 @@ impl Studio {
             Action::Command(AddData) => self.ask(Purpose::AddData),
             Action::Command(AddModel) => self.ask(Purpose::AddModel),
             Action::Command(Dump) => {
-                // The state to dump is the one in sight now, not the one that the run has reached once a name is typed.
-                self.workspace.iter().for_each(|workspace| workspace.work.runner.send(sim::Command::Pause));
+                // The state to dump is the one in sight now, not the one that the run has reached
+                // once a name is typed.
+                self.workspace
+                    .iter()
+                    .for_each(|workspace| workspace.work.runner.send(sim::Command::Pause));
                 self.ask(Purpose::Dump);
             }
             Action::Command(Resume) => self.ask(Purpose::Resume),
@@ -109,7 +121,8 @@ impl Studio {
 
     fn needs_consent(&self, action: &Action) -> bool {
         self.workspace.as_ref().is_some_and(|workspace| {
-            let goes_on = matches!(action, Action::Command(Command::Run | Command::Step)) && workspace.goes_on();
+            let goes_on = matches!(action, Action::Command(Command::Run | Command::Step))
+                && workspace.goes_on();
             !goes_on && !workspace.work.document.may_write_results()
         })
     }
@@ -117,15 +130,27 @@ impl Studio {
     /// Leaves what is open, whether it is saved or not.
     pub fn leave_for(&mut self, action: Action) {
         match action {
-            Action::Open(path) => self.filing.opening = Some(Task::spawn(&self.ctx, move || Document::open(&path))),
+            Action::Open(path) => {
+                self.filing.opening = Some(Task::spawn(&self.ctx, move || Document::open(&path)))
+            }
             Action::OpenExample(example) => {
-                self.filing.opening = Some(Task::spawn(&self.ctx, move || Document::example(&EXAMPLES[example])));
+                self.filing.opening = Some(Task::spawn(&self.ctx, move || {
+                    Document::example(&EXAMPLES[example])
+                }));
             }
             Action::Command(Command::New) => self.show(Some(Document::untitled("flow", TEMPLATE))),
-            Action::Command(Command::NewBlank) => self.show(Some(Document::untitled("flow", BLANK))),
-            Action::Command(Command::NewIndividuals) => self.show(Some(Document::untitled("eco", INDIVIDUALS))),
-            Action::Command(Command::NewSpatial) => self.show(Some(Document::untitled("rnpl", SPATIAL))),
-            Action::Command(Command::NewScript) => self.show(Some(Document::untitled("scl", SCRIPT))),
+            Action::Command(Command::NewBlank) => {
+                self.show(Some(Document::untitled("flow", BLANK)))
+            }
+            Action::Command(Command::NewIndividuals) => {
+                self.show(Some(Document::untitled("eco", INDIVIDUALS)))
+            }
+            Action::Command(Command::NewSpatial) => {
+                self.show(Some(Document::untitled("rnpl", SPATIAL)))
+            }
+            Action::Command(Command::NewScript) => {
+                self.show(Some(Document::untitled("scl", SCRIPT)))
+            }
             Action::Command(Command::Quit) => self.is_quitting = true,
             _ => self.show(None),
         }
@@ -134,13 +159,21 @@ impl Studio {
     fn ask(&mut self, purpose: Purpose) {
         let work = self.workspace.as_ref().map(|workspace| &workspace.work);
         let name = work.map(|work| work.document.name()).unwrap_or_default();
-        let near =
-            work.map(|work| &work.document.path).filter(|path| path.is_absolute()).or(self.preferences.recent.first());
-        let folder =
-            near.and_then(|path| path.parent()).map(Path::to_owned).or_else(std::env::home_dir).unwrap_or_default();
+        let near = work
+            .map(|work| &work.document.path)
+            .filter(|path| path.is_absolute())
+            .or(self.preferences.recent.first());
+        let folder = near
+            .and_then(|path| path.parent())
+            .map(Path::to_owned)
+            .or_else(std::env::home_dir)
+            .unwrap_or_default();
         let name = match &purpose {
             Purpose::SaveAs => format!("{name}.tansley"),
-            Purpose::Dump => format!("{name}-{}.dump", work.map_or(0, |work| work.runner.status.step)),
+            Purpose::Dump => format!(
+                "{name}-{}.dump",
+                work.map_or(0, |work| work.runner.status.step)
+            ),
             Purpose::Export(export) => format!("{name}{}.{}", export.suffix, export.extension()),
             Purpose::ResultsFolder => "results".into(),
             Purpose::Open | Purpose::AddData | Purpose::AddModel | Purpose::Resume => String::new(),
@@ -164,13 +197,22 @@ impl Studio {
                 if workspace.is_none() {
                     self.leave_for(Command::NewBlank.into());
                 }
-                self.dialogs.push_back(Dialog::Data(Box::new(DataDialog::new(path))));
+                self.dialogs
+                    .push_back(Dialog::Data(Box::new(DataDialog::new(path))));
             }
             (Purpose::Export(export), _) => {
-                let write = move || export.write(&path).map(|()| Some(format!("Exported {}", file_name(&path))));
-                self.filing.errands.push(Some(Task::spawn(&self.ctx, write)));
+                let write = move || {
+                    export
+                        .write(&path)
+                        .map(|()| Some(format!("Exported {}", file_name(&path))))
+                };
+                self.filing
+                    .errands
+                    .push(Some(Task::spawn(&self.ctx, write)));
             }
-            (Purpose::Dump, Some(workspace)) => workspace.work.runner.send(sim::Command::Dump(path)),
+            (Purpose::Dump, Some(workspace)) => {
+                workspace.work.runner.send(sim::Command::Dump(path))
+            }
             (Purpose::Resume, Some(workspace)) => workspace.work.start(true, Some(path)),
             (Purpose::ResultsFolder, Some(workspace)) => {
                 let document = &mut workspace.work.document;
@@ -193,7 +235,11 @@ impl Studio {
 
     pub fn write(&mut self, saving: Saving, may_replace: bool) {
         self.filing.saving = Some(Task::spawn(&self.ctx, move || {
-            let clashes = if may_replace { Vec::new() } else { saving.clashes()? };
+            let clashes = if may_replace {
+                Vec::new()
+            } else {
+                saving.clashes()?
+            };
             if clashes.is_empty() {
                 saving.write()?;
             }
@@ -213,16 +259,28 @@ impl Studio {
                 let notice = format!("Saved {}", file_name(&workspace.work.document.path));
                 self.notify(notice);
                 self.remember();
-                self.filing.after_save.take().into_iter().for_each(|action| self.act(action));
+                self.filing
+                    .after_save
+                    .take()
+                    .into_iter()
+                    .for_each(|action| self.act(action));
             }
-            (Some(Ok((saving, clashes))), _) => self.dialogs.push_front(Dialog::Replace(Box::new(saving), clashes)),
+            (Some(Ok((saving, clashes))), _) => self
+                .dialogs
+                .push_front(Dialog::Replace(Box::new(saving), clashes)),
             (Some(Err(report)), _) => {
                 self.filing.after_save = None;
                 self.complain(report);
             }
             (None, _) => {}
         }
-        for result in self.filing.errands.iter_mut().filter_map(Task::finished).collect::<Vec<_>>() {
+        for result in self
+            .filing
+            .errands
+            .iter_mut()
+            .filter_map(Task::finished)
+            .collect::<Vec<_>>()
+        {
             match result {
                 Ok(notice) => notice.into_iter().for_each(|notice| self.notify(notice)),
                 Err(report) => self.complain(report),
@@ -239,27 +297,41 @@ impl Studio {
     }
 
     fn take_outside_changes(&mut self) {
-        let Some(Workspace { work, watcher, .. }) = &mut self.workspace else { return };
+        let Some(Workspace { work, watcher, .. }) = &mut self.workspace else {
+            return;
+        };
         while let Some(change) = watcher.next_change() {
             match (work.document.conflict(&change), change) {
                 (Some(path), change) => {
-                    self.dialogs.retain(|dialog| !matches!(dialog, Dialog::Conflict(older, _) if *older == path));
+                    self.dialogs.retain(
+                        |dialog| !matches!(dialog, Dialog::Conflict(older, _) if *older == path),
+                    );
                     self.dialogs.push_back(Dialog::Conflict(path, change));
                 }
                 (None, Change::Data(path, presence)) => {
                     work.analysis.invalidate();
                     let notice = || {
                         format!(
-                            "`{}` has been moved or deleted. Put it back, and the model runs again.",
+                            "`{}` has been moved or deleted. Put it back, and the model runs \
+                             again.",
                             file_name(&path)
                         )
                     };
-                    work.actions.extend((presence == Presence::Gone).then(notice).map(Action::Notify));
+                    work.actions.extend(
+                        (presence == Presence::Gone)
+                            .then(notice)
+                            .map(Action::Notify),
+                    );
                 }
                 (None, change) => {
                     if let Change::Unreadable(_, report) = &change {
-                        let reason = report.diagnostics.first().map_or("", |diagnostic| &diagnostic.message);
-                        work.actions.push(Action::Notify(format!("{reason}. Saving will write it again.")));
+                        let reason = report
+                            .diagnostics
+                            .first()
+                            .map_or("", |diagnostic| &diagnostic.message);
+                        work.actions.push(Action::Notify(format!(
+                            "{reason}. Saving will write it again."
+                        )));
                     }
                     work.document.accept(change, true);
                 }

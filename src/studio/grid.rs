@@ -17,11 +17,17 @@ pub struct Grid<'a> {
 }
 
 impl Grid<'_> {
-    pub fn show(self, ui: &mut Ui, heading: impl Fn(usize) -> String, cell: impl Fn(usize, usize) -> String) {
+    pub fn show(
+        self,
+        ui: &mut Ui,
+        heading: impl Fn(usize) -> String,
+        cell: impl Fn(usize, usize) -> String,
+    ) {
         self.show_choice(ui, None, false, heading, cell);
     }
 
-    /// Marks the `chosen` row, scrolls to it if it is to be `revealed`, and gives a row that is clicked.
+    /// Marks the `chosen` row, scrolls to it if it is to be `revealed`, and gives a row that is
+    /// clicked.
     pub fn show_choice(
         self,
         ui: &mut Ui,
@@ -30,29 +36,47 @@ impl Grid<'_> {
         heading: impl Fn(usize) -> String,
         cell: impl Fn(usize, usize) -> String,
     ) -> Option<usize> {
-        let (mut area, mut clicked) = (ScrollArea::both().id_salt(self.name).auto_shrink(false), None);
+        let (mut area, mut clicked) = (
+            ScrollArea::both().id_salt(self.name).auto_shrink(false),
+            None,
+        );
         if let Some(row) = chosen.filter(|_| revealed) {
             area = area.vertical_scroll_offset(row.saturating_sub(2) as f32 * ROW_HEIGHT);
         }
-        let size = vec2(self.columns as f32 * self.column_width, (self.rows + 2) as f32 * ROW_HEIGHT);
+        let size = vec2(
+            self.columns as f32 * self.column_width,
+            (self.rows + 2) as f32 * ROW_HEIGHT,
+        );
         area.show_viewport(ui, |ui, seen| {
             ui.set_min_size(size);
-            // Rows are counted from the top of the view: millions of rows down, an `f32` cannot tell them apart.
+            // Rows are counted from the top of the view: millions of rows down, an `f32` cannot
+            // tell them apart.
             let (view, colours) = (ui.clip_rect(), colours(ui));
-            let (first_row, first_column) =
-                ((seen.top() / ROW_HEIGHT) as usize, (seen.left() / self.column_width) as usize);
-            let columns = first_column..((seen.right() / self.column_width) as usize + 1).min(self.columns);
-            let rows = (first_row..self.rows).map(Some).take((seen.height() / ROW_HEIGHT) as usize + 1);
+            let (first_row, first_column) = (
+                (seen.top() / ROW_HEIGHT) as usize,
+                (seen.left() / self.column_width) as usize,
+            );
+            let columns =
+                first_column..((seen.right() / self.column_width) as usize + 1).min(self.columns);
+            let rows = (first_row..self.rows)
+                .map(Some)
+                .take((seen.height() / ROW_HEIGHT) as usize + 1);
             for (line, row) in [None].into_iter().chain(rows).enumerate() {
-                let band =
-                    Rect::from_min_size(view.min + vec2(0.0, line as f32 * ROW_HEIGHT), vec2(view.width(), ROW_HEIGHT));
-                if ui.rect_contains_pointer(band) && ui.input(|input| input.pointer.primary_clicked()) {
+                let band = Rect::from_min_size(
+                    view.min + vec2(0.0, line as f32 * ROW_HEIGHT),
+                    vec2(view.width(), ROW_HEIGHT),
+                );
+                if ui.rect_contains_pointer(band)
+                    && ui.input(|input| input.pointer.primary_clicked())
+                {
                     clicked = row;
                 }
                 if row.is_some() && row == chosen {
-                    ui.painter().rect_filled(band, 0, colours.accent.gamma_multiply(0.2));
+                    ui.painter()
+                        .rect_filled(band, 0, colours.accent.gamma_multiply(0.2));
                 } else if row.is_some_and(|row| row % 2 == 1) {
-                    ui.painter().rect_filled(band, 0, colours.control.gamma_multiply(0.35));
+                    ui.painter()
+                        .rect_filled(band, 0, colours.control.gamma_multiply(0.35));
                 }
                 for column in columns.clone() {
                     let left = view.left() + column as f32 * self.column_width - seen.left();
@@ -71,11 +95,20 @@ impl Grid<'_> {
                     } else {
                         Layout::right_to_left(Align::Center)
                     };
-                    ui.new_child(UiBuilder::new().id_salt((line, column)).max_rect(rect).layout(layout))
-                        .add(Label::new(text).truncate());
+                    ui.new_child(
+                        UiBuilder::new()
+                            .id_salt((line, column))
+                            .max_rect(rect)
+                            .layout(layout),
+                    )
+                    .add(Label::new(text).truncate());
                 }
             }
-            ui.painter().hline(view.x_range(), view.top() + ROW_HEIGHT, Stroke::new(1.0, colours.border));
+            ui.painter().hline(
+                view.x_range(),
+                view.top() + ROW_HEIGHT,
+                Stroke::new(1.0, colours.border),
+            );
         });
         clicked
     }

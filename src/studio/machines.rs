@@ -32,7 +32,10 @@ impl MachinesView {
     fn follow(&mut self, work: &Work) {
         let text = &work.document.model().text;
         if self.read_from.as_ref() != Some(text) {
-            self.obstacle = read(text).map(|machines| self.machines = machines).err().map(|error| error.message);
+            self.obstacle = read(text)
+                .map(|machines| self.machines = machines)
+                .err()
+                .map(|error| error.message);
             self.read_from = Some(text.clone());
         }
     }
@@ -47,10 +50,13 @@ impl MachinesView {
             Ok((text, piece)) => {
                 *work.document.model_text_mut() = text;
                 self.is_fresh = matches!(edit, Edit::AddState | Edit::AddTransition { .. });
-                (self.selected, self.attention) = (piece.map(|piece| (machine, piece)), piece.is_some());
+                (self.selected, self.attention) =
+                    (piece.map(|piece| (machine, piece)), piece.is_some());
                 self.follow(work);
             }
-            Err(refusal) => work.actions.push(Action::Notify(format!("Not changed: {}", refusal.message))),
+            Err(refusal) => work
+                .actions
+                .push(Action::Notify(format!("Not changed: {}", refusal.message))),
         }
     }
 
@@ -60,23 +66,42 @@ impl MachinesView {
             widgets::stale_banner(ui, obstacle);
         }
         if self.machines.is_empty() {
-            return widgets::empty(ui, "Declare an Object in the Source tab, and draw its states here.");
+            return widgets::empty(
+                ui,
+                "Declare an Object in the Source tab, and draw its states here.",
+            );
         }
-        let output = |name: &str| Some((work.runner.value(name)?, work.runner.results()?.colour_of(name)));
-        let look =
-            Look { palette: colours(ui).palette, accent: colours(ui).accent, selected: self.selected, output: &output };
+        let output = |name: &str| {
+            Some((
+                work.runner.value(name)?,
+                work.runner.results()?.colour_of(name),
+            ))
+        };
+        let look = Look {
+            palette: colours(ui).palette,
+            accent: colours(ui).accent,
+            selected: self.selected,
+            output: &output,
+        };
         let picture = Picture::of(&self.machines, &look);
-        let mut edit = ScrollArea::both().auto_shrink(false).show(ui, |ui| self.canvas_ui(ui, &picture)).inner;
+        let mut edit = ScrollArea::both()
+            .auto_shrink(false)
+            .show(ui, |ui| self.canvas_ui(ui, &picture))
+            .inner;
         if let Some((machine, piece)) = self.selected.filter(|_| widgets::delete_pressed(ui)) {
             edit = Some((machine, Edit::Remove(piece)));
         }
-        edit.into_iter().for_each(|(machine, edit)| self.apply(work, machine, edit));
+        edit.into_iter()
+            .for_each(|(machine, edit)| self.apply(work, machine, edit));
     }
 
     fn canvas_ui(&mut self, ui: &mut Ui, picture: &Picture) -> Option<(usize, Edit)> {
         let (size, room) = (picture.drawing.bounds.size(), ui.available_size());
-        let scale = (room / size).min_elem().clamp(SMALLEST_SCALE, LARGEST_SCALE);
-        let (canvas, background) = ui.allocate_exact_size((size * scale).max(room).floor(), Sense::CLICK);
+        let scale = (room / size)
+            .min_elem()
+            .clamp(SMALLEST_SCALE, LARGEST_SCALE);
+        let (canvas, background) =
+            ui.allocate_exact_size((size * scale).max(room).floor(), Sense::CLICK);
         let view = TSTransform::new(canvas.min.to_vec2(), scale);
         paint(ui.painter(), &picture.drawing, view);
         if background.clicked() {
@@ -90,16 +115,19 @@ impl MachinesView {
                 Piece::Vacancy if response.clicked() => edit = Some((machine, Edit::AddState)),
                 _ if response.clicked() => (self.selected, self.attention) = (Some(part), true),
                 Piece::State(from) => {
-                    let Some(pointer) =
-                        response.interact_pointer_pos().filter(|_| response.dragged() || response.drag_stopped())
+                    let Some(pointer) = response
+                        .interact_pointer_pos()
+                        .filter(|_| response.dragged() || response.drag_stopped())
                     else {
                         continue;
                     };
-                    ui.painter().line_segment([(view * rect).center(), pointer], Stroke::new(1.5, colours(ui).accent));
-                    let target = picture
-                        .parts
-                        .iter()
-                        .find(|((other, _), rect)| *other == machine && (view * *rect).contains(pointer));
+                    ui.painter().line_segment(
+                        [(view * rect).center(), pointer],
+                        Stroke::new(1.5, colours(ui).accent),
+                    );
+                    let target = picture.parts.iter().find(|((other, _), rect)| {
+                        *other == machine && (view * *rect).contains(pointer)
+                    });
                     // A drag that ends where it began is more likely a slip than a loop.
                     if let Some(&((_, Piece::State(to)), _)) =
                         target.filter(|(target, _)| response.drag_stopped() && *target != part)
@@ -116,27 +144,36 @@ impl MachinesView {
     pub fn inspector_ui(&mut self, ui: &mut Ui, work: &mut Work) {
         self.follow(work);
         let selected = self.selected.filter(|_| self.obstacle.is_none());
-        let shown = selected.and_then(|(number, piece)| Some((number, piece, self.machines.get(number)?)));
+        let shown =
+            selected.and_then(|(number, piece)| Some((number, piece, self.machines.get(number)?)));
         let is_fresh = std::mem::take(&mut self.is_fresh);
         let edit = match shown {
             Some((number, Piece::State(at), machine)) if at < machine.states.len() => {
-                widgets::padded(ui, |ui| ui.push_id(selected, |ui| state_ui(ui, machine, at, is_fresh)).inner)
-                    .inner
-                    .map(|edit| (number, edit))
+                widgets::padded(ui, |ui| {
+                    ui.push_id(selected, |ui| state_ui(ui, machine, at, is_fresh))
+                        .inner
+                })
+                .inner
+                .map(|edit| (number, edit))
             }
             Some((number, Piece::Transition(at), machine)) if at < machine.transitions.len() => {
-                widgets::padded(ui, |ui| ui.push_id(selected, |ui| transition_ui(ui, machine, at, is_fresh)).inner)
-                    .inner
-                    .map(|edit| (number, edit))
+                widgets::padded(ui, |ui| {
+                    ui.push_id(selected, |ui| transition_ui(ui, machine, at, is_fresh))
+                        .inner
+                })
+                .inner
+                .map(|edit| (number, edit))
             }
             _ => {
                 return widgets::empty(
                     ui,
-                    "Click a state or a condition to edit it. Drag from one state to another to join them.",
+                    "Click a state or a condition to edit it. Drag from one state to another to \
+                     join them.",
                 );
             }
         };
-        edit.into_iter().for_each(|(machine, edit)| self.apply(work, machine, edit));
+        edit.into_iter()
+            .for_each(|(machine, edit)| self.apply(work, machine, edit));
     }
 }
 
@@ -150,19 +187,32 @@ fn part_ui(ui: &Ui, machine: &Machine, part: Part, rect: Rect) -> Response {
         Piece::Transition(at) => {
             let transition = &machine.transitions[at];
             let [from, to] = [transition.from, transition.to].map(|state| &machine.states[state]);
-            (format!("Transition from {from} to {to}"), format!("if {}", transition.condition), Sense::click())
+            (
+                format!("Transition from {from} to {to}"),
+                format!("if {}", transition.condition),
+                Sense::click(),
+            )
         }
-        Piece::Vacancy if machine.states.is_empty() => {
-            (format!("Add a state machine to {}", machine.object), "Add a state machine".into(), Sense::click())
-        }
-        Piece::Vacancy => (format!("Add a state to {}", machine.name), "Add a state".to_owned(), Sense::click()),
+        Piece::Vacancy if machine.states.is_empty() => (
+            format!("Add a state machine to {}", machine.object),
+            "Add a state machine".into(),
+            Sense::click(),
+        ),
+        Piece::Vacancy => (
+            format!("Add a state to {}", machine.name),
+            "Add a state".to_owned(),
+            Sense::click(),
+        ),
     };
     let response = ui.interact(rect, ui.scope_id().with(part), sense);
     response.widget_info(|| WidgetInfo::labeled(Role::Button, true, &name));
     if response.hovered() || response.has_focus() {
-        ui.painter().rect_filled(rect, 8, colours(ui).accent.gamma_multiply(0.1));
+        ui.painter()
+            .rect_filled(rect, 8, colours(ui).accent.gamma_multiply(0.1));
     }
-    response.on_hover_cursor(CursorIcon::PointingHand).on_hover_text(tip)
+    response
+        .on_hover_cursor(CursorIcon::PointingHand)
+        .on_hover_text(tip)
 }
 
 /// A menu of the machine's states.
@@ -170,7 +220,9 @@ fn choose_state(ui: &mut Ui, machine: &Machine, text: &str, name: &str) -> Optio
     let mut chosen = None;
     widgets::drop_down(ui, text, name, |ui| {
         for (at, state) in machine.states.iter().enumerate() {
-            chosen = widgets::menu_item(ui, state, "Go to this state").then_some(at).or(chosen);
+            chosen = widgets::menu_item(ui, state, "Go to this state")
+                .then_some(at)
+                .or(chosen);
         }
     });
     chosen
@@ -179,7 +231,10 @@ fn choose_state(ui: &mut Ui, machine: &Machine, text: &str, name: &str) -> Optio
 fn heading_ui(ui: &mut Ui, title: &str, machine: &Machine, piece: Piece) -> Option<Edit> {
     let row = |ui: &mut Ui| {
         ui.label(widgets::strong(title));
-        ui.label(widgets::note(format!("{}.{}", machine.object, machine.name)));
+        ui.label(widgets::note(format!(
+            "{}.{}",
+            machine.object, machine.name
+        )));
         widgets::trailing(ui, |ui| {
             widgets::quiet_button(ui, icons::ICON_DELETE, "Remove")
                 .on_hover_text("Remove it from the text (Delete)")
@@ -190,32 +245,60 @@ fn heading_ui(ui: &mut Ui, title: &str, machine: &Machine, piece: Piece) -> Opti
 }
 
 fn state_ui(ui: &mut Ui, machine: &Machine, state: usize, is_fresh: bool) -> Option<Edit> {
-    let removal = heading_ui(ui, if state == 0 { "First state" } else { "State" }, machine, Piece::State(state));
+    let removal = heading_ui(
+        ui,
+        if state == 0 { "First state" } else { "State" },
+        machine,
+        Piece::State(state),
+    );
     let row = |ui: &mut Ui| {
         ui.label("Name");
-        let entry = Entry::new("Name of the state", &machine.states[state]).tip("Changes it wherever it is used");
-        let renaming = entry.width(180.0).focus(is_fresh).show(ui).map(|name| Edit::Rename { state, name });
+        let entry = Entry::new("Name of the state", &machine.states[state])
+            .tip("Changes it wherever it is used");
+        let renaming = entry
+            .width(180.0)
+            .focus(is_fresh)
+            .show(ui)
+            .map(|name| Edit::Rename { state, name });
         let to = choose_state(ui, machine, "Add a transition to", "Add a transition");
         renaming.or(to.map(|to| Edit::AddTransition { from: state, to }))
     };
     ui.horizontal(row).inner.or(removal)
 }
 
-fn transition_ui(ui: &mut Ui, machine: &Machine, transition: usize, is_fresh: bool) -> Option<Edit> {
+fn transition_ui(
+    ui: &mut Ui,
+    machine: &Machine,
+    transition: usize,
+    is_fresh: bool,
+) -> Option<Edit> {
     let (shown, states) = (&machine.transitions[transition], &machine.states);
-    let removal =
-        heading_ui(ui, &format!("Transition from {}", states[shown.from]), machine, Piece::Transition(transition));
+    let removal = heading_ui(
+        ui,
+        &format!("Transition from {}", states[shown.from]),
+        machine,
+        Piece::Transition(transition),
+    );
     let row = |ui: &mut Ui| {
         ui.label("If");
-        let entry = Entry::new("Condition", &shown.condition).tip("Such as age >= 3, or Chance(0.1)");
-        let condition = entry.width((ui.available_width() - 170.0).max(120.0)).focus(is_fresh).show(ui);
+        let entry =
+            Entry::new("Condition", &shown.condition).tip("Such as age >= 3, or Chance(0.1)");
+        let condition = entry
+            .width((ui.available_width() - 170.0).max(120.0))
+            .focus(is_fresh)
+            .show(ui);
         ui.label("go to");
         let to = choose_state(ui, machine, &states[shown.to], "State that it leads to");
         condition
-            .map(|condition| Edit::SetCondition { transition, condition })
+            .map(|condition| Edit::SetCondition {
+                transition,
+                condition,
+            })
             .or(to.map(|to| Edit::SetTarget { transition, to }))
     };
     let edit = ui.horizontal(row).inner.or(removal);
-    ui.label(widgets::note("updateFSM takes the first transition from a state whose condition holds."));
+    ui.label(widgets::note(
+        "updateFSM takes the first transition from a state whose condition holds.",
+    ));
     edit
 }

@@ -1,4 +1,5 @@
-//! Keeping a session in step with the project: what a change of text, value or output does to the run.
+//! Keeping a session in step with the project: what a change of text, value or output does to the
+//! run.
 //!
 //! | The run is | A change |
 //! |---|---|
@@ -6,8 +7,8 @@
 //! | otherwise quick | runs it again at once |
 //! | otherwise | waits for Run, and the results are marked as stale |
 //!
-//! Only a run that the user asked for writes to the results folder, so opening a project or moving a slider never
-//! replaces results.
+//! Only a run that the user asked for writes to the results folder, so opening a project or moving
+//! a slider never replaces results.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -19,8 +20,8 @@ use super::analysis::{Problem, Runnable};
 use super::document::{Document, file_name};
 use crate::project::{OutputChoices, Project, Results, Values, differences, parameter_values};
 use crate::sim::{
-    Census, Censuses, Command, Destination, Element, Event, Frame, Observations, OutputControl, Phase, Plan, Recording,
-    Schedule, Session, Settings, Snapshot, Status,
+    Census, Censuses, Command, Destination, Element, Event, Frame, Observations, OutputControl,
+    Phase, Plan, Recording, Schedule, Session, Settings, Snapshot, Status,
 };
 use crate::source::{Report, Sources};
 
@@ -38,7 +39,11 @@ struct Choices {
 
 impl Choices {
     fn of(project: &Project) -> Self {
-        Self { values: project.parameters.clone(), outputs: project.outputs.clone(), seed: project.seed }
+        Self {
+            values: project.parameters.clone(),
+            outputs: project.outputs.clone(),
+            seed: project.seed,
+        }
     }
 }
 
@@ -64,7 +69,8 @@ pub struct Runner {
     pub pinned: Vec<Arc<Recording>>,
     /// The frame that the scrubber stands at, unless it follows the run.
     pub scrubbed: Option<usize>,
-    /// While the scrubber moves by itself: the time at which it was, or would have been, at the first frame.
+    /// While the scrubber moves by itself: the time at which it was, or would have been, at the
+    /// first frame.
     pub replay_from: Option<f64>,
     /// From 0 to 1, which is full speed.
     pub speed: f64,
@@ -131,17 +137,22 @@ impl Runner {
     /// The frame that the window shows the values of.
     pub fn frame(&self) -> Option<Frame<'_>> {
         let recording = self.recording.as_ref()?;
-        self.scrubbed.and_then(|frame| recording.frame(frame)).or(recording.last())
+        self.scrubbed
+            .and_then(|frame| recording.frame(frame))
+            .or(recording.last())
     }
 
     /// The value in that frame of an output that has only one.
     pub fn value(&self, name: &str) -> Option<f64> {
         let outputs = &self.recording.as_ref()?.layout().outputs;
-        let output = outputs.iter().position(|output| output.name == name && output.shape.is_scalar())?;
+        let output = outputs
+            .iter()
+            .position(|output| output.name == name && output.shape.is_scalar())?;
         self.frame()?.value(Element { output, element: 0 })
     }
 
-    /// Every output, on or off, where the run stands. It arrives a moment after it is first asked for.
+    /// Every output, on or off, where the run stands. It arrives a moment after it is first asked
+    /// for.
     pub fn state(&mut self) -> Option<&Snapshot> {
         let now = (self.status.starts, self.status.step);
         if self.status.layout.is_some()
@@ -159,20 +170,33 @@ impl Runner {
 
     pub fn pin(&mut self) {
         self.pinned.extend(self.recording.clone());
-        self.pinned.drain(..self.pinned.len().saturating_sub(MOST_PINNED));
+        self.pinned
+            .drain(..self.pinned.len().saturating_sub(MOST_PINNED));
     }
 
     /// Starts the run that the user asked for, from step 0 or from a dump.
-    pub fn start(&mut self, runnable: &Runnable, document: &Document, paused: bool, dump: Option<PathBuf>) {
-        let given =
-            Given { runnable: runnable.clone(), choices: Choices::of(&document.project), writes: true, is_paced: true };
+    pub fn start(
+        &mut self,
+        runnable: &Runnable,
+        document: &Document,
+        paused: bool,
+        dump: Option<PathBuf>,
+    ) {
+        let given = Given {
+            runnable: runnable.clone(),
+            choices: Choices::of(&document.project),
+            writes: true,
+            is_paced: true,
+        };
         self.scrubbed = None;
         self.begin(given, document, paused, dump);
     }
 
     /// Goes on after a pause, at the chosen speed.
     pub fn go_on(&mut self) {
-        self.given.iter_mut().for_each(|given| given.is_paced = true);
+        self.given
+            .iter_mut()
+            .for_each(|given| given.is_paced = true);
         self.scrubbed = None;
         self.pace();
         self.send(Command::Run);
@@ -183,8 +207,13 @@ impl Runner {
         (plan.recording_budget, plan.is_watched) = (Some(Recording::DEFAULT_BUDGET), true);
         // Here the ticks say what is on, whatever the model would choose.
         let unwished = plan.model.wishes(&plan.settings.parameters).outputs_off;
-        unwished.iter().for_each(|name| plan.output.selection.set(name, true));
-        let remarks = document.project.configure(&mut plan, None).unwrap_or_else(|error| vec![error.into_warning()]);
+        unwished
+            .iter()
+            .for_each(|name| plan.output.selection.set(name, true));
+        let remarks = document
+            .project
+            .configure(&mut plan, None)
+            .unwrap_or_else(|error| vec![error.into_warning()]);
         self.problems = Problem::all_in(&Report::new(&Sources::default(), remarks)).collect();
         if given.writes {
             plan.output.destination = destination(document);
@@ -209,14 +238,19 @@ impl Runner {
     }
 
     pub fn toggle_replay(&mut self, now: f64) {
-        let frames = self.recording.as_ref().map_or(1, |recording| recording.len().max(1));
+        let frames = self
+            .recording
+            .as_ref()
+            .map_or(1, |recording| recording.len().max(1));
         let played = self.scrubbed.unwrap_or(0) as f64 / frames as f64 * self.seconds();
         self.replay_from = self.replay_from.is_none().then_some(now - played);
     }
 
     /// Moves the scrubber on, if it is playing. Whether it was.
     pub fn replay(&mut self, now: f64) -> bool {
-        let (Some(from), Some(recording)) = (self.replay_from, &self.recording) else { return false };
+        let (Some(from), Some(recording)) = (self.replay_from, &self.recording) else {
+            return false;
+        };
         let frame = ((now - from) / self.seconds() * recording.len() as f64) as usize;
         self.scrubbed = (frame < recording.len()).then_some(frame);
         self.replay_from = self.scrubbed.map(|_| from);
@@ -225,10 +259,20 @@ impl Runner {
 
     /// Sets the speed so that a run of any length takes about as long to watch.
     fn pace(&mut self) {
-        let steps = self.status.layout.as_ref().and_then(|layout| layout.timeline.end).map_or(200, |(steps, _)| steps);
-        let has_nothing_to_watch = self.status.layout.as_ref().is_some_and(|layout| layout.outputs.is_empty());
-        let is_paced =
-            self.speed < 1.0 && !has_nothing_to_watch && self.given.as_ref().is_some_and(|given| given.is_paced);
+        let steps = self
+            .status
+            .layout
+            .as_ref()
+            .and_then(|layout| layout.timeline.end)
+            .map_or(200, |(steps, _)| steps);
+        let has_nothing_to_watch = self
+            .status
+            .layout
+            .as_ref()
+            .is_some_and(|layout| layout.outputs.is_empty());
+        let is_paced = self.speed < 1.0
+            && !has_nothing_to_watch
+            && self.given.as_ref().is_some_and(|given| given.is_paced);
         let wanted = is_paced.then(|| steps as f64 / self.seconds());
         if std::mem::replace(&mut self.steps_per_second, wanted) != wanted {
             self.send(Command::SetSpeed(wanted));
@@ -243,16 +287,23 @@ impl Runner {
             self.printed = 0;
         }
         if self.status.recording.is_some() {
-            (self.recording, self.census) = (self.status.recording.clone(), self.status.census.clone());
+            (self.recording, self.census) =
+                (self.status.recording.clone(), self.status.census.clone());
             self.earlier_censuses = self.status.earlier_censuses.clone();
         }
         for event in events {
             match event {
-                Event::Resumed { settings, output } => self.resumed(&settings, &output, document, actions),
+                Event::Resumed { settings, output } => {
+                    self.resumed(&settings, &output, document, actions)
+                }
                 // A run that has been replaced since is of no interest.
                 Event::Failed(_) | Event::Warning(_) if self.is_starting() => {}
                 Event::Failed(report) | Event::Warning(report) => {
-                    let is_new = |new: &Problem| self.problems.iter().all(|old| old.diagnostic != new.diagnostic);
+                    let is_new = |new: &Problem| {
+                        self.problems
+                            .iter()
+                            .all(|old| old.diagnostic != new.diagnostic)
+                    };
                     let new: Vec<_> = Problem::all_in(&report).filter(is_new).collect();
                     self.problems.extend(new);
                 }
@@ -260,20 +311,36 @@ impl Runner {
                 Event::Dumped { path, step } => {
                     let relative = document.relative(&path);
                     document.amend(|project| project.dump = Some(relative.clone()));
-                    actions.push(Action::Notify(format!("Dumped step {step} to {}", file_name(&path))));
+                    actions.push(Action::Notify(format!(
+                        "Dumped step {step} to {}",
+                        file_name(&path)
+                    )));
                 }
                 Event::State(snapshot) => self.snapshot = Some(snapshot),
-                Event::Paused | Event::Finished | Event::Stopped | Event::OutputClosed | Event::Acknowledged => {}
+                Event::Paused
+                | Event::Finished
+                | Event::Stopped
+                | Event::OutputClosed
+                | Event::Acknowledged => {}
             }
         }
     }
 
-    /// What the model has printed since the last call. An unfinished line waits until the run rests.
+    /// What the model has printed since the last call. An unfinished line waits until the run
+    /// rests.
     pub fn take_printed(&mut self) -> String {
         let (is_cut, new) = self.status.printed.after(self.printed);
-        let waiting = if self.status.phase == Phase::Running { new.rsplit('\n').next().map_or(0, str::len) } else { 0 };
+        let waiting = if self.status.phase == Phase::Running {
+            new.rsplit('\n').next().map_or(0, str::len)
+        } else {
+            0
+        };
         self.printed = self.status.printed.length() - waiting as u64;
-        format!("{}{}", if is_cut { "…" } else { "" }, &new[..new.len() - waiting])
+        format!(
+            "{}{}",
+            if is_cut { "…" } else { "" },
+            &new[..new.len() - waiting]
+        )
     }
 
     /// Makes the panels show the values and outputs that the dump brought.
@@ -284,38 +351,72 @@ impl Runner {
         document: &mut Document,
         actions: &mut Vec<Action>,
     ) {
-        let Some(given) = self.resuming.take() else { return };
+        let Some(given) = self.resuming.take() else {
+            return;
+        };
         let project = &mut document.project;
-        project.parameters = differences(&settings.parameters, &given.runnable.model.description().parameters);
+        project.parameters = differences(
+            &settings.parameters,
+            &given.runnable.model.description().parameters,
+        );
         project.seed = (settings.seed != Settings::DEFAULT_SEED).then_some(settings.seed);
-        // Compared as text, since a dump does not say whether its schedule was chosen or the default.
+        // Compared as text, since a dump does not say whether its schedule was chosen or the
+        // default.
         project.outputs.schedule = Some(output.schedule.to_string())
             .filter(|dumped| *dumped != schedule(project).to_string())
             .or(project.outputs.schedule.take());
         if let Some(layout) = &self.status.layout {
             let names = layout.outputs.iter().map(|output| &output.name);
-            project.outputs.off = names.filter(|name| !output.selection.is_on(name)).cloned().collect();
+            project.outputs.off = names
+                .filter(|name| !output.selection.is_on(name))
+                .cloned()
+                .collect();
         }
-        (self.given, self.scrubbed) = (Some(Given { choices: Choices::of(project), ..given }), None);
-        actions.push(Action::Notify(format!("Resumed at step {}. Press Run to go on.", self.status.step)));
+        (self.given, self.scrubbed) = (
+            Some(Given {
+                choices: Choices::of(project),
+                ..given
+            }),
+            None,
+        );
+        actions.push(Action::Notify(format!(
+            "Resumed at step {}. Press Run to go on.",
+            self.status.step
+        )));
     }
 
     /// Brings the run into line with the model and the project, as the module's table says.
     pub fn follow(&mut self, runnable: Option<&Runnable>, document: &Document) {
-        let Some(runnable) = runnable.filter(|_| !(self.resuming.is_some() && self.is_starting())) else { return };
+        let Some(runnable) = runnable.filter(|_| !(self.resuming.is_some() && self.is_starting()))
+        else {
+            return;
+        };
         self.observations = runnable.observations.clone();
         let choices = Choices::of(&document.project);
-        let unasked =
-            |is_paced| Given { runnable: runnable.clone(), choices: choices.clone(), writes: false, is_paced };
-        let Some(given) = &self.given else { return self.begin(unasked(true), document, false, None) };
+        let unasked = |is_paced| Given {
+            runnable: runnable.clone(),
+            choices: choices.clone(),
+            writes: false,
+            is_paced,
+        };
+        let Some(given) = &self.given else {
+            return self.begin(unasked(true), document, false, None);
+        };
         let same_model = Arc::ptr_eq(&given.runnable.model, &runnable.model);
-        let phase = if self.is_starting() { Phase::Running } else { self.status.phase };
+        let phase = if self.is_starting() {
+            Phase::Running
+        } else {
+            self.status.phase
+        };
         let is_writing = given.writes && given.choices.outputs.folder.is_some();
         // A run that began by itself is not worth keeping once the model is another.
         let is_abandoned = phase == Phase::Running && !given.writes && !same_model;
         let is_precious = phase == Phase::Paused
-            || (phase == Phase::Running && !is_abandoned && (is_writing || !given.runnable.is_quick));
-        let only_outputs = same_model && (&choices.values, choices.seed) == (&given.choices.values, given.choices.seed);
+            || (phase == Phase::Running
+                && !is_abandoned
+                && (is_writing || !given.runnable.is_quick));
+        let only_outputs = same_model
+            && (&choices.values, choices.seed) == (&given.choices.values, given.choices.seed);
         self.is_behind = false;
         if same_model && choices == given.choices {
         } else if is_precious || (phase.is_live() && only_outputs) {
@@ -335,27 +436,50 @@ impl Runner {
         let (old, new) = (&given.choices.outputs, &choices.outputs);
         if choices.values != given.choices.values {
             let parameters = &given.runnable.model.description().parameters;
-            self.session.send(Command::SetParameters(parameter_values(&choices.values, parameters).0));
+            self.session.send(Command::SetParameters(
+                parameter_values(&choices.values, parameters).0,
+            ));
         }
-        let exists = |name: &&String| self.status.layout.as_ref().is_none_or(|layout| layout.find(name).is_ok());
+        let exists = |name: &&String| {
+            self.status
+                .layout
+                .as_ref()
+                .is_none_or(|layout| layout.find(name).is_ok())
+        };
         for name in old.off.symmetric_difference(&new.off).filter(exists) {
-            self.session.send(Command::SetOutput { name: name.clone(), on: !new.off.contains(name) });
+            self.session.send(Command::SetOutput {
+                name: name.clone(),
+                on: !new.off.contains(name),
+            });
         }
         if new.schedule != old.schedule {
-            self.session.send(Command::SetSchedule(schedule(&document.project)));
+            self.session
+                .send(Command::SetSchedule(schedule(&document.project)));
         }
         if new.folder != old.folder && (new.folder.is_none() || document.may_write_results()) {
             given.writes = true;
-            self.session.send(Command::SetDestination(destination(document)));
+            self.session
+                .send(Command::SetDestination(destination(document)));
         }
-        given.choices = Choices { seed: given.choices.seed, ..choices };
+        given.choices = Choices {
+            seed: given.choices.seed,
+            ..choices
+        };
     }
 }
 
 fn schedule(project: &Project) -> Schedule {
-    project.outputs.schedule.as_ref().and_then(|text| text.parse().ok()).unwrap_or_default()
+    project
+        .outputs
+        .schedule
+        .as_ref()
+        .and_then(|text| text.parse().ok())
+        .unwrap_or_default()
 }
 
 fn destination(document: &Document) -> Destination {
-    document.results_folder().filter(|_| document.may_write_results()).map_or(Destination::Nowhere, Destination::Folder)
+    document
+        .results_folder()
+        .filter(|_| document.may_write_results())
+        .map_or(Destination::Nowhere, Destination::Folder)
 }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use egui::text::LayoutJob;
 use egui::{
-    Color32, Context, FontId, Frame, IconData, Image, Margin, Rect, RichText, Role, ScrollArea, Sense, Stroke,
-    StrokeKind, TextureHandle, Ui, WidgetInfo, vec2,
+    Color32, Context, FontId, Frame, IconData, Image, Margin, Rect, RichText, Role, ScrollArea,
+    Sense, Stroke, StrokeKind, TextureHandle, Ui, WidgetInfo, vec2,
 };
 use egui_material_icons::icons;
 
@@ -41,13 +41,24 @@ pub struct StartPage {
 impl StartPage {
     pub fn new(ctx: &Context) -> Self {
         let owned = ctx.clone();
-        let texture = move |svg: Option<&str>| Some(paint::picture(&owned, &rasterise(svg?, 2.0).ok()?));
-        let svgs = [Some(LOGO)].into_iter().chain(EXAMPLES.iter().map(|example| example.picture()));
-        Self { pictures: Vec::new(), drawing: Some(Task::spawn(ctx, || Ok(svgs.map(texture).collect()))) }
+        let texture =
+            move |svg: Option<&str>| Some(paint::picture(&owned, &rasterise(svg?, 2.0).ok()?));
+        let svgs = [Some(LOGO)]
+            .into_iter()
+            .chain(EXAMPLES.iter().map(|example| example.picture()));
+        Self {
+            pictures: Vec::new(),
+            drawing: Some(Task::spawn(ctx, || Ok(svgs.map(texture).collect()))),
+        }
     }
 
     pub fn ui(&mut self, ui: &mut Ui, recent: &[PathBuf], actions: &mut Vec<Action>) {
-        self.pictures.extend(Task::finished(&mut self.drawing).into_iter().flatten().flatten());
+        self.pictures.extend(
+            Task::finished(&mut self.drawing)
+                .into_iter()
+                .flatten()
+                .flatten(),
+        );
         let frame = theme::chrome_frame(ui).inner_margin(Margin::symmetric(18, 28));
         egui::Panel::left("start")
             .resizable(false)
@@ -55,7 +66,9 @@ impl StartPage {
             .frame(frame)
             .show(ui, |ui| self.side_ui(ui, recent, actions));
         widgets::scrolled(ui, ScrollArea::vertical().auto_shrink(false), |ui| {
-            Frame::new().inner_margin(Margin::symmetric(32, 28)).show(ui, |ui| self.gallery_ui(ui, actions));
+            Frame::new()
+                .inner_margin(Margin::symmetric(32, 28))
+                .show(ui, |ui| self.gallery_ui(ui, actions));
         });
     }
 
@@ -67,7 +80,9 @@ impl StartPage {
 
     fn side_ui(&self, ui: &mut Ui, recent: &[PathBuf], actions: &mut Vec<Action>) {
         let inset = |ui: &mut Ui, text: RichText| {
-            Frame::new().inner_margin(Margin::symmetric(9, 0)).show(ui, |ui| ui.label(text))
+            Frame::new()
+                .inner_margin(Margin::symmetric(9, 0))
+                .show(ui, |ui| ui.label(text))
         };
         ui.horizontal(|ui| {
             ui.add_space(8.0);
@@ -79,7 +94,10 @@ impl StartPage {
         inset(ui, RichText::new("Models for ecologists").weak());
         ui.add_space(18.0);
         ui.with_layout(egui::Layout::top_down_justified(egui::Align::Min), |ui| {
-            (ui.spacing_mut().item_spacing.y, ui.spacing_mut().interact_size.y) = (2.0, 30.0);
+            (
+                ui.spacing_mut().item_spacing.y,
+                ui.spacing_mut().interact_size.y,
+            ) = (2.0, 30.0);
             for (command, sign) in [
                 (Command::New, icons::ICON_ADD),
                 (Command::NewBlank, icons::ICON_DRAW),
@@ -97,7 +115,9 @@ impl StartPage {
             if recent.is_empty() {
                 // Outside the justified layout of the buttons, which would spread its words.
                 let advice = widgets::note("Projects that you open or save are listed here.");
-                ui.with_layout(egui::Layout::top_down(egui::Align::Min), |ui| inset(ui, advice));
+                ui.with_layout(egui::Layout::top_down(egui::Align::Min), |ui| {
+                    inset(ui, advice)
+                });
             }
             for path in recent {
                 let name = path.file_stem().unwrap_or_default().to_string_lossy();
@@ -112,7 +132,10 @@ impl StartPage {
         ui.with_layout(egui::Layout::bottom_up(egui::Align::Min), |ui| {
             inset(
                 ui,
-                widgets::note("You can drop a project, a Stella model or a spreadsheet anywhere on this window."),
+                widgets::note(
+                    "You can drop a project, a Stella model or a spreadsheet anywhere on this \
+                     window.",
+                ),
             );
         });
     }
@@ -120,16 +143,23 @@ impl StartPage {
     fn gallery_ui(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
         ui.label(RichText::new("Start from an example").font(theme::strong(19.0)));
         ui.label(
-            RichText::new("Each one runs as it opens. Move its sliders, redraw it, and save it as your own.").weak(),
+            RichText::new(
+                "Each one runs as it opens. Move its sliders, redraw it, and save it as your own.",
+            )
+            .weak(),
         );
         ui.add_space(12.0);
         let room = ui.available_width().min(1400.0) + CARD_GAP;
         let columns = (room / (NARROWEST_CARD + CARD_GAP)).floor().max(1.0);
         ui.spacing_mut().item_spacing = vec2(CARD_GAP, CARD_GAP);
-        for row in (0..EXAMPLES.len()).collect::<Vec<_>>().chunks(columns as usize) {
+        for row in (0..EXAMPLES.len())
+            .collect::<Vec<_>>()
+            .chunks(columns as usize)
+        {
             ui.horizontal(|ui| {
-                let clicked =
-                    row.iter().filter(|&&example| self.card_ui(ui, example, (room / columns - CARD_GAP).floor()));
+                let clicked = row.iter().filter(|&&example| {
+                    self.card_ui(ui, example, (room / columns - CARD_GAP).floor())
+                });
                 actions.extend(clicked.map(|&example| Action::OpenExample(example)));
             });
         }
@@ -139,13 +169,31 @@ impl StartPage {
     fn card_ui(&self, ui: &mut Ui, position: usize, width: f32) -> bool {
         let (example, colours) = (&EXAMPLES[position], colours(ui));
         let picture_size = PICTURE_SIZE * (width - 2.0 * CARD_PADDING) / PICTURE_SIZE.x;
-        let (card, response) =
-            ui.allocate_exact_size(vec2(width, picture_size.y + 2.0 * CARD_PADDING + CARD_TEXT_HEIGHT), Sense::click());
+        let (card, response) = ui.allocate_exact_size(
+            vec2(
+                width,
+                picture_size.y + 2.0 * CARD_PADDING + CARD_TEXT_HEIGHT,
+            ),
+            Sense::click(),
+        );
         response.widget_info(|| WidgetInfo::labeled(Role::Button, true, example.title()));
         let painter = ui.painter();
         let (top, bottom) = card.split_top_bottom_at_y(card.bottom() - CARD_TEXT_HEIGHT);
-        painter.rect_filled(top, egui::CornerRadius { nw: 9, ne: 9, sw: 0, se: 0 }, colours.chrome);
-        self.paint_picture(ui, position + 1, Rect::from_center_size(top.center(), picture_size));
+        painter.rect_filled(
+            top,
+            egui::CornerRadius {
+                nw: 9,
+                ne: 9,
+                sw: 0,
+                se: 0,
+            },
+            colours.chrome,
+        );
+        self.paint_picture(
+            ui,
+            position + 1,
+            Rect::from_center_size(top.center(), picture_size),
+        );
         let outline = if response.hovered() || response.has_focus() {
             Stroke::new(1.5, colours.accent)
         } else {
@@ -159,8 +207,23 @@ impl StartPage {
             job.wrap.max_rows = rows;
             painter.galley(text.min + vec2(0.0, down), painter.layout_job(job), colour);
         };
-        write(example.title().into(), theme::strong(13.5), colours.palette.ink, 1, 0.0);
-        write(example.sentence(), FontId::proportional(12.0), colours.palette.muted, 4, 23.0);
-        response.on_hover_cursor(egui::CursorIcon::PointingHand).on_hover_text("Open this example and run it").clicked()
+        write(
+            example.title().into(),
+            theme::strong(13.5),
+            colours.palette.ink,
+            1,
+            0.0,
+        );
+        write(
+            example.sentence(),
+            FontId::proportional(12.0),
+            colours.palette.muted,
+            4,
+            23.0,
+        );
+        response
+            .on_hover_cursor(egui::CursorIcon::PointingHand)
+            .on_hover_text("Open this example and run it")
+            .clicked()
     }
 }

@@ -7,7 +7,8 @@ use egui::Context;
 
 use crate::source::{Diagnostic, Report};
 
-/// Work on a thread of its own, which wakes the window when it is done. Dropping the task drops only its result.
+/// Work on a thread of its own, which wakes the window when it is done. Dropping the task drops
+/// only its result.
 pub struct Task<T>(Receiver<Result<T, Report>>);
 
 impl<T: Send + 'static> Task<T> {
@@ -17,14 +18,19 @@ impl<T: Send + 'static> Task<T> {
         let thread = std::thread::Builder::new().spawn(move || {
             let broke_down = |_| {
                 let error = Diagnostic::unplaced("something broke down inside Tansley");
-                Err(error.with_hint("your work is still here; please report this").into())
+                Err(error
+                    .with_hint("your work is still here; please report this")
+                    .into())
             };
             // With no receiver, nobody wants the result any more.
             let _ = sender.send(catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(broke_down));
             ctx.request_repaint();
         });
         if let Err(error) = thread {
-            let _ = fallback.send(Err(Diagnostic::unplaced(format!("cannot start a thread: {error}")).into()));
+            let _ = fallback.send(Err(Diagnostic::unplaced(format!(
+                "cannot start a thread: {error}"
+            ))
+            .into()));
         }
         Self(receiver)
     }

@@ -1,11 +1,12 @@
-//! The window's colours, type and spacing, in light and dark. No other file of the studio names a colour.
+//! The window's colours, type and spacing, in light and dark. No other file of the studio names a
+//! colour.
 
 use std::sync::Arc;
 
 use egui::style::{HandleShape, ScrollStyle, Selection, WidgetVisuals};
 use egui::{
-    Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin, Shadow, Stroke,
-    Style, SurrenderFocusOn, TextStyle, Theme, Ui, vec2,
+    Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin,
+    Shadow, Stroke, Style, SurrenderFocusOn, TextStyle, Theme, Ui, vec2,
 };
 
 use crate::data::drawing::{Palette, font, rgb};
@@ -59,7 +60,13 @@ const LIGHT: Colours = Colours {
     error: rgb(0xc5302b),
     warning: rgb(0x9a6200),
     shadow: Color32::from_black_alpha(36),
-    syntax: [rgb(0x7a3eb1), rgb(0x1c63b8), rgb(0xb04a09), rgb(0x3d7526), rgb(0x0d7480)],
+    syntax: [
+        rgb(0x7a3eb1),
+        rgb(0x1c63b8),
+        rgb(0xb04a09),
+        rgb(0x3d7526),
+        rgb(0x0d7480),
+    ],
 };
 
 const DARK: Colours = Colours {
@@ -73,7 +80,13 @@ const DARK: Colours = Colours {
     error: rgb(0xf47a73),
     warning: rgb(0xe8b04a),
     shadow: Color32::from_black_alpha(110),
-    syntax: [rgb(0xc79bf2), rgb(0x7db8f7), rgb(0xf2a36b), rgb(0xa3d183), rgb(0x62c9d1)],
+    syntax: [
+        rgb(0xc79bf2),
+        rgb(0x7db8f7),
+        rgb(0xf2a36b),
+        rgb(0xa3d183),
+        rgb(0x62c9d1),
+    ],
 };
 
 impl Colours {
@@ -104,7 +117,11 @@ impl Colours {
 }
 
 pub fn colours(ui: &Ui) -> &'static Colours {
-    if ui.visuals().dark_mode { &DARK } else { &LIGHT }
+    if ui.visuals().dark_mode {
+        &DARK
+    } else {
+        &LIGHT
+    }
 }
 
 pub fn strong(size: f32) -> FontId {
@@ -122,8 +139,14 @@ pub fn paper_frame(ui: &Ui) -> Frame {
 /// Takes effect from the next frame.
 pub fn install(ctx: &Context) {
     let mut fonts = FontDefinitions::default();
-    for (name, bytes) in [("Inter", font::REGULAR), ("Inter strong", font::STRONG), ("Fira Code", CODE_FONT)] {
-        fonts.font_data.insert(name.into(), Arc::new(FontData::from_static(bytes)));
+    for (name, bytes) in [
+        ("Inter", font::REGULAR),
+        ("Inter strong", font::STRONG),
+        ("Fira Code", CODE_FONT),
+    ] {
+        fonts
+            .font_data
+            .insert(name.into(), Arc::new(FontData::from_static(bytes)));
     }
     let fallbacks = fonts.families[&FontFamily::Proportional].clone();
     for (family, first) in [
@@ -131,11 +154,21 @@ pub fn install(ctx: &Context) {
         (FontFamily::Monospace, ["Fira Code", "Inter"]),
         (strong(TEXT).family, ["Inter strong", "Fira Code"]),
     ] {
-        fonts.families.insert(family, first.map(String::from).into_iter().chain(fallbacks.clone()).collect());
+        fonts.families.insert(
+            family,
+            first
+                .map(String::from)
+                .into_iter()
+                .chain(fallbacks.clone())
+                .collect(),
+        );
     }
     let mut icons = egui_material_icons::font_insert();
     icons.data.tweak.y_offset_factor = 0.0;
-    fonts.families.insert(FontFamily::Name(icons.name.as_str().into()), vec![icons.name.clone()]);
+    fonts.families.insert(
+        FontFamily::Name(icons.name.as_str().into()),
+        vec![icons.name.clone()],
+    );
     fonts.font_data.insert(icons.name, Arc::new(icons.data));
     ctx.set_fonts(fonts);
     ctx.style_mut_of(Theme::Light, |style| dress(style, &LIGHT));
@@ -166,7 +199,11 @@ fn dress(style: &mut Style, colours: &Colours) {
     spacing.icon_width = 15.0;
     spacing.icon_spacing = GAP;
     spacing.tooltip_width = 340.0;
-    spacing.scroll = ScrollStyle { floating_width: 4.0, dormant_handle_opacity: 0.25, ..ScrollStyle::floating() };
+    spacing.scroll = ScrollStyle {
+        floating_width: 4.0,
+        dormant_handle_opacity: 0.25,
+        ..ScrollStyle::floating()
+    };
 
     let (visuals, palette) = (&mut style.visuals, colours.palette);
     let widget = |fill, outline| WidgetVisuals {
@@ -178,23 +215,46 @@ fn dress(style: &mut Style, colours: &Colours) {
         expansion: 0.0,
     };
     visuals.widgets.noninteractive = widget(colours.chrome, colours.border);
-    visuals.widgets.inactive = widget(colours.control, colours.border.lerp_to_gamma(palette.rule, 0.35));
+    visuals.widgets.inactive = widget(
+        colours.control,
+        colours.border.lerp_to_gamma(palette.rule, 0.35),
+    );
     visuals.widgets.hovered = widget(colours.hovered, colours.hovered);
     visuals.widgets.open = widget(colours.hovered, colours.hovered);
     visuals.widgets.active = widget(colours.hovered, colours.accent);
     let selected = palette.paper.lerp_to_gamma(colours.accent, 0.22);
-    visuals.selection = Selection { bg_fill: selected, stroke: Stroke::new(1.0, colours.accent) };
+    visuals.selection = Selection {
+        bg_fill: selected,
+        stroke: Stroke::new(1.0, colours.accent),
+    };
     visuals.weak_text_color = Some(palette.muted);
     visuals.hyperlink_color = colours.accent;
     (visuals.error_fg_color, visuals.warn_fg_color) = (colours.error, colours.warning);
-    (visuals.panel_fill, visuals.faint_bg_color, visuals.code_bg_color) =
-        (colours.chrome, colours.chrome, colours.control);
+    (
+        visuals.panel_fill,
+        visuals.faint_bg_color,
+        visuals.code_bg_color,
+    ) = (colours.chrome, colours.chrome, colours.control);
     visuals.extreme_bg_color = palette.paper;
-    visuals.window_fill = if visuals.dark_mode { colours.chrome } else { palette.paper };
+    visuals.window_fill = if visuals.dark_mode {
+        colours.chrome
+    } else {
+        palette.paper
+    };
     visuals.window_stroke = Stroke::new(1.0, colours.border);
-    (visuals.window_corner_radius, visuals.menu_corner_radius) = (CornerRadius::same(10), CornerRadius::same(8));
-    visuals.popup_shadow = Shadow { offset: [0, 4], blur: 16, spread: 0, color: colours.shadow };
-    visuals.window_shadow = Shadow { offset: [0, 8], blur: 32, ..visuals.popup_shadow };
+    (visuals.window_corner_radius, visuals.menu_corner_radius) =
+        (CornerRadius::same(10), CornerRadius::same(8));
+    visuals.popup_shadow = Shadow {
+        offset: [0, 4],
+        blur: 16,
+        spread: 0,
+        color: colours.shadow,
+    };
+    visuals.window_shadow = Shadow {
+        offset: [0, 8],
+        blur: 32,
+        ..visuals.popup_shadow
+    };
     visuals.window_highlight_topmost = false;
     visuals.slider_trailing_fill = true;
     visuals.handle_shape = HandleShape::Circle;

@@ -21,19 +21,31 @@ pub fn toolbar_ui(
     work: Option<&mut Work>,
     actions: &mut Vec<Action>,
 ) {
-    let frame = theme::chrome_frame(ui).inner_margin(Margin { left: 6, right: MARGIN, top: 9, bottom: 0 });
-    Panel::top("toolbar").resizable(false).exact_size(HEIGHT).frame(frame).show(ui, |ui| {
-        let style = ui.style().clone();
-        MenuBar::new().ui(ui, |ui| {
-            (ui.spacing_mut().button_padding.x, ui.spacing_mut().item_spacing.x) = (8.0, 1.0);
-            menus_ui(ui, allowed, recent, actions);
-            if let Some(work) = work {
-                ui.set_style(style);
-                ui.add_space(24.0);
-                run_control_ui(ui, allowed, work, actions);
-            }
-        });
+    let frame = theme::chrome_frame(ui).inner_margin(Margin {
+        left: 6,
+        right: MARGIN,
+        top: 9,
+        bottom: 0,
     });
+    Panel::top("toolbar")
+        .resizable(false)
+        .exact_size(HEIGHT)
+        .frame(frame)
+        .show(ui, |ui| {
+            let style = ui.style().clone();
+            MenuBar::new().ui(ui, |ui| {
+                (
+                    ui.spacing_mut().button_padding.x,
+                    ui.spacing_mut().item_spacing.x,
+                ) = (8.0, 1.0);
+                menus_ui(ui, allowed, recent, actions);
+                if let Some(work) = work {
+                    ui.set_style(style);
+                    ui.add_space(24.0);
+                    run_control_ui(ui, allowed, work, actions);
+                }
+            });
+        });
 }
 
 fn menus_ui(ui: &mut Ui, allowed: &[Command], recent: &[PathBuf], actions: &mut Vec<Action>) {
@@ -45,43 +57,81 @@ fn menus_ui(ui: &mut Ui, allowed: &[Command], recent: &[PathBuf], actions: &mut 
             if position > 0 {
                 ui.separator();
             }
-            group.iter().for_each(|command| command.menu_item(ui, allowed.contains(command), actions));
+            group
+                .iter()
+                .for_each(|command| command.menu_item(ui, allowed.contains(command), actions));
         }
     };
     ui.menu_button("File", |ui| {
-        items(ui, &[&[New, NewBlank, NewSpatial, NewIndividuals, NewScript, Open]], actions);
+        items(
+            ui,
+            &[&[New, NewBlank, NewSpatial, NewIndividuals, NewScript, Open]],
+            actions,
+        );
         ui.add_enabled_ui(!recent.is_empty(), |ui| {
             ui.menu_button("Open recent", |ui| {
                 widgets::dress_menu(ui);
-                let chosen = recent
-                    .iter()
-                    .filter(|path| ui.button(file_name(path)).on_hover_text(path.display().to_string()).clicked());
+                let chosen = recent.iter().filter(|path| {
+                    ui.button(file_name(path))
+                        .on_hover_text(path.display().to_string())
+                        .clicked()
+                });
                 actions.extend(chosen.cloned().map(Action::Open));
             })
         });
-        items(ui, &[&[], &[Save, SaveAs, AddData, AddModel], &[Close, Quit]], actions);
+        items(
+            ui,
+            &[&[], &[Save, SaveAs, AddData, AddModel], &[Close, Quit]],
+            actions,
+        );
     });
-    ui.menu_button("Edit", |ui| items(ui, &[&[Undo, Redo], &[Find, ToggleComment, GoToDefinition]], actions));
+    ui.menu_button("Edit", |ui| {
+        items(
+            ui,
+            &[&[Undo, Redo], &[Find, ToggleComment, GoToDefinition]],
+            actions,
+        )
+    });
     ui.menu_button("View", |ui| {
-        items(ui, &[&[ShowDiagram, ShowSource, Explore, FoldDrawer], &[]], actions);
+        items(
+            ui,
+            &[&[ShowDiagram, ShowSource, Explore, FoldDrawer], &[]],
+            actions,
+        );
         let current = ui.ctx().options(|options| options.theme_preference);
         for (theme, name) in [
             (ThemePreference::Light, "Light"),
             (ThemePreference::Dark, "Dark"),
             (ThemePreference::System, "As the system"),
         ] {
-            if ui.radio(current == theme, name).on_hover_text("Choose the window's colours").clicked() {
+            if ui
+                .radio(current == theme, name)
+                .on_hover_text("Choose the window's colours")
+                .clicked()
+            {
                 ui.ctx().set_theme(theme);
             }
         }
         items(ui, &[&[], &[Enlarge, Shrink, UsualSize]], actions);
     });
-    let run_menu = ui
-        .menu_button("Run", |ui| items(ui, &[&[Run, Pause, Step, Stop], &[Dump, Resume, ResumeLast], &[Pin]], actions));
+    let run_menu = ui.menu_button("Run", |ui| {
+        items(
+            ui,
+            &[
+                &[Run, Pause, Step, Stop],
+                &[Dump, Resume, ResumeLast],
+                &[Pin],
+            ],
+            actions,
+        )
+    });
     run_menu.response.accessible_name("Run menu");
     ui.menu_button("Help", |ui| {
         items(ui, &[&[Tutorial, Manual, Shortcuts], &[]], actions);
-        ui.label(widgets::note(concat!("  Tansley ", env!("CARGO_PKG_VERSION"))));
+        ui.label(widgets::note(concat!(
+            "  Tansley ",
+            env!("CARGO_PKG_VERSION")
+        )));
     });
 }
 
@@ -96,19 +146,30 @@ fn run_control_ui(ui: &mut Ui, allowed: &[Command], work: &mut Work, actions: &m
         ui.label(RichText::new(work.console.script_status(&work.analysis)).weak());
         return;
     }
-    for (command, sign) in
-        [(Command::Pause, icons::ICON_PAUSE), (Command::Step, icons::ICON_SKIP_NEXT), (Command::Stop, icons::ICON_STOP)]
-    {
+    for (command, sign) in [
+        (Command::Pause, icons::ICON_PAUSE),
+        (Command::Step, icons::ICON_SKIP_NEXT),
+        (Command::Stop, icons::ICON_STOP),
+    ] {
         command.icon_button(ui, sign, allows(command), actions);
     }
     ui.add_space(10.0);
     ui.label(RichText::new("Speed").weak());
-    widgets::slider(ui, Slider::new(&mut work.runner.speed, 0.0..=1.0), 76.0, "Speed of the run")
-        .on_hover_text("How fast a run is played. At the right end it goes as fast as it can.");
+    widgets::slider(
+        ui,
+        Slider::new(&mut work.runner.speed, 0.0..=1.0),
+        76.0,
+        "Speed of the run",
+    )
+    .on_hover_text("How fast a run is played. At the right end it goes as fast as it can.");
     ui.add_space(10.0);
 
     widgets::trailing(ui, |ui| {
-        let resume = if allows(Command::ResumeLast) { Command::ResumeLast } else { Command::Resume };
+        let resume = if allows(Command::ResumeLast) {
+            Command::ResumeLast
+        } else {
+            Command::Resume
+        };
         if ui.available_width() > 560.0 {
             resume.quiet_button(ui, icons::ICON_HISTORY, allows(resume), actions);
             Command::Dump.quiet_button(ui, icons::ICON_DOWNLOAD, allows(Command::Dump), actions);
@@ -122,10 +183,19 @@ fn run_control_ui(ui: &mut Ui, allowed: &[Command], work: &mut Work, actions: &m
 
 fn progress_ui(ui: &mut Ui, work: &Work) {
     let (status, colours) = (&work.runner.status, colours(ui));
-    let last = status.layout.as_ref().and_then(|layout| layout.timeline.end).map(|(last, _)| last);
-    let place = last.map_or_else(|| format!("step {}", status.step), |last| format!("step {} of {last}", status.step));
+    let last = status
+        .layout
+        .as_ref()
+        .and_then(|layout| layout.timeline.end)
+        .map(|(last, _)| last);
+    let place = last.map_or_else(
+        || format!("step {}", status.step),
+        |last| format!("step {} of {last}", status.step),
+    );
     let text = match status.phase {
-        Phase::Idle | Phase::Finished if work.analysis.is_broken => "The model has problems, and cannot run yet".into(),
+        Phase::Idle | Phase::Finished if work.analysis.is_broken => {
+            "The model has problems, and cannot run yet".into()
+        }
         Phase::Idle => "Compiling…".into(),
         Phase::Failed if status.layout.is_none() => "The run could not start".into(),
         Phase::Running => format!("Running, {place}"),
@@ -135,11 +205,19 @@ fn progress_ui(ui: &mut Ui, work: &Work) {
         Phase::Failed => format!("Failed after {place}"),
     };
 
-    let fill = if status.phase == Phase::Failed { colours.error } else { colours.palette.rule };
+    let fill = if status.phase == Phase::Failed {
+        colours.error
+    } else {
+        colours.palette.rule
+    };
 
     // A run that ends when it sees fit has no share to show.
     if let Some(last) = last {
-        let fill = if status.phase.is_live() { colours.accent } else { fill };
+        let fill = if status.phase.is_live() {
+            colours.accent
+        } else {
+            fill
+        };
         widgets::progress_bar(ui, status.step as f32 / last.max(1) as f32, fill);
     }
     ui.add(egui::Label::new(RichText::new(text).weak()).truncate());

@@ -1,4 +1,5 @@
-//! The size of every unit that a language knows. Each language has its own table of names for these.
+//! The size of every unit that a language knows. Each language has its own table of names for
+//! these.
 
 use super::{Scale, Unit};
 
@@ -13,31 +14,55 @@ pub struct Definition {
 
 impl Definition {
     const fn of(bases: &'static [(&'static str, i64)]) -> Self {
-        Self { numerator: 1, denominator: 1, power_of_ten: 0, bases }
+        Self {
+            numerator: 1,
+            denominator: 1,
+            power_of_ten: 0,
+            bases,
+        }
     }
 
     const fn times(self, factor: u64) -> Self {
-        Self { numerator: self.numerator * factor, ..self }
+        Self {
+            numerator: self.numerator * factor,
+            ..self
+        }
     }
 
     const fn over(self, divisor: u64) -> Self {
-        Self { denominator: self.denominator * divisor, ..self }
+        Self {
+            denominator: self.denominator * divisor,
+            ..self
+        }
     }
 
     /// Times ten to this power.
     pub const fn e(self, exponent: i8) -> Self {
-        Self { power_of_ten: self.power_of_ten + exponent, ..self }
+        Self {
+            power_of_ten: self.power_of_ten + exponent,
+            ..self
+        }
     }
 
     /// The unit, shown as `name` after `prefix`.
     pub fn named(self, prefix: &'static str, name: &str) -> Unit {
-        let numbers = [Scale::ratio(self.numerator, self.denominator), Scale::power_of_ten(self.power_of_ten)];
+        let numbers = [
+            Scale::ratio(self.numerator, self.denominator),
+            Scale::power_of_ten(self.power_of_ten),
+        ];
         let numbers = numbers.into_iter().map(|number| (Unit::number(number), 1));
-        let bases = self.bases.iter().map(|&(base, power)| (Unit::base(base), power));
+        let bases = self
+            .bases
+            .iter()
+            .map(|&(base, power)| (Unit::base(base), power));
         let product = numbers
             .chain(bases)
-            .try_fold(Unit::default(), |product, (factor, power)| product.times_power(&factor, power.into()));
-        product.expect("a definition has few factors and small powers").named(prefix, name)
+            .try_fold(Unit::default(), |product, (factor, power)| {
+                product.times_power(&factor, power.into())
+            });
+        product
+            .expect("a definition has few factors and small powers")
+            .named(prefix, name)
     }
 }
 
@@ -61,7 +86,9 @@ pub const MILE: Definition = YARD.times(1760);
 pub const NAUTICAL_MILE: Definition = METRE.times(1852);
 pub const HECTARE: Definition = Definition::of(&[("m", 2)]).e(4);
 /// The US survey acre.
-pub const ACRE: Definition = Definition::of(&[("m", 2)]).times(62_726_400_000).over(15_499_969);
+pub const ACRE: Definition = Definition::of(&[("m", 2)])
+    .times(62_726_400_000)
+    .over(15_499_969);
 pub const LITRE: Definition = Definition::of(&[("m", 3)]).e(-3);
 pub const US_GALLON: Definition = LITRE.times(3_785_411_784).e(-9);
 
@@ -88,7 +115,9 @@ pub const JULIAN_DECADE: Definition = JULIAN_YEAR.e(1);
 pub const JULIAN_CENTURY: Definition = JULIAN_YEAR.e(2);
 pub const HERTZ: Definition = Definition::of(&[("s", -1)]);
 pub const BECQUEREL: Definition = HERTZ;
-pub const KNOT: Definition = Definition::of(&[("m", 1), ("s", -1)]).times(1852).over(3600);
+pub const KNOT: Definition = Definition::of(&[("m", 1), ("s", -1)])
+    .times(1852)
+    .over(3600);
 
 // Temperature. Where a scale has its zero is for each language to say.
 pub const KELVIN: Definition = Definition::of(&[("K", 1)]);
@@ -110,7 +139,9 @@ pub const TORR: Definition = ATMOSPHERE.over(760);
 /// A kilogram on a square metre, under standard gravity.
 const KILOGRAM_FORCE_PER_SQUARE_METRE: Definition = PASCAL.times(980_665).e(-5);
 pub const MILLIMETRE_OF_MERCURY: Definition = KILOGRAM_FORCE_PER_SQUARE_METRE.times(135_951).e(-4);
-pub const PSI: Definition = KILOGRAM_FORCE_PER_SQUARE_METRE.times(45_359_237).over(254 * 254);
+pub const PSI: Definition = KILOGRAM_FORCE_PER_SQUARE_METRE
+    .times(45_359_237)
+    .over(254 * 254);
 
 // Electricity and light
 pub const AMPERE: Definition = Definition::of(&[("A", 1)]);

@@ -2,8 +2,9 @@
 //!
 //! Each language brings its own spellings, and its own rules on when to convert.
 //!
-//! A [`Unit`] remembers the symbols it was made from, to be shown as it was written, and what they come to in base
-//! units, to be compared. The arithmetic is exact: a litre is the same as a cubic decimetre, not merely close to it.
+//! A [`Unit`] remembers the symbols it was made from, to be shown as it was written, and what they
+//! come to in base units, to be compared. The arithmetic is exact: a litre is the same as a cubic
+//! decimetre, not merely close to it.
 
 pub mod definitions;
 mod powers;
@@ -26,7 +27,8 @@ pub struct Symbol {
     pub name: Arc<str>,
 }
 
-/// Two units are equal when they come to the same amount of the same dimensions, however they are spelt.
+/// Two units are equal when they come to the same amount of the same dimensions, however they are
+/// spelt.
 #[derive(Clone, Debug, Default)]
 pub struct Unit {
     /// A plain number in front of the symbols, as in "12 hours".
@@ -45,17 +47,32 @@ impl PartialEq for Unit {
 impl Unit {
     /// A dimension of its own.
     pub fn base(name: &str) -> Self {
-        Self { dimensions: Powers::single(name.into()), ..Self::default() }.named("", name)
+        Self {
+            dimensions: Powers::single(name.into()),
+            ..Self::default()
+        }
+        .named("", name)
     }
 
     /// A plain number used as a unit.
     pub fn number(scale: Scale) -> Self {
-        Self { count: scale.clone(), scale, ..Self::default() }
+        Self {
+            count: scale.clone(),
+            scale,
+            ..Self::default()
+        }
     }
 
     /// The same amount, shown as one symbol.
     pub fn named(self, prefix: &'static str, name: &str) -> Self {
-        Self { count: Scale::default(), symbols: Powers::single(Symbol { prefix, name: name.into() }), ..self }
+        Self {
+            count: Scale::default(),
+            symbols: Powers::single(Symbol {
+                prefix,
+                name: name.into(),
+            }),
+            ..self
+        }
     }
 
     /// Whether this is no unit at all. A percentage has no dimension, but is a unit.
@@ -98,9 +115,11 @@ impl Unit {
         Self::default().times_power(self, power)
     }
 
-    /// What to multiply a number in this unit by to have it in `target`, if they have the same dimensions.
+    /// What to multiply a number in this unit by to have it in `target`, if they have the same
+    /// dimensions.
     pub fn factor_to(&self, target: &Self) -> Option<Scale> {
-        (self.dimensions == target.dimensions).then(|| self.scale.times_power(&target.scale, -Power::ONE))?
+        (self.dimensions == target.dimensions)
+            .then(|| self.scale.times_power(&target.scale, -Power::ONE))?
     }
 }
 
@@ -111,9 +130,16 @@ impl fmt::Display for Unit {
             return Ok(());
         }
         let side = |above: bool| -> Vec<String> {
-            let symbols = self.symbols().filter(|(_, power)| (*power > Power::ZERO) == above);
+            let symbols = self
+                .symbols()
+                .filter(|(_, power)| (*power > Power::ZERO) == above);
             let factor = |(symbol, power): (&Symbol, Power)| {
-                format!("{}{}{}", symbol.prefix, symbol.name, raised(if above { power } else { -power }))
+                format!(
+                    "{}{}{}",
+                    symbol.prefix,
+                    symbol.name,
+                    raised(if above { power } else { -power })
+                )
             };
             symbols.map(factor).collect()
         };
@@ -137,9 +163,11 @@ pub const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '�
 fn raised(power: Power) -> String {
     match power {
         _ if power == Power::ONE => String::new(),
-        _ if power.is_integer() => {
-            power.to_string().bytes().map(|digit| SUPERSCRIPTS[usize::from(digit - b'0')]).collect()
-        }
+        _ if power.is_integer() => power
+            .to_string()
+            .bytes()
+            .map(|digit| SUPERSCRIPTS[usize::from(digit - b'0')])
+            .collect(),
         _ => format!("^({power})"),
     }
 }
@@ -155,7 +183,11 @@ mod tests {
     #[test]
     fn units_are_equal_by_amount_not_by_spelling() {
         let metre = Unit::base("m");
-        let litre = scaled(&metre.power(3.into()).unwrap(), Scale::power_of_ten(-3), "L");
+        let litre = scaled(
+            &metre.power(3.into()).unwrap(),
+            Scale::power_of_ten(-3),
+            "L",
+        );
         let millimetre = scaled(&metre, Scale::power_of_ten(-3), "mm");
         let rainfall = litre.times_power(&metre, (-2).into()).unwrap();
         assert_eq!(rainfall, millimetre);
@@ -169,7 +201,14 @@ mod tests {
     fn shows_quotients_as_people_write_them() {
         let [gram, metre, day] = ["g", "m", "day"].map(Unit::base);
         assert_eq!(day.power((-1).into()).unwrap().to_string(), "1/day");
-        assert_eq!(gram.times_power(&metre, (-2).into()).unwrap().per(&day).unwrap().to_string(), "g/(m²·day)");
+        assert_eq!(
+            gram.times_power(&metre, (-2).into())
+                .unwrap()
+                .per(&day)
+                .unwrap()
+                .to_string(),
+            "g/(m²·day)"
+        );
         assert_eq!(gram.per(&gram).unwrap().to_string(), "");
     }
 
@@ -184,6 +223,11 @@ mod tests {
 
     #[test]
     fn runaway_products_are_refused() {
-        assert!((0..1000).try_fold(Unit::default(), |unit, n| unit.times(&Unit::base(&n.to_string()))).is_none());
+        assert!(
+            (0..1000)
+                .try_fold(Unit::default(), |unit, n| unit
+                    .times(&Unit::base(&n.to_string())))
+                .is_none()
+        );
     }
 }

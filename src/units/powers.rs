@@ -19,19 +19,27 @@ pub(super) struct Powers<K> {
 
 impl<K> Default for Powers<K> {
     fn default() -> Self {
-        Self { factors: Vec::new() }
+        Self {
+            factors: Vec::new(),
+        }
     }
 }
 
 impl<K: PartialEq> PartialEq for Powers<K> {
     fn eq(&self, other: &Self) -> bool {
-        self.factors.len() == other.factors.len() && self.factors.iter().all(|factor| other.factors.contains(factor))
+        self.factors.len() == other.factors.len()
+            && self
+                .factors
+                .iter()
+                .all(|factor| other.factors.contains(factor))
     }
 }
 
 impl<K: Clone + PartialEq> Powers<K> {
     pub fn single(key: K) -> Self {
-        Self { factors: vec![(key, Power::ONE)] }
+        Self {
+            factors: vec![(key, Power::ONE)],
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -43,7 +51,9 @@ impl<K: Clone + PartialEq> Powers<K> {
     }
 
     pub fn power_of(&self, key: &K) -> Power {
-        self.iter().find(|(other, _)| *other == key).map_or(Power::ZERO, |(_, power)| power)
+        self.iter()
+            .find(|(other, _)| *other == key)
+            .map_or(Power::ZERO, |(_, power)| power)
     }
 
     /// `self * other^power`, unless a power or the number of factors grows absurdly large.
@@ -51,7 +61,12 @@ impl<K: Clone + PartialEq> Powers<K> {
         let mut factors = self.factors.clone();
         for (key, own) in other.iter() {
             let total = self.power_of(key).checked_add(&own.checked_mul(&power)?)?;
-            if total.numer().unsigned_abs().max(total.denom().unsigned_abs()) > LARGEST_TERM {
+            if total
+                .numer()
+                .unsigned_abs()
+                .max(total.denom().unsigned_abs())
+                > LARGEST_TERM
+            {
                 return None;
             }
             match factors.iter_mut().find(|(other, _)| other == key) {

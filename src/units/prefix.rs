@@ -9,7 +9,11 @@ pub struct Prefix {
 }
 
 const fn prefix(name: &'static str, symbols: &'static [&'static str], exponent: i8) -> Prefix {
-    Prefix { name, symbols, exponent }
+    Prefix {
+        name,
+        symbols,
+        exponent,
+    }
 }
 
 pub const PREFIXES: &[Prefix] = &[

@@ -8,7 +8,8 @@ use super::powers::Powers;
 /// Trial division stops here; what is left of a larger number is kept whole.
 const LARGEST_DIVISOR: u64 = 100_000;
 
-/// A positive number as powers of primes, so that products, quotients and roots lose nothing. The default is 1.
+/// A positive number as powers of primes, so that products, quotients and roots lose nothing. The
+/// default is 1.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Scale(Powers<u64>);
 
@@ -19,14 +20,18 @@ impl Scale {
         let mut scale = Self::default();
         for (whole, sign) in [(numerator, 1), (denominator, -1)] {
             for prime in prime_factors(whole) {
-                scale = scale.times_power(&Self(Powers::single(prime)), sign.into()).expect("at most 64 factors");
+                scale = scale
+                    .times_power(&Self(Powers::single(prime)), sign.into())
+                    .expect("at most 64 factors");
             }
         }
         scale
     }
 
     pub fn power_of_ten(exponent: i8) -> Self {
-        Self::default().times_power(&Self::ratio(10, 1), i64::from(exponent).into()).expect("a small power")
+        Self::default()
+            .times_power(&Self::ratio(10, 1), i64::from(exponent).into())
+            .expect("a small power")
     }
 
     pub fn is_one(&self) -> bool {
@@ -34,7 +39,8 @@ impl Scale {
     }
 
     pub fn is_power_of_ten(&self) -> bool {
-        self.0.power_of(&2) == self.0.power_of(&5) && self.0.iter().all(|(prime, _)| matches!(prime, 2 | 5))
+        self.0.power_of(&2) == self.0.power_of(&5)
+            && self.0.iter().all(|(prime, _)| matches!(prime, 2 | 5))
     }
 
     /// `self * other^power`, unless a power grows absurdly large.
@@ -47,13 +53,19 @@ impl Scale {
         numerator / denominator
     }
 
-    /// A numerator and a denominator. Dividing by 100 rounds once, where multiplying by 0.01 rounds twice.
+    /// A numerator and a denominator. Dividing by 100 rounds once, where multiplying by 0.01 rounds
+    /// twice.
     pub fn fraction(&self) -> (f64, f64) {
         let side = |sign: i64| {
             let power_of = |prime: u64| (self.0.power_of(&prime) * sign).max(Power::ZERO);
             let tens = power_of(2).min(power_of(5)).floor();
             let others = self.0.iter().map(|(&prime, _)| {
-                let power = power_of(prime) - if matches!(prime, 2 | 5) { tens } else { Power::ZERO };
+                let power = power_of(prime)
+                    - if matches!(prime, 2 | 5) {
+                        tens
+                    } else {
+                        Power::ZERO
+                    };
                 (prime as f64).powf(*power.numer() as f64 / *power.denom() as f64)
             });
             // Parsing rounds a power of ten correctly, which repeated multiplication does not.

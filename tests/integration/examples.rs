@@ -6,7 +6,12 @@ const HOME: &str = "études de terrain";
 
 /// The file to open for each example.
 pub fn write_out(folder: &Folder) -> Vec<String> {
-    folder.launch(["examples", HOME]).stdout.lines().map(str::to_owned).collect()
+    folder
+        .launch(["examples", HOME])
+        .stdout
+        .lines()
+        .map(str::to_owned)
+        .collect()
 }
 
 #[test]

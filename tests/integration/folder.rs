@@ -26,7 +26,9 @@ pub struct Outcome {
 impl Folder {
     pub fn with(files: &[(&str, &str)]) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, text)| folder.write(name, text));
+        files
+            .iter()
+            .for_each(|(name, text)| folder.write(name, text));
         folder
     }
 
@@ -46,7 +48,10 @@ impl Folder {
     /// The program, with no display and nobody at the keyboard.
     pub fn command<'a>(&self, arguments: impl IntoIterator<Item = &'a str>) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_tansley"));
-        command.args(arguments).current_dir(self.0.path()).stdin(Stdio::null());
+        command
+            .args(arguments)
+            .current_dir(self.0.path())
+            .stdin(Stdio::null());
         command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
         command
     }
@@ -54,7 +59,11 @@ impl Folder {
     pub fn launch<'a>(&self, arguments: impl IntoIterator<Item = &'a str>) -> Outcome {
         let output = self.command(arguments).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Outcome { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Outcome {
+            code: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 
     /// Runs a command line that must succeed, and gives what it printed.
@@ -70,7 +79,9 @@ impl Folder {
     pub fn refuses(&self, line: &str, code: i32, message: &str) {
         let outcome = self.launch(line.split(' '));
         assert!(
-            outcome.code == Some(code) && outcome.stdout.is_empty() && outcome.stderr.contains(message),
+            outcome.code == Some(code)
+                && outcome.stdout.is_empty()
+                && outcome.stderr.contains(message),
             "{line}: {outcome:?}"
         );
     }

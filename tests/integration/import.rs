@@ -14,10 +14,21 @@ fn an_imported_model_gives_the_numbers_of_its_file() {
     folder.run("import pond.STMX -o models/pond.flow");
     let direct = folder.run("run pond.STMX --set seep_rate=0.2");
     let imported = folder.run("run models/pond.tansley --set Seep_rate=0.2");
-    assert!(direct.starts_with("step,time,Pond water,Seepage,Seep rate\n"), "{direct}");
-    let with_constant: Vec<_> = imported.lines().skip(1).map(|row| format!("{row},0.2")).collect();
+    assert!(
+        direct.starts_with("step,time,Pond water,Seepage,Seep rate\n"),
+        "{direct}"
+    );
+    let with_constant: Vec<_> = imported
+        .lines()
+        .skip(1)
+        .map(|row| format!("{row},0.2"))
+        .collect();
     assert_eq!(direct.lines().skip(1).collect::<Vec<_>>(), with_constant);
-    assert!(folder.read("models/pond.tansley").contains("\"Pond_water\": (225, 113)"));
+    assert!(
+        folder
+            .read("models/pond.tansley")
+            .contains("\"Pond_water\": (225, 113)")
+    );
 }
 
 #[test]

@@ -1,4 +1,5 @@
-//! What release 06e7596 promised to every later one: its files, its commands and its public functions.
+//! What release 06e7596 promised to every later one: its files, its commands and its public
+//! functions.
 //!
 //! A later release adds to these lists. It never changes or removes an entry.
 
@@ -77,7 +78,11 @@ fn the_samples_are_as_they_were_released() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples");
     for &(name, checksum) in SAMPLES {
         let bytes = std::fs::read(folder.join(name)).unwrap();
-        assert_eq!(xxhash_rust::xxh3::xxh3_64(&bytes), checksum, "{name} must never be remade");
+        assert_eq!(
+            xxhash_rust::xxh3::xxh3_64(&bytes),
+            checksum,
+            "{name} must never be remade"
+        );
     }
 }
 
@@ -85,8 +90,14 @@ fn the_samples_are_as_they_were_released() {
 fn every_command_and_flag_still_works() {
     let folder = Folder::with(&[
         ("m.flow", HARES),
-        ("ranged.flow", &HARES.replace("= 0.55", "= 0.55 range 0.4 to 0.7")),
-        ("m.tansley", r#"(version: 1, models: [(file: "m.flow")], scenarios: {"wet": {"birth_rate": 0.6}})"#),
+        (
+            "ranged.flow",
+            &HARES.replace("= 0.55", "= 0.55 range 0.4 to 0.7"),
+        ),
+        (
+            "m.tansley",
+            r#"(version: 1, models: [(file: "m.flow")], scenarios: {"wet": {"birth_rate": 0.6}})"#,
+        ),
         ("m.rnpl", SPREAD),
         ("m.xmile", XMILE),
         ("s.scl", "a = 1"),
@@ -123,6 +134,9 @@ fn every_public_function_keeps_its_signature() {
     set_seed(&mut model, 2);
     let results = run(&model).unwrap();
     assert_eq!(results.names().next(), Some(String::from("hares")));
-    assert_eq!((times(&results)[0], series(&results, "births").unwrap()[0]), (1900.0, 15.0));
+    assert_eq!(
+        (times(&results)[0], series(&results, "births").unwrap()[0]),
+        (1900.0, 15.0)
+    );
     assert!(is_empty(model_warnings(&model)) && is_empty(run_warnings(&results)));
 }

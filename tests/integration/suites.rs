@@ -114,7 +114,14 @@ fn coupling() {
 
 fn run(suite: &str) {
     let cases = toml::from_str::<Suite>(suite).unwrap().case;
-    let fault = |case: &Case| Some(format!("{}: {} {}", case.name, case.check().err()?, case.why));
+    let fault = |case: &Case| {
+        Some(format!(
+            "{}: {} {}",
+            case.name,
+            case.check().err()?,
+            case.why
+        ))
+    };
     let faults: Vec<_> = cases.iter().filter_map(fault).collect();
     assert!(
         !cases.is_empty() && faults.is_empty(),
@@ -129,7 +136,13 @@ impl Case {
     fn check(&self) -> Result<(), String> {
         let folder = Folder::with(&[]);
         for (name, text) in &self.files {
-            folder.write(name, encoded(text, self.encodings.get(name).map_or("utf-8", String::as_str)));
+            folder.write(
+                name,
+                encoded(
+                    text,
+                    self.encodings.get(name).map_or("utf-8", String::as_str),
+                ),
+            );
         }
         let outcome = folder.launch(self.args.iter().map(String::as_str));
         let says = |word: &String| outcome.stderr.to_lowercase().contains(&word.to_lowercase());
@@ -138,15 +151,25 @@ impl Case {
             let same = |(got, expected): (&&str, &&str)| {
                 got == expected
                     || got.parse().is_ok_and(|got| {
-                        expected.parse().is_ok_and(|expected| is_close(got, expected, self.rtol, self.atol))
+                        expected
+                            .parse()
+                            .is_ok_and(|expected| is_close(got, expected, self.rtol, self.atol))
                     })
             };
             got.len() == expected.len() && got.iter().zip(&expected).all(same)
         };
         let prints_value = |printed: &Printed| {
             let start = format!("{} := ", printed.name);
-            let text = outcome.stdout.lines().find_map(|line| line.strip_prefix(&start)?.split(' ').next());
-            is_close(number(text.unwrap_or_default()), printed.value, self.rtol, self.atol)
+            let text = outcome
+                .stdout
+                .lines()
+                .find_map(|line| line.strip_prefix(&start)?.split(' ').next());
+            is_close(
+                number(text.unwrap_or_default()),
+                printed.value,
+                self.rtol,
+                self.atol,
+            )
         };
         let exits = outcome.code == Some(self.fails.into()) && !outcome.stderr.contains("panicked");
         if !exits
@@ -162,13 +185,19 @@ impl Case {
             let texts = cell.texts(&folder).map_err(|error| error.to_string())?;
             let is_right = match (&texts[..], &cell.value) {
                 ([text], Expected::Text(expected)) => text == expected,
-                ([text], &Expected::Number(expected)) => {
-                    is_close(number(text), expected, cell.rtol.or(self.rtol), cell.atol.or(self.atol))
-                }
+                ([text], &Expected::Number(expected)) => is_close(
+                    number(text),
+                    expected,
+                    cell.rtol.or(self.rtol),
+                    cell.atol.or(self.atol),
+                ),
                 _ => false,
             };
             if !is_right {
-                return Err(format!("{} at {:?} is {texts:?}, not {:?}", cell.column, cell.row, cell.value));
+                return Err(format!(
+                    "{} at {:?} is {texts:?}, not {:?}",
+                    cell.column, cell.row, cell.value
+                ));
             }
         }
         Ok(())
@@ -179,10 +208,13 @@ impl Cell {
     /// The column's text in every row that matches.
     fn texts(&self, folder: &Folder) -> Result<Vec<String>, csv::Error> {
         let mut texts = Vec::new();
-        for row in csv::Reader::from_path(folder.path(&self.file))?.deserialize::<BTreeMap<String, String>>() {
+        for row in csv::Reader::from_path(folder.path(&self.file))?
+            .deserialize::<BTreeMap<String, String>>()
+        {
             let row = row?;
             let holds = |(column, &wanted): (&String, &f64)| {
-                row.get(column).is_some_and(|text| is_close(number(text), wanted, None, Some(1e-9)))
+                row.get(column)
+                    .is_some_and(|text| is_close(number(text), wanted, None, Some(1e-9)))
             };
             if self.row.iter().all(holds) {
                 texts.extend(row.get(&self.column).cloned());
@@ -197,15 +229,24 @@ fn number(text: &str) -> f64 {
 }
 
 fn is_close(got: f64, expected: f64, relative: Option<f64>, absolute: Option<f64>) -> bool {
-    let allowed = (relative.unwrap_or(1e-9) * got.abs().max(expected.abs())).max(absolute.unwrap_or(1e-12));
+    let allowed =
+        (relative.unwrap_or(1e-9) * got.abs().max(expected.abs())).max(absolute.unwrap_or(1e-12));
     got.is_finite() && (got - expected).abs() <= allowed
 }
 
 fn encoded(text: &str, encoding: &str) -> Vec<u8> {
     match encoding {
-        "utf-16" => "\u{feff}".encode_utf16().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect(),
+        "utf-16" => "\u{feff}"
+            .encode_utf16()
+            .chain(text.encode_utf16())
+            .flat_map(u16::to_le_bytes)
+            .collect(),
         "utf-8-sig" => format!("\u{feff}{text}").into_bytes(),
-        label => encoding_rs::Encoding::for_label(label.as_bytes()).unwrap().encode(text).0.into_owned(),
+        label => encoding_rs::Encoding::for_label(label.as_bytes())
+            .unwrap()
+            .encode(text)
+            .0
+            .into_owned(),
     }
 }
 
@@ -214,10 +255,17 @@ fn tokens(text: &str) -> Vec<&str> {
     let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
     while let Some(first) = rest.chars().next() {
         let run = |is_part: fn(char) -> bool| rest.find(|c| !is_part(c)).unwrap_or(rest.len());
-        let numeric = if first.is_ascii_digit() || first == '.' { run(|c| "0123456789.eE+-".contains(c)) } else { 0 };
-        let number = (1..=numeric).rev().find(|&length| rest[..length].parse::<f64>().is_ok());
-        let (token, after) =
-            rest.split_at(number.unwrap_or(run(|c| c.is_alphanumeric() || c == '_').max(first.len_utf8())));
+        let numeric = if first.is_ascii_digit() || first == '.' {
+            run(|c| "0123456789.eE+-".contains(c))
+        } else {
+            0
+        };
+        let number = (1..=numeric)
+            .rev()
+            .find(|&length| rest[..length].parse::<f64>().is_ok());
+        let (token, after) = rest.split_at(
+            number.unwrap_or(run(|c| c.is_alphanumeric() || c == '_').max(first.len_utf8())),
+        );
         tokens.push(token);
         rest = after.trim_start();
     }

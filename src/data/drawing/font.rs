@@ -11,8 +11,18 @@ pub const STRONG: &[u8] = include_bytes!("../../../assets/fonts/Inter-SemiBold.o
 /// The advance of each character up to the last that the font has, in ems.
 static ADVANCES: LazyLock<Vec<f32>> = LazyLock::new(|| {
     let font = FontRef::new(REGULAR).expect("the bundled font is whole");
-    let (characters, metrics) = (font.charmap(), font.glyph_metrics(Size::new(1.0), LocationRef::default()));
-    (0..0x2800_u32).map(|code| characters.map(code).and_then(|id| metrics.advance_width(id)).unwrap_or(1.0)).collect()
+    let (characters, metrics) = (
+        font.charmap(),
+        font.glyph_metrics(Size::new(1.0), LocationRef::default()),
+    );
+    (0..0x2800_u32)
+        .map(|code| {
+            characters
+                .map(code)
+                .and_then(|id| metrics.advance_width(id))
+                .unwrap_or(1.0)
+        })
+        .collect()
 });
 
 fn advance(character: char) -> f32 {

@@ -15,6 +15,11 @@ pub struct Image {
 impl Image {
     pub(super) fn png(&self) -> Option<Vec<u8>> {
         let size = IntSize::from_wh(self.size[0] as u32, self.size[1] as u32)?;
-        Pixmap::from_vec(self.pixels.iter().flat_map(Colour::to_array).collect(), size)?.encode_png().ok()
+        Pixmap::from_vec(
+            self.pixels.iter().flat_map(Colour::to_array).collect(),
+            size,
+        )?
+        .encode_png()
+        .ok()
     }
 }

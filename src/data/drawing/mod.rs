@@ -1,5 +1,6 @@
-//! A picture as a list of marks. Figures and diagrams are laid out once into a [`Drawing`], which the window paints
-//! and which is written as SVG or PNG, so that an export shows what the screen did.
+//! A picture as a list of marks. Figures and diagrams are laid out once into a [`Drawing`], which
+//! the window paints and which is written as SVG or PNG, so that an export shows what the screen
+//! did.
 
 pub mod font;
 mod image;
@@ -85,7 +86,11 @@ impl Pen {
     pub const DASH: [f32; 2] = [4.0, 3.0];
 
     pub const fn new(width: f32, colour: Colour) -> Self {
-        Self { width, colour, dashed: false }
+        Self {
+            width,
+            colour,
+            dashed: false,
+        }
     }
 
     pub const fn dashed(self, dashed: bool) -> Self {
@@ -109,7 +114,15 @@ pub struct Text {
 
 impl Text {
     pub fn new(text: impl Into<String>, at: Pos2, size: f32, colour: Colour) -> Self {
-        Self { text: text.into(), at, align: Align::Center, size, colour, strong: false, upright: false }
+        Self {
+            text: text.into(),
+            at,
+            align: Align::Center,
+            size,
+            colour,
+            strong: false,
+            upright: false,
+        }
     }
 
     pub fn aligned(self, align: Align) -> Self {
@@ -117,11 +130,17 @@ impl Text {
     }
 
     pub fn strong(self) -> Self {
-        Self { strong: true, ..self }
+        Self {
+            strong: true,
+            ..self
+        }
     }
 
     pub fn upright(self) -> Self {
-        Self { upright: true, ..self }
+        Self {
+            upright: true,
+            ..self
+        }
     }
 }
 
@@ -141,23 +160,41 @@ pub enum Format {
 impl Format {
     /// The format that a file's name asks for.
     pub fn of(path: &Path) -> Result<Self, Diagnostic> {
-        match path.extension().map(|extension| extension.to_string_lossy().to_ascii_lowercase()).as_deref() {
+        match path
+            .extension()
+            .map(|extension| extension.to_string_lossy().to_ascii_lowercase())
+            .as_deref()
+        {
             Some("svg") => Ok(Self::Svg),
             Some("png") => Ok(Self::Png),
-            _ => Err(Diagnostic::unplaced(format!("cannot tell what kind of picture `{}` is to be", path.display()))
-                .with_hint("end its name in `.svg` or `.png`")),
+            _ => Err(Diagnostic::unplaced(format!(
+                "cannot tell what kind of picture `{}` is to be",
+                path.display()
+            ))
+            .with_hint("end its name in `.svg` or `.png`")),
         }
     }
 }
 
 impl Drawing {
     pub fn new(bounds: Rect) -> Self {
-        Self { bounds, marks: Vec::new() }
+        Self {
+            bounds,
+            marks: Vec::new(),
+        }
     }
 
     /// A drawing whose first mark fills it with `colour`.
     pub fn on(colour: Colour, bounds: Rect) -> Self {
-        Self { bounds, marks: vec![Mark::Box { rect: bounds, radius: 0.0, fill: colour, pen: Pen::NONE }] }
+        Self {
+            bounds,
+            marks: vec![Mark::Box {
+                rect: bounds,
+                radius: 0.0,
+                fill: colour,
+                pen: Pen::NONE,
+            }],
+        }
     }
 
     pub fn add(&mut self, mark: impl Into<Mark>) {
@@ -182,16 +219,23 @@ mod tests {
     use super::*;
 
     fn labelled(text: &str) -> Drawing {
-        let mut drawing = Drawing::on(Colour::WHITE, Rect::from_min_max(pos2(-50.0, -10.0), pos2(50.0, 10.0)));
+        let mut drawing = Drawing::on(
+            Colour::WHITE,
+            Rect::from_min_max(pos2(-50.0, -10.0), pos2(50.0, 10.0)),
+        );
         drawing.add(Text::new(text, Pos2::ZERO, 12.0, Colour::BLACK));
         drawing
     }
 
     #[test]
     fn markup_in_a_label_stays_text() {
-        let svg = String::from_utf8(labelled("<script>&\u{1}\"").encode(Format::Svg).unwrap()).unwrap();
+        let svg =
+            String::from_utf8(labelled("<script>&\u{1}\"").encode(Format::Svg).unwrap()).unwrap();
         let document = resvg::usvg::roxmltree::Document::parse(&svg).unwrap();
-        let label = document.descendants().find(|node| node.has_tag_name("text")).unwrap();
+        let label = document
+            .descendants()
+            .find(|node| node.has_tag_name("text"))
+            .unwrap();
         assert_eq!(label.text(), Some("<script>& \""));
     }
 
@@ -199,7 +243,8 @@ mod tests {
     fn a_png_has_its_text_as_wide_as_it_was_measured() {
         let text = "Ørret kg/m²";
         let picture = Pixmap::decode_png(&labelled(text).encode(Format::Png).unwrap()).unwrap();
-        let inked = |x: &u32| (0..picture.height()).any(|y| picture.pixel(*x, y).unwrap().red() < 128);
+        let inked =
+            |x: &u32| (0..picture.height()).any(|y| picture.pixel(*x, y).unwrap().red() < 128);
         let columns: Vec<u32> = (0..picture.width()).filter(inked).collect();
         let width = (columns[columns.len() - 1] - columns[0]) as f32 / PNG_SCALE;
         // Side bearings and kerning, which the measure leaves out, come to a point or two.

@@ -20,15 +20,17 @@ pub const fn rgb(hex: u32) -> Colour {
 }
 
 impl Palette {
-    /// Also the palette of exports. The series follow Okabe and Ito's colours for colour-blind readers, with a
-    /// darker yellow, which is lost on white.
+    /// Also the palette of exports. The series follow Okabe and Ito's colours for colour-blind
+    /// readers, with a darker yellow, which is lost on white.
     pub const LIGHT: Self = Self {
         paper: rgb(0xffffff),
         ink: rgb(0x1d2528),
         muted: rgb(0x606c72),
         rule: rgb(0x9aa5aa),
         grid: rgb(0xebeef0),
-        series: Self::series_of([0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x8c8410, 0x444444]),
+        series: Self::series_of([
+            0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x8c8410, 0x444444,
+        ]),
     };
 
     #[cfg(feature = "studio")]
@@ -38,12 +40,23 @@ impl Palette {
         muted: rgb(0x98a3a9),
         rule: rgb(0x5a656b),
         grid: rgb(0x242a2e),
-        series: Self::series_of([0x4aa8e8, 0xf58238, 0x26c296, 0xe092bd, 0xf0b429, 0xa5dbf9, 0xf0e442, 0xbbbbbb]),
+        series: Self::series_of([
+            0x4aa8e8, 0xf58238, 0x26c296, 0xe092bd, 0xf0b429, 0xa5dbf9, 0xf0e442, 0xbbbbbb,
+        ]),
     };
 
     const fn series_of(hexes: [u32; 8]) -> [Colour; 8] {
         let [a, b, c, d, e, f, g, h] = hexes;
-        [rgb(a), rgb(b), rgb(c), rgb(d), rgb(e), rgb(f), rgb(g), rgb(h)]
+        [
+            rgb(a),
+            rgb(b),
+            rgb(c),
+            rgb(d),
+            rgb(e),
+            rgb(f),
+            rgb(g),
+            rgb(h),
+        ]
     }
 
     /// The colour of the series with this number. Colours come round again after eight.
@@ -51,7 +64,8 @@ impl Palette {
         self.series[number % self.series.len()]
     }
 
-    /// Whether the series with this number is dashed, which tells it from the one before in its colour.
+    /// Whether the series with this number is dashed, which tells it from the one before in its
+    /// colour.
     pub fn is_dashed(&self, number: usize) -> bool {
         number / self.series.len() % 2 == 1
     }

@@ -13,14 +13,21 @@ const MOST_PIXELS: f32 = 64e6;
 
 /// Draws `svg` with `scale` pixels to the point.
 pub fn rasterise(svg: &str, scale: f32) -> Result<Pixmap, Diagnostic> {
-    let resolvers = Resolvers { font: &Bundled, ..Resolvers::default() };
+    let resolvers = Resolvers {
+        font: &Bundled,
+        ..Resolvers::default()
+    };
     let tree = Tree::from_str(svg, &Options::default(), &resolvers).map_err(failed)?;
     let (width, height) = (tree.size().width(), tree.size().height());
     let scale = scale.min((MOST_PIXELS / (width * height)).sqrt());
     // Rounding up would leave a half-clear edge.
-    let mut pixmap =
-        Pixmap::new((width * scale) as u32, (height * scale) as u32).ok_or_else(|| failed("it is empty"))?;
-    resvg::render(&tree, Transform::from_scale(scale, scale), &mut pixmap.as_mut());
+    let mut pixmap = Pixmap::new((width * scale) as u32, (height * scale) as u32)
+        .ok_or_else(|| failed("it is empty"))?;
+    resvg::render(
+        &tree,
+        Transform::from_scale(scale, scale),
+        &mut pixmap.as_mut(),
+    );
     Ok(pixmap)
 }
 
@@ -29,9 +36,16 @@ pub(super) fn for_print(pixmap: Pixmap, scale: f32) -> Result<Vec<u8>, Diagnosti
     let (mut bytes, per_metre) = (Vec::new(), (scale * 96.0 / 0.0254).round() as u32);
     let mut encoder = png::Encoder::new(&mut bytes, pixmap.width(), pixmap.height());
     encoder.set_color(png::ColorType::Rgba);
-    encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter }));
+    encoder.set_pixel_dims(Some(png::PixelDimensions {
+        xppu: per_metre,
+        yppu: per_metre,
+        unit: png::Unit::Meter,
+    }));
     let mut writer = encoder.write_header().map_err(failed)?;
-    writer.write_image_data(&pixmap.take_demultiplied()).and_then(|()| writer.finish()).map_err(failed)?;
+    writer
+        .write_image_data(&pixmap.take_demultiplied())
+        .and_then(|()| writer.finish())
+        .map_err(failed)?;
     Ok(bytes)
 }
 
@@ -51,6 +65,13 @@ impl FontResolver for Bundled {
     }
 
     fn load(&self, key: FontKey) -> Option<FontData> {
-        Some(FontData::new(if key.0 == 0 { font::REGULAR } else { font::STRONG }, 0))
+        Some(FontData::new(
+            if key.0 == 0 {
+                font::REGULAR
+            } else {
+                font::STRONG
+            },
+            0,
+        ))
     }
 }

@@ -2,13 +2,19 @@
 
 use emath::{Pos2, Vec2};
 
-/// Leaves out points for as long as the line stays within `tolerance` of them. The ends and every turn back are kept.
+/// Leaves out points for as long as the line stays within `tolerance` of them. The ends and every
+/// turn back are kept.
 pub fn simplified(points: impl IntoIterator<Item = Pos2>, tolerance: f32) -> Vec<Pos2> {
     let mut points = points.into_iter();
-    let Some(mut anchor) = points.next() else { return Vec::new() };
+    let Some(mut anchor) = points.next() else {
+        return Vec::new();
+    };
     let (mut kept, mut last, mut fan) = (vec![anchor], None, None::<Fan>);
     for point in points {
-        if let Some(corner) = last.filter(|_| fan.as_mut().is_some_and(|fan| !fan.take(point - anchor, tolerance))) {
+        if let Some(corner) = last.filter(|_| {
+            fan.as_mut()
+                .is_some_and(|fan| !fan.take(point - anchor, tolerance))
+        }) {
             kept.push(corner);
             (anchor, fan) = (corner, None);
         }
@@ -45,7 +51,13 @@ impl Fan {
         let (along, across) = (offset.dot(self.axis), offset.dot(self.axis.rot90()));
         let (slope, slack) = (across / along, tolerance / along);
         let fits = along >= self.reach && (self.slopes.0..=self.slopes.1).contains(&slope);
-        (self.reach, self.slopes) = (along, (self.slopes.0.max(slope - slack), self.slopes.1.min(slope + slack)));
+        (self.reach, self.slopes) = (
+            along,
+            (
+                self.slopes.0.max(slope - slack),
+                self.slopes.1.min(slope + slack),
+            ),
+        );
         fits
     }
 }
@@ -63,7 +75,9 @@ mod tests {
             let share = ((point - ends[0]).dot(way) / way.length_sq().max(1e-12)).clamp(0.0, 1.0);
             point.distance(ends[0] + share * way)
         };
-        line.windows(2).map(to_segment).fold(f32::INFINITY, f32::min)
+        line.windows(2)
+            .map(to_segment)
+            .fold(f32::INFINITY, f32::min)
     }
 
     #[test]

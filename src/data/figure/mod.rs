@@ -39,7 +39,8 @@ pub struct Figure {
 pub struct Panel {
     pub x: Axis,
     pub y: Axis,
-    /// In painting order. The legend lists those that have a name, and neighbours with the same name only once.
+    /// In painting order. The legend lists those that have a name, and neighbours with the same
+    /// name only once.
     pub series: Vec<Series>,
     /// Goes under the series.
     pub heat: Option<Heat>,
@@ -60,7 +61,10 @@ pub struct Axis {
 
 impl Axis {
     pub fn labelled(label: impl Into<String>) -> Self {
-        Self { label: label.into(), ..Self::default() }
+        Self {
+            label: label.into(),
+            ..Self::default()
+        }
     }
 }
 
@@ -80,7 +84,8 @@ pub enum Style {
     /// A line that stays in the background, such as an earlier run.
     Faint,
     Points,
-    /// Things on a map, each about this wide in the units of the axes, which are then drawn to one scale.
+    /// Things on a map, each about this wide in the units of the axes, which are then drawn to one
+    /// scale.
     Markers {
         width: f64,
     },
@@ -112,23 +117,48 @@ impl Figure {
             Width::Page => (642.0, if is_lettered { 250.0 } else { 380.0 }),
             Width::Column => (321.0, if is_lettered { 210.0 } else { 240.0 }),
         };
-        let top = PAPER_MARGIN + if self.title.is_empty() { 0.0 } else { TITLE_HEIGHT };
-        let size = vec2(paper_width, top + panel_height * self.panels.len() as f32 + PAPER_MARGIN);
+        let top = PAPER_MARGIN
+            + if self.title.is_empty() {
+                0.0
+            } else {
+                TITLE_HEIGHT
+            };
+        let size = vec2(
+            paper_width,
+            top + panel_height * self.panels.len() as f32 + PAPER_MARGIN,
+        );
         let mut drawing = Drawing::on(palette.paper, Rect::from_min_size(pos2(0.0, 0.0), size));
         let width = paper_width - 2.0 * PAPER_MARGIN;
         if !self.title.is_empty() {
             let at = pos2(PAPER_MARGIN, PAPER_MARGIN + 10.0);
             let title = font::fitted(&self.title, 15.0, width);
-            drawing.add(Text::new(title, at, 14.0, palette.ink).aligned(Align::Min).strong());
+            drawing.add(
+                Text::new(title, at, 14.0, palette.ink)
+                    .aligned(Align::Min)
+                    .strong(),
+            );
         }
         // Panels line up only if they all leave room for the widest numbers.
-        let gutter = self.panels.iter().map(|panel| panel.gutter(panel_height)).fold(0.0, f32::max);
+        let gutter = self
+            .panels
+            .iter()
+            .map(|panel| panel.gutter(panel_height))
+            .fold(0.0, f32::max);
         for (row, panel) in self.panels.iter().enumerate() {
             let corner = pos2(PAPER_MARGIN, top + row as f32 * panel_height);
-            panel.draw(&mut drawing, Rect::from_min_size(corner, vec2(width, panel_height)), gutter, palette);
+            panel.draw(
+                &mut drawing,
+                Rect::from_min_size(corner, vec2(width, panel_height)),
+                gutter,
+                palette,
+            );
             if let Some(letter) = ('a'..='z').nth(row).filter(|_| is_lettered) {
                 let at = corner + vec2(0.0, 8.0);
-                drawing.add(Text::new(format!("({letter})"), at, 12.0, palette.ink).aligned(Align::Min).strong());
+                drawing.add(
+                    Text::new(format!("({letter})"), at, 12.0, palette.ink)
+                        .aligned(Align::Min)
+                        .strong(),
+                );
             }
         }
         drawing
@@ -141,9 +171,13 @@ impl Figure {
             let room = drawing.bounds.shrink(5.0);
             // A map fills the picture, and is cropped rather than stretched.
             let fitted = panel.fitted(room);
-            let mapping = panel.mapping(fitted.scale_from_center((room.size() / fitted.size()).max_elem()));
+            let mapping =
+                panel.mapping(fitted.scale_from_center((room.size() / fitted.size()).max_elem()));
             if let Some(heat) = &panel.heat {
-                drawing.add(Mark::Clipped { rect: room, marks: heat.mark(&mapping).into_iter().collect() });
+                drawing.add(Mark::Clipped {
+                    rect: room,
+                    marks: heat.mark(&mapping).into_iter().collect(),
+                });
             }
             let mut palette = Palette::LIGHT;
             palette.paper = Colour::TRANSPARENT;
@@ -152,9 +186,13 @@ impl Figure {
                 Mark::Box { rect, .. } => fitted == room || room.contains(rect.center()),
                 _ => true,
             };
-            drawing
-                .marks
-                .extend(panel.series.iter().flat_map(|series| series.marks(&mapping, &palette)).filter(is_in_sight));
+            drawing.marks.extend(
+                panel
+                    .series
+                    .iter()
+                    .flat_map(|series| series.marks(&mapping, &palette))
+                    .filter(is_in_sight),
+            );
         }
         drawing
     }
@@ -168,11 +206,27 @@ mod tests {
 
     fn figure(points: Vec<[f64; 2]>, x: Scale, y: Scale) -> Figure {
         let base = vec![0.0; points.len()];
-        let styles = [Style::Line, Style::Points, Style::Area { base }, Style::Bars { width: 1.0 }];
-        let series = styles.map(|style| Series { name: "hares".into(), colour: 0, style, points: points.clone() });
-        let axis = |label: &str, scale| Axis { scale, ..Axis::labelled(label) };
+        let styles = [
+            Style::Line,
+            Style::Points,
+            Style::Area { base },
+            Style::Bars { width: 1.0 },
+        ];
+        let series = styles.map(|style| Series {
+            name: "hares".into(),
+            colour: 0,
+            style,
+            points: points.clone(),
+        });
+        let axis = |label: &str, scale| Axis {
+            scale,
+            ..Axis::labelled(label)
+        };
         let panel = Panel::of(axis("Time (year)", x), axis("Mass (kg)", y), series.into());
-        Figure { title: "Pond".into(), panels: vec![panel] }
+        Figure {
+            title: "Pond".into(),
+            panels: vec![panel],
+        }
     }
 
     fn svg(figure: &Figure) -> String {
@@ -181,9 +235,16 @@ mod tests {
 
     #[test]
     fn a_figure_names_its_axes_and_series() {
-        let svg = svg(&figure(vec![[1900.0, 2.0], [1920.0, 80.0]], Scale::Linear, Scale::Linear));
+        let svg = svg(&figure(
+            vec![[1900.0, 2.0], [1920.0, 80.0]],
+            Scale::Linear,
+            Scale::Linear,
+        ));
         for text in ["Pond", "Time (year)", "Mass (kg)", "hares", "1910", "40"] {
-            assert!(svg.contains(&format!(">{text}</text>")), "{text} is missing from\n{svg}");
+            assert!(
+                svg.contains(&format!(">{text}</text>")),
+                "{text} is missing from\n{svg}"
+            );
         }
     }
 
@@ -193,9 +254,14 @@ mod tests {
         figure.panels.push(figure.panels[0].clone());
         assert!(svg(&figure).contains(">(b)</text>"));
         let bytes = figure.on_paper(Width::Column).encode(Format::Png).unwrap();
-        let reader = png::Decoder::new(std::io::Cursor::new(bytes)).read_info().unwrap();
+        let reader = png::Decoder::new(std::io::Cursor::new(bytes))
+            .read_info()
+            .unwrap();
         let (pixels, per_metre) = (reader.info().width, reader.info().pixel_dims.unwrap().xppu);
-        assert_eq!((1000.0 * f64::from(pixels) / f64::from(per_metre)).round(), 85.0);
+        assert_eq!(
+            (1000.0 * f64::from(pixels) / f64::from(per_metre)).round(),
+            85.0
+        );
     }
 
     proptest! {

@@ -7,7 +7,8 @@ use crate::data::DAY_SECONDS;
 /// Values beyond this are drawn at it, so that the length of an axis is always finite.
 const LARGEST: f64 = 1e300;
 
-/// How many lengths of its axis a point may lie outside a panel. Further ones are moved in, to stay within `f32`.
+/// How many lengths of its axis a point may lie outside a panel. Further ones are moved in, to stay
+/// within `f32`.
 const FURTHEST: f64 = 1e3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -22,12 +23,20 @@ pub enum Scale {
 impl Scale {
     /// Where a value lies along an evenly divided axis, if it has a place at all.
     pub(super) fn along(self, value: f64) -> Option<f64> {
-        let along = if self == Self::Log { value.log10() } else { value };
+        let along = if self == Self::Log {
+            value.log10()
+        } else {
+            value
+        };
         along.is_finite().then(|| along.clamp(-LARGEST, LARGEST))
     }
 
     pub(super) fn value(self, along: f64) -> f64 {
-        if self == Self::Log { 10_f64.powf(along.clamp(-307.0, 308.0)) } else { along }
+        if self == Self::Log {
+            10_f64.powf(along.clamp(-307.0, 308.0))
+        } else {
+            along
+        }
     }
 }
 
@@ -47,20 +56,35 @@ impl Stretch {
         let (from, to) = alongs.fold((f64::INFINITY, f64::NEG_INFINITY), widen);
         let size = from.abs().max(to.abs());
         let margin = match scale {
-            _ if from > to => return Self { scale, from: 0.0, to: 1.0 },
+            _ if from > to => {
+                return Self {
+                    scale,
+                    from: 0.0,
+                    to: 1.0,
+                };
+            }
             _ if to - from > (size * 1e-9).max(1.0 / LARGEST) => 0.0,
             Scale::Dates => (size * 1e-6).max(DAY_SECONDS),
             Scale::Linear if size > 1.0 / LARGEST => size * 0.1,
             Scale::Linear | Scale::Log => 1.0,
         };
-        Self { scale, from: from - margin, to: to + margin }
+        Self {
+            scale,
+            from: from - margin,
+            to: to + margin,
+        }
     }
 
     /// With some air at both ends, or starting at zero if the data come near it.
     pub fn padded(self) -> Self {
         let air = (self.to - self.from) * 0.05;
-        let from_zero = self.scale == Scale::Linear && self.from >= 0.0 && self.from <= self.to * 0.4;
-        Self { from: if from_zero { 0.0 } else { self.from - air }, to: self.to + air, ..self }
+        let from_zero =
+            self.scale == Scale::Linear && self.from >= 0.0 && self.from <= self.to * 0.4;
+        Self {
+            from: if from_zero { 0.0 } else { self.from - air },
+            to: self.to + air,
+            ..self
+        }
     }
 
     /// From 0 at one end to 1 at the other.
@@ -82,16 +106,24 @@ pub struct Mapping {
 impl Mapping {
     pub fn place(&self, [x, y]: [f64; 2]) -> Option<Pos2> {
         let (x, y) = (self.x.share(x)?, self.y.share(y)?);
-        Some(pos2(self.area.left() + x * self.area.width(), self.area.bottom() - y * self.area.height()))
+        Some(pos2(
+            self.area.left() + x * self.area.width(),
+            self.area.bottom() - y * self.area.height(),
+        ))
     }
 
     /// The values at a place.
     #[cfg(feature = "studio")]
     pub fn values(&self, place: Pos2) -> [f64; 2] {
         let at = |stretch: Stretch, share: f32| {
-            stretch.scale.value(stretch.from + f64::from(share) * (stretch.to - stretch.from))
+            stretch
+                .scale
+                .value(stretch.from + f64::from(share) * (stretch.to - stretch.from))
         };
         let (x, y) = (place.x - self.area.left(), self.area.bottom() - place.y);
-        [at(self.x, x / self.area.width()), at(self.y, y / self.area.height())]
+        [
+            at(self.x, x / self.area.width()),
+            at(self.y, y / self.area.height()),
+        ]
     }
 }

@@ -25,14 +25,18 @@ pub enum Cells {
 }
 
 impl<'a> Table<'a> {
-    /// Unlike a series, a whole table may have no numbers at all, or start with rows that have only labels and gaps.
+    /// Unlike a series, a whole table may have no numbers at all, or start with rows that have only
+    /// labels and gaps.
     pub fn whole(grid: &'a Grid) -> Result<Self, Diagnostic> {
         let sample = 0..grid.height().min(SAMPLE_ROWS);
         let filled = |row| grid.cells(row).filter(|cell| !cell.is_empty()).count();
         let widest = sample.clone().map(filled).max().unwrap_or(0);
-        let first_full = sample.clone().find(|&row| filled(row) == widest && is_label(grid.cell(row, 0)));
+        let first_full = sample
+            .clone()
+            .find(|&row| filled(row) == widest && is_label(grid.cell(row, 0)));
         let has_values = sample.clone().any(|row| grid.cells(row).any(is_value));
-        // A first row that is full and starts with a name is the header, even if other columns are headed by years.
+        // A first row that is full and starts with a name is the header, even if other columns are
+        // headed by years.
         let header = match first_full.filter(|&row| !has_values || row == 0 && widest > 2) {
             Some(row) => row,
             None => Self::find(grid, None)?.header,
@@ -45,9 +49,12 @@ impl<'a> Table<'a> {
         };
         let holds_units = |table: &Self, row| {
             !grid.cells(row).any(is_value)
-                && (0..table.width()).any(|column| is_label(grid.cell(row, column)) && is_numeric(table, column))
+                && (0..table.width())
+                    .any(|column| is_label(grid.cell(row, column)) && is_numeric(table, column))
         };
-        while table.body.start < table.body.end.min(header + 3) && holds_units(&table, table.body.start) {
+        while table.body.start < table.body.end.min(header + 3)
+            && holds_units(&table, table.body.start)
+        {
             table.body.start += 1;
         }
         Ok(table)
@@ -60,55 +67,93 @@ impl<'a> Table<'a> {
                 heading: Some(self.heading(column).to_owned())
                     .filter(|heading| !heading.is_empty())
                     .unwrap_or_else(|| column_letters(column)),
-                under_heading: if has_units { self.grid.cell(self.header + 1, column) } else { "" }.to_owned(),
+                under_heading: if has_units {
+                    self.grid.cell(self.header + 1, column)
+                } else {
+                    ""
+                }
+                .to_owned(),
                 cells: self.cells(column)?,
             })
         };
-        let is_used = |&column: &usize| (self.header..self.body.end).any(|row| !self.grid.cell(row, column).is_empty());
+        let is_used = |&column: &usize| {
+            (self.header..self.body.end).any(|row| !self.grid.cell(row, column).is_empty())
+        };
         (0..self.width()).filter(is_used).map(column).collect()
     }
 
     fn cells(&self, column: usize) -> Result<Cells, Diagnostic> {
-        let cells =
-            || self.body.clone().map(|row| Some(self.grid.cell(row, column)).filter(|cell| !number::is_gap(cell)));
-        let share =
-            |is: fn(&str) -> bool| (cells().flatten().filter(|cell| is(cell)).count(), cells().flatten().count());
+        let cells = || {
+            self.body
+                .clone()
+                .map(|row| Some(self.grid.cell(row, column)).filter(|cell| !number::is_gap(cell)))
+        };
+        let share = |is: fn(&str) -> bool| {
+            (
+                cells().flatten().filter(|cell| is(cell)).count(),
+                cells().flatten().count(),
+            )
+        };
         // A stray word among numbers is more likely a slip than a label, and is reported.
         let mostly = |(matching, all): (usize, usize)| matching * 5 >= all * 4;
         let truth = |cell: &str| cell.to_ascii_lowercase().parse::<bool>().ok();
         let unsettled = |hint: &str| {
             let hint = hint.to_owned();
-            move |error| Diagnostic { hints: vec![hint], ..error }
+            move |error| Diagnostic {
+                hints: vec![hint],
+                ..error
+            }
         };
         if mostly(share(number::is_number)) {
-            let numbers =
-                Numbers::of(self, column, None).map_err(unsettled("save it with no marks between thousands"))?;
+            let numbers = Numbers::of(self, column, None)
+                .map_err(unsettled("save it with no marks between thousands"))?;
             let read = |(row, cell): (usize, Option<&str>)| {
-                cell.map_or(Ok(f64::NAN), |_| numbers.get(row).ok_or_else(|| numbers.fault(row)))
+                cell.map_or(Ok(f64::NAN), |_| {
+                    numbers.get(row).ok_or_else(|| numbers.fault(row))
+                })
             };
-            let values = self.body.clone().zip(cells()).map(read).collect::<Result<Vec<_>, _>>()?;
+            let values = self
+                .body
+                .clone()
+                .zip(cells())
+                .map(read)
+                .collect::<Result<Vec<_>, _>>()?;
             let is_whole = |(value, cell): (&f64, Option<&str>)| {
                 cell.is_none_or(|cell| value.abs() < EXACT && cell.parse::<i64>().is_ok())
             };
             Ok(match values.iter().zip(cells()).all(is_whole) {
-                true => {
-                    Cells::Integers(values.iter().map(|&value| (!value.is_nan()).then_some(value as i64)).collect())
-                }
+                true => Cells::Integers(
+                    values
+                        .iter()
+                        .map(|&value| (!value.is_nan()).then_some(value as i64))
+                        .collect(),
+                ),
                 false => Cells::Numbers(values),
             })
         } else if cells().flatten().all(|cell| date::parse(cell).is_some()) {
-            let order = date_order(self, column).map_err(unsettled("write dates like 2021-03-04"))?;
+            let order =
+                date_order(self, column).map_err(unsettled("write dates like 2021-03-04"))?;
             let read = |(row, cell): (usize, Option<&str>)| {
                 let seconds = |date: date::Written| {
-                    date.seconds(order).ok_or_else(|| self.fault(row, column, "is not a day of the calendar"))
+                    date.seconds(order)
+                        .ok_or_else(|| self.fault(row, column, "is not a day of the calendar"))
                 };
                 cell.and_then(date::parse).map(seconds).transpose()
             };
-            self.body.clone().zip(cells()).map(read).collect::<Result<_, _>>().map(Cells::Dates)
+            self.body
+                .clone()
+                .zip(cells())
+                .map(read)
+                .collect::<Result<_, _>>()
+                .map(Cells::Dates)
         } else if cells().flatten().all(|cell| truth(cell).is_some()) {
-            Ok(Cells::Truths(cells().map(|cell| cell.and_then(truth)).collect()))
+            Ok(Cells::Truths(
+                cells().map(|cell| cell.and_then(truth)).collect(),
+            ))
         } else {
-            Ok(Cells::Texts(cells().map(|cell| cell.map(str::to_owned)).collect()))
+            Ok(Cells::Texts(
+                cells().map(|cell| cell.map(str::to_owned)).collect(),
+            ))
         }
     }
 }

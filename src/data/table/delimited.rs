@@ -14,30 +14,52 @@ pub fn read(path: &Path, text: &str) -> Result<Grid, Diagnostic> {
     let mut grid = Grid::new(path, Origin::Text { separator });
     let (mut reader, mut record) = (reader(text, separator), csv::StringRecord::new());
     let (mut line, mut counted) = (1, 0);
-    let unreadable = |error| Diagnostic::unplaced(format!("cannot read `{}`: {error}", path.display()));
+    let unreadable =
+        |error| Diagnostic::unplaced(format!("cannot read `{}`: {error}", path.display()));
     while reader.read_record(&mut record).map_err(unreadable)? {
         // The reader's own position is before any blank lines, and it does not count a lone CR.
-        let position = record.position().map_or(counted, |position| position.byte() as usize);
-        let start = position + text.as_bytes()[position..].iter().take_while(|byte| b"\r\n".contains(byte)).count();
+        let position = record
+            .position()
+            .map_or(counted, |position| position.byte() as usize);
+        let start = position
+            + text.as_bytes()[position..]
+                .iter()
+                .take_while(|byte| b"\r\n".contains(byte))
+                .count();
         line += line_ends(&text.as_bytes()[counted..start]);
         counted = start;
         let is_last = reader.position().byte() as usize == text.len();
-        if is_last && record.iter().next_back().is_some_and(swallows_lines) && !text.trim_end().ends_with('"') {
-            return Err(Diagnostic::unplaced(format!("{}, row {line}: a quote is opened and never closed", grid.name)));
+        if is_last
+            && record.iter().next_back().is_some_and(swallows_lines)
+            && !text.trim_end().ends_with('"')
+        {
+            return Err(Diagnostic::unplaced(format!(
+                "{}, row {line}: a quote is opened and never closed",
+                grid.name
+            )));
         }
         // Columns that are lined up with spaces have any number between them.
-        record.iter().filter(|cell| separator != b' ' || !cell.is_empty()).for_each(|cell| grid.push_cell(cell));
+        record
+            .iter()
+            .filter(|cell| separator != b' ' || !cell.is_empty())
+            .for_each(|cell| grid.push_cell(cell));
         grid.end_row(line)?;
     }
     Ok(grid)
 }
 
 fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
-    csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes())
+    csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(separator)
+        .from_reader(text.as_bytes())
 }
 
 fn line_ends(bytes: &[u8]) -> usize {
-    let ends_line = |&at: &usize| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
+    let ends_line = |&at: &usize| {
+        bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
+    };
     (0..bytes.len()).filter(ends_line).count()
 }
 
@@ -47,7 +69,11 @@ fn swallows_lines(cell: &str) -> bool {
 
 /// Excel's `sep=;` on the first line.
 fn declared_separator(text: &str) -> Option<u8> {
-    match text.trim_start_matches('"').strip_prefix("sep=")?.as_bytes() {
+    match text
+        .trim_start_matches('"')
+        .strip_prefix("sep=")?
+        .as_bytes()
+    {
         [separator, b'\r' | b'\n' | b'"', ..] if separator.is_ascii() => Some(*separator),
         _ => None,
     }
@@ -56,7 +82,11 @@ fn declared_separator(text: &str) -> Option<u8> {
 /// The separator that cuts the first rows into the most numbers and dates.
 fn likeliest_separator(text: &str) -> u8 {
     let score = |separator: u8| {
-        let rows = reader(text, separator).into_records().take(SAMPLE_ROWS).flatten().filter(|row| row.len() > 1);
+        let rows = reader(text, separator)
+            .into_records()
+            .take(SAMPLE_ROWS)
+            .flatten()
+            .filter(|row| row.len() > 1);
         let values = rows.map(|row| row.iter().filter(|cell| is_value(trim(cell))).count());
         values.fold((0, 0), |(values, rows), in_row| (values + in_row, rows + 1))
     };
@@ -66,5 +96,9 @@ fn likeliest_separator(text: &str) -> u8 {
         .max_by_key(|(score, _)| *score)
         .unwrap_or_default();
     // Spaces are also inside dates and titles, so they have to do much better.
-    if score(b' ').0 > values * 2 + 1 && score(b' ').0 > score(separator).1 { b' ' } else { separator }
+    if score(b' ').0 > values * 2 + 1 && score(b' ').0 > score(separator).1 {
+        b' '
+    } else {
+        separator
+    }
 }

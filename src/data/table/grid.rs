@@ -35,7 +35,14 @@ impl Grid {
             Origin::Text { .. } => format!("`{}`", path.display()),
             Origin::Workbook { sheet, .. } => format!("sheet `{sheet}` of `{}`", path.display()),
         };
-        Self { name, origin, text: String::new(), bounds: vec![0], rows: Vec::new(), stored_numbers: Vec::new() }
+        Self {
+            name,
+            origin,
+            text: String::new(),
+            bounds: vec![0],
+            rows: Vec::new(),
+            stored_numbers: Vec::new(),
+        }
     }
 
     /// Adds a cell to the row that [`end_row`](Self::end_row) will close.
@@ -60,12 +67,18 @@ impl Grid {
         let end = self.bounds.len() - 1;
         let start = end - self.open_width();
         if u32::try_from(self.text.len().max(end).max(number)).is_err() {
-            return Err(Diagnostic::unplaced(format!("{} is past the limit of 4 GB for a table", self.name)));
+            return Err(Diagnostic::unplaced(format!(
+                "{} is past the limit of 4 GB for a table",
+                self.name
+            )));
         }
         if self.bounds[start] == self.bounds[end] {
             self.bounds.truncate(start + 1);
         } else {
-            self.rows.push(Row { number: number as u32, cells: start as u32..end as u32 });
+            self.rows.push(Row {
+                number: number as u32,
+                cells: start as u32..end as u32,
+            });
         }
         Ok(())
     }
@@ -84,7 +97,9 @@ impl Grid {
 
     /// Empty past the end of the row.
     pub fn cell(&self, row: usize, column: usize) -> &str {
-        self.index(row, column).map_or("", |at| &self.text[self.bounds[at] as usize..self.bounds[at + 1] as usize])
+        self.index(row, column).map_or("", |at| {
+            &self.text[self.bounds[at] as usize..self.bounds[at + 1] as usize]
+        })
     }
 
     pub fn cells(&self, row: usize) -> impl Iterator<Item = &str> + Clone {
@@ -92,12 +107,17 @@ impl Grid {
     }
 
     pub fn is_stored_number(&self, row: usize, column: usize) -> bool {
-        self.index(row, column).is_some_and(|at| self.stored_numbers.get(at) == Some(&true))
+        self.index(row, column)
+            .is_some_and(|at| self.stored_numbers.get(at) == Some(&true))
     }
 
     /// Such as `row 7, cell B7`.
     pub fn place(&self, row: usize, column: usize) -> String {
-        format!("row {0}, cell {1}{0}", self.row_number(row), column_letters(column))
+        format!(
+            "row {0}, cell {1}{0}",
+            self.row_number(row),
+            column_letters(column)
+        )
     }
 
     fn index(&self, row: usize, column: usize) -> Option<usize> {
@@ -109,21 +129,41 @@ impl Grid {
 /// `A` to `Z`, then `AA`.
 pub fn column_letters(column: usize) -> String {
     let last = char::from(b'A' + (column % 26) as u8);
-    if column < 26 { last.into() } else { format!("{}{last}", column_letters(column / 26 - 1)) }
+    if column < 26 {
+        last.into()
+    } else {
+        format!("{}{last}", column_letters(column / 26 - 1))
+    }
 }
 
-/// Without padding, invisible marks, or the quotes that a space after the separator hides from the CSV reader.
+/// Without padding, invisible marks, or the quotes that a space after the separator hides from the
+/// CSV reader.
 pub fn trim(text: &str) -> &str {
     let is_plain = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_alphanumeric);
     if is_plain(text.as_bytes().first()) && is_plain(text.as_bytes().last()) {
         return text;
     }
-    let text = text.trim_matches(|c: char| c.is_whitespace() || c.is_control() || matches!(c, '\u{200b}' | '\u{feff}'));
-    text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).map_or(text, str::trim)
+    let text = text.trim_matches(|c: char| {
+        c.is_whitespace() || c.is_control() || matches!(c, '\u{200b}' | '\u{feff}')
+    });
+    text.strip_prefix('"')
+        .and_then(|text| text.strip_suffix('"'))
+        .map_or(text, str::trim)
 }
 
 /// A cell in backticks, cut short if it is long.
 pub fn quoted(cell: &str) -> String {
-    let shown: String = cell.chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("`{shown}{}`", if cell.chars().nth(60).is_some() { "…" } else { "" })
+    let shown: String = cell
+        .chars()
+        .take(60)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
+    format!(
+        "`{shown}{}`",
+        if cell.chars().nth(60).is_some() {
+            "…"
+        } else {
+            ""
+        }
+    )
 }

@@ -13,7 +13,8 @@ use crate::source::{Diagnostic, listed};
 /// How many rows are looked at to tell the shape of a file.
 pub const SAMPLE_ROWS: usize = 500;
 
-/// Loggers write a row of units under the header, and some a second that says how each value was sampled.
+/// Loggers write a row of units under the header, and some a second that says how each value was
+/// sampled.
 const MOST_UNIT_ROWS: usize = 2;
 
 const UNIT_WORDS: &[&str] = &[
@@ -59,50 +60,85 @@ pub struct Table<'a> {
     pub grid: &'a Grid,
     pub header: usize,
     pub body: Range<usize>,
-    /// Whether any of the first rows has a number that can only have a decimal point, and only a decimal comma.
+    /// Whether any of the first rows has a number that can only have a decimal point, and only a
+    /// decimal comma.
     pub marks_shown: OnceCell<[bool; 2]>,
 }
 
 impl<'a> Table<'a> {
     pub fn new(grid: &'a Grid, header: usize, unit_rows: usize) -> Self {
-        Self { grid, header, body: header + 1 + unit_rows..grid.height(), marks_shown: OnceCell::new() }
+        Self {
+            grid,
+            header,
+            body: header + 1 + unit_rows..grid.height(),
+            marks_shown: OnceCell::new(),
+        }
     }
 
-    /// The header is the row above the data that names the most columns of values, or that names `wanted`.
+    /// The header is the row above the data that names the most columns of values, or that names
+    /// `wanted`.
     pub fn find(grid: &'a Grid, wanted: Option<&str>) -> Result<Self, Diagnostic> {
         if grid.height() == 0 {
             return Err(Diagnostic::unplaced(format!("{} is empty", grid.name)));
         }
         let sample = 0..grid.height().min(SAMPLE_ROWS);
         let columns = value_columns(grid, sample.clone());
-        let count =
-            |row, kind: fn(&str) -> bool| columns.iter().filter(|&&column| kind(grid.cell(row, column))).count();
-        let is_data = |&row: &usize| count(row, is_label) == 0 && count(row, is_value) >= columns.len().clamp(1, 2);
+        let count = |row, kind: fn(&str) -> bool| {
+            columns
+                .iter()
+                .filter(|&&column| kind(grid.cell(row, column)))
+                .count()
+        };
+        let is_data = |&row: &usize| {
+            count(row, is_label) == 0 && count(row, is_value) >= columns.len().clamp(1, 2)
+        };
         let wanted = wanted.map(folded);
-        let has_wanted = |row| grid.cells(row).any(|cell| wanted.as_ref() == Some(&folded(cell)));
-        // A long list of details above a short table could pass for the data, were the table not known by its header.
+        let has_wanted = |row| {
+            grid.cells(row)
+                .any(|cell| wanted.as_ref() == Some(&folded(cell)))
+        };
+        // A long list of details above a short table could pass for the data, were the table not
+        // known by its header.
         let named = sample.clone().find(|&row| has_wanted(row));
-        let top = named.filter(|&row| !grid.cells(row).any(is_value)).unwrap_or(0);
+        let top = named
+            .filter(|&row| !grid.cells(row).any(is_value))
+            .unwrap_or(0);
         let first_data = (top..sample.end).find(is_data).unwrap_or(sample.end);
         let rank = |&row: &usize| {
             let filled = grid.cells(row).filter(|cell| !cell.is_empty()).count();
-            let has_time = grid.cells(row).any(|cell| TIME_NAMES.contains(&bare(cell).as_str()));
+            let has_time = grid
+                .cells(row)
+                .any(|cell| TIME_NAMES.contains(&bare(cell).as_str()));
             let has_units = grid.cells(row).any(is_unit);
             // With no data to stand above, the header is the first likely row and not the last.
-            let nearness = if first_data < sample.end { row } else { sample.end - row };
-            (filled > 1, has_wanted(row), count(row, is_label), !has_units, has_time, filled, nearness)
+            let nearness = if first_data < sample.end {
+                row
+            } else {
+                sample.end - row
+            };
+            (
+                filled > 1,
+                has_wanted(row),
+                count(row, is_label),
+                !has_units,
+                has_time,
+                filled,
+                nearness,
+            )
         };
         let header = (0..first_data).max_by_key(rank);
-        let header =
-            header.or_else(|| (has_wanted(0) || grid.cells(0).any(is_label)).then_some(0)).ok_or_else(|| {
+        let header = header
+            .or_else(|| (has_wanted(0) || grid.cells(0).any(is_label)).then_some(0))
+            .ok_or_else(|| {
                 Diagnostic::unplaced(format!("{} has no header", grid.name))
                     .with_hint("add a first row that names the columns")
             })?;
         let below = (header + 1..first_data).take(MOST_UNIT_ROWS);
         let is_units = |&row: &usize| {
-            !grid
-                .cells(row)
-                .any(|cell| is_value(cell) || cell.starts_with(|c: char| c.is_ascii_digit()) && !cell.contains('/'))
+            !grid.cells(row).any(|cell| {
+                is_value(cell)
+                    || cell.starts_with(|c: char| c.is_ascii_digit()) && !cell.contains('/')
+            })
         };
         Ok(Self::new(grid, header, below.take_while(is_units).count()))
     }
@@ -120,23 +156,43 @@ impl<'a> Table<'a> {
         let spellings: [fn(&str) -> String; 2] = [|name| name.trim().nfc().collect(), folded];
         for spell in spellings {
             let wanted = spell(name);
-            let mut found = (0..self.width()).filter(|&column| spell(self.heading(column)) == wanted);
+            let mut found =
+                (0..self.width()).filter(|&column| spell(self.heading(column)) == wanted);
             match (found.next(), found.next()) {
                 (Some(column), None) => return Ok(column),
                 (Some(first), Some(second)) => {
-                    let (file, first, second) = (&self.grid.name, column_letters(first), column_letters(second));
-                    let message = format!("{file} has two columns called `{name}`, {first} and {second}");
-                    return Err(Diagnostic::unplaced(message).with_hint("give one of them another name"));
+                    let (file, first, second) = (
+                        &self.grid.name,
+                        column_letters(first),
+                        column_letters(second),
+                    );
+                    let message =
+                        format!("{file} has two columns called `{name}`, {first} and {second}");
+                    return Err(
+                        Diagnostic::unplaced(message).with_hint("give one of them another name")
+                    );
                 }
                 _ => {}
             }
         }
-        let headings = self.grid.cells(self.header).filter(|heading| !heading.is_empty());
-        let shown =
-            headings.clone().map(|heading| heading.chars().filter(|c| !c.is_control()).take(60).collect::<String>());
+        let headings = self
+            .grid
+            .cells(self.header)
+            .filter(|heading| !heading.is_empty());
+        let shown = headings.clone().map(|heading| {
+            heading
+                .chars()
+                .filter(|c| !c.is_control())
+                .take(60)
+                .collect::<String>()
+        });
         let error = Diagnostic::unplaced(format!("{} has no column `{name}`", self.grid.name))
             .with_suggestion(name, headings)
-            .with_hint(format!("its columns, in row {}: {}", self.grid.row_number(self.header), listed(shown)));
+            .with_hint(format!(
+                "its columns, in row {}: {}",
+                self.grid.row_number(self.header),
+                listed(shown)
+            ));
         Err(match &self.grid.origin {
             Origin::Workbook { sheets, .. } if sheets.len() > 1 => {
                 error.with_hint(format!("`sheet \"name\"` picks one of {}", listed(sheets)))
@@ -146,7 +202,9 @@ impl<'a> Table<'a> {
     }
 
     pub fn has_column(&self, name: &str) -> bool {
-        self.grid.cells(self.header).any(|heading| folded(heading) == folded(name))
+        self.grid
+            .cells(self.header)
+            .any(|heading| folded(heading) == folded(name))
     }
 
     /// The first column that is called `name`, whatever unit follows in brackets.
@@ -172,15 +230,24 @@ impl<'a> Table<'a> {
 /// What a time column is called, in order of preference.
 pub const TIME_NAMES: [&str; 4] = ["time", "date", "year", "day"];
 
-/// The columns that hold numbers or dates in the rows of data, which are those with the commonest pattern of text.
+/// The columns that hold numbers or dates in the rows of data, which are those with the commonest
+/// pattern of text.
 fn value_columns(grid: &Grid, rows: Range<usize>) -> Vec<usize> {
-    let columns =
-        |row, kind: fn(&str) -> bool| (0..grid.width(row)).filter(move |&column| kind(grid.cell(row, column)));
+    let columns = |row, kind: fn(&str) -> bool| {
+        (0..grid.width(row)).filter(move |&column| kind(grid.cell(row, column)))
+    };
     let mut patterns: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
     for row in rows {
-        patterns.entry(columns(row, is_label).collect()).or_default().extend(columns(row, is_value));
+        patterns
+            .entry(columns(row, is_label).collect())
+            .or_default()
+            .extend(columns(row, is_value));
     }
-    let mut values = patterns.into_values().rev().max_by_key(Vec::len).unwrap_or_default();
+    let mut values = patterns
+        .into_values()
+        .rev()
+        .max_by_key(Vec::len)
+        .unwrap_or_default();
     values.sort_unstable();
     values.dedup();
     values
@@ -198,12 +265,22 @@ fn is_unit(cell: &str) -> bool {
     cell.starts_with(['(', '[', '°']) || UNIT_WORDS.contains(&cell)
 }
 
-/// A name without its letter case, its way of storing accents, or its choice of space or underscore.
+/// A name without its letter case, its way of storing accents, or its choice of space or
+/// underscore.
 pub fn folded(name: &str) -> String {
     // By way of capitals, in which ß is SS.
-    let name = name.nfkc().collect::<String>().to_uppercase().to_lowercase();
-    let words = name.trim_start_matches('#').split(|c: char| c.is_whitespace() || c == '_');
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+    let name = name
+        .nfkc()
+        .collect::<String>()
+        .to_uppercase()
+        .to_lowercase();
+    let words = name
+        .trim_start_matches('#')
+        .split(|c: char| c.is_whitespace() || c == '_');
+    words
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 fn bare(heading: &str) -> String {

@@ -1,7 +1,8 @@
 //! The one reader of tables: CSV, TSV and workbooks, as people save them.
 //!
-//! A file becomes a [`Grid`] of text cells, in which a [`Table`] finds the header. A column is typed only when it is
-//! asked for, as a whole, because one cell can settle how to read the rest. What no cell settles is an error.
+//! A file becomes a [`Grid`] of text cells, in which a [`Table`] finds the header. A column is
+//! typed only when it is asked for, as a whole, because one cell can settle how to read the rest.
+//! What no cell settles is an error.
 
 mod columns;
 mod date;
@@ -42,28 +43,46 @@ pub struct Tables {
 
 impl Tables {
     pub fn new(files: &Files) -> Self {
-        Self { files: files.clone(), grids: HashMap::new() }
+        Self {
+            files: files.clone(),
+            grids: HashMap::new(),
+        }
     }
 
     /// One column against time.
     pub fn series(&mut self, request: &SeriesRequest) -> Result<Series, Diagnostic> {
-        let sheet = request.sheet.clone().or_else(|| self.other_sheet_with(&request.path, &request.column));
-        Table::find(self.grid(&request.path, sheet.as_deref())?, Some(&request.column))?.series(request)
+        let sheet = request
+            .sheet
+            .clone()
+            .or_else(|| self.other_sheet_with(&request.path, &request.column));
+        Table::find(
+            self.grid(&request.path, sheet.as_deref())?,
+            Some(&request.column),
+        )?
+        .series(request)
     }
 
-    /// The columns and first rows of a file; in a workbook, of `sheet` or else the first that holds anything.
+    /// The columns and first rows of a file; in a workbook, of `sheet` or else the first that holds
+    /// anything.
     pub fn preview(&mut self, path: &Path, sheet: Option<&str>) -> Result<Preview, Diagnostic> {
         Ok(Table::find(self.grid(path, sheet)?, None)?.preview())
     }
 
     /// Every column of a file, each typed as a whole.
-    pub fn columns(&mut self, path: &Path, sheet: Option<&str>) -> Result<Vec<DataColumn>, Diagnostic> {
+    pub fn columns(
+        &mut self,
+        path: &Path,
+        sheet: Option<&str>,
+    ) -> Result<Vec<DataColumn>, Diagnostic> {
         Table::whole(self.grid(path, sheet)?)?.columns()
     }
 
-    /// The only sheet that has `column`, if the first does not, as when a workbook opens with its notes.
+    /// The only sheet that has `column`, if the first does not, as when a workbook opens with its
+    /// notes.
     fn other_sheet_with(&mut self, path: &Path, column: &str) -> Option<String> {
-        let has_column = |grid: &Grid| Table::find(grid, Some(column)).is_ok_and(|table| table.has_column(column));
+        let has_column = |grid: &Grid| {
+            Table::find(grid, Some(column)).is_ok_and(|table| table.has_column(column))
+        };
         let first = self.grid(path, None).ok()?;
         let mut sheets = match &first.origin {
             Origin::Workbook { sheets, .. } if !has_column(first) => sheets.clone(),
@@ -74,7 +93,10 @@ impl Tables {
     }
 
     fn grid(&mut self, path: &Path, sheet: Option<&str>) -> Result<&Grid, Diagnostic> {
-        let grid = match self.grids.entry((path.to_owned(), sheet.map(str::to_owned))) {
+        let grid = match self
+            .grids
+            .entry((path.to_owned(), sheet.map(str::to_owned)))
+        {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => new.insert(read(&self.files, path, sheet)),
         };
@@ -88,8 +110,9 @@ fn read(files: &Files, path: &Path, sheet: Option<&str>) -> Result<Grid, Diagnos
     match sheet {
         _ if workbook::is_workbook(&bytes) => workbook::read(path, &bytes, sheet),
         None => delimited::read(path, &decode(bytes)),
-        Some(sheet) => {
-            Err(Diagnostic::unplaced(format!("`{}` is not a workbook, so it has no sheet `{sheet}`", path.display())))
-        }
+        Some(sheet) => Err(Diagnostic::unplaced(format!(
+            "`{}` is not a workbook, so it has no sheet `{sheet}`",
+            path.display()
+        ))),
     }
 }

@@ -1,4 +1,5 @@
-//! Numbers as people write them: with a decimal point or comma, and perhaps with thousands marked off.
+//! Numbers as people write them: with a decimal point or comma, and perhaps with thousands marked
+//! off.
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -6,7 +7,9 @@ use super::grid::quoted;
 use super::header::{SAMPLE_ROWS, Table};
 use crate::source::Diagnostic;
 
-const GAPS: [&str; 12] = ["na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "missing", ".", "-", "–", "—"];
+const GAPS: [&str; 12] = [
+    "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "missing", ".", "-", "–", "—",
+];
 const SETTLE: &str = "say which with `decimal comma` or `decimal point` after the column's name";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -20,7 +23,9 @@ use DecimalMark::{Comma, Point};
 pub fn is_gap(cell: &str) -> bool {
     match cell.as_bytes().last() {
         None => true,
-        Some(last) => !last.is_ascii_digit() && GAPS.iter().any(|gap| gap.eq_ignore_ascii_case(cell)),
+        Some(last) => {
+            !last.is_ascii_digit() && GAPS.iter().any(|gap| gap.eq_ignore_ascii_case(cell))
+        }
     }
 }
 
@@ -30,8 +35,14 @@ pub fn is_number(cell: &str) -> bool {
 
 /// A finite number.
 pub fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
-    let plain = if mark == Point || !cell.contains('.') { cell.parse().ok() } else { None };
-    plain.or_else(|| respelt(cell, mark)?.parse().ok()).filter(|value: &f64| value.is_finite())
+    let plain = if mark == Point || !cell.contains('.') {
+        cell.parse().ok()
+    } else {
+        None
+    };
+    plain
+        .or_else(|| respelt(cell, mark)?.parse().ok())
+        .filter(|value: &f64| value.is_finite())
 }
 
 /// The number as Rust spells it, unless its digits are grouped other than in threes.
@@ -43,11 +54,21 @@ fn respelt(cell: &str, mark: DecimalMark) -> Option<String> {
         // Normalising would turn 10³ into 103.
         return None;
     } else {
-        normal = cell.nfkc().collect::<String>().replace(['−', '–'], "-").replace('’', "'");
+        normal = cell
+            .nfkc()
+            .collect::<String>()
+            .replace(['−', '–'], "-")
+            .replace('’', "'");
         &normal
     };
-    let (decimal, thousands) = if mark == Point { ('.', ',') } else { (',', '.') };
-    let (whole, fraction) = cell.split_once(decimal).map_or((cell, None), |(whole, fraction)| (whole, Some(fraction)));
+    let (decimal, thousands) = if mark == Point {
+        ('.', ',')
+    } else {
+        (',', '.')
+    };
+    let (whole, fraction) = cell
+        .split_once(decimal)
+        .map_or((cell, None), |(whole, fraction)| (whole, Some(fraction)));
     let mut groups = whole.split([thousands, ' ', '\'']);
     let mut text = String::with_capacity(cell.len());
     text.push_str(groups.next()?);
@@ -77,9 +98,21 @@ pub struct Numbers<'a> {
 }
 
 impl<'a> Numbers<'a> {
-    /// Unless the mark is `given`, the column's own cells decide it, and failing that the other columns'.
-    pub fn of(table: &'a Table<'a>, column: usize, given: Option<DecimalMark>) -> Result<Self, Diagnostic> {
-        let with = |mark, witness| Ok(Self { table, column, mark, witness });
+    /// Unless the mark is `given`, the column's own cells decide it, and failing that the other
+    /// columns'.
+    pub fn of(
+        table: &'a Table<'a>,
+        column: usize,
+        given: Option<DecimalMark>,
+    ) -> Result<Self, Diagnostic> {
+        let with = |mark, witness| {
+            Ok(Self {
+                table,
+                column,
+                mark,
+                witness,
+            })
+        };
         if let Some(mark) = given {
             return with(mark, None);
         }
@@ -92,21 +125,31 @@ impl<'a> Numbers<'a> {
                 [false, false] => {}
             }
         }
-        let Some(row) = doubtful else { return with(Point, None) };
+        let Some(row) = doubtful else {
+            return with(Point, None);
+        };
         let sample = || table.body.clone().take(SAMPLE_ROWS);
-        let elsewhere = |only| sample().any(|row| (0..table.width()).any(|other| readings(table, row, other) == only));
-        let has_comma =
-            table.body.clone().any(|row| table.grid.cell(row, column).contains(',') && readings(table, row, column)[0]);
-        let &[shows_point, shows_comma] =
-            table.marks_shown.get_or_init(|| [[true, false], [false, true]].map(elsewhere));
+        let elsewhere = |only| {
+            sample().any(|row| (0..table.width()).any(|other| readings(table, row, other) == only))
+        };
+        let has_comma = table.body.clone().any(|row| {
+            table.grid.cell(row, column).contains(',') && readings(table, row, column)[0]
+        });
+        let &[shows_point, shows_comma] = table
+            .marks_shown
+            .get_or_init(|| [[true, false], [false, true]].map(elsewhere));
         match (has_comma, shows_point, shows_comma) {
             (false, _, false) | (true, true, false) => with(Point, None),
             (true, false, true) => with(Comma, None),
             _ => {
-                let [point, comma] =
-                    [Point, Comma].map(|mark| parse(table.grid.cell(row, column), mark).unwrap_or_default());
+                let [point, comma] = [Point, Comma]
+                    .map(|mark| parse(table.grid.cell(row, column), mark).unwrap_or_default());
                 Err(table
-                    .fault(row, column, &format!("is ambiguous: it could be {point} or {comma}"))
+                    .fault(
+                        row,
+                        column,
+                        &format!("is ambiguous: it could be {point} or {comma}"),
+                    )
                     .with_hint(SETTLE))
             }
         }
@@ -114,7 +157,11 @@ impl<'a> Numbers<'a> {
 
     /// The number in a row, which is `None` if the cell holds something else.
     pub fn get(&self, row: usize) -> Option<f64> {
-        let mark = if self.table.grid.is_stored_number(row, self.column) { Point } else { self.mark };
+        let mark = if self.table.grid.is_stored_number(row, self.column) {
+            Point
+        } else {
+            self.mark
+        };
         parse(self.table.grid.cell(row, self.column), mark)
     }
 
@@ -125,10 +172,21 @@ impl<'a> Numbers<'a> {
         let mark = if self.mark == Point { "point" } else { "comma" };
         match self.witness {
             Some(witness) if is_number(cell) => {
-                let (other, place) = (quoted(table.grid.cell(witness, column)), table.grid.place(witness, column));
-                table.fault(row, column, &format!("does not have a decimal {mark}, as {other} in {place} does"))
+                let (other, place) = (
+                    quoted(table.grid.cell(witness, column)),
+                    table.grid.place(witness, column),
+                );
+                table.fault(
+                    row,
+                    column,
+                    &format!("does not have a decimal {mark}, as {other} in {place} does"),
+                )
             }
-            None if is_number(cell) => table.fault(row, column, &format!("is not a number with a decimal {mark}")),
+            None if is_number(cell) => table.fault(
+                row,
+                column,
+                &format!("is not a number with a decimal {mark}"),
+            ),
             _ if cell.starts_with('=') => table
                 .fault(row, column, "is a formula with no saved value")
                 .with_hint("open the file in a spreadsheet program and save it again"),
@@ -139,9 +197,11 @@ impl<'a> Numbers<'a> {
     }
 }
 
-/// Whether a cell that holds a point or a comma is a number with a decimal point, and with a decimal comma.
+/// Whether a cell that holds a point or a comma is a number with a decimal point, and with a
+/// decimal comma.
 fn readings(table: &Table, row: usize, column: usize) -> [bool; 2] {
     let cell = table.grid.cell(row, column);
-    let tells = cell.bytes().any(|byte| matches!(byte, b'.' | b',')) && !table.grid.is_stored_number(row, column);
+    let tells = cell.bytes().any(|byte| matches!(byte, b'.' | b','))
+        && !table.grid.is_stored_number(row, column);
     [Point, Comma].map(|mark| tells && parse(cell, mark).is_some())
 }

@@ -41,8 +41,15 @@ impl Table<'_> {
             Origin::Workbook { sheets, sheet } => (sheets.clone(), Some(sheet.clone())),
             Origin::Text { .. } => (Vec::new(), None),
         };
-        let column = |column| ColumnPreview { name: self.heading(column).to_owned(), kind: self.kind(column) };
-        let cells = |row| (0..self.width()).map(|column| self.grid.cell(row, column).to_owned()).collect();
+        let column = |column| ColumnPreview {
+            name: self.heading(column).to_owned(),
+            kind: self.kind(column),
+        };
+        let cells = |row| {
+            (0..self.width())
+                .map(|column| self.grid.cell(row, column).to_owned())
+                .collect()
+        };
         Preview {
             sheets,
             sheet,
@@ -54,9 +61,14 @@ impl Table<'_> {
     }
 
     fn kind(&self, column: usize) -> ColumnKind {
-        let cells = self.body.clone().map(|row| self.grid.cell(row, column)).filter(|cell| !number::is_gap(cell));
+        let cells = self
+            .body
+            .clone()
+            .map(|row| self.grid.cell(row, column))
+            .filter(|cell| !number::is_gap(cell));
         let cells: Vec<_> = cells.take(SHOWN_ROWS).collect();
-        let mostly = |is: fn(&str) -> bool| cells.iter().filter(|cell| is(cell)).count() * 2 > cells.len();
+        let mostly =
+            |is: fn(&str) -> bool| cells.iter().filter(|cell| is(cell)).count() * 2 > cells.len();
         if cells.is_empty() {
             ColumnKind::Empty
         } else if mostly(number::is_number) {

@@ -27,12 +27,24 @@ pub fn read(path: &Path, bytes: &[u8], wanted: Option<&str>) -> Result<Grid, Dia
         ))
         .with_hint("open it in a spreadsheet program, and save it again as .xlsx or .csv")
     })?;
-    let mut sheets: Vec<_> =
-        workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).collect();
+    let mut sheets: Vec<_> = workbook
+        .sheets_metadata()
+        .iter()
+        .filter(|sheet| sheet.typ == SheetType::WorkSheet)
+        .collect();
     sheets.sort_by_key(|sheet| sheet.visible != SheetVisible::Visible);
     let sheets: Vec<_> = sheets.into_iter().map(|sheet| sheet.name.clone()).collect();
-    for sheet in sheets.iter().filter(|sheet| wanted.is_none_or(|wanted| folded(wanted) == folded(sheet))) {
-        let mut grid = Grid::new(path, Origin::Workbook { sheets: sheets.clone(), sheet: sheet.clone() });
+    for sheet in sheets
+        .iter()
+        .filter(|sheet| wanted.is_none_or(|wanted| folded(wanted) == folded(sheet)))
+    {
+        let mut grid = Grid::new(
+            path,
+            Origin::Workbook {
+                sheets: sheets.clone(),
+                sheet: sheet.clone(),
+            },
+        );
         fill(&mut grid, &mut workbook, sheet)?;
         if wanted.is_some() || grid.height() > 0 {
             return Ok(grid);
@@ -40,14 +52,18 @@ pub fn read(path: &Path, bytes: &[u8], wanted: Option<&str>) -> Result<Grid, Dia
     }
     Err(match wanted {
         None => Diagnostic::unplaced(format!("`{}` is empty", path.display())),
-        Some(wanted) => Diagnostic::unplaced(format!("`{}` has no sheet `{wanted}`", path.display()))
-            .with_hint(format!("its sheets: {}", listed(&sheets))),
+        Some(wanted) => {
+            Diagnostic::unplaced(format!("`{}` has no sheet `{wanted}`", path.display()))
+                .with_hint(format!("its sheets: {}", listed(&sheets)))
+        }
     })
 }
 
 fn fill(grid: &mut Grid, workbook: &mut Workbook, sheet: &str) -> Result<(), Diagnostic> {
     let name = grid.name.clone();
-    let damaged = |error: &dyn std::fmt::Display| Diagnostic::unplaced(format!("cannot read {name}: {error}"));
+    let damaged = |error: &dyn std::fmt::Display| {
+        Diagnostic::unplaced(format!("cannot read {name}: {error}"))
+    };
     let mut open_row = 0;
     let mut add = |(row, column): (usize, usize), value: &Data| {
         if row < open_row || (row == open_row && column < grid.open_width()) {
@@ -67,19 +83,29 @@ fn fill(grid: &mut Grid, workbook: &mut Workbook, sheet: &str) -> Result<(), Dia
         Ok(())
     };
     if let Sheets::Xlsx(workbook) = workbook {
-        // Cell by cell, because a range would be as large as the rectangle out to the furthest stray cell.
-        let mut cells = workbook.worksheet_cells_reader(sheet).map_err(|error| damaged(&error))?;
-        while let Some(cell) = cells.next_cell_with_formula().map_err(|error| damaged(&error))? {
+        // Cell by cell, because a range would be as large as the rectangle out to the furthest
+        // stray cell.
+        let mut cells = workbook
+            .worksheet_cells_reader(sheet)
+            .map_err(|error| damaged(&error))?;
+        while let Some(cell) = cells
+            .next_cell_with_formula()
+            .map_err(|error| damaged(&error))?
+        {
             let position = (cell.pos.0 as usize, cell.pos.1 as usize);
             match (Data::from(cell.value), cell.formula) {
                 // A formula that was never worked out is not a gap.
-                (Data::Empty, Some(formula)) => add(position, &Data::String(format!("={formula}")))?,
+                (Data::Empty, Some(formula)) => {
+                    add(position, &Data::String(format!("={formula}")))?
+                }
                 (Data::Empty, None) => {}
                 (value, _) => add(position, &value)?,
             }
         }
     } else {
-        let range = workbook.worksheet_range(sheet).map_err(|error| damaged(&error))?;
+        let range = workbook
+            .worksheet_range(sheet)
+            .map_err(|error| damaged(&error))?;
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, value) in range.used_cells() {
             add((top as usize + row, left as usize + column), value)?;
@@ -93,11 +119,19 @@ fn cell_text(value: &Data) -> String {
     const END_OF_DATES: f64 = 2_958_466.0;
     match value {
         Data::Float(number) => number_text(*number),
-        Data::DateTime(date) if date.is_datetime() && (0.0..END_OF_DATES).contains(&date.as_f64()) => {
+        Data::DateTime(date)
+            if date.is_datetime() && (0.0..END_OF_DATES).contains(&date.as_f64()) =>
+        {
             let (year, month, day, hour, minute, second, milli) = date.to_ymd_hms_milli();
-            let fraction = if milli == 0 { String::new() } else { format!(".{milli:03}") };
-            let (day, time) =
-                (format!("{year}-{month:02}-{day:02}"), format!("{hour:02}:{minute:02}:{second:02}{fraction}"));
+            let fraction = if milli == 0 {
+                String::new()
+            } else {
+                format!(".{milli:03}")
+            };
+            let (day, time) = (
+                format!("{year}-{month:02}-{day:02}"),
+                format!("{hour:02}:{minute:02}:{second:02}{fraction}"),
+            );
             match date.as_f64() {
                 ..1.0 => time,
                 _ if time == "00:00:00" => day,

@@ -40,7 +40,8 @@ pub struct Fit {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// Fits `factors`, each element for itself. `improved` hears of each best point so far, and its sum of squares.
+/// Fits `factors`, each element for itself. `improved` hears of each best point so far, and its sum
+/// of squares.
 pub fn fit(
     study: &Study,
     observations: &[Observations],
@@ -49,7 +50,13 @@ pub fn fit(
     mut improved: impl FnMut(&[Factor], &[f64], f64),
 ) -> Result<Fit, Halt> {
     let mut warnings = Vec::new();
-    let objective = Objective::new(study, observations, factors, method.residuals, &mut warnings)?;
+    let objective = Objective::new(
+        study,
+        observations,
+        factors,
+        method.residuals,
+        &mut warnings,
+    )?;
     let mut least = f64::INFINITY;
     let mut tell = |trial: &Trial| {
         if trial.sum < least {
@@ -58,21 +65,45 @@ pub fn fit(
         }
     };
     let first = Halt::survive(objective.evaluate(&objective.start))?;
-    let mut starts = if method.is_global { evolution::search(&objective, &mut tell)? } else { Vec::new() };
+    let mut starts = if method.is_global {
+        evolution::search(&objective, &mut tell)?
+    } else {
+        Vec::new()
+    };
     match first {
         Err(report) if starts.is_empty() => return Err(report.into()),
         first => starts.extend(first.ok()),
     }
-    let mut ends = starts.into_iter().map(|start| descent::descend(&objective, start, &mut tell));
+    let mut ends = starts
+        .into_iter()
+        .map(|start| descent::descend(&objective, start, &mut tell));
     let first = ends.next().expect("there is at least one start")?;
-    let best =
-        ends.try_fold(first, |best, end| end.map(|end| if end.trial.sum < best.trial.sum { end } else { best }))?;
+    let best = ends.try_fold(first, |best, end| {
+        end.map(|end| {
+            if end.trial.sum < best.trial.sum {
+                end
+            } else {
+                best
+            }
+        })
+    })?;
     let uncertainty = match objective.review(&best.trial.point, &mut warnings)? {
         true => Uncertainty::unknown(objective.factors.len()),
         false => Uncertainty::of(&objective, &best, &mut warnings),
     };
-    let Trial { point: values, sum: sum_of_squares, residuals } = best.trial;
-    Ok(Fit { factors: objective.factors, values, sum_of_squares, count: residuals.len(), uncertainty, warnings })
+    let Trial {
+        point: values,
+        sum: sum_of_squares,
+        residuals,
+    } = best.trial;
+    Ok(Fit {
+        factors: objective.factors,
+        values,
+        sum_of_squares,
+        count: residuals.len(),
+        uncertainty,
+        warnings,
+    })
 }
 
 fn warning(message: String, hint: &str) -> Diagnostic {

@@ -4,8 +4,8 @@ use super::descent::{Descent, Directions, dot};
 use super::{Objective, warning};
 use crate::source::{Diagnostic, listed};
 
-/// A direction along which the residuals change this much less than along the steepest is flat: what is left is the
-/// error of the differences.
+/// A direction along which the residuals change this much less than along the steepest is flat:
+/// what is left is the error of the differences.
 const FLAT: f64 = 1e-6;
 const NEARLY_ONE: f64 = 0.999;
 
@@ -19,64 +19,126 @@ pub struct Uncertainty {
 
 impl Uncertainty {
     pub(super) fn unknown(factors: usize) -> Self {
-        Self { standard_errors: vec![None; factors], correlations: Vec::new() }
+        Self {
+            standard_errors: vec![None; factors],
+            correlations: Vec::new(),
+        }
     }
 
-    pub(super) fn of(objective: &Objective, descent: &Descent, warnings: &mut Vec<Diagnostic>) -> Self {
-        let Descent { trial, slopes, has_converged } = descent;
+    pub(super) fn of(
+        objective: &Objective,
+        descent: &Descent,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Self {
+        let Descent {
+            trial,
+            slopes,
+            has_converged,
+        } = descent;
         let factors = 0..slopes.len();
-        let sizes: Vec<_> = slopes.iter().map(|column| dot(column, column).sqrt()).collect();
-        // Each series counts alike here, or a parameter that moves only a small one would seem to do nothing.
+        let sizes: Vec<_> = slopes
+            .iter()
+            .map(|column| dot(column, column).sqrt())
+            .collect();
+        // Each series counts alike here, or a parameter that moves only a small one would seem to
+        // do nothing.
         let residual_sizes = objective.residual_sizes();
         let effect = |column: &Vec<f64>| {
-            let shares =
-                column.iter().zip(&residual_sizes).map(|(slope, &size)| if size > 0.0 { slope / size } else { *slope });
+            let shares = column
+                .iter()
+                .zip(&residual_sizes)
+                .map(|(slope, &size)| if size > 0.0 { slope / size } else { *slope });
             shares.fold(0.0, f64::hypot)
         };
         let effects: Vec<f64> = slopes.iter().map(effect).collect();
-        let is_idle = |factor: usize| effects[factor] <= 1e-9 * effects.iter().copied().fold(0.0, f64::max);
+        let is_idle =
+            |factor: usize| effects[factor] <= 1e-9 * effects.iter().copied().fold(0.0, f64::max);
         let unit = |factor: usize| {
-            slopes[factor].iter().map(|slope| if is_idle(factor) { 0.0 } else { slope / sizes[factor] }).collect()
+            slopes[factor]
+                .iter()
+                .map(|slope| {
+                    if is_idle(factor) {
+                        0.0
+                    } else {
+                        slope / sizes[factor]
+                    }
+                })
+                .collect()
         };
         let units: Vec<Vec<f64>> = factors.clone().map(unit).collect();
         let directions = Directions::of(&units.iter().map(Vec::as_slice).collect::<Vec<_>>()).all;
         let (firm, flat): (Vec<_>, Vec<_>) = directions.iter().partition(|(size, ..)| *size > FLAT);
         let is_loose = |factor: usize| flat.iter().any(|(_, _, along)| along[factor].abs() > 1e-3);
-        let inverse =
-            |a: usize, b: usize| firm.iter().map(|(size, _, along)| along[a] * along[b] / (size * size)).sum::<f64>();
-        let (freedom, scales) = (trial.residuals.len().saturating_sub(firm.len()), objective.scales(&trial.point));
-        let error = |at: usize| (trial.sum / freedom as f64 * inverse(at, at)).sqrt() * scales[at] / sizes[at];
-        let standard_errors: Vec<_> =
-            factors.clone().map(|at| Some(error(at)).filter(|error| error.is_finite() && !is_loose(at))).collect();
-        let pairs = factors.clone().flat_map(|a| (a + 1..slopes.len()).map(move |b| (a, b)));
+        let inverse = |a: usize, b: usize| {
+            firm.iter()
+                .map(|(size, _, along)| along[a] * along[b] / (size * size))
+                .sum::<f64>()
+        };
+        let (freedom, scales) = (
+            trial.residuals.len().saturating_sub(firm.len()),
+            objective.scales(&trial.point),
+        );
+        let error = |at: usize| {
+            (trial.sum / freedom as f64 * inverse(at, at)).sqrt() * scales[at] / sizes[at]
+        };
+        let standard_errors: Vec<_> = factors
+            .clone()
+            .map(|at| Some(error(at)).filter(|error| error.is_finite() && !is_loose(at)))
+            .collect();
+        let pairs = factors
+            .clone()
+            .flat_map(|a| (a + 1..slopes.len()).map(move |b| (a, b)));
         let correlations: Vec<_> = pairs
             .filter(|&(a, b)| standard_errors[a].and(standard_errors[b]).is_some())
             .map(|(a, b)| (a, b, inverse(a, b) / (inverse(a, a) * inverse(b, b)).sqrt()))
             .collect();
 
         let mut warn = |concerns: &dyn Fn(usize) -> bool, message: &str, hint: &str| {
-            let names: Vec<_> =
-                factors.clone().filter(|&at| concerns(at)).map(|at| &objective.factors[at].name).collect();
-            warnings.extend((!names.is_empty()).then(|| warning(format!("{message}: {}", listed(names)), hint)));
+            let names: Vec<_> = factors
+                .clone()
+                .filter(|&at| concerns(at))
+                .map(|at| &objective.factors[at].name)
+                .collect();
+            warnings.extend(
+                (!names.is_empty()).then(|| warning(format!("{message}: {}", listed(names)), hint)),
+            );
         };
         let is_twinned = |at: usize| {
-            correlations.iter().any(|&(a, b, correlation)| (a == at || b == at) && correlation.abs() > NEARLY_ONE)
+            correlations
+                .iter()
+                .any(|&(a, b, correlation)| (a == at || b == at) && correlation.abs() > NEARLY_ONE)
         };
-        let is_at_bound = |at: usize| <[f64; 2]>::from(objective.bounds(at)).contains(&trial.point[at]);
+        let is_at_bound =
+            |at: usize| <[f64; 2]>::from(objective.bounds(at)).contains(&trial.point[at]);
         warn(
             &is_idle,
             "these parameters have no effect on what was observed",
             "leave them out, or start them elsewhere",
         );
         let advice = "a change in one can be made up for by the others; fix one, or observe more";
-        warn(&|at| (is_loose(at) && !is_idle(at)) || is_twinned(at), "these parameters cannot be told apart", advice);
+        warn(
+            &|at| (is_loose(at) && !is_idle(at)) || is_twinned(at),
+            "these parameters cannot be told apart",
+            advice,
+        );
         warn(
             &is_at_bound,
             "these parameters stopped at an end of their range",
             "their standard errors are only a guide; widen the range",
         );
-        warn(&|_| freedom == 0, "there are too few observations to give standard errors for", "fit fewer parameters");
-        warn(&|_| !has_converged, "the fit was still improving when it stopped", "fit again from these values");
-        Self { standard_errors, correlations }
+        warn(
+            &|_| freedom == 0,
+            "there are too few observations to give standard errors for",
+            "fit fewer parameters",
+        );
+        warn(
+            &|_| !has_converged,
+            "the fit was still improving when it stopped",
+            "fit again from these values",
+        );
+        Self {
+            standard_errors,
+            correlations,
+        }
     }
 }

@@ -1,4 +1,5 @@
-//! What each method runs, and what it makes of the results. Points are shares of each factor's range.
+//! What each method runs, and what it makes of the results. Points are shares of each factor's
+//! range.
 
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
@@ -6,8 +7,9 @@ use rand_pcg::Pcg64;
 
 use super::Method;
 
-/// Of each factor, in Morris's grid. A move spans half of them, so that each is as likely as any other. They are the
-/// middles of equal parts of the range, since at its very ends a model is often degenerate.
+/// Of each factor, in Morris's grid. A move spans half of them, so that each is as likely as any
+/// other. They are the middles of equal parts of the range, since at its very ends a model is often
+/// degenerate.
 const LEVELS: u32 = 4;
 
 impl Method {
@@ -21,26 +23,47 @@ impl Method {
 
     /// The names of what [`Self::measures`] gives.
     pub(super) fn names(self) -> &'static [&'static str] {
-        if self == Self::Morris { &["mu_star", "sigma", "mu"] } else { &["first_order", "total"] }
+        if self == Self::Morris {
+            &["mu_star", "sigma", "mu"]
+        } else {
+            &["first_order", "total"]
+        }
     }
 
-    /// For Morris, a path that moves one factor at a time. For Sobol, two points, and then the first with each of its
-    /// factors in turn taken from the second.
+    /// For Morris, a path that moves one factor at a time. For Sobol, two points, and then the
+    /// first with each of its factors in turn taken from the second.
     pub(super) fn points(self, factors: usize, group: usize, seed: u64) -> Vec<Vec<f64>> {
         if self == Self::Sobol {
-            let share = |dimension: usize| f64::from(sobol_burley::sample(group as u32, dimension as u32, seed as u32));
+            let share = |dimension: usize| {
+                f64::from(sobol_burley::sample(
+                    group as u32,
+                    dimension as u32,
+                    seed as u32,
+                ))
+            };
             let mixed = |from_second: &dyn Fn(usize) -> bool| {
-                (0..factors).map(|at| share(2 * at + usize::from(from_second(at)))).collect()
+                (0..factors)
+                    .map(|at| share(2 * at + usize::from(from_second(at))))
+                    .collect()
             };
             let swapped = (0..factors).map(|factor| mixed(&|at| at == factor));
-            return [mixed(&|_| false), mixed(&|_| true)].into_iter().chain(swapped).collect();
+            return [mixed(&|_| false), mixed(&|_| true)]
+                .into_iter()
+                .chain(swapped)
+                .collect();
         }
         let mut random = Pcg64::seed_from_u64(seed.rotate_left(32) ^ group as u64);
-        let mut levels: Vec<_> = (0..factors).map(|_| random.random_range(0..LEVELS)).collect();
+        let mut levels: Vec<_> = (0..factors)
+            .map(|_| random.random_range(0..LEVELS))
+            .collect();
         let mut order: Vec<_> = (0..factors).collect();
         order.shuffle(&mut random);
-        let shares =
-            |levels: &[u32]| levels.iter().map(|&level| (f64::from(level) + 0.5) / f64::from(LEVELS)).collect();
+        let shares = |levels: &[u32]| {
+            levels
+                .iter()
+                .map(|&level| (f64::from(level) + 0.5) / f64::from(LEVELS))
+                .collect()
+        };
         let mut points = vec![shares(&levels)];
         for factor in order {
             levels[factor] = (levels[factor] + LEVELS / 2) % LEVELS;
@@ -53,19 +76,29 @@ impl Method {
     pub(super) fn digest(self, points: &[Vec<f64>], results: Vec<f64>) -> Vec<f64> {
         let effect = |factor: usize| {
             let moved = |at: usize| points[at][factor] - points[at - 1][factor];
-            (1..points.len()).find(|&at| moved(at) != 0.0).map_or(0.0, |at| (results[at] - results[at - 1]) / moved(at))
+            (1..points.len())
+                .find(|&at| moved(at) != 0.0)
+                .map_or(0.0, |at| (results[at] - results[at - 1]) / moved(at))
         };
-        if self == Self::Morris { (0..points.len() - 1).map(effect).collect() } else { results }
+        if self == Self::Morris {
+            (0..points.len() - 1).map(effect).collect()
+        } else {
+            results
+        }
     }
 
-    /// For each factor. Sobol's first order is estimated as by Saltelli and others (2010), the total as by Jansen (1999).
+    /// For each factor. Sobol's first order is estimated as by Saltelli and others (2010), the
+    /// total as by Jansen (1999).
     pub(super) fn measures(self, factors: usize, groups: &[&[f64]]) -> Vec<Vec<f64>> {
         let count = groups.len() as f64;
-        let mean = |term: &dyn Fn(&[f64]) -> f64| groups.iter().map(|group| term(group)).sum::<f64>() / count;
+        let mean = |term: &dyn Fn(&[f64]) -> f64| {
+            groups.iter().map(|group| term(group)).sum::<f64>() / count
+        };
         if self == Self::Morris {
             let of_factor = |at: usize| {
                 let centre = mean(&|effects| effects[at]);
-                let variance = mean(&|effects| (effects[at] - centre).powi(2)) * count / (count - 1.0);
+                let variance =
+                    mean(&|effects| (effects[at] - centre).powi(2)) * count / (count - 1.0);
                 vec![mean(&|effects| effects[at].abs()), variance.sqrt(), centre]
             };
             return (0..factors).map(of_factor).collect();
@@ -74,7 +107,10 @@ impl Method {
         let variance = mean(&|y| (y[0] - centre).powi(2).midpoint((y[1] - centre).powi(2)));
         let of_factor = |at: usize| {
             let first = mean(&|y| (y[1] - centre) * (y[at + 2] - y[0]));
-            vec![first / variance, mean(&|y| (y[at + 2] - y[0]).powi(2)) / 2.0 / variance]
+            vec![
+                first / variance,
+                mean(&|y| (y[at + 2] - y[0]).powi(2)) / 2.0 / variance,
+            ]
         };
         (0..factors).map(of_factor).collect()
     }

@@ -1,6 +1,7 @@
 //! Which parameters matter: Morris's screening and Sobol's indices.
 //!
-//! Both run the model in independent groups of runs, and resample the groups for their confidence intervals.
+//! Both run the model in independent groups of runs, and resample the groups for their confidence
+//! intervals.
 
 mod designs;
 mod report;
@@ -59,23 +60,41 @@ pub struct Sensitivity {
 }
 
 pub fn sensitivity(study: &Study, question: &Question) -> Result<Sensitivity, Halt> {
-    let Question { method, ref factors, groups, statistic, .. } = *question;
+    let Question {
+        method,
+        ref factors,
+        groups,
+        statistic,
+        ..
+    } = *question;
     if !(1..=MOST_FACTORS).contains(&factors.len()) || !(2..=MOST_GROUPS).contains(&groups) {
         let message = format!(
-            "a sensitivity analysis takes from 1 to {MOST_FACTORS} parameters, and from 2 to {MOST_GROUPS} samples"
+            "a sensitivity analysis takes from 1 to {MOST_FACTORS} parameters, and from 2 to \
+             {MOST_GROUPS} samples"
         );
-        return Err(Diagnostic::unplaced(message).with_hint("a parameter needs a range to be varied in").into());
+        return Err(Diagnostic::unplaced(message)
+            .with_hint("a parameter needs a range to be varied in")
+            .into());
     }
-    factors.iter().try_for_each(|factor| factor.needed_range("a sensitivity analysis").map(drop))?;
+    factors
+        .iter()
+        .try_for_each(|factor| factor.needed_range("a sensitivity analysis").map(drop))?;
     let (seed, size) = (study.plan.settings.seed, method.group_size(factors.len()));
     // The runs of a group share their random draws, so that only the parameters tell them apart.
     let settings = |group: usize, shares: &[f64]| {
-        let point: Vec<_> = factors.iter().zip(shares).map(|(factor, &share)| factor.at_share(share)).collect();
+        let point: Vec<_> = factors
+            .iter()
+            .zip(shares)
+            .map(|(factor, &share)| factor.at_share(share))
+            .collect();
         study.settings(factors, &point, study.seed(group))
     };
     let layout = study.layout(std::iter::once(settings(0, &vec![0.5; factors.len()])))?;
     let names = outputs(&layout, &question.outputs)?;
-    limits::check_memory((groups * size * (names.len() + 4) * size_of::<f64>()) as u64, "this analysis")?;
+    limits::check_memory(
+        (groups * size * (names.len() + 4) * size_of::<f64>()) as u64,
+        "this analysis",
+    )?;
     study.control.set_progress(0, groups);
     let run_group = |group: usize| -> Result<_, Halt> {
         let points = method.points(factors.len(), group, seed);
@@ -83,44 +102,85 @@ pub fn sensitivity(study: &Study, question: &Question) -> Result<Sensitivity, Ha
             .iter()
             .map(|shares| measure(study, &settings(group, shares), &names, statistic))
             .collect::<Result<_, _>>()?;
-        let of_output = |output: usize| method.digest(&points, results.iter().map(|result| result[output]).collect());
+        let of_output = |output: usize| {
+            method.digest(
+                &points,
+                results.iter().map(|result| result[output]).collect(),
+            )
+        };
         Ok((0..names.len()).map(of_output).collect::<Vec<_>>())
     };
     let (mut kept, mut failures) = (Vec::new(), None::<(usize, Report)>);
-    for outcome in study.control.map(groups, study.threads(), |group| Halt::survive(run_group(group)))? {
-        outcome.map_or_else(|report| failures.get_or_insert((0, report)).0 += 1, |group| kept.push(group));
+    for outcome in study.control.map(groups, study.threads(), |group| {
+        Halt::survive(run_group(group))
+    })? {
+        outcome.map_or_else(
+            |report| failures.get_or_insert((0, report)).0 += 1,
+            |group| kept.push(group),
+        );
     }
     if let Some((_, report)) = failures.take_if(|_| kept.len() < 2) {
         return Err(report.into());
     }
     let of_output = |output: usize| match study.control.interrupt.is_raised() {
         true => Err(Halt::Cancelled),
-        false => {
-            Ok(estimates(method, factors.len(), &kept.iter().map(|group| &group[output][..]).collect::<Vec<_>>(), seed))
-        }
+        false => Ok(estimates(
+            method,
+            factors.len(),
+            &kept
+                .iter()
+                .map(|group| &group[output][..])
+                .collect::<Vec<_>>(),
+            seed,
+        )),
     };
-    let outputs = names.into_iter().enumerate().map(|(output, name)| of_output(output).map(|found| (name, found)));
+    let outputs = names
+        .into_iter()
+        .enumerate()
+        .map(|(output, name)| of_output(output).map(|found| (name, found)));
     let factors = factors.iter().map(|factor| factor.name.clone()).collect();
-    Ok(Sensitivity { method, factors, outputs: outputs.collect::<Result<_, _>>()?, failures })
+    Ok(Sensitivity {
+        method,
+        factors,
+        outputs: outputs.collect::<Result<_, _>>()?,
+        failures,
+    })
 }
 
 fn outputs(layout: &Layout, names: &[String]) -> Result<Vec<String>, Diagnostic> {
     let scalars = |role: Option<Role>| {
-        let outputs = layout
-            .outputs
-            .iter()
-            .filter(|output| output.shape.is_scalar() && role.is_none_or(|role| output.role == role));
-        outputs.map(|output| output.name.clone()).collect::<Vec<_>>()
+        let outputs = layout.outputs.iter().filter(|output| {
+            output.shape.is_scalar() && role.is_none_or(|role| output.role == role)
+        });
+        outputs
+            .map(|output| output.name.clone())
+            .collect::<Vec<_>>()
     };
-    let names = [names.to_vec(), scalars(Some(Role::State)), scalars(None)].into_iter().find(|names| !names.is_empty());
-    let names = names.ok_or_else(|| Diagnostic::unplaced("name the output to analyse, such as `voles[north]`"))?;
-    names.into_iter().map(|name| layout.find_reading(&name).map(|_| name)).collect()
+    let names = [names.to_vec(), scalars(Some(Role::State)), scalars(None)]
+        .into_iter()
+        .find(|names| !names.is_empty());
+    let names = names.ok_or_else(|| {
+        Diagnostic::unplaced("name the output to analyse, such as `voles[north]`")
+    })?;
+    names
+        .into_iter()
+        .map(|name| layout.find_reading(&name).map(|_| name))
+        .collect()
 }
 
-fn measure(study: &Study, settings: &Settings, names: &[String], statistic: Statistic) -> Result<Vec<f64>, Halt> {
-    let (mut run, mut results, mut count) = (study.start(settings)?, vec![0.0_f64; names.len()], 0.0);
+fn measure(
+    study: &Study,
+    settings: &Settings,
+    names: &[String],
+    statistic: Statistic,
+) -> Result<Vec<f64>, Halt> {
+    let (mut run, mut results, mut count) =
+        (study.start(settings)?, vec![0.0_f64; names.len()], 0.0);
     // A parameter may resize a grid, so the names are looked up in each run.
-    let readings: Vec<_> = names.iter().map(|name| run.layout().find_reading(name)).collect::<Result<_, _>>()?;
+    let readings: Vec<_> = names
+        .iter()
+        .map(|name| run.layout().find_reading(name))
+        .collect::<Result<_, _>>()?;
     study.follow(&mut *run, |run| {
         count += 1.0;
         for (result, reading) in results.iter_mut().zip(&readings) {
@@ -132,7 +192,11 @@ fn measure(study: &Study, settings: &Settings, names: &[String], statistic: Stat
                 _ => value,
             };
         }
-        Some(if statistic == Statistic::Final { u64::MAX } else { run.step() + 1 })
+        Some(if statistic == Statistic::Final {
+            u64::MAX
+        } else {
+            run.step() + 1
+        })
     })?;
     if results.iter().all(|result| result.is_finite()) {
         Ok(results)
@@ -144,18 +208,37 @@ fn measure(study: &Study, settings: &Settings, names: &[String], statistic: Stat
 fn estimates(method: Method, factors: usize, groups: &[&[f64]], seed: u64) -> Vec<Vec<Estimate>> {
     let mut random = Pcg64::seed_from_u64(seed);
     let resample = |_| {
-        let drawn: Vec<_> = groups.iter().map(|_| groups[random.random_range(0..groups.len())]).collect();
+        let drawn: Vec<_> = groups
+            .iter()
+            .map(|_| groups[random.random_range(0..groups.len())])
+            .collect();
         method.measures(factors, &drawn)
     };
     let resampled: Vec<_> = (0..RESAMPLES).map(resample).collect();
     let estimate = |factor: usize, (measure, value): (usize, f64)| {
-        let mut values: Vec<_> =
-            resampled.iter().map(|all| all[factor][measure]).filter(|value| value.is_finite()).collect();
+        let mut values: Vec<_> = resampled
+            .iter()
+            .map(|all| all[factor][measure])
+            .filter(|value| value.is_finite())
+            .collect();
         values.sort_by(f64::total_cmp);
-        Estimate { value, low: quantile(&values, 0.025), high: quantile(&values, 0.975) }
+        Estimate {
+            value,
+            low: quantile(&values, 0.025),
+            high: quantile(&values, 0.975),
+        }
     };
     let of_factor = |(factor, measures): (usize, Vec<f64>)| {
-        measures.into_iter().enumerate().map(|measure| estimate(factor, measure)).collect()
+        measures
+            .into_iter()
+            .enumerate()
+            .map(|measure| estimate(factor, measure))
+            .collect()
     };
-    method.measures(factors, groups).into_iter().enumerate().map(of_factor).collect()
+    method
+        .measures(factors, groups)
+        .into_iter()
+        .enumerate()
+        .map(of_factor)
+        .collect()
 }

@@ -12,21 +12,36 @@ const WHISKERS: usize = 7;
 impl Method {
     /// The two measures that are drawn, as people call them.
     pub fn titles(self) -> [&'static str; 2] {
-        if self == Self::Morris { ["Mean size of effect", "Spread of effects"] } else { ["First order", "Total"] }
+        if self == Self::Morris {
+            ["Mean size of effect", "Spread of effects"]
+        } else {
+            ["First order", "Total"]
+        }
     }
 }
 
 impl Sensitivity {
     pub fn table(&self) -> String {
         let mut table = "output,parameter".to_owned();
-        table.extend(self.method.names().iter().map(|name| format!(",{name},{name}_low,{name}_high")));
+        table.extend(
+            self.method
+                .names()
+                .iter()
+                .map(|name| format!(",{name},{name}_low,{name}_high")),
+        );
         for (output, factors) in &self.outputs {
             for (factor, estimates) in self.factors.iter().zip(factors) {
                 table += &format!("\n{},{}", csv_text(output), csv_text(factor));
-                let values = estimates.iter().flat_map(|estimate| [estimate.value, estimate.low, estimate.high]);
-                table.extend(
-                    values.map(|value| if value.is_finite() { format!(",{}", number_text(value)) } else { ",".into() }),
-                );
+                let values = estimates
+                    .iter()
+                    .flat_map(|estimate| [estimate.value, estimate.low, estimate.high]);
+                table.extend(values.map(|value| {
+                    if value.is_finite() {
+                        format!(",{}", number_text(value))
+                    } else {
+                        ",".into()
+                    }
+                }));
             }
         }
         table + "\n"
@@ -34,36 +49,63 @@ impl Sensitivity {
 
     pub fn warnings(&self) -> Vec<Diagnostic> {
         let failed = self.failures.iter().map(|(count, report)| {
-            let reasons = report.diagnostics.iter().take(1).map(|reason| format!("the first: {}", reason.message));
+            let reasons = report
+                .diagnostics
+                .iter()
+                .take(1)
+                .map(|reason| format!("the first: {}", reason.message));
             reasons.fold(
-                Diagnostic::unplaced(format!("{count} samples are left out, as a run in each failed")),
+                Diagnostic::unplaced(format!(
+                    "{count} samples are left out, as a run in each failed"
+                )),
                 Diagnostic::with_hint,
             )
         });
-        let constant = self.outputs.iter().filter(|(_, factors)| !factors[0][0].value.is_finite());
-        let constant =
-            constant.map(|(name, _)| Diagnostic::unplaced(format!("`{name}` does not vary, so it has no indices")));
-        failed.chain(constant).map(Diagnostic::into_warning).collect()
+        let constant = self
+            .outputs
+            .iter()
+            .filter(|(_, factors)| !factors[0][0].value.is_finite());
+        let constant = constant.map(|(name, _)| {
+            Diagnostic::unplaced(format!("`{name}` does not vary, so it has no indices"))
+        });
+        failed
+            .chain(constant)
+            .map(Diagnostic::into_warning)
+            .collect()
     }
 
     /// A panel for each output.
     pub fn figure(&self) -> Figure {
         let panel = |(output, factors): &(String, Vec<Vec<super::Estimate>>)| {
             let placed = |measure: usize| {
-                factors
-                    .iter()
-                    .enumerate()
-                    .map(move |(at, estimates)| (at as f64 + (measure as f64 - 0.5) * BAR_WIDTH, estimates[measure]))
+                factors.iter().enumerate().map(move |(at, estimates)| {
+                    (
+                        at as f64 + (measure as f64 - 0.5) * BAR_WIDTH,
+                        estimates[measure],
+                    )
+                })
             };
             let bars = |(measure, title): (usize, &str)| {
-                let points = placed(measure).map(|(x, estimate)| [x, estimate.value]).collect();
-                Series { name: title.to_owned(), colour: measure, style: Style::Bars { width: BAR_WIDTH }, points }
+                let points = placed(measure)
+                    .map(|(x, estimate)| [x, estimate.value])
+                    .collect();
+                Series {
+                    name: title.to_owned(),
+                    colour: measure,
+                    style: Style::Bars { width: BAR_WIDTH },
+                    points,
+                }
             };
             let points = (0..2)
                 .flat_map(placed)
                 .flat_map(|(x, estimate)| [[x, estimate.low], [x, estimate.high], [x, f64::NAN]])
                 .collect();
-            let whiskers = Series { name: "95% interval".into(), colour: WHISKERS, style: Style::Line, points };
+            let whiskers = Series {
+                name: "95% interval".into(),
+                colour: WHISKERS,
+                style: Style::Line,
+                points,
+            };
             let x = Axis {
                 categories: self.factors.clone(),
                 range: Some((-0.5, factors.len() as f64 - 0.5)),
@@ -77,9 +119,18 @@ impl Sensitivity {
             Panel::of(
                 x,
                 Axis::labelled(y),
-                self.method.titles().into_iter().enumerate().map(bars).chain([whiskers]).collect(),
+                self.method
+                    .titles()
+                    .into_iter()
+                    .enumerate()
+                    .map(bars)
+                    .chain([whiskers])
+                    .collect(),
             )
         };
-        Figure { title: String::new(), panels: self.outputs.iter().map(panel).collect() }
+        Figure {
+            title: String::new(),
+            panels: self.outputs.iter().map(panel).collect(),
+        }
     }
 }

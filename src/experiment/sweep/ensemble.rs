@@ -53,10 +53,19 @@ impl Sweep<'_> {
         limits::check_memory(2 * bytes, "keeping this sweep")?;
         control.set_progress(0, self.runs);
         let (mut members, mut failures) = (Vec::new(), Vec::new());
-        for outcome in control.map(self.runs, self.study.threads(), |run| Halt::survive(self.member(run, output)))? {
-            outcome.map_or_else(|report| failures.push(report), |member| members.push(member));
+        for outcome in control.map(self.runs, self.study.threads(), |run| {
+            Halt::survive(self.member(run, output))
+        })? {
+            outcome.map_or_else(
+                |report| failures.push(report),
+                |member| members.push(member),
+            );
         }
-        let factors = self.factors.iter().map(|factor| factor.name.clone()).collect();
+        let factors = self
+            .factors
+            .iter()
+            .map(|factor| factor.name.clone())
+            .collect();
         Ok(Ensemble {
             factors,
             members,
@@ -70,14 +79,25 @@ impl Sweep<'_> {
     fn member(&self, number: usize, output: &str) -> Result<Member, Halt> {
         let mut run = self.study.start(&self.settings(number))?;
         let reading = run.layout().find_reading(output)?;
-        let mut member = Member { point: self.point(number), ..Member::default() };
-        let (mut recent, mut latest, mut stride, mut turns) = ([f64::NAN; 3], [f64::NAN; 3], 1, VecDeque::new());
+        let mut member = Member {
+            point: self.point(number),
+            ..Member::default()
+        };
+        let (mut recent, mut latest, mut stride, mut turns) =
+            ([f64::NAN; 3], [f64::NAN; 3], 1, VecDeque::new());
         self.study.follow(&mut *run, |run| {
             let value = reading.value(run);
-            (recent, latest) = ([recent[1], recent[2], value], [run.time(), value, latest[2].min(value)]);
-            // Not every model knows beforehand how long it will run, so the samples thin out as it goes.
+            (recent, latest) = (
+                [recent[1], recent[2], value],
+                [run.time(), value, latest[2].min(value)],
+            );
+            // Not every model knows beforehand how long it will run, so the samples thin out as it
+            // goes.
             if member.samples.len() == SAMPLES {
-                (member.samples, stride) = (member.samples.iter().copied().step_by(2).collect(), stride * 2);
+                (member.samples, stride) = (
+                    member.samples.iter().copied().step_by(2).collect(),
+                    stride * 2,
+                );
             }
             if run.step().is_multiple_of(stride) {
                 member.samples.push(latest);
@@ -89,7 +109,11 @@ impl Sweep<'_> {
             Some(run.step() + 1)
         })?;
         member.samples.push(latest);
-        member.turns = turns.into_iter().filter(|(step, _)| *step > run.step() / 2).map(|(_, value)| value).collect();
+        member.turns = turns
+            .into_iter()
+            .filter(|(step, _)| *step > run.step() / 2)
+            .map(|(_, value)| value)
+            .collect();
         if member.turns.is_empty() {
             member.turns.push(latest[1]);
         }
@@ -100,7 +124,11 @@ impl Sweep<'_> {
 impl Member {
     /// A run that has ended stays as it was.
     fn at(&self, time: f64) -> [f64; 3] {
-        self.samples[self.samples.partition_point(|sample| sample[0] <= time).max(1) - 1]
+        self.samples[self
+            .samples
+            .partition_point(|sample| sample[0] <= time)
+            .max(1)
+            - 1]
     }
 }
 
@@ -108,55 +136,114 @@ impl Ensemble {
     fn times(&self) -> Vec<f64> {
         let end = |member: &&Member| member.at(f64::INFINITY)[0];
         let longest = self.members.iter().max_by(|a, b| end(a).total_cmp(&end(b)));
-        longest.iter().flat_map(|member| &member.samples).map(|sample| sample[0]).collect()
+        longest
+            .iter()
+            .flat_map(|member| &member.samples)
+            .map(|sample| sample[0])
+            .collect()
     }
 
     /// The share of the runs that have been below `threshold` by `time`.
     pub fn risk(&self, threshold: f64, time: f64) -> f64 {
-        self.members.iter().filter(|member| member.at(time)[2] < threshold).count() as f64 / self.members.len() as f64
+        self.members
+            .iter()
+            .filter(|member| member.at(time)[2] < threshold)
+            .count() as f64
+            / self.members.len() as f64
     }
 
     /// A row for each run, with its values and how its output ended.
     pub fn table(&self) -> String {
-        let headings =
-            self.factors.iter().cloned().chain(["final", "least"].map(|word| format!("{word} {}", self.output)));
-        let header = headings.map(|heading| csv_text(&heading).into_owned()).collect::<Vec<_>>().join(",");
+        let headings = self
+            .factors
+            .iter()
+            .cloned()
+            .chain(["final", "least"].map(|word| format!("{word} {}", self.output)));
+        let header = headings
+            .map(|heading| csv_text(&heading).into_owned())
+            .collect::<Vec<_>>()
+            .join(",");
         let row = |member: &Member| {
-            let values = member.point.iter().copied().chain(member.at(f64::INFINITY).into_iter().skip(1));
+            let values = member
+                .point
+                .iter()
+                .copied()
+                .chain(member.at(f64::INFINITY).into_iter().skip(1));
             values.map(number_text).collect::<Vec<_>>().join(",")
         };
-        [header].into_iter().chain(self.members.iter().map(row)).map(|line| line + "\n").collect()
+        [header]
+            .into_iter()
+            .chain(self.members.iter().map(row))
+            .map(|line| line + "\n")
+            .collect()
     }
 
     pub fn panel(&self, view: View) -> Panel {
-        let series = |name: &str, style, points| Series { name: name.to_owned(), colour: 0, style, points };
+        let series = |name: &str, style, points| Series {
+            name: name.to_owned(),
+            colour: 0,
+            style,
+            points,
+        };
         let (time, output) = (self.layout.timeline.axis(), Axis::labelled(&self.output));
         let against = |factor: usize, values: &dyn Fn(&Member) -> Vec<f64>| {
-            let points = self
-                .members
-                .iter()
-                .flat_map(|member| values(member).into_iter().map(|value| [member.point[factor], value]));
-            (Axis::labelled(&self.factors[factor]), vec![series("", Style::Points, points.collect())])
+            let points = self.members.iter().flat_map(|member| {
+                values(member)
+                    .into_iter()
+                    .map(|value| [member.point[factor], value])
+            });
+            (
+                Axis::labelled(&self.factors[factor]),
+                vec![series("", Style::Points, points.collect())],
+            )
         };
         match view {
             View::Curves => {
-                let shown = self.members.iter().step_by(self.members.len().div_ceil(MOST_CURVES).max(1));
+                let shown = self
+                    .members
+                    .iter()
+                    .step_by(self.members.len().div_ceil(MOST_CURVES).max(1));
                 let curve = |member: &Member| {
-                    series("", Style::Faint, member.samples.iter().map(|&[time, value, _]| [time, value]).collect())
+                    series(
+                        "",
+                        Style::Faint,
+                        member
+                            .samples
+                            .iter()
+                            .map(|&[time, value, _]| [time, value])
+                            .collect(),
+                    )
                 };
                 Panel::of(time, output, shown.map(curve).collect())
             }
             View::Bands => {
                 let (times, quantiles) = (self.times(), [0.05, 0.25, 0.5, 0.75, 0.95]);
                 let row = |&time: &f64| {
-                    let mut values: Vec<_> = self.members.iter().map(|member| member.at(time)[1]).collect();
+                    let mut values: Vec<_> = self
+                        .members
+                        .iter()
+                        .map(|member| member.at(time)[1])
+                        .collect();
                     values.sort_unstable_by(f64::total_cmp);
                     quantiles.map(|share| crate::experiment::quantile(&values, share))
                 };
                 let rows: Vec<_> = times.iter().map(row).collect();
-                let line = |column: usize| times.iter().zip(&rows).map(|(&time, row)| [time, row[column]]).collect();
+                let line = |column: usize| {
+                    times
+                        .iter()
+                        .zip(&rows)
+                        .map(|(&time, row)| [time, row[column]])
+                        .collect()
+                };
                 let band = |name, low: usize, high, strength| {
-                    series(name, Style::Band { base: rows.iter().map(|row| row[low]).collect(), strength }, line(high))
+                    series(
+                        name,
+                        Style::Band {
+                            base: rows.iter().map(|row| row[low]).collect(),
+                            strength,
+                        },
+                        line(high),
+                    )
                 };
                 Panel::of(
                     time,
@@ -174,10 +261,18 @@ impl Ensemble {
             }
             View::Bifurcation(factor) => {
                 let (x, series) = against(factor, &|member| member.turns.clone());
-                Panel::of(x, Axis::labelled(format!("Peaks and troughs of {}", self.output)), series)
+                Panel::of(
+                    x,
+                    Axis::labelled(format!("Peaks and troughs of {}", self.output)),
+                    series,
+                )
             }
             View::Risk(threshold) => {
-                let points = self.times().into_iter().map(|time| [time, self.risk(threshold, time)]).collect();
+                let points = self
+                    .times()
+                    .into_iter()
+                    .map(|time| [time, self.risk(threshold, time)])
+                    .collect();
                 let chance = Axis {
                     range: Some((0.0, 1.0)),
                     ..Axis::labelled(format!("Chance of {} below {threshold}", self.output))

@@ -1,6 +1,7 @@
 //! A sweep's folder: writing it, taking it up again, and merging shards.
 //!
-//! Rows are written in the order of the runs, so the tables themselves say how far a sweep has come.
+//! Rows are written in the order of the runs, so the tables themselves say how far a sweep has
+//! come.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, BufRead, BufReader, BufWriter, Seek, SeekFrom, Write};
@@ -35,16 +36,43 @@ pub struct SweepFolder<'a> {
 
 impl<'a> SweepFolder<'a> {
     /// `inputs` are the model's files. Tables of another sweep are an error, unless `may_replace`.
-    pub fn new(sweep: &'a Sweep, path: &Path, inputs: &[PathBuf], may_replace: bool) -> Result<Self, Halt> {
+    pub fn new(
+        sweep: &'a Sweep,
+        path: &Path,
+        inputs: &[PathBuf],
+        may_replace: bool,
+    ) -> Result<Self, Halt> {
         let (tables, plan, mut hash) = (Tables::new(sweep)?, &sweep.study.plan, Xxh3::new());
-        inputs.iter().for_each(|input| hash.update(&Files::default().read(input).unwrap_or_default()));
-        let runs = (&sweep.factors, &sweep.sampling, sweep.replicates, &plan.settings.parameters, plan.settings.seed);
-        hash.update(format!("{runs:?} {:?} {} {:?}", plan.last_step, plan.output.schedule, tables.headers).as_bytes());
-        Ok(Self { sweep, tables, path: path.to_owned(), stamp: format!("{:032x}\n", hash.digest128()), may_replace })
+        inputs
+            .iter()
+            .for_each(|input| hash.update(&Files::default().read(input).unwrap_or_default()));
+        let runs = (
+            &sweep.factors,
+            &sweep.sampling,
+            sweep.replicates,
+            &plan.settings.parameters,
+            plan.settings.seed,
+        );
+        hash.update(
+            format!(
+                "{runs:?} {:?} {} {:?}",
+                plan.last_step, plan.output.schedule, tables.headers
+            )
+            .as_bytes(),
+        );
+        Ok(Self {
+            sweep,
+            tables,
+            path: path.to_owned(),
+            stamp: format!("{:032x}\n", hash.digest128()),
+            may_replace,
+        })
     }
 
     fn folder(&self, shard: Option<Shard>) -> PathBuf {
-        shard.map_or(self.path.clone(), |Shard { number, of }| self.path.join(format!("shard-{number}-of-{of}")))
+        shard.map_or(self.path.clone(), |Shard { number, of }| {
+            self.path.join(format!("shard-{number}-of-{of}"))
+        })
     }
 
     fn is_ours(&self, folder: &Path) -> bool {
@@ -54,13 +82,20 @@ impl<'a> SweepFolder<'a> {
     /// Refuses a folder that holds other results.
     pub fn check(&self, shard: Option<Shard>) -> Result<(), Diagnostic> {
         let folder = self.folder(shard);
-        if self.may_replace || self.is_ours(&folder) || !TABLES.iter().any(|table| folder.join(table).exists()) {
+        if self.may_replace
+            || self.is_ours(&folder)
+            || !TABLES.iter().any(|table| folder.join(table).exists())
+        {
             return Ok(());
         }
-        Err(Diagnostic::unplaced(format!("`{}` holds the results of another sweep or run", folder.display()))
-            .with_hint(
-                "to go on with a sweep, give the same model and options; else choose another folder, or pass `--force`",
-            ))
+        Err(Diagnostic::unplaced(format!(
+            "`{}` holds the results of another sweep or run",
+            folder.display()
+        ))
+        .with_hint(
+            "to go on with a sweep, give the same model and options; else choose another folder, \
+             or pass `--force`",
+        ))
     }
 
     fn claim(&self, shard: Option<Shard>) -> Result<PathBuf, Diagnostic> {
@@ -77,27 +112,46 @@ impl<'a> SweepFolder<'a> {
         Ok(folder)
     }
 
-    /// Does the runs that the folder lacks. `resumed` hears how many it had, if any. Gives how many failed in all.
+    /// Does the runs that the folder lacks. `resumed` hears how many it had, if any. Gives how many
+    /// failed in all.
     pub fn run(&self, shard: Option<Shard>, resumed: impl FnOnce(usize)) -> Result<usize, Halt> {
         let (folder, runs) = (self.claim(shard)?, self.sweep.shard(shard));
         let fault = |error: io::Error| unwritable(&folder, &error);
         // Windows cannot cut short a file that was opened for appending.
-        let open =
-            |table| OpenOptions::new().read(true).write(true).create(true).truncate(false).open(folder.join(table));
-        let files = [open(TABLES[0]).map_err(fault)?, open(TABLES[1]).map_err(fault)?];
+        let open = |table| {
+            OpenOptions::new()
+                .read(true)
+                .write(true)
+                .create(true)
+                .truncate(false)
+                .open(folder.join(table))
+        };
+        let files = [
+            open(TABLES[0]).map_err(fault)?,
+            open(TABLES[1]).map_err(fault)?,
+        ];
         if let Err(std::fs::TryLockError::WouldBlock) = files[0].try_lock() {
-            return Err(Diagnostic::unplaced(format!("another sweep is writing to `{}`", folder.display())).into());
+            return Err(Diagnostic::unplaced(format!(
+                "another sweep is writing to `{}`",
+                folder.display()
+            ))
+            .into());
         }
         let next = self.trim(&files, &runs).map_err(fault)?;
         if next > runs.start {
             resumed(next - runs.start);
         }
-        let (study, [mut list, mut series]) =
-            (self.sweep.study, files.map(|file| BufWriter::with_capacity(1 << 18, file)));
+        let (study, [mut list, mut series]) = (
+            self.sweep.study,
+            files.map(|file| BufWriter::with_capacity(1 << 18, file)),
+        );
         let mut flushed = std::time::Instant::now();
         study.control.set_progress(next - runs.start, runs.len());
         let write = |[row, rows]: [String; 2]| {
-            series.write_all(rows.as_bytes()).and_then(|()| list.write_all(row.as_bytes())).map_err(fault)?;
+            series
+                .write_all(rows.as_bytes())
+                .and_then(|()| list.write_all(row.as_bytes()))
+                .map_err(fault)?;
             // So that a sweep that is killed outright loses little.
             if flushed.elapsed().as_millis() > 200 {
                 series.flush().and_then(|()| list.flush()).map_err(fault)?;
@@ -105,7 +159,12 @@ impl<'a> SweepFolder<'a> {
             }
             Ok(())
         };
-        let outcome = study.control.in_order(next..runs.end, study.threads(), |run| self.tables.rows(run), write);
+        let outcome = study.control.in_order(
+            next..runs.end,
+            study.threads(),
+            |run| self.tables.rows(run),
+            write,
+        );
         series.flush().and_then(|()| list.flush()).map_err(fault)?;
         outcome?;
         // On Windows the lock keeps readers out too.
@@ -116,14 +175,20 @@ impl<'a> SweepFolder<'a> {
     fn failures(&self, folder: &Path) -> io::Result<usize> {
         let status = self.sweep.factors.len() + 2;
         let mut table = csv::Reader::from_path(folder.join(TABLES[0]))?;
-        table.byte_records().try_fold(0, |count, row| Ok(count + usize::from(row?.get(status) != Some(b"ok"))))
+        table.byte_records().try_fold(0, |count, row| {
+            Ok(count + usize::from(row?.get(status) != Some(b"ok")))
+        })
     }
 
     /// Cuts both tables back to the runs that are surely whole in both, and gives the next run.
     fn trim(&self, files: &[File; 2], runs: &Range<usize>) -> io::Result<usize> {
-        let last = |table: usize| scan(&files[table], &self.tables.headers[table], usize::MAX).map(|(_, last)| last);
+        let last = |table: usize| {
+            scan(&files[table], &self.tables.headers[table], usize::MAX).map(|(_, last)| last)
+        };
         // The last run of the series may lack rows, so it is done again.
-        let next = last(0)?.min(last(1)?.saturating_sub(1)).clamp(runs.start, runs.end);
+        let next = last(0)?
+            .min(last(1)?.saturating_sub(1))
+            .clamp(runs.start, runs.end);
         for (mut file, header) in files.iter().zip(&self.tables.headers) {
             let (length, _) = scan(file, header, next)?;
             file.set_len(length)?;
@@ -135,14 +200,17 @@ impl<'a> SweepFolder<'a> {
         Ok(next)
     }
 
-    /// Joins the tables of so many shards into those that one sweep would have written. Gives how many runs failed.
+    /// Joins the tables of so many shards into those that one sweep would have written. Gives how
+    /// many runs failed.
     pub fn merge(&self, of: usize) -> Result<usize, Diagnostic> {
         let shards = || (1..=of).map(|number| Some(Shard { number, of }));
         for (shard, number) in shards().zip(1..) {
             let (folder, runs) = (self.folder(shard), self.sweep.shard(shard));
-            let last =
-                File::open(folder.join(TABLES[0])).and_then(|file| scan(&file, &self.tables.headers[0], usize::MAX));
-            if !self.is_ours(&folder) || !last.is_ok_and(|(_, last)| last == runs.end || runs.is_empty()) {
+            let last = File::open(folder.join(TABLES[0]))
+                .and_then(|file| scan(&file, &self.tables.headers[0], usize::MAX));
+            if !self.is_ours(&folder)
+                || !last.is_ok_and(|(_, last)| last == runs.end || runs.is_empty())
+            {
                 let error = Diagnostic::unplaced(format!(
                     "`{}` is missing, unfinished or from another sweep",
                     folder.display()
@@ -161,11 +229,13 @@ impl<'a> SweepFolder<'a> {
                 })
             })?;
         }
-        self.failures(&merged).map_err(|error| unwritable(&merged, &error))
+        self.failures(&merged)
+            .map_err(|error| unwritable(&merged, &error))
     }
 }
 
-/// The length of a table up to the end of its whole rows for runs 1 to `most`, and the last such run.
+/// The length of a table up to the end of its whole rows for runs 1 to `most`, and the last such
+/// run.
 fn scan(mut file: &File, header: &str, most: usize) -> io::Result<(u64, usize)> {
     file.rewind()?;
     let (mut reader, mut line) = (BufReader::new(file), Vec::new());
@@ -176,8 +246,14 @@ fn scan(mut file: &File, header: &str, most: usize) -> io::Result<(u64, usize)> 
     loop {
         line.clear();
         reader.read_until(b'\n', &mut line)?;
-        let cell = line.split(|&byte| byte == b',').next().filter(|_| line.ends_with(b"\n"));
-        match cell.and_then(|cell| str::from_utf8(cell).ok()?.parse().ok()).filter(|&run| run <= most) {
+        let cell = line
+            .split(|&byte| byte == b',')
+            .next()
+            .filter(|_| line.ends_with(b"\n"));
+        match cell
+            .and_then(|cell| str::from_utf8(cell).ok()?.parse().ok())
+            .filter(|&run| run <= most)
+        {
             Some(run) => (length, last) = (length + line.len() as u64, run),
             None => return Ok((length, last)),
         }

@@ -32,7 +32,9 @@ pub enum Sampling {
 impl Sampling {
     pub fn points(&self) -> usize {
         match self {
-            Self::Grid(counts) => counts.iter().fold(1, |points, &count| points.saturating_mul(count)),
+            Self::Grid(counts) => counts
+                .iter()
+                .fold(1, |points, &count| points.saturating_mul(count)),
             Self::LatinHypercube(points) => *points,
         }
     }
@@ -56,25 +58,40 @@ impl<'a> Sweep<'a> {
         sampling: Sampling,
         replicates: usize,
     ) -> Result<Self, Diagnostic> {
-        factors.iter().try_for_each(|factor| factor.needed_range("a sweep").map(drop))?;
+        factors
+            .iter()
+            .try_for_each(|factor| factor.needed_range("a sweep").map(drop))?;
         let runs = sampling.points().saturating_mul(replicates);
         if !(1..=MOST_RUNS).contains(&runs) {
-            let error =
-                Diagnostic::unplaced(format!("a sweep has from 1 to {MOST_RUNS} runs, and this one would have {runs}"));
+            let error = Diagnostic::unplaced(format!(
+                "a sweep has from 1 to {MOST_RUNS} runs, and this one would have {runs}"
+            ));
             return Err(error.with_hint("a Latin hypercube covers many parameters with few runs"));
         }
         let mut columns = Vec::new();
         if let Sampling::LatinHypercube(points) = sampling {
-            limits::check_memory((points * factors.len() * size_of::<f64>()) as u64, "this Latin hypercube")?;
+            limits::check_memory(
+                (points * factors.len() * size_of::<f64>()) as u64,
+                "this Latin hypercube",
+            )?;
             let mut random = Pcg64::seed_from_u64(study.plan.settings.seed);
             for factor in &factors {
-                let value = |part: usize| factor.at_share((part as f64 + random.random::<f64>()) / points as f64);
+                let value = |part: usize| {
+                    factor.at_share((part as f64 + random.random::<f64>()) / points as f64)
+                };
                 let mut column: Vec<_> = (0..points).map(value).collect();
                 column.shuffle(&mut random);
                 columns.push(column);
             }
         }
-        Ok(Self { study, factors, sampling, replicates, runs, columns })
+        Ok(Self {
+            study,
+            factors,
+            sampling,
+            replicates,
+            runs,
+            columns,
+        })
     }
 
     pub fn runs(&self) -> usize {
@@ -88,17 +105,28 @@ impl<'a> Sweep<'a> {
         };
         let value = |(at, factor): (usize, &Factor)| {
             let position = number / counts[at + 1..].iter().product::<usize>() % counts[at];
-            factor.value(spaced(factor.range.unwrap_or_default(), position, counts[at])).as_real()
+            factor
+                .value(spaced(
+                    factor.range.unwrap_or_default(),
+                    position,
+                    counts[at],
+                ))
+                .as_real()
         };
         self.factors.iter().enumerate().map(value).collect()
     }
 
     fn settings(&self, run: usize) -> Settings {
-        self.study.settings(&self.factors, &self.point(run), self.study.seed(run))
+        self.study
+            .settings(&self.factors, &self.point(run), self.study.seed(run))
     }
 
     fn layout(&self) -> Result<Arc<Layout>, Halt> {
-        self.study.layout((0..self.runs).step_by(self.runs.div_ceil(MOST_PROBES)).map(|run| self.settings(run)))
+        self.study.layout(
+            (0..self.runs)
+                .step_by(self.runs.div_ceil(MOST_PROBES))
+                .map(|run| self.settings(run)),
+        )
     }
 
     fn shard(&self, shard: Option<Shard>) -> Range<usize> {
@@ -107,12 +135,18 @@ impl<'a> Sweep<'a> {
     }
 }
 
-/// One of `count` evenly spaced values, without the rounding error that would make 0.3 into 0.30000000000000004.
+/// One of `count` evenly spaced values, without the rounding error that would make 0.3 into
+/// 0.30000000000000004.
 fn spaced((from, to): (f64, f64), position: usize, count: usize) -> f64 {
     if position == 0 || position + 1 == count {
         return if position == 0 { from } else { to };
     }
-    let (exact, size) = (from + (to - from) * position as f64 / (count - 1) as f64, from.abs().max(to.abs()));
+    let (exact, size) = (
+        from + (to - from) * position as f64 / (count - 1) as f64,
+        from.abs().max(to.abs()),
+    );
     let decimals = (14.0 - size.log10().floor()).clamp(0.0, 400.0) as usize;
-    format!("{exact:.decimals$}").parse::<f64>().map_or(exact, |rounded| rounded + 0.0)
+    format!("{exact:.decimals$}")
+        .parse::<f64>()
+        .map_or(exact, |rounded| rounded + 0.0)
 }

@@ -23,9 +23,21 @@ impl<'a> Tables<'a> {
         plan.heed_wishes()?;
         let columns = plan.output.selection.resolve(&layout)?.columns;
         let outputs = headings(&layout, columns.iter().copied());
-        let factors: String = sweep.factors.iter().map(|factor| format!(",{}", csv_text(&factor.name))).collect();
-        let headers = [format!("run{factors},seed,status{outputs},error\n"), format!("run,step,time{outputs}\n")];
-        Ok(Self { sweep, layout, columns, headers })
+        let factors: String = sweep
+            .factors
+            .iter()
+            .map(|factor| format!(",{}", csv_text(&factor.name)))
+            .collect();
+        let headers = [
+            format!("run{factors},seed,status{outputs},error\n"),
+            format!("run,step,time{outputs}\n"),
+        ];
+        Ok(Self {
+            sweep,
+            layout,
+            columns,
+            headers,
+        })
     }
 
     /// A run that fails keeps the series that it had, and has no final values.
@@ -46,21 +58,39 @@ impl<'a> Tables<'a> {
                     .iter()
                     .find(|problem| problem.is_error())
                     .map(|error| error.message.replace(char::is_control, " "));
-                format!(",{seed},failed{},{}\n", ",".repeat(self.columns.len()), csv_text(&reason.unwrap_or_default()))
+                format!(
+                    ",{seed},failed{},{}\n",
+                    ",".repeat(self.columns.len()),
+                    csv_text(&reason.unwrap_or_default())
+                )
             }
         };
         Ok([row, series])
     }
 
-    fn run(&self, number: usize, plan: &mut Plan, series: &mut String, finals: &mut String) -> Result<(), Halt> {
+    fn run(
+        &self,
+        number: usize,
+        plan: &mut Plan,
+        series: &mut String,
+        finals: &mut String,
+    ) -> Result<(), Halt> {
         plan.heed_wishes()?;
-        let (schedule, mut run) = (&plan.output.schedule, self.sweep.study.start(&plan.settings)?);
+        let (schedule, mut run) = (
+            &plan.output.schedule,
+            self.sweep.study.start(&plan.settings)?,
+        );
         let columns = self.columns_in(run.layout());
         self.sweep.study.follow(&mut *run, |run| {
             if schedule.includes(run.step()) {
                 // Writing to a string cannot fail.
-                let _ =
-                    write!(series, "{},{},{}", number + 1, run.step(), run.layout().timeline.clock.text(run.time()));
+                let _ = write!(
+                    series,
+                    "{},{},{}",
+                    number + 1,
+                    run.step(),
+                    run.layout().timeline.clock.text(run.time())
+                );
                 push_values(series, &columns, run);
                 series.push('\n');
             }

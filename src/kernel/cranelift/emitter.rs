@@ -26,7 +26,9 @@ pub fn conditions(comparison: Comparison) -> (FloatCC, IntCC) {
         Comparison::Less => (FloatCC::LessThan, IntCC::SignedLessThan),
         Comparison::LessOrEqual => (FloatCC::LessThanOrEqual, IntCC::SignedLessThanOrEqual),
         Comparison::Greater => (FloatCC::GreaterThan, IntCC::SignedGreaterThan),
-        Comparison::GreaterOrEqual => (FloatCC::GreaterThanOrEqual, IntCC::SignedGreaterThanOrEqual),
+        Comparison::GreaterOrEqual => {
+            (FloatCC::GreaterThanOrEqual, IntCC::SignedGreaterThanOrEqual)
+        }
         Comparison::Equal => (FloatCC::Equal, IntCC::Equal),
         Comparison::NotEqual => (FloatCC::NotEqual, IntCC::NotEqual),
     }
@@ -63,11 +65,22 @@ impl Emitter<'_> {
             (Unary::Cast(Type::Real), Type::Integer) => self.ins().fcvt_from_sint(types::F64, x),
             (Unary::Cast(Type::Integer), Type::Real) => self.ins().fcvt_to_sint_sat(types::I64, x),
             (Unary::Cast(_), _) => x,
-            (Unary::Reinterpret(to), _) => self.ins().bitcast(machine_type(to), clif::MemFlagsData::new(), x),
+            (Unary::Reinterpret(to), _) => {
+                self.ins()
+                    .bitcast(machine_type(to), clif::MemFlagsData::new(), x)
+            }
             (Unary::Bits { lowest, count }, _) => {
                 let (shift, mask) = (self.word(lowest.into()), self.word((1 << count) - 1));
-                let shifted = if lowest == 0 { x } else { self.ins().ushr(x, shift) };
-                if lowest + count >= 64 { shifted } else { self.ins().band(shifted, mask) }
+                let shifted = if lowest == 0 {
+                    x
+                } else {
+                    self.ins().ushr(x, shift)
+                };
+                if lowest + count >= 64 {
+                    shifted
+                } else {
+                    self.ins().band(shifted, mask)
+                }
             }
             (Unary::Math(Math::Abs), _) => self.ins().fabs(x),
             (Unary::Math(Math::Sqrt), _) => self.ins().sqrt(x),
@@ -88,7 +101,11 @@ impl Emitter<'_> {
             Binary::Remainder if real => self.routine_call(ops::remainder as *const (), &[x, y]),
             Binary::Divide | Binary::Remainder => self.integer_division(op, x, y),
             Binary::Min | Binary::Max => {
-                let order = if op == Binary::Min { Comparison::Less } else { Comparison::Greater };
+                let order = if op == Binary::Min {
+                    Comparison::Less
+                } else {
+                    Comparison::Greater
+                };
                 let left_wins = self.compare(order, ty, x, y);
                 self.ins().select(left_wins, x, y)
             }
@@ -100,11 +117,14 @@ impl Emitter<'_> {
         }
     }
 
-    /// The processor traps on a divisor of 0, and on the least integer over -1. For both, `x / y` is `x * y`.
+    /// The processor traps on a divisor of 0, and on the least integer over -1. For both, `x / y`
+    /// is `x * y`.
     fn integer_division(&mut self, op: Binary, x: clif::Value, y: clif::Value) -> clif::Value {
         let one = self.word(1);
         let shifted = self.ins().iadd(y, one);
-        let would_trap = self.ins().icmp(IntCC::UnsignedLessThanOrEqual, shifted, one);
+        let would_trap = self
+            .ins()
+            .icmp(IntCC::UnsignedLessThanOrEqual, shifted, one);
         let divisor = self.ins().select(would_trap, one, y);
         if op == Binary::Remainder {
             return self.ins().srem(x, divisor);
@@ -113,12 +133,27 @@ impl Emitter<'_> {
         self.ins().select(would_trap, product, quotient)
     }
 
-    pub fn compare(&mut self, comparison: Comparison, ty: Type, x: clif::Value, y: clif::Value) -> clif::Value {
+    pub fn compare(
+        &mut self,
+        comparison: Comparison,
+        ty: Type,
+        x: clif::Value,
+        y: clif::Value,
+    ) -> clif::Value {
         let (of_reals, of_integers) = conditions(comparison);
-        if ty == Type::Real { self.ins().fcmp(of_reals, x, y) } else { self.ins().icmp(of_integers, x, y) }
+        if ty == Type::Real {
+            self.ins().fcmp(of_reals, x, y)
+        } else {
+            self.ins().icmp(of_integers, x, y)
+        }
     }
 
-    fn compare_with_zero(&mut self, comparison: Comparison, ty: Type, x: clif::Value) -> clif::Value {
+    fn compare_with_zero(
+        &mut self,
+        comparison: Comparison,
+        ty: Type,
+        x: clif::Value,
+    ) -> clif::Value {
         let zero = self.constant(Scalar::zero(ty));
         self.compare(comparison, ty, x, zero)
     }
@@ -126,9 +161,16 @@ impl Emitter<'_> {
     /// Calls an `extern "C"` function that returns a real.
     pub fn routine_call(&mut self, routine: *const (), arguments: &[clif::Value]) -> clif::Value {
         let mut signature = clif::Signature::new(self.func.signature.call_conv);
-        signature.params.extend(arguments.iter().map(|&argument| AbiParam::new(self.func.dfg.value_type(argument))));
+        signature.params.extend(
+            arguments
+                .iter()
+                .map(|&argument| AbiParam::new(self.func.dfg.value_type(argument))),
+        );
         signature.returns.push(AbiParam::new(types::F64));
-        let (signature, address) = (self.import_signature(signature), self.word(routine.expose_provenance()));
+        let (signature, address) = (
+            self.import_signature(signature),
+            self.word(routine.expose_provenance()),
+        );
         let call = self.ins().call_indirect(signature, address, arguments);
         self.inst_results(call)[0]
     }

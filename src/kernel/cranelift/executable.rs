@@ -15,32 +15,53 @@ pub struct Executable {
     module: Option<JITModule>,
 }
 
-// SAFETY: once finalised, the module is not touched until it is dropped, and the code keeps no state of its own.
+// SAFETY: once finalised, the module is not touched until it is dropped, and the code keeps no
+// state of its own.
 unsafe impl Send for Executable {}
 // SAFETY: as above.
 unsafe impl Sync for Executable {}
 
 impl Executable {
-    /// Compiles what `write` puts in an empty function. `None` if Cranelift does not know this processor.
-    pub fn build(write: impl FnOnce(&mut Function, TargetFrontendConfig)) -> Result<Option<Self>, String> {
-        let Some(isa) = native_isa() else { return Ok(None) };
+    /// Compiles what `write` puts in an empty function. `None` if Cranelift does not know this
+    /// processor.
+    pub fn build(
+        write: impl FnOnce(&mut Function, TargetFrontendConfig),
+    ) -> Result<Option<Self>, String> {
+        let Some(isa) = native_isa() else {
+            return Ok(None);
+        };
         let mut module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
         let mut context = module.make_context();
         write(&mut context.func, module.target_config());
-        let id = module.declare_anonymous_function(&context.func.signature).map_err(|error| error.to_string())?;
-        module.define_function(id, &mut context).map_err(|error| format!("{error:?}"))?;
-        module.finalize_definitions().map_err(|error| error.to_string())?;
-        Ok(Some(Self { address: module.get_finalized_function(id), module: Some(module) }))
+        let id = module
+            .declare_anonymous_function(&context.func.signature)
+            .map_err(|error| error.to_string())?;
+        module
+            .define_function(id, &mut context)
+            .map_err(|error| format!("{error:?}"))?;
+        module
+            .finalize_definitions()
+            .map_err(|error| error.to_string())?;
+        Ok(Some(Self {
+            address: module.get_finalized_function(id),
+            module: Some(module),
+        }))
     }
 
     /// Code that is already encoded, and that runs at any address.
     #[cfg(target_arch = "x86_64")]
     pub fn of_bytes(code: &[u8]) -> Option<Self> {
-        let mut module = JITModule::new(JITBuilder::with_isa(native_isa()?, default_libcall_names()));
-        let id = module.declare_anonymous_function(&module.make_signature()).ok()?;
+        let mut module =
+            JITModule::new(JITBuilder::with_isa(native_isa()?, default_libcall_names()));
+        let id = module
+            .declare_anonymous_function(&module.make_signature())
+            .ok()?;
         module.define_function_bytes(id, 64, code, &[]).ok()?;
         module.finalize_definitions().ok()?;
-        Some(Self { address: module.get_finalized_function(id), module: Some(module) })
+        Some(Self {
+            address: module.get_finalized_function(id),
+            module: Some(module),
+        })
     }
 
     pub fn address(&self) -> *const u8 {
@@ -73,7 +94,10 @@ fn native_isa() -> Option<OwnedTargetIsa> {
         ] {
             flags.set(name, value).ok()?;
         }
-        cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()
+        cranelift_native::builder()
+            .ok()?
+            .finish(settings::Flags::new(flags))
+            .ok()
     };
     ISA.get_or_init(detect).clone()
 }

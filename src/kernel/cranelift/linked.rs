@@ -1,7 +1,7 @@
 //! The functions of a [`Program`] as machine code, and the way from there into Rust.
 //!
-//! Each function takes a [`Context`] and its words. One that must stop says why in the context and returns, and so
-//! does each of its callers in turn, after noting the site of its call.
+//! Each function takes a [`Context`] and its words. One that must stop says why in the context and
+//! returns, and so does each of its callers in turn, after noting the site of its call.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -42,26 +42,44 @@ pub struct LinkedCode {
     _memory: Vec<Executable>,
 }
 
-/// `None` if Cranelift does not know this processor. The code must not outlive the functions or the routines.
-pub fn compile<R>(functions: &[Function], routines: &[Routine<R>]) -> Result<Option<LinkedCode>, String> {
+/// `None` if Cranelift does not know this processor. The code must not outlive the functions or the
+/// routines.
+pub fn compile<R>(
+    functions: &[Function],
+    routines: &[Routine<R>],
+) -> Result<Option<LinkedCode>, String> {
     let entries: Arc<[AtomicUsize]> = functions.iter().map(|_| AtomicUsize::new(0)).collect();
-    let addresses_of = |routine: &Routine<R>| (routine.entry, Arc::as_ptr(&routine.body).expose_provenance());
-    let addresses = Addresses { functions: &entries, routines: routines.iter().map(addresses_of).collect() };
+    let addresses_of = |routine: &Routine<R>| {
+        (
+            routine.entry,
+            Arc::as_ptr(&routine.body).expose_provenance(),
+        )
+    };
+    let addresses = Addresses {
+        functions: &entries,
+        routines: routines.iter().map(addresses_of).collect(),
+    };
     let mut memory = Vec::new();
     for (function, entry) in functions.iter().zip(&*entries) {
-        let built =
-            Executable::build(|target, config| translate::translate(function, Some(&addresses), target, config));
-        let Some(executable) = built? else { return Ok(None) };
+        let built = Executable::build(|target, config| {
+            translate::translate(function, Some(&addresses), target, config)
+        });
+        let Some(executable) = built? else {
+            return Ok(None);
+        };
         entry.store(executable.address().expose_provenance(), Ordering::Relaxed);
         memory.push(executable);
     }
-    Ok(Some(LinkedCode { entries, _memory: memory }))
+    Ok(Some(LinkedCode {
+        entries,
+        _memory: memory,
+    }))
 }
 
 impl LinkedCode {
     /// # Safety
-    /// This must be the code of `program`, proved sound; `function` must take no arguments; and `runtime` must have as
-    /// many regions as the program declares.
+    /// This must be the code of `program`, proved sound; `function` must take no arguments; and
+    /// `runtime` must have as many regions as the program declares.
     pub unsafe fn run<R: Runtime>(
         &self,
         program: &Program<R>,
@@ -81,11 +99,15 @@ impl LinkedCode {
             unwinding: Unwinding::default(),
             panic: None,
         };
-        let address = std::ptr::with_exposed_provenance::<u8>(self.entries[function].load(Ordering::Relaxed));
-        // SAFETY: the context's runtime is an `R`, and `translate` gave a function of no arguments this signature.
+        let address =
+            std::ptr::with_exposed_provenance::<u8>(self.entries[function].load(Ordering::Relaxed));
+        // SAFETY: the context's runtime is an `R`, and `translate` gave a function of no arguments
+        // this signature.
         let result = unsafe {
             context.find_regions::<R>();
-            std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut Context) -> i64>(address)(&raw mut context)
+            std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut Context) -> i64>(address)(
+                &raw mut context,
+            )
         };
         if let Some(panic) = context.panic {
             resume_unwind(panic);
@@ -102,7 +124,10 @@ impl Context {
     unsafe fn find_regions<R: Runtime>(&mut self) {
         // SAFETY: as the caller promises.
         let regions = unsafe { &mut *self.runtime.cast::<R>() }.regions();
-        assert!(regions.len() >= self.region_count, "the runtime has lost a region");
+        assert!(
+            regions.len() >= self.region_count,
+            "the runtime has lost a region"
+        );
         self.regions = regions.as_mut_ptr();
     }
 }
@@ -112,8 +137,12 @@ pub fn routine_entry<R: Runtime, F: Fn(&mut R, [i64; ROUTINE_ARGUMENTS]) -> Answ
 }
 
 /// # Safety
-/// `context` must be that of a running `Program<R>`, and `body` that of the routine that this entry was made for.
-unsafe extern "C" fn enter_routine<R: Runtime, F: Fn(&mut R, [i64; ROUTINE_ARGUMENTS]) -> Answer>(
+/// `context` must be that of a running `Program<R>`, and `body` that of the routine that this entry
+/// was made for.
+unsafe extern "C" fn enter_routine<
+    R: Runtime,
+    F: Fn(&mut R, [i64; ROUTINE_ARGUMENTS]) -> Answer,
+>(
     context: &mut Context,
     body: &F,
     a: i64,

@@ -34,25 +34,43 @@ pub(super) struct MachineCode {
 
 /// `None` if Cranelift does not know this processor.
 pub(super) fn compile(function: &Function) -> Result<Option<MachineCode>, String> {
-    let Some(memory) = Executable::build(|target, config| translate::translate(function, None, target, config))? else {
+    let Some(memory) =
+        Executable::build(|target, config| translate::translate(function, None, target, config))?
+    else {
         return Ok(None);
     };
     // SAFETY: `translate` gave the function this signature, in the platform's C calling convention.
     let entry = unsafe { std::mem::transmute::<*const u8, Entry>(memory.address()) };
-    Ok(Some(MachineCode { entry, _memory: memory, _tables: function.tables.clone() }))
+    Ok(Some(MachineCode {
+        entry,
+        _memory: memory,
+        _tables: function.tables.clone(),
+    }))
 }
 
 impl MachineCode {
     /// # Safety
-    /// The function's accesses must have been proved to be within buffers of the lengths that `frame` holds.
+    /// The function's accesses must have been proved to be within buffers of the lengths that
+    /// `frame` holds.
     pub(super) unsafe fn run(&self, frame: Frame<'_, '_>) -> Result<(), Stop> {
         let mut addresses = [std::ptr::null(); MOST_BUFFERS];
         let reads = frame.reads.iter().map(|buffer| buffer.as_ptr());
-        let writes = frame.writes.iter_mut().map(|buffer| buffer.as_mut_ptr().cast_const());
-        addresses.iter_mut().zip(reads.chain(writes)).for_each(|(slot, address)| *slot = address);
-        let mut calls = HostCalls { host: frame.host, panic: None };
-        // SAFETY: the caller vouches for the bounds, and the frame's borrows keep the buffers alive and apart.
-        let outcome = unsafe { (self.entry)(addresses.as_ptr(), &raw mut calls, frame.interrupt.flag()) };
+        let writes = frame
+            .writes
+            .iter_mut()
+            .map(|buffer| buffer.as_mut_ptr().cast_const());
+        addresses
+            .iter_mut()
+            .zip(reads.chain(writes))
+            .for_each(|(slot, address)| *slot = address);
+        let mut calls = HostCalls {
+            host: frame.host,
+            panic: None,
+        };
+        // SAFETY: the caller vouches for the bounds, and the frame's borrows keep the buffers alive
+        // and apart.
+        let outcome =
+            unsafe { (self.entry)(addresses.as_ptr(), &raw mut calls, frame.interrupt.flag()) };
         if let Some(panic) = calls.panic {
             resume_unwind(panic);
         }
@@ -75,11 +93,20 @@ struct HostCalls<'a> {
 }
 
 /// # Safety
-/// `calls` must be the pointer that the entry was given, and `arguments` must point to `count` reals.
-unsafe extern "C" fn call_host(calls: *mut HostCalls<'_>, function: u64, arguments: *const f64, count: usize) -> f64 {
+/// `calls` must be the pointer that the entry was given, and `arguments` must point to `count`
+/// reals.
+unsafe extern "C" fn call_host(
+    calls: *mut HostCalls<'_>,
+    function: u64,
+    arguments: *const f64,
+    count: usize,
+) -> f64 {
     // SAFETY: as the caller promises.
     let (calls, arguments) = unsafe { (&mut *calls, std::slice::from_raw_parts(arguments, count)) };
-    catch_unwind(AssertUnwindSafe(|| calls.host.call(function as u32, arguments))).unwrap_or_else(|panic| {
+    catch_unwind(AssertUnwindSafe(|| {
+        calls.host.call(function as u32, arguments)
+    }))
+    .unwrap_or_else(|panic| {
         calls.panic.get_or_insert(panic);
         f64::NAN
     })

@@ -1,14 +1,15 @@
 //! Taylor models of one variable (Makino and Berz, 2003), and their sums and products.
 //!
-//! Plain intervals cannot tell that two stocks which move together stay apart. A polynomial can, as what the two have
-//! in common cancels.
+//! Plain intervals cannot tell that two stocks which move together stay apart. A polynomial can, as
+//! what the two have in common cancels.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// The coefficients of a quartic, from the constant up.
 pub type Polynomial = [f64; 5];
 
-/// All that is known of a real over a stretch, as a position runs from -1 at its start to 1 at its end.
+/// All that is known of a real over a stretch, as a position runs from -1 at its start to 1 at its
+/// end.
 ///
 /// The real is within `remainder` of the polynomial, and also between `low` and `high`.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +28,13 @@ const UNBOUNDED: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 
 impl Enclosure {
     pub fn constant(value: f64) -> Self {
-        Self { polynomial: [value, 0.0, 0.0, 0.0, 0.0], remainder: 0.0, low: value, high: value, rounding: 0.0 }
+        Self {
+            polynomial: [value, 0.0, 0.0, 0.0, 0.0],
+            remainder: 0.0,
+            low: value,
+            high: value,
+            rounding: 0.0,
+        }
     }
 
     /// A real that is within `remainder` of a polynomial.
@@ -43,16 +50,30 @@ impl Enclosure {
 
     /// The same, for a real that was worked out with this much more rounding error.
     pub fn with_rounding(self, rounding: f64) -> Self {
-        Self { rounding: self.rounding + rounding, ..self }
+        Self {
+            rounding: self.rounding + rounding,
+            ..self
+        }
     }
 
-    pub(super) fn new(polynomial: Polynomial, remainder: f64, (low, high): (f64, f64), rounding: f64) -> Self {
+    pub(super) fn new(
+        polynomial: Polynomial,
+        remainder: f64,
+        (low, high): (f64, f64),
+        rounding: f64,
+    ) -> Self {
         let middle = polynomial[0];
         let swing = higher_terms(&polynomial) + remainder;
         // `max` and `min` pass over the NaN that overflow leaves in a bound.
         let low = low.max(middle - swing).max(f64::NEG_INFINITY).min(middle);
         let high = high.min(middle + swing).min(f64::INFINITY).max(middle);
-        let mut enclosure = Self { polynomial, remainder, low, high, rounding };
+        let mut enclosure = Self {
+            polynomial,
+            remainder,
+            low,
+            high,
+            rounding,
+        };
         let is_useful = swing.is_finite() && remainder <= high - low;
         if !is_useful {
             enclosure.polynomial = [middle, 0.0, 0.0, 0.0, 0.0];
@@ -97,11 +118,15 @@ impl Enclosure {
     /// Whether the real is nowhere below zero by more than its rounding error.
     pub fn is_never_negative(&self) -> bool {
         let [c0, c1, c2, c3, c4] = self.polynomial;
-        // A polynomial stays above the least of its Bernstein coefficients, two of which are its values at the ends.
+        // A polynomial stays above the least of its Bernstein coefficients, two of which are its
+        // values at the ends.
         let (even, odd, inner_odd) = (c0 + c2 + c4, c1 + c3, (c1 - c3) / 2.0);
-        let least = (even - odd.abs()).min(c0 - c4 - inner_odd.abs()).min(c0 - c2 / 3.0 + c4);
+        let least = (even - odd.abs())
+            .min(c0 - c4 - inner_odd.abs())
+            .min(c0 - c2 / 3.0 + c4);
         let own_rounding = f64::EPSILON * (c0.abs() + higher_terms(&self.polynomial));
-        self.low >= -4.0 * self.rounding || least - self.remainder >= -4.0 * (self.rounding + own_rounding)
+        self.low >= -4.0 * self.rounding
+            || least - self.remainder >= -4.0 * (self.rounding + own_rounding)
     }
 
     /// The product with itself, which is known not to be negative.
@@ -111,7 +136,12 @@ impl Enclosure {
 
     /// With bounds that are known in some other way.
     pub(super) fn within(self, low: f64, high: f64) -> Self {
-        Self::new(self.polynomial, self.remainder, (self.low.max(low), self.high.min(high)), self.rounding)
+        Self::new(
+            self.polynomial,
+            self.remainder,
+            (self.low.max(low), self.high.min(high)),
+            self.rounding,
+        )
     }
 
     pub(super) fn max(self, other: Self) -> Self {
@@ -128,14 +158,24 @@ impl Enclosure {
 
     /// A real of which only the bounds and the middle value are known.
     pub fn between(low: f64, middle: f64, high: f64) -> Self {
-        Self::new([middle, 0.0, 0.0, 0.0, 0.0], f64::INFINITY, (low, high), 0.0)
+        Self::new(
+            [middle, 0.0, 0.0, 0.0, 0.0],
+            f64::INFINITY,
+            (low, high),
+            0.0,
+        )
     }
 
     /// With `op` done to every part, where `op` multiplies or divides by a constant.
     fn scaled(self, op: impl Fn(f64) -> f64) -> Self {
         let (one_end, other_end) = (op(self.low), op(self.high));
         let bounds = (one_end.min(other_end), one_end.max(other_end));
-        Self::new(self.polynomial.map(&op), op(self.remainder).abs(), bounds, op(self.rounding).abs())
+        Self::new(
+            self.polynomial.map(&op),
+            op(self.remainder).abs(),
+            bounds,
+            op(self.rounding).abs(),
+        )
     }
 }
 
@@ -148,7 +188,12 @@ impl Neg for Enclosure {
     type Output = Self;
 
     fn neg(self) -> Self {
-        Self { polynomial: self.polynomial.map(Neg::neg), low: -self.high, high: -self.low, ..self }
+        Self {
+            polynomial: self.polynomial.map(Neg::neg),
+            low: -self.high,
+            high: -self.low,
+            ..self
+        }
     }
 }
 
@@ -156,9 +201,15 @@ impl Add for Enclosure {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        let polynomial = std::array::from_fn(|power| self.polynomial[power] + other.polynomial[power]);
+        let polynomial =
+            std::array::from_fn(|power| self.polynomial[power] + other.polynomial[power]);
         let bounds = (self.low + other.low, self.high + other.high);
-        Self::new(polynomial, self.remainder + other.remainder, bounds, self.rounding + other.rounding)
+        Self::new(
+            polynomial,
+            self.remainder + other.remainder,
+            bounds,
+            self.rounding + other.rounding,
+        )
     }
 }
 
@@ -190,8 +241,14 @@ impl Mul for Enclosure {
                 }
             }
         }
-        remainder += self.remainder * other.greatest_size() + other.remainder * (self.greatest_size() + self.remainder);
-        let corners = [self.low * other.low, self.low * other.high, self.high * other.low, self.high * other.high];
+        remainder += self.remainder * other.greatest_size()
+            + other.remainder * (self.greatest_size() + self.remainder);
+        let corners = [
+            self.low * other.low,
+            self.low * other.high,
+            self.high * other.low,
+            self.high * other.high,
+        ];
         let low = corners.into_iter().fold(f64::NAN, f64::min);
         let high = corners.into_iter().fold(f64::NAN, f64::max);
         let rounding = self.rounding * other.least_size() + other.rounding * self.least_size();
@@ -203,6 +260,10 @@ impl Div for Enclosure {
     type Output = Self;
 
     fn div(self, divisor: Self) -> Self {
-        if divisor.is_constant() { self.scaled(|part| part / divisor.middle()) } else { self.mul(divisor.reciprocal()) }
+        if divisor.is_constant() {
+            self.scaled(|part| part / divisor.middle())
+        } else {
+            self.mul(divisor.reciprocal())
+        }
     }
 }

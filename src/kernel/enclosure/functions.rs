@@ -1,4 +1,5 @@
-//! The kernel's mathematical functions on [`Enclosure`]s, by their Taylor series about the middle value.
+//! The kernel's mathematical functions on [`Enclosure`]s, by their Taylor series about the middle
+//! value.
 
 use std::f64::consts::{FRAC_PI_2, LN_2, LN_10};
 
@@ -10,7 +11,9 @@ impl Enclosure {
     pub(super) fn apply(self, function: Math) -> Self {
         let constant = Self::constant;
         match function {
-            Math::Floor | Math::Ceil | Math::Truncate | Math::Round => constant(function.routine()(self.middle())),
+            Math::Floor | Math::Ceil | Math::Truncate | Math::Round => {
+                constant(function.routine()(self.middle()))
+            }
             Math::Abs => self.max(-self).within(0.0, f64::INFINITY),
             Math::Sqrt => self.raised(0.5, f64::sqrt),
             Math::Cbrt => self.raised(1.0 / 3.0, f64::cbrt),
@@ -50,14 +53,23 @@ impl Enclosure {
         (self.high - self.middle()).max(self.middle() - self.low)
     }
 
-    /// A function of the real, given its series about the middle, the most that the series is off, and its bounds.
+    /// A function of the real, given its series about the middle, the most that the series is off,
+    /// and its bounds.
     fn compose(self, series: Polynomial, error: f64, bounds: (f64, f64)) -> Self {
         let offset = self - Self::constant(self.middle());
         let horner = |sum: Self, &term: &f64| sum * offset + Self::constant(term);
-        let sum = series[..4].iter().rev().fold(Self::constant(series[4]), horner);
+        let sum = series[..4]
+            .iter()
+            .rev()
+            .fold(Self::constant(series[4]), horner);
         let mut polynomial = sum.polynomial;
         polynomial[0] = series[0];
-        Self::new(polynomial, sum.remainder + error, bounds, (series[1] * self.rounding).abs())
+        Self::new(
+            polynomial,
+            sum.remainder + error,
+            bounds,
+            (series[1] * self.rounding).abs(),
+        )
     }
 
     /// `function` raises a number to `exponent`.
@@ -66,26 +78,46 @@ impl Enclosure {
         let mut series = [function(middle); 5];
         let mut binomial = exponent;
         for power in 1..5 {
-            series[power] = series[power - 1] * (exponent - (power - 1) as f64) / (power as f64 * middle);
+            series[power] =
+                series[power - 1] * (exponent - (power - 1) as f64) / (power as f64 * middle);
             binomial *= (exponent - power as f64) / (power + 1) as f64;
         }
         let error_at = |end: f64| (binomial * function(end) * (self.radius() / end).powi(5)).abs();
         let meets_zero = self.least_size() == 0.0;
-        let error =
-            if meets_zero && exponent < 5.0 { f64::INFINITY } else { error_at(self.low).max(error_at(self.high)) };
+        let error = if meets_zero && exponent < 5.0 {
+            f64::INFINITY
+        } else {
+            error_at(self.low).max(error_at(self.high))
+        };
         // On each side of zero the function only rises or only falls.
-        let below_zero = if meets_zero && self.low < 0.0 { -0.0 } else { self.low };
-        let above_zero = if meets_zero && self.high > 0.0 { 0.0 } else { self.high };
+        let below_zero = if meets_zero && self.low < 0.0 {
+            -0.0
+        } else {
+            self.low
+        };
+        let above_zero = if meets_zero && self.high > 0.0 {
+            0.0
+        } else {
+            self.high
+        };
         let extremes = [self.low, below_zero, above_zero, self.high].map(function);
         let low = extremes.into_iter().fold(f64::NAN, f64::min);
         let high = extremes.into_iter().fold(f64::NAN, f64::max);
-        if low.is_nan() { Self::constant(f64::NAN) } else { self.compose(series, error, (low, high)) }
+        if low.is_nan() {
+            Self::constant(f64::NAN)
+        } else {
+            self.compose(series, error, (low, high))
+        }
     }
 
     fn exp(self) -> Self {
         let (middle, high) = (self.middle().exp(), self.high.exp());
         let series = [middle, middle, middle / 2.0, middle / 6.0, middle / 24.0];
-        self.compose(series, high * self.radius().powi(5) / 120.0, (self.low.exp(), high))
+        self.compose(
+            series,
+            high * self.radius().powi(5) / 120.0,
+            (self.low.exp(), high),
+        )
     }
 
     fn ln(self) -> Self {
@@ -93,8 +125,18 @@ impl Enclosure {
             return Self::constant(f64::NAN);
         }
         let (low, slope) = (self.low.max(0.0), self.middle().recip());
-        let series = [self.middle().ln(), slope, -slope.powi(2) / 2.0, slope.powi(3) / 3.0, -slope.powi(4) / 4.0];
-        self.compose(series, (self.radius() / low).powi(5) / 5.0, (low.ln(), self.high.ln()))
+        let series = [
+            self.middle().ln(),
+            slope,
+            -slope.powi(2) / 2.0,
+            slope.powi(3) / 3.0,
+            -slope.powi(4) / 4.0,
+        ];
+        self.compose(
+            series,
+            (self.radius() / low).powi(5) / 5.0,
+            (low.ln(), self.high.ln()),
+        )
     }
 
     /// The sine or the cosine, given its value and its slope at the middle.
@@ -137,6 +179,8 @@ impl Enclosure {
             return Self::constant(f64::NAN);
         }
         let cosine = (Self::constant(1.0) - self.square()).apply(Math::Sqrt);
-        (self / cosine).atan().within(self.low.max(-1.0).asin(), self.high.min(1.0).asin())
+        (self / cosine)
+            .atan()
+            .within(self.low.max(-1.0).asin(), self.high.min(1.0).asin())
     }
 }

@@ -1,7 +1,8 @@
 //! Running a kernel on every value that its inputs take over a stretch of time, all at once.
 //!
-//! The result is a proof about the whole stretch, such as that a difference stays positive. The function must take
-//! one path throughout: what decides a branch or a whole number is taken at the middle of the stretch.
+//! The result is a proof about the whole stretch, such as that a difference stays positive. The
+//! function must take one path throughout: what decides a branch or a whole number is taken at the
+//! middle of the stretch.
 
 mod arithmetic;
 mod functions;
@@ -11,7 +12,9 @@ mod tests;
 pub use arithmetic::{Enclosure, Polynomial};
 
 use super::ir::{Op, Statement};
-use super::{Binary, Buffer, Function, Interrupt, Label, Math, Scalar, Stop, Type, Unary, Value, optimise};
+use super::{
+    Binary, Buffer, Function, Interrupt, Label, Math, Scalar, Stop, Type, Unary, Value, optimise,
+};
 
 /// The buffers and services of one run of an [`EnclosingKernel`].
 pub trait EnclosingHost {
@@ -57,13 +60,19 @@ impl Register {
 
 impl From<Enclosure> for Register {
     fn from(enclosure: Enclosure) -> Self {
-        if enclosure.is_constant() { Self::Constant(enclosure.middle().into()) } else { Self::Varying(enclosure) }
+        if enclosure.is_constant() {
+            Self::Constant(enclosure.middle().into())
+        } else {
+            Self::Varying(enclosure)
+        }
     }
 }
 
 impl EnclosingKernel {
     pub fn new(function: Function) -> Self {
-        Self { function: optimise::optimise(function) }
+        Self {
+            function: optimise::optimise(function),
+        }
     }
 
     pub fn run(
@@ -73,10 +82,24 @@ impl EnclosingKernel {
         interrupt: &Interrupt,
     ) -> Result<(), Stop> {
         let function = &self.function;
-        registers.values.resize(function.value_types.len(), Register::Constant(0.0.into()));
+        registers
+            .values
+            .resize(function.value_types.len(), Register::Constant(0.0.into()));
         registers.locals.clear();
-        registers.locals.extend(function.local_types.iter().map(|&ty| Register::Constant(Scalar::zero(ty))));
-        match (Interpreter { function, registers, host, interrupt }).body(&function.body) {
+        registers.locals.extend(
+            function
+                .local_types
+                .iter()
+                .map(|&ty| Register::Constant(Scalar::zero(ty))),
+        );
+        match (Interpreter {
+            function,
+            registers,
+            host,
+            interrupt,
+        })
+        .body(&function.body)
+        {
             Err(Exit::Stop(stop)) => Err(stop),
             _ => Ok(()),
         }
@@ -99,24 +122,54 @@ struct Interpreter<'a, H> {
 
 impl<H: EnclosingHost> Interpreter<'_, H> {
     fn body(&mut self, body: &[Statement]) -> Result<(), Exit> {
-        body.iter().try_for_each(|statement| self.statement(statement))
+        body.iter()
+            .try_for_each(|statement| self.statement(statement))
     }
 
     fn statement(&mut self, statement: &Statement) -> Result<(), Exit> {
         match statement {
-            Statement::Define(value, op) => self.registers.values[value.index()] = self.evaluate(*op),
-            Statement::Call { result, function, arguments } => {
-                let Registers { values, arguments: enclosures, .. } = &mut *self.registers;
+            Statement::Define(value, op) => {
+                self.registers.values[value.index()] = self.evaluate(*op)
+            }
+            Statement::Call {
+                result,
+                function,
+                arguments,
+            } => {
+                let Registers {
+                    values,
+                    arguments: enclosures,
+                    ..
+                } = &mut *self.registers;
                 enclosures.clear();
-                enclosures.extend(arguments.iter().map(|argument| values[argument.index()].enclosure()));
+                enclosures.extend(
+                    arguments
+                        .iter()
+                        .map(|argument| values[argument.index()].enclosure()),
+                );
                 values[result.index()] = self.host.call(*function, enclosures).into();
             }
-            Statement::Set(local, value) => self.registers.locals[local.0 as usize] = *self.value(*value),
-            Statement::Store { buffer, index, value } => {
-                self.host.store(*buffer, self.index(*index), self.value(*value).enclosure());
+            Statement::Set(local, value) => {
+                self.registers.locals[local.0 as usize] = *self.value(*value)
             }
-            Statement::If { condition, then, otherwise } => {
-                self.body(if self.value(*condition).middle().boolean() { then } else { otherwise })?;
+            Statement::Store {
+                buffer,
+                index,
+                value,
+            } => {
+                self.host
+                    .store(*buffer, self.index(*index), self.value(*value).enclosure());
+            }
+            Statement::If {
+                condition,
+                then,
+                otherwise,
+            } => {
+                self.body(if self.value(*condition).middle().boolean() {
+                    then
+                } else {
+                    otherwise
+                })?;
             }
             Statement::For { index, count, body } => {
                 for pass in 0..*count {
@@ -132,7 +185,9 @@ impl<H: EnclosingHost> Interpreter<'_, H> {
                 }
             },
             Statement::Leave(label) => return Err(Exit::Leave(*label)),
-            Statement::Repeat(_) if self.interrupt.is_raised() => return Err(Exit::Stop(Stop::Interrupted)),
+            Statement::Repeat(_) if self.interrupt.is_raised() => {
+                return Err(Exit::Stop(Stop::Interrupted));
+            }
             Statement::Repeat(label) => return Err(Exit::Repeat(*label)),
             Statement::Fail(code) => return Err(Exit::Stop(Stop::Failed(*code))),
             Statement::Write { .. } | Statement::Invoke { .. } | Statement::Return(_) => {
@@ -152,10 +207,16 @@ impl<H: EnclosingHost> Interpreter<'_, H> {
             },
             Op::Binary(op, left, right) => binary(op, self.value(left), self.value(right)),
             Op::Select(condition, if_true, if_false) => {
-                *self.value(if self.value(condition).middle().boolean() { if_true } else { if_false })
+                *self.value(if self.value(condition).middle().boolean() {
+                    if_true
+                } else {
+                    if_false
+                })
             }
             Op::Load(buffer, index) => self.host.load(buffer, self.index(index)).into(),
-            Op::Lookup(table, index) => Register::Constant(self.function.table(table)[self.index(index)].into()),
+            Op::Lookup(table, index) => {
+                Register::Constant(self.function.table(table)[self.index(index)].into())
+            }
             Op::Get(local) => self.registers.locals[local.0 as usize],
             Op::Read(..) => unreachable!("only the functions of a program have regions"),
         }
@@ -181,7 +242,10 @@ fn unary(op: Unary, operand: &Register) -> Register {
 fn binary(op: Binary, left: &Register, right: &Register) -> Register {
     let at_middle = || op.apply(left.middle(), right.middle());
     let is_nan = |operand: &Register| matches!(operand, Register::Constant(scalar) if scalar.ty == Type::Real && scalar.real().is_nan());
-    if matches!((left, right), (Register::Constant(_), Register::Constant(_))) {
+    if matches!(
+        (left, right),
+        (Register::Constant(_), Register::Constant(_))
+    ) {
         return Register::Constant(at_middle());
     }
     let (x, y) = (left.enclosure(), right.enclosure());
@@ -195,7 +259,9 @@ fn binary(op: Binary, left: &Register, right: &Register) -> Register {
         Binary::Min => (-(-x).max(-y)).into(),
         Binary::Max => x.max(y).into(),
         Binary::Power => x.power(y).into(),
-        Binary::CopySign => (x.apply(Math::Abs) * Enclosure::constant(1.0_f64.copysign(y.middle()))).into(),
+        Binary::CopySign => {
+            (x.apply(Math::Abs) * Enclosure::constant(1.0_f64.copysign(y.middle()))).into()
+        }
         Binary::Remainder => (x - y * (x / y).apply(Math::Truncate)).into(),
         Binary::And | Binary::Or | Binary::Compare(_) => Register::Constant(at_middle()),
     }

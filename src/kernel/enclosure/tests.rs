@@ -9,11 +9,21 @@ const SMOOTH: [Math; 17] = [
     Math::Abs, Math::Sqrt, Math::Cbrt, Math::Exp, Math::Exp2, Math::Ln, Math::Log2, Math::Log10, Math::Sin, Math::Cos,
     Math::Tan, Math::Asin, Math::Acos, Math::Atan, Math::Sinh, Math::Cosh, Math::Tanh,
 ];
-const BINARY: [Binary; 7] =
-    [Binary::Add, Binary::Subtract, Binary::Multiply, Binary::Divide, Binary::Min, Binary::Max, Binary::Power];
+const BINARY: [Binary; 7] = [
+    Binary::Add,
+    Binary::Subtract,
+    Binary::Multiply,
+    Binary::Divide,
+    Binary::Min,
+    Binary::Max,
+    Binary::Power,
+];
 
 fn value_at(polynomial: &Polynomial, position: f64) -> f64 {
-    polynomial.iter().rev().fold(0.0, |sum, term| sum * position + term)
+    polynomial
+        .iter()
+        .rev()
+        .fold(0.0, |sum, term| sum * position + term)
 }
 
 #[track_caller]
@@ -24,7 +34,10 @@ fn assert_holds(enclosure: Enclosure, exact: impl Fn(f64) -> f64) {
             let slack = 1e-11 * (value.abs() + enclosure.middle().abs() + 1.0);
             let distance = (value - value_at(&enclosure.polynomial, position)).abs();
             let is_inside = enclosure.low - slack <= value && value <= enclosure.high + slack;
-            assert!(is_inside && distance <= enclosure.remainder + slack, "{value} at {position}: {enclosure:?}");
+            assert!(
+                is_inside && distance <= enclosure.remainder + slack,
+                "{value} at {position}: {enclosure:?}"
+            );
             assert!(value >= -slack || !enclosure.is_never_negative());
         }
     }

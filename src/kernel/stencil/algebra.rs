@@ -26,7 +26,9 @@ impl<L: Leaf> Graph<L> {
                     let outer = self.slope_of(function, a, expr);
                     self.binary(Multiply, outer, slopes[&a])
                 }
-                Node::Binary(op, a, b) => self.binary_slope(op, expr, [a, b], [slopes[&a], slopes[&b]]),
+                Node::Binary(op, a, b) => {
+                    self.binary_slope(op, expr, [a, b], [slopes[&a], slopes[&b]])
+                }
                 Node::Select(condition, a, b) => self.select(condition, slopes[&a], slopes[&b]),
                 _ => self.rebuilt(expr, |part| slopes[&part]),
             };
@@ -37,11 +39,19 @@ impl<L: Leaf> Graph<L> {
 
     /// The derivative by one leaf.
     pub fn partial(&mut self, root: Expr, by: Expr) -> Expr {
-        let Ok(slope) = self.derivative(root, |graph, leaf| Ok::<_, Infallible>(graph.constant(f64::from(leaf == by))));
+        let Ok(slope) = self.derivative(root, |graph, leaf| {
+            Ok::<_, Infallible>(graph.constant(f64::from(leaf == by)))
+        });
         slope
     }
 
-    fn binary_slope(&mut self, op: Binary, whole: Expr, [a, b]: [Expr; 2], [da, db]: [Expr; 2]) -> Expr {
+    fn binary_slope(
+        &mut self,
+        op: Binary,
+        whole: Expr,
+        [a, b]: [Expr; 2],
+        [da, db]: [Expr; 2],
+    ) -> Expr {
         // The slope is `da * by_a + db * by_b`.
         let (by_a, by_b) = match op {
             Add | Subtract => return self.binary(op, da, db),
@@ -54,7 +64,10 @@ impl<L: Leaf> Graph<L> {
             Power => {
                 let (less_one, log) = (self.binary_with(Subtract, b, 1.0), self.math(Math::Ln, a));
                 let lower = self.binary(Power, a, less_one);
-                (self.binary(Multiply, b, lower), self.binary(Multiply, whole, log))
+                (
+                    self.binary(Multiply, b, lower),
+                    self.binary(Multiply, whole, log),
+                )
             }
             Binary::Remainder => {
                 let quotient = self.binary(Divide, a, b);
@@ -67,7 +80,10 @@ impl<L: Leaf> Graph<L> {
                 return self.select(is_left, da, db);
             }
         };
-        let (first, second) = (self.binary(Multiply, da, by_a), self.binary(Multiply, by_b, db));
+        let (first, second) = (
+            self.binary(Multiply, da, by_a),
+            self.binary(Multiply, by_b, db),
+        );
         self.binary(Add, first, second)
     }
 
@@ -84,7 +100,10 @@ impl<L: Leaf> Graph<L> {
             Math::Atan => (1.0, one_and_square(Add, x)),
             Math::Asin | Math::Acos => {
                 let rest = one_and_square(Subtract, x);
-                (if function == Math::Asin { 1.0 } else { -1.0 }, self.math(Math::Sqrt, rest))
+                (
+                    if function == Math::Asin { 1.0 } else { -1.0 },
+                    self.math(Math::Sqrt, rest),
+                )
             }
             Math::Floor | Math::Ceil | Math::Truncate | Math::Round => return self.constant(0.0),
             Math::Abs => return self.binary(Binary::CopySign, one, x),
@@ -111,17 +130,22 @@ impl<L: Leaf> Graph<L> {
     fn holders(&self, root: Expr, leaf: Expr) -> HashSet<Expr> {
         let mut holders = HashSet::from([leaf]);
         for expr in self.parts([root]) {
-            if self.node(expr).operands().any(|part| holders.contains(&part)) {
+            if self
+                .node(expr)
+                .operands()
+                .any(|part| holders.contains(&part))
+            {
                 holders.insert(expr);
             }
         }
         holders
     }
 
-    /// A new value for `unknown` that makes `residual` zero, or `None` if the residual does not depend on it.
+    /// A new value for `unknown` that makes `residual` zero, or `None` if the residual does not
+    /// depend on it.
     ///
-    /// Where the residual is linear in it, the result is exact and does not read `unknown`. Otherwise it is one step
-    /// of Newton's method from there.
+    /// Where the residual is linear in it, the result is exact and does not read `unknown`.
+    /// Otherwise it is one step of Newton's method from there.
     pub fn solve(&mut self, residual: Expr, unknown: Expr) -> Option<Expr> {
         let slope = self.partial(residual, unknown);
         if self.number(slope) == Some(0.0) {
@@ -129,7 +153,9 @@ impl<L: Leaf> Graph<L> {
         }
         let holders = self.holders(residual, unknown);
         let is_linear = holders.iter().all(|&expr| match *self.node(expr) {
-            Node::Leaf(_) | Node::Unary(Unary::Negate, _) | Node::Binary(Add | Subtract, ..) => true,
+            Node::Leaf(_) | Node::Unary(Unary::Negate, _) | Node::Binary(Add | Subtract, ..) => {
+                true
+            }
             Node::Binary(Multiply, a, b) => !(holders.contains(&a) && holders.contains(&b)),
             Node::Binary(Divide, _, fixed) | Node::Select(fixed, ..) => !holders.contains(&fixed),
             _ => false,
@@ -145,30 +171,52 @@ impl<L: Leaf> Graph<L> {
                 Node::Leaf(_) => return Some(right),
                 Node::Unary(op, a) => (a, self.unary(op, right)),
                 Node::Binary(op, a, b) if !holders.contains(&b) => {
-                    let inverse = [(Add, Subtract), (Subtract, Add), (Multiply, Divide), (Divide, Multiply)];
-                    (a, self.binary(inverse.into_iter().find(|(own, _)| *own == op)?.1, right, b))
+                    let inverse = [
+                        (Add, Subtract),
+                        (Subtract, Add),
+                        (Multiply, Divide),
+                        (Divide, Multiply),
+                    ];
+                    (
+                        a,
+                        self.binary(inverse.into_iter().find(|(own, _)| *own == op)?.1, right, b),
+                    )
                 }
-                Node::Binary(Subtract, a, b) if !holders.contains(&a) => (b, self.binary(Subtract, a, right)),
-                Node::Binary(op, a, b) if !holders.contains(&a) => {
-                    (b, self.binary(if op == Add { Subtract } else { Divide }, right, a))
+                Node::Binary(Subtract, a, b) if !holders.contains(&a) => {
+                    (b, self.binary(Subtract, a, right))
                 }
+                Node::Binary(op, a, b) if !holders.contains(&a) => (
+                    b,
+                    self.binary(if op == Add { Subtract } else { Divide }, right, a),
+                ),
                 _ => break,
             };
         }
         let zeroed = |graph: &mut Self, leaf| {
             let own = graph.leaf(leaf);
-            Ok::<_, Infallible>(if own == unknown { graph.constant(0.0) } else { own })
+            Ok::<_, Infallible>(if own == unknown {
+                graph.constant(0.0)
+            } else {
+                own
+            })
         };
         let Ok(intercept) = self.substitute(left, zeroed);
-        let (rest, slope) = (self.binary(Subtract, right, intercept), self.partial(left, unknown));
+        let (rest, slope) = (
+            self.binary(Subtract, right, intercept),
+            self.partial(left, unknown),
+        );
         Some(self.binary(Divide, rest, slope))
     }
 
-    /// `root` with divisions by what does not vary turned into products, and such factors gathered, which may move the
-    /// last bits. Conditions and whatever is rounded are left alone, since there a last bit can change everything.
+    /// `root` with divisions by what does not vary turned into products, and such factors gathered,
+    /// which may move the last bits. Conditions and whatever is rounded are left alone, since there
+    /// a last bit can change everything.
     pub fn with_reciprocals(&mut self, root: Expr) -> Expr {
         let is_smooth = |graph: &Self, expr| match graph.node(expr) {
-            Node::Unary(Unary::Math(Math::Floor | Math::Ceil | Math::Truncate | Math::Round), _)
+            Node::Unary(
+                Unary::Math(Math::Floor | Math::Ceil | Math::Truncate | Math::Round),
+                _,
+            )
             | Node::Binary(Binary::Remainder, ..) => false,
             _ => graph.type_of(expr) == Type::Real && graph.varies(expr),
         };
@@ -191,7 +239,8 @@ impl<L: Leaf> Graph<L> {
         new[&root]
     }
 
-    /// Whether it has a factor that does not vary, or is a sum, at most `depth` deep, of terms that all have one.
+    /// Whether it has a factor that does not vary, or is a sum, at most `depth` deep, of terms that
+    /// all have one.
     fn is_scaled(&self, value: Expr, depth: u32) -> bool {
         match *self.node(value) {
             Node::Binary(Multiply, _, factor) => !self.varies(factor),
@@ -202,8 +251,8 @@ impl<L: Leaf> Graph<L> {
         }
     }
 
-    /// `value * factor`, with no more products than `value` had if it [is scaled](Self::is_scaled) already, as the sum
-    /// of a difference along each of three axes is.
+    /// `value * factor`, with no more products than `value` had if it [is scaled](Self::is_scaled)
+    /// already, as the sum of a difference along each of three axes is.
     fn scaled(&mut self, value: Expr, factor: Expr) -> Expr {
         match *self.node(value) {
             Node::Binary(op @ (Add | Subtract), a, b) if self.is_scaled(value, 2) => {

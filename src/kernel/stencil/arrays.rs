@@ -4,8 +4,9 @@ use std::ops::{Index, IndexMut, Range};
 
 use crate::kernel::caches;
 
-/// In elements. Addresses that are a page apart compete for the same places in the cache, and a load waits for any
-/// recent store that is a whole number of pages from it. So each large array starts further into a page than the last.
+/// In elements. Addresses that are a page apart compete for the same places in the cache, and a
+/// load waits for any recent store that is a whole number of pages from it. So each large array
+/// starts further into a page than the last.
 const PAGE: usize = 512;
 const STAGGER: usize = 136;
 
@@ -17,17 +18,25 @@ pub struct Arrays {
 }
 
 impl Arrays {
-    /// Zeros, from the length of each array and its pitch: how many elements there are to each position along its
-    /// first axis, which is at least 1.
+    /// Zeros, from the length of each array and its pitch: how many elements there are to each
+    /// position along its first axis, which is at least 1.
     pub fn new(sizes: impl IntoIterator<Item = (usize, usize)>) -> Self {
         let mut end = 0_usize;
         let place = |(number, (length, pitch)): (usize, (usize, usize))| {
-            let start = if length < PAGE { end } else { end + (number * STAGGER).wrapping_sub(end) % PAGE };
+            let start = if length < PAGE {
+                end
+            } else {
+                end + (number * STAGGER).wrapping_sub(end) % PAGE
+            };
             end = start + length;
             (start..end, pitch)
         };
         let (ranges, pitches) = sizes.into_iter().enumerate().map(place).unzip();
-        Self { storage: caches::zeros(end), ranges, pitches }
+        Self {
+            storage: caches::zeros(end),
+            ranges,
+            pitches,
+        }
     }
 
     pub(super) fn count(&self) -> usize {
@@ -41,12 +50,17 @@ impl Arrays {
     /// The address of each, good until the arrays are next borrowed.
     pub(super) fn starts(&mut self) -> Vec<*mut f64> {
         let first = self.storage.as_mut_ptr();
-        self.ranges.iter().map(|range| first.wrapping_add(range.start)).collect()
+        self.ranges
+            .iter()
+            .map(|range| first.wrapping_add(range.start))
+            .collect()
     }
 
     /// `None` if they are the same array.
     pub fn pair_mut(&mut self, arrays: [usize; 2]) -> Option<[&mut [f64]; 2]> {
-        self.storage.get_disjoint_mut(arrays.map(|array| self.ranges[array].clone())).ok()
+        self.storage
+            .get_disjoint_mut(arrays.map(|array| self.ranges[array].clone()))
+            .ok()
     }
 }
 

@@ -1,5 +1,5 @@
-//! Expressions that share their parts. Equal expressions are the same [`Expr`], and parts come before wholes, so no
-//! pass over a graph recurses.
+//! Expressions that share their parts. Equal expressions are the same [`Expr`], and parts come
+//! before wholes, so no pass over a graph recurses.
 
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
@@ -47,7 +47,10 @@ pub struct Graph<L> {
 
 impl<L> Default for Graph<L> {
     fn default() -> Self {
-        Self { nodes: Vec::new(), known: HashMap::new() }
+        Self {
+            nodes: Vec::new(),
+            known: HashMap::new(),
+        }
     }
 }
 
@@ -66,19 +69,28 @@ impl<L: Leaf> Graph<L> {
 
     /// The value of a real constant.
     pub fn number(&self, expr: Expr) -> Option<f64> {
-        self.scalar(expr).filter(|scalar| scalar.ty == Type::Real).map(Scalar::real)
+        self.scalar(expr)
+            .filter(|scalar| scalar.ty == Type::Real)
+            .map(Scalar::real)
     }
 
     fn scalar(&self, expr: Expr) -> Option<Scalar> {
-        if let Node::Constant(scalar) = self.node(expr) { Some(*scalar) } else { None }
+        if let Node::Constant(scalar) = self.node(expr) {
+            Some(*scalar)
+        } else {
+            None
+        }
     }
 
     fn intern(&mut self, node: Node<L>, ty: Type) -> Expr {
         if let Some(&known) = self.known.get(&node) {
             return known;
         }
-        let varies =
-            if let Node::Leaf(leaf) = &node { leaf.varies() } else { node.operands().any(|part| self.varies(part)) };
+        let varies = if let Node::Leaf(leaf) = &node {
+            leaf.varies()
+        } else {
+            node.operands().any(|part| self.varies(part))
+        };
         let expr = Expr(self.nodes.len() as u32);
         self.known.insert(node.clone(), expr);
         self.nodes.push((node, ty, varies));
@@ -94,7 +106,11 @@ impl<L: Leaf> Graph<L> {
     }
 
     fn cast(&mut self, expr: Expr, ty: Type) -> Expr {
-        if self.type_of(expr) == ty { expr } else { self.unary(Unary::Cast(ty), expr) }
+        if self.type_of(expr) == ty {
+            expr
+        } else {
+            self.unary(Unary::Cast(ty), expr)
+        }
     }
 
     /// Operands are cast to what the operation takes: true is 1, and anything but 0 is true.
@@ -117,16 +133,25 @@ impl<L: Leaf> Graph<L> {
     }
 
     pub fn binary(&mut self, op: Binary, left: Expr, right: Expr) -> Expr {
-        let ty = if matches!(op, Binary::And | Binary::Or) { Type::Boolean } else { Type::Real };
+        let ty = if matches!(op, Binary::And | Binary::Or) {
+            Type::Boolean
+        } else {
+            Type::Real
+        };
         let (left, right) = (self.cast(left, ty), self.cast(right, ty));
         if let (Some(a), Some(b)) = (self.scalar(left), self.scalar(right)) {
             return self.intern(Node::Constant(op.apply(a, b)), op.result_type(ty));
         }
         match (op, self.number(left), self.number(right)) {
-            (Binary::Add, Some(0.0), _) | (Binary::Multiply, Some(1.0), _) | (Binary::Multiply, _, Some(0.0)) => right,
-            (Binary::Add | Binary::Subtract, _, Some(0.0)) | (Binary::Multiply | Binary::Divide, Some(0.0), _) => left,
+            (Binary::Add, Some(0.0), _)
+            | (Binary::Multiply, Some(1.0), _)
+            | (Binary::Multiply, _, Some(0.0)) => right,
+            (Binary::Add | Binary::Subtract, _, Some(0.0))
+            | (Binary::Multiply | Binary::Divide, Some(0.0), _) => left,
             (Binary::Multiply | Binary::Divide | Binary::Power, _, Some(1.0)) => left,
-            (Binary::Subtract, Some(0.0), _) | (Binary::Multiply, Some(-1.0), _) => self.unary(Unary::Negate, right),
+            (Binary::Subtract, Some(0.0), _) | (Binary::Multiply, Some(-1.0), _) => {
+                self.unary(Unary::Negate, right)
+            }
             (Binary::Multiply | Binary::Divide, _, Some(-1.0)) => self.unary(Unary::Negate, left),
             (Binary::Subtract, ..) if left == right => self.constant(0.0),
             (Binary::Power, _, Some(0.0)) => self.constant(1.0),
@@ -148,7 +173,11 @@ impl<L: Leaf> Graph<L> {
         }
         let half = self.whole_power(base, power / 2);
         let square = self.binary(Binary::Multiply, half, half);
-        if power % 2 == 1 { self.binary(Binary::Multiply, square, base) } else { square }
+        if power % 2 == 1 {
+            self.binary(Binary::Multiply, square, base)
+        } else {
+            square
+        }
     }
 
     /// [`Self::binary`] with a constant on the right.
@@ -160,17 +189,28 @@ impl<L: Leaf> Graph<L> {
     /// A real.
     pub fn select(&mut self, condition: Expr, if_true: Expr, if_false: Expr) -> Expr {
         let condition = self.cast(condition, Type::Boolean);
-        let (if_true, if_false) = (self.cast(if_true, Type::Real), self.cast(if_false, Type::Real));
+        let (if_true, if_false) = (
+            self.cast(if_true, Type::Real),
+            self.cast(if_false, Type::Real),
+        );
         match self.scalar(condition).map(Scalar::boolean) {
             Some(false) => if_false,
-            None if if_true != if_false => self.intern(Node::Select(condition, if_true, if_false), Type::Real),
+            None if if_true != if_false => {
+                self.intern(Node::Select(condition, if_true, if_false), Type::Real)
+            }
             _ => if_true,
         }
     }
 
-    /// The roots and all their parts, each after its own parts. It does not look inside what `enter` refuses.
-    pub fn parts_where(&self, roots: impl IntoIterator<Item = Expr>, enter: impl Fn(Expr) -> bool) -> Vec<Expr> {
-        let (mut seen, mut waiting): (HashSet<Expr>, Vec<Expr>) = (HashSet::new(), roots.into_iter().collect());
+    /// The roots and all their parts, each after its own parts. It does not look inside what
+    /// `enter` refuses.
+    pub fn parts_where(
+        &self,
+        roots: impl IntoIterator<Item = Expr>,
+        enter: impl Fn(Expr) -> bool,
+    ) -> Vec<Expr> {
+        let (mut seen, mut waiting): (HashSet<Expr>, Vec<Expr>) =
+            (HashSet::new(), roots.into_iter().collect());
         while let Some(expr) = waiting.pop() {
             if seen.insert(expr) && enter(expr) {
                 waiting.extend(self.node(expr).operands());
@@ -186,7 +226,13 @@ impl<L: Leaf> Graph<L> {
     }
 
     pub fn leaves(&self, roots: impl IntoIterator<Item = Expr>) -> Vec<(Expr, L)> {
-        let leaf = |expr| if let Node::Leaf(leaf) = self.node(expr) { Some((expr, leaf.clone())) } else { None };
+        let leaf = |expr| {
+            if let Node::Leaf(leaf) = self.node(expr) {
+                Some((expr, leaf.clone()))
+            } else {
+                None
+            }
+        };
         self.parts(roots).into_iter().filter_map(leaf).collect()
     }
 
@@ -219,8 +265,8 @@ impl<L: Leaf> Graph<L> {
 
     /// The values of `parts`, which must be as [`Self::parts`] gives them, at the same positions.
     ///
-    /// A leaf's error spreads to all that needs it, but not out of a branch that is not taken, nor out of the right
-    /// side of an "and" or "or" that its left side decides.
+    /// A leaf's error spreads to all that needs it, but not out of a branch that is not taken, nor
+    /// out of the right side of an "and" or "or" that its left side decides.
     pub fn evaluate<E: Clone>(
         &self,
         parts: &[Expr],

@@ -21,7 +21,8 @@ pub(super) unsafe fn run(program: &Program, rows: &Rows) -> bool {
     };
     let mut values: Vec<Scalar> = Vec::with_capacity(program.instructions.len());
     let mut is_finite = true;
-    for (row, point) in (0..rows.rows as isize).flat_map(|row| (0..rows.count as isize).map(move |point| (row, point)))
+    for (row, point) in (0..rows.rows as isize)
+        .flat_map(|row| (0..rows.count as isize).map(move |point| (row, point)))
     {
         let element = |stream: usize, offset: i32| {
             starts[stream]
@@ -36,7 +37,9 @@ pub(super) unsafe fn run(program: &Program, rows: &Rows) -> bool {
                 Instruction::Load(load) => unsafe { *element(load.stream, load.offset) }.into(),
                 Instruction::Unary(op, a) => op.apply(values[a]),
                 Instruction::Binary(op, a, b) => op.apply(values[a], values[b]),
-                Instruction::Select(condition, a, b) => values[if values[condition].boolean() { a } else { b }],
+                Instruction::Select(condition, a, b) => {
+                    values[if values[condition].boolean() { a } else { b }]
+                }
             });
         }
         for &(stream, value) in &program.stores {

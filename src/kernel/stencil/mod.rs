@@ -1,9 +1,9 @@
 //! Kernels over grids: the same expression at every point of a box.
 //!
-//! A front end builds expressions in a [`Graph`], where it can also differentiate and solve them, and compiles them to
-//! a [`Stencil`]. That knows nothing of sizes, so resizing a grid never recompiles. A [`Sweep`] lays a stencil over
-//! arrays, and [`Arrays::run`] carries out a list of sweeps with the result of doing them one after another, on any
-//! number of threads.
+//! A front end builds expressions in a [`Graph`], where it can also differentiate and solve them,
+//! and compiles them to a [`Stencil`]. That knows nothing of sizes, so resizing a grid never
+//! recompiles. A [`Sweep`] lays a stencil over arrays, and [`Arrays::run`] carries out a list of
+//! sweeps with the result of doing them one after another, on any number of threads.
 
 #![allow(unsafe_code)]
 
@@ -26,8 +26,8 @@ pub use program::{Load, Stencil};
 pub use schedule::Workers;
 pub use sweep::{Stream, Sweep};
 
-/// What a back end is called with: `rows` rows of `count` points. It gives something other than 0 if it stored a
-/// value that is not finite.
+/// What a back end is called with: `rows` rows of `count` points. It gives something other than 0
+/// if it stored a value that is not finite.
 #[repr(C)]
 struct Rows {
     /// For each stream, its element at the first point.

@@ -15,7 +15,8 @@ use crate::kernel::{Binary, Math, Type, Unary};
 /// Elements are aligned to their own size, not to a pair's.
 const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 
-/// A function with the signature [`Entry`](super::Entry). `None` if Cranelift does not know this processor.
+/// A function with the signature [`Entry`](super::Entry). `None` if Cranelift does not know this
+/// processor.
 pub(super) fn compile(program: &Program) -> Result<Option<Executable>, String> {
     Executable::build(|target, config| {
         target.signature.params.push(AbiParam::new(WORD));
@@ -27,7 +28,14 @@ pub(super) fn compile(program: &Program) -> Result<Option<Executable>, String> {
         out.switch_to_block(entry);
         let call = out.block_params(entry)[0];
         let (point, faults) = (out.declare_var(WORD), out.declare_var(types::F64X2));
-        let mut writer = Writer { program, out, call, point, faults, starts: Vec::new() };
+        let mut writer = Writer {
+            program,
+            out,
+            call,
+            point,
+            faults,
+            starts: Vec::new(),
+        };
         writer.rows();
         writer.out.seal_all_blocks();
         writer.out.0.finalize(config);
@@ -38,7 +46,8 @@ struct Writer<'a> {
     program: &'a Program,
     out: Emitter<'a>,
     call: clif::Value,
-    /// How far along the row the present point is, in the bytes of a stream that moves by one element.
+    /// How far along the row the present point is, in the bytes of a stream that moves by one
+    /// element.
     point: Variable,
     /// The sum of `x - x` over the stored values: zero until one is not finite.
     faults: Variable,
@@ -48,11 +57,19 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn load_word(&mut self, base: clif::Value, offset: usize) -> clif::Value {
-        self.out.ins().load(WORD, MemFlagsData::trusted(), base, offset as i32)
+        self.out
+            .ins()
+            .load(WORD, MemFlagsData::trusted(), base, offset as i32)
     }
 
     /// Runs `body` while `counter` is below `end`, adding `step` each time.
-    fn repeat(&mut self, counter: Variable, end: clif::Value, step: usize, body: impl FnOnce(&mut Self)) {
+    fn repeat(
+        &mut self,
+        counter: Variable,
+        end: clif::Value,
+        step: usize,
+        body: impl FnOnce(&mut Self),
+    ) {
         let [start, after] = self.out.new_blocks();
         let go_on_if_below = |this: &mut Self| {
             let so_far = this.out.use_var(counter);
@@ -70,7 +87,11 @@ impl Writer<'_> {
     }
 
     fn rows(&mut self) {
-        let (row, first, zero) = (self.out.declare_var(WORD), self.out.word(0), self.splat(0.0));
+        let (row, first, zero) = (
+            self.out.declare_var(WORD),
+            self.out.word(0),
+            self.splat(0.0),
+        );
         self.out.def_var(row, first);
         self.out.def_var(self.faults, zero);
         let rows = self.load_word(self.call, offset_of!(Rows, rows));
@@ -92,10 +113,12 @@ impl Writer<'_> {
             offset_of!(Rows, count),
             offset_of!(Rows, is_independent),
         ];
-        let [starts, row_bytes, count, is_independent] = fields.map(|field| self.load_word(self.call, field));
+        let [starts, row_bytes, count, is_independent] =
+            fields.map(|field| self.load_word(self.call, field));
         let streams = 0..self.program.steps.len();
         let start = |stream: usize| {
-            let [first, bytes] = [starts, row_bytes].map(|list| self.load_word(list, stream * WORD_BYTES as usize));
+            let [first, bytes] =
+                [starts, row_bytes].map(|list| self.load_word(list, stream * WORD_BYTES as usize));
             let moved = self.out.ins().imul(row, bytes);
             self.out.ins().iadd(first, moved)
         };
@@ -114,8 +137,9 @@ impl Writer<'_> {
     /// Does the points up to `end`, as many at a time as `lanes` holds.
     fn points(&mut self, end: clif::Value, lanes: clif::Type) {
         let list = self.load_word(self.call, offset_of!(Rows, uniforms));
-        let uniforms: Vec<_> =
-            (0..self.program.uniform_count).map(|index| self.load(lanes, false, list, index as i32)).collect();
+        let uniforms: Vec<_> = (0..self.program.uniform_count)
+            .map(|index| self.load(lanes, false, list, index as i32))
+            .collect();
         self.repeat(self.point, end, lanes.bytes() as usize, |this| {
             let mut values: Vec<clif::Value> = Vec::new();
             for &(instruction, _) in &this.program.instructions {
@@ -124,17 +148,28 @@ impl Writer<'_> {
                     Instruction::Uniform(index) => uniforms[index],
                     Instruction::Load(load) => {
                         let address = this.address(load.stream);
-                        this.load(lanes, this.program.steps[load.stream] != 0, address, load.offset)
+                        this.load(
+                            lanes,
+                            this.program.steps[load.stream] != 0,
+                            address,
+                            load.offset,
+                        )
                     }
                     Instruction::Unary(op, a) if lanes.is_vector() => this.unary(op, values[a]),
                     Instruction::Unary(op, a) => this.out.unary(op, type_of(a), values[a]),
-                    Instruction::Binary(op, a, b) if lanes.is_vector() => this.binary(op, values[a], values[b]),
-                    Instruction::Binary(op, a, b) => this.out.binary(op, type_of(a), values[a], values[b]),
+                    Instruction::Binary(op, a, b) if lanes.is_vector() => {
+                        this.binary(op, values[a], values[b])
+                    }
+                    Instruction::Binary(op, a, b) => {
+                        this.out.binary(op, type_of(a), values[a], values[b])
+                    }
                     Instruction::Select(mask, a, b) if lanes.is_vector() => {
                         this.select(values[mask], values[a], values[b])
                     }
                     Instruction::Select(condition, a, b) => {
-                        this.out.ins().select(values[condition], values[a], values[b])
+                        this.out
+                            .ins()
+                            .select(values[condition], values[a], values[b])
                     }
                 });
             }
@@ -143,7 +178,11 @@ impl Writer<'_> {
                 let (address, value) = (this.address(stream), values[value]);
                 this.out.ins().store(UNALIGNED, value, address, 0);
                 let fault = this.out.ins().fsub(value, value);
-                let fault = if lanes.is_vector() { fault } else { this.out.ins().splat(types::F64X2, fault) };
+                let fault = if lanes.is_vector() {
+                    fault
+                } else {
+                    this.out.ins().splat(types::F64X2, fault)
+                };
                 faults = this.out.ins().bor(faults, fault);
             }
             this.out.def_var(this.faults, faults);
@@ -164,10 +203,24 @@ impl Writer<'_> {
     }
 
     /// An element for each lane if `moves`, and else one for all of them.
-    fn load(&mut self, lanes: clif::Type, moves: bool, address: clif::Value, offset: i32) -> clif::Value {
-        let value =
-            self.out.ins().load(if moves { lanes } else { types::F64 }, UNALIGNED, address, offset * WORD_BYTES);
-        if lanes.is_vector() && !moves { self.out.ins().splat(lanes, value) } else { value }
+    fn load(
+        &mut self,
+        lanes: clif::Type,
+        moves: bool,
+        address: clif::Value,
+        offset: i32,
+    ) -> clif::Value {
+        let value = self.out.ins().load(
+            if moves { lanes } else { types::F64 },
+            UNALIGNED,
+            address,
+            offset * WORD_BYTES,
+        );
+        if lanes.is_vector() && !moves {
+            self.out.ins().splat(lanes, value)
+        } else {
+            value
+        }
     }
 
     fn splat(&mut self, value: f64) -> clif::Value {
@@ -176,8 +229,17 @@ impl Writer<'_> {
     }
 
     /// For a pair, a boolean is a lane of all ones or all zeros.
-    fn select(&mut self, mask: clif::Value, if_true: clif::Value, if_false: clif::Value) -> clif::Value {
-        let mask = self.out.ins().bitcast(types::F64X2, MemFlagsData::new().with_endianness(Endianness::Little), mask);
+    fn select(
+        &mut self,
+        mask: clif::Value,
+        if_true: clif::Value,
+        if_false: clif::Value,
+    ) -> clif::Value {
+        let mask = self.out.ins().bitcast(
+            types::F64X2,
+            MemFlagsData::new().with_endianness(Endianness::Little),
+            mask,
+        );
         self.out.ins().bitselect(mask, if_true, if_false)
     }
 
@@ -192,7 +254,9 @@ impl Writer<'_> {
                 let (one, zero) = (self.splat(1.0), self.splat(0.0));
                 self.select(x, one, zero)
             }
-            Unary::Negate | Unary::Math(Math::Abs | Math::Sqrt) => self.out.unary(op, Type::Real, x),
+            Unary::Negate | Unary::Math(Math::Abs | Math::Sqrt) => {
+                self.out.unary(op, Type::Real, x)
+            }
             Unary::Reinterpret(_) | Unary::Bits { .. } => unreachable!("a stencil has no integers"),
             Unary::Math(_) => self.by_lanes([x], |out, [x]| out.unary(op, Type::Real, x)),
         }
@@ -202,8 +266,15 @@ impl Writer<'_> {
         match op {
             Binary::Compare(comparison) => self.out.ins().fcmp(conditions(comparison).0, x, y),
             Binary::Min | Binary::Max => {
-                let left_wins =
-                    self.out.ins().fcmp(if op == Binary::Min { FloatCC::LessThan } else { FloatCC::GreaterThan }, x, y);
+                let left_wins = self.out.ins().fcmp(
+                    if op == Binary::Min {
+                        FloatCC::LessThan
+                    } else {
+                        FloatCC::GreaterThan
+                    },
+                    x,
+                    y,
+                );
                 self.select(left_wins, x, y)
             }
             Binary::Power | Binary::Remainder | Binary::CopySign => {

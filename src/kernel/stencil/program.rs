@@ -1,4 +1,5 @@
-//! What is done at one point, as a list of instructions, and the machine code for rows of such points.
+//! What is done at one point, as a list of instructions, and the machine code for rows of such
+//! points.
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
@@ -7,7 +8,8 @@ use super::{Entry, Expr, Graph, Leaf, Node, Rows, interpreter, pairs};
 use crate::kernel::cranelift::Executable;
 use crate::kernel::{Backend, Binary, Type, Unary};
 
-/// An element near the present one of a stream. A stream is a walk through an array that keeps pace with the points.
+/// An element near the present one of a stream. A stream is a walk through an array that keeps pace
+/// with the points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Load {
     pub stream: usize,
@@ -26,7 +28,8 @@ pub(super) enum Instruction {
 
 pub(super) struct Program {
     pub instructions: Vec<(Instruction, Type)>,
-    /// Streams, each with the instruction whose value goes to its present element. All loads come first.
+    /// Streams, each with the instruction whose value goes to its present element. All loads come
+    /// first.
     pub stores: Vec<(usize, usize)>,
     /// For each stream, how many elements it moves from one point of a row to the next.
     pub steps: Vec<i32>,
@@ -34,10 +37,14 @@ pub(super) struct Program {
 }
 
 impl Program {
-    /// Whether neighbouring points use neighbouring elements, or the same one, as vector code needs.
+    /// Whether neighbouring points use neighbouring elements, or the same one, as vector code
+    /// needs.
     pub fn is_contiguous(&self) -> bool {
         self.steps.iter().all(|step| matches!(step, 0 | 1))
-            && self.stores.iter().all(|&(stream, _)| self.steps[stream] == 1)
+            && self
+                .stores
+                .iter()
+                .all(|&(stream, _)| self.steps[stream] == 1)
     }
 }
 
@@ -54,8 +61,8 @@ pub struct Stencil {
 }
 
 impl Stencil {
-    /// Stores each real expression to its stream. `steps` has an entry for each stream, and `load` says where a
-    /// leaf that varies is found.
+    /// Stores each real expression to its stream. `steps` has an entry for each stream, and `load`
+    /// says where a leaf that varies is found.
     pub fn new<L: Leaf>(
         graph: &Graph<L>,
         stores: &[(usize, Expr)],
@@ -63,7 +70,8 @@ impl Stencil {
         load: impl Fn(&L) -> Load,
         backend: Backend,
     ) -> Self {
-        let (mut instructions, mut uniforms, mut positions) = (Vec::new(), Vec::new(), HashMap::new());
+        let (mut instructions, mut uniforms, mut positions) =
+            (Vec::new(), Vec::new(), HashMap::new());
         let mut reaches: Vec<Option<(i32, i32)>> = vec![None; steps.len()];
         let mut reach = |Load { stream, offset }| {
             let (least, greatest) = reaches[stream].unwrap_or((offset, offset));
@@ -99,8 +107,16 @@ impl Stencil {
             assert_eq!(graph.type_of(value), Type::Real);
             reach(Load { stream, offset: 0 });
         }
-        let stores = stores.iter().map(|&(stream, value)| (stream, positions[&value])).collect();
-        let program = Program { instructions, stores, steps, uniform_count: uniforms.len() };
+        let stores = stores
+            .iter()
+            .map(|&(stream, value)| (stream, positions[&value]))
+            .collect();
+        let program = Program {
+            instructions,
+            stores,
+            steps,
+            uniform_count: uniforms.len(),
+        };
         Self {
             program,
             reaches: reaches.into_iter().map(Option::unwrap_or_default).collect(),
@@ -130,15 +146,22 @@ impl Stencil {
     /// Whether every stored value was finite.
     ///
     /// # Safety
-    /// Every element that `rows` leads to must be valid to read, and to write if it is stored to, with no other
-    /// thread writing it meanwhile. `is_independent` must be truthful.
+    /// Every element that `rows` leads to must be valid to read, and to write if it is stored to,
+    /// with no other thread writing it meanwhile. `is_independent` must be truthful.
     pub(super) unsafe fn run(&self, rows: &Rows) -> bool {
         // Should compiling ever fail, the next back end gives the same bits.
-        let narrow = || (self.backend != Backend::Interpreter).then(|| pairs::compile(&self.program).ok()?).flatten();
+        let narrow = || {
+            (self.backend != Backend::Interpreter)
+                .then(|| pairs::compile(&self.program).ok()?)
+                .flatten()
+        };
         let is_wide = rows.is_independent != 0 && rows.count > 1;
-        let wide = is_wide.then(|| self.wide_code.get_or_init(|| self.compile_wide()).as_ref()).flatten();
+        let wide = is_wide
+            .then(|| self.wide_code.get_or_init(|| self.compile_wide()).as_ref())
+            .flatten();
         let code = wide.or_else(|| self.code.get_or_init(narrow).as_ref());
-        // SAFETY: the code was made from this program with the signature `Entry`, and the caller vouches for the rest.
+        // SAFETY: the code was made from this program with the signature `Entry`, and the caller
+        // vouches for the rest.
         unsafe {
             match code {
                 Some(code) => std::mem::transmute::<*const u8, Entry>(code.address())(rows) == 0,
@@ -149,7 +172,10 @@ impl Stencil {
 }
 
 /// Each part just before what first needs it, which keeps few values waiting in registers.
-fn in_order_of_use<L: Leaf>(graph: &Graph<L>, roots: impl DoubleEndedIterator<Item = Expr>) -> Vec<Expr> {
+fn in_order_of_use<L: Leaf>(
+    graph: &Graph<L>,
+    roots: impl DoubleEndedIterator<Item = Expr>,
+) -> Vec<Expr> {
     let (mut order, mut seen) = (Vec::new(), std::collections::HashSet::new());
     let mut waiting: Vec<(Expr, bool)> = roots.rev().map(|root| (root, false)).collect();
     while let Some((expr, is_ready)) = waiting.pop() {
@@ -157,9 +183,15 @@ fn in_order_of_use<L: Leaf>(graph: &Graph<L>, roots: impl DoubleEndedIterator<It
             order.push(expr);
         } else if seen.insert(expr) {
             waiting.push((expr, true));
-            let mut parts: Vec<_> = graph.node(expr).operands().filter(|_| graph.varies(expr)).collect();
+            let mut parts: Vec<_> = graph
+                .node(expr)
+                .operands()
+                .filter(|_| graph.varies(expr))
+                .collect();
             // A leaf can wait until the operation that takes it.
-            parts.sort_by_key(|&part| graph.varies(part) && !matches!(graph.node(part), Node::Leaf(_)));
+            parts.sort_by_key(|&part| {
+                graph.varies(part) && !matches!(graph.node(part), Node::Leaf(_))
+            });
             waiting.extend(parts.into_iter().map(|part| (part, false)));
         }
     }

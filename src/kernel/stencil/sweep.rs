@@ -10,7 +10,8 @@ pub struct Stream {
     pub array: usize,
     /// The element at the first point.
     pub start: isize,
-    /// How many elements it moves along the outer and the middle axis. The stencil knows the step along the inner one.
+    /// How many elements it moves along the outer and the middle axis. The stencil knows the step
+    /// along the inner one.
     pub steps: [isize; 2],
 }
 
@@ -35,7 +36,9 @@ unsafe impl Sync for Memory {}
 
 impl Sweep<'_> {
     pub(super) fn points(&self) -> usize {
-        self.counts.iter().fold(1, |points, &count| points.saturating_mul(count))
+        self.counts
+            .iter()
+            .fold(1, |points, &count| points.saturating_mul(count))
     }
 
     pub(super) fn slabs(&self) -> usize {
@@ -48,27 +51,51 @@ impl Sweep<'_> {
     }
 
     pub(super) fn stored(&self) -> impl Iterator<Item = usize> + Clone {
-        self.stencil.program.stores.iter().map(|&(stream, _)| stream)
+        self.stencil
+            .program
+            .stores
+            .iter()
+            .map(|&(stream, _)| stream)
     }
 
-    /// The least and the greatest element that a stream meets in the first `counts` points, none of which is 0.
+    /// The least and the greatest element that a stream meets in the first `counts` points, none of
+    /// which is 0.
     pub(super) fn extent(&self, stream: usize, counts: [usize; 3]) -> (i128, i128) {
-        let (start, (least, greatest)) = (self.streams[stream].start as i128, self.stencil.reaches[stream]);
-        let moves = self.steps(stream).into_iter().zip(counts).map(|(step, count)| step as i128 * (count as i128 - 1));
-        moves.fold((start + i128::from(least), start + i128::from(greatest)), |(low, high), moved| {
-            (low + moved.min(0), high + moved.max(0))
-        })
+        let (start, (least, greatest)) = (
+            self.streams[stream].start as i128,
+            self.stencil.reaches[stream],
+        );
+        let moves = self
+            .steps(stream)
+            .into_iter()
+            .zip(counts)
+            .map(|(step, count)| step as i128 * (count as i128 - 1));
+        moves.fold(
+            (start + i128::from(least), start + i128::from(greatest)),
+            |(low, high), moved| (low + moved.min(0), high + moved.max(0)),
+        )
     }
 
     /// # Panics
     /// If it would leave an array, which is a fault in the front end.
     pub(super) fn prove_within(&self, arrays: &Arrays) {
         let program = &self.stencil.program;
-        assert_eq!((self.streams.len(), self.uniforms.len()), (program.steps.len(), program.uniform_count));
-        assert!(self.counts.iter().all(|&count| u32::try_from(count).is_ok()) && self.slab_axis < 3);
+        assert_eq!(
+            (self.streams.len(), self.uniforms.len()),
+            (program.steps.len(), program.uniform_count)
+        );
+        assert!(
+            self.counts
+                .iter()
+                .all(|&count| u32::try_from(count).is_ok())
+                && self.slab_axis < 3
+        );
         for (index, stream) in self.streams.iter().enumerate() {
             let (low, high) = self.extent(index, self.counts);
-            assert!(low >= 0 && high < arrays[stream.array].len() as i128, "a sweep leaves its array");
+            assert!(
+                low >= 0 && high < arrays[stream.array].len() as i128,
+                "a sweep leaves its array"
+            );
         }
     }
 
@@ -76,27 +103,38 @@ impl Sweep<'_> {
     pub(super) fn is_independent(&self) -> bool {
         self.stored().all(|stored| {
             let (own, steps) = (self.streams[stored], self.steps(stored));
-            // Each axis must stride over all that the ones inside it cover, or two points could share an element.
+            // Each axis must stride over all that the ones inside it cover, or two points could
+            // share an element.
             let mut covered = 0;
-            let is_one_to_one =
-                steps.into_iter().zip(self.counts).rev().filter(|&(_, count)| count > 1).all(|(step, count)| {
+            let is_one_to_one = steps
+                .into_iter()
+                .zip(self.counts)
+                .rev()
+                .filter(|&(_, count)| count > 1)
+                .all(|(step, count)| {
                     let inside = covered;
                     covered += step.unsigned_abs() * (count - 1);
                     step.unsigned_abs() > inside
                 });
             let keeps_pace = |other: usize| {
-                self.streams[other] == own && self.steps(other) == steps && self.stencil.reaches[other] == (0, 0)
+                self.streams[other] == own
+                    && self.steps(other) == steps
+                    && self.stencil.reaches[other] == (0, 0)
             };
             is_one_to_one
-                && (0..self.streams.len()).filter(|&other| self.streams[other].array == own.array).all(keeps_pace)
+                && (0..self.streams.len())
+                    .filter(|&other| self.streams[other].array == own.array)
+                    .all(keeps_pace)
         })
     }
 
-    /// Does one slab. Gives the array and the element of the first stored value that is not finite, if any.
+    /// Does one slab. Gives the array and the element of the first stored value that is not finite,
+    /// if any.
     ///
     /// # Safety
-    /// The sweep must have been proved to be within the arrays that `memory` holds, `slab` must be within its own, and
-    /// no other thread may touch what the slab writes or write what it reads. `is_independent` must be truthful.
+    /// The sweep must have been proved to be within the arrays that `memory` holds, `slab` must be
+    /// within its own, and no other thread may touch what the slab writes or write what it reads.
+    /// `is_independent` must be truthful.
     pub(super) unsafe fn run(
         &self,
         memory: &Memory,
@@ -106,17 +144,24 @@ impl Sweep<'_> {
     ) -> Option<(usize, usize)> {
         let mut counts = self.counts;
         counts[self.slab_axis] = slab.len();
-        let first =
-            |stream: usize| self.streams[stream].start + self.steps(stream)[self.slab_axis] * slab.start as isize;
+        let first = |stream: usize| {
+            self.streams[stream].start + self.steps(stream)[self.slab_axis] * slab.start as isize
+        };
         scratch.row_bytes.clear();
-        scratch.row_bytes.extend(self.streams.iter().map(|stream| stream.steps[1] * size_of::<f64>() as isize));
+        scratch.row_bytes.extend(
+            self.streams
+                .iter()
+                .map(|stream| stream.steps[1] * size_of::<f64>() as isize),
+        );
         let mut is_finite = true;
         for outer in 0..counts[0] as isize {
             let start = |(index, stream): (usize, &Stream)| {
                 memory.0[stream.array].wrapping_offset(first(index) + stream.steps[0] * outer)
             };
             scratch.starts.clear();
-            scratch.starts.extend(self.streams.iter().enumerate().map(start));
+            scratch
+                .starts
+                .extend(self.streams.iter().enumerate().map(start));
             let rows = Rows {
                 starts: scratch.starts.as_ptr(),
                 row_bytes: scratch.row_bytes.as_ptr(),
@@ -128,12 +173,26 @@ impl Sweep<'_> {
             // SAFETY: these rows are part of the sweep, for which the caller vouches.
             is_finite &= slab.is_empty() || unsafe { self.stencil.run(&rows) };
         }
-        let points = (0..if is_finite || !self.must_be_finite { 0 } else { counts.iter().product() })
-            .map(|point: usize| [point / counts[2] / counts[1], point / counts[2] % counts[1], point % counts[2]]);
+        let points = (0..if is_finite || !self.must_be_finite {
+            0
+        } else {
+            counts.iter().product()
+        })
+            .map(|point: usize| {
+                [
+                    point / counts[2] / counts[1],
+                    point / counts[2] % counts[1],
+                    point % counts[2],
+                ]
+            });
         let mut stored = points.flat_map(|point| {
             self.stored().map(move |stream| {
-                let moved: isize =
-                    self.steps(stream).into_iter().zip(point).map(|(step, position)| step * position as isize).sum();
+                let moved: isize = self
+                    .steps(stream)
+                    .into_iter()
+                    .zip(point)
+                    .map(|(step, position)| step * position as isize)
+                    .sum();
                 (self.streams[stream].array, (first(stream) + moved) as usize)
             })
         });

@@ -49,7 +49,8 @@ pub struct Object {
     pub machines: Vec<Machine>,
     pub transitions: Vec<Transitions>,
     pub functions: Vec<Function>,
-    /// Where the `States:` and the `Transitions:` sections end, or would stand; and whether each is there.
+    /// Where the `States:` and the `Transitions:` sections end, or would stand; and whether each is
+    /// there.
     pub section_ends: [(usize, bool); 2],
 }
 
@@ -205,26 +206,51 @@ pub const OPERATORS: [(&str, Binary, u16); 13] = [
 
 impl Output {
     pub fn computed(&self) -> Option<&Variable> {
-        if let Self::Computed(variable) = self { Some(variable) } else { None }
+        if let Self::Computed(variable) = self {
+            Some(variable)
+        } else {
+            None
+        }
     }
 }
 
 impl ExprKind {
     pub fn name(&self) -> Option<&str> {
-        if let Self::Name(name) = self { Some(name) } else { None }
+        if let Self::Name(name) = self {
+            Some(name)
+        } else {
+            None
+        }
     }
 
     /// Whether this, or anything inside it, passes `test`.
     pub fn any(&self, test: &mut dyn FnMut(&Self) -> bool) -> bool {
         let parts: Vec<&Expr> = match self {
-            Self::Int(_) | Self::Float(_) | Self::Bool(_) | Self::Text(_) | Self::Name(_) => Vec::new(),
-            Self::Member(a, _) | Self::Plus(a) | Self::Negate(a) | Self::Not(a) | Self::Increment { target: a, .. } => {
+            Self::Int(_) | Self::Float(_) | Self::Bool(_) | Self::Text(_) | Self::Name(_) => {
+                Vec::new()
+            }
+            Self::Member(a, _)
+            | Self::Plus(a)
+            | Self::Negate(a)
+            | Self::Not(a)
+            | Self::Increment { target: a, .. } => {
                 vec![a]
             }
-            Self::Index(a, b) | Self::Assign { target: a, value: b, .. } => vec![a, b],
-            Self::Call { receiver, arguments, .. } => receiver.as_deref().into_iter().chain(arguments).collect(),
+            Self::Index(a, b)
+            | Self::Assign {
+                target: a,
+                value: b,
+                ..
+            } => vec![a, b],
+            Self::Call {
+                receiver,
+                arguments,
+                ..
+            } => receiver.as_deref().into_iter().chain(arguments).collect(),
             Self::Selection(selection) => selection.expressions().collect(),
-            Self::Chain(first, rest) => std::iter::once(&**first).chain(rest.iter().map(|(_, next)| next)).collect(),
+            Self::Chain(first, rest) => std::iter::once(&**first)
+                .chain(rest.iter().map(|(_, next)| next))
+                .collect(),
             Self::Choice(parts) => parts.iter().collect(),
         };
         test(self) || parts.into_iter().any(|part| part.value.any(test))
@@ -233,7 +259,10 @@ impl ExprKind {
 
 impl Selection {
     fn expressions(&self) -> impl Iterator<Item = &Expr> {
-        self.near.iter().flat_map(|near| near.radius.iter().chain(&near.centre)).chain(&self.condition)
+        self.near
+            .iter()
+            .flat_map(|near| near.radius.iter().chain(&near.centre))
+            .chain(&self.condition)
     }
 }
 
@@ -242,9 +271,14 @@ impl Statement {
     pub fn children(&self) -> Vec<&Self> {
         match self {
             Self::Block(statements) => statements.iter().collect(),
-            Self::If { branches, otherwise } => {
-                branches.iter().map(|(_, body)| body).chain(otherwise.as_deref()).collect()
-            }
+            Self::If {
+                branches,
+                otherwise,
+            } => branches
+                .iter()
+                .map(|(_, body)| body)
+                .chain(otherwise.as_deref())
+                .collect(),
             Self::Loop(repeated) => repeated.start.iter().chain([&repeated.body]).collect(),
             Self::Each(_, body) => vec![body],
             Self::Declare(_) | Self::Evaluate(_) | Self::Return(..) | Self::Tick => Vec::new(),
@@ -254,13 +288,17 @@ impl Statement {
     /// Whether any expression in it, however deep, passes `test`.
     pub fn any(&self, test: &mut dyn FnMut(&ExprKind) -> bool) -> bool {
         let own: Vec<&Expr> = match self {
-            Self::Declare(variables) => variables.iter().filter_map(|variable| variable.value.as_ref()).collect(),
+            Self::Declare(variables) => variables
+                .iter()
+                .filter_map(|variable| variable.value.as_ref())
+                .collect(),
             Self::Evaluate(expr) | Self::Return(_, Some(expr)) => vec![expr],
             Self::If { branches, .. } => branches.iter().map(|(condition, _)| condition).collect(),
             Self::Loop(repeated) => repeated.condition.iter().chain(&repeated.next).collect(),
             Self::Each(selection, _) => selection.expressions().collect(),
             Self::Block(_) | Self::Return(_, None) | Self::Tick => Vec::new(),
         };
-        own.into_iter().any(|expr| expr.value.any(test)) || self.children().into_iter().any(|child| child.any(test))
+        own.into_iter().any(|expr| expr.value.any(test))
+            || self.children().into_iter().any(|child| child.any(test))
     }
 }

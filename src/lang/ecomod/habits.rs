@@ -3,14 +3,16 @@
 use crate::source::Diagnostic;
 use crate::source::habits::{Habit, hint_for};
 
-pub const NO_ARRAYS: &str =
-    "EcoMod has no arrays or lists: use a quality for a value of each individual, or a layer for one of each cell";
+pub const NO_ARRAYS: &str = "EcoMod has no arrays or lists: use a quality for a value of each \
+                             individual, or a layer for one of each cell";
 
 const POWER: &str = "EcoMod has no operator for a power: write `Pow(a, 2)`";
-const LOOPS: &str = "a loop is written `for (int i = 0; i < 10; i++)`, or over individuals, `for (Frog f)`";
+const LOOPS: &str =
+    "a loop is written `for (int i = 0; i < 10; i++)`, or over individuals, `for (Frog f)`";
 const DECLARATION: &str = "a declaration starts with the type, as in `float mass = 2.5;`";
 const ASSIGNMENT: &str = "an assignment is written `energy = 5;`";
-const FUNCTION: &str = "a function starts with its type, as in `float twice(float a) { return 2 * a; }`";
+const FUNCTION: &str =
+    "a function starts with its type, as in `float twice(float a) { return 2 * a; }`";
 
 /// By the text at which a syntax error is found.
 const SYNTAX: &[Habit] = &[
@@ -20,7 +22,10 @@ const SYNTAX: &[Habit] = &[
     (&["|", "or"], "`||` means \"or\""),
     (&["<>"], "`!=` tests for inequality"),
     (&[":="], "`=` assigns"),
-    (&["#", "/*"], "a comment starts with `//` on each of its lines"),
+    (
+        &["#", "/*"],
+        "a comment starts with `//` on each of its lines",
+    ),
     (&["'"], "a string goes in double quotes"),
     (&["[", "]"], NO_ARRAYS),
     (&["$", "->"], "a dot reaches a member, as in `frog.age`"),
@@ -33,46 +38,93 @@ const OPENINGS: &[Habit] = &[
     (&["elif", "elseif"], "write `else if`"),
     (&["ifelse"], "write `if (condition) { ... } else { ... }`"),
     (&["ask", "foreach", "repeat"], LOOPS),
-    (&["let", "var", "const", "final", "static", "public", "private"], DECLARATION),
+    (
+        &[
+            "let", "var", "const", "final", "static", "public", "private",
+        ],
+        DECLARATION,
+    ),
     (&["set"], ASSIGNMENT),
     (&["def", "function", "to"], FUNCTION),
 ];
 
 /// By the word just before a syntax error.
-const PREFIXES: &[Habit] = &[(&["not"], "`!` means \"not\""), (&["new"], "`Add(Frog)` makes an individual")];
+const PREFIXES: &[Habit] = &[
+    (&["not"], "`!` means \"not\""),
+    (&["new"], "`Add(Frog)` makes an individual"),
+];
 
 const NAMES: &[Habit] = &[
     (&["TRUE", "True", "T"], "write `true`"),
     (&["FALSE", "False", "F"], "write `false`"),
-    (&["null", "NULL", "None", "nobody", "NA"], "`none` stands for no individual or cell"),
-    (&["self", "myself"], "`this` is the individual whose code is running"),
-    (&["ticks", "time"], "`Step()` is the number of steps that have ended"),
+    (
+        &["null", "NULL", "None", "nobody", "NA"],
+        "`none` stands for no individual or cell",
+    ),
+    (
+        &["self", "myself"],
+        "`this` is the individual whose code is running",
+    ),
+    (
+        &["ticks", "time"],
+        "`Step()` is the number of steps that have ended",
+    ),
     (&["tick"], "`Tick();` ends a step"),
-    (&["die"], "`Remove();` takes an individual out of the Habitat"),
-    (&["xcor", "ycor", "pxcor", "pycor"], "the coordinates are `x` and `y`"),
+    (
+        &["die"],
+        "`Remove();` takes an individual out of the Habitat",
+    ),
+    (
+        &["xcor", "ycor", "pxcor", "pycor"],
+        "the coordinates are `x` and `y`",
+    ),
     (&["PI"], "write `pi`"),
-    (&["Math", "math", "np"], "functions need no prefix, and start with a capital, as in `Sqrt(2)`"),
+    (
+        &["Math", "math", "np"],
+        "functions need no prefix, and start with a capital, as in `Sqrt(2)`",
+    ),
 ];
 
 const FUNCTIONS: &[Habit] = &[
-    (&["runif", "random", "rand", "Random"], "`Uniform(low, high)` draws a float, and `RandomInt(low, high)` an int"),
+    (
+        &["runif", "random", "rand", "Random"],
+        "`Uniform(low, high)` draws a float, and `RandomInt(low, high)` an int",
+    ),
     (&["rnorm", "gauss"], "write `Normal(mean, sd)`"),
     (&["rpois"], "write `Poisson(mean)`"),
     (&["rbinom"], "write `Binomial(n, p)`"),
-    (&["rexp"], "write `Exponential(mean)`, which takes the mean and not the rate"),
+    (
+        &["rexp"],
+        "write `Exponential(mean)`, which takes the mean and not the rate",
+    ),
     (&["sample", "choice"], "`Pick(Frog)` gives one at random"),
-    (&["len", "length", "nrow"], "`Count(Frog)` is the number of a kind, and `Habitat.Size()` of all"),
+    (
+        &["len", "length", "nrow"],
+        "`Count(Frog)` is the number of a kind, and `Habitat.Size()` of all",
+    ),
     (&["ln", "Ln"], "`Log` is the natural logarithm"),
     (&["ifelse"], "write `condition ? a : b`"),
     (&["not"], "`!` means \"not\""),
-    (&["cat", "printf", "println", "paste", "str"], "`print` takes one value; join several with `+`"),
-    (&["die"], "`Remove();` takes an individual out of the Habitat"),
-    (&["hatch"], "`Add(this)` adds a copy, and `Add(Frog)` a fresh individual"),
+    (
+        &["cat", "printf", "println", "paste", "str"],
+        "`print` takes one value; join several with `+`",
+    ),
+    (
+        &["die"],
+        "`Remove();` takes an individual out of the Habitat",
+    ),
+    (
+        &["hatch"],
+        "`Add(this)` adds a copy, and `Add(Frog)` a fresh individual",
+    ),
     (&["c", "list"], NO_ARRAYS),
 ];
 
 const TYPES: &[Habit] = &[
-    (&["double", "real", "numeric"], "write `float`, which has 64 bits"),
+    (
+        &["double", "real", "numeric"],
+        "write `float`, which has 64 bits",
+    ),
     (&["long", "integer"], "write `int`"),
     (&["boolean", "logical"], "write `bool`"),
     (&["str", "char"], "write `string`"),
@@ -96,15 +148,31 @@ pub fn for_type(name: &str) -> Option<&'static str> {
 
 /// Adds a hint to a syntax error in `text` that has none, if it looks like a habit.
 pub fn explain(error: Diagnostic, text: &str) -> Diagnostic {
-    let Some(span) = error.span.filter(|_| error.hints.is_empty()) else { return error };
+    let Some(span) = error.span.filter(|_| error.hints.is_empty()) else {
+        return error;
+    };
     let (before, after) = text.split_at(span.start());
-    let statement = before.rsplit([';', '{', '}', '\n']).next().unwrap_or_default();
+    let statement = before
+        .rsplit([';', '{', '}', '\n'])
+        .next()
+        .unwrap_or_default();
     // The parser has already taken the first half of such as `**` or `<>` for an operator.
-    let pair = before.strip_suffix(['*', '%', '<', '-', '/']).map(|earlier| &text[earlier.len()..]);
-    let last_word = statement.trim_end().rsplit([' ', '(']).next().unwrap_or_default();
+    let pair = before
+        .strip_suffix(['*', '%', '<', '-', '/'])
+        .map(|earlier| &text[earlier.len()..]);
+    let last_word = statement
+        .trim_end()
+        .rsplit([' ', '('])
+        .next()
+        .unwrap_or_default();
     let is_loop_in = statement.trim_start().starts_with("for") && statement.contains(" in ");
     let hint = (pair.and_then(|pair| hint_for(SYNTAX, pair)))
-        .or_else(|| hint_for(OPENINGS, text[before.len() - statement.len()..].trim_start()))
+        .or_else(|| {
+            hint_for(
+                OPENINGS,
+                text[before.len() - statement.len()..].trim_start(),
+            )
+        })
         .or_else(|| is_loop_in.then_some(LOOPS))
         .or_else(|| hint_for(SYNTAX, after))
         .or_else(|| hint_for(PREFIXES, last_word));

@@ -42,15 +42,32 @@ pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
         Ok(analysed) => analysed,
         Err(errors) => return Compiled::failed(Report::new(&sources, errors)),
     };
-    let (symbols, errors) = (symbols(&program, &lowered.mentions), std::mem::take(&mut lowered.errors));
+    let (symbols, errors) = (
+        symbols(&program, &lowered.mentions),
+        std::mem::take(&mut lowered.errors),
+    );
     let model = if errors.is_empty() {
-        let model =
-            model::EcoModel::new(program, lowered, fingerprint::fingerprint(&text, &file), &sources, options.backend);
-        model.map(|model| Arc::new(model) as Arc<dyn Model>).map_err(Report::from)
+        let model = model::EcoModel::new(
+            program,
+            lowered,
+            fingerprint::fingerprint(&text, &file),
+            &sources,
+            options.backend,
+        );
+        model
+            .map(|model| Arc::new(model) as Arc<dyn Model>)
+            .map_err(Report::from)
     } else {
-        Err(Report::new(&sources, errors.into_iter().chain(lowered.warnings)))
+        Err(Report::new(
+            &sources,
+            errors.into_iter().chain(lowered.warnings),
+        ))
     };
-    Compiled { model, symbols, dependencies: Vec::new() }
+    Compiled {
+        model,
+        symbols,
+        dependencies: Vec::new(),
+    }
 }
 
 /// Every stage before machine code. Errors in bodies are left in what was lowered.
@@ -64,7 +81,9 @@ fn analyse(text: &str) -> Result<(ast::File, Program, lower::Lowered), Vec<Diagn
 
 fn symbols(program: &Program, mentions: &[(Span, Span)]) -> Vec<Symbol> {
     let mut references: HashMap<Span, Vec<Span>> = HashMap::new();
-    mentions.iter().for_each(|&(declaration, mention)| references.entry(declaration).or_default().push(mention));
+    mentions.iter().for_each(|&(declaration, mention)| {
+        references.entry(declaration).or_default().push(mention)
+    });
     let mut symbols = Vec::new();
     let mut add = |name: &str, kind, description: &str, span| {
         let mut references = references.remove(&span).unwrap_or_default();
@@ -80,18 +99,41 @@ fn symbols(program: &Program, mentions: &[(Span, Span)]) -> Vec<Symbol> {
         });
     };
     for parameter in &program.parameters {
-        parameter
-            .span
-            .into_iter()
-            .for_each(|span| add(&parameter.name, SymbolKind::Parameter, &parameter.description, span));
+        parameter.span.into_iter().for_each(|span| {
+            add(
+                &parameter.name,
+                SymbolKind::Parameter,
+                &parameter.description,
+                span,
+            )
+        });
     }
-    let computed =
-        program.outputs.iter().filter(|output| program.variables.iter().all(|other| other.span != output.span));
+    let computed = program.outputs.iter().filter(|output| {
+        program
+            .variables
+            .iter()
+            .all(|other| other.span != output.span)
+    });
     let qualities = program.kinds.iter().flat_map(|kind| &kind.qualities);
-    for declared in program.variables.iter().chain(&program.layers).chain(computed).chain(qualities) {
-        add(&declared.name, SymbolKind::Variable, &declared.description, declared.span);
+    for declared in program
+        .variables
+        .iter()
+        .chain(&program.layers)
+        .chain(computed)
+        .chain(qualities)
+    {
+        add(
+            &declared.name,
+            SymbolKind::Variable,
+            &declared.description,
+            declared.span,
+        );
     }
-    for function in program.functions.iter().chain(program.kinds.iter().flat_map(|kind| &kind.functions)) {
+    for function in program
+        .functions
+        .iter()
+        .chain(program.kinds.iter().flat_map(|kind| &kind.functions))
+    {
         add(&function.name, SymbolKind::Function, "", function.span);
     }
     for kind in &program.kinds {

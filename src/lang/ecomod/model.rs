@@ -7,8 +7,8 @@ use super::program::{Declared, Program, Type, region, tally_name};
 use super::run::{Live, Run, routine};
 use crate::kernel::{self, Backend, Cause, Halt};
 use crate::sim::{
-    self, Axis, Clock, Description, FillLayer, Interrupt, Labels, Layered, Layout, Model, Output, ParameterValues,
-    Role, Settings, Shape, Timeline, Wishes,
+    self, Axis, Clock, Description, FillLayer, Interrupt, Labels, Layered, Layout, Model, Output,
+    ParameterValues, Role, Settings, Shape, Timeline, Wishes,
 };
 use crate::source::{Diagnostic, FileId, Report, Sources};
 
@@ -42,10 +42,28 @@ impl EcoModel {
         sources: &Sources,
         backend: Backend,
     ) -> Result<Self, Diagnostic> {
-        let Lowered { functions, services, sites, texts, slots, tick_count, habits, warnings, .. } = lowered;
+        let Lowered {
+            functions,
+            services,
+            sites,
+            texts,
+            slots,
+            tick_count,
+            habits,
+            warnings,
+            ..
+        } = lowered;
         let slots: Arc<[Type]> = slots.into();
-        let routines = services.into_iter().map(|service| routine(service, &program, &slots, &habits)).collect();
-        let code = kernel::Program::compile(functions, routines, region::LAYERS + program.layers.len(), backend)?;
+        let routines = services
+            .into_iter()
+            .map(|service| routine(service, &program, &slots, &habits))
+            .collect();
+        let code = kernel::Program::compile(
+            functions,
+            routines,
+            region::LAYERS + program.layers.len(),
+            backend,
+        )?;
         let description = Description {
             title: program.system.clone().unwrap_or_else(|| sources.title()),
             parameters: program.parameters.clone(),
@@ -57,7 +75,15 @@ impl EcoModel {
         let (program, texts, sources) = (program.into(), texts.into(), sources.clone());
         Ok(Self {
             description,
-            compiled: Arc::new(Compiled { program, code, slots, texts, tick_count, sites, sources }),
+            compiled: Arc::new(Compiled {
+                program,
+                code,
+                slots,
+                texts,
+                tick_count,
+                sites,
+                sources,
+            }),
         })
     }
 }
@@ -69,7 +95,11 @@ impl Model for EcoModel {
 
     fn wishes(&self, _: &ParameterValues) -> Wishes {
         let program = &self.compiled.program;
-        let unlisted = program.layers.iter().enumerate().filter(|(number, _)| !program.listed_layers.contains(number));
+        let unlisted = program
+            .layers
+            .iter()
+            .enumerate()
+            .filter(|(number, _)| !program.listed_layers.contains(number));
         Wishes {
             outputs_off: unlisted.map(|(_, layer)| layer.name.clone()).collect(),
             prints_own_results: true,
@@ -77,12 +107,25 @@ impl Model for EcoModel {
         }
     }
 
-    fn start(&self, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Box<dyn sim::Run>>, Report> {
+    fn start(
+        &self,
+        settings: &Settings,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Box<dyn sim::Run>>, Report> {
         self.start_filled(settings, &mut |_, _| None, interrupt)
     }
 
-    fn restore(&self, settings: &Settings, state: &[u8], _: &Interrupt) -> Result<Option<Box<dyn sim::Run>>, Report> {
-        Ok(Some(Box::new(Run::restore(&self.compiled, settings, state)?)))
+    fn restore(
+        &self,
+        settings: &Settings,
+        state: &[u8],
+        _: &Interrupt,
+    ) -> Result<Option<Box<dyn sim::Run>>, Report> {
+        Ok(Some(Box::new(Run::restore(
+            &self.compiled,
+            settings,
+            state,
+        )?)))
     }
 
     fn as_layered(&self) -> Option<&dyn Layered> {
@@ -128,26 +171,50 @@ impl Compiled {
                 }));
             }
         }
-        let declared = |Declared { name, description, .. }, shape| Output {
+        let declared = |Declared {
+                            name, description, ..
+                        },
+                        shape| Output {
             name,
             unit: String::new(),
             description,
             role: Role::State,
             shape,
         };
-        outputs.extend(program.outputs.iter().map(|output| declared(output.clone(), Shape::default())));
+        outputs.extend(
+            program
+                .outputs
+                .iter()
+                .map(|output| declared(output.clone(), Shape::default())),
+        );
         let axis = |(name, count): (&str, u32)| {
             let labels = Labels::Coordinates {
                 first: first_centre,
                 last: first_centre + f64::from(count - 1),
                 count: count as usize,
             };
-            Arc::new(Axis { name: name.into(), labels })
+            Arc::new(Axis {
+                name: name.into(),
+                labels,
+            })
         };
-        let grid = Shape { axes: ["x", "y"].into_iter().zip(size).map(axis).collect() };
-        outputs.extend(program.layers.iter().map(|layer| declared(layer.clone(), grid.clone())));
-        let timeline =
-            Timeline { name: "time".into(), clock: Clock::Plain { unit: String::new() }, start: 0.0, end: None };
+        let grid = Shape {
+            axes: ["x", "y"].into_iter().zip(size).map(axis).collect(),
+        };
+        outputs.extend(
+            program
+                .layers
+                .iter()
+                .map(|layer| declared(layer.clone(), grid.clone())),
+        );
+        let timeline = Timeline {
+            name: "time".into(),
+            clock: Clock::Plain {
+                unit: String::new(),
+            },
+            start: 0.0,
+            end: None,
+        };
         Arc::new(Layout { timeline, outputs })
     }
 
@@ -160,9 +227,14 @@ impl Compiled {
         let mut sites = halt.sites.iter().map(|&site| &self.sites[site as usize]);
         let mut error = match halt.cause {
             Cause::Interrupted => return None,
-            Cause::Failed(site) => Diagnostic::error(self.sites[site as usize].span, &self.sites[site as usize].text),
+            Cause::Failed(site) => Diagnostic::error(
+                self.sites[site as usize].span,
+                &self.sites[site as usize].text,
+            ),
             Cause::Refused(refusal) => *refusal,
-            Cause::TooDeep => Diagnostic::unplaced("runaway recursion: the calls here are nested too deeply"),
+            Cause::TooDeep => {
+                Diagnostic::unplaced("runaway recursion: the calls here are nested too deeply")
+            }
         };
         error.span = error.span.or_else(|| sites.next().map(|site| site.span));
         let file = self.sources.file(FileId::MAIN)?;
@@ -171,7 +243,10 @@ impl Compiled {
             if !seen.contains(span) && seen.len() < MOST_CALLS_SHOWN {
                 seen.push(*span);
                 let (line, _) = file.line_and_column(span.start());
-                error = error.with_hint(format!("in `{text}`, called at {}:{line}", file.path.display()));
+                error = error.with_hint(format!(
+                    "in `{text}`, called at {}:{line}",
+                    file.path.display()
+                ));
             }
         }
         Some(Report::new(&self.sources, [error]))

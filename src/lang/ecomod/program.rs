@@ -13,7 +13,8 @@ pub mod region {
     pub const VARIABLES: usize = 2;
     /// The declared outputs, as reals.
     pub const OUTPUTS: usize = 3;
-    /// A [`record`](super::record) for each individual, in the order of birth. The dead stay until they are collected.
+    /// A [`record`](super::record) for each individual, in the order of birth. The dead stay until
+    /// they are collected.
     pub const RECORDS: usize = 4;
     /// A stack of the members of each selection that is being gone through.
     pub const SELECTED: usize = 5;
@@ -196,15 +197,17 @@ impl Program {
 
     /// The type that a word names. An Object hides the language's own names for a cell.
     pub fn type_named(&self, name: &str) -> Option<Type> {
-        self.kind(name).map(|kind| Type::Individual(Some(kind))).or(match name {
-            "int" => Some(Type::Int),
-            "float" => Some(Type::Float),
-            "bool" => Some(Type::Bool),
-            "string" => Some(Type::Text),
-            "Object" => Some(Type::Individual(None)),
-            "Cell" | "Patch" if self.space.is_some() => Some(Type::Cell),
-            _ => None,
-        })
+        self.kind(name)
+            .map(|kind| Type::Individual(Some(kind)))
+            .or(match name {
+                "int" => Some(Type::Int),
+                "float" => Some(Type::Float),
+                "bool" => Some(Type::Bool),
+                "string" => Some(Type::Text),
+                "Object" => Some(Type::Individual(None)),
+                "Cell" | "Patch" if self.space.is_some() => Some(Type::Cell),
+                _ => None,
+            })
     }
 
     pub fn type_name(&self, ty: Type) -> &str {
@@ -226,12 +229,17 @@ impl Program {
     }
 
     pub fn states_of<'p>(&'p self, machine: &'p Machine) -> impl Iterator<Item = &'p str> {
-        machine.states.iter().map(|&(state, _)| self.state_names[state as usize].as_str())
+        machine
+            .states
+            .iter()
+            .map(|&(state, _)| self.state_names[state as usize].as_str())
     }
 
     /// The number and the declaration of a machine's state.
     pub fn state(&self, machine: &Machine, name: &str) -> Option<(i64, Span)> {
-        self.states_of(machine).position(|state| state == name).map(|at| machine.states[at])
+        self.states_of(machine)
+            .position(|state| state == name)
+            .map(|at| machine.states[at])
     }
 }
 
@@ -242,7 +250,11 @@ impl Kind {
 
     /// The offset and the type of each quality and each state.
     pub fn fields(&self) -> impl Iterator<Item = (usize, Type)> {
-        let types = self.qualities.iter().map(|quality| quality.ty).chain(self.machines.iter().map(|_| Type::State));
+        let types = self
+            .qualities
+            .iter()
+            .map(|quality| quality.ty)
+            .chain(self.machines.iter().map(|_| Type::State));
         (self.first_quality..).zip(types)
     }
 }

@@ -4,10 +4,20 @@
 
 use super::ast::{ExprKind, File, Loop, Statement};
 
-/// Turns each `Tick();` of `main` into [`Statement::Tick`]; or marks the time loop; or makes all of `main` one step.
+/// Turns each `Tick();` of `main` into [`Statement::Tick`]; or marks the time loop; or makes all of
+/// `main` one step.
 pub fn mark(file: &mut File) {
-    let has_own_tick = file.functions.iter().any(|function| function.name.value == "Tick");
-    let Some(main) = file.functions.iter_mut().find(|function| function.name.value == "main") else { return };
+    let has_own_tick = file
+        .functions
+        .iter()
+        .any(|function| function.name.value == "Tick");
+    let Some(main) = file
+        .functions
+        .iter_mut()
+        .find(|function| function.name.value == "main")
+    else {
+        return;
+    };
     let body = &mut main.body;
     if !has_own_tick {
         body.iter_mut().for_each(mark_ticks);
@@ -36,7 +46,12 @@ pub fn tick_count(statement: &Statement) -> i64 {
         Statement::Loop(repeated) => repeated.is_time,
         _ => matches!(statement, Statement::Tick),
     };
-    i64::from(own) + statement.children().into_iter().map(tick_count).sum::<i64>()
+    i64::from(own)
+        + statement
+            .children()
+            .into_iter()
+            .map(tick_count)
+            .sum::<i64>()
 }
 
 /// A loop over a selection is left alone: a step cannot end while it holds individuals.
@@ -49,8 +64,15 @@ fn mark_ticks(statement: &mut Statement) {
             }
         }
         Statement::Block(statements) => statements.iter_mut().for_each(mark_ticks),
-        Statement::If { branches, otherwise } => {
-            branches.iter_mut().map(|(_, body)| body).chain(otherwise.as_deref_mut()).for_each(mark_ticks);
+        Statement::If {
+            branches,
+            otherwise,
+        } => {
+            branches
+                .iter_mut()
+                .map(|(_, body)| body)
+                .chain(otherwise.as_deref_mut())
+                .for_each(mark_ticks);
         }
         Statement::Loop(repeated) => mark_ticks(&mut repeated.body),
         _ => {}
@@ -64,10 +86,16 @@ fn walks_habitat(repeated: &Loop) -> bool {
         Statement::Evaluate(expr) if repeated.next.is_none() => Some(expr),
         _ => None,
     });
-    let mut counters = repeated.next.iter().chain(counted_in_body).filter_map(|expr| match &expr.value {
-        ExprKind::Assign { target, .. } | ExprKind::Increment { target, .. } => target.value.name(),
-        _ => None,
-    });
+    let mut counters = repeated
+        .next
+        .iter()
+        .chain(counted_in_body)
+        .filter_map(|expr| match &expr.value {
+            ExprKind::Assign { target, .. } | ExprKind::Increment { target, .. } => {
+                target.value.name()
+            }
+            _ => None,
+        });
     counters.any(|counter| {
         let is_tested = |test: &super::ast::Expr| test.value.any(&mut |part| part.name() == Some(counter));
         repeated.condition.as_ref().is_some_and(is_tested)
@@ -77,7 +105,8 @@ fn walks_habitat(repeated: &Loop) -> bool {
     })
 }
 
-/// Whether an expression could change an individual: it sets a member, or calls something besides `print` and `Size`.
+/// Whether an expression could change an individual: it sets a member, or calls something besides
+/// `print` and `Size`.
 fn acts(expr: &ExprKind) -> bool {
     match expr {
         ExprKind::Call { name, .. } => !["print", "Size"].contains(&name.value.as_str()),

@@ -1,4 +1,5 @@
-//! A flow model as it was written. Every part keeps its span, so that an edit can change that part alone.
+//! A flow model as it was written. Every part keeps its span, so that an edit can change that part
+//! alone.
 
 use jiff::civil::DateTime;
 
@@ -41,7 +42,8 @@ pub enum DeclarationKind {
     UnitAlias(Name, Unit),
     Library(Library),
     Load(Load),
-    /// Text with a syntax error. If it got as far as a name, uses of that name raise no more errors.
+    /// Text with a syntax error. If it got as far as a name, uses of that name raise no more
+    /// errors.
     Broken {
         keyword: Option<Name>,
         name: Option<Name>,
@@ -192,7 +194,10 @@ pub struct Event {
 
 #[derive(Debug)]
 pub enum Trigger {
-    At { first: Spanned<Moment>, every: Option<(Spanned<Moment>, Option<Unit>)> },
+    At {
+        first: Spanned<Moment>,
+        every: Option<(Spanned<Moment>, Option<Unit>)>,
+    },
     When(Block),
 }
 
@@ -267,7 +272,8 @@ pub struct Unit {
 
 #[derive(Debug)]
 pub struct UnitFactor {
-    /// A prefix written as a word of its own. One that is joined to its symbol is still part of `word`.
+    /// A prefix written as a word of its own. One that is joined to its symbol is still part of
+    /// `word`.
     pub prefix: Option<&'static str>,
     pub word: Name,
     pub power: Power,
@@ -299,7 +305,14 @@ impl Path {
 
 impl std::fmt::Display for Path {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.names.iter().map(|name| name.value.as_str()).collect::<Vec<_>>().join("."))
+        f.write_str(
+            &self
+                .names
+                .iter()
+                .map(|name| name.value.as_str())
+                .collect::<Vec<_>>()
+                .join("."),
+        )
     }
 }
 
@@ -324,7 +337,8 @@ pub enum ExprKind {
     Call(Box<Path>, Vec<Expr>),
     Negate(Box<Expr>),
     Not(Box<Expr>),
-    /// Operations applied one after another, from the left. A list, so that a long sum is not a deep tree.
+    /// Operations applied one after another, from the left. A list, so that a long sum is not a
+    /// deep tree.
     Chain(Box<Expr>, Vec<Spanned<Link>>),
     Block(Box<Block>),
     Iterate(Name),
@@ -377,9 +391,18 @@ pub enum Statement {
 impl Block {
     /// Calls `visit` on every expression inside, however deep.
     pub fn each_expr<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
-        let bound = self.statements.iter().map(|(Statement::Declare(_, value) | Statement::Assign(_, value))| value);
-        let cases = self.cases.iter().flat_map(|(value, condition)| [value, condition]);
-        bound.chain(cases).chain(&self.value).for_each(|expr| expr.each_expr(visit));
+        let bound = self
+            .statements
+            .iter()
+            .map(|(Statement::Declare(_, value) | Statement::Assign(_, value))| value);
+        let cases = self
+            .cases
+            .iter()
+            .flat_map(|(value, condition)| [value, condition]);
+        bound
+            .chain(cases)
+            .chain(&self.value)
+            .for_each(|expr| expr.each_expr(visit));
     }
 }
 
@@ -389,7 +412,9 @@ impl Expr {
         visit(self);
         match &self.kind {
             ExprKind::Literal(..) | ExprKind::Reference(_) | ExprKind::Iterate(_) => {}
-            ExprKind::Call(_, arguments) => arguments.iter().for_each(|argument| argument.each_expr(visit)),
+            ExprKind::Call(_, arguments) => arguments
+                .iter()
+                .for_each(|argument| argument.each_expr(visit)),
             ExprKind::Negate(operand) | ExprKind::Not(operand) => operand.each_expr(visit),
             ExprKind::Chain(first, links) => {
                 first.each_expr(visit);

@@ -20,7 +20,8 @@ impl Curve {
         self.xs.partition_point(|&point| point <= x)
     }
 
-    /// Where a piece starts. The first has no start, and the one past the last stands for the last one's end.
+    /// Where a piece starts. The first has no start, and the one past the last stands for the last
+    /// one's end.
     pub fn piece_start(&self, piece: usize) -> f64 {
         match piece.checked_sub(1) {
             Some(point) => self.xs.get(point).copied().unwrap_or(f64::INFINITY),
@@ -29,8 +30,9 @@ impl Curve {
     }
 
     pub fn slope(&self, piece: usize) -> f64 {
-        self.sloping_ends(piece)
-            .map_or(0.0, |(left, right)| (self.ys[right] - self.ys[left]) / (self.xs[right] - self.xs[left]))
+        self.sloping_ends(piece).map_or(0.0, |(left, right)| {
+            (self.ys[right] - self.ys[left]) / (self.xs[right] - self.xs[left])
+        })
     }
 
     /// The value at `x` of one piece, carried on past its ends if need be.
@@ -40,7 +42,9 @@ impl Curve {
             _ if x.is_nan() => x,
             None => ys[piece.saturating_sub(1)],
             Some((_, right)) if x == xs[right] => ys[right],
-            Some((left, right)) => ys[left] + (ys[right] - ys[left]) * ((x - xs[left]) / (xs[right] - xs[left])),
+            Some((left, right)) => {
+                ys[left] + (ys[right] - ys[left]) * ((x - xs[left]) / (xs[right] - xs[left]))
+            }
         }
     }
 
@@ -52,6 +56,8 @@ impl Curve {
             CurveStyle::Linear => piece == 0 || piece == count,
             CurveStyle::Extrapolate => count == 1,
         };
-        (!is_flat).then(|| piece.clamp(1, count - 1)).map(|right| (right - 1, right))
+        (!is_flat)
+            .then(|| piece.clamp(1, count - 1))
+            .map(|right| (right - 1, right))
     }
 }

@@ -10,7 +10,8 @@ use crate::source::{Diagnostic, Report, Sources, limits, number_text};
 /// A model's endless loop can be paused and stopped. Here nobody is asked, so it is given up on.
 const PATIENCE: Duration = Duration::from_secs(10);
 
-/// Evaluates an expression, a block or the inside of one, and gives its value and unit as `tansley eval` prints them.
+/// Evaluates an expression, a block or the inside of one, and gives its value and unit as
+/// `tansley eval` prints them.
 pub fn evaluate(expression: &str, seed: u64) -> Result<String, Report> {
     evaluate_on(Backend::default(), expression, seed)
 }
@@ -35,7 +36,10 @@ pub(super) fn evaluate_on(backend: Backend, expression: &str, seed: u64) -> Resu
         outcome.map_err(|stop| match stop {
             Stop::Failed(code) => vec![shared.failures[code as usize].clone()],
             Stop::Interrupted => {
-                vec![Diagnostic::error(block.span, format!("this loop has not ended after {} s", PATIENCE.as_secs()))]
+                vec![Diagnostic::error(
+                    block.span,
+                    format!("this loop has not ended after {} s", PATIENCE.as_secs()),
+                )]
             }
         })?;
         let value = match ty {
@@ -43,7 +47,11 @@ pub(super) fn evaluate_on(backend: Backend, expression: &str, seed: u64) -> Resu
             Type::Integer => (result[0] as i64 + ((result[1] as i64) << 32)).to_string(),
             Type::Real => number_text(result[0]),
         };
-        Ok(if unit.is_none() { value } else { format!("{value} {}", unit_names::math_format(&unit)) })
+        Ok(if unit.is_none() {
+            value
+        } else {
+            format!("{value} {}", unit_names::math_format(&unit))
+        })
     });
     evaluated.map_err(|errors: Vec<Diagnostic>| Report::new(&sources, errors))
 }

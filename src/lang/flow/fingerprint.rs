@@ -12,13 +12,21 @@ use crate::source::{FileId, Span};
 
 /// Of the model's declarations and the data of its inputs.
 ///
-/// It leaves out white space, comments, descriptions, the title, observations, and the values and ranges of
-/// parameters. Loaded libraries are left out too: they hold no state, and a release may add to the bundled one.
+/// It leaves out white space, comments, descriptions, the title, observations, and the values and
+/// ranges of parameters. Loaded libraries are left out too: they hold no state, and a release may
+/// add to the bundled one.
 pub fn fingerprint(loaded: &Loaded, program: &Program) -> u128 {
     let mut hash = Xxh3::new();
-    let text = loaded.sources.file(FileId::MAIN).map_or("", |file| &file.text);
+    let text = loaded
+        .sources
+        .file(FileId::MAIN)
+        .map_or("", |file| &file.text);
     let mut left_out = Vec::new();
-    loaded.files.iter().take(1).for_each(|(_, declarations)| leave_out(declarations, &mut left_out));
+    loaded
+        .files
+        .iter()
+        .take(1)
+        .for_each(|(_, declarations)| leave_out(declarations, &mut left_out));
     left_out.sort_unstable();
     let mut left_out = left_out.into_iter().peekable();
     for (at, character) in code(text).filter(|(_, character)| !character.is_whitespace()) {
@@ -43,10 +51,20 @@ pub fn fingerprint(loaded: &Loaded, program: &Program) -> u128 {
 fn leave_out(declarations: &[Declaration], spans: &mut Vec<Span>) {
     for declaration in declarations {
         match &declaration.kind {
-            DeclarationKind::Model(_) | DeclarationKind::Observed(_) => spans.push(declaration.span),
-            DeclarationKind::Compartment(compartment) => leave_out(&compartment.members.value, spans),
+            DeclarationKind::Model(_) | DeclarationKind::Observed(_) => {
+                spans.push(declaration.span)
+            }
+            DeclarationKind::Compartment(compartment) => {
+                leave_out(&compartment.members.value, spans)
+            }
             DeclarationKind::Parameter(parameter) => {
-                spans.extend(parameter.values.iter().map(|value| value.span).reduce(Span::to));
+                spans.extend(
+                    parameter
+                        .values
+                        .iter()
+                        .map(|value| value.span)
+                        .reduce(Span::to),
+                );
                 spans.extend(parameter.range.as_ref().map(|range| range.span));
             }
             _ => {}

@@ -1,4 +1,5 @@
-//! Colouring flow text. It goes by the look of each token, so it copes with text that does not parse.
+//! Colouring flow text. It goes by the look of each token, so it copes with text that does not
+//! parse.
 
 use super::check::function_names;
 use super::parse::KEYWORDS;
@@ -7,7 +8,8 @@ use super::timing::TimeValue;
 use crate::lang::{Token, TokenKind, number_length, scan};
 use crate::source::scan::{is_name_start, leading_word, quoted_length};
 
-/// Words that continue a declaration. Like those that start one, they are keywords only outside equations.
+/// Words that continue a declaration. Like those that start one, they are keywords only outside
+/// equations.
 const OPTIONS: &[&str] = &[
     "to",
     "step",
@@ -61,7 +63,14 @@ const TIME_VALUES: [&str; TimeValue::NAMES.len()] = [
 /// The words to offer for completion.
 pub fn vocabulary() -> Vec<&'static str> {
     let in_equations = ["if", "otherwise", "iterate", "out", "true", "false", "pi"];
-    KEYWORDS.iter().chain(OPTIONS).copied().chain(in_equations).chain(TIME_VALUES).chain(function_names()).collect()
+    KEYWORDS
+        .iter()
+        .chain(OPTIONS)
+        .copied()
+        .chain(in_equations)
+        .chain(TIME_VALUES)
+        .chain(function_names())
+        .collect()
 }
 
 pub fn tokens(text: &str) -> Vec<Token> {
@@ -92,16 +101,30 @@ impl Scanner {
             '"' => (TokenKind::Text, quoted_length(rest).0),
             '[' if !after_name => {
                 let end = rest.find([']', '\n', '\r', '{', '}']).unwrap_or(rest.len());
-                (TokenKind::Unit, end + usize::from(rest[end..].starts_with(']')))
+                (
+                    TokenKind::Unit,
+                    end + usize::from(rest[end..].starts_with(']')),
+                )
             }
             _ if let Some(length) = number_length(rest) => (TokenKind::Number, length),
             _ if is_name_start(first) => {
-                let length =
-                    match TIME_VALUES.iter().filter(|value| rest.starts_with(**value)).map(|value| value.len()).max() {
-                        Some(length) => return (TokenKind::Keyword, length),
-                        None => leading_word(rest).len(),
-                    };
-                (if declares { TokenKind::Declared } else { self.word(&rest[..length], &rest[length..]) }, length)
+                let length = match TIME_VALUES
+                    .iter()
+                    .filter(|value| rest.starts_with(**value))
+                    .map(|value| value.len())
+                    .max()
+                {
+                    Some(length) => return (TokenKind::Keyword, length),
+                    None => leading_word(rest).len(),
+                };
+                (
+                    if declares {
+                        TokenKind::Declared
+                    } else {
+                        self.word(&rest[..length], &rest[length..])
+                    },
+                    length,
+                )
             }
             _ => {
                 match first {
@@ -125,7 +148,8 @@ impl Scanner {
             _ if starts_definition(after) => TokenKind::Declared,
             _ if KEYWORDS.contains(&word) => {
                 self.opens_group = matches!(word, "compartment" | "library");
-                self.declares_next = !matches!(word, "model" | "solver" | "observed" | "library" | "load");
+                self.declares_next =
+                    !matches!(word, "model" | "solver" | "observed" | "library" | "load");
                 TokenKind::Keyword
             }
             _ if OPTIONS.contains(&word) => TokenKind::Keyword,

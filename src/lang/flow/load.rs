@@ -27,7 +27,11 @@ pub fn load(path: &Path, text: String, files: &Files) -> Loaded {
     let mut loaded = Loaded::default();
     loaded.parse(path, text, Purpose::Model);
     let mut next = 0;
-    while let Some((id, declarations)) = loaded.files.get_mut(next).map(|(id, list)| (*id, std::mem::take(list))) {
+    while let Some((id, declarations)) = loaded
+        .files
+        .get_mut(next)
+        .map(|(id, list)| (*id, std::mem::take(list)))
+    {
         let mut loads = Vec::new();
         find_loads(&declarations, &mut loads);
         for load in loads {
@@ -44,7 +48,9 @@ fn find_loads<'a>(declarations: &'a [Declaration], loads: &mut Vec<&'a Load>) {
         match &declaration.kind {
             DeclarationKind::Load(load) => loads.push(load),
             DeclarationKind::Library(library) => find_loads(&library.members, loads),
-            DeclarationKind::Compartment(compartment) => find_loads(&compartment.members.value, loads),
+            DeclarationKind::Compartment(compartment) => {
+                find_loads(&compartment.members.value, loads)
+            }
             _ => {}
         }
     }
@@ -53,14 +59,23 @@ fn find_loads<'a>(declarations: &'a [Declaration], loads: &mut Vec<&'a Load>) {
 impl Loaded {
     fn parse(&mut self, path: &Path, text: String, purpose: Purpose) -> FileId {
         let id = self.sources.add(path, text);
-        let (declarations, errors) = parse::file(self.sources.file(id).map_or("", |file| &file.text), id, purpose);
+        let (declarations, errors) = parse::file(
+            self.sources.file(id).map_or("", |file| &file.text),
+            id,
+            purpose,
+        );
         self.files.push((id, declarations));
         self.diagnostics.extend(errors);
         id
     }
 
     fn follow(&mut self, load: &Load, from: FileId, beside: &[Declaration], files: &Files) {
-        let named = match load.file.as_ref().map(|name| self.library_file(name, files)).transpose() {
+        let named = match load
+            .file
+            .as_ref()
+            .map(|name| self.library_file(name, files))
+            .transpose()
+        {
             Ok(named) => named,
             Err(error) => return self.diagnostics.push(error),
         };
@@ -70,7 +85,9 @@ impl Loaded {
                 Some(file) => file,
                 None if title.value == BUNDLED_TITLE && !beside.iter().any(is_here) => {
                     let path = Path::new(BUNDLED_PATH);
-                    self.sources.find(path).unwrap_or_else(|| self.parse(path, BUNDLED_TEXT.into(), Purpose::Libraries))
+                    self.sources.find(path).unwrap_or_else(|| {
+                        self.parse(path, BUNDLED_TEXT.into(), Purpose::Libraries)
+                    })
                 }
                 None => from,
             };
@@ -82,14 +99,27 @@ impl Loaded {
         let mut path = beside(&self.sources, name);
         if name.value.starts_with("stdlib/") {
             const MOST_FOLDERS: usize = 64;
-            let above = |levels| beside(&self.sources, &Text { value: "../".repeat(levels) + &name.value, ..*name });
-            path = (0..MOST_FOLDERS).map(above).find(|path| files.exists(path)).unwrap_or(path);
+            let above = |levels| {
+                beside(
+                    &self.sources,
+                    &Text {
+                        value: "../".repeat(levels) + &name.value,
+                        ..*name
+                    },
+                )
+            };
+            path = (0..MOST_FOLDERS)
+                .map(above)
+                .find(|path| files.exists(path))
+                .unwrap_or(path);
         }
         if let Some(known) = self.sources.find(&path) {
             return Ok(known);
         }
         self.dependencies.push(path.clone());
-        let text = files.read_source(&path).map_err(|error| error.at(name.span))?;
+        let text = files
+            .read_source(&path)
+            .map_err(|error| error.at(name.span))?;
         Ok(self.parse(&path, text, Purpose::Libraries))
     }
 }

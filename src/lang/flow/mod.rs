@@ -47,7 +47,12 @@ use order::{Dependencies, Phase};
 
 pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
     let mut loaded = load::load(path, text, &options.files);
-    let check::Checked { mut program, symbols, data_files, mut diagnostics } = check::model(&loaded, &options.files);
+    let check::Checked {
+        mut program,
+        symbols,
+        data_files,
+        mut diagnostics,
+    } = check::model(&loaded, &options.files);
     diagnostics.append(&mut loaded.diagnostics);
     let plan = plan(&mut program, options.backend, &mut diagnostics);
     diagnostics.extend(plan.iter().flat_map(run::warnings_of));
@@ -55,21 +60,36 @@ pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
     let model = match plan {
         Some(plan) => {
             let fingerprint = fingerprint::fingerprint(&loaded, &program);
-            Ok(Arc::new(model::FlowModel::new(&program, plan, fingerprint, report)) as Arc<dyn Model>)
+            Ok(
+                Arc::new(model::FlowModel::new(&program, plan, fingerprint, report))
+                    as Arc<dyn Model>,
+            )
         }
         None => Err(report),
     };
-    Compiled { model, symbols, dependencies: [loaded.dependencies, data_files].concat() }
+    Compiled {
+        model,
+        symbols,
+        dependencies: [loaded.dependencies, data_files].concat(),
+    }
 }
 
 /// The stages after checking. `None` if there are errors, from before or from these.
-fn plan(program: &mut program::Program, backend: Backend, diagnostics: &mut Vec<Diagnostic>) -> Option<lower::Plan> {
+fn plan(
+    program: &mut program::Program,
+    backend: Backend,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<lower::Plan> {
     let is_sound = |diagnostics: &[Diagnostic]| !diagnostics.iter().any(Diagnostic::is_error);
-    let [initial, running] = [Phase::Initial, Phase::Running].map(|phase| Dependencies::new(program, phase));
+    let [initial, running] =
+        [Phase::Initial, Phase::Running].map(|phase| Dependencies::new(program, phase));
     let cycles = order::cycle_errors(program, &running, &initial);
     // A faulty equation lends its variable no sets, and every pick from that would seem wrong too.
     if is_sound(diagnostics) {
-        diagnostics.extend(shapes::infer(program, &initial.all_for(0..program.variables.len())));
+        diagnostics.extend(shapes::infer(
+            program,
+            &initial.all_for(0..program.variables.len()),
+        ));
     }
     diagnostics.extend(cycles);
     is_sound(diagnostics)

@@ -7,7 +7,10 @@ use super::program::{Kind, Program, Variable};
 use super::run::{Compiled, Run};
 use super::shapes;
 use crate::kernel::{Scalar, Type};
-use crate::sim::{self, Description, Interrupt, Layout, Model, Observations, Output, Parameter, Role, Settings, Value};
+use crate::sim::{
+    self, Description, Interrupt, Layout, Model, Observations, Output, Parameter, Role, Settings,
+    Value,
+};
 use crate::source::Report;
 
 pub struct FlowModel {
@@ -37,13 +40,23 @@ impl FlowModel {
         });
         let description = Description {
             title: program.title.clone().unwrap_or_else(|| sources.title()),
-            parameters: (0..program.variables.len()).filter_map(|id| parameter(program, id)).collect(),
+            parameters: (0..program.variables.len())
+                .filter_map(|id| parameter(program, id))
+                .collect(),
             observations: observations(program),
             fingerprint,
             sources: sources.clone(),
             warnings,
         };
-        Self { description, compiled: Arc::new(Compiled { plan, layout, outputs, sources }) }
+        Self {
+            description,
+            compiled: Arc::new(Compiled {
+                plan,
+                layout,
+                outputs,
+                sources,
+            }),
+        }
     }
 }
 
@@ -59,7 +72,9 @@ fn role(variable: &Variable) -> Option<Role> {
 
 fn parameter(program: &Program, id: usize) -> Option<Parameter> {
     let variable = &program.variables[id];
-    let Kind::Parameter { values, range } = &variable.kind else { return None };
+    let Kind::Parameter { values, range } = &variable.kind else {
+        return None;
+    };
     let value = |scalar: &Scalar| match scalar.ty {
         Type::Real => Value::Real(scalar.real()),
         Type::Integer => Value::Integer(scalar.integer()),
@@ -82,12 +97,17 @@ fn observations(program: &Program) -> Vec<Observations> {
     for (read, columns) in &program.observed {
         let sets = shapes::sets_of(program, read);
         let address = shapes::address(program, read, &sets);
-        all.extend(columns.iter().enumerate().map(|(column, series)| Observations {
-            output: program.variables[read.variable].name.clone(),
-            element: address.element(program, &sets, column),
-            times: series.times.clone(),
-            values: series.values.clone(),
-        }));
+        all.extend(
+            columns
+                .iter()
+                .enumerate()
+                .map(|(column, series)| Observations {
+                    output: program.variables[read.variable].name.clone(),
+                    element: address.element(program, &sets, column),
+                    times: series.times.clone(),
+                    values: series.values.clone(),
+                }),
+        );
     }
     all
 }
@@ -97,11 +117,24 @@ impl Model for FlowModel {
         &self.description
     }
 
-    fn start(&self, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Box<dyn sim::Run>>, Report> {
+    fn start(
+        &self,
+        settings: &Settings,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Box<dyn sim::Run>>, Report> {
         Ok(Run::start(&self.compiled, settings, interrupt)?.map(|run| Box::new(run) as _))
     }
 
-    fn restore(&self, settings: &Settings, state: &[u8], _: &Interrupt) -> Result<Option<Box<dyn sim::Run>>, Report> {
-        Ok(Some(Box::new(Run::restore(&self.compiled, settings, state)?)))
+    fn restore(
+        &self,
+        settings: &Settings,
+        state: &[u8],
+        _: &Interrupt,
+    ) -> Result<Option<Box<dyn sim::Run>>, Report> {
+        Ok(Some(Box::new(Run::restore(
+            &self.compiled,
+            settings,
+            state,
+        )?)))
     }
 }

@@ -21,10 +21,16 @@ pub struct Dependencies {
 impl Dependencies {
     pub fn new(program: &Program, phase: Phase) -> Self {
         let needs = |id: VariableId| match (&program.variables[id].kind, phase) {
-            (Kind::Parameter { .. } | Kind::Input { .. }, _) | (Kind::Stock { .. }, Phase::Running) => Vec::new(),
-            (Kind::Stock { initial: term, .. } | Kind::Flow { rate: term, .. } | Kind::Var(term), _) => {
+            (Kind::Parameter { .. } | Kind::Input { .. }, _)
+            | (Kind::Stock { .. }, Phase::Running) => Vec::new(),
+            (
+                Kind::Stock { initial: term, .. } | Kind::Flow { rate: term, .. } | Kind::Var(term),
+                _,
+            ) => {
                 // Before the first step, the `last` of a stock is its initial value.
-                let is_now = |variable: VariableId| phase == Phase::Initial && program.variables[variable].is_stock();
+                let is_now = |variable: VariableId| {
+                    phase == Phase::Initial && program.variables[variable].is_stock()
+                };
                 term.reads()
                     .iter()
                     .rev()
@@ -35,12 +41,24 @@ impl Dependencies {
             (&Kind::Reduction { of, .. }, _) => vec![of],
             (&Kind::Delay { before, .. }, Phase::Initial) => vec![before],
             (&Kind::Delay { lag, before, .. }, Phase::Running) => vec![lag, before],
-            (&Kind::Flux { stock, inward, connection }, _) => {
-                program.flux_ends(stock, inward, connection).into_iter().map(|(flow, _)| flow).collect()
-            }
+            (
+                &Kind::Flux {
+                    stock,
+                    inward,
+                    connection,
+                },
+                _,
+            ) => program
+                .flux_ends(stock, inward, connection)
+                .into_iter()
+                .map(|(flow, _)| flow)
+                .collect(),
         };
-        let mut dependencies = Self { needs: (0..program.variables.len()).map(needs).collect() };
-        // A delay shorter than the solver's step needs the present value too, and has it unless that makes a loop.
+        let mut dependencies = Self {
+            needs: (0..program.variables.len()).map(needs).collect(),
+        };
+        // A delay shorter than the solver's step needs the present value too, and has it unless
+        // that makes a loop.
         for (id, variable) in program.variables.iter().enumerate() {
             if let (Kind::Delay { source, .. }, Phase::Running) = (&variable.kind, phase)
                 && !dependencies.all_for([*source]).contains(&id)
@@ -61,11 +79,16 @@ impl Dependencies {
     }
 
     /// As [`Self::all_for`], but leaving out what is `done`, and marking the rest so.
-    pub fn missing_for(&self, wanted: impl IntoIterator<Item = VariableId>, done: &mut [bool]) -> Vec<VariableId> {
+    pub fn missing_for(
+        &self,
+        wanted: impl IntoIterator<Item = VariableId>,
+        done: &mut [bool],
+    ) -> Vec<VariableId> {
         self.search(wanted, done, |_, _| {})
     }
 
-    /// Depth first, on a stack of its own. `met` gets the way so far and each variable that is reached again.
+    /// Depth first, on a stack of its own. `met` gets the way so far and each variable that is
+    /// reached again.
     fn search(
         &self,
         wanted: impl IntoIterator<Item = VariableId>,
@@ -78,7 +101,9 @@ impl Dependencies {
             while let Some((variable, next)) = way.last_mut() {
                 *next += 1;
                 match self.needs[*variable].get(*next - 1) {
-                    Some(&needed) if std::mem::replace(&mut seen[needed], true) => met(&way, needed),
+                    Some(&needed) if std::mem::replace(&mut seen[needed], true) => {
+                        met(&way, needed)
+                    }
                     Some(&needed) => way.push((needed, 0)),
                     None => order.extend(way.pop().map(|(variable, _)| variable)),
                 }
@@ -91,12 +116,23 @@ impl Dependencies {
     fn cycles(&self) -> Vec<Vec<VariableId>> {
         let count = self.needs.len();
         let mut rank = vec![0; count];
-        self.all_for(0..count).into_iter().enumerate().for_each(|(at, variable)| rank[variable] = at);
+        self.all_for(0..count)
+            .into_iter()
+            .enumerate()
+            .for_each(|(at, variable)| rank[variable] = at);
         let (mut cycles, mut is_taken) = (Vec::new(), vec![false; count]);
         self.search(0..count, &mut vec![false; count], |way, again| {
-            // What was finished earlier comes earlier in the order, so only a way back up can fail this.
-            if way.last().is_some_and(|&(here, _)| rank[again] >= rank[here] && !is_taken[here]) && !is_taken[again] {
-                let start = way.iter().rposition(|&(variable, _)| variable == again).unwrap_or(0);
+            // What was finished earlier comes earlier in the order, so only a way back up can fail
+            // this.
+            if way
+                .last()
+                .is_some_and(|&(here, _)| rank[again] >= rank[here] && !is_taken[here])
+                && !is_taken[again]
+            {
+                let start = way
+                    .iter()
+                    .rposition(|&(variable, _)| variable == again)
+                    .unwrap_or(0);
                 let cycle: Vec<_> = way[start..].iter().map(|&(variable, _)| variable).collect();
                 cycle.iter().for_each(|&variable| is_taken[variable] = true);
                 cycles.push(cycle);
@@ -107,55 +143,84 @@ impl Dependencies {
 }
 
 /// An error for each loop of present values, or failing those, of initial values.
-pub fn cycle_errors(program: &Program, running: &Dependencies, initial: &Dependencies) -> Vec<Diagnostic> {
+pub fn cycle_errors(
+    program: &Program,
+    running: &Dependencies,
+    initial: &Dependencies,
+) -> Vec<Diagnostic> {
     const MOST_SHOWN: usize = 12;
     let (cycles, what, hint) = match running.cycles() {
-        cycles if cycles.is_empty() => {
-            (initial.cycles(), "initial values", "start one of them from a number or a parameter")
-        }
-        cycles => (cycles, "values", "a loop must pass through a stock, `last`, `delay` or `smooth`"),
+        cycles if cycles.is_empty() => (
+            initial.cycles(),
+            "initial values",
+            "start one of them from a number or a parameter",
+        ),
+        cycles => (
+            cycles,
+            "values",
+            "a loop must pass through a stock, `last`, `delay` or `smooth`",
+        ),
     };
     let error = |cycle: Vec<VariableId>| {
         let mut members: Vec<_> = cycle.iter().map(|&id| &program.variables[id]).collect();
         members.dedup_by_key(|member| member.owner());
-        let mut names: Vec<_> = members.iter().take(MOST_SHOWN).map(|member| format!("`{}`", member.owner())).collect();
+        let mut names: Vec<_> = members
+            .iter()
+            .take(MOST_SHOWN)
+            .map(|member| format!("`{}`", member.owner()))
+            .collect();
         names.extend((members.len() > MOST_SHOWN).then(|| "...".to_owned()));
-        let message = format!("a cycle of {what}: {} needs {}", names.join(" needs "), names[0]);
+        let message = format!(
+            "a cycle of {what}: {} needs {}",
+            names.join(" needs "),
+            names[0]
+        );
         let error = Diagnostic::error(members[0].span, message).with_hint(hint);
         members
             .iter()
             .take(MOST_SHOWN)
             .skip(1)
-            .fold(error, |error, member| error.with_label(member.span, "part of the cycle"))
+            .fold(error, |error, member| {
+                error.with_label(member.span, "part of the cycle")
+            })
     };
     cycles.into_iter().map(error).collect()
 }
 
 /// Whether a variable depends on nothing but parameters.
 pub fn is_steady(program: &Program, running: &Dependencies, variable: VariableId) -> bool {
-    running.all_for([variable]).into_iter().all(|id| match &program.variables[id].kind {
-        Kind::Parameter { .. } | Kind::Reduction { .. } => true,
-        Kind::Var(term) => {
-            let mut varies = false;
-            term.visit_live(&mut |term| {
-                varies |=
-                    matches!(term, Term::Time(_) | Term::Draw(_)) || matches!(term, Term::Read(read) if read.previous)
-            });
-            !varies
-        }
-        _ => false,
-    })
+    running
+        .all_for([variable])
+        .into_iter()
+        .all(|id| match &program.variables[id].kind {
+            Kind::Parameter { .. } | Kind::Reduction { .. } => true,
+            Kind::Var(term) => {
+                let mut varies = false;
+                term.visit_live(&mut |term| {
+                    varies |= matches!(term, Term::Time(_) | Term::Draw(_))
+                        || matches!(term, Term::Read(read) if read.previous)
+                });
+                !varies
+            }
+            _ => false,
+        })
 }
 
-/// For each variable, whether it is a stock whose flows depend on no stock, delay or interpolated input.
+/// For each variable, whether it is a stock whose flows depend on no stock, delay or interpolated
+/// input.
 pub fn clocks(program: &Program, running: &Dependencies) -> Vec<bool> {
-    let mut clocks: Vec<bool> = program.variables.iter().map(|variable| variable.is_stock()).collect();
+    let mut clocks: Vec<bool> = program
+        .variables
+        .iter()
+        .map(|variable| variable.is_stock())
+        .collect();
     let mut reads_state = vec![false; clocks.len()];
     for id in running.all_for(0..clocks.len()) {
         let variable = &program.variables[id];
-        reads_state[id] =
-            matches!(variable.kind, Kind::Stock { .. } | Kind::Delay { .. } | Kind::Input { hold: false, .. })
-                || running.needs(id).iter().any(|&needed| reads_state[needed]);
+        reads_state[id] = matches!(
+            variable.kind,
+            Kind::Stock { .. } | Kind::Delay { .. } | Kind::Input { hold: false, .. }
+        ) || running.needs(id).iter().any(|&needed| reads_state[needed]);
         for (end, _) in variable.ends().filter(|_| reads_state[id]) {
             clocks[end.stock.variable] = false;
         }

@@ -1,7 +1,8 @@
 //! A checked flow model: variables with equations, ready to be ordered and lowered.
 //!
-//! Functions with a memory or a loop of their own, such as `smooth` and `sum`, have become hidden variables. So every
-//! equation gives one element from values that are already known, and is evaluated once however often it is read.
+//! Functions with a memory or a loop of their own, such as `smooth` and `sum`, have become hidden
+//! variables. So every equation gives one element from values that are already known, and is
+//! evaluated once however often it is read.
 
 use std::sync::Arc;
 
@@ -45,7 +46,11 @@ impl SolverChoice {
 
 impl Default for SolverChoice {
     fn default() -> Self {
-        Self { method: Method::Adaptive, tolerance: 1e-8, substeps: 1 }
+        Self {
+            method: Method::Adaptive,
+            tolerance: 1e-8,
+            substeps: 1,
+        }
     }
 }
 
@@ -101,7 +106,8 @@ pub enum Kind {
         lag: VariableId,
         before: VariableId,
     },
-    /// The sum of the flows into or out of a stock in one step: those along `connection`, or else those along none.
+    /// The sum of the flows into or out of a stock in one step: those along `connection`, or else
+    /// those along none.
     Flux {
         stock: VariableId,
         inward: bool,
@@ -144,7 +150,11 @@ pub enum Trigger {
 
 impl Trigger {
     pub fn condition(self) -> Option<VariableId> {
-        if let Self::When(condition) = self { Some(condition) } else { None }
+        if let Self::When(condition) = self {
+            Some(condition)
+        } else {
+            None
+        }
     }
 }
 
@@ -187,7 +197,9 @@ impl Variable {
     /// The equation of one element; for a stock, of its initial value.
     pub fn equation(&self) -> Option<&Term> {
         match &self.kind {
-            Kind::Stock { initial: term, .. } | Kind::Flow { rate: term, .. } | Kind::Var(term) => Some(term),
+            Kind::Stock { initial: term, .. } | Kind::Flow { rate: term, .. } | Kind::Var(term) => {
+                Some(term)
+            }
             _ => None,
         }
     }
@@ -198,7 +210,11 @@ impl Variable {
 
     /// `None` unless it is a non-negative stock.
     pub fn rationing(&self) -> Option<Rationing> {
-        if let Kind::Stock { rationing, .. } = self.kind { rationing } else { None }
+        if let Kind::Stock { rationing, .. } = self.kind {
+            rationing
+        } else {
+            None
+        }
     }
 
     /// The stocks that a flow meets, each with whether the flow runs into it.
@@ -207,31 +223,54 @@ impl Variable {
             Kind::Flow { from, to, .. } => (from.as_ref(), to.as_ref()),
             _ => (None, None),
         };
-        from.map(|end| (end, false)).into_iter().chain(to.map(|end| (end, true)))
+        from.map(|end| (end, false))
+            .into_iter()
+            .chain(to.map(|end| (end, true)))
     }
 }
 
 impl Program {
     pub fn shape(&self, variable: VariableId) -> Shape {
-        Shape { axes: self.variables[variable].sets.iter().map(|&set| self.sets[set].axis.clone()).collect() }
+        Shape {
+            axes: self.variables[variable]
+                .sets
+                .iter()
+                .map(|&set| self.sets[set].axis.clone())
+                .collect(),
+        }
     }
 
     /// How many elements a variable has.
     pub fn size(&self, variable: VariableId) -> usize {
-        self.variables[variable].sets.iter().fold(1, |size, &set| size.saturating_mul(self.sets[set].axis.len()))
+        self.variables[variable].sets.iter().fold(1, |size, &set| {
+            size.saturating_mul(self.sets[set].axis.len())
+        })
     }
 
     pub fn ids(&self, wanted: impl Fn(&Variable) -> bool) -> Vec<VariableId> {
-        (0..self.variables.len()).filter(|&id| wanted(&self.variables[id])).collect()
+        (0..self.variables.len())
+            .filter(|&id| wanted(&self.variables[id]))
+            .collect()
     }
 
     /// The flows that a [`Kind::Flux`] sums, with the end at which each meets the stock.
-    pub fn flux_ends(&self, stock: VariableId, inward: bool, connection: Option<SetId>) -> Vec<(VariableId, &End)> {
+    pub fn flux_ends(
+        &self,
+        stock: VariableId,
+        inward: bool,
+        connection: Option<SetId>,
+    ) -> Vec<(VariableId, &End)> {
         let along = |flow: &Variable| {
             let picks = flow.ends().flat_map(|(end, _)| &end.stock.picks);
-            picks.filter_map(|pick| pick.set).find(|&set| self.sets[set].joins.is_some())
+            picks
+                .filter_map(|pick| pick.set)
+                .find(|&set| self.sets[set].joins.is_some())
         };
-        let flows = self.variables.iter().enumerate().filter(|(_, flow)| along(flow) == connection);
+        let flows = self
+            .variables
+            .iter()
+            .enumerate()
+            .filter(|(_, flow)| along(flow) == connection);
         let ends = flows.flat_map(|(id, flow)| flow.ends().map(move |(end, into)| (id, end, into)));
         ends.filter(|&(_, end, into)| into == inward && end.stock.variable == stock)
             .map(|(id, end, _)| (id, end))

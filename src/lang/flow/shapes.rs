@@ -6,7 +6,8 @@ use super::program::{Kind, Program, SetId, Trigger, VariableId};
 use super::term::{Pick, Read, Term};
 use crate::source::{Diagnostic, Span, listed};
 
-/// Sets spread one loop through `last` or `delay` further with each round, and no model has this many in a row.
+/// Sets spread one loop through `last` or `delay` further with each round, and no model has this
+/// many in a row.
 const MOST_ROUNDS: usize = 64;
 
 /// Where along one of its sets a read takes a variable.
@@ -32,13 +33,19 @@ pub struct Part {
     pub stride: usize,
     /// Which of the reader's sets gives the position.
     pub axis: usize,
-    /// If that set is a connection and the position is that of an end of its edge: whether the far one.
+    /// If that set is a connection and the position is that of an end of its edge: whether the far
+    /// one.
     pub far: Option<bool>,
 }
 
-/// Gives every variable all its sets, going through them in `order`, and checks what depends on them.
+/// Gives every variable all its sets, going through them in `order`, and checks what depends on
+/// them.
 pub fn infer(program: &mut Program, order: &[VariableId]) -> Vec<Diagnostic> {
-    let stated: Vec<_> = program.variables.iter().map(|variable| variable.sets.clone()).collect();
+    let stated: Vec<_> = program
+        .variables
+        .iter()
+        .map(|variable| variable.sets.clone())
+        .collect();
     for _ in 0..MOST_ROUNDS {
         let mut changed = false;
         for &id in order {
@@ -50,11 +57,19 @@ pub fn infer(program: &mut Program, order: &[VariableId]) -> Vec<Diagnostic> {
             return faults(program);
         }
     }
-    let unsettled = order.iter().find(|&&id| inferred(program, id, &stated[id]) != program.variables[id].sets);
+    let unsettled = order
+        .iter()
+        .find(|&&id| inferred(program, id, &stated[id]) != program.variables[id].sets);
     let error = |&id: &VariableId| {
         let variable = &program.variables[id];
-        Diagnostic::error(variable.span, format!("the index sets of `{}` depend on themselves", variable.owner()))
-            .with_hint("state them after `over`")
+        Diagnostic::error(
+            variable.span,
+            format!(
+                "the index sets of `{}` depend on themselves",
+                variable.owner()
+            ),
+        )
+        .with_hint("state them after `over`")
     };
     unsettled.map_or_else(|| faults(program), |id| vec![error(id)])
 }
@@ -62,15 +77,29 @@ pub fn infer(program: &mut Program, order: &[VariableId]) -> Vec<Diagnostic> {
 fn inferred(program: &Program, id: VariableId, stated: &[SetId]) -> Vec<SetId> {
     let variable = &program.variables[id];
     let of = |other: VariableId| program.variables[other].sets.clone();
-    let mut sources: Vec<Vec<SetId>> = variable.ends().map(|(end, _)| free_sets(program, &end.stock)).collect();
+    let mut sources: Vec<Vec<SetId>> = variable
+        .ends()
+        .map(|(end, _)| free_sets(program, &end.stock))
+        .collect();
     match variable.kind {
         Kind::Parameter { .. } | Kind::Input { .. } => return stated.to_vec(),
         Kind::Flux { stock, .. } => return of(stock),
-        Kind::Reduction { of: source, ref over, .. } => {
-            let is_kept = |set: &SetId| over.as_ref().is_some_and(|over| !stands_for(program, *set, over.value));
+        Kind::Reduction {
+            of: source,
+            ref over,
+            ..
+        } => {
+            let is_kept = |set: &SetId| {
+                over.as_ref()
+                    .is_some_and(|over| !stands_for(program, *set, over.value))
+            };
             return of(source).into_iter().filter(is_kept).collect();
         }
-        Kind::Delay { source, lag, before } => sources.extend([source, lag, before].map(of)),
+        Kind::Delay {
+            source,
+            lag,
+            before,
+        } => sources.extend([source, lag, before].map(of)),
         Kind::Stock { follows, .. } => sources.extend(follows.map(of)),
         Kind::Flow { .. } | Kind::Var(_) => {}
     }
@@ -89,15 +118,21 @@ fn stands_for(program: &Program, own: SetId, set: SetId) -> bool {
     own == set || program.sets[own].joins == Some(set)
 }
 
-/// All the sets, in the order of `stated` or of one source if that has them all, and else in that of their
-/// declarations. A connection takes the place of the set that it joins.
+/// All the sets, in the order of `stated` or of one source if that has them all, and else in that
+/// of their declarations. A connection takes the place of the set that it joins.
 fn merged(program: &Program, stated: &[SetId], sources: &[Vec<SetId>]) -> Vec<SetId> {
     let mut read: Vec<SetId> = sources.concat();
     read.sort_unstable();
     read.dedup();
     let related = |a: SetId, b: SetId| stands_for(program, a, b) || stands_for(program, b, a);
-    let covers = |list: &&[SetId]| read.iter().all(|&set| list.iter().any(|&own| related(own, set)));
-    let first = std::iter::once(stated).chain(sources.iter().map(Vec::as_slice)).find(covers).unwrap_or(&read);
+    let covers = |list: &&[SetId]| {
+        read.iter()
+            .all(|&set| list.iter().any(|&own| related(own, set)))
+    };
+    let first = std::iter::once(stated)
+        .chain(sources.iter().map(Vec::as_slice))
+        .find(covers)
+        .unwrap_or(&read);
     let mut sets: Vec<SetId> = Vec::new();
     for &set in first.iter().chain(&read).chain(stated) {
         match sets.iter().position(|&own| related(own, set)) {
@@ -115,7 +150,11 @@ fn free_sets(program: &Program, read: &Read) -> Vec<SetId> {
         Coordinate::Free(set) | Coordinate::Far(set) => Some(set),
         Coordinate::Fixed(_) => None,
     };
-    coordinates(program, read).unwrap_or_default().into_iter().filter_map(free).collect()
+    coordinates(program, read)
+        .unwrap_or_default()
+        .into_iter()
+        .filter_map(free)
+        .collect()
 }
 
 /// The sets to loop over to reach every element that `read` names.
@@ -124,11 +163,17 @@ pub fn sets_of(program: &Program, read: &Read) -> Vec<SetId> {
 }
 
 pub fn not_indexed(name: &str, span: Span) -> Diagnostic {
-    Diagnostic::error(span, format!("`{name}` has no index sets, so there is no element to pick"))
-        .with_hint(format!("a unit may follow only a number; to give `{name}` one, write `{name} => [unit]`"))
+    Diagnostic::error(
+        span,
+        format!("`{name}` has no index sets, so there is no element to pick"),
+    )
+    .with_hint(format!(
+        "a unit may follow only a number; to give `{name}` one, write `{name} => [unit]`"
+    ))
 }
 
-/// One for each set of the variable that is read. A pick goes to the first set it fits, from the previous pick's on.
+/// One for each set of the variable that is read. A pick goes to the first set it fits, from the
+/// previous pick's on.
 fn coordinates(program: &Program, read: &Read) -> Result<Vec<Coordinate>, Diagnostic> {
     let variable = &program.variables[read.variable];
     let sets = &variable.sets;
@@ -138,26 +183,34 @@ fn coordinates(program: &Program, read: &Read) -> Result<Vec<Coordinate>, Diagno
         if sets.is_empty() {
             return Err(not_indexed(variable.owner(), read.span));
         }
-        let open = (next_axis..sets.len()).chain(0..next_axis).filter(|&axis| picked[axis].is_none());
-        let Some((axis, (coordinate, used))) =
-            open.clone().find_map(|axis| Some((axis, fit(program, picks, sets[axis])?)))
+        let open = (next_axis..sets.len())
+            .chain(0..next_axis)
+            .filter(|&axis| picked[axis].is_none());
+        let Some((axis, (coordinate, used))) = open
+            .clone()
+            .find_map(|axis| Some((axis, fit(program, picks, sets[axis])?)))
         else {
             let axes: Vec<_> = open.map(|axis| &*program.sets[sets[axis]].axis).collect();
             return Err(misfit(&pick.label, variable.owner(), &axes));
         };
         (picked[axis], picks, next_axis) = (Some(coordinate), &picks[used..], axis + 1);
     }
-    Ok(sets.iter().zip(picked).map(|(&set, picked)| picked.unwrap_or(Coordinate::Free(set))).collect())
+    Ok(sets
+        .iter()
+        .zip(picked)
+        .map(|(&set, picked)| picked.unwrap_or(Coordinate::Free(set)))
+        .collect())
 }
 
-/// What the first of `picks` means along `set`, and how many of them that takes: an edge has two labels.
+/// What the first of `picks` means along `set`, and how many of them that takes: an edge has two
+/// labels.
 fn fit(program: &Program, picks: &[Pick], set: SetId) -> Option<(Coordinate, usize)> {
     let axis = &program.sets[set].axis;
     let by_label = match (program.sets[set].joins, picks) {
         (None, [pick, ..]) => axis.position(&pick.label.value).map(|at| (at, 1)),
-        (Some(_), [near, far, ..]) => {
-            axis.position(&format!("{},{}", near.label.value, far.label.value)).map(|at| (at, 2))
-        }
+        (Some(_), [near, far, ..]) => axis
+            .position(&format!("{},{}", near.label.value, far.label.value))
+            .map(|at| (at, 2)),
         _ => None,
     };
     match (by_label, picks[0].set) {
@@ -170,31 +223,50 @@ fn fit(program: &Program, picks: &[Pick], set: SetId) -> Option<(Coordinate, usi
 
 fn misfit(label: &Name, variable: &str, open: &[&crate::sim::Axis]) -> Diagnostic {
     match open {
-        [] => Diagnostic::error(label.span, format!("`{variable}` has no more index sets to pick from")),
+        [] => Diagnostic::error(
+            label.span,
+            format!("`{variable}` has no more index sets to pick from"),
+        ),
         _ => no_element(label, open),
     }
 }
 
-/// Where `read` takes its variable, for a reader with the sets `reader`. The program must be free of faults.
+/// Where `read` takes its variable, for a reader with the sets `reader`. The program must be free
+/// of faults.
 pub fn address(program: &Program, read: &Read, reader: &[SetId]) -> Address {
     let coordinates = coordinates(program, read).expect("picks were checked");
     let mut address = Address::default();
     let mut stride = 1_usize;
-    for (&set, coordinate) in program.variables[read.variable].sets.iter().zip(coordinates).rev() {
+    for (&set, coordinate) in program.variables[read.variable]
+        .sets
+        .iter()
+        .zip(coordinates)
+        .rev()
+    {
         let axis_of = |wanted: SetId| {
             let exact = reader.iter().position(|&own| own == wanted);
             exact
-                .or_else(|| reader.iter().position(|&own| stands_for(program, own, wanted)))
+                .or_else(|| {
+                    reader
+                        .iter()
+                        .position(|&own| stands_for(program, own, wanted))
+                })
                 .expect("sets were inferred")
         };
         match coordinate {
             Coordinate::Fixed(position) => address.fixed += position * stride,
-            Coordinate::Far(connection) => {
-                address.parts.push(Part { stride, axis: axis_of(connection), far: Some(true) })
-            }
+            Coordinate::Far(connection) => address.parts.push(Part {
+                stride,
+                axis: axis_of(connection),
+                far: Some(true),
+            }),
             Coordinate::Free(_) => {
                 let axis = axis_of(set);
-                address.parts.push(Part { stride, axis, far: (reader[axis] != set).then_some(false) });
+                address.parts.push(Part {
+                    stride,
+                    axis,
+                    far: (reader[axis] != set).then_some(false),
+                });
             }
         }
         stride = stride.saturating_mul(program.sets[set].axis.len());
@@ -209,9 +281,15 @@ impl Address {
     pub fn element(&self, program: &Program, reader: &[SetId], element: usize) -> usize {
         let length = |set: SetId| program.sets[set].axis.len();
         let term = |part: &Part| {
-            let inner: usize = reader[part.axis + 1..].iter().map(|&set| length(set)).product();
+            let inner: usize = reader[part.axis + 1..]
+                .iter()
+                .map(|&set| length(set))
+                .product();
             let position = element / inner % length(reader[part.axis]);
-            part.stride * part.far.map_or(position, |far| program.sets[reader[part.axis]].end(position, far))
+            part.stride
+                * part.far.map_or(position, |far| {
+                    program.sets[reader[part.axis]].end(position, far)
+                })
         };
         self.fixed + self.parts.iter().map(term).sum::<usize>()
     }
@@ -230,25 +308,40 @@ fn faults(program: &Program) -> Vec<Diagnostic> {
                 .chain(ends)
                 .filter_map(|read| coordinates(program, read).err()),
         );
-        let joined: Vec<_> = variable.sets.iter().filter_map(|&set| program.sets[set].joins).collect();
+        let joined: Vec<_> = variable
+            .sets
+            .iter()
+            .filter_map(|&set| program.sets[set].joins)
+            .collect();
         if (1..joined.len()).any(|at| joined[..at].contains(&joined[at])) {
-            let message =
-                format!("`{}` follows two connections over one set: {}", variable.owner(), names(&variable.sets));
+            let message = format!(
+                "`{}` follows two connections over one set: {}",
+                variable.owner(),
+                names(&variable.sets)
+            );
             faults.push(
                 Diagnostic::error(variable.span, message)
                     .with_hint("give each connection a flow or a `sum` of its own"),
             );
         }
         match &variable.kind {
-            Kind::Parameter { values, .. } => {
-                faults.extend(miscount(values.value.len(), program.size(id), "values", values.span))
-            }
-            Kind::Input { series, .. } => {
-                faults.extend(miscount(series.value.len(), program.size(id), "columns", series.span))
-            }
-            Kind::Reduction { of, over: Some(over), .. }
-                if program.variables[*of].sets.len() == variable.sets.len() =>
-            {
+            Kind::Parameter { values, .. } => faults.extend(miscount(
+                values.value.len(),
+                program.size(id),
+                "values",
+                values.span,
+            )),
+            Kind::Input { series, .. } => faults.extend(miscount(
+                series.value.len(),
+                program.size(id),
+                "columns",
+                series.span,
+            )),
+            Kind::Reduction {
+                of,
+                over: Some(over),
+                ..
+            } if program.variables[*of].sets.len() == variable.sets.len() => {
                 faults.push(Diagnostic::error(
                     over.span,
                     format!("the value does not vary over {}", names(&[over.value])),
@@ -258,17 +351,28 @@ fn faults(program: &Program) -> Vec<Diagnostic> {
         }
     }
     for event in &program.events {
-        let condition = if let Trigger::When(condition) = event.trigger { Some(condition) } else { None };
+        let condition = if let Trigger::When(condition) = event.trigger {
+            Some(condition)
+        } else {
+            None
+        };
         for (stock, value) in &event.assignments {
             faults.extend(coordinates(program, stock).err());
             let own = sets_of(program, stock);
-            for source in condition.into_iter().chain([*value]).map(|id| &program.variables[id]) {
+            for source in condition
+                .into_iter()
+                .chain([*value])
+                .map(|id| &program.variables[id])
+            {
                 let mut extra = source.sets.clone();
                 extra.retain(|&set| !own.iter().any(|&own| stands_for(program, own, set)));
                 if !extra.is_empty() {
                     let error = Diagnostic::error(
                         source.span,
-                        format!("this varies over {}, but the stock it sets does not", names(&extra)),
+                        format!(
+                            "this varies over {}, but the stock it sets does not",
+                            names(&extra)
+                        ),
                     );
                     faults.push(
                         error
@@ -280,16 +384,20 @@ fn faults(program: &Program) -> Vec<Diagnostic> {
         }
     }
     for (read, columns) in &program.observed {
-        let elements = sets_of(program, read)
-            .iter()
-            .fold(1, |count: usize, &set| count.saturating_mul(program.sets[set].axis.len()));
+        let elements = sets_of(program, read).iter().fold(1, |count: usize, &set| {
+            count.saturating_mul(program.sets[set].axis.len())
+        });
         faults.extend(coordinates(program, read).err().or_else(|| {
             let error = Diagnostic::error(
                 read.span,
-                format!("this has {elements} elements, and {} columns are named", columns.len()),
+                format!(
+                    "this has {elements} elements, and {} columns are named",
+                    columns.len()
+                ),
             );
-            (elements != columns.len())
-                .then(|| error.with_hint("pick one element, as in `voles[north]`, or name a column for each"))
+            (elements != columns.len()).then(|| {
+                error.with_hint("pick one element, as in `voles[north]`, or name a column for each")
+            })
         }));
     }
     faults
@@ -297,10 +405,18 @@ fn faults(program: &Program) -> Vec<Diagnostic> {
 
 fn miscount(given: usize, elements: usize, what: &str, span: Span) -> Option<Diagnostic> {
     let error = || match elements {
-        1 => Diagnostic::error(span, format!("there are {given} {what} here, and room for one"))
-            .with_hint("a decimal is written with a point; several values need `over` and an index set"),
-        _ => Diagnostic::error(span, format!("there are {given} {what} here for {elements} elements"))
-            .with_hint("give one for all, or one for each"),
+        1 => Diagnostic::error(
+            span,
+            format!("there are {given} {what} here, and room for one"),
+        )
+        .with_hint(
+            "a decimal is written with a point; several values need `over` and an index set",
+        ),
+        _ => Diagnostic::error(
+            span,
+            format!("there are {given} {what} here for {elements} elements"),
+        )
+        .with_hint("give one for all, or one for each"),
     };
     (given != 1 && given != elements).then(error)
 }

@@ -1,4 +1,5 @@
-//! A checked equation: names resolved, functions expanded, casts and conversions spelt out, units gone.
+//! A checked equation: names resolved, functions expanded, casts and conversions spelt out, units
+//! gone.
 
 use std::collections::HashSet;
 use std::rc::Rc;
@@ -50,7 +51,8 @@ pub struct Read {
     pub span: Span,
 }
 
-/// What stands in brackets after a name. Which set a label belongs to is known only once every variable's sets are.
+/// What stands in brackets after a name. Which set a label belongs to is known only once every
+/// variable's sets are.
 #[derive(Clone, Debug)]
 pub struct Pick {
     pub label: Name,
@@ -90,7 +92,8 @@ pub struct Draw {
     pub arguments: Vec<Term>,
     /// Picks the stream of random numbers. It stays the same when other declarations come and go.
     pub key: u64,
-    /// Whether it is inside a labelled block, where each pass must draw anew or a search might never end.
+    /// Whether it is inside a labelled block, where each pass must draw anew or a search might
+    /// never end.
     pub in_loop: bool,
     pub span: Span,
 }
@@ -107,7 +110,12 @@ pub enum Distribution {
 impl Read {
     /// Of the reader's own element, now.
     pub fn plain(variable: VariableId, span: Span) -> Self {
-        Self { variable, picks: Vec::new(), previous: false, span }
+        Self {
+            variable,
+            picks: Vec::new(),
+            previous: false,
+            span,
+        }
     }
 }
 
@@ -128,7 +136,8 @@ impl Term {
 
     /// Calls `visit` on every part that can affect the value, and gives the locals among them.
     ///
-    /// A local that nothing uses is passed over, so it lends its variable neither index sets nor dependencies.
+    /// A local that nothing uses is passed over, so it lends its variable neither index sets nor
+    /// dependencies.
     pub fn visit_live<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) -> HashSet<LocalId> {
         let mut live = HashSet::new();
         self.walk(visit, &mut live);
@@ -139,9 +148,16 @@ impl Term {
     fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self), live: &mut HashSet<LocalId>) {
         visit(self);
         match self {
-            Self::Constant(_) | Self::Read(_) | Self::Time(_) | Self::Position(_) | Self::Iterate(_) => {}
+            Self::Constant(_)
+            | Self::Read(_)
+            | Self::Time(_)
+            | Self::Position(_)
+            | Self::Iterate(_) => {}
             Self::Local(id) => drop(live.insert(*id)),
-            Self::Draw(draw) => draw.arguments.iter().for_each(|argument| argument.walk(visit, live)),
+            Self::Draw(draw) => draw
+                .arguments
+                .iter()
+                .for_each(|argument| argument.walk(visit, live)),
             Self::Fold(first, steps) => {
                 first.walk(visit, live);
                 for step in steps {
@@ -151,11 +167,17 @@ impl Term {
                 }
             }
             Self::Block(block) => {
-                let cases = block.cases.iter().flat_map(|(condition, value)| [condition, value]);
-                cases.chain([&block.value]).for_each(|term| term.walk(visit, live));
+                let cases = block
+                    .cases
+                    .iter()
+                    .flat_map(|(condition, value)| [condition, value]);
+                cases
+                    .chain([&block.value])
+                    .for_each(|term| term.walk(visit, live));
                 for statement in block.statements.iter().rev() {
                     match statement {
-                        Statement::Bind(binding) if !binding.has_effects && !live.contains(&binding.id) => {}
+                        Statement::Bind(binding)
+                            if !binding.has_effects && !live.contains(&binding.id) => {}
                         Statement::Bind(binding) => {
                             live.insert(binding.id);
                             binding.value.walk(visit, live);

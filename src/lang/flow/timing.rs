@@ -7,7 +7,8 @@ use crate::data::{calendar_date, calendar_seconds};
 use crate::sim::{Clock, Timeline};
 use crate::units::Unit;
 
-/// Two times closer than this share of a step are the same time. It forgives the rounding in `0.1 * 3`.
+/// Two times closer than this share of a step are the same time. It forgives the rounding in
+/// `0.1 * 3`.
 pub const SAME_TIME: f64 = 1e-9;
 
 #[derive(Clone, Debug)]
@@ -76,9 +77,9 @@ impl Calendar {
     /// The date after `count` whole strides, however far past the end.
     fn date_after(&self, count: i64) -> DateTime {
         match self.stride {
-            Stride::Seconds(seconds) => {
-                self.start.saturating_add(SignedDuration::from_secs(seconds.saturating_mul(count)))
-            }
+            Stride::Seconds(seconds) => self
+                .start
+                .saturating_add(SignedDuration::from_secs(seconds.saturating_mul(count))),
             Stride::Months(months) => add_months(self.start, months.saturating_mul(count)),
         }
     }
@@ -100,8 +101,14 @@ impl Calendar {
 
 /// The same day so many months on, or the month's last day if it is too short.
 pub fn add_months(date: DateTime, months: i64) -> DateTime {
-    let beyond = if months < 0 { DateTime::MIN } else { DateTime::MAX };
-    Span::new().try_months(months).map_or(beyond, |span| date.saturating_add(span))
+    let beyond = if months < 0 {
+        DateTime::MIN
+    } else {
+        DateTime::MAX
+    };
+    Span::new()
+        .try_months(months)
+        .map_or(beyond, |span| date.saturating_add(span))
 }
 
 impl Timing {
@@ -112,7 +119,11 @@ impl Timing {
     /// The same as the others', to the bit, unless the steps do not fit.
     pub fn last_step_length(&self) -> f64 {
         let length = self.end - self.time_after(self.steps as f64 - 1.0);
-        if length < self.step_length() * (1.0 - 1e-6) { length } else { self.step_length() }
+        if length < self.step_length() * (1.0 - 1e-6) {
+            length
+        } else {
+            self.step_length()
+        }
     }
 
     /// The solver's time after a number of full steps.
@@ -123,7 +134,11 @@ impl Timing {
 
     /// The solver's time at a step.
     pub fn time(&self, step: u64) -> f64 {
-        if step == self.steps { self.end } else { self.time_after(step as f64) }
+        if step == self.steps {
+            self.end
+        } else {
+            self.time_after(step as f64)
+        }
     }
 
     /// The solver's time after `part` of the `parts` of a step.
@@ -134,12 +149,17 @@ impl Timing {
 
     fn date(&self, step: u64) -> Option<DateTime> {
         let calendar = self.calendar.as_ref()?;
-        Some(if step == self.steps { calendar.end } else { calendar.date_after(step as i64) })
+        Some(if step == self.steps {
+            calendar.end
+        } else {
+            calendar.date_after(step as i64)
+        })
     }
 
     /// The time at a step as results and data give it.
     pub fn clock(&self, step: u64) -> f64 {
-        self.date(step).map_or_else(|| self.time(step), calendar_seconds)
+        self.date(step)
+            .map_or_else(|| self.time(step), calendar_seconds)
     }
 
     /// The solver's time at a date.
@@ -154,14 +174,24 @@ impl Timing {
 
     pub fn timeline(&self) -> Timeline {
         let clock = match self.calendar {
-            None => Clock::Plain { unit: self.unit.to_string() },
+            None => Clock::Plain {
+                unit: self.unit.to_string(),
+            },
             Some(Calendar { start, end, stride }) => {
-                let splits_days = matches!(stride, Stride::Seconds(seconds) if seconds % 86_400 != 0);
+                let splits_days =
+                    matches!(stride, Stride::Seconds(seconds) if seconds % 86_400 != 0);
                 let is_late = |date: DateTime| date.time() != jiff::civil::Time::midnight();
-                Clock::Calendar { time_of_day: splits_days || is_late(start) || is_late(end) }
+                Clock::Calendar {
+                    time_of_day: splits_days || is_late(start) || is_late(end),
+                }
             }
         };
-        Timeline { name: "time".into(), clock, start: self.clock(0), end: Some((self.steps, self.clock(self.steps))) }
+        Timeline {
+            name: "time".into(),
+            clock,
+            start: self.clock(0),
+            end: Some((self.steps, self.clock(self.steps))),
+        }
     }
 
     /// Writes the values that hold through a step, each at the position of its [`TimeValue`].
@@ -170,17 +200,26 @@ impl Timing {
         set(TimeValue::Step, step as f64);
         set(
             TimeValue::StepLengthInSeconds,
-            self.unit_seconds.map_or(0.0, |seconds| (seconds * self.step_length()).round()),
+            self.unit_seconds
+                .map_or(0.0, |seconds| (seconds * self.step_length()).round()),
         );
-        let (Some(calendar), Some(date)) = (&self.calendar, self.date(step)) else { return };
+        let (Some(calendar), Some(date)) = (&self.calendar, self.date(step)) else {
+            return;
+        };
         let [from, to] = [step, step + 1].map(|step| calendar.date_after(step as i64));
-        set(TimeValue::StepLengthInSeconds, to.duration_since(from).as_secs_f64());
+        set(
+            TimeValue::StepLengthInSeconds,
+            to.duration_since(from).as_secs_f64(),
+        );
         set(TimeValue::Year, date.year().into());
         set(TimeValue::Month, date.month().into());
         set(TimeValue::DayOfYear, date.day_of_year().into());
         set(TimeValue::DayOfMonth, date.day().into());
         set(TimeValue::DaysThisYear, date.days_in_year().into());
         set(TimeValue::DaysThisMonth, date.days_in_month().into());
-        set(TimeValue::SecondOfDay, date.duration_since(date.start_of_day()).as_secs_f64());
+        set(
+            TimeValue::SecondOfDay,
+            date.duration_since(date.start_of_day()).as_secs_f64(),
+        );
     }
 }

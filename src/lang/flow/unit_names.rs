@@ -18,29 +18,64 @@ struct Known {
     definition: Definition,
 }
 
-const fn known(names: &'static [&'static str], shown: &'static str, joins: bool, definition: Definition) -> Known {
-    Known { names, shown, joins, definition }
+const fn known(
+    names: &'static [&'static str],
+    shown: &'static str,
+    joins: bool,
+    definition: Definition,
+) -> Known {
+    Known {
+        names,
+        shown,
+        joins,
+        definition,
+    }
 }
 
 /// The units of the math format itself.
 const MATH_FORMAT: &[Known] = &[
-    known(&["m", "metre", "metres", "meter", "meters"], "m", true, units::METRE),
+    known(
+        &["m", "metre", "metres", "meter", "meters"],
+        "m",
+        true,
+        units::METRE,
+    ),
     known(&["s", "sec", "second", "seconds"], "s", true, units::SECOND),
     known(&["g", "gram", "grams"], "g", true, units::GRAM),
     known(&["mol", "mole", "moles"], "mol", true, units::MOLE),
     known(&["eq"], "eq", true, units::EQUIVALENT),
     known(&["A"], "A", true, units::AMPERE),
     known(&["K", "kelvin"], "K", true, units::KELVIN),
-    known(&["deg_c", "°C", "℃", "degC", "ºC"], "°C", false, units::CELSIUS_AS_DIMENSION),
-    known(&["deg", "°", "degree", "degrees"], "deg", false, units::DEGREE_AS_DIMENSION),
+    known(
+        &["deg_c", "°C", "℃", "degC", "ºC"],
+        "°C",
+        false,
+        units::CELSIUS_AS_DIMENSION,
+    ),
+    known(
+        &["deg", "°", "degree", "degrees"],
+        "deg",
+        false,
+        units::DEGREE_AS_DIMENSION,
+    ),
     known(&["month", "months"], "month", false, units::CALENDAR_MONTH),
-    known(&["year", "years", "yr", "y"], "year", false, units::CALENDAR_YEAR),
+    known(
+        &["year", "years", "yr", "y"],
+        "year",
+        false,
+        units::CALENDAR_YEAR,
+    ),
     known(&["min", "minute", "minutes"], "min", false, units::MINUTE),
     known(&["hr", "h", "hour", "hours"], "hr", false, units::HOUR),
     known(&["day", "days", "d"], "day", false, units::DAY),
     known(&["week", "weeks", "wk"], "week", false, units::WEEK),
     known(&["perc", "%", "percent"], "%", false, units::PERCENT),
-    known(&["l", "L", "litre", "litres", "liter", "liters"], "L", true, units::LITRE),
+    known(
+        &["l", "L", "litre", "litres", "liter", "liters"],
+        "L",
+        true,
+        units::LITRE,
+    ),
     known(&["ha", "hectare", "hectares"], "ha", true, units::HECTARE),
     known(&["ton", "t", "tonne", "tonnes"], "t", false, units::TONNE),
     known(&["Pa"], "Pa", true, units::PASCAL),
@@ -52,7 +87,8 @@ const MATH_FORMAT: &[Known] = &[
     known(&["ohm", "Ω"], "ohm", true, units::OHM),
 ];
 
-/// Units of field data. A model may declare its own under these names, as one that counts knots (the birds) would.
+/// Units of field data. A model may declare its own under these names, as one that counts knots
+/// (the birds) would.
 const FIELD_DATA: &[Known] = &[
     known(&["ppm"], "ppm", false, units::PPM),
     known(&["ppb"], "ppb", false, units::PPB),
@@ -61,9 +97,24 @@ const FIELD_DATA: &[Known] = &[
     known(&["torr", "Torr"], "torr", true, units::TORR),
     known(&["psi"], "psi", false, units::PSI),
     known(&["knot", "knots", "kn"], "knot", false, units::KNOT),
-    known(&["decade", "decades"], "decade", false, units::CALENDAR_DECADE),
-    known(&["langley", "langleys", "Ly"], "langley", false, units::LANGLEY),
-    known(&["Bq", "becquerel", "becquerels"], "Bq", true, units::BECQUEREL),
+    known(
+        &["decade", "decades"],
+        "decade",
+        false,
+        units::CALENDAR_DECADE,
+    ),
+    known(
+        &["langley", "langleys", "Ly"],
+        "langley",
+        false,
+        units::LANGLEY,
+    ),
+    known(
+        &["Bq", "becquerel", "becquerels"],
+        "Bq",
+        true,
+        units::BECQUEREL,
+    ),
 ];
 
 fn all_known() -> impl Iterator<Item = &'static Known> {
@@ -71,7 +122,11 @@ fn all_known() -> impl Iterator<Item = &'static Known> {
 }
 
 pub fn prefix(word: &str) -> Option<&'static Prefix> {
-    PREFIXES.iter().find(|prefix| prefix.symbols.contains(&if word == "mu" { "µ" } else { word }))
+    PREFIXES.iter().find(|prefix| {
+        prefix
+            .symbols
+            .contains(&if word == "mu" { "µ" } else { word })
+    })
 }
 
 fn find(word: &str) -> Option<&'static Known> {
@@ -99,28 +154,44 @@ pub fn is_taken(name: &str) -> bool {
 
 /// The unit that `written` stands for in a model that declares the base units `declared`.
 pub fn resolve<T>(written: &ast::Unit, declared: &BTreeMap<&str, T>) -> Result<Unit, Diagnostic> {
-    written.factors.iter().try_fold(Unit::number(written.count.clone()), |product, factor| {
-        let word = factor.word.value.as_str();
-        let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
-        let spaced = factor.prefix.and_then(prefix);
-        let symbol = |word| symbol(word, spaced, declared);
-        let (unit, power) = symbol(word)
-            .map(|unit| (unit, 1))
-            .or_else(|| Some((symbol(stem)?, word[stem.len()..].parse::<i16>().ok()?)))
-            .ok_or_else(|| unknown(factor, declared))?;
-        let total = num_traits::CheckedMul::checked_mul(&factor.power, &Power::from(i64::from(power)));
-        total.and_then(|total| product.times_power(&unit, total)).ok_or_else(|| too_large(written.span))
-    })
+    written
+        .factors
+        .iter()
+        .try_fold(Unit::number(written.count.clone()), |product, factor| {
+            let word = factor.word.value.as_str();
+            let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
+            let spaced = factor.prefix.and_then(prefix);
+            let symbol = |word| symbol(word, spaced, declared);
+            let (unit, power) = symbol(word)
+                .map(|unit| (unit, 1))
+                .or_else(|| Some((symbol(stem)?, word[stem.len()..].parse::<i16>().ok()?)))
+                .ok_or_else(|| unknown(factor, declared))?;
+            let total =
+                num_traits::CheckedMul::checked_mul(&factor.power, &Power::from(i64::from(power)));
+            total
+                .and_then(|total| product.times_power(&unit, total))
+                .ok_or_else(|| too_large(written.span))
+        })
 }
 
-/// A unit that is written outside any model, without brackets. A word that is not known is a unit of its own.
+/// A unit that is written outside any model, without brackets. A word that is not known is a unit
+/// of its own.
 pub fn read_unit(text: &str) -> Result<Unit, Diagnostic> {
-    let unreadable =
-        || Diagnostic::unplaced(format!("[{text}] cannot be read as a unit")).with_hint("write it like `kg/m2`");
+    let unreadable = || {
+        Diagnostic::unplaced(format!("[{text}] cannot be read as a unit"))
+            .with_hint("write it like `kg/m2`")
+    };
     let written = super::parse::whole_unit(&format!("[{text}]")).ok_or_else(unreadable)?;
-    let stems = written.factors.iter().map(|factor| factor.word.value.trim_end_matches(|c: char| c.is_ascii_digit()));
-    let own =
-        stems.filter(|stem| symbol::<()>(stem, None, &BTreeMap::new()).is_none()).map(|stem| (stem, ())).collect();
+    let stems = written.factors.iter().map(|factor| {
+        factor
+            .word
+            .value
+            .trim_end_matches(|c: char| c.is_ascii_digit())
+    });
+    let own = stems
+        .filter(|stem| symbol::<()>(stem, None, &BTreeMap::new()).is_none())
+        .map(|stem| (stem, ()))
+        .collect();
     resolve(&written, &own).map_err(|_| unreadable())
 }
 
@@ -130,18 +201,29 @@ pub fn too_large(span: crate::source::Span) -> Diagnostic {
 
 fn symbol<T>(word: &str, spaced: Option<&Prefix>, declared: &BTreeMap<&str, T>) -> Option<Unit> {
     let with_prefix = |prefix: &Prefix, unit: Unit, name: &str| {
-        Some(Unit::number(Scale::power_of_ten(prefix.exponent)).times(&unit)?.named(prefix.symbols[0], name))
+        Some(
+            Unit::number(Scale::power_of_ten(prefix.exponent))
+                .times(&unit)?
+                .named(prefix.symbols[0], name),
+        )
     };
-    // The dimension's name cannot clash with a built-in one, since the names of those cannot be declared.
-    let whole = declared.contains_key(word).then(|| (Unit::base(word), word));
-    match (whole.or_else(|| find(word).map(|known| (known.unit(), known.shown))), spaced) {
+    // The dimension's name cannot clash with a built-in one, since the names of those cannot be
+    // declared.
+    let whole = declared
+        .contains_key(word)
+        .then(|| (Unit::base(word), word));
+    match (
+        whole.or_else(|| find(word).map(|known| (known.unit(), known.shown))),
+        spaced,
+    ) {
         (Some((unit, _)), None) => Some(unit),
         (Some((unit, name)), Some(prefix)) => with_prefix(prefix, unit, name),
         (None, Some(_)) => None,
         (None, None) => word.char_indices().skip(1).take(2).find_map(|(at, _)| {
             // `kt` is a kilotonne, but `ft` and `pt` are not meant as fractions of one.
             let prefix = prefix(&word[..at])?;
-            let known = find(&word[at..]).filter(|known| known.joins || (known.shown == "t" && prefix.exponent > 0))?;
+            let known = find(&word[at..])
+                .filter(|known| known.joins || (known.shown == "t" && prefix.exponent > 0))?;
             with_prefix(prefix, known.unit(), known.shown)
         }),
     }
@@ -149,7 +231,9 @@ fn symbol<T>(word: &str, spaced: Option<&Prefix>, declared: &BTreeMap<&str, T>) 
 
 fn unknown<T>(factor: &ast::UnitFactor, declared: &BTreeMap<&str, T>) -> Diagnostic {
     let word = &factor.word.value;
-    let builtin = all_known().flat_map(|known| known.names.iter().copied()).chain(["kg", "mg", "km", "cm", "mm"]);
+    let builtin = all_known()
+        .flat_map(|known| known.names.iter().copied())
+        .chain(["kg", "mg", "km", "cm", "mm"]);
     Diagnostic::error(factor.word.span, format!("`{word}` is not a known unit"))
         .with_suggestion(word, declared.keys().copied().chain(builtin))
         .with_hint(format!("`unit {word}` declares a new one"))
@@ -164,8 +248,14 @@ pub fn bracketed(unit: &Unit) -> String {
 pub fn math_format(unit: &Unit) -> String {
     let count = (!unit.count().is_one()).then(|| unit.count().to_string());
     let parts = unit.symbols().map(|(symbol, power)| {
-        let name = all_known().find(|known| known.shown == &*symbol.name).map_or(&*symbol.name, |known| known.names[0]);
-        let prefix = if symbol.prefix == "µ" { "u" } else { symbol.prefix };
+        let name = all_known()
+            .find(|known| known.shown == &*symbol.name)
+            .map_or(&*symbol.name, |known| known.names[0]);
+        let prefix = if symbol.prefix == "µ" {
+            "u"
+        } else {
+            symbol.prefix
+        };
         let power = match power {
             _ if power == Power::ONE => String::new(),
             _ if power < Power::ZERO => power.to_string(),
@@ -173,5 +263,12 @@ pub fn math_format(unit: &Unit) -> String {
         };
         format!("{prefix} {name}{power}").trim_start().to_owned()
     });
-    format!("[{}]", count.into_iter().chain(parts).collect::<Vec<_>>().join(", "))
+    format!(
+        "[{}]",
+        count
+            .into_iter()
+            .chain(parts)
+            .collect::<Vec<_>>()
+            .join(", ")
+    )
 }

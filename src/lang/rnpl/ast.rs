@@ -152,7 +152,8 @@ pub enum ExprKind {
     },
     Negate(Box<Expr>),
     Not(Box<Expr>),
-    /// Operations applied one after another, from the left. The span of each is that of its operator.
+    /// Operations applied one after another, from the left. The span of each is that of its
+    /// operator.
     Chain(Box<Expr>, Vec<Spanned<(Infix, Expr)>>),
 }
 

@@ -6,13 +6,39 @@ use crate::lang::{Token, TokenKind, number_length, scan};
 use crate::source::scan::{is_name_start, leading_word};
 
 /// The keywords after which a name is being declared or defined.
-const DECLARING: &[&str] = &["float", "int", "string", "ivec", "grid", "operator", "residual", "initialize"];
+const DECLARING: &[&str] = &[
+    "float",
+    "int",
+    "string",
+    "ivec",
+    "grid",
+    "operator",
+    "residual",
+    "initialize",
+];
 
 /// The words to offer for completion.
 pub fn vocabulary() -> Vec<&'static str> {
-    let others =
-        ["standard", "iterative", "newton", "range", "from", "mask", "lambda", "level", "iter", "epsiter", "out_gf"];
-    RESERVED.iter().copied().chain(function_names()).chain(["pi"]).chain(others).collect()
+    let others = [
+        "standard",
+        "iterative",
+        "newton",
+        "range",
+        "from",
+        "mask",
+        "lambda",
+        "level",
+        "iter",
+        "epsiter",
+        "out_gf",
+    ];
+    RESERVED
+        .iter()
+        .copied()
+        .chain(function_names())
+        .chain(["pi"])
+        .chain(others)
+        .collect()
 }
 
 pub fn tokens(text: &str) -> Vec<Token> {
@@ -22,9 +48,9 @@ pub fn tokens(text: &str) -> Vec<Token> {
         }
         '"' => (
             TokenKind::Text,
-            rest[1..]
-                .find(['"', '\n', '\r'])
-                .map_or(rest.len(), |end| end + 1 + usize::from(rest[1 + end..].starts_with('"'))),
+            rest[1..].find(['"', '\n', '\r']).map_or(rest.len(), |end| {
+                end + 1 + usize::from(rest[1 + end..].starts_with('"'))
+            }),
         ),
         '<' if let Some(length) = time_level_length(rest) => (TokenKind::Unit, length),
         _ if let Some(length) = number_length(rest) => (TokenKind::Number, length),
@@ -32,7 +58,9 @@ pub fn tokens(text: &str) -> Vec<Token> {
             let length = leading_word(rest).len();
             match &rest[..length] {
                 word if is_reserved(word) => (TokenKind::Keyword, length),
-                _ if DECLARING.iter().any(|keyword| spells(previous, keyword)) => (TokenKind::Declared, length),
+                _ if DECLARING.iter().any(|keyword| spells(previous, keyword)) => {
+                    (TokenKind::Declared, length)
+                }
                 _ if rest[length..].starts_with('(') => (TokenKind::Function, length),
                 _ => (TokenKind::Name, length),
             }

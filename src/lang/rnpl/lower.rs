@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::program::{
-    Access, Base, FunctionId, Graph, GridId, Initializer, Leaf, Looper, Program, Region, Slot, Update, all_leaves,
+    Access, Base, FunctionId, Graph, GridId, Initializer, Leaf, Looper, Program, Region, Slot,
+    Update, all_leaves,
 };
 use crate::kernel::stencil::{Expr, Load, Node, Stencil};
 use crate::kernel::{Backend, Binary};
@@ -58,46 +59,94 @@ pub struct FunctionPasses {
     pub carry: Pass,
     /// Stores the advanced level over itself, which shows whether it is finite.
     pub probe: Pass,
-    /// One for each part of the residual, if anything needs its value. Under Newton's method they store its slopes too.
+    /// One for each part of the residual, if anything needs its value. Under Newton's method they
+    /// store its slopes too.
     pub residual: Vec<Pass>,
 }
 
 pub fn passes(program: &mut Program, backend: Backend) -> Passes {
     let own_levels = |(id, function): (FunctionId, &super::program::Function)| {
         let axes = program.grids[function.grid].axes.len();
-        [function.current(), function.advanced()]
-            .map(|level| program.graph.leaf(Leaf::Element(Access::here(Slot::Level(id, level), axes))))
+        [function.current(), function.advanced()].map(|level| {
+            program
+                .graph
+                .leaf(Leaf::Element(Access::here(Slot::Level(id, level), axes)))
+        })
     };
-    let levels: Vec<_> = program.functions.iter().enumerate().map(own_levels).collect();
+    let levels: Vec<_> = program
+        .functions
+        .iter()
+        .enumerate()
+        .map(own_levels)
+        .collect();
     let program = &*program;
-    let pass = |region: &Region, stores: Vec<(Slot, Expr)>| Pass::new(program, region.clone(), stores, backend);
+    let pass = |region: &Region, stores: Vec<(Slot, Expr)>| {
+        Pass::new(program, region.clone(), stores, backend)
+    };
     let initializer = |initializer: &Initializer| match initializer {
-        Initializer::Formula { slot, region, value } => Some(pass(region, vec![(*slot, *value)])),
+        Initializer::Formula {
+            slot,
+            region,
+            value,
+        } => Some(pass(region, vec![(*slot, *value)])),
         _ => None,
     };
     let of_function = |(id, function): (FunctionId, &super::program::Function)| {
-        let (whole, advanced) = (whole(program, function.grid, function.span), Slot::Level(id, function.advanced()));
-        let is_needed = function.is_evaluated || (function.is_updated && program.looper != Looper::Standard);
-        let residual = function.residual.iter().filter(|_| is_needed).map(|equation| {
-            let slopes =
-                equation.slopes.iter().enumerate().map(|(number, (_, slope))| (Slot::Slope(id, number), *slope));
-            pass(&equation.region, std::iter::once((Slot::Residual(id), equation.residual)).chain(slopes).collect())
-        });
+        let (whole, advanced) = (
+            whole(program, function.grid, function.span),
+            Slot::Level(id, function.advanced()),
+        );
+        let is_needed =
+            function.is_evaluated || (function.is_updated && program.looper != Looper::Standard);
+        let residual = function
+            .residual
+            .iter()
+            .filter(|_| is_needed)
+            .map(|equation| {
+                let slopes = equation
+                    .slopes
+                    .iter()
+                    .enumerate()
+                    .map(|(number, (_, slope))| (Slot::Slope(id, number), *slope));
+                pass(
+                    &equation.region,
+                    std::iter::once((Slot::Residual(id), equation.residual))
+                        .chain(slopes)
+                        .collect(),
+                )
+            });
         let [carry, probe] = levels[id].map(|level| pass(&whole, vec![(advanced, level)]));
-        FunctionPasses { carry, probe, residual: residual.collect() }
+        FunctionPasses {
+            carry,
+            probe,
+            residual: residual.collect(),
+        }
     };
     Passes {
         initializers: program.initializers.iter().map(initializer).collect(),
         updates: updates(program, backend),
-        functions: program.functions.iter().enumerate().map(of_function).collect(),
+        functions: program
+            .functions
+            .iter()
+            .enumerate()
+            .map(of_function)
+            .collect(),
     }
 }
 
 fn whole(program: &Program, grid: GridId, span: Span) -> Region {
-    Region { span, ranges: program.grids[grid].axes.iter().map(|axis| (axis.indices[0], axis.indices[1], 1)).collect() }
+    Region {
+        span,
+        ranges: program.grids[grid]
+            .axes
+            .iter()
+            .map(|axis| (axis.indices[0], axis.indices[1], 1))
+            .collect(),
+    }
 }
 
-/// The updates in order. Parts of several residuals share a pass where they share a region and cannot tell.
+/// The updates in order. Parts of several residuals share a pass where they share a region and
+/// cannot tell.
 fn updates(program: &Program, backend: Backend) -> Vec<Stage> {
     let mut stages: Vec<Stage> = Vec::new();
     for update in &program.updates {
@@ -109,7 +158,10 @@ fn updates(program: &Program, backend: Backend) -> Vec<Stage> {
             }
         };
         for equation in &program.functions[id].residual {
-            let store = (Slot::Level(id, program.functions[id].advanced()), equation.solution);
+            let store = (
+                Slot::Level(id, program.functions[id].advanced()),
+                equation.solution,
+            );
             let new = Pass::new(program, equation.region.clone(), vec![store], backend);
             let passable = stages.iter_mut().rev().map_while(|stage| match stage {
                 Stage::Pass(earlier) if !earlier.conflicts_with(&new) => Some(earlier),
@@ -117,8 +169,12 @@ fn updates(program: &Program, backend: Backend) -> Vec<Stage> {
             });
             match passable.filter(|earlier| earlier.can_take(&new)).last() {
                 Some(earlier) => {
-                    **earlier =
-                        Pass::new(program, earlier.region.clone(), [&earlier.stores[..], &[store]].concat(), backend)
+                    **earlier = Pass::new(
+                        program,
+                        earlier.region.clone(),
+                        [&earlier.stores[..], &[store]].concat(),
+                        backend,
+                    )
                 }
                 None => stages.push(Stage::Pass(Box::new(new))),
             }
@@ -132,18 +188,31 @@ impl Pass {
         let (graph, values) = (&program.graph, || stores.iter().map(|&(_, value)| value));
         let (leaves, certain) = (all_leaves(graph, values()), always_read(graph, values()));
         let read = |leaf: &Leaf| {
-            if let Leaf::Element(access) = leaf { Some((access.clone(), certain.contains(access))) } else { None }
+            if let Leaf::Element(access) = leaf {
+                Some((access.clone(), certain.contains(access)))
+            } else {
+                None
+            }
         };
         let reads: Vec<_> = leaves.iter().filter_map(read).collect();
         let inner = region.ranges.len() - 1;
         let is_regular = |(access, _): &(Access, bool)| {
-            let is_fixed = |index| !graph.varies(index) && !all_leaves(graph, [index]).contains(&Leaf::Time);
+            let is_fixed =
+                |index| !graph.varies(index) && !all_leaves(graph, [index]).contains(&Leaf::Time);
             access.absolutes().all(is_fixed)
-                && access.indices.iter().rev().skip(1).all(|index| index.base != Base::Axis(inner))
+                && access
+                    .indices
+                    .iter()
+                    .rev()
+                    .skip(1)
+                    .all(|index| index.base != Base::Axis(inner))
         };
-        let fits =
-            reads.iter().flat_map(|(access, _)| &access.indices).all(|index| index.offset.unsigned_abs() < 1 << 24);
-        let compiled = (fits && reads.iter().all(is_regular)).then(|| compile(graph, &region, &stores, backend));
+        let fits = reads
+            .iter()
+            .flat_map(|(access, _)| &access.indices)
+            .all(|index| index.offset.unsigned_abs() < 1 << 24);
+        let compiled = (fits && reads.iter().all(is_regular))
+            .then(|| compile(graph, &region, &stores, backend));
         let grid = program.functions[stores[0].0.function()].grid;
         Self {
             grid,
@@ -163,13 +232,21 @@ impl Pass {
     /// Whether a point reads what another point of the same pass writes.
     pub fn is_sequential(&self) -> bool {
         self.reads.iter().any(|(access, _)| {
-            self.writes(access.slot) && *access != Access::here(access.slot, self.region.ranges.len())
+            self.writes(access.slot)
+                && *access != Access::here(access.slot, self.region.ranges.len())
         })
     }
 
     fn conflicts_with(&self, other: &Self) -> bool {
-        let disturbs = |writer: &Self, reader: &Self| reader.reads.iter().any(|(access, _)| writer.writes(access.slot));
-        disturbs(self, other) || disturbs(other, self) || other.stores.iter().any(|&(slot, _)| self.writes(slot))
+        let disturbs = |writer: &Self, reader: &Self| {
+            reader
+                .reads
+                .iter()
+                .any(|(access, _)| writer.writes(access.slot))
+        };
+        disturbs(self, other)
+            || disturbs(other, self)
+            || other.stores.iter().any(|&(slot, _)| self.writes(slot))
     }
 
     fn can_take(&self, other: &Self) -> bool {
@@ -183,12 +260,15 @@ impl Pass {
 
 /// The accesses that no condition guards.
 fn always_read(graph: &Graph, roots: impl Iterator<Item = Expr>) -> HashSet<Access> {
-    let (mut seen, mut waiting, mut accesses) = (HashSet::new(), Vec::from_iter(roots), HashSet::new());
+    let (mut seen, mut waiting, mut accesses) =
+        (HashSet::new(), Vec::from_iter(roots), HashSet::new());
     while let Some(expr) = waiting.pop() {
         match graph.node(expr) {
             _ if !seen.insert(expr) => {}
             Node::Leaf(Leaf::Element(access)) => drop(accesses.insert(access.clone())),
-            Node::Select(first, ..) | Node::Binary(Binary::And | Binary::Or, first, _) => waiting.push(*first),
+            Node::Select(first, ..) | Node::Binary(Binary::And | Binary::Or, first, _) => {
+                waiting.push(*first)
+            }
             node => waiting.extend(node.operands()),
         }
     }
@@ -196,7 +276,10 @@ fn always_read(graph: &Graph, roots: impl Iterator<Item = Expr>) -> HashSet<Acce
 }
 
 fn compile(graph: &Graph, region: &Region, stores: &[(Slot, Expr)], backend: Backend) -> Compiled {
-    let (axes, stride) = (region.ranges.len(), region.ranges[region.ranges.len() - 1].2);
+    let (axes, stride) = (
+        region.ranges.len(),
+        region.ranges[region.ranges.len() - 1].2,
+    );
     // Elements that differ only along the inner axis share a stream.
     let split = |leaf: &Leaf| match leaf.clone() {
         Leaf::Element(mut access) => {
@@ -210,22 +293,50 @@ fn compile(graph: &Graph, region: &Region, stores: &[(Slot, Expr)], backend: Bac
         Leaf::Position(axis) => Some((Source::Position(axis), 0)),
         _ => None,
     };
-    let mut streams: Vec<Source> = stores.iter().map(|&(slot, _)| Source::Element(Access::here(slot, axes))).collect();
-    for (source, _) in graph.leaves(stores.iter().map(|&(_, value)| value)).iter().filter_map(|(_, leaf)| split(leaf)) {
+    let mut streams: Vec<Source> = stores
+        .iter()
+        .map(|&(slot, _)| Source::Element(Access::here(slot, axes)))
+        .collect();
+    for (source, _) in graph
+        .leaves(stores.iter().map(|&(_, value)| value))
+        .iter()
+        .filter_map(|(_, leaf)| split(leaf))
+    {
         if !streams.contains(&source) {
             streams.push(source);
         }
     }
     let moves = |source: &Source| match source {
         Source::Position(axis) => *axis == axes - 1,
-        Source::Element(access) => access.indices.iter().any(|index| index.base == Base::Axis(axes - 1)),
+        Source::Element(access) => access
+            .indices
+            .iter()
+            .any(|index| index.base == Base::Axis(axes - 1)),
     };
-    let steps = streams.iter().map(|source| if moves(source) { stride } else { 0 }).collect();
+    let steps = streams
+        .iter()
+        .map(|source| if moves(source) { stride } else { 0 })
+        .collect();
     let load = |leaf: &Leaf| {
-        let (source, offset) = split(leaf).expect("only positions and elements vary in a finished expression");
-        Load { stream: streams.iter().position(|known| *known == source).expect("listed above"), offset }
+        let (source, offset) =
+            split(leaf).expect("only positions and elements vary in a finished expression");
+        Load {
+            stream: streams
+                .iter()
+                .position(|known| *known == source)
+                .expect("listed above"),
+            offset,
+        }
     };
-    let stores: Vec<_> = stores.iter().enumerate().map(|(stream, &(_, value))| (stream, value)).collect();
+    let stores: Vec<_> = stores
+        .iter()
+        .enumerate()
+        .map(|(stream, &(_, value))| (stream, value))
+        .collect();
     let stencil = Stencil::new(graph, &stores, steps, load, backend);
-    Compiled { uniform_parts: graph.parts(stencil.uniforms().iter().copied()), stencil, streams }
+    Compiled {
+        uniform_parts: graph.parts(stencil.uniforms().iter().copied()),
+        stencil,
+        streams,
+    }
 }

@@ -31,16 +31,34 @@ use crate::source::{Report, Sources};
 pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
     let mut sources = Sources::default();
     let file = sources.add(path, text);
-    let (declarations, mut diagnostics) = parse::program(sources.file(file).map_or("", |file| &file.text), file);
-    let check::Checked { program, symbols, files } = check::program(&declarations, &sources, options, &mut diagnostics);
+    let (declarations, mut diagnostics) =
+        parse::program(sources.file(file).map_or("", |file| &file.text), file);
+    let check::Checked {
+        program,
+        symbols,
+        files,
+    } = check::program(&declarations, &sources, options, &mut diagnostics);
     let report = Report::new(&sources, diagnostics);
     let model = match program {
         Some(mut program) => {
             let passes = lower::passes(&mut program, options.backend);
-            let compiled = run::Compiled { program, passes, sources };
-            Ok(Arc::new(model::RnplModel::new(compiled, &declarations, report, options.trusted)) as Arc<dyn Model>)
+            let compiled = run::Compiled {
+                program,
+                passes,
+                sources,
+            };
+            Ok(Arc::new(model::RnplModel::new(
+                compiled,
+                &declarations,
+                report,
+                options.trusted,
+            )) as Arc<dyn Model>)
         }
         None => Err(report),
     };
-    Compiled { model, symbols, dependencies: files }
+    Compiled {
+        model,
+        symbols,
+        dependencies: files,
+    }
 }

@@ -9,7 +9,8 @@ use super::ast::Declaration;
 use super::parse::lexical::comment_length;
 use super::run::{Compiled, Run};
 use crate::sim::{
-    self, Description, Interrupt, Model, ParameterId, ParameterValues, Schedule, Settings, Value, Wishes,
+    self, Description, Interrupt, Model, ParameterId, ParameterValues, Schedule, Settings, Value,
+    Wishes,
 };
 use crate::source::{Diagnostic, FileId, Report, Span, Spanned, beside, is_within_folder};
 
@@ -20,7 +21,12 @@ pub struct RnplModel {
 }
 
 impl RnplModel {
-    pub fn new(compiled: Compiled, declarations: &[Declaration], warnings: Report, is_trusted: bool) -> Self {
+    pub fn new(
+        compiled: Compiled,
+        declarations: &[Declaration],
+        warnings: Report,
+        is_trusted: bool,
+    ) -> Self {
         let sources = compiled.sources.clone();
         let text = sources.file(FileId::MAIN).map_or("", |file| &file.text);
         let description = Description {
@@ -31,12 +37,22 @@ impl RnplModel {
             sources,
             warnings,
         };
-        Self { description, compiled: Arc::new(compiled), is_trusted }
+        Self {
+            description,
+            compiled: Arc::new(compiled),
+            is_trusted,
+        }
     }
 
     /// The file that a parameter names, from the program's folder.
     fn file(&self, name: &str) -> PathBuf {
-        beside(&self.description.sources, &Spanned { value: name.to_owned(), span: Span::new(FileId::MAIN, 0..0) })
+        beside(
+            &self.description.sources,
+            &Spanned {
+                value: name.to_owned(),
+                span: Span::new(FileId::MAIN, 0..0),
+            },
+        )
     }
 
     /// Likewise for a file to write, which needs consent if it is outside that folder.
@@ -44,17 +60,22 @@ impl RnplModel {
         if self.is_trusted || is_within_folder(&self.file(""), &self.file(name)) {
             return Ok(self.file(name));
         }
-        Err(Diagnostic::needs_consent(None, format!("writing `{name}`, outside the program's folder,")))
+        Err(Diagnostic::needs_consent(
+            None,
+            format!("writing `{name}`, outside the program's folder,"),
+        ))
     }
 }
 
-/// Of the program without its white space, comments, and the values of its parameters. Checkpoints hold fingerprints,
-/// so what goes into one, and how, must never change.
+/// Of the program without its white space, comments, and the values of its parameters. Checkpoints
+/// hold fingerprints, so what goes into one, and how, must never change.
 fn fingerprint(text: &str, declarations: &[Declaration]) -> u128 {
-    let left_out = declarations.iter().filter_map(|declaration| match declaration {
-        Declaration::Parameter(parameter) => Some(parameter.values.as_ref()?.span),
-        _ => None,
-    });
+    let left_out = declarations
+        .iter()
+        .filter_map(|declaration| match declaration {
+            Declaration::Parameter(parameter) => Some(parameter.values.as_ref()?.span),
+            _ => None,
+        });
     let (mut left_out, mut hash, mut at) = (left_out.peekable(), Xxh3::new(), 0);
     while let Some(character) = text[at..].chars().next() {
         let skipped = left_out
@@ -100,24 +121,43 @@ impl Model for RnplModel {
             .map(|(_, function)| format!("{}_res", function.name));
         Wishes {
             prints_own_results: false,
-            schedule: Some(
-                steps
-                    .parse::<Schedule>()
-                    .map(|schedule| schedule.starting_at(number(special.s_step) as u64).refined(refinement)),
-            ),
+            schedule: Some(steps.parse::<Schedule>().map(|schedule| {
+                schedule
+                    .starting_at(number(special.s_step) as u64)
+                    .refined(refinement)
+            })),
             outputs_off: unwanted.chain(residuals).collect(),
-            netcdf: (number(special.fout) != 0.0)
-                .then(|| (self.file(""), text(special.tag).unwrap_or_default().to_owned())),
-            resume: text(special.in_file).map(|name| self.file(name)).filter(|path| path.exists()),
+            netcdf: (number(special.fout) != 0.0).then(|| {
+                (
+                    self.file(""),
+                    text(special.tag).unwrap_or_default().to_owned(),
+                )
+            }),
+            resume: text(special.in_file)
+                .map(|name| self.file(name))
+                .filter(|path| path.exists()),
             dump: text(special.out_file).map(|name| self.target(name)),
         }
     }
 
-    fn start(&self, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Box<dyn sim::Run>>, Report> {
+    fn start(
+        &self,
+        settings: &Settings,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Box<dyn sim::Run>>, Report> {
         Ok(Run::start(&self.compiled, settings, interrupt)?.map(|run| Box::new(run) as _))
     }
 
-    fn restore(&self, settings: &Settings, state: &[u8], _: &Interrupt) -> Result<Option<Box<dyn sim::Run>>, Report> {
-        Ok(Some(Box::new(Run::restore(&self.compiled, settings, state)?)))
+    fn restore(
+        &self,
+        settings: &Settings,
+        state: &[u8],
+        _: &Interrupt,
+    ) -> Result<Option<Box<dyn sim::Run>>, Report> {
+        Ok(Some(Box::new(Run::restore(
+            &self.compiled,
+            settings,
+            state,
+        )?)))
     }
 }

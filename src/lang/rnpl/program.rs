@@ -1,5 +1,5 @@
-//! A checked RNPL program: expressions with operators substituted and residuals solved. It holds no sizes, since
-//! those are parameters.
+//! A checked RNPL program: expressions with operators substituted and residuals solved. It holds no
+//! sizes, since those are parameters.
 
 use std::sync::Arc;
 
@@ -194,8 +194,16 @@ pub struct Linearised {
 }
 
 pub enum Initializer {
-    Formula { slot: Slot, region: Region, value: Expr },
-    Landscape { function: FunctionId, raster: Arc<Raster>, is_mask: bool },
+    Formula {
+        slot: Slot,
+        region: Region,
+        value: Expr,
+    },
+    Landscape {
+        function: FunctionId,
+        raster: Arc<Raster>,
+        is_mask: bool,
+    },
     Routine(usize),
 }
 
@@ -215,21 +223,43 @@ pub enum Looper {
 impl Access {
     /// The present point's own element, on the grid being swept.
     pub fn here(slot: Slot, axes: usize) -> Self {
-        Self { slot, indices: (0..axes).map(|axis| Index { base: Base::Axis(axis), offset: 0 }).collect() }
+        Self {
+            slot,
+            indices: (0..axes)
+                .map(|axis| Index {
+                    base: Base::Axis(axis),
+                    offset: 0,
+                })
+                .collect(),
+        }
     }
 
     /// The expressions of its absolute indices.
     pub fn absolutes(&self) -> impl Iterator<Item = Expr> {
-        self.indices.iter().filter_map(|index| if let Base::Absolute(expr) = index.base { Some(expr) } else { None })
+        self.indices.iter().filter_map(|index| {
+            if let Base::Absolute(expr) = index.base {
+                Some(expr)
+            } else {
+                None
+            }
+        })
     }
 }
 
 /// Every leaf that `roots` read, those inside absolute indices too.
 pub fn all_leaves(graph: &Graph, roots: impl IntoIterator<Item = Expr>) -> Vec<Leaf> {
-    let mut leaves: Vec<Leaf> = graph.leaves(roots).into_iter().map(|(_, leaf)| leaf).collect();
+    let mut leaves: Vec<Leaf> = graph
+        .leaves(roots)
+        .into_iter()
+        .map(|(_, leaf)| leaf)
+        .collect();
     let mut next = 0;
     while let Some(leaf) = leaves.get(next) {
-        let inner = if let Leaf::Element(access) = leaf { graph.leaves(access.absolutes()) } else { Vec::new() };
+        let inner = if let Leaf::Element(access) = leaf {
+            graph.leaves(access.absolutes())
+        } else {
+            Vec::new()
+        };
         for (_, leaf) in inner {
             if !leaves.contains(&leaf) {
                 leaves.push(leaf);

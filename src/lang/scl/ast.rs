@@ -74,8 +74,8 @@ pub enum ExprKind {
     Index(Box<Expr>, i64),
     /// With an index that is worked out.
     Subscript(Box<[Expr; 2]>),
-    /// `whole[name]` at the end of an expression, which is a subscript or a conversion by what `name` is.
-    /// The expression is wrapped in a [`Self::Convert`] to `name`, for the second case.
+    /// `whole[name]` at the end of an expression, which is a subscript or a conversion by what
+    /// `name` is. The expression is wrapped in a [`Self::Convert`] to `name`, for the second case.
     SubscriptOrUnit(Box<Expr>, Name),
     Slice(Box<Expr>, Slice),
     Column(Box<Expr>, Name),
@@ -207,7 +207,8 @@ impl fmt::Display for Operator {
     }
 }
 
-/// Whether `whole [name]` is written with a space, as a conversion usually is and a subscript is not.
+/// Whether `whole [name]` is written with a space, as a conversion usually is and a subscript is
+/// not.
 pub fn is_spaced(whole: &Expr, name: &Name) -> bool {
     name.span.start() > whole.span.end() + "[".len()
 }
@@ -234,18 +235,36 @@ impl Expr {
         let outer = bound.len();
         match &self.value {
             ExprKind::Name(name) if !bound.iter().any(|bound| bound.value == *name) => {
-                found.push(Mention { name, span: self.span, is_called: false, is_bracketed: false });
+                found.push(Mention {
+                    name,
+                    span: self.span,
+                    is_called: false,
+                    is_bracketed: false,
+                });
             }
-            ExprKind::SubscriptOrUnit(_, name) if !bound.iter().any(|bound| bound.value == name.value) => {
-                found.push(Mention { name: &name.value, span: name.span, is_called: false, is_bracketed: true });
+            ExprKind::SubscriptOrUnit(_, name)
+                if !bound.iter().any(|bound| bound.value == name.value) =>
+            {
+                found.push(Mention {
+                    name: &name.value,
+                    span: name.span,
+                    is_called: false,
+                    is_bracketed: true,
+                });
             }
-            ExprKind::Call(name, _) => {
-                found.push(Mention { name: &name.value, span: name.span, is_called: true, is_bracketed: false })
-            }
+            ExprKind::Call(name, _) => found.push(Mention {
+                name: &name.value,
+                span: name.span,
+                is_called: true,
+                is_bracketed: false,
+            }),
             ExprKind::Lambda(lambda) => bound.extend(&lambda.parameters),
             _ => {}
         }
-        self.value.parts().into_iter().for_each(|part| part.collect_mentions(bound, found));
+        self.value
+            .parts()
+            .into_iter()
+            .for_each(|part| part.collect_mentions(bound, found));
         bound.truncate(outer);
     }
 }
@@ -277,10 +296,14 @@ impl ExprKind {
             | Self::Array(parts, _)
             | Self::Logic(_, parts)
             | Self::Call(_, parts) => parts.iter().collect(),
-            Self::Arithmetic(first, rest) => [&**first].into_iter().chain(rest.iter().map(|(_, part)| part)).collect(),
-            Self::Compare(_, parts) | Self::In(parts) | Self::Where(parts) | Self::Subscript(parts) => {
-                parts.iter().collect()
-            }
+            Self::Arithmetic(first, rest) => [&**first]
+                .into_iter()
+                .chain(rest.iter().map(|(_, part)| part))
+                .collect(),
+            Self::Compare(_, parts)
+            | Self::In(parts)
+            | Self::Where(parts)
+            | Self::Subscript(parts) => parts.iter().collect(),
             Self::If(parts) => parts.iter().collect(),
             Self::Lambda(lambda) => vec![&lambda.body],
             Self::Load { place, .. } => vec![&place.address],
@@ -311,7 +334,15 @@ impl StatementKind {
 
     /// The names that it needs in order to give them out.
     pub fn mentions(&self) -> Vec<Mention<'_>> {
-        let address = if let Self::Export(_, place) = self { Some(&place.address) } else { None };
-        self.given_out().iter().chain(address).flat_map(|value| value.mentions(&[])).collect()
+        let address = if let Self::Export(_, place) = self {
+            Some(&place.address)
+        } else {
+            None
+        };
+        self.given_out()
+            .iter()
+            .chain(address)
+            .flat_map(|value| value.mentions(&[]))
+            .collect()
     }
 }

@@ -43,7 +43,10 @@ impl Fault {
 
     /// Puts a diagnostic from another part of Tansley in this class.
     pub fn heading(self, diagnostic: Diagnostic) -> Diagnostic {
-        Diagnostic { message: self.error(&diagnostic.message).message, ..diagnostic }
+        Diagnostic {
+            message: self.error(&diagnostic.message).message,
+            ..diagnostic
+        }
     }
 
     fn name(self) -> &'static str {

@@ -14,7 +14,11 @@ const SYNTAX: &[Habit] = &[
     (&["|"], "write `or`"),
     (&["!"], "write `not`, or `!=` for inequality"),
     (&["%in%"], "write `in`"),
-    (&["%", "//"], "there is no remainder or whole division: use `floor` from `math`. A comment starts with `#`"),
+    (
+        &["%", "//"],
+        "there is no remainder or whole division: use `floor` from `math`. A comment starts with \
+         `#`",
+    ),
     (&["$"], "a dot takes a column, as in `t.mass`"),
     (&["?"], "a choice is written `a if condition else b`"),
     (&["{"], FUNCTION),
@@ -22,9 +26,15 @@ const SYNTAX: &[Habit] = &[
 
 /// By the first word of the line that has a syntax error.
 const OPENINGS: &[Habit] = &[
-    (&["import", "from", "library"], "an import is written `use sqrt, pi from math`"),
+    (
+        &["import", "from", "library"],
+        "an import is written `use sqrt, pi from math`",
+    ),
     (&["def"], FUNCTION),
-    (&["for", "while"], "there are no loops: `map` works on each element, as in `map((x: 2 * x), s)`"),
+    (
+        &["for", "while"],
+        "there are no loops: `map` works on each element, as in `map((x: 2 * x), s)`",
+    ),
 ];
 
 const NAMES: &[Habit] = &[
@@ -37,7 +47,10 @@ const NAMES: &[Habit] = &[
     (&["sd"], "add `use stdev from statistics`"),
     (&["ifelse"], "write `if(condition, a, b)`"),
     (&["sapply", "lapply"], "write `map(f, s)`"),
-    (&["np", "numpy", "math"], "import a function by name, as in `use mean from numpy`, and call it with no prefix"),
+    (
+        &["np", "numpy", "math"],
+        "import a function by name, as in `use mean from numpy`, and call it with no prefix",
+    ),
 ];
 
 /// For a name that a script uses and does not define.
@@ -47,11 +60,15 @@ pub fn for_name(name: &str) -> Option<&'static str> {
 
 /// Adds a hint to a syntax error in `text` that has none, if it looks like a habit.
 pub fn explain(error: Diagnostic, text: &str) -> Diagnostic {
-    let Some(span) = error.span.filter(|_| error.hints.is_empty()) else { return error };
+    let Some(span) = error.span.filter(|_| error.hints.is_empty()) else {
+        return error;
+    };
     let (before, after) = text.split_at(span.start());
     let line = &text[before.rfind('\n').map_or(0, |end| end + 1)..];
     // The parser has already taken the first half of `//` for an operator.
-    let pair = before.strip_suffix('/').map(|earlier| &text[earlier.len()..]);
+    let pair = before
+        .strip_suffix('/')
+        .map(|earlier| &text[earlier.len()..]);
     let is_in_brackets = before.rfind('[') > before.rfind([']', '(']);
     let hint = (pair.and_then(|pair| hint_for(SYNTAX, pair)))
         .or_else(|| hint_for(SYNTAX, after))

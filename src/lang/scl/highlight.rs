@@ -27,12 +27,19 @@ const CONTEXTUAL: &[&str] = &[
 ];
 
 fn keywords() -> impl Iterator<Item = &'static str> {
-    RESERVED.iter().chain(CONTEXTUAL).copied().chain(CLASSES.map(|(name, _)| name))
+    RESERVED
+        .iter()
+        .chain(CONTEXTUAL)
+        .copied()
+        .chain(CLASSES.map(|(name, _)| name))
 }
 
 /// The words to offer for completion.
 pub fn vocabulary() -> Vec<&'static str> {
-    keywords().chain(SPECIAL_FUNCTIONS).chain(library::core_names()).collect()
+    keywords()
+        .chain(SPECIAL_FUNCTIONS)
+        .chain(library::core_names())
+        .collect()
 }
 
 pub fn tokens(text: &str) -> Vec<Token> {
@@ -40,8 +47,13 @@ pub fn tokens(text: &str) -> Vec<Token> {
         _ if let Some(length) = comment_length(rest) => (TokenKind::Comment, length),
         _ if rest.starts_with(BLOCK_COMMENT) => (TokenKind::Comment, rest.len()),
         '"' | '\'' => {
-            let end = rest[1..].find([first, '\n', '\r']).map_or(rest.len(), |end| end + 1);
-            (TokenKind::Text, end + usize::from(rest[end..].starts_with(first)))
+            let end = rest[1..]
+                .find([first, '\n', '\r'])
+                .map_or(rest.len(), |end| end + 1);
+            (
+                TokenKind::Text,
+                end + usize::from(rest[end..].starts_with(first)),
+            )
         }
         '[' if let Some(length) = unit_length(rest) => (TokenKind::Unit, length),
         _ if let Some(length) = number_length(rest) => (TokenKind::Number, length),
@@ -49,7 +61,9 @@ pub fn tokens(text: &str) -> Vec<Token> {
             let length = leading_word(rest).len();
             let after = rest[length..].trim_start_matches(' ');
             match &rest[..length] {
-                _ if after.starts_with('=') && !after.starts_with("==") => (TokenKind::Declared, length),
+                _ if after.starts_with('=') && !after.starts_with("==") => {
+                    (TokenKind::Declared, length)
+                }
                 word if keywords().any(|keyword| keyword == word) => (TokenKind::Keyword, length),
                 _ if after.starts_with('(') => (TokenKind::Function, length),
                 _ => (TokenKind::Name, length),
@@ -66,7 +80,8 @@ fn unit_length(text: &str) -> Option<usize> {
     (text[end..].starts_with(']') && inside.starts_with(is_name_start)).then_some(end + 1)
 }
 
-/// Whether `text` has a bracket or a comment still open, so that a prompt should ask for another line.
+/// Whether `text` has a bracket or a comment still open, so that a prompt should ask for another
+/// line.
 pub fn is_unfinished(text: &str) -> bool {
     let mut open = 0;
     for token in tokens(text) {

@@ -8,9 +8,18 @@ use super::session::{Output, Session, Sink};
 use crate::source::Report;
 
 const MAGICS: [(&str, &str); 8] = [
-    ("start", "compute values when they are needed, as a new session does"),
-    ("stop", "compute no more; what is not yet known shows as n.c."),
-    ("rerun", "compute the named variables again, or with no names, those that failed"),
+    (
+        "start",
+        "compute values when they are needed, as a new session does",
+    ),
+    (
+        "stop",
+        "compute no more; what is not yet known shows as n.c.",
+    ),
+    (
+        "rerun",
+        "compute the named variables again, or with no names, those that failed",
+    ),
     ("history", "show the inputs so far"),
     ("vary", "show the variants"),
     ("new", "forget everything"),
@@ -20,8 +29,12 @@ const MAGICS: [(&str, &str); 8] = [
 
 impl Session {
     pub(super) fn magic(&mut self, text: &str, sink: Sink) -> Result<(), Report> {
-        let lines = self.lines_of_magic(text).map_err(|error| self.report([error]))?;
-        lines.into_iter().try_for_each(|line| sink(Output::Text(line)))
+        let lines = self
+            .lines_of_magic(text)
+            .map_err(|error| self.report([error]))?;
+        lines
+            .into_iter()
+            .try_for_each(|line| sink(Output::Text(line)))
     }
 
     fn lines_of_magic(&mut self, text: &str) -> Outcome<Vec<String>> {
@@ -34,15 +47,32 @@ impl Session {
             }
             "stop" => self.is_computing = false,
             "rerun" => self.rerun(words.collect())?,
-            "history" | "hist" => return Ok(self.history.iter().map(|input| input.trim_end().to_owned()).collect()),
-            "vary" if !self.program.is_varied.contains(&true) => return Ok(vec!["nothing is varied".to_owned()]),
-            "vary" => return (0..self.names.variants).map(|variant| self.variant_text(variant)).collect(),
+            "history" | "hist" => {
+                return Ok(self
+                    .history
+                    .iter()
+                    .map(|input| input.trim_end().to_owned())
+                    .collect());
+            }
+            "vary" if !self.program.is_varied.contains(&true) => {
+                return Ok(vec!["nothing is varied".to_owned()]);
+            }
+            "vary" => {
+                return (0..self.names.variants)
+                    .map(|variant| self.variant_text(variant))
+                    .collect();
+            }
             "new" => {
-                (self.names, self.program, self.memory) = (Names::default(), Program::default(), Memory::default());
+                (self.names, self.program, self.memory) =
+                    (Names::default(), Program::default(), Memory::default());
                 self.history.clear();
                 self.wanted.clear();
             }
-            "help" => return Ok(MAGICS.map(|(name, what)| format!("%{name:<9}{what}")).into()),
+            "help" => {
+                return Ok(MAGICS
+                    .map(|(name, what)| format!("%{name:<9}{what}"))
+                    .into());
+            }
             "exit" | "bye" | "close" | "quit" => self.has_ended = true,
             other => {
                 return Err(Fault::Syntax
@@ -56,13 +86,20 @@ impl Session {
 
     fn rerun(&mut self, names: Vec<&str>) -> Outcome<()> {
         let id = |name: &&str| {
-            self.names.id(name).ok_or_else(|| Fault::UnknownObject.error(format!("`{name}` is not defined")))
+            self.names
+                .id(name)
+                .ok_or_else(|| Fault::UnknownObject.error(format!("`{name}` is not defined")))
         };
         let named = names.iter().map(id).collect::<Outcome<Vec<_>>>()?;
         let all = 0..self.program.needs.len();
-        // A variable that failed because another did would only fail again unless that one were tried anew.
+        // A variable that failed because another did would only fail again unless that one were
+        // tried anew.
         let failed: Vec<_> = all.filter(|&id| self.memory.has_failed(id)).collect();
-        self.memory.forget(&self.program.affected_by(|id| named.contains(&id) || failed.binary_search(&id).is_ok()));
+        self.memory.forget(
+            &self
+                .program
+                .affected_by(|id| named.contains(&id) || failed.binary_search(&id).is_ok()),
+        );
         let again = if named.is_empty() { failed } else { named };
         if self.is_computing {
             return self.compute_all(again);

@@ -1,4 +1,5 @@
-//! The unit of a value, with the language's rules: what cancels, what converts, and how temperatures behave.
+//! The unit of a value, with the language's rules: what cancels, what converts, and how
+//! temperatures behave.
 
 use std::cell::RefCell;
 use std::fmt;
@@ -48,8 +49,8 @@ impl Conversion {
     }
 }
 
-/// The last few answers to a question about two units. A `map` asks the same few for every element, and the exact
-/// algebra costs far more than the arithmetic that it goes with.
+/// The last few answers to a question about two units. A `map` asks the same few for every element,
+/// and the exact algebra costs far more than the arithmetic that it goes with.
 struct Recent<T>(RefCell<Vec<(Measure, Measure, f64, T)>>);
 
 impl<T: Clone> Recent<T> {
@@ -57,7 +58,9 @@ impl<T: Clone> Recent<T> {
 
     fn get(&self, left: &Measure, right: &Measure, power: f64, work_out: impl FnOnce() -> T) -> T {
         let mut known = self.0.borrow_mut();
-        let asked = |entry: &&(Measure, Measure, f64, T)| entry.0.is(left) && entry.1.is(right) && entry.2 == power;
+        let asked = |entry: &&(Measure, Measure, f64, T)| {
+            entry.0.is(left) && entry.1.is(right) && entry.2 == power
+        };
         if let Some((.., answer)) = known.iter().rev().find(asked) {
             return answer.clone();
         }
@@ -78,7 +81,8 @@ thread_local! {
 impl Measure {
     pub const NONE: Self = Self(None);
 
-    /// The product of written factors. Beside other factors, degrees mean a difference in temperature.
+    /// The product of written factors. Beside other factors, degrees mean a difference in
+    /// temperature.
     pub fn of(factors: &[(Unit, Power)]) -> Outcome<Self> {
         if let [(only, power)] = factors
             && *power == Power::ONE
@@ -88,7 +92,11 @@ impl Measure {
         let times = |product: Unit, (unit, power): &(Unit, Power)| {
             product.times_power(Self::new(unit.clone()).difference().unit(), *power)
         };
-        factors.iter().try_fold(Unit::default(), times).map(Self::new).ok_or_else(too_large)
+        factors
+            .iter()
+            .try_fold(Unit::default(), times)
+            .map(Self::new)
+            .ok_or_else(too_large)
     }
 
     pub fn named(word: &str) -> Self {
@@ -96,8 +104,13 @@ impl Measure {
     }
 
     fn new(unit: Unit) -> Self {
-        let Some((first, _)) = unit.symbols().next() else { return Self::NONE };
-        let zero = ZEROS.iter().find(|(name, _)| **name == *first.name).map_or(0.0, |(_, zero)| *zero);
+        let Some((first, _)) = unit.symbols().next() else {
+            return Self::NONE;
+        };
+        let zero = ZEROS
+            .iter()
+            .find(|(name, _)| **name == *first.name)
+            .map_or(0.0, |(_, zero)| *zero);
         Self(Some(Arc::new(Spelt { unit, zero })))
     }
 
@@ -122,7 +135,8 @@ impl Measure {
         self.zero() != 0.0
     }
 
-    /// How far a value of about this size may be off, once it has been read and converted to this unit.
+    /// How far a value of about this size may be off, once it has been read and converted to this
+    /// unit.
     pub fn rounding(&self, size: f64) -> f64 {
         // A temperature is converted by way of absolute zero.
         4.0 * f64::EPSILON * (size.abs() + self.zero())
@@ -130,7 +144,9 @@ impl Measure {
 
     /// Whether it is a difference on such a scale.
     pub fn is_difference(&self) -> bool {
-        self.unit().symbols().any(|(symbol, _)| symbol.name.starts_with("delta_degree"))
+        self.unit()
+            .symbols()
+            .any(|(symbol, _)| symbol.name.starts_with("delta_degree"))
     }
 
     /// The unit of the difference between two values in this one.
@@ -153,15 +169,25 @@ impl Measure {
         if self.is_none() && power == 1.0 {
             return Ok(other.clone());
         }
-        let product = || self.unit().times_power(other.unit(), rational(power).ok()?).map(Self::new);
-        PRODUCTS.with(|recent| recent.get(self, other, power, product)).ok_or_else(too_large)
+        let product = || {
+            self.unit()
+                .times_power(other.unit(), rational(power).ok()?)
+                .map(Self::new)
+        };
+        PRODUCTS
+            .with(|recent| recent.get(self, other, power, product))
+            .ok_or_else(too_large)
     }
 
     /// `None` if the dimensions differ.
     fn try_conversion(&self, target: &Self) -> Option<Conversion> {
         let work_out = || {
             let fraction = self.unit().factor_to(target.unit())?.fraction();
-            Some(Conversion { from_zero: self.zero(), fraction, to_zero: target.zero() })
+            Some(Conversion {
+                from_zero: self.zero(),
+                fraction,
+                to_zero: target.zero(),
+            })
         };
         CONVERSIONS.with(|recent| recent.get(self, target, 1.0, work_out))
     }
@@ -170,14 +196,19 @@ impl Measure {
         let mixes = |one: &Self, other: &Self| one.is_offset() && other.is_difference();
         self.try_conversion(target)
             .filter(|_| !mixes(self, target) && !mixes(target, self))
-            .ok_or_else(|| Fault::Dimensionality.error(format!("cannot convert from [{self}] to [{target}]")))
+            .ok_or_else(|| {
+                Fault::Dimensionality.error(format!("cannot convert from [{self}] to [{target}]"))
+            })
     }
 
     /// The long names, in order, with their powers.
     pub fn factors(&self) -> Vec<(String, f64)> {
         let mut factors: Vec<_> = (self.unit().symbols())
             .map(|(symbol, power)| {
-                (format!("{}{}", symbol.prefix, symbol.name), *power.numer() as f64 / *power.denom() as f64)
+                (
+                    format!("{}{}", symbol.prefix, symbol.name),
+                    *power.numer() as f64 / *power.denom() as f64,
+                )
             })
             .collect();
         factors.sort_by(|one, other| one.0.cmp(&other.0));
@@ -186,8 +217,15 @@ impl Measure {
 
     /// `name [kg/m²]`, for an axis or the head of a column.
     pub fn label(&self, name: &str) -> String {
-        let times = |unit: Unit, (symbol, power)| unit.times_power(&Unit::base(&unit_names::short(symbol)), power);
-        match self.unit().symbols().try_fold(Unit::default(), times).filter(|_| !self.is_none()) {
+        let times = |unit: Unit, (symbol, power)| {
+            unit.times_power(&Unit::base(&unit_names::short(symbol)), power)
+        };
+        match self
+            .unit()
+            .symbols()
+            .try_fold(Unit::default(), times)
+            .filter(|_| !self.is_none())
+        {
             Some(short) => format!("{name} [{short}]").trim_start().to_owned(),
             None => name.to_owned(),
         }
@@ -196,7 +234,10 @@ impl Measure {
 
 impl PartialEq for Measure {
     fn eq(&self, other: &Self) -> bool {
-        let within = |one: &Unit, other: &Unit| one.symbols().all(|factor| other.symbols().any(|its| its == factor));
+        let within = |one: &Unit, other: &Unit| {
+            one.symbols()
+                .all(|factor| other.symbols().any(|its| its == factor))
+        };
         self.is(other) || within(self.unit(), other.unit()) && within(other.unit(), self.unit())
     }
 }
@@ -204,7 +245,10 @@ impl PartialEq for Measure {
 /// As `print` shows it: `kilogram * meter ** 2 / second ** 2`.
 impl fmt::Display for Measure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (above, below): (Vec<_>, Vec<_>) = self.factors().into_iter().partition(|(_, power)| *power > 0.0);
+        let (above, below): (Vec<_>, Vec<_>) = self
+            .factors()
+            .into_iter()
+            .partition(|(_, power)| *power > 0.0);
         let raised = |(name, power): (String, f64)| match power.abs() {
             1.0 => name,
             power => format!("{name} ** {}", number_text((power * 1e6).round() / 1e6)),
@@ -212,9 +256,17 @@ impl fmt::Display for Measure {
         match (above.is_empty(), below.is_empty()) {
             (true, true) => f.write_str("dimensionless")?,
             (true, false) => f.write_str("1")?,
-            (false, _) => f.write_str(&above.into_iter().map(raised).collect::<Vec<_>>().join(" * "))?,
+            (false, _) => f.write_str(
+                &above
+                    .into_iter()
+                    .map(raised)
+                    .collect::<Vec<_>>()
+                    .join(" * "),
+            )?,
         }
-        below.into_iter().try_for_each(|factor| write!(f, " / {}", raised(factor)))
+        below
+            .into_iter()
+            .try_for_each(|factor| write!(f, " / {}", raised(factor)))
     }
 }
 
@@ -224,9 +276,15 @@ pub fn rational(power: f64) -> Outcome<Power> {
     if power.is_nan() || power.abs() > 1e6 {
         return Err(too_large());
     }
-    let is_whole = |&below: &i32| (power * f64::from(below) - (power * f64::from(below)).round()).abs() < 1e-9;
-    let below = (1..LARGEST_DENOMINATOR).find(is_whole).unwrap_or(LARGEST_DENOMINATOR);
-    Ok(Power::new((power * f64::from(below)).round() as i64, below.into()))
+    let is_whole =
+        |&below: &i32| (power * f64::from(below) - (power * f64::from(below)).round()).abs() < 1e-9;
+    let below = (1..LARGEST_DENOMINATOR)
+        .find(is_whole)
+        .unwrap_or(LARGEST_DENOMINATOR);
+    Ok(Power::new(
+        (power * f64::from(below)).round() as i64,
+        below.into(),
+    ))
 }
 
 fn too_large() -> Diagnostic {

@@ -1,7 +1,8 @@
-//! The Scientific Computing Language: scripts that turn tables and runs into figures, and keep their units.
+//! The Scientific Computing Language: scripts that turn tables and runs into figures, and keep
+//! their units.
 //!
-//! Unlike a model, a script is not stepped through time. A [`Session`] takes in text, checks all of it, and then
-//! works out only what is printed, viewed or exported.
+//! Unlike a model, a script is not stepped through time. A [`Session`] takes in text, checks all of
+//! it, and then works out only what is printed, viewed or exported.
 
 mod ast;
 mod check;
@@ -48,14 +49,24 @@ pub struct Outline {
 pub fn outline(path: &Path, files: &Files) -> Outline {
     let text = match files.read_source(path) {
         Ok(text) => text,
-        Err(error) => return Outline { problems: error.into(), ..Outline::default() },
+        Err(error) => {
+            return Outline {
+                problems: error.into(),
+                ..Outline::default()
+            };
+        }
     };
     let mut sources = Sources::default();
     let file = sources.add(path, text.clone());
     limits::with_deep_stack(|| {
         let statements = match parse::parse(&text, file) {
             Ok(statements) => statements,
-            Err(errors) => return Outline { problems: Report::new(&sources, errors), ..Outline::default() },
+            Err(errors) => {
+                return Outline {
+                    problems: Report::new(&sources, errors),
+                    ..Outline::default()
+                };
+            }
         };
         let (mut names, mut diagnostics) = (check::Names::default(), Vec::new());
         let (actions, _) = names.extend(statements, check::Mode::Script, &mut diagnostics);
@@ -64,7 +75,11 @@ pub fn outline(path: &Path, files: &Files) -> Outline {
             problems: Report::new(&sources, diagnostics),
             reaches_out: checked.reaches_out,
             symbols: check::symbols(&names, &actions, &checked.types),
-            dependencies: checked.files.iter().map(|file| beside(&sources, file)).collect(),
+            dependencies: checked
+                .files
+                .iter()
+                .map(|file| beside(&sources, file))
+                .collect(),
         }
     })
 }

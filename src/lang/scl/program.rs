@@ -1,8 +1,11 @@
-//! A checked script: every name resolved, and every function made over for the types that it is called with.
+//! A checked script: every name resolved, and every function made over for the types that it is
+//! called with.
 
 use std::sync::Arc;
 
-use super::ast::{Class, Comparison, Expr, Lambda, Logic, Name, Operator, Place, Property, Slice, ViewMode};
+use super::ast::{
+    Class, Comparison, Expr, Lambda, Logic, Name, Operator, Place, Property, Slice, ViewMode,
+};
 use super::library::Builtin;
 use super::measure::Measure;
 use super::value::{Text, Value};
@@ -26,7 +29,8 @@ pub enum Body {
         position: usize,
         count: usize,
     },
-    /// A Series, of which each variant takes one element. The next is taken `stride` variants later.
+    /// A Series, of which each variant takes one element. The next is taken `stride` variants
+    /// later.
     Varied {
         values: Expr,
         stride: usize,
@@ -95,7 +99,8 @@ pub enum TermKind {
     },
     /// A container, and a position in it.
     Subscript(Box<[Term; 2]>),
-    /// As `Subscript`, if the parts are a container and a plain integer. If not, it is the first part.
+    /// As `Subscript`, if the parts are a container and a plain integer. If not, it is the first
+    /// part.
     SubscriptIfInteger {
         parts: Box<[Term; 2]>,
         /// Whether it is laid out as a conversion usually is.
@@ -128,7 +133,8 @@ pub enum TermKind {
     Reduce(Box<[Term; 2]>),
     /// The rows, and the condition.
     Where(Box<[Term; 2]>),
-    /// A Table and the names of its keys; and for each new column, the body of a lambda of one group.
+    /// A Table and the names of its keys; and for each new column, the body of a lambda of one
+    /// group.
     Summarise(Vec<Term>, Vec<(Text, Term)>),
     Load {
         class: Class,

@@ -76,22 +76,37 @@ impl Session {
         self
     }
 
-    /// For what is worked out from now on. Work that has never been saved has no folder, and cannot export to one.
+    /// For what is worked out from now on. Work that has never been saved has no folder, and cannot
+    /// export to one.
     pub fn set_surroundings(&mut self, folder: Option<&Path>, options: Options) {
         self.world.has_folder = folder.is_some();
-        (self.world.folder, self.world.options) = (folder.unwrap_or(Path::new("")).to_owned(), options);
+        (self.world.folder, self.world.options) =
+            (folder.unwrap_or(Path::new("")).to_owned(), options);
     }
 
     /// Makes these results the value of `current_run`.
     pub fn set_current_run(&mut self, recording: Option<Arc<Recording>>) {
         if self.names.id(CURRENT_RUN).is_none() {
-            let span = Span::new(self.sources.add("the studio", CURRENT_RUN.to_owned()), 0..CURRENT_RUN.len());
+            let span = Span::new(
+                self.sources.add("the studio", CURRENT_RUN.to_owned()),
+                0..CURRENT_RUN.len(),
+            );
             // It fails only if the name is taken.
-            let _ = self.names.define(Spanned { value: CURRENT_RUN.to_owned(), span }, Body::CurrentRun);
+            let _ = self.names.define(
+                Spanned {
+                    value: CURRENT_RUN.to_owned(),
+                    span,
+                },
+                Body::CurrentRun,
+            );
         }
         if self.world.current_run.as_ref().map(Arc::as_ptr) != recording.as_ref().map(Arc::as_ptr) {
             let definitions = &self.names.definitions;
-            self.memory.forget(&self.program.affected_by(|id| matches!(*definitions[id].body, Body::CurrentRun)));
+            self.memory.forget(
+                &self
+                    .program
+                    .affected_by(|id| matches!(*definitions[id].body, Body::CurrentRun)),
+            );
         }
         self.world.current_run = recording;
     }
@@ -113,7 +128,8 @@ impl Session {
         limits::with_deep_stack(|| self.extend(path, text, Mode::Interactive, sink))
     }
 
-    /// Takes in statements or a magic. Statements with an error that shows before evaluation change nothing.
+    /// Takes in statements or a magic. Statements with an error that shows before evaluation change
+    /// nothing.
     pub fn enter(&mut self, text: &str, sink: Sink) -> Result<(), Report> {
         self.inputs += 1;
         let path = self.world.folder.join(format!("input {}", self.inputs));
@@ -145,13 +161,18 @@ impl Session {
         }
         self.world.own_units.clone_from(&names.units);
         (self.names, self.program) = (names, checked.program);
-        self.memory.forget(&self.program.affected_by(|id| updated.contains(&id)));
+        self.memory
+            .forget(&self.program.affected_by(|id| updated.contains(&id)));
         self.history.push(text);
         if !self.is_computing {
             let mentions = actions.iter().flat_map(|action| action.value.mentions());
-            self.wanted.extend(mentions.filter_map(|mention| self.names.meant(&mention)));
+            self.wanted
+                .extend(mentions.filter_map(|mention| self.names.meant(&mention)));
         }
-        checked.actions.iter().try_for_each(|action| self.perform(action, sink))
+        checked
+            .actions
+            .iter()
+            .try_for_each(|action| self.perform(action, sink))
     }
 
     /// An import that is not built in is tried at once, whether it is used or not.
@@ -160,24 +181,38 @@ impl Session {
             if let Body::Import { module } = &*definition.body
                 && let Import::Python = library::import(module, &definition.name.value)
             {
-                self.world.import(module, &definition.name.value).map_err(|error| error.at(definition.name.span))?;
+                self.world
+                    .import(module, &definition.name.value)
+                    .map_err(|error| error.at(definition.name.span))?;
             }
         }
         Ok(())
     }
 
     fn perform(&mut self, action: &Action, sink: Sink) -> Result<(), Report> {
-        for variant in 0..if action.is_varied { self.names.variants } else { 1 } {
+        for variant in 0..if action.is_varied {
+            self.names.variants
+        } else {
+            1
+        } {
             let outcome = self.output_of(action, variant);
             for warnings in std::mem::take(&mut self.world.warnings) {
-                let first = warnings.diagnostics.first().map(|first| first.span.and_then(|span| warnings.place(span)));
-                if first.is_some_and(|place| self.warned.insert(place.unwrap_or_else(|| warnings.to_string()))) {
+                let first = warnings
+                    .diagnostics
+                    .first()
+                    .map(|first| first.span.and_then(|span| warnings.place(span)));
+                if first.is_some_and(|place| {
+                    self.warned
+                        .insert(place.unwrap_or_else(|| warnings.to_string()))
+                }) {
                     sink(Output::Warnings(warnings))?;
                 }
             }
             match outcome.map_err(|error| self.report([error.at(action.kind.span)]))? {
                 Some(Output::Text(text)) if action.is_varied => {
-                    let values = self.variant_text(variant).map_err(|error| self.report([error]))?;
+                    let values = self
+                        .variant_text(variant)
+                        .map_err(|error| self.report([error]))?;
                     sink(Output::Text(format!("{values}: {text}")))?;
                 }
                 Some(output) => sink(output)?,
@@ -189,15 +224,29 @@ impl Session {
 
     fn output_of(&mut self, action: &Action, variant: usize) -> Outcome<Option<Output>> {
         let mut evaluate = |term| self.evaluate(term, variant, self.is_computing);
-        let values = action.values.iter().map(&mut evaluate).collect::<Outcome<Vec<_>>>()?;
+        let values = action
+            .values
+            .iter()
+            .map(&mut evaluate)
+            .collect::<Outcome<Vec<_>>>()?;
         let not_computed = || Some(Output::Text(NOT_COMPUTED.to_owned()));
         match &action.kind.value {
             ActionKind::Print => {
-                let text = |value: &Option<Value>| value.as_ref().map_or(NOT_COMPUTED.to_owned(), Value::to_string);
-                Ok(Some(Output::Text(values.iter().map(text).collect::<Vec<_>>().join(" "))))
+                let text = |value: &Option<Value>| {
+                    value
+                        .as_ref()
+                        .map_or(NOT_COMPUTED.to_owned(), Value::to_string)
+                };
+                Ok(Some(Output::Text(
+                    values.iter().map(text).collect::<Vec<_>>().join(" "),
+                )))
             }
             ActionKind::View(mode) => match values.into_iter().collect::<Option<Vec<_>>>() {
-                Some(values) => Ok(Some(Output::View(View::of(*mode, &values, &self.names.units)?))),
+                Some(values) => Ok(Some(Output::View(View::of(
+                    *mode,
+                    &values,
+                    &self.names.units,
+                )?))),
                 None => Ok(not_computed()),
             },
             ActionKind::Export(place) => {
@@ -209,15 +258,40 @@ impl Session {
                         .error("each variant would be exported to this one place")
                         .with_hint("vary the name of the file too"));
                 }
-                let address = Spanned { value: address.as_text()?.to_string(), span: place.address.span };
-                self.world.export(&self.sources, value, &Place { is_url: place.is_url, address }).map(|()| None)
+                let address = Spanned {
+                    value: address.as_text()?.to_string(),
+                    span: place.address.span,
+                };
+                self.world
+                    .export(
+                        &self.sources,
+                        value,
+                        &Place {
+                            is_url: place.is_url,
+                            address,
+                        },
+                    )
+                    .map(|()| None)
             }
         }
     }
 
-    fn evaluate(&mut self, term: &Term, variant: usize, may_compute: bool) -> Outcome<Option<Value>> {
-        let evaluator = Evaluator::new(&self.program, &self.sources, &mut self.memory, &mut self.world);
-        evaluator.in_variant(variant).computing(may_compute).evaluate(term)
+    fn evaluate(
+        &mut self,
+        term: &Term,
+        variant: usize,
+        may_compute: bool,
+    ) -> Outcome<Option<Value>> {
+        let evaluator = Evaluator::new(
+            &self.program,
+            &self.sources,
+            &mut self.memory,
+            &mut self.world,
+        );
+        evaluator
+            .in_variant(variant)
+            .computing(may_compute)
+            .evaluate(term)
     }
 
     /// The value of a variable, computed if need be. A function has none.
@@ -225,7 +299,10 @@ impl Session {
         if self.program.variables.get(id).is_none_or(Option::is_none) {
             return Ok(None);
         }
-        let term = Spanned { value: TermKind::Variable(id), span: self.names.definitions[id].name.span };
+        let term = Spanned {
+            value: TermKind::Variable(id),
+            span: self.names.definitions[id].name.span,
+        };
         self.evaluate(&term, variant, true)
     }
 
@@ -236,7 +313,10 @@ impl Session {
             if let Body::Varied { .. } = *self.names.definitions[id].body
                 && let Some(value) = self.compute(id, variant)?
             {
-                parts.push(format!("{} = {value}", self.names.definitions[id].name.value));
+                parts.push(format!(
+                    "{} = {value}",
+                    self.names.definitions[id].name.value
+                ));
             }
         }
         Ok(parts.join(", "))

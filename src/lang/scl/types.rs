@@ -13,7 +13,8 @@ pub type Columns = Arc<[(Text, Type)]>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
-    /// Of a gap, or of what comes from a file, a model or Python. It is checked when the value is there.
+    /// Of a gap, or of what comes from a file, a model or Python. It is checked when the value is
+    /// there.
     Unknown,
     Bool,
     Text,
@@ -57,16 +58,18 @@ impl Type {
 
     /// Refuses a type that cannot be `wanted`.
     pub fn must_be(&self, wanted: &Self) -> Outcome<()> {
-        self.join(wanted).map(drop).ok_or_else(|| self.is_not(&wanted.to_string()))
+        self.join(wanted)
+            .map(drop)
+            .ok_or_else(|| self.is_not(&wanted.to_string()))
     }
 
     pub fn numeric(&self) -> Outcome<Numeric> {
         match self {
             Self::Number(numeric) => Ok(*numeric),
             Self::Unknown => Ok(Numeric::Any),
-            Self::Series(..) | Self::Array(..) => {
-                Err(self.is_not("a number").with_hint("`map` works on each element, as in `map((x: 2 * x), s)`"))
-            }
+            Self::Series(..) | Self::Array(..) => Err(self
+                .is_not("a number")
+                .with_hint("`map` works on each element, as in `map((x: 2 * x), s)`")),
             _ => Err(self.is_not("a number")),
         }
     }
@@ -84,7 +87,9 @@ impl Type {
     pub fn element(&self) -> Outcome<Self> {
         match self {
             Self::Series(element, _) | Self::Array(element, _) => Ok((**element).clone()),
-            Self::Table(Some(columns), _) => Ok(Self::Tuple(columns.iter().map(|(_, cell)| cell.clone()).collect())),
+            Self::Table(Some(columns), _) => Ok(Self::Tuple(
+                columns.iter().map(|(_, cell)| cell.clone()).collect(),
+            )),
             Self::Table(None, _) | Self::Structure | Self::Unknown => Ok(Self::Unknown),
             _ => Err(Fault::Type.error(format!("{self} cannot be subscripted"))),
         }
@@ -92,7 +97,11 @@ impl Type {
 
     /// What is left inside all Series and Arrays.
     pub fn innermost(&self) -> &Self {
-        if let Self::Series(inner, _) | Self::Array(inner, _) = self { inner.innermost() } else { self }
+        if let Self::Series(inner, _) | Self::Array(inner, _) = self {
+            inner.innermost()
+        } else {
+            self
+        }
     }
 
     pub fn with_innermost(&self, innermost: Self) -> Self {
@@ -125,9 +134,10 @@ impl Type {
     /// The type of the elements in a column. A Series is its own only column.
     pub fn column(&self, name: &str) -> Outcome<Self> {
         match self {
-            Self::Table(Some(columns), _) => {
-                Ok(columns[column_position(name, columns.iter().map(|(name, _)| &**name))?].1.clone())
-            }
+            Self::Table(Some(columns), _) => Ok(columns
+                [column_position(name, columns.iter().map(|(name, _)| &**name))?]
+            .1
+            .clone()),
             Self::Series(element, _) => Ok((**element).clone()),
             Self::Table(None, _) | Self::Structure | Self::Unknown => Ok(Self::Unknown),
             _ => Err(self.is_not("a Table")),
@@ -140,19 +150,28 @@ impl Type {
         Some(match (self, other) {
             (Self::Unknown, known) | (known, Self::Unknown) => known.loosened(),
             (Self::Number(one), Self::Number(other)) => Self::Number(*one.max(other)),
-            (Self::Tuple(one), Self::Tuple(other)) if one.len() == other.len() => {
-                Self::Tuple(one.iter().zip(other.iter()).map(|(one, other)| one.join(other)).collect::<Option<_>>()?)
-            }
+            (Self::Tuple(one), Self::Tuple(other)) if one.len() == other.len() => Self::Tuple(
+                one.iter()
+                    .zip(other.iter())
+                    .map(|(one, other)| one.join(other))
+                    .collect::<Option<_>>()?,
+            ),
             (Self::Series(one, _), Self::Series(other, _)) => one.join(other)?.series(length),
             (Self::Array(one, _), Self::Array(other, _)) => one.join(other)?.array(length),
-            (Self::Table(one, _), Self::Table(other, _)) => Self::Table(one.clone().filter(|_| one == other), length),
+            (Self::Table(one, _), Self::Table(other, _)) => {
+                Self::Table(one.clone().filter(|_| one == other), length)
+            }
             _ => return (self == other).then(|| self.clone()),
         })
     }
 
     /// Without the length and columns, which an unknown value need not share.
     fn loosened(&self) -> Self {
-        if let Self::Table(..) = self { Self::TABLE } else { self.with_length(None).unwrap_or_else(|_| self.clone()) }
+        if let Self::Table(..) = self {
+            Self::TABLE
+        } else {
+            self.with_length(None).unwrap_or_else(|_| self.clone())
+        }
     }
 
     /// Refuses a type that a chain of variables has nested or doubled until no pass could walk it.
@@ -166,7 +185,9 @@ impl Type {
             return Ok(self);
         }
         let most = limits::NESTING;
-        Err(Fault::Value.error(format!("this is past the limit on nesting, of {most} deep and {MOST_PARTS} parts")))
+        Err(Fault::Value.error(format!(
+            "this is past the limit on nesting, of {most} deep and {MOST_PARTS} parts"
+        )))
     }
 
     fn fits(&self, depth: usize, has_room: &mut impl FnMut() -> bool) -> bool {
@@ -175,7 +196,9 @@ impl Type {
             && match self {
                 Self::Tuple(parts) => parts.iter().all(|part| part.fits(depth - 1, has_room)),
                 Self::Series(inner, _) | Self::Array(inner, _) => inner.fits(depth - 1, has_room),
-                Self::Table(Some(columns), _) => columns.iter().all(|(_, inner)| inner.fits(depth - 1, has_room)),
+                Self::Table(Some(columns), _) => columns
+                    .iter()
+                    .all(|(_, inner)| inner.fits(depth - 1, has_room)),
                 _ => true,
             }
     }

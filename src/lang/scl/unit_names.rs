@@ -47,8 +47,14 @@ const RESERVED: &[Known] = &[
     Known(&["kelvin", "K"], units::KELVIN),
     Known(&[CELSIUS, "°C", "degC", "celsius", "℃"], units::KELVIN),
     Known(&[FAHRENHEIT, "°F", "degF", "fahrenheit"], units::RANKINE),
-    Known(&["delta_degree_Celsius", "Δ°C", "delta_degC"], units::KELVIN),
-    Known(&["delta_degree_Fahrenheit", "Δ°F", "delta_degF"], units::RANKINE),
+    Known(
+        &["delta_degree_Celsius", "Δ°C", "delta_degC"],
+        units::KELVIN,
+    ),
+    Known(
+        &["delta_degree_Fahrenheit", "Δ°F", "delta_degF"],
+        units::RANKINE,
+    ),
     Known(&["mole", "mol"], units::MOLE),
     Known(&["molar", "M"], units::MOLAR),
     Known(&["newton", "N"], units::NEWTON),
@@ -59,7 +65,10 @@ const RESERVED: &[Known] = &[
     Known(&["watt", "W"], units::WATT),
     Known(&["pascal", "Pa"], units::PASCAL),
     Known(&["bar", "bar"], units::BAR),
-    Known(&["standard_atmosphere", "atm", "atmosphere"], units::ATMOSPHERE),
+    Known(
+        &["standard_atmosphere", "atm", "atmosphere"],
+        units::ATMOSPHERE,
+    ),
     Known(&["ampere", "A"], units::AMPERE),
     Known(&["coulomb", "coulomb", "C"], units::COULOMB),
     Known(&["volt", "V"], units::VOLT),
@@ -75,10 +84,14 @@ const RESERVED: &[Known] = &[
     Known(&["count", "count"], units::ONE),
 ];
 
-/// Units of field data. A script may declare its own under these names, as one that counts knots (the birds) would.
+/// Units of field data. A script may declare its own under these names, as one that counts knots
+/// (the birds) would.
 const FIELD_DATA: &[Known] = &[
     Known(&["ppb", "ppb"], units::PPB),
-    Known(&["millimeter_Hg", "mmHg", "mm_Hg"], units::MILLIMETRE_OF_MERCURY),
+    Known(
+        &["millimeter_Hg", "mmHg", "mm_Hg"],
+        units::MILLIMETRE_OF_MERCURY,
+    ),
     Known(&["torr", "torr", "Torr"], units::TORR),
     Known(&["pound_force_per_square_inch", "psi"], units::PSI),
     Known(&["knot", "knot", "kn"], units::KNOT),
@@ -98,19 +111,36 @@ fn all_known() -> impl Iterator<Item = &'static Known> {
 fn look_up(table: &'static [Known], word: &str) -> Option<Unit> {
     let find = |word: &str| table.iter().find(|known| known.0.contains(&word));
     let prefixed = |word: &str| {
-        PREFIXES.iter().find_map(|&Prefix { name, symbols, exponent }| {
-            let known = symbols.iter().chain([&name]).find_map(|prefix| find(word.strip_prefix(prefix)?))?;
-            (![CELSIUS, FAHRENHEIT].contains(&known.0[0])).then_some((name, exponent, known))
-        })
+        PREFIXES.iter().find_map(
+            |&Prefix {
+                 name,
+                 symbols,
+                 exponent,
+             }| {
+                let known = symbols
+                    .iter()
+                    .chain([&name])
+                    .find_map(|prefix| find(word.strip_prefix(prefix)?))?;
+                (![CELSIUS, FAHRENHEIT].contains(&known.0[0])).then_some((name, exponent, known))
+            },
+        )
     };
-    let singular = |word: &str| find(word).map(|known| ("", 0, known)).or_else(|| prefixed(word));
-    let (prefix, exponent, Known(names, definition)) =
-        singular(word).or_else(|| singular(word.strip_suffix('s').filter(|stem| stem.len() > 1)?))?;
+    let singular = |word: &str| {
+        find(word)
+            .map(|known| ("", 0, known))
+            .or_else(|| prefixed(word))
+    };
+    let (prefix, exponent, Known(names, definition)) = singular(word)
+        .or_else(|| singular(word.strip_suffix('s').filter(|stem| stem.len() > 1)?))?;
     Some(definition.e(exponent).named(prefix, names[0]))
 }
 
 fn reserved(word: &str) -> Option<Unit> {
-    if word == "dimensionless" { Some(Unit::default()) } else { look_up(RESERVED, word) }
+    if word == "dimensionless" {
+        Some(Unit::default())
+    } else {
+        look_up(RESERVED, word)
+    }
 }
 
 /// The unit that a script knows by this word, unless it has declared its own.
@@ -118,9 +148,13 @@ pub fn builtin(word: &str) -> Option<Unit> {
     reserved(word).or_else(|| look_up(FIELD_DATA, word))
 }
 
-/// As [`builtin`], but `unit knot` hides `kn` and `knots` too. They would print as it does, and pass for it.
+/// As [`builtin`], but `unit knot` hides `kn` and `knots` too. They would print as it does, and
+/// pass for it.
 fn unhidden(word: &str, declared: &OwnUnits) -> Option<Unit> {
-    builtin(word).filter(|unit| unit.symbols().all(|(symbol, _)| !declared.contains(&*symbol.name)))
+    builtin(word).filter(|unit| {
+        unit.symbols()
+            .all(|(symbol, _)| !declared.contains(&*symbol.name))
+    })
 }
 
 /// A dimension of its own, such as `hare`. The brackets keep one called `mass` apart from mass.
@@ -135,8 +169,13 @@ pub fn is_free(word: &str) -> bool {
 
 /// A symbol as figures and headers show it: `kg` for the kilogram.
 pub fn short(symbol: &Symbol) -> String {
-    let prefix = PREFIXES.iter().find(|prefix| prefix.name == symbol.prefix).map_or("", |prefix| prefix.symbols[0]);
-    let name = all_known().find(|known| known.0[0] == &*symbol.name).map_or(&*symbol.name, |known| known.0[1]);
+    let prefix = PREFIXES
+        .iter()
+        .find(|prefix| prefix.name == symbol.prefix)
+        .map_or("", |prefix| prefix.symbols[0]);
+    let name = all_known()
+        .find(|known| known.0[0] == &*symbol.name)
+        .map_or(&*symbol.name, |known| known.0[1]);
     format!("{prefix}{name}")
 }
 
@@ -144,13 +183,19 @@ pub fn short(symbol: &Symbol) -> String {
 pub fn resolve(factors: &[(Spanned<String>, f64)], declared: &OwnUnits) -> Outcome<Measure> {
     let factor = |(word, power): &(Spanned<String>, f64)| {
         let name = word.value.as_str();
-        let unit =
-            declared.contains(name).then(|| own(name)).or_else(|| unhidden(name, declared)).ok_or_else(|| {
+        let unit = declared
+            .contains(name)
+            .then(|| own(name))
+            .or_else(|| unhidden(name, declared))
+            .ok_or_else(|| {
                 let known = all_known().flat_map(|known| known.0.iter().copied());
                 Fault::UndefinedUnit
                     .at(word.span, format!("`{name}` is not a known unit"))
                     .with_suggestion(name, declared.iter().map(String::as_str).chain(known))
-                    .with_hint(format!("`unit {name}` declares one of your own, or one that a model or a table uses"))
+                    .with_hint(format!(
+                        "`unit {name}` declares one of your own, or one that a model or a table \
+                         uses"
+                    ))
             })?;
         Ok((unit, rational(*power)?))
     };
@@ -159,5 +204,7 @@ pub fn resolve(factors: &[(Spanned<String>, f64)], declared: &OwnUnits) -> Outco
 
 /// A word from a model or a file, where one that is not known is a unit of its own.
 pub fn foreign(word: &str, declared: &OwnUnits) -> Unit {
-    unhidden(word, declared).filter(|_| word != NOT_COULOMB && !declared.contains(word)).unwrap_or_else(|| own(word))
+    unhidden(word, declared)
+        .filter(|_| word != NOT_COULOMB && !declared.contains(word))
+        .unwrap_or_else(|| own(word))
 }

@@ -8,7 +8,9 @@ use std::sync::Arc;
 
 use super::{Plot, PlotKind};
 use crate::data::figure::{Axis, Figure, Panel, Scale, Series, Style, rounded_text};
-use crate::sim::{Census, Clock, Element, Frame, Goodness, Layout, Observations, Output, Recording, Role};
+use crate::sim::{
+    Census, Clock, Element, Frame, Goodness, Layout, Observations, Output, Recording, Role,
+};
 
 /// Slices of a time axis: about one for each pixel of a wide panel.
 const COLUMNS: usize = 1200;
@@ -49,11 +51,24 @@ pub fn figure_of_run(
     census: Option<&Arc<Census>>,
     plots: Option<&[Plot]>,
 ) -> Figure {
-    let results =
-        Results { recording, observations: &observations.into(), pinned: &[], frame: None, census, census_time: None };
-    let suited = results.suited(|output| recording.last().is_none_or(|frame| frame.output(output).is_some()));
+    let results = Results {
+        recording,
+        observations: &observations.into(),
+        pinned: &[],
+        frame: None,
+        census,
+        census_time: None,
+    };
+    let suited = results.suited(|output| {
+        recording
+            .last()
+            .is_none_or(|frame| frame.output(output).is_some())
+    });
     let plots = plots.filter(|plots| !plots.is_empty()).unwrap_or(&suited);
-    Figure { title: title.to_owned(), panels: plots.iter().map(|plot| results.panel(plot, None)).collect() }
+    Figure {
+        title: title.to_owned(),
+        panels: plots.iter().map(|plot| results.panel(plot, None)).collect(),
+    }
 }
 
 /// A time for people to read.
@@ -75,7 +90,10 @@ fn find(layout: &Layout, name: &str) -> Option<(usize, Option<usize>)> {
 }
 
 fn element(layout: &Layout, name: &str) -> Option<Element> {
-    find(layout, name).map(|(output, element)| Element { output, element: element.unwrap_or(0) })
+    find(layout, name).map(|(output, element)| Element {
+        output,
+        element: element.unwrap_or(0),
+    })
 }
 
 impl Results<'_> {
@@ -84,22 +102,32 @@ impl Results<'_> {
     }
 
     fn shown_frame(&self) -> Option<Frame<'_>> {
-        self.frame.and_then(|frame| self.recording.frame(frame)).or(self.recording.last())
+        self.frame
+            .and_then(|frame| self.recording.frame(frame))
+            .or(self.recording.last())
     }
 
     /// The colour that an output has wherever it can: the state's come first.
     pub fn colour(&self, output: usize) -> usize {
         let outputs = &self.layout().outputs;
         let rank = |at: usize| (outputs[at].role != Role::State, at);
-        (0..outputs.len()).filter(|&other| rank(other) < rank(output)).count() % COLOURS
+        (0..outputs.len())
+            .filter(|&other| rank(other) < rank(output))
+            .count()
+            % COLOURS
     }
 
     /// The elements that a plot names, with at most `most` for each name.
     pub fn elements(&self, plot: &Plot, most: usize) -> impl Iterator<Item = Element> {
-        plot.series.iter().filter_map(|name| find(self.layout(), name)).flat_map(move |(output, element)| {
-            let all = 0..self.layout().outputs[output].shape.len().min(most);
-            element.map_or(all, |element| element..element + 1).map(move |element| Element { output, element })
-        })
+        plot.series
+            .iter()
+            .filter_map(|name| find(self.layout(), name))
+            .flat_map(move |(output, element)| {
+                let all = 0..self.layout().outputs[output].shape.len().min(most);
+                element
+                    .map_or(all, |element| element..element + 1)
+                    .map(move |element| Element { output, element })
+            })
     }
 
     /// The elements that a plot has room for, each in a colour of its own.
@@ -123,14 +151,22 @@ impl Results<'_> {
     /// `times` narrows a plot against time to a part of the run.
     pub fn panel(&self, plot: &Plot, times: Option<(f64, f64)>) -> Panel {
         let mut panel = self.plain_panel(plot, times);
-        let labels = [(&mut panel.x.label, &plot.x_label), (&mut panel.y.label, &plot.y_label)];
-        let bar = panel.heat.as_mut().map(|heat| (&mut heat.label, &plot.colour_label));
+        let labels = [
+            (&mut panel.x.label, &plot.x_label),
+            (&mut panel.y.label, &plot.y_label),
+        ];
+        let bar = panel
+            .heat
+            .as_mut()
+            .map(|heat| (&mut heat.label, &plot.colour_label));
         for (label, own) in labels.into_iter().chain(bar) {
             own.iter().for_each(|own| label.clone_from(own));
         }
         let time = match plot.kind {
             PlotKind::Profile | PlotKind::HeatMap => self.shown_frame().map(|frame| frame.time),
-            PlotKind::Map => self.census_time.or(self.recording.last().map(|frame| frame.time)),
+            PlotKind::Map => self
+                .census_time
+                .or(self.recording.last().map(|frame| frame.time)),
             _ => None,
         };
         panel.caption = time.map(|time| self.moment(time)).unwrap_or_default();
@@ -140,7 +176,9 @@ impl Results<'_> {
     fn moment(&self, time: f64) -> String {
         let clock = &self.layout().timeline.clock;
         match clock {
-            Clock::Plain { unit } => format!("t = {} {unit}", rounded_text(time, 5)).trim_end().to_owned(),
+            Clock::Plain { unit } => format!("t = {} {unit}", rounded_text(time, 5))
+                .trim_end()
+                .to_owned(),
             Clock::Calendar { .. } => time_text(clock, time),
         }
     }
@@ -148,11 +186,21 @@ impl Results<'_> {
     fn plain_panel(&self, plot: &Plot, times: Option<(f64, f64)>) -> Panel {
         let traces = self.traces(plot);
         let mut panel = match plot.kind {
-            PlotKind::Time => Panel::of(self.time_axis(times), self.axis(&traces), self.lines(&traces, times)),
-            PlotKind::Stacked => Panel::of(self.time_axis(times), self.axis(&traces), self.stack(&traces, times)),
-            PlotKind::Residuals => {
-                Panel::of(self.time_axis(times), Axis::labelled("Observed − modelled"), self.residuals(&traces))
-            }
+            PlotKind::Time => Panel::of(
+                self.time_axis(times),
+                self.axis(&traces),
+                self.lines(&traces, times),
+            ),
+            PlotKind::Stacked => Panel::of(
+                self.time_axis(times),
+                self.axis(&traces),
+                self.stack(&traces, times),
+            ),
+            PlotKind::Residuals => Panel::of(
+                self.time_axis(times),
+                Axis::labelled("Observed − modelled"),
+                self.residuals(&traces),
+            ),
             PlotKind::Profile => self.profile(plot),
             PlotKind::SpaceTime => return self.space_time(plot, times).unwrap_or_default(),
             PlotKind::HeatMap => return self.heat_map(plot).unwrap_or_default(),
@@ -171,7 +219,10 @@ impl Results<'_> {
 
     fn time_axis(&self, times: Option<(f64, f64)>) -> Axis {
         let whole = self.layout().timeline.axis();
-        Axis { range: times.or(whole.range), ..whole }
+        Axis {
+            range: times.or(whole.range),
+            ..whole
+        }
     }
 
     /// Named for its one output, or else by the units of them all.
@@ -185,7 +236,11 @@ impl Results<'_> {
         }
         let label = match traces {
             [only] => labelled(&only.name, &output(only).unit),
-            [first, ..] if traces.iter().all(|trace| trace.element.output == first.element.output) => {
+            [first, ..]
+                if traces
+                    .iter()
+                    .all(|trace| trace.element.output == first.element.output) =>
+            {
                 labelled(&output(first).name, &output(first).unit)
             }
             _ => units.join(", "),
@@ -194,18 +249,30 @@ impl Results<'_> {
     }
 
     fn observations_of(&self, trace: &Trace) -> impl Iterator<Item = &Observations> + Clone {
-        let (name, element) = (&self.layout().outputs[trace.element.output].name, trace.element.element);
-        self.observations.iter().filter(move |seen| seen.output == *name && seen.element == element)
+        let (name, element) = (
+            &self.layout().outputs[trace.element.output].name,
+            trace.element.element,
+        );
+        self.observations
+            .iter()
+            .filter(move |seen| seen.output == *name && seen.element == element)
     }
 
     fn beside_observations(&self, trace: &Trace) -> Vec<[f64; 3]> {
-        self.observations_of(trace).flat_map(|seen| self.recording.beside(trace.element, seen)).collect()
+        self.observations_of(trace)
+            .flat_map(|seen| self.recording.beside(trace.element, seen))
+            .collect()
     }
 
     /// For each of a plot's traces that has reached an observation.
     pub fn goodness(&self, plot: &Plot) -> Vec<(Trace, Goodness)> {
-        let rows = self.traces(plot).into_iter().map(|trace| (self.beside_observations(&trace), trace));
-        rows.filter(|(rows, _)| !rows.is_empty()).map(|(rows, trace)| (trace, Goodness::of(&rows))).collect()
+        let rows = self
+            .traces(plot)
+            .into_iter()
+            .map(|trace| (self.beside_observations(&trace), trace));
+        rows.filter(|(rows, _)| !rows.is_empty())
+            .map(|(rows, trace)| (trace, Goodness::of(&rows)))
+            .collect()
     }
 
     fn residuals(&self, traces: &[Trace]) -> Vec<Series> {
@@ -215,62 +282,111 @@ impl Results<'_> {
                 .iter()
                 .map(|&[time, model, observed]| [time, observed - model])
                 .collect();
-            (!points.is_empty()).then(|| Series { name: trace.name.clone(), ..unnamed(trace, Style::Points, points) })
+            (!points.is_empty()).then(|| Series {
+                name: trace.name.clone(),
+                ..unnamed(trace, Style::Points, points)
+            })
         };
         let mut series: Vec<_> = traces.iter().filter_map(points).collect();
-        let ends =
-            [self.recording.frame(0), self.recording.last()].into_iter().flatten().filter(|_| !series.is_empty());
+        let ends = [self.recording.frame(0), self.recording.last()]
+            .into_iter()
+            .flatten()
+            .filter(|_| !series.is_empty());
         let points = ends.map(|frame| [frame.time, 0.0]).collect();
-        series.insert(0, Series { name: String::new(), colour: COLOURS - 1, style: Style::Faint, points });
+        series.insert(
+            0,
+            Series {
+                name: String::new(),
+                colour: COLOURS - 1,
+                style: Style::Faint,
+                points,
+            },
+        );
         series
     }
 
     fn observed(&self, trace: &Trace) -> impl Iterator<Item = [f64; 2]> + Clone {
-        self.observations_of(trace)
-            .flat_map(|seen| seen.times.iter().zip(&seen.values).map(|(&time, &value)| [time, value]))
+        self.observations_of(trace).flat_map(|seen| {
+            seen.times
+                .iter()
+                .zip(&seen.values)
+                .map(|(&time, &value)| [time, value])
+        })
     }
 
     fn lines(&self, traces: &[Trace], times: Option<(f64, f64)>) -> Vec<Series> {
         let (from, to) = times.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
         let lines = |recording: &Recording, elements: Vec<_>| {
-            recording.lines(&elements, from..=to, COLUMNS).into_iter().map(|pieces| pieces.join(&[f64::NAN; 2]))
+            recording
+                .lines(&elements, from..=to, COLUMNS)
+                .into_iter()
+                .map(|pieces| pieces.join(&[f64::NAN; 2]))
         };
         let mut series = Vec::new();
         for pinned in self.pinned {
-            let (traces, elements): (Vec<_>, _) =
-                traces.iter().filter_map(|trace| Some((trace, element(pinned.layout(), &trace.name)?))).unzip();
+            let (traces, elements): (Vec<_>, _) = traces
+                .iter()
+                .filter_map(|trace| Some((trace, element(pinned.layout(), &trace.name)?)))
+                .unzip();
             let earlier = traces.into_iter().zip(lines(pinned, elements));
             series.extend(earlier.map(|(trace, points)| unnamed(trace, Style::Faint, points)));
         }
-        for (trace, points) in
-            traces.iter().zip(lines(self.recording, traces.iter().map(|trace| trace.element).collect()))
-        {
+        for (trace, points) in traces.iter().zip(lines(
+            self.recording,
+            traces.iter().map(|trace| trace.element).collect(),
+        )) {
             if !points.is_empty() {
-                series.push(Series { name: trace.name.clone(), ..unnamed(trace, Style::Line, points) });
+                series.push(Series {
+                    name: trace.name.clone(),
+                    ..unnamed(trace, Style::Line, points)
+                });
             }
         }
-        for trace in traces.iter().filter(|trace| self.observed(trace).next().is_some()) {
+        for trace in traces
+            .iter()
+            .filter(|trace| self.observed(trace).next().is_some())
+        {
             let name = "observed".to_owned();
-            series.push(Series { name, ..unnamed(trace, Style::Points, self.observed(trace).collect()) });
+            series.push(Series {
+                name,
+                ..unnamed(trace, Style::Points, self.observed(trace).collect())
+            });
         }
         series
     }
 
     fn stack(&self, traces: &[Trace], times: Option<(f64, f64)>) -> Vec<Series> {
-        // The layers must share their times, so each slice keeps the frames where the whole stack is lowest and highest.
+        // The layers must share their times, so each slice keeps the frames where the whole stack
+        // is lowest and highest.
         let first_after = |time: f64| self.frames_before(time);
-        let (first, end) = times
-            .map_or((0, self.recording.len()), |(from, to)| (first_after(from).saturating_sub(1), first_after(to) + 1));
+        let (first, end) = times.map_or((0, self.recording.len()), |(from, to)| {
+            (first_after(from).saturating_sub(1), first_after(to) + 1)
+        });
         let frames: Vec<_> = (first..end.min(self.recording.len())).collect();
-        let value =
-            |frame: usize, trace: &Trace| self.recording.frame(frame).and_then(|frame| frame.value(trace.element));
+        let value = |frame: usize, trace: &Trace| {
+            self.recording
+                .frame(frame)
+                .and_then(|frame| frame.value(trace.element))
+        };
         let mut kept = Vec::new();
         for slice in frames.chunks(frames.len().div_ceil(COLUMNS).max(1)) {
-            let totals =
-                slice.iter().map(|&frame| (traces.iter().filter_map(|trace| value(frame, trace)).sum::<f64>(), frame));
+            let totals = slice.iter().map(|&frame| {
+                (
+                    traces
+                        .iter()
+                        .filter_map(|trace| value(frame, trace))
+                        .sum::<f64>(),
+                    frame,
+                )
+            });
             let by_total = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0);
             kept.extend(
-                totals.clone().min_by(by_total).into_iter().chain(totals.max_by(by_total)).map(|(_, frame)| frame),
+                totals
+                    .clone()
+                    .min_by(by_total)
+                    .into_iter()
+                    .chain(totals.max_by(by_total))
+                    .map(|(_, frame)| frame),
             );
         }
         kept.extend(frames.first().into_iter().chain(frames.last()));
@@ -281,10 +397,18 @@ impl Results<'_> {
             let base = heights.clone();
             let top = |(&frame, height): (&usize, &mut f64)| {
                 *height += value(frame, trace).unwrap_or(0.0);
-                [self.recording.frame(frame).map_or(f64::NAN, |frame| frame.time), *height]
+                [
+                    self.recording
+                        .frame(frame)
+                        .map_or(f64::NAN, |frame| frame.time),
+                    *height,
+                ]
             };
             let points = kept.iter().zip(&mut heights).map(top).collect();
-            Series { name: trace.name.clone(), ..unnamed(trace, Style::Area { base }, points) }
+            Series {
+                name: trace.name.clone(),
+                ..unnamed(trace, Style::Area { base }, points)
+            }
         };
         traces.iter().map(layer).collect()
     }
@@ -294,50 +418,87 @@ impl Results<'_> {
         let (mut low, mut high) = (0, self.recording.len());
         while low < high {
             let middle = low.midpoint(high);
-            let earlier = self.recording.frame(middle).is_some_and(|frame| frame.time < time);
-            (low, high) = if earlier { (middle + 1, high) } else { (low, middle) };
+            let earlier = self
+                .recording
+                .frame(middle)
+                .is_some_and(|frame| frame.time < time);
+            (low, high) = if earlier {
+                (middle + 1, high)
+            } else {
+                (low, middle)
+            };
         }
         low
     }
 
     pub fn frame_nearest(&self, time: f64) -> Option<Frame<'_>> {
         let after = self.frames_before(time);
-        let near = [after.saturating_sub(1), after].into_iter().filter_map(|frame| self.recording.frame(frame));
+        let near = [after.saturating_sub(1), after]
+            .into_iter()
+            .filter_map(|frame| self.recording.frame(frame));
         near.min_by(|a, b| (a.time - time).abs().total_cmp(&(b.time - time).abs()))
     }
 
     fn phase_plane(&self, traces: &[Trace]) -> Panel {
-        let Some((x, ys)) = traces.split_first() else { return Panel::default() };
+        let Some((x, ys)) = traces.split_first() else {
+            return Panel::default();
+        };
         let mut series = Vec::new();
         for y in ys {
             for pinned in self.pinned {
-                let elements = element(pinned.layout(), &x.name).zip(element(pinned.layout(), &y.name));
-                series.extend(
-                    elements.map(|elements| unnamed(y, Style::Faint, pinned.path(elements.0, elements.1, PATH_POINTS))),
-                );
+                let elements =
+                    element(pinned.layout(), &x.name).zip(element(pinned.layout(), &y.name));
+                series.extend(elements.map(|elements| {
+                    unnamed(
+                        y,
+                        Style::Faint,
+                        pinned.path(elements.0, elements.1, PATH_POINTS),
+                    )
+                }));
             }
-            let name = if ys.len() > 1 { y.name.clone() } else { String::new() };
+            let name = if ys.len() > 1 {
+                y.name.clone()
+            } else {
+                String::new()
+            };
             series.push(Series {
                 name,
-                ..unnamed(y, Style::Line, self.recording.path(x.element, y.element, PATH_POINTS))
+                ..unnamed(
+                    y,
+                    Style::Line,
+                    self.recording.path(x.element, y.element, PATH_POINTS),
+                )
             });
             let mut xs = self.observed(x).peekable();
             let paired = |[time, y]: [f64; 2]| {
                 while xs.next_if(|x| x[0] < time).is_some() {}
                 xs.next_if(|x| x[0] == time).map(|x| [x[1], y])
             };
-            series.push(unnamed(y, Style::Points, self.observed(y).filter_map(paired).collect()));
+            series.push(unnamed(
+                y,
+                Style::Points,
+                self.observed(y).filter_map(paired).collect(),
+            ));
         }
         Panel::of(self.axis(std::slice::from_ref(x)), self.axis(ys), series)
     }
 }
 
 fn unnamed(trace: &Trace, style: Style, points: Vec<[f64; 2]>) -> Series {
-    Series { name: String::new(), colour: trace.colour, style, points }
+    Series {
+        name: String::new(),
+        colour: trace.colour,
+        style,
+        points,
+    }
 }
 
 fn labelled(name: &str, unit: &str) -> String {
-    if unit.is_empty() { name.to_owned() } else { format!("{name} ({unit})") }
+    if unit.is_empty() {
+        name.to_owned()
+    } else {
+        format!("{name} ({unit})")
+    }
 }
 
 #[cfg(test)]
@@ -353,14 +514,25 @@ mod tests {
         let mut simulation = Simulation::start(&plan, &interrupt).unwrap().unwrap();
         while simulation.advance(&interrupt).unwrap() == Advance::Stepped {}
         let plot = Plot::new(kind, series.iter().map(|name| name.to_string()).collect());
-        figure_of_run("", &[], simulation.recording().unwrap(), None, Some(&[plot])).panels.remove(0)
+        figure_of_run(
+            "",
+            &[],
+            simulation.recording().unwrap(),
+            None,
+            Some(&[plot]),
+        )
+        .panels
+        .remove(0)
     }
 
     #[test]
     fn an_indexed_output_gets_a_line_for_each_element_and_an_unknown_one_none() {
         let series = panel(PlotKind::Time, &["share", "gone", "total"]).series;
         assert_eq!(
-            series.iter().map(|one| one.name.as_str()).collect::<Vec<_>>(),
+            series
+                .iter()
+                .map(|one| one.name.as_str())
+                .collect::<Vec<_>>(),
             ["share[north]", "share[south]", "total"]
         );
         assert!(series[0].colour != series[1].colour && series[1].colour != series[2].colour);
@@ -369,14 +541,26 @@ mod tests {
     #[test]
     fn a_stack_rests_each_layer_on_the_last_and_keeps_its_peaks() {
         let series = panel(PlotKind::Stacked, &["spike", "spike"]).series;
-        let tops = |layer: usize| series[layer].points.iter().map(|point| point[1]).collect::<Vec<_>>();
+        let tops = |layer: usize| {
+            series[layer]
+                .points
+                .iter()
+                .map(|point| point[1])
+                .collect::<Vec<_>>()
+        };
         assert_eq!(series[1].style, Style::Area { base: tops(0) });
         assert!(tops(1).len() < 4000 && tops(1).contains(&2.0) && tops(1).contains(&-2.0));
     }
 
     #[test]
     fn a_histogram_counts_every_frame_or_every_element() {
-        let count = |name| panel(PlotKind::Histogram, &[name]).series[0].points.iter().map(|bar| bar[1]).sum::<f64>();
+        let count = |name| {
+            panel(PlotKind::Histogram, &[name]).series[0]
+                .points
+                .iter()
+                .map(|bar| bar[1])
+                .sum::<f64>()
+        };
         assert_eq!((count("total"), count("share")), (20_001.0, 2.0));
     }
 }

@@ -7,13 +7,16 @@ use super::{Element, Frame};
 use crate::kernel::caches;
 use crate::sim::{Layout, Run};
 
-/// Enough to make a block's peaks a worthwhile summary, and few enough to fall within a pixel of a long plot.
+/// Enough to make a block's peaks a worthwhile summary, and few enough to fall within a pixel of a
+/// long plot.
 const MOST_FRAMES: usize = 64;
 
-/// The latest block is copied whenever a display takes the recording, so a block of wide frames holds fewer.
+/// The latest block is copied whenever a display takes the recording, so a block of wide frames
+/// holds fewer.
 const MOST_VALUES: usize = 1 << 16;
 
-/// An output larger than this is a picture, not a set of lines, and its elements' peaks are not kept.
+/// An output larger than this is a picture, not a set of lines, and its elements' peaks are not
+/// kept.
 const MOST_PEAKED_ELEMENTS: usize = 1 << 17;
 
 /// Where each output lies in a frame.
@@ -39,7 +42,12 @@ impl Columns {
                 peaked_width = width;
             }
         }
-        Self { outputs, ranges, width, peaked_width }
+        Self {
+            outputs,
+            ranges,
+            width,
+            peaked_width,
+        }
     }
 
     pub fn width(&self) -> usize {
@@ -55,7 +63,9 @@ impl Columns {
     }
 
     fn frames_per_block(&self) -> usize {
-        1 << (MOST_VALUES / self.width.max(1)).clamp(1, MOST_FRAMES).ilog2()
+        1 << (MOST_VALUES / self.width.max(1))
+            .clamp(1, MOST_FRAMES)
+            .ilog2()
     }
 }
 
@@ -68,7 +78,10 @@ pub struct Peaks {
 
 impl Peaks {
     pub fn at(point: [f64; 2]) -> Self {
-        Self { low: point, high: point }
+        Self {
+            low: point,
+            high: point,
+        }
     }
 
     pub fn include(&mut self, point: [f64; 2]) {
@@ -100,15 +113,25 @@ pub struct Block {
     moments: Vec<(u64, f64)>,
     /// Frame after frame.
     values: Vec<f64>,
-    /// Over every frame that the block ever held. Empty until it loses a frame, or is worth summarising.
+    /// Over every frame that the block ever held. Empty until it loses a frame, or is worth
+    /// summarising.
     peaks: Vec<Peaks>,
 }
 
 impl Block {
     pub fn new(columns: &Arc<Columns>, first: usize) -> Self {
         let frames = columns.frames_per_block();
-        let (moments, values) = (Vec::with_capacity(frames), caches::with_capacity(frames * columns.width));
-        Self { columns: columns.clone(), first, moments, values, peaks: Vec::new() }
+        let (moments, values) = (
+            Vec::with_capacity(frames),
+            caches::with_capacity(frames * columns.width),
+        );
+        Self {
+            columns: columns.clone(),
+            first,
+            moments,
+            values,
+            peaks: Vec::new(),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -130,7 +153,12 @@ impl Block {
 
     pub fn frame(&self, row: usize) -> Frame<'_> {
         let ((step, time), width) = (self.moments[row], self.columns.width);
-        Frame { step, time, columns: &self.columns, values: &self.values[row * width..][..width] }
+        Frame {
+            step,
+            time,
+            columns: &self.columns,
+            values: &self.values[row * width..][..width],
+        }
     }
 
     pub fn time(&self, row: usize) -> f64 {
@@ -138,7 +166,10 @@ impl Block {
     }
 
     pub fn point(&self, row: usize, column: usize) -> [f64; 2] {
-        [self.time(row), self.values[row * self.columns.width + column]]
+        [
+            self.time(row),
+            self.values[row * self.columns.width + column],
+        ]
     }
 
     pub fn points(&self, column: usize) -> impl Iterator<Item = [f64; 2]> {
@@ -180,7 +211,8 @@ impl Block {
         for row in (0..rows).filter(|&row| keep(row, rows)) {
             if row != kept {
                 self.moments[kept] = self.moments[row];
-                self.values.copy_within(row * width..(row + 1) * width, kept * width);
+                self.values
+                    .copy_within(row * width..(row + 1) * width, kept * width);
             }
             kept += 1;
         }
@@ -192,19 +224,28 @@ impl Block {
     pub fn absorb(&mut self, next: Self) {
         self.moments.extend(next.moments);
         self.values.extend(next.values);
-        self.peaks.iter_mut().zip(&next.peaks).for_each(|(peaks, next)| peaks.absorb(next));
+        self.peaks
+            .iter_mut()
+            .zip(&next.peaks)
+            .for_each(|(peaks, next)| peaks.absorb(next));
     }
 
     fn find_peaks(&mut self) {
         if self.peaks.is_empty() {
-            self.peaks = (0..self.columns.peaked_width).map(|column| Peaks::at(self.point(0, column))).collect();
+            self.peaks = (0..self.columns.peaked_width)
+                .map(|column| Peaks::at(self.point(0, column)))
+                .collect();
             (1..self.len()).for_each(|row| self.include_in_peaks(row));
         }
     }
 
     fn include_in_peaks(&mut self, row: usize) {
         let time = self.time(row);
-        for (peaks, &value) in self.peaks.iter_mut().zip(&self.values[row * self.columns.width..]) {
+        for (peaks, &value) in self
+            .peaks
+            .iter_mut()
+            .zip(&self.values[row * self.columns.width..])
+        {
             peaks.include([time, value]);
         }
     }

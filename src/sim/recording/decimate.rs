@@ -7,15 +7,26 @@ use super::block::{Block, Peaks};
 use super::{Element, Recording};
 
 impl Recording {
-    /// The `[time, value]` points of each element, in a piece for each stretch in which its output was on.
+    /// The `[time, value]` points of each element, in a piece for each stretch in which its output
+    /// was on.
     ///
-    /// `times` is cut into `columns` slices, and each keeps its first, lowest, highest and last point, so at one
-    /// slice a pixel the line looks as it would with them all. It runs on a little past both ends of `times`.
-    pub fn lines(&self, elements: &[Element], times: RangeInclusive<f64>, columns: usize) -> Vec<Vec<Vec<[f64; 2]>>> {
+    /// `times` is cut into `columns` slices, and each keeps its first, lowest, highest and last
+    /// point, so at one slice a pixel the line looks as it would with them all. It runs on a little
+    /// past both ends of `times`.
+    pub fn lines(
+        &self,
+        elements: &[Element],
+        times: RangeInclusive<f64>,
+        columns: usize,
+    ) -> Vec<Vec<Vec<[f64; 2]>>> {
         let mut lines: Vec<_> = elements.iter().map(|_| Line::default()).collect();
         if let (Some(first), Some(last)) = (self.frame(0), self.last()) {
             let (start, end) = (times.start().max(first.time), times.end().min(last.time));
-            let slices = Slices { start, end, width: (end - start) / columns.max(1) as f64 };
+            let slices = Slices {
+                start,
+                end,
+                width: (end - start) / columns.max(1) as f64,
+            };
             let after = |time: f64| self.blocks.partition_point(|block| block.time(0) <= time);
             let shown = after(start).saturating_sub(1)..(after(end) + 1).min(self.blocks.len());
             // Fetching a block takes longer than reading it, so all the lines share one pass.
@@ -31,9 +42,12 @@ impl Recording {
         lines.into_iter().map(Line::finish).collect()
     }
 
-    /// The `[x, y]` points of a phase plane, in order of time: all of them, or about `most` that keep the turns.
+    /// The `[x, y]` points of a phase plane, in order of time: all of them, or about `most` that
+    /// keep the turns.
     pub fn path(&self, x: Element, y: Element, most: usize) -> Vec<[f64; 2]> {
-        let points = self.frames().filter_map(|frame| Some([frame.value(x)?, frame.value(y)?]));
+        let points = self
+            .frames()
+            .filter_map(|frame| Some([frame.value(x)?, frame.value(y)?]));
         if self.len() <= most {
             return points.collect();
         }
@@ -79,7 +93,8 @@ impl Slices {
         }
     }
 
-    /// The blocks in runs: of one, or of several with the same columns that start in the same slice.
+    /// The blocks in runs: of one, or of several with the same columns that start in the same
+    /// slice.
     fn runs(self, blocks: &[Arc<Block>]) -> impl Iterator<Item = &[Arc<Block>]> {
         let is_short = move |block: &Block| block.has_peaks() && block.duration() <= self.width;
         blocks.chunk_by(move |one, next| {
@@ -110,13 +125,26 @@ impl Line {
     fn add_run(&mut self, run: &[Arc<Block>], column: usize, slices: Slices) {
         let (first, last) = (&run[0], &run[run.len() - 1]);
         let Some(mut peaks) = first.peaks(column).copied() else {
-            return run.iter().for_each(|block| self.add_all(block.points(column), [], slices));
+            return run
+                .iter()
+                .for_each(|block| self.add_all(block.points(column), [], slices));
         };
-        run[1..].iter().filter_map(|block| block.peaks(column)).for_each(|other| peaks.absorb(other));
+        run[1..]
+            .iter()
+            .filter_map(|block| block.peaks(column))
+            .for_each(|other| peaks.absorb(other));
         let Peaks { low, high } = peaks;
-        let peaks = if low[0] <= high[0] { [low, high] } else { [high, low] };
+        let peaks = if low[0] <= high[0] {
+            [low, high]
+        } else {
+            [high, low]
+        };
         if first.duration() <= slices.width {
-            self.add_all([first.point(0, column), last.point(last.len() - 1, column)], peaks, slices);
+            self.add_all(
+                [first.point(0, column), last.point(last.len() - 1, column)],
+                peaks,
+                slices,
+            );
         } else {
             self.add_all(first.points(column), peaks, slices);
         }
@@ -149,13 +177,26 @@ impl Line {
             }
             _ => {
                 self.close_slice();
-                self.open = Some(Slice { index, first: point, peaks: Peaks::at(point), last: point });
+                self.open = Some(Slice {
+                    index,
+                    first: point,
+                    peaks: Peaks::at(point),
+                    last: point,
+                });
             }
         }
     }
 
     fn close_slice(&mut self) {
-        let Some(Slice { index, first, peaks: Peaks { low, high }, last }) = self.open.take() else { return };
+        let Some(Slice {
+            index,
+            first,
+            peaks: Peaks { low, high },
+            last,
+        }) = self.open.take()
+        else {
+            return;
+        };
         let points = match index {
             i64::MIN => [last; 4],
             i64::MAX => [first; 4],

@@ -1,8 +1,9 @@
 //! A run's results in memory, for plots and tables.
 //!
-//! Frames are kept in shared blocks, so a copy is cheap and the run goes on while a display reads it. Past its budget
-//! a recording keeps every second frame, then every fourth, and so on; but it always has the first and the latest,
-//! and each block remembers the peaks of the frames that it lost.
+//! Frames are kept in shared blocks, so a copy is cheap and the run goes on while a display reads
+//! it. Past its budget a recording keeps every second frame, then every fourth, and so on; but it
+//! always has the first and the latest, and each block remembers the peaks of the frames that it
+//! lost.
 
 mod block;
 mod decimate;
@@ -16,7 +17,8 @@ use block::{Block, Columns};
 
 use super::{Layout, Run};
 
-/// How many frames of a run with grids are offered to its recording: enough to follow it, and for a smooth film.
+/// How many frames of a run with grids are offered to its recording: enough to follow it, and for a
+/// smooth film.
 const FEWEST_GRID_FRAMES: usize = 40;
 const MOST_GRID_FRAMES: usize = 500;
 
@@ -41,13 +43,16 @@ pub struct Recording {
     budget: usize,
     bytes: usize,
     stride: u64,
-    /// The least number of steps between frames. Grids take longer to copy than to work out, so not all are.
+    /// The least number of steps between frames. Grids take longer to copy than to work out, so not
+    /// all are.
     spacing: u64,
-    /// Frames pushed since the last that is to stay. Unless this is 0, the next frame replaces the latest.
+    /// Frames pushed since the last that is to stay. Unless this is 0, the next frame replaces the
+    /// latest.
     passing: u64,
     /// The last step that a frame was due at.
     offered: u64,
-    /// Of a recording that would rather lose frames than hold the run up: when it began, and the time spent copying.
+    /// Of a recording that would rather lose frames than hold the run up: when it began, and the
+    /// time spent copying.
     thrift: Option<(Instant, Duration)>,
 }
 
@@ -67,7 +72,9 @@ impl<'a> Frame<'a> {
     }
 
     pub fn value(&self, element: Element) -> Option<f64> {
-        self.columns.position(element).map(|column| self.values[column])
+        self.columns
+            .position(element)
+            .map(|column| self.values[column])
     }
 }
 
@@ -76,11 +83,18 @@ impl Recording {
 
     pub(super) fn new(layout: &Arc<Layout>, outputs: &[usize], budget: usize) -> Self {
         let columns = Arc::new(Columns::new(layout, outputs));
-        let grids = outputs.iter().map(|&output| &layout.outputs[output].shape).filter(|shape| shape.is_grid());
+        let grids = outputs
+            .iter()
+            .map(|&output| &layout.outputs[output].shape)
+            .filter(|shape| shape.is_grid());
         let points = grids.fold(0_usize, |points, shape| points.saturating_add(shape.len()));
-        let frames = (budget / size_of::<f64>() / points.max(1)).clamp(FEWEST_GRID_FRAMES, MOST_GRID_FRAMES);
-        let spacing =
-            layout.timeline.end.filter(|_| points > 0).map_or(1, |(last, _)| last.div_ceil(frames as u64).max(1));
+        let frames =
+            (budget / size_of::<f64>() / points.max(1)).clamp(FEWEST_GRID_FRAMES, MOST_GRID_FRAMES);
+        let spacing = layout
+            .timeline
+            .end
+            .filter(|_| points > 0)
+            .map_or(1, |(last, _)| last.div_ceil(frames as u64).max(1));
         Self {
             layout: layout.clone(),
             columns,
@@ -95,9 +109,15 @@ impl Recording {
         }
     }
 
-    /// Makes it pass over frames, if they are large and the run is fast, so that watching hardly slows the run.
+    /// Makes it pass over frames, if they are large and the run is fast, so that watching hardly
+    /// slows the run.
     pub(super) fn thrifty(self) -> Self {
-        Self { thrift: self.has_large_frames().then(|| (Instant::now(), Duration::ZERO)), ..self }
+        Self {
+            thrift: self
+                .has_large_frames()
+                .then(|| (Instant::now(), Duration::ZERO)),
+            ..self
+        }
     }
 
     pub(super) fn has_large_frames(&self) -> bool {
@@ -107,10 +127,16 @@ impl Recording {
     /// Takes a frame that is due, unless it cannot spare the time.
     pub(super) fn offer(&mut self, run: &dyn Run) {
         self.offered = run.step();
-        if self.thrift.is_none_or(|(began, copying)| copying * RUNNING_PER_COPYING <= began.elapsed()) {
+        if self
+            .thrift
+            .is_none_or(|(began, copying)| copying * RUNNING_PER_COPYING <= began.elapsed())
+        {
             let began = self.thrift.map(|_| Instant::now());
             self.push(run);
-            self.thrift.iter_mut().zip(began).for_each(|((_, copying), began)| *copying += began.elapsed());
+            self.thrift
+                .iter_mut()
+                .zip(began)
+                .for_each(|((_, copying), began)| *copying += began.elapsed());
         }
     }
 
@@ -119,7 +145,9 @@ impl Recording {
         if self.spacing == 1 {
             0
         } else {
-            self.last().map_or(0, |last| (last.step.max(self.offered) / self.spacing + 1) * self.spacing)
+            self.last().map_or(0, |last| {
+                (last.step.max(self.offered) / self.spacing + 1) * self.spacing
+            })
         }
     }
 
@@ -129,7 +157,9 @@ impl Recording {
 
     /// The number of frames.
     pub fn len(&self) -> usize {
-        self.blocks.last().map_or(0, |block| block.first + block.len())
+        self.blocks
+            .last()
+            .map_or(0, |block| block.first + block.len())
     }
 
     /// `Some(n)` once only every `n`th frame is kept.
@@ -138,7 +168,10 @@ impl Recording {
     }
 
     pub fn frame(&self, index: usize) -> Option<Frame<'_>> {
-        let block = &self.blocks[self.blocks.partition_point(|block| block.first <= index).checked_sub(1)?];
+        let block = &self.blocks[self
+            .blocks
+            .partition_point(|block| block.first <= index)
+            .checked_sub(1)?];
         (index - block.first < block.len()).then(|| block.frame(index - block.first))
     }
 
@@ -147,7 +180,9 @@ impl Recording {
     }
 
     pub fn frames(&self) -> impl Iterator<Item = Frame<'_>> {
-        self.blocks.iter().flat_map(|block| (0..block.len()).map(|row| block.frame(row)))
+        self.blocks
+            .iter()
+            .flat_map(|block| (0..block.len()).map(|row| block.frame(row)))
     }
 
     /// Records these outputs from now on.
@@ -159,9 +194,13 @@ impl Recording {
     }
 
     pub(super) fn push(&mut self, run: &dyn Run) {
-        let same_columns = self.blocks.last().is_some_and(|block| Arc::ptr_eq(&block.columns, &self.columns));
+        let same_columns = self
+            .blocks
+            .last()
+            .is_some_and(|block| Arc::ptr_eq(&block.columns, &self.columns));
         let replacing = self.passing > 0;
-        if !replacing && (!same_columns || self.blocks.last().is_some_and(|block| block.is_full())) {
+        if !replacing && (!same_columns || self.blocks.last().is_some_and(|block| block.is_full()))
+        {
             let block = Block::new(&self.columns, self.len());
             self.bytes += block.bytes();
             self.blocks.push(Arc::new(block));
@@ -174,7 +213,11 @@ impl Recording {
             block.push(run);
             self.bytes += block.bytes();
         }
-        self.passing = if same_columns { (self.passing + 1) % self.stride } else { 0 };
+        self.passing = if same_columns {
+            (self.passing + 1) % self.stride
+        } else {
+            0
+        };
         while self.bytes > self.budget && self.thin() {}
     }
 
@@ -187,13 +230,19 @@ impl Recording {
         let mut thinned: Vec<Block> = Vec::with_capacity(blocks / 2 + 1);
         for block in self.blocks.drain(..) {
             let mut block = Arc::unwrap_or_clone(block);
-            let previous = thinned.last_mut().filter(|previous| Arc::ptr_eq(&previous.columns, &block.columns));
+            let previous = thinned
+                .last_mut()
+                .filter(|previous| Arc::ptr_eq(&previous.columns, &block.columns));
             let (first, opens) = (block.first, previous.is_none());
-            block.retain(|row, _| (first + row).is_multiple_of(2) || first + row + 1 == frames || (opens && row == 0));
+            block.retain(|row, _| {
+                (first + row).is_multiple_of(2) || first + row + 1 == frames || (opens && row == 0)
+            });
             match previous {
                 Some(previous) if previous.has_room_for(&block) => previous.absorb(block),
                 _ => {
-                    block.first = thinned.last().map_or(0, |previous| previous.first + previous.len());
+                    block.first = thinned
+                        .last()
+                        .map_or(0, |previous| previous.first + previous.len());
                     thinned.push(block);
                 }
             }
@@ -213,6 +262,9 @@ impl Recording {
 
 impl std::fmt::Debug for Recording {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Recording").field("frames", &self.len()).field("stride", &self.stride).finish_non_exhaustive()
+        f.debug_struct("Recording")
+            .field("frames", &self.len())
+            .field("stride", &self.stride)
+            .finish_non_exhaustive()
     }
 }

@@ -1,7 +1,8 @@
 //! The thread that runs models for the window and the terminal alike.
 //!
-//! [`Command`]s go in. What happens once comes back as an [`Event`]. What changes all the time is in the [`Status`],
-//! of which only the newest is kept, so a slow display holds nothing up and piles nothing up.
+//! [`Command`]s go in. What happens once comes back as an [`Event`]. What changes all the time is
+//! in the [`Status`], of which only the newest is kept, so a slow display holds nothing up and
+//! piles nothing up.
 
 #[cfg(test)]
 mod tests;
@@ -14,8 +15,8 @@ use std::thread::JoinHandle;
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::{
-    Census, Censuses, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan, Printed, Recording,
-    Schedule, Settings, Snapshot,
+    Census, Censuses, Destination, Interrupt, Layout, OutputControl, ParameterValues, Plan,
+    Printed, Recording, Schedule, Settings, Snapshot,
 };
 use crate::source::{Diagnostic, Report, limits};
 
@@ -26,7 +27,8 @@ pub enum Command {
         plan: Plan,
         paused: bool,
     },
-    /// Begins `plan` from a dump, paused. If the dump is refused, the current run is left as it was.
+    /// Begins `plan` from a dump, paused. If the dump is refused, the current run is left as it
+    /// was.
     Resume {
         plan: Plan,
         dump: PathBuf,
@@ -56,7 +58,8 @@ pub enum Command {
     Acknowledge,
 }
 
-/// By the time an event arrives, the [`Status`] shows its effect and the rows before it are in their file.
+/// By the time an event arrives, the [`Status`] shows its effect and the rows before it are in
+/// their file.
 #[derive(Debug)]
 pub enum Event {
     /// A run goes on from a dump, with these values from it.
@@ -103,10 +106,12 @@ impl Phase {
     }
 }
 
-/// Where the session stands. A run that ends within one frame of a display is first seen when it has ended.
+/// Where the session stands. A run that ends within one frame of a display is first seen when it
+/// has ended.
 #[derive(Clone, Debug, Default)]
 pub struct Status {
-    /// How many `Start` and `Resume` commands have been dealt with, merged and refused ones included.
+    /// How many `Start` and `Resume` commands have been dealt with, merged and refused ones
+    /// included.
     pub starts: u64,
     pub phase: Phase,
     pub step: u64,
@@ -134,7 +139,8 @@ pub struct Session {
 }
 
 impl Session {
-    /// Starts the thread. It calls `wake` whenever there is a new status or event, and sleeps when idle.
+    /// Starts the thread. It calls `wake` whenever there is a new status or event, and sleeps when
+    /// idle.
     pub fn new(wake: impl Fn() + Send + 'static) -> Result<Self, Report> {
         let (commands, inbox) = unbounded();
         let (outbox, events) = unbounded();
@@ -146,21 +152,31 @@ impl Session {
             interrupt: interrupt.clone(),
             wake: Box::new(wake),
         };
-        let thread = std::thread::Builder::new().name("session".into()).stack_size(limits::DEEP_STACK_BYTES);
-        let thread = thread
-            .spawn(move || worker::serve(link))
-            .map_err(|error| Diagnostic::unplaced(format!("cannot start a thread for the run: {error}")))?;
-        Ok(Self { commands: Some(commands), events, status, interrupt, thread: Some(thread) })
+        let thread = std::thread::Builder::new()
+            .name("session".into())
+            .stack_size(limits::DEEP_STACK_BYTES);
+        let thread = thread.spawn(move || worker::serve(link)).map_err(|error| {
+            Diagnostic::unplaced(format!("cannot start a thread for the run: {error}"))
+        })?;
+        Ok(Self {
+            commands: Some(commands),
+            events,
+            status,
+            interrupt,
+            thread: Some(thread),
+        })
     }
 
     /// Never waits.
     pub fn send(&self, command: Command) {
-        let urgent = command.halts() || matches!(command, Command::Resume { .. } | Command::Dump(_));
+        let urgent =
+            command.halts() || matches!(command, Command::Resume { .. } | Command::Dump(_));
         if let Some(commands) = &self.commands {
             // The thread outlives the handle, so there is always a receiver.
             let _ = commands.send(command);
         }
-        // Raised after sending: the thread clears the flag and then looks for commands, so it cannot miss both.
+        // Raised after sending: the thread clears the flag and then looks for commands, so it
+        // cannot miss both.
         if urgent {
             self.interrupt.raise();
         }
@@ -171,7 +187,10 @@ impl Session {
     }
 
     pub fn status(&self) -> Arc<Status> {
-        self.status.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        self.status
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
     }
 }
 

@@ -14,7 +14,8 @@ use crate::source::{Diagnostic, Report};
 /// How long a change may wait to be shown: just under a frame at 60 Hz.
 const PUBLISH_DELAY: Duration = Duration::from_millis(15);
 
-/// The same at full speed, where drawing takes time from the run; and for a large grid, which uses every core.
+/// The same at full speed, where drawing takes time from the run; and for a large grid, which uses
+/// every core.
 const BUSY_PUBLISH_DELAY: Duration = Duration::from_millis(33);
 const LARGE_PUBLISH_DELAY: Duration = Duration::from_millis(125);
 
@@ -89,7 +90,12 @@ impl Worker {
             self.step(now);
             return true;
         }
-        let received = match self.publish_at.into_iter().chain(running.then_some(self.next_step_at)).min() {
+        let received = match self
+            .publish_at
+            .into_iter()
+            .chain(running.then_some(self.next_step_at))
+            .min()
+        {
             Some(deadline) => self.link.commands.recv_deadline(deadline),
             None => self.link.commands.recv().map_err(RecvTimeoutError::from),
         };
@@ -105,7 +111,8 @@ impl Worker {
         }
     }
 
-    /// A pause or stop that is already in the queue has had its interrupt cleared, but must still cut work short.
+    /// A pause or stop that is already in the queue has had its interrupt cleared, but must still
+    /// cut work short.
     fn heed_waiting_halts(&self) {
         if self.queue.iter().any(Command::halts) {
             self.link.interrupt.raise();
@@ -113,9 +120,12 @@ impl Worker {
     }
 
     fn obey(&mut self, command: Command) {
-        self.publish_at.get_or_insert(Instant::now() + PUBLISH_DELAY);
+        self.publish_at
+            .get_or_insert(Instant::now() + PUBLISH_DELAY);
         match command {
-            Command::Start { .. } if matches!(self.queue.front(), Some(Command::Start { .. })) => self.starts += 1,
+            Command::Start { .. } if matches!(self.queue.front(), Some(Command::Start { .. })) => {
+                self.starts += 1
+            }
             Command::Start { plan, paused } => {
                 self.starts += 1;
                 self.flush();
@@ -124,9 +134,16 @@ impl Worker {
             Command::Resume { mut plan, dump } => {
                 self.starts += 1;
                 self.flush();
-                match plan.resume_from(&dump).map_err(Report::from).and_then(|()| self.prepare(&plan)) {
+                match plan
+                    .resume_from(&dump)
+                    .map_err(Report::from)
+                    .and_then(|()| self.prepare(&plan))
+                {
                     Ok(simulation) => {
-                        let resumed = Event::Resumed { settings: plan.settings.clone(), output: plan.output.clone() };
+                        let resumed = Event::Resumed {
+                            settings: plan.settings.clone(),
+                            output: plan.output.clone(),
+                        };
                         self.adopt(plan, simulation, true);
                         self.announce(resumed);
                     }
@@ -146,13 +163,18 @@ impl Worker {
                     self.step(Instant::now());
                 }
             }
-            Command::Pause if self.phase == Phase::Running => self.enter(Phase::Paused, Event::Paused),
+            Command::Pause if self.phase == Phase::Running => {
+                self.enter(Phase::Paused, Event::Paused)
+            }
             Command::Stop if self.phase.is_live() => self.enter(Phase::Stopped, Event::Stopped),
             Command::Run | Command::Step | Command::Pause | Command::Stop => {}
             Command::SetSpeed(speed) => {
-                self.step_interval =
-                    speed.map(|speed| Duration::from_secs_f64(speed.max(SLOWEST_STEPS_PER_SECOND).recip()));
-                self.next_step_at = self.next_step_at.min(Instant::now() + self.step_interval.unwrap_or_default());
+                self.step_interval = speed.map(|speed| {
+                    Duration::from_secs_f64(speed.max(SLOWEST_STEPS_PER_SECOND).recip())
+                });
+                self.next_step_at = self
+                    .next_step_at
+                    .min(Instant::now() + self.step_interval.unwrap_or_default());
             }
             Command::SetParameters(values) => match (&mut self.simulation, &mut self.unstarted) {
                 (Some(simulation), _) => simulation.set_parameters(values),
@@ -173,23 +195,45 @@ impl Worker {
                 None => self.change(|simulation| simulation.set_destination(destination)),
             },
             Command::Dump(path) => self.answer("dump", |simulation| {
-                simulation.dump(&path).map(|()| Event::Dumped { path, step: simulation.run().step() })
+                simulation.dump(&path).map(|()| Event::Dumped {
+                    path,
+                    step: simulation.run().step(),
+                })
             }),
             Command::Acknowledge => self.announce(Event::Acknowledged),
-            Command::Inspect => self.answer("inspect", |simulation| Ok(Event::State(simulation.snapshot()))),
+            Command::Inspect => self.answer("inspect", |simulation| {
+                Ok(Event::State(simulation.snapshot()))
+            }),
         }
     }
 
     /// Changes the output of a run that has more to give.
     fn change(&mut self, change: impl FnOnce(&mut Simulation) -> Result<(), Diagnostic>) {
-        if let Some(Err(error)) = self.simulation.as_mut().filter(|_| self.phase.is_live()).map(change) {
+        if let Some(Err(error)) = self
+            .simulation
+            .as_mut()
+            .filter(|_| self.phase.is_live())
+            .map(change)
+        {
             self.announce(Event::Refused(error.into()));
         }
     }
 
-    fn answer(&mut self, verb: &str, answer: impl FnOnce(&mut Simulation) -> Result<Event, Diagnostic>) {
-        let no_state = || Diagnostic::unplaced(format!("there is no state to {verb}, as no run has started"));
-        let event = self.simulation.as_mut().ok_or_else(no_state).and_then(answer);
+    fn answer(
+        &mut self,
+        verb: &str,
+        answer: impl FnOnce(&mut Simulation) -> Result<Event, Diagnostic>,
+    ) {
+        let no_state = || {
+            Diagnostic::unplaced(format!(
+                "there is no state to {verb}, as no run has started"
+            ))
+        };
+        let event = self
+            .simulation
+            .as_mut()
+            .ok_or_else(no_state)
+            .and_then(answer);
         self.announce(event.unwrap_or_else(|error| Event::Refused(error.into())));
     }
 
@@ -224,13 +268,25 @@ impl Worker {
     }
 
     fn step(&mut self, now: Instant) {
-        let Some(simulation) = &mut self.simulation else { return };
+        let Some(simulation) = &mut self.simulation else {
+            return;
+        };
         let is_paced = self.single_step || self.step_interval.is_some();
-        let is_large = simulation.recording().is_some_and(|recording| recording.has_large_frames());
-        let busy_delay = if is_large { LARGE_PUBLISH_DELAY } else { BUSY_PUBLISH_DELAY };
-        self.publish_at.get_or_insert(now + if is_paced { PUBLISH_DELAY } else { busy_delay });
-        let advance =
-            if is_paced { simulation.advance(&self.link.interrupt) } else { simulation.leap(&self.link.interrupt) };
+        let is_large = simulation
+            .recording()
+            .is_some_and(|recording| recording.has_large_frames());
+        let busy_delay = if is_large {
+            LARGE_PUBLISH_DELAY
+        } else {
+            BUSY_PUBLISH_DELAY
+        };
+        self.publish_at
+            .get_or_insert(now + if is_paced { PUBLISH_DELAY } else { busy_delay });
+        let advance = if is_paced {
+            simulation.advance(&self.link.interrupt)
+        } else {
+            simulation.leap(&self.link.interrupt)
+        };
         let (complete, at_limit) = (simulation.is_complete(), simulation.is_at_limit());
         match advance {
             Err(report) => self.enter(Phase::Failed, Event::Failed(report)),
@@ -241,8 +297,12 @@ impl Worker {
             Ok(Advance::Stepped) if self.single_step => self.enter(Phase::Paused, Event::Paused),
             Ok(Advance::Stepped) => {
                 if let Some(interval) = self.step_interval {
-                    // Late wake-ups are made good, but not a long delay, after which the run would race.
-                    self.next_step_at = self.next_step_at.max(now.checked_sub(PUBLISH_DELAY).unwrap_or(now)) + interval;
+                    // Late wake-ups are made good, but not a long delay, after which the run would
+                    // race.
+                    self.next_step_at = self
+                        .next_step_at
+                        .max(now.checked_sub(PUBLISH_DELAY).unwrap_or(now))
+                        + interval;
                 }
             }
         }
@@ -276,53 +336,103 @@ impl Worker {
     /// Hands the rows so far to the system. A run whose rows cannot be written has failed.
     fn flush(&mut self) -> Option<Event> {
         let error = self.simulation.as_mut()?.flush().err()?;
-        (std::mem::replace(&mut self.phase, Phase::Failed) != Phase::Failed).then(|| Event::Failed(error.into()))
+        (std::mem::replace(&mut self.phase, Phase::Failed) != Phase::Failed)
+            .then(|| Event::Failed(error.into()))
     }
 
     fn publish(&mut self) {
         self.publish_at = None;
         let failure = self.flush();
-        let mut status = Status { starts: self.starts, phase: self.phase, ..Status::default() };
+        let mut status = Status {
+            starts: self.starts,
+            phase: self.phase,
+            ..Status::default()
+        };
         let mut events = Vec::new();
         if let Some(simulation) = &mut self.simulation {
             events.extend(simulation.take_warnings().map(Event::Warning));
-            events.extend(simulation.take_closed_output().then_some(Event::OutputClosed));
+            events.extend(
+                simulation
+                    .take_closed_output()
+                    .then_some(Event::OutputClosed),
+            );
             let run = simulation.run();
-            (status.step, status.time, status.layout) = (run.step(), run.time(), Some(run.layout().clone()));
+            (status.step, status.time, status.layout) =
+                (run.step(), run.time(), Some(run.layout().clone()));
             status.recording = simulation.recording().cloned();
             let (began, is_running) = (Instant::now(), self.phase == Phase::Running);
             if !is_running || began >= self.census_due_at {
-                self.census =
-                    simulation.census(if is_running { MOST_IN_LIVE_CENSUS } else { MOST_IN_CENSUS }).map(Arc::new);
-                self.census_due_at =
-                    began + if is_running { began.elapsed() * RUNNING_PER_CENSUS } else { Duration::ZERO };
+                self.census = simulation
+                    .census(if is_running {
+                        MOST_IN_LIVE_CENSUS
+                    } else {
+                        MOST_IN_CENSUS
+                    })
+                    .map(Arc::new);
+                self.census_due_at = began
+                    + if is_running {
+                        began.elapsed() * RUNNING_PER_CENSUS
+                    } else {
+                        Duration::ZERO
+                    };
             }
             (status.printed, status.census) = (simulation.printed(), self.census.clone());
             status.earlier_censuses = simulation.earlier_censuses();
             status.output = simulation.output_control().clone();
         }
         self.show(status);
-        events.into_iter().chain(failure).for_each(|event| self.send(event));
+        events
+            .into_iter()
+            .chain(failure)
+            .for_each(|event| self.send(event));
     }
 
     fn show(&self, status: Status) {
         let mut status = Arc::new(status);
         // Swapped, so that the old recording is freed after the lock is let go.
-        std::mem::swap(&mut status, &mut self.link.status.lock().unwrap_or_else(PoisonError::into_inner));
+        std::mem::swap(
+            &mut status,
+            &mut self
+                .link
+                .status
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner),
+        );
         (self.link.wake)();
     }
 
     /// Keeps the results so far, and drops the run, whose state can no longer be trusted.
     fn fail_after_panic(&mut self, panic: &(dyn std::any::Any + Send)) {
-        let mut status = Status::clone(&self.link.status.lock().unwrap_or_else(PoisonError::into_inner));
-        status.recording = self.simulation.take().and_then(|simulation| simulation.recording().cloned());
-        status.layout = status.recording.as_ref().map(|recording| recording.layout().clone());
+        let mut status = Status::clone(
+            &self
+                .link
+                .status
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner),
+        );
+        status.recording = self
+            .simulation
+            .take()
+            .and_then(|simulation| simulation.recording().cloned());
+        status.layout = status
+            .recording
+            .as_ref()
+            .map(|recording| recording.layout().clone());
         (self.phase, self.unstarted, self.publish_at) = (Phase::Failed, None, None);
-        self.show(Status { starts: self.starts, phase: self.phase, ..status });
-        let cause =
-            panic.downcast_ref::<&str>().copied().or_else(|| panic.downcast_ref::<String>().map(String::as_str));
-        let error = Diagnostic::unplaced(format!("the run broke down: {}", cause.unwrap_or("no cause was given")))
-            .with_hint("this is a fault in Tansley, not in the model; please report it");
+        self.show(Status {
+            starts: self.starts,
+            phase: self.phase,
+            ..status
+        });
+        let cause = panic
+            .downcast_ref::<&str>()
+            .copied()
+            .or_else(|| panic.downcast_ref::<String>().map(String::as_str));
+        let error = Diagnostic::unplaced(format!(
+            "the run broke down: {}",
+            cause.unwrap_or("no cause was given")
+        ))
+        .with_hint("this is a fault in Tansley, not in the model; please report it");
         self.send(Event::Failed(error.into()));
     }
 }

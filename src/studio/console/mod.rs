@@ -59,13 +59,15 @@ pub struct Console {
     /// What a job sends as it goes.
     channel: (Sender<Output>, Receiver<Output>),
     interrupt: Interrupt,
-    /// Whether what is on show is from an earlier run, to be cleared when the new one has something in its place.
+    /// Whether what is on show is from an earlier run, to be cleared when the new one has something
+    /// in its place.
     is_outdated: bool,
     /// The analysis of the script that was last run.
     revision: Option<u64>,
     /// The sources as they were in that run.
     texts: BTreeMap<PathBuf, String>,
-    /// False once the script has proved slow, or something has been typed that a new run would lose.
+    /// False once the script has proved slow, or something has been typed that a new run would
+    /// lose.
     may_rerun: bool,
 }
 
@@ -100,7 +102,11 @@ impl Console {
     /// Adds text that comes from elsewhere, such as what a model prints.
     pub fn print(&mut self, text: &str) {
         let shown = &text[..text.floor_char_boundary(LONGEST_LINE)];
-        let cut = if shown.len() < text.len() { " … (cut short here; export it to see it all)" } else { "" };
+        let cut = if shown.len() < text.len() {
+            " … (cut short here; export it to see it all)"
+        } else {
+            ""
+        };
         self.add(Line::Printed(format!("{shown}{cut}")));
     }
 
@@ -121,7 +127,10 @@ impl Console {
 
     /// Whether the script has changed since the run that is on show.
     pub fn is_behind(&self, analysis: &Analysis) -> bool {
-        analysis.texts().iter().any(|(path, text)| self.texts.get(path).is_some_and(|ran| ran != text))
+        analysis
+            .texts()
+            .iter()
+            .any(|(path, text)| self.texts.get(path).is_some_and(|ran| ran != text))
     }
 
     /// For the toolbar.
@@ -142,8 +151,13 @@ impl Console {
     /// Runs the document's script in a new session.
     pub fn run_script(&mut self, document: &Document, analysis: &Analysis) {
         self.revision = Some(analysis.revision);
-        self.texts = document.sources.iter().map(|source| (source.path.clone(), source.text.clone())).collect();
-        self.waiting.push_back(Job::Script(document.model().path.clone()));
+        self.texts = document
+            .sources
+            .iter()
+            .map(|source| (source.path.clone(), source.text.clone()))
+            .collect();
+        self.waiting
+            .push_back(Job::Script(document.model().path.clone()));
     }
 
     pub fn enter(&mut self, text: String) {
@@ -174,12 +188,15 @@ impl Console {
         }
         // A model that has just been opened in a tab is as it was in the run.
         for source in document.sources.iter().filter(|_| self.revision.is_some()) {
-            self.texts.entry(source.path.clone()).or_insert_with(|| source.text.clone());
+            self.texts
+                .entry(source.path.clone())
+                .or_insert_with(|| source.text.clone());
         }
         if self.job.is_some() {
             return;
         }
-        self.waiting.extend(self.refused.take_if(|_| document.is_trusted));
+        self.waiting
+            .extend(self.refused.take_if(|_| document.is_trusted));
         let is_new = self.revision != Some(analysis.revision) && analysis.is_current(document);
         if is_new && analysis.is_harmless_script && self.may_rerun && self.waiting.is_empty() {
             self.run_script(document, analysis);
@@ -201,17 +218,26 @@ impl Console {
         self.clear_outdated();
         match output {
             Output::Text(text) => self.print(&text),
-            Output::Warnings(report) => Problem::all_in(&report).for_each(|problem| self.add(Line::Problem(problem))),
+            Output::Warnings(report) => {
+                Problem::all_in(&report).for_each(|problem| self.add(Line::Problem(problem)))
+            }
             Output::View(view) => {
-                self.views.drain(..self.views.len().saturating_sub(MOST_VIEWS - 1));
+                self.views
+                    .drain(..self.views.len().saturating_sub(MOST_VIEWS - 1));
                 self.views.push((view, Turn::default()));
             }
         }
     }
 
-    fn finish(&mut self, ended: Result<(Session, Result<(), Report>), Report>, actions: &mut Vec<Action>) {
+    fn finish(
+        &mut self,
+        ended: Result<(Session, Result<(), Report>), Report>,
+        actions: &mut Vec<Action>,
+    ) {
         self.clear_outdated();
-        let Some((job, began)) = self.job.take() else { return };
+        let Some((job, began)) = self.job.take() else {
+            return;
+        };
         let outcome = ended.and_then(|(session, outcome)| {
             self.session = Some(session).filter(|session| !session.has_ended());
             outcome
@@ -222,7 +248,11 @@ impl Console {
         if let Job::Script(_) = job {
             self.problems = Problem::all_in(&report).collect();
         }
-        if let Some(Diagnostic { message, .. }) = report.diagnostics.into_iter().find(Diagnostic::asks_consent) {
+        if let Some(Diagnostic { message, .. }) = report
+            .diagnostics
+            .into_iter()
+            .find(Diagnostic::asks_consent)
+        {
             // The class that heads the message means nothing in a question.
             let reason = message.strip_prefix("Import error: ").unwrap_or(&message);
             actions.push(Action::AskTrust(reason.to_owned()));
@@ -230,9 +260,19 @@ impl Console {
         }
     }
 
-    fn start(&mut self, ctx: &Context, job: Job, document: &Document, recording: Option<Arc<Recording>>) {
+    fn start(
+        &mut self,
+        ctx: &Context,
+        job: Job,
+        document: &Document,
+        recording: Option<Arc<Recording>>,
+    ) {
         let (path, is_script) = (document.model().path.clone(), document.is_script());
-        let options = Options { files: document.files(), trusted: document.is_trusted, ..Options::default() };
+        let options = Options {
+            files: document.files(),
+            trusted: document.is_trusted,
+            ..Options::default()
+        };
         let kept = match &job {
             Job::Script(_) => {
                 self.is_outdated = true;
@@ -244,8 +284,9 @@ impl Console {
             }
         };
         self.interrupt.clear();
-        let mut session =
-            kept.unwrap_or_else(|| script_session(&path, Options::default()).interrupted_by(self.interrupt.clone()));
+        let mut session = kept.unwrap_or_else(|| {
+            script_session(&path, Options::default()).interrupted_by(self.interrupt.clone())
+        });
         session.set_surroundings(path.parent().filter(|folder| folder.is_absolute()), options);
         if !is_script {
             session.set_current_run(recording);
@@ -254,7 +295,9 @@ impl Console {
         let (sender, waker) = (self.channel.0.clone(), ctx.clone());
         self.task = Some(Task::spawn(ctx, move || {
             let mut sink = |output| {
-                let sent = sender.send(output).map_err(|_| Diagnostic::unplaced("the console has closed").into());
+                let sent = sender
+                    .send(output)
+                    .map_err(|_| Diagnostic::unplaced("the console has closed").into());
                 waker.request_repaint();
                 sent
             };

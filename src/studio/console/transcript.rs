@@ -1,6 +1,9 @@
 //! The Console tab: what has been typed and printed, and the prompt.
 
-use egui::{CentralPanel, Frame, Id, Key, Label, Margin, Modifiers, Panel, RichText, ScrollArea, TextEdit, Ui};
+use egui::{
+    CentralPanel, Frame, Id, Key, Label, Margin, Modifiers, Panel, RichText, ScrollArea, TextEdit,
+    Ui,
+};
 use egui_material_icons::icons;
 
 use super::{Console, Line};
@@ -30,37 +33,71 @@ impl Prompt {
         if widgets::icon_button(ui, icons::ICON_DELETE_SWEEP, "Clear the console").clicked() {
             console.lines.clear();
         }
-        if console.is_busy() && widgets::icon_button(ui, icons::ICON_STOP, "Interrupt the console").clicked() {
+        if console.is_busy()
+            && widgets::icon_button(ui, icons::ICON_STOP, "Interrupt the console").clicked()
+        {
             console.stop();
         }
     }
 
     pub fn ui(&mut self, ui: &mut Ui, work: &mut Work) {
         let frame = Frame::new().inner_margin(Margin::symmetric(MARGIN, 5));
-        Panel::bottom("prompt").resizable(false).frame(frame).show(ui, |ui| self.prompt_ui(ui, &mut work.console));
+        Panel::bottom("prompt")
+            .resizable(false)
+            .frame(frame)
+            .show(ui, |ui| self.prompt_ui(ui, &mut work.console));
         CentralPanel::no_frame().show(ui, |ui| {
             if work.console.lines.is_empty() && self.begun.is_empty() {
                 let advice = match work.document.is_script() {
-                    true => "What the script prints appears here. Type below to look at its variables.",
-                    false => "Type analysis statements below. The results on show are the table current_run.",
+                    true => {
+                        "What the script prints appears here. Type below to look at its variables."
+                    }
+                    false => {
+                        "Type analysis statements below. The results on show are the table \
+                         current_run."
+                    }
                 };
                 return widgets::empty(ui, advice);
             }
-            let scroll = ScrollArea::vertical().id_salt("transcript").auto_shrink(false).stick_to_bottom(true);
+            let scroll = ScrollArea::vertical()
+                .id_salt("transcript")
+                .auto_shrink(false)
+                .stick_to_bottom(true);
             scroll.show(ui, |ui| widgets::padded(ui, |ui| self.lines_ui(ui, work)));
         });
     }
 
-    fn lines_ui(&mut self, ui: &mut Ui, Work { console, document, actions, .. }: &mut Work) {
+    fn lines_ui(
+        &mut self,
+        ui: &mut Ui,
+        Work {
+            console,
+            document,
+            actions,
+            ..
+        }: &mut Work,
+    ) {
         ui.spacing_mut().item_spacing.y = 3.0;
         let palette = colours(ui).palette;
-        let code =
-            |text: &str, colour| Label::new(RichText::new(text).monospace().size(theme::CODE).color(colour)).wrap();
-        let hidden = if self.shows_all { 0 } else { console.lines.len().saturating_sub(MOST_SHOWN) };
+        let code = |text: &str, colour| {
+            Label::new(
+                RichText::new(text)
+                    .monospace()
+                    .size(theme::CODE)
+                    .color(colour),
+            )
+            .wrap()
+        };
+        let hidden = if self.shows_all {
+            0
+        } else {
+            console.lines.len().saturating_sub(MOST_SHOWN)
+        };
         if hidden > 0 {
-            self.shows_all = widgets::quiet_button(ui, icons::ICON_EXPAND_LESS, "Show earlier lines")
-                .on_hover_text("Show all that has been kept")
-                .clicked();
+            self.shows_all =
+                widgets::quiet_button(ui, icons::ICON_EXPAND_LESS, "Show earlier lines")
+                    .on_hover_text("Show all that has been kept")
+                    .clicked();
         }
         for line in console.lines.iter().skip(hidden) {
             match line {
@@ -68,11 +105,17 @@ impl Prompt {
                 Line::Printed(text) => _ = ui.add(code(text, palette.ink)),
                 Line::Problem(problem) => {
                     problem_ui(ui, &problem.diagnostic);
-                    if let Some((file, range)) =
-                        problem.place.as_ref().filter(|(file, _)| file.path == document.model().path)
+                    if let Some((file, range)) = problem
+                        .place
+                        .as_ref()
+                        .filter(|(file, _)| file.path == document.model().path)
                     {
                         let place = format!("Go to line {}", file.line_and_column(range.start).0);
-                        if ui.link(place).on_hover_text("Show it in the source").clicked() {
+                        if ui
+                            .link(place)
+                            .on_hover_text("Show it in the source")
+                            .clicked()
+                        {
                             actions.push(Action::Reveal(file.path.clone(), range.clone()));
                         }
                     }
@@ -92,7 +135,11 @@ impl Prompt {
         ui.horizontal(|ui| {
             let sign = if self.begun.is_empty() { ">" } else { "…" };
             ui.label(RichText::new(sign).monospace().color(colours(ui).accent));
-            let hint = if console.is_busy() { "Working…" } else { "A statement, a value or %help" };
+            let hint = if console.is_busy() {
+                "Working…"
+            } else {
+                "A statement, a value or %help"
+            };
             let field: TextEdit = widgets::text_field(&mut self.text, hint, ui.available_width());
             let response = ui
                 .add(field.id(id).font(egui::FontId::monospace(theme::CODE)))
@@ -110,10 +157,17 @@ impl Prompt {
 
     /// The arrow keys go through what was typed before.
     fn recall(&mut self, ui: &mut Ui, id: Id) {
-        let pressed = |key| usize::from(ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
-        let back = (self.back + pressed(Key::ArrowUp)).saturating_sub(pressed(Key::ArrowDown)).min(self.history.len());
+        let pressed =
+            |key| usize::from(ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
+        let back = (self.back + pressed(Key::ArrowUp))
+            .saturating_sub(pressed(Key::ArrowDown))
+            .min(self.history.len());
         if back != std::mem::replace(&mut self.back, back) {
-            self.text = self.history.get(self.history.len() - back).cloned().unwrap_or_default();
+            self.text = self
+                .history
+                .get(self.history.len() - back)
+                .cloned()
+                .unwrap_or_default();
             widgets::focus_field(ui, id, &self.text);
         }
     }

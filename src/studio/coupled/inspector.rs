@@ -18,9 +18,21 @@ use crate::studio::workspace::Work;
 const FIELD: f32 = 92.0;
 
 /// A number that may be left out.
-fn number_ui(ui: &mut Ui, [name, hint, tip]: [&str; 3], value: &mut Option<f64>, actions: &mut Vec<Action>) {
+fn number_ui(
+    ui: &mut Ui,
+    [name, hint, tip]: [&str; 3],
+    value: &mut Option<f64>,
+    actions: &mut Vec<Action>,
+) {
     let text = value.map(number_text).unwrap_or_default();
-    let Some(typed) = Entry::new(name, &text).hint(hint).tip(tip).width(FIELD).show(ui) else { return };
+    let Some(typed) = Entry::new(name, &text)
+        .hint(hint)
+        .tip(tip)
+        .width(FIELD)
+        .show(ui)
+    else {
+        return;
+    };
     let number = widgets::typed_number(&typed);
     if number.is_none() && !typed.is_empty() {
         return actions.push(Action::Notify(format!("`{typed}` is not a number")));
@@ -31,8 +43,14 @@ fn number_ui(ui: &mut Ui, [name, hint, tip]: [&str; 3], value: &mut Option<f64>,
 impl CoupledView {
     pub fn inspector_ui(&mut self, ui: &mut Ui, work: &mut Work) {
         let project = &work.document.project;
-        let link = project.links.iter().position(|link| Selection::of(link) == self.selection);
-        let model = project.models().iter().position(|entry| Selection::Model(entry.name()) == self.selection);
+        let link = project
+            .links
+            .iter()
+            .position(|link| Selection::of(link) == self.selection);
+        let model = project
+            .models()
+            .iter()
+            .position(|entry| Selection::Model(entry.name()) == self.selection);
         widgets::scrolled(ui, ScrollArea::vertical().auto_shrink(false), |ui| {
             widgets::padded(ui, |ui| match (link, model) {
                 (Some(link), _) => self.link_ui(ui, work, link),
@@ -48,26 +66,41 @@ impl CoupledView {
 
     /// The way to a link for those who do not drag.
     fn new_link_ui(&mut self, ui: &mut Ui, work: &mut Work) {
-        let everyone = work.document.project.models().iter().map(ModelEntry::name).collect();
-        let ports: Vec<_> =
-            layout::cards(work, &everyone, Pos2::ZERO).into_iter().flat_map(|card| card.ports).collect();
-        let from = ports.iter().find(|port| port.side != Side::Input && Some(&port.name) == self.linking.as_ref());
+        let everyone = work
+            .document
+            .project
+            .models()
+            .iter()
+            .map(ModelEntry::name)
+            .collect();
+        let ports: Vec<_> = layout::cards(work, &everyone, Pos2::ZERO)
+            .into_iter()
+            .flat_map(|card| card.ports)
+            .collect();
+        let from = ports
+            .iter()
+            .find(|port| port.side != Side::Input && Some(&port.name) == self.linking.as_ref());
         let choose = |ui: &mut Ui, text: &str, name: &str, fits: &dyn Fn(&Port) -> bool| {
             let mut chosen = None;
             widgets::drop_down(ui, text, name, |ui| {
                 widgets::scrolled(ui, ScrollArea::vertical().max_height(320.0), |ui| {
-                    let is_chosen = |port: &&Port| fits(port) && widgets::menu_item(ui, &port.name, name);
+                    let is_chosen =
+                        |port: &&Port| fits(port) && widgets::menu_item(ui, &port.name, name);
                     chosen = ports.iter().filter(is_chosen).last();
                 });
             });
             chosen
         };
         let text = from.map_or("From", |port| &port.name);
-        if let Some(port) = choose(ui, text, "The output or grid to link from", &|port| port.side != Side::Input) {
+        if let Some(port) = choose(ui, text, "The output or grid to link from", &|port| {
+            port.side != Side::Input
+        }) {
             self.linking = Some(port.name.clone());
         }
         if let Some(from) = from
-            && let Some(to) = choose(ui, "To", "The parameter or grid to link to", &|to| from.link_with(to).is_some())
+            && let Some(to) = choose(ui, "To", "The parameter or grid to link to", &|to| {
+                from.link_with(to).is_some()
+            })
         {
             self.linking = None;
             self.join(work, from, to);
@@ -91,18 +124,45 @@ impl CoupledView {
     fn link_ui(&mut self, ui: &mut Ui, work: &mut Work, number: usize) {
         let mut link = work.document.project.links[number].clone();
         let is_grid = |(entry, path): (&ModelEntry, PathBuf)| {
-            let grids = work.analysis.member(&path).into_iter().flat_map(|member| &member.ports.grids);
-            grids.map(|grid| format!("{}.{grid}", entry.name())).any(|name| name == link.to)
+            let grids = work
+                .analysis
+                .member(&path)
+                .into_iter()
+                .flat_map(|member| &member.ports.grids);
+            grids
+                .map(|grid| format!("{}.{grid}", entry.name()))
+                .any(|name| name == link.to)
         };
-        let is_shared = work.document.project.models().iter().zip(work.document.member_paths()).any(is_grid);
-        let title = format!("{} {} {}", link.from, if is_shared { "is shared with" } else { "drives" }, link.to);
+        let is_shared = work
+            .document
+            .project
+            .models()
+            .iter()
+            .zip(work.document.member_paths())
+            .any(is_grid);
+        let title = format!(
+            "{} {} {}",
+            link.from,
+            if is_shared {
+                "is shared with"
+            } else {
+                "drives"
+            },
+            link.to
+        );
         let is_removed = Self::title_ui(ui, &title, Some("Remove link"));
-        for (label, end, unit) in
-            [("From unit", &link.from, &mut link.from_unit), ("To unit", &link.to, &mut link.to_unit)]
-        {
+        for (label, end, unit) in [
+            ("From unit", &link.from, &mut link.from_unit),
+            ("To unit", &link.to, &mut link.to_unit),
+        ] {
             row(ui, label, |ui| {
-                let entry = Entry::new(label, unit.as_deref().unwrap_or_default()).hint("its own").width(FIELD);
-                if let Some(typed) = entry.tip("Needed where a model's language has no units").show(ui) {
+                let entry = Entry::new(label, unit.as_deref().unwrap_or_default())
+                    .hint("its own")
+                    .width(FIELD);
+                if let Some(typed) = entry
+                    .tip("Needed where a model's language has no units")
+                    .show(ui)
+                {
                     *unit = Some(typed).filter(|typed| !typed.is_empty());
                 }
                 ui.label(widgets::note(format!("of {end}")));
@@ -112,7 +172,9 @@ impl CoupledView {
             ui.checkbox(&mut link.amounts, "Cells hold amounts")
                 .on_hover_text("Each cell gets the field's integral over it, rather than its mean");
         }
-        fault(work, &link).into_iter().for_each(|problem| problem_ui(ui, &problem.diagnostic));
+        fault(work, &link)
+            .into_iter()
+            .for_each(|problem| problem_ui(ui, &problem.diagnostic));
         work.document.project.links[number] = link;
         if is_removed {
             self.remove_selected(work);
@@ -121,21 +183,38 @@ impl CoupledView {
 
     fn model_ui(&mut self, ui: &mut Ui, work: &mut Work, model: usize) {
         let (models, mut turn) = (work.document.project.models_mut(), model);
-        let title = format!("{}, from {}", models[model].name(), models[model].file.as_str());
+        let title = format!(
+            "{}, from {}",
+            models[model].name(),
+            models[model].file.as_str()
+        );
         let is_removed = Self::title_ui(ui, &title, (models.len() > 1).then_some("Remove model"));
         row(ui, "Step", |ui| {
-            let words = ["Step of the model", "its own", "It must divide the clock's interval"];
+            let words = [
+                "Step of the model",
+                "its own",
+                "It must divide the clock's interval",
+            ];
             number_ui(ui, words, &mut models[model].step, &mut work.actions);
-            ui.label(widgets::note("What one of its steps is worth in the project's time"));
+            ui.label(widgets::note(
+                "What one of its steps is worth in the project's time",
+            ));
         });
         row(ui, "Turn", |ui| {
-            let turns: Vec<_> = (0..models.len()).map(|turn| (turn, (turn + 1).to_string())).collect();
+            let turns: Vec<_> = (0..models.len())
+                .map(|turn| (turn, (turn + 1).to_string()))
+                .collect();
             widgets::combo(ui, "Turn of the model", &mut turn, &turns, FIELD);
-            ui.label(widgets::note("In each interval, the models run in this order"));
+            ui.label(widgets::note(
+                "In each interval, the models run in this order",
+            ));
         });
         let entry = models.remove(model);
         models.insert(turn, entry);
-        if widgets::quiet_button(ui, icons::ICON_DESCRIPTION, "Open model").on_hover_text("Show its source").clicked() {
+        if widgets::quiet_button(ui, icons::ICON_DESCRIPTION, "Open model")
+            .on_hover_text("Show its source")
+            .clicked()
+        {
             open(work, turn);
         }
         loose_problems_ui(ui, work);
@@ -151,19 +230,45 @@ fn clock_ui(ui: &mut Ui, work: &mut Work) {
     let (mut start, mut interval) = (Some(clock.start), Some(clock.interval));
     CoupledView::title_ui(ui, "The project's clock", None);
     row(ui, "Time from", |ui| {
-        number_ui(ui, ["Start time", "", "The project's time at step 0"], &mut start, actions);
+        number_ui(
+            ui,
+            ["Start time", "", "The project's time at step 0"],
+            &mut start,
+            actions,
+        );
         ui.weak("to");
-        number_ui(ui, ["End time", "first to end", "Without one, it ends when a model does"], &mut clock.end, actions);
+        number_ui(
+            ui,
+            [
+                "End time",
+                "first to end",
+                "Without one, it ends when a model does",
+            ],
+            &mut clock.end,
+            actions,
+        );
         ui.weak("in");
-        if let Some(unit) = Entry::new("Unit of time", &clock.unit).hint("unit").width(FIELD).show(ui) {
+        if let Some(unit) = Entry::new("Unit of time", &clock.unit)
+            .hint("unit")
+            .width(FIELD)
+            .show(ui)
+        {
             clock.unit = unit;
         }
     });
     row(ui, "Interval", |ui| {
-        number_ui(ui, ["Interval", "", "Each model's step must divide it"], &mut interval, actions);
+        number_ui(
+            ui,
+            ["Interval", "", "Each model's step must divide it"],
+            &mut interval,
+            actions,
+        );
         ui.label(widgets::note("The time between exchanges along the links"));
     });
-    (clock.start, clock.interval) = (start.unwrap_or(before.start), interval.unwrap_or(before.interval));
+    (clock.start, clock.interval) = (
+        start.unwrap_or(before.start),
+        interval.unwrap_or(before.interval),
+    );
     if clock != before {
         work.document.project.clock = Some(clock);
     }
@@ -171,6 +276,10 @@ fn clock_ui(ui: &mut Ui, work: &mut Work) {
 
 /// The errors that lie in no source, and so in the clock, a step or a link.
 fn loose_problems_ui(ui: &mut Ui, work: &Work) {
-    let loose = work.analysis.problems.iter().filter(|problem| problem.is_error() && problem.place.is_none());
+    let loose = work
+        .analysis
+        .problems
+        .iter()
+        .filter(|problem| problem.is_error() && problem.place.is_none());
     loose.for_each(|problem| problem_ui(ui, &problem.diagnostic));
 }

@@ -63,24 +63,36 @@ impl CoupledView {
         match std::mem::take(&mut self.selection) {
             Selection::Clock => {}
             Selection::Model(name) => work.document.remove_member(&name),
-            selected => work.document.project.links.retain(|link| Selection::of(link) != selected),
+            selected => work
+                .document
+                .project
+                .links
+                .retain(|link| Selection::of(link) != selected),
         }
     }
 
     /// A parameter has one driver, so a new link to it takes the place of the old.
     fn join(&mut self, work: &mut Work, one: &Port, other: &Port) {
         let Some((from, to)) = one.link_with(other) else {
-            let advice = "a link joins an output to a parameter of another model, or a field to a layer";
+            let advice =
+                "a link joins an output to a parameter of another model, or a field to a layer";
             return work.actions.push(Action::Notify(advice.into()));
         };
         let links = &mut work.document.project.links;
-        let joins =
-            |link: &&Link| [(from, to), (to, from)].iter().any(|(a, b)| link.from == a.name && link.to == b.name);
+        let joins = |link: &&Link| {
+            [(from, to), (to, from)]
+                .iter()
+                .any(|(a, b)| link.from == a.name && link.to == b.name)
+        };
         if let Some(known) = links.iter().find(joins) {
             return self.select(Selection::of(known));
         }
         links.retain(|link| to.side != Side::Input || link.to != to.name);
-        let link = Link { from: from.name.clone(), to: to.name.clone(), ..Link::default() };
+        let link = Link {
+            from: from.name.clone(),
+            to: to.name.clone(),
+            ..Link::default()
+        };
         self.select(Selection::of(&link));
         links.push(link);
     }
@@ -88,9 +100,17 @@ impl CoupledView {
 
 /// What the compiler has against a link.
 fn fault<'a>(work: &'a Work, link: &Link) -> Option<&'a Problem> {
-    work.analysis.problems.iter().find(|problem| link.is_cause_of(&problem.diagnostic))
+    work.analysis
+        .problems
+        .iter()
+        .find(|problem| link.is_cause_of(&problem.diagnostic))
 }
 
 fn open(work: &mut Work, model: usize) {
-    work.actions.extend(work.document.member_paths().nth(model).map(|path| Action::Reveal(path, 0..0)));
+    work.actions.extend(
+        work.document
+            .member_paths()
+            .nth(model)
+            .map(|path| Action::Reveal(path, 0..0)),
+    );
 }

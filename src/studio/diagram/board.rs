@@ -26,8 +26,8 @@ pub struct Board {
     /// Grows whenever the graph changes.
     pub revision: u64,
     seen: Option<String>,
-    /// Places that were found rather than chosen. They join the project only when it is saved, so that merely looking
-    /// at a model does not change it.
+    /// Places that were found rather than chosen. They join the project only when it is saved, so
+    /// that merely looking at a model does not change it.
     found: Places,
     /// What the scene was made from.
     drawn: Option<project::Diagram>,
@@ -48,7 +48,11 @@ impl Board {
     }
 
     pub fn centre(&self, id: NodeId) -> Option<Pos2> {
-        self.scene.shapes.get(id)?.as_ref().map(|shape| shape.centre())
+        self.scene
+            .shapes
+            .get(id)?
+            .as_ref()
+            .map(|shape| shape.centre())
     }
 
     /// Catches up with the document.
@@ -57,10 +61,18 @@ impl Board {
         if self.seen.as_ref() != Some(text) {
             self.seen = Some(text.clone());
             let too_large = || Diagnostic::unplaced("this model is too large to draw");
-            let read = if text.len() > MOST_BYTES { Err(too_large()) } else { Draft::read(text) };
-            match read
-                .and_then(|draft| if draft.graph().nodes.len() > MOST_NODES { Err(too_large()) } else { Ok(draft) })
-            {
+            let read = if text.len() > MOST_BYTES {
+                Err(too_large())
+            } else {
+                Draft::read(text)
+            };
+            match read.and_then(|draft| {
+                if draft.graph().nodes.len() > MOST_NODES {
+                    Err(too_large())
+                } else {
+                    Ok(draft)
+                }
+            }) {
                 Ok(draft) => self.take(draft, document),
                 Err(obstacle) => self.obstacle = Some(obstacle),
             }
@@ -78,11 +90,25 @@ impl Board {
     fn take(&mut self, draft: Draft, document: &Document) {
         // A name that is retyped looks like one node going and another of its kind coming.
         let (old, new) = (self.draft.graph(), draft.graph());
-        let mut gone: Vec<_> = old.ids().filter(|&id| new.find(&old.nodes[id].name).is_none()).collect();
+        let mut gone: Vec<_> = old
+            .ids()
+            .filter(|&id| new.find(&old.nodes[id].name).is_none())
+            .collect();
         let chosen = &document.project.model().diagram.positions;
-        for node in new.nodes.iter().filter(|node| old.find(&node.name).is_none() && !chosen.contains_key(&node.name)) {
-            let namesake = gone.iter().position(|&id| old.nodes[id].kind == node.kind).map(|at| gone.remove(at));
-            self.found.extend(namesake.and_then(|id| self.centre(id)).map(|centre| (node.name.clone(), centre)));
+        for node in new
+            .nodes
+            .iter()
+            .filter(|node| old.find(&node.name).is_none() && !chosen.contains_key(&node.name))
+        {
+            let namesake = gone
+                .iter()
+                .position(|&id| old.nodes[id].kind == node.kind)
+                .map(|at| gone.remove(at));
+            self.found.extend(
+                namesake
+                    .and_then(|id| self.centre(id))
+                    .map(|centre| (node.name.clone(), centre)),
+            );
         }
         (self.draft, self.obstacle, self.drawn) = (draft, None, None);
         self.revision += 1;
@@ -91,17 +117,35 @@ impl Board {
     /// With `ctx`, a large layout is left to another thread.
     fn redraw(&mut self, ctx: Option<&Context>, diagram: &project::Diagram) {
         let graph = self.draft.graph();
-        let chosen = |name: &String| diagram.positions.get(name).map(|&(x, y)| pos2(x as f32, y as f32));
-        let placeable = || graph.nodes.iter().filter(|node| node.kind != Kind::Compartment).map(|node| &node.name);
+        let chosen = |name: &String| {
+            diagram
+                .positions
+                .get(name)
+                .map(|&(x, y)| pos2(x as f32, y as f32))
+        };
+        let placeable = || {
+            graph
+                .nodes
+                .iter()
+                .filter(|node| node.kind != Kind::Compartment)
+                .map(|node| &node.name)
+        };
         let mut places: Places = placeable()
-            .filter_map(|name| Some((name.clone(), chosen(name).or(self.found.get(name).copied())?)))
+            .filter_map(|name| {
+                Some((
+                    name.clone(),
+                    chosen(name).or(self.found.get(name).copied())?,
+                ))
+            })
             .collect();
         match (placeable().count() - places.len(), ctx) {
             (0, _) => {}
             _ if self.arranging.is_some() => {}
             (missing, Some(ctx)) if missing > MOST_ARRANGED_AT_ONCE => {
                 let (graph, before) = (graph.clone(), places.clone());
-                self.arranging = Some(Task::spawn(ctx, move || Ok(newly_arranged(&graph, &before))));
+                self.arranging = Some(Task::spawn(ctx, move || {
+                    Ok(newly_arranged(&graph, &before))
+                }));
             }
             _ => {
                 let new = newly_arranged(graph, &places);
@@ -109,11 +153,21 @@ impl Board {
                 self.found.extend(new);
             }
         }
-        let is_shown = |link: &Link| !diagram.hide_parameter_arrows || graph.nodes[link.from].kind != Kind::Parameter;
-        let offer =
-            |(from, to): &(String, String)| Some(Link { from: graph.find(from)?, to: graph.find(to)?, offered: true });
-        let offers =
-            diagram.offers.iter().filter_map(offer).filter(|link| !graph.nodes[link.to].reads.contains(&link.from));
+        let is_shown = |link: &Link| {
+            !diagram.hide_parameter_arrows || graph.nodes[link.from].kind != Kind::Parameter
+        };
+        let offer = |(from, to): &(String, String)| {
+            Some(Link {
+                from: graph.find(from)?,
+                to: graph.find(to)?,
+                offered: true,
+            })
+        };
+        let offers = diagram
+            .offers
+            .iter()
+            .filter_map(offer)
+            .filter(|link| !graph.nodes[link.to].reads.contains(&link.from));
         self.scene = Scene::new(graph, &places, graph.links().filter(is_shown).chain(offers));
         self.drawn = Some(diagram.clone());
     }
@@ -134,14 +188,20 @@ impl Board {
         gesture: impl FnOnce(&mut Draft, &mut project::Project) -> Result<T, Diagnostic>,
     ) -> Result<T, Diagnostic> {
         if self.draft.text() != document.model().text {
-            return Err(Diagnostic::unplaced("the source must be mended before the diagram can change it"));
+            return Err(Diagnostic::unplaced(
+                "the source must be mended before the diagram can change it",
+            ));
         }
         let (mut draft, mut project) = (self.draft.clone(), document.project.clone());
         let result = gesture(&mut draft, &mut project)?;
         let graph = draft.graph();
         let diagram = &mut project.model_mut().diagram;
-        diagram.positions.retain(|name, _| graph.find(name).is_some());
-        diagram.offers.retain(|(from, to)| graph.find(from).is_some() && graph.find(to).is_some());
+        diagram
+            .positions
+            .retain(|name, _| graph.find(name).is_some());
+        diagram
+            .offers
+            .retain(|(from, to)| graph.find(from).is_some() && graph.find(to).is_some());
         (*document.model_text_mut(), document.project) = (draft.text().to_owned(), project);
         self.seen = Some(draft.text().to_owned());
         self.take(draft, document);
@@ -166,40 +226,60 @@ impl Board {
 
     /// Writes the places that were found into the project, and into its history.
     pub fn keep_places(&self, document: &mut Document) {
-        let places: Vec<_> =
-            self.graph().nodes.iter().filter_map(|node| self.found.get_key_value(&node.name)).collect();
+        let places: Vec<_> = self
+            .graph()
+            .nodes
+            .iter()
+            .filter_map(|node| self.found.get_key_value(&node.name))
+            .collect();
         document.amend(|project| {
             for (name, place) in &places {
-                project.model_mut().diagram.positions.entry(name.to_string()).or_insert(stored(**place));
+                project
+                    .model_mut()
+                    .diagram
+                    .positions
+                    .entry(name.to_string())
+                    .or_insert(stored(**place));
             }
         });
     }
 
-    /// The nodes that move when `chosen` do, each with its place and the share of the way that it goes. What a
-    /// compartment holds goes along, and so do a stock's valves.
+    /// The nodes that move when `chosen` do, each with its place and the share of the way that it
+    /// goes. What a compartment holds goes along, and so do a stock's valves.
     pub fn followers(&self, chosen: &BTreeSet<String>) -> Vec<(String, Pos2, f32)> {
         let graph = self.graph();
         let ids: Vec<_> = chosen.iter().filter_map(|name| graph.find(name)).collect();
-        let moves = |id: NodeId| ids.iter().any(|&other| other == id || graph.is_within(id, other));
+        let moves = |id: NodeId| {
+            ids.iter()
+                .any(|&other| other == id || graph.is_within(id, other))
+        };
         let follower = |id: NodeId| {
             let (node, stocks) = (&graph.nodes[id], graph.nodes[id].ends.into_iter().flatten());
             let share = if moves(id) {
                 1.0
             } else {
-                stocks.clone().filter(|&stock| moves(stock)).count() as f32 / stocks.count().max(1) as f32
+                stocks.clone().filter(|&stock| moves(stock)).count() as f32
+                    / stocks.count().max(1) as f32
             };
-            Some((node.name.clone(), self.centre(id)?, share)).filter(|_| share > 0.0 && node.kind != Kind::Compartment)
+            Some((node.name.clone(), self.centre(id)?, share))
+                .filter(|_| share > 0.0 && node.kind != Kind::Compartment)
         };
         graph.ids().filter_map(follower).collect()
     }
 }
 
 pub fn put(project: &mut project::Project, name: &str, place: Pos2) {
-    project.model_mut().diagram.positions.insert(name.to_owned(), stored(place));
+    project
+        .model_mut()
+        .diagram
+        .positions
+        .insert(name.to_owned(), stored(place));
 }
 
 pub fn shift(project: &mut project::Project, followers: &[(String, Pos2, f32)], by: Vec2) {
-    followers.iter().for_each(|(name, from, share)| put(project, name, *from + by * *share));
+    followers
+        .iter()
+        .for_each(|(name, from, share)| put(project, name, *from + by * *share));
 }
 
 fn newly_arranged(graph: &Graph, before: &Places) -> Places {

@@ -13,14 +13,35 @@ use crate::studio::workspace::Work;
 
 const NUDGE: f32 = 10.0;
 
-/// A way to line up nodes: its sign, its name, the axis that changes, and whether they are spread out along it.
+/// A way to line up nodes: its sign, its name, the axis that changes, and whether they are spread
+/// out along it.
 pub type Alignment = (MaterialIcon, &'static str, usize, bool);
 
 pub const ALIGNMENTS: [Alignment; 4] = [
-    (icons::ICON_ALIGN_VERTICAL_CENTER, "Align in a row", 1, false),
-    (icons::ICON_ALIGN_HORIZONTAL_CENTER, "Align in a column", 0, false),
-    (icons::ICON_HORIZONTAL_DISTRIBUTE, "Space evenly across", 0, true),
-    (icons::ICON_VERTICAL_DISTRIBUTE, "Space evenly down", 1, true),
+    (
+        icons::ICON_ALIGN_VERTICAL_CENTER,
+        "Align in a row",
+        1,
+        false,
+    ),
+    (
+        icons::ICON_ALIGN_HORIZONTAL_CENTER,
+        "Align in a column",
+        0,
+        false,
+    ),
+    (
+        icons::ICON_HORIZONTAL_DISTRIBUTE,
+        "Space evenly across",
+        0,
+        true,
+    ),
+    (
+        icons::ICON_VERTICAL_DISTRIBUTE,
+        "Space evenly down",
+        1,
+        true,
+    ),
 ];
 
 impl DiagramView {
@@ -33,7 +54,12 @@ impl DiagramView {
                     self.delete(work);
                 }
                 Event::Paste(text) => self.paste(&text, work),
-                Event::Key { key, pressed: true, modifiers, .. } => self.take_key(ui, key, modifiers, work),
+                Event::Key {
+                    key,
+                    pressed: true,
+                    modifiers,
+                    ..
+                } => self.take_key(ui, key, modifiers, work),
                 _ => {}
             }
         }
@@ -41,7 +67,11 @@ impl DiagramView {
 
     fn take_key(&mut self, ui: &Ui, key: Key, modifiers: Modifiers, work: &mut Work) {
         // Another control that has the keyboard keeps the keys that work it.
-        let is_node = |id| self.selection.iter().any(|name| id == egui::Id::unique(("node", name)));
+        let is_node = |id| {
+            self.selection
+                .iter()
+                .any(|name| id == egui::Id::unique(("node", name)))
+        };
         let is_ours = ui.memory(|memory| memory.focused()).is_none_or(is_node);
         let nudge = [
             (Key::ArrowLeft, Vec2::LEFT),
@@ -50,17 +80,23 @@ impl DiagramView {
             (Key::ArrowDown, Vec2::DOWN),
         ];
         match (key, self.tool) {
-            (Key::A, _) if modifiers.command => {
-                self.select(self.board.graph().nodes.iter().map(|node| node.name.clone()).collect::<Vec<_>>())
-            }
+            (Key::A, _) if modifiers.command => self.select(
+                self.board
+                    .graph()
+                    .nodes
+                    .iter()
+                    .map(|node| node.name.clone())
+                    .collect::<Vec<_>>(),
+            ),
             _ if modifiers.command || modifiers.alt => {}
             (Key::Delete | Key::Backspace, _) => self.delete(work),
             (Key::Escape, Tool::Select) if self.drag.is_none() => self.select([]),
             (Key::Escape, _) => (self.tool, self.drag) = (Tool::Select, None),
             (Key::F2, _) => (self.inspector.wanted, self.attention) = (Some(Field::Name), true),
             (Key::Enter, Tool::Place(kind)) if is_ours => {
-                let below =
-                    self.board.scene.bounds().map_or(Pos2::ZERO, |bounds| bounds.center_bottom() + vec2(0.0, 60.0));
+                let below = self.board.scene.bounds().map_or(Pos2::ZERO, |bounds| {
+                    bounds.center_bottom() + vec2(0.0, 60.0)
+                });
                 let placed = self.place(kind, below, work);
                 attempt(work, placed);
                 self.bring_into_view();
@@ -71,9 +107,19 @@ impl DiagramView {
             }
             (Key::Num0, _) => self.is_view_set = false,
             _ => {
-                self.tool = Tool::ALL.into_iter().find(|tool| tool.key() == key).unwrap_or(self.tool);
-                for (_, direction) in nudge.into_iter().filter(|(arrow, _)| *arrow == key && is_ours) {
-                    shift(&mut work.document.project, &self.board.followers(&self.selection), direction * NUDGE);
+                self.tool = Tool::ALL
+                    .into_iter()
+                    .find(|tool| tool.key() == key)
+                    .unwrap_or(self.tool);
+                for (_, direction) in nudge
+                    .into_iter()
+                    .filter(|(arrow, _)| *arrow == key && is_ours)
+                {
+                    shift(
+                        &mut work.document.project,
+                        &self.board.followers(&self.selection),
+                        direction * NUDGE,
+                    );
                     self.is_view_set = true;
                 }
             }
@@ -83,7 +129,9 @@ impl DiagramView {
     pub(super) fn menu_ui(&mut self, ui: &mut Ui, work: &mut Work) {
         widgets::dress_menu(ui);
         ui.set_min_width(150.0);
-        if self.selected_name().is_some() && widgets::menu_item(ui, "Rename", "Give it another name, everywhere (F2)") {
+        if self.selected_name().is_some()
+            && widgets::menu_item(ui, "Rename", "Give it another name, everywhere (F2)")
+        {
             (self.inspector.wanted, self.attention) = (Some(Field::Name), true);
         }
         if !self.selection.is_empty() && widgets::menu_item(ui, "Copy", "Copy the selection") {
@@ -92,11 +140,15 @@ impl DiagramView {
         if widgets::menu_item(ui, "Paste", "Add what was copied") {
             ui.ctx().send_viewport_cmd(ViewportCommand::RequestPaste);
         }
-        if !self.selection.is_empty() && widgets::menu_item(ui, "Delete", "Remove the selection from the model") {
+        if !self.selection.is_empty()
+            && widgets::menu_item(ui, "Delete", "Remove the selection from the model")
+        {
             self.delete(work);
         }
         for alignment in ALIGNMENTS {
-            if self.selection.len() > 1 && widgets::menu_item(ui, alignment.1, "Line up the selection") {
+            if self.selection.len() > 1
+                && widgets::menu_item(ui, alignment.1, "Line up the selection")
+            {
                 self.align(alignment, work);
             }
         }
@@ -104,32 +156,52 @@ impl DiagramView {
 
     fn copy(&mut self, ui: &Ui) {
         if !self.selection.is_empty() {
-            ui.ctx().copy_text(self.board.draft.copy(&self.selected_ids()));
-            self.copied =
-                self.board.followers(&self.selection).into_iter().map(|(name, place, _)| (name, place)).collect();
+            ui.ctx()
+                .copy_text(self.board.draft.copy(&self.selected_ids()));
+            self.copied = self
+                .board
+                .followers(&self.selection)
+                .into_iter()
+                .map(|(name, place, _)| (name, place))
+                .collect();
         }
     }
 
     /// Copies keep their arrangement, and go below what there is.
     fn paste(&mut self, text: &str, work: &mut Work) {
-        let from = Rect::from_points(&self.copied.iter().map(|(_, place)| *place).collect::<Vec<_>>());
+        let from = Rect::from_points(
+            &self
+                .copied
+                .iter()
+                .map(|(_, place)| *place)
+                .collect::<Vec<_>>(),
+        );
         let down = self
             .board
             .scene
             .bounds()
             .filter(|_| from.is_finite())
             .map_or(0.0, |bounds| (bounds.bottom() + 60.0 - from.top()).max(0.0));
-        let pasted = self.board.edit_and_place(&mut work.document, |draft, project| {
-            let names = draft.paste(text)?;
-            for (old, new) in &names {
-                // Out of its compartment, a node has lost the first part of its name.
-                let original = self.copied.iter().find(|(name, _)| name == old || name.ends_with(&format!(".{old}")));
-                original
-                    .into_iter()
-                    .for_each(|(_, place)| put(project, new, *place + snapped(Pos2::new(0.0, down)).to_vec2()));
-            }
-            Ok(names)
-        });
+        let pasted = self
+            .board
+            .edit_and_place(&mut work.document, |draft, project| {
+                let names = draft.paste(text)?;
+                for (old, new) in &names {
+                    // Out of its compartment, a node has lost the first part of its name.
+                    let original = self
+                        .copied
+                        .iter()
+                        .find(|(name, _)| name == old || name.ends_with(&format!(".{old}")));
+                    original.into_iter().for_each(|(_, place)| {
+                        put(
+                            project,
+                            new,
+                            *place + snapped(Pos2::new(0.0, down)).to_vec2(),
+                        )
+                    });
+                }
+                Ok(names)
+            });
         if let Some(names) = attempt(work, pasted) {
             self.select(names.into_iter().map(|(_, new)| new));
             self.bring_into_view();
@@ -141,25 +213,42 @@ impl DiagramView {
         let result = match self.selected_arrow.take() {
             Some((from, to)) => {
                 let is_used = |link: crate::lang::flow::diagram::Link| {
-                    (Some(link.from), Some(link.to)) == (self.board.graph().find(&from), self.board.graph().find(&to))
+                    (Some(link.from), Some(link.to))
+                        == (self.board.graph().find(&from), self.board.graph().find(&to))
                 };
                 let refusal = Diagnostic::unplaced(format!(
                     "this arrow goes once the equation of `{to}` no longer uses `{from}`"
                 ));
-                let result = if self.board.graph().links().any(is_used) { Err(refusal) } else { Ok(()) };
-                work.document.project.model_mut().diagram.offers.remove(&(from, to));
+                let result = if self.board.graph().links().any(is_used) {
+                    Err(refusal)
+                } else {
+                    Ok(())
+                };
+                work.document
+                    .project
+                    .model_mut()
+                    .diagram
+                    .offers
+                    .remove(&(from, to));
                 result
             }
             None if ids.is_empty() => Ok(()),
-            None => self.board.edit_and_place(&mut work.document, |draft, project| {
-                let before: Vec<_> = draft.graph().nodes.iter().map(|node| node.name.clone()).collect();
-                draft.delete(&ids)?;
-                before
-                    .iter()
-                    .filter(|name| draft.graph().find(name).is_none())
-                    .for_each(|name| project.rename(name, None));
-                Ok(())
-            }),
+            None => self
+                .board
+                .edit_and_place(&mut work.document, |draft, project| {
+                    let before: Vec<_> = draft
+                        .graph()
+                        .nodes
+                        .iter()
+                        .map(|node| node.name.clone())
+                        .collect();
+                    draft.delete(&ids)?;
+                    before
+                        .iter()
+                        .filter(|name| draft.graph().find(name).is_none())
+                        .for_each(|name| project.rename(name, None));
+                    Ok(())
+                }),
         };
         self.is_view_set = true;
         attempt(work, result);
@@ -169,10 +258,18 @@ impl DiagramView {
         let mut nodes: Vec<_> = self
             .selected_ids()
             .into_iter()
-            .filter_map(|id| Some((self.board.graph().nodes[id].name.clone(), self.board.centre(id)?)))
+            .filter_map(|id| {
+                Some((
+                    self.board.graph().nodes[id].name.clone(),
+                    self.board.centre(id)?,
+                ))
+            })
             .collect();
         nodes.sort_by(|a, b| a.1[axis].total_cmp(&b.1[axis]));
-        let (Some(first), Some(last)) = (nodes.first().map(|node| node.1), nodes.last().map(|node| node.1)) else {
+        let (Some(first), Some(last)) = (
+            nodes.first().map(|node| node.1),
+            nodes.last().map(|node| node.1),
+        ) else {
             return;
         };
         let mut moves: std::collections::BTreeMap<String, (Pos2, Vec2)> = Default::default();
@@ -184,14 +281,17 @@ impl DiagramView {
             };
             let mut by = Vec2::ZERO;
             by[axis] = goal[axis] - place[axis];
-            // A valve between two stocks that both move follows each by half, unless it is being lined up itself.
+            // A valve between two stocks that both move follows each by half, unless it is being
+            // lined up itself.
             for (follower, from, share) in self.board.followers(&[name.clone()].into()) {
                 if follower == *name || !self.selection.contains(&follower) {
                     moves.entry(follower).or_insert((from, Vec2::ZERO)).1 += by * share;
                 }
             }
         }
-        moves.iter().for_each(|(name, (from, by))| put(&mut work.document.project, name, *from + *by));
+        moves
+            .iter()
+            .for_each(|(name, (from, by))| put(&mut work.document.project, name, *from + *by));
         self.is_view_set = true;
     }
 }

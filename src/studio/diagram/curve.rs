@@ -21,17 +21,28 @@ pub fn curve_ui(ui: &mut Ui, points: &[(f64, f64)]) -> Option<Points> {
     let (rect, response) = ui.allocate_exact_size(SIZE, Sense::CLICK);
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Curve"));
     // The axes stand still during a drag, or the point would run away from the pointer.
-    let held: Option<Ranges> = ui.data(|data| data.get_temp(response.id)).filter(|_| ui.ctx().dragged_id().is_some());
-    let ranges =
-        held.unwrap_or_else(|| [range(points.iter().map(|point| point.0)), range(points.iter().map(|point| point.1))]);
+    let held: Option<Ranges> = ui
+        .data(|data| data.get_temp(response.id))
+        .filter(|_| ui.ctx().dragged_id().is_some());
+    let ranges = held.unwrap_or_else(|| {
+        [
+            range(points.iter().map(|point| point.0)),
+            range(points.iter().map(|point| point.1)),
+        ]
+    });
     ui.data_mut(|data| data.insert_temp(response.id, ranges));
     let mapping = draw(ui, rect, points, ranges);
 
-    let (mut changed, mut chosen) =
-        (points.to_vec(), ui.data(|data| data.get_temp(response.id.with("chosen"))).unwrap_or(0));
+    let (mut changed, mut chosen) = (
+        points.to_vec(),
+        ui.data(|data| data.get_temp(response.id.with("chosen")))
+            .unwrap_or(0),
+    );
     let (mut removed, colours) = (None, colours(ui));
     for (at, &(x, y)) in points.iter().enumerate() {
-        let Some(place) = mapping.place([x, y]) else { continue };
+        let Some(place) = mapping.place([x, y]) else {
+            continue;
+        };
         let handle = ui.interact(
             Rect::from_center_size(place, Vec2::splat(16.0)),
             response.id.with(at),
@@ -43,14 +54,25 @@ pub fn curve_ui(ui: &mut Ui, points: &[(f64, f64)]) -> Option<Points> {
             chosen = at;
         }
         if let Some(pointer) = handle.interact_pointer_pos().filter(|_| handle.dragged()) {
-            changed[at] =
-                within_neighbours(points, at, round_values(&mapping, mapping.area.expand(20.0).clamp(pointer)));
+            changed[at] = within_neighbours(
+                points,
+                at,
+                round_values(&mapping, mapping.area.expand(20.0).clamp(pointer)),
+            );
         }
         removed = removed.or((handle.secondary_clicked() && points.len() > 2).then_some(at));
-        let fill = if chosen == at || handle.hovered() { colours.accent } else { colours.palette.paper };
-        ui.painter().circle(place, HANDLE, fill, Stroke::new(1.5, colours.accent));
+        let fill = if chosen == at || handle.hovered() {
+            colours.accent
+        } else {
+            colours.palette.paper
+        };
+        ui.painter()
+            .circle(place, HANDLE, fill, Stroke::new(1.5, colours.accent));
     }
-    if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.double_clicked()) {
+    if let Some(pointer) = response
+        .interact_pointer_pos()
+        .filter(|_| response.double_clicked())
+    {
         let point = round_values(&mapping, pointer);
         if points.iter().all(|other| other.0 != point.0) {
             chosen = points.partition_point(|other| other.0 < point.0);
@@ -63,8 +85,10 @@ pub fn curve_ui(ui: &mut Ui, points: &[(f64, f64)]) -> Option<Points> {
             changed[chosen] = within_neighbours(&changed, chosen, (x, y));
         }
         ui.add(
-            egui::Label::new(widgets::note("Drag a point. Double-click to add one, and right-click one to remove it."))
-                .wrap(),
+            egui::Label::new(widgets::note(
+                "Drag a point. Double-click to add one, and right-click one to remove it.",
+            ))
+            .wrap(),
         );
     });
     removed.into_iter().for_each(|at| _ = changed.remove(at));
@@ -82,14 +106,18 @@ fn number_ui(ui: &mut Ui, name: &str, value: f64) -> f64 {
 
 /// With room to drag a point past the others.
 fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    let (low, high) =
-        values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
+    let (low, high) = values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
+        (low.min(value), high.max(value))
+    });
     let air = if high > low { (high - low) * 0.1 } else { 1.0 };
     (low - air, high + air)
 }
 
 fn draw(ui: &Ui, rect: Rect, points: &[(f64, f64)], ranges: Ranges) -> Mapping {
-    let [x, y] = ranges.map(|range| Axis { range: Some(range), ..Axis::default() });
+    let [x, y] = ranges.map(|range| Axis {
+        range: Some(range),
+        ..Axis::default()
+    });
     let line = Series {
         name: String::new(),
         colour: 0,
@@ -99,7 +127,12 @@ fn draw(ui: &Ui, rect: Rect, points: &[(f64, f64)], ranges: Ranges) -> Mapping {
     let (panel, mut drawing) = (Panel::of(x, y, vec![line]), Drawing::new(rect));
     // With no legend and no labels, the room kept for them can lie outside.
     let whole = Rect::from_min_max(rect.min - vec2(18.0, 20.0), rect.max + vec2(0.0, 17.0));
-    let mapping = panel.draw(&mut drawing, whole, panel.gutter(whole.height()), colours(ui).palette);
+    let mapping = panel.draw(
+        &mut drawing,
+        whole,
+        panel.gutter(whole.height()),
+        colours(ui).palette,
+    );
     paint(ui.painter(), &drawing, TSTransform::IDENTITY);
     mapping
 }
@@ -107,12 +140,15 @@ fn draw(ui: &Ui, rect: Rect, points: &[(f64, f64)], ranges: Ranges) -> Mapping {
 /// The roundest values within a pixel or so of the pointer, which keeps the source readable.
 fn round_values(mapping: &Mapping, pointer: egui::Pos2) -> (f64, f64) {
     let [low, high] = [-1.0, 1.0].map(|side| mapping.values(pointer + Vec2::splat(side)));
-    (smart_aim::best_in_range_f64(low[0], high[0]), smart_aim::best_in_range_f64(low[1], high[1]))
+    (
+        smart_aim::best_in_range_f64(low[0], high[0]),
+        smart_aim::best_in_range_f64(low[1], high[1]),
+    )
 }
 
 /// A point that would pass a neighbour keeps its `x`.
 fn within_neighbours(points: &[(f64, f64)], at: usize, (x, y): (f64, f64)) -> (f64, f64) {
-    let passes =
-        points[..at].last().is_some_and(|before| x <= before.0) || points.get(at + 1).is_some_and(|after| x >= after.0);
+    let passes = points[..at].last().is_some_and(|before| x <= before.0)
+        || points.get(at + 1).is_some_and(|after| x >= after.0);
     (if passes { points[at].0 } else { x }, y)
 }

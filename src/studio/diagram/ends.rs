@@ -16,8 +16,12 @@ impl DiagramView {
     pub(super) fn add_outflow(&mut self, work: &mut Work) -> Result<(), Diagnostic> {
         let is_stock = |id: &NodeId| self.board.graph().nodes[*id].kind == Kind::Stock;
         let stock = self.selected_ids().into_iter().find(is_stock);
-        let stock = stock.ok_or_else(|| Diagnostic::unplaced("first select the stock that the flow is to leave"))?;
-        let name = self.board.edit(&mut work.document, |draft| draft.add_flow([Some(stock), None], "flow_1"))?;
+        let stock = stock.ok_or_else(|| {
+            Diagnostic::unplaced("first select the stock that the flow is to leave")
+        })?;
+        let name = self.board.edit(&mut work.document, |draft| {
+            draft.add_flow([Some(stock), None], "flow_1")
+        })?;
         self.welcome(name);
         self.bring_into_view();
         Ok(())
@@ -27,7 +31,10 @@ impl DiagramView {
         let (graph, mut chosen) = (self.board.graph(), None);
         let name = |stock: Option<NodeId>| stock.map_or(OUTSIDE, |stock| &graph.nodes[stock].name);
         row(ui, "Runs from", |ui| {
-            for (end, menu) in ["Where the flow comes from", "Where the flow goes"].into_iter().enumerate() {
+            for (end, menu) in ["Where the flow comes from", "Where the flow goes"]
+                .into_iter()
+                .enumerate()
+            {
                 if end == 1 {
                     ui.weak("to");
                 }
@@ -40,11 +47,23 @@ impl DiagramView {
                 });
             }
         });
-        let Some((end, stock)) = chosen.filter(|&(end, stock)| graph.nodes[flow].ends[end] != stock) else { return };
-        let (name, other) = (graph.nodes[flow].name.clone(), graph.nodes[flow].ends[1 - end]);
+        let Some((end, stock)) =
+            chosen.filter(|&(end, stock)| graph.nodes[flow].ends[end] != stock)
+        else {
+            return;
+        };
+        let (name, other) = (
+            graph.nodes[flow].name.clone(),
+            graph.nodes[flow].ends[1 - end],
+        );
         // Choosing what is at the other end turns the flow round.
-        let edit =
-            |draft: &mut Draft| if stock == other { draft.reverse(flow) } else { draft.reconnect(flow, end, stock) };
+        let edit = |draft: &mut Draft| {
+            if stock == other {
+                draft.reverse(flow)
+            } else {
+                draft.reconnect(flow, end, stock)
+            }
+        };
         if self.enter(work, edit).is_some() {
             self.board.forget_place(&mut work.document, &name);
         }

@@ -22,7 +22,8 @@ pub struct Equations {
 /// An equation goes into the source only when it parses, so one that is half typed waits here.
 struct Typed {
     text: String,
-    /// What the source held afterwards. If it holds something else now, it has been changed another way.
+    /// What the source held afterwards. If it holds something else now, it has been changed another
+    /// way.
     source: String,
     error: Option<Diagnostic>,
 }
@@ -36,7 +37,10 @@ impl Equations {
 
 impl DiagramView {
     pub(super) fn equation_ui(&mut self, ui: &mut Ui, id: NodeId, focus: bool, work: &mut Work) {
-        let (node, field) = (self.board.graph().nodes[id].clone(), Id::unique(("equation", id)));
+        let (node, field) = (
+            self.board.graph().nodes[id].clone(),
+            Id::unique(("equation", id)),
+        );
         let source = self.board.draft.part(id, Part::Equation);
         let has_focus = ui.memory(|memory| memory.has_focus(field));
         let typed = self
@@ -45,7 +49,11 @@ impl DiagramView {
             .typed
             .remove(&node.name)
             .filter(|typed| typed.source == source && (has_focus || typed.error.is_some()));
-        let mut typed = typed.unwrap_or(Typed { text: source.clone(), source, error: None });
+        let mut typed = typed.unwrap_or(Typed {
+            text: source.clone(),
+            source,
+            error: None,
+        });
         let before = typed.text.clone();
         if focus {
             editor::select(ui, field, &typed.text, 0..typed.text.len(), true);
@@ -63,38 +71,50 @@ impl DiagramView {
             is_whole_file: false,
         };
         row(ui, label, |ui| {
-            self.inspector.equations.code.show(ui, &mut typed.text, &context, |edit: TextEdit| {
-                edit.desired_rows(1)
-                    .hint_text(RichText::new(hint).color(theme::HINT))
-                    .return_key(KeyboardShortcut::new(Modifiers::SHIFT, Key::Enter))
-                    .margin(Margin::symmetric(6, 3))
-            })
+            self.inspector
+                .equations
+                .code
+                .show(ui, &mut typed.text, &context, |edit: TextEdit| {
+                    edit.desired_rows(1)
+                        .hint_text(RichText::new(hint).color(theme::HINT))
+                        .return_key(KeyboardShortcut::new(Modifiers::SHIFT, Key::Enter))
+                        .margin(Margin::symmetric(6, 3))
+                })
         });
-        // Enter ends the equation, unless it has just chosen a name from the list. With Shift it starts a line.
+        // Enter ends the equation, unless it has just chosen a name from the list. With Shift it
+        // starts a line.
         if has_focus && ui.input(|input| input.key_pressed(Key::Enter) && !input.modifiers.shift) {
             ui.memory_mut(|memory| memory.surrender_focus(field));
         }
         if let Some(name) = row(ui, "Connected", |ui| self.connected_ui(ui, id, work)) {
             let at = editor::selection(ui, field, &typed.text);
-            let joint =
-                if typed.text[..at.start].ends_with(|c: char| c.is_alphanumeric() || matches!(c, ')' | ']' | '_')) {
-                    " * "
-                } else {
-                    ""
-                };
-            typed.text.replace_range(at.clone(), &format!("{joint}{name}"));
+            let joint = if typed.text[..at.start]
+                .ends_with(|c: char| c.is_alphanumeric() || matches!(c, ')' | ']' | '_'))
+            {
+                " * "
+            } else {
+                ""
+            };
+            typed
+                .text
+                .replace_range(at.clone(), &format!("{joint}{name}"));
             let cursor = at.start + joint.len() + name.len() - usize::from(name.ends_with("()"));
             editor::select(ui, field, &typed.text, cursor..cursor, true);
         }
         if typed.text != before {
-            typed.error =
-                self.board.edit(&mut work.document, |draft| draft.set_part(id, Part::Equation, &typed.text)).err();
+            typed.error = self
+                .board
+                .edit(&mut work.document, |draft| {
+                    draft.set_part(id, Part::Equation, &typed.text)
+                })
+                .err();
             typed.source = self.board.draft.part(id, Part::Equation);
         }
         self.inspector.equations.typed.insert(node.name, typed);
     }
 
-    /// The names that are joined to a node, and its unit. Gives the name that was clicked, as its equation writes it.
+    /// The names that are joined to a node, and its unit. Gives the name that was clicked, as its
+    /// equation writes it.
     fn connected_ui(&self, ui: &mut Ui, id: NodeId, work: &Work) -> Option<String> {
         let (graph, node) = (self.board.graph(), &self.board.graph().nodes[id]);
         let offers = work
@@ -106,17 +126,34 @@ impl DiagramView {
             .iter()
             .filter(|(_, to)| *to == node.name)
             .filter_map(|(from, _)| graph.find(from));
-        let connected: std::collections::BTreeSet<_> =
-            node.ends.into_iter().flatten().chain(node.reads.iter().copied()).chain(offers).collect();
-        let unit = work.analysis.symbol(&node.name).map(|symbol| symbol.unit.as_str()).filter(|unit| !unit.is_empty());
-        let is_sound = self.needs.of(&node.name).is_none() && self.inspector.equations.unfinished(&node.name).is_none();
+        let connected: std::collections::BTreeSet<_> = node
+            .ends
+            .into_iter()
+            .flatten()
+            .chain(node.reads.iter().copied())
+            .chain(offers)
+            .collect();
+        let unit = work
+            .analysis
+            .symbol(&node.name)
+            .map(|symbol| symbol.unit.as_str())
+            .filter(|unit| !unit.is_empty());
+        let is_sound = self.needs.of(&node.name).is_none()
+            && self.inspector.equations.unfinished(&node.name).is_none();
         let names = |ui: &mut Ui| {
-            (ui.spacing_mut().button_padding, ui.spacing_mut().item_spacing.x) = (egui::vec2(7.0, 1.0), 4.0);
+            (
+                ui.spacing_mut().button_padding,
+                ui.spacing_mut().item_spacing.x,
+            ) = (egui::vec2(7.0, 1.0), 4.0);
             if connected.is_empty() {
-                ui.label(widgets::note("Draw an arrow to this node, or type any name."));
+                ui.label(widgets::note(
+                    "Draw an arrow to this node, or type any name.",
+                ));
             }
             let chip = |name: &String| {
-                let button = egui::Button::new(RichText::new(name).monospace().size(12.0)).corner_radius(10).small();
+                let button = egui::Button::new(RichText::new(name).monospace().size(12.0))
+                    .corner_radius(10)
+                    .small();
                 ui.add(button)
                     .accessible_name(format!("Insert {name}"))
                     .on_hover_text("Put this name in the equation")
@@ -126,17 +163,28 @@ impl DiagramView {
                 format!(
                     "{}{}",
                     graph.name_from(node.parent, other),
-                    if graph.nodes[other].kind == Kind::Curve { "()" } else { "" }
+                    if graph.nodes[other].kind == Kind::Curve {
+                        "()"
+                    } else {
+                        ""
+                    }
                 )
             };
             connected.iter().map(written).filter(chip).last()
         };
         widgets::trailing(ui, |ui| {
-            // There even when empty: a control that came and went would change the buttons' ids in the middle of a click.
-            let text = unit.map(|unit| format!("Comes out in {unit}")).or(is_sound.then(|| "Has no unit".into()));
+            // There even when empty: a control that came and went would change the buttons' ids in
+            // the middle of a click.
+            let text = unit
+                .map(|unit| format!("Comes out in {unit}"))
+                .or(is_sound.then(|| "Has no unit".into()));
             ui.label(widgets::note(text.unwrap_or_default()))
                 .on_hover_text("The unit of the equation, worked out as you type");
-            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center).with_main_wrap(true), names).inner
+            ui.with_layout(
+                egui::Layout::left_to_right(egui::Align::Center).with_main_wrap(true),
+                names,
+            )
+            .inner
         })
     }
 }

@@ -56,17 +56,23 @@ impl DiagramView {
         if self.board.obstacle.is_some() {
             return widgets::empty(
                 ui,
-                "The inspector comes back once the source can be read. Problems shows what is wrong.",
+                "The inspector comes back once the source can be read. Problems shows what is \
+                 wrong.",
             );
         }
         let selected = self.selected_name().map(str::to_owned);
-        self.inspector.refusal.take_if(|(name, _)| name != selected.as_deref().unwrap_or_default());
+        self.inspector
+            .refusal
+            .take_if(|(name, _)| name != selected.as_deref().unwrap_or_default());
         let width = ui.available_width().max(NARROWEST);
         widgets::scrolled(ui, ScrollArea::both().auto_shrink(false), |ui| {
             ui.set_width(width);
             widgets::padded(ui, |ui| {
                 ui.spacing_mut().item_spacing.y = 5.0;
-                match selected.as_ref().and_then(|name| self.board.graph().find(name)) {
+                match selected
+                    .as_ref()
+                    .and_then(|name| self.board.graph().find(name))
+                {
                     Some(id) => _ = ui.push_id(id, |ui| self.node_ui(ui, id, work)),
                     None if self.selection.is_empty() => self.setup_ui(ui, work),
                     None => self.several_ui(ui, work),
@@ -76,10 +82,15 @@ impl DiagramView {
     }
 
     fn several_ui(&mut self, ui: &mut Ui, work: &mut Work) {
-        ui.label(widgets::strong(format!("{} nodes selected", self.selection.len())));
+        ui.label(widgets::strong(format!(
+            "{} nodes selected",
+            self.selection.len()
+        )));
         ui.horizontal_wrapped(|ui| {
             for alignment in ALIGNMENTS {
-                if widgets::quiet_button(ui, alignment.0, alignment.1).on_hover_text("Line up the selection").clicked()
+                if widgets::quiet_button(ui, alignment.0, alignment.1)
+                    .on_hover_text("Line up the selection")
+                    .clicked()
                 {
                     self.align(alignment, work);
                 }
@@ -104,8 +115,12 @@ impl DiagramView {
     }
 
     fn note<T>(&mut self, result: Result<T, Diagnostic>) -> Option<T> {
-        self.inspector.refusal =
-            result.as_ref().err().map(|refusal| (self.selected_name().unwrap_or_default().to_owned(), refusal.clone()));
+        self.inspector.refusal = result.as_ref().err().map(|refusal| {
+            (
+                self.selected_name().unwrap_or_default().to_owned(),
+                refusal.clone(),
+            )
+        });
         result.ok()
     }
 
@@ -118,12 +133,17 @@ impl DiagramView {
         dress: impl for<'a> FnOnce(&'a str) -> Entry<'a>,
     ) -> bool {
         let typed = dress(&self.board.draft.part(id, part)).show(ui);
-        typed.and_then(|typed| self.enter(work, |draft| draft.set_part(id, part, &typed))).is_some()
+        typed
+            .and_then(|typed| self.enter(work, |draft| draft.set_part(id, part, &typed)))
+            .is_some()
     }
 
     /// Edits here keep every node's number, but for those that declare something, which come last.
     fn node_ui(&mut self, ui: &mut Ui, id: NodeId, work: &mut Work) {
-        let (node, wanted) = (self.board.graph().nodes[id].clone(), self.inspector.wanted.take());
+        let (node, wanted) = (
+            self.board.graph().nodes[id].clone(),
+            self.inspector.wanted.take(),
+        );
         let mut process = None;
         let title = widgets::sentence(node.kind.noun(), 0.0, Default::default()).text;
         row(ui, &title, |ui| {
@@ -131,7 +151,10 @@ impl DiagramView {
             if node.takes(Part::Unit) {
                 ui.weak(" Unit");
                 self.part_ui(ui, id, Part::Unit, work, |unit| {
-                    Entry::new("Unit", unit).hint("optional").tip("Such as kg/m^2 or 1/day").width(84.0)
+                    Entry::new("Unit", unit)
+                        .hint("optional")
+                        .tip("Such as kg/m^2 or 1/day")
+                        .width(84.0)
                 });
             }
             if node.takes(Part::NonNegative) {
@@ -142,7 +165,11 @@ impl DiagramView {
                     .changed()
                 {
                     self.enter(work, |draft| {
-                        draft.set_part(id, Part::NonNegative, if is_limited { "nonnegative" } else { "" })
+                        draft.set_part(
+                            id,
+                            Part::NonNegative,
+                            if is_limited { "nonnegative" } else { "" },
+                        )
                     });
                 }
             }
@@ -153,7 +180,9 @@ impl DiagramView {
                     "Insert a ready-made process"
                 };
                 widgets::trailing(ui, |ui| {
-                    widgets::drop_down(ui, "Process", name, |ui| process = self.processes_ui(ui, id))
+                    widgets::drop_down(ui, "Process", name, |ui| {
+                        process = self.processes_ui(ui, id)
+                    })
                 });
             }
         });
@@ -162,14 +191,20 @@ impl DiagramView {
             Kind::Stock | Kind::Flow | Kind::Variable => self.equation_ui(ui, id, focus, work),
             Kind::Parameter => row(ui, "Value", |ui| {
                 if self.part_ui(ui, id, Part::Value, work, |value| {
-                    Entry::new("Value", value).tip("Its value in the source").width(150.0).focus(focus)
+                    Entry::new("Value", value)
+                        .tip("Its value in the source")
+                        .width(150.0)
+                        .focus(focus)
                 }) {
                     // Otherwise a slider that was moved before would hide the new value.
                     work.document.project.parameters.remove(&node.name);
                 }
                 ui.weak(" Range");
                 self.part_ui(ui, id, Part::Range, work, |range| {
-                    Entry::new("Range", range).hint("0 to 10").tip("The ends of its slider").width(120.0)
+                    Entry::new("Range", range)
+                        .hint("0 to 10")
+                        .tip("The ends of its slider")
+                        .width(120.0)
                 });
             }),
             Kind::Curve => {
@@ -186,12 +221,16 @@ impl DiagramView {
             Kind::Input => row(ui, "Reads", |ui| {
                 widgets::trailing(ui, |ui| {
                     Command::AddData.icon_button(ui, icons::ICON_ADD, true, &mut work.actions);
-                    self.part_ui(ui, id, Part::Rule, work, |rule| Entry::new("File and column", rule));
+                    self.part_ui(ui, id, Part::Rule, work, |rule| {
+                        Entry::new("File and column", rule)
+                    });
                 });
             }),
             Kind::Event => {
                 _ = row(ui, "Happens", |ui| {
-                    self.part_ui(ui, id, Part::Rule, work, |rule| Entry::new("When and what", rule))
+                    self.part_ui(ui, id, Part::Rule, work, |rule| {
+                        Entry::new("When and what", rule)
+                    })
                 })
             }
             Kind::Compartment => {}
@@ -210,10 +249,16 @@ impl DiagramView {
         if let Some(word) = undeclared {
             self.enter(work, |draft| draft.declare_unit(&word));
         } else if let Some((process, consumer)) = process {
-            let units: BTreeMap<_, _> =
-                work.analysis.symbols.iter().map(|symbol| (symbol.name.clone(), symbol.unit.clone())).collect();
+            let units: BTreeMap<_, _> = work
+                .analysis
+                .symbols
+                .iter()
+                .map(|symbol| (symbol.name.clone(), symbol.unit.clone()))
+                .collect();
             let flow = self.enter(work, |draft| {
-                draft.insert_process(process, id, consumer, |name| units.get(name).cloned().unwrap_or_default())
+                draft.insert_process(process, id, consumer, |name| {
+                    units.get(name).cloned().unwrap_or_default()
+                })
             });
             flow.into_iter().for_each(|flow| self.select([flow]));
             self.bring_into_view();
@@ -222,14 +267,23 @@ impl DiagramView {
 
     fn name_ui(&mut self, ui: &mut Ui, id: NodeId, focus: bool, work: &mut Work) {
         let node = self.board.graph().nodes[id].clone();
-        let entry = Entry::new("Name", node.short_name()).tip("Every equation that uses it follows a new name");
-        let Some(typed) = entry.width(150.0).focus(focus).show(ui) else { return };
-        let renamed = self.board.edit_and_place(&mut work.document, |draft, project| {
-            draft.rename(id, &typed).inspect(|new| project.rename(&node.name, Some(new)))
-        });
+        let entry = Entry::new("Name", node.short_name())
+            .tip("Every equation that uses it follows a new name");
+        let Some(typed) = entry.width(150.0).focus(focus).show(ui) else {
+            return;
+        };
+        let renamed = self
+            .board
+            .edit_and_place(&mut work.document, |draft, project| {
+                draft
+                    .rename(id, &typed)
+                    .inspect(|new| project.rename(&node.name, Some(new)))
+            });
         if let Some(new) = self.note(renamed) {
             self.selection = [new].into();
-            self.inspector.wanted = ui.input(|input| input.key_pressed(Key::Enter)).then_some(Field::Definition);
+            self.inspector.wanted = ui
+                .input(|input| input.key_pressed(Key::Enter))
+                .then_some(Field::Definition);
             ui.ctx().request_repaint();
         }
     }
@@ -237,7 +291,12 @@ impl DiagramView {
     /// What is wrong with the node. Gives a word that the user asks to make a unit of.
     fn remarks_ui(&self, ui: &mut Ui, id: NodeId) -> Option<String> {
         let name = &self.board.graph().nodes[id].name;
-        if let Some(word) = self.board.draft.undeclared_unit(id).filter(|_| self.needs.of(name).is_some()) {
+        if let Some(word) = self
+            .board
+            .draft
+            .undeclared_unit(id)
+            .filter(|_| self.needs.of(name).is_some())
+        {
             return row(ui, "", |ui| {
                 ui.label(format!("“{word}” is not a unit that Tansley knows."));
                 ui.button("Make it one")
@@ -247,7 +306,10 @@ impl DiagramView {
             });
         }
         let refusal = self.inspector.refusal.as_ref().map(|(_, refusal)| refusal);
-        if let Some(remark) = refusal.or(self.inspector.equations.unfinished(name)).or(self.needs.of(name)) {
+        if let Some(remark) = refusal
+            .or(self.inspector.equations.unfinished(name))
+            .or(self.needs.of(name))
+        {
             row(ui, "", |ui| problem_ui(ui, remark));
         }
         None
@@ -257,24 +319,37 @@ impl DiagramView {
     fn processes_ui(&self, ui: &mut Ui, id: NodeId) -> Option<(&'static Process, Option<NodeId>)> {
         let (graph, node, mut chosen) = (self.board.graph(), &self.board.graph().nodes[id], None);
         for process in &Process::ALL {
-            let Some(stock) =
-                (if node.kind == Kind::Flow { node.ends[usize::from(process.is_gain)] } else { Some(id) })
-            else {
+            let Some(stock) = (if node.kind == Kind::Flow {
+                node.ends[usize::from(process.is_gain)]
+            } else {
+                Some(id)
+            }) else {
                 continue;
             };
             let tip = "Write the equation, and add its parameters";
             if process.needs_consumer() {
-                let consumers: Vec<_> = graph.of_kind(Kind::Stock).filter(|&other| other != stock).collect();
+                let consumers: Vec<_> = graph
+                    .of_kind(Kind::Stock)
+                    .filter(|&other| other != stock)
+                    .collect();
                 let menu = |ui: &mut Ui| {
                     widgets::dress_menu(ui);
                     let consumer = consumers
                         .iter()
-                        .filter(|&&consumer| widgets::menu_item(ui, &format!("by {}", graph.nodes[consumer].name), tip))
+                        .filter(|&&consumer| {
+                            widgets::menu_item(
+                                ui,
+                                &format!("by {}", graph.nodes[consumer].name),
+                                tip,
+                            )
+                        })
                         .last();
                     chosen = chosen.or(consumer.map(|&consumer| (process, Some(consumer))));
                 };
                 ui.add_enabled_ui(!consumers.is_empty(), |ui| {
-                    ui.menu_button(process.title, menu).response.on_disabled_hover_text("This needs a second stock")
+                    ui.menu_button(process.title, menu)
+                        .response
+                        .on_disabled_hover_text("This needs a second stock")
                 });
             } else if widgets::menu_item(ui, process.title, tip) {
                 chosen = Some((process, None));

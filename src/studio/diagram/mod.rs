@@ -1,4 +1,5 @@
-//! The Diagram tab and its inspector. What a gesture does to the text is in [`crate::lang::flow::diagram`].
+//! The Diagram tab and its inspector. What a gesture does to the text is in
+//! [`crate::lang::flow::diagram`].
 
 mod board;
 mod canvas;
@@ -58,16 +59,23 @@ impl DiagramView {
         self.board.follow(ctx, &work.document);
         self.lives.follow(&self.board, work);
         self.needs.follow(&self.board, work);
-        self.selection.retain(|name| self.board.graph().find(name).is_some());
+        self.selection
+            .retain(|name| self.board.graph().find(name).is_some());
     }
 
     /// The node, if just one is selected.
     pub fn selected_name(&self) -> Option<&str> {
-        self.selection.first().filter(|_| self.selection.len() == 1).map(String::as_str)
+        self.selection
+            .first()
+            .filter(|_| self.selection.len() == 1)
+            .map(String::as_str)
     }
 
     fn selected_ids(&self) -> Vec<NodeId> {
-        self.selection.iter().filter_map(|name| self.board.graph().find(name)).collect()
+        self.selection
+            .iter()
+            .filter_map(|name| self.board.graph().find(name))
+            .collect()
     }
 
     fn select(&mut self, names: impl IntoIterator<Item = String>) {
@@ -77,7 +85,9 @@ impl DiagramView {
 
     /// Selects the node that these bytes of the source belong to. Whether there is one.
     pub fn select_at(&mut self, range: &Range<usize>) -> bool {
-        let owns = |node: &&crate::lang::flow::diagram::Node| !range.is_empty() && node.span.contains(&range.start);
+        let owns = |node: &&crate::lang::flow::diagram::Node| {
+            !range.is_empty() && node.span.contains(&range.start)
+        };
         let name = self
             .board
             .graph()
@@ -101,7 +111,9 @@ impl DiagramView {
     pub fn ui(&mut self, ui: &mut Ui, work: &mut Work) {
         self.follow(ui.ctx(), work);
         let can_edit = self.board.obstacle.is_none();
-        widgets::bar(ui, "palette", |ui| ui.add_enabled_ui(can_edit, |ui| self.palette_ui(ui)));
+        widgets::bar(ui, "palette", |ui| {
+            ui.add_enabled_ui(can_edit, |ui| self.palette_ui(ui))
+        });
         CentralPanel::no_frame().show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
             if let Some(obstacle) = &self.board.obstacle {
@@ -117,5 +129,7 @@ impl DiagramView {
 
 /// Tells the user why a gesture was refused.
 fn attempt<T>(work: &mut Work, result: Result<T, Diagnostic>) -> Option<T> {
-    result.map_err(|refusal| work.actions.push(Action::Notify(refusal.message))).ok()
+    result
+        .map_err(|refusal| work.actions.push(Action::Notify(refusal.message)))
+        .ok()
 }

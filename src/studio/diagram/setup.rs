@@ -11,11 +11,31 @@ use crate::studio::workspace::Work;
 
 /// Each with what it is good for, and the option that it takes.
 const SOLVERS: [(&str, &str, Option<Setup>); 5] = [
-    ("adaptive", "Accurate for nearly any model; it chooses its own steps", Some(Setup::Tolerance)),
-    ("stiff", "For models with very fast and very slow processes together", Some(Setup::Tolerance)),
-    ("rk4", "Fixed steps, by fourth-order Runge-Kutta", Some(Setup::Substeps)),
-    ("euler", "Fixed steps, as in Stella by default", Some(Setup::Substeps)),
-    ("discrete", "Flows run one after another, once in each step", None),
+    (
+        "adaptive",
+        "Accurate for nearly any model; it chooses its own steps",
+        Some(Setup::Tolerance),
+    ),
+    (
+        "stiff",
+        "For models with very fast and very slow processes together",
+        Some(Setup::Tolerance),
+    ),
+    (
+        "rk4",
+        "Fixed steps, by fourth-order Runge-Kutta",
+        Some(Setup::Substeps),
+    ),
+    (
+        "euler",
+        "Fixed steps, as in Stella by default",
+        Some(Setup::Substeps),
+    ),
+    (
+        "discrete",
+        "Flows run one after another, once in each step",
+        None,
+    ),
 ];
 
 impl DiagramView {
@@ -33,27 +53,45 @@ impl DiagramView {
 
     pub(super) fn setup_ui(&mut self, ui: &mut Ui, work: &mut Work) {
         row(ui, "Title", |ui| {
-            self.setup_field_ui(ui, Setup::Title, work, |text| Entry::new("Title", text).tip("The model's title"))
+            self.setup_field_ui(ui, Setup::Title, work, |text| {
+                Entry::new("Title", text).tip("The model's title")
+            })
         });
         row(ui, "Time from", |ui| {
             let tip = "A number, or a date such as 2012-01-31";
-            self.setup_field_ui(ui, Setup::Start, work, |text| Entry::new("Start time", text).tip(tip).width(92.0));
+            self.setup_field_ui(ui, Setup::Start, work, |text| {
+                Entry::new("Start time", text).tip(tip).width(92.0)
+            });
             ui.weak("to");
-            self.setup_field_ui(ui, Setup::End, work, |text| Entry::new("End time", text).tip(tip).width(92.0));
+            self.setup_field_ui(ui, Setup::End, work, |text| {
+                Entry::new("End time", text).tip(tip).width(92.0)
+            });
             ui.weak(" Step");
             self.setup_field_ui(ui, Setup::Step, work, |text| {
-                Entry::new("Time step", text).hint("1").tip("The time between results").width(52.0)
+                Entry::new("Time step", text)
+                    .hint("1")
+                    .tip("The time between results")
+                    .width(52.0)
             });
             ui.weak(" Unit");
             self.setup_field_ui(ui, Setup::TimeUnit, work, |text| {
-                Entry::new("Time unit", text).hint("none").tip("Such as day or year").width(60.0)
+                Entry::new("Time unit", text)
+                    .hint("none")
+                    .tip("Such as day or year")
+                    .width(60.0)
             });
         });
         row(ui, "Solver", |ui| {
             let written = self.board.draft.setup(Setup::Method);
-            let (method, _, option) = SOLVERS.into_iter().find(|(name, ..)| *name == written).unwrap_or(SOLVERS[0]);
+            let (method, _, option) = SOLVERS
+                .into_iter()
+                .find(|(name, ..)| *name == written)
+                .unwrap_or(SOLVERS[0]);
             widgets::drop_down(ui, method, "Solver", |ui| {
-                for (name, _, kept) in SOLVERS.into_iter().filter(|(name, tip, _)| widgets::menu_item(ui, name, tip)) {
+                for (name, _, kept) in SOLVERS
+                    .into_iter()
+                    .filter(|(name, tip, _)| widgets::menu_item(ui, name, tip))
+                {
                     let dropped = [Setup::Tolerance, Setup::Substeps]
                         .into_iter()
                         .filter(|&part| Some(part) != kept)
@@ -64,20 +102,37 @@ impl DiagramView {
                 }
             });
             let (name, hint, tip) = match option {
-                Some(Setup::Tolerance) => ("Tolerance", "1e-8", "The relative error allowed in each step"),
-                _ => ("Substeps", "1", "How many steps the solver takes between results"),
+                Some(Setup::Tolerance) => (
+                    "Tolerance",
+                    "1e-8",
+                    "The relative error allowed in each step",
+                ),
+                _ => (
+                    "Substeps",
+                    "1",
+                    "How many steps the solver takes between results",
+                ),
             };
             if let Some(option) = option {
                 ui.weak(name);
-                self.setup_field_ui(ui, option, work, |text| Entry::new(name, text).hint(hint).tip(tip).width(72.0));
+                self.setup_field_ui(ui, option, work, |text| {
+                    Entry::new(name, text).hint(hint).tip(tip).width(72.0)
+                });
             }
         });
         let graph = self.board.graph();
-        let is_of_no_node =
-            |range: std::ops::Range<usize>| graph.nodes.iter().all(|node| !node.span.contains(&range.start));
-        let problem = work
-            .problems()
-            .find(|problem| problem.is_error() && problem.range_in(self.board.draft.text()).is_none_or(is_of_no_node));
+        let is_of_no_node = |range: std::ops::Range<usize>| {
+            graph
+                .nodes
+                .iter()
+                .all(|node| !node.span.contains(&range.start))
+        };
+        let problem = work.problems().find(|problem| {
+            problem.is_error()
+                && problem
+                    .range_in(self.board.draft.text())
+                    .is_none_or(is_of_no_node)
+        });
         match self
             .inspector
             .refusal
@@ -86,7 +141,11 @@ impl DiagramView {
             .or(problem.as_ref().map(|problem| &problem.diagnostic))
         {
             Some(remark) => row(ui, "", |ui| problem_ui(ui, remark)),
-            None => _ = row(ui, "", |ui| ui.label(widgets::note("Click a node to edit it and see it plotted."))),
+            None => {
+                _ = row(ui, "", |ui| {
+                    ui.label(widgets::note("Click a node to edit it and see it plotted."))
+                })
+            }
         }
     }
 }

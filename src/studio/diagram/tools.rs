@@ -35,15 +35,39 @@ impl Tool {
 
     fn about(self) -> (&'static str, Key, &'static str) {
         match self {
-            Self::Select => ("Select", Key::M, "Click or drag to select and move; Shift adds to the selection"),
-            Self::Place(Kind::Stock) => {
-                ("Stock", Key::S, "Click to place something that builds up, such as a population")
+            Self::Select => (
+                "Select",
+                Key::M,
+                "Click or drag to select and move; Shift adds to the selection",
+            ),
+            Self::Place(Kind::Stock) => (
+                "Stock",
+                Key::S,
+                "Click to place something that builds up, such as a population",
+            ),
+            Self::Flow => (
+                "Flow",
+                Key::F,
+                "Drag between stocks, or between a stock and empty space",
+            ),
+            Self::Place(Kind::Parameter) => (
+                "Parameter",
+                Key::P,
+                "Click to place a number that gets a slider",
+            ),
+            Self::Place(Kind::Curve) => {
+                ("Curve", Key::C, "Click to place a function that you draw")
             }
-            Self::Flow => ("Flow", Key::F, "Drag between stocks, or between a stock and empty space"),
-            Self::Place(Kind::Parameter) => ("Parameter", Key::P, "Click to place a number that gets a slider"),
-            Self::Place(Kind::Curve) => ("Curve", Key::C, "Click to place a function that you draw"),
-            Self::Place(_) => ("Variable", Key::V, "Click to place something that is worked out from the rest"),
-            Self::Arrow => ("Arrow", Key::A, "Drag from a node to one whose equation is to use it"),
+            Self::Place(_) => (
+                "Variable",
+                Key::V,
+                "Click to place something that is worked out from the rest",
+            ),
+            Self::Arrow => (
+                "Arrow",
+                Key::A,
+                "Drag from a node to one whose equation is to use it",
+            ),
         }
     }
 
@@ -65,7 +89,13 @@ impl DiagramView {
         let has_room_for_words = ui.available_width() > 590.0;
         ui.spacing_mut().button_padding.x = 7.0;
         for tool in Tool::ALL {
-            let glyph = |icon| Atom::from(widgets::icon(icon).size(16.0).color(colours(ui).palette.muted));
+            let glyph = |icon| {
+                Atom::from(
+                    widgets::icon(icon)
+                        .size(16.0)
+                        .color(colours(ui).palette.muted),
+                )
+            };
             let slot = egui::IdSalt::new("sign");
             let (picture, kind) = match tool {
                 Tool::Select => (glyph(icons::ICON_ARROW_SELECTOR_TOOL), None),
@@ -77,12 +107,28 @@ impl DiagramView {
             if has_room_for_words {
                 atoms.push_right(tool.name());
             }
-            let button = Button::selectable(self.tool == tool, atoms).gap(5.0).atom_ui(ui);
+            let button = Button::selectable(self.tool == tool, atoms)
+                .gap(5.0)
+                .atom_ui(ui);
             if let Some((kind, rect)) = kind.zip(button.rect(slot)) {
-                paint(ui.painter(), &sign(kind, rect.center(), colours(ui).palette), TSTransform::IDENTITY);
+                paint(
+                    ui.painter(),
+                    &sign(kind, rect.center(), colours(ui).palette),
+                    TSTransform::IDENTITY,
+                );
             }
-            let tip = format!("{}: {} ({})", tool.name(), tool.advice().to_lowercase(), tool.key().name());
-            if button.response.accessible_name(format!("{} tool", tool.name())).on_hover_text(tip).clicked() {
+            let tip = format!(
+                "{}: {} ({})",
+                tool.name(),
+                tool.advice().to_lowercase(),
+                tool.key().name()
+            );
+            if button
+                .response
+                .accessible_name(format!("{} tool", tool.name()))
+                .on_hover_text(tip)
+                .clicked()
+            {
                 self.tool = tool;
             }
         }
@@ -91,21 +137,40 @@ impl DiagramView {
     /// From the right.
     pub fn view_tools_ui(&mut self, ui: &mut Ui, work: &mut Work) {
         widgets::icon_menu(ui, icons::ICON_MORE_HORIZ, "Diagram options", |ui| {
-            let hidden = &mut work.document.project.model_mut().diagram.hide_parameter_arrows;
-            ui.checkbox(hidden, "Hide parameters' arrows").on_hover_text("Show only the influences among variables");
+            let hidden = &mut work
+                .document
+                .project
+                .model_mut()
+                .diagram
+                .hide_parameter_arrows;
+            ui.checkbox(hidden, "Hide parameters' arrows")
+                .on_hover_text("Show only the influences among variables");
             if widgets::menu_item(ui, "Tidy up", "Lay out the whole diagram afresh") {
                 self.board.rearrange(&mut work.document);
                 self.is_view_set = false;
             }
             ui.separator();
-            let drawing = || self.board.scene.draw(self.board.graph(), &self.lives.lives, &Palette::LIGHT);
-            work.actions.extend(Export::picture_items_ui(ui, "-diagram", |format| Content::Drawing(drawing(), format)));
+            let drawing = || {
+                self.board
+                    .scene
+                    .draw(self.board.graph(), &self.lives.lives, &Palette::LIGHT)
+            };
+            work.actions
+                .extend(Export::picture_items_ui(ui, "-diagram", |format| {
+                    Content::Drawing(drawing(), format)
+                }));
         });
         if widgets::icon_button(ui, icons::ICON_FIT_SCREEN, "Zoom to fit").clicked() {
             self.is_view_set = false;
         }
-        for (sign, name, factor) in [(icons::ICON_ZOOM_IN, "Zoom in", 1.25), (icons::ICON_ZOOM_OUT, "Zoom out", 0.8)] {
-            if let Some(canvas) = self.canvas.filter(|_| widgets::icon_button(ui, sign, name).clicked()) {
+        for (sign, name, factor) in [
+            (icons::ICON_ZOOM_IN, "Zoom in", 1.25),
+            (icons::ICON_ZOOM_OUT, "Zoom out", 0.8),
+        ] {
+            if let Some(canvas) = self
+                .canvas
+                .filter(|_| widgets::icon_button(ui, sign, name).clicked())
+            {
                 self.zoom((canvas.size() / 2.0).to_pos2(), factor);
             }
         }

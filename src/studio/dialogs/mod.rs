@@ -45,8 +45,9 @@ pub enum Answer {
 
 fn modal<R>(ui: &Ui, title: &str, width: f32, contents: impl FnOnce(&mut Ui) -> R) -> R {
     let frame = Frame::window(ui.style()).inner_margin(20);
-    let modal =
-        Modal::new(Id::unique(("dialog", title))).frame(frame).backdrop_color(colours(ui).shadow.gamma_multiply(1.6));
+    let modal = Modal::new(Id::unique(("dialog", title)))
+        .frame(frame)
+        .backdrop_color(colours(ui).shadow.gamma_multiply(1.6));
     let page = |ui: &mut Ui| {
         ui.set_width(width.min(ui.ctx().content_rect().width() - 80.0));
         ui.heading(title);
@@ -56,15 +57,20 @@ fn modal<R>(ui: &Ui, title: &str, width: f32, contents: impl FnOnce(&mut Ui) -> 
     modal.show(ui.ctx(), page).inner
 }
 
-/// The row at the foot of a dialog. Escape cancels, and Enter says yes unless another control has the keyboard.
+/// The row at the foot of a dialog. Escape cancels, and Enter says yes unless another control has
+/// the keyboard.
 fn answers_ui(ui: &mut Ui, answers: &[(Answer, &str)], may_agree: bool) -> Option<Answer> {
     ui.add_space(10.0);
     let is_free = ui.memory(|memory| memory.focused().is_none()) && !ui.ctx().any_popup_open();
     let button = |ui: &mut Ui, &(answer, text): &(Answer, &str)| {
-        let pressed = |ui: &Ui, key| is_free && ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, key));
+        let pressed = |ui: &Ui, key| {
+            is_free && ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, key))
+        };
         let (button, tip, is_pressed) = match answer {
             Answer::Yes => {
-                let button = ui.add_enabled_ui(may_agree, |ui| widgets::primary_button(ui, None, text)).inner;
+                let button = ui
+                    .add_enabled_ui(may_agree, |ui| widgets::primary_button(ui, None, text))
+                    .inner;
                 (button, " (Enter)", may_agree && pressed(ui, Key::Enter))
             }
             Answer::No => (ui.button(text), "", false),
@@ -74,14 +80,22 @@ fn answers_ui(ui: &mut Ui, answers: &[(Answer, &str)], may_agree: bool) -> Optio
     };
     let row = |ui: &mut Ui| {
         ui.spacing_mut().button_padding = egui::vec2(14.0, 5.0);
-        answers.iter().filter(|answer| button(ui, answer)).last().map(|&(answer, _)| answer)
+        answers
+            .iter()
+            .filter(|answer| button(ui, answer))
+            .last()
+            .map(|&(answer, _)| answer)
     };
     ui.horizontal(|ui| widgets::trailing(ui, row)).inner
 }
 
 fn question(ui: &Ui, title: &str, text: &str, answers: &[(Answer, &str)]) -> Option<Answer> {
     modal(ui, title, WIDTH, |ui| {
-        ui.label(widgets::sentence(text, theme::TEXT, colours(ui).palette.ink));
+        ui.label(widgets::sentence(
+            text,
+            theme::TEXT,
+            colours(ui).palette.ink,
+        ));
         answers_ui(ui, answers, true)
     })
 }
@@ -105,7 +119,9 @@ fn complaint(ui: &Ui, report: &Report) -> Option<Answer> {
 
 impl Studio {
     pub fn dialog_ui(&mut self, ui: &Ui) {
-        let Some(mut dialog) = self.dialogs.pop_front() else { return };
+        let Some(mut dialog) = self.dialogs.pop_front() else {
+            return;
+        };
         match self.ask_ui(ui, &mut dialog) {
             Some(answer) => {
                 self.answer(dialog, answer);
@@ -117,51 +133,96 @@ impl Studio {
 
     fn ask_ui(&mut self, ui: &Ui, dialog: &mut Dialog) -> Option<Answer> {
         use Answer::*;
-        let name = self.document().map(|document| document.name()).unwrap_or_default();
+        let name = self
+            .document()
+            .map(|document| document.name())
+            .unwrap_or_default();
         match dialog {
             Dialog::Path(dialog) => dialog.ui(ui),
-            Dialog::Data(dialog) => self.workspace.as_mut().map_or(Some(Cancel), |workspace| dialog.ui(ui, workspace)),
+            Dialog::Data(dialog) => self
+                .workspace
+                .as_mut()
+                .map_or(Some(Cancel), |workspace| dialog.ui(ui, workspace)),
             Dialog::Complaint(report) => complaint(ui, report),
             Dialog::Unsaved(_) => {
-                let answers = [(Yes, "Save changes"), (No, "Discard changes"), (Cancel, "Cancel")];
-                question(ui, &format!("Save “{name}”?"), "It has changes that will otherwise be lost.", &answers)
+                let answers = [
+                    (Yes, "Save changes"),
+                    (No, "Discard changes"),
+                    (Cancel, "Cancel"),
+                ];
+                question(
+                    ui,
+                    &format!("Save “{name}”?"),
+                    "It has changes that will otherwise be lost.",
+                    &answers,
+                )
             }
             Dialog::Replace(_, paths) => {
                 let text = format!(
                     "that folder already holds {}, with other contents.",
                     listed(paths.iter().map(|path| file_name(path)))
                 );
-                question(ui, "Replace files?", &text, &[(No, "Replace"), (Cancel, "Cancel")])
+                question(
+                    ui,
+                    "Replace files?",
+                    &text,
+                    &[(No, "Replace"), (Cancel, "Cancel")],
+                )
             }
             Dialog::Conflict(path, _) => {
                 let text = format!(
                     "another program has changed `{}`, and so have you. Loading it can be undone.",
                     file_name(path)
                 );
-                question(ui, "Which version do you want?", &text, &[(No, "Load the file"), (Cancel, "Keep mine")])
+                question(
+                    ui,
+                    "Which version do you want?",
+                    &text,
+                    &[(No, "Load the file"), (Cancel, "Keep mine")],
+                )
             }
             Dialog::Consent(_) => {
-                let folder = self.document().and_then(|document| document.results_folder()).unwrap_or_default();
+                let folder = self
+                    .document()
+                    .and_then(|document| document.results_folder())
+                    .unwrap_or_default();
                 let text = format!(
                     "this project writes its results to `{}`, which is outside its own folder.",
                     folder.display()
                 );
-                question(ui, "Write outside the project?", &text, &[(No, "Allow"), (Cancel, "Cancel")])
+                question(
+                    ui,
+                    "Write outside the project?",
+                    &text,
+                    &[(No, "Allow"), (Cancel, "Cancel")],
+                )
             }
             Dialog::Trust(reason) => {
                 let text = format!(
-                    "{reason}. It could do anything that you can do on this computer, so allow it only if you trust whoever wrote “{name}”."
+                    "{reason}. It could do anything that you can do on this computer, so allow it \
+                     only if you trust whoever wrote “{name}”."
                 );
-                question(ui, "Trust this project?", &text, &[(No, "Trust and run"), (Cancel, "Cancel")])
+                question(
+                    ui,
+                    "Trust this project?",
+                    &text,
+                    &[(No, "Trust and run"), (Cancel, "Cancel")],
+                )
             }
             Dialog::Recover(orphan) => {
-                let text =
-                    format!("Tansley stopped while “{}” had changes that were not saved.", orphan.document.name());
+                let text = format!(
+                    "Tansley stopped while “{}” had changes that were not saved.",
+                    orphan.document.name()
+                );
                 question(
                     ui,
                     "Restore unsaved work?",
                     &text,
-                    &[(Yes, "Restore"), (No, "Discard"), (Cancel, "Ask me next time")],
+                    &[
+                        (Yes, "Restore"),
+                        (No, "Discard"),
+                        (Cancel, "Ask me next time"),
+                    ],
                 )
             }
         }
@@ -187,7 +248,11 @@ impl Studio {
             (Dialog::Unsaved(action), _) => self.leave_for(action),
             (Dialog::Replace(saving, _), _) => self.write(*saving, true),
             (Dialog::Consent(action), _) => {
-                if let Some(document) = self.workspace.as_mut().map(|workspace| &mut workspace.work.document) {
+                if let Some(document) = self
+                    .workspace
+                    .as_mut()
+                    .map(|workspace| &mut workspace.work.document)
+                {
                     document.consented_folder = document.results_folder();
                 }
                 self.remember();
@@ -201,7 +266,10 @@ impl Studio {
                 self.remember();
             }
             (Dialog::Recover(orphan), Answer::Yes) => {
-                let document = self.recovery.as_mut().map(|recovery| recovery.adopt(*orphan));
+                let document = self
+                    .recovery
+                    .as_mut()
+                    .map(|recovery| recovery.adopt(*orphan));
                 self.show(document);
             }
             (Dialog::Recover(orphan), _) => {

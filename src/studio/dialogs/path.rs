@@ -1,4 +1,5 @@
-//! Choosing a file or a folder: in the system's dialog where there is one, and always by typing or from a list.
+//! Choosing a file or a folder: in the system's dialog where there is one, and always by typing or
+//! from a list.
 
 use std::path::{Path, PathBuf, is_separator};
 use std::time::{Duration, Instant};
@@ -14,7 +15,8 @@ use crate::studio::task::Task;
 use crate::studio::theme::{self, colours};
 use crate::studio::widgets;
 
-/// Where the system has no dialog, the answer is the same as for Cancel, but comes faster than any person's.
+/// Where the system has no dialog, the answer is the same as for Cancel, but comes faster than any
+/// person's.
 const QUICKEST_PERSON: Duration = Duration::from_millis(700);
 const MOST_LISTED: usize = 2000;
 
@@ -46,10 +48,20 @@ impl Purpose {
 
     fn extensions(&self) -> Vec<&'static str> {
         match self {
-            Self::Open => {
-                [&[crate::project::EXTENSION, "flow", "rnpl", "eco", "scl", "stmx", "itmx", "xmile"][..], &TABLES]
-                    .concat()
-            }
+            Self::Open => [
+                &[
+                    crate::project::EXTENSION,
+                    "flow",
+                    "rnpl",
+                    "eco",
+                    "scl",
+                    "stmx",
+                    "itmx",
+                    "xmile",
+                ][..],
+                &TABLES,
+            ]
+            .concat(),
             Self::SaveAs => vec![crate::project::EXTENSION],
             Self::AddModel => vec!["flow", "rnpl", "eco"],
             Self::AddData => TABLES.into(),
@@ -76,16 +88,27 @@ pub struct PathDialog {
     listing_task: Option<Task<Listing>>,
     /// What the system's dialog gave, and whether it took long enough to have appeared.
     system: Option<Task<(Option<PathBuf>, bool)>>,
-    /// Whether this window had the keyboard, and whether it has lost it since, as it does to a dialog that appears.
+    /// Whether this window had the keyboard, and whether it has lost it since, as it does to a
+    /// dialog that appears.
     had_and_lost_focus: (bool, bool),
     wants_focus: bool,
-    /// The user has said yes, and the folder's listing is yet to tell whether that would replace a file.
+    /// The user has said yes, and the folder's listing is yet to tell whether that would replace a
+    /// file.
     is_agreed: bool,
 }
 
 impl PathDialog {
-    pub fn new(ctx: &Context, purpose: Purpose, folder: &Path, name: &str, has_system_dialog: bool) -> Self {
-        let mut dialog = rfd::FileDialog::new().set_title(purpose.words().0).set_directory(folder).set_file_name(name);
+    pub fn new(
+        ctx: &Context,
+        purpose: Purpose,
+        folder: &Path,
+        name: &str,
+        has_system_dialog: bool,
+    ) -> Self {
+        let mut dialog = rfd::FileDialog::new()
+            .set_title(purpose.words().0)
+            .set_directory(folder)
+            .set_file_name(name);
         let (extensions, writes) = (purpose.extensions(), purpose.writes());
         if !extensions.is_empty() {
             dialog = dialog.add_filter(extensions.join(", "), &extensions);
@@ -131,8 +154,17 @@ impl PathDialog {
     /// What was chosen. A file to be written gets its extension, if it was left off.
     pub fn path(&self) -> PathBuf {
         let path = self.typed_path();
-        match self.purpose.extensions().first().filter(|_| self.purpose.writes()) {
-            Some(wanted) if path.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case(wanted)) => {
+        match self
+            .purpose
+            .extensions()
+            .first()
+            .filter(|_| self.purpose.writes())
+        {
+            Some(wanted)
+                if path
+                    .extension()
+                    .is_none_or(|extension| !extension.eq_ignore_ascii_case(wanted)) =>
+            {
                 path.with_added_extension(wanted)
             }
             _ => path,
@@ -141,23 +173,43 @@ impl PathDialog {
 
     fn folder(&self) -> PathBuf {
         let path = self.typed_path();
-        if self.names_no_file() { path } else { path.parent().map(Path::to_owned).unwrap_or_default() }
+        if self.names_no_file() {
+            path
+        } else {
+            path.parent().map(Path::to_owned).unwrap_or_default()
+        }
     }
 
-    /// Whether the folder has a file, or else a folder, of this name. `None` until it has been read.
+    /// Whether the folder has a file, or else a folder, of this name. `None` until it has been
+    /// read.
     fn has(&self, is_file: bool, path: &Path) -> Option<bool> {
-        let (_, entries) = self.listing.as_ref().filter(|(folder, _)| *folder == self.folder())?;
-        Some(entries.iter().any(|(file, name)| *file == is_file && name.eq_ignore_ascii_case(&file_name(path))))
+        let (_, entries) = self
+            .listing
+            .as_ref()
+            .filter(|(folder, _)| *folder == self.folder())?;
+        Some(
+            entries.iter().any(|(file, name)| {
+                *file == is_file && name.eq_ignore_ascii_case(&file_name(path))
+            }),
+        )
     }
 
     fn refresh_listing(&mut self, ctx: &Context) {
-        self.listing = Task::finished(&mut self.listing_task).and_then(Result::ok).or(self.listing.take());
+        self.listing = Task::finished(&mut self.listing_task)
+            .and_then(Result::ok)
+            .or(self.listing.take());
         let folder = self.folder();
-        if self.listing_task.is_none() && self.listing.as_ref().is_none_or(|(listed, _)| *listed != folder) {
+        if self.listing_task.is_none()
+            && self
+                .listing
+                .as_ref()
+                .is_none_or(|(listed, _)| *listed != folder)
+        {
             self.listing_task = Some(Task::spawn(ctx, move || {
                 let entries = folder.read_dir().into_iter().flatten().flatten();
-                let mut entries: Vec<_> =
-                    entries.map(|entry| (!entry.path().is_dir(), file_name(&entry.path()))).collect();
+                let mut entries: Vec<_> = entries
+                    .map(|entry| (!entry.path().is_dir(), file_name(&entry.path())))
+                    .collect();
                 entries.sort_by_key(|(is_file, name)| (*is_file, name.to_lowercase()));
                 Ok((folder, entries))
             }));
@@ -165,8 +217,11 @@ impl PathDialog {
     }
 
     fn enter(&mut self, folder: PathBuf) {
-        let name =
-            if self.purpose.writes() && !self.names_no_file() { file_name(&self.typed_path()) } else { String::new() };
+        let name = if self.purpose.writes() && !self.names_no_file() {
+            file_name(&self.typed_path())
+        } else {
+            String::new()
+        };
         (self.typed, self.wants_focus) = (folder.join(name).display().to_string(), true);
     }
 
@@ -175,13 +230,16 @@ impl PathDialog {
         match Task::finished(&mut self.system) {
             Some(Ok((Some(path), _))) => {
                 self.typed = path.display().to_string();
-                // The system's dialog has asked about replacing that name, but not about the name with its extension.
+                // The system's dialog has asked about replacing that name, but not about the name
+                // with its extension.
                 if self.path() == path {
                     return Some(Answer::Yes);
                 }
                 self.is_agreed = true;
             }
-            Some(Ok((None, true))) if self.had_and_lost_focus == (true, true) => return Some(Answer::Cancel),
+            Some(Ok((None, true))) if self.had_and_lost_focus == (true, true) => {
+                return Some(Answer::Cancel);
+            }
             _ => {}
         }
         let answer = modal(ui, self.purpose.words().0, 560.0, |ui| self.contents_ui(ui));
@@ -193,18 +251,31 @@ impl PathDialog {
         let id = Id::unique("path");
         if !ui.is_sizing_pass() && std::mem::take(&mut self.wants_focus) {
             let name = self.typed.rfind(is_separator).map_or(0, |at| at + 1);
-            let stem_end = self.typed.rfind('.').filter(|&dot| dot > name).unwrap_or(self.typed.len());
+            let stem_end = self
+                .typed
+                .rfind('.')
+                .filter(|&dot| dot > name)
+                .unwrap_or(self.typed.len());
             crate::studio::editor::select(ui, id, &self.typed, name..stem_end, true);
         }
-        let field = ui.add(widgets::text_field(&mut self.typed, "Path", f32::INFINITY).id(id)).accessible_name("Path");
-        self.is_agreed |= field.on_hover_text("Type a path, or choose from the list").lost_focus()
+        let field = ui
+            .add(widgets::text_field(&mut self.typed, "Path", f32::INFINITY).id(id))
+            .accessible_name("Path");
+        self.is_agreed |= field
+            .on_hover_text("Type a path, or choose from the list")
+            .lost_focus()
             && ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter));
         self.list_ui(ui);
 
         let is_folder = matches!(self.purpose, Purpose::ResultsFolder);
-        let replaces = self.has(true, &self.path()).map(|exists| exists && self.purpose.writes());
+        let replaces = self
+            .has(true, &self.path())
+            .map(|exists| exists && self.purpose.writes());
         let remark = match replaces {
-            Some(true) => format!("There is already a file called {}.", file_name(&self.path())),
+            Some(true) => format!(
+                "There is already a file called {}.",
+                file_name(&self.path())
+            ),
             _ if matches!(self.purpose, Purpose::SaveAs) => {
                 "The model and its data are saved beside the project.".into()
             }
@@ -215,9 +286,16 @@ impl PathDialog {
         } else {
             colours(ui).palette.muted
         }));
-        let agree =
-            if replaces == Some(true) { (Answer::No, "Replace") } else { (Answer::Yes, self.purpose.words().1) };
-        match answers_ui(ui, &[agree, (Answer::Cancel, "Cancel")], is_folder || !self.names_no_file()) {
+        let agree = if replaces == Some(true) {
+            (Answer::No, "Replace")
+        } else {
+            (Answer::Yes, self.purpose.words().1)
+        };
+        match answers_ui(
+            ui,
+            &[agree, (Answer::Cancel, "Cancel")],
+            is_folder || !self.names_no_file(),
+        ) {
             Some(Answer::Yes) => self.is_agreed = true,
             Some(answer) => return Some(answer),
             None => {}
@@ -225,7 +303,8 @@ impl PathDialog {
         if replaces.is_none() || !std::mem::take(&mut self.is_agreed) {
             return None;
         }
-        if !is_folder && !self.purpose.writes() && self.has(false, &self.typed_path()) == Some(true) {
+        if !is_folder && !self.purpose.writes() && self.has(false, &self.typed_path()) == Some(true)
+        {
             self.enter(self.typed_path());
         }
         (replaces == Some(false) && (is_folder || !self.names_no_file())).then_some(Answer::Yes)
@@ -236,15 +315,29 @@ impl PathDialog {
         let is_wanted = |(is_file, name): &&(bool, String)| {
             !name.starts_with('.')
                 && (!is_file
-                    || extensions.iter().any(|extension| name.to_lowercase().ends_with(&format!(".{extension}"))))
+                    || extensions
+                        .iter()
+                        .any(|extension| name.to_lowercase().ends_with(&format!(".{extension}"))))
         };
-        let entries: Vec<_> =
-            self.listing.iter().flat_map(|(_, entries)| entries).filter(is_wanted).take(MOST_LISTED).cloned().collect();
-        let frame = Frame::new().stroke((1.0, colours(ui).border)).corner_radius(theme::RADIUS).inner_margin(4);
+        let entries: Vec<_> = self
+            .listing
+            .iter()
+            .flat_map(|(_, entries)| entries)
+            .filter(is_wanted)
+            .take(MOST_LISTED)
+            .cloned()
+            .collect();
+        let frame = Frame::new()
+            .stroke((1.0, colours(ui).border))
+            .corner_radius(theme::RADIUS)
+            .inner_margin(4);
         frame.show(ui, |ui| {
             widgets::scrolled(
                 ui,
-                ScrollArea::vertical().min_scrolled_height(220.0).max_height(220.0).auto_shrink(false),
+                ScrollArea::vertical()
+                    .min_scrolled_height(220.0)
+                    .max_height(220.0)
+                    .auto_shrink(false),
                 |ui| {
                     ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
                         ui.spacing_mut().item_spacing.y = 0.0;
@@ -258,7 +351,11 @@ impl PathDialog {
                         for (is_file, name) in entries {
                             let entry = widgets::quiet_button(
                                 ui,
-                                if is_file { icons::ICON_DESCRIPTION } else { icons::ICON_FOLDER },
+                                if is_file {
+                                    icons::ICON_DESCRIPTION
+                                } else {
+                                    icons::ICON_FOLDER
+                                },
                                 &name,
                             )
                             .on_hover_text(if is_file {
@@ -267,8 +364,10 @@ impl PathDialog {
                                 "Look in this folder"
                             });
                             if entry.clicked() && is_file {
-                                (self.typed, self.is_agreed) =
-                                    (folder.join(name).display().to_string(), entry.double_clicked());
+                                (self.typed, self.is_agreed) = (
+                                    folder.join(name).display().to_string(),
+                                    entry.double_clicked(),
+                                );
                             } else if entry.clicked() {
                                 self.enter(folder.join(name));
                             }
@@ -280,9 +379,13 @@ impl PathDialog {
     }
 }
 
-/// Where a whole path starts that was typed or pasted after the suggested folder, and so stands for itself.
+/// Where a whole path starts that was typed or pasted after the suggested folder, and so stands for
+/// itself.
 fn last_root(typed: &str, has_drives: bool) -> usize {
-    let drive = typed.rfind(':').and_then(|colon| colon.checked_sub(1)).filter(|&at| typed.is_char_boundary(at));
+    let drive = typed
+        .rfind(':')
+        .and_then(|colon| colon.checked_sub(1))
+        .filter(|&at| typed.is_char_boundary(at));
     let root = typed.rfind("//").filter(|&at| at > 0).map(|at| at + 1);
     if has_drives { drive } else { root }.unwrap_or(0)
 }

@@ -31,9 +31,17 @@ impl History {
     pub fn new(project: &Project, sources: &[Source]) -> Self {
         let state = State {
             project: Arc::new(project.clone()),
-            texts: sources.iter().map(|source| source.text.as_str().into()).collect(),
+            texts: sources
+                .iter()
+                .map(|source| source.text.as_str().into())
+                .collect(),
         };
-        Self { states: [state].into(), current: 0, typed_at: None, changes: 0 }
+        Self {
+            states: [state].into(),
+            current: 0,
+            typed_at: None,
+            changes: 0,
+        }
     }
 
     pub fn commit(&mut self, project: &Project, sources: &[Source], typing_at: Option<f64>) {
@@ -42,14 +50,29 @@ impl History {
         if changed {
             state.project = Arc::new(project.clone());
         }
-        for (text, source) in state.texts.iter_mut().zip(sources).filter(|(text, source)| ***text != source.text) {
+        for (text, source) in state
+            .texts
+            .iter_mut()
+            .zip(sources)
+            .filter(|(text, source)| ***text != source.text)
+        {
             (*text, changed) = (source.text.as_str().into(), true);
         }
         if !changed {
             return;
         }
-        let runs_on = self.typed_at.zip(typing_at).is_some_and(|(then, now)| now - then < PAUSE_SECONDS);
-        let most = (MOST_BYTES / state.texts.iter().map(|text| text.len()).sum::<usize>().max(1)).clamp(8, MOST_STEPS);
+        let runs_on = self
+            .typed_at
+            .zip(typing_at)
+            .is_some_and(|(then, now)| now - then < PAUSE_SECONDS);
+        let most = (MOST_BYTES
+            / state
+                .texts
+                .iter()
+                .map(|text| text.len())
+                .sum::<usize>()
+                .max(1))
+        .clamp(8, MOST_STEPS);
         self.states.truncate(self.current + usize::from(!runs_on));
         self.states.push_back(state);
         self.states.drain(..self.states.len().saturating_sub(most));
@@ -75,7 +98,11 @@ impl History {
     }
 
     pub fn redo(&mut self, project: &mut Project, sources: &mut [Source]) {
-        self.go_to(self.current + usize::from(self.can_redo()), project, sources);
+        self.go_to(
+            self.current + usize::from(self.can_redo()),
+            project,
+            sources,
+        );
     }
 
     fn go_to(&mut self, position: usize, project: &mut Project, sources: &mut [Source]) {
@@ -83,16 +110,23 @@ impl History {
         self.changes += 1;
         let state = &self.states[position];
         project.clone_from(&state.project);
-        sources.iter_mut().zip(&state.texts).for_each(|(source, text)| source.text = text.to_string());
+        sources
+            .iter_mut()
+            .zip(&state.texts)
+            .for_each(|(source, text)| source.text = text.to_string());
     }
 
     pub fn amend(&mut self, change: impl Fn(&mut Project)) {
         self.changes += 1;
-        self.states.iter_mut().for_each(|state| change(Arc::make_mut(&mut state.project)));
+        self.states
+            .iter_mut()
+            .for_each(|state| change(Arc::make_mut(&mut state.project)));
     }
 
     pub fn add_source(&mut self, source: &Source) {
         let text: Arc<str> = source.text.as_str().into();
-        self.states.iter_mut().for_each(|state| state.texts.push(text.clone()));
+        self.states
+            .iter_mut()
+            .for_each(|state| state.texts.push(text.clone()));
     }
 }

@@ -10,8 +10,13 @@ use crate::source::{Diagnostic, Files, Report};
 /// The source of a model that can take part in a coupled project.
 pub fn read_member(path: &Path, files: &Files) -> Result<Source, Report> {
     if Language::of(path).is_none() || lang::is_script(path) {
-        let error = Diagnostic::unplaced(format!("`{}` is not a model that can be linked", file_name(path)));
-        return Err(error.with_hint("choose a `.flow`, `.rnpl` or `.eco` file").into());
+        let error = Diagnostic::unplaced(format!(
+            "`{}` is not a model that can be linked",
+            file_name(path)
+        ));
+        return Err(error
+            .with_hint("choose a `.flow`, `.rnpl` or `.eco` file")
+            .into());
     }
     Source::read(path, files)
 }
@@ -25,10 +30,13 @@ impl Document {
         self.project.model_paths(&self.path)
     }
 
-    /// Opens the sources of the other models. One that cannot be read is left for the compiler to report.
+    /// Opens the sources of the other models. One that cannot be read is left for the compiler to
+    /// report.
     pub(super) fn with_members(mut self, files: &Files) -> Self {
         for path in self.member_paths().collect::<Vec<_>>() {
-            read_member(&path, files).into_iter().for_each(|source| self.add_source_once(source));
+            read_member(&path, files)
+                .into_iter()
+                .for_each(|source| self.add_source_once(source));
         }
         self
     }
@@ -45,7 +53,8 @@ impl Document {
         if !self.is_coupled() {
             let mut first = self.project.model().clone();
             name_apart(&mut first, &[]);
-            self.project.map_names(|name| Some(format!("{}.{name}", first.name())));
+            self.project
+                .map_names(|name| Some(format!("{}.{name}", first.name())));
             *self.project.model_mut() = first;
         }
         name_apart(&mut entry, self.project.models());
@@ -61,17 +70,25 @@ impl Document {
         }
         project.models_mut().retain(|entry| entry.name() != name);
         let is_within = |end: &str| end.split_once('.').is_some_and(|(model, _)| model == name);
-        project.links.retain(|link| !is_within(&link.from) && !is_within(&link.to));
+        project
+            .links
+            .retain(|link| !is_within(&link.from) && !is_within(&link.to));
         project.rename(name, None);
         // With a clock it stays coupled, so the names of what is left keep their form.
         project.clock.get_or_insert_default();
     }
 }
 
-/// Gives `entry` a name of its own, if that of its file is taken or could not stand in `model.name`.
+/// Gives `entry` a name of its own, if that of its file is taken or could not stand in
+/// `model.name`.
 fn name_apart(entry: &mut ModelEntry, others: &[ModelEntry]) {
     let stem = entry.name().replace(['.', '[', '=', ','], "_");
     let numbered = (2..).map(|number| format!("{stem}{number}"));
-    let free = [stem.clone()].into_iter().chain(numbered).find(|name| others.iter().all(|other| other.name() != *name));
-    entry.name = free.filter(|name| *name != entry.name()).or(entry.name.take());
+    let free = [stem.clone()]
+        .into_iter()
+        .chain(numbered)
+        .find(|name| others.iter().all(|other| other.name() != *name));
+    entry.name = free
+        .filter(|name| *name != entry.name())
+        .or(entry.name.take());
 }

@@ -1,7 +1,7 @@
 //! What the user is working on: a project and its sources, as they are now and as they are on disk.
 //!
-//! Panels change [`Document::project`] and the sources' texts directly. The history, the compiler and the run each
-//! notice for themselves what has changed, so no panel can forget to tell them.
+//! Panels change [`Document::project`] and the sources' texts directly. The history, the compiler
+//! and the run each notice for themselves what has changed, so no panel can forget to tell them.
 
 mod form;
 mod history;
@@ -59,7 +59,12 @@ pub struct Source {
 
 impl Source {
     fn new(path: PathBuf, text: String) -> Self {
-        Self { path, saved: text.clone(), text, form: Form::default() }
+        Self {
+            path,
+            saved: text.clone(),
+            text,
+            form: Form::default(),
+        }
     }
 
     pub fn read(path: &Path, files: &Files) -> Result<Self, Report> {
@@ -71,7 +76,10 @@ impl Source {
             ))
             .into());
         }
-        Ok(Self { form, ..Self::new(path.to_owned(), text) })
+        Ok(Self {
+            form,
+            ..Self::new(path.to_owned(), text)
+        })
     }
 
     pub fn is_unsaved(&self) -> bool {
@@ -81,7 +89,10 @@ impl Source {
 
 /// The last part of a path.
 pub fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+    path.file_name()
+        .unwrap_or(path.as_os_str())
+        .to_string_lossy()
+        .into_owned()
 }
 
 impl Document {
@@ -104,7 +115,11 @@ impl Document {
     }
 
     pub fn name(&self) -> String {
-        self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+        self.path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
     }
 
     pub fn model(&self) -> &Source {
@@ -153,8 +168,12 @@ impl Document {
     /// The disk, with this document's texts and data in front of it.
     pub fn files(&self) -> Files {
         let mut files = Files::default();
-        self.held.iter().for_each(|(path, bytes)| files.hold(path, bytes.clone()));
-        self.sources.iter().for_each(|source| files.hold(&source.path, source.text.as_bytes()));
+        self.held
+            .iter()
+            .for_each(|(path, bytes)| files.hold(path, bytes.clone()));
+        self.sources
+            .iter()
+            .for_each(|source| files.hold(&source.path, source.text.as_bytes()));
         files
     }
 
@@ -169,36 +188,59 @@ impl Document {
     }
 
     pub fn results_folder(&self) -> Option<PathBuf> {
-        self.project.outputs.folder.as_ref().map(|folder| folder.beside(&self.path))
+        self.project
+            .outputs
+            .folder
+            .as_ref()
+            .map(|folder| folder.beside(&self.path))
     }
 
     /// A project file alone cannot have results written outside its own folder.
     pub fn may_write_results(&self) -> bool {
         // Links are followed as far as the path exists.
-        let real = |path: &Path| path.ancestors().find_map(|existing| existing.canonicalize().ok());
-        let inside = |folder: &Path| {
-            real(folder).zip(self.path.parent().and_then(real)).is_some_and(|(folder, home)| folder.starts_with(home))
+        let real = |path: &Path| {
+            path.ancestors()
+                .find_map(|existing| existing.canonicalize().ok())
         };
-        self.results_folder()
-            .is_none_or(|folder| self.consented_folder.as_ref() == Some(&folder) || (self.has_home && inside(&folder)))
+        let inside = |folder: &Path| {
+            real(folder)
+                .zip(self.path.parent().and_then(real))
+                .is_some_and(|(folder, home)| folder.starts_with(home))
+        };
+        self.results_folder().is_none_or(|folder| {
+            self.consented_folder.as_ref() == Some(&folder) || (self.has_home && inside(&folder))
+        })
     }
 
-    /// Takes a copy of a data file into the project, under the first of `name`, `name-2`, ... that `taken` lacks.
-    pub fn adopt(&mut self, name: &Path, bytes: Arc<[u8]>, taken: impl Fn(&Path) -> bool) -> PathBuf {
+    /// Takes a copy of a data file into the project, under the first of `name`, `name-2`, ... that
+    /// `taken` lacks.
+    pub fn adopt(
+        &mut self,
+        name: &Path,
+        bytes: Arc<[u8]>,
+        taken: impl Fn(&Path) -> bool,
+    ) -> PathBuf {
         let (stem, extension) = (
             name.file_stem().unwrap_or_default().to_string_lossy(),
             name.extension().unwrap_or_default().to_string_lossy(),
         );
         let numbered = (2..).map(|number| format!("{stem}-{number}.{extension}"));
-        let mut paths =
-            [file_name(name)].into_iter().chain(numbered).map(|name| self.model().path.with_file_name(name));
-        let is_free = |path: &PathBuf| self.held.get(path).map_or_else(|| !taken(path), |held| *held == bytes);
+        let mut paths = [file_name(name)]
+            .into_iter()
+            .chain(numbered)
+            .map(|name| self.model().path.with_file_name(name));
+        let is_free = |path: &PathBuf| {
+            self.held
+                .get(path)
+                .map_or_else(|| !taken(path), |held| *held == bytes)
+        };
         let path = paths.find(is_free).unwrap_or_default();
         self.held.insert(path.clone(), bytes);
         path
     }
 
-    /// Makes what has changed since the last call a step that can be undone. Typing runs on into one step.
+    /// Makes what has changed since the last call a step that can be undone. Typing runs on into
+    /// one step.
     pub fn commit(&mut self, typing_at: Option<f64>) {
         self.history.commit(&self.project, &self.sources, typing_at);
     }

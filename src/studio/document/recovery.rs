@@ -1,7 +1,7 @@
 //! A copy of unsaved work, to offer back after a crash.
 //!
-//! Each window keeps one copy, and holds a lock beside it for as long as it lives. A copy whose lock can be taken has
-//! lost its window.
+//! Each window keeps one copy, and holds a lock beside it for as long as it lives. A copy whose
+//! lock can be taken has lost its window.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -62,8 +62,16 @@ impl Recovery {
             let _ = outbox.send(error);
             ctx.request_repaint();
         };
-        let thread = std::thread::Builder::new().name("recovery".into()).spawn(move || keep(&folder, &inbox, complain));
-        Self { orders: Some(orders), thread: thread.ok(), failures, seen: None, next_look_at: 0.0 }
+        let thread = std::thread::Builder::new()
+            .name("recovery".into())
+            .spawn(move || keep(&folder, &inbox, complain));
+        Self {
+            orders: Some(orders),
+            thread: thread.ok(),
+            failures,
+            seen: None,
+            next_look_at: 0.0,
+        }
     }
 
     /// Why copies have stopped being written. It is said once, until one has been written again.
@@ -78,7 +86,10 @@ impl Recovery {
     /// Brings the copy up to date, at most once a second.
     pub fn follow(&mut self, ctx: &Context, document: Option<&Document>) {
         let state = document.map(|document| (document.history.changes(), document.is_unsaved()));
-        let (now, unsaved) = (ctx.time(), document.filter(|_| state.is_some_and(|(_, unsaved)| unsaved)));
+        let (now, unsaved) = (
+            ctx.time(),
+            document.filter(|_| state.is_some_and(|(_, unsaved)| unsaved)),
+        );
         if state == self.seen {
             return;
         }
@@ -102,13 +113,27 @@ impl Recovery {
 
     /// The newest work in `folder` that has lost its window.
     pub fn find_orphan(folder: &Path) -> Option<Orphan> {
-        let mut files: Vec<_> = folder.read_dir().ok()?.flatten().map(|entry| entry.path()).collect();
-        files.retain(|file| file.extension().is_some_and(|extension| extension == EXTENSION));
+        let mut files: Vec<_> = folder
+            .read_dir()
+            .ok()?
+            .flatten()
+            .map(|entry| entry.path())
+            .collect();
+        files.retain(|file| {
+            file.extension()
+                .is_some_and(|extension| extension == EXTENSION)
+        });
         files.sort();
         files.into_iter().rev().find_map(|file| {
             let lock = lock(&file)?;
-            let document = postcard::from_bytes::<Work>(&fs::read(&file).ok()?).ok()?.restore()?;
-            Some(Orphan { document, file, _lock: lock })
+            let document = postcard::from_bytes::<Work>(&fs::read(&file).ok()?)
+                .ok()?
+                .restore()?;
+            Some(Orphan {
+                document,
+                file,
+                _lock: lock,
+            })
         })
     }
 }
@@ -127,23 +152,33 @@ fn lock(file: &Path) -> Option<File> {
 }
 
 fn remove(file: &Path) {
-    let _ = (fs::remove_file(file), fs::remove_file(file.with_extension("lock")));
+    let _ = (
+        fs::remove_file(file),
+        fs::remove_file(file.with_extension("lock")),
+    );
 }
 
 /// While its own copy cannot be written, it removes no other.
 fn keep(folder: &Path, orders: &Receiver<Order>, complain: impl Fn(Diagnostic)) {
-    let started = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
+    let started = SystemTime::UNIX_EPOCH
+        .elapsed()
+        .unwrap_or_default()
+        .as_micros();
     let own = folder.join(format!("{started}-{}.{EXTENSION}", std::process::id()));
     let (mut held_lock, mut failed) = (None, false);
     for order in orders {
         match order {
             Order::Keep(Some(work)) => {
-                held_lock = held_lock.or_else(|| fs::create_dir_all(folder).ok().and_then(|()| lock(&own)));
+                held_lock =
+                    held_lock.or_else(|| fs::create_dir_all(folder).ok().and_then(|()| lock(&own)));
                 let bytes = postcard::to_stdvec(&work)
                     .map_err(|error| unwritable(&own, &std::io::Error::other(error.to_string())));
                 let error = bytes.and_then(|bytes| save(&own, &bytes)).err();
                 let had_failed = std::mem::replace(&mut failed, error.is_some());
-                error.filter(|_| !had_failed).into_iter().for_each(&complain);
+                error
+                    .filter(|_| !had_failed)
+                    .into_iter()
+                    .for_each(&complain);
             }
             Order::Keep(None) => {
                 if held_lock.take().is_some() {
@@ -168,10 +203,16 @@ impl Work {
     }
 
     fn restore(self) -> Option<Document> {
-        let [project, saved] = self.projects.map(|text| Project::parse(&self.path, &text).ok());
+        let [project, saved] = self
+            .projects
+            .map(|text| Project::parse(&self.path, &text).ok());
         let mut sources = self.sources.into_iter();
         let mut document = Document::new(self.path, self.has_home, project?, sources.next()?);
         sources.for_each(|source| document.add_source(source));
-        Some(Document { saved_project: saved?, held: self.held, ..document })
+        Some(Document {
+            saved_project: saved?,
+            held: self.held,
+            ..document
+        })
     }
 }

@@ -47,14 +47,28 @@ impl Watcher {
     pub fn new(ctx: &Context) -> Self {
         let ((orders, inbox), (outbox, changes), ctx) = (unbounded(), unbounded(), ctx.clone());
         // Without the thread there are no notices, and everything else still works.
-        let _ = std::thread::Builder::new().name("watcher".into()).spawn(move || watch(&inbox, &outbox, &ctx));
-        Self { watched: Watched::default(), orders, changes }
+        let _ = std::thread::Builder::new()
+            .name("watcher".into())
+            .spawn(move || watch(&inbox, &outbox, &ctx));
+        Self {
+            watched: Watched::default(),
+            orders,
+            changes,
+        }
     }
 
     pub fn follow(&mut self, document: &Document, dependencies: &[PathBuf]) {
-        let sources = document.sources.iter().filter(|_| document.has_home).map(|source| source.path.clone()).collect();
-        let watched =
-            Watched { project: document.has_home.then(|| document.path.clone()), sources, data: dependencies.to_vec() };
+        let sources = document
+            .sources
+            .iter()
+            .filter(|_| document.has_home)
+            .map(|source| source.path.clone())
+            .collect();
+        let watched = Watched {
+            project: document.has_home.then(|| document.path.clone()),
+            sources,
+            data: dependencies.to_vec(),
+        };
         if watched != self.watched {
             let _ = self.orders.send(watched.clone());
             self.watched = watched;
@@ -67,7 +81,9 @@ impl Watcher {
 }
 
 fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
-    path.metadata().and_then(|metadata| Ok((metadata.modified()?, metadata.len()))).ok()
+    path.metadata()
+        .and_then(|metadata| Ok((metadata.modified()?, metadata.len())))
+        .ok()
 }
 
 fn watch(orders: &Receiver<Watched>, changes: &Sender<Change>, ctx: &Context) {
@@ -83,10 +99,22 @@ fn watch(orders: &Receiver<Watched>, changes: &Sender<Change>, ctx: &Context) {
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return,
         }
-        for path in watched.project.iter().chain(&watched.sources).chain(&watched.data) {
-            let (now, is_own) = (stamp(path), watched.project.as_ref() == Some(path) || watched.sources.contains(path));
-            // Work that was restored after a crash may be older than its files, so they are read at first sight too.
-            if !stamps.insert(path.clone(), now).map_or(is_own && now.is_some(), |before| before != now) {
+        for path in watched
+            .project
+            .iter()
+            .chain(&watched.sources)
+            .chain(&watched.data)
+        {
+            let (now, is_own) = (
+                stamp(path),
+                watched.project.as_ref() == Some(path) || watched.sources.contains(path),
+            );
+            // Work that was restored after a crash may be older than its files, so they are read at
+            // first sight too.
+            if !stamps
+                .insert(path.clone(), now)
+                .map_or(is_own && now.is_some(), |before| before != now)
+            {
                 continue;
             }
             let change = if watched.project.as_ref() == Some(path) {
@@ -94,9 +122,17 @@ fn watch(orders: &Receiver<Watched>, changes: &Sender<Change>, ctx: &Context) {
             } else if is_own {
                 Source::read(path, &disk).map(Change::Source)
             } else {
-                Ok(Change::Data(path.clone(), if now.is_some() { Presence::There } else { Presence::Gone }))
+                Ok(Change::Data(
+                    path.clone(),
+                    if now.is_some() {
+                        Presence::There
+                    } else {
+                        Presence::Gone
+                    },
+                ))
             };
-            let _ = changes.send(change.unwrap_or_else(|report| Change::Unreadable(path.clone(), report)));
+            let _ = changes
+                .send(change.unwrap_or_else(|report| Change::Unreadable(path.clone(), report)));
             ctx.request_repaint();
         }
     }
@@ -108,24 +144,39 @@ impl Document {
         match change {
             Change::Source(new) => {
                 let own = self.sources.iter().find(|source| source.path == new.path)?;
-                (own.is_unsaved() && new.text != own.saved && new.text != own.text).then(|| own.path.clone())
+                (own.is_unsaved() && new.text != own.saved && new.text != own.text)
+                    .then(|| own.path.clone())
             }
             Change::Project(new) => {
-                let differ = self.project != self.saved_project && **new != self.saved_project && **new != self.project;
+                let differ = self.project != self.saved_project
+                    && **new != self.saved_project
+                    && **new != self.project;
                 differ.then(|| self.path.clone())
             }
             Change::Data(..) | Change::Unreadable(..) => None,
         }
     }
 
-    /// Takes note of what is on disk now, and with `reload` takes it up. Like any change, that can be undone.
+    /// Takes note of what is on disk now, and with `reload` takes it up. Like any change, that can
+    /// be undone.
     pub fn accept(&mut self, change: Change, reload: bool) {
         match change {
             Change::Source(new) => {
                 self.lost.remove(&new.path);
-                for own in self.sources.iter_mut().filter(|own| own.path == new.path && own.saved != new.text) {
-                    let text = if reload { new.text.clone() } else { std::mem::take(&mut own.text) };
-                    *own = Source { text, ..new.clone() };
+                for own in self
+                    .sources
+                    .iter_mut()
+                    .filter(|own| own.path == new.path && own.saved != new.text)
+                {
+                    let text = if reload {
+                        new.text.clone()
+                    } else {
+                        std::mem::take(&mut own.text)
+                    };
+                    *own = Source {
+                        text,
+                        ..new.clone()
+                    };
                 }
             }
             Change::Project(new) => {

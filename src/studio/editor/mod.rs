@@ -28,7 +28,8 @@ pub struct Editor {
     /// Bytes to select and bring into view, and whether the editor is to take the keyboard.
     wanted: Option<(Range<usize>, bool)>,
     orders: Vec<Command>,
-    /// The source as it was in the last frame, and its position, to notice changes that were not typed.
+    /// The source as it was in the last frame, and its position, to notice changes that were not
+    /// typed.
     seen: (usize, String),
 }
 
@@ -43,19 +44,31 @@ impl Editor {
     }
 
     fn obey(&mut self, command: Command, work: &mut Work, source: usize, selection: Range<usize>) {
-        let (marker, text) =
-            (work.document.language_of(source).line_comment(), &mut work.document.sources[source].text);
+        let (marker, text) = (
+            work.document.language_of(source).line_comment(),
+            &mut work.document.sources[source].text,
+        );
         match command {
             Command::Find => self.find.open(&text[selection]),
             Command::ToggleComment => self.select(lines::toggle_comment(text, selection, marker)),
             _ => match work.analysis.symbol_at(text, selection.start) {
-                Some(symbol) if symbol.span.file == FileId::MAIN => self.select(symbol.span.range()),
-                Some(symbol) => {
-                    let sources = work.analysis.runnable.as_ref().map(|runnable| &runnable.model.description().sources);
-                    let file = sources.and_then(|sources| sources.file(symbol.span.file));
-                    work.actions.extend(file.map(|file| Action::Reveal(file.path.clone(), symbol.span.range())));
+                Some(symbol) if symbol.span.file == FileId::MAIN => {
+                    self.select(symbol.span.range())
                 }
-                None => work.actions.push(Action::Notify("the cursor is not on a declared name".into())),
+                Some(symbol) => {
+                    let sources = work
+                        .analysis
+                        .runnable
+                        .as_ref()
+                        .map(|runnable| &runnable.model.description().sources);
+                    let file = sources.and_then(|sources| sources.file(symbol.span.file));
+                    work.actions.extend(
+                        file.map(|file| Action::Reveal(file.path.clone(), symbol.span.range())),
+                    );
+                }
+                None => work.actions.push(Action::Notify(
+                    "the cursor is not on a declared name".into(),
+                )),
             },
         }
     }
@@ -66,12 +79,23 @@ impl Editor {
         for command in std::mem::take(&mut self.orders) {
             self.obey(command, work, source, selection.clone());
         }
-        self.find.current.take_if(|_| ui.memory(|memory| memory.has_focus(id)));
+        self.find
+            .current
+            .take_if(|_| ui.memory(|memory| memory.has_focus(id)));
         let problems: Vec<_> = work.problems().collect();
-        let symbols = work.analysis.symbols_for(&work.document.sources[source].path);
-        let (language, text) = (work.document.language_of(source), &mut work.document.sources[source].text);
+        let symbols = work
+            .analysis
+            .symbols_for(&work.document.sources[source].path);
+        let (language, text) = (
+            work.document.language_of(source),
+            &mut work.document.sources[source].text,
+        );
         // After an undo, the cursor goes to what changed.
-        if self.seen.0 == source && !self.seen.1.is_empty() && self.seen.1 != *text && self.wanted.is_none() {
+        if self.seen.0 == source
+            && !self.seen.1.is_empty()
+            && self.seen.1 != *text
+            && self.wanted.is_none()
+        {
             let end = lines::end_of_change(&self.seen.1, text);
             self.wanted = Some((end..end, false));
         }
@@ -87,47 +111,99 @@ impl Editor {
         let digits = (text.lines().count() + 1).ilog10().max(1) + 1;
         let (gutter, room) = (24 + 8 * digits as i8, ui.available_size());
 
-        let scroll = ScrollArea::both().id_salt(id).auto_shrink(false).show(ui, |ui| {
-            let behind = ui.painter().add(Shape::Noop);
-            let frame = Frame::new().inner_margin(Margin { left: gutter, right: 24, top: 8, bottom: 24 });
-            let context = Context { id, name: "Source text", language, symbols, is_whole_file: true };
-            let output =
-                self.field.show(ui, text, &context, |edit: TextEdit| edit.frame(frame).min_size(room).lock_focus(true));
-            let page = code::Page::new(text, &output);
-            let mut ground = gutter_ui(ui, &output);
-            let found = self.find.matches(text).into_iter().flat_map(|range| page.rects(range));
-            ground.extend(found.map(|rect| Shape::rect_filled(rect, 2, colours(ui).warning.gamma_multiply(0.3))));
-            let current = self.find.current.iter().flat_map(|range| page.rects(range.clone()));
-            ground.extend(
-                current.map(|rect| Shape::rect_stroke(rect, 2, (1.5, colours(ui).warning), egui::StrokeKind::Outside)),
-            );
-            ui.painter().set(behind, ground);
-            underlined.iter().for_each(|(range, diagnostic)| {
-                page.underline(ui, range.clone(), colours(ui).severity(diagnostic.severity))
+        let scroll = ScrollArea::both()
+            .id_salt(id)
+            .auto_shrink(false)
+            .show(ui, |ui| {
+                let behind = ui.painter().add(Shape::Noop);
+                let frame = Frame::new().inner_margin(Margin {
+                    left: gutter,
+                    right: 24,
+                    top: 8,
+                    bottom: 24,
+                });
+                let context = Context {
+                    id,
+                    name: "Source text",
+                    language,
+                    symbols,
+                    is_whole_file: true,
+                };
+                let output = self.field.show(ui, text, &context, |edit: TextEdit| {
+                    edit.frame(frame).min_size(room).lock_focus(true)
+                });
+                let page = code::Page::new(text, &output);
+                let mut ground = gutter_ui(ui, &output);
+                let found = self
+                    .find
+                    .matches(text)
+                    .into_iter()
+                    .flat_map(|range| page.rects(range));
+                ground.extend(found.map(|rect| {
+                    Shape::rect_filled(rect, 2, colours(ui).warning.gamma_multiply(0.3))
+                }));
+                let current = self
+                    .find
+                    .current
+                    .iter()
+                    .flat_map(|range| page.rects(range.clone()));
+                ground.extend(current.map(|rect| {
+                    Shape::rect_stroke(
+                        rect,
+                        2,
+                        (1.5, colours(ui).warning),
+                        egui::StrokeKind::Outside,
+                    )
+                }));
+                ui.painter().set(behind, ground);
+                underlined.iter().for_each(|(range, diagnostic)| {
+                    page.underline(ui, range.clone(), colours(ui).severity(diagnostic.severity))
+                });
+                if let Some(rect) =
+                    wanted.and_then(|(range, _)| page.rects(range).into_iter().next())
+                {
+                    let is_in_sight = ui.clip_rect().contains_rect(rect);
+                    ui.scroll_to_rect(
+                        Rect::from_x_y_ranges(
+                            ui.max_rect().left()..=ui.max_rect().left(),
+                            rect.y_range(),
+                        ),
+                        (!is_in_sight).then_some(Align::Center),
+                    );
+                }
+                (
+                    output
+                        .response
+                        .response
+                        .hover_pos()
+                        .and_then(|pointer| page.byte_at(pointer)),
+                    output.response.response,
+                )
             });
-            if let Some(rect) = wanted.and_then(|(range, _)| page.rects(range).into_iter().next()) {
-                let is_in_sight = ui.clip_rect().contains_rect(rect);
-                ui.scroll_to_rect(
-                    Rect::from_x_y_ranges(ui.max_rect().left()..=ui.max_rect().left(), rect.y_range()),
-                    (!is_in_sight).then_some(Align::Center),
-                );
-            }
-            (output.response.response.hover_pos().and_then(|pointer| page.byte_at(pointer)), output.response.response)
-        });
         if (source, &*text) != (self.seen.0, &self.seen.1) {
             self.seen = (source, text.clone());
         }
 
-        let (Some(at), response) = scroll.inner else { return };
+        let (Some(at), response) = scroll.inner else {
+            return;
+        };
         if response.clicked() && ui.input(|input| input.modifiers.command) {
             self.order(Command::GoToDefinition);
         }
-        let here: Vec<_> = underlined.iter().filter(|(range, _)| (range.start..=range.end).contains(&at)).collect();
-        let symbol = work.analysis.symbol_at(&work.document.sources[source].text, at);
+        let here: Vec<_> = underlined
+            .iter()
+            .filter(|(range, _)| (range.start..=range.end).contains(&at))
+            .collect();
+        let symbol = work
+            .analysis
+            .symbol_at(&work.document.sources[source].text, at);
         if symbol.is_some() || !here.is_empty() {
             response.on_hover_ui_at_pointer(|ui| {
-                here.iter().for_each(|(_, diagnostic)| problem_ui(ui, diagnostic));
-                symbol.into_iter().for_each(|symbol| symbol_ui(ui, symbol, work));
+                here.iter()
+                    .for_each(|(_, diagnostic)| problem_ui(ui, diagnostic));
+                symbol
+                    .into_iter()
+                    .for_each(|symbol| symbol_ui(ui, symbol, work));
             });
         }
     }
@@ -136,12 +212,21 @@ impl Editor {
 /// Paints the numbers of the lines in sight, and gives the band behind the cursor's.
 fn gutter_ui(ui: &Ui, output: &egui::text_edit::TextEditOutput) -> Vec<Shape> {
     let (colours, origin, mut ground) = (colours(ui), output.galley_pos, Vec::new());
-    let cursor =
-        output.cursor_range.and_then(|range| range.single()).map(|cursor| output.galley.layout_from_cursor(cursor).row);
+    let cursor = output
+        .cursor_range
+        .and_then(|range| range.single())
+        .map(|cursor| output.galley.layout_from_cursor(cursor).row);
     for (line, row) in output.galley.rows.iter().enumerate() {
-        let band = Rect::from_x_y_ranges(ui.clip_rect().x_range(), row.rect().translate(origin.to_vec2()).y_range());
+        let band = Rect::from_x_y_ranges(
+            ui.clip_rect().x_range(),
+            row.rect().translate(origin.to_vec2()).y_range(),
+        );
         if ui.is_rect_visible(band) {
-            let colour = if cursor == Some(line) { colours.palette.ink } else { colours.palette.rule };
+            let colour = if cursor == Some(line) {
+                colours.palette.ink
+            } else {
+                colours.palette.rule
+            };
             ui.painter().text(
                 pos2(origin.x - 16.0, band.center().y),
                 Align2::RIGHT_CENTER,
@@ -149,7 +234,9 @@ fn gutter_ui(ui: &Ui, output: &egui::text_edit::TextEditOutput) -> Vec<Shape> {
                 FontId::monospace(theme::SMALL),
                 colour,
             );
-            ground.extend((cursor == Some(line)).then(|| Shape::rect_filled(band, 0, colours.chrome)));
+            ground.extend(
+                (cursor == Some(line)).then(|| Shape::rect_filled(band, 0, colours.chrome)),
+            );
         }
     }
     ground
@@ -159,14 +246,28 @@ fn gutter_ui(ui: &Ui, output: &egui::text_edit::TextEditOutput) -> Vec<Shape> {
 pub fn symbol_ui(ui: &mut Ui, symbol: &Symbol, work: &Work) {
     let parameter = work.analysis.runnable.as_ref().and_then(|runnable| {
         let parameters = &runnable.model.description().parameters;
-        let id =
-            parameters.iter().position(|parameter| parameter.name == symbol.name && parameter.shape.is_scalar())?;
-        Some(Setting::from(parameter_values(&work.document.project.parameters, parameters).0.get(id, 0)).text())
+        let id = parameters
+            .iter()
+            .position(|parameter| parameter.name == symbol.name && parameter.shape.is_scalar())?;
+        Some(
+            Setting::from(
+                parameter_values(&work.document.project.parameters, parameters)
+                    .0
+                    .get(id, 0),
+            )
+            .text(),
+        )
     });
-    let value = parameter.or_else(|| work.runner.value(&symbol.name).map(|value| rounded_text(value, 6)));
+    let value = parameter.or_else(|| {
+        work.runner
+            .value(&symbol.name)
+            .map(|value| rounded_text(value, 6))
+    });
     ui.horizontal(|ui| {
         ui.label(widgets::strong(&symbol.name));
-        value.into_iter().for_each(|value| _ = ui.label(format!("= {value}")));
+        value
+            .into_iter()
+            .for_each(|value| _ = ui.label(format!("= {value}")));
         ui.weak(&symbol.unit);
     });
     if !symbol.description.is_empty() {

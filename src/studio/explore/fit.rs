@@ -42,12 +42,21 @@ impl FitPage {
     /// Moves the project's values to the next improvement.
     pub fn follow(&mut self, ctx: &Context, project: &mut Project) {
         self.job.listen();
-        self.waiting.extend(self.improvements.iter().flat_map(Receiver::try_iter));
-        self.waiting.drain(..self.waiting.len().saturating_sub(4 * MOST_WAITING));
+        self.waiting
+            .extend(self.improvements.iter().flat_map(Receiver::try_iter));
+        self.waiting
+            .drain(..self.waiting.len().saturating_sub(4 * MOST_WAITING));
         if ctx.time() >= self.shown_at + DWELL
-            && let Some(point) = self.waiting.drain(..self.waiting.len().div_ceil(MOST_WAITING)).next_back()
+            && let Some(point) = self
+                .waiting
+                .drain(..self.waiting.len().div_ceil(MOST_WAITING))
+                .next_back()
         {
-            project.parameters.extend(point.into_iter().map(|(name, value)| (name, Setting::Real(value))));
+            project.parameters.extend(
+                point
+                    .into_iter()
+                    .map(|(name, value)| (name, Setting::Real(value))),
+            );
             self.shown_at = ctx.time();
         }
         if self.is_busy() {
@@ -56,34 +65,78 @@ impl FitPage {
     }
 
     pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, parameters: &[Parameter]) {
-        let observations =
-            work.analysis.runnable.as_ref().map(|runnable| runnable.observations.clone()).unwrap_or_default();
+        let observations = work
+            .analysis
+            .runnable
+            .as_ref()
+            .map(|runnable| runnable.observations.clone())
+            .unwrap_or_default();
         if observations.is_empty() {
-            ui.label("A fit needs observations. Add a table of them, and say which output each column measures.");
-            return Command::AddData.quiet_button(ui, egui_material_icons::icons::ICON_ADD, true, &mut work.actions);
+            ui.label(
+                "A fit needs observations. Add a table of them, and say which output each column \
+                 measures.",
+            );
+            return Command::AddData.quiet_button(
+                ui,
+                egui_material_icons::icons::ICON_ADD,
+                true,
+                &mut work.actions,
+            );
         }
         let setup = &mut work.document.project.explore.fit;
         let factors = factors_ui(ui, &mut setup.vary, parameters, true);
         ui.horizontal_wrapped(|ui| {
             ui.label(widgets::note("Compare"));
-            let residuals = [(false, "Values".to_owned()), (true, "Logarithms".to_owned())];
-            widgets::combo(ui, "Kind of residuals", &mut setup.logarithms, &residuals, 110.0);
+            let residuals = [
+                (false, "Values".to_owned()),
+                (true, "Logarithms".to_owned()),
+            ];
+            widgets::combo(
+                ui,
+                "Kind of residuals",
+                &mut setup.logarithms,
+                &residuals,
+                110.0,
+            );
             ui.checkbox(&mut setup.global, "Search the whole ranges")
                 .on_hover_text("Slower, but it does not stop in the nearest valley");
         });
-        let residuals = if setup.logarithms { Residuals::Log } else { Residuals::Plain };
-        let method = Method { residuals, is_global: setup.global };
-        let remark =
-            if factors.is_empty() { "Tick the parameters to fit." } else { "It starts from the values in use." };
-        if self.job.ui(ui, "Fit", "Find the values with the least sum of squares", !factors.is_empty(), remark) {
+        let residuals = if setup.logarithms {
+            Residuals::Log
+        } else {
+            Residuals::Plain
+        };
+        let method = Method {
+            residuals,
+            is_global: setup.global,
+        };
+        let remark = if factors.is_empty() {
+            "Tick the parameters to fit."
+        } else {
+            "It starts from the values in use."
+        };
+        if self.job.ui(
+            ui,
+            "Fit",
+            "Find the values with the least sum of squares",
+            !factors.is_empty(),
+            remark,
+        ) {
             let (sender, receiver) = crossbeam_channel::unbounded();
             let improved = move |factors: &[Factor], values: &[f64], _| {
                 // With no receiver, nobody is watching any more.
-                let _ =
-                    sender.send(factors.iter().map(|factor| factor.name.clone()).zip(values.iter().copied()).collect());
+                let _ = sender.send(
+                    factors
+                        .iter()
+                        .map(|factor| factor.name.clone())
+                        .zip(values.iter().copied())
+                        .collect(),
+                );
             };
             self.improvements = Some(receiver);
-            self.job.start(ui, work, move |study| fit(study, &observations, &factors, method, improved));
+            self.job.start(ui, work, move |study| {
+                fit(study, &observations, &factors, method, improved)
+            });
         }
         if let Some(fit) = self.job.result.as_ref().filter(|_| !self.is_busy()) {
             result_ui(ui, fit, work);
@@ -92,26 +145,45 @@ impl FitPage {
 }
 
 fn result_ui(ui: &mut Ui, fit: &Fit, work: &mut Work) {
-    fit.warnings.iter().for_each(|warning| problem_ui(ui, warning));
-    Grid::new("fitted").min_col_width(96.0).striped(true).show(ui, |ui| {
-        ["Parameter", "Value", "Standard error", "Most correlated with"]
+    fit.warnings
+        .iter()
+        .for_each(|warning| problem_ui(ui, warning));
+    Grid::new("fitted")
+        .min_col_width(96.0)
+        .striped(true)
+        .show(ui, |ui| {
+            [
+                "Parameter",
+                "Value",
+                "Standard error",
+                "Most correlated with",
+            ]
             .into_iter()
             .for_each(|heading| _ = ui.label(widgets::note(heading)));
-        ui.end_row();
-        for (at, factor) in fit.factors.iter().enumerate() {
-            let own = fit.uncertainty.correlations.iter().filter(|&&(a, b, _)| a == at || b == at);
-            let closest = own.max_by(|one, other| one.2.abs().total_cmp(&other.2.abs()));
-            ui.label(&factor.name);
-            ui.label(rounded_text(fit.values[at], 6));
-            ui.label(fit.uncertainty.standard_errors[at].map_or("unknown".into(), |error| rounded_text(error, 2)));
-            ui.label(
-                closest
-                    .map(|&(a, b, value)| format!("{} ({value:.2})", fit.factors[a + b - at].name))
-                    .unwrap_or_default(),
-            );
             ui.end_row();
-        }
-    });
+            for (at, factor) in fit.factors.iter().enumerate() {
+                let own = fit
+                    .uncertainty
+                    .correlations
+                    .iter()
+                    .filter(|&&(a, b, _)| a == at || b == at);
+                let closest = own.max_by(|one, other| one.2.abs().total_cmp(&other.2.abs()));
+                ui.label(&factor.name);
+                ui.label(rounded_text(fit.values[at], 6));
+                ui.label(
+                    fit.uncertainty.standard_errors[at]
+                        .map_or("unknown".into(), |error| rounded_text(error, 2)),
+                );
+                ui.label(
+                    closest
+                        .map(|&(a, b, value)| {
+                            format!("{} ({value:.2})", fit.factors[a + b - at].name)
+                        })
+                        .unwrap_or_default(),
+                );
+                ui.end_row();
+            }
+        });
     ui.add_space(4.0);
     ui.label(format!(
         "The sum of squares is {}, over {} observations.",
@@ -119,7 +191,10 @@ fn result_ui(ui: &mut Ui, fit: &Fit, work: &mut Work) {
         fit.count
     ));
     ui.horizontal(|ui| {
-        if ui.button("Keep as a scenario").on_hover_text("Give the fitted values a name in the Scenario menu").clicked()
+        if ui
+            .button("Keep as a scenario")
+            .on_hover_text("Give the fitted values a name in the Scenario menu")
+            .clicked()
         {
             keep_as_scenario(fit, work);
         }
@@ -134,23 +209,36 @@ fn result_ui(ui: &mut Ui, fit: &Fit, work: &mut Work) {
     });
 }
 
-fn keep_as_scenario(fit: &Fit, Work { document, actions, .. }: &mut Work) {
+fn keep_as_scenario(
+    fit: &Fit,
+    Work {
+        document, actions, ..
+    }: &mut Work,
+) {
     let project = &mut document.project;
     let name = (1..)
         .map(|number| format!("Fit {number}"))
         .find(|name| !project.scenarios.contains_key(name))
         .unwrap_or_default();
     let fitted = fit.factors.iter().zip(&fit.values);
-    project.parameters.extend(fitted.map(|(factor, &value)| (factor.name.clone(), Setting::Real(value))));
-    project.scenarios.insert(name.clone(), project.parameters.clone());
+    project
+        .parameters
+        .extend(fitted.map(|(factor, &value)| (factor.name.clone(), Setting::Real(value))));
+    project
+        .scenarios
+        .insert(name.clone(), project.parameters.clone());
     actions.push(Action::Notify(format!("Kept as “{name}”")));
     project.scenario = Some(name);
 }
 
 /// With tabs between the columns, which is what spreadsheets take from the clipboard.
 fn table(fit: &Fit) -> String {
-    let rows =
-        fit.factors.iter().zip(&fit.values).zip(&fit.uncertainty.standard_errors).map(|((factor, &value), error)| {
+    let rows = fit
+        .factors
+        .iter()
+        .zip(&fit.values)
+        .zip(&fit.uncertainty.standard_errors)
+        .map(|((factor, &value), error)| {
             format!(
                 "{}\t{}\t{}\n",
                 csv_text(&factor.name),
@@ -158,5 +246,8 @@ fn table(fit: &Fit) -> String {
                 error.map(number_text).unwrap_or_default()
             )
         });
-    format!("parameter\tvalue\tstandard error\n{}", rows.collect::<String>())
+    format!(
+        "parameter\tvalue\tstandard error\n{}",
+        rows.collect::<String>()
+    )
 }

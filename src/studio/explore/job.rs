@@ -25,7 +25,13 @@ pub struct Job<T> {
 
 impl<T> Default for Job<T> {
     fn default() -> Self {
-        Self { task: None, control: Arc::default(), failure: None, warnings: Vec::new(), result: None }
+        Self {
+            task: None,
+            control: Arc::default(),
+            failure: None,
+            warnings: Vec::new(),
+            result: None,
+        }
     }
 }
 
@@ -37,14 +43,26 @@ impl<T> Drop for Job<T> {
 
 impl<T: Send + 'static> Job<T> {
     /// Starts from the model and the values that are in use.
-    pub fn start(&mut self, ui: &Ui, work: &Work, experiment: impl FnOnce(&Study) -> Result<T, Halt> + Send + 'static) {
-        let Some(runnable) = &work.analysis.runnable else { return };
+    pub fn start(
+        &mut self,
+        ui: &Ui,
+        work: &Work,
+        experiment: impl FnOnce(&Study) -> Result<T, Halt> + Send + 'static,
+    ) {
+        let Some(runnable) = &work.analysis.runnable else {
+            return;
+        };
         *self = Self::default();
         let (mut plan, control) = (Plan::new(runnable.model.clone()), self.control.clone());
         let configured = work.document.project.configure(&mut plan, None);
         self.task = Some(Task::spawn(ui.ctx(), move || {
             configured?;
-            match limits::with_deep_stack(|| experiment(&Study { plan, control: &control })) {
+            match limits::with_deep_stack(|| {
+                experiment(&Study {
+                    plan,
+                    control: &control,
+                })
+            }) {
                 Ok(result) => Ok(Some(result)),
                 Err(Halt::Cancelled) => Ok(None),
                 Err(Halt::Failed(report)) => Err(report),
@@ -73,11 +91,20 @@ impl<T: Send + 'static> Job<T> {
         ui.add_space(4.0);
         let row = |ui: &mut Ui| {
             if !self.is_running() {
-                let button = ui.add_enabled_ui(is_ready, |ui| widgets::primary_button(ui, None, name)).inner;
+                let button = ui
+                    .add_enabled_ui(is_ready, |ui| widgets::primary_button(ui, None, name))
+                    .inner;
                 ui.add(egui::Label::new(widgets::note(remark)).wrap());
-                return button.on_hover_text(tip).on_disabled_hover_text(tip).clicked();
+                return button
+                    .on_hover_text(tip)
+                    .on_disabled_hover_text(tip)
+                    .clicked();
             }
-            if ui.button("Cancel").on_hover_text("Stop these runs").clicked() {
+            if ui
+                .button("Cancel")
+                .on_hover_text("Stop these runs")
+                .clicked()
+            {
                 self.control.interrupt.raise();
             }
             let (done, total) = self.control.progress();
@@ -85,14 +112,21 @@ impl<T: Send + 'static> Job<T> {
                 widgets::progress_bar(ui, done as f32 / total as f32, colours(ui).accent);
             }
             ui.label(widgets::note(
-                total.map_or(format!("{done} runs so far"), |total| format!("{done} of {total} runs")),
+                total.map_or(format!("{done} runs so far"), |total| {
+                    format!("{done} of {total} runs")
+                }),
             ));
             ui.ctx().request_repaint_after(Duration::from_millis(80));
             false
         };
         let starts = ui.horizontal(row).inner;
         ui.add_space(4.0);
-        for problem in self.failure.iter().flat_map(|report| &report.diagnostics).chain(&self.warnings) {
+        for problem in self
+            .failure
+            .iter()
+            .flat_map(|report| &report.diagnostics)
+            .chain(&self.warnings)
+        {
             problem_ui(ui, problem);
         }
         starts

@@ -40,10 +40,17 @@ pub struct Explorer {
 
 impl Explorer {
     pub fn ui(&mut self, ui: &mut Ui, work: &mut Work) {
-        let Some(model) =
-            work.analysis.runnable.as_ref().filter(|_| !work.analysis.is_broken).map(|runnable| runnable.model.clone())
+        let Some(model) = work
+            .analysis
+            .runnable
+            .as_ref()
+            .filter(|_| !work.analysis.is_broken)
+            .map(|runnable| runnable.model.clone())
         else {
-            return widgets::empty(ui, "Once the model has no errors, it can be fitted to data and explored here.");
+            return widgets::empty(
+                ui,
+                "Once the model has no errors, it can be fitted to data and explored here.",
+            );
         };
         let has_grids = work
             .runner
@@ -52,14 +59,32 @@ impl Explorer {
             .flat_map(|recording| &recording.layout().outputs)
             .any(|output| output.shape.is_grid());
         let kinds = [
-            (Kind::Fit, "Fit to data", "Find the values that match the observations best"),
-            (Kind::Sweep, "Sweep", "Run the model over many values and seeds"),
-            (Kind::Sensitivity, "Sensitivity", "Find which parameters matter most"),
-            (Kind::Convergence, "Convergence", "Refine the grid, and see how fast the error shrinks"),
+            (
+                Kind::Fit,
+                "Fit to data",
+                "Find the values that match the observations best",
+            ),
+            (
+                Kind::Sweep,
+                "Sweep",
+                "Run the model over many values and seeds",
+            ),
+            (
+                Kind::Sensitivity,
+                "Sensitivity",
+                "Find which parameters matter most",
+            ),
+            (
+                Kind::Convergence,
+                "Convergence",
+                "Refine the grid, and see how fast the error shrinks",
+            ),
         ];
         let page = |ui: &mut Ui| {
             ui.horizontal(|ui| {
-                for (kind, name, tip) in kinds.into_iter().filter(|(kind, ..)| has_grids || *kind != Kind::Convergence)
+                for (kind, name, tip) in kinds
+                    .into_iter()
+                    .filter(|(kind, ..)| has_grids || *kind != Kind::Convergence)
                 {
                     ui.selectable_value(&mut self.kind, kind, name)
                         .accessible_name(format!("{name} page"))
@@ -75,26 +100,43 @@ impl Explorer {
                 Kind::Convergence => self.convergence.ui(ui, work),
             }
         };
-        widgets::scrolled(ui, egui::ScrollArea::vertical().auto_shrink(false), |ui| widgets::padded(ui, page));
+        widgets::scrolled(ui, egui::ScrollArea::vertical().auto_shrink(false), |ui| {
+            widgets::padded(ui, page)
+        });
     }
 }
 
 /// The outputs and elements that are one number.
 fn output_names(work: &Work) -> Vec<String> {
-    let outputs = work.runner.recording.iter().flat_map(|recording| &recording.layout().outputs);
-    let elements = outputs.filter(|output| !output.shape.is_grid()).flat_map(|output| {
-        (0..output.shape.len().min(30)).map(|element| output.shape.element_name(&output.name, element))
-    });
+    let outputs = work
+        .runner
+        .recording
+        .iter()
+        .flat_map(|recording| &recording.layout().outputs);
+    let elements = outputs
+        .filter(|output| !output.shape.is_grid())
+        .flat_map(|output| {
+            (0..output.shape.len().min(30))
+                .map(|element| output.shape.element_name(&output.name, element))
+        });
     elements.collect()
 }
 
 /// The output that was chosen, if the model has it, and otherwise the first.
 fn studied(outputs: &[String], chosen: &Option<String>) -> String {
-    chosen.as_ref().filter(|name| outputs.contains(name)).or(outputs.first()).cloned().unwrap_or_default()
+    chosen
+        .as_ref()
+        .filter(|name| outputs.contains(name))
+        .or(outputs.first())
+        .cloned()
+        .unwrap_or_default()
 }
 
 fn output_ui(ui: &mut Ui, outputs: &[String], chosen: &mut Option<String>) {
-    let choices: Vec<_> = outputs.iter().map(|name| (name.clone(), name.clone())).collect();
+    let choices: Vec<_> = outputs
+        .iter()
+        .map(|name| (name.clone(), name.clone()))
+        .collect();
     let mut output = studied(outputs, chosen);
     widgets::combo(ui, "Output to study", &mut output, &choices, 120.0);
     if output != studied(outputs, chosen) {
@@ -102,9 +144,17 @@ fn output_ui(ui: &mut Ui, outputs: &[String], chosen: &mut Option<String>) {
     }
 }
 
-fn count_ui(ui: &mut Ui, name: &str, count: &mut usize, range: std::ops::RangeInclusive<usize>, tip: &str) {
+fn count_ui(
+    ui: &mut Ui,
+    name: &str,
+    count: &mut usize,
+    range: std::ops::RangeInclusive<usize>,
+    tip: &str,
+) {
     ui.label(widgets::note(name));
-    ui.add(egui::DragValue::new(count).range(range)).accessible_name(name).on_hover_text(tip);
+    ui.add(egui::DragValue::new(count).range(range))
+        .accessible_name(name)
+        .on_hover_text(tip);
 }
 
 fn export_ui(
@@ -116,17 +166,31 @@ fn export_ui(
 ) {
     widgets::icon_menu(ui, icons::ICON_IOS_SHARE, "Export these results", |ui| {
         actions.extend(Export::figure_items_ui(ui, suffix, figure));
-        let table = table.filter(|_| widgets::menu_item(ui, "Export as CSV…", "The numbers, in full precision"));
-        actions.extend(table.map(|table| Action::Export(Export { content: Content::Csv(table()), suffix })));
+        let table = table
+            .filter(|_| widgets::menu_item(ui, "Export as CSV…", "The numbers, in full precision"));
+        actions.extend(table.map(|table| {
+            Action::Export(Export {
+                content: Content::Csv(table()),
+                suffix,
+            })
+        }));
     });
 }
 
 /// Draws a panel in what is left of the page.
 fn panel_ui(ui: &mut Ui, panel: &Panel) {
     let height = (ui.clip_rect().bottom() - ui.cursor().top() - 12.0).clamp(220.0, 480.0);
-    let (rect, response): (Rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::hover());
-    response.widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("Plot of {}", panel.y.label)));
+    let (rect, response): (Rect, _) =
+        ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::hover());
+    response.widget_info(|| {
+        WidgetInfo::labeled(Role::Image, true, format!("Plot of {}", panel.y.label))
+    });
     let mut drawing = Drawing::new(rect);
-    panel.draw(&mut drawing, rect, panel.gutter(height), colours(ui).palette);
+    panel.draw(
+        &mut drawing,
+        rect,
+        panel.gutter(height),
+        colours(ui).palette,
+    );
     paint(ui.painter(), &drawing, TSTransform::IDENTITY);
 }

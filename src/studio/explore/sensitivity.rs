@@ -19,8 +19,14 @@ pub struct SensitivityPage {
 
 impl SensitivityPage {
     pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, parameters: &[Parameter]) {
-        let (outputs, setup) = (output_names(work), &mut work.document.project.explore.sensitivity);
-        let (factors, before) = (factors_ui(ui, &mut setup.vary, parameters, false), setup.method);
+        let (outputs, setup) = (
+            output_names(work),
+            &mut work.document.project.explore.sensitivity,
+        );
+        let (factors, before) = (
+            factors_ui(ui, &mut setup.vary, parameters, false),
+            setup.method,
+        );
         ui.horizontal_wrapped(|ui| {
             let statistics = [
                 (Statistic::Final, "Final"),
@@ -36,45 +42,117 @@ impl SensitivityPage {
                 76.0,
             );
             output_ui(ui, &outputs, &mut setup.output);
-            let methods =
-                [(Method::Sobol, "Sobol indices".to_owned()), (Method::Morris, "Morris screening".to_owned())];
+            let methods = [
+                (Method::Sobol, "Sobol indices".to_owned()),
+                (Method::Morris, "Morris screening".to_owned()),
+            ];
             widgets::combo(ui, "Method", &mut setup.method, &methods, 130.0);
-            count_ui(ui, "Samples", &mut setup.samples, 2..=65_536, "More give narrower intervals");
+            count_ui(
+                ui,
+                "Samples",
+                &mut setup.samples,
+                2..=65_536,
+                "More give narrower intervals",
+            );
         });
-        let (method, statistic, output) = (setup.method, setup.statistic, studied(&outputs, &setup.output));
+        let (method, statistic, output) = (
+            setup.method,
+            setup.statistic,
+            studied(&outputs, &setup.output),
+        );
         if method != before {
             setup.samples = method.usual_groups();
         }
-        let (groups, runs) = (setup.samples, setup.samples * method.group_size(factors.len()));
-        let remark = if factors.is_empty() { "Tick the parameters to compare.".into() } else { format!("{runs} runs") };
-        if self.job.ui(ui, "Analyse", "Vary these parameters together, over their ranges", !factors.is_empty(), &remark)
-        {
-            let question = Question { method, factors, outputs: vec![output], statistic, groups };
-            self.job.start(ui, work, move |study| sensitivity(study, &question));
+        let (groups, runs) = (
+            setup.samples,
+            setup.samples * method.group_size(factors.len()),
+        );
+        let remark = if factors.is_empty() {
+            "Tick the parameters to compare.".into()
+        } else {
+            format!("{runs} runs")
+        };
+        if self.job.ui(
+            ui,
+            "Analyse",
+            "Vary these parameters together, over their ranges",
+            !factors.is_empty(),
+            &remark,
+        ) {
+            let question = Question {
+                method,
+                factors,
+                outputs: vec![output],
+                statistic,
+                groups,
+            };
+            self.job
+                .start(ui, work, move |study| sensitivity(study, &question));
         }
-        let Some(found) = &self.job.result else { return };
-        found.warnings().iter().for_each(|warning| problem_ui(ui, warning));
+        let Some(found) = &self.job.result else {
+            return;
+        };
+        found
+            .warnings()
+            .iter()
+            .for_each(|warning| problem_ui(ui, warning));
         ui.horizontal_top(|ui| {
             table_ui(ui, found);
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Min), |ui| {
-                export_ui(ui, "-sensitivity", || found.figure(), Some(&|| found.table()), &mut work.actions)
+                export_ui(
+                    ui,
+                    "-sensitivity",
+                    || found.figure(),
+                    Some(&|| found.table()),
+                    &mut work.actions,
+                )
             });
         });
-        found.figure().panels.iter().for_each(|panel| panel_ui(ui, panel));
+        found
+            .figure()
+            .panels
+            .iter()
+            .for_each(|panel| panel_ui(ui, panel));
     }
 }
 
 fn table_ui(ui: &mut Ui, found: &Sensitivity) {
-    let text = |value: f64| if found.method == Method::Sobol { format!("{value:.2}") } else { rounded_text(value, 3) };
-    Grid::new("indices").min_col_width(110.0).min_row_height(18.0).striped(true).show(ui, |ui| {
-        ["Parameter"].into_iter().chain(found.method.titles()).for_each(|heading| _ = ui.label(widgets::note(heading)));
-        ui.end_row();
-        for (factor, estimates) in found.outputs.iter().flat_map(|(_, factors)| found.factors.iter().zip(factors)) {
-            ui.label(factor);
-            for estimate in estimates.iter().take(2).filter(|estimate| estimate.value.is_finite()) {
-                ui.label(format!("{} ({} to {})", text(estimate.value), text(estimate.low), text(estimate.high)));
-            }
-            ui.end_row();
+    let text = |value: f64| {
+        if found.method == Method::Sobol {
+            format!("{value:.2}")
+        } else {
+            rounded_text(value, 3)
         }
-    });
+    };
+    Grid::new("indices")
+        .min_col_width(110.0)
+        .min_row_height(18.0)
+        .striped(true)
+        .show(ui, |ui| {
+            ["Parameter"]
+                .into_iter()
+                .chain(found.method.titles())
+                .for_each(|heading| _ = ui.label(widgets::note(heading)));
+            ui.end_row();
+            for (factor, estimates) in found
+                .outputs
+                .iter()
+                .flat_map(|(_, factors)| found.factors.iter().zip(factors))
+            {
+                ui.label(factor);
+                for estimate in estimates
+                    .iter()
+                    .take(2)
+                    .filter(|estimate| estimate.value.is_finite())
+                {
+                    ui.label(format!(
+                        "{} ({} to {})",
+                        text(estimate.value),
+                        text(estimate.low),
+                        text(estimate.high)
+                    ));
+                }
+                ui.end_row();
+            }
+        });
 }

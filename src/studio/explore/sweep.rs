@@ -40,16 +40,35 @@ impl SweepPage {
                 ui,
                 "Sampling",
                 &mut setup.latin_hypercube,
-                &[(false, "Grid".to_owned()), (true, "Latin hypercube".to_owned())],
+                &[
+                    (false, "Grid".to_owned()),
+                    (true, "Latin hypercube".to_owned()),
+                ],
                 90.0,
             );
             match setup.latin_hypercube {
-                true => count_ui(ui, "Points", &mut setup.points, 1..=100_000, "How many sets of values to draw"),
-                false => {
-                    count_ui(ui, "Values", &mut setup.values, 1..=10_000, "How many values of each parameter to try")
-                }
+                true => count_ui(
+                    ui,
+                    "Points",
+                    &mut setup.points,
+                    1..=100_000,
+                    "How many sets of values to draw",
+                ),
+                false => count_ui(
+                    ui,
+                    "Values",
+                    &mut setup.values,
+                    1..=10_000,
+                    "How many values of each parameter to try",
+                ),
             }
-            count_ui(ui, "Replicates", &mut setup.replicates, 1..=100_000, "How often to run each, with other seeds");
+            count_ui(
+                ui,
+                "Replicates",
+                &mut setup.replicates,
+                1..=100_000,
+                "How often to run each, with other seeds",
+            );
         });
         let sampling = if setup.latin_hypercube {
             Sampling::LatinHypercube(setup.points)
@@ -58,23 +77,68 @@ impl SweepPage {
         };
         let (output, replicates) = (studied(&outputs, &setup.output), setup.replicates);
         let runs = sampling.points().saturating_mul(replicates);
-        let remark = if runs > 1 { format!("{runs} runs") } else { "Tick a parameter, or ask for replicates.".into() };
-        if self.job.ui(ui, "Sweep", "Run the model for each of these", runs > 1, &remark) {
-            (self.shown, self.view) = (None, Some(if replicates > 1 { View::Bands } else { View::Curves }));
-            self.job.start(ui, work, move |study| Sweep::new(study, factors, sampling, replicates)?.ensemble(&output));
+        let remark = if runs > 1 {
+            format!("{runs} runs")
+        } else {
+            "Tick a parameter, or ask for replicates.".into()
+        };
+        if self.job.ui(
+            ui,
+            "Sweep",
+            "Run the model for each of these",
+            runs > 1,
+            &remark,
+        ) {
+            (self.shown, self.view) = (
+                None,
+                Some(if replicates > 1 {
+                    View::Bands
+                } else {
+                    View::Curves
+                }),
+            );
+            self.job.start(ui, work, move |study| {
+                Sweep::new(study, factors, sampling, replicates)?.ensemble(&output)
+            });
         }
-        let (Some(ensemble), Some(view)) = (&self.job.result, &mut self.view) else { return };
-        if let Some(failure) = ensemble.first_failure.as_ref().and_then(|report| report.diagnostics.first()) {
-            ui.label(format!("{} runs failed and are left out. The first:", ensemble.failures));
+        let (Some(ensemble), Some(view)) = (&self.job.result, &mut self.view) else {
+            return;
+        };
+        if let Some(failure) = ensemble
+            .first_failure
+            .as_ref()
+            .and_then(|report| report.diagnostics.first())
+        {
+            ui.label(format!(
+                "{} runs failed and are left out. The first:",
+                ensemble.failures
+            ));
             problem_ui(ui, failure);
         }
         ui.horizontal(|ui| {
             view_ui(ui, view, ensemble);
-            let figure = || Figure { title: String::new(), panels: vec![ensemble.panel(*view)] };
-            widgets::trailing(ui, |ui| export_ui(ui, "-sweep", figure, Some(&|| ensemble.table()), &mut work.actions));
+            let figure = || Figure {
+                title: String::new(),
+                panels: vec![ensemble.panel(*view)],
+            };
+            widgets::trailing(ui, |ui| {
+                export_ui(
+                    ui,
+                    "-sweep",
+                    figure,
+                    Some(&|| ensemble.table()),
+                    &mut work.actions,
+                )
+            });
         });
         self.shown.take_if(|(shown, _)| shown != view);
-        panel_ui(ui, &self.shown.get_or_insert_with(|| (*view, ensemble.panel(*view))).1);
+        panel_ui(
+            ui,
+            &self
+                .shown
+                .get_or_insert_with(|| (*view, ensemble.panel(*view)))
+                .1,
+        );
     }
 }
 
@@ -83,9 +147,20 @@ fn view_ui(ui: &mut Ui, view: &mut View, ensemble: &Ensemble) {
         !ensemble.factors.is_empty() || !matches!(view, View::Response(_) | View::Bifurcation(_))
     };
     let as_it_is = |(usual, name): (View, &str)| {
-        (if std::mem::discriminant(&usual) == std::mem::discriminant(view) { *view } else { usual }, name.to_owned())
+        (
+            if std::mem::discriminant(&usual) == std::mem::discriminant(view) {
+                *view
+            } else {
+                usual
+            },
+            name.to_owned(),
+        )
     };
-    let views: Vec<_> = VIEWS.into_iter().filter(is_possible).map(as_it_is).collect();
+    let views: Vec<_> = VIEWS
+        .into_iter()
+        .filter(is_possible)
+        .map(as_it_is)
+        .collect();
     widgets::combo(ui, "View of the sweep", view, &views, 140.0);
     match view {
         View::Response(factor) | View::Bifurcation(factor) => {
@@ -94,14 +169,22 @@ fn view_ui(ui: &mut Ui, view: &mut View, ensemble: &Ensemble) {
                 ui,
                 "Parameter along the x axis",
                 factor,
-                &ensemble.factors.iter().cloned().enumerate().collect::<Vec<_>>(),
+                &ensemble
+                    .factors
+                    .iter()
+                    .cloned()
+                    .enumerate()
+                    .collect::<Vec<_>>(),
                 110.0,
             );
         }
         View::Risk(threshold) => {
             ui.label(widgets::note("of falling below"));
             *threshold = widgets::number_entry(ui, "Threshold", *threshold).unwrap_or(*threshold);
-            ui.label(format!("{:.1}% by the end", 100.0 * ensemble.risk(*threshold, f64::INFINITY)));
+            ui.label(format!(
+                "{:.1}% by the end",
+                100.0 * ensemble.risk(*threshold, f64::INFINITY)
+            ));
         }
         View::Curves | View::Bands => {}
     }

@@ -32,19 +32,37 @@ struct Picture {
 
 impl Pictures {
     pub fn ui(&mut self, ui: &mut Ui, path: &str, description: &str) {
-        let Some(&(path, bytes)) = FILES.iter().find(|(known, _)| *known == path) else { return };
+        let Some(&(path, bytes)) = FILES.iter().find(|(known, _)| *known == path) else {
+            return;
+        };
         let picture = self.0.entry(path).or_insert_with(|| {
             let ctx = ui.ctx().clone();
-            let decode = move || Ok(Pixmap::decode_png(bytes).ok().map(|pixmap| paint::picture(&ctx, &pixmap)));
-            Picture { decoding: Some(Task::spawn(ui.ctx(), decode)), texture: None }
+            let decode = move || {
+                Ok(Pixmap::decode_png(bytes)
+                    .ok()
+                    .map(|pixmap| paint::picture(&ctx, &pixmap)))
+            };
+            Picture {
+                decoding: Some(Task::spawn(ui.ctx(), decode)),
+                texture: None,
+            }
         });
         if let Some(Ok(texture)) = Task::finished(&mut picture.decoding) {
             picture.texture = texture;
         }
-        let Some(texture) = &picture.texture else { return };
-        let image = Image::new(texture).max_width(ui.available_width()).corner_radius(theme::RADIUS);
+        let Some(texture) = &picture.texture else {
+            return;
+        };
+        let image = Image::new(texture)
+            .max_width(ui.available_width())
+            .corner_radius(theme::RADIUS);
         let rect = ui.add(image.alt_text(description)).rect;
-        ui.painter().rect_stroke(rect, theme::RADIUS, (1.0, colours(ui).border), StrokeKind::Inside);
+        ui.painter().rect_stroke(
+            rect,
+            theme::RADIUS,
+            (1.0, colours(ui).border),
+            StrokeKind::Inside,
+        );
     }
 }
 
@@ -54,9 +72,16 @@ mod tests {
 
     #[test]
     fn every_picture_of_the_manual_is_built_in() {
-        let lines = super::super::PAGES.iter().flat_map(|(_, text)| text.lines());
+        let lines = super::super::PAGES
+            .iter()
+            .flat_map(|(_, text)| text.lines());
         for line in lines.filter(|line| line.starts_with("![")) {
-            assert!(FILES.iter().any(|(path, _)| line.ends_with(&format!("]({path})"))), "{line}");
+            assert!(
+                FILES
+                    .iter()
+                    .any(|(path, _)| line.ends_with(&format!("]({path})"))),
+                "{line}"
+            );
         }
     }
 }

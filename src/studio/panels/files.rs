@@ -19,45 +19,91 @@ pub fn files_ui(ui: &mut Ui, work: &mut Work, room: f32) {
         }
         if work.document.is_unsaved() {
             let mark = widgets::note("Unsaved").color(ui.visuals().warn_fg_color);
-            ui.label(mark).on_hover_text("The project has changes that are not saved");
+            ui.label(mark)
+                .on_hover_text("The project has changes that are not saved");
         }
     };
-    Section { title: "Project", room }.show(ui, work, tools, |ui, Work { document, analysis, actions, .. }| {
-        ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
-            (ui.spacing_mut().button_padding.x, ui.spacing_mut().item_spacing.y, ui.spacing_mut().interact_size.y) =
-                (1.0, 0.0, 22.0);
-            let model = &document.model().path;
-            for path in [model].into_iter().chain(analysis.dependencies.iter().filter(|path| *path != model)) {
-                let is_data = is_table(path)
-                    && analysis
-                        .runnable
-                        .as_ref()
-                        .is_none_or(|runnable| runnable.model.description().sources.find(path).is_none());
-                let is_unsaved = document.sources.iter().any(|source| source.path == *path && source.is_unsaved());
-                let name = file_name(path) + if is_unsaved { " •" } else { "" };
-                let (sign, tip) =
-                    if is_data { (icons::ICON_TABLE, "Preview") } else { (icons::ICON_DESCRIPTION, "Edit") };
-                if widgets::quiet_button(ui, sign, &name).on_hover_text(format!("{tip} {}", path.display())).clicked() {
-                    actions.push(if is_data { Action::Open(path.clone()) } else { Action::Reveal(path.clone(), 0..0) });
+    Section {
+        title: "Project",
+        room,
+    }
+    .show(
+        ui,
+        work,
+        tools,
+        |ui,
+         Work {
+             document,
+             analysis,
+             actions,
+             ..
+         }| {
+            ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
+                (
+                    ui.spacing_mut().button_padding.x,
+                    ui.spacing_mut().item_spacing.y,
+                    ui.spacing_mut().interact_size.y,
+                ) = (1.0, 0.0, 22.0);
+                let model = &document.model().path;
+                for path in [model]
+                    .into_iter()
+                    .chain(analysis.dependencies.iter().filter(|path| *path != model))
+                {
+                    let is_data = is_table(path)
+                        && analysis.runnable.as_ref().is_none_or(|runnable| {
+                            runnable.model.description().sources.find(path).is_none()
+                        });
+                    let is_unsaved = document
+                        .sources
+                        .iter()
+                        .any(|source| source.path == *path && source.is_unsaved());
+                    let name = file_name(path) + if is_unsaved { " •" } else { "" };
+                    let (sign, tip) = if is_data {
+                        (icons::ICON_TABLE, "Preview")
+                    } else {
+                        (icons::ICON_DESCRIPTION, "Edit")
+                    };
+                    if widgets::quiet_button(ui, sign, &name)
+                        .on_hover_text(format!("{tip} {}", path.display()))
+                        .clicked()
+                    {
+                        actions.push(if is_data {
+                            Action::Open(path.clone())
+                        } else {
+                            Action::Reveal(path.clone(), 0..0)
+                        });
+                    }
                 }
-            }
-        });
-        observations_ui(ui, &mut document.project.observations);
-    });
+            });
+            observations_ui(ui, &mut document.project.observations);
+        },
+    );
 }
 
 /// Those that the project holds. A flow model's own are in its text.
 fn observations_ui(ui: &mut Ui, observations: &mut Vec<Observed>) {
-    observations.retain(|Observed { output, column, file, .. }| {
-        let row = |ui: &mut Ui| {
-            let remove = widgets::icon_button(ui, icons::ICON_CLOSE, &format!("Remove the observations of {output}"));
-            let label = Label::new(widgets::note(format!("{output}, observed"))).truncate();
-            widgets::leading(ui, |ui| {
-                ui.add_space(23.0);
-                ui.add(label).on_hover_text(format!("The column {column} of {}", file.as_str()));
-            });
-            !remove.clicked()
-        };
-        ui.horizontal(|ui| widgets::trailing(ui, row)).inner
-    });
+    observations.retain(
+        |Observed {
+             output,
+             column,
+             file,
+             ..
+         }| {
+            let row = |ui: &mut Ui| {
+                let remove = widgets::icon_button(
+                    ui,
+                    icons::ICON_CLOSE,
+                    &format!("Remove the observations of {output}"),
+                );
+                let label = Label::new(widgets::note(format!("{output}, observed"))).truncate();
+                widgets::leading(ui, |ui| {
+                    ui.add_space(23.0);
+                    ui.add(label)
+                        .on_hover_text(format!("The column {column} of {}", file.as_str()));
+                });
+                !remove.clicked()
+            };
+            ui.horizontal(|ui| widgets::trailing(ui, row)).inner
+        },
+    );
 }

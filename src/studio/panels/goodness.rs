@@ -14,8 +14,14 @@ const MEASURES: [(&str, &str); 5] = [
     ("Bias", "The mean of model minus observation; 0 is best"),
     ("RMSE", "The root mean square error; 0 is best"),
     ("R²", "The square of the correlation; 1 is best"),
-    ("NSE", "Nash-Sutcliffe efficiency; 1 is best, and 0 is no better than the observations' mean"),
-    ("KGE", "Kling-Gupta efficiency, of correlation, spread and mean together; 1 is best"),
+    (
+        "NSE",
+        "Nash-Sutcliffe efficiency; 1 is best, and 0 is no better than the observations' mean",
+    ),
+    (
+        "KGE",
+        "Kling-Gupta efficiency, of correlation, spread and mean together; 1 is best",
+    ),
 ];
 
 /// Sets the table along the foot of `rect`, and gives the height that it took.
@@ -24,23 +30,45 @@ pub fn goodness_ui(ui: &mut Ui, rect: Rect, rows: &[(Trace, Goodness)]) -> f32 {
     if rows.is_empty() {
         return 0.0;
     }
-    let (height, room) = ((rows.len() + 1) as f32 * ROW_HEIGHT, rect.shrink2(vec2(f32::from(MARGIN) + 4.0, 0.0)));
+    let (height, room) = (
+        (rows.len() + 1) as f32 * ROW_HEIGHT,
+        rect.shrink2(vec2(f32::from(MARGIN) + 4.0, 0.0)),
+    );
     let width = (room.width() / 6.5).min(64.0);
     let cell = |ui: &mut Ui, row: usize, column: usize, text: RichText| {
         let right = room.right() - (MEASURES.len() - column) as f32 * width;
         let corner = pos2(
-            if column == 0 { room.left() } else { right - width },
+            if column == 0 {
+                room.left()
+            } else {
+                right - width
+            },
             room.bottom() - height + row as f32 * ROW_HEIGHT,
         );
-        let place = UiBuilder::new().max_rect(Rect::from_min_max(corner, pos2(right, corner.y + ROW_HEIGHT)));
-        ui.new_child(place.layout(Layout::right_to_left(Align::Center))).add(Label::new(text.small()).truncate())
+        let place = UiBuilder::new().max_rect(Rect::from_min_max(
+            corner,
+            pos2(right, corner.y + ROW_HEIGHT),
+        ));
+        ui.new_child(place.layout(Layout::right_to_left(Align::Center)))
+            .add(Label::new(text.small()).truncate())
     };
     for (column, (name, tip)) in MEASURES.into_iter().enumerate() {
         cell(ui, 0, column + 1, widgets::note(name)).on_hover_text(tip);
     }
     for (row, (trace, fit)) in (1..).zip(rows) {
-        cell(ui, row, 0, RichText::new(&trace.name).color(colours(ui).palette.series(trace.colour)));
-        for (column, value) in (1..).zip([fit.bias, fit.rmse, fit.r_squared, fit.nash_sutcliffe, fit.kling_gupta]) {
+        cell(
+            ui,
+            row,
+            0,
+            RichText::new(&trace.name).color(colours(ui).palette.series(trace.colour)),
+        );
+        for (column, value) in (1..).zip([
+            fit.bias,
+            fit.rmse,
+            fit.r_squared,
+            fit.nash_sutcliffe,
+            fit.kling_gupta,
+        ]) {
             let text = match column {
                 _ if !value.is_finite() => "–".to_owned(),
                 3.. if value > -10.0 => format!("{value:.3}").replace('-', "−"),

@@ -37,15 +37,28 @@ impl ParametersPanel {
         let is_searching = self.search.is_some();
         let tools = |ui: &mut Ui, work: &mut Work| {
             let name = "Search parameters";
-            toggled.set(widgets::icon_toggle(ui, icons::ICON_SEARCH, name, is_searching).on_hover_text(name).clicked());
+            toggled.set(
+                widgets::icon_toggle(ui, icons::ICON_SEARCH, name, is_searching)
+                    .on_hover_text(name)
+                    .clicked(),
+            );
             let values = &mut work.document.project.parameters;
             if !values.is_empty()
-                && widgets::icon_button(ui, icons::ICON_RESTART_ALT, "Reset all to the values in the source").clicked()
+                && widgets::icon_button(
+                    ui,
+                    icons::ICON_RESTART_ALT,
+                    "Reset all to the values in the source",
+                )
+                .clicked()
             {
                 values.clear();
             }
         };
-        super::Section { title: "Parameters", room }.show(ui, work, tools, |ui, work| {
+        super::Section {
+            title: "Parameters",
+            room,
+        }
+        .show(ui, work, tools, |ui, work| {
             if toggled.get() {
                 self.search = (!is_searching).then(String::new);
             }
@@ -54,8 +67,14 @@ impl ParametersPanel {
     }
 
     fn body_ui(&mut self, ui: &mut Ui, work: &mut Work, focus_search: bool) {
-        let model = work.analysis.runnable.as_ref().map(|runnable| runnable.model.clone());
-        let parameters = model.as_ref().map_or(&[][..], |model| &model.description().parameters);
+        let model = work
+            .analysis
+            .runnable
+            .as_ref()
+            .map(|runnable| runnable.model.clone());
+        let parameters = model
+            .as_ref()
+            .map_or(&[][..], |model| &model.description().parameters);
         if parameters.is_empty() {
             ui.label(widgets::note(
                 "Each parameter that you add to the model gets a slider here, once the model runs.",
@@ -65,7 +84,11 @@ impl ParametersPanel {
         self.scenarios.ui(ui, &mut work.document.project);
         if let Some(search) = &mut self.search {
             let field = ui
-                .add(widgets::text_field(search, "Name or description", f32::INFINITY))
+                .add(widgets::text_field(
+                    search,
+                    "Name or description",
+                    f32::INFINITY,
+                ))
                 .accessible_name("Search text")
                 .on_hover_text("Show only the parameters that have these letters");
             if focus_search {
@@ -75,21 +98,33 @@ impl ParametersPanel {
         ui.add_space(4.0);
         let (current, _) = parameter_values(&work.document.project.parameters, parameters);
         let search = self.search.clone().unwrap_or_default();
-        let found =
-            |(_, parameter): &(usize, &Parameter)| super::matches(&search, [&parameter.name, &parameter.description]);
+        let found = |(_, parameter): &(usize, &Parameter)| {
+            super::matches(&search, [&parameter.name, &parameter.description])
+        };
         let is_prominent = |(_, parameter): &(usize, &Parameter)| {
             !parameter.is_built_in || matches!(parameter.default[..], [Value::Needed(_)])
         };
-        let (own, built_in): (Vec<_>, Vec<_>) = parameters.iter().enumerate().filter(found).partition(is_prominent);
+        let (own, built_in): (Vec<_>, Vec<_>) = parameters
+            .iter()
+            .enumerate()
+            .filter(found)
+            .partition(is_prominent);
         if own.is_empty() && built_in.is_empty() {
             ui.label(widgets::note("No parameter matches. Try fewer letters."));
         }
         self.rows_ui(ui, work, parameters, &current, own);
         if !built_in.is_empty() {
-            let sign = if self.shows_built_in { icons::ICON_EXPAND_LESS } else { icons::ICON_EXPAND_MORE };
+            let sign = if self.shows_built_in {
+                icons::ICON_EXPAND_LESS
+            } else {
+                icons::ICON_EXPAND_MORE
+            };
             let fold = widgets::quiet_button(ui, sign, "Built-in settings");
             self.shows_built_in ^= fold
-                .on_hover_text("What the language itself reads, such as the size of a grid and the number of steps")
+                .on_hover_text(
+                    "What the language itself reads, such as the size of a grid and the number of \
+                     steps",
+                )
                 .clicked();
         }
         if self.shows_built_in || !search.is_empty() {
@@ -107,19 +142,44 @@ impl ParametersPanel {
     ) {
         let (is_coupled, mut heading) = (work.document.is_coupled(), "");
         for (id, parameter) in rows {
-            let model = parameter.name.split_once('.').filter(|_| is_coupled).map_or("", |(model, _)| model);
+            let model = parameter
+                .name
+                .split_once('.')
+                .filter(|_| is_coupled)
+                .map_or("", |(model, _)| model);
             if std::mem::replace(&mut heading, model) != model {
-                ui.label(RichText::new(model).font(theme::strong(theme::SMALL)).weak());
+                ui.label(
+                    RichText::new(model)
+                        .font(theme::strong(theme::SMALL))
+                        .weak(),
+                );
             }
-            let shown =
-                if self.unfolded.contains(&parameter.name) { parameter.shape.len().min(MOST_ELEMENTS) } else { 0 };
+            let shown = if self.unfolded.contains(&parameter.name) {
+                parameter.shape.len().min(MOST_ELEMENTS)
+            } else {
+                0
+            };
             for element in [None].into_iter().chain((0..shown).map(Some)) {
-                let name = element
-                    .map_or(parameter.name.clone(), |element| parameter.shape.element_name(&parameter.name, element));
+                let name = element.map_or(parameter.name.clone(), |element| {
+                    parameter.shape.element_name(&parameter.name, element)
+                });
                 let is_described = element.is_none() && !parameter.description.is_empty();
                 let label = name[model.len()..].trim_start_matches('.');
-                let row = Row { parameters, id, element, name: &name, label, current, is_described };
-                let height = ROW_HEIGHT + if is_described { DESCRIPTION_HEIGHT } else { 0.0 };
+                let row = Row {
+                    parameters,
+                    id,
+                    element,
+                    name: &name,
+                    label,
+                    current,
+                    is_described,
+                };
+                let height = ROW_HEIGHT
+                    + if is_described {
+                        DESCRIPTION_HEIGHT
+                    } else {
+                        0.0
+                    };
                 super::lazy_row(ui, &name, height, |ui| row.ui(ui, work, &mut self.unfolded));
             }
         }
@@ -145,13 +205,18 @@ impl Row<'_> {
 
     /// Whether a key of the project's values is this row's, or that of one of its elements.
     fn owns(&self, key: &str) -> bool {
-        key.strip_prefix(self.name).is_some_and(|rest| rest.is_empty() || rest.starts_with('['))
+        key.strip_prefix(self.name)
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with('['))
     }
 
     fn set(&self, values: &mut Values, value: &Value) {
         values.retain(|key, _| !self.owns(key));
         let (without, _) = parameter_values(values, self.parameters);
-        let mut elements = self.element.map_or(0..self.parameter().shape.len(), |element| element..element + 1);
+        let mut elements = self
+            .element
+            .map_or(0..self.parameter().shape.len(), |element| {
+                element..element + 1
+            });
         if elements.any(|element| without.get(self.id, element) != value) {
             values.insert(self.name.to_owned(), value.into());
         }
@@ -161,7 +226,8 @@ impl Row<'_> {
         let (parameter, values) = (self.parameter(), &mut work.document.project.parameters);
         let value = self.current.get(self.id, self.element.unwrap_or(0));
         let varies = self.element.is_none()
-            && (1..parameter.shape.len()).any(|element| self.current.get(self.id, element) != value);
+            && (1..parameter.shape.len())
+                .any(|element| self.current.get(self.id, element) != value);
         let is_changed = values.keys().any(|key| self.owns(key));
         let mut chosen = None;
         ui.spacing_mut().item_spacing = egui::vec2(2.0, 1.0);
@@ -175,9 +241,13 @@ impl Row<'_> {
                     _ => Setting::from(value).text(),
                 };
                 if let Value::Boolean(mut on) = *value {
-                    let tick =
-                        ui.add(egui::Checkbox::without_text(&mut on).indeterminate(varies)).accessible_name(self.name);
-                    chosen = tick.on_hover_text("Turn on or off").changed().then_some(Value::Boolean(on));
+                    let tick = ui
+                        .add(egui::Checkbox::without_text(&mut on).indeterminate(varies))
+                        .accessible_name(self.name);
+                    chosen = tick
+                        .on_hover_text("Turn on or off")
+                        .changed()
+                        .then_some(Value::Boolean(on));
                 } else if let Some(typed) = Entry::new(&format!("Value of {}", self.name), &text)
                     .hint(if is_needed {
                         "needed"
@@ -191,14 +261,22 @@ impl Row<'_> {
                     .show(ui)
                 {
                     let mut parsed = self.current.clone();
-                    let typed =
-                        if matches!(value.sample(), Value::Text(_)) { typed } else { widgets::plain_number(&typed) };
+                    let typed = if matches!(value.sample(), Value::Text(_)) {
+                        typed
+                    } else {
+                        widgets::plain_number(&typed)
+                    };
                     match parsed.assign(self.parameters, self.name, &typed) {
-                        Ok(()) => chosen = Some(parsed.get(self.id, self.element.unwrap_or(0)).clone()),
+                        Ok(()) => {
+                            chosen = Some(parsed.get(self.id, self.element.unwrap_or(0)).clone())
+                        }
                         Err(error) => work.actions.push(Action::Notify(error.message)),
                     }
                 }
-                if is_changed && widgets::icon_button(ui, icons::ICON_UNDO, &format!("Reset {}", self.name)).clicked() {
+                if is_changed
+                    && widgets::icon_button(ui, icons::ICON_UNDO, &format!("Reset {}", self.name))
+                        .clicked()
+                {
                     values.retain(|key, _| !self.owns(key));
                 }
                 widgets::leading(ui, |ui| self.name_ui(ui, is_changed, unfolded));
@@ -214,11 +292,18 @@ impl Row<'_> {
 
     fn name_ui(&self, ui: &mut Ui, is_changed: bool, unfolded: &mut BTreeSet<String>) {
         let parameter = self.parameter();
-        let name =
-            if is_changed { widgets::strong(self.label).color(colours(ui).accent) } else { RichText::new(self.label) };
+        let name = if is_changed {
+            widgets::strong(self.label).color(colours(ui).accent)
+        } else {
+            RichText::new(self.label)
+        };
         ui.add(Label::new(name).truncate());
         if self.element.is_none() && !parameter.shape.is_scalar() {
-            let sign = if unfolded.contains(self.name) { icons::ICON_EXPAND_LESS } else { icons::ICON_EXPAND_MORE };
+            let sign = if unfolded.contains(self.name) {
+                icons::ICON_EXPAND_LESS
+            } else {
+                icons::ICON_EXPAND_MORE
+            };
             if widgets::icon_button(ui, sign, &format!("Elements of {}", self.name)).clicked()
                 && !unfolded.remove(self.name)
             {
@@ -244,7 +329,9 @@ impl Row<'_> {
             Value::Real(_) => slider,
         };
         let tip = format!("From {low} to {high} {}", parameter.unit);
-        let changed = widgets::slider(ui, slider, ui.available_width(), self.name).on_hover_text(tip).changed();
+        let changed = widgets::slider(ui, slider, ui.available_width(), self.name)
+            .on_hover_text(tip)
+            .changed();
         changed.then_some(if matches!(value, Value::Integer(_)) {
             Value::Integer(real.round() as i64)
         } else {

@@ -15,18 +15,47 @@ const MOST_ELEMENTS: usize = 30;
 
 const KINDS: [(PlotKind, &str, &str); 9] = [
     (PlotKind::Time, "Time series", "Values against time"),
-    (PlotKind::Phase, "Phase plane", "The other series against the first"),
-    (PlotKind::Stacked, "Stacked", "Values on top of each other, to show their sum"),
+    (
+        PlotKind::Phase,
+        "Phase plane",
+        "The other series against the first",
+    ),
+    (
+        PlotKind::Stacked,
+        "Stacked",
+        "Values on top of each other, to show their sum",
+    ),
     (
         PlotKind::Histogram,
         "Histogram",
-        "How often each value occurs: over time, among the elements of an indexed output, or among individuals",
+        "How often each value occurs: over time, among the elements of an indexed output, or \
+         among individuals",
     ),
-    (PlotKind::Residuals, "Residuals", "How far each observation is above the model"),
-    (PlotKind::Profile, "Profile", "Values along a line through a grid, frame by frame"),
-    (PlotKind::SpaceTime, "Space-time", "A line through a grid against time, in colour"),
-    (PlotKind::HeatMap, "Heat map", "A grid, or a slice of one, in colour, frame by frame"),
-    (PlotKind::Map, "Map", "The individuals, over a layer and coloured by kind or state"),
+    (
+        PlotKind::Residuals,
+        "Residuals",
+        "How far each observation is above the model",
+    ),
+    (
+        PlotKind::Profile,
+        "Profile",
+        "Values along a line through a grid, frame by frame",
+    ),
+    (
+        PlotKind::SpaceTime,
+        "Space-time",
+        "A line through a grid against time, in colour",
+    ),
+    (
+        PlotKind::HeatMap,
+        "Heat map",
+        "A grid, or a slice of one, in colour, frame by frame",
+    ),
+    (
+        PlotKind::Map,
+        "Map",
+        "The individuals, over a layer and coloured by kind or state",
+    ),
 ];
 
 /// The kinds of plot that the model has outputs for.
@@ -34,7 +63,9 @@ pub fn kinds(results: &Results) -> impl Iterator<Item = (PlotKind, &'static str,
     let outputs = &results.recording.layout().outputs;
     KINDS.into_iter().filter(|(kind, ..)| match kind {
         PlotKind::Map => results.census.is_some_and(|census| census.extent.is_some()),
-        _ => outputs.iter().any(|output| output.shape.axes.len() >= kind.rank()),
+        _ => outputs
+            .iter()
+            .any(|output| output.shape.axes.len() >= kind.rank()),
     })
 }
 
@@ -42,7 +73,10 @@ pub fn kinds(results: &Results) -> impl Iterator<Item = (PlotKind, &'static str,
 pub fn first_guess(kind: PlotKind, results: &Results) -> Plot {
     let layout = results.recording.layout();
     let suited = results.suited(|_| true);
-    if let Some(map) = suited.iter().find(|plot| kind == PlotKind::Map && plot.kind == kind) {
+    if let Some(map) = suited
+        .iter()
+        .find(|plot| kind == PlotKind::Map && plot.kind == kind)
+    {
         return map.clone();
     }
     if let Some(quality) = results.of_individuals(kind).into_iter().next() {
@@ -50,8 +84,16 @@ pub fn first_guess(kind: PlotKind, results: &Results) -> Plot {
     }
     let leading = suited.into_iter().flat_map(|plot| plot.series);
     let suits = |name: &String| {
-        let shape = layout.find(name).map(|output| &layout.outputs[output].shape);
-        shape.is_ok_and(|shape| if kind.rank() == 0 { !shape.is_grid() } else { shape.axes.len() >= kind.rank() })
+        let shape = layout
+            .find(name)
+            .map(|output| &layout.outputs[output].shape);
+        shape.is_ok_and(|shape| {
+            if kind.rank() == 0 {
+                !shape.is_grid()
+            } else {
+                shape.axes.len() >= kind.rank()
+            }
+        })
     };
     let mut seen = std::collections::HashSet::new();
     let most = match kind {
@@ -59,7 +101,14 @@ pub fn first_guess(kind: PlotKind, results: &Results) -> Plot {
         PlotKind::Phase => 2,
         _ => 8,
     };
-    Plot::new(kind, leading.filter(suits).filter(|name| seen.insert(name.clone())).take(most).collect())
+    Plot::new(
+        kind,
+        leading
+            .filter(suits)
+            .filter(|name| seen.insert(name.clone()))
+            .take(most)
+            .collect(),
+    )
 }
 
 /// Whether the plot is to be removed.
@@ -72,27 +121,60 @@ pub fn plot_tools_ui(
     actions: &mut Vec<Action>,
 ) -> bool {
     let mut remove = false;
-    widgets::icon_menu(ui, icons::ICON_MORE_HORIZ, &format!("Export or remove plot {number}"), |ui| {
-        actions.extend(export_ui(ui, results, std::slice::from_ref(plot), view.zoom()));
-        ui.separator();
-        remove = widgets::menu_item(ui, "Remove", "Remove this plot");
-    });
+    widgets::icon_menu(
+        ui,
+        icons::ICON_MORE_HORIZ,
+        &format!("Export or remove plot {number}"),
+        |ui| {
+            actions.extend(export_ui(
+                ui,
+                results,
+                std::slice::from_ref(plot),
+                view.zoom(),
+            ));
+            ui.separator();
+            remove = widgets::menu_item(ui, "Remove", "Remove this plot");
+        },
+    );
     widgets::leading(ui, |ui| {
-        let title = KINDS.iter().find(|(kind, ..)| *kind == plot.kind).map_or("", |(_, name, _)| name);
-        widgets::drop_down(ui, title, &format!("Kind and axes of plot {number}"), |ui| {
-            kinds(results)
-                .for_each(|(kind, name, tip)| _ = ui.radio_value(&mut plot.kind, kind, name).on_hover_text(tip));
-            ui.separator();
-            ui.checkbox(&mut plot.log_y, if plot.kind.is_coloured() { "Log colours" } else { "Log y axis" })
+        let title = KINDS
+            .iter()
+            .find(|(kind, ..)| *kind == plot.kind)
+            .map_or("", |(_, name, _)| name);
+        widgets::drop_down(
+            ui,
+            title,
+            &format!("Kind and axes of plot {number}"),
+            |ui| {
+                kinds(results).for_each(|(kind, name, tip)| {
+                    _ = ui
+                        .radio_value(&mut plot.kind, kind, name)
+                        .on_hover_text(tip)
+                });
+                ui.separator();
+                ui.checkbox(
+                    &mut plot.log_y,
+                    if plot.kind.is_coloured() {
+                        "Log colours"
+                    } else {
+                        "Log y axis"
+                    },
+                )
                 .on_hover_text("Values that are not positive are left out");
-            let can_log_x = matches!(plot.kind, PlotKind::Phase | PlotKind::Time);
-            ui.add_enabled(can_log_x, egui::Checkbox::new(&mut plot.log_x, "Log x axis"))
+                let can_log_x = matches!(plot.kind, PlotKind::Phase | PlotKind::Time);
+                ui.add_enabled(
+                    can_log_x,
+                    egui::Checkbox::new(&mut plot.log_x, "Log x axis"),
+                )
                 .on_hover_text("Values that are not positive are left out");
-            ui.separator();
-            labels_ui(ui, plot, &view.panel);
-        });
+                ui.separator();
+                labels_ui(ui, plot, &view.panel);
+            },
+        );
         widgets::drop_down(ui, "Series", &format!("Series of plot {number}"), |ui| {
-            widgets::scrolled(ui, ScrollArea::vertical().max_height(360.0), |ui| series_ui(ui, plot, results));
+            widgets::scrolled(ui, ScrollArea::vertical().max_height(360.0), |ui| {
+                series_ui(ui, plot, results)
+            });
         });
         cut_ui(ui, plot, number, results);
     });
@@ -101,12 +183,25 @@ pub fn plot_tools_ui(
 
 fn labels_ui(ui: &mut Ui, plot: &mut Plot, panel: &Panel) {
     widgets::outline_fields(ui);
-    let Plot { x_label, y_label, colour_label, .. } = plot;
-    let axes = [("Label of the x axis", x_label, &panel.x.label), ("Label of the y axis", y_label, &panel.y.label)];
-    let bar = panel.heat.as_ref().map(|heat| ("Label of the colours", colour_label, &heat.label));
+    let Plot {
+        x_label,
+        y_label,
+        colour_label,
+        ..
+    } = plot;
+    let axes = [
+        ("Label of the x axis", x_label, &panel.x.label),
+        ("Label of the y axis", y_label, &panel.y.label),
+    ];
+    let bar = panel
+        .heat
+        .as_ref()
+        .map(|heat| ("Label of the colours", colour_label, &heat.label));
     for (name, label, shown) in axes.into_iter().chain(bar) {
         ui.label(widgets::note(name));
-        let entry = Entry::new(name, label.as_deref().unwrap_or_default()).hint(shown).width(190.0);
+        let entry = Entry::new(name, label.as_deref().unwrap_or_default())
+            .hint(shown)
+            .width(190.0);
         if let Some(typed) = entry.tip("Your own words, here and in exports").show(ui) {
             *label = Some(typed).filter(|typed| !typed.is_empty());
         }
@@ -116,17 +211,34 @@ fn labels_ui(ui: &mut Ui, plot: &mut Plot, panel: &Panel) {
 
 /// Moves the slice through a grid that has more dimensions than its plot.
 fn cut_ui(ui: &mut Ui, plot: &mut Plot, number: usize, results: &Results) {
-    let first = results.elements(plot, 1).next().filter(|_| plot.kind.rank() > 0);
+    let first = results
+        .elements(plot, 1)
+        .next()
+        .filter(|_| plot.kind.rank() > 0);
     let axes = first.map(|first| &results.recording.layout().outputs[first.output].shape.axes);
-    let Some(axes) = axes.filter(|axes| axes.len() > plot.kind.rank()) else { return };
-    let shown = plot.cut.filter(|cut| cut.axis < axes.len()).unwrap_or(Cut { axis: axes.len() - 1, share: 0.5 });
-    let mut cut = shown;
-    widgets::drop_down(ui, &axes[cut.axis].name, &format!("Axis that plot {number} cuts across"), |ui| {
-        for (position, axis) in axes.iter().enumerate() {
-            ui.radio_value(&mut cut.axis, position, &axis.name).on_hover_text("Slice across this axis");
-        }
+    let Some(axes) = axes.filter(|axes| axes.len() > plot.kind.rank()) else {
+        return;
+    };
+    let shown = plot.cut.filter(|cut| cut.axis < axes.len()).unwrap_or(Cut {
+        axis: axes.len() - 1,
+        share: 0.5,
     });
-    let (slider, width) = (Slider::new(&mut cut.share, 0.0..=1.0), (ui.available_width() - 12.0).clamp(24.0, 140.0));
+    let mut cut = shown;
+    widgets::drop_down(
+        ui,
+        &axes[cut.axis].name,
+        &format!("Axis that plot {number} cuts across"),
+        |ui| {
+            for (position, axis) in axes.iter().enumerate() {
+                ui.radio_value(&mut cut.axis, position, &axis.name)
+                    .on_hover_text("Slice across this axis");
+            }
+        },
+    );
+    let (slider, width) = (
+        Slider::new(&mut cut.share, 0.0..=1.0),
+        (ui.available_width() - 12.0).clamp(24.0, 140.0),
+    );
     widgets::slider(ui, slider, width, &format!("Slice of plot {number}"))
         .on_hover_text("Move the slice through the grid");
     if cut != shown {
@@ -137,15 +249,31 @@ fn cut_ui(ui: &mut Ui, plot: &mut Plot, number: usize, results: &Results) {
 fn series_ui(ui: &mut Ui, plot: &mut Plot, results: &Results) {
     let of_individuals = results.of_individuals(plot.kind);
     for name in &of_individuals {
-        let (mut is_on, role) =
-            (plot.series.contains(name), if plot.kind == PlotKind::Map { "colours" } else { "quality" });
-        if ui.checkbox(&mut is_on, (name.as_str(), widgets::note(role))).on_hover_text("Show in this plot").changed() {
+        let (mut is_on, role) = (
+            plot.series.contains(name),
+            if plot.kind == PlotKind::Map {
+                "colours"
+            } else {
+                "quality"
+            },
+        );
+        if ui
+            .checkbox(&mut is_on, (name.as_str(), widgets::note(role)))
+            .on_hover_text("Show in this plot")
+            .changed()
+        {
             plot.series.retain(|series| series != name);
             plot.series.extend(is_on.then(|| name.clone()));
         }
     }
     let rank = plot.kind.rank();
-    for output in results.recording.layout().outputs.iter().filter(|output| output.shape.axes.len() >= rank) {
+    for output in results
+        .recording
+        .layout()
+        .outputs
+        .iter()
+        .filter(|output| output.shape.axes.len() >= rank)
+    {
         let has_elements = rank == 0 && !output.shape.is_scalar() && !output.shape.is_grid();
         let elements = (0..output.shape.len().min(MOST_ELEMENTS)).filter(|_| has_elements);
         for name in [output.name.clone()]
@@ -153,9 +281,16 @@ fn series_ui(ui: &mut Ui, plot: &mut Plot, results: &Results) {
             .chain(elements.map(|element| output.shape.element_name(&output.name, element)))
         {
             let position = plot.series.iter().position(|series| *series == name);
-            let role = if plot.kind == PlotKind::Phase && position == Some(0) { "x axis" } else { &output.unit };
+            let role = if plot.kind == PlotKind::Phase && position == Some(0) {
+                "x axis"
+            } else {
+                &output.unit
+            };
             if ui
-                .checkbox(&mut position.is_some(), (name.as_str(), widgets::note(role)))
+                .checkbox(
+                    &mut position.is_some(),
+                    (name.as_str(), widgets::note(role)),
+                )
                 .on_hover_text("Show in this plot")
                 .changed()
             {
@@ -173,17 +308,23 @@ fn series_ui(ui: &mut Ui, plot: &mut Plot, results: &Results) {
 }
 
 pub fn export_ui(ui: &mut Ui, results: &Results, plots: &[Plot], zoom: Zoom) -> Option<Action> {
-    let figure =
-        || Figure { title: String::new(), panels: plots.iter().map(|plot| results.panel(plot, zoom)).collect() };
+    let figure = || Figure {
+        title: String::new(),
+        panels: plots.iter().map(|plot| results.panel(plot, zoom)).collect(),
+    };
     let picture = Export::figure_items_ui(ui, "-plot", figure);
-    let table = widgets::menu_item(ui, "Export as CSV…", "The recorded values of these series").then(|| {
-        let mut seen = std::collections::HashSet::new();
-        let elements = plots
-            .iter()
-            .flat_map(|plot| results.elements(plot, usize::MAX))
-            .filter(|&element| seen.insert(element))
-            .collect();
-        Action::Export(Export { content: Content::Table(results.recording.clone(), elements), suffix: "-plot" })
-    });
+    let table = widgets::menu_item(ui, "Export as CSV…", "The recorded values of these series")
+        .then(|| {
+            let mut seen = std::collections::HashSet::new();
+            let elements = plots
+                .iter()
+                .flat_map(|plot| results.elements(plot, usize::MAX))
+                .filter(|&element| seen.insert(element))
+                .collect();
+            Action::Export(Export {
+                content: Content::Table(results.recording.clone(), elements),
+                suffix: "-plot",
+            })
+        });
     picture.or(table)
 }

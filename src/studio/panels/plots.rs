@@ -23,16 +23,30 @@ pub struct PlotsPanel {
 }
 
 impl PlotsPanel {
-    /// `selected` is the node chosen in the diagram, which gets a plot of its own for as long as it is.
+    /// `selected` is the node chosen in the diagram, which gets a plot of its own for as long as it
+    /// is.
     pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, selected: Option<&str>) {
         let suited = |results: Results| results.suited(|_| true);
-        let shown =
-            work.document.project.plots.clone().or_else(|| work.runner.results().map(suited)).unwrap_or_default();
+        let shown = work
+            .document
+            .project
+            .plots
+            .clone()
+            .or_else(|| work.runner.results().map(suited))
+            .unwrap_or_default();
         let mut plots = shown.clone();
         widgets::bar(ui, "plot tools", |ui| self.tools_ui(ui, work, &mut plots));
-        if work.runner.recording.as_ref().is_some_and(|recording| !recording.layout().outputs.is_empty()) {
+        if work
+            .runner
+            .recording
+            .as_ref()
+            .is_some_and(|recording| !recording.layout().outputs.is_empty())
+        {
             let frame = theme::chrome_frame(ui).inner_margin(Margin::symmetric(MARGIN, 5));
-            Panel::bottom("scrubber").resizable(false).frame(frame).show(ui, |ui| scrubber_ui(ui, work));
+            Panel::bottom("scrubber")
+                .resizable(false)
+                .frame(frame)
+                .show(ui, |ui| scrubber_ui(ui, work));
         }
         CentralPanel::no_frame().show(ui, |ui| self.column_ui(ui, work, &mut plots, selected));
         if plots != shown {
@@ -44,15 +58,23 @@ impl PlotsPanel {
         ui.add_space(theme::GAP);
         ui.label(widgets::strong("Plots"));
         widgets::trailing(ui, |ui| {
-            let Some(results) = work.runner.results() else { return };
+            let Some(results) = work.runner.results() else {
+                return;
+            };
             widgets::icon_menu(ui, icons::ICON_IOS_SHARE, "Export all plots", |ui| {
-                work.actions.extend(export_ui(ui, &results, plots, self.zoom))
+                work.actions
+                    .extend(export_ui(ui, &results, plots, self.zoom))
             });
             widgets::icon_menu(ui, icons::ICON_ADD, "Add a plot", |ui| {
-                let chosen = kinds(&results).filter(|(_, name, tip)| widgets::menu_item(ui, name, tip));
+                let chosen =
+                    kinds(&results).filter(|(_, name, tip)| widgets::menu_item(ui, name, tip));
                 plots.extend(chosen.map(|(kind, ..)| first_guess(kind, &results)));
                 ui.separator();
-                if widgets::menu_item(ui, "Choose for me", "Replace the plots with those that suit the model") {
+                if widgets::menu_item(
+                    ui,
+                    "Choose for me",
+                    "Replace the plots with those that suit the model",
+                ) {
                     work.document.project.plots = None;
                 }
             });
@@ -62,48 +84,73 @@ impl PlotsPanel {
             {
                 work.runner.pinned.clear();
             }
-            if self.zoom.is_some() && widgets::icon_button(ui, icons::ICON_ZOOM_OUT, "Show the whole run").clicked() {
+            if self.zoom.is_some()
+                && widgets::icon_button(ui, icons::ICON_ZOOM_OUT, "Show the whole run").clicked()
+            {
                 self.zoom = None;
             }
         });
     }
 
-    fn column_ui(&mut self, ui: &mut Ui, work: &mut Work, plots: &mut Vec<Plot>, selected: Option<&str>) {
+    fn column_ui(
+        &mut self,
+        ui: &mut Ui,
+        work: &mut Work,
+        plots: &mut Vec<Plot>,
+        selected: Option<&str>,
+    ) {
         let staleness = work.staleness();
-        let Some(results) = work.runner.results().filter(|results| !results.recording.layout().outputs.is_empty())
+        let Some(results) = work
+            .runner
+            .results()
+            .filter(|results| !results.recording.layout().outputs.is_empty())
         else {
             return widgets::empty(
                 ui,
                 if work.document.has_flows() {
-                    "Curves appear here as soon as the model has a stock or a variable, and no problems."
+                    "Curves appear here as soon as the model has a stock or a variable, and no \
+                     problems."
                 } else {
                     "Plots appear here as soon as the model has an output, and no problems."
                 },
             );
         };
         ui.spacing_mut().item_spacing.y = 0.0;
-        staleness.into_iter().for_each(|reason| widgets::banner(ui, reason));
+        staleness
+            .into_iter()
+            .for_each(|reason| widgets::banner(ui, reason));
         // That grids are not recorded at every step is the rule, and the scrubber says so.
-        let has_grids = results.recording.layout().outputs.iter().any(|output| output.shape.is_grid());
+        let has_grids = results
+            .recording
+            .layout()
+            .outputs
+            .iter()
+            .any(|output| output.shape.is_grid());
         if let Some(stride) = results.recording.thinned().filter(|_| !has_grids) {
             widgets::banner(
                 ui,
                 &format!(
-                    "To save memory, 1 frame in {stride} is kept, with the peaks of the rest. Files get every one."
+                    "To save memory, 1 frame in {stride} is kept, with the peaks of the rest. \
+                     Files get every one."
                 ),
             );
         }
         let is_plotted = |name: &&str| {
-            plots.iter().any(|plot| plot.kind == PlotKind::Time && plot.series.iter().any(|series| series == name))
+            plots.iter().any(|plot| {
+                plot.kind == PlotKind::Time && plot.series.iter().any(|series| series == name)
+            })
         };
-        let glance =
-            selected.filter(|name| !is_plotted(name)).map(|name| Plot::new(PlotKind::Time, vec![name.to_owned()]));
+        let glance = selected
+            .filter(|name| !is_plotted(name))
+            .map(|name| Plot::new(PlotKind::Time, vec![name.to_owned()]));
         let glance = glance.filter(|plot| !results.traces(plot).is_empty());
         let count = plots.len() + usize::from(glance.is_some());
         if count == 0 {
             return widgets::empty(ui, "Add a plot with +, or click a node in the diagram.");
         }
-        let height = ((ui.available_height() - 6.0) / count as f32).floor().clamp(SHORTEST_PLOT, TALLEST_PLOT);
+        let height = ((ui.available_height() - 6.0) / count as f32)
+            .floor()
+            .clamp(SHORTEST_PLOT, TALLEST_PLOT);
         self.views.resize_with(plots.len(), PlotView::default);
         let (mut removed, mut kept) = (None, None);
         widgets::scrolled(ui, ScrollArea::vertical().auto_shrink(false), |ui| {
@@ -120,7 +167,9 @@ impl PlotsPanel {
                             .on_hover_text("Keep this plot in the project")
                             .clicked()
                             .then(|| plot.clone());
-                        widgets::leading(ui, |ui| ui.label(widgets::note("  Selected in the diagram")));
+                        widgets::leading(ui, |ui| {
+                            ui.label(widgets::note("  Selected in the diagram"))
+                        });
                     });
                     place(ui, &mut self.glance, &plot, top);
                 });
@@ -128,22 +177,37 @@ impl PlotsPanel {
             for (position, (plot, view)) in plots.iter_mut().zip(&mut self.views).enumerate() {
                 ui.push_id(position, |ui| {
                     let top = ui.cursor().top();
-                    if header(ui, |ui| plot_tools_ui(ui, plot, position + 1, &results, view, &mut work.actions)) {
+                    if header(ui, |ui| {
+                        plot_tools_ui(ui, plot, position + 1, &results, view, &mut work.actions)
+                    }) {
                         removed = Some(position);
                     }
                     place(ui, view, plot, top);
                 });
             }
         });
-        removed.into_iter().for_each(|position| _ = plots.remove(position));
+        removed
+            .into_iter()
+            .for_each(|position| _ = plots.remove(position));
         plots.splice(0..0, kept);
     }
 }
 
 fn header<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
     let row = |ui: &mut Ui| {
-        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (2.0, 6.0);
+        (
+            ui.spacing_mut().item_spacing.x,
+            ui.spacing_mut().button_padding.x,
+        ) = (2.0, 6.0);
         ui.horizontal(|ui| widgets::trailing(ui, contents)).inner
     };
-    egui::Frame::new().inner_margin(Margin { left: 6, right: 6, top: 5, bottom: 0 }).show(ui, row).inner
+    egui::Frame::new()
+        .inner_margin(Margin {
+            left: 6,
+            right: 6,
+            top: 5,
+            bottom: 0,
+        })
+        .show(ui, row)
+        .inner
 }

@@ -9,10 +9,14 @@ use crate::studio::workspace::Work;
 
 pub fn scrubber_ui(ui: &mut Ui, work: &mut Work) {
     let runner = &mut work.runner;
-    let Some(recording) = runner.recording.clone() else { return };
+    let Some(recording) = runner.recording.clone() else {
+        return;
+    };
     let last = recording.len().saturating_sub(1);
-    let time =
-        runner.frame().map(|frame| time_text(&recording.layout().timeline.clock, frame.time)).unwrap_or_default();
+    let time = runner
+        .frame()
+        .map(|frame| time_text(&recording.layout().timeline.clock, frame.time))
+        .unwrap_or_default();
     ui.horizontal(|ui| {
         let (sign, name) = if runner.replay_from.is_some() {
             (icons::ICON_PAUSE, "Stop the replay")
@@ -25,9 +29,17 @@ pub fn scrubber_ui(ui: &mut Ui, work: &mut Work) {
         let mut frame = runner.scrubbed.unwrap_or(last).min(last);
         let slider = Slider::new(&mut frame, 0..=last).smart_aim(false);
         let width = ui.available_width() - if time.len() > 10 { 124.0 } else { 76.0 };
-        let kept = recording.thinned().map(|stride| format!(": 1 step in {stride}. Files get every one."));
-        let tip = format!("Go back through the recorded frames{}", kept.unwrap_or_default());
-        if widgets::slider(ui, slider, width, "Frame").on_hover_text(tip).changed() {
+        let kept = recording
+            .thinned()
+            .map(|stride| format!(": 1 step in {stride}. Files get every one."));
+        let tip = format!(
+            "Go back through the recorded frames{}",
+            kept.unwrap_or_default()
+        );
+        if widgets::slider(ui, slider, width, "Frame")
+            .on_hover_text(tip)
+            .changed()
+        {
             (runner.scrubbed, runner.replay_from) = ((frame < last).then_some(frame), None);
         }
         widgets::trailing(ui, |ui| ui.label(widgets::note(time)));

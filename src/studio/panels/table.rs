@@ -26,13 +26,21 @@ impl<'a> Elements<'a> {
             *count += layout.outputs[output].shape.len();
             Some((output, *count))
         };
-        Self { layout, ends: outputs.scan(0, count_on).collect() }
+        Self {
+            layout,
+            ends: outputs.scan(0, count_on).collect(),
+        }
     }
 
     /// Those that were on when the run began, or are now. A grid would crowd out the rest.
     fn recorded(recording: &'a Recording) -> Self {
         let frames = [recording.frame(0), recording.last()];
-        let is_on = |output| frames.iter().flatten().any(|frame| frame.output(output).is_some());
+        let is_on = |output| {
+            frames
+                .iter()
+                .flatten()
+                .any(|frame| frame.output(output).is_some())
+        };
         let outputs = &recording.layout().outputs;
         Self::of(
             recording.layout(),
@@ -53,22 +61,42 @@ impl<'a> Elements<'a> {
 
     fn get(&self, position: usize) -> Element {
         let (output, end) = self.ends[self.ends.partition_point(|&(_, end)| end <= position)];
-        Element { output, element: self.layout.outputs[output].shape.len() - (end - position) }
+        Element {
+            output,
+            element: self.layout.outputs[output].shape.len() - (end - position),
+        }
     }
 
     fn name(&self, position: usize) -> String {
         let Element { output, element } = self.get(position);
-        self.layout.outputs[output].shape.element_name(&self.layout.outputs[output].name, element)
+        self.layout.outputs[output]
+            .shape
+            .element_name(&self.layout.outputs[output].name, element)
     }
 }
 
 pub fn table_tools_ui(ui: &mut Ui, work: &mut Work) {
-    let Some(recording) = &work.runner.recording else { return };
-    if widgets::icon_button(ui, icons::ICON_IOS_SHARE, "Export this table as CSV, in full precision").clicked() {
+    let Some(recording) = &work.runner.recording else {
+        return;
+    };
+    if widgets::icon_button(
+        ui,
+        icons::ICON_IOS_SHARE,
+        "Export this table as CSV, in full precision",
+    )
+    .clicked()
+    {
         let elements = Elements::recorded(recording);
-        let content =
-            Content::Table(recording.clone(), (0..elements.len()).map(|position| elements.get(position)).collect());
-        work.actions.push(Action::Export(Export { content, suffix: "-results" }));
+        let content = Content::Table(
+            recording.clone(),
+            (0..elements.len())
+                .map(|position| elements.get(position))
+                .collect(),
+        );
+        work.actions.push(Action::Export(Export {
+            content,
+            suffix: "-results",
+        }));
     }
 }
 
@@ -76,20 +104,36 @@ pub fn table_ui(ui: &mut Ui, work: &Work) {
     let Some(recording) = &work.runner.recording else {
         return widgets::empty(ui, "Run the model to see its results as numbers.");
     };
-    let (elements, clock) = (Elements::recorded(recording), &recording.layout().timeline.clock);
-    let heading =
-        |column: usize| ["step", "time"].get(column).map_or_else(|| elements.name(column - 2), |name| name.to_string());
+    let (elements, clock) = (
+        Elements::recorded(recording),
+        &recording.layout().timeline.clock,
+    );
+    let heading = |column: usize| {
+        ["step", "time"]
+            .get(column)
+            .map_or_else(|| elements.name(column - 2), |name| name.to_string())
+    };
     let cell = |row: usize, column: usize| {
         recording.frame(row).and_then(|frame| match column {
             0 => Some(frame.step.to_string()),
             1 => Some(time_text(clock, frame.time)),
-            _ => frame.value(elements.get(column - 2)).map(|value| rounded_text(value, 6)),
+            _ => frame
+                .value(elements.get(column - 2))
+                .map(|value| rounded_text(value, 6)),
         })
     };
     let has_clock_times = *clock == crate::sim::Clock::Calendar { time_of_day: true };
     let column_width = if has_clock_times { 156.0 } else { 104.0 };
-    let grid = Grid { name: "results", rows: recording.len(), columns: elements.len() + 2, column_width, words: &[] };
-    grid.show(ui, heading, |row, column| cell(row, column).unwrap_or_default());
+    let grid = Grid {
+        name: "results",
+        rows: recording.len(),
+        columns: elements.len() + 2,
+        column_width,
+        words: &[],
+    };
+    grid.show(ui, heading, |row, column| {
+        cell(row, column).unwrap_or_default()
+    });
 }
 
 pub fn state_ui(ui: &mut Ui, work: &mut Work) {
@@ -98,7 +142,11 @@ pub fn state_ui(ui: &mut Ui, work: &mut Work) {
         return widgets::empty(ui, "Pause a run to see every value in it, in full.");
     };
     let elements = Elements::all(&state.layout);
-    let when = format!("At step {}, time {}", state.step, time_text(&state.layout.timeline.clock, state.time));
+    let when = format!(
+        "At step {}, time {}",
+        state.step,
+        time_text(&state.layout.timeline.clock, state.time)
+    );
     let cell = |row: usize, column: usize| {
         let Element { output, element } = elements.get(row);
         match column {
@@ -107,6 +155,16 @@ pub fn state_ui(ui: &mut Ui, work: &mut Work) {
             _ => state.layout.outputs[output].unit.clone(),
         }
     };
-    let grid = Grid { name: "state", rows: elements.len(), columns: 3, column_width: 196.0, words: &[0, 2] };
-    grid.show(ui, |column| ["Name", &when, "Unit"][column].to_owned(), cell);
+    let grid = Grid {
+        name: "state",
+        rows: elements.len(),
+        columns: 3,
+        column_width: 196.0,
+        words: &[0, 2],
+    };
+    grid.show(
+        ui,
+        |column| ["Name", &when, "Unit"][column].to_owned(),
+        cell,
+    );
 }

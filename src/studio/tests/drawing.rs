@@ -52,14 +52,19 @@ fn lotka_volterra_drawn_from_nothing_gives_the_numbers_of_the_typed_model() {
         user.type_text(start);
     }
     let (hares, lynx) = (user.node("stock hares"), user.node("stock lynx"));
-    for (name, from, to, rate) in
-        [("births", hares - vec2(170.0, 6.0), hares, "0.55"), ("deaths", lynx, lynx + vec2(170.0, 9.0), "0.84")]
-    {
+    for (name, from, to, rate) in [
+        ("births", hares - vec2(170.0, 6.0), hares, "0.55"),
+        ("deaths", lynx, lynx + vec2(170.0, 9.0), "0.84"),
+    ] {
         user.click("Flow tool");
         user.drag(from, to);
         user.name_it(name);
         user.type_text(rate);
-        user.click(if name == "births" { "Insert hares" } else { "Insert lynx" });
+        user.click(if name == "births" {
+            "Insert hares"
+        } else {
+            "Insert lynx"
+        });
     }
     user.click("Flow tool");
     user.drag(hares, lynx);
@@ -72,27 +77,45 @@ fn lotka_volterra_drawn_from_nothing_gives_the_numbers_of_the_typed_model() {
     user.name_it("0.028");
     user.press(Modifiers::NONE, Key::A);
     user.drag(user.node("parameter attack"), user.node("flow predation"));
-    ["Insert hares", "Insert lynx", "Insert attack"].into_iter().for_each(|name| user.click(name));
+    ["Insert hares", "Insert lynx", "Insert attack"]
+        .into_iter()
+        .for_each(|name| user.click(name));
     user.until_settled();
 
     let (typed, folder) = User::with_model(LOTKA_VOLTERRA);
     assert_eq!(user.series("hares").len(), 81, "{}", user.text());
     // The flows are declared in another order, which sums of two terms do not feel.
-    assert_eq!([user.series("hares"), user.series("lynx")], [typed.series("hares"), typed.series("lynx")]);
+    assert_eq!(
+        [user.series("hares"), user.series("lynx")],
+        [typed.series("hares"), typed.series("lynx")]
+    );
 
     user.press(Modifiers::COMMAND, Key::S);
     user.choose(&folder.path().join("drawn"));
     user.until_saved();
     let reopened = User::opening(&folder.path().join("drawn.tansley"));
-    assert_eq!((reopened.text(), reopened.place("deaths")), (user.text(), user.place("deaths")));
+    assert_eq!(
+        (reopened.text(), reopened.place("deaths")),
+        (user.text(), user.place("deaths"))
+    );
 }
 
 #[test]
 fn gestures_move_reconnect_copy_and_delete_and_share_the_editors_history() {
     let (mut user, _folder) = User::with_model(LOTKA_VOLTERRA);
-    let (hares, births, lynx) = (user.place("hares"), user.place("births"), user.place("lynx"));
-    user.drag(user.node("stock hares"), user.node("stock hares") + vec2(0.0, 70.0));
-    assert!(user.place("hares").y > hares.y + 50.0 && user.place("births") - births == user.place("hares") - hares);
+    let (hares, births, lynx) = (
+        user.place("hares"),
+        user.place("births"),
+        user.place("lynx"),
+    );
+    user.drag(
+        user.node("stock hares"),
+        user.node("stock hares") + vec2(0.0, 70.0),
+    );
+    assert!(
+        user.place("hares").y > hares.y + 50.0
+            && user.place("births") - births == user.place("hares") - hares
+    );
     user.click_at(user.node("stock lynx"), Modifiers::SHIFT);
     user.click("Align in a row");
     assert_eq!(user.place("hares").y, user.place("lynx").y);
@@ -106,7 +129,11 @@ fn gestures_move_reconnect_copy_and_delete_and_share_the_editors_history() {
         .unwrap()
         .ends()[1];
     user.drag(diagram.to_screen() * cloud, user.node("stock hares"));
-    assert!(user.text().contains("flow deaths : lynx -> hares"), "{}", user.text());
+    assert!(
+        user.text().contains("flow deaths : lynx -> hares"),
+        "{}",
+        user.text()
+    );
 
     user.click("stock lynx");
     user.enter("Name", "big cats");
@@ -114,7 +141,9 @@ fn gestures_move_reconnect_copy_and_delete_and_share_the_editors_history() {
     user.click("parameter attack");
     user.window.event(Event::Copy);
     user.window.step();
-    let [egui::OutputCommand::CopyText(copied)] = &user.window.output().platform_output.commands[..] else {
+    let [egui::OutputCommand::CopyText(copied)] =
+        &user.window.output().platform_output.commands[..]
+    else {
         panic!("nothing was copied")
     };
     user.send(Event::Paste(copied.clone()));
@@ -133,7 +162,10 @@ fn gestures_move_reconnect_copy_and_delete_and_share_the_editors_history() {
     assert!(user.sees("variable total") && user.place("big_cats") == before);
 
     (0..8).for_each(|_| user.press(Modifiers::COMMAND, Key::Z));
-    assert_eq!((user.text(), user.place("hares"), user.place("lynx")), (LOTKA_VOLTERRA, hares, lynx));
+    assert_eq!(
+        (user.text(), user.place("hares"), user.place("lynx")),
+        (LOTKA_VOLTERRA, hares, lynx)
+    );
 }
 
 #[test]
@@ -165,12 +197,15 @@ fn a_ready_made_process_runs_and_a_clicked_node_is_plotted() {
 
 #[test]
 fn dragging_a_point_of_a_curve_changes_only_that_point() {
-    let (mut user, _folder) = User::with_model("time 0 to 1\ncurve g { (0,0), (5, 0.2), (10,1) }\nvar y { g(5) }\n");
+    let (mut user, _folder) =
+        User::with_model("time 0 to 1\ncurve g { (0,0), (5, 0.2), (10,1) }\nvar y { g(5) }\n");
     user.click("curve g");
     user.drag(user.node("Point 2"), user.node("Point 2") - vec2(0.0, 40.0));
     user.until_settled();
     assert!(
-        user.series("y")[0] > 0.4 && user.text().contains("{ (0,0), (5, 0.") && user.text().contains("), (10,1) }"),
+        user.series("y")[0] > 0.4
+            && user.text().contains("{ (0,0), (5, 0.")
+            && user.text().contains("), (10,1) }"),
         "{}",
         user.text()
     );
@@ -180,8 +215,8 @@ fn dragging_a_point_of_a_curve_changes_only_that_point() {
 fn every_example_is_laid_out_tidily() {
     for example in EXAMPLES {
         let document = Document::example(example).unwrap();
-        let flows =
-            (0..document.sources.len()).filter(|&source| document.language_of(source) == crate::lang::Language::Flow);
+        let flows = (0..document.sources.len())
+            .filter(|&source| document.language_of(source) == crate::lang::Language::Flow);
         flows.for_each(|source| assert_tidy(&document.sources[source].text));
     }
 }
@@ -211,7 +246,8 @@ proptest! {
 
 #[test]
 fn a_flow_is_added_joined_and_turned_round_without_dragging() {
-    let (mut user, _folder) = User::with_model("time 0 to 1\nstock hares { 30 }\nstock lynx { 4 }\n");
+    let (mut user, _folder) =
+        User::with_model("time 0 to 1\nstock hares { 30 }\nstock lynx { 4 }\n");
     user.click("stock hares");
     user.press(Modifiers::NONE, Key::F);
     user.press(Modifiers::NONE, Key::Enter);
@@ -219,8 +255,16 @@ fn a_flow_is_added_joined_and_turned_round_without_dragging() {
     user.type_text("2");
     user.until_settled();
     user.pick("Where the flow goes", "lynx");
-    assert!(user.text().contains("flow eaten : hares -> lynx { 2 }"), "{}", user.text());
+    assert!(
+        user.text().contains("flow eaten : hares -> lynx { 2 }"),
+        "{}",
+        user.text()
+    );
     user.pick("Where the flow comes from", "the outside world");
     user.pick("Where the flow goes", "the outside world");
-    assert!(user.text().contains("flow eaten : lynx -> out { 2 }"), "{}", user.text());
+    assert!(
+        user.text().contains("flow eaten : lynx -> out { 2 }"),
+        "{}",
+        user.text()
+    );
 }

@@ -34,7 +34,10 @@ fn saving_asks_before_it_replaces_a_file_that_is_not_its_own() {
     user.until_seen("already holds pelts.csv");
     user.click("Cancel");
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
-    assert_eq!(fs::read_to_string(folder.path().join("pelts.csv")).unwrap(), "mine");
+    assert_eq!(
+        fs::read_to_string(folder.path().join("pelts.csv")).unwrap(),
+        "mine"
+    );
 }
 
 #[test]
@@ -67,15 +70,22 @@ fn a_file_changed_outside_is_reloaded_or_asked_about() {
 #[test]
 fn unsaved_work_is_offered_back_after_a_crash_but_not_while_its_window_lives() {
     let folder = tempfile::tempdir().unwrap();
-    let (host, copies) =
-        (|| Host { data_folder: Some(folder.path().into()), has_file_dialogs: false }, folder.path().join("unsaved"));
+    let (host, copies) = (
+        || Host {
+            data_folder: Some(folder.path().into()),
+            has_file_dialogs: false,
+        },
+        folder.path().join("unsaved"),
+    );
     let mut user = User::launch(host(), None);
     user.click("New flow model");
     user.until_seen("Value of capacity");
     user.enter("Value of capacity", "123");
     user.append("# a thought");
     user.window.run_steps(20);
-    user.until("a copy", |_| copies.read_dir().is_ok_and(|files| files.count() >= 2));
+    user.until("a copy", |_| {
+        copies.read_dir().is_ok_and(|files| files.count() >= 2)
+    });
     assert!(crate::studio::document::Recovery::find_orphan(&copies).is_none());
     let text = user.text().to_owned();
     drop(user);
@@ -85,7 +95,9 @@ fn unsaved_work_is_offered_back_after_a_crash_but_not_while_its_window_lives() {
     user.click("Restore");
     let document = &user.work().document;
     assert!(
-        user.text() == text && document.is_unsaved() && document.project.parameters["capacity"] == Setting::Real(123.0)
+        user.text() == text
+            && document.is_unsaved()
+            && document.project.parameters["capacity"] == Setting::Real(123.0)
     );
     user.press(Modifiers::COMMAND, Key::Q);
     user.click("Discard changes");
@@ -96,11 +108,17 @@ fn unsaved_work_is_offered_back_after_a_crash_but_not_while_its_window_lives() {
 #[test]
 fn a_project_cannot_write_outside_its_folder_without_consent() {
     let folder = tempfile::tempdir().unwrap();
-    let (home, table) = (folder.path().join("home"), folder.path().join("away/series.csv"));
+    let (home, table) = (
+        folder.path().join("home"),
+        folder.path().join("away/series.csv"),
+    );
     fs::create_dir(&home).unwrap();
     fs::write(home.join("a.flow"), DECAY).unwrap();
-    fs::write(home.join("a.tansley"), r#"(version: 1, models: [(file: "a.flow")], outputs: (folder: "../away"))"#)
-        .unwrap();
+    fs::write(
+        home.join("a.tansley"),
+        r#"(version: 1, models: [(file: "a.flow")], outputs: (folder: "../away"))"#,
+    )
+    .unwrap();
     let mut user = User::opening(&home.join("a.tansley"));
     user.click("Run");
     assert!(user.sees("Write outside the project?") && !table.exists());
@@ -121,7 +139,11 @@ fn a_newer_project_is_refused_and_what_was_open_stays() {
 fn a_dropped_table_gives_inputs_and_observations_and_is_saved_with_the_project() {
     let (mut user, folder) = User::with_model(DECAY);
     let field = tempfile::tempdir().unwrap();
-    fs::write(field.path().join("bags.csv"), "Day;Mass;Air temp (°C)\n0;8,1;4,5\n5;NA;6,5\n10;0,2;9\n").unwrap();
+    fs::write(
+        field.path().join("bags.csv"),
+        "Day;Mass;Air temp (°C)\n0;8,1;4,5\n5;NA;6,5\n10;0,2;9\n",
+    )
+    .unwrap();
     user.drop_file(&field.path().join("bags.csv"));
     user.until_seen("Use of Air temp (°C)");
     user.click("Use of Air temp (°C)");
@@ -129,7 +151,10 @@ fn a_dropped_table_gives_inputs_and_observations_and_is_saved_with_the_project()
     user.click("Add to the model");
     user.until_settled();
     assert_eq!(user.series("Air_temp")[5], 6.5);
-    assert_eq!(user.work().runner.results().unwrap().observations[0].values, [8.1, 0.2]);
+    assert_eq!(
+        user.work().runner.results().unwrap().observations[0].values,
+        [8.1, 0.2]
+    );
     user.press(Modifiers::COMMAND, Key::S);
     user.until_saved();
     assert!(folder.path().join("bags.csv").exists());
@@ -146,7 +171,10 @@ fn a_stella_file_opens_with_its_positions() {
     let board = &user.workspace().diagram.board;
     let [stock, valve] = [0, 1].map(|id| board.centre(id).unwrap());
     assert_eq!(stock - valve, egui::vec2(450.0, 0.0));
-    assert_eq!(user.series(&board.graph().nodes[0].name), [80.0, 70.0, 60.0, 50.0, 40.0]);
+    assert_eq!(
+        user.series(&board.graph().nodes[0].name),
+        [80.0, 70.0, 60.0, 50.0, 40.0]
+    );
 }
 
 #[test]
@@ -156,31 +184,62 @@ fn a_copy_of_a_project_still_finds_observations_outside_its_folder() {
     fs::create_dir(folder.path().join("a")).unwrap();
     fs::write(folder.path().join("a/a.flow"), DECAY).unwrap();
     fs::write(folder.path().join("a/a.tansley"), project).unwrap();
-    let (mut user, copy) =
-        (User::opening(&folder.path().join("a/a.tansley")), folder.path().join("b/deeper/b.tansley"));
+    let (mut user, copy) = (
+        User::opening(&folder.path().join("a/a.tansley")),
+        folder.path().join("b/deeper/b.tansley"),
+    );
     user.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::S);
     user.choose(&copy);
     user.until_seen("Saved b.tansley");
-    assert_eq!(User::opening(&copy).work().runner.results().unwrap().observations[0].values, [4.0]);
+    assert_eq!(
+        User::opening(&copy)
+            .work()
+            .runner
+            .results()
+            .unwrap()
+            .observations[0]
+            .values,
+        [4.0]
+    );
 }
 
 #[test]
 fn saving_an_edit_keeps_the_encoding_and_line_ends_of_the_source_and_the_project() {
     let encodings: [fn(&str) -> Vec<u8>; 4] = [
         |text| format!("\u{feff}{text}").into_bytes(),
-        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| {
+            format!("\u{feff}{text}")
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect()
+        },
         |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         |text| encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
     ];
     for encoding in encodings {
-        let (folder, written) = (folder_with(&[]), |text: &str| encoding(&text.replace('\n', "\r\n")));
-        let (model, project) = (folder.path().join("été.flow"), folder.path().join("p.tansley"));
+        let (folder, written) = (folder_with(&[]), |text: &str| {
+            encoding(&text.replace('\n', "\r\n"))
+        });
+        let (model, project) = (
+            folder.path().join("été.flow"),
+            folder.path().join("p.tansley"),
+        );
         fs::write(&model, written(&format!("{DECAY}# Température de l'été\n"))).unwrap();
-        fs::write(&project, written("(version: 1,\nmodels: [(file: \"été.flow\")])\n")).unwrap();
+        fs::write(
+            &project,
+            written("(version: 1,\nmodels: [(file: \"été.flow\")])\n"),
+        )
+        .unwrap();
         let mut user = User::opening(&project);
         user.append("# à côté\n");
         user.save();
-        assert_eq!(fs::read(&model).unwrap(), written(&format!("{DECAY}# Température de l'été\n# à côté\n")));
-        assert_eq!(fs::read(&project).unwrap(), written(&user.work().document.project.text()));
+        assert_eq!(
+            fs::read(&model).unwrap(),
+            written(&format!("{DECAY}# Température de l'été\n# à côté\n"))
+        );
+        assert_eq!(
+            fs::read(&project).unwrap(),
+            written(&user.work().document.project.text())
+        );
     }
 }

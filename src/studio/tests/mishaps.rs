@@ -10,8 +10,15 @@ fn a_fault_in_the_session_thread_is_a_failed_run_and_the_window_lives_on() {
     let (mut user, _folder) = User::with_model(DECAY);
     let work = &mut user.window.state_mut().workspace.as_mut().unwrap().work;
     let model = crate::sim::testing::Growth::model(10);
-    work.analysis.runnable = Some(Runnable { model, observations: [].into(), is_quick: true });
-    work.document.project.parameters.insert("panic_at".into(), crate::project::Setting::Integer(4));
+    work.analysis.runnable = Some(Runnable {
+        model,
+        observations: [].into(),
+        is_quick: true,
+    });
+    work.document
+        .project
+        .parameters
+        .insert("panic_at".into(), crate::project::Setting::Integer(4));
     user.until_seen("The run broke down");
     assert!(user.sees("Failed after") && user.series("total") == [0.0, 1.0, 2.0, 3.0]);
 
@@ -31,7 +38,10 @@ fn a_data_file_that_vanishes_is_named_and_the_results_stay_until_it_is_back() {
     assert!(user.sees("Stale") && user.series("mass").len() == 11);
     user.append("# more");
     user.save();
-    assert_eq!(fs::read_to_string(folder.path().join("m.flow")).unwrap(), model + "# more");
+    assert_eq!(
+        fs::read_to_string(folder.path().join("m.flow")).unwrap(),
+        model + "# more"
+    );
 
     fs::rename(&away, &here).unwrap();
     user.until("a run", |user| !user.sees("Stale"));
@@ -45,18 +55,26 @@ fn a_source_that_vanishes_is_unsaved_work() {
     user.press(Modifiers::COMMAND, Key::Q);
     user.click("Save changes");
     user.until("the exit", |user| user.window.state().is_quitting);
-    assert_eq!(fs::read_to_string(folder.path().join("model.flow")).unwrap(), DECAY);
+    assert_eq!(
+        fs::read_to_string(folder.path().join("model.flow")).unwrap(),
+        DECAY
+    );
 }
 
 #[test]
 fn restored_work_asks_before_it_replaces_a_file_that_has_changed_since() {
     let folder = folder_with(&[("m.flow", DECAY)]);
     let (model, copies) = (folder.path().join("m.flow"), folder.path().join("unsaved"));
-    let host = || Host { data_folder: Some(folder.path().into()), has_file_dialogs: false };
+    let host = || Host {
+        data_folder: Some(folder.path().into()),
+        has_file_dialogs: false,
+    };
     let mut user = User::launch(host(), Some(&model));
     user.until_open();
     user.append("# mine");
-    user.until("a copy", |_| copies.read_dir().is_ok_and(|files| files.count() >= 2));
+    user.until("a copy", |_| {
+        copies.read_dir().is_ok_and(|files| files.count() >= 2)
+    });
     drop(user);
 
     fs::write(&model, format!("{DECAY}# theirs")).unwrap();
@@ -68,7 +86,8 @@ fn restored_work_asks_before_it_replaces_a_file_that_has_changed_since() {
     assert!(user.text().ends_with("# mine"));
 }
 
-/// Permissions do not stop root, so these use a real file system of their own, which only Linux lets anyone mount.
+/// Permissions do not stop root, so these use a real file system of their own, which only Linux
+/// lets anyone mount.
 #[cfg(target_os = "linux")]
 mod on_a_small_disk {
     use std::process::Command;
@@ -77,7 +96,8 @@ mod on_a_small_disk {
 
     const DISK: &str = "TANSLEY_TEST_DISK";
 
-    /// Runs the calling test again where it has a disk of 256 kB, and only there gives the disk's folder.
+    /// Runs the calling test again where it has a disk of 256 kB, and only there gives the disk's
+    /// folder.
     fn small_disk() -> Option<PathBuf> {
         if let Some(disk) = std::env::var_os(DISK) {
             return Some(disk.into());
@@ -86,7 +106,10 @@ mod on_a_small_disk {
         let with_disk = |program: &Path, arguments: &[&str]| {
             let script = format!(r#"mount -t tmpfs -o size=256k none "${DISK}" && exec "$0" "$@""#);
             let mut unshare = Command::new("unshare");
-            unshare.args(["--map-root-user", "--mount", "sh", "-c", &script]).arg(program).args(arguments);
+            unshare
+                .args(["--map-root-user", "--mount", "sh", "-c", &script])
+                .arg(program)
+                .args(arguments);
             unshare.env(DISK, folder.path()).output()
         };
         if !with_disk(Path::new("true"), &[]).is_ok_and(|output| output.status.success()) {
@@ -124,7 +147,12 @@ mod on_a_small_disk {
 
         #[track_caller]
         fn fails_to_write_anything(&mut self, disk: &Path, reason: &str) {
-            let names = || disk.read_dir().unwrap().map(|entry| entry.unwrap().file_name()).collect::<Vec<_>>();
+            let names = || {
+                disk.read_dir()
+                    .unwrap()
+                    .map(|entry| entry.unwrap().file_name())
+                    .collect::<Vec<_>>()
+            };
             let before = names();
             self.press(Modifiers::COMMAND, Key::Q);
             self.click("Save changes");
@@ -136,7 +164,10 @@ mod on_a_small_disk {
             self.choose(&disk.join("a"));
             self.is_told(reason);
             assert!(!self.window.state().is_quitting && self.work().document.is_unsaved());
-            assert_eq!((fs::read_to_string(disk.join("m.flow")).unwrap(), names()), (DECAY.to_owned(), before));
+            assert_eq!(
+                (fs::read_to_string(disk.join("m.flow")).unwrap(), names()),
+                (DECAY.to_owned(), before)
+            );
         }
     }
 
@@ -153,26 +184,47 @@ mod on_a_small_disk {
 
         fs::remove_file(disk.join("filler")).unwrap();
         user.save();
-        assert!(fs::read_to_string(disk.join("m.flow")).unwrap().ends_with("# mine"));
+        assert!(
+            fs::read_to_string(disk.join("m.flow"))
+                .unwrap()
+                .ends_with("# mine")
+        );
     }
 
     #[test]
     fn a_read_only_folder_loses_nothing_and_the_work_can_go_elsewhere() {
         let Some(disk) = small_disk() else { return };
         let (mut user, elsewhere) = (editing(&disk, Host::default()), folder_with(&[]));
-        assert!(Command::new("mount").args(["-o", "remount,bind,ro"]).arg(&disk).status().unwrap().success());
+        assert!(
+            Command::new("mount")
+                .args(["-o", "remount,bind,ro"])
+                .arg(&disk)
+                .status()
+                .unwrap()
+                .success()
+        );
         user.fails_to_write_anything(&disk, "Read-only file system");
 
         user.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::S);
         user.choose(&elsewhere.path().join("n"));
         user.until_saved();
-        assert!(fs::read_to_string(elsewhere.path().join("n.flow")).unwrap().ends_with("# mine"));
+        assert!(
+            fs::read_to_string(elsewhere.path().join("n.flow"))
+                .unwrap()
+                .ends_with("# mine")
+        );
     }
 
     #[test]
     fn a_copy_of_unsaved_work_that_cannot_be_kept_is_reported() {
         let Some(disk) = small_disk() else { return };
-        let mut user = editing(&disk, Host { data_folder: Some(disk.clone()), has_file_dialogs: false });
+        let mut user = editing(
+            &disk,
+            Host {
+                data_folder: Some(disk.clone()),
+                has_file_dialogs: false,
+            },
+        );
         fill(&disk);
         user.type_text(&" and more".repeat(1000));
         user.is_told("No copy of your unsaved work is being kept");

@@ -28,8 +28,7 @@ use crate::sim::{Element, Phase};
 /// Only a test that fails waits this long.
 const PATIENCE: Duration = Duration::from_secs(60);
 
-const DECAY: &str =
-    "time 0 to 10\nparameter rate = 0.5 range 0 to 1\nstock mass { 8 }\nflow decay : mass -> out { rate * mass }\n";
+const DECAY: &str = "time 0 to 10\nparameter rate = 0.5 range 0 to 1\nstock mass { 8 }\nflow decay : mass -> out { rate * mass }\n";
 
 struct User {
     window: Harness<'static, Studio>,
@@ -50,16 +49,24 @@ impl egui::DroppedFile for Dropped {
 
 /// Its name has a space and an accent, as many users' folders do.
 fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
-    let folder = tempfile::Builder::new().prefix("lac d'été ").tempdir().unwrap();
-    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    let folder = tempfile::Builder::new()
+        .prefix("lac d'été ")
+        .tempdir()
+        .unwrap();
+    files
+        .iter()
+        .for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
     folder
 }
 
 impl User {
     fn launch(host: Host, file: Option<&Path>) -> Self {
-        let builder = Harness::builder().with_size([1280.0, 720.0]).with_step_dt(0.1);
-        let window =
-            builder.build_eframe(|context| Studio::new(&context.egui_ctx, None, host, file.map(Path::to_owned)));
+        let builder = Harness::builder()
+            .with_size([1280.0, 720.0])
+            .with_step_dt(0.1);
+        let window = builder.build_eframe(|context| {
+            Studio::new(&context.egui_ctx, None, host, file.map(Path::to_owned))
+        });
         Self { window }
     }
 
@@ -102,8 +109,14 @@ impl User {
     /// Every recorded value of an output.
     fn series(&self, name: &str) -> Vec<f64> {
         let recording = self.work().runner.recording.as_ref().unwrap();
-        let element = Element { output: recording.layout().find(name).unwrap(), element: 0 };
-        recording.frames().filter_map(|frame| frame.value(element)).collect()
+        let element = Element {
+            output: recording.layout().find(name).unwrap(),
+            element: 0,
+        };
+        recording
+            .frames()
+            .filter_map(|frame| frame.value(element))
+            .collect()
     }
 
     #[track_caller]
@@ -133,13 +146,23 @@ impl User {
     #[track_caller]
     fn until_settled(&mut self) {
         self.until("the run", |user| {
-            let Work { analysis, runner, document, .. } = user.work();
-            analysis.is_current(document) && !runner.is_starting() && runner.status.phase != Phase::Running
+            let Work {
+                analysis,
+                runner,
+                document,
+                ..
+            } = user.work();
+            analysis.is_current(document)
+                && !runner.is_starting()
+                && runner.status.phase != Phase::Running
         });
     }
 
     fn sees(&self, text: &str) -> bool {
-        self.window.query_all_by_label_contains(text).next().is_some()
+        self.window
+            .query_all_by_label_contains(text)
+            .next()
+            .is_some()
     }
 
     #[track_caller]
@@ -151,15 +174,25 @@ impl User {
     #[track_caller]
     fn rect(&self, name: &str) -> Rect {
         use egui_kittest::kittest::NodeT;
-        let mut controls =
-            self.window.query_all_by_label(name).filter(|node| node.accesskit_node().role() != egui::Role::Label);
-        controls.next_back().unwrap_or_else(|| panic!("there is no control called {name}")).rect()
+        let mut controls = self
+            .window
+            .query_all_by_label(name)
+            .filter(|node| node.accesskit_node().role() != egui::Role::Label);
+        controls
+            .next_back()
+            .unwrap_or_else(|| panic!("there is no control called {name}"))
+            .rect()
     }
 
     fn pointer(&mut self, pos: Pos2, pressed: bool, modifiers: Modifiers) {
         self.window.event(Event::PointerMoved(pos));
         self.window.event_modifiers(
-            Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers },
+            Event::PointerButton {
+                pos,
+                button: PointerButton::Primary,
+                pressed,
+                modifiers,
+            },
             modifiers,
         );
         self.window.step();
@@ -227,11 +260,16 @@ impl User {
     /// Answers the dialog that asks for a path.
     fn choose(&mut self, path: &Path) {
         self.enter("Path", path.to_str().unwrap());
-        self.until("the dialog to close", |user| user.window.query_by_label("Path").is_none());
+        self.until("the dialog to close", |user| {
+            user.window.query_by_label("Path").is_none()
+        });
     }
 
     fn drop_file(&mut self, path: &Path) {
-        self.window.input_mut().dropped_files.push(Arc::new(Dropped(path.to_owned())));
+        self.window
+            .input_mut()
+            .dropped_files
+            .push(Arc::new(Dropped(path.to_owned())));
         self.window.run_steps(2);
     }
 
@@ -245,6 +283,8 @@ impl User {
     }
 
     fn until_saved(&mut self) {
-        self.until("the save", |user| user.work().document.has_home && !user.work().document.is_unsaved());
+        self.until("the save", |user| {
+            user.work().document.has_home && !user.work().document.is_unsaved()
+        });
     }
 }

@@ -7,7 +7,10 @@ use crate::project::Setting;
 impl User {
     fn plotted(&self, plot: usize, style: &Style) -> Vec<&[[f64; 2]]> {
         let series = self.workspace().plots.views[plot].panel.series.iter();
-        series.filter(|series| series.style == *style).map(|series| &series.points[..]).collect()
+        series
+            .filter(|series| series.style == *style)
+            .map(|series| &series.points[..])
+            .collect()
     }
 
     /// Starts a run, and leaves it paused at `step`.
@@ -15,7 +18,8 @@ impl User {
         for step in 0..=step {
             self.click("Step");
             self.until("a step", |user| {
-                user.work().runner.status.phase == Phase::Paused && user.work().runner.status.step == step
+                user.work().runner.status.phase == Phase::Paused
+                    && user.work().runner.status.step == step
             });
         }
     }
@@ -24,16 +28,24 @@ impl User {
 #[test]
 fn from_one_click_on_the_example_to_resuming_its_dump() {
     let folder = tempfile::tempdir().unwrap();
-    let (project, dump) = (folder.path().join("study.tansley"), folder.path().join("half.dump"));
+    let (project, dump) = (
+        folder.path().join("study.tansley"),
+        folder.path().join("half.dump"),
+    );
     let mut user = User::at_start_page();
     user.click("Hares and lynx");
     user.until_open();
     user.set_speed(0.0);
 
     // The curves grow, over all the pelt counts.
-    user.until("curves", |user| user.work().runner.status.step > 0 && !user.workspace().plots.views.is_empty());
+    user.until("curves", |user| {
+        user.work().runner.status.step > 0 && !user.workspace().plots.views.is_empty()
+    });
     let counts = user.plotted(0, &Style::Points);
-    assert_eq!((counts[0].len(), counts[0][3], counts[1][4]), (21, [1903.0, 77.4], [1904.0, 59.4]));
+    assert_eq!(
+        (counts[0].len(), counts[0][3], counts[1][4]),
+        (21, [1903.0, 77.4], [1904.0, 59.4])
+    );
     assert!(user.plotted(0, &Style::Line)[0].len() < 401);
     user.set_speed(1.0);
     user.until_phase(Phase::Finished);
@@ -42,7 +54,10 @@ fn from_one_click_on_the_example_to_resuming_its_dump() {
     let slider = user.rect("birth_rate");
     user.drag(slider.lerp_inside(egui::vec2(0.3, 0.5)), slider.center());
     user.until_settled();
-    assert_eq!(user.work().document.project.parameters["birth_rate"], Setting::Real(1.0));
+    assert_eq!(
+        user.work().document.project.parameters["birth_rate"],
+        Setting::Real(1.0)
+    );
     let after = user.plotted(0, &Style::Line)[0];
     assert!(after.len() == 401 && after[10][1] > before[10][1] && user.sees("Unsaved"));
     let unbroken = user.series("hares");
@@ -58,7 +73,9 @@ fn from_one_click_on_the_example_to_resuming_its_dump() {
     user.click("Output births");
     user.click("Dump state…");
     user.choose(&dump);
-    user.until("the dump", |user| user.work().document.project.dump.is_some());
+    user.until("the dump", |user| {
+        user.work().document.project.dump.is_some()
+    });
     user.press(Modifiers::COMMAND, Key::S);
     user.choose(&project);
     user.until_saved();
@@ -97,10 +114,16 @@ fn changes_while_paused_apply_from_the_next_step_and_only_run_writes_files() {
     user.press(Modifiers::NONE, Key::F5);
     user.until_phase(Phase::Finished);
     let mass = user.series("mass");
-    assert!(mass.len() == 5 && mass[2] < mass[1] && mass[4] == mass[2], "{mass:?}");
+    assert!(
+        mass.len() == 5 && mass[2] < mass[1] && mass[4] == mass[2],
+        "{mass:?}"
+    );
     let written = std::fs::read_to_string(&table).unwrap();
     assert_eq!(
-        written.lines().map(|line| line.split(',').next().unwrap()).collect::<Vec<_>>(),
+        written
+            .lines()
+            .map(|line| line.split(',').next().unwrap())
+            .collect::<Vec<_>>(),
         ["step", "0", "1", "2", "4", "8"]
     );
 
@@ -113,7 +136,10 @@ fn changes_while_paused_apply_from_the_next_step_and_only_run_writes_files() {
 #[test]
 fn a_failed_run_keeps_its_results_and_points_at_its_line() {
     let (mut user, _folder) = User::with_model("time 0 to 10\nvar root { sqrt(3 - time.now) }\n");
-    assert_eq!((user.work().runner.status.phase, user.series("root").len()), (Phase::Failed, 4));
+    assert_eq!(
+        (user.work().runner.status.phase, user.series("root").len()),
+        (Phase::Failed, 4)
+    );
     user.until_seen("model.flow:2:");
 }
 
@@ -138,7 +164,10 @@ fn scenarios_keep_values_and_pinned_runs_keep_curves() {
     user.enter("Name of a new scenario", "Slow");
     user.until_settled();
     let ends = [Style::Faint, Style::Line].map(|style| user.plotted(0, &style)[0][10][1]);
-    assert!((ends[0] - 8.0 * f64::exp(-5.0)).abs() < 1e-6 && (ends[1] - 8.0 * f64::exp(-1.0)).abs() < 1e-6);
+    assert!(
+        (ends[0] - 8.0 * f64::exp(-5.0)).abs() < 1e-6
+            && (ends[1] - 8.0 * f64::exp(-1.0)).abs() < 1e-6
+    );
     for (scenario, changed) in [("Source values", 0), ("Slow", 1)] {
         user.click("Choose or keep a scenario");
         user.click(scenario);
@@ -166,9 +195,17 @@ fn a_plot_takes_a_log_axis_reads_out_and_is_exported() {
         user.click(item);
         user.choose(&folder.path().join("a"));
         user.until(name, |_| folder.path().join(name).exists());
-        assert!(std::fs::read(folder.path().join(name)).unwrap().starts_with(start));
+        assert!(
+            std::fs::read(folder.path().join(name))
+                .unwrap()
+                .starts_with(start)
+        );
     }
-    assert!(std::fs::read_to_string(folder.path().join("a.svg")).unwrap().contains(">Leaf litter (g)</text>"));
+    assert!(
+        std::fs::read_to_string(folder.path().join("a.svg"))
+            .unwrap()
+            .contains(">Leaf litter (g)</text>")
+    );
 }
 
 #[test]
@@ -184,7 +221,10 @@ fn an_idle_window_asks_for_no_more_frames() {
 fn help_shows_the_manual_and_the_shortcuts() {
     let mut user = User::at_start_page();
     user.press(Modifiers::NONE, Key::F1);
-    for (page, phrase) in [("Projects", "Damaged and newer files"), ("Shortcuts", "Toggle comment")] {
+    for (page, phrase) in [
+        ("Projects", "Damaged and newer files"),
+        ("Shortcuts", "Toggle comment"),
+    ] {
         user.click(page);
         assert!(user.sees(phrase));
     }

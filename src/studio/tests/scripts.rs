@@ -18,10 +18,13 @@ fn a_script_runs_when_it_opens_and_the_console_sees_its_variables() {
 fn a_script_that_exports_waits_to_be_run_and_asks_before_leaving_its_folder() {
     let elsewhere = tempfile::tempdir().unwrap();
     let target = elsewhere.path().join("n.json");
-    let (mut user, _folder) = User::with_script(&[("a.scl", &format!("true to file '{}'", target.display()))]);
+    let (mut user, _folder) =
+        User::with_script(&[("a.scl", &format!("true to file '{}'", target.display()))]);
     assert!(user.sees("Ready to run"));
     user.click("Run");
-    user.until("the question", |user| !user.window.state().dialogs.is_empty());
+    user.until("the question", |user| {
+        !user.window.state().dialogs.is_empty()
+    });
     assert!(!target.exists());
     user.click("Trust and run");
     user.until_seen("Finished");
@@ -44,7 +47,10 @@ fn a_quick_script_runs_again_as_it_is_edited_and_keeps_its_views_while_broken() 
 
 #[test]
 fn dragging_turns_a_structure() {
-    let files = [("a.scl", "view structure (Structure from file 'w.xyz')"), ("w.xyz", "2\n\nO 0 0 0\nH 0 1 0\n")];
+    let files = [
+        ("a.scl", "view structure (Structure from file 'w.xyz')"),
+        ("w.xyz", "2\n\nO 0 0 0\nH 0 1 0\n"),
+    ];
     let (mut user, _folder) = User::with_script(&files);
     user.until_seen("View 1");
     let atoms = |user: &User| -> Vec<_> {
@@ -52,7 +58,12 @@ fn dragging_turns_a_structure() {
             egui::Shape::Circle(circle) if circle.radius > 10.0 => Some(circle.center),
             _ => None,
         };
-        user.window.output().shapes.iter().filter_map(centre).collect()
+        user.window
+            .output()
+            .shapes
+            .iter()
+            .filter_map(centre)
+            .collect()
     };
     let (before, centre) = (atoms(&user), user.rect("View 1").center());
     user.drag(centre, centre + egui::vec2(60.0, 20.0));
@@ -64,7 +75,10 @@ fn dragging_turns_a_structure() {
 fn the_console_follows_the_current_run() {
     let (mut user, _folder) = User::with_model(DECAY);
     user.click("Console");
-    user.enter("Console input", "left = current_run.mass[-1]; print('decayed', left < 1)");
+    user.enter(
+        "Console input",
+        "left = current_run.mass[-1]; print('decayed', left < 1)",
+    );
     user.until_seen("'decayed' true");
     user.enter("Value of rate", "0");
     user.until_settled();

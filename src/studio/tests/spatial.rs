@@ -8,7 +8,14 @@ float u on g at 0,1\ninitialize u { [1:3][1:3][1:5] := x + 10*y + 100*z }\n";
 
 impl User {
     fn heat_at(&self, point: [f64; 2]) -> f64 {
-        self.workspace().plots.views[0].panel.heat.as_ref().unwrap().cell_at(point).unwrap().1
+        self.workspace().plots.views[0]
+            .panel
+            .heat
+            .as_ref()
+            .unwrap()
+            .cell_at(point)
+            .unwrap()
+            .1
     }
 }
 
@@ -24,7 +31,10 @@ fn a_slice_follows_its_slider_and_the_scrubber() {
     assert_eq!(user.heat_at([2.0, 1.0]), 412.0 * 2.0);
     user.click("State");
     user.until_seen("At step 4");
-    let listed = user.window.query_all_by_label("u.total").map(|node| node.rect());
+    let listed = user
+        .window
+        .query_all_by_label("u.total")
+        .map(|node| node.rect());
     assert!(listed.filter(|rect| rect.left() > 244.0).count() == 1);
 }
 
@@ -35,7 +45,9 @@ fn a_new_spatial_model_runs_with_a_map_and_its_total() {
     user.set_speed(1.0);
     user.until_phase(Phase::Finished);
     assert!(user.heat_at([20.0, 20.0]) > 0.99 && user.heat_at([1.0, 1.0]) < 0.01);
-    assert!(user.series("u.total").is_sorted() && user.sees("Plot of u.total") && !user.sees("Diagram"));
+    assert!(
+        user.series("u.total").is_sorted() && user.sees("Plot of u.total") && !user.sees("Diagram")
+    );
     assert!(!user.sees("Nx0"));
     user.click("Built-in settings");
     assert!(user.sees("Value of Nx0"));
@@ -45,7 +57,8 @@ fn a_new_spatial_model_runs_with_a_map_and_its_total() {
 #[test]
 fn foreign_code_waits_for_consent() {
     let program = format!("{BOX}fill.inc fill updates u header u[next,now]");
-    let (mut user, _folder) = User::with_files(&[("m.rnpl", &program), ("fill.inc", "next[0] = 7;")]);
+    let (mut user, _folder) =
+        User::with_files(&[("m.rnpl", &program), ("fill.inc", "next[0] = 7;")]);
     user.until_seen("Trust this project?");
     user.click("Cancel");
     assert!(user.work().runner.recording.is_none());

@@ -14,18 +14,31 @@ impl Workspace {
     }
 
     pub fn allows(&self, command: Command) -> bool {
-        let Work { document, analysis, runner, console, .. } = &self.work;
-        let (phase, can_start) = (runner.status.phase, analysis.runnable.is_some() && !analysis.is_broken);
+        let Work {
+            document,
+            analysis,
+            runner,
+            console,
+            ..
+        } = &self.work;
+        let (phase, can_start) = (
+            runner.status.phase,
+            analysis.runnable.is_some() && !analysis.is_broken,
+        );
         match command {
             Command::Undo => document.can_undo(),
             Command::Redo => document.can_redo(),
-            Command::ToggleComment | Command::GoToDefinition => matches!(self.page, Page::Source(_)),
+            Command::ToggleComment | Command::GoToDefinition => {
+                matches!(self.page, Page::Source(_))
+            }
             Command::ShowDiagram => document.has_diagram(),
             Command::AddData | Command::AddModel | Command::Explore => !document.is_script(),
             Command::Run if document.is_script() => !analysis.is_broken && !console.is_busy(),
             Command::Stop if document.is_script() => console.is_busy(),
             Command::Run => {
-                self.work.consent_wanted().is_some() || phase == Phase::Paused || (can_start && phase != Phase::Running)
+                self.work.consent_wanted().is_some()
+                    || phase == Phase::Paused
+                    || (can_start && phase != Phase::Running)
             }
             Command::Step => phase.is_live() || can_start,
             Command::Pause => phase == Phase::Running,
@@ -69,32 +82,52 @@ impl Workspace {
             Action::Command(Command::Pause) => work.runner.send(sim::Command::Pause),
             Action::Command(Command::Stop) => work.runner.send(sim::Command::Stop),
             Action::Command(Command::ResumeLast) => {
-                work.start(true, work.document.project.dump.as_ref().map(|dump| dump.beside(&work.document.path)));
+                work.start(
+                    true,
+                    work.document
+                        .project
+                        .dump
+                        .as_ref()
+                        .map(|dump| dump.beside(&work.document.path)),
+                );
             }
             Action::Command(Command::Pin) => work.runner.pin(),
             Action::Command(Command::ShowDiagram) => self.turn_to(Page::Diagram),
             Action::Command(Command::Explore) => self.turn_to(Page::Explore),
             Action::Command(Command::ShowSource) => self.turn_to(Page::Source(0)),
-            Action::Command(command @ (Command::Find | Command::ToggleComment | Command::GoToDefinition)) => {
+            Action::Command(
+                command @ (Command::Find | Command::ToggleComment | Command::GoToDefinition),
+            ) => {
                 self.editor.order(command);
                 if !matches!(self.page, Page::Source(_)) {
                     self.turn_to(Page::Source(0));
                 }
             }
             Action::AddModel(path) => {
-                let (path, files) = (work.document.relative(&path).beside(&work.document.path), work.document.files());
+                let (path, files) = (
+                    work.document.relative(&path).beside(&work.document.path),
+                    work.document.files(),
+                );
                 self.joining = Some(Task::spawn(&self.ctx, move || read_member(&path, &files)));
             }
-            Action::Reveal(path, range) => match work.document.sources.iter().position(|source| source.path == path) {
+            Action::Reveal(path, range) => match work
+                .document
+                .sources
+                .iter()
+                .position(|source| source.path == path)
+            {
                 Some(0)
-                    if self.page == Page::Diagram && work.document.has_flows() && self.diagram.select_at(&range) => {}
+                    if self.page == Page::Diagram
+                        && work.document.has_flows()
+                        && self.diagram.select_at(&range) => {}
                 Some(source) => {
                     self.editor.select(range);
                     self.turn_to(Page::Source(source));
                 }
                 None => {
                     let files = work.document.files();
-                    let read = move || Ok((Source::read(&path, &files)?, Action::Reveal(path, range)));
+                    let read =
+                        move || Ok((Source::read(&path, &files)?, Action::Reveal(path, range)));
                     self.reading = Some(Task::spawn(&self.ctx, read));
                 }
             },

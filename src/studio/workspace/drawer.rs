@@ -27,18 +27,27 @@ pub struct Drawer {
 
 impl Drawer {
     pub fn show(&mut self, tab: Tab) {
-        *self = Self { tab, is_folded: false };
+        *self = Self {
+            tab,
+            is_folded: false,
+        };
     }
 }
 
 impl Workspace {
     pub(super) fn drawer_ui(&mut self, ui: &mut Ui) {
-        let (problems, is_folded): (Vec<_>, _) = (self.work.problems().collect(), self.drawer.is_folded);
+        let (problems, is_folded): (Vec<_>, _) =
+            (self.work.problems().collect(), self.drawer.is_folded);
         let panel = if is_folded {
-            Panel::bottom("folded drawer").resizable(false).exact_size(theme::BAR_HEIGHT)
+            Panel::bottom("folded drawer")
+                .resizable(false)
+                .exact_size(theme::BAR_HEIGHT)
         } else {
             let heights = 80.0..=(ui.available_height() * 0.7).max(80.0);
-            Panel::bottom("drawer").resizable(true).default_size(212.0).size_range(heights)
+            Panel::bottom("drawer")
+                .resizable(true)
+                .default_size(212.0)
+                .size_range(heights)
         };
         panel.frame(theme::paper_frame(ui)).show(ui, |ui| {
             widgets::bar(ui, "drawer tabs", |ui| {
@@ -57,23 +66,51 @@ impl Workspace {
         match tab {
             Tab::Inspector => self.work.document.has_diagram(),
             Tab::Table | Tab::State => !self.work.document.is_script(),
-            Tab::Individuals => self.work.runner.results().is_some_and(|results| results.census.is_some()),
+            Tab::Individuals => self
+                .work
+                .runner
+                .results()
+                .is_some_and(|results| results.census.is_some()),
             Tab::Problems | Tab::Console => true,
         }
     }
 
     fn drawer_tabs_ui(&mut self, ui: &mut Ui, problems: usize) {
-        let counted = if problems == 0 { "Problems".to_owned() } else { format!("Problems ({problems})") };
+        let counted = if problems == 0 {
+            "Problems".to_owned()
+        } else {
+            format!("Problems ({problems})")
+        };
         for (tab, name, tip) in [
-            (Tab::Inspector, "Inspector", "Edit what is selected in the diagram"),
+            (
+                Tab::Inspector,
+                "Inspector",
+                "Edit what is selected in the diagram",
+            ),
             (Tab::Problems, &counted, "Errors and warnings"),
-            (Tab::Console, "Console", "What is printed, and a prompt for analysis"),
+            (
+                Tab::Console,
+                "Console",
+                "What is printed, and a prompt for analysis",
+            ),
             (Tab::Table, "Table", "The recorded results"),
-            (Tab::Individuals, "Individuals", "Everyone who is alive at the step where the run stands"),
-            (Tab::State, "State", "Every value at the step where the run stands"),
+            (
+                Tab::Individuals,
+                "Individuals",
+                "Everyone who is alive at the step where the run stands",
+            ),
+            (
+                Tab::State,
+                "State",
+                "Every value at the step where the run stands",
+            ),
         ] {
             let is_shown = self.drawer.tab == tab && !self.drawer.is_folded;
-            if self.has_tab(tab) && widgets::tab(ui, name, is_shown).on_hover_text(tip).clicked() {
+            if self.has_tab(tab)
+                && widgets::tab(ui, name, is_shown)
+                    .on_hover_text(tip)
+                    .clicked()
+            {
                 self.drawer.show(tab);
             }
         }
@@ -81,7 +118,11 @@ impl Workspace {
 
     /// From the right.
     fn drawer_tools_ui(&mut self, ui: &mut Ui) {
-        let sign = if self.drawer.is_folded { icons::ICON_EXPAND_LESS } else { icons::ICON_EXPAND_MORE };
+        let sign = if self.drawer.is_folded {
+            icons::ICON_EXPAND_LESS
+        } else {
+            icons::ICON_EXPAND_MORE
+        };
         Command::FoldDrawer.icon_button(ui, sign, true, &mut self.work.actions);
         match self.drawer.tab {
             _ if self.drawer.is_folded => {}

@@ -15,8 +15,15 @@ impl Workspace {
         if self.page == Page::Diagram && !self.work.document.has_diagram() {
             self.turn_to(Page::Source(0));
         }
-        let (chrome, paper, width) = (theme::chrome_frame(ui), theme::paper_frame(ui), ui.available_width());
-        let side = Panel::left("side").frame(chrome).default_size(244.0).size_range(200.0..=(width * 0.3).max(200.0));
+        let (chrome, paper, width) = (
+            theme::chrome_frame(ui),
+            theme::paper_frame(ui),
+            ui.available_width(),
+        );
+        let side = Panel::left("side")
+            .frame(chrome)
+            .default_size(244.0)
+            .size_range(200.0..=(width * 0.3).max(200.0));
         side.show(ui, |ui| self.side_ui(ui));
         let widths = 260.0..=(ui.available_width() - 400.0).max(260.0);
         Panel::right("plots")
@@ -25,7 +32,9 @@ impl Workspace {
             .size_range(widths)
             .show(ui, |ui| self.plots_ui(ui));
 
-        if (self.page == Page::Diagram || self.drawer.tab == Tab::Inspector) && self.work.document.has_flows() {
+        if (self.page == Page::Diagram || self.drawer.tab == Tab::Inspector)
+            && self.work.document.has_flows()
+        {
             self.diagram.follow(&self.ctx, &self.work);
         }
         if self.diagram.take_attention()
@@ -37,10 +46,13 @@ impl Workspace {
         if self.page != Page::Explore || self.work.analysis.is_broken {
             self.drawer_ui(ui);
         }
-        CentralPanel::no_frame().frame(paper).show(ui, |ui| self.page_ui(ui));
+        CentralPanel::no_frame()
+            .frame(paper)
+            .show(ui, |ui| self.page_ui(ui));
     }
 
-    /// Each section scrolls by itself, so that the outputs are in reach however many parameters there are.
+    /// Each section scrolls by itself, so that the outputs are in reach however many parameters
+    /// there are.
     fn side_ui(&mut self, ui: &mut Ui) {
         ui.take_available_space();
         ui.spacing_mut().item_spacing.y = 0.0;
@@ -50,8 +62,10 @@ impl Workspace {
         }
         panels::files_ui(ui, &mut self.work, height * 0.22);
         let for_outputs = self.outputs.wanted_height.min(height * 0.32);
-        self.parameters.ui(ui, &mut self.work, bottom - ui.cursor().top() - for_outputs);
-        self.outputs.ui(ui, &mut self.work, bottom - ui.cursor().top());
+        self.parameters
+            .ui(ui, &mut self.work, bottom - ui.cursor().top() - for_outputs);
+        self.outputs
+            .ui(ui, &mut self.work, bottom - ui.cursor().top());
     }
 
     fn plots_ui(&mut self, ui: &mut Ui) {
@@ -59,16 +73,35 @@ impl Workspace {
             return console::views_ui(ui, &mut self.work);
         }
         if self.work.console.has_views() {
-            let views = Panel::bottom("views").frame(theme::paper_frame(ui)).resizable(true).default_size(270.0);
+            let views = Panel::bottom("views")
+                .frame(theme::paper_frame(ui))
+                .resizable(true)
+                .default_size(270.0);
             views.show(ui, |ui| console::views_ui(ui, &mut self.work));
         }
-        // The table lists those who are alive where the run stands, who are not those on an earlier map.
+        // The table lists those who are alive where the run stands, who are not those on an earlier
+        // map.
         let is_latest = self.work.runner.scrubbed.is_none();
-        let ringed = self.individuals.position(&self.work.runner).filter(|_| is_latest);
-        self.plots.views.iter_mut().for_each(|view| view.ringed = ringed);
-        let selected = self.diagram.selected_name().filter(|_| self.page == Page::Diagram);
+        let ringed = self
+            .individuals
+            .position(&self.work.runner)
+            .filter(|_| is_latest);
+        self.plots
+            .views
+            .iter_mut()
+            .for_each(|view| view.ringed = ringed);
+        let selected = self
+            .diagram
+            .selected_name()
+            .filter(|_| self.page == Page::Diagram);
         CentralPanel::no_frame().show(ui, |ui| self.plots.ui(ui, &mut self.work, selected));
-        if let Some(point) = self.plots.views.iter_mut().find_map(|view| view.clicked.take()).filter(|_| is_latest) {
+        if let Some(point) = self
+            .plots
+            .views
+            .iter_mut()
+            .find_map(|view| view.clicked.take())
+            .filter(|_| is_latest)
+        {
             self.individuals.choose_near(&self.work.runner, point);
             self.drawer.show(Tab::Individuals);
             self.ctx.request_repaint();
@@ -95,17 +128,34 @@ impl Workspace {
     fn page_tabs_ui(&mut self, ui: &mut Ui) {
         let document = &self.work.document;
         let fixed = |page, name: &str, command: Command| {
-            self.allows(command).then(|| (page, name.to_owned(), command.tip().to_owned()))
+            self.allows(command)
+                .then(|| (page, name.to_owned(), command.tip().to_owned()))
         };
         let mut tabs = Vec::from_iter(fixed(Page::Diagram, "Diagram", Command::ShowDiagram));
-        tabs.extend(document.sources.iter().enumerate().map(|(position, source)| {
-            let name =
-                if position == 0 && !document.is_coupled() { "Source".to_owned() } else { file_name(&source.path) };
-            (Page::Source(position), name, source.path.display().to_string())
-        }));
+        tabs.extend(
+            document
+                .sources
+                .iter()
+                .enumerate()
+                .map(|(position, source)| {
+                    let name = if position == 0 && !document.is_coupled() {
+                        "Source".to_owned()
+                    } else {
+                        file_name(&source.path)
+                    };
+                    (
+                        Page::Source(position),
+                        name,
+                        source.path.display().to_string(),
+                    )
+                }),
+        );
         tabs.extend(fixed(Page::Explore, "Explore", Command::Explore));
         for (page, name, tip) in tabs {
-            if widgets::tab(ui, &name, self.page == page).on_hover_text(tip).clicked() {
+            if widgets::tab(ui, &name, self.page == page)
+                .on_hover_text(tip)
+                .clicked()
+            {
                 self.turn_to(page);
             }
         }
@@ -119,7 +169,9 @@ impl Workspace {
                 Command::AddModel.icon_button(ui, icons::ICON_ADD, true, &mut work.actions);
             }
             Page::Diagram if work.document.has_flows() => self.diagram.view_tools_ui(ui, work),
-            Page::Source(_) => Command::Find.icon_button(ui, icons::ICON_SEARCH, true, &mut work.actions),
+            Page::Source(_) => {
+                Command::Find.icon_button(ui, icons::ICON_SEARCH, true, &mut work.actions)
+            }
             Page::Diagram | Page::Explore => {}
         }
     }

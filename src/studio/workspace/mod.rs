@@ -59,7 +59,11 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn new(ctx: &Context, document: Document) -> Result<Self, Report> {
-        let page = if document.has_diagram() { Page::Diagram } else { Page::Source(0) };
+        let page = if document.has_diagram() {
+            Page::Diagram
+        } else {
+            Page::Source(0)
+        };
         let tab = match page {
             _ if !document.remarks.is_empty() => Tab::Problems,
             _ if document.is_script() => Tab::Console,
@@ -83,7 +87,10 @@ impl Workspace {
             individuals: IndividualsPanel::default(),
             ctx: ctx.clone(),
             page,
-            drawer: Drawer { tab, is_folded: false },
+            drawer: Drawer {
+                tab,
+                is_folded: false,
+            },
             editor: Editor::default(),
             prompt: Prompt::default(),
             parameters: ParametersPanel::default(),
@@ -109,15 +116,32 @@ impl Workspace {
         if self.work.document.has_flows() {
             self.diagram.board.keep_places(&mut self.work.document);
         }
-        self.work.document.saving(path, &self.work.analysis.dependencies)
+        self.work
+            .document
+            .saving(path, &self.work.analysis.dependencies)
     }
 
     pub fn listen(&mut self) {
-        let Work { document, analysis, runner, console, actions } = &mut self.work;
+        let Work {
+            document,
+            analysis,
+            runner,
+            console,
+            actions,
+        } = &mut self.work;
         analysis.follow(&self.ctx, document);
         runner.listen(document, actions);
-        runner.take_printed().lines().for_each(|line| console.print(line));
-        console.follow(&self.ctx, document, analysis, runner.recording.as_ref(), actions);
+        runner
+            .take_printed()
+            .lines()
+            .for_each(|line| console.print(line));
+        console.follow(
+            &self.ctx,
+            document,
+            analysis,
+            runner.recording.as_ref(),
+            actions,
+        );
         self.explorer.fit.follow(&self.ctx, &mut document.project);
         match Task::finished(&mut self.reading) {
             Some(Ok((source, reveal))) => {
@@ -138,7 +162,9 @@ impl Workspace {
         }
         // A run that fails says so, unless the user is in the middle of editing the node.
         let has_failed = runner.problems.iter().any(Problem::is_error);
-        if !std::mem::replace(&mut self.had_failed, has_failed) && has_failed && self.diagram.selected_name().is_none()
+        if !std::mem::replace(&mut self.had_failed, has_failed)
+            && has_failed
+            && self.diagram.selected_name().is_none()
         {
             self.drawer.show(Tab::Problems);
         }
@@ -153,12 +179,25 @@ impl Workspace {
 
     /// Passes on what the frame has changed: to the history, the compiler, the run and the watcher.
     pub fn settle(&mut self) {
-        let Work { document, analysis, runner, .. } = &mut self.work;
+        let Work {
+            document,
+            analysis,
+            runner,
+            ..
+        } = &mut self.work;
         let is_typing = |event: &Event| {
-            matches!(event, Event::Text(_) | Event::Key { key: egui::Key::Backspace | egui::Key::Delete, .. })
+            matches!(
+                event,
+                Event::Text(_)
+                    | Event::Key {
+                        key: egui::Key::Backspace | egui::Key::Delete,
+                        ..
+                    }
+            )
         };
-        let (is_dragging, typed) =
-            self.ctx.input(|input| (input.pointer.any_down(), input.events.iter().any(is_typing)));
+        let (is_dragging, typed) = self
+            .ctx
+            .input(|input| (input.pointer.any_down(), input.events.iter().any(is_typing)));
         // A whole drag, or a whole fit, is one step to undo.
         if !is_dragging && !self.explorer.fit.is_busy() {
             document.commit((typed && self.ctx.text_edit_focused()).then(|| self.ctx.time()));

@@ -26,9 +26,23 @@ impl Work {
 
     /// Those of the text, then of the run, then of the import.
     pub fn problems(&self) -> impl Iterator<Item = Problem> {
-        let of_script = self.console.problems.iter().filter(|_| !self.console.is_behind(&self.analysis));
-        let of_run = self.runner.problems.iter().chain(of_script).filter(|_| !self.analysis.is_broken);
-        self.analysis.problems.iter().chain(of_run).cloned().chain(Problem::all_in(&self.document.remarks))
+        let of_script = self
+            .console
+            .problems
+            .iter()
+            .filter(|_| !self.console.is_behind(&self.analysis));
+        let of_run = self
+            .runner
+            .problems
+            .iter()
+            .chain(of_script)
+            .filter(|_| !self.analysis.is_broken);
+        self.analysis
+            .problems
+            .iter()
+            .chain(of_run)
+            .cloned()
+            .chain(Problem::all_in(&self.document.remarks))
     }
 
     /// What the model may not do until the user trusts it.
@@ -36,7 +50,9 @@ impl Work {
         let mut problems = self.problems().map(|problem| problem.diagnostic);
         // A script asks for itself, as it comes to what needs consent.
         problems
-            .find(|problem| problem.asks_consent() && !self.document.is_trusted && !self.document.is_script())
+            .find(|problem| {
+                problem.asks_consent() && !self.document.is_trusted && !self.document.is_script()
+            })
             .map(|problem| problem.message)
     }
 

@@ -23,12 +23,18 @@ pub struct Links<'a> {
 }
 
 fn field(out: &mut Emitter<'_>, base: clif::Value, offset: usize) -> clif::Value {
-    out.ins().load(WORD, MemFlagsData::trusted(), base, offset as i32)
+    out.ins()
+        .load(WORD, MemFlagsData::trusted(), base, offset as i32)
 }
 
 impl<'a> Links<'a> {
     pub fn new(out: &mut Emitter<'_>, addresses: &'a Addresses<'a>, context: clif::Value) -> Self {
-        Self { addresses, context, regions: out.declare_var(WORD), out_of_bounds: out.create_block() }
+        Self {
+            addresses,
+            context,
+            regions: out.declare_var(WORD),
+            out_of_bounds: out.create_block(),
+        }
     }
 
     pub fn interrupt(self, out: &mut Emitter<'_>) -> clif::Value {
@@ -36,7 +42,12 @@ impl<'a> Links<'a> {
     }
 
     pub fn set_outcome(self, out: &mut Emitter<'_>, outcome: clif::Value) {
-        out.ins().store(MemFlagsData::trusted(), outcome, self.context, offset_of!(Context, outcome) as i32);
+        out.ins().store(
+            MemFlagsData::trusted(),
+            outcome,
+            self.context,
+            offset_of!(Context, outcome) as i32,
+        );
     }
 
     fn find_regions(self, out: &mut Emitter<'_>) {
@@ -47,19 +58,31 @@ impl<'a> Links<'a> {
 
 impl<'a> Translator<'a> {
     fn links(&self) -> Links<'a> {
-        self.links.expect("the proof keeps a program's statements out of kernels")
+        self.links
+            .expect("the proof keeps a program's statements out of kernels")
     }
 
-    /// Recursion can run for as long as a loop, so each function polls the interrupt as well as the stack.
+    /// Recursion can run for as long as a loop, so each function polls the interrupt as well as the
+    /// stack.
     pub(super) fn enter_function(&mut self) {
         let links = self.links();
         links.find_regions(&mut self.out);
-        let floor = field(&mut self.out, links.context, offset_of!(Context, stack_floor));
+        let floor = field(
+            &mut self.out,
+            links.context,
+            offset_of!(Context, stack_floor),
+        );
         let position = self.out.ins().get_stack_pointer(WORD);
-        let too_deep = self.out.ins().icmp(IntCC::UnsignedLessThan, position, floor);
+        let too_deep = self
+            .out
+            .ins()
+            .icmp(IntCC::UnsignedLessThan, position, floor);
         self.return_if(too_deep, |this| this.finish(FAILED + u64::from(TOO_DEEP)));
         let interrupt = links.interrupt(&mut self.out);
-        let raised = self.out.ins().atomic_load(types::I8, MemFlagsData::trusted(), interrupt);
+        let raised = self
+            .out
+            .ins()
+            .atomic_load(types::I8, MemFlagsData::trusted(), interrupt);
         self.return_if(raised, |this| this.finish(INTERRUPTED));
     }
 
@@ -82,11 +105,22 @@ impl<'a> Translator<'a> {
     /// The address of a word of a region, past a check of its index.
     pub(super) fn checked_word(&mut self, region: u32, index: Value) -> (clif::Value, i32) {
         let links = self.links();
-        let (regions, at) = (self.out.use_var(links.regions), region as usize * size_of::<Region>());
-        let (length, position) = (field(&mut self.out, regions, at + offset_of!(Region, length)), self.value(index));
-        let is_inside = self.out.ins().icmp(IntCC::UnsignedLessThan, position, length);
+        let (regions, at) = (
+            self.out.use_var(links.regions),
+            region as usize * size_of::<Region>(),
+        );
+        let (length, position) = (
+            field(&mut self.out, regions, at + offset_of!(Region, length)),
+            self.value(index),
+        );
+        let is_inside = self
+            .out
+            .ins()
+            .icmp(IntCC::UnsignedLessThan, position, length);
         let [inside] = self.out.new_blocks();
-        self.out.ins().brif(is_inside, inside, &[], links.out_of_bounds, &[]);
+        self.out
+            .ins()
+            .brif(is_inside, inside, &[], links.out_of_bounds, &[]);
         self.out.switch_to_block(inside);
         let start = field(&mut self.out, regions, at + offset_of!(Region, start));
         self.element(start, index)
@@ -98,7 +132,11 @@ impl<'a> Translator<'a> {
         words.extend(arguments.iter().map(|&argument| self.value(argument)));
         let address = match callee {
             Callee::Function(function) => {
-                let entry = self.out.word(links.addresses.functions[function].as_ptr().expose_provenance());
+                let entry = self.out.word(
+                    links.addresses.functions[function]
+                        .as_ptr()
+                        .expose_provenance(),
+                );
                 field(&mut self.out, entry, 0)
             }
             Callee::Routine(routine) => {
@@ -111,8 +149,10 @@ impl<'a> Translator<'a> {
         let result = self.call_with_words(address, &words);
         let outcome = field(&mut self.out, links.context, offset_of!(Context, outcome));
         self.return_if(outcome, |this| {
-            let (note, site) =
-                (this.out.word((note_site as *const ()).expose_provenance()), this.out.word(site as usize));
+            let (note, site) = (
+                this.out.word((note_site as *const ()).expose_provenance()),
+                this.out.word(site as usize),
+            );
             let nothing = this.call_with_words(note, &[links.context, site]);
             this.out.ins().return_(&[nothing]);
         });

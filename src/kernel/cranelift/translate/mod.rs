@@ -3,7 +3,9 @@
 mod links;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, MemFlagsData, StackSlotData, StackSlotKind, types};
+use cranelift_codegen::ir::{
+    self as clif, AbiParam, InstBuilder, MemFlagsData, StackSlotData, StackSlotKind, types,
+};
 use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 
@@ -14,18 +16,22 @@ use super::{FAILED, FINISHED, INTERRUPTED, call_host};
 use crate::kernel::ir::{Op, Statement};
 use crate::kernel::{Buffer, Function, Scalar, Value};
 
-/// Fills `target` with a function of the signature [`Entry`](super::Entry); or, given the `program` that it
-/// belongs to, with one that takes a context and its arguments.
+/// Fills `target` with a function of the signature [`Entry`](super::Entry); or, given the `program`
+/// that it belongs to, with one that takes a context and its arguments.
 pub(super) fn translate(
     function: &Function,
     program: Option<&Addresses<'_>>,
     target: &mut clif::Function,
     config: TargetFrontendConfig,
 ) {
-    target
-        .signature
-        .params
-        .resize(if program.is_some() { 1 + function.parameter_count } else { 3 }, AbiParam::new(WORD));
+    target.signature.params.resize(
+        if program.is_some() {
+            1 + function.parameter_count
+        } else {
+            3
+        },
+        AbiParam::new(WORD),
+    );
     target.signature.returns.push(AbiParam::new(WORD));
     let mut context = FunctionBuilderContext::new();
     let mut out = Emitter(FunctionBuilder::new(target, &mut context));
@@ -35,7 +41,14 @@ pub(super) fn translate(
     let given = out.block_params(entry).to_vec();
     let links = program.map(|addresses| Links::new(&mut out, addresses, given[0]));
     let buffers = (0..function.read_lengths.len() + function.write_lengths.len())
-        .map(|number| out.ins().load(WORD, MemFlagsData::trusted(), given[0], number as i32 * WORD_BYTES))
+        .map(|number| {
+            out.ins().load(
+                WORD,
+                MemFlagsData::trusted(),
+                given[0],
+                number as i32 * WORD_BYTES,
+            )
+        })
         .collect();
     let mut translator = Translator {
         function,
@@ -48,8 +61,10 @@ pub(super) fn translate(
         links,
     };
     for &ty in &function.local_types {
-        let (variable, zero) =
-            (translator.out.declare_var(machine_type(ty)), translator.out.constant(Scalar::zero(ty)));
+        let (variable, zero) = (
+            translator.out.declare_var(machine_type(ty)),
+            translator.out.constant(Scalar::zero(ty)),
+        );
         translator.out.def_var(variable, zero);
         translator.locals.push(variable);
     }
@@ -116,20 +131,37 @@ impl Translator<'_> {
             {
                 self.values[value.index()] = Translated::Element(self.buffer(*buffer), offset)
             }
-            Statement::Define(value, op) => self.values[value.index()] = Translated::Computed(self.op(*value, *op)),
-            Statement::Call { result, function, arguments } => {
-                self.values[result.index()] = Translated::Computed(self.host_call(*function, arguments));
+            Statement::Define(value, op) => {
+                self.values[value.index()] = Translated::Computed(self.op(*value, *op))
+            }
+            Statement::Call {
+                result,
+                function,
+                arguments,
+            } => {
+                self.values[result.index()] =
+                    Translated::Computed(self.host_call(*function, arguments));
             }
             Statement::Set(local, value) => {
                 let value = self.value(*value);
                 self.out.def_var(self.locals[local.0 as usize], value);
             }
-            Statement::Store { buffer, index, value } => {
+            Statement::Store {
+                buffer,
+                index,
+                value,
+            } => {
                 let (address, offset) = self.element(self.buffer(*buffer), *index);
                 let value = self.value(*value);
-                self.out.ins().store(MemFlagsData::trusted(), value, address, offset);
+                self.out
+                    .ins()
+                    .store(MemFlagsData::trusted(), value, address, offset);
             }
-            Statement::If { condition, then, otherwise } => {
+            Statement::If {
+                condition,
+                then,
+                otherwise,
+            } => {
                 let [if_true, if_false, after] = self.out.new_blocks();
                 let condition = self.value(*condition);
                 self.out.ins().brif(condition, if_true, &[], if_false, &[]);
@@ -159,20 +191,34 @@ impl Translator<'_> {
                     Some(links) => links.interrupt(&mut self.out),
                     None => self.given[2],
                 };
-                let raised = self.out.ins().atomic_load(types::I8, MemFlagsData::trusted(), interrupt);
-                self.out.ins().brif(raised, stop, &[], self.blocks[label.0 as usize].0, &[]);
+                let raised =
+                    self.out
+                        .ins()
+                        .atomic_load(types::I8, MemFlagsData::trusted(), interrupt);
+                self.out
+                    .ins()
+                    .brif(raised, stop, &[], self.blocks[label.0 as usize].0, &[]);
                 self.out.switch_to_block(stop);
                 self.finish(INTERRUPTED);
                 return false;
             }
-            Statement::Write { region, index, value } => {
+            Statement::Write {
+                region,
+                index,
+                value,
+            } => {
                 let (address, offset) = self.checked_word(*region, *index);
                 let value = self.value(*value);
-                self.out.ins().store(MemFlagsData::trusted(), value, address, offset);
+                self.out
+                    .ins()
+                    .store(MemFlagsData::trusted(), value, address, offset);
             }
-            Statement::Invoke { result, callee, arguments, site } => {
-                self.values[result.index()] = self.invoke(*callee, arguments, *site)
-            }
+            Statement::Invoke {
+                result,
+                callee,
+                arguments,
+                site,
+            } => self.values[result.index()] = self.invoke(*callee, arguments, *site),
             Statement::Return(value) => {
                 let word = self.value(*value);
                 self.out.ins().return_(&[word]);
@@ -215,50 +261,78 @@ impl Translator<'_> {
             Op::Constant(scalar) => self.out.constant(scalar),
             Op::Unary(op, operand) => {
                 let x = self.value(operand);
-                self.out.unary(op, self.function.value_types[operand.index()], x)
+                self.out
+                    .unary(op, self.function.value_types[operand.index()], x)
             }
             Op::Binary(op, left, right) => {
                 let (x, y) = (self.value(left), self.value(right));
-                self.out.binary(op, self.function.value_types[left.index()], x, y)
+                self.out
+                    .binary(op, self.function.value_types[left.index()], x, y)
             }
             Op::Select(condition, if_true, if_false) => {
-                let [condition, x, y] = [condition, if_true, if_false].map(|value| self.value(value));
+                let [condition, x, y] =
+                    [condition, if_true, if_false].map(|value| self.value(value));
                 self.out.ins().select(condition, x, y)
             }
             Op::Load(buffer, index) => {
                 let (address, offset) = self.element(self.buffer(buffer), index);
-                self.out.ins().load(types::F64, MemFlagsData::trusted(), address, offset)
+                self.out
+                    .ins()
+                    .load(types::F64, MemFlagsData::trusted(), address, offset)
             }
             Op::Lookup(table, index) => {
-                let base = self.out.word(self.function.table(table).as_ptr().expose_provenance());
+                let base = self
+                    .out
+                    .word(self.function.table(table).as_ptr().expose_provenance());
                 let (address, offset) = self.element(base, index);
-                self.out.ins().load(types::I64, MemFlagsData::trusted(), address, offset)
+                self.out
+                    .ins()
+                    .load(types::I64, MemFlagsData::trusted(), address, offset)
             }
             Op::Get(local) => self.out.use_var(self.locals[local.0 as usize]),
             Op::Read(region, index) => {
                 let (address, offset) = self.checked_word(region, index);
                 let ty = machine_type(self.function.value_types[result.index()]);
-                self.out.ins().load(ty, MemFlagsData::trusted(), address, offset)
+                self.out
+                    .ins()
+                    .load(ty, MemFlagsData::trusted(), address, offset)
             }
         }
     }
 
     fn host_call(&mut self, function: u32, arguments: &[Value]) -> clif::Value {
         let bytes = arguments.len().max(1) as u32 * WORD_BYTES as u32;
-        let slot = self.out.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, bytes, 3));
+        let slot = self.out.create_sized_stack_slot(StackSlotData::new(
+            StackSlotKind::ExplicitSlot,
+            bytes,
+            3,
+        ));
         let address = self.out.ins().stack_addr(WORD, slot, 0);
         for (position, &argument) in arguments.iter().enumerate() {
             let argument = self.value(argument);
-            self.out.ins().store(MemFlagsData::trusted(), argument, address, position as i32 * WORD_BYTES);
+            self.out.ins().store(
+                MemFlagsData::trusted(),
+                argument,
+                address,
+                position as i32 * WORD_BYTES,
+            );
         }
-        let (function, count) = (self.out.word(function as usize), self.out.word(arguments.len()));
-        self.out.routine_call(call_host as *const (), &[self.given[1], function, address, count])
+        let (function, count) = (
+            self.out.word(function as usize),
+            self.out.word(arguments.len()),
+        );
+        self.out.routine_call(
+            call_host as *const (),
+            &[self.given[1], function, address, count],
+        )
     }
 
     fn buffer(&self, buffer: Buffer) -> clif::Value {
         match buffer {
             Buffer::Read(number) => self.buffers[usize::from(number)],
-            Buffer::Write(number) => self.buffers[self.function.read_lengths.len() + usize::from(number)],
+            Buffer::Write(number) => {
+                self.buffers[self.function.read_lengths.len() + usize::from(number)]
+            }
         }
     }
 
@@ -273,14 +347,20 @@ impl Translator<'_> {
     }
 
     fn fixed_offset(&self, index: Value) -> Option<i32> {
-        let Translated::Constant(index) = self.values[index.index()] else { return None };
+        let Translated::Constant(index) = self.values[index.index()] else {
+            return None;
+        };
         i32::try_from(index.integer()).ok()?.checked_mul(WORD_BYTES)
     }
 
     fn value(&mut self, value: Value) -> clif::Value {
         match self.values[value.index()] {
             Translated::Constant(scalar) => self.out.constant(scalar),
-            Translated::Element(base, offset) => self.out.ins().load(types::F64, MemFlagsData::trusted(), base, offset),
+            Translated::Element(base, offset) => {
+                self.out
+                    .ins()
+                    .load(types::F64, MemFlagsData::trusted(), base, offset)
+            }
             Translated::Computed(value) => value,
         }
     }

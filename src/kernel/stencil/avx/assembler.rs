@@ -2,14 +2,17 @@
 
 use iced_x86::Code::{self, *};
 use iced_x86::Register::{self, K1, K2, YMM0, ZMM0};
-use iced_x86::{BlockEncoder, BlockEncoderOptions, IcedError, Instruction, InstructionBlock, MemoryOperand};
+use iced_x86::{
+    BlockEncoder, BlockEncoderOptions, IcedError, Instruction, InstructionBlock, MemoryOperand,
+};
 
 use super::Width;
 use super::lower::{AND, Forms};
 
 pub type Emitted<T = ()> = Result<T, IcedError>;
 
-/// Vector registers go by their numbers. This one is 0 until a stored value is not finite, and NaN from then on.
+/// Vector registers go by their numbers. This one is 0 until a stored value is not finite, and NaN
+/// from then on.
 pub const FAULTS: u32 = 0;
 /// In AVX2, which lanes of a masked vector are in use. AVX-512 has `K1` for that.
 pub const LANES: u32 = 1;
@@ -44,20 +47,33 @@ macro_rules! ending_in {
 
 impl Assembler {
     pub fn new(width: Width) -> Self {
-        Self { width, instructions: Vec::new(), labels: 0 }
+        Self {
+            width,
+            instructions: Vec::new(),
+            labels: 0,
+        }
     }
 
     pub fn finish(self) -> Emitted<Vec<u8>> {
-        Ok(BlockEncoder::encode(64, InstructionBlock::new(&self.instructions, 0), BlockEncoderOptions::NONE)?
-            .code_buffer)
+        Ok(BlockEncoder::encode(
+            64,
+            InstructionBlock::new(&self.instructions, 0),
+            BlockEncoderOptions::NONE,
+        )?
+        .code_buffer)
     }
 
     pub fn add(&mut self, instruction: Emitted<Instruction>) -> Emitted {
         instruction.map(|instruction| self.instructions.push(instruction))
     }
 
-    pub fn add_all(&mut self, instructions: impl IntoIterator<Item = Emitted<Instruction>>) -> Emitted {
-        instructions.into_iter().try_for_each(|instruction| self.add(instruction))
+    pub fn add_all(
+        &mut self,
+        instructions: impl IntoIterator<Item = Emitted<Instruction>>,
+    ) -> Emitted {
+        instructions
+            .into_iter()
+            .try_for_each(|instruction| self.add(instruction))
     }
 
     pub fn new_label(&mut self) -> u64 {
@@ -89,7 +105,12 @@ impl Assembler {
     }
 
     /// Lanes outside the mask are zeroed in a register, and left alone in memory.
-    fn add_masked(&mut self, instruction: Emitted<Instruction>, mask: Register, zeroes: bool) -> Emitted {
+    fn add_masked(
+        &mut self,
+        instruction: Emitted<Instruction>,
+        mask: Register,
+        zeroes: bool,
+    ) -> Emitted {
         let mut instruction = instruction?;
         instruction.set_op_mask(mask);
         instruction.set_zeroing_masking(zeroes);
@@ -106,9 +127,12 @@ impl Assembler {
         match (is_masked, self.is_wide()) {
             (false, _) => self.add(whole),
             (true, true) => self.add_masked(whole, K1, true),
-            (true, false) => {
-                self.add(Instruction::with3(VEX_Vmaskmovpd_ymm_ymm_m256, self.vector(to), self.vector(LANES), from))
-            }
+            (true, false) => self.add(Instruction::with3(
+                VEX_Vmaskmovpd_ymm_ymm_m256,
+                self.vector(to),
+                self.vector(LANES),
+                from,
+            )),
         }
     }
 
@@ -121,9 +145,12 @@ impl Assembler {
         match (is_masked, self.is_wide()) {
             (false, _) => self.add(whole),
             (true, true) => self.add_masked(whole, K1, false),
-            (true, false) => {
-                self.add(Instruction::with3(VEX_Vmaskmovpd_m256_ymm_ymm, to, self.vector(LANES), self.vector(from)))
-            }
+            (true, false) => self.add(Instruction::with3(
+                VEX_Vmaskmovpd_m256_ymm_ymm,
+                to,
+                self.vector(LANES),
+                self.vector(from),
+            )),
         }
     }
 
@@ -133,7 +160,9 @@ impl Assembler {
     }
 
     pub fn binary(&mut self, forms: Forms, to: u32, left: u32, right: Operand) -> Emitted {
-        self.add(ending_in!(self, with3(self.form(forms), self.vector(to), self.vector(left); right)))
+        self.add(
+            ending_in!(self, with3(self.form(forms), self.vector(to), self.vector(left); right)),
+        )
     }
 
     pub fn sqrt(&mut self, to: u32, x: Operand) -> Emitted {
@@ -142,24 +171,39 @@ impl Assembler {
     }
 
     pub fn round(&mut self, mode: u32, to: u32, x: Operand) -> Emitted {
-        let code = self.form([VEX_Vroundpd_ymm_ymmm256_imm8, EVEX_Vrndscalepd_zmm_k1z_zmmm512b64_imm8_sae]);
+        let code = self.form([
+            VEX_Vroundpd_ymm_ymmm256_imm8,
+            EVEX_Vrndscalepd_zmm_k1z_zmmm512b64_imm8_sae,
+        ]);
         self.add(ending_in!(self, with3(code, self.vector(to); x; mode)))
     }
 
     pub fn compare(&mut self, predicate: u32, to: u32, left: u32, right: Operand) -> Emitted {
-        let code = self.form([VEX_Vcmppd_ymm_ymm_ymmm256_imm8, EVEX_Vcmppd_kr_k1_zmm_zmmm512b64_imm8_sae]);
+        let code = self.form([
+            VEX_Vcmppd_ymm_ymm_ymmm256_imm8,
+            EVEX_Vcmppd_kr_k1_zmm_zmmm512b64_imm8_sae,
+        ]);
         let result = if self.is_wide() { K2 } else { self.vector(to) };
         self.add(ending_in!(self, with4(code, result, self.vector(left); right; predicate)))?;
-        self.add_all(self.is_wide().then(|| Instruction::with2(EVEX_Vpmovm2q_zmm_kr, self.vector(to), K2)))
+        self.add_all(
+            self.is_wide()
+                .then(|| Instruction::with2(EVEX_Vpmovm2q_zmm_kr, self.vector(to), K2)),
+        )
     }
 
     pub fn blend(&mut self, to: u32, mask: u32, clear: u32, set: Operand) -> Emitted {
         let (to, mask, clear) = (self.vector(to), self.vector(mask), self.vector(clear));
         if !self.is_wide() {
-            return self.add(ending_in!(self, with4(VEX_Vblendvpd_ymm_ymm_ymmm256_ymm, to, clear; set; mask)));
+            return self.add(
+                ending_in!(self, with4(VEX_Vblendvpd_ymm_ymm_ymmm256_ymm, to, clear; set; mask)),
+            );
         }
         self.add(Instruction::with2(EVEX_Vpmovq2m_kr_zmm, K2, mask))?;
-        self.add_masked(ending_in!(self, with3(EVEX_Vblendmpd_zmm_k1z_zmm_zmmm512b64, to, clear; set)), K2, false)
+        self.add_masked(
+            ending_in!(self, with3(EVEX_Vblendmpd_zmm_k1z_zmm_zmmm512b64, to, clear; set)),
+            K2,
+            false,
+        )
     }
 
     /// Marks [`FAULTS`] if a lane of `value` that is in use is not finite.
@@ -168,10 +212,23 @@ impl Assembler {
             self.binary(AND, SPARE, value, Operand::Vector(LANES))?;
             value = SPARE;
         }
-        // `faults * value + faults` is one instruction, and leaves the adders, the busiest units, alone.
-        let code = self.form([VEX_Vfmadd231pd_ymm_ymm_ymmm256, EVEX_Vfmadd231pd_zmm_k1z_zmm_zmmm512b64_er]);
-        let note = Instruction::with3(code, self.vector(FAULTS), self.vector(FAULTS), self.vector(value));
-        if is_masked && self.is_wide() { self.add_masked(note, K1, false) } else { self.add(note) }
+        // `faults * value + faults` is one instruction, and leaves the adders, the busiest units,
+        // alone.
+        let code = self.form([
+            VEX_Vfmadd231pd_ymm_ymm_ymmm256,
+            EVEX_Vfmadd231pd_zmm_k1z_zmm_zmmm512b64_er,
+        ]);
+        let note = Instruction::with3(
+            code,
+            self.vector(FAULTS),
+            self.vector(FAULTS),
+            self.vector(value),
+        );
+        if is_masked && self.is_wide() {
+            self.add_masked(note, K1, false)
+        } else {
+            self.add(note)
+        }
     }
 
     /// Clears the zero flag if any bit of [`FAULTS`] is set.

@@ -1,7 +1,8 @@
 //! The code for one vector of points, and the choice of registers for it.
 //!
-//! When registers run out, the value that is needed last gives way. Nothing is stored until all is worked out, so a
-//! value that came from memory can always be fetched again, and only results are spilled.
+//! When registers run out, the value that is needed last gives way. Nothing is stored until all is
+//! worked out, so a value that came from memory can always be fetched again, and only results are
+//! spilled.
 
 use iced_x86::MemoryOperand;
 
@@ -39,30 +40,58 @@ impl<'a> Body<'a> {
     ) -> Emitted<Needs> {
         let mut uses = vec![Vec::new(); operations.list.len()];
         let operands = operations.list.iter().map(|operation| operation.operands());
-        let users: Vec<_> = operands.chain(operations.stores.iter().map(|&(_, value)| vec![value])).collect();
+        let users: Vec<_> = operands
+            .chain(operations.stores.iter().map(|&(_, value)| vec![value]))
+            .collect();
         for (position, operands) in users.iter().enumerate().rev() {
-            operands.iter().for_each(|&operand| uses[operand].push(position));
+            operands
+                .iter()
+                .for_each(|&operand| uses[operand].push(position));
         }
         let held = vec![None; (out.vector_count() - FIRST_FREE) as usize - frame.pinned];
-        let mut body = Self { out, frame, operations, is_masked, uses, held, spilled: Vec::new(), most_held: 0 };
+        let mut body = Self {
+            out,
+            frame,
+            operations,
+            is_masked,
+            uses,
+            held,
+            spilled: Vec::new(),
+            most_held: 0,
+        };
         (0..operations.list.len()).try_for_each(|position| body.operation(position))?;
         body.stores()?;
-        Ok(Needs { registers: body.most_held as u32, spill_slots: body.spilled.len() })
+        Ok(Needs {
+            registers: body.most_held as u32,
+            spill_slots: body.spilled.len(),
+        })
     }
 
     fn operation(&mut self, position: usize) -> Emitted {
-        let (operation, operands) = (self.operations.list[position], self.operations.list[position].operands());
-        // Not sooner, or the last operation could have spilled over an operand that it had yet to read.
-        self.spilled.iter_mut().for_each(|slot| _ = slot.take_if(|value| self.uses[*value].is_empty()));
-        let Some((&last, leading)) = operands.split_last() else { return Ok(()) };
-        let registers: Vec<_> =
-            leading.iter().map(|&operand| self.register(operand, &operands)).collect::<Emitted<_>>()?;
+        let (operation, operands) = (
+            self.operations.list[position],
+            self.operations.list[position].operands(),
+        );
+        // Not sooner, or the last operation could have spilled over an operand that it had yet to
+        // read.
+        self.spilled
+            .iter_mut()
+            .for_each(|slot| _ = slot.take_if(|value| self.uses[*value].is_empty()));
+        let Some((&last, leading)) = operands.split_last() else {
+            return Ok(());
+        };
+        let registers: Vec<_> = leading
+            .iter()
+            .map(|&operand| self.register(operand, &operands))
+            .collect::<Emitted<_>>()?;
         let last = self.operand(last, &operands)?;
         operands.iter().for_each(|&operand| self.used(operand));
         let to = self.claim(position, &operands)?;
         match operation {
             Operation::Binary(forms, ..) => self.out.binary(forms, to, registers[0], last),
-            Operation::Compare(predicate, ..) => self.out.compare(predicate, to, registers[0], last),
+            Operation::Compare(predicate, ..) => {
+                self.out.compare(predicate, to, registers[0], last)
+            }
             Operation::Sqrt(_) => self.out.sqrt(to, last),
             Operation::Round(mode, _) => self.out.round(mode, to, last),
             Operation::Blend(..) => self.out.blend(to, registers[0], registers[1], last),
@@ -72,7 +101,12 @@ impl<'a> Body<'a> {
 
     fn stores(&mut self) -> Emitted {
         // A value that is only copied must be read before another store replaces it.
-        for &(_, value) in self.operations.stores.iter().filter(|_| self.operations.stores.len() > 1) {
+        for &(_, value) in self
+            .operations
+            .stores
+            .iter()
+            .filter(|_| self.operations.stores.len() > 1)
+        {
             if matches!(self.operations.list[value], Operation::Load(_)) {
                 let register = self.register(value, &[])?;
                 self.spill(value, register)?;
@@ -91,32 +125,47 @@ impl<'a> Body<'a> {
     fn used(&mut self, value: usize) {
         self.uses[value].pop();
         if self.uses[value].is_empty() {
-            self.held.iter_mut().for_each(|place| _ = place.take_if(|held| *held == value));
+            self.held
+                .iter_mut()
+                .for_each(|place| _ = place.take_if(|held| *held == value));
         }
     }
 
     fn holder(&self, value: usize) -> Option<u32> {
-        let free = self.held.iter().position(|held| *held == Some(value)).map(|at| FIRST_FREE + at as u32);
+        let free = self
+            .held
+            .iter()
+            .position(|held| *held == Some(value))
+            .map(|at| FIRST_FREE + at as u32);
         free.or(self.frame.pinned_register(self.out, value))
     }
 
     fn spill_slot(&self, value: usize) -> Option<MemoryOperand> {
-        self.spilled.iter().position(|held| *held == Some(value)).map(|slot| self.frame.spill_slot(slot))
+        self.spilled
+            .iter()
+            .position(|held| *held == Some(value))
+            .map(|slot| self.frame.spill_slot(slot))
     }
 
     /// Where a whole vector of the value can be read, if it is not in a register.
     fn memory(&mut self, value: usize) -> Emitted<Option<MemoryOperand>> {
         match (self.spill_slot(value), self.operations.list[value]) {
             (Some(slot), _) => Ok(Some(slot)),
-            (_, Operation::Load(load)) if self.is_masked || !self.frame.moves(load.stream) => Ok(None),
-            (_, Operation::Load(load)) => self.frame.element(self.out, load.stream, load.offset).map(Some),
+            (_, Operation::Load(load)) if self.is_masked || !self.frame.moves(load.stream) => {
+                Ok(None)
+            }
+            (_, Operation::Load(load)) => self
+                .frame
+                .element(self.out, load.stream, load.offset)
+                .map(Some),
             _ => Ok(Some(self.frame.constant_slot(value))),
         }
     }
 
     /// An element that is used again is worth a register; anything else can stay in memory.
     fn operand(&mut self, value: usize, kept: &[usize]) -> Emitted<Operand> {
-        let is_wanted_again = matches!(self.operations.list[value], Operation::Load(_)) && self.uses[value].len() > 1;
+        let is_wanted_again =
+            matches!(self.operations.list[value], Operation::Load(_)) && self.uses[value].len() > 1;
         if self.holder(value).is_none()
             && !is_wanted_again
             && let Some(memory) = self.memory(value)?
@@ -147,13 +196,20 @@ impl<'a> Body<'a> {
     /// A register for `value`, which is not one that holds any of `kept`.
     fn claim(&mut self, value: usize, kept: &[usize]) -> Emitted<u32> {
         let next_use = |at: &usize| {
-            self.held[*at].map_or(usize::MAX, |held| self.uses[held].last().copied().unwrap_or(usize::MAX))
+            self.held[*at].map_or(usize::MAX, |held| {
+                self.uses[held].last().copied().unwrap_or(usize::MAX)
+            })
         };
-        let candidates =
-            (0..self.held.len()).rev().filter(|&at| self.held[at].is_none_or(|held| !kept.contains(&held)));
-        let at = candidates.max_by_key(next_use).expect("there are more registers than operands");
+        let candidates = (0..self.held.len())
+            .rev()
+            .filter(|&at| self.held[at].is_none_or(|held| !kept.contains(&held)));
+        let at = candidates
+            .max_by_key(next_use)
+            .expect("there are more registers than operands");
         let register = FIRST_FREE + at as u32;
-        if let Some(old) = self.held[at].replace(value).filter(|&old| !self.operations.list[old].operands().is_empty())
+        if let Some(old) = self.held[at]
+            .replace(value)
+            .filter(|&old| !self.operations.list[old].operands().is_empty())
         {
             self.spill(old, register)?;
         }
@@ -165,7 +221,11 @@ impl<'a> Body<'a> {
         if self.spill_slot(value).is_some() {
             return Ok(());
         }
-        let slot = self.spilled.iter().position(Option::is_none).unwrap_or(self.spilled.len());
+        let slot = self
+            .spilled
+            .iter()
+            .position(Option::is_none)
+            .unwrap_or(self.spilled.len());
         self.spilled.resize(self.spilled.len().max(slot + 1), None);
         self.spilled[slot] = Some(value);
         self.out.store(self.frame.spill_slot(slot), register, false)

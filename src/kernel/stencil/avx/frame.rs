@@ -4,7 +4,8 @@ use std::mem::offset_of;
 
 use iced_x86::Code::*;
 use iced_x86::Register::{
-    AL, CL, EAX, ECX, K1, R8, R9, R10, R11, R12, R13, R14, R15, RAX, RBP, RBX, RCX, RDI, RDX, RSI, RSP, XMM6,
+    AL, CL, EAX, ECX, K1, R8, R9, R10, R11, R12, R13, R14, R15, RAX, RBP, RBX, RCX, RDI, RDX, RSI,
+    RSP, XMM6,
 };
 use iced_x86::{Instruction as I, MemoryOperand, Register};
 
@@ -17,7 +18,8 @@ use crate::kernel::stencil::program::Program;
 
 /// How far along the row the present vector is, in bytes.
 const POINT: Register = RAX;
-/// The bytes of the lanes that a masked vector uses; within a body, the start of a stream that has no register.
+/// The bytes of the lanes that a masked vector uses; within a body, the start of a stream that has
+/// no register.
 const SCRATCH: Register = RCX;
 /// The length of a row, in bytes.
 const END: Register = RDX;
@@ -25,13 +27,15 @@ const END: Register = RDX;
 const LAST_WHOLE: Register = R8;
 /// The starts of the first streams, in the present row.
 const STARTS: [Register; 10] = [RSI, RDI, R9, R10, R11, RBX, R12, R13, R14, R15];
-/// What either convention wants kept, besides `RBP`. Windows also wants the low halves of vectors 6 to 15.
+/// What either convention wants kept, besides `RBP`. Windows also wants the low halves of vectors 6
+/// to 15.
 const SAVED: [Register; 7] = [RBX, RSI, RDI, R12, R13, R14, R15];
 
 const WORD: usize = size_of::<u64>();
 const SLOT: usize = 64;
 const PAGE: usize = 4096;
-// The frame from the stack pointer up: these, then the streams' starts, the constants and the spills.
+// The frame from the stack pointer up: these, then the streams' starts, the constants and the
+// spills.
 const CALL: usize = 0;
 const ROWS_LEFT: usize = 8;
 const BITS: usize = 16;
@@ -70,11 +74,28 @@ impl Frame {
     }
 
     /// The address of an element, which is good until this is next called.
-    pub fn element(&self, out: &mut Assembler, stream: usize, offset: i32) -> Emitted<MemoryOperand> {
+    pub fn element(
+        &self,
+        out: &mut Assembler,
+        stream: usize,
+        offset: i32,
+    ) -> Emitted<MemoryOperand> {
         let start = STARTS.get(stream).copied().unwrap_or(SCRATCH);
-        out.add_all((start == SCRATCH).then(|| I::with2(Mov_r64_rm64, SCRATCH, start_slot(stream))))?;
-        let index = if self.moves(stream) { POINT } else { Register::None };
-        Ok(MemoryOperand::with_base_index_scale_displ_size(start, index, 1, i64::from(offset) * WORD as i64, 1))
+        out.add_all(
+            (start == SCRATCH).then(|| I::with2(Mov_r64_rm64, SCRATCH, start_slot(stream))),
+        )?;
+        let index = if self.moves(stream) {
+            POINT
+        } else {
+            Register::None
+        };
+        Ok(MemoryOperand::with_base_index_scale_displ_size(
+            start,
+            index,
+            1,
+            i64::from(offset) * WORD as i64,
+            1,
+        ))
     }
 }
 
@@ -82,25 +103,50 @@ fn start_slot(stream: usize) -> MemoryOperand {
     at(RSP, STREAMS + WORD * stream)
 }
 
-pub fn function(program: &Program, operations: &Operations, width: Width, convention: Convention) -> Emitted<Vec<u8>> {
+pub fn function(
+    program: &Program,
+    operations: &Operations,
+    width: Width,
+    convention: Convention,
+) -> Emitted<Vec<u8>> {
     let mut out = Assembler::new(width);
-    let mut frame = Frame { steps: program.steps.clone(), constants: operations.constants().count(), pinned: 0 };
-    // Trials show how many registers a body leaves over for constants, and how much it spills even so.
-    let trial = |frame: &Frame, body, is_masked| Body::write(&mut Assembler::new(width), frame, body, is_masked);
-    let left_over = |needs: &Needs| (out.vector_count() - FIRST_FREE - needs.registers.max(4)) as usize;
+    let mut frame = Frame {
+        steps: program.steps.clone(),
+        constants: operations.constants().count(),
+        pinned: 0,
+    };
+    // Trials show how many registers a body leaves over for constants, and how much it spills even
+    // so.
+    let trial = |frame: &Frame, body, is_masked| {
+        Body::write(&mut Assembler::new(width), frame, body, is_masked)
+    };
+    let left_over =
+        |needs: &Needs| (out.vector_count() - FIRST_FREE - needs.registers.max(4)) as usize;
     // Interleaving gains less than a spill or a constant in memory loses.
     let fits = |needs: Needs| needs.spill_slots == 0 && left_over(&needs) > frame.constants;
-    let interleaved = [1, 2].map(|vectors| operations.interleaved(vectors, width.bytes() / WORD as i32, &frame.steps));
-    let [single, double] =
-        interleaved.each_ref().map(|body| trial(&frame, body, false).is_ok_and(fits).then_some(body));
+    let interleaved = [1, 2]
+        .map(|vectors| operations.interleaved(vectors, width.bytes() / WORD as i32, &frame.steps));
+    let [single, double] = interleaved
+        .each_ref()
+        .map(|body| trial(&frame, body, false).is_ok_and(fits).then_some(body));
     let single = single.unwrap_or(operations);
-    frame.pinned = frame.constants.min(left_over(&trial(&frame, single, false)?));
+    frame.pinned = frame
+        .constants
+        .min(left_over(&trial(&frame, single, false)?));
     let mut spill_slots = 0;
-    for (body, is_masked) in [(single, false), (single, true), (double.unwrap_or(single), false)] {
+    for (body, is_masked) in [
+        (single, false),
+        (single, true),
+        (double.unwrap_or(single), false),
+    ] {
         spill_slots = spill_slots.max(trial(&frame, body, is_masked)?.spill_slots);
     }
 
-    enter(&mut out, frame.slot(frame.constants + spill_slots), convention)?;
+    enter(
+        &mut out,
+        frame.slot(frame.constants + spill_slots),
+        convention,
+    )?;
     prepare(&mut out, &frame, operations)?;
     rows(&mut out, &frame, single, double)?;
     leave(&mut out, convention)?;
@@ -108,14 +154,26 @@ pub fn function(program: &Program, operations: &Operations, width: Width, conven
 }
 
 fn saved_vectors(convention: Convention) -> impl Iterator<Item = (MemoryOperand, Register)> {
-    let count = if convention == Convention::Windows { 10 } else { 0 };
+    let count = if convention == Convention::Windows {
+        10
+    } else {
+        0
+    };
     (0..count).map(|number: u32| (at(RSP, SAVED_VECTORS + 16 * number as usize), XMM6 + number))
 }
 
 /// Leaves the argument in `RDI`.
 fn enter(out: &mut Assembler, size: usize, convention: Convention) -> Emitted {
-    out.add_all(SAVED.into_iter().chain([RBP]).map(|register| I::with1(Push_r64, register)))?;
-    out.add_all([I::with2(Mov_r64_rm64, RBP, RSP), I::with2(And_rm64_imm8, RSP, -(SLOT as i32))])?;
+    out.add_all(
+        SAVED
+            .into_iter()
+            .chain([RBP])
+            .map(|register| I::with1(Push_r64, register)),
+    )?;
+    out.add_all([
+        I::with2(Mov_r64_rm64, RBP, RSP),
+        I::with2(And_rm64_imm8, RSP, -(SLOT as i32)),
+    ])?;
     // Each page is touched in turn, so as not to jump the stack's guard page.
     for start in (0..size).step_by(PAGE / 2) {
         out.add_all([
@@ -123,7 +181,10 @@ fn enter(out: &mut Assembler, size: usize, convention: Convention) -> Emitted {
             I::with2(Mov_rm64_r64, at(RSP, 0), RAX),
         ])?;
     }
-    out.add_all(saved_vectors(convention).map(|(slot, vector)| I::with2(VEX_Vmovupd_xmmm128_xmm, slot, vector)))?;
+    out.add_all(
+        saved_vectors(convention)
+            .map(|(slot, vector)| I::with2(VEX_Vmovupd_xmmm128_xmm, slot, vector)),
+    )?;
     out.add_all((convention == Convention::Windows).then(|| I::with2(Mov_r64_rm64, RDI, RCX)))
 }
 
@@ -131,49 +192,100 @@ fn leave(out: &mut Assembler, convention: Convention) -> Emitted {
     out.add(I::with2(Xor_r32_rm32, EAX, EAX))?;
     out.test_faults()?;
     out.add_all([I::with1(Setne_rm8, AL), Ok(I::with(VEX_Vzeroupper))])?;
-    out.add_all(saved_vectors(convention).map(|(slot, vector)| I::with2(VEX_Vmovupd_xmm_xmmm128, vector, slot)))?;
+    out.add_all(
+        saved_vectors(convention)
+            .map(|(slot, vector)| I::with2(VEX_Vmovupd_xmm_xmmm128, vector, slot)),
+    )?;
     out.add(I::with2(Mov_r64_rm64, RSP, RBP))?;
-    out.add_all(SAVED.into_iter().chain([RBP]).rev().map(|register| I::with1(Pop_r64, register)))?;
+    out.add_all(
+        SAVED
+            .into_iter()
+            .chain([RBP])
+            .rev()
+            .map(|register| I::with1(Pop_r64, register)),
+    )?;
     out.add(Ok(I::with(Retnq)))
 }
 
 fn prepare(out: &mut Assembler, frame: &Frame, operations: &Operations) -> Emitted {
-    let copy = |to, from| [I::with2(Mov_r64_rm64, RAX, from), I::with2(Mov_rm64_r64, to, RAX)];
+    let copy = |to, from| {
+        [
+            I::with2(Mov_r64_rm64, RAX, from),
+            I::with2(Mov_rm64_r64, to, RAX),
+        ]
+    };
     out.add_all(copy(at(RSP, ROWS_LEFT), at(RDI, offset_of!(Rows, rows))))?;
     out.add_all([
         I::with2(Mov_rm64_r64, at(RSP, CALL), RDI),
-        I::with3(Imul_r64_rm64_imm8, END, at(RDI, offset_of!(Rows, count)), WORD as i32),
-        I::with2(Lea_r64_m, LAST_WHOLE, MemoryOperand::with_base_displ(END, (-out.width.bytes()).into())),
+        I::with3(
+            Imul_r64_rm64_imm8,
+            END,
+            at(RDI, offset_of!(Rows, count)),
+            WORD as i32,
+        ),
+        I::with2(
+            Lea_r64_m,
+            LAST_WHOLE,
+            MemoryOperand::with_base_displ(END, (-out.width.bytes()).into()),
+        ),
         I::with2(Mov_r64_rm64, RSI, at(RDI, offset_of!(Rows, starts))),
     ])?;
-    out.add_all((0..frame.steps.len()).flat_map(|stream| copy(start_slot(stream), at(RSI, WORD * stream))))?;
-    out.add(I::with2(Mov_r64_rm64, RSI, at(RDI, offset_of!(Rows, uniforms))))?;
+    out.add_all(
+        (0..frame.steps.len()).flat_map(|stream| copy(start_slot(stream), at(RSI, WORD * stream))),
+    )?;
+    out.add(I::with2(
+        Mov_r64_rm64,
+        RSI,
+        at(RDI, offset_of!(Rows, uniforms)),
+    ))?;
     for (value, constant) in operations.constants().enumerate() {
         let register = frame.pinned_register(out, value).unwrap_or(SPARE);
         match constant {
             Constant::Bits(bits) => {
-                out.add_all([I::with2(Mov_r64_imm64, RAX, bits), I::with2(Mov_rm64_r64, at(RSP, BITS), RAX)])?;
+                out.add_all([
+                    I::with2(Mov_r64_imm64, RAX, bits),
+                    I::with2(Mov_rm64_r64, at(RSP, BITS), RAX),
+                ])?;
                 out.broadcast(register, at(RSP, BITS))?;
             }
             Constant::Uniform(index) => out.broadcast(register, at(RSI, WORD * index))?,
         }
         out.store(frame.constant_slot(value), register, false)?;
     }
-    let mask = |word: usize| I::with2(Mov_rm64_imm32, at(RSP, MASKS + WORD * word), -i32::from(word < 4));
+    let mask = |word: usize| {
+        I::with2(
+            Mov_rm64_imm32,
+            at(RSP, MASKS + WORD * word),
+            -i32::from(word < 4),
+        )
+    };
     out.add_all((0..if out.is_wide() { 0 } else { 8 }).map(mask))?;
     out.binary(XOR, FAULTS, FAULTS, Operand::Vector(FAULTS))
 }
 
-fn rows(out: &mut Assembler, frame: &Frame, operations: &Operations, double: Option<&Operations>) -> Emitted {
-    let ([row, masked, whole, two_whole, check], bytes) = ([(); 5].map(|()| out.new_label()), out.width.bytes());
+fn rows(
+    out: &mut Assembler,
+    frame: &Frame,
+    operations: &Operations,
+    double: Option<&Operations>,
+) -> Emitted {
+    let ([row, masked, whole, two_whole, check], bytes) =
+        ([(); 5].map(|()| out.new_label()), out.width.bytes());
     let streams = 0..frame.steps.len();
     out.place(row);
     out.add_all(
-        streams.clone().zip(STARTS).map(|(stream, register)| I::with2(Mov_r64_rm64, register, start_slot(stream))),
+        streams
+            .clone()
+            .zip(STARTS)
+            .map(|(stream, register)| I::with2(Mov_r64_rm64, register, start_slot(stream))),
     )?;
     out.add_all([
         I::with2(Xor_r32_rm32, EAX, EAX),
-        I::with2(Mov_r64_rm64, SCRATCH, start_slot(operations.stores.first().map_or(0, |(to, _)| to.stream))),
+        I::with2(
+            Mov_r64_rm64,
+            SCRATCH,
+            start_slot(operations.stores.first().map_or(0, |(to, _)| to.stream)),
+        ),
         I::with1(Neg_rm64, SCRATCH),
         I::with2(And_rm64_imm8, SCRATCH, bytes - 1),
         I::with_branch(Je_rel32_64, check),
@@ -185,7 +297,10 @@ fn rows(out: &mut Assembler, frame: &Frame, operations: &Operations, double: Opt
     out.add(I::with2(Mov_rm64_r64, at(RSP, BITS), SCRATCH))?;
     choose_lanes(out)?;
     Body::write(out, frame, operations, true)?;
-    out.add_all([I::with2(Add_r64_rm64, POINT, at(RSP, BITS)), I::with_branch(Jmp_rel32_64, check)])?;
+    out.add_all([
+        I::with2(Add_r64_rm64, POINT, at(RSP, BITS)),
+        I::with_branch(Jmp_rel32_64, check),
+    ])?;
 
     out.place(whole);
     Body::write(out, frame, operations, false)?;
@@ -211,13 +326,23 @@ fn rows(out: &mut Assembler, frame: &Frame, operations: &Operations, double: Opt
         I::with2(Sub_r64_rm64, SCRATCH, POINT),
         I::with_branch(Jg_rel32_64, masked),
         I::with2(Mov_r64_rm64, SCRATCH, at(RSP, CALL)),
-        I::with2(Mov_r64_rm64, SCRATCH, at(SCRATCH, offset_of!(Rows, row_bytes))),
+        I::with2(
+            Mov_r64_rm64,
+            SCRATCH,
+            at(SCRATCH, offset_of!(Rows, row_bytes)),
+        ),
     ])?;
     let next_row = |stream| {
-        [I::with2(Mov_r64_rm64, RAX, at(SCRATCH, WORD * stream)), I::with2(Add_rm64_r64, start_slot(stream), RAX)]
+        [
+            I::with2(Mov_r64_rm64, RAX, at(SCRATCH, WORD * stream)),
+            I::with2(Add_rm64_r64, start_slot(stream), RAX),
+        ]
     };
     out.add_all(streams.flat_map(next_row))?;
-    out.add_all([I::with1(Dec_rm64, at(RSP, ROWS_LEFT)), I::with_branch(Jne_rel32_64, row)])
+    out.add_all([
+        I::with1(Dec_rm64, at(RSP, ROWS_LEFT)),
+        I::with_branch(Jne_rel32_64, row),
+    ])
 }
 
 /// Masks off all but the first [`SCRATCH`] bytes of a vector.

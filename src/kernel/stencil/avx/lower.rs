@@ -1,4 +1,5 @@
-//! A program as operations that each are one vector instruction, or two. A boolean is a lane of all ones or all zeros.
+//! A program as operations that each are one vector instruction, or two. A boolean is a lane of all
+//! ones or all zeros.
 
 use iced_x86::Code::{self, *};
 
@@ -8,16 +9,40 @@ use crate::kernel::{Binary, Comparison, Math, Type, Unary};
 /// An instruction's AVX2 form, and its AVX-512 form.
 pub type Forms = [Code; 2];
 
-pub const AND: Forms = [VEX_Vandpd_ymm_ymm_ymmm256, EVEX_Vandpd_zmm_k1z_zmm_zmmm512b64];
+pub const AND: Forms = [
+    VEX_Vandpd_ymm_ymm_ymmm256,
+    EVEX_Vandpd_zmm_k1z_zmm_zmmm512b64,
+];
 const OR: Forms = [VEX_Vorpd_ymm_ymm_ymmm256, EVEX_Vorpd_zmm_k1z_zmm_zmmm512b64];
-pub const XOR: Forms = [VEX_Vxorpd_ymm_ymm_ymmm256, EVEX_Vxorpd_zmm_k1z_zmm_zmmm512b64];
-const SUBTRACT: Forms = [VEX_Vsubpd_ymm_ymm_ymmm256, EVEX_Vsubpd_zmm_k1z_zmm_zmmm512b64_er];
-const ADD: Forms = [VEX_Vaddpd_ymm_ymm_ymmm256, EVEX_Vaddpd_zmm_k1z_zmm_zmmm512b64_er];
-const MULTIPLY: Forms = [VEX_Vmulpd_ymm_ymm_ymmm256, EVEX_Vmulpd_zmm_k1z_zmm_zmmm512b64_er];
-const DIVIDE: Forms = [VEX_Vdivpd_ymm_ymm_ymmm256, EVEX_Vdivpd_zmm_k1z_zmm_zmmm512b64_er];
+pub const XOR: Forms = [
+    VEX_Vxorpd_ymm_ymm_ymmm256,
+    EVEX_Vxorpd_zmm_k1z_zmm_zmmm512b64,
+];
+const SUBTRACT: Forms = [
+    VEX_Vsubpd_ymm_ymm_ymmm256,
+    EVEX_Vsubpd_zmm_k1z_zmm_zmmm512b64_er,
+];
+const ADD: Forms = [
+    VEX_Vaddpd_ymm_ymm_ymmm256,
+    EVEX_Vaddpd_zmm_k1z_zmm_zmmm512b64_er,
+];
+const MULTIPLY: Forms = [
+    VEX_Vmulpd_ymm_ymm_ymmm256,
+    EVEX_Vmulpd_zmm_k1z_zmm_zmmm512b64_er,
+];
+const DIVIDE: Forms = [
+    VEX_Vdivpd_ymm_ymm_ymmm256,
+    EVEX_Vdivpd_zmm_k1z_zmm_zmmm512b64_er,
+];
 // Like ours, these give their second operand unless the first wins.
-const MIN: Forms = [VEX_Vminpd_ymm_ymm_ymmm256, EVEX_Vminpd_zmm_k1z_zmm_zmmm512b64_sae];
-const MAX: Forms = [VEX_Vmaxpd_ymm_ymm_ymmm256, EVEX_Vmaxpd_zmm_k1z_zmm_zmmm512b64_sae];
+const MIN: Forms = [
+    VEX_Vminpd_ymm_ymm_ymmm256,
+    EVEX_Vminpd_zmm_k1z_zmm_zmmm512b64_sae,
+];
+const MAX: Forms = [
+    VEX_Vmaxpd_ymm_ymm_ymmm256,
+    EVEX_Vmaxpd_zmm_k1z_zmm_zmmm512b64_sae,
+];
 
 const SIGN: u64 = 1 << 63;
 /// The predicate of `vcmppd` that holds of NaN.
@@ -79,24 +104,35 @@ impl Operations {
         let (mut all, mut positions) = (Self::default(), Vec::new());
         for &(instruction, _) in &program.instructions {
             positions.push(match instruction {
-                Instruction::Uniform(index) => all.add(Operation::Constant(Constant::Uniform(index))),
+                Instruction::Uniform(index) => {
+                    all.add(Operation::Constant(Constant::Uniform(index)))
+                }
                 Instruction::Load(load) => all.add(Operation::Load(load)),
                 Instruction::Unary(op, a) => all.unary(op, positions[a])?,
                 Instruction::Binary(op, a, b) => all.binary(op, positions[a], positions[b])?,
-                Instruction::Select(mask, a, b) => {
-                    all.add(Operation::Blend(positions[mask], positions[b], positions[a]))
-                }
+                Instruction::Select(mask, a, b) => all.add(Operation::Blend(
+                    positions[mask],
+                    positions[b],
+                    positions[a],
+                )),
             });
         }
-        all.stores =
-            program.stores.iter().map(|&(stream, value)| (Load { stream, offset: 0 }, positions[value])).collect();
+        all.stores = program
+            .stores
+            .iter()
+            .map(|&(stream, value)| (Load { stream, offset: 0 }, positions[value]))
+            .collect();
         Some(all.with_constants_first())
     }
 
     pub fn constants(&self) -> impl Iterator<Item = Constant> {
-        self.list
-            .iter()
-            .map_while(|operation| if let Operation::Constant(constant) = *operation { Some(constant) } else { None })
+        self.list.iter().map_while(|operation| {
+            if let Operation::Constant(constant) = *operation {
+                Some(constant)
+            } else {
+                None
+            }
+        })
     }
 
     fn add(&mut self, operation: Operation) -> usize {
@@ -105,10 +141,9 @@ impl Operations {
     }
 
     fn bits(&mut self, bits: u64) -> usize {
-        let known = self
-            .list
-            .iter()
-            .position(|known| matches!(known, Operation::Constant(Constant::Bits(own)) if *own == bits));
+        let known = self.list.iter().position(
+            |known| matches!(known, Operation::Constant(Constant::Bits(own)) if *own == bits),
+        );
         known.unwrap_or_else(|| self.add(Operation::Constant(Constant::Bits(bits))))
     }
 
@@ -137,8 +172,13 @@ impl Operations {
 
     fn binary(&mut self, op: Binary, x: usize, y: usize) -> Option<usize> {
         let is_in_memory = |at: usize| matches!(self.list[at], Operation::Load(_));
-        let commuted =
-            |forms| if is_in_memory(x) { Operation::Binary(forms, y, x) } else { Operation::Binary(forms, x, y) };
+        let commuted = |forms| {
+            if is_in_memory(x) {
+                Operation::Binary(forms, y, x)
+            } else {
+                Operation::Binary(forms, x, y)
+            }
+        };
         let operation = match op {
             Binary::Add => commuted(ADD),
             Binary::Multiply => commuted(MULTIPLY),
@@ -148,7 +188,11 @@ impl Operations {
             Binary::Max => Operation::Binary(MAX, x, y),
             Binary::And => Operation::Binary(AND, x, y),
             Binary::Or => Operation::Binary(OR, x, y),
-            Binary::CopySign => Operation::Binary(OR, self.with_bits(AND, x, !SIGN), self.with_bits(AND, y, SIGN)),
+            Binary::CopySign => Operation::Binary(
+                OR,
+                self.with_bits(AND, x, !SIGN),
+                self.with_bits(AND, y, SIGN),
+            ),
             Binary::Compare(Comparison::Equal) => Operation::Compare(0, x, y),
             Binary::Compare(Comparison::Less) => Operation::Compare(1, x, y),
             Binary::Compare(Comparison::LessOrEqual) => Operation::Compare(2, x, y),

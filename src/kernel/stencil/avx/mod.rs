@@ -1,6 +1,7 @@
 //! Stencils as AVX2 or AVX-512 code: four or eight points at a time.
 //!
-//! It takes rows of independent, neighbouring points, and operations that the processor has. The code calls nothing.
+//! It takes rows of independent, neighbouring points, and operations that the processor has. The
+//! code calls nothing.
 //!
 //! ```text
 //! for each row:
@@ -28,7 +29,8 @@ pub enum Width {
 impl Width {
     /// The widest that both `backend` and this processor allow.
     pub fn of(backend: Backend) -> Option<Self> {
-        let has_avx512 = is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq");
+        let has_avx512 =
+            is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq");
         let has_avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
         match backend {
             Backend::Avx512 if has_avx512 => Some(Self::Avx512),
@@ -50,10 +52,15 @@ pub enum Convention {
 }
 
 impl Convention {
-    pub const NATIVE: Self = if cfg!(windows) { Self::Windows } else { Self::SystemV };
+    pub const NATIVE: Self = if cfg!(windows) {
+        Self::Windows
+    } else {
+        Self::SystemV
+    };
 }
 
-/// An [`Entry`](super::Entry) for independent points. `None` if the program has something that is left to Cranelift.
+/// An [`Entry`](super::Entry) for independent points. `None` if the program has something that is
+/// left to Cranelift.
 pub fn compile(program: &Program, width: Width, convention: Convention) -> Option<Executable> {
     let operations = lower::Operations::of(program).filter(|_| program.is_contiguous())?;
     Executable::of_bytes(&frame::function(program, &operations, width, convention).ok()?)

@@ -38,18 +38,23 @@ pub enum Edit {
 }
 
 impl Edit {
-    /// The new text, and the piece that the edit leaves to look at. An edit that would add an error is refused.
+    /// The new text, and the piece that the edit leaves to look at. An edit that would add an error
+    /// is refused.
     pub fn apply(&self, text: &str, machine: usize) -> Result<(String, Option<Piece>), Diagnostic> {
         limits::with_deep_stack(|| {
             let file = parsed(text)?;
             let written = written(&file).nth(machine).ok_or_else(gone)?;
             let edited = splice::apply(text, self.splices(text, written)?);
             let before = errors(text);
-            if let Some(error) =
-                errors(&edited).into_iter().find(|new| before.iter().all(|old| old.message != new.message))
+            if let Some(error) = errors(&edited)
+                .into_iter()
+                .find(|new| before.iter().all(|old| old.message != new.message))
             {
-                let why =
-                    if matches!(self, Self::Remove(_)) { "the program still uses it, and would be told: " } else { "" };
+                let why = if matches!(self, Self::Remove(_)) {
+                    "the program still uses it, and would be told: "
+                } else {
+                    ""
+                };
                 return Err(Diagnostic::unplaced(format!("{why}{}", error.message)));
             }
             let piece = match *self {
@@ -57,7 +62,10 @@ impl Edit {
                 Self::Rename { state, .. } => Some(Piece::State(state)),
                 Self::AddTransition { from, .. } => {
                     let transitions = read(&edited)?.swap_remove(machine).transitions;
-                    transitions.iter().rposition(|transition| transition.from == from).map(Piece::Transition)
+                    transitions
+                        .iter()
+                        .rposition(|transition| transition.from == from)
+                        .map(Piece::Transition)
                 }
                 Self::SetCondition { transition, .. } | Self::SetTarget { transition, .. } => {
                     Some(Piece::Transition(transition))
@@ -70,28 +78,54 @@ impl Edit {
 
     fn splices(&self, text: &str, written: Written<'_>) -> Result<Vec<Splice>, Diagnostic> {
         let state = |at: usize| written.states().get(at).ok_or_else(gone);
-        let transition = |at: usize| written.transitions().nth(at).map(|(.., transition)| transition).ok_or_else(gone);
+        let transition = |at: usize| {
+            written
+                .transitions()
+                .nth(at)
+                .map(|(.., transition)| transition)
+                .ok_or_else(gone)
+        };
         Ok(match *self {
             Self::AddState => vec![add_state(text, written)],
-            Self::Rename { state: at, ref name } => rename(text, state(at)?, name.trim())?,
+            Self::Rename {
+                state: at,
+                ref name,
+            } => rename(text, state(at)?, name.trim())?,
             Self::AddTransition { from, to } => {
-                vec![add_transition(text, written, &state(from)?.value, &state(to)?.value)]
+                vec![add_transition(
+                    text,
+                    written,
+                    &state(from)?.value,
+                    &state(to)?.value,
+                )]
             }
-            Self::SetCondition { transition: at, ref condition } => {
+            Self::SetCondition {
+                transition: at,
+                ref condition,
+            } => {
                 let range = transition(at)?.condition.span.range();
                 let new = if text[range.clone()].starts_with('(') {
                     format!("({})", condition.trim())
                 } else {
                     format!(" {} ", condition.trim())
                 };
-                let padding = |side: &str| usize::from(new.starts_with(' ') && side.starts_with(' '));
+                let padding =
+                    |side: &str| usize::from(new.starts_with(' ') && side.starts_with(' '));
                 let before = padding(&text[text.floor_char_boundary(range.start - 1)..]);
-                vec![(range.start - before..range.end + padding(&text[range.end..]), new)]
+                vec![(
+                    range.start - before..range.end + padding(&text[range.end..]),
+                    new,
+                )]
             }
             Self::SetTarget { transition: at, to } => {
-                vec![(transition(at)?.target.span.range(), state(to)?.value.clone())]
+                vec![(
+                    transition(at)?.target.span.range(),
+                    state(to)?.value.clone(),
+                )]
             }
-            Self::Remove(Piece::Transition(at)) => vec![removal(text, transition(at)?.span.range())],
+            Self::Remove(Piece::Transition(at)) => {
+                vec![removal(text, transition(at)?.span.range())]
+            }
             Self::Remove(Piece::State(at)) => remove_state(text, written, state(at)?)?,
             Self::Remove(Piece::Vacancy) => Vec::new(),
         })
@@ -126,15 +160,22 @@ fn insertion(text: &str, at: usize, new: String) -> Splice {
 
 /// Takes the lines too, if nothing else is on them.
 fn removal(text: &str, range: Range<usize>) -> Splice {
-    let (start, end) =
-        (line_start(text, range.start), text[range.end..].find('\n').map_or(text.len(), |at| range.end + at + 1));
-    let is_alone = text[start..range.start].trim().is_empty() && text[range.end..end].trim().is_empty();
+    let (start, end) = (
+        line_start(text, range.start),
+        text[range.end..]
+            .find('\n')
+            .map_or(text.len(), |at| range.end + at + 1),
+    );
+    let is_alone =
+        text[start..range.start].trim().is_empty() && text[range.end..end].trim().is_empty();
     (if is_alone { start..end } else { range }, String::new())
 }
 
 fn unused(text: &str, stem: &str) -> String {
-    let words: std::collections::HashSet<_> =
-        crate::lang::ecomod::tokens(text).into_iter().map(|token| &text[token.range]).collect();
+    let words: std::collections::HashSet<_> = crate::lang::ecomod::tokens(text)
+        .into_iter()
+        .map(|token| &text[token.range])
+        .collect();
     (1..=words.len() + 1)
         .map(|number| format!("{stem}{number}"))
         .find(|name| !words.contains(name.as_str()))
@@ -146,28 +187,71 @@ fn add_state(text: &str, written: Written<'_>) -> Splice {
     if let Some(last) = written.states().last() {
         return (last.span.end()..last.span.end(), format!(", {state}"));
     }
-    let ((end, has_heading), object) = (written.object.section_ends[0], written.object.name.span.start());
-    let heading = if has_heading { String::new() } else { format!("\n{}States:", new_line(text, object, 1)) };
-    insertion(text, end, format!("{heading}{}{} = {state};", new_line(text, object, 2), unused(text, "machine")))
+    let ((end, has_heading), object) = (
+        written.object.section_ends[0],
+        written.object.name.span.start(),
+    );
+    let heading = if has_heading {
+        String::new()
+    } else {
+        format!("\n{}States:", new_line(text, object, 1))
+    };
+    insertion(
+        text,
+        end,
+        format!(
+            "{heading}{}{} = {state};",
+            new_line(text, object, 2),
+            unused(text, "machine")
+        ),
+    )
 }
 
 fn add_transition(text: &str, written: Written<'_>, from: &str, to: &str) -> Splice {
     let transition = format!("if (false) goto {to};");
-    if let Some(label) = written.labels().filter(|label| label.state.value == from).last() {
-        return insertion(text, label.span.end(), new_line(text, label.span.start(), 1) + &transition);
+    if let Some(label) = written
+        .labels()
+        .filter(|label| label.state.value == from)
+        .last()
+    {
+        return insertion(
+            text,
+            label.span.end(),
+            new_line(text, label.span.start(), 1) + &transition,
+        );
     }
     let labelled = |like, deeper| {
-        format!("{}{from}:{}{transition}", new_line(text, like, deeper), new_line(text, like, deeper + 1))
+        format!(
+            "{}{from}:{}{transition}",
+            new_line(text, like, deeper),
+            new_line(text, like, deeper + 1)
+        )
     };
     if let Some(group) = written.groups().last() {
-        let end =
-            group.labels.last().map_or_else(|| text[..group.span.end() - 1].trim_end().len(), |label| label.span.end());
+        let end = group.labels.last().map_or_else(
+            || text[..group.span.end() - 1].trim_end().len(),
+            |label| label.span.end(),
+        );
         return insertion(text, end, labelled(group.span.start(), 1));
     }
-    let ((end, has_heading), object) = (written.object.section_ends[1], written.object.name.span.start());
-    let heading = if has_heading { String::new() } else { format!("\n{}Transitions:", new_line(text, object, 1)) };
-    let (machine, line) = (written.machine.map_or("", |machine| &machine.name.value), new_line(text, object, 2));
-    insertion(text, end, format!("{heading}{line}{machine} {{{}{line}}}", labelled(object, 3)))
+    let ((end, has_heading), object) = (
+        written.object.section_ends[1],
+        written.object.name.span.start(),
+    );
+    let heading = if has_heading {
+        String::new()
+    } else {
+        format!("\n{}Transitions:", new_line(text, object, 1))
+    };
+    let (machine, line) = (
+        written.machine.map_or("", |machine| &machine.name.value),
+        new_line(text, object, 2),
+    );
+    insertion(
+        text,
+        end,
+        format!("{heading}{line}{machine} {{{}{line}}}", labelled(object, 3)),
+    )
 }
 
 fn rename(text: &str, state: &ast::Name, name: &str) -> Result<Vec<Splice>, Diagnostic> {
@@ -177,29 +261,63 @@ fn rename(text: &str, state: &ast::Name, name: &str) -> Result<Vec<Splice>, Diag
         )));
     }
     let (.., lowered) = analyse(text).map_err(|mut errors| errors.swap_remove(0))?;
-    let mentions = lowered.mentions.iter().filter(|(declaration, _)| *declaration == state.span);
-    let spans: std::collections::BTreeSet<_> = mentions.map(|&(_, mention)| mention).chain([state.span]).collect();
-    if lowered.mentions.iter().any(|(declaration, mention)| *declaration != state.span && spans.contains(mention)) {
-        let message =
-            format!("a comparison with `{}` also serves another Object, so rename it in the source", state.value);
+    let mentions = lowered
+        .mentions
+        .iter()
+        .filter(|(declaration, _)| *declaration == state.span);
+    let spans: std::collections::BTreeSet<_> = mentions
+        .map(|&(_, mention)| mention)
+        .chain([state.span])
+        .collect();
+    if lowered
+        .mentions
+        .iter()
+        .any(|(declaration, mention)| *declaration != state.span && spans.contains(mention))
+    {
+        let message = format!(
+            "a comparison with `{}` also serves another Object, so rename it in the source",
+            state.value
+        );
         return Err(Diagnostic::unplaced(message));
     }
-    Ok(spans.into_iter().map(|span| (span.range(), text[span.range()].replacen(&state.value, name, 1))).collect())
+    Ok(spans
+        .into_iter()
+        .map(|span| {
+            (
+                span.range(),
+                text[span.range()].replacen(&state.value, name, 1),
+            )
+        })
+        .collect())
 }
 
-fn remove_state(text: &str, written: Written<'_>, state: &ast::Name) -> Result<Vec<Splice>, Diagnostic> {
-    let declaration = match written.states().split_at(written.states().partition_point(|other| other.span < state.span))
-    {
+fn remove_state(
+    text: &str,
+    written: Written<'_>,
+    state: &ast::Name,
+) -> Result<Vec<Splice>, Diagnostic> {
+    let declaration = match written.states().split_at(
+        written
+            .states()
+            .partition_point(|other| other.span < state.span),
+    ) {
         ([.., before], _) => before.span.end()..state.span.end(),
         (_, [_, after, ..]) => state.span.start()..after.span.start(),
-        _ => return Err(Diagnostic::unplaced("a state machine needs at least one state")),
+        _ => {
+            return Err(Diagnostic::unplaced(
+                "a state machine needs at least one state",
+            ));
+        }
     };
     let mut splices = vec![(declaration, String::new())];
     for label in written.labels() {
         if label.state.value == state.value {
             splices.push(removal(text, label.span.range()));
         } else {
-            let inward = label.transitions.iter().filter(|transition| transition.target.value == state.value);
+            let inward = label
+                .transitions
+                .iter()
+                .filter(|transition| transition.target.value == state.value);
             splices.extend(inward.map(|transition| removal(text, transition.span.range())));
         }
     }

@@ -44,10 +44,21 @@ pub fn read(text: &str) -> Result<Vec<Machine>, Diagnostic> {
         let file = parsed(text)?;
         let machine = |written: Written<'_>| Machine {
             object: written.object.name.value.clone(),
-            name: written.machine.map(|machine| machine.name.value.clone()).unwrap_or_default(),
-            states: written.states().iter().map(|state| state.value.clone()).collect(),
+            name: written
+                .machine
+                .map(|machine| machine.name.value.clone())
+                .unwrap_or_default(),
+            states: written
+                .states()
+                .iter()
+                .map(|state| state.value.clone())
+                .collect(),
             transitions: (written.transitions())
-                .map(|(from, to, transition)| Transition { from, to, condition: condition(text, transition) })
+                .map(|(from, to, transition)| Transition {
+                    from,
+                    to,
+                    condition: condition(text, transition),
+                })
                 .collect(),
         };
         Ok(written(&file).map(machine).collect())
@@ -69,11 +80,20 @@ fn condition(text: &str, transition: &ast::Transition) -> String {
         *depth += i32::from(spelling == "(") - i32::from(spelling == ")");
         Some(*depth)
     });
-    let is_wrapped = tokens.len() > 2 && depths.position(|depth| depth == 0) == Some(tokens.len() - 1);
-    let tokens = if is_wrapped { &tokens[1..tokens.len() - 1] } else { &tokens };
+    let is_wrapped =
+        tokens.len() > 2 && depths.position(|depth| depth == 0) == Some(tokens.len() - 1);
+    let tokens = if is_wrapped {
+        &tokens[1..tokens.len() - 1]
+    } else {
+        &tokens
+    };
     let mut end = tokens.first().map_or(0, |token| token.range.start);
     let spelt = tokens.iter().flat_map(|token| {
-        let gap = if std::mem::replace(&mut end, token.range.end) < token.range.start { " " } else { "" };
+        let gap = if std::mem::replace(&mut end, token.range.end) < token.range.start {
+            " "
+        } else {
+            ""
+        };
         [gap, &written[token.range.clone()]]
     });
     spelt.collect()
@@ -88,7 +108,10 @@ struct Written<'f> {
 
 fn written(file: &ast::File) -> impl Iterator<Item = Written<'_>> {
     file.objects.iter().flat_map(|object| {
-        (0..object.machines.len().max(1)).map(move |at| Written { object, machine: object.machines.get(at) })
+        (0..object.machines.len().max(1)).map(move |at| Written {
+            object,
+            machine: object.machines.get(at),
+        })
     })
 }
 
@@ -99,7 +122,10 @@ impl<'f> Written<'f> {
 
     fn groups(self) -> impl Iterator<Item = &'f ast::Transitions> {
         let name = self.machine.map(|machine| &machine.name.value);
-        self.object.transitions.iter().filter(move |group| Some(&group.machine.value) == name)
+        self.object
+            .transitions
+            .iter()
+            .filter(move |group| Some(&group.machine.value) == name)
     }
 
     fn labels(self) -> impl Iterator<Item = &'f ast::Label> {
@@ -108,10 +134,18 @@ impl<'f> Written<'f> {
 
     /// Those between declared states, with the positions of both.
     fn transitions(self) -> impl Iterator<Item = (usize, usize, &'f ast::Transition)> {
-        let position = move |name: &ast::Name| self.states().iter().position(|state| state.value == name.value);
+        let position = move |name: &ast::Name| {
+            self.states()
+                .iter()
+                .position(|state| state.value == name.value)
+        };
         self.labels().flat_map(move |label| {
             let ends = move |transition: &'f ast::Transition| {
-                Some((position(&label.state)?, position(&transition.target)?, transition))
+                Some((
+                    position(&label.state)?,
+                    position(&transition.target)?,
+                    transition,
+                ))
             };
             label.transitions.iter().filter_map(ends)
         })

@@ -20,7 +20,10 @@ pub fn common_type(a: Type, b: Type) -> Option<Type> {
 
 impl Body<'_> {
     pub(super) fn constant(&mut self, value: impl Into<Scalar>, ty: Type) -> Typed {
-        Typed { value: self.code.constant(value), ty }
+        Typed {
+            value: self.code.constant(value),
+            ty,
+        }
     }
 
     pub(super) fn expression(&mut self, expr: &Expr) -> Checked<Typed> {
@@ -33,16 +36,28 @@ impl Body<'_> {
                 self.out.texts.push(text.clone());
                 Ok(self.constant(self.out.texts.len() - 1, Type::Text))
             }
-            ExprKind::Name(_) | ExprKind::Member(..) => self.place(expr).and_then(|place| self.read(&place)),
+            ExprKind::Name(_) | ExprKind::Member(..) => {
+                self.place(expr).and_then(|place| self.read(&place))
+            }
             ExprKind::Index(indexed, index) if self.is_habitat(indexed) => {
                 let index = self.value_as(index, Type::Int)?;
                 Ok(self.ask(Service::Nth, &[index], Type::Individual(None), expr.span))
             }
-            ExprKind::Index(indexed, _) => Err(Diagnostic::error(indexed.span, "only `Habitat` can be indexed")
-                .with_hint(crate::lang::ecomod::habits::NO_ARRAYS)),
-            ExprKind::Call { receiver, name, arguments } => self.call(receiver.as_deref(), name, arguments, expr.span),
-            ExprKind::Selection(_) => Err(Diagnostic::error(expr.span, "a selection cannot stand here")
-                .with_hint("it goes in a `for`, or first in such as `Count`, `Mean` or `Pick`")),
+            ExprKind::Index(indexed, _) => Err(Diagnostic::error(
+                indexed.span,
+                "only `Habitat` can be indexed",
+            )
+            .with_hint(crate::lang::ecomod::habits::NO_ARRAYS)),
+            ExprKind::Call {
+                receiver,
+                name,
+                arguments,
+            } => self.call(receiver.as_deref(), name, arguments, expr.span),
+            ExprKind::Selection(_) => Err(Diagnostic::error(
+                expr.span,
+                "a selection cannot stand here",
+            )
+            .with_hint("it goes in a `for`, or first in such as `Count`, `Mean` or `Pick`")),
             ExprKind::Plus(operand) => self.number(operand),
             ExprKind::Negate(operand) => {
                 let Typed { value, ty } = self.number(operand)?;
@@ -51,22 +66,40 @@ impl Body<'_> {
             }
             ExprKind::Not(operand) => {
                 let holds = self.condition(operand)?;
-                Ok(Typed { value: self.code.unary(Unary::Not, holds), ty: Type::Bool })
+                Ok(Typed {
+                    value: self.code.unary(Unary::Not, holds),
+                    ty: Type::Bool,
+                })
             }
             ExprKind::Chain(first, rest) => self.chain(first, rest),
             ExprKind::Choice(parts) => self.choice(parts),
-            ExprKind::Assign { target, operator, value } => self.assignment(target, *operator, value, expr.span),
-            &ExprKind::Increment { ref target, operator, gives_old } => {
+            ExprKind::Assign {
+                target,
+                operator,
+                value,
+            } => self.assignment(target, *operator, value, expr.span),
+            &ExprKind::Increment {
+                ref target,
+                operator,
+                gives_old,
+            } => {
                 let place = self.place(target)?;
                 let (old, one) = (self.read(&place)?, self.constant(1_i64, Type::Int));
                 self.require_number(old, target.span)?;
                 let new = self.binary(operator, old, one, expr.span)?;
-                self.assign(&place, new, expr.span).map(|new| if gives_old { old } else { new })
+                self.assign(&place, new, expr.span)
+                    .map(|new| if gives_old { old } else { new })
             }
         }
     }
 
-    fn assignment(&mut self, target: &Expr, operator: Option<Binary>, value: &Expr, span: Span) -> Checked<Typed> {
+    fn assignment(
+        &mut self,
+        target: &Expr,
+        operator: Option<Binary>,
+        value: &Expr,
+        span: Span,
+    ) -> Checked<Typed> {
         let place = self.place(target)?;
         let new = match operator {
             Some(operator) => {
@@ -85,16 +118,24 @@ impl Body<'_> {
     fn choice(&mut self, [condition, if_true, if_false]: &[Expr; 3]) -> Checked<Typed> {
         let holds = self.condition(condition)?;
         self.code.open_if(holds);
-        let first = self.expression(if_true).map(|typed| (self.local_from(typed.value), typed.ty))?;
+        let first = self
+            .expression(if_true)
+            .map(|typed| (self.local_from(typed.value), typed.ty))?;
         self.code.otherwise();
-        let second = self.expression(if_false).map(|typed| (self.local_from(typed.value), typed.ty))?;
+        let second = self
+            .expression(if_false)
+            .map(|typed| (self.local_from(typed.value), typed.ty))?;
         self.code.close();
-        let ty = common_type(first.1, second.1).ok_or_else(|| self.mismatch(first.1, second.1, if_false.span))?;
+        let ty = common_type(first.1, second.1)
+            .ok_or_else(|| self.mismatch(first.1, second.1, if_false.span))?;
         let [first, second] = [first, second].map(|(local, _)| {
             let value = self.code.get(local);
             self.code.cast(value, ty.in_kernel())
         });
-        Ok(Typed { value: self.code.select(holds, first, second), ty })
+        Ok(Typed {
+            value: self.code.select(holds, first, second),
+            ty,
+        })
     }
 
     pub(super) fn value_as(&mut self, expr: &Expr, ty: Type) -> Checked<Value> {
@@ -111,7 +152,14 @@ impl Body<'_> {
             self.code.open_if(is_someone);
             let found_kind = self.header(found.value, record::KIND);
             let is_other = self.compare(Comparison::NotEqual, found_kind, kind as i64);
-            self.fail_if(is_other, span, format!("this individual is not a `{}`", self.program.type_name(wanted)));
+            self.fail_if(
+                is_other,
+                span,
+                format!(
+                    "this individual is not a `{}`",
+                    self.program.type_name(wanted)
+                ),
+            );
             self.code.close();
         } else if common_type(found.ty, wanted) != Some(wanted) {
             return Err(self.mismatch(wanted, found.ty, span));
@@ -120,7 +168,11 @@ impl Body<'_> {
     }
 
     pub(super) fn mismatch(&self, wanted: Type, found: Type, span: Span) -> Diagnostic {
-        let error = self.unfit(&format!("`{}`", self.program.type_name(wanted)), found, span);
+        let error = self.unfit(
+            &format!("`{}`", self.program.type_name(wanted)),
+            found,
+            span,
+        );
         if (wanted, found) == (Type::Int, Type::Float) {
             error.with_hint("`Round`, `Floor` and `Ceil` make an int of a float")
         } else {
@@ -129,7 +181,13 @@ impl Body<'_> {
     }
 
     pub(super) fn unfit(&self, wanted: &str, found: Type, span: Span) -> Diagnostic {
-        Diagnostic::error(span, format!("expected {wanted}, found `{}`", self.program.type_name(found)))
+        Diagnostic::error(
+            span,
+            format!(
+                "expected {wanted}, found `{}`",
+                self.program.type_name(found)
+            ),
+        )
     }
 
     pub(super) fn number(&mut self, expr: &Expr) -> Checked<Typed> {
@@ -138,7 +196,11 @@ impl Body<'_> {
     }
 
     fn require_number(&self, found: Typed, span: Span) -> Checked<()> {
-        if found.ty.is_number() { Ok(()) } else { Err(self.unfit("an `int` or a `float`", found.ty, span)) }
+        if found.ty.is_number() {
+            Ok(())
+        } else {
+            Err(self.unfit("an `int` or a `float`", found.ty, span))
+        }
     }
 
     pub(super) fn condition(&mut self, expr: &Expr) -> Checked<Value> {
@@ -157,10 +219,22 @@ impl Body<'_> {
     /// Ints are worked out in 64 bits, and then seen to fit in 32.
     pub(super) fn without_overflow(&mut self, result: Typed, span: Span) -> Typed {
         if result.ty == Type::Int {
-            let from_least = self.code.binary_with(Binary::Subtract, result.value, i64::from(i32::MIN));
-            let excess = self.code.unary(Unary::Bits { lowest: 32, count: 32 }, from_least);
+            let from_least =
+                self.code
+                    .binary_with(Binary::Subtract, result.value, i64::from(i32::MIN));
+            let excess = self.code.unary(
+                Unary::Bits {
+                    lowest: 32,
+                    count: 32,
+                },
+                from_least,
+            );
             let overflows = self.compare(Comparison::NotEqual, excess, 0);
-            self.fail_if(overflows, span, "overflow: the result does not fit in an int, which has 32 bits");
+            self.fail_if(
+                overflows,
+                span,
+                "overflow: the result does not fit in an int, which has 32 bits",
+            );
         }
         result
     }

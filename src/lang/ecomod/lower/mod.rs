@@ -52,7 +52,8 @@ pub struct Site {
     pub span: Span,
     /// What went wrong, or what was called. Empty for the call of a routine.
     pub text: String,
-    /// Whether the failure is that there is no value to give, as for 0/0. It leaves a gap in an output.
+    /// Whether the failure is that there is no value to give, as for 0/0. It leaves a gap in an
+    /// output.
     pub is_lack_of_value: bool,
 }
 
@@ -95,29 +96,51 @@ struct Body<'a> {
 
 pub fn lower(file: &ast::File, program: &Program) -> Lowered {
     let mut out = Lowered {
-        functions: vec![kernel::Function::default(); program.function_count + program.outputs.len()],
+        functions: vec![
+            kernel::Function::default();
+            program.function_count + program.outputs.len()
+        ],
         texts: vec![String::new()],
-        slots: program.variables.iter().map(|variable| variable.ty).collect(),
+        slots: program
+            .variables
+            .iter()
+            .map(|variable| variable.ty)
+            .collect(),
         habits: vec![Habits::default(); program.kinds.len()],
         ..Lowered::default()
     };
-    Body::write(program, &mut out, entry::MAKE_SPACE, |body| body.make_space(file));
+    Body::write(program, &mut out, entry::MAKE_SPACE, |body| {
+        body.make_space(file)
+    });
     let formulas: HashMap<_, _> = (file.outputs.iter().filter_map(ast::Output::computed))
         .filter_map(|output| Some((output.name.span, output.value.as_ref()?)))
         .collect();
     for (position, output) in program.outputs.iter().enumerate() {
         let formula = formulas.get(&output.span).copied();
-        Body::write(program, &mut out, program.observer(position), |body| body.observe(position, formula));
+        Body::write(program, &mut out, program.observer(position), |body| {
+            body.observe(position, formula)
+        });
     }
-    let (main, others): (Vec<_>, Vec<_>) = file.functions.iter().partition(|function| function.name.value == "main");
-    Body::write(program, &mut out, entry::MAIN, |body| body.main(file, main[0]));
+    let (main, others): (Vec<_>, Vec<_>) = file
+        .functions
+        .iter()
+        .partition(|function| function.name.value == "main");
+    Body::write(program, &mut out, entry::MAIN, |body| {
+        body.main(file, main[0])
+    });
     for (written, function) in others.into_iter().zip(&program.functions) {
-        Body::write(program, &mut out, function.number, |body| body.function(None, written, function));
+        Body::write(program, &mut out, function.number, |body| {
+            body.function(None, written, function)
+        });
     }
     for (number, (object, kind)) in file.objects.iter().zip(&program.kinds).enumerate() {
-        Body::write(program, &mut out, kind.constructor, |body| body.constructor(number, object));
+        Body::write(program, &mut out, kind.constructor, |body| {
+            body.constructor(number, object)
+        });
         for (written, function) in object.functions.iter().zip(&kind.functions) {
-            Body::write(program, &mut out, function.number, |body| body.function(Some(number), written, function));
+            Body::write(program, &mut out, function.number, |body| {
+                body.function(Some(number), written, function)
+            });
         }
         machines::lower(program, &mut out, number, object);
     }
@@ -125,11 +148,25 @@ pub fn lower(file: &ast::File, program: &Program) -> Lowered {
 }
 
 impl<'a> Body<'a> {
-    fn write(program: &'a Program, out: &'a mut Lowered, number: usize, fill: impl FnOnce(&mut Self) -> Checked<()>) {
+    fn write(
+        program: &'a Program,
+        out: &'a mut Lowered,
+        number: usize,
+        fill: impl FnOnce(&mut Self) -> Checked<()>,
+    ) {
         let (code, scopes) = (Builder::default(), vec![HashMap::new()]);
         let (loops, selections) = Default::default();
-        let mut body =
-            Self { program, out, code, subject: None, result: Type::Void, scopes, loops, selections, resume: None };
+        let mut body = Self {
+            program,
+            out,
+            code,
+            subject: None,
+            result: Type::Void,
+            scopes,
+            loops,
+            selections,
+            resume: None,
+        };
         body.attempt(fill);
         body.out.size += body.code.size();
         body.out.functions[number] = body.code.finish();
@@ -137,7 +174,12 @@ impl<'a> Body<'a> {
 
     /// Notes an error in `part`, and leaves things fit to check what follows it.
     fn attempt(&mut self, part: impl FnOnce(&mut Self) -> Checked<()>) {
-        let before = (self.code.depth(), self.scopes.len(), self.loops.len(), self.selections.len());
+        let before = (
+            self.code.depth(),
+            self.scopes.len(),
+            self.loops.len(),
+            self.selections.len(),
+        );
         if let Err(error) = part(self) {
             self.out.errors.push(error);
             (before.0..self.code.depth()).for_each(|_| self.code.close());
@@ -148,10 +190,15 @@ impl<'a> Body<'a> {
     }
 
     fn check_size(&self, span: Span) -> Checked<()> {
-        if (self.out.size + self.code.size()) as u64 > limits::IR_NODES { Err(limits::too_large(span)) } else { Ok(()) }
+        if (self.out.size + self.code.size()) as u64 > limits::IR_NODES {
+            Err(limits::too_large(span))
+        } else {
+            Ok(())
+        }
     }
 
-    /// Whether nothing is held here but in memory, so that a step may end and the dead be collected.
+    /// Whether nothing is held here but in memory, so that a step may end and the dead be
+    /// collected.
     fn is_at_rest(&self) -> bool {
         self.resume.is_some() && self.selections.is_empty()
     }
@@ -164,8 +211,15 @@ impl<'a> Body<'a> {
         } else {
             Storage::Local(self.local_from(initial.value))
         };
-        let variable = Variable { storage, ty: initial.ty, span: name.span };
-        let earlier = self.scopes.last_mut().and_then(|scope| scope.insert(name.value.clone(), variable));
+        let variable = Variable {
+            storage,
+            ty: initial.ty,
+            span: name.span,
+        };
+        let earlier = self
+            .scopes
+            .last_mut()
+            .and_then(|scope| scope.insert(name.value.clone(), variable));
         earlier.map_or(Ok(()), |first| Err(declared_twice(name, first.span)))
     }
 
@@ -188,7 +242,8 @@ impl<'a> Body<'a> {
     }
 
     fn compare(&mut self, comparison: Comparison, left: Value, right: i64) -> Value {
-        self.code.binary_with(Binary::Compare(comparison), left, right)
+        self.code
+            .binary_with(Binary::Compare(comparison), left, right)
     }
 
     fn read_word(&mut self, region: usize, position: usize, ty: Type) -> Value {
@@ -206,7 +261,11 @@ impl<'a> Body<'a> {
     }
 
     fn site(&mut self, span: Span, text: impl Into<String>) -> u32 {
-        self.out.sites.push(Site { span, text: text.into(), is_lack_of_value: false });
+        self.out.sites.push(Site {
+            span,
+            text: text.into(),
+            is_lack_of_value: false,
+        });
         self.out.sites.len() as u32 - 1
     }
 
@@ -241,19 +300,39 @@ impl<'a> Body<'a> {
         self.code.close();
     }
 
-    fn invoke(&mut self, function: usize, arguments: &[Value], ty: Type, name: &str, span: Span) -> Typed {
+    fn invoke(
+        &mut self,
+        function: usize,
+        arguments: &[Value],
+        ty: Type,
+        name: &str,
+        span: Span,
+    ) -> Typed {
         let site = self.site(span, name);
-        Typed { value: self.code.invoke(Callee::Function(function), arguments, ty.in_kernel(), site), ty }
+        Typed {
+            value: self
+                .code
+                .invoke(Callee::Function(function), arguments, ty.in_kernel(), site),
+            ty,
+        }
     }
 
     fn ask(&mut self, service: Service, arguments: &[Value], ty: Type, span: Span) -> Typed {
         let services = &mut self.out.services;
-        let routine = services.iter().position(|&known| known == service).unwrap_or_else(|| {
-            services.push(service);
-            services.len() - 1
-        });
+        let routine = services
+            .iter()
+            .position(|&known| known == service)
+            .unwrap_or_else(|| {
+                services.push(service);
+                services.len() - 1
+            });
         let site = self.site(span, "");
-        Typed { value: self.code.invoke(Callee::Routine(routine), arguments, ty.in_kernel(), site), ty }
+        Typed {
+            value: self
+                .code
+                .invoke(Callee::Routine(routine), arguments, ty.in_kernel(), site),
+            ty,
+        }
     }
 
     fn note_habit(&mut self, note: impl FnOnce(&mut Habits)) {
@@ -263,6 +342,9 @@ impl<'a> Body<'a> {
     }
 
     fn nothing(&mut self) -> Typed {
-        Typed { value: self.code.constant(0_i64), ty: Type::Void }
+        Typed {
+            value: self.code.constant(0_i64),
+            ty: Type::Void,
+        }
     }
 }

@@ -12,7 +12,9 @@ use crate::sim;
 use crate::source::{Diagnostic, Span};
 
 /// The values and members that the language provides.
-pub const BUILT_IN_NAMES: [&str; 9] = ["this", "none", "pi", "width", "height", "x", "y", "cell", "alive"];
+pub const BUILT_IN_NAMES: [&str; 9] = [
+    "this", "none", "pi", "width", "height", "x", "y", "cell", "alive",
+];
 
 pub struct Place {
     name: Name,
@@ -25,23 +27,34 @@ enum Holder {
         layer: usize,
         cell: Value,
     },
-    /// The offset and the type of the member, in each kind that the individual may be of and that has it.
+    /// The offset and the type of the member, in each kind that the individual may be of and that
+    /// has it.
     Field(Typed, Vec<(usize, (usize, Type))>),
     /// Cannot be assigned, for this reason.
     Fixed(Typed, &'static str),
 }
 
 fn position(among: &[Declared], name: &Name) -> Option<usize> {
-    among.iter().position(|declared| declared.name == name.value)
+    among
+        .iter()
+        .position(|declared| declared.name == name.value)
 }
 
 impl Body<'_> {
     pub(super) fn local(&self, name: &str) -> Option<Variable> {
-        self.scopes.iter().rev().find_map(|scope| scope.get(name)).copied()
+        self.scopes
+            .iter()
+            .rev()
+            .find_map(|scope| scope.get(name))
+            .copied()
     }
 
     pub(super) fn own_kind(&self) -> Option<usize> {
-        if let Type::Individual(kind) = self.subject?.ty { kind } else { None }
+        if let Type::Individual(kind) = self.subject?.ty {
+            kind
+        } else {
+            None
+        }
     }
 
     /// This kind, or every one.
@@ -60,9 +73,21 @@ impl Body<'_> {
 
     /// The program's own names for values that are in sight, besides the locals.
     fn outer_names(&self) -> impl Iterator<Item = &str> {
-        let members = self.own_kind().into_iter().flat_map(|kind| self.member_names(kind..kind + 1));
-        let parameters = self.program.parameters.iter().map(|parameter| &*parameter.name);
-        members.chain(parameters).chain(self.program.variables.iter().map(|variable| &*variable.name))
+        let members = self
+            .own_kind()
+            .into_iter()
+            .flat_map(|kind| self.member_names(kind..kind + 1));
+        let parameters = self
+            .program
+            .parameters
+            .iter()
+            .map(|parameter| &*parameter.name);
+        members.chain(parameters).chain(
+            self.program
+                .variables
+                .iter()
+                .map(|variable| &*variable.name),
+        )
     }
 
     pub(super) fn is_declared(&self, name: &str) -> bool {
@@ -92,19 +117,33 @@ impl Body<'_> {
         }
         let (name, holder) = match &expr.value {
             ExprKind::Name(name) => {
-                let name = Name { value: name.clone(), span: expr.span };
+                let name = Name {
+                    value: name.clone(),
+                    span: expr.span,
+                };
                 let holder = self.in_sight(&name).ok_or_else(|| self.unknown(&name))?;
                 (name, holder)
             }
-            ExprKind::Member(owner, name) if self.is_system(owner) => {
-                (name.clone(), self.of_system(name).ok_or_else(|| self.unknown(name))?)
-            }
+            ExprKind::Member(owner, name) if self.is_system(owner) => (
+                name.clone(),
+                self.of_system(name).ok_or_else(|| self.unknown(name))?,
+            ),
             ExprKind::Member(owner, name) => {
                 let owner = self.owner(owner)?;
-                let holder = self.declared_member(owner, name).or_else(|| self.spatial_member(owner, name));
-                (name.clone(), holder.map_or_else(|| self.missing_member(owner.ty, name), Ok)?)
+                let holder = self
+                    .declared_member(owner, name)
+                    .or_else(|| self.spatial_member(owner, name));
+                (
+                    name.clone(),
+                    holder.map_or_else(|| self.missing_member(owner.ty, name), Ok)?,
+                )
             }
-            _ => return Err(Diagnostic::error(expr.span, "only a variable, a quality or a layer can be assigned")),
+            _ => {
+                return Err(Diagnostic::error(
+                    expr.span,
+                    "only a variable, a quality or a layer can be assigned",
+                ));
+            }
         };
         Ok(Place { name, holder })
     }
@@ -112,25 +151,45 @@ impl Body<'_> {
     /// The kind that `Frog` or `Pond.Frog` names, unless a variable hides it.
     pub(super) fn object_named(&self, expr: &Expr) -> Option<usize> {
         let name = match &expr.value {
-            ExprKind::Member(system, name) if self.is_system(system) && !self.is_declared(&name.value) => &name.value,
+            ExprKind::Member(system, name)
+                if self.is_system(system) && !self.is_declared(&name.value) =>
+            {
+                &name.value
+            }
             _ => self.bare_name(expr)?,
         };
         let is_layer = self.program.layers.iter().any(|layer| layer.name == name);
         self.program.kind(name).filter(|_| !is_layer)
     }
 
-    /// What stands before a dot. An Object's name there means the oldest living individual of that kind.
+    /// What stands before a dot. An Object's name there means the oldest living individual of that
+    /// kind.
     pub(super) fn owner(&mut self, expr: &Expr) -> Checked<Typed> {
-        let Some(number) = self.object_named(expr) else { return self.someone(expr) };
-        let (name, declaration) = (&self.program.kinds[number].name, self.program.kinds[number].span);
-        self.out.mentions.extend(expr.value.name().map(|_| (declaration, expr.span)));
+        let Some(number) = self.object_named(expr) else {
+            return self.someone(expr);
+        };
+        let (name, declaration) = (
+            &self.program.kinds[number].name,
+            self.program.kinds[number].span,
+        );
+        self.out
+            .mentions
+            .extend(expr.value.name().map(|_| (declaration, expr.span)));
         if self.own_kind() == Some(number) {
-            let message = format!("`{name}` here is the oldest living `{name}`, which may not be this one");
+            let message =
+                format!("`{name}` here is the oldest living `{name}`, which may not be this one");
             let hint = format!("for this one, leave out `{name}.`");
-            self.out.warnings.push(Diagnostic::warning(expr.span, message).with_hint(hint));
+            self.out
+                .warnings
+                .push(Diagnostic::warning(expr.span, message).with_hint(hint));
         }
         let group = self.group(Some(number));
-        let oldest = self.ask(Service::Oldest, &[group], Type::Individual(Some(number)), expr.span);
+        let oldest = self.ask(
+            Service::Oldest,
+            &[group],
+            Type::Individual(Some(number)),
+            expr.span,
+        );
         let is_none = self.compare(Comparison::Equal, oldest.value, NONE);
         self.lack_value_if(is_none, expr.span, format!("there is no living `{name}`"));
         Ok(oldest)
@@ -144,7 +203,11 @@ impl Body<'_> {
         }
         if !matches!(expr.value, ExprKind::Index(..)) {
             let is_none = self.compare(Comparison::Equal, found.value, NONE);
-            self.lack_value_if(is_none, expr.span, "this is `none`, so nothing can be done with it");
+            self.lack_value_if(
+                is_none,
+                expr.span,
+                "this is `none`, so nothing can be done with it",
+            );
         }
         Ok(found)
     }
@@ -157,11 +220,19 @@ impl Body<'_> {
         (subject.and_then(|subject| self.declared_member(subject, name)))
             .or_else(|| self.of_system(name))
             .or_else(|| self.spatial_member(subject?, name))
-            .or_else(|| self.built_in(&name.value).map(|value| Holder::Fixed(value, "it is the language's own")))
+            .or_else(|| {
+                self.built_in(&name.value)
+                    .map(|value| Holder::Fixed(value, "it is the language's own"))
+            })
     }
 
     fn built_in(&mut self, name: &str) -> Option<Typed> {
-        let mut side = |word| self.program.space.map(|_| Typed { value: self.read_control(word), ty: Type::Int });
+        let mut side = |word| {
+            self.program.space.map(|_| Typed {
+                value: self.read_control(word),
+                ty: Type::Int,
+            })
+        };
         match name {
             "width" => side(control::WIDTH),
             "height" => side(control::HEIGHT),
@@ -178,26 +249,45 @@ impl Body<'_> {
             self.out.mentions.push((variable.span, name.span));
             return Some(Holder::Variable(Storage::Slot(slot), variable.ty));
         }
-        let (number, parameter) =
-            self.program.parameters.iter().enumerate().find(|(_, known)| known.name == name.value)?;
-        self.out.mentions.extend(parameter.span.map(|declaration| (declaration, name.span)));
+        let (number, parameter) = self
+            .program
+            .parameters
+            .iter()
+            .enumerate()
+            .find(|(_, known)| known.name == name.value)?;
+        self.out
+            .mentions
+            .extend(parameter.span.map(|declaration| (declaration, name.span)));
         let ty = match parameter.default[0] {
             sim::Value::Real(_) => Type::Float,
             sim::Value::Boolean(_) => Type::Bool,
             _ => Type::Int,
         };
         let value = self.read_word(region::PARAMETERS, number, ty);
-        Some(Holder::Fixed(Typed { value, ty }, "it is a parameter, which only the user sets"))
+        Some(Holder::Fixed(
+            Typed { value, ty },
+            "it is a parameter, which only the user sets",
+        ))
     }
 
     fn declared_member(&mut self, owner: Typed, name: &Name) -> Option<Holder> {
-        let Type::Individual(kind) = owner.ty else { return None };
+        let Type::Individual(kind) = owner.ty else {
+            return None;
+        };
         let mut fields = Vec::new();
         for number in self.kinds_among(kind) {
             let kind = &self.program.kinds[number];
-            let quality = position(&kind.qualities, name)
-                .map(|at| (kind.first_quality + at, kind.qualities[at].ty, kind.qualities[at].span));
-            let state = || kind.machine(&name.value).map(|machine| (machine.offset, Type::State, machine.span));
+            let quality = position(&kind.qualities, name).map(|at| {
+                (
+                    kind.first_quality + at,
+                    kind.qualities[at].ty,
+                    kind.qualities[at].span,
+                )
+            });
+            let state = || {
+                kind.machine(&name.value)
+                    .map(|machine| (machine.offset, Type::State, machine.span))
+            };
             if let Some((offset, ty, declaration)) = quality.or_else(state) {
                 self.out.mentions.push((declaration, name.span));
                 fields.push((number, (offset, ty)));
@@ -209,17 +299,31 @@ impl Body<'_> {
     /// The members that individuals and cells have without declaring them.
     fn spatial_member(&mut self, owner: Typed, name: &Name) -> Option<Holder> {
         if let Some(layer) = position(&self.program.layers, name) {
-            self.out.mentions.push((self.program.layers[layer].span, name.span));
-            return Some(Holder::Layer { layer, cell: self.cell_of(owner) });
+            self.out
+                .mentions
+                .push((self.program.layers[layer].span, name.span));
+            return Some(Holder::Layer {
+                layer,
+                cell: self.cell_of(owner),
+            });
         }
         let moves = "individuals change place by `Move` and `MoveTo`";
         match name.value.as_str() {
             "alive" if owner.ty != Type::Cell => Some(Holder::Fixed(
-                Typed { value: self.is_alive(owner.value), ty: Type::Bool },
+                Typed {
+                    value: self.is_alive(owner.value),
+                    ty: Type::Bool,
+                },
                 "only `Remove()` changes it",
             )),
             _ if self.program.space.is_none() => None,
-            "cell" => Some(Holder::Fixed(Typed { value: self.cell_of(owner), ty: Type::Cell }, moves)),
+            "cell" => Some(Holder::Fixed(
+                Typed {
+                    value: self.cell_of(owner),
+                    ty: Type::Cell,
+                },
+                moves,
+            )),
             "x" => Some(Holder::Fixed(self.coordinate(owner, 0), moves)),
             "y" => Some(Holder::Fixed(self.coordinate(owner, 1), moves)),
             _ => None,
@@ -234,54 +338,91 @@ impl Body<'_> {
             };
         }
         let (cell, height) = (self.cell_of(owner), self.read_control(control::HEIGHT));
-        let whole = self.code.binary([Binary::Divide, Binary::Remainder][axis], cell, height);
+        let whole = self
+            .code
+            .binary([Binary::Divide, Binary::Remainder][axis], cell, height);
         if !self.program.is_continuous() {
-            return Typed { value: whole, ty: Type::Int };
+            return Typed {
+                value: whole,
+                ty: Type::Int,
+            };
         }
         let corner = self.code.cast(whole, kernel::Type::Real);
-        Typed { value: self.code.binary_with(Binary::Add, corner, 0.5), ty: Type::Float }
+        Typed {
+            value: self.code.binary_with(Binary::Add, corner, 0.5),
+            ty: Type::Float,
+        }
     }
 
     fn unknown(&self, name: &Name) -> Diagnostic {
-        let error = Diagnostic::error(name.span, format!("there is nothing called `{}` here", name.value));
+        let error = Diagnostic::error(
+            name.span,
+            format!("there is nothing called `{}` here", name.value),
+        );
         let members = self.member_names(self.kinds_among(None));
-        if members.chain(self.program.layers.iter().map(|layer| &*layer.name)).any(|known| known == name.value) {
+        if members
+            .chain(self.program.layers.iter().map(|layer| &*layer.name))
+            .any(|known| known == name.value)
+        {
             return error.with_hint(format!("say whose is meant, as in `one.{}`", name.value));
         }
         if self.program.state_names.contains(&name.value) {
             return error.with_hint("a state can only be compared with its state machine");
         }
         if self.program.kind(&name.value).is_some() {
-            return error.with_hint(format!("`Count({0})` is their number, and `Pick({0})` one at random", name.value));
+            return error.with_hint(format!(
+                "`Count({0})` is their number, and `Pick({0})` one at random",
+                name.value
+            ));
         }
         if let Some(hint) = habits::for_name(&name.value) {
             return error.with_hint(hint);
         }
-        let mut known: Vec<_> = self.scopes.iter().flat_map(|scope| scope.keys()).map(String::as_str).collect();
+        let mut known: Vec<_> = self
+            .scopes
+            .iter()
+            .flat_map(|scope| scope.keys())
+            .map(String::as_str)
+            .collect();
         known.sort_unstable();
         error.with_suggestion(&name.value, known.into_iter().chain(self.outer_names()))
     }
 
-    /// A member of a plain `Object` is that of whichever individual is there, so its lack is an error only if reached.
+    /// A member of a plain `Object` is that of whichever individual is there, so its lack is an
+    /// error only if reached.
     fn missing_member(&mut self, owner: Type, name: &Name) -> Checked<Holder> {
-        let kinds = if let Type::Individual(kind) = owner { self.kinds_among(kind) } else { 0..0 };
-        let known = self.member_names(kinds).chain(self.program.layers.iter().map(|layer| &*layer.name));
-        let lacks = |whose: String| Diagnostic::error(name.span, format!("{whose} member `{}`", name.value));
+        let kinds = if let Type::Individual(kind) = owner {
+            self.kinds_among(kind)
+        } else {
+            0..0
+        };
+        let known = self
+            .member_names(kinds)
+            .chain(self.program.layers.iter().map(|layer| &*layer.name));
+        let lacks = |whose: String| {
+            Diagnostic::error(name.span, format!("{whose} member `{}`", name.value))
+        };
         if owner != Type::Individual(None) {
-            return Err(
-                lacks(format!("`{}` has no", self.program.type_name(owner))).with_suggestion(&name.value, known)
-            );
+            return Err(lacks(format!("`{}` has no", self.program.type_name(owner)))
+                .with_suggestion(&name.value, known));
         }
-        let warning = lacks("no Object has a".into()).with_suggestion(&name.value, known).into_warning();
+        let warning = lacks("no Object has a".into())
+            .with_suggestion(&name.value, known)
+            .into_warning();
         self.fail(name.span, &warning.message);
         self.out.warnings.push(warning);
-        Ok(Holder::Variable(Storage::Local(self.local_with(0_i64)), Type::Int))
+        Ok(Holder::Variable(
+            Storage::Local(self.local_with(0_i64)),
+            Type::Int,
+        ))
     }
 
     pub(super) fn read(&mut self, place: &Place) -> Checked<Typed> {
         let (value, ty) = match place.holder {
             Holder::Variable(Storage::Local(local), ty) => (self.code.get(local), ty),
-            Holder::Variable(Storage::Slot(slot), ty) => (self.read_word(region::VARIABLES, slot, ty), ty),
+            Holder::Variable(Storage::Slot(slot), ty) => {
+                (self.read_word(region::VARIABLES, slot, ty), ty)
+            }
             Holder::Layer { layer, cell } => {
                 let (real, ty) = (self.read_layer(layer, cell), self.program.layers[layer].ty);
                 (self.code.cast(real, ty.in_kernel()), ty)
@@ -301,8 +442,12 @@ impl Body<'_> {
 
     /// Gives what the place then holds.
     pub(super) fn assign(&mut self, place: &Place, new: Typed, span: Span) -> Checked<Typed> {
-        let fixed =
-            |why| Diagnostic::error(place.name.span, format!("`{}` cannot be assigned: {why}", place.name.value));
+        let fixed = |why| {
+            Diagnostic::error(
+                place.name.span,
+                format!("`{}` cannot be assigned: {why}", place.name.value),
+            )
+        };
         match place.holder {
             Holder::Variable(storage, ty) => {
                 let value = self.convert(new, ty, span)?;

@@ -9,7 +9,9 @@ use crate::source::Diagnostic;
 
 impl Body<'_> {
     fn field_index(&mut self, individual: Value, offset: usize) -> Value {
-        let start = self.code.binary_with(Binary::Multiply, individual, self.program.stride);
+        let start = self
+            .code
+            .binary_with(Binary::Multiply, individual, self.program.stride);
         self.code.binary_with(Binary::Add, start, offset)
     }
 
@@ -34,16 +36,29 @@ impl Body<'_> {
     }
 
     pub(super) fn cell_of(&mut self, owner: Typed) -> Value {
-        if owner.ty == Type::Cell { owner.value } else { self.header(owner.value, record::CELL) }
+        if owner.ty == Type::Cell {
+            owner.value
+        } else {
+            self.header(owner.value, record::CELL)
+        }
     }
 
     pub(super) fn as_place(&mut self, owner: Typed) -> Value {
-        self.code.binary_with(Binary::Add, owner.value, if owner.ty == Type::Cell { CELL_AS_PLACE } else { 0 })
+        self.code.binary_with(
+            Binary::Add,
+            owner.value,
+            if owner.ty == Type::Cell {
+                CELL_AS_PLACE
+            } else {
+                0
+            },
+        )
     }
 
     pub(super) fn read_layer(&mut self, layer: usize, cell: Value) -> Value {
         self.note_habit(|habits| Habits::add(&mut habits.layers, layer));
-        self.code.read(region::LAYERS + layer, cell, kernel::Type::Real)
+        self.code
+            .read(region::LAYERS + layer, cell, kernel::Type::Real)
     }
 
     pub(super) fn write_layer(&mut self, layer: usize, cell: Value, value: Value) {
@@ -53,21 +68,29 @@ impl Body<'_> {
     }
 
     /// The one type that a member can be read as, whichever kind has it.
-    pub(super) fn shared_type(&self, mut types: impl Iterator<Item = Type>, name: &Name) -> Checked<Type> {
+    pub(super) fn shared_type(
+        &self,
+        mut types: impl Iterator<Item = Type>,
+        name: &Name,
+    ) -> Checked<Type> {
         let first = types.next().unwrap_or(Type::Void);
         types.try_fold(first, |shared, next| {
             common_type(shared, next).ok_or_else(|| {
                 let [one, other] = [shared, next].map(|ty| self.program.type_name(ty));
                 Diagnostic::error(
                     name.span,
-                    format!("`{}` is `{one}` in one Object and `{other}` in another", name.value),
+                    format!(
+                        "`{}` is `{one}` in one Object and `{other}` in another",
+                        name.value
+                    ),
                 )
                 .with_hint("put the individual in a variable of its own Object's type first")
             })
         })
     }
 
-    /// Does what `options` has for the kind that `owner` turns out to be of. It fails for a kind that is not there.
+    /// Does what `options` has for the kind that `owner` turns out to be of. It fails for a kind
+    /// that is not there.
     pub(super) fn by_kind<T>(
         &mut self,
         owner: Typed,
@@ -79,9 +102,15 @@ impl Body<'_> {
         if let [(_, only)] = options
             && (owner.ty != Type::Individual(None) || self.program.kinds.len() == 1)
         {
-            return Ok(Typed { value: each(self, only)?, ty });
+            return Ok(Typed {
+                value: each(self, only)?,
+                ty,
+            });
         }
-        let (result, found) = (self.code.local(ty.in_kernel()), self.header(owner.value, record::KIND));
+        let (result, found) = (
+            self.code.local(ty.in_kernel()),
+            self.header(owner.value, record::KIND),
+        );
         let done = self.code.open_block();
         for (kind, option) in options {
             let is_this = self.compare(Comparison::Equal, found, *kind as i64);
@@ -91,9 +120,22 @@ impl Body<'_> {
             self.code.leave(done);
             self.code.close();
         }
-        let owners = crate::source::listed(options.iter().map(|(kind, _)| &self.program.kinds[*kind].name));
-        self.fail(name.span, format!("this individual has no `{}`, which belongs to {owners}", name.value));
+        let owners = crate::source::listed(
+            options
+                .iter()
+                .map(|(kind, _)| &self.program.kinds[*kind].name),
+        );
+        self.fail(
+            name.span,
+            format!(
+                "this individual has no `{}`, which belongs to {owners}",
+                name.value
+            ),
+        );
         self.code.close();
-        Ok(Typed { value: self.code.get(result), ty })
+        Ok(Typed {
+            value: self.code.get(result),
+            ty,
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! Going through selections, in loops and in summaries such as `Count` and `Pick`.
 //!
-//! The members are gathered before the first is visited, so the newborn are left out. Whether each is still alive,
-//! and meets the condition, is decided when its turn comes.
+//! The members are gathered before the first is visited, so the newborn are left out. Whether each
+//! is still alive, and meets the condition, is decided when its turn comes.
 
 use super::calls::Call;
 use super::{Body, Checked, Typed};
@@ -12,7 +12,9 @@ use crate::lang::ecomod::program::{Habits, NONE, Type, control, region};
 use crate::lang::ecomod::service::Service;
 use crate::source::{Diagnostic, Span};
 
-pub const SUMMARIES: [&str; 9] = ["Count", "Any", "Pick", "Sum", "Mean", "Min", "Max", "Lowest", "Highest"];
+pub const SUMMARIES: [&str; 9] = [
+    "Count", "Any", "Pick", "Sum", "Mean", "Min", "Max", "Lowest", "Highest",
+];
 
 /// The blocks to leave to end the loop, and to end the pass.
 type Exits = (Label, Label);
@@ -26,7 +28,11 @@ impl Body<'_> {
         self.kind_named(&selection.kind.value, selection.kind.span);
         match type_of(self.program, &selection.kind)? {
             ty @ (Type::Individual(_) | Type::Cell) => Ok(ty),
-            other => Err(self.unfit("an Object's name, `Object` or `Cell`", other, selection.kind.span)),
+            other => Err(self.unfit(
+                "an Object's name, `Object` or `Cell`",
+                other,
+                selection.kind.span,
+            )),
         }
     }
 
@@ -50,7 +56,9 @@ impl Body<'_> {
         let counter = self.local_from(start);
         let whole = self.code.open_block();
         let number = self.count_up(counter);
-        let is_done = self.code.binary(Binary::Compare(Comparison::GreaterOrEqual), number, end);
+        let is_done = self
+            .code
+            .binary(Binary::Compare(Comparison::GreaterOrEqual), number, end);
         self.leave_if(is_done, whole);
         let pass = self.code.open_block();
         visit(self, number, (whole, pass))?;
@@ -60,7 +68,10 @@ impl Body<'_> {
         Ok(())
     }
 
-    pub(super) fn each_cell(&mut self, visit: impl FnOnce(&mut Self, Value, Exits) -> Checked<()>) -> Checked<()> {
+    pub(super) fn each_cell(
+        &mut self,
+        visit: impl FnOnce(&mut Self, Value, Exits) -> Checked<()>,
+    ) -> Checked<()> {
         let range = (self.code.constant(0_i64), self.cell_count());
         self.each_number(range, visit)
     }
@@ -75,7 +86,10 @@ impl Body<'_> {
             } else {
                 "here"
             };
-            return Err(needs_space(&Name { value: word.into(), span: near.span }));
+            return Err(needs_space(&Name {
+                value: word.into(),
+                span: near.span,
+            }));
         }
         if let Type::Individual(kind) = ty {
             let group = kind.unwrap_or(self.program.kinds.len());
@@ -84,8 +98,11 @@ impl Body<'_> {
         let centre = match &near.centre {
             Some(centre) => self.someone(centre),
             None => self.subject.ok_or_else(|| {
-                Diagnostic::error(near.span, "outside an Object, a selection must say what it is near")
-                    .with_hint("write `at` or `within ... of`, and an individual or a cell")
+                Diagnostic::error(
+                    near.span,
+                    "outside an Object, a selection must say what it is near",
+                )
+                .with_hint("write `at` or `within ... of`, and an individual or a cell")
             }),
         };
         centre.map(|centre| self.as_place(centre))
@@ -93,14 +110,31 @@ impl Body<'_> {
 
     /// Puts the members on the stack of selections, and gives where they start and end there.
     fn gather(&mut self, selection: &Selection, ty: Type) -> Checked<(Value, Value)> {
-        let mut arguments = Vec::from_iter(if let Type::Individual(kind) = ty { Some(self.group(kind)) } else { None });
+        let mut arguments = Vec::from_iter(if let Type::Individual(kind) = ty {
+            Some(self.group(kind))
+        } else {
+            None
+        });
         let is_cells = ty == Type::Cell;
         let (service, span) = match &selection.near {
-            None => (if is_cells { Service::GatherCells } else { Service::Gather }, selection.kind.span),
+            None => (
+                if is_cells {
+                    Service::GatherCells
+                } else {
+                    Service::Gather
+                },
+                selection.kind.span,
+            ),
             Some(near) => {
-                let radius = near.radius.as_ref().map(|radius| self.value_as(radius, Type::Float)).transpose()?;
+                let radius = near
+                    .radius
+                    .as_ref()
+                    .map(|radius| self.value_as(radius, Type::Float))
+                    .transpose()?;
                 if let Some(radius) = radius {
-                    let is_nan = self.code.binary(Binary::Compare(Comparison::NotEqual), radius, radius);
+                    let is_nan =
+                        self.code
+                            .binary(Binary::Compare(Comparison::NotEqual), radius, radius);
                     self.lack_value_if(is_nan, near.span, "this radius is not a number");
                 }
                 arguments.extend([Some(self.centre(near, ty)?), radius].into_iter().flatten());
@@ -109,9 +143,8 @@ impl Body<'_> {
                     (Some(_), false) => (Service::GatherWithin, near.span),
                     (None, false) => (Service::GatherAt, near.span),
                     (None, true) => {
-                        return Err(
-                            Diagnostic::error(near.span, "only one cell is there").with_hint("it is called `cell`")
-                        );
+                        return Err(Diagnostic::error(near.span, "only one cell is there")
+                            .with_hint("it is called `cell`"));
                     }
                 }
             }
@@ -137,7 +170,9 @@ impl Body<'_> {
         }
         let top = self.read_control(control::SELECTED_TOP);
         self.selections.push(top);
-        self.each_cell(|body, cell, exits| body.turn(selection, Typed { value: cell, ty }, exits, visit))?;
+        self.each_cell(|body, cell, exits| {
+            body.turn(selection, Typed { value: cell, ty }, exits, visit)
+        })?;
         self.selections.pop();
         Ok(())
     }
@@ -151,9 +186,12 @@ impl Body<'_> {
     ) -> Checked<()> {
         self.write_word(region::CONTROL, control::SELECTED_TOP, end);
         self.selections.push(start);
-        let fetch_due = (selection.is_shuffled && selection.near.is_none()).then(|| self.local_from(start));
+        let fetch_due =
+            (selection.is_shuffled && selection.near.is_none()).then(|| self.local_from(start));
         self.each_number((start, end), |body, position, exits| {
-            let member = body.code.read(region::SELECTED, position, kernel::Type::Integer);
+            let member = body
+                .code
+                .read(region::SELECTED, position, kernel::Type::Integer);
             if ty != Type::Cell {
                 if let Some(due) = fetch_due {
                     body.fetch_ahead(due, (position, end), selection.kind.span);
@@ -171,9 +209,13 @@ impl Body<'_> {
     /// `due` holds the position at which the run next wants to be asked.
     fn fetch_ahead(&mut self, due: Local, (position, end): (Value, Value), span: Span) {
         let wanted = self.code.get(due);
-        let is_due = self.code.binary(Binary::Compare(Comparison::Equal), position, wanted);
+        let is_due = self
+            .code
+            .binary(Binary::Compare(Comparison::Equal), position, wanted);
         self.code.open_if(is_due);
-        let next = self.ask(Service::FetchAhead, &[position, end], Type::Int, span).value;
+        let next = self
+            .ask(Service::FetchAhead, &[position, end], Type::Int, span)
+            .value;
         self.code.set(due, next);
         self.code.close();
     }
@@ -186,7 +228,10 @@ impl Body<'_> {
         visit: impl FnOnce(&mut Self, Typed, Exits) -> Checked<()>,
     ) -> Checked<()> {
         self.scoped(|body| {
-            selection.variable.iter().try_for_each(|name| body.declare(name, member))?;
+            selection
+                .variable
+                .iter()
+                .try_for_each(|name| body.declare(name, member))?;
             if let Some(condition) = &selection.condition {
                 let holds = body.condition(condition)?;
                 body.leave_unless(holds, exits.1);
@@ -199,18 +244,30 @@ impl Body<'_> {
         let name = call.name.value.as_str();
         let (first, quantity) = match name {
             "Count" | "Any" | "Pick" => call.exactly().map(|[first]| (first, None))?,
-            _ => call.exactly().map(|[first, quantity]| (first, Some(quantity)))?,
+            _ => call
+                .exactly()
+                .map(|[first, quantity]| (first, Some(quantity)))?,
         };
         let whole_kind;
         let selection = match &first.value {
             ExprKind::Selection(selection) => selection,
             ExprKind::Name(kind) => {
-                let kind = Name { value: kind.clone(), span: first.span };
-                whole_kind = Selection { kind, variable: None, near: None, condition: None, is_shuffled: false };
+                let kind = Name {
+                    value: kind.clone(),
+                    span: first.span,
+                };
+                whole_kind = Selection {
+                    kind,
+                    variable: None,
+                    near: None,
+                    condition: None,
+                    is_shuffled: false,
+                };
                 &whole_kind
             }
             _ => {
-                let error = Diagnostic::error(first.span, format!("`{name}` needs a selection first"));
+                let error =
+                    Diagnostic::error(first.span, format!("`{name}` needs a selection first"));
                 return Err(error.with_hint("such as `Sheep`, or `Sheep s where s.energy > 5`"));
             }
         };
@@ -218,10 +275,14 @@ impl Body<'_> {
             ("Sum" | "Mean", Some(quantity)) => self.total(selection, quantity, name == "Mean"),
             (_, Some(quantity)) => self.extreme(selection, quantity, name),
             ("Pick", _) => self.pick(selection, call.span),
-            ("Count", _) => Ok(Typed { value: self.count(selection, false, call.span)?, ty: Type::Int }),
-            _ => self
-                .count(selection, true, call.span)
-                .map(|count| Typed { value: self.compare(Comparison::Greater, count, 0), ty: Type::Bool }),
+            ("Count", _) => Ok(Typed {
+                value: self.count(selection, false, call.span)?,
+                ty: Type::Int,
+            }),
+            _ => self.count(selection, true, call.span).map(|count| Typed {
+                value: self.compare(Comparison::Greater, count, 0),
+                ty: Type::Bool,
+            }),
         }
     }
 
@@ -243,9 +304,9 @@ impl Body<'_> {
                 self.ask(Service::Count, &[group], Type::Int, span).value
             }
             (_, None) => self.cell_count(),
-            (ty, Some(_)) => {
-                self.gather(selection, ty).map(|(start, end)| self.code.binary(Binary::Subtract, end, start))?
-            }
+            (ty, Some(_)) => self
+                .gather(selection, ty)
+                .map(|(start, end)| self.code.binary(Binary::Subtract, end, start))?,
         })
     }
 
@@ -260,7 +321,8 @@ impl Body<'_> {
             let group = self.group(kind);
             return Ok(self.ask(Service::Pick, &[group], ty, span));
         }
-        if let (Type::Individual(kind), Some(near @ Near { radius: None, .. })) = (ty, &selection.near)
+        if let (Type::Individual(kind), Some(near @ Near { radius: None, .. })) =
+            (ty, &selection.near)
             && selection.condition.is_none()
             && !selection.is_shuffled
         {
@@ -284,14 +346,24 @@ impl Body<'_> {
     fn quantity(&mut self, expr: &Expr) -> Checked<Typed> {
         let found = self.expression(expr)?;
         self.truth(found, expr.span)?;
-        let ty = if found.ty == Type::Float { Type::Float } else { Type::Int };
-        Ok(Typed { value: self.code.cast(found.value, ty.in_kernel()), ty })
+        let ty = if found.ty == Type::Float {
+            Type::Float
+        } else {
+            Type::Int
+        };
+        Ok(Typed {
+            value: self.code.cast(found.value, ty.in_kernel()),
+            ty,
+        })
     }
 
     fn total(&mut self, selection: &Selection, quantity: &Expr, is_mean: bool) -> Checked<Typed> {
         // Which of the two sums is wanted is known only once the quantity has been checked.
-        let (counter, sums, mut ty) =
-            (self.local_with(0_i64), [self.local_with(0_i64), self.local_with(0.0)], Type::Int);
+        let (counter, sums, mut ty) = (
+            self.local_with(0_i64),
+            [self.local_with(0_i64), self.local_with(0.0)],
+            Type::Int,
+        );
         self.each(selection, |body, _, _| {
             let term = body.quantity(quantity)?;
             ty = term.ty;
@@ -302,28 +374,48 @@ impl Body<'_> {
             body.count_up(counter);
             Ok(())
         })?;
-        let (sum, count) = (self.code.get(sums[usize::from(ty == Type::Float)]), self.code.get(counter));
+        let (sum, count) = (
+            self.code.get(sums[usize::from(ty == Type::Float)]),
+            self.code.get(counter),
+        );
         if !is_mean {
             return Ok(self.without_overflow(Typed { value: sum, ty }, quantity.span));
         }
         let [sum, count] = [sum, count].map(|value| self.code.cast(value, kernel::Type::Real));
-        Ok(Typed { value: self.code.binary(Binary::Divide, sum, count), ty: Type::Float })
+        Ok(Typed {
+            value: self.code.binary(Binary::Divide, sum, count),
+            ty: Type::Float,
+        })
     }
 
     /// `Min` and `Max` give the value, and `Lowest` and `Highest` a member that has it.
     fn extreme(&mut self, selection: &Selection, quantity: &Expr, name: &str) -> Checked<Typed> {
-        let (best, holder, ty) = (self.local_with(f64::NAN), self.local_with(NONE), self.member_type(selection)?);
-        let no_better =
-            if matches!(name, "Min" | "Lowest") { Comparison::GreaterOrEqual } else { Comparison::LessOrEqual };
-        // Neighbours are gathered from the south-west, so taking the first of equals would draw everyone that way.
-        let is_in_map_order =
-            !selection.is_shuffled && selection.near.as_ref().is_some_and(|near| near.radius.is_some());
-        let ties = (is_in_map_order && matches!(name, "Lowest" | "Highest")).then(|| self.local_with(0_i64));
+        let (best, holder, ty) = (
+            self.local_with(f64::NAN),
+            self.local_with(NONE),
+            self.member_type(selection)?,
+        );
+        let no_better = if matches!(name, "Min" | "Lowest") {
+            Comparison::GreaterOrEqual
+        } else {
+            Comparison::LessOrEqual
+        };
+        // Neighbours are gathered from the south-west, so taking the first of equals would draw
+        // everyone that way.
+        let is_in_map_order = !selection.is_shuffled
+            && selection
+                .near
+                .as_ref()
+                .is_some_and(|near| near.radius.is_some());
+        let ties = (is_in_map_order && matches!(name, "Lowest" | "Highest"))
+            .then(|| self.local_with(0_i64));
         self.each(selection, |body, member, (_, pass)| {
             let (found, so_far) = (body.quantity(quantity)?, body.code.get(best));
             let found = body.code.cast(found.value, kernel::Type::Real);
             if let Some(ties) = ties {
-                let is_tie = body.code.binary(Binary::Compare(Comparison::Equal), found, so_far);
+                let is_tie = body
+                    .code
+                    .binary(Binary::Compare(Comparison::Equal), found, so_far);
                 body.code.open_if(is_tie);
                 body.break_tie(ties, holder, member.value, quantity.span);
                 body.code.close();
@@ -340,8 +432,15 @@ impl Body<'_> {
             }
             Ok(())
         })?;
-        let (result, ty) = if matches!(name, "Min" | "Max") { (best, Type::Float) } else { (holder, ty) };
-        Ok(Typed { value: self.code.get(result), ty })
+        let (result, ty) = if matches!(name, "Min" | "Max") {
+            (best, Type::Float)
+        } else {
+            (holder, ty)
+        };
+        Ok(Typed {
+            value: self.code.get(result),
+            ty,
+        })
     }
 
     /// Gives `member` the same chance of being the `holder` as each of the equals before it.

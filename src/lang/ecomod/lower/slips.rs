@@ -1,4 +1,5 @@
-//! Warnings for code that is valid EcoMod, but means something else in R or Python and was most likely meant so.
+//! Warnings for code that is valid EcoMod, but means something else in R or Python and was most
+//! likely meant so.
 
 use super::Body;
 use crate::kernel::{Binary, Comparison};
@@ -7,34 +8,60 @@ use crate::source::{Diagnostic, Span};
 
 impl Body<'_> {
     fn warn(&mut self, span: Span, message: impl Into<String>, hint: impl Into<String>) {
-        self.out.warnings.push(Diagnostic::warning(span, message).with_hint(hint));
+        self.out
+            .warnings
+            .push(Diagnostic::warning(span, message).with_hint(hint));
     }
 
     /// `1 / 3`, at the start of a value that is wanted as a float.
     pub(super) fn warn_of_lost_fraction(&mut self, expr: &Expr) {
-        let ExprKind::Chain(first, rest) = &expr.value else { return };
+        let ExprKind::Chain(first, rest) = &expr.value else {
+            return;
+        };
         let (operator, second) = &rest[0];
         if let (&ExprKind::Int(above), Binary::Divide, &ExprKind::Int(below)) =
             (&first.value, operator.value, &second.value)
-            && above.checked_rem(below).is_some_and(|remainder| remainder != 0)
+            && above
+                .checked_rem(below)
+                .is_some_and(|remainder| remainder != 0)
         {
-            let message = format!("`{above} / {below}` is {}, because both are ints", above / below);
-            self.warn(first.span.to(second.span), message, format!("write `{above}.0 / {below}` to keep the fraction"));
+            let message = format!(
+                "`{above} / {below}` is {}, because both are ints",
+                above / below
+            );
+            self.warn(
+                first.span.to(second.span),
+                message,
+                format!("write `{above}.0 / {below}` to keep the fraction"),
+            );
         }
     }
 
     /// `if (n = 0)`.
     pub(super) fn warn_of_assignment_as_test(&mut self, condition: &Expr) {
-        if let ExprKind::Assign { operator: None, value, .. } = &condition.value
-            && matches!(value.value, ExprKind::Int(_) | ExprKind::Float(_) | ExprKind::Bool(_))
+        if let ExprKind::Assign {
+            operator: None,
+            value,
+            ..
+        } = &condition.value
+            && matches!(
+                value.value,
+                ExprKind::Int(_) | ExprKind::Float(_) | ExprKind::Bool(_)
+            )
         {
-            self.warn(condition.span, "this assigns, and does not compare", "`==` tests for equality");
+            self.warn(
+                condition.span,
+                "this assigns, and does not compare",
+                "`==` tests for equality",
+            );
         }
     }
 
     /// `n <- 5;`, which reads as `n < -5`, and `n == 5;`.
     pub(super) fn warn_of_unused_comparison(&mut self, statement: &Expr) {
-        let ExprKind::Chain(_, rest) = &statement.value else { return };
+        let ExprKind::Chain(_, rest) = &statement.value else {
+            return;
+        };
         let [(operator, _)] = &rest[..] else { return };
         let hint = match operator.value {
             Binary::Compare(Comparison::Less) => "`=` assigns; `a <- b` compares `a` with `-b`",

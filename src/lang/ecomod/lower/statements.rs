@@ -1,7 +1,8 @@
 //! Statements, and the way back into `main` where it ended its last step.
 //!
-//! Between steps `main` keeps its locals in memory. It is then called again from the top, with `resume` set to the
-//! number of the tick that it left by, and passes over everything, conditions included, until it meets that tick.
+//! Between steps `main` keeps its locals in memory. It is then called again from the top, with
+//! `resume` set to the number of the tick that it left by, and passes over everything, conditions
+//! included, until it meets that tick.
 
 use super::{Body, Checked, Typed};
 use crate::kernel::{Comparison, Value};
@@ -14,7 +15,9 @@ use crate::source::{Diagnostic, FileId, Span};
 
 impl Body<'_> {
     pub(super) fn statements(&mut self, statements: &[Statement]) {
-        let last_with_tick = statements.iter().rposition(|statement| self.is_at_rest() && tick_count(statement) > 0);
+        let last_with_tick = statements
+            .iter()
+            .rposition(|statement| self.is_at_rest() && tick_count(statement) > 0);
         for (position, statement) in statements.iter().enumerate() {
             self.attempt(|body| {
                 if last_with_tick.is_none_or(|last| position >= last) {
@@ -27,12 +30,18 @@ impl Body<'_> {
 
     /// Whether `main` is running as usual, or is bound for one of the next `ticks` ticks.
     fn is_not_past(&mut self, ticks: i64) -> Value {
-        let Some(resume) = self.resume else { return self.code.constant(true) };
+        let Some(resume) = self.resume else {
+            return self.code.constant(true);
+        };
         let resume = self.code.get(resume);
         self.compare(Comparison::LessOrEqual, resume, self.out.tick_count + ticks)
     }
 
-    fn unless_resuming_past(&mut self, ticks: i64, part: impl FnOnce(&mut Self) -> Checked<()>) -> Checked<()> {
+    fn unless_resuming_past(
+        &mut self,
+        ticks: i64,
+        part: impl FnOnce(&mut Self) -> Checked<()>,
+    ) -> Checked<()> {
         let is_wanted = self.is_not_past(ticks);
         self.code.open_if(is_wanted);
         part(self)?;
@@ -41,16 +50,28 @@ impl Body<'_> {
     }
 
     /// `part`, of a statement that holds a tick or does not.
-    fn unless_resuming(&mut self, has_tick: bool, part: impl FnOnce(&mut Self) -> Checked<()>) -> Checked<()> {
-        if has_tick { self.unless_resuming_past(0, part) } else { part(self) }
+    fn unless_resuming(
+        &mut self,
+        has_tick: bool,
+        part: impl FnOnce(&mut Self) -> Checked<()>,
+    ) -> Checked<()> {
+        if has_tick {
+            self.unless_resuming_past(0, part)
+        } else {
+            part(self)
+        }
     }
 
     fn statement(&mut self, statement: &Statement) -> Checked<()> {
         let has_tick = |body: &Self| body.is_at_rest() && tick_count(statement) > 0;
         match statement {
-            Statement::Declare(variables) => variables.iter().try_for_each(|variable| self.declaration(variable)),
+            Statement::Declare(variables) => variables
+                .iter()
+                .try_for_each(|variable| self.declaration(variable)),
             Statement::Evaluate(expr) => match expr.value.name() {
-                Some(word @ ("break" | "continue")) if !self.is_declared(word) => self.jump(word, expr.span),
+                Some(word @ ("break" | "continue")) if !self.is_declared(word) => {
+                    self.jump(word, expr.span)
+                }
                 _ => {
                     self.warn_of_unused_comparison(expr);
                     self.expression(expr).map(drop)
@@ -60,7 +81,10 @@ impl Body<'_> {
                 body.statements(statements);
                 Ok(())
             }),
-            Statement::If { branches, otherwise } => self.conditional(branches, otherwise.as_deref(), has_tick(self)),
+            Statement::If {
+                branches,
+                otherwise,
+            } => self.conditional(branches, otherwise.as_deref(), has_tick(self)),
             Statement::Loop(repeated) => self.scoped(|body| body.repeat(repeated, has_tick(body))),
             Statement::Each(selection, inner) => self.each(selection, |body, _, labels| {
                 body.loops.push(labels);
@@ -82,7 +106,10 @@ impl Body<'_> {
         let ty = type_of(self.program, &variable.ty)?;
         // It is declared even if its value is wrong, so that its uses are not errors as well.
         let mut value = self.blank(ty);
-        self.attempt(|body| body.initial_value(variable, ty).map(|initial| value = initial));
+        self.attempt(|body| {
+            body.initial_value(variable, ty)
+                .map(|initial| value = initial)
+        });
         self.declare(&variable.name, Typed { value, ty })
     }
 
@@ -95,7 +122,10 @@ impl Body<'_> {
         match &variable.value {
             Some(value) => self.value_as(value, ty),
             None if ty.is_reference() => {
-                let message = format!("`{}` must be given a value where it is declared", variable.name.value);
+                let message = format!(
+                    "`{}` must be given a value where it is declared",
+                    variable.name.value
+                );
                 Err(Diagnostic::error(variable.name.span, message)
                     .with_hint("`none` will do, for one that is found later"))
             }
@@ -115,7 +145,8 @@ impl Body<'_> {
                 let leads_back = self.is_not_past(tick_count(statement));
                 let holds = self.local_from(leads_back);
                 self.unless_resuming_past(0, |body| {
-                    body.condition(condition).map(|value| body.code.set(holds, value))
+                    body.condition(condition)
+                        .map(|value| body.code.set(holds, value))
                 })?;
                 self.code.get(holds)
             } else {
@@ -126,17 +157,25 @@ impl Body<'_> {
             self.code.leave(done);
             self.code.close();
         }
-        otherwise.into_iter().try_for_each(|statement| self.inner(statement))?;
+        otherwise
+            .into_iter()
+            .try_for_each(|statement| self.inner(statement))?;
         self.code.close();
         Ok(())
     }
 
     fn repeat(&mut self, repeated: &Loop, has_tick: bool) -> Checked<()> {
-        self.unless_resuming(has_tick, |body| repeated.start.iter().try_for_each(|start| body.statement(start)))?;
+        self.unless_resuming(has_tick, |body| {
+            repeated
+                .start
+                .iter()
+                .try_for_each(|start| body.statement(start))
+        })?;
         let whole = self.code.open_block();
         if let Some(condition) = &repeated.condition {
             self.unless_resuming(has_tick, |body| {
-                body.condition(condition).map(|holds| body.leave_unless(holds, whole))
+                body.condition(condition)
+                    .map(|holds| body.leave_unless(holds, whole))
             })?;
         }
         let pass = self.code.open_block();
@@ -150,7 +189,10 @@ impl Body<'_> {
         if repeated.is_time {
             self.tick()?;
         }
-        repeated.next.iter().try_for_each(|next| self.expression(next).map(drop))?;
+        repeated
+            .next
+            .iter()
+            .try_for_each(|next| self.expression(next).map(drop))?;
         self.code.repeat(whole);
         self.code.close();
         Ok(())
@@ -160,20 +202,30 @@ impl Body<'_> {
         let is_untidy = self.read_word(region::CONTROL, control::UNTIDY, Type::Bool);
         self.code.open_if(is_untidy);
         // It cannot fail, so its place is never shown.
-        self.ask(Service::Collect, &[], Type::Void, Span::new(FileId::MAIN, 0..0));
+        self.ask(
+            Service::Collect,
+            &[],
+            Type::Void,
+            Span::new(FileId::MAIN, 0..0),
+        );
         self.code.close();
     }
 
     fn tick(&mut self) -> Checked<()> {
         self.unless_resuming_past(0, |body| {
-            let (number, has_more) = (body.code.constant(body.out.tick_count + 1), body.code.constant(true));
+            let (number, has_more) = (
+                body.code.constant(body.out.tick_count + 1),
+                body.code.constant(true),
+            );
             body.write_word(region::CONTROL, control::RESUME, number);
             body.code.give_back(has_more);
             Ok(())
         })?;
         self.out.tick_count += 1;
         let zero = self.code.constant(0_i64);
-        self.resume.into_iter().for_each(|resume| self.code.set(resume, zero));
+        self.resume
+            .into_iter()
+            .for_each(|resume| self.code.set(resume, zero));
         Ok(())
     }
 
@@ -188,12 +240,17 @@ impl Body<'_> {
         let value = match (value, self.result) {
             (None, Type::Void) => self.nothing().value,
             (Some(value), Type::Void) => {
-                let error =
-                    Diagnostic::error(value.span, "an Action, a handler or a `void` function cannot return a value");
+                let error = Diagnostic::error(
+                    value.span,
+                    "an Action, a handler or a `void` function cannot return a value",
+                );
                 return Err(error);
             }
             (None, ty) => {
-                let message = format!("this `return` needs a value of type `{}`", self.program.type_name(ty));
+                let message = format!(
+                    "this `return` needs a value of type `{}`",
+                    self.program.type_name(ty)
+                );
                 return Err(Diagnostic::error(span, message));
             }
             (Some(value), ty) => self.value_as(value, ty)?,

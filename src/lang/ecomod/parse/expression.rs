@@ -3,12 +3,14 @@
 use winnow::Parser;
 use winnow::combinator::{alt, delimited, not, opt, peek, preceded, separated_pair};
 
-use super::lexical::{self, at_declaration, list, name, required, string, type_name, unreserved, word_among};
+use super::lexical::{
+    self, at_declaration, list, name, required, string, type_name, unreserved, word_among,
+};
 use crate::kernel::Binary;
 use crate::lang::ecomod::ast::{Expr, ExprKind, Name, Near, OPERATORS, Selection};
 use crate::source::parse::{
-    Infix, Infixes, Input, Parsed, climb, expect, fail, keyword, nested, skip_trivia, span_from, spanned, symbol,
-    unexpected, word,
+    Infix, Infixes, Input, Parsed, climb, expect, fail, keyword, nested, skip_trivia, span_from,
+    spanned, symbol, unexpected, word,
 };
 use crate::source::{Diagnostic, Span, Spanned, limits};
 
@@ -18,15 +20,27 @@ pub fn expression(input: &mut Input<'_>) -> Parsed<Expr> {
     nested(input, |input| {
         let start = skip_trivia(input);
         let first = climb::<EcoMod>(input, 0)?;
-        let branches = preceded(symbol("?"), separated_pair(expression, required(":"), expression));
+        let branches = preceded(
+            symbol("?"),
+            separated_pair(expression, required(":"), expression),
+        );
         let value = if let Some((if_true, if_false)) = opt(branches).parse_next(input)? {
             ExprKind::Choice(Box::new([first, if_true, if_false]))
-        } else if let Some((operator, value)) = opt((assignment_operator, expression)).parse_next(input)? {
-            ExprKind::Assign { target: first.into(), operator, value: value.into() }
+        } else if let Some((operator, value)) =
+            opt((assignment_operator, expression)).parse_next(input)?
+        {
+            ExprKind::Assign {
+                target: first.into(),
+                operator,
+                value: value.into(),
+            }
         } else {
             return Ok(first);
         };
-        Ok(Spanned { value, span: span_from(input, start) })
+        Ok(Spanned {
+            value,
+            span: span_from(input, start),
+        })
     })
 }
 
@@ -54,9 +68,17 @@ impl Infixes for EcoMod {
     }
 
     fn operator(text: &str) -> Option<Infix<Binary>> {
-        let &(spelling, operator, precedence) = OPERATORS.iter().find(|(spelling, ..)| text.starts_with(spelling))?;
-        let assigns = COMPOUND_ASSIGNMENTS.iter().any(|spelling| text.starts_with(spelling));
-        (!assigns).then_some(Infix { operator, length: spelling.len(), precedence })
+        let &(spelling, operator, precedence) = OPERATORS
+            .iter()
+            .find(|(spelling, ..)| text.starts_with(spelling))?;
+        let assigns = COMPOUND_ASSIGNMENTS
+            .iter()
+            .any(|spelling| text.starts_with(spelling));
+        (!assigns).then_some(Infix {
+            operator,
+            length: spelling.len(),
+            precedence,
+        })
     }
 
     fn link(
@@ -69,22 +91,37 @@ impl Infixes for EcoMod {
     }
 
     fn chain(first: Expr, links: Vec<Self::Link>, span: Span) -> Expr {
-        Spanned { value: ExprKind::Chain(first.into(), links), span }
+        Spanned {
+            value: ExprKind::Chain(first.into(), links),
+            span,
+        }
     }
 }
 
 fn increment(input: &mut Input<'_>) -> Parsed<Binary> {
-    alt((symbol("++").value(Binary::Add), symbol("--").value(Binary::Subtract))).parse_next(input)
+    alt((
+        symbol("++").value(Binary::Add),
+        symbol("--").value(Binary::Subtract),
+    ))
+    .parse_next(input)
 }
 
 fn unary(input: &mut Input<'_>) -> Parsed<Expr> {
     fn operand(input: &mut Input<'_>) -> Parsed<Box<Expr>> {
         nested(input, unary).map(Box::new)
     }
-    // A sign belongs to a number, so that the least int can be written, and a parameter can be negative.
+    // A sign belongs to a number, so that the least int can be written, and a parameter can be
+    // negative.
     let prefixed = alt((
-        (increment, operand).map(|(operator, target)| ExprKind::Increment { target, operator, gives_old: false }),
-        preceded(symbol("-"), alt((number("-"), operand.map(ExprKind::Negate)))),
+        (increment, operand).map(|(operator, target)| ExprKind::Increment {
+            target,
+            operator,
+            gives_old: false,
+        }),
+        preceded(
+            symbol("-"),
+            alt((number("-"), operand.map(ExprKind::Negate))),
+        ),
         preceded(symbol("+"), alt((number(""), operand.map(ExprKind::Plus)))),
         preceded(symbol("!"), operand.map(ExprKind::Not)),
     ));
@@ -118,13 +155,22 @@ fn postfix(input: &mut Input<'_>) -> Parsed<Expr> {
         let value = match opt(suffix).parse_next(input)? {
             None => return Ok(expr),
             Some(Suffix::Member(name, None)) => ExprKind::Member(expr.into(), name),
-            Some(Suffix::Member(name, Some(arguments))) => {
-                ExprKind::Call { receiver: Some(expr.into()), name, arguments }
-            }
+            Some(Suffix::Member(name, Some(arguments))) => ExprKind::Call {
+                receiver: Some(expr.into()),
+                name,
+                arguments,
+            },
             Some(Suffix::Index(index)) => ExprKind::Index(expr.into(), index.into()),
-            Some(Suffix::Increment(operator)) => ExprKind::Increment { target: expr.into(), operator, gives_old: true },
+            Some(Suffix::Increment(operator)) => ExprKind::Increment {
+                target: expr.into(),
+                operator,
+                gives_old: true,
+            },
         };
-        expr = Spanned { value, span: span_from(input, start) };
+        expr = Spanned {
+            value,
+            span: span_from(input, start),
+        };
     }
     fail(limits::too_deep(expr.span))
 }
@@ -133,10 +179,17 @@ fn primary(input: &mut Input<'_>) -> Parsed<ExprKind> {
     if lexical::is_next(input, keyword("goto")) {
         return fail(unexpected(input, "a value").with_hint("`goto` stands only in a transition"));
     }
-    let named = preceded(peek(unreserved), (name, opt(arguments))).map(|(name, arguments)| match arguments {
-        Some(arguments) => ExprKind::Call { receiver: None, name, arguments },
-        None => ExprKind::Name(name.value),
-    });
+    let named =
+        preceded(peek(unreserved), (name, opt(arguments))).map(
+            |(name, arguments)| match arguments {
+                Some(arguments) => ExprKind::Call {
+                    receiver: None,
+                    name,
+                    arguments,
+                },
+                None => ExprKind::Name(name.value),
+            },
+        );
     let value = alt((
         named,
         number(""),
@@ -150,12 +203,20 @@ fn primary(input: &mut Input<'_>) -> Parsed<ExprKind> {
 
 fn number<'s>(sign: &'static str) -> impl FnMut(&mut Input<'s>) -> Parsed<ExprKind> {
     move |input| {
-        let Spanned { value: digits, span } = lexical::number(input)?;
+        let Spanned {
+            value: digits,
+            span,
+        } = lexical::number(input)?;
         let text = format!("{sign}{digits}");
         if digits.bytes().all(|byte| byte.is_ascii_digit()) {
-            let overflow =
-                || Diagnostic::error(span, "overflow: this is too large for an int").with_hint("add `.0` for a float");
-            return text.parse().map(ExprKind::Int).or_else(|_| fail(overflow()));
+            let overflow = || {
+                Diagnostic::error(span, "overflow: this is too large for an int")
+                    .with_hint("add `.0` for a float")
+            };
+            return text
+                .parse()
+                .map(ExprKind::Int)
+                .or_else(|_| fail(overflow()));
         }
         match text.parse::<f64>() {
             Ok(value) if value.is_finite() => Ok(ExprKind::Float(value)),
@@ -169,20 +230,33 @@ fn arguments(input: &mut Input<'_>) -> Parsed<Vec<Expr>> {
 }
 
 fn argument(input: &mut Input<'_>) -> Parsed<Expr> {
-    let selected = |input: &mut Input<'_>| nested(input, selection).map(|found| ExprKind::Selection(found.into()));
+    let selected = |input: &mut Input<'_>| {
+        nested(input, selection).map(|found| ExprKind::Selection(found.into()))
+    };
     alt((preceded(at_declaration, spanned(selected)), expression)).parse_next(input)
 }
 
-/// Matches, and consumes nothing, where the `(` of a `for` is followed by a selection and not by a declaration.
+/// Matches, and consumes nothing, where the `(` of a `for` is followed by a selection and not by a
+/// declaration.
 pub fn at_selection(input: &mut Input<'_>) -> Parsed<()> {
-    let declares = (word, opt(word), alt((symbol("="), symbol(";"), symbol(","))));
+    let declares = (
+        word,
+        opt(word),
+        alt((symbol("="), symbol(";"), symbol(","))),
+    );
     (at_declaration, not(declares)).void().parse_next(input)
 }
 
 pub fn selection(input: &mut Input<'_>) -> Parsed<Selection> {
     let clause = word_among(&["here", "at", "within", "where", "shuffled"]);
     let (kind, variable) = (type_name, opt(preceded(not(clause), name))).parse_next(input)?;
-    let mut selection = Selection { kind, variable, near: None, condition: None, is_shuffled: false };
+    let mut selection = Selection {
+        kind,
+        variable,
+        near: None,
+        condition: None,
+        is_shuffled: false,
+    };
     // The clauses come in any order, each at most once.
     loop {
         if selection.near.is_none()
@@ -190,7 +264,8 @@ pub fn selection(input: &mut Input<'_>) -> Parsed<Selection> {
         {
             selection.near = Some(near);
         } else if selection.condition.is_none()
-            && let Some(condition) = opt(preceded(keyword("where"), expression)).parse_next(input)?
+            && let Some(condition) =
+                opt(preceded(keyword("where"), expression)).parse_next(input)?
         {
             selection.condition = Some(condition);
         } else if !selection.is_shuffled && opt(keyword("shuffled")).parse_next(input)?.is_some() {
@@ -202,11 +277,27 @@ pub fn selection(input: &mut Input<'_>) -> Parsed<Selection> {
 }
 
 fn near(input: &mut Input<'_>) -> Parsed<Near> {
-    let within = (keyword("within"), expression, opt(preceded(keyword("of"), expression)));
+    let within = (
+        keyword("within"),
+        expression,
+        opt(preceded(keyword("of"), expression)),
+    );
     alt((
-        keyword("here").map(|span| Near { radius: None, centre: None, span }),
-        (keyword("at"), expression).map(|(span, centre)| Near { radius: None, centre: Some(centre), span }),
-        within.map(|(span, radius, centre)| Near { radius: Some(radius), centre, span }),
+        keyword("here").map(|span| Near {
+            radius: None,
+            centre: None,
+            span,
+        }),
+        (keyword("at"), expression).map(|(span, centre)| Near {
+            radius: None,
+            centre: Some(centre),
+            span,
+        }),
+        within.map(|(span, radius, centre)| Near {
+            radius: Some(radius),
+            centre,
+            span,
+        }),
     ))
     .parse_next(input)
 }

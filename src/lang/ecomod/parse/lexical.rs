@@ -6,8 +6,8 @@ use winnow::error::ErrMode;
 
 use crate::lang::ecomod::ast::Name;
 use crate::source::parse::{
-    Failure, Input, Parsed, any_name, at_line_end, backtrack, expect, fail, keyword, offset, rest, span_from, symbol,
-    token, unexpected, upcoming, word,
+    Failure, Input, Parsed, any_name, at_line_end, backtrack, expect, fail, keyword, offset, rest,
+    span_from, symbol, token, unexpected, upcoming, word,
 };
 use crate::source::scan::{first_line, is_name_part, is_name_start, quoted_length};
 use crate::source::{Diagnostic, Span, Spanned};
@@ -44,14 +44,26 @@ pub fn comment_length(text: &str) -> Option<usize> {
 pub fn number_length(text: &str) -> usize {
     let digits = |from: usize| from + text[from..].bytes().take_while(u8::is_ascii_digit).count();
     let extended = |end: usize, marks: &[&str]| {
-        let ends = marks.iter().filter(|mark| text[end..].starts_with(**mark)).map(|mark| end + mark.len());
-        ends.filter(|&from| digits(from) > from).map(digits).next().unwrap_or(end)
+        let ends = marks
+            .iter()
+            .filter(|mark| text[end..].starts_with(**mark))
+            .map(|mark| end + mark.len());
+        ends.filter(|&from| digits(from) > from)
+            .map(digits)
+            .next()
+            .unwrap_or(end)
     };
-    extended(extended(digits(0), &["."]), &["e", "e-", "e+", "E", "E-", "E+"])
+    extended(
+        extended(digits(0), &["."]),
+        &["e", "e-", "e+", "E", "E-", "E+"],
+    )
 }
 
 /// Whether `parser` would match next. Nothing is consumed.
-pub fn is_next<'s, T>(input: &Input<'s>, mut parser: impl Parser<Input<'s>, T, ErrMode<Failure>>) -> bool {
+pub fn is_next<'s, T>(
+    input: &Input<'s>,
+    mut parser: impl Parser<Input<'s>, T, ErrMode<Failure>>,
+) -> bool {
     parser.parse_next(&mut input.clone()).is_ok()
 }
 
@@ -76,27 +88,40 @@ fn missing(input: &Input<'_>, text: &str) -> Diagnostic {
 }
 
 /// One of these words.
-pub fn word_among<'s>(words: &'static [&'static str]) -> impl FnMut(&mut Input<'s>) -> Parsed<Name> {
-    move |input| any_name.verify(|name| words.contains(&name.value.as_str())).parse_next(input)
+pub fn word_among<'s>(
+    words: &'static [&'static str],
+) -> impl FnMut(&mut Input<'s>) -> Parsed<Name> {
+    move |input| {
+        any_name
+            .verify(|name| words.contains(&name.value.as_str()))
+            .parse_next(input)
+    }
 }
 
 /// A word that is not reserved. For looking ahead; [`name`] says what is wrong with any other.
 pub fn unreserved(input: &mut Input<'_>) -> Parsed<()> {
-    word.verify(|word| !is_reserved(word.value)).void().parse_next(input)
+    word.verify(|word| !is_reserved(word.value))
+        .void()
+        .parse_next(input)
 }
 
 pub fn name(input: &mut Input<'_>) -> Parsed<Name> {
     let name = expect("a name", any_name)(input)?;
     let fault = match name.value.as_str() {
         word if is_reserved(word) => format!("`{word}` is a keyword, and cannot be a name"),
-        word if word.starts_with('_') => format!("`{word}` cannot be a name: names start with a letter"),
+        word if word.starts_with('_') => {
+            format!("`{word}` cannot be a name: names start with a letter")
+        }
         _ => return Ok(name),
     };
     fail(Diagnostic::error(name.span, fault))
 }
 
 pub fn type_name(input: &mut Input<'_>) -> Parsed<Name> {
-    expect("a type", any_name.verify(|name| !KEYWORDS.contains(&name.value.as_str())))(input)
+    expect(
+        "a type",
+        any_name.verify(|name| !KEYWORDS.contains(&name.value.as_str())),
+    )(input)
 }
 
 /// Matches, and consumes nothing, where a type and a name come next.
@@ -117,7 +142,10 @@ pub fn number<'s>(input: &mut Input<'s>) -> Parsed<Spanned<&'s str>> {
         return fail(error.with_hint(format!("write `{}.0`", number.value)));
     }
     if rest(input).starts_with(is_name_part) {
-        return fail(Diagnostic::error(number.span, "a name cannot start with a digit"));
+        return fail(Diagnostic::error(
+            number.span,
+            "a name cannot start with a digit",
+        ));
     }
     Ok(number)
 }
@@ -127,28 +155,38 @@ pub fn string(input: &mut Input<'_>) -> Parsed<Spanned<String>> {
         return backtrack();
     }
     let (length, is_closed) = quoted_length(upcoming(input));
-    let Spanned { value: quoted, span } = token(input, length);
+    let Spanned {
+        value: quoted,
+        span,
+    } = token(input, length);
     if !is_closed {
         return fail(Diagnostic::error(span, "this string is never closed"));
     }
     let (mut value, mut characters) = (String::new(), quoted[1..length - 1].chars());
     while let Some(character) = characters.next() {
-        value.push(match (character == '\\').then(|| characters.next()).flatten() {
-            None => character,
-            Some('n') => '\n',
-            Some('t') => '\t',
-            Some(escaped @ ('"' | '\\')) => escaped,
-            Some(other) => {
-                let error = Diagnostic::error(span, format!("`\\{other}` is not an escape that strings know"));
-                return fail(error.with_hint("they are `\\\"`, `\\\\`, `\\n` and `\\t`"));
-            }
-        });
+        value.push(
+            match (character == '\\').then(|| characters.next()).flatten() {
+                None => character,
+                Some('n') => '\n',
+                Some('t') => '\t',
+                Some(escaped @ ('"' | '\\')) => escaped,
+                Some(other) => {
+                    let error = Diagnostic::error(
+                        span,
+                        format!("`\\{other}` is not an escape that strings know"),
+                    );
+                    return fail(error.with_hint("they are `\\\"`, `\\\\`, `\\n` and `\\t`"));
+                }
+            },
+        );
     }
     Ok(Spanned { value, span })
 }
 
 /// Items with commas between, up to and including a `)`.
-pub fn list<'s, T>(item: fn(&mut Input<'s>) -> Parsed<T>) -> impl FnMut(&mut Input<'s>) -> Parsed<Vec<T>> {
+pub fn list<'s, T>(
+    item: fn(&mut Input<'s>) -> Parsed<T>,
+) -> impl FnMut(&mut Input<'s>) -> Parsed<Vec<T>> {
     move |input| {
         let items = terminated(separated(1.., item, symbol(",")), required(")"));
         alt((symbol(")").map(|_| Vec::new()), items)).parse_next(input)

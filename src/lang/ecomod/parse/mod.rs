@@ -37,7 +37,9 @@ use self::object::{at_name_before, at_variable, function, object};
 use self::statement::{Errors, closing_brace, described_variable, variable, variables};
 use super::ast::{File, Name, Output, Space, Variable};
 use super::habits;
-use crate::source::parse::{self, Input, Parsed, expect, fail, keyword, spanned, symbol, unexpected, upcoming, word};
+use crate::source::parse::{
+    self, Input, Parsed, expect, fail, keyword, spanned, symbol, unexpected, upcoming, word,
+};
 use crate::source::scan::leading_word;
 use crate::source::{Diagnostic, FileId, Spanned};
 
@@ -53,7 +55,10 @@ pub fn file(text: &str) -> Result<File, Vec<Diagnostic>> {
     if errors.is_empty() {
         Ok(file)
     } else {
-        Err(errors.into_iter().map(|error| habits::explain(error, text)).collect())
+        Err(errors
+            .into_iter()
+            .map(|error| habits::explain(error, text))
+            .collect())
     }
 }
 
@@ -68,7 +73,8 @@ fn declarations(input: &mut Input<'_>, file: &mut File, errors: &mut Errors) -> 
             system(input, file, errors)?;
         } else if is_next(input, alt((at_variable, at_object))) {
             return fail(
-                unexpected(input, "`System` or a function").with_hint("Objects and variables belong inside the System"),
+                unexpected(input, "`System` or a function")
+                    .with_hint("Objects and variables belong inside the System"),
             );
         } else {
             file.functions.push(function(input, errors)?);
@@ -78,7 +84,9 @@ fn declarations(input: &mut Input<'_>, file: &mut File, errors: &mut Errors) -> 
 }
 
 fn at_object(input: &mut Input<'_>) -> Parsed<()> {
-    peek((keyword("Object"), opt(word), symbol("{"))).void().parse_next(input)
+    peek((keyword("Object"), opt(word), symbol("{")))
+        .void()
+        .parse_next(input)
 }
 
 fn system(input: &mut Input<'_>, file: &mut File, errors: &mut Errors) -> Parsed<()> {
@@ -91,11 +99,19 @@ fn system(input: &mut Input<'_>, file: &mut File, errors: &mut Errors) -> Parsed
                 space(input, file)?;
             }
         } else if is_next(input, at_variable) {
-            let declared = variables(if section == "Parameters" { parameter } else { described_variable })(input)?;
+            let declared = variables(if section == "Parameters" {
+                parameter
+            } else {
+                described_variable
+            })(input)?;
             match section.as_str() {
                 "Parameters" => file.parameters.extend(declared),
                 "Layers" => file.layers.extend(declared),
-                "Outputs" => file.outputs.extend(declared.into_iter().map(|output| Output::Computed(output.into()))),
+                "Outputs" => file.outputs.extend(
+                    declared
+                        .into_iter()
+                        .map(|output| Output::Computed(output.into())),
+                ),
                 _ => file.variables.extend(declared),
             }
         } else if section == "Outputs"
@@ -109,9 +125,14 @@ fn system(input: &mut Input<'_>, file: &mut File, errors: &mut Errors) -> Parsed
             section = "Variables".to_owned();
             let function = function(input, errors)?;
             if function.name.value == "main" {
-                let error = Diagnostic::error(function.name.span, "`main` stands after the System, not inside it");
+                let error = Diagnostic::error(
+                    function.name.span,
+                    "`main` stands after the System, not inside it",
+                );
                 return fail(
-                    error.with_label(open, "this `{` is still open").with_hint("add a `}` before `void main()`"),
+                    error
+                        .with_label(open, "this `{` is still open")
+                        .with_hint("add a `}` before `void main()`"),
                 );
             }
             file.functions.push(function);
@@ -122,10 +143,17 @@ fn system(input: &mut Input<'_>, file: &mut File, errors: &mut Errors) -> Parsed
 
 fn section_heading(input: &mut Input<'_>) -> Parsed<Name> {
     at_name_before(":")(input)?;
-    opt(terminated(word_among(&SECTIONS), symbol(":"))).parse_next(input)?.map_or_else(
-        || fail(unexpected(input, "a section of the System").with_suggestion(leading_word(upcoming(input)), SECTIONS)),
-        Ok,
-    )
+    opt(terminated(word_among(&SECTIONS), symbol(":")))
+        .parse_next(input)?
+        .map_or_else(
+            || {
+                fail(
+                    unexpected(input, "a section of the System")
+                        .with_suggestion(leading_word(upcoming(input)), SECTIONS),
+                )
+            },
+            Ok,
+        )
 }
 
 /// A name under `Outputs:`, and the `,` or `;` after it.
@@ -136,9 +164,16 @@ fn listed_output(input: &mut Input<'_>) -> Parsed<Name> {
 
 fn parameter(input: &mut Input<'_>, ty: &Name) -> Parsed<Variable> {
     let variable = variable(input, ty)?;
-    let range = spanned(preceded(keyword("range"), separated_pair(bound, required("to"), bound)));
+    let range = spanned(preceded(
+        keyword("range"),
+        separated_pair(bound, required("to"), bound),
+    ));
     let (range, description) = (opt(range), opt(string)).parse_next(input)?;
-    Ok(Variable { range, description, ..variable })
+    Ok(Variable {
+        range,
+        description,
+        ..variable
+    })
 }
 
 fn bound(input: &mut Input<'_>) -> Parsed<f64> {
@@ -148,20 +183,39 @@ fn bound(input: &mut Input<'_>) -> Parsed<f64> {
 }
 
 fn space(input: &mut Input<'_>, file: &mut File) -> Parsed<()> {
-    let kind = alt((keyword("continuous").value(true), keyword("cells").value(false)));
-    let size = delimited(required("("), separated_pair(expression, required(","), expression), required(")"));
-    let edges = opt(alt((keyword("wrapping").value(true), keyword("bounded").value(false))));
-    let Some(Spanned { value: (is_continuous, size, wraps), span }) =
-        opt(spanned((kind, size, edges))).parse_next(input)?
+    let kind = alt((
+        keyword("continuous").value(true),
+        keyword("cells").value(false),
+    ));
+    let size = delimited(
+        required("("),
+        separated_pair(expression, required(","), expression),
+        required(")"),
+    );
+    let edges = opt(alt((
+        keyword("wrapping").value(true),
+        keyword("bounded").value(false),
+    )));
+    let Some(Spanned {
+        value: (is_continuous, size, wraps),
+        span,
+    }) = opt(spanned((kind, size, edges))).parse_next(input)?
     else {
         return fail(
-            unexpected(input, "`cells` or `continuous`").with_hint("such as `Space: cells(50, 50) wrapping;`"),
+            unexpected(input, "`cells` or `continuous`")
+                .with_hint("such as `Space: cells(50, 50) wrapping;`"),
         );
     };
-    match file.space.replace(Space { is_continuous, size: size.into(), wraps: wraps.unwrap_or(false), span }) {
-        Some(first) => {
-            fail(Diagnostic::error(span, "a System has only one Space").with_label(first.span, "this is the first"))
-        }
+    match file.space.replace(Space {
+        is_continuous,
+        size: size.into(),
+        wraps: wraps.unwrap_or(false),
+        span,
+    }) {
+        Some(first) => fail(
+            Diagnostic::error(span, "a System has only one Space")
+                .with_label(first.span, "this is the first"),
+        ),
         None => required(";")(input).map(drop),
     }
 }

@@ -1,7 +1,7 @@
 //! Reclaiming the dead, and the texts that nothing holds.
 //!
-//! It happens only where `main` holds nothing but its variables. The order of the records is kept, and no result
-//! depends on when it happens.
+//! It happens only where `main` holds nothing but its variables. The order of the records is kept,
+//! and no result depends on when it happens.
 
 use super::roll::Roll;
 use super::world::{Header, World};
@@ -22,9 +22,16 @@ impl World {
             .filter(|(ty, _)| is_individual(**ty))
             .map(|(_, &word)| word)
             .collect();
-        let links_of = |record: usize| links[self.header(record).kind()].iter().map(move |&at| (record, at));
+        let links_of = |record: usize| {
+            links[self.header(record).kind()]
+                .iter()
+                .map(move |&at| (record, at))
+        };
         if links.iter().any(|offsets| !offsets.is_empty()) {
-            let of_living = self.groups[self.everyone()].living.members().flat_map(links_of);
+            let of_living = self.groups[self.everyone()]
+                .living
+                .members()
+                .flat_map(links_of);
             reached.extend(of_living.map(|(record, at)| self.record(record)[at]));
         }
         while let Some(word) = reached.pop() {
@@ -35,7 +42,9 @@ impl World {
         }
         self.close_up(&kept);
         let rank = kept.ranks();
-        self.rewrite(slots, is_individual, |old| usize::try_from(old).map_or(NONE, |old| rank(old) as i64));
+        self.rewrite(slots, is_individual, |old| {
+            usize::try_from(old).map_or(NONE, |old| rank(old) as i64)
+        });
         let mut texts = self.texts.start_afresh();
         self.rewrite(slots, |ty| ty == Type::Text, |old| texts.keep(old));
         self.texts = texts.finish();
@@ -45,7 +54,14 @@ impl World {
     /// For each kind, where its records hold values of the wanted types.
     fn offsets(&self, is_wanted: fn(Type) -> bool) -> Vec<Vec<usize>> {
         let kinds = self.program.kinds.iter();
-        kinds.map(|kind| kind.fields().filter(|&(_, ty)| is_wanted(ty)).map(|(at, _)| at).collect()).collect()
+        kinds
+            .map(|kind| {
+                kind.fields()
+                    .filter(|&(_, ty)| is_wanted(ty))
+                    .map(|(at, _)| at)
+                    .collect()
+            })
+            .collect()
     }
 
     fn close_up(&mut self, kept: &Roll) {
@@ -64,18 +80,28 @@ impl World {
     }
 
     /// Changes every variable and quality of the wanted types.
-    pub fn rewrite(&mut self, slots: &[Type], is_wanted: fn(Type) -> bool, mut change: impl FnMut(i64) -> i64) {
+    pub fn rewrite(
+        &mut self,
+        slots: &[Type],
+        is_wanted: fn(Type) -> bool,
+        mut change: impl FnMut(i64) -> i64,
+    ) {
         let variables = self.regions[region::VARIABLES].iter_mut().zip(slots);
-        variables.filter(|(_, ty)| is_wanted(**ty)).for_each(|(word, _)| *word = change(*word));
+        variables
+            .filter(|(_, ty)| is_wanted(**ty))
+            .for_each(|(word, _)| *word = change(*word));
         let offsets = self.offsets(is_wanted);
         if offsets.iter().any(|offsets| !offsets.is_empty()) {
             for record in self.regions[region::RECORDS].chunks_exact_mut(self.stride) {
-                offsets[Header(record[0]).kind()].iter().for_each(|&at| record[at] = change(record[at]));
+                offsets[Header(record[0]).kind()]
+                    .iter()
+                    .for_each(|&at| record[at] = change(record[at]));
             }
         }
     }
 
-    /// The next collection, and the indices that must be built again after it, are paid for by the deaths before it.
+    /// The next collection, and the indices that must be built again after it, are paid for by the
+    /// deaths before it.
     pub fn note_tidied(&mut self) {
         self.deaths_until_untidy = 64 + self.record_count / 2 + self.space.cell_count() / 256;
         self.texts.allow_garbage(self.record_count);

@@ -12,7 +12,8 @@ use crate::source::{Diagnostic, number_text};
 
 type Drawn<T> = Result<T, Box<Diagnostic>>;
 
-/// It works one word ahead, so that a branch on a draw, which no processor can foresee, is settled sooner.
+/// It works one word ahead, so that a branch on a draw, which no processor can foresee, is settled
+/// sooner.
 #[derive(Clone)]
 pub struct Generator {
     next: u64,
@@ -26,7 +27,10 @@ impl Generator {
 
     pub fn from_state(state: u128) -> Self {
         let mut rest = Pcg64Mcg::new(state);
-        Self { next: rest.next_u64(), rest }
+        Self {
+            next: rest.next_u64(),
+            rest,
+        }
     }
 
     pub fn state(&self) -> u128 {
@@ -63,14 +67,19 @@ pub fn below(random: &mut Generator, count: usize) -> usize {
 pub fn shuffle(random: &mut Generator, members: &mut [i64]) {
     // A copy can stay in registers.
     let mut own = random.clone();
-    (1..members.len()).rev().for_each(|last| members.swap(last, below(&mut own, last + 1)));
+    (1..members.len())
+        .rev()
+        .for_each(|last| members.swap(last, below(&mut own, last + 1)));
     *random = own;
 }
 
 #[cold]
 fn unfit<T>(function: &str, arguments: &[f64], needs: &str) -> Drawn<T> {
     let arguments: Vec<_> = arguments.iter().copied().map(number_text).collect();
-    Err(refusal(format!("`{function}({})` cannot be drawn: it needs {needs}", arguments.join(", "))))
+    Err(refusal(format!(
+        "`{function}({})` cannot be drawn: it needs {needs}",
+        arguments.join(", ")
+    )))
 }
 
 /// A probability below 0 is never met, and one above 1 always.
@@ -92,14 +101,22 @@ pub fn uniform(random: &mut Generator, low: f64, high: f64) -> Drawn<f64> {
 #[inline]
 pub fn integer(random: &mut Generator, low: i64, high: i64) -> Drawn<i64> {
     if low > high {
-        return unfit("RandomInt", &[low as f64, high as f64], "the lower end first");
+        return unfit(
+            "RandomInt",
+            &[low as f64, high as f64],
+            "the lower end first",
+        );
     }
     Ok(low + below(random, (high - low + 1) as usize) as i64)
 }
 
 pub fn normal(random: &mut Generator, mean: f64, deviation: f64) -> Drawn<f64> {
     if !mean.is_finite() || !(0.0..f64::INFINITY).contains(&deviation) {
-        return unfit("Normal", &[mean, deviation], "a finite mean, and a standard deviation of 0 or more");
+        return unfit(
+            "Normal",
+            &[mean, deviation],
+            "a finite mean, and a standard deviation of 0 or more",
+        );
     }
     Ok(mean + deviation * random.sample::<f64, _>(StandardNormal))
 }
@@ -121,8 +138,15 @@ pub fn poisson(random: &mut Generator, mean: f64) -> Drawn<i64> {
 }
 
 pub fn binomial(random: &mut Generator, trials: i64, probability: f64) -> Drawn<i64> {
-    match u64::try_from(trials).ok().and_then(|trials| Binomial::new(trials, probability).ok()) {
+    match u64::try_from(trials)
+        .ok()
+        .and_then(|trials| Binomial::new(trials, probability).ok())
+    {
         Some(binomial) => Ok(random.sample(binomial).cast_signed()),
-        None => unfit("Binomial", &[trials as f64, probability], "0 or more trials, and a probability from 0 to 1"),
+        None => unfit(
+            "Binomial",
+            &[trials as f64, probability],
+            "0 or more trials, and a probability from 0 to 1",
+        ),
     }
 }

@@ -1,6 +1,7 @@
 //! Bringing into the cache what the next members of a shuffled loop will need.
 //!
-//! Their records and their cells lie anywhere, so in a large world each would otherwise wait for memory several times.
+//! Their records and their cells lie anywhere, so in a large world each would otherwise wait for
+//! memory several times.
 
 use super::world::World;
 use crate::kernel::caches::prefetch;
@@ -12,7 +13,8 @@ const BATCH: usize = 16;
 const SMALL_WORLD: usize = 1 << 16;
 
 impl World {
-    /// For a loop that has reached `position` on the stack of selections. Gives the position to ask again at.
+    /// For a loop that has reached `position` on the stack of selections. Gives the position to ask
+    /// again at.
     pub fn fetch_ahead(&self, position: usize, end: usize, habits: &[Habits]) -> usize {
         if self.record_count + self.space.cell_count() < SMALL_WORLD {
             return end;
@@ -20,14 +22,29 @@ impl World {
         let selected = &self.regions[region::SELECTED][..end];
         let batch = |ahead: usize| selected.iter().skip(position + ahead * BATCH).take(BATCH);
         // A record has one batch's time to arrive before it is asked for its cell.
-        batch(2).for_each(|&member| prefetch(&self.regions[region::RECORDS], member as usize * self.stride));
+        batch(2).for_each(|&member| {
+            prefetch(
+                &self.regions[region::RECORDS],
+                member as usize * self.stride,
+            )
+        });
         for &member in batch(1) {
             let header = self.header(member as usize);
             let (habits, column) = (&habits[header.kind()], self.space.size[1] as usize);
-            let cells = [header.cell(), header.cell().wrapping_sub(column), header.cell() + column];
+            let cells = [
+                header.cell(),
+                header.cell().wrapping_sub(column),
+                header.cell() + column,
+            ];
             for &cell in &cells[..if habits.moves { cells.len() } else { 1 }] {
-                habits.layers.iter().for_each(|layer| prefetch(&self.regions[region::LAYERS + layer], cell));
-                habits.neighbours.iter().for_each(|&group| self.groups[group].residents.prefetch(cell));
+                habits
+                    .layers
+                    .iter()
+                    .for_each(|layer| prefetch(&self.regions[region::LAYERS + layer], cell));
+                habits
+                    .neighbours
+                    .iter()
+                    .for_each(|&group| self.groups[group].residents.prefetch(cell));
             }
         }
         position + BATCH

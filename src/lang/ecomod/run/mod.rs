@@ -1,7 +1,8 @@
 //! One run of a program.
 //!
-//! A step changes the [`World`] in place. To stand at a whole step after an interrupt or an error, a run keeps a copy
-//! of the world from a little while ago, and takes the steps since then again. They come out the same.
+//! A step changes the [`World`] in place. To stand at a whole step after an interrupt or an error,
+//! a run keeps a copy of the world from a little while ago, and takes the steps since then again.
+//! They come out the same.
 
 mod census;
 mod collect;
@@ -26,10 +27,13 @@ use super::model::Compiled;
 use super::program::{POPULATION_LIMIT, control, entry, region};
 use crate::kernel::{Cause, Halt, Interrupt};
 use crate::lang::ecomod::program::Type;
-use crate::sim::{self, Advance, Census, Centring, FillLayer, Layout, ParameterValues, Settings, Sharing, Value};
+use crate::sim::{
+    self, Advance, Census, Centring, FillLayer, Layout, ParameterValues, Settings, Sharing, Value,
+};
 use crate::source::{Diagnostic, Report, limits};
 
-/// The stack that calls may use of whatever thread runs the model, and of one made for deep recursion.
+/// The stack that calls may use of whatever thread runs the model, and of one made for deep
+/// recursion.
 const SHALLOW_STACK_BYTES: usize = 256 << 10;
 const DEEP_STACK_BYTES: usize = 48 << 20;
 
@@ -55,14 +59,17 @@ pub struct Run {
     unused_generator: u128,
     /// What whole steps have printed.
     printed: String,
-    /// Why no step can be taken. An error in setting up waits here until what was printed before it is passed on.
+    /// Why no step can be taken. An error in setting up waits here until what was printed before it
+    /// is passed on.
     failure: Option<Report>,
 }
 
 impl Run {
     fn new(compiled: &Arc<Compiled>, settings: &Settings) -> Result<Self, Report> {
-        let (variables, texts) =
-            (compiled.slots.iter().map(|ty| ty.blank()).collect(), Texts::new(compiled.texts.clone()));
+        let (variables, texts) = (
+            compiled.slots.iter().map(|ty| ty.blank()).collect(),
+            Texts::new(compiled.texts.clone()),
+        );
         let mut world = World::new(compiled.program.clone(), variables, texts, settings.seed);
         set_parameters(&mut world, &settings.parameters)?;
         Ok(Self {
@@ -73,7 +80,11 @@ impl Run {
             fallback: world.clone(),
             unused_generator: world.random.state(),
             fallback_due_in: Duration::ZERO,
-            live: Live { world, printed: String::new(), given_layers: Vec::new() },
+            live: Live {
+                world,
+                printed: String::new(),
+                given_layers: Vec::new(),
+            },
             changed_parameters: None,
             needs_deep_stack: false,
             printed: String::new(),
@@ -88,11 +99,13 @@ impl Run {
         interrupt: &Interrupt,
     ) -> Result<Option<Self>, Report> {
         let mut run = Self::new(compiled, settings)?;
-        let outcome = run.deepening(|run| run.call(entry::MAKE_SPACE, interrupt)).and_then(|_| {
-            run.take_given_layers(fill);
-            run.fallback.copy_from(&run.live.world);
-            run.deepening(|run| run.pass(interrupt).and_then(|_| run.observe(interrupt)))
-        });
+        let outcome = run
+            .deepening(|run| run.call(entry::MAKE_SPACE, interrupt))
+            .and_then(|_| {
+                run.take_given_layers(fill);
+                run.fallback.copy_from(&run.live.world);
+                run.deepening(|run| run.pass(interrupt).and_then(|_| run.observe(interrupt)))
+            });
         run.live.given_layers.clear();
         run.printed = std::mem::take(&mut run.live.printed);
         match outcome.err().map(|halt| compiled.report(halt)) {
@@ -108,7 +121,11 @@ impl Run {
         Ok(Some(run.with_layout()))
     }
 
-    pub fn restore(compiled: &Arc<Compiled>, settings: &Settings, state: &[u8]) -> Result<Self, Report> {
+    pub fn restore(
+        compiled: &Arc<Compiled>,
+        settings: &Settings,
+        state: &[u8],
+    ) -> Result<Self, Report> {
         let mut run = Self::new(compiled, settings)?;
         run.scalars = saved::restore(compiled, &mut run.live.world, state)?;
         run.step = *run.live.world.control(control::STEP) as u64;
@@ -119,14 +136,19 @@ impl Run {
         let space = self.live.world.space;
         let layout = self.compiled.layout(space.size, space.first_centre());
         let first_layer = layout.outputs.len() - self.compiled.program.layers.len();
-        self.live.given_layers = (first_layer..layout.outputs.len()).map(|output| fill(&layout, output)).collect();
+        self.live.given_layers = (first_layer..layout.outputs.len())
+            .map(|output| fill(&layout, output))
+            .collect();
         // The first values of variables are worked out before those of layers, and may read them.
         (0..self.live.given_layers.len()).for_each(|layer| self.live.fill_layer(layer));
     }
 
     fn with_layout(self) -> Self {
         let space = self.live.world.space;
-        Self { layout: self.compiled.layout(space.size, space.first_centre()), ..self }
+        Self {
+            layout: self.compiled.layout(space.size, space.first_centre()),
+            ..self
+        }
     }
 
     fn call(&mut self, function: usize, interrupt: &Interrupt) -> Result<i64, Halt> {
@@ -141,7 +163,10 @@ impl Run {
     /// Does `work` again on a deep stack if it turns out to need one.
     fn deepening<T>(&mut self, work: impl Fn(&mut Self) -> Result<T, Halt>) -> Result<T, Halt> {
         match work(self) {
-            Err(Halt { cause: Cause::TooDeep, .. }) if !self.needs_deep_stack => {
+            Err(Halt {
+                cause: Cause::TooDeep,
+                ..
+            }) if !self.needs_deep_stack => {
                 self.needs_deep_stack = true;
                 self.fall_back();
                 work(self)
@@ -168,7 +193,8 @@ impl Run {
         Ok(has_ticked)
     }
 
-    /// Works out the declared outputs. One that has no value at this step is NaN, and the run goes on.
+    /// Works out the declared outputs. One that has no value at this step is NaN, and the run goes
+    /// on.
     fn observe(&mut self, interrupt: &Interrupt) -> Result<(), Halt> {
         for output in 0..self.compiled.program.outputs.len() {
             match self.call(self.compiled.program.observer(output), interrupt) {
@@ -198,9 +224,12 @@ impl Run {
 
     fn note_outputs(&mut self) {
         let world = &self.live.world;
-        let counts = world.groups[..world.everyone()].iter().map(|group| group.living.count() as f64);
+        let counts = world.groups[..world.everyone()]
+            .iter()
+            .map(|group| group.living.count() as f64);
         self.scalars.clear();
-        self.scalars.extend(counts.chain(world.tallies.iter().map(|&tally| tally as f64)));
+        self.scalars
+            .extend(counts.chain(world.tallies.iter().map(|&tally| tally as f64)));
         self.scalars.extend(world.regions[region::OUTPUTS].reals());
     }
 }
@@ -257,7 +286,10 @@ impl sim::Run for Run {
             return Ok(Advance::Finished);
         }
         if self.step >= i32::MAX as u64 {
-            return Err(Diagnostic::unplaced("overflow: the run has taken as many steps as an int can count").into());
+            return Err(Diagnostic::unplaced(
+                "overflow: the run has taken as many steps as an int can count",
+            )
+            .into());
         }
         if let Some(values) = self.changed_parameters.take() {
             self.fallback_due_in = Duration::ZERO;
@@ -271,7 +303,13 @@ impl sim::Run for Run {
         let began = Instant::now();
         let outcome = self.deepening(|run| run.take_step(interrupt));
         self.fallback_due_in = self.fallback_due_in.saturating_sub(began.elapsed());
-        if !matches!(outcome, Err(Halt { cause: Cause::Interrupted, .. })) {
+        if !matches!(
+            outcome,
+            Err(Halt {
+                cause: Cause::Interrupted,
+                ..
+            })
+        ) {
             self.printed.extend([self.live.printed.drain(..).as_str()]);
         }
         match outcome {
@@ -283,14 +321,19 @@ impl sim::Run for Run {
             Ok(false) => Ok(Advance::Finished),
             Err(halt) => {
                 self.fall_back();
-                self.compiled.report(halt).map_or(Ok(Advance::Interrupted), Err)
+                self.compiled
+                    .report(halt)
+                    .map_or(Ok(Advance::Interrupted), Err)
             }
         }
     }
 
     fn sharing(&self, output: usize) -> Option<Sharing> {
         let layer = &self.compiled.program.layers[output.checked_sub(self.scalars.len())?];
-        Some(Sharing { centring: Centring::Cells, is_writable: layer.ty == Type::Float })
+        Some(Sharing {
+            centring: Centring::Cells,
+            is_writable: layer.ty == Type::Float,
+        })
     }
 
     fn shared_mut(&mut self, output: usize) -> &mut [f64] {

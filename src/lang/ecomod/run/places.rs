@@ -9,13 +9,26 @@ use crate::kernel::Answer;
 use crate::lang::ecomod::program::{CELL_AS_PLACE, NONE, record, region};
 use crate::source::{limits, number_text};
 
-const NEIGHBOURS: [[i64; 2]; 8] = [[-1, -1], [-1, 0], [-1, 1], [0, -1], [0, 1], [1, -1], [1, 0], [1, 1]];
+const NEIGHBOURS: [[i64; 2]; 8] = [
+    [-1, -1],
+    [-1, 0],
+    [-1, 1],
+    [0, -1],
+    [0, 1],
+    [1, -1],
+    [1, 0],
+    [1, 1],
+];
 
 fn require_finite(point: Point) -> Answer {
     if point.iter().all(|at| at.is_finite()) {
         return Ok(0);
     }
-    Err(refusal(format!("({}, {}) is not a place", number_text(point[0]), number_text(point[1]))))
+    Err(refusal(format!(
+        "({}, {}) is not a place",
+        number_text(point[0]),
+        number_text(point[1])
+    )))
 }
 
 impl World {
@@ -23,20 +36,31 @@ impl World {
     pub fn point(&self, place: i64) -> Point {
         if place < CELL_AS_PLACE && self.space.is_continuous {
             let record = self.record(place as usize);
-            return [0, 1].map(|axis| f64::from_bits(record[record::POSITION + axis].cast_unsigned()));
+            return [0, 1]
+                .map(|axis| f64::from_bits(record[record::POSITION + axis].cast_unsigned()));
         }
         self.space.centre(self.cell_of(place))
     }
 
     #[inline]
     fn cell_of(&self, place: i64) -> usize {
-        if place < CELL_AS_PLACE { self.header(place as usize).cell() } else { (place - CELL_AS_PLACE) as usize }
+        if place < CELL_AS_PLACE {
+            self.header(place as usize).cell()
+        } else {
+            (place - CELL_AS_PLACE) as usize
+        }
     }
 
     /// `none` outside a bounded space.
     pub fn cell_at(&self, point: Point) -> Answer {
         let square = self.space.square_of(point);
-        require_finite(point).map(|_| if self.space.has(square) { self.space.cell_at(square) as i64 } else { NONE })
+        require_finite(point).map(|_| {
+            if self.space.has(square) {
+                self.space.cell_at(square) as i64
+            } else {
+                NONE
+            }
+        })
     }
 
     #[inline(always)]
@@ -49,9 +73,17 @@ impl World {
 
     /// Keeps the indices of cells up, where there are any.
     #[inline(always)]
-    pub fn note_residence(&mut self, individual: usize, header: Header, from: Option<usize>, to: usize) {
+    pub fn note_residence(
+        &mut self,
+        individual: usize,
+        header: Header,
+        from: Option<usize>,
+        to: usize,
+    ) {
         let is_indexed = |group: &Group| group.residents.is_current();
-        if self.groups.get(header.kind()).is_some_and(is_indexed) || self.groups.last().is_some_and(is_indexed) {
+        if self.groups.get(header.kind()).is_some_and(is_indexed)
+            || self.groups.last().is_some_and(is_indexed)
+        {
             self.relink(individual, header, from, to);
         }
     }
@@ -71,19 +103,28 @@ impl World {
             self.record_mut(individual)[record::POSITION..][..2]
                 .copy_from_slice(&point.map(|at| at.to_bits().cast_signed()));
         }
-        self.settle(individual, self.header(individual), self.space.cell_at(self.space.square_of(point)));
+        self.settle(
+            individual,
+            self.header(individual),
+            self.space.cell_at(self.space.square_of(point)),
+        );
         Ok(0)
     }
 
     pub fn move_by(&mut self, individual: usize, way: Point) -> Answer {
         let [x, y] = self.point(individual as i64);
-        let way = if self.space.is_continuous { way } else { way.map(|along| self.whole_cells(along)) };
+        let way = if self.space.is_continuous {
+            way
+        } else {
+            way.map(|along| self.whole_cells(along))
+        };
         self.move_to(individual, [x + way[0], y + way[1]])
     }
 
     /// Rounds up or down at random, so that the mean is `distance`.
     ///
-    /// Rounding to the nearest cell would make the speed depend on the direction, and lose short steps altogether.
+    /// Rounding to the nearest cell would make the speed depend on the direction, and lose short
+    /// steps altogether.
     fn whole_cells(&mut self, distance: f64) -> f64 {
         let (whole, fraction) = (distance.abs().floor(), distance.abs().fract());
         let goes_further = fraction > 0.0 && self.random.random::<f64>() < fraction;
@@ -93,7 +134,11 @@ impl World {
     #[inline]
     pub fn move_by_cells(&mut self, individual: usize, way: [i64; 2]) {
         let header = self.header(individual);
-        self.settle(individual, header, self.space.cell_at(self.space.beside(header.cell(), way)));
+        self.settle(
+            individual,
+            header,
+            self.space.cell_at(self.space.beside(header.cell(), way)),
+        );
     }
 
     /// Never past the place. A negative distance leads away from it.
@@ -101,7 +146,10 @@ impl World {
         let (from, to) = (self.point(individual as i64), self.point(place));
         match self.space.distance(from, to) {
             gap if gap <= distance || gap == 0.0 => self.move_to(individual, to),
-            gap => self.move_by(individual, self.space.way(from, to).map(|along| along * distance / gap)),
+            gap => self.move_by(
+                individual,
+                self.space.way(from, to).map(|along| along * distance / gap),
+            ),
         }
     }
 
@@ -120,7 +168,10 @@ impl World {
     #[cold]
     fn step_aside_at_edge(&mut self, individual: usize, header: Header) {
         while self.space.cell_count() > 1 {
-            let place = self.space.beside(header.cell(), NEIGHBOURS[below(&mut self.random, NEIGHBOURS.len())]);
+            let place = self.space.beside(
+                header.cell(),
+                NEIGHBOURS[below(&mut self.random, NEIGHBOURS.len())],
+            );
             if self.space.has(place) {
                 return self.settle(individual, header, self.space.cell_at(place));
             }
@@ -135,11 +186,15 @@ impl World {
     /// To a uniformly random place.
     pub fn scatter(&mut self, individual: usize) -> Answer {
         let first_edge = self.space.first_centre() - 0.5;
-        let point = self.space.size.map(|size| first_edge + f64::from(size) * self.random.random::<f64>());
+        let point = self
+            .space
+            .size
+            .map(|size| first_edge + f64::from(size) * self.random.random::<f64>());
         self.move_to(individual, point)
     }
 
-    /// Cuts the stack of selections back to `start`, lets `fill` add to it, and gives its new length.
+    /// Cuts the stack of selections back to `start`, lets `fill` add to it, and gives its new
+    /// length.
     #[inline]
     fn select(&mut self, start: i64, fill: impl FnOnce(&mut Self)) -> i64 {
         self.regions[region::SELECTED].truncate(start as usize);
@@ -157,24 +212,41 @@ impl World {
 
     pub fn gather(&mut self, start: i64, group: usize) -> Answer {
         self.check_room_to_select(start)?;
-        Ok(self.select(start, |Self { regions, groups, .. }| {
-            let living = &mut groups[group].living;
-            regions[region::SELECTED].append(living.count(), |words| living.visit(|member| words.push(member as i64)));
-        }))
+        Ok(self.select(
+            start,
+            |Self {
+                 regions, groups, ..
+             }| {
+                let living = &mut groups[group].living;
+                regions[region::SELECTED].append(living.count(), |words| {
+                    living.visit(|member| words.push(member as i64))
+                });
+            },
+        ))
     }
 
     pub fn gather_cells(&mut self, start: i64) -> Answer {
-        limits::check_memory(8 * self.space.cell_count() as u64, "a shuffled list of the cells")?;
+        limits::check_memory(
+            8 * self.space.cell_count() as u64,
+            "a shuffled list of the cells",
+        )?;
         Ok(self.select(start, |Self { regions, space, .. }| {
-            regions[region::SELECTED].append(space.cell_count(), |words| words.extend(0..space.cell_count() as i64))
+            regions[region::SELECTED].append(space.cell_count(), |words| {
+                words.extend(0..space.cell_count() as i64)
+            })
         }))
     }
 
     #[cold]
     fn index_residents(&mut self, group: usize) {
         let (group, records) = (&mut self.groups[group], &self.regions[region::RECORDS][..]);
-        let members = group.living.members().map(|member| (member, Header(records[member * self.stride]).cell()));
-        group.residents.build(self.space.cell_count(), self.record_count, members);
+        let members = group
+            .living
+            .members()
+            .map(|member| (member, Header(records[member * self.stride]).cell()));
+        group
+            .residents
+            .build(self.space.cell_count(), self.record_count, members);
     }
 
     #[inline]
@@ -188,14 +260,20 @@ impl World {
     fn push_residents(&mut self, group: usize, cell: usize, except: i64) {
         self.require_index(group);
         let selected = &mut self.regions[region::SELECTED];
-        self.groups[group].living_in(cell, except).for_each(|member| selected.push(member));
+        self.groups[group]
+            .living_in(cell, except)
+            .for_each(|member| selected.push(member));
     }
 
     /// As gathering them and picking one would.
     #[inline(always)]
     pub fn pick_at(&mut self, group: usize, place: i64) -> i64 {
         let (cell, residents) = (self.cell_of(place), &mut self.groups[group].residents);
-        if residents.is_current() && residents.is_vacant(cell) { NONE } else { self.pick_among_residents(group, place) }
+        if residents.is_current() && residents.is_vacant(cell) {
+            NONE
+        } else {
+            self.pick_among_residents(group, place)
+        }
     }
 
     #[inline(never)]
@@ -211,7 +289,9 @@ impl World {
 
     #[inline]
     pub fn gather_at(&mut self, start: i64, group: usize, place: i64) -> i64 {
-        self.select(start, |world| world.push_residents(group, world.cell_of(place), place))
+        self.select(start, |world| {
+            world.push_residents(group, world.cell_of(place), place)
+        })
     }
 
     pub fn gather_within(&mut self, start: i64, group: usize, place: i64, radius: f64) -> Answer {
@@ -223,7 +303,9 @@ impl World {
         } else {
             self.select(start, |world| {
                 columns.for_each(|x| {
-                    rows.clone().for_each(|y| world.push_residents(group, world.space.cell_at([x, y]), place))
+                    rows.clone().for_each(|y| {
+                        world.push_residents(group, world.space.cell_at([x, y]), place)
+                    })
                 });
             });
         }
@@ -231,7 +313,9 @@ impl World {
         for position in start as usize..self.regions[region::SELECTED].len() {
             let member = self.regions[region::SELECTED][position];
             self.regions[region::SELECTED][end] = member;
-            end += usize::from(member != place && self.space.distance(centre, self.point(member)) <= radius);
+            end += usize::from(
+                member != place && self.space.distance(centre, self.point(member)) <= radius,
+            );
         }
         Ok(self.select(end as i64, |_| {}))
     }
@@ -241,21 +325,30 @@ impl World {
         let [columns, rows] = space.squares_around(centre, radius);
         let cells = columns.flat_map(|x| rows.clone().map(move |y| space.cell_at([x, y])));
         let near = cells.filter(|&cell| {
-            cell as i64 + CELL_AS_PLACE != place && space.distance(centre, space.centre(cell)) <= radius
+            cell as i64 + CELL_AS_PLACE != place
+                && space.distance(centre, space.centre(cell)) <= radius
         });
-        self.select(start, |world| near.for_each(|cell| world.regions[region::SELECTED].push(cell as i64)))
+        self.select(start, |world| {
+            near.for_each(|cell| world.regions[region::SELECTED].push(cell as i64))
+        })
     }
 
     /// `none` if the group is empty.
     pub fn oldest(&mut self, group: usize) -> i64 {
         let living = &mut self.groups[group].living;
-        if living.count() == 0 { NONE } else { living.nth(0) as i64 }
+        if living.count() == 0 {
+            NONE
+        } else {
+            living.nth(0) as i64
+        }
     }
 
     pub fn pick(&mut self, group: usize) -> i64 {
         match self.groups[group].living.count() {
             0 => NONE,
-            count => self.groups[group].living.nth(below(&mut self.random, count)) as i64,
+            count => self.groups[group]
+                .living
+                .nth(below(&mut self.random, count)) as i64,
         }
     }
 
@@ -263,7 +356,9 @@ impl World {
     pub fn pick_gathered(&mut self, start: i64, end: i64) -> i64 {
         match (end - start) as usize {
             0 => NONE,
-            count => self.regions[region::SELECTED][start as usize + below(&mut self.random, count)],
+            count => {
+                self.regions[region::SELECTED][start as usize + below(&mut self.random, count)]
+            }
         }
     }
 }

@@ -1,7 +1,8 @@
 //! Who is in each cell.
 //!
-//! The index is built when a query needs it, and kept up as individuals move. If they move a great deal with no query
-//! between, it is dropped, since building it again costs less. Either way it gives the same answers in the same order.
+//! The index is built when a query needs it, and kept up as individuals move. If they move a great
+//! deal with no query between, it is dropped, since building it again costs less. Either way it
+//! gives the same answers in the same order.
 
 use crate::kernel::caches;
 
@@ -40,14 +41,21 @@ impl Residents {
     }
 
     /// From each member's record and cell, oldest first.
-    pub fn build(&mut self, cell_count: usize, record_count: usize, members: impl Iterator<Item = (usize, usize)>) {
+    pub fn build(
+        &mut self,
+        cell_count: usize,
+        record_count: usize,
+        members: impl Iterator<Item = (usize, usize)>,
+    ) {
         self.first.clear();
         caches::make_room(&mut self.first, cell_count);
         self.first.resize(cell_count, END);
         caches::make_room(&mut self.next, record_count);
         self.next.resize(record_count, END);
         let (first, next) = (&mut self.first[..], &mut self.next[..]);
-        members.for_each(|(record, cell)| next[record] = std::mem::replace(&mut first[cell], record as u32));
+        members.for_each(|(record, cell)| {
+            next[record] = std::mem::replace(&mut first[cell], record as u32)
+        });
         self.is_current = true;
     }
 
@@ -65,7 +73,10 @@ impl Residents {
     #[inline]
     pub fn of(&mut self, cell: usize) -> impl Iterator<Item = usize> + Clone {
         self.upkeep = 0;
-        let (link, next) = (|record: u32| (record != END).then_some(record as usize), &self.next);
+        let (link, next) = (
+            |record: u32| (record != END).then_some(record as usize),
+            &self.next,
+        );
         std::iter::successors(link(self.first[cell]), move |&record| link(next[record]))
     }
 

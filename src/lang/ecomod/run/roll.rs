@@ -1,6 +1,7 @@
 //! Which records hold the living members of a group, in the order of birth.
 //!
-//! A death clears a bit and shifts nothing. The position of a member among the living is worked out when asked for.
+//! A death clears a bit and shifts nothing. The position of a member among the living is worked out
+//! when asked for.
 
 const BITS: usize = u64::BITS as usize;
 
@@ -8,7 +9,8 @@ const BITS: usize = u64::BITS as usize;
 pub struct Roll {
     bits: Vec<u64>,
     count: usize,
-    /// A Fenwick tree over the number of members in each word of `bits`. Empty until [`Roll::nth`] needs it.
+    /// A Fenwick tree over the number of members in each word of `bits`. Empty until [`Roll::nth`]
+    /// needs it.
     tree: Vec<u32>,
 }
 
@@ -19,7 +21,9 @@ impl Roll {
 
     #[inline]
     pub fn contains(&self, record: usize) -> bool {
-        self.bits.get(record / BITS).is_some_and(|word| word >> (record % BITS) & 1 == 1)
+        self.bits
+            .get(record / BITS)
+            .is_some_and(|word| word >> (record % BITS) & 1 == 1)
     }
 
     /// `record` must not be a member.
@@ -37,7 +41,8 @@ impl Roll {
         self.tree.clear();
     }
 
-    /// Keeps only the places of the members of `kept`, which then are numbered from 0. They must include its own.
+    /// Keeps only the places of the members of `kept`, which then are numbered from 0. They must
+    /// include its own.
     pub fn close_up(&mut self, kept: &Self) {
         let (mut bits, mut end) = (vec![0; (kept.count / BITS + 2).next_power_of_two()], 0);
         for (&own, &kept) in self.bits.iter().zip(&kept.bits) {
@@ -52,10 +57,13 @@ impl Roll {
 
     /// For any member, how many come before it.
     pub fn ranks(&self) -> impl Fn(usize) -> usize {
-        let count = |sum: &mut usize, word: &u64| Some(std::mem::replace(sum, *sum + word.count_ones() as usize));
+        let count = |sum: &mut usize, word: &u64| {
+            Some(std::mem::replace(sum, *sum + word.count_ones() as usize))
+        };
         let before: Vec<_> = self.bits.iter().scan(0, count).collect();
         move |record| {
-            before[record / BITS] + (self.bits[record / BITS] & ((1 << (record % BITS)) - 1)).count_ones() as usize
+            before[record / BITS]
+                + (self.bits[record / BITS] & ((1 << (record % BITS)) - 1)).count_ones() as usize
         }
     }
 
@@ -79,7 +87,8 @@ impl Roll {
     /// The member with `rank` others before it. There must be one.
     pub fn nth(&mut self, mut rank: usize) -> usize {
         if self.tree.is_empty() {
-            self.tree.extend(self.bits.iter().map(|word| word.count_ones()));
+            self.tree
+                .extend(self.bits.iter().map(|word| word.count_ones()));
             for node in 0..self.tree.len() - 1 {
                 self.tree[node | (node + 1)] += self.tree[node];
             }
@@ -95,7 +104,8 @@ impl Roll {
         word * BITS + rest.trailing_zeros() as usize
     }
 
-    /// Visits the members in order, in a time that hardly depends on how many records are not members.
+    /// Visits the members in order, in a time that hardly depends on how many records are not
+    /// members.
     #[inline]
     pub fn visit(&mut self, mut visit: impl FnMut(usize)) {
         if self.count * 32 < self.bits.len() {
@@ -107,23 +117,28 @@ impl Roll {
 
     #[inline]
     pub fn members(&self) -> impl Iterator<Item = usize> {
-        self.bits.iter().enumerate().flat_map(|(word, &(mut rest))| {
-            std::iter::from_fn(move || {
-                let lowest = (rest != 0).then(|| word * BITS + rest.trailing_zeros() as usize);
-                rest &= rest.wrapping_sub(1);
-                lowest
+        self.bits
+            .iter()
+            .enumerate()
+            .flat_map(|(word, &(mut rest))| {
+                std::iter::from_fn(move || {
+                    let lowest = (rest != 0).then(|| word * BITS + rest.trailing_zeros() as usize);
+                    rest &= rest.wrapping_sub(1);
+                    lowest
+                })
             })
-        })
     }
 }
 
 /// The bits of `word` where `mask` has ones, moved together at the low end.
 ///
-/// Each must move down by the number of zeros of the mask below it. A round makes one binary digit of that move.
+/// Each must move down by the number of zeros of the mask below it. A round makes one binary digit
+/// of that move.
 fn packed(word: u64, mut mask: u64) -> u64 {
     let (mut word, mut gaps) = (word & mask, !mask << 1);
     for digit in 0..BITS.ilog2() {
-        let is_odd = (0..BITS.ilog2()).fold(gaps, |parity, level| parity ^ (parity << (1 << level)));
+        let is_odd =
+            (0..BITS.ilog2()).fold(gaps, |parity, level| parity ^ (parity << (1 << level)));
         let moving = is_odd & mask;
         let moved = |bits: u64| (bits & !moving) | ((bits & moving) >> (1 << digit));
         (word, mask, gaps) = (moved(word), moved(mask), gaps & !is_odd);

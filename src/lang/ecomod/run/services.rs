@@ -39,7 +39,9 @@ pub fn word(real: f64) -> i64 {
     real.to_bits().cast_signed()
 }
 
-fn on_world(body: impl Fn(&mut World, [i64; 4]) -> Answer + Send + Sync + 'static) -> Routine<Live> {
+fn on_world(
+    body: impl Fn(&mut World, [i64; 4]) -> Answer + Send + Sync + 'static,
+) -> Routine<Live> {
     // Inlined into the routine's entry, the arguments never leave their registers.
     Routine::new(
         #[inline(always)]
@@ -58,10 +60,17 @@ fn command(body: impl Fn(&mut World, [i64; 4]) + Send + Sync + 'static) -> Routi
     )
 }
 
-pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>, habits: &[Habits]) -> Routine<Live> {
+pub fn routine(
+    service: Service,
+    program: &Program,
+    slots: &Arc<[Type]>,
+    habits: &[Habits],
+) -> Routine<Live> {
     let is_continuous = program.is_continuous();
     match service {
-        Service::MakeSpace => on_world(|world, [width, height, ..]| world.make_space(width, height)),
+        Service::MakeSpace => {
+            on_world(|world, [width, height, ..]| world.make_space(width, height))
+        }
         Service::Conceive => on_world(|world, [kind, ..]| world.conceive(kind as usize)),
         Service::Arrive => command(|world, [who, ..]| world.arrive(who as usize)),
         Service::Copy => on_world(
@@ -72,10 +81,12 @@ pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>, habits:
             #[inline(always)]
             |world, [who, ..]| world.remove(who as usize),
         ),
-        Service::Enter => {
-            command(|world, [who, machine, state, _]| world.enter(who as usize, machine as usize, state as usize))
+        Service::Enter => command(|world, [who, machine, state, _]| {
+            world.enter(who as usize, machine as usize, state as usize)
+        }),
+        Service::Count => {
+            on_world(|world, [group, ..]| Ok(world.groups[group as usize].living.count() as i64))
         }
-        Service::Count => on_world(|world, [group, ..]| Ok(world.groups[group as usize].living.count() as i64)),
         Service::Nth => on_world(|world, [index, ..]| world.nth(index)),
         Service::Oldest => on_world(|world, [group, ..]| Ok(world.oldest(group as usize))),
         Service::FillLayer => Routine::new(|live: &mut Live, [layer, ..]| {
@@ -87,7 +98,9 @@ pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>, habits:
             command(move |world, _| world.collect(&slots))
         }
 
-        Service::Gather => on_world(|world, [start, group, ..]| world.gather(start, group as usize)),
+        Service::Gather => {
+            on_world(|world, [start, group, ..]| world.gather(start, group as usize))
+        }
         Service::GatherAt => on_world(
             #[inline(always)]
             |world, [start, group, place, _]| Ok(world.gather_at(start, group as usize, place)),
@@ -96,11 +109,14 @@ pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>, habits:
             world.gather_within(start, group as usize, place, real(radius))
         }),
         Service::GatherCells => on_world(|world, [start, ..]| world.gather_cells(start)),
-        Service::GatherCellsWithin => {
-            on_world(|world, [start, place, radius, _]| Ok(world.gather_cells_within(start, place, real(radius))))
-        }
+        Service::GatherCellsWithin => on_world(|world, [start, place, radius, _]| {
+            Ok(world.gather_cells_within(start, place, real(radius)))
+        }),
         Service::Shuffle => command(|world, [start, ..]| {
-            draws::shuffle(&mut world.random, &mut world.regions[region::SELECTED][start as usize..])
+            draws::shuffle(
+                &mut world.random,
+                &mut world.regions[region::SELECTED][start as usize..],
+            )
         }),
         Service::FetchAhead => {
             let habits = habits.to_vec();
@@ -112,65 +128,95 @@ pub fn routine(service: Service, program: &Program, slots: &Arc<[Type]>, habits:
             #[inline(always)]
             |world, [group, place, ..]| Ok(world.pick_at(group as usize, place)),
         ),
-        Service::PickGathered => on_world(|world, [start, end, ..]| Ok(world.pick_gathered(start, end))),
+        Service::PickGathered => {
+            on_world(|world, [start, end, ..]| Ok(world.pick_gathered(start, end)))
+        }
         Service::Pick => on_world(|world, [group, ..]| Ok(world.pick(group as usize))),
 
         Service::CellAt => on_world(|world, [x, y, ..]| world.cell_at([x, y].map(real))),
         Service::MoveBy if is_continuous => {
             on_world(|world, [who, x, y, _]| world.move_by(who as usize, [x, y].map(real)))
         }
-        Service::MoveBy => command(|world, [who, x, y, _]| world.move_by_cells(who as usize, [x, y])),
+        Service::MoveBy => {
+            command(|world, [who, x, y, _]| world.move_by_cells(who as usize, [x, y]))
+        }
         Service::MoveTo if is_continuous => {
             on_world(|world, [who, x, y, _]| world.move_to(who as usize, [x, y].map(real)))
         }
-        Service::MoveTo => on_world(|world, [who, x, y, _]| world.move_to(who as usize, [x as f64, y as f64])),
-        Service::MoveToPlace => on_world(|world, [who, place, ..]| world.move_to(who as usize, world.point(place))),
-        Service::MoveTowards => {
-            on_world(|world, [who, place, far, _]| world.move_towards(who as usize, place, real(far)))
+        Service::MoveTo => {
+            on_world(|world, [who, x, y, _]| world.move_to(who as usize, [x as f64, y as f64]))
         }
+        Service::MoveToPlace => {
+            on_world(|world, [who, place, ..]| world.move_to(who as usize, world.point(place)))
+        }
+        Service::MoveTowards => on_world(|world, [who, place, far, _]| {
+            world.move_towards(who as usize, place, real(far))
+        }),
         Service::StepAside => command(
             #[inline(always)]
             |world, [who, ..]| world.step_aside(who as usize),
         ),
         Service::Wander => on_world(|world, [who, far, ..]| world.wander(who as usize, real(far))),
-        Service::Distance => {
-            on_world(|world, [from, to, ..]| Ok(word(world.space.distance(world.point(from), world.point(to)))))
-        }
+        Service::Distance => on_world(|world, [from, to, ..]| {
+            Ok(word(
+                world.space.distance(world.point(from), world.point(to)),
+            ))
+        }),
 
         Service::Chance => on_world(
             #[inline(always)]
             |world, [p, ..]| draws::chance(&mut world.random, real(p)).map(i64::from),
         ),
-        Service::Uniform => on_world(|world, [a, b, ..]| draws::uniform(&mut world.random, real(a), real(b)).map(word)),
-        Service::RandomInt => on_world(|world, [low, high, ..]| draws::integer(&mut world.random, low, high)),
-        Service::Normal => on_world(|world, [a, b, ..]| draws::normal(&mut world.random, real(a), real(b)).map(word)),
-        Service::Exponential => {
-            on_world(|world, [mean, ..]| draws::exponential(&mut world.random, real(mean)).map(word))
+        Service::Uniform => on_world(|world, [a, b, ..]| {
+            draws::uniform(&mut world.random, real(a), real(b)).map(word)
+        }),
+        Service::RandomInt => {
+            on_world(|world, [low, high, ..]| draws::integer(&mut world.random, low, high))
         }
-        Service::Poisson => on_world(|world, [mean, ..]| draws::poisson(&mut world.random, real(mean))),
-        Service::Binomial => on_world(|world, [trials, p, ..]| draws::binomial(&mut world.random, trials, real(p))),
+        Service::Normal => on_world(|world, [a, b, ..]| {
+            draws::normal(&mut world.random, real(a), real(b)).map(word)
+        }),
+        Service::Exponential => on_world(|world, [mean, ..]| {
+            draws::exponential(&mut world.random, real(mean)).map(word)
+        }),
+        Service::Poisson => {
+            on_world(|world, [mean, ..]| draws::poisson(&mut world.random, real(mean)))
+        }
+        Service::Binomial => {
+            on_world(|world, [trials, p, ..]| draws::binomial(&mut world.random, trials, real(p)))
+        }
         Service::Atan2 => on_world(|_, [y, x, ..]| Ok(word(real(y).atan2(real(x))))),
 
-        Service::Print(ty) => Routine::new(move |live: &mut Live, [value, ..]| live.print(value, ty)),
-        Service::Spell(ty) => on_world(move |world, [value, ..]| world.add_text(world.spelt(value, ty).into_owned())),
-        Service::Join => {
-            on_world(|world, [a, b, ..]| world.add_text([a, b].map(|part| world.texts.get(part)).concat()))
+        Service::Print(ty) => {
+            Routine::new(move |live: &mut Live, [value, ..]| live.print(value, ty))
         }
-        Service::SameText => on_world(|world, [a, b, ..]| Ok((world.texts.get(a) == world.texts.get(b)).into())),
+        Service::Spell(ty) => {
+            on_world(move |world, [value, ..]| world.add_text(world.spelt(value, ty).into_owned()))
+        }
+        Service::Join => on_world(|world, [a, b, ..]| {
+            world.add_text([a, b].map(|part| world.texts.get(part)).concat())
+        }),
+        Service::SameText => {
+            on_world(|world, [a, b, ..]| Ok((world.texts.get(a) == world.texts.get(b)).into()))
+        }
     }
 }
 
 impl Live {
     pub fn fill_layer(&mut self, layer: usize) {
         if let Some(Some(values)) = self.given_layers.get(layer) {
-            self.world.regions[region::LAYERS + layer].reals_mut().copy_from_slice(values);
+            self.world.regions[region::LAYERS + layer]
+                .reals_mut()
+                .copy_from_slice(values);
         }
     }
 
     fn print(&mut self, value: i64, ty: Type) -> Answer {
         if self.printed.len() > MOST_PRINTED_BYTES {
             let limit = limits::size_text(MOST_PRINTED_BYTES as u64);
-            return Err(refusal(format!("this is past the limit of {limit} on what one step may print")));
+            return Err(refusal(format!(
+                "this is past the limit of {limit} on what one step may print"
+            )));
         }
         self.printed.push_str(&self.world.spelt(value, ty));
         Ok(0)

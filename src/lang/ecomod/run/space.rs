@@ -6,7 +6,8 @@ use crate::lang::ecomod::program;
 
 pub type Point = [f64; 2];
 
-/// Cells are numbered below 2³¹, so with shares this fine the rounding never reaches the next column.
+/// Cells are numbered below 2³¹, so with shares this fine the rounding never reaches the next
+/// column.
 const SHARE_BITS: u32 = 63;
 
 #[derive(Clone, Copy)]
@@ -14,15 +15,24 @@ pub struct Space {
     pub size: [u32; 2],
     pub wraps: bool,
     pub is_continuous: bool,
-    /// The share of a column that one cell is, rounded up, since multiplying is quicker than dividing.
+    /// The share of a column that one cell is, rounded up, since multiplying is quicker than
+    /// dividing.
     per_cell: u64,
 }
 
 impl Space {
     /// One cell, until the program says how many.
     pub fn new(declared: Option<program::Space>) -> Self {
-        let program::Space { is_continuous, wraps } = declared.unwrap_or_default();
-        Self { size: [1, 1], wraps, is_continuous, per_cell: 1 << SHARE_BITS }
+        let program::Space {
+            is_continuous,
+            wraps,
+        } = declared.unwrap_or_default();
+        Self {
+            size: [1, 1],
+            wraps,
+            is_continuous,
+            per_cell: 1 << SHARE_BITS,
+        }
     }
 
     pub fn resize(&mut self, size: [u32; 2]) {
@@ -43,13 +53,22 @@ impl Space {
     /// Past an edge is the other side if the space wraps, and the edge itself if not.
     #[inline]
     pub fn cell_at(&self, [x, y]: [i64; 2]) -> usize {
-        if self.contains([x, y]) { (x * i64::from(self.size[1]) + y) as usize } else { self.cell_past_edge(x, y) }
+        if self.contains([x, y]) {
+            (x * i64::from(self.size[1]) + y) as usize
+        } else {
+            self.cell_past_edge(x, y)
+        }
     }
 
     #[cold]
     fn cell_past_edge(&self, x: i64, y: i64) -> usize {
-        let inside =
-            |at: i64, size: u32| if self.wraps { at.rem_euclid(size.into()) } else { at.clamp(0, i64::from(size) - 1) };
+        let inside = |at: i64, size: u32| {
+            if self.wraps {
+                at.rem_euclid(size.into())
+            } else {
+                at.clamp(0, i64::from(size) - 1)
+            }
+        };
         (inside(x, self.size[0]) * i64::from(self.size[1]) + inside(y, self.size[1])) as usize
     }
 
@@ -83,7 +102,8 @@ impl Space {
     }
 
     pub fn centre(self, cell: usize) -> Point {
-        self.column_and_row(cell).map(|at| at as f64 + self.first_centre())
+        self.column_and_row(cell)
+            .map(|at| at as f64 + self.first_centre())
     }
 
     /// The column and row that a point lies in, which may be outside.
@@ -96,7 +116,11 @@ impl Space {
         [0, 1].map(|axis| {
             let size = f64::from(self.size[axis]);
             let is_outside = !(0.0..size).contains(&point[axis]);
-            let at = if self.wraps && is_outside { point[axis].rem_euclid(size) } else { point[axis] };
+            let at = if self.wraps && is_outside {
+                point[axis].rem_euclid(size)
+            } else {
+                point[axis]
+            };
             at.clamp(0.0, size.next_down())
         })
     }
@@ -104,10 +128,12 @@ impl Space {
     /// The shortest way from one point to another.
     #[inline]
     pub fn way(self, from: Point, to: Point) -> Point {
-        [0, 1].map(|axis| match (to[axis] - from[axis], f64::from(self.size[axis])) {
-            (gap, size) if self.wraps && gap.abs() > size / 2.0 => gap - size.copysign(gap),
-            (gap, _) => gap,
-        })
+        [0, 1].map(
+            |axis| match (to[axis] - from[axis], f64::from(self.size[axis])) {
+                (gap, size) if self.wraps && gap.abs() > size / 2.0 => gap - size.copysign(gap),
+                (gap, _) => gap,
+            },
+        )
     }
 
     #[inline]
@@ -116,15 +142,23 @@ impl Space {
         (x * x + y * y).sqrt()
     }
 
-    /// The columns and the rows that hold all within `radius` of a point. None stands for the same one as another.
+    /// The columns and the rows that hold all within `radius` of a point. None stands for the same
+    /// one as another.
     pub fn squares_around(self, centre: Point, radius: f64) -> [Range<i64>; 2] {
         let reach = radius.min(f64::from(self.size[0].max(self.size[1])));
-        let reach = if self.is_continuous { reach } else { reach.floor() };
-        let [low, high] = [-reach, reach].map(|offset| self.square_of(centre.map(|at| at + offset)));
-        [0, 1].map(|axis| match (low[axis], high[axis] + 1, i64::from(self.size[axis])) {
-            (low, end, size) if self.wraps => low..end.min(low + size),
-            (low, end, size) => low.max(0)..end.min(size),
-        })
+        let reach = if self.is_continuous {
+            reach
+        } else {
+            reach.floor()
+        };
+        let [low, high] =
+            [-reach, reach].map(|offset| self.square_of(centre.map(|at| at + offset)));
+        [0, 1].map(
+            |axis| match (low[axis], high[axis] + 1, i64::from(self.size[axis])) {
+                (low, end, size) if self.wraps => low..end.min(low + size),
+                (low, end, size) => low.max(0)..end.min(size),
+            },
+        )
     }
 }
 
@@ -137,7 +171,13 @@ mod tests {
         for height in [1, 2, 3, 7, 1000, 46_341, (1 << 30) - 1, i32::MAX as u32] {
             let (mut space, width) = (Space::new(None), i32::MAX as u32 / height);
             space.resize([width, height]);
-            for place in [[0, 0], [0, height - 1], [width - 1, 0], [width - 1, height - 1]].map(|at| at.map(i64::from))
+            for place in [
+                [0, 0],
+                [0, height - 1],
+                [width - 1, 0],
+                [width - 1, height - 1],
+            ]
+            .map(|at| at.map(i64::from))
             {
                 assert_eq!(space.column_and_row(space.cell_at(place)), place);
             }

@@ -1,4 +1,5 @@
-//! The strings of a run. A value is a position among them; those in the source come first, and stay.
+//! The strings of a run. A value is a position among them; those in the source come first, and
+//! stay.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -32,7 +33,13 @@ pub struct Survivors {
 
 impl Texts {
     pub fn new(written: Arc<[String]>) -> Self {
-        Self { written, made: Vec::new(), bytes: 0, untidy_at_bytes: 0, allowed_bytes: 0 }
+        Self {
+            written,
+            made: Vec::new(),
+            bytes: 0,
+            untidy_at_bytes: 0,
+            allowed_bytes: 0,
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -44,7 +51,10 @@ impl Texts {
     }
 
     pub fn get(&self, text: i64) -> &str {
-        self.written.get(text as usize).map_or_else(|| &*self.made[text as usize - self.written.len()], String::as_str)
+        self.written.get(text as usize).map_or_else(
+            || &*self.made[text as usize - self.written.len()],
+            String::as_str,
+        )
     }
 
     pub fn add(&mut self, text: &str) -> Answer {
@@ -76,17 +86,29 @@ impl Texts {
     }
 
     pub fn start_afresh(&mut self) -> Survivors {
-        let new = Self { allowed_bytes: self.allowed_bytes, ..Self::new(self.written.clone()) };
-        Survivors { old: std::mem::replace(self, new.clone()), new, positions: HashMap::new() }
+        let new = Self {
+            allowed_bytes: self.allowed_bytes,
+            ..Self::new(self.written.clone())
+        };
+        Survivors {
+            old: std::mem::replace(self, new.clone()),
+            new,
+            positions: HashMap::new(),
+        }
     }
 }
 
 impl Survivors {
     /// Gives the text's new position.
     pub fn keep(&mut self, text: i64) -> i64 {
-        let Some(made) = (text as usize).checked_sub(self.old.written.len()) else { return text };
+        let Some(made) = (text as usize).checked_sub(self.old.written.len()) else {
+            return text;
+        };
         let made = &self.old.made[made];
-        *self.positions.entry(made.clone()).or_insert_with(|| self.new.push(made.clone()))
+        *self
+            .positions
+            .entry(made.clone())
+            .or_insert_with(|| self.new.push(made.clone()))
     }
 
     pub fn finish(self) -> Texts {

@@ -1,6 +1,7 @@
 //! Everything that a running program can change, and the births and deaths in it.
 //!
-//! An individual is the number of its record, which holds until the next [collection](super::collect).
+//! An individual is the number of its record, which holds until the next
+//! [collection](super::collect).
 
 use std::sync::Arc;
 
@@ -15,7 +16,8 @@ use crate::source::{Diagnostic, limits};
 
 const ALIVE: i64 = 1 << record::ALIVE.0;
 
-/// What an individual may cost besides its record and the copy of that: indices, and its place in selections.
+/// What an individual may cost besides its record and the copy of that: indices, and its place in
+/// selections.
 const OVERHEAD_BYTES: usize = 24;
 
 #[derive(Clone, Copy)]
@@ -59,7 +61,10 @@ impl Group {
     #[inline]
     pub fn living_in(&mut self, cell: usize, except: i64) -> impl Iterator<Item = i64> + Clone {
         let living = &self.living;
-        let members = self.residents.of(cell).filter(move |&member| living.contains(member) && member as i64 != except);
+        let members = self
+            .residents
+            .of(cell)
+            .filter(move |&member| living.contains(member) && member as i64 != except);
         members.map(|member| member as i64)
     }
 }
@@ -117,17 +122,32 @@ impl World {
 
     /// Becomes a copy of `other`, in the memory that it already has.
     pub fn copy_from(&mut self, other: &Self) {
-        let (mut regions, mut groups) = (std::mem::take(&mut self.regions), std::mem::take(&mut self.groups));
+        let (mut regions, mut groups) = (
+            std::mem::take(&mut self.regions),
+            std::mem::take(&mut self.groups),
+        );
         for (number, (copy, original)) in regions.iter_mut().zip(&other.regions).enumerate() {
             if number != region::SELECTED {
                 copy.clone_from(original);
             }
         }
         groups.clone_from(&other.groups);
-        let (program, tallies, texts) = (other.program.clone(), other.tallies.clone(), other.texts.clone());
+        let (program, tallies, texts) = (
+            other.program.clone(),
+            other.tallies.clone(),
+            other.texts.clone(),
+        );
         let record_allowance = self.record_allowance.max(other.record_allowance);
-        *self =
-            Self { record_allowance, program, regions, groups, tallies, texts, random: other.random.clone(), ..*other };
+        *self = Self {
+            record_allowance,
+            program,
+            regions,
+            groups,
+            tallies,
+            texts,
+            random: other.random.clone(),
+            ..*other
+        };
     }
 
     pub fn control(&mut self, word: usize) -> &mut i64 {
@@ -137,18 +157,28 @@ impl World {
     pub fn make_space(&mut self, width: i64, height: i64) -> Answer {
         if width < 1 || height < 1 || width.saturating_mul(height) > i32::MAX.into() {
             let most = i32::MAX;
-            return Err(refusal(format!("a space cannot be {width} by {height}: it has from 1 to {most} cells")));
+            return Err(refusal(format!(
+                "a space cannot be {width} by {height}: it has from 1 to {most} cells"
+            )));
         }
         let bytes_each = 16 * self.program.layers.len() + 4 * self.groups.len();
-        limits::check_memory((width * height) as u64 * bytes_each as u64, &format!("a space of {width} by {height}"))?;
+        limits::check_memory(
+            (width * height) as u64 * bytes_each as u64,
+            &format!("a space of {width} by {height}"),
+        )?;
         self.resize_space([width as u32, height as u32]);
         Ok(0)
     }
 
     fn resize_space(&mut self, size: [u32; 2]) {
         self.space.resize(size);
-        (*self.control(control::WIDTH), *self.control(control::HEIGHT)) = (size[0].into(), size[1].into());
-        self.regions[region::LAYERS..].iter_mut().for_each(|layer| layer.resize(self.space.cell_count(), 0));
+        (
+            *self.control(control::WIDTH),
+            *self.control(control::HEIGHT),
+        ) = (size[0].into(), size[1].into());
+        self.regions[region::LAYERS..]
+            .iter_mut()
+            .for_each(|layer| layer.resize(self.space.cell_count(), 0));
         self.note_tidied();
     }
 
@@ -197,14 +227,24 @@ impl World {
     fn make_room(&mut self) -> Result<(), Box<Diagnostic>> {
         let more = self.record_count.max(1024);
         if self.groups[self.everyone()].living.count() >= self.population_limit {
-            let message = format!("the population has reached its limit of {} individuals", self.population_limit);
-            let hint = format!("if it is meant to grow so large, raise the parameter `{POPULATION_LIMIT}`");
+            let message = format!(
+                "the population has reached its limit of {} individuals",
+                self.population_limit
+            );
+            let hint = format!(
+                "if it is meant to grow so large, raise the parameter `{POPULATION_LIMIT}`"
+            );
             return Err(Diagnostic::unplaced(message).with_hint(hint).into());
         }
         if self.record_count + more > i32::MAX as usize {
-            return Err(refusal("there are more individuals, living and removed, than an int can count"));
+            return Err(refusal(
+                "there are more individuals, living and removed, than an int can count",
+            ));
         }
-        limits::check_memory((more * (16 * self.stride + OVERHEAD_BYTES)) as u64, "the growing population")?;
+        limits::check_memory(
+            (more * (16 * self.stride + OVERHEAD_BYTES)) as u64,
+            "the growing population",
+        )?;
         self.record_allowance = self.record_count + more;
         Ok(())
     }
@@ -217,8 +257,11 @@ impl World {
         let record = &mut records[individual * self.stride..];
         record[0] = (kind as i64) << record::KIND.0;
         let kind = &self.program.kinds[kind];
-        kind.fields().for_each(|(offset, ty)| record[offset] = ty.blank());
-        kind.machines.iter().for_each(|machine| record[machine.offset] = machine.states[0].0);
+        kind.fields()
+            .for_each(|(offset, ty)| record[offset] = ty.blank());
+        kind.machines
+            .iter()
+            .for_each(|machine| record[machine.offset] = machine.states[0].0);
         if self.program.space.is_some() {
             self.scatter(individual)?;
         }
@@ -289,9 +332,9 @@ impl World {
         let everyone = self.everyone();
         let living = &mut self.groups[everyone].living;
         match living.count() {
-            size if !(0..size as i64).contains(&index) => {
-                Err(refusal(format!("the index {index} is out of range: the size of `Habitat` is {size}")))
-            }
+            size if !(0..size as i64).contains(&index) => Err(refusal(format!(
+                "the index {index} is out of range: the size of `Habitat` is {size}"
+            ))),
             size if size == self.record_count => Ok(index),
             _ => Ok(living.nth(index as usize) as i64),
         }

@@ -49,7 +49,10 @@ fn a_shuffled_loop_takes_each_order_equally_often() {
     let printed = run(VOLE, main).printed;
     for order in ["012", "021", "102", "120", "201", "210"] {
         // The standard deviation is 20.
-        assert!((420..580).contains(&printed.matches(order).count()), "{order}");
+        assert!(
+            (420..580).contains(&printed.matches(order).count()),
+            "{order}"
+        );
     }
 }
 
@@ -61,7 +64,9 @@ fn summaries_take_a_condition() {
             + \" \" + Pick(Vole v where v.age == 3).age + Any(Vole v where v.age > 9) + Mean(Vole v where false, 1)
             + (Pick(Vole v where false) == none) + first(2).age + Sum(Vole v, Count(Vole w where w.age < first(v.age).age)));"
     );
-    let system = format!("{VOLE} Vole first(int age) {{ for (Vole v where v.age >= age) return v; return none; }}");
+    let system = format!(
+        "{VOLE} Vole first(int age) {{ for (Vole v where v.age >= age) return v; return none; }}"
+    );
     prints(&system, &main, "3 45 0.2 4 6 3falseNaNtrue245");
 }
 
@@ -80,10 +85,20 @@ fn draws_have_their_means_and_variances() {
             "float sum, squares; for (int i = 0; i < 8000; i++) {{ float x = {draw}; sum += x; squares += x * x; }}
              print(sum / 8000 + \" \" + (squares / 8000 - Pow(sum / 8000, 2)));"
         );
-        let found: Vec<f64> = run("", &main).printed.split(' ').map(|number| number.parse().unwrap()).collect();
+        let found: Vec<f64> = run("", &main)
+            .printed
+            .split(' ')
+            .map(|number| number.parse().unwrap())
+            .collect();
         // Four standard errors; that of the variance is at most the exponential's.
-        assert!((found[0] - mean).abs() < 4.0 * f64::sqrt(variance / 8000.0), "{draw}: {found:?}");
-        assert!((found[1] / variance - 1.0).abs() < 0.13, "{draw}: {found:?}");
+        assert!(
+            (found[0] - mean).abs() < 4.0 * f64::sqrt(variance / 8000.0),
+            "{draw}: {found:?}"
+        );
+        assert!(
+            (found[1] / variance - 1.0).abs() < 0.13,
+            "{draw}: {found:?}"
+        );
     }
 }
 
@@ -105,13 +120,25 @@ fn what_is_held_outlives_collections() {
 #[test]
 fn recursion_goes_deep_but_not_without_end() {
     let system = "int depth(int n) { return n == 0 ? 0 : 1 + depth(n - 1); }";
-    prints(system, "print(\"a\"); Tick(); print(\"b\"); Tick(); print(\"c\"); print(depth(2000));", "abc2000");
+    prints(
+        system,
+        "print(\"a\"); Tick(); print(\"b\"); Tick(); print(\"c\"); print(depth(2000));",
+        "abc2000",
+    );
     fails(system, "depth(-1);", "runaway recursion");
 }
 
 #[test]
 fn long_flat_text_is_not_nesting() {
     prints("", &format!("print(0{});", " + 1".repeat(3000)), "3000");
-    prints("", &format!("int n; {} print(1);", "if (n == 1) n++; else ".repeat(400)), "1");
-    fails("", &format!("print({}1{});", "(".repeat(300), ")".repeat(300)), "limit on nesting");
+    prints(
+        "",
+        &format!("int n; {} print(1);", "if (n == 1) n++; else ".repeat(400)),
+        "1",
+    );
+    fails(
+        "",
+        &format!("print({}1{});", "(".repeat(300), ")".repeat(300)),
+        "limit on nesting",
+    );
 }

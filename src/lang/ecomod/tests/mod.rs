@@ -34,28 +34,40 @@ impl Outcome {
         let mut outcome = Self::default();
         loop {
             let outputs = (0..run.layout().outputs.len()).flat_map(|output| run.output(output));
-            outcome.rows.push(outputs.map(|value| value.to_bits()).collect());
+            outcome
+                .rows
+                .push(outputs.map(|value| value.to_bits()).collect());
             match run.advance(&Interrupt::default()) {
                 Ok(Advance::Stepped) => continue,
                 Ok(_) => {}
                 Err(report) => outcome.error = report.to_string(),
             }
-            return Self { printed: run.take_printed(), ..outcome };
+            return Self {
+                printed: run.take_printed(),
+                ..outcome
+            };
         }
     }
 
     fn column(&self, column: usize) -> Vec<f64> {
-        self.rows.iter().map(|row| f64::from_bits(row[column])).collect()
+        self.rows
+            .iter()
+            .map(|row| f64::from_bits(row[column]))
+            .collect()
     }
 }
 
 #[track_caller]
 fn run(system: &str, main: &str) -> Outcome {
-    let [reference, compiled] =
-        Backend::ALL.map(|backend| match compile(&program(system, main), backend).and_then(|model| start(&*model)) {
+    let [reference, compiled] = Backend::ALL.map(|backend| {
+        match compile(&program(system, main), backend).and_then(|model| start(&*model)) {
             Ok(mut run) => Outcome::of(&mut *run),
-            Err(report) => Outcome { error: report.to_string(), ..Outcome::default() },
-        });
+            Err(report) => Outcome {
+                error: report.to_string(),
+                ..Outcome::default()
+            },
+        }
+    });
     assert_eq!(reference, compiled);
     compiled
 }

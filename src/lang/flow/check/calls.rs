@@ -1,4 +1,5 @@
-//! Calls: of built-in functions, of curves, and of the model's own functions, which are expanded in place.
+//! Calls: of built-in functions, of curves, and of the model's own functions, which are expanded in
+//! place.
 
 use std::collections::HashMap;
 
@@ -76,7 +77,10 @@ const BUILTINS: &[(&str, (usize, usize), Builtin)] = &[
 
 /// Functions of other languages, and what to write for them.
 const ELSEWHERE: &[(&str, &str)] = &[
-    ("log", "`ln` is the natural logarithm, and `log10` the one to base 10"),
+    (
+        "log",
+        "`ln` is the natural logarithm, and `log10` the one to base 10",
+    ),
     ("pow", "write `a^b`"),
     ("aggregate", "use `sum`"),
 ];
@@ -91,30 +95,51 @@ fn is_callable(entity: Entity) -> bool {
 
 impl<'a> Equation<'a> {
     pub(super) fn call(&mut self, path: &'a Path, arguments: &'a [Expr], span: Span) -> Typed {
-        let found = self.around.declared.names.find(self.frame.scope, &path.names, is_callable);
-        let builtin = BUILTINS.iter().find(|(name, ..)| path.single().is_some_and(|written| written.value == *name));
-        let typed = match (found.map(|found| found.map(|found| (found, found.entity))), builtin) {
+        let found = self
+            .around
+            .declared
+            .names
+            .find(self.frame.scope, &path.names, is_callable);
+        let builtin = BUILTINS
+            .iter()
+            .find(|(name, ..)| path.single().is_some_and(|written| written.value == *name));
+        let typed = match (
+            found.map(|found| found.map(|found| (found, found.entity))),
+            builtin,
+        ) {
             (Ok(Some((_, Entity::Function(function)))), _) => {
                 let (outer_bindings, mut statements) = (self.bound.len(), Vec::new());
-                let value = self.expand(function, arguments, span, &mut statements, |this, body, _| this.block(body));
+                let value = self.expand(
+                    function,
+                    arguments,
+                    span,
+                    &mut statements,
+                    |this, body, _| this.block(body),
+                );
                 self.bound.truncate(outer_bindings);
                 value.map(|value| after(statements, value))
             }
-            (Ok(Some((_, Entity::Curve(curve)))), _) => {
-                self.has_count(path, (1, 1), arguments, span).then(|| self.curve(curve, path, &arguments[0]))
-            }
-            (Ok(None), Some(&(name, counts, builtin))) => {
-                self.has_count(path, counts, arguments, span).then(|| self.builtin(name, builtin, arguments, span))
-            }
+            (Ok(Some((_, Entity::Curve(curve)))), _) => self
+                .has_count(path, (1, 1), arguments, span)
+                .then(|| self.curve(curve, path, &arguments[0])),
+            (Ok(None), Some(&(name, counts, builtin))) => self
+                .has_count(path, counts, arguments, span)
+                .then(|| self.builtin(name, builtin, arguments, span)),
             (found, _) => {
                 let error = match found {
                     Ok(Some((_, Entity::Broken))) => None,
-                    Ok(Some((found, _))) => Some(self.around.declared.names.misused(found, path.span, "a function")),
+                    Ok(Some((found, _))) => Some(self.around.declared.names.misused(
+                        found,
+                        path.span,
+                        "a function",
+                    )),
                     Ok(None) => self.no_function(path),
                     Err(error) => Some(error),
                 };
                 self.error(error);
-                arguments.iter().for_each(|argument| drop(self.value(argument)));
+                arguments
+                    .iter()
+                    .for_each(|argument| drop(self.value(argument)));
                 None
             }
         };
@@ -125,15 +150,26 @@ impl<'a> Equation<'a> {
         let names = &self.around.declared.names;
         if let Ok(Some(found)) = names.find(self.frame.scope, &path.names, |_| true) {
             return Some(
-                names.misused(found, path.span, "a function").with_hint(format!("to multiply, write `{path}*(...)`")),
+                names
+                    .misused(found, path.span, "a function")
+                    .with_hint(format!("to multiply, write `{path}*(...)`")),
             );
         }
-        let error =
-            names.unknown(self.frame.scope, path, "is not a known function", &function_names().collect::<Vec<_>>())?;
-        Some(match ELSEWHERE.iter().find(|(name, _)| *name == path.to_string()) {
-            Some((_, hint)) => Diagnostic { hints: vec![(*hint).to_owned()], ..error },
-            None => error,
-        })
+        let error = names.unknown(
+            self.frame.scope,
+            path,
+            "is not a known function",
+            &function_names().collect::<Vec<_>>(),
+        )?;
+        Some(
+            match ELSEWHERE.iter().find(|(name, _)| *name == path.to_string()) {
+                Some((_, hint)) => Diagnostic {
+                    hints: vec![(*hint).to_owned()],
+                    ..error
+                },
+                None => error,
+            },
+        )
     }
 
     fn has_count(
@@ -149,34 +185,59 @@ impl<'a> Equation<'a> {
             _ if least == most => format!("{least} arguments"),
             _ => format!("{least} or {most} arguments"),
         };
-        self.error((!fits).then(|| Diagnostic::error(span, format!("`{name}` takes {wanted}, not {}", given.len()))));
+        self.error((!fits).then(|| {
+            Diagnostic::error(
+                span,
+                format!("`{name}` takes {wanted}, not {}", given.len()),
+            )
+        }));
         fits
     }
 
-    fn builtin(&mut self, name: &str, builtin: Builtin, arguments: &'a [Expr], span: Span) -> Typed {
+    fn builtin(
+        &mut self,
+        name: &str,
+        builtin: Builtin,
+        arguments: &'a [Expr],
+        span: Span,
+    ) -> Typed {
         if let Builtin::Remembering(function) = builtin {
             return self.remembering(name, function, arguments, span);
         }
-        let values: Vec<Typed> = arguments.iter().map(|argument| self.value(argument)).collect();
+        let values: Vec<Typed> = arguments
+            .iter()
+            .map(|argument| self.value(argument))
+            .collect();
         let of_both = || format!("the arguments of `{name}`");
         let unit = match builtin {
             Builtin::Plain(_) => {
-                self.require_unit(&values[0], &Unit::default(), || format!("`{name}` needs a value"));
+                self.require_unit(&values[0], &Unit::default(), || {
+                    format!("`{name}` needs a value")
+                });
                 Some(Unit::default())
             }
-            Builtin::Root(_, degree) => {
-                values[0].unit.as_ref().and_then(|unit| self.raised(unit, Power::new(1, degree), span))
-            }
+            Builtin::Root(_, degree) => values[0]
+                .unit
+                .as_ref()
+                .and_then(|unit| self.raised(unit, Power::new(1, degree), span)),
             Builtin::IsFinite => Some(Unit::default()),
             Builtin::Random(Distribution::Binomial) => {
-                self.require_unit(&values[1], &Unit::default(), || "a probability is a value".into());
+                self.require_unit(&values[1], &Unit::default(), || {
+                    "a probability is a value".into()
+                });
                 values[0].unit.clone()
             }
-            Builtin::Extreme(_) | Builtin::Random(_) => self.same_unit(&values.iter().collect::<Vec<_>>(), of_both),
+            Builtin::Extreme(_) | Builtin::Random(_) => {
+                self.same_unit(&values.iter().collect::<Vec<_>>(), of_both)
+            }
             Builtin::KeepsUnit(_) | Builtin::CopySign => values[0].unit.clone(),
             Builtin::Tuple | Builtin::Remembering(_) => {
-                let error = Diagnostic::error(span, "a tuple is not one value, so it cannot stand here");
-                return self.refuse(span, error.with_hint("unpack it into as many names, as in `a;b := tuple(x, y)`"));
+                let error =
+                    Diagnostic::error(span, "a tuple is not one value, so it cannot stand here");
+                return self.refuse(
+                    span,
+                    error.with_hint("unpack it into as many names, as in `a;b := tuple(x, y)`"),
+                );
             }
         };
         let mut values = values.into_iter();
@@ -185,7 +246,9 @@ impl<'a> Equation<'a> {
             Builtin::Plain(math) | Builtin::KeepsUnit(math) | Builtin::Root(math, _) => {
                 next().cast(Type::Real).unary(Unary::Math(math))
             }
-            Builtin::CopySign => next().cast(Type::Real).binary(Binary::CopySign, next().cast(Type::Real)),
+            Builtin::CopySign => next()
+                .cast(Type::Real)
+                .binary(Binary::CopySign, next().cast(Type::Real)),
             Builtin::IsFinite => next()
                 .cast(Type::Real)
                 .unary(Unary::Math(Math::Abs))
@@ -202,12 +265,28 @@ impl<'a> Equation<'a> {
         typed.with_unit(unit)
     }
 
-    fn draw(&mut self, distribution: Distribution, arguments: impl Iterator<Item = Typed>, span: Span) -> Typed {
+    fn draw(
+        &mut self,
+        distribution: Distribution,
+        arguments: impl Iterator<Item = Typed>,
+        span: Span,
+    ) -> Typed {
         self.draws += 1;
         let key = xxhash_rust::xxh3::xxh3_64_with_seed(self.owner.as_bytes(), self.draws);
-        let arguments = arguments.map(|argument| argument.cast(Type::Real).term).collect();
-        let draw = Draw { distribution, arguments, key, in_loop: self.open_loops > 0, span };
-        let is_real = matches!(distribution, Distribution::UniformReal | Distribution::Normal);
+        let arguments = arguments
+            .map(|argument| argument.cast(Type::Real).term)
+            .collect();
+        let draw = Draw {
+            distribution,
+            arguments,
+            key,
+            in_loop: self.open_loops > 0,
+            span,
+        };
+        let is_real = matches!(
+            distribution,
+            Distribution::UniformReal | Distribution::Normal
+        );
         Typed::new(Term::Draw(Box::new(draw)), Type::Real, None, span).cast(if is_real {
             Type::Real
         } else {
@@ -220,7 +299,12 @@ impl<'a> Equation<'a> {
         if let Some(unit) = curve.x_unit.as_ref().filter(|_| !x.is_zero()) {
             self.require_unit(&x, unit, || format!("`{path}` takes a value"));
         }
-        Typed::new(x.cast(Type::Real).term.then(Step::Curve(index)), Type::Real, curve.y_unit.clone(), argument.span)
+        Typed::new(
+            x.cast(Type::Real).term.then(Step::Curve(index)),
+            Type::Real,
+            curve.y_unit.clone(),
+            argument.span,
+        )
     }
 
     pub(super) fn function_named(&self, path: &Path) -> Option<usize> {
@@ -228,7 +312,14 @@ impl<'a> Equation<'a> {
     }
 
     fn function_seen_from(&self, scope: ScopeId, path: &Path) -> Option<usize> {
-        match self.around.declared.names.find(scope, &path.names, is_callable).ok()??.entity {
+        match self
+            .around
+            .declared
+            .names
+            .find(scope, &path.names, is_callable)
+            .ok()??
+            .entity
+        {
             Entity::Function(function) => Some(function),
             _ => None,
         }
@@ -247,7 +338,10 @@ impl<'a> Equation<'a> {
         let (function, count) = (item.syntax, item.syntax.arguments.len());
         let name = &function.name.value;
         if self.calls.iter().any(|&(open, _)| open == index) {
-            let error = Diagnostic::error(span, format!("`{name}` calls itself, and recursion is not allowed"));
+            let error = Diagnostic::error(
+                span,
+                format!("`{name}` calls itself, and recursion is not allowed"),
+            );
             self.error(error.with_hint("a labelled block and `iterate` make a loop"));
             return None;
         }
@@ -255,7 +349,8 @@ impl<'a> Equation<'a> {
             self.error(limits::too_deep(span));
             return None;
         }
-        if !self.has_count(name, (count, count), arguments, span) || !self.has_room(self.expanded_size(index, 0), span)
+        if !self.has_count(name, (count, count), arguments, span)
+            || !self.has_room(self.expanded_size(index, 0), span)
         {
             return None;
         }
@@ -267,17 +362,29 @@ impl<'a> Equation<'a> {
             if let Some(stated) = stated {
                 let unit = self.reported(self.around.declared.named_unit(item.scope, stated));
                 if let Some(unit) = unit.as_ref().filter(|_| !value.is_zero()) {
-                    self.require_unit(&value, unit, || format!("`{name}` takes `{}`", formal.value));
+                    self.require_unit(&value, unit, || {
+                        format!("`{name}` takes `{}`", formal.value)
+                    });
                 }
                 value = value.with_unit(unit);
             }
             let mutable = assigned.contains(formal.value.as_str());
-            locals.push((formal, self.bind(value, mutable, self.effects != effects_before, out)));
+            locals.push((
+                formal,
+                self.bind(value, mutable, self.effects != effects_before, out),
+            ));
         }
-        let callee = Frame { scope: item.scope, locals: vec![HashMap::new()], assigned, ..Frame::default() };
+        let callee = Frame {
+            scope: item.scope,
+            locals: vec![HashMap::new()],
+            assigned,
+            ..Frame::default()
+        };
         let caller = std::mem::replace(&mut self.frame, callee);
         self.calls.push((index, span));
-        locals.into_iter().for_each(|(formal, local)| self.name_local(formal, local));
+        locals
+            .into_iter()
+            .for_each(|(formal, local)| self.name_local(formal, local));
         let result = check_body(self, &function.body, out);
         self.calls.pop();
         self.frame = caller;
@@ -286,18 +393,30 @@ impl<'a> Equation<'a> {
 
     /// How many operations a call expands to, worked out without expanding it.
     fn expanded_size(&self, index: usize, depth: usize) -> u64 {
-        let (item, sizes) = (&self.around.declared.functions[index], &self.around.declared.function_sizes);
-        if let Some(&size) = sizes.borrow().get(&index).or((depth > limits::NESTING).then_some(&0)) {
+        let (item, sizes) = (
+            &self.around.declared.functions[index],
+            &self.around.declared.function_sizes,
+        );
+        if let Some(&size) = sizes
+            .borrow()
+            .get(&index)
+            .or((depth > limits::NESTING).then_some(&0))
+        {
             return size;
         }
-        // Recursion is reported when the function is expanded; here it only must not go on for ever.
+        // Recursion is reported when the function is expanded; here it only must not go on for
+        // ever.
         sizes.borrow_mut().insert(index, 0);
         let mut size = 0_u64;
         item.syntax.body.each_expr(&mut |expr| {
-            let callee =
-                if let ExprKind::Call(path, _) = &expr.kind { self.function_seen_from(item.scope, path) } else { None };
-            size =
-                size.saturating_add(1).saturating_add(callee.map_or(0, |callee| self.expanded_size(callee, depth + 1)));
+            let callee = if let ExprKind::Call(path, _) = &expr.kind {
+                self.function_seen_from(item.scope, path)
+            } else {
+                None
+            };
+            size = size
+                .saturating_add(1)
+                .saturating_add(callee.map_or(0, |callee| self.expanded_size(callee, depth + 1)));
         });
         sizes.borrow_mut().insert(index, size);
         size

@@ -80,7 +80,10 @@ pub struct Declared<'a> {
 impl Declared<'_> {
     /// Nothing declared: what an equation that stands alone can see.
     pub fn nothing(sources: &Sources) -> Self {
-        Self { sources: sources.clone(), ..Self::default() }
+        Self {
+            sources: sources.clone(),
+            ..Self::default()
+        }
     }
 
     pub fn unit(&self, written: &ast::Unit) -> Result<Unit, Diagnostic> {
@@ -98,20 +101,34 @@ impl Declared<'_> {
             UnitName::Written(written) => return Ok(self.unit(written)?),
             UnitName::Alias(alias) => alias,
         };
-        let found =
-            self.names.find(scope, std::slice::from_ref(alias), |entity| matches!(entity, Entity::UnitAlias(_)))?;
+        let found = self
+            .names
+            .find(scope, std::slice::from_ref(alias), |entity| {
+                matches!(entity, Entity::UnitAlias(_))
+            })?;
         match found.map(|found| found.entity) {
             Some(Entity::UnitAlias(index)) => self.aliases[index].clone().ok_or(None),
             Some(_) => Err(None),
             None => Err(Some(
-                Diagnostic::error(alias.span, format!("`{}` is not declared as a unit", alias.value))
-                    .with_hint(format!("a unit is written in brackets: `[{}]`", alias.value)),
+                Diagnostic::error(
+                    alias.span,
+                    format!("`{}` is not declared as a unit", alias.value),
+                )
+                .with_hint(format!(
+                    "a unit is written in brackets: `[{}]`",
+                    alias.value
+                )),
             )),
         }
     }
 }
 
 /// Keeps the error, if there is one to keep, and gives the value, if there is one.
-pub fn reported<T>(diagnostics: &mut Vec<Diagnostic>, result: Result<T, impl Into<Option<Diagnostic>>>) -> Option<T> {
-    result.map_err(|error| diagnostics.extend(error.into())).ok()
+pub fn reported<T>(
+    diagnostics: &mut Vec<Diagnostic>,
+    result: Result<T, impl Into<Option<Diagnostic>>>,
+) -> Option<T> {
+    result
+        .map_err(|error| diagnostics.extend(error.into()))
+        .ok()
 }

@@ -34,7 +34,8 @@ pub struct Surroundings<'a> {
     pub operations: u64,
 }
 
-/// What checking turned up besides the terms. If `needs` is not empty, it is void and must be done again.
+/// What checking turned up besides the terms. If `needs` is not empty, it is void and must be done
+/// again.
 #[derive(Default)]
 pub struct Outcome {
     pub diagnostics: Vec<Diagnostic>,
@@ -88,7 +89,10 @@ impl<'a> Equation<'a> {
         Self {
             around,
             owner,
-            frame: Frame { scope, ..Frame::default() },
+            frame: Frame {
+                scope,
+                ..Frame::default()
+            },
             calls: Vec::new(),
             bound: Vec::new(),
             locals: 0,
@@ -97,7 +101,10 @@ impl<'a> Equation<'a> {
             effects: 0,
             draws: 0,
             depth: 0,
-            outcome: Outcome { operations: around.operations, ..Outcome::default() },
+            outcome: Outcome {
+                operations: around.operations,
+                ..Outcome::default()
+            },
         }
     }
 
@@ -122,7 +129,9 @@ impl<'a> Equation<'a> {
     }
 
     pub fn error(&mut self, error: impl Into<Option<Diagnostic>>) {
-        let Some(mut error) = error.into() else { return };
+        let Some(mut error) = error.into() else {
+            return;
+        };
         if let Some(&(function, call)) = self.calls.first() {
             let name = &self.around.declared.functions[function].syntax.name.value;
             error = error.with_label(call, format!("in this call of `{name}`"));
@@ -161,8 +170,14 @@ impl<'a> Equation<'a> {
         if !super::blocks::jumps(&typed.term) {
             return typed;
         }
-        let error = Diagnostic::error(typed.span, "`iterate` gives no value, and one is needed here");
-        self.refuse(typed.span, error.with_hint("make it one branch of a choice whose other branch is a value"))
+        let error = Diagnostic::error(
+            typed.span,
+            "`iterate` gives no value, and one is needed here",
+        );
+        self.refuse(
+            typed.span,
+            error.with_hint("make it one branch of a choice whose other branch is a value"),
+        )
     }
 
     /// An expression that stands where `iterate` may.
@@ -176,20 +191,29 @@ impl<'a> Equation<'a> {
         self.outcome.operations += 1;
         self.depth += 1;
         let typed = match &expr.kind {
-            ExprKind::Literal(value, None) => Typed::literal(*value, Some(Unit::default()), expr.span),
-            ExprKind::Literal(value, Some(unit)) => {
-                Typed::literal(*value, self.reported(self.around.declared.unit(unit)), expr.span)
+            ExprKind::Literal(value, None) => {
+                Typed::literal(*value, Some(Unit::default()), expr.span)
             }
+            ExprKind::Literal(value, Some(unit)) => Typed::literal(
+                *value,
+                self.reported(self.around.declared.unit(unit)),
+                expr.span,
+            ),
             ExprKind::Reference(reference) => self.reference(reference),
             ExprKind::Call(path, arguments) => self.call(path, arguments, expr.span),
             ExprKind::Negate(operand) => self.negation(operand),
-            ExprKind::Not(operand) => self.condition(operand, "what follows `!`").unary(Unary::Not),
+            ExprKind::Not(operand) => self
+                .condition(operand, "what follows `!`")
+                .unary(Unary::Not),
             ExprKind::Chain(first, links) => self.chain(first, links),
             ExprKind::Block(block) => self.block(block),
             ExprKind::Iterate(label) => self.iterate(label),
         };
         self.depth -= 1;
-        Typed { span: expr.span, ..typed }
+        Typed {
+            span: expr.span,
+            ..typed
+        }
     }
 
     fn reference(&mut self, reference: &'a Reference) -> Typed {
@@ -197,21 +221,44 @@ impl<'a> Equation<'a> {
         let declared = self.around.declared;
         let unindexed = |this: &mut Self, typed: Typed| match picks.first() {
             None => typed,
-            Some(_) => this.refuse(*span, crate::lang::flow::shapes::not_indexed(&path.to_string(), *span)),
+            Some(_) => this.refuse(
+                *span,
+                crate::lang::flow::shapes::not_indexed(&path.to_string(), *span),
+            ),
         };
         if let Some(local) = path.single().and_then(|name| self.local(&name.value)) {
             let typed = Typed::new(Term::Local(local.id), local.ty, local.unit.clone(), *span);
-            return unindexed(self, Typed { constant: local.constant, ..typed });
+            return unindexed(
+                self,
+                Typed {
+                    constant: local.constant,
+                    ..typed
+                },
+            );
         }
         if path.names[0].value == "time" {
-            let value = self.outside_functions(&path.to_string(), *span).and_then(|()| time::value(path, declared));
-            let Some((which, ty, unit)) = self.reported(value) else { return Typed::unknown(*span) };
-            return unindexed(self, Typed::new(Term::Time(which), Type::Real, Some(unit), *span).cast(ty));
+            let value = self
+                .outside_functions(&path.to_string(), *span)
+                .and_then(|()| time::value(path, declared));
+            let Some((which, ty, unit)) = self.reported(value) else {
+                return Typed::unknown(*span);
+            };
+            return unindexed(
+                self,
+                Typed::new(Term::Time(which), Type::Real, Some(unit), *span).cast(ty),
+            );
         }
-        if path.single().is_some_and(|name| name.value == "pi") && self.find(reference, |_| true).is_none() {
-            return unindexed(self, Typed::literal(std::f64::consts::PI.into(), Some(Unit::default()), *span));
+        if path.single().is_some_and(|name| name.value == "pi")
+            && self.find(reference, |_| true).is_none()
+        {
+            return unindexed(
+                self,
+                Typed::literal(std::f64::consts::PI.into(), Some(Unit::default()), *span),
+            );
         }
-        let Some(found) = self.resolve(reference) else { return Typed::unknown(*span) };
+        let Some(found) = self.resolve(reference) else {
+            return Typed::unknown(*span);
+        };
         match found.entity {
             Entity::Constant(index) => {
                 let (value, unit): &(Scalar, _) = &declared.constants[index];
@@ -221,29 +268,57 @@ impl<'a> Equation<'a> {
             Entity::Set(set) => self.element_number(set, reference),
             Entity::Function(_) | Entity::Curve(_) => {
                 let error = declared.names.misused(found, *span, "a value");
-                self.refuse(*span, error.with_hint(format!("call it, as in `{path}(x)`")))
+                self.refuse(
+                    *span,
+                    error.with_hint(format!("call it, as in `{path}(x)`")),
+                )
             }
             _ => self.refuse(*span, declared.names.misused(found, *span, "a value")),
         }
     }
 
     pub(super) fn local(&self, name: &str) -> Option<&Local> {
-        self.frame.locals.iter().rev().find_map(|block| block.get(name))
+        self.frame
+            .locals
+            .iter()
+            .rev()
+            .find_map(|block| block.get(name))
     }
 
     /// Looks a name up without complaint.
-    pub(super) fn find(&self, reference: &Reference, wanted: impl Fn(Entity) -> bool) -> Option<Found> {
-        self.around.declared.names.find(self.frame.scope, &reference.path.names, wanted).ok().flatten()
+    pub(super) fn find(
+        &self,
+        reference: &Reference,
+        wanted: impl Fn(Entity) -> bool,
+    ) -> Option<Found> {
+        self.around
+            .declared
+            .names
+            .find(self.frame.scope, &reference.path.names, wanted)
+            .ok()
+            .flatten()
     }
 
     /// Looks a name up, and complains if it means nothing.
     pub fn resolve(&mut self, reference: &Reference) -> Option<Found> {
-        let resolve = |others: &[&str]| self.around.declared.names.resolve(self.frame.scope, &reference.path, others);
-        let found =
-            self.find(reference, |entity| entity != Entity::Broken).filter(|found| found.entity != Entity::Broken);
+        let resolve = |others: &[&str]| {
+            self.around
+                .declared
+                .names
+                .resolve(self.frame.scope, &reference.path, others)
+        };
+        let found = self
+            .find(reference, |entity| entity != Entity::Broken)
+            .filter(|found| found.entity != Entity::Broken);
         let result = found.ok_or(()).or_else(|()| {
-            let mut others: Vec<&str> =
-                self.frame.locals.iter().flat_map(HashMap::keys).copied().chain(["pi"]).collect();
+            let mut others: Vec<&str> = self
+                .frame
+                .locals
+                .iter()
+                .flat_map(HashMap::keys)
+                .copied()
+                .chain(["pi"])
+                .collect();
             others.sort_unstable();
             resolve(&others)
         });
@@ -251,17 +326,26 @@ impl<'a> Equation<'a> {
     }
 
     /// Refuses to let a function see `name`, which belongs to the model.
-    pub(super) fn outside_functions(&self, name: &str, span: Span) -> Result<(), Option<Diagnostic>> {
+    pub(super) fn outside_functions(
+        &self,
+        name: &str,
+        span: Span,
+    ) -> Result<(), Option<Diagnostic>> {
         if self.calls.is_empty() {
             return Ok(());
         }
         let error = Diagnostic::error(span, format!("a function cannot see `{name}`"));
-        Err(Some(
-            error.with_hint("it sees only its arguments, constants and other functions; pass this as an argument"),
-        ))
+        Err(Some(error.with_hint(
+            "it sees only its arguments, constants and other functions; pass this as an argument",
+        )))
     }
 
-    pub(super) fn variable(&mut self, variable: VariableId, reference: &Reference, previous: bool) -> Typed {
+    pub(super) fn variable(
+        &mut self,
+        variable: VariableId,
+        reference: &Reference,
+        previous: bool,
+    ) -> Typed {
         let span = reference.span;
         if let Err(error) = self.outside_functions(&reference.path.to_string(), span) {
             return self.refuse(span, error);
@@ -270,7 +354,10 @@ impl<'a> Equation<'a> {
             VariableSyntax::Parameter(parameter) => super::variables::parameter_type(parameter),
             _ => Type::Real,
         };
-        let term = Term::Read(Box::new(Read { previous, ..self.read(variable, reference) }));
+        let term = Term::Read(Box::new(Read {
+            previous,
+            ..self.read(variable, reference)
+        }));
         Typed::new(term, Type::Real, self.unit_of(variable), span).cast(ty)
     }
 
@@ -280,26 +367,60 @@ impl<'a> Equation<'a> {
             let part = |value: &str| {
                 let span = Span::new(label.span.file, start..start + value.len());
                 start = span.end() + 1;
-                crate::source::Spanned { value: value.to_owned(), span }
+                crate::source::Spanned {
+                    value: value.to_owned(),
+                    span,
+                }
             };
             let names: Vec<_> = label.value.split('.').map(part).collect();
-            let found =
-                self.around.declared.names.find(self.frame.scope, &names, |entity| matches!(entity, Entity::Set(_)));
-            let set = if let Ok(Some(Found { entity: Entity::Set(set), .. })) = found { Some(set) } else { None };
-            Pick { label: label.clone(), set }
+            let found = self
+                .around
+                .declared
+                .names
+                .find(self.frame.scope, &names, |entity| {
+                    matches!(entity, Entity::Set(_))
+                });
+            let set = if let Ok(Some(Found {
+                entity: Entity::Set(set),
+                ..
+            })) = found
+            {
+                Some(set)
+            } else {
+                None
+            };
+            Pick {
+                label: label.clone(),
+                set,
+            }
         };
-        Read { variable, picks: reference.picks.iter().map(pick).collect(), previous: false, span: reference.span }
+        Read {
+            variable,
+            picks: reference.picks.iter().map(pick).collect(),
+            previous: false,
+            span: reference.span,
+        }
     }
 
     /// The stock that a flow's end or an event's target names.
     pub fn stock(&mut self, reference: &Reference) -> Option<Read> {
         let found = self.resolve(reference)?;
         match found.entity {
-            Entity::Variable(id) if matches!(self.around.declared.variables[id].syntax, VariableSyntax::Stock(_)) => {
+            Entity::Variable(id)
+                if matches!(
+                    self.around.declared.variables[id].syntax,
+                    VariableSyntax::Stock(_)
+                ) =>
+            {
                 Some(self.read(id, reference))
             }
             _ => {
-                self.error(self.around.declared.names.misused(found, reference.span, "a stock"));
+                self.error(
+                    self.around
+                        .declared
+                        .names
+                        .misused(found, reference.span, "a stock"),
+                );
                 None
             }
         }
@@ -322,16 +443,38 @@ impl<'a> Equation<'a> {
     pub fn add_hidden(&mut self, kind: Kind, span: Span) -> VariableId {
         let hidden = &mut self.outcome.hidden;
         let name = format!("{}#{}", self.owner, hidden.len());
-        hidden.push(Variable { name, span, description: String::new(), unit: Unit::default(), sets: Vec::new(), kind });
+        hidden.push(Variable {
+            name,
+            span,
+            description: String::new(),
+            unit: Unit::default(),
+            sets: Vec::new(),
+            kind,
+        });
         self.around.next_variable + hidden.len() - 1
     }
 
-    /// Reports that `typed` is not in the unit `wanted`, if so. `needs` says who wants it: "`exp` needs a value".
-    pub fn require_unit(&mut self, typed: &Typed, wanted: &Unit, needs: impl FnOnce() -> String) -> bool {
-        let Some(found) = typed.unit.as_ref().filter(|found| *found != wanted) else { return true };
-        let message = format!("{} {}, but this is {}", needs(), in_unit(wanted), in_unit(found));
+    /// Reports that `typed` is not in the unit `wanted`, if so. `needs` says who wants it: "`exp`
+    /// needs a value".
+    pub fn require_unit(
+        &mut self,
+        typed: &Typed,
+        wanted: &Unit,
+        needs: impl FnOnce() -> String,
+    ) -> bool {
+        let Some(found) = typed.unit.as_ref().filter(|found| *found != wanted) else {
+            return true;
+        };
+        let message = format!(
+            "{} {}, but this is {}",
+            needs(),
+            in_unit(wanted),
+            in_unit(found)
+        );
         let hint = typed.mend(self.text(typed.span), found, wanted);
-        self.error(Diagnostic::error(typed.span, format!("units differ: {message}")).with_hint(hint));
+        self.error(
+            Diagnostic::error(typed.span, format!("units differ: {message}")).with_hint(hint),
+        );
         false
     }
 

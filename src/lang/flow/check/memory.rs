@@ -1,6 +1,8 @@
-//! Functions that look beyond the present element and moment: `last`, `delay`, `smooth`, `sum` and their kin.
+//! Functions that look beyond the present element and moment: `last`, `delay`, `smooth`, `sum` and
+//! their kin.
 //!
-//! Each lifts its arguments out of the equation into hidden variables, and stands for a read of another.
+//! Each lifts its arguments out of the equation into hidden variables, and stands for a read of
+//! another.
 
 use super::blocks::after;
 use super::declared::VariableSyntax;
@@ -35,12 +37,17 @@ impl<'a> Equation<'a> {
         span: Span,
     ) -> Typed {
         if !self.around.declared.is_model {
-            return self.refuse(span, Diagnostic::error(span, format!("`{name}` has a meaning only in a model")));
+            return self.refuse(
+                span,
+                Diagnostic::error(span, format!("`{name}` has a meaning only in a model")),
+            );
         }
         let typed = match function {
             Remembering::Last => self.last(&arguments[0]),
             Remembering::Flux { inward } => self.flux(inward, arguments, span),
-            Remembering::Delay | Remembering::Smooth => Some(self.lagging(name, function, arguments, span)),
+            Remembering::Delay | Remembering::Smooth => {
+                Some(self.lagging(name, function, arguments, span))
+            }
             Remembering::Initial => {
                 let (value, unit) = self.lifted(&arguments[0]);
                 let stock = self.stock_starting_at(value, None, span);
@@ -49,10 +56,28 @@ impl<'a> Equation<'a> {
             Remembering::Reduce(reduction) => {
                 let (of, unit) = self.lifted(&arguments[0]);
                 let over = match arguments.get(1) {
-                    Some(set) => self.set_argument(set).map(|value| Some(Spanned { value, span: set.span })),
+                    Some(set) => self.set_argument(set).map(|value| {
+                        Some(Spanned {
+                            value,
+                            span: set.span,
+                        })
+                    }),
                     None => Some(None),
                 };
-                over.map(|over| stands_for(self.add_hidden(Kind::Reduction { reduction, of, over }, span), unit, span))
+                over.map(|over| {
+                    stands_for(
+                        self.add_hidden(
+                            Kind::Reduction {
+                                reduction,
+                                of,
+                                over,
+                            },
+                            span,
+                        ),
+                        unit,
+                        span,
+                    )
+                })
             }
         };
         typed.unwrap_or_else(|| Typed::unknown(span))
@@ -65,27 +90,44 @@ impl<'a> Equation<'a> {
             return self.refuse(*span, error);
         }
         let Labels::Numbered { first, .. } = self.around.declared.sets[set].axis.labels else {
-            let error = Diagnostic::error(*span, format!("`{path}` is not a numbered set, so it has no value"));
+            let error = Diagnostic::error(
+                *span,
+                format!("`{path}` is not a numbered set, so it has no value"),
+            );
             return self.refuse(
                 *span,
-                error.with_hint(format!("`parameter p over {path} = ...` gives each element a number")),
+                error.with_hint(format!(
+                    "`parameter p over {path} = ...` gives each element a number"
+                )),
             );
         };
-        let number = Typed::new(Term::Position(set), Type::Integer, None, *span).combined(Binary::Add, first as f64);
+        let number = Typed::new(Term::Position(set), Type::Integer, None, *span)
+            .combined(Binary::Add, first as f64);
         let variable = self.add_hidden(Kind::Var(number.term), *span);
-        Typed::new(Term::Read(Box::new(self.read(variable, reference))), Type::Real, Some(Unit::default()), *span)
-            .cast(Type::Integer)
+        Typed::new(
+            Term::Read(Box::new(self.read(variable, reference))),
+            Type::Real,
+            Some(Unit::default()),
+            *span,
+        )
+        .cast(Type::Integer)
     }
 
     fn name_argument(&mut self, argument: &'a Expr, what: &str) -> Option<&'a Reference> {
         match &argument.kind {
             ExprKind::Reference(reference)
-                if reference.path.single().is_none_or(|name| self.local(&name.value).is_none()) =>
+                if reference
+                    .path
+                    .single()
+                    .is_none_or(|name| self.local(&name.value).is_none()) =>
             {
                 Some(reference)
             }
             _ => {
-                self.error(Diagnostic::error(argument.span, format!("this must be the name of {what}")));
+                self.error(Diagnostic::error(
+                    argument.span,
+                    format!("this must be the name of {what}"),
+                ));
                 None
             }
         }
@@ -93,7 +135,11 @@ impl<'a> Equation<'a> {
 
     fn set_argument(&mut self, argument: &'a Expr) -> Option<SetId> {
         let reference = self.name_argument(argument, "an index set or a connection")?;
-        self.reported(sets::resolve(&self.around.declared.names, self.frame.scope, &reference.path))
+        self.reported(sets::resolve(
+            &self.around.declared.names,
+            self.frame.scope,
+            &reference.path,
+        ))
     }
 
     fn last(&mut self, argument: &'a Expr) -> Option<Typed> {
@@ -101,10 +147,15 @@ impl<'a> Equation<'a> {
         let reference = self.name_argument(argument, WANTED)?;
         let (declared, found) = (self.around.declared, self.resolve(reference)?);
         Some(match found.entity {
-            Entity::Variable(id) if !matches!(declared.variables[id].syntax, VariableSyntax::Parameter(_)) => {
+            Entity::Variable(id)
+                if !matches!(declared.variables[id].syntax, VariableSyntax::Parameter(_)) =>
+            {
                 self.variable(id, reference, true)
             }
-            _ => self.refuse(reference.span, declared.names.misused(found, reference.span, WANTED)),
+            _ => self.refuse(
+                reference.span,
+                declared.names.misused(found, reference.span, WANTED),
+            ),
         })
     }
 
@@ -114,13 +165,9 @@ impl<'a> Equation<'a> {
             Some(argument) => {
                 let set = self.set_argument(argument)?;
                 let is_connection = self.around.declared.sets[set].joins.is_some();
-                Some(
-                    self.reported(
-                        is_connection
-                            .then_some(set)
-                            .ok_or_else(|| Diagnostic::error(argument.span, "this must be a connection")),
-                    )?,
-                )
+                Some(self.reported(is_connection.then_some(set).ok_or_else(|| {
+                    Diagnostic::error(argument.span, "this must be a connection")
+                }))?)
             }
             None => None,
         };
@@ -128,46 +175,117 @@ impl<'a> Equation<'a> {
         self.reported(self.outside_functions(&reference.path.to_string(), reference.span))?;
         let stock = self.stock(reference)?;
         let timing = self.around.declared.timing.as_ref();
-        let unit = self.unit_of(stock.variable).zip(timing).and_then(|(unit, timing)| unit.per(&timing.step_unit));
-        let variable = self.add_hidden(Kind::Flux { stock: stock.variable, inward, connection }, span);
-        Some(Typed::new(Term::Read(Box::new(Read { variable, ..stock })), Type::Real, unit, span))
+        let unit = self
+            .unit_of(stock.variable)
+            .zip(timing)
+            .and_then(|(unit, timing)| unit.per(&timing.step_unit));
+        let variable = self.add_hidden(
+            Kind::Flux {
+                stock: stock.variable,
+                inward,
+                connection,
+            },
+            span,
+        );
+        Some(Typed::new(
+            Term::Read(Box::new(Read { variable, ..stock })),
+            Type::Real,
+            unit,
+            span,
+        ))
     }
 
     /// `delay` and `smooth`: a value, a length of time, and perhaps what to give at first.
-    fn lagging(&mut self, name: &str, function: Remembering, arguments: &'a [Expr], span: Span) -> Typed {
+    fn lagging(
+        &mut self,
+        name: &str,
+        function: Remembering,
+        arguments: &'a [Expr],
+        span: Span,
+    ) -> Typed {
         let effects_before = self.effects;
         let source = self.value(&arguments[0]);
         let lag = self.value(&arguments[1]);
         let lag = self.in_time_unit(lag, name);
         let start = arguments.get(2).map(|argument| self.value(argument));
         let values: Vec<_> = std::iter::once(&source).chain(&start).collect();
-        let unit = self.same_unit(&values, || format!("the first and last arguments of `{name}`"));
+        let unit = self.same_unit(&values, || {
+            format!("the first and last arguments of `{name}`")
+        });
         let [source, lag] = [source, lag].map(|value| self.lift(value, effects_before));
         let start = start.map(|value| self.lift(value, effects_before));
         if let Remembering::Delay = function {
             let before = start.unwrap_or_else(|| self.stock_starting_at(source, None, span));
-            return stands_for(self.add_hidden(Kind::Delay { source, lag, before }, span), unit, span);
+            return stands_for(
+                self.add_hidden(
+                    Kind::Delay {
+                        source,
+                        lag,
+                        before,
+                    },
+                    span,
+                ),
+                unit,
+                span,
+            );
         }
         // The stock is added first and its flow straight after, and each needs the other's id.
         let flow = self.around.next_variable + self.outcome.hidden.len() + 1;
         let stock = self.stock_starting_at(start.unwrap_or(source), Some(flow), span);
-        let gap = Term::read(source, span).then(Step::Binary(Binary::Subtract, Term::read(stock, span)));
+        let gap =
+            Term::read(source, span).then(Step::Binary(Binary::Subtract, Term::read(stock, span)));
         let rate = gap.then(Step::Binary(Binary::Divide, Term::read(lag, span)));
-        let to = End { stock: Read::plain(stock, span), factor: 1.0 };
-        self.add_hidden(Kind::Flow { rate, from: None, to: Some(to) }, span);
+        let to = End {
+            stock: Read::plain(stock, span),
+            factor: 1.0,
+        };
+        self.add_hidden(
+            Kind::Flow {
+                rate,
+                from: None,
+                to: Some(to),
+            },
+            span,
+        );
         stands_for(stock, unit, span)
     }
 
-    fn stock_starting_at(&mut self, value: VariableId, follows: Option<VariableId>, span: Span) -> VariableId {
-        self.add_hidden(Kind::Stock { initial: Term::read(value, span), rationing: None, follows }, span)
+    fn stock_starting_at(
+        &mut self,
+        value: VariableId,
+        follows: Option<VariableId>,
+        span: Span,
+    ) -> VariableId {
+        self.add_hidden(
+            Kind::Stock {
+                initial: Term::read(value, span),
+                rationing: None,
+                follows,
+            },
+            span,
+        )
     }
 
     fn in_time_unit(&mut self, length: Typed, function: &str) -> Typed {
-        let Some(timing) = self.around.declared.timing.as_ref().filter(|_| !length.is_zero()) else { return length };
-        match length.unit.as_ref().and_then(|unit| unit.factor_to(&timing.unit)) {
+        let Some(timing) = self
+            .around
+            .declared
+            .timing
+            .as_ref()
+            .filter(|_| !length.is_zero())
+        else {
+            return length;
+        };
+        match length
+            .unit
+            .as_ref()
+            .and_then(|unit| unit.factor_to(&timing.unit))
+        {
             Some(factor) => length.scaled(&factor),
             None => {
-                self.require_unit(&length, &timing.unit, || format!("`{function}` needs a time"));
+                self.require_unit(&length, &timing.unit, || {
+                    format!("`{function}` needs a time")
+                });
                 length
             }
         }
@@ -183,15 +301,28 @@ impl<'a> Equation<'a> {
     /// Makes a hidden variable of `value`, with its own copy of the locals that it uses.
     fn lift(&mut self, value: Typed, effects_before: usize) -> VariableId {
         let span = value.span;
-        let bindings = self.bound.iter().filter(|binding| !binding.mutable && !binding.has_effects);
-        let lifted = after(bindings.cloned().map(Statement::Bind).collect(), value.cast(Type::Real)).term;
+        let bindings = self
+            .bound
+            .iter()
+            .filter(|binding| !binding.mutable && !binding.has_effects);
+        let lifted = after(
+            bindings.cloned().map(Statement::Bind).collect(),
+            value.cast(Type::Real),
+        )
+        .term;
         let mut escapes = false;
-        let open_labels = if self.effects == effects_before { &[][..] } else { &self.frame.labels[..] };
+        let open_labels = if self.effects == effects_before {
+            &[][..]
+        } else {
+            &self.frame.labels[..]
+        };
         let live = lifted.visit_live(&mut |term| {
             escapes |= matches!(term, Term::Iterate(label) if open_labels.iter().any(|(_, open)| open == label));
         });
         if escapes
-            || self.bound.iter().any(|binding| (binding.mutable || binding.has_effects) && live.contains(&binding.id))
+            || self.bound.iter().any(|binding| {
+                (binding.mutable || binding.has_effects) && live.contains(&binding.id)
+            })
         {
             let error = Diagnostic::error(
                 span,

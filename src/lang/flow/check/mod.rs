@@ -1,7 +1,7 @@
 //! From syntax to a [`Program`]: names, types and units.
 //!
-//! Checking never stops at an error. A faulty value gets an unknown unit, which matches anything, so one slip gives
-//! one message and the rest of the model is still checked.
+//! Checking never stops at an error. A faulty value gets an unknown unit, which matches anything,
+//! so one slip gives one message and the rest of the model is still checked.
 
 mod blocks;
 mod calls;
@@ -58,17 +58,31 @@ pub fn model(loaded: &Loaded, files: &Files) -> Checked {
         solver: declared.solver,
         variables,
         sets: declared.sets,
-        curves: declared.curves.into_iter().map(|curve| curve.points).collect(),
+        curves: declared
+            .curves
+            .into_iter()
+            .map(|curve| curve.points)
+            .collect(),
         events,
         observed,
     };
-    Checked { program, symbols: declared.names.into_symbols(), data_files, diagnostics }
+    Checked {
+        program,
+        symbols: declared.names.into_symbols(),
+        data_files,
+        diagnostics,
+    }
 }
 
 /// Checks an equation that stands alone, with no model around it.
 pub fn expression(block: &Block, sources: &Sources) -> Result<(Term, Type, Unit), Vec<Diagnostic>> {
     let declared = Declared::nothing(sources);
-    let surroundings = Surroundings { declared: &declared, units: &[], next_variable: 0, operations: 0 };
+    let surroundings = Surroundings {
+        declared: &declared,
+        units: &[],
+        next_variable: 0,
+        operations: 0,
+    };
     let mut equation = Equation::new(surroundings, names::ROOT, "");
     let typed = equation.body(block, None);
     match (equation.finish().diagnostics, typed.unit) {

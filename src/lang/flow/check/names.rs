@@ -56,14 +56,22 @@ pub struct Names {
 impl Default for Names {
     fn default() -> Self {
         let scopes = vec![Scope::default()];
-        Self { scopes, symbols: Vec::new(), references: RefCell::default() }
+        Self {
+            scopes,
+            symbols: Vec::new(),
+            references: RefCell::default(),
+        }
     }
 }
 
 impl Names {
     pub fn new_compartment(&mut self, parent: ScopeId, name: &str) -> ScopeId {
         let prefix = format!("{}{name}.", self.scopes[parent].prefix);
-        self.scopes.push(Scope { parent: Some(parent), prefix, ..Scope::default() });
+        self.scopes.push(Scope {
+            parent: Some(parent),
+            prefix,
+            ..Scope::default()
+        });
         self.scopes.len() - 1
     }
 
@@ -83,7 +91,13 @@ impl Names {
     }
 
     /// Lists a name for editors, without making it something that an equation can read.
-    pub fn add_symbol(&mut self, scope: ScopeId, name: &Name, kind: SymbolKind, description: &str) -> SymbolId {
+    pub fn add_symbol(
+        &mut self,
+        scope: ScopeId,
+        name: &Name,
+        kind: SymbolKind,
+        description: &str,
+    ) -> SymbolId {
         self.symbols.push(Symbol {
             name: format!("{}{}", self.scopes[scope].prefix, name.value),
             kind,
@@ -117,21 +131,38 @@ impl Names {
         self.references.borrow_mut().push((symbol, span));
     }
 
-    /// The nearest meaning of a single name that is `wanted`. Two loaded libraries may both offer one.
+    /// The nearest meaning of a single name that is `wanted`. Two loaded libraries may both offer
+    /// one.
     fn nearest(&self, from: ScopeId, name: &str, wanted: impl Fn(Entity) -> bool) -> Vec<Found> {
-        let member = |scope: &Scope| scope.members.get(name).copied().filter(|found| wanted(found.entity));
+        let member = |scope: &Scope| {
+            scope
+                .members
+                .get(name)
+                .copied()
+                .filter(|found| wanted(found.entity))
+        };
         let offered = |scope: &Scope| match member(scope) {
             Some(own) => vec![own],
-            None => scope.loaded.iter().filter_map(|&library| member(&self.scopes[library])).collect(),
+            None => scope
+                .loaded
+                .iter()
+                .filter_map(|&library| member(&self.scopes[library]))
+                .collect(),
         };
-        self.outwards(from).map(offered).find(|offers| !offers.is_empty()).unwrap_or_default()
+        self.outwards(from)
+            .map(offered)
+            .find(|offers| !offers.is_empty())
+            .unwrap_or_default()
     }
 
     fn outwards(&self, from: ScopeId) -> impl Iterator<Item = &Scope> {
-        std::iter::successors(Some(&self.scopes[from]), |scope| scope.parent.map(|parent| &self.scopes[parent]))
+        std::iter::successors(Some(&self.scopes[from]), |scope| {
+            scope.parent.map(|parent| &self.scopes[parent])
+        })
     }
 
-    /// What `names`, the parts of a path, stand for. A single name passes over meanings that are not `wanted`.
+    /// What `names`, the parts of a path, stand for. A single name passes over meanings that are
+    /// not `wanted`.
     pub fn find(
         &self,
         from: ScopeId,
@@ -162,11 +193,19 @@ impl Names {
             let members = match found.entity {
                 Entity::Compartment(scope) => &self.scopes[scope].members,
                 Entity::Broken => break,
-                _ => return Err(Diagnostic::error(name.span, format!("`{owner}` is not a compartment"))),
+                _ => {
+                    return Err(Diagnostic::error(
+                        name.span,
+                        format!("`{owner}` is not a compartment"),
+                    ));
+                }
             };
             found = *members.get(&name.value).ok_or_else(|| {
-                Diagnostic::error(name.span, format!("`{owner}` holds nothing called `{}`", name.value))
-                    .with_suggestion(&name.value, members.keys())
+                Diagnostic::error(
+                    name.span,
+                    format!("`{owner}` holds nothing called `{}`", name.value),
+                )
+                .with_suggestion(&name.value, members.keys())
             })?;
             self.note_reference(found.symbol, name.span);
         }
@@ -174,16 +213,31 @@ impl Names {
     }
 
     /// What a path stands for. The error is `None` where an earlier one explains it.
-    pub fn resolve(&self, from: ScopeId, path: &Path, others: &[&str]) -> Result<Found, Option<Diagnostic>> {
+    pub fn resolve(
+        &self,
+        from: ScopeId,
+        path: &Path,
+        others: &[&str],
+    ) -> Result<Found, Option<Diagnostic>> {
         match self.find(from, &path.names, |_| true)? {
-            Some(Found { entity: Entity::Broken, .. }) => Err(None),
+            Some(Found {
+                entity: Entity::Broken,
+                ..
+            }) => Err(None),
             Some(found) => Ok(found),
             None => Err(self.unknown(from, path, "is not declared", others)),
         }
     }
 
-    /// The error for a path that means nothing here, with the nearest of the visible names and `others`.
-    pub fn unknown(&self, from: ScopeId, path: &Path, complaint: &str, others: &[&str]) -> Option<Diagnostic> {
+    /// The error for a path that means nothing here, with the nearest of the visible names and
+    /// `others`.
+    pub fn unknown(
+        &self,
+        from: ScopeId,
+        path: &Path,
+        complaint: &str,
+        others: &[&str],
+    ) -> Option<Diagnostic> {
         if self.outwards(from).any(|scope| scope.is_incomplete) {
             return None;
         }
@@ -196,11 +250,20 @@ impl Names {
             return Some(error);
         }
         let ending = format!(".{path}");
-        if let Some(inside) = self.symbols.iter().find(|symbol| symbol.name.ends_with(&ending)) {
+        if let Some(inside) = self
+            .symbols
+            .iter()
+            .find(|symbol| symbol.name.ends_with(&ending))
+        {
             return Some(error.with_hint(format!("did you mean `{}`?", inside.name)));
         }
-        let scopes =
-            self.outwards(from).flat_map(|scope| scope.loaded.iter().map(|&id| &self.scopes[id]).chain([scope]));
+        let scopes = self.outwards(from).flat_map(|scope| {
+            scope
+                .loaded
+                .iter()
+                .map(|&id| &self.scopes[id])
+                .chain([scope])
+        });
         let visible = scopes.flat_map(|scope| scope.members.keys().map(String::as_str));
         Some(error.with_suggestion(&name.value, visible.chain(others.iter().copied())))
     }
@@ -241,5 +304,6 @@ impl Names {
 }
 
 pub fn twice(name: &Name, earlier: Span) -> Diagnostic {
-    Diagnostic::error(name.span, format!("`{}` is declared twice", name.value)).with_label(earlier, "first here")
+    Diagnostic::error(name.span, format!("`{}` is declared twice", name.value))
+        .with_label(earlier, "first here")
 }

@@ -19,7 +19,8 @@ pub struct Typed {
 #[derive(Clone, Copy)]
 pub struct Constant {
     pub value: Scalar,
-    /// The value exactly, if it was made from whole numbers. Only then can it be the power of a unit.
+    /// The value exactly, if it was made from whole numbers. Only then can it be the power of a
+    /// unit.
     pub exact: Option<Power>,
 }
 
@@ -32,17 +33,32 @@ impl Constant {
 impl From<Scalar> for Constant {
     fn from(value: Scalar) -> Self {
         let real = Self { value, exact: None }.real();
-        Self { value, exact: (real.fract() == 0.0 && real.abs() < 1e15).then(|| Power::from(real as i64)) }
+        Self {
+            value,
+            exact: (real.fract() == 0.0 && real.abs() < 1e15).then(|| Power::from(real as i64)),
+        }
     }
 }
 
 impl Typed {
     pub fn new(term: Term, ty: Type, unit: Option<Unit>, span: Span) -> Self {
-        Self { term, ty, unit, constant: None, span }
+        Self {
+            term,
+            ty,
+            unit,
+            constant: None,
+            span,
+        }
     }
 
     pub fn literal(value: Scalar, unit: Option<Unit>, span: Span) -> Self {
-        Self { term: Term::Constant(value), ty: value.ty, unit, constant: Some(value.into()), span }
+        Self {
+            term: Term::Constant(value),
+            ty: value.ty,
+            unit,
+            constant: Some(value.into()),
+            span,
+        }
     }
 
     /// Stands for a value that has an error.
@@ -60,18 +76,36 @@ impl Typed {
     }
 
     pub fn cast(self, ty: Type) -> Self {
-        if self.ty == ty { self } else { self.unary(Unary::Cast(ty)) }
+        if self.ty == ty {
+            self
+        } else {
+            self.unary(Unary::Cast(ty))
+        }
     }
 
     /// Keeps the unit.
     pub fn unary(self, op: Unary) -> Self {
         let constant = self.constant.map(|Constant { value, exact }| match op {
-            Unary::Negate => Constant { value: op.apply(value), exact: exact.map(|exact| -exact) },
-            Unary::Cast(Type::Real) => Constant { value: op.apply(value), exact },
-            Unary::Math(_) => Constant { value: op.apply(value), exact: None },
+            Unary::Negate => Constant {
+                value: op.apply(value),
+                exact: exact.map(|exact| -exact),
+            },
+            Unary::Cast(Type::Real) => Constant {
+                value: op.apply(value),
+                exact,
+            },
+            Unary::Math(_) => Constant {
+                value: op.apply(value),
+                exact: None,
+            },
             _ => op.apply(value).into(),
         });
-        Self { ty: op.result_type(self.ty), term: self.term.then(Step::Unary(op)), constant, ..self }
+        Self {
+            ty: op.result_type(self.ty),
+            term: self.term.then(Step::Unary(op)),
+            constant,
+            ..self
+        }
     }
 
     /// Of operands that have the same type. Keeps the left one's unit.
@@ -85,20 +119,36 @@ impl Typed {
             (Some(_), Some(_)) if may_fail => None,
             (Some(a), Some(b)) => Some(Constant {
                 value: op.apply(a.value, b.value),
-                exact: a.exact.zip(b.exact).and_then(|(a, b)| exactly(op, self.ty, a, b)),
+                exact: a
+                    .exact
+                    .zip(b.exact)
+                    .and_then(|(a, b)| exactly(op, self.ty, a, b)),
             }),
-            _ if op == Binary::Multiply && (self.is_zero() || right.is_zero()) => Some(Scalar::zero(ty).into()),
+            _ if op == Binary::Multiply && (self.is_zero() || right.is_zero()) => {
+                Some(Scalar::zero(ty).into())
+            }
             _ => None,
         };
         let span = self.span.to(right.span);
-        let step = if may_fail { Step::Checked(op, right.term, span) } else { Step::Binary(op, right.term) };
-        Self { term: self.term.then(step), ty, unit: self.unit, constant, span }
+        let step = if may_fail {
+            Step::Checked(op, right.term, span)
+        } else {
+            Step::Binary(op, right.term)
+        };
+        Self {
+            term: self.term.then(step),
+            ty,
+            unit: self.unit,
+            constant,
+            span,
+        }
     }
 
     /// As a real, combined with a plain number.
     pub fn combined(self, op: Binary, number: f64) -> Self {
         let span = self.span;
-        self.cast(Type::Real).binary(op, Self::literal(number.into(), None, span))
+        self.cast(Type::Real)
+            .binary(op, Self::literal(number.into(), None, span))
     }
 
     pub fn scaled(self, factor: &Scale) -> Self {
@@ -109,20 +159,28 @@ impl Typed {
         }
     }
 
-    /// What would bring this value, in the unit `found`, to the unit `wanted`. `text` is how it was written.
+    /// What would bring this value, in the unit `found`, to the unit `wanted`. `text` is how it was
+    /// written.
     pub fn mend(&self, text: &str, found: &Unit, wanted: &Unit) -> String {
         let target = bracketed(wanted);
         let is_short = text.len() <= 24 && !text.contains(['\n', '+', '-', '{']);
         let text = if is_short { text } else { "(...)" };
-        if found.is_none() && matches!(self.term, Term::Constant(_)) && text.starts_with(|c: char| !c.is_alphabetic()) {
+        if found.is_none()
+            && matches!(self.term, Term::Constant(_))
+            && text.starts_with(|c: char| !c.is_alphabetic())
+        {
             return format!("give the number its unit: `{text} {target}`");
         }
         if found.factor_to(wanted).is_some() || temperature_offset(found, wanted).is_some() {
             return format!("convert it: `{text} -> {target}`");
         }
-        let lacking = wanted.per(found).map(|unit| bracketed(&unit)).unwrap_or_default();
+        let lacking = wanted
+            .per(found)
+            .map(|unit| bracketed(&unit))
+            .unwrap_or_default();
         format!(
-            "multiply it by something in {lacking}, or, if the number is right as it is, relabel it: `{text} => {target}`"
+            "multiply it by something in {lacking}, or, if the number is right as it is, relabel \
+             it: `{text} => {target}`"
         )
     }
 }
@@ -131,9 +189,12 @@ impl Typed {
 pub fn temperature_offset(from: &Unit, to: &Unit) -> Option<f64> {
     const FREEZING_KELVIN: f64 = 273.15;
     let (celsius, kelvin) = (builtin("deg_c"), builtin("K"));
-    [(&celsius, &kelvin, FREEZING_KELVIN), (&kelvin, &celsius, -FREEZING_KELVIN)]
-        .into_iter()
-        .find_map(|(a, b, offset)| (a == from && b == to).then_some(offset))
+    [
+        (&celsius, &kelvin, FREEZING_KELVIN),
+        (&kelvin, &celsius, -FREEZING_KELVIN),
+    ]
+    .into_iter()
+    .find_map(|(a, b, offset)| (a == from && b == to).then_some(offset))
 }
 
 /// Whether arithmetic on these integers overflows, or divides by zero.
@@ -155,8 +216,13 @@ fn exactly(op: Binary, ty: Type, a: Power, b: Power) -> Option<Power> {
         Binary::Multiply => a.checked_mul(&b),
         Binary::Divide if ty == Type::Real => a.checked_div(&b),
         Binary::Power if b.is_integer() && b.numer().abs() <= 64 => {
-            let product = (0..b.numer().abs()).try_fold(Power::ONE, |product, _| product.checked_mul(&a))?;
-            if b < Power::ZERO { Power::ONE.checked_div(&product) } else { Some(product) }
+            let product =
+                (0..b.numer().abs()).try_fold(Power::ONE, |product, _| product.checked_mul(&a))?;
+            if b < Power::ZERO {
+                Power::ONE.checked_div(&product)
+            } else {
+                Some(product)
+            }
         }
         _ => None,
     };
@@ -166,5 +232,9 @@ fn exactly(op: Binary, ty: Type, a: Power, b: Power) -> Option<Power> {
 
 /// "in [kg]", or "without a unit".
 pub fn in_unit(unit: &Unit) -> String {
-    if unit.is_none() { "without a unit".to_owned() } else { format!("in {}", bracketed(unit)) }
+    if unit.is_none() {
+        "without a unit".to_owned()
+    } else {
+        format!("in {}", bracketed(unit))
+    }
 }

@@ -13,25 +13,44 @@ use crate::lang::flow::unit_names::bracketed;
 use crate::source::{Diagnostic, Spanned};
 use crate::units::Unit;
 
-pub fn check(declared: &Declared<'_>, diagnostics: &mut Vec<Diagnostic>) -> (Vec<Variable>, Vec<Event>) {
-    let stated: Vec<UnitState> =
-        declared.variables.iter().map(|item| stated_unit(item.syntax, declared, diagnostics)).collect();
+pub fn check(
+    declared: &Declared<'_>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> (Vec<Variable>, Vec<Event>) {
+    let stated: Vec<UnitState> = declared
+        .variables
+        .iter()
+        .map(|item| stated_unit(item.syntax, declared, diagnostics))
+        .collect();
     let mut pass = Pass::run(declared, &stated, &vec![None; stated.len()]);
     // A variable that reads its own past got by with an unknown unit. Now there is one to try.
     if !pass.guessed.is_empty() {
-        let guesses: Vec<_> = pass.variables.iter().map(|variable| Some(variable.unit.clone())).collect();
+        let guesses: Vec<_> = pass
+            .variables
+            .iter()
+            .map(|variable| Some(variable.unit.clone()))
+            .collect();
         pass = Pass::run(declared, &stated, &guesses);
         for &id in &pass.guessed {
-            let Variable { name, span, unit, .. } = &pass.variables[id];
-            if guesses[id].as_ref() != Some(unit) && !pass.diagnostics.iter().any(Diagnostic::is_error) {
-                let error = Diagnostic::error(*span, format!("the unit of `{name}` depends on itself"));
+            let Variable {
+                name, span, unit, ..
+            } = &pass.variables[id];
+            if guesses[id].as_ref() != Some(unit)
+                && !pass.diagnostics.iter().any(Diagnostic::is_error)
+            {
+                let error =
+                    Diagnostic::error(*span, format!("the unit of `{name}` depends on itself"));
                 diagnostics.push(error.with_hint("state it in brackets after the name"));
             }
         }
     }
     let mut events = Vec::new();
     for item in &declared.events {
-        let mut equation = Equation::new(pass.surroundings(), item.scope, &declared.names.symbol(item.symbol).name);
+        let mut equation = Equation::new(
+            pass.surroundings(),
+            item.scope,
+            &declared.names.symbol(item.symbol).name,
+        );
         events.extend(events::check(item, &mut equation));
         let outcome = equation.finish();
         pass.keep(outcome);
@@ -40,10 +59,16 @@ pub fn check(declared: &Declared<'_>, diagnostics: &mut Vec<Diagnostic>) -> (Vec
     (pass.variables, events)
 }
 
-fn stated_unit(syntax: VariableSyntax<'_>, declared: &Declared<'_>, diagnostics: &mut Vec<Diagnostic>) -> UnitState {
+fn stated_unit(
+    syntax: VariableSyntax<'_>,
+    declared: &Declared<'_>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> UnitState {
     match (&syntax.head().unit, syntax) {
         (Some(written), _) => UnitState::Known(reported(diagnostics, declared.unit(written))),
-        (None, VariableSyntax::Parameter(_) | VariableSyntax::Input(_)) => UnitState::Known(Some(Unit::default())),
+        (None, VariableSyntax::Parameter(_) | VariableSyntax::Input(_)) => {
+            UnitState::Known(Some(Unit::default()))
+        }
         (None, _) => UnitState::Waiting,
     }
 }
@@ -67,7 +92,11 @@ impl<'a> Pass<'a> {
             sets: Vec::new(),
             kind: Kind::Var(Term::Constant(0.0.into())),
         };
-        let variables = declared.variables.iter().map(|item| blank(declared.names.symbol(item.symbol))).collect();
+        let variables = declared
+            .variables
+            .iter()
+            .map(|item| blank(declared.names.symbol(item.symbol)))
+            .collect();
         let mut pass = Self {
             declared,
             units: stated.to_vec(),
@@ -77,7 +106,8 @@ impl<'a> Pass<'a> {
             diagnostics: Vec::new(),
         };
         let mut is_done = vec![false; stated.len()];
-        // A stack of our own, since a chain of variables may be far longer than the thread's stack is deep.
+        // A stack of our own, since a chain of variables may be far longer than the thread's stack
+        // is deep.
         let mut stack: Vec<VariableId> = (0..stated.len()).rev().collect();
         while let Some(&id) = stack.last() {
             if is_done[id] {
@@ -116,16 +146,39 @@ impl<'a> Pass<'a> {
     /// Checks one variable, or gives the variables that must be checked first.
     fn variable(&mut self, id: VariableId, stated: &UnitState) -> Result<(), Vec<VariableId>> {
         let item = &self.declared.variables[id];
-        let stated = if let UnitState::Known(unit) = stated { Some(unit.clone()) } else { None };
-        let mut equation =
-            Equation::new(self.surroundings(), item.scope, &self.declared.names.symbol(item.symbol).name);
+        let stated = if let UnitState::Known(unit) = stated {
+            Some(unit.clone())
+        } else {
+            None
+        };
+        let mut equation = Equation::new(
+            self.surroundings(),
+            item.scope,
+            &self.declared.names.symbol(item.symbol).name,
+        );
         let sets = equation.sets(item.syntax.head());
         let (kind, unit) = match item.syntax {
-            VariableSyntax::Parameter(parameter) => (equation.parameter(parameter), stated.flatten()),
+            VariableSyntax::Parameter(parameter) => {
+                (equation.parameter(parameter), stated.flatten())
+            }
             VariableSyntax::Input(input) => {
-                let span =
-                    input.source.columns.iter().fold(input.source.columns[0].span, |all, column| all.to(column.span));
-                (Kind::Input { series: Spanned { value: Vec::new(), span }, hold: input.source.hold }, stated.flatten())
+                let span = input
+                    .source
+                    .columns
+                    .iter()
+                    .fold(input.source.columns[0].span, |all, column| {
+                        all.to(column.span)
+                    });
+                (
+                    Kind::Input {
+                        series: Spanned {
+                            value: Vec::new(),
+                            span,
+                        },
+                        hold: input.source.hold,
+                    },
+                    stated.flatten(),
+                )
             }
             VariableSyntax::Var(var) => {
                 let (term, unit) = equation.stated_body(&var.value, stated);
@@ -145,8 +198,9 @@ impl<'a> Pass<'a> {
             VariableSyntax::Flow(flow) => {
                 let (rate, unit) = equation.stated_body(&flow.rate, stated);
                 let mut complained = false;
-                let [from, to] = [&flow.from, &flow.to]
-                    .map(|end| equation.end(flow, end.value.as_ref()?, unit.as_ref(), &mut complained));
+                let [from, to] = [&flow.from, &flow.to].map(|end| {
+                    equation.end(flow, end.value.as_ref()?, unit.as_ref(), &mut complained)
+                });
                 (Kind::Flow { rate, from, to }, unit)
             }
         };
@@ -156,7 +210,8 @@ impl<'a> Pass<'a> {
         }
         self.keep(outcome);
         let variable = &mut self.variables[id];
-        (variable.kind, variable.sets, variable.unit) = (kind, sets, unit.clone().unwrap_or_default());
+        (variable.kind, variable.sets, variable.unit) =
+            (kind, sets, unit.clone().unwrap_or_default());
         self.units[id] = UnitState::Known(unit);
         Ok(())
     }
@@ -164,20 +219,40 @@ impl<'a> Pass<'a> {
 
 /// The type that the word after the colon gives, or else the values.
 pub fn parameter_type(parameter: &ast::Parameter) -> Type {
-    let stated = parameter.ty.as_ref().and_then(|word| TYPES.iter().find(|(name, _)| *name == word.value));
-    stated.map_or(if parameter.values[0].value.ty == Type::Boolean { Type::Boolean } else { Type::Real }, |(_, ty)| *ty)
+    let stated = parameter
+        .ty
+        .as_ref()
+        .and_then(|word| TYPES.iter().find(|(name, _)| *name == word.value));
+    stated.map_or(
+        if parameter.values[0].value.ty == Type::Boolean {
+            Type::Boolean
+        } else {
+            Type::Real
+        },
+        |(_, ty)| *ty,
+    )
 }
 
-const TYPES: [(&str, Type); 3] = [("real", Type::Real), ("integer", Type::Integer), ("boolean", Type::Boolean)];
+const TYPES: [(&str, Type); 3] = [
+    ("real", Type::Real),
+    ("integer", Type::Integer),
+    ("boolean", Type::Boolean),
+];
 
 impl<'a> Equation<'a> {
     fn sets(&mut self, head: &ast::Head) -> Vec<SetId> {
         let mut sets = Vec::new();
         for path in &head.over {
-            match self.reported(sets::resolve(&self.around.declared.names, self.frame.scope, path)) {
+            match self.reported(sets::resolve(
+                &self.around.declared.names,
+                self.frame.scope,
+                path,
+            )) {
                 Some(set) if sets.contains(&set) => self.error(
-                    Diagnostic::error(path.span, format!("`{path}` is listed twice"))
-                        .with_hint("for a value between each two elements, declare a connection and go `over` that"),
+                    Diagnostic::error(path.span, format!("`{path}` is listed twice")).with_hint(
+                        "for a value between each two elements, declare a connection and go \
+                         `over` that",
+                    ),
                 ),
                 set => sets.extend(set),
             }
@@ -186,7 +261,11 @@ impl<'a> Equation<'a> {
     }
 
     fn parameter(&mut self, parameter: &ast::Parameter) -> Kind {
-        if let Some(word) = parameter.ty.as_ref().filter(|word| TYPES.iter().all(|(name, _)| *name != word.value)) {
+        if let Some(word) = parameter
+            .ty
+            .as_ref()
+            .filter(|word| TYPES.iter().all(|(name, _)| *name != word.value))
+        {
             let error = Diagnostic::error(word.span, format!("`{}` is not a type", word.value));
             self.error(error.with_hint("a parameter is `real`, `integer` or `boolean`"));
         }
@@ -198,21 +277,45 @@ impl<'a> Equation<'a> {
                 Type::Real if value.ty == Type::Boolean => "a number",
                 _ => continue,
             };
-            self.error(Diagnostic::error(*span, format!("the value of `{}` must be {wanted}", self.owner)));
+            self.error(Diagnostic::error(
+                *span,
+                format!("the value of `{}` must be {wanted}", self.owner),
+            ));
         }
-        if let Some(range) = parameter.range.as_ref().filter(|range| range.value.0 > range.value.1) {
-            self.error(Diagnostic::error(range.span, "a range goes from the smaller number to the larger"));
+        if let Some(range) = parameter
+            .range
+            .as_ref()
+            .filter(|range| range.value.0 > range.value.1)
+        {
+            self.error(Diagnostic::error(
+                range.span,
+                "a range goes from the smaller number to the larger",
+            ));
         }
-        let span = parameter.values.iter().fold(parameter.values[0].span, |all, value| all.to(value.span));
-        let values = parameter.values.iter().map(|value| Unary::Cast(ty).apply(value.value)).collect();
+        let span = parameter
+            .values
+            .iter()
+            .fold(parameter.values[0].span, |all, value| all.to(value.span));
+        let values = parameter
+            .values
+            .iter()
+            .map(|value| Unary::Cast(ty).apply(value.value))
+            .collect();
         Kind::Parameter {
-            values: Spanned { value: values, span },
+            values: Spanned {
+                value: values,
+                span,
+            },
             range: parameter.range.as_ref().map(|range| range.value),
         }
     }
 
     /// A variable's body as a real, and the variable's unit: the stated one, or else the body's.
-    fn stated_body(&mut self, body: &'a Block, stated: Option<Option<Unit>>) -> (Term, Option<Unit>) {
+    fn stated_body(
+        &mut self,
+        body: &'a Block,
+        stated: Option<Option<Unit>>,
+    ) -> (Term, Option<Unit>) {
         let mut typed = self.body(body, stated.clone());
         if let (Some(value), []) = (&body.value, &body.cases[..]) {
             typed.span = value.span;
@@ -235,7 +338,8 @@ impl<'a> Equation<'a> {
     ) -> Option<End> {
         let stock = self.stock(reference)?;
         let held = self.unit_of(stock.variable);
-        let (Some(rate), Some(held), Some(timing)) = (rate, held, &self.around.declared.timing) else {
+        let (Some(rate), Some(held), Some(timing)) = (rate, held, &self.around.declared.timing)
+        else {
             return Some(End { stock, factor: 1.0 });
         };
         let wanted = held.per(&timing.unit).unwrap_or_default();
@@ -247,14 +351,22 @@ impl<'a> Equation<'a> {
                 in_unit(rate),
                 bracketed(&wanted)
             );
-            let hint = match timing.unit.is_none() && rate.per(&held).is_some_and(|unit| !unit.is_none()) {
-                true => format!("{}; or give time its unit, as in `time 0 to 10 [day]`", lacking(rate, &wanted)),
+            let hint = match timing.unit.is_none()
+                && rate.per(&held).is_some_and(|unit| !unit.is_none())
+            {
+                true => format!(
+                    "{}; or give time its unit, as in `time 0 to 10 [day]`",
+                    lacking(rate, &wanted)
+                ),
                 false => lacking(rate, &wanted),
             };
             let error = Diagnostic::error(flow.rate.span, message)
                 .with_label(reference.span, format!("this stock is {}", in_unit(&held)));
             self.error(error.with_hint(hint));
         }
-        Some(End { stock, factor: factor.unwrap_or(1.0) })
+        Some(End {
+            stock,
+            factor: factor.unwrap_or(1.0),
+        })
     }
 }

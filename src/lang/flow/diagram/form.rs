@@ -9,11 +9,16 @@ use crate::lang::flow::parse::lexical::quoted;
 use crate::source::{Diagnostic, FileId, limits, number_text};
 
 impl Draft {
-    /// Makes splices that must leave the same declarations. `typed` must hold no comment, which would hide what follows.
+    /// Makes splices that must leave the same declarations. `typed` must hold no comment, which
+    /// would hide what follows.
     fn alter(&mut self, splices: Vec<Splice>, typed: &str) -> Result<(), Diagnostic> {
         let altered = self.spliced(splices)?;
-        if altered.graph.entries.len() != self.graph.entries.len() || !splice::comments(typed).is_empty() {
-            return Err(Diagnostic::unplaced(format!("`{typed}` does not belong here")));
+        if altered.graph.entries.len() != self.graph.entries.len()
+            || !splice::comments(typed).is_empty()
+        {
+            return Err(Diagnostic::unplaced(format!(
+                "`{typed}` does not belong here"
+            )));
         }
         *self = altered;
         Ok(())
@@ -22,16 +27,31 @@ impl Draft {
     /// A part as a form shows it: without brackets, braces or keyword. Empty if it is missing.
     pub fn part(&self, id: NodeId, part: Part) -> String {
         let node = &self.graph.nodes[id];
-        let written = node.parts.get(&part).map_or("", |range| self.text[range.clone()].trim());
-        let inside = || written.get(1..written.len().saturating_sub(1)).unwrap_or_default();
+        let written = node
+            .parts
+            .get(&part)
+            .map_or("", |range| self.text[range.clone()].trim());
+        let inside = || {
+            written
+                .get(1..written.len().saturating_sub(1))
+                .unwrap_or_default()
+        };
         match part {
             Part::Description => node.description.clone(),
             Part::Unit | Part::ArgumentUnit => inside().trim().to_owned(),
             Part::Range => written.trim_start_matches("range").trim().to_owned(),
             Part::Equation => {
-                let indented = inside().lines().skip(1).filter(|line| !line.trim().is_empty());
-                let indent = indented.map(|line| splice::indent(line, 0)).min_by_key(|indent| indent.len());
-                inside().replace(&format!("\n{}", indent.unwrap_or_default()), "\n").trim().to_owned()
+                let indented = inside()
+                    .lines()
+                    .skip(1)
+                    .filter(|line| !line.trim().is_empty());
+                let indent = indented
+                    .map(|line| splice::indent(line, 0))
+                    .min_by_key(|indent| indent.len());
+                inside()
+                    .replace(&format!("\n{}", indent.unwrap_or_default()), "\n")
+                    .trim()
+                    .to_owned()
             }
             _ => written.to_owned(),
         }
@@ -41,7 +61,10 @@ impl Draft {
     pub fn set_part(&mut self, id: NodeId, part: Part, typed: &str) -> Result<(), Diagnostic> {
         let (node, typed) = (&self.graph.nodes[id], typed.trim());
         let Some(range) = node.parts.get(&part).cloned() else {
-            return Err(Diagnostic::unplaced(format!("a {} has no such part", node.kind.noun())));
+            return Err(Diagnostic::unplaced(format!(
+                "a {} has no such part",
+                node.kind.noun()
+            )));
         };
         let is_curve_value = (node.kind, part) == (Kind::Curve, Part::Unit);
         let written = match part {
@@ -56,23 +79,43 @@ impl Draft {
             _ => typed.to_owned(),
         };
         let mut splices = vec![splice::replace(&self.text, range, &written)];
-        // An equation that is only a number has the node's unit written after it, and that must follow.
+        // An equation that is only a number has the node's unit written after it, and that must
+        // follow.
         if let (Part::Unit, Some(number)) = (part, lone_number(&self.part(id, Part::Equation))) {
-            splices
-                .push((node.parts[&Part::Equation].clone(), format!("{{ {} }}", format!("{number} {written}").trim())));
+            splices.push((
+                node.parts[&Part::Equation].clone(),
+                format!("{{ {} }}", format!("{number} {written}").trim()),
+            ));
         }
         self.alter(splices, &written)
     }
 
-    fn set_equation(&mut self, id: NodeId, range: Range<usize>, typed: &str) -> Result<(), Diagnostic> {
-        limits::with_deep_stack(|| parse::equation(typed, FileId::MAIN).map(drop))
-            .map_err(|error| Diagnostic { span: None, ..error })?;
-        let (unit, indent) = (self.part(id, Part::Unit), splice::indent(&self.text, self.graph.nodes[id].span.start));
+    fn set_equation(
+        &mut self,
+        id: NodeId,
+        range: Range<usize>,
+        typed: &str,
+    ) -> Result<(), Diagnostic> {
+        limits::with_deep_stack(|| parse::equation(typed, FileId::MAIN).map(drop)).map_err(
+            |error| Diagnostic {
+                span: None,
+                ..error
+            },
+        )?;
+        let (unit, indent) = (
+            self.part(id, Part::Unit),
+            splice::indent(&self.text, self.graph.nodes[id].span.start),
+        );
         let block = match typed {
             "" => "{ }".to_owned(),
-            _ if !unit.is_empty() && lone_number(typed) == Some(typed) => format!("{{ {typed} [{unit}] }}"),
+            _ if !unit.is_empty() && lone_number(typed) == Some(typed) => {
+                format!("{{ {typed} [{unit}] }}")
+            }
             _ if typed.contains(['\n', '#']) => {
-                format!("{{\n{indent}    {}\n{indent}}}", typed.replace('\n', &format!("\n{indent}    ")))
+                format!(
+                    "{{\n{indent}    {}\n{indent}}}",
+                    typed.replace('\n', &format!("\n{indent}    "))
+                )
             }
             _ => format!("{{ {typed} }}"),
         };
@@ -80,8 +123,16 @@ impl Draft {
     }
 
     pub fn setup(&self, part: Setup) -> String {
-        let written = self.graph.setup.get(&part).map_or("", |range| &self.text[range.clone()]);
-        let inside = || written.get(1..written.len().saturating_sub(1)).unwrap_or_default();
+        let written = self
+            .graph
+            .setup
+            .get(&part)
+            .map_or("", |range| &self.text[range.clone()]);
+        let inside = || {
+            written
+                .get(1..written.len().saturating_sub(1))
+                .unwrap_or_default()
+        };
         match part {
             Setup::Title => inside().replace("\\\"", "\"").replace("\\\\", "\\"),
             Setup::TimeUnit => inside().trim().to_owned(),
@@ -95,14 +146,20 @@ impl Draft {
         for &(part, typed) in parts {
             let (keyword, usual) = match part {
                 Setup::Title => ("model", "model \"Untitled\""),
-                Setup::Start | Setup::End | Setup::Step | Setup::TimeUnit => ("time", "time 0 to 100"),
+                Setup::Start | Setup::End | Setup::Step | Setup::TimeUnit => {
+                    ("time", "time 0 to 100")
+                }
                 Setup::Method | Setup::Tolerance | Setup::Substeps => ("solver", "solver adaptive"),
             };
             if !draft.graph.setup.contains_key(&part) {
                 draft.declare(None, keyword, usual)?;
             }
             let (mut range, typed) = (draft.graph.setup[&part].clone(), typed.trim());
-            let option = [(Setup::Step, "step"), (Setup::Tolerance, "tolerance"), (Setup::Substeps, "substeps")];
+            let option = [
+                (Setup::Step, "step"),
+                (Setup::Tolerance, "tolerance"),
+                (Setup::Substeps, "substeps"),
+            ];
             let written = match option.into_iter().find(|(optional, _)| *optional == part) {
                 Some((_, word)) if typed.is_empty() && !range.is_empty() => {
                     range.start = draft.text[..range.start].rfind(word).unwrap_or(range.start);
@@ -114,7 +171,10 @@ impl Draft {
                 _ if part == Setup::TimeUnit => bracketed(typed),
                 _ => typed.to_owned(),
             };
-            draft.alter(vec![splice::replace(&draft.text, range, &written)], &written)?;
+            draft.alter(
+                vec![splice::replace(&draft.text, range, &written)],
+                &written,
+            )?;
         }
         *self = draft;
         Ok(())
@@ -125,25 +185,43 @@ impl Draft {
         let node = &self.graph.nodes[id];
         let written = |&(x, y): &(f64, f64)| format!("({}, {})", number_text(x), number_text(y));
         let splices = if points.len() == node.points.len() {
-            let moved = node.points.iter().zip(points).filter(|((old, _), new)| old != *new);
-            moved.map(|((_, range), new)| splice::replace(&self.text, range.clone(), &written(new))).collect()
+            let moved = node
+                .points
+                .iter()
+                .zip(points)
+                .filter(|((old, _), new)| old != *new);
+            moved
+                .map(|((_, range), new)| splice::replace(&self.text, range.clone(), &written(new)))
+                .collect()
         } else {
             let all = points.iter().map(written).collect::<Vec<_>>().join(", ");
-            vec![splice::replace(&self.text, node.parts[&Part::Contents].clone(), &format!("{{ {all} }}"))]
+            vec![splice::replace(
+                &self.text,
+                node.parts[&Part::Contents].clone(),
+                &format!("{{ {all} }}"),
+            )]
         };
         self.alter(splices, "")
     }
 }
 
 fn bracketed(unit: &str) -> String {
-    format!("[{}]", unit.trim_start_matches('[').trim_end_matches(']').trim())
+    format!(
+        "[{}]",
+        unit.trim_start_matches('[').trim_end_matches(']').trim()
+    )
 }
 
 /// The number, if an equation is nothing but one, with or without a unit.
 fn lone_number(equation: &str) -> Option<&str> {
     let number = match equation.split_once('[') {
-        Some((number, unit)) if unit.find(']') == Some(unit.len().saturating_sub(1)) => number.trim(),
+        Some((number, unit)) if unit.find(']') == Some(unit.len().saturating_sub(1)) => {
+            number.trim()
+        }
         _ => equation,
     };
-    number.parse::<f64>().is_ok_and(f64::is_finite).then_some(number)
+    number
+        .parse::<f64>()
+        .is_ok_and(f64::is_finite)
+        .then_some(number)
 }

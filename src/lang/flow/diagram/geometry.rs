@@ -36,15 +36,30 @@ impl Footprint {
             let line = font::fitted(name, LABEL_SIZE * 1.06, WIDEST_STOCK - 16.0);
             let width = (font::width(&line, LABEL_SIZE * 1.06) + 16.0).max(STOCK.x);
             let body = Rect::from_center_size(centre, vec2(width, STOCK.y));
-            return Self { body, label: body, lines: vec![line] };
+            return Self {
+                body,
+                label: body,
+                lines: vec![line],
+            };
         }
         let lines = wrapped(name);
-        let width = lines.iter().map(|line| font::width(line, LABEL_SIZE)).fold(0.0, f32::max);
+        let width = lines
+            .iter()
+            .map(|line| font::width(line, LABEL_SIZE))
+            .fold(0.0, f32::max);
         let size = vec2(width, LINE_HEIGHT * lines.len() as f32);
         let gap = GLYPH / 2.0 + 3.0;
-        let offset = if upright { vec2(gap + 2.0 + size.x / 2.0, 0.0) } else { vec2(0.0, gap + size.y / 2.0) };
+        let offset = if upright {
+            vec2(gap + 2.0 + size.x / 2.0, 0.0)
+        } else {
+            vec2(0.0, gap + size.y / 2.0)
+        };
         let body = Rect::from_center_size(centre, Vec2::splat(GLYPH));
-        Self { body, label: Rect::from_center_size(centre + offset, size), lines }
+        Self {
+            body,
+            label: Rect::from_center_size(centre + offset, size),
+            lines,
+        }
     }
 
     pub fn bounds(&self) -> Rect {
@@ -58,12 +73,18 @@ impl Footprint {
 
 /// A long name on two lines, broken after the underscore nearest its middle.
 fn wrapped(name: &str) -> Vec<String> {
-    let breaks = name.match_indices('_').map(|(at, _)| at + 1).filter(|&at| at > 1 && at < name.len());
+    let breaks = name
+        .match_indices('_')
+        .map(|(at, _)| at + 1)
+        .filter(|&at| at > 1 && at < name.len());
     let lines = match breaks.min_by_key(|at| at.abs_diff(name.len() / 2)) {
         Some(at) if font::width(name, LABEL_SIZE) > WIDEST_LABEL => vec![&name[..at], &name[at..]],
         _ => vec![name],
     };
-    lines.into_iter().map(|line| font::fitted(line, LABEL_SIZE, 1.3 * WIDEST_LABEL)).collect()
+    lines
+        .into_iter()
+        .map(|line| font::fitted(line, LABEL_SIZE, 1.3 * WIDEST_LABEL))
+        .collect()
 }
 
 /// The path of a flow, in straight level or upright stretches.
@@ -82,9 +103,17 @@ impl Pipe {
     pub fn new(valve: Pos2, stocks: [Option<Rect>; 2]) -> Self {
         let upright = is_upright(valve, stocks);
         // An upright pipe is a level one with the axes swapped.
-        let turn = |point: Pos2| if upright { pos2(point.y, point.x) } else { point };
-        let (valve, stocks) =
-            (turn(valve), stocks.map(|stock| stock.map(|s| Rect::from_min_max(turn(s.min), turn(s.max)))));
+        let turn = |point: Pos2| {
+            if upright {
+                pos2(point.y, point.x)
+            } else {
+                point
+            }
+        };
+        let (valve, stocks) = (
+            turn(valve),
+            stocks.map(|stock| stock.map(|s| Rect::from_min_max(turn(s.min), turn(s.max)))),
+        );
         let onward = match stocks.map(|stock| stock.map_or(valve.x, |stock| stock.center().x)) {
             [from, to] if from > to => -1.0,
             _ => 1.0,
@@ -93,29 +122,43 @@ impl Pipe {
         let mut clouds = [None; 2];
         let [mut points, after] = [0, 1].map(|end| {
             let side = if end == 0 { -onward } else { onward };
-            stocks[end].map(|stock| leg(valve, stock, side)).unwrap_or_else(|| {
-                clouds[end] = Some(turn(valve + vec2(side * CLOUD_REACH, 0.0)));
-                vec![valve + vec2(side * (CLOUD_REACH - cloud_half), 0.0)]
-            })
+            stocks[end]
+                .map(|stock| leg(valve, stock, side))
+                .unwrap_or_else(|| {
+                    clouds[end] = Some(turn(valve + vec2(side * CLOUD_REACH, 0.0)));
+                    vec![valve + vec2(side * (CLOUD_REACH - cloud_half), 0.0)]
+                })
         });
         points.reverse();
         points.push(valve);
         points.extend(after);
-        Self { points: points.into_iter().map(turn).collect(), clouds, upright }
+        Self {
+            points: points.into_iter().map(turn).collect(),
+            clouds,
+            upright,
+        }
     }
 
     /// A thin box around each stretch.
     pub fn stretches(&self) -> impl Iterator<Item = Rect> {
-        self.points.windows(2).map(|pair| Rect::from_two_pos(pair[0], pair[1]).expand(3.0))
+        self.points
+            .windows(2)
+            .map(|pair| Rect::from_two_pos(pair[0], pair[1]).expand(3.0))
     }
 
     pub fn cloud_bounds(&self) -> impl Iterator<Item = Rect> {
-        self.clouds.into_iter().flatten().map(|centre| Rect::from_center_size(centre, CLOUD))
+        self.clouds
+            .into_iter()
+            .flatten()
+            .map(|centre| Rect::from_center_size(centre, CLOUD))
     }
 
     /// The place of the source and of the target.
     pub fn ends(&self) -> [Pos2; 2] {
-        [self.clouds[0].unwrap_or(self.points[0]), self.clouds[1].unwrap_or(self.points[self.points.len() - 1])]
+        [
+            self.clouds[0].unwrap_or(self.points[0]),
+            self.clouds[1].unwrap_or(self.points[self.points.len() - 1]),
+        ]
     }
 }
 
@@ -126,13 +169,20 @@ fn is_upright(valve: Pos2, stocks: [Option<Rect>; 2]) -> bool {
         // A loop stands across the side that it leaves and enters.
         [Some(from), Some(to)] if from == to => level_with(&from),
         [Some(from), Some(to)] => {
-            let between = |axis: usize| (valve[axis] - from.center()[axis]) * (valve[axis] - to.center()[axis]) < 0.0;
+            let between = |axis: usize| {
+                (valve[axis] - from.center()[axis]) * (valve[axis] - to.center()[axis]) < 0.0
+            };
             match (between(0), between(1)) {
-                (true, true) => [from, to].iter().any(in_line_with) && ![from, to].iter().any(level_with),
+                (true, true) => {
+                    [from, to].iter().any(in_line_with) && ![from, to].iter().any(level_with)
+                }
                 (level, upright) => upright && !level,
             }
         }
-        _ => stocks.iter().flatten().any(|stock| in_line_with(stock) && !level_with(stock)),
+        _ => stocks
+            .iter()
+            .flatten()
+            .any(|stock| in_line_with(stock) && !level_with(stock)),
     }
 }
 
@@ -140,9 +190,20 @@ fn is_upright(valve: Pos2, stocks: [Option<Rect>; 2]) -> bool {
 fn leg(valve: Pos2, stock: Rect, side: f32) -> Vec<Pos2> {
     let centre = stock.center();
     if stock.y_range().shrink(CORNER).contains(valve.y) {
-        return vec![pos2(if valve.x < centre.x { stock.left() } else { stock.right() }, valve.y)];
+        return vec![pos2(
+            if valve.x < centre.x {
+                stock.left()
+            } else {
+                stock.right()
+            },
+            valve.y,
+        )];
     }
-    let edge = if valve.y < centre.y { stock.top() } else { stock.bottom() };
+    let edge = if valve.y < centre.y {
+        stock.top()
+    } else {
+        stock.bottom()
+    };
     // Pipes that pass further off come in nearer the middle, so that they nest and do not cross.
     let inset = (stock.width() / 2.0 - CORNER - (valve.y - edge).abs() / 4.0).max(12.0);
     let over_stock = stock.x_range().contains(valve.x);

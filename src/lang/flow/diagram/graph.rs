@@ -180,9 +180,17 @@ impl Graph {
     /// The influences that the equations hold.
     pub fn links(&self) -> impl Iterator<Item = Link> {
         self.nodes.iter().enumerate().flat_map(|(id, node)| {
-            let reads = node.reads.iter().filter(|read| !node.writes.contains(read)).map(move |&read| (read, id));
+            let reads = node
+                .reads
+                .iter()
+                .filter(|read| !node.writes.contains(read))
+                .map(move |&read| (read, id));
             let ends = reads.chain(node.writes.iter().map(move |&stock| (id, stock)));
-            ends.filter(|(from, to)| from != to).map(|(from, to)| Link { from, to, offered: false })
+            ends.filter(|(from, to)| from != to).map(|(from, to)| Link {
+                from,
+                to,
+                offered: false,
+            })
         })
     }
 
@@ -194,27 +202,44 @@ impl Graph {
 
     /// Whether a node is a flow with a stock outside a compartment.
     pub fn leaves(&self, id: NodeId, compartment: NodeId) -> bool {
-        self.nodes[id].ends.into_iter().flatten().any(|stock| !self.is_within(stock, compartment))
+        self.nodes[id]
+            .ends
+            .into_iter()
+            .flatten()
+            .any(|stock| !self.is_within(stock, compartment))
     }
 
     /// The full name of something called `name` in `scope`.
     pub(super) fn qualified(&self, scope: Option<NodeId>, name: &str) -> String {
-        scope.map_or_else(|| name.to_owned(), |scope| format!("{}.{name}", self.nodes[scope].name))
+        scope.map_or_else(
+            || name.to_owned(),
+            |scope| format!("{}.{name}", self.nodes[scope].name),
+        )
     }
 
     /// The full name of what `name` means when it is written in `scope`.
     pub(super) fn resolve(&self, scope: Option<NodeId>, name: &str) -> Option<String> {
-        let outwards = std::iter::successors(Some(scope), |scope| scope.map(|scope| self.nodes[scope].parent));
-        outwards.map(|scope| self.qualified(scope, name)).find(|full| self.names.contains_key(full))
+        let outwards = std::iter::successors(Some(scope), |scope| {
+            scope.map(|scope| self.nodes[scope].parent)
+        });
+        outwards
+            .map(|scope| self.qualified(scope, name))
+            .find(|full| self.names.contains_key(full))
     }
 
     /// The shortest way to write the name of a node in `scope`.
     pub fn name_from(&self, scope: Option<NodeId>, id: NodeId) -> &str {
         let full = &self.nodes[id].name;
         let means_it = |&start: &usize| {
-            let first_end = full[start..].find('.').map_or(full.len(), |dot| start + dot);
+            let first_end = full[start..]
+                .find('.')
+                .map_or(full.len(), |dot| start + dot);
             self.resolve(scope, &full[start..first_end]).as_deref() == Some(&full[..first_end])
         };
-        &full[full.rmatch_indices('.').map(|(dot, _)| dot + 1).find(means_it).unwrap_or(0)..]
+        &full[full
+            .rmatch_indices('.')
+            .map(|(dot, _)| dot + 1)
+            .find(means_it)
+            .unwrap_or(0)..]
     }
 }

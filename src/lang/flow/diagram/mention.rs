@@ -1,14 +1,26 @@
-//! Finding every place that names a node, which gives the arrows and lets a new name follow everywhere.
+//! Finding every place that names a node, which gives the arrows and lets a new name follow
+//! everywhere.
 
 use super::graph::Mention;
 use super::{Graph, Kind, NodeId};
 use crate::lang::flow::ast::{
-    Block, Declaration, DeclarationKind as Declared, Expr, ExprKind, Link, Moment, Path, Reference, Statement, Trigger,
+    Block, Declaration, DeclarationKind as Declared, Expr, ExprKind, Link, Moment, Path, Reference,
+    Statement, Trigger,
 };
 
 /// Adds the mentions in one declaration to the graph, and joins its node to what they name.
-pub fn collect(graph: &mut Graph, declaration: &Declaration, scope: Option<NodeId>, node: Option<NodeId>) {
-    let mut walk = Walk { graph, scope, locals: Vec::new(), reads: Vec::new() };
+pub fn collect(
+    graph: &mut Graph,
+    declaration: &Declaration,
+    scope: Option<NodeId>,
+    node: Option<NodeId>,
+) {
+    let mut walk = Walk {
+        graph,
+        scope,
+        locals: Vec::new(),
+        reads: Vec::new(),
+    };
     let (mut ends, mut writes) = ([None; 2], Vec::new());
     let sets: &[Path] = match &declaration.kind {
         Declared::Stock(stock) => {
@@ -32,7 +44,12 @@ pub fn collect(graph: &mut Graph, declaration: &Declaration, scope: Option<NodeI
             &[]
         }
         Declared::Function(function) => {
-            walk.locals.extend(function.arguments.iter().map(|(name, _)| name.value.as_str()));
+            walk.locals.extend(
+                function
+                    .arguments
+                    .iter()
+                    .map(|(name, _)| name.value.as_str()),
+            );
             walk.block(&function.body);
             &[]
         }
@@ -66,8 +83,14 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    /// Records a dotted name that starts at byte `start`, and gives the node that the whole of it names.
-    fn mention<'n>(&mut self, start: usize, names: impl Iterator<Item = &'n str>, is_call: bool) -> Option<NodeId> {
+    /// Records a dotted name that starts at byte `start`, and gives the node that the whole of it
+    /// names.
+    fn mention<'n>(
+        &mut self,
+        start: usize,
+        names: impl Iterator<Item = &'n str>,
+        is_call: bool,
+    ) -> Option<NodeId> {
         let (mut segments, mut full, mut at) = (Vec::new(), None::<String>, start);
         for name in names {
             full = match full {
@@ -75,31 +98,48 @@ impl<'a> Walk<'a> {
                 _ if !is_call && self.locals.contains(&name) => None,
                 _ => self.graph.resolve(self.scope, name),
             };
-            let callable =
-                |&id: &NodeId| !is_call || matches!(self.graph.nodes[id].kind, Kind::Curve | Kind::Compartment);
-            segments.push((at..at + name.len(), full.as_ref().and_then(|full| self.graph.find(full)).filter(callable)));
+            let callable = |&id: &NodeId| {
+                !is_call || matches!(self.graph.nodes[id].kind, Kind::Curve | Kind::Compartment)
+            };
+            segments.push((
+                at..at + name.len(),
+                full.as_ref()
+                    .and_then(|full| self.graph.find(full))
+                    .filter(callable),
+            ));
             at += name.len() + 1;
         }
         let mention = Mention { segments };
-        let target = mention.target().filter(|&id| self.graph.nodes[id].kind != Kind::Compartment);
+        let target = mention
+            .target()
+            .filter(|&id| self.graph.nodes[id].kind != Kind::Compartment);
         self.graph.mentions.push(mention);
         target
     }
 
     fn path(&mut self, path: &Path, is_call: bool) -> Option<NodeId> {
-        self.mention(path.span.start(), path.names.iter().map(|name| name.value.as_str()), is_call)
+        self.mention(
+            path.span.start(),
+            path.names.iter().map(|name| name.value.as_str()),
+            is_call,
+        )
     }
 
     fn reference(&mut self, reference: &Reference) -> Option<NodeId> {
         // A pick with a dot is a set or a connection in a compartment.
-        for pick in reference.picks.iter().filter(|pick| pick.value.contains('.')) {
+        for pick in reference
+            .picks
+            .iter()
+            .filter(|pick| pick.value.contains('.'))
+        {
             self.mention(pick.span.start(), pick.value.split('.'), false);
         }
         self.path(&reference.path, false)
     }
 
     fn stock(&mut self, reference: &Reference) -> Option<NodeId> {
-        self.reference(reference).filter(|&id| self.graph.nodes[id].kind == Kind::Stock)
+        self.reference(reference)
+            .filter(|&id| self.graph.nodes[id].kind == Kind::Stock)
     }
 
     fn trigger(&mut self, trigger: &'a Trigger) {
@@ -122,10 +162,14 @@ impl<'a> Walk<'a> {
             let (Statement::Declare(_, value) | Statement::Assign(_, value)) = statement;
             self.expr(value);
             if let Statement::Declare(names, _) = statement {
-                self.locals.extend(names.iter().map(|name| name.value.as_str()));
+                self.locals
+                    .extend(names.iter().map(|name| name.value.as_str()));
             }
         }
-        let cases = block.cases.iter().flat_map(|(value, condition)| [value, condition]);
+        let cases = block
+            .cases
+            .iter()
+            .flat_map(|(value, condition)| [value, condition]);
         cases.chain(&block.value).for_each(|expr| self.expr(expr));
         self.locals.truncate(outer);
     }

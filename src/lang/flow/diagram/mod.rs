@@ -1,4 +1,5 @@
-//! A flow model as a diagram: its graph, its layout and picture, and gestures as small edits to its text.
+//! A flow model as a diagram: its graph, its layout and picture, and gestures as small edits to its
+//! text.
 //!
 //! All of it works from the syntax alone, so a model that is half built can be drawn and edited.
 

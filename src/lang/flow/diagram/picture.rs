@@ -28,24 +28,42 @@ impl Scene {
     /// `lives` has an entry for each node, or is empty if the model has not run.
     pub fn draw(&self, graph: &Graph, lives: &[Life], palette: &Palette) -> Drawing {
         let bounds = self.bounds().unwrap_or(Rect::ZERO).expand(MARGIN);
-        let mut artist = Artist { drawing: Drawing::on(palette.paper, bounds), palette };
+        let mut artist = Artist {
+            drawing: Drawing::on(palette.paper, bounds),
+            palette,
+        };
         let lifeless = Life::default();
         let life = |id: NodeId| lives.get(id).unwrap_or(&lifeless);
         let colour = |id: NodeId| palette.series(life(id).colour.unwrap_or(0));
 
         for rect in self.placed().filter_map(|(_, shape)| shape.frame) {
             let fill = palette.muted.gamma_multiply(FRAME_TINT);
-            artist.drawing.add(Mark::Box { rect, radius: 10.0, fill, pen: Pen::new(1.0, palette.rule).dashed(true) });
+            artist.drawing.add(Mark::Box {
+                rect,
+                radius: 10.0,
+                fill,
+                pen: Pen::new(1.0, palette.rule).dashed(true),
+            });
         }
         for arrow in &self.arrows {
             let faint = graph.nodes[arrow.link.from].kind == Kind::Parameter;
             artist.arrow(
                 &arrow.points,
-                Pen::new(1.1, if faint { palette.rule } else { palette.muted }).dashed(arrow.link.offered),
+                Pen::new(1.1, if faint { palette.rule } else { palette.muted })
+                    .dashed(arrow.link.offered),
             );
         }
-        let pipe_colour = |node: &Node| node.ends.into_iter().flatten().next().map_or(palette.muted, colour);
-        for (id, pipe) in self.placed().filter_map(|(id, shape)| Some((id, shape.pipe.as_ref()?))) {
+        let pipe_colour = |node: &Node| {
+            node.ends
+                .into_iter()
+                .flatten()
+                .next()
+                .map_or(palette.muted, colour)
+        };
+        for (id, pipe) in self
+            .placed()
+            .filter_map(|(id, shape)| Some((id, shape.pipe.as_ref()?)))
+        {
             artist.pipe(pipe, life(id).strength, pipe_colour(&graph.nodes[id]));
         }
         for (id, shape) in self.placed() {
@@ -68,16 +86,37 @@ impl Scene {
 /// The sign for a kind of node, about 18 points across, for a palette or a heading.
 pub fn sign(kind: Kind, centre: Pos2, palette: &Palette) -> Drawing {
     let body = Rect::from_center_size(centre, Vec2::splat(16.0));
-    let mut artist = Artist { drawing: Drawing::new(body), palette };
+    let mut artist = Artist {
+        drawing: Drawing::new(body),
+        palette,
+    };
     let pen = Pen::new(1.3, palette.muted);
     match kind {
         Kind::Stock | Kind::Compartment => {
-            let (rect, pen) = (body.shrink2(vec2(0.0, 2.0)), pen.dashed(kind == Kind::Compartment));
-            artist.drawing.add(Mark::Box { rect, radius: 2.5, fill: palette.paper, pen });
+            let (rect, pen) = (
+                body.shrink2(vec2(0.0, 2.0)),
+                pen.dashed(kind == Kind::Compartment),
+            );
+            artist.drawing.add(Mark::Box {
+                rect,
+                radius: 2.5,
+                fill: palette.paper,
+                pen,
+            });
         }
         Kind::Flow => {
-            artist.arrow(&[body.left_center() - vec2(2.0, 0.0), body.right_center() + vec2(3.0, 0.0)], pen);
-            artist.valve(body.shrink(1.5).translate(vec2(-2.0, 0.0)), false, palette.muted);
+            artist.arrow(
+                &[
+                    body.left_center() - vec2(2.0, 0.0),
+                    body.right_center() + vec2(3.0, 0.0),
+                ],
+                pen,
+            );
+            artist.valve(
+                body.shrink(1.5).translate(vec2(-2.0, 0.0)),
+                false,
+                palette.muted,
+            );
         }
         _ => artist.small(kind, body),
     }
@@ -96,14 +135,25 @@ impl Artist<'_> {
 
     fn head(&mut self, tip: Pos2, direction: Vec2, size: Vec2, fill: Colour) {
         let (base, aside) = (tip - direction * size.x, direction.rot90() * size.y / 2.0);
-        self.drawing.add(Mark::Polygon { points: vec![tip, base - aside, base + aside], fill, pen: Pen::NONE });
+        self.drawing.add(Mark::Polygon {
+            points: vec![tip, base - aside, base + aside],
+            fill,
+            pen: Pen::NONE,
+        });
     }
 
     fn arrow(&mut self, points: &[Pos2], pen: Pen) {
         let tip = points[points.len() - 1];
-        let behind = points.iter().rposition(|point| point.distance(tip) > 5.0).unwrap_or(0);
+        let behind = points
+            .iter()
+            .rposition(|point| point.distance(tip) > 5.0)
+            .unwrap_or(0);
         let direction = (tip - points[behind]).normalized();
-        let shaft = points[..=behind].iter().copied().chain([tip - direction * 4.0]).collect();
+        let shaft = points[..=behind]
+            .iter()
+            .copied()
+            .chain([tip - direction * 4.0])
+            .collect();
         self.drawing.add(Mark::Line { points: shaft, pen });
         self.head(tip, direction, vec2(7.0, 5.5), pen.colour);
     }
@@ -116,14 +166,25 @@ impl Artist<'_> {
         let (tip, direction) = (points[last], (points[last] - points[last - 1]).normalized());
         let head = vec2(11.0, 11.0 + width);
         points[last] -= direction * (head.x - 1.0);
-        self.drawing.add(Mark::Line { points: rounded(&points), pen: Pen::new(width, colour) });
+        self.drawing.add(Mark::Line {
+            points: rounded(&points),
+            pen: Pen::new(width, colour),
+        });
         self.head(tip, direction, head, colour);
-        pipe.clouds.into_iter().flatten().for_each(|centre| self.cloud(centre));
+        pipe.clouds
+            .into_iter()
+            .flatten()
+            .for_each(|centre| self.cloud(centre));
     }
 
     fn cloud(&mut self, centre: Pos2) {
-        const PUFFS: [(f32, f32, f32); 5] =
-            [(-10.0, 3.0, 6.0), (-4.0, -3.0, 7.0), (5.0, -1.5, 6.0), (10.5, 3.5, 5.5), (0.0, 2.5, 6.5)];
+        const PUFFS: [(f32, f32, f32); 5] = [
+            (-10.0, 3.0, 6.0),
+            (-4.0, -3.0, 7.0),
+            (5.0, -1.5, 6.0),
+            (10.5, 3.5, 5.5),
+            (0.0, 2.5, 6.5),
+        ];
         // Slightly larger puffs underneath leave one outline around them all.
         for (extra, fill) in [(1.1, self.palette.rule), (0.0, self.palette.paper)] {
             for (x, y, radius) in PUFFS {
@@ -134,8 +195,14 @@ impl Artist<'_> {
                     pen: Pen::NONE,
                 });
             }
-            let rect = Rect::from_min_max(centre + vec2(-10.0, 2.0), centre + vec2(10.5, 9.0 + extra));
-            self.drawing.add(Mark::Box { rect, radius: 0.0, fill, pen: Pen::NONE });
+            let rect =
+                Rect::from_min_max(centre + vec2(-10.0, 2.0), centre + vec2(10.5, 9.0 + extra));
+            self.drawing.add(Mark::Box {
+                rect,
+                radius: 0.0,
+                fill,
+                pen: Pen::NONE,
+            });
         }
     }
 
@@ -144,28 +211,65 @@ impl Artist<'_> {
         for side in [across, -across] {
             let (centre, half) = (body.center(), side.rot90() * 0.72);
             let points = vec![centre, centre + side - half, centre + side + half];
-            self.drawing.add(Mark::Polygon { points, fill: self.palette.paper, pen: Pen::new(1.3, colour) });
+            self.drawing.add(Mark::Polygon {
+                points,
+                fill: self.palette.paper,
+                pen: Pen::new(1.3, colour),
+            });
         }
     }
 
     fn stock(&mut self, node: &Node, footprint: &Footprint, life: &Life, colour: Colour) {
         let (body, fill) = (footprint.body, self.tint(colour, 0.09));
-        for depth in if node.indexed { &[2.0, 1.0, 0.0][..] } else { &[0.0] } {
+        for depth in if node.indexed {
+            &[2.0, 1.0, 0.0][..]
+        } else {
+            &[0.0]
+        } {
             let pen = Pen::new(1.4, self.tint(colour, 1.0 - 0.25 * depth));
-            self.drawing.add(Mark::Box { rect: body.translate(vec2(3.5, -3.5) * *depth), radius: 6.0, fill, pen });
+            self.drawing.add(Mark::Box {
+                rect: body.translate(vec2(3.5, -3.5) * *depth),
+                radius: 6.0,
+                fill,
+                pen,
+            });
         }
-        let name_at = if life.value.is_empty() { body.center() } else { body.center_top() + vec2(0.0, 12.0) };
-        self.drawing.add(Text::new(&footprint.lines[0], name_at, LABEL_SIZE, self.palette.ink).strong());
+        let name_at = if life.value.is_empty() {
+            body.center()
+        } else {
+            body.center_top() + vec2(0.0, 12.0)
+        };
+        self.drawing
+            .add(Text::new(&footprint.lines[0], name_at, LABEL_SIZE, self.palette.ink).strong());
         if life.value.is_empty() {
             return;
         }
         let value = font::fitted(&life.value, 10.5, body.width() - 12.0);
-        self.drawing.add(Text::new(value, name_at + vec2(0.0, 14.0), 10.5, self.palette.muted));
+        self.drawing.add(Text::new(
+            value,
+            name_at + vec2(0.0, 14.0),
+            10.5,
+            self.palette.muted,
+        ));
         let chart = Rect::from_min_max(body.min + vec2(8.0, 35.0), body.max - vec2(8.0, 6.0));
-        let upper: Vec<_> = life.sparkline.iter().map(|&[x, y]| chart.lerp_inside(vec2(x, 1.0 - y))).collect();
-        let lower = upper.iter().map(|point| pos2(point.x, chart.bottom())).collect();
-        self.drawing.add(Mark::Band { lower, upper: upper.clone(), fill: self.tint(colour, 0.25) });
-        self.drawing.add(Mark::Line { points: upper, pen: Pen::new(1.2, colour) });
+        let upper: Vec<_> = life
+            .sparkline
+            .iter()
+            .map(|&[x, y]| chart.lerp_inside(vec2(x, 1.0 - y)))
+            .collect();
+        let lower = upper
+            .iter()
+            .map(|point| pos2(point.x, chart.bottom()))
+            .collect();
+        self.drawing.add(Mark::Band {
+            lower,
+            upper: upper.clone(),
+            fill: self.tint(colour, 0.25),
+        });
+        self.drawing.add(Mark::Line {
+            points: upper,
+            pen: Pen::new(1.2, colour),
+        });
     }
 
     fn glyph(&mut self, node: &Node, body: Rect) {
@@ -178,23 +282,54 @@ impl Artist<'_> {
     fn small(&mut self, kind: Kind, body: Rect) {
         let (centre, half) = (body.center(), body.width() / 2.0 - 1.0);
         let (paper, pen) = (self.palette.paper, Pen::new(1.3, self.palette.muted));
-        let through = |points: &[(f32, f32)]| points.iter().map(|&(x, y)| centre + vec2(x, y) * half).collect();
-        let disc = Mark::Circle { centre, radius: half, fill: paper, pen };
+        let through = |points: &[(f32, f32)]| {
+            points
+                .iter()
+                .map(|&(x, y)| centre + vec2(x, y) * half)
+                .collect()
+        };
+        let disc = Mark::Circle {
+            centre,
+            radius: half,
+            fill: paper,
+            pen,
+        };
         let marks = match kind {
             Kind::Variable => vec![disc],
             Kind::Parameter => {
                 let points = through(&[(0.0, -0.9), (0.9, 0.0), (0.0, 0.9), (-0.9, 0.0)]);
-                vec![Mark::Polygon { points, fill: self.tint(self.palette.muted, 0.25), pen }]
+                vec![Mark::Polygon {
+                    points,
+                    fill: self.tint(self.palette.muted, 0.25),
+                    pen,
+                }]
             }
             Kind::Input => vec![
-                Mark::Box { rect: body.shrink(1.5), radius: 3.0, fill: paper, pen },
-                Mark::Line { points: through(&[(-0.6, 0.35), (-0.2, -0.3), (0.2, 0.2), (0.6, -0.4)]), pen },
+                Mark::Box {
+                    rect: body.shrink(1.5),
+                    radius: 3.0,
+                    fill: paper,
+                    pen,
+                },
+                Mark::Line {
+                    points: through(&[(-0.6, 0.35), (-0.2, -0.3), (0.2, 0.2), (0.6, -0.4)]),
+                    pen,
+                },
             ],
             Kind::Curve => vec![
                 disc,
-                Mark::Line { points: through(&[(-0.6, 0.35), (-0.2, 0.28), (0.2, -0.28), (0.6, -0.35)]), pen },
+                Mark::Line {
+                    points: through(&[(-0.6, 0.35), (-0.2, 0.28), (0.2, -0.28), (0.6, -0.35)]),
+                    pen,
+                },
             ],
-            Kind::Event => vec![disc, Mark::Line { points: through(&[(0.0, -0.6), (0.0, 0.0), (0.42, 0.3)]), pen }],
+            Kind::Event => vec![
+                disc,
+                Mark::Line {
+                    points: through(&[(0.0, -0.6), (0.0, 0.0), (0.42, 0.3)]),
+                    pen,
+                },
+            ],
             Kind::Stock | Kind::Flow | Kind::Compartment => Vec::new(),
         };
         self.drawing.marks.extend(marks);
@@ -204,17 +339,31 @@ impl Artist<'_> {
         let label = footprint.label;
         if !matches!(node.kind, Kind::Stock | Kind::Compartment) {
             // An arrow that found no way round passes behind the words.
-            let fill = self.tint(self.palette.muted, if node.parent.is_some() { FRAME_TINT } else { 0.0 });
-            self.drawing.add(Mark::Box { rect: label, radius: 3.0, fill: fill.gamma_multiply(0.85), pen: Pen::NONE });
+            let fill = self.tint(
+                self.palette.muted,
+                if node.parent.is_some() {
+                    FRAME_TINT
+                } else {
+                    0.0
+                },
+            );
+            self.drawing.add(Mark::Box {
+                rect: label,
+                radius: 3.0,
+                fill: fill.gamma_multiply(0.85),
+                pen: Pen::NONE,
+            });
         }
         for (row, line) in footprint.lines.iter().enumerate() {
             let at = label.center_top() + vec2(0.0, (row as f32 + 0.5) * LINE_HEIGHT);
             let text = |at, colour| Text::new(line, at, LABEL_SIZE, colour);
             match node.kind {
                 Kind::Stock => {}
-                Kind::Compartment => {
-                    self.drawing.add(text(label.left_center(), self.palette.muted).aligned(Align::Min).strong())
-                }
+                Kind::Compartment => self.drawing.add(
+                    text(label.left_center(), self.palette.muted)
+                        .aligned(Align::Min)
+                        .strong(),
+                ),
                 Kind::Parameter => self.drawing.add(text(at, self.palette.muted)),
                 _ => self.drawing.add(text(at, self.palette.ink)),
             }
@@ -229,8 +378,14 @@ fn rounded(points: &[Pos2]) -> Vec<Pos2> {
         let (corner, back, on) = (three[1], three[0] - three[1], three[2] - three[1]);
         if back.dot(on).abs() < 1.0 {
             let radius = (back.length().min(on.length()) / 2.0).min(10.0);
-            let (from, to) = (corner + back.normalized() * radius, corner + on.normalized() * radius);
-            path.extend([0.0, 0.25, 0.5, 0.75, 1.0].map(|t| from.lerp(corner, t).lerp(corner.lerp(to, t), t)));
+            let (from, to) = (
+                corner + back.normalized() * radius,
+                corner + on.normalized() * radius,
+            );
+            path.extend(
+                [0.0, 0.25, 0.5, 0.75, 1.0]
+                    .map(|t| from.lerp(corner, t).lerp(corner.lerp(to, t), t)),
+            );
         }
     }
     path.push(points[points.len() - 1]);

@@ -16,7 +16,10 @@ pub fn graph(text: &str) -> Result<Graph, Diagnostic> {
         if let Some(error) = errors.into_iter().next() {
             return Err(error);
         }
-        let mut reader = Reader { graph: Graph::default(), found: Vec::new() };
+        let mut reader = Reader {
+            graph: Graph::default(),
+            found: Vec::new(),
+        };
         reader.declare_all(&declarations, None);
         // Only now is every name known.
         for (declaration, scope, node) in reader.found {
@@ -43,7 +46,11 @@ fn unit_slot(unit: &Option<Unit>, at: usize) -> Range<usize> {
 
 /// Where the last of the name, the unit and the sets ends.
 fn head_end(head: &Head) -> usize {
-    let ends = head.unit.iter().map(|unit| unit.span.end()).chain(head.over.iter().map(|set| set.span.end()));
+    let ends = head
+        .unit
+        .iter()
+        .map(|unit| unit.span.end())
+        .chain(head.over.iter().map(|set| set.span.end()));
     ends.fold(head.name.span.end(), usize::max)
 }
 
@@ -51,9 +58,15 @@ impl<'a> Reader<'a> {
     fn declare_all(&mut self, declarations: &'a [Declaration], scope: Option<NodeId>) {
         for declaration in declarations {
             let node = node(declaration);
-            let keyword = node.as_ref().map_or_else(|| self.note(declaration, scope), |node| node.kind.keyword());
+            let keyword = node
+                .as_ref()
+                .map_or_else(|| self.note(declaration, scope), |node| node.kind.keyword());
             let id = node.and_then(|node| self.add(node, scope));
-            self.graph.entries.push(Entry { keyword, parent: scope, span: declaration.span.range() });
+            self.graph.entries.push(Entry {
+                keyword,
+                parent: scope,
+                span: declaration.span.range(),
+            });
             self.found.push((declaration, scope, id));
             if let (Declared::Compartment(compartment), Some(_)) = (&declaration.kind, id) {
                 self.declare_all(&compartment.members.value, id);
@@ -63,12 +76,19 @@ impl<'a> Reader<'a> {
 
     /// A second declaration of a name gets no node; the checker reports it.
     fn add(&mut self, node: Node, parent: Option<NodeId>) -> Option<NodeId> {
-        let (name, id) = (self.graph.qualified(parent, &node.name), self.graph.nodes.len());
+        let (name, id) = (
+            self.graph.qualified(parent, &node.name),
+            self.graph.nodes.len(),
+        );
         if self.graph.find(&name).is_some() {
             return None;
         }
         self.graph.names.insert(name.clone(), Some(id));
-        self.graph.nodes.push(Node { name, parent, ..node });
+        self.graph.nodes.push(Node {
+            name,
+            parent,
+            ..node
+        });
         Some(id)
     }
 
@@ -81,15 +101,33 @@ impl<'a> Reader<'a> {
                 ("model", None)
             }
             Declared::Time(time) => {
-                let step = slot(time.step.as_ref().map(|step| step.span), time.end.span.end());
-                setup.extend([(Setup::Start, time.start.span.range()), (Setup::End, time.end.span.range())]);
-                setup.extend([(Setup::TimeUnit, unit_slot(&time.unit, step.end)), (Setup::Step, step)]);
+                let step = slot(
+                    time.step.as_ref().map(|step| step.span),
+                    time.end.span.end(),
+                );
+                setup.extend([
+                    (Setup::Start, time.start.span.range()),
+                    (Setup::End, time.end.span.range()),
+                ]);
+                setup.extend([
+                    (Setup::TimeUnit, unit_slot(&time.unit, step.end)),
+                    (Setup::Step, step),
+                ]);
                 ("time", None)
             }
             Declared::Solver(solver) => {
                 setup.insert(Setup::Method, solver.method.span.range());
-                for (part, number) in [(Setup::Tolerance, &solver.tolerance), (Setup::Substeps, &solver.substeps)] {
-                    setup.insert(part, slot(number.as_ref().map(|number| number.span), solver.method.span.end()));
+                for (part, number) in [
+                    (Setup::Tolerance, &solver.tolerance),
+                    (Setup::Substeps, &solver.substeps),
+                ] {
+                    setup.insert(
+                        part,
+                        slot(
+                            number.as_ref().map(|number| number.span),
+                            solver.method.span.end(),
+                        ),
+                    );
                 }
                 ("solver", None)
             }
@@ -106,7 +144,10 @@ impl<'a> Reader<'a> {
             _ => ("", None),
         };
         if let Some(name) = name {
-            self.graph.names.entry(self.graph.qualified(scope, &name.value)).or_default();
+            self.graph
+                .names
+                .entry(self.graph.qualified(scope, &name.value))
+                .or_default();
         }
         keyword
     }
@@ -120,7 +161,11 @@ fn node(declaration: &Declaration) -> Option<Node> {
         kind: Kind::Stock,
         parent: None,
         indexed: false,
-        description: declaration.description.as_ref().map(|text| text.value.clone()).unwrap_or_default(),
+        description: declaration
+            .description
+            .as_ref()
+            .map(|text| text.value.clone())
+            .unwrap_or_default(),
         ends: [None; 2],
         reads: Vec::new(),
         writes: Vec::new(),
@@ -131,18 +176,29 @@ fn node(declaration: &Declaration) -> Option<Node> {
     };
     let described = declaration.description.as_ref().map(|text| text.span);
     // Up to a description that comes last, or to the end.
-    let rest_from = |start: usize| start..described.filter(|span| span.end() == end).map_or(end, Span::start);
+    let rest_from = |start: usize| {
+        start
+            ..described
+                .filter(|span| span.end() == end)
+                .map_or(end, Span::start)
+    };
     let describe_at = match &declaration.kind {
         Declared::Stock(stock) => {
             let after_head = node.take_head(Kind::Stock, &stock.head, None);
             let nonnegative = slot(stock.nonnegative.as_ref().map(|rule| rule.span), after_head);
             let describe_at = nonnegative.end.max(after_head);
-            node.parts.extend([(Part::NonNegative, nonnegative), (Part::Equation, stock.initial.span.range())]);
+            node.parts.extend([
+                (Part::NonNegative, nonnegative),
+                (Part::Equation, stock.initial.span.range()),
+            ]);
             describe_at
         }
         Declared::Flow(flow) => {
             node.take_head(Kind::Flow, &flow.head, None);
-            node.parts.extend([(Part::From, flow.from.span.range()), (Part::To, flow.to.span.range())]);
+            node.parts.extend([
+                (Part::From, flow.from.span.range()),
+                (Part::To, flow.to.span.range()),
+            ]);
             node.parts.insert(Part::Equation, flow.rate.span.range());
             flow.to.span.end()
         }
@@ -151,17 +207,30 @@ fn node(declaration: &Declaration) -> Option<Node> {
             node.take_head(Kind::Variable, &var.head, None)
         }
         Declared::Parameter(parameter) => {
-            let values = parameter.values.iter().map(|value| value.span).reduce(Span::to)?;
-            let after = node.take_head(Kind::Parameter, &parameter.head, Some(values.end())).max(values.end());
+            let values = parameter
+                .values
+                .iter()
+                .map(|value| value.span)
+                .reduce(Span::to)?;
+            let after = node
+                .take_head(Kind::Parameter, &parameter.head, Some(values.end()))
+                .max(values.end());
             let range = slot(parameter.range.as_ref().map(|range| range.span), after);
-            node.parts.extend([(Part::Value, values.range()), (Part::Range, range)]);
+            node.parts
+                .extend([(Part::Value, values.range()), (Part::Range, range)]);
             end
         }
         Declared::Input(input) => {
             let after_head = node.take_head(Kind::Input, &input.head, None);
             node.parts.insert(
                 Part::Rule,
-                rest_from(described.map(Span::end).filter(|&at| at < end).unwrap_or(0).max(after_head)),
+                rest_from(
+                    described
+                        .map(Span::end)
+                        .filter(|&at| at < end)
+                        .unwrap_or(0)
+                        .max(after_head),
+                ),
             );
             end
         }
@@ -174,7 +243,12 @@ fn node(declaration: &Declaration) -> Option<Node> {
                 (Part::Unit, value),
                 (Part::Contents, curve.points.span.range()),
             ]);
-            node.points = curve.points.value.iter().map(|point| (point.value, point.span.range())).collect();
+            node.points = curve
+                .points
+                .value
+                .iter()
+                .map(|point| (point.value, point.span.range()))
+                .collect();
             node.take_unit_words(curve.x_unit.iter().chain(&curve.y_unit));
             describe_at
         }
@@ -185,12 +259,14 @@ fn node(declaration: &Declaration) -> Option<Node> {
             return Some(node);
         }
         Declared::Compartment(compartment) => {
-            node.parts.insert(Part::Contents, compartment.members.span.range());
+            node.parts
+                .insert(Part::Contents, compartment.members.span.range());
             node.take_name(Kind::Compartment, &compartment.name)
         }
         _ => return None,
     };
-    node.parts.insert(Part::Description, slot(described, describe_at));
+    node.parts
+        .insert(Part::Description, slot(described, describe_at));
     Some(node)
 }
 
@@ -205,14 +281,21 @@ impl Node {
     /// Gives where the head ends. A missing unit goes at `unit_at`, or else after the name.
     fn take_head(&mut self, kind: Kind, head: &Head, unit_at: Option<usize>) -> usize {
         let after_name = self.take_name(kind, &head.name);
-        self.parts.insert(Part::Unit, unit_slot(&head.unit, unit_at.unwrap_or(after_name)));
+        self.parts.insert(
+            Part::Unit,
+            unit_slot(&head.unit, unit_at.unwrap_or(after_name)),
+        );
         self.indexed = !head.over.is_empty();
         self.take_unit_words(&head.unit);
         head_end(head)
     }
 
     fn take_unit_words<'a>(&mut self, units: impl IntoIterator<Item = &'a Unit>) {
-        self.unit_words
-            .extend(units.into_iter().flat_map(|unit| &unit.factors).map(|factor| factor.word.value.clone()));
+        self.unit_words.extend(
+            units
+                .into_iter()
+                .flat_map(|unit| &unit.factors)
+                .map(|factor| factor.word.value.clone()),
+        );
     }
 }

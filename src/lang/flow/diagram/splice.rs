@@ -11,7 +11,13 @@ pub fn comments(text: &str) -> Vec<&str> {
     while let Some(first) = rest.chars().next() {
         let comment = comment_length(rest);
         comments.extend(comment.map(|length| &rest[..length]));
-        rest = &rest[comment.unwrap_or_else(|| if first == '"' { quoted_length(rest).0 } else { first.len_utf8() })..];
+        rest = &rest[comment.unwrap_or_else(|| {
+            if first == '"' {
+                quoted_length(rest).0
+            } else {
+                first.len_utf8()
+            }
+        })..];
     }
     comments
 }
@@ -29,14 +35,22 @@ pub fn indent(text: &str, at: usize) -> &str {
 /// Replaces a part, which may be missing or may go missing. Comments within it move in front of it.
 pub fn replace(text: &str, range: Range<usize>, new: &str) -> Splice {
     let indent = indent(text, range.start);
-    let kept: String = comments(&text[range.clone()]).iter().map(|comment| format!("{comment}\n{indent}")).collect();
+    let kept: String = comments(&text[range.clone()])
+        .iter()
+        .map(|comment| format!("{comment}\n{indent}"))
+        .collect();
     let before = &text[..range.start];
     match new {
         "" if range.is_empty() || !kept.is_empty() => (range, kept),
         // With no blank after it, the one before it is all that parts its neighbours.
-        "" if !text[range.end..].starts_with(char::is_whitespace) && range.end < text.len() => (range, " ".into()),
+        "" if !text[range.end..].starts_with(char::is_whitespace) && range.end < text.len() => {
+            (range, " ".into())
+        }
         "" if before[line_start(text, range.start)..].trim().is_empty() => remove(text, range),
-        "" => (before.trim_end_matches([' ', '\t']).len()..range.end, String::new()),
+        "" => (
+            before.trim_end_matches([' ', '\t']).len()..range.end,
+            String::new(),
+        ),
         _ if range.is_empty() => (range, format!(" {new}")),
         _ => (range, kept + new),
     }
@@ -47,10 +61,14 @@ pub fn remove(text: &str, range: Range<usize>) -> Splice {
     let (start, indent) = (line_start(text, range.start), indent(text, range.start));
     let after = text[range.end..].trim_start_matches([' ', '\t']);
     let end = text.len() - after.len();
-    let line_end = ["\r\n", "\n", "\r"].into_iter().find(|line_end| after.starts_with(line_end));
+    let line_end = ["\r\n", "\n", "\r"]
+        .into_iter()
+        .find(|line_end| after.starts_with(line_end));
     let kept = comments(&text[range.clone()]).join(&format!("\n{indent}"));
     match line_end.or(after.is_empty().then_some("")) {
-        Some(line_end) if kept.is_empty() && start + indent.len() == range.start => (start..end + line_end.len(), kept),
+        Some(line_end) if kept.is_empty() && start + indent.len() == range.start => {
+            (start..end + line_end.len(), kept)
+        }
         None if !kept.is_empty() => (range.start..end, format!("{kept}\n{indent}")),
         _ => (range.start..end, kept),
     }
@@ -59,8 +77,16 @@ pub fn remove(text: &str, range: Range<usize>) -> Splice {
 /// Puts `new` on a line of its own after byte `at`, and after any comment that trails it.
 pub fn insert_after(text: &str, at: usize, indent: &str, new: &str, blank_line: bool) -> Splice {
     let rest = text[at..].trim_start_matches([' ', '\t']);
-    let rest = if rest.starts_with('#') { &rest[comment_length(rest).unwrap_or(0)..] } else { rest };
+    let rest = if rest.starts_with('#') {
+        &rest[comment_length(rest).unwrap_or(0)..]
+    } else {
+        rest
+    };
     let lead = format!("{}\n{indent}{new}", if blank_line { "\n" } else { "" });
     let end = text.len() - rest.len();
-    if rest.is_empty() || rest.starts_with(['\n', '\r']) { (end..end, lead) } else { (at..at, lead + "\n") }
+    if rest.is_empty() || rest.starts_with(['\n', '\r']) {
+        (end..end, lead)
+    } else {
+        (at..at, lead + "\n")
+    }
 }

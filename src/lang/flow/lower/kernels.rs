@@ -7,7 +7,8 @@ use super::terms::{Context, Shared};
 use super::variables::{Place, Writer};
 use super::{DelayLine, STEP_LENGTH, Service, Slots};
 use crate::kernel::{
-    Backend, Binary, Buffer, Builder, Comparison, EnclosingKernel, Function, Kernel, Type, Unary, Value,
+    Backend, Binary, Buffer, Builder, Comparison, EnclosingKernel, Function, Kernel, Type, Unary,
+    Value,
 };
 use crate::lang::flow::order::{Dependencies, Phase};
 use crate::lang::flow::program::{End, Kind, Program, Trigger, VariableId};
@@ -41,8 +42,13 @@ impl Kernels<'_> {
         write: impl FnOnce(&mut Writer<'_>) -> Result<(), Diagnostic>,
     ) -> Result<Kernel, Diagnostic> {
         let function = self.function(phase, changes_state, write)?;
-        let compile = if phase == Phase::Running { Kernel::compile_hoisting } else { Kernel::compile };
-        compile(function, self.backend).inspect(|kernel| self.steady_length = kernel.steady_length())
+        let compile = if phase == Phase::Running {
+            Kernel::compile_hoisting
+        } else {
+            Kernel::compile
+        };
+        compile(function, self.backend)
+            .inspect(|kernel| self.steady_length = kernel.steady_length())
     }
 
     fn function(
@@ -51,11 +57,24 @@ impl Kernels<'_> {
         changes_state: bool,
         write: impl FnOnce(&mut Writer<'_>) -> Result<(), Diagnostic>,
     ) -> Result<Function, Diagnostic> {
-        let Self { program, slots, running, delays, clocks, .. } = *self;
+        let Self {
+            program,
+            slots,
+            running,
+            delays,
+            clocks,
+            ..
+        } = *self;
         let mut out = Builder::default();
-        let (steady, given) = (out.read_buffer(self.steady_length), out.read_buffer(slots.given_length));
-        let state =
-            if changes_state { out.write_buffer(slots.state_length) } else { out.read_buffer(slots.state_length) };
+        let (steady, given) = (
+            out.read_buffer(self.steady_length),
+            out.read_buffer(slots.given_length),
+        );
+        let state = if changes_state {
+            out.write_buffer(slots.state_length)
+        } else {
+            out.read_buffer(slots.state_length)
+        };
         let values = out.write_buffer(slots.values_length);
         let mut writer = Writer {
             program,
@@ -85,12 +104,16 @@ impl Kernels<'_> {
         self.kernel(Phase::Initial, true, |writer| writer.evaluate_all(order))
     }
 
-    /// Works out the variables in `order`, which must include every flow, and the stocks' rates of change.
+    /// Works out the variables in `order`, which must include every flow, and the stocks' rates of
+    /// change.
     pub fn row(&mut self, order: &[VariableId]) -> Result<Kernel, Diagnostic> {
-        self.kernel(Phase::Running, false, |writer| Rates::new(writer).write(writer, order))
+        self.kernel(Phase::Running, false, |writer| {
+            Rates::new(writer).write(writer, order)
+        })
     }
 
-    /// As [`Self::row`], but it holds the switches that [`Self::margins`] has found, and stores little else.
+    /// As [`Self::row`], but it holds the switches that [`Self::margins`] has found, and stores
+    /// little else.
     pub fn rates(&mut self, order: &[VariableId]) -> Result<Kernel, Diagnostic> {
         self.kernel(Phase::Running, false, |writer| {
             writer.stores_scalars = !writer.delays.is_empty();
@@ -102,9 +125,12 @@ impl Kernels<'_> {
         })
     }
 
-    /// Finds the switches among the variables in `order`. Gives a kernel that reports their margins, and the
-    /// variables that it works out, unless there is nothing to watch.
-    pub fn margins(&mut self, order: &[VariableId]) -> Result<Option<(EnclosingKernel, Vec<VariableId>)>, Diagnostic> {
+    /// Finds the switches among the variables in `order`. Gives a kernel that reports their
+    /// margins, and the variables that it works out, unless there is nothing to watch.
+    pub fn margins(
+        &mut self,
+        order: &[VariableId],
+    ) -> Result<Option<(EnclosingKernel, Vec<VariableId>)>, Diagnostic> {
         let write = |kernels: &mut Self, order: &[VariableId]| {
             kernels.function(Phase::Running, false, |writer| {
                 writer.stores_scalars = false;
@@ -112,10 +138,15 @@ impl Kernels<'_> {
                 writer.evaluate_all(order)
             })
         };
-        // Writing every equation shows where the switches are. Only those equations are then needed.
+        // Writing every equation shows where the switches are. Only those equations are then
+        // needed.
         write(self, order)?;
         let Switches { list, forced, .. } = &self.shared.switches;
-        let needed = self.running.all_for(list.iter().map(|switch| switch.variable).chain(forced.iter().copied()));
+        let needed = self.running.all_for(
+            list.iter()
+                .map(|switch| switch.variable)
+                .chain(forced.iter().copied()),
+        );
         if needed.is_empty() {
             return Ok(None);
         }
@@ -128,32 +159,46 @@ impl Kernels<'_> {
             let (program, running) = (writer.program, writer.running);
             let count = program.variables.len();
             let mut readers = vec![Vec::new(); count];
-            (0..count).for_each(|id| running.needs(id).iter().for_each(|&needed| readers[needed].push(id)));
+            (0..count).for_each(|id| {
+                running
+                    .needs(id)
+                    .iter()
+                    .for_each(|&needed| readers[needed].push(id))
+            });
             let (mut is_current, mut has_run) = (vec![false; count], vec![false; count]);
-            for flow in program.ids(|variable| matches!(variable.kind, Kind::Flow { .. }) && !variable.is_hidden()) {
+            for flow in program
+                .ids(|variable| matches!(variable.kind, Kind::Flow { .. }) && !variable.is_hidden())
+            {
                 writer.evaluate_all(&running.missing_for([flow], &mut is_current))?;
-                writer.over(&program.variables[flow].sets, |writer| writer.transfer(flow));
-                // A flow that has run stays as it was; all else that hangs on its stocks, or on it, is out of date.
+                writer.over(&program.variables[flow].sets, |writer| {
+                    writer.transfer(flow)
+                });
+                // A flow that has run stays as it was; all else that hangs on its stocks, or on it,
+                // is out of date.
                 has_run[flow] = true;
-                let mut changed: Vec<_> =
-                    program.variables[flow].ends().map(|(end, _)| end.stock.variable).chain([flow]).collect();
+                let mut changed: Vec<_> = program.variables[flow]
+                    .ends()
+                    .map(|(end, _)| end.stock.variable)
+                    .chain([flow])
+                    .collect();
                 while let Some(id) = changed.pop() {
-                    changed.extend(
-                        readers[id]
-                            .iter()
-                            .filter(|&&reader| !has_run[reader] && std::mem::take(&mut is_current[reader])),
-                    );
+                    changed.extend(readers[id].iter().filter(|&&reader| {
+                        !has_run[reader] && std::mem::take(&mut is_current[reader])
+                    }));
                 }
             }
             Ok(())
         })
     }
 
-    /// Carries out the assignments of the marked events, in written order, each seeing those before it.
+    /// Carries out the assignments of the marked events, in written order, each seeing those before
+    /// it.
     pub fn assignments(&mut self) -> Result<Kernel, Diagnostic> {
         self.kernel(Phase::Running, true, |writer| {
             let program = writer.program;
-            for (number, (event, marks)) in program.events.iter().zip(&writer.slots.marks).enumerate() {
+            for (number, (event, marks)) in
+                program.events.iter().zip(&writer.slots.marks).enumerate()
+            {
                 writer.shared.event = Some(number);
                 let index = writer.out.constant(marks.start);
                 writer.open_if_marked(index);
@@ -161,12 +206,16 @@ impl Kernels<'_> {
                     writer.evaluate_all(&writer.running.all_for([*value]))?;
                     writer.over(&shapes::sets_of(program, stock), |writer| {
                         let index = match event.trigger {
-                            Trigger::When(condition) => writer.index(&writer.plain(condition), marks.start + 1),
+                            Trigger::When(condition) => {
+                                writer.index(&writer.plain(condition), marks.start + 1)
+                            }
                             Trigger::At { .. } => index,
                         };
                         writer.open_if_marked(index);
-                        let (index, mut value) =
-                            (writer.index(stock, writer.slots.values(stock.variable).start), writer.value_of(*value));
+                        let (index, mut value) = (
+                            writer.index(stock, writer.slots.values(stock.variable).start),
+                            writer.value_of(*value),
+                        );
                         if program.variables[stock.variable].rationing().is_some() {
                             let zero = writer.out.constant(0.0);
                             value = writer.out.binary(Binary::Max, zero, value);
@@ -185,17 +234,28 @@ impl Kernels<'_> {
 /// Sums the flows of each stock as they are worked out.
 struct Rates {
     buffer: Buffer,
-    /// For each stock that has no sets and meets no flow that has, the sum so far. The others are summed in memory.
+    /// For each stock that has no sets and meets no flow that has, the sum so far. The others are
+    /// summed in memory.
     sums: HashMap<VariableId, Option<Value>>,
 }
 
 impl Rates {
     fn new(writer: &mut Writer<'_>) -> Self {
-        let (program, buffer) = (writer.program, writer.out.write_buffer(writer.slots.state_length));
+        let (program, buffer) = (
+            writer.program,
+            writer.out.write_buffer(writer.slots.state_length),
+        );
         let stocks = program.ids(|variable| variable.is_stock());
-        let mut sums: HashMap<_, _> =
-            stocks.iter().filter(|&&id| program.variables[id].sets.is_empty()).map(|&id| (id, None)).collect();
-        for flow in program.variables.iter().filter(|flow| !flow.sets.is_empty()) {
+        let mut sums: HashMap<_, _> = stocks
+            .iter()
+            .filter(|&&id| program.variables[id].sets.is_empty())
+            .map(|&id| (id, None))
+            .collect();
+        for flow in program
+            .variables
+            .iter()
+            .filter(|flow| !flow.sets.is_empty())
+        {
             for (end, _) in flow.ends() {
                 sums.remove(&end.stock.variable);
             }
@@ -217,7 +277,14 @@ impl Rates {
 
     fn add(&mut self, writer: &mut Writer<'_>, flow: VariableId) {
         for (end, inward) in writer.program.variables[flow].ends() {
-            let (stock, op) = (end.stock.variable, if inward { Binary::Add } else { Binary::Subtract });
+            let (stock, op) = (
+                end.stock.variable,
+                if inward {
+                    Binary::Add
+                } else {
+                    Binary::Subtract
+                },
+            );
             let Some(sum) = self.sums.get_mut(&stock) else {
                 writer.spread(flow, end, op, self.buffer, writer.slots.values(stock).start);
                 continue;
@@ -234,7 +301,10 @@ impl Rates {
     fn finish(self, writer: &mut Writer<'_>) {
         for stock in writer.program.ids(|variable| variable.is_stock()) {
             if let Some(sum) = self.sums.get(&stock) {
-                let (index, zero) = (writer.out.constant(writer.slots.values(stock).start), writer.out.constant(0.0));
+                let (index, zero) = (
+                    writer.out.constant(writer.slots.values(stock).start),
+                    writer.out.constant(0.0),
+                );
                 writer.out.store(self.buffer, index, sum.unwrap_or(zero));
             }
         }
@@ -276,14 +346,28 @@ impl Writer<'_> {
         let mut floors = Vec::new();
         for &(end, inward) in &ends {
             // Only a non-negative stock is safe from a flow that runs backwards.
-            let is_guarded = !inward || self.program.variables[end.stock.variable].rationing().is_some();
+            let is_guarded = !inward
+                || self.program.variables[end.stock.variable]
+                    .rationing()
+                    .is_some();
             floors.push(is_guarded.then(|| self.within_means(&mut rate, end, inward, length)));
         }
         for ((end, inward), runs_dry) in ends.into_iter().zip(floors) {
             let index = self.index(&end.stock, self.slots.values(end.stock.variable).start);
             let scaled = self.out.binary_with(Binary::Multiply, rate, end.factor);
-            let (held, amount) = (self.out.load(self.state, index), self.out.binary(Binary::Multiply, scaled, length));
-            let mut left = self.out.binary(if inward { Binary::Add } else { Binary::Subtract }, held, amount);
+            let (held, amount) = (
+                self.out.load(self.state, index),
+                self.out.binary(Binary::Multiply, scaled, length),
+            );
+            let mut left = self.out.binary(
+                if inward {
+                    Binary::Add
+                } else {
+                    Binary::Subtract
+                },
+                held,
+                amount,
+            );
             // Dividing by the step and multiplying again may leave a crumb, or a debt.
             if let Some(runs_dry) = runs_dry {
                 let empty = self.out.binary_with(Binary::Min, held, 0.0);
@@ -298,15 +382,27 @@ impl Writer<'_> {
     fn within_means(&mut self, rate: &mut Value, end: &End, inward: bool, length: Value) -> Value {
         let held = self.read(&end.stock);
         let available = self.out.binary_with(Binary::Max, held, 0.0);
-        let per_rate = self.out.binary_with(Binary::Multiply, length, if inward { -end.factor } else { end.factor });
-        let (taken, most) =
-            (self.out.binary(Binary::Multiply, *rate, per_rate), self.out.binary(Binary::Divide, available, per_rate));
-        let runs_dry = self.out.binary(Binary::Compare(Comparison::Greater), taken, available);
+        let per_rate = self.out.binary_with(
+            Binary::Multiply,
+            length,
+            if inward { -end.factor } else { end.factor },
+        );
+        let (taken, most) = (
+            self.out.binary(Binary::Multiply, *rate, per_rate),
+            self.out.binary(Binary::Divide, available, per_rate),
+        );
+        let runs_dry = self
+            .out
+            .binary(Binary::Compare(Comparison::Greater), taken, available);
         *rate = self.out.select(runs_dry, most, *rate);
-        if self.program.variables[end.stock.variable].rationing().is_some() {
+        if self.program.variables[end.stock.variable]
+            .rationing()
+            .is_some()
+        {
             self.out.open_if(runs_dry);
             let element = self.index(&end.stock, 0);
-            self.out.call(Service::RanDry(end.stock.variable).code(), &[element]);
+            self.out
+                .call(Service::RanDry(end.stock.variable).code(), &[element]);
             self.out.close();
         }
         runs_dry

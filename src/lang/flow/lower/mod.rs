@@ -35,18 +35,20 @@ pub struct Plan {
     pub initial: Kernel,
     /// Reads `steady`, `given` and the state; writes `values` and the rates of change.
     pub row: Kernel,
-    /// The same, but only what a solver step needs. The discrete solver has none. If it holds switches, it reads
-    /// their held outcomes too, and writes their true ones.
+    /// The same, but only what a solver step needs. The discrete solver has none. If it holds
+    /// switches, it reads their held outcomes too, and writes their true ones.
     pub rates: Option<Kernel>,
     pub switches: Switches,
     /// Reports the margins of the switches, and the functions of time.
     pub margins: Option<EnclosingKernel>,
     /// Whether those depend on a flow that a non-negative stock may hold back.
     pub margins_read_caps: bool,
-    /// Whether a function of time is kept for a delay, so that no error control sees how well its past is known.
+    /// Whether a function of time is kept for a delay, so that no error control sees how well its
+    /// past is known.
     pub delays_a_forcing: bool,
     pub needs: Dependencies,
-    /// The variables that decide how the state changes: the flows, what delays read, and the conditions of events.
+    /// The variables that decide how the state changes: the flows, what delays read, and the
+    /// conditions of events.
     pub drivers: Vec<VariableId>,
     /// As `initial`: the discrete solver's step.
     pub sweep: Option<Kernel>,
@@ -57,7 +59,8 @@ pub struct Plan {
     /// What each code of [`Stop::Failed`](crate::kernel::Stop::Failed) means.
     pub failures: Vec<Diagnostic>,
     pub variables: Vec<Stored>,
-    /// The orders of evaluation, in which the first value that is not finite is the cause of the rest.
+    /// The orders of evaluation, in which the first value that is not finite is the cause of the
+    /// rest.
     pub initial_order: Vec<VariableId>,
     pub row_order: Vec<VariableId>,
     /// Where in `steady` each parameter is, in the order of the model's description.
@@ -66,7 +69,8 @@ pub struct Plan {
     pub curves: Vec<Curve>,
     pub draws: Vec<DrawSite>,
     pub delays: Vec<DelayLine>,
-    /// Where in the state the stocks of `smooth` are, whose flows the discrete solver's sweep leaves out.
+    /// Where in the state the stocks of `smooth` are, whose flows the discrete solver's sweep
+    /// leaves out.
     pub smoothed: Vec<Range<usize>>,
     pub events: Vec<Event>,
     pub tanks: Vec<Tank>,
@@ -102,7 +106,8 @@ pub struct Input {
 }
 
 impl Input {
-    /// Whether a fixed step could pass over a peak or a trough of the series, with the points on both sides of it.
+    /// Whether a fixed step could pass over a peak or a trough of the series, with the points on
+    /// both sides of it.
     pub fn has_peak_within_a_step(&self, plan: &Plan) -> bool {
         let (timing, Curve { xs, ys, style }) = (&plan.timing, &self.series);
         if plan.solver.is_adaptive() || *style == CurveStyle::Hold || timing.steps == 0 {
@@ -137,27 +142,50 @@ impl Plan {
     }
 
     pub fn kernels(&self) -> impl Iterator<Item = &Kernel> {
-        [&self.initial, &self.row]
-            .into_iter()
-            .chain([&self.rates, &self.sweep, &self.assignments].into_iter().flatten())
+        [&self.initial, &self.row].into_iter().chain(
+            [&self.rates, &self.sweep, &self.assignments]
+                .into_iter()
+                .flatten(),
+        )
     }
 }
 
-pub fn plan(program: &Program, [initial, running]: [&Dependencies; 2], backend: Backend) -> Result<Plan, Diagnostic> {
+pub fn plan(
+    program: &Program,
+    [initial, running]: [&Dependencies; 2],
+    backend: Backend,
+) -> Result<Plan, Diagnostic> {
     let slots = Slots::new(program)?;
     let delay_line = |(variable, own): (VariableId, &super::program::Variable)| match own.kind {
-        Kind::Delay { source, lag, .. } => {
-            Some(DelayLine { variable, source, is_steady: order::is_steady(program, running, lag) })
-        }
+        Kind::Delay { source, lag, .. } => Some(DelayLine {
+            variable,
+            source,
+            is_steady: order::is_steady(program, running, lag),
+        }),
         _ => None,
     };
-    let delays: Vec<_> = program.variables.iter().enumerate().filter_map(delay_line).collect();
+    let delays: Vec<_> = program
+        .variables
+        .iter()
+        .enumerate()
+        .filter_map(delay_line)
+        .collect();
     let flows = program.ids(|variable| matches!(variable.kind, Kind::Flow { .. }));
-    let conditions = program.events.iter().filter_map(|event| event.trigger.condition());
+    let conditions = program
+        .events
+        .iter()
+        .filter_map(|event| event.trigger.condition());
     let sources = delays.iter().map(|line| line.source);
-    let drivers: Vec<_> = flows.into_iter().chain(sources.clone()).chain(conditions).collect();
+    let drivers: Vec<_> = flows
+        .into_iter()
+        .chain(sources.clone())
+        .chain(conditions)
+        .collect();
     let stocks = program.ids(|variable| variable.is_stock());
-    let shown = stocks.iter().copied().chain(program.ids(|variable| !variable.is_hidden()));
+    let shown = stocks
+        .iter()
+        .copied()
+        .chain(program.ids(|variable| !variable.is_hidden()));
     let row_order = running.all_for(shown.chain(drivers.iter().copied()));
     let rates_order = running.all_for(drivers.iter().copied());
     let initial_order = initial.all_for(stocks);
@@ -174,7 +202,11 @@ pub fn plan(program: &Program, [initial, running]: [&Dependencies; 2], backend: 
         steady_length: slots.parameters_length,
     };
     let is_discrete = program.solver.method == Method::Discrete;
-    let (tanks, transfers) = if is_discrete { Default::default() } else { transfers::list(program, &slots) };
+    let (tanks, transfers) = if is_discrete {
+        Default::default()
+    } else {
+        transfers::list(program, &slots)
+    };
     let (margins, watched) = kernels.margins(&rates_order)?.unzip();
     let watched = watched.unwrap_or_default();
     Ok(Plan {
@@ -182,19 +214,28 @@ pub fn plan(program: &Program, [initial, running]: [&Dependencies; 2], backend: 
         solver: program.solver,
         initial: kernels.initial(&initial_order)?,
         row: kernels.row(&row_order)?,
-        rates: (!is_discrete).then(|| kernels.rates(&rates_order)).transpose()?,
+        rates: (!is_discrete)
+            .then(|| kernels.rates(&rates_order))
+            .transpose()?,
         sweep: is_discrete.then(|| kernels.sweep()).transpose()?,
-        assignments: (!program.events.is_empty()).then(|| kernels.assignments()).transpose()?,
+        assignments: (!program.events.is_empty())
+            .then(|| kernels.assignments())
+            .transpose()?,
         steady_length: kernels.steady_length,
         margins,
         margins_read_caps: watched.iter().any(|&id| slots.capped[id].is_some()),
-        delays_a_forcing: running.all_for(sources).iter().any(|id| shared.switches.forced.contains(id)),
+        delays_a_forcing: running
+            .all_for(sources)
+            .iter()
+            .any(|id| shared.switches.forced.contains(id)),
         switches: shared.switches,
         needs: running.clone(),
         drivers,
         failures: shared.failures,
         draws: shared.draws,
-        variables: (0..program.variables.len()).map(|id| stored(program, id)).collect(),
+        variables: (0..program.variables.len())
+            .map(|id| stored(program, id))
+            .collect(),
         initial_order,
         row_order,
         parameters: program
@@ -207,10 +248,22 @@ pub fn plan(program: &Program, [initial, running]: [&Dependencies; 2], backend: 
         events: program
             .events
             .iter()
-            .map(|event| Event { name: event.name.clone(), span: event.span, trigger: event.trigger })
+            .map(|event| Event {
+                name: event.name.clone(),
+                span: event.span,
+                trigger: event.trigger,
+            })
             .collect(),
         smoothed: program
-            .ids(|variable| matches!(variable.kind, Kind::Stock { follows: Some(_), .. }))
+            .ids(|variable| {
+                matches!(
+                    variable.kind,
+                    Kind::Stock {
+                        follows: Some(_),
+                        ..
+                    }
+                )
+            })
             .into_iter()
             .map(|id| slots.values(id))
             .collect(),
@@ -235,17 +288,40 @@ fn stored(program: &Program, id: VariableId) -> Stored {
 fn inputs(program: &Program, slots: &Slots, rates_order: &[VariableId]) -> Vec<Input> {
     let mut inputs = Vec::new();
     for (id, variable) in program.variables.iter().enumerate() {
-        let Kind::Input { series, hold } = &variable.kind else { continue };
+        let Kind::Input { series, hold } = &variable.kind else {
+            continue;
+        };
         let (all, is_driver) = (slots.given(id), rates_order.contains(&id));
         for (element, one) in series.value.iter().enumerate() {
-            let mut points: Vec<_> = one.times.iter().copied().zip(one.values.iter().copied()).collect();
+            let mut points: Vec<_> = one
+                .times
+                .iter()
+                .copied()
+                .zip(one.values.iter().copied())
+                .collect();
             // A held value that stays the same is no jump, and need not cut a step in two.
             points.dedup_by(|next, kept| next.0 == kept.0 || (*hold && next.1 == kept.1));
             let (xs, ys) = points.into_iter().unzip();
-            let elements =
-                if series.value.len() == 1 { all.clone() } else { all.start + element..all.start + element + 1 };
-            let series = Curve { xs, ys, style: if *hold { CurveStyle::Hold } else { CurveStyle::Linear } };
-            inputs.push(Input { variable: id, series, slots: elements, is_driver });
+            let elements = if series.value.len() == 1 {
+                all.clone()
+            } else {
+                all.start + element..all.start + element + 1
+            };
+            let series = Curve {
+                xs,
+                ys,
+                style: if *hold {
+                    CurveStyle::Hold
+                } else {
+                    CurveStyle::Linear
+                },
+            };
+            inputs.push(Input {
+                variable: id,
+                series,
+                slots: elements,
+                is_driver,
+            });
         }
     }
     inputs

@@ -9,9 +9,11 @@ pub enum Service {
     CurvePiece(usize),
     /// Takes a piece of the curve, and gives the x at which it starts.
     PieceStart(usize),
-    /// Takes the element, how many draws this evaluation of the equation has made in loops, and the arguments.
+    /// Takes the element, how many draws this evaluation of the equation has made in loops, and the
+    /// arguments.
     Draw(usize),
-    /// Takes the element of the source, the lag, the value before the start, and the present value if it is known.
+    /// Takes the element of the source, the lag, the value before the start, and the present value
+    /// if it is known.
     Delay(usize),
     /// Takes the element of this stock that could not serve a flow.
     RanDry(usize),
@@ -22,10 +24,16 @@ pub enum Service {
 }
 
 impl Service {
-    const KINDS: [fn(usize) -> Self; 8] =
-        [Self::Curve, Self::CurvePiece, Self::PieceStart, Self::Draw, Self::Delay, Self::RanDry, Self::Margin, |_| {
-            Self::Forcing
-        }];
+    const KINDS: [fn(usize) -> Self; 8] = [
+        Self::Curve,
+        Self::CurvePiece,
+        Self::PieceStart,
+        Self::Draw,
+        Self::Delay,
+        Self::RanDry,
+        Self::Margin,
+        |_| Self::Forcing,
+    ];
 
     pub fn code(self) -> u32 {
         let (kind, index) = match self {

@@ -19,7 +19,8 @@ use crate::source::{Diagnostic, limits};
 /// The position in `given` of the length of the present step. The [`TimeValue`]s come before it.
 pub const STEP_LENGTH: usize = TimeValue::NAMES.len();
 
-/// How many copies of the state a solver may hold: stages, dense output, and the vectors of the iterative linear solver.
+/// How many copies of the state a solver may hold: stages, dense output, and the vectors of the
+/// iterative linear solver.
 const STATE_COPIES: usize = 72;
 /// How many numbers stand for each one where margins are worked out.
 const ENCLOSURE_SIZE: usize = size_of::<Enclosure>() / size_of::<f64>();
@@ -32,13 +33,15 @@ pub struct Slots {
     given_starts: Vec<usize>,
     /// For each variable that `last` reads, where in `given` that is.
     pub previous: Vec<Option<usize>>,
-    /// For each flow that a non-negative stock may hold back, where it starts within `caps` and `uncapped`.
+    /// For each flow that a non-negative stock may hold back, where it starts within `caps` and
+    /// `uncapped`.
     pub capped: Vec<Option<usize>>,
     /// In `given`.
     pub caps: Range<usize>,
     /// In `values`.
     pub uncapped: Range<usize>,
-    /// For each event, in `given`: one mark for whether it fires, then one for each element of its condition.
+    /// For each event, in `given`: one mark for whether it fires, then one for each element of its
+    /// condition.
     pub marks: Vec<Range<usize>>,
     pub state_length: usize,
     /// How much of `values` must be finite: the stocks and the outputs.
@@ -64,17 +67,22 @@ impl Slots {
     pub fn new(program: &Program) -> Result<Self, Diagnostic> {
         let count = program.variables.len();
         let sizes: Vec<_> = (0..count).map(|id| program.size(id)).collect();
-        let (mut values, mut given, mut caps) = (Allocator(0), Allocator(STEP_LENGTH + 1), Allocator(0));
+        let (mut values, mut given, mut caps) =
+            (Allocator(0), Allocator(STEP_LENGTH + 1), Allocator(0));
         let mut parameters = Allocator(0);
         let (mut value_starts, mut given_starts) = (vec![0; count], vec![0; count]);
         let is_parameter = |variable: &Variable| matches!(variable.kind, Kind::Parameter { .. });
         let mut place = |wanted: &dyn Fn(&Variable) -> bool| {
-            program.ids(wanted).into_iter().for_each(|id| value_starts[id] = values.take(sizes[id]).start);
+            program
+                .ids(wanted)
+                .into_iter()
+                .for_each(|id| value_starts[id] = values.take(sizes[id]).start);
             values.0
         };
         let state_length = place(&Variable::is_stock);
-        let checked_length =
-            place(&|variable| !variable.is_stock() && !variable.is_hidden() && !is_parameter(variable));
+        let checked_length = place(&|variable| {
+            !variable.is_stock() && !variable.is_hidden() && !is_parameter(variable)
+        });
         place(&|variable| !variable.is_stock() && variable.is_hidden());
         let (mut previous, mut capped) = (vec![None; count], vec![None; count]);
         for (id, variable) in program.variables.iter().enumerate() {
@@ -83,15 +91,33 @@ impl Slots {
                 Kind::Input { .. } => given_starts[id] = given.take(sizes[id]).start,
                 _ => {}
             }
-            for read in variable.equation().into_iter().flat_map(Term::reads).filter(|read| read.previous) {
-                previous[read.variable].get_or_insert_with(|| given.take(sizes[read.variable]).start);
+            for read in variable
+                .equation()
+                .into_iter()
+                .flat_map(Term::reads)
+                .filter(|read| read.previous)
+            {
+                previous[read.variable]
+                    .get_or_insert_with(|| given.take(sizes[read.variable]).start);
             }
-            let meets_limit =
-                variable.ends().any(|(end, _)| program.variables[end.stock.variable].rationing().is_some());
-            capped[id] = (meets_limit && program.solver.method != Method::Discrete).then(|| caps.take(sizes[id]).start);
+            let meets_limit = variable
+                .ends()
+                .any(|(end, _)| program.variables[end.stock.variable].rationing().is_some());
+            capped[id] = (meets_limit && program.solver.method != Method::Discrete)
+                .then(|| caps.take(sizes[id]).start);
         }
-        let elements = |trigger| if let Trigger::When(condition) = trigger { sizes[condition] } else { 0 };
-        let marks = program.events.iter().map(|event| given.take(elements(event.trigger).saturating_add(1))).collect();
+        let elements = |trigger| {
+            if let Trigger::When(condition) = trigger {
+                sizes[condition]
+            } else {
+                0
+            }
+        };
+        let marks = program
+            .events
+            .iter()
+            .map(|event| given.take(elements(event.trigger).saturating_add(1)))
+            .collect();
         let slots = Self {
             value_starts,
             given_starts,
@@ -107,12 +133,13 @@ impl Slots {
             parameters_length: parameters.0,
             sizes,
         };
-        let largest =
-            (0..count).max_by_key(|&id| (slots.sizes[id], std::cmp::Reverse(id))).map(|id| &program.variables[id]);
+        let largest = (0..count)
+            .max_by_key(|&id| (slots.sizes[id], std::cmp::Reverse(id)))
+            .map(|id| &program.variables[id]);
         slots.check_memory().map_err(|error| match largest {
-            Some(variable) => {
-                error.at(variable.span).with_hint(format!("`{}` has the most elements", variable.owner()))
-            }
+            Some(variable) => error
+                .at(variable.span)
+                .with_hint(format!("`{}` has the most elements", variable.owner())),
             None => error,
         })?;
         Ok(slots)
@@ -127,8 +154,9 @@ impl Slots {
             (self.parameters_length, 2),
             (self.caps.len(), 10),
         ];
-        let numbers =
-            buffers.iter().fold(0_usize, |sum, (length, copies)| sum.saturating_add(length.saturating_mul(*copies)));
+        let numbers = buffers.iter().fold(0_usize, |sum, (length, copies)| {
+            sum.saturating_add(length.saturating_mul(*copies))
+        });
         limits::check_memory((numbers as u64).saturating_mul(8), "this model")
     }
 

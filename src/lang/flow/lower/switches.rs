@@ -1,8 +1,10 @@
-//! The operations at which an equation jumps or bends: comparisons, rounding, `min`, `max`, `abs` and curves.
+//! The operations at which an equation jumps or bends: comparisons, rounding, `min`, `max`, `abs`
+//! and curves.
 //!
-//! Where the operands change with time, the operation is a *switch*. Its outcome (true or false, the whole number, the
-//! piece of the curve) is held through a solver step, so that the solver sees a smooth equation. Its *margins* are
-//! differences that stay at or above 0 for as long as the held outcome is the true one.
+//! Where the operands change with time, the operation is a *switch*. Its outcome (true or false,
+//! the whole number, the piece of the curve) is held through a solver step, so that the solver sees
+//! a smooth equation. Its *margins* are differences that stay at or above 0 for as long as the held
+//! outcome is the true one.
 
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
@@ -18,7 +20,8 @@ pub enum Variation {
     #[default]
     Constant,
     Time,
-    /// A stock whose flows read no stock, such as an age. Its own course puts no limit on the solver's steps.
+    /// A stock whose flows read no stock, such as an age. Its own course puts no limit on the
+    /// solver's steps.
     Clock,
     /// The other stocks or the data, and perhaps time too.
     State,
@@ -45,11 +48,13 @@ pub struct Switch {
 pub struct Switches {
     /// In the order of their slots.
     pub list: Vec<Switch>,
-    /// By the variable and the position in its equation, so that every kernel gives a switch the same slots.
+    /// By the variable and the position in its equation, so that every kernel gives a switch the
+    /// same slots.
     numbers: HashMap<(VariableId, usize), usize>,
     /// The variables with a smooth function of time that could make a narrow peak.
     pub forced: BTreeSet<VariableId>,
-    /// The variables with a condition that changes and is inside a loop, where it has no single outcome to hold.
+    /// The variables with a condition that changes and is inside a loop, where it has no single
+    /// outcome to hold.
     pub in_loops: BTreeSet<VariableId>,
 }
 
@@ -83,7 +88,8 @@ struct Site {
 impl<C: Context> Lowering<'_, C> {
     pub(super) fn unary(&mut self, op: Unary, operand: Value) -> Value {
         let is_condition = match op {
-            Unary::Math(Math::Floor | Math::Ceil | Math::Round | Math::Truncate) | Unary::Cast(_) => true,
+            Unary::Math(Math::Floor | Math::Ceil | Math::Round | Math::Truncate)
+            | Unary::Cast(_) => true,
             Unary::Math(Math::Abs) => false,
             _ => return self.smooth_unary(op, operand),
         };
@@ -91,7 +97,9 @@ impl<C: Context> Lowering<'_, C> {
             let zero = self.out().constant(0.0);
             return self.binary(Binary::Compare(Comparison::NotEqual), operand, zero);
         }
-        let Some(site) = self.site(&[operand], is_condition) else { return self.smooth_unary(op, operand) };
+        let Some(site) = self.site(&[operand], is_condition) else {
+            return self.smooth_unary(op, operand);
+        };
         match op {
             Unary::Math(Math::Abs) => self.absolute(site, operand),
             Unary::Math(function) => self.rounded(site, function, operand),
@@ -108,22 +116,36 @@ impl<C: Context> Lowering<'_, C> {
             Binary::Min | Binary::Max => false,
             _ => return self.smooth_binary(op, left, right),
         };
-        let Some(site) = self.site(&[left, right], is_condition) else { return self.smooth_binary(op, left, right) };
+        let Some(site) = self.site(&[left, right], is_condition) else {
+            return self.smooth_binary(op, left, right);
+        };
         match op {
             Binary::Compare(comparison @ (Comparison::Equal | Comparison::NotEqual)) => {
                 let at_most = self.compared(site, Comparison::LessOrEqual, left, right);
-                let at_least = self.binary(Binary::Compare(Comparison::GreaterOrEqual), left, right);
+                let at_least =
+                    self.binary(Binary::Compare(Comparison::GreaterOrEqual), left, right);
                 let is_equal = self.out().binary(Binary::And, at_most, at_least);
-                if comparison == Comparison::Equal { is_equal } else { self.out().unary(Unary::Not, is_equal) }
+                if comparison == Comparison::Equal {
+                    is_equal
+                } else {
+                    self.out().unary(Unary::Not, is_equal)
+                }
             }
             Binary::Compare(comparison) => self.compared(site, comparison, left, right),
             Binary::CopySign => {
-                let (size, zero) = (self.unary(Unary::Math(Math::Abs), left), self.out().constant(0.0));
+                let (size, zero) = (
+                    self.unary(Unary::Math(Math::Abs), left),
+                    self.out().constant(0.0),
+                );
                 let is_negative = self.compared(site, Comparison::Less, right, zero);
                 self.negated_if(is_negative, size)
             }
             _ => {
-                let comparison = if op == Binary::Min { Comparison::Less } else { Comparison::Greater };
+                let comparison = if op == Binary::Min {
+                    Comparison::Less
+                } else {
+                    Comparison::Greater
+                };
                 let takes_left = self.compared(site, comparison, left, right);
                 let chosen = self.out().select(takes_left, left, right);
                 self.varying_with(chosen, &[left, right])
@@ -138,7 +160,8 @@ impl<C: Context> Lowering<'_, C> {
             let piece = self.hold(site, found);
             if site.switching.reports_margins {
                 let next = self.out().binary_with(Binary::Add, piece, 1.0);
-                let [start, end] = [piece, next].map(|at| self.out().call(Service::PieceStart(curve).code(), &[at]));
+                let [start, end] = [piece, next]
+                    .map(|at| self.out().call(Service::PieceStart(curve).code(), &[at]));
                 self.report_between(site, start, x, end);
             }
             arguments.push(piece);
@@ -159,7 +182,10 @@ impl<C: Context> Lowering<'_, C> {
     fn smooth_unary(&mut self, op: Unary, operand: Value) -> Value {
         let result = self.out().unary(op, operand);
         self.varying_with(result, &[operand]);
-        if let Unary::Math(Math::Exp | Math::Exp2 | Math::Sin | Math::Cos | Math::Cosh | Math::Tanh | Math::Atan) = op {
+        if let Unary::Math(
+            Math::Exp | Math::Exp2 | Math::Sin | Math::Cos | Math::Cosh | Math::Tanh | Math::Atan,
+        ) = op
+        {
             self.report_forcing(result);
         }
         result
@@ -194,8 +220,13 @@ impl<C: Context> Lowering<'_, C> {
     /// `None` if an operation on these operands is not to be a switch.
     fn site(&mut self, operands: &[Value], is_condition: bool) -> Option<Site> {
         let switching = self.context.switching()?;
-        let variation = operands.iter().map(|&operand| self.variation(operand)).max()?;
-        if variation == Variation::Constant || (variation > Variation::Time && !switching.is_adaptive) {
+        let variation = operands
+            .iter()
+            .map(|&operand| self.variation(operand))
+            .max()?;
+        if variation == Variation::Constant
+            || (variation > Variation::Time && !switching.is_adaptive)
+        {
             return None;
         }
         let (variable, size, element) = self.context.element();
@@ -206,12 +237,24 @@ impl<C: Context> Lowering<'_, C> {
         }
         self.switch_count += 1;
         let start = switches.slot_count();
-        let number = *switches.numbers.entry((variable, self.switch_count)).or_insert_with(|| {
-            switches.list.push(Switch { variable, slots: start..start + size, variation, is_condition });
-            switches.list.len() - 1
-        });
+        let number = *switches
+            .numbers
+            .entry((variable, self.switch_count))
+            .or_insert_with(|| {
+                switches.list.push(Switch {
+                    variable,
+                    slots: start..start + size,
+                    variation,
+                    is_condition,
+                });
+                switches.list.len() - 1
+            });
         let start = switches.list[number].slots.start;
-        Some(Site { number, slot: self.out().binary_with(Binary::Add, element, start), switching })
+        Some(Site {
+            number,
+            slot: self.out().binary_with(Binary::Add, element, start),
+            switching,
+        })
     }
 
     /// Notes the true outcome, and gives the one to use.
@@ -231,10 +274,15 @@ impl<C: Context> Lowering<'_, C> {
         let holds = self.out().cast(outcome, Type::Boolean);
         if site.switching.reports_margins {
             let is_less = matches!(comparison, Comparison::Less | Comparison::LessOrEqual);
-            let (lesser, greater) = if is_less { (left, right) } else { (right, left) };
+            let (lesser, greater) = if is_less {
+                (left, right)
+            } else {
+                (right, left)
+            };
             let shortfall = self.out().binary(Binary::Subtract, lesser, greater);
             let margin = self.negated_if(holds, shortfall);
-            self.out().call(Service::Margin(site.number).code(), &[margin]);
+            self.out()
+                .call(Service::Margin(site.number).code(), &[margin]);
         }
         holds
     }
@@ -266,7 +314,10 @@ impl<C: Context> Lowering<'_, C> {
                     out.cast(reaches, Type::Real)
                 }),
             };
-            let (start, end) = (out.binary(Binary::Subtract, whole, below), out.binary(Binary::Add, whole, above));
+            let (start, end) = (
+                out.binary(Binary::Subtract, whole, below),
+                out.binary(Binary::Add, whole, above),
+            );
             self.report_between(site, start, value, end);
         }
         whole
@@ -275,7 +326,8 @@ impl<C: Context> Lowering<'_, C> {
     fn report_between(&mut self, site: Site, start: Value, value: Value, end: Value) {
         for (lesser, greater) in [(start, value), (value, end)] {
             let margin = self.out().binary(Binary::Subtract, greater, lesser);
-            self.out().call(Service::Margin(site.number).code(), &[margin]);
+            self.out()
+                .call(Service::Margin(site.number).code(), &[margin]);
         }
     }
 }

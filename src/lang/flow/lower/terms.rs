@@ -4,9 +4,13 @@ use std::collections::{HashMap, HashSet};
 
 use super::Service;
 use super::switches::{Switches, Switching, Variation};
-use crate::kernel::{Binary, Builder, Comparison, Function, Label, Local, Math, Type, Unary, Value};
+use crate::kernel::{
+    Binary, Builder, Comparison, Function, Label, Local, Math, Type, Unary, Value,
+};
 use crate::lang::flow::program::SetId;
-use crate::lang::flow::term::{Block, Distribution, Draw, LabelId, LocalId, Read, Statement, Step, Term};
+use crate::lang::flow::term::{
+    Block, Distribution, Draw, LabelId, LocalId, Read, Statement, Step, Term,
+};
 use crate::lang::flow::timing::TimeValue;
 use crate::source::{Diagnostic, Span};
 
@@ -19,7 +23,8 @@ pub struct DrawSite {
     pub key: u64,
     /// The event whose assignments make it, if any.
     pub event: Option<usize>,
-    /// Where its elements start among the values that are held through a step. A loop or an event holds none.
+    /// Where its elements start among the values that are held through a step. A loop or an event
+    /// holds none.
     pub held: Option<usize>,
     /// How many are held, with those of the sites before it.
     pub held_so_far: usize,
@@ -33,7 +38,8 @@ pub struct Shared {
     /// By the variable and the draw's key, so that every kernel holds a draw in the same place.
     sites: HashMap<(usize, u64), usize>,
     pub switches: Switches,
-    /// The event whose assignments are being written. A draw that no earlier kernel has made belongs to it.
+    /// The event whose assignments are being written. A draw that no earlier kernel has made
+    /// belongs to it.
     pub event: Option<usize>,
 }
 
@@ -57,7 +63,8 @@ pub trait Context {
     }
 }
 
-/// A function that writes the two halves of the bits of an expression's value, and what it needs to run.
+/// A function that writes the two halves of the bits of an expression's value, and what it needs to
+/// run.
 pub fn expression(term: &Term) -> (Function, Shared) {
     struct Alone(Builder, Shared);
 
@@ -93,7 +100,8 @@ pub fn expression(term: &Term) -> (Function, Shared) {
     let Alone(mut builder, shared) = alone;
     // Buffers hold reals, and one real cannot hold every integer.
     let parts = match builder.type_of(value) {
-        Type::Integer => [Binary::Remainder, Binary::Divide].map(|op| builder.binary_with(op, value, 1_i64 << 32)),
+        Type::Integer => [Binary::Remainder, Binary::Divide]
+            .map(|op| builder.binary_with(op, value, 1_i64 << 32)),
         _ => [value; 2],
     };
     for (index, part) in parts.into_iter().enumerate() {
@@ -172,7 +180,10 @@ impl<C: Context> Lowering<'_, C> {
 
     /// Notes that `result` changes with whatever its operands do, and gives it back.
     pub fn varying_with(&mut self, result: Value, operands: &[Value]) -> Value {
-        let variation = operands.iter().map(|&operand| self.variation(operand)).max();
+        let variation = operands
+            .iter()
+            .map(|&operand| self.variation(operand))
+            .max();
         self.varying(result, variation.unwrap_or_default())
     }
 
@@ -198,7 +209,9 @@ impl<C: Context> Lowering<'_, C> {
             Term::Position(set) => self.context.position(*set),
             Term::Fold(first, steps) => {
                 let first = self.value(first);
-                steps.iter().fold(first, |value, step| self.step(value, step))
+                steps
+                    .iter()
+                    .fold(first, |value, step| self.step(value, step))
             }
             Term::Block(block) => self.block(block),
             Term::Draw(draw) => self.draw(draw),
@@ -217,7 +230,9 @@ impl<C: Context> Lowering<'_, C> {
             Step::Unary(op) => self.unary(*op, value),
             Step::ConstantPower(exponent) => self.constant_power(value, *exponent),
             Step::Curve(curve) => self.curve(*curve, value),
-            Step::Binary(op @ (Binary::And | Binary::Or), right) => self.short_circuit(*op, value, right),
+            Step::Binary(op @ (Binary::And | Binary::Or), right) => {
+                self.short_circuit(*op, value, right)
+            }
             Step::Binary(op, right) => {
                 let right = self.value(right);
                 self.binary(*op, value, right)
@@ -228,7 +243,9 @@ impl<C: Context> Lowering<'_, C> {
             }
             Step::Truncate(span) => {
                 let size = self.out().unary(Unary::Math(Math::Abs), value);
-                let fits = self.out().binary_with(Binary::Compare(Comparison::Less), size, INTEGER_LIMIT);
+                let fits =
+                    self.out()
+                        .binary_with(Binary::Compare(Comparison::Less), size, INTEGER_LIMIT);
                 let overflows = self.out().unary(Unary::Not, fits);
                 self.fail_if(overflows, overflow(*span));
                 self.unary(Unary::Cast(Type::Integer), value)
@@ -241,7 +258,11 @@ impl<C: Context> Lowering<'_, C> {
         let out = self.out();
         let result = out.local(Type::Boolean);
         out.set(result, left);
-        let is_unsettled = if op == Binary::And { left } else { out.unary(Unary::Not, left) };
+        let is_unsettled = if op == Binary::And {
+            left
+        } else {
+            out.unary(Unary::Not, left)
+        };
         out.open_if(is_unsettled);
         let right = self.value(right);
         let out = self.out();
@@ -252,18 +273,26 @@ impl<C: Context> Lowering<'_, C> {
 
     fn checked(&mut self, op: Binary, left: Value, right: Value, span: Span) -> Value {
         if let Binary::Divide | Binary::Remainder = op {
-            let is_zero = self.out().binary_with(Binary::Compare(Comparison::Equal), right, 0_i64);
-            self.fail_if(is_zero, Diagnostic::error(span, "division of integers by zero"));
+            let is_zero = self
+                .out()
+                .binary_with(Binary::Compare(Comparison::Equal), right, 0_i64);
+            self.fail_if(
+                is_zero,
+                Diagnostic::error(span, "division of integers by zero"),
+            );
         }
         let out = self.out();
         let result = out.binary(op, left, right);
         if op != Binary::Remainder {
-            // A result that has wrapped is at least 2^64 from the same sum in reals, far beyond their rounding.
-            let [left, right, wrapped] = [left, right, result].map(|value| out.cast(value, Type::Real));
+            // A result that has wrapped is at least 2^64 from the same sum in reals, far beyond
+            // their rounding.
+            let [left, right, wrapped] =
+                [left, right, result].map(|value| out.cast(value, Type::Real));
             let real = out.binary(op, left, right);
             let gap = out.binary(Binary::Subtract, real, wrapped);
             let gap = out.unary(Unary::Math(Math::Abs), gap);
-            let overflows = out.binary_with(Binary::Compare(Comparison::Greater), gap, INTEGER_LIMIT);
+            let overflows =
+                out.binary_with(Binary::Compare(Comparison::Greater), gap, INTEGER_LIMIT);
             self.fail_if(overflows, overflow(span));
         }
         result
@@ -329,7 +358,9 @@ impl<C: Context> Lowering<'_, C> {
                 }
                 Statement::Assign(id, value) => {
                     let value = self.value(value);
-                    let Bound::Mutable(local) = self.locals[id] else { unreachable!("what is assigned is mutable") };
+                    let Bound::Mutable(local) = self.locals[id] else {
+                        unreachable!("what is assigned is mutable")
+                    };
                     self.out().set(local, value);
                 }
             }
@@ -338,12 +369,27 @@ impl<C: Context> Lowering<'_, C> {
 
     fn draw(&mut self, draw: &Draw) -> Value {
         let (variable, size, element) = self.context.element();
-        let &mut Shared { ref mut draws, ref mut sites, event, .. } = self.context.shared();
+        let &mut Shared {
+            ref mut draws,
+            ref mut sites,
+            event,
+            ..
+        } = self.context.shared();
         let site = *sites.entry((variable, draw.key)).or_insert_with(|| {
             let start = draws.last().map_or(0, |last| last.held_so_far);
             let is_held = !draw.in_loop && event.is_none();
-            let (held, held_so_far) = if is_held { (Some(start), start + size) } else { (None, start) };
-            draws.push(DrawSite { distribution: draw.distribution, key: draw.key, event, held, held_so_far });
+            let (held, held_so_far) = if is_held {
+                (Some(start), start + size)
+            } else {
+                (None, start)
+            };
+            draws.push(DrawSite {
+                distribution: draw.distribution,
+                key: draw.key,
+                event,
+                held,
+                held_so_far,
+            });
             draws.len() - 1
         });
         let pass = match self.loop_draws.filter(|_| draw.in_loop) {
@@ -359,19 +405,31 @@ impl<C: Context> Lowering<'_, C> {
         let mut arguments = vec![element, pass];
         arguments.extend(draw.arguments.iter().map(|argument| self.value(argument)));
         let value = self.out().call(Service::Draw(site).code(), &arguments);
-        let is_nan = self.out().binary(Binary::Compare(Comparison::NotEqual), value, value);
+        let is_nan = self
+            .out()
+            .binary(Binary::Compare(Comparison::NotEqual), value, value);
         let needs = match draw.distribution {
-            Distribution::UniformReal | Distribution::UniformInteger => "finite ends, the lower one first",
+            Distribution::UniformReal | Distribution::UniformInteger => {
+                "finite ends, the lower one first"
+            }
             Distribution::Normal => "a finite mean, and a standard deviation of 0 or more",
             Distribution::Poisson => "a mean from 0 to 1e15",
             Distribution::Binomial => "from 0 to 1e15 trials, and a probability from 0 to 1",
         };
-        self.fail_if(is_nan, Diagnostic::error(draw.span, format!("this draw needs {needs}")));
-        if draw.in_loop { self.varying_with(value, &arguments) } else { value }
+        self.fail_if(
+            is_nan,
+            Diagnostic::error(draw.span, format!("this draw needs {needs}")),
+        );
+        if draw.in_loop {
+            self.varying_with(value, &arguments)
+        } else {
+            value
+        }
     }
 }
 
 fn overflow(span: Span) -> Diagnostic {
-    Diagnostic::error(span, "integer overflow: this does not fit in 64 bits")
-        .with_hint("a real reaches much further: write one of the numbers with a point, as in `1.0 * n`")
+    Diagnostic::error(span, "integer overflow: this does not fit in 64 bits").with_hint(
+        "a real reaches much further: write one of the numbers with a point, as in `1.0 * n`",
+    )
 }

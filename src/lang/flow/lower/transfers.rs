@@ -16,7 +16,8 @@ pub struct Tank {
 /// One element of a flow. Its position in the list is its position among the caps.
 #[derive(Clone, Copy, Default)]
 pub struct Transfer {
-    /// The tanks at its ends, each with the factor from the flow's unit to the tank's rate of change.
+    /// The tanks at its ends, each with the factor from the flow's unit to the tank's rate of
+    /// change.
     pub from: Option<(usize, f64)>,
     pub to: Option<(usize, f64)>,
 }
@@ -27,19 +28,35 @@ pub fn list(program: &Program, slots: &Slots) -> (Vec<Tank>, Vec<Transfer>) {
     for (stock, variable) in program.variables.iter().enumerate() {
         if let Some(rationing) = variable.rationing() {
             first_tanks[stock] = Some(tanks.len());
-            tanks.extend(slots.values(stock).map(|slot| Tank { stock, slot, rationing }));
+            tanks.extend(slots.values(stock).map(|slot| Tank {
+                stock,
+                slot,
+                rationing,
+            }));
         }
     }
     let mut transfers = vec![Transfer::default(); slots.caps.len()];
     for (id, flow) in program.variables.iter().enumerate() {
         for (end, inward) in flow.ends() {
-            let (Some(first_transfer), Some(first_tank)) = (slots.capped[id], first_tanks[end.stock.variable]) else {
+            let (Some(first_transfer), Some(first_tank)) =
+                (slots.capped[id], first_tanks[end.stock.variable])
+            else {
                 continue;
             };
             let address = shapes::address(program, &end.stock, &flow.sets);
-            for (element, transfer) in transfers[first_transfer..][..program.size(id)].iter_mut().enumerate() {
-                let side = if inward { &mut transfer.to } else { &mut transfer.from };
-                *side = Some((first_tank + address.element(program, &flow.sets, element), end.factor));
+            for (element, transfer) in transfers[first_transfer..][..program.size(id)]
+                .iter_mut()
+                .enumerate()
+            {
+                let side = if inward {
+                    &mut transfer.to
+                } else {
+                    &mut transfer.from
+                };
+                *side = Some((
+                    first_tank + address.element(program, &flow.sets, element),
+                    end.factor,
+                ));
             }
         }
     }

@@ -51,12 +51,16 @@ impl Writer<'_> {
     /// Writes `body` inside loops over `sets`.
     pub fn over(&mut self, sets: &[SetId], body: impl FnOnce(&mut Self)) {
         self.place.sets = sets.to_vec();
-        self.place.positions = sets.iter().map(|&set| self.out.open_for(self.program.sets[set].axis.len())).collect();
+        self.place.positions = sets
+            .iter()
+            .map(|&set| self.out.open_for(self.program.sets[set].axis.len()))
+            .collect();
         body(self);
         sets.iter().for_each(|_| self.out.close());
     }
 
-    /// The index of the element that `read` means here, in a buffer where its variable begins at `start`.
+    /// The index of the element that `read` means here, in a buffer where its variable begins at
+    /// `start`.
     pub fn index(&mut self, read: &Read, start: usize) -> Value {
         let address = shapes::address(self.program, read, &self.place.sets);
         let first = self.out.constant(start + address.fixed);
@@ -65,7 +69,9 @@ impl Writer<'_> {
             if let Some(far) = part.far {
                 position = self.edge_end(self.place.sets[part.axis], position, far);
             }
-            let offset = self.out.binary_with(Binary::Multiply, position, part.stride);
+            let offset = self
+                .out
+                .binary_with(Binary::Multiply, position, part.stride);
             self.out.binary(Binary::Add, sum, offset)
         })
     }
@@ -75,8 +81,15 @@ impl Writer<'_> {
         if let Labels::Chain { .. } = set.axis.labels {
             return self.out.binary_with(Binary::Add, edge, usize::from(far));
         }
-        let ends = || (0..set.axis.len()).map(|edge| set.end(edge, far) as i64).collect();
-        let table = *self.edge_tables.entry((connection, far)).or_insert_with(|| self.out.table(ends()));
+        let ends = || {
+            (0..set.axis.len())
+                .map(|edge| set.end(edge, far) as i64)
+                .collect()
+        };
+        let table = *self
+            .edge_tables
+            .entry((connection, far))
+            .or_insert_with(|| self.out.table(ends()));
         self.out.lookup(table, edge)
     }
 
@@ -103,7 +116,10 @@ impl Writer<'_> {
 
     pub fn fill(&mut self, buffer: Buffer, range: Range<usize>, value: f64) {
         let offset = self.out.open_for(range.len());
-        let (index, value) = (self.out.binary_with(Binary::Add, offset, range.start), self.out.constant(value));
+        let (index, value) = (
+            self.out.binary_with(Binary::Add, offset, range.start),
+            self.out.constant(value),
+        );
         self.out.store(buffer, index, value);
         self.out.close();
     }
@@ -128,10 +144,16 @@ impl Writer<'_> {
         self.place.variable = id;
         self.variations[id] = match variable.kind {
             Kind::Stock { .. } if self.clocks[id] => Variation::Clock,
-            Kind::Stock { .. } | Kind::Delay { .. } | Kind::Input { hold: false, .. } => Variation::State,
-            Kind::Reduction { .. } | Kind::Flux { .. } => {
-                self.running.needs(id).iter().map(|&needed| self.variations[needed]).max().unwrap_or_default()
+            Kind::Stock { .. } | Kind::Delay { .. } | Kind::Input { hold: false, .. } => {
+                Variation::State
             }
+            Kind::Reduction { .. } | Kind::Flux { .. } => self
+                .running
+                .needs(id)
+                .iter()
+                .map(|&needed| self.variations[needed])
+                .max()
+                .unwrap_or_default(),
             _ if self.slots.capped[id].is_some() => Variation::State,
             _ => Variation::Constant,
         };
@@ -139,9 +161,20 @@ impl Writer<'_> {
             (_, Some(equation)) => {
                 let (value, variation) = terms::lower(equation, this);
                 this.variations[id] = this.variations[id].max(variation);
-                if this.phase == Phase::Running { this.capped(id, value) } else { value }
+                if this.phase == Phase::Running {
+                    this.capped(id, value)
+                } else {
+                    value
+                }
             }
-            (&Kind::Delay { source, lag, before }, _) => this.delayed(id, source, lag, before),
+            (
+                &Kind::Delay {
+                    source,
+                    lag,
+                    before,
+                },
+                _,
+            ) => this.delayed(id, source, lag, before),
             _ => {
                 let index = this.index(&this.plain(id), this.slots.given(id).start);
                 this.out.load(this.given, index)
@@ -151,9 +184,11 @@ impl Writer<'_> {
             Kind::Parameter { .. } => {}
             Kind::Stock { .. } if self.phase == Phase::Running => {}
             Kind::Reduction { reduction, of, .. } => self.reduce(id, reduction, of),
-            Kind::Flux { stock, inward, connection } => {
-                self.flux(id, &self.program.flux_ends(stock, inward, connection))
-            }
+            Kind::Flux {
+                stock,
+                inward,
+                connection,
+            } => self.flux(id, &self.program.flux_ends(stock, inward, connection)),
             _ => self.over(&variable.sets, |this| {
                 let value = element(this);
                 this.put(id, value);
@@ -163,9 +198,11 @@ impl Writer<'_> {
 
     /// Notes what a flow would be, and keeps it within the cap that the run has set.
     fn capped(&mut self, flow: VariableId, rate: Value) -> Value {
-        let Some(start) = self.slots.capped[flow] else { return rate };
-        let [uncapped, cap] =
-            [&self.slots.uncapped, &self.slots.caps].map(|all| self.index(&self.plain(flow), all.start + start));
+        let Some(start) = self.slots.capped[flow] else {
+            return rate;
+        };
+        let [uncapped, cap] = [&self.slots.uncapped, &self.slots.caps]
+            .map(|all| self.index(&self.plain(flow), all.start + start));
         self.out.store(self.values, uncapped, rate);
         let most = self.out.load(self.given, cap);
         let least = self.out.unary(Unary::Negate, most);
@@ -174,13 +211,31 @@ impl Writer<'_> {
         self.out.binary(Binary::Max, least, below_cap)
     }
 
-    fn delayed(&mut self, id: VariableId, source: VariableId, lag: VariableId, before: VariableId) -> Value {
+    fn delayed(
+        &mut self,
+        id: VariableId,
+        source: VariableId,
+        lag: VariableId,
+        before: VariableId,
+    ) -> Value {
         if self.phase == Phase::Initial {
             return self.value_of(before);
         }
-        let mut arguments = vec![self.index(&self.plain(source), 0), self.value_of(lag), self.value_of(before)];
-        arguments.extend(self.running.needs(id).contains(&source).then(|| self.value_of(source)));
-        self.out.call(Service::Delay(self.delays.partition_point(|line| line.variable < id)).code(), &arguments)
+        let mut arguments = vec![
+            self.index(&self.plain(source), 0),
+            self.value_of(lag),
+            self.value_of(before),
+        ];
+        arguments.extend(
+            self.running
+                .needs(id)
+                .contains(&source)
+                .then(|| self.value_of(source)),
+        );
+        self.out.call(
+            Service::Delay(self.delays.partition_point(|line| line.variable < id)).code(),
+            &arguments,
+        )
     }
 
     fn reduce(&mut self, id: VariableId, reduction: Reduction, of: VariableId) {
@@ -196,14 +251,21 @@ impl Writer<'_> {
             // Min and max pass NaN over, and a reduction must not hide one.
             if op != Binary::Add {
                 let so_far = this.out.load(this.values, index);
-                let is_sound = this.out.binary(Binary::Compare(crate::kernel::Comparison::Equal), so_far, so_far);
+                let is_sound = this.out.binary(
+                    Binary::Compare(crate::kernel::Comparison::Equal),
+                    so_far,
+                    so_far,
+                );
                 let operand = this.out.select(is_sound, value, so_far);
                 return this.update(this.values, index, op, operand);
             }
             this.update(this.values, index, op, value);
         });
         let count = self.program.size(of) / range.len().max(1);
-        self.finish_total(id, (reduction == Reduction::Mean).then_some((Binary::Divide, count as f64)));
+        self.finish_total(
+            id,
+            (reduction == Reduction::Mean).then_some((Binary::Divide, count as f64)),
+        );
     }
 
     fn flux(&mut self, id: VariableId, ends: &[(VariableId, &End)]) {
@@ -212,7 +274,10 @@ impl Writer<'_> {
         for &(flow, end) in ends {
             self.spread(flow, end, Binary::Add, self.values, range.start);
         }
-        self.finish_total(id, Some((Binary::Multiply, self.program.timing.step_length())));
+        self.finish_total(
+            id,
+            Some((Binary::Multiply, self.program.timing.step_length())),
+        );
     }
 
     /// Takes up a total that was gathered in `values`, perhaps scaling it.
@@ -220,13 +285,23 @@ impl Writer<'_> {
         self.over(&self.program.variables[id].sets, |this| {
             let index = this.index(&this.plain(id), this.slots.values(id).start);
             let total = this.out.load(this.values, index);
-            let total = scaling.map_or(total, |(op, factor)| this.out.binary_with(op, total, factor));
+            let total = scaling.map_or(total, |(op, factor)| {
+                this.out.binary_with(op, total, factor)
+            });
             this.put(id, total);
         });
     }
 
-    /// Adds or subtracts every element of a flow where it meets a stock, in a buffer where that begins at `start`.
-    pub fn spread(&mut self, flow: VariableId, end: &End, op: Binary, buffer: Buffer, start: usize) {
+    /// Adds or subtracts every element of a flow where it meets a stock, in a buffer where that
+    /// begins at `start`.
+    pub fn spread(
+        &mut self,
+        flow: VariableId,
+        end: &End,
+        op: Binary,
+        buffer: Buffer,
+        start: usize,
+    ) {
         self.over(&self.program.variables[flow].sets, |this| {
             let (index, rate) = (this.index(&end.stock, start), this.rate_at(flow, end));
             this.update(buffer, index, op, rate);
@@ -251,9 +326,14 @@ impl Context for Writer<'_> {
 
     fn read(&mut self, read: &Read) -> Value {
         let (id, slots) = (read.variable, self.slots);
-        let (buffer, start) = match (&self.program.variables[id].kind, slots.previous[id].filter(|_| read.previous)) {
+        let (buffer, start) = match (
+            &self.program.variables[id].kind,
+            slots.previous[id].filter(|_| read.previous),
+        ) {
             (Kind::Parameter { .. }, _) => (self.steady, slots.given(id).start),
-            (Kind::Stock { .. }, Some(_)) if self.phase == Phase::Initial => (self.state, slots.values(id).start),
+            (Kind::Stock { .. }, Some(_)) if self.phase == Phase::Initial => {
+                (self.state, slots.values(id).start)
+            }
             (_, Some(start)) => (self.given, start),
             (Kind::Stock { .. }, None) => (self.state, slots.values(id).start),
             _ if let Some(&value) = self.scalars.get(&id) => return value,
@@ -271,12 +351,21 @@ impl Context for Writer<'_> {
     }
 
     fn position(&mut self, set: SetId) -> Value {
-        self.place.positions[self.place.sets.iter().position(|&own| own == set).expect("sets were inferred")]
+        self.place.positions[self
+            .place
+            .sets
+            .iter()
+            .position(|&own| own == set)
+            .expect("sets were inferred")]
     }
 
     fn element(&mut self) -> (usize, usize, Value) {
         let variable = self.place.variable;
-        (variable, self.program.size(variable), self.index(&self.plain(variable), 0))
+        (
+            variable,
+            self.program.size(variable),
+            self.index(&self.plain(variable), 0),
+        )
     }
 
     fn switching(&self) -> Option<Switching> {
@@ -284,6 +373,10 @@ impl Context for Writer<'_> {
     }
 
     fn variation(&self, read: &Read) -> Variation {
-        if read.previous { Variation::Constant } else { self.variations[read.variable] }
+        if read.previous {
+            Variation::Constant
+        } else {
+            self.variations[read.variable]
+        }
     }
 }

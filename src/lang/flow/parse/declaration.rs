@@ -4,12 +4,14 @@ use winnow::Parser;
 use winnow::combinator::{alt, opt, preceded, separated_pair};
 
 use super::expression::{block, expression};
-use super::lexical::{self, choice, description, instant, integer, label, list, new_name, number, option, path, text};
+use super::lexical::{
+    self, choice, description, instant, integer, label, list, new_name, number, option, path, text,
+};
 use super::unit::unit;
 use super::{Declarations, library, variable};
 use crate::lang::flow::ast::{
-    Compartment, Connection, Curve, CurveStyle, DeclarationKind, Event, Index, Members, Method, Moment, Solver, Text,
-    Time, Trigger,
+    Compartment, Connection, Curve, CurveStyle, DeclarationKind, Event, Index, Members, Method,
+    Moment, Solver, Text, Time, Trigger,
 };
 use crate::source::parse::{
     Input, Parsed, any_name, expect, fail, keyword, rest, spanned, symbol, unexpected, upcoming,
@@ -68,13 +70,22 @@ pub(super) fn kind(
         "compartment" => {
             let name = new_name(input)?;
             description(input, about)?;
-            DeclarationKind::Compartment(Compartment { name, members: file.members(input)? })
+            DeclarationKind::Compartment(Compartment {
+                name,
+                members: file.members(input)?,
+            })
         }
         other => {
-            let error = Diagnostic::error(first.span, format!("`{other}` does not start a declaration"));
+            let error = Diagnostic::error(
+                first.span,
+                format!("`{other}` does not start a declaration"),
+            );
             let error = error.with_suggestion(other, KEYWORDS);
             return fail(if error.hints.is_empty() {
-                error.with_hint("a declaration starts with a word such as `stock`, `flow`, `var` or `parameter`")
+                error.with_hint(
+                    "a declaration starts with a word such as `stock`, `flow`, `var` or \
+                     `parameter`",
+                )
             } else {
                 error
             });
@@ -87,13 +98,27 @@ fn time(input: &mut Input<'_>) -> Parsed<Time> {
     expect("`to`", keyword("to"))(input)?;
     let end = expect("the time or date to end at", instant)(input)?;
     let ratio = (number, opt(preceded(symbol("/"), number)));
-    let length = spanned(ratio.map(|(above, below)| (above.value, below.map_or(1.0, |below| below.value))));
-    let step = opt(preceded(keyword("step"), expect("the length of a step", length))).parse_next(input)?;
-    Ok(Time { start, end, step, unit: opt(unit).parse_next(input)? })
+    let length =
+        spanned(ratio.map(|(above, below)| (above.value, below.map_or(1.0, |below| below.value))));
+    let step = opt(preceded(
+        keyword("step"),
+        expect("the length of a step", length),
+    ))
+    .parse_next(input)?;
+    Ok(Time {
+        start,
+        end,
+        step,
+        unit: opt(unit).parse_next(input)?,
+    })
 }
 
 fn solver(input: &mut Input<'_>) -> Parsed<Solver> {
-    let mut solver = Solver { method: choice(input, "a solver", &Method::NAMES)?, tolerance: None, substeps: None };
+    let mut solver = Solver {
+        method: choice(input, "a solver", &Method::NAMES)?,
+        tolerance: None,
+        substeps: None,
+    };
     loop {
         if solver.tolerance.is_none() && option("tolerance")(input)? {
             solver.tolerance = Some(expect("a number", number)(input)?);
@@ -109,8 +134,10 @@ fn curve(input: &mut Input<'_>, about: &mut Option<Text>) -> Parsed<Curve> {
     let name = new_name(input)?;
     let (mut x_unit, mut y_unit, mut style) = (None, None, None);
     loop {
-        let styles =
-            alt((keyword("hold").value(CurveStyle::Hold), keyword("extrapolate").value(CurveStyle::Extrapolate)));
+        let styles = alt((
+            keyword("hold").value(CurveStyle::Hold),
+            keyword("extrapolate").value(CurveStyle::Extrapolate),
+        ));
         if x_unit.is_none() && y_unit.is_none() && upcoming(input).starts_with('[') {
             x_unit = Some(unit(input)?);
         } else if y_unit.is_none() && opt(symbol("->")).parse_next(input)?.is_some() {
@@ -121,9 +148,20 @@ fn curve(input: &mut Input<'_>, about: &mut Option<Text>) -> Parsed<Curve> {
             break;
         }
     }
-    let point = (symbol("("), number, symbol(","), number, symbol(")")).map(|(_, x, _, y, _)| (x.value, y.value));
-    let points = list(input, ("{", "}"), expect("a point, such as `(20, 1)`", spanned(point)))?;
-    Ok(Curve { name, x_unit, y_unit, style: style.unwrap_or(CurveStyle::Linear), points })
+    let point = (symbol("("), number, symbol(","), number, symbol(")"))
+        .map(|(_, x, _, y, _)| (x.value, y.value));
+    let points = list(
+        input,
+        ("{", "}"),
+        expect("a point, such as `(20, 1)`", spanned(point)),
+    )?;
+    Ok(Curve {
+        name,
+        x_unit,
+        y_unit,
+        style: style.unwrap_or(CurveStyle::Linear),
+        points,
+    })
 }
 
 fn event(input: &mut Input<'_>, about: &mut Option<Text>) -> Parsed<Event> {
@@ -131,32 +169,55 @@ fn event(input: &mut Input<'_>, about: &mut Option<Text>) -> Parsed<Event> {
     description(input, about)?;
     let moment = || {
         let fixed = instant.map(|instant| Moment::Fixed(instant.value));
-        expect("a number, a date or a parameter", spanned(alt((fixed, path.map(Moment::Parameter)))))
+        expect(
+            "a number, a date or a parameter",
+            spanned(alt((fixed, path.map(Moment::Parameter)))),
+        )
     };
     let trigger = if opt(keyword("when")).parse_next(input)?.is_some() {
         Trigger::When(block(input)?)
     } else {
         expect("`at` or `when`", keyword("at"))(input)?;
         let first = moment()(input)?;
-        Trigger::At { first, every: opt(preceded(keyword("every"), (moment(), opt(unit)))).parse_next(input)? }
+        Trigger::At {
+            first,
+            every: opt(preceded(keyword("every"), (moment(), opt(unit)))).parse_next(input)?,
+        }
     };
     description(input, about)?;
-    let assignment = separated_pair(expect("a stock", lexical::reference), expect("`<-`", symbol("<-")), expression);
+    let assignment = separated_pair(
+        expect("a stock", lexical::reference),
+        expect("`<-`", symbol("<-")),
+        expression,
+    );
     let assignments = list(input, ("{", "}"), expect("a stock", assignment))?.value;
-    Ok(Event { name, trigger, assignments })
+    Ok(Event {
+        name,
+        trigger,
+        assignments,
+    })
 }
 
 fn index(input: &mut Input<'_>, about: &mut Option<Text>) -> Parsed<Index> {
     let name = new_name(input)?;
     description(input, about)?;
-    let last = (expect("a whole number", integer), expect("`}`", symbol("}")));
-    let numbers =
-        (symbol("{"), integer, keyword("to"), last).map(|(_, a, _, (b, _))| Members::Numbers(a.value, b.value));
+    let last = (
+        expect("a whole number", integer),
+        expect("`}`", symbol("}")),
+    );
+    let numbers = (symbol("{"), integer, keyword("to"), last)
+        .map(|(_, a, _, (b, _))| Members::Numbers(a.value, b.value));
     if let Some(members) = opt(spanned(numbers)).parse_next(input)? {
         return Ok(Index { name, members });
     }
     let Spanned { value, span } = list(input, ("{", "}"), expect("a label", label))?;
-    Ok(Index { name, members: Spanned { value: Members::Labels(value), span } })
+    Ok(Index {
+        name,
+        members: Spanned {
+            value: Members::Labels(value),
+            span,
+        },
+    })
 }
 
 fn connection(input: &mut Input<'_>, about: &mut Option<Text>) -> Parsed<Connection> {
@@ -165,12 +226,29 @@ fn connection(input: &mut Input<'_>, about: &mut Option<Text>) -> Parsed<Connect
     let over = expect("an index set", path)(input)?;
     description(input, about)?;
     if opt(keyword("chain")).parse_next(input)?.is_some() {
-        return Ok(Connection { name, over, edges: None });
+        return Ok(Connection {
+            name,
+            over,
+            edges: None,
+        });
     }
     if !upcoming(input).starts_with('{') {
         return fail(unexpected(input, "`chain`, or edges in `{ }`"));
     }
-    let edge = separated_pair(label, expect("`->`", symbol("->")), expect("a label", label));
-    let edges = list(input, ("{", "}"), expect("an edge, such as `north -> south`", edge))?.value;
-    Ok(Connection { name, over, edges: Some(edges) })
+    let edge = separated_pair(
+        label,
+        expect("`->`", symbol("->")),
+        expect("a label", label),
+    );
+    let edges = list(
+        input,
+        ("{", "}"),
+        expect("an edge, such as `north -> south`", edge),
+    )?
+    .value;
+    Ok(Connection {
+        name,
+        over,
+        edges: Some(edges),
+    })
 }

@@ -10,8 +10,8 @@ use super::unit::unit;
 use crate::kernel::{Comparison, Scalar};
 use crate::lang::flow::ast::{Block, Expr, ExprKind, Link, Name, Operator, Statement, UnitName};
 use crate::source::parse::{
-    self, Infixes, Input, Parsed, any_name, climb, expect, fail, keyword, nested, skip_trivia, span_from, spanned,
-    symbol, unexpected, upcoming,
+    self, Infixes, Input, Parsed, any_name, climb, expect, fail, keyword, nested, skip_trivia,
+    span_from, spanned, symbol, unexpected, upcoming,
 };
 use crate::source::{Diagnostic, Span, Spanned};
 
@@ -26,18 +26,70 @@ const POWER: u16 = 7000;
 
 /// With each one's precedence. A symbol comes before any that it starts with.
 const INFIXES: &[(&str, u16, Infix)] = &[
-    ("->>", 4500, Infix::Convert { relabel: false, has_target: false }),
-    ("=>>", 4500, Infix::Convert { relabel: true, has_target: false }),
-    ("->", 4500, Infix::Convert { relabel: false, has_target: true }),
-    ("=>", 4500, Infix::Convert { relabel: true, has_target: true }),
+    (
+        "->>",
+        4500,
+        Infix::Convert {
+            relabel: false,
+            has_target: false,
+        },
+    ),
+    (
+        "=>>",
+        4500,
+        Infix::Convert {
+            relabel: true,
+            has_target: false,
+        },
+    ),
+    (
+        "->",
+        4500,
+        Infix::Convert {
+            relabel: false,
+            has_target: true,
+        },
+    ),
+    (
+        "=>",
+        4500,
+        Infix::Convert {
+            relabel: true,
+            has_target: true,
+        },
+    ),
     ("|", 1000, Infix::Binary(Operator::Or)),
     ("&", 2000, Infix::Binary(Operator::And)),
-    ("<=", 3000, Infix::Binary(Operator::Compare(Comparison::LessOrEqual))),
-    (">=", 3000, Infix::Binary(Operator::Compare(Comparison::GreaterOrEqual))),
-    ("!=", 3000, Infix::Binary(Operator::Compare(Comparison::NotEqual))),
-    ("<", 3000, Infix::Binary(Operator::Compare(Comparison::Less))),
-    (">", 3000, Infix::Binary(Operator::Compare(Comparison::Greater))),
-    ("=", 3000, Infix::Binary(Operator::Compare(Comparison::Equal))),
+    (
+        "<=",
+        3000,
+        Infix::Binary(Operator::Compare(Comparison::LessOrEqual)),
+    ),
+    (
+        ">=",
+        3000,
+        Infix::Binary(Operator::Compare(Comparison::GreaterOrEqual)),
+    ),
+    (
+        "!=",
+        3000,
+        Infix::Binary(Operator::Compare(Comparison::NotEqual)),
+    ),
+    (
+        "<",
+        3000,
+        Infix::Binary(Operator::Compare(Comparison::Less)),
+    ),
+    (
+        ">",
+        3000,
+        Infix::Binary(Operator::Compare(Comparison::Greater)),
+    ),
+    (
+        "=",
+        3000,
+        Infix::Binary(Operator::Compare(Comparison::Equal)),
+    ),
     ("+", 4000, Infix::Binary(Operator::Add)),
     ("-", 4000, Infix::Binary(Operator::Subtract)),
     ("*", 5000, Infix::Binary(Operator::Multiply)),
@@ -49,7 +101,9 @@ const INFIXES: &[(&str, u16, Infix)] = &[
 
 /// The error for what follows a complete value, with a hint if it is a known slip.
 pub fn unexpected_after_value(input: &Input<'_>, wanted: &str) -> Diagnostic {
-    habits::after_value(upcoming(input)).into_iter().fold(unexpected(input, wanted), Diagnostic::with_hint)
+    habits::after_value(upcoming(input))
+        .into_iter()
+        .fold(unexpected(input, wanted), Diagnostic::with_hint)
 }
 
 pub fn expression(input: &mut Input<'_>) -> Parsed<Expr> {
@@ -68,8 +122,14 @@ impl Infixes for MathFormat {
     }
 
     fn operator(text: &str) -> Option<parse::Infix<Infix>> {
-        let &(spelling, precedence, operator) = INFIXES.iter().find(|(spelling, ..)| text.starts_with(spelling))?;
-        habits::after_value(text).is_none().then_some(parse::Infix { operator, length: spelling.len(), precedence })
+        let &(spelling, precedence, operator) = INFIXES
+            .iter()
+            .find(|(spelling, ..)| text.starts_with(spelling))?;
+        habits::after_value(text).is_none().then_some(parse::Infix {
+            operator,
+            length: spelling.len(),
+            precedence,
+        })
     }
 
     fn link(
@@ -80,23 +140,44 @@ impl Infixes for MathFormat {
     ) -> Parsed<Spanned<Link>> {
         let link = match infix {
             Infix::Binary(operator) => Link::Binary(operator, right(input)?),
-            Infix::Convert { .. } if matches!(earlier.last(), Some(Spanned { value: Link::Convert { .. }, .. })) => {
-                return fail(Diagnostic::error(span, "two conversions in a row need parentheses around the first"));
+            Infix::Convert { .. }
+                if matches!(
+                    earlier.last(),
+                    Some(Spanned {
+                        value: Link::Convert { .. },
+                        ..
+                    })
+                ) =>
+            {
+                return fail(Diagnostic::error(
+                    span,
+                    "two conversions in a row need parentheses around the first",
+                ));
             }
-            Infix::Convert { relabel, has_target } => {
-                Link::Convert { relabel, target: has_target.then(|| unit_name(input)).transpose()? }
-            }
+            Infix::Convert {
+                relabel,
+                has_target,
+            } => Link::Convert {
+                relabel,
+                target: has_target.then(|| unit_name(input)).transpose()?,
+            },
         };
         Ok(Spanned { value: link, span })
     }
 
     fn chain(first: Expr, links: Vec<Spanned<Link>>, span: Span) -> Expr {
-        Expr { span, kind: ExprKind::Chain(Box::new(first), links) }
+        Expr {
+            span,
+            kind: ExprKind::Chain(Box::new(first), links),
+        }
     }
 }
 
 pub fn unit_name(input: &mut Input<'_>) -> Parsed<UnitName> {
-    expect("a unit in brackets", alt((unit.map(UnitName::Written), any_name.map(UnitName::Alias))))(input)
+    expect(
+        "a unit in brackets",
+        alt((unit.map(UnitName::Written), any_name.map(UnitName::Alias))),
+    )(input)
 }
 
 fn operand(input: &mut Input<'_>) -> Parsed<Expr> {
@@ -105,7 +186,11 @@ fn operand(input: &mut Input<'_>) -> Parsed<Expr> {
         Some(sign @ ('-' | '!')) => {
             input.next_token();
             let operand = Box::new(nested(input, |input| climb::<MathFormat>(input, POWER))?);
-            if sign == '-' { ExprKind::Negate(operand) } else { ExprKind::Not(operand) }
+            if sign == '-' {
+                ExprKind::Negate(operand)
+            } else {
+                ExprKind::Not(operand)
+            }
         }
         Some('(') => {
             input.next_token();
@@ -116,16 +201,26 @@ fn operand(input: &mut Input<'_>) -> Parsed<Expr> {
             inner.kind
         }
         Some('{') => ExprKind::Block(Box::new(block(input)?)),
-        Some('+') => return fail(unexpected(input, "a value").with_hint("a `+` cannot be a sign; leave it out")),
+        Some('+') => {
+            return fail(
+                unexpected(input, "a value").with_hint("a `+` cannot be a sign; leave it out"),
+            );
+        }
         _ => expect("a value", alt((literal, named)))(input)?,
     };
-    Ok(Expr { span: span_from(input, start), kind })
+    Ok(Expr {
+        span: span_from(input, start),
+        kind,
+    })
 }
 
 fn literal(input: &mut Input<'_>) -> Parsed<ExprKind> {
     let nan = alt((keyword("nan"), keyword("NaN"))).value(Scalar::from(f64::NAN));
     let value = alt((lexical::literal.map(|literal| literal.value), nan)).parse_next(input)?;
-    Ok(ExprKind::Literal(value, opt(unit).parse_next(input)?.map(Box::new)))
+    Ok(ExprKind::Literal(
+        value,
+        opt(unit).parse_next(input)?.map(Box::new),
+    ))
 }
 
 /// What starts with a name: a reference, a call, a labelled block or `iterate`.
@@ -133,7 +228,11 @@ fn named(input: &mut Input<'_>) -> Parsed<ExprKind> {
     let path = lexical::path(input)?;
     let first = &path.names[0];
     match first.value.as_str() {
-        "iterate" => return Ok(ExprKind::Iterate(expect("the label of a block", any_name)(input)?)),
+        "iterate" => {
+            return Ok(ExprKind::Iterate(expect("the label of a block", any_name)(
+                input,
+            )?));
+        }
         "time" => {}
         word if RESERVED.contains(&word) => {
             let error = Diagnostic::error(first.span, format!("expected a value, found `{word}`"));
@@ -150,11 +249,18 @@ fn named(input: &mut Input<'_>) -> Parsed<ExprKind> {
         return Ok(ExprKind::Call(Box::new(path), arguments.value));
     }
     if let Some(label) = path.single()
-        && opt((symbol(":"), winnow::combinator::peek(symbol("{")))).parse_next(input)?.is_some()
+        && opt((symbol(":"), winnow::combinator::peek(symbol("{"))))
+            .parse_next(input)?
+            .is_some()
     {
-        return Ok(ExprKind::Block(Box::new(Block { label: Some(label.clone()), ..block(input)? })));
+        return Ok(ExprKind::Block(Box::new(Block {
+            label: Some(label.clone()),
+            ..block(input)?
+        })));
     }
-    Ok(ExprKind::Reference(Box::new(lexical::picks_after(input, path)?)))
+    Ok(ExprKind::Reference(Box::new(lexical::picks_after(
+        input, path,
+    )?)))
 }
 
 /// A block in braces. It may be empty, which only a half-built model's is.
@@ -162,7 +268,10 @@ pub fn block(input: &mut Input<'_>) -> Parsed<Block> {
     let open = expect("`{`", symbol("{"))(input)?;
     let contents = nested(input, |input| block_contents(input, open.start()))?;
     match opt(symbol("}")).parse_next(input)? {
-        Some(close) => Ok(Block { span: open.to(close), ..contents }),
+        Some(close) => Ok(Block {
+            span: open.to(close),
+            ..contents
+        }),
         None if upcoming(input).starts_with(',') => fail(
             unexpected(input, "`}` after the block's value")
                 .with_hint("the last value takes no comma, and a decimal is written with a point"),
@@ -178,7 +287,10 @@ pub fn block_contents(input: &mut Input<'_>, start: usize) -> Parsed<Block> {
     }
     let at_end = |input: &Input<'_>| upcoming(input).is_empty() || upcoming(input).starts_with('}');
     if at_end(input) && !statements.is_empty() {
-        return fail(unexpected(input, "the block's value").with_hint("a block ends with the value that it gives"));
+        return fail(
+            unexpected(input, "the block's value")
+                .with_hint("a block ends with the value that it gives"),
+        );
     }
     while value.is_none() && (!cases.is_empty() || !at_end(input)) {
         if at_end(input) {
@@ -192,34 +304,64 @@ pub fn block_contents(input: &mut Input<'_>, start: usize) -> Parsed<Block> {
             }
             continue;
         }
-        match (opt(keyword("otherwise")).parse_next(input)?, cases.is_empty()) {
+        match (
+            opt(keyword("otherwise")).parse_next(input)?,
+            cases.is_empty(),
+        ) {
             (None, false) => return fail(unexpected_after_value(input, "`if` or `otherwise`")),
-            (Some(span), true) => return fail(Diagnostic::error(span, "`otherwise` needs a line with `if` before it")),
+            (Some(span), true) => {
+                return fail(Diagnostic::error(
+                    span,
+                    "`otherwise` needs a line with `if` before it",
+                ));
+            }
             _ => value = Some(candidate),
         }
     }
-    Ok(Block { span: span_from(input, start), label: None, statements, cases, value })
+    Ok(Block {
+        span: span_from(input, start),
+        label: None,
+        statements,
+        cases,
+        value,
+    })
 }
 
 fn lacks_otherwise(input: &Input<'_>) -> Diagnostic {
-    unexpected(input, "a value for when no condition holds").with_hint("end the choice with `, value otherwise`")
+    unexpected(input, "a value for when no condition holds")
+        .with_hint("end the choice with `, value otherwise`")
 }
 
 fn statement(input: &mut Input<'_>) -> Parsed<Option<Statement>> {
-    let declared = terminated(separated(1.., any_name, symbol(";")), symbol(":=")).map(|names| (names, true));
+    let declared =
+        terminated(separated(1.., any_name, symbol(";")), symbol(":=")).map(|names| (names, true));
     let assigned = terminated(any_name, symbol("<-")).map(|name| (vec![name], false));
-    let Some(Spanned { value: (mut names, declares), .. }): Option<Spanned<(Vec<Name>, bool)>> =
+    let Some(Spanned {
+        value: (mut names, declares),
+        ..
+    }): Option<Spanned<(Vec<Name>, bool)>> =
         opt(spanned(alt((declared, assigned)))).parse_next(input)?
     else {
         return Ok(None);
     };
-    if let Some(name) = names.iter().find(|name| RESERVED.contains(&name.value.as_str())) {
+    if let Some(name) = names
+        .iter()
+        .find(|name| RESERVED.contains(&name.value.as_str()))
+    {
         return fail(lexical::reserved(name));
     }
     let value = expression(input)?;
     if opt(symbol(",")).parse_next(input)?.is_none() {
         let error = unexpected_after_value(input, "an operator or `,`");
-        return fail(if declares { error } else { error.with_hint("`a<-1` assigns; `a < -1` compares") });
+        return fail(if declares {
+            error
+        } else {
+            error.with_hint("`a<-1` assigns; `a < -1` compares")
+        });
     }
-    Ok(Some(if declares { Statement::Declare(names, value) } else { Statement::Assign(names.remove(0), value) }))
+    Ok(Some(if declares {
+        Statement::Declare(names, value)
+    } else {
+        Statement::Assign(names.remove(0), value)
+    }))
 }

@@ -15,13 +15,22 @@ const AFTER_VALUE: &[Habit] = &[
     (&["**"], POWER),
     (&["%%", "mod"], REMAINDER),
     (&["%/%"], "`//` divides integers"),
-    (&["<-"], "`<-` assigns; to compare with a negative number, put a space between `<` and `-`"),
+    (
+        &["<-"],
+        "`<-` assigns; to compare with a negative number, put a space between `<` and `-`",
+    ),
     (&["/*"], "this comment has no closing `*/`"),
     (&["and"], "`&` means \"and\""),
     (&["or"], "`|` means \"or\""),
-    (&["if"], "a choice is the last thing in a block; to use it inside an expression, put it in `{ }`"),
+    (
+        &["if"],
+        "a choice is the last thing in a block; to use it inside an expression, put it in `{ }`",
+    ),
     (&["else", "then", "?"], CHOICE),
-    (&["["], "a unit may follow only a number; `=> [unit]` labels any value"),
+    (
+        &["["],
+        "a unit may follow only a number; `=> [unit]` labels any value",
+    ),
 ];
 
 /// Names of values and functions, in lower case.
@@ -29,9 +38,18 @@ const NAMES: &[Habit] = &[
     (&["ifelse", "if_else", "if_then_else"], CHOICE),
     (&["pow", "power"], POWER),
     (&["mod", "modulo"], REMAINDER),
-    (&["log"], "`ln` is the natural logarithm, and `log10` that to base 10"),
-    (&["pmin", "pmax"], "`min(a, b)` and `max(a, b)` work on each element"),
-    (&["lag", "previous"], "`last(x)` is the value a step ago, and `delay(x, lag)` that of any time ago"),
+    (
+        &["log"],
+        "`ln` is the natural logarithm, and `log10` that to base 10",
+    ),
+    (
+        &["pmin", "pmax"],
+        "`min(a, b)` and `max(a, b)` work on each element",
+    ),
+    (
+        &["lag", "previous"],
+        "`last(x)` is the value a step ago, and `delay(x, lag)` that of any time ago",
+    ),
     (&["smth1", "smth3"], "write `smooth(x, averaging_time)`"),
     (&["rnorm"], "write `normal(mean, sd)`"),
     (&["runif", "random"], "write `uniform_real(low, high)`"),
@@ -43,7 +61,11 @@ const NAMES: &[Habit] = &[
 /// For the text that follows a complete value.
 pub fn after_value(text: &str) -> Option<&'static str> {
     let word = crate::source::scan::leading_word(text);
-    if word.is_empty() { hint_for(AFTER_VALUE, text) } else { hint_for(AFTER_VALUE, &word.to_lowercase()) }
+    if word.is_empty() {
+        hint_for(AFTER_VALUE, text)
+    } else {
+        hint_for(AFTER_VALUE, &word.to_lowercase())
+    }
 }
 
 /// For a name that a model uses and does not declare.

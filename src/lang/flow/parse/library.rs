@@ -9,11 +9,19 @@ use super::lexical::{self, RESERVED, description, list, literal, new_name, text}
 use super::unit::unit;
 use super::{Declarations, recovery};
 use crate::kernel::{Type, Unary};
-use crate::lang::flow::ast::{Constant, DeclarationKind, Function, Library, Load, Name, Text, UnitName};
-use crate::source::parse::{Input, Parsed, any_name, expect, fail, keyword, rest, skip_trivia, symbol, upcoming};
+use crate::lang::flow::ast::{
+    Constant, DeclarationKind, Function, Library, Load, Name, Text, UnitName,
+};
+use crate::source::parse::{
+    Input, Parsed, any_name, expect, fail, keyword, rest, skip_trivia, symbol, upcoming,
+};
 
 /// What follows the name in `name : ...`.
-pub fn definition(input: &mut Input<'_>, name: Name, about: &mut Option<Text>) -> Parsed<DeclarationKind> {
+pub fn definition(
+    input: &mut Input<'_>,
+    name: Name,
+    about: &mut Option<Text>,
+) -> Parsed<DeclarationKind> {
     if RESERVED.contains(&name.value.as_str()) {
         return fail(lexical::reserved(&name));
     }
@@ -25,34 +33,59 @@ pub fn definition(input: &mut Input<'_>, name: Name, about: &mut Option<Text>) -
         return Ok(DeclarationKind::Constant(constant(input, name, about)?));
     }
     expect("`function`, `constant` or a unit", keyword("function"))(input)?;
-    let argument = |input: &mut Input<'_>| (new_name, opt(preceded(symbol(":"), unit_name))).parse_next(input);
-    let arguments =
-        if upcoming(input).starts_with('(') { list(input, ("(", ")"), argument)?.value } else { Vec::new() };
+    let argument =
+        |input: &mut Input<'_>| (new_name, opt(preceded(symbol(":"), unit_name))).parse_next(input);
+    let arguments = if upcoming(input).starts_with('(') {
+        list(input, ("(", ")"), argument)?.value
+    } else {
+        Vec::new()
+    };
     description(input, about)?;
-    Ok(DeclarationKind::Function(Function { name, arguments, body: block(input)? }))
+    Ok(DeclarationKind::Function(Function {
+        name,
+        arguments,
+        body: block(input)?,
+    }))
 }
 
 /// `("Title", [unit], value, "more about it")`, where only the value is needed.
 fn constant(input: &mut Input<'_>, name: Name, about: &mut Option<Text>) -> Parsed<Constant> {
     expect("`(`", symbol("("))(input)?;
     *about = opt(terminated(text, expect("`,`", symbol(",")))).parse_next(input)?;
-    let alias = any_name.verify(|name| !RESERVED.contains(&name.value.as_str())).map(UnitName::Alias);
-    let unit =
-        opt(terminated(alt((unit.map(UnitName::Written), alias)), expect("`,`", symbol(",")))).parse_next(input)?;
+    let alias = any_name
+        .verify(|name| !RESERVED.contains(&name.value.as_str()))
+        .map(UnitName::Alias);
+    let unit = opt(terminated(
+        alt((unit.map(UnitName::Written), alias)),
+        expect("`,`", symbol(",")),
+    ))
+    .parse_next(input)?;
     let value = expect("a number, `true` or `false`", literal)(input)?.value;
     opt((symbol(","), text)).parse_next(input)?;
     expect("`)`", symbol(")"))(input)?;
-    let value = if value.ty == Type::Boolean { value } else { Unary::Cast(Type::Real).apply(value) };
+    let value = if value.ty == Type::Boolean {
+        value
+    } else {
+        Unary::Cast(Type::Real).apply(value)
+    };
     Ok(Constant { name, unit, value })
 }
 
 fn title(input: &mut Input<'_>) -> Parsed<Text> {
     let title = expect("the library's title, in quotes", text);
-    delimited(expect("`(`", symbol("(")), title, expect("`)`", symbol(")"))).parse_next(input)
+    delimited(
+        expect("`(`", symbol("(")),
+        title,
+        expect("`)`", symbol(")")),
+    )
+    .parse_next(input)
 }
 
 pub(super) fn library(input: &mut Input<'_>, file: &mut Declarations) -> Parsed<Library> {
-    Ok(Library { title: title(input)?, members: file.members(input)?.value })
+    Ok(Library {
+        title: title(input)?,
+        members: file.members(input)?.value,
+    })
 }
 
 pub fn load(input: &mut Input<'_>) -> Parsed<Load> {
@@ -62,7 +95,10 @@ pub fn load(input: &mut Input<'_>) -> Parsed<Load> {
         if file.is_none() && libraries.is_empty() && description(input, &mut file)? {
             return Ok(());
         }
-        libraries.push(preceded(expect("`library(\"Title\")`", keyword("library")), title).parse_next(input)?);
+        libraries.push(
+            preceded(expect("`library(\"Title\")`", keyword("library")), title)
+                .parse_next(input)?,
+        );
         Ok(())
     })?;
     if libraries.is_empty() {
@@ -72,10 +108,15 @@ pub fn load(input: &mut Input<'_>) -> Parsed<Load> {
     Ok(Load { file, libraries })
 }
 
-/// Passes over a Mobius2 declaration that is not a library, such as `module(...) { ... }`. Whether there was one.
+/// Passes over a Mobius2 declaration that is not a library, such as `module(...) { ... }`. Whether
+/// there was one.
 pub fn skip_foreign(input: &mut Input<'_>) -> Parsed<bool> {
-    let kind = any_name.verify(|name| matches!(name.value.as_str(), "module" | "preamble" | "model"));
-    if opt((kind, winnow::combinator::peek(symbol("(")))).parse_next(input)?.is_none() {
+    let kind =
+        any_name.verify(|name| matches!(name.value.as_str(), "module" | "preamble" | "model"));
+    if opt((kind, winnow::combinator::peek(symbol("("))))
+        .parse_next(input)?
+        .is_none()
+    {
         return Ok(false);
     }
     for opening in ['(', '{'] {

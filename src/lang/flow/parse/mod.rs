@@ -23,7 +23,8 @@
 //! reference   = path ["[" label {"," label} "]"]
 //! ```
 //!
-//! Any declaration may hold a description, last or before its body, and its options come in any order.
+//! Any declaration may hold a description, last or before its body, and its options come in any
+//! order.
 
 mod declaration;
 mod expression;
@@ -41,21 +42,28 @@ pub use declaration::KEYWORDS;
 pub use recovery::code;
 
 use super::ast::{Block, Declaration, DeclarationKind};
-use crate::source::parse::{self, Input, Parsed, expect, nested, skip_trivia, span_from, spanned, symbol, upcoming};
+use crate::source::parse::{
+    self, Input, Parsed, expect, nested, skip_trivia, span_from, spanned, symbol, upcoming,
+};
 use crate::source::{Diagnostic, FileId, Spanned, limits};
 
 /// What a file is parsed as.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     Model,
-    /// For its libraries. Mobius2 declarations that flow models lack, such as modules, are passed over.
+    /// For its libraries. Mobius2 declarations that flow models lack, such as modules, are passed
+    /// over.
     Libraries,
 }
 
-/// Parses as much as it can: a declaration with a syntax error becomes [`DeclarationKind::Broken`], and the next one
-/// is tried.
+/// Parses as much as it can: a declaration with a syntax error becomes [`DeclarationKind::Broken`],
+/// and the next one is tried.
 pub fn file(text: &str, id: FileId, purpose: Purpose) -> (Vec<Declaration>, Vec<Diagnostic>) {
-    let mut parser = Declarations { purpose, errors: Vec::new(), depth: 0 };
+    let mut parser = Declarations {
+        purpose,
+        errors: Vec::new(),
+        depth: 0,
+    };
     let declarations = parser.list(&mut parse::input(text, id, 0, lexical::comment_length));
     (declarations, parser.errors)
 }
@@ -63,14 +71,21 @@ pub fn file(text: &str, id: FileId, purpose: Purpose) -> (Vec<Declaration>, Vec<
 /// Parses a whole text as the inside of a block.
 pub fn equation(text: &str, id: FileId) -> Result<Block, Diagnostic> {
     let input = &mut parse::input(text, id, 0, lexical::comment_length);
-    let block = expression::block_contents(input, 0).map_err(|error| parse::diagnose(input, error, "a value"))?;
-    if upcoming(input).is_empty() { Ok(block) } else { Err(expression::unexpected_after_value(input, "an operator")) }
+    let block = expression::block_contents(input, 0)
+        .map_err(|error| parse::diagnose(input, error, "a value"))?;
+    if upcoming(input).is_empty() {
+        Ok(block)
+    } else {
+        Err(expression::unexpected_after_value(input, "an operator"))
+    }
 }
 
 /// Parses a whole text as a unit in its brackets.
 pub fn whole_unit(text: &str) -> Option<super::ast::Unit> {
     let input = &mut parse::input(text, FileId::MAIN, 0, lexical::comment_length);
-    unit::unit(input).ok().filter(|_| upcoming(input).is_empty())
+    unit::unit(input)
+        .ok()
+        .filter(|_| upcoming(input).is_empty())
 }
 
 struct Declarations {
@@ -95,11 +110,20 @@ impl Declarations {
                 Ok(declaration) => declarations.extend(declaration),
                 Err(error) => {
                     input.reset(&checkpoint);
-                    self.errors.push(parse::diagnose(input, error, "a declaration"));
+                    self.errors
+                        .push(parse::diagnose(input, error, "a declaration"));
                     let kind = recovery::broken(input);
                     let give_up = self.errors.len() >= limits::SYNTAX_ERRORS;
-                    input.next_slice(if give_up { rest.len() } else { recovery::length(rest, self.depth > 0) });
-                    declarations.push(Declaration { span: span_from(input, start), description: None, kind });
+                    input.next_slice(if give_up {
+                        rest.len()
+                    } else {
+                        recovery::length(rest, self.depth > 0)
+                    });
+                    declarations.push(Declaration {
+                        span: span_from(input, start),
+                        description: None,
+                        kind,
+                    });
                 }
             }
         }
@@ -113,7 +137,11 @@ impl Declarations {
         let mut description = None;
         let kind: DeclarationKind = declaration::kind(input, self, &mut description)?;
         lexical::description(input, &mut description)?;
-        Ok(Some(Declaration { span: span_from(input, start), description, kind }))
+        Ok(Some(Declaration {
+            span: span_from(input, start),
+            description,
+            kind,
+        }))
     }
 
     /// Declarations in braces.
@@ -124,8 +152,12 @@ impl Declarations {
             let members = nested(input, |input| Ok(self.list(input)));
             self.depth -= 1;
             let members = members?;
-            if winnow::combinator::opt(symbol("}")).parse_next(input)?.is_none() {
-                self.errors.push(Diagnostic::error(open, "this `{` is never closed"));
+            if winnow::combinator::opt(symbol("}"))
+                .parse_next(input)?
+                .is_none()
+            {
+                self.errors
+                    .push(Diagnostic::error(open, "this `{` is never closed"));
             }
             Ok(members)
         })(input)

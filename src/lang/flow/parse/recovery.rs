@@ -14,13 +14,19 @@ pub fn broken(input: &Input<'_>) -> DeclarationKind {
     let input = &mut input.clone();
     let first = opt(any_name).parse_next(input).ok().flatten();
     if starts_definition(rest(input)) {
-        return DeclarationKind::Broken { keyword: None, name: first };
+        return DeclarationKind::Broken {
+            keyword: None,
+            name: first,
+        };
     }
-    DeclarationKind::Broken { keyword: first, name: opt(any_name).parse_next(input).ok().flatten() }
+    DeclarationKind::Broken {
+        keyword: first,
+        name: opt(any_name).parse_next(input).ok().flatten(),
+    }
 }
 
-/// How long the broken declaration at the start of `text` is: up to the next line that looks like the start of one,
-/// or, if it is `enclosed`, to the brace that closes what it stands in.
+/// How long the broken declaration at the start of `text` is: up to the next line that looks like
+/// the start of one, or, if it is `enclosed`, to the brace that closes what it stands in.
 pub fn length(text: &str, enclosed: bool) -> usize {
     let mut depth = 0;
     for (at, character) in code(text) {
@@ -58,7 +64,9 @@ pub fn code(text: &str) -> impl Iterator<Item = (usize, char)> {
         loop {
             let rest = &text[at..];
             let character = rest.chars().next()?;
-            match open_comment_length(rest).or_else(|| (character == '"').then(|| quoted_length(rest).0)) {
+            match open_comment_length(rest)
+                .or_else(|| (character == '"').then(|| quoted_length(rest).0))
+            {
                 Some(length) => at += length,
                 None => {
                     at += character.len_utf8();
@@ -69,7 +77,8 @@ pub fn code(text: &str) -> impl Iterator<Item = (usize, char)> {
     })
 }
 
-/// Keywords are good names too, so one counts only if what follows could not follow a name in an equation.
+/// Keywords are good names too, so one counts only if what follows could not follow a name in an
+/// equation.
 fn starts_declaration(line: &str) -> bool {
     let (first, after) = line.split_at(leading_word(line).len());
     let next = after.trim_start_matches([' ', '\t']);

@@ -9,11 +9,13 @@ use crate::lang::flow::lower::Plan;
 use crate::lang::flow::solver::{Adaptive, Ode, Outcome, Point, SMALLEST, Standing};
 use crate::source::Diagnostic;
 
-/// A chattering switch is looked at this often, as shares of a model step and of the whole run; the shorter counts.
+/// A chattering switch is looked at this often, as shares of a model step and of the whole run; the
+/// shorter counts.
 const SAMPLING_INTERVAL: (f64, f64) = (1e-4, 1e-5);
 /// Likewise, the shortest lag that the solver's steps keep within.
 const SHORTEST_LAG: (f64, f64) = (1e-3, 1e-6);
-/// The solver is stuck if this many steps take it less than the inverse of that share through a model step.
+/// The solver is stuck if this many steps take it less than the inverse of that share through a
+/// model step.
 const STEPS_PER_REVIEW: u64 = 1_000_000;
 /// After this many steps, one of the elements that underflowed is tried for regrowth.
 const STEPS_PER_TRIAL: u64 = 4;
@@ -46,7 +48,8 @@ impl Plan {
 
 impl AdaptiveStepper {
     pub fn new(plan: &Plan, solver: Adaptive) -> Self {
-        let looks_within_steps = plan.margins.is_some() || !plan.tanks.is_empty() || !plan.delays.is_empty();
+        let looks_within_steps =
+            plan.margins.is_some() || !plan.tanks.is_empty() || !plan.delays.is_empty();
         Self {
             solver: solver.with_dense_output(looks_within_steps),
             probe: Point::zeros(plan.slots.state_length),
@@ -56,11 +59,25 @@ impl AdaptiveStepper {
     }
 
     /// Fills in `to`, at `until` or as far towards it as one step can go.
-    pub fn step(&mut self, system: &mut System, from: &Point, until: f64, to: &mut Point) -> Result<Ending, Halt> {
+    pub fn step(
+        &mut self,
+        system: &mut System,
+        from: &Point,
+        until: f64,
+        to: &mut Point,
+    ) -> Result<Ending, Halt> {
         let longest = self.longest_step(system);
-        let mut until = if from.time + longest < until - system.slack { from.time + longest } else { until };
+        let mut until = if from.time + longest < until - system.slack {
+            from.time + longest
+        } else {
+            until
+        };
         loop {
-            match self.solver.step(system, from, until, to).map_err(|stop| system.halt(stop))? {
+            match self
+                .solver
+                .step(system, from, until, to)
+                .map_err(|stop| system.halt(stop))?
+            {
                 Outcome::Stepped => {}
                 Outcome::Emptied => return Ok(Ending::AtSwitch),
                 Outcome::NotFinite => return Ok(Ending::NotFinite),
@@ -78,25 +95,36 @@ impl AdaptiveStepper {
 
     pub fn end_model_step(&self, system: &mut System, at: &Point) {
         if let Some(slot) = self.solver.first_inaccurate(&at.state) {
-            system.warn(Concern::Inaccurate, |system| warnings::inaccurate(system, slot, at.time));
+            system.warn(Concern::Inaccurate, |system| {
+                warnings::inaccurate(system, slot, at.time)
+            });
         }
     }
 
     fn longest_step(&self, system: &mut System) -> f64 {
         let plan = &system.compiled.plan;
         let is_sampling = system.outcomes.handlings.contains(&Handling::Sampled);
-        let sampling = if is_sampling { plan.short_time(SAMPLING_INTERVAL) } else { f64::INFINITY };
+        let sampling = if is_sampling {
+            plan.short_time(SAMPLING_INTERVAL)
+        } else {
+            f64::INFINITY
+        };
         // The past that a delay reads must have been worked out.
         let (limits, shortest_lag) = (system.services.step_limits, plan.short_time(SHORTEST_LAG));
         if limits.steady_lag < shortest_lag {
-            system.warn(Concern::ShortLag, |_| warnings::short_lag(limits.steady_lag, shortest_lag));
+            system.warn(Concern::ShortLag, |_| {
+                warnings::short_lag(limits.steady_lag, shortest_lag)
+            });
         }
         sampling.min(limits.lag.max(shortest_lag)).min(limits.past)
     }
 
-    /// How far a step from `from` towards `end` may go, if its stages are to see every peak of the functions of time.
+    /// How far a step from `from` towards `end` may go, if its stages are to see every peak of the
+    /// functions of time.
     fn resolved_until(&self, system: &mut System, from: &Point, mut end: f64) -> Result<f64, Halt> {
-        let Some(dense) = &self.solver.dense else { return Ok(end) };
+        let Some(dense) = &self.solver.dense else {
+            return Ok(end);
+        };
         if system.compiled.plan.switches.forced.is_empty() {
             return Ok(end);
         }
@@ -104,7 +132,10 @@ impl AdaptiveStepper {
         let shortest = 1e3 * f64::EPSILON * from.time.abs().max(system.slack);
         while end - from.time > shortest {
             let stretch = (from.time, end);
-            if !system.doubts_over(stretch, |slot| dense.enclose(slot, stretch), &[])?.forcing {
+            if !system
+                .doubts_over(stretch, |slot| dense.enclose(slot, stretch), &[])?
+                .forcing
+            {
                 break;
             }
             end = from.time.midpoint(end);
@@ -112,26 +143,42 @@ impl AdaptiveStepper {
         Ok(end)
     }
 
-    fn end_at_first_crossing(&mut self, system: &mut System, from: &Point, to: &mut Point) -> Result<Ending, Halt> {
-        let Some(dense) = &self.solver.dense else { return Ok(Ending::Smoothly) };
+    fn end_at_first_crossing(
+        &mut self,
+        system: &mut System,
+        from: &Point,
+        to: &mut Point,
+    ) -> Result<Ending, Halt> {
+        let Some(dense) = &self.solver.dense else {
+            return Ok(Ending::Smoothly);
+        };
         let Crossing { time, unproved } =
             StepWatch::new(system, [from, to], dense, &mut self.probe).first_crossing()?;
         if let Some(switch) = unproved {
             system.outcomes.handlings[switch] = Handling::Unproved;
-            system.warn(Concern::Unproved, |system| warnings::unproved(system, switch, from.time));
+            system.warn(Concern::Unproved, |system| {
+                warnings::unproved(system, switch, from.time)
+            });
         }
-        let Some(time) = time else { return Ok(Ending::Smoothly) };
+        let Some(time) = time else {
+            return Ok(Ending::Smoothly);
+        };
         let step = (from.time, to.time);
-        let tied = system.doubts_over(step, |slot| dense.enclose(slot, step), &[])?.tied;
+        let tied = system
+            .doubts_over(step, |slot| dense.enclose(slot, step), &[])?
+            .tied;
         if time < to.time {
             to.time = time;
             dense.state_at(time, &mut to.state);
         }
-        // A stock that crosses zero at this very moment is at zero, and not a rounding error beyond it.
+        // A stock that crosses zero at this very moment is at zero, and not a rounding error beyond
+        // it.
         dense.state_at(time.next_down(), &mut self.probe.state);
         let crosses_zero = |&slot: &usize| {
             let sign = from.state[slot].signum();
-            from.state[slot] != 0.0 && self.probe.state[slot] * sign >= 0.0 && to.state[slot] * sign < 0.0
+            from.state[slot] != 0.0
+                && self.probe.state[slot] * sign >= 0.0
+                && to.state[slot] * sign < 0.0
         };
         let at_zero: Vec<usize> = (0..from.state.len()).filter(crosses_zero).collect();
         self.review_switching(system, to, &tied)?;
@@ -139,34 +186,59 @@ impl AdaptiveStepper {
         Ok(Ending::AtSwitch)
     }
 
-    /// Looks at the switches that change `at` this point for two faults: one that is `tied`, so that the solver's
-    /// error decided it, and one whose each outcome at once brings about the other, which would have no end.
-    fn review_switching(&mut self, system: &mut System, at: &mut Point, tied: &[usize]) -> Result<(), Halt> {
+    /// Looks at the switches that change `at` this point for two faults: one that is `tied`, so
+    /// that the solver's error decided it, and one whose each outcome at once brings about the
+    /// other, which would have no end.
+    fn review_switching(
+        &mut self,
+        system: &mut System,
+        at: &mut Point,
+        tied: &[usize],
+    ) -> Result<(), Halt> {
         let compiled = system.compiled.clone();
         let plan = &compiled.plan;
         let interval = plan.short_time(SAMPLING_INTERVAL);
         system.outcomes.forget_found();
-        system.rates(at.time, &at.state, &mut at.rates).map_err(|stop| system.halt(stop))?;
-        let tied =
-            system.outcomes.changed(&plan.switches).map(|(switch, _)| switch).find(|switch| tied.contains(switch));
-        let chattering = system.outcomes.count_flips(&plan.switches, at.time, interval);
+        system
+            .rates(at.time, &at.state, &mut at.rates)
+            .map_err(|stop| system.halt(stop))?;
+        let tied = system
+            .outcomes
+            .changed(&plan.switches)
+            .map(|(switch, _)| switch)
+            .find(|switch| tied.contains(switch));
+        let chattering = system
+            .outcomes
+            .count_flips(&plan.switches, at.time, interval);
         if chattering.is_empty() && tied.is_none() {
             return Ok(());
         }
-        system.unheld_rates(at.time, &at.state, &mut self.probe.rates).map_err(|stop| system.halt(stop))?;
+        system
+            .unheld_rates(at.time, &at.state, &mut self.probe.rates)
+            .map_err(|stop| system.halt(stop))?;
         let change = |slot: usize| interval * (self.probe.rates[slot] - at.rates[slot]);
         // With nothing held, the rates on the other side are not at hand to compare.
-        let rates_jump = !plan.switches.in_loops.is_empty() || self.solver.first_significant(change).is_some();
-        let conditions = plan.events.iter().filter_map(|event| event.trigger.condition());
+        let rates_jump =
+            !plan.switches.in_loops.is_empty() || self.solver.first_significant(change).is_some();
+        let conditions = plan
+            .events
+            .iter()
+            .filter_map(|event| event.trigger.condition());
         let read_by_events = plan.needs.all_for(conditions);
-        let matters = |switch: usize| rates_jump || read_by_events.contains(&plan.switches.list[switch].variable);
-        if let Some(switch) = tied.filter(|&switch| matters(switch) && plan.switches.list[switch].is_condition) {
+        let matters = |switch: usize| {
+            rates_jump || read_by_events.contains(&plan.switches.list[switch].variable)
+        };
+        if let Some(switch) =
+            tied.filter(|&switch| matters(switch) && plan.switches.list[switch].is_condition)
+        {
             system.warn(Concern::Tie, |system| warnings::tie(system, switch));
         }
         for switch in chattering {
             if matters(switch) {
                 system.outcomes.handlings[switch] = Handling::Sampled;
-                system.warn(Concern::Chatter, |system| warnings::chatter(system, switch, interval));
+                system.warn(Concern::Chatter, |system| {
+                    warnings::chatter(system, switch, interval)
+                });
             } else {
                 system.outcomes.handlings[switch] = Handling::Free;
             }
@@ -182,8 +254,10 @@ impl AdaptiveStepper {
         if progress.abs() * STEPS_PER_REVIEW as f64 >= system.compiled.plan.timing.step_length() {
             return Ok(());
         }
-        let message =
-            format!("the solver is stuck at time {}: a million steps have hardly moved it", system.time_text());
+        let message = format!(
+            "the solver is stuck at time {}: a million steps have hardly moved it",
+            system.time_text()
+        );
         Err(Diagnostic::unplaced(message)
             .with_hint("look for a rate that becomes infinite, or swings without end")
             .into())
@@ -195,7 +269,8 @@ impl AdaptiveStepper {
             return Ok(());
         }
         let standings = &self.solver.memory.sizes.standings;
-        let is_lost = |&slot: &usize| standings[slot] == Standing::Underflowed && at.state[slot] == 0.0;
+        let is_lost =
+            |&slot: &usize| standings[slot] == Standing::Underflowed && at.state[slot] == 0.0;
         let lost: Vec<usize> = (0..standings.len()).filter(is_lost).collect();
         if lost.is_empty() {
             return Ok(());
@@ -203,9 +278,13 @@ impl AdaptiveStepper {
         let slot = lost[(self.steps / STEPS_PER_TRIAL) as usize % lost.len()];
         self.probe.state.copy_from_slice(&at.state);
         self.probe.state[slot] = SMALLEST.sqrt();
-        system.rates(at.time, &self.probe.state, &mut self.probe.rates).map_err(|stop| system.halt(stop))?;
+        system
+            .rates(at.time, &self.probe.state, &mut self.probe.rates)
+            .map_err(|stop| system.halt(stop))?;
         if self.probe.rates[slot] > at.rates[slot].max(0.0) {
-            system.warn(Concern::Underflow, |system| warnings::underflow(system, slot));
+            system.warn(Concern::Underflow, |system| {
+                warnings::underflow(system, slot)
+            });
         }
         Ok(())
     }

@@ -1,5 +1,5 @@
-//! Finding the first moment within an adaptive step at which a switch changes, or a non-negative stock runs out or
-//! starts to fill.
+//! Finding the first moment within an adaptive step at which a switch changes, or a non-negative
+//! stock runs out or starts to fill.
 
 use super::Halt;
 use super::search::{self, Watch};
@@ -34,15 +34,28 @@ impl<'a> StepWatch<'a> {
         probe: &'a mut Point,
     ) -> Self {
         let tanks = &system.compiled.plan.tanks;
-        let is_empty = |&tank: &usize| from.state[tanks[tank].slot] <= 0.0 && from.rates[tanks[tank].slot] <= 0.0;
+        let is_empty = |&tank: &usize| {
+            from.state[tanks[tank].slot] <= 0.0 && from.rates[tanks[tank].slot] <= 0.0
+        };
         let empty_tanks = (0..tanks.len()).filter(is_empty).collect();
-        Self { system, from, to, dense, probe, empty_tanks, doubted_switch: None }
+        Self {
+            system,
+            from,
+            to,
+            dense,
+            probe,
+            empty_tanks,
+            doubted_switch: None,
+        }
     }
 
     pub fn first_crossing(mut self) -> Result<Crossing, Halt> {
         let stretch = (self.from.time, self.to.time);
         let search = search::first_change(&mut self, stretch)?;
-        Ok(Crossing { time: search.change, unproved: self.doubted_switch.filter(|_| !search.is_proved) })
+        Ok(Crossing {
+            time: search.change,
+            unproved: self.doubted_switch.filter(|_| !search.is_proved),
+        })
     }
 
     fn move_probe(&mut self, time: f64) {
@@ -57,27 +70,46 @@ impl<'a> StepWatch<'a> {
     fn evaluate_probe(&mut self) -> Result<(), Halt> {
         self.system.outcomes.forget_found();
         let Point { time, state, rates } = &mut *self.probe;
-        self.system.rates(*time, state, rates).map_err(|stop| self.system.halt(stop))
+        self.system
+            .rates(*time, state, rates)
+            .map_err(|stop| self.system.halt(stop))
     }
 
     /// Where in the state the tanks are that hold something at the start.
     fn filled_slots(&self) -> impl Iterator<Item = usize> {
-        self.system.compiled.plan.tanks.iter().map(|tank| tank.slot).filter(|&slot| self.from.state[slot] > 0.0)
+        self.system
+            .compiled
+            .plan
+            .tanks
+            .iter()
+            .map(|tank| tank.slot)
+            .filter(|&slot| self.from.state[slot] > 0.0)
     }
 
     /// The shortfall of each empty tank, and the cap on each flow.
     ///
-    /// Rationing has no formula to enclose, so each is taken to lie near the parabola through three of its values.
-    fn enclose_rationing(&mut self, (start, end): (f64, f64)) -> Result<(Vec<Enclosure>, Vec<Enclosure>), Halt> {
+    /// Rationing has no formula to enclose, so each is taken to lie near the parabola through three
+    /// of its values.
+    fn enclose_rationing(
+        &mut self,
+        (start, end): (f64, f64),
+    ) -> Result<(Vec<Enclosure>, Vec<Enclosure>), Halt> {
         let compiled = self.system.compiled.clone();
-        let cap_count = if compiled.plan.margins_read_caps { compiled.plan.transfers.len() } else { 0 };
+        let cap_count = if compiled.plan.margins_read_caps {
+            compiled.plan.transfers.len()
+        } else {
+            0
+        };
         let mut shortfalls = vec![[0.0; 3]; self.empty_tanks.len()];
         let mut served = vec![[0.0; 3]; cap_count];
         let mut is_capped = vec![false; cap_count];
         for (sample, time) in [start, start.midpoint(end), end].into_iter().enumerate() {
             self.move_probe(time);
             self.evaluate_probe()?;
-            let (rationer, caps) = (&self.system.rationer, &self.system.given[compiled.plan.slots.caps.clone()]);
+            let (rationer, caps) = (
+                &self.system.rationer,
+                &self.system.given[compiled.plan.slots.caps.clone()],
+            );
             for (samples, &tank) in shortfalls.iter_mut().zip(&self.empty_tanks) {
                 samples[sample] = rationer.shortfall(tank);
             }
@@ -86,14 +118,26 @@ impl<'a> StepWatch<'a> {
                 is_capped[transfer] |= caps[transfer].is_finite();
             }
         }
-        let cap = |(samples, is_capped)| if is_capped { parabola(samples) } else { Enclosure::constant(f64::INFINITY) };
-        Ok((shortfalls.into_iter().map(parabola).collect(), served.into_iter().zip(is_capped).map(cap).collect()))
+        let cap = |(samples, is_capped)| {
+            if is_capped {
+                parabola(samples)
+            } else {
+                Enclosure::constant(f64::INFINITY)
+            }
+        };
+        Ok((
+            shortfalls.into_iter().map(parabola).collect(),
+            served.into_iter().zip(is_capped).map(cap).collect(),
+        ))
     }
 }
 
 fn parabola([first, middle, last]: [f64; 3]) -> Enclosure {
     let bend = first.midpoint(last) - middle;
-    Enclosure::near([middle, (last - first) / 2.0, bend, 0.0, 0.0], bend.abs() / 2.0)
+    Enclosure::near(
+        [middle, (last - first) / 2.0, bend, 0.0, 0.0],
+        bend.abs() / 2.0,
+    )
 }
 
 impl Watch for StepWatch<'_> {
@@ -111,7 +155,10 @@ impl Watch for StepWatch<'_> {
     }
 
     fn is_unchanged_over(&mut self, piece: (f64, f64)) -> Result<bool, Halt> {
-        if !self.filled_slots().all(|slot| self.dense.enclose(slot, piece).is_never_negative()) {
+        if !self
+            .filled_slots()
+            .all(|slot| self.dense.enclose(slot, piece).is_never_negative())
+        {
             return Ok(false);
         }
         let mut caps = Vec::new();
@@ -128,9 +175,18 @@ impl Watch for StepWatch<'_> {
             return Ok(true);
         }
         self.system.outcomes.forget_found();
-        let doubts = self.system.doubts_over(piece, |slot| self.dense.enclose(slot, piece), &caps)?;
-        // Where outcomes are not held, the margins are those of the outcomes in the middle of the piece.
-        let doubted = doubts.switch.or_else(|| if are_held { None } else { self.system.changed_switch() });
+        let doubts =
+            self.system
+                .doubts_over(piece, |slot| self.dense.enclose(slot, piece), &caps)?;
+        // Where outcomes are not held, the margins are those of the outcomes in the middle of the
+        // piece.
+        let doubted = doubts.switch.or_else(|| {
+            if are_held {
+                None
+            } else {
+                self.system.changed_switch()
+            }
+        });
         self.doubted_switch = doubted.or(self.doubted_switch);
         Ok(doubted.is_none())
     }

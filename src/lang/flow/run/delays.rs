@@ -7,16 +7,28 @@ use crate::lang::flow::solver::{DenseOutput, Ode};
 impl Run {
     /// Adds the step from `here` to `next` to the past that delays read.
     pub(super) fn record_step(&mut self, ends_at_switch: bool) -> Result<(), Halt> {
-        let Self { system, solver, here, next, .. } = self;
+        let Self {
+            system,
+            solver,
+            here,
+            next,
+            ..
+        } = self;
         let (start, end) = (here.time, next.time);
         let intervals = system.compiled.plan.history_nodes() - 1;
         let mut point = next.clone();
         let mut cubic = DenseOutput::default();
-        let own = if let Solver::Adaptive(stepper) = solver { stepper.solver.dense.as_ref() } else { None };
+        let own = if let Solver::Adaptive(stepper) = solver {
+            stepper.solver.dense.as_ref()
+        } else {
+            None
+        };
         let dense = match own {
             Some(dense) => dense,
             None => {
-                system.rates(end, &point.state, &mut next.rates).map_err(|stop| system.halt(stop))?;
+                system
+                    .rates(end, &point.state, &mut next.rates)
+                    .map_err(|stop| system.halt(stop))?;
                 cubic.join(here, next);
                 &cubic
             }
@@ -33,17 +45,26 @@ impl Run {
                 point.time = end.next_down();
                 dense.state_at(point.time, &mut point.state);
             }
-            system.rates(point.time, &point.state, &mut point.rates).map_err(|stop| system.halt(stop))?;
+            system
+                .rates(point.time, &point.state, &mut point.rates)
+                .map_err(|stop| system.halt(stop))?;
         }
         later.reverse();
         self.record(start, end, &later)
     }
 
     /// Adds a stretch whose first values are in the system, and whose others are `later`.
-    pub(super) fn record(&mut self, start: f64, end: f64, later: &[Vec<Vec<f64>>]) -> Result<(), Halt> {
+    pub(super) fn record(
+        &mut self,
+        start: f64,
+        end: f64,
+        later: &[Vec<Vec<f64>>],
+    ) -> Result<(), Halt> {
         let first = self.system.delayed_values();
         for (line, history) in self.system.services.histories.iter_mut().enumerate() {
-            let nodes = std::iter::once(&first).chain(later).map(|values| &values[line][..]);
+            let nodes = std::iter::once(&first)
+                .chain(later)
+                .map(|values| &values[line][..]);
             let plan = &self.compiled.plan;
             history
                 .push(start, end, nodes)
@@ -57,6 +78,9 @@ impl System {
     /// For each delay, the present values of what it delays.
     fn delayed_values(&self) -> Vec<Vec<f64>> {
         let plan = &self.compiled.plan;
-        plan.delays.iter().map(|line| self.values[plan.slots.values(line.source)].to_vec()).collect()
+        plan.delays
+            .iter()
+            .map(|line| self.values[plan.slots.values(line.source)].to_vec())
+            .collect()
     }
 }

@@ -11,14 +11,16 @@ use crate::source::Diagnostic;
 const MOST_ROUNDS: usize = 1000;
 
 impl Run {
-    /// Fires what is due at `here`, having been due no earlier than `since`, and works out every variable there.
+    /// Fires what is due at `here`, having been due no earlier than `since`, and works out every
+    /// variable there.
     pub(super) fn arrive(&mut self, since: f64, is_row: bool) -> Result<(), Halt> {
         if self.compiled.plan.events.is_empty() {
             return self.evaluate_here(is_row);
         }
         let compiled = self.compiled.clone();
         let plan = &compiled.plan;
-        // Only the discrete solver, which cannot stop within a step, can have passed several firings.
+        // Only the discrete solver, which cannot stop within a step, can have passed several
+        // firings.
         let mut done_until = since;
         let mut last_fired = 0;
         for _ in 0..MOST_ROUNDS {
@@ -26,7 +28,8 @@ impl Run {
             let mut due = self.next_event_time(done_until);
             while due <= self.here.time + self.system.slack {
                 for (event, marks) in plan.events.iter().zip(&plan.slots.marks) {
-                    let fires = self.firing_after(event.trigger, done_until) <= due + self.system.slack;
+                    let fires =
+                        self.firing_after(event.trigger, done_until) <= due + self.system.slack;
                     self.system.given[marks.start] = fires.into();
                 }
                 self.assign(is_row)?;
@@ -62,11 +65,17 @@ impl Run {
     }
 
     /// Runs a kernel that assigns to stocks.
-    pub(super) fn update_state(&mut self, kernel: fn(&Plan) -> Option<&Kernel>) -> Result<(), Halt> {
+    pub(super) fn update_state(
+        &mut self,
+        kernel: fn(&Plan) -> Option<&Kernel>,
+    ) -> Result<(), Halt> {
         self.next.state.copy_from_slice(&self.here.state);
-        self.system.update(kernel, self.here.time, &mut self.here.state)?;
+        self.system
+            .update(kernel, self.here.time, &mut self.here.state)?;
         if let Solver::Adaptive(stepper) = &mut self.solver {
-            stepper.solver.follow_assigned(&self.next.state, &self.here.state);
+            stepper
+                .solver
+                .follow_assigned(&self.next.state, &self.here.state);
             stepper.solver.restart();
         }
         Ok(())
@@ -83,11 +92,15 @@ impl Run {
     }
 
     fn firing_after(&self, trigger: Trigger, time: f64) -> f64 {
-        let Trigger::At { first, every } = trigger else { return f64::INFINITY };
+        let Trigger::At { first, every } = trigger else {
+            return f64::INFINITY;
+        };
         let (plan, after) = (&self.compiled.plan, time + self.system.slack);
         let amount = |amount| match amount {
             Amount::Fixed(value) => value,
-            Amount::Parameter(parameter, factor) => self.system.steady[plan.slots.given(parameter).start] * factor,
+            Amount::Parameter(parameter, factor) => {
+                self.system.steady[plan.slots.given(parameter).start] * factor
+            }
         };
         let first = amount(first);
         if first > after {
@@ -95,19 +108,26 @@ impl Run {
         }
         let next = match every {
             Some(Interval::Even(length)) => {
-                // A parameter may be set to anything; no time between firings means that there is only one.
-                let length = Some(amount(length)).filter(|&length| length > 10.0 * self.system.slack);
+                // A parameter may be set to anything; no time between firings means that there is
+                // only one.
+                let length =
+                    Some(amount(length)).filter(|&length| length > 10.0 * self.system.slack);
                 length.map(|length| first + (((after - first) / length).floor() + 1.0) * length)
             }
-            Some(Interval::Months(months)) => {
-                plan.timing.date_at(first).zip(plan.timing.date_at(after)).and_then(|(first, now)| {
+            Some(Interval::Months(months)) => plan
+                .timing
+                .date_at(first)
+                .zip(plan.timing.date_at(after))
+                .and_then(|(first, now)| {
                     let years = i64::from(now.year()) - i64::from(first.year());
-                    let passed = (years * 12 + i64::from(now.month()) - i64::from(first.month())) / i64::from(months);
-                    let times = (passed..passed + 2)
-                        .filter_map(|count| plan.timing.time_of(add_months(first, count * i64::from(months))));
+                    let passed = (years * 12 + i64::from(now.month()) - i64::from(first.month()))
+                        / i64::from(months);
+                    let times = (passed..passed + 2).filter_map(|count| {
+                        plan.timing
+                            .time_of(add_months(first, count * i64::from(months)))
+                    });
                     times.into_iter().find(|&time| time > after)
-                })
-            }
+                }),
             None => None,
         };
         next.filter(|&next| next > time).unwrap_or(f64::INFINITY)
@@ -123,14 +143,21 @@ impl Run {
         values.map(|&value| value != 0.0)
     }
 
-    /// Marks the events whose conditions have turned true, notes how they all stand, and gives the last one marked.
+    /// Marks the events whose conditions have turned true, notes how they all stand, and gives the
+    /// last one marked.
     fn mark_turned_conditions(&mut self) -> Option<usize> {
         let present: Vec<bool> = self.present_conditions().collect();
-        let mut turned = present.iter().zip(&self.conditions).map(|(&holds, &held)| holds && !held);
+        let mut turned = present
+            .iter()
+            .zip(&self.conditions)
+            .map(|(&holds, &held)| holds && !held);
         let mut last_marked = None;
         for (event, marks) in self.compiled.plan.slots.marks.iter().enumerate() {
             let (fires, elements) = self.system.given[marks.clone()].split_at_mut(1);
-            elements.iter_mut().zip(&mut turned).for_each(|(mark, turned)| *mark = turned.into());
+            elements
+                .iter_mut()
+                .zip(&mut turned)
+                .for_each(|(mark, turned)| *mark = turned.into());
             fires[0] = elements.contains(&1.0).into();
             last_marked = (fires[0] != 0.0).then_some(event).or(last_marked);
         }

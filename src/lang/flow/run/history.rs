@@ -9,15 +9,18 @@ use crate::lang::flow::ast::Method;
 use crate::lang::flow::lower::Plan;
 use crate::source::{Diagnostic, limits};
 
-/// A steady lag's past is kept for this many times the longest it has been, in case its parameter is raised.
+/// A steady lag's past is kept for this many times the longest it has been, in case its parameter
+/// is raised.
 const LAGS_KEPT: f64 = 2.0;
-/// A step may be this many times as long as a past step that it reads. Its stages then cannot all miss that one.
+/// A step may be this many times as long as a past step that it reads. Its stages then cannot all
+/// miss that one.
 const LONGEST_OVER_PAST: f64 = 2.0;
 /// The value jumps between two stretches if their ends differ by more than this share.
 const JUMP: f64 = 1e-9;
 
 impl Plan {
-    /// How many values, evenly spaced, are recorded for each solver step: enough to match the solver's own accuracy.
+    /// How many values, evenly spaced, are recorded for each solver step: enough to match the
+    /// solver's own accuracy.
     pub(super) fn history_nodes(&self) -> usize {
         match self.solver.method {
             Method::Discrete => 1,
@@ -65,11 +68,19 @@ impl History {
     /// `None` if `past` is not of this shape.
     pub fn restore(&mut self, past: Past) -> Option<()> {
         self.kept = (past.stretches.len(), past.longest_lag);
-        (past.values.len() == past.stretches.len() * self.nodes * self.elements).then(|| self.past = past)
+        (past.values.len() == past.stretches.len() * self.nodes * self.elements)
+            .then(|| self.past = past)
     }
 
-    pub fn push<'a>(&mut self, start: f64, end: f64, nodes: impl Iterator<Item = &'a [f64]>) -> Result<(), Diagnostic> {
-        let Past { stretches, values, .. } = &mut self.past;
+    pub fn push<'a>(
+        &mut self,
+        start: f64,
+        end: f64,
+        nodes: impl Iterator<Item = &'a [f64]>,
+    ) -> Result<(), Diagnostic> {
+        let Past {
+            stretches, values, ..
+        } = &mut self.past;
         let needed = values.len() + self.nodes * self.elements;
         if needed > values.capacity() {
             limits::check_memory(2 * 8 * needed as u64, "the past that this delay reads")?;
@@ -81,7 +92,11 @@ impl History {
 
     /// Makes the model step that ends `now` final.
     pub fn keep(&mut self, now: f64) {
-        let Past { stretches, values, longest_lag } = &mut self.past;
+        let Past {
+            stretches,
+            values,
+            longest_lag,
+        } = &mut self.past;
         // A delay that has not been read yet has not shown its lag.
         if self.is_lag_steady && *longest_lag > 0.0 {
             let old = stretches.partition_point(|&(_, end)| end < now - LAGS_KEPT * *longest_lag);
@@ -94,11 +109,14 @@ impl History {
     /// Drops what an unfinished model step added.
     pub fn roll_back(&mut self) {
         self.past.stretches.truncate(self.kept.0);
-        self.past.values.truncate(self.kept.0 * self.nodes * self.elements);
+        self.past
+            .values
+            .truncate(self.kept.0 * self.nodes * self.elements);
         self.past.longest_lag = self.kept.1;
     }
 
-    /// The value `lag` before `now`. At a jump it is the one on the side that `lean`, a tiny time, points to.
+    /// The value `lag` before `now`. At a jump it is the one on the side that `lean`, a tiny time,
+    /// points to.
     pub fn read(
         &mut self,
         element: usize,
@@ -117,7 +135,8 @@ impl History {
             Some(present) if lag == 0.0 => present,
             _ if time + lean < self.start => before,
             _ if holding < stretches.len() => self.within(holding, element, time),
-            // The lag reaches into the step being taken, so it lies between the last that is known and the present.
+            // The lag reaches into the step being taken, so it lies between the last that is known
+            // and the present.
             _ => match (stretches.back(), present) {
                 (Some(&(_, end)), Some(present)) if now > end => {
                     let last = self.within(holding - 1, element, end);
@@ -129,17 +148,25 @@ impl History {
         }
     }
 
-    /// The longest step that can read on from `time` and pass over neither a jump nor a short feature.
+    /// The longest step that can read on from `time` and pass over neither a jump nor a short
+    /// feature.
     pub fn longest_step(&self, element: usize, time: f64, slack: f64) -> f64 {
         let stretches = &self.past.stretches;
-        let mut limit = if time + slack < self.start { self.start } else { f64::INFINITY };
+        let mut limit = if time + slack < self.start {
+            self.start
+        } else {
+            f64::INFINITY
+        };
         for stretch in stretches.partition_point(|&(_, end)| end <= time + slack)..stretches.len() {
             let (start, end) = stretches[stretch];
             if start >= limit {
                 break;
             }
             if stretch > 0 && start > time + slack {
-                let (before, after) = (self.node(stretch - 1, self.nodes - 1, element), self.node(stretch, 0, element));
+                let (before, after) = (
+                    self.node(stretch - 1, self.nodes - 1, element),
+                    self.node(stretch, 0, element),
+                );
                 if (after - before).abs() > JUMP * after.abs().max(before.abs()) {
                     return start - time;
                 }
@@ -151,22 +178,43 @@ impl History {
         limit - time
     }
 
-    /// The value over the past times `then`: the line through its ends, and how far the record strays from that.
+    /// The value over the past times `then`: the line through its ends, and how far the record
+    /// strays from that.
     ///
     /// `leans` are as in [`Self::read`], for the start and the end.
-    pub fn enclose(&self, element: usize, then: Enclosure, leans: [f64; 2], before: Enclosure) -> Enclosure {
-        let ((start, end), middle, stretches) = (then.bounds(), then.middle(), &self.past.stretches);
+    pub fn enclose(
+        &self,
+        element: usize,
+        then: Enclosure,
+        leans: [f64; 2],
+        before: Enclosure,
+    ) -> Enclosure {
+        let ((start, end), middle, stretches) =
+            (then.bounds(), then.middle(), &self.past.stretches);
         if end + leans[1] < self.start || stretches.is_empty() {
             return before;
         }
-        let holding = |time: f64| stretches.partition_point(|&(_, end)| end <= time).min(stretches.len() - 1);
+        let holding = |time: f64| {
+            stretches
+                .partition_point(|&(_, end)| end <= time)
+                .min(stretches.len() - 1)
+        };
         let at = |time: f64, lean: f64| match time + lean < self.start {
             true => before.middle(),
             false => self.within(holding(time + lean), element, time),
         };
-        let (first, value, last) = (at(start, leans[0]), at(middle, leans[0].midpoint(leans[1])), at(end, leans[1]));
-        let slope = if end > start { (last - first) / (end - start) } else { 0.0 };
-        let distance = |time: f64, recorded: f64| (recorded - value - slope * (time - middle)).abs();
+        let (first, value, last) = (
+            at(start, leans[0]),
+            at(middle, leans[0].midpoint(leans[1])),
+            at(end, leans[1]),
+        );
+        let slope = if end > start {
+            (last - first) / (end - start)
+        } else {
+            0.0
+        };
+        let distance =
+            |time: f64, recorded: f64| (recorded - value - slope * (time - middle)).abs();
         let mut stray = distance(start, first).max(distance(end, last));
         for stretch in holding(start + leans[0])..=holding(end + leans[1]) {
             let (from, to) = stretches[stretch];
@@ -179,7 +227,8 @@ impl History {
         }
         let near_middle = Enclosure::near([value, 0.0, 0.0, 0.0, 0.0], 2.0 * stray);
         let rounding = 16.0 * f64::EPSILON * (value.abs() + (slope * middle).abs());
-        (near_middle + (then - Enclosure::constant(middle)) * Enclosure::constant(slope)).with_rounding(rounding)
+        (near_middle + (then - Enclosure::constant(middle)) * Enclosure::constant(slope))
+            .with_rounding(rounding)
     }
 
     fn node(&self, stretch: usize, node: usize, element: usize) -> f64 {
@@ -202,6 +251,9 @@ impl History {
                 .map(|other| (position - other as f64) / (own as f64 - other as f64))
                 .product()
         };
-        node(0) + (1..self.nodes).map(|own| weight(own) * (node(own) - node(0))).sum::<f64>()
+        node(0)
+            + (1..self.nodes)
+                .map(|own| weight(own) * (node(own) - node(0)))
+                .sum::<f64>()
     }
 }

@@ -9,15 +9,18 @@ use crate::lang::flow::ast::CurveStyle;
 use crate::lang::flow::lower::{GIVEN, HELD, Plan, STATE, STEADY, Service, VALUES, Variation};
 use crate::lang::flow::timing::TimeValue;
 
-/// A step's stages see all the features of a function that is within this share of its size from a quartic.
+/// A step's stages see all the features of a function that is within this share of its size from a
+/// quartic.
 const RESOLVED: f64 = 0.02;
-/// The share for a function whose past a delay reads, as a multiple of the tolerance. The quartic that the delay
-/// reads is closer than this bound.
+/// The share for a function whose past a delay reads, as a multiple of the tolerance. The quartic
+/// that the delay reads is closer than this bound.
 const RESOLVED_FOR_DELAY: f64 = 100.0;
-/// A function that stays below this, or above its inverse, is far out on the tail of whatever peak it makes.
+/// A function that stays below this, or above its inverse, is far out on the tail of whatever peak
+/// it makes.
 const SATURATED: f64 = 1e-12;
 
-/// A margin is tied if, at its present pace, the whole run would move it by less than this many times the tolerance.
+/// A margin is tied if, at its present pace, the whole run would move it by less than this many
+/// times the tolerance.
 const TIED: f64 = 100.0;
 
 /// The memory that the kernel of margins works in.
@@ -40,7 +43,8 @@ pub struct Doubts {
 }
 
 impl System {
-    /// `stock` gives an element of the state over the stretch. `caps` are those on the flows, or empty for none.
+    /// `stock` gives an element of the state over the stretch. `caps` are those on the flows, or
+    /// empty for none.
     pub fn doubts_over(
         &mut self,
         stretch: (f64, f64),
@@ -49,9 +53,15 @@ impl System {
     ) -> Result<Doubts, Halt> {
         let compiled = self.compiled.clone();
         let plan = &compiled.plan;
-        let Some(kernel) = &plan.margins else { return Ok(Doubts::default()) };
+        let Some(kernel) = &plan.margins else {
+            return Ok(Doubts::default());
+        };
         self.enclose_given(stretch, caps);
-        let Workspace { registers, given, values } = &mut self.workspace;
+        let Workspace {
+            registers,
+            given,
+            values,
+        } = &mut self.workspace;
         values.resize(plan.slots.values_length, Enclosure::constant(0.0));
         let mut host = Host {
             plan,
@@ -66,7 +76,8 @@ impl System {
         };
         match kernel.run(registers, &mut host, &self.interrupt) {
             Err(Stop::Interrupted) => Err(Halt::Interrupted),
-            // An equation that really fails does so where the solver evaluates it, which gives the time.
+            // An equation that really fails does so where the solver evaluates it, which gives the
+            // time.
             Ok(()) | Err(Stop::Failed(_)) => Ok(host.doubts),
         }
     }
@@ -78,16 +89,24 @@ impl System {
         given.extend(self.given.iter().map(|&value| Enclosure::constant(value)));
         let now = Enclosure::line(start, end);
         given[TimeValue::Now as usize] = now;
-        given[TimeValue::FractionalStep as usize] =
-            (now - Enclosure::constant(self.times.start)) / Enclosure::constant(plan.timing.step_length());
-        // The adaptive solver stops at every point of an input, so between stops each is a straight line.
+        given[TimeValue::FractionalStep as usize] = (now - Enclosure::constant(self.times.start))
+            / Enclosure::constant(plan.timing.step_length());
+        // The adaptive solver stops at every point of an input, so between stops each is a straight
+        // line.
         let is_followed = |style| style != CurveStyle::Hold && plan.solver.is_adaptive();
-        for input in plan.inputs.iter().filter(|input| is_followed(input.series.style)) {
+        for input in plan
+            .inputs
+            .iter()
+            .filter(|input| is_followed(input.series.style))
+        {
             let [first, last] = [start, end].map(|time| input.series.at(self.on_clock(time)));
             given[input.slots.clone()].fill(Enclosure::line(first, last));
         }
         for (number, cap) in given[plan.slots.caps.clone()].iter_mut().enumerate() {
-            *cap = caps.get(number).copied().unwrap_or(Enclosure::constant(f64::INFINITY));
+            *cap = caps
+                .get(number)
+                .copied()
+                .unwrap_or(Enclosure::constant(f64::INFINITY));
         }
         self.workspace.given = given;
     }
@@ -128,15 +147,21 @@ impl<S: Fn(usize) -> Enclosure> EnclosingHost for Host<'_, S> {
         match Service::from_code(function) {
             Service::Curve(curve) => {
                 let (curve, x) = (&curves[curve], first.middle());
-                let piece = arguments.get(1).map_or_else(|| curve.piece(x), |piece| piece.middle() as usize);
+                let piece = arguments
+                    .get(1)
+                    .map_or_else(|| curve.piece(x), |piece| piece.middle() as usize);
                 let value = Enclosure::constant(curve.on_piece(piece, x));
                 if first.is_constant() {
                     return value;
                 }
                 value + (first - Enclosure::constant(x)) * Enclosure::constant(curve.slope(piece))
             }
-            Service::CurvePiece(curve) => Enclosure::constant(curves[curve].piece(first.middle()) as f64),
-            Service::PieceStart(curve) => Enclosure::constant(curves[curve].piece_start(first.middle() as usize)),
+            Service::CurvePiece(curve) => {
+                Enclosure::constant(curves[curve].piece(first.middle()) as f64)
+            }
+            Service::PieceStart(curve) => {
+                Enclosure::constant(curves[curve].piece_start(first.middle() as usize))
+            }
             Service::Draw(site) => {
                 let arguments: Vec<f64> = arguments.iter().map(Enclosure::middle).collect();
                 Enclosure::constant(self.services.drawn(&self.plan.draws[site], &arguments))
@@ -145,7 +170,8 @@ impl<S: Fn(usize) -> Enclosure> EnclosingHost for Host<'_, S> {
             Service::RanDry(_) => first,
             Service::Margin(switch) => {
                 // A comparison with NaN has the same outcome throughout.
-                let is_safe = first.is_never_negative() || (first.is_constant() && first.middle().is_nan());
+                let is_safe =
+                    first.is_never_negative() || (first.is_constant() && first.middle().is_nan());
                 if !is_safe && self.outcomes.handlings[switch] == Handling::Located {
                     self.doubts.switch.get_or_insert(switch);
                 }
@@ -164,7 +190,12 @@ impl<S: Fn(usize) -> Enclosure> EnclosingHost for Host<'_, S> {
 
 impl<S> Host<'_, S> {
     fn is_tied(&self, switch: usize, margin: Enclosure) -> bool {
-        let Plan { timing, solver, switches, .. } = self.plan;
+        let Plan {
+            timing,
+            solver,
+            switches,
+            ..
+        } = self.plan;
         let share_of_run = (self.stretch.1 - self.stretch.0) / (timing.end - timing.start);
         let most = TIED * solver.tolerance * margin.operand_size() * share_of_run;
         switches.list[switch].variation > Variation::Time && margin.greatest_size() < most
@@ -177,6 +208,8 @@ impl<S> Host<'_, S> {
         };
         let size = forcing.greatest_size();
         let is_saturated = size <= SATURATED || forcing.least_size() >= SATURATED.recip();
-        forcing.is_constant() || is_saturated || (size.is_finite() && forcing.remainder() <= share * size)
+        forcing.is_constant()
+            || is_saturated
+            || (size.is_finite() && forcing.remainder() <= share * size)
     }
 }

@@ -1,7 +1,7 @@
 //! A flow model as a [`Run`](sim::Run).
 //!
-//! A step works on copies and is kept only when it is whole. So an interrupt or an error leaves the run where it
-//! was, and what a step does depends only on what a checkpoint holds.
+//! A step works on copies and is kept only when it is whole. So an interrupt or an error leaves the
+//! run where it was, and what a step does depends only on what a checkpoint holds.
 
 mod adaptive;
 mod crossings;
@@ -99,13 +99,23 @@ impl Run {
         let plan = &compiled.plan;
         plan.slots.check_memory()?;
         let length = plan.slots.state_length;
-        let stocks: Vec<_> = plan.stocks().map(|stock| plan.slots.values(stock)).collect();
+        let stocks: Vec<_> = plan
+            .stocks()
+            .map(|stock| plan.slots.values(stock))
+            .collect();
         let is_stiff = plan.solver.method == Method::Stiff;
         let conditions = vec![false; plan.slots.marks.iter().map(|marks| marks.len() - 1).sum()];
         let kept = Kept {
             step: 0,
             row: vec![0.0; plan.slots.values_length],
-            previous: vec![0.0; if plan.slots.remembered().next().is_some() { plan.slots.values_length } else { 0 }],
+            previous: vec![
+                0.0;
+                if plan.slots.remembered().next().is_some() {
+                    plan.slots.values_length
+                } else {
+                    0
+                }
+            ],
             conditions: conditions.clone(),
             solver: Memory::new(&stocks, is_stiff),
         };
@@ -114,7 +124,12 @@ impl Run {
             Method::Euler => Solver::Fixed(Fixed::Euler),
             Method::Rk4 => Solver::Fixed(Fixed::rk4(length)),
             Method::Adaptive | Method::Stiff => {
-                let solver = Adaptive::new(stocks, plan.solver.tolerance, plan.timing.step_length(), is_stiff);
+                let solver = Adaptive::new(
+                    stocks,
+                    plan.solver.tolerance,
+                    plan.timing.step_length(),
+                    is_stiff,
+                );
                 Solver::Adaptive(Box::new(AdaptiveStepper::new(plan, solver)))
             }
         };
@@ -132,14 +147,22 @@ impl Run {
         })
     }
 
-    pub fn start(compiled: &Arc<Compiled>, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Self>, Report> {
+    pub fn start(
+        compiled: &Arc<Compiled>,
+        settings: &Settings,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Self>, Report> {
         let mut run = Self::new(compiled, settings)?;
         run.system.listen_to(interrupt);
         let outcome = run.initialise();
         Ok(run.settled(outcome)?.then_some(run))
     }
 
-    pub fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Result<Self, Report> {
+    pub fn restore(
+        compiled: &Arc<Compiled>,
+        settings: &Settings,
+        bytes: &[u8],
+    ) -> Result<Self, Report> {
         let mut run = Self::new(compiled, settings)?;
         saved::restore(&mut run, bytes)
             .ok_or_else(|| Diagnostic::unplaced("the saved state does not fit this model"))?;
@@ -150,7 +173,11 @@ impl Run {
     fn settled(&mut self, outcome: Result<(), Halt>) -> Result<bool, Report> {
         self.is_in_step = outcome.is_ok();
         if outcome.is_err() {
-            self.system.services.histories.iter_mut().for_each(history::History::roll_back);
+            self.system
+                .services
+                .histories
+                .iter_mut()
+                .for_each(history::History::roll_back);
         }
         match outcome {
             Ok(()) => Ok(true),
@@ -165,7 +192,8 @@ impl Plan {
         (0..self.variables.len()).filter(|&id| self.variables[id].is_stock)
     }
 
-    /// The name of one element of a variable; for a hidden one, of the variable that it is a part of.
+    /// The name of one element of a variable; for a hidden one, of the variable that it is a part
+    /// of.
     fn element_name(&self, variable: VariableId, element: usize) -> String {
         let stored = &self.variables[variable];
         if stored.owner() == stored.name {
@@ -182,8 +210,11 @@ impl System {
             Stop::Interrupted => Halt::Interrupted,
             Stop::Failed(code) => {
                 let error = &self.compiled.plan.failures[code as usize];
-                Diagnostic { message: format!("{}, at time {}", error.message, self.time_text()), ..error.clone() }
-                    .into()
+                Diagnostic {
+                    message: format!("{}, at time {}", error.message, self.time_text()),
+                    ..error.clone()
+                }
+                .into()
             }
         }
     }
@@ -203,7 +234,11 @@ impl sim::Run for Run {
     }
 
     fn output(&self, index: usize) -> &[f64] {
-        &self.kept.row[self.compiled.plan.slots.values(self.compiled.outputs[index])]
+        &self.kept.row[self
+            .compiled
+            .plan
+            .slots
+            .values(self.compiled.outputs[index])]
     }
 
     fn advance(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
@@ -212,7 +247,11 @@ impl sim::Run for Run {
         }
         self.system.listen_to(interrupt);
         let outcome = self.take_step();
-        Ok(if self.settled(outcome)? { Advance::Stepped } else { Advance::Interrupted })
+        Ok(if self.settled(outcome)? {
+            Advance::Stepped
+        } else {
+            Advance::Interrupted
+        })
     }
 
     fn set_parameters(&mut self, values: &ParameterValues) {

@@ -20,7 +20,8 @@ pub enum Handling {
 
 /// Every list but `handlings` has a number for each slot.
 pub struct Outcomes {
-    /// As they were at the start of the solver step. NaN for a switch that was not reached, or is free.
+    /// As they were at the start of the solver step. NaN for a switch that was not reached, or is
+    /// free.
     latched: Vec<f64>,
     /// What kernels are to use: the latched outcomes, or NaN for the true ones.
     pub held: Vec<f64>,
@@ -64,7 +65,8 @@ impl Outcomes {
             if handling == Handling::Free {
                 self.found[slots.clone()].fill(f64::NAN);
             }
-            // Past a switching point, a held outcome could feed a loop a value on which it never ends.
+            // Past a switching point, a held outcome could feed a loop a value on which it never
+            // ends.
             if switches.in_loops.is_empty() || handling == Handling::Sampled {
                 self.held[slots.clone()].copy_from_slice(&self.found[slots]);
             }
@@ -77,16 +79,33 @@ impl Outcomes {
         self.found.copy_from_slice(&self.latched);
     }
 
-    /// The switches that the solver stops at whose outcomes are not the latched ones, each with the slot.
-    pub fn changed<'a>(&'a self, switches: &'a Switches) -> impl Iterator<Item = (usize, usize)> + 'a {
-        let is_located = |&number: &usize| matches!(self.handlings[number], Handling::Located | Handling::Unproved);
+    /// The switches that the solver stops at whose outcomes are not the latched ones, each with the
+    /// slot.
+    pub fn changed<'a>(
+        &'a self,
+        switches: &'a Switches,
+    ) -> impl Iterator<Item = (usize, usize)> + 'a {
+        let is_located = |&number: &usize| {
+            matches!(
+                self.handlings[number],
+                Handling::Located | Handling::Unproved
+            )
+        };
         (0..switches.list.len())
             .filter(is_located)
-            .flat_map(|number| switches.list[number].slots.clone().map(move |slot| (number, slot)))
-            .filter(|&(_, slot)| !self.latched[slot].is_nan() && self.found[slot] != self.latched[slot])
+            .flat_map(|number| {
+                switches.list[number]
+                    .slots
+                    .clone()
+                    .map(move |slot| (number, slot))
+            })
+            .filter(|&(_, slot)| {
+                !self.latched[slot].is_nan() && self.found[slot] != self.latched[slot]
+            })
     }
 
-    /// Counts the changes that the solver has stopped for at `time`. Gives the switches that now chatter.
+    /// Counts the changes that the solver has stopped for at `time`. Gives the switches that now
+    /// chatter.
     pub fn count_flips(&mut self, switches: &Switches, time: f64, interval: f64) -> Vec<usize> {
         if time - self.flips_since > interval {
             self.flips.fill(0);
@@ -97,7 +116,9 @@ impl Outcomes {
         for (number, slot) in changed {
             self.flips[slot] = self.flips[slot].saturating_add(1);
             // What depends on time alone cannot be driven back by its own effect.
-            if self.flips[slot] >= FLIPS_TO_CHATTER && switches.list[number].variation > Variation::Time {
+            if self.flips[slot] >= FLIPS_TO_CHATTER
+                && switches.list[number].variation > Variation::Time
+            {
                 chattering.push(number);
             }
         }

@@ -6,7 +6,8 @@ use crate::lang::flow::ast::Rationing;
 use crate::lang::flow::lower::{Plan, Transfer};
 use crate::lang::flow::program::VariableId;
 
-/// Each round passes inflows one empty stock further on. Stopping early only holds some back for the next step.
+/// Each round passes inflows one empty stock further on. Stopping early only holds some back for
+/// the next step.
 const MOST_ROUNDS: usize = 200;
 
 /// How fast a stock may be drained, beyond what flows into it.
@@ -30,14 +31,24 @@ pub struct Rationer {
 
 /// The end that a flow of this sign drains, and the end that it fills.
 fn ends(transfer: &Transfer, rate: f64) -> [Option<(usize, f64)>; 2] {
-    if rate < 0.0 { [transfer.to, transfer.from] } else { [transfer.from, transfer.to] }
+    if rate < 0.0 {
+        [transfer.to, transfer.from]
+    } else {
+        [transfer.from, transfer.to]
+    }
 }
 
 impl Rationer {
     pub fn new(plan: &Plan) -> Self {
         let per_tank = || vec![0.0; plan.tanks.len()];
         let served = vec![0.0; plan.transfers.len()];
-        Self { reserves: per_tank(), demands: per_tank(), supplies: per_tank(), remainders: per_tank(), served }
+        Self {
+            reserves: per_tank(),
+            demands: per_tank(),
+            supplies: per_tank(),
+            remainders: per_tank(),
+            served,
+        }
     }
 
     pub fn begin_stretch(&mut self, plan: &Plan, state: &[f64], reserve: Reserve) {
@@ -55,7 +66,8 @@ impl Rationer {
         self.demands.fill(0.0);
         for ((transfer, &rate), served) in plan.transfers.iter().zip(wanted).zip(&mut self.served) {
             *served = rate.abs();
-            ends(transfer, rate)[0].inspect(|&(tank, factor)| self.demands[tank] += rate.abs() * factor);
+            ends(transfer, rate)[0]
+                .inspect(|&(tank, factor)| self.demands[tank] += rate.abs() * factor);
         }
         self.total_supplies(plan, wanted);
         if (0..plan.tanks.len()).any(|tank| self.is_short(tank)) {
@@ -70,7 +82,11 @@ impl Rationer {
         }
         let mut changed = false;
         for ((cap, served), rate) in caps.iter_mut().zip(&self.served).zip(wanted) {
-            let new = if *served < rate.abs() { *served } else { f64::INFINITY };
+            let new = if *served < rate.abs() {
+                *served
+            } else {
+                f64::INFINITY
+            };
             changed |= std::mem::replace(cap, new) != new;
         }
         changed
@@ -93,7 +109,8 @@ impl Rationer {
     fn total_supplies(&mut self, plan: &Plan, wanted: &[f64]) {
         self.supplies.copy_from_slice(&self.reserves);
         for ((transfer, &rate), served) in plan.transfers.iter().zip(wanted).zip(&self.served) {
-            ends(transfer, rate)[1].inspect(|&(tank, factor)| self.supplies[tank] += served * factor);
+            ends(transfer, rate)[1]
+                .inspect(|&(tank, factor)| self.supplies[tank] += served * factor);
         }
     }
 
@@ -116,8 +133,8 @@ impl Rationer {
         grew
     }
 
-    /// Takes the rounding out of the rates of the stocks that are being drained to the limit, so that an empty one
-    /// stays exactly empty. Gives the stock and element of those that are `news`.
+    /// Takes the rounding out of the rates of the stocks that are being drained to the limit, so
+    /// that an empty one stays exactly empty. Gives the stock and element of those that are `news`.
     pub fn settle(
         &self,
         plan: &Plan,
@@ -125,11 +142,21 @@ impl Rationer {
         news: impl Fn(VariableId) -> bool,
     ) -> Vec<(VariableId, usize)> {
         let mut dry = Vec::new();
-        for (index, tank) in plan.tanks.iter().enumerate().filter(|&(index, _)| self.is_short(index)) {
-            if (rates[tank.slot] + self.reserves[index]).abs() <= 16.0 * f64::EPSILON * self.supplies[index] {
+        for (index, tank) in plan
+            .tanks
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| self.is_short(index))
+        {
+            if (rates[tank.slot] + self.reserves[index]).abs()
+                <= 16.0 * f64::EPSILON * self.supplies[index]
+            {
                 rates[tank.slot] = -self.reserves[index];
             }
-            dry.extend(news(tank.stock).then(|| (tank.stock, tank.slot - plan.slots.values(tank.stock).start)));
+            dry.extend(
+                news(tank.stock)
+                    .then(|| (tank.stock, tank.slot - plan.slots.values(tank.stock).start)),
+            );
         }
         dry
     }

@@ -30,9 +30,14 @@ impl Samples {
 impl Run {
     pub(super) fn start_sampling(&mut self, times: &[f64], elements: &[Element]) {
         let (plan, outputs) = (&self.compiled.plan, &self.compiled.outputs);
-        let slot = |&Element { output, element }: &Element| plan.slots.values(outputs[output]).start + element;
-        self.samples =
-            Samples { times: times.to_vec(), slots: elements.iter().map(slot).collect(), ..Samples::default() };
+        let slot = |&Element { output, element }: &Element| {
+            plan.slots.values(outputs[output]).start + element
+        };
+        self.samples = Samples {
+            times: times.to_vec(),
+            slots: elements.iter().map(slot).collect(),
+            ..Samples::default()
+        };
         self.system.values.clone_from(&self.kept.row);
         self.take_due_samples();
         self.samples.keep();
@@ -40,13 +45,21 @@ impl Run {
 
     /// In the solver's time, or infinity.
     pub(super) fn next_sample_time(&self) -> f64 {
-        self.samples.times.get(self.samples.taken).map_or(f64::INFINITY, |&time| self.system.in_solver_time(time))
+        self.samples
+            .times
+            .get(self.samples.taken)
+            .map_or(f64::INFINITY, |&time| self.system.in_solver_time(time))
     }
 
     /// Every variable must have been worked out at `here`.
     pub(super) fn take_due_samples(&mut self) {
         while self.next_sample_time() <= self.here.time + self.system.slack {
-            let Samples { slots, values, taken, .. } = &mut self.samples;
+            let Samples {
+                slots,
+                values,
+                taken,
+                ..
+            } = &mut self.samples;
             values.extend(slots.iter().map(|&slot| self.system.values[slot]));
             *taken += 1;
         }

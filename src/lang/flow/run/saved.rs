@@ -1,6 +1,7 @@
 //! A run's state as a checkpoint holds it.
 //!
-//! Values are stored under their variables' names, so a later release is free to lay them out otherwise.
+//! Values are stored under their variables' names, so a later release is free to lay them out
+//! otherwise.
 
 use std::collections::BTreeMap;
 
@@ -12,12 +13,14 @@ use crate::lang::flow::lower::Plan;
 use crate::lang::flow::program::VariableId;
 use crate::lang::flow::solver::{Memory, Sizes, Standing};
 
-/// Stored by position: a change of form is a new variant at the end, and the old ones stay readable.
+/// Stored by position: a change of form is a new variant at the end, and the old ones stay
+/// readable.
 #[derive(Serialize, Deserialize)]
 enum Saved {
     First {
         step: u64,
-        /// The stocks and the outputs; and under [`standings_name`], how each stock came to its size.
+        /// The stocks and the outputs; and under [`standings_name`], how each stock came to its
+        /// size.
         row: BTreeMap<String, Vec<f64>>,
         /// What `last` reads.
         previous: BTreeMap<String, Vec<f64>>,
@@ -38,24 +41,36 @@ struct SavedSolver {
     unused: (u32, f64, Vec<f64>),
 }
 
-/// No variable has such a name. A checkpoint may lack it, and then the stock is taken to be rising from zero.
+/// No variable has such a name. A checkpoint may lack it, and then the stock is taken to be rising
+/// from zero.
 fn standings_name(plan: &Plan, stock: VariableId) -> String {
     format!("{}#standings", plan.variables[stock].name)
 }
 
 fn in_row(plan: &Plan) -> impl Iterator<Item = VariableId> {
-    (0..plan.variables.len()).filter(|&id| plan.variables[id].is_stock || plan.variables[id].is_output)
+    (0..plan.variables.len())
+        .filter(|&id| plan.variables[id].is_stock || plan.variables[id].is_output)
 }
 
 pub fn save(run: &Run) -> Vec<u8> {
     let (plan, kept) = (&run.compiled.plan, &run.kept);
     let name = |id: VariableId| plan.variables[id].name.clone();
-    let Memory { next_length, is_stiff, votes, sizes: Sizes { peaks, standings } } = kept.solver.clone();
+    let Memory {
+        next_length,
+        is_stiff,
+        votes,
+        sizes: Sizes { peaks, standings },
+    } = kept.solver.clone();
     let values = in_row(plan).map(|id| (name(id), kept.row[plan.slots.values(id)].to_vec()));
-    let standings = plan.stocks().filter(|_| plan.solver.is_adaptive()).map(|id| {
-        let numbers = standings[plan.slots.values(id)].iter().map(|&standing| f64::from(standing as u8));
-        (standings_name(plan, id), numbers.collect())
-    });
+    let standings = plan
+        .stocks()
+        .filter(|_| plan.solver.is_adaptive())
+        .map(|id| {
+            let numbers = standings[plan.slots.values(id)]
+                .iter()
+                .map(|&standing| f64::from(standing as u8));
+            (standings_name(plan, id), numbers.collect())
+        });
     let saved = Saved::First {
         step: kept.step,
         row: values.chain(standings).collect(),
@@ -66,7 +81,12 @@ pub fn save(run: &Run) -> Vec<u8> {
             .collect(),
         conditions: kept.conditions.clone(),
         peaks: plan.stocks().map(name).zip(peaks).collect(),
-        solver: SavedSolver { next_length, is_stiff, votes, ..SavedSolver::default() },
+        solver: SavedSolver {
+            next_length,
+            is_stiff,
+            votes,
+            ..SavedSolver::default()
+        },
         delays: plan
             .delays
             .iter()
@@ -79,28 +99,54 @@ pub fn save(run: &Run) -> Vec<u8> {
 
 /// `None` if the bytes are not a state of this model.
 pub fn restore(run: &mut Run, bytes: &[u8]) -> Option<()> {
-    let Saved::First { step, row, previous, conditions, solver, peaks, mut delays } =
-        postcard::from_bytes(bytes).ok()?;
+    let Saved::First {
+        step,
+        row,
+        previous,
+        conditions,
+        solver,
+        peaks,
+        mut delays,
+    } = postcard::from_bytes(bytes).ok()?;
     let (plan, kept) = (&run.compiled.plan, &mut run.kept);
     let fill = |target: &mut [f64], saved: &BTreeMap<String, Vec<f64>>, id: VariableId| {
         let (values, range) = (saved.get(&plan.variables[id].name)?, plan.slots.values(id));
         (values.len() == range.len()).then(|| target[range].copy_from_slice(values))
     };
     in_row(plan).try_for_each(|id| fill(&mut kept.row, &row, id))?;
-    plan.slots.remembered().try_for_each(|(id, _)| fill(&mut kept.previous, &previous, id))?;
+    plan.slots
+        .remembered()
+        .try_for_each(|(id, _)| fill(&mut kept.previous, &previous, id))?;
     for (line, history) in plan.delays.iter().zip(&mut run.system.services.histories) {
         history.restore(delays.remove(&plan.variables[line.variable].name)?)?;
     }
     let mut sizes = std::mem::take(&mut kept.solver.sizes);
-    sizes.peaks = plan.stocks().map(|id| peaks.get(&plan.variables[id].name).copied()).collect::<Option<_>>()?;
+    sizes.peaks = plan
+        .stocks()
+        .map(|id| peaks.get(&plan.variables[id].name).copied())
+        .collect::<Option<_>>()?;
     for id in plan.stocks() {
         let numbers = row.get(&standings_name(plan, id)).into_iter().flatten();
-        for (standing, &number) in sizes.standings[plan.slots.values(id)].iter_mut().zip(numbers) {
-            *standing = *[Standing::Rising, Standing::Followed, Standing::Underflowed].get(number as usize)?;
+        for (standing, &number) in sizes.standings[plan.slots.values(id)]
+            .iter_mut()
+            .zip(numbers)
+        {
+            *standing = *[Standing::Rising, Standing::Followed, Standing::Underflowed]
+                .get(number as usize)?;
         }
     }
-    let SavedSolver { next_length, is_stiff, votes, .. } = solver;
-    kept.solver = Memory { next_length, is_stiff, votes, sizes };
+    let SavedSolver {
+        next_length,
+        is_stiff,
+        votes,
+        ..
+    } = solver;
+    kept.solver = Memory {
+        next_length,
+        is_stiff,
+        votes,
+        sizes,
+    };
     (step <= plan.timing.steps && conditions.len() == kept.conditions.len())
         .then(|| (kept.step, kept.conditions) = (step, conditions))
 }

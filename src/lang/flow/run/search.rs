@@ -4,7 +4,8 @@ use super::Halt;
 
 /// A stretch that takes more pieces than this to prove is given up on.
 const MOST_PIECES: usize = 2000;
-/// Near time 0, neighbouring numbers never run out. Times closer than this share of the stretch count as neighbours.
+/// Near time 0, neighbouring numbers never run out. Times closer than this share of the stretch
+/// count as neighbours.
 const RESOLUTION: f64 = 1e-18;
 
 /// Something that stands as it did at the start of a stretch, or does not.
@@ -33,8 +34,15 @@ pub fn first_change(watch: &mut impl Watch, (start, end): (f64, f64)) -> Result<
         pieces[0].1 = before;
     }
     for _ in 0..MOST_PIECES {
-        let Some((from, to)) = pieces.pop() else { return Ok(Search { change, is_proved: true }) };
-        let Some(middle) = middle_of((from, to), resolution) else { continue };
+        let Some((from, to)) = pieces.pop() else {
+            return Ok(Search {
+                change,
+                is_proved: true,
+            });
+        };
+        let Some(middle) = middle_of((from, to), resolution) else {
+            continue;
+        };
         if watch.is_unchanged_over((from, to))? {
             continue;
         }
@@ -46,11 +54,18 @@ pub fn first_change(watch: &mut impl Watch, (start, end): (f64, f64)) -> Result<
             pieces.extend([(middle, to), (from, middle)]);
         }
     }
-    Ok(Search { change, is_proved: false })
+    Ok(Search {
+        change,
+        is_proved: false,
+    })
 }
 
 /// Narrows a time without a change and a later one with a change, until they are neighbours.
-fn bisect(watch: &mut impl Watch, (mut before, mut after): (f64, f64), resolution: f64) -> Result<(f64, f64), Halt> {
+fn bisect(
+    watch: &mut impl Watch,
+    (mut before, mut after): (f64, f64),
+    resolution: f64,
+) -> Result<(f64, f64), Halt> {
     while let Some(middle) = middle_of((before, after), resolution) {
         if watch.has_changed_at(middle)? {
             after = middle;

@@ -22,7 +22,11 @@ pub struct StepLimits {
 
 impl Default for StepLimits {
     fn default() -> Self {
-        Self { lag: f64::INFINITY, steady_lag: f64::INFINITY, past: f64::INFINITY }
+        Self {
+            lag: f64::INFINITY,
+            steady_lag: f64::INFINITY,
+            past: f64::INFINITY,
+        }
     }
 }
 
@@ -48,12 +52,18 @@ pub struct Services {
 impl Services {
     pub fn new(draws: &[DrawSite], seed: u64) -> Self {
         let held = vec![f64::NAN; draws.last().map_or(0, |last| last.held_so_far)];
-        Self { seed, held, ..Self::default() }
+        Self {
+            seed,
+            held,
+            ..Self::default()
+        }
     }
 
     pub(super) fn for_model(plan: &Plan, seed: u64) -> Self {
         Self {
-            histories: (0..plan.delays.len()).map(|line| History::new(plan, line)).collect(),
+            histories: (0..plan.delays.len())
+                .map(|line| History::new(plan, line))
+                .collect(),
             firings: vec![0; plan.events.len()],
             ..Self::new(&plan.draws, seed)
         }
@@ -65,7 +75,8 @@ impl Services {
         self.firings.fill(0);
     }
 
-    /// How many events fired at the row is not in a checkpoint, so later firings must not depend on it.
+    /// How many events fired at the row is not in a checkpoint, so later firings must not depend on
+    /// it.
     pub(super) fn leave_row(&mut self) {
         self.firings.fill(FIRST_FIRING_AFTER_ROW);
     }
@@ -83,29 +94,55 @@ impl Services {
         self.is_finding_limits = false;
     }
 
-    /// The draw that is held for these arguments of [`Service::Draw`], or else the one that they would make.
+    /// The draw that is held for these arguments of [`Service::Draw`], or else the one that they
+    /// would make.
     pub(super) fn drawn(&self, site: &DrawSite, arguments: &[f64]) -> f64 {
         let element = arguments[0] as usize;
-        let held = site.held.map(|start| self.held[start + element]).filter(|held| !held.is_nan());
+        let held = site
+            .held
+            .map(|start| self.held[start + element])
+            .filter(|held| !held.is_nan());
         held.unwrap_or_else(|| {
             let firing = site.event.map_or(0, |event| self.firings[event]);
             let pass = (firing << 32).wrapping_add(arguments[1] as u64);
-            draw(site.distribution, [self.seed, self.step, site.key, element as u64, pass], &arguments[2..])
+            draw(
+                site.distribution,
+                [self.seed, self.step, site.key, element as u64, pass],
+                &arguments[2..],
+            )
         })
     }
 
     /// A step sees the past just after a jump where it starts, and just before one where it ends.
     fn lean(&self, now: f64) -> f64 {
-        if now > self.stretch_start + 2.0 * self.slack { -self.slack } else { self.slack }
+        if now > self.stretch_start + 2.0 * self.slack {
+            -self.slack
+        } else {
+            self.slack
+        }
     }
 
     /// A delay over a stretch of time, given the arguments of [`Service::Delay`].
-    pub(super) fn enclose_delay(&self, line: usize, (start, end): (f64, f64), arguments: &[Enclosure]) -> Enclosure {
+    pub(super) fn enclose_delay(
+        &self,
+        line: usize,
+        (start, end): (f64, f64),
+        arguments: &[Enclosure],
+    ) -> Enclosure {
         let (element, lag, before) = (arguments[0].middle() as usize, arguments[1], arguments[2]);
         let then = Enclosure::line(start, end) - lag;
         match arguments.get(3) {
-            Some(&present) if then.middle() > self.stretch_start + self.slack || lag.middle() <= 0.0 => present,
-            _ => self.histories[line].enclose(element, then, [start, end].map(|now| self.lean(now)), before),
+            Some(&present)
+                if then.middle() > self.stretch_start + self.slack || lag.middle() <= 0.0 =>
+            {
+                present
+            }
+            _ => self.histories[line].enclose(
+                element,
+                then,
+                [start, end].map(|now| self.lean(now)),
+                before,
+            ),
         }
     }
 
@@ -115,7 +152,11 @@ impl Services {
     }
 
     pub fn host<'a>(&'a mut self, curves: &'a [Curve], draws: &'a [DrawSite]) -> Serving<'a> {
-        Serving { services: self, curves, draws }
+        Serving {
+            services: self,
+            curves,
+            draws,
+        }
     }
 }
 
@@ -143,7 +184,11 @@ impl Host for Serving<'_> {
                 value
             }
             Service::Delay(line) => {
-                let (element, lag, lean) = (arguments[0] as usize, arguments[1], services.lean(services.now));
+                let (element, lag, lean) = (
+                    arguments[0] as usize,
+                    arguments[1],
+                    services.lean(services.now),
+                );
                 let history = &mut services.histories[line];
                 if services.is_finding_limits && lag > 0.0 {
                     let limits = &mut services.step_limits;
@@ -151,9 +196,18 @@ impl Host for Serving<'_> {
                     if history.is_lag_steady {
                         limits.steady_lag = limits.steady_lag.min(lag);
                     }
-                    limits.past = limits.past.min(history.longest_step(element, services.now - lag, services.slack));
+                    limits.past = limits.past.min(history.longest_step(
+                        element,
+                        services.now - lag,
+                        services.slack,
+                    ));
                 }
-                history.read(element, (services.now, lag, lean), arguments[2], arguments.get(3).copied())
+                history.read(
+                    element,
+                    (services.now, lag, lean),
+                    arguments[2],
+                    arguments.get(3).copied(),
+                )
             }
             Service::PieceStart(_) | Service::Margin(_) | Service::Forcing => {
                 unreachable!("only the kernel of margins asks for these")

@@ -18,9 +18,14 @@ impl Run {
         self.here.time = plan.timing.start;
         self.begin_row();
         self.update_state(|plan| Some(&plan.initial))?;
-        self.system.check_finite(&plan.initial_order, plan.slots.state_length)?;
+        self.system
+            .check_finite(&plan.initial_order, plan.slots.state_length)?;
         // Before the first step, `last` gives a stock's initial value, and 0 for anything else.
-        self.kept.previous.iter_mut().zip(&self.here.state).for_each(|(previous, value)| *previous = *value);
+        self.kept
+            .previous
+            .iter_mut()
+            .zip(&self.here.state)
+            .for_each(|(previous, value)| *previous = *value);
         self.system.begin_step(0, &self.kept.previous);
         // A condition that holds from the start has not turned true.
         self.conditions.fill(true);
@@ -42,7 +47,8 @@ impl Run {
             _ => self.integrate()?,
         };
         let step = self.kept.step + 1;
-        self.system.begin_step(step, &self.kept.row[..self.kept.previous.len()]);
+        self.system
+            .begin_step(step, &self.kept.row[..self.kept.previous.len()]);
         self.arrive(since, true)?;
         if !self.kept.previous.is_empty() {
             std::mem::swap(&mut self.kept.previous, &mut self.kept.row);
@@ -74,15 +80,23 @@ impl Run {
             self.kept.solver.copy_from(&stepper.solver.memory);
         }
         let now = self.here.time;
-        self.system.services.histories.iter_mut().for_each(|history| history.keep(now));
+        self.system
+            .services
+            .histories
+            .iter_mut()
+            .for_each(|history| history.keep(now));
     }
 
     /// Prepares to evaluate `here` as the start of a stretch of the usual length.
     fn begin_row(&mut self) {
-        self.system.begin_stretch(&self.here, self.here.time + self.compiled.plan.substep_length());
+        self.system.begin_stretch(
+            &self.here,
+            self.here.time + self.compiled.plan.substep_length(),
+        );
     }
 
-    /// Works out every variable at `here`. A row draws its random numbers anew, from the state as it now is.
+    /// Works out every variable at `here`. A row draws its random numbers anew, from the state as
+    /// it now is.
     pub(super) fn evaluate_here(&mut self, is_row: bool) -> Result<(), Halt> {
         if is_row {
             self.system.services.release_draws();
@@ -90,15 +104,21 @@ impl Run {
         self.begin_row();
         self.system.evaluate(&mut self.here)?;
         let plan = &self.compiled.plan;
-        self.system.check_finite(&plan.row_order, plan.slots.checked_length)
+        self.system
+            .check_finite(&plan.row_order, plan.slots.checked_length)
     }
 
-    /// The discrete solver's step, in parts if a held input jumps within it. Gives the time since which events are due.
+    /// The discrete solver's step, in parts if a held input jumps within it. Gives the time since
+    /// which events are due.
     fn sweep(&mut self) -> Result<f64, Halt> {
         let (start, end) = (self.here.time, self.system.times.end);
         while self.here.time < end {
             let (from, jump) = (self.here.time, self.system.next_input_point(self.here.time));
-            let until = if jump < end - self.system.slack { jump } else { end };
+            let until = if jump < end - self.system.slack {
+                jump
+            } else {
+                end
+            };
             let has_delays = !self.system.services.histories.is_empty();
             if has_delays || from > start {
                 self.evaluate_here(true)?;
@@ -109,7 +129,8 @@ impl Run {
             }
             // A draw belongs to the moment when its flow runs.
             self.system.services.release_draws();
-            self.system.update(|plan| plan.sweep.as_ref(), from, &mut self.here.state)?;
+            self.system
+                .update(|plan| plan.sweep.as_ref(), from, &mut self.here.state)?;
             for slot in self.compiled.plan.smoothed.iter().cloned().flatten() {
                 self.here.state[slot] += (until - from) * self.here.rates[slot];
             }
@@ -124,7 +145,8 @@ impl Run {
         let plan = &compiled.plan;
         let (end, substeps) = (self.system.times.end, plan.solver.substeps);
         let is_adaptive = plan.solver.is_adaptive();
-        // Caps and delays depend on the stretch, so the rates at the end of one do not serve for the next.
+        // Caps and delays depend on the stretch, so the rates at the end of one do not serve for
+        // the next.
         let carries_rates = plan.transfers.is_empty() && plan.delays.is_empty();
         // The rates of a row come without the outcomes to hold.
         let row_has_rates = carries_rates && !self.system.holds_switches();
@@ -135,11 +157,24 @@ impl Run {
         let (mut substep, mut has_rates) = (1, row_has_rates);
         loop {
             let since = self.here.time;
-            let boundary = plan.timing.time_within(self.kept.step, substep, substeps).min(end);
-            let boundary = if boundary > end - self.system.slack { end } else { boundary };
-            let jump =
-                self.next_event_time(since).min(self.system.next_input_point(since)).min(self.next_sample_time());
-            let until = if jump < boundary - self.system.slack { jump } else { boundary };
+            let boundary = plan
+                .timing
+                .time_within(self.kept.step, substep, substeps)
+                .min(end);
+            let boundary = if boundary > end - self.system.slack {
+                end
+            } else {
+                boundary
+            };
+            let jump = self
+                .next_event_time(since)
+                .min(self.system.next_input_point(since))
+                .min(self.next_sample_time());
+            let until = if jump < boundary - self.system.slack {
+                jump
+            } else {
+                boundary
+            };
             self.system.begin_stretch(&self.here, until);
             if !has_rates {
                 self.system.begin_solver_step(&mut self.here)?;
@@ -174,20 +209,34 @@ impl Run {
 
     /// Whether a solver step that does not end at a switch leaves every condition as it was.
     fn locates_every_switch(&self) -> bool {
-        let is_located = |handling: &Handling| matches!(handling, Handling::Located | Handling::Unproved);
-        self.compiled.plan.switches.in_loops.is_empty() && self.system.outcomes.handlings.iter().all(is_located)
+        let is_located =
+            |handling: &Handling| matches!(handling, Handling::Located | Handling::Unproved);
+        self.compiled.plan.switches.in_loops.is_empty()
+            && self.system.outcomes.handlings.iter().all(is_located)
     }
 
-    /// Fills in `next`, at `until` or as far towards it as the solver will go in one step. Gives whether it stopped
-    /// at a switching point.
+    /// Fills in `next`, at `until` or as far towards it as the solver will go in one step. Gives
+    /// whether it stopped at a switching point.
     fn solver_step(&mut self, until: f64) -> Result<bool, Halt> {
-        let Self { solver, system, here, next, .. } = self;
+        let Self {
+            solver,
+            system,
+            here,
+            next,
+            ..
+        } = self;
         let ending = match solver {
             Solver::Discrete => unreachable!("it sweeps instead"),
             Solver::Fixed(solver) => {
                 next.time = until;
-                solver.step(system, here, next).map_err(|stop| system.halt(stop))?;
-                if all_finite(&next.state) { Ending::Smoothly } else { Ending::NotFinite }
+                solver
+                    .step(system, here, next)
+                    .map_err(|stop| system.halt(stop))?;
+                if all_finite(&next.state) {
+                    Ending::Smoothly
+                } else {
+                    Ending::NotFinite
+                }
             }
             Solver::Adaptive(stepper) => stepper.step(system, here, until, next)?,
         };
@@ -198,33 +247,56 @@ impl Run {
         }
     }
 
-    /// Takes the failed step again, looking at every variable at every stage, to name the first that is not finite.
+    /// Takes the failed step again, looking at every variable at every stage, to name the first
+    /// that is not finite.
     fn cause_of_failure(&mut self) -> Halt {
         struct Watchful<'a>(&'a mut System, Option<Halt>);
 
         impl Ode for Watchful<'_> {
             fn rates(&mut self, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop> {
                 let Self(system, cause) = self;
-                let mut point = Point { time, state: state.to_vec(), rates: rates.to_vec() };
+                let mut point = Point {
+                    time,
+                    state: state.to_vec(),
+                    rates: rates.to_vec(),
+                };
                 let outcome = system.evaluate(&mut point);
                 let plan = &system.compiled.plan;
-                *cause = outcome.and_then(|()| system.check_finite(&plan.row_order, plan.slots.checked_length)).err();
+                *cause = outcome
+                    .and_then(|()| system.check_finite(&plan.row_order, plan.slots.checked_length))
+                    .err();
                 rates.copy_from_slice(&point.rates);
-                if cause.is_some() { Err(Stop::Interrupted) } else { Ok(()) }
+                if cause.is_some() {
+                    Err(Stop::Interrupted)
+                } else {
+                    Ok(())
+                }
             }
         }
 
-        let Self { solver, system, here, next, .. } = self;
+        let Self {
+            solver,
+            system,
+            here,
+            next,
+            ..
+        } = self;
         let mut watchful = Watchful(system, None);
-        let taken = watchful.rates(here.time, &here.state, &mut next.rates).and_then(|()| match solver {
-            Solver::Fixed(solver) => solver.step(&mut watchful, here, next),
-            Solver::Adaptive(stepper) => stepper.solver.retake(&mut watchful, here, next),
-            Solver::Discrete => Ok(()),
-        });
+        let taken = watchful
+            .rates(here.time, &here.state, &mut next.rates)
+            .and_then(|()| match solver {
+                Solver::Fixed(solver) => solver.step(&mut watchful, here, next),
+                Solver::Adaptive(stepper) => stepper.solver.retake(&mut watchful, here, next),
+                Solver::Discrete => Ok(()),
+            });
         // Either outcome leaves its cause in `watchful`.
         let _ = taken.and_then(|()| watchful.rates(next.time, &next.state, &mut next.rates));
         watchful.1.unwrap_or_else(|| {
-            Diagnostic::unplaced(format!("the solver cannot go on from time {}", system.time_text())).into()
+            Diagnostic::unplaced(format!(
+                "the solver cannot go on from time {}",
+                system.time_text()
+            ))
+            .into()
         })
     }
 

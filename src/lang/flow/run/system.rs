@@ -18,7 +18,8 @@ use crate::lang::flow::timing::{SAME_TIME, TimeValue};
 use crate::sim::{Interrupt, ParameterValues, Settings};
 use crate::source::Diagnostic;
 
-/// Flows that read capped flows change the caps in turn. This many rounds settle any ordinary chain of them.
+/// Flows that read capped flows change the caps in turn. This many rounds settle any ordinary chain
+/// of them.
 const MOST_RATIONING_ROUNDS: usize = 12;
 
 pub struct System {
@@ -88,47 +89,66 @@ impl System {
                 .enumerate()
                 .for_each(|(element, slot)| *slot = values.get(parameter, element).as_real());
         }
-        self.compiled.plan.kernels().for_each(|kernel| kernel.prepare(&mut self.steady[..kernel.steady_length()]));
+        self.compiled
+            .plan
+            .kernels()
+            .for_each(|kernel| kernel.prepare(&mut self.steady[..kernel.steady_length()]));
     }
 
     /// Sets what holds through a model step. `previous` is the row before it.
     pub fn begin_step(&mut self, step: u64, previous: &[f64]) {
         let Plan { timing, slots, .. } = &self.compiled.plan;
         self.times = timing.time(step)..timing.time(step + 1);
-        self.clock =
-            if timing.calendar.is_some() { timing.clock(step)..timing.clock(step + 1) } else { self.times.clone() };
+        self.clock = if timing.calendar.is_some() {
+            timing.clock(step)..timing.clock(step + 1)
+        } else {
+            self.times.clone()
+        };
         self.slack = SAME_TIME * timing.step_length() + 4.0 * f64::EPSILON * self.times.start.abs();
         timing.describe_step(step, &mut self.given);
-        self.given[STEP_LENGTH] =
-            if step + 1 == timing.steps { timing.last_step_length() } else { timing.step_length() };
+        self.given[STEP_LENGTH] = if step + 1 == timing.steps {
+            timing.last_step_length()
+        } else {
+            timing.step_length()
+        };
         if !previous.is_empty() {
-            slots
-                .remembered()
-                .for_each(|(variable, range)| self.given[range].copy_from_slice(&previous[slots.values(variable)]));
+            slots.remembered().for_each(|(variable, range)| {
+                self.given[range].copy_from_slice(&previous[slots.values(variable)])
+            });
         }
         self.services.begin_step(step, self.slack);
     }
 
-    /// Sets what holds from `from` until `until`, with no jump between: held inputs, and what the stocks can spare.
+    /// Sets what holds from `from` until `until`, with no jump between: held inputs, and what the
+    /// stocks can spare.
     pub fn begin_stretch(&mut self, from: &Point, until: f64) {
         let plan = &self.compiled.plan;
         self.services.stretch_start = from.time;
-        for input in plan.inputs.iter().filter(|input| input.series.style == CurveStyle::Hold) {
+        for input in plan
+            .inputs
+            .iter()
+            .filter(|input| input.series.style == CurveStyle::Hold)
+        {
             let value = input.series.at(self.on_clock(from.time + self.slack));
             self.given[input.slots.clone()].fill(value);
         }
-        let reserve =
-            if plan.solver.is_adaptive() { Reserve::UntilEmpty } else { Reserve::SpreadOver(until - from.time) };
+        let reserve = if plan.solver.is_adaptive() {
+            Reserve::UntilEmpty
+        } else {
+            Reserve::SpreadOver(until - from.time)
+        };
         self.rationer.begin_stretch(plan, &from.state, reserve);
     }
 
-    /// Works out the rates at the start of a solver step, with the outcomes to hold and the limits that delays set.
+    /// Works out the rates at the start of a solver step, with the outcomes to hold and the limits
+    /// that delays set.
     pub fn begin_solver_step(&mut self, at: &mut Point) -> Result<(), Halt> {
         let holds_switches = self.holds_switches();
         if holds_switches {
             self.outcomes.release();
         }
-        self.services.start_finding_limits(self.compiled.plan.solver.is_adaptive());
+        self.services
+            .start_finding_limits(self.compiled.plan.solver.is_adaptive());
         let outcome = self.rates(at.time, &at.state, &mut at.rates);
         self.services.stop_finding_limits();
         if holds_switches {
@@ -139,7 +159,10 @@ impl System {
 
     /// A switch whose outcome at the last evaluation was not the one latched.
     pub fn changed_switch(&self) -> Option<usize> {
-        self.outcomes.changed(&self.compiled.plan.switches).next().map(|(switch, _)| switch)
+        self.outcomes
+            .changed(&self.compiled.plan.switches)
+            .next()
+            .map(|(switch, _)| switch)
     }
 
     pub fn has_warned(&self, concern: Concern) -> bool {
@@ -153,18 +176,29 @@ impl System {
         }
     }
 
-    /// The time of the first point of an input after `time` that the solver must stop at, or infinity.
+    /// The time of the first point of an input after `time` that the solver must stop at, or
+    /// infinity.
     pub fn next_input_point(&self, time: f64) -> f64 {
         let plan = &self.compiled.plan;
         let matters = |input: &&Input| match plan.solver.method {
-            // An adaptive step might stride over a short spike. A fixed one is not cut at a mere bend.
+            // An adaptive step might stride over a short spike. A fixed one is not cut at a mere
+            // bend.
             Method::Adaptive | Method::Stiff => true,
             Method::Euler | Method::Rk4 => input.series.style == CurveStyle::Hold,
             Method::Discrete => input.series.style == CurveStyle::Hold && input.is_driver,
         };
-        let series = plan.inputs.iter().filter(matters).map(|input| &input.series);
+        let series = plan
+            .inputs
+            .iter()
+            .filter(matters)
+            .map(|input| &input.series);
         let next = series
-            .filter_map(|series| series.xs.get(series.piece(self.on_clock(time + self.slack))).copied())
+            .filter_map(|series| {
+                series
+                    .xs
+                    .get(series.piece(self.on_clock(time + self.slack)))
+                    .copied()
+            })
             .reduce(f64::min);
         next.map_or(f64::INFINITY, |next| self.in_solver_time(next))
     }
@@ -186,29 +220,48 @@ impl System {
         let time = self.on_clock(time);
         let timeline = &self.compiled.layout.timeline;
         // Twelve digits leave out the noise of a located moment.
-        timeline.clock.text(format!("{time:.11e}").parse().unwrap_or(time))
+        timeline
+            .clock
+            .text(format!("{time:.11e}").parse().unwrap_or(time))
     }
 
     fn set_time(&mut self, time: f64) {
         let plan = &self.compiled.plan;
         self.given[TimeValue::Now as usize] = time;
-        self.given[TimeValue::FractionalStep as usize] = (time - self.times.start) / plan.timing.step_length();
+        self.given[TimeValue::FractionalStep as usize] =
+            (time - self.times.start) / plan.timing.step_length();
         self.services.now = time;
-        for input in plan.inputs.iter().filter(|input| input.series.style != CurveStyle::Hold) {
+        for input in plan
+            .inputs
+            .iter()
+            .filter(|input| input.series.style != CurveStyle::Hold)
+        {
             let value = input.series.at(self.on_clock(time));
             self.given[input.slots.clone()].fill(value);
         }
     }
 
     /// Runs a kernel that changes the state.
-    pub fn update(&mut self, kernel: fn(&Plan) -> Option<&Kernel>, time: f64, state: &mut [f64]) -> Result<(), Halt> {
+    pub fn update(
+        &mut self,
+        kernel: fn(&Plan) -> Option<&Kernel>,
+        time: f64,
+        state: &mut [f64],
+    ) -> Result<(), Halt> {
         self.set_time(time);
         let plan = &self.compiled.plan;
-        let Some(kernel) = kernel(plan) else { return Ok(()) };
+        let Some(kernel) = kernel(plan) else {
+            return Ok(());
+        };
         self.given[plan.slots.caps.clone()].fill(f64::INFINITY);
         let host = &mut self.services.host(&plan.curves, &plan.draws);
         let reads = &[&self.steady[..kernel.steady_length()], &self.given];
-        let frame = Frame { reads, writes: &mut [state, &mut self.values], host, interrupt: &self.interrupt };
+        let frame = Frame {
+            reads,
+            writes: &mut [state, &mut self.values],
+            host,
+            interrupt: &self.interrupt,
+        };
         kernel.run(frame).map_err(|stop| self.halt(stop))?;
         for (stock, element) in std::mem::take(&mut self.services.ran_dry) {
             self.note_dry(stock, element);
@@ -218,38 +271,75 @@ impl System {
 
     /// Works out every variable, into `values`, and the rates of `point`.
     pub fn evaluate(&mut self, point: &mut Point) -> Result<(), Halt> {
-        self.run(Evaluation::Row, point.time, &point.state, &mut point.rates).map_err(|stop| self.halt(stop))?;
+        self.run(Evaluation::Row, point.time, &point.state, &mut point.rates)
+            .map_err(|stop| self.halt(stop))?;
         self.values[..point.state.len()].copy_from_slice(&point.state);
         Ok(())
     }
 
-    fn run(&mut self, evaluation: Evaluation, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop> {
+    fn run(
+        &mut self,
+        evaluation: Evaluation,
+        time: f64,
+        state: &[f64],
+        rates: &mut [f64],
+    ) -> Result<(), Stop> {
         if self.interrupt.is_raised() {
             return Err(Stop::Interrupted);
         }
         self.set_time(time);
         let plan = &self.compiled.plan;
-        let kernel = plan.rates.as_ref().filter(|_| evaluation != Evaluation::Row).unwrap_or(&plan.row);
+        let kernel = plan
+            .rates
+            .as_ref()
+            .filter(|_| evaluation != Evaluation::Row)
+            .unwrap_or(&plan.row);
         // Only a kernel that holds switches has the last buffer to read and the last to write.
         let for_switches = usize::from(evaluation != Evaluation::Row && self.holds_switches());
         let (caps, uncapped) = (plan.slots.caps.clone(), plan.slots.uncapped.clone());
         self.given[caps.clone()].fill(f64::INFINITY);
         for _ in 0..MOST_RATIONING_ROUNDS {
             let host = &mut self.services.host(&plan.curves, &plan.draws);
-            let Outcomes { held, none_held, found, .. } = &mut self.outcomes;
-            let held = if evaluation == Evaluation::Held { held } else { none_held };
+            let Outcomes {
+                held,
+                none_held,
+                found,
+                ..
+            } = &mut self.outcomes;
+            let held = if evaluation == Evaluation::Held {
+                held
+            } else {
+                none_held
+            };
             let writes = &mut [&mut self.values[..], &mut *rates, found][..2 + for_switches];
-            let reads = &[&self.steady[..kernel.steady_length()], &self.given, state, held][..3 + for_switches];
-            kernel.run(Frame { reads, writes, host, interrupt: &self.interrupt })?;
+            let reads = &[
+                &self.steady[..kernel.steady_length()],
+                &self.given,
+                state,
+                held,
+            ][..3 + for_switches];
+            kernel.run(Frame {
+                reads,
+                writes,
+                host,
+                interrupt: &self.interrupt,
+            })?;
             if caps.is_empty() {
                 return Ok(());
             }
-            if !self.rationer.set_caps(plan, &self.values[uncapped.clone()], &mut self.given[caps.clone()]) {
+            if !self.rationer.set_caps(
+                plan,
+                &self.values[uncapped.clone()],
+                &mut self.given[caps.clone()],
+            ) {
                 break;
             }
         }
-        let dry = self.rationer.settle(plan, rates, |stock| !self.has_warned(Concern::RanDry(stock)));
-        dry.into_iter().for_each(|(stock, element)| self.note_dry(stock, element));
+        let dry = self.rationer.settle(plan, rates, |stock| {
+            !self.has_warned(Concern::RanDry(stock))
+        });
+        dry.into_iter()
+            .for_each(|(stock, element)| self.note_dry(stock, element));
         Ok(())
     }
 
@@ -257,8 +347,10 @@ impl System {
         self.warn(Concern::RanDry(stock), |system| {
             let plan = &system.compiled.plan;
             let (name, time) = (plan.element_name(stock, element), system.time_text());
-            let message =
-                format!("the outflows of `{name}` were first limited at time {time}, to keep it from falling below 0");
+            let message = format!(
+                "the outflows of `{name}` were first limited at time {time}, to keep it from \
+                 falling below 0"
+            );
             Diagnostic::warning(plan.variables[stock].span, message)
         });
     }
@@ -269,19 +361,33 @@ impl System {
             return Ok(());
         }
         let plan = &self.compiled.plan;
-        let checked = order.iter().filter(|&&id| plan.variables[id].is_output || plan.variables[id].is_stock);
-        let culprit =
-            checked.map(|&id| (id, &self.values[plan.slots.values(id)])).find(|(_, values)| !all_finite(values));
-        let Some((variable, values)) = culprit else { return Ok(()) };
-        let element = values.iter().position(|value| !value.is_finite()).unwrap_or(0);
+        let checked = order
+            .iter()
+            .filter(|&&id| plan.variables[id].is_output || plan.variables[id].is_stock);
+        let culprit = checked
+            .map(|&id| (id, &self.values[plan.slots.values(id)]))
+            .find(|(_, values)| !all_finite(values));
+        let Some((variable, values)) = culprit else {
+            return Ok(());
+        };
+        let element = values
+            .iter()
+            .position(|value| !value.is_finite())
+            .unwrap_or(0);
         Err(self.not_finite(variable, element, values[element]))
     }
 
     pub fn not_finite(&self, variable: VariableId, element: usize, value: f64) -> Halt {
         let plan = &self.compiled.plan;
         let (what, hint) = match value.is_nan() {
-            true => ("not a number (NaN)", "look for 0/0, or for a root, a power or a logarithm of a negative number"),
-            false => ("infinite", "look for a division by zero, or for growth without a limit"),
+            true => (
+                "not a number (NaN)",
+                "look for 0/0, or for a root, a power or a logarithm of a negative number",
+            ),
+            false => (
+                "infinite",
+                "look for a division by zero, or for growth without a limit",
+            ),
         };
         let message = format!(
             "`{}` is not finite at time {}: it is {what}",
@@ -290,9 +396,9 @@ impl System {
         );
         let error = Diagnostic::error(plan.variables[variable].span, message).with_hint(hint);
         match plan.solver.method {
-            Method::Euler | Method::Rk4 if self.services.now > plan.timing.start => {
-                error.with_hint("a fixed step that is too long can overshoot; try `solver adaptive`").into()
-            }
+            Method::Euler | Method::Rk4 if self.services.now > plan.timing.start => error
+                .with_hint("a fixed step that is too long can overshoot; try `solver adaptive`")
+                .into(),
             _ => error.into(),
         }
     }
@@ -305,9 +411,13 @@ impl Ode for System {
         if plan.tanks.is_empty() || plan.solver.is_adaptive() || all_finite(rates) {
             return Ok(());
         }
-        // A fixed step drains a tank to zero at most, but rounding may put a stage a hair below, where a root fails.
+        // A fixed step drains a tank to zero at most, but rounding may put a stage a hair below,
+        // where a root fails.
         let mut clamped = state.to_vec();
-        plan.tanks.iter().filter(|tank| state[tank.slot] < 0.0).for_each(|tank| clamped[tank.slot] = 0.0);
+        plan.tanks
+            .iter()
+            .filter(|tank| state[tank.slot] < 0.0)
+            .for_each(|tank| clamped[tank.slot] = 0.0);
         self.run(Evaluation::Held, time, &clamped, rates)
     }
 
@@ -323,5 +433,9 @@ impl Ode for System {
 
 /// The point of `to` that is as far along it as `time` is along `from`.
 fn carried(time: f64, from: &Range<f64>, to: &Range<f64>) -> f64 {
-    if from == to { time } else { to.start + (time - from.start) / (from.end - from.start) * (to.end - to.start) }
+    if from == to {
+        time
+    } else {
+        to.start + (time - from.start) / (from.end - from.start) * (to.end - to.start)
+    }
 }

@@ -1,7 +1,7 @@
 //! Noticing when a fixed step is too long for a window of time that a condition marks out.
 //!
-//! A fixed step is the modeller's choice, and must give what other programs give with it. So it is not cut short at a
-//! switching point, and the run warns instead.
+//! A fixed step is the modeller's choice, and must give what other programs give with it. So it is
+//! not cut short at a switching point, and the run warns instead.
 
 use std::collections::HashMap;
 
@@ -13,7 +13,8 @@ use crate::kernel::Enclosure;
 use crate::lang::flow::lower::Plan;
 use crate::lang::flow::program::VariableId;
 
-/// Times closer than this share of a substep are the same. Imported models shift theirs by half as much.
+/// Times closer than this share of a substep are the same. Imported models shift theirs by half as
+/// much.
 const SAME_TIME: f64 = 2e-6;
 /// The steps that start within a window may add up to this share more or less than its length.
 const MOST_MISFIT: f64 = 0.05;
@@ -33,13 +34,18 @@ struct TimeWatch<'a> {
 
 impl TimeWatch<'_> {
     fn doubted_switch(&mut self, piece: (f64, f64)) -> Result<Option<usize>, Halt> {
-        Ok(self.system.doubts_over(piece, |slot| Enclosure::constant(self.state[slot]), &[])?.switch)
+        Ok(self
+            .system
+            .doubts_over(piece, |slot| Enclosure::constant(self.state[slot]), &[])?
+            .switch)
     }
 
     fn latch_at(&mut self, time: f64) -> Result<(), Halt> {
         self.system.outcomes.release();
         self.doubted_switch((time, time))?;
-        self.system.outcomes.latch(&self.system.compiled.plan.switches);
+        self.system
+            .outcomes
+            .latch(&self.system.compiled.plan.switches);
         Ok(())
     }
 }
@@ -58,7 +64,10 @@ impl Watch for TimeWatch<'_> {
 
 impl WindowCheck {
     pub fn new(plan: &Plan) -> Self {
-        Self { changed_at: vec![f64::NEG_INFINITY; plan.switches.slot_count()], are_related: HashMap::new() }
+        Self {
+            changed_at: vec![f64::NEG_INFINITY; plan.switches.slot_count()],
+            are_related: HashMap::new(),
+        }
     }
 
     /// Goes through the switching points of the model step that is about to be taken.
@@ -70,40 +79,66 @@ impl WindowCheck {
         let plan = &compiled.plan;
         let (mut time, end) = (system.times.start, system.times.end);
         let mut watch = TimeWatch { system, state };
-        // A switch that changes at every time the numbers can tell apart would keep this going for ever.
-        for _ in 0..4 * self.changed_at.len().saturating_mul(plan.solver.substeps as usize) {
+        // A switch that changes at every time the numbers can tell apart would keep this going for
+        // ever.
+        for _ in 0..4 * self
+            .changed_at
+            .len()
+            .saturating_mul(plan.solver.substeps as usize)
+        {
             watch.latch_at(time)?;
-            let Some(change) = search::first_change(&mut watch, (time, end))?.change else { break };
+            let Some(change) = search::first_change(&mut watch, (time, end))?.change else {
+                break;
+            };
             time = change;
             watch.has_changed_at(time)?;
             let changed: Vec<_> = watch.system.outcomes.changed(&plan.switches).collect();
             for &(switch, slot) in &changed {
                 let window = (self.window_start(plan, switch, slot, time), time);
                 if let Some(count) = misfit(plan, window) {
-                    watch
-                        .system
-                        .warn(Concern::ShortWindow, |system| warnings::short_window(system, switch, window, count));
+                    watch.system.warn(Concern::ShortWindow, |system| {
+                        warnings::short_window(system, switch, window, count)
+                    });
                     return Ok(());
                 }
             }
-            changed.iter().for_each(|&(_, slot)| self.changed_at[slot] = time);
+            changed
+                .iter()
+                .for_each(|&(_, slot)| self.changed_at[slot] = time);
         }
         Ok(())
     }
 
-    /// The last change before `time` of this element of a switch, or of a condition that acts together with it.
+    /// The last change before `time` of this element of a switch, or of a condition that acts
+    /// together with it.
     fn window_start(&mut self, plan: &Plan, number: usize, slot: usize, time: f64) -> f64 {
         let switch = &plan.switches.list[number];
         let before = |&changed: &f64| changed < time;
-        let mut latest = Some(self.changed_at[slot]).filter(before).unwrap_or(f64::NEG_INFINITY);
-        for other in plan.switches.list.iter().filter(|other| other.is_condition && switch.is_condition) {
+        let mut latest = Some(self.changed_at[slot])
+            .filter(before)
+            .unwrap_or(f64::NEG_INFINITY);
+        for other in plan
+            .switches
+            .list
+            .iter()
+            .filter(|other| other.is_condition && switch.is_condition)
+        {
             let mut times = &self.changed_at[other.slots.clone()];
             if times.len() == switch.slots.len() {
                 times = &times[slot - switch.slots.start..][..1];
             }
-            let changed = times.iter().copied().filter(before).fold(f64::NEG_INFINITY, f64::max);
+            let changed = times
+                .iter()
+                .copied()
+                .filter(before)
+                .fold(f64::NEG_INFINITY, f64::max);
             let pair = (switch.variable, other.variable);
-            if changed > latest && *self.are_related.entry(pair).or_insert_with(|| drive_together(plan, pair)) {
+            if changed > latest
+                && *self
+                    .are_related
+                    .entry(pair)
+                    .or_insert_with(|| drive_together(plan, pair))
+            {
                 latest = changed;
             }
         }
@@ -117,11 +152,14 @@ fn drive_together(plan: &Plan, (one, other): (VariableId, VariableId)) -> bool {
     let [on_one, on_other] = [one, other].map(|source| {
         let mut depends = vec![false; plan.variables.len()];
         for &id in &order {
-            depends[id] = id == source || plan.needs.needs(id).iter().any(|&needed| depends[needed]);
+            depends[id] =
+                id == source || plan.needs.needs(id).iter().any(|&needed| depends[needed]);
         }
         depends
     });
-    plan.drivers.iter().any(|&driver| on_one[driver] && on_other[driver])
+    plan.drivers
+        .iter()
+        .any(|&driver| on_one[driver] && on_other[driver])
 }
 
 /// How many substeps start within a window, if they misrepresent it.
@@ -133,14 +171,22 @@ fn misfit(plan: &Plan, (start, end): (f64, f64)) -> Option<u64> {
     }
     let position = |time: f64| (time - plan.timing.start) / substep;
     let starts_before = |time: f64| {
-        let (nearest, substeps) = (position(time).round() as u64, u64::from(plan.solver.substeps));
-        let nearest_time =
-            plan.timing.time_within(nearest / substeps, (nearest % substeps) as u32, plan.solver.substeps);
+        let (nearest, substeps) = (
+            position(time).round() as u64,
+            u64::from(plan.solver.substeps),
+        );
+        let nearest_time = plan.timing.time_within(
+            nearest / substeps,
+            (nearest % substeps) as u32,
+            plan.solver.substeps,
+        );
         nearest + u64::from(nearest_time < time)
     };
     let count = starts_before(end) - starts_before(start);
-    // A window about one step's start, or with its ends at starts or halfway between, is meant to pick steps.
-    let is_aligned = |time: f64| (position(time) - (2.0 * position(time)).round() / 2.0).abs() < SAME_TIME;
+    // A window about one step's start, or with its ends at starts or halfway between, is meant to
+    // pick steps.
+    let is_aligned =
+        |time: f64| (position(time) - (2.0 * position(time)).round() / 2.0).abs() < SAME_TIME;
     let picks_steps = length <= 1.0 + SAME_TIME || (is_aligned(start) && is_aligned(end));
     let fits = count > 0 && (picks_steps || (count as f64 - length).abs() <= MOST_MISFIT * length);
     (!fits).then_some(count)

@@ -24,11 +24,14 @@ const STEPS_TO_EMPTY: f64 = 20.0;
 /// And only if it holds less than this share of the most that it has held.
 const NEARLY_EMPTY: f64 = 1e-6;
 
-/// An element that was at rest at zero is still there if an implicit step moves it by this share of its allowed error.
+/// An element that was at rest at zero is still there if an implicit step moves it by this share of
+/// its allowed error.
 const STRAY_SHARE: f64 = 0.1;
-/// A step that leaves the equations' domain has a bend in it, where the estimate of its error is this much too low.
+/// A step that leaves the equations' domain has a bend in it, where the estimate of its error is
+/// this much too low.
 const BENT_STEP_PENALTY: f64 = 100.0;
-/// An error between the ends of steps does not build up as theirs does, so it may be this much larger.
+/// An error between the ends of steps does not build up as theirs does, so it may be this much
+/// larger.
 const DENSE_SLACK: f64 = 3.0;
 
 /// All that passes from one model step to the next. Checkpoints hold it.
@@ -44,7 +47,14 @@ pub struct Memory {
 impl Memory {
     pub fn new(stocks: &[Range<usize>], is_stiff: bool) -> Self {
         let standings = vec![Standing::Rising; stocks.iter().map(Range::len).sum()];
-        Self { is_stiff, sizes: Sizes { peaks: vec![0.0; stocks.len()], standings }, ..Self::default() }
+        Self {
+            is_stiff,
+            sizes: Sizes {
+                peaks: vec![0.0; stocks.len()],
+                standings,
+            },
+            ..Self::default()
+        }
     }
 
     /// `clone_from`, without allocating.
@@ -60,7 +70,8 @@ impl Memory {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Stepped,
-    /// No time passed. Elements that had all but run out were set to zero, and the rates are out of date.
+    /// No time passed. Elements that had all but run out were set to zero, and the rates are out of
+    /// date.
     Emptied,
     /// Even the shortest step gives a value that is not finite.
     NotFinite,
@@ -77,14 +88,20 @@ pub struct Adaptive {
     implicit: Option<Implicit>,
     last_was_implicit: bool,
     error: Vec<f64>,
-    /// The errors, in this model step, of steps that missed the tolerance but could be no shorter. Empty if none did.
+    /// The errors, in this model step, of steps that missed the tolerance but could be no shorter.
+    /// Empty if none did.
     forced_errors: Vec<f64>,
     /// How many steps have been tried in this model step.
     attempts: u64,
 }
 
 impl Adaptive {
-    pub fn new(stocks: Vec<Range<usize>>, tolerance: f64, model_step: f64, always_stiff: bool) -> Self {
+    pub fn new(
+        stocks: Vec<Range<usize>>,
+        tolerance: f64,
+        model_step: f64,
+        always_stiff: bool,
+    ) -> Self {
         let length = stocks.iter().map(Range::len).sum();
         Self {
             memory: Memory::new(&stocks, always_stiff),
@@ -102,7 +119,10 @@ impl Adaptive {
     }
 
     pub fn with_dense_output(self, is_wanted: bool) -> Self {
-        Self { dense: is_wanted.then(DenseOutput::default), ..self }
+        Self {
+            dense: is_wanted.then(DenseOutput::default),
+            ..self
+        }
     }
 
     /// Drops all but the [`Memory`], so that a model step goes the same way after a checkpoint.
@@ -122,40 +142,75 @@ impl Adaptive {
 
     /// Holds to the relative tolerance each element that was given a value, however small.
     pub fn follow_assigned(&mut self, before: &[f64], after: &[f64]) {
-        for ((standing, before), after) in self.memory.sizes.standings.iter_mut().zip(before).zip(after) {
+        for ((standing, before), after) in self
+            .memory
+            .sizes
+            .standings
+            .iter_mut()
+            .zip(before)
+            .zip(after)
+        {
             if before != after {
                 *standing = Standing::Followed;
             }
         }
     }
 
-    /// The first element for which `change` is more than the tolerance of the most that its stock has held.
+    /// The first element for which `change` is more than the tolerance of the most that its stock
+    /// has held.
     pub fn first_significant(&self, change: impl Fn(usize) -> f64) -> Option<usize> {
         let is_negligible = |i: usize, peak: f64| change(i).abs() <= self.tolerance.relative * peak;
-        self.tolerance.peaks(&self.memory.sizes).find(|&(i, peak)| !is_negligible(i, peak)).map(|(i, _)| i)
+        self.tolerance
+            .peaks(&self.memory.sizes)
+            .find(|&(i, peak)| !is_negligible(i, peak))
+            .map(|(i, _)| i)
     }
 
     /// An element that this model step has left less accurate than the tolerance asks.
     pub fn first_inaccurate(&self, state: &[f64]) -> Option<usize> {
         let matters = |i: usize| self.forced_errors[i] > self.tolerance.relative * state[i].abs();
-        let error = |i: usize| if matters(i) { self.forced_errors[i] } else { 0.0 };
-        if self.forced_errors.is_empty() { None } else { self.first_significant(error) }
+        let error = |i: usize| {
+            if matters(i) {
+                self.forced_errors[i]
+            } else {
+                0.0
+            }
+        };
+        if self.forced_errors.is_empty() {
+            None
+        } else {
+            self.first_significant(error)
+        }
     }
 
     /// Takes one step towards `until`, as long as the tolerance allows.
-    pub fn step(&mut self, ode: &mut impl Ode, from: &Point, until: f64, to: &mut Point) -> Result<Outcome, Stop> {
-        if self.tolerance.begin_step(&from.state, &mut self.memory.sizes) {
+    pub fn step(
+        &mut self,
+        ode: &mut impl Ode,
+        from: &Point,
+        until: f64,
+        to: &mut Point,
+    ) -> Result<Outcome, Stop> {
+        if self
+            .tolerance
+            .begin_step(&from.state, &mut self.memory.sizes)
+        {
             let standings = &self.memory.sizes.standings;
-            let is_lost = |&i: &usize| standings[i] == Standing::Underflowed && from.state[i].abs() < SMALLEST;
+            let is_lost = |&i: &usize| {
+                standings[i] == Standing::Underflowed && from.state[i].abs() < SMALLEST
+            };
             emptied(from, (0..standings.len()).filter(is_lost), to);
             return Ok(Outcome::Emptied);
         }
         let shortest = (8.0 * f64::EPSILON * from.time.abs()).max(SHORTEST_AT_ZERO);
         let mut rejections = 0;
         loop {
-            let proposed =
-                if self.memory.next_length > 0.0 { self.memory.next_length } else { self.model_step / 100.0 }
-                    .max(shortest);
+            let proposed = if self.memory.next_length > 0.0 {
+                self.memory.next_length
+            } else {
+                self.model_step / 100.0
+            }
+            .max(shortest);
             if proposed <= shortest && self.empty_exhausted(from, shortest, to) {
                 return Ok(Outcome::Emptied);
             }
@@ -166,16 +221,29 @@ impl Adaptive {
             let remaining = until - from.time;
             // Equal steps to the end, instead of full ones and a sliver.
             let length = remaining / (remaining / proposed - 0.01).ceil().max(1.0);
-            to.time = if length == remaining { until } else { from.time + length };
+            to.time = if length == remaining {
+                until
+            } else {
+                from.time + length
+            };
             let is_last_resort = length.min(proposed) <= shortest;
             let mut error = self.attempt(ode, from, to, self.memory.is_stiff)?;
             if is_last_resort && error.is_infinite() && self.memory.is_stiff {
                 error = self.attempt(ode, from, to, false)?;
             }
-            let order = if self.last_was_implicit { Implicit::ERROR_ORDER } else { Explicit::ERROR_ORDER };
-            let growth = (0.9 * error.powf(-1.0 / order)).clamp(0.2, if rejections == 0 { 5.0 } else { 1.0 });
+            let order = if self.last_was_implicit {
+                Implicit::ERROR_ORDER
+            } else {
+                Explicit::ERROR_ORDER
+            };
+            let growth = (0.9 * error.powf(-1.0 / order))
+                .clamp(0.2, if rejections == 0 { 5.0 } else { 1.0 });
             // A step cut short by its end says nothing against the length that was proposed.
-            self.memory.next_length = if growth >= 1.0 { proposed.max(length * growth) } else { length * growth };
+            self.memory.next_length = if growth >= 1.0 {
+                proposed.max(length * growth)
+            } else {
+                length * growth
+            };
             if error <= 1.0 || is_last_resort {
                 return Ok(self.accept(from, to, error));
             }
@@ -198,81 +266,135 @@ impl Adaptive {
         self.vote(to, to.time - from.time);
         if error > 1.0 {
             self.forced_errors.resize(self.error.len(), 0.0);
-            self.forced_errors.iter_mut().zip(&self.error).for_each(|(sum, error)| *sum += error.abs());
+            self.forced_errors
+                .iter_mut()
+                .zip(&self.error)
+                .for_each(|(sum, error)| *sum += error.abs());
         }
         Outcome::Stepped
     }
 
-    /// A stock that drains by a root or a power reaches zero in a finite time, while relative steps towards that time
-    /// only shrink. When they can shrink no further, this sets such elements to zero. Gives whether there were any.
+    /// A stock that drains by a root or a power reaches zero in a finite time, while relative steps
+    /// towards that time only shrink. When they can shrink no further, this sets such elements to
+    /// zero. Gives whether there were any.
     fn empty_exhausted(&mut self, from: &Point, shortest: f64, to: &mut Point) -> bool {
         let is_exhausted = |&(i, peak): &(usize, f64)| {
             let time_left = -from.state[i] / from.rates[i];
-            time_left > 0.0 && time_left <= STEPS_TO_EMPTY * shortest && from.state[i].abs() <= NEARLY_EMPTY * peak
+            time_left > 0.0
+                && time_left <= STEPS_TO_EMPTY * shortest
+                && from.state[i].abs() <= NEARLY_EMPTY * peak
         };
-        emptied(from, self.tolerance.peaks(&self.memory.sizes).filter(is_exhausted).map(|(i, _)| i), to);
+        emptied(
+            from,
+            self.tolerance
+                .peaks(&self.memory.sizes)
+                .filter(is_exhausted)
+                .map(|(i, _)| i),
+            to,
+        );
         to.state != from.state
     }
 
     /// The error of a step, as a multiple of what is allowed.
-    fn attempt(&mut self, ode: &mut impl Ode, from: &Point, to: &mut Point, implicitly: bool) -> Result<f64, Stop> {
+    fn attempt(
+        &mut self,
+        ode: &mut impl Ode,
+        from: &Point,
+        to: &mut Point,
+        implicitly: bool,
+    ) -> Result<f64, Stop> {
         self.last_was_implicit = implicitly;
         let error = self.attempt_with(ode, from, to)?;
         if error.is_infinite() && (ode.holds_switches() || from.state.contains(&0.0)) {
-            let mut within = WithinDomain { ode, from, state: Vec::new(), was_left: false };
+            let mut within = WithinDomain {
+                ode,
+                from,
+                state: Vec::new(),
+                was_left: false,
+            };
             let error = self.attempt_with(&mut within, from, to)?;
-            return Ok(if within.was_left && within.ode.holds_switches() { BENT_STEP_PENALTY * error } else { error });
+            return Ok(if within.was_left && within.ode.holds_switches() {
+                BENT_STEP_PENALTY * error
+            } else {
+                error
+            });
         }
         Ok(error)
     }
 
-    fn attempt_with(&mut self, ode: &mut impl Ode, from: &Point, to: &mut Point) -> Result<f64, Stop> {
+    fn attempt_with(
+        &mut self,
+        ode: &mut impl Ode,
+        from: &Point,
+        to: &mut Point,
+    ) -> Result<f64, Stop> {
         if !self.last_was_implicit {
             self.explicit.step(ode, from, to, &mut self.error)?;
             return Ok(self.scaled_error(from, to));
         }
-        // Newton's method needs scales before there is a result, so each stock is judged by where it is heading.
+        // Newton's method needs scales before there is a result, so each stock is judged by where
+        // it is heading.
         let length = to.time - from.time;
         for ((heading, &value), rate) in to.state.iter_mut().zip(&from.state).zip(&from.rates) {
             *heading = if value == 0.0 { length * rate } else { value };
         }
         self.tolerance.set_scales(from, to, true);
         let relative = self.tolerance.relative;
-        let implicit = self.implicit.get_or_insert_with(|| Implicit::new(from.state.len(), relative));
+        let implicit = self
+            .implicit
+            .get_or_insert_with(|| Implicit::new(from.state.len(), relative));
         if !implicit.step(ode, from, to, &self.tolerance.scales, &mut self.error)? {
             return Ok(f64::INFINITY);
         }
         // Rounding in the linear algebra must not seed a population that is absent.
         for (i, scale) in self.tolerance.scales.iter().enumerate() {
-            if from.state[i] == 0.0 && from.rates[i] == 0.0 && to.state[i].abs() <= STRAY_SHARE * scale {
+            if from.state[i] == 0.0
+                && from.rates[i] == 0.0
+                && to.state[i].abs() <= STRAY_SHARE * scale
+            {
                 to.state[i] = 0.0;
                 to.rates[i] = 0.0;
             }
         }
         let error = self.scaled_error(from, to);
         match (&mut self.dense, &mut self.implicit) {
-            (Some(dense), Some(implicit)) if error.is_finite() => {
-                Ok(error.max(implicit.fill_in(ode, from, to, &self.tolerance.scales, dense)? / DENSE_SLACK))
-            }
+            (Some(dense), Some(implicit)) if error.is_finite() => Ok(error.max(
+                implicit.fill_in(ode, from, to, &self.tolerance.scales, dense)? / DENSE_SLACK,
+            )),
             _ => Ok(error),
         }
     }
 
     fn scaled_error(&mut self, from: &Point, to: &Point) -> f64 {
         self.tolerance.set_scales(from, to, self.last_was_implicit);
-        if all_finite(&to.state) { scaled_size(&self.error, &self.tolerance.scales) } else { f64::INFINITY }
+        if all_finite(&to.state) {
+            scaled_size(&self.error, &self.tolerance.scales)
+        } else {
+            f64::INFINITY
+        }
     }
 
-    /// Changes to the implicit method when stability, not accuracy, keeps the steps short; and back.
+    /// Changes to the implicit method when stability, not accuracy, keeps the steps short; and
+    /// back.
     fn vote(&mut self, to: &Point, length: f64) {
         let memory = &mut self.memory;
         let is_short = length * STEPS_WORTH_SWITCHING < self.model_step;
         let for_other = match &self.implicit {
             _ if !self.may_switch => false,
-            Some(implicit) if memory.is_stiff => implicit.fastest_rate().is_some_and(|rate| rate * length < 1.0),
-            _ => is_short && self.explicit.fastest_rate(to, &self.tolerance.scales) * length > STABLE_REACH * 0.9,
+            Some(implicit) if memory.is_stiff => implicit
+                .fastest_rate()
+                .is_some_and(|rate| rate * length < 1.0),
+            _ => {
+                is_short
+                    && self.explicit.fastest_rate(to, &self.tolerance.scales) * length
+                        > STABLE_REACH * 0.9
+            }
         };
-        memory.votes = if for_other { memory.votes + 2 } else { memory.votes.saturating_sub(1) };
+        memory.votes = if for_other {
+            memory.votes + 2
+        } else {
+            memory.votes.saturating_sub(1)
+        };
         if memory.votes >= 2 * VOTES_TO_SWITCH {
             memory.is_stiff = !memory.is_stiff;
             memory.votes = 0;
@@ -287,10 +409,11 @@ fn emptied(from: &Point, elements: impl Iterator<Item = usize>, to: &mut Point) 
     elements.for_each(|i| to.state[i] = 0.0);
 }
 
-/// The equations, kept from the two ways in which a stage can leave their domain though the solution does not.
+/// The equations, kept from the two ways in which a stage can leave their domain though the
+/// solution does not.
 ///
-/// A stage may put a stock that is rising from zero a little below it. And past a switching point, the held branch
-/// may be one that the switch was there to avoid, as in `sqrt(max(0, x))`.
+/// A stage may put a stock that is rising from zero a little below it. And past a switching point,
+/// the held branch may be one that the switch was there to avoid, as in `sqrt(max(0, x))`.
 struct WithinDomain<'a, O> {
     ode: &'a mut O,
     from: &'a Point,
@@ -307,7 +430,13 @@ impl<O: Ode> Ode for WithinDomain<'_, O> {
         self.was_left = true;
         let is_rising = |i: usize| self.from.state[i] == 0.0 && self.from.rates[i] >= 0.0;
         self.state.clear();
-        self.state.extend((0..state.len()).map(|i| if is_rising(i) && state[i] < 0.0 { 0.0 } else { state[i] }));
+        self.state.extend((0..state.len()).map(|i| {
+            if is_rising(i) && state[i] < 0.0 {
+                0.0
+            } else {
+                state[i]
+            }
+        }));
         self.ode.unheld_rates(time, &self.state, rates)
     }
 }

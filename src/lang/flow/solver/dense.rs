@@ -17,7 +17,8 @@ impl DenseOutput {
         self.join_with_bulge(from, to, &from.rates, |_| 0.0);
     }
 
-    /// As [`Self::join`], with other rates at the start, and `bulge` times `share² (1 - share)²` added.
+    /// As [`Self::join`], with other rates at the start, and `bulge` times `share² (1 - share)²`
+    /// added.
     pub(super) fn join_with_bulge(
         &mut self,
         from: &Point,
@@ -32,7 +33,13 @@ impl DenseOutput {
             let rise = to.state[i] - from.state[i];
             let (first, last, bulge) = (length * first_rates[i], length * to.rates[i], bulge(i));
             let cubic = (first - rise) + (last - rise);
-            [from.state[i], first, (rise - first) - cubic + bulge, cubic - 2.0 * bulge, bulge]
+            [
+                from.state[i],
+                first,
+                (rise - first) - cubic + bulge,
+                cubic - 2.0 * bulge,
+                bulge,
+            ]
         }));
     }
 
@@ -44,7 +51,8 @@ impl DenseOutput {
     }
 
     pub(super) fn rate_at(&self, time: f64, element: usize) -> f64 {
-        let (share, [_, c1, c2, c3, c4]) = ((time - self.start) / self.length, self.polynomials[element]);
+        let (share, [_, c1, c2, c3, c4]) =
+            ((time - self.start) / self.length, self.polynomials[element]);
         (c1 + share * (2.0 * c2 + share * (3.0 * c3 + share * 4.0 * c4))) / self.length
     }
 
@@ -53,7 +61,10 @@ impl DenseOutput {
         let half_width = (end - start) / (2.0 * self.length);
         let middle = (start - self.start) / self.length + half_width;
         let mut polynomial = self.polynomials[element];
-        let size = polynomial.iter().rev().fold(0.0, |sum, term| sum * middle + term.abs());
+        let size = polynomial
+            .iter()
+            .rev()
+            .fold(0.0, |sum, term| sum * middle + term.abs());
         // Horner's rule, repeated, moves the origin to the middle.
         for lowest in 0..4 {
             for power in (lowest..4).rev() {

@@ -10,13 +10,18 @@ pub enum Fixed {
 
 impl Fixed {
     pub fn rk4(length: usize) -> Self {
-        Self::Rk4 { stages: std::array::from_fn(|_| vec![0.0; length]) }
+        Self::Rk4 {
+            stages: std::array::from_fn(|_| vec![0.0; length]),
+        }
     }
 
     /// Fills in the state of `to`, whose time is set, but not its rates.
     pub fn step(&mut self, ode: &mut impl Ode, from: &Point, to: &mut Point) -> Result<(), Stop> {
         let (length, start, k1) = (to.time - from.time, Some(&from.state[..]), &from.rates[..]);
-        let Self::Rk4 { stages: [k2, k3, k4] } = self else {
+        let Self::Rk4 {
+            stages: [k2, k3, k4],
+        } = self
+        else {
             combine(&mut to.state, start, length, [1.0], [k1]);
             return Ok(());
         };
@@ -27,7 +32,13 @@ impl Fixed {
         ode.rates(middle, &to.state, k3)?;
         combine(&mut to.state, start, length, [1.0], [k3]);
         ode.rates(to.time, &to.state, k4)?;
-        combine(&mut to.state, start, length / 6.0, [1.0, 2.0, 2.0, 1.0], [k1, k2, k3, k4]);
+        combine(
+            &mut to.state,
+            start,
+            length / 6.0,
+            [1.0, 2.0, 2.0, 1.0],
+            [k1, k2, k3, k4],
+        );
         Ok(())
     }
 }

@@ -1,5 +1,5 @@
-//! The L-stable, diagonally implicit Runge-Kutta pair of orders 4 and 3 by Kennedy and Carpenter (2003), which they
-//! call ARK4(3)6L[2]SA.
+//! The L-stable, diagonally implicit Runge-Kutta pair of orders 4 and 3 by Kennedy and Carpenter
+//! (2003), which they call ARK4(3)6L[2]SA.
 
 use super::linear::Linear;
 use super::{DenseOutput, Ode, Point, all_finite, combine, scaled_size};
@@ -12,9 +12,27 @@ const TIMES: [f64; 5] = [0.5, 83.0 / 250.0, 31.0 / 50.0, 17.0 / 20.0, 1.0];
 const ROWS: [[f64; 5]; 5] = [
     [0.25, 0.0, 0.0, 0.0, 0.0],
     [8611.0 / 62500.0, -1743.0 / 31250.0, 0.0, 0.0, 0.0],
-    [5012029.0 / 34652500.0, -654441.0 / 2922500.0, 174375.0 / 388108.0, 0.0, 0.0],
-    [15267082809.0 / 155376265600.0, -71443401.0 / 120774400.0, 730878875.0 / 902184768.0, 2285395.0 / 8070912.0, 0.0],
-    [82889.0 / 524892.0, 0.0, 15625.0 / 83664.0, 69875.0 / 102672.0, -2260.0 / 8211.0],
+    [
+        5012029.0 / 34652500.0,
+        -654441.0 / 2922500.0,
+        174375.0 / 388108.0,
+        0.0,
+        0.0,
+    ],
+    [
+        15267082809.0 / 155376265600.0,
+        -71443401.0 / 120774400.0,
+        730878875.0 / 902184768.0,
+        2285395.0 / 8070912.0,
+        0.0,
+    ],
+    [
+        82889.0 / 524892.0,
+        0.0,
+        15625.0 / 83664.0,
+        69875.0 / 102672.0,
+        -2260.0 / 8211.0,
+    ],
 ];
 /// The result less the embedded one, without the second stage, which has no weight in either.
 const ERROR: [f64; 5] = [
@@ -64,7 +82,8 @@ impl Implicit {
         self.linear.fastest_rate()
     }
 
-    /// Fills in `to`, whose time is set, and an estimate of its error. False if Newton's method does not converge.
+    /// Fills in `to`, whose time is set, and an estimate of its error. False if Newton's method
+    /// does not converge.
     pub fn step(
         &mut self,
         ode: &mut impl Ode,
@@ -87,14 +106,15 @@ impl Implicit {
         let [_, k3, k4, k5, k6] = &self.stages;
         to.rates.copy_from_slice(k6);
         combine(error, None, length, ERROR, [&from.rates, k3, k4, k5, k6]);
-        // The embedded result does not damp fast processes as the real one does, so the raw difference overstates.
+        // The embedded result does not damp fast processes as the real one does, so the raw
+        // difference overstates.
         self.linear.solve(ode, scales, error)
     }
 
     /// Makes `dense` the course of the last step, and gives its error in units of `scales`.
     ///
-    /// A fast stock that follows a slow forcing is right at the end of a step of any length, so the step's own error
-    /// says nothing of the course between.
+    /// A fast stock that follows a slow forcing is right at the end of a step of any length, so the
+    /// step's own error says nothing of the course between.
     pub fn fill_in(
         &mut self,
         ode: &mut impl Ode,
@@ -104,17 +124,36 @@ impl Implicit {
         dense: &mut DenseOutput,
     ) -> Result<f64, Stop> {
         let length = to.time - from.time;
-        let Self { known, correction, linear, .. } = self;
-        // In a fast stock the rate at the start is mostly error, so its share of the cubic is damped as errors are.
-        combine(known, None, 2.0 / length, [1.0, -1.0], [&to.state, &from.state]);
-        known.iter_mut().zip(&to.rates).for_each(|(quadratic_rate, last)| *quadratic_rate -= last);
+        let Self {
+            known,
+            correction,
+            linear,
+            ..
+        } = self;
+        // In a fast stock the rate at the start is mostly error, so its share of the cubic is
+        // damped as errors are.
+        combine(
+            known,
+            None,
+            2.0 / length,
+            [1.0, -1.0],
+            [&to.state, &from.state],
+        );
+        known
+            .iter_mut()
+            .zip(&to.rates)
+            .for_each(|(quadratic_rate, last)| *quadratic_rate -= last);
         combine(correction, Some(&from.rates), -1.0, [1.0], [known]);
         if !linear.solve(ode, scales, correction)? {
             return Ok(f64::INFINITY);
         }
         for (i, rate) in known.iter_mut().enumerate() {
             let is_absent = from.state[i] == 0.0 && to.state[i] == 0.0;
-            *rate = if is_absent { 0.0 } else { *rate + correction[i] };
+            *rate = if is_absent {
+                0.0
+            } else {
+                *rate + correction[i]
+            };
         }
         dense.join_with_bulge(from, to, known, |_| 0.0);
 
@@ -125,24 +164,54 @@ impl Implicit {
         for (i, defect) in correction.iter_mut().enumerate() {
             *defect = length * (*defect - dense.rate_at(time, i)) / 3.0;
         }
-        Ok(if linear.solve(ode, scales, correction)? { scaled_size(correction, scales) } else { f64::INFINITY })
+        Ok(if linear.solve(ode, scales, correction)? {
+            scaled_size(correction, scales)
+        } else {
+            f64::INFINITY
+        })
     }
 
-    fn stages(&mut self, ode: &mut impl Ode, from: &Point, to: &mut Point, scales: &[f64]) -> Result<bool, Stop> {
+    fn stages(
+        &mut self,
+        ode: &mut impl Ode,
+        from: &Point,
+        to: &mut Point,
+        scales: &[f64],
+    ) -> Result<bool, Stop> {
         let length = to.time - from.time;
         self.stages.iter_mut().for_each(|stage| stage.fill(0.0));
         to.state.copy_from_slice(&from.state);
         for (stage, row) in ROWS.into_iter().enumerate() {
             let [k2, k3, k4, k5, _] = &self.stages;
-            combine(&mut self.known, Some(&from.state), length, row, [&from.rates, k2, k3, k4, k5]);
-            // The first guess lies on the line through the stage before. Rates are too noisy to guess from when stiff.
+            combine(
+                &mut self.known,
+                Some(&from.state),
+                length,
+                row,
+                [&from.rates, k2, k3, k4, k5],
+            );
+            // The first guess lies on the line through the stage before. Rates are too noisy to
+            // guess from when stiff.
             let reach = TIMES[stage] / TIMES[stage.saturating_sub(1)];
-            to.state.iter_mut().zip(&from.state).for_each(|(guess, start)| *guess = start + (*guess - start) * reach);
-            let time = if TIMES[stage] == 1.0 { to.time } else { from.time + length * TIMES[stage] };
+            to.state
+                .iter_mut()
+                .zip(&from.state)
+                .for_each(|(guess, start)| *guess = start + (*guess - start) * reach);
+            let time = if TIMES[stage] == 1.0 {
+                to.time
+            } else {
+                from.time + length * TIMES[stage]
+            };
             if !self.newton(ode, time, length * GAMMA, &mut to.state, scales)? {
                 return Ok(false);
             }
-            combine(&mut self.stages[stage], None, 1.0 / (length * GAMMA), [1.0, -1.0], [&to.state, &self.known]);
+            combine(
+                &mut self.stages[stage],
+                None,
+                1.0 / (length * GAMMA),
+                [1.0, -1.0],
+                [&to.state, &self.known],
+            );
         }
         Ok(true)
     }
@@ -159,17 +228,26 @@ impl Implicit {
         let mut last_size = None;
         for _ in 0..MOST_ITERATIONS {
             ode.rates(time, state, &mut self.correction)?;
-            for ((correction, known), value) in self.correction.iter_mut().zip(&self.known).zip(&*state) {
+            for ((correction, known), value) in
+                self.correction.iter_mut().zip(&self.known).zip(&*state)
+            {
                 *correction = (known - value) + weight * *correction;
             }
             if !self.linear.solve(ode, scales, &mut self.correction)? {
                 return Ok(false);
             }
-            state.iter_mut().zip(&self.correction).for_each(|(value, correction)| *value += correction);
+            state
+                .iter_mut()
+                .zip(&self.correction)
+                .for_each(|(value, correction)| *value += correction);
             let size = self.correction_size(state, scales);
             match last_size.replace(size).map(|last| size / last) {
                 _ if size <= SLACK / 10.0 => return Ok(true),
-                Some(shrinking) if shrinking < 0.9 && size * shrinking / (1.0 - shrinking) <= SLACK => return Ok(true),
+                Some(shrinking)
+                    if shrinking < 0.9 && size * shrinking / (1.0 - shrinking) <= SLACK =>
+                {
+                    return Ok(true);
+                }
                 Some(shrinking) if shrinking >= 0.9 => return Ok(size <= SLACK),
                 _ if size.is_infinite() => return Ok(false),
                 _ => {}
@@ -178,10 +256,22 @@ impl Implicit {
         Ok(false)
     }
 
-    /// In units of the error allowed, which for a stock that was tiny and is now being filled follows its new size.
+    /// In units of the error allowed, which for a stock that was tiny and is now being filled
+    /// follows its new size.
     fn correction_size(&self, state: &[f64], scales: &[f64]) -> f64 {
-        let allowed = scales.iter().zip(state).map(|(scale, value)| scale.max(self.relative_tolerance * value.abs()));
-        let sizes = self.correction.iter().zip(allowed).map(|(correction, allowed)| correction.abs() / allowed);
-        if all_finite(state) { sizes.fold(0.0, f64::max) } else { f64::INFINITY }
+        let allowed = scales
+            .iter()
+            .zip(state)
+            .map(|(scale, value)| scale.max(self.relative_tolerance * value.abs()));
+        let sizes = self
+            .correction
+            .iter()
+            .zip(allowed)
+            .map(|(correction, allowed)| correction.abs() / allowed);
+        if all_finite(state) {
+            sizes.fold(0.0, f64::max)
+        } else {
+            f64::INFINITY
+        }
     }
 }

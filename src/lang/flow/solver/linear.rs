@@ -1,7 +1,9 @@
-//! Solving `(I - weight * J) x = b` for the implicit solver, where J is the Jacobian of the rates, by differences.
+//! Solving `(I - weight * J) x = b` for the implicit solver, where J is the Jacobian of the rates,
+//! by differences.
 //!
-//! A small system is factorised. A large one is solved by GMRES (Saad and Schultz, 1986), which needs only products
-//! of J with vectors, so that time and memory stay in proportion to the number of stocks.
+//! A small system is factorised. A large one is solved by GMRES (Saad and Schultz, 1986), which
+//! needs only products of J with vectors, so that time and memory stay in proportion to the number
+//! of stocks.
 
 use faer::linalg::solvers::{PartialPivLu, Solve};
 use faer::{Mat, MatMut};
@@ -15,9 +17,11 @@ const MOST_DIRECTIONS: usize = 30;
 const ENOUGH: f64 = 1e-3;
 /// The square root of the precision, which balances rounding against curvature in a difference.
 const NUDGE: f64 = 1.5e-8;
-/// J is kept for one more step for every so many stocks. An old J can make Newton's method seem to have converged.
+/// J is kept for one more step for every so many stocks. An old J can make Newton's method seem to
+/// have converged.
 const STOCKS_PER_STEP_KEPT: usize = 10;
-/// No stock's unit in the factorisation is less than this share of the largest, so that no entry overflows.
+/// No stock's unit in the factorisation is less than this share of the largest, so that no entry
+/// overflows.
 const LEAST_UNIT: f64 = 1e-150;
 
 pub struct Linear {
@@ -31,8 +35,8 @@ pub struct Linear {
 }
 
 enum Method {
-    /// The factors are of the matrix with each stock in its own unit, so that rounding in a large stock does not swamp
-    /// a tiny one.
+    /// The factors are of the matrix with each stock in its own unit, so that rounding in a large
+    /// stock does not swamp a tiny one.
     Dense {
         jacobian: Mat<f64>,
         factors: Option<PartialPivLu<f64>>,
@@ -46,12 +50,22 @@ enum Method {
 impl Linear {
     pub fn new(length: usize) -> Self {
         let method = match length {
-            0..=LARGEST_DENSE => {
-                Method::Dense { jacobian: Mat::zeros(length, length), factors: None, units: Vec::new() }
-            }
-            _ => Method::Iterative { directions: Vec::new() },
+            0..=LARGEST_DENSE => Method::Dense {
+                jacobian: Mat::zeros(length, length),
+                factors: None,
+                units: Vec::new(),
+            },
+            _ => Method::Iterative {
+                directions: Vec::new(),
+            },
         };
-        Self { base: None, uses: 0, weight: 0.0, nudged: Point::zeros(length), method }
+        Self {
+            base: None,
+            uses: 0,
+            weight: 0.0,
+            nudged: Point::zeros(length),
+            method,
+        }
     }
 
     pub fn forget(&mut self) {
@@ -59,24 +73,49 @@ impl Linear {
     }
 
     pub fn fastest_rate(&self) -> Option<f64> {
-        let Method::Dense { jacobian, .. } = &self.method else { return None };
-        Some(jacobian.col_iter().map(|column| column.iter().map(|entry| entry.abs()).sum()).fold(0.0, f64::max))
+        let Method::Dense { jacobian, .. } = &self.method else {
+            return None;
+        };
+        Some(
+            jacobian
+                .col_iter()
+                .map(|column| column.iter().map(|entry| entry.abs()).sum())
+                .fold(0.0, f64::max),
+        )
     }
 
-    /// Gets ready to solve near `at`, with an earlier J if there is one worth keeping. Whether J is that of `at`.
-    pub fn prepare(&mut self, ode: &mut impl Ode, at: &Point, scales: &[f64], weight: f64) -> Result<bool, Stop> {
+    /// Gets ready to solve near `at`, with an earlier J if there is one worth keeping. Whether J is
+    /// that of `at`.
+    pub fn prepare(
+        &mut self,
+        ode: &mut impl Ode,
+        at: &Point,
+        scales: &[f64],
+        weight: f64,
+    ) -> Result<bool, Stop> {
         let is_dense = matches!(self.method, Method::Dense { .. });
         let is_recent = is_dense && self.uses <= scales.len() / STOCKS_PER_STEP_KEPT;
-        let keeps = self.base.as_ref().is_some_and(|base| is_recent || base.time == at.time);
+        let keeps = self
+            .base
+            .as_ref()
+            .is_some_and(|base| is_recent || base.time == at.time);
         self.uses = if keeps { self.uses + 1 } else { 1 };
         if !keeps {
             let mut base = at.clone();
-            // The rates of `at` may come from a stage formula, too roughly to take differences from.
+            // The rates of `at` may come from a stage formula, too roughly to take differences
+            // from.
             ode.rates(base.time, &base.state, &mut base.rates)?;
             self.base = Some(base);
         }
-        let Some(base) = &self.base else { unreachable!("set above") };
-        if let Method::Dense { jacobian, factors, units } = &mut self.method {
+        let Some(base) = &self.base else {
+            unreachable!("set above")
+        };
+        if let Method::Dense {
+            jacobian,
+            factors,
+            units,
+        } = &mut self.method
+        {
             if !keeps {
                 differentiate(ode, base, scales, weight, &mut self.nudged, jacobian)?;
             }
@@ -85,7 +124,8 @@ impl Linear {
                 units.clear();
                 units.extend(scales.iter().map(|scale| scale.max(least)));
                 let entry = |row: usize, column: usize| {
-                    f64::from(row == column) - weight * jacobian[(row, column)] * (units[column] / units[row])
+                    f64::from(row == column)
+                        - weight * jacobian[(row, column)] * (units[column] / units[row])
                 };
                 *factors = Some(Mat::from_fn(scales.len(), scales.len(), entry).partial_piv_lu());
             }
@@ -95,35 +135,65 @@ impl Linear {
     }
 
     /// Turns b into x. False if it cannot.
-    pub fn solve(&mut self, ode: &mut impl Ode, scales: &[f64], vector: &mut [f64]) -> Result<bool, Stop> {
-        let (Some(base), true) = (&self.base, all_finite(vector)) else { return Ok(false) };
+    pub fn solve(
+        &mut self,
+        ode: &mut impl Ode,
+        scales: &[f64],
+        vector: &mut [f64],
+    ) -> Result<bool, Stop> {
+        let (Some(base), true) = (&self.base, all_finite(vector)) else {
+            return Ok(false);
+        };
         let directions = match &mut self.method {
             Method::Iterative { directions } => directions,
             Method::Dense { factors, units, .. } => {
                 let length = vector.len();
-                vector.iter_mut().zip(&*units).for_each(|(value, unit)| *value /= unit);
-                factors
-                    .as_ref()
-                    .inspect(|factors| factors.solve_in_place(MatMut::from_column_major_slice_mut(vector, length, 1)));
-                vector.iter_mut().zip(&*units).for_each(|(value, unit)| *value *= unit);
+                vector
+                    .iter_mut()
+                    .zip(&*units)
+                    .for_each(|(value, unit)| *value /= unit);
+                factors.as_ref().inspect(|factors| {
+                    factors.solve_in_place(MatMut::from_column_major_slice_mut(vector, length, 1))
+                });
+                vector
+                    .iter_mut()
+                    .zip(&*units)
+                    .for_each(|(value, unit)| *value *= unit);
                 return Ok(all_finite(vector));
             }
         };
         // In units of the scales, every stock counts alike.
         let (nudged, weight) = (&mut self.nudged, self.weight);
-        let reach = NUDGE * base.state.iter().zip(scales).map(|(value, scale)| value.abs() / scale).fold(1.0, f64::max);
+        let reach = NUDGE
+            * base
+                .state
+                .iter()
+                .zip(scales)
+                .map(|(value, scale)| value.abs() / scale)
+                .fold(1.0, f64::max);
         let apply = |direction: &[f64], product: &mut [f64]| {
-            let nudge = reach / direction.iter().fold(f64::MIN_POSITIVE, |largest, entry| largest.max(entry.abs()));
-            (0..scales.len()).for_each(|i| nudged.state[i] = base.state[i] + nudge * direction[i] * scales[i]);
+            let nudge = reach
+                / direction
+                    .iter()
+                    .fold(f64::MIN_POSITIVE, |largest, entry| largest.max(entry.abs()));
+            (0..scales.len())
+                .for_each(|i| nudged.state[i] = base.state[i] + nudge * direction[i] * scales[i]);
             ode.rates(base.time, &nudged.state, &mut nudged.rates)?;
             (0..scales.len()).for_each(|i| {
-                product[i] = direction[i] - weight * (nudged.rates[i] - base.rates[i]) / (nudge * scales[i])
+                product[i] =
+                    direction[i] - weight * (nudged.rates[i] - base.rates[i]) / (nudge * scales[i])
             });
             Ok(())
         };
-        vector.iter_mut().zip(scales).for_each(|(value, scale)| *value /= scale);
+        vector
+            .iter_mut()
+            .zip(scales)
+            .for_each(|(value, scale)| *value /= scale);
         let converged = gmres(apply, vector, directions)?;
-        vector.iter_mut().zip(scales).for_each(|(value, scale)| *value *= scale);
+        vector
+            .iter_mut()
+            .zip(scales)
+            .for_each(|(value, scale)| *value *= scale);
         Ok(converged)
     }
 }
@@ -139,7 +209,8 @@ fn differentiate(
     nudged.state.copy_from_slice(&at.state);
     for (column, &value) in at.state.iter().enumerate() {
         // A stock at zero is nudged by a share of what the step will bring it.
-        nudged.state[column] = value + (NUDGE * value.abs().max((weight * at.rates[column]).abs())).max(scales[column]);
+        nudged.state[column] = value
+            + (NUDGE * value.abs().max((weight * at.rates[column]).abs())).max(scales[column]);
         ode.rates(at.time, &nudged.state, &mut nudged.rates)?;
         for row in 0..at.state.len() {
             let slope = (nudged.rates[row] - at.rates[row]) / (nudged.state[column] - value);
@@ -150,7 +221,8 @@ fn differentiate(
     Ok(())
 }
 
-/// Turns `vector` into the solution of `apply(x) = vector`. False if that takes too many directions.
+/// Turns `vector` into the solution of `apply(x) = vector`. False if that takes too many
+/// directions.
 fn gmres(
     mut apply: impl FnMut(&[f64], &mut [f64]) -> Result<(), Stop>,
     vector: &mut [f64],
@@ -161,23 +233,33 @@ fn gmres(
     if size == 0.0 {
         return Ok(true);
     }
-    // The columns of the triangular factor, the rotations that made it so, and the right side after them.
-    let (mut columns, mut rotations, mut right) = (Vec::<Vec<f64>>::new(), Vec::<(f64, f64)>::new(), vec![size]);
+    // The columns of the triangular factor, the rotations that made it so, and the right side after
+    // them.
+    let (mut columns, mut rotations, mut right) =
+        (Vec::<Vec<f64>>::new(), Vec::<(f64, f64)>::new(), vec![size]);
     let mut next_size = size;
     for count in 1..=MOST_DIRECTIONS {
         directions.resize_with(directions.len().max(count), || vec![0.0; vector.len()]);
-        directions[count - 1].iter_mut().zip(&*vector).for_each(|(entry, value)| *entry = value / next_size);
+        directions[count - 1]
+            .iter_mut()
+            .zip(&*vector)
+            .for_each(|(entry, value)| *entry = value / next_size);
         apply(&directions[count - 1], vector)?;
         let mut column = Vec::new();
         for direction in &directions[..count] {
             let along = dot(direction, vector);
-            vector.iter_mut().zip(direction).for_each(|(value, entry)| *value -= along * entry);
+            vector
+                .iter_mut()
+                .zip(direction)
+                .for_each(|(value, entry)| *value -= along * entry);
             column.push(along);
         }
         next_size = dot(vector, vector).sqrt();
         for (row, (cosine, sine)) in rotations.iter().enumerate() {
-            (column[row], column[row + 1]) =
-                (cosine * column[row] + sine * column[row + 1], cosine * column[row + 1] - sine * column[row]);
+            (column[row], column[row + 1]) = (
+                cosine * column[row] + sine * column[row + 1],
+                cosine * column[row + 1] - sine * column[row],
+            );
         }
         let diagonal = column[count - 1].hypot(next_size);
         let (cosine, sine) = (column[count - 1] / diagonal, next_size / diagonal);
@@ -190,8 +272,14 @@ fn gmres(
             vector.fill(0.0);
             for (at, column) in columns.iter().enumerate().rev() {
                 let share = right[at] / column[at];
-                right.iter_mut().zip(column).for_each(|(value, entry)| *value -= share * entry);
-                vector.iter_mut().zip(&directions[at]).for_each(|(value, entry)| *value += share * entry);
+                right
+                    .iter_mut()
+                    .zip(column)
+                    .for_each(|(value, entry)| *value -= share * entry);
+                vector
+                    .iter_mut()
+                    .zip(&directions[at])
+                    .for_each(|(value, entry)| *value += share * entry);
             }
             return Ok(true);
         }

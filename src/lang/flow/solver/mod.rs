@@ -1,7 +1,7 @@
 //! Solvers for ordinary differential equations, one step at a time.
 //!
-//! They are our own because a run must be able to stop between any two steps, store the solver's whole memory in a
-//! checkpoint, and go on with the same bits.
+//! They are our own because a run must be able to stop between any two steps, store the solver's
+//! whole memory in a checkpoint, and go on with the same bits.
 
 mod adaptive;
 mod dense;
@@ -45,13 +45,19 @@ pub struct Point {
 
 impl Point {
     pub fn zeros(length: usize) -> Self {
-        Self { time: 0.0, state: vec![0.0; length], rates: vec![0.0; length] }
+        Self {
+            time: 0.0,
+            state: vec![0.0; length],
+            rates: vec![0.0; length],
+        }
     }
 }
 
 pub fn all_finite(values: &[f64]) -> bool {
     // Without an early exit, the loop becomes vector code.
-    values.iter().fold(true, |so_far, value| so_far & value.is_finite())
+    values
+        .iter()
+        .fold(true, |so_far, value| so_far & value.is_finite())
 }
 
 /// `out = start + length * (weights · stages)`, where a missing start is zero.
@@ -65,16 +71,35 @@ fn combine<const N: usize>(
     let count = out.len();
     let stages = stages.map(|stage| &stage[..count]);
     let step = |i: usize| {
-        length * (1..N).fold(weights[0] * stages[0][i], |sum, stage| sum + weights[stage] * stages[stage][i])
+        length
+            * (1..N).fold(weights[0] * stages[0][i], |sum, stage| {
+                sum + weights[stage] * stages[stage][i]
+            })
     };
     match start {
-        Some(start) => out.iter_mut().zip(start).enumerate().for_each(|(i, (value, start))| *value = start + step(i)),
-        None => out.iter_mut().enumerate().for_each(|(i, value)| *value = step(i)),
+        Some(start) => out
+            .iter_mut()
+            .zip(start)
+            .enumerate()
+            .for_each(|(i, (value, start))| *value = start + step(i)),
+        None => out
+            .iter_mut()
+            .enumerate()
+            .for_each(|(i, value)| *value = step(i)),
     }
 }
 
 /// The largest of `values` in units of `scales`, or infinity if one is not finite.
 fn scaled_size(values: &[f64], scales: &[f64]) -> f64 {
-    let largest = values.iter().zip(scales).fold(0.0, |largest: f64, (value, scale)| largest.max(value.abs() / scale));
-    if all_finite(values) { largest } else { f64::INFINITY }
+    let largest = values
+        .iter()
+        .zip(scales)
+        .fold(0.0, |largest: f64, (value, scale)| {
+            largest.max(value.abs() / scale)
+        });
+    if all_finite(values) {
+        largest
+    } else {
+        f64::INFINITY
+    }
 }

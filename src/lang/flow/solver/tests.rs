@@ -4,12 +4,16 @@ use super::explicit::Explicit;
 use super::implicit::Implicit;
 use super::*;
 
-/// y' = -y² cos t, whose solution from y(0) = 1 is 1 / (1 + sin t). It tests every order condition, as a linear one would not.
+/// y' = -y² cos t, whose solution from y(0) = 1 is 1 / (1 + sin t). It tests every order condition,
+/// as a linear one would not.
 struct Riccati;
 
 impl Ode for Riccati {
     fn rates(&mut self, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop> {
-        rates.iter_mut().zip(state).for_each(|(rate, y)| *rate = -y * y * time.cos());
+        rates
+            .iter_mut()
+            .zip(state)
+            .for_each(|(rate, y)| *rate = -y * y * time.cos());
         Ok(())
     }
 }
@@ -20,7 +24,9 @@ fn observed_order(length: usize, mut step: impl FnMut(&Point, &mut Point)) -> f6
         let (mut here, mut next) = (Point::zeros(length), Point::zeros(length));
         here.state.fill(1.0);
         for number in 1..=steps {
-            Riccati.rates(here.time, &here.state, &mut here.rates).unwrap();
+            Riccati
+                .rates(here.time, &here.state, &mut here.rates)
+                .unwrap();
             next.time = f64::from(number) / f64::from(steps);
             step(&here, &mut next);
             std::mem::swap(&mut here, &mut next);
@@ -34,17 +40,45 @@ fn observed_order(length: usize, mut step: impl FnMut(&Point, &mut Point)) -> f6
 fn each_method_has_its_order() {
     let (mut euler, mut rk4, mut explicit) = (Fixed::Euler, Fixed::rk4(1), Explicit::new(1));
     let implicit_order = |length| {
-        let (mut implicit, scales, mut error) = (Implicit::new(length, 1e-13), vec![1e-13; length], vec![0.0; length]);
-        observed_order(length, |from, to| assert!(implicit.step(&mut Riccati, from, to, &scales, &mut error).unwrap()))
+        let (mut implicit, scales, mut error) = (
+            Implicit::new(length, 1e-13),
+            vec![1e-13; length],
+            vec![0.0; length],
+        );
+        observed_order(length, |from, to| {
+            assert!(
+                implicit
+                    .step(&mut Riccati, from, to, &scales, &mut error)
+                    .unwrap()
+            )
+        })
     };
     for (name, observed, order) in [
-        ("euler", observed_order(1, |from, to| euler.step(&mut Riccati, from, to).unwrap()), 1.0),
-        ("rk4", observed_order(1, |from, to| rk4.step(&mut Riccati, from, to).unwrap()), 4.0),
-        ("explicit", observed_order(1, |from, to| explicit.step(&mut Riccati, from, to, &mut [0.0]).unwrap()), 5.0),
+        (
+            "euler",
+            observed_order(1, |from, to| euler.step(&mut Riccati, from, to).unwrap()),
+            1.0,
+        ),
+        (
+            "rk4",
+            observed_order(1, |from, to| rk4.step(&mut Riccati, from, to).unwrap()),
+            4.0,
+        ),
+        (
+            "explicit",
+            observed_order(1, |from, to| {
+                explicit.step(&mut Riccati, from, to, &mut [0.0]).unwrap()
+            }),
+            5.0,
+        ),
         ("implicit, factorised", implicit_order(1), 4.0),
         ("implicit, iterative", implicit_order(400), 4.0),
     ] {
-        // At these lengths the next term of the error still shows, and for Dormand-Prince it is the larger.
-        assert!((order - 0.2..order + 1.0).contains(&observed), "{name} has order {observed}");
+        // At these lengths the next term of the error still shows, and for Dormand-Prince it is the
+        // larger.
+        assert!(
+            (order - 0.2..order + 1.0).contains(&observed),
+            "{name} has order {observed}"
+        );
     }
 }

@@ -1,8 +1,8 @@
 //! How much error each element of the state may have.
 //!
-//! The tolerance is relative however small a stock becomes, since a population may recover from any trough. It has a
-//! floor only where a relative error means nothing: in a stock that is still rising from zero, and in one that holds
-//! no more than the rounding error of its flows.
+//! The tolerance is relative however small a stock becomes, since a population may recover from any
+//! trough. It has a floor only where a relative error means nothing: in a stock that is still
+//! rising from zero, and in one that holds no more than the rounding error of its flows.
 
 use std::ops::Range;
 
@@ -11,7 +11,8 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::{Ode, Point};
 use crate::kernel::Stop;
 
-/// An element that starts at zero is followed once it is this share of the largest that its stock has been.
+/// An element that starts at zero is followed once it is this share of the largest that its stock
+/// has been.
 const NEGLIGIBLE_SHARE: f64 = 1e-9;
 /// The error allowed in a stock that has always been zero, in a model whose stocks reach 1 or more.
 const NEGLIGIBLE_ERROR: f64 = 1e-30;
@@ -64,15 +65,19 @@ impl Tolerance {
         }
     }
 
-    /// Takes in the state that a step starts from. Gives whether an element has fallen below [`SMALLEST`].
+    /// Takes in the state that a step starts from. Gives whether an element has fallen below
+    /// [`SMALLEST`].
     pub fn begin_step(&mut self, state: &[f64], sizes: &mut Sizes) -> bool {
         let mut largest = 0.0_f64;
         for (peak, stock) in sizes.peaks.iter_mut().zip(&self.stocks) {
-            *peak = state[stock.clone()].iter().fold(*peak, |peak, value| peak.max(value.abs()));
+            *peak = state[stock.clone()]
+                .iter()
+                .fold(*peak, |peak, value| peak.max(value.abs()));
             largest = largest.max(*peak);
         }
         self.most_noise = 16.0 * f64::EPSILON * largest.max(1.0);
-        let least_floor = (NEGLIGIBLE_ERROR * if largest > 0.0 { largest.min(1.0) } else { 1.0 }).max(SMALLEST);
+        let least_floor =
+            (NEGLIGIBLE_ERROR * if largest > 0.0 { largest.min(1.0) } else { 1.0 }).max(SMALLEST);
         let mut has_underflowed = false;
         for (peak, stock) in sizes.peaks.iter().zip(&self.stocks) {
             let floor = self.relative * NEGLIGIBLE_SHARE * peak + least_floor;
@@ -81,10 +86,18 @@ impl Tolerance {
                 if self.relative * size > floor {
                     *standing = Standing::Followed;
                 } else if *standing == Standing::Followed && size < SMALLEST {
-                    *standing = if size == 0.0 { Standing::Rising } else { Standing::Underflowed };
+                    *standing = if size == 0.0 {
+                        Standing::Rising
+                    } else {
+                        Standing::Underflowed
+                    };
                     has_underflowed |= size > 0.0;
                 }
-                self.floors[i] = if *standing == Standing::Followed { 0.0 } else { floor };
+                self.floors[i] = if *standing == Standing::Followed {
+                    0.0
+                } else {
+                    floor
+                };
             }
         }
         has_underflowed
@@ -92,9 +105,23 @@ impl Tolerance {
 
     pub fn set_scales(&mut self, from: &Point, to: &Point, is_implicit: bool) {
         let length = to.time - from.time;
-        let most_noise = if is_implicit { self.most_noise } else { f64::INFINITY };
-        let sizes = from.state.iter().zip(&to.state).map(|(start, end)| start.abs().max(end.abs()));
-        for (((scale, size), floor), noise) in self.scales.iter_mut().zip(sizes).zip(&self.floors).zip(&self.noise) {
+        let most_noise = if is_implicit {
+            self.most_noise
+        } else {
+            f64::INFINITY
+        };
+        let sizes = from
+            .state
+            .iter()
+            .zip(&to.state)
+            .map(|(start, end)| start.abs().max(end.abs()));
+        for (((scale, size), floor), noise) in self
+            .scales
+            .iter_mut()
+            .zip(sizes)
+            .zip(&self.floors)
+            .zip(&self.noise)
+        {
             *scale = self.relative * size + floor + (length * noise).min(most_noise);
         }
     }
@@ -105,7 +132,8 @@ impl Tolerance {
 
     /// Finds how much the rates change when the time and the state change in their last digits.
     ///
-    /// The changes look random, so that they do not cancel in a difference, but depend only on `seed`.
+    /// The changes look random, so that they do not cancel in a difference, but depend only on
+    /// `seed`.
     pub fn measure_noise(&mut self, ode: &mut impl Ode, at: &Point, seed: u64) -> Result<(), Stop> {
         let mut probes = [at.clone(), at.clone(), at.clone()];
         for (number, probe) in (0..).zip(&mut probes) {
@@ -126,6 +154,9 @@ impl Tolerance {
 
     /// Each element, with the largest that its stock has been.
     pub fn peaks<'a>(&'a self, sizes: &'a Sizes) -> impl Iterator<Item = (usize, f64)> + 'a {
-        self.stocks.iter().zip(&sizes.peaks).flat_map(|(stock, &peak)| stock.clone().map(move |i| (i, peak)))
+        self.stocks
+            .iter()
+            .zip(&sizes.peaks)
+            .flat_map(|(stock, &peak)| stock.clone().map(move |i| (i, peak)))
     }
 }

@@ -22,17 +22,25 @@ const DATA: [(&str, &str); 1] = [("d.csv", "time,rain\n0,1\n1.2,4\n2,2\n")];
 /// Compiles and takes a few steps. An edit can make a loop endless, so the steps do not get long.
 fn try_out(text: &str) -> Result<(), TestCaseError> {
     let tokens = super::super::tokens(text);
-    prop_assert!(tokens.iter().all(|token| text.get(token.range.clone()).is_some_and(|part| !part.is_empty())));
+    prop_assert!(tokens.iter().all(|token| {
+        text.get(token.range.clone())
+            .is_some_and(|part| !part.is_empty())
+    }));
     prop_assert!(tokens.is_sorted_by(|a, b| a.range.end <= b.range.start));
     let outcome = compile(text, &DATA, Backend::Interpreter).and_then(|model| {
         crate::kernel::Interrupt::after(std::time::Duration::from_millis(200), |interrupt| {
             let run = model.start(&Settings::defaults(model.description()), interrupt)?;
-            run.map_or(Ok(()), |mut run| (0..4).try_for_each(|_| run.advance(interrupt).map(drop)))
+            run.map_or(Ok(()), |mut run| {
+                (0..4).try_for_each(|_| run.advance(interrupt).map(drop))
+            })
         })
     });
     if let Err(report) = outcome {
         let message = report.to_string();
-        prop_assert!(report.has_errors() && !message.contains("a fault in Tansley"), "{message}");
+        prop_assert!(
+            report.has_errors() && !message.contains("a fault in Tansley"),
+            "{message}"
+        );
     }
     Ok(())
 }

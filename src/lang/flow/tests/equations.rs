@@ -8,7 +8,11 @@ use crate::lang::{self, Options};
 fn assert_gives(cases: &[(&str, &str)]) {
     for backend in [Backend::default(), Backend::Interpreter] {
         for (expression, expected) in cases {
-            assert_eq!(evaluate_on(backend, expression, 1).unwrap(), *expected, "{expression}");
+            assert_eq!(
+                evaluate_on(backend, expression, 1).unwrap(),
+                *expected,
+                "{expression}"
+            );
         }
     }
 }
@@ -50,7 +54,10 @@ fn units_may_be_typed_as_people_type_them() {
 #[test]
 fn a_constant_zero_matches_any_unit() {
     assert_gives(&[
-        ("{ none := 1 - 1, max(none, 2[m]) + 0*normal(0, 1) }", "2 [m]"),
+        (
+            "{ none := 1 - 1, max(none, 2[m]) + 0*normal(0, 1) }",
+            "2 [m]",
+        ),
         ("{ 0 if false, 3[s] otherwise }", "3 [s]"),
         ("0[s] + 2[m]", "2 [m]"),
     ]);
@@ -58,7 +65,10 @@ fn a_constant_zero_matches_any_unit() {
 
 #[test]
 fn an_assignment_inside_an_unused_local_still_happens() {
-    assert_gives(&[("{ a := 1, unused := { a <- 5, 0 }, a }", "5"), ("{ a := 1, b := a, a <- 2, a + 10*b }", "12")]);
+    assert_gives(&[
+        ("{ a := 1, unused := { a <- 5, 0 }, a }", "5"),
+        ("{ a := 1, b := a, a <- 2, a + 10*b }", "12"),
+    ]);
 }
 
 #[test]
@@ -84,7 +94,10 @@ fn what_the_notes_forbid_is_refused() {
         "{ top := 1, top }",
         "",
     ] {
-        assert!(evaluate_on(Backend::Interpreter, expression, 1).is_err(), "{expression}");
+        assert!(
+            evaluate_on(Backend::Interpreter, expression, 1).is_err(),
+            "{expression}"
+        );
     }
 }
 
@@ -106,7 +119,13 @@ fn libraries_load_each_other_but_show_only_their_own_names() {
     ];
     let model = "time 0 to 1 load(\"stdlib/a.txt\", library(\"A\")) var v { twice(4) }";
     assert_eq!(run_beside(model, &files).last("v"), 8.0);
-    let error = compile(&model.replace("twice(4)", "two()"), &files, Backend::Interpreter).err().unwrap();
+    let error = compile(
+        &model.replace("twice(4)", "two()"),
+        &files,
+        Backend::Interpreter,
+    )
+    .err()
+    .unwrap();
     assert_says(&error.to_string(), &["`two` is not a known function"]);
 }
 
@@ -115,22 +134,46 @@ fn the_ecology_library_gives_its_textbook_values() {
     let gas_constant = 8.314_462_618;
     for (call, expected) in [
         ("holling_1(10[prey], 0.5[1/day]) -> [prey/day]", 5.0),
-        ("holling_2(10[prey], 0.1[1/day], 24[hr/prey]) -> [prey/day]", 0.5),
-        ("holling_3(10[prey], 0.01[1/prey/day], 1[day/prey]) -> [prey/day]", 0.5),
+        (
+            "holling_2(10[prey], 0.1[1/day], 24[hr/prey]) -> [prey/day]",
+            0.5,
+        ),
+        (
+            "holling_3(10[prey], 0.01[1/prey/day], 1[day/prey]) -> [prey/day]",
+            0.5,
+        ),
         ("monod(3[mg/L], 3[mg/L])", 0.5),
         ("q10(2, 30[°C], 10[°C])", 4.0),
-        ("arrhenius(60[kJ/mol], 30[°C], 20[°C])", (60_000.0 / gas_constant * (1.0 / 293.15 - 1.0 / 303.15_f64)).exp()),
+        (
+            "arrhenius(60[kJ/mol], 30[°C], 20[°C])",
+            (60_000.0 / gas_constant * (1.0 / 293.15 - 1.0 / 303.15_f64)).exp(),
+        ),
         ("beverton_holt(100[prey], 4, 100[prey])", 200.0),
-        ("ricker(100[prey], 4, 100[prey])", 400.0 / std::f64::consts::E),
+        (
+            "ricker(100[prey], 4, 100[prey])",
+            400.0 / std::f64::consts::E,
+        ),
         ("allee(10[prey], 1[1/day], 20[prey], 100[prey])", -4.5),
         ("day_length(0[deg], 100[day])", 12.0),
-        ("day_length(80[deg], 172[day]) + day_length(-80[deg], 172[day])", 24.0),
-        ("light_at_depth(100[W/m2], 0.5[1/m], 200[cm])", 100.0 / std::f64::consts::E),
-        ("mean_light(100[W/m2], 0.5[1/m], 2[m])", 100.0 * (1.0 - (-1.0_f64).exp())),
+        (
+            "day_length(80[deg], 172[day]) + day_length(-80[deg], 172[day])",
+            24.0,
+        ),
+        (
+            "light_at_depth(100[W/m2], 0.5[1/m], 200[cm])",
+            100.0 / std::f64::consts::E,
+        ),
+        (
+            "mean_light(100[W/m2], 0.5[1/m], 2[m])",
+            100.0 * (1.0 - (-1.0_f64).exp()),
+        ),
         ("mean_light(100[W/m2], 0[1/m], 2[m])", 100.0),
     ] {
         assert_close(
-            run(&format!("time 0 to 0 unit prey load(library(\"Ecology\")) var v {{ {call} }}")).last("v"),
+            run(&format!(
+                "time 0 to 0 unit prey load(library(\"Ecology\")) var v {{ {call} }}"
+            ))
+            .last("v"),
             expected,
             1e-9,
         );
@@ -145,24 +188,41 @@ fn symbols_list_every_use_even_beside_errors() {
     let symbols = lang::compile("m.flow".as_ref(), &options).symbols;
     let find = |name: &str| symbols.iter().find(|symbol| symbol.name == name).unwrap();
     assert_eq!(
-        find("lake.fish").references.iter().map(|span| &text[span.range()]).collect::<Vec<_>>(),
+        find("lake.fish")
+            .references
+            .iter()
+            .map(|span| &text[span.range()])
+            .collect::<Vec<_>>(),
         ["fish", "fish"]
     );
-    assert_eq!((&*find("v").unit, &text[find("broken").span.range()]), ("kg", "broken"));
+    assert_eq!(
+        (&*find("v").unit, &text[find("broken").span.range()]),
+        ("kg", "broken")
+    );
 }
 
 #[test]
 fn keywords_are_coloured_only_where_they_are_keywords() {
     use crate::lang::TokenKind::*;
     let text = "var range [m] \"Far\" { min(range[a], 2e-3) } # note";
-    let kinds: Vec<_> =
-        super::super::tokens(text).into_iter().map(|token| token.kind).filter(|kind| *kind != Operator).collect();
-    assert_eq!(kinds, [Keyword, Declared, Unit, Text, Function, Name, Name, Number, Comment]);
+    let kinds: Vec<_> = super::super::tokens(text)
+        .into_iter()
+        .map(|token| token.kind)
+        .filter(|kind| *kind != Operator)
+        .collect();
+    assert_eq!(
+        kinds,
+        [
+            Keyword, Declared, Unit, Text, Function, Name, Name, Number, Comment
+        ]
+    );
 }
 
 #[test]
 fn integers_that_overflow_are_an_error_at_their_place() {
-    let model = |body: &str| format!("time 0 to 1 parameter n : integer = 4611686018427387904\nvar v {{ {body} }}");
+    let model = |body: &str| {
+        format!("time 0 to 1 parameter n : integer = 4611686018427387904\nvar v {{ {body} }}")
+    };
     for body in [
         "n + n",
         "-n - n - 1",

@@ -21,7 +21,11 @@ use crate::testing::{compile_first, start};
 
 const ADAPTIVE: [&str; 2] = ["adaptive", "stiff"];
 
-fn compile(text: &str, beside: &[(&str, &str)], backend: Backend) -> Result<Arc<dyn Model>, Report> {
+fn compile(
+    text: &str,
+    beside: &[(&str, &str)],
+    backend: Backend,
+) -> Result<Arc<dyn Model>, Report> {
     compile_first(&[&[("m.flow", text)], beside].concat(), backend)
 }
 
@@ -36,11 +40,18 @@ impl Table {
     fn add_row(&mut self, run: &mut dyn Run) {
         for (index, output) in run.layout().outputs.iter().enumerate() {
             for (element, &value) in run.output(index).iter().enumerate() {
-                self.columns.entry(output.shape.element_name(&output.name, element)).or_default().push(value);
+                self.columns
+                    .entry(output.shape.element_name(&output.name, element))
+                    .or_default()
+                    .push(value);
             }
         }
-        self.columns.entry("time".into()).or_default().push(run.time());
-        self.warnings.extend(run.take_warnings().map(|report| report.to_string()));
+        self.columns
+            .entry("time".into())
+            .or_default()
+            .push(run.time());
+        self.warnings
+            .extend(run.take_warnings().map(|report| report.to_string()));
     }
 
     fn of(model: &dyn Model) -> Result<Self, Report> {
@@ -60,7 +71,10 @@ impl Table {
     /// Holds a column to a function of time.
     #[track_caller]
     fn assert_follows(&self, name: &str, tolerance: f64, exact: impl Fn(f64) -> f64) {
-        self["time"].iter().zip(&self[name]).for_each(|(&time, &value)| assert_close(value, exact(time), tolerance));
+        self["time"]
+            .iter()
+            .zip(&self[name])
+            .for_each(|(&time, &value)| assert_close(value, exact(time), tolerance));
     }
 }
 
@@ -68,7 +82,9 @@ impl std::ops::Index<&str> for Table {
     type Output = [f64];
 
     fn index(&self, name: &str) -> &[f64] {
-        self.columns.get(name).unwrap_or_else(|| panic!("no `{name}` among {:?}", self.columns.keys()))
+        self.columns
+            .get(name)
+            .unwrap_or_else(|| panic!("no `{name}` among {:?}", self.columns.keys()))
     }
 }
 
@@ -94,17 +110,28 @@ fn run_compiled(text: &str) -> Table {
 /// What is said of a model that does not compile, or whose run fails.
 #[track_caller]
 fn failure(text: &str) -> String {
-    compile(text, &[], Backend::default()).and_then(|model| Table::of(&*model)).expect_err("it should fail").to_string()
+    compile(text, &[], Backend::default())
+        .and_then(|model| Table::of(&*model))
+        .expect_err("it should fail")
+        .to_string()
 }
 
 #[track_caller]
 fn assert_says(message: &str, parts: &[&str]) {
-    parts.iter().for_each(|part| assert!(message.contains(part), "{part:?} is missing from\n{message}"));
+    parts.iter().for_each(|part| {
+        assert!(
+            message.contains(part),
+            "{part:?} is missing from\n{message}"
+        )
+    });
 }
 
 /// Relative to the expected value, or absolute if that is 0.
 #[track_caller]
 fn assert_close(value: f64, expected: f64, tolerance: f64) {
     let scale = if expected == 0.0 { 1.0 } else { expected.abs() };
-    assert!((value - expected).abs() <= tolerance * scale, "{value} is not {expected}");
+    assert!(
+        (value - expected).abs() <= tolerance * scale,
+        "{value} is not {expected}"
+    );
 }

@@ -30,7 +30,11 @@ fn the_default_solver_turns_implicit_on_a_stiff_model() {
     let table = run("time 0 to 1e5 step 1e4 stock a { 1 } stock b { 0 } stock c { 0 }
         flow slow : a -> b { 0.04*a } flow back : b -> a { 1e4*b*c } flow fast : b -> c { 3e7*b^2 }");
     assert_close(table.last("a"), 0.017_865_921_142, 1e-6);
-    assert_close(table.last("a") + table.last("b") + table.last("c"), 1.0, 1e-12);
+    assert_close(
+        table.last("a") + table.last("b") + table.last("c"),
+        1.0,
+        1e-12,
+    );
     assert_eq!(table.warnings, "");
 }
 
@@ -55,15 +59,18 @@ fn an_equation_that_flickers_at_a_threshold_ends_with_a_warning() {
 
 #[test]
 fn a_stock_of_pure_rounding_error_does_not_stall_the_solver() {
-    let table = run("time 0 to 20 stock x { 3 } stock balance { 0 } flow g : out -> x { 0.1*x }
-        flow gain : out -> balance { x*0.1 } flow loss : balance -> out { x/10 }");
+    let table = run(
+        "time 0 to 20 stock x { 3 } stock balance { 0 } flow g : out -> x { 0.1*x }
+        flow gain : out -> balance { x*0.1 } flow loss : balance -> out { x/10 }",
+    );
     assert_close(table.last("balance"), 0.0, 1e-12);
     assert_eq!(table.warnings, "");
 }
 
 #[test]
 fn a_jump_from_an_empty_stock_is_crossed() {
-    let table = run("time 0 to 10 stock n { 0 } flow f : out -> n { 2 if time.now > 5.3, 0 otherwise }");
+    let table =
+        run("time 0 to 10 stock n { 0 } flow f : out -> n { 2 if time.now > 5.3, 0 otherwise }");
     assert_close(table.last("n"), 9.4, 1e-7);
 }
 
@@ -79,8 +86,14 @@ fn a_value_that_is_not_finite_is_named_with_its_time() {
         &failure("time 0 to 5 stock n { 1 } flow f : out -> n { n^2 }"),
         &["is not finite at time 1", "infinite"],
     );
-    assert_says(&failure("time 0 to 5 stock n { v } var v { 1/0 }"), &["`v` is not finite at time 0"]);
-    assert_says(&failure("time 0 to 5 var v { 6 // (time.step - 2) }"), &["by zero, at time 2"]);
+    assert_says(
+        &failure("time 0 to 5 stock n { v } var v { 1/0 }"),
+        &["`v` is not finite at time 0"],
+    );
+    assert_says(
+        &failure("time 0 to 5 var v { 6 // (time.step - 2) }"),
+        &["by zero, at time 2"],
+    );
 }
 
 #[test]
@@ -92,7 +105,8 @@ fn a_nonnegative_stock_runs_dry_refills_and_loses_nothing() {
              flow seep : pond -> ditch {{ 1.5 }} flow pump : pond -> sea {{ 0.5 }} flow drain : ditch -> sea {{ 4 }}"
         ));
         for row in 0..=12 {
-            let [pond, ditch, sea, sky] = ["pond", "ditch", "sea", "sky"].map(|name| table[name][row]);
+            let [pond, ditch, sea, sky] =
+                ["pond", "ditch", "sea", "sky"].map(|name| table[name][row]);
             assert!(pond >= 0.0 && ditch >= 0.0, "{solver}");
             assert_close(pond + ditch + sea + sky, 105.0, 1e-13);
         }
@@ -131,7 +145,13 @@ fn timed_events_fire_once_each_and_in_order() {
              event tick at 0 every gap {{ count <- count + 1, copy <- count }} event once at 0.3 {{ late <- count }}
              event long_ago at -5 {{ late <- 99 }}"
         ));
-        assert_eq!(table["copy"], (0..=10).map(|row| f64::from(4 * row + 1)).collect::<Vec<_>>(), "{solver}");
+        assert_eq!(
+            table["copy"],
+            (0..=10)
+                .map(|row| f64::from(4 * row + 1))
+                .collect::<Vec<_>>(),
+            "{solver}"
+        );
         assert_eq!(table["late"][2..4], [0.0, 13.0], "{solver}");
     }
 }
@@ -156,10 +176,15 @@ fn a_condition_fires_when_it_turns_true_and_the_moment_is_located() {
 
 #[test]
 fn a_delay_equation_follows_its_piecewise_polynomial() {
-    for (solver, tolerance) in
-        [("adaptive", 1e-7), ("stiff", 1e-6), ("rk4 substeps 4", 1e-12), ("euler substeps 200", 2e-2)]
-    {
-        let table = run(&format!("time 0 to 4 solver {solver} stock x {{ 1 }} flow f : x -> out {{ delay(x, 1) }}"));
+    for (solver, tolerance) in [
+        ("adaptive", 1e-7),
+        ("stiff", 1e-6),
+        ("rk4 substeps 4", 1e-12),
+        ("euler substeps 200", 2e-2),
+    ] {
+        let table = run(&format!(
+            "time 0 to 4 solver {solver} stock x {{ 1 }} flow f : x -> out {{ delay(x, 1) }}"
+        ));
         assert_close(table.last("x"), 5.0 / 24.0, tolerance);
     }
 }
@@ -175,18 +200,23 @@ fn delays_shift_exactly_break_cycles_and_allow_any_lag() {
         assert_eq!(table["now"], table["k"], "{solver}");
         assert_eq!(table["count"], [1.0, 2.0, 3.0, 4.0, 5.0, 6.0], "{solver}");
     }
-    let table = run("time 0 to 6 [day] var wave { sin(time.now => []) } var late { delay(wave, 9[hr]) }");
+    let table =
+        run("time 0 to 6 [day] var wave { sin(time.now => []) } var late { delay(wave, 9[hr]) }");
     table.assert_follows("late", 1e-4, |t| (t - 0.375).max(0.0).sin());
 }
 
 #[test]
 fn smoothing_relaxes_exponentially() {
-    let table =
-        run("time 0 to 6 var s { smooth(1, 2, 0) } var ramp { smooth(time.now + 3, 2) } var first { initial(ramp) }");
+    let table = run(
+        "time 0 to 6 var s { smooth(1, 2, 0) } var ramp { smooth(time.now + 3, 2) } var first { initial(ramp) }",
+    );
     table.assert_follows("s", 1e-7, |t| 1.0 - (-t / 2.0).exp());
     table.assert_follows("ramp", 1e-7, |t| t + 1.0 + 2.0 * (-t / 2.0).exp());
     assert_eq!(table.last("first"), 3.0);
-    assert_eq!(run("time 0 to 2 solver discrete var s { smooth(1, 2, 0) }")["s"], [0.0, 0.5, 0.75]);
+    assert_eq!(
+        run("time 0 to 2 solver discrete var s { smooth(1, 2, 0) }")["s"],
+        [0.0, 0.5, 0.75]
+    );
 }
 
 #[test]
@@ -204,7 +234,13 @@ fn a_draw_holds_through_its_step() {
         let table = run(&format!(
             "time 0 to 5 solver {solver} stock n {{ 9 }} flow f : out -> n {{ poisson(n) + normal(0, 1) }}"
         ));
-        (0..5).for_each(|row| assert_close(table["n"][row + 1] - table["n"][row], table["f"][row], 1e-10));
+        (0..5).for_each(|row| {
+            assert_close(
+                table["n"][row + 1] - table["n"][row],
+                table["f"][row],
+                1e-10,
+            )
+        });
     }
 }
 
@@ -215,9 +251,14 @@ fn each_firing_of_an_event_draws_anew() {
             "time 0 to 2 solver {solver} index slot {{ 0 to 8 }} stock count {{ 0 }} stock drawn over slot {{ 0 }}
              event tick at 0 every 0.25 {{ drawn <- {{ normal(0, 1) if slot = count, drawn otherwise }}, count <- count + 1 }}"
         ));
-        let mut draws: Vec<f64> = (0..=8).map(|slot| table.last(&format!("drawn[{slot}]"))).collect();
+        let mut draws: Vec<f64> = (0..=8)
+            .map(|slot| table.last(&format!("drawn[{slot}]")))
+            .collect();
         draws.sort_by(f64::total_cmp);
-        assert!(draws.windows(2).all(|pair| pair[0] < pair[1]), "{solver}: {draws:?}");
+        assert!(
+            draws.windows(2).all(|pair| pair[0] < pair[1]),
+            "{solver}: {draws:?}"
+        );
     }
 }
 
@@ -236,18 +277,34 @@ fn draws_have_their_means_and_variances() {
         ("b", 5.0, 3.75),
         ("positive", half_normal, 1.0 - half_normal.powi(2)),
     ] {
-        let values: Vec<f64> = (1..=5000).flat_map(|i| table[&*format!("{name}[{i}]")].to_vec()).collect();
+        let values: Vec<f64> = (1..=5000)
+            .flat_map(|i| table[&*format!("{name}[{i}]")].to_vec())
+            .collect();
         // Four standard errors of a sample of 10,000.
         assert_close(values.iter().sum::<f64>() / 1e4, mean, 0.03);
-        assert_close(values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / 1e4, variance, 0.07);
+        assert_close(
+            values
+                .iter()
+                .map(|value| (value - mean).powi(2))
+                .sum::<f64>()
+                / 1e4,
+            variance,
+            0.07,
+        );
     }
-    assert_says(&failure("time 0 to 1 var v { binomial(5, 2) }"), &["a probability from 0 to 1"]);
+    assert_says(
+        &failure("time 0 to 1 var v { binomial(5, 2) }"),
+        &["a probability from 0 to 1"],
+    );
 }
 
 #[test]
 fn other_declarations_leave_a_variables_draws_alone() {
     let alone = run("time 0 to 9 var v { normal(0, 1) }");
-    assert_eq!(alone["v"], run("time 0 to 9 var a { normal(0, 1) } var v { normal(0, 1) }")["v"]);
+    assert_eq!(
+        alone["v"],
+        run("time 0 to 9 var a { normal(0, 1) } var v { normal(0, 1) }")["v"]
+    );
 }
 
 /// Everything that a step leaves for the next.
@@ -260,17 +317,35 @@ const RESTLESS: &str = "time 0 to 6 step 0.5 index patch { north, south } parame
 #[test]
 fn interrupts_and_checkpoints_change_no_bit() {
     for solver in CONTINUOUS.iter().chain(&["discrete"]) {
-        let model = compile(&format!("{RESTLESS} solver {solver}"), &[], Backend::default()).unwrap();
-        let (whole, settings) = (Table::of(&*model).unwrap(), Settings::defaults(model.description()));
-        let (mut table, mut run, raised) = (Table::default(), start(&*model).unwrap(), Interrupt::default());
+        let model = compile(
+            &format!("{RESTLESS} solver {solver}"),
+            &[],
+            Backend::default(),
+        )
+        .unwrap();
+        let (whole, settings) = (
+            Table::of(&*model).unwrap(),
+            Settings::defaults(model.description()),
+        );
+        let (mut table, mut run, raised) = (
+            Table::default(),
+            start(&*model).unwrap(),
+            Interrupt::default(),
+        );
         raised.raise();
         table.add_row(&mut *run);
         for step in 0..12 {
             assert_eq!(run.advance(&raised).unwrap(), Advance::Interrupted);
             if step % 2 == 1 {
-                run = model.restore(&settings, &run.save(), &Interrupt::default()).unwrap().unwrap();
+                run = model
+                    .restore(&settings, &run.save(), &Interrupt::default())
+                    .unwrap()
+                    .unwrap();
             }
-            assert_eq!(run.advance(&Interrupt::default()).unwrap(), Advance::Stepped);
+            assert_eq!(
+                run.advance(&Interrupt::default()).unwrap(),
+                Advance::Stepped
+            );
             table.add_row(&mut *run);
         }
         assert_eq!(table.columns, whole.columns, "{solver}");
@@ -279,9 +354,16 @@ fn interrupts_and_checkpoints_change_no_bit() {
 
 #[test]
 fn a_changed_parameter_applies_from_the_next_step() {
-    let model =
-        compile("time 0 to 3 parameter r = 1 stock n { 0 } flow f : out -> n { r }", &[], Backend::default()).unwrap();
-    let (mut run, mut values) = (start(&*model).unwrap(), Settings::defaults(model.description()).parameters);
+    let model = compile(
+        "time 0 to 3 parameter r = 1 stock n { 0 } flow f : out -> n { r }",
+        &[],
+        Backend::default(),
+    )
+    .unwrap();
+    let (mut run, mut values) = (
+        start(&*model).unwrap(),
+        Settings::defaults(model.description()).parameters,
+    );
     run.advance(&Interrupt::default()).unwrap();
     values.set_each(0, vec![crate::sim::Value::Real(10.0)]);
     run.set_parameters(&values);
@@ -292,11 +374,21 @@ fn a_changed_parameter_applies_from_the_next_step() {
 
 #[test]
 fn a_fingerprint_ignores_all_but_the_models_structure() {
-    let fingerprint = |text: &str| compile(text, &[], Backend::Interpreter).unwrap().description().fingerprint;
+    let fingerprint = |text: &str| {
+        compile(text, &[], Backend::Interpreter)
+            .unwrap()
+            .description()
+            .fingerprint
+    };
     let plain = fingerprint("time 0 to 3 parameter r = 1 stock n { r }");
     assert_eq!(
         plain,
-        fingerprint("model \"N\" # note\r\ntime 0 to 3\r\nparameter r = -2.5 range 0 to 3 \"Rate\"\r\nstock n {r}")
+        fingerprint(
+            "model \"N\" # note\r\ntime 0 to 3\r\nparameter r = -2.5 range 0 to 3 \"Rate\"\r\nstock n {r}"
+        )
     );
-    assert_ne!(plain, fingerprint("time 0 to 3 parameter r = 1 stock n { 2*r }"));
+    assert_ne!(
+        plain,
+        fingerprint("time 0 to 3 parameter r = 1 stock n { 2*r }")
+    );
 }

@@ -7,7 +7,8 @@ use proptest::prelude::*;
 use super::*;
 
 /// `x` is the sine of time.
-const OSCILLATOR: &str = "stock x { 0 } stock v { 1 } flow dx : out -> x { v } flow dv : out -> v { -x }";
+const OSCILLATOR: &str =
+    "stock x { 0 } stock v { 1 } flow dx : out -> x { v } flow dv : out -> v { -x }";
 const CLOCK: &str = "stock age { 0 } flow ageing : out -> age { 1 }";
 
 /// Holds the integral of `rate` from 0 to 20, taken in one output step, to its exact value.
@@ -17,7 +18,11 @@ fn assert_integral(solvers: &[&str], others: &str, rate: &str, exact: f64, toler
         let table = run_compiled(&format!(
             "time 0 to 20 step 20 solver {solver} {others} var t {{ time.now }} stock s {{ 0 }} flow f : out -> s {{ {rate} }}"
         ));
-        assert!((table.last("s") - exact).abs() <= tolerance * exact, "{solver}, {rate}: {}", table.last("s"));
+        assert!(
+            (table.last("s") - exact).abs() <= tolerance * exact,
+            "{solver}, {rate}: {}",
+            table.last("s")
+        );
         assert_eq!(table.warnings, "", "{solver}, {rate}");
     }
 }
@@ -38,21 +43,44 @@ fn no_window_of_time_is_stepped_over() {
         ("spike(t)", 1.0),
         ("steps(t)", 1.0),
     ] {
-        let curves =
-            "curve spike { (5.3, 0), (5.31, 100), (5.32, 0) } curve steps hold { (0, 0), (5.3, 100), (5.31, 0) }";
+        let curves = "curve spike { (5.3, 0), (5.31, 100), (5.32, 0) } curve steps hold { (0, 0), (5.3, 100), (5.31, 0) }";
         assert_integral(&ADAPTIVE, curves, rate, exact, 1e-8);
     }
 }
 
 #[test]
 fn no_window_of_a_stock_is_stepped_over() {
-    assert_integral(&ADAPTIVE, CLOCK, "1 if age > 5.3 & age < 5.3001, 0 otherwise", 1e-4, 1e-8);
+    assert_integral(
+        &ADAPTIVE,
+        CLOCK,
+        "1 if age > 5.3 & age < 5.3001, 0 otherwise",
+        1e-4,
+        1e-8,
+    );
     // An error of 1e-8 in the peak is one of 1e-4 in how far it passes the threshold.
-    assert_integral(&ADAPTIVE, OSCILLATOR, "1 if x > 0.9999, 0 otherwise", 6.0 * 0.9999_f64.acos(), 1e-3);
-    assert_integral(&ADAPTIVE, OSCILLATOR, "1 if delay(x, 2) > 0.999, 0 otherwise", 6.0 * 0.999_f64.acos(), 1e-4);
+    assert_integral(
+        &ADAPTIVE,
+        OSCILLATOR,
+        "1 if x > 0.9999, 0 otherwise",
+        6.0 * 0.9999_f64.acos(),
+        1e-3,
+    );
+    assert_integral(
+        &ADAPTIVE,
+        OSCILLATOR,
+        "1 if delay(x, 2) > 0.999, 0 otherwise",
+        6.0 * 0.999_f64.acos(),
+        1e-4,
+    );
     // An implicit step of any length ends on this stock's true value.
     let follower = "stock n { 1 } flow dn : out -> n { -1e6*(n - cos(t)) - sin(t) }";
-    assert_integral(&["stiff tolerance 1e-6"], follower, "1 if n > 0.99, 0 otherwise", 7.0 * 0.99_f64.acos(), 1e-3);
+    assert_integral(
+        &["stiff tolerance 1e-6"],
+        follower,
+        "1 if n > 0.99, 0 otherwise",
+        7.0 * 0.99_f64.acos(),
+        1e-3,
+    );
 }
 
 #[test]
@@ -60,7 +88,10 @@ fn no_smooth_peak_is_stepped_over() {
     for (rate, exact) in [
         ("exp(-((t - 5.3)/0.01)^2)", 0.01 * PI.sqrt()),
         ("exp(-((age - 5.3)/0.01)^2)", 0.01 * PI.sqrt()),
-        ("1 / (1 + ((t - 5.3)/1e-4)^2)", 1e-4 * (5.3e4_f64.atan() + 14.7e4_f64.atan())),
+        (
+            "1 / (1 + ((t - 5.3)/1e-4)^2)",
+            1e-4 * (5.3e4_f64.atan() + 14.7e4_f64.atan()),
+        ),
         ("tanh(500*(t - 5.3)) - tanh(500*(t - 5.4))", 0.2),
     ] {
         assert_integral(&["adaptive"], CLOCK, rate, exact, 1e-6);
@@ -70,7 +101,10 @@ fn no_smooth_peak_is_stepped_over() {
 #[test]
 fn a_delay_passes_on_a_short_window() {
     for (rate, exact) in [
-        ("delay({ 1000 if t > 5.3 & t < 5.301, 0 otherwise }, 9)", 1.0),
+        (
+            "delay({ 1000 if t > 5.3 & t < 5.301, 0 otherwise }, 9)",
+            1.0,
+        ),
         ("delay(10 + max(0, 1 - abs(t - 5.3)/0.01), 9)", 200.01),
         ("delay(exp(-((t - 5.3)/0.01)^2), 9)", 0.01 * PI.sqrt()),
         ("delay(sin(t), 3)", 1.0 - 17_f64.cos()),
@@ -82,7 +116,13 @@ fn a_delay_passes_on_a_short_window() {
 #[test]
 fn a_branch_is_not_blamed_for_what_lies_past_its_condition() {
     assert_integral(&ADAPTIVE, "", "sqrt(max(0, 4 - t))", 16.0 / 3.0, 1e-6);
-    assert_integral(&ADAPTIVE, CLOCK, "ln(5 - age) if age < 4, 0 otherwise", 5.0 * 5_f64.ln() - 4.0, 1e-6);
+    assert_integral(
+        &ADAPTIVE,
+        CLOCK,
+        "ln(5 - age) if age < 4, 0 otherwise",
+        5.0 * 5_f64.ln() - 4.0,
+        1e-6,
+    );
 }
 
 #[test]
@@ -93,16 +133,34 @@ fn an_empty_stock_fills_in_a_brief_surplus() {
             "time 0 to 8 step 8 solver {solver} stock pond nonnegative {{ 0 }}
              flow rain : out -> pond {{ 1 + sin(time.now) }} flow pump : pond -> out {{ 1.99 }}"
         ));
-        assert_close(table.last("pond"), start.cos() - 8_f64.cos() - 0.99 * (8.0 - 2.0 * PI - start), 1e-6);
-        assert_eq!(table.warnings.matches("warning").count(), 1, "{}", table.warnings);
+        assert_close(
+            table.last("pond"),
+            start.cos() - 8_f64.cos() - 0.99 * (8.0 - 2.0 * PI - start),
+            1e-6,
+        );
+        assert_eq!(
+            table.warnings.matches("warning").count(),
+            1,
+            "{}",
+            table.warnings
+        );
     }
 }
 
 #[test]
 fn an_event_fires_for_a_condition_that_holds_only_for_a_moment() {
-    for (condition, firings) in [("time.now = 5.3", 1.0), ("x > 0.999999", 3.0), ("abs(x - 0.5) < 1e-9", 7.0)] {
-        let event = format!("stock count {{ 0 }} event e when {{ {condition} }} {{ count <- count + 1 }}");
-        assert_eq!(run(&format!("time 0 to 20 step 20 {OSCILLATOR} {event}")).last("count"), firings, "{condition}");
+    for (condition, firings) in [
+        ("time.now = 5.3", 1.0),
+        ("x > 0.999999", 3.0),
+        ("abs(x - 0.5) < 1e-9", 7.0),
+    ] {
+        let event =
+            format!("stock count {{ 0 }} event e when {{ {condition} }} {{ count <- count + 1 }}");
+        assert_eq!(
+            run(&format!("time 0 to 20 step 20 {OSCILLATOR} {event}")).last("count"),
+            firings,
+            "{condition}"
+        );
     }
 }
 
@@ -119,12 +177,21 @@ fn stocks_that_stay_equal_raise_no_doubt() {
 fn what_cannot_be_proved_is_warned_of() {
     let warnings = |rate: &str| {
         let stocks = "stock a { 0.7 } stock b { 0.3 } flow move : a -> b { 0.3*a }";
-        run(&format!("time 0 to 20 {stocks} stock s {{ 0 }} flow f : out -> s {{ {rate} }}")).warnings
+        run(&format!(
+            "time 0 to 20 {stocks} stock s {{ 0 }} flow f : out -> s {{ {rate} }}"
+        ))
+        .warnings
     };
     let looping = "k := 0, again:{ k <- k + 1, k if k > time.now, iterate again otherwise }";
-    assert_says(&warnings(looping), &["`f` has a condition inside a loop", "window may be missed"]);
+    assert_says(
+        &warnings(looping),
+        &["`f` has a condition inside a loop", "window may be missed"],
+    );
     assert_eq!(warnings(&looping.replace("time.now", "3")), "");
-    assert_says(&warnings("1 if a + b >= 1, 0 otherwise"), &["`f` switched at", "equal to within the tolerance"]);
+    assert_says(
+        &warnings("1 if a + b >= 1, 0 otherwise"),
+        &["`f` switched at", "equal to within the tolerance"],
+    );
 }
 
 #[test]
@@ -138,7 +205,10 @@ fn a_fixed_step_warns_of_a_window_that_it_misses() {
     };
     let season = "season >= 0.35 & season < 0.6";
     for solver in ["euler", "rk4", "discrete"] {
-        assert_says(&warnings(solver, season), &["from time 0.35 to 0.6 in `f` is missed"]);
+        assert_says(
+            &warnings(solver, season),
+            &["from time 0.35 to 0.6 in `f` is missed"],
+        );
         for missed in ["t > 5 & t < 6", "season < 0.5"] {
             assert_says(&warnings(solver, missed), &["is missed"]);
         }
@@ -146,7 +216,10 @@ fn a_fixed_step_warns_of_a_window_that_it_misses() {
             assert_eq!(warnings(solver, picks_steps), "", "{picks_steps}");
         }
     }
-    assert_says(&warnings("rk4 substeps 10", season), &["does not fit the steps"]);
+    assert_says(
+        &warnings("rk4 substeps 10", season),
+        &["does not fit the steps"],
+    );
     assert_eq!(warnings("rk4 substeps 100", season), "");
 }
 
@@ -158,7 +231,10 @@ fn a_fixed_step_warns_of_a_peak_in_the_data_between_steps() {
         )
     };
     let data = [("d.csv", "time,v\n0,0\n3.3,0\n3.4,10\n3.5,0\n5,0\n")];
-    assert_says(&run_beside(&model("euler"), &data).warnings, &["`v` has several points within one step"]);
+    assert_says(
+        &run_beside(&model("euler"), &data).warnings,
+        &["`v` has several points within one step"],
+    );
     for solver in ["adaptive", "euler substeps 10"] {
         let table = run_beside(&model(solver), &data);
         assert_close(table.last("s"), 1.0, 1e-12);
@@ -166,7 +242,8 @@ fn a_fixed_step_warns_of_a_peak_in_the_data_between_steps() {
     }
 }
 
-/// A resource and a consumer, with a harvest season, a threshold, and a pool that follows the resource fast.
+/// A resource and a consumer, with a harvest season, a threshold, and a pool that follows the
+/// resource fast.
 fn seasonal_model() -> impl Strategy<Value = String> {
     let season = (0.0..0.8, -4.0..-0.7);
     let rates = (0.5..3.0, 0.2..1.0, 0.0..5.0);

@@ -2,7 +2,8 @@
 
 use super::*;
 
-/// Each factor of e by which a stock falls or rises adds an error of a few times the tolerance, and here are 100 or more.
+/// Each factor of e by which a stock falls or rises adds an error of a few times the tolerance, and
+/// here are 100 or more.
 const TROUGH_ERROR: f64 = 1e-5;
 
 #[test]
@@ -35,9 +36,14 @@ fn a_rare_invader_arrives_on_time_and_an_absent_one_never() {
 #[test]
 fn a_trough_too_deep_to_represent_is_warned_of_only_if_the_population_would_return() {
     let model = |later: &str| {
-        format!("time 0 to 20 stock n {{ 1 }} flow f : out -> n {{ n*{{ -99 if time.now < 9, {later} otherwise }} }}")
+        format!(
+            "time 0 to 20 stock n {{ 1 }} flow f : out -> n {{ n*{{ -99 if time.now < 9, {later} otherwise }} }}"
+        )
     };
-    assert_says(&run_compiled(&model("99")).warnings, &["`n` fell below 1e-290", "growing again"]);
+    assert_says(
+        &run_compiled(&model("99")).warnings,
+        &["`n` fell below 1e-290", "growing again"],
+    );
     let table = run_compiled(&model("-1"));
     assert_eq!((table.last("n"), table.warnings.as_str()), (0.0, ""));
 }
@@ -45,13 +51,24 @@ fn a_trough_too_deep_to_represent_is_warned_of_only_if_the_population_would_retu
 #[test]
 fn a_stock_that_drains_by_a_root_or_a_power_reaches_zero_and_stays() {
     for solver in ADAPTIVE {
-        for (rate, power) in [("sqrt(w)", 0.5), ("cbrt(w)", 1.0 / 3.0), ("w^0.1", 0.1), ("w^0.75", 0.75)] {
+        for (rate, power) in [
+            ("sqrt(w)", 0.5),
+            ("cbrt(w)", 1.0 / 3.0),
+            ("w^0.1", 0.1),
+            ("w^0.75", 0.75),
+        ] {
             let table = run_compiled(&format!(
                 "time 0 to 8 solver {solver} stock w {{ 4 }} stock sea {{ 0 }} flow f : w -> sea {{ {rate} }}"
             ));
             let root = |t: f64| (1.0 - (1.0 - power) * t / 4_f64.powf(1.0 - power)).max(0.0);
-            table.assert_follows("sea", 1e-6, |t| 4.0 - 4.0 * root(t).powf(1.0 / (1.0 - power)));
-            assert_eq!((table.last("w"), table.warnings.as_str()), (0.0, ""), "{solver}, {rate}");
+            table.assert_follows("sea", 1e-6, |t| {
+                4.0 - 4.0 * root(t).powf(1.0 / (1.0 - power))
+            });
+            assert_eq!(
+                (table.last("w"), table.warnings.as_str()),
+                (0.0, ""),
+                "{solver}, {rate}"
+            );
         }
     }
 }
@@ -63,14 +80,20 @@ fn tanks_in_a_row_fill_from_empty_and_drain_again() {
             "time 0 to 30 step 30 solver {solver} stock a {{ 4 }} stock b {{ 0 }} stock c {{ 0 }} stock sea {{ 0 }}
              flow f : a -> b {{ sqrt(a) }} flow g : b -> c {{ sqrt(b) }} flow h : c -> sea {{ sqrt(c) }}"
         ));
-        assert_eq!(["a", "b", "c"].map(|tank| table.last(tank)), [0.0; 3], "{solver}");
+        assert_eq!(
+            ["a", "b", "c"].map(|tank| table.last(tank)),
+            [0.0; 3],
+            "{solver}"
+        );
         assert_close(table.last("sea"), 4.0, 1e-12);
     }
 }
 
 #[test]
 fn a_flow_that_stops_at_zero_leaves_exactly_zero() {
-    let table = run("time 0 to 9 stock w { 4 } flow f : w -> out { 0.7 if w > 0, 0 otherwise } var depth { sqrt(w) }");
+    let table = run(
+        "time 0 to 9 stock w { 4 } flow f : w -> out { 0.7 if w > 0, 0 otherwise } var depth { sqrt(w) }",
+    );
     assert_eq!(table.last("depth"), 0.0);
 }
 

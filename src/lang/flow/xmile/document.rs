@@ -1,4 +1,5 @@
-//! An XMILE model with its modules laid out, its connections made and its flows attached to their stocks.
+//! An XMILE model with its modules laid out, its connections made and its flows attached to their
+//! stocks.
 
 use std::collections::HashMap;
 
@@ -25,7 +26,8 @@ pub struct Document {
     pub units: UnitTable,
     /// The keys of the macros that the file defines.
     pub macros: Vec<String>,
-    /// Whether `INT` and `MOD` round towards zero, as Vensim's do, and not down as the standard has it.
+    /// Whether `INT` and `MOD` round towards zero, as Vensim's do, and not down as the standard has
+    /// it.
     pub rounds_towards_zero: bool,
 }
 
@@ -115,14 +117,24 @@ impl Timing {
 
 impl Dimension {
     pub fn label(&self, position: usize) -> String {
-        self.labels.get(position).cloned().unwrap_or_else(|| (position + 1).to_string())
+        self.labels
+            .get(position)
+            .cloned()
+            .unwrap_or_else(|| (position + 1).to_string())
     }
 
-    /// The position of a label, which may follow the dimension's name and a dot, or of a number from 1.
+    /// The position of a label, which may follow the dimension's name and a dot, or of a number
+    /// from 1.
     pub fn position(&self, label: &str) -> Option<usize> {
         let (label, prefix) = (key(label), key(&self.name) + ".");
         let label = label.strip_prefix(&prefix).unwrap_or(&label);
-        let numbered = || label.parse::<usize>().ok()?.checked_sub(1).filter(|&position| position < self.size);
+        let numbered = || {
+            label
+                .parse::<usize>()
+                .ok()?
+                .checked_sub(1)
+                .filter(|&position| position < self.size)
+        };
         self.positions.get(label).copied().or_else(numbered)
     }
 }
@@ -131,10 +143,18 @@ impl Variable {
     /// The values of an auxiliary that is nothing but numbers.
     pub fn constants(&self) -> Option<Vec<f64>> {
         let number = |equation: &Equation| match equation {
-            Equation { expr: Some(Expr::Number(number)), graph: None, .. } => Some(*number),
+            Equation {
+                expr: Some(Expr::Number(number)),
+                graph: None,
+                ..
+            } => Some(*number),
             _ => None,
         };
-        self.equations.iter().map(number).collect::<Option<_>>().filter(|_| self.kind == Kind::Auxiliary)
+        self.equations
+            .iter()
+            .map(number)
+            .collect::<Option<_>>()
+            .filter(|_| self.kind == Kind::Auxiliary)
     }
 
     pub fn equation(&self, element: usize) -> &Equation {
@@ -143,8 +163,8 @@ impl Variable {
 }
 
 impl Document {
-    /// The variable that `name` means in `scope`: its own, one after a module's name and a dot, or after a dot alone
-    /// one of the top model.
+    /// The variable that `name` means in `scope`: its own, one after a module's name and a dot, or
+    /// after a dot alone one of the top model.
     pub fn find(&self, scope: ModuleId, name: &str) -> Option<VariableId> {
         let key = key(name);
         if let Some(found) = self.find_within(scope, &key) {
@@ -152,7 +172,9 @@ impl Document {
         }
         match key.split_once('.')? {
             ("", rest) => self.find_within(ROOT, rest),
-            _ => self.lineage(scope).find_map(|outer| self.find_within(outer, &key)),
+            _ => self
+                .lineage(scope)
+                .find_map(|outer| self.find_within(outer, &key)),
         }
     }
 
@@ -177,11 +199,15 @@ impl Document {
     pub fn full_name(&self, variable: VariableId) -> String {
         let Variable { name, module, .. } = &self.variables[variable];
         let modules = self.lineage(*module).filter(|&module| module != ROOT);
-        modules.fold(name.clone(), |name, module| format!("{}.{name}", self.modules[module].name))
+        modules.fold(name.clone(), |name, module| {
+            format!("{}.{name}", self.modules[module].name)
+        })
     }
 
     pub fn element_count(&self, dimensions: &[DimensionId]) -> usize {
-        dimensions.iter().fold(1, |count, &dimension| count.saturating_mul(self.dimensions[dimension].size))
+        dimensions.iter().fold(1, |count, &dimension| {
+            count.saturating_mul(self.dimensions[dimension].size)
+        })
     }
 
     /// The position along each dimension of the element with this index.
@@ -197,12 +223,19 @@ impl Document {
         dimensions
             .iter()
             .zip(positions)
-            .fold(0, |element, (&id, position)| element * self.dimensions[id].size + position)
+            .fold(0, |element, (&id, position)| {
+                element * self.dimensions[id].size + position
+            })
     }
 
-    /// Whether there are units to check, beyond those that Vensim gives to the constants that describe its run.
+    /// Whether there are units to check, beyond those that Vensim gives to the constants that
+    /// describe its run.
     pub fn has_units(&self) -> bool {
-        let describes_run = |name| ["time_step", "initial_time", "final_time", "saveper"].contains(&key(name).as_str());
-        self.variables.iter().any(|variable| !variable.units.is_empty() && !describes_run(&variable.name))
+        let describes_run = |name| {
+            ["time_step", "initial_time", "final_time", "saveper"].contains(&key(name).as_str())
+        };
+        self.variables
+            .iter()
+            .any(|variable| !variable.units.is_empty() && !describes_run(&variable.name))
     }
 }

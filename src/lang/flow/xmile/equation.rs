@@ -1,4 +1,5 @@
-//! XMILE's equations, from text to a tree. Keywords and names ignore letter case, and `{ }` holds a comment.
+//! XMILE's equations, from text to a tree. Keywords and names ignore letter case, and `{ }` holds a
+//! comment.
 //!
 //! ```text
 //! expr      = unary (OPERATOR unary)*       loosest first: OR, AND, = <>, < <= > >=, + -, * / MOD
@@ -14,8 +15,8 @@ use winnow::combinator::{opt, preceded, separated};
 use winnow::stream::Stream;
 
 use crate::source::parse::{
-    self, Infix, Infixes, Input, Parsed, backtrack, climb, decimal, expect, fail, nested, skip_trivia, span_from,
-    symbol, upcoming,
+    self, Infix, Infixes, Input, Parsed, backtrack, climb, decimal, expect, fail, nested,
+    skip_trivia, span_from, symbol, upcoming,
 };
 use crate::source::{Diagnostic, FileId, Span, Spanned};
 
@@ -65,7 +66,11 @@ pub enum Operator {
 const LEVELS: [&[(&str, Operator)]; 6] = [
     &[("or", Operator::Or)],
     &[("and", Operator::And)],
-    &[("==", Operator::Compare("=")), ("=", Operator::Compare("=")), ("<>", Operator::Compare("!="))],
+    &[
+        ("==", Operator::Compare("=")),
+        ("=", Operator::Compare("=")),
+        ("<>", Operator::Compare("!=")),
+    ],
     &[
         ("<=", Operator::Compare("<=")),
         (">=", Operator::Compare(">=")),
@@ -73,31 +78,61 @@ const LEVELS: [&[(&str, Operator)]; 6] = [
         (">", Operator::Compare(">")),
     ],
     &[("+", Operator::Add), ("-", Operator::Subtract)],
-    &[("*", Operator::Multiply), ("/", Operator::Divide), ("mod", Operator::Modulo)],
+    &[
+        ("*", Operator::Multiply),
+        ("/", Operator::Divide),
+        ("mod", Operator::Modulo),
+    ],
 ];
 
 /// A name with its escapes undone and single spaces between its words.
 pub fn readable(name: &str) -> String {
-    let name = name.strip_prefix('"').and_then(|name| name.strip_suffix('"')).unwrap_or(name);
-    let parts = name.split("\\\\").map(|part| part.replace("\\n", " ").replace("\\\"", "\""));
-    parts.collect::<Vec<_>>().join("\\").split_whitespace().collect::<Vec<_>>().join(" ")
+    let name = name
+        .strip_prefix('"')
+        .and_then(|name| name.strip_suffix('"'))
+        .unwrap_or(name);
+    let parts = name
+        .split("\\\\")
+        .map(|part| part.replace("\\n", " ").replace("\\\"", "\""));
+    parts
+        .collect::<Vec<_>>()
+        .join("\\")
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// What all the spellings of one name have in common.
 pub fn key(name: &str) -> String {
-    let name = readable(name).nfc().collect::<String>().to_lowercase().replace('"', "").replace('·', ".");
-    name.split([' ', '_']).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
+    let name = readable(name)
+        .nfc()
+        .collect::<String>()
+        .to_lowercase()
+        .replace('"', "")
+        .replace('·', ".");
+    name.split([' ', '_'])
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()
+        .join("_")
 }
 
-/// One expression, or several with commas or semicolons between them; none if there is only a comment.
+/// One expression, or several with commas or semicolons between them; none if there is only a
+/// comment.
 ///
-/// An error has no place, since entities in the XML put offsets in the equation out of step with the file.
+/// An error has no place, since entities in the XML put offsets in the equation out of step with
+/// the file.
 pub fn parse(text: &str) -> Result<Vec<Expr>, Diagnostic> {
     let input = &mut parse::input(text, FileId::MAIN, 0, comment_length);
-    let unplaced = |error: Diagnostic| Diagnostic { span: None, ..error };
+    let unplaced = |error: Diagnostic| Diagnostic {
+        span: None,
+        ..error
+    };
     let mut list = Vec::new();
     while !upcoming(input).is_empty() {
-        list.push(expression(input).map_err(|error| unplaced(parse::diagnose(input, error, "a value")))?);
+        list.push(
+            expression(input)
+                .map_err(|error| unplaced(parse::diagnose(input, error, "a value")))?,
+        );
         if !take(input, ",") && !take(input, ";") && !upcoming(input).is_empty() {
             return Err(unplaced(parse::unexpected(input, "an operator")));
         }
@@ -117,9 +152,11 @@ fn is_name_part(character: char) -> bool {
 
 /// Whether `text` starts with this punctuation, or with this whole word in any letter case.
 fn starts_with(text: &str, token: &str) -> bool {
-    let Some((start, after)) = text.split_at_checked(token.len()) else { return false };
-    let runs_on =
-        (token.ends_with(is_name_part) && after.starts_with(is_name_part)) || (token == "<" && after.starts_with('>'));
+    let Some((start, after)) = text.split_at_checked(token.len()) else {
+        return false;
+    };
+    let runs_on = (token.ends_with(is_name_part) && after.starts_with(is_name_part))
+        || (token == "<" && after.starts_with('>'));
     start.eq_ignore_ascii_case(token) && !runs_on
 }
 
@@ -134,7 +171,11 @@ fn take(input: &mut Input<'_>, token: &str) -> bool {
 }
 
 fn require(input: &mut Input<'_>, token: &str) -> Parsed<()> {
-    if take(input, token) { Ok(()) } else { fail(parse::unexpected(input, &format!("`{token}`"))) }
+    if take(input, token) {
+        Ok(())
+    } else {
+        fail(parse::unexpected(input, &format!("`{token}`")))
+    }
 }
 
 fn expression(input: &mut Input<'_>) -> Parsed<Expr> {
@@ -155,7 +196,11 @@ impl Infixes for Xmile {
     fn operator(text: &str) -> Option<Infix<Operator>> {
         LEVELS.iter().zip(0..).find_map(|(level, precedence)| {
             let &(token, operator) = level.iter().find(|(token, _)| starts_with(text, token))?;
-            Some(Infix { operator, length: token.len(), precedence })
+            Some(Infix {
+                operator,
+                length: token.len(),
+                precedence,
+            })
         })
     }
 
@@ -188,13 +233,21 @@ fn unary(input: &mut Input<'_>) -> Parsed<Expr> {
             return unary(input).map(|operand| Expr::Not(Box::new(operand)));
         }
         let base = expect("a value", primary)(input)?;
-        Ok(if take(input, "^") { Expr::Chain(Box::new(base), vec![(Operator::Power, unary(input)?)]) } else { base })
+        Ok(if take(input, "^") {
+            Expr::Chain(Box::new(base), vec![(Operator::Power, unary(input)?)])
+        } else {
+            base
+        })
     })
 }
 
 fn primary(input: &mut Input<'_>) -> Parsed<Expr> {
     if let Some(digits) = opt(decimal).parse_next(input)? {
-        let number = digits.value.parse().ok().filter(|number: &f64| number.is_finite());
+        let number = digits
+            .value
+            .parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite());
         return number.map_or_else(
             || fail(Diagnostic::error(digits.span, "a number is too large")),
             |number| Ok(Expr::Number(number)),
@@ -207,7 +260,10 @@ fn primary(input: &mut Input<'_>) -> Parsed<Expr> {
     if take(input, "IF") {
         return cases(input);
     }
-    let mut reference = Reference { name: name(input)?, subscripts: Vec::new() };
+    let mut reference = Reference {
+        name: name(input)?,
+        subscripts: Vec::new(),
+    };
     if take(input, "[") {
         reference.subscripts = separated(1.., subscript, symbol(",")).parse_next(input)?;
         require(input, "]")?;
@@ -238,14 +294,20 @@ fn cases(input: &mut Input<'_>) -> Parsed<Expr> {
 
 fn subscript(input: &mut Input<'_>) -> Parsed<Subscript> {
     if take(input, "*") {
-        return opt(preceded(symbol(":"), name)).map(Subscript::All).parse_next(input);
+        return opt(preceded(symbol(":"), name))
+            .map(Subscript::All)
+            .parse_next(input);
     }
     let first = expression(input)?;
     // Vensim's way to mark the dimension that a sum goes over.
     if let Some(dimension) = first.plain_name().filter(|_| take(input, "!")) {
         return Ok(Subscript::All(Some(dimension.to_owned())));
     }
-    Ok(if take(input, ":") { Subscript::Range(first, expression(input)?) } else { Subscript::One(first) })
+    Ok(if take(input, ":") {
+        Subscript::Range(first, expression(input)?)
+    } else {
+        Subscript::One(first)
+    })
 }
 
 /// Plain and quoted parts, joined by dots.
@@ -264,7 +326,10 @@ fn name(input: &mut Input<'_>) -> Parsed<String> {
     });
     input.next_slice(end.unwrap_or(text.len()));
     match name.as_str() {
-        _ if quoted => fail(Diagnostic::error(span_from(input, start), "a quoted name is never closed")),
+        _ if quoted => fail(Diagnostic::error(
+            span_from(input, start),
+            "a quoted name is never closed",
+        )),
         "" => backtrack(),
         _ => Ok(name),
     }
@@ -278,10 +343,14 @@ impl Expr {
             Self::Name(reference) => reference.parts().collect(),
             Self::Call(reference, arguments) => reference.parts().chain(arguments).collect(),
             Self::Negate(operand) | Self::Not(operand) => vec![operand],
-            Self::Chain(first, links) => {
-                std::iter::once(&**first).chain(links.iter().map(|(_, operand)| operand)).collect()
-            }
-            Self::Cases(cases, otherwise) => cases.iter().flat_map(|(a, b)| [a, b]).chain([&**otherwise]).collect(),
+            Self::Chain(first, links) => std::iter::once(&**first)
+                .chain(links.iter().map(|(_, operand)| operand))
+                .collect(),
+            Self::Cases(cases, otherwise) => cases
+                .iter()
+                .flat_map(|(a, b)| [a, b])
+                .chain([&**otherwise])
+                .collect(),
         }
     }
 
@@ -303,20 +372,29 @@ impl Expr {
 
 impl Reference {
     pub fn to(name: &str) -> Self {
-        Self { name: name.to_owned(), subscripts: Vec::new() }
+        Self {
+            name: name.to_owned(),
+            subscripts: Vec::new(),
+        }
     }
 
     /// The name as that of a built-in function, without the vendor's prefix that it may have.
     pub fn function(&self) -> String {
         let key = key(&self.name);
-        ["std.", "isee."].iter().find_map(|prefix| key.strip_prefix(prefix)).unwrap_or(&key).to_owned()
+        ["std.", "isee."]
+            .iter()
+            .find_map(|prefix| key.strip_prefix(prefix))
+            .unwrap_or(&key)
+            .to_owned()
     }
 
     fn parts(&self) -> impl Iterator<Item = &Expr> {
-        self.subscripts.iter().flat_map(|subscript| match subscript {
-            Subscript::All(_) => vec![],
-            Subscript::Range(first, last) => vec![first, last],
-            Subscript::One(index) => vec![index],
-        })
+        self.subscripts
+            .iter()
+            .flat_map(|subscript| match subscript {
+                Subscript::All(_) => vec![],
+                Subscript::Range(first, last) => vec![first, last],
+                Subscript::One(index) => vec![index],
+            })
     }
 }

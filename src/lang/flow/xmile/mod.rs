@@ -1,7 +1,8 @@
 //! XMILE models, such as Stella saves, turned into the text of a flow model.
 //!
-//! `read` makes a [`Document`] of the XML, refusing by name what a flow model cannot do, and `write` spells it out.
-//! Running an XMILE file compiles that same text, so it gives the same numbers as the imported model.
+//! `read` makes a [`Document`] of the XML, refusing by name what a flow model cannot do, and
+//! `write` spells it out. Running an XMILE file compiles that same text, so it gives the same
+//! numbers as the imported model.
 
 mod document;
 mod equation;
@@ -35,22 +36,41 @@ pub struct Imported {
 
 /// Whether a file's name announces XMILE.
 pub fn is_xmile(path: &Path) -> bool {
-    let is = |known| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known));
+    let is = |known| {
+        path.extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case(known))
+    };
     ["xmile", "stmx", "itmx"].into_iter().any(is)
 }
 
 pub fn import(path: &Path, files: &Files) -> Result<Imported, Report> {
     let xml = files.read_source(path)?;
-    let Conversion { written, warnings, .. } = limits::with_deep_stack(|| convert(path, xml, &Options::default()))?;
-    Ok(Imported { text: written.text, warnings, positions: written.positions })
+    let Conversion {
+        written, warnings, ..
+    } = limits::with_deep_stack(|| convert(path, xml, &Options::default()))?;
+    Ok(Imported {
+        text: written.text,
+        warnings,
+        positions: written.positions,
+    })
 }
 
 /// The model under the file's own names, with its constants among the outputs.
 pub fn compile(path: &Path, xml: String, options: &Options) -> Compiled {
-    let model = convert(path, xml, options).map(|Conversion { written, model, warnings }| {
-        Arc::new(OriginalNames::new(model, written.originals, warnings)) as Arc<dyn Model>
-    });
-    Compiled { model, symbols: Vec::new(), dependencies: Vec::new() }
+    let model = convert(path, xml, options).map(
+        |Conversion {
+             written,
+             model,
+             warnings,
+         }| {
+            Arc::new(OriginalNames::new(model, written.originals, warnings)) as Arc<dyn Model>
+        },
+    );
+    Compiled {
+        model,
+        symbols: Vec::new(),
+        dependencies: Vec::new(),
+    }
 }
 
 struct Conversion {
@@ -80,15 +100,27 @@ fn convert(path: &Path, xml: String, options: &Options) -> Result<Conversion, Re
         (written, model) = attempt(false)?;
     }
     warnings.append(&mut written.warnings);
-    Ok(Conversion { written, model: model?, warnings: placed(warnings) })
+    Ok(Conversion {
+        written,
+        model: model?,
+        warnings: placed(warnings),
+    })
 }
 
 fn inconsistent_units(document: &Document, written: &Written, errors: &Report) -> Diagnostic {
-    let warning =
-        Diagnostic::unplaced("the units are incomplete or do not agree, so they are kept as text and not checked");
-    let Some(first) = errors.diagnostics.iter().find(|error| error.is_error()) else { return warning.into_warning() };
-    let warning = warning.into_warning().with_hint(format!("the first fault: {}", first.message));
-    match first.span.and_then(|span| written.variable_at(span.start())) {
+    let warning = Diagnostic::unplaced(
+        "the units are incomplete or do not agree, so they are kept as text and not checked",
+    );
+    let Some(first) = errors.diagnostics.iter().find(|error| error.is_error()) else {
+        return warning.into_warning();
+    };
+    let warning = warning
+        .into_warning()
+        .with_hint(format!("the first fault: {}", first.message));
+    match first
+        .span
+        .and_then(|span| written.variable_at(span.start()))
+    {
         Some(variable) => warning.at(document.variables[variable].span),
         None => warning,
     }

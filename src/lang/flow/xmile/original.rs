@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::sim::{
-    Advance, Axis, Clock, Description, Interrupt, Labels, Layout, Model, Output, Parameter, ParameterId,
-    ParameterValues, Role, Run, Settings, Shape,
+    Advance, Axis, Clock, Description, Interrupt, Labels, Layout, Model, Output, Parameter,
+    ParameterId, ParameterValues, Role, Run, Settings, Shape,
 };
 use crate::source::Report;
 
@@ -21,8 +21,13 @@ pub struct Originals {
 
 impl Originals {
     pub fn add_axis(&mut self, set: &str, name: &str, labels: &[String]) {
-        self.axes
-            .insert(set.to_owned(), Arc::new(Axis { name: name.to_owned(), labels: Labels::Named(labels.to_vec()) }));
+        self.axes.insert(
+            set.to_owned(),
+            Arc::new(Axis {
+                name: name.to_owned(),
+                labels: Labels::Named(labels.to_vec()),
+            }),
+        );
     }
 
     fn restore(&self, name: &mut String, unit: &mut String, shape: &mut Shape) {
@@ -47,9 +52,13 @@ impl OriginalNames {
     pub fn new(model: Arc<dyn Model>, originals: Originals, warnings: Report) -> Self {
         let inner = model.description();
         let mut parameters = inner.parameters.clone();
-        let constants =
-            (0..parameters.len()).filter(|&id| originals.variables.contains_key(&parameters[id].name)).collect();
-        for Parameter { name, unit, shape, .. } in &mut parameters {
+        let constants = (0..parameters.len())
+            .filter(|&id| originals.variables.contains_key(&parameters[id].name))
+            .collect();
+        for Parameter {
+            name, unit, shape, ..
+        } in &mut parameters
+        {
             originals.restore(name, unit, shape);
         }
         let description = Description {
@@ -60,22 +69,50 @@ impl OriginalNames {
             sources: inner.sources.clone(),
             warnings,
         };
-        Self { model, originals, description, constants }
+        Self {
+            model,
+            originals,
+            description,
+            constants,
+        }
     }
 
     fn wrap(&self, run: Box<dyn Run>, settings: &Settings) -> Box<dyn Run> {
-        let (mut timeline, mut outputs) = (run.layout().timeline.clone(), run.layout().outputs.clone());
-        timeline.clock = Clock::Plain { unit: self.originals.time_unit.clone() };
-        for Output { name, unit, shape, .. } in &mut outputs {
+        let (mut timeline, mut outputs) =
+            (run.layout().timeline.clone(), run.layout().outputs.clone());
+        timeline.clock = Clock::Plain {
+            unit: self.originals.time_unit.clone(),
+        };
+        for Output {
+            name, unit, shape, ..
+        } in &mut outputs
+        {
             self.originals.restore(name, unit, shape);
         }
         let mut constants = Vec::new();
         for &id in &self.constants {
-            let Parameter { name, unit, description, shape, .. } = self.description.parameters[id].clone();
+            let Parameter {
+                name,
+                unit,
+                description,
+                shape,
+                ..
+            } = self.description.parameters[id].clone();
             constants.push((id, vec![0.0; shape.len()]));
-            outputs.push(Output { name, unit, description, role: Role::Input, shape });
+            outputs.push(Output {
+                name,
+                unit,
+                description,
+                role: Role::Input,
+                shape,
+            });
         }
-        let mut run = NamedRun { run, layout: Arc::new(Layout { timeline, outputs }), constants, changed: None };
+        let mut run = NamedRun {
+            run,
+            layout: Arc::new(Layout { timeline, outputs }),
+            constants,
+            changed: None,
+        };
         run.show(&settings.parameters);
         Box::new(run)
     }
@@ -86,8 +123,15 @@ impl Model for OriginalNames {
         &self.description
     }
 
-    fn start(&self, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Box<dyn Run>>, Report> {
-        Ok(self.model.start(settings, interrupt)?.map(|run| self.wrap(run, settings)))
+    fn start(
+        &self,
+        settings: &Settings,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Box<dyn Run>>, Report> {
+        Ok(self
+            .model
+            .start(settings, interrupt)?
+            .map(|run| self.wrap(run, settings)))
     }
 
     fn restore(
@@ -96,7 +140,10 @@ impl Model for OriginalNames {
         state: &[u8],
         interrupt: &Interrupt,
     ) -> Result<Option<Box<dyn Run>>, Report> {
-        Ok(self.model.restore(settings, state, interrupt)?.map(|run| self.wrap(run, settings)))
+        Ok(self
+            .model
+            .restore(settings, state, interrupt)?
+            .map(|run| self.wrap(run, settings)))
     }
 }
 
@@ -112,7 +159,10 @@ struct NamedRun {
 impl NamedRun {
     fn show(&mut self, parameters: &ParameterValues) {
         for (id, values) in &mut self.constants {
-            values.iter_mut().enumerate().for_each(|(element, value)| *value = parameters.get(*id, element).as_real());
+            values
+                .iter_mut()
+                .enumerate()
+                .for_each(|(element, value)| *value = parameters.get(*id, element).as_real());
         }
     }
 }

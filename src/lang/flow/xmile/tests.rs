@@ -22,8 +22,13 @@ fn aux(name: &str, equation: &str) -> String {
 }
 
 fn array(name: &str, dimensions: &[&str], equation: &str) -> String {
-    let dimensions: String = dimensions.iter().map(|name| format!("<dim name=\"{name}\"/>")).collect();
-    format!("<aux name=\"{name}\"><dimensions>{dimensions}</dimensions><eqn><![CDATA[{equation}]]></eqn></aux>")
+    let dimensions: String = dimensions
+        .iter()
+        .map(|name| format!("<dim name=\"{name}\"/>"))
+        .collect();
+    format!(
+        "<aux name=\"{name}\"><dimensions>{dimensions}</dimensions><eqn><![CDATA[{equation}]]></eqn></aux>"
+    )
 }
 
 fn imported(xml: &str) -> Result<Imported, Report> {
@@ -34,13 +39,24 @@ fn imported(xml: &str) -> Result<Imported, Report> {
 
 /// Each output's elements at one step after another.
 fn run(xml: &str) -> BTreeMap<String, Vec<f64>> {
-    let model =
-        limits::with_deep_stack(|| compile(Path::new("m.xmile"), xml.to_owned(), &Options::default()).model).unwrap();
-    let mut run = model.start(&Settings::defaults(model.description()), &Interrupt::default()).unwrap().unwrap();
+    let model = limits::with_deep_stack(|| {
+        compile(Path::new("m.xmile"), xml.to_owned(), &Options::default()).model
+    })
+    .unwrap();
+    let mut run = model
+        .start(
+            &Settings::defaults(model.description()),
+            &Interrupt::default(),
+        )
+        .unwrap()
+        .unwrap();
     let mut results = BTreeMap::<_, Vec<_>>::new();
     loop {
         for (index, output) in run.layout().outputs.iter().enumerate() {
-            results.entry(output.name.clone()).or_default().extend(run.output(index));
+            results
+                .entry(output.name.clone())
+                .or_default()
+                .extend(run.output(index));
         }
         if run.advance(&Interrupt::default()).unwrap() == Advance::Finished {
             return results;
@@ -51,13 +67,20 @@ fn run(xml: &str) -> BTreeMap<String, Vec<f64>> {
 /// Each case is the dimensions and the equation of a variable, and the first of its values.
 #[track_caller]
 fn assert_values(outside: &str, given: &str, cases: &[(&[&str], &str, &[f64])]) {
-    let variables =
-        cases.iter().enumerate().map(|(at, (over, equation, _))| array(&format!("case {at}"), over, equation));
-    let results = run(&file(outside, &variables.fold(given.to_owned(), |all, one| all + &one)));
+    let variables = cases
+        .iter()
+        .enumerate()
+        .map(|(at, (over, equation, _))| array(&format!("case {at}"), over, equation));
+    let results = run(&file(
+        outside,
+        &variables.fold(given.to_owned(), |all, one| all + &one),
+    ));
     for (at, (_, equation, expected)) in cases.iter().enumerate() {
         let got = &results[&format!("case {at}")][..expected.len()];
         assert!(
-            got.iter().zip(*expected).all(|(got, expected)| (got - expected).abs() < 1e-12),
+            got.iter()
+                .zip(*expected)
+                .all(|(got, expected)| (got - expected).abs() < 1e-12),
             "{equation} gives {got:?}"
         );
     }
@@ -72,13 +95,29 @@ fn operators_keep_their_xmile_meaning() {
             (&[], "-2^2 + 2^3^2 + 2^-1", &[508.5]),
             (&[], "INT(49 * 1 / 49) + 12 / 2 / 3 - (1 - 2)", &[4.0]),
             (&[], "-10 mod 3 + int(-9.9) {a comment}", &[-8.0]),
-            (&[], "-(1 < 2) + (0 = 1 < 0) + (NOT 0 AND 1 OR 0) + (1 <> 2)", &[2.0]),
+            (
+                &[],
+                "-(1 < 2) + (0 = 1 < 0) + (NOT 0 AND 1 OR 0) + (1 <> 2)",
+                &[2.0],
+            ),
             (&[], "10000000000 * 10000000000 / 1e20", &[1.0]),
-            (&[], "1 + IF TIME < 1 THEN 5 ELSE IF time < 2 THEN 6 ELSE 7 + 1", &[6.0, 7.0, 9.0]),
-            (&[], "SAFEDIV(1, TIME, 9) + MIN(INF, STOPTIME) * DT", &[13.0, 5.0, 4.5]),
+            (
+                &[],
+                "1 + IF TIME < 1 THEN 5 ELSE IF time < 2 THEN 6 ELSE 7 + 1",
+                &[6.0, 7.0, 9.0],
+            ),
+            (
+                &[],
+                "SAFEDIV(1, TIME, 9) + MIN(INF, STOPTIME) * DT",
+                &[13.0, 5.0, 4.5],
+            ),
         ],
     );
-    assert_values("<header><vendor>Ventana Systems</vendor></header>", "", &[(&[], "-10 MOD 3 + INT(-9.9)", &[-10.0])]);
+    assert_values(
+        "<header><vendor>Ventana Systems</vendor></header>",
+        "",
+        &[(&[], "-10 MOD 3 + INT(-9.9)", &[-10.0])],
+    );
 }
 
 #[test]
@@ -88,8 +127,16 @@ fn test_inputs_and_memory_follow_their_definitions() {
         &aux("lag", "IF TIME < 2 THEN 2 ELSE 4"),
         &[
             (&[], "STEP(6, 3)", &[0.0, 0.0, 0.0, 6.0, 6.0]),
-            (&[], "RAMP(2, 1) + RAMP(10, 0, 1)", &[0.0, 10.0, 12.0, 14.0, 16.0]),
-            (&[], "PULSE(5, 1, 2) + PULSE(1, 2)", &[0.0, 5.0, 1.0, 5.0, 0.0]),
+            (
+                &[],
+                "RAMP(2, 1) + RAMP(10, 0, 1)",
+                &[0.0, 10.0, 12.0, 14.0, 16.0],
+            ),
+            (
+                &[],
+                "PULSE(5, 1, 2) + PULSE(1, 2)",
+                &[0.0, 5.0, 1.0, 5.0, 0.0],
+            ),
             (&[], "INIT(TIME + 3)", &[3.0; 5]),
             (&[], "PREVIOUS(SELF, 1) * 2", &[2.0, 4.0, 8.0, 16.0, 32.0]),
             (&[], "DELAY(TIME, 2, 9)", &[9.0, 9.0, 0.0, 1.0, 2.0]),
@@ -107,14 +154,22 @@ fn test_inputs_and_memory_follow_their_definitions() {
 
 #[test]
 fn a_pulse_delivers_its_amount_at_any_dt() {
-    for (method, dt) in [("Euler", "<dt>0.1</dt>"), ("RK4", "<dt reciprocal=\"true\">3</dt>")] {
+    for (method, dt) in [
+        ("Euler", "<dt>0.1</dt>"),
+        ("RK4", "<dt reciprocal=\"true\">3</dt>"),
+    ] {
         let specs = format!(
             "<sim_specs method=\"{method}\" isee:save_interval=\"2\"><start>0</start><stop>4</stop>{dt}</sim_specs>"
         );
-        let stock =
-            "<stock name=\"s\"><eqn>0</eqn><inflow>f</inflow></stock><flow name=\"f\"><eqn>PULSE(5, 1, 2)</eqn></flow>";
+        let stock = "<stock name=\"s\"><eqn>0</eqn><inflow>f</inflow></stock><flow name=\"f\"><eqn>PULSE(5, 1, 2)</eqn></flow>";
         let totals = &run(&file(&specs, stock))["s"];
-        assert_eq!(totals.iter().map(|total| (total * 1e9).round() / 1e9).collect::<Vec<_>>(), [0.0, 5.0, 10.0]);
+        assert_eq!(
+            totals
+                .iter()
+                .map(|total| (total * 1e9).round() / 1e9)
+                .collect::<Vec<_>>(),
+            [0.0, 5.0, 10.0]
+        );
     }
 }
 
@@ -128,11 +183,23 @@ fn random_draws_have_their_means_and_spreads() {
         ("EXPRND(2)", 2.0, 2.0),
         ("POISSON(4)", 4.0, 2.0),
     ];
-    let results = run(&file(specs, &cases.map(|(equation, ..)| aux(equation, equation)).concat()));
+    let results = run(&file(
+        specs,
+        &cases.map(|(equation, ..)| aux(equation, equation)).concat(),
+    ));
     for (equation, mean, deviation) in cases {
-        let moment = |power| results[equation].iter().map(|draw| (draw - mean).powi(power)).sum::<f64>() / 5001.0;
+        let moment = |power| {
+            results[equation]
+                .iter()
+                .map(|draw| (draw - mean).powi(power))
+                .sum::<f64>()
+                / 5001.0
+        };
         // Five standard errors of the mean, and about four of the most skewed spread.
-        assert!(moment(1).abs() < 0.15 && (moment(2).sqrt() - deviation).abs() < 0.16, "{equation}");
+        assert!(
+            moment(1).abs() < 0.15 && (moment(2).sqrt() - deviation).abs() < 0.16,
+            "{equation}"
+        );
     }
 }
 
@@ -142,7 +209,11 @@ fn subscripts_and_reductions_pick_the_right_elements() {
         array("x", &["Patch"], "3, 1, 2"),
         array("n", &["Patch", "Age"], "1,2; 3,4; 5,6;"),
         array("move", &["Age", "Age"], "1,2; 3,4"),
-        array("chain", &["Patch"], "IF Patch = 1 THEN 8 ELSE chain[Patch - 1] / 2"),
+        array(
+            "chain",
+            &["Patch"],
+            "IF Patch = 1 THEN 8 ELSE chain[Patch - 1] / 2",
+        ),
     ];
     assert_values(
         DIMENSIONS,
@@ -153,14 +224,38 @@ fn subscripts_and_reductions_pick_the_right_elements() {
             (&["Patch"], "x[Patch - 1] + 10 * Patch", &[10.0, 23.0, 31.0]),
             (&["Edge"], "x[Edge]", &[2.0, 3.0]),
             (&["Age"], "n[mid, Age] + move[Age, Age]", &[4.0, 8.0]),
-            (&["Age", "Patch"], "n[Patch, Age]", &[1.0, 3.0, 5.0, 2.0, 4.0, 6.0]),
+            (
+                &["Age", "Patch"],
+                "n[Patch, Age]",
+                &[1.0, 3.0, 5.0, 2.0, 4.0, 6.0],
+            ),
             (&["Patch"], "chain", &[8.0, 4.0, 2.0]),
-            (&["Patch"], "x / SUM(x) + SUM(n[Patch, *])", &[3.5, 7.0 + 1.0 / 6.0, 11.0 + 1.0 / 3.0]),
-            (&["Patch"], "SUM(x[Patch!] * x[Patch]) + MAX(x, 2)", &[21.0, 8.0, 14.0]),
-            (&["Age"], "SUM(move[Age, *]) * 10 + SUM(move[*, Age])", &[34.0, 76.0]),
+            (
+                &["Patch"],
+                "x / SUM(x) + SUM(n[Patch, *])",
+                &[3.5, 7.0 + 1.0 / 6.0, 11.0 + 1.0 / 3.0],
+            ),
+            (
+                &["Patch"],
+                "SUM(x[Patch!] * x[Patch]) + MAX(x, 2)",
+                &[21.0, 8.0, 14.0],
+            ),
+            (
+                &["Age"],
+                "SUM(move[Age, *]) * 10 + SUM(move[*, Age])",
+                &[34.0, 76.0],
+            ),
             (&[], "SUM(n[*, 1] * x[*]) + SUM(MAX(x[*], 2))", &[23.0]),
-            (&[], "MEAN(n) + MIN(x[Patch]) + MAX(x[2:3]) + SUM(x[*:Edge]) + MAX(x, 0)", &[14.5]),
-            (&[], "SIZE(n) + SIZE(Patch) + PROD(x) + STDDEV(n[mid, *])", &[15.5]),
+            (
+                &[],
+                "MEAN(n) + MIN(x[Patch]) + MAX(x[2:3]) + SUM(x[*:Edge]) + MAX(x, 0)",
+                &[14.5],
+            ),
+            (
+                &[],
+                "SIZE(n) + SIZE(Patch) + PROD(x) + STDDEV(n[mid, *])",
+                &[15.5],
+            ),
             (&["Patch"], "RANK(x, Patch)", &[2.0, 3.0, 1.0]),
         ],
     );
@@ -169,12 +264,17 @@ fn subscripts_and_reductions_pick_the_right_elements() {
 #[test]
 fn graphs_hold_extrapolate_and_belong_to_elements() {
     let graph = |name, kind| {
-        format!(r#"<gf name="{name}" type="{kind}"><xscale min="1" max="3"/><ypts sep=";">2;6</ypts></gf>"#)
+        format!(
+            r#"<gf name="{name}" type="{kind}"><xscale min="1" max="3"/><ypts sep=";">2;6</ypts></gf>"#
+        )
     };
     let each = r#"<aux name="each"><dimensions><dim name="Age"/></dimensions><eqn>TIME</eqn>
         <element subscript="1"><gf><xpts>0,4</xpts><ypts>0,4</ypts></gf></element>
         <element subscript="2"><gf name="max"/></element></aux>"#;
-    let given = graph("max", "continuous") + &graph("held", "discrete") + &graph("on", "extrapolate") + each;
+    let given = graph("max", "continuous")
+        + &graph("held", "discrete")
+        + &graph("on", "extrapolate")
+        + each;
     assert_values(
         DIMENSIONS,
         &given,
@@ -182,7 +282,11 @@ fn graphs_hold_extrapolate_and_belong_to_elements() {
             (&[], "max(TIME)", &[2.0, 2.0, 4.0, 6.0, 6.0]),
             (&[], "LOOKUP(held, TIME)", &[2.0, 2.0, 2.0, 6.0, 6.0]),
             (&[], "on(TIME)", &[0.0, 2.0, 4.0, 6.0, 8.0]),
-            (&["Age"], "each + LOOKUP(each[Age], 3)", &[3.0, 8.0, 4.0, 8.0]),
+            (
+                &["Age"],
+                "each + LOOKUP(each[Age], 3)",
+                &[3.0, 8.0, 4.0, 8.0],
+            ),
         ],
     );
 }
@@ -194,7 +298,10 @@ fn stocks_take_whatever_they_list_as_flows() {
         <stock name="b"><dimensions><dim name="Age"/></dimensions><inflow>pump</inflow>
             <element subscript="1"><eqn>1</eqn></element><element subscript="2"><eqn>b[1] * 3</eqn></element></stock>
         <flow name="pump"><eqn>0.5</eqn></flow><aux name="seep"><eqn>1.5</eqn></aux><flow name="back"><eqn>-1</eqn></flow>"#;
-    let results = run(&file(&format!("{DIMENSIONS}<behavior><non_negative/></behavior>"), variables));
+    let results = run(&file(
+        &format!("{DIMENSIONS}<behavior><non_negative/></behavior>"),
+        variables,
+    ));
     assert_eq!(results["pond"], [5.0, 3.0, 1.0, 0.0, 0.0]);
     assert_eq!(results["a"], [0.0, 0.5, 1.0, 1.0, 1.0]);
     assert_eq!(results["b"][8..], [2.0, 4.0]);
@@ -207,8 +314,18 @@ fn modules_reach_names_that_their_own_would_hide() {
         aux("pond", "area * 2")
     );
     let module = r#"<module name="Pond"><connect to="Pond.area" from=".area"/></module>"#;
-    let results = run(&file(&inner, &(aux("area", "3") + module + &aux("out", "pond.pond + 1"))));
-    assert_eq!([results["area"][0], results["Pond.area"][0], results["out"][0]], [3.0, 3.0, 7.0]);
+    let results = run(&file(
+        &inner,
+        &(aux("area", "3") + module + &aux("out", "pond.pond + 1")),
+    ));
+    assert_eq!(
+        [
+            results["area"][0],
+            results["Pond.area"][0],
+            results["out"][0]
+        ],
+        [3.0, 3.0, 7.0]
+    );
 }
 
 #[test]
@@ -244,9 +361,14 @@ flow Births [vole/year] : out -> Field_voles {
     );
 
     // A rate a week in a run by days must be warned of, and not be rescaled.
-    let weekly = xml.replace("Years", "Days").replace("/yr", "/week").replace("per year", "1/week");
+    let weekly = xml
+        .replace("Years", "Days")
+        .replace("/yr", "/week")
+        .replace("per year", "1/week");
     let model = imported(&weekly).unwrap();
-    assert!(model.warnings.to_string().contains("kept as text") && model.text.contains("\"(1/week)\""));
+    assert!(
+        model.warnings.to_string().contains("kept as text") && model.text.contains("\"(1/week)\"")
+    );
     assert_eq!(run(&weekly)["Field voles"], run(xml)["Field voles"]);
 }
 
@@ -257,14 +379,31 @@ fn what_cannot_be_carried_over_is_refused_by_name() {
     for (outside, variables, said) in [
         (
             "",
-            r#"<stock name="belt"><eqn>0</eqn><conveyor><len>2</len></conveyor></stock>"#.to_owned(),
+            r#"<stock name="belt"><eqn>0</eqn><conveyor><len>2</len></conveyor></stock>"#
+                .to_owned(),
             "`belt` is a conveyor",
         ),
-        ("", r#"<stock name="line"><eqn>0</eqn><queue/></stock>"#.to_owned(), "`line` is a queue"),
-        (r#"<macro name="TWICE"><parm>x</parm><eqn>2*x</eqn></macro>"#, aux("a", "twice(1)"), "`twice` is a macro"),
-        (r#"<data><import resource="in.csv"/></data>"#, aux("a", "1"), "`in.csv`"),
+        (
+            "",
+            r#"<stock name="line"><eqn>0</eqn><queue/></stock>"#.to_owned(),
+            "`line` is a queue",
+        ),
+        (
+            r#"<macro name="TWICE"><parm>x</parm><eqn>2*x</eqn></macro>"#,
+            aux("a", "twice(1)"),
+            "`twice` is a macro",
+        ),
+        (
+            r#"<data><import resource="in.csv"/></data>"#,
+            aux("a", "1"),
+            "`in.csv`",
+        ),
         ("", aux("a", "CYCLETIME(1)"), "`CYCLETIME` is a function"),
-        ("", aux("rate", "1") + &aux("a", "rtae"), "did you mean `rate`?"),
+        (
+            "",
+            aux("rate", "1") + &aux("a", "rtae"),
+            "did you mean `rate`?",
+        ),
         ("", aux("a", "{to do}"), "in `a`: there is no equation"),
         ("", aux("a", "1 +"), "expected a value"),
         ("", aux("a", "STEP(1)"), "takes 2 arguments"),
@@ -277,32 +416,66 @@ fn what_cannot_be_carried_over_is_refused_by_name() {
             "contains itself",
         ),
     ] {
-        let shown = imported(&file(outside, &variables)).err().expect(said).to_string();
-        assert!(shown.contains(said) && shown.contains("m.xmile:1:"), "{shown}");
+        let shown = imported(&file(outside, &variables))
+            .err()
+            .expect(said)
+            .to_string();
+        assert!(
+            shown.contains(said) && shown.contains("m.xmile:1:"),
+            "{shown}"
+        );
     }
 }
 
 #[test]
 fn units_that_each_use_the_next_many_times_are_expanded_once() {
-    let unit =
-        |n: usize| format!("<unit name=\"u{n}x\"><eqn>1{}</eqn></unit>", format!("*u{0}x/u{0}x", n + 1).repeat(20));
-    let units = format!("<model_units>{}</model_units>", (0..7).map(unit).collect::<String>());
-    assert!(imported(&file(&units, "<aux name=\"a\"><eqn>1</eqn><units>u0x</units></aux>")).is_ok());
+    let unit = |n: usize| {
+        format!(
+            "<unit name=\"u{n}x\"><eqn>1{}</eqn></unit>",
+            format!("*u{0}x/u{0}x", n + 1).repeat(20)
+        )
+    };
+    let units = format!(
+        "<model_units>{}</model_units>",
+        (0..7).map(unit).collect::<String>()
+    );
+    assert!(
+        imported(&file(
+            &units,
+            "<aux name=\"a\"><eqn>1</eqn><units>u0x</units></aux>"
+        ))
+        .is_ok()
+    );
 }
 
 #[test]
 fn a_name_that_is_declared_twice_still_means_the_first() {
     let stock = "<stock name=\"n\"><eqn>1</eqn><inflow>f</inflow></stock>";
-    let said = imported(&file("", &[stock, &aux("f", "1"), &aux("f", "2")].concat())).err().unwrap().to_string();
-    assert!(said.contains("there is already a variable called `f`"), "{said}");
+    let said = imported(&file("", &[stock, &aux("f", "1"), &aux("f", "2")].concat()))
+        .err()
+        .unwrap()
+        .to_string();
+    assert!(
+        said.contains("there is already a variable called `f`"),
+        "{said}"
+    );
 }
 
 #[test]
 fn a_huge_array_is_refused_before_its_flows_are_spelt_out() {
     let stock = r#"<stock name="n"><dimensions><dim name="d"/><dim name="d"/></dimensions>
         <element subscript="1,1"><eqn>1</eqn><inflow>f</inflow></element></stock>"#;
-    let xml = file(r#"<dimensions><dim name="d" size="1000000"/></dimensions>"#, &[stock, &aux("f", "1")].concat());
-    assert!(imported(&xml).err().unwrap().to_string().contains("past the limit"));
+    let xml = file(
+        r#"<dimensions><dim name="d" size="1000000"/></dimensions>"#,
+        &[stock, &aux("f", "1")].concat(),
+    );
+    assert!(
+        imported(&xml)
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("past the limit")
+    );
 }
 
 proptest! {

@@ -1,7 +1,8 @@
 //! XMILE's units, as powers of names.
 //!
-//! XMILE never rescales a value, whereas a flow model rescales a rate in days for a run in weeks. So here each name
-//! is a base unit of its own, and units that agree in the flow model are ones that need no rescaling.
+//! XMILE never rescales a value, whereas a flow model rescales a rate in days for a run in weeks.
+//! So here each name is a base unit of its own, and units that agree in the flow model are ones
+//! that need no rescaling.
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
@@ -61,7 +62,10 @@ impl Powers {
 impl fmt::Display for Powers {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let factors = |sign: i16| {
-            let of_sign = self.0.iter().filter(move |(_, exponent)| exponent.signum() == sign);
+            let of_sign = self
+                .0
+                .iter()
+                .filter(move |(_, exponent)| exponent.signum() == sign);
             of_sign.map(|(name, exponent)| match exponent.unsigned_abs() {
                 1 => name.clone(),
                 power => format!("{name}^{power}"),
@@ -69,7 +73,15 @@ impl fmt::Display for Powers {
         };
         let above = factors(1).collect::<Vec<_>>().join("*");
         let below: String = factors(-1).map(|factor| format!("/{factor}")).collect();
-        write!(f, "[{}{below}]", if above.is_empty() && !below.is_empty() { "1" } else { &above })
+        write!(
+            f,
+            "[{}{below}]",
+            if above.is_empty() && !below.is_empty() {
+                "1"
+            } else {
+                &above
+            }
+        )
     }
 }
 
@@ -94,7 +106,11 @@ impl UnitTable {
 
     fn parse_within(&self, text: &str, depth: usize) -> Option<Powers> {
         // Vensim puts a range after the unit.
-        let text = text.split('[').next()?.replace(" per ", "/").replace('%', "percent");
+        let text = text
+            .split('[')
+            .next()?
+            .replace(" per ", "/")
+            .replace('%', "percent");
         let mut joined = String::new();
         for word in text.split_whitespace() {
             if joined.ends_with(char::is_alphanumeric) && word.starts_with(char::is_alphanumeric) {
@@ -112,17 +128,21 @@ impl UnitTable {
         match formula {
             Expr::Number(1.0) => Some(Powers::default()),
             Expr::Chain(first, links) => {
-                links.iter().try_fold(self.formula(first, depth)?, |product, link| match link {
-                    (Operator::Power, Expr::Number(power)) if power.fract() == 0.0 => {
-                        Some(Powers::default().times(&product, *power as i16))
-                    }
-                    // Stella writes a product with a hyphen, as in `person-days`.
-                    (Operator::Multiply | Operator::Subtract, factor) => {
-                        Some(product.times(&self.formula(factor, depth)?, 1))
-                    }
-                    (Operator::Divide, factor) => Some(product.times(&self.formula(factor, depth)?, -1)),
-                    _ => None,
-                })
+                links
+                    .iter()
+                    .try_fold(self.formula(first, depth)?, |product, link| match link {
+                        (Operator::Power, Expr::Number(power)) if power.fract() == 0.0 => {
+                            Some(Powers::default().times(&product, *power as i16))
+                        }
+                        // Stella writes a product with a hyphen, as in `person-days`.
+                        (Operator::Multiply | Operator::Subtract, factor) => {
+                            Some(product.times(&self.formula(factor, depth)?, 1))
+                        }
+                        (Operator::Divide, factor) => {
+                            Some(product.times(&self.formula(factor, depth)?, -1))
+                        }
+                        _ => None,
+                    })
             }
             other => self.named(other.plain_name()?, depth),
         }
@@ -143,9 +163,14 @@ impl UnitTable {
         if let Some(divisor) = name.strip_prefix("per_") {
             return Some(Powers::default().times(&self.named(divisor, depth.checked_sub(1)?)?, -1));
         }
-        let mut base: String = name.replace('$', "dollar").chars().filter(|&c| is_name_part(c)).collect();
-        let converts =
-            unit_names::is_taken(&base) && !UNCONVERTIBLE.contains(&&*base) && name != self.main_name(&self.time);
+        let mut base: String = name
+            .replace('$', "dollar")
+            .chars()
+            .filter(|&c| is_name_part(c))
+            .collect();
+        let converts = unit_names::is_taken(&base)
+            && !UNCONVERTIBLE.contains(&&*base)
+            && name != self.main_name(&self.time);
         if converts || RESERVED.contains(&&*base) || base.ends_with(|c: char| c.is_ascii_digit()) {
             base.push('_');
         }
@@ -155,6 +180,10 @@ impl UnitTable {
     fn main_name(&self, name: &str) -> String {
         let name = key(name);
         let name = self.aliases.get(&name).unwrap_or(&name);
-        TIMES.iter().find(|names| names.contains(&name.as_str())).map_or(name.as_str(), |names| names[0]).to_owned()
+        TIMES
+            .iter()
+            .find(|names| names.contains(&name.as_str()))
+            .map_or(name.as_str(), |names| names[0])
+            .to_owned()
     }
 }

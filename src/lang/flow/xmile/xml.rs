@@ -1,6 +1,7 @@
 //! XML as a tree of elements that remember where they were written.
 //!
-//! Prefixes are kept as part of a name and never looked up, since many real files use `isee:` without declaring it.
+//! Prefixes are kept as part of a name and never looked up, since many real files use `isee:`
+//! without declaring it.
 
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
@@ -19,7 +20,10 @@ pub struct Element {
 
 impl Element {
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.trim())
+        self.attributes
+            .iter()
+            .find(|(key, _)| key == name)
+            .map(|(_, value)| value.trim())
     }
 
     pub fn text(&self) -> &str {
@@ -40,7 +44,10 @@ impl Element {
     }
 
     pub fn descendants(&self) -> Vec<&Self> {
-        self.children.iter().flat_map(|child| std::iter::once(child).chain(child.descendants())).collect()
+        self.children
+            .iter()
+            .flat_map(|child| std::iter::once(child).chain(child.descendants()))
+            .collect()
     }
 }
 
@@ -50,14 +57,18 @@ pub fn parse(xml: &str) -> Result<Element, Diagnostic> {
     reader.config_mut().expand_empty_elements = true;
     reader.config_mut().allow_dangling_amp = true;
     let span = |start: u64, end: u64| Span::new(FileId::MAIN, start as usize..end as usize);
-    let malformed =
-        |span, error: &dyn std::fmt::Display| Diagnostic::error(span, format!("this is not well-formed XML: {error}"));
+    let malformed = |span, error: &dyn std::fmt::Display| {
+        Diagnostic::error(span, format!("this is not well-formed XML: {error}"))
+    };
     let mut open: Vec<Element> = Vec::new();
     loop {
         let start = reader.buffer_position();
-        let event = reader
-            .read_event()
-            .map_err(|error| malformed(span(reader.error_position(), reader.error_position()), &error))?;
+        let event = reader.read_event().map_err(|error| {
+            malformed(
+                span(reader.error_position(), reader.error_position()),
+                &error,
+            )
+        })?;
         let here = span(start, reader.buffer_position());
         let text = match event {
             Event::Start(_) if open.len() >= limits::NESTING => return Err(limits::too_deep(here)),
@@ -66,7 +77,9 @@ pub fn parse(xml: &str) -> Result<Element, Diagnostic> {
                 continue;
             }
             Event::End(_) => {
-                let mut element = open.pop().ok_or_else(|| malformed(here, &"nothing is open"))?;
+                let mut element = open
+                    .pop()
+                    .ok_or_else(|| malformed(here, &"nothing is open"))?;
                 if element.children.is_empty() {
                     element.span = element.span.to(here);
                 }
@@ -78,10 +91,14 @@ pub fn parse(xml: &str) -> Result<Element, Diagnostic> {
             }
             Event::Eof => {
                 return Err(match open.last() {
-                    Some(last) => {
-                        Diagnostic::error(last.span, format!("the file ends before this `<{}>` is closed", last.name))
-                    }
-                    None => Diagnostic::error(span(0, 0), "this is not an XMILE file, as it holds no XML"),
+                    Some(last) => Diagnostic::error(
+                        last.span,
+                        format!("the file ends before this `<{}>` is closed", last.name),
+                    ),
+                    None => Diagnostic::error(
+                        span(0, 0),
+                        "this is not an XMILE file, as it holds no XML",
+                    ),
                 });
             }
             Event::Text(text) => text.xml10_content().into_owned(),
@@ -102,10 +119,20 @@ fn element(tag: &BytesStart, span: Span) -> Result<Element, quick_xml::Error> {
     let mut attributes = Vec::new();
     for attribute in tag.attributes() {
         let attribute = attribute?;
-        attributes
-            .push((attribute.key.0.to_owned(), attribute.normalized_value(XmlVersion::Explicit1_0)?.into_owned()));
+        attributes.push((
+            attribute.key.0.to_owned(),
+            attribute
+                .normalized_value(XmlVersion::Explicit1_0)?
+                .into_owned(),
+        ));
     }
     let name = tag.name().0;
     let name = name.strip_prefix("xmile:").unwrap_or(name).to_owned();
-    Ok(Element { name, span, children: Vec::new(), attributes, text: String::new() })
+    Ok(Element {
+        name,
+        span,
+        children: Vec::new(),
+        attributes,
+        text: String::new(),
+    })
 }

@@ -11,7 +11,8 @@ use crate::kernel::stencil::Expr;
 use crate::kernel::{Binary, Math};
 use crate::lang::rnpl::ast::{self, Declaration, Equations, Name};
 use crate::lang::rnpl::program::{
-    Access, Base, Equation, Function, FunctionId, Index, Initializer, Leaf, Looper, Region, Slot, Update, all_leaves,
+    Access, Base, Equation, Function, FunctionId, Index, Initializer, Leaf, Looper, Region, Slot,
+    Update, all_leaves,
 };
 use crate::lang::rnpl::routine::Routine;
 use crate::source::{Diagnostic, Span, beside};
@@ -21,17 +22,31 @@ type Initialized<'s> = Option<&'s HashSet<Slot>>;
 
 impl Checker<'_> {
     pub(super) fn functions(&mut self, written: &[&ast::Function], declarations: &[Declaration]) {
-        let updated = declarations.iter().flat_map(|declaration| match declaration {
-            Declaration::Update(names)
-            | Declaration::Routine(ast::Routine { initializes: false, functions: names, .. }) => &names[..],
-            _ => &[],
-        });
-        let updated: HashSet<_> = updated.map(|name| self.names.declared_spelling(&name.value).to_owned()).collect();
+        let updated = declarations
+            .iter()
+            .flat_map(|declaration| match declaration {
+                Declaration::Update(names)
+                | Declaration::Routine(ast::Routine {
+                    initializes: false,
+                    functions: names,
+                    ..
+                }) => &names[..],
+                _ => &[],
+            });
+        let updated: HashSet<_> = updated
+            .map(|name| self.names.declared_spelling(&name.value).to_owned())
+            .collect();
         for function in written {
             let grid = self.names.find_as(&function.grid, "a grid", |entity| {
-                if let Entity::Grid(grid) = entity { Some(grid) } else { None }
+                if let Entity::Grid(grid) = entity {
+                    Some(grid)
+                } else {
+                    None
+                }
             });
-            let Some(grid) = self.reported(grid) else { continue };
+            let Some(grid) = self.reported(grid) else {
+                continue;
+            };
             let mut levels = function.levels.clone();
             levels.sort_unstable();
             levels.dedup();
@@ -59,16 +74,18 @@ impl Checker<'_> {
         let mut automatic = Vec::new();
         for declaration in declarations {
             let result = match declaration {
-                Declaration::Residual(equations) => self.residual(equations, looper, &mut with_residual),
-                Declaration::Initialization(equations) => {
-                    self.initialization(equations, &mut initialized).map(|parts| initializers.extend(parts))
+                Declaration::Residual(equations) => {
+                    self.residual(equations, looper, &mut with_residual)
                 }
-                Declaration::Landscape(landscape) => {
-                    self.landscape(landscape).map(|landscape| initializers.push(landscape))
-                }
-                Declaration::AutoInitialize(names) => {
-                    names.iter().try_for_each(|name| self.names.function(name).map(drop))
-                }
+                Declaration::Initialization(equations) => self
+                    .initialization(equations, &mut initialized)
+                    .map(|parts| initializers.extend(parts)),
+                Declaration::Landscape(landscape) => self
+                    .landscape(landscape)
+                    .map(|landscape| initializers.push(landscape)),
+                Declaration::AutoInitialize(names) => names
+                    .iter()
+                    .try_for_each(|name| self.names.function(name).map(drop)),
                 Declaration::Update(names) => names.iter().try_for_each(|name| {
                     let function = self.names.function(name)?;
                     updates.push(Update::Auto(function));
@@ -86,15 +103,26 @@ impl Checker<'_> {
             };
             self.reported(result);
         }
-        for (_, name) in automatic.into_iter().filter(|(function, _)| !with_residual.contains_key(function)) {
-            let error = self.names.unknown(name, "has no residual, so there is no way to update it");
+        for (_, name) in automatic
+            .into_iter()
+            .filter(|(function, _)| !with_residual.contains_key(function))
+        {
+            let error = self
+                .names
+                .unknown(name, "has no residual, so there is no way to update it");
             self.diagnostics.extend(error.ok());
         }
-        for (function, span) in with_residual.into_iter().map(|(function, span)| (&self.functions[function], span)) {
+        for (function, span) in with_residual
+            .into_iter()
+            .map(|(function, span)| (&self.functions[function], span))
+        {
             if !function.is_updated && !function.is_evaluated {
-                let warning =
-                    Diagnostic::warning(span, format!("`{}` has a residual, but nothing updates it", function.name));
-                self.diagnostics.push(warning.with_hint(format!("add `auto update {}`", function.name)));
+                let warning = Diagnostic::warning(
+                    span,
+                    format!("`{}` has a residual, but nothing updates it", function.name),
+                );
+                self.diagnostics
+                    .push(warning.with_hint(format!("add `auto update {}`", function.name)));
             }
         }
         (initializers, updates, routines)
@@ -116,7 +144,10 @@ impl Checker<'_> {
         if let Some(&first) = seen.get(&function) {
             let warning = Diagnostic::warning(
                 name.span,
-                format!("`{}` has a residual already, so this one is not used", name.value),
+                format!(
+                    "`{}` has a residual already, so this one is not used",
+                    name.value
+                ),
             );
             return Err(Some(warning.with_label(first, "this one holds")));
         }
@@ -140,11 +171,15 @@ impl Checker<'_> {
     ) -> Checking<Equation> {
         let region = self.region(region)?;
         let function = &self.functions[id];
-        let (is_updated, is_integer, level) =
-            (function.is_updated, function.is_integer, function.levels[function.levels.len() - 1]);
-        let [oldest, advanced] =
-            [0, function.advanced()].map(|level| Access::here(Slot::Level(id, level), region.ranges.len()));
-        let [oldest, unknown] = [oldest, advanced.clone()].map(|access| self.graph.leaf(Leaf::Element(access)));
+        let (is_updated, is_integer, level) = (
+            function.is_updated,
+            function.is_integer,
+            function.levels[function.levels.len() - 1],
+        );
+        let [oldest, advanced] = [0, function.advanced()]
+            .map(|level| Access::here(Slot::Level(id, level), region.ranges.len()));
+        let [oldest, unknown] =
+            [oldest, advanced.clone()].map(|access| self.graph.leaf(Leaf::Element(access)));
         let finished = |this: &mut Self, expr: &ast::Expr, place| {
             let mut value = this.expand(expr, place)?;
             if let Some(shift) = &all.offset {
@@ -153,7 +188,8 @@ impl Checker<'_> {
             let value = this.finish(value, None, expr.span)?;
             this.with_own_point(value, advanced.slot, &region)
         };
-        let (mut residual, mut solution, mut is_solved) = (self.graph.constant(0.0), unknown, self.graph.constant(0.0));
+        let (mut residual, mut solution, mut is_solved) =
+            (self.graph.constant(0.0), unknown, self.graph.constant(0.0));
         let mut time_slopes = Vec::new();
         let branches = choice
             .cases
@@ -162,12 +198,19 @@ impl Checker<'_> {
             .chain(choice.otherwise.iter().map(|value| (None, value)));
         for (condition, value) in branches.rev() {
             let own = finished(self, value, Use::Residual)?;
-            let solved = if is_updated { self.graph.solve(own, unknown) } else { Some(unknown) };
+            let solved = if is_updated {
+                self.graph.solve(own, unknown)
+            } else {
+                Some(unknown)
+            };
             let solved = solved.ok_or_else(|| {
                 let name = &all.function.value;
                 Diagnostic::error(
                     value.span,
-                    format!("this does not hold the advanced value of `{name}`, so it cannot be solved for it"),
+                    format!(
+                        "this does not hold the advanced value of `{name}`, so it cannot be \
+                         solved for it"
+                    ),
                 )
                 .with_hint(format!(
                     "`<{level}>{name}{}` must appear in it, directly or through an operator",
@@ -177,14 +220,23 @@ impl Checker<'_> {
             time_slopes.push([oldest, unknown].map(|by| self.graph.partial(own, by)));
             let (one, condition) = (
                 self.graph.constant(1.0),
-                condition.map(|condition| finished(self, condition, Use::Condition)).transpose()?,
+                condition
+                    .map(|condition| finished(self, condition, Use::Condition))
+                    .transpose()?,
             );
-            for (so_far, new) in [(&mut residual, own), (&mut solution, solved), (&mut is_solved, one)] {
+            for (so_far, new) in [
+                (&mut residual, own),
+                (&mut solution, solved),
+                (&mut is_solved, one),
+            ] {
                 *so_far = self.graph.select(condition.unwrap_or(one), new, *so_far);
             }
         }
-        let solution =
-            if is_integer { self.graph.math(Math::Truncate, solution) } else { self.graph.with_reciprocals(solution) };
+        let solution = if is_integer {
+            self.graph.math(Math::Truncate, solution)
+        } else {
+            self.graph.with_reciprocals(solution)
+        };
         let mut slopes = Vec::new();
         if looper == Looper::Newton && is_updated {
             let is_unknown = |slot| matches!(slot, Slot::Level(other, level) if self.functions[other].is_updated && level == self.functions[other].advanced());
@@ -192,29 +244,52 @@ impl Checker<'_> {
                 .graph
                 .leaves([residual])
                 .into_iter()
-                .filter_map(|(_, leaf)| if let Leaf::Element(access) = leaf { Some(access) } else { None });
-            let mut unknowns: Vec<_> = read.filter(|access| is_unknown(access.slot) && *access != advanced).collect();
+                .filter_map(|(_, leaf)| {
+                    if let Leaf::Element(access) = leaf {
+                        Some(access)
+                    } else {
+                        None
+                    }
+                });
+            let mut unknowns: Vec<_> = read
+                .filter(|access| is_unknown(access.slot) && *access != advanced)
+                .collect();
             unknowns.push(advanced.clone());
             for access in unknowns {
-                let (by, idle) =
-                    (self.graph.leaf(Leaf::Element(access.clone())), self.graph.constant((access == advanced).into()));
+                let (by, idle) = (
+                    self.graph.leaf(Leaf::Element(access.clone())),
+                    self.graph.constant((access == advanced).into()),
+                );
                 let slope = self.graph.partial(residual, by);
                 // Where no branch applies, the point's equation is that it stays as it is.
                 slopes.push((access, self.graph.select(is_solved, slope, idle)));
             }
         }
-        let linearised = if is_updated && !is_integer { self.linearised(residual) } else { None };
-        Ok(Equation { region, residual, solution, time_slopes, slopes, linearised })
+        let linearised = if is_updated && !is_integer {
+            self.linearised(residual)
+        } else {
+            None
+        };
+        Ok(Equation {
+            region,
+            residual,
+            solution,
+            time_slopes,
+            slopes,
+            linearised,
+        })
     }
 
-    /// Where a region is one point wide, an absolute index of that point in `slot` becomes the offset 0, so that the
-    /// residual can be solved for it.
+    /// Where a region is one point wide, an absolute index of that point in `slot` becomes the
+    /// offset 0, so that the residual can be solved for it.
     fn with_own_point(&mut self, value: Expr, slot: Slot, region: &Region) -> Checking<Expr> {
         self.graph.substitute(value, |graph, mut leaf| {
             if let Leaf::Element(access) = &mut leaf
                 && access.slot == slot
             {
-                for (axis, (index, &(first, last, _))) in access.indices.iter_mut().zip(&region.ranges).enumerate() {
+                for (axis, (index, &(first, last, _))) in
+                    access.indices.iter_mut().zip(&region.ranges).enumerate()
+                {
                     if first == last && index.base == Base::Absolute(first) {
                         index.base = Base::Axis(axis);
                     }
@@ -224,10 +299,18 @@ impl Checker<'_> {
         })
     }
 
-    fn initialization(&mut self, equations: &Equations, initialized: &mut HashSet<Slot>) -> Checking<Vec<Initializer>> {
+    fn initialization(
+        &mut self,
+        equations: &Equations,
+        initialized: &mut HashSet<Slot>,
+    ) -> Checking<Vec<Initializer>> {
         let id = self.begin(&equations.function)?;
         let function = &self.functions[id];
-        let level = match equations.offset.as_ref().filter(|_| function.levels.len() > 1) {
+        let level = match equations
+            .offset
+            .as_ref()
+            .filter(|_| function.levels.len() > 1)
+        {
             Some(shift) => function
                 .levels
                 .iter()
@@ -235,8 +318,11 @@ impl Checker<'_> {
                 .ok_or_else(|| no_level(function, shift.time, shift.span))?,
             None => function.current(),
         };
-        let (slot, axes, is_integer) =
-            (Slot::Level(id, level), self.space.of(function.grid).len(), function.is_integer);
+        let (slot, axes, is_integer) = (
+            Slot::Level(id, level),
+            self.space.of(function.grid).len(),
+            function.is_integer,
+        );
         let finished = |this: &mut Self, expr: &ast::Expr, place| {
             let mut value = this.expand(expr, place)?;
             if let Some(shift) = &equations.offset {
@@ -247,27 +333,42 @@ impl Checker<'_> {
             let error = || {
                 Diagnostic::error(
                     expr.span,
-                    format!("the initialization of `{}` cannot read that function itself", equations.function.value),
+                    format!(
+                        "the initialization of `{}` cannot read that function itself",
+                        equations.function.value
+                    ),
                 )
             };
-            if all_leaves(&this.graph, [value]).iter().any(is_own) { Err(Some(error())) } else { Ok(value) }
+            if all_leaves(&this.graph, [value]).iter().any(is_own) {
+                Err(Some(error()))
+            } else {
+                Ok(value)
+            }
         };
         let mut parts = Vec::new();
         for (region, choice) in &equations.parts {
             let mut part = || {
                 let region = self.region(region)?;
                 let unchanged = self.graph.leaf(Leaf::Element(Access::here(slot, axes)));
-                let mut value =
-                    choice.otherwise.as_ref().map_or(Ok(unchanged), |value| finished(self, value, Use::Value))?;
+                let mut value = choice
+                    .otherwise
+                    .as_ref()
+                    .map_or(Ok(unchanged), |value| finished(self, value, Use::Value))?;
                 for (condition, own) in choice.cases.iter().rev() {
-                    let (condition, own) =
-                        (finished(self, condition, Use::Condition)?, finished(self, own, Use::Value)?);
+                    let (condition, own) = (
+                        finished(self, condition, Use::Condition)?,
+                        finished(self, own, Use::Value)?,
+                    );
                     value = self.graph.select(condition, own, value);
                 }
                 Checking::Ok(Initializer::Formula {
                     slot,
                     region,
-                    value: if is_integer { self.graph.math(Math::Truncate, value) } else { value },
+                    value: if is_integer {
+                        self.graph.math(Math::Truncate, value)
+                    } else {
+                        value
+                    },
                 })
             };
             let part = part();
@@ -281,19 +382,28 @@ impl Checker<'_> {
         let function = self.begin(&landscape.function)?;
         let path = beside(self.sources, &landscape.file);
         self.files.push(path.clone());
-        let raster = Raster::read(&self.options.files, &path).map_err(|error| error.at(landscape.file.span))?;
+        let raster = Raster::read(&self.options.files, &path)
+            .map_err(|error| error.at(landscape.file.span))?;
         if self.space.of(self.expansion.grid).len() == 1 && raster.rows > 1 && raster.columns > 1 {
             let message = format!(
-                "this is {} rows by {} columns, but a function of one coordinate needs a single row or column",
+                "this is {} rows by {} columns, but a function of one coordinate needs a single \
+                 row or column",
                 raster.rows, raster.columns
             );
             return Err(Some(Diagnostic::error(landscape.file.span, message)));
         }
-        Ok(Initializer::Landscape { function, raster: Arc::new(raster), is_mask: landscape.is_mask })
+        Ok(Initializer::Landscape {
+            function,
+            raster: Arc::new(raster),
+            is_mask: landscape.is_mask,
+        })
     }
 
     fn region(&mut self, region: &ast::Region) -> Checking<Region> {
-        let (given, axes) = (region.ranges.len(), self.space.of(self.expansion.grid).len());
+        let (given, axes) = (
+            region.ranges.len(),
+            self.space.of(self.expansion.grid).len(),
+        );
         if given != axes {
             return Err(Some(Diagnostic::error(
                 region.span,
@@ -303,21 +413,29 @@ impl Checker<'_> {
         let range = |(first, last, stride): &(ast::Expr, ast::Expr, i32)| {
             Checking::Ok((self.index(first)?, self.index(last)?, *stride))
         };
-        Ok(Region { span: region.span, ranges: region.ranges.iter().map(range).collect::<Result<_, _>>()? })
+        Ok(Region {
+            span: region.span,
+            ranges: region.ranges.iter().map(range).collect::<Result<_, _>>()?,
+        })
     }
 
-    /// Turns functions into elements of arrays, and coordinates into arithmetic, now that no offset is still to come.
+    /// Turns functions into elements of arrays, and coordinates into arithmetic, now that no offset
+    /// is still to come.
     fn finish(&mut self, value: Expr, initialized: Initialized<'_>, span: Span) -> Checking<Expr> {
         let mut finished = HashMap::new();
         for (_, leaf) in self.graph.leaves([value]) {
             let index = |this: &mut Self, index: Index, owner: &str| match index.base {
                 Base::Axis(_) => Ok(index),
-                Base::Absolute(expr) => {
-                    this.finish(expr, initialized, span).map(|expr| Index { base: Base::Absolute(expr), ..index })
-                }
+                Base::Absolute(expr) => this.finish(expr, initialized, span).map(|expr| Index {
+                    base: Base::Absolute(expr),
+                    ..index
+                }),
                 Base::Missing => Err(Some(
-                    Diagnostic::error(span, format!("`{owner}` varies along a coordinate that this grid lacks"))
-                        .with_hint("say where along it with an index in braces, such as `{1}`"),
+                    Diagnostic::error(
+                        span,
+                        format!("`{owner}` varies along a coordinate that this grid lacks"),
+                    )
+                    .with_hint("say where along it with an index in braces, such as `{1}`"),
                 )),
             };
             let new = match &leaf {
@@ -327,7 +445,10 @@ impl Checker<'_> {
                 }
                 Leaf::Function(id, level, indices) => {
                     let name = self.functions[*id].name.clone();
-                    let indices = indices.iter().map(|&own| index(self, own, &name)).collect::<Result<_, _>>()?;
+                    let indices = indices
+                        .iter()
+                        .map(|&own| index(self, own, &name))
+                        .collect::<Result<_, _>>()?;
                     let slot = slot(*id, &self.functions[*id], *level, initialized, span)?;
                     self.graph.leaf(Leaf::Element(Access { slot, indices }))
                 }
@@ -339,7 +460,11 @@ impl Checker<'_> {
     }
 
     fn coordinate(&mut self, coordinate: usize, index: Index, span: Span) -> Checking<Expr> {
-        let own = self.space.of(self.expansion.grid).iter().find(|axis| axis.coordinate == coordinate);
+        let own = self
+            .space
+            .of(self.expansion.grid)
+            .iter()
+            .find(|axis| axis.coordinate == coordinate);
         let axis = own.map_or_else(|| self.space.first_axis(coordinate, span), Ok)?;
         let graph = &mut self.graph;
         let position = match index.base {
@@ -368,11 +493,21 @@ fn slot(
         None if initialized.is_some() => Slot::Level(id, function.current()),
         None => return Err(no_level(function, level, span)),
     };
-    Ok(if initialized.is_none_or(|given| given.contains(&own)) { own } else { Slot::Level(id, function.current()) })
+    Ok(if initialized.is_none_or(|given| given.contains(&own)) {
+        own
+    } else {
+        Slot::Level(id, function.current())
+    })
 }
 
 fn no_level(function: &Function, level: i32, span: Span) -> Diagnostic {
     let levels: Vec<_> = function.levels.iter().map(i32::to_string).collect();
-    Diagnostic::error(span, format!("this needs `{}` at the time level {level}", function.name))
-        .with_label(function.span, format!("it is declared at {}", levels.join(",")))
+    Diagnostic::error(
+        span,
+        format!("this needs `{}` at the time level {level}", function.name),
+    )
+    .with_label(
+        function.span,
+        format!("it is declared at {}", levels.join(",")),
+    )
 }

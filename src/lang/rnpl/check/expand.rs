@@ -10,7 +10,8 @@ use crate::lang::rnpl::ast::{self, ExprKind, Infix, Name, Shift};
 use crate::lang::rnpl::program::{Base, GridId, Index, Leaf};
 use crate::source::{Diagnostic, Span, limits, listed};
 
-/// Substitution costs far more for each operation than a kernel's statement does, and is given up on this much sooner.
+/// Substitution costs far more for each operation than a kernel's statement does, and is given up
+/// on this much sooner.
 const WORK_PER_NODE: u64 = 10;
 
 /// Where an expression stands, which decides what it may hold.
@@ -40,7 +41,11 @@ impl Checker<'_> {
     fn spend(&mut self, nodes: usize, span: Span) -> Checking<()> {
         let was_within = self.expansion.work <= limits::IR_NODES;
         self.expansion.work += nodes as u64 * if nodes > 1 { WORK_PER_NODE } else { 1 };
-        if self.expansion.work <= limits::IR_NODES { Ok(()) } else { Err(was_within.then(|| limits::too_large(span))) }
+        if self.expansion.work <= limits::IR_NODES {
+            Ok(())
+        } else {
+            Err(was_within.then(|| limits::too_large(span)))
+        }
     }
 
     pub(super) fn expand(&mut self, expr: &ast::Expr, place: Use) -> Checking<Expr> {
@@ -60,29 +65,42 @@ impl Checker<'_> {
                 span,
                 "a comparison or a logical operator can stand only in the condition of an `if`",
             );
-            (place == Use::Condition).then_some(()).ok_or_else(|| error.with_hint("write `if a > b then ... else ...`"))
+            (place == Use::Condition)
+                .then_some(())
+                .ok_or_else(|| error.with_hint("write `if a > b then ... else ...`"))
         };
         match &expr.kind {
             ExprKind::Number(value) => Ok(self.graph.constant(*value)),
             ExprKind::Reference(name, shift) => self.reference(name, shift.as_deref(), place),
-            ExprKind::Negate(operand) => {
-                self.expand(operand, place).map(|operand| self.graph.unary(Unary::Negate, operand))
-            }
+            ExprKind::Negate(operand) => self
+                .expand(operand, place)
+                .map(|operand| self.graph.unary(Unary::Negate, operand)),
             ExprKind::Not(operand) => {
                 only_in_condition(expr.span)?;
-                self.expand(operand, place).map(|operand| self.graph.unary(Unary::Not, operand))
+                self.expand(operand, place)
+                    .map(|operand| self.graph.unary(Unary::Not, operand))
             }
-            ExprKind::Call { name, argument, rest, expands } => {
+            ExprKind::Call {
+                name,
+                argument,
+                rest,
+                expands,
+            } => {
                 let argument = self.expand(argument, place)?;
                 if rest.is_empty() || self.is_extremum(name, rest) {
                     return self.built_in(name, argument, rest, place);
                 }
                 if place == Use::Bound {
-                    return Err(Some(Diagnostic::error(name.span, "a bound cannot hold an operator")));
+                    return Err(Some(Diagnostic::error(
+                        name.span,
+                        "a bound cannot hold an operator",
+                    )));
                 }
                 let coordinates = self.operator_coordinates(name, rest)?;
                 if *expands {
-                    coordinates.iter().try_fold(argument, |inner, by| self.by_the_rules(name, inner, by))
+                    coordinates
+                        .iter()
+                        .try_fold(argument, |inner, by| self.by_the_rules(name, inner, by))
                 } else {
                     self.apply(name, argument, &coordinates)
                 }
@@ -93,7 +111,10 @@ impl Checker<'_> {
                     let op = match link.value.0 {
                         Infix::Equation if place == Use::Residual => Binary::Subtract,
                         Infix::Equation => {
-                            let error = Diagnostic::error(link.span, "an equation can stand only in a residual");
+                            let error = Diagnostic::error(
+                                link.span,
+                                "an equation can stand only in a residual",
+                            );
                             return Err(Some(if place == Use::Condition {
                                 error.with_hint("`==` tests for equality")
                             } else {
@@ -116,7 +137,8 @@ impl Checker<'_> {
     fn reference(&mut self, name: &Name, shift: Option<&Shift>, place: Use) -> Checking<Expr> {
         let formal = self.expansion.open.last().filter(|(operator, ..)| {
             let formal = &self.names.operators[*operator].0.formal.value;
-            *formal == name.value || formal.eq_ignore_ascii_case(&name.value) && !self.names.has_any_case(&name.value)
+            *formal == name.value
+                || formal.eq_ignore_ascii_case(&name.value) && !self.names.has_any_case(&name.value)
         });
         let value = match formal {
             Some(&(_, argument, _)) => argument,
@@ -131,40 +153,72 @@ impl Checker<'_> {
     fn named_value(&mut self, name: &Name, shift: Option<&Shift>, place: Use) -> Checking<Expr> {
         let entity = self.names.find(name)?;
         let own_index = |this: &Self, coordinate| {
-            let axis = this.space.of(this.expansion.grid).iter().position(|axis| axis.coordinate == coordinate);
-            Index { base: axis.map_or(Base::Missing, Base::Axis), offset: 0 }
+            let axis = this
+                .space
+                .of(this.expansion.grid)
+                .iter()
+                .position(|axis| axis.coordinate == coordinate);
+            Index {
+                base: axis.map_or(Base::Missing, Base::Axis),
+                offset: 0,
+            }
         };
         let leaf = match entity {
             Entity::Parameter(id) => match self.parameters.get(id) {
                 parameter if parameter.is_text() => {
-                    return Err(Some(Diagnostic::error(name.span, format!("`{}` is text, not a number", name.value))));
+                    return Err(Some(Diagnostic::error(
+                        name.span,
+                        format!("`{}` is text, not a number", name.value),
+                    )));
                 }
                 parameter if !parameter.shape.is_scalar() => {
                     let error = Diagnostic::error(
                         shift.map_or(name.span, |shift| shift.span),
-                        format!("`{}` is a vector, which only a routine can read", name.value),
+                        format!(
+                            "`{}` is a vector, which only a routine can read",
+                            name.value
+                        ),
                     );
-                    return Err(Some(
-                        error
-                            .with_hint("in an expression, brackets hold an offset; declare a parameter for each value"),
-                    ));
+                    return Err(Some(error.with_hint(
+                        "in an expression, brackets hold an offset; declare a parameter for each \
+                         value",
+                    )));
                 }
                 _ => Leaf::Parameter(id),
             },
             Entity::Size(coordinate) => return Ok(self.size(coordinate)),
-            Entity::Spacing(coordinate) => return Ok(self.space.first_axis(coordinate, name.span)?.spacing),
+            Entity::Spacing(coordinate) => {
+                return Ok(self.space.first_axis(coordinate, name.span)?.spacing);
+            }
             Entity::TimeStep if self.space.axes.len() == self.space.written.len() => Leaf::TimeStep,
             _ if place == Use::Bound => {
-                return Err(Some(misused(name, entity, "a parameter, which is all that a bound can hold")));
+                return Err(Some(misused(
+                    name,
+                    entity,
+                    "a parameter, which is all that a bound can hold",
+                )));
             }
             Entity::Time => Leaf::Time,
-            Entity::Coordinate(coordinate) => Leaf::Coordinate(coordinate, own_index(self, coordinate)),
+            Entity::Coordinate(coordinate) => {
+                Leaf::Coordinate(coordinate, own_index(self, coordinate))
+            }
             Entity::Function(function) => {
-                let (own, swept) = (self.space.of(self.functions[function].grid), self.space.of(self.expansion.grid));
-                let mut indices: Vec<_> = own.iter().map(|axis| own_index(self, axis.coordinate)).collect();
+                let (own, swept) = (
+                    self.space.of(self.functions[function].grid),
+                    self.space.of(self.expansion.grid),
+                );
+                let mut indices: Vec<_> = own
+                    .iter()
+                    .map(|axis| own_index(self, axis.coordinate))
+                    .collect();
                 // Grids with other coordinates but as many of them are matched index by index.
-                if own.len() == swept.len() && indices.iter().any(|index| index.base == Base::Missing) {
-                    indices.iter_mut().enumerate().for_each(|(axis, index)| index.base = Base::Axis(axis));
+                if own.len() == swept.len()
+                    && indices.iter().any(|index| index.base == Base::Missing)
+                {
+                    indices
+                        .iter_mut()
+                        .enumerate()
+                        .for_each(|(axis, index)| index.base = Base::Axis(axis));
                 }
                 Leaf::Function(function, 0, indices)
             }
@@ -177,21 +231,41 @@ impl Checker<'_> {
     pub(super) fn shifted(&mut self, value: Expr, shift: &Shift, time: i32) -> Checking<Expr> {
         let written = |this: &mut Self, index: &ast::Index| match index {
             ast::Index::Offset(offset) => Ok((None, *offset)),
-            ast::Index::Absolute(expr) => {
-                this.expand(expr, Use::Value).map(|index| (Some(this.graph.math(Math::Truncate, index)), 0))
-            }
+            ast::Index::Absolute(expr) => this
+                .expand(expr, Use::Value)
+                .map(|index| (Some(this.graph.math(Math::Truncate, index)), 0)),
         };
-        let moves: Vec<_> = shift.indices.iter().map(|index| written(self, index)).collect::<Result<_, _>>()?;
+        let moves: Vec<_> = shift
+            .indices
+            .iter()
+            .map(|index| written(self, index))
+            .collect::<Result<_, _>>()?;
         self.spend(self.graph.parts([value]).len(), shift.span)?;
-        let Self { graph, space, functions, expansion, .. } = self;
+        let Self {
+            graph,
+            space,
+            functions,
+            expansion,
+            ..
+        } = self;
         let swept = space.of(expansion.grid);
         let moved = |index: Index, by: Option<&(Option<Expr>, i32)>| match by {
-            Some(&(Some(absolute), _)) => Index { base: Base::Absolute(absolute), offset: 0 },
-            Some(&(None, offset)) => Index { offset: index.offset.saturating_add(offset), ..index },
+            Some(&(Some(absolute), _)) => Index {
+                base: Base::Absolute(absolute),
+                offset: 0,
+            },
+            Some(&(None, offset)) => Index {
+                offset: index.offset.saturating_add(offset),
+                ..index
+            },
             None => index,
         };
-        let along =
-            |coordinate| swept.iter().position(|axis| axis.coordinate == coordinate).and_then(|axis| moves.get(axis));
+        let along = |coordinate| {
+            swept
+                .iter()
+                .position(|axis| axis.coordinate == coordinate)
+                .and_then(|axis| moves.get(axis))
+        };
         let miscounted = |what: &str, axes: usize| {
             Some(Diagnostic::error(
                 shift.span,
@@ -207,23 +281,38 @@ impl Checker<'_> {
                 Leaf::Coordinate(coordinate, index) => Leaf::Coordinate(
                     coordinate,
                     match moves.len() {
-                        1 if swept.len() > 1 || index.base == Base::Missing => moved(index, moves.first()),
-                        count if count == 0 || count == swept.len() => moved(index, along(coordinate)),
+                        1 if swept.len() > 1 || index.base == Base::Missing => {
+                            moved(index, moves.first())
+                        }
+                        count if count == 0 || count == swept.len() => {
+                            moved(index, along(coordinate))
+                        }
                         _ => return Err(miscounted("a coordinate", 1)),
                     },
                 ),
                 Leaf::Function(function, level, indices) => {
                     let own = space.of(functions[function].grid);
                     if ![0, own.len(), swept.len()].contains(&moves.len()) {
-                        return Err(miscounted(&format!("`{}`", functions[function].name), own.len()));
+                        return Err(miscounted(
+                            &format!("`{}`", functions[function].name),
+                            own.len(),
+                        ));
                     }
                     let by = |axis: usize| {
-                        if moves.len() == own.len() { moves.get(axis) } else { along(own[axis].coordinate) }
+                        if moves.len() == own.len() {
+                            moves.get(axis)
+                        } else {
+                            along(own[axis].coordinate)
+                        }
                     };
                     Leaf::Function(
                         function,
                         level.saturating_add(time),
-                        indices.into_iter().enumerate().map(|(axis, index)| moved(index, by(axis))).collect(),
+                        indices
+                            .into_iter()
+                            .enumerate()
+                            .map(|(axis, index)| moved(index, by(axis)))
+                            .collect(),
                     )
                 }
                 other => other,
@@ -239,7 +328,15 @@ impl Checker<'_> {
             })?;
         }
         let head = |name: &Name, coordinates: &[Name]| {
-            format!("{}(f,{})", name.value, coordinates.iter().map(|by| &*by.value).collect::<Vec<_>>().join(","))
+            format!(
+                "{}(f,{})",
+                name.value,
+                coordinates
+                    .iter()
+                    .map(|by| &*by.value)
+                    .collect::<Vec<_>>()
+                    .join(",")
+            )
         };
         let operators = &self.names.operators;
         let Some(index) = self.names.operator(name, coordinates) else {
@@ -253,7 +350,10 @@ impl Checker<'_> {
                 .map(|(other, _)| head(name, &other.coordinates))
                 .collect();
             return Err(Some(match namesakes[..] {
-                [] => error.with_suggestion(&name.value, operators.iter().map(|(operator, _)| &operator.name.value)),
+                [] => error.with_suggestion(
+                    &name.value,
+                    operators.iter().map(|(operator, _)| &operator.name.value),
+                ),
                 _ => error.with_hint(format!(
                     "an operator is declared for each list of coordinates; so far: {}",
                     listed(namesakes)
@@ -268,7 +368,10 @@ impl Checker<'_> {
         if self.expansion.open.iter().any(|&(open, ..)| open == index) {
             return Err(Some(Diagnostic::error(
                 name.span,
-                format!("`{}` is defined in terms of itself", head(name, coordinates)),
+                format!(
+                    "`{}` is defined in terms of itself",
+                    head(name, coordinates)
+                ),
             )));
         }
         self.expansion.open.push((index, argument, name.span));
@@ -276,27 +379,39 @@ impl Checker<'_> {
         self.expansion.open.pop();
         let is_outermost = self.expansion.open.is_empty();
         let result = result.map_err(|error| {
-            error.map(
-                |error| if is_outermost { error.with_label(name.span, "in this use of the operator") } else { error },
-            )
+            error.map(|error| {
+                if is_outermost {
+                    error.with_label(name.span, "in this use of the operator")
+                } else {
+                    error
+                }
+            })
         })?;
         self.expansion.substituted.insert(key, result);
         Ok(result)
     }
 
-    /// `expand`: the sum, product and chain rules first, and the operator only on the functions that are left.
+    /// `expand`: the sum, product and chain rules first, and the operator only on the functions
+    /// that are left.
     fn by_the_rules(&mut self, name: &Name, value: Expr, by: &Name) -> Checking<Expr> {
         let entity = self.names.find(by)?;
         let mut slopes = HashMap::new();
         for (expr, leaf) in self.graph.leaves([value]) {
             let slope = match leaf {
                 Leaf::Function(..) => self.apply(name, expr, std::slice::from_ref(by))?,
-                Leaf::Coordinate(own, Index { base: Base::Axis(_), .. }) => {
-                    self.graph.constant((entity == Entity::Coordinate(own)).into())
-                }
-                _ => self
+                Leaf::Coordinate(
+                    own,
+                    Index {
+                        base: Base::Axis(_),
+                        ..
+                    },
+                ) => self
                     .graph
-                    .constant((*self.graph.node(expr) == Node::Leaf(Leaf::Time) && entity == Entity::Time).into()),
+                    .constant((entity == Entity::Coordinate(own)).into()),
+                _ => self.graph.constant(
+                    (*self.graph.node(expr) == Node::Leaf(Leaf::Time) && entity == Entity::Time)
+                        .into(),
+                ),
             };
             slopes.insert(expr, slope);
         }

@@ -66,22 +66,40 @@ pub fn program(
     let time_step = checker.time_step();
     let looper = checker.looper(declarations);
     checker.functions(&written.functions, declarations);
-    // Equations on a faulty grid, or of a function on none, would only bring more errors that all mean the same.
+    // Equations on a faulty grid, or of a function on none, would only bring more errors that all
+    // mean the same.
     let rest = (grids.is_some() && checker.functions.len() == written.functions.len())
         .then(|| checker.equations(declarations, looper));
     if let Some((initializers, _, routines)) = &rest {
         checker.lint(declarations, initializers, routines);
     }
-    let Checker { names, graph, parameters, space, functions, files, diagnostics, .. } = checker;
+    let Checker {
+        names,
+        graph,
+        parameters,
+        space,
+        functions,
+        files,
+        diagnostics,
+        ..
+    } = checker;
     if functions.is_empty() && !diagnostics.iter().any(Diagnostic::is_error) {
-        let error = Diagnostic::error(Span::new(FileId::MAIN, 0..0), "the program declares no grid function");
-        diagnostics.push(error.with_hint("declare coordinates, a grid, and a function such as `float u on g at 0,1`"));
+        let error = Diagnostic::error(
+            Span::new(FileId::MAIN, 0..0),
+            "the program declares no grid function",
+        );
+        diagnostics.push(error.with_hint(
+            "declare coordinates, a grid, and a function such as `float u on g at 0,1`",
+        ));
     }
     let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
     let program = grids.zip(time_step).zip(rest).filter(|_| is_sound).map(
         |((grids, time_step), (initializers, updates, routines))| {
             let (parameters, grid_bases) = parameters.finish();
-            let special = super::program::Special { grid_bases, ..special };
+            let special = super::program::Special {
+                grid_bases,
+                ..special
+            };
             Program {
                 graph,
                 parameters,
@@ -97,26 +115,46 @@ pub fn program(
             }
         },
     );
-    Checked { program, symbols: names.into_symbols(), files }
+    Checked {
+        program,
+        symbols: names.into_symbols(),
+        files,
+    }
 }
 
 impl Checker<'_> {
     fn reported<T>(&mut self, result: Result<T, impl Into<Option<Diagnostic>>>) -> Option<T> {
-        result.map_err(|error| self.diagnostics.extend(error.into())).ok()
+        result
+            .map_err(|error| self.diagnostics.extend(error.into()))
+            .ok()
     }
 
     fn looper(&mut self, declarations: &[Declaration]) -> Looper {
-        const LOOPERS: [(&str, Looper); 3] =
-            [("standard", Looper::Standard), ("iterative", Looper::Iterative), ("newton", Looper::Newton)];
-        let mut named = declarations
+        const LOOPERS: [(&str, Looper); 3] = [
+            ("standard", Looper::Standard),
+            ("iterative", Looper::Iterative),
+            ("newton", Looper::Newton),
+        ];
+        let mut named = declarations.iter().filter_map(|declaration| {
+            if let Declaration::Looper(name) = declaration {
+                Some(name)
+            } else {
+                None
+            }
+        });
+        let Some(name) = named.next() else {
+            return Looper::Standard;
+        };
+        let known = LOOPERS
             .iter()
-            .filter_map(|declaration| if let Declaration::Looper(name) = declaration { Some(name) } else { None });
-        let Some(name) = named.next() else { return Looper::Standard };
-        let known = LOOPERS.iter().find(|(known, _)| name.value.eq_ignore_ascii_case(known)).map(|(_, looper)| *looper);
+            .find(|(known, _)| name.value.eq_ignore_ascii_case(known))
+            .map(|(_, looper)| *looper);
         let unknown = || {
-            let error = Diagnostic::error(name.span, format!("there is no looper `{}`", name.value));
+            let error =
+                Diagnostic::error(name.span, format!("there is no looper `{}`", name.value));
             error.with_hint("the loopers are `standard`, `iterative` and `newton`")
         };
-        self.reported(known.ok_or_else(unknown)).unwrap_or(Looper::Standard)
+        self.reported(known.ok_or_else(unknown))
+            .unwrap_or(Looper::Standard)
     }
 }

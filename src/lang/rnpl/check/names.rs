@@ -1,4 +1,5 @@
-//! What each name stands for. The first declaration of a name holds; a later one of another kind is an error.
+//! What each name stands for. The first declaration of a name holds; a later one of another kind is
+//! an error.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -78,7 +79,10 @@ impl<'a> Names<'a> {
     ) -> Result<bool, Diagnostic> {
         let Some(&(earlier, symbol)) = self.entities.get(&name.value) else {
             let symbol = self.add_symbol(name, kind, description);
-            return Ok(self.entities.insert(name.value.clone(), (entity, Some(symbol))).is_none());
+            return Ok(self
+                .entities
+                .insert(name.value.clone(), (entity, Some(symbol)))
+                .is_none());
         };
         // Coordinate systems may share their time, but nothing else.
         if std::mem::discriminant(&earlier) == std::mem::discriminant(&entity)
@@ -86,9 +90,17 @@ impl<'a> Names<'a> {
         {
             return Ok(false);
         }
-        let error =
-            Diagnostic::error(name.span, format!("`{}` is already declared as {}", name.value, earlier.described()));
-        Err(symbol.into_iter().fold(error, |error, symbol| error.with_label(self.symbols[symbol].span, "here")))
+        let error = Diagnostic::error(
+            name.span,
+            format!(
+                "`{}` is already declared as {}",
+                name.value,
+                earlier.described()
+            ),
+        );
+        Err(symbol.into_iter().fold(error, |error, symbol| {
+            error.with_label(self.symbols[symbol].span, "here")
+        }))
     }
 
     /// Declares a name for the language, unless the program has it.
@@ -102,43 +114,67 @@ impl<'a> Names<'a> {
 
     pub fn note_use(&mut self, symbol: usize, span: Span) {
         // An operator's body is gone through again at each use.
-        if !self.symbols[symbol].references.iter().rev().take(64).any(|&known| known == span) {
+        if !self.symbols[symbol]
+            .references
+            .iter()
+            .rev()
+            .take(64)
+            .any(|&known| known == span)
+        {
             self.symbols[symbol].references.push(span);
         }
     }
 
     /// The declared names that differ from `name` in case at most.
     fn in_any_case(&self, name: &str) -> impl Iterator<Item = &String> {
-        self.entities.keys().filter(move |known| known.eq_ignore_ascii_case(name))
+        self.entities
+            .keys()
+            .filter(move |known| known.eq_ignore_ascii_case(name))
     }
 
     pub fn has_any_case(&self, name: &str) -> bool {
         self.in_any_case(name).next().is_some()
     }
 
-    /// A name as it was declared. Programs written for Fortran output ignore case, so a name that is not declared
-    /// stands for the only one that differs from it in case alone.
+    /// A name as it was declared. Programs written for Fortran output ignore case, so a name that
+    /// is not declared stands for the only one that differs from it in case alone.
     pub fn declared_spelling<'n>(&'n self, name: &'n str) -> &'n str {
-        if self.entities.contains_key(name) { name } else { only(self.in_any_case(name)).map_or(name, String::as_str) }
+        if self.entities.contains_key(name) {
+            name
+        } else {
+            only(self.in_any_case(name)).map_or(name, String::as_str)
+        }
     }
 
     /// The operator of this name for these coordinates, with the same rule about case.
     pub fn operator(&self, name: &Name, coordinates: &[Name]) -> Option<usize> {
         let spelt = |names: &[Name]| -> Vec<String> {
-            names.iter().map(|name| self.declared_spelling(&name.value).to_owned()).collect()
+            names
+                .iter()
+                .map(|name| self.declared_spelling(&name.value).to_owned())
+                .collect()
         };
-        let operators = self.operators.iter().map(|(operator, _)| operator).enumerate();
+        let operators = self
+            .operators
+            .iter()
+            .map(|(operator, _)| operator)
+            .enumerate();
         let fitting = operators.filter(|(_, operator)| {
-            operator.name.value.eq_ignore_ascii_case(&name.value) && spelt(&operator.coordinates) == spelt(coordinates)
+            operator.name.value.eq_ignore_ascii_case(&name.value)
+                && spelt(&operator.coordinates) == spelt(coordinates)
         });
-        let exact = fitting.clone().find(|(_, operator)| operator.name.value == name.value);
+        let exact = fitting
+            .clone()
+            .find(|(_, operator)| operator.name.value == name.value);
         exact.or_else(|| only(fitting)).map(|(index, _)| index)
     }
 
     pub fn find(&mut self, name: &Name) -> Checking<Entity> {
         let Some(&(entity, symbol)) = self.entities.get(self.declared_spelling(&name.value)) else {
             let error = self.unknown(name, "is not declared")?;
-            return Err(Some(error.with_suggestion(&name.value, self.entities.keys())));
+            return Err(Some(
+                error.with_suggestion(&name.value, self.entities.keys()),
+            ));
         };
         symbol.inspect(|&symbol| self.note_use(symbol, name.span));
         Ok(entity)
@@ -146,18 +182,29 @@ impl<'a> Names<'a> {
 
     pub fn unknown(&self, name: &Name, complaint: &str) -> Checking<Diagnostic> {
         let error = Diagnostic::error(name.span, format!("`{}` {complaint}", name.value));
-        (!self.excused.contains(name.value.as_str())).then_some(error).ok_or(None)
+        (!self.excused.contains(name.value.as_str()))
+            .then_some(error)
+            .ok_or(None)
     }
 
     /// Finds a name that must be of one kind, which `wanted` describes and `pick` recognises.
-    pub fn find_as<T>(&mut self, name: &Name, wanted: &str, pick: impl Fn(Entity) -> Option<T>) -> Checking<T> {
+    pub fn find_as<T>(
+        &mut self,
+        name: &Name,
+        wanted: &str,
+        pick: impl Fn(Entity) -> Option<T>,
+    ) -> Checking<T> {
         let entity = self.find(name)?;
         pick(entity).ok_or_else(|| Some(misused(name, entity, wanted)))
     }
 
     pub fn function(&mut self, name: &Name) -> Checking<FunctionId> {
         self.find_as(name, "a grid function", |entity| {
-            if let Entity::Function(function) = entity { Some(function) } else { None }
+            if let Entity::Function(function) = entity {
+                Some(function)
+            } else {
+                None
+            }
         })
     }
 
@@ -176,7 +223,10 @@ fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
 }
 
 pub fn misused(name: &Name, entity: Entity, wanted: &str) -> Diagnostic {
-    Diagnostic::error(name.span, format!("`{}` is {}, not {wanted}", name.value, entity.described()))
+    Diagnostic::error(
+        name.span,
+        format!("`{}` is {}, not {wanted}", name.value, entity.described()),
+    )
 }
 
 impl<'a> Checker<'a> {
@@ -191,7 +241,12 @@ impl<'a> Checker<'a> {
             match declaration {
                 Declaration::Parameter(parameter) => {
                     let entity = Entity::Parameter(self.parameters.count());
-                    if self.is_new(&parameter.name, entity, SymbolKind::Parameter, &parameter.description) {
+                    if self.is_new(
+                        &parameter.name,
+                        entity,
+                        SymbolKind::Parameter,
+                        &parameter.description,
+                    ) {
                         let result = self.parameters.add_declared(parameter);
                         self.reported(result);
                     }
@@ -203,8 +258,12 @@ impl<'a> Checker<'a> {
                     }
                 }
                 Declaration::Grid(grid) => {
-                    let is_new =
-                        self.is_new(&grid.name, Entity::Grid(self.space.written.len()), SymbolKind::IndexSet, "");
+                    let is_new = self.is_new(
+                        &grid.name,
+                        Entity::Grid(self.space.written.len()),
+                        SymbolKind::IndexSet,
+                        "",
+                    );
                     self.space.written.extend(is_new.then_some(grid));
                 }
                 Declaration::Function(function) => {
@@ -220,22 +279,32 @@ impl<'a> Checker<'a> {
                     self.is_new(name, Entity::Attribute, SymbolKind::Constant, "");
                 }
                 Declaration::Operator(operator) => {
-                    let symbol = self.names.add_symbol(&operator.name, SymbolKind::Function, "");
+                    let symbol = self
+                        .names
+                        .add_symbol(&operator.name, SymbolKind::Function, "");
                     self.names.operators.push((operator, symbol));
                 }
-                Declaration::Broken(words) => self.names.excused.extend(words.iter().map(String::as_str)),
+                Declaration::Broken(words) => {
+                    self.names.excused.extend(words.iter().map(String::as_str))
+                }
                 _ => {}
             }
         }
-        for (time, name) in self
-            .space
-            .time_names
-            .iter()
-            .map(|name| (None, name))
-            .chain(self.space.coordinates.iter().enumerate().map(|(id, name)| (Some(id), name)))
-        {
-            self.names.provide(format!("d{name}"), time.map_or(Entity::TimeStep, Entity::Spacing));
-            time.map(|coordinate| self.names.provide(format!("N{name}"), Entity::Size(coordinate)));
+        for (time, name) in self.space.time_names.iter().map(|name| (None, name)).chain(
+            self.space
+                .coordinates
+                .iter()
+                .enumerate()
+                .map(|(id, name)| (Some(id), name)),
+        ) {
+            self.names.provide(
+                format!("d{name}"),
+                time.map_or(Entity::TimeStep, Entity::Spacing),
+            );
+            time.map(|coordinate| {
+                self.names
+                    .provide(format!("N{name}"), Entity::Size(coordinate))
+            });
         }
         Written { functions }
     }
@@ -244,7 +313,11 @@ impl<'a> Checker<'a> {
     fn system(&mut self, names: &[Name]) {
         let mut spatial = Vec::new();
         for (position, name) in names.iter().enumerate() {
-            let entity = if position == 0 { Entity::Time } else { Entity::Coordinate(self.space.coordinates.len()) };
+            let entity = if position == 0 {
+                Entity::Time
+            } else {
+                Entity::Coordinate(self.space.coordinates.len())
+            };
             match entity {
                 _ if !self.is_new(name, entity, SymbolKind::Variable, "") => {}
                 Entity::Coordinate(coordinate) => {

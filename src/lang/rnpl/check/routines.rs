@@ -1,4 +1,5 @@
-//! Updates and initializations that the user writes in C or Fortran: their arguments, and finding their text.
+//! Updates and initializations that the user writes in C or Fortran: their arguments, and finding
+//! their text.
 
 use super::expand::Use;
 use super::names::{Entity, misused};
@@ -17,33 +18,55 @@ impl Checker<'_> {
                 "`looper newton` solves residuals, and cannot call an update of your own",
             )));
         }
-        let functions: Vec<_> =
-            written.functions.iter().map(|name| self.names.function(name)).collect::<Result<_, _>>()?;
+        let functions: Vec<_> = written
+            .functions
+            .iter()
+            .map(|name| self.names.function(name))
+            .collect::<Result<_, _>>()?;
         let mut arguments = Vec::new();
         for argument in &written.header {
             match argument {
-                ast::Argument::Named(name, levels) => self.named_argument(name, levels, &functions, &mut arguments)?,
-                ast::Argument::Work { number, is_static, size } => {
+                ast::Argument::Named(name, levels) => {
+                    self.named_argument(name, levels, &functions, &mut arguments)?
+                }
+                ast::Argument::Work {
+                    number,
+                    is_static,
+                    size,
+                } => {
                     let size = self.expand(size, Use::Bound)?;
                     arguments.push(Argument {
                         name: format!("work{number}"),
-                        passed: Passed::Work { size, is_static: *is_static },
+                        passed: Passed::Work {
+                            size,
+                            is_static: *is_static,
+                        },
                     });
                 }
             }
         }
-        if let Some(at) =
-            (1..arguments.len()).find(|&at| arguments[..at].iter().any(|other| other.name == arguments[at].name))
-        {
+        if let Some(at) = (1..arguments.len()).find(|&at| {
+            arguments[..at]
+                .iter()
+                .any(|other| other.name == arguments[at].name)
+        }) {
             return Err(Some(Diagnostic::error(
                 written.span,
                 format!("this header gives `{}` twice", arguments[at].name),
             )));
         }
         self.add_implicit(&mut arguments, written)?;
-        let signature = Signature { name: written.name.value.clone(), arguments };
+        let signature = Signature {
+            name: written.name.value.clone(),
+            arguments,
+        };
         let body = self.body(written, &signature)?;
-        Ok(Routine { span: written.name.span, functions, signature, body })
+        Ok(Routine {
+            span: written.name.span,
+            functions,
+            signature,
+            body,
+        })
     }
 
     fn named_argument(
@@ -68,14 +91,26 @@ impl Checker<'_> {
                     }
                     sample if parameter.shape.is_scalar() => {
                         let is_integer = matches!(sample, Value::Integer(_));
-                        Passed::Scalar { value: self.graph.leaf(Leaf::Parameter(id)), is_integer }
+                        Passed::Scalar {
+                            value: self.graph.leaf(Leaf::Parameter(id)),
+                            is_integer,
+                        }
                     }
-                    sample => Passed::Vector { parameter: id, is_integer: matches!(sample, Value::Integer(_)) },
+                    sample => Passed::Vector {
+                        parameter: id,
+                        is_integer: matches!(sample, Value::Integer(_)),
+                    },
                 }
             }
             Entity::Coordinate(coordinate) => {
                 let has = |grid: GridId| {
-                    Some((grid, self.space.of(grid).iter().position(|axis| axis.coordinate == coordinate)?))
+                    Some((
+                        grid,
+                        self.space
+                            .of(grid)
+                            .iter()
+                            .position(|axis| axis.coordinate == coordinate)?,
+                    ))
                 };
                 let own = written
                     .iter()
@@ -83,24 +118,52 @@ impl Checker<'_> {
                     .chain(0..self.space.axes.len())
                     .find_map(has);
                 let (grid, axis) = own.ok_or_else(|| {
-                    Diagnostic::error(name.span, format!("no grid has the coordinate `{}`", name.value))
+                    Diagnostic::error(
+                        name.span,
+                        format!("no grid has the coordinate `{}`", name.value),
+                    )
                 })?;
                 Passed::Coordinates { grid, axis }
             }
-            Entity::Time => Passed::Scalar { value: self.graph.leaf(Leaf::Time), is_integer: false },
-            Entity::TimeStep => Passed::Scalar { value: self.graph.leaf(Leaf::TimeStep), is_integer: false },
-            Entity::Spacing(coordinate) => {
-                Passed::Scalar { value: self.space.first_axis(coordinate, name.span)?.spacing, is_integer: false }
+            Entity::Time => Passed::Scalar {
+                value: self.graph.leaf(Leaf::Time),
+                is_integer: false,
+            },
+            Entity::TimeStep => Passed::Scalar {
+                value: self.graph.leaf(Leaf::TimeStep),
+                is_integer: false,
+            },
+            Entity::Spacing(coordinate) => Passed::Scalar {
+                value: self.space.first_axis(coordinate, name.span)?.spacing,
+                is_integer: false,
+            },
+            Entity::Size(coordinate) => Passed::Scalar {
+                value: self.size(coordinate),
+                is_integer: true,
+            },
+            _ => {
+                return Err(Some(misused(
+                    name,
+                    entity,
+                    "something to pass to a routine",
+                )));
             }
-            Entity::Size(coordinate) => Passed::Scalar { value: self.size(coordinate), is_integer: true },
-            _ => return Err(Some(misused(name, entity, "something to pass to a routine"))),
         };
-        out.push(Argument { name: name.value.clone(), passed });
+        out.push(Argument {
+            name: name.value.clone(),
+            passed,
+        });
         Ok(())
     }
 
     /// The levels of a function, the advanced one first.
-    fn levels(&self, id: FunctionId, name: &Name, names: &[Name], out: &mut Vec<Argument>) -> Checking<()> {
+    fn levels(
+        &self,
+        id: FunctionId,
+        name: &Name,
+        names: &[Name],
+        out: &mut Vec<Argument>,
+    ) -> Checking<()> {
         let function = &self.functions[id];
         let (count, is_integer, grid) = (function.levels.len(), function.is_integer, function.grid);
         let levels: Vec<_> = (0..function.arrays()).rev().take(count).collect();
@@ -120,29 +183,51 @@ impl Checker<'_> {
         let names: Vec<String> = match names {
             [] => function.levels.iter().rev().map(usual).collect(),
             [all] => {
-                out.push(Argument { name: all.value.clone(), passed: passed(levels) });
+                out.push(Argument {
+                    name: all.value.clone(),
+                    passed: passed(levels),
+                });
                 return Ok(());
             }
             _ if names.len() == count => names.iter().map(|name| name.value.clone()).collect(),
             _ => {
                 return Err(Some(Diagnostic::error(
                     name.span,
-                    format!("`{}` has {count} time levels, so it takes 1 name or {count}", name.value),
+                    format!(
+                        "`{}` has {count} time levels, so it takes 1 name or {count}",
+                        name.value
+                    ),
                 )));
             }
         };
-        out.extend(names.into_iter().zip(levels).map(|(name, level)| Argument { name, passed: passed(vec![level]) }));
+        out.extend(names.into_iter().zip(levels).map(|(name, level)| Argument {
+            name,
+            passed: passed(vec![level]),
+        }));
         Ok(())
     }
 
-    /// What a routine sees without asking: the sizes of its grids, as `g_Nx` and `Nx`, and the constant parameters.
-    fn add_implicit(&mut self, arguments: &mut Vec<Argument>, written: &ast::Routine) -> Checking<()> {
+    /// What a routine sees without asking: the sizes of its grids, as `g_Nx` and `Nx`, and the
+    /// constant parameters.
+    fn add_implicit(
+        &mut self,
+        arguments: &mut Vec<Argument>,
+        written: &ast::Routine,
+    ) -> Checking<()> {
         let mut implicit = Vec::new();
-        for grid in arguments.iter().filter_map(|argument| argument.passed.grid()) {
+        for grid in arguments
+            .iter()
+            .filter_map(|argument| argument.passed.grid())
+        {
             for (axis, own) in self.space.of(grid).iter().enumerate() {
-                let names =
-                    [format!("{}_N{}", self.space.written[grid].name.value, own.name), format!("N{}", own.name)];
-                implicit.extend(names.map(|name| Argument { name, passed: Passed::Count { grid, axis } }));
+                let names = [
+                    format!("{}_N{}", self.space.written[grid].name.value, own.name),
+                    format!("N{}", own.name),
+                ];
+                implicit.extend(names.map(|name| Argument {
+                    name,
+                    passed: Passed::Count { grid, axis },
+                }));
             }
         }
         for id in self.parameters.constants.clone() {
@@ -155,7 +240,10 @@ impl Checker<'_> {
             }
         }
         for argument in implicit {
-            if !arguments.iter().any(|other| other.name.eq_ignore_ascii_case(&argument.name)) {
+            if !arguments
+                .iter()
+                .any(|other| other.name.eq_ignore_ascii_case(&argument.name))
+            {
                 arguments.push(argument);
             }
         }
@@ -163,22 +251,34 @@ impl Checker<'_> {
     }
 
     fn body(&mut self, written: &ast::Routine, signature: &Signature) -> Checking<Body> {
-        let stub_file = Spanned { value: format!("{}.c", written.name.value), span: written.name.span };
+        let stub_file = Spanned {
+            value: format!("{}.c", written.name.value),
+            span: written.name.span,
+        };
         let file = written.file.as_ref().unwrap_or(&stub_file);
         let (path, files) = (beside(self.sources, file), &self.options.files);
         self.files.push(path.clone());
         let text = (written.file.is_some() || files.exists(&path))
-            .then(|| files.read_source(&path).map_err(|error| error.at(file.span)))
+            .then(|| {
+                files
+                    .read_source(&path)
+                    .map_err(|error| error.at(file.span))
+            })
             .transpose()?;
-        let Some(text) = text.filter(|text| written.file.is_some() || !text.lines().eq(signature.skeleton().lines()))
-        else {
+        let Some(text) = text.filter(|text| {
+            written.file.is_some() || !text.lines().eq(signature.skeleton().lines())
+        }) else {
             let warning = Diagnostic::warning(
                 written.span,
-                format!("`{}` is an empty stub, so it changes nothing", written.name.value),
+                format!(
+                    "`{}` is an empty stub, so it changes nothing",
+                    written.name.value
+                ),
             );
-            self.diagnostics.push(
-                warning.with_hint(format!("a run writes its skeleton to `{}`, for you to fill in", path.display())),
-            );
+            self.diagnostics.push(warning.with_hint(format!(
+                "a run writes its skeleton to `{}`, for you to fill in",
+                path.display()
+            )));
             return Ok(Body::Stub(path));
         };
         if !self.options.trusted {
@@ -189,7 +289,10 @@ impl Checker<'_> {
         }
         let built = signature.build(&SourceFile { path, text }, written.file.is_none(), files);
         self.files.extend(built.dependencies);
-        self.diagnostics.extend(built.warning.map(|warning| warning.at(file.span)));
-        Ok(Body::Compiled(built.routine.map_err(|error| error.at(file.span))?))
+        self.diagnostics
+            .extend(built.warning.map(|warning| warning.at(file.span)));
+        Ok(Body::Compiled(
+            built.routine.map_err(|error| error.at(file.span))?,
+        ))
     }
 }

@@ -5,26 +5,38 @@ use crate::kernel::stencil::{Expr, Node};
 use crate::kernel::{Binary, Math, Unary};
 use crate::lang::rnpl::program::{Access, Leaf, Linearised};
 
-/// A residual whose size times its number of slopes is above this would take too long to differentiate.
+/// A residual whose size times its number of slopes is above this would take too long to
+/// differentiate.
 const MOST_WORK: usize = 100_000;
 
 impl Checker<'_> {
     /// The elements of updated functions that `roots` read.
     fn changing_elements(&self, roots: impl IntoIterator<Item = Expr>) -> Vec<(Expr, Access)> {
         let changing = |(expr, leaf)| match leaf {
-            Leaf::Element(access) if self.functions[access.slot.function()].is_updated => Some((expr, access)),
+            Leaf::Element(access) if self.functions[access.slot.function()].is_updated => {
+                Some((expr, access))
+            }
             _ => None,
         };
-        self.graph.leaves(roots).into_iter().filter_map(changing).collect()
+        self.graph
+            .leaves(roots)
+            .into_iter()
+            .filter_map(changing)
+            .collect()
     }
 
     pub(super) fn linearised(&mut self, residual: Expr) -> Option<Linearised> {
-        let (elements, parts) = (self.changing_elements([residual]), self.graph.parts([residual]));
+        let (elements, parts) = (
+            self.changing_elements([residual]),
+            self.graph.parts([residual]),
+        );
         if elements.len() * parts.len() > MOST_WORK {
             return None;
         }
-        let slopes: Vec<_> =
-            elements.into_iter().map(|(expr, access)| (access, self.graph.partial(residual, expr))).collect();
+        let slopes: Vec<_> = elements
+            .into_iter()
+            .map(|(expr, access)| (access, self.graph.partial(residual, expr)))
+            .collect();
         let mut switches = Vec::new();
         for part in parts {
             let switch = match *self.graph.node(part) {

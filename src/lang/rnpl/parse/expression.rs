@@ -8,7 +8,9 @@ use super::lexical::{has, keyword, name, offset, unsigned};
 use crate::kernel::{Binary, Comparison};
 use crate::lang::rnpl::ast::{Choice, Expr, ExprKind, Index, Infix, Region, Shift};
 use crate::source::Spanned;
-use crate::source::parse::{Input, Parsed, expect, fail, nested, skip_trivia, span_from, symbol, unexpected, upcoming};
+use crate::source::parse::{
+    Input, Parsed, expect, fail, nested, skip_trivia, span_from, symbol, unexpected, upcoming,
+};
 
 const POWER: u8 = 8;
 
@@ -17,10 +19,22 @@ const INFIXES: &[(&str, u8, Infix)] = &[
     ("||", 2, Infix::Binary(Binary::Or)),
     ("&&", 3, Infix::Binary(Binary::And)),
     ("==", 4, Infix::Binary(Binary::Compare(Comparison::Equal))),
-    ("!=", 4, Infix::Binary(Binary::Compare(Comparison::NotEqual))),
+    (
+        "!=",
+        4,
+        Infix::Binary(Binary::Compare(Comparison::NotEqual)),
+    ),
     ("=", 1, Infix::Equation),
-    ("<=", 5, Infix::Binary(Binary::Compare(Comparison::LessOrEqual))),
-    (">=", 5, Infix::Binary(Binary::Compare(Comparison::GreaterOrEqual))),
+    (
+        "<=",
+        5,
+        Infix::Binary(Binary::Compare(Comparison::LessOrEqual)),
+    ),
+    (
+        ">=",
+        5,
+        Infix::Binary(Binary::Compare(Comparison::GreaterOrEqual)),
+    ),
     ("<", 5, Infix::Binary(Binary::Compare(Comparison::Less))),
     (">", 5, Infix::Binary(Binary::Compare(Comparison::Greater))),
     ("+", 6, Infix::Binary(Binary::Add)),
@@ -42,7 +56,10 @@ fn binding_at_least(input: &mut Input<'_>, precedence: u8) -> Parsed<Expr> {
     let first = operand(input)?;
     let mut links = Vec::new();
     let next = |input: &Input<'_>| {
-        INFIXES.iter().find(|(text, ..)| upcoming(input).starts_with(text)).filter(|(_, own, _)| *own >= precedence)
+        INFIXES
+            .iter()
+            .find(|(text, ..)| upcoming(input).starts_with(text))
+            .filter(|(_, own, _)| *own >= precedence)
     };
     while let Some(&(text, own, infix)) = next(input) {
         let span = symbol(text)(input)?;
@@ -52,12 +69,18 @@ fn binding_at_least(input: &mut Input<'_>, precedence: u8) -> Parsed<Expr> {
         } else {
             binding_at_least(input, own + 1)?
         };
-        links.push(Spanned { value: (infix, right), span });
+        links.push(Spanned {
+            value: (infix, right),
+            span,
+        });
     }
     Ok(if links.is_empty() {
         first
     } else {
-        Expr { span: span_from(input, start), kind: ExprKind::Chain(Box::new(first), links) }
+        Expr {
+            span: span_from(input, start),
+            kind: ExprKind::Chain(Box::new(first), links),
+        }
     })
 }
 
@@ -75,20 +98,35 @@ fn operand(input: &mut Input<'_>) -> Parsed<Expr> {
         }
         Some('(') => {
             nested(input, |input| {
-                delimited(symbol("("), expression, expect("an operator or `)`", symbol(")"))).parse_next(input)
+                delimited(
+                    symbol("("),
+                    expression,
+                    expect("an operator or `)`", symbol(")")),
+                )
+                .parse_next(input)
             })?
             .kind
         }
         Some('0'..='9' | '.') => ExprKind::Number(expect("a value", unsigned)(input)?),
         _ => named(input, start)?,
     };
-    Ok(Expr { span: span_from(input, start), kind })
+    Ok(Expr {
+        span: span_from(input, start),
+        kind,
+    })
 }
 
 fn named(input: &mut Input<'_>, start: usize) -> Parsed<ExprKind> {
     let time = time(input)?;
     let expands = time.is_none() && has(input, "expand")?;
-    let name = expect(if time.is_some() || expands { "a name" } else { "a value" }, name)(input)?;
+    let name = expect(
+        if time.is_some() || expands {
+            "a name"
+        } else {
+            "a value"
+        },
+        name,
+    )(input)?;
     if time.is_none() && (expands || upcoming(input).starts_with('(')) {
         expect("`(`", symbol("("))(input)?;
         let argument = Box::new(nested(input, expression)?);
@@ -97,19 +135,34 @@ fn named(input: &mut Input<'_>, start: usize) -> Parsed<ExprKind> {
             rest.push(nested(input, expression)?);
         }
         expect("an operator or `)`", symbol(")"))(input)?;
-        return Ok(ExprKind::Call { name, argument, rest, expands });
+        return Ok(ExprKind::Call {
+            name,
+            argument,
+            rest,
+            expands,
+        });
     }
     let indices = indices(input)?;
     let is_shifted = time.is_some() || !indices.is_empty();
     Ok(ExprKind::Reference(
         name,
-        is_shifted.then(|| Box::new(Shift { span: span_from(input, start), time: time.unwrap_or(0), indices })),
+        is_shifted.then(|| {
+            Box::new(Shift {
+                span: span_from(input, start),
+                time: time.unwrap_or(0),
+                indices,
+            })
+        }),
     ))
 }
 
 fn time(input: &mut Input<'_>) -> Parsed<Option<i32>> {
-    opt(delimited(symbol("<"), expect("a time level, as in `<1>`", offset), expect("`>`", symbol(">"))))
-        .parse_next(input)
+    opt(delimited(
+        symbol("<"),
+        expect("a time level, as in `<1>`", offset),
+        expect("`>`", symbol(">")),
+    ))
+    .parse_next(input)
 }
 
 fn indices(input: &mut Input<'_>) -> Parsed<Vec<Index>> {
@@ -120,7 +173,8 @@ fn indices(input: &mut Input<'_>) -> Parsed<Vec<Index>> {
             expect("an operator or `}`", symbol("}"))(input)?;
         } else if opt(symbol("[")).parse_next(input)?.is_some() {
             let Some(offset) = opt(offset).parse_next(input)? else {
-                let hint = "brackets hold a fixed offset, such as `[-1]`; an index goes in braces, as in `{Nx-1}`";
+                let hint = "brackets hold a fixed offset, such as `[-1]`; an index goes in \
+                            braces, as in `{Nx-1}`";
                 return fail(unexpected(input, "a whole number").with_hint(hint));
             };
             indices.push(Index::Offset(offset));
@@ -141,8 +195,14 @@ fn indices(input: &mut Input<'_>) -> Parsed<Vec<Index>> {
 /// The offset that may follow `residual` or `initialize`.
 pub fn global_offset(input: &mut Input<'_>) -> Parsed<Option<Shift>> {
     let start = skip_trivia(input);
-    let Some(time) = time(input)? else { return Ok(None) };
-    Ok(Some(Shift { time, indices: indices(input)?, span: span_from(input, start) }))
+    let Some(time) = time(input)? else {
+        return Ok(None);
+    };
+    Ok(Some(Shift {
+        time,
+        indices: indices(input)?,
+        span: span_from(input, start),
+    }))
 }
 
 pub fn region(input: &mut Input<'_>) -> Parsed<Region> {
@@ -150,24 +210,44 @@ pub fn region(input: &mut Input<'_>) -> Parsed<Region> {
     let mut ranges = Vec::new();
     while ranges.is_empty() || upcoming(input).starts_with('[') {
         expect("a region, such as `[1:Nx]`", symbol("["))(input)?;
-        let (first, _, last) = (expression, expect("`:`", symbol(":")), expression).parse_next(input)?;
-        let stride = opt(preceded(symbol(":"), expect("a stride other than 0", offset.verify(|&stride| stride != 0))))
-            .parse_next(input)?;
+        let (first, _, last) =
+            (expression, expect("`:`", symbol(":")), expression).parse_next(input)?;
+        let stride = opt(preceded(
+            symbol(":"),
+            expect(
+                "a stride other than 0",
+                offset.verify(|&stride| stride != 0),
+            ),
+        ))
+        .parse_next(input)?;
         expect("`]`", symbol("]"))(input)?;
         ranges.push((first, last, stride.unwrap_or(1)));
     }
-    Ok(Region { span: span_from(input, start), ranges })
+    Ok(Region {
+        span: span_from(input, start),
+        ranges,
+    })
 }
 
 pub fn choice(input: &mut Input<'_>) -> Parsed<Choice> {
     let mut cases = Vec::new();
     while has(input, "if")? {
-        let (condition, _, value) =
-            (expression, expect("an operator or `then`", keyword("then")), expression).parse_next(input)?;
+        let (condition, _, value) = (
+            expression,
+            expect("an operator or `then`", keyword("then")),
+            expression,
+        )
+            .parse_next(input)?;
         cases.push((condition, value));
         if !has(input, "else")? {
-            return Ok(Choice { cases, otherwise: None });
+            return Ok(Choice {
+                cases,
+                otherwise: None,
+            });
         }
     }
-    Ok(Choice { cases, otherwise: Some(expression(input)?) })
+    Ok(Choice {
+        cases,
+        otherwise: Some(expression(input)?),
+    })
 }

@@ -56,7 +56,9 @@ pub fn comment_length(text: &str) -> Option<usize> {
 
 /// Whether `word` is `keyword`, which is in lower case, in either of its spellings.
 pub fn spells(word: &str, keyword: &str) -> bool {
-    word == keyword || (word.eq_ignore_ascii_case(keyword) && !word.bytes().any(|byte| byte.is_ascii_lowercase()))
+    word == keyword
+        || (word.eq_ignore_ascii_case(keyword)
+            && !word.bytes().any(|byte| byte.is_ascii_lowercase()))
 }
 
 pub fn is_reserved(word: &str) -> bool {
@@ -64,16 +66,24 @@ pub fn is_reserved(word: &str) -> bool {
 }
 
 pub fn keyword<'s>(text: &'static str) -> impl FnMut(&mut Input<'s>) -> Parsed<Span> {
-    move |input| word.verify(|word| spells(word.value, text)).map(|word| word.span).parse_next(input)
+    move |input| {
+        word.verify(|word| spells(word.value, text))
+            .map(|word| word.span)
+            .parse_next(input)
+    }
 }
 
 /// Takes a keyword if it comes next. Whether it did.
 pub fn has(input: &mut Input<'_>, text: &'static str) -> Parsed<bool> {
-    opt(keyword(text)).map(|found| found.is_some()).parse_next(input)
+    opt(keyword(text))
+        .map(|found| found.is_some())
+        .parse_next(input)
 }
 
 pub fn name(input: &mut Input<'_>) -> Parsed<Name> {
-    any_name.verify(|name| !is_reserved(&name.value)).parse_next(input)
+    any_name
+        .verify(|name| !is_reserved(&name.value))
+        .parse_next(input)
 }
 
 pub fn names(input: &mut Input<'_>) -> Parsed<Vec<Name>> {
@@ -88,8 +98,14 @@ pub fn becomes(input: &mut Input<'_>) -> Parsed<Span> {
 pub fn text(input: &mut Input<'_>) -> Parsed<Spanned<String>> {
     let quoted = spanned(('"', take_till(0.., ['"', '\n', '\r']), opt('"')))(input)?;
     match quoted.value {
-        (_, contents, Some(_)) => Ok(Spanned { value: contents.to_owned(), span: quoted.span }),
-        _ => fail(Diagnostic::error(quoted.span, "this text has no closing `\"` on its line")),
+        (_, contents, Some(_)) => Ok(Spanned {
+            value: contents.to_owned(),
+            span: quoted.span,
+        }),
+        _ => fail(Diagnostic::error(
+            quoted.span,
+            "this text has no closing `\"` on its line",
+        )),
     }
 }
 
@@ -103,13 +119,22 @@ pub fn unsigned(input: &mut Input<'_>) -> Parsed<f64> {
 
 pub fn number(input: &mut Input<'_>) -> Parsed<f64> {
     let sign = opt(alt((symbol("-").value(-1.0), symbol("+").value(1.0))));
-    (sign, unsigned).map(|(sign, size)| sign.unwrap_or(1.0) * size).parse_next(input)
+    (sign, unsigned)
+        .map(|(sign, size)| sign.unwrap_or(1.0) * size)
+        .parse_next(input)
 }
 
 /// A small whole number with its sign: an offset, a stride or a time level.
 pub fn offset(input: &mut Input<'_>) -> Parsed<i32> {
     match spanned(number)(input)? {
-        Spanned { value, .. } if value.fract() == 0.0 && value.abs() <= f64::from(LARGEST_OFFSET) => Ok(value as i32),
-        Spanned { span, .. } => fail(Diagnostic::error(span, "this must be a whole number, of no more than a million")),
+        Spanned { value, .. }
+            if value.fract() == 0.0 && value.abs() <= f64::from(LARGEST_OFFSET) =>
+        {
+            Ok(value as i32)
+        }
+        Spanned { span, .. } => fail(Diagnostic::error(
+            span,
+            "this must be a whole number, of no more than a million",
+        )),
     }
 }

@@ -33,7 +33,8 @@ use crate::source::parse::{self};
 use crate::source::scan::{first_line, is_name_part};
 use crate::source::{Diagnostic, FileId, limits};
 
-/// Parses as much as it can: after a syntax error it goes on at the next line that looks like a declaration.
+/// Parses as much as it can: after a syntax error it goes on at the next line that looks like a
+/// declaration.
 pub fn program(text: &str, file: FileId) -> (Vec<Declaration>, Vec<Diagnostic>) {
     let input = &mut parse::input(text, file, 0, lexical::comment_length);
     let (mut declarations, mut errors) = (Vec::new(), Vec::new());
@@ -46,8 +47,10 @@ pub fn program(text: &str, file: FileId) -> (Vec<Declaration>, Vec<Diagnostic>) 
         declarations.push(declaration::declaration(input).unwrap_or_else(|error| {
             input.reset(&start);
             errors.push(parse::diagnose(input, error, "a declaration"));
-            let next_line =
-                rest.match_indices(['\n', '\r']).map(|(at, _)| at).find(|&at| starts_declaration(&rest[at + 1..]));
+            let next_line = rest
+                .match_indices(['\n', '\r'])
+                .map(|(at, _)| at)
+                .find(|&at| starts_declaration(&rest[at + 1..]));
             let broken = input.next_slice(next_line.unwrap_or(rest.len()));
             Declaration::Broken(
                 first_line(broken)
@@ -78,7 +81,11 @@ fn starts_declaration(line: &str) -> bool {
         "auto",
         "stub",
     ];
-    let words: Vec<_> = first_line(line).split_whitespace().take(3).map(str::to_ascii_lowercase).collect();
+    let words: Vec<_> = first_line(line)
+        .split_whitespace()
+        .take(3)
+        .map(str::to_ascii_lowercase)
+        .collect();
     let word = |at: usize| words.get(at).map_or("", String::as_str);
     (FIRST.contains(&word(0)) && !word(1).starts_with("work#"))
         || word(1) == "coordinates"

@@ -14,7 +14,11 @@ pub enum Dialect {
 
 impl Dialect {
     pub fn language(self) -> Language {
-        if self == Self::C { Language::C } else { Language::Fortran }
+        if self == Self::C {
+            Language::C
+        } else {
+            Language::Fortran
+        }
     }
 
     pub fn extension(self) -> &'static str {
@@ -39,13 +43,17 @@ impl Dialect {
         if looks_like_c(text) {
             return &[Self::C];
         }
-        let lines = text.lines().filter(|line| !line.trim().is_empty() && !line.trim_start().starts_with('!'));
+        let lines = text
+            .lines()
+            .filter(|line| !line.trim().is_empty() && !line.trim_start().starts_with('!'));
         // In the fixed form these are comments. In the free form they are statements.
-        let (marked, others): (Vec<_>, Vec<_>) = lines.partition(|line| line.starts_with(['c', 'C', '*']));
+        let (marked, others): (Vec<_>, Vec<_>) =
+            lines.partition(|line| line.starts_with(['c', 'C', '*']));
         let statements = marked.iter().filter(|line| is_statement(line)).count();
-        let starts_with_continuation = others
-            .first()
-            .is_some_and(|line| line.strip_prefix("     ").is_some_and(|rest| rest.starts_with(char::is_alphabetic)));
+        let starts_with_continuation = others.first().is_some_and(|line| {
+            line.strip_prefix("     ")
+                .is_some_and(|rest| rest.starts_with(char::is_alphabetic))
+        });
         if starts_with_continuation
             || !others.iter().all(|line| fits_fixed_form(line))
             || others.is_empty() && statements > 0
@@ -62,11 +70,16 @@ impl Dialect {
 fn looks_like_c(text: &str) -> bool {
     let is_comment = |line: &str| {
         line.trim_start().starts_with('!')
-            || line.starts_with(['c', 'C', '*']) && line[1..].starts_with([' ', '-']) && !is_statement(line)
+            || line.starts_with(['c', 'C', '*'])
+                && line[1..].starts_with([' ', '-'])
+                && !is_statement(line)
     };
     let is_c = |line: &str| {
         let code = line.split("//").next().unwrap_or_default();
-        line.contains("/*") || [line, code].iter().any(|text| text.trim_end().ends_with([';', '{', '}']))
+        line.contains("/*")
+            || [line, code]
+                .iter()
+                .any(|text| text.trim_end().ends_with([';', '{', '}']))
     };
     text.trim().is_empty() || text.lines().any(|line| !is_comment(line) && is_c(line))
 }
@@ -79,14 +92,18 @@ fn fits_fixed_form(line: &str) -> bool {
 
 /// Whether a line that starts with `c` reads as a statement rather than as prose.
 fn is_statement(line: &str) -> bool {
-    let code = line.split('!').next().unwrap_or_default().to_ascii_lowercase();
+    let code = line
+        .split('!')
+        .next()
+        .unwrap_or_default()
+        .to_ascii_lowercase();
     let word = leading_word(&code);
     let rest = code[word.len()..].trim();
     let has_adjacent_words = |text: &str| {
         let words: Vec<_> = text.split_whitespace().collect();
-        words
-            .windows(2)
-            .any(|pair| pair[0].ends_with(char::is_alphanumeric) && pair[1].starts_with(char::is_alphanumeric))
+        words.windows(2).any(|pair| {
+            pair[0].ends_with(char::is_alphanumeric) && pair[1].starts_with(char::is_alphanumeric)
+        })
     };
     match word {
         "" => false,
@@ -114,11 +131,23 @@ mod tests {
             ("Crop(:) = cover(:) + 1 ! one more", &[FreeFortran]),
             ("c = 2\ncrop = c*cover", &[FreeFortran]),
             ("     next = now", &[FreeFortran]),
-            ("call fill(next)\n      next = now", &[FreeFortran, FixedFortran]),
-            ("calculate the next level\n      next = now", &[FixedFortran]),
+            (
+                "call fill(next)\n      next = now",
+                &[FreeFortran, FixedFortran],
+            ),
+            (
+                "calculate the next level\n      next = now",
+                &[FixedFortran],
+            ),
             ("call the solver first\n      next = now", &[FixedFortran]),
-            ("c=====\nc     next = 0\n      next =\n     &  now", &[FixedFortran]),
-            ("c = the speed of the wave\n      next = now", &[FixedFortran]),
+            (
+                "c=====\nc     next = 0\n      next =\n     &  now",
+                &[FixedFortran],
+            ),
+            (
+                "c = the speed of the wave\n      next = now",
+                &[FixedFortran],
+            ),
             ("c nothing yet", &[FixedFortran]),
             ("next[0] = now[0]; // a copy", &[C]),
         ] {

@@ -11,7 +11,11 @@ pub struct Walk {
 impl Walk {
     /// Every position from `first` to `last`, both included.
     pub fn dense(first: i64, last: i64) -> Self {
-        Self { first, count: (last - first + 1).max(0), stride: 1 }
+        Self {
+            first,
+            count: (last - first + 1).max(0),
+            stride: 1,
+        }
     }
 
     pub fn at(self, number: i64) -> i64 {
@@ -24,11 +28,17 @@ impl Walk {
         (self.first.min(last), self.first.max(last))
     }
 
-    /// The parts before, within and after the positions from `low` to `high`, in the order of the walk.
+    /// The parts before, within and after the positions from `low` to `high`, in the order of the
+    /// walk.
     pub fn split(self, (low, high): (i64, i64)) -> [Self; 3] {
-        let (near, far) =
-            if self.stride > 0 { (low - self.first, high - self.first) } else { (self.first - high, self.first - low) };
-        let start = (near + self.stride.abs() - 1).div_euclid(self.stride.abs()).clamp(0, self.count);
+        let (near, far) = if self.stride > 0 {
+            (low - self.first, high - self.first)
+        } else {
+            (self.first - high, self.first - low)
+        };
+        let start = (near + self.stride.abs() - 1)
+            .div_euclid(self.stride.abs())
+            .clamp(0, self.count);
         let end = (far.div_euclid(self.stride.abs()) + 1).clamp(start, self.count);
         [(0, start), (start, end), (end, self.count)].map(|(from, to)| Self {
             first: self.at(from),
@@ -48,7 +58,9 @@ impl Block {
     }
 
     pub fn is_dense(&self) -> bool {
-        self.0.iter().all(|walk| walk.stride.abs() == 1 || walk.count == 1)
+        self.0
+            .iter()
+            .all(|walk| walk.stride.abs() == 1 || walk.count == 1)
     }
 
     pub fn ends(&self) -> Vec<(i64, i64)> {
@@ -57,7 +69,12 @@ impl Block {
 
     /// The smallest dense block that holds it.
     pub fn hull(&self) -> Self {
-        Self(self.ends().into_iter().map(|(low, high)| Walk::dense(low, high)).collect())
+        Self(
+            self.ends()
+                .into_iter()
+                .map(|(low, high)| Walk::dense(low, high))
+                .collect(),
+        )
     }
 
     /// Its part within `ends`, which may be empty, and the rest of it as blocks that are not.
@@ -78,8 +95,18 @@ impl Block {
     /// What is left of it without `others`, which are dense.
     pub fn without<'a>(&self, others: impl IntoIterator<Item = &'a Self>) -> Vec<Self> {
         others.into_iter().fold(vec![self.clone()], |left, other| {
-            let parts = left.into_iter().map(|block| (block.split(&other.ends()), block));
-            parts.flat_map(|((inside, outside), whole)| if inside.is_empty() { vec![whole] } else { outside }).collect()
+            let parts = left
+                .into_iter()
+                .map(|block| (block.split(&other.ends()), block));
+            parts
+                .flat_map(|((inside, outside), whole)| {
+                    if inside.is_empty() {
+                        vec![whole]
+                    } else {
+                        outside
+                    }
+                })
+                .collect()
         })
     }
 

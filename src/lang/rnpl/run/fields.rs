@@ -27,7 +27,8 @@ pub struct Fields {
     pub compiled: Arc<Compiled>,
     pub geometry: Geometry,
     arrays: Arrays,
-    /// For each function, its first array. Its levels come first, then its residual, then the slopes of that.
+    /// For each function, its first array. Its levels come first, then its residual, then the
+    /// slopes of that.
     firsts: Vec<usize>,
     /// How many times the levels have moved on. Their arrays take turns instead of being copied.
     pub turns: u64,
@@ -53,25 +54,57 @@ impl Fields {
             })
             .collect();
         let size = |id: FunctionId| &geometry.grids[program.functions[id].grid];
-        let longest = geometry.grids.iter().flat_map(|grid| &grid.shape.axes).map(|axis| axis.len()).max().unwrap_or(0);
-        let numbers = (0..counts.len())
-            .fold(longest, |all, id| all.saturating_add(size(id).shape.len().saturating_mul(counts[id])));
+        let longest = geometry
+            .grids
+            .iter()
+            .flat_map(|grid| &grid.shape.axes)
+            .map(|axis| axis.len())
+            .max()
+            .unwrap_or(0);
+        let numbers = (0..counts.len()).fold(longest, |all, id| {
+            all.saturating_add(size(id).shape.len().saturating_mul(counts[id]))
+        });
         if let Some(largest) = (0..counts.len()).max_by_key(|&id| size(id).shape.len()) {
             let grid = &program.grids[program.functions[largest].grid];
-            let points: Vec<_> = size(largest).shape.axes.iter().map(|axis| axis.len().to_string()).collect();
-            let what = format!("with {} points on the grid `{}`, this program", points.join(" x "), grid.name);
-            limits::check_memory((numbers as u64).saturating_mul(8), &what)
-                .map_err(|error| error.at(grid.span).with_hint("lower `level`, or the grid bases such as `Nx0`"))?;
+            let points: Vec<_> = size(largest)
+                .shape
+                .axes
+                .iter()
+                .map(|axis| axis.len().to_string())
+                .collect();
+            let what = format!(
+                "with {} points on the grid `{}`, this program",
+                points.join(" x "),
+                grid.name
+            );
+            limits::check_memory((numbers as u64).saturating_mul(8), &what).map_err(|error| {
+                error
+                    .at(grid.span)
+                    .with_hint("lower `level`, or the grid bases such as `Nx0`")
+            })?;
         }
         let mut sizes = vec![(longest, 1)];
         let mut firsts = Vec::new();
         for (id, &count) in counts.iter().enumerate() {
             firsts.push(sizes.len());
-            sizes.extend(std::iter::repeat_n((size(id).shape.len(), size(id).pitch(0) as usize), count));
+            sizes.extend(std::iter::repeat_n(
+                (size(id).shape.len(), size(id).pitch(0) as usize),
+                count,
+            ));
         }
         let mut arrays = Arrays::new(sizes);
-        arrays[POSITIONS].iter_mut().enumerate().for_each(|(position, value)| *value = position as f64);
-        Ok(Self { arrays, firsts, turns: 0, workers: Workers::new(threads), geometry, compiled })
+        arrays[POSITIONS]
+            .iter_mut()
+            .enumerate()
+            .for_each(|(position, value)| *value = position as f64);
+        Ok(Self {
+            arrays,
+            firsts,
+            turns: 0,
+            workers: Workers::new(threads),
+            geometry,
+            compiled,
+        })
     }
 
     pub fn program(&self) -> &Program {
@@ -104,11 +137,15 @@ impl Fields {
         &mut self.arrays[array]
     }
 
-    /// Replaces each element of `target` with what `new` makes of it and of the same element of `source`.
+    /// Replaces each element of `target` with what `new` makes of it and of the same element of
+    /// `source`.
     pub fn blend(&mut self, target: Slot, source: Slot, mut new: impl FnMut(f64, f64) -> f64) {
         let ends = [target, source].map(|slot| self.array(slot, 0));
         if let Some([target, source]) = self.arrays.pair_mut(ends) {
-            target.iter_mut().zip(source).for_each(|(value, other)| *value = new(*value, *other));
+            target
+                .iter_mut()
+                .zip(source)
+                .for_each(|(value, other)| *value = new(*value, *other));
         }
     }
 
@@ -117,7 +154,11 @@ impl Fields {
     }
 
     /// Runs the jobs in order, as many at once as can be compiled.
-    pub fn run<'a>(&mut self, jobs: impl IntoIterator<Item = Job<'a>>, interrupt: &Interrupt) -> Result<(), Halt> {
+    pub fn run<'a>(
+        &mut self,
+        jobs: impl IntoIterator<Item = Job<'a>>,
+        interrupt: &Interrupt,
+    ) -> Result<(), Halt> {
         let (mut sweeps, mut aheads) = (Vec::new(), Vec::new());
         for job in jobs {
             for piece in &job.laid.pieces {
@@ -127,7 +168,11 @@ impl Fields {
                         aheads.push(job.ahead);
                     }
                     None => {
-                        self.run_sweeps(&std::mem::take(&mut sweeps), &std::mem::take(&mut aheads), interrupt)?;
+                        self.run_sweeps(
+                            &std::mem::take(&mut sweeps),
+                            &std::mem::take(&mut aheads),
+                            interrupt,
+                        )?;
                         self.run_checked(job, piece, interrupt)?;
                     }
                 }
@@ -136,19 +181,52 @@ impl Fields {
         self.run_sweeps(&sweeps, &aheads, interrupt)
     }
 
-    fn sweep<'a>(&self, Job { pass, laid, ahead, moment }: Job<'a>, piece: &Piece) -> Option<Sweep<'a>> {
+    fn sweep<'a>(
+        &self,
+        Job {
+            pass,
+            laid,
+            ahead,
+            moment,
+        }: Job<'a>,
+        piece: &Piece,
+    ) -> Option<Sweep<'a>> {
         let (compiled, axes) = (pass.compiled.as_ref()?, piece.block.0.len());
         let stream = |(source, &(start, steps)): (&Source, _)| match source {
-            Source::Position(_) => Stream { array: POSITIONS, start, steps },
-            Source::Element(access) => Stream { array: self.array(access.slot, ahead), start, steps },
+            Source::Position(_) => Stream {
+                array: POSITIONS,
+                start,
+                steps,
+            },
+            Source::Element(access) => Stream {
+                array: self.array(access.slot, ahead),
+                start,
+                steps,
+            },
         };
-        let streams = compiled.streams.iter().zip(piece.streams.as_ref()?).map(stream).collect();
-        let usual = laid.uniforms.clone().filter(|_| moment.time_step == self.geometry.time_step);
+        let streams = compiled
+            .streams
+            .iter()
+            .zip(piece.streams.as_ref()?)
+            .map(stream)
+            .collect();
+        let usual = laid
+            .uniforms
+            .clone()
+            .filter(|_| moment.time_step == self.geometry.time_step);
         let uniforms = usual.unwrap_or_else(|| {
-            self.geometry.uniforms(self.program(), compiled.stencil.uniforms(), &compiled.uniform_parts, moment)
+            self.geometry.uniforms(
+                self.program(),
+                compiled.stencil.uniforms(),
+                &compiled.uniform_parts,
+                moment,
+            )
         });
-        let counts =
-            std::array::from_fn(|axis| (axis + axes).checked_sub(3).map_or(1, |own| piece.block.0[own].count as usize));
+        let counts = std::array::from_fn(|axis| {
+            (axis + axes)
+                .checked_sub(3)
+                .map_or(1, |own| piece.block.0[own].count as usize)
+        });
         Some(Sweep {
             stencil: &compiled.stencil,
             counts,
@@ -159,29 +237,58 @@ impl Fields {
         })
     }
 
-    fn run_sweeps(&mut self, sweeps: &[Sweep<'_>], aheads: &[u64], interrupt: &Interrupt) -> Result<(), Halt> {
-        let Some(fault) = self.arrays.run(sweeps, &self.workers, interrupt).map_err(|_| Halt::Interrupted)? else {
+    fn run_sweeps(
+        &mut self,
+        sweeps: &[Sweep<'_>],
+        aheads: &[u64],
+        interrupt: &Interrupt,
+    ) -> Result<(), Halt> {
+        let Some(fault) = self
+            .arrays
+            .run(sweeps, &self.workers, interrupt)
+            .map_err(|_| Halt::Interrupted)?
+        else {
             return Ok(());
         };
         let function = self.firsts.partition_point(|&first| first <= fault.array) - 1;
-        Err(Halt::NotFinite { function, element: fault.element, ahead: aheads[fault.sweep] })
+        Err(Halt::NotFinite {
+            function,
+            element: fault.element,
+            ahead: aheads[fault.sweep],
+        })
     }
 
     /// Does a piece point by point, so that an index is an error only where it is really used.
-    fn run_checked(&mut self, job: Job<'_>, piece: &Piece, interrupt: &Interrupt) -> Result<(), Halt> {
+    fn run_checked(
+        &mut self,
+        job: Job<'_>,
+        piece: &Piece,
+        interrupt: &Interrupt,
+    ) -> Result<(), Halt> {
         let (pass, mut values) = (job.pass, Vec::new());
         for point in piece.block.points() {
             if interrupt.is_raised() {
                 return Err(Halt::Interrupted);
             }
-            self.program().graph.evaluate(&pass.parts, &mut values, |leaf| self.leaf_at(job, leaf, point));
+            self.program()
+                .graph
+                .evaluate(&pass.parts, &mut values, |leaf| {
+                    self.leaf_at(job, leaf, point)
+                });
             let element = self.geometry.grids[pass.grid].element(point);
             for &(slot, value) in &pass.stores {
-                let value = self.chosen(job, &values[pass.parts.partition_point(|&part| part < value)])?;
+                let value = self.chosen(
+                    job,
+                    &values[pass.parts.partition_point(|&part| part < value)],
+                )?;
                 let array = self.array(slot, job.ahead);
                 self.arrays[array][element] = value;
                 if job.laid.must_be_finite && !value.is_finite() {
-                    return Err(Halt::NotFinite { function: slot.function(), element, ahead: job.ahead });
+                    return Err(Halt::NotFinite {
+                        function: slot.function(),
+                        element,
+                        ahead: job.ahead,
+                    });
                 }
             }
         }
@@ -190,32 +297,57 @@ impl Fields {
 
     fn chosen(&self, job: Job<'_>, value: &Result<Scalar, Stray>) -> Result<f64, Diagnostic> {
         value.as_ref().map(|value| value.real()).map_err(|stray| {
-            outside(&self.compiled, &self.geometry, job.pass, &stray.access, stray.axis, stray.position)
+            outside(
+                &self.compiled,
+                &self.geometry,
+                job.pass,
+                &stray.access,
+                stray.axis,
+                stray.position,
+            )
         })
     }
 
     fn leaf_at(&self, job: Job<'_>, leaf: &Leaf, point: [i64; 3]) -> Result<f64, Stray> {
         match leaf {
             Leaf::Position(axis) => Ok(point[*axis] as f64),
-            Leaf::Element(access) => {
-                Ok(self.arrays[self.array(access.slot, job.ahead)][self.element_at(job, access, point)?])
-            }
+            Leaf::Element(access) => Ok(self.arrays[self.array(access.slot, job.ahead)]
+                [self.element_at(job, access, point)?]),
             _ => Ok(self.geometry.uniform(leaf, job.moment)),
         }
     }
 
     /// The element that an access means at a point.
-    pub fn element_at(&self, job: Job<'_>, access: &Access, point: [i64; 3]) -> Result<usize, Stray> {
+    pub fn element_at(
+        &self,
+        job: Job<'_>,
+        access: &Access,
+        point: [i64; 3],
+    ) -> Result<usize, Stray> {
         let absolute = |index: Expr| {
             let (graph, mut values) = (&self.program().graph, Vec::new());
-            graph.evaluate(&graph.parts([index]), &mut values, |leaf| self.leaf_at(job, leaf, point));
-            values.pop().expect("the root is among its parts").map(Scalar::real)
+            graph.evaluate(&graph.parts([index]), &mut values, |leaf| {
+                self.leaf_at(job, leaf, point)
+            });
+            values
+                .pop()
+                .expect("the root is among its parts")
+                .map(Scalar::real)
         };
-        let bearings = self.geometry.bearings(self.program(), job.pass.grid, access, absolute)?;
-        let positions = bearings.map(|(follows, shift)| follows.map_or(0, |axis| point[axis]) + shift);
+        let bearings = self
+            .geometry
+            .bearings(self.program(), job.pass.grid, access, absolute)?;
+        let positions =
+            bearings.map(|(follows, shift)| follows.map_or(0, |axis| point[axis]) + shift);
         let size = self.size(access.slot.function());
-        match (0..access.indices.len()).find(|&axis| !(0..size.count(axis)).contains(&positions[axis])) {
-            Some(axis) => Err(Stray { access: access.clone(), axis, position: positions[axis] }),
+        match (0..access.indices.len())
+            .find(|&axis| !(0..size.count(axis)).contains(&positions[axis]))
+        {
+            Some(axis) => Err(Stray {
+                access: access.clone(),
+                axis,
+                position: positions[axis],
+            }),
             None => Ok(size.element(positions)),
         }
     }

@@ -44,15 +44,23 @@ impl GridSize {
 
     /// How many elements apart neighbours along an axis are.
     pub fn pitch(&self, axis: usize) -> i64 {
-        (axis + 1..self.shape.axes.len()).map(|inner| self.count(inner)).product()
+        (axis + 1..self.shape.axes.len())
+            .map(|inner| self.count(inner))
+            .product()
     }
 
     pub fn whole(&self) -> Block {
-        Block((0..self.shape.axes.len()).map(|axis| Walk::dense(0, self.count(axis) - 1)).collect())
+        Block(
+            (0..self.shape.axes.len())
+                .map(|axis| Walk::dense(0, self.count(axis) - 1))
+                .collect(),
+        )
     }
 
     pub fn element(&self, point: [i64; 3]) -> usize {
-        (0..self.shape.axes.len()).map(|axis| point[axis] * self.pitch(axis)).sum::<i64>() as usize
+        (0..self.shape.axes.len())
+            .map(|axis| point[axis] * self.pitch(axis))
+            .sum::<i64>() as usize
     }
 
     /// Such as `x = 1.5, y = 0 (index [4][1])`.
@@ -62,48 +70,85 @@ impl GridSize {
         let rounded = |value: f64| number_text(format!("{value:.9e}").parse().unwrap_or(value));
         let coordinates: Vec<_> = axes
             .clone()
-            .map(|(at, axis)| format!("{} = {}", axis.name, rounded(axis.coordinate(position(at) as usize))))
+            .map(|(at, axis)| {
+                format!(
+                    "{} = {}",
+                    axis.name,
+                    rounded(axis.coordinate(position(at) as usize))
+                )
+            })
             .collect();
-        let indices: String = axes.map(|(at, _)| format!("[{}]", position(at) + self.first_indices[at])).collect();
+        let indices: String = axes
+            .map(|(at, _)| format!("[{}]", position(at) + self.first_indices[at]))
+            .collect();
         format!("{} (index {indices})", coordinates.join(", "))
     }
 }
 
 impl Geometry {
     pub fn new(program: &Program, parameters: Vec<Vec<f64>>) -> Result<Self, Diagnostic> {
-        let mut geometry = Self { parameters, grids: Vec::new(), time_step: f64::NAN, lambda: program.special.lambda };
+        let mut geometry = Self {
+            parameters,
+            grids: Vec::new(),
+            time_step: f64::NAN,
+            lambda: program.special.lambda,
+        };
         if !(0.0..=FINEST_LEVEL).contains(&geometry.scalar(program.special.level)) {
-            return Err(Diagnostic::unplaced(format!("`level` must be from 0 to {FINEST_LEVEL}")));
+            return Err(Diagnostic::unplaced(format!(
+                "`level` must be from 0 to {FINEST_LEVEL}"
+            )));
         }
         for grid in &program.grids {
             let (mut first_indices, mut axes) = (Vec::new(), Vec::new());
             for axis in &grid.axes {
-                let [[first_index, last_index], [first, last]] =
-                    [axis.indices, axis.extent].map(|ends| ends.map(|end| geometry.fixed(program, end)));
+                let [[first_index, last_index], [first, last]] = [axis.indices, axis.extent]
+                    .map(|ends| ends.map(|end| geometry.fixed(program, end)));
                 let fault = |what: String| {
-                    Diagnostic::error(grid.span, format!("along `{}`, the grid `{}` {what}", axis.name, grid.name))
+                    Diagnostic::error(
+                        grid.span,
+                        format!("along `{}`, the grid `{}` {what}", axis.name, grid.name),
+                    )
                 };
-                if !(first_index < last_index && first_index.abs().max(last_index.abs()) < LARGEST_INDEX) {
+                if !(first_index < last_index
+                    && first_index.abs().max(last_index.abs()) < LARGEST_INDEX)
+                {
                     let what = if first_index < last_index {
                         "has too many points for any memory"
                     } else {
                         "needs at least two points"
                     };
-                    return Err(fault(format!("{what}, but its indices go from {first_index} to {last_index}")));
+                    return Err(fault(format!(
+                        "{what}, but its indices go from {first_index} to {last_index}"
+                    )));
                 }
                 if !(last - first).is_normal() {
-                    return Err(fault(format!("needs two different ends, but goes from {first} to {last}")));
+                    return Err(fault(format!(
+                        "needs two different ends, but goes from {first} to {last}"
+                    )));
                 }
                 first_indices.push(first_index as i64);
-                let labels = Labels::Coordinates { first, last, count: (last_index - first_index) as usize + 1 };
-                axes.push(Arc::new(Axis { name: axis.name.clone(), labels }));
+                let labels = Labels::Coordinates {
+                    first,
+                    last,
+                    count: (last_index - first_index) as usize + 1,
+                };
+                axes.push(Arc::new(Axis {
+                    name: axis.name.clone(),
+                    labels,
+                }));
             }
-            geometry.grids.push(GridSize { first_indices, shape: Shape { axes } });
+            geometry.grids.push(GridSize {
+                first_indices,
+                shape: Shape { axes },
+            });
         }
         geometry.time_step = geometry.fixed(program, program.time_step);
         if !geometry.time_step.is_normal() {
-            return Err(Diagnostic::unplaced(format!("the time step comes to {}", geometry.time_step))
-                .with_hint("`lambda` must not be 0"));
+            return Err(Diagnostic::unplaced(format!(
+                "the time step comes to {}",
+                geometry.time_step
+            ))
+            .with_hint("`lambda` must not be 0"));
         }
         Ok(geometry)
     }
@@ -121,7 +166,9 @@ impl Geometry {
     pub fn uniform(&self, leaf: &Leaf, moment: Moment) -> f64 {
         match leaf {
             // A scheme may be written with `lambda` in place of `dt`, so a trial step scales both.
-            Leaf::Parameter(parameter) if *parameter == self.lambda && self.time_step.is_finite() => {
+            Leaf::Parameter(parameter)
+                if *parameter == self.lambda && self.time_step.is_finite() =>
+            {
                 self.scalar(*parameter) * (moment.time_step / self.time_step)
             }
             Leaf::Parameter(parameter) => self.scalar(*parameter),
@@ -132,9 +179,17 @@ impl Geometry {
     }
 
     /// Expressions that do not vary over the grid, given their `parts`.
-    pub fn uniforms(&self, program: &Program, wanted: &[Expr], parts: &[Expr], moment: Moment) -> Vec<f64> {
+    pub fn uniforms(
+        &self,
+        program: &Program,
+        wanted: &[Expr],
+        parts: &[Expr],
+        moment: Moment,
+    ) -> Vec<f64> {
         let mut values: Vec<Result<_, Infallible>> = Vec::with_capacity(parts.len());
-        program.graph.evaluate(parts, &mut values, |leaf| Ok(self.uniform(leaf, moment)));
+        program
+            .graph
+            .evaluate(parts, &mut values, |leaf| Ok(self.uniform(leaf, moment)));
         let value = |expr: &Expr| {
             let Ok(scalar) = { values[parts.partition_point(|part| part < expr)] };
             Unary::Cast(Type::Real).apply(scalar).real()
@@ -148,11 +203,23 @@ impl Geometry {
 
     /// An expression of the parameters alone.
     pub fn fixed(&self, program: &Program, expr: Expr) -> f64 {
-        self.at(program, expr, Moment { time: f64::NAN, time_step: self.time_step })
+        self.at(
+            program,
+            expr,
+            Moment {
+                time: f64::NAN,
+                time_step: self.time_step,
+            },
+        )
     }
 
     /// The points of a region, which must lie on its grid.
-    pub fn block(&self, program: &Program, grid: GridId, region: &Region) -> Result<Block, Diagnostic> {
+    pub fn block(
+        &self,
+        program: &Program,
+        grid: GridId,
+        region: &Region,
+    ) -> Result<Block, Diagnostic> {
         let size = &self.grids[grid];
         let walk = |(axis, &(first, last, stride)): (usize, &(Expr, Expr, i32))| {
             let [first, last] = [first, last].map(|end| self.fixed(program, end));
@@ -160,8 +227,13 @@ impl Geometry {
             let count = (index_from(last) - index_from(first))
                 .checked_div_euclid(stride.signum())
                 .map_or(0, |length| length.div_euclid(stride.abs()) + 1);
-            let walk = Walk { first: index_from(first) - lowest, count: count.max(0), stride };
-            if !(first + last).is_nan() && (walk.count == 0 || (walk.ends().0 >= 0 && walk.ends().1 < size.count(axis)))
+            let walk = Walk {
+                first: index_from(first) - lowest,
+                count: count.max(0),
+                stride,
+            };
+            if !(first + last).is_nan()
+                && (walk.count == 0 || (walk.ends().0 >= 0 && walk.ends().1 < size.count(axis)))
             {
                 return Ok(walk);
             }
@@ -169,15 +241,22 @@ impl Geometry {
             Err(Diagnostic::error(
                 region.span,
                 format!(
-                    "this region leaves the grid: along `{name}` it goes from {first} to {last}, and the grid from {lowest} to {highest}"
+                    "this region leaves the grid: along `{name}` it goes from {first} to {last}, \
+                     and the grid from {lowest} to {highest}"
                 ),
             ))
         };
-        region.ranges.iter().enumerate().map(walk).collect::<Result<_, _>>().map(Block)
+        region
+            .ranges
+            .iter()
+            .enumerate()
+            .map(walk)
+            .collect::<Result<_, _>>()
+            .map(Block)
     }
 
-    /// For each axis of the array that is read: the axis of the swept grid that it follows, if any, and the position
-    /// along it when that axis is at 0. `absolute` evaluates an absolute index.
+    /// For each axis of the array that is read: the axis of the swept grid that it follows, if any,
+    /// and the position along it when that axis is at 0. `absolute` evaluates an absolute index.
     pub fn bearings<E>(
         &self,
         program: &Program,
@@ -187,7 +266,11 @@ impl Geometry {
     ) -> Result<[(Option<usize>, i64); 3], E> {
         let read = &self.grids[program.functions[access.slot.function()].grid];
         let mut bearings = [(None, 0); 3];
-        for ((bearing, index), lowest) in bearings.iter_mut().zip(&access.indices).zip(&read.first_indices) {
+        for ((bearing, index), lowest) in bearings
+            .iter_mut()
+            .zip(&access.indices)
+            .zip(&read.first_indices)
+        {
             let shift = i64::from(index.offset) - lowest;
             *bearing = match index.base {
                 Base::Axis(axis) => (Some(axis), self.grids[swept].first_indices[axis] + shift),
@@ -201,6 +284,10 @@ impl Geometry {
 
 /// What is no index at all becomes one that is outside every grid.
 fn index_from(value: f64) -> i64 {
-    if value.is_nan() { 2.0 * LARGEST_INDEX } else { value.clamp(-2.0 * LARGEST_INDEX, 2.0 * LARGEST_INDEX) }.round()
-        as i64
+    if value.is_nan() {
+        2.0 * LARGEST_INDEX
+    } else {
+        value.clamp(-2.0 * LARGEST_INDEX, 2.0 * LARGEST_INDEX)
+    }
+    .round() as i64
 }

@@ -23,18 +23,20 @@ pub struct Laid {
 
 pub struct Piece {
     pub block: Block,
-    /// For each stream, where it starts and how it moves. `None` if the points must be done one at a time, with each
-    /// index checked.
+    /// For each stream, where it starts and how it moves. `None` if the points must be done one at
+    /// a time, with each index checked.
     pub streams: Option<Vec<(isize, [isize; 2])>>,
 }
 
 /// Everything that a step does.
 pub struct Scheme {
-    /// Advanced values that start as the current ones: those that are read before they are written, or never written.
+    /// Advanced values that start as the current ones: those that are read before they are written,
+    /// or never written.
     pub carries: Vec<(FunctionId, Laid)>,
     /// For each stage of the updates that is a pass.
     pub updates: Vec<Option<Laid>>,
-    /// Where an update's values may be replaced by a later one's, only the final ones need be finite.
+    /// Where an update's values may be replaced by a later one's, only the final ones need be
+    /// finite.
     pub probes: Vec<(FunctionId, Laid)>,
     pub residuals: Vec<Vec<Laid>>,
     /// For each function that is updated from its residual, the points of each part of that.
@@ -53,7 +55,10 @@ pub fn outside(
     position: i64,
 ) -> Diagnostic {
     let function = &compiled.program.functions[access.slot.function()];
-    let (size, region) = (&geometry.grids[function.grid], compiled.sources.text(pass.region.span));
+    let (size, region) = (
+        &geometry.grids[function.grid],
+        compiled.sources.text(pass.region.span),
+    );
     let (lowest, name) = (size.first_indices[axis], &size.shape.axes[axis].name);
     let (index, highest) = (position + lowest, lowest + size.count(axis) - 1);
     let message = format!(
@@ -61,7 +66,8 @@ pub fn outside(
         function.name
     );
     Diagnostic::error(pass.region.span, message).with_hint(format!(
-        "the indices go from {lowest} to {highest}; give the edge a region and an equation of its own"
+        "the indices go from {lowest} to {highest}; give the edge a region and an equation of its \
+         own"
     ))
 }
 
@@ -77,7 +83,9 @@ impl Layer<'_> {
 
     fn bearings(&self, pass: &Pass, access: &Access) -> [(Option<usize>, i64); 3] {
         let fixed = |index| Ok::<_, Infallible>(self.geometry.fixed(self.program(), index));
-        let Ok(bearings) = self.geometry.bearings(self.program(), pass.grid, access, fixed);
+        let Ok(bearings) = self
+            .geometry
+            .bearings(self.program(), pass.grid, access, fixed);
         bearings
     }
 
@@ -91,25 +99,48 @@ impl Layer<'_> {
             let (low, high) = axis.map_or((0, 0), |axis| block.0[axis].ends());
             Walk::dense(low + shift, high + shift)
         };
-        Block(self.bearings(pass, access).into_iter().take(access.indices.len()).map(walk).collect())
+        Block(
+            self.bearings(pass, access)
+                .into_iter()
+                .take(access.indices.len())
+                .map(walk)
+                .collect(),
+        )
     }
 
     pub fn lay(&self, pass: &Pass) -> Result<Laid, Diagnostic> {
-        self.lay_over(pass, self.geometry.block(self.program(), pass.grid, &pass.region)?)
+        self.lay_over(
+            pass,
+            self.geometry
+                .block(self.program(), pass.grid, &pass.region)?,
+        )
     }
 
     fn lay_over(&self, pass: &Pass, block: Block) -> Result<Laid, Diagnostic> {
-        let checked = |block: Block| Piece { block, streams: None };
-        let mut laid = Laid { block: block.clone(), pieces: Vec::new(), uniforms: None, must_be_finite: false };
+        let checked = |block: Block| Piece {
+            block,
+            streams: None,
+        };
+        let mut laid = Laid {
+            block: block.clone(),
+            pieces: Vec::new(),
+            uniforms: None,
+            must_be_finite: false,
+        };
         let Some(compiled) = pass.compiled.as_ref().filter(|_| !block.is_empty()) else {
-            laid.pieces.extend((!block.is_empty()).then(|| checked(block)));
+            laid.pieces
+                .extend((!block.is_empty()).then(|| checked(block)));
             return Ok(laid);
         };
         // The part of the block from which every access, guarded or not, stays on its grid.
         let mut safe = block.ends();
         for (access, is_certain) in &pass.reads {
-            let (size, reached) = (self.size_of(access.slot), self.reached(pass, access, &block).ends());
-            for (axis, (&(low, high), (follows, shift))) in reached.iter().zip(self.bearings(pass, access)).enumerate()
+            let (size, reached) = (
+                self.size_of(access.slot),
+                self.reached(pass, access, &block).ends(),
+            );
+            for (axis, (&(low, high), (follows, shift))) in
+                reached.iter().zip(self.bearings(pass, access)).enumerate()
             {
                 match follows {
                     _ if low >= 0 && high < size.count(axis) => {}
@@ -123,7 +154,12 @@ impl Layer<'_> {
                             if low < 0 { low } else { high },
                         ));
                     }
-                    Some(own) => safe[own] = (safe[own].0.max(-shift), safe[own].1.min(size.count(axis) - 1 - shift)),
+                    Some(own) => {
+                        safe[own] = (
+                            safe[own].0.max(-shift),
+                            safe[own].1.min(size.count(axis) - 1 - shift),
+                        )
+                    }
                     None => safe[0] = (0, -1),
                 }
             }
@@ -133,13 +169,28 @@ impl Layer<'_> {
             laid.pieces.push(checked(block));
             return Ok(laid);
         }
-        let streams = compiled.streams.iter().map(|source| self.stream(pass, source, &inside)).collect();
-        laid.pieces = std::iter::once(Piece { block: inside, streams: Some(streams) })
-            .chain(rim.into_iter().map(checked))
+        let streams = compiled
+            .streams
+            .iter()
+            .map(|source| self.stream(pass, source, &inside))
             .collect();
-        let moment = Moment { time: f64::NAN, time_step: self.geometry.time_step };
+        laid.pieces = std::iter::once(Piece {
+            block: inside,
+            streams: Some(streams),
+        })
+        .chain(rim.into_iter().map(checked))
+        .collect();
+        let moment = Moment {
+            time: f64::NAN,
+            time_step: self.geometry.time_step,
+        };
         laid.uniforms = (!pass.reads_time).then(|| {
-            self.geometry.uniforms(self.program(), compiled.stencil.uniforms(), &compiled.uniform_parts, moment)
+            self.geometry.uniforms(
+                self.program(),
+                compiled.stencil.uniforms(),
+                &compiled.uniform_parts,
+                moment,
+            )
         });
         Ok(laid)
     }
@@ -148,53 +199,100 @@ impl Layer<'_> {
         let terms: Vec<(Option<usize>, i64, i64)> = match source {
             Source::Position(axis) => vec![(Some(*axis), 0, 1)],
             Source::Element(access) => {
-                let bearings = self.bearings(pass, access).into_iter().take(access.indices.len()).enumerate();
+                let bearings = self
+                    .bearings(pass, access)
+                    .into_iter()
+                    .take(access.indices.len())
+                    .enumerate();
                 bearings
-                    .map(|(axis, (follows, shift))| (follows, shift, self.size_of(access.slot).pitch(axis)))
+                    .map(|(axis, (follows, shift))| {
+                        (follows, shift, self.size_of(access.slot).pitch(axis))
+                    })
                     .collect()
             }
         };
         let (mut start, mut steps) = (0, [0; 3]);
         for (follows, shift, pitch) in terms {
             start += (follows.map_or(0, |axis| block.0[axis].first) + shift) * pitch;
-            follows.inspect(|&axis| steps[3 - block.0.len() + axis] += (block.0[axis].stride * pitch) as isize);
+            follows.inspect(|&axis| {
+                steps[3 - block.0.len() + axis] += (block.0[axis].stride * pitch) as isize
+            });
         }
         (start as isize, [steps[0], steps[1]])
     }
 
     pub fn scheme(&self) -> Result<Scheme, Diagnostic> {
         let (program, passes) = (self.program(), &self.compiled.passes);
-        let lay_stage = |stage: &Stage| if let Stage::Pass(pass) = stage { self.lay(pass).map(Some) } else { Ok(None) };
-        let mut updates: Vec<_> = passes.updates.iter().map(lay_stage).collect::<Result<_, _>>()?;
+        let lay_stage = |stage: &Stage| {
+            if let Stage::Pass(pass) = stage {
+                self.lay(pass).map(Some)
+            } else {
+                Ok(None)
+            }
+        };
+        let mut updates: Vec<_> = passes
+            .updates
+            .iter()
+            .map(lay_stage)
+            .collect::<Result<_, _>>()?;
         let residuals = passes
             .functions
             .iter()
             .map(|own| own.residual.iter().map(|pass| self.lay(pass)).collect())
             .collect::<Result<_, _>>()?;
         let has_routines = updates.iter().any(Option::is_none);
-        let laid_passes = passes.updates.iter().zip(&updates).enumerate().filter_map(|(stage, pair)| match pair {
-            (Stage::Pass(pass), Some(laid)) if !laid.block.is_empty() => Some((stage, &**pass, laid.block.clone())),
-            _ => None,
-        });
+        let laid_passes = passes.updates.iter().zip(&updates).enumerate().filter_map(
+            |(stage, pair)| match pair {
+                (Stage::Pass(pass), Some(laid)) if !laid.block.is_empty() => {
+                    Some((stage, &**pass, laid.block.clone()))
+                }
+                _ => None,
+            },
+        );
         let laid_passes: Vec<_> = laid_passes.collect();
         let mut is_overlapped = vec![false; updates.len()];
         let (mut carries, mut probes, mut is_explicit) = (Vec::new(), Vec::new(), !has_routines);
-        for (id, function) in program.functions.iter().enumerate().filter(|(_, function)| function.is_updated) {
-            let (advanced, whole) = (Slot::Level(id, function.advanced()), self.geometry.grids[function.grid].whole());
-            let writers: Vec<_> = laid_passes.iter().filter(|(_, pass, _)| pass.writes(advanced)).collect();
+        for (id, function) in program
+            .functions
+            .iter()
+            .enumerate()
+            .filter(|(_, function)| function.is_updated)
+        {
+            let (advanced, whole) = (
+                Slot::Level(id, function.advanced()),
+                self.geometry.grids[function.grid].whole(),
+            );
+            let writers: Vec<_> = laid_passes
+                .iter()
+                .filter(|(_, pass, _)| pass.writes(advanced))
+                .collect();
             let written_before = |stage: usize| {
-                writers.iter().filter(move |(own, _, block)| *own < stage && block.is_dense()).map(|(.., block)| block)
+                writers
+                    .iter()
+                    .filter(move |(own, _, block)| *own < stage && block.is_dense())
+                    .map(|(.., block)| block)
             };
             let mut stale = whole.without(written_before(usize::MAX));
             for (stage, pass, block) in &laid_passes {
-                for (access, _) in pass.reads.iter().filter(|(access, _)| access.slot == advanced) {
+                for (access, _) in pass
+                    .reads
+                    .iter()
+                    .filter(|(access, _)| access.slot == advanced)
+                {
                     let reached = if pass.compiled.is_some() {
                         self.reached(pass, access, block).split(&whole.ends()).0
                     } else {
                         whole.clone()
                     };
-                    is_explicit &= !writers.iter().any(|(own, _, block)| own >= stage && block.meets(&reached));
-                    stale.extend(reached.without(written_before(*stage)).into_iter().filter(|block| !block.is_empty()));
+                    is_explicit &= !writers
+                        .iter()
+                        .any(|(own, _, block)| own >= stage && block.meets(&reached));
+                    stale.extend(
+                        reached
+                            .without(written_before(*stage))
+                            .into_iter()
+                            .filter(|block| !block.is_empty()),
+                    );
                 }
             }
             if has_routines || stale.len() > MOST_CARRIED || stale.contains(&whole) {
@@ -204,14 +302,22 @@ impl Layer<'_> {
                 carries.push((id, self.lay_over(&passes.functions[id].carry, block)?));
             }
             for (stage, _, block) in &writers {
-                is_overlapped[*stage] |= writers.iter().any(|(later, _, other)| later > stage && other.meets(block));
+                is_overlapped[*stage] |= writers
+                    .iter()
+                    .any(|(later, _, other)| later > stage && other.meets(block));
             }
         }
-        let is_explicit = is_explicit && program.looper != Looper::Newton || program.looper == Looper::Standard;
-        for (id, function) in program.functions.iter().enumerate().filter(|(_, function)| function.is_updated) {
-            let doubtful = laid_passes
-                .iter()
-                .filter(|(stage, pass, _)| is_overlapped[*stage] && pass.writes(Slot::Level(id, function.advanced())));
+        let is_explicit =
+            is_explicit && program.looper != Looper::Newton || program.looper == Looper::Standard;
+        for (id, function) in program
+            .functions
+            .iter()
+            .enumerate()
+            .filter(|(_, function)| function.is_updated)
+        {
+            let doubtful = laid_passes.iter().filter(|(stage, pass, _)| {
+                is_overlapped[*stage] && pass.writes(Slot::Level(id, function.advanced()))
+            });
             let whole = self.geometry.grids[function.grid].whole();
             let blocks = if has_routines || !is_explicit {
                 vec![whole]
@@ -219,17 +325,40 @@ impl Layer<'_> {
                 doubtful.map(|(.., block)| block.hull()).collect()
             };
             for block in blocks {
-                probes.push((id, Laid { must_be_finite: true, ..self.lay_over(&passes.functions[id].probe, block)? }));
+                probes.push((
+                    id,
+                    Laid {
+                        must_be_finite: true,
+                        ..self.lay_over(&passes.functions[id].probe, block)?
+                    },
+                ));
             }
         }
         for (laid, is_overlapped) in updates.iter_mut().zip(is_overlapped) {
-            laid.iter_mut().for_each(|laid| laid.must_be_finite = is_explicit && !is_overlapped);
+            laid.iter_mut()
+                .for_each(|laid| laid.must_be_finite = is_explicit && !is_overlapped);
         }
         let blocks = |function: &Function| {
-            let block = |equation: &Equation| self.geometry.block(program, function.grid, &equation.region).ok();
-            function.residual.iter().filter(|_| function.is_updated).map_while(block).collect()
+            let block = |equation: &Equation| {
+                self.geometry
+                    .block(program, function.grid, &equation.region)
+                    .ok()
+            };
+            function
+                .residual
+                .iter()
+                .filter(|_| function.is_updated)
+                .map_while(block)
+                .collect()
         };
         let regions = program.functions.iter().map(blocks).collect();
-        Ok(Scheme { carries, updates, probes, residuals, regions, is_explicit })
+        Ok(Scheme {
+            carries,
+            updates,
+            probes,
+            residuals,
+            regions,
+            is_explicit,
+        })
     }
 }

@@ -1,4 +1,5 @@
-//! Working out the advanced levels: by one sweep of the updates, or by repeating it until the residuals are small.
+//! Working out the advanced levels: by one sweep of the updates, or by repeating it until the
+//! residuals are small.
 
 use super::boxes::Block;
 use super::fields::Job;
@@ -10,7 +11,8 @@ use crate::lang::rnpl::program::{Access, Base, FunctionId, Looper, Slot};
 use crate::sim::Interrupt;
 use crate::source::Diagnostic;
 
-/// Steps that are taken together cannot be interrupted, so there are never more than this many points in them.
+/// Steps that are taken together cannot be interrupted, so there are never more than this many
+/// points in them.
 const MOST_POINTS_AT_ONCE: usize = 64_000_000;
 /// How much of the processor's cache the slabs of steps that are taken together should fit in.
 const CACHE_BYTES: usize = 600_000;
@@ -19,14 +21,20 @@ const CACHE_BYTES: usize = 600_000;
 pub struct Norm {
     /// The sum over functions of rms(residual) / rms(function).
     pub all: f64,
-    /// The same over those with `evaluate`, which are all that the original looks at. `None` if there are none.
+    /// The same over those with `evaluate`, which are all that the original looks at. `None` if
+    /// there are none.
     pub evaluated: Option<f64>,
     /// The root of the sum of all squares.
     pub plain: f64,
 }
 
 impl Scheme {
-    fn carries<'a>(&'a self, compiled: &'a Compiled, ahead: u64, moment: Moment) -> impl Iterator<Item = Job<'a>> {
+    fn carries<'a>(
+        &'a self,
+        compiled: &'a Compiled,
+        ahead: u64,
+        moment: Moment,
+    ) -> impl Iterator<Item = Job<'a>> {
         self.carries.iter().map(move |(id, laid)| Job {
             pass: &compiled.passes.functions[*id].carry,
             laid,
@@ -35,7 +43,12 @@ impl Scheme {
         })
     }
 
-    fn probes<'a>(&'a self, compiled: &'a Compiled, ahead: u64, moment: Moment) -> impl Iterator<Item = Job<'a>> {
+    fn probes<'a>(
+        &'a self,
+        compiled: &'a Compiled,
+        ahead: u64,
+        moment: Moment,
+    ) -> impl Iterator<Item = Job<'a>> {
         self.probes.iter().map(move |(id, laid)| Job {
             pass: &compiled.passes.functions[*id].probe,
             laid,
@@ -51,10 +64,20 @@ impl Scheme {
         ahead: u64,
         moment: Moment,
     ) -> impl Iterator<Item = Result<Job<'a>, usize>> {
-        compiled.passes.updates.iter().zip(&self.updates).filter_map(move |pair| match pair {
-            (Stage::Pass(pass), laid) => Some(Ok(Job { pass, laid: laid.as_ref()?, ahead, moment })),
-            (Stage::Routine(routine), _) => Some(Err(*routine)),
-        })
+        compiled
+            .passes
+            .updates
+            .iter()
+            .zip(&self.updates)
+            .filter_map(move |pair| match pair {
+                (Stage::Pass(pass), laid) => Some(Ok(Job {
+                    pass,
+                    laid: laid.as_ref()?,
+                    ahead,
+                    moment,
+                })),
+                (Stage::Routine(routine), _) => Some(Err(*routine)),
+            })
     }
 
     pub fn residual<'a>(
@@ -64,12 +87,16 @@ impl Scheme {
         ahead: u64,
         moment: Moment,
     ) -> impl DoubleEndedIterator<Item = Job<'a>> + ExactSizeIterator {
-        compiled.passes.functions[id].residual.iter().zip(&self.residuals[id]).map(move |(pass, laid)| Job {
-            pass,
-            laid,
-            ahead,
-            moment,
-        })
+        compiled.passes.functions[id]
+            .residual
+            .iter()
+            .zip(&self.residuals[id])
+            .map(move |(pass, laid)| Job {
+                pass,
+                laid,
+                ahead,
+                moment,
+            })
     }
 
     pub fn has_routines(&self) -> bool {
@@ -82,7 +109,10 @@ fn is_swept_later(access: &Access, block: &Block) -> bool {
     let mut first_move = 0;
     for (axis, (index, walk)) in access.indices.iter().zip(&block.0).enumerate() {
         let offset = i64::from(index.offset);
-        if index.base != Base::Axis(axis) || offset % walk.stride != 0 || (offset / walk.stride).abs() >= walk.count {
+        if index.base != Base::Axis(axis)
+            || offset % walk.stride != 0
+            || (offset / walk.stride).abs() >= walk.count
+        {
             return false;
         }
         if first_move == 0 {
@@ -93,7 +123,8 @@ fn is_swept_later(access: &Access, block: &Block) -> bool {
 }
 
 impl Run {
-    /// How many steps are best taken together, so that a large grid passes through the cache once for them all.
+    /// How many steps are best taken together, so that a large grid passes through the cache once
+    /// for them all.
     pub(super) fn steps_at_once(&self) -> u64 {
         let functions = self.fields.program().functions.iter().enumerate();
         let (points, slab) = functions.fold((0, 0), |(points, slab), (id, function)| {
@@ -103,13 +134,24 @@ impl Run {
                 slab + size.pitch(0) as usize * function.arrays(),
             )
         });
-        let is_compiled =
-            self.scheme.updates.iter().flatten().flat_map(|laid| &laid.pieces).all(|piece| piece.streams.is_some());
-        if !self.scheme.is_explicit || self.scheme.has_routines() || !is_compiled || self.is_starting() {
+        let is_compiled = self
+            .scheme
+            .updates
+            .iter()
+            .flatten()
+            .flat_map(|laid| &laid.pieces)
+            .all(|piece| piece.streams.is_some());
+        if !self.scheme.is_explicit
+            || self.scheme.has_routines()
+            || !is_compiled
+            || self.is_starting()
+        {
             return 1;
         }
-        (CACHE_BYTES / (slab * size_of::<f64>()).max(1)).clamp(8, 24).min(MOST_POINTS_AT_ONCE / points.max(1)).max(1)
-            as u64
+        (CACHE_BYTES / (slab * size_of::<f64>()).max(1))
+            .clamp(8, 24)
+            .min(MOST_POINTS_AT_ONCE / points.max(1))
+            .max(1) as u64
     }
 
     /// Leaves the levels of `count` more steps in the arrays, without moving on to them.
@@ -117,39 +159,65 @@ impl Run {
         if interrupt.is_raised() {
             return Err(Halt::Interrupted);
         }
-        let (compiled, scheme, never) = (self.fields.compiled.clone(), self.scheme.clone(), Interrupt::default());
-        // Later steps write over the present levels, as a routine may, so from here there is no going back.
-        let interrupt = if count > 1 || scheme.has_routines() { &never } else { interrupt };
+        let (compiled, scheme, never) = (
+            self.fields.compiled.clone(),
+            self.scheme.clone(),
+            Interrupt::default(),
+        );
+        // Later steps write over the present levels, as a routine may, so from here there is no
+        // going back.
+        let interrupt = if count > 1 || scheme.has_routines() {
+            &never
+        } else {
+            interrupt
+        };
         if self.is_starting() {
             self.solve_by_substeps(interrupt)?;
         } else if count == 1 {
             self.solve(self.moment(0), interrupt)?;
         } else {
             let (compiled, scheme) = (&*compiled, &*scheme);
-            let moments: Vec<_> = (0..count).map(|ahead| (ahead, self.moment(ahead))).collect();
+            let moments: Vec<_> = (0..count)
+                .map(|ahead| (ahead, self.moment(ahead)))
+                .collect();
             let step = |(ahead, moment)| {
                 scheme
                     .carries(compiled, ahead, moment)
                     .chain(scheme.stages(compiled, ahead, moment).flatten())
                     .chain(scheme.probes(compiled, ahead, moment))
             };
-            self.fields.run(moments.into_iter().flat_map(step), interrupt)?;
+            self.fields
+                .run(moments.into_iter().flat_map(step), interrupt)?;
         }
         let (evaluated, moment) = (
-            compiled.program.functions.iter().enumerate().filter(|(_, function)| function.is_evaluated),
+            compiled
+                .program
+                .functions
+                .iter()
+                .enumerate()
+                .filter(|(_, function)| function.is_evaluated),
             self.moment(count - 1),
         );
-        self.fields.run(evaluated.flat_map(|(id, _)| scheme.residual(&compiled, id, count - 1, moment)), &never)
+        self.fields.run(
+            evaluated.flat_map(|(id, _)| scheme.residual(&compiled, id, count - 1, moment)),
+            &never,
+        )
     }
 
     /// Works out the advanced levels.
     pub(super) fn solve(&mut self, moment: Moment, interrupt: &Interrupt) -> Result<(), Halt> {
         let (compiled, scheme) = (self.fields.compiled.clone(), self.scheme.clone());
-        let (carries, probes) = (scheme.carries(&compiled, 0, moment), scheme.probes(&compiled, 0, moment));
+        let (carries, probes) = (
+            scheme.carries(&compiled, 0, moment),
+            scheme.probes(&compiled, 0, moment),
+        );
         if scheme.is_explicit && !scheme.has_routines() {
-            return self
-                .fields
-                .run(carries.chain(scheme.stages(&compiled, 0, moment).flatten()).chain(probes), interrupt);
+            return self.fields.run(
+                carries
+                    .chain(scheme.stages(&compiled, 0, moment).flatten())
+                    .chain(probes),
+                interrupt,
+            );
         }
         self.fields.run(carries, interrupt)?;
         match compiled.program.looper {
@@ -168,34 +236,43 @@ impl Run {
         if compiled.program.looper != Looper::Standard {
             return;
         }
-        for (id, function) in compiled.program.functions.iter().enumerate().filter(|(_, own)| own.levels.len() > 1) {
+        for (id, function) in compiled
+            .program
+            .functions
+            .iter()
+            .enumerate()
+            .filter(|(_, own)| own.levels.len() > 1)
+        {
             let advanced = Slot::Level(id, function.advanced());
             let mut jobs = self.scheme.stages(&compiled, 0, self.moment(0)).flatten();
             let is_implicit = |job: &Job<'_>| {
                 job.pass.writes(advanced)
-                    && job
-                        .pass
-                        .reads
-                        .iter()
-                        .any(|(access, _)| access.slot == advanced && is_swept_later(access, &job.laid.block))
+                    && job.pass.reads.iter().any(|(access, _)| {
+                        access.slot == advanced && is_swept_later(access, &job.laid.block)
+                    })
             };
             if let Some(job) = jobs.find(is_implicit) {
                 let message = format!(
-                    "this equation for `{}` is implicit, and the one sweep of `looper standard` does not solve it",
+                    "this equation for `{}` is implicit, and the one sweep of `looper standard` \
+                     does not solve it",
                     function.name
                 );
                 let warning = Diagnostic::warning(job.pass.region.span, message);
-                self.warnings.push(warning.with_hint("use `looper iterative`, or `looper newton` for long steps"));
+                self.warnings.push(
+                    warning.with_hint("use `looper iterative`, or `looper newton` for long steps"),
+                );
             }
         }
     }
 
     fn sweep(&mut self, moment: Moment, interrupt: &Interrupt) -> Result<(), Halt> {
         let (compiled, scheme) = (self.fields.compiled.clone(), self.scheme.clone());
-        scheme.stages(&compiled, 0, moment).try_for_each(|stage| match stage {
-            Ok(job) => self.fields.run([job], interrupt),
-            Err(routine) => Ok(self.call(routine, moment)?),
-        })
+        scheme
+            .stages(&compiled, 0, moment)
+            .try_for_each(|stage| match stage {
+                Ok(job) => self.fields.run([job], interrupt),
+                Err(routine) => Ok(self.call(routine, moment)?),
+            })
     }
 
     fn iterate(&mut self, moment: Moment, interrupt: &Interrupt) -> Result<(), Halt> {
@@ -204,8 +281,11 @@ impl Run {
         for pass in 1..=most {
             self.sweep(moment, interrupt)?;
             let norm = self.norm(moment, interrupt)?;
-            // Rounding puts a floor under the residual. On it, a sweep changes nothing but last bits.
-            let has_settled = before.as_ref().is_some_and(|before| self.has_settled(before, 8.0 * f64::EPSILON));
+            // Rounding puts a floor under the residual. On it, a sweep changes nothing but last
+            // bits.
+            let has_settled = before
+                .as_ref()
+                .is_some_and(|before| self.has_settled(before, 8.0 * f64::EPSILON));
             if norm.all <= tolerance
                 || has_settled
                 || (pass == most && norm.evaluated.is_some_and(|norm| norm <= tolerance))
@@ -219,7 +299,8 @@ impl Run {
                     "try a smaller `lambda`, a larger `maxstep`, or `looper newton`",
                 ));
             }
-            before = (norm.all > 0.9 * last_norm || norm.all < 1e-6).then(|| self.advanced_values());
+            before =
+                (norm.all > 0.9 * last_norm || norm.all < 1e-6).then(|| self.advanced_values());
             last_norm = norm.all;
         }
         Ok(())
@@ -227,7 +308,10 @@ impl Run {
 
     pub(super) fn iteration_limits(&self) -> (f64, u64) {
         let (special, geometry) = (&self.fields.program().special, &self.fields.geometry);
-        (geometry.scalar(special.epsiter), (geometry.scalar(special.maxstep) as u64).max(1))
+        (
+            geometry.scalar(special.epsiter),
+            (geometry.scalar(special.maxstep) as u64).max(1),
+        )
     }
 
     /// The advanced levels of the updated functions.
@@ -240,7 +324,11 @@ impl Run {
     }
 
     pub(super) fn advanced_values(&self) -> Vec<f64> {
-        self.unknowns().into_iter().map(|slot| self.fields.get(slot)).collect::<Vec<_>>().concat()
+        self.unknowns()
+            .into_iter()
+            .map(|slot| self.fields.get(slot))
+            .collect::<Vec<_>>()
+            .concat()
     }
 
     /// Whether each function is within `share` of its largest value from what it was `before`.
@@ -249,21 +337,44 @@ impl Run {
             let now = self.fields.get(slot);
             let (own, largest) = (
                 before.split_off(..now.len()).unwrap_or_default(),
-                now.iter().fold(0.0, |largest, value| value.abs().max(largest)),
+                now.iter()
+                    .fold(0.0, |largest, value| value.abs().max(largest)),
             );
-            now.iter().zip(own).all(|(now, before)| (now - before).abs() <= share * largest)
+            now.iter()
+                .zip(own)
+                .all(|(now, before)| (now - before).abs() <= share * largest)
         })
     }
 
     pub(super) fn norm(&mut self, moment: Moment, interrupt: &Interrupt) -> Result<Norm, Halt> {
         let (compiled, scheme) = (self.fields.compiled.clone(), self.scheme.clone());
-        let mut norm = Norm { all: 0.0, evaluated: None, plain: 0.0 };
-        for slot in self.unknowns().into_iter().filter(|slot| !scheme.residuals[slot.function()].is_empty()) {
+        let mut norm = Norm {
+            all: 0.0,
+            evaluated: None,
+            plain: 0.0,
+        };
+        for slot in self
+            .unknowns()
+            .into_iter()
+            .filter(|slot| !scheme.residuals[slot.function()].is_empty())
+        {
             let id = slot.function();
-            self.fields.run(scheme.residual(&compiled, id, 0, moment), interrupt)?;
-            let [residual, size] = [Slot::Residual(id), slot]
-                .map(|slot| self.fields.get(slot).iter().map(|value| value * value).sum::<f64>().sqrt());
-            let own = residual / if size == 0.0 { (self.fields.get(slot).len() as f64).sqrt() } else { size };
+            self.fields
+                .run(scheme.residual(&compiled, id, 0, moment), interrupt)?;
+            let [residual, size] = [Slot::Residual(id), slot].map(|slot| {
+                self.fields
+                    .get(slot)
+                    .iter()
+                    .map(|value| value * value)
+                    .sum::<f64>()
+                    .sqrt()
+            });
+            let own = residual
+                / if size == 0.0 {
+                    (self.fields.get(slot).len() as f64).sqrt()
+                } else {
+                    size
+                };
             norm.all += if size.is_finite() { own } else { f64::INFINITY };
             norm.plain = norm.plain.hypot(residual);
             if compiled.program.functions[id].is_evaluated {
@@ -275,8 +386,11 @@ impl Run {
 
     /// Points at the largest residual.
     pub(super) fn no_convergence(&self, passes: u64, norm: &Norm, hint: &str) -> Halt {
-        let functions =
-            self.unknowns().into_iter().map(Slot::function).filter(|&id| !self.scheme.residuals[id].is_empty());
+        let functions = self
+            .unknowns()
+            .into_iter()
+            .map(Slot::function)
+            .filter(|&id| !self.scheme.residuals[id].is_empty());
         let residuals = functions.flat_map(|id| {
             self.fields
                 .get(Slot::Residual(id))
@@ -285,17 +399,39 @@ impl Run {
                 .map(move |(element, value)| (value.abs(), id, element))
         });
         let (_, id, element) = residuals
-            .reduce(|worst, next| if worst.0.is_finite() && next.0.total_cmp(&worst.0).is_gt() { next } else { worst })
+            .reduce(|worst, next| {
+                if worst.0.is_finite() && next.0.total_cmp(&worst.0).is_gt() {
+                    next
+                } else {
+                    worst
+                }
+            })
             .unwrap_or_default();
-        let (function, (tolerance, _)) = (&self.fields.program().functions[id], self.iteration_limits());
+        let (function, (tolerance, _)) = (
+            &self.fields.program().functions[id],
+            self.iteration_limits(),
+        );
         let how = match norm.all.is_finite() {
-            true => format!("after pass {passes} the residual is {:.1e}, above `epsiter` ({tolerance:e})", norm.all),
+            true => format!(
+                "after pass {passes} the residual is {:.1e}, above `epsiter` ({tolerance:e})",
+                norm.all
+            ),
             false => format!("after pass {passes} the residual is not finite"),
         };
-        let message = format!("the iteration does not converge at step {}: {how}", self.step + 1);
-        let span = function.residual.first().map_or(function.span, |equation| equation.region.span);
+        let message = format!(
+            "the iteration does not converge at step {}: {how}",
+            self.step + 1
+        );
+        let span = function
+            .residual
+            .first()
+            .map_or(function.span, |equation| equation.region.span);
         Diagnostic::error(span, message)
-            .with_hint(format!("it is worst for `{}` at {}", function.name, self.fields.size(id).place(element)))
+            .with_hint(format!(
+                "it is worst for `{}` at {}",
+                function.name,
+                self.fields.size(id).place(element)
+            ))
             .with_hint(hint)
             .into()
     }

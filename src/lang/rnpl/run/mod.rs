@@ -1,7 +1,7 @@
 //! An RNPL program as a [`Run`](sim::Run).
 //!
-//! A step writes only the advanced levels, and the levels move on when it is whole. So an interrupt or an error
-//! leaves the run where it was.
+//! A step writes only the advanced levels, and the levels move on when it is whole. So an interrupt
+//! or an error leaves the run where it was.
 
 mod boxes;
 mod fields;
@@ -22,7 +22,8 @@ use std::sync::{Arc, OnceLock};
 use super::lower::Passes;
 use super::program::{FunctionId, Program, Slot};
 use crate::sim::{
-    self, Advance, Centring, Clock, Interrupt, Layout, ParameterValues, Settings, Sharing, Timeline, Value,
+    self, Advance, Centring, Clock, Interrupt, Layout, ParameterValues, Settings, Sharing,
+    Timeline, Value,
 };
 use crate::source::{Diagnostic, Report, Sources, listed};
 use fields::Fields;
@@ -61,7 +62,8 @@ pub struct Run {
     layout: Arc<Layout>,
     shown: Vec<Shown>,
     step: u64,
-    /// A step and its time, from which later times are counted. It moves when the time step is changed.
+    /// A step and its time, from which later times are counted. It moves when the time step is
+    /// changed.
     origin: (u64, f64),
     /// Worked out only when asked for, since each takes a pass over its grid.
     totals: Vec<OnceLock<f64>>,
@@ -69,11 +71,13 @@ pub struct Run {
     work: Vec<Vec<Vec<f64>>>,
     /// The value of each parameter that is a string, for the routines.
     texts: Vec<String>,
-    /// For each function, how many of its oldest levels are not known yet. The next steps are taken without them.
+    /// For each function, how many of its oldest levels are not known yet. The next steps are taken
+    /// without them.
     missing_levels: Vec<usize>,
     stability: stability::Monitor,
     factorised: Option<newton::Factorised>,
-    /// Whether a fault struck while several steps were under way together, leaving the arrays a mixture of them.
+    /// Whether a fault struck while several steps were under way together, leaving the arrays a
+    /// mixture of them.
     is_spoilt: bool,
     warnings: Vec<Diagnostic>,
 }
@@ -82,21 +86,34 @@ fn as_reals(program: &Program, values: &ParameterValues) -> Result<Vec<Vec<f64>>
     let parameters = program.parameters.iter().enumerate();
     let needed: Vec<_> = parameters
         .clone()
-        .filter(|(id, _)| values.all(*id).iter().any(|value| matches!(value, Value::Needed(_))))
+        .filter(|(id, _)| {
+            values
+                .all(*id)
+                .iter()
+                .any(|value| matches!(value, Value::Needed(_)))
+        })
         .map(|(_, parameter)| parameter)
-        // Programs for the original declare its two files without a default, and here they are optional.
+        // Programs for the original declare its two files without a default, and here they are
+        // optional.
         .filter(|parameter| !matches!(&*parameter.name, "in_file" | "out_file" | "tag"))
         .collect();
     let Some(first) = needed.first() else {
         return Ok(parameters
             .map(|(id, parameter)| {
-                (0..parameter.shape.len()).map(|element| values.get(id, element).as_real()).collect()
+                (0..parameter.shape.len())
+                    .map(|element| values.get(id, element).as_real())
+                    .collect()
             })
             .collect());
     };
-    let (names, verb) =
-        (listed(needed.iter().map(|parameter| &parameter.name)), if needed.len() == 1 { "has" } else { "have" });
-    let hint = format!("give one in the source with `:=`, in a parameter file, or with `--set {}=...`", first.name);
+    let (names, verb) = (
+        listed(needed.iter().map(|parameter| &parameter.name)),
+        if needed.len() == 1 { "has" } else { "have" },
+    );
+    let hint = format!(
+        "give one in the source with `:=`, in a parameter file, or with `--set {}=...`",
+        first.name
+    );
     Err(Diagnostic {
         span: needed.iter().find_map(|parameter| parameter.span),
         ..Diagnostic::unplaced(format!("{names} {verb} no value"))
@@ -105,33 +122,50 @@ fn as_reals(program: &Program, values: &ParameterValues) -> Result<Vec<Vec<f64>>
 }
 
 fn as_texts(program: &Program, values: &ParameterValues) -> Vec<String> {
-    let text = |id| if let Value::Text(text) = values.get(id, 0) { text.clone() } else { String::new() };
+    let text = |id| {
+        if let Value::Text(text) = values.get(id, 0) {
+            text.clone()
+        } else {
+            String::new()
+        }
+    };
     (0..program.parameters.len()).map(text).collect()
 }
 
 impl Run {
     /// A run whose arrays are all zero.
-    fn new(compiled: &Arc<Compiled>, parameters: Vec<Vec<f64>>, settings: &Settings) -> Result<Self, Diagnostic> {
+    fn new(
+        compiled: &Arc<Compiled>,
+        parameters: Vec<Vec<f64>>,
+        settings: &Settings,
+    ) -> Result<Self, Diagnostic> {
         let program = &compiled.program;
         let geometry = Geometry::new(program, parameters)?;
         let is_standard = program.looper == super::program::Looper::Standard;
         // Memory is judged first, since laying a pass multiplies sizes.
         let fields = Fields::new(compiled.clone(), geometry, !is_standard, settings.threads)?;
         let geometry = &fields.geometry;
-        let odd = program.special.grid_bases.iter().filter(|&&base| geometry.scalar(base) % 2.0 != 0.0).map(|&base| {
-            let message = format!(
-                "`{}` is odd, so it is taken as the number of points, whatever the level",
-                program.parameters[base].name
-            );
-            Diagnostic::unplaced(message)
-                .into_warning()
-                .with_hint("an even one is the number of cells, which each level doubles")
-        });
+        let odd = program
+            .special
+            .grid_bases
+            .iter()
+            .filter(|&&base| geometry.scalar(base) % 2.0 != 0.0)
+            .map(|&base| {
+                let message = format!(
+                    "`{}` is odd, so it is taken as the number of points, whatever the level",
+                    program.parameters[base].name
+                );
+                Diagnostic::unplaced(message)
+                    .into_warning()
+                    .with_hint("an even one is the number of cells, which each level doubles")
+            });
         let step = geometry.steps(program, program.special.s_step);
         let (outputs, shown) = outputs(program, geometry).into_iter().unzip();
         let timeline = Timeline {
             name: program.time_name.clone(),
-            clock: Clock::Plain { unit: String::new() },
+            clock: Clock::Plain {
+                unit: String::new(),
+            },
             start: geometry.scalar(program.special.start_t),
             end: None,
         };
@@ -141,7 +175,11 @@ impl Run {
             layout: Arc::new(Layout { timeline, outputs }),
             warnings: odd.collect(),
             totals: vec![OnceLock::new(); program.functions.len()],
-            work: program.routines.iter().map(|routine| vec![Vec::new(); routine.signature.arguments.len()]).collect(),
+            work: program
+                .routines
+                .iter()
+                .map(|routine| vec![Vec::new(); routine.signature.arguments.len()])
+                .collect(),
             texts: as_texts(program, &settings.parameters),
             missing_levels: vec![0; program.functions.len()],
             stability: stability::Monitor::default(),
@@ -156,7 +194,11 @@ impl Run {
         Ok(run)
     }
 
-    pub fn start(compiled: &Arc<Compiled>, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Self>, Report> {
+    pub fn start(
+        compiled: &Arc<Compiled>,
+        settings: &Settings,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Self>, Report> {
         let run = as_reals(&compiled.program, &settings.parameters)
             .and_then(|parameters| Self::new(compiled, parameters, settings));
         let mut run = run.map_err(|error| Report::new(&compiled.sources, [error]))?;
@@ -166,10 +208,20 @@ impl Run {
 
     fn find_end(&mut self) {
         let program = self.fields.program();
-        let last = self.fields.geometry.steps(program, program.special.iter).max(self.step);
-        let timeline = Timeline { end: Some((last, self.time_at(last))), ..self.layout.timeline.clone() };
+        let last = self
+            .fields
+            .geometry
+            .steps(program, program.special.iter)
+            .max(self.step);
+        let timeline = Timeline {
+            end: Some((last, self.time_at(last))),
+            ..self.layout.timeline.clone()
+        };
         if timeline != self.layout.timeline {
-            self.layout = Arc::new(Layout { timeline, outputs: self.layout.outputs.clone() });
+            self.layout = Arc::new(Layout {
+                timeline,
+                outputs: self.layout.outputs.clone(),
+            });
         }
     }
 
@@ -183,7 +235,10 @@ impl Run {
 
     /// The start of the step that is `ahead` of the next.
     fn moment(&self, ahead: u64) -> Moment {
-        Moment { time: self.time_at(self.step + ahead), time_step: self.fields.geometry.time_step }
+        Moment {
+            time: self.time_at(self.step + ahead),
+            time_step: self.fields.geometry.time_step,
+        }
     }
 
     /// Whether the work on `step` was finished, or else the error that stopped it.
@@ -192,23 +247,41 @@ impl Run {
             Ok(()) => return Ok(true),
             Err(Halt::Interrupted) => return Ok(false),
             Err(Halt::Fault(error)) => *error,
-            Err(Halt::NotFinite { function, element, ahead }) => {
-                let (own, place) =
-                    (&self.fields.program().functions[function], self.fields.size(function).place(element));
+            Err(Halt::NotFinite {
+                function,
+                element,
+                ahead,
+            }) => {
+                let (own, place) = (
+                    &self.fields.program().functions[function],
+                    self.fields.size(function).place(element),
+                );
                 let is_initial = step == self.step;
-                let span =
-                    own.residual.first().filter(|_| !is_initial).map_or(own.span, |equation| equation.region.span);
+                let span = own
+                    .residual
+                    .first()
+                    .filter(|_| !is_initial)
+                    .map_or(own.span, |equation| equation.region.span);
                 let error = Diagnostic::error(
                     span,
-                    format!("`{}` is not finite at step {}, at {place}", own.name, step + ahead),
+                    format!(
+                        "`{}` is not finite at step {}, at {place}",
+                        own.name,
+                        step + ahead
+                    ),
                 );
                 let error = if is_initial {
                     error
                 } else {
-                    error
-                        .with_hint("an explicit scheme blows up when its time step is too long; try a smaller `lambda`")
+                    error.with_hint(
+                        "an explicit scheme blows up when its time step is too long; try a \
+                         smaller `lambda`",
+                    )
                 };
-                error.with_hint("look for a division by zero, or for a root or a logarithm of a negative number")
+                error.with_hint(
+                    "look for a division by zero, or for a root or a logarithm of a negative \
+                     number",
+                )
             }
         };
         Err(Report::new(&self.fields.compiled.sources, [error]))
@@ -220,7 +293,13 @@ impl Run {
         if geometry.grids != self.fields.geometry.grids {
             return Err(Diagnostic::unplaced("a grid cannot change during a run"));
         }
-        self.scheme = Arc::new(Layer { compiled: &compiled, geometry: &geometry }.scheme()?);
+        self.scheme = Arc::new(
+            Layer {
+                compiled: &compiled,
+                geometry: &geometry,
+            }
+            .scheme()?,
+        );
         if geometry.time_step != self.fields.geometry.time_step {
             self.origin = (self.step, self.time_at(self.step));
             self.respace_levels(geometry.time_step / self.fields.geometry.time_step);
@@ -249,7 +328,9 @@ impl sim::Run for Run {
     fn output(&self, index: usize) -> &[f64] {
         match self.shown[index] {
             Shown::Array(slot) => self.fields.get(slot),
-            Shown::Total(function) => std::slice::from_ref(self.totals[function].get_or_init(|| self.total(function))),
+            Shown::Total(function) => {
+                std::slice::from_ref(self.totals[function].get_or_init(|| self.total(function)))
+            }
         }
     }
 
@@ -263,9 +344,13 @@ impl sim::Run for Run {
             return Ok(Advance::Finished);
         }
         self.check_stability_if_due();
-        let count = self.steps_at_once().min(left).min(self.stability.most_steps(self.step));
+        let count = self
+            .steps_at_once()
+            .min(left)
+            .min(self.stability.most_steps(self.step));
         let outcome = self.take_steps(count, interrupt);
-        self.is_spoilt |= count > 1 && matches!(outcome, Err(Halt::NotFinite { .. } | Halt::Fault(_)));
+        self.is_spoilt |=
+            count > 1 && matches!(outcome, Err(Halt::NotFinite { .. } | Halt::Fault(_)));
         if !self.settled(outcome, self.step + 1)? {
             return Ok(Advance::Interrupted);
         }
@@ -282,29 +367,38 @@ impl sim::Run for Run {
 
     /// A change to one level of three would be taken for a sudden motion.
     fn sharing(&self, output: usize) -> Option<Sharing> {
-        let Shown::Array(slot) = self.shown[output] else { return None };
+        let Shown::Array(slot) = self.shown[output] else {
+            return None;
+        };
         let function = &self.fields.program().functions[slot.function()];
-        let is_writable = matches!(slot, Slot::Level(..)) && function.arrays() <= 2 && !function.is_integer;
-        Some(Sharing { centring: Centring::Points, is_writable })
+        let is_writable =
+            matches!(slot, Slot::Level(..)) && function.arrays() <= 2 && !function.is_integer;
+        Some(Sharing {
+            centring: Centring::Points,
+            is_writable,
+        })
     }
 
     fn shared_mut(&mut self, output: usize) -> &mut [f64] {
         self.totals.fill(OnceLock::new());
-        if let Shown::Array(slot) = self.shown[output] { self.fields.get_mut(slot) } else { &mut [] }
+        if let Shown::Array(slot) = self.shown[output] {
+            self.fields.get_mut(slot)
+        } else {
+            &mut []
+        }
     }
 
     fn set_parameters(&mut self, values: &ParameterValues) {
         if let Err(error) = self.change_parameters(values) {
-            self.warnings.push(
-                error
-                    .into_warning()
-                    .with_hint("this run goes on with the values it had; start again to use the new ones"),
-            );
+            self.warnings.push(error.into_warning().with_hint(
+                "this run goes on with the values it had; start again to use the new ones",
+            ));
         }
     }
 
     fn take_warnings(&mut self) -> Option<Report> {
-        (!self.warnings.is_empty()).then(|| Report::new(&self.fields.compiled.sources, self.warnings.drain(..)))
+        (!self.warnings.is_empty())
+            .then(|| Report::new(&self.fields.compiled.sources, self.warnings.drain(..)))
     }
 
     fn save(&self) -> Vec<u8> {

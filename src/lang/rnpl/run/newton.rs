@@ -25,10 +25,16 @@ pub struct Factorised(Vec<Entry>, Lu<usize, f64>);
 
 impl Run {
     pub(super) fn newton(&mut self, moment: Moment, interrupt: &Interrupt) -> Result<(), Halt> {
-        const HINT: &str = "try a smaller `lambda`, so that each step starts nearer to its solution";
+        const HINT: &str =
+            "try a smaller `lambda`, so that each step starts nearer to its solution";
         for slot in self.unknowns() {
-            self.fields
-                .copy(slot, Slot::Level(slot.function(), self.fields.program().functions[slot.function()].current()));
+            self.fields.copy(
+                slot,
+                Slot::Level(
+                    slot.function(),
+                    self.fields.program().functions[slot.function()].current(),
+                ),
+            );
         }
         let (tolerance, most) = self.iteration_limits();
         let mut norm = self.norm(moment, interrupt)?;
@@ -45,12 +51,21 @@ impl Run {
             let (before, worst) = (self.advanced_values(), norm.plain);
             for halvings in 0..=MOST_HALVINGS {
                 let share = 0.5_f64.powi(halvings as i32);
-                let mut values = before.iter().zip(&correction).map(|(before, correction)| before - share * correction);
+                let mut values = before
+                    .iter()
+                    .zip(&correction)
+                    .map(|(before, correction)| before - share * correction);
                 for slot in self.unknowns() {
-                    self.fields.get_mut(slot).iter_mut().zip(&mut values).for_each(|(value, new)| *value = new);
+                    self.fields
+                        .get_mut(slot)
+                        .iter_mut()
+                        .zip(&mut values)
+                        .for_each(|(value, new)| *value = new);
                 }
                 norm = self.norm(moment, interrupt)?;
-                if norm.all <= tolerance || (halvings == 0 && self.has_settled(&before, NEGLIGIBLE_CORRECTION)) {
+                if norm.all <= tolerance
+                    || (halvings == 0 && self.has_settled(&before, NEGLIGIBLE_CORRECTION))
+                {
                     return Ok(());
                 }
                 if norm.plain < worst {
@@ -64,9 +79,13 @@ impl Run {
         Err(self.no_convergence(most, &norm, HINT))
     }
 
-    /// The Jacobian and the residual. Each point has the equation of the last region that holds it, and one in none
-    /// stays as it is.
-    fn linearised(&mut self, moment: Moment, interrupt: &Interrupt) -> Result<(Vec<Entry>, Vec<f64>), Halt> {
+    /// The Jacobian and the residual. Each point has the equation of the last region that holds it,
+    /// and one in none stays as it is.
+    fn linearised(
+        &mut self,
+        moment: Moment,
+        interrupt: &Interrupt,
+    ) -> Result<(Vec<Entry>, Vec<f64>), Halt> {
         let (compiled, scheme) = (self.fields.compiled.clone(), self.scheme.clone());
         let (mut firsts, mut count) = (vec![0; compiled.program.functions.len()], 0);
         for slot in self.unknowns() {
@@ -84,10 +103,13 @@ impl Run {
             count as u64 * slopes.unwrap_or(0) as u64 * BYTES_PER_ENTRY,
             "the matrix of `looper newton`",
         )?;
-        let (mut entries, mut residuals, mut is_taken) = (Vec::new(), vec![0.0; count], vec![false; count]);
+        let (mut entries, mut residuals, mut is_taken) =
+            (Vec::new(), vec![0.0; count], vec![false; count]);
         for id in self.unknowns().into_iter().map(Slot::function) {
-            for (job, equation) in
-                scheme.residual(&compiled, id, 0, moment).zip(&compiled.program.functions[id].residual).rev()
+            for (job, equation) in scheme
+                .residual(&compiled, id, 0, moment)
+                .zip(&compiled.program.functions[id].residual)
+                .rev()
             {
                 self.fields.run([job], interrupt)?;
                 for point in job.laid.block.points() {
@@ -105,13 +127,21 @@ impl Run {
                             .ok()
                             .map(|element| firsts[access.slot.function()] + element);
                         entries.extend(column.map(|column| {
-                            Triplet::new(row, column, self.fields.get(Slot::Slope(id, number))[element])
+                            Triplet::new(
+                                row,
+                                column,
+                                self.fields.get(Slot::Slope(id, number))[element],
+                            )
                         }));
                     }
                 }
             }
         }
-        entries.extend((0..count).filter(|&row| !is_taken[row]).map(|row| Triplet::new(row, row, 1.0)));
+        entries.extend(
+            (0..count)
+                .filter(|&row| !is_taken[row])
+                .map(|row| Triplet::new(row, row, 1.0)),
+        );
         Ok((entries, residuals))
     }
 
@@ -122,17 +152,22 @@ impl Run {
             return Ok(false);
         }
         let parts = |entry: &Entry| (entry.row, entry.col, entry.val);
-        if self
-            .factorised
-            .as_ref()
-            .is_none_or(|Factorised(known, _)| known.iter().map(parts).ne(entries.iter().map(parts)))
-        {
-            let factorise = || SparseColMat::try_new_from_triplets(count, count, &entries).ok()?.sp_lu().ok();
+        if self.factorised.as_ref().is_none_or(|Factorised(known, _)| {
+            known.iter().map(parts).ne(entries.iter().map(parts))
+        }) {
+            let factorise = || {
+                SparseColMat::try_new_from_triplets(count, count, &entries)
+                    .ok()?
+                    .sp_lu()
+                    .ok()
+            };
             // On a pivot of exactly zero, faer panics instead of returning its error.
             let factors = std::panic::catch_unwind(factorise).ok().flatten();
             self.factorised = factors.map(|factors| Factorised(entries, factors));
         }
-        let Some(Factorised(_, factors)) = &self.factorised else { return Ok(false) };
+        let Some(Factorised(_, factors)) = &self.factorised else {
+            return Ok(false);
+        };
         factors.solve_in_place(MatMut::from_column_major_slice_mut(vector, count, 1));
         Ok(vector.iter().all(|value| value.is_finite()))
     }

@@ -18,46 +18,88 @@ pub fn outputs(program: &Program, geometry: &Geometry) -> Vec<(Output, Shown)> {
     let functions = program.functions.iter().enumerate();
     let output = |id: FunctionId, suffix: &str, description: String, role, shown| {
         let function = &program.functions[id];
-        let shape =
-            if let Shown::Array(_) = shown { geometry.grids[function.grid].shape.clone() } else { Shape::default() };
-        (Output { name: format!("{}{suffix}", function.name), unit: String::new(), description, role, shape }, shown)
+        let shape = if let Shown::Array(_) = shown {
+            geometry.grids[function.grid].shape.clone()
+        } else {
+            Shape::default()
+        };
+        (
+            Output {
+                name: format!("{}{suffix}", function.name),
+                unit: String::new(),
+                description,
+                role,
+                shape,
+            },
+            shown,
+        )
     };
     let fields = functions.clone().map(|(id, function)| {
-        let role = if function.is_updated { Role::State } else { Role::Input };
-        output(id, "", function.print_name.clone(), role, Shown::Array(Slot::Level(id, function.current())))
-    });
-    let totals = functions.clone().filter(|(_, function)| function.is_updated).map(|(id, function)| {
+        let role = if function.is_updated {
+            Role::State
+        } else {
+            Role::Input
+        };
         output(
             id,
-            ".total",
-            format!("The integral of {} over its grid", function.name),
-            Role::Derived,
-            Shown::Total(id),
+            "",
+            function.print_name.clone(),
+            role,
+            Shown::Array(Slot::Level(id, function.current())),
         )
     });
-    let residuals = functions.clone().filter(|(_, function)| function.is_evaluated).map(|(id, function)| {
-        output(
-            id,
-            "_res",
-            format!("The residual of {} in the step before", function.name),
-            Role::Derived,
-            Shown::Array(Slot::Residual(id)),
-        )
-    });
+    let totals = functions
+        .clone()
+        .filter(|(_, function)| function.is_updated)
+        .map(|(id, function)| {
+            output(
+                id,
+                ".total",
+                format!("The integral of {} over its grid", function.name),
+                Role::Derived,
+                Shown::Total(id),
+            )
+        });
+    let residuals = functions
+        .clone()
+        .filter(|(_, function)| function.is_evaluated)
+        .map(|(id, function)| {
+            output(
+                id,
+                "_res",
+                format!("The residual of {} in the step before", function.name),
+                Role::Derived,
+                Shown::Array(Slot::Residual(id)),
+            )
+        });
     fields.chain(totals).chain(residuals).collect()
 }
 
 impl Run {
-    /// The integral over the grid by the trapezoid rule, which does not grow as the grid is refined.
+    /// The integral over the grid by the trapezoid rule, which does not grow as the grid is
+    /// refined.
     pub(super) fn total(&self, function: FunctionId) -> f64 {
         fn integral(values: &[f64], axes: &[Arc<sim::Axis>]) -> f64 {
-            let Some((axis, inner)) = axes.split_first() else { return values[0] };
+            let Some((axis, inner)) = axes.split_first() else {
+                return values[0];
+            };
             let length = values.len() / axis.len();
             let part = |values| integral(values, inner);
-            let sum: f64 = if inner.is_empty() { values.iter().sum() } else { values.chunks(length).map(part).sum() };
-            (sum - (part(&values[..length]) + part(&values[values.len() - length..])) / 2.0) * axis.spacing().abs()
+            let sum: f64 = if inner.is_empty() {
+                values.iter().sum()
+            } else {
+                values.chunks(length).map(part).sum()
+            };
+            (sum - (part(&values[..length]) + part(&values[values.len() - length..])) / 2.0)
+                * axis.spacing().abs()
         }
-        let current = Slot::Level(function, self.fields.program().functions[function].current());
-        integral(self.fields.get(current), &self.fields.size(function).shape.axes)
+        let current = Slot::Level(
+            function,
+            self.fields.program().functions[function].current(),
+        );
+        integral(
+            self.fields.get(current),
+            &self.fields.size(function).shape.axes,
+        )
     }
 }

@@ -11,7 +11,8 @@ use crate::lang::rnpl::program::{FunctionId, Slot};
 use crate::sim::Settings;
 use crate::source::{Diagnostic, Report};
 
-/// Stored by position: a change of form is a new variant at the end, and the old ones stay readable.
+/// Stored by position: a change of form is a new variant at the end, and the old ones stay
+/// readable.
 #[derive(Serialize, Deserialize)]
 enum Saved<'a> {
     Spoilt,
@@ -33,12 +34,17 @@ enum Saved<'a> {
 
 fn kept_levels(compiled: &Compiled, id: FunctionId) -> impl ExactSizeIterator<Item = Slot> + use<> {
     let function = &compiled.program.functions[id];
-    (0..function.arrays() - usize::from(function.is_updated)).map(move |level| Slot::Level(id, level))
+    (0..function.arrays() - usize::from(function.is_updated))
+        .map(move |level| Slot::Level(id, level))
 }
 
 pub fn save(run: &Run) -> Vec<u8> {
     let (compiled, program) = (&run.fields.compiled, run.fields.program());
-    let levels = |id| kept_levels(compiled, id).map(|slot| Cow::Borrowed(run.fields.get(slot))).collect();
+    let levels = |id| {
+        kept_levels(compiled, id)
+            .map(|slot| Cow::Borrowed(run.fields.get(slot)))
+            .collect()
+    };
     let saved = Saved::First {
         step: run.step,
         origin: run.origin,
@@ -56,33 +62,54 @@ pub fn save(run: &Run) -> Vec<u8> {
             .collect(),
         work: run.work.clone(),
     };
-    let bytes = |saved: &Saved<'_>| postcard::to_stdvec(saved).expect("numbers, names and lists can always be written");
+    let bytes = |saved: &Saved<'_>| {
+        postcard::to_stdvec(saved).expect("numbers, names and lists can always be written")
+    };
     if run.is_spoilt {
         return bytes(&Saved::Spoilt);
     }
     if !run.is_starting() {
         return bytes(&saved);
     }
-    let names = program.functions.iter().map(|function| function.name.clone());
-    let starting = Saved::Starting { missing_levels: names.zip(run.missing_levels.clone()).collect() };
+    let names = program
+        .functions
+        .iter()
+        .map(|function| function.name.clone());
+    let starting = Saved::Starting {
+        missing_levels: names.zip(run.missing_levels.clone()).collect(),
+    };
     [bytes(&starting), bytes(&saved)].concat()
 }
 
 impl Run {
-    pub fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Result<Self, Report> {
+    pub fn restore(
+        compiled: &Arc<Compiled>,
+        settings: &Settings,
+        bytes: &[u8],
+    ) -> Result<Self, Report> {
         restore(compiled, settings, bytes).map_err(|error| Report::new(&compiled.sources, [error]))
     }
 }
 
 fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Result<Run, Diagnostic> {
-    let (program, misfit) = (&compiled.program, || Diagnostic::unplaced("the saved state does not fit this program"));
+    let (program, misfit) = (&compiled.program, || {
+        Diagnostic::unplaced("the saved state does not fit this program")
+    });
     let (missing_levels, saved) = match postcard::take_from_bytes(bytes).map_err(|_| misfit())? {
-        (Saved::Starting { missing_levels }, rest) => {
-            (missing_levels, postcard::from_bytes(rest).map_err(|_| misfit())?)
-        }
+        (Saved::Starting { missing_levels }, rest) => (
+            missing_levels,
+            postcard::from_bytes(rest).map_err(|_| misfit())?,
+        ),
         (saved, _) => (BTreeMap::new(), saved),
     };
-    let Saved::First { step, origin, mut parameters, mut levels, work } = saved else {
+    let Saved::First {
+        step,
+        origin,
+        mut parameters,
+        mut levels,
+        work,
+    } = saved
+    else {
         return Err(Diagnostic::unplaced(
             "this was dumped after its run had failed, so there is no step to go on from",
         ));
@@ -96,7 +123,9 @@ fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Resul
     }
     let mut run = Run::new(compiled, values, settings)?;
     for (id, function) in program.functions.iter().enumerate() {
-        let missing = missing_levels.get(&function.name).filter(|_| function.is_updated);
+        let missing = missing_levels
+            .get(&function.name)
+            .filter(|_| function.is_updated);
         run.missing_levels[id] = missing.map_or(0, |&missing| missing.min(function.current()));
         let saved = levels
             .remove(&function.name)
@@ -104,10 +133,15 @@ fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Resul
             .ok_or_else(misfit)?;
         for (slot, values) in kept_levels(compiled, id).zip(saved) {
             let array = run.fields.get_mut(slot);
-            (values.len() == array.len()).then(|| array.copy_from_slice(&values)).ok_or_else(misfit)?;
+            (values.len() == array.len())
+                .then(|| array.copy_from_slice(&values))
+                .ok_or_else(misfit)?;
         }
     }
-    if origin.0 > step || step > u64::MAX / 2 || !work.iter().map(Vec::len).eq(run.work.iter().map(Vec::len)) {
+    if origin.0 > step
+        || step > u64::MAX / 2
+        || !work.iter().map(Vec::len).eq(run.work.iter().map(Vec::len))
+    {
         return Err(misfit());
     }
     (run.step, run.origin, run.work) = (step, origin, work);

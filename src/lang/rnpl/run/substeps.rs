@@ -1,8 +1,9 @@
 //! The first steps of a scheme with three or more time levels, whose earlier levels are not known.
 //!
-//! The scheme starts itself. It begins with a step so short that the earlier levels hardly differ from the data, and
-//! doubles the step as soon as it has enough levels to drop every other one. This keeps the order of the scheme, and
-//! never runs time backwards, which diffusion would not survive. An equation of second order in time starts at rest.
+//! The scheme starts itself. It begins with a step so short that the earlier levels hardly differ
+//! from the data, and doubles the step as soon as it has enough levels to drop every other one.
+//! This keeps the order of the scheme, and never runs time backwards, which diffusion would not
+//! survive. An equation of second order in time starts at rest.
 
 use super::geometry::Moment;
 use super::history::History;
@@ -11,13 +12,15 @@ use crate::lang::rnpl::program::{FunctionId, Slot};
 use crate::sim::Interrupt;
 use crate::source::{Diagnostic, limits};
 
-/// The time step, in units of the shortest substep. The start is wrong by about one such unit's change.
+/// The time step, in units of the shortest substep. The start is wrong by about one such unit's
+/// change.
 const TICKS: u32 = 1 << 22;
 const LONGEST_SUBSTEP: u32 = TICKS / 8;
-/// A function is a recurrence, such as a count of generations, if the shortest substep changes it by more than this
-/// share of what a whole step does. Substeps would apply it too often.
+/// A function is a recurrence, such as a count of generations, if the shortest substep changes it
+/// by more than this share of what a whole step does. Substeps would apply it too often.
 const RECURRENCE_SHARE: f64 = 1e-3;
-/// The same for a function that lacks levels. It has no other good start, so some artificial dissipation is borne.
+/// The same for a function that lacks levels. It has no other good start, so some artificial
+/// dissipation is borne.
 const UNSTARTED_RECURRENCE_SHARE: f64 = 0.5;
 /// A relative change this small may be rounding.
 const ROUNDING: f64 = 1e-12;
@@ -42,12 +45,26 @@ impl Run {
     pub(super) fn solve_by_substeps(&mut self, interrupt: &Interrupt) -> Result<(), Halt> {
         let ids: Vec<_> = self.unknowns().into_iter().map(Slot::function).collect();
         let arrays = |id: FunctionId| 3 * self.fields.program().functions[id].arrays() as u64;
-        let numbers: u64 = ids.iter().map(|&id| arrays(id) * self.fields.size(id).shape.len() as u64).sum();
-        limits::check_memory(numbers * 8, "starting a scheme of three or more time levels")?;
-        let mut subjects: Vec<_> =
-            ids.into_iter().map(|id| Subject { id, history: self.history(id), is_recurrence: false }).collect();
+        let numbers: u64 = ids
+            .iter()
+            .map(|&id| arrays(id) * self.fields.size(id).shape.len() as u64)
+            .sum();
+        limits::check_memory(
+            numbers * 8,
+            "starting a scheme of three or more time levels",
+        )?;
+        let mut subjects: Vec<_> = ids
+            .into_iter()
+            .map(|id| Subject {
+                id,
+                history: self.history(id),
+                is_recurrence: false,
+            })
+            .collect();
         let work = self.work.clone();
-        let paths = self.find_recurrences(&mut subjects, interrupt).and_then(|()| self.substeps(&subjects, interrupt));
+        let paths = self
+            .find_recurrences(&mut subjects, interrupt)
+            .and_then(|()| self.substeps(&subjects, interrupt));
         self.work = work;
         let outcome = paths.and_then(|paths| self.finish_step(&subjects, &paths, interrupt));
         if outcome.is_err() {
@@ -58,7 +75,8 @@ impl Run {
         outcome
     }
 
-    /// Takes a step of `length` ticks, `elapsed` ticks into the time step, and adds its result to the histories.
+    /// Takes a step of `length` ticks, `elapsed` ticks into the time step, and adds its result to
+    /// the histories.
     fn substep(
         &mut self,
         subjects: &[Subject],
@@ -71,9 +89,19 @@ impl Run {
         }
         let Moment { time, time_step } = self.moment(0);
         let tick = time_step / f64::from(TICKS);
-        self.solve(Moment { time: time + tick * f64::from(elapsed), time_step: tick * f64::from(length) }, interrupt)?;
+        self.solve(
+            Moment {
+                time: time + tick * f64::from(elapsed),
+                time_step: tick * f64::from(length),
+            },
+            interrupt,
+        )?;
         for ((subject, history), advanced) in subjects.iter().zip(histories).zip(self.unknowns()) {
-            let values = if subject.is_recurrence { subject.history.latest() } else { self.fields.get(advanced) };
+            let values = if subject.is_recurrence {
+                subject.history.latest()
+            } else {
+                self.fields.get(advanced)
+            };
             history.0.push(values.to_vec());
         }
         Ok(())
@@ -81,22 +109,47 @@ impl Run {
 
     /// How many levels a step reads, of the function that has most.
     fn depth(subjects: &[Subject]) -> usize {
-        subjects.iter().map(|subject| subject.history.0.len()).max().unwrap_or(1)
+        subjects
+            .iter()
+            .map(|subject| subject.history.0.len())
+            .max()
+            .unwrap_or(1)
     }
 
     fn histories_for(subjects: &[Subject], length: u32) -> Vec<History> {
-        subjects.iter().map(|subject| subject.history.respaced(f64::from(length) / f64::from(TICKS))).collect()
+        subjects
+            .iter()
+            .map(|subject| {
+                subject
+                    .history
+                    .respaced(f64::from(length) / f64::from(TICKS))
+            })
+            .collect()
     }
 
-    /// The most that each function changes in a few steps of `length` ticks. The first does not count, since it also
-    /// brings the data into line with the conditions at the edges.
-    fn changes(&mut self, subjects: &[Subject], length: u32, interrupt: &Interrupt) -> Result<Vec<f64>, Halt> {
-        let (mut histories, mut changes) = (Self::histories_for(subjects, length), vec![0.0; subjects.len()]);
+    /// The most that each function changes in a few steps of `length` ticks. The first does not
+    /// count, since it also brings the data into line with the conditions at the edges.
+    fn changes(
+        &mut self,
+        subjects: &[Subject],
+        length: u32,
+        interrupt: &Interrupt,
+    ) -> Result<Vec<f64>, Halt> {
+        let (mut histories, mut changes) = (
+            Self::histories_for(subjects, length),
+            vec![0.0; subjects.len()],
+        );
         for number in 0..=Self::depth(subjects) {
             self.substep(subjects, &mut histories, (0, length), interrupt)?;
             for (history, change) in histories.iter_mut().zip(&mut changes) {
                 if let ([.., before, after], 1..) = (&history.0[..], number) {
-                    *change = largest(before.iter().zip(after).map(|(before, after)| after - before)).max(*change);
+                    *change = largest(
+                        before
+                            .iter()
+                            .zip(after)
+                            .map(|(before, after)| after - before),
+                    )
+                    .max(*change);
                 }
                 history.0.remove(0);
             }
@@ -104,34 +157,52 @@ impl Run {
         Ok(changes)
     }
 
-    fn find_recurrences(&mut self, subjects: &mut [Subject], interrupt: &Interrupt) -> Result<(), Halt> {
+    fn find_recurrences(
+        &mut self,
+        subjects: &mut [Subject],
+        interrupt: &Interrupt,
+    ) -> Result<(), Halt> {
         let short = self.changes(subjects, 1, interrupt)?;
         let whole = match self.changes(subjects, TICKS, interrupt) {
             Err(Halt::Interrupted) => return Err(Halt::Interrupted),
             // Whole steps without their earlier levels may fail where the run will not.
-            Err(_) => subjects.iter().map(|subject| largest(subject.history.latest().iter().copied())).collect(),
+            Err(_) => subjects
+                .iter()
+                .map(|subject| largest(subject.history.latest().iter().copied()))
+                .collect(),
             Ok(changes) => changes,
         };
         for ((subject, short), whole) in subjects.iter_mut().zip(short).zip(whole) {
-            let share = if self.missing_levels[subject.id] > 0 { UNSTARTED_RECURRENCE_SHARE } else { RECURRENCE_SHARE };
+            let share = if self.missing_levels[subject.id] > 0 {
+                UNSTARTED_RECURRENCE_SHARE
+            } else {
+                RECURRENCE_SHARE
+            };
             let rounding = ROUNDING * largest(subject.history.latest().iter().copied());
-            subject.is_recurrence =
-                self.fields.program().functions[subject.id].is_integer || short > share * whole + rounding;
+            subject.is_recurrence = self.fields.program().functions[subject.id].is_integer
+                || short > share * whole + rounding;
         }
         Ok(())
     }
 
     /// Each function at the start, the middle and the end of the step.
-    fn substeps(&mut self, subjects: &[Subject], interrupt: &Interrupt) -> Result<Vec<History>, Halt> {
+    fn substeps(
+        &mut self,
+        subjects: &[Subject],
+        interrupt: &Interrupt,
+    ) -> Result<Vec<History>, Halt> {
         let depth = Self::depth(subjects);
         let mut histories = Self::histories_for(subjects, 1);
-        let mut paths: Vec<_> =
-            subjects.iter().map(|subject| History(vec![subject.history.latest().to_vec()])).collect();
+        let mut paths: Vec<_> = subjects
+            .iter()
+            .map(|subject| History(vec![subject.history.latest().to_vec()]))
+            .collect();
         let (mut elapsed, mut length) = (0, 1);
         while elapsed < TICKS {
             self.substep(subjects, &mut histories, (elapsed, length), interrupt)?;
             elapsed += length;
-            let can_double = elapsed % (2 * length) == 0 && (elapsed / (2 * length)) as usize >= depth - 1;
+            let can_double =
+                elapsed % (2 * length) == 0 && (elapsed / (2 * length)) as usize >= depth - 1;
             let doubles = can_double && length < LONGEST_SUBSTEP;
             for ((subject, history), path) in subjects.iter().zip(&mut histories).zip(&mut paths) {
                 let (needed, levels) = (2 * subject.history.0.len() - 1, &mut history.0);
@@ -148,17 +219,32 @@ impl Run {
         Ok(paths)
     }
 
-    /// Stores the ends of `paths` as the advanced levels. A recurrence takes one ordinary step instead, and so does a
-    /// function that has earlier levels and knows them all.
-    fn finish_step(&mut self, subjects: &[Subject], paths: &[History], interrupt: &Interrupt) -> Result<(), Halt> {
+    /// Stores the ends of `paths` as the advanced levels. A recurrence takes one ordinary step
+    /// instead, and so does a function that has earlier levels and knows them all.
+    fn finish_step(
+        &mut self,
+        subjects: &[Subject],
+        paths: &[History],
+        interrupt: &Interrupt,
+    ) -> Result<(), Halt> {
         let mut is_ordinary = Vec::new();
-        for (Subject { id, history, is_recurrence }, path) in subjects.iter().zip(paths) {
+        for (
+            Subject {
+                id,
+                history,
+                is_recurrence,
+            },
+            path,
+        ) in subjects.iter().zip(paths)
+        {
             let (missing, current) = (self.missing_levels[*id], history.0.len() - 1);
             self.set_history(*id, history);
             for level in (0..missing).filter(|_| missing == current && !is_recurrence) {
                 // The path has two levels to a step, and ends one step ahead.
                 let values = path.at(-2.0 * (current + 1 - level) as f64);
-                self.fields.get_mut(Slot::Level(*id, level)).copy_from_slice(&values);
+                self.fields
+                    .get_mut(Slot::Level(*id, level))
+                    .copy_from_slice(&values);
             }
             is_ordinary.push(*is_recurrence || current > 0 && missing == 0);
         }
@@ -174,7 +260,9 @@ impl Run {
                 outcome?;
             }
         }
-        for ((advanced, path), is_ordinary) in self.unknowns().into_iter().zip(paths).zip(is_ordinary) {
+        for ((advanced, path), is_ordinary) in
+            self.unknowns().into_iter().zip(paths).zip(is_ordinary)
+        {
             if !is_ordinary {
                 self.fields.get_mut(advanced).copy_from_slice(path.latest());
             }
@@ -191,10 +279,15 @@ impl Run {
         let function = &self.fields.program().functions[id];
         let (name, oldest) = (&function.name, function.levels[0]);
         let message = format!(
-            "the earlier time levels of `{name}` cannot be worked out, so they start as copies of its initial state"
+            "the earlier time levels of `{name}` cannot be worked out, so they start as copies of \
+             its initial state"
         );
         Diagnostic::warning(function.span, message)
-            .with_hint("they can be worked out only for real values that change less as `dt` shrinks")
-            .with_hint(format!("give each of them, as in `initialize <{oldest}> {name} {{ ... }}`"))
+            .with_hint(
+                "they can be worked out only for real values that change less as `dt` shrinks",
+            )
+            .with_hint(format!(
+                "give each of them, as in `initialize <{oldest}> {name} {{ ... }}`"
+            ))
     }
 }

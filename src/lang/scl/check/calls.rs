@@ -13,7 +13,8 @@ use crate::source::{Span, limits};
 /// The functions whose arguments are not all plain values.
 pub const SPECIAL_FUNCTIONS: [&str; 5] = ["map", "filter", "reduce", "summarise", "run"];
 
-/// Each call with new types of argument makes one, and a chain of functions can double them at each link.
+/// Each call with new types of argument makes one, and a chain of functions can double them at each
+/// link.
 const MOST_INSTANCES: usize = 200_000;
 
 fn argument_count(function: &str, least: usize, most: usize, given: usize) -> Outcome<()> {
@@ -34,30 +35,59 @@ struct Given {
     named: Vec<(Name, Term)>,
 }
 
-fn builtin(builtin: &'static Builtin, Given { mut plain, types, named }: Given) -> Outcome<Typed> {
+fn builtin(
+    builtin: &'static Builtin,
+    Given {
+        mut plain,
+        types,
+        named,
+    }: Given,
+) -> Outcome<Typed> {
     let ((least, most), by_position) = (builtin.arity, builtin.options_by_position());
-    argument_count(builtin.name, least, most.saturating_add(by_position.len()), plain.len())?;
+    argument_count(
+        builtin.name,
+        least,
+        most.saturating_add(by_position.len()),
+        plain.len(),
+    )?;
     let further = plain.split_off(most.min(plain.len()));
     let mut options: Vec<_> = by_position.iter().copied().zip(further).collect();
     for (name, value) in named {
-        let option = builtin.option(&name.value).map_err(|error| error.at(name.span))?;
+        let option = builtin
+            .option(&name.value)
+            .map_err(|error| error.at(name.span))?;
         if options.iter().any(|(earlier, _)| *earlier == option) {
-            return Err(Fault::Value.at(name.span, format!("`{option}` is given both by position and by name")));
+            return Err(Fault::Value.at(
+                name.span,
+                format!("`{option}` is given both by position and by name"),
+            ));
         }
         options.push((option, value));
     }
-    for (option, value) in options.iter().filter(|(_, value)| !value.value.is_written_null()) {
-        builtin.check_supported(option).map_err(|error| error.at(value.span))?;
+    for (option, value) in options
+        .iter()
+        .filter(|(_, value)| !value.value.is_written_null())
+    {
+        builtin
+            .check_supported(option)
+            .map_err(|error| error.at(value.span))?;
     }
     let result = (builtin.check)(&types[..plain.len()])?;
     // An option such as `axis` decides the shape of the result.
-    let result = if options.is_empty() { result } else { Type::Unknown };
+    let result = if options.is_empty() {
+        result
+    } else {
+        Type::Unknown
+    };
     Ok((TermKind::Builtin(builtin, plain, options), result))
 }
 
 fn refuse_named(function: &str, given: &Given) -> Outcome<()> {
     given.named.first().map_or(Ok(()), |(name, _)| {
-        Err(Fault::Value.at(name.span, format!("`{function}` takes its arguments by position, not by name")))
+        Err(Fault::Value.at(
+            name.span,
+            format!("`{function}` takes its arguments by position, not by name"),
+        ))
     })
 }
 
@@ -80,13 +110,22 @@ impl<'a> Checker<'a> {
     /// Checks a definition for all that does not depend on the types of its arguments.
     pub fn function(&mut self, id: Id, function: &'a Lambda) -> Outcome<()> {
         if function.parameters.is_empty() {
-            return Err(Fault::Value.error("a function needs at least one argument").with_hint("make it a variable"));
+            return Err(Fault::Value
+                .error("a function needs at least one argument")
+                .with_hint("make it a variable"));
         }
         distinct(&function.parameters, "argument")?;
         self.instance(id, function, vec![Type::Unknown; function.parameters.len()])?;
         let used = function.body.mentions(&[]);
-        match function.parameters.iter().find(|name| !used.iter().any(|mention| mention.name == name.value)) {
-            Some(unused) => Err(Fault::Value.at(unused.span, format!("the argument `{}` is not used", unused.value))),
+        match function
+            .parameters
+            .iter()
+            .find(|name| !used.iter().any(|mention| mention.name == name.value))
+        {
+            Some(unused) => Err(Fault::Value.at(
+                unused.span,
+                format!("the argument `{}` is not used", unused.value),
+            )),
             None => Ok(()),
         }
     }
@@ -99,7 +138,12 @@ impl<'a> Checker<'a> {
         if self.instances.len() >= MOST_INSTANCES {
             return Err(limits::too_large(function.body.span));
         }
-        let locals = function.parameters.iter().map(|name| name.value.as_str()).zip(key.1.clone()).collect();
+        let locals = function
+            .parameters
+            .iter()
+            .map(|name| name.value.as_str())
+            .zip(key.1.clone())
+            .collect();
         let outer = std::mem::replace(&mut self.scope, Scope { locals, rows: None });
         let outcome = self.expression(&function.body).map(|(body, result)| {
             self.checked.program.functions.push(body);
@@ -112,7 +156,15 @@ impl<'a> Checker<'a> {
 
     pub fn call(&mut self, function: &'a Name, arguments: &'a [Expr]) -> Outcome<Typed> {
         let (name, span) = (function.value.as_str(), function.span);
-        let is_defined = self.names.meant(&Mention { name, span, is_called: true, is_bracketed: false }).is_some();
+        let is_defined = self
+            .names
+            .meant(&Mention {
+                name,
+                span,
+                is_called: true,
+                is_bracketed: false,
+            })
+            .is_some();
         match name {
             "map" | "filter" | "reduce" if !is_defined => self.over_elements(name, arguments),
             "summarise" if !is_defined => self.summarise(arguments),
@@ -121,7 +173,15 @@ impl<'a> Checker<'a> {
                 let (plain, names, values) = split_settings(arguments)?;
                 let (plain, types) = self.expressions(plain)?;
                 let named = names.into_iter().zip(self.expressions(values)?.0).collect();
-                self.apply(name, span, Given { plain, types, named })
+                self.apply(
+                    name,
+                    span,
+                    Given {
+                        plain,
+                        types,
+                        named,
+                    },
+                )
             }
         }
     }
@@ -132,15 +192,26 @@ impl<'a> Checker<'a> {
         match names.id(name).map(|id| (id, &*names.definitions[id].body)) {
             Some((id, Body::Function(function))) => {
                 refuse_named(name, &given)?;
-                let Given { plain: arguments, types, .. } = given;
+                let Given {
+                    plain: arguments,
+                    types,
+                    ..
+                } = given;
                 let count = function.parameters.len();
                 argument_count(name, count, count, arguments.len())?;
-                let is_faulty_anyway = matches!(self.instances.get(&(id, vec![Type::Unknown; count])), Some(Err(_)));
+                let is_faulty_anyway = matches!(
+                    self.instances.get(&(id, vec![Type::Unknown; count])),
+                    Some(Err(_))
+                );
                 match self.instance(id, function, types) {
                     Ok((instance, result)) => Ok((TermKind::Call(instance, arguments), result)),
                     // It was reported at the definition.
-                    Err(error) if is_faulty_anyway => Ok((TermKind::Failure(error.into()), Type::Unknown)),
-                    Err(error) if error.labels.len() < 3 => Err(error.with_label(span, "in this call")),
+                    Err(error) if is_faulty_anyway => {
+                        Ok((TermKind::Failure(error.into()), Type::Unknown))
+                    }
+                    Err(error) if error.labels.len() < 3 => {
+                        Err(error.with_label(span, "in this call"))
+                    }
                     Err(error) => Err(error),
                 }
             }
@@ -149,8 +220,11 @@ impl<'a> Checker<'a> {
                 Import::Constant(_) => Err(not_a_function()),
                 Import::Python => {
                     refuse_named(name, &given)?;
-                    let call =
-                        TermKind::Python { module: module.clone(), name: name.into(), arguments: Some(given.plain) };
+                    let call = TermKind::Python {
+                        module: module.clone(),
+                        name: name.into(),
+                        arguments: Some(given.plain),
+                    };
                     Ok((call, Type::Unknown))
                 }
             },
@@ -166,45 +240,83 @@ impl<'a> Checker<'a> {
         let outcome = match &function.value {
             ExprKind::Lambda(lambda) if lambda.parameters.len() != types.len() => {
                 let (has, given) = (lambda.parameters.len(), types.len());
-                Err(Fault::Value.error(format!("this function takes {has}, but is given {given} at a time")))
+                Err(Fault::Value.error(format!(
+                    "this function takes {has}, but is given {given} at a time"
+                )))
             }
             ExprKind::Lambda(lambda) => {
                 distinct(&lambda.parameters, "argument")?;
-                self.scope.locals.extend(lambda.parameters.iter().map(|name| name.value.as_str()).zip(types));
+                self.scope.locals.extend(
+                    lambda
+                        .parameters
+                        .iter()
+                        .map(|name| name.value.as_str())
+                        .zip(types),
+                );
                 self.expression(&lambda.body)
             }
             ExprKind::Name(name) | ExprKind::ColumnName(name) => {
-                let locals = (outer..outer + types.len()).map(|slot| term(TermKind::Local(slot), span)).collect();
-                let given = Given { plain: locals, types, named: Vec::new() };
-                self.apply(name, span, given).map(|(call, result)| (term(call, span), result))
+                let locals = (outer..outer + types.len())
+                    .map(|slot| term(TermKind::Local(slot), span))
+                    .collect();
+                let given = Given {
+                    plain: locals,
+                    types,
+                    named: Vec::new(),
+                };
+                self.apply(name, span, given)
+                    .map(|(call, result)| (term(call, span), result))
             }
-            _ => Err(Fault::Type.error("expected a function").with_hint("name one, or write one as in `(x: 2 * x)`")),
+            _ => Err(Fault::Type
+                .error("expected a function")
+                .with_hint("name one, or write one as in `(x: 2 * x)`")),
         };
         self.scope.locals.truncate(outer);
         outcome.map_err(|error| error.at(span))
     }
 
     fn over_elements(&mut self, name: &str, arguments: &'a [Expr]) -> Outcome<Typed> {
-        argument_count(name, 2, if name == "map" { usize::MAX } else { 2 }, arguments.len())?;
+        argument_count(
+            name,
+            2,
+            if name == "map" { usize::MAX } else { 2 },
+            arguments.len(),
+        )?;
         let function = &arguments[0];
         let (mut series, types) = self.expressions(&arguments[1..])?;
-        let elements = |(found, series): (&Type, &Term)| found.elements().map_err(|error| error.at(series.span));
-        let (elements, lengths): (Vec<_>, Vec<_>) = types.iter().zip(&series).map(elements).collect::<Outcome<_>>()?;
+        let elements = |(found, series): (&Type, &Term)| {
+            found.elements().map_err(|error| error.at(series.span))
+        };
+        let (elements, lengths): (Vec<_>, Vec<_>) = types
+            .iter()
+            .zip(&series)
+            .map(elements)
+            .collect::<Outcome<_>>()?;
         let element = elements[0].clone();
         match name {
             "map" => {
                 let length = common_length(lengths, "the Series of a `map`")?;
                 let (body, result) = self.body(function, elements)?;
-                Ok((TermKind::Map(Box::new(body), series), result.series(length).bounded()?))
+                Ok((
+                    TermKind::Map(Box::new(body), series),
+                    result.series(length).bounded()?,
+                ))
             }
             "filter" => {
                 let (body, result) = self.body(function, elements)?;
-                result.must_be(&Type::Bool).map_err(|error| error.at(body.span))?;
-                Ok((TermKind::Filter(Box::new([body, series.remove(0)])), element.series(None)))
+                result
+                    .must_be(&Type::Bool)
+                    .map_err(|error| error.at(body.span))?;
+                Ok((
+                    TermKind::Filter(Box::new([body, series.remove(0)])),
+                    element.series(None),
+                ))
             }
             _ => {
                 let (mut body, mut result) = self.body(function, vec![element.clone(); 2])?;
-                let carried = result.join(&element).ok_or_else(|| result.is_not(&element.to_string()).at(body.span))?;
+                let carried = result
+                    .join(&element)
+                    .ok_or_else(|| result.is_not(&element.to_string()).at(body.span))?;
                 // After the first step, the first argument is what the function gave.
                 if carried != element {
                     (body, result) = self.body(function, vec![carried, element])?;
@@ -218,13 +330,24 @@ impl<'a> Checker<'a> {
         let (plain, names, functions) = split_settings(arguments)?;
         if plain.len() < 2 || names.is_empty() {
             return Err(Fault::Value
-                .error("`summarise` takes a Table, the columns to group by, and the columns to make")
+                .error(
+                    "`summarise` takes a Table, the columns to group by, and the columns to make",
+                )
                 .with_hint("such as `summarise(t, 'site', total = (g: sum(g.count)))`"));
         }
         let (grouping, types) = self.expressions(plain)?;
         let (group, _) = library::grouped(&types)?.elements()?;
-        let column = |(name, function): (Name, _)| Ok((name.value.into(), self.body(function, vec![group.clone()])?.0));
-        let columns = names.into_iter().zip(functions).map(column).collect::<Outcome<_>>()?;
+        let column = |(name, function): (Name, _)| {
+            Ok((
+                name.value.into(),
+                self.body(function, vec![group.clone()])?.0,
+            ))
+        };
+        let columns = names
+            .into_iter()
+            .zip(functions)
+            .map(column)
+            .collect::<Outcome<_>>()?;
         Ok((TermKind::Summarise(grouping, columns), Type::TABLE))
     }
 
@@ -238,6 +361,9 @@ impl<'a> Checker<'a> {
         self.note_file(file);
         let file = self.expression_of(file, &Type::Text)?;
         let (values, _) = self.expressions(values)?;
-        Ok((TermKind::Run(Box::new(file), names.into_iter().zip(values).collect()), Type::TABLE))
+        Ok((
+            TermKind::Run(Box::new(file), names.into_iter().zip(values).collect()),
+            Type::TABLE,
+        ))
     }
 }

@@ -19,99 +19,175 @@ impl<'a> Checker<'a> {
         self.depth += 1;
         let outcome = self.unplaced(expression);
         self.depth -= 1;
-        outcome.map(|(value, found)| (term(value, expression.span), found)).map_err(|error| error.at(expression.span))
+        outcome
+            .map(|(value, found)| (term(value, expression.span), found))
+            .map_err(|error| error.at(expression.span))
     }
 
-    pub fn expressions(&mut self, expressions: impl IntoIterator<Item = &'a Expr>) -> Outcome<(Vec<Term>, Vec<Type>)> {
-        expressions.into_iter().map(|expression| self.expression(expression)).collect()
+    pub fn expressions(
+        &mut self,
+        expressions: impl IntoIterator<Item = &'a Expr>,
+    ) -> Outcome<(Vec<Term>, Vec<Type>)> {
+        expressions
+            .into_iter()
+            .map(|expression| self.expression(expression))
+            .collect()
     }
 
     pub fn expression_of(&mut self, expression: &'a Expr, wanted: &Type) -> Outcome<Term> {
         let (value, found) = self.expression(expression)?;
-        found.must_be(wanted).map(|()| value).map_err(|error| error.at(expression.span))
+        found
+            .must_be(wanted)
+            .map(|()| value)
+            .map_err(|error| error.at(expression.span))
     }
 
     fn unplaced(&mut self, expression: &'a Expr) -> Outcome<Typed> {
         Ok(match &expression.value {
             ExprKind::Null => (TermKind::Constant(Value::Null), Type::Unknown),
             ExprKind::Bool(truth) => (TermKind::Constant(Value::Bool(*truth)), Type::Bool),
-            ExprKind::Text(text) => (TermKind::Constant(Value::Text(text.as_str().into())), Type::Text),
+            ExprKind::Text(text) => (
+                TermKind::Constant(Value::Text(text.as_str().into())),
+                Type::Text,
+            ),
             ExprKind::Number(number, unit) => self.number(number, unit.as_ref()),
             ExprKind::Tuple(parts) => {
                 let (parts, types) = self.expressions(parts)?;
                 (TermKind::Tuple(parts), Type::Tuple(types.into()).bounded()?)
             }
-            ExprKind::Series(name, elements, unit) => self.series(name, elements, unit.as_ref(), expression.span)?,
-            ExprKind::Array(elements, unit) => self.array(elements, unit.as_ref(), expression.span)?,
+            ExprKind::Series(name, elements, unit) => {
+                self.series(name, elements, unit.as_ref(), expression.span)?
+            }
+            ExprKind::Array(elements, unit) => {
+                self.array(elements, unit.as_ref(), expression.span)?
+            }
             ExprKind::Table(columns) => self.table(columns)?,
             ExprKind::Name(name) => self.name(name)?,
             ExprKind::ColumnName(name) => self.cell(name)?,
-            &ExprKind::QuotedName { ref name, is_only_column } => {
-                (TermKind::CellOrText { name: name.as_str().into(), is_only_column }, Type::Unknown)
-            }
-            ExprKind::Group(inner) => self.expression(inner).map(|(inner, found)| (inner.value, found))?,
+            &ExprKind::QuotedName {
+                ref name,
+                is_only_column,
+            } => (
+                TermKind::CellOrText {
+                    name: name.as_str().into(),
+                    is_only_column,
+                },
+                Type::Unknown,
+            ),
+            ExprKind::Group(inner) => self
+                .expression(inner)
+                .map(|(inner, found)| (inner.value, found))?,
             ExprKind::Sign(sign, operand) => {
                 let (operand, numeric) = self.operand(*sign, operand)?;
-                let value = if *sign == Operator::Add { operand.value } else { unary(Unary::Negate, operand) };
+                let value = if *sign == Operator::Add {
+                    operand.value
+                } else {
+                    unary(Unary::Negate, operand)
+                };
                 (value, Type::Number(numeric))
             }
             ExprKind::Arithmetic(first, others) => self.arithmetic(first, others)?,
             ExprKind::Compare(comparison, sides) => {
-                let ((left, one), (right, other)) = (self.expression(&sides[0])?, self.expression(&sides[1])?);
+                let ((left, one), (right, other)) =
+                    (self.expression(&sides[0])?, self.expression(&sides[1])?);
                 comparable(*comparison, &one, &other)?;
-                (TermKind::Compare(*comparison, Box::new([left, right])), Type::Bool)
+                (
+                    TermKind::Compare(*comparison, Box::new([left, right])),
+                    Type::Bool,
+                )
             }
             ExprKind::In(sides) => self.membership(sides)?,
-            ExprKind::Not(operand) => (unary(Unary::Not, self.condition("not", operand)?), Type::Bool),
+            ExprKind::Not(operand) => (
+                unary(Unary::Not, self.condition("not", operand)?),
+                Type::Bool,
+            ),
             ExprKind::Logic(logic, operands) => {
-                let operands = operands.iter().map(|operand| self.condition(logic.word(), operand));
-                (TermKind::Logic(*logic, operands.collect::<Outcome<_>>()?), Type::Bool)
+                let operands = operands
+                    .iter()
+                    .map(|operand| self.condition(logic.word(), operand));
+                (
+                    TermKind::Logic(*logic, operands.collect::<Outcome<_>>()?),
+                    Type::Bool,
+                )
             }
             ExprKind::If(parts) => self.choice(parts)?,
             ExprKind::Call(function, arguments) => self.call(function, arguments)?,
-            ExprKind::Lambda(_) => return Err(Fault::Type.error("expected a value, found a function")),
-            ExprKind::Setting(..) => return Err(Fault::Value.error("this cannot take a named value")),
+            ExprKind::Lambda(_) => {
+                return Err(Fault::Type.error("expected a value, found a function"));
+            }
+            ExprKind::Setting(..) => {
+                return Err(Fault::Value.error("this cannot take a named value"));
+            }
             ExprKind::Where(parts) => self.rows_where(parts)?,
-            ExprKind::Load { class, place, sheet } => {
+            ExprKind::Load {
+                class,
+                place,
+                sheet,
+            } => {
                 if !place.is_url {
                     self.note_file(&place.address);
                 }
                 (
-                    TermKind::Load { class: *class, place: Box::new(self.place(place)?), sheet: sheet.clone() },
+                    TermKind::Load {
+                        class: *class,
+                        place: Box::new(self.place(place)?),
+                        sheet: sheet.clone(),
+                    },
                     of(*class),
                 )
             }
             ExprKind::Convert(whole, unit) => self.conversion(whole, unit)?,
             ExprKind::Subscript(parts) => self.subscript(parts)?,
             ExprKind::SubscriptOrUnit(whole, name) => self.subscript_or_unit(whole, name)?,
-            ExprKind::Index(whole, index) => self.part(whole, Unary::Index(*index), |whole| element(whole, *index))?,
+            ExprKind::Index(whole, index) => {
+                self.part(whole, Unary::Index(*index), |whole| element(whole, *index))?
+            }
             ExprKind::Slice(_, slice) if slice.step == 0 => {
                 return Err(Fault::Value.error("a slice's step cannot be 0"));
             }
             ExprKind::Slice(whole, slice) => self.part(whole, Unary::Slice(*slice), |whole| {
                 whole.with_length(whole.length().map(|length| slice.rows(length).len()))
             })?,
-            ExprKind::Column(whole, name) => self.part(whole, Unary::Column(name.value.as_str().into()), |whole| {
-                if let Type::Series(..) = whole {
-                    return Err(whole.is_not("a Table"));
-                }
-                Ok(whole.column(&name.value).map_err(|error| error.at(name.span))?.series(whole.length()))
-            })?,
+            ExprKind::Column(whole, name) => {
+                self.part(whole, Unary::Column(name.value.as_str().into()), |whole| {
+                    if let Type::Series(..) = whole {
+                        return Err(whole.is_not("a Table"));
+                    }
+                    Ok(whole
+                        .column(&name.value)
+                        .map_err(|error| error.at(name.span))?
+                        .series(whole.length()))
+                })?
+            }
             ExprKind::Select(whole, names) => {
-                let select = Unary::Select(names.iter().map(|name| name.value.as_str().into()).collect());
+                let select = Unary::Select(
+                    names
+                        .iter()
+                        .map(|name| name.value.as_str().into())
+                        .collect(),
+                );
                 self.part(whole, select, |whole| selected(whole, names))?
             }
             ExprKind::Property(whole, property) => {
                 self.part(whole, Unary::Property(*property), |whole| match property {
                     Property::Name => whole.elements().map(|_| Type::Text),
-                    Property::Array => whole.elements().map(|(element, length)| element.array(length)),
-                    Property::Columns => whole.must_be(&Type::TABLE).map(|()| Type::Text.series(None)),
+                    Property::Array => whole
+                        .elements()
+                        .map(|(element, length)| element.array(length)),
+                    Property::Columns => whole
+                        .must_be(&Type::TABLE)
+                        .map(|()| Type::Text.series(None)),
                 })?
             }
         })
     }
 
-    fn part(&mut self, whole: &'a Expr, part: Unary, of: impl FnOnce(&Type) -> Outcome<Type>) -> Outcome<Typed> {
+    fn part(
+        &mut self,
+        whole: &'a Expr,
+        part: Unary,
+        of: impl FnOnce(&Type) -> Outcome<Type>,
+    ) -> Outcome<Typed> {
         let (whole, found) = self.expression(whole)?;
         Ok((unary(part, whole), of(&found)?))
     }
@@ -121,7 +197,12 @@ impl<'a> Checker<'a> {
     }
 
     pub fn name(&mut self, name: &str) -> Outcome<Typed> {
-        if let Some(slot) = self.scope.locals.iter().rposition(|(local, _)| *local == name) {
+        if let Some(slot) = self
+            .scope
+            .locals
+            .iter()
+            .rposition(|(local, _)| *local == name)
+        {
             return Ok((TermKind::Local(slot), self.scope.locals[slot].1.clone()));
         }
         let Some(id) = self.names.id(name) else {
@@ -147,21 +228,40 @@ impl<'a> Checker<'a> {
         if let Some(hint) = crate::lang::scl::habits::for_name(name) {
             return error.with_hint(hint);
         }
-        let defined = self.names.definitions.iter().map(|definition| definition.name.value.as_str());
+        let defined = self
+            .names
+            .definitions
+            .iter()
+            .map(|definition| definition.name.value.as_str());
         // Among very many names, each of many slips would take a search of its own.
-        let known = self.scope.locals.iter().map(|(local, _)| *local).chain(defined.take(500));
+        let known = self
+            .scope
+            .locals
+            .iter()
+            .map(|(local, _)| *local)
+            .chain(defined.take(500));
         error.with_suggestion(
             name,
-            known.chain(super::SPECIAL_FUNCTIONS).chain(library::core_names().map(|name| name as &str)),
+            known
+                .chain(super::SPECIAL_FUNCTIONS)
+                .chain(library::core_names().map(|name| name as &str)),
         )
     }
 
     fn cell(&mut self, name: &str) -> Outcome<Typed> {
-        let rows = self.scope.rows.as_ref().ok_or_else(|| Fault::Key.error(format!("there is no column `{name}`")))?;
-        let found = rows.column(name).map_err(|error| match self.is_defined(name) {
-            true => error.with_hint(format!("in `where`, a variable goes in parentheses: `({name})`")),
-            false => error,
-        })?;
+        let rows = self
+            .scope
+            .rows
+            .as_ref()
+            .ok_or_else(|| Fault::Key.error(format!("there is no column `{name}`")))?;
+        let found = rows
+            .column(name)
+            .map_err(|error| match self.is_defined(name) {
+                true => error.with_hint(format!(
+                    "in `where`, a variable goes in parentheses: `({name})`"
+                )),
+                false => error,
+            })?;
         Ok((TermKind::Cell(name.into()), found))
     }
 
@@ -173,7 +273,10 @@ impl<'a> Checker<'a> {
         let outer = self.scope.rows.replace(found.clone());
         let condition = self.condition("where", condition);
         self.scope.rows = outer;
-        Ok((TermKind::Where(Box::new([rows, condition?])), found.with_length(None)?))
+        Ok((
+            TermKind::Where(Box::new([rows, condition?])),
+            found.with_length(None)?,
+        ))
     }
 
     fn operand(&mut self, operator: Operator, operand: &'a Expr) -> Outcome<(Term, Numeric)> {
@@ -187,7 +290,10 @@ impl<'a> Checker<'a> {
 
     fn condition(&mut self, word: &str, operand: &'a Expr) -> Outcome<Term> {
         let (value, found) = self.expression(operand)?;
-        found.must_be(&Type::Bool).map(|()| value).map_err(|_| bad_operand(operand.span, word, "a Bool", &found))
+        found
+            .must_be(&Type::Bool)
+            .map(|()| value)
+            .map_err(|_| bad_operand(operand.span, word, "a Bool", &found))
     }
 
     fn arithmetic(&mut self, first: &'a Expr, others: &'a [(Operator, Expr)]) -> Outcome<Typed> {
@@ -204,13 +310,19 @@ impl<'a> Checker<'a> {
             result = result.max(numeric).max(least);
             operands.push((*operator, operand));
         }
-        Ok((TermKind::Arithmetic(Box::new(first), operands), Type::Number(result)))
+        Ok((
+            TermKind::Arithmetic(Box::new(first), operands),
+            Type::Number(result),
+        ))
     }
 
     fn membership(&mut self, [value, among]: &'a [Expr; 2]) -> Outcome<Typed> {
-        let ((value, found), (among, candidates)) = (self.expression(value)?, self.expression(among)?);
+        let ((value, found), (among, candidates)) =
+            (self.expression(value)?, self.expression(among)?);
         match &candidates {
-            Type::Tuple(parts) => parts.iter().try_for_each(|part| comparable(Comparison::Equal, &found, part))?,
+            Type::Tuple(parts) => parts
+                .iter()
+                .try_for_each(|part| comparable(Comparison::Equal, &found, part))?,
             other => comparable(Comparison::Equal, &found, other.innermost())?,
         }
         Ok((TermKind::In(Box::new([value, among])), Type::Bool))
@@ -227,23 +339,34 @@ impl<'a> Checker<'a> {
         })?;
         let [first, second] = [first, second].map(|(branch, found)| {
             let span = branch.span;
-            if result == Type::FLOAT && found != result { term(unary(Unary::ToFloat, branch), span) } else { branch }
+            if result == Type::FLOAT && found != result {
+                term(unary(Unary::ToFloat, branch), span)
+            } else {
+                branch
+            }
         });
         Ok((TermKind::If(Box::new([condition, first, second])), result))
     }
 }
 
 fn bad_operand(span: Span, operator: &str, wanted: &str, found: &Type) -> Diagnostic {
-    Fault::Operand.at(span, format!("`{operator}` needs {wanted}, but this is {found}"))
+    Fault::Operand.at(
+        span,
+        format!("`{operator}` needs {wanted}, but this is {found}"),
+    )
 }
 
 fn comparable(comparison: Comparison, left: &Type, right: &Type) -> Outcome<()> {
-    let both = left.join(right).ok_or_else(|| Fault::Mismatch.error(format!("cannot compare {left} with {right}")));
+    let both = left
+        .join(right)
+        .ok_or_else(|| Fault::Mismatch.error(format!("cannot compare {left} with {right}")));
     let is_equality = matches!(comparison, Comparison::Equal | Comparison::Unequal);
     for side in [left, right] {
         match side {
             Type::Bool | Type::Text | Type::Number(Numeric::Complex) if !is_equality => {
-                return Err(Fault::Type.error(format!("{side} has no order, so only `==` and `!=` compare it")));
+                return Err(Fault::Type.error(format!(
+                    "{side} has no order, so only `==` and `!=` compare it"
+                )));
             }
             Type::Bool | Type::Text => {}
             _ => drop(side.numeric()?),
@@ -253,18 +376,32 @@ fn comparable(comparison: Comparison, left: &Type, right: &Type) -> Outcome<()> 
 }
 
 fn element(whole: &Type, index: i64) -> Outcome<Type> {
-    whole.length().map(|length| position(index, length)).transpose()?;
+    whole
+        .length()
+        .map(|length| position(index, length))
+        .transpose()?;
     whole.element()
 }
 
 fn selected(whole: &Type, names: &[Name]) -> Outcome<Type> {
-    let column = |name: &Name| whole.column(&name.value).map_err(|error| error.at(name.span));
+    let column = |name: &Name| {
+        whole
+            .column(&name.value)
+            .map_err(|error| error.at(name.span))
+    };
     let elements = names.iter().map(column).collect::<Outcome<Vec<_>>>()?;
     super::literals::distinct(names, "column")?;
     Ok(match whole {
-        Type::Table(_, length) => {
-            Type::Table(Some(names.iter().map(|name| name.value.as_str().into()).zip(elements).collect()), *length)
-        }
+        Type::Table(_, length) => Type::Table(
+            Some(
+                names
+                    .iter()
+                    .map(|name| name.value.as_str().into())
+                    .zip(elements)
+                    .collect(),
+            ),
+            *length,
+        ),
         _ => whole.clone(),
     })
 }

@@ -31,19 +31,45 @@ impl<'a> Checker<'a> {
         (value, Type::Number(numeric))
     }
 
-    pub fn series(&mut self, name: &Name, elements: &'a [Expr], unit: Option<&Unit>, span: Span) -> Outcome<Typed> {
+    pub fn series(
+        &mut self,
+        name: &Name,
+        elements: &'a [Expr],
+        unit: Option<&Unit>,
+        span: Span,
+    ) -> Outcome<Typed> {
         let (elements, element) = self.elements(elements)?;
         let found = element.series(Some(elements.len())).bounded()?;
-        Ok((self.labelled(TermKind::Series(name.value.as_str().into(), elements), unit, span), found))
+        Ok((
+            self.labelled(
+                TermKind::Series(name.value.as_str().into(), elements),
+                unit,
+                span,
+            ),
+            found,
+        ))
     }
 
-    pub fn array(&mut self, written: &'a [Expr], unit: Option<&Unit>, span: Span) -> Outcome<Typed> {
+    pub fn array(
+        &mut self,
+        written: &'a [Expr],
+        unit: Option<&Unit>,
+        span: Span,
+    ) -> Outcome<Typed> {
         let (elements, element) = self.elements(written)?;
-        if matches!(element, Type::Tuple(_) | Type::Series(..) | Type::Table(..) | Type::Structure) {
+        if matches!(
+            element,
+            Type::Tuple(_) | Type::Series(..) | Type::Table(..) | Type::Structure
+        ) {
             return Err(element.is_not("numbers, Bools or Strings in an Array"));
         }
-        let lengths =
-            written.iter().map(|row| if let ExprKind::Array(row, _) = &row.value { Some(row.len()) } else { None });
+        let lengths = written.iter().map(|row| {
+            if let ExprKind::Array(row, _) = &row.value {
+                Some(row.len())
+            } else {
+                None
+            }
+        });
         common_length(lengths, "the rows of an Array")?;
         let found = element.array(Some(elements.len())).bounded()?;
         Ok((self.labelled(TermKind::Array(elements), unit, span), found))
@@ -63,7 +89,10 @@ impl<'a> Checker<'a> {
         let mut shared = types[0].clone();
         for (element, found) in elements.iter().zip(&types) {
             shared = shared.join(found).ok_or_else(|| {
-                Fault::Type.at(element.span, format!("elements must be of one type, but {found} follows {shared}"))
+                Fault::Type.at(
+                    element.span,
+                    format!("elements must be of one type, but {found} follows {shared}"),
+                )
             })?;
         }
         same_units(elements.iter().filter_map(|element| match &element.value {
@@ -75,37 +104,70 @@ impl<'a> Checker<'a> {
 
     pub fn table(&mut self, written: &'a [Expr]) -> Outcome<Typed> {
         let (columns, types) = self.expressions(written)?;
-        let elements = |(found, column): (&Type, &Expr)| found.elements().map_err(|error| error.at(column.span));
-        let (elements, lengths): (Vec<_>, Vec<_>) = types.iter().zip(written).map(elements).collect::<Outcome<_>>()?;
+        let elements = |(found, column): (&Type, &Expr)| {
+            found.elements().map_err(|error| error.at(column.span))
+        };
+        let (elements, lengths): (Vec<_>, Vec<_>) = types
+            .iter()
+            .zip(written)
+            .map(elements)
+            .collect::<Outcome<_>>()?;
         let length = common_length(lengths, "the columns of a Table")?;
-        let names: Option<Vec<_>> = written.iter().map(|column| self.series_name(column)).collect();
-        names.as_ref().map(|names| distinct(names, "column")).transpose()?;
-        let named = names.map(|names| names.iter().map(|name| name.value.as_str().into()).zip(elements).collect());
-        Ok((TermKind::Table(columns), Type::Table(named, length).bounded()?))
+        let names: Option<Vec<_>> = written
+            .iter()
+            .map(|column| self.series_name(column))
+            .collect();
+        names
+            .as_ref()
+            .map(|names| distinct(names, "column"))
+            .transpose()?;
+        let named = names.map(|names| {
+            names
+                .iter()
+                .map(|name| name.value.as_str().into())
+                .zip(elements)
+                .collect()
+        });
+        Ok((
+            TermKind::Table(columns),
+            Type::Table(named, length).bounded()?,
+        ))
     }
 
     /// The name that a Series will have, where that is plain to see.
     fn series_name(&self, series: &Expr) -> Option<Name> {
         let name = match &series.value {
             ExprKind::Series(name, ..) => &name.value,
-            ExprKind::Name(variable) if !self.scope.locals.iter().any(|(local, _)| local == variable) => {
+            ExprKind::Name(variable)
+                if !self.scope.locals.iter().any(|(local, _)| local == variable) =>
+            {
                 match &*self.names.definitions[self.names.id(variable)?].body {
-                    Body::Value(Spanned { value: ExprKind::Series(name, ..), .. }) => &name.value,
+                    Body::Value(Spanned {
+                        value: ExprKind::Series(name, ..),
+                        ..
+                    }) => &name.value,
                     _ => return None,
                 }
             }
             _ => return None,
         };
-        Some(Spanned { value: name.clone(), span: series.span })
+        Some(Spanned {
+            value: name.clone(),
+            span: series.span,
+        })
     }
 }
 
 /// The length of all of `what`, if that of any is known.
 pub fn common_length(lengths: impl IntoIterator<Item = Length>, what: &str) -> Outcome<Length> {
     let mut known = lengths.into_iter().flatten();
-    let Some(first) = known.next() else { return Ok(None) };
+    let Some(first) = known.next() else {
+        return Ok(None);
+    };
     match known.find(|&length| length != first) {
-        Some(other) => Err(Fault::Value.error(format!("{what} differ in length: {first} and {other}"))),
+        Some(other) => {
+            Err(Fault::Value.error(format!("{what} differ in length: {first} and {other}")))
+        }
         None => Ok(Some(first)),
     }
 }
@@ -113,7 +175,10 @@ pub fn common_length(lengths: impl IntoIterator<Item = Length>, what: &str) -> O
 pub fn distinct(names: &[Name], what: &str) -> Outcome<()> {
     let mut seen = HashSet::new();
     match names.iter().find(|name| !seen.insert(&name.value)) {
-        Some(name) => Err(Fault::Value.at(name.span, format!("the {what} name `{}` is repeated", name.value))),
+        Some(name) => Err(Fault::Value.at(
+            name.span,
+            format!("the {what} name `{}` is repeated", name.value),
+        )),
         None => Ok(()),
     }
 }

@@ -1,4 +1,5 @@
-//! From definitions and statements to a [`Program`]: names are resolved and types checked, used or not.
+//! From definitions and statements to a [`Program`]: names are resolved and types checked, used or
+//! not.
 
 mod calls;
 mod expression;
@@ -67,12 +68,21 @@ pub fn check(names: &Names, actions: &[Statement], diagnostics: &mut Vec<Diagnos
             return Checked::default();
         }
     };
-    let mut program = Program { needs, order: order.clone(), ..Program::default() };
+    let mut program = Program {
+        needs,
+        order: order.clone(),
+        ..Program::default()
+    };
     program.variables.resize_with(count, || None);
-    program.is_varied = program.affected_by(|id| matches!(*names.definitions[id].body, Body::Varied { .. }));
+    program.is_varied =
+        program.affected_by(|id| matches!(*names.definitions[id].body, Body::Varied { .. }));
     let mut checker = Checker {
         names,
-        checked: Checked { program, types: vec![Type::Unknown; count], ..Checked::default() },
+        checked: Checked {
+            program,
+            types: vec![Type::Unknown; count],
+            ..Checked::default()
+        },
         instances: HashMap::new(),
         scope: Scope::default(),
         last_bracket: None,
@@ -80,11 +90,21 @@ pub fn check(names: &Names, actions: &[Statement], diagnostics: &mut Vec<Diagnos
     };
     for id in order {
         checker.scope = Scope::default();
-        diagnostics.extend(checker.definition(id).err().map(|error| error.at(names.definitions[id].name.span)));
+        diagnostics.extend(
+            checker
+                .definition(id)
+                .err()
+                .map(|error| error.at(names.definitions[id].name.span)),
+        );
     }
     for statement in actions {
         checker.scope = Scope::default();
-        diagnostics.extend(checker.action(statement).err().map(|error| error.at(statement.span)));
+        diagnostics.extend(
+            checker
+                .action(statement)
+                .err()
+                .map(|error| error.at(statement.span)),
+        );
     }
     checker.checked
 }
@@ -100,29 +120,54 @@ fn term(value: TermKind, span: Span) -> Term {
 impl<'a> Checker<'a> {
     fn definition(&mut self, id: Id) -> Outcome<()> {
         let names = self.names;
-        let (name, span) = (names.definitions[id].name.value.as_str(), names.definitions[id].name.span);
+        let (name, span) = (
+            names.definitions[id].name.value.as_str(),
+            names.definitions[id].name.span,
+        );
         let (value, found) = match &*names.definitions[id].body {
             Body::Value(value) => {
                 let (value, found) = self.expression(value)?;
                 let may_lack_name = matches!(found, Type::Series(..) | Type::Unknown);
-                (if may_lack_name { unary(Unary::Name(name.into()), value) } else { value.value }, found)
+                (
+                    if may_lack_name {
+                        unary(Unary::Name(name.into()), value)
+                    } else {
+                        value.value
+                    },
+                    found,
+                )
             }
-            &Body::Part { whole, position, count } => {
+            &Body::Part {
+                whole,
+                position,
+                count,
+            } => {
                 let found = match &self.checked.types[whole] {
                     Type::Tuple(parts) if parts.len() == count => parts[position].clone(),
                     Type::Unknown => Type::Unknown,
                     Type::Tuple(parts) => {
-                        let message = format!("this has {} parts, for {count} variables", parts.len());
+                        let message =
+                            format!("this has {} parts, for {count} variables", parts.len());
                         return Err(Fault::Value.at(names.definitions[whole].name.span, message));
                     }
-                    other => return Err(other.is_not("a Tuple").at(names.definitions[whole].name.span)),
+                    other => {
+                        return Err(other
+                            .is_not("a Tuple")
+                            .at(names.definitions[whole].name.span));
+                    }
                 };
-                let part = unary(Unary::Part { position, count }, term(TermKind::Variable(whole), span));
+                let part = unary(
+                    Unary::Part { position, count },
+                    term(TermKind::Variable(whole), span),
+                );
                 (unary(Unary::Name(name.into()), term(part, span)), found)
             }
             Body::Varied { values, stride } => {
                 let (values, found) = self.expression(values)?;
-                (unary(Unary::Vary { stride: *stride }, values), found.elements()?.0)
+                (
+                    unary(Unary::Vary { stride: *stride }, values),
+                    found.elements()?.0,
+                )
             }
             Body::Function(function) => return self.function(id, function),
             Body::Import { module } => match library::import(module, name) {
@@ -130,12 +175,23 @@ impl<'a> Checker<'a> {
                 Import::Function(_) => return Ok(()),
                 Import::Python => {
                     self.checked.reaches_out = true;
-                    (TermKind::Python { module: module.clone(), name: name.into(), arguments: None }, Type::Unknown)
+                    (
+                        TermKind::Python {
+                            module: module.clone(),
+                            name: name.into(),
+                            arguments: None,
+                        },
+                        Type::Unknown,
+                    )
                 }
             },
             Body::CurrentRun => (TermKind::CurrentRun, Type::TABLE),
         };
-        let span = if let Body::Value(value) = &*names.definitions[id].body { value.span } else { span };
+        let span = if let Body::Value(value) = &*names.definitions[id].body {
+            value.span
+        } else {
+            span
+        };
         self.checked.program.variables[id] = Some(term(value, span));
         self.checked.types[id] = found;
         Ok(())
@@ -155,20 +211,39 @@ impl<'a> Checker<'a> {
             }
             _ => ActionKind::Print,
         };
-        let meant = statement.value.mentions().into_iter().filter_map(|mention| self.names.meant(&mention));
-        let is_varied = meant.into_iter().any(|id| self.checked.program.is_varied[id]);
-        self.checked.actions.push(Action { kind: Spanned { value: kind, span: statement.span }, values, is_varied });
+        let meant = statement
+            .value
+            .mentions()
+            .into_iter()
+            .filter_map(|mention| self.names.meant(&mention));
+        let is_varied = meant
+            .into_iter()
+            .any(|id| self.checked.program.is_varied[id]);
+        self.checked.actions.push(Action {
+            kind: Spanned {
+                value: kind,
+                span: statement.span,
+            },
+            values,
+            is_varied,
+        });
         Ok(())
     }
 
     fn place(&mut self, place: &'a Place<Expr>) -> Outcome<Place<Term>> {
         self.checked.reaches_out |= place.is_url;
-        Ok(Place { is_url: place.is_url, address: self.expression_of(&place.address, &Type::Text)? })
+        Ok(Place {
+            is_url: place.is_url,
+            address: self.expression_of(&place.address, &Type::Text)?,
+        })
     }
 
     fn note_file(&mut self, address: &Expr) {
         if let ExprKind::Text(path) = &address.value {
-            self.checked.files.push(Spanned { value: path.clone(), span: address.span });
+            self.checked.files.push(Spanned {
+                value: path.clone(),
+                span: address.span,
+            });
         }
     }
 }
@@ -179,17 +254,26 @@ fn check_view(mode: ViewMode, types: &[Type], written: &[Expr]) -> Outcome<()> {
         (ViewMode::Structure, _) => Err(Fault::Value.error("`view structure` takes one Structure")),
         (_, [Type::Unknown, _, ..]) if types.len() <= 4 => Ok(()),
         (_, [table @ Type::Table(..), x, _] | [table @ Type::Table(..), x, _, _]) => {
-            x.must_be(&Type::Text).map_err(|error| error.at(written[1].span))?;
-            written[1..3].iter().try_for_each(|column| match &column.value {
-                ExprKind::Text(name) => table.column(name).map(drop).map_err(|error| error.at(column.span)),
-                _ => Ok(()),
-            })
+            x.must_be(&Type::Text)
+                .map_err(|error| error.at(written[1].span))?;
+            written[1..3]
+                .iter()
+                .try_for_each(|column| match &column.value {
+                    ExprKind::Text(name) => table
+                        .column(name)
+                        .map(drop)
+                        .map_err(|error| error.at(column.span)),
+                    _ => Ok(()),
+                })
         }
-        (_, [Type::Series(..) | Type::Array(..), Type::Series(..) | Type::Array(..) | Type::Unknown, rest @ ..])
-            if rest.len() <= 1 =>
-        {
-            Ok(())
-        }
+        (
+            _,
+            [
+                Type::Series(..) | Type::Array(..),
+                Type::Series(..) | Type::Array(..) | Type::Unknown,
+                rest @ ..,
+            ],
+        ) if rest.len() <= 1 => Ok(()),
         _ => Err(view::wrong_shape()),
     }
 }
@@ -200,15 +284,34 @@ pub fn symbols(names: &Names, actions: &[Statement], types: &[Type]) -> Vec<Symb
         let (kind, description) = match &*definition.body {
             Body::Function(_) => (SymbolKind::Function, String::new()),
             Body::Import { module } => (SymbolKind::Function, format!("From {module}")),
-            _ => (SymbolKind::Variable, types.get(id).map(|found| format!("Holds {found}")).unwrap_or_default()),
+            _ => (
+                SymbolKind::Variable,
+                types
+                    .get(id)
+                    .map(|found| format!("Holds {found}"))
+                    .unwrap_or_default(),
+            ),
         };
         let Spanned { value: name, span } = definition.name.clone();
-        Symbol { name, kind, unit: String::new(), description, span, references: Vec::new() }
+        Symbol {
+            name,
+            kind,
+            unit: String::new(),
+            description,
+            span,
+            references: Vec::new(),
+        }
     };
     let mut symbols: Vec<_> = names.definitions.iter().enumerate().map(symbol).collect();
-    let in_definitions = names.definitions.iter().flat_map(|definition| definition.body.mentions());
+    let in_definitions = names
+        .definitions
+        .iter()
+        .flat_map(|definition| definition.body.mentions());
     for mention in in_definitions.chain(actions.iter().flat_map(|action| action.value.mentions())) {
-        if let Some(id) = names.meant(&mention).filter(|_| !names.may_be_unit(&mention)) {
+        if let Some(id) = names
+            .meant(&mention)
+            .filter(|_| !names.may_be_unit(&mention))
+        {
             symbols[id].references.push(mention.span);
         }
     }

@@ -30,7 +30,12 @@ pub struct Names {
 
 impl Default for Names {
     fn default() -> Self {
-        Self { definitions: Vec::new(), units: BTreeSet::new(), variants: 1, ids: HashMap::new() }
+        Self {
+            definitions: Vec::new(),
+            units: BTreeSet::new(),
+            variants: 1,
+            ids: HashMap::new(),
+        }
     }
 }
 
@@ -54,10 +59,17 @@ impl Names {
         self.ids.get(name).copied()
     }
 
-    /// The definition that a name stands for. A variable called `sum` leaves the function `sum` alone.
+    /// The definition that a name stands for. A variable called `sum` leaves the function `sum`
+    /// alone.
     pub fn meant(&self, mention: &Mention) -> Option<Id> {
-        let is_callable = |&id: &Id| matches!(*self.definitions[id].body, Body::Function(_) | Body::Import { .. });
-        self.id(mention.name).filter(|id| !mention.is_called || is_callable(id))
+        let is_callable = |&id: &Id| {
+            matches!(
+                *self.definitions[id].body,
+                Body::Function(_) | Body::Import { .. }
+            )
+        };
+        self.id(mention.name)
+            .filter(|id| !mention.is_called || is_callable(id))
     }
 
     pub fn is_unit(&self, name: &str) -> bool {
@@ -79,11 +91,15 @@ impl Names {
         if !name.value.is_empty() {
             self.ids.insert(name.value.clone(), id);
         }
-        self.definitions.push(Definition { name, body: Arc::new(body) });
+        self.definitions.push(Definition {
+            name,
+            body: Arc::new(body),
+        });
         Ok(id)
     }
 
-    /// Takes in the definitions among `statements`. Gives the other statements, and the variables that were updated.
+    /// Takes in the definitions among `statements`. Gives the other statements, and the variables
+    /// that were updated.
     pub fn extend(
         &mut self,
         statements: Vec<Statement>,
@@ -91,25 +107,51 @@ impl Names {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> (Vec<Statement>, HashSet<Id>) {
         let (mut actions, mut updates, mut updated) = (Vec::new(), Vec::new(), HashSet::new());
-        for Spanned { value: statement, span } in statements {
+        for Spanned {
+            value: statement,
+            span,
+        } in statements
+        {
             let outcome = match (statement, mode) {
-                (StatementKind::Variable(name, value), _) => self.define(name, Body::Value(value)).map(drop),
-                (StatementKind::Function(name, function), _) => self.define(name, Body::Function(function)).map(drop),
-                (StatementKind::Unpack(names, value), _) => self.unpack(names, value),
-                (StatementKind::Use { module, names }, _) => names
-                    .into_iter()
-                    .try_for_each(|name| self.define(name, Body::Import { module: module.as_str().into() }).map(drop)),
-                (StatementKind::Units(names), _) => names.into_iter().try_for_each(|name| self.declare_unit(name)),
-                (StatementKind::Vary(columns), Mode::Interactive) => self.vary(columns, span),
-                (StatementKind::Vary(_), Mode::Script) => {
-                    Err(Diagnostic::warning(span, "`vary` has no effect in a script")
-                        .with_hint("it works in `tansley repl` and the console; in a script, use `map`"))
+                (StatementKind::Variable(name, value), _) => {
+                    self.define(name, Body::Value(value)).map(drop)
                 }
+                (StatementKind::Function(name, function), _) => {
+                    self.define(name, Body::Function(function)).map(drop)
+                }
+                (StatementKind::Unpack(names, value), _) => self.unpack(names, value),
+                (StatementKind::Use { module, names }, _) => {
+                    names.into_iter().try_for_each(|name| {
+                        self.define(
+                            name,
+                            Body::Import {
+                                module: module.as_str().into(),
+                            },
+                        )
+                        .map(drop)
+                    })
+                }
+                (StatementKind::Units(names), _) => names
+                    .into_iter()
+                    .try_for_each(|name| self.declare_unit(name)),
+                (StatementKind::Vary(columns), Mode::Interactive) => self.vary(columns, span),
+                (StatementKind::Vary(_), Mode::Script) => Err(Diagnostic::warning(
+                    span,
+                    "`vary` has no effect in a script",
+                )
+                .with_hint("it works in `tansley repl` and the console; in a script, use `map`")),
                 (StatementKind::Update(name, _), Mode::Script) => Err(Fault::Update
-                    .at(span, format!("`{}` cannot be updated in a script", name.value))
-                    .with_hint("`:=` works in `tansley repl` and the console; here, define it with `=`")),
+                    .at(
+                        span,
+                        format!("`{}` cannot be updated in a script", name.value),
+                    )
+                    .with_hint(
+                        "`:=` works in `tansley repl` and the console; here, define it with `=`",
+                    )),
                 (StatementKind::Bare(value), Mode::Script) if is_arrow_assignment(&value) => {
-                    Err(Fault::Syntax.at(span, "`<-` does not assign").with_hint("`=` defines a variable"))
+                    Err(Fault::Syntax
+                        .at(span, "`<-` does not assign")
+                        .with_hint("`=` defines a variable"))
                 }
                 (StatementKind::Bare(_), Mode::Script) => Err(Fault::Syntax
                     .at(span, "a value alone is not a statement")
@@ -125,8 +167,11 @@ impl Names {
             };
             diagnostics.extend(outcome.err());
         }
-        diagnostics
-            .extend(updates.into_iter().filter_map(|(name, value)| self.update(name, value, &mut updated).err()));
+        diagnostics.extend(
+            updates
+                .into_iter()
+                .filter_map(|(name, value)| self.update(name, value, &mut updated).err()),
+        );
         (actions, updated)
     }
 
@@ -134,12 +179,29 @@ impl Names {
         let count = names.len();
         match value.value {
             // Taken apart here, one part may refer to another.
-            ExprKind::Tuple(parts) if parts.len() == count => {
-                names.into_iter().zip(parts).try_for_each(|(name, part)| self.define(name, Body::Value(part)).map(drop))
-            }
+            ExprKind::Tuple(parts) if parts.len() == count => names
+                .into_iter()
+                .zip(parts)
+                .try_for_each(|(name, part)| self.define(name, Body::Value(part)).map(drop)),
             _ => {
-                let whole = self.define(Spanned { value: String::new(), span: value.span }, Body::Value(value))?;
-                let part = |(position, name)| self.define(name, Body::Part { whole, position, count }).map(drop);
+                let whole = self.define(
+                    Spanned {
+                        value: String::new(),
+                        span: value.span,
+                    },
+                    Body::Value(value),
+                )?;
+                let part = |(position, name)| {
+                    self.define(
+                        name,
+                        Body::Part {
+                            whole,
+                            position,
+                            count,
+                        },
+                    )
+                    .map(drop)
+                };
                 names.into_iter().enumerate().try_for_each(part)
             }
         }
@@ -147,28 +209,46 @@ impl Names {
 
     fn declare_unit(&mut self, name: Name) -> Outcome<()> {
         if !unit_names::is_free(&name.value) {
-            return Err(Fault::Initialization.at(name.span, format!("`{}` is already a unit", name.value)));
+            return Err(
+                Fault::Initialization.at(name.span, format!("`{}` is already a unit", name.value))
+            );
         }
         self.units.insert(name.value);
         Ok(())
     }
 
     fn vary(&mut self, columns: Vec<(Name, Expr)>, span: Span) -> Outcome<()> {
-        let length = |values: &Expr| if let ExprKind::Series(_, values, _) = &values.value { values.len() } else { 1 };
-        let (stride, rows) = (self.variants, columns.first().map_or(1, |(_, values)| length(values)));
+        let length = |values: &Expr| {
+            if let ExprKind::Series(_, values, _) = &values.value {
+                values.len()
+            } else {
+                1
+            }
+        };
+        let (stride, rows) = (
+            self.variants,
+            columns.first().map_or(1, |(_, values)| length(values)),
+        );
         if columns.iter().any(|(_, values)| length(values) != rows) {
             return Err(Fault::Value.at(span, "the columns of `vary` differ in length"));
         }
         if stride * rows > MOST_VARIANTS {
-            return Err(Fault::Value.at(span, format!("this is past the limit of {MOST_VARIANTS} variants")));
+            return Err(Fault::Value.at(
+                span,
+                format!("this is past the limit of {MOST_VARIANTS} variants"),
+            ));
         }
         self.variants *= rows;
-        columns.into_iter().try_for_each(|(name, values)| self.define(name, Body::Varied { values, stride }).map(drop))
+        columns.into_iter().try_for_each(|(name, values)| {
+            self.define(name, Body::Varied { values, stride }).map(drop)
+        })
     }
 
     fn update(&mut self, name: Name, value: Expr, updated: &mut HashSet<Id>) -> Outcome<()> {
         let refusal = |why: &str| Fault::Update.at(name.span, format!("`{}` {why}", name.value));
-        let id = self.id(&name.value).ok_or_else(|| refusal("is not defined").with_hint("define it with `=`"))?;
+        let id = self
+            .id(&name.value)
+            .ok_or_else(|| refusal("is not defined").with_hint("define it with `=`"))?;
         let old = match *self.definitions[id].body {
             Body::Value(_) => &self.definitions[id].body,
             Body::Part { whole, .. } => &self.definitions[whole].body,
@@ -188,10 +268,17 @@ impl Names {
         };
         let (before, after) = (references(old), references(&new));
         if before != after {
-            let hint = format!("it referred to {}, and would refer to {}", listed(before), listed(after));
+            let hint = format!(
+                "it referred to {}, and would refer to {}",
+                listed(before),
+                listed(after)
+            );
             return Err(refusal("must keep the references that it has").with_hint(hint));
         }
-        self.definitions[id] = Definition { name, body: Arc::new(new) };
+        self.definitions[id] = Definition {
+            name,
+            body: Arc::new(new),
+        };
         Ok(())
     }
 
@@ -219,7 +306,8 @@ impl Names {
         needs
     }
 
-    /// Each definition after all that it needs. It keeps its own stack, as a chain may be of any length.
+    /// Each definition after all that it needs. It keeps its own stack, as a chain may be of any
+    /// length.
     pub fn order(&self, needs: &[Vec<Id>]) -> Outcome<Vec<Id>> {
         let (mut order, mut path) = (Vec::new(), Vec::new());
         let (mut is_met, mut is_placed) = (vec![false; needs.len()], vec![false; needs.len()]);
@@ -229,7 +317,9 @@ impl Names {
             }
             while let Some((id, unvisited)) = path.last_mut() {
                 match unvisited.next().copied() {
-                    Some(next) if !std::mem::replace(&mut is_met[next], true) => path.push((next, needs[next].iter())),
+                    Some(next) if !std::mem::replace(&mut is_met[next], true) => {
+                        path.push((next, needs[next].iter()))
+                    }
                     Some(next) if is_placed[next] => {}
                     Some(next) => return Err(self.cycle(next, path.iter().map(|(id, _)| *id))),
                     None => {
@@ -244,7 +334,9 @@ impl Names {
     }
 
     fn cycle(&self, first: Id, path: impl Iterator<Item = Id>) -> Diagnostic {
-        let members = path.skip_while(|&id| id != first).map(|id| self.definitions[id].name.value.as_str());
+        let members = path
+            .skip_while(|&id| id != first)
+            .map(|id| self.definitions[id].name.value.as_str());
         let message = match &members.filter(|name| !name.is_empty()).collect::<Vec<_>>()[..] {
             [only] => format!("`{only}` depends on itself"),
             members => format!("{} depend on each other", listed(members)),

@@ -37,15 +37,26 @@ impl<'a> Checker<'a> {
             Type::Unknown | Type::Number(Numeric::Integer | Numeric::Any) => true,
             _ => !is_unit,
         };
-        let index = self.checked_variable(&name.value).filter(|(_, index)| can_count(index));
+        let index = self
+            .checked_variable(&name.value)
+            .filter(|(_, index)| can_count(index));
         let (meaning, typed) = match index.filter(|_| found.with_length(None).is_ok()) {
             None => (Meaning::Unit, (whole.value, found)),
             Some((index, _)) if is_unit => {
                 let is_spaced = is_spaced(written, name);
                 let parts = Box::new([whole, term(index, name.span)]);
-                (Meaning::Either, (TermKind::SubscriptIfInteger { parts, is_spaced }, Type::Unknown))
+                (
+                    Meaning::Either,
+                    (
+                        TermKind::SubscriptIfInteger { parts, is_spaced },
+                        Type::Unknown,
+                    ),
+                )
             }
-            Some((index, ty)) => (Meaning::Variable, element_at((whole, found), (term(index, name.span), ty))?),
+            Some((index, ty)) => (
+                Meaning::Variable,
+                element_at((whole, found), (term(index, name.span), ty))?,
+            ),
         };
         self.last_bracket = Some((name.span, meaning));
         Ok(typed)
@@ -54,33 +65,63 @@ impl<'a> Checker<'a> {
     /// A local, or a variable that does not depend on what is being checked.
     fn checked_variable(&mut self, name: &str) -> Option<Typed> {
         let is_local = self.scope.locals.iter().any(|(local, _)| *local == name);
-        let is_checked = self.names.id(name).is_some_and(|id| self.checked.program.variables[id].is_some());
-        if is_local || is_checked { self.name(name).ok() } else { None }
+        let is_checked = self
+            .names
+            .id(name)
+            .is_some_and(|id| self.checked.program.variables[id].is_some());
+        if is_local || is_checked {
+            self.name(name).ok()
+        } else {
+            None
+        }
     }
 
     pub fn conversion(&mut self, whole: &'a Expr, unit: &Unit) -> Outcome<Typed> {
         let (whole, found) = self.expression(whole)?;
-        let bracket = self.last_bracket.take().filter(|(span, _)| unit.iter().any(|(name, _)| name.span == *span));
+        let bracket = self
+            .last_bracket
+            .take()
+            .filter(|(span, _)| unit.iter().any(|(name, _)| name.span == *span));
         match bracket.map_or(Meaning::Unit, |(_, meaning)| meaning) {
             Meaning::Variable => Ok((whole.value, found)),
-            Meaning::Either => Ok((TermKind::ConvertUnlessSubscript(self.unit(unit)?, Box::new(whole)), Type::Unknown)),
+            Meaning::Either => Ok((
+                TermKind::ConvertUnlessSubscript(self.unit(unit)?, Box::new(whole)),
+                Type::Unknown,
+            )),
             Meaning::Unit => {
                 let numeric = found.innermost().numeric()?.max(Numeric::Any);
-                let is_index = |name: &Name| self.is_defined(&name.value) && found.with_length(None).is_ok();
+                let is_index =
+                    |name: &Name| self.is_defined(&name.value) && found.with_length(None).is_ok();
                 let value = match self.unit(unit) {
                     Ok(unit) => unary(Unary::Convert(unit), whole),
-                    Err(error) if unit.iter().any(|(name, _)| is_index(name)) => {
-                        TermKind::Failure(error.with_hint("for a subscript, put this in parentheses of its own").into())
-                    }
+                    Err(error) if unit.iter().any(|(name, _)| is_index(name)) => TermKind::Failure(
+                        error
+                            .with_hint("for a subscript, put this in parentheses of its own")
+                            .into(),
+                    ),
                     Err(error) => TermKind::Failure(error.into()),
                 };
-                Ok((value, if found == Type::Unknown { found } else { found.with_innermost(Type::Number(numeric)) }))
+                Ok((
+                    value,
+                    if found == Type::Unknown {
+                        found
+                    } else {
+                        found.with_innermost(Type::Number(numeric))
+                    },
+                ))
             }
         }
     }
 }
 
 fn element_at((whole, found): (Term, Type), (index, index_type): (Term, Type)) -> Outcome<Typed> {
-    index_type.numeric().map_err(|_| index_type.is_not("an integer as a subscript").at(index.span))?;
-    Ok((TermKind::Subscript(Box::new([whole, index])), found.element()?))
+    index_type.numeric().map_err(|_| {
+        index_type
+            .is_not("an integer as a subscript")
+            .at(index.span)
+    })?;
+    Ok((
+        TermKind::Subscript(Box::new([whole, index])),
+        found.element()?,
+    ))
 }

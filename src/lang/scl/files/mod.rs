@@ -1,4 +1,5 @@
-//! Values in files: JSON and YAML for every type, CSV and workbooks for Tables, and XYZ for Structures.
+//! Values in files: JSON and YAML for every type, CSV and workbooks for Tables, and XYZ for
+//! Structures.
 
 mod sheet;
 mod tree;
@@ -33,7 +34,13 @@ pub enum Format {
 
 impl Format {
     pub fn of_file(path: &Path) -> Outcome<Self> {
-        match path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase().as_str() {
+        match path
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_ascii_lowercase()
+            .as_str()
+        {
             "json" => Ok(Self::Json),
             "yaml" | "yml" => Ok(Self::Yaml),
             "csv" => Ok(Self::Csv),
@@ -69,14 +76,25 @@ pub fn read(
     own: &OwnUnits,
 ) -> Outcome<Value> {
     let name = path.display();
-    let in_file = |error: Diagnostic| Diagnostic { message: format!("{}, in `{name}`", error.message), ..error };
-    let text = || files.read_data(path, MEMORY_PER_BYTE).map(decode).map_err(|error| Fault::System.heading(error));
+    let in_file = |error: Diagnostic| Diagnostic {
+        message: format!("{}, in `{name}`", error.message),
+        ..error
+    };
+    let text = || {
+        files
+            .read_data(path, MEMORY_PER_BYTE)
+            .map(decode)
+            .map_err(|error| Fault::System.heading(error))
+    };
     let value = match format {
         Format::Json => {
             let tree = serde_json::from_str(&text()?).map_err(|error| Fault::Value.error(error));
-            tree.and_then(|tree| tree::read(&tree, own)).map_err(in_file)?
+            tree.and_then(|tree| tree::read(&tree, own))
+                .map_err(in_file)?
         }
-        Format::Yaml => yaml::read(&text()?).and_then(|tree| tree::read(&tree, own)).map_err(in_file)?,
+        Format::Yaml => yaml::read(&text()?)
+            .and_then(|tree| tree::read(&tree, own))
+            .map_err(in_file)?,
         Format::Xyz => Value::Structure(xyz::read(&text()?).map_err(in_file)?),
         Format::Csv | Format::OtherTable => {
             if !files.exists(path) {
@@ -91,8 +109,14 @@ pub fn read(
         }
     };
     as_class(value.clone(), class).ok_or_else(|| {
-        let wanted = CLASSES.iter().find(|(_, known)| *known == class).map_or("", |(name, _)| name);
-        Fault::Type.error(format!("`{name}` holds {}, which is not of type {wanted}", value.kind()))
+        let wanted = CLASSES
+            .iter()
+            .find(|(_, known)| *known == class)
+            .map_or("", |(name, _)| name);
+        Fault::Type.error(format!(
+            "`{name}` holds {}, which is not of type {wanted}",
+            value.kind()
+        ))
     })
 }
 
@@ -116,7 +140,11 @@ fn as_class(value: Value, class: Class) -> Option<Value> {
             },
             _ => matches!(
                 class,
-                Class::BoolArray | Class::StrArray | Class::IntArray | Class::FloatArray | Class::ComplexArray
+                Class::BoolArray
+                    | Class::StrArray
+                    | Class::IntArray
+                    | Class::FloatArray
+                    | Class::ComplexArray
             ),
         },
         _ => false,
@@ -134,7 +162,9 @@ pub fn write(value: &Value, format: Format) -> Outcome<Vec<u8>> {
         (Format::Xyz, Value::Structure(structure)) => xyz::write(structure)?,
         (Format::Xyz, _) => return Err(value.is_not("a Structure to write as XYZ")),
         (Format::OtherTable, _) => {
-            return Err(Fault::Value.error("this format can only be read").with_hint("export to `.csv`"));
+            return Err(Fault::Value
+                .error("this format can only be read")
+                .with_hint("export to `.csv`"));
         }
     };
     Ok(text.into_bytes())
@@ -149,5 +179,7 @@ pub fn create(path: &Path, bytes: &[u8]) -> Outcome<()> {
 }
 
 fn exists(name: impl std::fmt::Display) -> Diagnostic {
-    Fault::FileExists.error(format!("`{name}` exists, and an export never overwrites")).with_hint("choose another name")
+    Fault::FileExists
+        .error(format!("`{name}` exists, and an export never overwrites"))
+        .with_hint("choose another name")
 }

@@ -11,30 +11,59 @@ use crate::lang::scl::value::{Column, Number, Series, Table, Value};
 use crate::source::Files;
 
 pub fn read(files: &Files, path: &Path, sheet: Option<&str>, own: &OwnUnits) -> Outcome<Table> {
-    let columns = Tables::new(files).columns(path, sheet).map_err(|error| Fault::Value.heading(error))?;
-    Table::new(columns.into_iter().map(|column| series(column, own)).collect::<Outcome<_>>()?)
+    let columns = Tables::new(files)
+        .columns(path, sheet)
+        .map_err(|error| Fault::Value.heading(error))?;
+    Table::new(
+        columns
+            .into_iter()
+            .map(|column| series(column, own))
+            .collect::<Outcome<_>>()?,
+    )
 }
 
-fn series(DataColumn { heading, under_heading, cells }: DataColumn, own: &OwnUnits) -> Outcome<Series> {
+fn series(
+    DataColumn {
+        heading,
+        under_heading,
+        cells,
+    }: DataColumn,
+    own: &OwnUnits,
+) -> Outcome<Series> {
     let column = match cells {
         Cells::Numbers(numbers) => Column::of_floats(numbers, Measure::NONE),
-        Cells::Integers(numbers) => {
-            Column::of_exact(numbers.into_iter().map(|number| number.map(Number::Integer)).collect(), Measure::NONE)
-        }
+        Cells::Integers(numbers) => Column::of_exact(
+            numbers
+                .into_iter()
+                .map(|number| number.map(Number::Integer))
+                .collect(),
+            Measure::NONE,
+        ),
         Cells::Truths(truths) => Column::of(truths.into_iter().map(Value::from))?,
-        Cells::Texts(texts) => {
-            Column::of(texts.into_iter().map(|text| text.map_or(Value::Null, |text| Value::Text(text.into()))))?
-        }
-        Cells::Dates(times) => Column::of(times.into_iter().map(|time| time.map_or(Value::Null, Value::date)))?,
+        Cells::Texts(texts) => Column::of(
+            texts
+                .into_iter()
+                .map(|text| text.map_or(Value::Null, |text| Value::Text(text.into()))),
+        )?,
+        Cells::Dates(times) => Column::of(
+            times
+                .into_iter()
+                .map(|time| time.map_or(Value::Null, Value::date)),
+        )?,
     };
     if !column.is_numeric() {
         return Ok(Series::new(&heading, column));
     }
-    let (name, unit) = split_heading(&heading, own).unwrap_or((&heading, under_heading.trim_matches(['[', ']'])));
-    Ok(Series::new(name, in_unit(&column, unit_text::read_or_adopt(unit, own))?))
+    let (name, unit) =
+        split_heading(&heading, own).unwrap_or((&heading, under_heading.trim_matches(['[', ']'])));
+    Ok(Series::new(
+        name,
+        in_unit(&column, unit_text::read_or_adopt(unit, own))?,
+    ))
 }
 
-/// The name and the unit in `mass [g]`, or in `mass (g)` if that is a known unit. `voles[north]` is all name.
+/// The name and the unit in `mass [g]`, or in `mass (g)` if that is a known unit. `voles[north]` is
+/// all name.
 fn split_heading<'a>(heading: &'a str, own: &OwnUnits) -> Option<(&'a str, &'a str)> {
     let (name, unit) = match heading.strip_suffix(']') {
         Some(rest) => rest.rsplit_once('[')?,
@@ -42,9 +71,13 @@ fn split_heading<'a>(heading: &'a str, own: &OwnUnits) -> Option<(&'a str, &'a s
     };
     let is_known = |(_, unit): (f64, Measure)| {
         !unit.is_none()
-            && unit.factors().iter().all(|(name, _)| unit_names::builtin(name).is_some() && !own.contains(name))
+            && unit
+                .factors()
+                .iter()
+                .all(|(name, _)| unit_names::builtin(name).is_some() && !own.contains(name))
     };
-    let is_unit = name.ends_with(' ') && heading.ends_with(']') || unit_text::read(unit, own).is_ok_and(is_known);
+    let is_unit = name.ends_with(' ') && heading.ends_with(']')
+        || unit_text::read(unit, own).is_ok_and(is_known);
     (is_unit && !name.is_empty()).then(|| (name.trim_end(), unit))
 }
 
@@ -53,21 +86,45 @@ pub fn in_unit(column: &Column, (count, unit): (f64, Measure)) -> Outcome<Column
     if count == 1.0 {
         return Ok(column.relabelled(&unit));
     }
-    Ok(Column::of_floats(column.floats()?.into_iter().map(|value| value * count).collect(), unit))
+    Ok(Column::of_floats(
+        column
+            .floats()?
+            .into_iter()
+            .map(|value| value * count)
+            .collect(),
+        unit,
+    ))
 }
 
 pub fn write(table: &Table) -> Outcome<String> {
     let heading = |series: &Series| csv_text(&series.column.unit.label(series.name())).into_owned();
-    let mut text = table.columns().iter().map(heading).collect::<Vec<_>>().join(",") + "\n";
+    let mut text = table
+        .columns()
+        .iter()
+        .map(heading)
+        .collect::<Vec<_>>()
+        .join(",")
+        + "\n";
     for row in 0..table.height() {
         let cell = |series: &Series| match series.column.get(row) {
             Value::Null => Ok("NA".to_owned()),
             Value::Bool(truth) => Ok(truth.to_string()),
             Value::Text(text) => Ok(csv_text(&text).into_owned()),
-            Value::Quantity(quantity) => quantity.number.real().map(|_| quantity.number.to_string()),
-            other => Err(other.is_not(&format!("one value for each cell of column `{}`", series.name()))),
+            Value::Quantity(quantity) => {
+                quantity.number.real().map(|_| quantity.number.to_string())
+            }
+            other => Err(other.is_not(&format!(
+                "one value for each cell of column `{}`",
+                series.name()
+            ))),
         };
-        text += &(table.columns().iter().map(cell).collect::<Outcome<Vec<_>>>()?.join(",") + "\n");
+        text += &(table
+            .columns()
+            .iter()
+            .map(cell)
+            .collect::<Outcome<Vec<_>>>()?
+            .join(",")
+            + "\n");
     }
     Ok(text)
 }

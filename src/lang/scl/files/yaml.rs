@@ -24,8 +24,15 @@ struct Reader<'a> {
 }
 
 pub fn read(text: &str) -> Outcome<Json> {
-    let mut reader = Reader { parser: Parser::new_from_str(text), anchors: HashMap::new(), nodes: 0, aliased_nodes: 0 };
-    reader.node(0)?.ok_or_else(|| Fault::Value.error("there is no value"))
+    let mut reader = Reader {
+        parser: Parser::new_from_str(text),
+        anchors: HashMap::new(),
+        nodes: 0,
+        aliased_nodes: 0,
+    };
+    reader
+        .node(0)?
+        .ok_or_else(|| Fault::Value.error("there is no value"))
 }
 
 impl Reader<'_> {
@@ -36,9 +43,18 @@ impl Reader<'_> {
         }
         let first_node = self.nodes;
         self.nodes += 1;
-        let (node, anchor) = match self.parser.next_token().map_err(|error| Fault::Value.error(error))?.0 {
-            Event::StreamStart | Event::DocumentStart | Event::Nothing => return self.node(depth + 1),
-            Event::StreamEnd | Event::DocumentEnd | Event::SequenceEnd | Event::MappingEnd => return Ok(None),
+        let (node, anchor) = match self
+            .parser
+            .next_token()
+            .map_err(|error| Fault::Value.error(error))?
+            .0
+        {
+            Event::StreamStart | Event::DocumentStart | Event::Nothing => {
+                return self.node(depth + 1);
+            }
+            Event::StreamEnd | Event::DocumentEnd | Event::SequenceEnd | Event::MappingEnd => {
+                return Ok(None);
+            }
             Event::Scalar(text, TScalarStyle::Plain, anchor, _) => (plain(text), anchor),
             Event::Scalar(text, _, anchor, _) => (Json::String(text), anchor),
             Event::Alias(anchor) => {
@@ -47,9 +63,10 @@ impl Reader<'_> {
                 self.aliased_nodes += size;
                 (node, 0)
             }
-            Event::SequenceStart(anchor, _) => {
-                (std::iter::from_fn(|| self.node(depth + 1).transpose()).collect::<Outcome<_>>()?, anchor)
-            }
+            Event::SequenceStart(anchor, _) => (
+                std::iter::from_fn(|| self.node(depth + 1).transpose()).collect::<Outcome<_>>()?,
+                anchor,
+            ),
             Event::MappingStart(anchor, _) => {
                 let mut fields = Map::new();
                 while let Some(key) = self.node(depth + 1)? {
@@ -60,7 +77,8 @@ impl Reader<'_> {
             }
         };
         if anchor != 0 {
-            self.anchors.insert(anchor, (node.clone(), self.nodes - first_node));
+            self.anchors
+                .insert(anchor, (node.clone(), self.nodes - first_node));
         }
         Ok(Some(node))
     }
@@ -71,16 +89,18 @@ fn plain(text: String) -> Json {
         Yaml::Null => Json::Null,
         Yaml::Boolean(truth) => truth.into(),
         Yaml::Integer(integer) => integer.into(),
-        real @ Yaml::Real(_) => {
-            Number::parse(&text).or(real.as_f64().map(Number::Float)).map_or(Json::Null, |number| number_to(&number))
-        }
+        real @ Yaml::Real(_) => Number::parse(&text)
+            .or(real.as_f64().map(Number::Float))
+            .map_or(Json::Null, |number| number_to(&number)),
         _ => text.into(),
     }
 }
 
 pub fn write(tree: &Json) -> Outcome<String> {
     let mut text = String::new();
-    YamlEmitter::new(&mut text).dump(&document(tree)).map_err(|error| Fault::Value.error(error))?;
+    YamlEmitter::new(&mut text)
+        .dump(&document(tree))
+        .map_err(|error| Fault::Value.error(error))?;
     Ok(text + "\n")
 }
 
@@ -96,8 +116,11 @@ fn document(tree: &Json) -> Yaml {
             text => text.replace('e', ".0e"),
         }),
         Json::Array(items) => Yaml::Array(items.iter().map(document).collect()),
-        Json::Object(fields) => {
-            Yaml::Hash(fields.iter().map(|(key, value)| (Yaml::String(key.clone()), document(value))).collect())
-        }
+        Json::Object(fields) => Yaml::Hash(
+            fields
+                .iter()
+                .map(|(key, value)| (Yaml::String(key.clone()), document(value)))
+                .collect(),
+        ),
     }
 }

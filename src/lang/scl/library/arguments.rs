@@ -19,7 +19,10 @@ impl<'a> Arguments<'a> {
 
     /// An option as it was given. `null` stands for Python's `None`.
     pub fn given(&self, name: &str) -> Option<&'a Value> {
-        self.options.iter().find(|(option, _)| *option == name).map(|(_, value)| value)
+        self.options
+            .iter()
+            .find(|(option, _)| *option == name)
+            .map(|(_, value)| value)
     }
 
     /// An option, unless it was left out or is `null`.
@@ -28,8 +31,15 @@ impl<'a> Arguments<'a> {
     }
 
     /// An option as `read` takes it. An error names the option.
-    pub fn read<T>(&self, name: &str, read: impl FnOnce(&'a Value) -> Outcome<T>) -> Outcome<Option<T>> {
-        let named = |error: Diagnostic| Diagnostic { message: format!("{}, for `{name}`", error.message), ..error };
+    pub fn read<T>(
+        &self,
+        name: &str,
+        read: impl FnOnce(&'a Value) -> Outcome<T>,
+    ) -> Outcome<Option<T>> {
+        let named = |error: Diagnostic| Diagnostic {
+            message: format!("{}, for `{name}`", error.message),
+            ..error
+        };
         self.option(name).map(read).transpose().map_err(named)
     }
 

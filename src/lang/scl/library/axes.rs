@@ -24,7 +24,9 @@ pub fn axis(value: &Value, array: &Array) -> Outcome<usize> {
     let (axis, count) = (value.as_integer()?, array.shape.len());
     crate::lang::scl::value::position(axis, count).map_err(|_| {
         let error = Fault::Value.error(format!("there is no axis {axis} among {count}"));
-        error.with_hint("the options come in NumPy's order, so give them by name, as in `std(s, ddof = 1)`")
+        error.with_hint(
+            "the options come in NumPy's order, so give them by name, as in `std(s, ddof = 1)`",
+        )
     })
 }
 
@@ -32,7 +34,10 @@ pub fn axis(value: &Value, array: &Array) -> Outcome<usize> {
 pub fn chosen_axes(arguments: &Arguments, array: &Array) -> Outcome<Vec<usize>> {
     let axes = match arguments.option("axis") {
         None => (0..array.shape.len()).collect(),
-        Some(Value::Tuple(parts)) => parts.iter().map(|part| axis(part, array)).collect::<Outcome<_>>()?,
+        Some(Value::Tuple(parts)) => parts
+            .iter()
+            .map(|part| axis(part, array))
+            .collect::<Outcome<_>>()?,
         Some(one) => vec![axis(one, array)?],
     };
     if (1..axes.len()).any(|at| axes[..at].contains(&axes[at])) {
@@ -41,19 +46,33 @@ pub fn chosen_axes(arguments: &Arguments, array: &Array) -> Outcome<Vec<usize>> 
     Ok(axes)
 }
 
-/// The positions in an array of this shape that are reached by moving along only these axes, the last fastest.
+/// The positions in an array of this shape that are reached by moving along only these axes, the
+/// last fastest.
 fn offsets(shape: &[usize], axes: impl IntoIterator<Item = usize>) -> Vec<usize> {
     axes.into_iter().fold(vec![0], |offsets, axis| {
         let stride: usize = shape[axis + 1..].iter().product();
-        offsets.into_iter().flat_map(|offset| (0..shape[axis]).map(move |at| offset + at * stride)).collect()
+        offsets
+            .into_iter()
+            .flat_map(|offset| (0..shape[axis]).map(move |at| offset + at * stride))
+            .collect()
     })
 }
 
 /// Each lane, without the elements at positions that `is_kept` refuses.
 fn lanes_where(array: &Array, axes: &[usize], is_kept: impl Fn(usize) -> bool) -> Vec<Column> {
     let within = offsets(&array.shape, axes.iter().copied());
-    let starts = offsets(&array.shape, (0..array.shape.len()).filter(|axis| !axes.contains(axis)));
-    let lane = |start: usize| array.column.take(within.iter().map(|offset| start + offset).filter(|&at| is_kept(at)));
+    let starts = offsets(
+        &array.shape,
+        (0..array.shape.len()).filter(|axis| !axes.contains(axis)),
+    );
+    let lane = |start: usize| {
+        array.column.take(
+            within
+                .iter()
+                .map(|offset| start + offset)
+                .filter(|&at| is_kept(at)),
+        )
+    };
     starts.into_iter().map(lane).collect()
 }
 
@@ -69,35 +88,52 @@ pub fn from_lanes(array: &Array, axis: usize, mut lanes: Vec<Column>) -> Outcome
     let mut shape = array.shape.to_vec();
     shape[axis] = lanes.first().map_or(0, Column::len);
     let inner: usize = shape[axis + 1..].iter().product();
-    let elements = lanes
-        .chunks(inner.max(1))
-        .flat_map(|block| (0..shape[axis]).flat_map(move |at| block.iter().map(move |lane| lane.get(at))));
+    let elements = lanes.chunks(inner.max(1)).flat_map(|block| {
+        (0..shape[axis]).flat_map(move |at| block.iter().map(move |lane| lane.get(at)))
+    });
     let column = Column::of(elements)?.into();
-    Ok(Array { shape: shape.into(), column })
+    Ok(Array {
+        shape: shape.into(),
+        column,
+    })
 }
 
 /// One value for each lane of the first argument, by the options `axis`, `keepdims` and `where`.
-pub fn reduce(arguments: &Arguments, of_lane: impl Fn(&Column) -> Outcome<Value>) -> Outcome<Value> {
+pub fn reduce(
+    arguments: &Arguments,
+    of_lane: impl Fn(&Column) -> Outcome<Value>,
+) -> Outcome<Value> {
     let array = as_array(&arguments[0])?;
     let axes = chosen_axes(arguments, &array)?;
     let mut results = match arguments.read("where", |mask| kept_by(mask, &array))? {
         None if arguments.option("axis").is_none() => vec![of_lane(&array.column)?],
         mask => {
-            let lanes = lanes_where(&array, &axes, |at| mask.as_ref().is_none_or(|mask| mask[at % mask.len()]));
+            let lanes = lanes_where(&array, &axes, |at| {
+                mask.as_ref().is_none_or(|mask| mask[at % mask.len()])
+            });
             lanes.iter().map(of_lane).collect::<Outcome<_>>()?
         }
     };
     let keeps_axes = arguments.flag("keepdims")?;
-    let length =
-        |(axis, &length): (usize, &usize)| if axes.contains(&axis) { keeps_axes.then_some(1) } else { Some(length) };
+    let length = |(axis, &length): (usize, &usize)| {
+        if axes.contains(&axis) {
+            keeps_axes.then_some(1)
+        } else {
+            Some(length)
+        }
+    };
     let shape: Vec<_> = array.shape.iter().enumerate().filter_map(length).collect();
     if shape.is_empty() {
         return Ok(results.remove(0));
     }
-    Ok(Value::Array(Array { shape: shape.into(), column: Column::of(results)?.into() }))
+    Ok(Value::Array(Array {
+        shape: shape.into(),
+        column: Column::of(results)?.into(),
+    }))
 }
 
-/// A mask with the shape of `array` or of its last axes, which is repeated along the others. A gap is false.
+/// A mask with the shape of `array` or of its last axes, which is repeated along the others. A gap
+/// is false.
 fn kept_by(mask: &Value, array: &Array) -> Outcome<Vec<bool>> {
     if let &Value::Bool(keeps_all) = mask {
         return Ok(vec![keeps_all]);
@@ -106,5 +142,8 @@ fn kept_by(mask: &Value, array: &Array) -> Outcome<Vec<bool>> {
     if !array.shape.ends_with(&mask.shape) {
         return Err(Fault::Value.error("expected a Bool for each element"));
     }
-    mask.column.iter().map(|truth| Ok(truth.truth()? == Some(true))).collect()
+    mask.column
+        .iter()
+        .map(|truth| Ok(truth.truth()? == Some(true)))
+        .collect()
 }

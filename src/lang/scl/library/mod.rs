@@ -28,7 +28,8 @@ pub struct Builtin {
     pub name: &'static str,
     /// The least and the most arguments, besides the options.
     pub arity: (usize, usize),
-    /// Its optional arguments, in Python's order. As there, those after [`BY_NAME`] can only be given by name.
+    /// Its optional arguments, in Python's order. As there, those after [`BY_NAME`] can only be
+    /// given by name.
     options: &'static [&'static str],
     pub check: fn(&[Type]) -> Outcome<Type>,
     call: fn(&Arguments) -> Outcome<Value>,
@@ -49,28 +50,43 @@ impl Builtin {
     }
 
     pub fn options_by_position(&self) -> &'static [&'static str] {
-        self.options.split(|option| *option == BY_NAME).next().unwrap_or_default()
+        self.options
+            .split(|option| *option == BY_NAME)
+            .next()
+            .unwrap_or_default()
     }
 
     pub fn option(&self, name: &str) -> Outcome<&'static str> {
-        let options = self.options.iter().copied().filter(|option| *option != BY_NAME);
-        options.clone().find(|option| *option == name).ok_or_else(|| {
-            let error = Fault::Value.error(format!("`{}` cannot take `{name}` by name", self.name));
-            let supported: Vec<_> = options.filter(|option| !UNSUPPORTED.contains(option)).collect();
-            match name {
-                "na_rm" | "skipna" => error.with_hint("`drop_gaps(s)` leaves out the gaps"),
-                _ if supported.is_empty() => error,
-                _ => error.with_hint(format!("its options are {}", source::listed(supported))),
-            }
-        })
+        let options = self
+            .options
+            .iter()
+            .copied()
+            .filter(|option| *option != BY_NAME);
+        options
+            .clone()
+            .find(|option| *option == name)
+            .ok_or_else(|| {
+                let error =
+                    Fault::Value.error(format!("`{}` cannot take `{name}` by name", self.name));
+                let supported: Vec<_> = options
+                    .filter(|option| !UNSUPPORTED.contains(option))
+                    .collect();
+                match name {
+                    "na_rm" | "skipna" => error.with_hint("`drop_gaps(s)` leaves out the gaps"),
+                    _ if supported.is_empty() => error,
+                    _ => error.with_hint(format!("its options are {}", source::listed(supported))),
+                }
+            })
     }
 
     pub fn check_supported(&self, option: &str) -> Outcome<()> {
         if !UNSUPPORTED.contains(&option) {
             return Ok(());
         }
-        let error =
-            Fault::Value.error(format!("this is the argument `{option}` of `{}`, which is not supported", self.name));
+        let error = Fault::Value.error(format!(
+            "this is the argument `{option}` of `{}`, which is not supported",
+            self.name
+        ));
         Err(error.with_hint(match self.name {
             "log" => "the `log` from `math` takes a base",
             _ => "give later options by name, as in `std(s, ddof = 1)`",
@@ -89,11 +105,28 @@ const fn function(
     check: fn(&[Type]) -> Outcome<Type>,
     call: fn(&Arguments) -> Outcome<Value>,
 ) -> Builtin {
-    Builtin { modules, name, arity, options: &[], check, call }
+    Builtin {
+        modules,
+        name,
+        arity,
+        options: &[],
+        check,
+        call,
+    }
 }
 
 const EXTREME: &[&str] = &["axis", "out", "keepdims", "initial", "where"];
-const SPREAD: &[&str] = &["axis", "dtype", "out", "ddof", "keepdims", BY_NAME, "where", "mean", "correction"];
+const SPREAD: &[&str] = &[
+    "axis",
+    "dtype",
+    "out",
+    "ddof",
+    "keepdims",
+    BY_NAME,
+    "where",
+    "mean",
+    "correction",
+];
 
 const ONE: (usize, usize) = (1, 1);
 const SOME: (usize, usize) = (1, usize::MAX);
@@ -172,37 +205,54 @@ pub enum Import {
 }
 
 pub fn import(module: &str, name: &str) -> Import {
-    if let Some((.., value)) = CONSTANTS.iter().find(|known| known.1 == name && known.0.contains(&module)) {
+    if let Some((.., value)) = CONSTANTS
+        .iter()
+        .find(|known| known.1 == name && known.0.contains(&module))
+    {
         return Import::Constant(Value::float(*value, Measure::NONE));
     }
-    let builtin = BUILTINS.iter().find(|known| known.name == name && known.modules.contains(&module));
+    let builtin = BUILTINS
+        .iter()
+        .find(|known| known.name == name && known.modules.contains(&module));
     builtin.map_or(Import::Python, Import::Function)
 }
 
 /// A function that needs no `use`.
 pub fn core(name: &str) -> Option<&'static Builtin> {
-    BUILTINS.iter().find(|known| known.name == name && known.modules.is_empty())
+    BUILTINS
+        .iter()
+        .find(|known| known.name == name && known.modules.is_empty())
 }
 
 pub fn core_names() -> impl Iterator<Item = &'static str> {
-    BUILTINS.iter().filter(|known| known.modules.is_empty()).map(|known| known.name)
+    BUILTINS
+        .iter()
+        .filter(|known| known.modules.is_empty())
+        .map(|known| known.name)
 }
 
 /// A module from which a name can be had with no Python.
 pub fn module_of(name: &str) -> Option<&'static str> {
     let functions = BUILTINS.iter().map(|known| (known.modules, known.name));
     let mut all = functions.chain(CONSTANTS.map(|(modules, name, _)| (modules, name)));
-    all.find(|&(_, known)| known == name && name != "e")?.0.first().copied()
+    all.find(|&(_, known)| known == name && name != "e")?
+        .0
+        .first()
+        .copied()
 }
 
 fn widest(types: &[Type]) -> Outcome<Numeric> {
-    types.iter().try_fold(Numeric::Integer, |widest, found| Ok(widest.max(found.numeric()?)))
+    types.iter().try_fold(Numeric::Integer, |widest, found| {
+        Ok(widest.max(found.numeric()?))
+    })
 }
 
 /// The elements of one Series or Array, or else the arguments themselves.
 fn listed(types: &[Type]) -> Outcome<&[Type]> {
     match types {
-        [only @ (Type::Series(..) | Type::Array(..) | Type::Unknown)] => Ok(std::slice::from_ref(only.innermost())),
+        [only @ (Type::Series(..) | Type::Array(..) | Type::Unknown)] => {
+            Ok(std::slice::from_ref(only.innermost()))
+        }
         [only] => Err(only.is_not("a Series")),
         several => Ok(several),
     }
@@ -213,7 +263,10 @@ fn added(types: &[Type]) -> Outcome<Type> {
 }
 
 fn truths(types: &[Type]) -> Outcome<Type> {
-    listed(types)?.iter().try_for_each(|found| found.must_be(&Type::Bool)).map(|()| Type::Bool)
+    listed(types)?
+        .iter()
+        .try_for_each(|found| found.must_be(&Type::Bool))
+        .map(|()| Type::Bool)
 }
 
 fn floats(types: &[Type]) -> Outcome<Type> {
@@ -233,15 +286,27 @@ fn ranged(types: &[Type]) -> Outcome<Type> {
 }
 
 fn each_float(types: &[Type]) -> Outcome<Type> {
-    each_of(&types[0], Type::Number(types[0].innermost().numeric()?.max(Numeric::Float)))
+    each_of(
+        &types[0],
+        Type::Number(types[0].innermost().numeric()?.max(Numeric::Float)),
+    )
 }
 
 fn each_number(types: &[Type]) -> Outcome<Type> {
-    each_of(&types[0], Type::Number(types[0].innermost().numeric()?.min(Numeric::Float)))
+    each_of(
+        &types[0],
+        Type::Number(types[0].innermost().numeric()?.min(Numeric::Float)),
+    )
 }
 
 fn each_of(argument: &Type, result: Type) -> Outcome<Type> {
-    Ok(argument.with_innermost(if *argument.innermost() == Type::Unknown { Type::Unknown } else { result }))
+    Ok(
+        argument.with_innermost(if *argument.innermost() == Type::Unknown {
+            Type::Unknown
+        } else {
+            result
+        }),
+    )
 }
 
 fn summarised(types: &[Type]) -> Outcome<Type> {
@@ -249,9 +314,17 @@ fn summarised(types: &[Type]) -> Outcome<Type> {
 }
 
 fn picked(types: &[Type]) -> Outcome<Type> {
-    let join = |shared: Type, found: &Type| shared.join(found).ok_or_else(|| found.is_not(&shared.to_string()));
+    let join = |shared: Type, found: &Type| {
+        shared
+            .join(found)
+            .ok_or_else(|| found.is_not(&shared.to_string()))
+    };
     let shared = listed(types)?.iter().try_fold(Type::Unknown, join)?;
-    Ok(if let Type::Number(_) = shared { Type::NUMBER } else { shared })
+    Ok(if let Type::Number(_) = shared {
+        Type::NUMBER
+    } else {
+        shared
+    })
 }
 
 fn arrayed(types: &[Type]) -> Outcome<Type> {

@@ -10,22 +10,28 @@ use crate::lang::scl::value::{Column, Number, Value};
 
 pub fn norm(arguments: &Arguments) -> Outcome<Value> {
     let array = as_array(&arguments[0])?;
-    match (arguments.option("ord"), &chosen_axes(arguments, &array)?[..]) {
+    match (
+        arguments.option("ord"),
+        &chosen_axes(arguments, &array)?[..],
+    ) {
         (None, _) => reduce(arguments, |lane| of_vector(lane, 2.0)),
         (Some(_), [_]) => {
-            let order = arguments.read("ord", |order| order.as_quantity()?.real_in(&Measure::NONE))?;
+            let order =
+                arguments.read("ord", |order| order.as_quantity()?.real_in(&Measure::NONE))?;
             reduce(arguments, |lane| of_vector(lane, order.unwrap_or(2.0)))
         }
-        (Some(order), &[rows, columns]) => {
-            reduce(arguments, |lane| of_matrix(lane, [array.shape[rows], array.shape[columns]], order))
-        }
+        (Some(order), &[rows, columns]) => reduce(arguments, |lane| {
+            of_matrix(lane, [array.shape[rows], array.shape[columns]], order)
+        }),
         _ => Err(Fault::Value.error("a norm of a given order is taken over one axis or two")),
     }
 }
 
 /// NaN for a gap.
 fn magnitudes(column: &Column) -> Outcome<Vec<f64>> {
-    let sizes = column.iter().map(|value| value.with_number(Number::magnitude));
+    let sizes = column
+        .iter()
+        .map(|value| value.with_number(Number::magnitude));
     Column::of(sizes.collect::<Outcome<Vec<_>>>()?)?.floats()
 }
 
@@ -36,11 +42,18 @@ fn of_vector(column: &Column, order: f64) -> Outcome<Value> {
     }
     let sizes = sizes.into_iter();
     let norm = match order {
-        0.0 => return Ok(Value::float(sizes.filter(|&size| size != 0.0).count() as f64, Measure::NONE)),
+        0.0 => {
+            return Ok(Value::float(
+                sizes.filter(|&size| size != 0.0).count() as f64,
+                Measure::NONE,
+            ));
+        }
         2.0 => sizes.fold(0.0, |sum, size| sum + size * size).sqrt(),
         f64::INFINITY => sizes.fold(0.0, f64::max),
         f64::NEG_INFINITY => sizes.fold(f64::NAN, f64::min),
-        _ => sizes.fold(0.0, |sum, size| sum + size.powf(order)).powf(order.recip()),
+        _ => sizes
+            .fold(0.0, |sum, size| sum + size.powf(order))
+            .powf(order.recip()),
     };
     Ok(Value::float(norm, column.unit.clone()))
 }
@@ -58,16 +71,25 @@ fn of_matrix(column: &Column, [rows, columns]: [usize; 2], order: &Value) -> Out
     };
     let norm = match order {
         Value::Text(name) if &**name == "fro" => return of_vector(column, 2.0),
-        Value::Text(name) if &**name == "nuc" => singular_values(column, rows, columns)?.into_iter().sum(),
+        Value::Text(name) if &**name == "nuc" => {
+            singular_values(column, rows, columns)?.into_iter().sum()
+        }
         Value::Quantity(order) => {
             let order = order.real_in(&Measure::NONE)?;
             let candidates: Vec<f64> = match order.abs() {
-                1.0 => (0..columns).map(|at| sizes.iter().skip(at).step_by(columns).sum()).collect(),
+                1.0 => (0..columns)
+                    .map(|at| sizes.iter().skip(at).step_by(columns).sum())
+                    .collect(),
                 2.0 => singular_values(column, rows, columns)?,
-                f64::INFINITY => sizes.chunks(columns.max(1)).map(|row| row.iter().sum()).collect(),
+                f64::INFINITY => sizes
+                    .chunks(columns.max(1))
+                    .map(|row| row.iter().sum())
+                    .collect(),
                 _ => return Err(unknown()),
             };
-            candidates.into_iter().fold(f64::NAN, if order > 0.0 { f64::max } else { f64::min })
+            candidates
+                .into_iter()
+                .fold(f64::NAN, if order > 0.0 { f64::max } else { f64::min })
         }
         _ => return Err(unknown()),
     };
@@ -79,6 +101,8 @@ fn singular_values(column: &Column, rows: usize, columns: usize) -> Outcome<Vec<
     let is_fit = !values.is_empty() && values.iter().all(|value| value.is_finite());
     let matrix = Mat::from_fn(rows, columns, |row, column| values[row * columns + column]);
     let svd = is_fit.then(|| matrix.thin_svd().ok()).flatten();
-    let svd = svd.ok_or_else(|| Fault::Arithmetic.error("the singular values of this matrix cannot be found"))?;
+    let svd = svd.ok_or_else(|| {
+        Fault::Arithmetic.error("the singular values of this matrix cannot be found")
+    })?;
     Ok((0..rows.min(columns)).map(|at| svd.S()[at]).collect())
 }

@@ -17,7 +17,10 @@ pub fn each(arguments: &[Value], function: fn(&Quantity) -> Outcome<Value>) -> O
             let column = container.as_column()?;
             let results = column.iter().map(|element| each(&[element], function));
             let results = Column::of(results.collect::<Outcome<Vec<_>>>()?)?;
-            Ok(container.with_column(results.or_gaps_like(&each(&[column.stand_in(1)], function)?)))
+            Ok(
+                container
+                    .with_column(results.or_gaps_like(&each(&[column.stand_in(1)], function)?)),
+            )
         }
         scalar => function(scalar.as_quantity()?),
     }
@@ -25,14 +28,18 @@ pub fn each(arguments: &[Value], function: fn(&Quantity) -> Outcome<Value>) -> O
 
 /// Outside its domain the result is a gap.
 pub fn plain(value: &Quantity, function: fn(f64) -> f64) -> Outcome<Value> {
-    Ok(Value::float(function(value.real_in(&Measure::NONE)?), Measure::NONE))
+    Ok(Value::float(
+        function(value.real_in(&Measure::NONE)?),
+        Measure::NONE,
+    ))
 }
 
 pub fn exponential(value: &Quantity) -> Outcome<Value> {
     match value.number_in(&Measure::NONE)? {
-        Number::Complex(Complex64 { re, im }) => {
-            Ok(Value::quantity(Number::Complex(Complex64::new(im.cos(), im.sin()) * re.exp()), Measure::NONE))
-        }
+        Number::Complex(Complex64 { re, im }) => Ok(Value::quantity(
+            Number::Complex(Complex64::new(im.cos(), im.sin()) * re.exp()),
+            Measure::NONE,
+        )),
         _ => plain(value, f64::exp),
     }
 }
@@ -43,20 +50,31 @@ pub fn root(value: &Quantity) -> Outcome<Value> {
         Number::Complex(_) => number.apply(Operator::Power, &Number::Float(0.5))?,
         _ => Number::Float(number.real()?.sqrt()),
     };
-    Ok(Value::quantity(root, Measure::NONE.times_power(&unit, 0.5)?))
+    Ok(Value::quantity(
+        root,
+        Measure::NONE.times_power(&unit, 0.5)?,
+    ))
 }
 
 pub fn magnitude(value: &Quantity) -> Outcome<Value> {
-    Ok(Value::quantity(value.number.magnitude(), value.unit.clone()))
+    Ok(Value::quantity(
+        value.number.magnitude(),
+        value.unit.clone(),
+    ))
 }
 
 /// A function of dimensionless numbers, for which leaving its domain is an error.
 pub fn strict(arguments: &[Value], function: fn(&[f64]) -> f64) -> Outcome<Value> {
-    let numbers = arguments.iter().map(|value| value.as_quantity()?.real_in(&Measure::NONE));
+    let numbers = arguments
+        .iter()
+        .map(|value| value.as_quantity()?.real_in(&Measure::NONE));
     let numbers = numbers.collect::<Outcome<Vec<_>>>()?;
     let result = function(&numbers);
     if result.is_nan() || result.is_infinite() && numbers.iter().all(|number| number.is_finite()) {
-        return Err(Fault::Value.error(format!("{} is outside the domain of this function", arguments[0])));
+        return Err(Fault::Value.error(format!(
+            "{} is outside the domain of this function",
+            arguments[0]
+        )));
     }
     Ok(Value::float(result, Measure::NONE))
 }
@@ -65,7 +83,9 @@ pub fn logarithm(arguments: &Arguments) -> Outcome<Value> {
     let natural = |value: &Value| {
         let logarithm = value.as_quantity()?.number_in(&Measure::NONE)?.ln()?;
         if logarithm.is_nan() || logarithm == f64::NEG_INFINITY {
-            return Err(Fault::Value.error(format!("{value} is outside the domain of this function")));
+            return Err(
+                Fault::Value.error(format!("{value} is outside the domain of this function"))
+            );
         }
         Ok(logarithm)
     };
@@ -77,19 +97,36 @@ pub fn logarithm(arguments: &Arguments) -> Outcome<Value> {
     if divisor == 0.0 {
         return Err(Fault::Value.error("1 is outside the domain of a logarithm's base"));
     }
-    Ok(Value::float(natural(&arguments[0])? / divisor, Measure::NONE))
+    Ok(Value::float(
+        natural(&arguments[0])? / divisor,
+        Measure::NONE,
+    ))
 }
 
 pub fn rounded(value: &Value, round: fn(f64) -> f64) -> Outcome<Value> {
     let number = value.as_quantity()?.number_in(&Measure::NONE)?;
-    Ok(Value::quantity(if number.is_integer() { number } else { Number::whole(round(number.real()?))? }, Measure::NONE))
+    Ok(Value::quantity(
+        if number.is_integer() {
+            number
+        } else {
+            Number::whole(round(number.real()?))?
+        },
+        Measure::NONE,
+    ))
 }
 
 pub fn range(arguments: &[Value]) -> Outcome<Value> {
-    let Quantity { number: start, unit } = arguments[0].as_quantity()?;
+    let Quantity {
+        number: start,
+        unit,
+    } = arguments[0].as_quantity()?;
     let stop = arguments[1].as_quantity()?.number_in(unit)?;
     let step = arguments[2].as_quantity()?;
-    let step = if step.unit == *unit { step.number.clone() } else { step.number_in(&unit.difference())? };
+    let step = if step.unit == *unit {
+        step.number.clone()
+    } else {
+        step.number_in(&unit.difference())?
+    };
     if step.real()? == 0.0 {
         return Err(Fault::Value.error("the step of a range cannot be 0"));
     }
@@ -98,23 +135,46 @@ pub fn range(arguments: &[Value]) -> Outcome<Value> {
         return Err(Fault::Value.error("this range has no end"));
     }
     let mut count = count.max(0.0) as u64;
-    let is_whole = [start, &stop, &step].iter().all(|number| number.is_integer());
-    if !is_whole && count > 0 && is_rounded_stop([start.real()?, stop.real()?, step.real()?], count - 1, unit) {
+    let is_whole = [start, &stop, &step]
+        .iter()
+        .all(|number| number.is_integer());
+    if !is_whole
+        && count > 0
+        && is_rounded_stop([start.real()?, stop.real()?, step.real()?], count - 1, unit)
+    {
         count -= 1;
     }
-    let element_bytes = if is_whole { size_of::<Option<Number>>() } else { size_of::<f64>() };
+    let element_bytes = if is_whole {
+        size_of::<Option<Number>>()
+    } else {
+        size_of::<f64>()
+    };
     limits::check_memory(count.saturating_mul(element_bytes as u64), "this range")?;
     let column = if is_whole {
-        let numbers = std::iter::successors(Some(start.clone()), |last| last.apply(Operator::Add, &step).ok());
-        Column::of_exact((0..count).zip(numbers).map(|(_, number)| Some(number)).collect(), unit.clone())
+        let numbers = std::iter::successors(Some(start.clone()), |last| {
+            last.apply(Operator::Add, &step).ok()
+        });
+        Column::of_exact(
+            (0..count)
+                .zip(numbers)
+                .map(|(_, number)| Some(number))
+                .collect(),
+            unit.clone(),
+        )
     } else {
         let (start, step) = (start.real()?, step.real()?);
-        Column::of_floats((0..count).map(|position| start + position as f64 * step).collect(), unit.clone())
+        Column::of_floats(
+            (0..count)
+                .map(|position| start + position as f64 * step)
+                .collect(),
+            unit.clone(),
+        )
     };
     Ok(Value::Series(Series::unnamed(column)))
 }
 
-/// Whether the element at `position` differs from the stop only by rounding, as 1 + 3 × 0.1 does from 1.3.
+/// Whether the element at `position` differs from the stop only by rounding, as 1 + 3 × 0.1 does
+/// from 1.3.
 fn is_rounded_stop([start, stop, step]: [f64; 3], position: u64, unit: &Measure) -> bool {
     // Each of the three was rounded, and so are the product and the sum.
     let rounding = 4.0 * unit.rounding(start.abs().max(stop.abs()));

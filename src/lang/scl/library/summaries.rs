@@ -1,4 +1,5 @@
-//! Functions of all the elements of a Series or an Array. One gap among them makes the result a gap.
+//! Functions of all the elements of a Series or an Array. One gap among them makes the result a
+//! gap.
 
 use std::cmp::Ordering;
 
@@ -22,18 +23,25 @@ fn at_least(count: usize, column: &Column) -> Outcome<()> {
     if column.len() >= count {
         return Ok(());
     }
-    Err(Fault::Value.error(format!("this needs {count} or more elements, but has {}", column.len())))
+    Err(Fault::Value.error(format!(
+        "this needs {count} or more elements, but has {}",
+        column.len()
+    )))
 }
 
 pub fn sum(arguments: &[Value]) -> Outcome<Value> {
     let mut values = listed(arguments)?;
     match values.next() {
-        Some(first) => {
-            values.try_fold(first.with_number(Number::clone)?, |sum, value| sum.apply(Operator::Add, &value))
-        }
+        Some(first) => values.try_fold(first.with_number(Number::clone)?, |sum, value| {
+            sum.apply(Operator::Add, &value)
+        }),
         None => {
             let column = arguments[0].as_column()?;
-            let zero = if column.holds_floats() { Number::Float(0.0) } else { Number::Integer(0) };
+            let zero = if column.holds_floats() {
+                Number::Float(0.0)
+            } else {
+                Number::Integer(0)
+            };
             Ok(Value::quantity(zero, column.unit.clone()))
         }
     }
@@ -53,11 +61,15 @@ pub fn length(arguments: &[Value]) -> Outcome<Value> {
 
 /// The first element that no other is `beyond`.
 fn extreme(mut values: impl Iterator<Item = Value>, beyond: Ordering) -> Outcome<Value> {
-    let first = values.next().ok_or_else(|| Fault::Value.error("an empty Series has no least or greatest element"))?;
+    let first = values
+        .next()
+        .ok_or_else(|| Fault::Value.error("an empty Series has no least or greatest element"))?;
     values.try_fold(first, |best, value| {
         let order = match (&value, &best) {
             (Value::Null, _) | (_, Value::Null) => return Ok(Value::Null),
-            (Value::Text(_), Value::Text(_)) | (Value::Bool(_), Value::Bool(_)) => value.rank(&best),
+            (Value::Text(_), Value::Text(_)) | (Value::Bool(_), Value::Bool(_)) => {
+                value.rank(&best)
+            }
             _ => value.as_quantity()?.order(best.as_quantity()?)?,
         };
         Ok(if order == beyond { value } else { best })
@@ -66,7 +78,9 @@ fn extreme(mut values: impl Iterator<Item = Value>, beyond: Ordering) -> Outcome
 
 pub fn python_extreme(arguments: &Arguments, beyond: Ordering) -> Outcome<Value> {
     match arguments.given("default") {
-        Some(_) if arguments.len() > 1 => Err(Fault::Value.error("`default` goes with one Series, not several values")),
+        Some(_) if arguments.len() > 1 => {
+            Err(Fault::Value.error("`default` goes with one Series, not several values"))
+        }
         Some(default) if arguments[0].length()? == 0 => Ok(default.clone()),
         _ => extreme(listed(arguments)?, beyond),
     }
@@ -75,8 +89,15 @@ pub fn python_extreme(arguments: &Arguments, beyond: Ordering) -> Outcome<Value>
 pub fn numpy_extreme(arguments: &Arguments, beyond: Ordering) -> Outcome<Value> {
     reduce(arguments, |lane| {
         let initial = arguments.read("initial", |initial| {
-            let number = initial.as_quantity()?.zero_in(&lane.unit).number_in(&lane.unit)?;
-            let number = if lane.holds_floats() { Number::Float(number.real()?) } else { number };
+            let number = initial
+                .as_quantity()?
+                .zero_in(&lane.unit)
+                .number_in(&lane.unit)?;
+            let number = if lane.holds_floats() {
+                Number::Float(number.real()?)
+            } else {
+                number
+            };
             Ok(Value::quantity(number, lane.unit.clone()))
         })?;
         extreme(lane.iter().chain(initial), beyond)
@@ -88,7 +109,10 @@ fn average(values: &[f64]) -> f64 {
 }
 
 pub fn mean(column: &Column) -> Outcome<Value> {
-    Ok(Value::float(average(&column.floats()?), column.unit.clone()))
+    Ok(Value::float(
+        average(&column.floats()?),
+        column.unit.clone(),
+    ))
 }
 
 pub fn weighted_mean(arguments: &Arguments) -> Outcome<Value> {
@@ -97,13 +121,22 @@ pub fn weighted_mean(arguments: &Arguments) -> Outcome<Value> {
         return mean(column);
     };
     if weights.len() != column.len() {
-        return Err(Fault::Value.error(format!("there are {} weights for {} elements", weights.len(), column.len())));
+        return Err(Fault::Value.error(format!(
+            "there are {} weights for {} elements",
+            weights.len(),
+            column.len()
+        )));
     }
     let total: f64 = weights.iter().sum();
     if total == 0.0 {
         return Err(Fault::Value.error("the weights add up to 0"));
     }
-    let sum: f64 = column.floats()?.iter().zip(&weights).map(|(value, weight)| value * weight).sum();
+    let sum: f64 = column
+        .floats()?
+        .iter()
+        .zip(&weights)
+        .map(|(value, weight)| value * weight)
+        .sum();
     Ok(Value::float(sum / total, column.unit.clone()))
 }
 
@@ -113,7 +146,10 @@ fn median(column: &Column) -> Outcome<Value> {
         return Ok(Value::Null);
     }
     values.sort_by(f64::total_cmp);
-    Ok(Value::float(values[(values.len() - 1) / 2].midpoint(values[values.len() / 2]), column.unit.clone()))
+    Ok(Value::float(
+        values[(values.len() - 1) / 2].midpoint(values[values.len() / 2]),
+        column.unit.clone(),
+    ))
 }
 
 pub fn numpy_median(arguments: &Arguments) -> Outcome<Value> {
@@ -135,12 +171,20 @@ pub fn middle(column: &Column) -> Outcome<Value> {
 pub fn mode(column: &Column) -> Outcome<Value> {
     at_least(1, column)?;
     let groups = super::Groups::of_rows(&[column])?;
-    Ok(groups.iter().rev().max_by_key(|rows| rows.len()).map_or(Value::Null, |rows| column.get(rows[0])))
+    Ok(groups
+        .iter()
+        .rev()
+        .max_by_key(|rows| rows.len())
+        .map_or(Value::Null, |rows| column.get(rows[0])))
 }
 
 pub fn geometric_mean(column: &Column) -> Outcome<Value> {
     at_least(1, column)?;
-    let column = if column.unit.is_offset() { column.converted(Measure::kelvin())? } else { column.clone() };
+    let column = if column.unit.is_offset() {
+        column.converted(Measure::kelvin())?
+    } else {
+        column.clone()
+    };
     let values = column.floats()?;
     if values.iter().any(|&value| value < 0.0) {
         return Err(Fault::Value.error("a geometric mean needs numbers that are not negative"));
@@ -149,29 +193,46 @@ pub fn geometric_mean(column: &Column) -> Outcome<Value> {
     Ok(Value::float(average(&logarithms).exp(), column.unit))
 }
 
-/// The standard deviation to `power`, about `centre` or else the mean, with `lost` degrees of freedom taken off.
+/// The standard deviation to `power`, about `centre` or else the mean, with `lost` degrees of
+/// freedom taken off.
 fn spread(column: &Column, centre: Option<f64>, lost: f64, power: f64) -> Outcome<Value> {
     if lost > 0.0 {
         at_least((lost as usize).saturating_add(1), column)?;
     }
     let values = column.floats()?;
     let centre = centre.unwrap_or_else(|| average(&values));
-    let variance = values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (values.len() as f64 - lost);
-    Ok(Value::float(variance.powf(power / 2.0), Measure::NONE.times_power(&column.unit.difference(), power)?))
+    let variance = values
+        .iter()
+        .map(|value| (value - centre).powi(2))
+        .sum::<f64>()
+        / (values.len() as f64 - lost);
+    Ok(Value::float(
+        variance.powf(power / 2.0),
+        Measure::NONE.times_power(&column.unit.difference(), power)?,
+    ))
 }
 
 /// The option `name`, in the unit of `column`.
 fn centre(arguments: &Arguments, name: &str, column: &Column) -> Outcome<Option<f64>> {
-    arguments.read(name, |centre| centre.as_quantity()?.zero_in(&column.unit).real_in(&column.unit))
+    arguments.read(name, |centre| {
+        centre
+            .as_quantity()?
+            .zero_in(&column.unit)
+            .real_in(&column.unit)
+    })
 }
 
 pub fn numpy_spread(arguments: &Arguments, power: f64) -> Outcome<Value> {
     let number = |name| arguments.read(name, |value| value.as_quantity()?.real_in(&Measure::NONE));
     let lost = match (number("ddof")?, number("correction")?) {
-        (Some(_), Some(_)) => return Err(Fault::Value.error("`ddof` and `correction` are the same option")),
+        (Some(_), Some(_)) => {
+            return Err(Fault::Value.error("`ddof` and `correction` are the same option"));
+        }
         (ddof, correction) => ddof.or(correction).unwrap_or(0.0),
     };
-    reduce(arguments, |lane| spread(lane, centre(arguments, "mean", lane)?, lost, power))
+    reduce(arguments, |lane| {
+        spread(lane, centre(arguments, "mean", lane)?, lost, power)
+    })
 }
 
 pub fn sample_deviation(arguments: &Arguments) -> Outcome<Value> {

@@ -7,7 +7,8 @@ use super::expression::{expression, sum};
 use super::lexical::{RESERVED, equals, label, name, names, number, string, unit};
 use crate::lang::scl::ast::{CLASSES, Expr, ExprKind, Lambda, Name, Place, Property};
 use crate::source::parse::{
-    Input, Parsed, any_name, at_line_end, backtrack, expect, fail, keyword, nested, rest, spanned, symbol, upcoming,
+    Input, Parsed, any_name, at_line_end, backtrack, expect, fail, keyword, nested, rest, spanned,
+    symbol, upcoming,
 };
 use crate::source::{Diagnostic, Spanned};
 
@@ -25,7 +26,8 @@ pub fn atom(input: &mut Input<'_>) -> Parsed<ExprKind> {
     }
 }
 
-/// One or more items with commas between, and the closing bracket. Also says whether a comma came last.
+/// One or more items with commas between, and the closing bracket. Also says whether a comma came
+/// last.
 fn items(
     input: &mut Input<'_>,
     close: &'static str,
@@ -34,10 +36,19 @@ fn items(
     let mut items = Vec::new();
     loop {
         let position = items.len();
-        items.push(expect("a value", |input: &mut Input<'_>| item(input, position))(input)?);
+        items.push(expect("a value", |input: &mut Input<'_>| {
+            item(input, position)
+        })(input)?);
         let has_comma = opt(symbol(",")).parse_next(input)?.is_some();
         if !has_comma || upcoming(input).starts_with(close) {
-            expect(if close == ")" { "`,` or `)`" } else { "`,` or `]`" }, symbol(close))(input)?;
+            expect(
+                if close == ")" {
+                    "`,` or `)`"
+                } else {
+                    "`,` or `]`"
+                },
+                symbol(close),
+            )(input)?;
             return Ok((items, has_comma));
         }
     }
@@ -48,8 +59,18 @@ pub fn list<'s>(close: &'static str) -> impl FnMut(&mut Input<'s>) -> Parsed<Vec
     move |input| Ok(items(input, close, |input, _| expression(input))?.0)
 }
 
-fn own_unit(input: &mut Input<'_>, elements: &[Expr]) -> Parsed<Option<crate::lang::scl::ast::Unit>> {
-    if elements.iter().all(|element| element.value.is_plain_numbers()) { opt(unit).parse_next(input) } else { Ok(None) }
+fn own_unit(
+    input: &mut Input<'_>,
+    elements: &[Expr],
+) -> Parsed<Option<crate::lang::scl::ast::Unit>> {
+    if elements
+        .iter()
+        .all(|element| element.value.is_plain_numbers())
+    {
+        opt(unit).parse_next(input)
+    } else {
+        Ok(None)
+    }
 }
 
 pub fn property(input: &mut Input<'_>) -> Parsed<Property> {
@@ -75,7 +96,9 @@ fn series(input: &mut Input<'_>) -> Parsed<ExprKind> {
 fn parenthesised(input: &mut Input<'_>) -> Parsed<ExprKind> {
     symbol("(")(input)?;
     let (mut parts, ends_in_comma) = items(input, ")", |input, _| expression(input))?;
-    let are_columns = parts.iter().all(|part| matches!(part.value, ExprKind::Series(..)));
+    let are_columns = parts
+        .iter()
+        .all(|part| matches!(part.value, ExprKind::Series(..)));
     Ok(match (parts.len(), ends_in_comma) {
         (1, true) => ExprKind::Tuple(parts),
         _ if are_columns => ExprKind::Table(parts),
@@ -94,21 +117,30 @@ fn worded(input: &mut Input<'_>) -> Parsed<ExprKind> {
         "true" | "True" => Ok(ExprKind::Bool(true)),
         "false" | "False" => Ok(ExprKind::Bool(false)),
         "null" | "default" => Ok(ExprKind::Null),
-        "if" if is_called => match <[Expr; 3]>::try_from(preceded(symbol("("), list(")")).parse_next(input)?) {
-            Ok(parts) => Ok(ExprKind::If(Box::new(parts))),
-            Err(_) => fail(Diagnostic::error(word.span, "`if` takes a condition and two values")),
-        },
-        reserved if RESERVED.contains(&reserved) => backtrack(),
-        "Table" if upcoming(input).starts_with('(') => {
-            preceded(symbol("("), list(")")).map(ExprKind::Table).parse_next(input)
+        "if" if is_called => {
+            match <[Expr; 3]>::try_from(preceded(symbol("("), list(")")).parse_next(input)?) {
+                Ok(parts) => Ok(ExprKind::If(Box::new(parts))),
+                Err(_) => fail(Diagnostic::error(
+                    word.span,
+                    "`if` takes a condition and two values",
+                )),
+            }
         }
+        reserved if RESERVED.contains(&reserved) => backtrack(),
+        "Table" if upcoming(input).starts_with('(') => preceded(symbol("("), list(")"))
+            .map(ExprKind::Table)
+            .parse_next(input),
         "range" if opt(keyword("from")).parse_next(input)?.is_some() => range(input, word),
         _ if let Some(&(_, class)) = class
             && opt(keyword("from")).parse_next(input)?.is_some() =>
         {
             let place = Box::new(expect("`file` or `url`", place)(input)?);
             let sheet = opt(preceded(keyword("sheet"), string)).parse_next(input)?;
-            Ok(ExprKind::Load { class, place, sheet: sheet.map(|sheet| sheet.value) })
+            Ok(ExprKind::Load {
+                class,
+                place,
+                sheet: sheet.map(|sheet| sheet.value),
+            })
         }
         _ if is_called => call(input, word),
         _ => Ok(ExprKind::Name(word.value)),
@@ -117,15 +149,28 @@ fn worded(input: &mut Input<'_>) -> Parsed<ExprKind> {
 
 fn range(input: &mut Input<'_>, word: Name) -> Parsed<ExprKind> {
     let bound = |input: &mut Input<'_>| nested(input, expect("a number", sum));
-    let (start, _, stop, _, step) =
-        (bound, expect("`to`", keyword("to")), bound, expect("`step`", keyword("step")), bound).parse_next(input)?;
+    let (start, _, stop, _, step) = (
+        bound,
+        expect("`to`", keyword("to")),
+        bound,
+        expect("`step`", keyword("step")),
+        bound,
+    )
+        .parse_next(input)?;
     Ok(ExprKind::Call(word, vec![start, stop, step]))
 }
 
 pub fn place(input: &mut Input<'_>) -> Parsed<Place<Expr>> {
-    let is_url = alt((keyword("file").value(false), keyword("url").value(true))).parse_next(input)?;
-    let address = alt((string.map(|text| ExprKind::Text(text.value)), name.map(|name| ExprKind::Name(name.value))));
-    Ok(Place { is_url, address: expect("a string", spanned(address))(input)? })
+    let is_url =
+        alt((keyword("file").value(false), keyword("url").value(true))).parse_next(input)?;
+    let address = alt((
+        string.map(|text| ExprKind::Text(text.value)),
+        name.map(|name| ExprKind::Name(name.value)),
+    ));
+    Ok(Place {
+        is_url,
+        address: expect("a string", spanned(address))(input)?,
+    })
 }
 
 fn call(input: &mut Input<'_>, function: Name) -> Parsed<ExprKind> {
@@ -140,9 +185,16 @@ fn call(input: &mut Input<'_>, function: Name) -> Parsed<ExprKind> {
             "map" | "filter" | "reduce" => position == 0,
             name => name == "summarise" && setting.is_some(),
         };
-        let value = if is_function { alt((spanned(lambda), expression)).parse_next(input) } else { expression(input) }?;
+        let value = if is_function {
+            alt((spanned(lambda), expression)).parse_next(input)
+        } else {
+            expression(input)
+        }?;
         Ok(match setting {
-            Some(name) => Spanned { span: name.span.to(value.span), value: ExprKind::Setting(name, Box::new(value)) },
+            Some(name) => Spanned {
+                span: name.span.to(value.span),
+                value: ExprKind::Setting(name, Box::new(value)),
+            },
             None => value,
         })
     };
@@ -152,6 +204,7 @@ fn call(input: &mut Input<'_>, function: Name) -> Parsed<ExprKind> {
 
 fn lambda(input: &mut Input<'_>) -> Parsed<ExprKind> {
     let parameters = delimited(symbol("("), names, symbol(":")).parse_next(input)?;
-    let body = terminated(expect("a value", expression), expect("`)`", symbol(")"))).parse_next(input)?;
+    let body =
+        terminated(expect("a value", expression), expect("`)`", symbol(")"))).parse_next(input)?;
     Ok(ExprKind::Lambda(Box::new(Lambda { parameters, body })))
 }

@@ -35,8 +35,8 @@ use super::ast::{Expr, ExprKind, Lambda, Name, Statement, StatementKind, ViewMod
 use super::fault::Fault;
 use super::habits;
 use crate::source::parse::{
-    self, Input, Parsed, any_name, at_line_end, diagnose, expect, fail, keyword, rest, skip_trivia, spanned, symbol,
-    unexpected, upcoming,
+    self, Input, Parsed, any_name, at_line_end, diagnose, expect, fail, keyword, rest, skip_trivia,
+    spanned, symbol, unexpected, upcoming,
 };
 use crate::source::scan::is_name_start;
 use crate::source::{Diagnostic, FileId, Spanned, limits};
@@ -53,22 +53,33 @@ pub fn parse(text: &str, file: FileId) -> Result<Vec<Statement>, Vec<Diagnostic>
         if upcoming(&input).is_empty() {
             break;
         }
-        match terminated(spanned(expect("a statement", statement)), end_of_statement).parse_next(&mut input) {
+        match terminated(spanned(expect("a statement", statement)), end_of_statement)
+            .parse_next(&mut input)
+        {
             Ok(statement) => statements.push(statement),
             Err(error) => {
-                errors.push(Fault::Syntax.heading(habits::explain(diagnose(&input, error, "a statement"), text)));
+                errors.push(Fault::Syntax.heading(habits::explain(
+                    diagnose(&input, error, "a statement"),
+                    text,
+                )));
                 skip_to_next_statement(&mut input);
             }
         }
     }
-    if errors.is_empty() { Ok(statements) } else { Err(errors) }
+    if errors.is_empty() {
+        Ok(statements)
+    } else {
+        Err(errors)
+    }
 }
 
 /// Goes on to the next line that starts with a word.
 fn skip_to_next_statement(input: &mut Input<'_>) {
     skip_trivia(input);
     let text = rest(input);
-    let next = text.match_indices(['\n', '\r']).find(|(at, _)| text[at + 1..].starts_with(is_name_start));
+    let next = text
+        .match_indices(['\n', '\r'])
+        .find(|(at, _)| text[at + 1..].starts_with(is_name_start));
     input.next_slice(next.map_or(text.len(), |(at, _)| at));
 }
 
@@ -85,12 +96,18 @@ fn value(input: &mut Input<'_>) -> Parsed<Expr> {
 }
 
 fn statement(input: &mut Input<'_>) -> Parsed<StatementKind> {
-    let parenthesised_names = delimited(symbol("("), terminated(names, opt(symbol(","))), symbol(")"));
+    let parenthesised_names = delimited(
+        symbol("("),
+        terminated(names, opt(symbol(","))),
+        symbol(")"),
+    );
     alt((
         (terminated(name, equals), value).map(|(name, value)| StatementKind::Variable(name, value)),
-        (terminated(name, symbol(":=")), value).map(|(name, value)| StatementKind::Update(name, value)),
+        (terminated(name, symbol(":=")), value)
+            .map(|(name, value)| StatementKind::Update(name, value)),
         (terminated(parenthesised_names, equals), value).map(|(names, value)| unpack(names, value)),
-        preceded((keyword("print"), expect("`(`", symbol("("))), list(")")).map(StatementKind::Print),
+        preceded((keyword("print"), expect("`(`", symbol("("))), list(")"))
+            .map(StatementKind::Print),
         alt((function, view, import)),
         preceded(keyword("unit"), names).map(StatementKind::Units),
         vary,
@@ -100,7 +117,11 @@ fn statement(input: &mut Input<'_>) -> Parsed<StatementKind> {
 }
 
 fn unpack(names: Vec<Name>, Spanned { value, span }: Expr) -> StatementKind {
-    let value = if let ExprKind::Table(columns) = value { ExprKind::Tuple(columns) } else { value };
+    let value = if let ExprKind::Table(columns) = value {
+        ExprKind::Tuple(columns)
+    } else {
+        value
+    };
     StatementKind::Unpack(names, Spanned { value, span })
 }
 
@@ -111,33 +132,64 @@ fn function(input: &mut Input<'_>) -> Parsed<StatementKind> {
 }
 
 fn view(input: &mut Input<'_>) -> Parsed<StatementKind> {
-    (keyword("view"), peek(name.verify(|next| next.value != "to"))).parse_next(input)?;
+    (
+        keyword("view"),
+        peek(name.verify(|next| next.value != "to")),
+    )
+        .parse_next(input)?;
     let modes = alt((
         keyword("lineplot").value(ViewMode::Lines),
         keyword("scatterplot").value(ViewMode::Points),
         keyword("structure").value(ViewMode::Structure),
     ));
     let mode = expect("`lineplot`, `scatterplot` or `structure`", modes)(input)?;
-    Ok(StatementKind::View(mode, preceded(expect("`(`", symbol("(")), list(")")).parse_next(input)?))
+    Ok(StatementKind::View(
+        mode,
+        preceded(expect("`(`", symbol("(")), list(")")).parse_next(input)?,
+    ))
 }
 
 fn import(input: &mut Input<'_>) -> Parsed<StatementKind> {
-    let path = |input: &mut Input<'_>| -> Parsed<Vec<Name>> { separated(1.., any_name, symbol(".")).parse_next(input) };
-    let dotted = |parts: Vec<Name>| parts.into_iter().map(|part| part.value).collect::<Vec<_>>().join(".");
+    let path = |input: &mut Input<'_>| -> Parsed<Vec<Name>> {
+        separated(1.., any_name, symbol(".")).parse_next(input)
+    };
+    let dotted = |parts: Vec<Name>| {
+        parts
+            .into_iter()
+            .map(|part| part.value)
+            .collect::<Vec<_>>()
+            .join(".")
+    };
     (keyword("use"), peek(any_name)).parse_next(input)?;
-    let listed = (terminated(names, keyword("from")), expect("the name of a module", path));
-    let single = path.verify(|path: &Vec<_>| path.len() > 1).map(|mut path| (path.split_off(path.len() - 1), path));
-    let (names, module) = expect("`module.name` or `name from module`", alt((listed, single)))(input)?;
-    Ok(StatementKind::Use { module: dotted(module), names })
+    let listed = (
+        terminated(names, keyword("from")),
+        expect("the name of a module", path),
+    );
+    let single = path
+        .verify(|path: &Vec<_>| path.len() > 1)
+        .map(|mut path| (path.split_off(path.len() - 1), path));
+    let (names, module) =
+        expect("`module.name` or `name from module`", alt((listed, single)))(input)?;
+    Ok(StatementKind::Use {
+        module: dotted(module),
+        names,
+    })
 }
 
 fn vary(input: &mut Input<'_>) -> Parsed<StatementKind> {
     let columns = preceded((keyword("vary"), symbol("(")), list(")")).parse_next(input)?;
     let variable = |column: Expr| match &column.value {
         ExprKind::Series(name, ..) if column.mentions(&[]).is_empty() => Ok((name.clone(), column)),
-        _ => fail(Diagnostic::error(column.span, "`vary` takes Series that are written out, such as `(a: 1, 2)`")),
+        _ => fail(Diagnostic::error(
+            column.span,
+            "`vary` takes Series that are written out, such as `(a: 1, 2)`",
+        )),
     };
-    columns.into_iter().map(variable).collect::<Parsed<_>>().map(StatementKind::Vary)
+    columns
+        .into_iter()
+        .map(variable)
+        .collect::<Parsed<_>>()
+        .map(StatementKind::Vary)
 }
 
 fn export_or_bare(input: &mut Input<'_>) -> Parsed<StatementKind> {

@@ -8,17 +8,25 @@ use crate::lang::scl::value::{Series, Text, Value};
 use crate::source::{Diagnostic, Span, listed};
 
 impl Evaluator<'_> {
-    pub(super) fn compare(&mut self, comparison: Comparison, [left, right]: &[Term; 2], span: Span) -> Step<Value> {
+    pub(super) fn compare(
+        &mut self,
+        comparison: Comparison,
+        [left, right]: &[Term; 2],
+        span: Span,
+    ) -> Step<Value> {
         let (left, right) = (self.term(left)?, self.term(right)?);
         Ok(self.compare_values(comparison, &left, &right, span)?.into())
     }
 
     pub(super) fn membership(&mut self, [value, among]: &[Term; 2], span: Span) -> Step<Value> {
         let (value, among) = (self.term(value)?, self.term(among)?);
-        let mut is_it = |candidate: Value| self.compare_values(Comparison::Equal, &value, &candidate, span);
+        let mut is_it =
+            |candidate: Value| self.compare_values(Comparison::Equal, &value, &candidate, span);
         Ok(match &among {
             Value::Tuple(parts) => Logic::Or.fold(parts.iter().cloned().map(is_it))?,
-            Value::Series(_) | Value::Array(_) => Logic::Or.fold(among.as_column()?.iter().map(is_it))?,
+            Value::Series(_) | Value::Array(_) => {
+                Logic::Or.fold(among.as_column()?.iter().map(is_it))?
+            }
             _ => is_it(among)?.into(),
         })
     }
@@ -46,20 +54,29 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn cell_or_text(&mut self, name: &Text, is_only_column: bool, span: Span) -> Value {
-        let (rows, row) = self.rows.last().cloned().expect("the parser marks a quoted name only inside `where`");
+        let (rows, row) = self
+            .rows
+            .last()
+            .cloned()
+            .expect("the parser marks a quoted name only inside `where`");
         let columns = match &rows {
             Value::Series(series) => std::slice::from_ref(series),
             _ => rows.as_table().map_or(&[][..], |table| table.columns()),
         };
-        if let Some(series) = columns.iter().find(|series| series.name.as_ref() == Some(name)) {
+        if let Some(series) = columns
+            .iter()
+            .find(|series| series.name.as_ref() == Some(name))
+        {
             return series.column.get(row);
         }
         if is_only_column {
             self.warn(span, || {
                 let names = columns.iter().map(Series::name);
-                Diagnostic::unplaced(format!("there is no column `{name}`, so this is a plain String"))
-                    .with_suggestion(name, names.clone())
-                    .with_hint(format!("the columns: {}", listed(names)))
+                Diagnostic::unplaced(format!(
+                    "there is no column `{name}`, so this is a plain String"
+                ))
+                .with_suggestion(name, names.clone())
+                .with_hint(format!("the columns: {}", listed(names)))
             });
         }
         Value::Text(name.clone())

@@ -10,10 +10,16 @@ use crate::lang::scl::value::{Column, ColumnBuilder, Series, Table, Text, Value}
 impl Evaluator<'_> {
     pub(super) fn map(&mut self, body: &Term, series: &[Term]) -> Step<Value> {
         let series = self.terms(series)?;
-        let columns = series.iter().map(|series| Ok(&*series.as_series()?.column)).collect::<Outcome<Vec<_>>>()?;
+        let columns = series
+            .iter()
+            .map(|series| Ok(&*series.as_series()?.column))
+            .collect::<Outcome<Vec<_>>>()?;
         let length = columns[0].len();
         if let Some(other) = columns.iter().find(|column| column.len() != length) {
-            let message = format!("the Series of a `map` differ in length: {length} and {}", other.len());
+            let message = format!(
+                "the Series of a `map` differ in length: {length} and {}",
+                other.len()
+            );
             return Err(Fault::Value.error(message).into());
         }
         let mut results = ColumnBuilder::default();
@@ -27,11 +33,20 @@ impl Evaluator<'_> {
             }
         }
         let stand_ins = |size| columns.iter().map(|column| column.stand_in(size)).collect();
-        Ok(Value::Series(Series::unnamed(self.with_unit_of(body, results.finish(), stand_ins)?)))
+        Ok(Value::Series(Series::unnamed(self.with_unit_of(
+            body,
+            results.finish(),
+            stand_ins,
+        )?)))
     }
 
     /// Gives `results` the unit that `body` would, if they are all gaps or there are none.
-    fn with_unit_of(&mut self, body: &Term, results: Column, stand_ins: impl Fn(i64) -> Vec<Value>) -> Step<Column> {
+    fn with_unit_of(
+        &mut self,
+        body: &Term,
+        results: Column,
+        stand_ins: impl Fn(i64) -> Vec<Value>,
+    ) -> Step<Column> {
         if !results.sample().is_null() {
             return Ok(results);
         }
@@ -43,7 +58,9 @@ impl Evaluator<'_> {
             self.is_probing = was_probing;
             self.rows.truncate(open_rows);
             match outcome {
-                Ok(example) if let Some(gaps) = Column::gaps_like(&example, results.len()) => return Ok(gaps),
+                Ok(example) if let Some(gaps) = Column::gaps_like(&example, results.len()) => {
+                    return Ok(gaps);
+                }
                 Err(needs @ Stop::Needs(_)) => return Err(needs),
                 // A fault on made-up values is not the script's.
                 _ => self.world.check_interrupt()?,
@@ -57,27 +74,53 @@ impl Evaluator<'_> {
     }
 
     fn map_floats(&mut self, body: &Term, columns: &[&Column]) -> Step<Option<Column>> {
-        let Some(formula) = self.formula(body, columns) else { return Ok(None) };
-        let floats: Vec<_> = columns.iter().filter_map(|column| column.as_floats()).collect();
-        let (mut inputs, mut results) = (vec![0.0; floats.len()], Vec::with_capacity(columns[0].len()));
+        let Some(formula) = self.formula(body, columns) else {
+            return Ok(None);
+        };
+        let floats: Vec<_> = columns
+            .iter()
+            .filter_map(|column| column.as_floats())
+            .collect();
+        let (mut inputs, mut results) = (
+            vec![0.0; floats.len()],
+            Vec::with_capacity(columns[0].len()),
+        );
         for row in 0..columns[0].len() {
-            inputs.iter_mut().zip(&floats).for_each(|(input, floats)| *input = floats[row]);
+            inputs
+                .iter_mut()
+                .zip(&floats)
+                .for_each(|(input, floats)| *input = floats[row]);
             results.push(formula.value(&inputs));
-            if results[row].is_nan() && !self.with_locals(columns.iter().map(|column| column.get(row)), body)?.is_null()
+            if results[row].is_nan()
+                && !self
+                    .with_locals(columns.iter().map(|column| column.get(row)), body)?
+                    .is_null()
             {
                 return Ok(None);
             }
         }
-        Ok(results.iter().any(|result| !result.is_nan()).then(|| Column::of_floats(results, formula.unit)))
+        Ok(results
+            .iter()
+            .any(|result| !result.is_nan())
+            .then(|| Column::of_floats(results, formula.unit)))
     }
 
     pub(super) fn filter(&mut self, [body, series]: &[Term; 2]) -> Step<Value> {
         let column = self.term(series)?.as_series()?.column.clone();
         let (mut kept, mut test) = (Vec::new(), None::<Test>);
         for row in 0..column.len() {
-            let element = column.as_floats().map(|floats| floats[row]).filter(|element| !element.is_nan());
-            let truth = match test.as_ref().zip(element).and_then(|(test, element)| test.truth(element)) {
-                None if !column.get(row).is_null() => self.with_locals([column.get(row)], body)?.truth()?,
+            let element = column
+                .as_floats()
+                .map(|floats| floats[row])
+                .filter(|element| !element.is_nan());
+            let truth = match test
+                .as_ref()
+                .zip(element)
+                .and_then(|(test, element)| test.truth(element))
+            {
+                None if !column.get(row).is_null() => {
+                    self.with_locals([column.get(row)], body)?.truth()?
+                }
                 truth => truth,
             };
             kept.extend((truth == Some(true)).then_some(row));
@@ -85,12 +128,16 @@ impl Evaluator<'_> {
                 test = self.test(body, &column);
             }
         }
-        Ok(Value::Series(Series::unnamed(column.take(kept.into_iter()))))
+        Ok(Value::Series(Series::unnamed(
+            column.take(kept.into_iter()),
+        )))
     }
 
     pub(super) fn reduce(&mut self, [body, series]: &[Term; 2]) -> Step<Value> {
         let column = self.term(series)?.as_series()?.column.clone();
-        if let Some(formula) = self.formula(body, &[&column, &column]).filter(|formula| formula.unit == column.unit)
+        if let Some(formula) = self
+            .formula(body, &[&column, &column])
+            .filter(|formula| formula.unit == column.unit)
             && let Some([first, others @ ..]) = column.as_floats()
             && let Some(result) = others.iter().try_fold(*first, |carried, &element| {
                 Some(formula.value(&[carried, element])).filter(|result| !result.is_nan())
@@ -99,8 +146,12 @@ impl Evaluator<'_> {
             return Ok(Value::float(result, formula.unit));
         }
         let mut elements = column.iter();
-        let first = elements.next().ok_or_else(|| Fault::Value.error("an empty Series cannot be reduced"))?;
-        elements.try_fold(first, |carried, element| self.with_locals([carried, element], body))
+        let first = elements
+            .next()
+            .ok_or_else(|| Fault::Value.error("an empty Series cannot be reduced"))?;
+        elements.try_fold(first, |carried, element| {
+            self.with_locals([carried, element], body)
+        })
     }
 
     pub(super) fn rows_where(&mut self, [rows, condition]: &[Term; 2]) -> Step<Value> {
@@ -117,16 +168,29 @@ impl Evaluator<'_> {
         Ok(rows.take(&kept)?)
     }
 
-    pub(super) fn summarise(&mut self, grouping: &[Term], summaries: &[(Text, Term)]) -> Step<Value> {
+    pub(super) fn summarise(
+        &mut self,
+        grouping: &[Term],
+        summaries: &[(Text, Term)],
+    ) -> Step<Value> {
         let arguments = self.terms(grouping)?;
-        let Groups { keys: mut columns, tables } = Groups::of(&arguments)?;
+        let Groups {
+            keys: mut columns,
+            tables,
+        } = Groups::of(&arguments)?;
         let whole = arguments[0].as_table()?;
         let stand_in_group = |size| {
             let column = |series: &Series| {
-                let rows = Column::of([series.column.stand_in(size), series.column.stand_in(size)])?;
+                let rows =
+                    Column::of([series.column.stand_in(size), series.column.stand_in(size)])?;
                 Ok(Series::new(series.name(), rows))
             };
-            let table = whole.columns().iter().map(column).collect::<Outcome<_>>().and_then(Table::new);
+            let table = whole
+                .columns()
+                .iter()
+                .map(column)
+                .collect::<Outcome<_>>()
+                .and_then(Table::new);
             vec![table.map_or(Value::Null, Value::Table)]
         };
         for (name, body) in summaries {
@@ -134,7 +198,10 @@ impl Evaluator<'_> {
             for table in &tables {
                 results.push(self.with_locals([table.clone()], body)?)?;
             }
-            columns.push(Series::new(name, self.with_unit_of(body, results.finish(), stand_in_group)?));
+            columns.push(Series::new(
+                name,
+                self.with_unit_of(body, results.finish(), stand_in_group)?,
+            ));
         }
         Ok(Value::Table(Table::new(columns)?))
     }

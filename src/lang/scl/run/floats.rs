@@ -1,7 +1,8 @@
-//! The fast path for long columns of floats: a lambda's units are worked out once, and only numbers go round the loop.
+//! The fast path for long columns of floats: a lambda's units are worked out once, and only numbers
+//! go round the loop.
 //!
-//! The evaluator defines the meaning. Whatever is not plain arithmetic is left to it, and so is any element for which
-//! a formula gives NaN: a gap, a division by zero, a complex root.
+//! The evaluator defines the meaning. Whatever is not plain arithmetic is left to it, and so is any
+//! element for which a formula gives NaN: a gap, a division by zero, a complex root.
 
 use super::Evaluator;
 use crate::lang::scl::ast::{Comparison, Operator};
@@ -30,17 +31,23 @@ impl Node {
             Self::Input(input) => inputs[*input],
             Self::Negate(operand) => -operand.value(inputs),
             Self::Convert(conversion, operand) => conversion.apply(operand.value(inputs)),
-            Self::Apply(operator, sides) => match (operator, sides[0].value(inputs), sides[1].value(inputs)) {
-                (Operator::Add, left, right) => left + right,
-                (Operator::Subtract, left, right) => left - right,
-                (Operator::Multiply, left, right) => left * right,
-                (Operator::Divide, left, right) if right != 0.0 => left / right,
-                (Operator::Power, left, right) if left > 0.0 && !right.is_nan() => left.powf(right),
-                (Operator::Power, left, right) if left <= 0.0 && right > 0.0 && right.fract() == 0.0 => {
-                    left.powf(right)
+            Self::Apply(operator, sides) => {
+                match (operator, sides[0].value(inputs), sides[1].value(inputs)) {
+                    (Operator::Add, left, right) => left + right,
+                    (Operator::Subtract, left, right) => left - right,
+                    (Operator::Multiply, left, right) => left * right,
+                    (Operator::Divide, left, right) if right != 0.0 => left / right,
+                    (Operator::Power, left, right) if left > 0.0 && !right.is_nan() => {
+                        left.powf(right)
+                    }
+                    (Operator::Power, left, right)
+                        if left <= 0.0 && right > 0.0 && right.fract() == 0.0 =>
+                    {
+                        left.powf(right)
+                    }
+                    _ => f64::NAN,
                 }
-                _ => f64::NAN,
-            },
+            }
         }
     }
 }
@@ -61,15 +68,25 @@ impl Formula {
 
     fn constant(value: &Value) -> Option<Self> {
         let quantity = value.as_quantity().ok()?;
-        let (node, unit) = (Node::Constant(quantity.number.real().ok()?), quantity.unit.clone());
-        Some(Self { node, unit, is_integer: !matches!(quantity.number, Number::Float(_)) })
+        let (node, unit) = (
+            Node::Constant(quantity.number.real().ok()?),
+            quantity.unit.clone(),
+        );
+        Some(Self {
+            node,
+            unit,
+            is_integer: !matches!(quantity.number, Number::Float(_)),
+        })
     }
 
     fn node_in(self, unit: &Measure) -> Option<Node> {
         if self.unit == *unit {
             return Some(self.node);
         }
-        Some(Node::Convert(self.unit.conversion(unit).ok()?, Box::new(self.node)))
+        Some(Node::Convert(
+            self.unit.conversion(unit).ok()?,
+            Box::new(self.node),
+        ))
     }
 
     fn apply(self, operator: Operator, other: Self) -> Option<Self> {
@@ -77,30 +94,43 @@ impl Formula {
             return None;
         }
         let (unit, right) = match (operator, &other.node) {
-            (Operator::Add | Operator::Subtract, _) => (self.unit.clone(), other.node_in(&self.unit)?),
+            (Operator::Add | Operator::Subtract, _) => {
+                (self.unit.clone(), other.node_in(&self.unit)?)
+            }
             (Operator::Multiply, _) => (self.unit.times_power(&other.unit, 1.0).ok()?, other.node),
             (Operator::Divide, _) => (self.unit.times_power(&other.unit, -1.0).ok()?, other.node),
-            (Operator::Power, _) if self.unit.is_none() => (Measure::NONE, other.node_in(&Measure::NONE)?),
-            (Operator::Power, &Node::Constant(power)) if other.unit.is_none() => {
-                (Measure::NONE.times_power(&self.unit, power).ok()?, other.node)
+            (Operator::Power, _) if self.unit.is_none() => {
+                (Measure::NONE, other.node_in(&Measure::NONE)?)
             }
+            (Operator::Power, &Node::Constant(power)) if other.unit.is_none() => (
+                Measure::NONE.times_power(&self.unit, power).ok()?,
+                other.node,
+            ),
             (Operator::Power, _) => return None,
         };
-        Some(Self { node: Node::Apply(operator, Box::new([self.node, right])), unit, is_integer: false })
+        Some(Self {
+            node: Node::Apply(operator, Box::new([self.node, right])),
+            unit,
+            is_integer: false,
+        })
     }
 }
 
 /// A comparison of two formulas in one unit.
 pub struct Test(Comparison, Node, Node);
 
-/// Sides that differ by less than this share are left to the evaluator, which allows for a conversion's rounding.
+/// Sides that differ by less than this share are left to the evaluator, which allows for a
+/// conversion's rounding.
 const NEAR_TIE: f64 = 1e-12;
 
 impl Test {
     pub fn truth(&self, input: f64) -> Option<bool> {
         let (left, right) = (self.1.value(&[input]), self.2.value(&[input]));
         let is_near_tie = left != right && (left - right).abs() < NEAR_TIE * left.abs();
-        Some(self.0.holds(left.partial_cmp(&right).filter(|_| !is_near_tie)?))
+        Some(
+            self.0
+                .holds(left.partial_cmp(&right).filter(|_| !is_near_tie)?),
+        )
     }
 }
 
@@ -108,13 +138,19 @@ impl Evaluator<'_> {
     /// The body of a lambda whose arguments are elements of these columns.
     pub(super) fn formula(&self, body: &Term, columns: &[&Column]) -> Option<Formula> {
         let locals = self.locals_for(columns)?;
-        self.translate(body, &locals, &mut 0).filter(|formula| !formula.is_integer)
+        self.translate(body, &locals, &mut 0)
+            .filter(|formula| !formula.is_integer)
     }
 
     pub(super) fn test(&self, body: &Term, column: &Column) -> Option<Test> {
-        let TermKind::Compare(comparison, sides) = &body.value else { return None };
+        let TermKind::Compare(comparison, sides) = &body.value else {
+            return None;
+        };
         let locals = self.locals_for(&[column])?;
-        let (left, right) = (self.translate(&sides[0], &locals, &mut 0)?, self.translate(&sides[1], &locals, &mut 0)?);
+        let (left, right) = (
+            self.translate(&sides[0], &locals, &mut 0)?,
+            self.translate(&sides[1], &locals, &mut 0)?,
+        );
         let shifts = left.unit != right.unit && (left.unit.is_offset() || right.unit.is_offset());
         if left.is_integer && right.is_integer || shifts {
             return None;
@@ -123,24 +159,42 @@ impl Evaluator<'_> {
     }
 
     fn locals_for(&self, columns: &[&Column]) -> Option<Vec<Option<Formula>>> {
-        let suits = columns.iter().all(|column| column.holds_floats() && column.len() >= LEAST_LENGTH);
+        let suits = columns
+            .iter()
+            .all(|column| column.holds_floats() && column.len() >= LEAST_LENGTH);
         let input = |(input, column): (usize, &&Column)| {
-            Some(Formula { node: Node::Input(input), unit: column.unit.clone(), is_integer: false })
+            Some(Formula {
+                node: Node::Input(input),
+                unit: column.unit.clone(),
+                is_integer: false,
+            })
         };
         let outer = self.locals[self.base..].iter().map(Formula::constant);
         suits.then(|| outer.chain(columns.iter().enumerate().map(input)).collect())
     }
 
-    fn translate(&self, term: &Term, locals: &[Option<Formula>], nodes: &mut usize) -> Option<Formula> {
+    fn translate(
+        &self,
+        term: &Term,
+        locals: &[Option<Formula>],
+        nodes: &mut usize,
+    ) -> Option<Formula> {
         *nodes += 1;
         match &term.value {
             _ if *nodes > MOST_NODES => None,
             TermKind::Constant(value) => Formula::constant(value),
             TermKind::Local(slot) => locals[*slot].clone(),
-            TermKind::Variable(id) => Formula::constant(self.memory.get(*id, self.variant_of(*id))?.as_ref().ok()?),
+            TermKind::Variable(id) => {
+                Formula::constant(self.memory.get(*id, self.variant_of(*id))?.as_ref().ok()?)
+            }
             TermKind::Unary(Unary::Negate, operand) => {
-                let operand = self.translate(operand, locals, nodes).filter(|operand| !operand.is_integer)?;
-                Some(Formula { node: Node::Negate(Box::new(operand.node)), ..operand })
+                let operand = self
+                    .translate(operand, locals, nodes)
+                    .filter(|operand| !operand.is_integer)?;
+                Some(Formula {
+                    node: Node::Negate(Box::new(operand.node)),
+                    ..operand
+                })
             }
             TermKind::Arithmetic(first, others) => {
                 let first = self.translate(first, locals, nodes)?;
@@ -149,9 +203,13 @@ impl Evaluator<'_> {
                 })
             }
             TermKind::Call(function, arguments) => {
-                let is_leaf = |formula: &Formula| matches!(formula.node, Node::Constant(_) | Node::Input(_));
-                let arguments =
-                    arguments.iter().map(|argument| self.translate(argument, locals, nodes).filter(is_leaf).map(Some));
+                let is_leaf =
+                    |formula: &Formula| matches!(formula.node, Node::Constant(_) | Node::Input(_));
+                let arguments = arguments.iter().map(|argument| {
+                    self.translate(argument, locals, nodes)
+                        .filter(is_leaf)
+                        .map(Some)
+                });
                 let arguments = arguments.collect::<Option<Vec<_>>>()?;
                 self.translate(&self.program.functions[*function], &arguments, nodes)
             }

@@ -1,4 +1,5 @@
-//! Working out values: on demand, each variable once, and on a bounded stack however long a chain of variables is.
+//! Working out values: on demand, each variable once, and on a bounded stack however long a chain
+//! of variables is.
 
 mod comparisons;
 mod elements;
@@ -19,7 +20,8 @@ use super::program::{Id, Program, Term, TermKind, Unary};
 use super::value::{Array, Column, Number, Series, Table, Value, same_units};
 use crate::source::{Diagnostic, Report, Sources, Span, Spanned, limits};
 
-/// Past this depth, a variable that is not yet known is worked out from the top of the stack instead.
+/// Past this depth, a variable that is not yet known is worked out from the top of the stack
+/// instead.
 const DEFERRING_DEPTH: usize = 300;
 
 /// A failure is remembered as a value is, until `%rerun`.
@@ -47,18 +49,25 @@ impl Memory {
     }
 
     pub fn has_failed(&self, id: Id) -> bool {
-        self.values.get(id).is_some_and(|variants| variants.iter().flatten().any(Result::is_err))
+        self.values
+            .get(id)
+            .is_some_and(|variants| variants.iter().flatten().any(Result::is_err))
     }
 
     pub fn forget(&mut self, affected: &[bool]) {
-        self.values.iter_mut().zip(affected).filter(|(_, affected)| **affected).for_each(|(value, _)| value.clear());
+        self.values
+            .iter_mut()
+            .zip(affected)
+            .filter(|(_, affected)| **affected)
+            .for_each(|(value, _)| value.clear());
     }
 }
 
 /// Why a term has no value.
 enum Stop {
     Failed(Box<Diagnostic>),
-    /// A variable must be worked out first. The variables that wait for it follow it, innermost first.
+    /// A variable must be worked out first. The variables that wait for it follow it, innermost
+    /// first.
     Needs(Vec<Id>),
 }
 
@@ -92,7 +101,12 @@ pub struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(program: &'a Program, sources: &'a Sources, memory: &'a mut Memory, world: &'a mut World) -> Self {
+    pub fn new(
+        program: &'a Program,
+        sources: &'a Sources,
+        memory: &'a mut Memory,
+        world: &'a mut World,
+    ) -> Self {
         Self {
             program,
             sources,
@@ -116,7 +130,10 @@ impl<'a> Evaluator<'a> {
 
     /// With `false`, only variables that are already known are used.
     pub fn computing(self, may_compute: bool) -> Self {
-        Self { may_compute, ..self }
+        Self {
+            may_compute,
+            ..self
+        }
     }
 
     /// `None` if it needs a variable that may not be computed.
@@ -127,7 +144,10 @@ impl<'a> Evaluator<'a> {
             self.locals.clear();
             self.rows.clear();
             let wanted = waiting.pop();
-            match wanted.map(|id| self.variable(id)).unwrap_or_else(|| self.term(term)) {
+            match wanted
+                .map(|id| self.variable(id))
+                .unwrap_or_else(|| self.term(term))
+            {
                 Ok(value) if wanted.is_none() => return Ok(Some(value)),
                 Ok(_) => {}
                 Err(Stop::Failed(error)) => return Err(*error),
@@ -138,7 +158,11 @@ impl<'a> Evaluator<'a> {
     }
 
     fn variant_of(&self, id: Id) -> usize {
-        if self.program.is_varied[id] { self.variant } else { 0 }
+        if self.program.is_varied[id] {
+            self.variant
+        } else {
+            0
+        }
     }
 
     fn variable(&mut self, id: Id) -> Step<Value> {
@@ -150,7 +174,9 @@ impl<'a> Evaluator<'a> {
             return Err(Stop::Needs(vec![id]));
         }
         let program = self.program;
-        let term = program.variables[id].as_ref().expect("the checker lets no function be used as a value");
+        let term = program.variables[id]
+            .as_ref()
+            .expect("the checker lets no function be used as a value");
         let outer = std::mem::replace(&mut self.base, self.locals.len());
         let was_probing = std::mem::take(&mut self.is_probing);
         let mut outcome = self.term(term);
@@ -158,7 +184,8 @@ impl<'a> Evaluator<'a> {
         match &mut outcome {
             Ok(value) => self.memory.set(id, variant, Ok(value.clone())),
             // These two say nothing about the variable.
-            Err(Stop::Failed(error)) if error.asks_consent() || self.world.interrupt.is_raised() => {}
+            Err(Stop::Failed(error))
+                if error.asks_consent() || self.world.interrupt.is_raised() => {}
             Err(Stop::Failed(error)) => self.memory.set(id, variant, Err(error.clone())),
             Err(Stop::Needs(chain)) => chain.push(id),
         }
@@ -169,14 +196,18 @@ impl<'a> Evaluator<'a> {
         match &term.value {
             TermKind::Constant(value) => return Ok(value.clone()),
             TermKind::Local(slot) => return Ok(self.locals[self.base + slot].clone()),
-            _ if self.depth >= DEFERRING_DEPTH + 2 * MOST_DEPTH => return Err(limits::too_deep(term.span).into()),
+            _ if self.depth >= DEFERRING_DEPTH + 2 * MOST_DEPTH => {
+                return Err(limits::too_deep(term.span).into());
+            }
             _ => {}
         }
         self.depth += 1;
         let mut outcome = match &term.value {
             TermKind::Variable(id) => self.variable(*id),
             TermKind::Arithmetic(first, others) => self.term(first).and_then(|first| {
-                others.iter().try_fold(first, |left, (operator, right)| Ok(left.apply(*operator, &self.term(right)?)?))
+                others.iter().try_fold(first, |left, (operator, right)| {
+                    Ok(left.apply(*operator, &self.term(right)?)?)
+                })
             }),
             TermKind::Compare(comparison, sides) => self.compare(*comparison, sides, term.span),
             _ => self.compound(term),
@@ -196,11 +227,19 @@ impl<'a> Evaluator<'a> {
     fn warn(&mut self, span: Span, warning: impl FnOnce() -> Diagnostic) {
         if !self.is_probing && !self.warned.contains(&span) {
             self.warned.push(span);
-            self.world.warnings.push(Report::new(self.sources, [warning().at(span).into_warning()]));
+            self.world.warnings.push(Report::new(
+                self.sources,
+                [warning().at(span).into_warning()],
+            ));
         }
     }
 
-    fn builtin(&mut self, builtin: &Builtin, required: &[Term], options: &[(&'static str, Term)]) -> Step<Value> {
+    fn builtin(
+        &mut self,
+        builtin: &Builtin,
+        required: &[Term],
+        options: &[(&'static str, Term)],
+    ) -> Step<Value> {
         let (required, mut values) = (self.terms(required)?, Vec::new());
         for (name, term) in options {
             let value = self.term(term)?;
@@ -214,7 +253,10 @@ impl<'a> Evaluator<'a> {
     }
 
     fn address(&mut self, term: &Term) -> Step<Spanned<String>> {
-        Ok(Spanned { value: self.term(term)?.as_text()?.to_string(), span: term.span })
+        Ok(Spanned {
+            value: self.term(term)?.as_text()?.to_string(),
+            span: term.span,
+        })
     }
 
     fn compound(&mut self, term: &Term) -> Step<Value> {
@@ -226,7 +268,10 @@ impl<'a> Evaluator<'a> {
             | TermKind::Compare(..) => self.term(term)?,
             TermKind::Failure(error) => return Err(Stop::Failed(error.clone())),
             TermKind::Cell(name) => {
-                let (rows, row) = self.rows.last().expect("the checker allows a cell only inside `where`");
+                let (rows, row) = self
+                    .rows
+                    .last()
+                    .expect("the checker allows a cell only inside `where`");
                 rows.column(name)?.column.get(*row)
             }
             TermKind::Call(function, arguments) => {
@@ -236,44 +281,83 @@ impl<'a> Evaluator<'a> {
                 self.base = outer;
                 result?
             }
-            &TermKind::CellOrText { ref name, is_only_column } => self.cell_or_text(name, is_only_column, term.span),
+            &TermKind::CellOrText {
+                ref name,
+                is_only_column,
+            } => self.cell_or_text(name, is_only_column, term.span),
             TermKind::Subscript(parts) => self.subscript(parts)?,
-            TermKind::SubscriptIfInteger { parts, is_spaced } => self.subscript_if_integer(parts, *is_spaced)?,
-            TermKind::ConvertUnlessSubscript(unit, whole) => self.convert_unless_subscript(unit, whole)?,
-            TermKind::Builtin(builtin, required, options) => self.builtin(builtin, required, options)?,
+            TermKind::SubscriptIfInteger { parts, is_spaced } => {
+                self.subscript_if_integer(parts, *is_spaced)?
+            }
+            TermKind::ConvertUnlessSubscript(unit, whole) => {
+                self.convert_unless_subscript(unit, whole)?
+            }
+            TermKind::Builtin(builtin, required, options) => {
+                self.builtin(builtin, required, options)?
+            }
             TermKind::Python { .. } | TermKind::Run(..) if self.is_probing => Value::Null,
-            TermKind::Python { module, name, arguments } => {
-                let arguments = arguments.as_ref().map(|arguments| self.terms(arguments)).transpose()?;
+            TermKind::Python {
+                module,
+                name,
+                arguments,
+            } => {
+                let arguments = arguments
+                    .as_ref()
+                    .map(|arguments| self.terms(arguments))
+                    .transpose()?;
                 self.world.python(module, name, arguments.as_deref())?
             }
             TermKind::In(sides) => self.membership(sides, term.span)?,
-            TermKind::Logic(logic, operands) => logic.fold(self.terms(operands)?.iter().map(Value::truth))?,
+            TermKind::Logic(logic, operands) => {
+                logic.fold(self.terms(operands)?.iter().map(Value::truth))?
+            }
             TermKind::If(parts) => match self.term(&parts[0])?.truth()? {
                 Some(truth) => self.term(&parts[if truth { 1 } else { 2 }])?,
                 None => Value::Null,
             },
             TermKind::Tuple(parts) => Value::Tuple(self.terms(parts)?.into()),
-            TermKind::Series(name, elements) => Value::Series(Series::new(name, Column::of(self.elements(elements)?)?)),
+            TermKind::Series(name, elements) => {
+                Value::Series(Series::new(name, Column::of(self.elements(elements)?)?))
+            }
             TermKind::Array(elements) => Value::Array(Array::stack(&self.elements(elements)?)?),
             TermKind::Table(columns) => {
-                let columns =
-                    self.terms(columns)?.iter().map(|column| column.as_series().cloned()).collect::<Outcome<_>>();
+                let columns = self
+                    .terms(columns)?
+                    .iter()
+                    .map(|column| column.as_series().cloned())
+                    .collect::<Outcome<_>>();
                 Value::Table(Table::new(columns?)?)
             }
-            TermKind::Unary(operation, operand) => unary(operation, self.term(operand)?, self.variant)?,
+            TermKind::Unary(operation, operand) => {
+                unary(operation, self.term(operand)?, self.variant)?
+            }
             TermKind::Map(body, series) => self.map(body, series)?,
             TermKind::Filter(parts) => self.filter(parts)?,
             TermKind::Reduce(parts) => self.reduce(parts)?,
             TermKind::Where(parts) => self.rows_where(parts)?,
             TermKind::Summarise(grouping, columns) => self.summarise(grouping, columns)?,
-            TermKind::Load { class, place, sheet } => {
-                let place = Place { is_url: place.is_url, address: self.address(&place.address)? };
-                self.world.load(self.sources, *class, &place, sheet.as_deref())?
+            TermKind::Load {
+                class,
+                place,
+                sheet,
+            } => {
+                let place = Place {
+                    is_url: place.is_url,
+                    address: self.address(&place.address)?,
+                };
+                self.world
+                    .load(self.sources, *class, &place, sheet.as_deref())?
             }
             TermKind::Run(file, settings) => {
                 let file = self.address(file)?;
-                let values = settings.iter().map(|(name, value)| Ok((name, self.term(value)?))).collect::<Step<_>>()?;
-                Value::Table(self.world.run_model(&crate::source::beside(self.sources, &file), values)?)
+                let values = settings
+                    .iter()
+                    .map(|(name, value)| Ok((name, self.term(value)?)))
+                    .collect::<Step<_>>()?;
+                Value::Table(
+                    self.world
+                        .run_model(&crate::source::beside(self.sources, &file), values)?,
+                )
             }
             TermKind::CurrentRun => Value::Table(self.world.current_run()?),
         })
@@ -305,7 +389,10 @@ fn unary(operation: &Unary, value: Value, variant: usize) -> Outcome<Value> {
             Ok(Value::float(quantity.number.real()?, quantity.unit.clone()))
         }
         (Unary::Name(name), Value::Series(Series { name: None, column })) => {
-            Ok(Value::Series(Series { name: Some(name.clone()), column: column.clone() }))
+            Ok(Value::Series(Series {
+                name: Some(name.clone()),
+                column: column.clone(),
+            }))
         }
         (Unary::ToFloat | Unary::Name(_), _) => Ok(value),
         (Unary::Label(unit), _) => Ok(value.with_column(value.as_column()?.relabelled(unit))),
@@ -315,11 +402,16 @@ fn unary(operation: &Unary, value: Value, variant: usize) -> Outcome<Value> {
         (Unary::Column(name), _) => value.as_table()?.column(name).cloned().map(Value::Series),
         (Unary::Select(names), _) => value.select(names),
         (Unary::Property(property), _) => value.property(*property),
-        (Unary::Part { position, count }, Value::Tuple(parts)) if parts.len() == *count => Ok(parts[*position].clone()),
-        (Unary::Part { count, .. }, Value::Tuple(parts)) => {
-            Err(Fault::Value.error(format!("the Tuple has {} parts, for {count} variables", parts.len())))
+        (Unary::Part { position, count }, Value::Tuple(parts)) if parts.len() == *count => {
+            Ok(parts[*position].clone())
         }
+        (Unary::Part { count, .. }, Value::Tuple(parts)) => Err(Fault::Value.error(format!(
+            "the Tuple has {} parts, for {count} variables",
+            parts.len()
+        ))),
         (Unary::Part { .. }, _) => Err(value.is_not("a Tuple")),
-        (Unary::Vary { stride }, _) => Ok(value.as_column()?.get(variant / stride % value.length()?)),
+        (Unary::Vary { stride }, _) => {
+            Ok(value.as_column()?.get(variant / stride % value.length()?))
+        }
     }
 }

@@ -1,4 +1,5 @@
-//! The bridge to models: values go in as parameters, and results come back as a Table with their units.
+//! The bridge to models: values go in as parameters, and results come back as a Table with their
+//! units.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -15,7 +16,8 @@ use crate::lang::scl::value::{Array, Column, Number, Series, Table, Value};
 use crate::sim::{Advance, Clock, Layout, Parameter, Plan, Simulation, find_target};
 use crate::source::{Diagnostic, Report, limits, listed, number_text};
 
-/// How a script gets at models. Projects lie above the languages, so whoever runs the script provides this.
+/// How a script gets at models. Projects lie above the languages, so whoever runs the script
+/// provides this.
 pub trait Models: Send + Sync {
     /// A whole run of the model or project at `path`, with the project's choices.
     fn plan(&self, path: &Path, scenario: Option<&str>, options: &Options) -> Result<Plan, Report>;
@@ -23,9 +25,18 @@ pub trait Models: Send + Sync {
 
 /// A model's first error, as one of the script's own.
 fn model_error(report: Report) -> Diagnostic {
-    let Some(first) = report.diagnostics.iter().find(|one| one.is_error()) else { return interrupted() };
-    let place = first.span.and_then(|span| report.place(span)).map(|place| format!("{place}: ")).unwrap_or_default();
-    Diagnostic { hints: first.hints.clone(), ..Fault::Model.error(format!("{place}{}", first.message)) }
+    let Some(first) = report.diagnostics.iter().find(|one| one.is_error()) else {
+        return interrupted();
+    };
+    let place = first
+        .span
+        .and_then(|span| report.place(span))
+        .map(|place| format!("{place}: "))
+        .unwrap_or_default();
+    Diagnostic {
+        hints: first.hints.clone(),
+        ..Fault::Model.error(format!("{place}{}", first.message))
+    }
 }
 
 impl World {
@@ -34,11 +45,19 @@ impl World {
         let model = plan.model.clone();
         let parameters = &model.description().parameters;
         // A parameter that is called `scenario` or `seed` keeps its name.
-        let is_option = |name: &Name, option| name.value == option && parameters.iter().all(|one| one.name != option);
-        if let Some((name, scenario)) = values.iter().find(|(name, _)| is_option(name, "scenario")) {
-            plan = self.plan(path, Some(scenario.as_text()?)).map_err(|error| error.at(name.span))?;
+        let is_option = |name: &Name, option| {
+            name.value == option && parameters.iter().all(|one| one.name != option)
+        };
+        if let Some((name, scenario)) = values.iter().find(|(name, _)| is_option(name, "scenario"))
+        {
+            plan = self
+                .plan(path, Some(scenario.as_text()?))
+                .map_err(|error| error.at(name.span))?;
         }
-        for (name, value) in values.iter().filter(|(name, _)| !is_option(name, "scenario")) {
+        for (name, value) in values
+            .iter()
+            .filter(|(name, _)| !is_option(name, "scenario"))
+        {
             let outcome = if is_option(name, "seed") {
                 seed(value).map(|seed| plan.settings.seed = seed)
             } else {
@@ -46,13 +65,16 @@ impl World {
             };
             outcome.map_err(|error| error.at(name.span))?;
         }
-        self.run_plan(&plan).map_err(|error| match values.is_empty() {
-            true => error,
-            false => {
-                let values = values.iter().map(|(name, value)| format!("{} = {value}", name.value));
-                error.with_hint(format!("this was the run with {}", listed(values)))
-            }
-        })
+        self.run_plan(&plan)
+            .map_err(|error| match values.is_empty() {
+                true => error,
+                false => {
+                    let values = values
+                        .iter()
+                        .map(|(name, value)| format!("{} = {value}", name.value));
+                    error.with_hint(format!("this was the run with {}", listed(values)))
+                }
+            })
     }
 
     fn plan(&mut self, path: &Path, scenario: Option<&str>) -> Outcome<Plan> {
@@ -60,16 +82,27 @@ impl World {
         if let Some(plan) = self.plans.get(&key) {
             return Ok(plan.clone());
         }
-        let plan = self.models.plan(path, scenario, &self.options).map_err(model_error)?;
-        self.warnings.push(plan.model.description().warnings.clone());
+        let plan = self
+            .models
+            .plan(path, scenario, &self.options)
+            .map_err(model_error)?;
+        self.warnings
+            .push(plan.model.description().warnings.clone());
         self.plans.insert(key, plan.clone());
         Ok(plan)
     }
 
     fn run_plan(&mut self, plan: &Plan) -> Outcome<Table> {
-        let mut simulation = Simulation::start(plan, &self.interrupt).map_err(model_error)?.ok_or_else(interrupted)?;
-        let (layout, control) = (simulation.run().layout().clone(), simulation.output_control().clone());
-        let mut results = Results::new(&layout, |output| control.selection.is_on(&layout.outputs[output].name));
+        let mut simulation = Simulation::start(plan, &self.interrupt)
+            .map_err(model_error)?
+            .ok_or_else(interrupted)?;
+        let (layout, control) = (
+            simulation.run().layout().clone(),
+            simulation.output_control().clone(),
+        );
+        let mut results = Results::new(&layout, |output| {
+            control.selection.is_on(&layout.outputs[output].name)
+        });
         if let Some((last, _)) = layout.timeline.end {
             results.check_memory(control.schedule.most_steps(last))?;
         }
@@ -90,23 +123,41 @@ impl World {
     }
 
     pub(super) fn current_run(&self) -> Outcome<Table> {
-        let recording =
-            self.current_run.as_ref().ok_or_else(|| Fault::Model.error("the model has not been run yet"))?;
-        let is_recorded = |output| recording.frames().any(|frame| frame.output(output).is_some());
+        let recording = self
+            .current_run
+            .as_ref()
+            .ok_or_else(|| Fault::Model.error("the model has not been run yet"))?;
+        let is_recorded = |output| {
+            recording
+                .frames()
+                .any(|frame| frame.output(output).is_some())
+        };
         let mut results = Results::new(recording.layout(), is_recorded);
         results.check_memory(recording.len() as u64)?;
-        recording.frames().for_each(|frame| results.push(frame.time, |output| frame.output(output)));
+        recording
+            .frames()
+            .for_each(|frame| results.push(frame.time, |output| frame.output(output)));
         results.table(&self.own_units)
     }
 }
 
 fn seed(value: &Value) -> Outcome<u64> {
     let number = value.as_quantity()?.number_in(&Measure::NONE)?;
-    number.to_string().parse().map_err(|_| Fault::Value.error(format!("a seed is an integer from 0 up, not {number}")))
+    number
+        .to_string()
+        .parse()
+        .map_err(|_| Fault::Value.error(format!("a seed is an integer from 0 up, not {number}")))
 }
 
-fn set(plan: &mut Plan, parameters: &[Parameter], target: &str, value: &Value, own: &OwnUnits) -> Outcome<()> {
-    let found = find_target(parameters, target.trim()).map_err(|error| Fault::Key.heading(error))?;
+fn set(
+    plan: &mut Plan,
+    parameters: &[Parameter],
+    target: &str,
+    value: &Value,
+    own: &OwnUnits,
+) -> Outcome<()> {
+    let found =
+        find_target(parameters, target.trim()).map_err(|error| Fault::Key.heading(error))?;
     let parameter = &parameters[found.parameter];
     let text = |value: &Value| -> Outcome<String> {
         match value {
@@ -124,10 +175,17 @@ fn set(plan: &mut Plan, parameters: &[Parameter], target: &str, value: &Value, o
         }
     };
     let text = match value.as_column() {
-        Ok(elements) => elements.iter().map(|element| text(&element)).collect::<Outcome<Vec<_>>>()?.join(","),
+        Ok(elements) => elements
+            .iter()
+            .map(|element| text(&element))
+            .collect::<Outcome<Vec<_>>>()?
+            .join(","),
         Err(_) => text(value)?,
     };
-    plan.settings.parameters.assign(parameters, target, &text).map_err(|error| Fault::Value.heading(error))
+    plan.settings
+        .parameters
+        .assign(parameters, target, &text)
+        .map_err(|error| Fault::Value.heading(error))
 }
 
 /// Some outputs of a run, row by row.
@@ -141,20 +199,34 @@ struct Results<'a> {
 impl<'a> Results<'a> {
     fn new(layout: &'a Layout, is_wanted: impl Fn(usize) -> bool) -> Self {
         let wanted = (0..layout.outputs.len()).filter(|&output| is_wanted(output));
-        Self { layout, times: Vec::new(), outputs: wanted.map(|output| (output, Vec::new())).collect() }
+        Self {
+            layout,
+            times: Vec::new(),
+            outputs: wanted.map(|output| (output, Vec::new())).collect(),
+        }
     }
 
     fn check_memory(&self, rows: u64) -> Outcome<()> {
-        let width: u64 = self.outputs.iter().map(|(output, _)| self.layout.outputs[*output].shape.len() as u64).sum();
+        let width: u64 = self
+            .outputs
+            .iter()
+            .map(|(output, _)| self.layout.outputs[*output].shape.len() as u64)
+            .sum();
         // The values are held twice while rows become columns.
-        limits::check_memory(rows.saturating_mul((width + 1) * 2 * size_of::<f64>() as u64), "keeping the results")
+        limits::check_memory(
+            rows.saturating_mul((width + 1) * 2 * size_of::<f64>() as u64),
+            "keeping the results",
+        )
     }
 
     fn push<'v>(&mut self, time: f64, values_of: impl Fn(usize) -> Option<&'v [f64]>) {
         self.times.push(time);
         for (output, values) in &mut self.outputs {
             values.extend_from_slice(values_of(*output).unwrap_or_default());
-            values.resize(self.times.len() * self.layout.outputs[*output].shape.len(), f64::NAN);
+            values.resize(
+                self.times.len() * self.layout.outputs[*output].shape.len(),
+                f64::NAN,
+            );
         }
     }
 
@@ -169,13 +241,22 @@ impl<'a> Results<'a> {
             if output.shape.is_grid() {
                 let shape: Arc<[usize]> = output.shape.axes.iter().map(|axis| axis.len()).collect();
                 let grid = |values: &[f64]| {
-                    Value::Array(Array { shape: shape.clone(), column: column(&mut values.iter()).into() })
+                    Value::Array(Array {
+                        shape: shape.clone(),
+                        column: column(&mut values.iter()).into(),
+                    })
                 };
-                columns.push(Series::new(&output.name, Column::of(values.chunks(width.max(1)).map(grid))?));
+                columns.push(Series::new(
+                    &output.name,
+                    Column::of(values.chunks(width.max(1)).map(grid))?,
+                ));
             } else {
                 columns.extend((0..width).map(|element| {
                     let name = output.shape.element_name(&output.name, element);
-                    Series::new(&name, column(&mut values.iter().skip(element).step_by(width)))
+                    Series::new(
+                        &name,
+                        column(&mut values.iter().skip(element).step_by(width)),
+                    )
                 }));
             }
         }
@@ -188,15 +269,28 @@ impl<'a> Results<'a> {
         let mut columns = match &timeline.clock {
             Clock::Plain { unit } => {
                 let (count, unit) = read_or_adopt(unit, own);
-                vec![Series::new("time", Column::of_floats(times.map(|time| time * count).collect(), unit))]
+                vec![Series::new(
+                    "time",
+                    Column::of_floats(times.map(|time| time * count).collect(), unit),
+                )]
             }
             Clock::Calendar { .. } => {
-                let days = times.clone().map(|time| (time - timeline.start) / DAY_SECONDS).collect();
+                let days = times
+                    .clone()
+                    .map(|time| (time - timeline.start) / DAY_SECONDS)
+                    .collect();
                 let dates = Column::of(times.map(|&time| Value::date(time)))?;
-                vec![Series::new("time", Column::of_floats(days, Measure::named("day"))), Series::new("date", dates)]
+                vec![
+                    Series::new("time", Column::of_floats(days, Measure::named("day"))),
+                    Series::new("date", dates),
+                ]
             }
         };
-        let is_output = |name: &str| self.outputs.iter().any(|(output, _)| self.layout.outputs[*output].name == name);
+        let is_output = |name: &str| {
+            self.outputs
+                .iter()
+                .any(|(output, _)| self.layout.outputs[*output].name == name)
+        };
         columns.retain(|column| !is_output(column.name()));
         Ok(columns)
     }

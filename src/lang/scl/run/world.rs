@@ -1,4 +1,5 @@
-//! What lies outside a script: files, URLs, Python and models, and the consent that some of them need.
+//! What lies outside a script: files, URLs, Python and models, and the consent that some of them
+//! need.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -53,15 +54,29 @@ impl World {
     }
 
     pub(super) fn check_interrupt(&self) -> Outcome<()> {
-        if self.interrupt.is_raised() { Err(interrupted()) } else { Ok(()) }
+        if self.interrupt.is_raised() {
+            Err(interrupted())
+        } else {
+            Ok(())
+        }
     }
 
     fn check_consent(&self, doing: std::fmt::Arguments) -> Outcome<()> {
-        if self.options.trusted { Ok(()) } else { Err(Diagnostic::needs_consent(None, doing)) }
+        if self.options.trusted {
+            Ok(())
+        } else {
+            Err(Diagnostic::needs_consent(None, doing))
+        }
     }
 
-    fn ask_python<T>(&mut self, ask: impl FnOnce(&mut Python, &Interrupt) -> Outcome<T>) -> Outcome<T> {
-        let mut python = self.python.take().map_or_else(|| Python::start(&self.folder), Ok)?;
+    fn ask_python<T>(
+        &mut self,
+        ask: impl FnOnce(&mut Python, &Interrupt) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let mut python = self
+            .python
+            .take()
+            .map_or_else(|| Python::start(&self.folder), Ok)?;
         let answer = ask(&mut python, &self.interrupt);
         self.python = Some(python).filter(Python::is_ready);
         answer
@@ -69,12 +84,19 @@ impl World {
 
     /// Makes sure that Python has something of this name.
     pub fn import(&mut self, module: &str, name: &str) -> Outcome<()> {
-        self.check_consent(format_args!("`{module}.{name}` is not built in, and running Python for it"))
-            .map_err(|error| Fault::Import.heading(error))?;
+        self.check_consent(format_args!(
+            "`{module}.{name}` is not built in, and running Python for it"
+        ))
+        .map_err(|error| Fault::Import.heading(error))?;
         self.ask_python(|python, interrupt| python.import(module, name, interrupt))
     }
 
-    pub(super) fn python(&mut self, module: &str, name: &str, arguments: Option<&[Value]>) -> Outcome<Value> {
+    pub(super) fn python(
+        &mut self,
+        module: &str,
+        name: &str,
+        arguments: Option<&[Value]>,
+    ) -> Outcome<Value> {
         self.check_consent(format_args!("running Python for `{module}.{name}`"))?;
         if arguments.is_some_and(|arguments| arguments.iter().any(Value::is_null)) {
             return Ok(Value::Null);
@@ -92,21 +114,44 @@ impl World {
         let address = &place.address.value;
         if !place.is_url {
             let path = beside(sources, &place.address);
-            return files::read(&self.options.files, &path, Format::of_file(&path)?, class, sheet, &self.own_units);
+            return files::read(
+                &self.options.files,
+                &path,
+                Format::of_file(&path)?,
+                class,
+                sheet,
+                &self.own_units,
+            );
         }
         self.check_consent(format_args!("fetching `{address}`"))?;
         let mut fetched = Files::default();
         fetched.hold(address, Web::STANDARD.get(address)?);
-        files::read(&fetched, Path::new(address), Format::of_url(address), class, sheet, &self.own_units)
+        files::read(
+            &fetched,
+            Path::new(address),
+            Format::of_url(address),
+            class,
+            sheet,
+            &self.own_units,
+        )
     }
 
     /// Never replaces anything.
-    pub fn export(&self, sources: &Sources, value: &Value, place: &Place<Spanned<String>>) -> Outcome<()> {
+    pub fn export(
+        &self,
+        sources: &Sources,
+        value: &Value,
+        place: &Place<Spanned<String>>,
+    ) -> Outcome<()> {
         let address = &place.address.value;
         if place.is_url {
             self.check_consent(format_args!("sending to `{address}`"))?;
             let format = Format::of_url(address);
-            return Web::STANDARD.create(address, format.media_type(), &files::write(value, format)?);
+            return Web::STANDARD.create(
+                address,
+                format.media_type(),
+                &files::write(value, format)?,
+            );
         }
         let path = beside(sources, &place.address);
         if !self.has_folder && path.is_relative() {
@@ -115,7 +160,10 @@ impl World {
                 .with_hint("save the project first"));
         }
         if !self.has_folder || !is_within_folder(&self.folder, &path) {
-            self.check_consent(format_args!("writing `{}`, outside the script's folder,", path.display()))?;
+            self.check_consent(format_args!(
+                "writing `{}`, outside the script's folder,",
+                path.display()
+            ))?;
         }
         files::create(&path, &files::write(value, Format::of_file(&path)?)?)
     }

@@ -30,10 +30,16 @@ fn an_update_has_three_restrictions_and_a_refused_one_changes_nothing() {
 fn separate_variations_multiply() {
     let mut desk = Desk::new();
     desk.enter("vary ((a: 1, 2), (b: 3, 4)); k = 5");
-    assert_eq!(desk.enter("total = a + b; total"), "a = 1, b = 3: 4\na = 2, b = 4: 6");
+    assert_eq!(
+        desk.enter("total = a + b; total"),
+        "a = 1, b = 3: 4\na = 2, b = 4: 6"
+    );
     desk.enter("vary ((c: 10, 20))");
     assert_eq!(desk.enter("%vary").lines().count(), 4);
-    assert!(desk.enter("total * c").ends_with("a = 2, b = 4, c = 20: 120"));
+    assert!(
+        desk.enter("total * c")
+            .ends_with("a = 2, b = 4, c = 20: 120")
+    );
     assert_eq!(desk.enter("k"), "5");
 }
 
@@ -46,13 +52,19 @@ fn a_stopped_session_shows_only_what_it_knows() {
     desk.enter("%start");
     desk.enter("%stop");
     assert_eq!(desk.enter("b"), "4");
-    assert_eq!(desk.enter("%history"), "a = 1 + 1; b = a * 2; print(a)\nprint(a, b)\nb");
+    assert_eq!(
+        desk.enter("%history"),
+        "a = 1 + 1; b = a * 2; print(a)\nprint(a, b)\nb"
+    );
 }
 
 #[test]
 fn a_failure_stays_until_it_is_rerun() {
     let mut desk = Desk::new();
-    desk.refuses("n = Quantity from file 'late.json'; m = n + 1; m", "there is no file");
+    desk.refuses(
+        "n = Quantity from file 'late.json'; m = n + 1; m",
+        "there is no file",
+    );
     std::fs::write(desk.path("late.json"), "2").unwrap();
     desk.refuses("m", "there is no file");
     desk.enter("%rerun");

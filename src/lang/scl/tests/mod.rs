@@ -1,4 +1,5 @@
-//! Scripts run in a folder of their own. The suite in `tests/cases/scl.toml` covers the language's description.
+//! Scripts run in a folder of their own. The suite in `tests/cases/scl.toml` covers the language's
+//! description.
 
 mod any_text;
 mod files;
@@ -22,9 +23,21 @@ struct Desk {
 impl Desk {
     fn with(files: &[(&str, &str)], trusted: bool) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
-        let session = script_session(&folder.path().join("case.scl"), Options { trusted, ..Options::default() });
-        Self { folder, session, views: Vec::new() }
+        files
+            .iter()
+            .for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+        let session = script_session(
+            &folder.path().join("case.scl"),
+            Options {
+                trusted,
+                ..Options::default()
+            },
+        );
+        Self {
+            folder,
+            session,
+            views: Vec::new(),
+        }
     }
 
     fn new() -> Self {
@@ -59,7 +72,10 @@ impl Desk {
 
     #[track_caller]
     fn refuses(&mut self, text: &str, message: &str) {
-        let said = self.try_enter(text).map_or_else(|report| report.to_string(), |printed| panic!("printed {printed}"));
+        let said = self.try_enter(text).map_or_else(
+            |report| report.to_string(),
+            |printed| panic!("printed {printed}"),
+        );
         assert!(said.contains(message), "{said}");
     }
 }

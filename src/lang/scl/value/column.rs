@@ -24,17 +24,25 @@ enum Cells {
 
 impl Column {
     pub fn of_floats(values: Vec<f64>, unit: Measure) -> Self {
-        Self { cells: Cells::Floats(values), unit }
+        Self {
+            cells: Cells::Floats(values),
+            unit,
+        }
     }
 
     pub fn of_exact(values: Vec<Option<Number>>, unit: Measure) -> Self {
-        Self { cells: Cells::Exact(values), unit }
+        Self {
+            cells: Cells::Exact(values),
+            unit,
+        }
     }
 
     /// Numbers are converted to the unit of the first.
     pub fn of(values: impl IntoIterator<Item = Value>) -> Outcome<Self> {
         let mut builder = ColumnBuilder::default();
-        values.into_iter().try_for_each(|value| builder.push(value))?;
+        values
+            .into_iter()
+            .try_for_each(|value| builder.push(value))?;
         Ok(builder.finish())
     }
 
@@ -55,15 +63,19 @@ impl Column {
     }
 
     pub fn as_floats(&self) -> Option<&[f64]> {
-        if let Cells::Floats(cells) = &self.cells { Some(cells) } else { None }
+        if let Cells::Floats(cells) = &self.cells {
+            Some(cells)
+        } else {
+            None
+        }
     }
 
     pub fn get(&self, row: usize) -> Value {
         match &self.cells {
             Cells::Floats(cells) => Value::float(cells[row], self.unit.clone()),
-            Cells::Exact(cells) => {
-                cells[row].clone().map_or(Value::Null, |number| Value::quantity(number, self.unit.clone()))
-            }
+            Cells::Exact(cells) => cells[row].clone().map_or(Value::Null, |number| {
+                Value::quantity(number, self.unit.clone())
+            }),
             Cells::Others(cells) => cells[row].clone(),
         }
     }
@@ -74,10 +86,13 @@ impl Column {
 
     /// The first element that is not a gap, or else a gap.
     pub fn sample(&self) -> Value {
-        self.iter().find(|value| !value.is_null()).unwrap_or(Value::Null)
+        self.iter()
+            .find(|value| !value.is_null())
+            .unwrap_or(Value::Null)
     }
 
-    /// A made-up element of this size, with which to learn the unit of a result. A gap if it does not hold numbers.
+    /// A made-up element of this size, with which to learn the unit of a result. A gap if it does
+    /// not hold numbers.
     pub fn stand_in(&self, size: i64) -> Value {
         match &self.cells {
             Cells::Floats(_) => Value::float(size as f64, self.unit.clone()),
@@ -88,7 +103,9 @@ impl Column {
 
     /// So many gaps, in a column of the type and unit of `example`, if that is a number.
     pub fn gaps_like(example: &Value, count: usize) -> Option<Self> {
-        let Value::Quantity(Quantity { number, unit }) = example else { return None };
+        let Value::Quantity(Quantity { number, unit }) = example else {
+            return None;
+        };
         Some(match number {
             Number::Float(_) => Self::of_floats(vec![f64::NAN; count], unit.clone()),
             _ => Self::of_exact(vec![None; count], unit.clone()),
@@ -97,7 +114,11 @@ impl Column {
 
     /// Itself; but if it has no value to take a unit from, with the type and unit of `example`.
     pub fn or_gaps_like(self, example: &Value) -> Self {
-        if self.sample().is_null() { Self::gaps_like(example, self.len()).unwrap_or(self) } else { self }
+        if self.sample().is_null() {
+            Self::gaps_like(example, self.len()).unwrap_or(self)
+        } else {
+            self
+        }
     }
 
     /// The numbers in the column's own unit, with NaN for a gap.
@@ -105,7 +126,13 @@ impl Column {
         if let Cells::Floats(cells) = &self.cells {
             return Ok(cells.clone());
         }
-        let float = |value: Value| if value.is_null() { Ok(f64::NAN) } else { value.as_quantity()?.number.real() };
+        let float = |value: Value| {
+            if value.is_null() {
+                Ok(f64::NAN)
+            } else {
+                value.as_quantity()?.number.real()
+            }
+        };
         self.iter().map(float).collect()
     }
 
@@ -115,7 +142,10 @@ impl Column {
             Cells::Exact(cells) => Cells::Exact(rows.map(|row| cells[row].clone()).collect()),
             Cells::Others(cells) => Cells::Others(rows.map(|row| cells[row].clone()).collect()),
         };
-        Self { cells, unit: self.unit.clone() }
+        Self {
+            cells,
+            unit: self.unit.clone(),
+        }
     }
 
     /// The same numbers, now said to be in `unit`.
@@ -128,14 +158,20 @@ impl Column {
             Cells::Others(cells) => Cells::Others(cells.iter().map(relabel).collect()),
             numbers => numbers.clone(),
         };
-        Self { cells, unit: unit.clone() }
+        Self {
+            cells,
+            unit: unit.clone(),
+        }
     }
 
     pub fn converted(&self, unit: &Measure) -> Outcome<Self> {
         match &self.cells {
             Cells::Floats(cells) if self.unit != *unit => {
                 let conversion = self.unit.conversion(unit)?;
-                Ok(Self::of_floats(cells.iter().map(|&value| conversion.apply(value)).collect(), unit.clone()))
+                Ok(Self::of_floats(
+                    cells.iter().map(|&value| conversion.apply(value)).collect(),
+                    unit.clone(),
+                ))
             }
             // With no element to convert, nothing else would notice a unit of the wrong kind.
             Cells::Exact(_) | Cells::Floats(_) if self.sample().is_null() => {
@@ -143,14 +179,21 @@ impl Column {
                 Ok(self.relabelled(unit))
             }
             _ => {
-                let converted = self.iter().map(|value| value.converted(unit)).collect::<Outcome<Vec<_>>>()?;
-                Ok(Self { unit: unit.clone(), ..Self::of(converted)? })
+                let converted = self
+                    .iter()
+                    .map(|value| value.converted(unit))
+                    .collect::<Outcome<Vec<_>>>()?;
+                Ok(Self {
+                    unit: unit.clone(),
+                    ..Self::of(converted)?
+                })
             }
         }
     }
 }
 
-/// Collects values of one type. Integers among floats become floats, and either among complex numbers complex.
+/// Collects values of one type. Integers among floats become floats, and either among complex
+/// numbers complex.
 pub struct ColumnBuilder {
     column: Column,
     /// The first value that was not a gap.
@@ -160,8 +203,15 @@ pub struct ColumnBuilder {
 
 impl Default for ColumnBuilder {
     fn default() -> Self {
-        let column = Column { cells: Cells::Others(Vec::new()), unit: Measure::NONE };
-        Self { column, first: Value::Null, is_complex: false }
+        let column = Column {
+            cells: Cells::Others(Vec::new()),
+            unit: Measure::NONE,
+        };
+        Self {
+            column,
+            first: Value::Null,
+            is_complex: false,
+        }
     }
 }
 
@@ -176,13 +226,22 @@ impl ColumnBuilder {
             (Cells::Floats(_) | Cells::Exact(_), Value::Quantity(quantity)) => {
                 self.push_number(quantity.number_in(&self.column.unit)?)?;
             }
-            (Cells::Others(cells), value) if value.is_null() || discriminant(&value) == discriminant(&self.first) => {
-                let is_foreign = matches!(&value, Value::Array(array) if array.column.unit != self.column.unit);
-                cells.push(if is_foreign { value.converted(&self.column.unit)? } else { value });
+            (Cells::Others(cells), value)
+                if value.is_null() || discriminant(&value) == discriminant(&self.first) =>
+            {
+                let is_foreign =
+                    matches!(&value, Value::Array(array) if array.column.unit != self.column.unit);
+                cells.push(if is_foreign {
+                    value.converted(&self.column.unit)?
+                } else {
+                    value
+                });
             }
             (_, value) => {
                 let (first, other) = (self.first.kind(), value.kind());
-                return Err(Fault::Type.error(format!("elements must be of one type, but {other} follows {first}")));
+                return Err(Fault::Type.error(format!(
+                    "elements must be of one type, but {other} follows {first}"
+                )));
             }
         }
         Ok(())
@@ -191,8 +250,10 @@ impl ColumnBuilder {
     fn start_with(&mut self, value: &Value) {
         match value {
             Value::Quantity(quantity) => {
-                self.column =
-                    Column { cells: Cells::Exact(vec![None; self.column.len()]), unit: quantity.unit.clone() };
+                self.column = Column {
+                    cells: Cells::Exact(vec![None; self.column.len()]),
+                    unit: quantity.unit.clone(),
+                };
             }
             Value::Array(array) => self.column.unit = array.column.unit.clone(),
             _ => {}
@@ -205,14 +266,26 @@ impl ColumnBuilder {
         match (&mut self.column.cells, number) {
             (Cells::Exact(cells), number) if self.is_complex => cells.push(Some(complex(&number))),
             (_, number @ Number::Complex(_)) => {
-                let cell = |value: Value| value.as_quantity().ok().map(|quantity| complex(&quantity.number));
-                self.column.cells = Cells::Exact(self.column.iter().map(cell).chain([Some(number)]).collect());
+                let cell = |value: Value| {
+                    value
+                        .as_quantity()
+                        .ok()
+                        .map(|quantity| complex(&quantity.number))
+                };
+                self.column.cells =
+                    Cells::Exact(self.column.iter().map(cell).chain([Some(number)]).collect());
                 self.is_complex = true;
             }
             (Cells::Floats(cells), number) => cells.push(number.real()?),
             (Cells::Exact(cells), number) if number.is_integer() => cells.push(Some(number)),
             (_, number) => {
-                self.column.cells = Cells::Floats(self.column.floats()?.into_iter().chain([number.real()?]).collect());
+                self.column.cells = Cells::Floats(
+                    self.column
+                        .floats()?
+                        .into_iter()
+                        .chain([number.real()?])
+                        .collect(),
+                );
             }
         }
         Ok(())
@@ -230,11 +303,13 @@ pub fn same_units<'a>(values: impl Iterator<Item = &'a Value>) -> Outcome<()> {
         Value::Array(array) => Some(&array.column.unit),
         _ => None,
     });
-    let Some(first) = units.next() else { return Ok(()) };
+    let Some(first) = units.next() else {
+        return Ok(());
+    };
     match units.find(|unit| *unit != first) {
-        Some(other) => {
-            Err(Fault::Units.error(format!("elements must have one unit, but have [{first}] and [{other}]")))
-        }
+        Some(other) => Err(Fault::Units.error(format!(
+            "elements must have one unit, but have [{first}] and [{other}]"
+        ))),
         None => Ok(()),
     }
 }

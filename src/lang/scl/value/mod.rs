@@ -65,7 +65,8 @@ impl Value {
         Self::quantity(Number::Float(value), unit)
     }
 
-    /// A calendar time as ISO text. Midnight is always left off, so that dates from different sources can be joined.
+    /// A calendar time as ISO text. Midnight is always left off, so that dates from different
+    /// sources can be joined.
     pub fn date(seconds: f64) -> Self {
         Self::Text(Clock::Calendar { time_of_day: false }.text(seconds).into())
     }
@@ -108,11 +109,19 @@ impl Value {
     }
 
     pub fn as_text(&self) -> Outcome<&Text> {
-        if let Self::Text(text) = self { Ok(text) } else { Err(self.is_not("a String")) }
+        if let Self::Text(text) = self {
+            Ok(text)
+        } else {
+            Err(self.is_not("a String"))
+        }
     }
 
     pub fn as_quantity(&self) -> Outcome<&Quantity> {
-        if let Self::Quantity(quantity) = self { Ok(quantity) } else { Err(self.is_not("a Quantity")) }
+        if let Self::Quantity(quantity) = self {
+            Ok(quantity)
+        } else {
+            Err(self.is_not("a Quantity"))
+        }
     }
 
     /// A whole number with no dimension, such as a subscript.
@@ -125,11 +134,19 @@ impl Value {
     }
 
     pub fn as_series(&self) -> Outcome<&Series> {
-        if let Self::Series(series) = self { Ok(series) } else { Err(self.is_not("a Series")) }
+        if let Self::Series(series) = self {
+            Ok(series)
+        } else {
+            Err(self.is_not("a Series"))
+        }
     }
 
     pub fn as_table(&self) -> Outcome<&Table> {
-        if let Self::Table(table) | Self::Structure(table) = self { Ok(table) } else { Err(self.is_not("a Table")) }
+        if let Self::Table(table) | Self::Structure(table) = self {
+            Ok(table)
+        } else {
+            Err(self.is_not("a Table"))
+        }
     }
 
     /// The elements of a Series or an Array.
@@ -143,8 +160,14 @@ impl Value {
     /// The same kind of container, holding other elements, as many as before.
     pub fn with_column(&self, column: Column) -> Self {
         match self {
-            Self::Array(array) => Self::Array(Array { shape: array.shape.clone(), column: column.into() }),
-            Self::Series(series) => Self::Series(Series { name: series.name.clone(), column: column.into() }),
+            Self::Array(array) => Self::Array(Array {
+                shape: array.shape.clone(),
+                column: column.into(),
+            }),
+            Self::Series(series) => Self::Series(Series {
+                name: series.name.clone(),
+                column: column.into(),
+            }),
             _ => Self::Series(Series::unnamed(column)),
         }
     }
@@ -153,7 +176,9 @@ impl Value {
         match self {
             Self::Null => Ok(Self::Null),
             Self::Quantity(quantity) => Ok(Self::quantity(quantity.number_in(unit)?, unit.clone())),
-            Self::Series(_) | Self::Array(_) => Ok(self.with_column(self.as_column()?.converted(unit)?)),
+            Self::Series(_) | Self::Array(_) => {
+                Ok(self.with_column(self.as_column()?.converted(unit)?))
+            }
             _ => Err(self.is_not("numbers to convert")),
         }
     }
@@ -167,11 +192,17 @@ impl From<Option<bool>> for Value {
 
 impl Series {
     pub fn new(name: &str, column: Column) -> Self {
-        Self { name: Some(name.into()), column: column.into() }
+        Self {
+            name: Some(name.into()),
+            column: column.into(),
+        }
     }
 
     pub fn unnamed(column: Column) -> Self {
-        Self { name: None, column: column.into() }
+        Self {
+            name: None,
+            column: column.into(),
+        }
     }
 
     pub fn name(&self) -> &str {
@@ -179,21 +210,26 @@ impl Series {
     }
 
     pub fn take(&self, rows: &[usize]) -> Self {
-        Self { name: self.name.clone(), column: self.column.take(rows.iter().copied()).into() }
+        Self {
+            name: self.name.clone(),
+            column: self.column.take(rows.iter().copied()).into(),
+        }
     }
 }
 
 impl Table {
     pub fn new(columns: Vec<Series>) -> Outcome<Self> {
-        let first = columns.first().ok_or_else(|| Fault::Value.error("a Table needs at least one column"))?;
+        let first = columns
+            .first()
+            .ok_or_else(|| Fault::Value.error("a Table needs at least one column"))?;
         let mut names = std::collections::HashSet::new();
         for series in &columns {
             let (name, length, wanted) = (series.name(), series.column.len(), first.column.len());
             if length != wanted {
                 let first = first.name();
-                return Err(
-                    Fault::Value.error(format!("column `{name}` has {length} rows, but `{first}` has {wanted}"))
-                );
+                return Err(Fault::Value.error(format!(
+                    "column `{name}` has {length} rows, but `{first}` has {wanted}"
+                )));
             }
             if !names.insert(name) {
                 return Err(Fault::Value.error(format!("the column name `{name}` is repeated")));
@@ -226,23 +262,42 @@ impl Table {
 impl Array {
     pub fn flat(column: impl Into<Arc<Column>>) -> Self {
         let column = column.into();
-        Self { shape: [column.len()].into(), column }
+        Self {
+            shape: [column.len()].into(),
+            column,
+        }
     }
 
     /// The array of these scalars, or of these arrays of one shape.
     pub fn stack(parts: &[Value]) -> Outcome<Self> {
-        let shape_of = |part: &Value| if let Value::Array(array) = part { array.shape.to_vec() } else { Vec::new() };
+        let shape_of = |part: &Value| {
+            if let Value::Array(array) = part {
+                array.shape.to_vec()
+            } else {
+                Vec::new()
+            }
+        };
         let inner = parts.first().map(shape_of).unwrap_or_default();
         let mut builder = ColumnBuilder::default();
         for part in parts {
             match part {
-                _ if shape_of(part) != inner => return Err(Fault::Value.error("the rows of an Array differ in length")),
-                Value::Array(array) => array.column.iter().try_for_each(|element| builder.push(element))?,
-                Value::Null | Value::Bool(_) | Value::Text(_) | Value::Quantity(_) => builder.push(part.clone())?,
+                _ if shape_of(part) != inner => {
+                    return Err(Fault::Value.error("the rows of an Array differ in length"));
+                }
+                Value::Array(array) => array
+                    .column
+                    .iter()
+                    .try_for_each(|element| builder.push(element))?,
+                Value::Null | Value::Bool(_) | Value::Text(_) | Value::Quantity(_) => {
+                    builder.push(part.clone())?
+                }
                 _ => return Err(part.is_not("a number, a Bool or a String in an Array")),
             }
         }
-        Ok(Self { shape: [parts.len()].into_iter().chain(inner).collect(), column: builder.finish().into() })
+        Ok(Self {
+            shape: [parts.len()].into_iter().chain(inner).collect(),
+            column: builder.finish().into(),
+        })
     }
 
     /// How many elements each position along the first axis holds.
@@ -255,8 +310,13 @@ impl Array {
         if self.shape.len() == 1 {
             return self.column.get(row);
         }
-        let column = self.column.take(row * self.stride()..(row + 1) * self.stride());
-        Value::Array(Self { shape: self.shape[1..].into(), column: column.into() })
+        let column = self
+            .column
+            .take(row * self.stride()..(row + 1) * self.stride());
+        Value::Array(Self {
+            shape: self.shape[1..].into(),
+            column: column.into(),
+        })
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Value> {
@@ -264,7 +324,17 @@ impl Array {
     }
 
     pub fn take(&self, rows: &[usize]) -> Self {
-        let column = self.column.take(rows.iter().flat_map(|row| row * self.stride()..(row + 1) * self.stride()));
-        Self { shape: [rows.len()].iter().chain(&self.shape[1..]).copied().collect(), column: column.into() }
+        let column = self.column.take(
+            rows.iter()
+                .flat_map(|row| row * self.stride()..(row + 1) * self.stride()),
+        );
+        Self {
+            shape: [rows.len()]
+                .iter()
+                .chain(&self.shape[1..])
+                .copied()
+                .collect(),
+            column: column.into(),
+        }
     }
 }

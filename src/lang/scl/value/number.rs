@@ -28,15 +28,25 @@ pub enum Number {
 
 impl From<BigInt> for Number {
     fn from(integer: BigInt) -> Self {
-        integer.to_i64().map_or_else(|| Self::Large(Arc::new(integer)), Self::Integer)
+        integer
+            .to_i64()
+            .map_or_else(|| Self::Large(Arc::new(integer)), Self::Integer)
     }
 }
 
 impl Number {
     /// An integer if the text is all digits, and else a float.
     pub fn parse(text: &str) -> Option<Self> {
-        let large = || (text.len() as u64 <= MOST_DIGITS).then(|| text.parse::<BigInt>().ok()).flatten();
-        let integer = text.parse().ok().map(Self::Integer).or_else(|| large().map(Self::from));
+        let large = || {
+            (text.len() as u64 <= MOST_DIGITS)
+                .then(|| text.parse::<BigInt>().ok())
+                .flatten()
+        };
+        let integer = text
+            .parse()
+            .ok()
+            .map(Self::Integer)
+            .or_else(|| large().map(Self::from));
         integer.or_else(|| text.parse().ok().map(Self::Float))
     }
 
@@ -61,7 +71,9 @@ impl Number {
 
     pub fn real(&self) -> Outcome<f64> {
         match self {
-            Self::Complex(_) => Err(Fault::Type.error("expected a real number, found a complex one")),
+            Self::Complex(_) => {
+                Err(Fault::Type.error("expected a real number, found a complex one"))
+            }
             _ => Ok(self.complex().re),
         }
     }
@@ -71,7 +83,8 @@ impl Number {
         match self {
             Self::Large(value) if self.real()? == f64::INFINITY => {
                 let shift = value.bits() - 64;
-                Ok(Self::from(&**value >> shift).real()?.ln() + shift as f64 * std::f64::consts::LN_2)
+                Ok(Self::from(&**value >> shift).real()?.ln()
+                    + shift as f64 * std::f64::consts::LN_2)
             }
             _ => self.real().map(f64::ln),
         }
@@ -87,16 +100,19 @@ impl Number {
 
     pub fn converted(&self, conversion: Conversion) -> Self {
         match self {
-            Self::Complex(value) => {
-                Self::Complex(Complex64::new(conversion.apply(value.re), conversion.scale(value.im)))
-            }
+            Self::Complex(value) => Self::Complex(Complex64::new(
+                conversion.apply(value.re),
+                conversion.scale(value.im),
+            )),
             _ => Self::Float(conversion.apply(self.complex().re)),
         }
     }
 
     pub fn negated(&self) -> Self {
         match self {
-            Self::Integer(value) => value.checked_neg().map_or_else(|| (-BigInt::from(*value)).into(), Self::Integer),
+            Self::Integer(value) => value
+                .checked_neg()
+                .map_or_else(|| (-BigInt::from(*value)).into(), Self::Integer),
             Self::Large(value) => (-&**value).into(),
             Self::Float(value) => Self::Float(-value),
             Self::Complex(value) => Self::Complex(Complex64::new(0.0, 0.0) - value),
@@ -118,7 +134,9 @@ impl Number {
             (Self::Complex(_), _) | (_, Self::Complex(_)) => {
                 (self.complex() == other.complex()).then_some(Ordering::Equal)
             }
-            _ if self.is_integer() && other.is_integer() => Some(self.integer().cmp(&other.integer())),
+            _ if self.is_integer() && other.is_integer() => {
+                Some(self.integer().cmp(&other.integer()))
+            }
             _ => self.complex().re.partial_cmp(&other.complex().re),
         }
     }
@@ -126,7 +144,9 @@ impl Number {
     pub fn apply(&self, operator: Operator, other: &Self) -> Outcome<Self> {
         match (self, other) {
             (Self::Float(left), Self::Float(right)) => floats(*left, operator, *right),
-            (Self::Complex(_), _) | (_, Self::Complex(_)) => complexes(self.complex(), operator, other.complex()),
+            (Self::Complex(_), _) | (_, Self::Complex(_)) => {
+                complexes(self.complex(), operator, other.complex())
+            }
             (Self::Integer(left), Self::Integer(right))
                 if let Some(small) = small_integers(*left, operator, *right) =>
             {
@@ -157,7 +177,11 @@ fn small_integers(left: i64, operator: Operator, right: i64) -> Option<i64> {
 
 fn integers(left: BigInt, operator: Operator, right: BigInt) -> Outcome<Number> {
     let float = |integer: BigInt| Number::from(integer).complex().re;
-    let too_long = || Fault::Arithmetic.error(format!("this integer is past the limit of {MOST_DIGITS} digits"));
+    let too_long = || {
+        Fault::Arithmetic.error(format!(
+            "this integer is past the limit of {MOST_DIGITS} digits"
+        ))
+    };
     match operator {
         Operator::Add => Ok((left + right).into()),
         Operator::Subtract => Ok((left - right).into()),
@@ -165,12 +189,16 @@ fn integers(left: BigInt, operator: Operator, right: BigInt) -> Outcome<Number> 
         Operator::Multiply => Ok((left * right).into()),
         Operator::Power if !right.is_negative() => {
             let fits = |&power: &u32| left.bits().saturating_sub(1) * u64::from(power) <= MOST_BITS;
-            Ok(left.pow(right.to_u32().filter(fits).ok_or_else(too_long)?).into())
+            Ok(left
+                .pow(right.to_u32().filter(fits).ok_or_else(too_long)?)
+                .into())
         }
         // The quotient of two integers that no float can hold may still be a modest number.
         Operator::Divide if right.bits() > 0 => {
             let shift = (right.bits() + 64).saturating_sub(left.bits());
-            Ok(Number::Float(float((left << shift) / right) * 0.5_f64.powf(shift as f64)))
+            Ok(Number::Float(
+                float((left << shift) / right) * 0.5_f64.powf(shift as f64),
+            ))
         }
         Operator::Divide | Operator::Power => floats(float(left), operator, float(right)),
     }
@@ -199,13 +227,18 @@ fn complexes(left: Complex64, operator: Operator, right: Complex64) -> Outcome<N
         Operator::Multiply => left * right,
         Operator::Divide if right == zero => return Err(by_zero()),
         Operator::Divide => left / right,
-        Operator::Power if left == zero && (right.re < 0.0 || right.im != 0.0) => return Err(by_zero()),
-        Operator::Power if right.im == 0.0 && right.re.fract() == 0.0 && right.re.abs() <= 100.0 => {
+        Operator::Power if left == zero && (right.re < 0.0 || right.im != 0.0) => {
+            return Err(by_zero());
+        }
+        Operator::Power
+            if right.im == 0.0 && right.re.fract() == 0.0 && right.re.abs() <= 100.0 =>
+        {
             left.powi(right.re as i32)
         }
         Operator::Power if left == zero => zero,
         Operator::Power => {
-            let logarithm = right * Complex64::new(left.re.hypot(left.im).ln(), left.im.atan2(left.re));
+            let logarithm =
+                right * Complex64::new(left.re.hypot(left.im).ln(), left.im.atan2(left.re));
             Complex64::new(logarithm.im.cos(), logarithm.im.sin()) * logarithm.re.exp()
         }
     }))
@@ -223,12 +256,19 @@ impl fmt::Display for Number {
             Self::Float(value) if value.is_nan() => f.write_str("null"),
             // Rust's debugging form turns to an exponent at the same sizes as the language does.
             Self::Float(value) => match format!("{value:?}").split_once('e') {
-                Some((digits, exponent)) => write!(f, "{digits}e{:+03}", exponent.parse().unwrap_or(0)),
+                Some((digits, exponent)) => {
+                    write!(f, "{digits}e{:+03}", exponent.parse().unwrap_or(0))
+                }
                 None => write!(f, "{value:?}"),
             },
             Self::Complex(value) => {
                 let sign = if value.im < 0.0 { '-' } else { '+' };
-                write!(f, "{}{sign}{} j", Self::Float(value.re), Self::Float(value.im.abs()))
+                write!(
+                    f,
+                    "{}{sign}{} j",
+                    Self::Float(value.re),
+                    Self::Float(value.im.abs())
+                )
             }
         }
     }

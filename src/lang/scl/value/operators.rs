@@ -11,7 +11,8 @@ impl Value {
         if self.is_null() || other.is_null() {
             return Ok(Self::Null);
         }
-        let Quantity { number, unit } = self.as_quantity()?.apply(operator, other.as_quantity()?)?;
+        let Quantity { number, unit } =
+            self.as_quantity()?.apply(operator, other.as_quantity()?)?;
         Ok(Self::quantity(number, unit))
     }
 
@@ -20,7 +21,8 @@ impl Value {
         if self.is_null() {
             return Ok(Self::Null);
         }
-        self.as_quantity().map(|quantity| Self::quantity(change(&quantity.number), quantity.unit.clone()))
+        self.as_quantity()
+            .map(|quantity| Self::quantity(change(&quantity.number), quantity.unit.clone()))
     }
 
     pub fn compare(&self, comparison: Comparison, other: &Self) -> Outcome<Option<bool>> {
@@ -28,10 +30,17 @@ impl Value {
             return Ok(None);
         }
         if let Comparison::Equal | Comparison::Unequal = comparison {
-            return Ok(Some(self.equals(other)? == (comparison == Comparison::Equal)));
+            return Ok(Some(
+                self.equals(other)? == (comparison == Comparison::Equal),
+            ));
         }
         let (left, right) = (self.as_quantity()?, other.as_quantity()?);
-        Ok(Some(comparison.holds(left.zero_in(&right.unit).order(&right.zero_in(&left.unit))?)))
+        Ok(Some(
+            comparison.holds(
+                left.zero_in(&right.unit)
+                    .order(&right.zero_in(&left.unit))?,
+            ),
+        ))
     }
 
     fn equals(&self, other: &Self) -> Outcome<bool> {
@@ -40,17 +49,25 @@ impl Value {
                 Ok(left.zero_in(&right.unit).equals(&right.zero_in(&left.unit)))
             }
             (Self::Bool(_), Self::Bool(_)) | (Self::Text(_), Self::Text(_)) => Ok(self == other),
-            _ => Err(Fault::Mismatch.error(format!("cannot compare {} with {}", self.kind(), other.kind()))),
+            _ => Err(Fault::Mismatch.error(format!(
+                "cannot compare {} with {}",
+                self.kind(),
+                other.kind()
+            ))),
         }
     }
 
     /// The order of two elements of one column of scalars, with gaps last.
     pub fn rank(&self, other: &Self) -> Ordering {
         match (self, other) {
-            (Self::Quantity(left), Self::Quantity(right)) => left.number.compare(&right.number).unwrap_or_else(|| {
-                let (left, right) = (left.number.complex(), right.number.complex());
-                left.re.total_cmp(&right.re).then(left.im.total_cmp(&right.im))
-            }),
+            (Self::Quantity(left), Self::Quantity(right)) => {
+                left.number.compare(&right.number).unwrap_or_else(|| {
+                    let (left, right) = (left.number.complex(), right.number.complex());
+                    left.re
+                        .total_cmp(&right.re)
+                        .then(left.im.total_cmp(&right.im))
+                })
+            }
             (Self::Text(left), Self::Text(right)) => left.cmp(right),
             (Self::Bool(left), Self::Bool(right)) => left.cmp(right),
             _ => self.is_null().cmp(&other.is_null()),

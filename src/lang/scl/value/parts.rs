@@ -24,7 +24,13 @@ impl Value {
         Ok(match self {
             Self::Series(series) => series.column.get(row),
             Self::Array(array) => array.row(row),
-            _ => Self::Tuple(self.as_table()?.columns().iter().map(|series| series.column.get(row)).collect()),
+            _ => Self::Tuple(
+                self.as_table()?
+                    .columns()
+                    .iter()
+                    .map(|series| series.column.get(row))
+                    .collect(),
+            ),
         })
     }
 
@@ -42,27 +48,48 @@ impl Value {
     pub fn column(&self, name: &str) -> Outcome<&Series> {
         match self {
             Self::Series(series) if series.name.is_none() => Ok(series),
-            Self::Series(series) => column_position(name, [series.name()].into_iter()).map(|_| series),
+            Self::Series(series) => {
+                column_position(name, [series.name()].into_iter()).map(|_| series)
+            }
             _ => self.as_table()?.column(name),
         }
     }
 
     pub fn select(&self, names: &[Text]) -> Outcome<Self> {
-        let columns = names.iter().map(|name| self.column(name).cloned()).collect::<Outcome<_>>()?;
+        let columns = names
+            .iter()
+            .map(|name| self.column(name).cloned())
+            .collect::<Outcome<_>>()?;
         let table = Table::new(columns)?;
-        Ok(if let Self::Series(_) = self { self.clone() } else { Self::Table(table) })
+        Ok(if let Self::Series(_) = self {
+            self.clone()
+        } else {
+            Self::Table(table)
+        })
     }
 
     pub fn property(&self, property: Property) -> Outcome<Self> {
         match property {
-            Property::Name => Ok(self.as_series()?.name.clone().map_or(Self::Null, Self::Text)),
+            Property::Name => Ok(self
+                .as_series()?
+                .name
+                .clone()
+                .map_or(Self::Null, Self::Text)),
             Property::Array => {
                 let column = &self.as_series()?.column;
                 let stacked = || Array::stack(&column.iter().collect::<Vec<_>>());
-                Ok(Self::Array(if column.is_numeric() { Array::flat(column.clone()) } else { stacked()? }))
+                Ok(Self::Array(if column.is_numeric() {
+                    Array::flat(column.clone())
+                } else {
+                    stacked()?
+                }))
             }
             Property::Columns => {
-                let names = self.as_table()?.columns().iter().map(|series| Self::Text(series.name().into()));
+                let names = self
+                    .as_table()?
+                    .columns()
+                    .iter()
+                    .map(|series| Self::Text(series.name().into()));
                 Ok(Self::Series(Series::new("columns", Column::of(names)?)))
             }
         }
@@ -71,30 +98,54 @@ impl Value {
 
 /// Where a subscript, which counts from the end if it is negative, falls among `length` elements.
 pub fn position(index: i64, length: usize) -> Outcome<usize> {
-    let from_start = if index < 0 { index + length as i64 } else { index };
+    let from_start = if index < 0 {
+        index + length as i64
+    } else {
+        index
+    };
     usize::try_from(from_start)
         .ok()
         .filter(|&at| at < length)
-        .ok_or_else(|| Fault::Index.error(format!("index out of range, index: {index}, data length: {length}")))
+        .ok_or_else(|| {
+            Fault::Index.error(format!(
+                "index out of range, index: {index}, data length: {length}"
+            ))
+        })
 }
 
-/// The column called `name`, or failing that the one whose name reads so with underscores for its punctuation.
-pub fn column_position<'a>(name: &str, mut names: impl Iterator<Item = &'a str> + Clone) -> Outcome<usize> {
+/// The column called `name`, or failing that the one whose name reads so with underscores for its
+/// punctuation.
+pub fn column_position<'a>(
+    name: &str,
+    mut names: impl Iterator<Item = &'a str> + Clone,
+) -> Outcome<usize> {
     let all = names.clone();
-    let as_word =
-        |name: &str| name.split(|c| !is_name_part(c)).filter(|part| !part.is_empty()).collect::<Vec<_>>().join("_");
+    let as_word = |name: &str| {
+        name.split(|c| !is_name_part(c))
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join("_")
+    };
     let exact = names.position(|known| known == name);
-    exact.or_else(|| all.clone().position(|known| as_word(known) == name)).ok_or_else(|| {
-        let error = Fault::Key.error(format!("there is no column `{name}`")).with_suggestion(name, all.clone());
-        error.with_hint(format!("the columns: {}", listed(all)))
-    })
+    exact
+        .or_else(|| all.clone().position(|known| as_word(known) == name))
+        .ok_or_else(|| {
+            let error = Fault::Key
+                .error(format!("there is no column `{name}`"))
+                .with_suggestion(name, all.clone());
+            error.with_hint(format!("the columns: {}", listed(all)))
+        })
 }
 
 impl Slice {
     /// The positions that it takes of `length`. Bounds past either end are moved to it.
     pub fn rows(self, length: usize) -> Vec<usize> {
         let length = length as i64;
-        let (low, high) = if self.step > 0 { (0, length) } else { (-1, length - 1) };
+        let (low, high) = if self.step > 0 {
+            (0, length)
+        } else {
+            (-1, length - 1)
+        };
         let bound = |at: i64| (if at < 0 { at + length } else { at }).clamp(low, high);
         let stride = self.step.unsigned_abs() as usize;
         if self.step > 0 {

@@ -38,7 +38,12 @@ impl Display for Bare {
 impl Display for Series {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         write!(f, "({}:", self.name())?;
-        write_list(f, if self.column.len() == 0 { "" } else { " " }, self.column.iter().map(Bare), ")")?;
+        write_list(
+            f,
+            if self.column.len() == 0 { "" } else { " " },
+            self.column.iter().map(Bare),
+            ")",
+        )?;
         write_unit(f, &self.column.unit)
     }
 }
@@ -49,7 +54,12 @@ impl Display for Table {
     }
 }
 
-fn write_list(f: &mut Formatter<'_>, open: &str, items: impl Iterator<Item: Display>, close: &str) -> fmt::Result {
+fn write_list(
+    f: &mut Formatter<'_>,
+    open: &str,
+    items: impl Iterator<Item: Display>,
+    close: &str,
+) -> fmt::Result {
     f.write_str(open)?;
     for (position, item) in items.enumerate() {
         write!(f, "{}{item}", if position == 0 { "" } else { ", " })?;
@@ -58,5 +68,9 @@ fn write_list(f: &mut Formatter<'_>, open: &str, items: impl Iterator<Item: Disp
 }
 
 fn write_unit(f: &mut Formatter<'_>, unit: &Measure) -> fmt::Result {
-    if unit.is_none() { Ok(()) } else { write!(f, " [{unit}]") }
+    if unit.is_none() {
+        Ok(())
+    } else {
+        write!(f, " [{unit}]")
+    }
 }

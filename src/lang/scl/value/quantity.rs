@@ -17,7 +17,11 @@ pub struct Quantity {
 impl Quantity {
     /// The number in `unit`. An integer stays one only if the unit is unchanged.
     pub fn number_in(&self, unit: &Measure) -> Outcome<Number> {
-        Ok(if self.unit == *unit { self.number.clone() } else { self.number.converted(self.unit.conversion(unit)?) })
+        Ok(if self.unit == *unit {
+            self.number.clone()
+        } else {
+            self.number.converted(self.unit.conversion(unit)?)
+        })
     }
 
     pub fn real_in(&self, unit: &Measure) -> Outcome<f64> {
@@ -28,14 +32,25 @@ impl Quantity {
         if self.unit.is_offset() || other.unit.is_offset() {
             return self.apply_to_temperatures(operator, other);
         }
-        let with = |right: &Number, unit| Ok(Self { number: self.number.apply(operator, right)?, unit });
+        let with = |right: &Number, unit| {
+            Ok(Self {
+                number: self.number.apply(operator, right)?,
+                unit,
+            })
+        };
         match operator {
-            Operator::Add | Operator::Subtract => with(&other.number_in(&self.unit)?, self.unit.clone()),
+            Operator::Add | Operator::Subtract => {
+                with(&other.number_in(&self.unit)?, self.unit.clone())
+            }
             Operator::Multiply => with(&other.number, self.unit.times_power(&other.unit, 1.0)?),
             Operator::Divide => with(&other.number, self.unit.times_power(&other.unit, -1.0)?),
             Operator::Power => {
                 let power = other.number_in(&Measure::NONE)?;
-                let unit_power = if self.unit.is_none() { 1.0 } else { power.real()? };
+                let unit_power = if self.unit.is_none() {
+                    1.0
+                } else {
+                    power.real()?
+                };
                 with(&power, Measure::NONE.times_power(&self.unit, unit_power)?)
             }
         }
@@ -43,18 +58,27 @@ impl Quantity {
 
     fn apply_to_temperatures(&self, operator: Operator, other: &Self) -> Outcome<Self> {
         let (left, right) = (&self.unit, &other.unit);
-        let with = |number: Number, unit| Ok(Self { number: self.number.apply(operator, &number)?, unit });
+        let with = |number: Number, unit| {
+            Ok(Self {
+                number: self.number.apply(operator, &number)?,
+                unit,
+            })
+        };
         match operator {
             Operator::Multiply | Operator::Divide | Operator::Power => {
                 self.absolute()?.apply(operator, &other.absolute()?)
             }
             _ if right.is_difference() => with(other.number_in(&left.difference())?, left.clone()),
             Operator::Add if left.is_difference() => other.apply(operator, self),
-            Operator::Subtract if !left.is_difference() => with(other.number_in(left)?, left.difference()),
+            Operator::Subtract if !left.is_difference() => {
+                with(other.number_in(left)?, left.difference())
+            }
             _ => {
                 left.difference().conversion(&right.difference())?;
                 Err(Fault::Offset
-                    .error(format!("`{operator}` is ambiguous between [{left}] and [{right}]"))
+                    .error(format!(
+                        "`{operator}` is ambiguous between [{left}] and [{right}]"
+                    ))
                     .with_hint("write a change in temperature in [delta_degC]"))
             }
         }
@@ -62,8 +86,15 @@ impl Quantity {
 
     /// In kelvin, if it is a temperature on another scale.
     pub fn absolute(&self) -> Outcome<Self> {
-        let unit = if self.unit.is_offset() { Measure::kelvin() } else { &self.unit };
-        Ok(Self { number: self.number_in(unit)?, unit: unit.clone() })
+        let unit = if self.unit.is_offset() {
+            Measure::kelvin()
+        } else {
+            &self.unit
+        };
+        Ok(Self {
+            number: self.number_in(unit)?,
+            unit: unit.clone(),
+        })
     }
 
     /// Whether it is 0 with no unit.
@@ -74,7 +105,10 @@ impl Quantity {
     /// Itself; or if it is a bare 0, then 0 in `unit`.
     pub fn zero_in(&self, unit: &Measure) -> Cow<'_, Self> {
         if self.is_bare_zero() {
-            return Cow::Owned(Self { number: self.number.clone(), unit: unit.clone() });
+            return Cow::Owned(Self {
+                number: self.number.clone(),
+                unit: unit.clone(),
+            });
         }
         Cow::Borrowed(self)
     }
@@ -88,7 +122,8 @@ impl Quantity {
 
     /// Quantities of different dimensions are unequal.
     pub fn equals(&self, other: &Self) -> bool {
-        self.compare(other).is_ok_and(|order| order == Some(Ordering::Equal))
+        self.compare(other)
+            .is_ok_and(|order| order == Some(Ordering::Equal))
     }
 
     pub fn order(&self, other: &Self) -> Outcome<Ordering> {
@@ -96,7 +131,8 @@ impl Quantity {
         Ok(self.compare(other)?.unwrap_or(Ordering::Equal))
     }
 
-    /// A difference that is only the rounding of a conversion counts as none, so that 68 °F is 20 °C.
+    /// A difference that is only the rounding of a conversion counts as none, so that 68 °F is 20
+    /// °C.
     fn compare(&self, other: &Self) -> Outcome<Option<Ordering>> {
         let converted = other.number_in(&self.unit)?;
         if self.unit != other.unit

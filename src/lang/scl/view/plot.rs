@@ -16,7 +16,9 @@ const MOST_NAMED_POINTS: usize = 8;
 pub fn wrong_shape() -> Diagnostic {
     Fault::Type
         .error("these values are not in a shape that can be plotted")
-        .with_hint("give `(table, 'x', 'y')`, `(values, index)` or `(rows of values, index, columns)`")
+        .with_hint(
+            "give `(table, 'x', 'y')`, `(values, index)` or `(rows of values, index, columns)`",
+        )
 }
 
 pub fn panel(values: &[Value], style: Style, own: &OwnUnits) -> Outcome<Panel> {
@@ -28,10 +30,17 @@ pub fn panel(values: &[Value], style: Style, own: &OwnUnits) -> Outcome<Panel> {
             let (y, x) = (flat(values)?, flat(index)?);
             if x.column.len() != y.column.len() {
                 let (values, index) = (y.column.len(), x.column.len());
-                return Err(Fault::Value.error(format!("there are {values} values, but the index has {index}")));
+                return Err(Fault::Value.error(format!(
+                    "there are {values} values, but the index has {index}"
+                )));
             }
             let ((x, xs), (y, ys)) = (axis(&x)?, axis(&y)?);
-            Ok(assemble(x, y, vec![(String::new(), pairs(&xs, &ys, 0..xs.len()))], &style))
+            Ok(assemble(
+                x,
+                y,
+                vec![(String::new(), pairs(&xs, &ys, 0..xs.len()))],
+                &style,
+            ))
         }
         _ => Err(wrong_shape()),
     }
@@ -42,14 +51,22 @@ fn pairs(xs: &[f64], ys: &[f64], rows: impl Iterator<Item = usize>) -> Vec<[f64;
 }
 
 fn assemble(x: Axis, y: Axis, lines: Vec<(String, Vec<[f64; 2]>)>, style: &Style) -> Panel {
-    let series = |(colour, (name, points))| figure::Series { name, colour, style: style.clone(), points };
+    let series = |(colour, (name, points))| figure::Series {
+        name,
+        colour,
+        style: style.clone(),
+        points,
+    };
     Panel::of(x, y, lines.into_iter().enumerate().map(series).collect())
 }
 
 fn flat(value: &Value) -> Outcome<Series> {
     match value {
         Value::Series(series) => Ok(series.clone()),
-        Value::Array(array) if array.shape.len() == 1 => Ok(Series { name: None, column: array.column.clone() }),
+        Value::Array(array) if array.shape.len() == 1 => Ok(Series {
+            name: None,
+            column: array.column.clone(),
+        }),
         _ => Err(wrong_shape()),
     }
 }
@@ -66,7 +83,11 @@ fn names(value: &Value) -> Outcome<Vec<String>> {
     Ok(match value {
         Value::Text(_) => vec![shown(value)],
         Value::Tuple(parts) => parts.iter().map(shown).collect(),
-        _ => flat(value)?.column.iter().map(|name| shown(&name)).collect(),
+        _ => flat(value)?
+            .column
+            .iter()
+            .map(|name| shown(&name))
+            .collect(),
     })
 }
 
@@ -82,44 +103,86 @@ fn axis(series: &Series) -> Outcome<(Axis, Vec<f64>)> {
         _ => value.is_null().then_some(f64::NAN),
     };
     if let Some(times) = column.iter().map(seconds).collect() {
-        return Ok((Axis { scale: Scale::Dates, ..axis }, times));
+        return Ok((
+            Axis {
+                scale: Scale::Dates,
+                ..axis
+            },
+            times,
+        ));
     }
     let (mut places, mut categories) = (vec![f64::NAN; column.len()], Vec::new());
-    for rows in Groups::of_rows(&[column])?.iter().filter(|rows| !column.get(rows[0]).is_null()) {
-        rows.iter().for_each(|&row| places[row] = categories.len() as f64);
+    for rows in Groups::of_rows(&[column])?
+        .iter()
+        .filter(|rows| !column.get(rows[0]).is_null())
+    {
+        rows.iter()
+            .for_each(|&row| places[row] = categories.len() as f64);
         categories.push(shown(&column.get(rows[0])));
     }
-    Ok((Axis { range: Some((-0.5, categories.len() as f64 - 0.5)), categories, ..axis }, places))
+    Ok((
+        Axis {
+            range: Some((-0.5, categories.len() as f64 - 0.5)),
+            categories,
+            ..axis
+        },
+        places,
+    ))
 }
 
 fn in_units(table: &Table, units: &Value, own: &OwnUnits) -> Outcome<Table> {
     let (units, columns) = (flat(units)?.column, table.columns());
     if units.len() != columns.len() {
-        return Err(Fault::Value.error(format!("there are {} units for {} columns", units.len(), columns.len())));
+        return Err(Fault::Value.error(format!(
+            "there are {} units for {} columns",
+            units.len(),
+            columns.len()
+        )));
     }
     let converted = |(series, unit): (&Series, Value)| match unit {
         Value::Text(unit) if !unit.is_empty() => {
             let (count, target) = unit_text::read(&unit, own)?;
             if count != 1.0 {
-                return Err(Fault::Value.error(format!("the unit of an axis cannot hold a number, as `{unit}` does")));
+                return Err(Fault::Value.error(format!(
+                    "the unit of an axis cannot hold a number, as `{unit}` does"
+                )));
             }
-            Ok(Series::new(series.name(), series.column.converted(&target)?))
+            Ok(Series::new(
+                series.name(),
+                series.column.converted(&target)?,
+            ))
         }
         _ => Ok(series.clone()),
     };
-    Table::new(columns.iter().zip(units.iter()).map(converted).collect::<Outcome<_>>()?)
+    Table::new(
+        columns
+            .iter()
+            .zip(units.iter())
+            .map(converted)
+            .collect::<Outcome<_>>()?,
+    )
 }
 
 fn long_form(table: &Table, x: &Value, y: &Value, style: Style) -> Outcome<Panel> {
     let x = table.column(x.as_text()?)?;
-    let ys = names(y)?.iter().map(|name| table.column(name)).collect::<Outcome<Vec<_>>>()?;
+    let ys = names(y)?
+        .iter()
+        .map(|name| table.column(name))
+        .collect::<Outcome<Vec<_>>>()?;
     let first = ys.first().ok_or_else(wrong_shape)?;
-    let others =
-        table.columns().iter().filter(|series| series.name != x.name && ys.iter().all(|y| y.name != series.name));
+    let others = table
+        .columns()
+        .iter()
+        .filter(|series| series.name != x.name && ys.iter().all(|y| y.name != series.name));
     let keys = keys(others, &x.column, &style)?;
-    let groups = if keys.is_empty() { vec![(0..table.height()).collect()] } else { Groups::of_rows(&keys)? };
+    let groups = if keys.is_empty() {
+        vec![(0..table.height()).collect()]
+    } else {
+        Groups::of_rows(&keys)?
+    };
     let ((x_axis, xs), (mut y_axis, _)) = (axis(x)?, axis(first)?);
-    // Columns of different dimensions, such as hares and lynx, share the axis and show their units in the legend.
+    // Columns of different dimensions, such as hares and lynx, share the axis and show their units
+    // in the legend.
     let unit = &first.column.unit;
     let shares_unit = ys.iter().all(|y| y.column.unit.conversion(unit).is_ok());
     if ys.len() > 1 {
@@ -128,27 +191,46 @@ fn long_form(table: &Table, x: &Value, y: &Value, style: Style) -> Outcome<Panel
     let mut lines = Vec::new();
     for y in &ys {
         let converts = shares_unit && y.column.unit != *unit;
-        let heights = if converts { y.column.converted(unit)?.floats()? } else { axis(y)?.1 };
-        let own = if shares_unit { y.name().to_owned() } else { y.column.unit.label(y.name()) };
+        let heights = if converts {
+            y.column.converted(unit)?.floats()?
+        } else {
+            axis(y)?.1
+        };
+        let own = if shares_unit {
+            y.name().to_owned()
+        } else {
+            y.column.unit.label(y.name())
+        };
         for rows in &groups {
-            let parts =
-                (ys.len() > 1).then(|| own.clone()).into_iter().chain(keys.iter().map(|key| shown(&key.get(rows[0]))));
-            lines.push((parts.collect::<Vec<_>>().join(", "), pairs(&xs, &heights, rows.iter().copied())));
+            let parts = (ys.len() > 1)
+                .then(|| own.clone())
+                .into_iter()
+                .chain(keys.iter().map(|key| shown(&key.get(rows[0]))));
+            lines.push((
+                parts.collect::<Vec<_>>().join(", "),
+                pairs(&xs, &heights, rows.iter().copied()),
+            ));
         }
     }
     Ok(assemble(x_axis, y_axis, lines, &style))
 }
 
-/// The columns that tell one line from another: those of labels that repeat, or else one of numbers within which
-/// no `x` repeats.
-fn keys<'a>(others: impl Iterator<Item = &'a Series>, x: &Column, style: &Style) -> Outcome<Vec<&'a Column>> {
+/// The columns that tell one line from another: those of labels that repeat, or else one of numbers
+/// within which no `x` repeats.
+fn keys<'a>(
+    others: impl Iterator<Item = &'a Series>,
+    x: &Column,
+    style: &Style,
+) -> Outcome<Vec<&'a Column>> {
     let count = |keys: &[&Column]| Groups::of_rows(keys).map(|groups| groups.len());
     let (mut labels, mut numbers) = (Vec::new(), None);
     let repeats_x = count(&[x])? < x.len();
     for column in others.map(|series| &*series.column) {
         if matches!(column.sample(), Value::Text(_) | Value::Bool(_)) {
-            let names_points = *style == Style::Points && x.len() <= MOST_NAMED_POINTS && x.is_numeric();
-            // A column that only says again what `x` does, such as the date of a time, would cut every line to a point.
+            let names_points =
+                *style == Style::Points && x.len() <= MOST_NAMED_POINTS && x.is_numeric();
+            // A column that only says again what `x` does, such as the date of a time, would cut
+            // every line to a point.
             let distinct = count(&[column])?;
             if names_points || distinct < x.len() && count(&[column, x])? > distinct {
                 labels.push(column);
@@ -163,12 +245,19 @@ fn keys<'a>(others: impl Iterator<Item = &'a Series>, x: &Column, style: &Style)
             numbers = Some(column);
         }
     }
-    Ok(if labels.is_empty() { numbers.into_iter().collect() } else { labels })
+    Ok(if labels.is_empty() {
+        numbers.into_iter().collect()
+    } else {
+        labels
+    })
 }
 
 fn wide_form(values: &Value, index: &Series, names: &[String], style: Style) -> Outcome<Panel> {
     let (name, array) = match values {
-        Value::Series(series) => (series.name.as_deref(), Array::stack(&series.column.iter().collect::<Vec<_>>())?),
+        Value::Series(series) => (
+            series.name.as_deref(),
+            Array::stack(&series.column.iter().collect::<Vec<_>>())?,
+        ),
         Value::Array(array) => (None, array.clone()),
         _ => return Err(wrong_shape()),
     };
@@ -177,12 +266,33 @@ fn wide_form(values: &Value, index: &Series, names: &[String], style: Style) -> 
         [rows, columns] if (rows, columns) == (length, count) => (1, count),
         [rows, columns] if (rows, columns) == (count, length) => (length, 1),
         [rows, columns] => {
-            let message = format!("the values are {rows} by {columns}, for an index of {length} and {count} columns");
+            let message = format!(
+                "the values are {rows} by {columns}, for an index of {length} and {count} columns"
+            );
             return Err(Fault::Value.error(message));
         }
         _ => return Err(wrong_shape()),
     };
-    let ((x, xs), (y, ys)) = (axis(index)?, axis(&Series { name: name.map(Into::into), column: array.column })?);
-    let points = |line: usize| (0..length).map(|at| [xs[at], ys[line * line_stride + at * point_stride]]).collect();
-    Ok(assemble(x, y, names.iter().enumerate().map(|(line, name)| (name.clone(), points(line))).collect(), &style))
+    let ((x, xs), (y, ys)) = (
+        axis(index)?,
+        axis(&Series {
+            name: name.map(Into::into),
+            column: array.column,
+        })?,
+    );
+    let points = |line: usize| {
+        (0..length)
+            .map(|at| [xs[at], ys[line * line_stride + at * point_stride]])
+            .collect()
+    };
+    Ok(assemble(
+        x,
+        y,
+        names
+            .iter()
+            .enumerate()
+            .map(|(line, name)| (name.clone(), points(line)))
+            .collect(),
+        &style,
+    ))
 }

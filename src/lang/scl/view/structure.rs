@@ -29,7 +29,10 @@ pub struct Turn {
 
 impl Default for Turn {
     fn default() -> Self {
-        Self { around: -1.0, above: 0.4 }
+        Self {
+            around: -1.0,
+            above: 0.4,
+        }
     }
 }
 
@@ -38,7 +41,11 @@ impl Turn {
     fn project(self, [x, y, z]: [f64; 3]) -> [f64; 3] {
         let ((sin, cos), (rise, level)) = (self.around.sin_cos(), self.above.sin_cos());
         let away = x * sin + y * cos;
-        [x * cos - y * sin, -(z * level + away * rise), z * rise - away * level]
+        [
+            x * cos - y * sin,
+            -(z * level + away * rise),
+            z * rise - away * level,
+        ]
     }
 }
 
@@ -47,8 +54,15 @@ impl Atoms {
         let atoms = structure.column("atoms")?.column.sample();
         let (table, angstrom) = (atoms.as_table()?, Measure::named("angstrom"));
         let along = |axis| table.column(axis)?.column.converted(&angstrom)?.floats();
-        let (symbols, x, y, z) = (&table.column("symbols")?.column, along("x")?, along("y")?, along("z")?);
-        let mut atoms: Vec<_> = (0..table.height()).map(|row| (0, [x[row], y[row], z[row]])).collect();
+        let (symbols, x, y, z) = (
+            &table.column("symbols")?.column,
+            along("x")?,
+            along("y")?,
+            along("z")?,
+        );
+        let mut atoms: Vec<_> = (0..table.height())
+            .map(|row| (0, [x[row], y[row], z[row]]))
+            .collect();
         let mut kinds = Vec::new();
         for rows in Groups::of_rows(&[symbols])? {
             rows.iter().for_each(|&row| atoms[row].0 = kinds.len());
@@ -59,7 +73,10 @@ impl Atoms {
 
     /// Sized and coloured for a paper.
     pub fn picture(&self, turn: Turn) -> Drawing {
-        let mut drawing = Drawing::on(Palette::LIGHT.paper, Rect::from_min_size(Pos2::ZERO, PICTURE_SIZE));
+        let mut drawing = Drawing::on(
+            Palette::LIGHT.paper,
+            Rect::from_min_size(Pos2::ZERO, PICTURE_SIZE),
+        );
         self.draw(&mut drawing, turn, &Palette::LIGHT);
         drawing
     }
@@ -67,30 +84,69 @@ impl Atoms {
     /// Fills the drawing's bounds, at a scale that turning does not change.
     pub fn draw(&self, drawing: &mut Drawing, turn: Turn, palette: &Palette) {
         let (bounds, count) = (drawing.bounds, self.atoms.len() as f64);
-        let centre = [0, 1, 2].map(|axis| self.atoms.iter().map(|(_, place)| place[axis]).sum::<f64>() / count);
-        let seen =
-            |&(kind, place): &(usize, [f64; 3])| (kind, turn.project([0, 1, 2].map(|axis| place[axis] - centre[axis])));
-        let mut seen: Vec<_> =
-            self.atoms.iter().map(seen).filter(|(_, at)| at.iter().all(|at| at.is_finite())).collect();
+        let centre = [0, 1, 2]
+            .map(|axis| self.atoms.iter().map(|(_, place)| place[axis]).sum::<f64>() / count);
+        let seen = |&(kind, place): &(usize, [f64; 3])| {
+            (
+                kind,
+                turn.project([0, 1, 2].map(|axis| place[axis] - centre[axis])),
+            )
+        };
+        let mut seen: Vec<_> = self
+            .atoms
+            .iter()
+            .map(seen)
+            .filter(|(_, at)| at.iter().all(|at| at.is_finite()))
+            .collect();
         seen.sort_by(|(_, one), (_, other)| one[2].total_cmp(&other[2]));
-        let reach = seen.iter().map(|(_, [x, y, z])| x.hypot(*y).hypot(*z)).fold(1.0, f64::max) + ATOM_RADIUS;
+        let reach = seen
+            .iter()
+            .map(|(_, [x, y, z])| x.hypot(*y).hypot(*z))
+            .fold(1.0, f64::max)
+            + ATOM_RADIUS;
         let scale = f64::from((bounds.size().min_elem() / 2.0 - 24.0).max(1.0)) / reach;
-        let on_page = |[across, down, _]: [f64; 3], scale: f64| vec2((across * scale) as f32, (down * scale) as f32);
-        let dot = |centre, radius, fill| Mark::Circle { centre, radius, fill, pen: Pen::new(1.0, palette.paper) };
+        let on_page = |[across, down, _]: [f64; 3], scale: f64| {
+            vec2((across * scale) as f32, (down * scale) as f32)
+        };
+        let dot = |centre, radius, fill| Mark::Circle {
+            centre,
+            radius,
+            fill,
+            pen: Pen::new(1.0, palette.paper),
+        };
         for (kind, place) in seen {
             // Fading with distance shows the depth that a still picture lacks.
-            let fill = palette.series(kind).lerp_to_gamma(palette.paper, (0.2 - 0.2 * place[2] / reach) as f32);
-            drawing.add(dot(bounds.center() + on_page(place, scale), (ATOM_RADIUS * scale).max(2.0) as f32, fill));
+            let fill = palette
+                .series(kind)
+                .lerp_to_gamma(palette.paper, (0.2 - 0.2 * place[2] / reach) as f32);
+            drawing.add(dot(
+                bounds.center() + on_page(place, scale),
+                (ATOM_RADIUS * scale).max(2.0) as f32,
+                fill,
+            ));
         }
-        for (kind, symbol) in self.kinds.iter().enumerate().take((bounds.height() / 36.0) as usize) {
+        for (kind, symbol) in self
+            .kinds
+            .iter()
+            .enumerate()
+            .take((bounds.height() / 36.0) as usize)
+        {
             let at = bounds.left_top() + vec2(16.0, 14.0 + 18.0 * kind as f32);
             drawing.add(dot(at, 5.0, palette.series(kind)));
-            drawing.add(Text::new(symbol, at + 10.0 * Vec2::X, 12.0, palette.ink).aligned(Align::Min));
+            drawing
+                .add(Text::new(symbol, at + 10.0 * Vec2::X, 12.0, palette.ink).aligned(Align::Min));
         }
         let origin = bounds.left_bottom() + vec2(38.0, -38.0);
-        for (name, axis) in [("x", [1.0, 0.0, 0.0]), ("y", [0.0, 1.0, 0.0]), ("z", [0.0, 0.0, 1.0])] {
+        for (name, axis) in [
+            ("x", [1.0, 0.0, 0.0]),
+            ("y", [0.0, 1.0, 0.0]),
+            ("z", [0.0, 0.0, 1.0]),
+        ] {
             let along = |length| origin + on_page(turn.project(axis), length);
-            drawing.add(Mark::Line { points: vec![origin, along(22.0)], pen: Pen::new(1.25, palette.rule) });
+            drawing.add(Mark::Line {
+                points: vec![origin, along(22.0)],
+                pen: Pen::new(1.25, palette.rule),
+            });
             drawing.add(Text::new(name, along(30.0), 11.0, palette.muted));
         }
     }

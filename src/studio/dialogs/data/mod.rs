@@ -25,7 +25,11 @@ use crate::studio::workspace::Workspace;
 pub const TABLES: [&str; 7] = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"];
 
 pub fn is_table(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| TABLES.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+    path.extension().is_some_and(|extension| {
+        TABLES
+            .iter()
+            .any(|known| extension.eq_ignore_ascii_case(known))
+    })
 }
 
 #[derive(Clone, PartialEq)]
@@ -69,7 +73,12 @@ impl DataDialog {
             board.draft.graph()
         });
         let can_be_observed = |kind| matches!(kind, Kind::Stock | Kind::Flow | Kind::Variable);
-        let outputs = workspace.work.runner.recording.iter().flat_map(|recording| &recording.layout().outputs);
+        let outputs = workspace
+            .work
+            .runner
+            .recording
+            .iter()
+            .flat_map(|recording| &recording.layout().outputs);
         let variables: Vec<_> = match &graph {
             Some(graph) => graph
                 .nodes
@@ -77,13 +86,21 @@ impl DataDialog {
                 .filter(|node| can_be_observed(node.kind) && !node.indexed)
                 .map(|node| node.name.as_str())
                 .collect(),
-            None => outputs.filter(|output| output.shape.is_scalar()).map(|output| output.name.as_str()).collect(),
+            None => outputs
+                .filter(|output| output.shape.is_scalar())
+                .map(|output| output.name.as_str())
+                .collect(),
         };
         if let Some(reading) = Task::finished(&mut self.task) {
-            let columns = reading.as_ref().map_or(&[][..], |reading| &reading.preview.columns);
+            let columns = reading
+                .as_ref()
+                .map_or(&[][..], |reading| &reading.preview.columns);
             if !matches!(&self.reading, Some(Ok(old)) if old.preview.columns == columns) {
-                let namesake =
-                    |heading: &str| variables.iter().find(|name| name.eq_ignore_ascii_case(&as_name(heading)));
+                let namesake = |heading: &str| {
+                    variables
+                        .iter()
+                        .find(|name| name.eq_ignore_ascii_case(&as_name(heading)))
+                };
                 let is_new = !workspace.work.analysis.dependencies.contains(&self.path);
                 let guess = |heading| {
                     namesake(heading)
@@ -94,21 +111,31 @@ impl DataDialog {
             }
             self.reading = Some(reading);
         }
-        self.sets_time = self.sets_time.or(graph.as_ref().map(|graph| graph.nodes.is_empty()));
-        let answer = modal(ui, &format!("Data from {}", file_name(&self.path)), 720.0, |ui| {
-            self.contents_ui(ui, &variables, document)
-        });
+        self.sets_time = self
+            .sets_time
+            .or(graph.as_ref().map(|graph| graph.nodes.is_empty()));
+        let answer = modal(
+            ui,
+            &format!("Data from {}", file_name(&self.path)),
+            720.0,
+            |ui| self.contents_ui(ui, &variables, document),
+        );
         if self.asked.as_ref() != Some(&self.options) {
-            let (path, files, options) = (self.path.clone(), document.files(), self.options.clone());
-            (self.asked, self.task) =
-                (Some(options.clone()), Some(Task::spawn(ui.ctx(), move || read(path, files, options))));
+            let (path, files, options) =
+                (self.path.clone(), document.files(), self.options.clone());
+            (self.asked, self.task) = (
+                Some(options.clone()),
+                Some(Task::spawn(ui.ctx(), move || read(path, files, options))),
+            );
         }
         if let (Some(Answer::Yes), Some(Ok(reading))) = (answer, &self.reading) {
             let path = match document.contains(&self.path) {
                 true => self.path.clone(),
                 false => {
                     let has_home = document.has_home;
-                    document.adopt(&self.path, reading.bytes.clone(), |path| has_home && path.exists())
+                    document.adopt(&self.path, reading.bytes.clone(), |path| {
+                        has_home && path.exists()
+                    })
                 }
             };
             if !document.has_flows() {
@@ -116,9 +143,18 @@ impl DataDialog {
                 document.project.observations.extend(observed);
             } else {
                 let file = RelativePath::between(&document.model().path, &path);
-                self.refusal = board.edit(document, |draft| self.declare(draft, reading, file.as_str())).err();
+                self.refusal = board
+                    .edit(document, |draft| {
+                        self.declare(draft, reading, file.as_str())
+                    })
+                    .err();
             }
-            if let Some(plots) = document.project.plots.as_mut().filter(|_| self.refusal.is_none()) {
+            if let Some(plots) = document
+                .project
+                .plots
+                .as_mut()
+                .filter(|_| self.refusal.is_none())
+            {
                 let observed = self.chosen(reading).filter_map(|(_, used)| match used {
                     Use::Observations(output) => Some(output),
                     _ => None,
@@ -139,7 +175,9 @@ impl DataDialog {
 
     fn observed(&self, reading: &Reading, file: &RelativePath) -> Vec<Observed> {
         let observed = |(column, used): (&str, &Use)| {
-            let Use::Observations(output) = used else { return None };
+            let Use::Observations(output) = used else {
+                return None;
+            };
             Some(Observed {
                 output: output.clone(),
                 file: file.clone(),
@@ -154,39 +192,75 @@ impl DataDialog {
     }
 
     fn declare(&self, draft: &mut Draft, reading: &Reading, file: &str) -> Result<(), Diagnostic> {
-        let (preview, time) = (&reading.preview, &reading.preview.columns[reading.time_column]);
-        let order = self
-            .options
-            .date_order
-            .map(|order| if order == DateOrder::DayFirst { "dates day_first" } else { "dates month_first" });
-        let mark = self
-            .options
-            .decimal_mark
-            .map(|mark| if mark == DecimalMark::Comma { "decimal comma" } else { "decimal point" });
+        let (preview, time) = (
+            &reading.preview,
+            &reading.preview.columns[reading.time_column],
+        );
+        let order = self.options.date_order.map(|order| {
+            if order == DateOrder::DayFirst {
+                "dates day_first"
+            } else {
+                "dates month_first"
+            }
+        });
+        let mark = self.options.decimal_mark.map(|mark| {
+            if mark == DecimalMark::Comma {
+                "decimal comma"
+            } else {
+                "decimal point"
+            }
+        });
         let options = order.into_iter().chain(mark).collect::<Vec<_>>().join(" ");
-        let sheet = preview.sheet.as_deref().filter(|_| preview.sheets.len() > 1);
-        let time_heading = (reading.time_column != preview.time_column).then_some(time.name.as_str());
+        let sheet = preview
+            .sheet
+            .as_deref()
+            .filter(|_| preview.sheets.len() > 1);
+        let time_heading =
+            (reading.time_column != preview.time_column).then_some(time.name.as_str());
         for (heading, used) in self.chosen(reading) {
-            let column = Column { file, heading, sheet, time_heading, options: &options };
+            let column = Column {
+                file,
+                heading,
+                sheet,
+                time_heading,
+                options: &options,
+            };
             match used {
                 Use::Observations(variable) => draft.add_observations(variable, &column)?,
                 _ => _ = draft.add_input(&as_name(heading), &column)?,
             }
         }
         if let (Some(true), Ok([start, end])) = (self.sets_time, &reading.extent) {
-            let daily: &[_] =
-                if time.kind == ColumnKind::Date { &[(Setup::Step, "1"), (Setup::TimeUnit, "day")] } else { &[] };
-            draft.set_setup(&[&[(Setup::Start, start.as_str()), (Setup::End, end.as_str())], daily].concat())?;
+            let daily: &[_] = if time.kind == ColumnKind::Date {
+                &[(Setup::Step, "1"), (Setup::TimeUnit, "day")]
+            } else {
+                &[]
+            };
+            draft.set_setup(
+                &[
+                    &[(Setup::Start, start.as_str()), (Setup::End, end.as_str())],
+                    daily,
+                ]
+                .concat(),
+            )?;
         }
         Ok(())
     }
 
-    fn contents_ui(&mut self, ui: &mut Ui, variables: &[&str], document: &Document) -> Option<Answer> {
+    fn contents_ui(
+        &mut self,
+        ui: &mut Ui,
+        variables: &[&str],
+        document: &Document,
+    ) -> Option<Answer> {
         let reading = match &self.reading {
             Some(Ok(reading)) => reading,
             waiting => {
                 match waiting {
-                    Some(Err(report)) => report.diagnostics.iter().for_each(|diagnostic| problem_ui(ui, diagnostic)),
+                    Some(Err(report)) => report
+                        .diagnostics
+                        .iter()
+                        .for_each(|diagnostic| problem_ui(ui, diagnostic)),
                     _ => _ = ui.weak("Reading…"),
                 }
                 return answers_ui(ui, &[(Answer::Cancel, "Cancel")], false);
@@ -194,44 +268,74 @@ impl DataDialog {
         };
         let preview = &reading.preview;
         ui.horizontal(|ui| options_ui(ui, &mut self.options, reading));
-        Frame::new().stroke((1.0, colours(ui).border)).corner_radius(theme::RADIUS).inner_margin(2).show(ui, |ui| {
-            let words: Vec<_> =
-                (0..preview.columns.len()).filter(|&column| preview.columns[column].kind == ColumnKind::Text).collect();
-            let grid = Grid {
-                name: "preview",
-                rows: preview.rows.len(),
-                columns: preview.columns.len(),
-                column_width: 116.0,
-                words: &words,
-            };
-            ui.allocate_ui(vec2(ui.available_width(), 147.0), |ui| {
-                grid.show(
-                    ui,
-                    |column| preview.columns[column].name.clone(),
-                    |row, column| preview.rows[row][column].clone(),
-                )
+        Frame::new()
+            .stroke((1.0, colours(ui).border))
+            .corner_radius(theme::RADIUS)
+            .inner_margin(2)
+            .show(ui, |ui| {
+                let words: Vec<_> = (0..preview.columns.len())
+                    .filter(|&column| preview.columns[column].kind == ColumnKind::Text)
+                    .collect();
+                let grid = Grid {
+                    name: "preview",
+                    rows: preview.rows.len(),
+                    columns: preview.columns.len(),
+                    column_width: 116.0,
+                    words: &words,
+                };
+                ui.allocate_ui(vec2(ui.available_width(), 147.0), |ui| {
+                    grid.show(
+                        ui,
+                        |column| preview.columns[column].name.clone(),
+                        |row, column| preview.rows[row][column].clone(),
+                    )
+                });
             });
-        });
-        let kept = if document.contains(&self.path) { "" } else { " A copy of the file is kept with the project." };
+        let kept = if document.contains(&self.path) {
+            ""
+        } else {
+            " A copy of the file is kept with the project."
+        };
         ui.label(widgets::note(format!("{} rows.{kept}", preview.row_count)));
 
         let mut uses = vec![(Use::Nothing, "Not used".to_owned())];
-        uses.extend(document.has_flows().then(|| (Use::Input, "An input that drives the model".to_owned())));
         uses.extend(
-            variables.iter().map(|name| (Use::Observations(name.to_string()), format!("Observations of {name}"))),
+            document
+                .has_flows()
+                .then(|| (Use::Input, "An input that drives the model".to_owned())),
         );
+        uses.extend(variables.iter().map(|name| {
+            (
+                Use::Observations(name.to_string()),
+                format!("Observations of {name}"),
+            )
+        }));
         ui.label(widgets::strong("What is each column for?"));
-        widgets::scrolled(ui, ScrollArea::vertical().max_height(135.0).auto_shrink([false, true]), |ui| {
-            egui::Grid::new("uses").min_col_width(140.0).show(ui, |ui| {
-                for (at, (column, used)) in preview.columns.iter().zip(&mut self.uses).enumerate() {
-                    if at != reading.time_column && column.kind == ColumnKind::Number {
-                        ui.label(&column.name);
-                        widgets::combo(ui, &format!("Use of {}", column.name), used, &uses, 260.0);
-                        ui.end_row();
+        widgets::scrolled(
+            ui,
+            ScrollArea::vertical()
+                .max_height(135.0)
+                .auto_shrink([false, true]),
+            |ui| {
+                egui::Grid::new("uses").min_col_width(140.0).show(ui, |ui| {
+                    for (at, (column, used)) in
+                        preview.columns.iter().zip(&mut self.uses).enumerate()
+                    {
+                        if at != reading.time_column && column.kind == ColumnKind::Number {
+                            ui.label(&column.name);
+                            widgets::combo(
+                                ui,
+                                &format!("Use of {}", column.name),
+                                used,
+                                &uses,
+                                260.0,
+                            );
+                            ui.end_row();
+                        }
                     }
-                }
-            });
-        });
+                });
+            },
+        );
         if let (Ok([start, end]), Some(sets_time)) = (&reading.extent, &mut self.sets_time) {
             ui.checkbox(sets_time, format!("Run the model from {start} to {end}"))
                 .on_hover_text("Set the model's time to that of the data");
@@ -244,6 +348,13 @@ impl DataDialog {
             .chain(&self.refusal)
             .for_each(|diagnostic| problem_ui(ui, diagnostic));
         let is_ready = self.task.is_none() && self.chosen(reading).next().is_some();
-        answers_ui(ui, &[(Answer::Yes, "Add to the model"), (Answer::Cancel, "Cancel")], is_ready)
+        answers_ui(
+            ui,
+            &[
+                (Answer::Yes, "Add to the model"),
+                (Answer::Cancel, "Cancel"),
+            ],
+            is_ready,
+        )
     }
 }

@@ -38,35 +38,85 @@ pub fn read(path: PathBuf, mut files: Files, options: Options) -> Result<Reading
         return Err(Diagnostic::unplaced(format!("`{}` has no columns", file_name(&path))).into());
     };
     let calendar = time.kind == ColumnKind::Date;
-    let numbers =
-        preview.columns.iter().enumerate().find(|(at, column)| *at != time_column && column.kind == ColumnKind::Number);
+    let numbers = preview
+        .columns
+        .iter()
+        .enumerate()
+        .find(|(at, column)| *at != time_column && column.kind == ColumnKind::Number);
     let extent = numbers
         .ok_or_else(|| Diagnostic::unplaced("there is no column of numbers besides the times"))
         .and_then(|(_, column)| {
-            let Options { sheet, date_order, decimal_mark, .. } = options;
+            let Options {
+                sheet,
+                date_order,
+                decimal_mark,
+                ..
+            } = options;
             let (column, time_column) = (column.name.clone(), Some(time.name.clone()));
             let times = tables
-                .series(&SeriesRequest { path, column, time_column, sheet, calendar, date_order, decimal_mark })?
+                .series(&SeriesRequest {
+                    path,
+                    column,
+                    time_column,
+                    sheet,
+                    calendar,
+                    date_order,
+                    decimal_mark,
+                })?
                 .times;
-            let clock =
-                if calendar { Clock::Calendar { time_of_day: false } } else { Clock::Plain { unit: String::new() } };
+            let clock = if calendar {
+                Clock::Calendar { time_of_day: false }
+            } else {
+                Clock::Plain {
+                    unit: String::new(),
+                }
+            };
             Ok([times.first(), times.last()].map(|time| clock.text(time.copied().unwrap_or(0.0))))
         });
-    Ok(Reading { bytes, preview, time_column, extent })
+    Ok(Reading {
+        bytes,
+        preview,
+        time_column,
+        extent,
+    })
 }
 
-pub fn options_ui(ui: &mut Ui, options: &mut Options, Reading { preview, time_column, .. }: &Reading) {
+pub fn options_ui(
+    ui: &mut Ui,
+    options: &mut Options,
+    Reading {
+        preview,
+        time_column,
+        ..
+    }: &Reading,
+) {
     if preview.sheets.len() > 1 {
-        let (sheets, mut sheet): (Vec<_>, _) =
-            (preview.sheets.iter().map(|sheet| (Some(sheet.clone()), sheet.clone())).collect(), preview.sheet.clone());
+        let (sheets, mut sheet): (Vec<_>, _) = (
+            preview
+                .sheets
+                .iter()
+                .map(|sheet| (Some(sheet.clone()), sheet.clone()))
+                .collect(),
+            preview.sheet.clone(),
+        );
         ui.weak("Sheet");
         widgets::combo(ui, "Worksheet", &mut sheet, &sheets, 100.0);
         if sheet != preview.sheet {
-            *options = Options { sheet, ..Options::default() };
+            *options = Options {
+                sheet,
+                ..Options::default()
+            };
         }
     }
-    let (columns, mut chosen): (Vec<_>, _) =
-        (preview.columns.iter().map(|column| column.name.clone()).enumerate().collect(), *time_column);
+    let (columns, mut chosen): (Vec<_>, _) = (
+        preview
+            .columns
+            .iter()
+            .map(|column| column.name.clone())
+            .enumerate()
+            .collect(),
+        *time_column,
+    );
     ui.weak("Time");
     widgets::combo(ui, "Time column", &mut chosen, &columns, 100.0);
     if chosen != *time_column {
@@ -87,7 +137,11 @@ pub fn options_ui(ui: &mut Ui, options: &mut Options, Reading { preview, time_co
             100.0,
         );
     }
-    let marks = [(None, "Work it out"), (Some(DecimalMark::Point), "Point"), (Some(DecimalMark::Comma), "Comma")];
+    let marks = [
+        (None, "Work it out"),
+        (Some(DecimalMark::Point), "Point"),
+        (Some(DecimalMark::Comma), "Comma"),
+    ];
     ui.weak(" Decimals");
     widgets::combo(
         ui,

@@ -1,7 +1,8 @@
 //! Attaching flows to stocks.
 //!
-//! In XMILE a stock lists its flows, and may list anything: an auxiliary, a flow that another stock lists too, an
-//! array of another shape. A flow in a flow model has two ends, so what does not fit gets a flow of its own.
+//! In XMILE a stock lists its flows, and may list anything: an auxiliary, a flow that another stock
+//! lists too, an array of another shape. A flow in a flow model has two ends, so what does not fit
+//! gets a flow of its own.
 
 use super::Reader;
 use crate::lang::flow::xmile::document::{Equation, Kind, Variable, VariableId};
@@ -17,9 +18,15 @@ impl Reader<'_> {
                 continue;
             }
             let whole = element.children.iter().map(|tag| (tag, None));
-            let parts = element.all("element").flat_map(|part| part.children.iter().map(move |tag| (tag, Some(part))));
-            let tags = whole.chain(parts).filter(|(tag, _)| matches!(tag.name.as_str(), "inflow" | "outflow"));
-            for (priority, (tag, part)) in tags.filter(|(tag, _)| !tag.text().is_empty()).enumerate() {
+            let parts = element
+                .all("element")
+                .flat_map(|part| part.children.iter().map(move |tag| (tag, Some(part))));
+            let tags = whole
+                .chain(parts)
+                .filter(|(tag, _)| matches!(tag.name.as_str(), "inflow" | "outflow"));
+            for (priority, (tag, part)) in
+                tags.filter(|(tag, _)| !tag.text().is_empty()).enumerate()
+            {
                 let attached = self.attach(stock, tag, part, priority);
                 self.diagnostics.extend(attached.err());
             }
@@ -34,7 +41,12 @@ impl Reader<'_> {
         part: Option<&Element>,
         place: usize,
     ) -> Result<(), Diagnostic> {
-        let Variable { module, dimensions, name: stock_name, .. } = &self.document.variables[stock];
+        let Variable {
+            module,
+            dimensions,
+            name: stock_name,
+            ..
+        } = &self.document.variables[stock];
         let is_inflow = tag.name == "inflow";
         let reference = match equation::parse(tag.text()).as_deref() {
             Ok([Expr::Name(reference)]) if !reference.subscripts.is_empty() => reference.clone(),
@@ -43,11 +55,18 @@ impl Reader<'_> {
         let Some(flow) = self.document.find(*module, &reference.name) else {
             let error = Diagnostic::error(
                 tag.span,
-                format!("`{stock_name}` has a flow `{}`, which is not in the model", tag.text()),
+                format!(
+                    "`{stock_name}` has a flow `{}`, which is not in the model",
+                    tag.text()
+                ),
             );
-            return Err(
-                error.with_suggestion(tag.text(), self.document.variables.iter().map(|variable| &variable.name))
-            );
+            return Err(error.with_suggestion(
+                tag.text(),
+                self.document
+                    .variables
+                    .iter()
+                    .map(|variable| &variable.name),
+            ));
         };
         let listed = &self.document.variables[flow];
         let is_whole = reference.subscripts.is_empty() && part.is_none();
@@ -61,14 +80,26 @@ impl Reader<'_> {
         if is_whole && dimensions.is_empty() && !listed.dimensions.is_empty() {
             expr = Expr::Call(Reference::to("SUM"), vec![expr]);
         }
-        let equation = |expr| Equation { expr: Some(expr), graph: None, scope: *module, span: tag.span };
+        let equation = |expr| Equation {
+            expr: Some(expr),
+            graph: None,
+            scope: *module,
+            span: tag.span,
+        };
         let mut equations = vec![equation(expr)];
         if let Some(part) = part {
-            equations.resize(self.spelt_out_count(part, dimensions)?, equation(Expr::Number(0.0)));
+            equations.resize(
+                self.spelt_out_count(part, dimensions)?,
+                equation(Expr::Number(0.0)),
+            );
             equations.swap(0, self.element_index(part, dimensions)?);
         }
         let extra = Variable {
-            name: format!("{} {} {stock_name}", listed.name, if is_inflow { "into" } else { "out of" }),
+            name: format!(
+                "{} {} {stock_name}",
+                listed.name,
+                if is_inflow { "into" } else { "out of" }
+            ),
             module: *module,
             span: tag.span,
             kind: with_end(Kind::Auxiliary, stock, is_inflow, place).unwrap_or(Kind::Auxiliary),
@@ -94,8 +125,16 @@ fn with_end(kind: Kind, stock: VariableId, is_inflow: bool, place: usize) -> Opt
     };
     match (is_inflow, from, to) {
         _ if from == Some(stock) || to == Some(stock) => None,
-        (true, _, None) => Some(Kind::Flow { from, to: Some(stock), priority }),
-        (false, None, _) => Some(Kind::Flow { from: Some(stock), to, priority: place }),
+        (true, _, None) => Some(Kind::Flow {
+            from,
+            to: Some(stock),
+            priority,
+        }),
+        (false, None, _) => Some(Kind::Flow {
+            from: Some(stock),
+            to,
+            priority: place,
+        }),
         _ => None,
     }
 }

@@ -1,4 +1,5 @@
-//! From the XML tree to a [`Document`]. Every fault is collected, so that one attempt shows them all.
+//! From the XML tree to a [`Document`]. Every fault is collected, so that one attempt shows them
+//! all.
 
 mod flows;
 mod timing;
@@ -35,29 +36,54 @@ struct Reader<'x> {
 }
 
 /// The document and any warnings, or else every error.
-pub fn document(root: &Element, path: &Path) -> Result<(Document, Vec<Diagnostic>), Vec<Diagnostic>> {
+pub fn document(
+    root: &Element,
+    path: &Path,
+) -> Result<(Document, Vec<Diagnostic>), Vec<Diagnostic>> {
     if root.name != "xmile" {
-        let message = format!("this is not an XMILE file: it starts with `<{}>`, not `<xmile>`", root.name);
+        let message = format!(
+            "this is not an XMILE file: it starts with `<{}>`, not `<xmile>`",
+            root.name
+        );
         return Err(vec![Diagnostic::error(root.span, message)]);
     }
     let top = top_model(root).map_err(|error| vec![error])?;
     let mut diagnostics = Vec::new();
     let timing = timing::read(root, top, &mut diagnostics).map_err(|error| vec![error])?;
-    let header = |name| root.child("header").map_or("", |header| header.child_text(name));
+    let header = |name| {
+        root.child("header")
+            .map_or("", |header| header.child_text(name))
+    };
     let file_name = path.file_stem().unwrap_or_default().to_string_lossy();
     let dimensions = dimensions(root).map_err(|error| vec![error])?;
     let document = Document {
-        title: readable(if header("name").is_empty() { &file_name } else { header("name") }),
+        title: readable(if header("name").is_empty() {
+            &file_name
+        } else {
+            header("name")
+        }),
         units: unit_table(root, &timing.unit),
         timing,
-        dimension_ids: by_key(dimensions.iter().enumerate().map(|(id, dimension)| (&*dimension.name, id))),
+        dimension_ids: by_key(
+            dimensions
+                .iter()
+                .enumerate()
+                .map(|(id, dimension)| (&*dimension.name, id)),
+        ),
         dimensions,
         modules: Vec::new(),
         variables: Vec::new(),
-        macros: root.all("macro").filter_map(|definition| definition.attribute("name")).map(key).collect(),
+        macros: root
+            .all("macro")
+            .filter_map(|definition| definition.attribute("name"))
+            .map(key)
+            .collect(),
         rounds_towards_zero: header("vendor").to_lowercase().contains("ventana"),
     };
-    let named_models = by_key(root.all("model").filter_map(|model| Some((model.attribute("name")?, model))));
+    let named_models = by_key(
+        root.all("model")
+            .filter_map(|model| Some((model.attribute("name")?, model))),
+    );
     let mut reader = Reader {
         root,
         document,
@@ -72,7 +98,9 @@ pub fn document(root: &Element, path: &Path) -> Result<(Document, Vec<Diagnostic
         return Err(vec![Diagnostic::error(top.span, message)]);
     }
     reader.refuse_imports();
-    reader.module(top, Module::default()).map_err(|error| vec![error])?;
+    reader
+        .module(top, Module::default())
+        .map_err(|error| vec![error])?;
     reader.connect();
     reader.attach_flows();
     reader.read_views();
@@ -84,11 +112,16 @@ pub fn document(root: &Element, path: &Path) -> Result<(Document, Vec<Diagnostic
 
 /// The model with no name, or else the first that no module uses.
 fn top_model(root: &Element) -> Result<&Element, Diagnostic> {
-    let modules = root.all("model").flat_map(members).filter(|member| member.name == "module");
+    let modules = root
+        .all("model")
+        .flat_map(members)
+        .filter(|member| member.name == "module");
     let used: HashSet<_> = modules.map(model_key).collect();
     let name = |model: &Element| key(model.attribute("name").unwrap_or_default());
     let unnamed = root.all("model").find(|model| name(model).is_empty());
-    let top = unnamed.or_else(|| root.all("model").find(|model| !used.contains(&name(model)))).or(root.child("model"));
+    let top = unnamed
+        .or_else(|| root.all("model").find(|model| !used.contains(&name(model))))
+        .or(root.child("model"));
     top.ok_or_else(|| Diagnostic::error(root.span, "this file has no `<model>`"))
 }
 
@@ -106,25 +139,44 @@ fn by_key<'a, T>(named: impl Iterator<Item = (&'a str, T)>) -> HashMap<String, T
 
 fn model_key(module: &Element) -> String {
     let names = ["model_name", "simlin:model_name", "name"];
-    key(names.into_iter().find_map(|name| module.attribute(name)).unwrap_or_default())
+    key(names
+        .into_iter()
+        .find_map(|name| module.attribute(name))
+        .unwrap_or_default())
 }
 
 fn name_of(element: &Element) -> Result<String, Diagnostic> {
-    let name = element.attribute("name").map(readable).filter(|name| !name.is_empty());
-    name.ok_or_else(|| Diagnostic::error(element.span, format!("this `<{}>` has no name", element.name)))
+    let name = element
+        .attribute("name")
+        .map(readable)
+        .filter(|name| !name.is_empty());
+    name.ok_or_else(|| {
+        Diagnostic::error(
+            element.span,
+            format!("this `<{}>` has no name", element.name),
+        )
+    })
 }
 
 fn number(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|number: &f64| number.is_finite())
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite())
 }
 
 /// The `min` and `max` of an element.
 fn bounds(element: &Element) -> Option<(f64, f64)> {
-    Some((number(element.attribute("min")?)?, number(element.attribute("max")?)?))
+    Some((
+        number(element.attribute("min")?)?,
+        number(element.attribute("max")?)?,
+    ))
 }
 
 fn is_set(element: &Element, attribute: &str) -> bool {
-    element.attribute(attribute).is_some_and(|value| value.eq_ignore_ascii_case("true"))
+    element
+        .attribute(attribute)
+        .is_some_and(|value| value.eq_ignore_ascii_case("true"))
 }
 
 fn cannot_import(element: &Element, what: &str) -> Diagnostic {
@@ -132,12 +184,24 @@ fn cannot_import(element: &Element, what: &str) -> Diagnostic {
 }
 
 fn unit_table(root: &Element, time: &str) -> UnitTable {
-    let mut table = UnitTable { time: time.to_owned(), ..UnitTable::default() };
-    for unit in root.all("model_units").flat_map(|units| units.all("unit")).filter(|unit| !is_set(unit, "disabled")) {
+    let mut table = UnitTable {
+        time: time.to_owned(),
+        ..UnitTable::default()
+    };
+    for unit in root
+        .all("model_units")
+        .flat_map(|units| units.all("unit"))
+        .filter(|unit| !is_set(unit, "disabled"))
+    {
         let name = key(unit.attribute("name").unwrap_or_default());
-        table.aliases.extend(unit.all("alias").map(|alias| (key(alias.text()), name.clone())));
+        table.aliases.extend(
+            unit.all("alias")
+                .map(|alias| (key(alias.text()), name.clone())),
+        );
         if !unit.child_text("eqn").is_empty() {
-            table.definitions.insert(name, unit.child_text("eqn").to_owned());
+            table
+                .definitions
+                .insert(name, unit.child_text("eqn").to_owned());
         }
     }
     table
@@ -146,61 +210,110 @@ fn unit_table(root: &Element, time: &str) -> UnitTable {
 fn dimensions(root: &Element) -> Result<Vec<Dimension>, Diagnostic> {
     let read = |dimension: &Element| {
         let name = name_of(dimension)?;
-        let labels: Vec<_> = dimension.all("elem").map(name_of).collect::<Result<_, _>>()?;
-        let positions: HashMap<_, _> =
-            labels.iter().enumerate().map(|(position, label)| (key(label), position)).collect();
-        let stated = dimension.attribute("size").and_then(|size| size.parse().ok());
-        match if labels.is_empty() { stated.unwrap_or(0) } else { labels.len() } {
-            0 => Err(Diagnostic::error(dimension.span, format!("the dimension `{name}` has no elements"))),
+        let labels: Vec<_> = dimension
+            .all("elem")
+            .map(name_of)
+            .collect::<Result<_, _>>()?;
+        let positions: HashMap<_, _> = labels
+            .iter()
+            .enumerate()
+            .map(|(position, label)| (key(label), position))
+            .collect();
+        let stated = dimension
+            .attribute("size")
+            .and_then(|size| size.parse().ok());
+        match if labels.is_empty() {
+            stated.unwrap_or(0)
+        } else {
+            labels.len()
+        } {
+            0 => Err(Diagnostic::error(
+                dimension.span,
+                format!("the dimension `{name}` has no elements"),
+            )),
             size if size > MOST_ELEMENTS => Err(Diagnostic::error(
                 dimension.span,
                 format!("`{name}` is past the limit of {MOST_ELEMENTS} elements"),
             )),
-            _ if positions.len() < labels.len() => {
-                Err(Diagnostic::error(dimension.span, format!("the dimension `{name}` names an element twice")))
-            }
-            size => Ok(Dimension { name, size, labels, positions }),
+            _ if positions.len() < labels.len() => Err(Diagnostic::error(
+                dimension.span,
+                format!("the dimension `{name}` names an element twice"),
+            )),
+            size => Ok(Dimension {
+                name,
+                size,
+                labels,
+                positions,
+            }),
         }
     };
-    root.all("dimensions").flat_map(|dimensions| dimensions.all("dim")).map(read).collect()
+    root.all("dimensions")
+        .flat_map(|dimensions| dimensions.all("dim"))
+        .map(read)
+        .collect()
 }
 
 impl<'x> Reader<'x> {
     /// A link to a data file would replace the values in the model.
     fn refuse_imports(&mut self) {
         let imports = self.root.all("data").flat_map(|data| data.all("import"));
-        for import in imports.filter(|import| import.attribute("enabled").is_none() || is_set(import, "enabled")) {
+        for import in imports
+            .filter(|import| import.attribute("enabled").is_none() || is_set(import, "enabled"))
+        {
             let file = import.attribute("resource").unwrap_or_default();
-            let error = cannot_import(import, &format!("the model has a link that reads data from `{file}`"));
-            self.diagnostics.push(error.with_hint("remove the link, and add an `input` to the imported model"));
+            let error = cannot_import(
+                import,
+                &format!("the model has a link that reads data from `{file}`"),
+            );
+            self.diagnostics
+                .push(error.with_hint("remove the link, and add an `input` to the imported model"));
         }
     }
 
     /// How many variables and modules `model` comes to, worked out without laying them out.
-    fn count_parts(&self, model: &Element, depth: usize, known: &mut HashMap<Span, usize>) -> usize {
+    fn count_parts(
+        &self,
+        model: &Element,
+        depth: usize,
+        known: &mut HashMap<Span, usize>,
+    ) -> usize {
         if let Some(&count) = known.get(&model.span) {
             return count;
         }
         // A module that contains itself is reported later; here it only must not go on for ever.
         known.insert(model.span, 0);
-        let parts = members(model).iter().map(|member| match member.name.as_str() {
-            "module" if depth < limits::NESTING => {
-                let inner = self.named_models.get(&model_key(member));
-                inner.map_or(0, |inner| self.count_parts(inner, depth + 1, known)).saturating_add(1)
-            }
-            name => usize::from(VARIABLES.contains(&name)),
-        });
+        let parts = members(model)
+            .iter()
+            .map(|member| match member.name.as_str() {
+                "module" if depth < limits::NESTING => {
+                    let inner = self.named_models.get(&model_key(member));
+                    inner
+                        .map_or(0, |inner| self.count_parts(inner, depth + 1, known))
+                        .saturating_add(1)
+                }
+                name => usize::from(VARIABLES.contains(&name)),
+            });
         let count = parts.fold(0, usize::saturating_add);
         known.insert(model.span, count);
         count
     }
 
     fn module(&mut self, model: &'x Element, module: Module) -> Result<ModuleId, Diagnostic> {
-        if model.attribute("encryption-scheme").or(model.attribute("encryption_scheme")).is_some() {
+        if model
+            .attribute("encryption-scheme")
+            .or(model.attribute("encryption_scheme"))
+            .is_some()
+        {
             return Err(cannot_import(model, "this model is encrypted"));
         }
-        if let Some(file) = model.attribute("resource").filter(|_| members(model).is_empty()) {
-            return Err(cannot_import(model, &format!("this model is kept in another file, `{file}`")));
+        if let Some(file) = model
+            .attribute("resource")
+            .filter(|_| members(model).is_empty())
+        {
+            return Err(cannot_import(
+                model,
+                &format!("this model is kept in another file, `{file}`"),
+            ));
         }
         let id = self.document.modules.len();
         self.document.modules.push(module);
@@ -220,24 +333,56 @@ impl<'x> Reader<'x> {
 
     fn instance(&mut self, element: &'x Element, parent: ModuleId) -> Result<(), Diagnostic> {
         let name = name_of(element)?;
-        let model =
-            self.named_models.get(&model_key(element)).copied().ok_or_else(|| match element.attribute("resource") {
-                Some(file) => cannot_import(element, &format!("the module `{name}` is kept in another file, `{file}`")),
-                None => Diagnostic::error(element.span, format!("the file has no model for the module `{name}`")),
+        let model = self
+            .named_models
+            .get(&model_key(element))
+            .copied()
+            .ok_or_else(|| match element.attribute("resource") {
+                Some(file) => cannot_import(
+                    element,
+                    &format!("the module `{name}` is kept in another file, `{file}`"),
+                ),
+                None => Diagnostic::error(
+                    element.span,
+                    format!("the file has no model for the module `{name}`"),
+                ),
             })?;
-        if element.child("dimensions").is_some_and(|dimensions| !dimensions.children.is_empty()) {
-            return Err(cannot_import(element, &format!("`{name}` is an array of modules")));
+        if element
+            .child("dimensions")
+            .is_some_and(|dimensions| !dimensions.children.is_empty())
+        {
+            return Err(cannot_import(
+                element,
+                &format!("`{name}` is an array of modules"),
+            ));
         }
-        if self.document.lineage(parent).any(|outer| std::ptr::eq(self.models[outer], model)) {
-            return Err(Diagnostic::error(element.span, format!("the module `{name}` contains itself")));
+        if self
+            .document
+            .lineage(parent)
+            .any(|outer| std::ptr::eq(self.models[outer], model))
+        {
+            return Err(Diagnostic::error(
+                element.span,
+                format!("the module `{name}` contains itself"),
+            ));
         }
         if self.document.lineage(parent).count() >= limits::NESTING {
             return Err(limits::too_deep(element.span));
         }
-        let id = self.module(model, Module { name: name.clone(), parent: Some(parent), ..Module::default() })?;
+        let id = self.module(
+            model,
+            Module {
+                name: name.clone(),
+                parent: Some(parent),
+                ..Module::default()
+            },
+        )?;
         self.instances.push((id, element));
         match self.document.modules[parent].modules.insert(key(&name), id) {
-            Some(_) => Err(Diagnostic::error(element.span, format!("there is already a module called `{name}`"))),
+            Some(_) => Err(Diagnostic::error(
+                element.span,
+                format!("there is already a module called `{name}`"),
+            )),
             None => Ok(()),
         }
     }
@@ -247,19 +392,26 @@ impl<'x> Reader<'x> {
         for &(module, instance) in &self.instances {
             let scope = self.document.modules[module].parent.unwrap_or(ROOT);
             for connection in instance.all("connect") {
-                let [to, from] = ["to", "from"].map(|end| connection.attribute(end).unwrap_or_default());
+                let [to, from] =
+                    ["to", "from"].map(|end| connection.attribute(end).unwrap_or_default());
                 let found = self
                     .document
                     .find(module, to)
                     .or_else(|| self.document.find(scope, to).filter(|_| to.contains('.')));
                 let Some(input) = found else {
                     let message = format!("this connects to `{to}`, which is not in the model");
-                    self.diagnostics.push(Diagnostic::error(connection.span, message));
+                    self.diagnostics
+                        .push(Diagnostic::error(connection.span, message));
                     continue;
                 };
                 let expr = Some(Expr::Name(Reference::to(from)));
                 let input = &mut self.document.variables[input];
-                input.equations = vec![Equation { expr, graph: None, scope, span: connection.span }];
+                input.equations = vec![Equation {
+                    expr,
+                    graph: None,
+                    scope,
+                    span: connection.span,
+                }];
                 (input.kind, input.nonnegative) = (Kind::Auxiliary, false);
             }
         }

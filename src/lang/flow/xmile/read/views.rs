@@ -16,7 +16,8 @@ impl Reader<'_> {
             for view in model.all("views").flat_map(|views| views.all("view")) {
                 let mut placed = Vec::new();
                 for item in view.descendants() {
-                    let variable = |holder: &Element| self.document.find(module, holder.attribute("name")?);
+                    let variable =
+                        |holder: &Element| self.document.find(module, holder.attribute("name")?);
                     match item.name.as_str() {
                         "stock" | "flow" | "aux" => placed.extend(variable(item).zip(centre(item))),
                         "slider" | "knob" | "numeric_input" => {
@@ -28,10 +29,15 @@ impl Reader<'_> {
                         _ => {}
                     }
                 }
-                let highest = placed.iter().map(|(_, (_, y))| *y).fold(f64::INFINITY, f64::min);
+                let highest = placed
+                    .iter()
+                    .map(|(_, (_, y))| *y)
+                    .fold(f64::INFINITY, f64::min);
                 let shift = (top - highest).max(0.0);
                 for (variable, (x, y)) in placed {
-                    self.document.variables[variable].position.get_or_insert((x, y + shift));
+                    self.document.variables[variable]
+                        .position
+                        .get_or_insert((x, y + shift));
                     top = f64::max(top, y + shift + VIEW_GAP);
                 }
             }

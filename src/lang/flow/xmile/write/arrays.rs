@@ -1,7 +1,7 @@
 //! Subscripts.
 //!
-//! A flow model reads an array either along the sets of the equation that reads it, or at a label. Every other
-//! subscript (a sum, a variable, another dimension) becomes a choice between labels.
+//! A flow model reads an array either along the sets of the equation that reads it, or at a label.
+//! Every other subscript (a sum, a variable, another dimension) becomes a choice between labels.
 
 use super::Writer;
 use super::code::{Code, Unit};
@@ -46,7 +46,12 @@ enum Pick {
 }
 
 impl Writer<'_> {
-    pub(super) fn read(&mut self, target: VariableId, reference: &Reference, context: &Context) -> Translated {
+    pub(super) fn read(
+        &mut self,
+        target: VariableId,
+        reference: &Reference,
+        context: &Context,
+    ) -> Translated {
         let (variable, unit) = (&self.document.variables[target], self.unit_of(target));
         if self.reads_apart(context.owner, target) {
             return self.each_element(target, reference, context, &|this, element| {
@@ -61,17 +66,34 @@ impl Writer<'_> {
                 Place::Each => this.names.sets[&set].clone(),
                 Place::At(position) => this.names.label(set.0, *position),
             };
-            let labels: Vec<_> = sets_of(&variable.dimensions).iter().zip(places).map(label).collect();
+            let labels: Vec<_> = sets_of(&variable.dimensions)
+                .iter()
+                .zip(places)
+                .map(label)
+                .collect();
             let is_whole = places.iter().all(|&place| place == Place::Each);
-            Code::atom(if is_whole { name.clone() } else { format!("{name}[{}]", labels.join(", ")) }, unit.clone())
+            Code::atom(
+                if is_whole {
+                    name.clone()
+                } else {
+                    format!("{name}[{}]", labels.join(", "))
+                },
+                unit.clone(),
+            )
         })
     }
 
-    /// Whether `reader` takes the elements of `target` from declarations of their own, to break a false cycle.
+    /// Whether `reader` takes the elements of `target` from declarations of their own, to break a
+    /// false cycle.
     pub(super) fn reads_apart(&self, reader: VariableId, target: VariableId) -> bool {
         let variable = &self.document.variables[target];
-        let in_cycle = self.cycles.get(&target).is_some_and(|cycle| self.cycles.get(&reader) == Some(cycle));
-        in_cycle && !variable.dimensions.is_empty() && (variable.kind != Kind::Stock || reader == target)
+        let in_cycle = self
+            .cycles
+            .get(&target)
+            .is_some_and(|cycle| self.cycles.get(&reader) == Some(cycle));
+        in_cycle
+            && !variable.dimensions.is_empty()
+            && (variable.kind != Kind::Stock || reader == target)
     }
 
     /// Reads something that each element of `target` has under a name of its own.
@@ -84,9 +106,17 @@ impl Writer<'_> {
     ) -> Translated {
         let picks = self.picks(target, reference, context, true)?;
         self.choose(&picks, &mut Vec::new(), &|this, places| {
-            let position = |place: &Place| if let Place::At(position) = place { *position } else { 0 };
+            let position = |place: &Place| {
+                if let Place::At(position) = place {
+                    *position
+                } else {
+                    0
+                }
+            };
             let positions: Vec<_> = places.iter().map(position).collect();
-            let index = this.document.element(&this.document.variables[target].dimensions, &positions);
+            let index = this
+                .document
+                .element(&this.document.variables[target].dimensions, &positions);
             element(this, index)
         })
     }
@@ -97,7 +127,9 @@ impl Writer<'_> {
         places: &mut Vec<Place>,
         read: &dyn Fn(&mut Self, &[Place]) -> Code,
     ) -> Translated {
-        let Some(pick) = picks.get(places.len()) else { return Ok(read(self, places)) };
+        let Some(pick) = picks.get(places.len()) else {
+            return Ok(read(self, places));
+        };
         let mut at = |place| {
             places.push(place);
             let code = self.choose(picks, places, read);
@@ -111,7 +143,10 @@ impl Writer<'_> {
             Pick::By(index, choices) => {
                 let (mut cases, mut bytes) = (Vec::new(), 0);
                 for &(number, position) in choices {
-                    let case = (index.clone().compare("=", Code::number(number as f64)), at(Place::At(position))?);
+                    let case = (
+                        index.clone().compare("=", Code::number(number as f64)),
+                        at(Place::At(position))?,
+                    );
                     bytes += case.0.len() + case.1.len();
                     fits(bytes)?;
                     cases.push(case);
@@ -132,21 +167,38 @@ impl Writer<'_> {
         let variable = &self.document.variables[target];
         let (sets, given) = (sets_of(&variable.dimensions), reference.subscripts.len());
         if given != 0 && given != sets.len() {
-            let message = format!("`{}` takes {} subscripts, not {given}", variable.name, sets.len());
+            let message = format!(
+                "`{}` takes {} subscripts, not {given}",
+                variable.name,
+                sets.len()
+            );
             return Err(Diagnostic::unplaced(message));
         }
         let mut picks = Vec::new();
         for (axis, &set) in sets.iter().enumerate() {
             let several = || {
                 let (name, dimension) = (&variable.name, &self.document.dimensions[set.0].name);
-                Diagnostic::unplaced(format!("one value is needed, but `{name}` has one for each `{dimension}`"))
+                Diagnostic::unplaced(format!(
+                    "one value is needed, but `{name}` has one for each `{dimension}`"
+                ))
             };
             let pick = match self.subscript(reference, axis, set, context)? {
                 Meaning::Several(wildcard) => {
-                    let reduced = context.axes.reduced.iter().find(|(other, _)| *other == wildcard);
+                    let reduced = context
+                        .axes
+                        .reduced
+                        .iter()
+                        .find(|(other, _)| *other == wildcard);
                     // Outside a sum, `*` goes along with the variable being defined.
-                    let own = context.axes.own.iter().find(|(own, _)| *own == set && wildcard.positions.is_none());
-                    let place = reduced.map(|(_, place)| place).or(own.map(|(_, place)| place)).ok_or_else(several)?;
+                    let own = context
+                        .axes
+                        .own
+                        .iter()
+                        .find(|(own, _)| *own == set && wildcard.positions.is_none());
+                    let place = reduced
+                        .map(|(_, place)| place)
+                        .or(own.map(|(_, place)| place))
+                        .ok_or_else(several)?;
                     self.follow(set, *place, set)
                 }
                 Meaning::Own(own, place) => self.follow(own, place, set),
@@ -154,7 +206,9 @@ impl Writer<'_> {
                 Meaning::Index(index) => self.index(index, set, context)?,
             };
             picks.push(match pick {
-                Pick::Along(set) if by_label => Pick::By(self.number_along(set), self.numbered(set.0)?),
+                Pick::Along(set) if by_label => {
+                    Pick::By(self.number_along(set), self.numbered(set.0)?)
+                }
                 pick => pick,
             });
         }
@@ -171,12 +225,20 @@ impl Writer<'_> {
     ) -> Result<Meaning<'e>, Diagnostic> {
         let dimension = &self.document.dimensions[set.0];
         let own = |id: DimensionId, occurrence: usize| {
-            let mut axes = context.axes.own.iter().filter(move |((own, _), _)| *own == id);
-            axes.clone().nth(occurrence).or(axes.next()).map(|&(set, place)| Meaning::Own(set, place))
+            let mut axes = context
+                .axes
+                .own
+                .iter()
+                .filter(move |((own, _), _)| *own == id);
+            axes.clone()
+                .nth(occurrence)
+                .or(axes.next())
+                .map(|&(set, place)| Meaning::Own(set, place))
         };
         let several = |positions| Meaning::Several(Wildcard { set, positions });
-        let part =
-            |id: DimensionId| (id != set.0).then(|| self.counterparts(id, set.0).into_iter().flatten().collect());
+        let part = |id: DimensionId| {
+            (id != set.0).then(|| self.counterparts(id, set.0).into_iter().flatten().collect())
+        };
         let position = |bound: &Expr| match bound {
             Expr::Number(number) => dimension.position(&number.to_string()),
             other => dimension.position(other.plain_name()?),
@@ -186,21 +248,37 @@ impl Writer<'_> {
             Some(Subscript::All(None)) => several(None),
             Some(Subscript::All(Some(name))) => {
                 let unknown = || Diagnostic::unplaced(format!("there is no dimension `{name}`"));
-                several(part(self.document.find_dimension(name).ok_or_else(unknown)?))
+                several(part(
+                    self.document.find_dimension(name).ok_or_else(unknown)?,
+                ))
             }
             Some(Subscript::Range(first, last)) => {
-                let ends = position(first).zip(position(last)).filter(|(first, last)| first <= last);
-                let unknown =
-                    || Diagnostic::unplaced(format!("a range must run between two elements of `{}`", dimension.name));
+                let ends = position(first)
+                    .zip(position(last))
+                    .filter(|(first, last)| first <= last);
+                let unknown = || {
+                    Diagnostic::unplaced(format!(
+                        "a range must run between two elements of `{}`",
+                        dimension.name
+                    ))
+                };
                 let (first, last) = ends.ok_or_else(unknown)?;
                 fits(last - first)?;
                 several(Some((first..=last).collect()))
             }
             Some(Subscript::One(index)) => {
-                let named = index.plain_name().and_then(|name| self.document.find_dimension(name));
-                let earlier =
-                    reference.subscripts[..axis].iter().filter(|other| **other == reference.subscripts[axis]).count();
-                match (named.and_then(|id| own(id, earlier)), position(index), named) {
+                let named = index
+                    .plain_name()
+                    .and_then(|name| self.document.find_dimension(name));
+                let earlier = reference.subscripts[..axis]
+                    .iter()
+                    .filter(|other| **other == reference.subscripts[axis])
+                    .count();
+                match (
+                    named.and_then(|id| own(id, earlier)),
+                    position(index),
+                    named,
+                ) {
                     (Some(own), ..) => own,
                     (None, Some(position), _) => Meaning::Label(position),
                     (None, None, Some(id)) => several(part(id)),
@@ -215,9 +293,12 @@ impl Writer<'_> {
         match place {
             Place::Each if from == to => Pick::Along(to),
             Place::At(position) if from.0 == to.0 => Pick::At(position),
-            Place::At(position) => {
-                self.counterparts(from.0, to.0).get(position).copied().flatten().map_or(Pick::Outside, Pick::At)
-            }
+            Place::At(position) => self
+                .counterparts(from.0, to.0)
+                .get(position)
+                .copied()
+                .flatten()
+                .map_or(Pick::Outside, Pick::At),
             Place::Each => {
                 let choices = (1..)
                     .zip(self.counterparts(from.0, to.0))
@@ -227,15 +308,30 @@ impl Writer<'_> {
         }
     }
 
-    /// For each element of `from`, the one of `to` with its name; or where they share no names, with its number.
+    /// For each element of `from`, the one of `to` with its name; or where they share no names,
+    /// with its number.
     fn counterparts(&self, from: DimensionId, to: DimensionId) -> Vec<Option<usize>> {
-        let (from, to) = (&self.document.dimensions[from], &self.document.dimensions[to]);
-        let by_name: Vec<_> = from.labels.iter().map(|label| to.positions.get(&key(label)).copied()).collect();
-        if by_name.iter().any(Option::is_some) { by_name } else { (0..from.size.min(to.size)).map(Some).collect() }
+        let (from, to) = (
+            &self.document.dimensions[from],
+            &self.document.dimensions[to],
+        );
+        let by_name: Vec<_> = from
+            .labels
+            .iter()
+            .map(|label| to.positions.get(&key(label)).copied())
+            .collect();
+        if by_name.iter().any(Option::is_some) {
+            by_name
+        } else {
+            (0..from.size.min(to.size)).map(Some).collect()
+        }
     }
 
     fn index(&mut self, index: &Expr, set: Set, context: &Context) -> Result<Pick, Diagnostic> {
-        let (code, size) = (self.expr(index, context)?, self.document.dimensions[set.0].size);
+        let (code, size) = (
+            self.expr(index, context)?,
+            self.document.dimensions[set.0].size,
+        );
         Ok(match code.value.map(f64::floor) {
             Some(number) if (1.0..=size as f64).contains(&number) => Pick::At(number as usize - 1),
             Some(_) => Pick::Outside,
@@ -251,25 +347,45 @@ impl Writer<'_> {
     /// The number from 1 that a dimension's name, or an element's, has in an equation.
     pub(super) fn element_number(&mut self, name: &str, context: &Context) -> Option<Code> {
         let id = self.document.find_dimension(name);
-        let reduced = context.axes.reduced.iter().map(|(wildcard, place)| (wildcard.set, *place));
-        let position = match context.axes.own.iter().copied().chain(reduced).find(|(set, _)| Some(set.0) == id) {
+        let reduced = context
+            .axes
+            .reduced
+            .iter()
+            .map(|(wildcard, place)| (wildcard.set, *place));
+        let position = match context
+            .axes
+            .own
+            .iter()
+            .copied()
+            .chain(reduced)
+            .find(|(set, _)| Some(set.0) == id)
+        {
             Some((set, Place::Each)) => return Some(self.number_along(set)),
             Some((_, Place::At(position))) => position,
             None => {
-                let own = context.axes.own.iter().map(|((id, _), _)| &self.document.dimensions[*id]);
-                own.chain(&self.document.dimensions).find_map(|dimension| dimension.position(name))?
+                let own = context
+                    .axes
+                    .own
+                    .iter()
+                    .map(|((id, _), _)| &self.document.dimensions[*id]);
+                own.chain(&self.document.dimensions)
+                    .find_map(|dimension| dimension.position(name))?
             }
         };
         Some(Code::number(position as f64 + 1.0))
     }
 
-    /// The number of the present element. Only a numbered set has one, so a named set gets a parameter to hold it.
+    /// The number of the present element. Only a numbered set has one, so a named set gets a
+    /// parameter to hold it.
     pub(super) fn number_along(&mut self, set: Set) -> Code {
         let name = self.names.sets[&set].clone();
         if self.names.labels[set.0].is_empty() {
             return Code::atom(name, Unit::Free);
         }
-        let parameter = self.numberings.entry(set).or_insert_with(|| self.names.fresh(&format!("{name} number")));
+        let parameter = self
+            .numberings
+            .entry(set)
+            .or_insert_with(|| self.names.fresh(&format!("{name} number")));
         Code::atom(parameter.clone(), Unit::Free)
     }
 }

@@ -37,13 +37,24 @@ pub fn has_memory(function: &str) -> bool {
 
 impl Writer<'_> {
     /// `None` if there is no such function.
-    pub(super) fn builtin(&mut self, function: &str, arguments: &[Expr], context: &Context) -> Option<Translated> {
+    pub(super) fn builtin(
+        &mut self,
+        function: &str,
+        arguments: &[Expr],
+        context: &Context,
+    ) -> Option<Translated> {
         if let Some(code) = self.reduction(function, arguments, context) {
             return Some(code);
         }
-        let &(_, least, most) = ARGUMENT_COUNTS.iter().find(|(names, ..)| names.contains(&function))?;
+        let &(_, least, most) = ARGUMENT_COUNTS
+            .iter()
+            .find(|(names, ..)| names.contains(&function))?;
         if !(least..=most).contains(&arguments.len()) {
-            let wanted = if least == most { least.to_string() } else { format!("{least} or {most}") };
+            let wanted = if least == most {
+                least.to_string()
+            } else {
+                format!("{least} or {most}")
+            };
             let (name, plural) = (function.to_uppercase(), if most == 1 { "" } else { "s" });
             return Some(Err(Diagnostic::unplaced(format!(
                 "`{name}` takes {wanted} argument{plural}, not {}",
@@ -53,7 +64,12 @@ impl Writer<'_> {
         Some(self.counted_builtin(function, arguments, context))
     }
 
-    fn counted_builtin(&mut self, function: &str, arguments: &[Expr], context: &Context) -> Translated {
+    fn counted_builtin(
+        &mut self,
+        function: &str,
+        arguments: &[Expr],
+        context: &Context,
+    ) -> Translated {
         let mut codes = Vec::new();
         for argument in arguments {
             let draws_before = self.draws;
@@ -89,10 +105,14 @@ impl Writer<'_> {
             "stoptime" => Code::number(timing.stop).in_unit(&time),
 
             "abs" | "round" => Code::call_alike(function, [x]),
-            "int" if self.document.rounds_towards_zero => Code::call_alike(self.helper(Helper::Truncate), [x]),
+            "int" if self.document.rounds_towards_zero => {
+                Code::call_alike(self.helper(Helper::Truncate), [x])
+            }
             "int" => Code::call_alike("floor", [x]),
             "sgn" => Code::call(self.helper(Helper::Sign), [x], Unit::Free),
-            "sqrt" if x.unit == Unit::Free || x.unit == Unit::none() => Code::call_alike("sqrt", [x]),
+            "sqrt" if x.unit == Unit::Free || x.unit == Unit::none() => {
+                Code::call_alike("sqrt", [x])
+            }
             "sqrt" => Code::call("sqrt", [x], Unit::Unknown),
             "safediv" => {
                 let unit = x.unit.times(&y.unit, -1);
@@ -106,18 +126,37 @@ impl Writer<'_> {
                 Code::call(self.helper(Helper::Step), [x, y.in_unit(&time), now], unit)
             }
             "ramp" => {
-                let unit = if x.unit == Unit::Free { Unit::Free } else { x.unit.times(&time, 1) };
+                let unit = if x.unit == Unit::Free {
+                    Unit::Free
+                } else {
+                    x.unit.times(&time, 1)
+                };
                 let slope = x.in_unit(&Unit::Free.times(&time, -1));
                 let until = third.map_or(now.clone(), |end| Code::call_alike("min", [now, end]));
-                Code::call(self.helper(Helper::Ramp), [slope, y.in_unit(&time), until], unit)
+                Code::call(
+                    self.helper(Helper::Ramp),
+                    [slope, y.in_unit(&time), until],
+                    unit,
+                )
             }
             "pulse" => {
                 let amount = x.in_unit(&self.unit_of(context.owner).times(&time, 1));
-                let (unit, interval) = (amount.unit.times(&time, -1), third.unwrap_or_else(|| Code::number(0.0)));
-                Code::call(self.helper(Helper::Pulse), [amount, y.in_unit(&time), interval.in_unit(&time), now], unit)
+                let (unit, interval) = (
+                    amount.unit.times(&time, -1),
+                    third.unwrap_or_else(|| Code::number(0.0)),
+                );
+                Code::call(
+                    self.helper(Helper::Pulse),
+                    [amount, y.in_unit(&time), interval.in_unit(&time), now],
+                    unit,
+                )
             }
 
-            "random" | "uniform" => self.draw(Code::call_alike("uniform_real", [x, y]), third.is_some(), context),
+            "random" | "uniform" => self.draw(
+                Code::call_alike("uniform_real", [x, y]),
+                third.is_some(),
+                context,
+            ),
             "normal" => self.draw(Code::call_alike("normal", [x, y]), third.is_some(), context),
             "lognormal" => {
                 let draw = Code::call_alike(self.helper(Helper::LogNormal), [x, y]);
@@ -125,10 +164,18 @@ impl Writer<'_> {
             }
             "binomial" => {
                 let unit = x.unit.clone();
-                self.draw(Code::call("binomial", [x, y], unit), third.is_some(), context)
+                self.draw(
+                    Code::call("binomial", [x, y], unit),
+                    third.is_some(),
+                    context,
+                )
             }
             "poisson" => self.draw(Code::call_alike("poisson", [x]), has_second, context),
-            "exprnd" => self.draw(x * Code::atom("(-ln(1 - uniform_real(0, 1)))", Unit::Free), has_second, context),
+            "exprnd" => self.draw(
+                x * Code::atom("(-ln(1 - uniform_real(0, 1)))", Unit::Free),
+                has_second,
+                context,
+            ),
 
             "init" => Code::call_alike("initial", [x]),
             "previous" => {
@@ -163,9 +210,13 @@ impl Writer<'_> {
         (self.draws, self.needs_every_step) = (self.draws + 1, true);
         if has_seed {
             let variable = &self.document.variables[context.owner];
-            let warning = Diagnostic::warning(variable.span, format!("the seed in `{}` is not used", variable.name));
+            let warning = Diagnostic::warning(
+                variable.span,
+                format!("the seed in `{}` is not used", variable.name),
+            );
             self.warnings.push(warning.with_hint(
-                "the seed of the run fixes every draw, but they are not the draws that another program makes",
+                "the seed of the run fixes every draw, but they are not the draws that another \
+                 program makes",
             ));
         }
         draw
@@ -175,47 +226,70 @@ impl Writer<'_> {
     fn trend(&mut self, input: Code, length: Code, initial: Option<Code>) -> Code {
         let time = self.time_unit();
         let (length, rate) = (length.in_unit(&time), Unit::Free.times(&time, -1));
-        let start = initial.map(|trend| input.clone() / (Code::number(1.0) + trend.in_unit(&rate) * length.clone()));
+        let start = initial.map(|trend| {
+            input.clone() / (Code::number(1.0) + trend.in_unit(&rate) * length.clone())
+        });
         let average = lagging("smooth", input.clone(), length.clone(), start);
         let parts = [input - average.clone(), average * length, Code::number(0.0)];
         Code::call(self.helper(Helper::SafeDivide), parts, rate)
     }
 
     fn is_constant(&self, expr: &Expr, context: &Context) -> bool {
-        let variable = expr.plain_name().and_then(|name| self.variable_named(name, context));
-        matches!(expr, Expr::Number(_)) || variable.is_some_and(|id| self.document.variables[id].constants().is_some())
+        let variable = expr
+            .plain_name()
+            .and_then(|name| self.variable_named(name, context));
+        matches!(expr, Expr::Number(_))
+            || variable.is_some_and(|id| self.document.variables[id].constants().is_some())
     }
 
     /// The number of stages, which shapes the model and so cannot follow a slider.
     fn order(&mut self, order: &Expr, context: &Context) -> Result<usize, Diagnostic> {
-        let named = order.plain_name().and_then(|name| self.variable_named(name, context));
-        let value =
-            match named.and_then(|id| Some((&self.document.variables[id], self.document.variables[id].constants()?))) {
-                Some((variable, values)) if values.len() == 1 => {
-                    let message = format!(
-                        "`{}` is the order of a delay or smooth, which stays {} whatever it is set to",
-                        variable.name, values[0]
-                    );
-                    self.warnings.push(Diagnostic::warning(variable.span, message));
-                    Some(values[0])
-                }
-                _ => self.expr(order, context)?.value,
-            };
-        let order = value.filter(|order| order.fract() == 0.0 && (1.0..=HIGHEST_ORDER).contains(order));
-        let message =
-            format!("the order of a delay or smooth must be a constant whole number from 1 to {HIGHEST_ORDER}");
-        order.map(|order| order as usize).ok_or_else(|| Diagnostic::unplaced(message))
+        let named = order
+            .plain_name()
+            .and_then(|name| self.variable_named(name, context));
+        let value = match named.and_then(|id| {
+            Some((
+                &self.document.variables[id],
+                self.document.variables[id].constants()?,
+            ))
+        }) {
+            Some((variable, values)) if values.len() == 1 => {
+                let message = format!(
+                    "`{}` is the order of a delay or smooth, which stays {} whatever it is set to",
+                    variable.name, values[0]
+                );
+                self.warnings
+                    .push(Diagnostic::warning(variable.span, message));
+                Some(values[0])
+            }
+            _ => self.expr(order, context)?.value,
+        };
+        let order =
+            value.filter(|order| order.fract() == 0.0 && (1.0..=HIGHEST_ORDER).contains(order));
+        let message = format!(
+            "the order of a delay or smooth must be a constant whole number from 1 to \
+             {HIGHEST_ORDER}"
+        );
+        order
+            .map(|order| order as usize)
+            .ok_or_else(|| Diagnostic::unplaced(message))
     }
 }
 
 fn stage_time(length: Code, order: usize) -> Code {
-    if order == 1 { length } else { length / Code::number(order as f64) }
+    if order == 1 {
+        length
+    } else {
+        length / Code::number(order as f64)
+    }
 }
 
 /// `order` first-order smooths in a row.
 fn smooth(input: Code, stage: &Code, initial: Option<Code>, order: usize) -> Translated {
     fits(order * (stage.len() + initial.as_ref().map_or(0, Code::len)))?;
-    Ok((0..order).fold(input, |input, _| lagging("smooth", input, stage.clone(), initial.clone())))
+    Ok((0..order).fold(input, |input, _| {
+        lagging("smooth", input, stage.clone(), initial.clone())
+    }))
 }
 
 fn lagging(function: &str, input: Code, length: Code, initial: Option<Code>) -> Code {

@@ -1,4 +1,5 @@
-//! Pieces of a flow model's equations, which know when they need brackets and when a number needs a unit.
+//! Pieces of a flow model's equations, which know when they need brackets and when a number needs a
+//! unit.
 
 use crate::lang::flow::xmile::equation::Operator;
 use crate::lang::flow::xmile::units::Powers;
@@ -57,7 +58,13 @@ impl Unit {
 
 impl Code {
     pub fn atom(text: impl Into<String>, unit: Unit) -> Self {
-        Self { text: text.into(), binding: Binding::Atom, unit, value: None, is_boolean: false }
+        Self {
+            text: text.into(),
+            binding: Binding::Atom,
+            unit,
+            value: None,
+            is_boolean: false,
+        }
     }
 
     pub fn number(value: f64) -> Self {
@@ -66,12 +73,23 @@ impl Code {
         if value.abs() >= 1e6 && !text.contains(['.', 'e']) {
             text = format!("{value:e}");
         }
-        let binding = if value.is_sign_negative() { Binding::Sign } else { Binding::Atom };
-        Self { binding, value: Some(value), ..Self::atom(text, Unit::Free) }
+        let binding = if value.is_sign_negative() {
+            Binding::Sign
+        } else {
+            Binding::Atom
+        };
+        Self {
+            binding,
+            value: Some(value),
+            ..Self::atom(text, Unit::Free)
+        }
     }
 
     pub fn call(function: &str, arguments: impl IntoIterator<Item = Self>, unit: Unit) -> Self {
-        let arguments: Vec<_> = arguments.into_iter().map(|argument| argument.within(Binding::Or)).collect();
+        let arguments: Vec<_> = arguments
+            .into_iter()
+            .map(|argument| argument.within(Binding::Or))
+            .collect();
         Self::atom(format!("{function}({})", arguments.join(", ")), unit)
     }
 
@@ -89,17 +107,31 @@ impl Code {
         }
         values.push(otherwise);
         let unit = Self::agree(&mut values);
-        let endings = conditions.into_iter().map(|condition| format!("if {}", condition.truth().within(Binding::Or)));
-        let lines = values.into_iter().zip(endings.chain(["otherwise".to_owned()]));
-        let lines: Vec<_> = lines.map(|(value, ending)| format!("{} {ending}", value.within(Binding::Or))).collect();
-        Self { binding: Binding::Cases, ..Self::atom(lines.join(",\n"), unit) }
+        let endings = conditions
+            .into_iter()
+            .map(|condition| format!("if {}", condition.truth().within(Binding::Or)));
+        let lines = values
+            .into_iter()
+            .zip(endings.chain(["otherwise".to_owned()]));
+        let lines: Vec<_> = lines
+            .map(|(value, ending)| format!("{} {ending}", value.within(Binding::Or)))
+            .collect();
+        Self {
+            binding: Binding::Cases,
+            ..Self::atom(lines.join(",\n"), unit)
+        }
     }
 
     /// Not `MOD`, which is a call.
     pub fn apply(self, operator: Operator, right: Self) -> Self {
         use Binding::{And, Atom, Comparison, Or, Power, Product, Quotient, Sign, Sum};
-        let both = |combine: fn(f64, f64) -> f64| self.value.zip(right.value).map(|(left, right)| combine(left, right));
-        // Unlike XMILE's, the math format's `/` is tighter than its `*` and its `^` groups from the left.
+        let both = |combine: fn(f64, f64) -> f64| {
+            self.value
+                .zip(right.value)
+                .map(|(left, right)| combine(left, right))
+        };
+        // Unlike XMILE's, the math format's `/` is tighter than its `*` and its `^` groups from the
+        // left.
         let (symbol, binding, sides, value) = match operator {
             Operator::Or => ("|", Or, [Or, And], None),
             Operator::And => ("&", And, [And, Comparison], None),
@@ -107,7 +139,9 @@ impl Code {
             Operator::Add => ("+", Sum, [Sum, Product], both(|a, b| a + b)),
             Operator::Subtract => ("-", Sum, [Sum, Product], both(|a, b| a - b)),
             Operator::Multiply => ("*", Product, [Product, Sign], both(|a, b| a * b)),
-            Operator::Divide | Operator::Modulo => ("/", Quotient, [Quotient, Sign], both(|a, b| a / b)),
+            Operator::Divide | Operator::Modulo => {
+                ("/", Quotient, [Quotient, Sign], both(|a, b| a / b))
+            }
             Operator::Power => ("^", Power, [Atom, Atom], None),
         };
         let mut operands = [self, right];
@@ -116,19 +150,33 @@ impl Code {
                 operands = operands.map(Self::truth);
                 Unit::Free
             }
-            (Comparison | Sum, _) => Some(Self::agree(&mut operands)).filter(|_| binding == Sum).unwrap_or(Unit::Free),
-            (Power, [base, exponent]) => match exponent.value.filter(|power| power.fract() == 0.0) {
-                Some(power) => Unit::Free.times(&base.unit, power as i16),
-                None if base.unit == Unit::Free || base.unit == Unit::none() => base.unit.clone(),
-                None => Unit::Unknown,
-            },
-            (_, [left, right]) => left.unit.times(&right.unit, if binding == Product { 1 } else { -1 }),
+            (Comparison | Sum, _) => Some(Self::agree(&mut operands))
+                .filter(|_| binding == Sum)
+                .unwrap_or(Unit::Free),
+            (Power, [base, exponent]) => {
+                match exponent.value.filter(|power| power.fract() == 0.0) {
+                    Some(power) => Unit::Free.times(&base.unit, power as i16),
+                    None if base.unit == Unit::Free || base.unit == Unit::none() => {
+                        base.unit.clone()
+                    }
+                    None => Unit::Unknown,
+                }
+            }
+            (_, [left, right]) => left
+                .unit
+                .times(&right.unit, if binding == Product { 1 } else { -1 }),
         };
         let [left, right] = operands;
         let mut text = left.within(sides[0]);
         let space = if binding == Power { "" } else { " " };
         text.extend([space, symbol, space, &right.within(sides[1])]);
-        Self { text, binding, unit, value, is_boolean: binding <= Comparison }
+        Self {
+            text,
+            binding,
+            unit,
+            value,
+            is_boolean: binding <= Comparison,
+        }
     }
 
     pub fn compare(self, symbol: &'static str, right: Self) -> Self {
@@ -140,12 +188,20 @@ impl Code {
             return Self::number(-1.0) * self;
         }
         let (unit, value) = (self.unit.clone(), self.value.map(|value| -value));
-        Self { binding: Binding::Sign, value, ..Self::atom(format!("-{}", self.within(Binding::Power)), unit) }
+        Self {
+            binding: Binding::Sign,
+            value,
+            ..Self::atom(format!("-{}", self.within(Binding::Power)), unit)
+        }
     }
 
     pub fn inverted(self) -> Self {
         let text = format!("!{}", self.truth().within(Binding::Atom));
-        Self { binding: Binding::Sign, is_boolean: true, ..Self::atom(text, Unit::Free) }
+        Self {
+            binding: Binding::Sign,
+            is_boolean: true,
+            ..Self::atom(text, Unit::Free)
+        }
     }
 
     /// Gives a bare number the unit that is due.
@@ -154,23 +210,39 @@ impl Code {
             _ if self.unit != Unit::Free => self,
             Unit::Known(powers) if !powers.is_one() => {
                 let is_literal = self.text.parse::<f64>().is_ok() && self.value.is_some();
-                let (binding, arrow) = if is_literal { (self.binding, "") } else { (Binding::Conversion, " =>") };
+                let (binding, arrow) = if is_literal {
+                    (self.binding, "")
+                } else {
+                    (Binding::Conversion, " =>")
+                };
                 let value = self.value;
                 let text = format!("{}{arrow} {powers}", self.within(Binding::Product));
-                Self { binding, value, ..Self::atom(text, due.clone()) }
+                Self {
+                    binding,
+                    value,
+                    ..Self::atom(text, due.clone())
+                }
             }
-            _ => Self { unit: due.clone(), ..self },
+            _ => Self {
+                unit: due.clone(),
+                ..self
+            },
         }
     }
 
     /// Gives the bare numbers among `pieces` the unit of the rest, and returns it.
     pub fn agree(pieces: &mut [Self]) -> Unit {
-        let known = pieces.iter().find(|piece| matches!(piece.unit, Unit::Known(_)));
+        let known = pieces
+            .iter()
+            .find(|piece| matches!(piece.unit, Unit::Known(_)));
         let unit = known
             .or(pieces.iter().find(|piece| piece.unit == Unit::Unknown))
             .map_or(Unit::Free, |piece| piece.unit.clone());
         // Zero goes with any unit as it is.
-        for piece in pieces.iter_mut().filter(|piece| piece.unit == Unit::Free && piece.text != "0") {
+        for piece in pieces
+            .iter_mut()
+            .filter(|piece| piece.unit == Unit::Free && piece.text != "0")
+        {
             *piece = piece.clone().in_unit(&unit);
         }
         unit
@@ -191,7 +263,11 @@ impl Code {
 
     /// A condition has no unit in a flow model, whereas in XMILE any value but 0 is true.
     fn truth(self) -> Self {
-        if self.unit == Unit::Free || self.unit == Unit::none() { self } else { self.compare("!=", Self::number(0.0)) }
+        if self.unit == Unit::Free || self.unit == Unit::none() {
+            self
+        } else {
+            self.compare("!=", Self::number(0.0))
+        }
     }
 
     /// The text for a place that needs a piece to hold together at least so tightly.

@@ -1,6 +1,7 @@
 //! Arrays whose elements depend on one another, such as `survivors[2] = survivors[1] * 0.5`.
 //!
-//! A flow model orders whole variables, and would call that a cycle. So each element gets a declaration of its own.
+//! A flow model orders whole variables, and would call that a cycle. So each element gets a
+//! declaration of its own.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -10,29 +11,42 @@ use crate::lang::flow::xmile::equation::Expr;
 
 /// For each variable on a cycle through an array, one member that stands for the whole cycle.
 pub fn through_arrays(document: &Document) -> HashMap<VariableId, VariableId> {
-    let reads: Vec<_> = (0..document.variables.len()).map(|id| current_reads(document, id)).collect();
+    let reads: Vec<_> = (0..document.variables.len())
+        .map(|id| current_reads(document, id))
+        .collect();
     let mut readers = vec![BTreeSet::new(); reads.len()];
     for (reader, targets) in reads.iter().enumerate() {
-        targets.iter().for_each(|&target| _ = readers[target].insert(reader));
+        targets
+            .iter()
+            .for_each(|&target| _ = readers[target].insert(reader));
     }
     let mut cycles = HashMap::new();
     for array in (0..reads.len()).filter(|&id| !document.variables[id].dimensions.is_empty()) {
         if !cycles.contains_key(&array) {
-            cycles.extend(reach(&reads, array).intersection(&reach(&readers, array)).map(|&member| (member, array)));
+            cycles.extend(
+                reach(&reads, array)
+                    .intersection(&reach(&readers, array))
+                    .map(|&member| (member, array)),
+            );
         }
     }
     cycles
 }
 
-/// The variables that have to be worked out before this one. A stock is known already, except to its own start.
+/// The variables that have to be worked out before this one. A stock is known already, except to
+/// its own start.
 fn current_reads(document: &Document, id: VariableId) -> BTreeSet<VariableId> {
     let mut reads = BTreeSet::new();
     for equation in &document.variables[id].equations {
         let mut note = |expr: &Expr| match expr {
-            Expr::Call(function, _) => !has_memory(&function.function()) && function.function() != "size",
+            Expr::Call(function, _) => {
+                !has_memory(&function.function()) && function.function() != "size"
+            }
             Expr::Name(reference) => {
                 let target = document.find(equation.scope, &reference.name);
-                reads.extend(target.filter(|&target| target == id || document.variables[target].kind != Kind::Stock));
+                reads.extend(target.filter(|&target| {
+                    target == id || document.variables[target].kind != Kind::Stock
+                }));
                 true
             }
             _ => true,

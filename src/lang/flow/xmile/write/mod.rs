@@ -33,7 +33,11 @@ pub struct Written {
 
 impl Written {
     pub fn variable_at(&self, offset: usize) -> Option<VariableId> {
-        self.starts.iter().rev().find(|(start, _)| *start <= offset).map(|&(_, variable)| variable)
+        self.starts
+            .iter()
+            .rev()
+            .find(|(start, _)| *start <= offset)
+            .map(|&(_, variable)| variable)
     }
 
     /// Adds lines, after an empty one if `spaced`.
@@ -41,7 +45,9 @@ impl Written {
         if spaced && !lines.is_empty() && !self.text.ends_with("{\n") {
             self.text.push('\n');
         }
-        lines.lines().for_each(|line| self.text.extend([&"    ".repeat(depth), line, "\n"]));
+        lines
+            .lines()
+            .for_each(|line| self.text.extend([&"    ".repeat(depth), line, "\n"]));
     }
 }
 
@@ -62,7 +68,8 @@ struct Writer<'d> {
     /// Declarations that the variable at hand leans on.
     apart: Vec<String>,
     draws: usize,
-    /// Whether something happens once a step that in XMILE happens once a DT, so that the two must be the same.
+    /// Whether something happens once a step that in XMILE happens once a DT, so that the two must
+    /// be the same.
     needs_every_step: bool,
     warnings: Vec<Diagnostic>,
 }
@@ -72,9 +79,18 @@ pub fn model(document: &Document, with_units: bool) -> Result<Written, Vec<Diagn
     let mut writer = Writer {
         document,
         names: Names::new(document),
-        units: with_units
-            .then(|| document.variables.iter().map(|variable| document.units.parse(&variable.units)).collect()),
-        time_unit: document.units.parse(&document.timing.unit).filter(|_| with_units).unwrap_or_default(),
+        units: with_units.then(|| {
+            document
+                .variables
+                .iter()
+                .map(|variable| document.units.parse(&variable.units))
+                .collect()
+        }),
+        time_unit: document
+            .units
+            .parse(&document.timing.unit)
+            .filter(|_| with_units)
+            .unwrap_or_default(),
         cycles: cycles::through_arrays(document),
         helpers: BTreeSet::new(),
         numberings: BTreeMap::new(),
@@ -86,12 +102,19 @@ pub fn model(document: &Document, with_units: bool) -> Result<Written, Vec<Diagn
     };
     let (mut declarations, mut errors, mut bytes) = (Vec::new(), Vec::new(), 0);
     for (id, variable) in document.variables.iter().enumerate() {
-        let text = writer.declarations(id).map_err(|error| errors.push(error)).unwrap_or_default();
+        let text = writer
+            .declarations(id)
+            .map_err(|error| errors.push(error))
+            .unwrap_or_default();
         bytes += text.len();
         translate::fits(bytes).map_err(|error| vec![error.at(variable.span)])?;
         declarations.push(text);
     }
-    if errors.is_empty() { Ok(writer.finish(&declarations)) } else { Err(errors) }
+    if errors.is_empty() {
+        Ok(writer.finish(&declarations))
+    } else {
+        Err(errors)
+    }
 }
 
 fn quoted_prose(text: &str) -> String {
@@ -101,7 +124,11 @@ fn quoted_prose(text: &str) -> String {
 impl Writer<'_> {
     /// The name of a helper, which the model will now declare.
     fn helper(&mut self, helper: Helper) -> &'static str {
-        self.helpers.extend([helper].into_iter().chain(helper.reads_dt().then_some(Helper::Dt)));
+        self.helpers.extend(
+            [helper]
+                .into_iter()
+                .chain(helper.reads_dt().then_some(Helper::Dt)),
+        );
         helper.name()
     }
 
@@ -110,48 +137,98 @@ impl Writer<'_> {
     }
 
     fn unit_of(&self, id: VariableId) -> Unit {
-        let Some(units) = &self.units else { return Unit::none() };
+        let Some(units) = &self.units else {
+            return Unit::none();
+        };
         match (&units[id], self.document.variables[id].kind) {
             (Some(powers), _) => Unit::Known(powers.clone()),
-            (None, Kind::Flow { from, to, .. }) => {
-                from.or(to).map_or(Unit::Unknown, |stock| self.unit_of(stock).times(&self.time_unit(), -1))
-            }
+            (None, Kind::Flow { from, to, .. }) => from.or(to).map_or(Unit::Unknown, |stock| {
+                self.unit_of(stock).times(&self.time_unit(), -1)
+            }),
             (None, _) => Unit::Unknown,
         }
     }
 
     fn finish(mut self, declarations: &[String]) -> Written {
         let document = self.document;
-        let originals = Originals { time_unit: document.timing.unit.clone(), ..Originals::default() };
+        let originals = Originals {
+            time_unit: document.timing.unit.clone(),
+            ..Originals::default()
+        };
         let warnings = std::mem::take(&mut self.warnings);
-        let mut written =
-            Written { text: String::new(), warnings, positions: Vec::new(), originals, starts: Vec::new() };
+        let mut written = Written {
+            text: String::new(),
+            warnings,
+            positions: Vec::new(),
+            originals,
+            starts: Vec::new(),
+        };
         written.push(&self.heading(), 0, false);
-        let stated = self.units.iter().flatten().flatten().chain([&self.time_unit]);
+        let stated = self
+            .units
+            .iter()
+            .flatten()
+            .flatten()
+            .chain([&self.time_unit]);
         let base_units: BTreeSet<_> = stated.flat_map(Powers::undeclared).collect();
-        written.push(&base_units.iter().map(|name| format!("unit {name}\n")).collect::<String>(), 0, true);
+        written.push(
+            &base_units
+                .iter()
+                .map(|name| format!("unit {name}\n"))
+                .collect::<String>(),
+            0,
+            true,
+        );
         written.push(&self.index_sets(), 0, true);
         self.module(ROOT, 0, declarations, &mut written);
         let dt = format!("{}, {:?}", self.time_unit, document.timing.dt());
-        let helpers: String = self.helpers.iter().map(|helper| helper.declaration(&dt) + "\n").collect();
+        let helpers: String = self
+            .helpers
+            .iter()
+            .map(|helper| helper.declaration(&dt) + "\n")
+            .collect();
         if !helpers.is_empty() {
-            written.push(&format!("# These stand in for XMILE's built-in functions.\n{helpers}"), 0, true);
+            written.push(
+                &format!("# These stand in for XMILE's built-in functions.\n{helpers}"),
+                0,
+                true,
+            );
         }
 
         for (id, variable) in document.variables.iter().enumerate() {
-            let name = self.names.path(document, ROOT, variable.module, &self.names.variables[id]);
-            written.positions.extend(variable.position.map(|(x, y)| (name.clone(), x, y)));
-            written.originals.variables.insert(name, (document.full_name(id), variable.units.clone()));
+            let name = self
+                .names
+                .path(document, ROOT, variable.module, &self.names.variables[id]);
+            written
+                .positions
+                .extend(variable.position.map(|(x, y)| (name.clone(), x, y)));
+            written
+                .originals
+                .variables
+                .insert(name, (document.full_name(id), variable.units.clone()));
         }
-        for (&(id, _), set) in self.names.sets.iter().filter(|((id, _), _)| !self.names.labels[*id].is_empty()) {
-            written.originals.add_axis(set, &document.dimensions[id].name, &document.dimensions[id].labels);
+        for (&(id, _), set) in self
+            .names
+            .sets
+            .iter()
+            .filter(|((id, _), _)| !self.names.labels[*id].is_empty())
+        {
+            written.originals.add_axis(
+                set,
+                &document.dimensions[id].name,
+                &document.dimensions[id].labels,
+            );
         }
         written
     }
 
     fn heading(&self) -> String {
         let timing = &self.document.timing;
-        let substeps = if self.needs_every_step { 1 } else { timing.substeps };
+        let substeps = if self.needs_every_step {
+            1
+        } else {
+            timing.substeps
+        };
         let step = match (timing.dt.0 * f64::from(substeps), timing.dt.1) {
             (above, 1.0) => number_text(format!("{above:.14e}").parse().unwrap_or(above)),
             (above, below) if above % below == 0.0 => number_text(above / below),
@@ -162,31 +239,58 @@ impl Writer<'_> {
             unit if unit.is_empty() || unit.eq_ignore_ascii_case("time") => String::new(),
             unit => format!("  # {unit}"),
         };
-        let substeps = if substeps > 1 { format!(" substeps {substeps}") } else { String::new() };
-        let (title, start, stop) =
-            (quoted_prose(&self.document.title), number_text(timing.start), number_text(timing.stop));
-        format!("model {title}\ntime {start} to {stop} step {step}{unit}\nsolver {}{substeps}", timing.solver)
+        let substeps = if substeps > 1 {
+            format!(" substeps {substeps}")
+        } else {
+            String::new()
+        };
+        let (title, start, stop) = (
+            quoted_prose(&self.document.title),
+            number_text(timing.start),
+            number_text(timing.stop),
+        );
+        format!(
+            "model {title}\ntime {start} to {stop} step {step}{unit}\nsolver {}{substeps}",
+            timing.solver
+        )
     }
 
     fn index_sets(&self) -> String {
         let sets: BTreeMap<_, _> = self.names.sets.iter().collect();
         let declare = |(set, name): (&Set, &String)| {
-            let (size, labels) = (self.document.dimensions[set.0].size, &self.names.labels[set.0]);
-            let members = if labels.is_empty() { format!("1 to {size}") } else { labels.join(", ") };
+            let (size, labels) = (
+                self.document.dimensions[set.0].size,
+                &self.names.labels[set.0],
+            );
+            let members = if labels.is_empty() {
+                format!("1 to {size}")
+            } else {
+                labels.join(", ")
+            };
             let numbering = self.numberings.get(set).map(|parameter| {
                 let numbers: Vec<_> = (1..=size).map(|number| number.to_string()).collect();
                 format!(
-                    "parameter {parameter} over {name} = {} \"Tells the elements apart; leave it as it is\"\n",
+                    "parameter {parameter} over {name} = {} \"Tells the elements apart; leave it \
+                     as it is\"\n",
                     numbers.join(", ")
                 )
             });
-            format!("index {name} {{ {members} }}\n{}", numbering.unwrap_or_default())
+            format!(
+                "index {name} {{ {members} }}\n{}",
+                numbering.unwrap_or_default()
+            )
         };
         sets.into_iter().map(declare).collect()
     }
 
     /// Parameters, stocks, flows, vars and curves, and then the modules within.
-    fn module(&self, module: ModuleId, depth: usize, declarations: &[String], written: &mut Written) {
+    fn module(
+        &self,
+        module: ModuleId,
+        depth: usize,
+        declarations: &[String],
+        written: &mut Written,
+    ) {
         let variables = &self.document.variables;
         // A stock serves its outflows in the order in which they are written.
         let place = |id: VariableId| match variables[id].kind {
@@ -196,18 +300,28 @@ impl Writer<'_> {
             Kind::Auxiliary => (3, None, None),
             Kind::Graph => (4, None, None),
         };
-        let mut members: Vec<_> =
-            (0..variables.len()).filter(|&id| variables[id].module == module).map(|id| (place(id), id)).collect();
+        let mut members: Vec<_> = (0..variables.len())
+            .filter(|&id| variables[id].module == module)
+            .map(|id| (place(id), id))
+            .collect();
         members.sort_unstable();
         let mut section = None;
         for ((kind, ..), id) in members {
             written.starts.push((written.text.len(), id));
-            written.push(&declarations[id], depth, section.replace(kind) != Some(kind));
+            written.push(
+                &declarations[id],
+                depth,
+                section.replace(kind) != Some(kind),
+            );
         }
-        for inner in
-            (0..self.document.modules.len()).filter(|&inner| self.document.modules[inner].parent == Some(module))
+        for inner in (0..self.document.modules.len())
+            .filter(|&inner| self.document.modules[inner].parent == Some(module))
         {
-            written.push(&format!("compartment {} {{", self.names.modules[inner]), depth, true);
+            written.push(
+                &format!("compartment {} {{", self.names.modules[inner]),
+                depth,
+                true,
+            );
             self.module(inner, depth + 1, declarations, written);
             written.push("}", depth, false);
         }

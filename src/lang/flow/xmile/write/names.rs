@@ -12,12 +12,20 @@ use crate::source::scan::{is_name_part, is_name_start};
 
 /// An index set: a dimension, and how many times it has already appeared in the same array.
 ///
-/// A flow model cannot go over one set twice, so the second axis of a square array is a set of its own.
+/// A flow model cannot go over one set twice, so the second axis of a square array is a set of its
+/// own.
 pub type Set = (DimensionId, usize);
 
 pub fn sets_of(dimensions: &[DimensionId]) -> Vec<Set> {
-    let set =
-        |(axis, &id): (usize, &DimensionId)| (id, dimensions[..axis].iter().filter(|&&other| other == id).count());
+    let set = |(axis, &id): (usize, &DimensionId)| {
+        (
+            id,
+            dimensions[..axis]
+                .iter()
+                .filter(|&&other| other == id)
+                .count(),
+        )
+    };
     dimensions.iter().enumerate().map(set).collect()
 }
 
@@ -35,7 +43,11 @@ pub struct Names {
 
 impl Names {
     pub fn new(document: &Document) -> Self {
-        let words = RESERVED.iter().copied().chain(["step", "pi"]).chain(Helper::ALL.map(Helper::name));
+        let words = RESERVED
+            .iter()
+            .copied()
+            .chain(["step", "pi"])
+            .chain(Helper::ALL.map(Helper::name));
         let mut names = Self {
             variables: vec![String::new(); document.variables.len()],
             modules: vec![String::new(); document.modules.len()],
@@ -51,27 +63,38 @@ impl Names {
             });
             names.local[parent].insert(names.modules[id].clone());
         }
-        // Outer modules come first, so that an inner name can make way for an outer one that is read from within.
+        // Outer modules come first, so that an inner name can make way for an outer one that is
+        // read from within.
         let read_from_afar = read_from_afar(document);
         let mut in_view = vec![HashSet::new(); document.modules.len()];
         let mut order: Vec<_> = (0..document.variables.len()).collect();
         order.sort_by_key(|&id| document.variables[id].module);
         for id in order {
             let variable = &document.variables[id];
-            let hides = |name: &str| document.lineage(variable.module).any(|outer| in_view[outer].contains(name));
+            let hides = |name: &str| {
+                document
+                    .lineage(variable.module)
+                    .any(|outer| in_view[outer].contains(name))
+            };
             let wanted = if hides(&unused(&variable.name, |_| false)) {
                 format!("{} here", variable.name)
             } else {
                 variable.name.clone()
             };
-            let name = unused(&wanted, |name| names.is_taken(variable.module, name) || hides(name));
+            let name = unused(&wanted, |name| {
+                names.is_taken(variable.module, name) || hides(name)
+            });
             if read_from_afar.contains(&id) {
                 in_view[variable.module].insert(name.clone());
             }
             names.local[variable.module].insert(name.clone());
             names.variables[id] = name;
         }
-        for set in document.variables.iter().flat_map(|variable| sets_of(&variable.dimensions)) {
+        for set in document
+            .variables
+            .iter()
+            .flat_map(|variable| sets_of(&variable.dimensions))
+        {
             if !names.sets.contains_key(&set) {
                 let name = names.fresh(&document.dimensions[set.0].name);
                 names.sets.insert(set, name);
@@ -80,31 +103,54 @@ impl Names {
         for dimension in &document.dimensions {
             let mut taken: HashSet<_> = names.sets.values().cloned().collect();
             let mut label = |original: &String| {
-                let is_number = original.parse::<u32>().is_ok_and(|number| number.to_string() == *original);
-                let label = if is_number { original.clone() } else { unused(original, |name| taken.contains(name)) };
+                let is_number = original
+                    .parse::<u32>()
+                    .is_ok_and(|number| number.to_string() == *original);
+                let label = if is_number {
+                    original.clone()
+                } else {
+                    unused(original, |name| taken.contains(name))
+                };
                 taken.insert(label.clone());
                 label
             };
-            names.labels.push(dimension.labels.iter().map(&mut label).collect());
+            names
+                .labels
+                .push(dimension.labels.iter().map(&mut label).collect());
         }
         names
     }
 
     /// A name like `wanted` that nothing else in the model has.
     pub fn fresh(&mut self, wanted: &str) -> String {
-        let name = unused(wanted, |name| (0..self.local.len()).any(|module| self.is_taken(module, name)));
+        let name = unused(wanted, |name| {
+            (0..self.local.len()).any(|module| self.is_taken(module, name))
+        });
         self.global.insert(name.clone());
         name
     }
 
     pub fn label(&self, dimension: DimensionId, position: usize) -> String {
-        self.labels[dimension].get(position).cloned().unwrap_or_else(|| (position + 1).to_string())
+        self.labels[dimension]
+            .get(position)
+            .cloned()
+            .unwrap_or_else(|| (position + 1).to_string())
     }
 
     /// How an equation in the module `from` names `name`, which is declared in `module`.
-    pub fn path(&self, document: &Document, from: ModuleId, module: ModuleId, name: &str) -> String {
-        let apart = document.lineage(module).take_while(|&outer| document.lineage(from).all(|own| own != outer));
-        apart.fold(name.to_owned(), |path, outer| format!("{}.{path}", self.modules[outer]))
+    pub fn path(
+        &self,
+        document: &Document,
+        from: ModuleId,
+        module: ModuleId,
+        name: &str,
+    ) -> String {
+        let apart = document
+            .lineage(module)
+            .take_while(|&outer| document.lineage(from).all(|own| own != outer));
+        apart.fold(name.to_owned(), |path, outer| {
+            format!("{}.{path}", self.modules[outer])
+        })
     }
 
     fn is_taken(&self, module: ModuleId, name: &str) -> bool {
@@ -119,7 +165,10 @@ fn read_from_afar(document: &Document) -> HashSet<VariableId> {
             let mut note = |expr: &Expr| {
                 if let Expr::Name(reference) | Expr::Call(reference, _) = expr {
                     let target = document.find(equation.scope, &reference.name);
-                    read.extend(target.filter(|&target| document.variables[target].module != variable.module));
+                    read.extend(
+                        target
+                            .filter(|&target| document.variables[target].module != variable.module),
+                    );
                 }
                 true
             };
@@ -132,12 +181,19 @@ fn read_from_afar(document: &Document) -> HashSet<VariableId> {
 /// The nearest thing to `original` that a flow model can have as a name, and that is not taken.
 fn unused(original: &str, is_taken: impl Fn(&str) -> bool) -> String {
     let original = original.nfc().collect::<String>().replace('%', " percent ");
-    let words: Vec<_> = original.split(|c| c == '_' || !is_name_part(c)).filter(|word| !word.is_empty()).collect();
+    let words: Vec<_> = original
+        .split(|c| c == '_' || !is_name_part(c))
+        .filter(|word| !word.is_empty())
+        .collect();
     let mut name = words.join("_");
     if !name.starts_with(is_name_start) {
         name.insert(0, '_');
     }
     let numbered = (2..).map(|number| format!("{name}_{number}"));
-    let mut candidates = [name.clone(), format!("{name}_")].into_iter().chain(numbered);
-    candidates.find(|candidate| !is_taken(candidate)).expect("the candidates never run out")
+    let mut candidates = [name.clone(), format!("{name}_")]
+        .into_iter()
+        .chain(numbered);
+    candidates
+        .find(|candidate| !is_taken(candidate))
+        .expect("the candidates never run out")
 }

@@ -1,4 +1,5 @@
-//! XMILE's built-ins that a flow model lacks, as the declarations that an imported model carries if it uses them.
+//! XMILE's built-ins that a flow model lacks, as the declarations that an imported model carries if
+//! it uses them.
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Helper {
@@ -40,7 +41,9 @@ impl Helper {
     /// `dt` is the unit and the value of DT, as a constant lists them.
     pub fn declaration(self, dt: &str) -> String {
         match (self, self.parts()) {
-            (Self::Dt, (name, _)) => format!("{name} : constant(\"The length of one step of the solver\", {dt})"),
+            (Self::Dt, (name, _)) => {
+                format!("{name} : constant(\"The length of one step of the solver\", {dt})")
+            }
             (_, (name, definition)) => format!("{name} : function{definition}"),
         }
     }
@@ -49,17 +52,28 @@ impl Helper {
     fn parts(self) -> (&'static str, &'static str) {
         match self {
             Self::Dt => ("dt", ""),
-            Self::Modulo => ("modulo", "(x, divisor) { x - divisor * floor(x / divisor) }"),
-            Self::Remainder => {
-                ("remainder", "(x, divisor) { x - divisor * copysign(floor(abs(x / divisor)), x / divisor) }")
-            }
+            Self::Modulo => (
+                "modulo",
+                "(x, divisor) { x - divisor * floor(x / divisor) }",
+            ),
+            Self::Remainder => (
+                "remainder",
+                "(x, divisor) { x - divisor * copysign(floor(abs(x / divisor)), x / divisor) }",
+            ),
             Self::Truncate => ("truncate", "(x) { floor(x) if x >= 0, ceil(x) otherwise }"),
-            Self::SafeDivide => {
-                ("safe_divide", "(x, divisor, fallback) { fallback if divisor = 0, x / divisor otherwise }")
-            }
+            Self::SafeDivide => (
+                "safe_divide",
+                "(x, divisor, fallback) { fallback if divisor = 0, x / divisor otherwise }",
+            ),
             Self::Sign => ("sign_of", "(x) { 1 if x > 0, -1 if x < 0, 0 otherwise }"),
-            Self::Step => ("step_input", "(height, start, now) { height if now >= start - 1e-6 * dt, 0 otherwise }"),
-            Self::Ramp => ("ramp_input", "(slope, start, now) { slope * max(0, now - start) }"),
+            Self::Step => (
+                "step_input",
+                "(height, start, now) { height if now >= start - 1e-6 * dt, 0 otherwise }",
+            ),
+            Self::Ramp => (
+                "ramp_input",
+                "(slope, start, now) { slope * max(0, now - start) }",
+            ),
             Self::Pulse => (
                 "pulse_input",
                 "(amount, first, interval, now) {

@@ -22,8 +22,20 @@ pub struct Context {
 
 impl Writer<'_> {
     /// The value of one of a variable's equations, for these elements of it.
-    pub(super) fn equation(&mut self, owner: VariableId, equation: &Equation, axes: Axes) -> Translated {
-        let (variable, context) = (&self.document.variables[owner], Context { owner, scope: equation.scope, axes });
+    pub(super) fn equation(
+        &mut self,
+        owner: VariableId,
+        equation: &Equation,
+        axes: Axes,
+    ) -> Translated {
+        let (variable, context) = (
+            &self.document.variables[owner],
+            Context {
+                owner,
+                scope: equation.scope,
+                axes,
+            },
+        );
         let code = match &equation.expr {
             Some(expr) => self.expr(expr, &context),
             None => Err(Diagnostic::unplaced("there is no equation")),
@@ -34,7 +46,11 @@ impl Writer<'_> {
         });
         let name = self.document.full_name(owner);
         code.map_err(|error| {
-            Diagnostic { message: format!("in `{name}`: {}", error.message), ..error }.at(equation.span)
+            Diagnostic {
+                message: format!("in `{name}`: {}", error.message),
+                ..error
+            }
+            .at(equation.span)
         })
     }
 
@@ -50,8 +66,12 @@ impl Writer<'_> {
                 for (operator, operand) in links {
                     let operand = self.expr(operand, context)?;
                     code = match (operator, self.document.rounds_towards_zero) {
-                        (Operator::Modulo, true) => Code::call_alike(self.helper(Helper::Remainder), [code, operand]),
-                        (Operator::Modulo, false) => Code::call_alike(self.helper(Helper::Modulo), [code, operand]),
+                        (Operator::Modulo, true) => {
+                            Code::call_alike(self.helper(Helper::Remainder), [code, operand])
+                        }
+                        (Operator::Modulo, false) => {
+                            Code::call_alike(self.helper(Helper::Modulo), [code, operand])
+                        }
                         _ => code.apply(*operator, operand),
                     };
                     fits(code.len())?;
@@ -62,7 +82,10 @@ impl Writer<'_> {
                 let mut case = |(condition, value): &(Expr, Expr)| {
                     Ok((self.expr(condition, context)?, self.expr(value, context)?))
                 };
-                let cases = cases.iter().map(&mut case).collect::<Result<_, Diagnostic>>()?;
+                let cases = cases
+                    .iter()
+                    .map(&mut case)
+                    .collect::<Result<_, Diagnostic>>()?;
                 Code::cases(cases, self.expr(otherwise, context)?)
             }
         };
@@ -72,52 +95,82 @@ impl Writer<'_> {
     fn name(&mut self, reference: &Reference, context: &Context) -> Translated {
         if let Some(target) = self.variable_named(&reference.name, context) {
             if self.document.variables[target].kind == Kind::Graph {
-                let message =
-                    format!("`{}` is a graphical function, and needs a value to look up", readable(&reference.name));
+                let message = format!(
+                    "`{}` is a graphical function, and needs a value to look up",
+                    readable(&reference.name)
+                );
                 return Err(Diagnostic::unplaced(message));
             }
             return self.read(target, reference, context);
         }
-        if let Some(number) =
-            reference.subscripts.is_empty().then(|| self.element_number(&reference.name, context)).flatten()
+        if let Some(number) = reference
+            .subscripts
+            .is_empty()
+            .then(|| self.element_number(&reference.name, context))
+            .flatten()
         {
             return Ok(number);
         }
-        self.builtin(&reference.function(), &[], context).unwrap_or_else(|| {
-            let known = self.document.variables.iter().filter(|variable| variable.module == context.scope);
-            let name = readable(&reference.name);
-            let error = Diagnostic::unplaced(format!("`{name}` is not in the model"));
-            Err(error.with_suggestion(&name, known.map(|variable| variable.name.replace(' ', "_"))))
-        })
+        self.builtin(&reference.function(), &[], context)
+            .unwrap_or_else(|| {
+                let known = self
+                    .document
+                    .variables
+                    .iter()
+                    .filter(|variable| variable.module == context.scope);
+                let name = readable(&reference.name);
+                let error = Diagnostic::unplaced(format!("`{name}` is not in the model"));
+                Err(error
+                    .with_suggestion(&name, known.map(|variable| variable.name.replace(' ', "_"))))
+            })
     }
 
     pub(super) fn variable_named(&self, name: &str, context: &Context) -> Option<VariableId> {
-        self.document.find(context.scope, name).or_else(|| (key(name) == "self").then_some(context.owner))
+        self.document
+            .find(context.scope, name)
+            .or_else(|| (key(name) == "self").then_some(context.owner))
     }
 
     fn call(&mut self, function: &Reference, arguments: &[Expr], context: &Context) -> Translated {
         let name = readable(&function.name);
         if self.document.macros.contains(&key(&name)) {
-            return Err(Diagnostic::unplaced(format!("`{name}` is a macro, which Tansley cannot import")));
+            return Err(Diagnostic::unplaced(format!(
+                "`{name}` is a macro, which Tansley cannot import"
+            )));
         }
         let graph = |reference: &Reference| {
             let target = self.document.find(context.scope, &reference.name)?;
-            self.document.variables[target].equations.iter().all(|equation| equation.graph.is_some()).then_some(target)
+            self.document.variables[target]
+                .equations
+                .iter()
+                .all(|equation| equation.graph.is_some())
+                .then_some(target)
         };
         let (graph, reference, input) = match (graph(function), arguments) {
             (Some(graph), [input]) => (graph, function, input),
             (Some(_), _) => {
-                return Err(Diagnostic::unplaced(format!("the graphical function `{name}` takes one value")));
+                return Err(Diagnostic::unplaced(format!(
+                    "the graphical function `{name}` takes one value"
+                )));
             }
             (None, [Expr::Name(table), input]) if function.function() == "lookup" => {
-                let no_graph =
-                    || Diagnostic::unplaced(format!("`{}` is not a graphical function", readable(&table.name)));
+                let no_graph = || {
+                    Diagnostic::unplaced(format!(
+                        "`{}` is not a graphical function",
+                        readable(&table.name)
+                    ))
+                };
                 (graph(table).ok_or_else(no_graph)?, table, input)
             }
             (None, _) => {
-                let unknown =
-                    || Err(Diagnostic::unplaced(format!("`{name}` is a function that Tansley cannot import")));
-                return self.builtin(&function.function(), arguments, context).unwrap_or_else(unknown);
+                let unknown = || {
+                    Err(Diagnostic::unplaced(format!(
+                        "`{name}` is a function that Tansley cannot import"
+                    )))
+                };
+                return self
+                    .builtin(&function.function(), arguments, context)
+                    .unwrap_or_else(unknown);
             }
         };
         let input = self.expr(input, context)?;
@@ -125,10 +178,20 @@ impl Writer<'_> {
     }
 
     /// A variable's graph, or that of one of its elements, at `input`.
-    fn look_up(&mut self, graph: VariableId, reference: &Reference, input: Code, context: &Context) -> Translated {
+    fn look_up(
+        &mut self,
+        graph: VariableId,
+        reference: &Reference,
+        input: Code,
+        context: &Context,
+    ) -> Translated {
         let call = |this: &mut Self, element: usize| {
             let curve = this.curve_name(graph, element);
-            Code::call(&this.path(context, graph, &curve), [input.clone()], Unit::Free)
+            Code::call(
+                &this.path(context, graph, &curve),
+                [input.clone()],
+                Unit::Free,
+            )
         };
         if self.document.variables[graph].equations.len() == 1 {
             return Ok(call(self, 0));
@@ -139,7 +202,8 @@ impl Writer<'_> {
     /// How the equation at hand names something that is declared beside the variable `beside`.
     pub(super) fn path(&self, context: &Context, beside: VariableId, name: &str) -> String {
         let module = |variable: VariableId| self.document.variables[variable].module;
-        self.names.path(self.document, module(context.owner), module(beside), name)
+        self.names
+            .path(self.document, module(context.owner), module(beside), name)
     }
 }
 

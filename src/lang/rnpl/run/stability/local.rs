@@ -3,13 +3,15 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use crate::kernel::stencil::Expr;
-use crate::lang::rnpl::program::{Access, Base, Equation, FunctionId, GridId, Leaf, Looper, Slot, Update};
+use crate::lang::rnpl::program::{
+    Access, Base, Equation, FunctionId, GridId, Leaf, Looper, Slot, Update,
+};
 use crate::lang::rnpl::run::Run;
 use crate::lang::rnpl::run::boxes::Block;
 use crate::lang::rnpl::run::geometry::{GridSize, Moment};
 
-/// How many points are looked at along each axis, for grids of one, two and three dimensions: to find the extremes of
-/// a function, and to linearise at.
+/// How many points are looked at along each axis, for grids of one, two and three dimensions: to
+/// find the extremes of a function, and to linearise at.
 pub const SCANNED_POINTS: [i64; 3] = [2048, 48, 13];
 const LINEARISED_POINTS: [i64; 3] = [9, 3, 2];
 /// A region narrower than this is an edge, across which no wave runs.
@@ -26,13 +28,20 @@ pub struct Site {
 
 impl Site {
     fn new(grid: GridId, size: &GridSize, position: [i64; 3]) -> Self {
-        let indices =
-            std::array::from_fn(|axis| size.first_indices.get(axis).map_or(0, |first| first + position[axis]));
+        let indices = std::array::from_fn(|axis| {
+            size.first_indices
+                .get(axis)
+                .map_or(0, |first| first + position[axis])
+        });
         Self { grid, indices }
     }
 
     pub fn position_on(&self, size: &GridSize) -> [i64; 3] {
-        std::array::from_fn(|axis| size.first_indices.get(axis).map_or(0, |first| self.indices[axis] - first))
+        std::array::from_fn(|axis| {
+            size.first_indices
+                .get(axis)
+                .map_or(0, |first| self.indices[axis] - first)
+        })
     }
 
     pub fn moved(&self, axis: usize, by: i64) -> Self {
@@ -69,17 +78,33 @@ impl Local {
         let mut hasher = DefaultHasher::new();
         (&self.functions, self.widths).hash(&mut hasher);
         for term in &self.terms {
-            (term.row, term.column, term.level, term.offsets, (term.slope as f32).to_bits()).hash(&mut hasher);
+            (
+                term.row,
+                term.column,
+                term.level,
+                term.offsets,
+                (term.slope as f32).to_bits(),
+            )
+                .hash(&mut hasher);
         }
         hasher.finish()
     }
 
     /// The equation of one function, with the others held still.
     pub fn alone(&self, row: usize) -> Self {
-        let own = self.terms.iter().filter(|term| (term.row, term.column) == (row, row));
+        let own = self
+            .terms
+            .iter()
+            .filter(|term| (term.row, term.column) == (row, row));
         Self {
             functions: vec![self.functions[row]],
-            terms: own.map(|term| Term { row: 0, column: 0, ..*term }).collect(),
+            terms: own
+                .map(|term| Term {
+                    row: 0,
+                    column: 0,
+                    ..*term
+                })
+                .collect(),
             ..*self
         }
     }
@@ -92,10 +117,19 @@ pub fn lattice(size: &GridSize, counts: [i64; 3], margin: i64) -> Vec<[i64; 3]> 
         let last = if axis < axes { size.count(axis) - 1 } else { 0 };
         let margin = margin.min(last / 2);
         let gaps = (counts[axes - 1] - 1).min(last - 2 * margin);
-        (0..=gaps).map(|number| margin + number * (last - 2 * margin) / gaps.max(1)).collect()
+        (0..=gaps)
+            .map(|number| margin + number * (last - 2 * margin) / gaps.max(1))
+            .collect()
     };
     let [first, second, third] = &[0, 1, 2].map(positions);
-    first.iter().flat_map(|&a| second.iter().flat_map(move |&b| third.iter().map(move |&c| [a, b, c]))).collect()
+    first
+        .iter()
+        .flat_map(|&a| {
+            second
+                .iter()
+                .flat_map(move |&b| third.iter().map(move |&c| [a, b, c]))
+        })
+        .collect()
 }
 
 /// How far an access is from the present point, unless it has an absolute index or other axes.
@@ -108,13 +142,20 @@ fn offsets(access: &Access) -> Option<[i32; 3]> {
 }
 
 impl Run {
-    /// Where to linearise: in the middle of each region, across each grid, and at each function's extremes.
+    /// Where to linearise: in the middle of each region, across each grid, and at each function's
+    /// extremes.
     pub(super) fn sites(&self) -> Vec<Site> {
         let mut sites = Vec::new();
         for (id, function) in self.fields.program().functions.iter().enumerate() {
-            let (size, values) = (self.fields.size(id), self.fields.get(Slot::Level(id, function.current())));
-            let middle =
-                |block: &Block| std::array::from_fn(|axis| block.0.get(axis).map_or(0, |walk| walk.at(walk.count / 2)));
+            let (size, values) = (
+                self.fields.size(id),
+                self.fields.get(Slot::Level(id, function.current())),
+            );
+            let middle = |block: &Block| {
+                std::array::from_fn(|axis| {
+                    block.0.get(axis).map_or(0, |walk| walk.at(walk.count / 2))
+                })
+            };
             let mut points: Vec<_> = self.regions(id).map(|(_, block)| middle(block)).collect();
             points.extend(lattice(size, LINEARISED_POINTS, 2));
             let scanned: Vec<_> = lattice(size, SCANNED_POINTS, 1)
@@ -124,12 +165,21 @@ impl Run {
             for pick in [f64::min, f64::max] {
                 let extreme = scanned.iter().map(|(value, _)| *value).reduce(pick);
                 // The first of several equal values would be on the rim of their patch.
-                let equals: Vec<_> = scanned.iter().filter(|(value, _)| Some(*value) == extreme).collect();
+                let equals: Vec<_> = scanned
+                    .iter()
+                    .filter(|(value, _)| Some(*value) == extreme)
+                    .collect();
                 points.extend(
-                    [2, 3].iter().filter_map(|share| equals.get(equals.len() / share)).map(|(_, point)| *point),
+                    [2, 3]
+                        .iter()
+                        .filter_map(|share| equals.get(equals.len() / share))
+                        .map(|(_, point)| *point),
                 );
             }
-            for site in points.into_iter().map(|point| Site::new(function.grid, size, point)) {
+            for site in points
+                .into_iter()
+                .map(|point| Site::new(function.grid, size, point))
+            {
                 if !sites.contains(&site) {
                     sites.push(site);
                 }
@@ -141,19 +191,24 @@ impl Run {
     /// The parts of a function's residual that have any points.
     fn regions(&self, id: FunctionId) -> impl DoubleEndedIterator<Item = (&Equation, &Block)> {
         let equations = self.fields.program().functions[id].residual.iter();
-        equations.zip(&self.scheme.regions[id]).filter(|(_, block)| !block.is_empty())
+        equations
+            .zip(&self.scheme.regions[id])
+            .filter(|(_, block)| !block.is_empty())
     }
 
     /// The part of a function's residual that holds at a site, and its points.
     pub(super) fn equation_at(&self, id: FunctionId, site: &Site) -> Option<(&Equation, &Block)> {
         let position = site.position_on(self.fields.size(id));
-        self.regions(id).rfind(|(_, block)| block.contains(position))
+        self.regions(id)
+            .rfind(|(_, block)| block.contains(position))
     }
 
-    /// The functions that a residual, and nothing else, updates at a site, in the order of their updates.
+    /// The functions that a residual, and nothing else, updates at a site, in the order of their
+    /// updates.
     fn functions_at(&self, site: &Site) -> Vec<FunctionId> {
         let program = self.fields.program();
-        let coordinates = |grid: GridId| program.grids[grid].axes.iter().map(|axis| axis.coordinate);
+        let coordinates =
+            |grid: GridId| program.grids[grid].axes.iter().map(|axis| axis.coordinate);
         let is_in_routine = |id: &FunctionId| {
             let has = |update: &Update| matches!(update, Update::Routine(own) if program.routines[*own].functions.contains(id));
             program.updates.iter().any(has)
@@ -171,33 +226,57 @@ impl Run {
         ids
     }
 
-    /// The scheme at a site, with a time step `scale` times the run's. `None` at an edge, or where it has no slopes.
+    /// The scheme at a site, with a time step `scale` times the run's. `None` at an edge, or where
+    /// it has no slopes.
     pub(super) fn linearise(&self, site: &Site, scale: f64) -> Option<Local> {
         let (program, ids) = (self.fields.program(), self.functions_at(site));
-        let moment = Moment { time_step: self.fields.geometry.time_step * scale, ..self.moment(0) };
-        let functions: Vec<_> = ids.iter().map(|&id| (id, program.functions[id].advanced())).collect();
+        let moment = Moment {
+            time_step: self.fields.geometry.time_step * scale,
+            ..self.moment(0)
+        };
+        let functions: Vec<_> = ids
+            .iter()
+            .map(|&id| (id, program.functions[id].advanced()))
+            .collect();
         if !(1..=MOST_LEVELS).contains(&functions.iter().map(|(_, levels)| levels).sum()) {
             return None;
         }
-        let mut local = Local { functions, terms: Vec::new(), widths: [None; 3], is_linear: true };
+        let mut local = Local {
+            functions,
+            terms: Vec::new(),
+            widths: [None; 3],
+            is_linear: true,
+        };
         let mut values = Vec::new();
         for (row, &id) in ids.iter().enumerate() {
             let (equation, block) = self.equation_at(id, site)?;
             let linearised = equation.linearised.as_ref()?;
             program
                 .graph
-                .evaluate(&linearised.parts, &mut values, |leaf| self.frozen(leaf, id, site, moment).ok_or(()));
+                .evaluate(&linearised.parts, &mut values, |leaf| {
+                    self.frozen(leaf, id, site, moment).ok_or(())
+                });
             let value = |expr: Expr| {
-                let value = values[linearised.parts.partition_point(|&part| part < expr)].ok()?.real();
+                let value = values[linearised.parts.partition_point(|&part| part < expr)]
+                    .ok()?
+                    .real();
                 value.is_finite().then_some(value)
             };
-            if linearised.switches.iter().any(|&switch| value(switch) == Some(0.0)) {
+            if linearised
+                .switches
+                .iter()
+                .any(|&switch| value(switch) == Some(0.0))
+            {
                 return None;
             }
             local.is_linear &= linearised.is_linear;
             for (access, slope) in &linearised.slopes {
-                let Slot::Level(read, level) = access.slot else { continue };
-                let Some(column) = ids.iter().position(|&own| own == read) else { continue };
+                let Slot::Level(read, level) = access.slot else {
+                    continue;
+                };
+                let Some(column) = ids.iter().position(|&own| own == read) else {
+                    continue;
+                };
                 let slope = value(*slope)?;
                 if slope == 0.0 {
                     continue;
@@ -209,21 +288,37 @@ impl Run {
                     }
                     continue;
                 };
-                for (axis, walk) in block.0.iter().enumerate().filter(|&(axis, _)| offsets[axis] != 0) {
+                for (axis, walk) in block
+                    .0
+                    .iter()
+                    .enumerate()
+                    .filter(|&(axis, _)| offsets[axis] != 0)
+                {
                     let width = (walk.count >= NARROWEST_REGION).then_some(walk.count)?;
                     local.widths[axis] = local.widths[axis].max(Some(width));
                 }
                 // In a single sweep, a function that is updated later still has its current values.
                 let is_stale = program.looper == Looper::Standard && column > row;
-                let level = if is_stale { level.min(program.functions[read].current()) } else { level };
-                local.terms.push(Term { row, column, level, offsets, slope });
+                let level = if is_stale {
+                    level.min(program.functions[read].current())
+                } else {
+                    level
+                };
+                local.terms.push(Term {
+                    row,
+                    column,
+                    level,
+                    offsets,
+                    slope,
+                });
             }
         }
         Some(local)
     }
 
-    /// A leaf of the residual of `id`, as if each updated function had everywhere and always its value at the site.
-    /// Slopes taken across a steep front would suggest growth that no wave has room for.
+    /// A leaf of the residual of `id`, as if each updated function had everywhere and always its
+    /// value at the site. Slopes taken across a steep front would suggest growth that no wave has
+    /// room for.
     fn frozen(&self, leaf: &Leaf, id: FunctionId, site: &Site, moment: Moment) -> Option<f64> {
         let (program, geometry) = (self.fields.program(), &self.fields.geometry);
         let position = site.position_on(self.fields.size(id));
@@ -235,14 +330,23 @@ impl Run {
         let (read, mut access) = (access.slot.function(), access.clone());
         if program.functions[read].is_updated {
             access.slot = Slot::Level(read, program.functions[read].current());
-            for index in access.indices.iter_mut().filter(|index| matches!(index.base, Base::Axis(_))) {
+            for index in access
+                .indices
+                .iter_mut()
+                .filter(|index| matches!(index.base, Base::Axis(_)))
+            {
                 index.offset = 0;
             }
         }
         let absolute = |index| Ok::<_, ()>(geometry.at(program, index, moment));
-        let bearings = geometry.bearings(program, program.functions[id].grid, &access, absolute).ok()?;
-        let point = bearings.map(|(follows, shift)| follows.map_or(0, |axis| position[axis]) + shift);
+        let bearings = geometry
+            .bearings(program, program.functions[id].grid, &access, absolute)
+            .ok()?;
+        let point =
+            bearings.map(|(follows, shift)| follows.map_or(0, |axis| position[axis]) + shift);
         let size = self.fields.size(read);
-        size.whole().contains(point).then(|| self.fields.get(access.slot)[size.element(point)])
+        size.whole()
+            .contains(point)
+            .then(|| self.fields.get(access.slot)[size.element(point)])
     }
 }

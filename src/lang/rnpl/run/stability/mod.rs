@@ -1,9 +1,10 @@
 //! Warning that a scheme is unstable, before its values overflow.
 //!
-//! At the start, and then at lengthening intervals, the equations are linearised at a few points ([`local`]) to find
-//! how a step amplifies waves of each length ([`spectrum`]). [`verdict`] tells growth that the scheme makes from growth
-//! that the model has. What that cannot see, such as an edge or a routine, is caught once it shows ([`zigzag`]).
-//! None of this changes a value, and its cost does not grow with the grid.
+//! At the start, and then at lengthening intervals, the equations are linearised at a few points
+//! ([`local`]) to find how a step amplifies waves of each length ([`spectrum`]). [`verdict`] tells
+//! growth that the scheme makes from growth that the model has. What that cannot see, such as an
+//! edge or a routine, is caught once it shows ([`zigzag`]). None of this changes a value, and its
+//! cost does not grow with the grid.
 
 mod local;
 mod spectrum;
@@ -45,16 +46,23 @@ impl Monitor {
         self.stable.clear();
     }
 
-    /// How many steps from `step` may be taken together. Only a nonlinear scheme needs its checks on the very step.
+    /// How many steps from `step` may be taken together. Only a nonlinear scheme needs its checks
+    /// on the very step.
     pub fn most_steps(&self, step: u64) -> u64 {
-        if self.is_nonlinear && self.next_step > step { self.next_step - step } else { u64::MAX }
+        if self.is_nonlinear && self.next_step > step {
+            self.next_step - step
+        } else {
+            u64::MAX
+        }
     }
 }
 
 /// Rounded towards zero, to two figures.
 fn two_figures(value: f64) -> f64 {
     let unit = 10_f64.powf(value.abs().log10().floor() - 1.0);
-    format!("{:.1e}", (value / unit).trunc() * unit).parse().unwrap_or(value)
+    format!("{:.1e}", (value / unit).trunc() * unit)
+        .parse()
+        .unwrap_or(value)
 }
 
 impl Run {
@@ -71,9 +79,14 @@ impl Run {
         let first = *self.stability.first_step.get_or_insert(self.step);
         let steps = self.last_step().saturating_sub(first);
         // An odd interval sees both phases of a population that overshoots at every other step.
-        let interval = (self.step - first).min(steps / FEWEST_CHECKS).max(SHORTEST_INTERVAL) | 1;
+        let interval = (self.step - first)
+            .min(steps / FEWEST_CHECKS)
+            .max(SHORTEST_INTERVAL)
+            | 1;
         self.stability.next_step = self.step + interval;
-        let warning = self.predicted_instability(steps as f64).or_else(|| self.observed_instability());
+        let warning = self
+            .predicted_instability(steps as f64)
+            .or_else(|| self.observed_instability());
         let had_warned = std::mem::replace(&mut self.stability.has_warned, warning.is_some());
         self.warnings.extend(warning.filter(|_| !had_warned));
     }
@@ -82,7 +95,9 @@ impl Run {
     fn predicted_instability(&mut self, steps: f64) -> Option<Diagnostic> {
         let sites = self.sites();
         for site in &sites {
-            let Some(local) = self.linearise(site, 1.0) else { continue };
+            let Some(local) = self.linearise(site, 1.0) else {
+                continue;
+            };
             self.stability.is_nonlinear |= !local.is_linear;
             if self.stability.stable.contains(&local.key()) {
                 continue;
@@ -105,43 +120,94 @@ impl Run {
     /// A wave needs room to grow, so one point with extreme coefficients does not count.
     fn confirmed_instability(&self, site: &Site, scale: f64, steps: f64) -> Option<Instability> {
         let instability = self.instability_at(site, scale, steps)?;
-        let is_unstable = |axis, by| self.instability_at(&site.moved(axis, by), scale, steps).is_some();
-        let has_room = |axis| [1, -1].into_iter().any(|side| is_unstable(axis, side) && is_unstable(axis, 2 * side));
-        (0..3).filter(|&axis| instability.wave[axis] != 0.0).all(has_room).then_some(instability)
+        let is_unstable = |axis, by| {
+            self.instability_at(&site.moved(axis, by), scale, steps)
+                .is_some()
+        };
+        let has_room = |axis| {
+            [1, -1]
+                .into_iter()
+                .any(|side| is_unstable(axis, side) && is_unstable(axis, 2 * side))
+        };
+        (0..3)
+            .filter(|&axis| instability.wave[axis] != 0.0)
+            .all(has_room)
+            .then_some(instability)
     }
 
     /// About the largest multiple of the time step at which all `sites` are stable.
     fn stable_scale(&self, sites: &[Site], steps: f64) -> Option<f64> {
-        let is_stable = |scale| sites.iter().all(|site| self.confirmed_instability(site, scale, steps).is_none());
-        let mut stable = (1..=MOST_HALVINGS).map(|halvings| 0.5_f64.powi(halvings)).find(|&scale| is_stable(scale))?;
+        let is_stable = |scale| {
+            sites
+                .iter()
+                .all(|site| self.confirmed_instability(site, scale, steps).is_none())
+        };
+        let mut stable = (1..=MOST_HALVINGS)
+            .map(|halvings| 0.5_f64.powi(halvings))
+            .find(|&scale| is_stable(scale))?;
         let mut unstable = 2.0 * stable;
         for _ in 0..BISECTIONS {
             let middle = stable.midpoint(unstable);
-            *if is_stable(middle) { &mut stable } else { &mut unstable } = middle;
+            *if is_stable(middle) {
+                &mut stable
+            } else {
+                &mut unstable
+            } = middle;
         }
         Some(stable)
     }
 
-    /// A multiple of the time step that is stable with a margin. `None` if shorter steps only slow the growth.
-    fn advised_scale(&self, instability: &Instability, site: &Site, sites: &[Site], steps: f64) -> Option<f64> {
+    /// A multiple of the time step that is stable with a margin. `None` if shorter steps only slow
+    /// the growth.
+    fn advised_scale(
+        &self,
+        instability: &Instability,
+        site: &Site,
+        sites: &[Site],
+        steps: f64,
+    ) -> Option<f64> {
         if instability.cause == Cause::SpatialDifferences {
             return None;
         }
         let scale = self.stable_scale(sites, steps)?;
         let local = self.linearise(site, scale / 8.0)?;
-        if verdict::still_grows(&local, &self.linearise(site, scale / 8.0 * verdict::VANISHING_STEP)?, instability.wave)
-        {
+        if verdict::still_grows(
+            &local,
+            &self.linearise(site, scale / 8.0 * verdict::VANISHING_STEP)?,
+            instability.wave,
+        ) {
             return None;
         }
-        // A reaction overshoots from half its limit on, and a model that changes may yet become stiffer.
+        // A reaction overshoots from half its limit on, and a model that changes may yet become
+        // stiffer.
         let may_stiffen = !local.is_linear || self.stability.first_step != Some(self.step);
-        Some(scale * if instability.cause == Cause::FastReaction || may_stiffen { 0.5 } else { 0.9 })
+        Some(
+            scale
+                * if instability.cause == Cause::FastReaction || may_stiffen {
+                    0.5
+                } else {
+                    0.9
+                },
+        )
     }
 
-    fn explain(&self, instability: &Instability, site: &Site, sites: &[Site], steps: f64) -> Diagnostic {
+    fn explain(
+        &self,
+        instability: &Instability,
+        site: &Site,
+        sites: &[Site],
+        steps: f64,
+    ) -> Diagnostic {
         let (program, geometry) = (self.fields.program(), &self.fields.geometry);
-        let (id, lambda) = (instability.function, geometry.scalar(program.special.lambda));
-        let what = if instability.cause == Cause::FastReaction { "oscillations" } else { "short waves" };
+        let (id, lambda) = (
+            instability.function,
+            geometry.scalar(program.special.lambda),
+        );
+        let what = if instability.cause == Cause::FastReaction {
+            "oscillations"
+        } else {
+            "short waves"
+        };
         let message = format!(
             "the scheme is unstable with `lambda` = {}: {what} in `{}` grow by {}% in each step",
             number_text(lambda),
@@ -152,23 +218,36 @@ impl Run {
             Some(scale) => {
                 let advised = two_figures(lambda * scale);
                 let first = geometry.scalar(program.special.s_step);
-                let iter = first + ((geometry.scalar(program.special.iter) - first) * lambda / advised - 1e-6).ceil();
-                format!("`lambda := {}` would do, with `iter := {iter}` to reach the same time", number_text(advised))
+                let iter = first
+                    + ((geometry.scalar(program.special.iter) - first) * lambda / advised - 1e-6)
+                        .ceil();
+                format!(
+                    "`lambda := {}` would do, with `iter := {iter}` to reach the same time",
+                    number_text(advised)
+                )
             }
             None if instability.cause == Cause::SpatialDifferences => {
-                "no `lambda` would do: check that differences for a flow are taken upstream, that diffusion is \
-                 positive, and that the equation uses `dt`"
+                "no `lambda` would do: check that differences for a flow are taken upstream, that \
+                 diffusion is positive, and that the equation uses `dt`"
                     .to_owned()
             }
-            None => "no `lambda` would do, and a smaller one at best delays the growth: use another scheme, such as \
-                     upstream differences for a flow, or Crank-Nicolson with `looper newton`"
+            None => "no `lambda` would do, and a smaller one at best delays the growth: use \
+                     another scheme, such as upstream differences for a flow, or Crank-Nicolson \
+                     with `looper newton`"
                 .to_owned(),
         };
-        let span = self.equation_at(id, site).map_or(program.functions[id].span, |(equation, _)| equation.region.span);
+        let span = self
+            .equation_at(id, site)
+            .map_or(program.functions[id].span, |(equation, _)| {
+                equation.region.span
+            });
         let size = self.fields.size(id);
         let place = size.place(size.element(site.position_on(size)));
         Diagnostic::warning(span, message)
-            .with_hint(format!("found at step {}, at {place}; the results cannot be trusted", self.step))
+            .with_hint(format!(
+                "found at step {}, at {place}; the results cannot be trusted",
+                self.step
+            ))
             .with_hint(advice)
     }
 
@@ -176,12 +255,14 @@ impl Run {
         let (id, element): (FunctionId, usize) = self.stability.zigzags.look(&self.fields)?;
         let function = &self.fields.program().functions[id];
         let message = format!(
-            "the scheme looks unstable: by step {}, `{}` changes sign from point to point and is growing, at {}",
+            "the scheme looks unstable: by step {}, `{}` changes sign from point to point and is \
+             growing, at {}",
             self.step,
             function.name,
             self.fields.size(id).place(element)
         );
-        let advice = "try half the `lambda`; if that only delays it, check the equations at the edges";
+        let advice =
+            "try half the `lambda`; if that only delays it, check the equations at the edges";
         Some(Diagnostic::warning(function.span, message).with_hint(advice))
     }
 }

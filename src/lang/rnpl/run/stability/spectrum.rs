@@ -12,7 +12,8 @@ pub type Wave = [f64; 3];
 
 pub const LEVEL: Wave = [0.0; 3];
 
-/// A pivot this small a share of its equation's slopes means that the equations do not fix the wave.
+/// A pivot this small a share of its equation's slopes means that the equations do not fix the
+/// wave.
 const SINGULAR: f64 = 1e-11;
 
 pub fn modulus(z: Complex64) -> f64 {
@@ -42,11 +43,20 @@ impl Local {
         };
         let mut waves = vec![LEVEL];
         for (axis, width) in self.widths.iter().enumerate() {
-            let Some(shortest) = width.map(shortest_phase) else { continue };
-            let phases = shares.iter().map(|share| share * PI).filter(|&phase| phase < shortest).chain([shortest]);
+            let Some(shortest) = width.map(shortest_phase) else {
+                continue;
+            };
+            let phases = shares
+                .iter()
+                .map(|share| share * PI)
+                .filter(|&phase| phase < shortest)
+                .chain([shortest]);
             for mut wave in waves.clone() {
                 let signs: &[f64] = if wave == LEVEL { &[1.0] } else { &[1.0, -1.0] };
-                for phase in phases.clone().flat_map(|phase| signs.iter().map(move |sign| sign * phase)) {
+                for phase in phases
+                    .clone()
+                    .flat_map(|phase| signs.iter().map(move |sign| sign * phase))
+                {
                     wave[axis] = phase;
                     waves.push(wave);
                 }
@@ -57,12 +67,18 @@ impl Local {
 
     /// Whether along some axis no wave is shorter.
     pub fn is_shortest(&self, wave: Wave) -> bool {
-        self.widths.iter().zip(wave).any(|(width, phase)| width.map(shortest_phase) == Some(phase.abs()))
+        self.widths
+            .iter()
+            .zip(wave)
+            .any(|(width, phase)| width.map(shortest_phase) == Some(phase.abs()))
     }
 
-    /// The factors for a wave, one for each level that a step reads. None if the equations do not fix it.
+    /// The factors for a wave, one for each level that a step reads. None if the equations do not
+    /// fix it.
     pub fn factors(&self, wave: Wave) -> Vec<Complex64> {
-        let Some(step) = self.step_matrix(wave) else { return Vec::new() };
+        let Some(step) = self.step_matrix(wave) else {
+            return Vec::new();
+        };
         match &step[..] {
             [only] => only.clone(),
             [first, second] => {
@@ -71,33 +87,55 @@ impl Local {
                 let root = polar(modulus(square).sqrt(), argument(square) / 2.0);
                 vec![mean + root, mean - root]
             }
-            _ => {
-                Mat::from_fn(step.len(), step.len(), |row, column| step[row][column]).eigenvalues().unwrap_or_default()
-            }
+            _ => Mat::from_fn(step.len(), step.len(), |row, column| step[row][column])
+                .eigenvalues()
+                .unwrap_or_default(),
         }
     }
 
     /// The rows of the matrix that takes the levels of all functions one step on.
     fn step_matrix(&self, wave: Wave) -> Option<Vec<Vec<Complex64>>> {
         let count = self.functions.len();
-        let first_level = |column: usize| self.functions[..column].iter().map(|(_, levels)| levels).sum::<usize>();
+        let first_level = |column: usize| {
+            self.functions[..column]
+                .iter()
+                .map(|(_, levels)| levels)
+                .sum::<usize>()
+        };
         let size = first_level(count);
-        // Each equation has the slopes by the advanced levels, and then minus those by the known levels.
-        let (mut equations, mut scales) = (vec![vec![Complex64::ZERO; count + size]; count], vec![0.0; count]);
+        // Each equation has the slopes by the advanced levels, and then minus those by the known
+        // levels.
+        let (mut equations, mut scales) = (
+            vec![vec![Complex64::ZERO; count + size]; count],
+            vec![0.0; count],
+        );
         for term in &self.terms {
-            let phase = wave.iter().zip(term.offsets).map(|(phase, offset)| phase * f64::from(offset)).sum();
+            let phase = wave
+                .iter()
+                .zip(term.offsets)
+                .map(|(phase, offset)| phase * f64::from(offset))
+                .sum();
             let slope = polar(term.slope, phase);
             if term.level == self.functions[term.column].1 {
                 equations[term.row][term.column] += slope;
-                scales[term.column] += if term.row == term.column { term.slope.abs() } else { 0.0 };
+                scales[term.column] += if term.row == term.column {
+                    term.slope.abs()
+                } else {
+                    0.0
+                };
             } else {
                 equations[term.row][count + first_level(term.column) + term.level] -= slope;
             }
         }
-        // Each equation holds its own function's advanced value, so the diagonal serves for the pivots.
+        // Each equation holds its own function's advanced value, so the diagonal serves for the
+        // pivots.
         for pivot in 0..count {
-            let divisor = Some(equations[pivot][pivot]).filter(|own| modulus(*own) > SINGULAR * scales[pivot])?;
-            let solved: Vec<_> = equations[pivot].iter().map(|entry| entry / divisor).collect();
+            let divisor = Some(equations[pivot][pivot])
+                .filter(|own| modulus(*own) > SINGULAR * scales[pivot])?;
+            let solved: Vec<_> = equations[pivot]
+                .iter()
+                .map(|entry| entry / divisor)
+                .collect();
             for equation in &mut equations {
                 let multiple = equation[pivot];
                 for (entry, solved) in equation.iter_mut().zip(&solved) {
@@ -115,6 +153,9 @@ impl Local {
             }
             step.push(equation[count..].to_vec());
         }
-        step.iter().flatten().all(|entry| entry.is_finite()).then_some(step)
+        step.iter()
+            .flatten()
+            .all(|entry| entry.is_finite())
+            .then_some(step)
     }
 }

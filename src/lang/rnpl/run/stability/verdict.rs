@@ -1,7 +1,7 @@
 //! Telling growth that a scheme makes from growth that its model has.
 //!
-//! The model's growth is what remains, for each unit of time, as the time step vanishes. Growth is measured as the
-//! logarithm of a wave's factor for one step.
+//! The model's growth is what remains, for each unit of time, as the time step vanishes. Growth is
+//! measured as the logarithm of a wave's factor for one step.
 
 use std::f64::consts::FRAC_PI_4;
 
@@ -15,8 +15,8 @@ use crate::lang::rnpl::program::FunctionId;
 pub const VANISHING_STEP: f64 = 1e-4;
 /// A sound scheme may overstate the model's growth by this factor.
 const OVERSTATEMENT: f64 = 1.25;
-/// Growth over the whole run that counts, and that which counts for a mode that starts from next to nothing or that
-/// the step resolves well.
+/// Growth over the whole run that counts, and that which counts for a mode that starts from next to
+/// nothing or that the step resolves well.
 const TOLERATED: f64 = 0.2;
 const TOLERATED_IF_WEAK: f64 = 3.0;
 /// Growth in a step below this may be the rounding of a double root.
@@ -52,10 +52,14 @@ fn fastest_growth(local: &Local, wave: Wave) -> f64 {
     greatest(local.factors(wave).into_iter().map(growth))
 }
 
-/// The most that the model's own growth explains in one step. `limit` is the scheme at the vanishing step.
+/// The most that the model's own growth explains in one step. `limit` is the scheme at the
+/// vanishing step.
 fn model_growth(limit: &Local, waves: &[Wave]) -> f64 {
     // Factors far from 1 belong to the scheme's extra time levels.
-    let factors = waves.iter().flat_map(|&wave| limit.factors(wave)).filter(|factor| modulus(factor - 1.0) < 0.5);
+    let factors = waves
+        .iter()
+        .flat_map(|&wave| limit.factors(wave))
+        .filter(|factor| modulus(factor - 1.0) < 0.5);
     (OVERSTATEMENT * greatest(factors.map(growth)) / VANISHING_STEP).max(0.0)
 }
 
@@ -63,7 +67,8 @@ fn model_growth(limit: &Local, waves: &[Wave]) -> f64 {
 fn tolerated(local: &Local, wave: Wave, factor: Complex64) -> f64 {
     let is_short = wave.iter().any(|phase| phase.abs() >= FRAC_PI_4);
     let is_resolved = modulus(factor - 1.0) < if is_short { 0.05 } else { 0.3 };
-    let is_parasitic = local.functions.iter().any(|&(_, levels)| levels > 1) && modulus(factor + 1.0) < 0.05;
+    let is_parasitic =
+        local.functions.iter().any(|&(_, levels)| levels > 1) && modulus(factor + 1.0) < 0.05;
     if is_resolved && !local.is_linear {
         // The slopes change along a cycle, which a slight overshoot only widens.
         f64::INFINITY
@@ -75,10 +80,21 @@ fn tolerated(local: &Local, wave: Wave, factor: Complex64) -> f64 {
 }
 
 /// Whether a scheme is unstable over a run of `steps`. `limit` gives it at the vanishing step.
-pub fn judge(local: &Local, limit: impl FnOnce() -> Option<Local>, steps: f64) -> Option<Instability> {
+pub fn judge(
+    local: &Local,
+    limit: impl FnOnce() -> Option<Local>,
+    steps: f64,
+) -> Option<Instability> {
     let waves = local.waves();
-    let modes = waves.iter().flat_map(|&wave| local.factors(wave).into_iter().map(move |factor| (wave, factor)));
-    let growing: Vec<_> = modes.filter(|&(_, factor)| growth(factor) > NOISE.max(TOLERATED / steps)).collect();
+    let modes = waves.iter().flat_map(|&wave| {
+        local
+            .factors(wave)
+            .into_iter()
+            .map(move |factor| (wave, factor))
+    });
+    let growing: Vec<_> = modes
+        .filter(|&(_, factor)| growth(factor) > NOISE.max(TOLERATED / steps))
+        .collect();
     if growing.is_empty() {
         return None;
     }
@@ -87,7 +103,10 @@ pub fn judge(local: &Local, limit: impl FnOnce() -> Option<Local>, steps: f64) -
         return Some(instability);
     }
     // Growth that keeps its sign is never the overshoot of a step.
-    let oscillating: Vec<_> = growing.into_iter().filter(|(_, factor)| argument(*factor).abs() > 1e-6).collect();
+    let oscillating: Vec<_> = growing
+        .into_iter()
+        .filter(|(_, factor)| argument(*factor).abs() > 1e-6)
+        .collect();
     if oscillating.is_empty() {
         return None;
     }
@@ -95,7 +114,11 @@ pub fn judge(local: &Local, limit: impl FnOnce() -> Option<Local>, steps: f64) -
     // A recurrence, such as the Ricker map, may oscillate at any time step.
     let is_recurrence = fastest_growth(&limit, LEVEL) > level / 2.0;
     let is_unstable = |&(wave, factor): &(Wave, Complex64)| {
-        let allowed = if wave != LEVEL || is_recurrence { explained.max(level) } else { explained };
+        let allowed = if wave != LEVEL || is_recurrence {
+            explained.max(level)
+        } else {
+            explained
+        };
         (growth(factor) - allowed) * steps > tolerated(local, wave, factor)
     };
     let unstable: Vec<_> = oscillating.into_iter().filter(is_unstable).collect();
@@ -105,27 +128,59 @@ pub fn judge(local: &Local, limit: impl FnOnce() -> Option<Local>, steps: f64) -
         .filter(|&(wave, _)| (wave == LEVEL) == is_reaction)
         .max_by(|(_, a), (_, b)| modulus(*a).total_cmp(&modulus(*b)))?;
     let own_growth = |row: usize| fastest_growth(&local.alone(row), wave);
-    let row = (0..local.functions.len()).rev().max_by(|&a, &b| own_growth(a).total_cmp(&own_growth(b)))?;
-    let cause = if is_reaction { Cause::FastReaction } else { Cause::ShortWaves };
-    Some(Instability { cause, function: local.functions[row].0, wave, growth: growth(factor) })
+    let row = (0..local.functions.len())
+        .rev()
+        .max_by(|&a, &b| own_growth(a).total_cmp(&own_growth(b)))?;
+    let cause = if is_reaction {
+        Cause::FastReaction
+    } else {
+        Cause::ShortWaves
+    };
+    Some(Instability {
+        cause,
+        function: local.functions[row].0,
+        wave,
+        growth: growth(factor),
+    })
 }
 
-/// Finds a function whose own differences favour the shortest waves, as downstream differences and negative diffusion
-/// do. A pattern that comes of several functions, as Turing's does, is the model's.
-fn unstable_in_space(local: &Local, limit: &Local, waves: &[Wave], steps: f64) -> Option<Instability> {
+/// Finds a function whose own differences favour the shortest waves, as downstream differences and
+/// negative diffusion do. A pattern that comes of several functions, as Turing's does, is the
+/// model's.
+fn unstable_in_space(
+    local: &Local,
+    limit: &Local,
+    waves: &[Wave],
+    steps: f64,
+) -> Option<Instability> {
     (0..limit.functions.len()).find_map(|row| {
         let alone = limit.alone(row);
-        let modes = waves.iter().flat_map(|&wave| alone.factors(wave).into_iter().map(move |factor| (wave, factor)));
+        let modes = waves.iter().flat_map(|&wave| {
+            alone
+                .factors(wave)
+                .into_iter()
+                .map(move |factor| (wave, factor))
+        });
         // A factor near -1 is that of an extra time level.
-        let modes: Vec<_> = modes.filter(|(_, factor)| modulus(factor + 1.0) > 1e-2).collect();
-        let &(wave, factor) = modes.iter().max_by(|(_, a), (_, b)| modulus(*a).total_cmp(&modulus(*b)))?;
+        let modes: Vec<_> = modes
+            .filter(|(_, factor)| modulus(factor + 1.0) > 1e-2)
+            .collect();
+        let &(wave, factor) = modes
+            .iter()
+            .max_by(|(_, a), (_, b)| modulus(*a).total_cmp(&modulus(*b)))?;
         let excess = growth(factor) - fastest_growth(&alone, LEVEL).max(0.0);
-        // A flow that varies along the grid favours short waves too, but by far less than it moves them.
-        let movement = greatest(modes.iter().map(|(_, factor)| argument(*factor).sin().abs()));
+        // A flow that varies along the grid favours short waves too, but by far less than it moves
+        // them.
+        let movement = greatest(
+            modes
+                .iter()
+                .map(|(_, factor)| argument(*factor).sin().abs()),
+        );
         let growth = fastest_growth(local, wave);
         let is_unstable = local.is_shortest(wave)
             && excess > movement.max(NOISE * VANISHING_STEP)
-            // A change of sign could also mean that even this step is too long, but then the whole step is far worse.
+            // A change of sign could also mean that even this step is too long, but then the whole
+            // step is far worse.
             && (factor.re > 0.0 || growth < 2.0 * excess)
             && (growth - fastest_growth(local, LEVEL).max(0.0)) * steps > TOLERATED;
         is_unstable.then_some(Instability {
@@ -139,7 +194,11 @@ fn unstable_in_space(local: &Local, limit: &Local, waves: &[Wave], steps: f64) -
 
 /// Whether a wave outgrows the model at a step that is already short, and so will at any.
 pub fn still_grows(local: &Local, limit: &Local, wave: Wave) -> bool {
-    let level = if wave == LEVEL { 0.0 } else { fastest_growth(local, LEVEL) };
+    let level = if wave == LEVEL {
+        0.0
+    } else {
+        fastest_growth(local, LEVEL)
+    };
     let allowed = model_growth(limit, &local.waves()).max(level);
     local.factors(wave).into_iter().any(|factor| {
         // The error of a step is of the second order in how far it moves the mode.

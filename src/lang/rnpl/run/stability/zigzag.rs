@@ -6,7 +6,8 @@ use super::local::{SCANNED_POINTS, lattice};
 use crate::lang::rnpl::program::{FunctionId, Slot};
 use crate::lang::rnpl::run::fields::Fields;
 
-/// A zigzag counts once it is this many times the size that the function had when it was last smooth.
+/// A zigzag counts once it is this many times the size that the function had when it was last
+/// smooth.
 const GROWTH: f64 = 100.0;
 
 #[derive(Default)]
@@ -18,16 +19,28 @@ pub struct Watch {
 impl Watch {
     /// A function that a growing zigzag has taken over, and an element where it has.
     pub fn look(&mut self, fields: &Fields) -> Option<(FunctionId, usize)> {
-        for (id, function) in fields.program().functions.iter().enumerate().filter(|(_, own)| own.is_updated) {
-            let (size, values) = (fields.size(id), fields.get(Slot::Level(id, function.current())));
-            let axes: Vec<_> = (0..size.shape.axes.len()).map(|axis| (size.count(axis), size.pitch(axis))).collect();
+        for (id, function) in fields
+            .program()
+            .functions
+            .iter()
+            .enumerate()
+            .filter(|(_, own)| own.is_updated)
+        {
+            let (size, values) = (
+                fields.size(id),
+                fields.get(Slot::Level(id, function.current())),
+            );
+            let axes: Vec<_> = (0..size.shape.axes.len())
+                .map(|axis| (size.count(axis), size.pitch(axis)))
+                .collect();
             let (mut largest, mut zigzag) = (0.0, (0.0, 0));
             for point in lattice(size, SCANNED_POINTS, 0) {
                 let element = size.element(point);
                 let height = values[element].abs();
                 largest = height.max(largest);
                 let alternates = |(&(count, pitch), position): (&(i64, i64), i64)| {
-                    let first = element as i64 + ((position - 1).min(count - 3).max(0) - position) * pitch;
+                    let first =
+                        element as i64 + ((position - 1).min(count - 3).max(0) - position) * pitch;
                     let value = |along: i64| values[(first + along * pitch) as usize];
                     count >= 3 && value(0) * value(1) < 0.0 && value(1) * value(2) < 0.0
                 };
