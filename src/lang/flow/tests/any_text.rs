@@ -22,10 +22,8 @@ const DATA: [(&str, &str); 1] = [("d.csv", "time,rain\n0,1\n1.2,4\n2,2\n")];
 /// Compiles and takes a few steps. An edit can make a loop endless, so the steps do not get long.
 fn try_out(text: &str) -> Result<(), TestCaseError> {
     let tokens = super::super::tokens(text);
-    prop_assert!(tokens.iter().all(|token| {
-        text.get(token.range.clone())
-            .is_some_and(|part| !part.is_empty())
-    }));
+    let is_text = |range| text.get(range).is_some_and(|part: &str| !part.is_empty());
+    prop_assert!(tokens.iter().all(|token| is_text(token.range.clone())));
     prop_assert!(tokens.is_sorted_by(|a, b| a.range.end <= b.range.start));
     let outcome = compile(text, &DATA, Backend::Interpreter).and_then(|model| {
         crate::kernel::Interrupt::after(std::time::Duration::from_millis(200), |interrupt| {
