@@ -319,21 +319,18 @@ impl sim::Run for Run {
 
     /// Of the first member that has individuals.
     fn census(&self, most: usize) -> Option<Census> {
-        let (member, mut census) = self
-            .parts
-            .iter()
-            .enumerate()
-            .find_map(|(member, part)| Some((member, part.run.census(most)?)))?;
-        let first = self.outputs.partition_point(|&(owner, _)| owner < member);
-        census
-            .layers
-            .iter_mut()
-            .for_each(|(output, _)| *output += first);
-        census
-            .kinds
-            .iter_mut()
-            .for_each(|kind| kind.name = self.assembly.members[member].qualified(&kind.name));
-        Some(census)
+        let censuses = self.parts.iter().enumerate().filter_map(|(member, part)| {
+            let mut census = part.run.census(most)?;
+            let first = self.outputs.partition_point(|&(owner, _)| owner < member);
+            for (output, _) in &mut census.layers {
+                *output += first;
+            }
+            for kind in &mut census.kinds {
+                kind.name = self.assembly.members[member].qualified(&kind.name);
+            }
+            Some(census)
+        });
+        censuses.reduce(Census::joined)
     }
 
     fn save(&self) -> Vec<u8> {

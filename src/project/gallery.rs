@@ -124,7 +124,7 @@ fn figure_of_script(script: &Path, files: Files) -> Result<Figure, Report> {
     )
     .run_script(script, &mut |output| {
         if let scl::Output::View(scl::View::Plot(panel)) = output {
-            figure.panels.push(*panel);
+            figure.panels.push(std::sync::Arc::unwrap_or_clone(panel));
         }
         Ok(())
     })?;

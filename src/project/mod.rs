@@ -18,7 +18,9 @@ pub use explore::{Explore, Varied};
 pub use observed::{Observed, observations};
 pub use plot::{Cut, Plot, PlotKind};
 pub use relative::RelativePath;
-pub use results::{Results, Trace, figure_of_run, time_text};
+#[cfg(feature = "studio")]
+pub use results::{FitMeasures, Overlay};
+pub use results::{Results, figure_of_run, time_text};
 use serde::{Deserialize, Serialize};
 pub use values::{Setting, Values, differences, parameter_values};
 

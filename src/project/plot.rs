@@ -14,6 +14,10 @@ pub struct Plot {
     pub kind: PlotKind,
     /// Outputs, or single elements such as `voles[north]`. Those that a run lacks are left out.
     pub series: Vec<String>,
+    /// The scenarios that the studio draws over the values in use. Those that the project lacks are
+    /// left out.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub scenarios: Vec<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub log_x: bool,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -63,6 +67,31 @@ pub enum PlotKind {
 }
 
 #[cfg(feature = "studio")]
+impl super::Project {
+    /// Every scenario that a plot can overlay, with its values. The first has those of the source,
+    /// unless a scenario has taken its name.
+    pub fn overlay_choices(&self) -> impl Iterator<Item = (&str, &super::Values)> {
+        const SOURCE_VALUES: &str = "Source values";
+        static NO_CHANGES: super::Values = super::Values::new();
+        let is_free = !self.scenarios.contains_key(SOURCE_VALUES);
+        let source = is_free.then_some((SOURCE_VALUES, &NO_CHANGES));
+        let named = self.scenarios.iter();
+        source
+            .into_iter()
+            .chain(named.map(|(name, values)| (name.as_str(), values)))
+    }
+
+    /// Those of [`Self::overlay_choices`] that any plot has chosen.
+    pub fn overlaid_scenarios(&self) -> impl Iterator<Item = (&str, &super::Values)> {
+        self.overlay_choices().filter(|(name, _)| {
+            let plots = self.plots.iter().flatten();
+            let mut plots = plots.filter(|plot| plot.kind.takes_scenarios());
+            plots.any(|plot| plot.scenarios.iter().any(|chosen| chosen == name))
+        })
+    }
+}
+
+#[cfg(feature = "studio")]
 impl PlotKind {
     /// How many axes of a grid it shows.
     pub fn rank(self) -> usize {
@@ -74,11 +103,28 @@ impl PlotKind {
     }
 
     /// Whether it shows one frame, and so follows the scrubber.
-    pub fn is_of_a_moment(self) -> bool {
+    pub fn shows_one_frame(self) -> bool {
         matches!(
             self,
             Self::Histogram | Self::Profile | Self::HeatMap | Self::Map
         )
+    }
+
+    /// Whether it shows a place from above.
+    pub fn is_map(self) -> bool {
+        matches!(self, Self::HeatMap | Self::Map)
+    }
+
+    pub fn is_against_time(self) -> bool {
+        matches!(
+            self,
+            Self::Time | Self::Stacked | Self::SpaceTime | Self::Residuals
+        )
+    }
+
+    /// Whether scenarios can be overlaid on it.
+    pub fn takes_scenarios(self) -> bool {
+        matches!(self, Self::Time | Self::Phase)
     }
 
     /// Whether it shows one output, as colours.
@@ -92,6 +138,7 @@ impl Plot {
         Self {
             kind,
             series,
+            scenarios: Vec::new(),
             log_x: false,
             log_y: false,
             cut: None,

@@ -88,21 +88,34 @@ impl Recording {
     /// The time, the modelled value and the observed value of each observation that the recording
     /// reaches.
     pub fn beside(&self, element: Element, observations: &Observations) -> Vec<[f64; 3]> {
-        let point = |frame| {
+        self.interpolated(element, observations)
+            .map(|(time, model, observed)| [time, model.value, observed])
+            .collect()
+    }
+
+    /// Whether the recorded frames are too far apart to compare with these observations.
+    #[cfg(feature = "studio")]
+    pub fn is_too_coarse_for(&self, element: Element, observations: &Observations) -> bool {
+        let rows = self.interpolated(element, observations);
+        are_steps_too_coarse(rows.map(|(_, model, observed)| (model, observed)))
+    }
+
+    fn interpolated(
+        &self,
+        element: Element,
+        observations: &Observations,
+    ) -> impl Iterator<Item = (f64, Interpolated, f64)> {
+        let point = move |frame| {
             self.frame(frame).map_or([f64::NAN; 2], |frame| {
                 [frame.time, frame.value(element).unwrap_or(f64::NAN)]
             })
         };
-        let paired = |(&time, &observed): (&f64, &f64)| {
-            let model = interpolate(self.len(), point, time)?.value;
-            model.is_finite().then_some([time, model, observed])
+        let paired = move |(&time, &observed): (&f64, &f64)| {
+            let model = interpolate(self.len(), point, time)?;
+            model.value.is_finite().then_some((time, model, observed))
         };
-        observations
-            .times
-            .iter()
-            .zip(&observations.values)
-            .filter_map(paired)
-            .collect()
+        let observed = observations.times.iter().zip(&observations.values);
+        observed.filter_map(paired)
     }
 }
 

@@ -45,6 +45,22 @@ pub struct Trait {
 }
 
 impl Census {
+    /// The individuals and layers of two models, in a space that covers both of theirs.
+    pub fn joined(mut self, other: Self) -> Self {
+        self.kinds.extend(other.kinds);
+        self.layers.extend(other.layers);
+        let extents = self.extent.into_iter().chain(other.extent);
+        self.extent = extents.reduce(|one, other| {
+            [0, 1].map(|axis| {
+                (
+                    one[axis].0.min(other[axis].0),
+                    one[axis].1.max(other[axis].1),
+                )
+            })
+        });
+        self
+    }
+
     fn bytes(&self) -> usize {
         let of_kinds = self
             .kinds

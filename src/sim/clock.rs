@@ -28,6 +28,7 @@ impl Timeline {
         Axis {
             scale,
             range: self.end.map(|(_, end)| (self.start, end)),
+            is_time: true,
             ..Axis::labelled(label)
         }
     }

@@ -26,7 +26,9 @@ mod machines;
 mod members;
 mod paint;
 mod panels;
+mod plot;
 mod runner;
+mod scenario_runs;
 mod start;
 mod task;
 #[cfg(test)]

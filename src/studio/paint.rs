@@ -16,11 +16,11 @@ use crate::data::drawing::polyline::simplified;
 use crate::data::drawing::{Drawing, Image, Mark, Pen, Text};
 
 /// A line that is off by this share of a pixel looks the same, and may need far fewer triangles.
-const UNSEEN: f32 = 0.12;
+pub const UNSEEN: f32 = 0.12;
 /// Smaller text is only a smudge.
 const SMALLEST_TEXT: f32 = 3.5;
 /// A line that leaves the view by far would have millions of dashes.
-const LONGEST_DASHED: f32 = 20_000.0;
+pub const LONGEST_DASHED: f32 = 20_000.0;
 
 /// Text is laid out at its size on the screen, so it is sharp at any zoom.
 pub fn paint(painter: &Painter, drawing: &Drawing, view: TSTransform) {
@@ -39,7 +39,7 @@ fn paint_mark(painter: &Painter, mark: &Mark, view: TSTransform) {
                 points.iter().map(|&point| view * point),
                 UNSEEN / painter.pixels_per_point(),
             );
-            line(painter, points, stroke(pen), pen.dashed)
+            line(painter, points, stroke(pen), pen.dash)
         }
         Mark::Polygon { points, fill, pen } => {
             _ = painter.add(Shape::convex_polygon(moved(points), *fill, stroke(pen)))
@@ -64,13 +64,13 @@ fn paint_mark(painter: &Painter, mark: &Mark, view: TSTransform) {
             pen,
         } => {
             let (rect, radius) = (view * *rect, radius * view.scaling);
-            let outline = if pen.dashed {
+            let outline = if pen.dash.is_some() {
                 Stroke::NONE
             } else {
                 stroke(pen)
             };
             painter.rect(rect, radius, *fill, outline, StrokeKind::Middle);
-            if pen.dashed {
+            if pen.dash.is_some() {
                 let corners = vec![
                     rect.left_top(),
                     rect.right_top(),
@@ -78,7 +78,7 @@ fn paint_mark(painter: &Painter, mark: &Mark, view: TSTransform) {
                     rect.left_bottom(),
                     rect.left_top(),
                 ];
-                line(painter, corners, stroke(pen), true);
+                line(painter, corners, stroke(pen), pen.dash);
             }
         }
         Mark::Circle {
@@ -118,7 +118,7 @@ pub fn picture(ctx: &Context, pixmap: &Pixmap) -> TextureHandle {
 }
 
 /// An image is uploaded once, and its texture lives as long as it does.
-fn texture(ctx: &Context, image: &Arc<Image>) -> TextureId {
+pub fn texture(ctx: &Context, image: &Arc<Image>) -> TextureId {
     let id = egui::Id::unique("textures of images");
     let mut textures: Vec<(Weak<Image>, TextureHandle)> = ctx
         .data_mut(|data| data.remove_temp(id))
@@ -144,14 +144,11 @@ fn texture(ctx: &Context, image: &Arc<Image>) -> TextureId {
     texture
 }
 
-fn line(painter: &Painter, points: Vec<Pos2>, stroke: Stroke, dashed: bool) {
-    if dashed && Rect::from_points(&points).size().max_elem() < LONGEST_DASHED {
-        painter.extend(Shape::dashed_line(
-            &points,
-            stroke,
-            Pen::DASH[0],
-            Pen::DASH[1],
-        ));
+fn line(painter: &Painter, points: Vec<Pos2>, stroke: Stroke, dash: Option<f32>) {
+    if let Some(dash) = dash
+        && Rect::from_points(&points).size().max_elem() < LONGEST_DASHED
+    {
+        painter.extend(Shape::dashed_line(&points, stroke, dash, dash * Pen::GAP));
     } else if let [from, to] = points[..] {
         // A segment is moved onto whole pixels, which keeps grid lines crisp.
         painter.line_segment([from, to], stroke);

@@ -18,6 +18,7 @@ use egui::Context;
 use super::action::Action;
 use super::analysis::{Problem, Runnable};
 use super::document::{Document, file_name};
+use super::scenario_runs::ScenarioRuns;
 use crate::project::{OutputChoices, Project, Results, Values, differences, parameter_values};
 use crate::sim::{
     Census, Censuses, Command, Destination, Element, Event, Frame, Observations, OutputControl,
@@ -67,6 +68,7 @@ pub struct Runner {
     /// The latest, which need not wait for a run.
     observations: Arc<[Observations]>,
     pub pinned: Vec<Arc<Recording>>,
+    pub scenarios: ScenarioRuns,
     /// The frame that the scrubber stands at, unless it follows the run.
     pub scrubbed: Option<usize>,
     /// While the scrubber moves by itself: the time at which it was, or would have been, at the
@@ -101,6 +103,7 @@ impl Runner {
             earlier_censuses: Arc::default(),
             observations: [].into(),
             pinned: Vec::new(),
+            scenarios: ScenarioRuns::default(),
             scrubbed: None,
             replay_from: None,
             speed: 0.55,
@@ -128,6 +131,7 @@ impl Runner {
             recording: self.recording.as_ref()?,
             observations: &self.observations,
             pinned: &self.pinned,
+            overlays: &self.scenarios.overlays,
             frame: self.scrubbed,
             census: earlier.map(|(_, census)| census).or(self.census.as_ref()),
             census_time: earlier.map(|(time, _)| *time),

@@ -1,6 +1,5 @@
-//! A picture as a list of marks. Figures and diagrams are laid out once into a [`Drawing`], which
-//! the window paints and which is written as SVG or PNG, so that an export shows what the screen
-//! did.
+//! A picture as a list of marks. Figures and diagrams are laid out as marks, which the window
+//! shows and which are written as SVG or PNG, so that an export matches the screen.
 
 pub mod font;
 mod image;
@@ -77,24 +76,26 @@ pub enum Mark {
 pub struct Pen {
     pub width: f32,
     pub colour: Colour,
-    pub dashed: bool,
+    /// The length of each dash, unless the line is solid.
+    pub dash: Option<f32>,
 }
 
 impl Pen {
     pub const NONE: Self = Self::new(0.0, Colour::TRANSPARENT);
-    /// The lengths of a dash and of the gap after it.
-    pub const DASH: [f32; 2] = [4.0, 3.0];
+    /// The gap after a dash, as a share of its length.
+    pub const GAP: f32 = 0.75;
 
     pub const fn new(width: f32, colour: Colour) -> Self {
         Self {
             width,
             colour,
-            dashed: false,
+            dash: None,
         }
     }
 
     pub const fn dashed(self, dashed: bool) -> Self {
-        Self { dashed, ..self }
+        let dash = if dashed { Some(4.0) } else { None };
+        Self { dash, ..self }
     }
 }
 

@@ -149,8 +149,8 @@ fn style(fill: Colour, pen: Pen) -> String {
             short(pen.width)
         );
     }
-    if pen.dashed {
-        style += &format!(" stroke-dasharray=\"{} {}\"", Pen::DASH[0], Pen::DASH[1]);
+    if let Some(dash) = pen.dash {
+        style += &format!(" stroke-dasharray=\"{dash} {}\"", dash * Pen::GAP);
     }
     style
 }

@@ -1,18 +1,11 @@
-//! Values over a plane, shown as colours, and the bar that explains them.
+//! Values over a plane, shown as colours.
 
 use std::sync::Arc;
 
-use emath::{Align, Rect, pos2};
+use emath::Rect;
 
-use super::scale::Stretch;
-use super::ticks::ticks;
-use super::{Mapping, Scale};
-use crate::data::drawing::{Colour, Drawing, Image, Mark, Palette, Pen, Text, font};
-
-const SHADES: usize = 256;
-const BAR_WIDTH: f32 = 10.0;
-/// Room on the right of the axes for the bar, its numbers and its label.
-pub(super) const BAR_ROOM: f32 = 74.0;
+use super::{ColourBar, Mapping, Scale};
+use crate::data::drawing::{Image, Mark};
 
 /// Evenly spaced cells along one axis of a [`Heat`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,17 +37,14 @@ impl Cells {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Heat {
-    /// With the unit.
-    pub label: String,
+    pub bar: ColourBar,
     pub x: Cells,
     pub y: Cells,
     /// Whether both axes are distances, and so are drawn to one scale.
     pub is_map: bool,
     /// Column by column, as grids lie in memory.
-    values: Vec<f64>,
-    range: Stretch,
+    values: Arc<Vec<f64>>,
     image: Arc<Image>,
-    bar: Arc<Image>,
 }
 
 impl Heat {
@@ -67,43 +57,17 @@ impl Heat {
         value: impl Fn(usize, usize) -> f64,
     ) -> Self {
         let mut values = Vec::with_capacity(x.count * y.count);
-        (0..x.count).for_each(|column| values.extend((0..y.count).map(|row| value(column, row))));
-        let mut range = Stretch::around(scale, values.iter().copied());
-        // Values well to both sides of zero get a colour for each side. Both ramps suit
-        // colour-blind readers.
-        let reach = range.to.max(-range.from);
-        let is_signed = scale == Scale::Linear && range.to.min(-range.from) > 0.1 * reach;
-        if is_signed {
-            (range.from, range.to) = (-reach, reach);
+        for column in 0..x.count {
+            values.extend((0..y.count).map(|row| value(column, row)));
         }
-        let shade = |step: usize| match is_signed {
-            true => colorous::RED_BLUE.eval_rational(SHADES - 1 - step, SHADES),
-            false => colorous::VIRIDIS.eval_rational(step, SHADES),
-        };
-        let shades: Vec<_> = (0..SHADES)
-            .map(shade)
-            .map(|shade| Colour::from_rgb(shade.r, shade.g, shade.b))
-            .collect();
-        let colour = |&value: &f64| {
-            let share = range.share(value);
-            share.map_or(Colour::TRANSPARENT, |share| {
-                shades[((share * SHADES as f32) as usize).min(SHADES - 1)]
-            })
-        };
-        let image = picture([x, y], values.iter().map(colour).collect());
-        let bar = Image {
-            size: [1, SHADES],
-            pixels: shades.into_iter().rev().collect(),
-        };
+        let bar = ColourBar::for_cells(label, scale, &values);
         Self {
-            label,
             x,
             y,
             is_map: false,
-            values,
-            range,
-            image: Arc::new(image),
-            bar: Arc::new(bar),
+            image: picture([x, y], &values, &bar),
+            values: Arc::new(values),
+            bar,
         }
     }
 
@@ -121,29 +85,16 @@ impl Heat {
     }
 
     /// In tints of one quiet colour, to lie under things that have colours of their own.
-    pub fn washed(self) -> Self {
-        let tint =
-            |share: f32| Colour::from_rgb(0x6f, 0xa0, 0x5a).gamma_multiply(0.04 + 0.76 * share);
-        let colour = |&value: &f64| self.range.share(value).map_or(Colour::TRANSPARENT, tint);
-
-        let shades = (0..SHADES)
-            .rev()
-            .map(|step| tint(step as f32 / SHADES as f32))
-            .collect();
+    pub fn muted(self) -> Self {
+        let bar = self.bar.muted();
         Self {
-            image: Arc::new(picture(
-                [self.x, self.y],
-                self.values.iter().map(colour).collect(),
-            )),
-            bar: Arc::new(Image {
-                size: self.bar.size,
-                pixels: shades,
-            }),
+            image: picture([self.x, self.y], &self.values, &bar),
+            bar,
             ..self
         }
     }
 
-    pub(super) fn mark(&self, mapping: &Mapping) -> Option<Mark> {
+    pub fn mark(&self, mapping: &Mapping) -> Option<Mark> {
         let ((left, right), (bottom, top)) = (self.x.edges(), self.y.edges());
         let rect = Rect::from_two_pos(mapping.place([left, top])?, mapping.place([right, bottom])?);
         Some(Mark::Image {
@@ -151,53 +102,18 @@ impl Heat {
             image: self.image.clone(),
         })
     }
-
-    /// Draws the colour bar to the right of `area`.
-    pub(super) fn draw_bar(&self, drawing: &mut Drawing, area: Rect, size: f32, palette: &Palette) {
-        let rect = Rect::from_x_y_ranges(
-            area.right() + 8.0..=area.right() + 8.0 + BAR_WIDTH,
-            area.y_range(),
-        );
-        drawing.add(Mark::Image {
-            rect,
-            image: self.bar.clone(),
-        });
-        let mut widest: f32 = 24.0;
-        for tick in ticks(self.range, (area.height() / 28.0).clamp(4.0, 8.0)) {
-            let y = rect.bottom() - self.range.share(tick.value).unwrap_or(0.0) * rect.height();
-            let points = vec![pos2(rect.right(), y), pos2(rect.right() + 3.0, y)];
-            drawing.add(Mark::Line {
-                points,
-                pen: Pen::new(1.0, palette.rule),
-            });
-            widest = widest.max(font::width(&tick.label, size));
-            drawing.add(
-                Text::new(tick.label, pos2(rect.right() + 5.0, y), size, palette.muted)
-                    .aligned(Align::Min),
-            );
-        }
-        let label = font::fitted(&self.label, size, area.height() + 24.0);
-        drawing.add(
-            Text::new(
-                label,
-                pos2(rect.right() + widest + 14.0, area.center().y),
-                size,
-                palette.ink,
-            )
-            .upright(),
-        );
-    }
 }
 
-fn picture([x, y]: [Cells; 2], by_column: Vec<Colour>) -> Image {
+fn picture([x, y]: [Cells; 2], values: &[f64], bar: &ColourBar) -> Arc<Image> {
+    let by_column: Vec<_> = values.iter().map(|&value| bar.colour(value)).collect();
     let mut pixels = Vec::with_capacity(by_column.len());
-    (0..y.count)
-        .rev()
-        .for_each(|row| pixels.extend(by_column[row..].iter().step_by(y.count)));
-    Image {
+    for row in (0..y.count).rev() {
+        pixels.extend(by_column[row..].iter().step_by(y.count));
+    }
+    Arc::new(Image {
         size: [x.count, y.count],
         pixels,
-    }
+    })
 }
 
 #[cfg(test)]

@@ -1,19 +1,31 @@
 //! A description of a figure, and its layout as a [`Drawing`].
 
+mod colour_bar;
 mod heat;
+mod legend;
 mod panel;
 mod scale;
 mod series;
 mod ticks;
+mod viewport;
 
+pub use colour_bar::ColourBar;
 use emath::{Align, Rect, Vec2, pos2, vec2};
 pub use heat::{Cells, Heat};
-pub use scale::{Mapping, Scale};
+use legend::Legend;
+#[cfg(feature = "studio")]
+pub use legend::LegendEntry;
+#[cfg(feature = "studio")]
+pub use panel::PanelLayout;
+pub use scale::{AxisRange, Mapping, Scale};
 pub use ticks::rounded_text;
+pub use viewport::Viewport;
 
 use super::drawing::{Colour, Drawing, Format, Mark, Palette, Text, font};
 use crate::source::Diagnostic;
 
+/// Of the numbers, labels and legend of a panel.
+pub const TEXT_SIZE: f32 = 11.5;
 const PAPER_MARGIN: f32 = 10.0;
 const TITLE_HEIGHT: f32 = 28.0;
 
@@ -39,13 +51,27 @@ pub struct Figure {
 pub struct Panel {
     pub x: Axis,
     pub y: Axis,
-    /// In painting order. The legend lists those that have a name, and neighbours with the same
-    /// name only once.
+    /// In painting order. The legend lists those that have a name, each name once.
     pub series: Vec<Series>,
     /// Goes under the series.
     pub heat: Option<Heat>,
+    /// The key to series of [`Style::Shaded`].
+    pub colour_bar: Option<ColourBar>,
+    /// Set by [`Panel::viewed`].
+    pub right_axis: Option<RightAxis>,
     /// Goes before the legend, to say which moment is shown.
     pub caption: String,
+}
+
+/// A second `y` axis, for series that are too small to see beside the others.
+#[derive(Clone, Debug, PartialEq)]
+pub struct RightAxis {
+    pub label: String,
+    /// The left axis divided by the right. It is a round number, so that the two axes share their
+    /// zero and their grid lines.
+    pub magnification: f64,
+    /// The [`Series::family`] of each series that belongs to it.
+    pub families: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -57,6 +83,8 @@ pub struct Axis {
     pub range: Option<(f64, f64)>,
     /// Names for the positions 0, 1, 2 and so on, shown in place of numbers.
     pub categories: Vec<String>,
+    /// Whether it is a model's time. Plots against time share a cursor in the window.
+    pub is_time: bool,
 }
 
 impl Axis {
@@ -68,9 +96,14 @@ impl Axis {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Series {
     pub name: String,
+    /// The name of the series that this one accompanies, as its observations or an earlier run do.
+    /// It is hidden with that series and shares its axis. Empty if there is none.
+    pub parent: String,
+    /// Of its `y` values.
+    pub unit: String,
     /// Its number in the [`Palette`].
     pub colour: usize,
     pub style: Style,
@@ -78,9 +111,19 @@ pub struct Series {
     pub points: Vec<[f64; 2]>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub enum Style {
+    #[default]
     Line,
+    /// A line to compare with another of its colour. Each number has a pattern of its own.
+    Dashed {
+        pattern: usize,
+    },
+    /// A line in the colour that the panel's colour bar has for `value`.
+    Shaded {
+        value: f64,
+        colour: Colour,
+    },
     /// A line that stays in the background, such as an earlier run.
     Faint,
     Points,
@@ -146,12 +189,8 @@ impl Figure {
             .fold(0.0, f32::max);
         for (row, panel) in self.panels.iter().enumerate() {
             let corner = pos2(PAPER_MARGIN, top + row as f32 * panel_height);
-            panel.draw(
-                &mut drawing,
-                Rect::from_min_size(corner, vec2(width, panel_height)),
-                gutter,
-                palette,
-            );
+            let rect = Rect::from_min_size(corner, vec2(width, panel_height));
+            panel.draw(&mut drawing, &panel.layout(rect, gutter), palette);
             if let Some(letter) = ('a'..='z').nth(row).filter(|_| is_lettered) {
                 let at = corner + vec2(0.0, 8.0);
                 drawing.add(
@@ -190,7 +229,7 @@ impl Figure {
                 panel
                     .series
                     .iter()
-                    .flat_map(|series| series.marks(&mapping, &palette))
+                    .flat_map(|series| panel.marks(series, &mapping, &palette))
                     .filter(is_in_sight),
             );
         }
@@ -212,12 +251,7 @@ mod tests {
             Style::Area { base },
             Style::Bars { width: 1.0 },
         ];
-        let series = styles.map(|style| Series {
-            name: "hares".into(),
-            colour: 0,
-            style,
-            points: points.clone(),
-        });
+        let series = styles.map(|style| Series::new("hares", 0, style, points.clone()));
         let axis = |label: &str, scale| Axis {
             scale,
             ..Axis::labelled(label)

@@ -40,16 +40,17 @@ impl Scale {
     }
 }
 
-/// The stretch of a scale that an axis covers. Its ends are finite and apart.
+/// The part of a scale that an axis covers. Its ends are finite and apart, and on a log scale are
+/// logarithms.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Stretch {
+pub struct AxisRange {
     pub scale: Scale,
     pub from: f64,
     pub to: f64,
 }
 
-impl Stretch {
-    /// The shortest stretch that holds `values`, widened if they are all alike.
+impl AxisRange {
+    /// The shortest range that holds `values`, widened if they are all alike.
     pub fn around(scale: Scale, values: impl IntoIterator<Item = f64>) -> Self {
         let widen = |(from, to): (f64, f64), along: f64| (from.min(along), to.max(along));
         let alongs = values.into_iter().filter_map(|value| scale.along(value));
@@ -92,6 +93,12 @@ impl Stretch {
         let share = (self.scale.along(value)? - self.from) / (self.to - self.from);
         Some(share.clamp(-FURTHEST, FURTHEST) as f32)
     }
+
+    /// The inverse of [`Self::share`].
+    #[cfg(feature = "studio")]
+    pub fn value_at(self, share: f64) -> f64 {
+        self.scale.value(self.from + share * (self.to - self.from))
+    }
 }
 
 /// Where a panel's data were put.
@@ -99,31 +106,28 @@ impl Stretch {
 pub struct Mapping {
     /// The area within the axes.
     pub area: Rect,
-    pub(super) x: Stretch,
-    pub(super) y: Stretch,
+    pub x: AxisRange,
+    pub y: AxisRange,
 }
 
 impl Mapping {
     pub fn place(&self, [x, y]: [f64; 2]) -> Option<Pos2> {
-        let (x, y) = (self.x.share(x)?, self.y.share(y)?);
-        Some(pos2(
-            self.area.left() + x * self.area.width(),
-            self.area.bottom() - y * self.area.height(),
-        ))
+        Some(pos2(self.place_x(x)?, self.place_y(y)?))
+    }
+
+    pub fn place_x(&self, x: f64) -> Option<f32> {
+        Some(self.area.left() + self.x.share(x)? * self.area.width())
+    }
+
+    pub fn place_y(&self, y: f64) -> Option<f32> {
+        Some(self.area.bottom() - self.y.share(y)? * self.area.height())
     }
 
     /// The values at a place.
     #[cfg(feature = "studio")]
     pub fn values(&self, place: Pos2) -> [f64; 2] {
-        let at = |stretch: Stretch, share: f32| {
-            stretch
-                .scale
-                .value(stretch.from + f64::from(share) * (stretch.to - stretch.from))
-        };
-        let (x, y) = (place.x - self.area.left(), self.area.bottom() - place.y);
-        [
-            at(self.x, x / self.area.width()),
-            at(self.y, y / self.area.height()),
-        ]
+        let across = (place.x - self.area.left()) / self.area.width();
+        let up = (self.area.bottom() - place.y) / self.area.height();
+        [self.x.value_at(across.into()), self.y.value_at(up.into())]
     }
 }

@@ -1,5 +1,7 @@
 //! The marks of one series.
 
+use std::collections::HashSet;
+
 use emath::{Pos2, Rect, pos2};
 
 use super::{Mapping, Series, Style};
@@ -8,9 +10,67 @@ use crate::data::drawing::{Colour, Mark, Palette, Pen};
 /// Points closer together than this on the page cannot be told apart.
 const RESOLUTION: f32 = 0.4;
 
+/// The length of the dashes in each pattern of [`Style::Dashed`].
+const DASHES: [f32; 3] = [6.0, 2.0, 13.0];
+
+impl Style {
+    pub fn is_line(&self) -> bool {
+        matches!(
+            self,
+            Self::Line | Self::Dashed { .. } | Self::Shaded { .. } | Self::Faint
+        )
+    }
+}
+
 impl Series {
+    pub fn new(
+        name: impl Into<String>,
+        colour: usize,
+        style: Style,
+        points: Vec<[f64; 2]>,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            colour,
+            style,
+            points,
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn with_points(&self, points: Vec<[f64; 2]>) -> Self {
+        Self {
+            parent: self.parent.clone(),
+            unit: self.unit.clone(),
+            ..Self::new(&self.name, self.colour, self.style.clone(), points)
+        }
+    }
+
+    /// The name of its parent, or else its own.
+    pub fn family(&self) -> &str {
+        if self.parent.is_empty() {
+            &self.name
+        } else {
+            &self.parent
+        }
+    }
+
+    /// Whether it never turns back along `x`.
+    pub fn is_sorted(&self) -> bool {
+        let xs = self.points.iter().map(|point| point[0]);
+        xs.filter(|x| !x.is_nan()).is_sorted()
+    }
+
+    pub fn colour(&self, palette: &Palette) -> Colour {
+        if let Style::Shaded { colour, .. } = self.style {
+            colour
+        } else {
+            palette.series(self.colour)
+        }
+    }
+
     pub(super) fn marks(&self, mapping: &Mapping, palette: &Palette) -> Vec<Mark> {
-        let colour = palette.series(self.colour);
+        let colour = self.colour(palette);
         let places = self.points.iter().map(|&point| mapping.place(point));
         // A base that a log axis has no place for lies below the panel.
         let below = |top: Pos2, base| {
@@ -19,13 +79,18 @@ impl Series {
                 .unwrap_or(pos2(top.x, mapping.area.bottom()))
         };
         match &self.style {
-            Style::Line | Style::Faint => lines(places, self.pen(palette)),
+            Style::Line | Style::Dashed { .. } | Style::Shaded { .. } | Style::Faint => {
+                lines(places, self.pen(colour, palette))
+            }
             Style::Points => {
                 let mut places: Vec<Pos2> = places
                     .flatten()
                     .filter(|&at| mapping.area.expand(1.0).contains(at))
                     .collect();
-                places.dedup_by(|next, last| next.distance(*last) < 1.0);
+                // A dot that another covers is left out, which bounds their number by the area.
+                let spacing = if places.len() > 20_000 { 2.0 } else { 1.0 };
+                let mut covered = HashSet::new();
+                places.retain(|at| covered.insert([at.x, at.y].map(|at| (at / spacing) as i32)));
                 let radius = if places.len() > 200 { 1.6 } else { 3.0 };
                 places
                     .into_iter()
@@ -44,12 +109,14 @@ impl Series {
                     },
                     false => Mark::Circle {
                         centre,
-                        radius: (0.45 * size).min(5.0),
+                        radius: (0.45 * size).min(8.0),
                         fill: colour,
                         pen: Pen::NONE,
                     },
                 };
-                places.flatten().map(marker).collect()
+                let in_sight = mapping.area.expand(8.0);
+                let places = places.flatten().filter(|&at| in_sight.contains(at));
+                places.map(marker).collect()
             }
             Style::Area { base } | Style::Band { base, .. } => {
                 let pair = |(&[x, y], &base): (&[f64; 2], &f64)| {
@@ -97,13 +164,15 @@ impl Series {
         }
     }
 
-    /// The sample beside its name in a legend, 16 wide.
-    pub(super) fn key(&self, centre: Pos2, colour: Colour, palette: &Palette) -> Mark {
+    /// The sample beside its name in a legend, 18 wide.
+    pub(super) fn sample(&self, centre: Pos2, colour: Colour, palette: &Palette) -> Mark {
         match self.style {
-            Style::Line | Style::Faint => Mark::Line {
-                points: [-8.0, 8.0].map(|dx| pos2(centre.x + dx, centre.y)).into(),
-                pen: self.pen(palette),
-            },
+            Style::Line | Style::Dashed { .. } | Style::Shaded { .. } | Style::Faint => {
+                Mark::Line {
+                    points: [-9.0, 9.0].map(|dx| pos2(centre.x + dx, centre.y)).into(),
+                    pen: self.pen(colour, palette),
+                }
+            }
             Style::Points | Style::Markers { .. } => dot(centre, 3.0, colour, palette),
             Style::Area { .. } | Style::Band { .. } | Style::Bars { .. } => {
                 let rect = Rect::from_center_size(centre, [12.0, 9.0].into());
@@ -117,10 +186,18 @@ impl Series {
         }
     }
 
-    fn pen(&self, palette: &Palette) -> Pen {
-        let colour = palette.series(self.colour);
+    fn pen(&self, colour: Colour, palette: &Palette) -> Pen {
         match self.style {
             Style::Faint => Pen::new(1.25, colour.gamma_multiply(0.35)),
+            Style::Shaded { .. } => Pen::new(1.25, colour.gamma_multiply(0.85)),
+            Style::Dashed { pattern } => {
+                // When the patterns come round again, they are paler.
+                let strength = 0.5_f32.powi((pattern / DASHES.len() % 3) as i32);
+                Pen {
+                    dash: Some(DASHES[pattern % DASHES.len()]),
+                    ..Pen::new(1.5, colour.gamma_multiply(strength))
+                }
+            }
             // Dashes would turn a crowded line into noise.
             _ => Pen::new(1.75, colour)
                 .dashed(palette.is_dashed(self.colour) && self.points.len() < 2000),
@@ -145,7 +222,7 @@ fn dot(centre: Pos2, radius: f32, colour: Colour, palette: &Palette) -> Mark {
     }
 }
 
-/// A line for each unbroken stretch of places.
+/// A line for each unbroken run of places.
 fn lines(places: impl Iterator<Item = Option<Pos2>>, pen: Pen) -> Vec<Mark> {
     let (mut marks, mut points) = (Vec::new(), Vec::<Pos2>::new());
     for place in places.chain([None]) {

@@ -3,19 +3,21 @@
 use jiff::Span;
 use jiff::civil::Date;
 
-use super::scale::{Scale, Stretch};
+use super::scale::{AxisRange, Scale};
 use crate::data::{DAY_SECONDS, calendar_date, calendar_seconds};
 
 const MONTH: f64 = 30.44 * DAY_SECONDS;
 
-pub(super) struct Tick {
+#[derive(Clone, Debug)]
+pub struct Tick {
     pub value: f64,
     pub label: String,
 }
 
 /// About `most` ticks, or fewer.
-pub(super) fn ticks(stretch: Stretch, most: f32) -> Vec<Tick> {
-    let (Stretch { scale, from, to }, most) = (stretch, f64::from(most.max(2.0)));
+pub(super) fn ticks(range: AxisRange, most: f32) -> Vec<Tick> {
+    let AxisRange { scale, from, to } = range;
+    let most = f64::from(most.max(2.0));
     match scale {
         Scale::Linear => linear(from, to, most),
         Scale::Log if to - from < 0.8 => linear(scale.value(from), scale.value(to), most),
@@ -25,7 +27,7 @@ pub(super) fn ticks(stretch: Stretch, most: f32) -> Vec<Tick> {
 }
 
 /// The smallest of 1, 2, 5, 10, 20, ... that is at least `least`.
-fn round_step(least: f64) -> f64 {
+pub(super) fn round_step(least: f64) -> f64 {
     let power = 10_f64.powf(least.log10().floor());
     [1.0, 2.0, 5.0]
         .map(|digit| digit * power)
@@ -172,7 +174,7 @@ mod tests {
     use super::*;
 
     fn labels(scale: Scale, from: f64, to: f64) -> String {
-        ticks(Stretch::around(scale, [from, to]), 5.0)
+        ticks(AxisRange::around(scale, [from, to]), 5.0)
             .into_iter()
             .map(|tick| tick.label)
             .collect::<Vec<_>>()

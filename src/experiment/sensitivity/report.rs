@@ -89,23 +89,13 @@ impl Sensitivity {
                 let points = placed(measure)
                     .map(|(x, estimate)| [x, estimate.value])
                     .collect();
-                Series {
-                    name: title.to_owned(),
-                    colour: measure,
-                    style: Style::Bars { width: BAR_WIDTH },
-                    points,
-                }
+                Series::new(title, measure, Style::Bars { width: BAR_WIDTH }, points)
             };
             let points = (0..2)
                 .flat_map(placed)
                 .flat_map(|(x, estimate)| [[x, estimate.low], [x, estimate.high], [x, f64::NAN]])
                 .collect();
-            let whiskers = Series {
-                name: "95% interval".into(),
-                colour: WHISKERS,
-                style: Style::Line,
-                points,
-            };
+            let whiskers = Series::new("95% interval", WHISKERS, Style::Line, points);
             let x = Axis {
                 categories: self.factors.clone(),
                 range: Some((-0.5, factors.len() as f64 - 0.5)),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Sweep;
 use crate::data::csv_text;
-use crate::data::figure::{Axis, Panel, Series, Style};
+use crate::data::figure::{Axis, ColourBar, Panel, Series, Style};
 use crate::experiment::Halt;
 use crate::sim::Layout;
 use crate::source::{Report, limits, number_text};
@@ -16,7 +16,8 @@ const MOST_TURNS: usize = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum View {
-    Curves,
+    /// A line for each run, coloured by the value of this factor if there is one.
+    Curves(usize),
     /// The median, and the middle 50% and 90% of the runs.
     Bands,
     /// The final value against a factor.
@@ -179,12 +180,7 @@ impl Ensemble {
     }
 
     pub fn panel(&self, view: View) -> Panel {
-        let series = |name: &str, style, points| Series {
-            name: name.to_owned(),
-            colour: 0,
-            style,
-            points,
-        };
+        let series = |name: &str, style, points| Series::new(name, 0, style, points);
         let (time, output) = (self.layout.timeline.axis(), Axis::labelled(&self.output));
         let against = |factor: usize, values: &dyn Fn(&Member) -> Vec<f64>| {
             let points = self.members.iter().flat_map(|member| {
@@ -198,23 +194,31 @@ impl Ensemble {
             )
         };
         match view {
-            View::Curves => {
-                let shown = self
-                    .members
-                    .iter()
-                    .step_by(self.members.len().div_ceil(MOST_CURVES).max(1));
+            View::Curves(factor) => {
+                let colour_bar = self.factors.get(factor).map(|name| {
+                    let values = self.members.iter().map(|member| member.point[factor]);
+                    ColourBar::for_lines(name.clone(), values)
+                });
                 let curve = |member: &Member| {
-                    series(
-                        "",
-                        Style::Faint,
-                        member
-                            .samples
-                            .iter()
-                            .map(|&[time, value, _]| [time, value])
-                            .collect(),
-                    )
+                    let style = colour_bar.as_ref().map_or(Style::Faint, |bar| {
+                        let value = member.point[factor];
+                        let colour = bar.colour(value);
+                        Style::Shaded { value, colour }
+                    });
+                    let points = member.samples.iter().map(|&[time, value, _]| [time, value]);
+                    series("", style, points.collect())
                 };
-                Panel::of(time, output, shown.map(curve).collect())
+                let stride = self.members.len().div_ceil(MOST_CURVES).max(1);
+                let curves = self.members.iter().step_by(stride).map(curve).collect();
+                let mut panel = Panel::of(time, output, curves);
+                if stride > 1 {
+                    panel.caption =
+                        format!("{} of {} runs", panel.series.len(), self.members.len());
+                }
+                Panel {
+                    colour_bar,
+                    ..panel
+                }
             }
             View::Bands => {
                 let (times, quantiles) = (self.times(), [0.05, 0.25, 0.5, 0.75, 0.95]);

@@ -1,11 +1,13 @@
 //! Plots of outputs that extend in space: profiles, space-time plots and heat maps.
 
+use std::ops::Range;
+
 use super::{COLUMNS, Results, find, labelled};
-use crate::data::figure::{Axis, Cells, Heat, Panel, Scale, Series, Style, rounded_text};
+use crate::data::figure::{Axis, Cells, Heat, Panel, Scale, Series, Style, Viewport, rounded_text};
 use crate::project::{Cut, Plot};
 use crate::sim::{self, Output};
 
-/// Along each side of a heat map. A finer grid is sampled.
+/// Along each side of a heat map. A finer grid is sampled, until it is zoomed in on.
 const MOST_CELLS: usize = 520;
 /// How many frames are looked at to find an axis that suits the whole run.
 const FRAMES_FOR_RANGE: usize = 24;
@@ -63,14 +65,29 @@ impl<'a> Section<'a> {
         }
     }
 
+    /// The positions along one of its axes that are needed to show `zoom`: all of them, unless
+    /// there are more than `most`.
+    fn positions(&self, along: usize, zoom: Option<(f64, f64)>, most: usize) -> Range<usize> {
+        let (axis, _) = self.along[along];
+        let within = |(from, to): (f64, f64)| {
+            let is_within = |at: &usize| (from..=to).contains(&axis.coordinate(*at));
+            let first = (0..axis.len()).find(is_within)?;
+            let last = (0..axis.len()).rfind(is_within)?;
+            Some(first.saturating_sub(1)..(last + 2).min(axis.len()))
+        };
+        let zoom = zoom.filter(|_| axis.len() > most);
+        zoom.and_then(within).unwrap_or(0..axis.len())
+    }
+
     /// The cells that show one of its axes, and how far each is from the origin.
-    fn cells(&self, along: usize) -> (Cells, Vec<usize>) {
+    fn cells(&self, along: usize, zoom: Option<(f64, f64)>) -> (Cells, Vec<usize>) {
         let (axis, pitch) = self.along[along];
-        let (count, last) = (axis.len().min(MOST_CELLS), axis.len() - 1);
+        let Range { start, end } = self.positions(along, zoom, MOST_CELLS);
+        let count = (end - start).min(MOST_CELLS);
         let mut offsets: Vec<_> = (0..count)
-            .map(|cell| cell * last / (count - 1).max(1) * pitch)
+            .map(|cell| (start + cell * (end - 1 - start) / (count - 1).max(1)) * pitch)
             .collect();
-        let (first, last) = (axis.coordinate(0), axis.coordinate(last));
+        let (first, last) = (axis.coordinate(start), axis.coordinate(end - 1));
         if first > last {
             offsets.reverse();
         }
@@ -85,22 +102,21 @@ impl<'a> Section<'a> {
     }
 
     /// Its points along a line, thinned to the lowest and the highest of each slice.
-    fn line(&self, values: &[f64]) -> Vec<[f64; 2]> {
+    fn line(&self, values: &[f64], zoom: Option<(f64, f64)>) -> Vec<[f64; 2]> {
         let (axis, pitch) = self.along[0];
         let value = |position: usize| values[self.origin + position * pitch];
-        let width = axis.len().div_ceil(COLUMNS);
+        let positions = self.positions(0, zoom, COLUMNS);
+        let (end, width) = (positions.end, positions.len().div_ceil(COLUMNS));
         let peaks = |start: usize| {
-            let (slice, by_value) = (
-                start..axis.len().min(start + width),
-                |a: &usize, b: &usize| value(*a).total_cmp(&value(*b)),
-            );
+            let slice = start..end.min(start + width);
+            let by_value = |a: &usize, b: &usize| value(*a).total_cmp(&value(*b));
             let (low, high) = (
                 slice.clone().min_by(by_value).unwrap_or(start),
                 slice.max_by(by_value).unwrap_or(start),
             );
             [Some(low.min(high)), (low != high).then_some(low.max(high))]
         };
-        (0..axis.len())
+        positions
             .step_by(width)
             .flat_map(peaks)
             .flatten()
@@ -128,18 +144,17 @@ impl Results<'_> {
         })
     }
 
-    pub(super) fn profile(&self, plot: &Plot) -> Panel {
+    pub(super) fn profile(&self, plot: &Plot, viewport: &Viewport) -> Panel {
         let sections: Vec<_> = self.sections(plot, 1).collect();
         let Some((first, frame)) = sections.first().zip(self.shown_frame()) else {
             return Panel::default();
         };
         let series = |section: &Section| {
-            let (name, colour) = (section.output.name.clone(), self.colour(section.index));
+            let Output { name, unit, .. } = section.output;
+            let points = section.line(frame.output(section.index)?, viewport.x);
             Some(Series {
-                name,
-                colour,
-                style: Style::Line,
-                points: section.line(frame.output(section.index)?),
+                unit: unit.clone(),
+                ..Series::new(name, self.colour(section.index), Style::Line, points)
             })
         };
         // The axis holds still as the profile moves.
@@ -151,7 +166,8 @@ impl Results<'_> {
         let lines = frames.flat_map(|frame| {
             sections
                 .iter()
-                .filter_map(move |section| Some(section.line(frame.output(section.index)?)))
+                .filter(|section| !viewport.hidden.contains(&section.output.name))
+                .filter_map(move |section| Some(section.line(frame.output(section.index)?, None)))
         });
         let values = lines
             .flatten()
@@ -174,9 +190,9 @@ impl Results<'_> {
         } else {
             first.held.join(", ")
         };
-        let (from, to) = (first.cells(0).0.first, first.cells(0).0.last);
+        let (cells, _) = first.cells(0, None);
         let x = Axis {
-            range: Some((from, to)),
+            range: Some((cells.first, cells.last)),
             ..Axis::labelled(&first.along[0].0.name)
         };
         Panel::of(
@@ -189,9 +205,10 @@ impl Results<'_> {
         )
     }
 
-    pub(super) fn space_time(&self, plot: &Plot, times: Option<(f64, f64)>) -> Option<Panel> {
+    pub(super) fn space_time(&self, plot: &Plot, viewport: &Viewport) -> Option<Panel> {
         let section = self.sections(plot, 1).next()?;
         let (start, end) = (self.recording.frame(0)?.time, self.recording.last()?.time);
+        let times = viewport.x.filter(|&(from, to)| from < end && to > start);
         let (first, last) = times.map_or((start, end), |(from, to)| {
             (from.clamp(start, end), to.clamp(start, end))
         });
@@ -203,8 +220,8 @@ impl Results<'_> {
             let time = first + (last - first) * column as f64 / (count - 1).max(1) as f64;
             self.frame_nearest(time)?.output(section.index)
         };
-        let (columns, (cells, offsets)): (Vec<_>, _) =
-            ((0..count).map(column).collect(), section.cells(0));
+        let columns: Vec<_> = (0..count).map(column).collect();
+        let (cells, offsets) = section.cells(0, viewport.y);
         columns.iter().flatten().next()?;
         let value = |column: usize, row: usize| {
             columns[column].map_or(f64::NAN, |values| values[section.origin + offsets[row]])
@@ -216,7 +233,7 @@ impl Results<'_> {
             value,
         );
         let axes = Panel::of(
-            self.time_axis(times),
+            self.layout().timeline.axis(),
             Axis::labelled(&section.along[0].0.name),
             Vec::new(),
         );
@@ -226,21 +243,29 @@ impl Results<'_> {
         })
     }
 
-    pub(super) fn plane(&self, output: usize, values: &[f64], plot: &Plot) -> Option<Heat> {
+    pub(super) fn plane(
+        &self,
+        output: usize,
+        values: &[f64],
+        plot: &Plot,
+        viewport: &Viewport,
+    ) -> Option<Heat> {
         let section = Section::new(output, &self.layout().outputs[output], 2, plot.cut)?;
-        let [(x, across), (y, up)] = [0, 1].map(|along| section.cells(along));
+        let (x, across) = section.cells(0, viewport.x);
+        let (y, up) = section.cells(1, viewport.y);
         let value = |column: usize, row: usize| values[section.origin + across[column] + up[row]];
         let mut heat = Heat::new(section.label(), [x, y], colour_scale(plot), value);
         heat.is_map = true;
         Some(heat)
     }
 
-    pub(super) fn heat_map(&self, plot: &Plot) -> Option<Panel> {
+    pub(super) fn heat_map(&self, plot: &Plot, viewport: &Viewport) -> Option<Panel> {
         let section = self.sections(plot, 2).next()?;
         let heat = self.plane(
             section.index,
             self.shown_frame()?.output(section.index)?,
             plot,
+            viewport,
         )?;
         let [x, y] = [0, 1].map(|along| Axis::labelled(&section.along[along].0.name));
         Some(Panel {

@@ -91,12 +91,7 @@ impl Results<'_> {
             values.iter().for_each(|value| {
                 points[((value - least) / width).min(bins - 1.0) as usize][1] += 1.0
             });
-            Series {
-                name: name.to_string(),
-                colour: *colour,
-                style: Style::Bars { width },
-                points,
-            }
+            Series::new(*name, *colour, Style::Bars { width }, points)
         };
         Panel::of(
             axis,

@@ -3,7 +3,7 @@
 //! A quality or a state machine is named after its kind, as in `Wolf.energy`.
 
 use super::{COLOURS, Results, find};
-use crate::data::figure::{Axis, Panel, Series, Style};
+use crate::data::figure::{Axis, Panel, Series, Style, Viewport};
 use crate::project::plot::MOST_SUITED;
 use crate::project::{Plot, PlotKind};
 use crate::sim::{Census, Kind, Output, Trait};
@@ -138,7 +138,7 @@ impl Results<'_> {
         find(self.layout(), output).map_or(0, |(output, _)| self.colour(output))
     }
 
-    pub(super) fn map(&self, plot: &Plot) -> Option<Panel> {
+    pub(super) fn map(&self, plot: &Plot, viewport: &Viewport) -> Option<Panel> {
         let (census, outputs) = (self.census?, &self.layout().outputs);
         let [x, y] = census.extent?;
         let is_named = |output: &Output| plot.series.contains(&output.name);
@@ -147,11 +147,12 @@ impl Results<'_> {
             .iter()
             .find(|(output, _)| is_named(&outputs[*output]));
         let heat = layer
-            .and_then(|(output, values)| self.plane(*output, values, plot))
-            .map(|heat| heat.washed());
+            .and_then(|(output, values)| self.plane(*output, values, plot, viewport))
+            .map(|heat| heat.muted());
         let listed: usize = census.kinds.iter().map(|kind| kind.listed).sum();
         let mut series = Vec::new();
-        for kind in &census.kinds {
+        // In a coupled project, some kinds may belong to a model that has no space.
+        for kind in (census.kinds.iter()).filter(|kind| kind.positions.len() == kind.listed) {
             let stride = listed
                 .div_ceil(MOST_MAPPED)
                 .min(kind.listed.div_ceil(MOST_MAPPED / COLOURS))
@@ -162,12 +163,8 @@ impl Results<'_> {
                     .filter(|&at| is_wanted(at))
                     .map(|at| kind.positions[at])
                     .collect();
-                series.push(Series {
-                    name: name.into(),
-                    colour: self.colour_of(output),
-                    style: Style::Markers { width: 1.0 },
-                    points,
-                });
+                let style = Style::Markers { width: 1.0 };
+                series.push(Series::new(name, self.colour_of(output), style, points));
             };
             match kind
                 .traits

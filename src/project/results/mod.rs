@@ -3,18 +3,21 @@
 mod grids;
 mod histogram;
 mod individuals;
+mod lines;
+mod observed;
+mod stack;
 
 use std::sync::Arc;
 
+#[cfg(feature = "studio")]
+pub use observed::FitMeasures;
+
 use super::{Plot, PlotKind};
-use crate::data::figure::{Axis, Figure, Panel, Scale, Series, Style, rounded_text};
-use crate::sim::{
-    Census, Clock, Element, Frame, Goodness, Layout, Observations, Output, Recording, Role,
-};
+use crate::data::figure::{Axis, Figure, Panel, Scale, Series, Style, Viewport, rounded_text};
+use crate::sim::{Census, Clock, Element, Frame, Layout, Observations, Output, Recording, Role};
 
 /// Slices of a time axis: about one for each pixel of a wide panel.
 const COLUMNS: usize = 1200;
-const PATH_POINTS: usize = 20_000;
 /// Of an indexed output, only so many elements get a line each.
 const MOST_ELEMENTS: usize = 24;
 /// The colours that a palette has before it repeats.
@@ -27,12 +30,21 @@ pub struct Results<'a> {
     pub observations: &'a Arc<[Observations]>,
     /// Earlier runs, to draw faintly.
     pub pinned: &'a [Arc<Recording>],
+    /// The runs of the scenarios that plots may ask for.
+    pub overlays: &'a [Overlay],
     /// The frame that plots of one moment show; the last if `None`.
     pub frame: Option<usize>,
     /// The individuals at about that frame, if the run has any.
     pub census: Option<&'a Arc<Census>>,
     /// When they were counted, if not at the last frame.
     pub census_time: Option<f64>,
+}
+
+/// The run of a scenario.
+#[derive(Clone)]
+pub struct Overlay {
+    pub scenario: String,
+    pub recording: Arc<Recording>,
 }
 
 /// One element of an output, as a plot shows it.
@@ -55,6 +67,7 @@ pub fn figure_of_run(
         recording,
         observations: &observations.into(),
         pinned: &[],
+        overlays: &[],
         frame: None,
         census,
         census_time: None,
@@ -65,9 +78,11 @@ pub fn figure_of_run(
             .is_none_or(|frame| frame.output(output).is_some())
     });
     let plots = plots.filter(|plots| !plots.is_empty()).unwrap_or(&suited);
+    let whole = Viewport::default();
+    let panel = |plot| results.panel(plot, &whole).for_export(&whole);
     Figure {
         title: title.to_owned(),
-        panels: plots.iter().map(|plot| results.panel(plot, None)).collect(),
+        panels: plots.iter().map(panel).collect(),
     }
 }
 
@@ -148,9 +163,9 @@ impl Results<'_> {
         traces
     }
 
-    /// `times` narrows a plot against time to a part of the run.
-    pub fn panel(&self, plot: &Plot, times: Option<(f64, f64)>) -> Panel {
-        let mut panel = self.plain_panel(plot, times);
+    /// The panel has as much detail as `viewport` needs, and may lack what lies outside it.
+    pub fn panel(&self, plot: &Plot, viewport: &Viewport) -> Panel {
+        let mut panel = self.plain_panel(plot, viewport);
         let labels = [
             (&mut panel.x.label, &plot.x_label),
             (&mut panel.y.label, &plot.y_label),
@@ -158,9 +173,11 @@ impl Results<'_> {
         let bar = panel
             .heat
             .as_mut()
-            .map(|heat| (&mut heat.label, &plot.colour_label));
+            .map(|heat| (&mut heat.bar.label, &plot.colour_label));
         for (label, own) in labels.into_iter().chain(bar) {
-            own.iter().for_each(|own| label.clone_from(own));
+            if let Some(own) = own {
+                label.clone_from(own);
+            }
         }
         let time = match plot.kind {
             PlotKind::Profile | PlotKind::HeatMap => self.shown_frame().map(|frame| frame.time),
@@ -183,29 +200,23 @@ impl Results<'_> {
         }
     }
 
-    fn plain_panel(&self, plot: &Plot, times: Option<(f64, f64)>) -> Panel {
+    fn plain_panel(&self, plot: &Plot, viewport: &Viewport) -> Panel {
         let traces = self.traces(plot);
+        let against_time = |y, series| Panel::of(self.layout().timeline.axis(), y, series);
         let mut panel = match plot.kind {
-            PlotKind::Time => Panel::of(
-                self.time_axis(times),
-                self.axis(&traces),
-                self.lines(&traces, times),
-            ),
-            PlotKind::Stacked => Panel::of(
-                self.time_axis(times),
-                self.axis(&traces),
-                self.stack(&traces, times),
-            ),
-            PlotKind::Residuals => Panel::of(
-                self.time_axis(times),
+            PlotKind::Time => {
+                against_time(self.axis(&traces), self.lines(plot, &traces, viewport.x))
+            }
+            PlotKind::Stacked => against_time(self.axis(&traces), self.stack(&traces, viewport.x)),
+            PlotKind::Residuals => against_time(
                 Axis::labelled("Observed − modelled"),
                 self.residuals(&traces),
             ),
-            PlotKind::Profile => self.profile(plot),
-            PlotKind::SpaceTime => return self.space_time(plot, times).unwrap_or_default(),
-            PlotKind::HeatMap => return self.heat_map(plot).unwrap_or_default(),
-            PlotKind::Map => return self.map(plot).unwrap_or_default(),
-            PlotKind::Phase => self.phase_plane(&traces),
+            PlotKind::Profile => self.profile(plot, viewport),
+            PlotKind::SpaceTime => return self.space_time(plot, viewport).unwrap_or_default(),
+            PlotKind::HeatMap => return self.heat_map(plot, viewport).unwrap_or_default(),
+            PlotKind::Map => return self.map(plot, viewport).unwrap_or_default(),
+            PlotKind::Phase => self.phase_plane(plot, &traces),
             PlotKind::Histogram => self.histogram(plot, &traces),
         };
         if plot.log_y {
@@ -215,14 +226,6 @@ impl Results<'_> {
             panel.x.scale = Scale::Log;
         }
         panel
-    }
-
-    fn time_axis(&self, times: Option<(f64, f64)>) -> Axis {
-        let whole = self.layout().timeline.axis();
-        Axis {
-            range: times.or(whole.range),
-            ..whole
-        }
     }
 
     /// Named for its one output, or else by the units of them all.
@@ -248,173 +251,25 @@ impl Results<'_> {
         Axis::labelled(label)
     }
 
-    fn observations_of(&self, trace: &Trace) -> impl Iterator<Item = &Observations> + Clone {
-        let (name, element) = (
-            &self.layout().outputs[trace.element.output].name,
-            trace.element.element,
-        );
-        self.observations
-            .iter()
-            .filter(move |seen| seen.output == *name && seen.element == element)
-    }
-
-    fn beside_observations(&self, trace: &Trace) -> Vec<[f64; 3]> {
-        self.observations_of(trace)
-            .flat_map(|seen| self.recording.beside(trace.element, seen))
-            .collect()
-    }
-
-    /// For each of a plot's traces that has reached an observation.
-    pub fn goodness(&self, plot: &Plot) -> Vec<(Trace, Goodness)> {
-        let rows = self
-            .traces(plot)
-            .into_iter()
-            .map(|trace| (self.beside_observations(&trace), trace));
-        rows.filter(|(rows, _)| !rows.is_empty())
-            .map(|(rows, trace)| (trace, Goodness::of(&rows)))
-            .collect()
-    }
-
-    fn residuals(&self, traces: &[Trace]) -> Vec<Series> {
-        let points = |trace: &Trace| {
-            let points: Vec<_> = self
-                .beside_observations(trace)
-                .iter()
-                .map(|&[time, model, observed]| [time, observed - model])
-                .collect();
-            (!points.is_empty()).then(|| Series {
-                name: trace.name.clone(),
-                ..unnamed(trace, Style::Points, points)
-            })
-        };
-        let mut series: Vec<_> = traces.iter().filter_map(points).collect();
-        let ends = [self.recording.frame(0), self.recording.last()]
-            .into_iter()
-            .flatten()
-            .filter(|_| !series.is_empty());
-        let points = ends.map(|frame| [frame.time, 0.0]).collect();
-        series.insert(
-            0,
-            Series {
-                name: String::new(),
-                colour: COLOURS - 1,
-                style: Style::Faint,
-                points,
-            },
-        );
-        series
-    }
-
-    fn observed(&self, trace: &Trace) -> impl Iterator<Item = [f64; 2]> + Clone {
-        self.observations_of(trace).flat_map(|seen| {
-            seen.times
-                .iter()
-                .zip(&seen.values)
-                .map(|(&time, &value)| [time, value])
-        })
-    }
-
-    fn lines(&self, traces: &[Trace], times: Option<(f64, f64)>) -> Vec<Series> {
-        let (from, to) = times.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
-        let lines = |recording: &Recording, elements: Vec<_>| {
-            recording
-                .lines(&elements, from..=to, COLUMNS)
-                .into_iter()
-                .map(|pieces| pieces.join(&[f64::NAN; 2]))
-        };
-        let mut series = Vec::new();
-        for pinned in self.pinned {
-            let (traces, elements): (Vec<_>, _) = traces
-                .iter()
-                .filter_map(|trace| Some((trace, element(pinned.layout(), &trace.name)?)))
-                .unzip();
-            let earlier = traces.into_iter().zip(lines(pinned, elements));
-            series.extend(earlier.map(|(trace, points)| unnamed(trace, Style::Faint, points)));
+    /// A series of a trace's own values, under its name.
+    fn series(&self, trace: &Trace, style: Style, points: Vec<[f64; 2]>) -> Series {
+        Series {
+            unit: self.layout().outputs[trace.element.output].unit.clone(),
+            ..Series::new(&trace.name, trace.colour, style, points)
         }
-        for (trace, points) in traces.iter().zip(lines(
-            self.recording,
-            traces.iter().map(|trace| trace.element).collect(),
-        )) {
-            if !points.is_empty() {
-                series.push(Series {
-                    name: trace.name.clone(),
-                    ..unnamed(trace, Style::Line, points)
-                });
-            }
-        }
-        for trace in traces
-            .iter()
-            .filter(|trace| self.observed(trace).next().is_some())
-        {
-            let name = "observed".to_owned();
-            series.push(Series {
-                name,
-                ..unnamed(trace, Style::Points, self.observed(trace).collect())
-            });
-        }
-        series
     }
 
-    fn stack(&self, traces: &[Trace], times: Option<(f64, f64)>) -> Vec<Series> {
-        // The layers must share their times, so each slice keeps the frames where the whole stack
-        // is lowest and highest.
-        let first_after = |time: f64| self.frames_before(time);
-        let (first, end) = times.map_or((0, self.recording.len()), |(from, to)| {
-            (first_after(from).saturating_sub(1), first_after(to) + 1)
-        });
-        let frames: Vec<_> = (first..end.min(self.recording.len())).collect();
-        let value = |frame: usize, trace: &Trace| {
-            self.recording
-                .frame(frame)
-                .and_then(|frame| frame.value(trace.element))
-        };
-        let mut kept = Vec::new();
-        for slice in frames.chunks(frames.len().div_ceil(COLUMNS).max(1)) {
-            let totals = slice.iter().map(|&frame| {
-                (
-                    traces
-                        .iter()
-                        .filter_map(|trace| value(frame, trace))
-                        .sum::<f64>(),
-                    frame,
-                )
-            });
-            let by_total = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0);
-            kept.extend(
-                totals
-                    .clone()
-                    .min_by(by_total)
-                    .into_iter()
-                    .chain(totals.max_by(by_total))
-                    .map(|(_, frame)| frame),
-            );
+    /// A series that accompanies a trace. It is left out of the legend if `name` is empty.
+    fn companion(&self, trace: &Trace, name: &str, style: Style, points: Vec<[f64; 2]>) -> Series {
+        Series {
+            name: name.to_owned(),
+            parent: trace.name.clone(),
+            ..self.series(trace, style, points)
         }
-        kept.extend(frames.first().into_iter().chain(frames.last()));
-        kept.sort_unstable();
-        kept.dedup();
-        let mut heights = vec![0.0; kept.len()];
-        let layer = |trace: &Trace| {
-            let base = heights.clone();
-            let top = |(&frame, height): (&usize, &mut f64)| {
-                *height += value(frame, trace).unwrap_or(0.0);
-                [
-                    self.recording
-                        .frame(frame)
-                        .map_or(f64::NAN, |frame| frame.time),
-                    *height,
-                ]
-            };
-            let points = kept.iter().zip(&mut heights).map(top).collect();
-            Series {
-                name: trace.name.clone(),
-                ..unnamed(trace, Style::Area { base }, points)
-            }
-        };
-        traces.iter().map(layer).collect()
     }
 
     /// How many frames are earlier than `time`.
-    pub fn frames_before(&self, time: f64) -> usize {
+    fn frames_before(&self, time: f64) -> usize {
         let (mut low, mut high) = (0, self.recording.len());
         while low < high {
             let middle = low.midpoint(high);
@@ -437,59 +292,6 @@ impl Results<'_> {
             .into_iter()
             .filter_map(|frame| self.recording.frame(frame));
         near.min_by(|a, b| (a.time - time).abs().total_cmp(&(b.time - time).abs()))
-    }
-
-    fn phase_plane(&self, traces: &[Trace]) -> Panel {
-        let Some((x, ys)) = traces.split_first() else {
-            return Panel::default();
-        };
-        let mut series = Vec::new();
-        for y in ys {
-            for pinned in self.pinned {
-                let elements =
-                    element(pinned.layout(), &x.name).zip(element(pinned.layout(), &y.name));
-                series.extend(elements.map(|elements| {
-                    unnamed(
-                        y,
-                        Style::Faint,
-                        pinned.path(elements.0, elements.1, PATH_POINTS),
-                    )
-                }));
-            }
-            let name = if ys.len() > 1 {
-                y.name.clone()
-            } else {
-                String::new()
-            };
-            series.push(Series {
-                name,
-                ..unnamed(
-                    y,
-                    Style::Line,
-                    self.recording.path(x.element, y.element, PATH_POINTS),
-                )
-            });
-            let mut xs = self.observed(x).peekable();
-            let paired = |[time, y]: [f64; 2]| {
-                while xs.next_if(|x| x[0] < time).is_some() {}
-                xs.next_if(|x| x[0] == time).map(|x| [x[1], y])
-            };
-            series.push(unnamed(
-                y,
-                Style::Points,
-                self.observed(y).filter_map(paired).collect(),
-            ));
-        }
-        Panel::of(self.axis(std::slice::from_ref(x)), self.axis(ys), series)
-    }
-}
-
-fn unnamed(trace: &Trace, style: Style, points: Vec<[f64; 2]>) -> Series {
-    Series {
-        name: String::new(),
-        colour: trace.colour,
-        style,
-        points,
     }
 }
 

@@ -12,7 +12,7 @@ use crossbeam_channel::{Receiver, Sender};
 use egui::Context;
 
 pub use transcript::Prompt;
-pub use views::views_ui;
+pub use views::ViewsPanel;
 
 use super::action::Action;
 use super::analysis::{Analysis, Problem};

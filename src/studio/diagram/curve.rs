@@ -1,12 +1,13 @@
 //! Editing a curve by its points.
 
-use egui::emath::{TSTransform, smart_aim};
+use std::sync::Arc;
+
+use egui::emath::smart_aim;
 use egui::{Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
 
-use crate::data::drawing::Drawing;
 use crate::data::figure::{Axis, Mapping, Panel, Series, Style};
 
-use crate::studio::paint::paint;
+use crate::studio::plot::{PlotOptions, PlotState, plot_ui};
 use crate::studio::theme::colours;
 use crate::studio::widgets;
 
@@ -113,28 +114,24 @@ fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
     (low - air, high + air)
 }
 
-fn draw(ui: &Ui, rect: Rect, points: &[(f64, f64)], ranges: Ranges) -> Mapping {
+fn draw(ui: &mut Ui, rect: Rect, points: &[(f64, f64)], ranges: Ranges) -> Mapping {
     let [x, y] = ranges.map(|range| Axis {
         range: Some(range),
         ..Axis::default()
     });
-    let line = Series {
-        name: String::new(),
-        colour: 0,
-        style: Style::Line,
-        points: points.iter().map(|&(x, y)| [x, y]).collect(),
-    };
-    let (panel, mut drawing) = (Panel::of(x, y, vec![line]), Drawing::new(rect));
+    let points = points.iter().map(|&(x, y)| [x, y]).collect();
+    let panel = Arc::new(Panel::of(
+        x,
+        y,
+        vec![Series::new("", 0, Style::Line, points)],
+    ));
     // With no legend and no labels, the room kept for them can lie outside.
-    let whole = Rect::from_min_max(rect.min - vec2(18.0, 20.0), rect.max + vec2(0.0, 17.0));
-    let mapping = panel.draw(
-        &mut drawing,
-        whole,
-        panel.gutter(whole.height()),
-        colours(ui).palette,
-    );
-    paint(ui.painter(), &drawing, TSTransform::IDENTITY);
-    mapping
+    let whole = Rect::from_min_max(rect.min - vec2(18.0, 20.0), rect.max);
+    let options = PlotOptions {
+        is_inert: true,
+        ..PlotOptions::default()
+    };
+    plot_ui(ui, whole, &panel, &mut PlotState::default(), &options).mapping
 }
 
 /// The roundest values within a pixel or so of the pointer, which keeps the source readable.

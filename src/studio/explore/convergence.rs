@@ -1,50 +1,116 @@
 //! The observed order of a spatial model.
 
-use egui::{Grid, Ui};
+use egui::{Align, Grid, Layout, Ui};
 
 use super::job::Job;
+use super::{ResultPlot, export_ui};
+use crate::data::figure::{Axis, Panel, Scale, Series, Style};
 use crate::experiment::{Convergence, convergence};
 use crate::studio::widgets;
 use crate::studio::workspace::Work;
 
+/// Its number in the palette.
+const GREY: usize = 7;
+
 #[derive(Default)]
-pub struct ConvergencePage(Job<Vec<Convergence>>);
+pub struct ConvergencePage {
+    job: Job<Vec<Convergence>>,
+    plot: Option<ResultPlot>,
+}
 
 impl ConvergencePage {
-    pub fn ui(&mut self, ui: &mut Ui, work: &Work) {
+    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work) {
         ui.label(
             "Each time the spacing is halved, the error of a first-order scheme halves, and that \
              of a second-order scheme falls to a quarter.",
         );
-        if self.0.ui(
+        let tip = "Run this level and the next two";
+        if self.job.ui(
             ui,
             "Converge",
-            "Run this level and the next two",
+            tip,
             true,
             "Three runs, each on a finer grid.",
         ) {
-            self.0.start(ui, work, convergence);
+            self.plot = None;
+            self.job.start(ui, work, convergence);
         }
-        let Some(orders) = &self.0.result else { return };
-        Grid::new("orders")
-            .min_col_width(100.0)
-            .striped(true)
-            .show(ui, |ui| {
-                ["Function", "Order", "First difference", "Second difference"]
-                    .into_iter()
-                    .for_each(|heading| _ = ui.label(widgets::note(heading)));
-                ui.end_row();
-                for one in orders {
-                    ui.label(&one.function);
-                    ui.label(widgets::strong(
-                        one.order()
-                            .map_or("exact".into(), |order| format!("{order:.2}")),
-                    ));
-                    one.differences
-                        .into_iter()
-                        .for_each(|difference| _ = ui.label(format!("{difference:.2e}")));
-                    ui.end_row();
-                }
+        let Some(orders) = &self.job.result else {
+            return;
+        };
+        let plot = self
+            .plot
+            .get_or_insert_with(|| ResultPlot::new(panel(orders)));
+        ui.horizontal_top(|ui| {
+            table_ui(ui, orders);
+            ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
+                export_ui(
+                    ui,
+                    "-convergence",
+                    || plot.figure(),
+                    None,
+                    &mut work.actions,
+                )
             });
+        });
+        if !plot.panel.is_empty() {
+            plot.ui(ui);
+        }
     }
+}
+
+fn table_ui(ui: &mut Ui, orders: &[Convergence]) {
+    let grid = Grid::new("orders").min_col_width(100.0).striped(true);
+    grid.show(ui, |ui| {
+        for heading in ["Function", "Order", "First difference", "Second difference"] {
+            ui.label(widgets::note(heading));
+        }
+        ui.end_row();
+        for one in orders {
+            ui.label(&one.function);
+            let order = one.order().map(|order| format!("{order:.2}"));
+            ui.label(widgets::strong(order.as_deref().unwrap_or("exact")));
+            for difference in one.differences {
+                ui.label(format!("{difference:.2e}"));
+            }
+            ui.end_row();
+        }
+    });
+}
+
+/// The two differences of each function that is not exact, beside the slopes of the first and the
+/// second order.
+fn panel(orders: &[Convergence]) -> Panel {
+    let line = |[coarse, fine]: [f64; 2]| vec![[0.0, coarse], [1.0, fine]];
+    let inexact = || orders.iter().filter(|one| one.order().is_some());
+    let mut series = Vec::new();
+    for (colour, one) in inexact().enumerate() {
+        for style in [Style::Line, Style::Points] {
+            series.push(Series::new(
+                &one.function,
+                colour,
+                style,
+                line(one.differences),
+            ));
+        }
+    }
+    if let Some(start) = inexact().map(|one| one.differences[0]).reduce(f64::max) {
+        for (pattern, (name, ratio)) in [("first order", 2.0), ("second order", 4.0)]
+            .into_iter()
+            .enumerate()
+        {
+            let points = line([start, start / ratio]);
+            series.push(Series::new(name, GREY, Style::Dashed { pattern }, points));
+        }
+    }
+    let x = Axis {
+        categories: vec!["First".into(), "Second".into()],
+        range: Some((-0.25, 1.25)),
+        ..Axis::labelled("Refinement")
+    };
+    let y = Axis {
+        scale: Scale::Log,
+        ..Axis::labelled("Difference between levels")
+    };
+    Panel::of(x, y, series)
 }

@@ -7,17 +7,16 @@ mod job;
 mod sensitivity;
 mod sweep;
 
-use egui::emath::TSTransform;
-use egui::{Rect, Role, Sense, Ui, WidgetInfo, vec2};
+use std::sync::Arc;
+
+use egui::{Ui, vec2};
 use egui_material_icons::icons;
 
 use super::action::Action;
 use super::export::{Content, Export};
-use super::paint::paint;
-use super::theme::colours;
+use super::plot::{PlotOptions, PlotState, plot_ui};
 use super::widgets;
 use super::workspace::Work;
-use crate::data::drawing::Drawing;
 use crate::data::figure::{Figure, Panel};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -177,20 +176,33 @@ fn export_ui(
     });
 }
 
-/// Draws a panel in what is left of the page.
-fn panel_ui(ui: &mut Ui, panel: &Panel) {
-    let height = (ui.clip_rect().bottom() - ui.cursor().top() - 12.0).clamp(220.0, 480.0);
-    let (rect, response): (Rect, _) =
-        ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::hover());
-    response.widget_info(|| {
-        WidgetInfo::labeled(Role::Image, true, format!("Plot of {}", panel.y.label))
-    });
-    let mut drawing = Drawing::new(rect);
-    panel.draw(
-        &mut drawing,
-        rect,
-        panel.gutter(height),
-        colours(ui).palette,
-    );
-    paint(ui.painter(), &drawing, TSTransform::IDENTITY);
+/// The plot of an experiment's results.
+pub struct ResultPlot {
+    pub panel: Arc<Panel>,
+    state: PlotState,
+}
+
+impl ResultPlot {
+    fn new(panel: Panel) -> Self {
+        Self {
+            panel: Arc::new(panel),
+            state: PlotState::default(),
+        }
+    }
+
+    /// As it is on the screen.
+    fn figure(&self) -> Figure {
+        self.state.figure(&self.panel)
+    }
+
+    /// Fills what is left of the page.
+    fn ui(&mut self, ui: &mut Ui) {
+        let height = (ui.clip_rect().bottom() - ui.cursor().top() - 12.0).clamp(220.0, 480.0);
+        let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height));
+        let options = PlotOptions {
+            name: &format!("Plot of {}", self.panel.y.label),
+            ..PlotOptions::default()
+        };
+        plot_ui(ui, rect, &self.panel, &mut self.state, &options);
+    }
 }

@@ -4,7 +4,7 @@ use egui::{Grid, Ui};
 
 use super::factors::factors_ui;
 use super::job::Job;
-use super::{count_ui, export_ui, output_names, output_ui, panel_ui, studied};
+use super::{ResultPlot, count_ui, export_ui, output_names, output_ui, studied};
 use crate::data::figure::rounded_text;
 use crate::experiment::sensitivity::{Method, Question, Sensitivity, Statistic, sensitivity};
 use crate::sim::Parameter;
@@ -15,6 +15,7 @@ use crate::studio::workspace::Work;
 #[derive(Default)]
 pub struct SensitivityPage {
     job: Job<Sensitivity>,
+    plot: Option<ResultPlot>,
 }
 
 impl SensitivityPage {
@@ -86,33 +87,32 @@ impl SensitivityPage {
                 statistic,
                 groups,
             };
+            self.plot = None;
             self.job
                 .start(ui, work, move |study| sensitivity(study, &question));
         }
         let Some(found) = &self.job.result else {
             return;
         };
-        found
-            .warnings()
-            .iter()
-            .for_each(|warning| problem_ui(ui, warning));
+        for warning in found.warnings() {
+            problem_ui(ui, &warning);
+        }
+        // The question was about one output, so there is one panel.
+        let new_plot = || ResultPlot::new(found.figure().panels.pop().unwrap_or_default());
+        let plot = self.plot.get_or_insert_with(new_plot);
         ui.horizontal_top(|ui| {
             table_ui(ui, found);
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Min), |ui| {
                 export_ui(
                     ui,
                     "-sensitivity",
-                    || found.figure(),
+                    || plot.figure(),
                     Some(&|| found.table()),
                     &mut work.actions,
                 )
             });
         });
-        found
-            .figure()
-            .panels
-            .iter()
-            .for_each(|panel| panel_ui(ui, panel));
+        plot.ui(ui);
     }
 }
 

@@ -4,8 +4,7 @@ use egui::Ui;
 
 use super::factors::factors_ui;
 use super::job::Job;
-use super::{count_ui, export_ui, output_names, output_ui, panel_ui, studied};
-use crate::data::figure::{Figure, Panel};
+use super::{ResultPlot, count_ui, export_ui, output_names, output_ui, studied};
 use crate::experiment::sweep::{Ensemble, Sampling, Sweep, View};
 use crate::sim::Parameter;
 
@@ -14,7 +13,7 @@ use crate::studio::widgets;
 use crate::studio::workspace::Work;
 
 const VIEWS: [(View, &str); 5] = [
-    (View::Curves, "Family of curves"),
+    (View::Curves(0), "Family of curves"),
     (View::Bands, "Median and bands"),
     (View::Response(0), "Response"),
     (View::Bifurcation(0), "Bifurcation"),
@@ -26,7 +25,7 @@ pub struct SweepPage {
     job: Job<Ensemble>,
     /// `None` until there has been a sweep.
     view: Option<View>,
-    pub shown: Option<(View, Panel)>,
+    pub shown: Option<(View, ResultPlot)>,
 }
 
 impl SweepPage {
@@ -94,7 +93,7 @@ impl SweepPage {
                 Some(if replicates > 1 {
                     View::Bands
                 } else {
-                    View::Curves
+                    View::Curves(0)
                 }),
             );
             self.job.start(ui, work, move |study| {
@@ -117,28 +116,23 @@ impl SweepPage {
         }
         ui.horizontal(|ui| {
             view_ui(ui, view, ensemble);
-            let figure = || Figure {
-                title: String::new(),
-                panels: vec![ensemble.panel(*view)],
-            };
+            self.shown.take_if(|(shown, _)| shown != view);
+            let new_plot = || (*view, ResultPlot::new(ensemble.panel(*view)));
+            let (_, plot) = self.shown.get_or_insert_with(new_plot);
+            let table = || ensemble.table();
             widgets::trailing(ui, |ui| {
                 export_ui(
                     ui,
                     "-sweep",
-                    figure,
-                    Some(&|| ensemble.table()),
+                    || plot.figure(),
+                    Some(&table),
                     &mut work.actions,
                 )
             });
         });
-        self.shown.take_if(|(shown, _)| shown != view);
-        panel_ui(
-            ui,
-            &self
-                .shown
-                .get_or_insert_with(|| (*view, ensemble.panel(*view)))
-                .1,
-        );
+        if let Some((_, plot)) = &mut self.shown {
+            plot.ui(ui);
+        }
     }
 }
 
@@ -162,21 +156,21 @@ fn view_ui(ui: &mut Ui, view: &mut View, ensemble: &Ensemble) {
         .map(as_it_is)
         .collect();
     widgets::combo(ui, "View of the sweep", view, &views, 140.0);
+    let factors: Vec<_> = ensemble.factors.iter().cloned().enumerate().collect();
     match view {
-        View::Response(factor) | View::Bifurcation(factor) => {
-            ui.label(widgets::note("against"));
+        View::Curves(factor) if factors.len() > 1 => {
+            ui.label(widgets::note("coloured by"));
             widgets::combo(
                 ui,
-                "Parameter along the x axis",
+                "Parameter that colours the curves",
                 factor,
-                &ensemble
-                    .factors
-                    .iter()
-                    .cloned()
-                    .enumerate()
-                    .collect::<Vec<_>>(),
+                &factors,
                 110.0,
             );
+        }
+        View::Response(factor) | View::Bifurcation(factor) => {
+            ui.label(widgets::note("against"));
+            widgets::combo(ui, "Parameter along the x axis", factor, &factors, 110.0);
         }
         View::Risk(threshold) => {
             ui.label(widgets::note("of falling below"));
@@ -186,6 +180,6 @@ fn view_ui(ui: &mut Ui, view: &mut View, ensemble: &Ensemble) {
                 100.0 * ensemble.risk(*threshold, f64::INFINITY)
             ));
         }
-        View::Curves | View::Bands => {}
+        View::Curves(_) | View::Bands => {}
     }
 }

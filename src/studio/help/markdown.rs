@@ -1,214 +1,205 @@
-//! As much of Markdown as the manual uses: headings, paragraphs, lists, tables, code, pictures,
-//! emphasis and links.
+//! A page of the manual, shown with egui_commonmark.
+//!
+//! The viewer is given the page piece by piece. By itself it does not wrap the cells of a table or
+//! set a heading in another typeface, and its code blocks need a glyph that our fonts lack.
 
-use egui::text::LayoutJob;
-use egui::{
-    Align, FontId, Frame, Label, Layout, RichText, ScrollArea, Sense, TextFormat, Ui, vec2,
-};
+use egui::{Align, Frame, Label, Layout, RichText, ScrollArea, Ui, vec2};
+use egui_commonmark::{CommonMarkCache, CommonMarkViewer};
 
 use super::pictures::Pictures;
 use crate::studio::theme::{self, colours};
 
-/// Shows a page, and gives the target of a link that was followed.
-pub fn page_ui(ui: &mut Ui, text: &str, pictures: &mut Pictures) -> Option<String> {
-    let (mut lines, mut followed) = (text.lines().peekable(), None);
-    ui.spacing_mut().item_spacing.y = 8.0;
-    while let Some(line) = lines.next() {
-        let mut take_while = |wanted: &dyn Fn(&str) -> bool| {
-            std::iter::from_fn(|| lines.next_if(|line| wanted(line))).collect::<Vec<_>>()
-        };
-        if line.starts_with("```") {
-            code_ui(ui, &take_while(&|line| !line.starts_with("```")).join("\n"));
-            lines.next();
-        } else if line.starts_with('|') {
-            table_ui(
-                ui,
-                line,
-                &take_while(&|line| line.starts_with('|')),
-                &mut followed,
-            );
-        } else if let Some((marks, heading)) = line
-            .split_once(' ')
-            .filter(|(marks, _)| marks.starts_with('#'))
-        {
-            ui.add_space(if marks.len() > 1 { 8.0 } else { 0.0 });
-            ui.label(
-                RichText::new(heading.replace('`', ""))
-                    .font(theme::strong(23.0 - 3.5 * marks.len().min(3) as f32)),
-            );
-        } else if let Some((description, path)) = line
-            .strip_prefix("![")
-            .and_then(|rest| rest.split_once("]("))
-        {
-            pictures.ui(ui, path.trim_end_matches(')'), description);
-        } else if !line.trim().is_empty() {
-            let goes_on = |line: &str| {
-                !line.trim().is_empty()
-                    && !line.starts_with(['|', '#'])
-                    && !line.starts_with("```")
-                    && item(line).is_none()
-            };
-            let (bullet, first) = item(line).unwrap_or(("", line));
-            let paragraph = [first]
-                .into_iter()
-                .chain(take_while(&goes_on))
-                .map(str::trim)
-                .collect::<Vec<_>>()
-                .join(" ");
-            ui.horizontal_top(|ui| {
-                if !bullet.is_empty() {
-                    ui.add_sized([16.0, 19.0], Label::new(bullet));
-                }
-                inline_ui(ui, &paragraph, false, &mut followed);
+const COLUMN_GAP: f32 = 12.0;
+
+#[derive(Default)]
+pub struct Viewer {
+    cache: CommonMarkCache,
+    pictures: Pictures,
+    /// The heading that a link has asked for, until it has been scrolled to.
+    anchor: Option<String>,
+}
+
+#[derive(Debug, PartialEq)]
+enum Block<'a> {
+    Markdown(String),
+    Code(String),
+    Heading {
+        level: usize,
+        text: &'a str,
+    },
+    Picture {
+        path: &'a str,
+        description: &'a str,
+    },
+    /// The cells of each row, with the header first.
+    Table(Vec<Vec<String>>),
+}
+
+impl Viewer {
+    /// Shows a page, and gives the name of another that a link has led to.
+    pub fn page_ui(&mut self, ui: &mut Ui, text: &str) -> Option<String> {
+        let colours = colours(ui);
+        ui.spacing_mut().item_spacing.y = 4.0;
+        ui.visuals_mut().code_bg_color = colours.control.gamma_multiply(0.6);
+        // The viewer shows emphasis by colour alone, so plain text is a little fainter than usual.
+        let plain = colours
+            .palette
+            .ink
+            .lerp_to_gamma(colours.palette.muted, 0.45);
+        ui.visuals_mut().widgets.noninteractive.fg_stroke.color = plain;
+        let anchor = self.anchor.take();
+        let mut followed = None;
+        for (position, block) in blocks(text).into_iter().enumerate() {
+            ui.push_id(position, |ui| match block {
+                Block::Markdown(text) => self.markdown_ui(ui, &text, &mut followed),
+                Block::Code(code) => code_ui(ui, &code),
+                Block::Heading { level, text } => heading_ui(ui, level, text, anchor.as_deref()),
+                Block::Picture { path, description } => self.pictures.ui(ui, path, description),
+                Block::Table(rows) => self.table_ui(ui, &rows, &mut followed),
             });
+            ui.add_space(6.0);
+        }
+        let link = followed?;
+        let (page, anchor) = link.split_once('#').unwrap_or((&link, ""));
+        self.anchor = Some(anchor.to_owned());
+        ui.ctx().request_repaint();
+        Some(page.to_owned())
+    }
+
+    fn markdown_ui(&mut self, ui: &mut Ui, text: &str, followed: &mut Option<String>) {
+        let targets = text.split("](").skip(1);
+        self.cache.link_hooks_clear();
+        for (target, _) in targets.filter_map(|rest| rest.split_once(')')) {
+            self.cache.add_link_hook(target);
+        }
+        CommonMarkViewer::new().show(ui, &mut self.cache, text);
+        let mut links = self.cache.link_hooks().iter();
+        if let Some((target, _)) = links.find(|(_, is_clicked)| **is_clicked) {
+            *followed = Some(target.clone());
         }
     }
-    followed
-}
 
-/// The bullet or number of an item of a list, and its text.
-fn item(line: &str) -> Option<(&str, &str)> {
-    match line.trim_start().split_once(' ')? {
-        ("-", text) => Some(("•", text)),
-        (number, text) => number
-            .strip_suffix('.')?
-            .parse::<u8>()
-            .ok()
-            .map(|_| (number, text)),
-    }
-}
-
-fn code_ui(ui: &mut Ui, code: &str) {
-    Frame::new()
-        .fill(colours(ui).control.gamma_multiply(0.6))
-        .corner_radius(theme::RADIUS)
-        .inner_margin(10)
-        .show(ui, |ui| {
-            let scroll = ScrollArea::horizontal()
-                .id_salt(code)
-                .auto_shrink([false, true]);
-            scroll.show(ui, |ui| {
-                ui.add(
-                    Label::new(RichText::new(code).monospace())
-                        .extend()
-                        .selectable(true),
-                )
-            });
-        });
-}
-
-fn table_ui(ui: &mut Ui, header: &str, rest: &[&str], followed: &mut Option<String>) {
-    let cells = |row: &str| {
-        row.replace("\\|", "\0")
-            .trim()
-            .trim_matches('|')
-            .split('|')
-            .map(|cell| cell.trim().replace('\0', "|"))
-            .collect()
-    };
-    let rows: Vec<Vec<String>> = [&header]
-        .into_iter()
-        .chain(rest.iter().skip(1))
-        .map(|row| cells(row))
-        .collect();
-    // Long columns get more room, but not in proportion, which would squeeze the short ones to
-    // nothing.
-    let weight = |column: usize| {
-        (rows
-            .iter()
-            .filter_map(|row| row.get(column))
-            .map(String::len)
-            .max()
-            .unwrap_or(1)
-            .max(6) as f32)
-            .powf(0.7)
-    };
-    let weights: Vec<_> = (0..rows[0].len()).map(weight).collect();
-    let unit =
-        (ui.available_width() - theme::GAP * weights.len() as f32) / weights.iter().sum::<f32>();
-    ui.scope(|ui| {
-        ui.spacing_mut().item_spacing.y = 1.0;
+    fn table_ui(&mut self, ui: &mut Ui, rows: &[Vec<String>], followed: &mut Option<String>) {
+        // Long columns get more room, but not in proportion, which would squeeze the short ones to
+        // nothing.
+        let weight = |column: usize| {
+            let lengths = rows.iter().filter_map(|row| Some(row.get(column)?.len()));
+            (lengths.fold(6, usize::max) as f32).powf(0.7)
+        };
+        let weights: Vec<_> = (0..rows[0].len()).map(weight).collect();
+        let room = ui.available_width() - COLUMN_GAP * weights.len() as f32;
+        let unit = room / weights.iter().sum::<f32>();
+        ui.spacing_mut().item_spacing = vec2(COLUMN_GAP, 1.0);
         for (position, row) in rows.iter().enumerate() {
             ui.horizontal_top(|ui| {
                 for (cell, weight) in row.iter().zip(&weights) {
-                    ui.allocate_ui_with_layout(
-                        vec2(weight * unit, 0.0),
-                        Layout::top_down(Align::Min),
-                        |ui| {
-                            ui.take_available_width();
-                            inline_ui(ui, cell, position == 0, followed);
-                        },
-                    );
+                    let size = vec2(weight * unit, 0.0);
+                    ui.allocate_ui_with_layout(size, Layout::top_down(Align::Min), |ui| {
+                        ui.take_available_width();
+                        if position == 0 {
+                            ui.label(strong_text(ui, cell, theme::TEXT));
+                        } else {
+                            self.markdown_ui(ui, cell, followed);
+                        }
+                    });
                 }
             });
             ui.separator();
         }
-    });
+    }
 }
 
-fn inline_ui(ui: &mut Ui, text: &str, mut is_strong: bool, followed: &mut Option<String>) {
-    let (colours, mut job, mut links, mut rest) =
-        (colours(ui), LayoutJob::default(), Vec::new(), text);
-    while let Some(first) = rest.chars().next() {
-        let font = if is_strong {
-            theme::strong(theme::TEXT)
-        } else {
-            FontId::proportional(theme::TEXT)
-        };
-        let mut format = TextFormat {
-            line_height: Some(19.0),
-            ..TextFormat::simple(font, colours.palette.ink)
-        };
-        let link = rest
-            .strip_prefix('[')
-            .and_then(|link| link.split_once("]("))
-            .filter(|(words, _)| !words.contains(']'));
-        let (words, after) = if let Some(after) = rest.strip_prefix("**") {
-            is_strong = !is_strong;
-            ("", after)
-        } else if let Some(code) = rest.strip_prefix('`').and_then(|code| code.split_once('`')) {
-            (format.font_id, format.color) = (
-                FontId::monospace(theme::CODE),
-                colours.token(crate::lang::TokenKind::Function),
-            );
-            code
-        } else if let Some((words, (to, after))) =
-            link.and_then(|(words, to)| Some((words, to.split_once(')')?)))
-        {
-            if to.contains(".md") {
-                let start = job.text.chars().count();
-                links.push((start..=start + words.chars().count(), to));
-                format.color = colours.accent;
-            }
-            (words.trim_matches('`'), after)
-        } else {
-            rest.split_at(
-                rest[first.len_utf8()..]
-                    .find(['*', '`', '['])
-                    .map_or(rest.len(), |at| at + first.len_utf8()),
-            )
-        };
-        job.append(words, 0.0, format);
-        rest = after;
+fn strong_text(ui: &Ui, text: &str, size: f32) -> RichText {
+    let text = RichText::new(text.replace('`', "")).font(theme::strong(size));
+    text.color(colours(ui).palette.ink)
+}
+
+fn heading_ui(ui: &mut Ui, level: usize, text: &str, wanted_anchor: Option<&str>) {
+    ui.add_space(if level > 1 { 8.0 } else { 0.0 });
+    let heading = ui.label(strong_text(ui, text, 23.0 - 3.5 * level.min(3) as f32));
+    if wanted_anchor.is_some_and(|wanted| wanted == anchor_of(text)) {
+        heading.scroll_to_me(Some(Align::Min));
     }
-    job.wrap.max_width = ui.available_width();
-    let galley = ui.painter().layout_job(job);
-    let response = ui.add(Label::new(galley.clone()).sense(if links.is_empty() {
-        Sense::hover()
+}
+
+fn code_ui(ui: &mut Ui, code: &str) {
+    let frame = Frame::new().fill(ui.visuals().code_bg_color);
+    frame
+        .corner_radius(theme::RADIUS)
+        .inner_margin(10)
+        .show(ui, |ui| {
+            let code = RichText::new(code)
+                .monospace()
+                .color(colours(ui).palette.ink);
+            let scroll = ScrollArea::horizontal().auto_shrink([false, true]);
+            scroll.show(ui, |ui| ui.add(Label::new(code).extend().selectable(true)));
+        });
+}
+
+/// What follows `#` in a link to a heading.
+fn anchor_of(heading: &str) -> String {
+    let is_kept = |c: &char| c.is_alphanumeric() || matches!(c, ' ' | '-' | '_');
+    let kept: String = heading.chars().filter(is_kept).collect();
+    kept.to_lowercase().replace(' ', "-")
+}
+
+fn blocks(text: &str) -> Vec<Block<'_>> {
+    let mut blocks = Vec::new();
+    let mut lines = text.lines();
+    let is_fence = |line: &str| line.trim_start().starts_with("```");
+    while let Some(line) = lines.next() {
+        if is_fence(line) {
+            let code: Vec<_> = lines.by_ref().take_while(|line| !is_fence(line)).collect();
+            blocks.push(Block::Code(code.join("\n")));
+            continue;
+        }
+        match (own_block(line), blocks.last_mut()) {
+            (Some(Block::Table(_)), Some(Block::Table(_))) if line.starts_with("|--") => {}
+            (Some(Block::Table(row)), Some(Block::Table(rows))) => rows.extend(row),
+            (Some(block), _) => blocks.push(block),
+            (None, Some(Block::Markdown(text))) => text.extend(["\n", line]),
+            (None, _) => blocks.push(Block::Markdown(line.to_owned())),
+        }
+    }
+    blocks.retain(|block| !matches!(block, Block::Markdown(text) if text.trim().is_empty()));
+    blocks
+}
+
+/// The block that a line is, unless it is left to the viewer.
+fn own_block(line: &str) -> Option<Block<'_>> {
+    if let Some(cells) = line.strip_prefix('|') {
+        let cells = cells.trim_end().replace("\\|", "\0");
+        let cells = cells.split_terminator('|');
+        let row = cells.map(|cell| cell.trim().replace('\0', "|")).collect();
+        Some(Block::Table(vec![row]))
+    } else if let Some(picture) = line.strip_prefix("![") {
+        let (description, path) = picture.strip_suffix(')')?.split_once("](")?;
+        Some(Block::Picture { path, description })
     } else {
-        Sense::CLICK
-    }));
-    let pointed = response
-        .hover_pos()
-        .map(|pointer| galley.cursor_from_pos(pointer - response.rect.min).index.0);
-    let link = links
-        .into_iter()
-        .find(|(characters, _)| pointed.is_some_and(|at| characters.contains(&at)));
-    if let Some((_, to)) = link
-        && response
-            .on_hover_cursor(egui::CursorIcon::PointingHand)
-            .clicked()
-    {
-        *followed = Some(to.to_owned());
+        let (marks, text) = line.split_once(' ').filter(|_| line.starts_with('#'))?;
+        let level = marks.len();
+        Some(Block::Heading { level, text })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn code_is_left_whole_and_a_table_is_split_into_cells() {
+        let page = "## Use\n\n```\n# comment\n| x |\n```\n| a | b |\n|---|---|\n| `x\\|y` | |\n";
+        let cells = |row: [&str; 2]| row.map(String::from).to_vec();
+        assert_eq!(
+            blocks(page),
+            [
+                Block::Heading {
+                    level: 2,
+                    text: "Use"
+                },
+                Block::Code("# comment\n| x |".into()),
+                Block::Table(vec![cells(["a", "b"]), cells(["`x|y`", ""])]),
+            ]
+        );
     }
 }

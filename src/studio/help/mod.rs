@@ -5,7 +5,7 @@ mod pictures;
 
 use egui::{Align, Align2, Grid, Layout, RichText, ScrollArea, Ui, Window, vec2};
 
-use pictures::Pictures;
+use markdown::Viewer;
 
 use super::action::Command;
 use super::diagram::Tool;
@@ -43,7 +43,7 @@ impl Topic {
 #[derive(Default)]
 pub struct Help {
     topic: Option<Topic>,
-    pictures: Pictures,
+    viewer: Viewer,
 }
 
 impl Help {
@@ -74,7 +74,7 @@ impl Help {
                         },
                     );
                     ui.separator();
-                    ui.vertical(|ui| topic_ui(ui, &mut topic, &mut self.pictures));
+                    ui.vertical(|ui| topic_ui(ui, &mut topic, &mut self.viewer));
                 });
             });
         self.topic = is_open.then_some(topic);
@@ -107,7 +107,7 @@ fn topics_ui(ui: &mut Ui, topic: &mut Topic) {
         .on_hover_text(Command::Shortcuts.tip());
 }
 
-fn topic_ui(ui: &mut Ui, topic: &mut Topic, pictures: &mut Pictures) {
+fn topic_ui(ui: &mut Ui, topic: &mut Topic, viewer: &mut Viewer) {
     let page = PAGES.iter().find(|(name, _)| *topic == Topic::Page(name));
     ScrollArea::vertical()
         .id_salt(page.map(|(name, _)| name))
@@ -123,10 +123,10 @@ fn topic_ui(ui: &mut Ui, topic: &mut Topic, pictures: &mut Pictures) {
             } else {
                 "Ctrl+"
             };
-            let followed = markdown::page_ui(ui, &text.replace("Ctrl+", command_key), pictures);
+            let followed = viewer.page_ui(ui, &text.replace("Ctrl+", command_key));
             if let Some((name, _)) = PAGES
                 .iter()
-                .find(|(name, _)| followed.as_ref().is_some_and(|link| link.starts_with(name)))
+                .find(|(name, _)| followed.as_deref() == Some(name))
             {
                 *topic = Topic::Page(name);
             }
@@ -172,5 +172,46 @@ fn shortcuts_ui(ui: &mut Ui) {
                 }
             });
         ui.add_space(12.0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use egui_kittest::Harness;
+    use egui_kittest::kittest::Queryable;
+
+    use super::*;
+
+    fn showing(page: &'static str) -> Harness<'static, Help> {
+        let show = |ui: &mut Ui, help: &mut Help| help.ui(ui);
+        let builder = Harness::builder().with_size([1280.0, 720.0]);
+        let mut window = builder.build_ui_state(show, Help::default());
+        crate::studio::theme::install(&window.ctx);
+        window.step();
+        window.state_mut().open(Topic::Page(page));
+        window.run_steps(3);
+        window
+    }
+
+    #[test]
+    fn a_link_leads_to_its_page_and_its_heading() {
+        let (page, text) = (PAGES.iter())
+            .find(|(_, text)| text.contains("](rnpl.md#results)"))
+            .unwrap();
+        let before_link = text.split_once("](rnpl.md#results)").unwrap().0;
+        let mut window = showing(page);
+        let words = before_link.rsplit_once('[').unwrap().1;
+        window
+            .get_all_by_label(words)
+            .last()
+            .unwrap()
+            .click_accesskit();
+        window.run_steps(6);
+        assert!(window.state().topic == Some(Topic::Page("rnpl.md")));
+        let heading = window.get_by_label("Results").rect();
+        assert!(
+            window.ctx.content_rect().contains_rect(heading),
+            "{heading}"
+        );
     }
 }

@@ -6,7 +6,7 @@ use egui_material_icons::icons;
 use crate::data::figure::rounded_text;
 use crate::sim::{Census, Kind, Phase};
 use crate::source::number_text;
-use crate::studio::grid::Grid;
+use crate::studio::grid::{Grid, RowSelection};
 use crate::studio::runner::Runner;
 use crate::studio::{theme, widgets};
 
@@ -163,15 +163,9 @@ impl IndividualsPanel {
                 Some(at) => cell(kind, row, at, |value| rounded_text(value, 5)),
                 None => (row + 1).to_string(),
             };
-            row = grid
-                .show_choice(
-                    ui,
-                    row,
-                    std::mem::take(&mut self.is_out_of_sight),
-                    heading,
-                    text,
-                )
-                .or(row);
+            let is_new = std::mem::take(&mut self.is_out_of_sight);
+            let selection = Some(RowSelection { row, is_new });
+            row = grid.show_selectable(ui, selection, heading, text).or(row);
         });
         if row != self.row(runner) {
             self.chosen = row.map(|row| (row, moment(runner)));

@@ -5,8 +5,8 @@ mod goodness;
 mod individuals;
 mod outputs;
 mod parameters;
-mod plot;
 mod plot_menus;
+mod plot_view;
 mod plots;
 mod problems;
 mod scenarios;
@@ -19,7 +19,7 @@ pub use files::files_ui;
 pub use individuals::IndividualsPanel;
 pub use outputs::OutputsPanel;
 pub use parameters::ParametersPanel;
-pub use plots::PlotsPanel;
+pub use plots::{PlotFilter, PlotSelection, PlotsPanel};
 pub use problems::{problem_ui, problems_ui};
 pub use table::{state_ui, table_tools_ui, table_ui};
 

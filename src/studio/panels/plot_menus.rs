@@ -1,11 +1,13 @@
 //! The menus that add, change and export plots.
 
+use std::collections::HashSet;
+
 use egui::{ScrollArea, Slider, Ui};
 use egui_material_icons::icons;
 
-use super::plot::{PlotView, Zoom};
+use super::plot_view::PlotView;
 use crate::data::figure::{Figure, Panel};
-use crate::project::{Cut, Plot, PlotKind, Results};
+use crate::project::{Cut, Plot, PlotKind, Project, Results};
 use crate::studio::action::Action;
 use crate::studio::export::{Content, Export};
 use crate::studio::widgets::{self, Entry};
@@ -95,7 +97,7 @@ pub fn first_guess(kind: PlotKind, results: &Results) -> Plot {
             }
         })
     };
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = HashSet::new();
     let most = match kind {
         PlotKind::Histogram | PlotKind::SpaceTime | PlotKind::HeatMap => 1,
         PlotKind::Phase => 2,
@@ -116,8 +118,9 @@ pub fn plot_tools_ui(
     ui: &mut Ui,
     plot: &mut Plot,
     number: usize,
-    results: &Results,
     view: &PlotView,
+    results: &Results,
+    project: &Project,
     actions: &mut Vec<Action>,
 ) -> bool {
     let mut remove = false;
@@ -126,12 +129,7 @@ pub fn plot_tools_ui(
         icons::ICON_MORE_HORIZ,
         &format!("Export or remove plot {number}"),
         |ui| {
-            actions.extend(export_ui(
-                ui,
-                results,
-                std::slice::from_ref(plot),
-                view.zoom(),
-            ));
+            actions.extend(export_ui(ui, results, &[(plot, view)]));
             ui.separator();
             remove = widgets::menu_item(ui, "Remove", "Remove this plot");
         },
@@ -146,11 +144,10 @@ pub fn plot_tools_ui(
             title,
             &format!("Kind and axes of plot {number}"),
             |ui| {
-                kinds(results).for_each(|(kind, name, tip)| {
-                    _ = ui
-                        .radio_value(&mut plot.kind, kind, name)
-                        .on_hover_text(tip)
-                });
+                for (kind, name, tip) in kinds(results) {
+                    ui.radio_value(&mut plot.kind, kind, name)
+                        .on_hover_text(tip);
+                }
                 ui.separator();
                 ui.checkbox(
                     &mut plot.log_y,
@@ -176,9 +173,34 @@ pub fn plot_tools_ui(
                 series_ui(ui, plot, results)
             });
         });
+        if plot.kind.takes_scenarios() {
+            scenarios_ui(ui, plot, number, project);
+        }
         cut_ui(ui, plot, number, results);
     });
     remove
+}
+
+fn scenarios_ui(ui: &mut Ui, plot: &mut Plot, number: usize, project: &Project) {
+    let name = format!("Scenarios overlaid on plot {number}");
+    widgets::drop_down(ui, "Compare", &name, |ui| {
+        widgets::scrolled(ui, ScrollArea::vertical().max_height(360.0), |ui| {
+            for (scenario, _) in project.overlay_choices() {
+                let mut is_on = plot.scenarios.iter().any(|chosen| chosen == scenario);
+                let tick = ui.checkbox(&mut is_on, scenario);
+                if tick
+                    .on_hover_text("Run this scenario, and draw it in this plot")
+                    .changed()
+                {
+                    plot.scenarios.retain(|chosen| chosen != scenario);
+                    plot.scenarios.extend(is_on.then(|| scenario.to_owned()));
+                }
+            }
+        });
+        if project.scenarios.is_empty() {
+            ui.label(widgets::note("Keep more in the Scenario menu."));
+        }
+    });
 }
 
 fn labels_ui(ui: &mut Ui, plot: &mut Plot, panel: &Panel) {
@@ -196,7 +218,7 @@ fn labels_ui(ui: &mut Ui, plot: &mut Plot, panel: &Panel) {
     let bar = panel
         .heat
         .as_ref()
-        .map(|heat| ("Label of the colours", colour_label, &heat.label));
+        .map(|heat| ("Label of the colours", colour_label, &heat.bar.label));
     for (name, label, shown) in axes.into_iter().chain(bar) {
         ui.label(widgets::note(name));
         let entry = Entry::new(name, label.as_deref().unwrap_or_default())
@@ -307,24 +329,31 @@ fn series_ui(ui: &mut Ui, plot: &mut Plot, results: &Results) {
     }
 }
 
-pub fn export_ui(ui: &mut Ui, results: &Results, plots: &[Plot], zoom: Zoom) -> Option<Action> {
-    let figure = || Figure {
-        title: String::new(),
-        panels: plots.iter().map(|plot| results.panel(plot, zoom)).collect(),
+/// A picture shows the plots as they are on the screen. A table has every recorded time of the
+/// series that are not hidden.
+pub fn export_ui(ui: &mut Ui, results: &Results, plots: &[(&Plot, &PlotView)]) -> Option<Action> {
+    let panel = |(plot, view): &(&Plot, &PlotView)| {
+        let viewport = &view.state.viewport;
+        results.panel(plot, viewport).for_export(viewport)
     };
-    let picture = Export::figure_items_ui(ui, "-plot", figure);
-    let table = widgets::menu_item(ui, "Export as CSV…", "The recorded values of these series")
-        .then(|| {
-            let mut seen = std::collections::HashSet::new();
-            let elements = plots
-                .iter()
-                .flat_map(|plot| results.elements(plot, usize::MAX))
-                .filter(|&element| seen.insert(element))
-                .collect();
-            Action::Export(Export {
-                content: Content::Table(results.recording.clone(), elements),
-                suffix: "-plot",
-            })
-        });
-    picture.or(table)
+    let picture = Export::figure_items_ui(ui, "-plot", || Figure {
+        title: String::new(),
+        panels: plots.iter().map(panel).collect(),
+    });
+    if !widgets::menu_item(ui, "Export as CSV…", "The recorded values of these series") {
+        return picture;
+    }
+    let mut elements = Vec::new();
+    let mut seen = HashSet::new();
+    for (plot, view) in plots {
+        let mut hidden = results.traces(plot);
+        hidden.retain(|trace| view.state.viewport.hidden.contains(&trace.name));
+        let all = results.elements(plot, usize::MAX);
+        let shown = all.filter(|&element| hidden.iter().all(|trace| trace.element != element));
+        elements.extend(shown.filter(|&element| seen.insert(element)));
+    }
+    Some(Action::Export(Export {
+        content: Content::Table(results.recording.clone(), elements),
+        suffix: "-plot",
+    }))
 }

@@ -1,80 +1,184 @@
-//! The column of plots: its tools, and the room that each plot gets.
+//! A pane of plots: its tools, and the room that each plot gets.
 
-use egui::{CentralPanel, Margin, Panel, ScrollArea, Ui, vec2};
+use egui::{CentralPanel, Margin, Panel, Rect, ScrollArea, Ui, UiBuilder, Vec2, vec2};
 use egui_material_icons::icons;
 
-use super::plot::{PlotView, Zoom};
 use super::plot_menus::{export_ui, first_guess, kinds, plot_tools_ui};
+use super::plot_view::PlotView;
 use super::scrubber::scrubber_ui;
-use crate::project::{Plot, PlotKind, Results};
-use crate::studio::action::Command;
+use crate::project::{Plot, PlotKind, Project, Results};
+use crate::studio::action::{Action, Command};
+use crate::studio::plot::GESTURES;
 use crate::studio::theme::{self, MARGIN};
 use crate::studio::widgets;
 use crate::studio::workspace::Work;
 
-const SHORTEST_PLOT: f32 = 190.0;
-const TALLEST_PLOT: f32 = 440.0;
+/// Of a plot in a column, with its tools.
+const SHORTEST_PLOT: f32 = 200.0;
+const TALLEST_PLOT: f32 = 640.0;
+const TOOLS_HEIGHT: f32 = 29.0;
+/// About what a map's tools, axes and colour bar take of its room.
+const AROUND_MAP: Vec2 = vec2(134.0, 92.0);
 
+/// Which of the project's plots a pane shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum PlotFilter {
+    All,
+    /// Heat maps, slices and maps of individuals, as large as the pane allows.
+    Maps,
+    AllButMaps,
+}
+
+impl PlotFilter {
+    fn admits(self, plot: &Plot) -> bool {
+        match self {
+            Self::All => true,
+            Self::Maps => plot.kind.is_map(),
+            Self::AllButMaps => !plot.kind.is_map(),
+        }
+    }
+}
+
+/// What is selected elsewhere in the window.
+#[derive(Clone, Copy, Default)]
+pub struct PlotSelection<'a> {
+    /// The variable selected in the diagram, which gets a plot of its own for as long as it is.
+    pub variable: Option<&'a str>,
+    /// Where the selected individual stands, to be marked on maps.
+    pub individual: Option<[f64; 2]>,
+}
+
+/// One of these serves every pane of plots.
 #[derive(Default)]
 pub struct PlotsPanel {
+    /// One for each of the project's plots.
     pub views: Vec<PlotView>,
-    glance: PlotView,
-    zoom: Zoom,
+    /// Of the selected variable.
+    preview: PlotView,
+    /// The zoom that all plots against time share.
+    times: Option<(f64, f64)>,
+}
+
+/// What the plots of a pane are drawn from, and what the user has done to them in this frame.
+struct Pane<'a> {
+    filter: PlotFilter,
+    selection: PlotSelection<'a>,
+    results: Results<'a>,
+    project: &'a Project,
+    is_stale: bool,
+    actions: &'a mut Vec<Action>,
+    removed: Option<usize>,
+    /// The preview, if it is to join the project's plots.
+    kept: Option<Plot>,
+    map_click: Option<[f64; 2]>,
+}
+
+/// The project's plots, or else those that suit the run.
+pub fn shown_plots(work: &Work) -> Vec<Plot> {
+    let suited = || Some(work.runner.results()?.suited(|_| true));
+    let chosen = work.document.project.plots.clone();
+    chosen.or_else(suited).unwrap_or_default()
 }
 
 impl PlotsPanel {
-    /// `selected` is the node chosen in the diagram, which gets a plot of its own for as long as it
-    /// is.
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, selected: Option<&str>) {
-        let suited = |results: Results| results.suited(|_| true);
-        let shown = work
-            .document
-            .project
-            .plots
-            .clone()
-            .or_else(|| work.runner.results().map(suited))
-            .unwrap_or_default();
+    /// Returns the place of a click on a map of individuals.
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        work: &mut Work,
+        filter: PlotFilter,
+        selection: PlotSelection,
+    ) -> Option<[f64; 2]> {
+        let shown = shown_plots(work);
         let mut plots = shown.clone();
-        widgets::bar(ui, "plot tools", |ui| self.tools_ui(ui, work, &mut plots));
-        if work
-            .runner
-            .recording
-            .as_ref()
-            .is_some_and(|recording| !recording.layout().outputs.is_empty())
-        {
-            let frame = theme::chrome_frame(ui).inner_margin(Margin::symmetric(MARGIN, 5));
-            Panel::bottom("scrubber")
-                .resizable(false)
-                .frame(frame)
-                .show(ui, |ui| scrubber_ui(ui, work));
+        self.views.resize_with(plots.len(), PlotView::default);
+        if filter != PlotFilter::Maps {
+            widgets::bar(ui, "plot tools", |ui| {
+                self.tools_ui(ui, work, filter, &mut plots)
+            });
         }
-        CentralPanel::no_frame().show(ui, |ui| self.column_ui(ui, work, &mut plots, selected));
+        let has_outputs = (work.runner.recording.as_ref())
+            .is_some_and(|recording| !recording.layout().outputs.is_empty());
+        let has_maps = plots.iter().any(|plot| plot.kind.is_map());
+        let has_scrubber = match filter {
+            PlotFilter::All => true,
+            PlotFilter::Maps => has_maps,
+            PlotFilter::AllButMaps => !has_maps,
+        };
+        if has_outputs && has_scrubber {
+            let frame = theme::chrome_frame(ui).inner_margin(Margin::symmetric(MARGIN, 5));
+            let panel = Panel::bottom("scrubber").resizable(false).frame(frame);
+            panel.show(ui, |ui| scrubber_ui(ui, work));
+        }
+        let mut actions = Vec::new();
+        let Some(results) = work.runner.results().filter(|_| has_outputs) else {
+            let advice = "Plots appear here as soon as the model has something to plot, and no \
+                          problems.";
+            widgets::empty(ui, advice);
+            return None;
+        };
+        let mut pane = Pane {
+            filter,
+            selection,
+            results,
+            project: &work.document.project,
+            is_stale: work.staleness().is_some(),
+            actions: &mut actions,
+            removed: None,
+            kept: None,
+            map_click: None,
+        };
+        self.views.resize_with(plots.len(), PlotView::default);
+        CentralPanel::no_frame().show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            banners_ui(ui, work, &results, filter);
+            match filter {
+                PlotFilter::Maps => self.maps_ui(ui, &mut pane, &mut plots),
+                PlotFilter::All | PlotFilter::AllButMaps => {
+                    self.column_ui(ui, &mut pane, &mut plots)
+                }
+            }
+        });
+        if let Some(position) = pane.removed {
+            plots.remove(position);
+            self.views.remove(position);
+        }
+        if let Some(plot) = pane.kept {
+            plots.insert(0, plot);
+            self.views.insert(0, std::mem::take(&mut self.preview));
+        }
+        let map_click = pane.map_click;
         if plots != shown {
             work.document.project.plots = Some(plots);
         }
+        work.actions.extend(actions);
+        map_click
     }
 
-    fn tools_ui(&mut self, ui: &mut Ui, work: &mut Work, plots: &mut Vec<Plot>) {
+    fn tools_ui(&self, ui: &mut Ui, work: &mut Work, filter: PlotFilter, plots: &mut Vec<Plot>) {
         ui.add_space(theme::GAP);
         ui.label(widgets::strong("Plots"));
         widgets::trailing(ui, |ui| {
             let Some(results) = work.runner.results() else {
                 return;
             };
+            widgets::icon_menu(ui, icons::ICON_HELP, "How to use the plots", |ui| {
+                ui.label(GESTURES);
+            });
             widgets::icon_menu(ui, icons::ICON_IOS_SHARE, "Export all plots", |ui| {
-                work.actions
-                    .extend(export_ui(ui, &results, plots, self.zoom))
+                let all = plots.iter().zip(&self.views);
+                let shown: Vec<_> = all.filter(|(plot, _)| filter.admits(plot)).collect();
+                work.actions.extend(export_ui(ui, &results, &shown));
             });
             widgets::icon_menu(ui, icons::ICON_ADD, "Add a plot", |ui| {
-                let chosen =
-                    kinds(&results).filter(|(_, name, tip)| widgets::menu_item(ui, name, tip));
-                plots.extend(chosen.map(|(kind, ..)| first_guess(kind, &results)));
+                for (kind, name, tip) in kinds(&results) {
+                    if widgets::menu_item(ui, name, tip) {
+                        plots.push(first_guess(kind, &results));
+                    }
+                }
                 ui.separator();
-                if widgets::menu_item(
-                    ui,
-                    "Choose for me",
-                    "Replace the plots with those that suit the model",
-                ) {
+                let tip = "Replace the plots with those that suit the model";
+                if widgets::menu_item(ui, "Choose for me", tip) {
                     work.document.project.plots = None;
                 }
             });
@@ -84,130 +188,204 @@ impl PlotsPanel {
             {
                 work.runner.pinned.clear();
             }
-            if self.zoom.is_some()
-                && widgets::icon_button(ui, icons::ICON_ZOOM_OUT, "Show the whole run").clicked()
-            {
-                self.zoom = None;
+            if let Some(scenario) = work.runner.scenarios.running() {
+                let note = widgets::note(format!("Running “{scenario}”…"));
+                ui.add(egui::Label::new(note).truncate());
             }
         });
     }
 
-    fn column_ui(
-        &mut self,
-        ui: &mut Ui,
-        work: &mut Work,
-        plots: &mut Vec<Plot>,
-        selected: Option<&str>,
-    ) {
-        let staleness = work.staleness();
-        let Some(results) = work
-            .runner
-            .results()
-            .filter(|results| !results.recording.layout().outputs.is_empty())
-        else {
-            return widgets::empty(
-                ui,
-                if work.document.has_flows() {
-                    "Curves appear here as soon as the model has a stock or a variable, and no \
-                     problems."
-                } else {
-                    "Plots appear here as soon as the model has an output, and no problems."
-                },
-            );
-        };
-        ui.spacing_mut().item_spacing.y = 0.0;
-        staleness
-            .into_iter()
-            .for_each(|reason| widgets::banner(ui, reason));
-        // That grids are not recorded at every step is the rule, and the scrubber says so.
-        let has_grids = results
-            .recording
-            .layout()
-            .outputs
-            .iter()
-            .any(|output| output.shape.is_grid());
-        if let Some(stride) = results.recording.thinned().filter(|_| !has_grids) {
-            widgets::banner(
-                ui,
-                &format!(
-                    "To save memory, 1 frame in {stride} is kept, with the peaks of the rest. \
-                     Files get every one."
-                ),
-            );
-        }
-        let is_plotted = |name: &&str| {
-            plots.iter().any(|plot| {
-                plot.kind == PlotKind::Time && plot.series.iter().any(|series| series == name)
-            })
-        };
-        let glance = selected
-            .filter(|name| !is_plotted(name))
-            .map(|name| Plot::new(PlotKind::Time, vec![name.to_owned()]));
-        let glance = glance.filter(|plot| !results.traces(plot).is_empty());
-        let count = plots.len() + usize::from(glance.is_some());
+    /// One under the other. They scroll if there are too many.
+    fn column_ui(&mut self, ui: &mut Ui, pane: &mut Pane, plots: &mut [Plot]) {
+        let preview = preview(pane, plots);
+        let filter = pane.filter;
+        let count = plots.iter().filter(|plot| filter.admits(plot)).count();
+        let count = count + usize::from(preview.is_some());
         if count == 0 {
             return widgets::empty(ui, "Add a plot with +, or click a node in the diagram.");
         }
-        let height = ((ui.available_height() - 6.0) / count as f32)
-            .floor()
-            .clamp(SHORTEST_PLOT, TALLEST_PLOT);
-        self.views.resize_with(plots.len(), PlotView::default);
-        let (mut removed, mut kept) = (None, None);
+        let height = ((ui.available_height() - 6.0) / count as f32).floor();
+        let height = height.clamp(SHORTEST_PLOT, TALLEST_PLOT);
         widgets::scrolled(ui, ScrollArea::vertical().auto_shrink(false), |ui| {
-            let mut place = |ui: &mut Ui, view: &mut PlotView, plot: &Plot, top: f32| {
-                ui.multiply_opacity(if staleness.is_some() { 0.55 } else { 1.0 });
-                let size = vec2(ui.available_width(), top + height - ui.cursor().top());
-                view.ui(ui, size, &results, plot, &mut self.zoom)
-            };
-            if let Some(plot) = glance {
-                ui.push_id("selection", |ui| {
-                    let top = ui.cursor().top();
-                    header(ui, |ui| {
-                        kept = widgets::quiet_button(ui, icons::ICON_ADD, "Keep")
-                            .on_hover_text("Keep this plot in the project")
-                            .clicked()
-                            .then(|| plot.clone());
-                        widgets::leading(ui, |ui| {
-                            ui.label(widgets::note("  Selected in the diagram"))
-                        });
-                    });
-                    place(ui, &mut self.glance, &plot, top);
-                });
+            let next_rect = |ui: &mut Ui| ui.allocate_space(vec2(ui.available_width(), height)).1;
+            if let Some(plot) = preview {
+                let rect = next_rect(ui);
+                self.preview_ui(ui, rect, pane, plot);
             }
-            for (position, (plot, view)) in plots.iter_mut().zip(&mut self.views).enumerate() {
-                ui.push_id(position, |ui| {
-                    let top = ui.cursor().top();
-                    if header(ui, |ui| {
-                        plot_tools_ui(ui, plot, position + 1, &results, view, &mut work.actions)
-                    }) {
-                        removed = Some(position);
-                    }
-                    place(ui, view, plot, top);
-                });
+            for (position, plot) in plots.iter_mut().enumerate() {
+                if filter.admits(plot) {
+                    let rect = next_rect(ui);
+                    self.plot_ui(ui, rect, pane, position, plot);
+                }
             }
         });
-        removed
-            .into_iter()
-            .for_each(|position| _ = plots.remove(position));
-        plots.splice(0..0, kept);
+    }
+
+    /// In as many columns as makes them largest.
+    fn maps_ui(&mut self, ui: &mut Ui, pane: &mut Pane, plots: &mut [Plot]) {
+        let all = plots.iter_mut().enumerate();
+        let maps: Vec<_> = all.filter(|(_, plot)| plot.kind.is_map()).collect();
+        let Some(&(first, _)) = maps.first() else {
+            return widgets::empty(ui, "Add a map or a heat map with + above the plots.");
+        };
+        let room = ui.available_rect_before_wrap();
+        let aspect = self.views[first].panel.aspect().unwrap_or(1.0);
+        let (columns, size) = tiling(room.size(), maps.len(), aspect);
+        for (tile, (position, plot)) in maps.into_iter().enumerate() {
+            let offset = vec2((tile % columns) as f32, (tile / columns) as f32) * size;
+            let rect = Rect::from_min_size(room.min + offset, size);
+            self.plot_ui(ui, rect, pane, position, plot);
+        }
+    }
+
+    fn plot_ui(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        pane: &mut Pane,
+        position: usize,
+        plot: &mut Plot,
+    ) {
+        let id = ui.scope_id().with(("plot", position));
+        let ui = &mut ui.new_child(UiBuilder::new().scope_id(id).max_rect(rect));
+        let view = &mut self.views[position];
+        tools_row_ui(ui, |ui| {
+            let number = position + 1;
+            if plot_tools_ui(
+                ui,
+                plot,
+                number,
+                view,
+                &pane.results,
+                pane.project,
+                pane.actions,
+            ) {
+                pane.removed = Some(position);
+            }
+        });
+        view_ui(ui, rect, pane, view, plot, &mut self.times);
+    }
+
+    fn preview_ui(&mut self, ui: &mut Ui, rect: Rect, pane: &mut Pane, plot: Plot) {
+        let id = ui.scope_id().with("preview");
+        let ui = &mut ui.new_child(UiBuilder::new().scope_id(id).max_rect(rect));
+        tools_row_ui(ui, |ui| {
+            let keep = widgets::quiet_button(ui, icons::ICON_ADD, "Keep");
+            if keep
+                .on_hover_text("Keep this plot in the project")
+                .clicked()
+            {
+                pane.kept = Some(plot.clone());
+            }
+            widgets::leading(ui, |ui| {
+                ui.label(widgets::note("  Selected in the diagram"))
+            });
+        });
+        view_ui(ui, rect, pane, &mut self.preview, &plot, &mut self.times);
     }
 }
 
-fn header<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
-    let row = |ui: &mut Ui| {
-        (
-            ui.spacing_mut().item_spacing.x,
-            ui.spacing_mut().button_padding.x,
-        ) = (2.0, 6.0);
-        ui.horizontal(|ui| widgets::trailing(ui, contents)).inner
+/// Shows a plot under its tools, with the zoom of `times` if it is against time.
+fn view_ui(
+    ui: &mut Ui,
+    rect: Rect,
+    pane: &mut Pane,
+    view: &mut PlotView,
+    plot: &Plot,
+    times: &mut Option<(f64, f64)>,
+) {
+    if pane.is_stale {
+        ui.multiply_opacity(0.55);
+    }
+    let is_against_time = plot.kind.is_against_time();
+    view.follow_kind(plot.kind);
+    if is_against_time {
+        view.state.viewport.x = *times;
+    }
+    let rect = rect.with_min_y(rect.top() + TOOLS_HEIGHT);
+    let click = view.ui(ui, rect, &pane.results, plot, pane.selection.individual);
+    pane.map_click = click.or(pane.map_click);
+    if is_against_time {
+        *times = view.state.viewport.x;
+    }
+}
+
+/// A time series of the selected variable, unless there is one already.
+fn preview(pane: &Pane, plots: &[Plot]) -> Option<Plot> {
+    let name = pane.selection.variable?.to_owned();
+    let shows_it = |plot: &Plot| plot.kind == PlotKind::Time && plot.series.contains(&name);
+    let is_plotted = plots.iter().any(shows_it);
+    let plot = Plot::new(PlotKind::Time, vec![name]);
+    (!is_plotted && !pane.results.traces(&plot).is_empty()).then_some(plot)
+}
+
+/// The number of columns that makes `count` maps of this shape largest, and the size of a tile.
+fn tiling(room: Vec2, count: usize, aspect: f32) -> (usize, Vec2) {
+    let tile = |columns: usize| room / vec2(columns as f32, count.div_ceil(columns) as f32);
+    let map_width = |columns: &usize| {
+        let inner = tile(*columns) - AROUND_MAP;
+        inner.x.min(inner.y * aspect)
     };
-    egui::Frame::new()
-        .inner_margin(Margin {
-            left: 6,
-            right: 6,
-            top: 5,
-            bottom: 0,
-        })
-        .show(ui, row)
-        .inner
+    let best = (1..=count).max_by(|a, b| map_width(a).total_cmp(&map_width(b)));
+    let columns = best.unwrap_or(1);
+    (columns, tile(columns).floor())
+}
+
+/// Whatever the reader should know before believing the plots.
+fn banners_ui(ui: &mut Ui, work: &Work, results: &Results, filter: PlotFilter) {
+    if let Some(reason) = work.staleness() {
+        widgets::banner(ui, reason);
+    }
+    if filter == PlotFilter::Maps {
+        return;
+    }
+    // Grids are seldom recorded at every step, and the scrubber says so.
+    let outputs = &results.recording.layout().outputs;
+    let has_grids = outputs.iter().any(|output| output.shape.is_grid());
+    if let Some(stride) = results.recording.thinned().filter(|_| !has_grids) {
+        let text = format!(
+            "To save memory, 1 frame in {stride} is kept, with the peaks of the rest. Files get \
+             every one."
+        );
+        widgets::banner(ui, &text);
+    }
+    let mut problems: Vec<_> = work.runner.scenarios.problems().collect();
+    problems.dedup_by_key(|(scenario, _)| *scenario);
+    for (scenario, problem) in problems {
+        let verb = if problem.is_error() {
+            "failed"
+        } else {
+            "warns"
+        };
+        let message = problem.message.replace('`', "");
+        widgets::banner(ui, &format!("The scenario “{scenario}” {verb}: {message}."));
+    }
+}
+
+/// The row above a plot, filled from the right.
+fn tools_row_ui(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    let margin = Margin {
+        left: 6,
+        right: 6,
+        top: 5,
+        bottom: 0,
+    };
+    egui::Frame::new().inner_margin(margin).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        ui.spacing_mut().button_padding.x = 6.0;
+        ui.horizontal(|ui| widgets::trailing(ui, contents));
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn maps_go_side_by_side_in_a_wide_pane_and_stack_in_a_tall_one() {
+        let columns = |width, height, count| tiling(vec2(width, height), count, 1.0).0;
+        assert_eq!(columns(1000.0, 450.0, 2), 2);
+        assert_eq!(columns(500.0, 900.0, 2), 1);
+        assert_eq!(columns(900.0, 800.0, 4), 2);
+    }
 }

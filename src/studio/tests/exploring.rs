@@ -8,7 +8,11 @@ fn a_fit_moves_the_curve_onto_the_data_in_one_step_that_can_be_undone() {
     let model = format!("{DECAY}observed mass from \"m.csv\" column \"mass\"");
     let (mut user, _folder) =
         User::with_files(&[("m.flow", &model), ("m.csv", "time,mass\n1,4\n2,2\n3,1\n")]);
-    let error = |user: &User| user.workspace().plots.views[0].goodness[0].1.rmse;
+    let error = |user: &User| {
+        user.workspace().plots.views[0].fit_measures[0]
+            .goodness
+            .rmse
+    };
     assert!(error(&user) > 0.5 && user.sees("NSE"));
     ["Explore", "Vary rate", "Fit"]
         .into_iter()
@@ -50,6 +54,7 @@ fn a_sweep_shows_the_response_and_the_risk_and_the_set_up_is_saved() {
         .as_ref()
         .unwrap()
         .1
+        .panel
         .series[0]
         .points;
     assert!(
@@ -88,7 +93,12 @@ fn a_spatial_model_takes_observations_and_converges() {
     user.pick("Use of count", "Observations of u.total");
     user.click("Add to the model");
     user.until_settled();
-    assert_eq!(user.workspace().plots.views[2].goodness[0].1.bias, -2.0);
+    assert_eq!(
+        user.workspace().plots.views[2].fit_measures[0]
+            .goodness
+            .bias,
+        -2.0
+    );
     ["Explore", "Convergence page", "Converge"]
         .into_iter()
         .for_each(|control| user.click(control));

@@ -89,7 +89,7 @@ fn a_new_model_has_a_histogram_of_a_quality_and_a_map_that_follows_the_scrubber(
                 .unwrap()
                 .last()
                 .unwrap(),
-            None,
+            &Default::default(),
         )
         .series
         .remove(0);

@@ -7,6 +7,7 @@ mod exploring;
 mod files;
 mod individuals;
 mod mishaps;
+mod plots;
 mod reach;
 mod running;
 mod scripts;

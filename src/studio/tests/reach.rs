@@ -123,7 +123,10 @@ fn a_plot_zooms_and_the_drawer_folds_from_the_keyboard() {
     [Key::ArrowUp, Key::ArrowRight]
         .into_iter()
         .for_each(|key| user.press(Modifiers::NONE, key));
-    assert_eq!(user.workspace().plots.views[0].zoom(), Some((3.75, 8.75)));
+    assert_eq!(
+        user.workspace().plots.views[0].state.viewport.x,
+        Some((3.75, 8.75))
+    );
 
     let before = user.rect("Diagram canvas").height();
     user.press(Modifiers::COMMAND, Key::J);

@@ -184,7 +184,7 @@ fn a_plot_takes_a_log_axis_reads_out_and_is_exported() {
     user.press(Modifiers::NONE, Key::Escape);
     assert_eq!(user.workspace().plots.views[0].panel.y.scale, Scale::Log);
     user.send(Event::PointerMoved(user.rect("Plot of mass").center()));
-    user.until_seen("1.0827");
+    user.until_seen("0.65668");
 
     for (item, name, start) in [
         ("Export as SVG…", "a.svg", &b"<svg"[..]),

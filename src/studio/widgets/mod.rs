@@ -101,7 +101,7 @@ pub fn icon_menu(ui: &mut Ui, sign: MaterialIcon, name: &str, contents: impl FnO
 }
 
 /// It stays open while its boxes are ticked.
-fn menu_under(button: &Response, contents: impl FnOnce(&mut Ui)) {
+pub fn menu_under(button: &Response, contents: impl FnOnce(&mut Ui)) {
     egui::Popup::menu(button)
         .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside)
         .show(|ui| {

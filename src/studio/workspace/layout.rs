@@ -7,7 +7,7 @@ use super::drawer::Tab;
 use super::{Page, Workspace};
 use crate::studio::action::Command;
 use crate::studio::document::file_name;
-use crate::studio::{console, panels, theme, widgets};
+use crate::studio::{panels, theme, widgets};
 
 impl Workspace {
     pub fn ui(&mut self, ui: &mut Ui) {
@@ -70,14 +70,14 @@ impl Workspace {
 
     fn plots_ui(&mut self, ui: &mut Ui) {
         if self.work.document.is_script() {
-            return console::views_ui(ui, &mut self.work);
+            return self.views.ui(ui, &mut self.work);
         }
         if self.work.console.has_views() {
             let views = Panel::bottom("views")
                 .frame(theme::paper_frame(ui))
                 .resizable(true)
                 .default_size(270.0);
-            views.show(ui, |ui| console::views_ui(ui, &mut self.work));
+            views.show(ui, |ui| self.views.ui(ui, &mut self.work));
         }
         // The table lists those who are alive where the run stands, who are not those on an earlier
         // map.
@@ -86,22 +86,17 @@ impl Workspace {
             .individuals
             .position(&self.work.runner)
             .filter(|_| is_latest);
-        self.plots
-            .views
-            .iter_mut()
-            .for_each(|view| view.ringed = ringed);
-        let selected = self
-            .diagram
-            .selected_name()
-            .filter(|_| self.page == Page::Diagram);
-        CentralPanel::no_frame().show(ui, |ui| self.plots.ui(ui, &mut self.work, selected));
-        if let Some(point) = self
-            .plots
-            .views
-            .iter_mut()
-            .find_map(|view| view.clicked.take())
-            .filter(|_| is_latest)
-        {
+        let selection = panels::PlotSelection {
+            variable: self
+                .diagram
+                .selected_name()
+                .filter(|_| self.page == Page::Diagram),
+            individual: ringed,
+        };
+        let filter = panels::PlotFilter::All;
+        let plots = |ui: &mut Ui| self.plots.ui(ui, &mut self.work, filter, selection);
+        let click = CentralPanel::no_frame().show(ui, plots).inner;
+        if let Some(point) = click.filter(|_| is_latest) {
             self.individuals.choose_near(&self.work.runner, point);
             self.drawer.show(Tab::Individuals);
             self.ctx.request_repaint();

@@ -13,7 +13,7 @@ pub use work::Work;
 
 use super::action::{Action, Command};
 use super::analysis::{Analysis, Problem};
-use super::console::{Console, Prompt};
+use super::console::{Console, Prompt, ViewsPanel};
 use super::coupled::CoupledView;
 use super::diagram::DiagramView;
 use super::document::{Document, Saving, Source, Watcher};
@@ -47,6 +47,7 @@ pub struct Workspace {
     drawer: Drawer,
     editor: Editor,
     prompt: Prompt,
+    views: ViewsPanel,
     parameters: ParametersPanel,
     outputs: OutputsPanel,
     /// A library on its way to a tab, with the place to show in it.
@@ -93,6 +94,7 @@ impl Workspace {
             },
             editor: Editor::default(),
             prompt: Prompt::default(),
+            views: ViewsPanel::default(),
             parameters: ParametersPanel::default(),
             outputs: OutputsPanel::default(),
             reading: None,
@@ -204,6 +206,11 @@ impl Workspace {
         }
         analysis.follow(&self.ctx, document);
         runner.follow(analysis.runnable.as_ref(), document);
+        if let Some(runnable) = &analysis.runnable {
+            runner
+                .scenarios
+                .follow(&self.ctx, &runnable.model, &document.project);
+        }
         self.watcher.follow(document, &analysis.dependencies);
     }
 }

@@ -3,6 +3,8 @@
 mod plot;
 mod structure;
 
+use std::sync::Arc;
+
 pub use plot::wrong_shape;
 pub use structure::{Atoms, Turn};
 
@@ -15,7 +17,7 @@ use crate::data::figure::{Figure, Panel, Style};
 
 #[derive(Clone, Debug)]
 pub enum View {
-    Plot(Box<Panel>),
+    Plot(Arc<Panel>),
     Structure(Atoms),
 }
 

@@ -51,11 +51,8 @@ fn pairs(xs: &[f64], ys: &[f64], rows: impl Iterator<Item = usize>) -> Vec<[f64;
 }
 
 fn assemble(x: Axis, y: Axis, lines: Vec<(String, Vec<[f64; 2]>)>, style: &Style) -> Panel {
-    let series = |(colour, (name, points))| figure::Series {
-        name,
-        colour,
-        style: style.clone(),
-        points,
+    let series = |(colour, (name, points)): (usize, (String, _))| {
+        figure::Series::new(name, colour, style.clone(), points)
     };
     Panel::of(x, y, lines.into_iter().enumerate().map(series).collect())
 }
