@@ -27,13 +27,17 @@
 mod cli;
 mod coupling;
 mod data;
+#[cfg(feature = "studio")]
+mod diagram;
 mod experiment;
 #[cfg(any(test, fuzzing))]
 mod fuzzing;
+mod gallery;
+mod import;
 mod kernel;
 mod lang;
 mod library;
-mod opened;
+mod numerics;
 mod probes;
 mod project;
 mod sim;
@@ -53,8 +57,8 @@ pub mod unstable {
     pub use crate::cli::main_with;
     #[cfg(fuzzing)]
     pub use crate::fuzzing::readers as fuzzing;
+    pub use crate::gallery::redraw_pictures;
     pub use crate::probes::{Driver, Stepper, read_series};
-    pub use crate::project::gallery::redraw_pictures;
     #[cfg(feature = "studio")]
     pub use crate::studio::bench::Window;
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::opened::Opened;
+use crate::project::open::Opened;
 use crate::sim::{Advance, Interrupt, Layout, Plan, Simulation};
 use crate::source::{Diagnostic, Report, limits};
 

@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use crate::data::{SeriesRequest, Tables};
-use crate::opened::Opened;
+use crate::project::open::Opened;
 use crate::sim::{Advance, Command, Element, Event, Interrupt, Plan, Recording, Run, Session};
 use crate::source::{Diagnostic, Files, Report};
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::terminal;
-use crate::project::gallery::EXAMPLES;
+use crate::gallery::EXAMPLES;
 use crate::source::{Files, Report, save};
 
 /// Prints the file to open for each example. A file that is already there may be someone's work,

@@ -16,8 +16,8 @@ use crate::data::drawing::Format;
 use crate::experiment::sensitivity::Question;
 use crate::experiment::sweep::{Sampling, Sweep, SweepFolder};
 use crate::experiment::{self, Control, Factor, Halt, Study, fit};
-use crate::opened::Opened;
 use crate::project::Project;
+use crate::project::open::Opened;
 use crate::sim::{Plan, Selection};
 use crate::source::{Diagnostic, Report, Sources, check_savable, limits, save};
 

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::terminal;
+use crate::import::xmile;
 use crate::lang::Language;
-use crate::lang::flow::xmile;
 use crate::project::{self, Project, RelativePath};
 use crate::source::{Diagnostic, Files, Report, save};
 

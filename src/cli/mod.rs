@@ -25,7 +25,7 @@ use args::{Action, Arguments};
 use clap::Parser;
 
 use crate::lang;
-use crate::opened::{Opened, script_at};
+use crate::project::open::{Opened, script_at};
 use crate::source::Report;
 
 /// Runs the program. It exits with 0 on success, 1 for a fault in the model, data or run, and 2 for

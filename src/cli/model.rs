@@ -2,7 +2,7 @@
 
 use super::args::ModelOptions;
 use super::terminal;
-use crate::opened::Opened;
+use crate::project::open::Opened;
 use crate::sim::Plan;
 use crate::source::{Files, Report};
 

@@ -13,7 +13,7 @@ use super::script::Display;
 use super::signals::{Signal, Signals};
 use super::terminal;
 use crate::lang::{Options, scl};
-use crate::opened::script_session;
+use crate::project::open::script_session;
 use crate::sim::Interrupt;
 use crate::source::{Diagnostic, Report, decode};
 

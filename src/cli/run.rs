@@ -9,8 +9,8 @@ use super::model::names;
 use super::terminal;
 use super::watch::{Ending, Watch};
 use crate::data::drawing::Format;
-use crate::opened::Opened;
 use crate::project::figure_of_run;
+use crate::project::open::Opened;
 use crate::sim::{Census, Destination, GridFormat, Observations, Plan, Recording, Selection};
 use crate::source::{Diagnostic, Report, check_savable, is_same_file, save};
 

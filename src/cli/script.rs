@@ -10,7 +10,7 @@ use super::terminal;
 use crate::data::drawing::Format;
 use crate::lang::Options;
 use crate::lang::scl::{self, Output};
-use crate::opened::script_session;
+use crate::project::open::script_session;
 use crate::source::{Files, Report, save};
 
 /// Sends a session's output to the terminal, and its views to files.

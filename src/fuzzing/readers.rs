@@ -8,10 +8,10 @@ use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use crate::data::{Raster, SeriesRequest, Tables};
+use crate::gallery::EXAMPLES;
 use crate::kernel::Backend;
 use crate::lang::{self, Language, Options};
-use crate::project::Project;
-use crate::project::gallery::EXAMPLES;
+use crate::project::{Project, compile_model};
 use crate::sim::{Checkpoint, Interrupt, Model, ParameterValues, Plan, resealed};
 use crate::source::{Files, Report, decode};
 
@@ -55,7 +55,7 @@ static MODELS: LazyLock<[Arc<dyn Model>; 4]> = LazyLock::new(|| {
     .map(|path| {
         let compiled = match Project::read(path, &options.files) {
             Ok(project) => project.compile(path, &options),
-            Err(_) => lang::compile(path, &options),
+            Err(_) => compile_model(path, &options),
         };
         compiled.model.expect("the samples compile")
     })
@@ -204,7 +204,7 @@ pub fn checkpoint(bytes: &[u8]) {
 fn model(name: &'static str, bytes: &[u8]) {
     let (path, options) = holding(name, bytes);
     colour(path, bytes);
-    if let Some(model) = shown(lang::compile(path, &options).model) {
+    if let Some(model) = shown(compile_model(path, &options).model) {
         show(model.description().warnings.clone());
     }
 }

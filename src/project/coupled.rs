@@ -5,9 +5,19 @@ use std::sync::Arc;
 
 use super::{ModelEntry, Project, parameter_values};
 use crate::coupling::{Coupled, Member};
+use crate::import::xmile;
 use crate::lang::{self, Compiled, Options};
 use crate::sim::Model;
 use crate::source::Report;
+
+/// Compiles one model, in any of our languages or any format that can be imported.
+pub fn compile_model(path: &Path, options: &Options) -> Compiled {
+    if xmile::is_xmile(path) {
+        xmile::compile(path, options)
+    } else {
+        lang::compile(path, options)
+    }
+}
 
 impl ModelEntry {
     /// What its parameters and outputs start with, in a coupled project.
@@ -31,7 +41,7 @@ impl Project {
     /// `path` is the project's own file. A coupled project has no symbols of its own.
     pub fn compile(&self, path: &Path, options: &Options) -> Compiled {
         if !self.is_coupled() {
-            return lang::compile(&self.model_path(path), options);
+            return compile_model(&self.model_path(path), options);
         }
         self.couple(path, &self.compile_members(path, options))
     }
@@ -39,7 +49,7 @@ impl Project {
     /// Each of its models, on its own.
     pub fn compile_members(&self, path: &Path, options: &Options) -> Vec<Compiled> {
         self.model_paths(path)
-            .map(|model| lang::compile(&model, options))
+            .map(|model| compile_model(&model, options))
             .collect()
     }
 

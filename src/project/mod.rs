@@ -3,8 +3,8 @@
 mod coupled;
 mod explore;
 mod format;
-pub mod gallery;
 mod observed;
+pub mod open;
 mod plot;
 mod relative;
 mod results;
@@ -14,6 +14,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::mem::take;
 use std::path::{Path, PathBuf};
 
+pub use coupled::compile_model;
 pub use explore::{Explore, Varied};
 pub use observed::{Observed, observations};
 pub use plot::{Cut, Plot, PlotKind};

@@ -11,7 +11,7 @@ use super::dialogs::{DataDialog, Dialog, PathDialog, Purpose, is_table};
 use super::document::{Change, Document, Presence, Saving, file_name};
 use super::task::Task;
 use super::workspace::Workspace;
-use crate::project::gallery::EXAMPLES;
+use crate::gallery::EXAMPLES;
 use crate::sim;
 
 const TEMPLATE: &str = include_str!("../../assets/templates/population.flow");

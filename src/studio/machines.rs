@@ -9,7 +9,7 @@ use super::paint::paint;
 use super::theme::colours;
 use super::widgets::{self, Entry};
 use super::workspace::Work;
-use crate::lang::ecomod::diagram::{Edit, Look, Machine, Part, Picture, Piece, read};
+use crate::diagram::machines::{Edit, Look, Machine, Part, Picture, Piece, read};
 
 /// A picture shrinks to fit, down to this, and then scrolls.
 const SMALLEST_SCALE: f32 = 0.75;

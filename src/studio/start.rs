@@ -14,7 +14,7 @@ use super::task::Task;
 use super::theme::{self, colours};
 use super::{paint, widgets};
 use crate::data::drawing::rasterise;
-use crate::project::gallery::{EXAMPLES, PICTURE_SIZE};
+use crate::gallery::{EXAMPLES, PICTURE_SIZE};
 
 const LOGO: &str = include_str!("../../assets/icon.svg");
 const SIDE_WIDTH: f32 = 244.0;

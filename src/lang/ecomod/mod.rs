@@ -7,17 +7,15 @@
 //! | [`lower`] | a kernel function for each body, whose types it checks on the way; they call on [`service`]s |
 //! | [`run`] | steps |
 
-mod ast;
+pub mod ast;
 mod check;
-#[cfg(feature = "studio")]
-pub mod diagram;
 mod fingerprint;
 mod habits;
 mod highlight;
 mod lower;
 mod model;
-mod parse;
-mod program;
+pub mod parse;
+pub mod program;
 mod run;
 mod service;
 mod steps;
@@ -71,7 +69,7 @@ pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
 }
 
 /// Every stage before machine code. Errors in bodies are left in what was lowered.
-fn analyse(text: &str) -> Result<(ast::File, Program, lower::Lowered), Vec<Diagnostic>> {
+pub fn analyse(text: &str) -> Result<(ast::File, Program, lower::Lowered), Vec<Diagnostic>> {
     let mut file = parse::file(text)?;
     steps::mark(&mut file);
     let program = check::declarations(&file)?;

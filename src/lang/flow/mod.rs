@@ -6,13 +6,11 @@
 //! | [`check`] | a [`program`] of variables, whose equations are [`term`]s |
 //! | [`order`], [`shapes`] | what depends on what, and each variable's index sets |
 //! | [`lower`] | kernels, and the plan of a run |
-//! | [`run`], [`solver`] | steps |
+//! | [`run`] | steps |
 
-mod ast;
+pub mod ast;
 mod check;
 mod curve;
-#[cfg(feature = "studio")]
-pub mod diagram;
 mod evaluate;
 mod fingerprint;
 mod highlight;
@@ -20,17 +18,15 @@ mod load;
 mod lower;
 mod model;
 mod order;
-mod parse;
+pub mod parse;
 mod program;
 mod run;
 mod shapes;
-mod solver;
 mod term;
 #[cfg(test)]
 mod tests;
 mod timing;
-mod unit_names;
-pub mod xmile;
+pub mod unit_names;
 
 use std::path::Path;
 use std::sync::Arc;

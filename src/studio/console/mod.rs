@@ -20,7 +20,7 @@ use super::document::Document;
 use super::task::Task;
 use crate::lang::Options;
 use crate::lang::scl::{Output, Session, Turn, View};
-use crate::opened::script_session;
+use crate::project::open::script_session;
 use crate::sim::{Interrupt, Recording};
 use crate::source::{Diagnostic, Report};
 

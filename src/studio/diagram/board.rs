@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use egui::{Context, Pos2, Vec2, pos2};
 
-use crate::lang::flow::diagram::{Draft, Graph, Kind, Link, NodeId, Places, Scene, arrange};
+use crate::diagram::flow::{Draft, Graph, Kind, Link, NodeId, Places, Scene, arrange};
 use crate::project;
 use crate::source::Diagnostic;
 use crate::studio::document::Document;

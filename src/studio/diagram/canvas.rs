@@ -7,7 +7,7 @@ use egui::{
 };
 
 use super::{DiagramView, Tool};
-use crate::lang::flow::diagram::{Kind, NodeId, Shape};
+use crate::diagram::flow::{Kind, NodeId, Shape};
 use crate::studio::editor::symbol_ui;
 use crate::studio::paint::paint;
 use crate::studio::panels::problem_ui;
@@ -193,8 +193,7 @@ impl DiagramView {
                 );
             }
         }
-        let is_selected = |(from, to): &(String, String),
-                           link: crate::lang::flow::diagram::Link| {
+        let is_selected = |(from, to): &(String, String), link: crate::diagram::flow::Link| {
             (graph.find(from), graph.find(to)) == (Some(link.from), Some(link.to))
         };
         for arrow in self.board.scene.arrows.iter().filter(|arrow| {

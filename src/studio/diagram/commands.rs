@@ -6,7 +6,7 @@ use egui_material_icons::{MaterialIcon, icons};
 use super::board::{put, shift};
 use super::inspector::Field;
 use super::{DiagramView, Tool, attempt};
-use crate::lang::flow::diagram::snapped;
+use crate::diagram::flow::snapped;
 use crate::source::Diagnostic;
 use crate::studio::widgets;
 use crate::studio::workspace::Work;
@@ -212,7 +212,7 @@ impl DiagramView {
         let ids = self.selected_ids();
         let result = match self.selected_arrow.take() {
             Some((from, to)) => {
-                let is_used = |link: crate::lang::flow::diagram::Link| {
+                let is_used = |link: crate::diagram::flow::Link| {
                     (Some(link.from), Some(link.to))
                         == (self.board.graph().find(&from), self.board.graph().find(&to))
                 };

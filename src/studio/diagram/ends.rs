@@ -4,7 +4,7 @@ use egui::Ui;
 
 use super::DiagramView;
 use super::inspector::row;
-use crate::lang::flow::diagram::{Draft, Kind, NodeId};
+use crate::diagram::flow::{Draft, Kind, NodeId};
 use crate::source::Diagnostic;
 use crate::studio::widgets;
 use crate::studio::workspace::Work;

@@ -6,7 +6,7 @@ use egui::{Id, Key, KeyboardShortcut, Margin, Modifiers, RichText, TextEdit, Ui}
 
 use super::DiagramView;
 use super::inspector::row;
-use crate::lang::flow::diagram::{Kind, NodeId, Part};
+use crate::diagram::flow::{Kind, NodeId, Part};
 use crate::source::Diagnostic;
 use crate::studio::editor::{self, CodeField};
 use crate::studio::workspace::Work;

@@ -8,7 +8,7 @@ use egui_material_icons::icons;
 use super::commands::ALIGNMENTS;
 use super::equation::Equations;
 use super::{DiagramView, curve};
-use crate::lang::flow::diagram::{Draft, Kind, NodeId, Part, Process};
+use crate::diagram::flow::{Draft, Kind, NodeId, Part, Process};
 use crate::source::Diagnostic;
 use crate::studio::action::Command;
 use crate::studio::panels::problem_ui;

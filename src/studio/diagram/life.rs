@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::board::Board;
 use crate::data::figure::rounded_text;
-use crate::lang::flow::diagram::{Kind, Life, NodeId, Part};
+use crate::diagram::flow::{Kind, Life, NodeId, Part};
 use crate::project::Results;
 use crate::sim::{Frame, Recording};
 use crate::source::Diagnostic;

@@ -1,5 +1,5 @@
 //! The Diagram tab and its inspector. What a gesture does to the text is in
-//! [`crate::lang::flow::diagram`].
+//! [`crate::diagram::flow`].
 
 mod board;
 mod canvas;
@@ -28,7 +28,7 @@ pub use tools::Tool;
 use super::action::Action;
 use super::widgets;
 use super::workspace::Work;
-use crate::lang::flow::diagram::NodeId;
+use crate::diagram::flow::NodeId;
 use crate::source::Diagnostic;
 
 #[derive(Default)]
@@ -85,7 +85,7 @@ impl DiagramView {
 
     /// Selects the node that these bytes of the source belong to. Whether there is one.
     pub fn select_at(&mut self, range: &Range<usize>) -> bool {
-        let owns = |node: &&crate::lang::flow::diagram::Node| {
+        let owns = |node: &&crate::diagram::flow::Node| {
             !range.is_empty() && node.span.contains(&range.start)
         };
         let name = self

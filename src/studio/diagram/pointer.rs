@@ -10,7 +10,7 @@ use super::board::{put, shift};
 use super::canvas::outline;
 use super::inspector::Field;
 use super::{DiagramView, Tool, attempt};
-use crate::lang::flow::diagram::{CLOUD_REACH, Kind, NodeId, Part, sign, snapped};
+use crate::diagram::flow::{CLOUD_REACH, Kind, NodeId, Part, sign, snapped};
 use crate::source::Diagnostic;
 use crate::studio::paint::paint;
 use crate::studio::theme::Colours;

@@ -4,7 +4,7 @@ use egui::Ui;
 
 use super::DiagramView;
 use super::inspector::row;
-use crate::lang::flow::diagram::Setup;
+use crate::diagram::flow::Setup;
 use crate::studio::panels::problem_ui;
 use crate::studio::widgets::{self, Entry};
 use crate::studio::workspace::Work;

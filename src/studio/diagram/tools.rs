@@ -6,7 +6,7 @@ use egui_material_icons::icons;
 
 use super::DiagramView;
 use crate::data::drawing::Palette;
-use crate::lang::flow::diagram::{Kind, sign};
+use crate::diagram::flow::{Kind, sign};
 use crate::studio::export::{Content, Export};
 use crate::studio::paint::paint;
 use crate::studio::theme::colours;

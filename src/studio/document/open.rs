@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::{Document, Source, file_name};
+use crate::gallery::Example;
+use crate::import::xmile;
 use crate::lang::Language;
-use crate::lang::flow::xmile;
-use crate::project::gallery::Example;
 use crate::project::{self, Project, RelativePath};
 use crate::source::{Diagnostic, Files, Report};
 

@@ -62,7 +62,7 @@ fn a_broken_link_and_a_missing_model_are_named_and_the_project_opens() {
 
 #[test]
 fn a_coupled_example_is_saved_with_all_its_models() {
-    let example = crate::project::gallery::EXAMPLES
+    let example = crate::gallery::EXAMPLES
         .iter()
         .find(|example| example.folder == "coupled/grazing")
         .unwrap();

@@ -4,8 +4,8 @@ use egui::vec2;
 use proptest::prelude::*;
 
 use super::*;
-use crate::lang::flow::diagram::tests::{AWKWARD, assert_in_step, assert_tidy, gesture};
-use crate::project::gallery::EXAMPLES;
+use crate::diagram::flow::tests::{AWKWARD, assert_in_step, assert_tidy, gesture};
+use crate::gallery::EXAMPLES;
 use crate::studio::diagram::DiagramView;
 use crate::studio::document::Document;
 

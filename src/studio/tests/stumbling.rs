@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::*;
-use crate::project::gallery::EXAMPLES;
+use crate::gallery::EXAMPLES;
 use crate::studio::action::Action;
 
 const KEYS: [Key; 20] = {

@@ -23,7 +23,7 @@
 //! ```
 
 mod expression;
-pub(super) mod lexical;
+pub mod lexical;
 mod object;
 mod statement;
 

@@ -29,7 +29,7 @@
 mod declaration;
 mod expression;
 pub(super) mod habits;
-pub(super) mod lexical;
+pub mod lexical;
 mod library;
 mod recovery;
 mod unit;

@@ -6,7 +6,7 @@ use super::outcomes::Handling;
 use super::system::System;
 use super::warnings::{self, Concern};
 use crate::lang::flow::lower::Plan;
-use crate::lang::flow::solver::{Adaptive, Ode, Outcome, Point, SMALLEST, Standing};
+use crate::numerics::ode::{Adaptive, Ode, Outcome, Point, SMALLEST, Standing};
 use crate::source::Diagnostic;
 
 /// A chattering switch is looked at this often, as shares of a model step and of the whole run; the

@@ -5,7 +5,7 @@ use super::Halt;
 use super::search::{self, Watch};
 use super::system::System;
 use crate::kernel::Enclosure;
-use crate::lang::flow::solver::{DenseOutput, Ode, Point};
+use crate::numerics::ode::{DenseOutput, Ode, Point};
 
 /// What a search of one step found.
 pub struct Crossing {

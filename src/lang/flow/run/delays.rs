@@ -2,7 +2,7 @@
 
 use super::system::System;
 use super::{Halt, Run, Solver};
-use crate::lang::flow::solver::{DenseOutput, Ode};
+use crate::numerics::ode::{DenseOutput, Ode};
 
 impl Run {
     /// Adds the step from `here` to `next` to the past that delays read.

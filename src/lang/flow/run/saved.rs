@@ -11,7 +11,7 @@ use super::Run;
 use super::history::Past;
 use crate::lang::flow::lower::Plan;
 use crate::lang::flow::program::VariableId;
-use crate::lang::flow::solver::{Memory, Sizes, Standing};
+use crate::numerics::ode::{Memory, Sizes, Standing};
 
 /// Stored by position: a change of form is a new variant at the end, and the old ones stay
 /// readable.

@@ -6,7 +6,7 @@ use super::system::System;
 use super::{Halt, Run, Solver};
 use crate::kernel::Stop;
 use crate::lang::flow::lower::STEP_LENGTH;
-use crate::lang::flow::solver::{Ode, Point, all_finite};
+use crate::numerics::ode::{Ode, Point, all_finite};
 use crate::source::Diagnostic;
 
 impl Run {

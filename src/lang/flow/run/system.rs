@@ -13,8 +13,8 @@ use crate::kernel::{Frame, Kernel, Stop};
 use crate::lang::flow::ast::{CurveStyle, Method};
 use crate::lang::flow::lower::{Input, Plan, STEP_LENGTH};
 use crate::lang::flow::program::VariableId;
-use crate::lang::flow::solver::{Ode, Point, all_finite};
 use crate::lang::flow::timing::{SAME_TIME, TimeValue};
+use crate::numerics::ode::{Ode, Point, all_finite};
 use crate::sim::{Interrupt, ParameterValues, Settings};
 use crate::source::Diagnostic;
 

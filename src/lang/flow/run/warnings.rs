@@ -4,7 +4,7 @@ use super::system::System;
 use crate::data::figure::rounded_text;
 use crate::lang::flow::lower::Plan;
 use crate::lang::flow::program::VariableId;
-use crate::lang::flow::solver::SMALLEST;
+use crate::numerics::ode::SMALLEST;
 use crate::source::Diagnostic;
 
 /// A run warns of each of these once.

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 
 use super::{Output, Session, View};
 use crate::lang::Options;
-use crate::opened::script_session;
+use crate::project::open::script_session;
 use crate::source::Report;
 
 struct Desk {

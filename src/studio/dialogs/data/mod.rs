@@ -10,7 +10,7 @@ use reading::{Options, Reading, options_ui, read};
 
 use super::{Answer, answers_ui, modal};
 use crate::data::{ColumnKind, DateOrder, DecimalMark};
-use crate::lang::flow::diagram::{Column, Draft, Kind, Setup, as_name};
+use crate::diagram::flow::{Column, Draft, Kind, Setup, as_name};
 use crate::project::{Observed, Plot, RelativePath};
 
 use crate::source::{Diagnostic, Report};

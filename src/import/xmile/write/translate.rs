@@ -4,8 +4,8 @@ use super::Writer;
 use super::arrays::Axes;
 use super::code::{Code, Unit};
 use super::prelude::Helper;
-use crate::lang::flow::xmile::document::{Equation, Kind, ModuleId, VariableId};
-use crate::lang::flow::xmile::equation::{Expr, Operator, Reference, key, readable};
+use crate::import::xmile::document::{Equation, Kind, ModuleId, VariableId};
+use crate::import::xmile::equation::{Expr, Operator, Reference, key, readable};
 use crate::source::{Diagnostic, limits};
 
 pub type Translated = Result<Code, Diagnostic>;

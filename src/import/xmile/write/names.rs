@@ -5,9 +5,9 @@ use std::collections::{HashMap, HashSet};
 use unicode_normalization::UnicodeNormalization;
 
 use super::prelude::Helper;
+use crate::import::xmile::document::{DimensionId, Document, ModuleId, ROOT, VariableId};
+use crate::import::xmile::equation::Expr;
 use crate::lang::flow::parse::lexical::RESERVED;
-use crate::lang::flow::xmile::document::{DimensionId, Document, ModuleId, ROOT, VariableId};
-use crate::lang::flow::xmile::equation::Expr;
 use crate::source::scan::{is_name_part, is_name_start};
 
 /// An index set: a dimension, and how many times it has already appeared in the same array.

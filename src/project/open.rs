@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::{Project, compile_model};
 use crate::data::SeriesRequest;
 use crate::lang::{self, Options, scl};
-use crate::project::Project;
 use crate::sim::{Model, Observations, Plan};
 use crate::source::{Diagnostic, Files, Report, Sources};
 
@@ -37,7 +37,7 @@ impl Opened {
             .as_ref()
             .map_or_else(|| path.to_owned(), |project| project.model_path(path));
         let compiled = project.as_ref().map_or_else(
-            || lang::compile(path, options),
+            || compile_model(path, options),
             |project| project.compile(path, options),
         );
         let observed: Vec<_> = project

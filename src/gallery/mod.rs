@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use emath::{Vec2, vec2};
 
-use super::{Project, RelativePath, figure_of_run};
 use crate::data::drawing::Format;
 use crate::data::figure::Figure;
 use crate::lang::{self, Language, Options, scl};
-use crate::opened::script_session;
+use crate::project::open::script_session;
+use crate::project::{Project, RelativePath, figure_of_run};
 use crate::sim::{Advance, Interrupt, Plan, Recording, Simulation};
 use crate::source::{Files, Report, save};
 

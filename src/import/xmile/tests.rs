@@ -39,10 +39,9 @@ fn imported(xml: &str) -> Result<Imported, Report> {
 
 /// Each output's elements at one step after another.
 fn run(xml: &str) -> BTreeMap<String, Vec<f64>> {
-    let model = limits::with_deep_stack(|| {
-        compile(Path::new("m.xmile"), xml.to_owned(), &Options::default()).model
-    })
-    .unwrap();
+    let mut options = Options::default();
+    options.files.hold("m.xmile", xml.as_bytes());
+    let model = compile(Path::new("m.xmile"), &options).model.unwrap();
     let mut run = model
         .start(
             &Settings::defaults(model.description()),

@@ -6,8 +6,8 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::builtins::has_memory;
-use crate::lang::flow::xmile::document::{Document, Kind, VariableId};
-use crate::lang::flow::xmile::equation::Expr;
+use crate::import::xmile::document::{Document, Kind, VariableId};
+use crate::import::xmile::equation::Expr;
 
 /// For each variable on a cycle through an array, one member that stands for the whole cycle.
 pub fn through_arrays(document: &Document) -> HashMap<VariableId, VariableId> {

@@ -8,7 +8,7 @@ mod tests;
 pub use edit::Edit;
 pub use picture::{Look, Picture};
 
-use super::{ast, parse};
+use crate::lang::ecomod::{self, ast, parse};
 use crate::source::{Diagnostic, limits};
 
 /// One Object's state machine; or, with no name and no states, the lack of any.
@@ -73,7 +73,7 @@ fn parsed(text: &str) -> Result<ast::File, Diagnostic> {
 /// On one line, without comments or the parentheses around the whole.
 fn condition(text: &str, transition: &ast::Transition) -> String {
     let written = &text[transition.condition.span.range()];
-    let mut tokens = super::tokens(written);
+    let mut tokens = ecomod::tokens(written);
     tokens.retain(|token| token.kind != crate::lang::TokenKind::Comment);
     let mut depths = tokens.iter().scan(0, |depth, token| {
         let spelling = &written[token.range.clone()];

@@ -1,8 +1,8 @@
 //! `<sim_specs>`: the extent of the run, its step and its solver.
 
 use super::{cannot_import, is_set, number};
-use crate::lang::flow::xmile::document::Timing;
-use crate::lang::flow::xmile::xml::Element;
+use crate::import::xmile::document::Timing;
+use crate::import::xmile::xml::Element;
 use crate::source::{Diagnostic, number_text};
 
 pub fn read(

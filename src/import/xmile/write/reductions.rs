@@ -5,7 +5,7 @@ use super::arrays::{Meaning, Place, Wildcard};
 use super::code::{Code, Unit};
 use super::names::{Set, sets_of};
 use super::translate::{Context, Translated, fits};
-use crate::lang::flow::xmile::equation::{Expr, Operator, Reference, Subscript};
+use crate::import::xmile::equation::{Expr, Operator, Reference, Subscript};
 use crate::source::Diagnostic;
 
 fn is_reduction(function: &Reference, arguments: &[Expr]) -> bool {

@@ -5,9 +5,9 @@
 //! gets a flow of its own.
 
 use super::Reader;
-use crate::lang::flow::xmile::document::{Equation, Kind, Variable, VariableId};
-use crate::lang::flow::xmile::equation::{self, Expr, Reference};
-use crate::lang::flow::xmile::xml::Element;
+use crate::import::xmile::document::{Equation, Kind, Variable, VariableId};
+use crate::import::xmile::equation::{self, Expr, Reference};
+use crate::import::xmile::xml::Element;
 use crate::source::Diagnostic;
 
 impl Reader<'_> {

@@ -5,8 +5,8 @@ use super::code::{Code, Unit};
 use super::names::sets_of;
 use super::translate::{Context, Translated, fits};
 use super::{Writer, quoted_prose};
-use crate::lang::flow::xmile::document::{Graph, Kind, VariableId};
-use crate::lang::flow::xmile::equation::Operator;
+use crate::import::xmile::document::{Graph, Kind, VariableId};
+use crate::import::xmile::equation::Operator;
 use crate::source::{Diagnostic, number_text};
 
 const POINTS_PER_LINE: usize = 5;

@@ -21,7 +21,7 @@ use document::Document;
 use original::OriginalNames;
 use write::Written;
 
-use crate::lang::{Compiled, Options};
+use crate::lang::{Compiled, Options, flow};
 use crate::sim::Model;
 use crate::source::{Diagnostic, Files, Report, Sources, limits};
 
@@ -34,13 +34,16 @@ pub struct Imported {
     pub positions: Vec<(String, f64, f64)>,
 }
 
-/// Whether a file's name announces XMILE.
+/// The extensions of XMILE files, without the dot.
+pub const EXTENSIONS: [&str; 3] = ["xmile", "stmx", "itmx"];
+
+/// Whether the file is XMILE, judged by its name.
 pub fn is_xmile(path: &Path) -> bool {
     let is = |known| {
         path.extension()
             .is_some_and(|extension| extension.eq_ignore_ascii_case(known))
     };
-    ["xmile", "stmx", "itmx"].into_iter().any(is)
+    EXTENSIONS.into_iter().any(is)
 }
 
 pub fn import(path: &Path, files: &Files) -> Result<Imported, Report> {
@@ -56,16 +59,19 @@ pub fn import(path: &Path, files: &Files) -> Result<Imported, Report> {
 }
 
 /// The model under the file's own names, with its constants among the outputs.
-pub fn compile(path: &Path, xml: String, options: &Options) -> Compiled {
-    let model = convert(path, xml, options).map(
-        |Conversion {
-             written,
-             model,
-             warnings,
-         }| {
-            Arc::new(OriginalNames::new(model, written.originals, warnings)) as Arc<dyn Model>
-        },
-    );
+pub fn compile(path: &Path, options: &Options) -> Compiled {
+    let xml = match options.files.read_source(path) {
+        Ok(xml) => xml,
+        Err(error) => return Compiled::failed(error),
+    };
+    let model = limits::with_deep_stack(|| {
+        let Conversion {
+            written,
+            model,
+            warnings,
+        } = convert(path, xml, options)?;
+        Ok(Arc::new(OriginalNames::new(model, written.originals, warnings)) as Arc<dyn Model>)
+    });
     Compiled {
         model,
         symbols: Vec::new(),
@@ -91,7 +97,7 @@ fn convert(path: &Path, xml: String, options: &Options) -> Result<Conversion, Re
     let label = PathBuf::from(format!("{} (as a flow model)", path.display()));
     let attempt = |with_units| {
         let written = write::model(&document, with_units).map_err(placed)?;
-        let model = super::compile(&label, written.text.clone(), options).model;
+        let model = flow::compile(&label, written.text.clone(), options).model;
         Ok::<_, Report>((written, model))
     };
     let (mut written, mut model) = attempt(document.has_units())?;

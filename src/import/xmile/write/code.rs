@@ -1,8 +1,8 @@
 //! Pieces of a flow model's equations, which know when they need brackets and when a number needs a
 //! unit.
 
-use crate::lang::flow::xmile::equation::Operator;
-use crate::lang::flow::xmile::units::Powers;
+use crate::import::xmile::equation::Operator;
+use crate::import::xmile::units::Powers;
 use crate::source::number_text;
 
 /// How tightly a piece holds together in the math format, loosest first.

@@ -1,9 +1,9 @@
 //! `<stock>`, `<flow>`, `<aux>` and `<gf>`.
 
 use super::{Reader, bounds, cannot_import, is_set, members, name_of, number};
-use crate::lang::flow::xmile::document::{DimensionId, Equation, Graph, Kind, ModuleId, Variable};
-use crate::lang::flow::xmile::equation::{self, key};
-use crate::lang::flow::xmile::xml::Element;
+use crate::import::xmile::document::{DimensionId, Equation, Graph, Kind, ModuleId, Variable};
+use crate::import::xmile::equation::{self, key};
+use crate::import::xmile::xml::Element;
 use crate::source::{Diagnostic, limits};
 
 /// The tags that change what a variable does in a way that a flow model cannot follow.

@@ -1,7 +1,7 @@
 //! `<views>`: where the diagram has each variable, and how far its slider goes.
 
 use super::{Reader, bounds, number};
-use crate::lang::flow::xmile::xml::Element;
+use crate::import::xmile::xml::Element;
 
 /// Our nodes hold their names and values, and so need more room than Stella's.
 const SPREAD: f64 = 2.25;

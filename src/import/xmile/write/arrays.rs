@@ -7,8 +7,8 @@ use super::Writer;
 use super::code::{Code, Unit};
 use super::names::{Set, sets_of};
 use super::translate::{Context, Translated, fits};
-use crate::lang::flow::xmile::document::{DimensionId, Kind, VariableId};
-use crate::lang::flow::xmile::equation::{Expr, Reference, Subscript, key};
+use crate::import::xmile::document::{DimensionId, Kind, VariableId};
+use crate::import::xmile::equation::{Expr, Reference, Subscript, key};
 use crate::source::Diagnostic;
 
 /// Where along one set an equation stands.

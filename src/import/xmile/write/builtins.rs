@@ -4,7 +4,7 @@ use super::Writer;
 use super::code::{Code, Unit};
 use super::prelude::Helper;
 use super::translate::{Context, Translated, fits};
-use crate::lang::flow::xmile::equation::Expr;
+use crate::import::xmile::equation::Expr;
 use crate::source::Diagnostic;
 
 /// Each with the least and the most arguments that it takes.
