@@ -3,6 +3,9 @@
 //!
 //! Each integer is given an interval that holds whatever path the function takes. An index that
 //! depends on data becomes provable when the front end clamps it with `Min` and `Max`.
+//!
+//! An interval means nothing where its value has not been computed, so the proof also checks that
+//! every value is used only within the body that defines it, and after its definition.
 
 use super::ir::{Op, Statement};
 use super::program::ROUTINE_ARGUMENTS;
@@ -44,6 +47,7 @@ pub(super) fn prove(function: &Function, program: Option<&Neighbours<'_>>) -> Re
         program,
         tables,
         intervals: vec![ANY; function.value_types.len()],
+        in_scope: vec![false; function.value_types.len()],
     }
     .body(&function.body)
 }
@@ -57,11 +61,14 @@ struct Prover<'f> {
     function: &'f Function,
     tables: Vec<Interval>,
     intervals: Vec<Interval>,
+    /// For each value, whether the statement being proved may use it.
+    in_scope: Vec<bool>,
 }
 
 impl Prover<'_> {
     fn body(&mut self, body: &[Statement]) -> Result<(), String> {
         for statement in body {
+            self.check_operands(statement)?;
             match statement {
                 Statement::Define(value, op) => {
                     match *op {
@@ -91,7 +98,9 @@ impl Prover<'_> {
                 Statement::For { index, count, body } => {
                     let count = i64::try_from(*count).map_err(|_| "a loop is too long")?;
                     self.intervals[index.index()] = (0, count - 1);
+                    self.enter_scope(*index)?;
                     self.body(body)?;
+                    self.in_scope[index.index()] = false;
                 }
                 Statement::Block { body, .. } => self.body(body)?,
                 Statement::Write { region, .. } => self.has_region(*region)?,
@@ -116,8 +125,44 @@ impl Prover<'_> {
                 }
                 _ => {}
             }
+            if let Some(result) = statement.result() {
+                self.enter_scope(result)?;
+            }
+        }
+        for result in body.iter().filter_map(Statement::result) {
+            self.in_scope[result.index()] = false;
         }
         Ok(())
+    }
+
+    fn enter_scope(&mut self, value: Value) -> Result<(), String> {
+        let was_in_scope = std::mem::replace(&mut self.in_scope[value.index()], true);
+        require(!was_in_scope, "a value is defined twice")
+    }
+
+    /// Checks the values that the statement itself uses, and not those of the bodies within it.
+    fn check_operands(&self, statement: &Statement) -> Result<(), String> {
+        let is_in_scope = |value: &Value| self.in_scope.get(value.index()) == Some(&true);
+        let all_in_scope = match statement {
+            &Statement::Define(_, mut op) => op.operands_mut().all(|value| is_in_scope(value)),
+            Statement::Call { arguments, .. } | Statement::Invoke { arguments, .. } => {
+                arguments.iter().all(is_in_scope)
+            }
+            Statement::Store { index, value, .. } | Statement::Write { index, value, .. } => {
+                is_in_scope(index) && is_in_scope(value)
+            }
+            Statement::Set(_, value)
+            | Statement::Return(value)
+            | Statement::If {
+                condition: value, ..
+            } => is_in_scope(value),
+            Statement::For { .. }
+            | Statement::Block { .. }
+            | Statement::Leave(_)
+            | Statement::Repeat(_)
+            | Statement::Fail(_) => true,
+        };
+        require(all_in_scope, "a value is used outside its scope")
     }
 
     /// The index into a region is checked as the program runs.
@@ -167,5 +212,71 @@ impl Prover<'_> {
             }
             _ => None,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::{Buffer, Scalar};
+
+    const INDEX: Value = Value(0);
+    const REAL: Value = Value(1);
+    const CONDITION: Value = Value(2);
+
+    /// Proves `statements`, in a function where [`REAL`] and [`CONDITION`] are already defined.
+    fn proof_of(statements: Vec<Statement>) -> Result<(), String> {
+        let mut body = vec![
+            Statement::Define(REAL, Op::Constant(Scalar::from(1.0))),
+            Statement::Define(CONDITION, Op::Constant(Scalar::from(false))),
+        ];
+        body.extend(statements);
+        let function = Function {
+            body,
+            value_types: vec![Type::Integer, Type::Real, Type::Boolean],
+            write_lengths: vec![4],
+            ..Function::default()
+        };
+        prove(&function, None)
+    }
+
+    #[test]
+    fn an_index_is_only_proved_where_it_is_in_scope() {
+        let define = || Statement::Define(INDEX, Op::Constant(Scalar::from(3_i64)));
+        let store = || Statement::Store {
+            buffer: Buffer::Write(0),
+            index: INDEX,
+            value: REAL,
+        };
+        let branch = |then, otherwise| Statement::If {
+            condition: CONDITION,
+            then,
+            otherwise,
+        };
+        let repeat = |body| Statement::For {
+            index: INDEX,
+            count: 4,
+            body,
+        };
+        assert_eq!(
+            proof_of(vec![define(), branch(vec![store()], vec![])]),
+            Ok(())
+        );
+        assert_eq!(proof_of(vec![repeat(vec![store()])]), Ok(()));
+        for faulty in [
+            vec![store(), define()],
+            vec![branch(vec![define()], vec![]), store()],
+            vec![branch(vec![define()], vec![store()])],
+            vec![repeat(vec![]), store()],
+        ] {
+            assert_eq!(
+                proof_of(faulty),
+                Err("a value is used outside its scope".into())
+            );
+        }
+        assert_eq!(
+            proof_of(vec![define(), define()]),
+            Err("a value is defined twice".into())
+        );
     }
 }

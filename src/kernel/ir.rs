@@ -136,6 +136,18 @@ pub(super) enum Statement {
     Return(Value),
 }
 
+impl Statement {
+    /// The value that it defines for the statements after it.
+    pub(super) fn result(&self) -> Option<Value> {
+        match *self {
+            Self::Define(result, _) | Self::Call { result, .. } | Self::Invoke { result, .. } => {
+                Some(result)
+            }
+            _ => None,
+        }
+    }
+}
+
 /// What a [`Builder`](super::Builder) makes.
 #[derive(Clone, Debug, Default)]
 pub struct Function {

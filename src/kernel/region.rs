@@ -30,9 +30,9 @@ impl Region {
     #[inline]
     pub fn append(&mut self, count: usize, fill: impl FnOnce(&mut Vec<i64>)) {
         let length = self.words.len() + count;
-        caches::make_room(&mut self.words, length);
-        fill(&mut self.words);
-        self.note_place();
+        let guard = RefreshOnDrop(self);
+        caches::make_room(&mut guard.0.words, length);
+        fill(&mut guard.0.words);
     }
 
     #[inline]
@@ -45,7 +45,7 @@ impl Region {
     #[inline]
     pub fn truncate(&mut self, length: usize) {
         self.words.truncate(length);
-        self.note_place();
+        self.refresh();
     }
 
     pub fn reals_mut(&mut self) -> &mut [f64] {
@@ -58,9 +58,21 @@ impl Region {
         unsafe { std::slice::from_raw_parts(self.words.as_ptr().cast(), self.words.len()) }
     }
 
+    /// Must follow anything that may move or resize the vector.
     #[inline]
-    fn note_place(&mut self) {
-        (self.start, self.length) = (self.words.as_mut_ptr(), self.words.len());
+    fn refresh(&mut self) {
+        self.start = self.words.as_mut_ptr();
+        self.length = self.words.len();
+    }
+}
+
+/// Keeps a region's pointer valid even if a panic comes after its vector has moved.
+struct RefreshOnDrop<'r>(&'r mut Region);
+
+impl Drop for RefreshOnDrop<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.0.refresh();
     }
 }
 
@@ -98,5 +110,26 @@ impl DerefMut for Region {
     #[inline]
     fn deref_mut(&mut self) -> &mut [i64] {
         &mut self.words
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::{AssertUnwindSafe, catch_unwind};
+
+    use super::*;
+
+    #[test]
+    fn a_panic_while_filling_leaves_the_pointer_valid() {
+        let mut region = Region::from(vec![1, 2]);
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            region.append(1, |words| {
+                words.resize(1 << 16, 7);
+                panic!("the vector has moved");
+            });
+        }));
+        assert!(outcome.is_err());
+        assert_eq!(region.start.cast_const(), region.words.as_ptr());
+        assert_eq!(region.length, 1 << 16);
     }
 }
