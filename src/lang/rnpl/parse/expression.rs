@@ -7,15 +7,16 @@ use winnow::stream::Stream;
 use super::lexical::{has, keyword, name, offset, unsigned};
 use crate::kernel::{Binary, Comparison};
 use crate::lang::rnpl::ast::{Choice, Expr, ExprKind, Index, Infix, Region, Shift};
-use crate::source::Spanned;
 use crate::source::parse::{
-    Input, Parsed, expect, fail, nested, skip_trivia, span_from, symbol, unexpected, upcoming,
+    self, Infixes, Input, Parsed, climb, expect, fail, nested, skip_trivia, span_from, symbol,
+    unexpected, upcoming,
 };
+use crate::source::{Span, Spanned};
 
-const POWER: u8 = 8;
+const POWER: u16 = 8;
 
 /// With each one's precedence. A symbol comes before any that it starts with.
-const INFIXES: &[(&str, u8, Infix)] = &[
+const INFIXES: &[(&str, u16, Infix)] = &[
     ("||", 2, Infix::Binary(Binary::Or)),
     ("&&", 3, Infix::Binary(Binary::And)),
     ("==", 4, Infix::Binary(Binary::Compare(Comparison::Equal))),
@@ -47,41 +48,58 @@ const INFIXES: &[(&str, u8, Infix)] = &[
 ];
 
 pub fn expression(input: &mut Input<'_>) -> Parsed<Expr> {
-    binding_at_least(input, 0)
+    climb::<Operators>(input, 0)
 }
 
-/// An operand, and then every operator that binds at least as tightly as `precedence`.
-fn binding_at_least(input: &mut Input<'_>, precedence: u8) -> Parsed<Expr> {
-    let start = skip_trivia(input);
-    let first = operand(input)?;
-    let mut links = Vec::new();
-    let next = |input: &Input<'_>| {
-        INFIXES
-            .iter()
-            .find(|(text, ..)| upcoming(input).starts_with(text))
-            .filter(|(_, own, _)| *own >= precedence)
-    };
-    while let Some(&(text, own, infix)) = next(input) {
-        let span = symbol(text)(input)?;
-        // Powers group to the right, and so nest.
-        let right = if own == POWER {
-            nested(input, |input| binding_at_least(input, own))?
-        } else {
-            binding_at_least(input, own + 1)?
-        };
-        links.push(Spanned {
-            value: (infix, right),
-            span,
-        });
+struct Operators;
+
+impl Infixes for Operators {
+    type Expr = Expr;
+    type Operator = Infix;
+    type Link = Spanned<(Infix, Expr)>;
+
+    fn operand(input: &mut Input<'_>) -> Parsed<Expr> {
+        operand(input)
     }
-    Ok(if links.is_empty() {
-        first
-    } else {
+
+    fn operator(text: &str) -> Option<parse::Infix<Infix>> {
+        let &(spelling, precedence, operator) = INFIXES
+            .iter()
+            .find(|(spelling, ..)| text.starts_with(spelling))?;
+        Some(parse::Infix {
+            operator,
+            length: spelling.len(),
+            precedence,
+        })
+    }
+
+    fn link(
+        input: &mut Input<'_>,
+        operator: Spanned<Infix>,
+        _earlier: &[Self::Link],
+        right: impl FnOnce(&mut Input<'_>) -> Parsed<Expr>,
+    ) -> Parsed<Self::Link> {
+        let right = match operator.value {
+            Infix::Binary(Binary::Power) => power(input)?,
+            _ => right(input)?,
+        };
+        Ok(Spanned {
+            value: (operator.value, right),
+            span: operator.span,
+        })
+    }
+
+    fn chain(first: Expr, links: Vec<Self::Link>, span: Span) -> Expr {
         Expr {
-            span: span_from(input, start),
+            span,
             kind: ExprKind::Chain(Box::new(first), links),
         }
-    })
+    }
+}
+
+/// An operand with its exponents. Powers group to the right, and so count as nesting.
+fn power(input: &mut Input<'_>) -> Parsed<Expr> {
+    nested(input, |input| climb::<Operators>(input, POWER))
 }
 
 fn operand(input: &mut Input<'_>) -> Parsed<Expr> {
@@ -89,7 +107,7 @@ fn operand(input: &mut Input<'_>) -> Parsed<Expr> {
     let kind = match upcoming(input).chars().next() {
         Some(sign @ ('-' | '+' | '!')) => {
             input.next_token();
-            let operand = nested(input, |input| binding_at_least(input, POWER))?;
+            let operand = power(input)?;
             match sign {
                 '-' => ExprKind::Negate(Box::new(operand)),
                 '!' => ExprKind::Not(Box::new(operand)),
