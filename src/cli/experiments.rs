@@ -11,8 +11,8 @@ use super::experiment_args::{CalibrateOptions, SensitivityOptions, SweepOptions,
 use super::model::names;
 use super::signals::Signals;
 use super::{slurm, terminal};
-use crate::data::csv_text;
 use crate::data::drawing::Format;
+use crate::data::{csv_header, csv_line, csv_text};
 use crate::experiment::sensitivity::Question;
 use crate::experiment::sweep::{Sampling, Sweep, SweepFolder};
 use crate::experiment::{self, Control, Factor, Halt, Study, fit};
@@ -251,18 +251,17 @@ pub fn converge(options: &ModelOptions) -> Result<ExitCode, Report> {
         options.plan(&options.open()?)?,
         experiment::convergence,
         |orders| {
-            let mut table = "function,order,coarse_difference,fine_difference\n".to_owned();
+            let mut table =
+                csv_header(["function", "order", "coarse_difference", "fine_difference"]);
             for one in orders {
                 let order = one
                     .order()
                     .map(|order| format!("{order:.2}"))
                     .unwrap_or_default();
-                table += &format!(
-                    "{},{order},{:.3e},{:.3e}\n",
-                    csv_text(&one.function),
-                    one.differences[0],
-                    one.differences[1]
-                );
+                let [coarse, fine] = one
+                    .differences
+                    .map(|difference| format!("{difference:.3e}"));
+                table += &csv_line([csv_text(&one.function).into_owned(), order, coarse, fine]);
             }
             terminal::print(&table)
         },

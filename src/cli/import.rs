@@ -15,7 +15,7 @@ pub fn import(file: &Path, output: Option<&Path>, force: bool) -> Result<(), Rep
     let Some(output) = output else {
         return terminal::print(&imported.text);
     };
-    if Language::of(output) != Some(Language::Flow) {
+    if Language::of(output) != Some(xmile::LANGUAGE) {
         let error = Diagnostic::unplaced(format!(
             "the name of a flow model ends in `.flow`, but `{}` does not",
             output.display()

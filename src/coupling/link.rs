@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::lang::flow::read_unit;
-use crate::source::Diagnostic;
+use crate::source::{Code, Diagnostic};
 
 /// The unit of a count of individuals, which may also stand for no unit, or for one such as `fish`.
 const COUNT: &str = "individuals";
@@ -27,14 +27,18 @@ pub struct Link {
 }
 
 impl Link {
-    fn blame(&self) -> String {
-        format!("the link from `{}` to `{}` is broken: ", self.from, self.to)
+    fn broken_code(&self) -> Code {
+        Code::BrokenLink(Box::new([self.from.clone(), self.to.clone()]))
     }
 
-    /// Lays `error` at this link's door.
+    /// Attaches the link's name to `error`.
     pub(super) fn broken(&self, error: Diagnostic) -> Diagnostic {
         Diagnostic {
-            message: self.blame() + &error.message,
+            code: self.broken_code(),
+            message: format!(
+                "the link from `{}` to `{}` is broken: {}",
+                self.from, self.to, error.message
+            ),
             span: None,
             ..error
         }
@@ -49,9 +53,9 @@ impl Link {
         .into_warning()
     }
 
-    /// Whether `problem` is one of its own.
+    /// Whether `problem` reports that this link is broken.
     pub fn is_cause_of(&self, problem: &Diagnostic) -> bool {
-        problem.message.starts_with(&self.blame())
+        problem.code == self.broken_code()
     }
 
     /// For a fingerprint, which checkpoints keep; so this form must not change.

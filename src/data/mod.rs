@@ -1,15 +1,13 @@
 //! Tables and figures, on their way in and out.
 
 mod calendar;
-mod cell;
 pub mod drawing;
 pub mod figure;
 pub mod netcdf;
 mod table;
 
 pub use calendar::{DAY_SECONDS, calendar_date, calendar_seconds};
-pub use cell::csv_text;
 pub use table::{
     Cells, ColumnKind, DataColumn, DateOrder, DecimalMark, Preview, Raster, Series, SeriesRequest,
-    Tables,
+    Tables, csv_header, csv_line, csv_text, push_cell,
 };

@@ -1,6 +1,7 @@
 //! How fast a spatial model's error shrinks as its grid and time step are refined.
 
 use super::{Halt, Study};
+use crate::numerics::statistics::root_mean_square;
 use crate::sim::{Role, Run, Shape, Value};
 use crate::source::Diagnostic;
 
@@ -91,20 +92,15 @@ pub fn convergence(study: &Study) -> Result<Vec<Convergence>, Halt> {
         return Err(unsuited("the model updates no grid function").into());
     }
     let measured = |(index, (function, coarse)): (usize, &(String, Vec<f64>))| {
-        let rms = |values: &mut dyn Iterator<Item = f64>| {
-            (values.map(|value| value * value).sum::<f64>() / coarse.len() as f64).sqrt()
-        };
         let difference = |level: usize| {
-            rms(&mut samples[level][index]
-                .1
-                .iter()
-                .zip(&samples[level + 1][index].1)
-                .map(|(a, b)| a - b))
+            let (_, coarser) = &samples[level][index];
+            let (_, finer) = &samples[level + 1][index];
+            root_mean_square(coarser.iter().zip(finer).map(|(a, b)| a - b))
         };
         Convergence {
             function: function.clone(),
             differences: [difference(0), difference(1)],
-            size: rms(&mut coarse.iter().copied()),
+            size: root_mean_square(coarse.iter().copied()),
         }
     };
     Ok(samples[0].iter().enumerate().map(measured).collect())

@@ -16,16 +16,3 @@ pub use convergence::{Convergence, convergence};
 pub use factor::Factor;
 pub use study::Study;
 pub use workers::{Control, Halt};
-
-/// Of values in order, interpolating between neighbours.
-fn quantile(sorted: &[f64], share: f64) -> f64 {
-    let Some(last) = sorted.len().checked_sub(1) else {
-        return f64::NAN;
-    };
-    let place = share * last as f64;
-    let (below, above) = (
-        sorted[place.floor() as usize],
-        sorted[place.ceil() as usize],
-    );
-    below + place.fract() * (above - below)
-}

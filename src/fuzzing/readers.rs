@@ -12,8 +12,8 @@ use crate::gallery::EXAMPLES;
 use crate::kernel::Backend;
 use crate::lang::{self, Language, Options};
 use crate::project::{Project, compile_model};
-use crate::sim::{Checkpoint, Interrupt, Model, ParameterValues, Plan, resealed};
-use crate::source::{Files, Report, decode};
+use crate::sim::{Checkpoint, Interrupt, Model, ParameterValues, resealed};
+use crate::source::{Code, Files, Report, decode};
 
 macro_rules! samples {
     ($($name:literal),*) => { [$(($name, include_bytes!(concat!("../../tests/samples/", $name)).as_slice())),*] };
@@ -168,7 +168,7 @@ pub fn project(bytes: &[u8]) {
         saved
     );
     if let Some(model) = shown(project.compile(path, &options).model) {
-        shown(project.configure(&mut Plan::new(model), project.scenario.as_deref()));
+        shown(project.plan(model, project.scenario.as_deref()));
     }
 }
 
@@ -249,7 +249,7 @@ fn show(report: Report) {
         !report
             .diagnostics
             .iter()
-            .any(|problem| problem.message.starts_with("a fault in Tansley")),
+            .any(|problem| problem.code == Code::Internal),
         "{text}"
     );
 }

@@ -7,9 +7,9 @@ use emath::{Vec2, vec2};
 use crate::data::drawing::Format;
 use crate::data::figure::Figure;
 use crate::lang::{self, Language, Options, scl};
-use crate::project::open::script_session;
-use crate::project::{Project, RelativePath, figure_of_run};
-use crate::sim::{Advance, Interrupt, Plan, Recording, Simulation};
+use crate::project::open::{Opened, script_session};
+use crate::project::{Project, figure_of_run};
+use crate::sim::{Advance, Interrupt, Recording, Simulation};
 use crate::source::{Files, Report, save};
 
 /// Every folder of `examples/`, in the order of the start page.
@@ -77,23 +77,12 @@ impl Example {
         if lang::is_script(&main) {
             return figure_of_script(&main, files);
         }
-        let project = if Project::is_project(&main) {
-            Project::read(&main, &files)?
-        } else {
-            Project::of(RelativePath::between(&main, &main))
+        let options = Options {
+            files,
+            ..Options::default()
         };
-        let mut plan = Plan::new(
-            project
-                .compile(
-                    &main,
-                    &Options {
-                        files,
-                        ..Options::default()
-                    },
-                )
-                .model?,
-        );
-        project.configure(&mut plan, None)?;
+        let opened = Opened::read_with(&main, &options)?;
+        let (mut plan, _warnings) = opened.plan(None)?;
         plan.recording_budget = Some(Recording::DEFAULT_BUDGET);
         let never = Interrupt::default();
         let mut simulation =
@@ -108,7 +97,7 @@ impl Example {
             &plan.model.description().observations,
             recording,
             census.as_ref(),
-            project.plots.as_deref(),
+            opened.project.and_then(|project| project.plots).as_deref(),
         ))
     }
 }

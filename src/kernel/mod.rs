@@ -35,7 +35,7 @@ pub use ops::{Binary, Comparison, Math, Scalar, Type, Unary};
 pub use program::{Answer, Cause, Halt, Program, Routine, Runtime};
 pub use region::Region;
 
-use crate::source::Diagnostic;
+use crate::source::{Code, Diagnostic};
 
 /// The most buffers that a kernel may use.
 const MOST_BUFFERS: usize = 8;
@@ -72,7 +72,7 @@ pub struct Frame<'a, 'b> {
 }
 
 fn compiler_fault(what: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::unplaced(format!("a fault in Tansley's compiler: {what}"))
+    Diagnostic::unplaced(format!("a fault in Tansley's compiler: {what}")).with_code(Code::Internal)
 }
 
 /// A function that is ready to run, on any number of threads at once.

@@ -24,7 +24,6 @@ use serde::{Deserialize, Serialize};
 pub use values::{Setting, Values, differences, parameter_values};
 
 use crate::coupling::{Link, SharedClock};
-use crate::sim::Plan;
 use crate::source::{Diagnostic, listed};
 
 pub const EXTENSION: &str = "tansley";
@@ -259,25 +258,5 @@ impl Project {
         for output in [&mut sweep.output, &mut sensitivity.output] {
             *output = output.take().and_then(follow);
         }
-    }
-
-    /// Gives `plan` the project's values, seed, outputs and schedule, and returns any warnings.
-    pub fn configure(
-        &self,
-        plan: &mut Plan,
-        scenario: Option<&str>,
-    ) -> Result<Vec<Diagnostic>, Diagnostic> {
-        let (values, warnings) =
-            parameter_values(self.values(scenario)?, &plan.model.description().parameters);
-        plan.settings.parameters = values;
-        plan.settings.seed = self.seed.unwrap_or(plan.settings.seed);
-        self.outputs
-            .off
-            .iter()
-            .for_each(|name| plan.output.selection.set(name, false));
-        if let Some(schedule) = &self.outputs.schedule {
-            plan.output.schedule = schedule.parse()?;
-        }
-        Ok(warnings)
     }
 }

@@ -1,14 +1,16 @@
-//! A project or a bare model, read and compiled: what the command line and the library start from.
+//! From a project to the [`Plan`] of a run. The command line, the library, scripts and the window
+//! all get their plans here, so the same project gives the same run in each.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Project, compile_model};
+use super::{Project, compile_model, parameter_values};
 use crate::data::SeriesRequest;
 use crate::lang::{self, Options, scl};
-use crate::sim::{Model, Observations, Plan};
+use crate::sim::{Model, Observations, Plan, Recording};
 use crate::source::{Diagnostic, Files, Report, Sources};
 
+/// A project or a bare model, read and compiled.
 pub struct Opened {
     pub model: Arc<dyn Model>,
     pub project: Option<Project>,
@@ -29,7 +31,7 @@ impl Opened {
         )
     }
 
-    fn read_with(path: &Path, options: &Options) -> Result<Self, Report> {
+    pub fn read_with(path: &Path, options: &Options) -> Result<Self, Report> {
         let project = Project::is_project(path)
             .then(|| Project::read(path, &options.files))
             .transpose()?;
@@ -67,10 +69,9 @@ impl Opened {
     /// A whole run with the project's choices, and warnings about those that the model has no use
     /// for.
     pub fn plan(&self, scenario: Option<&str>) -> Result<(Plan, Report), Report> {
-        let mut plan = Plan::new(self.model.clone());
-        let warnings = match (&self.project, scenario) {
-            (Some(project), _) => project.configure(&mut plan, scenario)?,
-            (None, None) => Vec::new(),
+        let (plan, warnings) = match (&self.project, scenario) {
+            (Some(project), _) => project.plan(self.model.clone(), scenario)?,
+            (None, None) => (Plan::new(self.model.clone()), Vec::new()),
             (None, Some(name)) => {
                 let error = Diagnostic::unplaced(format!(
                     "there is no scenario `{name}`, as only a project has scenarios"
@@ -81,6 +82,57 @@ impl Opened {
             }
         };
         Ok((plan, Report::new(&Sources::default(), warnings)))
+    }
+}
+
+impl Project {
+    /// A whole run of `model` with the project's values, seed, outputs and schedule, and warnings
+    /// about values that the model does not use. A scenario replaces the values in use.
+    pub fn plan(
+        &self,
+        model: Arc<dyn Model>,
+        scenario: Option<&str>,
+    ) -> Result<(Plan, Vec<Diagnostic>), Diagnostic> {
+        let mut plan = Plan::new(model);
+        let warnings = self.configure(&mut plan, scenario)?;
+        Ok((plan, warnings))
+    }
+
+    /// Like [`Self::plan`], for a run that is shown in the window. It has a recording, every output
+    /// is on unless the project turns it off, and a choice that is invalid is only a warning.
+    pub fn live_plan(
+        &self,
+        model: Arc<dyn Model>,
+        scenario: Option<&str>,
+    ) -> (Plan, Vec<Diagnostic>) {
+        let mut plan = Plan::new(model);
+        plan.recording_budget = Some(Recording::DEFAULT_BUDGET);
+        plan.is_watched = true;
+        for name in plan.model.wishes(&plan.settings.parameters).outputs_off {
+            plan.output.selection.set(&name, true);
+        }
+        let warnings = self
+            .configure(&mut plan, scenario)
+            .unwrap_or_else(|error| vec![error.into_warning()]);
+        (plan, warnings)
+    }
+
+    pub fn configure(
+        &self,
+        plan: &mut Plan,
+        scenario: Option<&str>,
+    ) -> Result<Vec<Diagnostic>, Diagnostic> {
+        let (values, warnings) =
+            parameter_values(self.values(scenario)?, &plan.model.description().parameters);
+        plan.settings.parameters = values;
+        plan.settings.seed = self.seed.unwrap_or(plan.settings.seed);
+        for name in &self.outputs.off {
+            plan.output.selection.set(name, false);
+        }
+        if let Some(schedule) = &self.outputs.schedule {
+            plan.output.schedule = schedule.parse()?;
+        }
+        Ok(warnings)
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Destination, Layout, Output, Run};
-use crate::data::csv_text;
+use crate::data::csv_header;
 use crate::data::netcdf::{FRAME_COUNT_OFFSET, NetCdfGrid};
 use crate::source::{Diagnostic, check_savable, is_same_file, push_number, unwritable};
 
@@ -129,14 +129,9 @@ impl GridFiles {
         let preamble = match self.format {
             GridFormat::NetCdf => netcdf.preamble(),
             GridFormat::Csv => {
-                let names = [time_name]
-                    .into_iter()
-                    .chain(axes.iter().map(|axis| &axis.name))
-                    .chain([&output.name]);
-                (names.fold("step".to_owned(), |header, name| {
-                    header + "," + &csv_text(name)
-                }) + "\n")
-                    .into_bytes()
+                let axis_names = axes.iter().map(|axis| axis.name.as_str());
+                let names = ["step", time_name].into_iter().chain(axis_names);
+                csv_header(names.chain([output.name.as_str()])).into_bytes()
             }
         };
         let opened = || {

@@ -24,7 +24,7 @@ mod sinks;
 pub mod testing;
 
 pub use crate::kernel::Interrupt;
-pub use agreement::{Goodness, Interpolated, are_steps_too_coarse, interpolate};
+pub use agreement::are_steps_too_coarse;
 pub use assign::{SUM_OF_SQUARES, Target, find_target};
 pub use census::{Census, Censuses, Kind, Trait};
 pub use checkpoint::is_dump;
@@ -40,7 +40,7 @@ pub use parameter::{Parameter, ParameterId, ParameterValues, Value};
 pub use plan::{Destination, OutputControl, Plan, Selection};
 pub use reading::Reading;
 pub use recording::{Element, Frame, Recording};
-pub use results::{headings, push_cell};
+pub use results::headings;
 pub use schedule::Schedule;
 pub use session::{Command, Event, Phase, Session, Status};
 pub use shape::{Axis, Labels, Shape};

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Clock, Destination, Layout, Reading, Run};
-use crate::data::csv_text;
+use crate::data::{csv_text, push_cell};
 use crate::source::{Diagnostic, check_savable, push_number, save_with, unwritable};
 
 const KEY_COLUMNS: &str = "step,time";
@@ -227,14 +227,6 @@ fn append_to(path: &Path) -> Result<File, Diagnostic> {
         .append(true)
         .open(path)
         .map_err(|error| unwritable(path, &error))
-}
-
-/// Appends a comma and the value, or only the comma if it is not a number.
-pub fn push_cell(row: &mut String, value: f64) {
-    row.push(',');
-    if !value.is_nan() {
-        push_number(row, value);
-    }
 }
 
 /// The names of these columns, each after a comma.

@@ -1,13 +1,13 @@
 //! The files and the stream that a run's results go to.
 
-use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::grids::{GridFiles, GridFormat};
 use super::plan::Selected;
 use super::results::{ResultsTable, RowMark};
 use super::{Destination, OutputControl, Run};
-use crate::data::csv_text;
+use crate::data::{csv_header, csv_line, csv_text};
+use crate::numerics::statistics;
 use crate::source::{Diagnostic, number_text};
 
 #[derive(Default)]
@@ -131,24 +131,18 @@ impl Sinks {
 
 /// A table of the least, mean and greatest value and the sum of each grid.
 fn summary(run: &dyn Run, grids: &[usize]) -> String {
-    let mut table = "function,minimum,mean,maximum,sum\n".to_owned();
+    let mut table = csv_header(["function", "minimum", "mean", "maximum", "sum"]);
     for &index in grids {
         let output = &run.layout().outputs[index];
         let values = || run.output(index).iter().copied();
-        let sum: f64 = values().sum();
         let figures = [
             values().fold(f64::INFINITY, f64::min),
-            sum / output.shape.len() as f64,
+            statistics::mean(values()),
             values().fold(f64::NEG_INFINITY, f64::max),
-            sum,
+            values().sum(),
         ];
-        // Writing to a string cannot fail.
-        let _ = writeln!(
-            table,
-            "{},{}",
-            csv_text(&output.name),
-            figures.map(number_text).join(",")
-        );
+        let name = csv_text(&output.name).into_owned();
+        table += &csv_line([name].into_iter().chain(figures.map(number_text)));
     }
     table
 }

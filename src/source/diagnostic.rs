@@ -2,13 +2,26 @@
 
 use super::{Span, closest};
 
-const CONSENT_HINT: &str =
-    "if you trust where this came from, pass `--trust`, or answer the studio's question";
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Severity {
     Error,
     Warning,
+}
+
+/// What kind of problem a diagnostic reports. Code that must react to a problem looks at this, and
+/// never at the wording.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Code {
+    /// Any problem that is only shown to the user.
+    General,
+    /// The user has not yet agreed to something that could be unsafe.
+    NeedsConsent,
+    /// A link of a coupled project cannot be made. It holds the link's `from` and `to`.
+    BrokenLink(Box<[String; 2]>),
+    /// The parser met this character, which only looks like one of the language's.
+    Lookalike(char),
+    /// A bug in Tansley, and not a problem with the user's files.
+    Internal,
 }
 
 /// A problem, in the modeller's words. Messages and hints start in lower case and have no full
@@ -16,12 +29,13 @@ pub enum Severity {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagnostic {
     pub severity: Severity,
+    pub code: Code,
     pub message: String,
     /// Where it is, unless it concerns no source text.
     pub span: Option<Span>,
     /// Other places that explain it, such as an earlier declaration or the calls that led here.
     pub labels: Vec<(Span, String)>,
-    /// Ways on.
+    /// What the user could do about it.
     pub hints: Vec<String>,
 }
 
@@ -38,6 +52,7 @@ impl Diagnostic {
     pub fn unplaced(message: impl Into<String>) -> Self {
         Self {
             severity: Severity::Error,
+            code: Code::General,
             message: message.into(),
             span: None,
             labels: Vec::new(),
@@ -52,12 +67,15 @@ impl Diagnostic {
             span: span.into(),
             ..Self::unplaced(format!("{doing} needs your consent"))
         }
-        .with_hint(CONSENT_HINT)
+        .with_code(Code::NeedsConsent)
+        .with_hint(
+            "if you trust where this came from, pass `--trust`, or answer the studio's question",
+        )
     }
 
     /// Whether it is one of [`Self::needs_consent`].
     pub fn asks_consent(&self) -> bool {
-        self.hints.iter().any(|hint| hint == CONSENT_HINT)
+        self.code == Code::NeedsConsent
     }
 
     /// Places the diagnostic, unless it already has a place.
@@ -71,6 +89,10 @@ impl Diagnostic {
             severity: Severity::Warning,
             ..self
         }
+    }
+
+    pub fn with_code(self, code: Code) -> Self {
+        Self { code, ..self }
     }
 
     pub fn with_label(mut self, span: Span, label: impl Into<String>) -> Self {

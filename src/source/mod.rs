@@ -18,7 +18,7 @@ pub mod splice;
 mod suggest;
 
 pub use decode::{decode, encoding_of};
-pub use diagnostic::{Diagnostic, Severity};
+pub use diagnostic::{Code, Diagnostic, Severity};
 pub use files::Files;
 pub use number::{EXACT, number_text, push_number};
 pub use pasted::{as_typed, is_invisible};

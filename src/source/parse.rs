@@ -12,7 +12,7 @@ use winnow::{ModalResult, Parser};
 
 use super::pasted::{first_in_line, is_invisible, lookalike};
 use super::scan::{Comment, is_name_part, is_name_start, trivia};
-use super::{Diagnostic, FileId, Span, Spanned, limits};
+use super::{Code, Diagnostic, FileId, Span, Spanned, limits};
 
 pub type Input<'s> = Stateful<LocatingSlice<&'s str>, State>;
 pub type Parsed<T> = ModalResult<T, Failure>;
@@ -110,15 +110,16 @@ pub fn diagnose(input: &Input<'_>, error: ErrMode<Failure>, wanted: &str) -> Dia
     let from_error = error
         .span
         .and_then(|span| whole.get(span.start().checked_sub(input.state.base)?..));
-    match from_error
-        .and_then(|text| first_in_line(text, input.state.comment))
-        .map(|found| (found, lookalike(found)))
+    let found = from_error.and_then(|text| first_in_line(text, input.state.comment));
+    if let Some(found) = found
+        && let Some((name, plain)) = lookalike(found)
+        && error.code != Code::Lookalike(found)
     {
-        Some((found, Some((name, plain)))) if !error.message.contains(name) => error.with_hint(
-            format!("this line has {name} (`{found}`): type a plain `{plain}` in its place"),
-        ),
-        _ => error,
+        return error.with_hint(format!(
+            "this line has {name} (`{found}`): type a plain `{plain}` in its place"
+        ));
     }
+    error
 }
 
 /// "Expected `wanted`, found" whatever comes next.
@@ -141,6 +142,7 @@ pub fn unexpected(input: &Input<'_>, wanted: &str) -> Diagnostic {
     match lookalike(first) {
         Some((name, plain)) => {
             Diagnostic::error(span, format!("expected {wanted}, found {name} (`{found}`)"))
+                .with_code(Code::Lookalike(first))
                 .with_hint(format!("type a plain `{plain}` in its place"))
         }
         None if is_invisible(first) => Diagnostic::error(

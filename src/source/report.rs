@@ -63,6 +63,7 @@ impl Report {
                 .map(|place| format!("at {place}"));
             let plain = Diagnostic {
                 severity: one.severity,
+                code: one.code.clone(),
                 ..Diagnostic::unplaced(&one.message)
             };
             place

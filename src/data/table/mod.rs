@@ -1,4 +1,4 @@
-//! The one reader of tables: CSV, TSV and workbooks, as people save them.
+//! The one reader of tables (CSV, TSV and workbooks, as people save them), and the one CSV writer.
 //!
 //! A file becomes a [`Grid`] of text cells, in which a [`Table`] finds the header. A column is
 //! typed only when it is asked for, as a whole, because one cell can settle how to read the rest.
@@ -17,6 +17,7 @@ mod series;
 mod tests;
 mod times;
 mod workbook;
+mod write;
 
 use std::collections::hash_map::{Entry, HashMap};
 use std::path::{Path, PathBuf};
@@ -29,6 +30,7 @@ pub use number::DecimalMark;
 pub use preview::{ColumnKind, Preview};
 pub use raster::Raster;
 pub use series::{Series, SeriesRequest};
+pub use write::{csv_header, csv_line, csv_text, push_cell};
 
 use crate::source::{Diagnostic, Files, decode};
 

@@ -1,15 +1,14 @@
 //! Least-squares calibration.
 
-mod descent;
-mod evolution;
 mod objective;
 mod report;
 mod uncertainty;
 
-use objective::{Objective, Trial};
+use objective::Objective;
 pub use uncertainty::Uncertainty;
 
 use super::{Factor, Halt, Study};
+use crate::numerics::optimise::{Trial, evolution, levenberg_marquardt};
 use crate::sim::Observations;
 use crate::source::Diagnostic;
 
@@ -58,7 +57,7 @@ pub fn fit(
         &mut warnings,
     )?;
     let mut least = f64::INFINITY;
-    let mut tell = |trial: &Trial| {
+    let mut report_if_best = |trial: &Trial| {
         if trial.sum < least {
             least = trial.sum;
             improved(&objective.factors, &trial.point, trial.sum);
@@ -66,7 +65,17 @@ pub fn fit(
     };
     let first = Halt::survive(objective.evaluate(&objective.start))?;
     let mut starts = if method.is_global {
-        evolution::search(&objective, &mut tell)?
+        let ranges: Vec<_> = objective
+            .factors
+            .iter()
+            .map(|factor| factor.needed_range("a global search"))
+            .collect::<Result<_, _>>()?;
+        evolution::search(
+            &objective,
+            &ranges,
+            study.plan.settings.seed,
+            &mut report_if_best,
+        )?
     } else {
         Vec::new()
     };
@@ -76,7 +85,7 @@ pub fn fit(
     }
     let mut ends = starts
         .into_iter()
-        .map(|start| descent::descend(&objective, start, &mut tell));
+        .map(|start| levenberg_marquardt::descend(&objective, start, &mut report_if_best));
     let first = ends.next().expect("there is at least one start")?;
     let best = ends.try_fold(first, |best, end| {
         end.map(|end| {

@@ -2,9 +2,9 @@
 
 use super::{Residuals, warning};
 use crate::experiment::{Factor, Halt, Study};
-use crate::sim::{
-    Element, Interpolated, Layout, Observations, Run, are_steps_too_coarse, interpolate,
-};
+use crate::numerics::interpolation::{Interpolated, interpolate};
+use crate::numerics::optimise::{LeastSquares, Trial};
+use crate::sim::{Element, Layout, Observations, Run, are_steps_too_coarse};
 use crate::source::{Diagnostic, listed};
 
 const MOST_FACTORS: usize = 200;
@@ -26,14 +26,6 @@ struct Series {
     name: String,
     element: Element,
     points: Vec<[f64; 2]>,
-}
-
-/// A point at which the model has run.
-#[derive(Clone)]
-pub struct Trial {
-    pub point: Vec<f64>,
-    pub residuals: Vec<f64>,
-    pub sum: f64,
 }
 
 impl<'a> Objective<'a> {
@@ -254,21 +246,25 @@ impl<'a> Objective<'a> {
             sum,
         })
     }
+}
 
-    /// Runs the points on all threads. One that fails is only a bad point.
-    pub fn evaluate_all(&self, points: &[Vec<f64>]) -> Result<Vec<Option<Trial>>, Halt> {
+impl LeastSquares for Objective<'_> {
+    type Error = Halt;
+
+    /// Runs the points on all threads. A run that fails does not end the search.
+    fn evaluate_all(&self, points: &[Vec<f64>]) -> Result<Vec<Option<Trial>>, Halt> {
         let work = |number: usize| Halt::survive(self.evaluate(&points[number])).map(Result::ok);
         self.study
             .control
             .map(points.len(), self.study.threads(), work)
     }
 
-    pub fn bounds(&self, factor: usize) -> (f64, f64) {
+    fn bounds(&self, factor: usize) -> (f64, f64) {
         self.factors[factor].range.unwrap_or((f64::MIN, f64::MAX))
     }
 
     /// The size of a large change in each factor: its own value, unless that is near zero.
-    pub fn scales(&self, point: &[f64]) -> Vec<f64> {
+    fn scales(&self, point: &[f64]) -> Vec<f64> {
         let scale = |((value, &start), factor): ((&f64, &f64), &Factor)| {
             let usual = if start == 0.0 {
                 factor.range.map_or(1.0, |(low, high)| high - low)

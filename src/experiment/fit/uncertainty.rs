@@ -1,7 +1,9 @@
 //! How firmly the observations fix the fitted values, by the linear approximation at the minimum.
 
-use super::descent::{Descent, Directions, dot};
 use super::{Objective, warning};
+use crate::numerics::optimise::levenberg_marquardt::Descent;
+use crate::numerics::optimise::{LeastSquares, Svd};
+use crate::numerics::statistics::dot;
 use crate::source::{Diagnostic, listed};
 
 /// A direction along which the residuals change this much less than along the steepest is flat:
@@ -51,13 +53,13 @@ impl Uncertainty {
             shares.fold(0.0, f64::hypot)
         };
         let effects: Vec<f64> = slopes.iter().map(effect).collect();
-        let is_idle =
+        let has_no_effect =
             |factor: usize| effects[factor] <= 1e-9 * effects.iter().copied().fold(0.0, f64::max);
         let unit = |factor: usize| {
             slopes[factor]
                 .iter()
                 .map(|slope| {
-                    if is_idle(factor) {
+                    if has_no_effect(factor) {
                         0.0
                     } else {
                         slope / sizes[factor]
@@ -66,12 +68,18 @@ impl Uncertainty {
                 .collect()
         };
         let units: Vec<Vec<f64>> = factors.clone().map(unit).collect();
-        let directions = Directions::of(&units.iter().map(Vec::as_slice).collect::<Vec<_>>()).all;
-        let (firm, flat): (Vec<_>, Vec<_>) = directions.iter().partition(|(size, ..)| *size > FLAT);
-        let is_loose = |factor: usize| flat.iter().any(|(_, _, along)| along[factor].abs() > 1e-3);
+        let svd = Svd::of_columns(&units.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        let (firm, flat): (Vec<_>, Vec<_>) = svd
+            .components
+            .iter()
+            .partition(|component| component.value > FLAT);
+        let is_undetermined = |factor: usize| {
+            flat.iter()
+                .any(|component| component.right[factor].abs() > 1e-3)
+        };
         let inverse = |a: usize, b: usize| {
             firm.iter()
-                .map(|(size, _, along)| along[a] * along[b] / (size * size))
+                .map(|one| one.right[a] * one.right[b] / (one.value * one.value))
                 .sum::<f64>()
         };
         let (freedom, scales) = (
@@ -83,7 +91,7 @@ impl Uncertainty {
         };
         let standard_errors: Vec<_> = factors
             .clone()
-            .map(|at| Some(error(at)).filter(|error| error.is_finite() && !is_loose(at)))
+            .map(|at| Some(error(at)).filter(|error| error.is_finite() && !is_undetermined(at)))
             .collect();
         let pairs = factors
             .clone()
@@ -103,7 +111,7 @@ impl Uncertainty {
                 (!names.is_empty()).then(|| warning(format!("{message}: {}", listed(names)), hint)),
             );
         };
-        let is_twinned = |at: usize| {
+        let is_correlated = |at: usize| {
             correlations
                 .iter()
                 .any(|&(a, b, correlation)| (a == at || b == at) && correlation.abs() > NEARLY_ONE)
@@ -111,13 +119,13 @@ impl Uncertainty {
         let is_at_bound =
             |at: usize| <[f64; 2]>::from(objective.bounds(at)).contains(&trial.point[at]);
         warn(
-            &is_idle,
+            &has_no_effect,
             "these parameters have no effect on what was observed",
             "leave them out, or start them elsewhere",
         );
         let advice = "a change in one can be made up for by the others; fix one, or observe more";
         warn(
-            &|at| (is_loose(at) && !is_idle(at)) || is_twinned(at),
+            &|at| (is_undetermined(at) && !has_no_effect(at)) || is_correlated(at),
             "these parameters cannot be told apart",
             advice,
         );

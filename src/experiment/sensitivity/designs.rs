@@ -1,11 +1,11 @@
 //! What each method runs, and what it makes of the results. Points are shares of each factor's
 //! range.
 
+use rand::RngExt;
 use rand::seq::SliceRandom;
-use rand::{RngExt, SeedableRng};
-use rand_pcg::Pcg64;
 
 use super::Method;
+use crate::numerics::{random, statistics};
 
 /// Of each factor, in Morris's grid. A move spans half of them, so that each is as likely as any
 /// other. They are the middles of equal parts of the range, since at its very ends a model is often
@@ -52,12 +52,12 @@ impl Method {
                 .chain(swapped)
                 .collect();
         }
-        let mut random = Pcg64::seed_from_u64(seed.rotate_left(32) ^ group as u64);
+        let mut generator = random::seeded(seed.rotate_left(32) ^ group as u64);
         let mut levels: Vec<_> = (0..factors)
-            .map(|_| random.random_range(0..LEVELS))
+            .map(|_| generator.random_range(0..LEVELS))
             .collect();
         let mut order: Vec<_> = (0..factors).collect();
-        order.shuffle(&mut random);
+        order.shuffle(&mut generator);
         let shares = |levels: &[u32]| {
             levels
                 .iter()
@@ -91,9 +91,8 @@ impl Method {
     /// total as by Jansen (1999).
     pub(super) fn measures(self, factors: usize, groups: &[&[f64]]) -> Vec<Vec<f64>> {
         let count = groups.len() as f64;
-        let mean = |term: &dyn Fn(&[f64]) -> f64| {
-            groups.iter().map(|group| term(group)).sum::<f64>() / count
-        };
+        let mean =
+            |term: &dyn Fn(&[f64]) -> f64| statistics::mean(groups.iter().map(|group| term(group)));
         if self == Self::Morris {
             let of_factor = |at: usize| {
                 let centre = mean(&|effects| effects[at]);

@@ -6,10 +6,9 @@
 mod designs;
 mod report;
 
-use rand::{RngExt, SeedableRng};
-use rand_pcg::Pcg64;
-
-use super::{Factor, Halt, Study, quantile};
+use super::{Factor, Halt, Study};
+use crate::numerics::random;
+use crate::numerics::statistics::quantile;
 use crate::sim::{Layout, Role, Settings};
 use crate::source::{Diagnostic, Report, limits};
 
@@ -206,15 +205,10 @@ fn measure(
 }
 
 fn estimates(method: Method, factors: usize, groups: &[&[f64]], seed: u64) -> Vec<Vec<Estimate>> {
-    let mut random = Pcg64::seed_from_u64(seed);
-    let resample = |_| {
-        let drawn: Vec<_> = groups
-            .iter()
-            .map(|_| groups[random.random_range(0..groups.len())])
-            .collect();
-        method.measures(factors, &drawn)
-    };
-    let resampled: Vec<_> = (0..RESAMPLES).map(resample).collect();
+    let mut generator = random::seeded(seed);
+    let resampled: Vec<_> = (0..RESAMPLES)
+        .map(|_| method.measures(factors, &random::resample(&mut generator, groups)))
+        .collect();
     let estimate = |factor: usize, (measure, value): (usize, f64)| {
         let mut values: Vec<_> = resampled
             .iter()

@@ -1,9 +1,9 @@
 //! An analysis as a table and as a bar chart.
 
 use super::{Method, Sensitivity};
-use crate::data::csv_text;
 use crate::data::figure::{Axis, Figure, Panel, Series, Style};
-use crate::source::{Diagnostic, number_text};
+use crate::data::{csv_header, csv_text, push_cell};
+use crate::source::Diagnostic;
 
 const BAR_WIDTH: f64 = 0.36;
 /// The palette's grey.
@@ -22,29 +22,24 @@ impl Method {
 
 impl Sensitivity {
     pub fn table(&self) -> String {
-        let mut table = "output,parameter".to_owned();
-        table.extend(
-            self.method
-                .names()
-                .iter()
-                .map(|name| format!(",{name},{name}_low,{name}_high")),
-        );
+        let mut names = vec!["output".to_owned(), "parameter".to_owned()];
+        for measure in self.method.names() {
+            names.extend(["", "_low", "_high"].map(|suffix| format!("{measure}{suffix}")));
+        }
+        let mut table = csv_header(names);
         for (output, factors) in &self.outputs {
             for (factor, estimates) in self.factors.iter().zip(factors) {
-                table += &format!("\n{},{}", csv_text(output), csv_text(factor));
-                let values = estimates
-                    .iter()
-                    .flat_map(|estimate| [estimate.value, estimate.low, estimate.high]);
-                table.extend(values.map(|value| {
-                    if value.is_finite() {
-                        format!(",{}", number_text(value))
-                    } else {
-                        ",".into()
+                let mut line = format!("{},{}", csv_text(output), csv_text(factor));
+                for estimate in estimates {
+                    for value in [estimate.value, estimate.low, estimate.high] {
+                        push_cell(&mut line, if value.is_finite() { value } else { f64::NAN });
                     }
-                }));
+                }
+                table += &line;
+                table.push('\n');
             }
         }
-        table + "\n"
+        table
     }
 
     pub fn warnings(&self) -> Vec<Diagnostic> {

@@ -225,7 +225,7 @@ impl Ensemble {
                         .map(|member| member.at(time)[1])
                         .collect();
                     values.sort_unstable_by(f64::total_cmp);
-                    quantiles.map(|share| crate::experiment::quantile(&values, share))
+                    quantiles.map(|share| crate::numerics::statistics::quantile(&values, share))
                 };
                 let rows: Vec<_> = times.iter().map(row).collect();
                 let line = |column: usize| {

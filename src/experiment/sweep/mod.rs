@@ -7,15 +7,12 @@ mod tables;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub use ensemble::{Ensemble, View};
-pub use folder::{Shard, SweepFolder};
-use rand::seq::SliceRandom;
-use rand::{RngExt, SeedableRng};
-use rand_pcg::Pcg64;
-
 use super::{Factor, Halt, Study};
+use crate::numerics::random;
 use crate::sim::{Layout, Settings};
 use crate::source::{Diagnostic, limits};
+pub use ensemble::{Ensemble, View};
+pub use folder::{Shard, SweepFolder};
 
 const MOST_RUNS: usize = 1_000_000_000;
 /// How many runs are tried to learn the outputs of a model that cannot start with its own values.
@@ -74,14 +71,10 @@ impl<'a> Sweep<'a> {
                 (points * factors.len() * size_of::<f64>()) as u64,
                 "this Latin hypercube",
             )?;
-            let mut random = Pcg64::seed_from_u64(study.plan.settings.seed);
+            let mut generator = random::seeded(study.plan.settings.seed);
             for factor in &factors {
-                let value = |part: usize| {
-                    factor.at_share((part as f64 + random.random::<f64>()) / points as f64)
-                };
-                let mut column: Vec<_> = (0..points).map(value).collect();
-                column.shuffle(&mut random);
-                columns.push(column);
+                let shares = random::stratified(&mut generator, points).into_iter();
+                columns.push(shares.map(|share| factor.at_share(share)).collect());
             }
         }
         Ok(Self {

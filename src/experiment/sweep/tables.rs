@@ -4,9 +4,9 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use super::Sweep;
-use crate::data::csv_text;
+use crate::data::{csv_text, push_cell};
 use crate::experiment::Halt;
-use crate::sim::{Layout, Plan, Reading, Run, headings, push_cell};
+use crate::sim::{Layout, Plan, Reading, Run, headings};
 
 pub struct Tables<'a> {
     sweep: &'a Sweep<'a>,

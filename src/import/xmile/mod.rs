@@ -21,7 +21,7 @@ use document::Document;
 use original::OriginalNames;
 use write::Written;
 
-use crate::lang::{Compiled, Options, flow};
+use crate::lang::{Compiled, Language, Options, flow};
 use crate::sim::Model;
 use crate::source::{Diagnostic, Files, Report, Sources, limits};
 
@@ -33,6 +33,9 @@ pub struct Imported {
     /// The centres of the diagram's nodes, by their names in `text`.
     pub positions: Vec<(String, f64, f64)>,
 }
+
+/// The language that imported models are written in.
+pub const LANGUAGE: Language = Language::Flow;
 
 /// The extensions of XMILE files, without the dot.
 pub const EXTENSIONS: [&str; 3] = ["xmile", "stmx", "itmx"];

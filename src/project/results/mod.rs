@@ -8,9 +8,8 @@ use std::sync::Arc;
 
 use super::{Plot, PlotKind};
 use crate::data::figure::{Axis, Figure, Panel, Scale, Series, Style, rounded_text};
-use crate::sim::{
-    Census, Clock, Element, Frame, Goodness, Layout, Observations, Output, Recording, Role,
-};
+use crate::numerics::statistics::Goodness;
+use crate::sim::{Census, Clock, Element, Frame, Layout, Observations, Output, Recording, Role};
 
 /// Slices of a time axis: about one for each pixel of a wide panel.
 const COLUMNS: usize = 1200;

@@ -9,7 +9,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
 use super::{Command, Event, Phase, Status};
 use crate::sim::{Advance, Census, Interrupt, Plan, Simulation};
-use crate::source::{Diagnostic, Report};
+use crate::source::{Code, Diagnostic, Report};
 
 /// How long a change may wait to be shown: just under a frame at 60 Hz.
 const PUBLISH_DELAY: Duration = Duration::from_millis(15);
@@ -432,6 +432,7 @@ impl Worker {
             "the run broke down: {}",
             cause.unwrap_or("no cause was given")
         ))
+        .with_code(Code::Internal)
         .with_hint("this is a fault in Tansley, not in the model; please report it");
         self.send(Event::Failed(error.into()));
     }

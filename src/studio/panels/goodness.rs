@@ -3,8 +3,8 @@
 use egui::{Align, Label, Layout, Rect, RichText, Ui, UiBuilder, pos2, vec2};
 
 use crate::data::figure::rounded_text;
+use crate::numerics::statistics::Goodness;
 use crate::project::Trace;
-use crate::sim::Goodness;
 use crate::studio::theme::{MARGIN, colours};
 use crate::studio::widgets;
 

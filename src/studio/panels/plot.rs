@@ -11,8 +11,9 @@ use super::goodness::goodness_ui;
 
 use crate::data::drawing::Drawing;
 use crate::data::figure::{Heat, Mapping, Panel, Style, rounded_text};
+use crate::numerics::statistics::Goodness;
 use crate::project::{Plot, PlotKind, Results, Trace, time_text};
-use crate::sim::{Census, Frame, Goodness, Observations, Recording};
+use crate::sim::{Census, Frame, Observations, Recording};
 use crate::studio::paint::paint;
 use crate::studio::theme::{MARGIN, RADIUS, colours};
 use crate::studio::widgets;

@@ -1,12 +1,10 @@
 //! Moving individuals, and finding who and what is near.
 
-use rand::RngExt;
-
-use super::draws::below;
 use super::space::Point;
 use super::world::{Group, Header, World, refusal};
 use crate::kernel::Answer;
 use crate::lang::ecomod::program::{CELL_AS_PLACE, NONE, record, region};
+use crate::numerics::random::{self, below};
 use crate::source::{limits, number_text};
 
 const NEIGHBOURS: [[i64; 2]; 8] = [
@@ -127,7 +125,7 @@ impl World {
     /// steps altogether.
     fn whole_cells(&mut self, distance: f64) -> f64 {
         let (whole, fraction) = (distance.abs().floor(), distance.abs().fract());
-        let goes_further = fraction > 0.0 && self.random.random::<f64>() < fraction;
+        let goes_further = fraction > 0.0 && random::fraction(&mut self.random) < fraction;
         (whole + f64::from(goes_further)).copysign(distance)
     }
 
@@ -179,7 +177,7 @@ impl World {
     }
 
     pub fn wander(&mut self, individual: usize, distance: f64) -> Answer {
-        let (sine, cosine) = (std::f64::consts::TAU * self.random.random::<f64>()).sin_cos();
+        let (sine, cosine) = (std::f64::consts::TAU * random::fraction(&mut self.random)).sin_cos();
         self.move_by(individual, [distance * cosine, distance * sine])
     }
 
@@ -189,7 +187,7 @@ impl World {
         let point = self
             .space
             .size
-            .map(|size| first_edge + f64::from(size) * self.random.random::<f64>());
+            .map(|size| first_edge + f64::from(size) * random::fraction(&mut self.random));
         self.move_to(individual, point)
     }
 

@@ -7,9 +7,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::Compiled;
-use super::draws::Generator;
 use super::world::{Header, World};
 use crate::lang::ecomod::program::{NONE, Type, control, region};
+use crate::numerics::random::Generator;
 use crate::source::Diagnostic;
 
 const VERSION: u32 = 1;

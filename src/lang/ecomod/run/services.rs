@@ -8,6 +8,7 @@ use super::world::{World, refusal};
 use crate::kernel::{Answer, Region, Routine, Runtime};
 use crate::lang::ecomod::program::{Habits, Program, Type, control, region};
 use crate::lang::ecomod::service::Service;
+use crate::numerics::random;
 use crate::source::{limits, number_text};
 
 /// What a step prints is held until the step is whole.
@@ -113,7 +114,7 @@ pub fn routine(
             Ok(world.gather_cells_within(start, place, real(radius)))
         }),
         Service::Shuffle => command(|world, [start, ..]| {
-            draws::shuffle(
+            random::shuffle(
                 &mut world.random,
                 &mut world.regions[region::SELECTED][start as usize..],
             )

@@ -5,13 +5,13 @@
 
 use std::sync::Arc;
 
-use super::draws::Generator;
 use super::residents::Residents;
 use super::roll::Roll;
 use super::space::Space;
 use super::texts::Texts;
 use crate::kernel::{Answer, Region};
 use crate::lang::ecomod::program::{POPULATION_LIMIT, Program, control, record, region};
+use crate::numerics::random::Generator;
 use crate::source::{Diagnostic, limits};
 
 const ALIVE: i64 = 1 << record::ALIVE.0;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::data::{Cells, DataColumn, Tables, csv_text};
+use crate::data::{Cells, DataColumn, Tables, csv_header, csv_line, csv_text};
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::measure::Measure;
 use crate::lang::scl::unit_names::{self, OwnUnits};
@@ -97,14 +97,8 @@ pub fn in_unit(column: &Column, (count, unit): (f64, Measure)) -> Outcome<Column
 }
 
 pub fn write(table: &Table) -> Outcome<String> {
-    let heading = |series: &Series| csv_text(&series.column.unit.label(series.name())).into_owned();
-    let mut text = table
-        .columns()
-        .iter()
-        .map(heading)
-        .collect::<Vec<_>>()
-        .join(",")
-        + "\n";
+    let heading = |series: &Series| series.column.unit.label(series.name());
+    let mut text = csv_header(table.columns().iter().map(heading));
     for row in 0..table.height() {
         let cell = |series: &Series| match series.column.get(row) {
             Value::Null => Ok("NA".to_owned()),
@@ -118,13 +112,8 @@ pub fn write(table: &Table) -> Outcome<String> {
                 series.name()
             ))),
         };
-        text += &(table
-            .columns()
-            .iter()
-            .map(cell)
-            .collect::<Outcome<Vec<_>>>()?
-            .join(",")
-            + "\n");
+        let cells: Vec<_> = table.columns().iter().map(cell).collect::<Outcome<_>>()?;
+        text += &csv_line(cells);
     }
     Ok(text)
 }

@@ -10,6 +10,7 @@ use crate::lang::scl::ast::{Logic, Operator};
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::measure::Measure;
 use crate::lang::scl::value::{Column, Number, Value};
+use crate::numerics::statistics;
 
 /// The elements of one Series or Array, or else the arguments themselves.
 fn listed(arguments: &[Value]) -> Outcome<Box<dyn Iterator<Item = Value> + '_>> {
@@ -104,13 +105,9 @@ pub fn numpy_extreme(arguments: &Arguments, beyond: Ordering) -> Outcome<Value> 
     })
 }
 
-fn average(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
-}
-
 pub fn mean(column: &Column) -> Outcome<Value> {
     Ok(Value::float(
-        average(&column.floats()?),
+        statistics::mean(column.floats()?.into_iter()),
         column.unit.clone(),
     ))
 }
@@ -127,17 +124,11 @@ pub fn weighted_mean(arguments: &Arguments) -> Outcome<Value> {
             column.len()
         )));
     }
-    let total: f64 = weights.iter().sum();
-    if total == 0.0 {
+    if weights.iter().sum::<f64>() == 0.0 {
         return Err(Fault::Value.error("the weights add up to 0"));
     }
-    let sum: f64 = column
-        .floats()?
-        .iter()
-        .zip(&weights)
-        .map(|(value, weight)| value * weight)
-        .sum();
-    Ok(Value::float(sum / total, column.unit.clone()))
+    let mean = statistics::weighted_mean(&column.floats()?, &weights);
+    Ok(Value::float(mean, column.unit.clone()))
 }
 
 fn median(column: &Column) -> Outcome<Value> {
@@ -147,7 +138,7 @@ fn median(column: &Column) -> Outcome<Value> {
     }
     values.sort_by(f64::total_cmp);
     Ok(Value::float(
-        values[(values.len() - 1) / 2].midpoint(values[values.len() / 2]),
+        statistics::median(&values),
         column.unit.clone(),
     ))
 }
@@ -189,8 +180,10 @@ pub fn geometric_mean(column: &Column) -> Outcome<Value> {
     if values.iter().any(|&value| value < 0.0) {
         return Err(Fault::Value.error("a geometric mean needs numbers that are not negative"));
     }
-    let logarithms: Vec<_> = values.into_iter().map(f64::ln).collect();
-    Ok(Value::float(average(&logarithms).exp(), column.unit))
+    Ok(Value::float(
+        statistics::geometric_mean(&values),
+        column.unit,
+    ))
 }
 
 /// The standard deviation to `power`, about `centre` or else the mean, with `lost` degrees of
@@ -200,12 +193,8 @@ fn spread(column: &Column, centre: Option<f64>, lost: f64, power: f64) -> Outcom
         at_least((lost as usize).saturating_add(1), column)?;
     }
     let values = column.floats()?;
-    let centre = centre.unwrap_or_else(|| average(&values));
-    let variance = values
-        .iter()
-        .map(|value| (value - centre).powi(2))
-        .sum::<f64>()
-        / (values.len() as f64 - lost);
+    let centre = centre.unwrap_or_else(|| statistics::mean(values.iter().copied()));
+    let variance = statistics::variance(values.into_iter(), centre, lost);
     Ok(Value::float(
         variance.powf(power / 2.0),
         Measure::NONE.times_power(&column.unit.difference(), power)?,

@@ -34,6 +34,7 @@ fn model_error(report: Report) -> Diagnostic {
         .map(|place| format!("{place}: "))
         .unwrap_or_default();
     Diagnostic {
+        code: first.code.clone(),
         hints: first.hints.clone(),
         ..Fault::Model.error(format!("{place}{}", first.message))
     }

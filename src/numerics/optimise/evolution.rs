@@ -1,25 +1,25 @@
 //! Storn and Price's differential evolution, to find the valleys that are worth descending.
 
-use rand::{RngExt, SeedableRng};
-use rand_pcg::Pcg64;
+use rand::{Rng, RngExt};
 
-use super::{Objective, Trial};
-use crate::experiment::Halt;
+use super::{LeastSquares, Trial};
+use crate::numerics::random;
 
-const MEMBERS_PER_FACTOR: usize = 15;
+const MEMBERS_PER_PARAMETER: usize = 15;
 const GENERATIONS: usize = 200;
 const CROSSOVER: f64 = 0.9;
 /// The search ends when the worst member is within this share of the best.
-const AGREED: f64 = 0.01;
-const DESCENTS: usize = 4;
+const CONVERGED: f64 = 0.01;
+const MEMBERS_KEPT: usize = 4;
 
-/// The best members of the last generation.
-pub fn search(objective: &Objective, tell: &mut impl FnMut(&Trial)) -> Result<Vec<Trial>, Halt> {
-    let ranges: Vec<_> = objective
-        .factors
-        .iter()
-        .map(|factor| factor.needed_range("a global search"))
-        .collect::<Result<_, _>>()?;
+/// Searches within `ranges`, and gives the best few members of the last generation. `report` is
+/// given the best of each generation.
+pub fn search<P: LeastSquares>(
+    problem: &P,
+    ranges: &[(f64, f64)],
+    seed: u64,
+    report: &mut impl FnMut(&Trial),
+) -> Result<Vec<Trial>, P::Error> {
     // A range over several orders of magnitude is searched evenly in its logarithm.
     let value = |(&share, &(low, high)): (&f64, &(f64, f64))| {
         let value = if low > 0.0 && high / low >= 1e3 {
@@ -30,18 +30,16 @@ pub fn search(objective: &Objective, tell: &mut impl FnMut(&Trial)) -> Result<Ve
         value.max(low).min(high)
     };
     let evaluate = |members: &[Vec<f64>]| {
-        objective.evaluate_all(
+        problem.evaluate_all(
             &members
                 .iter()
-                .map(|member| member.iter().zip(&ranges).map(value).collect())
+                .map(|member| member.iter().zip(ranges).map(value).collect())
                 .collect::<Vec<_>>(),
         )
     };
     let sum = |trial: &Option<Trial>| trial.as_ref().map_or(f64::INFINITY, |trial| trial.sum);
-    let (size, mut random) = (
-        (MEMBERS_PER_FACTOR * ranges.len()).clamp(40, 300),
-        Pcg64::seed_from_u64(objective.study.plan.settings.seed),
-    );
+    let size = (MEMBERS_PER_PARAMETER * ranges.len()).clamp(40, 300);
+    let mut random = random::seeded(seed);
     let mut members: Vec<Vec<f64>> = (0..size)
         .map(|_| ranges.iter().map(|_| random.random()).collect())
         .collect();
@@ -63,19 +61,19 @@ pub fn search(objective: &Objective, tell: &mut impl FnMut(&Trial)) -> Result<Ve
         else {
             continue;
         };
-        tell(best);
+        report(best);
         if trials
             .iter()
-            .all(|trial| sum(trial) <= best.sum * (1.0 + AGREED))
+            .all(|trial| sum(trial) <= best.sum * (1.0 + CONVERGED))
         {
             break;
         }
     }
     trials.sort_by(|a, b| sum(a).total_cmp(&sum(b)));
-    Ok(trials.into_iter().flatten().take(DESCENTS).collect())
+    Ok(trials.into_iter().flatten().take(MEMBERS_KEPT).collect())
 }
 
-fn child(parent: &[f64], members: &[Vec<f64>], random: &mut Pcg64) -> Vec<f64> {
+fn child(parent: &[f64], members: &[Vec<f64>], random: &mut impl Rng) -> Vec<f64> {
     let [base, from, to] = [(); 3].map(|()| &members[random.random_range(0..members.len())]);
     let (weight, certain) = (
         random.random_range(0.4..0.9),
