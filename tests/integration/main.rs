@@ -10,6 +10,7 @@ mod experiments;
 mod folder;
 mod import;
 mod individuals;
+mod layers;
 mod library;
 mod manual;
 mod odd_text;
