@@ -3,6 +3,7 @@
 mod coupled;
 mod explore;
 mod format;
+mod layout;
 mod observed;
 pub mod open;
 mod plot;
@@ -16,6 +17,7 @@ use std::path::{Path, PathBuf};
 
 pub use coupled::compile_model;
 pub use explore::{Explore, Varied};
+pub use layout::{Arrangement, Layout, Pane};
 pub use observed::{Observed, observations};
 pub use plot::{Cut, Plot, PlotKind};
 pub use relative::RelativePath;
@@ -64,6 +66,8 @@ pub struct Project {
     /// The last dump, which the studio offers to resume.
     #[serde(default, skip_serializing_if = "is_default")]
     pub dump: Option<RelativePath>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub layout: Layout,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -122,6 +126,34 @@ fn map_keys<T>(map: &mut BTreeMap<String, T>, follow: impl Fn(String) -> Option<
         .collect();
 }
 
+/// What `name` becomes when `old`, which may be it or hold it, gets a `new` name or is removed.
+fn renamed(name: String, old: &str, new: Option<&str>) -> Option<String> {
+    let rest = name.strip_prefix(old);
+    match rest.filter(|rest| rest.is_empty() || rest.starts_with(['.', '['])) {
+        Some(rest) => new.map(|new| format!("{new}{rest}")),
+        None => Some(name),
+    }
+}
+
+impl Diagram {
+    /// Makes a node's place and arrows follow it to its `new` name, or go with it.
+    pub fn rename(&mut self, old: &str, new: Option<&str>) {
+        let follow = |name| renamed(name, old, new);
+        map_keys(&mut self.positions, follow);
+        self.offers = take(&mut self.offers)
+            .into_iter()
+            .filter_map(|(from, to)| follow(from).zip(follow(to)))
+            .collect();
+    }
+
+    /// Gives these places to the nodes that have none.
+    pub fn keep_places(&mut self, places: &Positions) {
+        for (name, &place) in places {
+            self.positions.entry(name.clone()).or_insert(place);
+        }
+    }
+}
+
 impl ModelEntry {
     pub fn of(file: RelativePath) -> Self {
         Self {
@@ -151,6 +183,7 @@ impl Project {
             outputs: OutputChoices::default(),
             explore: Explore::default(),
             dump: None,
+            layout: Layout::default(),
         }
     }
 
@@ -200,24 +233,21 @@ impl Project {
         })
     }
 
-    /// Makes every choice that names `old`, or something in it, follow it to its `new` name, or go
-    /// with it.
-    pub fn rename(&mut self, old: &str, new: Option<&str>) {
-        let follow = |name: String| match name
-            .strip_prefix(old)
-            .filter(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
-        {
-            Some(rest) => new.map(|new| format!("{new}{rest}")),
-            None => Some(name),
-        };
+    /// Makes every choice and link that names `old`, or something in it, follow it to its `new`
+    /// name, or go with it.
+    pub fn rename_choices(&mut self, old: &str, new: Option<&str>) {
+        let follow = |name| renamed(name, old, new);
         self.map_names(follow);
-        let Diagram {
-            positions, offers, ..
-        } = &mut self.model_mut().diagram;
-        map_keys(positions, follow);
-        *offers = take(offers)
+        let follow_link = |link: Link| {
+            Some(Link {
+                from: follow(link.from.clone())?,
+                to: follow(link.to.clone())?,
+                ..link
+            })
+        };
+        self.links = take(&mut self.links)
             .into_iter()
-            .filter_map(|(from, to)| follow(from).zip(follow(to)))
+            .filter_map(follow_link)
             .collect();
     }
 

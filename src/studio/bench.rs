@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::Receiver;
 use egui::{Context, Event, PointerButton, Pos2, RawInput, Rect, vec2};
 
-use super::action::Action;
-use super::app::{Host, Studio};
-use super::workspace::Workspace;
+use super::actions::{Destination, EditAction, FileAction, RunAction};
+use super::diagram::flow::FlowDiagram;
+use super::shell::{Host, Studio, Workspace};
 use crate::project::Setting;
 use crate::sim::Phase;
 
@@ -27,7 +27,11 @@ impl Window {
         let (ctx, (wake, woken)) = (Context::default(), crossbeam_channel::bounded(1));
         ctx.set_request_repaint_callback(move |_| _ = wake.try_send(()));
         let mut studio = Studio::new(&ctx, None, Host::default(), None);
-        studio.act(file.map_or(Action::OpenExample(0), |file| Action::Open(file.to_owned())));
+        let first_example = FileAction::Leave(Destination::Example(0));
+        studio.act(
+            file.map_or(first_example, |file| FileAction::Open(file.to_owned()))
+                .into(),
+        );
         let mut window = Self {
             ctx,
             studio,
@@ -41,9 +45,12 @@ impl Window {
             );
             window.frame(Vec::new());
         }
-        window.workspace().work.runner.speed = 1.0;
+        window.studio.act(RunAction::SetSpeed(1.0).into());
         window.until_run_has_ended();
-        while window.workspace().diagram.board.is_arranging() {
+        while window
+            .diagram()
+            .is_some_and(|diagram| diagram.board.is_arranging())
+        {
             window.frame(Vec::new());
         }
         window
@@ -51,6 +58,10 @@ impl Window {
 
     fn workspace(&mut self) -> &mut Workspace {
         self.studio.workspace.as_mut().expect("a model is open")
+    }
+
+    fn diagram(&mut self) -> Option<&FlowDiagram> {
+        self.workspace().views.diagrams.flow()
     }
 
     fn frame(&mut self, events: Vec<Event>) {
@@ -85,19 +96,16 @@ impl Window {
     /// Sets a parameter as its slider does, and returns after the frame that shows the whole of the
     /// new curves.
     pub fn slide(&mut self, parameter: &str, value: f64) {
-        self.workspace()
-            .work
-            .document
-            .project
-            .parameters
-            .insert(parameter.to_owned(), Setting::Real(value));
+        let mut values = self.workspace().state.document.project.parameters.clone();
+        values.insert(parameter.to_owned(), Setting::Real(value));
+        self.studio.act(EditAction::SetParameters(values).into());
         self.until_run_has_ended();
     }
 
     /// Presses Run. Until the run has ended, it draws as a real window does: when asked, at most 60
     /// times a second.
     pub fn run(&mut self) {
-        self.workspace().work.start(false, None);
+        self.studio.act(RunAction::Run.into());
         loop {
             let began = Instant::now();
             self.frame(Vec::new());
@@ -115,24 +123,24 @@ impl Window {
 
     /// Draws a frame in which every plot is made again from the recording.
     pub fn replot(&mut self) {
-        self.workspace().plots.views.clear();
+        self.workspace().views.plots.views.clear();
         self.frame(Vec::new());
     }
 
     fn has_run_ended(&mut self) -> bool {
-        let work = &self.workspace().work;
+        let state = &self.workspace().state;
         assert!(
-            !work.analysis.is_broken,
+            !state.compiler.is_broken,
             "the benchmark's model does not compile"
         );
-        !work.runner.is_starting()
-            && matches!(work.runner.status.phase, Phase::Finished | Phase::Failed)
+        !state.runner.is_starting()
+            && matches!(state.runner.status.phase, Phase::Finished | Phase::Failed)
     }
 
     /// Drags a node in circles, and gives the time that each frame took.
     pub fn drag(&mut self, node: &str, frames: usize) -> Vec<Duration> {
         let place = |window: &mut Self| {
-            let diagram = &window.workspace().diagram;
+            let diagram = window.diagram().expect("the model has a diagram");
             diagram
                 .board
                 .graph()
@@ -141,7 +149,7 @@ impl Window {
                 .expect("the node is in the diagram")
         };
         let before = place(self);
-        let start = self.workspace().diagram.to_screen() * before;
+        let start = self.diagram().expect("the model has a diagram").to_screen() * before;
         let button = |pressed| Event::PointerButton {
             pos: start,
             button: PointerButton::Primary,

@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use egui::Ui;
 
-use super::action::Action;
 use super::widgets;
 use crate::data::csv_text;
 use crate::data::drawing::{Drawing, Format};
 use crate::data::figure::{Figure, Width};
 use crate::sim::{Element, Recording};
 use crate::source::{Report, number_text, save, save_with};
+use crate::studio::actions::Action;
 
 /// What was on the screen when the user asked, so it does not matter what happens while a name is
 /// chosen.
@@ -54,7 +54,7 @@ impl Export {
             .into_iter()
             .filter(|(_, name, tip)| widgets::menu_item(ui, name, tip))
             .last()?;
-        Some(Action::Export(Self {
+        Some(Action::export(Self {
             content: content(chosen.0),
             suffix,
         }))

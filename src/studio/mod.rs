@@ -1,40 +1,33 @@
 //! The window.
 //!
-//! [`app::Studio`] shows the start page or one [`workspace::Workspace`]. Panels change the
-//! workspace's document directly, and ask for anything larger with an [`action::Action`].
+//! | Module | Holds |
+//! |---|---|
+//! | [`state`] | the open project, its compiler, run and console; it knows no view |
+//! | [`actions`] | what the user can ask for, which is the only way that the state changes |
+//! | [`diagram`], [`editor`], [`explore`], [`panels`], [`dialogs`], [`help`] | views, which read the state and return actions |
+//! | [`shell`] | the application: its toolbar, its panes, and the carrying out of actions |
+//!
 //! Compiling, running, reading and saving happen on other threads, which wake the window when they
 //! have something to show; otherwise it sleeps.
 
-mod action;
-mod analysis;
-mod app;
+mod actions;
 pub mod bench;
-mod command;
-mod console;
-mod coupled;
 mod diagram;
 mod dialogs;
-mod document;
 mod editor;
 mod explore;
 mod export;
-mod filing;
 mod grid;
 mod help;
-mod machines;
-
-mod members;
 mod paint;
 mod panels;
-mod runner;
-mod start;
+mod shell;
+mod state;
 mod task;
 #[cfg(test)]
 mod tests;
 mod theme;
-mod toolbar;
 mod widgets;
-mod workspace;
 
 use std::path::PathBuf;
 
@@ -47,15 +40,15 @@ pub fn open(file: Option<PathBuf>) -> Result<(), Report> {
     let viewport = egui::ViewportBuilder::default()
         .with_app_id(APP_ID)
         .with_title("Tansley")
-        .with_icon(start::icon())
+        .with_icon(shell::icon())
         .with_inner_size([1280.0, 720.0])
         .with_min_inner_size([920.0, 500.0]);
-    let host = app::Host {
+    let host = shell::Host {
         data_folder: eframe::storage_dir(APP_ID),
         has_file_dialogs: true,
     };
     let create = |context: &eframe::CreationContext| {
-        Ok(Box::new(app::Studio::new(
+        Ok(Box::new(shell::Studio::new(
             &context.egui_ctx,
             context.storage,
             host,

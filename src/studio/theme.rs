@@ -6,7 +6,7 @@ use std::sync::Arc;
 use egui::style::{HandleShape, ScrollStyle, Selection, WidgetVisuals};
 use egui::{
     Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin,
-    Shadow, Stroke, Style, SurrenderFocusOn, TextStyle, Theme, Ui, vec2,
+    Shadow, Stroke, Style, SurrenderFocusOn, TextStyle, Theme, Ui, Visuals, vec2,
 };
 
 use crate::data::drawing::{Palette, font, rgb};
@@ -117,11 +117,11 @@ impl Colours {
 }
 
 pub fn colours(ui: &Ui) -> &'static Colours {
-    if ui.visuals().dark_mode {
-        &DARK
-    } else {
-        &LIGHT
-    }
+    colours_of(ui.visuals())
+}
+
+pub fn colours_of(visuals: &Visuals) -> &'static Colours {
+    if visuals.dark_mode { &DARK } else { &LIGHT }
 }
 
 pub fn strong(size: f32) -> FontId {

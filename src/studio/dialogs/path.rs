@@ -9,8 +9,10 @@ use egui_material_icons::icons;
 
 use super::data::TABLES;
 use super::{Answer, answers_ui, modal};
-use crate::studio::document::file_name;
-use crate::studio::export::Export;
+use crate::lang::Language;
+use crate::project::EXTENSION;
+use crate::studio::actions::Purpose;
+use crate::studio::state::document::file_name;
 use crate::studio::task::Task;
 use crate::studio::theme::{self, colours};
 use crate::studio::widgets;
@@ -19,17 +21,6 @@ use crate::studio::widgets;
 /// person's.
 const QUICKEST_PERSON: Duration = Duration::from_millis(700);
 const MOST_LISTED: usize = 2000;
-
-pub enum Purpose {
-    Open,
-    SaveAs,
-    AddData,
-    AddModel,
-    Dump,
-    Resume,
-    Export(Export),
-    ResultsFolder,
-}
 
 impl Purpose {
     /// The dialog's title, and its button.
@@ -47,23 +38,23 @@ impl Purpose {
     }
 
     fn extensions(&self) -> Vec<&'static str> {
+        let of_languages = |wanted: fn(&Language) -> bool| {
+            let languages = Language::ALL.into_iter().filter(wanted);
+            languages
+                .flat_map(Language::extensions)
+                .copied()
+                .collect::<Vec<_>>()
+        };
         match self {
             Self::Open => [
-                &[
-                    crate::project::EXTENSION,
-                    "flow",
-                    "rnpl",
-                    "eco",
-                    "scl",
-                    "stmx",
-                    "itmx",
-                    "xmile",
-                ][..],
+                &[EXTENSION][..],
+                &of_languages(|_| true),
+                &["stmx", "itmx", "xmile"],
                 &TABLES,
             ]
             .concat(),
-            Self::SaveAs => vec![crate::project::EXTENSION],
-            Self::AddModel => vec!["flow", "rnpl", "eco"],
+            Self::SaveAs => vec![EXTENSION],
+            Self::AddModel => of_languages(|language| !language.is_script()),
             Self::AddData => TABLES.into(),
             Self::Dump | Self::Resume => vec!["dump"],
             Self::Export(export) => vec![export.extension()],

@@ -8,26 +8,32 @@ mod lines;
 use std::ops::Range;
 
 pub use code::{CodeField, Context, select, selection};
-use egui::{Align, Align2, FontId, Frame, Id, Margin, Rect, ScrollArea, Shape, TextEdit, Ui, pos2};
+use egui::{
+    Align, Align2, CentralPanel, FontId, Frame, Id, Margin, Rect, ScrollArea, Shape, TextEdit, Ui,
+    pos2,
+};
 use find::Find;
 
-use super::action::{Action, Command};
 use super::panels::problem_ui;
 use super::theme::{self, colours};
 use super::widgets;
-use super::workspace::Work;
 use crate::data::figure::rounded_text;
 use crate::lang::Symbol;
 use crate::project::{Setting, parameter_values};
 use crate::source::FileId;
+use crate::studio::actions::{Action, Actions, EditAction, EditorAction};
+use crate::studio::state::ProjectState;
+use crate::studio::state::document::file_name;
 
 #[derive(Default)]
 pub struct Editor {
+    /// The position in the document of the source that is shown.
+    source: usize,
     field: CodeField,
     find: Find,
     /// Bytes to select and bring into view, and whether the editor is to take the keyboard.
     wanted: Option<(Range<usize>, bool)>,
-    orders: Vec<Command>,
+    orders: Vec<EditorAction>,
     /// The source as it was in the last frame, and its position, to notice changes that were not
     /// typed.
     seen: (usize, String),
@@ -38,58 +44,92 @@ impl Editor {
         self.wanted = Some((range, true));
     }
 
-    /// Carried out in the next frame, when the cursor is at hand.
-    pub fn order(&mut self, command: Command) {
-        self.orders.push(command);
+    /// Turns to the source at this position in the document.
+    pub fn show(&mut self, source: usize) {
+        self.source = source;
     }
 
-    fn obey(&mut self, command: Command, work: &mut Work, source: usize, selection: Range<usize>) {
-        let (marker, text) = (
-            work.document.language_of(source).line_comment(),
-            &mut work.document.sources[source].text,
-        );
-        match command {
-            Command::Find => self.find.open(&text[selection]),
-            Command::ToggleComment => self.select(lines::toggle_comment(text, selection, marker)),
-            _ => match work.analysis.symbol_at(text, selection.start) {
-                Some(symbol) if symbol.span.file == FileId::MAIN => {
-                    self.select(symbol.span.range())
-                }
-                Some(symbol) => {
-                    let sources = work
-                        .analysis
-                        .runnable
-                        .as_ref()
-                        .map(|runnable| &runnable.model.description().sources);
-                    let file = sources.and_then(|sources| sources.file(symbol.span.file));
-                    work.actions.extend(
-                        file.map(|file| Action::Reveal(file.path.clone(), symbol.span.range())),
-                    );
-                }
-                None => work.actions.push(Action::Notify(
-                    "the cursor is not on a declared name".into(),
-                )),
-            },
+    /// Carried out in the next frame, when the cursor is at hand.
+    pub fn order(&mut self, action: EditorAction) {
+        self.orders.push(action);
+    }
+
+    fn go_to_definition(
+        &mut self,
+        state: &ProjectState,
+        text: &str,
+        at: usize,
+        actions: &mut Actions,
+    ) {
+        let Some(Symbol { span, .. }) = state.compiler.symbol_at(text, at) else {
+            return actions.push(Action::notify(
+                "the cursor is not on a declared name".into(),
+            ));
+        };
+        if span.file == FileId::MAIN {
+            self.select(span.range());
+        } else if let Some(runnable) = &state.compiler.runnable
+            && let Some(file) = runnable.model.description().sources.file(span.file)
+        {
+            actions.push(Action::reveal(file.path.clone(), span.range()));
         }
     }
 
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, source: usize) {
+    pub fn ui(&mut self, ui: &mut Ui, state: &ProjectState, actions: &mut Actions) {
+        let sources = &state.document.sources;
+        if sources.len() > 1 {
+            widgets::inner_tabs(ui, "sources", |ui| {
+                for (position, source) in sources.iter().enumerate() {
+                    let tab = widgets::tab(ui, &file_name(&source.path), position == self.source);
+                    if tab
+                        .on_hover_text(source.path.display().to_string())
+                        .clicked()
+                    {
+                        self.source = position;
+                    }
+                }
+            });
+        }
+        let source = self.source.min(sources.len() - 1);
+        let mut text = sources[source].text.clone();
+        CentralPanel::no_frame().show(ui, |ui| self.text_ui(ui, state, source, &mut text, actions));
+        if text != sources[source].text {
+            actions.push(EditAction::SetText { source, text }.into());
+        }
+    }
+
+    fn text_ui(
+        &mut self,
+        ui: &mut Ui,
+        state: &ProjectState,
+        source: usize,
+        text: &mut String,
+        actions: &mut Actions,
+    ) {
         let id = Id::unique(("source", source));
-        let selection = code::selection(ui, id, &work.document.sources[source].text);
-        for command in std::mem::take(&mut self.orders) {
-            self.obey(command, work, source, selection.clone());
+        let language = state.document.language_of(source);
+        let selection = code::selection(ui, id, text);
+        for order in std::mem::take(&mut self.orders) {
+            let selection = code::selection(ui, id, text);
+            match order {
+                EditorAction::Find => self.find.open(&text[selection]),
+                EditorAction::ToggleComment => self.select(lines::toggle_comment(
+                    text,
+                    selection,
+                    language.line_comment(),
+                )),
+                EditorAction::GoToDefinition => {
+                    self.go_to_definition(state, text, selection.start, actions)
+                }
+            }
         }
         self.find
             .current
             .take_if(|_| ui.memory(|memory| memory.has_focus(id)));
-        let problems: Vec<_> = work.problems().collect();
-        let symbols = work
-            .analysis
-            .symbols_for(&work.document.sources[source].path);
-        let (language, text) = (
-            work.document.language_of(source),
-            &mut work.document.sources[source].text,
-        );
+        let problems: Vec<_> = state.problems().collect();
+        let symbols = state
+            .compiler
+            .symbols_for(&state.document.sources[source].path);
         // After an undo, the cursor goes to what changed.
         if self.seen.0 == source
             && !self.seen.1.is_empty()
@@ -188,22 +228,20 @@ impl Editor {
             return;
         };
         if response.clicked() && ui.input(|input| input.modifiers.command) {
-            self.order(Command::GoToDefinition);
+            self.order(EditorAction::GoToDefinition);
         }
         let here: Vec<_> = underlined
             .iter()
             .filter(|(range, _)| (range.start..=range.end).contains(&at))
             .collect();
-        let symbol = work
-            .analysis
-            .symbol_at(&work.document.sources[source].text, at);
+        let symbol = state.compiler.symbol_at(text, at);
         if symbol.is_some() || !here.is_empty() {
             response.on_hover_ui_at_pointer(|ui| {
                 here.iter()
                     .for_each(|(_, diagnostic)| problem_ui(ui, diagnostic));
                 symbol
                     .into_iter()
-                    .for_each(|symbol| symbol_ui(ui, symbol, work));
+                    .for_each(|symbol| symbol_ui(ui, symbol, &symbol.name, state));
             });
         }
     }
@@ -242,16 +280,17 @@ fn gutter_ui(ui: &Ui, output: &egui::text_edit::TextEditOutput) -> Vec<Shape> {
     ground
 }
 
-/// A name with its value, its unit and its description.
-pub fn symbol_ui(ui: &mut Ui, symbol: &Symbol, work: &Work) {
-    let parameter = work.analysis.runnable.as_ref().and_then(|runnable| {
+/// A name with its value, its unit and its description. In a coupled project, its `qualified_name`
+/// starts with that of its model.
+pub fn symbol_ui(ui: &mut Ui, symbol: &Symbol, qualified_name: &str, state: &ProjectState) {
+    let parameter = state.compiler.runnable.as_ref().and_then(|runnable| {
         let parameters = &runnable.model.description().parameters;
-        let id = parameters
-            .iter()
-            .position(|parameter| parameter.name == symbol.name && parameter.shape.is_scalar())?;
+        let id = parameters.iter().position(|parameter| {
+            parameter.name == qualified_name && parameter.shape.is_scalar()
+        })?;
         Some(
             Setting::from(
-                parameter_values(&work.document.project.parameters, parameters)
+                parameter_values(&state.document.project.parameters, parameters)
                     .0
                     .get(id, 0),
             )
@@ -259,8 +298,9 @@ pub fn symbol_ui(ui: &mut Ui, symbol: &Symbol, work: &Work) {
         )
     });
     let value = parameter.or_else(|| {
-        work.runner
-            .value(&symbol.name)
+        state
+            .runner
+            .value(qualified_name)
             .map(|value| rounded_text(value, 6))
     });
     ui.horizontal(|ui| {

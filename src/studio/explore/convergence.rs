@@ -4,14 +4,14 @@ use egui::{Grid, Ui};
 
 use super::job::Job;
 use crate::experiment::{Convergence, convergence};
+use crate::studio::state::ProjectState;
 use crate::studio::widgets;
-use crate::studio::workspace::Work;
 
 #[derive(Default)]
 pub struct ConvergencePage(Job<Vec<Convergence>>);
 
 impl ConvergencePage {
-    pub fn ui(&mut self, ui: &mut Ui, work: &Work) {
+    pub fn ui(&mut self, ui: &mut Ui, state: &ProjectState) {
         ui.label(
             "Each time the spacing is halved, the error of a first-order scheme halves, and that \
              of a second-order scheme falls to a quarter.",
@@ -23,7 +23,7 @@ impl ConvergencePage {
             true,
             "Three runs, each on a finer grid.",
         ) {
-            self.0.start(ui, work, convergence);
+            self.0.start(ui, state, convergence);
         }
         let Some(orders) = &self.0.result else { return };
         Grid::new("orders")

@@ -11,13 +11,13 @@ use crate::data::csv_text;
 use crate::data::figure::rounded_text;
 use crate::experiment::Factor;
 use crate::experiment::fit::{Fit, Method, Residuals, fit};
-use crate::project::{Project, Setting};
+use crate::project::{Explore, Project, Setting, Values};
 use crate::sim::Parameter;
 use crate::source::number_text;
-use crate::studio::action::{Action, Command};
+use crate::studio::actions::{Action, Actions, Command, EditAction};
 use crate::studio::panels::problem_ui;
+use crate::studio::state::ProjectState;
 use crate::studio::widgets;
-use crate::studio::workspace::Work;
 
 /// A quick fit is over before it can be seen, so each improvement is shown for this many seconds.
 const DWELL: f64 = 0.07;
@@ -40,7 +40,7 @@ impl FitPage {
     }
 
     /// Moves the project's values to the next improvement.
-    pub fn follow(&mut self, ctx: &Context, project: &mut Project) {
+    pub fn follow(&mut self, ctx: &Context, values: &Values, actions: &mut Actions) {
         self.job.listen();
         self.waiting
             .extend(self.improvements.iter().flat_map(Receiver::try_iter));
@@ -52,11 +52,13 @@ impl FitPage {
                 .drain(..self.waiting.len().div_ceil(MOST_WAITING))
                 .next_back()
         {
-            project.parameters.extend(
+            let mut values = values.clone();
+            values.extend(
                 point
                     .into_iter()
                     .map(|(name, value)| (name, Setting::Real(value))),
             );
+            actions.push(EditAction::SetParameters(values).into());
             self.shown_at = ctx.time();
         }
         if self.is_busy() {
@@ -64,9 +66,16 @@ impl FitPage {
         }
     }
 
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, parameters: &[Parameter]) {
-        let observations = work
-            .analysis
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        state: &ProjectState,
+        actions: &mut Actions,
+        setups: &mut Explore,
+        parameters: &[Parameter],
+    ) {
+        let observations = state
+            .compiler
             .runnable
             .as_ref()
             .map(|runnable| runnable.observations.clone())
@@ -80,10 +89,10 @@ impl FitPage {
                 ui,
                 egui_material_icons::icons::ICON_ADD,
                 true,
-                &mut work.actions,
+                actions,
             );
         }
-        let setup = &mut work.document.project.explore.fit;
+        let setup = &mut setups.fit;
         let factors = factors_ui(ui, &mut setup.vary, parameters, true);
         ui.horizontal_wrapped(|ui| {
             ui.label(widgets::note("Compare"));
@@ -134,17 +143,17 @@ impl FitPage {
                 );
             };
             self.improvements = Some(receiver);
-            self.job.start(ui, work, move |study| {
+            self.job.start(ui, state, move |study| {
                 fit(study, &observations, &factors, method, improved)
             });
         }
         if let Some(fit) = self.job.result.as_ref().filter(|_| !self.is_busy()) {
-            result_ui(ui, fit, work);
+            result_ui(ui, fit, state, actions);
         }
     }
 }
 
-fn result_ui(ui: &mut Ui, fit: &Fit, work: &mut Work) {
+fn result_ui(ui: &mut Ui, fit: &Fit, state: &ProjectState, actions: &mut Actions) {
     fit.warnings
         .iter()
         .for_each(|warning| problem_ui(ui, warning));
@@ -196,7 +205,7 @@ fn result_ui(ui: &mut Ui, fit: &Fit, work: &mut Work) {
             .on_hover_text("Give the fitted values a name in the Scenario menu")
             .clicked()
         {
-            keep_as_scenario(fit, work);
+            keep_as_scenario(fit, &state.document.project, actions);
         }
         if ui
             .button("Copy the values")
@@ -204,31 +213,29 @@ fn result_ui(ui: &mut Ui, fit: &Fit, work: &mut Work) {
             .clicked()
         {
             ui.ctx().copy_text(table(fit));
-            work.actions.push(Action::Notify("Copied".into()));
+            actions.push(Action::notify("Copied".into()));
         }
     });
 }
 
-fn keep_as_scenario(
-    fit: &Fit,
-    Work {
-        document, actions, ..
-    }: &mut Work,
-) {
-    let project = &mut document.project;
+fn keep_as_scenario(fit: &Fit, project: &Project, actions: &mut Actions) {
+    let (mut values, mut scenarios) = (project.parameters.clone(), project.scenarios.clone());
     let name = (1..)
         .map(|number| format!("Fit {number}"))
         .find(|name| !project.scenarios.contains_key(name))
         .unwrap_or_default();
     let fitted = fit.factors.iter().zip(&fit.values);
-    project
-        .parameters
-        .extend(fitted.map(|(factor, &value)| (factor.name.clone(), Setting::Real(value))));
-    project
-        .scenarios
-        .insert(name.clone(), project.parameters.clone());
-    actions.push(Action::Notify(format!("Kept as “{name}”")));
-    project.scenario = Some(name);
+    values.extend(fitted.map(|(factor, &value)| (factor.name.clone(), Setting::Real(value))));
+    scenarios.insert(name.clone(), values.clone());
+    actions.push(EditAction::SetParameters(values).into());
+    actions.push(Action::notify(format!("Kept as “{name}”")));
+    actions.push(
+        EditAction::SetScenarios {
+            scenarios,
+            chosen: Some(name),
+        }
+        .into(),
+    );
 }
 
 /// With tabs between the columns, which is what spreadsheets take from the clipboard.

@@ -9,10 +9,10 @@ use crate::experiment::{Control, Halt, Study};
 use crate::sim::Plan;
 use crate::source::{Diagnostic, Report, limits};
 use crate::studio::panels::problem_ui;
+use crate::studio::state::ProjectState;
 use crate::studio::task::Task;
 use crate::studio::theme::colours;
 use crate::studio::widgets;
-use crate::studio::workspace::Work;
 
 pub struct Job<T> {
     task: Option<Task<Option<T>>>,
@@ -46,15 +46,15 @@ impl<T: Send + 'static> Job<T> {
     pub fn start(
         &mut self,
         ui: &Ui,
-        work: &Work,
+        state: &ProjectState,
         experiment: impl FnOnce(&Study) -> Result<T, Halt> + Send + 'static,
     ) {
-        let Some(runnable) = &work.analysis.runnable else {
+        let Some(runnable) = &state.compiler.runnable else {
             return;
         };
         *self = Self::default();
         let (mut plan, control) = (Plan::new(runnable.model.clone()), self.control.clone());
-        let configured = work.document.project.configure(&mut plan, None);
+        let configured = state.document.project.configure(&mut plan, None);
         self.task = Some(Task::spawn(ui.ctx(), move || {
             configured?;
             match limits::with_deep_stack(|| {

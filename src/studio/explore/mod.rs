@@ -11,14 +11,14 @@ use egui::emath::TSTransform;
 use egui::{Rect, Role, Sense, Ui, WidgetInfo, vec2};
 use egui_material_icons::icons;
 
-use super::action::Action;
 use super::export::{Content, Export};
 use super::paint::paint;
 use super::theme::colours;
 use super::widgets;
-use super::workspace::Work;
 use crate::data::drawing::Drawing;
 use crate::data::figure::{Figure, Panel};
+use crate::studio::actions::{Action, Actions, EditAction};
+use crate::studio::state::ProjectState;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Kind {
@@ -39,12 +39,12 @@ pub struct Explorer {
 }
 
 impl Explorer {
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work) {
-        let Some(model) = work
-            .analysis
+    pub fn ui(&mut self, ui: &mut Ui, state: &ProjectState, actions: &mut Actions) {
+        let Some(model) = state
+            .compiler
             .runnable
             .as_ref()
-            .filter(|_| !work.analysis.is_broken)
+            .filter(|_| !state.compiler.is_broken)
             .map(|runnable| runnable.model.clone())
         else {
             return widgets::empty(
@@ -52,7 +52,7 @@ impl Explorer {
                 "Once the model has no errors, it can be fitted to data and explored here.",
             );
         };
-        let has_grids = work
+        let has_grids = state
             .runner
             .recording
             .iter()
@@ -93,11 +93,18 @@ impl Explorer {
             });
             ui.separator();
             let parameters = &model.description().parameters;
+            let mut setups = state.document.project.explore.clone();
             match self.kind {
-                Kind::Fit => self.fit.ui(ui, work, parameters),
-                Kind::Sweep => self.sweep.ui(ui, work, parameters),
-                Kind::Sensitivity => self.sensitivity.ui(ui, work, parameters),
-                Kind::Convergence => self.convergence.ui(ui, work),
+                Kind::Fit => self.fit.ui(ui, state, actions, &mut setups, parameters),
+                Kind::Sweep => self.sweep.ui(ui, state, actions, &mut setups, parameters),
+                Kind::Sensitivity => {
+                    self.sensitivity
+                        .ui(ui, state, actions, &mut setups, parameters)
+                }
+                Kind::Convergence => self.convergence.ui(ui, state),
+            }
+            if setups != state.document.project.explore {
+                actions.push(EditAction::SetExplore(Box::new(setups)).into());
             }
         };
         widgets::scrolled(ui, egui::ScrollArea::vertical().auto_shrink(false), |ui| {
@@ -107,8 +114,8 @@ impl Explorer {
 }
 
 /// The outputs and elements that are one number.
-fn output_names(work: &Work) -> Vec<String> {
-    let outputs = work
+fn output_names(state: &ProjectState) -> Vec<String> {
+    let outputs = state
         .runner
         .recording
         .iter()
@@ -162,14 +169,14 @@ fn export_ui(
     suffix: &'static str,
     figure: impl Fn() -> Figure,
     table: Option<&dyn Fn() -> String>,
-    actions: &mut Vec<Action>,
+    actions: &mut Actions,
 ) {
     widgets::icon_menu(ui, icons::ICON_IOS_SHARE, "Export these results", |ui| {
         actions.extend(Export::figure_items_ui(ui, suffix, figure));
         let table = table
             .filter(|_| widgets::menu_item(ui, "Export as CSV…", "The numbers, in full precision"));
         actions.extend(table.map(|table| {
-            Action::Export(Export {
+            Action::export(Export {
                 content: Content::Csv(table()),
                 suffix,
             })

@@ -7,10 +7,12 @@ use super::job::Job;
 use super::{count_ui, export_ui, output_names, output_ui, panel_ui, studied};
 use crate::data::figure::rounded_text;
 use crate::experiment::sensitivity::{Method, Question, Sensitivity, Statistic, sensitivity};
+use crate::project::Explore;
 use crate::sim::Parameter;
+use crate::studio::actions::Actions;
 use crate::studio::panels::problem_ui;
+use crate::studio::state::ProjectState;
 use crate::studio::widgets;
-use crate::studio::workspace::Work;
 
 #[derive(Default)]
 pub struct SensitivityPage {
@@ -18,11 +20,15 @@ pub struct SensitivityPage {
 }
 
 impl SensitivityPage {
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, parameters: &[Parameter]) {
-        let (outputs, setup) = (
-            output_names(work),
-            &mut work.document.project.explore.sensitivity,
-        );
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        state: &ProjectState,
+        actions: &mut Actions,
+        setups: &mut Explore,
+        parameters: &[Parameter],
+    ) {
+        let (outputs, setup) = (output_names(state), &mut setups.sensitivity);
         let (factors, before) = (
             factors_ui(ui, &mut setup.vary, parameters, false),
             setup.method,
@@ -87,7 +93,7 @@ impl SensitivityPage {
                 groups,
             };
             self.job
-                .start(ui, work, move |study| sensitivity(study, &question));
+                .start(ui, state, move |study| sensitivity(study, &question));
         }
         let Some(found) = &self.job.result else {
             return;
@@ -104,7 +110,7 @@ impl SensitivityPage {
                     "-sensitivity",
                     || found.figure(),
                     Some(&|| found.table()),
-                    &mut work.actions,
+                    actions,
                 )
             });
         });

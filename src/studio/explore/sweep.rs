@@ -9,9 +9,11 @@ use crate::data::figure::{Figure, Panel};
 use crate::experiment::sweep::{Ensemble, Sampling, Sweep, View};
 use crate::sim::Parameter;
 
+use crate::project::Explore;
+use crate::studio::actions::Actions;
 use crate::studio::panels::problem_ui;
+use crate::studio::state::ProjectState;
 use crate::studio::widgets;
-use crate::studio::workspace::Work;
 
 const VIEWS: [(View, &str); 5] = [
     (View::Curves, "Family of curves"),
@@ -30,8 +32,15 @@ pub struct SweepPage {
 }
 
 impl SweepPage {
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, parameters: &[Parameter]) {
-        let (outputs, setup) = (output_names(work), &mut work.document.project.explore.sweep);
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        state: &ProjectState,
+        actions: &mut Actions,
+        setups: &mut Explore,
+        parameters: &[Parameter],
+    ) {
+        let (outputs, setup) = (output_names(state), &mut setups.sweep);
         let factors = factors_ui(ui, &mut setup.vary, parameters, false);
         ui.horizontal_wrapped(|ui| {
             ui.label(widgets::note("Output"));
@@ -97,7 +106,7 @@ impl SweepPage {
                     View::Curves
                 }),
             );
-            self.job.start(ui, work, move |study| {
+            self.job.start(ui, state, move |study| {
                 Sweep::new(study, factors, sampling, replicates)?.ensemble(&output)
             });
         }
@@ -122,13 +131,7 @@ impl SweepPage {
                 panels: vec![ensemble.panel(*view)],
             };
             widgets::trailing(ui, |ui| {
-                export_ui(
-                    ui,
-                    "-sweep",
-                    figure,
-                    Some(&|| ensemble.table()),
-                    &mut work.actions,
-                )
+                export_ui(ui, "-sweep", figure, Some(&|| ensemble.table()), actions)
             });
         });
         self.shown.take_if(|(shown, _)| shown != view);

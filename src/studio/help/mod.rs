@@ -7,9 +7,9 @@ use egui::{Align, Align2, Grid, Layout, RichText, ScrollArea, Ui, Window, vec2};
 
 use pictures::Pictures;
 
-use super::action::Command;
-use super::diagram::Tool;
+use super::diagram::flow::Tool;
 use super::widgets;
+use crate::studio::actions::Command;
 
 /// The name and text of each page of `docs/`.
 const PAGES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/manual.rs"));

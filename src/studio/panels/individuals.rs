@@ -7,7 +7,7 @@ use crate::data::figure::rounded_text;
 use crate::sim::{Census, Kind, Phase};
 use crate::source::number_text;
 use crate::studio::grid::Grid;
-use crate::studio::runner::Runner;
+use crate::studio::state::Runner;
 use crate::studio::{theme, widgets};
 
 #[derive(Default)]

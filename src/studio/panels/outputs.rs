@@ -1,15 +1,18 @@
 //! Which outputs are recorded, at which steps, and where they are written.
 
-use egui::{Label, Ui};
+use std::collections::BTreeSet;
+
+use egui::{CentralPanel, Label, Panel, Ui};
 use egui_material_icons::icons;
 
 use crate::data::figure::rounded_text;
-use crate::sim::{Element, Schedule, Settings};
+use crate::project::RelativePath;
+use crate::sim::{Element, Output, Schedule, Settings};
 use crate::source::Diagnostic;
-use crate::studio::action::Action;
+use crate::studio::actions::{Action, Actions, EditAction, FileAction, Purpose};
+use crate::studio::state::ProjectState;
 use crate::studio::theme::{self, colours};
 use crate::studio::widgets::{self, Entry};
-use crate::studio::workspace::Work;
 
 const ROW_HEIGHT: f32 = 19.0;
 const LABEL_WIDTH: f32 = 56.0;
@@ -18,102 +21,58 @@ const LABEL_WIDTH: f32 = 56.0;
 pub struct OutputsPanel {
     /// What was wrong with the schedule that was typed last.
     refusal: Option<Diagnostic>,
-    /// The heights, in the last frame, of what is under the list and of the whole if nothing
-    /// scrolled.
-    foot_height: f32,
-    pub wanted_height: f32,
+}
+
+fn outputs_of(state: &ProjectState) -> &[Output] {
+    state
+        .runner
+        .recording
+        .as_ref()
+        .map_or(&[], |recording| &recording.layout().outputs)
 }
 
 impl OutputsPanel {
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, room: f32) {
-        let layout = work
-            .runner
-            .recording
-            .as_ref()
-            .map(|recording| recording.layout().clone());
-        let outputs = layout.as_ref().map_or(&[][..], |layout| &layout.outputs);
-        let tools = |ui: &mut Ui, work: &mut Work| {
-            let off = &mut work.document.project.outputs.off;
-            if off.is_empty()
-                && widgets::icon_button(ui, icons::ICON_REMOVE_DONE, "Turn all outputs off")
-                    .clicked()
-            {
-                off.extend(outputs.iter().map(|output| output.name.clone()));
-            } else if !off.is_empty()
-                && widgets::icon_button(ui, icons::ICON_DONE_ALL, "Turn all outputs on").clicked()
-            {
-                off.clear();
-            }
+    pub fn tools_ui(ui: &mut Ui, state: &ProjectState, actions: &mut Actions) {
+        let mut choices = state.document.project.outputs.clone();
+        let (sign, name, off) = if choices.off.is_empty() {
+            (
+                icons::ICON_REMOVE_DONE,
+                "Turn all outputs off",
+                outputs_of(state),
+            )
+        } else {
+            (icons::ICON_DONE_ALL, "Turn all outputs on", &[][..])
         };
-        let section = super::Section {
-            title: "Outputs",
-            room: room - self.foot_height,
-        };
-        let list_height = section.show(ui, work, tools, |ui, work| {
-            if outputs.is_empty() {
-                ui.label(widgets::note(
-                    "What the model works out is listed here once it runs.",
-                ));
-            }
-            for (position, output) in outputs.iter().enumerate() {
-                let value = work.runner.frame().and_then(|frame| {
-                    frame.value(Element {
-                        output: position,
-                        element: 0,
-                    })
-                });
-                let summary = match output.shape.len() {
-                    1 => value
-                        .map(|value| rounded_text(value, 4))
-                        .unwrap_or_default(),
-                    _ if output.shape.is_grid() => output
-                        .shape
-                        .axes
-                        .iter()
-                        .map(|axis| axis.len().to_string())
-                        .collect::<Vec<_>>()
-                        .join(" × "),
-                    count => format!("{count} values"),
-                };
-                let off = &mut work.document.project.outputs.off;
-                super::lazy_row(ui, &format!("output {}", output.name), ROW_HEIGHT, |ui| {
-                    ui.spacing_mut().interact_size.y = ROW_HEIGHT;
-                    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
-                    widgets::trailing(ui, |ui| {
-                        ui.label(widgets::note(summary)).on_hover_text(&output.unit);
-                        let mut is_on = !off.contains(&output.name);
-                        let tick = widgets::leading(ui, |ui| ui.checkbox(&mut is_on, &output.name));
-                        let tip = format!("Record and write this output. {}", output.description);
-                        if tick
-                            .accessible_name(format!("Output {}", output.name))
-                            .on_hover_text(tip)
-                            .changed()
-                            && !off.remove(&output.name)
-                        {
-                            off.insert(output.name.clone());
-                        }
-                    });
-                });
-            }
-        });
-        let foot = |ui: &mut Ui| {
-            ui.add_space(2.0);
-            ui.spacing_mut().item_spacing.y = 4.0;
-            self.schedule_ui(ui, work);
-            labelled(ui, "Write to", |ui| folder_ui(ui, work));
-            labelled(ui, "Seed", |ui| seed_ui(ui, work));
-        };
-        self.foot_height = list_height.map_or(0.0, |_| {
-            super::inset(8).show(ui, foot).response.rect.height()
-        });
-        let wanted = theme::BAR_HEIGHT + list_height.unwrap_or(0.0) + self.foot_height;
-        if std::mem::replace(&mut self.wanted_height, wanted) != wanted {
-            ui.ctx().request_repaint();
+        if widgets::icon_button(ui, sign, name).clicked() {
+            choices.off = off.iter().map(|output| output.name.clone()).collect();
+            actions.push(EditAction::SetOutputs(choices).into());
         }
     }
 
-    fn schedule_ui(&mut self, ui: &mut Ui, work: &mut Work) {
-        let schedule = &mut work.document.project.outputs.schedule;
+    pub fn ui(&mut self, ui: &mut Ui, state: &ProjectState, actions: &mut Actions) {
+        let mut choices = state.document.project.outputs.clone();
+        let foot = Panel::bottom("output settings")
+            .resizable(false)
+            .show_separator_line(false);
+        foot.frame(super::inset()).show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 4.0;
+            self.schedule_ui(ui, &mut choices.schedule);
+            labelled(ui, "Write to", |ui| {
+                folder_ui(ui, &mut choices.folder, actions)
+            });
+            labelled(ui, "Seed", |ui| {
+                seed_ui(ui, state.document.project.seed, actions)
+            });
+        });
+        CentralPanel::no_frame().show(ui, |ui| {
+            super::list_ui(ui, |ui| ticks_ui(ui, state, &mut choices.off))
+        });
+        if choices != state.document.project.outputs {
+            actions.push(EditAction::SetOutputs(choices).into());
+        }
+    }
+
+    fn schedule_ui(&mut self, ui: &mut Ui, schedule: &mut Option<String>) {
         let tip = "The steps to record: 0-*/10 is every tenth, and 0-100,500 is the first hundred \
                    and one more";
         let entry = Entry::new("Output schedule", schedule.as_deref().unwrap_or_default())
@@ -138,6 +97,55 @@ impl OutputsPanel {
     }
 }
 
+fn ticks_ui(ui: &mut Ui, state: &ProjectState, off: &mut BTreeSet<String>) {
+    let outputs = outputs_of(state);
+    if outputs.is_empty() {
+        ui.label(widgets::note(
+            "What the model works out is listed here once it runs.",
+        ));
+    }
+    for (position, output) in outputs.iter().enumerate() {
+        let value = state.runner.frame().and_then(|frame| {
+            frame.value(Element {
+                output: position,
+                element: 0,
+            })
+        });
+        let summary = match output.shape.len() {
+            1 => value
+                .map(|value| rounded_text(value, 4))
+                .unwrap_or_default(),
+            _ if output.shape.is_grid() => output
+                .shape
+                .axes
+                .iter()
+                .map(|axis| axis.len().to_string())
+                .collect::<Vec<_>>()
+                .join(" × "),
+            count => format!("{count} values"),
+        };
+
+        super::lazy_row(ui, &format!("output {}", output.name), ROW_HEIGHT, |ui| {
+            ui.spacing_mut().interact_size.y = ROW_HEIGHT;
+            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
+            widgets::trailing(ui, |ui| {
+                ui.label(widgets::note(summary)).on_hover_text(&output.unit);
+                let mut is_on = !off.contains(&output.name);
+                let tick = widgets::leading(ui, |ui| ui.checkbox(&mut is_on, &output.name));
+                let tip = format!("Record and write this output. {}", output.description);
+                if tick
+                    .accessible_name(format!("Output {}", output.name))
+                    .on_hover_text(tip)
+                    .changed()
+                    && !off.remove(&output.name)
+                {
+                    off.insert(output.name.clone());
+                }
+            });
+        });
+    }
+}
+
 fn labelled<R>(ui: &mut Ui, label: &str, contents: impl FnOnce(&mut Ui) -> R) -> R {
     let row = |ui: &mut Ui| {
         let width = ui.add(Label::new(widgets::note(label))).rect.width();
@@ -147,8 +155,7 @@ fn labelled<R>(ui: &mut Ui, label: &str, contents: impl FnOnce(&mut Ui) -> R) ->
     ui.horizontal(row).inner
 }
 
-fn folder_ui(ui: &mut Ui, work: &mut Work) {
-    let folder = &mut work.document.project.outputs.folder;
+fn folder_ui(ui: &mut Ui, folder: &mut Option<RelativePath>, actions: &mut Actions) {
     widgets::trailing(ui, |ui| {
         if folder.is_some()
             && widgets::icon_button(ui, icons::ICON_CLOSE, "Write no files").clicked()
@@ -171,22 +178,20 @@ fn folder_ui(ui: &mut Ui, work: &mut Work) {
             )
             .clicked()
         {
-            work.actions.push(Action::ChooseResultsFolder);
+            actions.push(FileAction::Choose(Purpose::ResultsFolder).into());
         }
     });
 }
 
-fn seed_ui(ui: &mut Ui, work: &mut Work) {
-    let seed = &mut work.document.project.seed;
+fn seed_ui(ui: &mut Ui, seed: Option<u64>, actions: &mut Actions) {
     let text = seed.unwrap_or(Settings::DEFAULT_SEED).to_string();
     let typed = Entry::new("Seed", &text)
         .tip("The same seed gives the same random draws")
         .show(ui);
     match typed.map(|typed| typed.parse()) {
-        Some(Ok(typed)) => *seed = (typed != Settings::DEFAULT_SEED).then_some(typed),
-        Some(Err(_)) => work
-            .actions
-            .push(Action::Notify("a seed is a whole number".into())),
+        Some(Ok(typed)) => actions
+            .push(EditAction::SetSeed((typed != Settings::DEFAULT_SEED).then_some(typed)).into()),
+        Some(Err(_)) => actions.push(Action::notify("a seed is a whole number".into())),
         None => {}
     }
 }

@@ -10,10 +10,10 @@ use crate::data::figure::rounded_text;
 use crate::project::{Setting, Values, parameter_values};
 use crate::sim::{Parameter, ParameterValues, Value};
 use crate::source::number_text;
-use crate::studio::action::Action;
+use crate::studio::actions::{Action, Actions, EditAction};
+use crate::studio::state::ProjectState;
 use crate::studio::theme::{self, colours};
 use crate::studio::widgets::{self, Entry};
-use crate::studio::workspace::Work;
 
 const ROW_HEIGHT: f32 = 46.0;
 const DESCRIPTION_HEIGHT: f32 = 15.0;
@@ -25,6 +25,8 @@ const MOST_ELEMENTS: usize = 200;
 pub struct ParametersPanel {
     /// `None` while the field is hidden.
     search: Option<String>,
+    /// Whether the field has just appeared, and is to take the keyboard.
+    is_search_new: bool,
     /// Indexed parameters that show their elements.
     unfolded: BTreeSet<String>,
     shows_built_in: bool,
@@ -32,43 +34,30 @@ pub struct ParametersPanel {
 }
 
 impl ParametersPanel {
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, room: f32) {
-        let toggled = std::cell::Cell::new(false);
-        let is_searching = self.search.is_some();
-        let tools = |ui: &mut Ui, work: &mut Work| {
-            let name = "Search parameters";
-            toggled.set(
-                widgets::icon_toggle(ui, icons::ICON_SEARCH, name, is_searching)
-                    .on_hover_text(name)
-                    .clicked(),
-            );
-            let values = &mut work.document.project.parameters;
-            if !values.is_empty()
-                && widgets::icon_button(
-                    ui,
-                    icons::ICON_RESTART_ALT,
-                    "Reset all to the values in the source",
-                )
-                .clicked()
-            {
-                values.clear();
-            }
-        };
-        super::Section {
-            title: "Parameters",
-            room,
+    pub fn tools_ui(&mut self, ui: &mut Ui, state: &ProjectState, actions: &mut Actions) {
+        let (name, is_searching) = ("Search parameters", self.search.is_some());
+        if widgets::icon_toggle(ui, icons::ICON_SEARCH, name, is_searching)
+            .on_hover_text(name)
+            .clicked()
+        {
+            self.search = (!is_searching).then(String::new);
+            self.is_search_new = true;
         }
-        .show(ui, work, tools, |ui, work| {
-            if toggled.get() {
-                self.search = (!is_searching).then(String::new);
-            }
-            self.body_ui(ui, work, toggled.get());
-        });
+        let name = "Reset all to the values in the source";
+        if !state.document.project.parameters.is_empty()
+            && widgets::icon_button(ui, icons::ICON_RESTART_ALT, name).clicked()
+        {
+            actions.push(EditAction::SetParameters(Values::new()).into());
+        }
     }
 
-    fn body_ui(&mut self, ui: &mut Ui, work: &mut Work, focus_search: bool) {
-        let model = work
-            .analysis
+    pub fn ui(&mut self, ui: &mut Ui, state: &ProjectState, actions: &mut Actions) {
+        super::list_ui(ui, |ui| self.body_ui(ui, state, actions));
+    }
+
+    fn body_ui(&mut self, ui: &mut Ui, state: &ProjectState, actions: &mut Actions) {
+        let model = state
+            .compiler
             .runnable
             .as_ref()
             .map(|runnable| runnable.model.clone());
@@ -81,7 +70,7 @@ impl ParametersPanel {
             ));
             return;
         }
-        self.scenarios.ui(ui, &mut work.document.project);
+        self.scenarios.ui(ui, &state.document.project, actions);
         if let Some(search) = &mut self.search {
             let field = ui
                 .add(widgets::text_field(
@@ -91,12 +80,12 @@ impl ParametersPanel {
                 ))
                 .accessible_name("Search text")
                 .on_hover_text("Show only the parameters that have these letters");
-            if focus_search {
+            if std::mem::take(&mut self.is_search_new) {
                 field.request_focus();
             }
         }
         ui.add_space(4.0);
-        let (current, _) = parameter_values(&work.document.project.parameters, parameters);
+        let (current, _) = parameter_values(&state.document.project.parameters, parameters);
         let search = self.search.clone().unwrap_or_default();
         let found = |(_, parameter): &(usize, &Parameter)| {
             super::matches(&search, [&parameter.name, &parameter.description])
@@ -112,7 +101,7 @@ impl ParametersPanel {
         if own.is_empty() && built_in.is_empty() {
             ui.label(widgets::note("No parameter matches. Try fewer letters."));
         }
-        self.rows_ui(ui, work, parameters, &current, own);
+        self.rows_ui(ui, state, actions, parameters, &current, own);
         if !built_in.is_empty() {
             let sign = if self.shows_built_in {
                 icons::ICON_EXPAND_LESS
@@ -128,19 +117,20 @@ impl ParametersPanel {
                 .clicked();
         }
         if self.shows_built_in || !search.is_empty() {
-            self.rows_ui(ui, work, parameters, &current, built_in);
+            self.rows_ui(ui, state, actions, parameters, &current, built_in);
         }
     }
 
     fn rows_ui(
         &mut self,
         ui: &mut Ui,
-        work: &mut Work,
+        state: &ProjectState,
+        actions: &mut Actions,
         parameters: &[Parameter],
         current: &ParameterValues,
         rows: Vec<(usize, &Parameter)>,
     ) {
-        let (is_coupled, mut heading) = (work.document.is_coupled(), "");
+        let (is_coupled, mut heading) = (state.document.is_coupled(), "");
         for (id, parameter) in rows {
             let model = parameter
                 .name
@@ -180,7 +170,9 @@ impl ParametersPanel {
                     } else {
                         0.0
                     };
-                super::lazy_row(ui, &name, height, |ui| row.ui(ui, work, &mut self.unfolded));
+                super::lazy_row(ui, &name, height, |ui| {
+                    row.ui(ui, state, actions, &mut self.unfolded)
+                });
             }
         }
     }
@@ -209,9 +201,15 @@ impl Row<'_> {
             .is_some_and(|rest| rest.is_empty() || rest.starts_with('['))
     }
 
-    fn set(&self, values: &mut Values, value: &Value) {
+    fn without(&self, values: &Values) -> Values {
+        let mut values = values.clone();
         values.retain(|key, _| !self.owns(key));
-        let (without, _) = parameter_values(values, self.parameters);
+        values
+    }
+
+    fn with(&self, values: &Values, value: &Value) -> Values {
+        let mut values = self.without(values);
+        let (without, _) = parameter_values(&values, self.parameters);
         let mut elements = self
             .element
             .map_or(0..self.parameter().shape.len(), |element| {
@@ -220,10 +218,17 @@ impl Row<'_> {
         if elements.any(|element| without.get(self.id, element) != value) {
             values.insert(self.name.to_owned(), value.into());
         }
+        values
     }
 
-    fn ui(&self, ui: &mut Ui, work: &mut Work, unfolded: &mut BTreeSet<String>) {
-        let (parameter, values) = (self.parameter(), &mut work.document.project.parameters);
+    fn ui(
+        &self,
+        ui: &mut Ui,
+        state: &ProjectState,
+        actions: &mut Actions,
+        unfolded: &mut BTreeSet<String>,
+    ) {
+        let (parameter, values) = (self.parameter(), &state.document.project.parameters);
         let value = self.current.get(self.id, self.element.unwrap_or(0));
         let varies = self.element.is_none()
             && (1..parameter.shape.len())
@@ -270,14 +275,14 @@ impl Row<'_> {
                         Ok(()) => {
                             chosen = Some(parsed.get(self.id, self.element.unwrap_or(0)).clone())
                         }
-                        Err(error) => work.actions.push(Action::Notify(error.message)),
+                        Err(error) => actions.push(Action::notify(error.message)),
                     }
                 }
                 if is_changed
                     && widgets::icon_button(ui, icons::ICON_UNDO, &format!("Reset {}", self.name))
                         .clicked()
                 {
-                    values.retain(|key, _| !self.owns(key));
+                    actions.push(EditAction::SetParameters(self.without(values)).into());
                 }
                 widgets::leading(ui, |ui| self.name_ui(ui, is_changed, unfolded));
             });
@@ -286,7 +291,7 @@ impl Row<'_> {
             ui.add(Label::new(widgets::note(&parameter.description)).truncate());
         }
         if let Some(value) = chosen.or(self.slider_ui(ui, value)) {
-            self.set(values, &value);
+            actions.push(EditAction::SetParameters(self.with(values, &value)).into());
         }
     }
 

@@ -6,7 +6,7 @@ use egui_material_icons::icons;
 use super::plot::{PlotView, Zoom};
 use crate::data::figure::{Figure, Panel};
 use crate::project::{Cut, Plot, PlotKind, Results};
-use crate::studio::action::Action;
+use crate::studio::actions::{Action, Actions};
 use crate::studio::export::{Content, Export};
 use crate::studio::widgets::{self, Entry};
 
@@ -118,7 +118,7 @@ pub fn plot_tools_ui(
     number: usize,
     results: &Results,
     view: &PlotView,
-    actions: &mut Vec<Action>,
+    actions: &mut Actions,
 ) -> bool {
     let mut remove = false;
     widgets::icon_menu(
@@ -321,7 +321,7 @@ pub fn export_ui(ui: &mut Ui, results: &Results, plots: &[Plot], zoom: Zoom) -> 
                 .flat_map(|plot| results.elements(plot, usize::MAX))
                 .filter(|&element| seen.insert(element))
                 .collect();
-            Action::Export(Export {
+            Action::export(Export {
                 content: Content::Table(results.recording.clone(), elements),
                 suffix: "-plot",
             })

@@ -7,10 +7,10 @@ use super::plot::{PlotView, Zoom};
 use super::plot_menus::{export_ui, first_guess, kinds, plot_tools_ui};
 use super::scrubber::scrubber_ui;
 use crate::project::{Plot, PlotKind, Results};
-use crate::studio::action::Command;
+use crate::studio::actions::{Actions, Command, EditAction, RunAction};
+use crate::studio::state::ProjectState;
 use crate::studio::theme::{self, MARGIN};
 use crate::studio::widgets;
-use crate::studio::workspace::Work;
 
 const SHORTEST_PLOT: f32 = 190.0;
 const TALLEST_PLOT: f32 = 440.0;
@@ -25,18 +25,26 @@ pub struct PlotsPanel {
 impl PlotsPanel {
     /// `selected` is the node chosen in the diagram, which gets a plot of its own for as long as it
     /// is.
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, selected: Option<&str>) {
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        state: &ProjectState,
+        actions: &mut Actions,
+        selected: Option<&str>,
+    ) {
         let suited = |results: Results| results.suited(|_| true);
-        let shown = work
+        let shown = state
             .document
             .project
             .plots
             .clone()
-            .or_else(|| work.runner.results().map(suited))
+            .or_else(|| state.runner.results().map(suited))
             .unwrap_or_default();
         let mut plots = shown.clone();
-        widgets::bar(ui, "plot tools", |ui| self.tools_ui(ui, work, &mut plots));
-        if work
+        widgets::bar(ui, "plot tools", |ui| {
+            self.tools_ui(ui, state, actions, &mut plots)
+        });
+        if state
             .runner
             .recording
             .as_ref()
@@ -46,24 +54,31 @@ impl PlotsPanel {
             Panel::bottom("scrubber")
                 .resizable(false)
                 .frame(frame)
-                .show(ui, |ui| scrubber_ui(ui, work));
+                .show(ui, |ui| scrubber_ui(ui, state, actions));
         }
-        CentralPanel::no_frame().show(ui, |ui| self.column_ui(ui, work, &mut plots, selected));
+        CentralPanel::no_frame().show(ui, |ui| {
+            self.column_ui(ui, state, actions, &mut plots, selected)
+        });
         if plots != shown {
-            work.document.project.plots = Some(plots);
+            actions.push(EditAction::SetPlots(Some(plots)).into());
         }
     }
 
-    fn tools_ui(&mut self, ui: &mut Ui, work: &mut Work, plots: &mut Vec<Plot>) {
+    fn tools_ui(
+        &mut self,
+        ui: &mut Ui,
+        state: &ProjectState,
+        actions: &mut Actions,
+        plots: &mut Vec<Plot>,
+    ) {
         ui.add_space(theme::GAP);
         ui.label(widgets::strong("Plots"));
         widgets::trailing(ui, |ui| {
-            let Some(results) = work.runner.results() else {
+            let Some(results) = state.runner.results() else {
                 return;
             };
             widgets::icon_menu(ui, icons::ICON_IOS_SHARE, "Export all plots", |ui| {
-                work.actions
-                    .extend(export_ui(ui, &results, plots, self.zoom))
+                actions.extend(export_ui(ui, &results, plots, self.zoom))
             });
             widgets::icon_menu(ui, icons::ICON_ADD, "Add a plot", |ui| {
                 let chosen =
@@ -75,14 +90,14 @@ impl PlotsPanel {
                     "Choose for me",
                     "Replace the plots with those that suit the model",
                 ) {
-                    work.document.project.plots = None;
+                    actions.push(EditAction::SetPlots(None).into());
                 }
             });
-            Command::Pin.icon_button(ui, icons::ICON_KEEP, true, &mut work.actions);
-            if !work.runner.pinned.is_empty()
+            Command::Pin.icon_button(ui, icons::ICON_KEEP, true, actions);
+            if !state.runner.pinned.is_empty()
                 && widgets::icon_button(ui, icons::ICON_KEEP_OFF, "Clear pinned runs").clicked()
             {
-                work.runner.pinned.clear();
+                actions.push(RunAction::ClearPinned.into());
             }
             if self.zoom.is_some()
                 && widgets::icon_button(ui, icons::ICON_ZOOM_OUT, "Show the whole run").clicked()
@@ -95,19 +110,22 @@ impl PlotsPanel {
     fn column_ui(
         &mut self,
         ui: &mut Ui,
-        work: &mut Work,
+        state: &ProjectState,
+        actions: &mut Actions,
         plots: &mut Vec<Plot>,
         selected: Option<&str>,
     ) {
-        let staleness = work.staleness();
-        let Some(results) = work
+        let staleness = state.staleness();
+        let Some(results) = state
             .runner
             .results()
             .filter(|results| !results.recording.layout().outputs.is_empty())
         else {
             return widgets::empty(
                 ui,
-                if work.document.has_flows() {
+                if state.document.language().diagram()
+                    == Some(crate::lang::DiagramKind::StocksAndFlows)
+                {
                     "Curves appear here as soon as the model has a stock or a variable, and no \
                      problems."
                 } else {
@@ -178,7 +196,7 @@ impl PlotsPanel {
                 ui.push_id(position, |ui| {
                     let top = ui.cursor().top();
                     if header(ui, |ui| {
-                        plot_tools_ui(ui, plot, position + 1, &results, view, &mut work.actions)
+                        plot_tools_ui(ui, plot, position + 1, &results, view, actions)
                     }) {
                         removed = Some(position);
                     }

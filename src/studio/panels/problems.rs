@@ -3,15 +3,15 @@
 use egui::{Frame, Label, Margin, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo};
 
 use crate::source::Diagnostic;
-use crate::studio::action::Action;
-use crate::studio::analysis::Problem;
-use crate::studio::document::file_name;
+use crate::studio::actions::{Action, Actions};
+use crate::studio::state::Problem;
+use crate::studio::state::document::file_name;
 use crate::studio::theme::{self, MARGIN, colours};
 use crate::studio::widgets;
 
 const MOST_SHOWN: usize = 200;
 
-pub fn problems_ui(ui: &mut Ui, problems: &[Problem], actions: &mut Vec<Action>) {
+pub fn problems_ui(ui: &mut Ui, problems: &[Problem], actions: &mut Actions) {
     if problems.is_empty() {
         return widgets::empty(ui, "No problems. Any that arise will be listed here.");
     }
@@ -35,7 +35,7 @@ pub fn problems_ui(ui: &mut Ui, problems: &[Problem], actions: &mut Vec<Action>)
                 .as_ref()
                 .filter(|_| response.on_hover_text("Go to its place").clicked())
             {
-                actions.push(Action::Reveal(file.path.clone(), range.clone()));
+                actions.push(Action::reveal(file.path.clone(), range.clone()));
             }
         }
     });

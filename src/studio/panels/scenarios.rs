@@ -3,6 +3,7 @@
 use egui::Ui;
 
 use crate::project::Project;
+use crate::studio::actions::{Actions, EditAction};
 use crate::studio::widgets;
 
 const BASE: &str = "Source values";
@@ -13,7 +14,7 @@ pub struct Scenarios {
 }
 
 impl Scenarios {
-    pub fn ui(&mut self, ui: &mut Ui, project: &mut Project) {
+    pub fn ui(&mut self, ui: &mut Ui, project: &Project, actions: &mut Actions) {
         let chosen = project
             .scenario
             .clone()
@@ -33,7 +34,7 @@ impl Scenarios {
             ui.label(widgets::note("Scenario"));
             ui.spacing_mut().button_padding.x = 4.0;
             widgets::drop_down(ui, &title, "Choose or keep a scenario", |ui| {
-                self.menu_ui(ui, project, chosen, is_changed)
+                self.menu_ui(ui, project, chosen, is_changed, actions)
             });
         });
     }
@@ -41,10 +42,24 @@ impl Scenarios {
     fn menu_ui(
         &mut self,
         ui: &mut Ui,
-        project: &mut Project,
+        project: &Project,
         chosen: Option<String>,
         is_changed: bool,
+        actions: &mut Actions,
     ) {
+        // Gives a scenario the values in use, or with `None` deletes the one that is chosen.
+        let keep_as = |name: Option<String>| {
+            let mut scenarios = project.scenarios.clone();
+            match &name {
+                Some(name) => _ = scenarios.insert(name.clone(), project.parameters.clone()),
+                None => scenarios.retain(|other, _| Some(other) != project.scenario.as_ref()),
+            }
+            EditAction::SetScenarios {
+                scenarios,
+                chosen: name,
+            }
+            .into()
+        };
         ui.set_min_width(220.0);
         for name in [None]
             .into_iter()
@@ -56,11 +71,18 @@ impl Scenarios {
                 .on_hover_text("Use these values")
                 .clicked()
             {
-                project.parameters = name
+                let values = name
                     .as_ref()
                     .map(|name| project.scenarios[name].clone())
                     .unwrap_or_default();
-                project.scenario = name;
+                actions.push(EditAction::SetParameters(values).into());
+                actions.push(
+                    EditAction::SetScenarios {
+                        scenarios: project.scenarios.clone(),
+                        chosen: name,
+                    }
+                    .into(),
+                );
                 ui.close();
             }
         }
@@ -73,17 +95,14 @@ impl Scenarios {
                     "Give this scenario the values in use",
                 )
             {
-                project
-                    .scenarios
-                    .insert(name.clone(), project.parameters.clone());
+                actions.push(keep_as(Some(name.clone())));
             }
             if widgets::menu_item(
                 ui,
                 &format!("Delete “{name}”"),
                 "Forget this scenario, and keep the values in use",
             ) {
-                project.scenarios.remove(&name);
-                project.scenario = None;
+                actions.push(keep_as(None));
             }
         }
         widgets::outline_fields(ui);
@@ -101,10 +120,7 @@ impl Scenarios {
             && ui.input(|input| input.key_pressed(egui::Key::Enter))
             && !name.is_empty()
         {
-            project
-                .scenarios
-                .insert(name.clone(), project.parameters.clone());
-            project.scenario = Some(name);
+            actions.push(keep_as(Some(name.clone())));
             self.new_name.clear();
             ui.close();
         }

@@ -4,11 +4,12 @@ use egui::{Slider, Ui};
 use egui_material_icons::icons;
 
 use crate::project::time_text;
+use crate::studio::actions::{Actions, RunAction};
+use crate::studio::state::ProjectState;
 use crate::studio::widgets;
-use crate::studio::workspace::Work;
 
-pub fn scrubber_ui(ui: &mut Ui, work: &mut Work) {
-    let runner = &mut work.runner;
+pub fn scrubber_ui(ui: &mut Ui, state: &ProjectState, actions: &mut Actions) {
+    let runner = &state.runner;
     let Some(recording) = runner.recording.clone() else {
         return;
     };
@@ -18,15 +19,15 @@ pub fn scrubber_ui(ui: &mut Ui, work: &mut Work) {
         .map(|frame| time_text(&recording.layout().timeline.clock, frame.time))
         .unwrap_or_default();
     ui.horizontal(|ui| {
-        let (sign, name) = if runner.replay_from.is_some() {
+        let (sign, name) = if runner.replay.is_playing() {
             (icons::ICON_PAUSE, "Stop the replay")
         } else {
             (icons::ICON_REPLAY, "Replay the recorded frames")
         };
         if widgets::icon_button(ui, sign, name).clicked() {
-            runner.toggle_replay(ui.ctx().time());
+            actions.push(RunAction::ToggleReplay.into());
         }
-        let mut frame = runner.scrubbed.unwrap_or(last).min(last);
+        let mut frame = runner.replay.frame.unwrap_or(last).min(last);
         let slider = Slider::new(&mut frame, 0..=last).smart_aim(false);
         let width = ui.available_width() - if time.len() > 10 { 124.0 } else { 76.0 };
         let kept = recording
@@ -40,11 +41,8 @@ pub fn scrubber_ui(ui: &mut Ui, work: &mut Work) {
             .on_hover_text(tip)
             .changed()
         {
-            (runner.scrubbed, runner.replay_from) = ((frame < last).then_some(frame), None);
+            actions.push(RunAction::ShowFrame((frame < last).then_some(frame)).into());
         }
         widgets::trailing(ui, |ui| ui.label(widgets::note(time)));
     });
-    if runner.replay(ui.ctx().time()) {
-        ui.ctx().request_repaint();
-    }
 }

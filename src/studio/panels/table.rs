@@ -7,11 +7,11 @@ use crate::data::figure::rounded_text;
 use crate::project::time_text;
 use crate::sim::{Element, Layout, Phase, Recording};
 use crate::source::number_text;
-use crate::studio::action::Action;
+use crate::studio::actions::{Action, Actions, RunAction};
 use crate::studio::export::{Content, Export};
 use crate::studio::grid::Grid;
+use crate::studio::state::ProjectState;
 use crate::studio::widgets;
-use crate::studio::workspace::Work;
 
 /// The elements of some outputs, numbered in a row, without listing them.
 struct Elements<'a> {
@@ -75,8 +75,8 @@ impl<'a> Elements<'a> {
     }
 }
 
-pub fn table_tools_ui(ui: &mut Ui, work: &mut Work) {
-    let Some(recording) = &work.runner.recording else {
+pub fn table_tools_ui(ui: &mut Ui, state: &ProjectState, actions: &mut Actions) {
+    let Some(recording) = &state.runner.recording else {
         return;
     };
     if widgets::icon_button(
@@ -93,15 +93,15 @@ pub fn table_tools_ui(ui: &mut Ui, work: &mut Work) {
                 .map(|position| elements.get(position))
                 .collect(),
         );
-        work.actions.push(Action::Export(Export {
+        actions.push(Action::export(Export {
             content,
             suffix: "-results",
         }));
     }
 }
 
-pub fn table_ui(ui: &mut Ui, work: &Work) {
-    let Some(recording) = &work.runner.recording else {
+pub fn table_ui(ui: &mut Ui, state: &ProjectState) {
+    let Some(recording) = &state.runner.recording else {
         return widgets::empty(ui, "Run the model to see its results as numbers.");
     };
     let (elements, clock) = (
@@ -136,9 +136,12 @@ pub fn table_ui(ui: &mut Ui, work: &Work) {
     });
 }
 
-pub fn state_ui(ui: &mut Ui, work: &mut Work) {
-    let is_running = work.runner.status.phase == Phase::Running;
-    let Some(state) = work.runner.state().filter(|_| !is_running) else {
+pub fn state_ui(ui: &mut Ui, state: &ProjectState, actions: &mut Actions) {
+    let is_running = state.runner.status.phase == Phase::Running;
+    if state.runner.lacks_snapshot() {
+        actions.push(RunAction::TakeSnapshot.into());
+    }
+    let Some(state) = state.runner.snapshot().filter(|_| !is_running) else {
         return widgets::empty(ui, "Pause a run to see every value in it, in full.");
     };
     let elements = Elements::all(&state.layout);

@@ -1,7 +1,7 @@
 //! Projects that link several models.
 
 use super::*;
-use crate::studio::document::Document;
+use crate::studio::state::document::Document;
 
 const POND: &str = "time 0 to 10\nparameter food = 0 [g]\nvar seen { food }\n";
 const FIELD: &str = "time 0 to 10\nparameter yield = 1\nstock crop [kg] { yield * 2 [kg] }\n";
@@ -14,7 +14,7 @@ fn a_model_is_added_linked_by_dragging_and_unlinked() {
         .workspace
         .as_mut()
         .unwrap()
-        .work
+        .state
         .document
         .project
         .parameters = [("yield".to_owned(), (&crate::sim::Value::Real(3.0)).into())].into();
@@ -54,7 +54,7 @@ fn a_broken_link_and_a_missing_model_are_named_and_the_project_opens() {
 
     let (user, _folder) = User::with_files(&[("p.tansley", project), ("pond.flow", POND)]);
     assert!(
-        user.work()
+        user.state()
             .problems()
             .any(|problem| problem.diagnostic.message.contains("field.flow"))
     );
@@ -106,4 +106,32 @@ fn a_link_is_chosen_from_menus() {
     user.pick("The parameter or grid to link to", "pond.food");
     user.until_settled();
     assert_eq!(user.series("pond.seen"), [2000.0; 11]);
+}
+
+#[test]
+fn a_member_is_edited_in_its_own_diagram_and_its_links_follow() {
+    let project = r#"(version: 1, models: [(file: "pond.flow"), (file: "field.flow")],
+        links: [(from: "field.crop", to: "pond.food")], parameters: {"field.yield": 3.0})"#;
+    let (mut user, _folder) = User::with_files(&[
+        ("p.tansley", project),
+        ("field.flow", FIELD),
+        ("pond.flow", POND),
+    ]);
+    user.click("Diagram of field");
+    user.click("stock crop");
+    user.enter("Name", "hay");
+    user.click("parameter yield");
+    user.enter("Name", "harvest");
+    user.until_settled();
+
+    let document = &user.state().document;
+    assert_eq!(document.sources[0].text, POND);
+    assert_eq!(
+        document.sources[1].text,
+        FIELD.replace("crop", "hay").replace("yield", "harvest")
+    );
+    assert_eq!(document.project.links[0].from, "field.hay");
+    assert_eq!(user.series("pond.seen"), [6000.0; 11]);
+    user.click("Links");
+    assert!(user.sees("Link from field.hay to pond.food"));
 }

@@ -6,8 +6,8 @@ use proptest::prelude::*;
 use super::*;
 use crate::diagram::flow::tests::{AWKWARD, assert_in_step, assert_tidy, gesture};
 use crate::gallery::EXAMPLES;
-use crate::studio::diagram::DiagramView;
-use crate::studio::document::Document;
+use crate::studio::diagram::DiagramContext;
+use crate::studio::state::document::Document;
 
 const LOTKA_VOLTERRA: &str = "time 0 to 20 step 0.25
 parameter attack = 0.028
@@ -34,7 +34,7 @@ impl User {
     }
 
     fn place(&self, name: &str) -> Pos2 {
-        let board = &self.workspace().diagram.board;
+        let board = &self.diagram().board;
         board.centre(board.graph().find(name).unwrap()).unwrap()
     }
 }
@@ -120,7 +120,7 @@ fn gestures_move_reconnect_copy_and_delete_and_share_the_editors_history() {
     user.click("Align in a row");
     assert_eq!(user.place("hares").y, user.place("lynx").y);
 
-    let diagram = &user.workspace().diagram;
+    let diagram = user.diagram();
     let cloud = diagram.board.scene.shapes[diagram.board.graph().find("deaths").unwrap()]
         .as_ref()
         .unwrap()
@@ -226,21 +226,24 @@ proptest! {
 
     #[test]
     fn undoing_any_gestures_restores_the_original_bytes(gestures in prop::collection::vec([0..1000_usize, 0..1000, 0..1000], 1..16)) {
-        let (mut document, mut board) = (Document::untitled("flow", AWKWARD), DiagramView::default().board);
-        let (ctx, project) = (egui::Context::default(), document.project.clone());
-        board.follow(&ctx, &document);
+        let (ctx, mut board, mut actions) = (egui::Context::default(), FlowDiagram::default().board, Vec::new());
+        let mut state = ProjectState::new(&ctx, Document::untitled("flow", AWKWARD)).unwrap();
+        let project = state.document.project.clone();
+        DiagramContext::with(&state, 0, &mut actions, |model| board.follow(&ctx, model));
         for numbers in gestures {
-            let _refusal = board.edit(&mut document, |draft| gesture(draft, numbers));
-            document.commit(None);
-            assert_in_step(&document.model().text, board.graph(), &board.scene);
+            let edit = |model: &mut DiagramContext| board.edit(model, |draft| gesture(draft, numbers));
+            let _refusal = DiagramContext::with(&state, 0, &mut actions, edit);
+            state.apply_edits(&mut actions);
+            state.document.commit(None);
+            assert_in_step(&state.document.model().text, board.graph(), &board.scene);
         }
-        while document.can_undo() {
-            document.undo();
-            board.follow(&ctx, &document);
-            assert_in_step(&document.model().text, board.graph(), &board.scene);
+        while state.document.can_undo() {
+            state.document.undo();
+            DiagramContext::with(&state, 0, &mut actions, |model| board.follow(&ctx, model));
+            assert_in_step(&state.document.model().text, board.graph(), &board.scene);
         }
-        prop_assert_eq!(&document.model().text, AWKWARD);
-        prop_assert_eq!(document.project, project);
+        prop_assert_eq!(&state.document.model().text, AWKWARD);
+        prop_assert_eq!(state.document.project, project);
     }
 }
 

@@ -38,7 +38,7 @@ fn lines_indent_and_comment_and_it_can_all_be_undone() {
     let edited = format!("{DECAY}var a {{\n    # 1 }}");
     assert_eq!(user.text(), edited);
     (0..6).for_each(|_| user.press(Modifiers::COMMAND, Key::Z));
-    assert!(user.text() == DECAY && !user.work().document.is_unsaved());
+    assert!(user.text() == DECAY && !user.state().document.is_unsaved());
     (0..6).for_each(|_| user.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z));
     assert_eq!(user.text(), edited);
 }

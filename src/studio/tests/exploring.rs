@@ -8,14 +8,14 @@ fn a_fit_moves_the_curve_onto_the_data_in_one_step_that_can_be_undone() {
     let model = format!("{DECAY}observed mass from \"m.csv\" column \"mass\"");
     let (mut user, _folder) =
         User::with_files(&[("m.flow", &model), ("m.csv", "time,mass\n1,4\n2,2\n3,1\n")]);
-    let error = |user: &User| user.workspace().plots.views[0].goodness[0].1.rmse;
+    let error = |user: &User| user.workspace().views.plots.views[0].goodness[0].1.rmse;
     assert!(error(&user) > 0.5 && user.sees("NSE"));
     ["Explore", "Vary rate", "Fit"]
         .into_iter()
         .for_each(|control| user.click(control));
     user.until_seen("Keep as a scenario");
     user.until_settled();
-    let Setting::Real(rate) = user.work().document.project.parameters["rate"] else {
+    let Setting::Real(rate) = user.state().document.project.parameters["rate"] else {
         panic!()
     };
     assert!((rate - 2_f64.ln()).abs() < 1e-5 && error(&user) < 1e-4);
@@ -26,10 +26,10 @@ fn a_fit_moves_the_curve_onto_the_data_in_one_step_that_can_be_undone() {
     let copied = format!("{:?}", user.window.output().platform_output.commands);
     assert!(copied.contains(&format!("rate\\t{rate}\\t")), "{copied}");
     user.press(Modifiers::COMMAND, Key::Z);
-    assert!(user.work().document.project.parameters.is_empty());
+    assert!(user.state().document.project.parameters.is_empty());
     user.click("Keep as a scenario");
     assert_eq!(
-        user.work().document.project.scenarios["Fit 1"]["rate"],
+        user.state().document.project.scenarios["Fit 1"]["rate"],
         Setting::Real(rate)
     );
 }
@@ -44,6 +44,7 @@ fn a_sweep_shows_the_response_and_the_risk_and_the_set_up_is_saved() {
     user.pick("View of the sweep", "Response");
     let response = &user
         .workspace()
+        .views
         .explorer
         .sweep
         .shown
@@ -73,7 +74,7 @@ fn a_sweep_shows_the_response_and_the_risk_and_the_set_up_is_saved() {
     ["Explore", "Sensitivity page"]
         .into_iter()
         .for_each(|control| user.click(control));
-    assert!(user.sees("200 runs") && !user.work().document.is_unsaved());
+    assert!(user.sees("200 runs") && !user.state().document.is_unsaved());
 }
 
 #[test]
@@ -88,7 +89,10 @@ fn a_spatial_model_takes_observations_and_converges() {
     user.pick("Use of count", "Observations of u.total");
     user.click("Add to the model");
     user.until_settled();
-    assert_eq!(user.workspace().plots.views[2].goodness[0].1.bias, -2.0);
+    assert_eq!(
+        user.workspace().views.plots.views[2].goodness[0].1.bias,
+        -2.0
+    );
     ["Explore", "Convergence page", "Converge"]
         .into_iter()
         .for_each(|control| user.click(control));
@@ -97,7 +101,7 @@ fn a_spatial_model_takes_observations_and_converges() {
     user.click("Remove the observations of u.total");
     user.until_settled();
     assert!(
-        user.work()
+        user.state()
             .runner
             .results()
             .unwrap()

@@ -47,7 +47,7 @@ fn a_save_that_fails_says_so_and_leaves_the_work_unsaved() {
     user.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::S);
     user.choose(&folder.path().join("model.flow/inside.tansley"));
     user.until_seen("Cannot write");
-    assert!(user.work().document.is_unsaved());
+    assert!(user.state().document.is_unsaved());
 }
 
 #[test]
@@ -56,7 +56,7 @@ fn a_file_changed_outside_is_reloaded_or_asked_about() {
     let theirs = DECAY.replace("{ 8 }", "{ 16 }");
     fs::write(folder.path().join("model.flow"), &theirs).unwrap();
     user.until("the new run", |user| user.series("mass")[0] == 16.0);
-    assert!(!user.work().document.is_unsaved());
+    assert!(!user.state().document.is_unsaved());
 
     user.append("# mine");
     fs::write(folder.path().join("model.flow"), DECAY).unwrap();
@@ -86,14 +86,14 @@ fn unsaved_work_is_offered_back_after_a_crash_but_not_while_its_window_lives() {
     user.until("a copy", |_| {
         copies.read_dir().is_ok_and(|files| files.count() >= 2)
     });
-    assert!(crate::studio::document::Recovery::find_orphan(&copies).is_none());
+    assert!(crate::studio::state::document::Recovery::find_orphan(&copies).is_none());
     let text = user.text().to_owned();
     drop(user);
 
     let mut user = User::launch(host(), None);
     user.until_seen("Restore unsaved work?");
     user.click("Restore");
-    let document = &user.work().document;
+    let document = &user.state().document;
     assert!(
         user.text() == text
             && document.is_unsaved()
@@ -152,7 +152,7 @@ fn a_dropped_table_gives_inputs_and_observations_and_is_saved_with_the_project()
     user.until_settled();
     assert_eq!(user.series("Air_temp")[5], 6.5);
     assert_eq!(
-        user.work().runner.results().unwrap().observations[0].values,
+        user.state().runner.results().unwrap().observations[0].values,
         [8.1, 0.2]
     );
     user.press(Modifiers::COMMAND, Key::S);
@@ -168,7 +168,7 @@ fn a_stella_file_opens_with_its_positions() {
         </variables><views><view><stock name="Tea cup" x="300" y="50"/><flow name="cooling" x="100" y="50"/></view></views></model></xmile>"#;
     fs::write(folder.path().join("tea.stmx"), xmile).unwrap();
     let user = User::opening(&folder.path().join("tea.stmx"));
-    let board = &user.workspace().diagram.board;
+    let board = &user.diagram().board;
     let [stock, valve] = [0, 1].map(|id| board.centre(id).unwrap());
     assert_eq!(stock - valve, egui::vec2(450.0, 0.0));
     assert_eq!(
@@ -193,7 +193,7 @@ fn a_copy_of_a_project_still_finds_observations_outside_its_folder() {
     user.until_seen("Saved b.tansley");
     assert_eq!(
         User::opening(&copy)
-            .work()
+            .state()
             .runner
             .results()
             .unwrap()
@@ -239,7 +239,7 @@ fn saving_an_edit_keeps_the_encoding_and_line_ends_of_the_source_and_the_project
         );
         assert_eq!(
             fs::read(&project).unwrap(),
-            written(&user.work().document.project.text())
+            written(&user.state().document.project.text())
         );
     }
 }

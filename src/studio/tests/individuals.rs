@@ -47,7 +47,7 @@ fn the_map_colours_by_state_and_a_click_on_it_inspects() {
     let (mut user, _folder) = User::with_files(&[("m.eco", FROGS)]);
     user.until_phase(Phase::Finished);
     user.until_settled();
-    let map = &user.workspace().plots.views[0].panel;
+    let map = &user.workspace().views.plots.views[0].panel;
     let series: Vec<_> = map
         .series
         .iter()
@@ -78,10 +78,10 @@ fn a_new_model_has_a_histogram_of_a_quality_and_a_map_that_follows_the_scrubber(
     user.click("Add a plot");
     user.click("Histogram");
     user.until_settled();
-    let results = user.work().runner.results().unwrap();
+    let results = user.state().runner.results().unwrap();
     let bars = results
         .panel(
-            user.work()
+            user.state()
                 .document
                 .project
                 .plots
@@ -100,7 +100,10 @@ fn a_new_model_has_a_histogram_of_a_quality_and_a_map_that_follows_the_scrubber(
     );
 
     user.slide("Frame", 0.0);
-    let (map, voles) = (&user.workspace().plots.views[0].panel, user.series("Vole"));
+    let (map, voles) = (
+        &user.workspace().views.plots.views[0].panel,
+        user.series("Vole"),
+    );
     assert_ne!(voles.first(), voles.last());
     assert_eq!(
         map.series

@@ -3,14 +3,14 @@
 use std::fs;
 
 use super::*;
-use crate::studio::analysis::Runnable;
+use crate::studio::state::Runnable;
 
 #[test]
 fn a_fault_in_the_session_thread_is_a_failed_run_and_the_window_lives_on() {
     let (mut user, _folder) = User::with_model(DECAY);
-    let work = &mut user.window.state_mut().workspace.as_mut().unwrap().work;
+    let work = &mut user.window.state_mut().workspace.as_mut().unwrap().state;
     let model = crate::sim::testing::Growth::model(10);
-    work.analysis.runnable = Some(Runnable {
+    work.compiler.runnable = Some(Runnable {
         model,
         observations: [].into(),
         is_quick: true,
@@ -163,7 +163,7 @@ mod on_a_small_disk {
             self.pick("Export all plots", "Export as SVG…");
             self.choose(&disk.join("a"));
             self.is_told(reason);
-            assert!(!self.window.state().is_quitting && self.work().document.is_unsaved());
+            assert!(!self.window.state().is_quitting && self.state().document.is_unsaved());
             assert_eq!(
                 (fs::read_to_string(disk.join("m.flow")).unwrap(), names()),
                 (DECAY.to_owned(), before)

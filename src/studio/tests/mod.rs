@@ -7,6 +7,7 @@ mod exploring;
 mod files;
 mod individuals;
 mod mishaps;
+mod panes;
 mod reach;
 mod running;
 mod scripts;
@@ -21,8 +22,9 @@ use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
-use super::app::{Host, Studio};
-use super::workspace::{Work, Workspace};
+use super::diagram::flow::FlowDiagram;
+use super::shell::{Host, Studio, Workspace};
+use super::state::ProjectState;
 use crate::sim::{Element, Phase};
 
 /// Only a test that fails waits this long.
@@ -98,17 +100,21 @@ impl User {
         self.window.state().workspace.as_ref().unwrap()
     }
 
-    fn work(&self) -> &Work {
-        &self.workspace().work
+    fn diagram(&self) -> &FlowDiagram {
+        self.workspace().views.diagrams.flow().unwrap()
+    }
+
+    fn state(&self) -> &ProjectState {
+        &self.workspace().state
     }
 
     fn text(&self) -> &str {
-        &self.work().document.model().text
+        &self.state().document.model().text
     }
 
     /// Every recorded value of an output.
     fn series(&self, name: &str) -> Vec<f64> {
-        let recording = self.work().runner.recording.as_ref().unwrap();
+        let recording = self.state().runner.recording.as_ref().unwrap();
         let element = Element {
             output: recording.layout().find(name).unwrap(),
             element: 0,
@@ -138,7 +144,7 @@ impl User {
     #[track_caller]
     fn until_phase(&mut self, phase: Phase) {
         self.until(&format!("{phase:?}"), |user| {
-            !user.work().runner.is_starting() && user.work().runner.status.phase == phase
+            !user.state().runner.is_starting() && user.state().runner.status.phase == phase
         });
     }
 
@@ -146,13 +152,13 @@ impl User {
     #[track_caller]
     fn until_settled(&mut self) {
         self.until("the run", |user| {
-            let Work {
-                analysis,
+            let ProjectState {
+                compiler,
                 runner,
                 document,
                 ..
-            } = user.work();
-            analysis.is_current(document)
+            } = user.state();
+            compiler.is_current(document)
                 && !runner.is_starting()
                 && runner.status.phase != Phase::Running
         });
@@ -284,7 +290,7 @@ impl User {
 
     fn until_saved(&mut self) {
         self.until("the save", |user| {
-            user.work().document.has_home && !user.work().document.is_unsaved()
+            user.state().document.has_home && !user.state().document.is_unsaved()
         });
     }
 }

@@ -112,7 +112,7 @@ fn the_tab_key_scrolls_to_a_slider_that_the_arrows_then_move() {
     );
     assert!(user.rect("Output schedule").bottom() < 720.0);
     user.press(Modifiers::NONE, Key::ArrowRight);
-    assert!(user.work().document.project.parameters.contains_key("p11"));
+    assert!(user.state().document.project.parameters.contains_key("p11"));
 }
 
 #[test]
@@ -123,7 +123,10 @@ fn a_plot_zooms_and_the_drawer_folds_from_the_keyboard() {
     [Key::ArrowUp, Key::ArrowRight]
         .into_iter()
         .for_each(|key| user.press(Modifiers::NONE, key));
-    assert_eq!(user.workspace().plots.views[0].zoom(), Some((3.75, 8.75)));
+    assert_eq!(
+        user.workspace().views.plots.views[0].zoom(),
+        Some((3.75, 8.75))
+    );
 
     let before = user.rect("Diagram canvas").height();
     user.press(Modifiers::COMMAND, Key::J);

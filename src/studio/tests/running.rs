@@ -6,7 +6,7 @@ use crate::project::Setting;
 
 impl User {
     fn plotted(&self, plot: usize, style: &Style) -> Vec<&[[f64; 2]]> {
-        let series = self.workspace().plots.views[plot].panel.series.iter();
+        let series = self.workspace().views.plots.views[plot].panel.series.iter();
         series
             .filter(|series| series.style == *style)
             .map(|series| &series.points[..])
@@ -18,8 +18,8 @@ impl User {
         for step in 0..=step {
             self.click("Step");
             self.until("a step", |user| {
-                user.work().runner.status.phase == Phase::Paused
-                    && user.work().runner.status.step == step
+                user.state().runner.status.phase == Phase::Paused
+                    && user.state().runner.status.step == step
             });
         }
     }
@@ -39,7 +39,7 @@ fn from_one_click_on_the_example_to_resuming_its_dump() {
 
     // The curves grow, over all the pelt counts.
     user.until("curves", |user| {
-        user.work().runner.status.step > 0 && !user.workspace().plots.views.is_empty()
+        user.state().runner.status.step > 0 && !user.workspace().views.plots.views.is_empty()
     });
     let counts = user.plotted(0, &Style::Points);
     assert_eq!(
@@ -55,7 +55,7 @@ fn from_one_click_on_the_example_to_resuming_its_dump() {
     user.drag(slider.lerp_inside(egui::vec2(0.3, 0.5)), slider.center());
     user.until_settled();
     assert_eq!(
-        user.work().document.project.parameters["birth_rate"],
+        user.state().document.project.parameters["birth_rate"],
         Setting::Real(1.0)
     );
     let after = user.plotted(0, &Style::Line)[0];
@@ -65,16 +65,16 @@ fn from_one_click_on_the_example_to_resuming_its_dump() {
     user.set_speed(0.0);
     user.click("Run");
     user.until("a step", |user| {
-        user.work().runner.status.phase == Phase::Running && user.work().runner.status.step > 0
+        user.state().runner.status.phase == Phase::Running && user.state().runner.status.step > 0
     });
     user.click("Pause");
     user.until_phase(Phase::Paused);
-    let step = user.work().runner.status.step;
+    let step = user.state().runner.status.step;
     user.click("Output births");
     user.click("Dump state…");
     user.choose(&dump);
     user.until("the dump", |user| {
-        user.work().document.project.dump.is_some()
+        user.state().document.project.dump.is_some()
     });
     user.press(Modifiers::COMMAND, Key::S);
     user.choose(&project);
@@ -90,11 +90,11 @@ fn from_one_click_on_the_example_to_resuming_its_dump() {
     let mut user = User::opening(&moved.join("study.tansley"));
     user.click("Resume last dump");
     user.until_phase(Phase::Paused);
-    assert_eq!(user.work().runner.status.step, step);
+    assert_eq!(user.state().runner.status.step, step);
     user.click("Run");
     user.until_phase(Phase::Finished);
     assert_eq!(user.series("hares"), unbroken[step as usize..]);
-    assert!(user.series("births").is_empty() && !user.work().document.is_unsaved());
+    assert!(user.series("births").is_empty() && !user.state().document.is_unsaved());
 }
 
 #[test]
@@ -137,7 +137,7 @@ fn changes_while_paused_apply_from_the_next_step_and_only_run_writes_files() {
 fn a_failed_run_keeps_its_results_and_points_at_its_line() {
     let (mut user, _folder) = User::with_model("time 0 to 10\nvar root { sqrt(3 - time.now) }\n");
     assert_eq!(
-        (user.work().runner.status.phase, user.series("root").len()),
+        (user.state().runner.status.phase, user.series("root").len()),
         (Phase::Failed, 4)
     );
     user.until_seen("model.flow:2:");
@@ -171,7 +171,7 @@ fn scenarios_keep_values_and_pinned_runs_keep_curves() {
     for (scenario, changed) in [("Source values", 0), ("Slow", 1)] {
         user.click("Choose or keep a scenario");
         user.click(scenario);
-        assert_eq!(user.work().document.project.parameters.len(), changed);
+        assert_eq!(user.state().document.project.parameters.len(), changed);
     }
 }
 
@@ -182,7 +182,10 @@ fn a_plot_takes_a_log_axis_reads_out_and_is_exported() {
     user.click("Log y axis");
     user.enter("Label of the y axis", "Leaf litter (g)");
     user.press(Modifiers::NONE, Key::Escape);
-    assert_eq!(user.workspace().plots.views[0].panel.y.scale, Scale::Log);
+    assert_eq!(
+        user.workspace().views.plots.views[0].panel.y.scale,
+        Scale::Log
+    );
     user.send(Event::PointerMoved(user.rect("Plot of mass").center()));
     user.until_seen("1.0827");
 

@@ -8,7 +8,7 @@ float u on g at 0,1\ninitialize u { [1:3][1:3][1:5] := x + 10*y + 100*z }\n";
 
 impl User {
     fn heat_at(&self, point: [f64; 2]) -> f64 {
-        self.workspace().plots.views[0]
+        self.workspace().views.plots.views[0]
             .panel
             .heat
             .as_ref()
@@ -61,7 +61,7 @@ fn foreign_code_waits_for_consent() {
         User::with_files(&[("m.rnpl", &program), ("fill.inc", "next[0] = 7;")]);
     user.until_seen("Trust this project?");
     user.click("Cancel");
-    assert!(user.work().runner.recording.is_none());
+    assert!(user.state().runner.recording.is_none());
     user.click("Run");
     user.click("Trust and run");
     user.until_phase(Phase::Finished);

@@ -5,7 +5,7 @@ use rand_pcg::Pcg64;
 
 use super::*;
 use crate::gallery::EXAMPLES;
-use crate::studio::action::Action;
+use crate::studio::actions::{Destination, FileAction};
 
 const KEYS: [Key; 20] = {
     use Key::*;
@@ -48,9 +48,9 @@ fn nothing_breaks_and_undoing_brings_the_example_back() {
         let (mut user, mut random) = (User::at_start_page(), Pcg64::seed_from_u64(seed as u64));
         user.window
             .state_mut()
-            .act(Action::OpenExample(seed % EXAMPLES.len()));
+            .act(FileAction::Leave(Destination::Example(seed % EXAMPLES.len())).into());
         user.until_open();
-        user.until("a run", |user| user.work().runner.recording.is_some());
+        user.until("a run", |user| user.state().runner.recording.is_some());
         let text = user.text().to_owned();
         // Once there is something to lose, nothing closes it unasked.
         user.window
@@ -58,7 +58,7 @@ fn nothing_breaks_and_undoing_brings_the_example_back() {
             .workspace
             .as_mut()
             .unwrap()
-            .work
+            .state
             .document
             .amend(|project| project.seed = Some(2));
         for _ in 0..120 {
@@ -72,7 +72,7 @@ fn nothing_breaks_and_undoing_brings_the_example_back() {
             .workspace
             .as_mut()
             .unwrap()
-            .work
+            .state
             .document;
         document.commit(None);
         while document.can_undo() {

@@ -2,20 +2,24 @@
 //! or a tooltip.
 
 mod entry;
+mod tabs;
 
 use egui::text::LayoutJob;
 use egui::{
     Align, Button, FontId, Frame, InnerResponse, Label, Layout, Margin, Panel, Response, RichText,
-    Role, ScrollArea, Sense, Slider, Stroke, TextFormat, Ui, WidgetInfo, vec2,
+    ScrollArea, Slider, Stroke, TextFormat, Ui, vec2,
 };
 use egui_material_icons::{MaterialIcon, icons};
 
 pub use entry::{
     Entry, finish_entry, focus_field, number_entry, plain_number, text_field, typed_number,
 };
+pub use tabs::{TabLook, inner_tabs, sensing_tab, tab};
 
 use super::theme::{self, BAR_HEIGHT, GAP, MARGIN, colours};
 use crate::source::Severity;
+
+const FORM_LABEL_WIDTH: f32 = 76.0;
 
 pub fn icon(icon: MaterialIcon) -> RichText {
     icon.rich_text().size(theme::ICON)
@@ -153,22 +157,6 @@ pub fn bar<R>(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui) -> R) -> R
         .inner
 }
 
-/// Tabs in what is left of a bar once its tools have been added from the right. They scroll if they
-/// must.
-pub fn tabs(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
-    leading(ui, |ui| {
-        // The number of tools before them changes, and their ids must not.
-        let scope = egui::UiBuilder::new().scope_id(ui.scope_id().with("tabs"));
-        ui.scope_builder(scope, |ui| {
-            scrolled(
-                ui,
-                ScrollArea::horizontal().min_scrolled_width(0.0),
-                contents,
-            )
-        })
-    });
-}
-
 /// The rest of a row, filled from the right.
 pub fn trailing<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
     ui.with_layout(Layout::right_to_left(Align::Center), contents)
@@ -179,41 +167,6 @@ pub fn trailing<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
 pub fn leading<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
     ui.with_layout(Layout::left_to_right(Align::Center), contents)
         .inner
-}
-
-pub fn tab(ui: &mut Ui, text: &str, selected: bool) -> Response {
-    let colours = colours(ui);
-    let galley = ui.painter().layout_no_wrap(
-        text.to_owned(),
-        FontId::proportional(theme::TEXT),
-        egui::Color32::PLACEHOLDER,
-    );
-    let (rect, response) = ui.allocate_exact_size(
-        vec2(galley.size().x + 18.0, ui.available_height()),
-        Sense::click(),
-    );
-    response.widget_info(|| WidgetInfo::selected(Role::Tab, true, selected, text));
-    let lit = selected || response.hovered() || response.has_focus();
-    let ink = if lit {
-        colours.palette.ink
-    } else {
-        colours.palette.muted
-    };
-    ui.painter()
-        .galley(rect.center() - galley.size() / 2.0, galley, ink);
-    if selected || response.has_focus() {
-        let colour = if selected {
-            colours.accent
-        } else {
-            colours.palette.rule
-        };
-        ui.painter().hline(
-            rect.x_range().shrink(6.0),
-            rect.bottom() - 1.0,
-            Stroke::new(2.0, colour),
-        );
-    }
-    response
 }
 
 pub fn padded<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> InnerResponse<R> {
@@ -408,4 +361,20 @@ pub fn combo<T: PartialEq + Clone>(
         .response
         .accessible_name(name)
         .on_hover_text(name);
+}
+
+/// A row of a form: its label, then its fields.
+pub fn form_row<R>(ui: &mut Ui, label: &str, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    let add = |ui: &mut Ui| {
+        ui.allocate_ui_with_layout(
+            egui::vec2(FORM_LABEL_WIDTH, 24.0),
+            egui::Layout::left_to_right(egui::Align::Center),
+            |ui| {
+                ui.set_min_size(egui::vec2(FORM_LABEL_WIDTH, 24.0));
+                ui.weak(label);
+            },
+        );
+        contents(ui)
+    };
+    ui.horizontal(add).inner
 }

@@ -14,13 +14,16 @@ use crate::diagram::flow::{Column, Draft, Kind, Setup, as_name};
 use crate::project::{Observed, Plot, RelativePath};
 
 use crate::source::{Diagnostic, Report};
-use crate::studio::document::{Document, file_name};
+use crate::studio::actions::{Actions, EditAction};
+use crate::studio::diagram::DiagramContext;
+use crate::studio::diagram::flow::FlowDiagram;
 use crate::studio::grid::Grid;
 use crate::studio::panels::problem_ui;
+use crate::studio::state::ProjectState;
+use crate::studio::state::document::{Document, file_name};
 use crate::studio::task::Task;
 use crate::studio::theme::{self, colours};
 use crate::studio::widgets;
-use crate::studio::workspace::Workspace;
 
 pub const TABLES: [&str; 7] = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"];
 
@@ -65,16 +68,22 @@ impl DataDialog {
         }
     }
 
-    pub fn ui(&mut self, ui: &Ui, workspace: &mut Workspace) -> Option<Answer> {
-        let (board, document) = (&mut workspace.diagram.board, &mut workspace.work.document);
-        // Data for a model with a diagram are declared in its text; for any other, in the project.
-        let graph = document.has_flows().then(|| {
-            board.follow(ui.ctx(), document);
-            board.draft.graph()
-        });
+    /// Data for a model with a `diagram` are declared in its text; for any other, in the project.
+    pub fn ui(
+        &mut self,
+        ui: &Ui,
+        state: &ProjectState,
+        diagram: Option<&mut FlowDiagram>,
+        actions: &mut Actions,
+    ) -> Option<Answer> {
+        let document = &state.document;
+        let mut board = diagram.map(|diagram| &mut diagram.board);
+        if let Some(board) = &mut board {
+            DiagramContext::with(state, 0, actions, |model| board.follow(ui.ctx(), model));
+        }
+        let graph = board.as_ref().map(|board| board.graph());
         let can_be_observed = |kind| matches!(kind, Kind::Stock | Kind::Flow | Kind::Variable);
-        let outputs = workspace
-            .work
+        let outputs = state
             .runner
             .recording
             .iter()
@@ -101,7 +110,7 @@ impl DataDialog {
                         .iter()
                         .find(|name| name.eq_ignore_ascii_case(&as_name(heading)))
                 };
-                let is_new = !workspace.work.analysis.dependencies.contains(&self.path);
+                let is_new = !state.compiler.dependencies.contains(&self.path);
                 let guess = |heading| {
                     namesake(heading)
                         .filter(|_| is_new)
@@ -118,7 +127,7 @@ impl DataDialog {
             ui,
             &format!("Data from {}", file_name(&self.path)),
             720.0,
-            |ui| self.contents_ui(ui, &variables, document),
+            |ui| self.contents_ui(ui, &variables, document, graph.is_some()),
         );
         if self.asked.as_ref() != Some(&self.options) {
             let (path, files, options) =
@@ -129,39 +138,37 @@ impl DataDialog {
             );
         }
         if let (Some(Answer::Yes), Some(Ok(reading))) = (answer, &self.reading) {
-            let path = match document.contains(&self.path) {
-                true => self.path.clone(),
-                false => {
-                    let has_home = document.has_home;
-                    document.adopt(&self.path, reading.bytes.clone(), |path| {
-                        has_home && path.exists()
-                    })
-                }
-            };
-            if !document.has_flows() {
-                let observed = self.observed(reading, &document.relative(&path));
-                document.project.observations.extend(observed);
+            let is_copied = !document.contains(&self.path);
+            let path = if is_copied {
+                document.path_for_data(&self.path, &reading.bytes)
             } else {
+                self.path.clone()
+            };
+            if let Some(board) = board {
                 let file = RelativePath::between(&document.model().path, &path);
-                self.refusal = board
-                    .edit(document, |draft| {
-                        self.declare(draft, reading, file.as_str())
-                    })
-                    .err();
+                let declare = |draft: &mut Draft| self.declare(draft, reading, file.as_str());
+                self.refusal =
+                    DiagramContext::with(state, 0, actions, |model| board.edit(model, declare))
+                        .err();
+            } else {
+                let mut observations = document.project.observations.clone();
+                observations.extend(self.observed(reading, &document.relative(&path)));
+                actions.push(EditAction::SetObservations(observations).into());
             }
-            if let Some(plots) = document
-                .project
-                .plots
-                .as_mut()
-                .filter(|_| self.refusal.is_none())
-            {
+            if self.refusal.is_some() {
+                return None;
+            }
+            if is_copied {
+                actions.push(EditAction::KeepData(path, reading.bytes.clone()).into());
+            }
+            if let Some(mut plots) = document.project.plots.clone() {
                 let observed = self.chosen(reading).filter_map(|(_, used)| match used {
                     Use::Observations(output) => Some(output),
                     _ => None,
                 });
-                Plot::add_for(plots, observed);
+                Plot::add_for(&mut plots, observed);
+                actions.push(EditAction::SetPlots(Some(plots)).into());
             }
-            return answer.filter(|_| self.refusal.is_none());
         }
         answer
     }
@@ -252,6 +259,7 @@ impl DataDialog {
         ui: &mut Ui,
         variables: &[&str],
         document: &Document,
+        takes_inputs: bool,
     ) -> Option<Answer> {
         let reading = match &self.reading {
             Some(Ok(reading)) => reading,
@@ -300,9 +308,7 @@ impl DataDialog {
 
         let mut uses = vec![(Use::Nothing, "Not used".to_owned())];
         uses.extend(
-            document
-                .has_flows()
-                .then(|| (Use::Input, "An input that drives the model".to_owned())),
+            takes_inputs.then(|| (Use::Input, "An input that drives the model".to_owned())),
         );
         uses.extend(variables.iter().map(|name| {
             (

@@ -8,7 +8,7 @@ use egui::Ui;
 use crate::data::{ColumnKind, DateOrder, DecimalMark, Preview, SeriesRequest, Tables};
 use crate::sim::Clock;
 use crate::source::{Diagnostic, Files, Report};
-use crate::studio::document::file_name;
+use crate::studio::state::document::file_name;
 use crate::studio::widgets;
 
 /// How to read the file. `None` leaves it to the reader.
