@@ -6,7 +6,6 @@ use std::time::Duration;
 use egui::Ui;
 
 use crate::experiment::{Control, Halt, Study};
-use crate::sim::Plan;
 use crate::source::{Diagnostic, Report, limits};
 use crate::studio::panels::problem_ui;
 use crate::studio::state::ProjectState;
@@ -53,10 +52,10 @@ impl<T: Send + 'static> Job<T> {
             return;
         };
         *self = Self::default();
-        let (mut plan, control) = (Plan::new(runnable.model.clone()), self.control.clone());
-        let configured = state.document.project.configure(&mut plan, None);
+        let control = self.control.clone();
+        let planned = state.document.project.plan(runnable.model.clone(), None);
         self.task = Some(Task::spawn(ui.ctx(), move || {
-            configured?;
+            let (plan, _) = planned?;
             match limits::with_deep_stack(|| {
                 experiment(&Study {
                     plan,

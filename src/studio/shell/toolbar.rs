@@ -108,7 +108,9 @@ fn menus_ui(
             actions,
         );
         if let Some(state) = state {
-            ui.menu_button("Panes", |ui| panes_menu_ui(ui, state, actions));
+            ui.menu_button("Panes", |ui| panes_menu_ui(ui, state, actions))
+                .response
+                .accessible_name("Panes");
         }
         items(
             ui,

@@ -284,7 +284,9 @@ impl User {
     }
 
     fn slide(&mut self, slider: &str, value: f64) {
-        self.window.get_by_label(slider).set_value_accesskit(value);
+        self.window
+            .get_by_role_and_label(egui::Role::Slider, slider)
+            .set_value_accesskit(value);
         self.window.run_steps(2);
     }
 

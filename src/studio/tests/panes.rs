@@ -62,7 +62,7 @@ fn a_pane_is_maximised_closed_and_brought_back() {
         [Pane::Outputs].into()
     );
     user.click("View");
-    user.click("Panes ⏵");
+    user.click("Panes");
     user.click("Outputs (closed)");
     assert!(user.sees("Output mass"));
 }

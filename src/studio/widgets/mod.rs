@@ -130,7 +130,7 @@ pub fn slider(ui: &mut Ui, slider: Slider, width: f32, name: &str) -> Response {
         (
             ui.spacing_mut().slider_width,
             ui.spacing_mut().interact_size.y,
-        ) = (width, 16.0);
+        ) = (width.max(16.0), 16.0);
         let visuals = ui.visuals_mut();
         visuals.selection.bg_fill = colours.accent;
         visuals.widgets.inactive.bg_fill = colours.hovered;

@@ -183,11 +183,11 @@ fn misfit(plan: &Plan, (start, end): (f64, f64)) -> Option<u64> {
         nearest + u64::from(nearest_time < time)
     };
     let count = starts_before(end) - starts_before(start);
-    // A window about one step's start, or with its ends at starts or halfway between, is meant to
-    // pick steps.
-    let is_aligned =
-        |time: f64| (position(time) - (2.0 * position(time)).round() / 2.0).abs() < SAME_TIME;
-    let picks_steps = length <= 1.0 + SAME_TIME || (is_aligned(start) && is_aligned(end));
+    // A window about one step's start, or with both ends at starts or both halfway between, is
+    // meant to pick steps.
+    let is_whole = |number: f64| (number - number.round()).abs() < 2.0 * SAME_TIME;
+    let picks_steps =
+        length <= 1.0 + SAME_TIME || (is_whole(2.0 * position(start)) && is_whole(length));
     let fits = count > 0 && (picks_steps || (count as f64 - length).abs() <= MOST_MISFIT * length);
     (!fits).then_some(count)
 }
