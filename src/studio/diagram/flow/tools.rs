@@ -136,7 +136,7 @@ impl FlowDiagram {
 
     /// From the right.
     pub fn view_tools_ui(&mut self, ui: &mut Ui, model: &mut DiagramContext) {
-        widgets::icon_menu(ui, icons::ICON_MORE_HORIZ, "Diagram options", |ui| {
+        widgets::icon_menu(ui, icons::ICON_TUNE, "Diagram options", |ui| {
             let hidden = &mut model.diagram_mut().hide_parameter_arrows;
             ui.checkbox(hidden, "Hide parameters' arrows")
                 .on_hover_text("Show only the influences among variables");

@@ -75,6 +75,14 @@ pub struct Behaviour<'a, C> {
     pub is_maximised: bool,
     pub is_presenting: bool,
     pub requests: Vec<Request>,
+    pub bar: Bar,
+}
+
+/// The bar that is being drawn. Its tabs cannot ask the tree, which lacks their group meanwhile.
+#[derive(Clone, Copy, Default)]
+pub struct Bar {
+    is_folded: bool,
+    has_one_tab: bool,
 }
 
 impl<C: PaneContents> Behaviour<'_, C> {
@@ -120,10 +128,6 @@ impl<C: PaneContents> Behaviour<'_, C> {
             self.requests.push(request);
         }
     }
-
-    fn is_folded(&self, tabs: Option<TileId>) -> bool {
-        self.folded.is_some_and(|drawer| Some(drawer.tabs) == tabs)
-    }
 }
 
 impl<C: PaneContents> Behavior<Pane> for Behaviour<'_, C> {
@@ -157,17 +161,16 @@ impl<C: PaneContents> Behavior<Pane> for Behaviour<'_, C> {
         state: &TabState,
     ) -> Response {
         let title = self.tab_title_for_tile(tiles, tile);
-        let group = tiles.parent_of(tile);
-        let siblings = group.and_then(|group| tiles.get_container(group));
-        let is_alone = siblings.is_none_or(|group| {
-            group
-                .children()
-                .all(|&child| child == tile || !tiles.is_visible_in_layout(child))
-        });
-        let look = match state.active && !self.is_folded(group) {
-            _ if is_alone => widgets::TabLook::Heading,
-            true => widgets::TabLook::Selected,
-            false => widgets::TabLook::Behind,
+        let Bar {
+            is_folded,
+            has_one_tab,
+        } = self.bar;
+        let look = if has_one_tab {
+            widgets::TabLook::Heading
+        } else if state.active && !is_folded {
+            widgets::TabLook::Selected
+        } else {
+            widgets::TabLook::Behind
         };
         let sense = if self.is_tile_draggable(tiles, tile) {
             Sense::click_and_drag()
@@ -204,6 +207,15 @@ impl<C: PaneContents> Behavior<Pane> for Behaviour<'_, C> {
         tabs: &Tabs,
         _: &mut f32,
     ) {
+        let visible = tabs
+            .children
+            .iter()
+            .filter(|&&child| tiles.is_visible_in_layout(child));
+        let is_folded = self.folded.is_some_and(|drawer| drawer.tabs == group);
+        self.bar = Bar {
+            is_folded,
+            has_one_tab: visible.count() == 1,
+        };
         let bar = ui.max_rect();
         ui.painter().hline(
             bar.x_range(),
@@ -219,7 +231,6 @@ impl<C: PaneContents> Behavior<Pane> for Behaviour<'_, C> {
         ui.scope_builder(
             UiBuilder::new().scope_id(Id::unique(("tools", pane))),
             |ui| {
-                let is_folded = self.is_folded(Some(group));
                 self.corner_ui(ui, pane, is_folded);
                 if !is_folded {
                     self.contents.tools_ui(ui, pane);

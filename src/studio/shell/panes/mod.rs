@@ -235,6 +235,7 @@ impl Panes {
             is_maximised: self.maximised.is_some(),
             is_presenting: self.layout.presentation,
             requests: Vec::new(),
+            bar: Default::default(),
         };
         let tree = match &mut self.maximised {
             Some(tree) => tree,
