@@ -97,7 +97,7 @@ impl MachinesDiagram {
                         edit = Some((machine, Edit::AddTransition { from, to }));
                     }
                 }
-                _ => {}
+                Piece::Transition(_) | Piece::Vacancy => {}
             }
         }
         edit

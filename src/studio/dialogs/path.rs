@@ -231,7 +231,7 @@ impl PathDialog {
             Some(Ok((None, true))) if self.had_and_lost_focus == (true, true) => {
                 return Some(Answer::Cancel);
             }
-            _ => {}
+            Some(Ok((None, _)) | Err(_)) | None => {}
         }
         let answer = modal(ui, self.purpose.words().0, 560.0, |ui| self.contents_ui(ui));
         self.refresh_listing(ui.ctx());

@@ -150,7 +150,10 @@ impl FlowDiagram {
                     self.aligned(*lead + (point - *from), followers) - *lead,
                 );
             }
-            _ => {}
+            Some(
+                Drag::Lasso { .. } | Drag::Flow { .. } | Drag::Arrow { .. } | Drag::End { .. },
+            )
+            | None => {}
         }
         if response.drag_stopped() {
             let drag = self.drag.take();
@@ -299,7 +302,7 @@ impl FlowDiagram {
                     .arrow_at(point)
                     .map(|link| (self.name(link.from), self.name(link.to)));
             }
-            _ => {}
+            (Tool::Flow | Tool::Arrow, _) => {}
         }
     }
 
