@@ -8,12 +8,12 @@ use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use crate::data::{Raster, SeriesRequest, Tables};
+use crate::gallery::EXAMPLES;
 use crate::kernel::Backend;
 use crate::lang::{self, Language, Options};
-use crate::project::Project;
-use crate::project::gallery::EXAMPLES;
-use crate::sim::{Checkpoint, Interrupt, Model, ParameterValues, Plan, resealed};
-use crate::source::{Files, Report, decode};
+use crate::project::{Project, compile_model};
+use crate::sim::{Checkpoint, Interrupt, Model, ParameterValues, resealed};
+use crate::source::{Code, Files, Report, decode};
 
 macro_rules! samples {
     ($($name:literal),*) => { [$(($name, include_bytes!(concat!("../../tests/samples/", $name)).as_slice())),*] };
@@ -55,7 +55,7 @@ static MODELS: LazyLock<[Arc<dyn Model>; 4]> = LazyLock::new(|| {
     .map(|path| {
         let compiled = match Project::read(path, &options.files) {
             Ok(project) => project.compile(path, &options),
-            Err(_) => lang::compile(path, &options),
+            Err(_) => compile_model(path, &options),
         };
         compiled.model.expect("the samples compile")
     })
@@ -168,7 +168,7 @@ pub fn project(bytes: &[u8]) {
         saved
     );
     if let Some(model) = shown(project.compile(path, &options).model) {
-        shown(project.configure(&mut Plan::new(model), project.scenario.as_deref()));
+        shown(project.plan(model, project.scenario.as_deref()));
     }
 }
 
@@ -204,7 +204,7 @@ pub fn checkpoint(bytes: &[u8]) {
 fn model(name: &'static str, bytes: &[u8]) {
     let (path, options) = holding(name, bytes);
     colour(path, bytes);
-    if let Some(model) = shown(lang::compile(path, &options).model) {
+    if let Some(model) = shown(compile_model(path, &options).model) {
         show(model.description().warnings.clone());
     }
 }
@@ -249,7 +249,7 @@ fn show(report: Report) {
         !report
             .diagnostics
             .iter()
-            .any(|problem| problem.message.starts_with("a fault in Tansley")),
+            .any(|problem| problem.code == Code::Internal),
         "{text}"
     );
 }

@@ -3,8 +3,9 @@
 mod coupled;
 mod explore;
 mod format;
-pub mod gallery;
+mod layout;
 mod observed;
+pub mod open;
 mod plot;
 mod relative;
 mod results;
@@ -14,7 +15,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::mem::take;
 use std::path::{Path, PathBuf};
 
+pub use coupled::compile_model;
 pub use explore::{Explore, Varied};
+pub use layout::{Arrangement, Layout, Pane};
 pub use observed::{Observed, observations};
 pub use plot::{Cut, Plot, PlotKind};
 pub use relative::RelativePath;
@@ -25,7 +28,6 @@ use serde::{Deserialize, Serialize};
 pub use values::{Setting, Values, differences, parameter_values};
 
 use crate::coupling::{Link, SharedClock};
-use crate::sim::Plan;
 use crate::source::{Diagnostic, listed};
 
 pub const EXTENSION: &str = "tansley";
@@ -66,6 +68,8 @@ pub struct Project {
     /// The last dump, which the studio offers to resume.
     #[serde(default, skip_serializing_if = "is_default")]
     pub dump: Option<RelativePath>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub layout: Layout,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -124,6 +128,34 @@ fn map_keys<T>(map: &mut BTreeMap<String, T>, follow: impl Fn(String) -> Option<
         .collect();
 }
 
+/// What `name` becomes when `old`, which may be it or hold it, gets a `new` name or is removed.
+fn renamed(name: String, old: &str, new: Option<&str>) -> Option<String> {
+    let rest = name.strip_prefix(old);
+    match rest.filter(|rest| rest.is_empty() || rest.starts_with(['.', '['])) {
+        Some(rest) => new.map(|new| format!("{new}{rest}")),
+        None => Some(name),
+    }
+}
+
+impl Diagram {
+    /// Makes a node's place and arrows follow it to its `new` name, or go with it.
+    pub fn rename(&mut self, old: &str, new: Option<&str>) {
+        let follow = |name| renamed(name, old, new);
+        map_keys(&mut self.positions, follow);
+        self.offers = take(&mut self.offers)
+            .into_iter()
+            .filter_map(|(from, to)| follow(from).zip(follow(to)))
+            .collect();
+    }
+
+    /// Gives these places to the nodes that have none.
+    pub fn keep_places(&mut self, places: &Positions) {
+        for (name, &place) in places {
+            self.positions.entry(name.clone()).or_insert(place);
+        }
+    }
+}
+
 impl ModelEntry {
     pub fn of(file: RelativePath) -> Self {
         Self {
@@ -153,6 +185,7 @@ impl Project {
             outputs: OutputChoices::default(),
             explore: Explore::default(),
             dump: None,
+            layout: Layout::default(),
         }
     }
 
@@ -202,24 +235,21 @@ impl Project {
         })
     }
 
-    /// Makes every choice that names `old`, or something in it, follow it to its `new` name, or go
-    /// with it.
-    pub fn rename(&mut self, old: &str, new: Option<&str>) {
-        let follow = |name: String| match name
-            .strip_prefix(old)
-            .filter(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
-        {
-            Some(rest) => new.map(|new| format!("{new}{rest}")),
-            None => Some(name),
-        };
+    /// Makes every choice and link that names `old`, or something in it, follow it to its `new`
+    /// name, or go with it.
+    pub fn rename_choices(&mut self, old: &str, new: Option<&str>) {
+        let follow = |name| renamed(name, old, new);
         self.map_names(follow);
-        let Diagram {
-            positions, offers, ..
-        } = &mut self.model_mut().diagram;
-        map_keys(positions, follow);
-        *offers = take(offers)
+        let follow_link = |link: Link| {
+            Some(Link {
+                from: follow(link.from.clone())?,
+                to: follow(link.to.clone())?,
+                ..link
+            })
+        };
+        self.links = take(&mut self.links)
             .into_iter()
-            .filter_map(|(from, to)| follow(from).zip(follow(to)))
+            .filter_map(follow_link)
             .collect();
     }
 
@@ -260,25 +290,5 @@ impl Project {
         for output in [&mut sweep.output, &mut sensitivity.output] {
             *output = output.take().and_then(follow);
         }
-    }
-
-    /// Gives `plan` the project's values, seed, outputs and schedule, and returns any warnings.
-    pub fn configure(
-        &self,
-        plan: &mut Plan,
-        scenario: Option<&str>,
-    ) -> Result<Vec<Diagnostic>, Diagnostic> {
-        let (values, warnings) =
-            parameter_values(self.values(scenario)?, &plan.model.description().parameters);
-        plan.settings.parameters = values;
-        plan.settings.seed = self.seed.unwrap_or(plan.settings.seed);
-        self.outputs
-            .off
-            .iter()
-            .for_each(|name| plan.output.selection.set(name, false));
-        if let Some(schedule) = &self.outputs.schedule {
-            plan.output.schedule = schedule.parse()?;
-        }
-        Ok(warnings)
     }
 }

@@ -4,7 +4,7 @@ use super::{COLOURS, Results, Trace};
 use crate::data::figure::{Series, Style};
 use crate::sim::Observations;
 #[cfg(feature = "studio")]
-use crate::{project::Plot, sim::Goodness};
+use crate::{numerics::statistics::Goodness, project::Plot};
 
 /// How well one trace agrees with its observations.
 #[cfg(feature = "studio")]

@@ -6,8 +6,9 @@ use super::job::Job;
 use super::{ResultPlot, export_ui};
 use crate::data::figure::{Axis, Panel, Scale, Series, Style};
 use crate::experiment::{Convergence, convergence};
+use crate::studio::actions::Actions;
+use crate::studio::state::ProjectState;
 use crate::studio::widgets;
-use crate::studio::workspace::Work;
 
 /// Its number in the palette.
 const GREY: usize = 7;
@@ -19,7 +20,7 @@ pub struct ConvergencePage {
 }
 
 impl ConvergencePage {
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work) {
+    pub fn ui(&mut self, ui: &mut Ui, state: &ProjectState, actions: &mut Actions) {
         ui.label(
             "Each time the spacing is halved, the error of a first-order scheme halves, and that \
              of a second-order scheme falls to a quarter.",
@@ -33,7 +34,7 @@ impl ConvergencePage {
             "Three runs, each on a finer grid.",
         ) {
             self.plot = None;
-            self.job.start(ui, work, convergence);
+            self.job.start(ui, state, convergence);
         }
         let Some(orders) = &self.job.result else {
             return;
@@ -44,13 +45,7 @@ impl ConvergencePage {
         ui.horizontal_top(|ui| {
             table_ui(ui, orders);
             ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
-                export_ui(
-                    ui,
-                    "-convergence",
-                    || plot.figure(),
-                    None,
-                    &mut work.actions,
-                )
+                export_ui(ui, "-convergence", || plot.figure(), None, actions)
             });
         });
         if !plot.panel.is_empty() {

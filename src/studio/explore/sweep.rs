@@ -8,9 +8,11 @@ use super::{ResultPlot, count_ui, export_ui, output_names, output_ui, studied};
 use crate::experiment::sweep::{Ensemble, Sampling, Sweep, View};
 use crate::sim::Parameter;
 
+use crate::project::Explore;
+use crate::studio::actions::Actions;
 use crate::studio::panels::problem_ui;
+use crate::studio::state::ProjectState;
 use crate::studio::widgets;
-use crate::studio::workspace::Work;
 
 const VIEWS: [(View, &str); 5] = [
     (View::Curves(0), "Family of curves"),
@@ -29,8 +31,15 @@ pub struct SweepPage {
 }
 
 impl SweepPage {
-    pub fn ui(&mut self, ui: &mut Ui, work: &mut Work, parameters: &[Parameter]) {
-        let (outputs, setup) = (output_names(work), &mut work.document.project.explore.sweep);
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        state: &ProjectState,
+        actions: &mut Actions,
+        setups: &mut Explore,
+        parameters: &[Parameter],
+    ) {
+        let (outputs, setup) = (output_names(state), &mut setups.sweep);
         let factors = factors_ui(ui, &mut setup.vary, parameters, false);
         ui.horizontal_wrapped(|ui| {
             ui.label(widgets::note("Output"));
@@ -96,7 +105,7 @@ impl SweepPage {
                     View::Curves(0)
                 }),
             );
-            self.job.start(ui, work, move |study| {
+            self.job.start(ui, state, move |study| {
                 Sweep::new(study, factors, sampling, replicates)?.ensemble(&output)
             });
         }
@@ -121,13 +130,7 @@ impl SweepPage {
             let (_, plot) = self.shown.get_or_insert_with(new_plot);
             let table = || ensemble.table();
             widgets::trailing(ui, |ui| {
-                export_ui(
-                    ui,
-                    "-sweep",
-                    || plot.figure(),
-                    Some(&table),
-                    &mut work.actions,
-                )
+                export_ui(ui, "-sweep", || plot.figure(), Some(&table), actions)
             });
         });
         if let Some((_, plot)) = &mut self.shown {

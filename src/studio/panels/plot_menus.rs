@@ -8,7 +8,7 @@ use egui_material_icons::icons;
 use super::plot_view::PlotView;
 use crate::data::figure::{Figure, Panel};
 use crate::project::{Cut, Plot, PlotKind, Project, Results};
-use crate::studio::action::Action;
+use crate::studio::actions::{Action, Actions};
 use crate::studio::export::{Content, Export};
 use crate::studio::widgets::{self, Entry};
 
@@ -121,7 +121,7 @@ pub fn plot_tools_ui(
     view: &PlotView,
     results: &Results,
     project: &Project,
-    actions: &mut Vec<Action>,
+    actions: &mut Actions,
 ) -> bool {
     let mut remove = false;
     widgets::icon_menu(
@@ -352,7 +352,7 @@ pub fn export_ui(ui: &mut Ui, results: &Results, plots: &[(&Plot, &PlotView)]) -
         let shown = all.filter(|&element| hidden.iter().all(|trace| trace.element != element));
         elements.extend(shown.filter(|&element| seen.insert(element)));
     }
-    Some(Action::Export(Export {
+    Some(Action::export(Export {
         content: Content::Table(results.recording.clone(), elements),
         suffix: "-plot",
     }))

@@ -7,11 +7,11 @@ use super::plot_menus::{export_ui, first_guess, kinds, plot_tools_ui};
 use super::plot_view::PlotView;
 use super::scrubber::scrubber_ui;
 use crate::project::{Plot, PlotKind, Project, Results};
-use crate::studio::action::{Action, Command};
+use crate::studio::actions::{Actions, Command, EditAction, RunAction};
 use crate::studio::plot::GESTURES;
+use crate::studio::state::ProjectState;
 use crate::studio::theme::{self, MARGIN};
 use crate::studio::widgets;
-use crate::studio::workspace::Work;
 
 /// Of a plot in a column, with its tools.
 const SHORTEST_PLOT: f32 = 200.0;
@@ -66,7 +66,7 @@ struct Pane<'a> {
     results: Results<'a>,
     project: &'a Project,
     is_stale: bool,
-    actions: &'a mut Vec<Action>,
+    actions: &'a mut Actions,
     removed: Option<usize>,
     /// The preview, if it is to join the project's plots.
     kept: Option<Plot>,
@@ -74,9 +74,9 @@ struct Pane<'a> {
 }
 
 /// The project's plots, or else those that suit the run.
-pub fn shown_plots(work: &Work) -> Vec<Plot> {
-    let suited = || Some(work.runner.results()?.suited(|_| true));
-    let chosen = work.document.project.plots.clone();
+fn shown_plots(state: &ProjectState) -> Vec<Plot> {
+    let suited = || Some(state.runner.results()?.suited(|_| true));
+    let chosen = state.document.project.plots.clone();
     chosen.or_else(suited).unwrap_or_default()
 }
 
@@ -85,19 +85,15 @@ impl PlotsPanel {
     pub fn ui(
         &mut self,
         ui: &mut Ui,
-        work: &mut Work,
+        state: &ProjectState,
+        actions: &mut Actions,
         filter: PlotFilter,
         selection: PlotSelection,
     ) -> Option<[f64; 2]> {
-        let shown = shown_plots(work);
+        let shown = shown_plots(state);
         let mut plots = shown.clone();
         self.views.resize_with(plots.len(), PlotView::default);
-        if filter != PlotFilter::Maps {
-            widgets::bar(ui, "plot tools", |ui| {
-                self.tools_ui(ui, work, filter, &mut plots)
-            });
-        }
-        let has_outputs = (work.runner.recording.as_ref())
+        let has_outputs = (state.runner.recording.as_ref())
             .is_some_and(|recording| !recording.layout().outputs.is_empty());
         let has_maps = plots.iter().any(|plot| plot.kind.is_map());
         let has_scrubber = match filter {
@@ -108,10 +104,9 @@ impl PlotsPanel {
         if has_outputs && has_scrubber {
             let frame = theme::chrome_frame(ui).inner_margin(Margin::symmetric(MARGIN, 5));
             let panel = Panel::bottom("scrubber").resizable(false).frame(frame);
-            panel.show(ui, |ui| scrubber_ui(ui, work));
+            panel.show(ui, |ui| scrubber_ui(ui, state, actions));
         }
-        let mut actions = Vec::new();
-        let Some(results) = work.runner.results().filter(|_| has_outputs) else {
+        let Some(results) = state.runner.results().filter(|_| has_outputs) else {
             let advice = "Plots appear here as soon as the model has something to plot, and no \
                           problems.";
             widgets::empty(ui, advice);
@@ -121,17 +116,16 @@ impl PlotsPanel {
             filter,
             selection,
             results,
-            project: &work.document.project,
-            is_stale: work.staleness().is_some(),
-            actions: &mut actions,
+            project: &state.document.project,
+            is_stale: state.staleness().is_some(),
+            actions,
             removed: None,
             kept: None,
             map_click: None,
         };
-        self.views.resize_with(plots.len(), PlotView::default);
         CentralPanel::no_frame().show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
-            banners_ui(ui, work, &results, filter);
+            banners_ui(ui, state, &results, filter);
             match filter {
                 PlotFilter::Maps => self.maps_ui(ui, &mut pane, &mut plots),
                 PlotFilter::All | PlotFilter::AllButMaps => {
@@ -147,52 +141,55 @@ impl PlotsPanel {
             plots.insert(0, plot);
             self.views.insert(0, std::mem::take(&mut self.preview));
         }
-        let map_click = pane.map_click;
         if plots != shown {
-            work.document.project.plots = Some(plots);
+            pane.actions.push(EditAction::SetPlots(Some(plots)).into());
         }
-        work.actions.extend(actions);
-        map_click
+        pane.map_click
     }
 
-    fn tools_ui(&self, ui: &mut Ui, work: &mut Work, filter: PlotFilter, plots: &mut Vec<Plot>) {
-        ui.add_space(theme::GAP);
-        ui.label(widgets::strong("Plots"));
-        widgets::trailing(ui, |ui| {
-            let Some(results) = work.runner.results() else {
-                return;
-            };
-            widgets::icon_menu(ui, icons::ICON_HELP, "How to use the plots", |ui| {
-                ui.label(GESTURES);
-            });
-            widgets::icon_menu(ui, icons::ICON_IOS_SHARE, "Export all plots", |ui| {
-                let all = plots.iter().zip(&self.views);
-                let shown: Vec<_> = all.filter(|(plot, _)| filter.admits(plot)).collect();
-                work.actions.extend(export_ui(ui, &results, &shown));
-            });
-            widgets::icon_menu(ui, icons::ICON_ADD, "Add a plot", |ui| {
-                for (kind, name, tip) in kinds(&results) {
-                    if widgets::menu_item(ui, name, tip) {
-                        plots.push(first_guess(kind, &results));
-                    }
+    /// Whether any of the plots is a map.
+    pub fn has_maps(state: &ProjectState) -> bool {
+        shown_plots(state).iter().any(|plot| plot.kind.is_map())
+    }
+
+    /// The tools that act on all the plots, from the right.
+    pub fn tools_ui(&self, ui: &mut Ui, state: &ProjectState, actions: &mut Actions) {
+        let Some(results) = state.runner.results() else {
+            return;
+        };
+        widgets::icon_menu(ui, icons::ICON_HELP, "How to use the plots", |ui| {
+            ui.label(GESTURES);
+        });
+        widgets::icon_menu(ui, icons::ICON_IOS_SHARE, "Export all plots", |ui| {
+            let plots = shown_plots(state);
+            let views: Vec<_> = plots.iter().zip(&self.views).collect();
+            actions.extend(export_ui(ui, &results, &views));
+        });
+        widgets::icon_menu(ui, icons::ICON_ADD, "Add a plot", |ui| {
+            for (kind, name, tip) in kinds(&results) {
+                if widgets::menu_item(ui, name, tip) {
+                    let mut plots = shown_plots(state);
+                    plots.push(first_guess(kind, &results));
+                    actions.push(EditAction::SetPlots(Some(plots)).into());
                 }
-                ui.separator();
-                let tip = "Replace the plots with those that suit the model";
-                if widgets::menu_item(ui, "Choose for me", tip) {
-                    work.document.project.plots = None;
-                }
-            });
-            Command::Pin.icon_button(ui, icons::ICON_KEEP, true, &mut work.actions);
-            if !work.runner.pinned.is_empty()
-                && widgets::icon_button(ui, icons::ICON_KEEP_OFF, "Clear pinned runs").clicked()
-            {
-                work.runner.pinned.clear();
             }
-            if let Some(scenario) = work.runner.scenarios.running() {
-                let note = widgets::note(format!("Running “{scenario}”…"));
-                ui.add(egui::Label::new(note).truncate());
+            ui.separator();
+            let tip = "Replace the plots with those that suit the model";
+            if widgets::menu_item(ui, "Choose for me", tip) {
+                actions.push(EditAction::SetPlots(None).into());
             }
         });
+        Command::Pin.icon_button(ui, icons::ICON_KEEP, true, actions);
+        if !state.runner.pinned.is_empty()
+            && widgets::icon_button(ui, icons::ICON_KEEP_OFF, "Clear pinned runs").clicked()
+        {
+            actions.push(RunAction::ClearPinned.into());
+        }
+        if let Some(scenario) = state.runner.scenarios.running() {
+            let tip =
+                format!("The curves of “{scenario}” are missing or out of date until it has run");
+            ui.label(widgets::note("Running…")).on_hover_text(tip);
+        }
     }
 
     /// One under the other. They scroll if there are too many.
@@ -226,7 +223,7 @@ impl PlotsPanel {
         let all = plots.iter_mut().enumerate();
         let maps: Vec<_> = all.filter(|(_, plot)| plot.kind.is_map()).collect();
         let Some(&(first, _)) = maps.first() else {
-            return widgets::empty(ui, "Add a map or a heat map with + above the plots.");
+            return widgets::empty(ui, "Add a map or a heat map with + in the Plots pane.");
         };
         let room = ui.available_rect_before_wrap();
         let aspect = self.views[first].panel.aspect().unwrap_or(1.0);
@@ -332,8 +329,8 @@ fn tiling(room: Vec2, count: usize, aspect: f32) -> (usize, Vec2) {
 }
 
 /// Whatever the reader should know before believing the plots.
-fn banners_ui(ui: &mut Ui, work: &Work, results: &Results, filter: PlotFilter) {
-    if let Some(reason) = work.staleness() {
+fn banners_ui(ui: &mut Ui, state: &ProjectState, results: &Results, filter: PlotFilter) {
+    if let Some(reason) = state.staleness() {
         widgets::banner(ui, reason);
     }
     if filter == PlotFilter::Maps {
@@ -349,7 +346,7 @@ fn banners_ui(ui: &mut Ui, work: &Work, results: &Results, filter: PlotFilter) {
         );
         widgets::banner(ui, &text);
     }
-    let mut problems: Vec<_> = work.runner.scenarios.problems().collect();
+    let mut problems: Vec<_> = state.runner.scenarios.problems().collect();
     problems.dedup_by_key(|(scenario, _)| *scenario);
     for (scenario, problem) in problems {
         let verb = if problem.is_error() {

@@ -4,8 +4,8 @@
 //! its own values there.
 
 use egui::{
-    Color32, Context, FontId, Grid, Id, PopupAnchor, Pos2, Rect, Response, Sense, Stroke, Tooltip,
-    Ui, Vec2, vec2,
+    Color32, Context, FontId, Grid, Id, PopupAnchor, Pos2, Rect, RectAlign, Response, Sense,
+    Stroke, Tooltip, Ui, Vec2, vec2,
 };
 
 use super::readout::Readout;
@@ -192,12 +192,19 @@ fn tooltip_ui(ui: &Ui, response: &Response, readout: &Readout) {
             ui.end_row();
         }
     };
-    let tooltip = Tooltip::always_open(
+    let mut tooltip = Tooltip::always_open(
         ui.ctx().clone(),
         ui.layer_id(),
         response.id,
         PopupAnchor::Pointer,
     );
+    // Beside the pointer rather than under it, where it would cover the dots.
+    let popup = tooltip.popup.align(RectAlign::RIGHT_START);
+    tooltip.popup = popup.align_alternatives(&[
+        RectAlign::LEFT_START,
+        RectAlign::RIGHT_END,
+        RectAlign::LEFT_END,
+    ]);
     tooltip.gap(16.0).show(|ui| {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         ui.spacing_mut().interact_size.y = 15.0;

@@ -10,7 +10,10 @@ const PHASE_PLANE: usize = 1;
 
 impl User {
     fn shown(&self, plot: usize) -> (&Panel, Mapping) {
-        self.workspace().plots.views[plot].state.shown().unwrap()
+        self.workspace().views.plots.views[plot]
+            .state
+            .shown()
+            .unwrap()
     }
 
     /// The values at the lower left and the upper right of a plot.
@@ -68,7 +71,7 @@ impl User {
     fn until_scenarios_have_run(&mut self) {
         self.until_settled();
         self.until("the scenarios", |user| {
-            user.work().runner.scenarios.running().is_none()
+            user.state().runner.scenarios.running().is_none()
         });
     }
 
@@ -127,7 +130,7 @@ fn a_phase_plane_zooms_to_a_box_pans_pinches_and_resets() {
 
     user.double_click(from);
     assert_eq!(user.corners(PHASE_PLANE), whole);
-    assert!(!user.work().document.is_unsaved());
+    assert!(!user.state().document.is_unsaved());
 }
 
 #[test]
@@ -277,6 +280,7 @@ fn the_curves_of_a_sweep_are_coloured_by_their_parameter() {
     user.until_seen("View of the sweep");
     let panel = &user
         .workspace()
+        .views
         .explorer
         .sweep
         .shown

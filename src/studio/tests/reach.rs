@@ -112,7 +112,7 @@ fn the_tab_key_scrolls_to_a_slider_that_the_arrows_then_move() {
     );
     assert!(user.rect("Output schedule").bottom() < 720.0);
     user.press(Modifiers::NONE, Key::ArrowRight);
-    assert!(user.work().document.project.parameters.contains_key("p11"));
+    assert!(user.state().document.project.parameters.contains_key("p11"));
 }
 
 #[test]
@@ -124,7 +124,7 @@ fn a_plot_zooms_and_the_drawer_folds_from_the_keyboard() {
         .into_iter()
         .for_each(|key| user.press(Modifiers::NONE, key));
     assert_eq!(
-        user.workspace().plots.views[0].state.viewport.x,
+        user.workspace().views.plots.views[0].state.viewport.x,
         Some((3.75, 8.75))
     );
 
