@@ -81,7 +81,8 @@ impl Panel {
     /// The room that the left axis needs in a panel this high.
     pub fn gutter(&self, height: f32) -> f32 {
         // A map may be lower than its room, and then has other ticks.
-        let ticks = [height, height / 2.0].map(|height| self.y_ticks(self.y_range(), height));
+        let range = self.y_range();
+        let ticks = [height, height / 2.0].map(|height| self.y_ticks(range, height));
         axis_width(ticks.iter().flatten().map(|tick| tick.label.clone()))
     }
 

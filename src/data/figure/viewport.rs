@@ -21,6 +21,8 @@ pub struct Viewport {
     pub hidden: BTreeSet<String>,
     /// The second axis to keep while `y` is zoomed, so that its series stay where they were.
     pub right_axis: Option<RightAxis>,
+    /// How many pixels wide the panel is, if that is known. A long line needs no more detail.
+    pub pixels: Option<usize>,
 }
 
 impl Viewport {

@@ -1,7 +1,7 @@
 //! Time series and phase planes, with their pinned runs, scenarios and observations.
 
 use super::{COLOURS, COLUMNS, Results, Trace, element};
-use crate::data::figure::{Panel, Series, Style};
+use crate::data::figure::{Panel, Series, Style, Viewport};
 use crate::project::Plot;
 use crate::sim::Recording;
 
@@ -14,18 +14,14 @@ const CURRENT_RUN: &str = "Values in use";
 type Lines = Vec<Vec<[f64; 2]>>;
 
 impl Results<'_> {
-    pub(super) fn lines(
-        &self,
-        plot: &Plot,
-        traces: &[Trace],
-        times: Option<(f64, f64)>,
-    ) -> Vec<Series> {
-        let (from, to) = times.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
+    pub(super) fn lines(&self, plot: &Plot, traces: &[Trace], viewport: &Viewport) -> Vec<Series> {
+        let (from, to) = viewport.x.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
+        let columns = viewport.pixels.unwrap_or(COLUMNS);
         let mut series = self.series_of_runs(plot, traces, |recording| {
             let find = |trace: &Trace| element(recording.layout(), &trace.name);
             let elements: Vec<_> = traces.iter().map(find).collect();
             let found: Vec<_> = elements.iter().flatten().copied().collect();
-            let mut lines = recording.lines(&found, from..=to, COLUMNS).into_iter();
+            let mut lines = recording.lines(&found, from..=to, columns).into_iter();
             let joined = |element: Option<_>| {
                 let pieces = element.and_then(|_| lines.next()).unwrap_or_default();
                 pieces.join(&[f64::NAN; 2])

@@ -204,9 +204,7 @@ impl Results<'_> {
         let traces = self.traces(plot);
         let against_time = |y, series| Panel::of(self.layout().timeline.axis(), y, series);
         let mut panel = match plot.kind {
-            PlotKind::Time => {
-                against_time(self.axis(&traces), self.lines(plot, &traces, viewport.x))
-            }
+            PlotKind::Time => against_time(self.axis(&traces), self.lines(plot, &traces, viewport)),
             PlotKind::Stacked => against_time(self.axis(&traces), self.stack(&traces, viewport.x)),
             PlotKind::Residuals => against_time(
                 Axis::labelled("Observed − modelled"),

@@ -4,7 +4,11 @@ use super::{COLOURS, Results, Trace};
 use crate::data::figure::{Series, Style};
 use crate::sim::Observations;
 #[cfg(feature = "studio")]
-use crate::{numerics::statistics::Goodness, project::Plot};
+use crate::{
+    data::figure::{Axis, Panel},
+    numerics::statistics::Goodness,
+    project::{Plot, PlotKind},
+};
 
 /// How well one trace agrees with its observations.
 #[cfg(feature = "studio")]
@@ -55,6 +59,45 @@ impl Results<'_> {
             })
         };
         self.traces(plot).into_iter().filter_map(measures).collect()
+    }
+
+    /// Every observation against the model's value at its time, with the line where they agree.
+    #[cfg(feature = "studio")]
+    pub fn modelled_against_observed(&self) -> Panel {
+        let name = |seen: &Observations| {
+            let mut outputs = self.layout().outputs.iter();
+            let output = outputs.find(|output| output.name == seen.output)?;
+            let is_known = seen.element < output.shape.len();
+            is_known.then(|| output.shape.element_name(&output.name, seen.element))
+        };
+        let mut names: Vec<_> = self.observations.iter().filter_map(name).collect();
+        names.sort();
+        names.dedup();
+        let pairs = |trace: &Trace| {
+            let rows = self.beside_observations(trace).into_iter();
+            let points = rows.map(|[_, model, seen]| [seen, model]).collect();
+            self.series(trace, Style::Points, points)
+        };
+        let traces = self.traces(&Plot::new(PlotKind::Time, names));
+        let mut series: Vec<_> = traces.iter().map(pairs).collect();
+        let values = || {
+            series
+                .iter()
+                .flat_map(|one| one.points.as_flattened())
+                .copied()
+        };
+        let Some((low, high)) = values().reduce(f64::min).zip(values().reduce(f64::max)) else {
+            return Panel::default();
+        };
+        let air = 0.05 * (high - low);
+        let range = (low - air, high + air);
+        let diagonal = vec![[range.0; 2], [range.1; 2]];
+        series.insert(0, Series::new("", COLOURS - 1, Style::Faint, diagonal));
+        let [x, y] = ["Observed", "Modelled, with the values in use"].map(|label| Axis {
+            range: Some(range),
+            ..Axis::labelled(label)
+        });
+        Panel::of(x, y, series)
     }
 
     pub(super) fn residuals(&self, traces: &[Trace]) -> Vec<Series> {

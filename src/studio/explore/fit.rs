@@ -1,18 +1,20 @@
 //! Fitting the ticked parameters, with the sliders and the curves following the search.
 
 use std::collections::VecDeque;
+use std::sync::{Arc, Weak};
 
 use crossbeam_channel::Receiver;
 use egui::{Context, Grid, Ui};
 
 use super::factors::factors_ui;
 use super::job::Job;
+use super::{ResultPlot, export_ui};
 use crate::data::csv_text;
 use crate::data::figure::rounded_text;
 use crate::experiment::Factor;
 use crate::experiment::fit::{Fit, Method, Residuals, fit};
 use crate::project::{Explore, Project, Setting, Values};
-use crate::sim::Parameter;
+use crate::sim::{Observations, Parameter, Recording};
 use crate::source::number_text;
 use crate::studio::actions::{Action, Actions, Command, EditAction};
 use crate::studio::panels::problem_ui;
@@ -31,6 +33,9 @@ pub struct FitPage {
     improvements: Option<Receiver<Point>>,
     waiting: VecDeque<Point>,
     shown_at: f64,
+    /// The model against its observations, and the run and observations that it was made from.
+    pub plot: ResultPlot,
+    plotted: Option<(Weak<Recording>, Weak<[Observations]>)>,
 }
 
 impl FitPage {
@@ -150,6 +155,32 @@ impl FitPage {
         if let Some(fit) = self.job.result.as_ref().filter(|_| !self.is_busy()) {
             result_ui(ui, fit, state, actions);
         }
+        self.plot_ui(ui, state, actions);
+    }
+
+    fn plot_ui(&mut self, ui: &mut Ui, state: &ProjectState, actions: &mut Actions) {
+        let Some(results) = state.runner.results() else {
+            return;
+        };
+        let recording = Arc::downgrade(results.recording);
+        let observations = Arc::downgrade(results.observations);
+        let is_current = (self.plotted.as_ref())
+            .is_some_and(|old| old.0.ptr_eq(&recording) && old.1.ptr_eq(&observations));
+        if !is_current {
+            self.plot.panel = Arc::new(results.modelled_against_observed());
+            self.plotted = Some((recording, observations));
+        }
+        if self.plot.panel.is_empty() {
+            return;
+        }
+        ui.horizontal(|ui| {
+            let remark = "With a perfect fit, every point is on the line.";
+            ui.label(widgets::note(state.staleness().unwrap_or(remark)));
+            widgets::trailing(ui, |ui| {
+                export_ui(ui, "-fit", || self.plot.figure(), None, actions)
+            });
+        });
+        self.plot.ui(ui);
     }
 }
 

@@ -184,6 +184,7 @@ fn export_ui(
 }
 
 /// The plot of an experiment's results.
+#[derive(Default)]
 pub struct ResultPlot {
     pub panel: Arc<Panel>,
     state: PlotState,

@@ -193,6 +193,20 @@ mod tests {
         window
     }
 
+    /// A glyph that the fonts lack is a panic here.
+    #[test]
+    fn every_page_can_be_shown() {
+        let mut window = showing(PAGES[0].0);
+        for (page, _) in PAGES.iter().filter(|(page, _)| !LEFT_OUT.contains(page)) {
+            window.state_mut().open(Topic::Page(page));
+            window.step();
+            assert!(
+                window.query_by_label_contains("](").is_none(),
+                "{page} has a raw link"
+            );
+        }
+    }
+
     #[test]
     fn a_link_leads_to_its_page_and_its_heading() {
         let (page, text) = (PAGES.iter())

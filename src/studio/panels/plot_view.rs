@@ -32,15 +32,25 @@ struct Inputs {
 }
 
 impl Inputs {
-    fn of(results: &Results, plot: &Plot, viewport: &Viewport) -> Self {
+    fn of(results: &Results, plot: &Plot, viewport: &Viewport, pixels: usize) -> Self {
         let overlays = results.overlays.iter().map(|overlay| &overlay.recording);
         let recordings = [results.recording].into_iter().chain(results.pinned);
         Self {
             recordings: recordings.chain(overlays).cloned().collect(),
             plot: plot.clone(),
-            viewport: Viewport {
-                right_axis: None,
-                ..viewport.clone()
+            viewport: match plot.kind {
+                // These are the same at any zoom, and slow to make from a long run.
+                PlotKind::Phase | PlotKind::Histogram | PlotKind::Residuals => Viewport::default(),
+                PlotKind::Time
+                | PlotKind::Stacked
+                | PlotKind::Profile
+                | PlotKind::SpaceTime
+                | PlotKind::HeatMap
+                | PlotKind::Map => Viewport {
+                    right_axis: None,
+                    pixels: Some(pixels),
+                    ..viewport.clone()
+                },
             },
             frame: results.frame.filter(|_| plot.kind.shows_one_frame()),
             census: results.census.cloned(),
@@ -58,15 +68,18 @@ impl Inputs {
 }
 
 impl PlotView {
-    /// Forgets what was zoomed or hidden, if the plot has become another kind.
-    pub fn follow_kind(&mut self, kind: PlotKind) {
-        if self.inputs.take_if(|old| old.plot.kind != kind).is_some() {
+    /// Forgets what was zoomed or hidden, if the plot has become one of something else.
+    pub fn follow(&mut self, plot: &Plot) {
+        let has_changed = |Inputs { plot: old, .. }: &mut Inputs| {
+            (old.kind, &old.series) != (plot.kind, &plot.series)
+        };
+        if self.inputs.take_if(has_changed).is_some() {
             self.state = PlotState::default();
         }
     }
 
-    fn refresh(&mut self, results: &Results, plot: &Plot) {
-        let inputs = Inputs::of(results, plot, &self.state.viewport);
+    fn refresh(&mut self, results: &Results, plot: &Plot, pixels: usize) {
+        let inputs = Inputs::of(results, plot, &self.state.viewport, pixels);
         if self.inputs.as_ref().is_some_and(|old| old.is_same(&inputs)) {
             return;
         }
@@ -92,7 +105,9 @@ impl PlotView {
         if !ui.clip_rect().expand(rect.height()).intersects(rect) {
             return None;
         }
-        self.refresh(results, plot);
+        // Rounded up, so that the panel is not made again at every frame of a resize.
+        let pixels = (rect.width() * ui.pixels_per_point()) as usize;
+        self.refresh(results, plot, (pixels + 1).next_multiple_of(256));
         if self.panel.is_empty() {
             let ui = &mut ui.new_child(UiBuilder::new().max_rect(rect));
             widgets::empty(ui, advice(plot.kind));

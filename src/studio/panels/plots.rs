@@ -295,7 +295,7 @@ fn view_ui(
         ui.multiply_opacity(0.55);
     }
     let is_against_time = plot.kind.is_against_time();
-    view.follow_kind(plot.kind);
+    view.follow(plot);
     if is_against_time {
         view.state.viewport.x = *times;
     }

@@ -23,6 +23,13 @@ fn a_fit_moves_the_curve_onto_the_data_in_one_step_that_can_be_undone() {
         panic!()
     };
     assert!((rate - 2_f64.ln()).abs() < 1e-5 && error(&user) < 1e-4);
+    let pairs = &user.workspace().views.explorer.fit.plot.panel.series[1].points;
+    assert!(
+        pairs.len() == 3
+            && pairs
+                .iter()
+                .all(|[seen, model]| (seen - model).abs() < 1e-3)
+    );
     user.window
         .get_by_label("Copy the values")
         .click_accesskit();

@@ -24,6 +24,7 @@ void main() {
 #[test]
 fn states_and_transitions_are_drawn_into_the_text() {
     let (mut user, _folder) = User::with_files(&[("m.eco", FROGS)]);
+    user.click("Diagram");
     user.click("Add a state to stage");
     user.enter("Name of the state", "old");
     user.drag(

@@ -91,6 +91,7 @@ fn every_control_has_a_name_and_a_tooltip_and_takes_the_keyboard() {
         (&[files[1], files[0], files[2]], "Model a"),
     ] {
         let (mut user, _folder) = User::with_files(files);
+        user.click("Diagram");
         user.click(control);
         faulty.extend(user.faulty_controls());
     }
