@@ -5,10 +5,8 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (root, out) = (
-        PathBuf::from(env::var("CARGO_MANIFEST_DIR")?),
-        PathBuf::from(env::var("OUT_DIR")?),
-    );
+    let root = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
+    let out = PathBuf::from(env::var("OUT_DIR")?);
     println!("cargo::rerun-if-changed=examples");
     println!("cargo::rerun-if-changed=docs");
 

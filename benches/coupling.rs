@@ -28,10 +28,8 @@ pub fn measure(folder: &Path) -> Outcome<()> {
         .iter()
         .try_for_each(|(name, text)| std::fs::write(folder.join(name), text))?;
     let stepping = |(name, _): &(&str, &str)| {
-        let (mut stepper, began) = (
-            Stepper::start(&folder.join(name), 1, &[])?,
-            std::time::Instant::now(),
-        );
+        let mut stepper = Stepper::start(&folder.join(name), 1, &[])?;
+        let began = std::time::Instant::now();
         stepper.run_summing("")?;
         Ok(began.elapsed())
     };

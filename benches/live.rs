@@ -30,7 +30,8 @@ pub fn measure(folder: &Path) -> Outcome<()> {
         include_str!("models/wolf_sheep.eco").replace("size = 1000", "size = 300"),
     )?;
     for path in [web, benches.join("models/turing2d.rnpl"), herd] {
-        let (driver, mut window) = (Driver::open(&path)?.headless(), Window::open(Some(&path)));
+        let driver = Driver::open(&path)?.headless();
+        let mut window = Window::open(Some(&path));
         let [headless, watched] = Timings::in_turns(15, |side| {
             let began = Instant::now();
             if side == 0 {

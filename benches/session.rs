@@ -14,7 +14,8 @@ const PLOT_PIXELS: usize = 1600;
 pub fn measure(folder: &Path) -> Outcome<()> {
     let example =
         Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/flow/hares-and-lynx/hares.flow");
-    let (mut driver, mut rate) = (Driver::open(&example)?, 0.4);
+    let mut driver = Driver::open(&example)?;
+    let mut rate = 0.4;
     let drag = Timings::of(200, || {
         rate += 0.002;
         driver.set(&format!("birth_rate={rate}"))?;

@@ -10,7 +10,8 @@ use crate::measure::{Outcome, Timings};
 const FRAMES: usize = 200;
 
 pub fn measure(folder: &Path) -> Outcome<()> {
-    let (mut window, mut rate) = (Window::open(None), 0.3);
+    let mut window = Window::open(None);
+    let mut rate = 0.3;
     let slide = |window: &mut Window, rate: &mut f64| {
         *rate += 0.001;
         window.slide("birth_rate", *rate);

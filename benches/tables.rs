@@ -15,10 +15,8 @@ pub fn measure(folder: &Path) -> Outcome<()> {
     let mut costs = Vec::new();
     for rows in [100_000, 1_000_000, 10_000_000] {
         write(&path, rows, false)?;
-        let (timings, peak) = (
-            Timings::of(5, || load(&path))?,
-            peak_megabytes("table", &path)?,
-        );
+        let timings = Timings::of(5, || load(&path))?;
+        let peak = peak_megabytes("table", &path)?;
         timings.show(&format!("{rows} rows with ISO dates"));
         show(
             "  peak memory",
@@ -53,11 +51,9 @@ pub fn load(path: &Path) -> Outcome<usize> {
 }
 
 fn peer(path: &Path) -> Outcome<Vec<(DateTime, f64)>> {
-    let (mut reader, mut row, mut series) = (
-        csv::Reader::from_path(path)?,
-        csv::StringRecord::new(),
-        Vec::new(),
-    );
+    let mut reader = csv::Reader::from_path(path)?;
+    let mut row = csv::StringRecord::new();
+    let mut series = Vec::new();
     while reader.read_record(&mut row)? {
         series.push((row[0].parse()?, row[2].parse()?));
     }

@@ -76,7 +76,8 @@ impl Model {
         let interrupted = || Diagnostic::unplaced("the run was interrupted");
         let mut simulation = Simulation::start(&self.plan, &never)?.ok_or_else(interrupted)?;
         let layout = simulation.run().layout().clone();
-        let (control, outputs) = (&self.plan.output, &layout.outputs);
+        let control = &self.plan.output;
+        let outputs = &layout.outputs;
         let kept: Vec<_> = (0..outputs.len())
             .filter(|&output| control.selection.is_on(&outputs[output].name))
             .collect();
@@ -102,9 +103,9 @@ impl Model {
             let run = simulation.run();
             if control.schedule.includes(run.step()) {
                 results.times.push(run.time());
-                kept.iter().for_each(|&output| {
-                    results.values[output].extend_from_slice(run.output(output))
-                });
+                for &output in &kept {
+                    results.values[output].extend_from_slice(run.output(output));
+                }
             }
             if simulation.advance(&never)? != Advance::Stepped {
                 results.warnings = simulation.take_warnings().unwrap_or_default();

@@ -127,15 +127,16 @@ impl Stepper {
     /// Runs to the end. Gives the sum of the state named `name` at the end, or of those whose names
     /// start with it and a digit at every step.
     pub fn run_summing(&mut self, name: &str) -> Result<f64, Report> {
-        let (layout, never) = (self.0.layout().clone(), Interrupt::default());
+        let layout = self.0.layout().clone();
+        let never = Interrupt::default();
         let is_numbered = |output: &usize| {
             layout.outputs[*output]
                 .name
                 .strip_prefix(name)
                 .is_some_and(|rest| rest.parse::<u32>().is_ok())
         };
-        let (numbered, mut sum): (Vec<_>, _) =
-            ((0..layout.outputs.len()).filter(is_numbered).collect(), 0.0);
+        let numbered: Vec<_> = (0..layout.outputs.len()).filter(is_numbered).collect();
+        let mut sum = 0.0;
         loop {
             sum += numbered
                 .iter()

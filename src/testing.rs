@@ -26,9 +26,9 @@ pub fn compile_first(files: &[(&str, &str)], backend: Backend) -> Result<Arc<dyn
         backend,
         ..Options::default()
     };
-    files
-        .iter()
-        .for_each(|(name, text)| options.files.hold(name, text.as_bytes()));
+    for (name, text) in files {
+        options.files.hold(name, text.as_bytes());
+    }
     lang::compile(Path::new(files[0].0), &options).model
 }
 

@@ -34,7 +34,8 @@ fn food_web(tools: &Tools) -> Outcome<()> {
     let [small, large] = sizes.map(|species| written("flow", species));
     let [small_c, large_c] =
         sizes.map(|species| tools.compile(&written("c", species)?, &["-O3", "-march=native"]));
-    let (models, programs) = ([small?, large?], [small_c?, large_c?]);
+    let models = [small?, large?];
+    let programs = [small_c?, large_c?];
     let ours = |size: usize| Entrant::tansley(&models[size], "n_", 1, &[]);
     let c = |size: usize| Entrant::new("C", &programs[size], &[]);
     let roadrunner = tools

@@ -177,9 +177,9 @@ fn medians(rounds: usize, entrants: &mut [Entrant]) -> Outcome<Vec<Sample>> {
             .zip(&mut samples)
             .try_for_each(|(entrant, samples)| entrant.run().map(|sample| samples.push(sample)))?;
     }
-    samples
-        .iter_mut()
-        .for_each(|samples| samples.sort_by(|a, b| a.seconds.total_cmp(&b.seconds)));
+    for samples in &mut samples {
+        samples.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    }
     Ok(samples
         .into_iter()
         .map(|samples| samples[rounds / 2])

@@ -32,19 +32,15 @@ fn attend<T: Send>(
     work: impl FnOnce(&Study) -> Result<T, Halt> + Send,
     finish: impl FnOnce(T) -> Result<(), Report>,
 ) -> Result<ExitCode, Report> {
-    let (control, signals, bar) = (
-        Control::default(),
-        Signals::catch()?,
-        ProgressBar::no_length(),
-    );
-    let (study, (sender, outcome), mut signal) = (
-        Study {
-            plan,
-            control: &control,
-        },
-        crossbeam_channel::bounded(1),
-        None,
-    );
+    let control = Control::default();
+    let signals = Signals::catch()?;
+    let bar = ProgressBar::no_length();
+    let study = Study {
+        plan,
+        control: &control,
+    };
+    let (sender, outcome) = crossbeam_channel::bounded(1);
+    let mut signal = None;
     let outcome = std::thread::scope(|scope| {
         scope.spawn(move || {
             sender
@@ -84,12 +80,12 @@ fn show_progress(bar: &ProgressBar, control: &Control) {
     } else {
         "{spinner} {human_pos} runs"
     };
-    ProgressStyle::with_template(template)
-        .into_iter()
-        .for_each(|style| bar.set_style(style));
-    total
-        .into_iter()
-        .for_each(|total| bar.set_length(total as u64));
+    if let Ok(style) = ProgressStyle::with_template(template) {
+        bar.set_style(style);
+    }
+    if let Some(total) = total {
+        bar.set_length(total as u64);
+    }
     bar.set_position(done as u64);
 }
 
@@ -102,10 +98,9 @@ fn factors(opened: &Opened, variations: &[Variation]) -> Result<Vec<Factor>, Dia
         &opened.model.description().parameters,
         variations.iter().map(|varied| &varied.name),
     )?;
-    factors
-        .iter_mut()
-        .zip(variations)
-        .for_each(|(factor, varied)| factor.range = varied.range.or(factor.range));
+    for (factor, varied) in factors.iter_mut().zip(variations) {
+        factor.range = varied.range.or(factor.range);
+    }
     Ok(factors)
 }
 
@@ -132,10 +127,8 @@ pub fn calibrate(options: &CalibrateOptions) -> Result<ExitCode, Report> {
 /// `arguments` are those of this command, for a scheduler to repeat.
 pub fn sweep(options: &SweepOptions, arguments: &[OsString]) -> Result<ExitCode, Report> {
     let opened = options.model.open()?;
-    let (mut plan, factors) = (
-        options.model.plan(&opened)?,
-        factors(&opened, &options.vary)?,
-    );
+    let mut plan = options.model.plan(&opened)?;
+    let factors = factors(&opened, &options.vary)?;
     plan.last_step = options.steps;
     plan.output.schedule = options.schedule.clone().unwrap_or(plan.output.schedule);
     if !options.outputs.is_empty() {
@@ -203,10 +196,8 @@ pub fn sweep(options: &SweepOptions, arguments: &[OsString]) -> Result<ExitCode,
 
 pub fn sensitivity(options: &SensitivityOptions) -> Result<ExitCode, Report> {
     let opened = options.model.open()?;
-    let (mut plan, parameters) = (
-        options.model.plan(&opened)?,
-        &opened.model.description().parameters,
-    );
+    let mut plan = options.model.plan(&opened)?;
+    let parameters = &opened.model.description().parameters;
     plan.last_step = options.steps;
     options
         .plot

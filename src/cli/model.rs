@@ -21,10 +21,8 @@ impl ModelOptions {
 
     /// Lays these options over a plan's settings.
     pub fn apply(&self, opened: &Opened, plan: &mut Plan) -> Result<(), Report> {
-        let (parameters, values) = (
-            &opened.model.description().parameters,
-            &mut plan.settings.parameters,
-        );
+        let parameters = &opened.model.description().parameters;
+        let values = &mut plan.settings.parameters;
         for file in &self.params {
             terminal::report(&values.assign_file(parameters, &Files::default(), file)?);
         }
@@ -52,7 +50,8 @@ impl ModelOptions {
 
 /// The names in lists such as `a, b[north,2],"c, d"`.
 pub fn names(lists: &[String]) -> Vec<String> {
-    let (mut is_quoted, mut is_bracketed) = (false, false);
+    let mut is_quoted = false;
+    let mut is_bracketed = false;
     let is_separator = |character: char| {
         is_quoted ^= character == '"';
         is_bracketed = !is_quoted && character != ']' && (is_bracketed || character == '[');

@@ -77,7 +77,8 @@ fn plan(opened: &Opened, options: &RunOptions) -> Result<(Plan, Option<PathBuf>)
         // The values that named the dump also say how far to go on from it.
         let settings = plan.settings.clone();
         plan.resume_from(&dump)?;
-        (plan.settings, plan.output) = (settings, chosen);
+        plan.settings = settings;
+        plan.output = chosen;
         terminal::say(&format!("going on from `{}`", dump.display()));
     }
     plan.output.also_netcdf = wishes

@@ -21,11 +21,10 @@ pub fn write_jobs(
     arguments: &[OsString],
 ) -> Result<String, Diagnostic> {
     let fault = |error: std::io::Error| unwritable(folder, &error);
-    let (program, here) = (
-        std::env::current_exe().map_err(fault)?,
-        std::env::current_dir().map_err(fault)?,
-    );
-    let (mut words, mut rest) = (vec![quoted(program.as_os_str())?], arguments.iter().skip(1));
+    let program = std::env::current_exe().map_err(fault)?;
+    let here = std::env::current_dir().map_err(fault)?;
+    let mut words = vec![quoted(program.as_os_str())?];
+    let mut rest = arguments.iter().skip(1);
     let mut force = "";
     while let Some(argument) = rest.next() {
         match argument.to_str() {

@@ -70,10 +70,8 @@ impl Link {
 
     /// What to multiply by on the way, given the units that the models give its two ends.
     pub(super) fn factor(&self, [own_from, own_to]: [&str; 2]) -> Result<f64, Diagnostic> {
-        let (from, to) = (
-            end_unit(&self.from, own_from, &self.from_unit)?,
-            end_unit(&self.to, own_to, &self.to_unit)?,
-        );
+        let from = end_unit(&self.from, own_from, &self.from_unit)?;
+        let to = end_unit(&self.to, own_to, &self.to_unit)?;
         if from == COUNT && to.is_empty() {
             return Ok(1.0);
         }

@@ -69,7 +69,9 @@ impl Coupled {
             .iter()
             .filter_map(|link| assembly.parameter(&link.to).ok())
             .collect();
-        let (mut parameters, mut warnings, mut hash) = (Vec::new(), Vec::new(), Xxh3::new());
+        let mut parameters = Vec::new();
+        let mut warnings = Vec::new();
+        let mut hash = Xxh3::new();
         for (number, member) in assembly.members.iter().enumerate() {
             let own = member.model.description();
             let is_free = |(parameter, _): &(ParameterId, _)| {
@@ -99,10 +101,11 @@ impl Coupled {
                 .as_bytes(),
             );
         }
-        links
-            .iter()
-            .for_each(|link| hash.update(link.identity().as_bytes()));
-        let (sources, fingerprint) = (Sources::default(), hash.digest128());
+        for link in links {
+            hash.update(link.identity().as_bytes());
+        }
+        let sources = Sources::default();
+        let fingerprint = hash.digest128();
         let warnings = Report::new(&sources, warnings);
         let mut description = Description {
             title,
@@ -112,13 +115,11 @@ impl Coupled {
             sources,
             warnings,
         };
-        let (assembly, settings) = (
-            Arc::new(assembly),
-            Settings {
-                parameters: values(&description.parameters),
-                ..Settings::defaults(&description)
-            },
-        );
+        let assembly = Arc::new(assembly);
+        let settings = Settings {
+            parameters: values(&description.parameters),
+            ..Settings::defaults(&description)
+        };
         // A member that cannot start with these values may yet with others, and a run will say why.
         if let Some(layouts) = assembly.trial_layouts(&settings) {
             wiring::wire(&assembly, &layouts)?;
@@ -216,7 +217,9 @@ impl Assembly {
             .iter()
             .enumerate()
             .filter(|(_, (owner, _))| *owner == member);
-        own.for_each(|(id, &(_, parameter))| values.set_each(parameter, whole.all(id).to_vec()));
+        for (id, &(_, parameter)) in own {
+            values.set_each(parameter, whole.all(id).to_vec());
+        }
         values
     }
 

@@ -31,7 +31,8 @@ impl Strip {
         };
         for point in 0..points {
             let (from, to) = land(point, points);
-            let (from, to) = (from * cells as f64, to * cells as f64);
+            let from = from * cells as f64;
+            let to = to * cells as f64;
             for cell in from as usize..(to.ceil() as usize).min(cells) {
                 strip.cells[cell].push((point, to.min(cell as f64 + 1.0) - from.max(cell as f64)));
             }
@@ -66,9 +67,9 @@ impl Overlap {
             row.fill(0.0);
             for &(point, share) in across {
                 let values = &field[point * row.len()..];
-                row.iter_mut()
-                    .zip(values)
-                    .for_each(|(sum, value)| *sum += share * value);
+                for (sum, value) in row.iter_mut().zip(values) {
+                    *sum += share * value;
+                }
             }
             for (cell, along) in cells.iter_mut().zip(&self.y.cells) {
                 *cell = factor
@@ -85,7 +86,9 @@ impl Overlap {
     /// A loss is taken from each point in proportion to what it has, so that none goes below zero.
     /// A gain is even.
     pub fn give_back(&self, before: &[f64], after: &[f64], factor: f64, field: &mut [f64]) {
-        let (height, pitch, mut changes) = (self.y.cells.len(), self.y.spreads.len(), Vec::new());
+        let height = self.y.cells.len();
+        let pitch = self.y.spreads.len();
+        let mut changes = Vec::new();
         for ((across, before), after) in self
             .x
             .cells
@@ -119,8 +122,8 @@ impl Overlap {
                 }
             }
         }
-        changes
-            .into_iter()
-            .for_each(|(point, change)| field[point] += change);
+        for (point, change) in changes {
+            field[point] += change;
+        }
     }
 }

@@ -88,10 +88,8 @@ impl Run {
         state: &[u8],
         interrupt: &Interrupt,
     ) -> Result<Option<Self>, Report> {
-        let (misfit, count) = (
-            || Diagnostic::unplaced("the saved state does not fit this project"),
-            assembly.members.len(),
-        );
+        let misfit = || Diagnostic::unplaced("the saved state does not fit this project");
+        let count = assembly.members.len();
         let Saved::First(place, timing, states) =
             postcard::from_bytes(state).map_err(|_| misfit())?;
         if states.len() != count || timing.strides.len() != count || place.turn >= count {
@@ -99,10 +97,8 @@ impl Run {
         }
         let mut parts = Vec::new();
         for (number, (member, (values, state))) in assembly.members.iter().zip(states).enumerate() {
-            let (mut own, parameters) = (
-                assembly.settings(number, settings),
-                &member.model.description().parameters,
-            );
+            let mut own = assembly.settings(number, settings);
+            let parameters = &member.model.description().parameters;
             for (name, values) in values {
                 let id = parameters
                     .iter()
@@ -244,7 +240,8 @@ impl Run {
                 }
             }
             self.take_back(member);
-            (self.place.turn, self.place.target) = (member + 1, None);
+            self.place.turn = member + 1;
+            self.place.target = None;
         }
         let has_moved = self.place.has_moved;
         self.place = Place {
@@ -325,14 +322,12 @@ impl sim::Run for Run {
             .enumerate()
             .find_map(|(member, part)| Some((member, part.run.census(most)?)))?;
         let first = self.outputs.partition_point(|&(owner, _)| owner < member);
-        census
-            .layers
-            .iter_mut()
-            .for_each(|(output, _)| *output += first);
-        census
-            .kinds
-            .iter_mut()
-            .for_each(|kind| kind.name = self.assembly.members[member].qualified(&kind.name));
+        for (output, _) in &mut census.layers {
+            *output += first;
+        }
+        for kind in &mut census.kinds {
+            kind.name = self.assembly.members[member].qualified(&kind.name);
+        }
         Some(census)
     }
 

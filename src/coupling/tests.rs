@@ -89,10 +89,8 @@ impl Run for Stalling<Box<dyn Run>> {
 #[test]
 fn a_dump_within_an_interval_resumes_to_the_same_bytes() {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples/coupled-1.tansley");
-    let (project, steps_left) = (
-        Project::read(&path, &Files::default()).unwrap(),
-        Arc::new(AtomicU64::new(0)),
-    );
+    let project = Project::read(&path, &Files::default()).unwrap();
+    let steps_left = Arc::new(AtomicU64::new(0));
     let members = project.models().iter().map(|entry| {
         let model = lang::compile(&entry.file.beside(&path), &Options::default())
             .model
@@ -121,11 +119,9 @@ fn a_dump_within_an_interval_resumes_to_the_same_bytes() {
     // Goes on from the dump in `name` for so many steps of the members, and says whether the run
     // has ended.
     let go_on = |name: &str, steps| {
-        let (mut plan, dump, never) = (
-            plan.clone(),
-            folder.path().join(name).join("dump"),
-            Interrupt::default(),
-        );
+        let mut plan = plan.clone();
+        let dump = folder.path().join(name).join("dump");
+        let never = Interrupt::default();
         if dump.exists() {
             plan.resume_from(&dump).unwrap();
         }

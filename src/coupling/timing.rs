@@ -76,10 +76,8 @@ impl Timing {
                  `start`",
             ));
         }
-        let (mut strides, mut last) = (
-            Vec::new(),
-            end.map(|end| ((end - start) / interval + ROUNDING) as u64),
-        );
+        let mut strides = Vec::new();
+        let mut last = end.map(|end| ((end - start) / interval + ROUNDING) as u64);
         for (
             member,
             Face {
@@ -87,7 +85,8 @@ impl Timing {
             },
         ) in assembly.members.iter().zip(faces)
         {
-            let (name, timeline) = (&member.name, &layout.timeline);
+            let name = &member.name;
+            let timeline = &layout.timeline;
             let own_unit = if let Clock::Plain { unit } = &timeline.clock {
                 unit
             } else {
@@ -118,10 +117,8 @@ impl Timing {
                 .map(|(steps, _)| steps.saturating_sub(*first_step) / stride)
             {
                 if end.is_some() && last > Some(reach) {
-                    let (time, steps) = (
-                        rounded_text(start + reach as f64 * interval, 10),
-                        last.unwrap_or(0).saturating_mul(stride),
-                    );
+                    let time = rounded_text(start + reach as f64 * interval, 10);
+                    let steps = last.unwrap_or(0).saturating_mul(stride);
                     let error = Diagnostic::unplaced(format!(
                         "`{name}` ends at time {time}, before the project does"
                     ));

@@ -38,7 +38,8 @@ impl Drive {
     /// `source` is the layout of the model that the link comes from.
     pub fn new(assembly: &Assembly, number: usize, source: &Layout) -> Result<Self, Diagnostic> {
         let link = &assembly.links[number];
-        let (to, (member, name)) = (assembly.parameter(&link.to)?, assembly.split(&link.from)?);
+        let to = assembly.parameter(&link.to)?;
+        let (member, name) = assembly.split(&link.from)?;
         let parameter = &assembly.members[to.0].model.description().parameters[to.1.parameter];
         if parameter.is_text() {
             return Err(Diagnostic::unplaced(format!(
@@ -99,7 +100,8 @@ impl Share {
                 )),
             }
         };
-        let (to, from) = (end(&link.to)?, end(&link.from)?);
+        let to = end(&link.to)?;
+        let from = end(&link.from)?;
         let (field, layer, is_from_field) = match (from, to) {
             ((field, Centring::Points), (layer, Centring::Cells)) => (field, layer, true),
             ((layer, Centring::Cells), (field, Centring::Points)) => (field, layer, false),
@@ -203,7 +205,8 @@ impl Wiring {
 
 /// Reports every link that does not hold.
 pub fn wire(assembly: &Assembly, faces: &[Face]) -> Result<Wiring, Report> {
-    let (mut wiring, mut errors) = (Wiring::default(), Vec::new());
+    let mut wiring = Wiring::default();
+    let mut errors = Vec::new();
     for (number, link) in assembly.links.iter().enumerate() {
         errors.extend(
             wiring

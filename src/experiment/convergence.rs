@@ -28,7 +28,8 @@ impl Convergence {
 
 /// Runs the model at its `level` and the next two.
 pub fn convergence(study: &Study) -> Result<Vec<Convergence>, Halt> {
-    let (model, settings) = (&study.plan.model, &study.plan.settings);
+    let model = &study.plan.model;
+    let settings = &study.plan.settings;
     let unsuited = |why: &str| Diagnostic::unplaced(format!("cannot measure convergence: {why}"));
     let level = model
         .description()
@@ -37,7 +38,8 @@ pub fn convergence(study: &Study) -> Result<Vec<Convergence>, Halt> {
         .position(|parameter| parameter.name == "level");
     let level = level
         .ok_or_else(|| unsuited("it needs a spatial model, whose `level` refines its grids"))?;
-    let (mut coarsest, mut samples) = (None, Vec::new());
+    let mut coarsest = None;
+    let mut samples = Vec::new();
     for (refinement, share) in [0..2, 2..15, 15..100].into_iter().enumerate() {
         let mut settings = settings.clone();
         let finer = settings.parameters.get(level, 0).as_real() as i64 + refinement as i64;
@@ -109,10 +111,12 @@ pub fn convergence(study: &Study) -> Result<Vec<Convergence>, Halt> {
 /// An output at the points of a grid that is `factor` times coarser than its own.
 fn sampled(run: &dyn Run, output: usize, coarse: &Shape, factor: usize) -> Vec<f64> {
     let element = |mut rest: usize| {
-        let (mut element, mut pitch) = (0, 1);
+        let mut element = 0;
+        let mut pitch = 1;
         for count in coarse.axes.iter().rev().map(|axis| axis.len()) {
             element += rest % count * factor * pitch;
-            (rest, pitch) = (rest / count, pitch * ((count - 1) * factor + 1));
+            rest = rest / count;
+            pitch = pitch * ((count - 1) * factor + 1);
         }
         element
     };

@@ -106,7 +106,8 @@ impl Factor {
     /// The value so far through its range, from 0 to 1. Whole numbers each get an equal share.
     pub(super) fn at_share(&self, share: f64) -> f64 {
         let (from, to) = self.range.unwrap_or((0.0, 1.0));
-        let (low, high) = (from.min(to), from.max(to));
+        let low = from.min(to);
+        let high = from.max(to);
         if self.is_continuous() {
             from + share * (to - from)
         } else {

@@ -69,10 +69,8 @@ impl Study<'_> {
         run: &mut dyn Run,
         mut visit: impl FnMut(&dyn Run) -> Option<u64>,
     ) -> Result<(), Halt> {
-        let (last, interrupt) = (
-            self.plan.last_step.unwrap_or(u64::MAX),
-            &self.control.interrupt,
-        );
+        let last = self.plan.last_step.unwrap_or(u64::MAX);
+        let interrupt = &self.control.interrupt;
         while let Some(next) = visit(run).filter(|_| run.step() < last) {
             // Nobody reads what so many runs print.
             run.take_printed();

@@ -99,11 +99,9 @@ impl Control {
         work: impl Fn(usize) -> Result<T, Halt> + Sync,
         mut take: impl FnMut(T) -> Result<(), Halt> + Send,
     ) -> Result<(), Halt> {
-        let (unclaimed, is_over, taken) = (
-            AtomicUsize::new(numbers.start),
-            AtomicBool::new(false),
-            Condvar::new(),
-        );
+        let unclaimed = AtomicUsize::new(numbers.start);
+        let is_over = AtomicBool::new(false);
+        let taken = Condvar::new();
         let queue = Mutex::new(Queue {
             next: numbers.start,
             waiting: BTreeMap::new(),

@@ -30,11 +30,13 @@ static FILES: LazyLock<Files> = LazyLock::new(|| {
         "grass.rnpl",
         "herd.eco"
     ];
-    EXAMPLES
+    for (name, bytes) in EXAMPLES
         .iter()
         .flat_map(|example| example.contents())
         .chain(samples)
-        .for_each(|(name, bytes)| files.hold(name, bytes));
+    {
+        files.hold(name, bytes);
+    }
     files
 });
 

@@ -73,9 +73,9 @@ const PARAMETER_PIECES: &[&str] = &[
 
 fn altered(bytes: &[u8], edits: &[(Index, u8)]) -> Vec<u8> {
     let mut bytes = bytes.to_vec();
-    edits
-        .iter()
-        .for_each(|(place, byte)| *place.get_mut(&mut bytes) = *byte);
+    for (place, byte) in edits {
+        *place.get_mut(&mut bytes) = *byte;
+    }
     bytes
 }
 

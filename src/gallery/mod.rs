@@ -62,8 +62,9 @@ impl Example {
     /// model.
     pub fn held_in(&self, folder: &Path) -> (Files, PathBuf) {
         let mut files = Files::default();
-        self.contents()
-            .for_each(|(name, bytes)| files.hold(folder.join(name), bytes));
+        for (name, bytes) in self.contents() {
+            files.hold(folder.join(name), bytes);
+        }
         let paths = || self.contents().map(|(name, _)| folder.join(name));
         let main = paths()
             .find(|path| lang::is_script(path))

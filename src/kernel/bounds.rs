@@ -192,7 +192,8 @@ impl Prover<'_> {
             Op::Lookup(table, _) => Some(self.tables[table.0 as usize]),
             Op::Select(_, a, b) => Some((of(a).0.min(of(b).0), of(a).1.max(of(b).1))),
             Op::Binary(op, left, right) => {
-                let ((a, b), (c, d)) = (of(left), of(right));
+                let (a, b) = of(left);
+                let (c, d) = of(right);
                 match op {
                     Binary::Add => Some((a.checked_add(c)?, b.checked_add(d)?)),
                     Binary::Subtract => Some((a.checked_sub(d)?, b.checked_sub(c)?)),

@@ -41,9 +41,9 @@ pub(super) fn split(mut function: Function) -> [Function; 2] {
         ..function.clone()
     };
     let mut parts = [prelude, Function { body, ..function }];
-    parts
-        .iter_mut()
-        .for_each(|part| remove_unused(&mut part.body, &mut vec![false; part.value_types.len()]));
+    for part in &mut parts {
+        remove_unused(&mut part.body, &mut vec![false; part.value_types.len()]);
+    }
     parts
 }
 
@@ -164,7 +164,8 @@ impl Splitter {
             left.push(Statement::Define(value, op));
             value
         };
-        let (mut index, mut stride) = (define(Op::Constant(start.into())), passes);
+        let mut index = define(Op::Constant(start.into()));
+        let mut stride = passes;
         for &(pass, count) in &self.loops {
             stride /= count;
             let factor = define(Op::Constant(stride.into()));

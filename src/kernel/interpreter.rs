@@ -43,11 +43,11 @@ fn interpret(
     outside: Outside<'_, '_>,
 ) -> Result<i64, Stop> {
     let zeros = |types: &[_]| types.iter().copied().map(Scalar::zero).collect::<Vec<_>>();
-    let (values, mut locals) = (zeros(&function.value_types), zeros(&function.local_types));
-    locals
-        .iter_mut()
-        .zip(arguments)
-        .for_each(|(local, &argument)| *local = argument.into());
+    let values = zeros(&function.value_types);
+    let mut locals = zeros(&function.local_types);
+    for (local, &argument) in locals.iter_mut().zip(arguments) {
+        *local = argument.into();
+    }
     match (Interpreter {
         function,
         interrupt,
@@ -116,7 +116,8 @@ impl Interpreter<'_, '_, '_> {
                 index,
                 value,
             } => {
-                let (index, value) = (self.index(*index), self.value(*value).real());
+                let index = self.index(*index);
+                let value = self.value(*value).real();
                 self.outside.frame().writes[usize::from(*number)][index] = value;
             }
             Statement::If {
@@ -154,7 +155,8 @@ impl Interpreter<'_, '_, '_> {
                 index,
                 value,
             } => {
-                let (index, word) = (self.value(*index).integer(), self.value(*value).integer());
+                let index = self.value(*index).integer();
+                let word = self.value(*value).integer();
                 *self
                     .outside
                     .links()
@@ -196,7 +198,8 @@ impl Interpreter<'_, '_, '_> {
                 })
             }
             Op::Load(buffer, index) => {
-                let (index, frame) = (self.index(index), self.outside.frame());
+                let index = self.index(index);
+                let frame = self.outside.frame();
                 match buffer {
                     Buffer::Read(number) => frame.reads[usize::from(number)][index].into(),
                     Buffer::Write(number) => frame.writes[usize::from(number)][index].into(),

@@ -10,7 +10,8 @@ pub struct Interrupt(Arc<AtomicBool>);
 impl Interrupt {
     /// Gives `work` an interrupt that is raised if it takes longer than `patience`.
     pub fn after<T>(patience: std::time::Duration, work: impl FnOnce(&Self) -> T) -> T {
-        let (interrupt, (done, waiting)) = (&Self::default(), crossbeam_channel::bounded::<()>(0));
+        let interrupt = &Self::default();
+        let (done, waiting) = crossbeam_channel::bounded::<()>(0);
         std::thread::scope(|scope| {
             scope.spawn(move || {
                 waiting

@@ -227,8 +227,10 @@ impl Binary {
 
     pub fn apply(self, left: Scalar, right: Scalar) -> Scalar {
         let real = left.ty == Type::Real;
-        let (x, y) = (left.real(), right.real());
-        let (m, n) = (left.integer(), right.integer());
+        let x = left.real();
+        let y = right.real();
+        let m = left.integer();
+        let n = right.integer();
         let holds = |comparison: Comparison| {
             if real {
                 comparison.holds(x, y)

@@ -57,8 +57,9 @@ impl Simplifier {
             is_loop,
             defined: Vec::new(),
         });
-        body.into_iter()
-            .for_each(|statement| self.statement(statement));
+        for statement in body {
+            self.statement(statement);
+        }
         let scope = self.scopes.pop().expect("pushed above");
         for op in &scope.defined {
             self.known.remove(op);
@@ -124,9 +125,9 @@ impl Simplifier {
                 let condition = self.same_as(condition);
                 if let Some(constant) = self.constant(condition) {
                     let taken = if constant.boolean() { then } else { otherwise };
-                    return taken
-                        .into_iter()
-                        .for_each(|statement| self.statement(statement));
+                    return for statement in taken {
+                        self.statement(statement);
+                    };
                 }
                 Statement::If {
                     condition,
@@ -153,8 +154,9 @@ impl Simplifier {
     }
 
     fn define(&mut self, value: Value, mut op: Op) {
-        op.operands_mut()
-            .for_each(|operand| *operand = self.same_as(*operand));
+        for operand in op.operands_mut() {
+            *operand = self.same_as(*operand);
+        }
         let op = self.folded(op).map_or(op, Op::Constant);
         if let Some(earlier) = self.identity(op).or_else(|| self.known.get(&op).copied()) {
             self.facts[value.index()].same_as = earlier;
@@ -260,8 +262,9 @@ pub(super) fn remove_unused(body: &mut Body, used: &mut [bool]) {
                 if !used[value.index()] {
                     return false;
                 }
-                op.operands_mut()
-                    .for_each(|operand| used[operand.index()] = true);
+                for operand in op.operands_mut() {
+                    used[operand.index()] = true;
+                }
             }
             Statement::Call { arguments, .. } | Statement::Invoke { arguments, .. } => {
                 arguments.iter().for_each(mark)

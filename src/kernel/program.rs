@@ -238,8 +238,10 @@ mod tests {
 
     /// Has a routine resize the region, and then calls a function that reads it.
     fn read_after_resizing(length: i64, index: i64, backend: Backend) -> Result<i64, Halt> {
-        let (mut caller, mut reader) = (Builder::default(), Builder::default());
-        let (length, index) = (caller.constant(length), caller.constant(index));
+        let mut caller = Builder::default();
+        let mut reader = Builder::default();
+        let length = caller.constant(length);
+        let index = caller.constant(index);
         caller.invoke(Callee::Routine(0), &[length], Type::Integer, 1);
         let word = caller.invoke(Callee::Function(1), &[index], Type::Integer, 2);
         caller.give_back(word);

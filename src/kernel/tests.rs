@@ -40,7 +40,8 @@ fn run(
     interrupt: &Interrupt,
 ) -> (Result<(), Stop>, Vec<Option<u64>>) {
     let mut output = [0.0; LENGTH];
-    let (host, mut input) = (&mut CountingHost(0.0), input.to_vec());
+    let host = &mut CountingHost(0.0);
+    let mut input = input.to_vec();
     input.resize(kernel.steady_length(), 0.0);
     kernel.prepare(&mut input);
     let outcome = kernel.run(Frame {
@@ -74,7 +75,8 @@ struct Generator {
 impl Generator {
     fn function(seed: u64) -> Function {
         let mut builder = Builder::default();
-        let (input, output) = (builder.read_buffer(LENGTH), builder.write_buffer(LENGTH));
+        let input = builder.read_buffer(LENGTH);
+        let output = builder.write_buffer(LENGTH);
         let table = builder.table((0..LENGTH as i64).rev().collect());
         let locals = TYPES.map(|ty| (builder.local(ty), ty)).to_vec();
         let random = Pcg64::seed_from_u64(seed);
@@ -163,14 +165,13 @@ impl Generator {
                     .call(3, &arguments[..self.random.random_range(0..=2)]);
             }
             _ => {
-                let (buffer, index) = (
-                    self.pick(&[self.input, self.input, self.output]),
-                    self.index(),
-                );
+                let buffer = self.pick(&[self.input, self.input, self.output]);
+                let index = self.index();
                 return self.builder.load(buffer, index);
             }
         };
-        let (left, right) = (self.value(ty), self.value(ty));
+        let left = self.value(ty);
+        let right = self.value(ty);
         self.builder.binary(op, left, right)
     }
 
@@ -183,10 +184,8 @@ impl Generator {
                     self.in_scope.push(value);
                 }
                 11..=14 => {
-                    let (index, value) = (
-                        self.builder.constant(self.random.random_range(0..LENGTH)),
-                        self.value(Type::Real),
-                    );
+                    let index = self.builder.constant(self.random.random_range(0..LENGTH));
+                    let value = self.value(Type::Real);
                     self.builder.store(self.output, index, value);
                 }
                 15 => {
@@ -281,10 +280,8 @@ fn an_endless_loop_returns_when_interrupted() {
         let label = builder.open_block();
         builder.repeat(label);
         builder.close();
-        let (kernel, interrupt) = (
-            Kernel::compile(builder.finish(), backend).unwrap(),
-            Interrupt::default(),
-        );
+        let kernel = Kernel::compile(builder.finish(), backend).unwrap();
+        let interrupt = Interrupt::default();
         std::thread::scope(|scope| {
             let running = scope.spawn(|| run(&kernel, &[], &interrupt).0);
             interrupt.raise();
@@ -298,10 +295,8 @@ fn an_access_that_might_leave_its_buffer_is_refused() {
     let mut builder = Builder::default();
     let output = builder.write_buffer(LENGTH);
     let index = builder.open_for(LENGTH);
-    let (next, zero) = (
-        builder.binary_with(Binary::Add, index, 1_i64),
-        builder.constant(0.0),
-    );
+    let next = builder.binary_with(Binary::Add, index, 1_i64);
+    let zero = builder.constant(0.0);
     builder.store(output, next, zero);
     builder.close();
     let error = Kernel::compile(builder.finish(), Backend::default())
@@ -317,7 +312,8 @@ fn an_access_that_might_leave_its_buffer_is_refused() {
 #[test]
 fn work_that_a_loop_does_not_change_is_done_once_before_it() {
     let mut builder = Builder::default();
-    let (input, output) = (builder.read_buffer(1), builder.write_buffer(LENGTH));
+    let input = builder.read_buffer(1);
+    let output = builder.write_buffer(LENGTH);
     let index = builder.open_for(LENGTH);
     let [a, b] = [(); 2].map(|()| {
         let first = builder.constant(0_i64);
@@ -337,14 +333,13 @@ fn work_that_a_loop_does_not_change_is_done_once_before_it() {
 #[test]
 fn work_on_the_steady_buffer_alone_is_done_once_for_each_element() {
     let mut builder = Builder::default();
-    let (input, output) = (builder.read_buffer(LENGTH), builder.write_buffer(LENGTH));
+    let input = builder.read_buffer(LENGTH);
+    let output = builder.write_buffer(LENGTH);
     let index = builder.open_for(LENGTH);
     let distance = builder.load(input, index);
     let exponent = builder.unary(Unary::Negate, distance);
-    let (weight, before) = (
-        builder.unary(Unary::Math(Math::Exp), exponent),
-        builder.load(output, index),
-    );
+    let weight = builder.unary(Unary::Math(Math::Exp), exponent);
+    let before = builder.load(output, index);
     let after = builder.binary(Binary::Add, before, weight);
     builder.store(output, index, after);
     builder.close();

@@ -84,7 +84,9 @@ pub fn scan(
     text: &str,
     mut measure: impl FnMut(&str, char, &str) -> (TokenKind, usize),
 ) -> Vec<Token> {
-    let (mut tokens, mut at, mut previous) = (Vec::new(), 0, "");
+    let mut tokens = Vec::new();
+    let mut at = 0;
+    let mut previous = "";
     loop {
         let rest = text[at..].trim_start();
         at = text.len() - rest.len();
@@ -96,6 +98,7 @@ pub fn scan(
             kind,
             range: at..at + length,
         });
-        (previous, at) = (&rest[..length], at + length);
+        previous = &rest[..length];
+        at = at + length;
     }
 }

@@ -25,7 +25,8 @@ pub fn interpolate(
     if count < 2 {
         return (count == 1 && point(0)[0] == time).then(|| exact(point(0)[1]));
     }
-    let (mut before, mut after) = (0, count - 1);
+    let mut before = 0;
+    let mut after = count - 1;
     while after - before > 1 {
         let middle = before.midpoint(after);
         (before, after) = if point(middle)[0] <= time {
@@ -34,7 +35,8 @@ pub fn interpolate(
             (before, middle)
         };
     }
-    let ([from, first], [to, second]) = (point(before), point(after));
+    let [from, first] = point(before);
+    let [to, second] = point(after);
     let share = (time - from) / (to - from);
     if share.abs() < SAME_TIME || (share - 1.0).abs() < SAME_TIME {
         return Some(exact(if share < 0.5 { first } else { second }));

@@ -75,13 +75,12 @@ impl Project {
             .into_iter()
             .collect::<Result<_, Report>>()
             .and_then(|members| {
-                let (title, clock) = (
-                    path.file_stem()
-                        .unwrap_or_default()
-                        .to_string_lossy()
-                        .into_owned(),
-                    self.clock.clone().unwrap_or_default(),
-                );
+                let title = path
+                    .file_stem()
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                    .into_owned();
+                let clock = self.clock.clone().unwrap_or_default();
                 Coupled::new(title, members, &self.links, clock, |parameters| {
                     parameter_values(&self.parameters, parameters).0
                 })

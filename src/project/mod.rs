@@ -224,10 +224,9 @@ impl Project {
     /// Changes the name of a parameter or an output in every choice that has one, or with `None`
     /// drops the choice.
     pub fn map_names(&mut self, follow: impl Fn(String) -> Option<String> + Copy) {
-        self.scenarios
-            .values_mut()
-            .chain([&mut self.parameters])
-            .for_each(|values| map_keys(values, follow));
+        for values in self.scenarios.values_mut().chain([&mut self.parameters]) {
+            map_keys(values, follow);
+        }
         for plot in self.plots.iter_mut().flatten() {
             plot.series = take(&mut plot.series)
                 .into_iter()
@@ -252,9 +251,9 @@ impl Project {
             sweep,
             sensitivity,
         } = &mut self.explore;
-        [&mut fit.vary, &mut sweep.vary, &mut sensitivity.vary]
-            .into_iter()
-            .for_each(|varied| map_keys(varied, follow));
+        for varied in [&mut fit.vary, &mut sweep.vary, &mut sensitivity.vary] {
+            map_keys(varied, follow);
+        }
         for output in [&mut sweep.output, &mut sensitivity.output] {
             *output = output.take().and_then(follow);
         }

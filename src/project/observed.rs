@@ -71,10 +71,8 @@ pub fn observations(
     let Some(layout) = run.as_ref().map(|run| run.layout()) else {
         return Ok(all);
     };
-    let (mut tables, calendar) = (
-        Tables::new(files),
-        matches!(layout.timeline.clock, Clock::Calendar { .. }),
-    );
+    let mut tables = Tables::new(files);
+    let calendar = matches!(layout.timeline.clock, Clock::Calendar { .. });
     for (name, request) in requests {
         let found = layout.find_element(name).map_err(|error| {
             error.with_hint(format!(

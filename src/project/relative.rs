@@ -14,7 +14,8 @@ impl RelativePath {
     /// The way to `target` from the folder of the file `from`. Both are absolute, or relative to
     /// the same place.
     pub fn between(from: &Path, target: &Path) -> Self {
-        let (folder, target) = (tidy(from.parent().unwrap_or(from)), tidy(target));
+        let folder = tidy(from.parent().unwrap_or(from));
+        let target = tidy(target);
         let shared = folder
             .components()
             .zip(target.components())

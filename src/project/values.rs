@@ -71,7 +71,8 @@ pub fn parameter_values(
 
 /// The other way round: what differs between `values` and the source.
 pub fn differences(values: &ParameterValues, parameters: &[Parameter]) -> Values {
-    let (defaults, mut differences) = (ParameterValues::defaults(parameters), Values::new());
+    let defaults = ParameterValues::defaults(parameters);
+    let mut differences = Values::new();
     for (id, parameter) in parameters.iter().enumerate() {
         let elements = 0..parameter.shape.len();
         let mut changed = elements

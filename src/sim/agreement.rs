@@ -13,7 +13,9 @@ const SHARE_OF_OBSERVATIONS: f64 = 1e-3;
 ///
 /// Each row is such a value and the observed one.
 pub fn are_steps_too_coarse(rows: impl Iterator<Item = (Interpolated, f64)>) -> bool {
-    let (mut errors, mut residuals, mut sizes) = (0.0, 0.0, 0.0);
+    let mut errors = 0.0;
+    let mut residuals = 0.0;
+    let mut sizes = 0.0;
     for (model, observed) in rows {
         errors += model.error.powi(2);
         residuals += (model.value - observed).powi(2);

@@ -62,7 +62,9 @@ impl ParameterValues {
             let start = part.as_ptr().addr() - text.as_ptr().addr();
             Span::new(FileId::MAIN, start..start + part.len())
         };
-        let (mut seen, mut assignments, mut diagnostics) = (HashSet::new(), Vec::new(), Vec::new());
+        let mut seen = HashSet::new();
+        let mut assignments = Vec::new();
+        let mut diagnostics = Vec::new();
         for line in text.split(['\n', '\r']) {
             let line = without_comment(line);
             let Some((name, value)) = split_assignment(line) else {

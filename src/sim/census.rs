@@ -84,7 +84,9 @@ pub(super) struct CensusTaker {
 impl CensusTaker {
     /// `None` if the run has no individuals.
     pub fn of(run: &dyn Run) -> Option<Self> {
-        let (taken, began, counting) = (Arc::default(), Instant::now(), Duration::ZERO);
+        let taken = Arc::default();
+        let began = Instant::now();
+        let counting = Duration::ZERO;
         run.census(1).map(|_| Self {
             taken,
             bytes: 0,
@@ -101,7 +103,8 @@ impl CensusTaker {
         {
             return;
         }
-        let (began, Censuses(kept)) = (Instant::now(), Arc::make_mut(&mut self.taken));
+        let began = Instant::now();
+        let Censuses(kept) = Arc::make_mut(&mut self.taken);
         if let Some(census) = run.census(MOST_LISTED) {
             self.bytes += census.bytes();
             kept.push((run.time(), Arc::new(census)));

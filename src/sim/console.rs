@@ -41,8 +41,8 @@ impl Printed {
         self.kept.push_str(text);
         if self.kept.len() > 2 * KEPT_BYTES {
             let cut = self.kept.floor_char_boundary(self.kept.len() - KEPT_BYTES);
-            (self.kept, self.dropped_bytes) =
-                (self.kept[cut..].to_owned(), self.dropped_bytes + cut as u64);
+            self.kept = self.kept[cut..].to_owned();
+            self.dropped_bytes = self.dropped_bytes + cut as u64;
         }
     }
 }

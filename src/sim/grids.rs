@@ -64,9 +64,9 @@ impl GridFiles {
                 self.files.push(self.open(output)?);
             }
         }
-        self.files
-            .iter_mut()
-            .for_each(|file| file.is_on = outputs.contains(&file.output));
+        for file in &mut self.files {
+            file.is_on = outputs.contains(&file.output);
+        }
         Ok(())
     }
 
@@ -111,7 +111,8 @@ impl GridFiles {
         let path = self.path(output);
         fs::create_dir_all(&self.folder).map_err(|error| unwritable(&self.folder, &error))?;
         check_savable(&path)?;
-        let (time_name, axes) = (&self.layout.timeline.name, &output.shape.axes);
+        let time_name = &self.layout.timeline.name;
+        let axes = &output.shape.axes;
         let coordinates = axes.iter().map(|axis| {
             (
                 &*axis.name,
@@ -229,14 +230,16 @@ fn kept(
     frame_bytes: Option<u64>,
     last_step: u64,
 ) -> io::Result<(u64, u32)> {
-    let (mut start, total) = (vec![0; preamble.len()], file.metadata()?.len());
+    let mut start = vec![0; preamble.len()];
+    let total = file.metadata()?.len();
     let counted = frame_bytes.map_or(0, |_| FRAME_COUNT_OFFSET as usize + 4);
     if file.read_exact(&mut start).is_err() || start[counted..] != preamble[counted..] {
         return Err(io::Error::other(
             "it holds another run's results; choose another folder for the rest of these",
         ));
     }
-    let (mut length, mut frames) = (preamble.len() as u64, 0);
+    let mut length = preamble.len() as u64;
+    let mut frames = 0;
     if let Some(frame_bytes) = frame_bytes {
         let mut step = [0; 8];
         while length + frame_bytes <= total
@@ -244,14 +247,13 @@ fn kept(
                 .read_exact(&mut step)
                 .map(|()| f64::from_be_bytes(step) <= last_step as f64)?
         {
-            (length, frames) = (
-                file.seek(SeekFrom::Start(length + frame_bytes))?,
-                frames + 1,
-            );
+            length = file.seek(SeekFrom::Start(length + frame_bytes))?;
+            frames = frames + 1;
         }
         return Ok((length, frames));
     }
-    let (mut reader, mut row) = (BufReader::new(file), String::new());
+    let mut reader = BufReader::new(file);
+    let mut row = String::new();
     while reader.read_line(&mut row)? > 0
         && row.ends_with('\n')
         && row
@@ -279,14 +281,12 @@ fn write_rows(writer: &mut impl Write, run: &dyn Run, output: usize) -> io::Resu
     let Some((inner, outer)) = labels.split_last() else {
         return Ok(());
     };
-    let (moment, mut text) = (
-        format!(
-            "{},{},",
-            run.step(),
-            run.layout().timeline.clock.text(run.time())
-        ),
-        String::new(),
+    let moment = format!(
+        "{},{},",
+        run.step(),
+        run.layout().timeline.clock.text(run.time())
     );
+    let mut text = String::new();
     for (mut line, values) in run.output(output).chunks(inner.len()).enumerate() {
         let mut start = moment.clone();
         for labels in outer.iter().rev() {

@@ -70,10 +70,9 @@ impl Plan {
         {
             self.output.schedule = schedule?;
         }
-        wishes
-            .outputs_off
-            .into_iter()
-            .for_each(|name| self.output.selection.prefer_off(name));
+        for name in wishes.outputs_off {
+            self.output.selection.prefer_off(name);
+        }
         let prints_no_table = wishes.prints_own_results && !self.output.selection.is_listed();
         if prints_no_table && self.output.destination == Destination::StandardOutput {
             self.output.destination = Destination::Nowhere;

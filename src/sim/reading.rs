@@ -67,7 +67,8 @@ impl Reading {
 }
 
 fn total_and_mean(run: &dyn Run, output: usize) -> (f64, f64) {
-    let (values, shape) = (run.output(output), &run.layout().outputs[output].shape);
+    let values = run.output(output);
+    let shape = &run.layout().outputs[output].shape;
     if run
         .sharing(output)
         .is_some_and(|sharing| sharing.centring == Centring::Points)

@@ -72,12 +72,15 @@ impl ResultsTable {
         columns: &[Reading],
     ) -> Result<Self, Diagnostic> {
         let path = Destination::table_in(folder);
-        fs::create_dir_all(folder).map_err(|error| match folder.is_file() {
-            true => Diagnostic::unplaced(format!(
-                "cannot write results in `{}`: it is not a folder",
-                folder.display()
-            )),
-            false => unwritable(folder, &error),
+        fs::create_dir_all(folder).map_err(|error| {
+            if folder.is_file() {
+                Diagnostic::unplaced(format!(
+                    "cannot write results in `{}`: it is not a folder",
+                    folder.display()
+                ))
+            } else {
+                unwritable(folder, &error)
+            }
         })?;
         check_savable(&path)?;
         let file = File::create(&path).map_err(|error| unwritable(&path, &error))?;
@@ -95,7 +98,8 @@ impl ResultsTable {
         columns: &[Reading],
         last_row: Option<RowMark>,
     ) -> Result<Self, Diagnostic> {
-        let (path, layout) = (Destination::table_in(folder), run.layout());
+        let path = Destination::table_in(folder);
+        let layout = run.layout();
         if !path
             .metadata()
             .is_ok_and(|file| file.is_file() && file.len() > 0)
@@ -295,7 +299,9 @@ struct Kept {
 impl Kept {
     fn read(path: &Path, last_step: u64) -> io::Result<Self> {
         let mut reader = BufReader::new(File::open(path)?);
-        let (mut header, mut last_row, mut row) = (String::new(), String::new(), String::new());
+        let mut header = String::new();
+        let mut last_row = String::new();
+        let mut row = String::new();
         let mut bytes = reader.read_line(&mut header)? as u64;
         // A row with no line end is one that a crash cut short.
         while reader.read_line(&mut row)? > 0 && row.ends_with('\n') {

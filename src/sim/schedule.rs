@@ -75,10 +75,9 @@ impl Schedule {
     /// For a run that starts at `step`: strides that count from the start of the run count from
     /// there.
     pub fn starting_at(mut self, step: u64) -> Self {
-        self.ranges
-            .iter_mut()
-            .filter(|range| range.first == 0)
-            .for_each(|range| range.first = step.min(range.last));
+        for range in self.ranges.iter_mut().filter(|range| range.first == 0) {
+            range.first = step.min(range.last);
+        }
         self
     }
 

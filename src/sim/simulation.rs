@@ -191,7 +191,8 @@ impl Simulation {
         if let Some(recording) = &mut self.recording {
             Arc::make_mut(recording).select(&selected.outputs);
         }
-        (self.plan.output.selection, self.selected) = (selection, selected);
+        self.plan.output.selection = selection;
+        self.selected = selected;
         Ok(())
     }
 
@@ -318,7 +319,8 @@ fn restore(
         .restore(&settings, &checkpoint.state, interrupt)?;
     if let Some(run) = &mut run {
         if let Some(last) = plan.last_step.filter(|&last| last < run.step()) {
-            let (path, step) = (checkpoint.path.display(), run.step());
+            let path = checkpoint.path.display();
+            let step = run.step();
             let message =
                 format!("cannot stop after step {last}: `{path}` is already at step {step}");
             return Err(Diagnostic::unplaced(message)

@@ -28,7 +28,8 @@ impl Sinks {
         selected: &Selected,
         resumes: Option<Option<RowMark>>,
     ) -> Result<Self, Diagnostic> {
-        let (layout, columns) = (run.layout(), &selected.columns);
+        let layout = run.layout();
+        let columns = &selected.columns;
         let has_grids = layout.outputs.iter().any(|output| output.shape.is_grid());
         let names_columns = control.selection.is_listed() && !columns.is_empty();
         let has_summary = has_grids && !(names_columns && selected.grids.is_empty());

@@ -77,7 +77,8 @@ impl Growth {
     }
 
     fn run_at(&self, settings: &Settings, step: u64, total: f64) -> Option<Box<dyn Run>> {
-        let (layout, parameters) = (self.layout.clone(), settings.parameters.clone());
+        let layout = self.layout.clone();
+        let parameters = settings.parameters.clone();
         let mut run = GrowthRun {
             layout,
             parameters,

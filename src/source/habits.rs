@@ -9,11 +9,12 @@ pub type Habit = (&'static [&'static str], &'static str);
 /// The hint of the first habit that `text` starts with. A spelling that is a word must be the whole
 /// word.
 pub fn hint_for(habits: &[Habit], text: &str) -> Option<&'static str> {
-    let is_next = |spelling: &&str| match leading_word(spelling) == *spelling
-        && spelling.starts_with(is_name_start)
-    {
-        true => leading_word(text) == *spelling,
-        false => text.starts_with(spelling),
+    let is_next = |spelling: &&str| {
+        if leading_word(spelling) == *spelling && spelling.starts_with(is_name_start) {
+            leading_word(text) == *spelling
+        } else {
+            text.starts_with(spelling)
+        }
     };
     habits
         .iter()

@@ -35,7 +35,9 @@ pub(super) fn check_size(
     if bytes <= limit {
         return Ok(());
     }
-    let (path, size, limit) = (path.display(), size_text(bytes), size_text(limit));
+    let path = path.display();
+    let size = size_text(bytes);
+    let limit = size_text(limit);
     Err(Diagnostic::unplaced(format!(
         "`{path}` is {size}, past the limit of {limit} for {what}"
     )))
@@ -64,7 +66,8 @@ pub fn check_memory(bytes: u64, what: &str) -> Result<(), Diagnostic> {
     }
     match free_bytes() {
         Some(free) if bytes > free => {
-            let (needed, free) = (size_text(bytes), size_text(free));
+            let needed = size_text(bytes);
+            let free = size_text(free);
             Err(Diagnostic::unplaced(format!(
                 "{what} needs {needed} of memory, but only {free} is free"
             )))
@@ -99,7 +102,8 @@ pub fn size_text(bytes: u64) -> String {
     let mut names = ["bytes", "kB", "MB", "GB", "TB", "PB", "EB"].into_iter();
     let mut name = names.next();
     while size >= 1024.0 {
-        (size, name) = (size / 1024.0, names.next());
+        size = size / 1024.0;
+        name = names.next();
     }
     format!(
         "{} {}",

@@ -135,7 +135,8 @@ mod tests {
     #[test]
     fn a_link_is_followed() {
         let folder = tempfile::tempdir().unwrap();
-        let (file, link) = (folder.path().join("file"), folder.path().join("link"));
+        let file = folder.path().join("file");
+        let link = folder.path().join("link");
         save(&file, b"old").unwrap();
         std::os::unix::fs::symlink(&file, &link).unwrap();
         save(&link, b"new").unwrap();

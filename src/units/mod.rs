@@ -143,7 +143,8 @@ impl fmt::Display for Unit {
             };
             symbols.map(factor).collect()
         };
-        let (above, below) = (side(true), side(false));
+        let above = side(true);
+        let below = side(false);
         match (self.count.is_one(), above.is_empty()) {
             (_, true) => write!(f, "{}", self.count)?,
             (true, false) => write!(f, "{}", above.join("·"))?,

@@ -44,10 +44,8 @@ fn lotka_volterra_in_two_models_converges_at_first_order() {
             r#"(version: 1, models: [(file: "prey.flow"), (file: "hunter.flow")], clock: (interval: {interval}),
             links: [(from: "prey.n", to: "hunter.food"), (from: "hunter.n", to: "prey.foes")])"#
         );
-        let (prey, hunter) = (
-            half("n { 30 }", "foes", "0.55 - 0.028 * foes"),
-            half("n { 4 }", "food", "0.0266 * food - 0.84"),
-        );
+        let prey = half("n { 30 }", "foes", "0.55 - 0.028 * foes");
+        let hunter = half("n { 4 }", "food", "0.0266 * food - 0.84");
         let folder = Folder::with(&[
             ("p.tansley", &project),
             ("prey.flow", &prey),
@@ -147,10 +145,8 @@ fn a_dump_in_the_first_format_still_goes_on() {
 #[test]
 fn units_are_converted_along_a_link() {
     let project = r#"(version: 1, models: [(file: "a.flow"), (file: "b.flow")], links: [(from: "a.crop", to: "b.food")])"#;
-    let (a, b) = (
-        "time 0 to 1\nstock crop [t/ha] { 3 [t/ha] }",
-        "time 0 to 1\nparameter food = 0 [g/m2]\nvar seen { food }",
-    );
+    let a = "time 0 to 1\nstock crop [t/ha] { 3 [t/ha] }";
+    let b = "time 0 to 1\nparameter food = 0 [g/m2]\nvar seen { food }";
     let folder = Folder::with(&[("p.tansley", project), ("a.flow", a), ("b.flow", b)]);
     assert_eq!(
         rows(&folder.run("run p.tansley --outputs b.seen")),

@@ -150,7 +150,8 @@ fn a_projects_observations_fit_a_spatial_model() {
 fn a_sweep_records_failures_and_each_run_can_be_repeated() {
     let folder = Folder::with(&[("m.flow", NOISY)]);
     folder.run("sweep m.flow --vary a=0.1:0.4:4 --vary b=1:3:3 --replicates 2 --out out");
-    let (runs, series) = (folder.read("out/runs.csv"), folder.read("out/series.csv"));
+    let runs = folder.read("out/runs.csv");
+    let series = folder.read("out/series.csv");
     assert_eq!(
         column(&runs, "a")
             .into_iter()
@@ -227,7 +228,8 @@ fn threads_shards_and_interruptions_leave_the_same_bytes() {
 #[cfg(unix)]
 #[test]
 fn slurm_jobs_keep_odd_names_as_text() {
-    let (model, out) = ("it's $(touch x).flow", "two\nlines; `touch x`");
+    let model = "it's $(touch x).flow";
+    let out = "two\nlines; `touch x`";
     let folder = Folder::with(&[(model, NOISY)]);
     let sweep = |more: &[&str]| {
         folder

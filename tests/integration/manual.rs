@@ -98,9 +98,9 @@ fn try_sample(folder: &Folder, fence: &str, text: &str) -> Result<(), String> {
                     Some(_) => {}
                 }
                 run(&arguments).map(|printed| {
-                    target
-                        .into_iter()
-                        .for_each(|file| folder.write(file, &printed))
+                    if let Some(file) = target {
+                        folder.write(file, &printed);
+                    }
                 })
             }),
         // A picture, a form of syntax, or data for a later sample.
@@ -128,7 +128,8 @@ fn pages() -> impl Iterator<Item = (std::path::PathBuf, String)> {
 
 #[test]
 fn every_sample_runs() {
-    let (mut count, mut faults) = (0, Vec::new());
+    let mut count = 0;
+    let mut faults = Vec::new();
     for (path, page) in pages() {
         let folder = desk();
         for (fence, text) in page

@@ -89,10 +89,8 @@ const COUNTS: &str =
 
 #[test]
 fn a_parameter_file_reads_in_any_encoding_and_line_end() {
-    let (folder, file) = (
-        Folder::with(&[("m.flow", COUNTS)]),
-        "relevés d'été/prés salés.txt",
-    );
+    let folder = Folder::with(&[("m.flow", COUNTS)]);
+    let file = "relevés d'été/prés salés.txt";
     for encode in ENCODINGS {
         for end in ["\n", "\r\n", "\r"] {
             folder.write(
@@ -186,10 +184,8 @@ fn names_stay_text_in_the_results_of_experiments() {
     let xmile = r#"<xmile><sim_specs><start>0</start><stop>1</stop></sim_specs><model><variables>
         <aux name="=1+1"><eqn>1</eqn></aux><aux name="&lt;script&gt;"><eqn>2</eqn></aux>
         <stock name="@sum"><eqn>"=1+1" + "&lt;script&gt;"</eqn></stock></variables></model></xmile>"#;
-    let (folder, vary) = (
-        Folder::with(&[("a.xmile", xmile)]),
-        "--vary =1+1=0:1:2 --vary <script>=0:1:2",
-    );
+    let folder = Folder::with(&[("a.xmile", xmile)]);
+    let vary = "--vary =1+1=0:1:2 --vary <script>=0:1:2";
     folder.run(&format!("sweep a.xmile {vary} --out out"));
     let indices = folder.run(&format!(
         "sensitivity a.xmile {vary} --samples 16 --plot a.svg"
@@ -221,10 +217,8 @@ fn names_stay_text_in_tables_and_figures() {
     let folder = Folder::with(&[("a.xmile", xmile), ("a.scl", script)]);
     for (file, out) in [("a.xmile", "model"), ("a.scl", "script")] {
         folder.run(&format!("run {file} --out {out} --plot {out}.svg"));
-        let (table, figure) = (
-            folder.read(&format!("{out}/series.csv")),
-            folder.read(&format!("{out}.svg")),
-        );
+        let table = folder.read(&format!("{out}/series.csv"));
+        let figure = folder.read(&format!("{out}.svg"));
         assert!(
             table.contains("=1+1") && !table.split([',', '\n']).any(|cell| cell.starts_with('=')),
             "{table}"

@@ -49,10 +49,8 @@ fn a_wrong_dump_is_refused_with_its_reason_and_nothing_is_overwritten() {
     ]);
     folder.run("run other.flow --steps 5 --dump other");
     folder.run("run m.flow --steps 5 --dump state --out out");
-    let (state, results) = (
-        std::fs::read(folder.path("state")).unwrap(),
-        folder.read("out/series.csv"),
-    );
+    let state = std::fs::read(folder.path("state")).unwrap();
+    let results = folder.read("out/series.csv");
     folder.write("short", &state[..state.len() - 1]);
     folder.write(
         "altered",
@@ -99,10 +97,8 @@ fn a_dump_in_the_first_format_still_goes_on() {
             .map(|cell| cell.parse().unwrap())
             .collect()
     };
-    let (resumed, whole) = (
-        last_row(&folder.run("run m.flow --resume state")),
-        last_row(&whole),
-    );
+    let resumed = last_row(&folder.run("run m.flow --resume state"));
+    let whole = last_row(&whole);
     // A later solver may take other inner steps up to the dump, within its tolerance.
     assert!(
         resumed.len() == 4

@@ -147,7 +147,8 @@ impl Case {
         let outcome = folder.launch(self.args.iter().map(String::as_str));
         let says = |word: &String| outcome.stderr.to_lowercase().contains(&word.to_lowercase());
         let prints = |expected: &String| {
-            let (got, expected) = (tokens(&outcome.stdout), tokens(expected));
+            let got = tokens(&outcome.stdout);
+            let expected = tokens(expected);
             let same = |(got, expected): (&&str, &&str)| {
                 got == expected
                     || got.parse().is_ok_and(|got| {
@@ -252,7 +253,8 @@ fn encoded(text: &str, encoding: &str) -> Vec<u8> {
 
 /// Unsigned numbers, words, and single marks.
 fn tokens(text: &str) -> Vec<&str> {
-    let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
+    let mut tokens = Vec::new();
+    let mut rest = text.trim_start();
     while let Some(first) = rest.chars().next() {
         let run = |is_part: fn(char) -> bool| rest.find(|c| !is_part(c)).unwrap_or(rest.len());
         let numeric = if first.is_ascii_digit() || first == '.' {

@@ -121,14 +121,15 @@ impl<'a> Table<'a> {
             let is_whole = |(value, cell): (&f64, Option<&str>)| {
                 cell.is_none_or(|cell| value.abs() < EXACT && cell.parse::<i64>().is_ok())
             };
-            Ok(match values.iter().zip(cells()).all(is_whole) {
-                true => Cells::Integers(
+            Ok(if values.iter().zip(cells()).all(is_whole) {
+                Cells::Integers(
                     values
                         .iter()
                         .map(|&value| (!value.is_nan()).then_some(value as i64))
                         .collect(),
-                ),
-                false => Cells::Numbers(values),
+                )
+            } else {
+                Cells::Numbers(values)
             })
         } else if cells().flatten().all(|cell| date::parse(cell).is_some()) {
             let order =

@@ -192,11 +192,9 @@ pub fn time_of_day(text: &str) -> Option<TimeOfDay> {
     );
     let (hour, clock) = clock.split_once(':')?;
     let (minute, second) = clock.split_once(':').unwrap_or((clock, "0"));
-    let (mut hour, minute, second) = (
-        hour.parse::<u8>().ok()?,
-        minute.parse::<u8>().ok()?,
-        second.parse::<f64>().ok()?,
-    );
+    let mut hour = hour.parse::<u8>().ok()?;
+    let minute = minute.parse::<u8>().ok()?;
+    let second = second.parse::<f64>().ok()?;
     let mut rest = rest.trim_start();
     if let Some(half) = ["am", "pm"].iter().position(|half| {
         rest.get(..2)

@@ -12,8 +12,10 @@ const SEPARATORS: [u8; 4] = [b'|', b',', b';', b'\t'];
 pub fn read(path: &Path, text: &str) -> Result<Grid, Diagnostic> {
     let separator = declared_separator(text).unwrap_or_else(|| likeliest_separator(text));
     let mut grid = Grid::new(path, Origin::Text { separator });
-    let (mut reader, mut record) = (reader(text, separator), csv::StringRecord::new());
-    let (mut line, mut counted) = (1, 0);
+    let mut reader = reader(text, separator);
+    let mut record = csv::StringRecord::new();
+    let mut line = 1;
+    let mut counted = 0;
     let unreadable =
         |error| Diagnostic::unplaced(format!("cannot read `{}`: {error}", path.display()));
     while reader.read_record(&mut record).map_err(unreadable)? {
@@ -39,10 +41,12 @@ pub fn read(path: &Path, text: &str) -> Result<Grid, Diagnostic> {
             )));
         }
         // Columns that are lined up with spaces have any number between them.
-        record
+        for cell in record
             .iter()
             .filter(|cell| separator != b' ' || !cell.is_empty())
-            .for_each(|cell| grid.push_cell(cell));
+        {
+            grid.push_cell(cell);
+        }
         grid.end_row(line)?;
     }
     Ok(grid)

@@ -161,11 +161,9 @@ impl<'a> Table<'a> {
             match (found.next(), found.next()) {
                 (Some(column), None) => return Ok(column),
                 (Some(first), Some(second)) => {
-                    let (file, first, second) = (
-                        &self.grid.name,
-                        column_letters(first),
-                        column_letters(second),
-                    );
+                    let file = &self.grid.name;
+                    let first = column_letters(first);
+                    let second = column_letters(second);
                     let message =
                         format!("{file} has two columns called `{name}`, {first} and {second}");
                     return Err(
@@ -214,7 +212,8 @@ impl<'a> Table<'a> {
 
     /// An error about one cell: its place, its text, and then `complaint`.
     pub fn fault(&self, row: usize, column: usize, complaint: &str) -> Diagnostic {
-        let (file, place) = (&self.grid.name, self.grid.place(row, column));
+        let file = &self.grid.name;
+        let place = self.grid.place(row, column);
         let cell = match self.grid.cell(row, column) {
             "" => "the empty cell".to_owned(),
             cell => quoted(cell),

@@ -167,15 +167,14 @@ impl<'a> Numbers<'a> {
 
     /// Why [`get`](Self::get) gave nothing.
     pub fn fault(&self, row: usize) -> Diagnostic {
-        let (table, column) = (self.table, self.column);
+        let table = self.table;
+        let column = self.column;
         let cell = table.grid.cell(row, column);
         let mark = if self.mark == Point { "point" } else { "comma" };
         match self.witness {
             Some(witness) if is_number(cell) => {
-                let (other, place) = (
-                    quoted(table.grid.cell(witness, column)),
-                    table.grid.place(witness, column),
-                );
+                let other = quoted(table.grid.cell(witness, column));
+                let place = table.grid.place(witness, column);
                 table.fault(
                     row,
                     column,

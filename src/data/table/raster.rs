@@ -85,11 +85,9 @@ fn esri(text: &str) -> Result<Raster, String> {
             .map(|count| count as usize)
             .ok_or_else(|| format!(" needs `{keyword}` in its header"))
     };
-    let (rows, columns, no_data) = (
-        count("nrows")?,
-        count("ncols")?,
-        entry("nodata_value").unwrap_or(USUAL_NO_DATA),
-    );
+    let rows = count("nrows")?;
+    let columns = count("ncols")?;
+    let no_data = entry("nodata_value").unwrap_or(USUAL_NO_DATA);
     let values: Vec<_> = words
         .map(|word| number(word).map(|value| if value == no_data { f64::NAN } else { value }))
         .collect::<Result<_, _>>()?;

@@ -70,7 +70,8 @@ impl Table<'_> {
             }
         }
         if series.values.is_empty() {
-            let (heading, file) = (quoted(self.heading(column)), &self.grid.name);
+            let heading = quoted(self.heading(column));
+            let file = &self.grid.name;
             return Err(Diagnostic::unplaced(format!(
                 "column {heading} of {file} has no values"
             )));
@@ -115,7 +116,8 @@ impl Table<'_> {
         let Origin::Text { separator } = self.grid.origin else {
             return Ok(());
         };
-        let (cells, columns) = (self.grid.width(row), self.width());
+        let cells = self.grid.width(row);
+        let columns = self.width();
         let hint = match separator {
             b' ' if cells != columns => {
                 "where spaces separate the columns, write NA for a missing value"
@@ -126,7 +128,8 @@ impl Table<'_> {
             b',' => "a number with a decimal comma, or text with a comma, needs quotes around it",
             _ => "give every column a name in the header",
         };
-        let (file, number) = (&self.grid.name, self.grid.row_number(row));
+        let file = &self.grid.name;
+        let number = self.grid.row_number(row);
         let message =
             format!("{file}, row {number}: there are {cells} cells, but the header has {columns}");
         Err(Diagnostic::unplaced(message).with_hint(hint))

@@ -213,11 +213,9 @@ pub fn date_order(table: &Table, column: usize) -> Result<DateOrder, Diagnostic>
     let Some(row) = doubtful else {
         return Ok(DateOrder::DayFirst);
     };
-    let (file, place, cell) = (
-        &table.grid.name,
-        table.grid.place(row, column),
-        quoted(table.grid.cell(row, column)),
-    );
+    let file = &table.grid.name;
+    let place = table.grid.place(row, column);
+    let cell = quoted(table.grid.cell(row, column));
     let message = format!(
         "the dates in {file} are ambiguous: {cell} in {place} could have the day or the month \
          first"

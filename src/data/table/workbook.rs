@@ -75,7 +75,9 @@ fn fill(grid: &mut Grid, workbook: &mut Workbook, sheet: &str) -> Result<(), Dia
         if row > open_row {
             grid.end_row(std::mem::replace(&mut open_row, row) + 1)?;
         }
-        (grid.open_width()..column).for_each(|_| grid.push_cell(""));
+        for _ in grid.open_width()..column {
+            grid.push_cell("");
+        }
         grid.push_cell(&cell_text(value));
         if matches!(value, Data::Float(_) | Data::Int(_)) {
             grid.mark_stored_number();
@@ -128,10 +130,8 @@ fn cell_text(value: &Data) -> String {
             } else {
                 format!(".{milli:03}")
             };
-            let (day, time) = (
-                format!("{year}-{month:02}-{day:02}"),
-                format!("{hour:02}:{minute:02}:{second:02}{fraction}"),
-            );
+            let day = format!("{year}-{month:02}-{day:02}");
+            let time = format!("{hour:02}:{minute:02}:{second:02}{fraction}");
             match date.as_f64() {
                 ..1.0 => time,
                 _ if time == "00:00:00" => day,

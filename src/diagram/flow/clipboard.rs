@@ -57,7 +57,8 @@ impl Draft {
                 .map(|node| node.name.clone())
                 .collect::<Vec<_>>()
         };
-        let (old_names, mut pasted) = (names(&copy), self.clone());
+        let old_names = names(&copy);
+        let mut pasted = self.clone();
         let roots: Vec<_> = copy
             .graph()
             .ids()

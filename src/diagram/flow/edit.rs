@@ -333,10 +333,8 @@ impl Draft {
     /// Renames a node wherever it is named, and gives its new name in full. Spaces become
     /// underscores.
     pub fn rename(&mut self, id: NodeId, typed: &str) -> Result<String, Diagnostic> {
-        let (node, name) = (
-            &self.graph.nodes[id],
-            typed.split_whitespace().collect::<Vec<_>>().join("_"),
-        );
+        let node = &self.graph.nodes[id];
+        let name = typed.split_whitespace().collect::<Vec<_>>().join("_");
         let full = self.graph.qualified(node.parent, &name);
         let refuse = |reason: String| Err(Diagnostic::unplaced(reason));
         if full == node.name {
@@ -423,10 +421,8 @@ impl Column<'_> {
                 .map(|value| format!(" {word} {}", quoted(value)))
                 .unwrap_or_default()
         };
-        let (sheet, time) = (
-            option("sheet", self.sheet),
-            option("time", self.time_heading),
-        );
+        let sheet = option("sheet", self.sheet);
+        let time = option("time", self.time_heading);
         format!(
             "from {} column {}{sheet}{time} {}",
             quoted(self.file),

@@ -59,7 +59,8 @@ impl Draft {
 
     /// Sets a part to what was typed in a form. Nothing at all removes it.
     pub fn set_part(&mut self, id: NodeId, part: Part, typed: &str) -> Result<(), Diagnostic> {
-        let (node, typed) = (&self.graph.nodes[id], typed.trim());
+        let node = &self.graph.nodes[id];
+        let typed = typed.trim();
         let Some(range) = node.parts.get(&part).cloned() else {
             return Err(Diagnostic::unplaced(format!(
                 "a {} has no such part",
@@ -102,10 +103,8 @@ impl Draft {
                 ..error
             },
         )?;
-        let (unit, indent) = (
-            self.part(id, Part::Unit),
-            splice::indent(&self.text, self.graph.nodes[id].span.start),
-        );
+        let unit = self.part(id, Part::Unit);
+        let indent = splice::indent(&self.text, self.graph.nodes[id].span.start);
         let block = match typed {
             "" => "{ }".to_owned(),
             _ if !unit.is_empty() && lone_number(typed) == Some(typed) => {
@@ -154,7 +153,8 @@ impl Draft {
             if !draft.graph.setup.contains_key(&part) {
                 draft.declare(None, keyword, usual)?;
             }
-            let (mut range, typed) = (draft.graph.setup[&part].clone(), typed.trim());
+            let mut range = draft.graph.setup[&part].clone();
+            let typed = typed.trim();
             let option = [
                 (Setup::Step, "step"),
                 (Setup::Tolerance, "tolerance"),

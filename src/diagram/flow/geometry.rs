@@ -110,10 +110,9 @@ impl Pipe {
                 point
             }
         };
-        let (valve, stocks) = (
-            turn(valve),
-            stocks.map(|stock| stock.map(|s| Rect::from_min_max(turn(s.min), turn(s.max)))),
-        );
+        let valve = turn(valve);
+        let stocks =
+            stocks.map(|stock| stock.map(|s| Rect::from_min_max(turn(s.min), turn(s.max))));
         let onward = match stocks.map(|stock| stock.map_or(valve.x, |stock| stock.center().x)) {
             [from, to] if from > to => -1.0,
             _ => 1.0,

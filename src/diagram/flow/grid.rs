@@ -26,7 +26,8 @@ pub fn groups(graph: &Graph, stocks: &[NodeId]) -> Vec<Vec<(NodeId, Cell)>> {
 }
 
 fn arrange(first: NodeId, joins: &[[NodeId; 2]]) -> Vec<(NodeId, Cell)> {
-    let (mut members, mut cells) = (vec![first], vec![(0, 0)]);
+    let mut members = vec![first];
+    let mut cells = vec![(0, 0)];
     // Depth first, so that a chain is laid down in one piece.
     let mut trail = vec![0];
     while let Some(&at) = trail.last() {
@@ -113,7 +114,8 @@ fn improve(mut cells: Vec<Cell>, joins: &[[usize; 2]]) -> Vec<Cell> {
                 tried[stock] = cell;
                 let cost = cost(&tried, joins);
                 if cost < least {
-                    (cells, least) = (tried, cost);
+                    cells = tried;
+                    least = cost;
                 }
             }
         }
@@ -125,12 +127,14 @@ fn improve(mut cells: Vec<Cell>, joins: &[[usize; 2]]) -> Vec<Cell> {
 
 fn cost(cells: &[Cell], joins: &[[usize; 2]]) -> i32 {
     let of_join = |&[from, to]: &[usize; 2]| {
-        let (a, b) = (cells[from], cells[to]);
+        let a = cells[from];
+        let b = cells[to];
         let (min, max) = corners(&[a, b]);
         let between =
             |&&(x, y): &&Cell| (min.0..=max.0).contains(&x) && (min.1..=max.1).contains(&y);
         let in_the_way = cells.iter().filter(between).count() as i32 - 2;
-        let (dx, dy) = (b.0 - a.0, b.1 - a.1);
+        let dx = b.0 - a.0;
+        let dy = b.1 - a.1;
         10 * (dx.abs() + dy.abs())
             + 3 * in_the_way
             + 2 * i32::from(dy != 0)

@@ -156,10 +156,12 @@ impl Sheet<'_> {
                 placed.bottom() + 100.0,
             )
         });
-        let (mut corner, mut widest) = (Vec2::ZERO, 0.0_f32);
+        let mut corner = Vec2::ZERO;
+        let mut widest = 0.0_f32;
         for group in &groups {
             if corner.y > 0.0 && corner.y + size(group).y > most_rows {
-                (corner, widest) = (vec2(corner.x + widest + 0.8, 0.0), 0.0);
+                corner = vec2(corner.x + widest + 0.8, 0.0);
+                widest = 0.0;
             }
             for &(stock, (x, y)) in group {
                 self.put(
@@ -167,7 +169,8 @@ impl Sheet<'_> {
                     snapped(origin + (corner + vec2(x as f32, y as f32)) * PITCH),
                 );
             }
-            (corner.y, widest) = (corner.y + size(group).y, widest.max(size(group).x));
+            corner.y = corner.y + size(group).y;
+            widest = widest.max(size(group).x);
         }
     }
 
@@ -183,10 +186,8 @@ impl Sheet<'_> {
             return;
         };
         let shift = self.bounds().map_or(Vec2::ZERO, |placed| {
-            let (beside, below) = (
-                placed.right_top() + vec2(110.0, 0.0),
-                placed.left_bottom() + vec2(0.0, 90.0),
-            );
+            let beside = placed.right_top() + vec2(110.0, 0.0);
+            let below = placed.left_bottom() + vec2(0.0, 90.0);
             let extent = |corner: Pos2| {
                 (placed
                     .union(Rect::from_min_size(corner, frame.size()))

@@ -21,7 +21,8 @@ pub fn collect(
         locals: Vec::new(),
         reads: Vec::new(),
     };
-    let (mut ends, mut writes) = ([None; 2], Vec::new());
+    let mut ends = [None; 2];
+    let mut writes = Vec::new();
     let sets: &[Path] = match &declaration.kind {
         Declared::Stock(stock) => {
             walk.block(&stock.initial);
@@ -63,14 +64,18 @@ pub fn collect(
         }
         _ => &[],
     };
-    sets.iter().for_each(|set| _ = walk.path(set, false));
+    for set in sets {
+        walk.path(set, false);
+    }
     let mut reads = walk.reads;
     if let Some(node) = node.map(|id| &mut graph.nodes[id]) {
         for list in [&mut reads, &mut writes] {
             list.sort_unstable();
             list.dedup();
         }
-        (node.ends, node.reads, node.writes) = (ends, reads, writes);
+        node.ends = ends;
+        node.reads = reads;
+        node.writes = writes;
     }
 }
 
@@ -91,7 +96,9 @@ impl<'a> Walk<'a> {
         names: impl Iterator<Item = &'n str>,
         is_call: bool,
     ) -> Option<NodeId> {
-        let (mut segments, mut full, mut at) = (Vec::new(), None::<String>, start);
+        let mut segments = Vec::new();
+        let mut full = None::<String>;
+        let mut at = start;
         for name in names {
             full = match full {
                 _ if at > start => full.map(|outer| format!("{outer}.{name}")),
@@ -170,7 +177,9 @@ impl<'a> Walk<'a> {
             .cases
             .iter()
             .flat_map(|(value, condition)| [value, condition]);
-        cases.chain(&block.value).for_each(|expr| self.expr(expr));
+        for expr in cases.chain(&block.value) {
+            self.expr(expr);
+        }
         self.locals.truncate(outer);
     }
 
@@ -184,7 +193,9 @@ impl<'a> Walk<'a> {
             ExprKind::Call(function, arguments) => {
                 let read = self.path(function, true);
                 self.reads.extend(read);
-                arguments.iter().for_each(|argument| self.expr(argument));
+                for argument in arguments {
+                    self.expr(argument);
+                }
             }
             ExprKind::Negate(operand) | ExprKind::Not(operand) => self.expr(operand),
             ExprKind::Chain(first, links) => {

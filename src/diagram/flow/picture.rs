@@ -67,7 +67,8 @@ impl Scene {
             artist.pipe(pipe, life(id).strength, pipe_colour(&graph.nodes[id]));
         }
         for (id, shape) in self.placed() {
-            let (node, footprint) = (&graph.nodes[id], &shape.footprint);
+            let node = &graph.nodes[id];
+            let footprint = &shape.footprint;
             match node.kind {
                 Kind::Stock => artist.stock(node, footprint, life(id), colour(id)),
                 Kind::Flow => artist.valve(
@@ -93,10 +94,8 @@ pub fn sign(kind: Kind, centre: Pos2, palette: &Palette) -> Drawing {
     let pen = Pen::new(1.3, palette.muted);
     match kind {
         Kind::Stock | Kind::Compartment => {
-            let (rect, pen) = (
-                body.shrink2(vec2(0.0, 2.0)),
-                pen.dashed(kind == Kind::Compartment),
-            );
+            let rect = body.shrink2(vec2(0.0, 2.0));
+            let pen = pen.dashed(kind == Kind::Compartment);
             artist.drawing.add(Mark::Box {
                 rect,
                 radius: 2.5,
@@ -134,7 +133,8 @@ impl Artist<'_> {
     }
 
     fn head(&mut self, tip: Pos2, direction: Vec2, size: Vec2, fill: Colour) {
-        let (base, aside) = (tip - direction * size.x, direction.rot90() * size.y / 2.0);
+        let base = tip - direction * size.x;
+        let aside = direction.rot90() * size.y / 2.0;
         self.drawing.add(Mark::Polygon {
             points: vec![tip, base - aside, base + aside],
             fill,
@@ -163,7 +163,8 @@ impl Artist<'_> {
         let colour = self.tint(colour, 0.55);
         let mut points = pipe.points.clone();
         let last = points.len() - 1;
-        let (tip, direction) = (points[last], (points[last] - points[last - 1]).normalized());
+        let tip = points[last];
+        let direction = (points[last] - points[last - 1]).normalized();
         let head = vec2(11.0, 11.0 + width);
         points[last] -= direction * (head.x - 1.0);
         self.drawing.add(Mark::Line {
@@ -171,10 +172,9 @@ impl Artist<'_> {
             pen: Pen::new(width, colour),
         });
         self.head(tip, direction, head, colour);
-        pipe.clouds
-            .into_iter()
-            .flatten()
-            .for_each(|centre| self.cloud(centre));
+        for centre in pipe.clouds.into_iter().flatten() {
+            self.cloud(centre);
+        }
     }
 
     fn cloud(&mut self, centre: Pos2) {
@@ -209,7 +209,8 @@ impl Artist<'_> {
     fn valve(&mut self, body: Rect, upright: bool, colour: Colour) {
         let across = if upright { Vec2::X } else { Vec2::Y } * body.height() / 2.0;
         for side in [across, -across] {
-            let (centre, half) = (body.center(), side.rot90() * 0.72);
+            let centre = body.center();
+            let half = side.rot90() * 0.72;
             let points = vec![centre, centre + side - half, centre + side + half];
             self.drawing.add(Mark::Polygon {
                 points,
@@ -220,7 +221,8 @@ impl Artist<'_> {
     }
 
     fn stock(&mut self, node: &Node, footprint: &Footprint, life: &Life, colour: Colour) {
-        let (body, fill) = (footprint.body, self.tint(colour, 0.09));
+        let body = footprint.body;
+        let fill = self.tint(colour, 0.09);
         for depth in if node.indexed {
             &[2.0, 1.0, 0.0][..]
         } else {
@@ -280,8 +282,10 @@ impl Artist<'_> {
     }
 
     fn small(&mut self, kind: Kind, body: Rect) {
-        let (centre, half) = (body.center(), body.width() / 2.0 - 1.0);
-        let (paper, pen) = (self.palette.paper, Pen::new(1.3, self.palette.muted));
+        let centre = body.center();
+        let half = body.width() / 2.0 - 1.0;
+        let paper = self.palette.paper;
+        let pen = Pen::new(1.3, self.palette.muted);
         let through = |points: &[(f32, f32)]| {
             points
                 .iter()
@@ -375,13 +379,13 @@ impl Artist<'_> {
 fn rounded(points: &[Pos2]) -> Vec<Pos2> {
     let mut path = vec![points[0]];
     for three in points.windows(3) {
-        let (corner, back, on) = (three[1], three[0] - three[1], three[2] - three[1]);
+        let corner = three[1];
+        let back = three[0] - three[1];
+        let on = three[2] - three[1];
         if back.dot(on).abs() < 1.0 {
             let radius = (back.length().min(on.length()) / 2.0).min(10.0);
-            let (from, to) = (
-                corner + back.normalized() * radius,
-                corner + on.normalized() * radius,
-            );
+            let from = corner + back.normalized() * radius;
+            let to = corner + on.normalized() * radius;
             path.extend(
                 [0.0, 0.25, 0.5, 0.75, 1.0]
                     .map(|t| from.lerp(corner, t).lerp(corner.lerp(to, t), t)),

@@ -155,7 +155,8 @@ impl Draft {
         consumer: Option<NodeId>,
         unit_of: impl Fn(&str) -> String,
     ) -> Result<String, Diagnostic> {
-        let (graph, node) = (self.graph(), &self.graph().nodes[id]);
+        let graph = self.graph();
+        let node = &self.graph().nodes[id];
         let stock = if node.kind == Kind::Flow {
             node.ends[usize::from(process.is_gain)]
         } else {

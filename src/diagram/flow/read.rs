@@ -76,10 +76,8 @@ impl<'a> Reader<'a> {
 
     /// A second declaration of a name gets no node; the checker reports it.
     fn add(&mut self, node: Node, parent: Option<NodeId>) -> Option<NodeId> {
-        let (name, id) = (
-            self.graph.qualified(parent, &node.name),
-            self.graph.nodes.len(),
-        );
+        let name = self.graph.qualified(parent, &node.name);
+        let id = self.graph.nodes.len();
         if self.graph.find(&name).is_some() {
             return None;
         }
@@ -273,7 +271,8 @@ fn node(declaration: &Declaration) -> Option<Node> {
 impl Node {
     /// Gives where the name ends.
     fn take_name(&mut self, kind: Kind, name: &Name) -> usize {
-        (self.kind, self.name) = (kind, name.value.clone());
+        self.kind = kind;
+        self.name = name.value.clone();
         self.parts.insert(Part::Name, name.span.range());
         name.span.end()
     }

@@ -139,7 +139,8 @@ impl Scene {
             }));
         }
         let arrow = |link: Link| {
-            let (from, to) = (shapes[link.from].as_ref()?, shapes[link.to].as_ref()?);
+            let from = shapes[link.from].as_ref()?;
+            let to = shapes[link.to].as_ref()?;
             Some(Arrow {
                 link,
                 points: route(link, &from.footprint, &to.footprint, &obstacles)?,
@@ -210,7 +211,8 @@ fn route(
     to: &Footprint,
     obstacles: &[Obstacle],
 ) -> Option<Vec<Pos2>> {
-    let (start, end) = (from.body.center(), to.body.center());
+    let start = from.body.center();
+    let end = to.body.center();
     // Upwards first, where there are no labels.
     let aside = if start.x <= end.x {
         (end - start).rot90()
@@ -264,7 +266,8 @@ fn route(
 /// The part of a parabola between two nodes that lies outside both.
 fn curve(from: &Footprint, to: &Footprint, bow: Vec2) -> Option<Vec<Pos2>> {
     const FINE: usize = 96;
-    let (start, end) = (from.body.center(), to.body.center());
+    let start = from.body.center();
+    let end = to.body.center();
     let at = |t: f32| start.lerp(end, t) + bow * (2.0 * t * (1.0 - t));
     let share = |step: usize| step as f32 / FINE as f32;
     let leaves = (0..FINE)

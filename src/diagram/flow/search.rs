@@ -74,7 +74,8 @@ pub fn valves_between(from: Pos2, to: Pos2) -> Vec<Pos2> {
 /// Places for the valve of a flow with one stock, the plainest first. `onward` is 1 for an outflow,
 /// and -1 for an inflow.
 pub fn valves_around(stock: Rect, onward: f32) -> Vec<Pos2> {
-    let (x, y) = (stock.width() / 2.0 + 68.0, STOCK.y / 2.0 + 44.0);
+    let x = stock.width() / 2.0 + 68.0;
+    let y = STOCK.y / 2.0 + 44.0;
     let mut offsets = vec![vec2(x, 0.0), vec2(0.0, y), vec2(0.0, -y), vec2(-x, 0.0)];
     for (across, down) in [1.0, 1.6, 2.2, 2.8]
         .into_iter()

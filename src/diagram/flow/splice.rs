@@ -7,7 +7,8 @@ use crate::source::scan::quoted_length;
 pub use crate::source::splice::{Splice, apply};
 
 pub fn comments(text: &str) -> Vec<&str> {
-    let (mut comments, mut rest) = (Vec::new(), text);
+    let mut comments = Vec::new();
+    let mut rest = text;
     while let Some(first) = rest.chars().next() {
         let comment = comment_length(rest);
         comments.extend(comment.map(|length| &rest[..length]));
@@ -58,7 +59,8 @@ pub fn replace(text: &str, range: Range<usize>, new: &str) -> Splice {
 
 /// Removes a declaration, and its line if that leaves it empty. Comments within it stay.
 pub fn remove(text: &str, range: Range<usize>) -> Splice {
-    let (start, indent) = (line_start(text, range.start), indent(text, range.start));
+    let start = line_start(text, range.start);
+    let indent = indent(text, range.start);
     let after = text[range.end..].trim_start_matches([' ', '\t']);
     let end = text.len() - after.len();
     let line_end = ["\r\n", "\n", "\r"]

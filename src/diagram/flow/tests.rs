@@ -207,7 +207,8 @@ pub fn assert_in_step(text: &str, graph: &Graph, scene: &Scene) {
 /// through one.
 pub fn assert_tidy(text: &str) {
     let draft = Draft::read(text).unwrap();
-    let (graph, mut places) = (draft.graph(), Places::new());
+    let graph = draft.graph();
+    let mut places = Places::new();
     arrange(graph, &mut places);
     let scene = Scene::new(graph, &places, []);
     assert_eq!(scene.placed().count(), graph.nodes.len());
@@ -217,12 +218,16 @@ pub fn assert_tidy(text: &str) {
     {
         let covered =
             |rect: emath::Rect| a != b && second.solids().any(|solid| solid.intersects(rect));
-        let (a_name, b_name) = (&graph.nodes[a].name, &graph.nodes[b].name);
+        let a_name = &graph.nodes[a].name;
+        let b_name = &graph.nodes[b].name;
         assert!(!first.solids().any(covered), "{a_name} overlaps {b_name}");
         let is_own_stock = graph.nodes[a].ends.contains(&Some(b));
-        let through = |stretch: emath::Rect| match is_own_stock {
-            true => second.footprint.body.shrink(4.0).intersects(stretch),
-            false => covered(stretch),
+        let through = |stretch: emath::Rect| {
+            if is_own_stock {
+                second.footprint.body.shrink(4.0).intersects(stretch)
+            } else {
+                covered(stretch)
+            }
         };
         assert!(
             !first.stretches().any(through),

@@ -160,12 +160,10 @@ fn insertion(text: &str, at: usize, new: String) -> Splice {
 
 /// Takes the lines too, if nothing else is on them.
 fn removal(text: &str, range: Range<usize>) -> Splice {
-    let (start, end) = (
-        line_start(text, range.start),
-        text[range.end..]
-            .find('\n')
-            .map_or(text.len(), |at| range.end + at + 1),
-    );
+    let start = line_start(text, range.start);
+    let end = text[range.end..]
+        .find('\n')
+        .map_or(text.len(), |at| range.end + at + 1);
     let is_alone =
         text[start..range.start].trim().is_empty() && text[range.end..end].trim().is_empty();
     (if is_alone { start..end } else { range }, String::new())
@@ -187,10 +185,8 @@ fn add_state(text: &str, written: Written<'_>) -> Splice {
     if let Some(last) = written.states().last() {
         return (last.span.end()..last.span.end(), format!(", {state}"));
     }
-    let ((end, has_heading), object) = (
-        written.object.section_ends[0],
-        written.object.name.span.start(),
-    );
+    let (end, has_heading) = written.object.section_ends[0];
+    let object = written.object.name.span.start();
     let heading = if has_heading {
         String::new()
     } else {
@@ -234,19 +230,15 @@ fn add_transition(text: &str, written: Written<'_>, from: &str, to: &str) -> Spl
         );
         return insertion(text, end, labelled(group.span.start(), 1));
     }
-    let ((end, has_heading), object) = (
-        written.object.section_ends[1],
-        written.object.name.span.start(),
-    );
+    let (end, has_heading) = written.object.section_ends[1];
+    let object = written.object.name.span.start();
     let heading = if has_heading {
         String::new()
     } else {
         format!("\n{}Transitions:", new_line(text, object, 1))
     };
-    let (machine, line) = (
-        written.machine.map_or("", |machine| &machine.name.value),
-        new_line(text, object, 2),
-    );
+    let machine = written.machine.map_or("", |machine| &machine.name.value);
+    let line = new_line(text, object, 2);
     insertion(
         text,
         end,

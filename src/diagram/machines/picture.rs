@@ -68,10 +68,8 @@ fn lanes(machine: &Machine) -> Vec<i32> {
 
 /// From one edge of the row out to `lane`, along it, and back, with round corners.
 fn route(from: Pos2, to: Pos2, lane: f32) -> Vec<Pos2> {
-    let (along, out) = (
-        (to.x - from.x).signum() * CORNER,
-        (lane - from.y).signum() * CORNER,
-    );
+    let along = (to.x - from.x).signum() * CORNER;
+    let out = (lane - from.y).signum() * CORNER;
     let quarter = || (0..=4).map(|step| (step as f32 * std::f32::consts::FRAC_PI_8).sin_cos());
     let leaving = quarter()
         .map(|(sine, cosine)| pos2(from.x + along * (1.0 - cosine), lane - out * (1.0 - sine)));
@@ -108,7 +106,8 @@ impl Picture {
 
     /// Gives where the next may start.
     fn machine(&mut self, number: usize, machine: &Machine, top: f32, look: &Look<'_>) -> f32 {
-        let (palette, lanes) = (look.palette, lanes(machine));
+        let palette = look.palette;
+        let lanes = lanes(machine);
         let count = (look.output)(&machine.object).map(|(count, _)| count);
         let title = Text::new(&machine.object, pos2(MARGIN, top + 6.0), 14.0, palette.ink);
         let name = if machine.name.is_empty() {
@@ -133,7 +132,8 @@ impl Picture {
         let place =
             |state: usize| Rect::from_min_size(pos2(MARGIN + state as f32 * PITCH, row), STATE);
         for (at, (transition, &lane)) in machine.transitions.iter().zip(&lanes).enumerate() {
-            let (from, to) = (place(transition.from), place(transition.to));
+            let from = place(transition.from);
+            let to = place(transition.to);
             let edge = if lane > 0 { from.top() } else { from.bottom() };
             // A farther lane leaves nearer the middle, so that nested routes do not cross.
             let aside = if from == to {
@@ -215,10 +215,8 @@ impl Picture {
             CONDITION_SIZE,
             ((to.x - from.x).abs() - 8.0).max(PITCH - 20.0),
         );
-        let (centre, width) = (
-            pos2(from.x.midpoint(to.x), lane + 10.0 * out),
-            font::width(&label, CONDITION_SIZE),
-        );
+        let centre = pos2(from.x.midpoint(to.x), lane + 10.0 * out);
+        let width = font::width(&label, CONDITION_SIZE);
         let backing = Rect::from_center_size(centre, vec2(width + 6.0, 15.0));
         self.drawing.add(Mark::Box {
             rect: backing,
@@ -258,10 +256,8 @@ impl Picture {
             fill: palette.paper,
             pen,
         });
-        let (name, lift) = (
-            font::fitted(name, 13.2, STATE.x - 14.0),
-            if live.is_some() { 11.0 } else { 0.0 },
-        );
+        let name = font::fitted(name, 13.2, STATE.x - 14.0);
+        let lift = if live.is_some() { 11.0 } else { 0.0 };
         self.drawing
             .add(Text::new(name, rect.center() - vec2(0.0, lift), 12.5, palette.ink).strong());
         if let Some(((tally, colour), count)) = live {

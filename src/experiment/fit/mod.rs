@@ -96,9 +96,10 @@ pub fn fit(
             }
         })
     })?;
-    let uncertainty = match objective.review(&best.trial.point, &mut warnings)? {
-        true => Uncertainty::unknown(objective.factors.len()),
-        false => Uncertainty::of(&objective, &best, &mut warnings),
+    let uncertainty = if objective.review(&best.trial.point, &mut warnings)? {
+        Uncertainty::unknown(objective.factors.len())
+    } else {
+        Uncertainty::of(&objective, &best, &mut warnings)
     };
     let Trial {
         point: values,

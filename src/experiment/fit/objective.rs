@@ -111,7 +111,8 @@ impl<'a> Objective<'a> {
         ))?;
         let elements: Vec<_> = self.series.iter().map(|series| series.element).collect();
         let is_sampled = run.sample_at(&self.times, &elements);
-        let (mut times, mut rows) = (Vec::new(), Vec::new());
+        let mut times = Vec::new();
+        let mut rows = Vec::new();
         let until = self.times[self.times.len() - 1];
         self.study.follow(&mut *run, |run| {
             times.push(run.time());
@@ -222,7 +223,8 @@ impl<'a> Objective<'a> {
                     model - observed
                 };
                 if !residual.is_finite() {
-                    let (name, time) = (&series.name, run.layout().timeline.clock.text(time));
+                    let name = &series.name;
+                    let time = run.layout().timeline.clock.text(time);
                     let error = Diagnostic::unplaced(format!(
                         "the model's `{name}` is {model} at time {time}, so it has no residual"
                     ));
@@ -319,14 +321,13 @@ impl Series {
         residuals: Residuals,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self, Diagnostic> {
-        let (output, timeline) = (layout.find(&seen.output)?, &layout.timeline);
+        let output = layout.find(&seen.output)?;
+        let timeline = &layout.timeline;
         let name = layout.outputs[output]
             .shape
             .element_name(&seen.output, seen.element);
-        let (start, end) = (
-            timeline.start,
-            timeline.end.map_or(f64::INFINITY, |(_, end)| end),
-        );
+        let start = timeline.start;
+        let end = timeline.end.map_or(f64::INFINITY, |(_, end)| end);
         let rounding = timeline.end.map_or(0.0, |_| (end - start) * 1e-9);
         let all = seen
             .times
@@ -337,7 +338,8 @@ impl Series {
             .filter(|[time, _]| (start - rounding..=end + rounding).contains(time))
             .collect();
         if points.len() < seen.times.len() {
-            let (outside, all) = (seen.times.len() - points.len(), seen.times.len());
+            let outside = seen.times.len() - points.len();
+            let all = seen.times.len();
             let message = format!(
                 "{outside} of the {all} observations of `{name}` fall outside the run, and are \
                  left out"

@@ -82,10 +82,8 @@ impl Uncertainty {
                 .map(|one| one.right[a] * one.right[b] / (one.value * one.value))
                 .sum::<f64>()
         };
-        let (freedom, scales) = (
-            trial.residuals.len().saturating_sub(firm.len()),
-            objective.scales(&trial.point),
-        );
+        let freedom = trial.residuals.len().saturating_sub(firm.len());
+        let scales = objective.scales(&trial.point);
         let error = |at: usize| {
             (trial.sum / freedom as f64 * inverse(at, at)).sqrt() * scales[at] / sizes[at]
         };

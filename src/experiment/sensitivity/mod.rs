@@ -78,7 +78,8 @@ pub fn sensitivity(study: &Study, question: &Question) -> Result<Sensitivity, Ha
     factors
         .iter()
         .try_for_each(|factor| factor.needed_range("a sensitivity analysis").map(drop))?;
-    let (seed, size) = (study.plan.settings.seed, method.group_size(factors.len()));
+    let seed = study.plan.settings.seed;
+    let size = method.group_size(factors.len());
     // The runs of a group share their random draws, so that only the parameters tell them apart.
     let settings = |group: usize, shares: &[f64]| {
         let point: Vec<_> = factors
@@ -109,7 +110,8 @@ pub fn sensitivity(study: &Study, question: &Question) -> Result<Sensitivity, Ha
         };
         Ok((0..names.len()).map(of_output).collect::<Vec<_>>())
     };
-    let (mut kept, mut failures) = (Vec::new(), None::<(usize, Report)>);
+    let mut kept = Vec::new();
+    let mut failures = None::<(usize, Report)>;
     for outcome in study.control.map(groups, study.threads(), |group| {
         Halt::survive(run_group(group))
     })? {
@@ -121,17 +123,20 @@ pub fn sensitivity(study: &Study, question: &Question) -> Result<Sensitivity, Ha
     if let Some((_, report)) = failures.take_if(|_| kept.len() < 2) {
         return Err(report.into());
     }
-    let of_output = |output: usize| match study.control.interrupt.is_raised() {
-        true => Err(Halt::Cancelled),
-        false => Ok(estimates(
-            method,
-            factors.len(),
-            &kept
-                .iter()
-                .map(|group| &group[output][..])
-                .collect::<Vec<_>>(),
-            seed,
-        )),
+    let of_output = |output: usize| {
+        if study.control.interrupt.is_raised() {
+            Err(Halt::Cancelled)
+        } else {
+            Ok(estimates(
+                method,
+                factors.len(),
+                &kept
+                    .iter()
+                    .map(|group| &group[output][..])
+                    .collect::<Vec<_>>(),
+                seed,
+            ))
+        }
     };
     let outputs = names
         .into_iter()
@@ -173,8 +178,9 @@ fn measure(
     names: &[String],
     statistic: Statistic,
 ) -> Result<Vec<f64>, Halt> {
-    let (mut run, mut results, mut count) =
-        (study.start(settings)?, vec![0.0_f64; names.len()], 0.0);
+    let mut run = study.start(settings)?;
+    let mut results = vec![0.0_f64; names.len()];
+    let mut count = 0.0;
     // A parameter may resize a grid, so the names are looked up in each run.
     let readings: Vec<_> = names
         .iter()

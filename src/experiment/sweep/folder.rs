@@ -42,10 +42,12 @@ impl<'a> SweepFolder<'a> {
         inputs: &[PathBuf],
         may_replace: bool,
     ) -> Result<Self, Halt> {
-        let (tables, plan, mut hash) = (Tables::new(sweep)?, &sweep.study.plan, Xxh3::new());
-        inputs
-            .iter()
-            .for_each(|input| hash.update(&Files::default().read(input).unwrap_or_default()));
+        let tables = Tables::new(sweep)?;
+        let plan = &sweep.study.plan;
+        let mut hash = Xxh3::new();
+        for input in inputs {
+            hash.update(&Files::default().read(input).unwrap_or_default());
+        }
         let runs = (
             &sweep.factors,
             &sweep.sampling,
@@ -115,7 +117,8 @@ impl<'a> SweepFolder<'a> {
     /// Does the runs that the folder lacks. `resumed` hears how many it had, if any. Gives how many
     /// failed in all.
     pub fn run(&self, shard: Option<Shard>, resumed: impl FnOnce(usize)) -> Result<usize, Halt> {
-        let (folder, runs) = (self.claim(shard)?, self.sweep.shard(shard));
+        let folder = self.claim(shard)?;
+        let runs = self.sweep.shard(shard);
         let fault = |error: io::Error| unwritable(&folder, &error);
         // Windows cannot cut short a file that was opened for appending.
         let open = |table| {
@@ -141,10 +144,8 @@ impl<'a> SweepFolder<'a> {
         if next > runs.start {
             resumed(next - runs.start);
         }
-        let (study, [mut list, mut series]) = (
-            self.sweep.study,
-            files.map(|file| BufWriter::with_capacity(1 << 18, file)),
-        );
+        let study = self.sweep.study;
+        let [mut list, mut series] = files.map(|file| BufWriter::with_capacity(1 << 18, file));
         let mut flushed = std::time::Instant::now();
         study.control.set_progress(next - runs.start, runs.len());
         let write = |[row, rows]: [String; 2]| {
@@ -205,7 +206,8 @@ impl<'a> SweepFolder<'a> {
     pub fn merge(&self, of: usize) -> Result<usize, Diagnostic> {
         let shards = || (1..=of).map(|number| Some(Shard { number, of }));
         for (shard, number) in shards().zip(1..) {
-            let (folder, runs) = (self.folder(shard), self.sweep.shard(shard));
+            let folder = self.folder(shard);
+            let runs = self.sweep.shard(shard);
             let last = File::open(folder.join(TABLES[0]))
                 .and_then(|file| scan(&file, &self.tables.headers[0], usize::MAX));
             if !self.is_ours(&folder)
@@ -238,11 +240,13 @@ impl<'a> SweepFolder<'a> {
 /// run.
 fn scan(mut file: &File, header: &str, most: usize) -> io::Result<(u64, usize)> {
     file.rewind()?;
-    let (mut reader, mut line) = (BufReader::new(file), Vec::new());
+    let mut reader = BufReader::new(file);
+    let mut line = Vec::new();
     if reader.read_until(b'\n', &mut line)? == 0 || line != header.as_bytes() {
         return Ok((0, 0));
     }
-    let (mut length, mut last) = (line.len() as u64, 0);
+    let mut length = line.len() as u64;
+    let mut last = 0;
     loop {
         line.clear();
         reader.read_until(b'\n', &mut line)?;

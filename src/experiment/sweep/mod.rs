@@ -134,10 +134,8 @@ fn spaced((from, to): (f64, f64), position: usize, count: usize) -> f64 {
     if position == 0 || position + 1 == count {
         return if position == 0 { from } else { to };
     }
-    let (exact, size) = (
-        from + (to - from) * position as f64 / (count - 1) as f64,
-        from.abs().max(to.abs()),
-    );
+    let exact = from + (to - from) * position as f64 / (count - 1) as f64;
+    let size = from.abs().max(to.abs());
     let decimals = (14.0 - size.log10().floor()).clamp(0.0, 400.0) as usize;
     format!("{exact:.decimals$}")
         .parse::<f64>()

@@ -19,7 +19,8 @@ pub struct Tables<'a> {
 impl<'a> Tables<'a> {
     /// Grids are left out, for their size; their totals stand for them.
     pub fn new(sweep: &'a Sweep) -> Result<Self, Halt> {
-        let (layout, mut plan) = (sweep.layout()?, sweep.study.plan.clone());
+        let layout = sweep.layout()?;
+        let mut plan = sweep.study.plan.clone();
         plan.heed_wishes()?;
         let columns = plan.output.selection.resolve(&layout)?.columns;
         let outputs = headings(&layout, columns.iter().copied());
@@ -44,7 +45,8 @@ impl<'a> Tables<'a> {
     pub fn rows(&self, run: usize) -> Result<[String; 2], Halt> {
         let mut plan = self.sweep.study.plan.clone();
         plan.settings = self.sweep.settings(run);
-        let (mut series, mut finals) = (String::new(), String::new());
+        let mut series = String::new();
+        let mut finals = String::new();
         let outcome = Halt::survive(self.run(run, &mut plan, &mut series, &mut finals))?;
         let mut row = (run + 1).to_string();
         let values = self.sweep.factors.iter().zip(self.sweep.point(run));
@@ -76,10 +78,8 @@ impl<'a> Tables<'a> {
         finals: &mut String,
     ) -> Result<(), Halt> {
         plan.heed_wishes()?;
-        let (schedule, mut run) = (
-            &plan.output.schedule,
-            self.sweep.study.start(&plan.settings)?,
-        );
+        let schedule = &plan.output.schedule;
+        let mut run = self.sweep.study.start(&plan.settings)?;
         let columns = self.columns_in(run.layout());
         self.sweep.study.follow(&mut *run, |run| {
             if schedule.includes(run.step()) {
@@ -102,9 +102,12 @@ impl<'a> Tables<'a> {
 
     /// A parameter may resize a grid, so a place on one is looked up again in each run.
     fn columns_in(&self, layout: &Layout) -> Vec<Option<Reading>> {
-        let find = |&column: &Reading| match self.layout.outputs[column.output()].shape.is_grid() {
-            true => layout.find_reading(&column.name(&self.layout)).ok(),
-            false => Some(column),
+        let find = |&column: &Reading| {
+            if self.layout.outputs[column.output()].shape.is_grid() {
+                layout.find_reading(&column.name(&self.layout)).ok()
+            } else {
+                Some(column)
+            }
         };
         self.columns.iter().map(find).collect()
     }

@@ -126,7 +126,8 @@ impl Dimension {
     /// The position of a label, which may follow the dimension's name and a dot, or of a number
     /// from 1.
     pub fn position(&self, label: &str) -> Option<usize> {
-        let (label, prefix) = (key(label), key(&self.name) + ".");
+        let label = key(label);
+        let prefix = key(&self.name) + ".";
         let label = label.strip_prefix(&prefix).unwrap_or(&label);
         let numbered = || {
             label

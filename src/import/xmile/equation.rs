@@ -313,7 +313,9 @@ fn subscript(input: &mut Input<'_>) -> Parsed<Subscript> {
 /// Plain and quoted parts, joined by dots.
 fn name(input: &mut Input<'_>) -> Parsed<String> {
     let start = skip_trivia(input);
-    let (mut name, mut quoted, mut escaped) = (String::new(), false, false);
+    let mut name = String::new();
+    let mut quoted = false;
+    let mut escaped = false;
     let text = parse::rest(input);
     let end = text.find(|character| {
         match character {
@@ -357,7 +359,9 @@ impl Expr {
     /// Calls `visit` on this expression, and on those inside any for which it gives true.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self) -> bool) {
         if visit(self) {
-            self.parts().into_iter().for_each(|part| part.walk(visit));
+            for part in self.parts() {
+                part.walk(visit);
+            }
         }
     }
 

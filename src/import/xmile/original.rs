@@ -78,8 +78,8 @@ impl OriginalNames {
     }
 
     fn wrap(&self, run: Box<dyn Run>, settings: &Settings) -> Box<dyn Run> {
-        let (mut timeline, mut outputs) =
-            (run.layout().timeline.clone(), run.layout().outputs.clone());
+        let mut timeline = run.layout().timeline.clone();
+        let mut outputs = run.layout().outputs.clone();
         timeline.clock = Clock::Plain {
             unit: self.originals.time_unit.clone(),
         };
@@ -159,10 +159,9 @@ struct NamedRun {
 impl NamedRun {
     fn show(&mut self, parameters: &ParameterValues) {
         for (id, values) in &mut self.constants {
-            values
-                .iter_mut()
-                .enumerate()
-                .for_each(|(element, value)| *value = parameters.get(*id, element).as_real());
+            for (element, value) in values.iter_mut().enumerate() {
+                *value = parameters.get(*id, element).as_real();
+            }
         }
     }
 }

@@ -70,7 +70,8 @@ impl Emitter<'_> {
                     .bitcast(machine_type(to), clif::MemFlagsData::new(), x)
             }
             (Unary::Bits { lowest, count }, _) => {
-                let (shift, mask) = (self.word(lowest.into()), self.word((1 << count) - 1));
+                let shift = self.word(lowest.into());
+                let mask = self.word((1 << count) - 1);
                 let shifted = if lowest == 0 {
                     x
                 } else {
@@ -129,7 +130,8 @@ impl Emitter<'_> {
         if op == Binary::Remainder {
             return self.ins().srem(x, divisor);
         }
-        let (product, quotient) = (self.ins().imul(x, y), self.ins().sdiv(x, divisor));
+        let product = self.ins().imul(x, y);
+        let quotient = self.ins().sdiv(x, divisor);
         self.ins().select(would_trap, product, quotient)
     }
 
@@ -167,10 +169,8 @@ impl Emitter<'_> {
                 .map(|&argument| AbiParam::new(self.func.dfg.value_type(argument))),
         );
         signature.returns.push(AbiParam::new(types::F64));
-        let (signature, address) = (
-            self.import_signature(signature),
-            self.word(routine.expose_provenance()),
-        );
+        let signature = self.import_signature(signature);
+        let address = self.word(routine.expose_provenance());
         let call = self.ins().call_indirect(signature, address, arguments);
         self.inst_results(call)[0]
     }

@@ -59,10 +59,9 @@ impl MachineCode {
             .writes
             .iter_mut()
             .map(|buffer| buffer.as_mut_ptr().cast_const());
-        addresses
-            .iter_mut()
-            .zip(reads.chain(writes))
-            .for_each(|(slot, address)| *slot = address);
+        for (slot, address) in addresses.iter_mut().zip(reads.chain(writes)) {
+            *slot = address;
+        }
         let mut calls = HostCalls {
             host: frame.host,
             panic: None,

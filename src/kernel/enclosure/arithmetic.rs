@@ -120,7 +120,9 @@ impl Enclosure {
         let [c0, c1, c2, c3, c4] = self.polynomial;
         // A polynomial stays above the least of its Bernstein coefficients, two of which are its
         // values at the ends.
-        let (even, odd, inner_odd) = (c0 + c2 + c4, c1 + c3, (c1 - c3) / 2.0);
+        let even = c0 + c2 + c4;
+        let odd = c1 + c3;
+        let inner_odd = (c1 - c3) / 2.0;
         let least = (even - odd.abs())
             .min(c0 - c4 - inner_odd.abs())
             .min(c0 - c2 / 3.0 + c4);
@@ -168,7 +170,8 @@ impl Enclosure {
 
     /// With `op` done to every part, where `op` multiplies or divides by a constant.
     fn scaled(self, op: impl Fn(f64) -> f64) -> Self {
-        let (one_end, other_end) = (op(self.low), op(self.high));
+        let one_end = op(self.low);
+        let other_end = op(self.high);
         let bounds = (one_end.min(other_end), one_end.max(other_end));
         Self::new(
             self.polynomial.map(&op),

@@ -111,7 +111,8 @@ impl Enclosure {
     }
 
     fn exp(self) -> Self {
-        let (middle, high) = (self.middle().exp(), self.high.exp());
+        let middle = self.middle().exp();
+        let high = self.high.exp();
         let series = [middle, middle, middle / 2.0, middle / 6.0, middle / 24.0];
         self.compose(
             series,
@@ -124,7 +125,8 @@ impl Enclosure {
         if self.high < 0.0 {
             return Self::constant(f64::NAN);
         }
-        let (low, slope) = (self.low.max(0.0), self.middle().recip());
+        let low = self.low.max(0.0);
+        let slope = self.middle().recip();
         let series = [
             self.middle().ln(),
             slope,
@@ -147,7 +149,8 @@ impl Enclosure {
 
     fn tanh(self) -> Self {
         let value = self.middle().tanh();
-        let (square, slope) = (value * value, self.middle().cosh().powi(-2));
+        let square = value * value;
+        let slope = self.middle().cosh().powi(-2);
         let series = [
             value,
             slope,
@@ -162,7 +165,8 @@ impl Enclosure {
 
     fn atan(self) -> Self {
         let middle = self.middle();
-        let (square, slope) = (middle * middle, (1.0 + middle * middle).recip());
+        let square = middle * middle;
+        let slope = (1.0 + middle * middle).recip();
         let series = [
             middle.atan(),
             slope,

@@ -248,7 +248,8 @@ fn binary(op: Binary, left: &Register, right: &Register) -> Register {
     ) {
         return Register::Constant(at_middle());
     }
-    let (x, y) = (left.enclosure(), right.enclosure());
+    let x = left.enclosure();
+    let y = right.enclosure();
     match op {
         Binary::Min | Binary::Max if is_nan(left) || is_nan(right) => *right,
         _ if is_nan(left) || is_nan(right) => Register::Constant(at_middle()),

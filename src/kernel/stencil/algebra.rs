@@ -62,7 +62,8 @@ impl<L: Leaf> Graph<L> {
                 return self.binary(Divide, numerator, b);
             }
             Power => {
-                let (less_one, log) = (self.binary_with(Subtract, b, 1.0), self.math(Math::Ln, a));
+                let less_one = self.binary_with(Subtract, b, 1.0);
+                let log = self.math(Math::Ln, a);
                 let lower = self.binary(Power, a, less_one);
                 (
                     self.binary(Multiply, b, lower),
@@ -80,10 +81,8 @@ impl<L: Leaf> Graph<L> {
                 return self.select(is_left, da, db);
             }
         };
-        let (first, second) = (
-            self.binary(Multiply, da, by_a),
-            self.binary(Multiply, by_b, db),
-        );
+        let first = self.binary(Multiply, da, by_a);
+        let second = self.binary(Multiply, by_b, db);
         self.binary(Add, first, second)
     }
 
@@ -165,7 +164,8 @@ impl<L: Leaf> Graph<L> {
             return Some(self.binary(Subtract, unknown, step));
         }
         // Undoing operations from the outside in gives the form that one would write by hand.
-        let (mut left, mut right) = (residual, self.constant(0.0));
+        let mut left = residual;
+        let mut right = self.constant(0.0);
         loop {
             (left, right) = match *self.node(left) {
                 Node::Leaf(_) => return Some(right),
@@ -201,10 +201,8 @@ impl<L: Leaf> Graph<L> {
             })
         };
         let Ok(intercept) = self.substitute(left, zeroed);
-        let (rest, slope) = (
-            self.binary(Subtract, right, intercept),
-            self.partial(left, unknown),
-        );
+        let rest = self.binary(Subtract, right, intercept);
+        let slope = self.partial(left, unknown);
         Some(self.binary(Divide, rest, slope))
     }
 
@@ -256,7 +254,8 @@ impl<L: Leaf> Graph<L> {
     fn scaled(&mut self, value: Expr, factor: Expr) -> Expr {
         match *self.node(value) {
             Node::Binary(op @ (Add | Subtract), a, b) if self.is_scaled(value, 2) => {
-                let (a, b) = (self.scaled(a, factor), self.scaled(b, factor));
+                let a = self.scaled(a, factor);
+                let b = self.scaled(b, factor);
                 self.binary(op, a, b)
             }
             Node::Binary(Multiply, inner, earlier) if !self.varies(earlier) => {

@@ -138,7 +138,8 @@ impl<L: Leaf> Graph<L> {
         } else {
             Type::Real
         };
-        let (left, right) = (self.cast(left, ty), self.cast(right, ty));
+        let left = self.cast(left, ty);
+        let right = self.cast(right, ty);
         if let (Some(a), Some(b)) = (self.scalar(left), self.scalar(right)) {
             return self.intern(Node::Constant(op.apply(a, b)), op.result_type(ty));
         }
@@ -165,7 +166,8 @@ impl<L: Leaf> Graph<L> {
     /// As products, which are several times as fast and which vector code can do.
     fn whole_power(&mut self, base: Expr, power: i32) -> Expr {
         if power < 0 {
-            let (one, product) = (self.constant(1.0), self.whole_power(base, -power));
+            let one = self.constant(1.0);
+            let product = self.whole_power(base, -power);
             return self.binary(Binary::Divide, one, product);
         }
         if power == 1 {
@@ -189,10 +191,8 @@ impl<L: Leaf> Graph<L> {
     /// A real.
     pub fn select(&mut self, condition: Expr, if_true: Expr, if_false: Expr) -> Expr {
         let condition = self.cast(condition, Type::Boolean);
-        let (if_true, if_false) = (
-            self.cast(if_true, Type::Real),
-            self.cast(if_false, Type::Real),
-        );
+        let if_true = self.cast(if_true, Type::Real);
+        let if_false = self.cast(if_false, Type::Real);
         match self.scalar(condition).map(Scalar::boolean) {
             Some(false) => if_false,
             None if if_true != if_false => {
@@ -209,8 +209,8 @@ impl<L: Leaf> Graph<L> {
         roots: impl IntoIterator<Item = Expr>,
         enter: impl Fn(Expr) -> bool,
     ) -> Vec<Expr> {
-        let (mut seen, mut waiting): (HashSet<Expr>, Vec<Expr>) =
-            (HashSet::new(), roots.into_iter().collect());
+        let mut seen: HashSet<Expr> = HashSet::new();
+        let mut waiting: Vec<Expr> = roots.into_iter().collect();
         while let Some(expr) = waiting.pop() {
             if seen.insert(expr) && enter(expr) {
                 waiting.extend(self.node(expr).operands());

@@ -27,7 +27,8 @@ pub(super) fn compile(program: &Program) -> Result<Option<Executable>, String> {
         out.append_block_params_for_function_params(entry);
         out.switch_to_block(entry);
         let call = out.block_params(entry)[0];
-        let (point, faults) = (out.declare_var(WORD), out.declare_var(types::F64X2));
+        let point = out.declare_var(WORD);
+        let faults = out.declare_var(types::F64X2);
         let mut writer = Writer {
             program,
             out,
@@ -79,7 +80,8 @@ impl Writer<'_> {
         go_on_if_below(self);
         self.out.switch_to_block(start);
         body(self);
-        let (so_far, step) = (self.out.use_var(counter), self.out.word(step));
+        let so_far = self.out.use_var(counter);
+        let step = self.out.word(step);
         let next = self.out.ins().iadd(so_far, step);
         self.out.def_var(counter, next);
         go_on_if_below(self);
@@ -87,11 +89,9 @@ impl Writer<'_> {
     }
 
     fn rows(&mut self) {
-        let (row, first, zero) = (
-            self.out.declare_var(WORD),
-            self.out.word(0),
-            self.splat(0.0),
-        );
+        let row = self.out.declare_var(WORD);
+        let first = self.out.word(0);
+        let zero = self.splat(0.0);
         self.out.def_var(row, first);
         self.out.def_var(self.faults, zero);
         let rows = self.load_word(self.call, offset_of!(Rows, rows));
@@ -123,7 +123,8 @@ impl Writer<'_> {
             self.out.ins().iadd(first, moved)
         };
         self.starts = streams.map(start).collect();
-        let (first, size) = (self.out.word(0), self.out.word(WORD_BYTES as usize));
+        let first = self.out.word(0);
+        let size = self.out.word(WORD_BYTES as usize);
         self.out.def_var(self.point, first);
         let end = self.out.ins().imul(count, size);
         if self.program.is_contiguous() {
@@ -175,7 +176,8 @@ impl Writer<'_> {
             }
             let mut faults = this.out.use_var(this.faults);
             for &(stream, value) in &this.program.stores {
-                let (address, value) = (this.address(stream), values[value]);
+                let address = this.address(stream);
+                let value = values[value];
                 this.out.ins().store(UNALIGNED, value, address, 0);
                 let fault = this.out.ins().fsub(value, value);
                 let fault = if lanes.is_vector() {
@@ -251,7 +253,8 @@ impl Writer<'_> {
                 self.out.ins().fcmp(FloatCC::NotEqual, x, zero)
             }
             Unary::Cast(_) => {
-                let (one, zero) = (self.splat(1.0), self.splat(0.0));
+                let one = self.splat(1.0);
+                let zero = self.splat(0.0);
                 self.select(x, one, zero)
             }
             Unary::Negate | Unary::Math(Math::Abs | Math::Sqrt) => {

@@ -70,15 +70,17 @@ impl Stencil {
         load: impl Fn(&L) -> Load,
         backend: Backend,
     ) -> Self {
-        let (mut instructions, mut uniforms, mut positions) =
-            (Vec::new(), Vec::new(), HashMap::new());
+        let mut instructions = Vec::new();
+        let mut uniforms = Vec::new();
+        let mut positions = HashMap::new();
         let mut reaches: Vec<Option<(i32, i32)>> = vec![None; steps.len()];
         let mut reach = |Load { stream, offset }| {
             let (least, greatest) = reaches[stream].unwrap_or((offset, offset));
             reaches[stream] = Some((least.min(offset), greatest.max(offset)));
         };
         for expr in in_order_of_use(graph, stores.iter().map(|&(_, value)| value)) {
-            let (ty, of) = (graph.type_of(expr), |part| positions[&part]);
+            let ty = graph.type_of(expr);
+            let of = |part| positions[&part];
             let instruction = match *graph.node(expr) {
                 _ if !graph.varies(expr) => {
                     uniforms.push(expr);
@@ -176,7 +178,8 @@ fn in_order_of_use<L: Leaf>(
     graph: &Graph<L>,
     roots: impl DoubleEndedIterator<Item = Expr>,
 ) -> Vec<Expr> {
-    let (mut order, mut seen) = (Vec::new(), std::collections::HashSet::new());
+    let mut order = Vec::new();
+    let mut seen = std::collections::HashSet::new();
     let mut waiting: Vec<(Expr, bool)> = roots.rev().map(|root| (root, false)).collect();
     while let Some((expr, is_ready)) = waiting.pop() {
         if is_ready {

@@ -90,7 +90,9 @@ impl Arrays {
         interrupt: &Interrupt,
     ) -> Result<Option<NotFinite>, Stop> {
         assert!(sweeps.iter().all(|sweep| sweep.points() > 0));
-        sweeps.iter().for_each(|sweep| sweep.prove_within(self));
+        for sweep in sweeps {
+            sweep.prove_within(self);
+        }
         let memory = Memory(self.starts());
         let largest = sweeps.iter().max_by_key(|sweep| sweep.points());
         let points = largest.map_or(0, Sweep::points);
@@ -129,15 +131,17 @@ impl Arrays {
     /// arrays one row to a slab.
     fn place(&self, sweeps: &[Sweep<'_>]) -> Option<(Vec<Placed>, isize)> {
         let mut is_written = vec![false; self.count()];
-        sweeps.iter().for_each(|sweep| {
-            sweep
-                .stored()
-                .for_each(|stream| is_written[sweep.streams[stream].array] = true)
-        });
+        for sweep in sweeps {
+            for stream in sweep.stored() {
+                is_written[sweep.streams[stream].array] = true;
+            }
+        }
         // For each array, how far behind the front the rows are that earlier sweeps may still
         // write, or read.
-        let (mut written, mut read) = (vec![None; self.count()], vec![None; self.count()]);
-        let (mut placed, mut margin) = (Vec::new(), 0);
+        let mut written = vec![None; self.count()];
+        let mut read = vec![None; self.count()];
+        let mut placed = Vec::new();
+        let mut margin = 0;
         for sweep in sweeps
             .iter()
             .map(|sweep| sweep.is_independent().then_some(sweep))
@@ -152,7 +156,8 @@ impl Arrays {
                 .map(|stream| row_of(stream, sweep.streams[stream].start as i128))?;
             let mut one_slab = sweep.counts;
             one_slab[sweep.slab_axis] = 1;
-            let (mut lag, mut touched) = (0, Vec::new());
+            let mut lag = 0;
+            let mut touched = Vec::new();
             for (index, stream) in sweep
                 .streams
                 .iter()
@@ -195,7 +200,8 @@ fn run_alone(
     workers: &Workers,
     interrupt: &Interrupt,
 ) -> Option<NotFinite> {
-    let (slabs, is_independent) = (sweep.slabs(), sweep.is_independent());
+    let slabs = sweep.slabs();
+    let is_independent = sweep.is_independent();
     let parts = if is_independent {
         workers.parts_for(sweep.points()).min(slabs)
     } else {
@@ -203,10 +209,8 @@ fn run_alone(
     };
     let per_poll = (POINTS_PER_POLL * slabs / sweep.points()).max(1);
     workers.least(parts, |part| {
-        let (own, mut scratch) = (
-            slabs * part / parts..slabs * (part + 1) / parts,
-            Scratch::default(),
-        );
+        let own = slabs * part / parts..slabs * (part + 1) / parts;
+        let mut scratch = Scratch::default();
         let pieces = own
             .clone()
             .step_by(per_poll)
@@ -255,12 +259,12 @@ impl Wave<'_> {
         }
         let cut = |part: usize| first + length * part as isize / parts;
         let in_parts = workers.least(parts as usize, |part| {
-            let (start, end, mut scratch) = (cut(part), cut(part + 1), Scratch::default());
+            let start = cut(part);
+            let end = cut(part + 1);
+            let mut scratch = Scratch::default();
             // Wedges are left only at cuts, not at the ends of the grid.
-            let (inset_start, inset_end) = (
-                isize::from(part > 0),
-                isize::from(part + 1 < parts as usize),
-            );
+            let inset_start = isize::from(part > 0);
+            let inset_end = isize::from(part + 1 < parts as usize);
             let fronts = (start..end + self.margin)
                 .step_by(self.front as usize)
                 .take_while(|_| !self.interrupt.is_raised());

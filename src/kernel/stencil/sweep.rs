@@ -61,10 +61,8 @@ impl Sweep<'_> {
     /// The least and the greatest element that a stream meets in the first `counts` points, none of
     /// which is 0.
     pub(super) fn extent(&self, stream: usize, counts: [usize; 3]) -> (i128, i128) {
-        let (start, (least, greatest)) = (
-            self.streams[stream].start as i128,
-            self.stencil.reaches[stream],
-        );
+        let start = self.streams[stream].start as i128;
+        let (least, greatest) = self.stencil.reaches[stream];
         let moves = self
             .steps(stream)
             .into_iter()
@@ -102,7 +100,8 @@ impl Sweep<'_> {
     /// Whether no point touches an element that another point writes.
     pub(super) fn is_independent(&self) -> bool {
         self.stored().all(|stored| {
-            let (own, steps) = (self.streams[stored], self.steps(stored));
+            let own = self.streams[stored];
+            let steps = self.steps(stored);
             // Each axis must stride over all that the ones inside it cover, or two points could
             // share an element.
             let mut covered = 0;

@@ -76,7 +76,9 @@ fn random_arrays(seed: u64, count: usize, rows: usize, pitch: usize) -> Arrays {
         }
     };
     let mut arrays = Arrays::new(vec![(rows * pitch, pitch); count]);
-    (0..count).for_each(|array| arrays[array].fill_with(&mut value));
+    for array in 0..count {
+        arrays[array].fill_with(&mut value);
+    }
     arrays
 }
 
@@ -145,13 +147,12 @@ fn random_results(
 #[test]
 fn every_back_end_gives_the_interpreters_bits_on_rows_of_any_length() {
     for seed in 0..180 {
-        let (mut graph, mut random) = (Graph::default(), Pcg64::seed_from_u64(seed));
+        let mut graph = Graph::default();
+        let mut random = Pcg64::seed_from_u64(seed);
         // The large ones spill, and the small ones leave registers enough to be interleaved.
         let (most_inputs, most_size) = if seed < 120 { (16, 70) } else { (4, 7) };
-        let (inputs, size) = (
-            random.random_range(1..most_inputs),
-            random.random_range(1..most_size),
-        );
+        let inputs = random.random_range(1..most_inputs);
+        let size = random.random_range(1..most_size);
         let [first, second] = random_results(&mut graph, &mut random, inputs, size, seed % 3 == 0);
         let odd_steps: &[i32] = if seed % 5 == 0 {
             &[0, 1, 2, -1]
@@ -202,12 +203,9 @@ fn every_back_end_gives_the_interpreters_bits_on_rows_of_any_length() {
                 )
             })
         });
-        outcomes
-            .iter()
-            .zip(Backend::FOR_STENCILS)
-            .for_each(|(outcome, backend)| {
-                assert!(*outcome == outcomes[0], "{backend:?}, seed {seed}")
-            });
+        for (outcome, backend) in outcomes.iter().zip(Backend::FOR_STENCILS) {
+            assert!(*outcome == outcomes[0], "{backend:?}, seed {seed}");
+        }
     }
 }
 
@@ -225,14 +223,12 @@ fn a_wave_on_any_threads_equals_the_sweeps_one_by_one() {
     for seed in 0..24 {
         let mut random = Pcg64::seed_from_u64(seed);
         let mut sweep = |_| {
-            let (target, rows) = (
-                random.random_range(0..4),
-                if random.random_bool(0.3) {
-                    random.random_range(1..9)
-                } else {
-                    ROWS - 4
-                },
-            );
+            let target = random.random_range(0..4);
+            let rows = if random.random_bool(0.3) {
+                random.random_range(1..9)
+            } else {
+                ROWS - 4
+            };
             let first = 2 + random.random_range(0..=ROWS - 4 - rows) as isize;
             let stream = |array, row: isize| Stream {
                 array,
@@ -261,7 +257,8 @@ fn a_wave_on_any_threads_equals_the_sweeps_one_by_one() {
             arrays[0][100 * PITCH + 7] = if seed % 4 == 0 { f64::INFINITY } else { 1.0 };
             arrays
         };
-        let (mut expected, never) = (fresh(), Interrupt::default());
+        let mut expected = fresh();
+        let never = Interrupt::default();
         let one_by_one = |(index, sweep)| {
             expected
                 .run(std::slice::from_ref(sweep), &Workers::new(1), &never)
@@ -341,11 +338,9 @@ fn a_linear_residual_is_solved_exactly_and_any_other_by_a_newton_step() {
     use Binary::*;
     let mut graph = Graph::default();
     let [u, k] = [TestLeaf::At(0, 0), TestLeaf::Parameter(0)].map(|leaf| graph.leaf(leaf));
-    let (moved, scaled, square) = (
-        graph.binary_with(Subtract, u, 2.0),
-        graph.binary(Multiply, k, u),
-        graph.binary(Multiply, u, u),
-    );
+    let moved = graph.binary_with(Subtract, u, 2.0);
+    let scaled = graph.binary(Multiply, k, u);
+    let square = graph.binary(Multiply, u, u);
     let rate = graph.binary(Divide, moved, k);
     // With k = 4: (u - 2)/k = k, then k = (u - 2)/k, then (u - 2)/k = k u, and from u = 3, u² = k.
     let cases = [
@@ -380,14 +375,13 @@ fn wide_code_keeps_the_windows_calling_convention() {
         .into_iter()
         .filter_map(Width::of);
     for (width, seed) in widths.flat_map(|width| (0..12).map(move |seed| (width, seed))) {
-        let (mut graph, mut random) = (Graph::default(), Pcg64::seed_from_u64(seed));
+        let mut graph = Graph::default();
+        let mut random = Pcg64::seed_from_u64(seed);
         let [result, _] =
             random_results(&mut graph, &mut random, 14, 25 * seed as usize + 1, false);
         let stencil = stencil(&graph, &[(14, result)], &[1; 15], Backend::Interpreter);
-        let (code, uniforms) = (
-            compile(&stencil.program, width, Convention::Windows).unwrap(),
-            uniforms(&graph, &stencil),
-        );
+        let code = compile(&stencil.program, width, Convention::Windows).unwrap();
+        let uniforms = uniforms(&graph, &stencil);
         let run = |call: &dyn Fn(&Rows) -> bool| {
             let mut arrays = random_arrays(seed, 15, 2, 30);
             let starts: Vec<_> = arrays
@@ -395,7 +389,8 @@ fn wide_code_keeps_the_windows_calling_convention() {
                 .into_iter()
                 .map(|start| start.wrapping_add(3))
                 .collect();
-            let (row_bytes, uniforms) = ([30 * 8; 15], uniforms.as_ptr());
+            let row_bytes = [30 * 8; 15];
+            let uniforms = uniforms.as_ptr();
             let rows = Rows {
                 starts: starts.as_ptr(),
                 row_bytes: row_bytes.as_ptr(),
@@ -408,7 +403,10 @@ fn wide_code_keeps_the_windows_calling_convention() {
         };
         let as_on_windows = |rows: &Rows| {
             let fault: u64;
-            let (mut rsi, mut rdi, mut xmm6, mut xmm15) = (1_u64, 2_u64, 3.0_f64, 4.0_f64);
+            let mut rsi = 1_u64;
+            let mut rdi = 2_u64;
+            let mut xmm6 = 3.0_f64;
+            let mut xmm15 = 4.0_f64;
             // SAFETY: the code follows this convention, and the rows with their offsets of up to 2
             // lie in the arrays.
             unsafe {

@@ -142,7 +142,9 @@ impl Checker {
         let first_quality = record::POSITION + if self.program.is_continuous() { 2 } else { 0 };
         // Every kind is named first, so that any declaration can have it as a type.
         for ast::Object { name, .. } in &file.objects {
-            let (constructor, name, span) = (self.function_number(), name.value.clone(), name.span);
+            let constructor = self.function_number();
+            let span = name.span;
+            let name = name.value.clone();
             let (qualities, machines, functions) = Default::default();
             self.program.kinds.push(Kind {
                 name,
@@ -154,10 +156,9 @@ impl Checker {
                 constructor,
             });
         }
-        file.objects
-            .iter()
-            .enumerate()
-            .for_each(|(kind, object)| self.object(kind, object));
+        for (kind, object) in file.objects.iter().enumerate() {
+            self.object(kind, object);
+        }
         let widest = self
             .program
             .kinds
@@ -179,7 +180,9 @@ impl Checker {
         if let Some(layer) = file.layers.first().filter(|_| file.space.is_none()) {
             self.errors.push(needs_space(&layer.name));
         }
-        file.outputs.iter().for_each(|output| self.output(output));
+        for output in &file.outputs {
+            self.output(output);
+        }
         let others = file
             .functions
             .iter()
@@ -272,7 +275,9 @@ impl Checker {
             .map(|function| self.function(function))
             .collect();
         let kind = &mut self.program.kinds[kind];
-        (kind.qualities, kind.machines, kind.functions) = (qualities, machines, functions);
+        kind.qualities = qualities;
+        kind.machines = machines;
+        kind.functions = functions;
     }
 
     fn machine(&mut self, machine: &ast::Machine, offset: usize) -> Machine {
@@ -287,12 +292,11 @@ impl Checker {
                 });
             (number as i64, state.span)
         };
-        let (states, first_tally) = (
-            machine.states.iter().map(number).collect(),
-            self.tally_count,
-        );
+        let states = machine.states.iter().map(number).collect();
+        let first_tally = self.tally_count;
         self.tally_count += machine.states.len();
-        let (name, span) = (machine.name.value.clone(), machine.name.span);
+        let name = machine.name.value.clone();
+        let span = machine.name.span;
         Machine {
             name,
             span,
@@ -375,10 +379,8 @@ impl Checker {
             .iter()
             .all(|variable| variable.name.value != POPULATION_LIMIT)
         {
-            let (description, value) = (
-                "A run stops if it would have more individuals",
-                Value::Integer(DEFAULT_POPULATION_LIMIT),
-            );
+            let description = "A run stops if it would have more individuals";
+            let value = Value::Integer(DEFAULT_POPULATION_LIMIT);
             self.program.parameters.push(parameter(
                 POPULATION_LIMIT.into(),
                 description.into(),

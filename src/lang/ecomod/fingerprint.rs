@@ -33,7 +33,8 @@ pub fn fingerprint(text: &str, file: &File) -> u128 {
         );
     }
     left_out.sort_unstable();
-    let (mut left_out, mut hash) = (left_out.into_iter().peekable(), Xxh3::new());
+    let mut left_out = left_out.into_iter().peekable();
+    let mut hash = Xxh3::new();
     for token in tokens(text)
         .into_iter()
         .filter(|token| token.kind != TokenKind::Comment)

@@ -40,10 +40,8 @@ pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
         Ok(analysed) => analysed,
         Err(errors) => return Compiled::failed(Report::new(&sources, errors)),
     };
-    let (symbols, errors) = (
-        symbols(&program, &lowered.mentions),
-        std::mem::take(&mut lowered.errors),
-    );
+    let symbols = symbols(&program, &lowered.mentions);
+    let errors = std::mem::take(&mut lowered.errors);
     let model = if errors.is_empty() {
         let model = model::EcoModel::new(
             program,
@@ -79,9 +77,9 @@ pub fn analyse(text: &str) -> Result<(ast::File, Program, lower::Lowered), Vec<D
 
 fn symbols(program: &Program, mentions: &[(Span, Span)]) -> Vec<Symbol> {
     let mut references: HashMap<Span, Vec<Span>> = HashMap::new();
-    mentions.iter().for_each(|&(declaration, mention)| {
-        references.entry(declaration).or_default().push(mention)
-    });
+    for &(declaration, mention) in mentions {
+        references.entry(declaration).or_default().push(mention);
+    }
     let mut symbols = Vec::new();
     let mut add = |name: &str, kind, description: &str, span| {
         let mut references = references.remove(&span).unwrap_or_default();
@@ -97,14 +95,14 @@ fn symbols(program: &Program, mentions: &[(Span, Span)]) -> Vec<Symbol> {
         });
     };
     for parameter in &program.parameters {
-        parameter.span.into_iter().for_each(|span| {
+        if let Some(span) = parameter.span {
             add(
                 &parameter.name,
                 SymbolKind::Parameter,
                 &parameter.description,
                 span,
-            )
-        });
+            );
+        }
     }
     let computed = program.outputs.iter().filter(|output| {
         program
@@ -138,10 +136,9 @@ fn symbols(program: &Program, mentions: &[(Span, Span)]) -> Vec<Symbol> {
         add(&kind.name, SymbolKind::Object, "", kind.span);
         for machine in &kind.machines {
             add(&machine.name, SymbolKind::StateMachine, "", machine.span);
-            program
-                .states_of(machine)
-                .zip(&machine.states)
-                .for_each(|(state, &(_, span))| add(state, SymbolKind::State, "", span));
+            for (state, &(_, span)) in program.states_of(machine).zip(&machine.states) {
+                add(state, SymbolKind::State, "", span);
+            }
         }
     }
     symbols

@@ -72,7 +72,9 @@ impl EcoModel {
             sources: sources.clone(),
             warnings: Report::new(sources, warnings),
         };
-        let (program, texts, sources) = (program.into(), texts.into(), sources.clone());
+        let program = program.into();
+        let texts = texts.into();
+        let sources = sources.clone();
         Ok(Self {
             description,
             compiled: Arc::new(Compiled {

@@ -399,10 +399,9 @@ impl Block {
             .cases
             .iter()
             .flat_map(|(value, condition)| [value, condition]);
-        bound
-            .chain(cases)
-            .chain(&self.value)
-            .for_each(|expr| expr.each_expr(visit));
+        for expr in bound.chain(cases).chain(&self.value) {
+            expr.each_expr(visit);
+        }
     }
 }
 
@@ -412,9 +411,11 @@ impl Expr {
         visit(self);
         match &self.kind {
             ExprKind::Literal(..) | ExprKind::Reference(_) | ExprKind::Iterate(_) => {}
-            ExprKind::Call(_, arguments) => arguments
-                .iter()
-                .for_each(|argument| argument.each_expr(visit)),
+            ExprKind::Call(_, arguments) => {
+                for argument in arguments {
+                    argument.each_expr(visit);
+                }
+            }
             ExprKind::Negate(operand) | ExprKind::Not(operand) => operand.each_expr(visit),
             ExprKind::Chain(first, links) => {
                 first.each_expr(visit);

@@ -37,7 +37,8 @@ impl Curve {
 
     /// The value at `x` of one piece, carried on past its ends if need be.
     pub fn on_piece(&self, piece: usize, x: f64) -> f64 {
-        let (xs, ys) = (&self.xs, &self.ys);
+        let xs = &self.xs;
+        let ys = &self.ys;
         match self.sloping_ends(piece) {
             _ if x.is_nan() => x,
             None => ys[piece.saturating_sub(1)],

@@ -24,7 +24,8 @@ pub(super) fn evaluate_on(backend: Backend, expression: &str, seed: u64) -> Resu
         let (term, ty, unit) = check::expression(&block, &sources)?;
         let (function, shared) = lower::expression(&term);
         let kernel = Kernel::compile(function, backend).map_err(|error| vec![error])?;
-        let (mut result, mut services) = ([0.0; 2], Services::new(&shared.draws, seed));
+        let mut result = [0.0; 2];
+        let mut services = Services::new(&shared.draws, seed);
         let outcome = Interrupt::after(PATIENCE, |interrupt| {
             kernel.run(Frame {
                 reads: &[],

@@ -22,11 +22,9 @@ pub fn fingerprint(loaded: &Loaded, program: &Program) -> u128 {
         .file(FileId::MAIN)
         .map_or("", |file| &file.text);
     let mut left_out = Vec::new();
-    loaded
-        .files
-        .iter()
-        .take(1)
-        .for_each(|(_, declarations)| leave_out(declarations, &mut left_out));
+    for (_, declarations) in loaded.files.iter().take(1) {
+        leave_out(declarations, &mut left_out);
+    }
     left_out.sort_unstable();
     let mut left_out = left_out.into_iter().peekable();
     for (at, character) in code(text).filter(|(_, character)| !character.is_whitespace()) {
@@ -37,11 +35,13 @@ pub fn fingerprint(loaded: &Loaded, program: &Program) -> u128 {
     }
     for variable in &program.variables {
         if let Kind::Input { series, .. } = &variable.kind {
-            series
+            for number in series
                 .value
                 .iter()
                 .flat_map(|series| series.times.iter().chain(&series.values))
-                .for_each(|number| hash.update(&number.to_le_bytes()));
+            {
+                hash.update(&number.to_le_bytes());
+            }
         }
     }
     hash.digest128()

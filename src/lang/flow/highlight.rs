@@ -74,7 +74,8 @@ pub fn vocabulary() -> Vec<&'static str> {
 }
 
 pub fn tokens(text: &str) -> Vec<Token> {
-    let (mut scanner, mut after_name) = (Scanner::default(), false);
+    let mut scanner = Scanner::default();
+    let mut after_name = false;
     scan(text, |rest, first, _| {
         let (kind, length) = scanner.token(rest, first, after_name);
         after_name = kind == TokenKind::Name && !rest[length..].starts_with(char::is_whitespace);

@@ -95,7 +95,8 @@ impl Dependencies {
         seen: &mut [bool],
         mut met: impl FnMut(&[(VariableId, usize)], VariableId),
     ) -> Vec<VariableId> {
-        let (mut order, mut way) = (Vec::new(), Vec::new());
+        let mut order = Vec::new();
+        let mut way = Vec::new();
         for root in wanted {
             way.extend((!std::mem::replace(&mut seen[root], true)).then_some((root, 0)));
             while let Some((variable, next)) = way.last_mut() {
@@ -116,11 +117,11 @@ impl Dependencies {
     fn cycles(&self) -> Vec<Vec<VariableId>> {
         let count = self.needs.len();
         let mut rank = vec![0; count];
-        self.all_for(0..count)
-            .into_iter()
-            .enumerate()
-            .for_each(|(at, variable)| rank[variable] = at);
-        let (mut cycles, mut is_taken) = (Vec::new(), vec![false; count]);
+        for (at, variable) in self.all_for(0..count).into_iter().enumerate() {
+            rank[variable] = at;
+        }
+        let mut cycles = Vec::new();
+        let mut is_taken = vec![false; count];
         self.search(0..count, &mut vec![false; count], |way, again| {
             // What was finished earlier comes earlier in the order, so only a way back up can fail
             // this.
@@ -134,7 +135,9 @@ impl Dependencies {
                     .rposition(|&(variable, _)| variable == again)
                     .unwrap_or(0);
                 let cycle: Vec<_> = way[start..].iter().map(|&(variable, _)| variable).collect();
-                cycle.iter().for_each(|&variable| is_taken[variable] = true);
+                for &variable in &cycle {
+                    is_taken[variable] = true;
+                }
                 cycles.push(cycle);
             }
         });

@@ -178,7 +178,8 @@ fn coordinates(program: &Program, read: &Read) -> Result<Vec<Coordinate>, Diagno
     let variable = &program.variables[read.variable];
     let sets = &variable.sets;
     let mut picked: Vec<Option<Coordinate>> = vec![None; sets.len()];
-    let (mut picks, mut next_axis) = (&read.picks[..], 0);
+    let mut picks = &read.picks[..];
+    let mut next_axis = 0;
     while let Some(pick) = picks.first() {
         if sets.is_empty() {
             return Err(not_indexed(variable.owner(), read.span));
@@ -193,7 +194,9 @@ fn coordinates(program: &Program, read: &Read) -> Result<Vec<Coordinate>, Diagno
             let axes: Vec<_> = open.map(|axis| &*program.sets[sets[axis]].axis).collect();
             return Err(misfit(&pick.label, variable.owner(), &axes));
         };
-        (picked[axis], picks, next_axis) = (Some(coordinate), &picks[used..], axis + 1);
+        picked[axis] = Some(coordinate);
+        picks = &picks[used..];
+        next_axis = axis + 1;
     }
     Ok(sets
         .iter()

@@ -154,10 +154,11 @@ impl Term {
             | Self::Position(_)
             | Self::Iterate(_) => {}
             Self::Local(id) => drop(live.insert(*id)),
-            Self::Draw(draw) => draw
-                .arguments
-                .iter()
-                .for_each(|argument| argument.walk(visit, live)),
+            Self::Draw(draw) => {
+                for argument in &draw.arguments {
+                    argument.walk(visit, live);
+                }
+            }
             Self::Fold(first, steps) => {
                 first.walk(visit, live);
                 for step in steps {
@@ -171,9 +172,9 @@ impl Term {
                     .cases
                     .iter()
                     .flat_map(|(condition, value)| [condition, value]);
-                cases
-                    .chain([&block.value])
-                    .for_each(|term| term.walk(visit, live));
+                for term in cases.chain([&block.value]) {
+                    term.walk(visit, live);
+                }
                 for statement in block.statements.iter().rev() {
                     match statement {
                         Statement::Bind(binding)

@@ -94,7 +94,8 @@ impl Calendar {
         let month_number = |date: DateTime| i64::from(date.year()) * 12 + i64::from(date.month());
         let mut whole = (month_number(date) - month_number(self.start)).div_euclid(months);
         whole -= i64::from(self.date_after(whole) > date);
-        let (before, after) = (self.date_after(whole), self.date_after(whole + 1));
+        let before = self.date_after(whole);
+        let after = self.date_after(whole + 1);
         whole as f64 + seconds(before, date) / seconds(before, after).max(1.0)
     }
 }

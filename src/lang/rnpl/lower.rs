@@ -92,10 +92,8 @@ pub fn passes(program: &mut Program, backend: Backend) -> Passes {
         _ => None,
     };
     let of_function = |(id, function): (FunctionId, &super::program::Function)| {
-        let (whole, advanced) = (
-            whole(program, function.grid, function.span),
-            Slot::Level(id, function.advanced()),
-        );
+        let whole = whole(program, function.grid, function.span);
+        let advanced = Slot::Level(id, function.advanced());
         let is_needed =
             function.is_evaluated || (function.is_updated && program.looper != Looper::Standard);
         let residual = function
@@ -185,8 +183,10 @@ fn updates(program: &Program, backend: Backend) -> Vec<Stage> {
 
 impl Pass {
     fn new(program: &Program, region: Region, stores: Vec<(Slot, Expr)>, backend: Backend) -> Self {
-        let (graph, values) = (&program.graph, || stores.iter().map(|&(_, value)| value));
-        let (leaves, certain) = (all_leaves(graph, values()), always_read(graph, values()));
+        let graph = &program.graph;
+        let values = || stores.iter().map(|&(_, value)| value);
+        let leaves = all_leaves(graph, values());
+        let certain = always_read(graph, values());
         let read = |leaf: &Leaf| {
             if let Leaf::Element(access) = leaf {
                 Some((access.clone(), certain.contains(access)))
@@ -260,8 +260,9 @@ impl Pass {
 
 /// The accesses that no condition guards.
 fn always_read(graph: &Graph, roots: impl Iterator<Item = Expr>) -> HashSet<Access> {
-    let (mut seen, mut waiting, mut accesses) =
-        (HashSet::new(), Vec::from_iter(roots), HashSet::new());
+    let mut seen = HashSet::new();
+    let mut waiting = Vec::from_iter(roots);
+    let mut accesses = HashSet::new();
     while let Some(expr) = waiting.pop() {
         match graph.node(expr) {
             _ if !seen.insert(expr) => {}
@@ -276,10 +277,8 @@ fn always_read(graph: &Graph, roots: impl Iterator<Item = Expr>) -> HashSet<Acce
 }
 
 fn compile(graph: &Graph, region: &Region, stores: &[(Slot, Expr)], backend: Backend) -> Compiled {
-    let (axes, stride) = (
-        region.ranges.len(),
-        region.ranges[region.ranges.len() - 1].2,
-    );
+    let axes = region.ranges.len();
+    let stride = region.ranges[region.ranges.len() - 1].2;
     // Elements that differ only along the inner axis share a stream.
     let split = |leaf: &Leaf| match leaf.clone() {
         Leaf::Element(mut access) => {

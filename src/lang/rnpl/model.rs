@@ -76,7 +76,9 @@ fn fingerprint(text: &str, declarations: &[Declaration]) -> u128 {
             Declaration::Parameter(parameter) => Some(parameter.values.as_ref()?.span),
             _ => None,
         });
-    let (mut left_out, mut hash, mut at) = (left_out.peekable(), Xxh3::new(), 0);
+    let mut left_out = left_out.peekable();
+    let mut hash = Xxh3::new();
+    let mut at = 0;
     while let Some(character) = text[at..].chars().next() {
         let skipped = left_out
             .next_if(|span| span.start() <= at)
@@ -96,7 +98,8 @@ impl Model for RnplModel {
     }
 
     fn wishes(&self, values: &ParameterValues) -> Wishes {
-        let (program, special) = (&self.compiled.program, &self.compiled.program.special);
+        let program = &self.compiled.program;
+        let special = &self.compiled.program.special;
         let number = |id: ParameterId| values.get(id, 0).as_real();
         let text = |id: ParameterId| {
             if let Value::Text(text) = values.get(id, 0) {

@@ -261,10 +261,9 @@ impl Expr {
             ExprKind::Lambda(lambda) => bound.extend(&lambda.parameters),
             _ => {}
         }
-        self.value
-            .parts()
-            .into_iter()
-            .for_each(|part| part.collect_mentions(bound, found));
+        for part in self.value.parts() {
+            part.collect_mentions(bound, found);
+        }
         bound.truncate(outer);
     }
 }

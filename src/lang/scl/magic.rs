@@ -63,8 +63,9 @@ impl Session {
                     .collect();
             }
             "new" => {
-                (self.names, self.program, self.memory) =
-                    (Names::default(), Program::default(), Memory::default());
+                self.names = Names::default();
+                self.program = Program::default();
+                self.memory = Memory::default();
                 self.history.clear();
                 self.wanted.clear();
             }

@@ -68,7 +68,8 @@ pub fn outline(path: &Path, files: &Files) -> Outline {
                 };
             }
         };
-        let (mut names, mut diagnostics) = (check::Names::default(), Vec::new());
+        let mut names = check::Names::default();
+        let mut diagnostics = Vec::new();
         let (actions, _) = names.extend(statements, check::Mode::Script, &mut diagnostics);
         let checked = check::check(&names, &actions, &mut diagnostics);
         Outline {

@@ -80,8 +80,8 @@ impl Session {
     /// export to one.
     pub fn set_surroundings(&mut self, folder: Option<&Path>, options: Options) {
         self.world.has_folder = folder.is_some();
-        (self.world.folder, self.world.options) =
-            (folder.unwrap_or(Path::new("")).to_owned(), options);
+        self.world.folder = folder.unwrap_or(Path::new("")).to_owned();
+        self.world.options = options;
     }
 
     /// Makes these results the value of `current_run`.
@@ -148,7 +148,8 @@ impl Session {
     fn extend(&mut self, path: &Path, text: String, mode: Mode, sink: Sink) -> Result<(), Report> {
         let file = self.sources.add(path, text.clone());
         let statements = parse(&text, file).map_err(|errors| self.report(errors))?;
-        let (mut names, mut diagnostics) = (self.names.clone(), Vec::new());
+        let mut names = self.names.clone();
+        let mut diagnostics = Vec::new();
         let (actions, updated) = names.extend(statements, mode, &mut diagnostics);
         let checked = check::check(&names, &actions, &mut diagnostics);
         if !diagnostics.iter().any(Diagnostic::is_error) {
@@ -160,7 +161,8 @@ impl Session {
             warnings => sink(Output::Warnings(warnings))?,
         }
         self.world.own_units.clone_from(&names.units);
-        (self.names, self.program) = (names, checked.program);
+        self.names = names;
+        self.program = checked.program;
         self.memory
             .forget(&self.program.affected_by(|id| updated.contains(&id)));
         self.history.push(text);

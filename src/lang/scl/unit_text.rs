@@ -66,7 +66,8 @@ impl Reader<'_> {
     fn product(&mut self) -> Option<Product> {
         let mut product = Product::number(1.0);
         // Whether the last term divided, and whether it was a number.
-        let (mut was_divisor, mut was_number) = (false, false);
+        let mut was_divisor = false;
+        let mut was_number = false;
         loop {
             let after = self
                 .rest
@@ -90,7 +91,8 @@ impl Reader<'_> {
             };
             // The 4 of `1/4 hr` is part of a fraction.
             let ends_fraction = is_number && was_number;
-            (was_divisor, was_number) = (divides && !ends_fraction, is_number);
+            was_divisor = divides && !ends_fraction;
+            was_number = is_number;
             product = product.times_power(term, if divides { -1.0 } else { 1.0 });
         }
     }
@@ -111,9 +113,11 @@ impl Reader<'_> {
             .strip_prefix('(')
             .filter(|_| self.depth < MOST_DEPTH)
         {
-            (self.rest, self.depth) = (inside, self.depth + 1);
+            self.rest = inside;
+            self.depth = self.depth + 1;
             let group = self.product()?;
-            (self.rest, self.depth) = (self.rest.strip_prefix(')')?, self.depth - 1);
+            self.rest = self.rest.strip_prefix(')')?;
+            self.depth = self.depth - 1;
             group
         } else if self.rest.starts_with(is_symbol) {
             let mut end = self
@@ -168,7 +172,8 @@ pub fn read_or_adopt(text: &str, declared: &OwnUnits) -> (f64, Measure) {
 }
 
 fn with_plain_powers(text: &str) -> String {
-    let (mut plain, mut was_raised) = (String::new(), false);
+    let mut plain = String::new();
+    let mut was_raised = false;
     for character in text.replace("**", "^").chars() {
         let digit = SUPERSCRIPTS
             .iter()

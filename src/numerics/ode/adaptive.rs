@@ -266,10 +266,9 @@ impl Adaptive {
         self.vote(to, to.time - from.time);
         if error > 1.0 {
             self.forced_errors.resize(self.error.len(), 0.0);
-            self.forced_errors
-                .iter_mut()
-                .zip(&self.error)
-                .for_each(|(sum, error)| *sum += error.abs());
+            for (sum, error) in self.forced_errors.iter_mut().zip(&self.error) {
+                *sum += error.abs();
+            }
         }
         Outcome::Stepped
     }
@@ -406,7 +405,9 @@ impl Adaptive {
 /// Makes `to` a copy of `from` with these elements at zero.
 fn emptied(from: &Point, elements: impl Iterator<Item = usize>, to: &mut Point) {
     to.clone_from(from);
-    elements.for_each(|i| to.state[i] = 0.0);
+    for i in elements {
+        to.state[i] = 0.0;
+    }
 }
 
 /// The equations, kept from the two ways in which a stage can leave their domain though the

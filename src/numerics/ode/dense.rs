@@ -27,11 +27,14 @@ impl DenseOutput {
         bulge: impl Fn(usize) -> f64,
     ) {
         let length = to.time - from.time;
-        (self.start, self.length) = (from.time, length);
+        self.start = from.time;
+        self.length = length;
         self.polynomials.clear();
         self.polynomials.extend((0..from.state.len()).map(|i| {
             let rise = to.state[i] - from.state[i];
-            let (first, last, bulge) = (length * first_rates[i], length * to.rates[i], bulge(i));
+            let first = length * first_rates[i];
+            let last = length * to.rates[i];
+            let bulge = bulge(i);
             let cubic = (first - rise) + (last - rise);
             [
                 from.state[i],
@@ -51,8 +54,8 @@ impl DenseOutput {
     }
 
     pub(super) fn rate_at(&self, time: f64, element: usize) -> f64 {
-        let (share, [_, c1, c2, c3, c4]) =
-            ((time - self.start) / self.length, self.polynomials[element]);
+        let share = (time - self.start) / self.length;
+        let [_, c1, c2, c3, c4] = self.polynomials[element];
         (c1 + share * (2.0 * c2 + share * (3.0 * c3 + share * 4.0 * c4))) / self.length
     }
 

@@ -71,7 +71,9 @@ impl Explicit {
         to: &mut Point,
         error: &mut [f64],
     ) -> Result<(), Stop> {
-        let (length, start, k1) = (to.time - from.time, Some(&from.state[..]), &from.rates[..]);
+        let length = to.time - from.time;
+        let start = Some(&from.state[..]);
+        let k1 = &from.rates[..];
         let Self {
             stages: [k2, k3, k4, k5, k6],
             trial,

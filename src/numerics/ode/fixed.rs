@@ -17,7 +17,9 @@ impl Fixed {
 
     /// Fills in the state of `to`, whose time is set, but not its rates.
     pub fn step(&mut self, ode: &mut impl Ode, from: &Point, to: &mut Point) -> Result<(), Stop> {
-        let (length, start, k1) = (to.time - from.time, Some(&from.state[..]), &from.rates[..]);
+        let length = to.time - from.time;
+        let start = Some(&from.state[..]);
+        let k1 = &from.rates[..];
         let Self::Rk4 {
             stages: [k2, k3, k4],
         } = self

@@ -139,10 +139,9 @@ impl Implicit {
             [1.0, -1.0],
             [&to.state, &from.state],
         );
-        known
-            .iter_mut()
-            .zip(&to.rates)
-            .for_each(|(quadratic_rate, last)| *quadratic_rate -= last);
+        for (quadratic_rate, last) in known.iter_mut().zip(&to.rates) {
+            *quadratic_rate -= last;
+        }
         combine(correction, Some(&from.rates), -1.0, [1.0], [known]);
         if !linear.solve(ode, scales, correction)? {
             return Ok(f64::INFINITY);
@@ -179,7 +178,9 @@ impl Implicit {
         scales: &[f64],
     ) -> Result<bool, Stop> {
         let length = to.time - from.time;
-        self.stages.iter_mut().for_each(|stage| stage.fill(0.0));
+        for stage in &mut self.stages {
+            stage.fill(0.0);
+        }
         to.state.copy_from_slice(&from.state);
         for (stage, row) in ROWS.into_iter().enumerate() {
             let [k2, k3, k4, k5, _] = &self.stages;
@@ -193,10 +194,9 @@ impl Implicit {
             // The first guess lies on the line through the stage before. Rates are too noisy to
             // guess from when stiff.
             let reach = TIMES[stage] / TIMES[stage.saturating_sub(1)];
-            to.state
-                .iter_mut()
-                .zip(&from.state)
-                .for_each(|(guess, start)| *guess = start + (*guess - start) * reach);
+            for (guess, start) in to.state.iter_mut().zip(&from.state) {
+                *guess = start + (*guess - start) * reach;
+            }
             let time = if TIMES[stage] == 1.0 {
                 to.time
             } else {
@@ -236,10 +236,9 @@ impl Implicit {
             if !self.linear.solve(ode, scales, &mut self.correction)? {
                 return Ok(false);
             }
-            state
-                .iter_mut()
-                .zip(&self.correction)
-                .for_each(|(value, correction)| *value += correction);
+            for (value, correction) in state.iter_mut().zip(&self.correction) {
+                *value += correction;
+            }
             let size = self.correction_size(state, scales);
             match last_size.replace(size).map(|last| size / last) {
                 _ if size <= SLACK / 10.0 => return Ok(true),

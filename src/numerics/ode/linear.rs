@@ -148,22 +148,21 @@ impl Linear {
             Method::Iterative { directions } => directions,
             Method::Dense { factors, units, .. } => {
                 let length = vector.len();
-                vector
-                    .iter_mut()
-                    .zip(&*units)
-                    .for_each(|(value, unit)| *value /= unit);
+                for (value, unit) in vector.iter_mut().zip(&*units) {
+                    *value /= unit;
+                }
                 factors.as_ref().inspect(|factors| {
                     factors.solve_in_place(MatMut::from_column_major_slice_mut(vector, length, 1))
                 });
-                vector
-                    .iter_mut()
-                    .zip(&*units)
-                    .for_each(|(value, unit)| *value *= unit);
+                for (value, unit) in vector.iter_mut().zip(&*units) {
+                    *value *= unit;
+                }
                 return Ok(all_finite(vector));
             }
         };
         // In units of the scales, every stock counts alike.
-        let (nudged, weight) = (&mut self.nudged, self.weight);
+        let nudged = &mut self.nudged;
+        let weight = self.weight;
         let reach = NUDGE
             * base
                 .state
@@ -176,24 +175,23 @@ impl Linear {
                 / direction
                     .iter()
                     .fold(f64::MIN_POSITIVE, |largest, entry| largest.max(entry.abs()));
-            (0..scales.len())
-                .for_each(|i| nudged.state[i] = base.state[i] + nudge * direction[i] * scales[i]);
+            for i in 0..scales.len() {
+                nudged.state[i] = base.state[i] + nudge * direction[i] * scales[i];
+            }
             ode.rates(base.time, &nudged.state, &mut nudged.rates)?;
-            (0..scales.len()).for_each(|i| {
+            for i in 0..scales.len() {
                 product[i] =
-                    direction[i] - weight * (nudged.rates[i] - base.rates[i]) / (nudge * scales[i])
-            });
+                    direction[i] - weight * (nudged.rates[i] - base.rates[i]) / (nudge * scales[i]);
+            }
             Ok(())
         };
-        vector
-            .iter_mut()
-            .zip(scales)
-            .for_each(|(value, scale)| *value /= scale);
+        for (value, scale) in vector.iter_mut().zip(scales) {
+            *value /= scale;
+        }
         let converged = gmres(apply, vector, directions)?;
-        vector
-            .iter_mut()
-            .zip(scales)
-            .for_each(|(value, scale)| *value *= scale);
+        for (value, scale) in vector.iter_mut().zip(scales) {
+            *value *= scale;
+        }
         Ok(converged)
     }
 }
@@ -235,23 +233,22 @@ fn gmres(
     }
     // The columns of the triangular factor, the rotations that made it so, and the right side after
     // them.
-    let (mut columns, mut rotations, mut right) =
-        (Vec::<Vec<f64>>::new(), Vec::<(f64, f64)>::new(), vec![size]);
+    let mut columns = Vec::<Vec<f64>>::new();
+    let mut rotations = Vec::<(f64, f64)>::new();
+    let mut right = vec![size];
     let mut next_size = size;
     for count in 1..=MOST_DIRECTIONS {
         directions.resize_with(directions.len().max(count), || vec![0.0; vector.len()]);
-        directions[count - 1]
-            .iter_mut()
-            .zip(&*vector)
-            .for_each(|(entry, value)| *entry = value / next_size);
+        for (entry, value) in directions[count - 1].iter_mut().zip(&*vector) {
+            *entry = value / next_size;
+        }
         apply(&directions[count - 1], vector)?;
         let mut column = Vec::new();
         for direction in &directions[..count] {
             let along = dot(direction, vector);
-            vector
-                .iter_mut()
-                .zip(direction)
-                .for_each(|(value, entry)| *value -= along * entry);
+            for (value, entry) in vector.iter_mut().zip(direction) {
+                *value -= along * entry;
+            }
             column.push(along);
         }
         next_size = dot(vector, vector).sqrt();
@@ -262,7 +259,8 @@ fn gmres(
             );
         }
         let diagonal = column[count - 1].hypot(next_size);
-        let (cosine, sine) = (column[count - 1] / diagonal, next_size / diagonal);
+        let cosine = column[count - 1] / diagonal;
+        let sine = next_size / diagonal;
         column[count - 1] = diagonal;
         columns.push(column);
         rotations.push((cosine, sine));
@@ -272,14 +270,12 @@ fn gmres(
             vector.fill(0.0);
             for (at, column) in columns.iter().enumerate().rev() {
                 let share = right[at] / column[at];
-                right
-                    .iter_mut()
-                    .zip(column)
-                    .for_each(|(value, entry)| *value -= share * entry);
-                vector
-                    .iter_mut()
-                    .zip(&directions[at])
-                    .for_each(|(value, entry)| *value += share * entry);
+                for (value, entry) in right.iter_mut().zip(column) {
+                    *value -= share * entry;
+                }
+                for (value, entry) in vector.iter_mut().zip(&directions[at]) {
+                    *value += share * entry;
+                }
             }
             return Ok(true);
         }

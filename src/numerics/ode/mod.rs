@@ -77,15 +77,16 @@ fn combine<const N: usize>(
             })
     };
     match start {
-        Some(start) => out
-            .iter_mut()
-            .zip(start)
-            .enumerate()
-            .for_each(|(i, (value, start))| *value = start + step(i)),
-        None => out
-            .iter_mut()
-            .enumerate()
-            .for_each(|(i, value)| *value = step(i)),
+        Some(start) => {
+            for (i, (value, start)) in out.iter_mut().zip(start).enumerate() {
+                *value = start + step(i);
+            }
+        }
+        None => {
+            for (i, value) in out.iter_mut().enumerate() {
+                *value = step(i);
+            }
+        }
     }
 }
 

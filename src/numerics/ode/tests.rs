@@ -10,10 +10,9 @@ struct Riccati;
 
 impl Ode for Riccati {
     fn rates(&mut self, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop> {
-        rates
-            .iter_mut()
-            .zip(state)
-            .for_each(|(rate, y)| *rate = -y * y * time.cos());
+        for (rate, y) in rates.iter_mut().zip(state) {
+            *rate = -y * y * time.cos();
+        }
         Ok(())
     }
 }
@@ -21,7 +20,8 @@ impl Ode for Riccati {
 /// The order that the errors at time 1 show between 32 and 64 steps.
 fn observed_order(length: usize, mut step: impl FnMut(&Point, &mut Point)) -> f64 {
     let mut error_with = |steps: u32| {
-        let (mut here, mut next) = (Point::zeros(length), Point::zeros(length));
+        let mut here = Point::zeros(length);
+        let mut next = Point::zeros(length);
         here.state.fill(1.0);
         for number in 1..=steps {
             Riccati
@@ -38,13 +38,13 @@ fn observed_order(length: usize, mut step: impl FnMut(&Point, &mut Point)) -> f6
 
 #[test]
 fn each_method_has_its_order() {
-    let (mut euler, mut rk4, mut explicit) = (Fixed::Euler, Fixed::rk4(1), Explicit::new(1));
+    let mut euler = Fixed::Euler;
+    let mut rk4 = Fixed::rk4(1);
+    let mut explicit = Explicit::new(1);
     let implicit_order = |length| {
-        let (mut implicit, scales, mut error) = (
-            Implicit::new(length, 1e-13),
-            vec![1e-13; length],
-            vec![0.0; length],
-        );
+        let mut implicit = Implicit::new(length, 1e-13);
+        let scales = vec![1e-13; length];
+        let mut error = vec![0.0; length];
         observed_order(length, |from, to| {
             assert!(
                 implicit

@@ -82,7 +82,8 @@ impl Tolerance {
         for (peak, stock) in sizes.peaks.iter().zip(&self.stocks) {
             let floor = self.relative * NEGLIGIBLE_SHARE * peak + least_floor;
             for i in stock.clone() {
-                let (size, standing) = (state[i].abs(), &mut sizes.standings[i]);
+                let size = state[i].abs();
+                let standing = &mut sizes.standings[i];
                 if self.relative * size > floor {
                     *standing = Standing::Followed;
                 } else if *standing == Standing::Followed && size < SMALLEST {

@@ -51,7 +51,8 @@ pub fn search<P: LeastSquares>(
             .collect();
         for (at, (trial, child)) in evaluate(&children)?.into_iter().zip(children).enumerate() {
             if sum(&trial) <= sum(&trials[at]) {
-                (members[at], trials[at]) = (child, trial);
+                members[at] = child;
+                trials[at] = trial;
             }
         }
         let Some(best) = trials
@@ -75,10 +76,8 @@ pub fn search<P: LeastSquares>(
 
 fn child(parent: &[f64], members: &[Vec<f64>], random: &mut impl Rng) -> Vec<f64> {
     let [base, from, to] = [(); 3].map(|()| &members[random.random_range(0..members.len())]);
-    let (weight, certain) = (
-        random.random_range(0.4..0.9),
-        random.random_range(0..parent.len()),
-    );
+    let weight = random.random_range(0.4..0.9);
+    let certain = random.random_range(0..parent.len());
     let gene = |at: usize| match base[at] + weight * (to[at] - from[at]) {
         _ if at != certain && !random.random_bool(CROSSOVER) => parent[at],
         share if (0.0..=1.0).contains(&share) => share,

@@ -27,7 +27,9 @@ pub fn descend<P: LeastSquares>(
     mut trial: Trial,
     report: &mut impl FnMut(&Trial),
 ) -> Result<Descent, P::Error> {
-    let (mut spacing, mut radius, mut narrower_slopes) = (0, 1.0, None);
+    let mut spacing = 0;
+    let mut radius = 1.0;
+    let mut narrower_slopes = None;
     report(&trial);
     for _ in 0..MOST_ITERATIONS {
         let slopes = slopes(problem, &trial, SPACINGS[spacing])?;
@@ -53,7 +55,9 @@ pub fn descend<P: LeastSquares>(
         {
             spacing = 0;
         } else if spacing + 1 < SPACINGS.len() {
-            (spacing, radius, narrower_slopes) = (spacing + 1, 1.0, Some(slopes));
+            spacing = spacing + 1;
+            radius = 1.0;
+            narrower_slopes = Some(slopes);
         } else {
             return Ok(Descent {
                 trial,
@@ -77,7 +81,8 @@ fn slopes<P: LeastSquares>(
 ) -> Result<Vec<Vec<f64>>, P::Error> {
     let scales = problem.scales(&trial.point);
     let moved = |parameter: usize, sign: f64| {
-        let (mut point, (low, high)) = (trial.point.clone(), problem.bounds(parameter));
+        let mut point = trial.point.clone();
+        let (low, high) = problem.bounds(parameter);
         point[parameter] = (point[parameter] + sign * spacing * scales[parameter])
             .max(low)
             .min(high);
@@ -120,10 +125,8 @@ fn step_down<P: LeastSquares>(
 ) -> Result<Option<Trial>, P::Error> {
     let scales = problem.scales(&trial.point);
     let is_free = |&parameter: &usize| {
-        let ((low, high), uphill) = (
-            problem.bounds(parameter),
-            dot(&slopes[parameter], &trial.residuals),
-        );
+        let (low, high) = problem.bounds(parameter);
+        let uphill = dot(&slopes[parameter], &trial.residuals);
         if uphill > 0.0 {
             trial.point[parameter] > low
         } else {
@@ -153,11 +156,10 @@ fn step_down<P: LeastSquares>(
             .evaluate_all(&[point])?
             .remove(0)
             .filter(|next| next.sum < trial.sum);
-        let (gain_ratio, length) = (
-            next.as_ref()
-                .map_or(0.0, |next| (trial.sum - next.sum) / predicted),
-            dot(&step, &step).sqrt(),
-        );
+        let gain_ratio = next
+            .as_ref()
+            .map_or(0.0, |next| (trial.sum - next.sum) / predicted);
+        let length = dot(&step, &step).sqrt();
         if gain_ratio < 0.25 {
             *radius = length / 4.0;
         } else if gain_ratio > 0.75 {

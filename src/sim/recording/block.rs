@@ -34,7 +34,9 @@ impl Columns {
         let elements = |output: usize| layout.outputs[output].shape.len();
         let mut outputs = outputs.to_vec();
         outputs.sort_by_key(|&output| elements(output) > MOST_PEAKED_ELEMENTS);
-        let (mut ranges, mut width, mut peaked_width) = (vec![None; layout.outputs.len()], 0, 0);
+        let mut ranges = vec![None; layout.outputs.len()];
+        let mut width = 0;
+        let mut peaked_width = 0;
         for &output in &outputs {
             ranges[output] = Some(width..width + elements(output));
             width += elements(output);
@@ -121,10 +123,8 @@ pub struct Block {
 impl Block {
     pub fn new(columns: &Arc<Columns>, first: usize) -> Self {
         let frames = columns.frames_per_block();
-        let (moments, values) = (
-            Vec::with_capacity(frames),
-            caches::with_capacity(frames * columns.width),
-        );
+        let moments = Vec::with_capacity(frames);
+        let values = caches::with_capacity(frames * columns.width);
         Self {
             columns: columns.clone(),
             first,
@@ -152,7 +152,8 @@ impl Block {
     }
 
     pub fn frame(&self, row: usize) -> Frame<'_> {
-        let ((step, time), width) = (self.moments[row], self.columns.width);
+        let (step, time) = self.moments[row];
+        let width = self.columns.width;
         Frame {
             step,
             time,
@@ -207,7 +208,9 @@ impl Block {
     /// Keeps the frames for which `keep(row, rows)` holds, and the peaks of all.
     pub fn retain(&mut self, keep: impl Fn(usize, usize) -> bool) {
         self.find_peaks();
-        let (rows, width, mut kept) = (self.len(), self.columns.width, 0);
+        let rows = self.len();
+        let width = self.columns.width;
+        let mut kept = 0;
         for row in (0..rows).filter(|&row| keep(row, rows)) {
             if row != kept {
                 self.moments[kept] = self.moments[row];
@@ -224,10 +227,9 @@ impl Block {
     pub fn absorb(&mut self, next: Self) {
         self.moments.extend(next.moments);
         self.values.extend(next.values);
-        self.peaks
-            .iter_mut()
-            .zip(&next.peaks)
-            .for_each(|(peaks, next)| peaks.absorb(next));
+        for (peaks, next) in self.peaks.iter_mut().zip(&next.peaks) {
+            peaks.absorb(next);
+        }
     }
 
     fn find_peaks(&mut self) {
@@ -235,7 +237,9 @@ impl Block {
             self.peaks = (0..self.columns.peaked_width)
                 .map(|column| Peaks::at(self.point(0, column)))
                 .collect();
-            (1..self.len()).for_each(|row| self.include_in_peaks(row));
+            for row in 1..self.len() {
+                self.include_in_peaks(row);
+            }
         }
     }
 

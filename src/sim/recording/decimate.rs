@@ -21,7 +21,8 @@ impl Recording {
     ) -> Vec<Vec<Vec<[f64; 2]>>> {
         let mut lines: Vec<_> = elements.iter().map(|_| Line::default()).collect();
         if let (Some(first), Some(last)) = (self.frame(0), self.last()) {
-            let (start, end) = (times.start().max(first.time), times.end().min(last.time));
+            let start = times.start().max(first.time);
+            let end = times.end().min(last.time);
             let slices = Slices {
                 start,
                 end,
@@ -52,7 +53,9 @@ impl Recording {
             return points.collect();
         }
         let group_length = self.len().div_ceil((most / 5).max(1));
-        let (mut points, mut group, mut path) = (points.peekable(), Vec::new(), Vec::new());
+        let mut points = points.peekable();
+        let mut group = Vec::new();
+        let mut path = Vec::new();
         path.extend(points.next());
         while points.peek().is_some() {
             group.clear();
@@ -123,16 +126,16 @@ struct Slice {
 
 impl Line {
     fn add_run(&mut self, run: &[Arc<Block>], column: usize, slices: Slices) {
-        let (first, last) = (&run[0], &run[run.len() - 1]);
+        let first = &run[0];
+        let last = &run[run.len() - 1];
         let Some(mut peaks) = first.peaks(column).copied() else {
-            return run
-                .iter()
-                .for_each(|block| self.add_all(block.points(column), [], slices));
+            return for block in run {
+                self.add_all(block.points(column), [], slices);
+            };
         };
-        run[1..]
-            .iter()
-            .filter_map(|block| block.peaks(column))
-            .for_each(|other| peaks.absorb(other));
+        for other in run[1..].iter().filter_map(|block| block.peaks(column)) {
+            peaks.absorb(other);
+        }
         let Peaks { low, high } = peaks;
         let peaks = if low[0] <= high[0] {
             [low, high]
@@ -164,7 +167,9 @@ impl Line {
             }
             self.add(point, slices);
         }
-        peaks.for_each(|peak| self.add(peak, slices));
+        for peak in peaks {
+            self.add(peak, slices);
+        }
     }
 
     #[inline]

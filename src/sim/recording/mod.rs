@@ -133,10 +133,9 @@ impl Recording {
         {
             let began = self.thrift.map(|_| Instant::now());
             self.push(run);
-            self.thrift
-                .iter_mut()
-                .zip(began)
-                .for_each(|((_, copying), began)| *copying += began.elapsed());
+            for ((_, copying), began) in self.thrift.iter_mut().zip(began) {
+                *copying += began.elapsed();
+            }
         }
     }
 
@@ -189,7 +188,8 @@ impl Recording {
     pub(super) fn select(&mut self, outputs: &[usize]) {
         let columns = Columns::new(&self.layout, outputs);
         if columns != *self.columns {
-            (self.columns, self.passing) = (Arc::new(columns), 0);
+            self.columns = Arc::new(columns);
+            self.passing = 0;
         }
     }
 
@@ -223,7 +223,8 @@ impl Recording {
 
     /// Drops every second frame. False if that would free nothing.
     fn thin(&mut self) -> bool {
-        let (frames, blocks) = (self.len(), self.blocks.len());
+        let frames = self.len();
+        let blocks = self.blocks.len();
         if blocks <= 2 {
             return false;
         }
@@ -233,7 +234,8 @@ impl Recording {
             let previous = thinned
                 .last_mut()
                 .filter(|previous| Arc::ptr_eq(&previous.columns, &block.columns));
-            let (first, opens) = (block.first, previous.is_none());
+            let first = block.first;
+            let opens = previous.is_none();
             block.retain(|row, _| {
                 (first + row).is_multiple_of(2) || first + row + 1 == frames || (opens && row == 0)
             });

@@ -144,7 +144,8 @@ impl Session {
     pub fn new(wake: impl Fn() + Send + 'static) -> Result<Self, Report> {
         let (commands, inbox) = unbounded();
         let (outbox, events) = unbounded();
-        let (status, interrupt) = (Arc::default(), Interrupt::default());
+        let status = Arc::default();
+        let interrupt = Interrupt::default();
         let link = worker::Link {
             commands: inbox,
             events: outbox,

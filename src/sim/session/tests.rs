@@ -145,7 +145,8 @@ fn a_slow_run_waits_between_steps_but_not_for_commands() {
 #[test]
 fn outputs_schedule_and_folder_change_during_a_run() {
     let folder = tempfile::tempdir().unwrap();
-    let (first, second) = (folder.path().join("first"), folder.path().join("second"));
+    let first = folder.path().join("first");
+    let second = folder.path().join("second");
     let mut plan = writing(6, &first);
     plan.output.selection = Selection::only(vec!["spike".into(), "total".into()]);
     let (session, _) = started(plan, true);
@@ -174,7 +175,8 @@ fn outputs_schedule_and_folder_change_during_a_run() {
 #[test]
 fn a_resumed_run_writes_the_same_bytes_from_any_step() {
     let folder = tempfile::tempdir().unwrap();
-    let (out, dump) = (folder.path().join("out"), folder.path().join("state"));
+    let out = folder.path().join("out");
+    let dump = folder.path().join("state");
     let mut whole = writing(7, &out);
     whole.settings = plan(7, &["rate=0.3", "capacity[south]=7"]).settings;
     whole.output.schedule = "1-*/2".parse().unwrap();
@@ -212,7 +214,8 @@ fn a_resumed_run_writes_the_same_bytes_from_any_step() {
 #[test]
 fn a_dump_of_another_model_or_run_changes_nothing() {
     let folder = tempfile::tempdir().unwrap();
-    let (out, dump) = (folder.path().join("out"), folder.path().join("state"));
+    let out = folder.path().join("out");
+    let dump = folder.path().join("state");
     let (session, _) = started(
         Plan {
             last_step: Some(3),

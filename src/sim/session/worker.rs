@@ -154,7 +154,8 @@ impl Worker {
                 if let Some(plan) = self.unstarted.take() {
                     self.start(plan, false);
                 } else {
-                    (self.phase, self.next_step_at) = (Phase::Running, Instant::now());
+                    self.phase = Phase::Running;
+                    self.next_step_at = Instant::now();
                 }
                 self.single_step = matches!(command, Command::Step);
                 if self.single_step && self.phase == Phase::Running {
@@ -259,8 +260,10 @@ impl Worker {
 
     fn adopt(&mut self, plan: Plan, simulation: Option<Simulation>, paused: bool) {
         self.unstarted = simulation.is_none().then_some(plan);
-        (self.simulation, self.census_due_at) = (simulation, Instant::now());
-        (self.phase, self.single_step) = (Phase::Running, false);
+        self.simulation = simulation;
+        self.census_due_at = Instant::now();
+        self.phase = Phase::Running;
+        self.single_step = false;
         self.next_step_at = Instant::now() + self.step_interval.unwrap_or_default();
         if paused {
             self.enter(Phase::Paused, Event::Paused);
@@ -287,7 +290,8 @@ impl Worker {
         } else {
             simulation.leap(&self.link.interrupt)
         };
-        let (complete, at_limit) = (simulation.is_complete(), simulation.is_at_limit());
+        let complete = simulation.is_complete();
+        let at_limit = simulation.is_at_limit();
         match advance {
             Err(report) => self.enter(Phase::Failed, Event::Failed(report)),
             Ok(Advance::Interrupted) => {}
@@ -357,10 +361,12 @@ impl Worker {
                     .then_some(Event::OutputClosed),
             );
             let run = simulation.run();
-            (status.step, status.time, status.layout) =
-                (run.step(), run.time(), Some(run.layout().clone()));
+            status.step = run.step();
+            status.time = run.time();
+            status.layout = Some(run.layout().clone());
             status.recording = simulation.recording().cloned();
-            let (began, is_running) = (Instant::now(), self.phase == Phase::Running);
+            let began = Instant::now();
+            let is_running = self.phase == Phase::Running;
             if !is_running || began >= self.census_due_at {
                 self.census = simulation
                     .census(if is_running {
@@ -376,15 +382,15 @@ impl Worker {
                         Duration::ZERO
                     };
             }
-            (status.printed, status.census) = (simulation.printed(), self.census.clone());
+            status.printed = simulation.printed();
+            status.census = self.census.clone();
             status.earlier_censuses = simulation.earlier_censuses();
             status.output = simulation.output_control().clone();
         }
         self.show(status);
-        events
-            .into_iter()
-            .chain(failure)
-            .for_each(|event| self.send(event));
+        for event in events.into_iter().chain(failure) {
+            self.send(event);
+        }
     }
 
     fn show(&self, status: Status) {
@@ -418,7 +424,9 @@ impl Worker {
             .recording
             .as_ref()
             .map(|recording| recording.layout().clone());
-        (self.phase, self.unstarted, self.publish_at) = (Phase::Failed, None, None);
+        self.phase = Phase::Failed;
+        self.unstarted = None;
+        self.publish_at = None;
         self.show(Status {
             starts: self.starts,
             phase: self.phase,

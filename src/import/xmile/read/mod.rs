@@ -104,9 +104,10 @@ pub fn document(
     reader.connect();
     reader.attach_flows();
     reader.read_views();
-    match reader.diagnostics.iter().any(Diagnostic::is_error) {
-        true => Err(reader.diagnostics),
-        false => Ok((reader.document, reader.diagnostics)),
+    if reader.diagnostics.iter().any(Diagnostic::is_error) {
+        Err(reader.diagnostics)
+    } else {
+        Ok((reader.document, reader.diagnostics))
     }
 }
 
@@ -133,7 +134,9 @@ fn members(model: &Element) -> &[Element] {
 /// The first of each name.
 fn by_key<'a, T>(named: impl Iterator<Item = (&'a str, T)>) -> HashMap<String, T> {
     let mut map = HashMap::new();
-    named.for_each(|(name, value)| _ = map.entry(key(name)).or_insert(value));
+    for (name, value) in named {
+        map.entry(key(name)).or_insert(value);
+    }
     map
 }
 
@@ -412,7 +415,8 @@ impl<'x> Reader<'x> {
                     scope,
                     span: connection.span,
                 }];
-                (input.kind, input.nonnegative) = (Kind::Auxiliary, false);
+                input.kind = Kind::Auxiliary;
+                input.nonnegative = false;
             }
         }
     }

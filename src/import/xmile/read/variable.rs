@@ -164,10 +164,8 @@ impl<'x> Reader<'x> {
             );
         }
         for part in element.all("element") {
-            let (index, own) = (
-                self.element_index(part, dimensions)?,
-                self.listed_equations(part, scope)?,
-            );
+            let index = self.element_index(part, dimensions)?;
+            let own = self.listed_equations(part, scope)?;
             let [own] = <[_; 1]>::try_from(own)
                 .map_err(|_| Diagnostic::error(part.span, "an element has several values"))?;
             let shared = equations[index].clone();
@@ -283,7 +281,9 @@ impl<'x> Reader<'x> {
             return Err(fault("has points out of order"));
         }
         // Two points at one x are a jump, which a curve makes in the least distance there is.
-        (1..xs.len()).for_each(|at| xs[at] = xs[at].max(xs[at - 1].next_up()));
+        for at in 1..xs.len() {
+            xs[at] = xs[at].max(xs[at - 1].next_up());
+        }
         let style = match element
             .attribute("type")
             .unwrap_or_default()

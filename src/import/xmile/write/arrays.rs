@@ -52,7 +52,8 @@ impl Writer<'_> {
         reference: &Reference,
         context: &Context,
     ) -> Translated {
-        let (variable, unit) = (&self.document.variables[target], self.unit_of(target));
+        let variable = &self.document.variables[target];
+        let unit = self.unit_of(target);
         if self.reads_apart(context.owner, target) {
             return self.each_element(target, reference, context, &|this, element| {
                 let name = this.element_name(target, element);
@@ -141,7 +142,8 @@ impl Writer<'_> {
             Pick::Along(_) => at(Place::Each),
             Pick::At(position) => at(Place::At(*position)),
             Pick::By(index, choices) => {
-                let (mut cases, mut bytes) = (Vec::new(), 0);
+                let mut cases = Vec::new();
+                let mut bytes = 0;
                 for &(number, position) in choices {
                     let case = (
                         index.clone().compare("=", Code::number(number as f64)),
@@ -165,7 +167,8 @@ impl Writer<'_> {
         by_label: bool,
     ) -> Result<Vec<Pick>, Diagnostic> {
         let variable = &self.document.variables[target];
-        let (sets, given) = (sets_of(&variable.dimensions), reference.subscripts.len());
+        let sets = sets_of(&variable.dimensions);
+        let given = reference.subscripts.len();
         if given != 0 && given != sets.len() {
             let message = format!(
                 "`{}` takes {} subscripts, not {given}",
@@ -177,7 +180,8 @@ impl Writer<'_> {
         let mut picks = Vec::new();
         for (axis, &set) in sets.iter().enumerate() {
             let several = || {
-                let (name, dimension) = (&variable.name, &self.document.dimensions[set.0].name);
+                let name = &variable.name;
+                let dimension = &self.document.dimensions[set.0].name;
                 Diagnostic::unplaced(format!(
                     "one value is needed, but `{name}` has one for each `{dimension}`"
                 ))
@@ -311,10 +315,8 @@ impl Writer<'_> {
     /// For each element of `from`, the one of `to` with its name; or where they share no names,
     /// with its number.
     fn counterparts(&self, from: DimensionId, to: DimensionId) -> Vec<Option<usize>> {
-        let (from, to) = (
-            &self.document.dimensions[from],
-            &self.document.dimensions[to],
-        );
+        let from = &self.document.dimensions[from];
+        let to = &self.document.dimensions[to];
         let by_name: Vec<_> = from
             .labels
             .iter()
@@ -328,10 +330,8 @@ impl Writer<'_> {
     }
 
     fn index(&mut self, index: &Expr, set: Set, context: &Context) -> Result<Pick, Diagnostic> {
-        let (code, size) = (
-            self.expr(index, context)?,
-            self.document.dimensions[set.0].size,
-        );
+        let code = self.expr(index, context)?;
+        let size = self.document.dimensions[set.0].size;
         Ok(match code.value.map(f64::floor) {
             Some(number) if (1.0..=size as f64).contains(&number) => Pick::At(number as usize - 1),
             Some(_) => Pick::Outside,

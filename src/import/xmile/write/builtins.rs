@@ -55,7 +55,8 @@ impl Writer<'_> {
             } else {
                 format!("{least} or {most}")
             };
-            let (name, plural) = (function.to_uppercase(), if most == 1 { "" } else { "s" });
+            let name = function.to_uppercase();
+            let plural = if most == 1 { "" } else { "s" };
             return Some(Err(Diagnostic::unplaced(format!(
                 "`{name}` takes {wanted} argument{plural}, not {}",
                 arguments.len()
@@ -92,9 +93,12 @@ impl Writer<'_> {
         };
         let mut codes = codes.into_iter();
         let [first, second] = [(); 2].map(|()| codes.next());
-        let (has_second, third, fourth) = (second.is_some(), codes.next(), codes.next());
+        let has_second = second.is_some();
+        let third = codes.next();
+        let fourth = codes.next();
         let [x, y] = [first, second].map(|code| code.unwrap_or_else(|| Code::number(0.0)));
-        let (time, timing) = (self.time_unit(), &self.document.timing);
+        let time = self.time_unit();
+        let timing = &self.document.timing;
         let now = Code::atom("time.now", time.clone());
         Ok(match function {
             "pi" => Code::atom("pi", Unit::Free),
@@ -141,10 +145,8 @@ impl Writer<'_> {
             }
             "pulse" => {
                 let amount = x.in_unit(&self.unit_of(context.owner).times(&time, 1));
-                let (unit, interval) = (
-                    amount.unit.times(&time, -1),
-                    third.unwrap_or_else(|| Code::number(0.0)),
-                );
+                let unit = amount.unit.times(&time, -1);
+                let interval = third.unwrap_or_else(|| Code::number(0.0));
                 Code::call(
                     self.helper(Helper::Pulse),
                     [amount, y.in_unit(&time), interval.in_unit(&time), now],
@@ -207,7 +209,8 @@ impl Writer<'_> {
     }
 
     fn draw(&mut self, draw: Code, has_seed: bool, context: &Context) -> Code {
-        (self.draws, self.needs_every_step) = (self.draws + 1, true);
+        self.draws = self.draws + 1;
+        self.needs_every_step = true;
         if has_seed {
             let variable = &self.document.variables[context.owner];
             let warning = Diagnostic::warning(
@@ -225,7 +228,8 @@ impl Writer<'_> {
     /// The fractional rate at which `input` is changing, judged against its smooth over `length`.
     fn trend(&mut self, input: Code, length: Code, initial: Option<Code>) -> Code {
         let time = self.time_unit();
-        let (length, rate) = (length.in_unit(&time), Unit::Free.times(&time, -1));
+        let length = length.in_unit(&time);
+        let rate = Unit::Free.times(&time, -1);
         let start = initial.map(|trend| {
             input.clone() / (Code::number(1.0) + trend.in_unit(&rate) * length.clone())
         });

@@ -187,7 +187,8 @@ impl Code {
         if self.is_boolean {
             return Self::number(-1.0) * self;
         }
-        let (unit, value) = (self.unit.clone(), self.value.map(|value| -value));
+        let unit = self.unit.clone();
+        let value = self.value.map(|value| -value);
         Self {
             binding: Binding::Sign,
             value,

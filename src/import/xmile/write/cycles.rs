@@ -16,9 +16,9 @@ pub fn through_arrays(document: &Document) -> HashMap<VariableId, VariableId> {
         .collect();
     let mut readers = vec![BTreeSet::new(); reads.len()];
     for (reader, targets) in reads.iter().enumerate() {
-        targets
-            .iter()
-            .for_each(|&target| _ = readers[target].insert(reader));
+        for &target in targets.iter() {
+            readers[target].insert(reader);
+        }
     }
     let mut cycles = HashMap::new();
     for array in (0..reads.len()).filter(|&id| !document.variables[id].dimensions.is_empty()) {
@@ -51,14 +51,17 @@ fn current_reads(document: &Document, id: VariableId) -> BTreeSet<VariableId> {
             }
             _ => true,
         };
-        equation.expr.iter().for_each(|expr| expr.walk(&mut note));
+        if let Some(expr) = &equation.expr {
+            expr.walk(&mut note);
+        }
     }
     reads
 }
 
 /// Everything that is one edge or more from `start`.
 fn reach(edges: &[BTreeSet<VariableId>], start: VariableId) -> BTreeSet<VariableId> {
-    let (mut reached, mut pending) = (BTreeSet::new(), vec![start]);
+    let mut reached = BTreeSet::new();
+    let mut pending = vec![start];
     while let Some(next) = pending.pop() {
         pending.extend(edges[next].iter().filter(|&&target| reached.insert(target)));
     }

@@ -44,12 +44,10 @@ impl Writer<'_> {
             .filter(|(low, high)| low < high);
         let range = range
             .map(|(low, high)| format!(" range {} to {}", number_text(low), number_text(high)));
-        let (name, over, unit, about) = (
-            &self.names.variables[id],
-            self.over(id),
-            self.bracketed(id),
-            self.description(id),
-        );
+        let name = &self.names.variables[id];
+        let over = self.over(id);
+        let unit = self.bracketed(id);
+        let about = self.description(id);
         format!(
             "parameter {name}{over} = {}{unit}{}{about}",
             values.join(", "),
@@ -77,12 +75,10 @@ impl Writer<'_> {
             Kind::Flow { from, to, .. } => ("flow", format!(" : {} -> {}", end(from), end(to))),
             Kind::Auxiliary | Kind::Graph => ("var", String::new()),
         };
-        let (name, unit, over, about) = (
-            &self.names.variables[id],
-            self.bracketed(id),
-            self.over(id),
-            self.description(id),
-        );
+        let name = &self.names.variables[id];
+        let unit = self.bracketed(id);
+        let over = self.over(id);
+        let about = self.description(id);
         Ok(format!(
             "{keyword} {name}{unit}{over}{options}{about} {}",
             value.body()
@@ -92,7 +88,8 @@ impl Writer<'_> {
     /// One equation for all elements, or else a choice between each element's own.
     fn value(&mut self, id: VariableId) -> Translated {
         let variable = &self.document.variables[id];
-        let (sets, is_split) = (sets_of(&variable.dimensions), self.reads_apart(id, id));
+        let sets = sets_of(&variable.dimensions);
+        let is_split = self.reads_apart(id, id);
         let axes = |places: Vec<Place>| Axes {
             own: sets.iter().copied().zip(places).collect(),
             reduced: Vec::new(),
@@ -104,7 +101,8 @@ impl Writer<'_> {
                 axes(vec![Place::Each; sets.len()]),
             );
         }
-        let (mut cases, mut bytes) = (Vec::new(), 0);
+        let mut cases = Vec::new();
+        let mut bytes = 0;
         for element in 0..self.document.element_count(&variable.dimensions) {
             let positions = self.document.positions(&variable.dimensions, element);
             let places = positions
@@ -115,7 +113,8 @@ impl Writer<'_> {
             bytes += value.len() + variable.name.len();
             fits(bytes).map_err(|error| error.at(variable.span))?;
             if is_split {
-                let (name, unit) = (self.element_name(id, element), self.unit_of(id));
+                let name = self.element_name(id, element);
+                let unit = self.unit_of(id);
                 if variable.nonnegative && variable.kind != Kind::Stock {
                     value = Code::call_alike("max", [Code::number(0.0), value]);
                 }
@@ -185,7 +184,8 @@ impl Writer<'_> {
     }
 
     fn part_name(&mut self, id: VariableId, element: Option<usize>, role: &'static str) -> String {
-        let (document, names) = (self.document, &mut self.names);
+        let document = self.document;
+        let names = &mut self.names;
         let name = self
             .part_names
             .entry((id, element, role))

@@ -45,9 +45,9 @@ impl Written {
         if spaced && !lines.is_empty() && !self.text.ends_with("{\n") {
             self.text.push('\n');
         }
-        lines
-            .lines()
-            .for_each(|line| self.text.extend([&"    ".repeat(depth), line, "\n"]));
+        for line in lines.lines() {
+            self.text.extend([&"    ".repeat(depth), line, "\n"]);
+        }
     }
 }
 
@@ -100,7 +100,9 @@ pub fn model(document: &Document, with_units: bool) -> Result<Written, Vec<Diagn
         needs_every_step: false,
         warnings: Vec::new(),
     };
-    let (mut declarations, mut errors, mut bytes) = (Vec::new(), Vec::new(), 0);
+    let mut declarations = Vec::new();
+    let mut errors = Vec::new();
+    let mut bytes = 0;
     for (id, variable) in document.variables.iter().enumerate() {
         let text = writer
             .declarations(id)
@@ -244,11 +246,9 @@ impl Writer<'_> {
         } else {
             String::new()
         };
-        let (title, start, stop) = (
-            quoted_prose(&self.document.title),
-            number_text(timing.start),
-            number_text(timing.stop),
-        );
+        let title = quoted_prose(&self.document.title);
+        let start = number_text(timing.start);
+        let stop = number_text(timing.stop);
         format!(
             "model {title}\ntime {start} to {stop} step {step}{unit}\nsolver {}{substeps}",
             timing.solver
@@ -258,10 +258,8 @@ impl Writer<'_> {
     fn index_sets(&self) -> String {
         let sets: BTreeMap<_, _> = self.names.sets.iter().collect();
         let declare = |(set, name): (&Set, &String)| {
-            let (size, labels) = (
-                self.document.dimensions[set.0].size,
-                &self.names.labels[set.0],
-            );
+            let size = self.document.dimensions[set.0].size;
+            let labels = &self.names.labels[set.0];
             let members = if labels.is_empty() {
                 format!("1 to {size}")
             } else {

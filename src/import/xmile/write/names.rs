@@ -172,7 +172,9 @@ fn read_from_afar(document: &Document) -> HashSet<VariableId> {
                 }
                 true
             };
-            equation.expr.iter().for_each(|expr| expr.walk(&mut note));
+            if let Some(expr) = &equation.expr {
+                expr.walk(&mut note);
+            }
         }
     }
     read

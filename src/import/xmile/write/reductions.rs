@@ -38,11 +38,13 @@ impl Writer<'_> {
             }
             // Within another reduction, a wildcard here belongs to that one.
             ("sum" | "min" | "max" | "prod", [_, ..]) => {
-                let part = |argument| match context.axes.reduced.is_empty()
-                    && !self.follows_own_axes(argument, context)
-                {
-                    true => self.reduce(function, argument, context),
-                    false => self.expr(argument, context),
+                let part = |argument| {
+                    if context.axes.reduced.is_empty() && !self.follows_own_axes(argument, context)
+                    {
+                        self.reduce(function, argument, context)
+                    } else {
+                        self.expr(argument, context)
+                    }
                 };
                 arguments
                     .iter()
@@ -105,9 +107,11 @@ impl Writer<'_> {
     fn elements(&mut self, array: &Expr, context: &Context) -> Result<Vec<Code>, Diagnostic> {
         let array = &self.whole(array, context);
         let wildcards = self.extent(array, context)?.wildcards;
-        let (count, mut inner) = (self.count(&wildcards), context.clone());
+        let count = self.count(&wildcards);
+        let mut inner = context.clone();
         fits(count)?;
-        let (mut parts, mut bytes) = (Vec::new(), 0);
+        let mut parts = Vec::new();
+        let mut bytes = 0;
         for mut index in 0..count {
             inner.axes.reduced.clear();
             for wildcard in wildcards.iter().rev() {
@@ -155,7 +159,8 @@ impl Writer<'_> {
     }
 
     fn extent(&self, array: &Expr, context: &Context) -> Result<Extent, Diagnostic> {
-        let (mut references, mut has_inner_reduction) = (Vec::new(), false);
+        let mut references = Vec::new();
+        let mut has_inner_reduction = false;
         array.walk(&mut |expr| match expr {
             Expr::Call(function, arguments) if is_reduction(function, arguments) => {
                 has_inner_reduction = true;
@@ -167,8 +172,9 @@ impl Writer<'_> {
             }
             _ => true,
         });
-        let (mut wildcards, mut held, mut is_native) =
-            (Vec::<Wildcard>::new(), Vec::<Set>::new(), true);
+        let mut wildcards = Vec::<Wildcard>::new();
+        let mut held = Vec::<Set>::new();
+        let mut is_native = true;
         for reference in references {
             let Some(target) = self.variable_named(&reference.name, context) else {
                 let dimension = self.document.find_dimension(&reference.name);
@@ -253,7 +259,8 @@ impl Writer<'_> {
         ties: Option<&Expr>,
         context: &Context,
     ) -> Translated {
-        let (values, rank) = (self.elements(array, context)?, self.expr(rank, context)?);
+        let values = self.elements(array, context)?;
+        let rank = self.expr(rank, context)?;
         let ties = ties.map(|ties| self.elements(ties, context)).transpose()?;
         if ties.as_ref().is_some_and(|ties| ties.len() != values.len()) {
             return Err(Diagnostic::unplaced(

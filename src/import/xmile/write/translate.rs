@@ -28,14 +28,12 @@ impl Writer<'_> {
         equation: &Equation,
         axes: Axes,
     ) -> Translated {
-        let (variable, context) = (
-            &self.document.variables[owner],
-            Context {
-                owner,
-                scope: equation.scope,
-                axes,
-            },
-        );
+        let variable = &self.document.variables[owner];
+        let context = Context {
+            owner,
+            scope: equation.scope,
+            axes,
+        };
         let code = match &equation.expr {
             Some(expr) => self.expr(expr, &context),
             None => Err(Diagnostic::unplaced("there is no equation")),

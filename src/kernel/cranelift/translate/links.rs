@@ -105,14 +105,10 @@ impl<'a> Translator<'a> {
     /// The address of a word of a region, past a check of its index.
     pub(super) fn checked_word(&mut self, region: u32, index: Value) -> (clif::Value, i32) {
         let links = self.links();
-        let (regions, at) = (
-            self.out.use_var(links.regions),
-            region as usize * size_of::<Region>(),
-        );
-        let (length, position) = (
-            field(&mut self.out, regions, at + offset_of!(Region, length)),
-            self.value(index),
-        );
+        let regions = self.out.use_var(links.regions);
+        let at = region as usize * size_of::<Region>();
+        let length = field(&mut self.out, regions, at + offset_of!(Region, length));
+        let position = self.value(index);
         let is_inside = self
             .out
             .ins()
@@ -149,10 +145,8 @@ impl<'a> Translator<'a> {
         let result = self.call_with_words(address, &words);
         let outcome = field(&mut self.out, links.context, offset_of!(Context, outcome));
         self.return_if(outcome, |this| {
-            let (note, site) = (
-                this.out.word((note_site as *const ()).expose_provenance()),
-                this.out.word(site as usize),
-            );
+            let note = this.out.word((note_site as *const ()).expose_provenance());
+            let site = this.out.word(site as usize);
             let nothing = this.call_with_words(note, &[links.context, site]);
             this.out.ins().return_(&[nothing]);
         });

@@ -61,10 +61,8 @@ pub(super) fn translate(
         links,
     };
     for &ty in &function.local_types {
-        let (variable, zero) = (
-            translator.out.declare_var(machine_type(ty)),
-            translator.out.constant(Scalar::zero(ty)),
-        );
+        let variable = translator.out.declare_var(machine_type(ty));
+        let zero = translator.out.constant(Scalar::zero(ty));
         translator.out.def_var(variable, zero);
         translator.locals.push(variable);
     }
@@ -240,7 +238,8 @@ impl Translator<'_> {
         self.out.ins().jump(start, &[first.into()]);
         self.out.switch_to_block(start);
         if self.body(body) {
-            let (one, count) = (self.out.word(1), self.out.word(count));
+            let one = self.out.word(1);
+            let count = self.out.word(count);
             let next = self.out.ins().iadd(pass, one);
             let more = self.out.ins().icmp(IntCC::SignedLessThan, next, count);
             self.out.ins().brif(more, start, &[next.into()], after, &[]);
@@ -265,7 +264,8 @@ impl Translator<'_> {
                     .unary(op, self.function.value_types[operand.index()], x)
             }
             Op::Binary(op, left, right) => {
-                let (x, y) = (self.value(left), self.value(right));
+                let x = self.value(left);
+                let y = self.value(right);
                 self.out
                     .binary(op, self.function.value_types[left.index()], x, y)
             }
@@ -317,10 +317,8 @@ impl Translator<'_> {
                 position as i32 * WORD_BYTES,
             );
         }
-        let (function, count) = (
-            self.out.word(function as usize),
-            self.out.word(arguments.len()),
-        );
+        let function = self.out.word(function as usize);
+        let count = self.out.word(arguments.len());
         self.out.routine_call(
             call_host as *const (),
             &[self.given[1], function, address, count],
@@ -341,7 +339,8 @@ impl Translator<'_> {
         if let Some(offset) = self.fixed_offset(index) {
             return (base, offset);
         }
-        let (index, shift) = (self.value(index), self.out.word(3));
+        let index = self.value(index);
+        let shift = self.out.word(3);
         let offset = self.out.ins().ishl(index, shift);
         (self.out.ins().iadd(base, offset), 0)
     }

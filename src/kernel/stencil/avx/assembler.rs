@@ -192,7 +192,9 @@ impl Assembler {
     }
 
     pub fn blend(&mut self, to: u32, mask: u32, clear: u32, set: Operand) -> Emitted {
-        let (to, mask, clear) = (self.vector(to), self.vector(mask), self.vector(clear));
+        let to = self.vector(to);
+        let mask = self.vector(mask);
+        let clear = self.vector(clear);
         if !self.is_wide() {
             return self.add(
                 ending_in!(self, with4(VEX_Vblendvpd_ymm_ymm_ymmm256_ymm, to, clear; set; mask)),
@@ -234,12 +236,13 @@ impl Assembler {
     /// Clears the zero flag if any bit of [`FAULTS`] is set.
     pub fn test_faults(&mut self) -> Emitted {
         let faults = self.vector(FAULTS);
-        match self.is_wide() {
-            true => self.add_all([
+        if self.is_wide() {
+            self.add_all([
                 Instruction::with3(EVEX_Vptestmq_kr_k1_zmm_zmmm512b64, K2, faults, faults),
                 Instruction::with2(VEX_Kortestw_kr_kr, K2, K2),
-            ]),
-            false => self.add(Instruction::with2(VEX_Vptest_ymm_ymmm256, faults, faults)),
+            ])
+        } else {
+            self.add(Instruction::with2(VEX_Vptest_ymm_ymmm256, faults, faults))
         }
     }
 }

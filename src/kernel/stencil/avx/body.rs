@@ -44,9 +44,9 @@ impl<'a> Body<'a> {
             .chain(operations.stores.iter().map(|&(_, value)| vec![value]))
             .collect();
         for (position, operands) in users.iter().enumerate().rev() {
-            operands
-                .iter()
-                .for_each(|&operand| uses[operand].push(position));
+            for &operand in operands {
+                uses[operand].push(position);
+            }
         }
         let held = vec![None; (out.vector_count() - FIRST_FREE) as usize - frame.pinned];
         let mut body = Self {
@@ -68,15 +68,13 @@ impl<'a> Body<'a> {
     }
 
     fn operation(&mut self, position: usize) -> Emitted {
-        let (operation, operands) = (
-            self.operations.list[position],
-            self.operations.list[position].operands(),
-        );
+        let operation = self.operations.list[position];
+        let operands = self.operations.list[position].operands();
         // Not sooner, or the last operation could have spilled over an operand that it had yet to
         // read.
-        self.spilled
-            .iter_mut()
-            .for_each(|slot| _ = slot.take_if(|value| self.uses[*value].is_empty()));
+        for slot in &mut self.spilled {
+            slot.take_if(|value| self.uses[*value].is_empty());
+        }
         let Some((&last, leading)) = operands.split_last() else {
             return Ok(());
         };
@@ -85,7 +83,9 @@ impl<'a> Body<'a> {
             .map(|&operand| self.register(operand, &operands))
             .collect::<Emitted<_>>()?;
         let last = self.operand(last, &operands)?;
-        operands.iter().for_each(|&operand| self.used(operand));
+        for &operand in &operands {
+            self.used(operand);
+        }
         let to = self.claim(position, &operands)?;
         match operation {
             Operation::Binary(forms, ..) => self.out.binary(forms, to, registers[0], last),
@@ -125,9 +125,9 @@ impl<'a> Body<'a> {
     fn used(&mut self, value: usize) {
         self.uses[value].pop();
         if self.uses[value].is_empty() {
-            self.held
-                .iter_mut()
-                .for_each(|place| _ = place.take_if(|held| *held == value));
+            for place in &mut self.held {
+                place.take_if(|held| *held == value);
+            }
         }
     }
 

@@ -269,8 +269,8 @@ fn rows(
     operations: &Operations,
     double: Option<&Operations>,
 ) -> Emitted {
-    let ([row, masked, whole, two_whole, check], bytes) =
-        ([(); 5].map(|()| out.new_label()), out.width.bytes());
+    let [row, masked, whole, two_whole, check] = [(); 5].map(|()| out.new_label());
+    let bytes = out.width.bytes();
     let streams = 0..frame.steps.len();
     out.place(row);
     out.add_all(

@@ -101,7 +101,8 @@ pub struct Operations {
 
 impl Operations {
     pub fn of(program: &Program) -> Option<Self> {
-        let (mut all, mut positions) = (Self::default(), Vec::new());
+        let mut all = Self::default();
+        let mut positions = Vec::new();
         for &(instruction, _) in &program.instructions {
             positions.push(match instruction {
                 Instruction::Uniform(index) => {

@@ -60,7 +60,8 @@ impl Operations {
             Operation::Load(load) => Operation::Load(moved(load, vector)),
             other => other.with_operands(|operand| places[operand][vector]),
         };
-        let (moved, places) = (&moved, &places);
+        let moved = &moved;
+        let places = &places;
         let stores = |vector| {
             self.stores
                 .iter()

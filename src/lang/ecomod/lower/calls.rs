@@ -34,11 +34,9 @@ impl<'e> Call<'e> {
     }
 
     pub fn wrong_count(self, wanted: usize) -> Diagnostic {
-        let (name, given, plural) = (
-            &self.name.value,
-            self.arguments.len(),
-            if wanted == 1 { "" } else { "s" },
-        );
+        let name = &self.name.value;
+        let given = self.arguments.len();
+        let plural = if wanted == 1 { "" } else { "s" };
         Diagnostic::error(
             self.span,
             format!("`{name}` takes {wanted} argument{plural}, but is given {given}"),
@@ -68,7 +66,8 @@ impl<'a> Body<'a> {
                     )
                     .with_hint("it has `Size()`"));
                 }
-                let ([], everyone) = (call.exactly()?, self.group(None));
+                let [] = call.exactly()?;
+                let everyone = self.group(None);
                 Ok(self.ask(Service::Count, &[everyone], Type::Int, span))
             }
             Some(receiver) if self.is_system(receiver) => self.call_of_system(call),
@@ -218,13 +217,11 @@ impl<'a> Body<'a> {
         {
             functions.retain(|(_, function)| function.parameters.len() == call.arguments.len());
         }
-        let (given, ty) = (
-            self.arguments(call)?,
-            self.shared_type(
-                functions.iter().map(|(_, function)| function.result),
-                call.name,
-            )?,
-        );
+        let given = self.arguments(call)?;
+        let ty = self.shared_type(
+            functions.iter().map(|(_, function)| function.result),
+            call.name,
+        )?;
         self.by_kind(owner, &functions, ty, call.name, |body, function| {
             body.call_function(function, Some(owner.value), &given, call)
                 .map(|result| result.value)
@@ -293,14 +290,12 @@ impl<'a> Body<'a> {
         self.note_habit(|habits| {
             habits.moves |= !matches!(service, Service::Remove | Service::Distance)
         });
-        let (first, ty) = (
-            self.as_place(owner),
-            if service == Service::Distance {
-                Type::Float
-            } else {
-                Type::Void
-            },
-        );
+        let first = self.as_place(owner);
+        let ty = if service == Service::Distance {
+            Type::Float
+        } else {
+            Type::Void
+        };
         Ok(self.ask(service, &[&[first], &arguments[..]].concat(), ty, call.span))
     }
 
@@ -309,7 +304,8 @@ impl<'a> Body<'a> {
     }
 
     fn update(&mut self, owner: Typed, kind: Option<usize>, call: Call<'_>) -> Checked<Typed> {
-        let (program, kinds) = (self.program, self.kinds_among(kind));
+        let program = self.program;
+        let kinds = self.kinds_among(kind);
         let mut options: Vec<(usize, Vec<_>)> = kinds
             .clone()
             .map(|kind| (kind, program.kinds[kind].machines.iter().collect()))

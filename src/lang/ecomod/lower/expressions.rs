@@ -84,7 +84,8 @@ impl Body<'_> {
                 gives_old,
             } => {
                 let place = self.place(target)?;
-                let (old, one) = (self.read(&place)?, self.constant(1_i64, Type::Int));
+                let old = self.read(&place)?;
+                let one = self.constant(1_i64, Type::Int);
                 self.require_number(old, target.span)?;
                 let new = self.binary(operator, old, one, expr.span)?;
                 self.assign(&place, new, expr.span)
@@ -103,7 +104,8 @@ impl Body<'_> {
         let place = self.place(target)?;
         let new = match operator {
             Some(operator) => {
-                let (old, change) = (self.read(&place)?, self.expression(value)?);
+                let old = self.read(&place)?;
+                let change = self.expression(value)?;
                 self.binary(operator, old, change, span)?
             }
             None => self.expression(value)?,

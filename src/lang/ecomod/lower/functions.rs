@@ -85,7 +85,8 @@ impl Body<'_> {
 
     /// The individual joins the Habitat once it has its qualities.
     pub(super) fn constructor(&mut self, number: usize, object: &ast::Object) -> Checked<()> {
-        let (kind, group) = (&self.program.kinds[number], self.code.constant(number));
+        let kind = &self.program.kinds[number];
+        let group = self.code.constant(number);
         let born = self.ask(
             Service::Conceive,
             &[group],

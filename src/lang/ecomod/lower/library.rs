@@ -59,7 +59,8 @@ pub fn function_names() -> impl Iterator<Item = &'static str> {
 impl Body<'_> {
     /// `None` if there is no such function.
     pub(super) fn library(&mut self, call: Call<'_>) -> Checked<Option<Typed>> {
-        let (name, span) = (call.name.value.as_str(), call.span);
+        let name = call.name.value.as_str();
+        let span = call.span;
         let among = |table: &[(&str, Math)]| {
             table
                 .iter()
@@ -103,7 +104,8 @@ impl Body<'_> {
         Ok(Some(match name {
             "Min" | "Max" if !has_selection => {
                 let [left, right] = call.exactly()?;
-                let (left, right) = (self.number(left)?, self.number(right)?);
+                let left = self.number(left)?;
+                let right = self.number(right)?;
                 self.binary(
                     if name == "Min" {
                         Binary::Min
@@ -170,8 +172,8 @@ impl Body<'_> {
             }
             "Pow" => {
                 let [base, exponent] = call.exactly()?;
-                let (base, exponent) =
-                    (self.value_as(base, Float)?, self.value_as(exponent, Float)?);
+                let base = self.value_as(base, Float)?;
+                let exponent = self.value_as(exponent, Float)?;
                 Typed {
                     value: self.code.binary(Binary::Power, base, exponent),
                     ty: Float,
@@ -179,8 +181,9 @@ impl Body<'_> {
             }
             "Clamp" => {
                 let [number, low, high] = call.exactly()?;
-                let (number, low, high) =
-                    (self.number(number)?, self.number(low)?, self.number(high)?);
+                let number = self.number(number)?;
+                let low = self.number(low)?;
+                let high = self.number(high)?;
                 let raised = self.binary(Binary::Max, low, number, span)?;
                 self.binary(Binary::Min, high, raised, span)?
             }

@@ -68,7 +68,8 @@ pub fn lower(program: &Program, out: &mut Lowered, kind: usize, object: &ast::Ob
             .transitions
             .iter()
             .filter(|group| group.machine.value == machine.name);
-        let (mut labels, mut handlers) = (Vec::new(), Handlers::new());
+        let mut labels = Vec::new();
+        let mut handlers = Handlers::new();
         for label in groups.flat_map(|group| &group.labels) {
             let Ok(state) =
                 state(program, out, machine, &label.state).map_err(|error| out.errors.push(error))
@@ -111,10 +112,8 @@ impl Body<'_> {
         labels: &[(i64, &ast::Label)],
         handlers: &Handlers<'_>,
     ) {
-        let (this, machine) = (
-            self.take_subject(kind),
-            &self.program.kinds[kind].machines[position],
-        );
+        let this = self.take_subject(kind);
+        let machine = &self.program.kinds[kind].machines[position];
         let current = self.read_field(this, machine.offset, Type::State);
         let handle = |body: &mut Self, key, span| {
             if let Some(&(function, name)) = handlers.get(&key) {

@@ -154,7 +154,8 @@ impl<'a> Body<'a> {
         number: usize,
         fill: impl FnOnce(&mut Self) -> Checked<()>,
     ) {
-        let (code, scopes) = (Builder::default(), vec![HashMap::new()]);
+        let code = Builder::default();
+        let scopes = vec![HashMap::new()];
         let (loops, selections) = Default::default();
         let mut body = Self {
             program,
@@ -182,7 +183,9 @@ impl<'a> Body<'a> {
         );
         if let Err(error) = part(self) {
             self.out.errors.push(error);
-            (before.0..self.code.depth()).for_each(|_| self.code.close());
+            for _ in before.0..self.code.depth() {
+                self.code.close();
+            }
             self.scopes.truncate(before.1);
             self.loops.truncate(before.2);
             self.selections.truncate(before.3);

@@ -168,10 +168,8 @@ impl Body<'_> {
         let Some(number) = self.object_named(expr) else {
             return self.someone(expr);
         };
-        let (name, declaration) = (
-            &self.program.kinds[number].name,
-            self.program.kinds[number].span,
-        );
+        let name = &self.program.kinds[number].name;
+        let declaration = self.program.kinds[number].span;
         self.out
             .mentions
             .extend(expr.value.name().map(|_| (declaration, expr.span)));
@@ -337,7 +335,8 @@ impl Body<'_> {
                 ty: Type::Float,
             };
         }
-        let (cell, height) = (self.cell_of(owner), self.read_control(control::HEIGHT));
+        let cell = self.cell_of(owner);
+        let height = self.read_control(control::HEIGHT);
         let whole = self
             .code
             .binary([Binary::Divide, Binary::Remainder][axis], cell, height);
@@ -424,7 +423,8 @@ impl Body<'_> {
                 (self.read_word(region::VARIABLES, slot, ty), ty)
             }
             Holder::Layer { layer, cell } => {
-                let (real, ty) = (self.read_layer(layer, cell), self.program.layers[layer].ty);
+                let real = self.read_layer(layer, cell);
+                let ty = self.program.layers[layer].ty;
                 (self.code.cast(real, ty.in_kernel()), ty)
             }
             Holder::Field(owner, ref fields) => {

@@ -107,10 +107,8 @@ impl Body<'_> {
                 ty,
             });
         }
-        let (result, found) = (
-            self.code.local(ty.in_kernel()),
-            self.header(owner.value, record::KIND),
-        );
+        let result = self.code.local(ty.in_kernel());
+        let found = self.header(owner.value, record::KIND);
         let done = self.code.open_block();
         for (kind, option) in options {
             let is_this = self.compare(Comparison::Equal, found, *kind as i64);

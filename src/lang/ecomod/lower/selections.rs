@@ -314,7 +314,8 @@ impl Body<'_> {
         let ty = self.member_type(selection)?;
         if selection.condition.is_none() && selection.near.is_none() {
             let Type::Individual(kind) = ty else {
-                let (first, count) = (self.code.constant(0_i64), self.cell_count());
+                let first = self.code.constant(0_i64);
+                let count = self.cell_count();
                 let last = self.code.binary_with(Binary::Subtract, count, 1_i64);
                 return Ok(self.ask(Service::RandomInt, &[first, last], ty, span));
             };
@@ -359,11 +360,9 @@ impl Body<'_> {
 
     fn total(&mut self, selection: &Selection, quantity: &Expr, is_mean: bool) -> Checked<Typed> {
         // Which of the two sums is wanted is known only once the quantity has been checked.
-        let (counter, sums, mut ty) = (
-            self.local_with(0_i64),
-            [self.local_with(0_i64), self.local_with(0.0)],
-            Type::Int,
-        );
+        let counter = self.local_with(0_i64);
+        let sums = [self.local_with(0_i64), self.local_with(0.0)];
+        let mut ty = Type::Int;
         self.each(selection, |body, _, _| {
             let term = body.quantity(quantity)?;
             ty = term.ty;
@@ -374,10 +373,8 @@ impl Body<'_> {
             body.count_up(counter);
             Ok(())
         })?;
-        let (sum, count) = (
-            self.code.get(sums[usize::from(ty == Type::Float)]),
-            self.code.get(counter),
-        );
+        let sum = self.code.get(sums[usize::from(ty == Type::Float)]);
+        let count = self.code.get(counter);
         if !is_mean {
             return Ok(self.without_overflow(Typed { value: sum, ty }, quantity.span));
         }
@@ -390,11 +387,9 @@ impl Body<'_> {
 
     /// `Min` and `Max` give the value, and `Lowest` and `Highest` a member that has it.
     fn extreme(&mut self, selection: &Selection, quantity: &Expr, name: &str) -> Checked<Typed> {
-        let (best, holder, ty) = (
-            self.local_with(f64::NAN),
-            self.local_with(NONE),
-            self.member_type(selection)?,
-        );
+        let best = self.local_with(f64::NAN);
+        let holder = self.local_with(NONE);
+        let ty = self.member_type(selection)?;
         let no_better = if matches!(name, "Min" | "Lowest") {
             Comparison::GreaterOrEqual
         } else {
@@ -410,7 +405,8 @@ impl Body<'_> {
         let ties = (is_in_map_order && matches!(name, "Lowest" | "Highest"))
             .then(|| self.local_with(0_i64));
         self.each(selection, |body, member, (_, pass)| {
-            let (found, so_far) = (body.quantity(quantity)?, body.code.get(best));
+            let found = body.quantity(quantity)?;
+            let so_far = body.code.get(best);
             let found = body.code.cast(found.value, kernel::Type::Real);
             if let Some(ties) = ties {
                 let is_tie = body

@@ -213,19 +213,17 @@ impl Body<'_> {
 
     fn tick(&mut self) -> Checked<()> {
         self.unless_resuming_past(0, |body| {
-            let (number, has_more) = (
-                body.code.constant(body.out.tick_count + 1),
-                body.code.constant(true),
-            );
+            let number = body.code.constant(body.out.tick_count + 1);
+            let has_more = body.code.constant(true);
             body.write_word(region::CONTROL, control::RESUME, number);
             body.code.give_back(has_more);
             Ok(())
         })?;
         self.out.tick_count += 1;
         let zero = self.code.constant(0_i64);
-        self.resume
-            .into_iter()
-            .for_each(|resume| self.code.set(resume, zero));
+        if let Some(resume) = self.resume {
+            self.code.set(resume, zero);
+        }
         Ok(())
     }
 

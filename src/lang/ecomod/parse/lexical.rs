@@ -70,9 +70,10 @@ pub fn is_next<'s, T>(
 /// This word or punctuation, whose absence is an error.
 pub fn required<'s>(text: &'static str) -> impl FnMut(&mut Input<'s>) -> Parsed<Span> {
     move |input| {
-        let found = match text.starts_with(is_name_start) {
-            true => opt(keyword(text)).parse_next(input)?,
-            false => opt(symbol(text)).parse_next(input)?,
+        let found = if text.starts_with(is_name_start) {
+            opt(keyword(text)).parse_next(input)?
+        } else {
+            opt(symbol(text)).parse_next(input)?
         };
         found.map_or_else(|| fail(missing(input, text)), Ok)
     }
@@ -162,7 +163,8 @@ pub fn string(input: &mut Input<'_>) -> Parsed<Spanned<String>> {
     if !is_closed {
         return fail(Diagnostic::error(span, "this string is never closed"));
     }
-    let (mut value, mut characters) = (String::new(), quoted[1..length - 1].chars());
+    let mut value = String::new();
+    let mut characters = quoted[1..length - 1].chars();
     while let Some(character) = characters.next() {
         value.push(
             match (character == '\\').then(|| characters.next()).flatten() {

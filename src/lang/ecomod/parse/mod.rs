@@ -48,7 +48,8 @@ pub const SECTIONS: [&str; 5] = ["Parameters", "Space", "Layers", "Variables", "
 /// The program, or every syntax error that could be found.
 pub fn file(text: &str) -> Result<File, Vec<Diagnostic>> {
     let input = &mut parse::input(text, FileId::MAIN, 0, lexical::comment_length);
-    let (mut file, mut errors) = (File::default(), Errors::new());
+    let mut file = File::default();
+    let mut errors = Errors::new();
     if let Err(error) = declarations(input, &mut file, &mut errors) {
         errors.push(parse::diagnose(input, error, "a declaration"));
     }

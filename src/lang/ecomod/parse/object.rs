@@ -123,7 +123,8 @@ fn label(input: &mut Input<'_>, errors: &mut Errors) -> Parsed<Label> {
         word_among(&HANDLERS),
         opt((symbol("("), required(")"))),
     );
-    let (mut transitions, mut handlers) = (Vec::new(), Vec::new());
+    let mut transitions = Vec::new();
+    let mut handlers = Vec::new();
     loop {
         if let Some(transition) = opt(transition).parse_next(input)? {
             transitions.push(transition);

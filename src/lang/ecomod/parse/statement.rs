@@ -50,7 +50,9 @@ pub fn closing_brace(input: &mut Input<'_>, open: Span) -> Parsed<Option<Span>> 
 /// How much to pass over for a statement that does not parse: to its `;`, or to the end of its
 /// braces.
 fn broken_length(text: &str) -> usize {
-    let (mut at, mut braces, mut parentheses) = (0, 0, 0);
+    let mut at = 0;
+    let mut braces = 0;
+    let mut parentheses = 0;
     while let Some(character) = text[at..].chars().next() {
         let length = if character == '"' {
             Some(quoted_length(&text[at..]).0)

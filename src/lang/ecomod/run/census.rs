@@ -81,7 +81,8 @@ impl World {
     }
 
     fn quality(&self, words: impl Iterator<Item = i64>, ty: Type) -> (Vec<f64>, Vec<String>) {
-        let (mut positions, mut labels) = (HashMap::new(), Vec::new());
+        let mut positions = HashMap::new();
+        let mut labels = Vec::new();
         let values = match ty {
             Type::Float => words.map(real).collect(),
             Type::Int => words.map(|word| word as f64).collect(),

@@ -65,12 +65,16 @@ impl World {
     }
 
     fn close_up(&mut self, kept: &Roll) {
-        let (records, stride, mut end) = (&mut self.regions[region::RECORDS], self.stride, 0);
+        let records = &mut self.regions[region::RECORDS];
+        let stride = self.stride;
+        let mut end = 0;
         let words = &mut records[..];
-        kept.members().for_each(|record| {
-            (0..stride).for_each(|at| words[end + at] = words[record * stride + at]);
+        for record in kept.members() {
+            for at in 0..stride {
+                words[end + at] = words[record * stride + at];
+            }
             end += stride;
-        });
+        }
         records.truncate(end);
         self.record_count = kept.count();
         for group in &mut self.groups {
@@ -87,15 +91,15 @@ impl World {
         mut change: impl FnMut(i64) -> i64,
     ) {
         let variables = self.regions[region::VARIABLES].iter_mut().zip(slots);
-        variables
-            .filter(|(_, ty)| is_wanted(**ty))
-            .for_each(|(word, _)| *word = change(*word));
+        for (word, _) in variables.filter(|(_, ty)| is_wanted(**ty)) {
+            *word = change(*word);
+        }
         let offsets = self.offsets(is_wanted);
         if offsets.iter().any(|offsets| !offsets.is_empty()) {
             for record in self.regions[region::RECORDS].chunks_exact_mut(self.stride) {
-                offsets[Header(record[0]).kind()]
-                    .iter()
-                    .for_each(|&at| record[at] = change(record[at]));
+                for &at in &offsets[Header(record[0]).kind()] {
+                    record[at] = change(record[at]);
+                }
             }
         }
     }

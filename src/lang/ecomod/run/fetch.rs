@@ -22,29 +22,28 @@ impl World {
         let selected = &self.regions[region::SELECTED][..end];
         let batch = |ahead: usize| selected.iter().skip(position + ahead * BATCH).take(BATCH);
         // A record has one batch's time to arrive before it is asked for its cell.
-        batch(2).for_each(|&member| {
+        for &member in batch(2) {
             prefetch(
                 &self.regions[region::RECORDS],
                 member as usize * self.stride,
-            )
-        });
+            );
+        }
         for &member in batch(1) {
             let header = self.header(member as usize);
-            let (habits, column) = (&habits[header.kind()], self.space.size[1] as usize);
+            let habits = &habits[header.kind()];
+            let column = self.space.size[1] as usize;
             let cells = [
                 header.cell(),
                 header.cell().wrapping_sub(column),
                 header.cell() + column,
             ];
             for &cell in &cells[..if habits.moves { cells.len() } else { 1 }] {
-                habits
-                    .layers
-                    .iter()
-                    .for_each(|layer| prefetch(&self.regions[region::LAYERS + layer], cell));
-                habits
-                    .neighbours
-                    .iter()
-                    .for_each(|&group| self.groups[group].residents.prefetch(cell));
+                for layer in &habits.layers {
+                    prefetch(&self.regions[region::LAYERS + layer], cell);
+                }
+                for &group in &habits.neighbours {
+                    self.groups[group].residents.prefetch(cell);
+                }
             }
         }
         position + BATCH

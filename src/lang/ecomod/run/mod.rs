@@ -66,10 +66,8 @@ pub struct Run {
 
 impl Run {
     fn new(compiled: &Arc<Compiled>, settings: &Settings) -> Result<Self, Report> {
-        let (variables, texts) = (
-            compiled.slots.iter().map(|ty| ty.blank()).collect(),
-            Texts::new(compiled.texts.clone()),
-        );
+        let variables = compiled.slots.iter().map(|ty| ty.blank()).collect();
+        let texts = Texts::new(compiled.texts.clone());
         let mut world = World::new(compiled.program.clone(), variables, texts, settings.seed);
         set_parameters(&mut world, &settings.parameters)?;
         Ok(Self {
@@ -140,7 +138,9 @@ impl Run {
             .map(|output| fill(&layout, output))
             .collect();
         // The first values of variables are worked out before those of layers, and may read them.
-        (0..self.live.given_layers.len()).for_each(|layer| self.live.fill_layer(layer));
+        for layer in 0..self.live.given_layers.len() {
+            self.live.fill_layer(layer);
+        }
     }
 
     fn with_layout(self) -> Self {
@@ -152,7 +152,8 @@ impl Run {
     }
 
     fn call(&mut self, function: usize, interrupt: &Interrupt) -> Result<i64, Halt> {
-        let (code, live) = (&self.compiled.code, &mut self.live);
+        let code = &self.compiled.code;
+        let live = &mut self.live;
         if self.needs_deep_stack {
             limits::with_deep_stack(|| code.run(function, live, DEEP_STACK_BYTES, interrupt))
         } else {

@@ -124,7 +124,8 @@ impl World {
     /// Rounding to the nearest cell would make the speed depend on the direction, and lose short
     /// steps altogether.
     fn whole_cells(&mut self, distance: f64) -> f64 {
-        let (whole, fraction) = (distance.abs().floor(), distance.abs().fract());
+        let whole = distance.abs().floor();
+        let fraction = distance.abs().fract();
         let goes_further = fraction > 0.0 && random::fraction(&mut self.random) < fraction;
         (whole + f64::from(goes_further)).copysign(distance)
     }
@@ -141,7 +142,8 @@ impl World {
 
     /// Never past the place. A negative distance leads away from it.
     pub fn move_towards(&mut self, individual: usize, place: i64, distance: f64) -> Answer {
-        let (from, to) = (self.point(individual as i64), self.point(place));
+        let from = self.point(individual as i64);
+        let to = self.point(place);
         match self.space.distance(from, to) {
             gap if gap <= distance || gap == 0.0 => self.move_to(individual, to),
             gap => self.move_by(
@@ -237,7 +239,8 @@ impl World {
 
     #[cold]
     fn index_residents(&mut self, group: usize) {
-        let (group, records) = (&mut self.groups[group], &self.regions[region::RECORDS][..]);
+        let group = &mut self.groups[group];
+        let records = &self.regions[region::RECORDS][..];
         let members = group
             .living
             .members()
@@ -258,15 +261,16 @@ impl World {
     fn push_residents(&mut self, group: usize, cell: usize, except: i64) {
         self.require_index(group);
         let selected = &mut self.regions[region::SELECTED];
-        self.groups[group]
-            .living_in(cell, except)
-            .for_each(|member| selected.push(member));
+        for member in self.groups[group].living_in(cell, except) {
+            selected.push(member);
+        }
     }
 
     /// As gathering them and picking one would.
     #[inline(always)]
     pub fn pick_at(&mut self, group: usize, place: i64) -> i64 {
-        let (cell, residents) = (self.cell_of(place), &mut self.groups[group].residents);
+        let cell = self.cell_of(place);
+        let residents = &mut self.groups[group].residents;
         if residents.is_current() && residents.is_vacant(cell) {
             NONE
         } else {
@@ -300,11 +304,11 @@ impl World {
             self.gather(start, group)?;
         } else {
             self.select(start, |world| {
-                columns.for_each(|x| {
-                    rows.clone().for_each(|y| {
-                        world.push_residents(group, world.space.cell_at([x, y]), place)
-                    })
-                });
+                for x in columns {
+                    for y in rows.clone() {
+                        world.push_residents(group, world.space.cell_at([x, y]), place);
+                    }
+                }
             });
         }
         let mut end = start as usize;
@@ -319,7 +323,8 @@ impl World {
     }
 
     pub fn gather_cells_within(&mut self, start: i64, place: i64, radius: f64) -> i64 {
-        let (centre, space) = (self.point(place), self.space);
+        let centre = self.point(place);
+        let space = self.space;
         let [columns, rows] = space.squares_around(centre, radius);
         let cells = columns.flat_map(|x| rows.clone().map(move |y| space.cell_at([x, y])));
         let near = cells.filter(|&cell| {
@@ -327,7 +332,9 @@ impl World {
                 && space.distance(centre, space.centre(cell)) <= radius
         });
         self.select(start, |world| {
-            near.for_each(|cell| world.regions[region::SELECTED].push(cell as i64))
+            for cell in near {
+                world.regions[region::SELECTED].push(cell as i64);
+            }
         })
     }
 

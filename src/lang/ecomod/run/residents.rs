@@ -52,10 +52,11 @@ impl Residents {
         self.first.resize(cell_count, END);
         caches::make_room(&mut self.next, record_count);
         self.next.resize(record_count, END);
-        let (first, next) = (&mut self.first[..], &mut self.next[..]);
-        members.for_each(|(record, cell)| {
-            next[record] = std::mem::replace(&mut first[cell], record as u32)
-        });
+        let first = &mut self.first[..];
+        let next = &mut self.next[..];
+        for (record, cell) in members {
+            next[record] = std::mem::replace(&mut first[cell], record as u32);
+        }
         self.is_current = true;
     }
 
@@ -73,10 +74,8 @@ impl Residents {
     #[inline]
     pub fn of(&mut self, cell: usize) -> impl Iterator<Item = usize> + Clone {
         self.upkeep = 0;
-        let (link, next) = (
-            |record: u32| (record != END).then_some(record as usize),
-            &self.next,
-        );
+        let link = |record: u32| (record != END).then_some(record as usize);
+        let next = &self.next;
         std::iter::successors(link(self.first[cell]), move |&record| link(next[record]))
     }
 
@@ -102,9 +101,11 @@ impl Residents {
 
     /// The link, in a cell's list, that follows everyone younger than `record`.
     fn link_past(&mut self, cell: usize, record: usize) -> &mut u32 {
-        let (mut before, mut at) = (None, self.first[cell]);
+        let mut before = None;
+        let mut at = self.first[cell];
         while at != END && at as usize > record {
-            (before, at) = (Some(at as usize), self.next[at as usize]);
+            before = Some(at as usize);
+            at = self.next[at as usize];
             self.upkeep += 1;
         }
         match before {

@@ -44,7 +44,8 @@ impl Roll {
     /// Keeps only the places of the members of `kept`, which then are numbered from 0. They must
     /// include its own.
     pub fn close_up(&mut self, kept: &Self) {
-        let (mut bits, mut end) = (vec![0; (kept.count / BITS + 2).next_power_of_two()], 0);
+        let mut bits = vec![0; (kept.count / BITS + 2).next_power_of_two()];
+        let mut end = 0;
         for (&own, &kept) in self.bits.iter().zip(&kept.bits) {
             let packed = u128::from(packed(own, kept)) << (end % BITS);
             bits[end / BITS] |= packed as u64;
@@ -97,7 +98,8 @@ impl Roll {
         for level in (0..self.tree.len().ilog2()).rev() {
             let skipped = self.tree[word + (1 << level) - 1] as usize;
             if skipped <= rank {
-                (word, rank) = (word + (1 << level), rank - skipped);
+                word = word + (1 << level);
+                rank = rank - skipped;
             }
         }
         let rest = (0..rank).fold(self.bits[word], |bits, _| bits & (bits - 1));
@@ -109,7 +111,9 @@ impl Roll {
     #[inline]
     pub fn visit(&mut self, mut visit: impl FnMut(usize)) {
         if self.count * 32 < self.bits.len() {
-            (0..self.count).for_each(|rank| visit(self.nth(rank)));
+            for rank in 0..self.count {
+                visit(self.nth(rank));
+            }
         } else {
             self.members().for_each(visit);
         }
@@ -135,13 +139,16 @@ impl Roll {
 /// Each must move down by the number of zeros of the mask below it. A round makes one binary digit
 /// of that move.
 fn packed(word: u64, mut mask: u64) -> u64 {
-    let (mut word, mut gaps) = (word & mask, !mask << 1);
+    let mut word = word & mask;
+    let mut gaps = !mask << 1;
     for digit in 0..BITS.ilog2() {
         let is_odd =
             (0..BITS.ilog2()).fold(gaps, |parity, level| parity ^ (parity << (1 << level)));
         let moving = is_odd & mask;
         let moved = |bits: u64| (bits & !moving) | ((bits & moving) >> (1 << digit));
-        (word, mask, gaps) = (moved(word), moved(mask), gaps & !is_odd);
+        word = moved(word);
+        mask = moved(mask);
+        gaps = gaps & !is_odd;
     }
     word
 }

@@ -82,15 +82,11 @@ pub fn restore(
     if !is_sound(compiled, world, &saved) {
         return Err(damaged());
     }
-    (
-        *world.control(control::STEP),
-        *world.control(control::RESUME),
-    ) = (saved.step.into(), saved.resume);
+    *world.control(control::STEP) = saved.step.into();
+    *world.control(control::RESUME) = saved.resume;
     world.random = Generator::from_state(saved.random);
-    (
-        world.regions[region::VARIABLES],
-        world.regions[region::RECORDS],
-    ) = (saved.variables.into(), saved.records.into());
+    world.regions[region::VARIABLES] = saved.variables.into();
+    world.regions[region::RECORDS] = saved.records.into();
     world
         .regions
         .splice(region::LAYERS.., saved.layers.into_iter().map(Into::into));
@@ -105,7 +101,8 @@ pub fn restore(
 
 /// Whether every length, and every word that names something else, is one that a run could have.
 fn is_sound(compiled: &Compiled, world: &World, saved: &Saved) -> bool {
-    let (program, cell_count) = (&compiled.program, world.space.cell_count());
+    let program = &compiled.program;
+    let cell_count = world.space.cell_count();
     let is_below = |word: i64, count: usize| (0..count as i64).contains(&word);
     let kind_of =
         |individual: i64| Header(saved.records[individual as usize * world.stride]).kind();

@@ -36,7 +36,8 @@ impl Space {
     }
 
     pub fn resize(&mut self, size: [u32; 2]) {
-        (self.size, self.per_cell) = (size, (1_u64 << SHARE_BITS).div_ceil(size[1].into()));
+        self.size = size;
+        self.per_cell = (1_u64 << SHARE_BITS).div_ceil(size[1].into());
     }
 
     #[inline]
@@ -169,7 +170,8 @@ mod tests {
     #[test]
     fn the_cells_at_both_ends_of_a_column_are_found_in_it() {
         for height in [1, 2, 3, 7, 1000, 46_341, (1 << 30) - 1, i32::MAX as u32] {
-            let (mut space, width) = (Space::new(None), i32::MAX as u32 / height);
+            let mut space = Space::new(None);
+            let width = i32::MAX as u32 / height;
             space.resize([width, height]);
             for place in [
                 [0, 0],

@@ -122,21 +122,17 @@ impl World {
 
     /// Becomes a copy of `other`, in the memory that it already has.
     pub fn copy_from(&mut self, other: &Self) {
-        let (mut regions, mut groups) = (
-            std::mem::take(&mut self.regions),
-            std::mem::take(&mut self.groups),
-        );
+        let mut regions = std::mem::take(&mut self.regions);
+        let mut groups = std::mem::take(&mut self.groups);
         for (number, (copy, original)) in regions.iter_mut().zip(&other.regions).enumerate() {
             if number != region::SELECTED {
                 copy.clone_from(original);
             }
         }
         groups.clone_from(&other.groups);
-        let (program, tallies, texts) = (
-            other.program.clone(),
-            other.tallies.clone(),
-            other.texts.clone(),
-        );
+        let program = other.program.clone();
+        let tallies = other.tallies.clone();
+        let texts = other.texts.clone();
         let record_allowance = self.record_allowance.max(other.record_allowance);
         *self = Self {
             record_allowance,
@@ -172,13 +168,11 @@ impl World {
 
     fn resize_space(&mut self, size: [u32; 2]) {
         self.space.resize(size);
-        (
-            *self.control(control::WIDTH),
-            *self.control(control::HEIGHT),
-        ) = (size[0].into(), size[1].into());
-        self.regions[region::LAYERS..]
-            .iter_mut()
-            .for_each(|layer| layer.resize(self.space.cell_count(), 0));
+        *self.control(control::WIDTH) = size[0].into();
+        *self.control(control::HEIGHT) = size[1].into();
+        for layer in &mut self.regions[region::LAYERS..] {
+            layer.resize(self.space.cell_count(), 0);
+        }
         self.note_tidied();
     }
 
@@ -257,11 +251,12 @@ impl World {
         let record = &mut records[individual * self.stride..];
         record[0] = (kind as i64) << record::KIND.0;
         let kind = &self.program.kinds[kind];
-        kind.fields()
-            .for_each(|(offset, ty)| record[offset] = ty.blank());
-        kind.machines
-            .iter()
-            .for_each(|machine| record[machine.offset] = machine.states[0].0);
+        for (offset, ty) in kind.fields() {
+            record[offset] = ty.blank();
+        }
+        for machine in &kind.machines {
+            record[machine.offset] = machine.states[0].0;
+        }
         if self.program.space.is_some() {
             self.scatter(individual)?;
         }
@@ -305,7 +300,8 @@ impl World {
     pub fn enter(&mut self, individual: usize, machine: usize, position: usize) {
         let header = self.header(individual);
         let machine = &self.program.kinds[header.kind()].machines[machine];
-        let (offset, (state, _)) = (machine.offset, machine.states[position]);
+        let offset = machine.offset;
+        let (state, _) = machine.states[position];
         let weight = i64::from(header.is_alive());
         self.tally(individual, -weight);
         self.record_mut(individual)[offset] = state;

@@ -65,7 +65,8 @@ fn small_wolf_sheep(backend: Backend) -> Arc<dyn Model> {
 fn a_restored_run_goes_on_with_the_same_bits() {
     let [reference, model] = Backend::ALL.map(small_wolf_sheep);
     let mut whole_run = start(&*reference).unwrap();
-    let (whole, never) = (Outcome::of(&mut *whole_run), Interrupt::default());
+    let whole = Outcome::of(&mut *whole_run);
+    let never = Interrupt::default();
     let mut run = start(&*model).unwrap();
     for step in 0..whole.rows.len() {
         let settings = Settings::defaults(model.description());
@@ -86,10 +87,8 @@ fn a_restored_run_goes_on_with_the_same_bits() {
 #[test]
 fn a_damaged_state_is_refused_or_runs() {
     let model = small_wolf_sheep(Backend::default());
-    let (state, settings) = (
-        start(&*model).unwrap().save(),
-        Settings::defaults(model.description()),
-    );
+    let state = start(&*model).unwrap().save();
+    let settings = Settings::defaults(model.description());
     let restore = |bytes: &[u8]| model.restore(&settings, bytes, &Interrupt::default());
     assert!(restore(&state[..state.len() / 2]).is_err());
     for at in 0..200 {
@@ -114,12 +113,12 @@ fn an_endless_step_can_be_interrupted_and_leaves_no_trace() {
         let main = format!(
             "for (int t = 0; t < 6; t++) {{ Add(Vole).age = RandomInt(0, 99); print(t); if (t == 4 && stuck) {endless} Tick(); }}"
         );
-        let (model, interrupt) = (
-            compile(&program(&system, &main), backend).unwrap(),
-            Interrupt::default(),
-        );
+        let model = compile(&program(&system, &main), backend).unwrap();
+        let interrupt = Interrupt::default();
         let mut run = start(&*model).unwrap();
-        (0..4).for_each(|_| assert_eq!(run.advance(&interrupt).unwrap(), Advance::Stepped));
+        for _ in 0..4 {
+            assert_eq!(run.advance(&interrupt).unwrap(), Advance::Stepped);
+        }
         let before = run.save();
         std::thread::scope(|scope| {
             scope.spawn(|| {

@@ -84,10 +84,9 @@ impl<'a> Equation<'a> {
         let outer_bindings = self.bound.len();
         self.frame.locals.push(HashMap::new());
         let mut statements = Vec::new();
-        block
-            .statements
-            .iter()
-            .for_each(|statement| self.statement(statement, &mut statements));
+        for statement in &block.statements {
+            self.statement(statement, &mut statements);
+        }
         let cases: Vec<_> = block
             .cases
             .iter()
@@ -314,10 +313,9 @@ impl<'a> Equation<'a> {
             return None;
         };
         self.frame.locals.push(HashMap::new());
-        block
-            .statements
-            .iter()
-            .for_each(|statement| self.statement(statement, out));
+        for statement in &block.statements {
+            self.statement(statement, out);
+        }
         let values = self.tuple(last, out);
         self.frame.locals.pop();
         values

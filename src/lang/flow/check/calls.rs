@@ -108,7 +108,8 @@ impl<'a> Equation<'a> {
             builtin,
         ) {
             (Ok(Some((_, Entity::Function(function)))), _) => {
-                let (outer_bindings, mut statements) = (self.bound.len(), Vec::new());
+                let outer_bindings = self.bound.len();
+                let mut statements = Vec::new();
                 let value = self.expand(
                     function,
                     arguments,
@@ -137,9 +138,9 @@ impl<'a> Equation<'a> {
                     Err(error) => Some(error),
                 };
                 self.error(error);
-                arguments
-                    .iter()
-                    .for_each(|argument| drop(self.value(argument)));
+                for argument in arguments {
+                    drop(self.value(argument));
+                }
                 None
             }
         };
@@ -254,7 +255,8 @@ impl<'a> Equation<'a> {
                 .unary(Unary::Math(Math::Abs))
                 .combined(Binary::Compare(Comparison::Less), f64::INFINITY),
             Builtin::Extreme(op) => {
-                let (left, right) = (next(), next());
+                let left = next();
+                let right = next();
                 let ty = left.ty.max(right.ty);
                 let (left, right) = as_numbers(left, right);
                 left.binary(op, right).cast(ty)
@@ -295,7 +297,8 @@ impl<'a> Equation<'a> {
     }
 
     fn curve(&mut self, index: usize, path: &Path, argument: &'a Expr) -> Typed {
-        let (curve, x) = (&self.around.declared.curves[index], self.value(argument));
+        let curve = &self.around.declared.curves[index];
+        let x = self.value(argument);
         if let Some(unit) = curve.x_unit.as_ref().filter(|_| !x.is_zero()) {
             self.require_unit(&x, unit, || format!("`{path}` takes a value"));
         }
@@ -335,7 +338,8 @@ impl<'a> Equation<'a> {
         check_body: impl FnOnce(&mut Self, &'a Block, &mut Vec<Statement>) -> T,
     ) -> Option<T> {
         let item = &self.around.declared.functions[index];
-        let (function, count) = (item.syntax, item.syntax.arguments.len());
+        let function = item.syntax;
+        let count = item.syntax.arguments.len();
         let name = &function.name.value;
         if self.calls.iter().any(|&(open, _)| open == index) {
             let error = Diagnostic::error(
@@ -382,9 +386,9 @@ impl<'a> Equation<'a> {
         };
         let caller = std::mem::replace(&mut self.frame, callee);
         self.calls.push((index, span));
-        locals
-            .into_iter()
-            .for_each(|(formal, local)| self.name_local(formal, local));
+        for (formal, local) in locals {
+            self.name_local(formal, local);
+        }
         let result = check_body(self, &function.body, out);
         self.calls.pop();
         self.frame = caller;
@@ -393,10 +397,8 @@ impl<'a> Equation<'a> {
 
     /// How many operations a call expands to, worked out without expanding it.
     fn expanded_size(&self, index: usize, depth: usize) -> u64 {
-        let (item, sizes) = (
-            &self.around.declared.functions[index],
-            &self.around.declared.function_sizes,
-        );
+        let item = &self.around.declared.functions[index];
+        let sizes = &self.around.declared.function_sizes;
         if let Some(&size) = sizes
             .borrow()
             .get(&index)

@@ -191,10 +191,9 @@ impl<'a> Collector<'a, '_> {
                     Entity::Compartment(inner),
                     (),
                 );
-                members
-                    .value
-                    .iter()
-                    .for_each(|member| self.add(member, inner, false));
+                for member in &members.value {
+                    self.add(member, inner, false);
+                }
             }
             Kind::Library(library) => self.library(library, scope),
             Kind::Broken { keyword, name } => self.broken(scope, keyword.as_ref(), name.as_ref()),
@@ -285,10 +284,9 @@ impl<'a> Collector<'a, '_> {
                 format!("the library \"{}\" is declared twice", title.value),
             ));
         }
-        library
-            .members
-            .iter()
-            .for_each(|member| self.add(member, inner, true));
+        for member in &library.members {
+            self.add(member, inner, true);
+        }
     }
 
     fn broken(&mut self, scope: ScopeId, keyword: Option<&Name>, name: Option<&Name>) {

@@ -62,10 +62,9 @@ impl<'a> Reader<'a> {
             self.diagnostics.extend(equation.finish().diagnostics);
             let mut series = self.columns(&observed.source, |_, _, _| Ok(()));
             if let Some((read, factor)) = measured {
-                series
-                    .iter_mut()
-                    .flat_map(|series| &mut series.values)
-                    .for_each(|value| *value *= factor);
+                for value in series.iter_mut().flat_map(|series| &mut series.values) {
+                    *value *= factor;
+                }
                 all.push((read, series));
             }
         }
@@ -122,7 +121,8 @@ fn check_input(
     let (Some(&first), Some(&last)) = (series.times.first(), series.times.last()) else {
         return Err(refusal(format!("{whose} has no values")));
     };
-    let (start, end) = (timing.clock(0), timing.clock(timing.steps));
+    let start = timing.clock(0);
+    let end = timing.clock(timing.steps);
     let slack = SAME_TIME * (timing.clock(1) - start);
     if first > start + slack || last < end - slack {
         let [first, last, start, end] = [first, last, start, end].map(|time| clock.text(time));
@@ -154,7 +154,8 @@ impl Equation<'_> {
         observed: &ast::Observed,
         variables: &[Variable],
     ) -> Option<(Read, f64)> {
-        let (declared, reference) = (self.around.declared, &observed.variable);
+        let declared = self.around.declared;
+        let reference = &observed.variable;
         let found = self.resolve(reference)?;
         let id = match found.entity {
             Entity::Variable(id) if !matches!(variables[id].kind, Kind::Parameter { .. }) => id,
@@ -169,7 +170,8 @@ impl Equation<'_> {
         let Some(written) = &observed.unit else {
             return Some((self.read(id, reference), 1.0));
         };
-        let (from, to) = (self.reported(declared.unit(written))?, &variables[id].unit);
+        let from = self.reported(declared.unit(written))?;
+        let to = &variables[id].unit;
         let message = || {
             format!(
                 "the unit {} does not convert to that of `{}`, {}",

@@ -145,7 +145,8 @@ impl<'a> Equation<'a> {
     fn last(&mut self, argument: &'a Expr) -> Option<Typed> {
         const WANTED: &str = "a stock, flow, var or input";
         let reference = self.name_argument(argument, WANTED)?;
-        let (declared, found) = (self.around.declared, self.resolve(reference)?);
+        let declared = self.around.declared;
+        let found = self.resolve(reference)?;
         Some(match found.entity {
             Entity::Variable(id)
                 if !matches!(declared.variables[id].syntax, VariableSyntax::Parameter(_)) =>

@@ -221,7 +221,8 @@ impl<'a> Equation<'a> {
             }
             _ => None,
         };
-        let (base, exponent) = (base.cast(Type::Real), exponent.cast(Type::Real));
+        let base = base.cast(Type::Real);
+        let exponent = exponent.cast(Type::Real);
         match (base.constant, exponent.constant) {
             (None, Some(constant)) => Typed::new(
                 base.term.then(Step::ConstantPower(constant.real())),

@@ -124,7 +124,8 @@ fn edges(connection: &Connection, over: &Arc<Axis>) -> Result<Labels, Diagnostic
     let mut seen = HashMap::new();
     let mut pairs = Vec::new();
     for (near, far) in written {
-        let (pair, span) = ((position(near)?, position(far)?), near.span.to(far.span));
+        let pair = (position(near)?, position(far)?);
+        let span = near.span.to(far.span);
         if let Some(earlier) = seen.insert(pair, span) {
             return Err(Diagnostic::error(span, "this edge is listed twice")
                 .with_label(earlier, "first here"));

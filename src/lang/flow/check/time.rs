@@ -240,10 +240,8 @@ pub fn value(
             format!("`{written}` has a value only in a model"),
         )));
     }
-    let (which, timing) = (
-        TimeValue::NAMES[position].1,
-        declared.timing.as_ref().ok_or(None)?,
-    );
+    let which = TimeValue::NAMES[position].1;
+    let timing = declared.timing.as_ref().ok_or(None)?;
     let per = |above, below| builtin(above).per(&builtin(below)).unwrap_or_default();
     let unit = match which {
         TimeValue::Now => return Ok((which, Type::Real, timing.unit.clone())),

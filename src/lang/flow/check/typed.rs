@@ -188,7 +188,8 @@ impl Typed {
 /// What to add in going from one plain temperature to the other.
 pub fn temperature_offset(from: &Unit, to: &Unit) -> Option<f64> {
     const FREEZING_KELVIN: f64 = 273.15;
-    let (celsius, kelvin) = (builtin("deg_c"), builtin("K"));
+    let celsius = builtin("deg_c");
+    let kelvin = builtin("K");
     [
         (&celsius, &kelvin, FREEZING_KELVIN),
         (&kelvin, &celsius, -FREEZING_KELVIN),

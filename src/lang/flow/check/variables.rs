@@ -210,8 +210,9 @@ impl<'a> Pass<'a> {
         }
         self.keep(outcome);
         let variable = &mut self.variables[id];
-        (variable.kind, variable.sets, variable.unit) =
-            (kind, sets, unit.clone().unwrap_or_default());
+        variable.kind = kind;
+        variable.sets = sets;
+        variable.unit = unit.clone().unwrap_or_default();
         self.units[id] = UnitState::Known(unit);
         Ok(())
     }
@@ -345,21 +346,22 @@ impl<'a> Equation<'a> {
         let wanted = held.per(&timing.unit).unwrap_or_default();
         let factor = rate.factor_to(&wanted).map(|factor| factor.value());
         if factor.is_none() && !std::mem::replace(complained, true) {
-            let (name, path) = (self.owner, &reference.path);
+            let name = self.owner;
+            let path = &reference.path;
             let message = format!(
                 "units differ: `{name}` is {}, but a flow of `{path}` must convert to {}",
                 in_unit(rate),
                 bracketed(&wanted)
             );
-            let hint = match timing.unit.is_none()
-                && rate.per(&held).is_some_and(|unit| !unit.is_none())
-            {
-                true => format!(
-                    "{}; or give time its unit, as in `time 0 to 10 [day]`",
+            let hint =
+                if timing.unit.is_none() && rate.per(&held).is_some_and(|unit| !unit.is_none()) {
+                    format!(
+                        "{}; or give time its unit, as in `time 0 to 10 [day]`",
+                        lacking(rate, &wanted)
+                    )
+                } else {
                     lacking(rate, &wanted)
-                ),
-                false => lacking(rate, &wanted),
-            };
+                };
             let error = Diagnostic::error(flow.rate.span, message)
                 .with_label(reference.span, format!("this stock is {}", in_unit(&held)));
             self.error(error.with_hint(hint));

@@ -66,10 +66,8 @@ impl Kernels<'_> {
             ..
         } = *self;
         let mut out = Builder::default();
-        let (steady, given) = (
-            out.read_buffer(self.steady_length),
-            out.read_buffer(slots.given_length),
-        );
+        let steady = out.read_buffer(self.steady_length);
+        let given = out.read_buffer(slots.given_length);
         let state = if changes_state {
             out.write_buffer(slots.state_length)
         } else {
@@ -156,16 +154,17 @@ impl Kernels<'_> {
     /// Runs the declared flows one at a time, each seeing the stocks as the earlier ones left them.
     pub fn sweep(&mut self) -> Result<Kernel, Diagnostic> {
         self.kernel(Phase::Running, true, |writer| {
-            let (program, running) = (writer.program, writer.running);
+            let program = writer.program;
+            let running = writer.running;
             let count = program.variables.len();
             let mut readers = vec![Vec::new(); count];
-            (0..count).for_each(|id| {
-                running
-                    .needs(id)
-                    .iter()
-                    .for_each(|&needed| readers[needed].push(id))
-            });
-            let (mut is_current, mut has_run) = (vec![false; count], vec![false; count]);
+            for id in 0..count {
+                for &needed in running.needs(id) {
+                    readers[needed].push(id);
+                }
+            }
+            let mut is_current = vec![false; count];
+            let mut has_run = vec![false; count];
             for flow in program
                 .ids(|variable| matches!(variable.kind, Kind::Flow { .. }) && !variable.is_hidden())
             {
@@ -212,10 +211,8 @@ impl Kernels<'_> {
                             Trigger::At { .. } => index,
                         };
                         writer.open_if_marked(index);
-                        let (index, mut value) = (
-                            writer.index(stock, writer.slots.values(stock.variable).start),
-                            writer.value_of(*value),
-                        );
+                        let index = writer.index(stock, writer.slots.values(stock.variable).start);
+                        let mut value = writer.value_of(*value);
                         if program.variables[stock.variable].rationing().is_some() {
                             let zero = writer.out.constant(0.0);
                             value = writer.out.binary(Binary::Max, zero, value);
@@ -241,10 +238,8 @@ struct Rates {
 
 impl Rates {
     fn new(writer: &mut Writer<'_>) -> Self {
-        let (program, buffer) = (
-            writer.program,
-            writer.out.write_buffer(writer.slots.state_length),
-        );
+        let program = writer.program;
+        let buffer = writer.out.write_buffer(writer.slots.state_length);
         let stocks = program.ids(|variable| variable.is_stock());
         let mut sums: HashMap<_, _> = stocks
             .iter()
@@ -277,14 +272,12 @@ impl Rates {
 
     fn add(&mut self, writer: &mut Writer<'_>, flow: VariableId) {
         for (end, inward) in writer.program.variables[flow].ends() {
-            let (stock, op) = (
-                end.stock.variable,
-                if inward {
-                    Binary::Add
-                } else {
-                    Binary::Subtract
-                },
-            );
+            let stock = end.stock.variable;
+            let op = if inward {
+                Binary::Add
+            } else {
+                Binary::Subtract
+            };
             let Some(sum) = self.sums.get_mut(&stock) else {
                 writer.spread(flow, end, op, self.buffer, writer.slots.values(stock).start);
                 continue;
@@ -301,10 +294,8 @@ impl Rates {
     fn finish(self, writer: &mut Writer<'_>) {
         for stock in writer.program.ids(|variable| variable.is_stock()) {
             if let Some(sum) = self.sums.get(&stock) {
-                let (index, zero) = (
-                    writer.out.constant(writer.slots.values(stock).start),
-                    writer.out.constant(0.0),
-                );
+                let index = writer.out.constant(writer.slots.values(stock).start);
+                let zero = writer.out.constant(0.0);
                 writer.out.store(self.buffer, index, sum.unwrap_or(zero));
             }
         }
@@ -341,7 +332,8 @@ impl Writer<'_> {
     /// Moves one step's worth of the present element of a flow, or as much of it as there is.
     fn transfer(&mut self, flow: VariableId) {
         let ends: Vec<_> = self.program.variables[flow].ends().collect();
-        let (wanted, length) = (self.value_of(flow), self.load_at(self.given, STEP_LENGTH));
+        let wanted = self.value_of(flow);
+        let length = self.load_at(self.given, STEP_LENGTH);
         let mut rate = wanted;
         let mut floors = Vec::new();
         for &(end, inward) in &ends {
@@ -355,10 +347,8 @@ impl Writer<'_> {
         for ((end, inward), runs_dry) in ends.into_iter().zip(floors) {
             let index = self.index(&end.stock, self.slots.values(end.stock.variable).start);
             let scaled = self.out.binary_with(Binary::Multiply, rate, end.factor);
-            let (held, amount) = (
-                self.out.load(self.state, index),
-                self.out.binary(Binary::Multiply, scaled, length),
-            );
+            let held = self.out.load(self.state, index);
+            let amount = self.out.binary(Binary::Multiply, scaled, length);
             let mut left = self.out.binary(
                 if inward {
                     Binary::Add
@@ -387,10 +377,8 @@ impl Writer<'_> {
             length,
             if inward { -end.factor } else { end.factor },
         );
-        let (taken, most) = (
-            self.out.binary(Binary::Multiply, *rate, per_rate),
-            self.out.binary(Binary::Divide, available, per_rate),
-        );
+        let taken = self.out.binary(Binary::Multiply, *rate, per_rate);
+        let most = self.out.binary(Binary::Divide, available, per_rate);
         let runs_dry = self
             .out
             .binary(Binary::Compare(Comparison::Greater), taken, available);

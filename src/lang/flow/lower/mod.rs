@@ -109,7 +109,8 @@ impl Input {
     /// Whether a fixed step could pass over a peak or a trough of the series, with the points on
     /// both sides of it.
     pub fn has_peak_within_a_step(&self, plan: &Plan) -> bool {
-        let (timing, Curve { xs, ys, style }) = (&plan.timing, &self.series);
+        let timing = &plan.timing;
+        let Curve { xs, ys, style } = &self.series;
         if plan.solver.is_adaptive() || *style == CurveStyle::Hold || timing.steps == 0 {
             return false;
         }
@@ -291,7 +292,8 @@ fn inputs(program: &Program, slots: &Slots, rates_order: &[VariableId]) -> Vec<I
         let Kind::Input { series, hold } = &variable.kind else {
             continue;
         };
-        let (all, is_driver) = (slots.given(id), rates_order.contains(&id));
+        let all = slots.given(id);
+        let is_driver = rates_order.contains(&id);
         for (element, one) in series.value.iter().enumerate() {
             let mut points: Vec<_> = one
                 .times

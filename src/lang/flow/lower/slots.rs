@@ -67,16 +67,17 @@ impl Slots {
     pub fn new(program: &Program) -> Result<Self, Diagnostic> {
         let count = program.variables.len();
         let sizes: Vec<_> = (0..count).map(|id| program.size(id)).collect();
-        let (mut values, mut given, mut caps) =
-            (Allocator(0), Allocator(STEP_LENGTH + 1), Allocator(0));
+        let mut values = Allocator(0);
+        let mut given = Allocator(STEP_LENGTH + 1);
+        let mut caps = Allocator(0);
         let mut parameters = Allocator(0);
-        let (mut value_starts, mut given_starts) = (vec![0; count], vec![0; count]);
+        let mut value_starts = vec![0; count];
+        let mut given_starts = vec![0; count];
         let is_parameter = |variable: &Variable| matches!(variable.kind, Kind::Parameter { .. });
         let mut place = |wanted: &dyn Fn(&Variable) -> bool| {
-            program
-                .ids(wanted)
-                .into_iter()
-                .for_each(|id| value_starts[id] = values.take(sizes[id]).start);
+            for id in program.ids(wanted) {
+                value_starts[id] = values.take(sizes[id]).start;
+            }
             values.0
         };
         let state_length = place(&Variable::is_stock);
@@ -84,7 +85,8 @@ impl Slots {
             !variable.is_stock() && !variable.is_hidden() && !is_parameter(variable)
         });
         place(&|variable| !variable.is_stock() && variable.is_hidden());
-        let (mut previous, mut capped) = (vec![None; count], vec![None; count]);
+        let mut previous = vec![None; count];
+        let mut capped = vec![None; count];
         for (id, variable) in program.variables.iter().enumerate() {
             match variable.kind {
                 Kind::Parameter { .. } => given_starts[id] = parameters.take(sizes[id]).start,

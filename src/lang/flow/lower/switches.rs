@@ -133,10 +133,8 @@ impl<C: Context> Lowering<'_, C> {
             }
             Binary::Compare(comparison) => self.compared(site, comparison, left, right),
             Binary::CopySign => {
-                let (size, zero) = (
-                    self.unary(Unary::Math(Math::Abs), left),
-                    self.out().constant(0.0),
-                );
+                let size = self.unary(Unary::Math(Math::Abs), left);
+                let zero = self.out().constant(0.0);
                 let is_negative = self.compared(site, Comparison::Less, right, zero);
                 self.negated_if(is_negative, size)
             }
@@ -314,10 +312,8 @@ impl<C: Context> Lowering<'_, C> {
                     out.cast(reaches, Type::Real)
                 }),
             };
-            let (start, end) = (
-                out.binary(Binary::Subtract, whole, below),
-                out.binary(Binary::Add, whole, above),
-            );
+            let start = out.binary(Binary::Subtract, whole, below);
+            let end = out.binary(Binary::Add, whole, above);
             self.report_between(site, start, value, end);
         }
         whole

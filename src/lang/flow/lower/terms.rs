@@ -105,7 +105,8 @@ pub fn expression(term: &Term) -> (Function, Shared) {
         _ => [value; 2],
     };
     for (index, part) in parts.into_iter().enumerate() {
-        let (index, part) = (builder.constant(index), builder.cast(part, Type::Real));
+        let index = builder.constant(index);
+        let part = builder.cast(part, Type::Real);
         builder.store(result, index, part);
     }
     (builder.finish(), shared)
@@ -113,14 +114,16 @@ pub fn expression(term: &Term) -> (Function, Shared) {
 
 /// Gives the value, and in a kernel that holds switches, what it changes with.
 pub fn lower(term: &Term, context: &mut impl Context) -> (Value, Variation) {
-    let (mut draws_in_loops, mut greatest_variation) = (false, Variation::Constant);
+    let mut draws_in_loops = false;
+    let mut greatest_variation = Variation::Constant;
     let live = term.visit_live(&mut |term| {
         draws_in_loops |= matches!(term, Term::Draw(draw) if draw.in_loop);
         greatest_variation = greatest_variation.max(own_variation(term, context));
     });
     let loop_draws = draws_in_loops.then(|| {
         let builder = context.builder();
-        let (count, zero) = (builder.local(Type::Integer), builder.constant(0_i64));
+        let count = builder.local(Type::Integer);
+        let zero = builder.constant(0_i64);
         builder.set(count, zero);
         count
     });

@@ -56,7 +56,9 @@ impl Writer<'_> {
             .map(|&set| self.out.open_for(self.program.sets[set].axis.len()))
             .collect();
         body(self);
-        sets.iter().for_each(|_| self.out.close());
+        for _ in sets {
+            self.out.close();
+        }
     }
 
     /// The index of the element that `read` means here, in a buffer where its variable begins at
@@ -116,10 +118,8 @@ impl Writer<'_> {
 
     pub fn fill(&mut self, buffer: Buffer, range: Range<usize>, value: f64) {
         let offset = self.out.open_for(range.len());
-        let (index, value) = (
-            self.out.binary_with(Binary::Add, offset, range.start),
-            self.out.constant(value),
-        );
+        let index = self.out.binary_with(Binary::Add, offset, range.start);
+        let value = self.out.constant(value);
         self.out.store(buffer, index, value);
         self.out.close();
     }
@@ -247,7 +247,8 @@ impl Writer<'_> {
         let range = self.slots.values(id);
         self.fill(self.values, range.clone(), neutral);
         self.over(&self.program.variables[of].sets, |this| {
-            let (index, value) = (this.index(&this.plain(id), range.start), this.value_of(of));
+            let index = this.index(&this.plain(id), range.start);
+            let value = this.value_of(of);
             // Min and max pass NaN over, and a reduction must not hide one.
             if op != Binary::Add {
                 let so_far = this.out.load(this.values, index);
@@ -303,7 +304,8 @@ impl Writer<'_> {
         start: usize,
     ) {
         self.over(&self.program.variables[flow].sets, |this| {
-            let (index, rate) = (this.index(&end.stock, start), this.rate_at(flow, end));
+            let index = this.index(&end.stock, start);
+            let rate = this.rate_at(flow, end);
             this.update(buffer, index, op, rate);
         });
     }
@@ -325,7 +327,8 @@ impl Context for Writer<'_> {
     }
 
     fn read(&mut self, read: &Read) -> Value {
-        let (id, slots) = (read.variable, self.slots);
+        let id = read.variable;
+        let slots = self.slots;
         let (buffer, start) = match (
             &self.program.variables[id].kind,
             slots.previous[id].filter(|_| read.previous),

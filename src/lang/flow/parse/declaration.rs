@@ -132,7 +132,9 @@ fn solver(input: &mut Input<'_>) -> Parsed<Solver> {
 
 fn curve(input: &mut Input<'_>, about: &mut Option<Text>) -> Parsed<Curve> {
     let name = new_name(input)?;
-    let (mut x_unit, mut y_unit, mut style) = (None, None, None);
+    let mut x_unit = None;
+    let mut y_unit = None;
+    let mut style = None;
     loop {
         let styles = alt((
             keyword("hold").value(CurveStyle::Hold),

@@ -281,7 +281,9 @@ pub fn block(input: &mut Input<'_>) -> Parsed<Block> {
 }
 
 pub fn block_contents(input: &mut Input<'_>, start: usize) -> Parsed<Block> {
-    let (mut statements, mut cases, mut value) = (Vec::new(), Vec::new(), None);
+    let mut statements = Vec::new();
+    let mut cases = Vec::new();
+    let mut value = None;
     while let Some(statement) = statement(input)? {
         statements.push(statement);
     }

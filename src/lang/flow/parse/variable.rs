@@ -150,13 +150,14 @@ pub fn input(input: &mut Input<'_>, about: &mut Option<Text>) -> Parsed<ast::Inp
 pub fn observed(input: &mut Input<'_>, about: &mut Option<Text>) -> Parsed<Observed> {
     let path = expect("the variable that was measured", path)(input)?;
     // Labels stand right against the name, as in result columns; brackets after a space are a unit.
-    let variable = match rest(input).starts_with('[') {
-        true => lexical::picks_after(input, path)?,
-        false => Reference {
+    let variable = if rest(input).starts_with('[') {
+        lexical::picks_after(input, path)?
+    } else {
+        Reference {
             span: path.span,
             path,
             picks: Vec::new(),
-        },
+        }
     };
     let unit = opt(unit).parse_next(input)?;
     description(input, about)?;

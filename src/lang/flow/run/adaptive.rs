@@ -110,7 +110,8 @@ impl AdaptiveStepper {
             f64::INFINITY
         };
         // The past that a delay reads must have been worked out.
-        let (limits, shortest_lag) = (system.services.step_limits, plan.short_time(SHORTEST_LAG));
+        let limits = system.services.step_limits;
+        let shortest_lag = plan.short_time(SHORTEST_LAG);
         if limits.steady_lag < shortest_lag {
             system.warn(Concern::ShortLag, |_| {
                 warnings::short_lag(limits.steady_lag, shortest_lag)
@@ -182,7 +183,9 @@ impl AdaptiveStepper {
         };
         let at_zero: Vec<usize> = (0..from.state.len()).filter(crosses_zero).collect();
         self.review_switching(system, to, &tied)?;
-        at_zero.into_iter().for_each(|slot| to.state[slot] = 0.0);
+        for slot in at_zero {
+            to.state[slot] = 0.0;
+        }
         Ok(Ending::AtSwitch)
     }
 

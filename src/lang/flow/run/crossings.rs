@@ -106,10 +106,8 @@ impl<'a> StepWatch<'a> {
         for (sample, time) in [start, start.midpoint(end), end].into_iter().enumerate() {
             self.move_probe(time);
             self.evaluate_probe()?;
-            let (rationer, caps) = (
-                &self.system.rationer,
-                &self.system.given[compiled.plan.slots.caps.clone()],
-            );
+            let rationer = &self.system.rationer;
+            let caps = &self.system.given[compiled.plan.slots.caps.clone()];
             for (samples, &tank) in shortfalls.iter_mut().zip(&self.empty_tanks) {
                 samples[sample] = rationer.shortfall(tank);
             }

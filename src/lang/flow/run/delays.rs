@@ -14,7 +14,8 @@ impl Run {
             next,
             ..
         } = self;
-        let (start, end) = (here.time, next.time);
+        let start = here.time;
+        let end = next.time;
         let intervals = system.compiled.plan.history_nodes() - 1;
         let mut point = next.clone();
         let mut cubic = DenseOutput::default();

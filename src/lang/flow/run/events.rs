@@ -34,7 +34,8 @@ impl Run {
                 }
                 self.assign(is_row)?;
                 self.evaluate_here(is_row)?;
-                (done_until, due) = (due, self.next_event_time(due));
+                done_until = due;
+                due = self.next_event_time(due);
             }
             match self.mark_turned_conditions() {
                 Some(event) => last_fired = event,
@@ -95,7 +96,8 @@ impl Run {
         let Trigger::At { first, every } = trigger else {
             return f64::INFINITY;
         };
-        let (plan, after) = (&self.compiled.plan, time + self.system.slack);
+        let plan = &self.compiled.plan;
+        let after = time + self.system.slack;
         let amount = |amount| match amount {
             Amount::Fixed(value) => value,
             Amount::Parameter(parameter, factor) => {
@@ -154,10 +156,9 @@ impl Run {
         let mut last_marked = None;
         for (event, marks) in self.compiled.plan.slots.marks.iter().enumerate() {
             let (fires, elements) = self.system.given[marks.clone()].split_at_mut(1);
-            elements
-                .iter_mut()
-                .zip(&mut turned)
-                .for_each(|(mark, turned)| *mark = turned.into());
+            for (mark, turned) in elements.iter_mut().zip(&mut turned) {
+                *mark = turned.into();
+            }
             fires[0] = elements.contains(&1.0).into();
             last_marked = (fires[0] != 0.0).then_some(event).or(last_marked);
         }

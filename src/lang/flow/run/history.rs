@@ -54,7 +54,8 @@ pub struct History {
 impl History {
     pub fn new(plan: &Plan, line: usize) -> Self {
         let line = &plan.delays[line];
-        let (nodes, elements) = (plan.history_nodes(), plan.slots.values(line.source).len());
+        let nodes = plan.history_nodes();
+        let elements = plan.slots.values(line.source).len();
         Self {
             past: Past::default(),
             start: plan.timing.start,
@@ -86,7 +87,9 @@ impl History {
             limits::check_memory(2 * 8 * needed as u64, "the past that this delay reads")?;
         }
         stretches.push_back((start, end));
-        nodes.for_each(|node| values.extend(node));
+        for node in nodes {
+            values.extend(node);
+        }
         Ok(())
     }
 
@@ -129,7 +132,8 @@ impl History {
         }
         let lag = lag.max(0.0);
         self.past.longest_lag = self.past.longest_lag.max(lag).max(f64::MIN_POSITIVE);
-        let (time, stretches) = (now - lag, &self.past.stretches);
+        let time = now - lag;
+        let stretches = &self.past.stretches;
         let holding = stretches.partition_point(|&(_, end)| end <= time + lean);
         match present {
             Some(present) if lag == 0.0 => present,
@@ -163,10 +167,8 @@ impl History {
                 break;
             }
             if stretch > 0 && start > time + slack {
-                let (before, after) = (
-                    self.node(stretch - 1, self.nodes - 1, element),
-                    self.node(stretch, 0, element),
-                );
+                let before = self.node(stretch - 1, self.nodes - 1, element);
+                let after = self.node(stretch, 0, element);
                 if (after - before).abs() > JUMP * after.abs().max(before.abs()) {
                     return start - time;
                 }
@@ -189,8 +191,9 @@ impl History {
         leans: [f64; 2],
         before: Enclosure,
     ) -> Enclosure {
-        let ((start, end), middle, stretches) =
-            (then.bounds(), then.middle(), &self.past.stretches);
+        let (start, end) = then.bounds();
+        let middle = then.middle();
+        let stretches = &self.past.stretches;
         if end + leans[1] < self.start || stretches.is_empty() {
             return before;
         }
@@ -199,15 +202,16 @@ impl History {
                 .partition_point(|&(_, end)| end <= time)
                 .min(stretches.len() - 1)
         };
-        let at = |time: f64, lean: f64| match time + lean < self.start {
-            true => before.middle(),
-            false => self.within(holding(time + lean), element, time),
+        let at = |time: f64, lean: f64| {
+            if time + lean < self.start {
+                before.middle()
+            } else {
+                self.within(holding(time + lean), element, time)
+            }
         };
-        let (first, value, last) = (
-            at(start, leans[0]),
-            at(middle, leans[0].midpoint(leans[1])),
-            at(end, leans[1]),
-        );
+        let first = at(start, leans[0]);
+        let value = at(middle, leans[0].midpoint(leans[1]));
+        let last = at(end, leans[1]);
         let slope = if end > start {
             (last - first) / (end - start)
         } else {

@@ -143,10 +143,12 @@ impl<S: Fn(usize) -> Enclosure> EnclosingHost for Host<'_, S> {
     }
 
     fn call(&mut self, function: u32, arguments: &[Enclosure]) -> Enclosure {
-        let (first, curves) = (arguments[0], &self.plan.curves);
+        let first = arguments[0];
+        let curves = &self.plan.curves;
         match Service::from_code(function) {
             Service::Curve(curve) => {
-                let (curve, x) = (&curves[curve], first.middle());
+                let curve = &curves[curve];
+                let x = first.middle();
                 let piece = arguments
                     .get(1)
                     .map_or_else(|| curve.piece(x), |piece| piece.middle() as usize);
@@ -202,9 +204,10 @@ impl<S> Host<'_, S> {
     }
 
     fn is_resolved(&self, forcing: Enclosure) -> bool {
-        let share = match self.plan.delays_a_forcing {
-            true => RESOLVED.min(RESOLVED_FOR_DELAY * self.plan.solver.tolerance),
-            false => RESOLVED,
+        let share = if self.plan.delays_a_forcing {
+            RESOLVED.min(RESOLVED_FOR_DELAY * self.plan.solver.tolerance)
+        } else {
+            RESOLVED
         };
         let size = forcing.greatest_size();
         let is_saturated = size <= SATURATED || forcing.least_size() >= SATURATED.recip();

@@ -29,7 +29,8 @@ impl Samples {
 
 impl Run {
     pub(super) fn start_sampling(&mut self, times: &[f64], elements: &[Element]) {
-        let (plan, outputs) = (&self.compiled.plan, &self.compiled.outputs);
+        let plan = &self.compiled.plan;
+        let outputs = &self.compiled.outputs;
         let slot = |&Element { output, element }: &Element| {
             plan.slots.values(outputs[output]).start + element
         };

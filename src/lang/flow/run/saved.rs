@@ -53,7 +53,8 @@ fn in_row(plan: &Plan) -> impl Iterator<Item = VariableId> {
 }
 
 pub fn save(run: &Run) -> Vec<u8> {
-    let (plan, kept) = (&run.compiled.plan, &run.kept);
+    let plan = &run.compiled.plan;
+    let kept = &run.kept;
     let name = |id: VariableId| plan.variables[id].name.clone();
     let Memory {
         next_length,
@@ -108,9 +109,11 @@ pub fn restore(run: &mut Run, bytes: &[u8]) -> Option<()> {
         peaks,
         mut delays,
     } = postcard::from_bytes(bytes).ok()?;
-    let (plan, kept) = (&run.compiled.plan, &mut run.kept);
+    let plan = &run.compiled.plan;
+    let kept = &mut run.kept;
     let fill = |target: &mut [f64], saved: &BTreeMap<String, Vec<f64>>, id: VariableId| {
-        let (values, range) = (saved.get(&plan.variables[id].name)?, plan.slots.values(id));
+        let values = saved.get(&plan.variables[id].name)?;
+        let range = plan.slots.values(id);
         (values.len() == range.len()).then(|| target[range].copy_from_slice(values))
     };
     in_row(plan).try_for_each(|id| fill(&mut kept.row, &row, id))?;

@@ -70,7 +70,8 @@ impl Services {
     }
 
     pub(super) fn begin_step(&mut self, step: u64, slack: f64) {
-        (self.step, self.slack) = (step, slack);
+        self.step = step;
+        self.slack = slack;
         self.release_draws();
         self.firings.fill(0);
     }
@@ -129,7 +130,9 @@ impl Services {
         (start, end): (f64, f64),
         arguments: &[Enclosure],
     ) -> Enclosure {
-        let (element, lag, before) = (arguments[0].middle() as usize, arguments[1], arguments[2]);
+        let element = arguments[0].middle() as usize;
+        let lag = arguments[1];
+        let before = arguments[2];
         let then = Enclosure::line(start, end) - lag;
         match arguments.get(3) {
             Some(&present)
@@ -184,11 +187,9 @@ impl Host for Serving<'_> {
                 value
             }
             Service::Delay(line) => {
-                let (element, lag, lean) = (
-                    arguments[0] as usize,
-                    arguments[1],
-                    services.lean(services.now),
-                );
+                let element = arguments[0] as usize;
+                let lag = arguments[1];
+                let lean = services.lean(services.now);
                 let history = &mut services.histories[line];
                 if services.is_finding_limits && lag > 0.0 {
                     let limits = &mut services.step_limits;

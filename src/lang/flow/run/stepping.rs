@@ -21,11 +21,9 @@ impl Run {
         self.system
             .check_finite(&plan.initial_order, plan.slots.state_length)?;
         // Before the first step, `last` gives a stock's initial value, and 0 for anything else.
-        self.kept
-            .previous
-            .iter_mut()
-            .zip(&self.here.state)
-            .for_each(|(previous, value)| *previous = *value);
+        for (previous, value) in self.kept.previous.iter_mut().zip(&self.here.state) {
+            *previous = *value;
+        }
         self.system.begin_step(0, &self.kept.previous);
         // A condition that holds from the start has not turned true.
         self.conditions.fill(true);
@@ -80,11 +78,9 @@ impl Run {
             self.kept.solver.copy_from(&stepper.solver.memory);
         }
         let now = self.here.time;
-        self.system
-            .services
-            .histories
-            .iter_mut()
-            .for_each(|history| history.keep(now));
+        for history in &mut self.system.services.histories {
+            history.keep(now);
+        }
     }
 
     /// Prepares to evaluate `here` as the start of a stretch of the usual length.
@@ -111,9 +107,11 @@ impl Run {
     /// The discrete solver's step, in parts if a held input jumps within it. Gives the time since
     /// which events are due.
     fn sweep(&mut self) -> Result<f64, Halt> {
-        let (start, end) = (self.here.time, self.system.times.end);
+        let start = self.here.time;
+        let end = self.system.times.end;
         while self.here.time < end {
-            let (from, jump) = (self.here.time, self.system.next_input_point(self.here.time));
+            let from = self.here.time;
+            let jump = self.system.next_input_point(self.here.time);
             let until = if jump < end - self.system.slack {
                 jump
             } else {
@@ -143,7 +141,8 @@ impl Run {
     fn integrate(&mut self) -> Result<f64, Halt> {
         let compiled = self.compiled.clone();
         let plan = &compiled.plan;
-        let (end, substeps) = (self.system.times.end, plan.solver.substeps);
+        let end = self.system.times.end;
+        let substeps = plan.solver.substeps;
         let is_adaptive = plan.solver.is_adaptive();
         // Caps and delays depend on the stretch, so the rates at the end of one do not serve for
         // the next.
@@ -154,7 +153,8 @@ impl Run {
             stepper.solver.begin_model_step();
             self.system.outcomes.begin_model_step();
         }
-        let (mut substep, mut has_rates) = (1, row_has_rates);
+        let mut substep = 1;
+        let mut has_rates = row_has_rates;
         loop {
             let since = self.here.time;
             let boundary = plan

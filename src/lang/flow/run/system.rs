@@ -84,15 +84,13 @@ impl System {
 
     pub fn set_parameters(&mut self, values: &ParameterValues) {
         for (parameter, range) in self.compiled.plan.parameters.iter().enumerate() {
-            self.steady[range.clone()]
-                .iter_mut()
-                .enumerate()
-                .for_each(|(element, slot)| *slot = values.get(parameter, element).as_real());
+            for (element, slot) in self.steady[range.clone()].iter_mut().enumerate() {
+                *slot = values.get(parameter, element).as_real();
+            }
         }
-        self.compiled
-            .plan
-            .kernels()
-            .for_each(|kernel| kernel.prepare(&mut self.steady[..kernel.steady_length()]));
+        for kernel in self.compiled.plan.kernels() {
+            kernel.prepare(&mut self.steady[..kernel.steady_length()]);
+        }
     }
 
     /// Sets what holds through a model step. `previous` is the row before it.
@@ -112,9 +110,9 @@ impl System {
             timing.step_length()
         };
         if !previous.is_empty() {
-            slots.remembered().for_each(|(variable, range)| {
-                self.given[range].copy_from_slice(&previous[slots.values(variable)])
-            });
+            for (variable, range) in slots.remembered() {
+                self.given[range].copy_from_slice(&previous[slots.values(variable)]);
+            }
         }
         self.services.begin_step(step, self.slack);
     }
@@ -296,7 +294,8 @@ impl System {
             .unwrap_or(&plan.row);
         // Only a kernel that holds switches has the last buffer to read and the last to write.
         let for_switches = usize::from(evaluation != Evaluation::Row && self.holds_switches());
-        let (caps, uncapped) = (plan.slots.caps.clone(), plan.slots.uncapped.clone());
+        let caps = plan.slots.caps.clone();
+        let uncapped = plan.slots.uncapped.clone();
         self.given[caps.clone()].fill(f64::INFINITY);
         for _ in 0..MOST_RATIONING_ROUNDS {
             let host = &mut self.services.host(&plan.curves, &plan.draws);
@@ -338,15 +337,17 @@ impl System {
         let dry = self.rationer.settle(plan, rates, |stock| {
             !self.has_warned(Concern::RanDry(stock))
         });
-        dry.into_iter()
-            .for_each(|(stock, element)| self.note_dry(stock, element));
+        for (stock, element) in dry {
+            self.note_dry(stock, element);
+        }
         Ok(())
     }
 
     fn note_dry(&mut self, stock: VariableId, element: usize) {
         self.warn(Concern::RanDry(stock), |system| {
             let plan = &system.compiled.plan;
-            let (name, time) = (plan.element_name(stock, element), system.time_text());
+            let name = plan.element_name(stock, element);
+            let time = system.time_text();
             let message = format!(
                 "the outflows of `{name}` were first limited at time {time}, to keep it from \
                  falling below 0"
@@ -379,15 +380,16 @@ impl System {
 
     pub fn not_finite(&self, variable: VariableId, element: usize, value: f64) -> Halt {
         let plan = &self.compiled.plan;
-        let (what, hint) = match value.is_nan() {
-            true => (
+        let (what, hint) = if value.is_nan() {
+            (
                 "not a number (NaN)",
                 "look for 0/0, or for a root, a power or a logarithm of a negative number",
-            ),
-            false => (
+            )
+        } else {
+            (
                 "infinite",
                 "look for a division by zero, or for growth without a limit",
-            ),
+            )
         };
         let message = format!(
             "`{}` is not finite at time {}: it is {what}",
@@ -414,10 +416,9 @@ impl Ode for System {
         // A fixed step drains a tank to zero at most, but rounding may put a stage a hair below,
         // where a root fails.
         let mut clamped = state.to_vec();
-        plan.tanks
-            .iter()
-            .filter(|tank| state[tank.slot] < 0.0)
-            .for_each(|tank| clamped[tank.slot] = 0.0);
+        for tank in plan.tanks.iter().filter(|tank| state[tank.slot] < 0.0) {
+            clamped[tank.slot] = 0.0;
+        }
         self.run(Evaluation::Held, time, &clamped, rates)
     }
 

@@ -77,7 +77,8 @@ impl WindowCheck {
         }
         let compiled = system.compiled.clone();
         let plan = &compiled.plan;
-        let (mut time, end) = (system.times.start, system.times.end);
+        let mut time = system.times.start;
+        let end = system.times.end;
         let mut watch = TimeWatch { system, state };
         // A switch that changes at every time the numbers can tell apart would keep this going for
         // ever.
@@ -102,9 +103,9 @@ impl WindowCheck {
                     return Ok(());
                 }
             }
-            changed
-                .iter()
-                .for_each(|&(_, slot)| self.changed_at[slot] = time);
+            for &(_, slot) in &changed {
+                self.changed_at[slot] = time;
+            }
         }
         Ok(())
     }
@@ -171,10 +172,8 @@ fn misfit(plan: &Plan, (start, end): (f64, f64)) -> Option<u64> {
     }
     let position = |time: f64| (time - plan.timing.start) / substep;
     let starts_before = |time: f64| {
-        let (nearest, substeps) = (
-            position(time).round() as u64,
-            u64::from(plan.solver.substeps),
-        );
+        let nearest = position(time).round() as u64;
+        let substeps = u64::from(plan.solver.substeps);
         let nearest_time = plan.timing.time_within(
             nearest / substeps,
             (nearest % substeps) as u32,

@@ -86,10 +86,9 @@ fn inputs_are_interpolated_in_days_even_when_steps_are_months() {
         "time 2023-01-01 to 2023-03-01 step 1 [month] index p { n, s } input day over p from \"d.csv\" column \"north\", \"south\"",
         &data,
     );
-    table["day[n]"]
-        .iter()
-        .zip([0.0, 31.0, 59.0])
-        .for_each(|(&value, day)| assert_close(value, day, 1e-13));
+    for (&value, day) in table["day[n]"].iter().zip([0.0, 31.0, 59.0]) {
+        assert_close(value, day, 1e-13);
+    }
     assert_eq!(table.last("day[s]"), 7.0);
 }
 

@@ -63,10 +63,9 @@ fn flows_along_connections_conserve_and_know_both_ends() {
             "southward[2]",
             "other[north,1]",
         ];
-        first_row
-            .iter()
-            .zip([5.4, 6.0, 1.8, 3.6, 0.0])
-            .for_each(|(name, value)| assert_close(table[*name][0], value, 1e-14));
+        for (name, value) in first_row.iter().zip([5.4, 6.0, 1.8, 3.6, 0.0]) {
+            assert_close(table[*name][0], value, 1e-14);
+        }
     }
 }
 

@@ -52,21 +52,23 @@ fn long_sums_choices_and_chains_are_not_nesting() {
         7.0
     );
     let mut chain = format!("time 0 to 0 var v{count} {{ 0 }}");
-    (0..count).for_each(|link| write!(chain, " var v{link} {{ v{} + 1 }}", link + 1).unwrap());
+    for link in 0..count {
+        write!(chain, " var v{link} {{ v{} + 1 }}", link + 1).unwrap();
+    }
     assert_eq!(compiles(&chain).last("v0"), 20_000.0);
 }
 
 #[test]
 fn functions_that_expand_without_bound_are_refused_before_they_do() {
     let mut doubling = "time 0 to 0 var v { f60(1) } f0 : function(x) { x }".to_owned();
-    (1..=60).for_each(|n| {
+    for n in 1..=60 {
         write!(
             doubling,
             " f{n} : function(x) {{ f{0}(x) + f{0}(x) }}",
             n - 1
         )
-        .unwrap()
-    });
+        .unwrap();
+    }
     assert_says(&failure(&doubling), &["limit of 10 million"]);
     assert_says(
         &failure("time 0 to 0 var v { f(1) } f : function(x) { g(x) } g : function(x) { f(x) }"),

@@ -55,7 +55,8 @@ impl Table {
     }
 
     fn of(model: &dyn Model) -> Result<Self, Report> {
-        let (mut table, mut run) = (Self::default(), start(model)?);
+        let mut table = Self::default();
+        let mut run = start(model)?;
         table.warnings = model.description().warnings.to_string();
         table.add_row(&mut *run);
         while run.advance(&Interrupt::default())? == Advance::Stepped {
@@ -71,10 +72,9 @@ impl Table {
     /// Holds a column to a function of time.
     #[track_caller]
     fn assert_follows(&self, name: &str, tolerance: f64, exact: impl Fn(f64) -> f64) {
-        self["time"]
-            .iter()
-            .zip(&self[name])
-            .for_each(|(&time, &value)| assert_close(value, exact(time), tolerance));
+        for (&time, &value) in self["time"].iter().zip(&self[name]) {
+            assert_close(value, exact(time), tolerance);
+        }
     }
 }
 
@@ -118,12 +118,12 @@ fn failure(text: &str) -> String {
 
 #[track_caller]
 fn assert_says(message: &str, parts: &[&str]) {
-    parts.iter().for_each(|part| {
+    for part in parts {
         assert!(
             message.contains(part),
             "{part:?} is missing from\n{message}"
-        )
-    });
+        );
+    }
 }
 
 /// Relative to the expected value, or absolute if that is 0.

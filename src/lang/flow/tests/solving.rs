@@ -234,13 +234,13 @@ fn a_draw_holds_through_its_step() {
         let table = run(&format!(
             "time 0 to 5 solver {solver} stock n {{ 9 }} flow f : out -> n {{ poisson(n) + normal(0, 1) }}"
         ));
-        (0..5).for_each(|row| {
+        for row in 0..5 {
             assert_close(
                 table["n"][row + 1] - table["n"][row],
                 table["f"][row],
                 1e-10,
-            )
-        });
+            );
+        }
     }
 }
 
@@ -323,15 +323,11 @@ fn interrupts_and_checkpoints_change_no_bit() {
             Backend::default(),
         )
         .unwrap();
-        let (whole, settings) = (
-            Table::of(&*model).unwrap(),
-            Settings::defaults(model.description()),
-        );
-        let (mut table, mut run, raised) = (
-            Table::default(),
-            start(&*model).unwrap(),
-            Interrupt::default(),
-        );
+        let whole = Table::of(&*model).unwrap();
+        let settings = Settings::defaults(model.description());
+        let mut table = Table::default();
+        let mut run = start(&*model).unwrap();
+        let raised = Interrupt::default();
         raised.raise();
         table.add_row(&mut *run);
         for step in 0..12 {
@@ -360,10 +356,8 @@ fn a_changed_parameter_applies_from_the_next_step() {
         Backend::default(),
     )
     .unwrap();
-    let (mut run, mut values) = (
-        start(&*model).unwrap(),
-        Settings::defaults(model.description()).parameters,
-    );
+    let mut run = start(&*model).unwrap();
+    let mut values = Settings::defaults(model.description()).parameters;
     run.advance(&Interrupt::default()).unwrap();
     values.set_each(0, vec![crate::sim::Value::Real(10.0)]);
     run.set_parameters(&values);

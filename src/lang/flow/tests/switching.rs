@@ -248,7 +248,8 @@ fn seasonal_model() -> impl Strategy<Value = String> {
     let season = (0.0..0.8, -4.0..-0.7);
     let rates = (0.5..3.0, 0.2..1.0, 0.0..5.0);
     (season, rates, 0.5..6.0, 0..3_usize).prop_map(|((opens, width), (growth, attack, speed), threshold, kind)| {
-        let (width, speed) = (10_f64.powf(width), 10_f64.powf(speed));
+        let width = 10_f64.powf(width);
+let speed = 10_f64.powf(speed);
         let threshold_rate = [
             format!("1 if pool > {threshold}, 0 otherwise"),
             format!("max(0, pool - {threshold})"),

@@ -69,8 +69,11 @@ impl Checker<'_> {
         declarations: &[Declaration],
         looper: Looper,
     ) -> (Vec<Initializer>, Vec<Update>, Vec<Routine>) {
-        let (mut initializers, mut updates, mut routines) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut with_residual, mut initialized) = (HashMap::new(), HashSet::new());
+        let mut initializers = Vec::new();
+        let mut updates = Vec::new();
+        let mut routines = Vec::new();
+        let mut with_residual = HashMap::new();
+        let mut initialized = HashSet::new();
         let mut automatic = Vec::new();
         for declaration in declarations {
             let result = match declaration {
@@ -93,9 +96,10 @@ impl Checker<'_> {
                     Ok(())
                 }),
                 Declaration::Routine(written) => self.routine(written, looper).map(|routine| {
-                    match written.initializes {
-                        true => initializers.push(Initializer::Routine(routines.len())),
-                        false => updates.push(Update::Routine(routines.len())),
+                    if written.initializes {
+                        initializers.push(Initializer::Routine(routines.len()))
+                    } else {
+                        updates.push(Update::Routine(routines.len()))
                     }
                     routines.push(routine);
                 }),
@@ -140,7 +144,8 @@ impl Checker<'_> {
         looper: Looper,
         seen: &mut HashMap<FunctionId, Span>,
     ) -> Checking<()> {
-        let (function, name) = (self.begin(&equations.function)?, &equations.function);
+        let function = self.begin(&equations.function)?;
+        let name = &equations.function;
         if let Some(&first) = seen.get(&function) {
             let warning = Diagnostic::warning(
                 name.span,
@@ -171,11 +176,9 @@ impl Checker<'_> {
     ) -> Checking<Equation> {
         let region = self.region(region)?;
         let function = &self.functions[id];
-        let (is_updated, is_integer, level) = (
-            function.is_updated,
-            function.is_integer,
-            function.levels[function.levels.len() - 1],
-        );
+        let is_updated = function.is_updated;
+        let is_integer = function.is_integer;
+        let level = function.levels[function.levels.len() - 1];
         let [oldest, advanced] = [0, function.advanced()]
             .map(|level| Access::here(Slot::Level(id, level), region.ranges.len()));
         let [oldest, unknown] =
@@ -188,8 +191,9 @@ impl Checker<'_> {
             let value = this.finish(value, None, expr.span)?;
             this.with_own_point(value, advanced.slot, &region)
         };
-        let (mut residual, mut solution, mut is_solved) =
-            (self.graph.constant(0.0), unknown, self.graph.constant(0.0));
+        let mut residual = self.graph.constant(0.0);
+        let mut solution = unknown;
+        let mut is_solved = self.graph.constant(0.0);
         let mut time_slopes = Vec::new();
         let branches = choice
             .cases
@@ -218,12 +222,10 @@ impl Checker<'_> {
                 ))
             })?;
             time_slopes.push([oldest, unknown].map(|by| self.graph.partial(own, by)));
-            let (one, condition) = (
-                self.graph.constant(1.0),
-                condition
-                    .map(|condition| finished(self, condition, Use::Condition))
-                    .transpose()?,
-            );
+            let one = self.graph.constant(1.0);
+            let condition = condition
+                .map(|condition| finished(self, condition, Use::Condition))
+                .transpose()?;
             for (so_far, new) in [
                 (&mut residual, own),
                 (&mut solution, solved),
@@ -256,10 +258,8 @@ impl Checker<'_> {
                 .collect();
             unknowns.push(advanced.clone());
             for access in unknowns {
-                let (by, idle) = (
-                    self.graph.leaf(Leaf::Element(access.clone())),
-                    self.graph.constant((access == advanced).into()),
-                );
+                let by = self.graph.leaf(Leaf::Element(access.clone()));
+                let idle = self.graph.constant((access == advanced).into());
                 let slope = self.graph.partial(residual, by);
                 // Where no branch applies, the point's equation is that it stays as it is.
                 slopes.push((access, self.graph.select(is_solved, slope, idle)));
@@ -318,11 +318,9 @@ impl Checker<'_> {
                 .ok_or_else(|| no_level(function, shift.time, shift.span))?,
             None => function.current(),
         };
-        let (slot, axes, is_integer) = (
-            Slot::Level(id, level),
-            self.space.of(function.grid).len(),
-            function.is_integer,
-        );
+        let slot = Slot::Level(id, level);
+        let axes = self.space.of(function.grid).len();
+        let is_integer = function.is_integer;
         let finished = |this: &mut Self, expr: &ast::Expr, place| {
             let mut value = this.expand(expr, place)?;
             if let Some(shift) = &equations.offset {
@@ -355,10 +353,8 @@ impl Checker<'_> {
                     .as_ref()
                     .map_or(Ok(unchanged), |value| finished(self, value, Use::Value))?;
                 for (condition, own) in choice.cases.iter().rev() {
-                    let (condition, own) = (
-                        finished(self, condition, Use::Condition)?,
-                        finished(self, own, Use::Value)?,
-                    );
+                    let condition = finished(self, condition, Use::Condition)?;
+                    let own = finished(self, own, Use::Value)?;
                     value = self.graph.select(condition, own, value);
                 }
                 Checking::Ok(Initializer::Formula {
@@ -400,10 +396,8 @@ impl Checker<'_> {
     }
 
     fn region(&mut self, region: &ast::Region) -> Checking<Region> {
-        let (given, axes) = (
-            region.ranges.len(),
-            self.space.of(self.expansion.grid).len(),
-        );
+        let given = region.ranges.len();
+        let axes = self.space.of(self.expansion.grid).len();
         if given != axes {
             return Err(Some(Diagnostic::error(
                 region.span,

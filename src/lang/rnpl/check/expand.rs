@@ -203,10 +203,8 @@ impl Checker<'_> {
                 Leaf::Coordinate(coordinate, own_index(self, coordinate))
             }
             Entity::Function(function) => {
-                let (own, swept) = (
-                    self.space.of(self.functions[function].grid),
-                    self.space.of(self.expansion.grid),
-                );
+                let own = self.space.of(self.functions[function].grid);
+                let swept = self.space.of(self.expansion.grid);
                 let mut indices: Vec<_> = own
                     .iter()
                     .map(|axis| own_index(self, axis.coordinate))
@@ -215,10 +213,9 @@ impl Checker<'_> {
                 if own.len() == swept.len()
                     && indices.iter().any(|index| index.base == Base::Missing)
                 {
-                    indices
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(axis, index)| index.base = Base::Axis(axis));
+                    for (axis, index) in indices.iter_mut().enumerate() {
+                        index.base = Base::Axis(axis);
+                    }
                 }
                 Leaf::Function(function, 0, indices)
             }
@@ -360,7 +357,8 @@ impl Checker<'_> {
                 )),
             }));
         };
-        let ((operator, symbol), key) = (operators[index], (index, argument, self.expansion.grid));
+        let (operator, symbol) = operators[index];
+        let key = (index, argument, self.expansion.grid);
         self.names.note_use(symbol, name.span);
         if let Some(&known) = self.expansion.substituted.get(&key) {
             return Ok(known);

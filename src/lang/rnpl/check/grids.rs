@@ -105,8 +105,10 @@ impl Checker<'_> {
         declarations: &[Declaration],
         functions: &[&ast::Function],
     ) -> Expr {
-        let (zero, one) = (self.graph.constant(0.0), self.graph.constant(1.0));
-        let (mut passes_end, mut holds_zero) = (zero, zero);
+        let zero = self.graph.constant(0.0);
+        let one = self.graph.constant(1.0);
+        let mut passes_end = zero;
+        let mut holds_zero = zero;
         for declaration in declarations {
             let (Declaration::Residual(equations) | Declaration::Initialization(equations)) =
                 declaration
@@ -155,16 +157,16 @@ impl Checker<'_> {
         &mut self,
         (first, last, stride): &(ast::Expr, ast::Expr, i32),
     ) -> Checking<[Expr; 2]> {
-        let (first, last, stride) = (self.index(first)?, self.index(last)?, f64::from(*stride));
+        let first = self.index(first)?;
+        let last = self.index(last)?;
+        let stride = f64::from(*stride);
         let graph = &mut self.graph;
         let length = graph.binary(Binary::Subtract, last, first);
         let strides = graph.binary_with(Binary::Divide, length, stride);
         let is_empty = graph.binary_with(Binary::Compare(Comparison::Less), strides, 0.0);
         let spare = graph.binary_with(Binary::Remainder, length, stride);
-        let (last, none) = (
-            graph.binary(Binary::Subtract, last, spare),
-            graph.constant(f64::NAN),
-        );
+        let last = graph.binary(Binary::Subtract, last, spare);
+        let none = graph.constant(f64::NAN);
         Ok([first, last].map(|index| graph.select(is_empty, none, index)))
     }
 
@@ -182,7 +184,8 @@ impl Checker<'_> {
     }
 
     fn axes(&mut self, grid: &ast::Grid) -> Checking<Vec<GridAxis>> {
-        let (system, span) = (self.system_of(grid)?, grid.name.span);
+        let system = self.system_of(grid)?;
+        let span = grid.name.span;
         let in_system = |entity| {
             if let Entity::Coordinate(id) = entity {
                 system.contains(&id).then_some(id)
@@ -291,10 +294,8 @@ impl Checker<'_> {
         let graph = &mut self.graph;
         let [base, level] =
             [base, self.space.level].map(|parameter| graph.leaf(Leaf::Parameter(parameter)));
-        let (refinement, is_odd) = (
-            graph.math(Math::Exp2, level),
-            graph.binary_with(Binary::Remainder, base, 2.0),
-        );
+        let refinement = graph.math(Math::Exp2, level);
+        let is_odd = graph.binary_with(Binary::Remainder, base, 2.0);
         let cells = graph.binary(Binary::Multiply, base, refinement);
         let points = graph.binary_with(Binary::Add, cells, 1.0);
         graph.select(is_odd, base, points)
@@ -326,10 +327,8 @@ impl Checker<'_> {
             sum = graph.binary(Binary::Add, sum, square);
         }
         let mean = graph.binary_with(Binary::Divide, sum, spacings.len() as f64);
-        let (typical, lambda) = (
-            graph.math(Math::Sqrt, mean),
-            graph.leaf(Leaf::Parameter(self.space.lambda)),
-        );
+        let typical = graph.math(Math::Sqrt, mean);
+        let lambda = graph.leaf(Leaf::Parameter(self.space.lambda));
         Some(graph.binary(Binary::Multiply, lambda, typical))
     }
 }

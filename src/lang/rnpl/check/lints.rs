@@ -47,12 +47,13 @@ impl Checker<'_> {
             else {
                 continue;
             };
-            let (wanted, each) = match encodes_all {
-                true => (
+            let (wanted, each) = if *encodes_all {
+                (
                     self.functions.iter().map(|own| own.levels.len()).sum(),
                     "time level of each grid function",
-                ),
-                false => (self.functions.len(), "grid function"),
+                )
+            } else {
+                (self.functions.len(), "grid function")
             };
             let given = values.value.len();
             if given != wanted {
@@ -141,11 +142,9 @@ impl Checker<'_> {
             if !function.is_updated || *level == function.current() || reported.contains(slot) {
                 continue;
             }
-            let (name, own, current) = (
-                &function.name,
-                function.levels[*level],
-                function.levels[function.current()],
-            );
+            let name = &function.name;
+            let own = function.levels[*level];
+            let current = function.levels[function.current()];
             let message = if *level == function.advanced() {
                 format!(
                     "the first step works out level {own} of `{name}`, so these values are lost"

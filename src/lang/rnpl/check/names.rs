@@ -57,7 +57,8 @@ pub struct Written<'a> {
 
 impl<'a> Names<'a> {
     fn add_symbol(&mut self, name: &Name, kind: SymbolKind, description: &str) -> usize {
-        let (description, span) = (description.to_owned(), name.span);
+        let description = description.to_owned();
+        let span = name.span;
         self.symbols.push(Symbol {
             name: name.value.clone(),
             kind,

@@ -40,7 +40,8 @@ impl Parameters {
         let shape = Shape {
             axes: written.sizes.iter().map(axis).collect(),
         };
-        let (size, name) = (shape.len(), &written.name);
+        let size = shape.len();
+        let name = &written.name;
         let default = written.values.as_ref().map_or_else(
             || vec![Value::Needed(written.sample.clone().into())],
             |values| values.value.clone(),
@@ -48,7 +49,8 @@ impl Parameters {
         let given = default.len();
         self.constants
             .extend(written.is_constant.then_some(self.list.len()));
-        let (unit, description) = (String::new(), written.description.clone());
+        let unit = String::new();
+        let description = written.description.clone();
         self.list.push(Parameter {
             name: name.value.clone(),
             unit,
@@ -142,7 +144,8 @@ impl Checker<'_> {
                         format!("RNPL reads `{name}` itself, and needs it to be {wanted}"),
                     ));
                 }
-                (parameter.range, parameter.is_built_in) = (parameter.range.or(range), true);
+                parameter.range = parameter.range.or(range);
+                parameter.is_built_in = true;
                 parameter.description = Some(&*parameter.description)
                     .filter(|own| !own.is_empty())
                     .unwrap_or(description)
@@ -163,8 +166,9 @@ impl Checker<'_> {
             }
             _ => {}
         }
-        let (name, description, shape) =
-            (name.to_owned(), description.to_owned(), Shape::default());
+        let name = name.to_owned();
+        let description = description.to_owned();
+        let shape = Shape::default();
         self.parameters.list.push(Parameter {
             name,
             unit: String::new(),

@@ -165,7 +165,9 @@ impl Checker<'_> {
         out: &mut Vec<Argument>,
     ) -> Checking<()> {
         let function = &self.functions[id];
-        let (count, is_integer, grid) = (function.levels.len(), function.is_integer, function.grid);
+        let count = function.levels.len();
+        let is_integer = function.is_integer;
+        let grid = function.grid;
         let levels: Vec<_> = (0..function.arrays()).rev().take(count).collect();
         let passed = |levels: Vec<usize>| Passed::Levels {
             function: id,
@@ -256,7 +258,8 @@ impl Checker<'_> {
             span: written.name.span,
         };
         let file = written.file.as_ref().unwrap_or(&stub_file);
-        let (path, files) = (beside(self.sources, file), &self.options.files);
+        let path = beside(self.sources, file);
+        let files = &self.options.files;
         self.files.push(path.clone());
         let text = (written.file.is_some() || files.exists(&path))
             .then(|| {

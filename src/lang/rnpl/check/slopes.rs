@@ -26,10 +26,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn linearised(&mut self, residual: Expr) -> Option<Linearised> {
-        let (elements, parts) = (
-            self.changing_elements([residual]),
-            self.graph.parts([residual]),
-        );
+        let elements = self.changing_elements([residual]);
+        let parts = self.graph.parts([residual]);
         if elements.len() * parts.len() > MOST_WORK {
             return None;
         }

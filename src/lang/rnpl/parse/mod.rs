@@ -37,10 +37,12 @@ use crate::source::{Diagnostic, FileId, limits};
 /// declaration.
 pub fn program(text: &str, file: FileId) -> (Vec<Declaration>, Vec<Diagnostic>) {
     let input = &mut parse::input(text, file, 0, lexical::comment_length);
-    let (mut declarations, mut errors) = (Vec::new(), Vec::new());
+    let mut declarations = Vec::new();
+    let mut errors = Vec::new();
     loop {
         parse::skip_trivia(input);
-        let (rest, start) = (parse::rest(input), input.checkpoint());
+        let rest = parse::rest(input);
+        let start = input.checkpoint();
         if rest.is_empty() || errors.len() >= limits::SYNTAX_ERRORS {
             return (declarations, errors);
         }

@@ -207,10 +207,8 @@ impl Build<'_> {
         text: &str,
     ) -> Result<(), Diagnostic> {
         self.write(copy, text)?;
-        let (compiler, object) = (
-            Compiler::of(dialect.language()),
-            format!("tansley-{}.o", self.objects.len()),
-        );
+        let compiler = Compiler::of(dialect.language());
+        let object = format!("tansley-{}.o", self.objects.len());
         let mut command = compiler.command(self.folder);
         // Fused multiply-adds would make results depend on the processor.
         command
@@ -307,7 +305,9 @@ impl Compiler {
         file: &SourceFile,
         failure: &str,
     ) -> Result<(), Diagnostic> {
-        let (name, tool, language) = (file.name(), &self.words[0], self.language);
+        let name = file.name();
+        let tool = &self.words[0];
+        let language = self.language;
         let output = command.output().map_err(|error| {
             Diagnostic::unplaced(format!(
                 "`{name}` needs a {language} compiler, but `{tool}` could not be started: {error}"

@@ -158,17 +158,21 @@ impl Signature {
 
     /// `prototypes` declares the functions that a body may call.
     fn c_wrapper(&self, included: &str, is_whole: bool, prototypes: &str) -> String {
-        let routine = match is_whole {
-            true => format!("#include \"{included}\"\n{};", self.c_head()),
-            false => format!(
+        let routine = if is_whole {
+            format!("#include \"{included}\"\n{};", self.c_head())
+        } else {
+            format!(
                 "#include <math.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include \
                  <string.h>\n{prototypes}static {}\n{{\n#include \"{included}\"\n}}",
                 self.c_head()
-            ),
+            )
         };
-        let passed = |(at, argument): (usize, &Argument)| match argument.passed.is_scalar() {
-            true => format!(", *({} *)tansley_all[{at}]", argument.passed.c_type()),
-            false => format!(", tansley_all[{at}]"),
+        let passed = |(at, argument): (usize, &Argument)| {
+            if argument.passed.is_scalar() {
+                format!(", *({} *)tansley_all[{at}]", argument.passed.c_type())
+            } else {
+                format!(", tansley_all[{at}]")
+            }
         };
         let list: String = self.arguments.iter().enumerate().map(passed).collect();
         format!(
@@ -255,7 +259,8 @@ impl Signature {
                 )
             })
             .chain([("integer", false)]);
-        let (mut pointing, mut list) = (Vec::new(), String::new());
+        let mut pointing = Vec::new();
+        let mut list = String::new();
         for (at, (kind, is_scalar)) in kinds.enumerate() {
             lines.push(format!(
                 "{kind}, pointer{} :: p{at}{}",

@@ -131,7 +131,8 @@ fn plain_name(name: &str) -> String {
 fn fortran_definitions(text: &str, dialect: Dialect) -> Vec<String> {
     let is_comment =
         |line: &str| dialect == Dialect::FixedFortran && line.starts_with(['c', 'C', '*']);
-    let (mut names, mut is_in_interface) = (Vec::new(), false);
+    let mut names = Vec::new();
+    let mut is_in_interface = false;
     for line in text.lines().filter(|line| !is_comment(line)) {
         let code = line
             .split(['!', '\'', '"'])
@@ -156,7 +157,9 @@ fn fortran_definitions(text: &str, dialect: Dialect) -> Vec<String> {
 /// The head of each function that a C file defines for others to call, such as
 /// `double twice(double x)`.
 fn c_heads(text: &str) -> Vec<String> {
-    let (mut heads, mut head, mut depth) = (Vec::new(), String::new(), 0_usize);
+    let mut heads = Vec::new();
+    let mut head = String::new();
+    let mut depth = 0_usize;
     let mut rest = text;
     while let Some(first) = rest.chars().next() {
         let through = |end: &str| {

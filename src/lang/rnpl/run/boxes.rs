@@ -79,7 +79,8 @@ impl Block {
 
     /// Its part within `ends`, which may be empty, and the rest of it as blocks that are not.
     pub fn split(&self, ends: &[(i64, i64)]) -> (Self, Vec<Self>) {
-        let (mut inside, mut outside) = (self.clone(), Vec::new());
+        let mut inside = self.clone();
+        let mut outside = Vec::new();
         for (axis, &ends) in ends.iter().enumerate() {
             let [before, within, after] = inside.0[axis].split(ends);
             for walk in [before, after, within] {

@@ -93,10 +93,9 @@ impl Fields {
             ));
         }
         let mut arrays = Arrays::new(sizes);
-        arrays[POSITIONS]
-            .iter_mut()
-            .enumerate()
-            .for_each(|(position, value)| *value = position as f64);
+        for (position, value) in arrays[POSITIONS].iter_mut().enumerate() {
+            *value = position as f64;
+        }
         Ok(Self {
             arrays,
             firsts,
@@ -142,10 +141,9 @@ impl Fields {
     pub fn blend(&mut self, target: Slot, source: Slot, mut new: impl FnMut(f64, f64) -> f64) {
         let ends = [target, source].map(|slot| self.array(slot, 0));
         if let Some([target, source]) = self.arrays.pair_mut(ends) {
-            target
-                .iter_mut()
-                .zip(source)
-                .for_each(|(value, other)| *value = new(*value, *other));
+            for (value, other) in target.iter_mut().zip(source) {
+                *value = new(*value, *other);
+            }
         }
     }
 
@@ -159,7 +157,8 @@ impl Fields {
         jobs: impl IntoIterator<Item = Job<'a>>,
         interrupt: &Interrupt,
     ) -> Result<(), Halt> {
-        let (mut sweeps, mut aheads) = (Vec::new(), Vec::new());
+        let mut sweeps = Vec::new();
+        let mut aheads = Vec::new();
         for job in jobs {
             for piece in &job.laid.pieces {
                 match self.sweep(job, piece) {
@@ -191,7 +190,8 @@ impl Fields {
         }: Job<'a>,
         piece: &Piece,
     ) -> Option<Sweep<'a>> {
-        let (compiled, axes) = (pass.compiled.as_ref()?, piece.block.0.len());
+        let compiled = pass.compiled.as_ref()?;
+        let axes = piece.block.0.len();
         let stream = |(source, &(start, steps)): (&Source, _)| match source {
             Source::Position(_) => Stream {
                 array: POSITIONS,
@@ -265,7 +265,8 @@ impl Fields {
         piece: &Piece,
         interrupt: &Interrupt,
     ) -> Result<(), Halt> {
-        let (pass, mut values) = (job.pass, Vec::new());
+        let pass = job.pass;
+        let mut values = Vec::new();
         for point in piece.block.points() {
             if interrupt.is_raised() {
                 return Err(Halt::Interrupted);
@@ -325,7 +326,8 @@ impl Fields {
         point: [i64; 3],
     ) -> Result<usize, Stray> {
         let absolute = |index: Expr| {
-            let (graph, mut values) = (&self.program().graph, Vec::new());
+            let graph = &self.program().graph;
+            let mut values = Vec::new();
             graph.evaluate(&graph.parts([index]), &mut values, |leaf| {
                 self.leaf_at(job, leaf, point)
             });

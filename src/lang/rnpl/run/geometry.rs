@@ -99,7 +99,8 @@ impl Geometry {
             )));
         }
         for grid in &program.grids {
-            let (mut first_indices, mut axes) = (Vec::new(), Vec::new());
+            let mut first_indices = Vec::new();
+            let mut axes = Vec::new();
             for axis in &grid.axes {
                 let [[first_index, last_index], [first, last]] = [axis.indices, axis.extent]
                     .map(|ends| ends.map(|end| geometry.fixed(program, end)));
@@ -223,7 +224,8 @@ impl Geometry {
         let size = &self.grids[grid];
         let walk = |(axis, &(first, last, stride)): (usize, &(Expr, Expr, i32))| {
             let [first, last] = [first, last].map(|end| self.fixed(program, end));
-            let (lowest, stride) = (size.first_indices[axis], i64::from(stride));
+            let lowest = size.first_indices[axis];
+            let stride = i64::from(stride);
             let count = (index_from(last) - index_from(first))
                 .checked_div_euclid(stride.signum())
                 .map_or(0, |length| length.div_euclid(stride.abs()) + 1);
@@ -237,7 +239,8 @@ impl Geometry {
             {
                 return Ok(walk);
             }
-            let (name, highest) = (&size.shape.axes[axis].name, lowest + size.count(axis) - 1);
+            let name = &size.shape.axes[axis].name;
+            let highest = lowest + size.count(axis) - 1;
             Err(Diagnostic::error(
                 region.span,
                 format!(

@@ -18,7 +18,8 @@ impl History {
         let bend = steps * (steps + 1.0) / 2.0;
         let value = |element: usize| match &self.0[..] {
             [.., a, b, c] => {
-                let (earlier, later) = (b[element] - a[element], c[element] - b[element]);
+                let earlier = b[element] - a[element];
+                let later = c[element] - b[element];
                 c[element] + steps * later + bend * (later - earlier)
             }
             [b, c] => c[element] + steps * (c[element] - b[element]),

@@ -55,12 +55,12 @@ pub fn outside(
     position: i64,
 ) -> Diagnostic {
     let function = &compiled.program.functions[access.slot.function()];
-    let (size, region) = (
-        &geometry.grids[function.grid],
-        compiled.sources.text(pass.region.span),
-    );
-    let (lowest, name) = (size.first_indices[axis], &size.shape.axes[axis].name);
-    let (index, highest) = (position + lowest, lowest + size.count(axis) - 1);
+    let size = &geometry.grids[function.grid];
+    let region = compiled.sources.text(pass.region.span);
+    let lowest = size.first_indices[axis];
+    let name = &size.shape.axes[axis].name;
+    let index = position + lowest;
+    let highest = lowest + size.count(axis) - 1;
     let message = format!(
         "in the region `{region}`, `{}` is read at index {index} along `{name}`, outside its grid",
         function.name
@@ -135,10 +135,8 @@ impl Layer<'_> {
         // The part of the block from which every access, guarded or not, stays on its grid.
         let mut safe = block.ends();
         for (access, is_certain) in &pass.reads {
-            let (size, reached) = (
-                self.size_of(access.slot),
-                self.reached(pass, access, &block).ends(),
-            );
+            let size = self.size_of(access.slot);
+            let reached = self.reached(pass, access, &block).ends();
             for (axis, (&(low, high), (follows, shift))) in
                 reached.iter().zip(self.bearings(pass, access)).enumerate()
             {
@@ -211,7 +209,8 @@ impl Layer<'_> {
                     .collect()
             }
         };
-        let (mut start, mut steps) = (0, [0; 3]);
+        let mut start = 0;
+        let mut steps = [0; 3];
         for (follows, shift, pitch) in terms {
             start += (follows.map_or(0, |axis| block.0[axis].first) + shift) * pitch;
             follows.inspect(|&axis| {
@@ -222,7 +221,8 @@ impl Layer<'_> {
     }
 
     pub fn scheme(&self) -> Result<Scheme, Diagnostic> {
-        let (program, passes) = (self.program(), &self.compiled.passes);
+        let program = self.program();
+        let passes = &self.compiled.passes;
         let lay_stage = |stage: &Stage| {
             if let Stage::Pass(pass) = stage {
                 self.lay(pass).map(Some)
@@ -251,17 +251,17 @@ impl Layer<'_> {
         );
         let laid_passes: Vec<_> = laid_passes.collect();
         let mut is_overlapped = vec![false; updates.len()];
-        let (mut carries, mut probes, mut is_explicit) = (Vec::new(), Vec::new(), !has_routines);
+        let mut carries = Vec::new();
+        let mut probes = Vec::new();
+        let mut is_explicit = !has_routines;
         for (id, function) in program
             .functions
             .iter()
             .enumerate()
             .filter(|(_, function)| function.is_updated)
         {
-            let (advanced, whole) = (
-                Slot::Level(id, function.advanced()),
-                self.geometry.grids[function.grid].whole(),
-            );
+            let advanced = Slot::Level(id, function.advanced());
+            let whole = self.geometry.grids[function.grid].whole();
             let writers: Vec<_> = laid_passes
                 .iter()
                 .filter(|(_, pass, _)| pass.writes(advanced))
@@ -335,8 +335,9 @@ impl Layer<'_> {
             }
         }
         for (laid, is_overlapped) in updates.iter_mut().zip(is_overlapped) {
-            laid.iter_mut()
-                .for_each(|laid| laid.must_be_finite = is_explicit && !is_overlapped);
+            if let Some(laid) = laid {
+                laid.must_be_finite = is_explicit && !is_overlapped;
+            }
         }
         let blocks = |function: &Function| {
             let block = |equation: &Equation| {

@@ -159,11 +159,9 @@ impl Run {
         if interrupt.is_raised() {
             return Err(Halt::Interrupted);
         }
-        let (compiled, scheme, never) = (
-            self.fields.compiled.clone(),
-            self.scheme.clone(),
-            Interrupt::default(),
-        );
+        let compiled = self.fields.compiled.clone();
+        let scheme = self.scheme.clone();
+        let never = Interrupt::default();
         // Later steps write over the present levels, as a routine may, so from here there is no
         // going back.
         let interrupt = if count > 1 || scheme.has_routines() {
@@ -176,7 +174,8 @@ impl Run {
         } else if count == 1 {
             self.solve(self.moment(0), interrupt)?;
         } else {
-            let (compiled, scheme) = (&*compiled, &*scheme);
+            let compiled = &*compiled;
+            let scheme = &*scheme;
             let moments: Vec<_> = (0..count)
                 .map(|ahead| (ahead, self.moment(ahead)))
                 .collect();
@@ -189,15 +188,13 @@ impl Run {
             self.fields
                 .run(moments.into_iter().flat_map(step), interrupt)?;
         }
-        let (evaluated, moment) = (
-            compiled
-                .program
-                .functions
-                .iter()
-                .enumerate()
-                .filter(|(_, function)| function.is_evaluated),
-            self.moment(count - 1),
-        );
+        let evaluated = compiled
+            .program
+            .functions
+            .iter()
+            .enumerate()
+            .filter(|(_, function)| function.is_evaluated);
+        let moment = self.moment(count - 1);
         self.fields.run(
             evaluated.flat_map(|(id, _)| scheme.residual(&compiled, id, count - 1, moment)),
             &never,
@@ -206,11 +203,10 @@ impl Run {
 
     /// Works out the advanced levels.
     pub(super) fn solve(&mut self, moment: Moment, interrupt: &Interrupt) -> Result<(), Halt> {
-        let (compiled, scheme) = (self.fields.compiled.clone(), self.scheme.clone());
-        let (carries, probes) = (
-            scheme.carries(&compiled, 0, moment),
-            scheme.probes(&compiled, 0, moment),
-        );
+        let compiled = self.fields.compiled.clone();
+        let scheme = self.scheme.clone();
+        let carries = scheme.carries(&compiled, 0, moment);
+        let probes = scheme.probes(&compiled, 0, moment);
         if scheme.is_explicit && !scheme.has_routines() {
             return self.fields.run(
                 carries
@@ -266,7 +262,8 @@ impl Run {
     }
 
     fn sweep(&mut self, moment: Moment, interrupt: &Interrupt) -> Result<(), Halt> {
-        let (compiled, scheme) = (self.fields.compiled.clone(), self.scheme.clone());
+        let compiled = self.fields.compiled.clone();
+        let scheme = self.scheme.clone();
         scheme
             .stages(&compiled, 0, moment)
             .try_for_each(|stage| match stage {
@@ -277,7 +274,8 @@ impl Run {
 
     fn iterate(&mut self, moment: Moment, interrupt: &Interrupt) -> Result<(), Halt> {
         let (tolerance, most) = self.iteration_limits();
-        let (mut last_norm, mut before) = (f64::INFINITY, None::<Vec<f64>>);
+        let mut last_norm = f64::INFINITY;
+        let mut before = None::<Vec<f64>>;
         for pass in 1..=most {
             self.sweep(moment, interrupt)?;
             let norm = self.norm(moment, interrupt)?;
@@ -307,7 +305,8 @@ impl Run {
     }
 
     pub(super) fn iteration_limits(&self) -> (f64, u64) {
-        let (special, geometry) = (&self.fields.program().special, &self.fields.geometry);
+        let special = &self.fields.program().special;
+        let geometry = &self.fields.geometry;
         (
             geometry.scalar(special.epsiter),
             (geometry.scalar(special.maxstep) as u64).max(1),
@@ -335,11 +334,10 @@ impl Run {
     pub(super) fn has_settled(&self, mut before: &[f64], share: f64) -> bool {
         self.unknowns().into_iter().all(|slot| {
             let now = self.fields.get(slot);
-            let (own, largest) = (
-                before.split_off(..now.len()).unwrap_or_default(),
-                now.iter()
-                    .fold(0.0, |largest, value| value.abs().max(largest)),
-            );
+            let own = before.split_off(..now.len()).unwrap_or_default();
+            let largest = now
+                .iter()
+                .fold(0.0, |largest, value| value.abs().max(largest));
             now.iter()
                 .zip(own)
                 .all(|(now, before)| (now - before).abs() <= share * largest)
@@ -347,7 +345,8 @@ impl Run {
     }
 
     pub(super) fn norm(&mut self, moment: Moment, interrupt: &Interrupt) -> Result<Norm, Halt> {
-        let (compiled, scheme) = (self.fields.compiled.clone(), self.scheme.clone());
+        let compiled = self.fields.compiled.clone();
+        let scheme = self.scheme.clone();
         let mut norm = Norm {
             all: 0.0,
             evaluated: None,
@@ -407,16 +406,15 @@ impl Run {
                 }
             })
             .unwrap_or_default();
-        let (function, (tolerance, _)) = (
-            &self.fields.program().functions[id],
-            self.iteration_limits(),
-        );
-        let how = match norm.all.is_finite() {
-            true => format!(
+        let function = &self.fields.program().functions[id];
+        let (tolerance, _) = self.iteration_limits();
+        let how = if norm.all.is_finite() {
+            format!(
                 "after pass {passes} the residual is {:.1e}, above `epsiter` ({tolerance:e})",
                 norm.all
-            ),
-            false => format!("after pass {passes} the residual is not finite"),
+            )
+        } else {
+            format!("after pass {passes} the residual is not finite")
         };
         let message = format!(
             "the iteration does not converge at step {}: {how}",

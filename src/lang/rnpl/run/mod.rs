@@ -106,10 +106,8 @@ fn as_reals(program: &Program, values: &ParameterValues) -> Result<Vec<Vec<f64>>
             })
             .collect());
     };
-    let (names, verb) = (
-        listed(needed.iter().map(|parameter| &parameter.name)),
-        if needed.len() == 1 { "has" } else { "have" },
-    );
+    let names = listed(needed.iter().map(|parameter| &parameter.name));
+    let verb = if needed.len() == 1 { "has" } else { "have" };
     let hint = format!(
         "give one in the source with `:=`, in a parameter file, or with `--set {}=...`",
         first.name
@@ -252,10 +250,8 @@ impl Run {
                 element,
                 ahead,
             }) => {
-                let (own, place) = (
-                    &self.fields.program().functions[function],
-                    self.fields.size(function).place(element),
-                );
+                let own = &self.fields.program().functions[function];
+                let place = self.fields.size(function).place(element);
                 let is_initial = step == self.step;
                 let span = own
                     .residual
@@ -354,7 +350,8 @@ impl sim::Run for Run {
         if !self.settled(outcome, self.step + 1)? {
             return Ok(Advance::Interrupted);
         }
-        (self.step, self.fields.turns) = (self.step + count, self.fields.turns + count);
+        self.step = self.step + count;
+        self.fields.turns = self.fields.turns + count;
         self.totals.fill(OnceLock::new());
         for missing in &mut self.missing_levels {
             *missing = missing.saturating_sub(1);

@@ -48,7 +48,8 @@ impl Run {
                     "the equations do not fix every value: check the regions at the edges",
                 ));
             }
-            let (before, worst) = (self.advanced_values(), norm.plain);
+            let before = self.advanced_values();
+            let worst = norm.plain;
             for halvings in 0..=MOST_HALVINGS {
                 let share = 0.5_f64.powi(halvings as i32);
                 let mut values = before
@@ -56,11 +57,9 @@ impl Run {
                     .zip(&correction)
                     .map(|(before, correction)| before - share * correction);
                 for slot in self.unknowns() {
-                    self.fields
-                        .get_mut(slot)
-                        .iter_mut()
-                        .zip(&mut values)
-                        .for_each(|(value, new)| *value = new);
+                    for (value, new) in self.fields.get_mut(slot).iter_mut().zip(&mut values) {
+                        *value = new;
+                    }
                 }
                 norm = self.norm(moment, interrupt)?;
                 if norm.all <= tolerance
@@ -86,8 +85,10 @@ impl Run {
         moment: Moment,
         interrupt: &Interrupt,
     ) -> Result<(Vec<Entry>, Vec<f64>), Halt> {
-        let (compiled, scheme) = (self.fields.compiled.clone(), self.scheme.clone());
-        let (mut firsts, mut count) = (vec![0; compiled.program.functions.len()], 0);
+        let compiled = self.fields.compiled.clone();
+        let scheme = self.scheme.clone();
+        let mut firsts = vec![0; compiled.program.functions.len()];
+        let mut count = 0;
         for slot in self.unknowns() {
             firsts[slot.function()] = count;
             count += self.fields.get(slot).len();
@@ -103,8 +104,9 @@ impl Run {
             count as u64 * slopes.unwrap_or(0) as u64 * BYTES_PER_ENTRY,
             "the matrix of `looper newton`",
         )?;
-        let (mut entries, mut residuals, mut is_taken) =
-            (Vec::new(), vec![0.0; count], vec![false; count]);
+        let mut entries = Vec::new();
+        let mut residuals = vec![0.0; count];
+        let mut is_taken = vec![false; count];
         for id in self.unknowns().into_iter().map(Slot::function) {
             for (job, equation) in scheme
                 .residual(&compiled, id, 0, moment)

@@ -67,9 +67,13 @@ impl Run {
                     [function.current(), function.advanced()].map(|level| Slot::Level(id, level))
                 })
         };
-        single().for_each(|[current, advanced]| self.fields.copy(advanced, current));
+        for [current, advanced] in single() {
+            self.fields.copy(advanced, current);
+        }
         self.call(number, moment)?;
-        single().for_each(|[current, advanced]| self.fields.copy(current, advanced));
+        for [current, advanced] in single() {
+            self.fields.copy(current, advanced);
+        }
         let levels = compiled.program.routines[number]
             .functions
             .iter()
@@ -118,11 +122,14 @@ impl Run {
                 } => {
                     let size = self.fields.size(*function).clone();
                     for (&level, values) in levels.iter().zip(values.chunks(size.shape.len())) {
-                        self.fields
+                        for (value, at) in self
+                            .fields
                             .get_mut(Slot::Level(*function, level))
                             .iter_mut()
                             .zip(order(&size, *language))
-                            .for_each(|(value, at)| *value = values[at]);
+                        {
+                            *value = values[at];
+                        }
                     }
                 }
                 _ => {}
@@ -138,7 +145,8 @@ impl Run {
         language: Language,
         moment: Moment,
     ) -> Result<ForeignArgument, Diagnostic> {
-        let (program, geometry) = (self.fields.program(), &self.fields.geometry);
+        let program = self.fields.program();
+        let geometry = &self.fields.geometry;
         let values = match *passed {
             Passed::Text(parameter) => {
                 return Ok(ForeignArgument::Bytes(
@@ -162,11 +170,14 @@ impl Run {
                 let size = self.fields.size(function);
                 let mut all = vec![0.0; size.shape.len() * levels.len()];
                 for (&level, values) in levels.iter().zip(all.chunks_mut(size.shape.len())) {
-                    self.fields
+                    for (value, at) in self
+                        .fields
                         .get(Slot::Level(function, level))
                         .iter()
                         .zip(order(size, language))
-                        .for_each(|(value, at)| values[at] = *value);
+                    {
+                        values[at] = *value;
+                    }
                 }
                 all
             }
@@ -178,11 +189,10 @@ impl Run {
                 values
             }
         };
-        Ok(match passed.is_integer() {
-            true => {
-                ForeignArgument::Integers(values.into_iter().map(|value| value as i32).collect())
-            }
-            false => ForeignArgument::Reals(values),
+        Ok(if passed.is_integer() {
+            ForeignArgument::Integers(values.into_iter().map(|value| value as i32).collect())
+        } else {
+            ForeignArgument::Reals(values)
         })
     }
 }

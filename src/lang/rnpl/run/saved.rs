@@ -39,7 +39,8 @@ fn kept_levels(compiled: &Compiled, id: FunctionId) -> impl ExactSizeIterator<It
 }
 
 pub fn save(run: &Run) -> Vec<u8> {
-    let (compiled, program) = (&run.fields.compiled, run.fields.program());
+    let compiled = &run.fields.compiled;
+    let program = run.fields.program();
     let levels = |id| {
         kept_levels(compiled, id)
             .map(|slot| Cow::Borrowed(run.fields.get(slot)))
@@ -92,9 +93,8 @@ impl Run {
 }
 
 fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Result<Run, Diagnostic> {
-    let (program, misfit) = (&compiled.program, || {
-        Diagnostic::unplaced("the saved state does not fit this program")
-    });
+    let misfit = || Diagnostic::unplaced("the saved state does not fit this program");
+    let program = &compiled.program;
     let (missing_levels, saved) = match postcard::take_from_bytes(bytes).map_err(|_| misfit())? {
         (Saved::Starting { missing_levels }, rest) => (
             missing_levels,
@@ -144,7 +144,9 @@ fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Resul
     {
         return Err(misfit());
     }
-    (run.step, run.origin, run.work) = (step, origin, work);
+    run.step = step;
+    run.origin = origin;
+    run.work = work;
     run.warnings.clear();
     run.warn_of_unsolved_residuals();
     run.find_end();

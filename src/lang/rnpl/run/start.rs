@@ -21,7 +21,8 @@ const ROUNDING: f64 = 1e-14;
 
 impl Run {
     pub(super) fn initialise(&mut self, interrupt: &Interrupt) -> Result<(), Halt> {
-        let (compiled, moment) = (self.fields.compiled.clone(), self.moment(0));
+        let compiled = self.fields.compiled.clone();
+        let moment = self.moment(0);
         let program = &compiled.program;
         self.write_skeletons();
         let mut given = Vec::new();
@@ -115,15 +116,11 @@ impl Run {
     /// Stretches a raster over the grid, with its first row at the far end of the second
     /// coordinate, as on a map.
     fn sample(&mut self, id: FunctionId, raster: &Raster, is_mask: bool) {
-        let (function, size) = (
-            &self.fields.program().functions[id],
-            self.fields.size(id).clone(),
-        );
-        let (slot, is_integer, is_line) = (
-            Slot::Level(id, function.current()),
-            function.is_integer,
-            size.shape.axes.len() == 1,
-        );
+        let function = &self.fields.program().functions[id];
+        let size = self.fields.size(id).clone();
+        let slot = Slot::Level(id, function.current());
+        let is_integer = function.is_integer;
+        let is_line = size.shape.axes.len() == 1;
         let cell = |position: i64, axis: usize, cells: usize| {
             ((position as usize * cells) / (size.count(axis) as usize - 1)).min(cells - 1)
         };
@@ -133,13 +130,11 @@ impl Run {
             .iter_mut()
             .zip(size.whole().points())
         {
-            let datum = match is_line {
-                true => raster.values[cell(point[0], 0, raster.values.len())],
-                false => {
-                    raster.values[(raster.rows - 1 - cell(point[1], 1, raster.rows))
-                        * raster.columns
-                        + cell(point[0], 0, raster.columns)]
-                }
+            let datum = if is_line {
+                raster.values[cell(point[0], 0, raster.values.len())]
+            } else {
+                raster.values[(raster.rows - 1 - cell(point[1], 1, raster.rows)) * raster.columns
+                    + cell(point[0], 0, raster.columns)]
             };
             *value = match datum {
                 _ if datum.is_nan() => 0.0,
@@ -153,7 +148,8 @@ impl Run {
     /// Whether the oldest and the advanced level weigh about the same, with a time step `scale`
     /// times the run's.
     fn is_symmetric(&self, id: FunctionId, scale: f64) -> bool {
-        let (program, geometry) = (self.fields.program(), &self.fields.geometry);
+        let program = self.fields.program();
+        let geometry = &self.fields.geometry;
         let moment = Moment {
             time_step: geometry.time_step * scale,
             ..self.moment(0)
@@ -187,7 +183,8 @@ impl Run {
         functions: &[FunctionId],
         interrupt: &Interrupt,
     ) -> Result<bool, Halt> {
-        let (special, geometry) = (&self.fields.program().special, &self.fields.geometry);
+        let special = &self.fields.program().special;
+        let geometry = &self.fields.geometry;
         let tolerance = Some(geometry.scalar(special.epsiterid))
             .filter(|&own| own > 0.0)
             .unwrap_or(geometry.scalar(special.epsiter));
@@ -217,11 +214,13 @@ impl Run {
     /// Moves the oldest of three levels halfway to the advanced one. Gives the change, relative to
     /// the values.
     fn move_oldest_towards_advanced(&mut self, id: FunctionId) -> f64 {
-        let (mut change, mut size) = (0.0, 0.0);
+        let mut change = 0.0;
+        let mut size = 0.0;
         self.fields
             .blend(Slot::Level(id, 0), Slot::Level(id, 2), |old, advanced| {
                 let new = advanced.midpoint(old);
-                (change, size) = (change + (new - old).powi(2), size + new * new);
+                change = change + (new - old).powi(2);
+                size = size + new * new;
                 new
             });
         if size > 0.0 {

@@ -135,10 +135,8 @@ impl Run {
         length: u32,
         interrupt: &Interrupt,
     ) -> Result<Vec<f64>, Halt> {
-        let (mut histories, mut changes) = (
-            Self::histories_for(subjects, length),
-            vec![0.0; subjects.len()],
-        );
+        let mut histories = Self::histories_for(subjects, length);
+        let mut changes = vec![0.0; subjects.len()];
         for number in 0..=Self::depth(subjects) {
             self.substep(subjects, &mut histories, (0, length), interrupt)?;
             for (history, change) in histories.iter_mut().zip(&mut changes) {
@@ -197,7 +195,8 @@ impl Run {
             .iter()
             .map(|subject| History(vec![subject.history.latest().to_vec()]))
             .collect();
-        let (mut elapsed, mut length) = (0, 1);
+        let mut elapsed = 0;
+        let mut length = 1;
         while elapsed < TICKS {
             self.substep(subjects, &mut histories, (elapsed, length), interrupt)?;
             elapsed += length;
@@ -205,7 +204,8 @@ impl Run {
                 elapsed % (2 * length) == 0 && (elapsed / (2 * length)) as usize >= depth - 1;
             let doubles = can_double && length < LONGEST_SUBSTEP;
             for ((subject, history), path) in subjects.iter().zip(&mut histories).zip(&mut paths) {
-                let (needed, levels) = (2 * subject.history.0.len() - 1, &mut history.0);
+                let needed = 2 * subject.history.0.len() - 1;
+                let levels = &mut history.0;
                 levels.drain(..levels.len().saturating_sub(needed));
                 if doubles {
                     *levels = levels.drain(..).step_by(2).collect();
@@ -237,7 +237,8 @@ impl Run {
             path,
         ) in subjects.iter().zip(paths)
         {
-            let (missing, current) = (self.missing_levels[*id], history.0.len() - 1);
+            let missing = self.missing_levels[*id];
+            let current = history.0.len() - 1;
             self.set_history(*id, history);
             for level in (0..missing).filter(|_| missing == current && !is_recurrence) {
                 // The path has two levels to a step, and ends one step ahead.
@@ -277,7 +278,8 @@ impl Run {
 
     fn copied_start(&self, id: FunctionId) -> Diagnostic {
         let function = &self.fields.program().functions[id];
-        let (name, oldest) = (&function.name, function.levels[0]);
+        let name = &function.name;
+        let oldest = function.levels[0];
         let message = format!(
             "the earlier time levels of `{name}` cannot be worked out, so they start as copies of \
              its initial state"

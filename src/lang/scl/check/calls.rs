@@ -43,7 +43,8 @@ fn builtin(
         named,
     }: Given,
 ) -> Outcome<Typed> {
-    let ((least, most), by_position) = (builtin.arity, builtin.options_by_position());
+    let (least, most) = builtin.arity;
+    let by_position = builtin.options_by_position();
     argument_count(
         builtin.name,
         least,
@@ -93,7 +94,9 @@ fn refuse_named(function: &str, given: &Given) -> Outcome<()> {
 
 /// The arguments that have no name, and those that have.
 fn split_settings(arguments: &[Expr]) -> Outcome<(Vec<&Expr>, Vec<Name>, Vec<&Expr>)> {
-    let (mut plain, mut names, mut values) = (Vec::new(), Vec::new(), Vec::new());
+    let mut plain = Vec::new();
+    let mut names = Vec::new();
+    let mut values = Vec::new();
     for argument in arguments {
         if let ExprKind::Setting(name, value) = &argument.value {
             names.push(name.clone());
@@ -155,7 +158,8 @@ impl<'a> Checker<'a> {
     }
 
     pub fn call(&mut self, function: &'a Name, arguments: &'a [Expr]) -> Outcome<Typed> {
-        let (name, span) = (function.value.as_str(), function.span);
+        let name = function.value.as_str();
+        let span = function.span;
         let is_defined = self
             .names
             .meant(&Mention {
@@ -236,10 +240,12 @@ impl<'a> Checker<'a> {
 
     /// The body of a lambda, or a call of a named function, on locals of these types.
     fn body(&mut self, function: &'a Expr, types: Vec<Type>) -> Outcome<(Term, Type)> {
-        let (outer, span) = (self.scope.locals.len(), function.span);
+        let outer = self.scope.locals.len();
+        let span = function.span;
         let outcome = match &function.value {
             ExprKind::Lambda(lambda) if lambda.parameters.len() != types.len() => {
-                let (has, given) = (lambda.parameters.len(), types.len());
+                let has = lambda.parameters.len();
+                let given = types.len();
                 Err(Fault::Value.error(format!(
                     "this function takes {has}, but is given {given} at a time"
                 )))

@@ -88,8 +88,8 @@ impl<'a> Checker<'a> {
             }
             ExprKind::Arithmetic(first, others) => self.arithmetic(first, others)?,
             ExprKind::Compare(comparison, sides) => {
-                let ((left, one), (right, other)) =
-                    (self.expression(&sides[0])?, self.expression(&sides[1])?);
+                let (left, one) = self.expression(&sides[0])?;
+                let (right, other) = self.expression(&sides[1])?;
                 comparable(*comparison, &one, &other)?;
                 (
                     TermKind::Compare(*comparison, Box::new([left, right])),
@@ -254,14 +254,15 @@ impl<'a> Checker<'a> {
             .rows
             .as_ref()
             .ok_or_else(|| Fault::Key.error(format!("there is no column `{name}`")))?;
-        let found = rows
-            .column(name)
-            .map_err(|error| match self.is_defined(name) {
-                true => error.with_hint(format!(
+        let found = rows.column(name).map_err(|error| {
+            if self.is_defined(name) {
+                error.with_hint(format!(
                     "in `where`, a variable goes in parentheses: `({name})`"
-                )),
-                false => error,
-            })?;
+                ))
+            } else {
+                error
+            }
+        })?;
         Ok((TermKind::Cell(name.into()), found))
     }
 
@@ -317,8 +318,8 @@ impl<'a> Checker<'a> {
     }
 
     fn membership(&mut self, [value, among]: &'a [Expr; 2]) -> Outcome<Typed> {
-        let ((value, found), (among, candidates)) =
-            (self.expression(value)?, self.expression(among)?);
+        let (value, found) = self.expression(value)?;
+        let (among, candidates) = self.expression(among)?;
         match &candidates {
             Type::Tuple(parts) => parts
                 .iter()
@@ -330,7 +331,8 @@ impl<'a> Checker<'a> {
 
     fn choice(&mut self, [condition, first, second]: &'a [Expr; 3]) -> Outcome<Typed> {
         let condition = self.condition("if", condition)?;
-        let (first, second) = (self.expression(first)?, self.expression(second)?);
+        let first = self.expression(first)?;
+        let second = self.expression(second)?;
         let result = first.1.join(&second.1).ok_or_else(|| {
             Fault::Mismatch
                 .error("the branches of `if` must be of one type")

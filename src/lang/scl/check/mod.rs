@@ -60,7 +60,8 @@ struct Scope<'a> {
 
 /// The result can be run only if no error was added to `diagnostics`.
 pub fn check(names: &Names, actions: &[Statement], diagnostics: &mut Vec<Diagnostic>) -> Checked {
-    let (needs, count) = (names.needs(), names.definitions.len());
+    let needs = names.needs();
+    let count = names.definitions.len();
     let order = match names.order(&needs) {
         Ok(order) => order,
         Err(cycle) => {
@@ -120,10 +121,8 @@ fn term(value: TermKind, span: Span) -> Term {
 impl<'a> Checker<'a> {
     fn definition(&mut self, id: Id) -> Outcome<()> {
         let names = self.names;
-        let (name, span) = (
-            names.definitions[id].name.value.as_str(),
-            names.definitions[id].name.span,
-        );
+        let name = names.definitions[id].name.value.as_str();
+        let span = names.definitions[id].name.span;
         let (value, found) = match &*names.definitions[id].body {
             Body::Value(value) => {
                 let (value, found) = self.expression(value)?;

@@ -106,7 +106,9 @@ impl Names {
         mode: Mode,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> (Vec<Statement>, HashSet<Id>) {
-        let (mut actions, mut updates, mut updated) = (Vec::new(), Vec::new(), HashSet::new());
+        let mut actions = Vec::new();
+        let mut updates = Vec::new();
+        let mut updated = HashSet::new();
         for Spanned {
             value: statement,
             span,
@@ -225,10 +227,8 @@ impl Names {
                 1
             }
         };
-        let (stride, rows) = (
-            self.variants,
-            columns.first().map_or(1, |(_, values)| length(values)),
-        );
+        let stride = self.variants;
+        let rows = columns.first().map_or(1, |(_, values)| length(values));
         if columns.iter().any(|(_, values)| length(values) != rows) {
             return Err(Fault::Value.at(span, "the columns of `vary` differ in length"));
         }
@@ -266,7 +266,8 @@ impl Names {
                 .filter(|mention| self.meant(mention).is_some() && !self.may_be_unit(mention));
             known.map(|mention| mention.name.to_owned()).collect()
         };
-        let (before, after) = (references(old), references(&new));
+        let before = references(old);
+        let after = references(&new);
         if before != after {
             let hint = format!(
                 "it referred to {}, and would refer to {}",
@@ -309,8 +310,10 @@ impl Names {
     /// Each definition after all that it needs. It keeps its own stack, as a chain may be of any
     /// length.
     pub fn order(&self, needs: &[Vec<Id>]) -> Outcome<Vec<Id>> {
-        let (mut order, mut path) = (Vec::new(), Vec::new());
-        let (mut is_met, mut is_placed) = (vec![false; needs.len()], vec![false; needs.len()]);
+        let mut order = Vec::new();
+        let mut path = Vec::new();
+        let mut is_met = vec![false; needs.len()];
+        let mut is_placed = vec![false; needs.len()];
         for root in 0..needs.len() {
             if !std::mem::replace(&mut is_met[root], true) {
                 path.push((root, needs[root].iter()));
@@ -347,7 +350,8 @@ impl Names {
 
 /// Whether `from` is `to` or depends on it.
 fn leads_to(needs: &[Vec<Id>], from: Id, to: Id) -> bool {
-    let (mut seen, mut unvisited) = (HashSet::from([from]), vec![from]);
+    let mut seen = HashSet::from([from]);
+    let mut unvisited = vec![from];
     while let Some(id) = unvisited.pop() {
         unvisited.extend(needs[id].iter().filter(|&&needed| seen.insert(needed)));
     }

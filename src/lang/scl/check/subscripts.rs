@@ -26,7 +26,8 @@ impl<'a> Checker<'a> {
                 .at(index.span, "a conversion must come last in an expression")
                 .with_hint(format!("put it in parentheses, as in `(x [{name}])`")));
         }
-        let (whole, index) = (self.expression(whole)?, self.expression(index)?);
+        let whole = self.expression(whole)?;
+        let index = self.expression(index)?;
         element_at(whole, index)
     }
 

@@ -44,7 +44,8 @@ pub fn read(text: &str) -> Outcome<Table> {
         .and_then(|line| line.trim().parse().ok())
         .ok_or_else(|| wrong(1, "a count of atoms"))?;
     let comment = lines.next().unwrap_or_default();
-    let (mut symbols, mut axes) = (Vec::new(), [const { Vec::new() }; 3]);
+    let mut symbols = Vec::new();
+    let mut axes = [const { Vec::new() }; 3];
     for atom in 0..count {
         let mut words = lines.next().unwrap_or_default().split_whitespace();
         symbols.push(words.next().unwrap_or_default());

@@ -21,7 +21,8 @@ pub fn as_array(value: &Value) -> Outcome<Array> {
 
 /// The axis that `value` numbers, from the last if it is negative.
 pub fn axis(value: &Value, array: &Array) -> Outcome<usize> {
-    let (axis, count) = (value.as_integer()?, array.shape.len());
+    let axis = value.as_integer()?;
+    let count = array.shape.len();
     crate::lang::scl::value::position(axis, count).map_err(|_| {
         let error = Fault::Value.error(format!("there is no axis {axis} among {count}"));
         error.with_hint(

@@ -162,7 +162,8 @@ pub fn range(arguments: &[Value]) -> Outcome<Value> {
             unit.clone(),
         )
     } else {
-        let (start, step) = (start.real()?, step.real()?);
+        let start = start.real()?;
+        let step = step.real()?;
         Column::of_floats(
             (0..count)
                 .map(|position| start + position as f64 * step)

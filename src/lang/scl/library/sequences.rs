@@ -86,7 +86,8 @@ pub fn diff(arguments: &Arguments) -> Outcome<Value> {
         Some(Value::Null) => Ok(Some(vec![Column::of([Value::Null])?; lanes.len()])),
         _ => arguments.read(name, |extra| extra_lanes(extra, &array, axis, lanes.len())),
     };
-    let (before, after) = (extra("prepend")?, extra("append")?);
+    let before = extra("prepend")?;
+    let after = extra("append")?;
     for (number, lane) in lanes.iter_mut().enumerate() {
         // As in NumPy, an order of 0 leaves the array as it is.
         if order > 0 && (before.is_some() || after.is_some()) {

@@ -99,7 +99,8 @@ pub struct Groups {
 impl Groups {
     /// Of a Table and the names of its keys.
     pub fn of(arguments: &[Value]) -> Outcome<Self> {
-        let (table, keys) = (arguments[0].as_table()?, keys(arguments)?);
+        let table = arguments[0].as_table()?;
+        let keys = keys(arguments)?;
         let groups = Self::of_rows(&columns_of(&keys))?;
         let firsts: Vec<_> = groups.iter().map(|rows| rows[0]).collect();
         Ok(Self {
@@ -132,17 +133,16 @@ pub fn group(arguments: &[Value]) -> Outcome<Value> {
 /// Each row of the first Table beside each of the second that has the same key, which is `time`
 /// unless it is named.
 pub fn join(arguments: &[Value]) -> Outcome<Value> {
-    let (left, right) = (arguments[0].as_table()?, arguments[1].as_table()?);
+    let left = arguments[0].as_table()?;
+    let right = arguments[1].as_table()?;
     let name = |position: usize, otherwise| {
         arguments
             .get(position)
             .map_or(Ok(otherwise), |name| Ok(&**name.as_text()?))
     };
     let left_name: Outcome<&str> = name(2, "time");
-    let (left_key, right_key) = (
-        left.column(left_name.clone()?)?,
-        right.column(name(3, left_name?)?)?,
-    );
+    let left_key = left.column(left_name.clone()?)?;
+    let right_key = right.column(name(3, left_name?)?)?;
     let (left_rows, right_rows) = matching_rows(&left_key.column, &right_key.column)?;
     let mut columns = left.take(&left_rows).columns().to_vec();
     for series in right
@@ -163,7 +163,8 @@ pub fn join(arguments: &[Value]) -> Outcome<Value> {
 }
 
 fn matching_rows(left: &Column, right: &Arc<Column>) -> Outcome<(Vec<usize>, Vec<usize>)> {
-    let (one, other) = (left.sample(), right.sample());
+    let one = left.sample();
+    let other = right.sample();
     if !one.is_null() && !other.is_null() && one.kind() != other.kind() {
         return Err(Fault::Mismatch.error(format!(
             "cannot join {} to {}",

@@ -141,7 +141,8 @@ fn operator(input: &mut Input<'_>, among: &[Operator]) -> Parsed<Option<Operator
 
 fn chain(input: &mut Input<'_>, operators: [Operator; 2], level: Level) -> Parsed<Expr> {
     let start = skip_trivia(input);
-    let (first, mut others) = (level(input)?, Vec::new());
+    let first = level(input)?;
+    let mut others = Vec::new();
     while let Some(operator) = operator(input, &operators)? {
         others.push((operator, operand(input, level)?));
     }
@@ -325,7 +326,8 @@ enum Bracket {
 }
 
 fn bracket(input: &mut Input<'_>) -> Bracket {
-    let (start, is_attached) = (input.checkpoint(), rest(input).starts_with('['));
+    let start = input.checkpoint();
+    let is_attached = rest(input).starts_with('[');
     let as_unit = unit(input);
     let is_last = is_at_end_of_expression(input);
     input.reset(&start);

@@ -44,7 +44,8 @@ use crate::source::{Diagnostic, FileId, Spanned, limits};
 /// The statements of a text, or every syntax error in it.
 pub fn parse(text: &str, file: FileId) -> Result<Vec<Statement>, Vec<Diagnostic>> {
     let mut input = parse::input(text, file, 0, comment_length);
-    let (mut statements, mut errors) = (Vec::new(), Vec::new());
+    let mut statements = Vec::new();
+    let mut errors = Vec::new();
     while errors.len() < limits::SYNTAX_ERRORS {
         while upcoming(&input).starts_with(';') {
             skip_trivia(&mut input);

@@ -14,12 +14,14 @@ impl Evaluator<'_> {
         [left, right]: &[Term; 2],
         span: Span,
     ) -> Step<Value> {
-        let (left, right) = (self.term(left)?, self.term(right)?);
+        let left = self.term(left)?;
+        let right = self.term(right)?;
         Ok(self.compare_values(comparison, &left, &right, span)?.into())
     }
 
     pub(super) fn membership(&mut self, [value, among]: &[Term; 2], span: Span) -> Step<Value> {
-        let (value, among) = (self.term(value)?, self.term(among)?);
+        let value = self.term(value)?;
+        let among = self.term(among)?;
         let mut is_it =
             |candidate: Value| self.compare_values(Comparison::Equal, &value, &candidate, span);
         Ok(match &among {

@@ -81,15 +81,12 @@ impl Evaluator<'_> {
             .iter()
             .filter_map(|column| column.as_floats())
             .collect();
-        let (mut inputs, mut results) = (
-            vec![0.0; floats.len()],
-            Vec::with_capacity(columns[0].len()),
-        );
+        let mut inputs = vec![0.0; floats.len()];
+        let mut results = Vec::with_capacity(columns[0].len());
         for row in 0..columns[0].len() {
-            inputs
-                .iter_mut()
-                .zip(&floats)
-                .for_each(|(input, floats)| *input = floats[row]);
+            for (input, floats) in inputs.iter_mut().zip(&floats) {
+                *input = floats[row];
+            }
             results.push(formula.value(&inputs));
             if results[row].is_nan()
                 && !self
@@ -107,7 +104,8 @@ impl Evaluator<'_> {
 
     pub(super) fn filter(&mut self, [body, series]: &[Term; 2]) -> Step<Value> {
         let column = self.term(series)?.as_series()?.column.clone();
-        let (mut kept, mut test) = (Vec::new(), None::<Test>);
+        let mut kept = Vec::new();
+        let mut test = None::<Test>;
         for row in 0..column.len() {
             let element = column
                 .as_floats()
@@ -156,7 +154,8 @@ impl Evaluator<'_> {
 
     pub(super) fn rows_where(&mut self, [rows, condition]: &[Term; 2]) -> Step<Value> {
         let rows = self.term(rows)?;
-        let (own, mut kept) = (self.rows.len(), Vec::new());
+        let own = self.rows.len();
+        let mut kept = Vec::new();
         self.rows.push((rows.clone(), 0));
         for row in 0..rows.length()? {
             self.rows[own].1 = row;

@@ -68,10 +68,8 @@ impl Formula {
 
     fn constant(value: &Value) -> Option<Self> {
         let quantity = value.as_quantity().ok()?;
-        let (node, unit) = (
-            Node::Constant(quantity.number.real().ok()?),
-            quantity.unit.clone(),
-        );
+        let node = Node::Constant(quantity.number.real().ok()?);
+        let unit = quantity.unit.clone();
         Some(Self {
             node,
             unit,
@@ -125,7 +123,8 @@ const NEAR_TIE: f64 = 1e-12;
 
 impl Test {
     pub fn truth(&self, input: f64) -> Option<bool> {
-        let (left, right) = (self.1.value(&[input]), self.2.value(&[input]));
+        let left = self.1.value(&[input]);
+        let right = self.2.value(&[input]);
         let is_near_tie = left != right && (left - right).abs() < NEAR_TIE * left.abs();
         Some(
             self.0
@@ -147,10 +146,8 @@ impl Evaluator<'_> {
             return None;
         };
         let locals = self.locals_for(&[column])?;
-        let (left, right) = (
-            self.translate(&sides[0], &locals, &mut 0)?,
-            self.translate(&sides[1], &locals, &mut 0)?,
-        );
+        let left = self.translate(&sides[0], &locals, &mut 0)?;
+        let right = self.translate(&sides[1], &locals, &mut 0)?;
         let shifts = left.unit != right.unit && (left.unit.is_offset() || right.unit.is_offset());
         if left.is_integer && right.is_integer || shifts {
             return None;

@@ -55,11 +55,14 @@ impl Memory {
     }
 
     pub fn forget(&mut self, affected: &[bool]) {
-        self.values
+        for (value, _) in self
+            .values
             .iter_mut()
             .zip(affected)
             .filter(|(_, affected)| **affected)
-            .for_each(|(value, _)| value.clear());
+        {
+            value.clear();
+        }
     }
 }
 
@@ -140,7 +143,8 @@ impl<'a> Evaluator<'a> {
     pub fn evaluate(&mut self, term: &Term) -> Outcome<Option<Value>> {
         let mut waiting = Vec::new();
         loop {
-            (self.base, self.depth) = (0, 0);
+            self.base = 0;
+            self.depth = 0;
             self.locals.clear();
             self.rows.clear();
             let wanted = waiting.pop();
@@ -180,7 +184,8 @@ impl<'a> Evaluator<'a> {
         let outer = std::mem::replace(&mut self.base, self.locals.len());
         let was_probing = std::mem::take(&mut self.is_probing);
         let mut outcome = self.term(term);
-        (self.base, self.is_probing) = (outer, was_probing);
+        self.base = outer;
+        self.is_probing = was_probing;
         match &mut outcome {
             Ok(value) => self.memory.set(id, variant, Ok(value.clone())),
             // These two say nothing about the variable.
@@ -240,7 +245,8 @@ impl<'a> Evaluator<'a> {
         required: &[Term],
         options: &[(&'static str, Term)],
     ) -> Step<Value> {
-        let (required, mut values) = (self.terms(required)?, Vec::new());
+        let required = self.terms(required)?;
+        let mut values = Vec::new();
         for (name, term) in options {
             let value = self.term(term)?;
             // A `null` that is written out is Python's `None`. One that is worked out is a gap.
@@ -275,7 +281,8 @@ impl<'a> Evaluator<'a> {
                 rows.column(name)?.column.get(*row)
             }
             TermKind::Call(function, arguments) => {
-                let (arguments, program) = (self.terms(arguments)?, self.program);
+                let arguments = self.terms(arguments)?;
+                let program = self.program;
                 let outer = std::mem::replace(&mut self.base, self.locals.len());
                 let result = self.with_locals(arguments, &program.functions[*function]);
                 self.base = outer;

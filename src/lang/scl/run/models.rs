@@ -66,16 +66,16 @@ impl World {
             };
             outcome.map_err(|error| error.at(name.span))?;
         }
-        self.run_plan(&plan)
-            .map_err(|error| match values.is_empty() {
-                true => error,
-                false => {
-                    let values = values
-                        .iter()
-                        .map(|(name, value)| format!("{} = {value}", name.value));
-                    error.with_hint(format!("this was the run with {}", listed(values)))
-                }
-            })
+        self.run_plan(&plan).map_err(|error| {
+            if values.is_empty() {
+                error
+            } else {
+                let values = values
+                    .iter()
+                    .map(|(name, value)| format!("{} = {value}", name.value));
+                error.with_hint(format!("this was the run with {}", listed(values)))
+            }
+        })
     }
 
     fn plan(&mut self, path: &Path, scenario: Option<&str>) -> Outcome<Plan> {
@@ -97,10 +97,8 @@ impl World {
         let mut simulation = Simulation::start(plan, &self.interrupt)
             .map_err(model_error)?
             .ok_or_else(interrupted)?;
-        let (layout, control) = (
-            simulation.run().layout().clone(),
-            simulation.output_control().clone(),
-        );
+        let layout = simulation.run().layout().clone();
+        let control = simulation.output_control().clone();
         let mut results = Results::new(&layout, |output| {
             control.selection.is_on(&layout.outputs[output].name)
         });
@@ -135,9 +133,9 @@ impl World {
         };
         let mut results = Results::new(recording.layout(), is_recorded);
         results.check_memory(recording.len() as u64)?;
-        recording
-            .frames()
-            .for_each(|frame| results.push(frame.time, |output| frame.output(output)));
+        for frame in recording.frames() {
+            results.push(frame.time, |output| frame.output(output));
+        }
         results.table(&self.own_units)
     }
 }
@@ -235,7 +233,8 @@ impl<'a> Results<'a> {
         let mut columns = self.time_columns(own)?;
         for (output, values) in &self.outputs {
             let output = &self.layout.outputs[*output];
-            let ((count, unit), width) = (read_or_adopt(&output.unit, own), output.shape.len());
+            let (count, unit) = read_or_adopt(&output.unit, own);
+            let width = output.shape.len();
             let column = |values: &mut dyn Iterator<Item = &f64>| {
                 Column::of_floats(values.map(|value| value * count).collect(), unit.clone())
             };
@@ -266,7 +265,8 @@ impl<'a> Results<'a> {
 
     /// `time`, and on a calendar, where that is in days from the start, also `date`.
     fn time_columns(&self, own: &OwnUnits) -> Outcome<Vec<Series>> {
-        let (timeline, times) = (&self.layout.timeline, self.times.iter());
+        let timeline = &self.layout.timeline;
+        let times = self.times.iter();
         let mut columns = match &timeline.clock {
             Clock::Plain { unit } => {
                 let (count, unit) = read_or_adopt(unit, own);

@@ -8,7 +8,8 @@ use crate::source::Diagnostic;
 
 impl Evaluator<'_> {
     pub(super) fn subscript(&mut self, [whole, index]: &[Term; 2]) -> Step<Value> {
-        let (whole, position) = (self.term(whole)?, self.term(index)?);
+        let whole = self.term(whole)?;
+        let position = self.term(index)?;
         if whole.is_null() || position.is_null() {
             return Ok(Value::Null);
         }

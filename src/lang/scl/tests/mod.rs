@@ -23,9 +23,9 @@ struct Desk {
 impl Desk {
     fn with(files: &[(&str, &str)], trusted: bool) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        files
-            .iter()
-            .for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+        for (name, text) in files {
+            std::fs::write(folder.path().join(name), text).unwrap();
+        }
         let session = script_session(
             &folder.path().join("case.scl"),
             Options {

@@ -238,7 +238,8 @@ impl ColumnBuilder {
                 });
             }
             (_, value) => {
-                let (first, other) = (self.first.kind(), value.kind());
+                let first = self.first.kind();
+                let other = value.kind();
                 return Err(Fault::Type.error(format!(
                     "elements must be of one type, but {other} follows {first}"
                 )));

@@ -224,7 +224,9 @@ impl Table {
             .ok_or_else(|| Fault::Value.error("a Table needs at least one column"))?;
         let mut names = std::collections::HashSet::new();
         for series in &columns {
-            let (name, length, wanted) = (series.name(), series.column.len(), first.column.len());
+            let name = series.name();
+            let length = series.column.len();
+            let wanted = first.column.len();
             if length != wanted {
                 let first = first.name();
                 return Err(Fault::Value.error(format!(

@@ -34,7 +34,8 @@ impl Value {
                 self.equals(other)? == (comparison == Comparison::Equal),
             ));
         }
-        let (left, right) = (self.as_quantity()?, other.as_quantity()?);
+        let left = self.as_quantity()?;
+        let right = other.as_quantity()?;
         Ok(Some(
             comparison.holds(
                 left.zero_in(&right.unit)
@@ -62,7 +63,8 @@ impl Value {
         match (self, other) {
             (Self::Quantity(left), Self::Quantity(right)) => {
                 left.number.compare(&right.number).unwrap_or_else(|| {
-                    let (left, right) = (left.number.complex(), right.number.complex());
+                    let left = left.number.complex();
+                    let right = right.number.complex();
                     left.re
                         .total_cmp(&right.re)
                         .then(left.im.total_cmp(&right.im))

@@ -57,7 +57,8 @@ impl Quantity {
     }
 
     fn apply_to_temperatures(&self, operator: Operator, other: &Self) -> Outcome<Self> {
-        let (left, right) = (&self.unit, &other.unit);
+        let left = &self.unit;
+        let right = &other.unit;
         let with = |number: Number, unit| {
             Ok(Self {
                 number: self.number.apply(operator, &number)?,

@@ -27,14 +27,17 @@ pub fn panel(values: &[Value], style: Style, own: &OwnUnits) -> Outcome<Panel> {
         [Value::Table(table), x, y, units] => long_form(&in_units(table, units, own)?, x, y, style),
         [values, index, columns] => wide_form(values, &flat(index)?, &names(columns)?, style),
         [values, index] => {
-            let (y, x) = (flat(values)?, flat(index)?);
+            let y = flat(values)?;
+            let x = flat(index)?;
             if x.column.len() != y.column.len() {
-                let (values, index) = (y.column.len(), x.column.len());
+                let values = y.column.len();
+                let index = x.column.len();
                 return Err(Fault::Value.error(format!(
                     "there are {values} values, but the index has {index}"
                 )));
             }
-            let ((x, xs), (y, ys)) = (axis(&x)?, axis(&y)?);
+            let (x, xs) = axis(&x)?;
+            let (y, ys) = axis(&y)?;
             Ok(assemble(
                 x,
                 y,
@@ -93,7 +96,8 @@ fn names(value: &Value) -> Outcome<Vec<String>> {
 
 /// An axis for a Series, and where its elements lie along it.
 fn axis(series: &Series) -> Outcome<(Axis, Vec<f64>)> {
-    let (name, column) = (series.name.as_deref().unwrap_or_default(), &*series.column);
+    let name = series.name.as_deref().unwrap_or_default();
+    let column = &*series.column;
     let axis = Axis::labelled(column.unit.label(name));
     if !matches!(column.sample(), Value::Text(_) | Value::Bool(_)) {
         return Ok((axis, column.floats()?));
@@ -111,13 +115,15 @@ fn axis(series: &Series) -> Outcome<(Axis, Vec<f64>)> {
             times,
         ));
     }
-    let (mut places, mut categories) = (vec![f64::NAN; column.len()], Vec::new());
+    let mut places = vec![f64::NAN; column.len()];
+    let mut categories = Vec::new();
     for rows in Groups::of_rows(&[column])?
         .iter()
         .filter(|rows| !column.get(rows[0]).is_null())
     {
-        rows.iter()
-            .for_each(|&row| places[row] = categories.len() as f64);
+        for &row in rows {
+            places[row] = categories.len() as f64;
+        }
         categories.push(shown(&column.get(rows[0])));
     }
     Ok((
@@ -131,7 +137,8 @@ fn axis(series: &Series) -> Outcome<(Axis, Vec<f64>)> {
 }
 
 fn in_units(table: &Table, units: &Value, own: &OwnUnits) -> Outcome<Table> {
-    let (units, columns) = (flat(units)?.column, table.columns());
+    let units = flat(units)?.column;
+    let columns = table.columns();
     if units.len() != columns.len() {
         return Err(Fault::Value.error(format!(
             "there are {} units for {} columns",
@@ -180,7 +187,8 @@ fn long_form(table: &Table, x: &Value, y: &Value, style: Style) -> Outcome<Panel
     } else {
         Groups::of_rows(&keys)?
     };
-    let ((x_axis, xs), (mut y_axis, _)) = (axis(x)?, axis(first)?);
+    let (x_axis, xs) = axis(x)?;
+    let (mut y_axis, _) = axis(first)?;
     // Columns of different dimensions, such as hares and lynx, share the axis and show their units
     // in the legend.
     let unit = &first.column.unit;
@@ -223,7 +231,8 @@ fn keys<'a>(
     style: &Style,
 ) -> Outcome<Vec<&'a Column>> {
     let count = |keys: &[&Column]| Groups::of_rows(keys).map(|groups| groups.len());
-    let (mut labels, mut numbers) = (Vec::new(), None);
+    let mut labels = Vec::new();
+    let mut numbers = None;
     let repeats_x = count(&[x])? < x.len();
     for column in others.map(|series| &*series.column) {
         if matches!(column.sample(), Value::Text(_) | Value::Bool(_)) {
@@ -261,7 +270,8 @@ fn wide_form(values: &Value, index: &Series, names: &[String], style: Style) -> 
         Value::Array(array) => (None, array.clone()),
         _ => return Err(wrong_shape()),
     };
-    let (length, count) = (index.column.len(), names.len());
+    let length = index.column.len();
+    let count = names.len();
     let (line_stride, point_stride) = match *array.shape {
         [rows, columns] if (rows, columns) == (length, count) => (1, count),
         [rows, columns] if (rows, columns) == (count, length) => (length, 1),
@@ -273,13 +283,11 @@ fn wide_form(values: &Value, index: &Series, names: &[String], style: Style) -> 
         }
         _ => return Err(wrong_shape()),
     };
-    let ((x, xs), (y, ys)) = (
-        axis(index)?,
-        axis(&Series {
-            name: name.map(Into::into),
-            column: array.column,
-        })?,
-    );
+    let (x, xs) = axis(index)?;
+    let (y, ys) = axis(&Series {
+        name: name.map(Into::into),
+        column: array.column,
+    })?;
     let points = |line: usize| {
         (0..length)
             .map(|at| [xs[at], ys[line * line_stride + at * point_stride]])

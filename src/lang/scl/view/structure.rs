@@ -39,7 +39,8 @@ impl Default for Turn {
 impl Turn {
     /// Across the page, down it, and towards the viewer.
     fn project(self, [x, y, z]: [f64; 3]) -> [f64; 3] {
-        let ((sin, cos), (rise, level)) = (self.around.sin_cos(), self.above.sin_cos());
+        let (sin, cos) = self.around.sin_cos();
+        let (rise, level) = self.above.sin_cos();
         let away = x * sin + y * cos;
         [
             x * cos - y * sin,
@@ -52,20 +53,21 @@ impl Turn {
 impl Atoms {
     pub(in crate::lang::scl) fn of(structure: &Table) -> Outcome<Self> {
         let atoms = structure.column("atoms")?.column.sample();
-        let (table, angstrom) = (atoms.as_table()?, Measure::named("angstrom"));
+        let table = atoms.as_table()?;
+        let angstrom = Measure::named("angstrom");
         let along = |axis| table.column(axis)?.column.converted(&angstrom)?.floats();
-        let (symbols, x, y, z) = (
-            &table.column("symbols")?.column,
-            along("x")?,
-            along("y")?,
-            along("z")?,
-        );
+        let symbols = &table.column("symbols")?.column;
+        let x = along("x")?;
+        let y = along("y")?;
+        let z = along("z")?;
         let mut atoms: Vec<_> = (0..table.height())
             .map(|row| (0, [x[row], y[row], z[row]]))
             .collect();
         let mut kinds = Vec::new();
         for rows in Groups::of_rows(&[symbols])? {
-            rows.iter().for_each(|&row| atoms[row].0 = kinds.len());
+            for &row in &rows {
+                atoms[row].0 = kinds.len();
+            }
             kinds.push(symbols.get(rows[0]).as_text()?.to_string());
         }
         Ok(Self { kinds, atoms })
@@ -83,7 +85,8 @@ impl Atoms {
 
     /// Fills the drawing's bounds, at a scale that turning does not change.
     pub fn draw(&self, drawing: &mut Drawing, turn: Turn, palette: &Palette) {
-        let (bounds, count) = (drawing.bounds, self.atoms.len() as f64);
+        let bounds = drawing.bounds;
+        let count = self.atoms.len() as f64;
         let centre = [0, 1, 2]
             .map(|axis| self.atoms.iter().map(|(_, place)| place[axis]).sum::<f64>() / count);
         let seen = |&(kind, place): &(usize, [f64; 3])| {

@@ -147,10 +147,8 @@ impl Run {
     pub(super) fn sites(&self) -> Vec<Site> {
         let mut sites = Vec::new();
         for (id, function) in self.fields.program().functions.iter().enumerate() {
-            let (size, values) = (
-                self.fields.size(id),
-                self.fields.get(Slot::Level(id, function.current())),
-            );
+            let size = self.fields.size(id);
+            let values = self.fields.get(Slot::Level(id, function.current()));
             let middle = |block: &Block| {
                 std::array::from_fn(|axis| {
                     block.0.get(axis).map_or(0, |walk| walk.at(walk.count / 2))
@@ -229,7 +227,8 @@ impl Run {
     /// The scheme at a site, with a time step `scale` times the run's. `None` at an edge, or where
     /// it has no slopes.
     pub(super) fn linearise(&self, site: &Site, scale: f64) -> Option<Local> {
-        let (program, ids) = (self.fields.program(), self.functions_at(site));
+        let program = self.fields.program();
+        let ids = self.functions_at(site);
         let moment = Moment {
             time_step: self.fields.geometry.time_step * scale,
             ..self.moment(0)
@@ -320,14 +319,16 @@ impl Run {
     /// value at the site. Slopes taken across a steep front would suggest growth that no wave has
     /// room for.
     fn frozen(&self, leaf: &Leaf, id: FunctionId, site: &Site, moment: Moment) -> Option<f64> {
-        let (program, geometry) = (self.fields.program(), &self.fields.geometry);
+        let program = self.fields.program();
+        let geometry = &self.fields.geometry;
         let position = site.position_on(self.fields.size(id));
         let access = match leaf {
             Leaf::Position(axis) => return Some(position[*axis] as f64),
             Leaf::Element(access) => access,
             _ => return Some(geometry.uniform(leaf, moment)),
         };
-        let (read, mut access) = (access.slot.function(), access.clone());
+        let read = access.slot.function();
+        let mut access = access.clone();
         if program.functions[read].is_updated {
             access.slot = Slot::Level(read, program.functions[read].current());
             for index in access

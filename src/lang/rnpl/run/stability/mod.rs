@@ -42,7 +42,8 @@ pub struct Monitor {
 impl Monitor {
     /// After a change of parameters.
     pub fn restart(&mut self) {
-        (self.first_step, self.next_step) = (None, 0);
+        self.first_step = None;
+        self.next_step = 0;
         self.stable.clear();
     }
 
@@ -198,11 +199,10 @@ impl Run {
         sites: &[Site],
         steps: f64,
     ) -> Diagnostic {
-        let (program, geometry) = (self.fields.program(), &self.fields.geometry);
-        let (id, lambda) = (
-            instability.function,
-            geometry.scalar(program.special.lambda),
-        );
+        let program = self.fields.program();
+        let geometry = &self.fields.geometry;
+        let id = instability.function;
+        let lambda = geometry.scalar(program.special.lambda);
         let what = if instability.cause == Cause::FastReaction {
             "oscillations"
         } else {

@@ -82,7 +82,8 @@ impl Local {
         match &step[..] {
             [only] => only.clone(),
             [first, second] => {
-                let (mean, half_gap) = ((first[0] + second[1]) / 2.0, (first[0] - second[1]) / 2.0);
+                let mean = (first[0] + second[1]) / 2.0;
+                let half_gap = (first[0] - second[1]) / 2.0;
                 let square = half_gap * half_gap + first[1] * second[0];
                 let root = polar(modulus(square).sqrt(), argument(square) / 2.0);
                 vec![mean + root, mean - root]
@@ -105,10 +106,8 @@ impl Local {
         let size = first_level(count);
         // Each equation has the slopes by the advanced levels, and then minus those by the known
         // levels.
-        let (mut equations, mut scales) = (
-            vec![vec![Complex64::ZERO; count + size]; count],
-            vec![0.0; count],
-        );
+        let mut equations = vec![vec![Complex64::ZERO; count + size]; count];
+        let mut scales = vec![0.0; count];
         for term in &self.terms {
             let phase = wave
                 .iter()

@@ -110,7 +110,8 @@ pub fn judge(
     if oscillating.is_empty() {
         return None;
     }
-    let (explained, level) = (model_growth(&limit, &waves), fastest_growth(local, LEVEL));
+    let explained = model_growth(&limit, &waves);
+    let level = fastest_growth(local, LEVEL);
     // A recurrence, such as the Ricker map, may oscillate at any time step.
     let is_recurrence = fastest_growth(&limit, LEVEL) > level / 2.0;
     let is_unstable = |&(wave, factor): &(Wave, Complex64)| {

@@ -26,14 +26,13 @@ impl Watch {
             .enumerate()
             .filter(|(_, own)| own.is_updated)
         {
-            let (size, values) = (
-                fields.size(id),
-                fields.get(Slot::Level(id, function.current())),
-            );
+            let size = fields.size(id);
+            let values = fields.get(Slot::Level(id, function.current()));
             let axes: Vec<_> = (0..size.shape.axes.len())
                 .map(|axis| (size.count(axis), size.pitch(axis)))
                 .collect();
-            let (mut largest, mut zigzag) = (0.0, (0.0, 0));
+            let mut largest = 0.0;
+            let mut zigzag = (0.0, 0);
             for point in lattice(size, SCANNED_POINTS, 0) {
                 let element = size.element(point);
                 let height = values[element].abs();
