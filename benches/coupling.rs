@@ -1,4 +1,4 @@
-//! What linking three models adds to their own times.
+//! How much time coupling three models adds to the time that they take separately.
 
 use std::path::Path;
 

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
-/// The first argument of a copy of this program that does one job and says how much memory it took.
+/// The first argument of a child process that does one job and reports its peak memory.
 pub const CHILD: &str = "child";
 
-/// Repeated timings, in order of length.
+/// Repeated timings, shortest first.
 pub struct Timings(Vec<Duration>);
 
 impl Timings {
@@ -21,7 +21,7 @@ impl Timings {
         })
     }
 
-    /// For work that times only a part of itself.
+    /// Repeats work that measures its own time, so that it can leave out its setup.
     pub fn collect(repeats: usize, mut timed: impl FnMut() -> Outcome<Duration>) -> Outcome<Self> {
         (0..repeats)
             .map(|_| timed())
@@ -29,7 +29,7 @@ impl Timings {
             .map(Self::sorted)
     }
 
-    /// Of two things that are to be compared. They take turns, since a shared machine's speed
+    /// Times two things that are to be compared. They alternate, since a shared machine's speed
     /// drifts.
     pub fn in_turns(
         repeats: usize,
@@ -67,8 +67,8 @@ pub fn show(what: &str, figure: &str) {
     println!("  {what:<64} {figure}");
 }
 
-/// The peak resident memory, in megabytes, of a fresh process that does `job` on a file. Only Linux
-/// tells.
+/// The peak resident memory, in megabytes, of a fresh process that does `job` on a file. This works
+/// only on Linux.
 pub fn peak_megabytes(job: &str, path: &Path) -> Outcome<f64> {
     let output = Command::new(std::env::current_exe()?)
         .args([CHILD, job])

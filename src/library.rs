@@ -1,4 +1,4 @@
-//! The public face of the library: load a model, set its parameters, run it and read the results.
+//! The library's public interface: load a model, set its parameters, run it and read the results.
 
 use std::fmt;
 use std::path::Path;
@@ -32,7 +32,7 @@ impl Model {
         Ok(Self { plan, warnings })
     }
 
-    /// What was doubtful in the model, but did not stop it from compiling.
+    /// The warnings from compiling the model.
     pub fn warnings(&self) -> &Report {
         &self.warnings
     }
@@ -179,7 +179,7 @@ impl Results {
             })
     }
 
-    /// What the run had to say, such as when a stock first ran dry.
+    /// The warnings from the run, such as when a stock first ran dry.
     pub fn warnings(&self) -> &Report {
         &self.warnings
     }

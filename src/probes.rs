@@ -1,5 +1,5 @@
-//! The inner parts that the benchmarks time, behind a face small enough to keep the parts
-//! themselves private.
+//! A small interface to the parts that the benchmarks time, so that the parts themselves can stay
+//! private.
 
 use std::path::Path;
 
@@ -101,7 +101,7 @@ impl Driver {
 pub struct Stepper(Box<dyn Run>);
 
 impl Stepper {
-    /// Compiles a model, applies each `name=value`, and stands at step 0.
+    /// Compiles a model, applies each `name=value`, and starts a run at step 0.
     pub fn start(path: &Path, threads: usize, assignments: &[String]) -> Result<Self, Report> {
         let (
             Plan {

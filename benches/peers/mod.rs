@@ -10,7 +10,7 @@ use crate::measure::Outcome;
 
 pub use tools::step_as_child;
 
-/// How many times each entrant runs: as a rule, if a run is over in a blink, and if it takes many
+/// How many times each entrant runs: by default, if a run is very short, and if it takes many
 /// seconds.
 const ROUNDS: usize = 5;
 const SHORT_ROUNDS: usize = 31;

@@ -106,7 +106,7 @@ impl Entrant {
         Self { name, command }
     }
 
-    /// A copy of this program, which goes on in [`step_as_child`].
+    /// Tansley, run as a child process that calls [`step_as_child`].
     pub fn tansley(model: &Path, summed: &str, threads: usize, assignments: &[String]) -> Self {
         let mut entrant = Self::new(
             "Tansley",
@@ -186,7 +186,7 @@ fn medians(rounds: usize, entrants: &mut [Entrant]) -> Outcome<Vec<Sample>> {
         .collect())
 }
 
-/// The results of the rest must match those of the first.
+/// Times the entrants, and checks that each one's result matches the first's.
 pub fn race(title: &str, tolerance: f64, rounds: usize, mut entrants: Vec<Entrant>) -> Outcome<()> {
     let samples = medians(rounds, &mut entrants)?;
     let ours = samples[0];
@@ -219,7 +219,8 @@ pub fn race(title: &str, tolerance: f64, rounds: usize, mut entrants: Vec<Entran
     Ok(())
 }
 
-/// Of Tansley on a workload and on one of ten times the size, and then of C on the same two.
+/// How time grows with size. The entrants are Tansley on a workload and on one ten times as large,
+/// and then C on the same two.
 pub fn growth(rounds: usize, mut entrants: [Entrant; 4]) -> Outcome<()> {
     let samples = medians(rounds, &mut entrants)?;
     let [ours, theirs] = [0, 2].map(|small| samples[small + 1].seconds / samples[small].seconds);

@@ -23,10 +23,8 @@ use crate::source::{Diagnostic, Report, Sources, check_savable, limits, save};
 
 const GLANCE: Duration = Duration::from_millis(50);
 
-/// Does `work` on another thread, with a progress bar on a terminal, until it ends or a signal
-/// cancels it.
-///
-/// Then `finish` gets its result.
+/// Runs `work` on another thread until it ends or a signal cancels it, and passes its result to
+/// `finish`. A terminal shows a progress bar meanwhile.
 fn attend<T: Send>(
     plan: Plan,
     work: impl FnOnce(&Study) -> Result<T, Halt> + Send,
@@ -149,7 +147,8 @@ pub fn sweep(options: &SweepOptions, arguments: &[OsString]) -> Result<ExitCode,
         Some(runs) => Sampling::LatinHypercube(runs.get()),
         None => Sampling::Grid(options.vary.iter().map(count).collect::<Result<_, _>>()?),
     };
-    // What a project decides is in the plan; moving a node of its diagram makes no other sweep.
+    // The project file is left out of the sweep's identity: its choices are already in the plan,
+    // and moving a node of its diagram must not make this a different sweep.
     let inputs: Vec<_> = opened
         .inputs
         .iter()

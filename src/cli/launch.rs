@@ -43,7 +43,7 @@ fn has_display() -> bool {
             .any(is_set)
 }
 
-/// Exits as for any wrong usage.
+/// Reports `word` as an unknown command, and exits with the status for wrong usage.
 fn refuse_as_command(word: &str) -> ! {
     let mut program = Arguments::command();
     let near = closest(

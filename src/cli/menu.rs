@@ -1,4 +1,4 @@
-//! What Ctrl-C offers while it holds a run paused.
+//! The menu that Ctrl-C opens while it pauses a run.
 
 use std::io;
 use std::path::PathBuf;
@@ -26,7 +26,7 @@ pub enum Choice {
 
 #[derive(Default)]
 pub struct Menu {
-    /// A line that a thread is waiting for, so that this one can go on heeding signals.
+    /// A line of input that another thread is reading, so that this one can still react to signals.
     awaited: Option<Receiver<Option<String>>>,
 }
 
@@ -42,7 +42,8 @@ impl Menu {
         }
     }
 
-    /// Carries out one line. The outer error is the way in which the user left the menu.
+    /// Reads and carries out one command. The outer error is the choice with which the user left
+    /// the menu.
     fn take_order(&mut self, watch: &mut Watch) -> Result<Result<(), Report>, Choice> {
         let line = self.ask(watch, "> ")?;
         let (word, argument) = line

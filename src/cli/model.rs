@@ -12,14 +12,14 @@ impl ModelOptions {
             .inspect(|opened| terminal::report(&opened.model.description().warnings))
     }
 
-    /// A whole run with the project's choices.
+    /// The plan of a whole run with the project's choices.
     pub fn project_plan(&self, opened: &Opened) -> Result<Plan, Report> {
         let (plan, warnings) = opened.plan(self.scenario.as_deref())?;
         terminal::report(&warnings);
         Ok(plan)
     }
 
-    /// Lays these options over a plan's settings.
+    /// Applies these options to a plan's settings.
     pub fn apply(&self, opened: &Opened, plan: &mut Plan) -> Result<(), Report> {
         let parameters = &opened.model.description().parameters;
         let values = &mut plan.settings.parameters;
@@ -28,7 +28,7 @@ impl ModelOptions {
         }
         if let (Some(project), Some(scenario)) = (&opened.project, &self.scenario) {
             for (name, value) in project.values(Some(scenario))? {
-                // Those that the model has no use for were warned of above.
+                // Values that the model does not use have already had a warning.
                 let _ = values.assign(parameters, name, &value.text());
             }
         }
@@ -41,7 +41,7 @@ impl ModelOptions {
         Ok(())
     }
 
-    /// A whole run with the project's choices and these options.
+    /// The plan of a whole run with the project's choices and these options.
     pub fn plan(&self, opened: &Opened) -> Result<Plan, Report> {
         let mut plan = self.project_plan(opened)?;
         self.apply(opened, &mut plan).map(|()| plan)

@@ -73,7 +73,7 @@ impl Reader {
         Ok(Self::Terminal(Box::new(editor)))
     }
 
-    /// As many lines as it takes to close every bracket. `None` at the end.
+    /// Reads lines until every bracket is closed. `None` at the end of input.
     fn input(&mut self) -> Result<Option<String>, Diagnostic> {
         let mut input = String::new();
         while input.is_empty() || scl::is_unfinished(&input) {
@@ -91,7 +91,7 @@ impl Reader {
             }
         }
         if let Self::Terminal(editor) = self {
-            // The session is as good without a history that cannot be kept.
+            // Failing to keep the history is not worth an error.
             let _ = editor.add_history_entry(input.trim_end());
             if let Some(path) = history_file() {
                 let _ = path.parent().map(std::fs::create_dir_all);
@@ -114,7 +114,7 @@ impl Reader {
     }
 }
 
-/// Makes Ctrl-C stop the statement in hand, and not the session.
+/// Makes Ctrl-C stop the current statement, and not the session.
 fn interrupt_on_ctrl_c(interrupt: Interrupt) -> Result<(), Diagnostic> {
     let signals = Signals::catch_interrupt()?;
     std::thread::spawn(move || {

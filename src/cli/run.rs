@@ -1,4 +1,4 @@
-//! `tansley run`: from the options to a plan, and from the ended run to its dump and figure.
+//! `tansley run`: builds a plan from the options, runs it, and saves the dump and figure.
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -28,7 +28,7 @@ pub fn run(mut options: RunOptions) -> Result<ExitCode, Report> {
     };
     let mut watch = Watch::start(plan, options)?;
     let ending = watch.until_it_ends();
-    // After a failure, an earlier dump is worth more than the state that led to it.
+    // A failed run is not dumped, so that it cannot overwrite an earlier, sound dump.
     let dumped = match (&ending, &options.dump) {
         (Ending::Failed(_), _) | (_, None) => Ok(()),
         (_, Some(path)) => watch.dump(path),
@@ -61,9 +61,10 @@ pub fn run(mut options: RunOptions) -> Result<ExitCode, Report> {
     })
 }
 
-/// Lays the project's choices, the dump's, and then the options over the model's own.
+/// Builds the plan: the project's choices override the model's, the dump's override those, and the
+/// options override all.
 ///
-/// Also gives where to dump at the end, if anywhere.
+/// Also returns where to dump at the end, if anywhere.
 fn plan(opened: &Opened, options: &RunOptions) -> Result<(Plan, Option<PathBuf>), Report> {
     let mut plan = options.model.project_plan(opened)?;
     let chosen = plan.output.clone();
@@ -74,7 +75,7 @@ fn plan(opened: &Opened, options: &RunOptions) -> Result<(Plan, Option<PathBuf>)
     options.model.apply(opened, &mut plan)?;
     let wishes = opened.model.wishes(&plan.settings.parameters);
     if let Some(dump) = wishes.resume.filter(|_| options.resume.is_none()) {
-        // The values that named the dump also say how far to go on from it.
+        // The settings that chose the dump also decide how far to continue from it.
         let settings = plan.settings.clone();
         plan.resume_from(&dump)?;
         plan.settings = settings;

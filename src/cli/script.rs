@@ -16,7 +16,7 @@ use crate::source::{Files, Report, save};
 /// Sends a session's output to the terminal, and its views to files.
 pub struct Display {
     folder: Option<PathBuf>,
-    /// A file for the first view besides.
+    /// An extra file to which the first view is written.
     first: Option<PathBuf>,
     views: usize,
 }

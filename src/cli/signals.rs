@@ -1,4 +1,4 @@
-//! Ctrl-C and the request to terminate, as something to look at between other things.
+//! Ctrl-C and the request to terminate, as flags that can be polled.
 
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -44,7 +44,7 @@ impl Signals {
         Ok(signals)
     }
 
-    /// Leaves the request to terminate to end the program.
+    /// Catches only Ctrl-C. A request to terminate still ends the program.
     pub fn catch_interrupt() -> Result<Self, Diagnostic> {
         let signals = Self::default();
         flag::register_conditional_default(SIGINT, signals.overdue.clone())
@@ -65,8 +65,8 @@ impl Signals {
             .map(|(_, signal)| signal)
     }
 
-    /// Says whether an earlier Ctrl-C is still waiting to take hold, as when the reader of a pipe
-    /// has stalled.
+    /// Records whether an earlier Ctrl-C has yet to take effect, as when the reader of a pipe has
+    /// stalled.
     pub fn set_overdue(&self, overdue: bool) {
         self.overdue.store(overdue, Ordering::SeqCst);
     }

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use crate::source::{Diagnostic, Report};
 
-/// Prints a result. A reader that has gone has had all that it wants.
+/// Prints a result. A closed pipe is not an error, as its reader wanted no more.
 pub fn print(text: &str) -> Result<(), Report> {
     let mut stdout = io::stdout().lock();
     match stdout
@@ -35,7 +35,7 @@ pub fn report(report: &Report) {
     }
 }
 
-/// Whether there is someone to ask.
+/// Whether a user is at the terminal to answer a question.
 pub fn is_attended() -> bool {
     io::stdin().is_terminal() && io::stderr().is_terminal()
 }

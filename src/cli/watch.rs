@@ -34,10 +34,10 @@ pub struct Watch {
     /// Where the menu offers to dump.
     pub usual_dump: PathBuf,
     last_step: Option<u64>,
-    /// Whether anything is made at the end, so that the run matters even when nobody reads its
+    /// Whether a file is written at the end, so that the run must go on even if nobody reads its
     /// table.
     has_products: bool,
-    /// When a bar is to appear, unless it would be mixed up with the table.
+    /// When to show the progress bar. `None` if it would be mixed up with the table.
     bar_due: Option<Instant>,
     bar: Option<ProgressBar>,
     /// A failure that came while waiting for something else.
@@ -200,7 +200,8 @@ impl Watch {
 
 fn progress_bar(step: u64, last: Option<u64>) -> ProgressBar {
     let template = match last {
-        // Short of the full width, or the terminal's own `^C` would wrap it and leave it behind.
+        // The bar is narrower than the terminal, or the echoed `^C` would wrap the line and leave a
+        // copy behind.
         Some(_) => "{bar:16} step {human_pos} of {human_len}, {eta} left (Ctrl-C pauses)",
         None => "{spinner} step {human_pos} (Ctrl-C pauses)",
     };
@@ -208,7 +209,7 @@ fn progress_bar(step: u64, last: Option<u64>) -> ProgressBar {
     let bar = ProgressBar::with_draw_target(last, ProgressDrawTarget::stderr())
         .with_style(style)
         .with_position(step);
-    // The steps before the bar appeared took longer than it knows.
+    // The steps taken before the bar appeared must not count towards its estimate of speed.
     bar.tick();
     bar.reset_eta();
     bar

@@ -15,7 +15,7 @@ const COUNT: &str = "individuals";
 pub struct Link {
     pub from: String,
     pub to: String,
-    /// For an end whose language has no units.
+    /// The unit of `from`, if its language has no units.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub from_unit: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -58,7 +58,8 @@ impl Link {
         problem.code == self.broken_code()
     }
 
-    /// For a fingerprint, which checkpoints keep; so this form must not change.
+    /// The link as it goes into a fingerprint. Checkpoints store that, so this form must not
+    /// change.
     pub(super) fn identity(&self) -> String {
         let [from_unit, to_unit] =
             [&self.from_unit, &self.to_unit].map(|unit| unit.as_deref().unwrap_or_default());
@@ -68,7 +69,8 @@ impl Link {
         )
     }
 
-    /// What to multiply by on the way, given the units that the models give its two ends.
+    /// The factor that converts a value along the link, given the units that the models give its
+    /// two ends.
     pub(super) fn factor(&self, [own_from, own_to]: [&str; 2]) -> Result<f64, Diagnostic> {
         let from = end_unit(&self.from, own_from, &self.from_unit)?;
         let to = end_unit(&self.to, own_to, &self.to_unit)?;

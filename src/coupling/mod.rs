@@ -1,8 +1,8 @@
 //! Several models, linked and on one clock, as one [`Model`].
 //!
-//! In each interval the members take their steps in turn. Just before its turn, a member gets what
-//! its links bring, from wherever the others stand. Just after, what it did to a shared field goes
-//! back.
+//! In each interval the member models take their steps in turn. Just before its turn, a member
+//! receives the current values of its links. Just after, its changes to a shared layer are copied
+//! back to the field.
 
 mod link;
 mod overlap;
@@ -30,16 +30,17 @@ use crate::source::{Diagnostic, Report, Sources, listed};
 pub struct Member {
     pub name: String,
     pub model: Arc<dyn Model>,
-    /// What one of its steps is worth in the project's time, if not the step's own length.
+    /// The length of one of its steps in the project's time. By default it is the step's own
+    /// length.
     pub step: Option<f64>,
 }
 
-/// What all runs share.
+/// The members and links, which all runs share.
 struct Assembly {
     members: Vec<Member>,
     links: Vec<Link>,
     clock: SharedClock,
-    /// For each parameter of the whole, the member that it belongs to and its number there.
+    /// For each parameter of the coupled model, the member that it belongs to and its number there.
     owners: Vec<(usize, ParameterId)>,
 }
 
@@ -49,8 +50,8 @@ pub struct Coupled {
 }
 
 impl Coupled {
-    /// `values` gives the parameter values with which to try the links, since only a started run
-    /// knows its outputs.
+    /// Checks the links by starting the members with the parameters that `values` gives, since only
+    /// a started run knows its outputs.
     pub fn new(
         title: String,
         members: Vec<Member>,
@@ -120,7 +121,8 @@ impl Coupled {
             parameters: values(&description.parameters),
             ..Settings::defaults(&description)
         };
-        // A member that cannot start with these values may yet with others, and a run will say why.
+        // A member that cannot start with these values might with others, so that error is left for
+        // a run to report.
         if let Some(layouts) = assembly.trial_layouts(&settings) {
             wiring::wire(&assembly, &layouts)?;
             let timing = timing::Timing::of(&assembly, &layouts)?;
@@ -196,7 +198,7 @@ impl Assembly {
         ))
     }
 
-    /// Each member draws from a random stream of its own.
+    /// The settings of one member. Each has a random stream of its own.
     fn settings(&self, member: usize, whole: &Settings) -> Settings {
         let seed = whole
             .seed
@@ -208,7 +210,8 @@ impl Assembly {
         }
     }
 
-    /// A member's share of the whole's values. A driven parameter has the value in its source.
+    /// One member's parameter values, out of those of the coupled model. A driven parameter has the
+    /// value in its source.
     fn values(&self, member: usize, whole: &ParameterValues) -> ParameterValues {
         let mut values =
             ParameterValues::defaults(&self.members[member].model.description().parameters);
@@ -255,8 +258,8 @@ impl Model for Coupled {
         &self.description
     }
 
-    /// Only the outputs that members would leave off; their schedules and files count in other
-    /// steps.
+    /// Passes on only the outputs that members turn off. Their schedules do not apply, since they
+    /// count the members' own steps.
     fn wishes(&self, values: &ParameterValues) -> Wishes {
         let off = |(number, member): (usize, &Member)| {
             let names = member

@@ -1,19 +1,21 @@
-//! Moving values between a field on points and a layer of cells that cover the same rectangle, and
-//! losing none.
+//! Moving values between a field on points and a layer of cells that cover the same rectangle,
+//! conserving the total.
 //!
-//! Each point stands for the land that is nearer to it than to any other, as in the trapezoid rule.
+//! Each point stands for the area that is nearer to it than to any other point, as in the trapezoid
+//! rule.
 
 use crate::sim::Shape;
 
-/// One axis of both grids.
+/// How the two grids overlap along one axis.
 struct Strip {
-    /// For each cell, the points whose land it overlaps, with the share of the cell that each has.
+    /// For each cell, the points whose area it overlaps, with the fraction of the cell that each
+    /// covers.
     cells: Vec<Vec<(usize, f64)>>,
-    /// For each point, the width of a cell over the width of its land.
+    /// For each point, the width of a cell divided by the width of the point's area.
     spreads: Vec<f64>,
 }
 
-/// Where the land of a point begins and ends, with the axis from 0 to 1.
+/// Where a point's area begins and ends, on an axis from 0 to 1.
 fn land(point: usize, points: usize) -> (f64, f64) {
     let edge = |offset: f64| ((point as f64 + offset) / (points - 1) as f64).clamp(0.0, 1.0);
     if points == 1 {
@@ -48,7 +50,8 @@ pub struct Overlap {
 }
 
 impl Overlap {
-    /// `None` if either has more than two axes. A line is the same all across the other grid.
+    /// `None` if either has more than two axes. A grid with one axis is uniform across the other's
+    /// second axis.
     pub fn new(field: &Shape, layer: &Shape) -> Option<Self> {
         let count = |shape: &Shape, axis: usize| shape.axes.get(axis).map_or(1, |axis| axis.len());
         let [x, y] = [0, 1].map(|axis| Strip::new(count(field, axis), count(layer, axis)));
@@ -81,10 +84,11 @@ impl Overlap {
         }
     }
 
-    /// Gives the field the change from `before`, which [`Self::sample`] gave, to `after`.
+    /// Applies to the field the layer's change from `before`, which [`Self::sample`] gave, to
+    /// `after`.
     ///
-    /// A loss is taken from each point in proportion to what it has, so that none goes below zero.
-    /// A gain is even.
+    /// A loss is taken from each point in proportion to its value, so that none goes below zero. A
+    /// gain is spread evenly.
     pub fn give_back(&self, before: &[f64], after: &[f64], factor: f64, field: &mut [f64]) {
         let height = self.y.cells.len();
         let pitch = self.y.spreads.len();

@@ -6,13 +6,13 @@ use crate::sim::{Interrupt, Model, Settings};
 pub struct Ports {
     /// Parameters, which can be driven.
     pub inputs: Vec<String>,
-    /// Numbers, which can drive.
+    /// Scalar outputs, which can drive a parameter.
     pub outputs: Vec<String>,
     /// Grids, which can be shared.
     pub grids: Vec<String>,
 }
 
-/// Starts the model to find its outputs, and has none if it cannot start.
+/// Starts the model to find its outputs. If it cannot start, no outputs are listed.
 pub fn ports(model: &dyn Model) -> Ports {
     let own = model
         .description()

@@ -1,8 +1,8 @@
 //! One run of a coupled project.
 //!
-//! A member cannot go back, so a run that is interrupted within an interval first tries to finish
-//! it. If that takes too long it stands between two steps, with its place in the interval kept; it
-//! goes on, or is saved, from there.
+//! A member cannot undo a step, so a run that is interrupted within an interval first tries to
+//! finish it. If that takes too long, the run remembers its position within the interval, and can
+//! be continued or saved from there.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -36,8 +36,8 @@ struct Place {
     has_moved: bool,
 }
 
-/// Stored by position: a change of form is a new variant at the end, and the old ones stay
-/// readable.
+/// The state in a checkpoint. Variants are stored by position, so a new format is a new variant at
+/// the end, and the old ones stay readable.
 #[derive(Serialize, Deserialize)]
 enum Saved {
     /// With each member's parameter values and state.
@@ -53,11 +53,11 @@ pub struct Run {
     timing: Timing,
     place: Place,
     layout: Arc<Layout>,
-    /// For each output of the whole, its member and its number there.
+    /// For each output of the coupled model, its member and its number there.
     outputs: Vec<(usize, usize)>,
     /// For each member, the user's values.
     chosen: Vec<ParameterValues>,
-    /// The links whose rounding has been warned of.
+    /// The links that have already had a warning about rounding.
     rounded_links: HashSet<usize>,
     warnings: Vec<Diagnostic>,
 }
@@ -157,7 +157,8 @@ impl Run {
         })
     }
 
-    /// Works out what a member's layers are to hold, and if `writes` puts it there.
+    /// Samples the fields that a member's layers share. If `writes`, it also stores the samples in
+    /// the layers.
     fn hand_out(&mut self, member: usize, writes: bool) {
         for share in self
             .wiring
@@ -182,14 +183,14 @@ impl Run {
             .iter()
             .filter(|share| share.layer.0 == member)
         {
-            // A model has only fields or only layers, so the two ends are in different ones.
+            // A model has only fields or only layers, so the two ends are in different members.
             if let Ok([field, layer]) = self.parts.get_disjoint_mut([share.field.0, member]) {
                 share.give_back(&*layer.run, &mut *field.run);
             }
         }
     }
 
-    /// Gives the member what its links bring, and says at which of its steps its turn ends.
+    /// Gives the member the values of its links, and returns the step at which its turn ends.
     fn begin_turn(&mut self, member: usize) -> Result<u64, Diagnostic> {
         let mut values = self.chosen[member].clone();
         for drive in self
@@ -220,7 +221,8 @@ impl Run {
             .saturating_add(self.timing.strides[member]))
     }
 
-    /// A member that has ended stays as it was. The whole ends once all have.
+    /// Runs the members to the end of the interval. One that has ended keeps its last state, and
+    /// the run ends once all have.
     fn finish_interval(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
         while self.place.turn < self.parts.len() {
             let member = self.place.turn;

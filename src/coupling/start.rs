@@ -1,8 +1,8 @@
-//! Starting the members, each with what its links bring at step 0.
+//! Starting the members, each with the values of its links at step 0.
 //!
-//! A member starts after those that it has links from. In a loop of links one of them has to go
-//! first, with its own values for the linked parameters. All are then started again with what those
-//! links turned out to bring.
+//! A member starts after those that it has links from. In a loop of links, one member has to go
+//! first, with its own values for the linked parameters. All are then started again with the values
+//! that those links turned out to have.
 
 use super::Assembly;
 use super::wiring::{Drive, Share};
@@ -12,7 +12,7 @@ use crate::source::{Diagnostic, Report};
 /// A member's run.
 pub struct Part {
     pub run: Box<dyn sim::Run>,
-    /// Those that it was last given.
+    /// The parameter values that the run was last given.
     pub values: ParameterValues,
 }
 
@@ -43,12 +43,12 @@ pub fn start(
         }
         given = brought;
     }
-    // The initial values are defined by each other, so the parameters' own values break the circle.
+    // The initial values depend on each other in a cycle, so the first start, with the parameters'
+    // own values, is kept.
     Ok(Some(first))
 }
 
-/// Starts each member once. Links that do not hold are passed over, for
-/// [`wire`](super::wiring::wire) to report.
+/// Starts each member once. Broken links are skipped, for [`wire`](super::wiring::wire) to report.
 pub fn start_once(
     assembly: &Assembly,
     settings: &Settings,
@@ -88,7 +88,7 @@ pub fn start_once(
     Ok(parts.into_iter().collect())
 }
 
-/// A member that is best started before another.
+/// A member that should be started before another.
 struct Dependency {
     source: usize,
     target: usize,
@@ -115,8 +115,8 @@ fn dependencies(assembly: &Assembly) -> Vec<Dependency> {
     assembly.links.iter().filter_map(dependency).collect()
 }
 
-/// Sources first. Within a loop, fields come before their layers, and otherwise the order is as
-/// listed.
+/// The order in which to start the members: sources first. Within a loop, fields come before their
+/// layers, and otherwise the order is as listed.
 fn order(assembly: &Assembly) -> Vec<usize> {
     let mut pending = dependencies(assembly);
     let mut waiting: Vec<_> = (0..assembly.members.len()).collect();
@@ -140,7 +140,7 @@ fn order(assembly: &Assembly) -> Vec<usize> {
     order
 }
 
-/// What the links that run against the order of starting now bring.
+/// The current values of the links whose target starts before their source.
 fn feedback(assembly: &Assembly, parts: &[Part]) -> Feedback {
     let order = order(assembly);
     let turn = |member: usize| order.iter().position(|&other| other == member);
@@ -155,7 +155,7 @@ fn feedback(assembly: &Assembly, parts: &[Part]) -> Feedback {
     (0..assembly.links.len()).filter_map(brought).collect()
 }
 
-/// Lays over a member's `values` what its links bring from those that have started, or else
+/// Sets a member's driven parameters in `values`, from the members that have started, or else from
 /// `feedback`.
 fn drive(
     assembly: &Assembly,
@@ -191,7 +191,7 @@ fn drive(
     Ok(())
 }
 
-/// The share that fills a layer from a member that has started, if there is one.
+/// The link that fills a layer from a member that has started, if there is one.
 fn share_into(
     assembly: &Assembly,
     layer: (usize, usize),

@@ -9,7 +9,8 @@ use crate::project::Project;
 use crate::sim::{Advance, Destination, Layout, Plan, Run, Sharing, Simulation};
 use crate::source::Files;
 
-/// A model or a run whose steps never end once the members have taken so many between them.
+/// A model or a run that stalls for ever once the members have taken a given number of steps in
+/// all.
 struct Stalling<T>(T, Arc<AtomicU64>);
 
 impl Stalling<Arc<dyn Model>> {
@@ -116,8 +117,8 @@ fn a_dump_within_an_interval_resumes_to_the_same_bytes() {
         .unwrap();
 
     let folder = tempfile::tempdir().unwrap();
-    // Goes on from the dump in `name` for so many steps of the members, and says whether the run
-    // has ended.
+    // Resumes the dump in `name` for this many steps of the members, and says whether the run has
+    // ended.
     let go_on = |name: &str, steps| {
         let mut plan = plan.clone();
         let dump = folder.path().join(name).join("dump");

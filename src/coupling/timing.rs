@@ -20,7 +20,7 @@ pub struct SharedClock {
     /// Without one, the run ends when the first model does.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub end: Option<f64>,
-    /// The time between exchanges, which is one step of the whole.
+    /// The time between exchanges, which is one step of the coupled model.
     pub interval: f64,
 }
 

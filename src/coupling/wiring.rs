@@ -1,4 +1,4 @@
-//! From the names in links to the outputs and parameters of started runs.
+//! Resolving the names in links to the outputs and parameters of started runs.
 
 use std::sync::Arc;
 
@@ -57,7 +57,7 @@ impl Drive {
         })
     }
 
-    /// What the link brings from `source`, in the parameter's unit.
+    /// The value of the link, read from `source` and converted to the parameter's unit.
     pub fn value(&self, assembly: &Assembly, source: &dyn Run) -> Result<f64, Diagnostic> {
         let value = self.factor * self.from.1.value(source);
         if !value.is_finite() {
@@ -70,12 +70,12 @@ impl Drive {
     }
 }
 
-/// Each end is a member and one of its outputs.
+/// A field and a layer that are shared. Each is given as a member and one of its outputs.
 pub struct Share {
     pub field: (usize, usize),
     pub layer: (usize, usize),
     overlap: Overlap,
-    /// From the field's mean over a cell to the layer's value.
+    /// Converts the field's mean over a cell to the layer's value.
     factor: f64,
     /// What the layer held when its model's turn began.
     pub given: Vec<f64>,
@@ -145,13 +145,13 @@ impl Share {
         })
     }
 
-    /// Works out what the layer is to hold, from the run that has the field.
+    /// Computes the layer's values from the run that has the field.
     pub fn sample(&mut self, field: &dyn Run) {
         self.overlap
             .sample(field.output(self.field.1), self.factor, &mut self.given);
     }
 
-    /// Gives the field what has been done to the layer since it was sampled.
+    /// Applies to the field the changes made to the layer since it was sampled.
     pub fn give_back(&self, layer: &dyn Run, field: &mut dyn Run) {
         self.overlap.give_back(
             &self.given,
@@ -203,7 +203,7 @@ impl Wiring {
     }
 }
 
-/// Reports every link that does not hold.
+/// Resolves all the links, and reports every one that is broken.
 pub fn wire(assembly: &Assembly, faces: &[Face]) -> Result<Wiring, Report> {
     let mut wiring = Wiring::default();
     let mut errors = Vec::new();

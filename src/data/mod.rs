@@ -1,4 +1,4 @@
-//! Tables and figures, on their way in and out.
+//! Reading and writing tables, and describing and exporting figures.
 
 mod calendar;
 pub mod drawing;

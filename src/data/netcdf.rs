@@ -117,8 +117,8 @@ impl NetCdfGrid<'_> {
             header.text(name);
             header.words(std::iter::once(dimensions.len() as u32).chain(dimensions));
             header.attribute("long_name", long_name);
-            // The last variable may be too large for its size to be stated, and then gives the
-            // largest there is.
+            // The format lets a last variable that is too large for this field state the largest
+            // size instead.
             header.words([DOUBLE, u32::try_from(8 * values).unwrap_or(u32::MAX)]);
             header.0.extend(offset.to_be_bytes());
             offset += 8 * values;

@@ -5,7 +5,7 @@ use crate::numerics::statistics::root_mean_square;
 use crate::sim::{Role, Run, Shape, Value};
 use crate::source::Diagnostic;
 
-/// Differences this small a share of the values are rounding, and show no order.
+/// Differences below this fraction of the values are rounding error, and give no order.
 const ROUNDING: f64 = 1e-13;
 
 #[derive(Clone, Debug)]
@@ -18,8 +18,8 @@ pub struct Convergence {
 }
 
 impl Convergence {
-    /// The power of the spacing that the error goes with. `None` if the levels agree to within
-    /// rounding.
+    /// The order of accuracy: the power of the spacing to which the error is proportional. `None`
+    /// if the levels agree to within rounding.
     pub fn order(&self) -> Option<f64> {
         let [coarse, fine] = self.differences;
         (coarse.min(fine) > ROUNDING * self.size).then(|| (coarse / fine).log2())

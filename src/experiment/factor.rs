@@ -7,9 +7,9 @@ use crate::source::Diagnostic;
 pub struct Factor {
     pub name: String,
     pub(super) target: Target,
-    /// Where it is varied. To begin with, the parameter's own range.
+    /// The range over which it is varied. By default this is the parameter's own range.
     pub range: Option<(f64, f64)>,
-    /// A value of its type.
+    /// Any value of the parameter, to give its type.
     sample: Value,
 }
 
@@ -103,7 +103,7 @@ impl Factor {
         })
     }
 
-    /// The value so far through its range, from 0 to 1. Whole numbers each get an equal share.
+    /// The value at a fraction of the range, from 0 to 1. Whole numbers each get an equal part.
     pub(super) fn at_share(&self, share: f64) -> f64 {
         let (from, to) = self.range.unwrap_or((0.0, 1.0));
         let low = from.min(to);

@@ -1,8 +1,8 @@
-//! Questions that take many runs to answer. Each is written against the model interface, and so
-//! suits any language.
+//! Analyses that take many runs. Each is written against the model interface, and so suits any
+//! language.
 //!
-//! The runs share one compiled model. Their results are taken in a fixed order, so the number of
-//! threads never shows.
+//! The runs share one compiled model. Their results are collected in a fixed order, so they do not
+//! depend on the number of threads.
 
 mod convergence;
 mod factor;

@@ -62,8 +62,8 @@ impl Study<'_> {
         })
     }
 
-    /// Takes `run` to its end. `visit` sees it at the start, and gives the next step that it must
-    /// see, if any.
+    /// Runs `run` to its end. `visit` is called at the start, and returns the next step at which it
+    /// must be called, or `None` to stop.
     pub(super) fn follow(
         &self,
         run: &mut dyn Run,
@@ -72,7 +72,7 @@ impl Study<'_> {
         let last = self.plan.last_step.unwrap_or(u64::MAX);
         let interrupt = &self.control.interrupt;
         while let Some(next) = visit(run).filter(|_| run.step() < last) {
-            // Nobody reads what so many runs print.
+            // What the runs of an experiment print is discarded.
             run.take_printed();
             match run.advance_towards(next.min(last), interrupt)? {
                 Advance::Stepped if !interrupt.is_raised() => {}

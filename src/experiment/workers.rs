@@ -11,7 +11,7 @@ use crate::source::{Diagnostic, Report, Span, limits};
 /// How many results each thread may have waiting behind a slow run, which bounds their memory.
 const LEAD: usize = 32;
 
-/// Why there is no result.
+/// Why an experiment stopped without a result.
 #[derive(Debug)]
 pub enum Halt {
     Cancelled,
@@ -31,7 +31,7 @@ impl From<Diagnostic> for Halt {
 }
 
 impl Halt {
-    /// Makes a failure a result like any other, so that only a cancellation ends the experiment.
+    /// Moves a failure into the inner result, so that only a cancellation ends the experiment.
     pub(super) fn survive<T>(result: Result<T, Self>) -> Result<Result<T, Report>, Self> {
         match result {
             Ok(value) => Ok(Ok(value)),
@@ -41,7 +41,8 @@ impl Halt {
     }
 }
 
-/// What an experiment shares with whoever waits for it.
+/// The progress, warnings and interrupt that an experiment shares with the thread that waits for
+/// it.
 #[derive(Default)]
 pub struct Control {
     pub interrupt: Interrupt,
@@ -90,8 +91,8 @@ impl Control {
         self.total.store(total, Relaxed);
     }
 
-    /// Does `work` for each number on any thread, and gives the results to `take` in order, up to
-    /// the first halt.
+    /// Does `work` for each number on any thread, and passes the results to `take` in order,
+    /// stopping at the first error.
     pub(super) fn in_order<T: Send>(
         &self,
         numbers: Range<usize>,
@@ -115,7 +116,7 @@ impl Control {
             {
                 let result = match self.interrupt.is_raised() {
                     true => Err(Halt::Cancelled),
-                    // A result must come, or the other threads would wait for ever.
+                    // A panic must still give a result, or the other threads would wait for ever.
                     false => {
                         std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(number)))
                             .unwrap_or_else(|_| {
@@ -136,7 +137,7 @@ impl Control {
         };
         std::thread::scope(|scope| {
             for _ in 1..threads.min(numbers.len()) {
-                // With no more threads to be had, fewer will do.
+                // If a thread cannot be started, the others do its share.
                 let _ = std::thread::Builder::new()
                     .stack_size(limits::DEEP_STACK_BYTES)
                     .spawn_scoped(scope, serve);

@@ -40,8 +40,8 @@ static FILES: LazyLock<Files> = LazyLock::new(|| {
     files
 });
 
-/// The models of the sample dumps, as machine code, since that is where a senseless state could do
-/// harm.
+/// The models of the sample dumps, compiled to machine code, since that is where a corrupt state
+/// could do harm.
 static MODELS: LazyLock<[Arc<dyn Model>; 4]> = LazyLock::new(|| {
     let options = Options {
         files: FILES.clone(),
@@ -174,7 +174,7 @@ pub fn project(bytes: &[u8]) {
     }
 }
 
-/// A dump of one of the samples with its checksum put right, and a few steps on from it.
+/// A dump of one of the samples with its checksum corrected, and a few steps of the resumed run.
 pub fn checkpoint(bytes: &[u8]) {
     let (path, Options { files, .. }) = holding("input.dump", &resealed(bytes));
     for model in &*MODELS {
@@ -182,7 +182,7 @@ pub fn checkpoint(bytes: &[u8]) {
             continue;
         };
         checkpoint.settings.threads = 1;
-        // An altered state may rightly take for ever, but it must heed the interrupt.
+        // An altered state may run for ever, but it must stop for the interrupt.
         shown(Interrupt::after(Duration::from_millis(100), |interrupt| {
             let Some(mut run) =
                 model.restore(&checkpoint.settings, &checkpoint.state, interrupt)?

@@ -1,4 +1,4 @@
-//! What the fuzzers have found, and a small seeded share of their search.
+//! Inputs that the fuzzers have found, and a short seeded search like theirs.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -14,7 +14,7 @@ const DUMPS: &[&[u8]] = &[
 
 type Reader = fn(&[u8]);
 
-/// Each reader of text, with a sound file for it.
+/// Each reader of text, with a valid file for it.
 const TEXTS: &[(Reader, &str)] = &[
     (
         readers::flow,

@@ -58,8 +58,8 @@ impl Example {
             .filter(|(name, _)| ![ABOUT, PICTURE].contains(name))
     }
 
-    /// The example as if it stood in `folder`, and the file to open there: its script, project or
-    /// model.
+    /// The example's files held in memory as if they were in `folder`, and the one to open: its
+    /// script, project or model.
     pub fn held_in(&self, folder: &Path) -> (Files, PathBuf) {
         let mut files = Files::default();
         for (name, bytes) in self.contents() {

@@ -10,12 +10,13 @@ const NAMES: [(&str, Backend); 4] = [
     ("avx512", Backend::Avx512),
 ];
 
-/// What one cannot take, or the processor lacks, goes to the one before it.
+/// A back end falls back to the previous one in this list for code that it cannot compile, or if
+/// the processor lacks it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Backend {
     Interpreter,
     Cranelift,
-    /// For the rows of grids.
+    /// Used only for the rows of grids.
     Avx2,
     Avx512,
 }
@@ -23,7 +24,7 @@ pub enum Backend {
 impl Backend {
     pub const FASTEST: Self = Self::Avx512;
 
-    /// The one that the environment asks for, or else the fastest.
+    /// The back end that the environment asks for, or else the fastest.
     pub fn chosen() -> Result<Self, Diagnostic> {
         let Some(asked) = std::env::var(VARIABLE)
             .ok()
@@ -51,7 +52,7 @@ impl Default for Backend {
 
 #[cfg(test)]
 impl Backend {
-    /// Those that differ for anything but a stencil, with the reference first.
+    /// The back ends that can run code other than stencils, with the reference first.
     pub const ALL: [Self; 2] = [Self::Interpreter, Self::Cranelift];
     pub const FOR_STENCILS: [Self; 4] =
         [Self::Interpreter, Self::Cranelift, Self::Avx2, Self::Avx512];

@@ -237,7 +237,7 @@ impl Builder {
         });
     }
 
-    /// Goes on after an open block.
+    /// Jumps to the end of an open block.
     pub fn leave(&mut self, label: Label) {
         self.function.body.push(Statement::Leave(label));
     }

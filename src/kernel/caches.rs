@@ -1,4 +1,4 @@
-//! Hints that make large arrays quicker to reach. None changes a value.
+//! Hints that make large arrays quicker to access. None changes a value.
 
 #![allow(unsafe_code)]
 
@@ -7,7 +7,8 @@
 pub fn prefetch<T>(items: &[T], index: usize) {
     let address = items.as_ptr().wrapping_add(index);
     #[cfg(target_arch = "x86_64")]
-    // SAFETY: every such processor has the instruction, and it faults at no address.
+    // SAFETY: every x86-64 processor has this instruction, and it never faults, whatever the
+    // address.
     unsafe {
         std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }

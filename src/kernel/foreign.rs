@@ -13,12 +13,13 @@ use crate::source::Diagnostic;
 
 type Entry = unsafe extern "C" fn(*const *mut c_void);
 
-/// A routine that takes a list of addresses. Nothing can hold it to its arrays' bounds, which is
-/// what the user is asked to vouch for.
+/// A routine that takes a list of addresses. Nothing can keep it within the bounds of its arrays,
+/// which is why it needs the user's consent.
 pub struct ForeignRoutine {
     /// The user's code may keep state, as old Fortran does by default, so runs take turns.
     entry: Mutex<Entry>,
-    // In this order, since some systems cannot delete a library that is loaded.
+    // The library is declared, and so dropped, before its folder, since some systems cannot delete
+    // a loaded library.
     _library: Library,
     _folder: TempDir,
 }
@@ -39,12 +40,12 @@ unsafe fn open(path: &Path) -> Result<Library, libloading::Error> {
     #[cfg(unix)]
     {
         use libloading::os::unix::{self, RTLD_LOCAL, RTLD_NOW};
-        // SAFETY: the caller vouches for the library.
+        // SAFETY: the caller accepts that the library's initialisers run.
         unsafe { unix::Library::open(Some(path), RTLD_NOW | RTLD_LOCAL) }.map(Library::from)
     }
     #[cfg(not(unix))]
     {
-        // SAFETY: the caller vouches for the library.
+        // SAFETY: the caller accepts that the library's initialisers run.
         unsafe { Library::new(path) }
     }
 }
@@ -88,8 +89,8 @@ impl ForeignRoutine {
         };
         let addresses: Vec<*mut c_void> = arguments.iter_mut().map(address).collect();
         let entry = self.entry.lock().unwrap_or_else(PoisonError::into_inner);
-        // SAFETY: the library is still loaded, and the arguments outlive the call. The rest is the
-        // user's word.
+        // SAFETY: the library is still loaded, and the arguments outlive the call. The user has
+        // consented to whatever the code itself does.
         unsafe { entry(addresses.as_ptr()) };
     }
 }

@@ -1,7 +1,8 @@
-//! Work that depends only on a kernel's steady buffer, moved out to be done once for many calls.
+//! Hoisting: work that depends only on a kernel's steady buffer is moved into a prelude, which runs
+//! once for many calls.
 //!
-//! The results are kept at the end of that buffer: one for each pass of the loops that the work
-//! stood in.
+//! The results are kept at the end of that buffer, one for each pass of the loops that the work was
+//! in.
 
 use super::ir::{Body, Op, Statement};
 use super::optimise::remove_unused;
@@ -15,8 +16,8 @@ const FILLED: Buffer = Buffer::Write(0);
 /// Past this many results, reading them back would cost as much as most work that they save.
 const MOST_RESULTS: usize = 1 << 22;
 
-/// Gives the prelude, whose one buffer is the steady one, and what is left of an optimised
-/// function.
+/// Splits an optimised function into the prelude, whose only buffer is the steady one, and the
+/// rest.
 pub(super) fn split(mut function: Function) -> [Function; 2] {
     let body = std::mem::take(&mut function.body);
     let count = function.value_types.len();
@@ -58,14 +59,15 @@ struct Splitter {
 }
 
 impl Splitter {
-    /// Buffers hold only reals, and a value that is merely fetched is no work.
+    /// Only reals can be hoisted, as buffers hold nothing else. Hoisting a mere load would save
+    /// nothing.
     fn is_steady_work(&self, value: Value, op: Op) -> bool {
         self.is_steady[value.index()]
             && self.function.value_types[value.index()] == Type::Real
             && matches!(op, Op::Unary(..) | Op::Binary(..) | Op::Select(..))
     }
 
-    /// Finds what is steady, and leaves such work with no operands.
+    /// Marks the steady values, and removes the operands of the steady work.
     fn blank_steady_work(&mut self, body: &mut Body) {
         for statement in body {
             match statement {
@@ -136,7 +138,8 @@ impl Splitter {
         left
     }
 
-    /// Adds a steady value to the prelude, and gives how the function is now to come by it.
+    /// Adds a steady value to the prelude, and returns the operation by which the function now gets
+    /// it.
     fn hoisted(&mut self, value: Value, op: Op, prelude: &mut Body, left: &mut Body) -> Op {
         prelude.push(Statement::Define(
             value,

@@ -17,7 +17,8 @@ pub(super) trait Links {
     fn invoke(&mut self, callee: Callee, arguments: &[i64], site: u32) -> Result<i64, Stop>;
 }
 
-/// What lies outside a function. The proof of bounds has seen that it asks only for what there is.
+/// What a function can reach outside itself. The proof of bounds has checked that it uses only what
+/// is there.
 enum Outside<'a, 'b> {
     Kernel(Frame<'a, 'b>),
     Program(&'a mut dyn Links),

@@ -36,7 +36,7 @@ impl Interrupt {
         self.0.load(Ordering::Relaxed)
     }
 
-    /// Whether the two share a flag.
+    /// Whether the two interrupts share a flag.
     pub fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }

@@ -114,7 +114,7 @@ pub(super) enum Statement {
         label: Label,
         body: Body,
     },
-    /// Goes on after the block.
+    /// Jumps to the end of the block.
     Leave(Label),
     /// Goes back to the start of the block, or returns if the interrupt is raised.
     Repeat(Label),
@@ -154,7 +154,7 @@ pub struct Function {
     pub(super) body: Body,
     pub(super) value_types: Vec<Type>,
     pub(super) local_types: Vec<Type>,
-    /// So many of the first locals start as the arguments of a call.
+    /// This many of the first locals start as the arguments of a call.
     pub(super) parameter_count: usize,
     pub(super) label_count: u32,
     pub(super) read_lengths: Vec<usize>,

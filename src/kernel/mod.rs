@@ -48,7 +48,7 @@ pub enum Stop {
     Failed(u32),
 }
 
-/// What a kernel cannot do for itself. The front end chooses the numbers of the functions.
+/// The functions that a kernel calls for what it cannot do itself. The front end numbers them.
 pub trait Host {
     fn call(&mut self, function: u32, arguments: &[f64]) -> f64;
 }
@@ -84,7 +84,7 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    /// An error here is a fault in a front end, not in the user's model.
+    /// An error here is a bug in a front end, not a problem with the user's model.
     pub fn compile(function: Function, backend: Backend) -> Result<Self, Diagnostic> {
         Self::unoptimised(optimise::optimise(function), backend)
     }

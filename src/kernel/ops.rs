@@ -74,7 +74,7 @@ impl From<bool> for Scalar {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
-    /// Of an integer, which wraps, or a real.
+    /// Negates a real, or an integer with wrapping.
     Negate,
     Not,
     /// A real truncates and saturates, with NaN as 0. Anything but zero is true.
@@ -132,18 +132,18 @@ pub enum Binary {
     Min,
     /// The left operand if it is greater, else the right one.
     Max,
-    /// Of reals.
+    /// For reals only.
     Power,
-    /// Of reals.
+    /// For reals only.
     CopySign,
-    /// Of booleans.
+    /// For booleans only.
     And,
-    /// Of booleans.
+    /// For booleans only.
     Or,
     Compare(Comparison),
 }
 
-/// Only `NotEqual` holds of NaN.
+/// With a NaN, only `NotEqual` is true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Comparison {
     Less,

@@ -40,7 +40,7 @@ struct Fact {
 struct Scope {
     statements: Body,
     is_loop: bool,
-    /// The keys of `known` that go out of use with it.
+    /// The keys of `known` that are removed when this scope closes.
     defined: Vec<Op>,
 }
 
@@ -214,7 +214,7 @@ impl Simplifier {
         }
     }
 
-    /// The operand that `op` merely passes on, if it does.
+    /// The operand that `op` returns unchanged, if it is an identity.
     fn identity(&self, op: Op) -> Option<Value> {
         let is = |value, scalar: Scalar| self.constant(value) == Some(scalar);
         let is_one = |value| is(value, 1.0.into()) || is(value, 1_i64.into());

@@ -1,8 +1,8 @@
 //! Functions that call one another, for languages whose data grow and shrink as they run.
 //!
 //! Where a [`Kernel`](super::Kernel) has buffers of proved lengths, a program has [`Region`]s, and
-//! every access to one is checked. What it cannot do for itself it asks of [`Routine`]s, which
-//! compiled code calls directly. Arguments and results are words.
+//! every access to one is checked. It calls [`Routine`]s, written in Rust, for what it cannot do
+//! itself. Arguments and results are words.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use crate::source::Diagnostic;
 /// Every routine takes this many words. Those that a call leaves out are 0.
 pub const ROUTINE_ARGUMENTS: usize = 4;
 
-/// Codes of failure that the back ends keep for themselves.
+/// Failure codes that are reserved for the back ends.
 pub(super) const REFUSED: u32 = u32::MAX;
 pub(super) const TOO_DEEP: u32 = u32::MAX - 1;
 pub(super) const OUT_OF_BOUNDS: u32 = u32::MAX - 2;
@@ -29,10 +29,10 @@ pub type Answer = Result<i64, Box<Diagnostic>>;
 
 type Body<R> = dyn Fn(&mut R, [i64; ROUTINE_ARGUMENTS]) -> Answer + Send + Sync;
 
-/// A function of the runtime's, for programs to call.
+/// A Rust function that programs can call.
 pub struct Routine<R> {
     pub(super) body: Arc<Body<R>>,
-    /// The address of a function that compiled code can call, made for the very type of `body`.
+    /// The address that compiled code calls, which is specialised for the type of `body`.
     pub(super) entry: usize,
 }
 
@@ -60,20 +60,21 @@ pub enum Cause {
     Interrupted,
     /// It reached [`Builder::fail`](super::Builder::fail) with this code.
     Failed(u32),
-    /// A routine said so. An access outside a region is refused too, as a fault in the front end.
+    /// A routine returned an error. An access outside a region also ends here, as a bug in the
+    /// front end.
     Refused(Box<Diagnostic>),
     /// Its calls used up the stack that they were allowed.
     TooDeep,
 }
 
-/// What a back end notes while a program stops.
+/// What a back end records while a program unwinds.
 #[derive(Default)]
 pub(super) struct Unwinding {
     pub refusal: Option<Box<Diagnostic>>,
     pub sites: Vec<u32>,
 }
 
-/// Ready to run, on any number of threads at once.
+/// A compiled program, which can run on any number of threads at once.
 pub struct Program<R> {
     pub(super) functions: Vec<Function>,
     pub(super) routines: Vec<Routine<R>>,
@@ -82,7 +83,7 @@ pub struct Program<R> {
 }
 
 impl<R: Runtime> Program<R> {
-    /// An error here is a fault in a front end, not in the user's model.
+    /// An error here is a bug in a front end, not a problem with the user's model.
     pub fn compile(
         functions: Vec<Function>,
         routines: Vec<Routine<R>>,

@@ -17,7 +17,7 @@ pub struct Region {
     words: Vec<i64>,
 }
 
-// SAFETY: the pointer is only another name for the vector's own memory.
+// SAFETY: the pointer only aliases the vector's own memory.
 unsafe impl Send for Region {}
 
 impl Region {

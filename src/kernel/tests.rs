@@ -50,7 +50,7 @@ fn run(
         host,
         interrupt,
     });
-    // Which NaN an operation gives is the processor's choice.
+    // NaNs are not compared, since processors differ in which NaN they give.
     (
         outcome,
         output

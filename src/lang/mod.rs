@@ -28,7 +28,7 @@ pub struct Options {
     pub backend: Backend,
 }
 
-/// Everything that compiling found out. An editor can use the symbols even when there is no model.
+/// The result of compiling. An editor can use the symbols even when there is no model.
 pub struct Compiled {
     /// The model, whose description holds any warnings; or every error and warning.
     pub model: Result<Arc<dyn Model>, Report>,

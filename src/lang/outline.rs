@@ -28,7 +28,7 @@ pub enum TokenKind {
 /// A declared name.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Symbol {
-    /// In full, as parameters and outputs are named.
+    /// The full name, as parameters and outputs have it.
     pub name: String,
     pub kind: SymbolKind,
     /// As people write it; empty if there is none or it could not be worked out.
@@ -78,8 +78,8 @@ pub fn number_length(text: &str) -> Option<usize> {
     })
 }
 
-/// Cuts `text` into tokens. `measure` gets the text from each one on, its first character, and the
-/// token before.
+/// Cuts `text` into tokens. `measure` is given the text from each token on, its first character,
+/// and the previous token.
 pub fn scan(
     text: &str,
     mut measure: impl FnMut(&str, char, &str) -> (TokenKind, usize),

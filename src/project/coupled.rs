@@ -20,7 +20,7 @@ pub fn compile_model(path: &Path, options: &Options) -> Compiled {
 }
 
 impl ModelEntry {
-    /// What its parameters and outputs start with, in a coupled project.
+    /// The prefix of its parameters and outputs, in a coupled project.
     pub fn name(&self) -> String {
         let stem = || {
             Path::new(self.file.as_str())
@@ -38,7 +38,8 @@ impl Project {
         self.models.len() > 1 || self.clock.is_some() || !self.links.is_empty()
     }
 
-    /// `path` is the project's own file. A coupled project has no symbols of its own.
+    /// Compiles the project's models, and links them if there are several. `path` is the project's
+    /// own file. A coupled project has no symbols of its own.
     pub fn compile(&self, path: &Path, options: &Options) -> Compiled {
         if !self.is_coupled() {
             return compile_model(&self.model_path(path), options);
@@ -46,7 +47,7 @@ impl Project {
         self.couple(path, &self.compile_members(path, options))
     }
 
-    /// Each of its models, on its own.
+    /// Compiles each of the project's models separately.
     pub fn compile_members(&self, path: &Path, options: &Options) -> Vec<Compiled> {
         self.model_paths(path)
             .map(|model| compile_model(&model, options))

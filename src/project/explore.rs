@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::is_default;
 use crate::experiment::sensitivity::{Method, Statistic};
 
-/// The parameters that vary, each with a range if it is not to have the model's.
+/// The parameters that vary, each with an optional range that replaces the model's.
 pub type Varied = BTreeMap<String, Option<(f64, f64)>>;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -33,12 +33,12 @@ pub struct FitSetup {
 #[serde(default, deny_unknown_fields)]
 pub struct SweepSetup {
     pub vary: Varied,
-    /// Without one, the first.
+    /// The output to analyse. By default, the first.
     pub output: Option<String>,
     pub latin_hypercube: bool,
-    /// Of each parameter, in a grid.
+    /// How many values each parameter takes, in a grid.
     pub values: usize,
-    /// In a Latin hypercube.
+    /// How many points there are, in a Latin hypercube.
     pub points: usize,
     pub replicates: usize,
 }
@@ -60,7 +60,7 @@ impl Default for SweepSetup {
 #[serde(default, deny_unknown_fields)]
 pub struct SensitivitySetup {
     pub vary: Varied,
-    /// Without one, the first.
+    /// The output to analyse. By default, the first.
     pub output: Option<String>,
     #[serde(with = "StoredStatistic")]
     pub statistic: Statistic,

@@ -1,7 +1,7 @@
 //! A project as RON text.
 //!
-//! A release that adds a field raises [`VERSION`], and goes on reading every earlier one. So a
-//! field that is not known here is a slip, and is reported rather than dropped at the next save.
+//! A release that adds a field raises [`VERSION`], and goes on reading every earlier one. So an
+//! unknown field is a mistake, and is reported rather than dropped at the next save.
 
 use std::path::Path;
 

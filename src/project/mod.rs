@@ -51,7 +51,7 @@ pub struct Project {
     pub scenario: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub seed: Option<u64>,
-    /// Besides those that the model declares.
+    /// Observations in addition to those that the model declares.
     #[serde(default, skip_serializing_if = "is_default")]
     pub observations: Vec<Observed>,
     /// Without them, plots are chosen to suit the model.
@@ -70,11 +70,11 @@ pub struct Project {
 #[serde(deny_unknown_fields)]
 pub struct ModelEntry {
     pub file: RelativePath,
-    /// By default, that of its file.
+    /// The model's name in a coupled project. By default, that of its file.
     #[serde(default, skip_serializing_if = "is_default")]
     pub name: Option<String>,
-    /// What one of its steps is worth in the time of a coupled project; by default, the step's own
-    /// length.
+    /// The length of one of its steps in the time of a coupled project. By default it is the step's
+    /// own length.
     #[serde(default, skip_serializing_if = "is_default")]
     pub step: Option<f64>,
     /// The centre of its box in the diagram of a coupled project.
@@ -154,7 +154,7 @@ impl Project {
         }
     }
 
-    /// Whether a file's name announces a project.
+    /// Whether the file is a project, judged by its name.
     pub fn is_project(path: &Path) -> bool {
         path.extension()
             .is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
@@ -169,7 +169,7 @@ impl Project {
         &mut self.models
     }
 
-    /// The first.
+    /// The first model.
     pub fn model(&self) -> &ModelEntry {
         &self.models[0]
     }
@@ -183,7 +183,7 @@ impl Project {
         self.model().file.beside(project)
     }
 
-    /// Of all its models, in order.
+    /// The sources of all its models, in order.
     pub fn model_paths(&self, project: &Path) -> impl Iterator<Item = PathBuf> {
         self.models.iter().map(|entry| entry.file.beside(project))
     }

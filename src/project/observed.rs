@@ -1,4 +1,4 @@
-//! Observations that a project brings, for a model in any language.
+//! Observations that a project adds, for a model in any language.
 
 use std::path::{Path, PathBuf};
 
@@ -28,7 +28,7 @@ pub struct Observed {
 }
 
 impl Observed {
-    /// The output's name, and where its values are if the project's own file is `project`.
+    /// The output's name, and the request for its data. `project` is the project's own file.
     pub fn request(&self, project: &Path) -> (String, SeriesRequest) {
         let Self {
             output,

@@ -66,8 +66,8 @@ impl Opened {
         crate::project::observations(plan, &self.observed, &Files::default())
     }
 
-    /// A whole run with the project's choices, and warnings about those that the model has no use
-    /// for.
+    /// The plan of a whole run with the project's choices, and warnings about those that the model
+    /// does not use.
     pub fn plan(&self, scenario: Option<&str>) -> Result<(Plan, Report), Report> {
         let (plan, warnings) = match (&self.project, scenario) {
             (Some(project), _) => project.plan(self.model.clone(), scenario)?,
@@ -86,8 +86,9 @@ impl Opened {
 }
 
 impl Project {
-    /// A whole run of `model` with the project's values, seed, outputs and schedule, and warnings
-    /// about values that the model does not use. A scenario replaces the values in use.
+    /// The plan of a whole run of `model` with the project's values, seed, outputs and schedule,
+    /// and warnings about values that the model does not use. A scenario replaces the values in
+    /// use.
     pub fn plan(
         &self,
         model: Arc<dyn Model>,
@@ -146,7 +147,7 @@ pub fn script_session(file: &Path, options: Options) -> scl::Session {
     )
 }
 
-/// The script that `path` is, or is the project of.
+/// The script at `path`, or that the project at `path` is for.
 pub fn script_at(path: &Path) -> Option<PathBuf> {
     let project = Project::is_project(path)
         .then(|| Project::read(path, &Files::default()).ok())

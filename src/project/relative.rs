@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 pub struct RelativePath(String);
 
 impl RelativePath {
-    /// The way to `target` from the folder of the file `from`. Both are absolute, or relative to
+    /// The path to `target` from the folder of the file `from`. Both are absolute, or relative to
     /// the same place.
     pub fn between(from: &Path, target: &Path) -> Self {
         let folder = tidy(from.parent().unwrap_or(from));
@@ -37,7 +37,7 @@ impl RelativePath {
         })
     }
 
-    /// Where the path leads from the folder of `file`.
+    /// Resolves the path from the folder of `file`.
     pub fn beside(&self, file: &Path) -> PathBuf {
         tidy(&file.with_file_name(&self.0))
     }

@@ -47,8 +47,7 @@ impl Setting {
     }
 }
 
-/// The source's values with `values` laid over them, and a warning for each that the model has no
-/// use for.
+/// The source's values overridden by `values`, and a warning for each that the model does not use.
 pub fn parameter_values(
     values: &Values,
     parameters: &[Parameter],
@@ -69,7 +68,7 @@ pub fn parameter_values(
     (result, warnings)
 }
 
-/// The other way round: what differs between `values` and the source.
+/// The inverse of [`parameter_values`]: the values that differ from the source's.
 pub fn differences(values: &ParameterValues, parameters: &[Parameter]) -> Values {
     let defaults = ParameterValues::defaults(parameters);
     let mut differences = Values::new();

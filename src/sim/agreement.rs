@@ -1,10 +1,10 @@
-//! How well a run agrees with observations.
+//! Comparing a run with observations.
 
 use super::{Element, Observations, Recording};
 use crate::numerics::interpolation::{Interpolated, interpolate};
 
-/// The error of interpolation matters if it is more than these shares of the residuals and of the
-/// observations.
+/// The error of interpolation matters if it is more than these fractions of the residuals and of
+/// the observations.
 const SHARE_OF_RESIDUALS: f64 = 0.2;
 const SHARE_OF_OBSERVATIONS: f64 = 1e-3;
 

@@ -112,7 +112,7 @@ impl ParameterValues {
         if report.has_errors() {
             return Err(report);
         }
-        // An element's own value outranks its parameter's, whichever line comes first.
+        // An element's own value overrides its parameter's, whichever line comes first.
         assignments.sort_by_key(|(target, _)| target.element.is_some());
         for (target, values) in assignments {
             self.store(parameters, target, values);

@@ -9,14 +9,15 @@ use super::Run;
 const MOST_LISTED: usize = 20_000;
 const MOST_KEPT: usize = 1024;
 const BUDGET_BYTES: usize = 64 << 20;
-/// Past this much time spent on censuses, a run goes on for so many times as long as they take.
+/// Censuses may take this much time freely. After that, the run must go on for a multiple of the
+/// time that they take.
 const FREE_TIME: Duration = Duration::from_millis(20);
 const RUNNING_PER_COUNTING: u32 = 30;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Census {
     pub kinds: Vec<Kind>,
-    /// From where to where the space reaches along `x` and `y`, if there is one.
+    /// The range of the space along `x` and `y`, if there is a space.
     pub extent: Option<[(f64, f64); 2]>,
     /// The grids that the individuals stand on: the position of each among the outputs, and its
     /// values at this step.
@@ -40,7 +41,7 @@ pub struct Trait {
     pub name: String,
     pub is_state: bool,
     pub values: Vec<f64>,
-    /// If there are any, each value is a position among them.
+    /// If there are labels, each value is an index into them.
     pub labels: Vec<String>,
 }
 
@@ -57,7 +58,7 @@ impl Census {
     }
 }
 
-/// Censuses from along a run, each with its time, for going back through it.
+/// Censuses taken during a run, each with its time, for replaying it.
 #[derive(Clone, Debug, Default)]
 pub struct Censuses(Vec<(f64, Arc<Census>)>);
 

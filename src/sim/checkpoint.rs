@@ -137,7 +137,7 @@ pub fn is_dump(path: &Path) -> bool {
         && start == *MAGIC
 }
 
-/// Puts right the header of an altered dump, so that its contents are read.
+/// Corrects the header of an altered dump, so that its contents are read.
 #[cfg(any(test, fuzzing))]
 pub fn resealed(dump: &[u8]) -> Vec<u8> {
     let contents = dump.get(header(VERSION, &[]).len()..).unwrap_or_default();

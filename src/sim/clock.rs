@@ -18,7 +18,7 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    /// For a figure of the whole run.
+    /// The time axis for a figure of the whole run.
     pub fn axis(&self) -> Axis {
         let (label, scale) = match &self.clock {
             Clock::Calendar { .. } => ("Date".into(), Scale::Dates),

@@ -11,7 +11,7 @@ const KEPT_BYTES: usize = 64 << 10;
 /// The end of what a run has printed.
 #[derive(Clone, Debug, Default)]
 pub struct Printed {
-    /// The same for as long as the run is.
+    /// Identifies the run that printed the text.
     run: Arc<()>,
     dropped_bytes: u64,
     kept: String,
@@ -22,12 +22,12 @@ impl Printed {
         Arc::ptr_eq(&self.run, &other.run)
     }
 
-    /// Of all that was printed, in bytes.
+    /// The length of all that was printed, in bytes.
     pub fn length(&self) -> u64 {
         self.dropped_bytes + self.kept.len() as u64
     }
 
-    /// What follows the first so many bytes, and whether the start of that is lost.
+    /// The text after the first `bytes` bytes, and whether the start of that has been discarded.
     pub fn after(&self, bytes: u64) -> (bool, &str) {
         (
             bytes < self.dropped_bytes,
@@ -51,7 +51,7 @@ type Stream = BufWriter<Box<dyn Write + Send>>;
 
 pub enum Console {
     Terminal(Stream),
-    /// The reader of standard output has gone. With whether anyone has been told.
+    /// The reader of standard output has gone. The flag says whether that has been reported.
     Closed(bool),
     Kept(Arc<Printed>),
 }

@@ -89,7 +89,7 @@ impl GridFiles {
         } else {
             "nc"
         };
-        // `Phi` and `phi` are one name to some file systems, and `series` is the table's.
+        // Some file systems take `Phi` and `phi` for one name, and `series` is taken by the table.
         let table = Destination::table_in(&self.folder);
         let is_free = |path: &PathBuf| {
             self.files
@@ -204,7 +204,7 @@ impl GridFiles {
 
 impl Drop for GridFiles {
     fn drop(&mut self) {
-        // Whoever can report a failure has flushed already.
+        // A caller that can report a failure has already flushed.
         let _ = self.flush(false);
     }
 }

@@ -3,8 +3,8 @@
 use super::{Interrupt, Layout, Run, Settings};
 use crate::source::Report;
 
-/// Given a run's layout and the number of an output that is a layer, the values that it is to start
-/// with, if any.
+/// Given a run's layout and the index of a layer among its outputs, returns the layer's starting
+/// values, if any.
 pub type FillLayer<'a> = &'a mut dyn FnMut(&Layout, usize) -> Option<Vec<f64>>;
 
 pub trait Layered {

@@ -14,14 +14,14 @@ use crate::source::{Diagnostic, Report, Sources};
 pub trait Model: Send + Sync {
     fn description(&self) -> &Description;
 
-    /// What the model itself asks for, with these values, where the user makes no choice.
+    /// The model's own choices of output for these values, which apply where the user makes none.
     fn wishes(&self, _values: &ParameterValues) -> Wishes {
         Wishes::default()
     }
 
-    /// A run that stands at its first step.
+    /// Starts a run, at step 0.
     ///
-    /// `None` if `interrupt` was raised while the initial state was worked out.
+    /// `None` if `interrupt` was raised while the initial state was computed.
     fn start(
         &self,
         settings: &Settings,
@@ -39,7 +39,8 @@ pub trait Model: Send + Sync {
         interrupt: &Interrupt,
     ) -> Result<Option<Box<dyn Run>>, Report>;
 
-    /// Itself, if it has layers that another model's fields can fill.
+    /// The model as a [`Layered`](super::Layered), if it has layers that another model's fields can
+    /// fill.
     fn as_layered(&self) -> Option<&dyn super::Layered> {
         None
     }
@@ -51,15 +52,16 @@ pub struct Description {
     pub title: String,
     pub parameters: Vec<Parameter>,
     pub observations: Vec<Observations>,
-    /// Differs between models whose states must not be mixed up. Comments, layout and the values of
-    /// parameters leave it alone, and so does a new release: checkpoints hold it.
+    /// A hash that differs between models whose states must not be mixed up. It does not change
+    /// with comments, layout or the values of parameters. Checkpoints hold it, so a new release
+    /// must not change it either.
     pub fingerprint: u128,
     pub sources: Sources,
     pub warnings: Report,
 }
 
-/// A model's own choices about its output and files. Only a run in a terminal heeds those about
-/// files.
+/// A model's own choices about its output and files. Those about files apply only to a run in a
+/// terminal.
 #[derive(Default)]
 pub struct Wishes {
     pub schedule: Option<Result<Schedule, Diagnostic>>,
@@ -111,7 +113,7 @@ pub struct Sharing {
 /// What the values of a grid stand for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Centring {
-    /// The first and last lie on its edges.
+    /// Values at points, of which the first and last lie on the grid's edges.
     Points,
     Cells,
 }
@@ -122,12 +124,12 @@ pub enum Advance {
     Stepped,
     /// There was no step left to take.
     Finished,
-    /// The interrupt was raised. The run still stands at its last step, and will take the next as
-    /// if nothing happened.
+    /// The interrupt was raised. The run is still at its last step, and will take the next as if
+    /// nothing had happened.
     Interrupted,
 }
 
-/// One run of a [`Model`], which always stands at a whole step.
+/// One run of a [`Model`]. Between calls it is always at a whole step.
 pub trait Run: Send {
     fn layout(&self) -> &Arc<Layout>;
 
@@ -140,10 +142,11 @@ pub trait Run: Send {
     /// The values at this step of `layout().outputs[index]`, one for each element of its shape.
     fn output(&self, index: usize) -> &[f64];
 
-    /// Takes one step. After an error the run still stands at its last good step.
+    /// Takes one step. After an error the run is still at its last good step.
     fn advance(&mut self, interrupt: &Interrupt) -> Result<Advance, Report>;
 
-    /// Takes one step or more, but none past `step`, since nobody needs to see those before it.
+    /// Takes one step or more, but none past `step`. The caller does not need to see those before
+    /// it.
     ///
     /// If it fails among several steps, the run may be left with no whole step to go on from.
     fn advance_towards(&mut self, _step: u64, interrupt: &Interrupt) -> Result<Advance, Report> {

@@ -1,4 +1,4 @@
-//! What a model gives out, and the measurements to hold it against.
+//! A model's outputs, and the observations to compare them with.
 
 use super::Shape;
 

@@ -24,13 +24,13 @@ pub struct Parameter {
     pub range: Option<(f64, f64)>,
     /// The name in its declaration; `None` for one that the language itself provides.
     pub span: Option<Span>,
-    /// Whether the language itself reads it, as it does the size of a grid, even if the model
-    /// declares it.
+    /// Whether the language itself reads it, as with the size of a grid, even if the model declares
+    /// it.
     pub is_built_in: bool,
 }
 
 impl Parameter {
-    /// Whether these could be its values, by their number and type.
+    /// Whether these values have the right number and type for it.
     pub fn takes(&self, values: &[Value]) -> bool {
         let same_type = |value: &Value| {
             self.default
@@ -64,12 +64,11 @@ pub enum Value {
     Integer(i64),
     Boolean(bool),
     Text(String),
-    /// The source gives no value, so a run needs one from the user. It is to be of the type of this
-    /// one.
+    /// The source gives no value, so a run needs one from the user. The boxed value gives its type.
     Needed(#[serde(deserialize_with = "given")] Box<Self>),
 }
 
-/// Reads a value that is not itself needed, so that no checkpoint can nest them without end.
+/// Reads any value but `Needed`, so that a damaged checkpoint cannot nest them without end.
 fn given<'de, D: Deserializer<'de>>(stored: D) -> Result<Box<Value>, D::Error> {
     #[derive(Deserialize)]
     enum Given {

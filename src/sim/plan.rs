@@ -17,8 +17,7 @@ pub struct Plan {
     pub output: OutputControl,
     /// How many bytes a [`Recording`](super::Recording) may take. Without one, memory stays flat.
     pub recording_budget: Option<usize>,
-    /// Whether the recording is only to be looked at, so that which large frames it keeps may
-    /// depend on the clock.
+    /// Whether the recording is only for display, so that it may skip large frames to save time.
     pub is_watched: bool,
     /// The run stops after this step, if it gets that far.
     pub last_step: Option<u64>,
@@ -60,8 +59,7 @@ impl Plan {
         Ok(())
     }
 
-    /// Takes up the schedule and the outputs that the model asks for, where the user has made no
-    /// choice.
+    /// Applies the model's own schedule and choice of outputs, where the user has made no choice.
     pub fn heed_wishes(&mut self) -> Result<(), Diagnostic> {
         let wishes = self.model.wishes(&self.settings.parameters);
         if let Some(schedule) = wishes
@@ -89,7 +87,7 @@ pub struct OutputControl {
     pub destination: Destination,
     /// The format of the grids in the destination's folder.
     pub grid_format: GridFormat,
-    /// A folder that gets the grids as NetCDF besides, and what their names start with.
+    /// An extra folder that gets the grids as NetCDF, and the prefix of their names.
     pub also_netcdf: Option<(PathBuf, String)>,
 }
 
@@ -114,7 +112,7 @@ impl Destination {
 pub struct Selection {
     /// Only these outputs and [`Reading`]s, in this order. A run refuses to start if it lacks one.
     pub(super) only: Option<Vec<String>>,
-    /// Outputs turned on or off since. Names that a run lacks do no harm.
+    /// Outputs that were turned on or off afterwards. Names that a run lacks are ignored.
     pub(super) switched: BTreeMap<String, bool>,
 }
 
@@ -184,7 +182,7 @@ impl Selection {
     }
 }
 
-/// What a [`Selection`] comes to in one layout.
+/// A [`Selection`], resolved against one layout.
 #[derive(Default)]
 pub struct Selected {
     /// The outputs that are on, whole or in part.

@@ -9,14 +9,14 @@ use crate::source::Diagnostic;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Reading {
     Element(Element),
-    /// Of this output: the integral of a grid, or the sum of any other's elements.
+    /// The total of this output: the integral of a grid, or the sum of any other's elements.
     Total(usize),
     Mean(usize),
 }
 
 impl Layout {
-    /// The number that a user means by `name`. An output of that very name comes before a total or
-    /// a mean.
+    /// The number that a user means by `name`. An output with exactly that name takes precedence
+    /// over a total or a mean.
     pub fn find_reading(&self, name: &str) -> Result<Reading, Diagnostic> {
         let summarised = |suffix| {
             let output = self.find(name.strip_suffix(suffix)?).ok()?;

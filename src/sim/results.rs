@@ -18,7 +18,7 @@ use crate::source::{Diagnostic, check_savable, push_number, save_with, unwritabl
 
 const KEY_COLUMNS: &str = "step,time";
 
-/// A hash of a row, by which a resumed run knows its own results.
+/// A hash of a row, by which a resumed run recognises its own results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RowMark(pub u64);
 
@@ -35,7 +35,7 @@ pub struct ResultsTable {
     /// `None` for standard output.
     path: Option<PathBuf>,
     writer: BufWriter<Box<dyn Write + Send>>,
-    /// Those in the header, and whether each is on.
+    /// The columns in the header, and whether each is on.
     columns: Vec<(Reading, bool)>,
     /// The last row written; empty before the first.
     row: String,
@@ -88,9 +88,9 @@ impl ResultsTable {
         table.write_header().map(|()| table)
     }
 
-    /// Goes on with the table in `folder` from where `run` stands, and drops any rows past that.
+    /// Continues the table in `folder` from the run's current step, and drops any rows past that.
     ///
-    /// A table whose rows up to there end neither in `last_row` nor in the run's own is refused and
+    /// If the table's row at that step is neither `last_row` nor the run's own, it is refused and
     /// left alone.
     pub fn resume(
         folder: &Path,
@@ -170,7 +170,7 @@ impl ResultsTable {
         self.check(flushed)
     }
 
-    /// Puts every row so far on the disk, so that a dump never outlives the results that it
+    /// Syncs every row so far to disk, so that a dump is never ahead of the results that it
     /// continues.
     pub fn sync(&mut self) -> Result<(), Diagnostic> {
         self.flush()?;

@@ -57,7 +57,7 @@ impl Schedule {
         self.is_chosen
     }
 
-    /// A step after `step`, such that none between them is included.
+    /// A step after `step`, such that no step between the two is included.
     pub fn none_before(&self, step: u64) -> u64 {
         let next = |range: &StepRange| match step.checked_sub(range.first) {
             Some(passed) => step

@@ -37,7 +37,7 @@ pub struct Snapshot {
 }
 
 impl Simulation {
-    /// Stands at step 0, or at the step of the plan's dump. `None` if `interrupt` was raised.
+    /// Starts at step 0, or at the step of the plan's dump. `None` if `interrupt` was raised.
     ///
     /// No file is touched unless the run can start.
     pub fn start(plan: &Plan, interrupt: &Interrupt) -> Result<Option<Self>, Report> {
@@ -129,7 +129,7 @@ impl Simulation {
         self.advance_towards(self.run.step() + 1, interrupt)
     }
 
-    /// Takes a step or more, but passes none that gives output.
+    /// Takes one step or more, stopping at the next that gives output.
     pub fn leap(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
         let unseen_until = match &self.recording {
             _ if self.sinks.takes_steps() => self.run.step(),
@@ -228,7 +228,7 @@ impl Simulation {
         self.sinks.flush()
     }
 
-    /// Records the step that the run has come to rest at, if the recording had passed it over.
+    /// Records the step at which the run has paused or ended, if the recording skipped it.
     pub fn rest(&mut self) {
         let is_new = self
             .recording

@@ -20,8 +20,8 @@ pub struct Sinks {
 }
 
 impl Sinks {
-    /// Starts the results afresh; or, for a run that `resumes` after the row it gives, goes on with
-    /// those there are.
+    /// Starts the results afresh. If the run `resumes`, it continues the existing results after the
+    /// given row.
     pub fn open(
         control: &OutputControl,
         run: &dyn Run,
@@ -99,7 +99,7 @@ impl Sinks {
             .try_for_each(|files| files.flush(false))
     }
 
-    /// Puts everything so far on the disk, and gives the last row of the table.
+    /// Syncs everything so far to disk, and returns the last row of the table.
     pub fn sync(&mut self) -> Result<Option<RowMark>, Diagnostic> {
         self.table.as_mut().map_or(Ok(()), ResultsTable::sync)?;
         self.grids
@@ -108,7 +108,7 @@ impl Sinks {
         Ok(self.table.as_ref().and_then(ResultsTable::last_row))
     }
 
-    /// Writes what is due when a run ends well.
+    /// Writes what is due when a run ends without an error.
     pub fn finish(&mut self, run: &dyn Run, grids: &[usize]) -> Result<(), Diagnostic> {
         if !std::mem::take(&mut self.owes_summary) {
             return Ok(());

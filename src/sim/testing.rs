@@ -1,4 +1,4 @@
-//! A model small enough to know by heart, for testing whatever runs models.
+//! A tiny model with known results, for testing whatever runs models.
 
 use std::sync::Arc;
 

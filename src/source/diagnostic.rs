@@ -1,4 +1,4 @@
-//! The one way in which every part of Tansley says that something is wrong.
+//! The diagnostic: the one type for every error and warning in Tansley.
 
 use super::{Span, closest};
 
@@ -60,8 +60,8 @@ impl Diagnostic {
         }
     }
 
-    /// The refusal to go on with `doing` something, such as running foreign code, until the user
-    /// has agreed.
+    /// The error for `doing` something, such as running foreign code, to which the user has not yet
+    /// agreed.
     pub fn needs_consent(span: impl Into<Option<Span>>, doing: impl std::fmt::Display) -> Self {
         Self {
             span: span.into(),

@@ -8,8 +8,7 @@ use std::sync::Arc;
 use super::save::folder_of;
 use super::{Diagnostic, decode, limits};
 
-/// The disk, with some files held in memory in front of it: unsaved edits, and examples that are on
-/// no disk.
+/// The disk, overlaid with files held in memory: unsaved edits, and the built-in examples.
 ///
 /// Cloning shares the contents, so a snapshot can be handed to another thread.
 #[derive(Clone, Debug, Default)]
@@ -19,7 +18,7 @@ pub struct Files {
 }
 
 impl Files {
-    /// Only what is held, whichever path the input names.
+    /// Files that are only those held in memory. The disk is never read.
     #[cfg(any(test, fuzzing))]
     pub fn without_disk() -> Self {
         Self {
@@ -44,8 +43,8 @@ impl Files {
         })
     }
 
-    /// The bytes of a data file, if there is memory for what they become, which is `growth` times
-    /// as large.
+    /// The bytes of a data file, if there is memory for its parsed form, which is `growth` times as
+    /// large.
     pub fn read_data(&self, path: &Path, growth: u64) -> Result<Vec<u8>, Diagnostic> {
         self.read_checked(path, |size| {
             limits::check_size(size, limits::DATA_BYTES, path, "a data file")?;

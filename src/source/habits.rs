@@ -1,13 +1,12 @@
-//! Hints for what people type out of habit from other languages. Each language has its own tables
-//! of them.
+//! Hints for syntax from other languages. Each language has its own tables of them.
 
 use super::scan::{is_name_start, leading_word};
 
-/// Some spellings from elsewhere, and what to write instead.
+/// Some spellings from other languages, and a hint on what to write instead.
 pub type Habit = (&'static [&'static str], &'static str);
 
-/// The hint of the first habit that `text` starts with. A spelling that is a word must be the whole
-/// word.
+/// The hint for the first spelling that `text` starts with. A spelling that is a word must be the
+/// whole word.
 pub fn hint_for(habits: &[Habit], text: &str) -> Option<&'static str> {
     let is_next = |spelling: &&str| {
         if leading_word(spelling) == *spelling && spelling.starts_with(is_name_start) {

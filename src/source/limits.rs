@@ -1,4 +1,5 @@
-//! The stated limits on input. Each is checked before the work that it bounds, and refused by name.
+//! The stated limits on input. Each is checked before the work that it bounds, and its error names
+//! it.
 
 use std::path::Path;
 
@@ -10,16 +11,17 @@ pub const DATA_BYTES: u64 = 4 << 30;
 pub const NESTING: usize = 256;
 pub const IR_NODES: u64 = 10_000_000;
 
-/// Of a checked expression. Each level of nesting may hold several levels of precedence.
+/// The greatest depth of a checked expression. Each level of nesting may hold several levels of
+/// precedence.
 pub const DEEPEST_TREE: usize = NESTING * 10;
 
-/// A parser gives up after so many, which only a file that is in no language at all gives.
+/// A parser gives up after this many errors, which only a file in some other language would have.
 pub const SYNTAX_ERRORS: usize = 200;
 
-/// Less than this is taken to be free without asking, which keeps the question out of quick reruns.
+/// Less memory than this is assumed to be free, so that quick reruns need not ask the system.
 const ALWAYS_FREE_BYTES: u64 = 32 << 20;
 
-/// Room for [`NESTING`] levels of the hungriest pass in an unoptimised build.
+/// Enough for [`NESTING`] levels of the pass that uses most stack, in an unoptimised build.
 pub const DEEP_STACK_BYTES: usize = 64 << 20;
 
 pub fn check_source_size(bytes: u64, path: &Path) -> Result<(), Diagnostic> {
@@ -72,7 +74,7 @@ pub fn check_memory(bytes: u64, what: &str) -> Result<(), Diagnostic> {
                 "{what} needs {needed} of memory, but only {free} is free"
             )))
         }
-        // A cap on the process shows only when memory is asked for. Reserving it touches no page.
+        // A limit on the process shows only when memory is asked for. Reserving it touches no page.
         _ if usize::try_from(bytes).map_or(true, |bytes| {
             Vec::<u8>::new().try_reserve_exact(bytes).is_err()
         }) =>
@@ -112,8 +114,7 @@ pub fn size_text(bytes: u64) -> String {
     )
 }
 
-/// Runs a recursive pass where the nesting limit, not the calling thread's stack, is what bounds
-/// it.
+/// Runs a recursive pass on a stack that is large enough for the nesting limit.
 ///
 /// The work that it spends on suggestions is bounded too.
 pub fn with_deep_stack<T: Send>(pass: impl FnOnce() -> T + Send) -> T {
@@ -132,7 +133,7 @@ pub fn with_deep_stack<T: Send>(pass: impl FnOnce() -> T + Send) -> T {
             Ok(thread) => thread
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            // With no thread to be had, the caller's own stack will do for any ordinary model.
+            // If no thread can be started, the caller's own stack is enough for any ordinary model.
             Err(_) => run(),
         }
     })

@@ -1,5 +1,4 @@
-//! Text on its way in: reading and decoding files, places in them, and what to say when they are
-//! wrong.
+//! Source files: reading, decoding and saving them, positions in them, and diagnostics about them.
 
 mod decode;
 mod diagnostic;

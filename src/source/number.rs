@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-/// From here on, a real number no longer tells neighbouring whole numbers apart.
+/// Above this, an `f64` cannot represent every whole number.
 pub const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// The shortest text that reads back as exactly `value`: `3`, `0.25`, `1e-7`, `2.5e21`, `inf`,

@@ -96,7 +96,7 @@ pub fn fail<T>(diagnostic: Diagnostic) -> Parsed<T> {
     Err(ErrMode::Cut(Failure(Some(Box::new(diagnostic)))))
 }
 
-/// What to report for a parser's failure, given what was wanted where the input stands.
+/// The diagnostic for a parser's failure. `wanted` says what was expected at the current position.
 pub fn diagnose(input: &Input<'_>, error: ErrMode<Failure>, wanted: &str) -> Diagnostic {
     let error = match error {
         ErrMode::Cut(Failure(Some(diagnostic))) | ErrMode::Backtrack(Failure(Some(diagnostic))) => {
@@ -104,7 +104,7 @@ pub fn diagnose(input: &Input<'_>, error: ErrMode<Failure>, wanted: &str) -> Dia
         }
         _ => unexpected(input, wanted),
     };
-    // A pasted character may upset what comes before it, as in `1e−3` or `"voles”`.
+    // A pasted character may cause an error just before it, as in `1e−3` or `"voles”`.
     let mut whole = input.input;
     whole.reset_to_start();
     let from_error = error
@@ -122,7 +122,7 @@ pub fn diagnose(input: &Input<'_>, error: ErrMode<Failure>, wanted: &str) -> Dia
     error
 }
 
-/// "Expected `wanted`, found" whatever comes next.
+/// The error "expected `wanted`, found ...", naming whatever comes next.
 pub fn unexpected(input: &Input<'_>, wanted: &str) -> Diagnostic {
     let next = upcoming(input);
     let Some(first) = next.chars().next() else {
@@ -267,7 +267,7 @@ pub trait Infixes {
 
 pub struct Infix<T> {
     pub operator: T,
-    /// Of its spelling, in bytes.
+    /// The length of its spelling, in bytes.
     pub length: usize,
     /// A higher one binds more tightly.
     pub precedence: u16,

@@ -1,4 +1,4 @@
-//! The characters that come with text pasted from a paper, and look like those that were meant.
+//! Characters in text pasted from a paper that only look like those of a language.
 
 use super::scan::{Comment, first_line};
 
@@ -27,7 +27,7 @@ pub fn is_invisible(character: char) -> bool {
         )
 }
 
-/// `text` as it would have been typed.
+/// `text` with such characters replaced by plain ones.
 pub fn as_typed(text: &str) -> String {
     let mut typed = String::new();
     for character in text

@@ -38,7 +38,7 @@ impl Report {
         }
     }
 
-    /// Whether there is nothing to say.
+    /// Whether it has no errors or warnings.
     pub fn is_empty(&self) -> bool {
         self.diagnostics.is_empty()
     }
@@ -54,7 +54,7 @@ impl Report {
         Some(format!("{}:{line}:{column}", file.path.display()))
     }
 
-    /// The diagnostics, each with its place as a hint, for a report about other sources.
+    /// The diagnostics with their spans turned into hints, for use in a report about other sources.
     pub(crate) fn placed_in_words(&self) -> Vec<Diagnostic> {
         let worded = |one: &Diagnostic| {
             let place = one

@@ -77,8 +77,8 @@ fn write_aside(
 ) -> io::Result<NamedTempFile> {
     let folder = folder_of(path);
     fs::create_dir_all(folder)?;
-    // Opened by hand, the file gets the permissions of any new file and not those of a private
-    // temporary one.
+    // Opening the file ourselves gives it the permissions of any new file, and not those of a
+    // private temporary one.
     let mut aside = tempfile::Builder::new()
         .prefix(".saving-")
         .make_in(folder, |path| File::create_new(path))?;

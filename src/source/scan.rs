@@ -13,7 +13,7 @@ pub fn trivia(text: &str, comment: Comment) -> usize {
     text.len() - rest.len()
 }
 
-/// Without its line end.
+/// The first line, without its line end.
 pub fn first_line(text: &str) -> &str {
     &text[..text.find(['\n', '\r']).unwrap_or(text.len())]
 }

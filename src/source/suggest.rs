@@ -2,14 +2,15 @@
 
 use std::cell::Cell;
 
-/// Each suggestion looks at every known name, which a file full of errors would make quadratic.
+/// The limit on comparisons in one pass. Each suggestion looks at every known name, so a file full
+/// of errors would take quadratic time.
 const MOST_LOOKS: usize = 500_000;
 
 thread_local! {
     static LOOKS_LEFT: Cell<usize> = const { Cell::new(usize::MAX) };
 }
 
-/// Runs a pass over a file, which stops getting suggestions once it has had very many.
+/// Runs a pass over a file, with a limit on the work spent on suggestions.
 pub(super) fn rationed<T>(pass: impl FnOnce() -> T) -> T {
     let outer = LOOKS_LEFT.replace(MOST_LOOKS);
     let result = pass();
@@ -17,19 +18,20 @@ pub(super) fn rationed<T>(pass: impl FnOnce() -> T) -> T {
     result
 }
 
-/// Whether the pass in hand has any of its ration left.
+/// Whether the current pass is still within its limit.
 pub fn may_suggest() -> bool {
     LOOKS_LEFT.get() > 0
 }
 
-/// The known name that `name` is most likely a slip for, if any is close. The first of equals wins.
+/// The known name that `name` is most likely a misspelling of, if any is close. In a tie the first
+/// wins.
 pub fn closest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
     if !may_suggest() {
         return None;
     }
     let wanted = name.to_lowercase();
     let length = wanted.chars().count();
-    // A slip in every third letter, but never all of them: `a` is no slip for `b`.
+    // Every third letter may be wrong, but never all of them: `a` is not a misspelling of `b`.
     let most_slips = length.div_ceil(3).min(length.saturating_sub(1)).min(4);
     known
         .into_iter()

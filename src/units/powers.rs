@@ -4,10 +4,11 @@ use num_traits::{CheckedAdd, CheckedMul};
 
 pub type Power = num_rational::Ratio<i64>;
 
-/// No real unit comes near it, and sums and products of such powers cannot overflow.
+/// The limit on a power's numerator and denominator. No real unit comes near it, and it keeps sums
+/// and products from overflowing.
 const LARGEST_TERM: u64 = 1_000_000;
 
-/// Nor near this, and each product looks through all the factors.
+/// The limit on factors, since each product looks through them all. No real unit comes near it.
 const MOST_FACTORS: usize = 256;
 
 /// Keeps its factors in the order they first appeared; equality ignores that order.

@@ -2,9 +2,9 @@
 
 pub struct Prefix {
     pub name: &'static str,
-    /// The one that is shown, and then any others that are typed for it.
+    /// The symbol that is shown, and then any others that are typed for it.
     pub symbols: &'static [&'static str],
-    /// Of ten.
+    /// The power of ten.
     pub exponent: i8,
 }
 

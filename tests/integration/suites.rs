@@ -15,14 +15,14 @@ struct Suite {
 #[serde(deny_unknown_fields)]
 struct Case {
     name: String,
-    /// Where the right value comes from.
+    /// The source of the expected value.
     #[serde(default)]
     why: String,
     /// What follows `tansley`.
     args: Vec<String>,
     #[serde(default)]
     files: BTreeMap<String, String>,
-    /// Of the files that are not UTF-8.
+    /// The encodings of the files that are not UTF-8.
     #[serde(default)]
     encodings: BTreeMap<String, String>,
     /// Compared token by token, numbers within the tolerances.
@@ -30,7 +30,7 @@ struct Case {
     /// Whether it must exit with 1 and a message.
     #[serde(default)]
     fails: bool,
-    /// In any letter case.
+    /// Text that standard error must contain, in any letter case.
     #[serde(default)]
     stderr_has: Vec<String>,
     /// Whether it must give no warning.

@@ -1,4 +1,4 @@
-//! A whole table, for analysis: every column, whether of numbers, dates, truths or labels.
+//! Reading every column of a table, as numbers, dates, booleans or text.
 
 use super::date;
 use super::grid::{Grid, column_letters};
@@ -9,7 +9,7 @@ use crate::source::{Diagnostic, EXACT};
 
 pub struct DataColumn {
     pub heading: String,
-    /// What a row of units says of it; empty if there is none.
+    /// The column's entry in a row of units; empty if there is none.
     pub under_heading: String,
     pub cells: Cells,
 }
@@ -25,8 +25,8 @@ pub enum Cells {
 }
 
 impl<'a> Table<'a> {
-    /// Unlike a series, a whole table may have no numbers at all, or start with rows that have only
-    /// labels and gaps.
+    /// Finds the header of a table that is read whole. Unlike a series, it may have no numbers at
+    /// all, or start with rows that have only labels and gaps.
     pub fn whole(grid: &'a Grid) -> Result<Self, Diagnostic> {
         let sample = 0..grid.height().min(SAMPLE_ROWS);
         let filled = |row| grid.cells(row).filter(|cell| !cell.is_empty()).count();
@@ -94,7 +94,7 @@ impl<'a> Table<'a> {
                 cells().flatten().count(),
             )
         };
-        // A stray word among numbers is more likely a slip than a label, and is reported.
+        // A stray word among numbers is more likely a mistake than a label, and is reported.
         let mostly = |(matching, all): (usize, usize)| matching * 5 >= all * 4;
         let truth = |cell: &str| cell.to_ascii_lowercase().parse::<bool>().ok();
         let unsettled = |hint: &str| {

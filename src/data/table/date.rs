@@ -34,13 +34,13 @@ pub enum DateOrder {
     MonthFirst,
 }
 
-/// A date whose day and month may yet have to change places.
+/// A parsed date, whose day and month may still have to be swapped.
 #[derive(Clone, Copy)]
 pub struct Written {
     year: i16,
     month: i8,
     day: i8,
-    /// Written as two numbers and a year, of which `day` is the first.
+    /// Whether it was written as two numbers and a year. `day` then holds the first number.
     pub order_unknown: bool,
     pub time: TimeOfDay,
 }
@@ -53,7 +53,7 @@ pub struct TimeOfDay {
 }
 
 impl Written {
-    /// Calendar time, if there is such a day.
+    /// The date in calendar seconds, if there is such a day.
     pub fn seconds(self, order: DateOrder) -> Option<f64> {
         let swapped = self.order_unknown && order == DateOrder::MonthFirst;
         let (month, day) = if swapped {
@@ -71,8 +71,7 @@ pub fn midnight(year: i16, month: i8, day: i8) -> Option<f64> {
         .map(|date| calendar_seconds(date.into()))
 }
 
-/// What a bare number means where a date is due: a year, a spreadsheet's serial number, or
-/// `20210304`.
+/// Reads a bare number as a date: a year, a spreadsheet's serial number, or `20210304`.
 pub fn from_number(number: f64) -> Option<f64> {
     /// The serial number of 1970-01-01.
     const SERIAL_EPOCH: f64 = 25_569.0;

@@ -6,7 +6,7 @@ use super::grid::{Grid, Origin, trim};
 use super::header::{SAMPLE_ROWS, is_value};
 use crate::source::Diagnostic;
 
-/// The later wins a tie, since a comma is the likeliest to be there for another reason.
+/// In a tie the later separator wins. A comma is early, as it is often there for another reason.
 const SEPARATORS: [u8; 4] = [b'|', b',', b';', b'\t'];
 
 pub fn read(path: &Path, text: &str) -> Result<Grid, Diagnostic> {
@@ -19,7 +19,8 @@ pub fn read(path: &Path, text: &str) -> Result<Grid, Diagnostic> {
     let unreadable =
         |error| Diagnostic::unplaced(format!("cannot read `{}`: {error}", path.display()));
     while reader.read_record(&mut record).map_err(unreadable)? {
-        // The reader's own position is before any blank lines, and it does not count a lone CR.
+        // The CSV reader's own line number is from before any blank lines, and does not count a
+        // lone CR.
         let position = record
             .position()
             .map_or(counted, |position| position.byte() as usize);
@@ -99,7 +100,7 @@ fn likeliest_separator(text: &str) -> u8 {
         .into_iter()
         .max_by_key(|(score, _)| *score)
         .unwrap_or_default();
-    // Spaces are also inside dates and titles, so they have to do much better.
+    // Spaces also occur inside dates and titles, so they are chosen only if they score much higher.
     if score(b' ').0 > values * 2 + 1 && score(b' ').0 > score(separator).1 {
         b' '
     } else {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::source::Diagnostic;
 
-/// The rows of a file that hold anything. Cells are trimmed, and share one string.
+/// The non-empty rows of a file. Cells are trimmed, and share one string.
 pub struct Grid {
     /// The file, and the sheet if there is one, as messages name them.
     pub name: String,
@@ -24,7 +24,7 @@ pub enum Origin {
 }
 
 struct Row {
-    /// As an editor or a spreadsheet counts it.
+    /// The row's number, as an editor or a spreadsheet shows it.
     number: u32,
     cells: Range<u32>,
 }
@@ -48,11 +48,11 @@ impl Grid {
     /// Adds a cell to the row that [`end_row`](Self::end_row) will close.
     pub fn push_cell(&mut self, text: &str) {
         self.text.push_str(trim(text));
-        // `end_row` refuses a grid in which this has wrapped.
+        // If this overflows, `end_row` refuses the grid.
         self.bounds.push(self.text.len() as u32);
     }
 
-    /// Says of the latest cell that it holds a number, written with a decimal point.
+    /// Marks the latest cell as holding a number, written with a decimal point.
     pub fn mark_stored_number(&mut self) {
         self.stored_numbers.resize(self.bounds.len() - 2, false);
         self.stored_numbers.push(true);
@@ -95,7 +95,7 @@ impl Grid {
         self.rows[row].number
     }
 
-    /// Empty past the end of the row.
+    /// The text of a cell, which is empty past the end of the row.
     pub fn cell(&self, row: usize, column: usize) -> &str {
         self.index(row, column).map_or("", |at| {
             &self.text[self.bounds[at] as usize..self.bounds[at + 1] as usize]
@@ -136,8 +136,8 @@ pub fn column_letters(column: usize) -> String {
     }
 }
 
-/// Without padding, invisible marks, or the quotes that a space after the separator hides from the
-/// CSV reader.
+/// Removes padding, invisible characters, and quotes that the CSV reader left because a space
+/// followed the separator.
 pub fn trim(text: &str) -> &str {
     let is_plain = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_alphanumeric);
     if is_plain(text.as_bytes().first()) && is_plain(text.as_bytes().last()) {

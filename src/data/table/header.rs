@@ -60,8 +60,8 @@ pub struct Table<'a> {
     pub grid: &'a Grid,
     pub header: usize,
     pub body: Range<usize>,
-    /// Whether any of the first rows has a number that can only have a decimal point, and only a
-    /// decimal comma.
+    /// Whether the first rows have a number that must use a decimal point, and whether they have
+    /// one that must use a decimal comma.
     pub marks_shown: OnceCell<[bool; 2]>,
 }
 
@@ -97,8 +97,8 @@ impl<'a> Table<'a> {
             grid.cells(row)
                 .any(|cell| wanted.as_ref() == Some(&folded(cell)))
         };
-        // A long list of details above a short table could pass for the data, were the table not
-        // known by its header.
+        // A long list of metadata above a short table could be mistaken for the data, so a row that
+        // has the wanted name is looked for first.
         let named = sample.clone().find(|&row| has_wanted(row));
         let top = named
             .filter(|&row| !grid.cells(row).any(is_value))
@@ -110,7 +110,7 @@ impl<'a> Table<'a> {
                 .cells(row)
                 .any(|cell| TIME_NAMES.contains(&bare(cell).as_str()));
             let has_units = grid.cells(row).any(is_unit);
-            // With no data to stand above, the header is the first likely row and not the last.
+            // If there are no data, the header is the first likely row and not the last.
             let nearness = if first_data < sample.end {
                 row
             } else {
@@ -210,7 +210,7 @@ impl<'a> Table<'a> {
         (0..self.width()).find(|&column| bare(self.heading(column)) == name)
     }
 
-    /// An error about one cell: its place, its text, and then `complaint`.
+    /// An error about one cell, giving its position, its text, and then `complaint`.
     pub fn fault(&self, row: usize, column: usize, complaint: &str) -> Diagnostic {
         let file = &self.grid.name;
         let place = self.grid.place(row, column);
@@ -264,10 +264,10 @@ fn is_unit(cell: &str) -> bool {
     cell.starts_with(['(', '[', '°']) || UNIT_WORDS.contains(&cell)
 }
 
-/// A name without its letter case, its way of storing accents, or its choice of space or
-/// underscore.
+/// A name normalised for comparison, ignoring letter case, the encoding of accents, and spaces
+/// against underscores.
 pub fn folded(name: &str) -> String {
-    // By way of capitals, in which ß is SS.
+    // Going through upper case makes ß match ss.
     let name = name
         .nfkc()
         .collect::<String>()

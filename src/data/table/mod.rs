@@ -1,8 +1,8 @@
 //! The one reader of tables (CSV, TSV and workbooks, as people save them), and the one CSV writer.
 //!
 //! A file becomes a [`Grid`] of text cells, in which a [`Table`] finds the header. A column is
-//! typed only when it is asked for, as a whole, because one cell can settle how to read the rest.
-//! What no cell settles is an error.
+//! parsed only when it is asked for, and then as a whole, because one cell can show how to read the
+//! rest. A column that stays ambiguous is an error.
 
 mod columns;
 mod date;
@@ -106,7 +106,7 @@ impl Tables {
     }
 }
 
-/// Goes by what the file holds, since `.xls` and `.csv` are often put on the wrong one.
+/// Tells the format from the file's contents, since `.xls` and `.csv` files are often misnamed.
 fn read(files: &Files, path: &Path, sheet: Option<&str>) -> Result<Grid, Diagnostic> {
     let bytes = files.read_data(path, MEMORY_PER_BYTE)?;
     match sheet {

@@ -33,7 +33,7 @@ pub fn is_number(cell: &str) -> bool {
     parse(cell, Point).or_else(|| parse(cell, Comma)).is_some()
 }
 
-/// A finite number.
+/// Parses a cell as a finite number.
 pub fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
     let plain = if mark == Point || !cell.contains('.') {
         cell.parse().ok()
@@ -45,7 +45,8 @@ pub fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
         .filter(|value: &f64| value.is_finite())
 }
 
-/// The number as Rust spells it, unless its digits are grouped other than in threes.
+/// Rewrites a number in the form that Rust parses. `None` if its digits are grouped other than in
+/// threes.
 fn respelt(cell: &str, mark: DecimalMark) -> Option<String> {
     let normal;
     let cell = if cell.is_ascii() {
@@ -98,8 +99,8 @@ pub struct Numbers<'a> {
 }
 
 impl<'a> Numbers<'a> {
-    /// Unless the mark is `given`, the column's own cells decide it, and failing that the other
-    /// columns'.
+    /// Unless the decimal mark is `given`, it is inferred from the column's own cells, or failing
+    /// that from the other columns.
     pub fn of(
         table: &'a Table<'a>,
         column: usize,
@@ -165,7 +166,7 @@ impl<'a> Numbers<'a> {
         parse(self.table.grid.cell(row, self.column), mark)
     }
 
-    /// Why [`get`](Self::get) gave nothing.
+    /// The error for a row in which [`get`](Self::get) found no number.
     pub fn fault(&self, row: usize) -> Diagnostic {
         let table = self.table;
         let column = self.column;
@@ -196,8 +197,8 @@ impl<'a> Numbers<'a> {
     }
 }
 
-/// Whether a cell that holds a point or a comma is a number with a decimal point, and with a
-/// decimal comma.
+/// Whether a cell with a point or a comma in it can be read with a decimal point, and whether with
+/// a decimal comma.
 fn readings(table: &Table, row: usize, column: usize) -> [bool; 2] {
     let cell = table.grid.cell(row, column);
     let tells = cell.bytes().any(|byte| matches!(byte, b'.' | b','))

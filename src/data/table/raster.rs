@@ -6,7 +6,7 @@ use super::grid::{Grid, quoted};
 use super::number::{DecimalMark, is_gap, parse};
 use crate::source::{Diagnostic, Files, decode, limits};
 
-/// What ESRI takes for no data where a header does not say.
+/// The value that means no data in an ESRI raster whose header names none.
 const USUAL_NO_DATA: f64 = -9999.0;
 const KEYWORDS: [&str; 10] = [
     "ncols",
@@ -21,7 +21,7 @@ const KEYWORDS: [&str; 10] = [
     "nodata_value",
 ];
 
-/// It has at least one cell.
+/// A matrix of at least one cell.
 pub struct Raster {
     pub rows: usize,
     pub columns: usize,
@@ -47,7 +47,7 @@ fn is_keyword(word: &str) -> bool {
         .any(|keyword| word.eq_ignore_ascii_case(keyword))
 }
 
-/// The error goes on from the file's name.
+/// Reads an ESRI ASCII raster. The error is worded to follow the file's name.
 fn esri(text: &str) -> Result<Raster, String> {
     let mut words = text
         .lines()

@@ -9,7 +9,7 @@ use super::times::Times;
 use super::{DateOrder, DecimalMark};
 use crate::source::Diagnostic;
 
-/// What the rows that sum up a table are labelled.
+/// The labels of rows that hold totals or other summaries.
 const SUMMARIES: [&str; 10] = [
     "total",
     "totals",
@@ -32,9 +32,9 @@ pub struct SeriesRequest {
     pub sheet: Option<String>,
     /// Whether the times are dates.
     pub calendar: bool,
-    /// Needed only where the file does not settle it.
+    /// Needed only if the file's dates are ambiguous.
     pub date_order: Option<DateOrder>,
-    /// Needed only where the file does not settle it.
+    /// Needed only if the file's numbers are ambiguous.
     pub decimal_mark: Option<DecimalMark>,
 }
 
@@ -91,7 +91,8 @@ impl Table<'_> {
         let is_summary =
             |cell: &str| SUMMARIES.contains(&folded(cell.trim_end_matches(':')).as_str());
         let is_comment = time.starts_with('#') && !time.ends_with(['!', '?']) && !is_gap(time);
-        // A row with another separator lands whole in its first cell, and must not pass for a note.
+        // A row that uses another separator ends up whole in its first cell, and must not be taken
+        // for a note.
         let is_note = value_is_missing
             && !self
                 .grid

@@ -22,7 +22,7 @@ struct Calendar {
     /// Where the time column holds only the year, the columns of the month and perhaps the day.
     month_and_day: Option<(usize, Option<usize>)>,
     time_of_day: Option<usize>,
-    /// The zone of the first row, to which the others are brought.
+    /// The time zone of the first row, to which the others are converted.
     offset_seconds: f64,
 }
 
@@ -182,7 +182,7 @@ impl Calendar {
     }
 }
 
-/// The order that the first date to allow only one shows.
+/// The order of day and month, from the first date that can be read in only one way.
 pub fn date_order(table: &Table, column: usize) -> Result<DateOrder, Diagnostic> {
     let mut doubtful = None;
     for row in table.body.clone() {

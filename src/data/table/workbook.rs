@@ -85,8 +85,8 @@ fn fill(grid: &mut Grid, workbook: &mut Workbook, sheet: &str) -> Result<(), Dia
         Ok(())
     };
     if let Sheets::Xlsx(workbook) = workbook {
-        // Cell by cell, because a range would be as large as the rectangle out to the furthest
-        // stray cell.
+        // Reading a range would allocate the whole rectangle out to the furthest stray cell, so
+        // cells are read one by one.
         let mut cells = workbook
             .worksheet_cells_reader(sheet)
             .map_err(|error| damaged(&error))?;
@@ -96,7 +96,7 @@ fn fill(grid: &mut Grid, workbook: &mut Workbook, sheet: &str) -> Result<(), Dia
         {
             let position = (cell.pos.0 as usize, cell.pos.1 as usize);
             match (Data::from(cell.value), cell.formula) {
-                // A formula that was never worked out is not a gap.
+                // A formula with no stored result is not a missing value.
                 (Data::Empty, Some(formula)) => {
                     add(position, &Data::String(format!("={formula}")))?
                 }

@@ -1,5 +1,5 @@
-//! Gestures as edits. Each changes as little text as it can, and is refused if the result would not
-//! parse.
+//! Edits to a model's text, made from its diagram. Each changes as little as it can, and is refused
+//! if the result would not parse.
 
 use std::ops::Range;
 
@@ -46,7 +46,7 @@ pub struct Column<'a> {
     pub options: &'a str,
 }
 
-/// The name nearest to what a person typed or a column is headed: `Birth rate (%)` gives
+/// The valid name closest to some text, such as a column's heading: `Birth rate (%)` gives
 /// `Birth_rate`.
 pub fn as_name(text: &str) -> String {
     let text = text
@@ -163,7 +163,7 @@ impl Draft {
         Ok(())
     }
 
-    /// `wanted`, or the first of `wanted_2`, `wanted_3`, ... that means nothing yet anywhere in the
+    /// `wanted`, or the first of `wanted_2`, `wanted_3`, ... that is not yet used anywhere in the
     /// model.
     pub fn free_name(&self, wanted: &str) -> String {
         let (stem, first) = wanted
@@ -381,7 +381,7 @@ impl Draft {
         Ok(full)
     }
 
-    /// A word in a node's unit that is no unit yet, such as `hare`.
+    /// A word in a node's unit that has not been declared as a unit, such as `hare`.
     pub fn undeclared_unit(&self, id: NodeId) -> Option<&str> {
         let is_unknown = |word: &&String| {
             !unit_names::is_taken(word)

@@ -9,8 +9,8 @@ use crate::lang::flow::parse::lexical::quoted;
 use crate::source::{Diagnostic, FileId, limits, number_text};
 
 impl Draft {
-    /// Makes splices that must leave the same declarations. `typed` must hold no comment, which
-    /// would hide what follows.
+    /// Applies splices that must not add or remove a declaration. `typed` must hold no comment,
+    /// which would hide the text after it.
     fn alter(&mut self, splices: Vec<Splice>, typed: &str) -> Result<(), Diagnostic> {
         let altered = self.spliced(splices)?;
         if altered.graph.entries.len() != self.graph.entries.len()
@@ -57,7 +57,7 @@ impl Draft {
         }
     }
 
-    /// Sets a part to what was typed in a form. Nothing at all removes it.
+    /// Sets a part to what was typed in a form. Empty text removes the part.
     pub fn set_part(&mut self, id: NodeId, part: Part, typed: &str) -> Result<(), Diagnostic> {
         let node = &self.graph.nodes[id];
         let typed = typed.trim();
@@ -80,8 +80,8 @@ impl Draft {
             _ => typed.to_owned(),
         };
         let mut splices = vec![splice::replace(&self.text, range, &written)];
-        // An equation that is only a number has the node's unit written after it, and that must
-        // follow.
+        // An equation that is only a number has the node's unit written after it, which must be
+        // changed too.
         if let (Part::Unit, Some(number)) = (part, lone_number(&self.part(id, Part::Equation))) {
             splices.push((
                 node.parts[&Part::Equation].clone(),

@@ -1,4 +1,4 @@
-//! The room that each kind of node takes, and the paths of pipes.
+//! The space that each kind of node takes, and the paths of pipes.
 
 use emath::{Pos2, Rect, Vec2, pos2, vec2};
 
@@ -9,7 +9,7 @@ pub const LABEL_SIZE: f32 = 12.0;
 pub const LINE_HEIGHT: f32 = 14.0;
 pub const STOCK: Vec2 = vec2(104.0, 60.0);
 const CLOUD: Vec2 = vec2(34.0, 24.0);
-/// From a valve to the middle of its cloud.
+/// The distance from a valve to the middle of its cloud.
 pub const CLOUD_REACH: f32 = 58.0;
 
 const WIDEST_STOCK: f32 = 160.0;
@@ -18,7 +18,7 @@ const GLYPH: f32 = 18.0;
 /// A pipe that would meet a stock nearer its corner than this takes a bend instead.
 const CORNER: f32 = 6.0;
 
-/// A node as it stands on the page.
+/// The rectangles that a node covers.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Footprint {
     /// The box, valve or circle.
@@ -28,11 +28,11 @@ pub struct Footprint {
 }
 
 impl Footprint {
-    /// `upright` is for a valve on an upright pipe, whose label goes beside it.
+    /// `upright` is for a valve on a vertical pipe, whose label goes beside it.
     pub fn new(node: &Node, centre: Pos2, upright: bool) -> Self {
         let name = node.short_name();
         if node.kind == Kind::Stock {
-            // The strong weight runs a little wider than the regular one that is measured.
+            // Bold text is a little wider than the regular text that is measured.
             let line = font::fitted(name, LABEL_SIZE * 1.06, WIDEST_STOCK - 16.0);
             let width = (font::width(&line, LABEL_SIZE * 1.06) + 16.0).max(STOCK.x);
             let body = Rect::from_center_size(centre, vec2(width, STOCK.y));
@@ -87,14 +87,14 @@ fn wrapped(name: &str) -> Vec<String> {
         .collect()
 }
 
-/// The path of a flow, in straight level or upright stretches.
+/// The path of a flow, in horizontal and vertical segments.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pipe {
     /// From the source, through the valve, to the target.
     pub points: Vec<Pos2>,
     /// The middle of the cloud at the source and at the target, where there is no stock.
     pub clouds: [Option<Pos2>; 2],
-    /// Whether the pipe is upright at the valve.
+    /// Whether the pipe is vertical at the valve.
     pub upright: bool,
 }
 
@@ -102,7 +102,7 @@ impl Pipe {
     /// The pipe through `valve` between two stocks, or clouds in their place.
     pub fn new(valve: Pos2, stocks: [Option<Rect>; 2]) -> Self {
         let upright = is_upright(valve, stocks);
-        // An upright pipe is a level one with the axes swapped.
+        // A vertical pipe is laid out as a horizontal one with the axes swapped.
         let turn = |point: Pos2| {
             if upright {
                 pos2(point.y, point.x)
@@ -138,7 +138,7 @@ impl Pipe {
         }
     }
 
-    /// A thin box around each stretch.
+    /// A thin box around each segment.
     pub fn stretches(&self) -> impl Iterator<Item = Rect> {
         self.points
             .windows(2)
@@ -185,7 +185,7 @@ fn is_upright(valve: Pos2, stocks: [Option<Rect>; 2]) -> bool {
     }
 }
 
-/// The corners of a pipe that sets out level from `valve` towards `side`, and its end at `stock`.
+/// The corners of a pipe that leaves `valve` horizontally towards `side`, and its end at `stock`.
 fn leg(valve: Pos2, stock: Rect, side: f32) -> Vec<Pos2> {
     let centre = stock.center();
     if stock.y_range().shrink(CORNER).contains(valve.y) {

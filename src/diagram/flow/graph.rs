@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
-/// A position in [`Graph::nodes`]. It holds only until the text changes.
+/// An index into [`Graph::nodes`]. It is valid only until the text changes.
 pub type NodeId = usize;
 
 #[derive(Clone, Debug, Default)]
@@ -42,7 +42,7 @@ pub struct Node {
     pub description: String,
     /// The stocks at a flow's source and target.
     pub ends: [Option<NodeId>; 2],
-    /// What its equation names.
+    /// The nodes that its equation uses.
     pub reads: Vec<NodeId>,
     /// The stocks that an event assigns.
     pub writes: Vec<NodeId>,
@@ -52,7 +52,8 @@ pub struct Node {
     pub unit_words: Vec<String>,
     /// The whole declaration.
     pub span: Range<usize>,
-    /// A part that could be there but is not has an empty range, where it would go.
+    /// Where each part is written. An optional part that is missing has an empty range, where it
+    /// would go.
     pub(super) parts: BTreeMap<Part, Range<usize>>,
 }
 
@@ -60,7 +61,7 @@ pub struct Node {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Part {
     Name,
-    /// Of a curve, the unit of its values.
+    /// The unit; for a curve, that of its values.
     Unit,
     /// The unit of a curve's argument.
     ArgumentUnit,
@@ -79,7 +80,7 @@ pub enum Part {
     Rule,
 }
 
-/// A part of what is said about the model as a whole.
+/// A part of the model's title, time or solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Setup {
     Title,
@@ -97,20 +98,20 @@ pub enum Setup {
 pub struct Link {
     pub from: NodeId,
     pub to: NodeId,
-    /// Drawn by the user, and not used by the equation yet.
+    /// Whether the user drew it and the equation does not use it yet.
     pub offered: bool,
 }
 
 /// Any declaration, whether it is a node or not.
 #[derive(Clone, Debug)]
 pub(super) struct Entry {
-    /// Empty for those that start with their name.
+    /// Empty for a declaration that starts with its name.
     pub keyword: &'static str,
     pub parent: Option<NodeId>,
     pub span: Range<usize>,
 }
 
-/// A dotted name, anywhere but in its own declaration.
+/// A use of a name, which may be dotted.
 #[derive(Clone, Debug)]
 pub(super) struct Mention {
     /// Each name between the dots, with the node that it stands for.
@@ -177,7 +178,7 @@ impl Graph {
         *self.names.get(name)?
     }
 
-    /// The influences that the equations hold.
+    /// The influences that the equations imply.
     pub fn links(&self) -> impl Iterator<Item = Link> {
         self.nodes.iter().enumerate().flat_map(|(id, node)| {
             let reads = node

@@ -17,10 +17,10 @@ use super::{Graph, Kind, NodeId, Places, grid};
 
 /// From one stock on the grid to the next.
 const PITCH: Vec2 = vec2(240.0, 190.0);
-/// The room that a stock keeps around it for its flows.
+/// The space that is kept free around a stock for its flows.
 const ELBOW_ROOM: Vec2 = vec2(150.0, 60.0);
 
-/// Gives every node of `graph` a place.
+/// Gives a position to every node of `graph` that lacks one.
 pub fn arrange(graph: &Graph, places: &mut Places) {
     if graph
         .nodes
@@ -60,7 +60,7 @@ struct Sheet<'a> {
 }
 
 impl Sheet<'_> {
-    /// Places what is missing of a compartment, or of the whole model.
+    /// Places the nodes of a compartment, or of the whole model, that have no position yet.
     fn fill(&mut self, scope: Option<NodeId>) {
         let graph = self.graph;
         let own = |kind| {
@@ -88,7 +88,7 @@ impl Sheet<'_> {
             .filter(|&id| self.shapes[id].is_none() && inside(id))
             .collect();
         flows.sort_by_key(|&flow| self.flow_rank(flow));
-        // A second round lets the early ones make way for those that came after.
+        // A second round lets the flows placed first make way for the later ones.
         for &flow in flows.iter().chain(&flows) {
             self.place_flow(flow);
         }
@@ -111,7 +111,7 @@ impl Sheet<'_> {
         self.shapes[id] = Some(Shape::at(self.graph, id, centre, &self.shapes));
     }
 
-    /// What is placed, with room around each stock for flows that are not.
+    /// The bounds of what is placed, with space around each stock for flows that are not.
     fn bounds(&self) -> Option<Rect> {
         let with_room = |(id, shape): (NodeId, &Option<Shape>)| {
             let room = if self.graph.nodes[id].kind == Kind::Stock {
@@ -226,7 +226,8 @@ impl Sheet<'_> {
         }
     }
 
-    /// Short flows between stocks choose first, then long ones, then those with a cloud.
+    /// The order of placing: short flows between stocks first, then long ones, then those with a
+    /// cloud.
     fn flow_rank(&self, flow: NodeId) -> i32 {
         match self.graph.nodes[flow].ends.map(|end| self.centre(end?)) {
             [Some(from), Some(to)] if from != to => from.distance(to) as i32,
@@ -285,8 +286,8 @@ impl Sheet<'_> {
         self.put(flow, valve);
     }
 
-    /// The sides of a flow's stock that flows to and from other compartments, which come later,
-    /// will want.
+    /// The space beside a flow's stock that must stay free for flows to other compartments, which
+    /// are placed later.
     fn sides_awaited(&self, flow: NodeId) -> Vec<Rect> {
         let Some(stock) = self.graph.nodes[flow].ends.into_iter().flatten().next() else {
             return Vec::new();
@@ -317,8 +318,8 @@ impl Sheet<'_> {
                 .filter(|&&other| sheet.shapes[other].is_some())
                 .count()
         };
-        // Variables before parameters, which hang on them, and of those the ones with most to hold
-        // on to.
+        // Variables are placed before the parameters that they use, and those with the most placed
+        // neighbours first.
         let rank = |sheet: &Self, id: NodeId| {
             let held = anchored(sheet, id);
             (

@@ -1,5 +1,4 @@
-//! Finding every place that names a node, which gives the arrows and lets a new name follow
-//! everywhere.
+//! Finding every use of a node's name, to draw the arrows and to rename it everywhere.
 
 use super::graph::Mention;
 use super::{Graph, Kind, NodeId};
@@ -133,7 +132,7 @@ impl<'a> Walk<'a> {
     }
 
     fn reference(&mut self, reference: &Reference) -> Option<NodeId> {
-        // A pick with a dot is a set or a connection in a compartment.
+        // An index with a dot names a set or a connection in a compartment.
         for pick in reference
             .picks
             .iter()

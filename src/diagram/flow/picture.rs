@@ -1,4 +1,4 @@
-//! A scene in the usual notation of stocks and flows.
+//! Drawing a scene in the usual notation of stocks and flows.
 
 use emath::{Align, Pos2, Rect, Vec2, pos2, vec2};
 
@@ -11,7 +11,7 @@ const FRAME_TINT: f32 = 0.06;
 const THINNEST_PIPE: f32 = 3.0;
 const THICKEST_PIPE: f32 = 10.0;
 
-/// What a run says about a node.
+/// The values from a run that are shown on a node.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Life {
     /// The number of its series in the plots.
@@ -84,7 +84,7 @@ impl Scene {
     }
 }
 
-/// The sign for a kind of node, about 18 points across, for a palette or a heading.
+/// The icon for a kind of node, about 18 points across, for a toolbar or a heading.
 pub fn sign(kind: Kind, centre: Pos2, palette: &Palette) -> Drawing {
     let body = Rect::from_center_size(centre, Vec2::splat(16.0));
     let mut artist = Artist {
@@ -185,7 +185,7 @@ impl Artist<'_> {
             (10.5, 3.5, 5.5),
             (0.0, 2.5, 6.5),
         ];
-        // Slightly larger puffs underneath leave one outline around them all.
+        // Slightly larger circles underneath give the whole cloud one outline.
         for (extra, fill) in [(1.1, self.palette.rule), (0.0, self.palette.paper)] {
             for (x, y, radius) in PUFFS {
                 self.drawing.add(Mark::Circle {
@@ -342,7 +342,8 @@ impl Artist<'_> {
     fn label(&mut self, node: &Node, footprint: &Footprint) {
         let label = footprint.label;
         if !matches!(node.kind, Kind::Stock | Kind::Compartment) {
-            // An arrow that found no way round passes behind the words.
+            // The label has a background, so that an arrow that could not avoid it passes behind
+            // it.
             let fill = self.tint(
                 self.palette.muted,
                 if node.parent.is_some() {
@@ -375,7 +376,7 @@ impl Artist<'_> {
     }
 }
 
-/// A path with its corners eased.
+/// A path with rounded corners.
 fn rounded(points: &[Pos2]) -> Vec<Pos2> {
     let mut path = vec![points[0]];
     for three in points.windows(3) {

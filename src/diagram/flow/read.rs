@@ -21,7 +21,7 @@ pub fn graph(text: &str) -> Result<Graph, Diagnostic> {
             found: Vec::new(),
         };
         reader.declare_all(&declarations, None);
-        // Only now is every name known.
+        // Mentions are resolved last, when every name is known.
         for (declaration, scope, node) in reader.found {
             mention::collect(&mut reader.graph, declaration, scope, node);
         }
@@ -90,7 +90,7 @@ impl<'a> Reader<'a> {
         Some(id)
     }
 
-    /// Takes note of a declaration that is no node, and gives its keyword.
+    /// Records a declaration that has no node, and returns its keyword.
     fn note(&mut self, declaration: &Declaration, scope: Option<NodeId>) -> &'static str {
         let setup = &mut self.graph.setup;
         let (keyword, name): (_, Option<&Name>) = match &declaration.kind {
@@ -173,7 +173,7 @@ fn node(declaration: &Declaration) -> Option<Node> {
         parts: BTreeMap::new(),
     };
     let described = declaration.description.as_ref().map(|text| text.span);
-    // Up to a description that comes last, or to the end.
+    // The range from `start` to a trailing description, or to the end.
     let rest_from = |start: usize| {
         start
             ..described
@@ -269,7 +269,7 @@ fn node(declaration: &Declaration) -> Option<Node> {
 }
 
 impl Node {
-    /// Gives where the name ends.
+    /// Records the name, and returns where it ends.
     fn take_name(&mut self, kind: Kind, name: &Name) -> usize {
         self.kind = kind;
         self.name = name.value.clone();
@@ -277,7 +277,8 @@ impl Node {
         name.span.end()
     }
 
-    /// Gives where the head ends. A missing unit goes at `unit_at`, or else after the name.
+    /// Records the head, and returns where it ends. A missing unit would go at `unit_at`, or else
+    /// after the name.
     fn take_head(&mut self, kind: Kind, head: &Head, unit_at: Option<usize>) -> usize {
         let after_name = self.take_name(kind, &head.name);
         self.parts.insert(

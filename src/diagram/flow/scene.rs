@@ -6,7 +6,7 @@ use super::geometry::{Footprint, LABEL_SIZE, Pipe};
 use super::{Graph, Kind, Link, NodeId, Places};
 use crate::data::drawing::font;
 
-/// Between a compartment's frame and what it holds.
+/// The gap between a compartment's frame and its contents.
 const FRAME_MARGIN: f32 = 14.0;
 const FRAME_TITLE: f32 = 16.0;
 const ARROW_POINTS: usize = 24;
@@ -22,7 +22,7 @@ pub struct Scene {
 
 #[derive(Clone, Debug)]
 pub struct Shape {
-    /// For a compartment, its title.
+    /// For a compartment, this is the footprint of its title.
     pub footprint: Footprint,
     pub pipe: Option<Pipe>,
     pub frame: Option<Rect>,
@@ -50,8 +50,8 @@ impl Shape {
         }
     }
 
-    /// The frame around whatever of a compartment has a place, those within it being framed
-    /// already.
+    /// The frame around the placed nodes of a compartment. Compartments within it must already have
+    /// their frames.
     pub(super) fn framing(graph: &Graph, id: NodeId, shapes: &[Option<Self>]) -> Option<Self> {
         let members = graph
             .ids()
@@ -103,7 +103,8 @@ impl Shape {
 /// The shapes of the nodes that have a place.
 pub(super) fn shapes(graph: &Graph, places: &Places) -> Vec<Option<Shape>> {
     let mut shapes = vec![None; graph.nodes.len()];
-    // Pipes need their stocks, and frames whatever they hold, which is declared after them.
+    // A pipe is laid out after its stocks, and a frame after its contents, which are declared after
+    // it.
     let others = graph
         .ids()
         .filter(|&id| !matches!(graph.nodes[id].kind, Kind::Stock | Kind::Compartment));
@@ -204,7 +205,7 @@ struct Obstacle {
     is_pipe: bool,
 }
 
-/// The curve between two nodes that runs over least. `None` if they touch.
+/// The curve between two nodes that crosses the fewest obstacles. `None` if the nodes touch.
 fn route(
     link: Link,
     from: &Footprint,
@@ -213,7 +214,7 @@ fn route(
 ) -> Option<Vec<Pos2>> {
     let start = from.body.center();
     let end = to.body.center();
-    // Upwards first, where there are no labels.
+    // Bowing upwards is tried first, since labels are below their nodes.
     let aside = if start.x <= end.x {
         (end - start).rot90()
     } else {

@@ -1,4 +1,4 @@
-//! The places that a layout tries for a node, and the tests that it puts them to.
+//! The candidate positions that a layout tries for a node, and how they are scored.
 
 use emath::{Pos2, Rect, pos2, vec2};
 
@@ -7,10 +7,10 @@ use super::geometry::STOCK;
 use super::scene::Shape;
 
 pub const STEP: f32 = 20.0;
-/// The cost of covering something, in points of length.
+/// The cost of covering something, on the scale where a point of length costs 1.
 pub const CLASH: f32 = 10_000.0;
 
-/// What stands near a node that is being placed.
+/// The obstacles near a node that is being placed.
 pub struct Surroundings {
     /// Each with its node.
     pub solids: Vec<(NodeId, Rect)>,
@@ -39,7 +39,7 @@ impl Surroundings {
     }
 }
 
-/// Places for the valve of a flow between two stocks, the plainest first.
+/// Positions for the valve of a flow between two stocks, the simplest first.
 pub fn valves_between(from: Pos2, to: Pos2) -> Vec<Pos2> {
     let middle = from.lerp(to, 0.5);
     let xs = [
@@ -71,8 +71,8 @@ pub fn valves_between(from: Pos2, to: Pos2) -> Vec<Pos2> {
     distinct
 }
 
-/// Places for the valve of a flow with one stock, the plainest first. `onward` is 1 for an outflow,
-/// and -1 for an inflow.
+/// Positions for the valve of a flow with one stock, the simplest first. `onward` is 1 for an
+/// outflow, and -1 for an inflow.
 pub fn valves_around(stock: Rect, onward: f32) -> Vec<Pos2> {
     let x = stock.width() / 2.0 + 68.0;
     let y = STOCK.y / 2.0 + 44.0;

@@ -27,13 +27,14 @@ fn line_start(text: &str, at: usize) -> usize {
     text[..at].rfind(['\n', '\r']).map_or(0, |end| end + 1)
 }
 
-/// The blanks that the line holding byte `at` starts with.
+/// The indentation of the line that holds byte `at`.
 pub fn indent(text: &str, at: usize) -> &str {
     let line = &text[line_start(text, at)..];
     &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
 }
 
-/// Replaces a part, which may be missing or may go missing. Comments within it move in front of it.
+/// Replaces a part. Either the old or the new text may be empty. Comments within it move in front
+/// of it.
 pub fn replace(text: &str, range: Range<usize>, new: &str) -> Splice {
     let indent = indent(text, range.start);
     let kept: String = comments(&text[range.clone()])
@@ -43,7 +44,7 @@ pub fn replace(text: &str, range: Range<usize>, new: &str) -> Splice {
     let before = &text[..range.start];
     match new {
         "" if range.is_empty() || !kept.is_empty() => (range, kept),
-        // With no blank after it, the one before it is all that parts its neighbours.
+        // With no space after the part, the space before it must stay to separate its neighbours.
         "" if !text[range.end..].starts_with(char::is_whitespace) && range.end < text.len() => {
             (range, " ".into())
         }

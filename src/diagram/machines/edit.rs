@@ -11,7 +11,7 @@ use crate::source::{Diagnostic, limits};
 
 const INDENT: &str = "    ";
 
-/// Of one machine. States and transitions go by their positions in it.
+/// An edit to one machine. States and transitions are identified by their positions in it.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Edit {
     /// For an Object with no machine, this adds one.
@@ -20,7 +20,7 @@ pub enum Edit {
         state: usize,
         name: String,
     },
-    /// With a condition that never holds.
+    /// Adds a transition whose condition is never true.
     AddTransition {
         from: usize,
         to: usize,
@@ -33,13 +33,13 @@ pub enum Edit {
         transition: usize,
         to: usize,
     },
-    /// A state takes its handlers, and the transitions from and to it, along.
+    /// Removing a state also removes its handlers, and the transitions from and to it.
     Remove(Piece),
 }
 
 impl Edit {
-    /// The new text, and the piece that the edit leaves to look at. An edit that would add an error
-    /// is refused.
+    /// Returns the new text, and the piece to select afterwards. An edit that would add an error is
+    /// refused.
     pub fn apply(&self, text: &str, machine: usize) -> Result<(String, Option<Piece>), Diagnostic> {
         limits::with_deep_stack(|| {
             let file = parsed(text)?;
@@ -151,14 +151,14 @@ fn new_line(text: &str, like: usize, deeper: usize) -> String {
     format!("\n{indentation}{}", INDENT.repeat(deeper))
 }
 
-/// Goes after a comment that ends the line.
+/// Inserts text at `at`, or after the comment if one ends that line.
 fn insertion(text: &str, at: usize, new: String) -> Splice {
     let rest = text[at..].trim_start_matches([' ', '\t']);
     let at = lexical::comment_length(rest).map_or(at, |length| text.len() - rest.len() + length);
     (at..at, new)
 }
 
-/// Takes the lines too, if nothing else is on them.
+/// Removes a range, and its lines too if nothing else is on them.
 fn removal(text: &str, range: Range<usize>) -> Splice {
     let start = line_start(text, range.start);
     let end = text[range.end..]

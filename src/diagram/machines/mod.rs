@@ -11,7 +11,7 @@ pub use picture::{Look, Picture};
 use crate::lang::ecomod::{self, ast, parse};
 use crate::source::{Diagnostic, limits};
 
-/// One Object's state machine; or, with no name and no states, the lack of any.
+/// One Object's state machine. An Object that has none gets one with no name and no states.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Machine {
     pub object: String,
@@ -28,14 +28,14 @@ pub struct Transition {
     pub condition: String,
 }
 
-/// Something in a picture: the position of its machine, and what it is there.
+/// Something in a picture: the index of its machine, and which piece of that it is.
 pub type Part = (usize, Piece);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Piece {
     State(usize),
     Transition(usize),
-    /// Where another state would go.
+    /// The empty slot where a new state can be added.
     Vacancy,
 }
 
@@ -70,7 +70,7 @@ fn parsed(text: &str) -> Result<ast::File, Diagnostic> {
     parse::file(text).map_err(|mut errors| errors.swap_remove(0))
 }
 
-/// On one line, without comments or the parentheses around the whole.
+/// A transition's condition on one line, without comments or the parentheses around the whole.
 fn condition(text: &str, transition: &ast::Transition) -> String {
     let written = &text[transition.condition.span.range()];
     let mut tokens = ecomod::tokens(written);
@@ -132,7 +132,7 @@ impl<'f> Written<'f> {
         self.groups().flat_map(|group| &group.labels)
     }
 
-    /// Those between declared states, with the positions of both.
+    /// The transitions between declared states, with the indices of both states.
     fn transitions(self) -> impl Iterator<Item = (usize, usize, &'f ast::Transition)> {
         let position = move |name: &ast::Name| {
             self.states()

@@ -1,5 +1,5 @@
-//! The layout of state machines: a row of states for each, with transitions onward above it and the
-//! others below.
+//! The layout of state machines: a row of states for each, with forward transitions above it and
+//! the others below.
 
 use emath::{Align, Pos2, Rect, pos2, vec2};
 
@@ -33,7 +33,8 @@ pub struct Picture {
 
 /// The lane of each transition, counted away from the row: upwards if it is positive.
 fn lanes(machine: &Machine) -> Vec<i32> {
-    // In halves of the gap between states, so that a loop has a width and neighbours do not touch.
+    // Extents are in half gaps between states, so that a loop has a width and neighbours do not
+    // touch.
     let reach = |at: usize| match &machine.transitions[at] {
         own if own.from == own.to => 2 * own.from as i64 - 1..2 * own.from as i64 + 1,
         other => 2 * other.from.min(other.to) as i64..2 * other.from.max(other.to) as i64,
@@ -104,7 +105,7 @@ impl Picture {
         picture
     }
 
-    /// Gives where the next may start.
+    /// Draws a machine, and returns the height at which the next may start.
     fn machine(&mut self, number: usize, machine: &Machine, top: f32, look: &Look<'_>) -> f32 {
         let palette = look.palette;
         let lanes = lanes(machine);
@@ -235,7 +236,7 @@ impl Picture {
         ));
     }
 
-    /// With a count, it has a bar for its share of the living.
+    /// Draws a state. If it has a count, a bar shows its share of the living individuals.
     fn state(
         &mut self,
         part: Part,

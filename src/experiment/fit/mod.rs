@@ -24,7 +24,7 @@ pub enum Residuals {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Method {
     pub residuals: Residuals,
-    /// Whether a population searches the whole of the ranges first.
+    /// Whether differential evolution searches the whole of the ranges first.
     pub is_global: bool,
 }
 
@@ -39,8 +39,8 @@ pub struct Fit {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// Fits `factors`, each element for itself. `improved` hears of each best point so far, and its sum
-/// of squares.
+/// Fits `factors`, each element separately. `improved` is called with each new best point and its
+/// sum of squares.
 pub fn fit(
     study: &Study,
     observations: &[Observations],

@@ -1,4 +1,4 @@
-//! From values of the parameters to residuals.
+//! The objective of a fit: the residuals for given values of the parameters.
 
 use super::{Residuals, warning};
 use crate::experiment::{Factor, Halt, Study};
@@ -8,7 +8,7 @@ use crate::sim::{Element, Layout, Observations, Run, are_steps_too_coarse};
 use crate::source::{Diagnostic, listed};
 
 const MOST_FACTORS: usize = 200;
-/// A series this many times smaller than another has next to no say in a sum of plain squares.
+/// A series this many times smaller than another has almost no weight in a plain sum of squares.
 const UNLIKE_SIZES: f64 = 100.0;
 
 pub struct Objective<'a> {
@@ -134,7 +134,7 @@ impl<'a> Objective<'a> {
             if let Some(&value) = run.samples().get(sample) {
                 return Interpolated { value, error: 0.0 };
             }
-            // A run that ends early, as when all have died, stays as it was.
+            // A run that ends early, as when all have died, keeps its last values.
             let held = time.max(times[0]).min(times[times.len() - 1]);
             interpolate(
                 times.len(),
@@ -157,9 +157,10 @@ impl<'a> Objective<'a> {
         Ok((run, values))
     }
 
-    /// Runs the fitted model once more, for what there is to warn of. Gives whether it is random.
+    /// Runs the fitted model once more to collect its warnings. Returns whether it makes random
+    /// draws.
     pub fn review(&self, point: &[f64], warnings: &mut Vec<Diagnostic>) -> Result<bool, Halt> {
-        // What went wrong at the points that were only tried is no concern of the result.
+        // Warnings from points that were only tried are discarded.
         self.study.control.take_warnings();
         let (run, values) = self.run(point)?;
         warnings.extend(self.study.control.take_warnings());
@@ -195,7 +196,7 @@ impl<'a> Objective<'a> {
         Ok(run.is_random())
     }
 
-    /// For each residual, the size of a residual that is as large as its series.
+    /// For each residual, the typical size of its series, to scale it by.
     pub fn residual_sizes(&self) -> Vec<f64> {
         let size = |series: &Series| {
             if self.residuals == Residuals::Log {

@@ -1,4 +1,5 @@
-//! How firmly the observations fix the fitted values, by the linear approximation at the minimum.
+//! Standard errors and correlations of the fitted values, by the linear approximation at the
+//! minimum.
 
 use super::{Objective, warning};
 use crate::numerics::optimise::levenberg_marquardt::Descent;
@@ -6,14 +7,14 @@ use crate::numerics::optimise::{LeastSquares, Svd};
 use crate::numerics::statistics::dot;
 use crate::source::{Diagnostic, listed};
 
-/// A direction along which the residuals change this much less than along the steepest is flat:
-/// what is left is the error of the differences.
+/// A singular value below this is taken as zero, since it is within the error of the finite
+/// differences.
 const FLAT: f64 = 1e-6;
 const NEARLY_ONE: f64 = 0.999;
 
 #[derive(Clone, Debug)]
 pub struct Uncertainty {
-    /// `None` for a value that the observations do not fix.
+    /// `None` for a value that the observations do not determine.
     pub standard_errors: Vec<Option<f64>>,
     /// For each pair of factors that have standard errors.
     pub correlations: Vec<(usize, usize, f64)>,

@@ -1,5 +1,5 @@
-//! What each method runs, and what it makes of the results. Points are shares of each factor's
-//! range.
+//! The points that each method runs, and the measures that it computes from the results.
+//! Coordinates are fractions of each factor's range.
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -7,9 +7,9 @@ use rand::seq::SliceRandom;
 use super::Method;
 use crate::numerics::{random, statistics};
 
-/// Of each factor, in Morris's grid. A move spans half of them, so that each is as likely as any
-/// other. They are the middles of equal parts of the range, since at its very ends a model is often
-/// degenerate.
+/// The number of levels of each factor in Morris's grid. A move spans half of them, so that all are
+/// equally likely. They are the middles of equal parts of the range, since a model is often
+/// degenerate at its very ends.
 const LEVELS: u32 = 4;
 
 impl Method {
@@ -87,8 +87,8 @@ impl Method {
         }
     }
 
-    /// For each factor. Sobol's first order is estimated as by Saltelli and others (2010), the
-    /// total as by Jansen (1999).
+    /// The measures for each factor. Sobol's first order is estimated as by Saltelli and others
+    /// (2010), the total as by Jansen (1999).
     pub(super) fn measures(self, factors: usize, groups: &[&[f64]]) -> Vec<Vec<f64>> {
         let count = groups.len() as f64;
         let mean =

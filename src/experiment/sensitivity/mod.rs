@@ -13,7 +13,7 @@ use crate::sim::{Layout, Role, Settings};
 use crate::source::{Diagnostic, Report, limits};
 
 const RESAMPLES: usize = 200;
-/// What the sequence of Sobol's points has room for.
+/// Each factor takes two dimensions of the Sobol sequence.
 const MOST_FACTORS: usize = sobol_burley::NUM_DIMENSIONS as usize / 2;
 const MOST_GROUPS: usize = 1 << 16;
 
@@ -23,7 +23,7 @@ pub enum Method {
     Sobol,
 }
 
-/// The one number that stands for an output's series.
+/// How an output's series is reduced to one number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Statistic {
     Final,
@@ -35,13 +35,13 @@ pub enum Statistic {
 pub struct Question {
     pub method: Method,
     pub factors: Vec<Factor>,
-    /// If empty, the model's state.
+    /// The outputs to analyse. If empty, those of the model's state.
     pub outputs: Vec<String>,
     pub statistic: Statistic,
     pub groups: usize,
 }
 
-/// With its 95% confidence interval. Not finite if the output does not vary.
+/// A value with its 95% confidence interval. Not finite if the output does not vary.
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {
     pub value: f64,
@@ -80,7 +80,7 @@ pub fn sensitivity(study: &Study, question: &Question) -> Result<Sensitivity, Ha
         .try_for_each(|factor| factor.needed_range("a sensitivity analysis").map(drop))?;
     let seed = study.plan.settings.seed;
     let size = method.group_size(factors.len());
-    // The runs of a group share their random draws, so that only the parameters tell them apart.
+    // The runs of a group share a seed, so that they differ only in their parameters.
     let settings = |group: usize, shares: &[f64]| {
         let point: Vec<_> = factors
             .iter()

@@ -10,7 +10,7 @@ const BAR_WIDTH: f64 = 0.36;
 const WHISKERS: usize = 7;
 
 impl Method {
-    /// The two measures that are drawn, as people call them.
+    /// The titles of the two measures that are drawn.
     pub fn titles(self) -> [&'static str; 2] {
         if self == Self::Morris {
             ["Mean size of effect", "Spread of effects"]

@@ -1,6 +1,6 @@
-//! A sweep's folder: writing it, taking it up again, and merging shards.
+//! A sweep's folder: writing it, resuming it, and merging shards.
 //!
-//! Rows are written in the order of the runs, so the tables themselves say how far a sweep has
+//! Rows are written in the order of the runs, so the tables themselves show how far a sweep has
 //! come.
 
 use std::fs::{File, OpenOptions};
@@ -16,7 +16,7 @@ use crate::experiment::Halt;
 use crate::source::{Diagnostic, Files, save, save_with, unwritable};
 
 const TABLES: [&str; 2] = ["runs.csv", "series.csv"];
-/// Tells this sweep's tables from another's.
+/// The file that identifies which sweep the tables belong to.
 const STAMP: &str = "sweep.id";
 
 /// Part `number` of `of`, counted from 1.
@@ -114,8 +114,8 @@ impl<'a> SweepFolder<'a> {
         Ok(folder)
     }
 
-    /// Does the runs that the folder lacks. `resumed` hears how many it had, if any. Gives how many
-    /// failed in all.
+    /// Does the runs that the folder lacks, and returns how many have failed in all. If it already
+    /// had some, `resumed` is called with their number.
     pub fn run(&self, shard: Option<Shard>, resumed: impl FnOnce(usize)) -> Result<usize, Halt> {
         let folder = self.claim(shard)?;
         let runs = self.sweep.shard(shard);
@@ -153,7 +153,7 @@ impl<'a> SweepFolder<'a> {
                 .write_all(rows.as_bytes())
                 .and_then(|()| list.write_all(row.as_bytes()))
                 .map_err(fault)?;
-            // So that a sweep that is killed outright loses little.
+            // Flushing often means that a sweep that is killed loses little.
             if flushed.elapsed().as_millis() > 200 {
                 series.flush().and_then(|()| list.flush()).map_err(fault)?;
                 flushed = std::time::Instant::now();
@@ -181,7 +181,7 @@ impl<'a> SweepFolder<'a> {
         })
     }
 
-    /// Cuts both tables back to the runs that are surely whole in both, and gives the next run.
+    /// Truncates both tables to the runs that are complete in both, and returns the next run.
     fn trim(&self, files: &[File; 2], runs: &Range<usize>) -> io::Result<usize> {
         let last = |table: usize| {
             scan(&files[table], &self.tables.headers[table], usize::MAX).map(|(_, last)| last)
@@ -201,7 +201,7 @@ impl<'a> SweepFolder<'a> {
         Ok(next)
     }
 
-    /// Joins the tables of so many shards into those that one sweep would have written. Gives how
+    /// Joins the tables of `of` shards into those that one sweep would have written. Returns how
     /// many runs failed.
     pub fn merge(&self, of: usize) -> Result<usize, Diagnostic> {
         let shards = || (1..=of).map(|number| Some(Shard { number, of }));

@@ -20,9 +20,10 @@ const MOST_PROBES: usize = 100;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Sampling {
-    /// Every combination of so many evenly spaced values of each factor, the last varying fastest.
+    /// Every combination of evenly spaced values, with this many for each factor. The last varies
+    /// fastest.
     Grid(Vec<usize>),
-    /// So many points, with one in each equal part of every factor's range.
+    /// This many points, with one in each equal part of every factor's range.
     LatinHypercube(usize),
 }
 
@@ -44,7 +45,7 @@ pub struct Sweep<'a> {
     sampling: Sampling,
     replicates: usize,
     runs: usize,
-    /// Of a hypercube: each factor's values.
+    /// For a Latin hypercube, each factor's values.
     columns: Vec<Vec<f64>>,
 }
 

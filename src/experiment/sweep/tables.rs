@@ -12,7 +12,7 @@ pub struct Tables<'a> {
     sweep: &'a Sweep<'a>,
     layout: Arc<Layout>,
     columns: Vec<Reading>,
-    /// Of the runs, then of the series.
+    /// The headers of the table of runs and of the table of series.
     pub headers: [String; 2],
 }
 

@@ -18,9 +18,9 @@ pub struct Document {
     pub title: String,
     pub timing: Timing,
     pub dimensions: Vec<Dimension>,
-    /// By key.
+    /// Indexed by the name's [`key`](super::equation::key).
     pub dimension_ids: HashMap<String, DimensionId>,
-    /// Each comes after its parent.
+    /// Each module comes after its parent.
     pub modules: Vec<Module>,
     pub variables: Vec<Variable>,
     pub units: UnitTable,
@@ -47,7 +47,7 @@ pub struct Dimension {
     pub size: usize,
     /// Empty if the elements are only numbered, from 1.
     pub labels: Vec<String>,
-    /// By the key of a label.
+    /// Indexed by the label's [`key`](super::equation::key).
     pub positions: HashMap<String, usize>,
 }
 
@@ -55,9 +55,9 @@ pub struct Dimension {
 pub struct Module {
     pub name: String,
     pub parent: Option<ModuleId>,
-    /// By key.
+    /// Indexed by the name's [`key`](super::equation::key).
     pub modules: HashMap<String, ModuleId>,
-    /// By key.
+    /// Indexed by the name's [`key`](super::equation::key).
     pub variables: HashMap<String, VariableId>,
 }
 
@@ -103,7 +103,7 @@ pub struct Equation {
 
 #[derive(Clone)]
 pub struct Graph {
-    /// The word that a curve takes for it, if any.
+    /// The keyword for this style of curve in a flow model, if any.
     pub style: &'static str,
     /// With `x` rising.
     pub points: Vec<(f64, f64)>,
@@ -164,8 +164,8 @@ impl Variable {
 }
 
 impl Document {
-    /// The variable that `name` means in `scope`: its own, one after a module's name and a dot, or
-    /// after a dot alone one of the top model.
+    /// Looks up `name` in `scope`. `module.name` is a variable of a module, and `.name` one of the
+    /// top model.
     pub fn find(&self, scope: ModuleId, name: &str) -> Option<VariableId> {
         let key = key(name);
         if let Some(found) = self.find_within(scope, &key) {
@@ -191,12 +191,12 @@ impl Document {
         self.dimension_ids.get(&key(name)).copied()
     }
 
-    /// A module, and then those around it out to the top model.
+    /// A module and its ancestors, ending with the top model.
     pub fn lineage(&self, module: ModuleId) -> impl Iterator<Item = ModuleId> {
         std::iter::successors(Some(module), |&module| self.modules[module].parent)
     }
 
-    /// A variable's name after those of its modules.
+    /// A variable's name, prefixed with those of its modules.
     pub fn full_name(&self, variable: VariableId) -> String {
         let Variable { name, module, .. } = &self.variables[variable];
         let modules = self.lineage(*module).filter(|&module| module != ROOT);

@@ -52,7 +52,7 @@ pub enum Subscript {
 pub enum Operator {
     Or,
     And,
-    /// As a flow model spells it.
+    /// A comparison, with its symbol in a flow model.
     Compare(&'static str),
     Add,
     Subtract,
@@ -62,7 +62,8 @@ pub enum Operator {
     Power,
 }
 
-/// Loosest first. Within a level, a spelling comes before any that it starts with.
+/// The operators by precedence, loosest first. Within a level, a spelling comes before any that it
+/// starts with.
 const LEVELS: [&[(&str, Operator)]; 6] = [
     &[("or", Operator::Or)],
     &[("and", Operator::And)],
@@ -102,7 +103,7 @@ pub fn readable(name: &str) -> String {
         .join(" ")
 }
 
-/// What all the spellings of one name have in common.
+/// A name normalised so that all its spellings are equal.
 pub fn key(name: &str) -> String {
     let name = readable(name)
         .nfc()
@@ -116,11 +117,11 @@ pub fn key(name: &str) -> String {
         .join("_")
 }
 
-/// One expression, or several with commas or semicolons between them; none if there is only a
-/// comment.
+/// Parses one expression, or several with commas or semicolons between them; none if there is only
+/// a comment.
 ///
-/// An error has no place, since entities in the XML put offsets in the equation out of step with
-/// the file.
+/// An error has no span, since XML entities make offsets in the equation differ from those in the
+/// file.
 pub fn parse(text: &str) -> Result<Vec<Expr>, Diagnostic> {
     let input = &mut parse::input(text, FileId::MAIN, 0, comment_length);
     let unplaced = |error: Diagnostic| Diagnostic {
@@ -278,7 +279,7 @@ fn primary(input: &mut Input<'_>) -> Parsed<Expr> {
     require(input, ")").map(|()| Expr::Call(reference, arguments))
 }
 
-/// What follows an `IF`, taking in every `ELSE IF`.
+/// Parses what follows an `IF`, including every `ELSE IF`.
 fn cases(input: &mut Input<'_>) -> Parsed<Expr> {
     let mut cases = Vec::new();
     loop {
@@ -365,7 +366,7 @@ impl Expr {
         }
     }
 
-    /// The name, if this is nothing more.
+    /// The name, if the expression is only a name.
     pub fn plain_name(&self) -> Option<&str> {
         match self {
             Self::Name(Reference { name, subscripts }) if subscripts.is_empty() => Some(name),
@@ -382,7 +383,7 @@ impl Reference {
         }
     }
 
-    /// The name as that of a built-in function, without the vendor's prefix that it may have.
+    /// The name of the built-in function that this refers to, without any vendor's prefix.
     pub fn function(&self) -> String {
         let key = key(&self.name);
         ["std.", "isee."]

@@ -1,8 +1,8 @@
 //! XMILE models, such as Stella saves, turned into the text of a flow model.
 //!
-//! `read` makes a [`Document`] of the XML, refusing by name what a flow model cannot do, and
-//! `write` spells it out. Running an XMILE file compiles that same text, so it gives the same
-//! numbers as the imported model.
+//! `read` makes a [`Document`] of the XML, with an error for each feature that a flow model lacks,
+//! and `write` turns it into text. Running an XMILE file compiles that same text, so it gives the
+//! same numbers as the imported model.
 
 mod document;
 mod equation;
@@ -61,7 +61,8 @@ pub fn import(path: &Path, files: &Files) -> Result<Imported, Report> {
     })
 }
 
-/// The model under the file's own names, with its constants among the outputs.
+/// Compiles an XMILE file. The model keeps the file's own names, and has its constants among the
+/// outputs.
 pub fn compile(path: &Path, options: &Options) -> Compiled {
     let xml = match options.files.read_source(path) {
         Ok(xml) => xml,

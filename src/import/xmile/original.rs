@@ -9,7 +9,7 @@ use crate::sim::{
 };
 use crate::source::Report;
 
-/// What the flow model's names stand for.
+/// The XMILE names that correspond to the flow model's.
 #[derive(Default)]
 pub struct Originals {
     /// The name and the unit of each variable, by its full name in the flow model.
@@ -150,7 +150,7 @@ impl Model for OriginalNames {
 struct NamedRun {
     run: Box<dyn Run>,
     layout: Arc<Layout>,
-    /// The outputs that follow the run's own.
+    /// The values of the constants, which are listed after the run's own outputs.
     constants: Vec<(ParameterId, Vec<f64>)>,
     /// Values that apply from the next step.
     changed: Option<ParameterValues>,

@@ -359,7 +359,7 @@ flow Births [vole/year] : out -> Field_voles {
 "#
     );
 
-    // A rate a week in a run by days must be warned of, and not be rescaled.
+    // A weekly rate in a run by days must get a warning, and must not be rescaled.
     let weekly = xml
         .replace("Years", "Days")
         .replace("/yr", "/week")

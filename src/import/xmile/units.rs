@@ -15,7 +15,7 @@ use crate::source::scan::is_name_part;
 
 const DIMENSIONLESS: [&str; 5] = ["dimensionless", "dmnl", "unitless", "none", "fraction"];
 
-/// Each with the name that a flow model knows first.
+/// The spellings of each unit of time, starting with the one that a flow model uses.
 const TIMES: [&[&str]; 7] = [
     &["s", "sec", "second", "seconds"],
     &["min", "minute", "minutes"],
@@ -29,7 +29,7 @@ const TIMES: [&[&str]; 7] = [
 /// The built-in units that convert to no other.
 const UNCONVERTIBLE: [&str; 7] = ["m", "g", "mol", "eq", "deg", "month", "year"];
 
-/// Definitions that lead further than this go round in a circle.
+/// Definitions that nest deeper than this are taken to be circular.
 const DEEPEST_DEFINITION: usize = 8;
 
 /// A product of powers of base units, none of them 0.
@@ -94,7 +94,8 @@ pub struct UnitTable {
     pub definitions: HashMap<String, String>,
     /// The unit of the run's time, as it is written.
     pub time: String,
-    /// What a main name's definition came to at a depth. Each may use the next many times over.
+    /// A cache of expanded definitions, by name and depth. Without it, expansion could take
+    /// exponential time.
     pub(super) expanded: RefCell<HashMap<(String, usize), Option<Powers>>>,
 }
 

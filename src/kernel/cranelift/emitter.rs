@@ -20,7 +20,7 @@ pub fn machine_type(ty: Type) -> clif::Type {
     }
 }
 
-/// A comparison as Cranelift makes it of reals, and of integers.
+/// Cranelift's condition codes for a comparison of reals and of integers.
 pub fn conditions(comparison: Comparison) -> (FloatCC, IntCC) {
     match comparison {
         Comparison::Less => (FloatCC::LessThan, IntCC::SignedLessThan),
@@ -34,7 +34,7 @@ pub fn conditions(comparison: Comparison) -> (FloatCC, IntCC) {
     }
 }
 
-/// Cranelift's builder, and the kernel's operations besides.
+/// Cranelift's builder, extended with the kernel's operations.
 pub struct Emitter<'a>(pub FunctionBuilder<'a>);
 
 impl<'a> Deref for Emitter<'a> {

@@ -8,7 +8,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 
-/// One function. Its address is good until this is dropped.
+/// One compiled function. Its address is valid until this is dropped.
 pub struct Executable {
     address: *const u8,
     /// `None` only while dropping.
@@ -83,7 +83,7 @@ fn native_isa() -> Option<OwnedTargetIsa> {
     let detect = || {
         let mut flags = settings::builder();
         for (name, value) in [
-            // Our own optimiser has done the rewriting; Cranelift's would cost time and gain none.
+            // Our own optimiser has already run, so Cranelift's would only cost time.
             ("opt_level", "none"),
             ("enable_verifier", if cfg!(test) { "true" } else { "false" }),
             // A large model spills more than a page, which must not jump the stack's guard page.

@@ -1,7 +1,8 @@
-//! The functions of a [`Program`] as machine code, and the way from there into Rust.
+//! The functions of a [`Program`] as machine code, and their calls back into Rust.
 //!
-//! Each function takes a [`Context`] and its words. One that must stop says why in the context and
-//! returns, and so does each of its callers in turn, after noting the site of its call.
+//! Each function takes a [`Context`] and its arguments as words. To stop the program, a function
+//! stores the reason in the context and returns. Each caller in turn then records its call site and
+//! returns too.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -16,20 +17,20 @@ use crate::kernel::{Answer, Function, Interrupt, Program, Region, Routine, Runti
 pub(super) struct Context {
     /// The runtime's regions, of which there are at least `region_count`. A routine may move them.
     pub regions: *mut Region,
-    /// [`FINISHED`] for as long as all is well.
+    /// [`FINISHED`] unless the program is stopping.
     pub outcome: u64,
     pub stack_floor: usize,
     pub interrupt: *const AtomicBool,
     region_count: usize,
     runtime: *mut (),
     unwinding: Unwinding,
-    /// A panic cannot unwind through compiled code, so it waits here until that returns.
+    /// A panic cannot unwind through compiled code, so it is kept here until that code returns.
     panic: Option<Box<dyn Any + Send>>,
 }
 
-/// Where the things are that a function may call.
+/// The addresses of everything that a function may call.
 pub(super) struct Addresses<'a> {
-    /// Filled in once all are compiled.
+    /// Filled in once all the functions are compiled.
     pub functions: &'a [AtomicUsize],
     /// The entry of each routine, and its body.
     pub routines: Vec<(usize, usize)>,
@@ -122,7 +123,7 @@ impl Context {
     /// The runtime must be an `R` that nothing else is using.
     #[inline]
     unsafe fn find_regions<R: Runtime>(&mut self) {
-        // SAFETY: as the caller promises.
+        // SAFETY: the caller guarantees that the runtime is an `R` that nothing else is using.
         let regions = unsafe { &mut *self.runtime.cast::<R>() }.regions();
         assert!(
             regions.len() >= self.region_count,

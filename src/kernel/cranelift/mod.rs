@@ -66,8 +66,8 @@ impl MachineCode {
             host: frame.host,
             panic: None,
         };
-        // SAFETY: the caller vouches for the bounds, and the frame's borrows keep the buffers alive
-        // and apart.
+        // SAFETY: the caller guarantees the bounds, and the frame's borrows keep the buffers alive
+        // and separate.
         let outcome =
             unsafe { (self.entry)(addresses.as_ptr(), &raw mut calls, frame.interrupt.flag()) };
         if let Some(panic) = calls.panic {
@@ -87,7 +87,7 @@ fn stop_of(outcome: u64) -> Result<(), Stop> {
 
 struct HostCalls<'a> {
     host: &'a mut dyn Host,
-    /// A panic cannot unwind through compiled code, so it waits here until that returns.
+    /// A panic cannot unwind through compiled code, so it is kept here until that code returns.
     panic: Option<Box<dyn Any + Send>>,
 }
 
@@ -100,7 +100,8 @@ unsafe extern "C" fn call_host(
     arguments: *const f64,
     count: usize,
 ) -> f64 {
-    // SAFETY: as the caller promises.
+    // SAFETY: the caller guarantees that both pointers are valid, and that there are `count`
+    // arguments.
     let (calls, arguments) = unsafe { (&mut *calls, std::slice::from_raw_parts(arguments, count)) };
     catch_unwind(AssertUnwindSafe(|| {
         calls.host.call(function as u32, arguments)

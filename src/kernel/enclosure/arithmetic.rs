@@ -8,18 +8,18 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 /// The coefficients of a quartic, from the constant up.
 pub type Polynomial = [f64; 5];
 
-/// All that is known of a real over a stretch, as a position runs from -1 at its start to 1 at its
-/// end.
+/// Bounds on a real over an interval of time, in terms of a position from -1 at its start to 1 at
+/// its end.
 ///
 /// The real is within `remainder` of the polynomial, and also between `low` and `high`.
 #[derive(Clone, Copy, Debug)]
 pub struct Enclosure {
-    /// The constant term is always the very value at the middle.
+    /// The constant term is always exactly the value at the middle.
     pub(super) polynomial: Polynomial,
     pub(super) remainder: f64,
     pub(super) low: f64,
     pub(super) high: f64,
-    /// About how much rounding error the real has gathered.
+    /// An estimate of the rounding error that the real has accumulated.
     pub(super) rounding: f64,
 }
 
@@ -48,7 +48,7 @@ impl Enclosure {
         Self::new(polynomial, 0.0, (start.min(end), start.max(end)), 0.0)
     }
 
-    /// The same, for a real that was worked out with this much more rounding error.
+    /// Adds to the estimate of rounding error.
     pub fn with_rounding(self, rounding: f64) -> Self {
         Self {
             rounding: self.rounding + rounding,
@@ -64,7 +64,7 @@ impl Enclosure {
     ) -> Self {
         let middle = polynomial[0];
         let swing = higher_terms(&polynomial) + remainder;
-        // `max` and `min` pass over the NaN that overflow leaves in a bound.
+        // `max` and `min` ignore the NaN that overflow leaves in a bound.
         let low = low.max(middle - swing).max(f64::NEG_INFINITY).min(middle);
         let high = high.min(middle + swing).min(f64::INFINITY).max(middle);
         let mut enclosure = Self {
@@ -110,7 +110,7 @@ impl Enclosure {
         self.high.max(-self.low)
     }
 
-    /// About how large the numbers were that it was worked out from, as its rounding error shows.
+    /// Roughly how large the numbers were that it was computed from, judged by its rounding error.
     pub fn operand_size(&self) -> f64 {
         self.rounding / f64::EPSILON
     }
@@ -136,7 +136,7 @@ impl Enclosure {
         (self * self).within(self.least_size().powi(2), f64::INFINITY)
     }
 
-    /// With bounds that are known in some other way.
+    /// Narrows it with bounds that are known in some other way.
     pub(super) fn within(self, low: f64, high: f64) -> Self {
         Self::new(
             self.polynomial,
@@ -182,7 +182,7 @@ impl Enclosure {
     }
 }
 
-/// The most that a polynomial strays from its constant term.
+/// The most that a polynomial can differ from its constant term.
 fn higher_terms(polynomial: &Polynomial) -> f64 {
     polynomial[1..].iter().map(|term| term.abs()).sum()
 }

@@ -7,7 +7,7 @@ use super::{Enclosure, Polynomial};
 use crate::kernel::Math;
 
 impl Enclosure {
-    /// A function that rounds is taken at the middle.
+    /// Applies a function. One that rounds is evaluated only at the middle.
     pub(super) fn apply(self, function: Math) -> Self {
         let constant = Self::constant;
         match function {
@@ -53,8 +53,8 @@ impl Enclosure {
         (self.high - self.middle()).max(self.middle() - self.low)
     }
 
-    /// A function of the real, given its series about the middle, the most that the series is off,
-    /// and its bounds.
+    /// Applies a function, given its Taylor series about the middle, the largest error of that
+    /// series, and its bounds.
     fn compose(self, series: Polynomial, error: f64, bounds: (f64, f64)) -> Self {
         let offset = self - Self::constant(self.middle());
         let horner = |sum: Self, &term: &f64| sum * offset + Self::constant(term);

@@ -1,8 +1,8 @@
-//! Running a kernel on every value that its inputs take over a stretch of time, all at once.
+//! Running a kernel on every value that its inputs take over an interval of time, all at once.
 //!
-//! The result is a proof about the whole stretch, such as that a difference stays positive. The
-//! function must take one path throughout: what decides a branch or a whole number is taken at the
-//! middle of the stretch.
+//! The result is a proof about the whole interval, such as that a difference stays positive. The
+//! function must take one path throughout: branches and whole numbers are decided by the values at
+//! the middle of the interval.
 
 mod arithmetic;
 mod functions;

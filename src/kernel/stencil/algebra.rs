@@ -9,7 +9,7 @@ use crate::kernel::Binary::{Add, Divide, Multiply, Power, Subtract};
 use crate::kernel::{Binary, Comparison, Math, Type, Unary};
 
 impl<L: Leaf> Graph<L> {
-    /// The derivative of `root`, given those of its leaves. Steps count as flat.
+    /// The derivative of `root`, given those of its leaves. A step function has a derivative of 0.
     pub fn derivative<E>(
         &mut self,
         root: Expr,
@@ -125,7 +125,7 @@ impl<L: Leaf> Graph<L> {
         self.binary(Divide, numerator, denominator)
     }
 
-    /// The parts of `root` that hold `leaf`.
+    /// The subexpressions of `root` that contain `leaf`.
     fn holders(&self, root: Expr, leaf: Expr) -> HashSet<Expr> {
         let mut holders = HashSet::from([leaf]);
         for expr in self.parts([root]) {
@@ -206,9 +206,9 @@ impl<L: Leaf> Graph<L> {
         Some(self.binary(Divide, rest, slope))
     }
 
-    /// `root` with divisions by what does not vary turned into products, and such factors gathered,
-    /// which may move the last bits. Conditions and whatever is rounded are left alone, since there
-    /// a last bit can change everything.
+    /// Rewrites `root` so that divisions by constant factors become products, and gathers those
+    /// factors. This may change the last bits, so conditions and values that are rounded are left
+    /// alone.
     pub fn with_reciprocals(&mut self, root: Expr) -> Expr {
         let is_smooth = |graph: &Self, expr| match graph.node(expr) {
             Node::Unary(
@@ -249,8 +249,8 @@ impl<L: Leaf> Graph<L> {
         }
     }
 
-    /// `value * factor`, with no more products than `value` had if it [is scaled](Self::is_scaled)
-    /// already, as the sum of a difference along each of three axes is.
+    /// `value * factor`. If `value` [is scaled](Self::is_scaled) already, as a sum of differences
+    /// along three axes is, the factor is folded in and no product is added.
     fn scaled(&mut self, value: Expr, factor: Expr) -> Expr {
         match *self.node(value) {
             Node::Binary(op @ (Add | Subtract), a, b) if self.is_scaled(value, 2) => {

@@ -4,9 +4,9 @@ use std::ops::{Index, IndexMut, Range};
 
 use crate::kernel::caches;
 
-/// In elements. Addresses that are a page apart compete for the same places in the cache, and a
-/// load waits for any recent store that is a whole number of pages from it. So each large array
-/// starts further into a page than the last.
+/// The size of a page, in elements. Addresses that are a page apart compete for the same cache
+/// lines, and a load waits for any recent store that is a whole number of pages from it. So each
+/// large array starts further into a page than the last.
 const PAGE: usize = 512;
 const STAGGER: usize = 136;
 
@@ -18,8 +18,8 @@ pub struct Arrays {
 }
 
 impl Arrays {
-    /// Zeros, from the length of each array and its pitch: how many elements there are to each
-    /// position along its first axis, which is at least 1.
+    /// Arrays of zeros. Each is given as its length and its pitch: the number of elements, at least
+    /// 1, for each position along its first axis.
     pub fn new(sizes: impl IntoIterator<Item = (usize, usize)>) -> Self {
         let mut end = 0_usize;
         let place = |(number, (length, pitch)): (usize, (usize, usize))| {
@@ -47,7 +47,7 @@ impl Arrays {
         self.pitches[array] as isize
     }
 
-    /// The address of each, good until the arrays are next borrowed.
+    /// The address of each array, valid until the arrays are next borrowed.
     pub(super) fn starts(&mut self) -> Vec<*mut f64> {
         let first = self.storage.as_mut_ptr();
         self.ranges

@@ -1,5 +1,5 @@
-//! Expressions that share their parts. Equal expressions are the same [`Expr`], and parts come
-//! before wholes, so no pass over a graph recurses.
+//! Expressions that share their subexpressions. Equal expressions are the same [`Expr`], and each
+//! is stored after its operands, so no pass over a graph needs to recurse.
 
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
@@ -163,7 +163,8 @@ impl<L: Leaf> Graph<L> {
         }
     }
 
-    /// As products, which are several times as fast and which vector code can do.
+    /// Computes the power by products, which are several times as fast and which vector code
+    /// supports.
     fn whole_power(&mut self, base: Expr, power: i32) -> Expr {
         if power < 0 {
             let one = self.constant(1.0);
@@ -188,7 +189,7 @@ impl<L: Leaf> Graph<L> {
         self.binary(op, left, right)
     }
 
-    /// A real.
+    /// Chooses between two reals.
     pub fn select(&mut self, condition: Expr, if_true: Expr, if_false: Expr) -> Expr {
         let condition = self.cast(condition, Type::Boolean);
         let if_true = self.cast(if_true, Type::Real);
@@ -202,8 +203,8 @@ impl<L: Leaf> Graph<L> {
         }
     }
 
-    /// The roots and all their parts, each after its own parts. It does not look inside what
-    /// `enter` refuses.
+    /// The roots and all their subexpressions, each after its operands. It does not look inside
+    /// those for which `enter` is false.
     pub fn parts_where(
         &self,
         roots: impl IntoIterator<Item = Expr>,

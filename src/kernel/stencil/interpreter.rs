@@ -33,7 +33,7 @@ pub(super) unsafe fn run(program: &Program, rows: &Rows) -> bool {
         for &(instruction, _) in &program.instructions {
             values.push(match instruction {
                 Instruction::Uniform(index) => uniforms[index].into(),
-                // SAFETY: the caller vouches for every element.
+                // SAFETY: the caller guarantees that every element is valid.
                 Instruction::Load(load) => unsafe { *element(load.stream, load.offset) }.into(),
                 Instruction::Unary(op, a) => op.apply(values[a]),
                 Instruction::Binary(op, a, b) => op.apply(values[a], values[b]),

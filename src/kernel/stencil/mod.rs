@@ -26,16 +26,16 @@ pub use program::{Load, Stencil};
 pub use schedule::Workers;
 pub use sweep::{Stream, Sweep};
 
-/// What a back end is called with: `rows` rows of `count` points. It gives something other than 0
-/// if it stored a value that is not finite.
+/// The argument of a back end: `rows` rows of `count` points. The back end returns a value other
+/// than 0 if it stored one that is not finite.
 #[repr(C)]
 struct Rows {
     /// For each stream, its element at the first point.
     starts: *const *mut f64,
-    /// For each stream, how many bytes on the next row starts.
+    /// For each stream, the distance in bytes from one row to the next.
     row_bytes: *const isize,
     uniforms: *const f64,
-    /// Neither is 0.
+    /// Neither `rows` nor `count` is 0.
     rows: usize,
     count: usize,
     /// 1 if no point reads what another writes, so that several can be done at once; else 0.

@@ -47,12 +47,12 @@ struct Writer<'a> {
     program: &'a Program,
     out: Emitter<'a>,
     call: clif::Value,
-    /// How far along the row the present point is, in the bytes of a stream that moves by one
+    /// The offset of the current point along the row, in bytes, for a stream that moves by one
     /// element.
     point: Variable,
     /// The sum of `x - x` over the stored values: zero until one is not finite.
     faults: Variable,
-    /// For each stream, its element at the start of the present row.
+    /// For each stream, its element at the start of the current row.
     starts: Vec<clif::Value>,
 }
 
@@ -204,7 +204,7 @@ impl Writer<'_> {
         self.out.ins().iadd(self.starts[stream], moved)
     }
 
-    /// An element for each lane if `moves`, and else one for all of them.
+    /// Loads an element for each lane if `moves`, and otherwise one for all of them.
     fn load(
         &mut self,
         lanes: clif::Type,

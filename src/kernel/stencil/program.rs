@@ -8,8 +8,8 @@ use super::{Entry, Expr, Graph, Leaf, Node, Rows, interpreter, pairs};
 use crate::kernel::cranelift::Executable;
 use crate::kernel::{Backend, Binary, Type, Unary};
 
-/// An element near the present one of a stream. A stream is a walk through an array that keeps pace
-/// with the points.
+/// An element near a stream's current one. A stream is a walk through an array that keeps pace with
+/// the points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Load {
     pub stream: usize,
@@ -28,8 +28,8 @@ pub(super) enum Instruction {
 
 pub(super) struct Program {
     pub instructions: Vec<(Instruction, Type)>,
-    /// Streams, each with the instruction whose value goes to its present element. All loads come
-    /// first.
+    /// Streams, each with the instruction whose value is stored in its current element. All loads
+    /// come first.
     pub stores: Vec<(usize, usize)>,
     /// For each stream, how many elements it moves from one point of a row to the next.
     pub steps: Vec<i32>,
@@ -54,7 +54,7 @@ pub struct Stencil {
     pub(super) reaches: Vec<(i32, i32)>,
     uniforms: Vec<Expr>,
     backend: Backend,
-    /// Made when first needed, since many stencils of a model never are.
+    /// Compiled when first needed, since many of a model's stencils are never run.
     code: OnceLock<Option<Executable>>,
     /// For independent points only.
     wide_code: OnceLock<Option<Executable>>,
@@ -151,7 +151,7 @@ impl Stencil {
     /// Every element that `rows` leads to must be valid to read, and to write if it is stored to,
     /// with no other thread writing it meanwhile. `is_independent` must be truthful.
     pub(super) unsafe fn run(&self, rows: &Rows) -> bool {
-        // Should compiling ever fail, the next back end gives the same bits.
+        // If compiling fails, the next back end gives the same bits.
         let narrow = || {
             (self.backend != Backend::Interpreter)
                 .then(|| pairs::compile(&self.program).ok()?)
@@ -163,7 +163,7 @@ impl Stencil {
             .flatten();
         let code = wide.or_else(|| self.code.get_or_init(narrow).as_ref());
         // SAFETY: the code was made from this program with the signature `Entry`, and the caller
-        // vouches for the rest.
+        // guarantees the rest.
         unsafe {
             match code {
                 Some(code) => std::mem::transmute::<*const u8, Entry>(code.address())(rows) == 0,
@@ -173,7 +173,7 @@ impl Stencil {
     }
 }
 
-/// Each part just before what first needs it, which keeps few values waiting in registers.
+/// Orders each subexpression just before its first use, which keeps few values in registers.
 fn in_order_of_use<L: Leaf>(
     graph: &Graph<L>,
     roots: impl DoubleEndedIterator<Item = Expr>,

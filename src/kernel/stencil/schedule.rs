@@ -17,14 +17,14 @@ use super::sweep::{Memory, Scratch};
 use super::{Arrays, Sweep};
 use crate::kernel::{Interrupt, Stop};
 
-/// With fewer points to each, threads cost more than they save.
+/// With fewer points for each thread, threads cost more than they save.
 const LEAST_POINTS_PER_THREAD: usize = 1 << 15;
 /// A wave moves by about this many points at a time: enough to outweigh the cost of a call.
 const POINTS_PER_FRONT: usize = 1 << 12;
-/// A sweep on its own looks for an interrupt after about this many.
+/// A sweep on its own checks for an interrupt after about this many points.
 const POINTS_PER_POLL: usize = 1 << 18;
 
-/// The first value that was not finite: by sweep, then by place.
+/// The first value that was not finite, ordered by sweep and then by position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct NotFinite {
     pub sweep: usize,
@@ -46,7 +46,7 @@ impl Workers {
         }
     }
 
-    /// The least of what `work` gives for each of `parts`.
+    /// Runs `work` on each of `parts`, and returns the earliest value that was not finite.
     fn least(
         &self,
         parts: usize,
@@ -247,7 +247,8 @@ struct Wave<'a> {
 }
 
 impl Wave<'_> {
-    /// `None`, with nothing done, if the sweeps reach so far that a wave would gain nothing.
+    /// Runs the wave. Returns `None`, having done nothing, if the sweeps reach so far that a wave
+    /// would gain nothing.
     fn run(&self, most_parts: usize, workers: &Workers) -> Option<Option<NotFinite>> {
         let first = self.placed.iter().map(|placed| placed.rows.start).min()?;
         let length = self.placed.iter().map(|placed| placed.rows.end).max()? - first;

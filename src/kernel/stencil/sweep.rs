@@ -28,10 +28,10 @@ pub struct Sweep<'a> {
     pub must_be_finite: bool,
 }
 
-/// The arrays' memory, for threads that have been shown not to get in each other's way.
+/// The addresses of the arrays, shared by threads that are proved not to conflict.
 pub(super) struct Memory(pub Vec<*mut f64>);
 
-// SAFETY: it is only a list of addresses. Those who use them argue for it where they do.
+// SAFETY: it is only a list of addresses. Each use of them has its own argument for safety.
 unsafe impl Sync for Memory {}
 
 impl Sweep<'_> {
@@ -74,8 +74,11 @@ impl Sweep<'_> {
         )
     }
 
+    /// Checks that the sweep stays within its arrays.
+    ///
     /// # Panics
-    /// If it would leave an array, which is a fault in the front end.
+    ///
+    /// If it does not, which is a bug in the front end.
     pub(super) fn prove_within(&self, arrays: &Arrays) {
         let program = &self.stencil.program;
         assert_eq!(
@@ -169,7 +172,8 @@ impl Sweep<'_> {
                 count: counts[2],
                 is_independent: is_independent.into(),
             };
-            // SAFETY: these rows are part of the sweep, for which the caller vouches.
+            // SAFETY: these rows are part of the sweep, which the caller guarantees to be in
+            // bounds.
             is_finite &= slab.is_empty() || unsafe { self.stencil.run(&rows) };
         }
         let points = (0..if is_finite || !self.must_be_finite {

@@ -58,7 +58,8 @@ fn uniforms(graph: &Graph<TestLeaf>, stencil: &Stencil) -> Vec<f64> {
         .collect()
 }
 
-/// Which NaN an operation gives is the processor's choice.
+/// The bits of every element, with `None` for any NaN, since processors differ in which NaN they
+/// give.
 fn bits(arrays: &Arrays) -> Vec<Option<u64>> {
     (0..arrays.count())
         .flat_map(|array| &arrays[array])
@@ -137,7 +138,7 @@ fn random_results(
     let zero = graph.constant(0.0);
     [Max, Min].map(|op| {
         pool.iter().rev().fold(zero, |so_far, &part| {
-            // A running extreme of sums lets no NaN swamp the rest.
+            // Taking the extreme of the sums stops one NaN from hiding the other values.
             let sum = graph.binary(Add, so_far, part);
             graph.binary(op, sum, so_far)
         })

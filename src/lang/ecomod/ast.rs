@@ -38,7 +38,7 @@ pub struct Space {
 #[derive(Debug)]
 pub enum Output {
     Computed(Box<Variable>),
-    /// A variable or a layer.
+    /// The name of a variable or a layer.
     Listed(Name),
 }
 
@@ -93,7 +93,7 @@ pub struct Handler {
 
 #[derive(Debug)]
 pub struct Function {
-    /// `None` for an Action.
+    /// The type of the result; `None` for an Action.
     pub result: Option<Name>,
     pub name: Name,
     /// The type and the name of each.
@@ -105,10 +105,11 @@ pub struct Function {
 #[derive(Debug)]
 pub enum Statement {
     Declare(Vec<Variable>),
-    /// Also `break`, `continue` and `Tick()`, since a program may have its own use for those names.
+    /// An expression as a statement. This includes `break`, `continue` and `Tick()`, which are not
+    /// reserved words.
     Evaluate(Expr),
     Block(Vec<Statement>),
-    /// An `if` with every `else if` after it, so that a long chain is not nesting.
+    /// An `if` with every `else if` after it, so that a long chain does not count as nesting.
     If {
         branches: Vec<(Expr, Statement)>,
         otherwise: Option<Box<Statement>>,
@@ -116,7 +117,7 @@ pub enum Statement {
     Loop(Box<Loop>),
     Each(Box<Selection>, Box<Statement>),
     Return(Span, Option<Expr>),
-    /// Where a step ends. [`steps`](super::steps) puts these in.
+    /// The end of a step. These are inserted by [`steps`](super::steps).
     Tick,
 }
 
@@ -170,11 +171,11 @@ pub enum ExprKind {
     Plus(Box<Expr>),
     Negate(Box<Expr>),
     Not(Box<Expr>),
-    /// Operators that apply from left to right, so that a long sum is not nesting.
+    /// Operators that apply from left to right, so that a long sum does not count as nesting.
     Chain(Box<Expr>, Vec<(Spanned<Binary>, Expr)>),
     /// `condition ? this : that`.
     Choice(Box<[Expr; 3]>),
-    /// With the operator of `+=` and its kin.
+    /// An assignment. It has an operator if it is `+=` or the like.
     Assign {
         target: Box<Expr>,
         operator: Option<Binary>,
@@ -187,7 +188,7 @@ pub enum ExprKind {
     },
 }
 
-/// The binary operators and how tightly each binds, a longer spelling before its own start.
+/// The binary operators and their precedence. A spelling comes before any that it starts with.
 pub const OPERATORS: [(&str, Binary, u16); 13] = [
     ("||", Binary::Or, 1),
     ("&&", Binary::And, 2),

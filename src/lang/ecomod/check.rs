@@ -1,4 +1,4 @@
-//! Checking the declarations, and giving each its place. Bodies are checked as they are
+//! Checking the declarations, and assigning storage to each. Bodies are checked as they are
 //! [lowered](super::lower).
 
 use std::collections::HashMap;
@@ -12,7 +12,7 @@ use crate::source::{Diagnostic, FileId, Span};
 
 const DEFAULT_POPULATION_LIMIT: i64 = 10_000_000;
 
-/// Names are looked up by going through them, and a member of an unknown kind by trying each kind.
+/// The limit on declared names, since lookups search them one by one.
 const MOST_NAMES: usize = 5000;
 
 pub fn declarations(file: &ast::File) -> Result<Program, Vec<Diagnostic>> {
@@ -83,7 +83,7 @@ struct Checker {
 }
 
 impl Checker {
-    /// Sees that no scope declares a name twice.
+    /// Checks that no scope declares a name twice.
     fn names(&mut self, file: &ast::File) -> Result<(), Diagnostic> {
         let computed = file.outputs.iter().filter_map(ast::Output::computed);
         let variables = file

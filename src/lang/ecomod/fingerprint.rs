@@ -1,4 +1,4 @@
-//! Telling programs apart, so that a checkpoint is never resumed in the wrong one.
+//! The fingerprint of a program, which stops a checkpoint from being resumed in another one.
 //!
 //! Checkpoints hold fingerprints, so what goes into one, and how, must never change.
 
@@ -8,7 +8,7 @@ use super::ast::{File, Output};
 use super::highlight::tokens;
 use crate::lang::TokenKind;
 
-/// Of the program's tokens, without comments, descriptions, and the values and ranges of
+/// Hashes the program's tokens, without comments, descriptions, and the values and ranges of
 /// parameters.
 pub fn fingerprint(text: &str, file: &File) -> u128 {
     let computed = file.outputs.iter().filter_map(Output::computed);

@@ -1,4 +1,5 @@
-//! What people bring to EcoMod from R, Python, Java and NetLogo, and what to write instead.
+//! Hints for syntax that people bring from R, Python, Java and NetLogo, saying what to write
+//! instead.
 
 use crate::source::Diagnostic;
 use crate::source::habits::{Habit, hint_for};
@@ -14,7 +15,7 @@ const ASSIGNMENT: &str = "an assignment is written `energy = 5;`";
 const FUNCTION: &str =
     "a function starts with its type, as in `float twice(float a) { return 2 * a; }`";
 
-/// By the text at which a syntax error is found.
+/// Hints for the text at which a syntax error is found.
 const SYNTAX: &[Habit] = &[
     (&["^", "**"], POWER),
     (&["%%", "mod"], "a single `%` gives the remainder"),
@@ -33,7 +34,7 @@ const SYNTAX: &[Habit] = &[
     (&["then"], "write `if (condition) { ... }`"),
 ];
 
-/// By the first word of a statement or a declaration that has a syntax error.
+/// Hints for the first word of a statement or a declaration that has a syntax error.
 const OPENINGS: &[Habit] = &[
     (&["elif", "elseif"], "write `else if`"),
     (&["ifelse"], "write `if (condition) { ... } else { ... }`"),
@@ -48,7 +49,7 @@ const OPENINGS: &[Habit] = &[
     (&["def", "function", "to"], FUNCTION),
 ];
 
-/// By the word just before a syntax error.
+/// Hints for the word just before a syntax error.
 const PREFIXES: &[Habit] = &[
     (&["not"], "`!` means \"not\""),
     (&["new"], "`Add(Frog)` makes an individual"),
@@ -146,7 +147,7 @@ pub fn for_type(name: &str) -> Option<&'static str> {
     hint_for(TYPES, name)
 }
 
-/// Adds a hint to a syntax error in `text` that has none, if it looks like a habit.
+/// Adds a hint to a syntax error that has none, if the text looks like another language's.
 pub fn explain(error: Diagnostic, text: &str) -> Diagnostic {
     let Some(span) = error.span.filter(|_| error.hints.is_empty()) else {
         return error;
@@ -156,7 +157,7 @@ pub fn explain(error: Diagnostic, text: &str) -> Diagnostic {
         .rsplit([';', '{', '}', '\n'])
         .next()
         .unwrap_or_default();
-    // The parser has already taken the first half of such as `**` or `<>` for an operator.
+    // In `**` or `<>`, the parser has already taken the first character as an operator.
     let pair = before
         .strip_suffix(['*', '%', '<', '-', '/'])
         .map(|earlier| &text[earlier.len()..]);

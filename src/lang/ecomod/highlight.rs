@@ -1,4 +1,4 @@
-//! Colouring EcoMod text. It goes by the look of each token, so it copes with text that does not
+//! Syntax colouring for EcoMod. It looks at single tokens, so it copes with text that does not
 //! parse.
 
 use super::lower::{BUILT_IN_NAMES, function_names};

@@ -66,7 +66,7 @@ pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
     }
 }
 
-/// Every stage before machine code. Errors in bodies are left in what was lowered.
+/// Runs every stage before machine code. Errors in bodies are returned within the lowered program.
 pub fn analyse(text: &str) -> Result<(ast::File, Program, lower::Lowered), Vec<Diagnostic>> {
     let mut file = parse::file(text)?;
     steps::mark(&mut file);

@@ -12,7 +12,7 @@ use crate::sim::{
 };
 use crate::source::{Diagnostic, FileId, Report, Sources};
 
-/// The unit of the outputs that count, which puts them on one plot.
+/// The unit of the outputs that count individuals. Sharing a unit puts them on one plot.
 const INDIVIDUALS: &str = "individuals";
 
 /// How many of the calls that led to an error are shown.
@@ -147,7 +147,8 @@ impl Layered for EcoModel {
 }
 
 impl Compiled {
-    /// The number of each kind, the number in each state, the declared outputs, and the layers.
+    /// The outputs of a run: the count of each kind, the count in each state, the declared outputs,
+    /// and the layers.
     pub fn layout(&self, size: [u32; 2], first_centre: f64) -> Arc<Layout> {
         let program = &self.program;
         let count = |name, description, role| Output {

@@ -16,7 +16,7 @@ pub mod region {
     /// A [`record`](super::record) for each individual, in the order of birth. The dead stay until
     /// they are collected.
     pub const RECORDS: usize = 4;
-    /// A stack of the members of each selection that is being gone through.
+    /// A stack of the members of each selection that is being iterated over.
     pub const SELECTED: usize = 5;
     /// The first layer. Each holds a real for every cell, whatever its type.
     pub const LAYERS: usize = 6;
@@ -24,7 +24,7 @@ pub mod region {
 
 pub mod control {
     pub const STEP: usize = 0;
-    /// Which end of a step `main` goes on from, counting from 1.
+    /// The tick that `main` resumes from, counting from 1.
     pub const RESUME: usize = 1;
     pub const WIDTH: usize = 2;
     pub const HEIGHT: usize = 3;
@@ -53,7 +53,8 @@ pub mod entry {
     pub const COUNT: usize = 2;
 }
 
-/// `none`, as an individual or a cell. Any other individual is the number of its record.
+/// The value of `none`, as an individual or a cell. Any other individual is the number of its
+/// record.
 pub const NONE: i64 = -1;
 
 /// Added to a cell to tell it from an individual, where either may be meant.
@@ -67,12 +68,12 @@ pub enum Type {
     Int,
     Float,
     Bool,
-    /// A position among the run's texts.
+    /// An index into the run's strings.
     Text,
     /// A position in [`Program::state_names`].
     State,
     Cell,
-    /// Of this kind, or of any.
+    /// An individual of this kind, or of any kind.
     Individual(Option<usize>),
     /// The type of `none` itself.
     None,
@@ -105,7 +106,7 @@ impl Type {
 #[derive(Debug, Default)]
 pub struct Program {
     pub system: Option<String>,
-    /// The program's own, and then the language's.
+    /// The program's own parameters, followed by the language's.
     pub parameters: Vec<Parameter>,
     pub space: Option<Space>,
     pub layers: Vec<Declared>,
@@ -152,7 +153,7 @@ pub struct Kind {
     pub constructor: usize,
 }
 
-/// What an Object's own code does with the space, which tells a run what to fetch ahead of it.
+/// How an Object's code uses the space, which tells a run what to prefetch.
 #[derive(Clone, Default)]
 pub struct Habits {
     pub moves: bool,
@@ -165,7 +166,7 @@ pub struct Habits {
 pub struct Machine {
     pub name: String,
     pub span: Span,
-    /// The number and the declaration of each.
+    /// The number of each state, and where it is declared.
     pub states: Vec<(i64, Span)>,
     /// Where a record holds its state.
     pub offset: usize,
@@ -186,7 +187,8 @@ pub struct Function {
 }
 
 impl Program {
-    /// The function that works out one of the declared outputs. These follow all the others.
+    /// The number of the kernel function that computes a declared output. These follow all the
+    /// other functions.
     pub fn observer(&self, output: usize) -> usize {
         self.function_count + output
     }

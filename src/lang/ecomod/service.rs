@@ -1,9 +1,9 @@
-//! What compiled code asks of the run, and with which arguments.
+//! The services that compiled code asks of the run. Each variant's comment lists its arguments.
 //!
 //! A *group* is the number of a kind, or the number after the last for every individual. A *place*
 //! is an individual, or a cell plus [`CELL_AS_PLACE`](super::program::CELL_AS_PLACE). A *start* is
-//! a position on the stack of selections; what gathers members there gives the position after the
-//! last.
+//! a position on the stack of selections; a service that gathers members there returns the position
+//! after the last.
 
 use super::program::Type;
 

@@ -1,6 +1,7 @@
-//! Where `main` ends its steps.
+//! Deciding where in `main` the steps end.
 //!
-//! Step 0 is the state as `main` reaches the first of its statements that holds the end of a step.
+//! Step 0 is the state when `main` reaches the first of its statements that contains the end of a
+//! step.
 
 use super::ast::{ExprKind, File, Loop, Statement};
 
@@ -27,7 +28,7 @@ pub fn mark(file: &mut File) {
             Statement::Loop(repeated) if !walks_habitat(repeated) => Some(repeated),
             _ => None,
         });
-        // Of equals, this gives the last.
+        // In a tie, this gives the last.
         match candidates.max_by_key(|repeated| repeated.body.any(&mut acts)) {
             Some(repeated) => repeated.is_time = true,
             None => {

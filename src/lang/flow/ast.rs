@@ -42,7 +42,7 @@ pub enum DeclarationKind {
     UnitAlias(Name, Unit),
     Library(Library),
     Load(Load),
-    /// Text with a syntax error. If it got as far as a name, uses of that name raise no more
+    /// A declaration with a syntax error. If its name was read, uses of that name raise no more
     /// errors.
     Broken {
         keyword: Option<Name>,
@@ -63,7 +63,7 @@ pub struct Head {
 pub struct Time {
     pub start: Spanned<Instant>,
     pub end: Spanned<Instant>,
-    /// A numerator and a denominator: `1/12`, or `0.25` over 1.
+    /// The step as a numerator and a denominator: `1/12`, or `0.25` over 1.
     pub step: Option<Spanned<(f64, f64)>>,
     pub unit: Option<Unit>,
 }
@@ -128,7 +128,7 @@ pub enum Rationing {
 #[derive(Debug)]
 pub struct Flow {
     pub head: Head,
-    /// `None` is `out`.
+    /// The source; `None` for `out`.
     pub from: Spanned<Option<Reference>>,
     pub to: Spanned<Option<Reference>>,
     pub rate: Block,
@@ -272,8 +272,7 @@ pub struct Unit {
 
 #[derive(Debug)]
 pub struct UnitFactor {
-    /// A prefix written as a word of its own. One that is joined to its symbol is still part of
-    /// `word`.
+    /// A prefix written as a separate word. One that is joined to its symbol is part of `word`.
     pub prefix: Option<&'static str>,
     pub word: Name,
     pub power: Power,
@@ -348,7 +347,7 @@ pub enum ExprKind {
 #[derive(Debug)]
 pub enum Link {
     Binary(Operator, Expr),
-    /// With no target, to the unit of the variable whose body this is.
+    /// A conversion. With no target, it is to the unit of the variable being defined.
     Convert {
         relabel: bool,
         target: Option<UnitName>,

@@ -4,7 +4,7 @@ use super::ast::CurveStyle;
 
 #[derive(Clone, Debug)]
 pub struct Curve {
-    /// Rising; at least one.
+    /// In rising order, and never empty.
     pub xs: Vec<f64>,
     pub ys: Vec<f64>,
     pub style: CurveStyle,
@@ -15,13 +15,13 @@ impl Curve {
         self.on_piece(self.piece(x), x)
     }
 
-    /// How many points lie at or before `x`, which tells the pieces of the curve apart.
+    /// The number of the piece that `x` falls on, which is how many points lie at or before it.
     pub fn piece(&self, x: f64) -> usize {
         self.xs.partition_point(|&point| point <= x)
     }
 
-    /// Where a piece starts. The first has no start, and the one past the last stands for the last
-    /// one's end.
+    /// Where a piece starts. The first has no start, and the piece after the last starts where that
+    /// one ends.
     pub fn piece_start(&self, piece: usize) -> f64 {
         match piece.checked_sub(1) {
             Some(point) => self.xs.get(point).copied().unwrap_or(f64::INFINITY),

@@ -7,7 +7,7 @@ use super::{check, lower, parse, unit_names};
 use crate::kernel::{Backend, Frame, Interrupt, Kernel, Stop, Type};
 use crate::source::{Diagnostic, Report, Sources, limits, number_text};
 
-/// A model's endless loop can be paused and stopped. Here nobody is asked, so it is given up on.
+/// How long an evaluation may take. Unlike a run, it cannot be stopped by the user.
 const PATIENCE: Duration = Duration::from_secs(10);
 
 /// Evaluates an expression, a block or the inside of one, and gives its value and unit as

@@ -1,4 +1,4 @@
-//! Telling models apart, so that a checkpoint is never resumed in the wrong one.
+//! The fingerprint of a model, which stops a checkpoint from being resumed in another one.
 //!
 //! Checkpoints hold fingerprints, so what goes into one, and how, must never change.
 
@@ -10,7 +10,7 @@ use super::parse::code;
 use super::program::{Kind, Program};
 use crate::source::{FileId, Span};
 
-/// Of the model's declarations and the data of its inputs.
+/// Hashes the model's declarations and the data of its inputs.
 ///
 /// It leaves out white space, comments, descriptions, the title, observations, and the values and
 /// ranges of parameters. Loaded libraries are left out too: they hold no state, and a release may
@@ -47,7 +47,8 @@ pub fn fingerprint(loaded: &Loaded, program: &Program) -> u128 {
     hash.digest128()
 }
 
-/// Text in quotes is not code, so descriptions and the names of files need no mention here.
+/// Lists the spans to leave out. Quoted text is never hashed, so descriptions and file names need
+/// not be listed.
 fn leave_out(declarations: &[Declaration], spans: &mut Vec<Span>) {
     for declaration in declarations {
         match &declaration.kind {

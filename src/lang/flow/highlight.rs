@@ -1,4 +1,4 @@
-//! Colouring flow text. It goes by the look of each token, so it copes with text that does not
+//! Syntax colouring for flow models. It looks at single tokens, so it copes with text that does not
 //! parse.
 
 use super::check::function_names;

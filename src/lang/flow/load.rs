@@ -17,7 +17,7 @@ pub struct Loaded {
     pub sources: Sources,
     /// The model's own file first.
     pub files: Vec<(FileId, Vec<Declaration>)>,
-    /// The file in which to find the library whose title a `load` gives at this span.
+    /// For the span of each library title in a `load`, the file that has the library.
     pub library_files: HashMap<Span, FileId>,
     pub dependencies: Vec<PathBuf>,
     pub diagnostics: Vec<Diagnostic>,

@@ -80,7 +80,8 @@ fn plan(
     let [initial, running] =
         [Phase::Initial, Phase::Running].map(|phase| Dependencies::new(program, phase));
     let cycles = order::cycle_errors(program, &running, &initial);
-    // A faulty equation lends its variable no sets, and every pick from that would seem wrong too.
+    // A faulty equation gives its variable no sets, so every index into that variable would be
+    // reported too.
     if is_sound(diagnostics) {
         diagnostics.extend(shapes::infer(
             program,

@@ -1,4 +1,4 @@
-//! What must be worked out before what.
+//! The order in which variables must be computed.
 
 use super::program::{Kind, Program, VariableId};
 use super::term::Term;
@@ -6,9 +6,9 @@ use crate::source::Diagnostic;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
-    /// Stocks come from their equations, and a delay gives what it gives at first.
+    /// At the start: stocks come from their equations, and a delay gives its initial value.
     Initial,
-    /// Stocks are given.
+    /// During the run: stocks are already known.
     Running,
 }
 
@@ -78,7 +78,8 @@ impl Dependencies {
         self.missing_for(wanted, &mut vec![false; self.needs.len()])
     }
 
-    /// As [`Self::all_for`], but leaving out what is `done`, and marking the rest so.
+    /// Like [`Self::all_for`], but it leaves out the variables that are `done`, and marks the rest
+    /// as done.
     pub fn missing_for(
         &self,
         wanted: impl IntoIterator<Item = VariableId>,
@@ -87,8 +88,8 @@ impl Dependencies {
         self.search(wanted, done, |_, _| {})
     }
 
-    /// Depth first, on a stack of its own. `met` gets the way so far and each variable that is
-    /// reached again.
+    /// A depth-first search with an explicit stack. `met` is called with the current path whenever
+    /// a variable is reached again.
     fn search(
         &self,
         wanted: impl IntoIterator<Item = VariableId>,
@@ -123,8 +124,8 @@ impl Dependencies {
         let mut cycles = Vec::new();
         let mut is_taken = vec![false; count];
         self.search(0..count, &mut vec![false; count], |way, again| {
-            // What was finished earlier comes earlier in the order, so only a way back up can fail
-            // this.
+            // A variable that was finished earlier comes earlier in the order, so only an edge back
+            // along the path makes a cycle.
             if way
                 .last()
                 .is_some_and(|&(here, _)| rank[again] >= rank[here] && !is_taken[here])

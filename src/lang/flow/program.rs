@@ -62,13 +62,13 @@ pub struct Set {
 }
 
 pub struct Variable {
-    /// In full. A hidden variable's is its owner's, `#` and a number.
+    /// The full name. A hidden variable has its owner's name, `#` and a number.
     pub name: String,
     /// The declared name, or the call that a hidden variable stands for.
     pub span: Span,
     pub description: String,
     pub unit: Unit,
-    /// Those after `over` until the sets are inferred, then all of them.
+    /// At first the sets written after `over`; after inference, all of them.
     pub sets: Vec<SetId>,
     pub kind: Kind,
 }
@@ -95,7 +95,7 @@ pub enum Kind {
         to: Option<End>,
     },
     Var(Term),
-    /// Over every set of `of`, or only `over`.
+    /// A reduction over every set of `of`, or only over the set `over`.
     Reduction {
         reduction: Reduction,
         of: VariableId,
@@ -118,7 +118,7 @@ pub enum Kind {
 /// Where a flow meets a stock.
 pub struct End {
     pub stock: Read,
-    /// From the flow's unit to the stock's unit per time unit.
+    /// Converts the flow's unit to the stock's unit per time unit.
     pub factor: f64,
 }
 
@@ -158,7 +158,7 @@ impl Trigger {
     }
 }
 
-/// In the model's time unit.
+/// A time or a length of time, in the model's time unit.
 #[derive(Clone, Copy, Debug)]
 pub enum Amount {
     Fixed(f64),
@@ -189,7 +189,7 @@ impl Variable {
         self.name.contains('#')
     }
 
-    /// The declared name that it is, or is a part of.
+    /// Its declared name, or for a hidden variable that of its owner.
     pub fn owner(&self) -> &str {
         self.name.split('#').next().unwrap_or_default()
     }

@@ -6,14 +6,14 @@ use super::program::{Kind, Program, SetId, Trigger, VariableId};
 use super::term::{Pick, Read, Term};
 use crate::source::{Diagnostic, Span, listed};
 
-/// Sets spread one loop through `last` or `delay` further with each round, and no model has this
-/// many in a row.
+/// Each round carries sets through one more `last` or `delay`, and no real model has this many in a
+/// row.
 const MOST_ROUNDS: usize = 64;
 
 /// Where along one of its sets a read takes a variable.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Coordinate {
-    /// Wherever the reader is along this set.
+    /// The reader's own position along this set.
     Free(SetId),
     Fixed(usize),
     /// At the far end of the reader's edge of this connection.
@@ -33,13 +33,12 @@ pub struct Part {
     pub stride: usize,
     /// Which of the reader's sets gives the position.
     pub axis: usize,
-    /// If that set is a connection and the position is that of an end of its edge: whether the far
-    /// one.
+    /// If that set is a connection and the position is that of an end of its edge, whether it is
+    /// the far end.
     pub far: Option<bool>,
 }
 
-/// Gives every variable all its sets, going through them in `order`, and checks what depends on
-/// them.
+/// Infers every variable's sets, going through them in `order`, and checks what depends on them.
 pub fn infer(program: &mut Program, order: &[VariableId]) -> Vec<Diagnostic> {
     let stated: Vec<_> = program
         .variables
@@ -113,7 +112,7 @@ fn inferred(program: &Program, id: VariableId, stated: &[SetId]) -> Vec<SetId> {
     merged(program, stated, &sources)
 }
 
-/// Whether being somewhere along `own` also says where one is along `set`.
+/// Whether a position along `own` also gives a position along `set`.
 fn stands_for(program: &Program, own: SetId, set: SetId) -> bool {
     own == set || program.sets[own].joins == Some(set)
 }
@@ -144,7 +143,7 @@ fn merged(program: &Program, stated: &[SetId], sources: &[Vec<SetId>]) -> Vec<Se
     sets
 }
 
-/// The sets that a reader needs for this read. A pick that does not fit yet counts for nothing.
+/// The sets that a reader needs for this read. A pick that does not fit yet is ignored.
 fn free_sets(program: &Program, read: &Read) -> Vec<SetId> {
     let free = |coordinate| match coordinate {
         Coordinate::Free(set) | Coordinate::Far(set) => Some(set),
@@ -172,8 +171,8 @@ pub fn not_indexed(name: &str, span: Span) -> Diagnostic {
     ))
 }
 
-/// One for each set of the variable that is read. A pick goes to the first set it fits, from the
-/// previous pick's on.
+/// A coordinate for each set of the variable that is read. A pick applies to the first set that it
+/// fits, starting after the previous pick's.
 fn coordinates(program: &Program, read: &Read) -> Result<Vec<Coordinate>, Diagnostic> {
     let variable = &program.variables[read.variable];
     let sets = &variable.sets;
@@ -274,7 +273,7 @@ pub fn address(program: &Program, read: &Read, reader: &[SetId]) -> Address {
         }
         stride = stride.saturating_mul(program.sets[set].axis.len());
     }
-    // Outer loops first, so that their share of the sum can leave the inner ones.
+    // Outer loops come first, so that their part of the sum can be hoisted out of the inner ones.
     address.parts.sort_by_key(|part| part.axis);
     address
 }

@@ -12,7 +12,7 @@ use crate::source::Span;
 
 /// Unique within the equation of one declaration.
 pub type LocalId = usize;
-/// Likewise.
+/// Unique within the equation of one declaration.
 pub type LabelId = usize;
 
 #[derive(Debug)]
@@ -21,7 +21,7 @@ pub enum Term {
     Local(LocalId),
     Read(Box<Read>),
     Time(TimeValue),
-    /// How far along a set the element being worked out is, from 0.
+    /// The position of the current element along a set, from 0.
     Position(SetId),
     /// A value, and what is then done to it in turn.
     Fold(Box<Term>, Vec<Step>),
@@ -51,7 +51,7 @@ pub struct Read {
     pub span: Span,
 }
 
-/// What stands in brackets after a name. Which set a label belongs to is known only once every
+/// An index in brackets after a name. Which set a label belongs to is known only once every
 /// variable's sets are.
 #[derive(Clone, Debug)]
 pub struct Pick {
@@ -108,7 +108,7 @@ pub enum Distribution {
 }
 
 impl Read {
-    /// Of the reader's own element, now.
+    /// A read of the current value of the reader's own element.
     pub fn plain(variable: VariableId, span: Span) -> Self {
         Self {
             variable,
@@ -134,10 +134,9 @@ impl Term {
         }
     }
 
-    /// Calls `visit` on every part that can affect the value, and gives the locals among them.
+    /// Calls `visit` on every part that can affect the value, and returns the locals among them.
     ///
-    /// A local that nothing uses is passed over, so it lends its variable neither index sets nor
-    /// dependencies.
+    /// An unused local is skipped, so it gives its variable neither index sets nor dependencies.
     pub fn visit_live<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) -> HashSet<LocalId> {
         let mut live = HashSet::new();
         self.walk(visit, &mut live);

@@ -7,13 +7,13 @@ use crate::data::{calendar_date, calendar_seconds};
 use crate::sim::{Clock, Timeline};
 use crate::units::Unit;
 
-/// Two times closer than this share of a step are the same time. It forgives the rounding in
+/// Two times closer than this fraction of a step are the same time. It allows for the rounding in
 /// `0.1 * 3`.
 pub const SAME_TIME: f64 = 1e-9;
 
 #[derive(Clone, Debug)]
 pub struct Timing {
-    /// Of `time.now`, and of what rates are per.
+    /// The unit of `time.now`, and of the time in rates.
     pub unit: Unit,
     /// One step, as a unit.
     pub step_unit: Unit,
@@ -21,7 +21,7 @@ pub struct Timing {
     pub end: f64,
     /// A step's length as a numerator and a denominator, so that three steps of 0.1 come to 0.3.
     pub step: (f64, f64),
-    /// The last step. It is shorter than the rest if they do not fit.
+    /// The number of steps. The last is shorter than the rest if they do not fit.
     pub steps: u64,
     /// How many seconds a time unit lasts, where that is fixed.
     pub unit_seconds: Option<f64>,
@@ -84,7 +84,7 @@ impl Calendar {
         }
     }
 
-    /// How many strides from the start `date` is, in whole and part.
+    /// How many strides from the start `date` is, with a fractional part.
     pub fn strides_to(&self, date: DateTime) -> f64 {
         let seconds = |from: DateTime, to: DateTime| to.duration_since(from).as_secs_f64();
         let months = match self.stride {
@@ -117,7 +117,8 @@ impl Timing {
         self.step.0 / self.step.1
     }
 
-    /// The same as the others', to the bit, unless the steps do not fit.
+    /// The length of the last step. It equals that of the others exactly, unless the steps do not
+    /// fit.
     pub fn last_step_length(&self) -> f64 {
         let length = self.end - self.time_after(self.steps as f64 - 1.0);
         if length < self.step_length() * (1.0 - 1e-6) {

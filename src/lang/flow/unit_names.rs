@@ -9,7 +9,7 @@ use crate::units::{PREFIXES, Power, Prefix, Scale, Unit};
 
 /// A unit that every model knows.
 struct Known {
-    /// The first is the math format's.
+    /// Its names, starting with the math format's.
     names: &'static [&'static str],
     /// What figures show.
     shown: &'static str,
@@ -207,8 +207,7 @@ fn symbol<T>(word: &str, spaced: Option<&Prefix>, declared: &BTreeMap<&str, T>) 
                 .named(prefix.symbols[0], name),
         )
     };
-    // The dimension's name cannot clash with a built-in one, since the names of those cannot be
-    // declared.
+    // A declared name cannot clash with a built-in dimension, since those names cannot be declared.
     let whole = declared
         .contains_key(word)
         .then(|| (Unit::base(word), word));

@@ -28,17 +28,17 @@ pub enum Declaration {
     Looper(Name),
     /// `auto update`.
     Update(Vec<Name>),
-    /// `auto initialize`, which asks for what happens anyway.
+    /// `auto initialize`, which has no effect, as it is the default.
     AutoInitialize(Vec<Name>),
     Routine(Routine),
-    /// Text with a syntax error, and the words in it: uses of those raise no more errors.
+    /// A declaration with a syntax error, and the words in it. Uses of those raise no more errors.
     Broken(Vec<String>),
 }
 
 #[derive(Debug)]
 pub struct Parameter {
     pub name: Name,
-    /// A value of its type.
+    /// Any value of the parameter, to give its type.
     pub sample: Value,
     pub is_constant: bool,
     /// Empty for a scalar.

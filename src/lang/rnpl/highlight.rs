@@ -1,4 +1,4 @@
-//! Colouring RNPL. It goes by the look of each token, so it copes with text that does not parse.
+//! Syntax colouring for RNPL. It looks at single tokens, so it copes with text that does not parse.
 
 use super::check::function_names;
 use super::parse::lexical::{RESERVED, comment_length, is_reserved, spells};
@@ -69,7 +69,7 @@ pub fn tokens(text: &str) -> Vec<Token> {
     })
 }
 
-/// Of `<1>` or `<-1>`.
+/// The length of a time level such as `<1>` or `<-1>`.
 fn time_level_length(text: &str) -> Option<usize> {
     let digits = text[1..].strip_prefix('-').unwrap_or(&text[1..]);
     let after = digits.trim_start_matches(|c: char| c.is_ascii_digit());

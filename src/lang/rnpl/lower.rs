@@ -18,7 +18,7 @@ pub struct Pass {
     pub grid: GridId,
     pub region: Region,
     pub stores: Vec<(Slot, Expr)>,
-    /// Of the values, for evaluating them a point at a time.
+    /// The subexpressions of the values, for evaluating them a point at a time.
     pub parts: Vec<Expr>,
     /// What it reads, and whether it does so at every point or only where a condition holds.
     pub reads: Vec<(Access, bool)>,
@@ -30,7 +30,7 @@ pub struct Pass {
 pub struct Compiled {
     pub stencil: Stencil,
     pub streams: Vec<Source>,
-    /// Of the stencil's uniforms.
+    /// The subexpressions of the stencil's uniforms.
     pub uniform_parts: Vec<Expr>,
 }
 
@@ -57,7 +57,7 @@ pub struct Passes {
 pub struct FunctionPasses {
     /// Copies the current level to the advanced one.
     pub carry: Pass,
-    /// Stores the advanced level over itself, which shows whether it is finite.
+    /// Stores the advanced level over itself, to check that it is finite.
     pub probe: Pass,
     /// One for each part of the residual, if anything needs its value. Under Newton's method they
     /// store its slopes too.
@@ -143,8 +143,8 @@ fn whole(program: &Program, grid: GridId, span: Span) -> Region {
     }
 }
 
-/// The updates in order. Parts of several residuals share a pass where they share a region and
-/// cannot tell.
+/// The updates in order. Parts of several residuals share a pass if they have the same region and
+/// that changes no result.
 fn updates(program: &Program, backend: Backend) -> Vec<Stage> {
     let mut stages: Vec<Stage> = Vec::new();
     for update in &program.updates {

@@ -44,7 +44,7 @@ impl RnplModel {
         }
     }
 
-    /// The file that a parameter names, from the program's folder.
+    /// The file that a parameter names, relative to the program's folder.
     fn file(&self, name: &str) -> PathBuf {
         beside(
             &self.description.sources,
@@ -55,7 +55,7 @@ impl RnplModel {
         )
     }
 
-    /// Likewise for a file to write, which needs consent if it is outside that folder.
+    /// The same for a file to write, which needs consent if it is outside that folder.
     fn target(&self, name: &str) -> Result<PathBuf, Diagnostic> {
         if self.is_trusted || is_within_folder(&self.file(""), &self.file(name)) {
             return Ok(self.file(name));
@@ -67,8 +67,8 @@ impl RnplModel {
     }
 }
 
-/// Of the program without its white space, comments, and the values of its parameters. Checkpoints
-/// hold fingerprints, so what goes into one, and how, must never change.
+/// Hashes the program without its white space, comments, and the values of its parameters.
+/// Checkpoints hold fingerprints, so what goes into one, and how, must never change.
 fn fingerprint(text: &str, declarations: &[Declaration]) -> u128 {
     let left_out = declarations
         .iter()

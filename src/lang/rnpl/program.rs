@@ -18,10 +18,10 @@ pub const MOST_AXES: usize = 3;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Leaf {
     Parameter(ParameterId),
-    /// Of level 0.
+    /// The time of level 0.
     Time,
     TimeStep,
-    /// How many points along an axis of its grid the present point is.
+    /// The position of the current point along an axis of its grid.
     Position(usize),
     Element(Access),
     /// While operators are substituted: a spatial coordinate, by its number.
@@ -44,7 +44,7 @@ pub struct Access {
     pub indices: Vec<Index>,
 }
 
-/// An array, by its part in a step.
+/// An array, identified by its role in a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Slot {
     /// The levels count from the oldest.
@@ -127,7 +127,7 @@ pub struct Function {
     pub print_name: String,
     pub grid: GridId,
     pub is_integer: bool,
-    /// Rising.
+    /// Its time levels, in rising order.
     pub levels: Vec<i32>,
     pub is_updated: bool,
     /// The parts of its residual, in order.
@@ -187,7 +187,7 @@ pub struct Linearised {
     pub slopes: Vec<(Access, Expr)>,
     /// Expressions of several such elements, as in a flux limiter. Where one is 0, the slopes jump.
     pub switches: Vec<Expr>,
-    /// Of the slopes and the switches.
+    /// The subexpressions of the slopes and the switches.
     pub parts: Vec<Expr>,
     /// Whether the slopes are the same whatever those functions hold.
     pub is_linear: bool,

@@ -1,4 +1,4 @@
-//! The compiler on text that nobody meant.
+//! The compiler on randomly altered text.
 
 use proptest::prelude::*;
 

@@ -41,7 +41,7 @@ pub enum ExprKind {
     Text(String),
     Number(Number, Option<Unit>),
     Name(String),
-    /// A bare name in the condition of `where`.
+    /// A bare name in the condition of `where`, which is a column.
     ColumnName(String),
     /// A string in the condition of `where`, at a place where it may name a column.
     QuotedName {
@@ -49,7 +49,7 @@ pub enum ExprKind {
         /// Whether the comparison would read no column at all if this were a plain string.
         is_only_column: bool,
     },
-    /// In parentheses.
+    /// An expression in parentheses.
     Group(Box<Expr>),
     Tuple(Vec<Expr>),
     Series(Name, Vec<Expr>, Option<Unit>),
@@ -57,25 +57,26 @@ pub enum ExprKind {
     Array(Vec<Expr>, Option<Unit>),
     /// `-` or `+` in front.
     Sign(Operator, Box<Expr>),
-    /// Worked out from the left. A long sum is one flat list.
+    /// Evaluated from the left. A long sum is one flat list.
     Arithmetic(Box<Expr>, Vec<(Operator, Expr)>),
     Compare(Comparison, Box<[Expr; 2]>),
-    /// A value, and what it may be among.
+    /// A value, and the container to look for it in.
     In(Box<[Expr; 2]>),
     Not(Box<Expr>),
     Logic(Logic, Vec<Expr>),
     /// The condition, then the two branches.
     If(Box<[Expr; 3]>),
     Call(Name, Vec<Expr>),
-    /// Only as an argument.
+    /// Allowed only as an argument.
     Lambda(Box<Lambda>),
-    /// `name = value`, only as an argument.
+    /// `name = value`, allowed only as an argument.
     Setting(Name, Box<Expr>),
     Index(Box<Expr>, i64),
-    /// With an index that is worked out.
+    /// A subscript whose index is an expression.
     Subscript(Box<[Expr; 2]>),
-    /// `whole[name]` at the end of an expression, which is a subscript or a conversion by what
-    /// `name` is. The expression is wrapped in a [`Self::Convert`] to `name`, for the second case.
+    /// `whole[name]` at the end of an expression, which is a subscript if `name` is a variable and
+    /// a conversion if it is a unit. For the second case, the expression is wrapped in a
+    /// [`Self::Convert`] to `name`.
     SubscriptOrUnit(Box<Expr>, Name),
     Slice(Box<Expr>, Slice),
     Column(Box<Expr>, Name),
@@ -213,7 +214,7 @@ pub fn is_spaced(whole: &Expr, name: &Name) -> bool {
     name.span.start() > whole.span.end() + "[".len()
 }
 
-/// A name that an expression takes from outside itself.
+/// A use of a name that the expression does not itself bind.
 #[derive(Clone, Copy)]
 pub struct Mention<'a> {
     pub name: &'a str,
@@ -224,7 +225,7 @@ pub struct Mention<'a> {
 }
 
 impl Expr {
-    /// The names that it uses, but for those in `bound` and those that its own lambdas bind.
+    /// The names that it uses, except those in `bound` and those that its own lambdas bind.
     pub fn mentions<'a>(&'a self, bound: &'a [Name]) -> Vec<Mention<'a>> {
         let mut found = Vec::new();
         self.collect_mentions(&mut bound.iter().collect(), &mut found);
@@ -309,7 +310,8 @@ impl ExprKind {
         }
     }
 
-    /// Whether it is numbers written out with no unit, so that a unit after it is its own.
+    /// Whether it is only literal numbers with no unit, so that a unit after it labels them instead
+    /// of converting.
     pub fn is_plain_numbers(&self) -> bool {
         match self {
             Self::Null | Self::Number(_, None) => true,
@@ -331,7 +333,7 @@ impl StatementKind {
         }
     }
 
-    /// The names that it needs in order to give them out.
+    /// The names that it uses in the values that it prints, views or exports.
     pub fn mentions(&self) -> Vec<Mention<'_>> {
         let address = if let Self::Export(_, place) = self {
             Some(&place.address)

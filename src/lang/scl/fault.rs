@@ -1,4 +1,4 @@
-//! The classes of error that the language names. Each heads its diagnostics.
+//! The classes of error that the language names. A diagnostic's message starts with its class.
 
 use std::fmt::Display;
 
@@ -32,7 +32,7 @@ pub enum Fault {
 }
 
 impl Fault {
-    /// Unplaced, until the expression that it passes through places it.
+    /// An error with no span. It gets that of the expression that it passes through.
     pub fn error(self, message: impl Display) -> Diagnostic {
         Diagnostic::unplaced(format!("{}: {message}", self.name()))
     }

@@ -1,4 +1,4 @@
-//! What people bring to scripts from R and Python, and what to write instead.
+//! Hints for syntax that people bring from R and Python, saying what to write instead.
 
 use crate::source::Diagnostic;
 use crate::source::habits::{Habit, hint_for};
@@ -6,7 +6,7 @@ use crate::source::habits::{Habit, hint_for};
 const GAP: &str = "a gap is written `null`";
 const FUNCTION: &str = "a function is written `f(x) = 2 * x`, or inside `map`, `(x: 2 * x)`";
 
-/// By the text at which a syntax error is found.
+/// Hints for the text at which a syntax error is found.
 const SYNTAX: &[Habit] = &[
     (&["^"], "a power is written with `**`"),
     (&["&"], "write `and`"),
@@ -24,7 +24,7 @@ const SYNTAX: &[Habit] = &[
     (&["{"], FUNCTION),
 ];
 
-/// By the first word of the line that has a syntax error.
+/// Hints for the first word of the line that has a syntax error.
 const OPENINGS: &[Habit] = &[
     (
         &["import", "from", "library"],
@@ -53,19 +53,19 @@ const NAMES: &[Habit] = &[
     ),
 ];
 
-/// For a name that a script uses and does not define.
+/// The hint for a name that a script uses and does not define.
 pub fn for_name(name: &str) -> Option<&'static str> {
     hint_for(NAMES, name)
 }
 
-/// Adds a hint to a syntax error in `text` that has none, if it looks like a habit.
+/// Adds a hint to a syntax error that has none, if the text looks like another language's.
 pub fn explain(error: Diagnostic, text: &str) -> Diagnostic {
     let Some(span) = error.span.filter(|_| error.hints.is_empty()) else {
         return error;
     };
     let (before, after) = text.split_at(span.start());
     let line = &text[before.rfind('\n').map_or(0, |end| end + 1)..];
-    // The parser has already taken the first half of `//` for an operator.
+    // In `//`, the parser has already taken the first character as an operator.
     let pair = before
         .strip_suffix('/')
         .map(|earlier| &text[earlier.len()..]);

@@ -1,4 +1,5 @@
-//! Colouring scripts. It goes by the look of each token, so it copes with text that does not parse.
+//! Syntax colouring for scripts. It looks at single tokens, so it copes with text that does not
+//! parse.
 
 use super::ast::CLASSES;
 use super::check::SPECIAL_FUNCTIONS;
@@ -7,7 +8,7 @@ use super::parse::{BLOCK_COMMENT, RESERVED, comment_length};
 use crate::lang::{Token, TokenKind, number_length, scan};
 use crate::source::scan::{is_name_start, leading_word};
 
-/// Words that mean something in their place, and are otherwise free to be names.
+/// Words that are keywords only in certain positions, and can otherwise be names.
 const CONTEXTUAL: &[&str] = &[
     "print",
     "view",
@@ -73,7 +74,7 @@ pub fn tokens(text: &str) -> Vec<Token> {
     })
 }
 
-/// Of `[kg/m**2]`, but not of a subscript or an Array.
+/// The length of a unit such as `[kg/m**2]`. `None` for a subscript or an Array.
 fn unit_length(text: &str) -> Option<usize> {
     let end = 1 + text[1..].find([']', '[', ',', ':', '\'', '"', '\n'])?;
     let inside = text[1..end].trim_start().trim_start_matches("1/");

@@ -1,4 +1,4 @@
-//! The commands that start with `%`, which steer an interactive session.
+//! The commands that start with `%`, which control an interactive session.
 
 use super::check::Names;
 use super::fault::{Fault, Outcome};
@@ -93,8 +93,7 @@ impl Session {
         };
         let named = names.iter().map(id).collect::<Outcome<Vec<_>>>()?;
         let all = 0..self.program.needs.len();
-        // A variable that failed because another did would only fail again unless that one were
-        // tried anew.
+        // Every failure is forgotten, since a variable may have failed only because another did.
         let failed: Vec<_> = all.filter(|&id| self.memory.has_failed(id)).collect();
         self.memory.forget(
             &self

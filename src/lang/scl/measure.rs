@@ -26,7 +26,7 @@ pub struct Measure(Option<Arc<Spelt>>);
 #[derive(Debug)]
 struct Spelt {
     unit: Unit,
-    /// One of [`ZEROS`], or 0.
+    /// How far above absolute zero its scale starts: one of [`ZEROS`], or 0.
     zero: f64,
 }
 
@@ -49,8 +49,8 @@ impl Conversion {
     }
 }
 
-/// The last few answers to a question about two units. A `map` asks the same few for every element,
-/// and the exact algebra costs far more than the arithmetic that it goes with.
+/// A cache of the last few results of an operation on two units. A `map` repeats the same few for
+/// every element, and the exact algebra costs far more than the arithmetic.
 struct Recent<T>(RefCell<Vec<(Measure, Measure, f64, T)>>);
 
 impl<T: Clone> Recent<T> {
@@ -142,7 +142,7 @@ impl Measure {
         4.0 * f64::EPSILON * (size.abs() + self.zero())
     }
 
-    /// Whether it is a difference on such a scale.
+    /// Whether it is a temperature difference on an offset scale.
     pub fn is_difference(&self) -> bool {
         self.unit()
             .symbols()

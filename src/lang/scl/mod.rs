@@ -1,8 +1,8 @@
 //! The Scientific Computing Language: scripts that turn tables and runs into figures, and keep
 //! their units.
 //!
-//! Unlike a model, a script is not stepped through time. A [`Session`] takes in text, checks all of
-//! it, and then works out only what is printed, viewed or exported.
+//! Unlike a model, a script is not stepped through time. A [`Session`] reads text, checks all of
+//! it, and then evaluates only what is printed, viewed or exported.
 
 mod ast;
 mod check;

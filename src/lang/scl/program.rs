@@ -1,5 +1,5 @@
-//! A checked script: every name resolved, and every function made over for the types that it is
-//! called with.
+//! A checked script: every name is resolved, and every function is instantiated for the types that
+//! it is called with.
 
 use std::sync::Arc;
 
@@ -29,8 +29,8 @@ pub enum Body {
         position: usize,
         count: usize,
     },
-    /// A Series, of which each variant takes one element. The next is taken `stride` variants
-    /// later.
+    /// A Series, of which each variant takes one element. It moves to the next every `stride`
+    /// variants.
     Varied {
         values: Expr,
         stride: usize,
@@ -68,7 +68,7 @@ impl Program {
     }
 }
 
-/// A statement that gives something out.
+/// A statement that prints, views or exports.
 pub struct Action {
     pub kind: Spanned<ActionKind>,
     pub values: Vec<Term>,
@@ -85,10 +85,10 @@ pub type Term = Spanned<TermKind>;
 
 pub enum TermKind {
     Constant(Value),
-    /// An error that counts only if the value is needed, as an unknown unit does.
+    /// An error that is raised only if the value is needed, such as an unknown unit.
     Failure(Box<Diagnostic>),
     Variable(Id),
-    /// An argument of the function that it stands in, or after those, of a lambda.
+    /// An argument of the enclosing function, or after those, of a lambda.
     Local(usize),
     /// A column's element in the row that `where` is looking at.
     Cell(Text),
@@ -99,19 +99,19 @@ pub enum TermKind {
     },
     /// A container, and a position in it.
     Subscript(Box<[Term; 2]>),
-    /// As `Subscript`, if the parts are a container and a plain integer. If not, it is the first
+    /// Like `Subscript`, if the parts are a container and a plain integer. If not, it is the first
     /// part.
     SubscriptIfInteger {
         parts: Box<[Term; 2]>,
         /// Whether it is laid out as a conversion usually is.
         is_spaced: bool,
     },
-    /// Of a term that ends in a `SubscriptIfInteger`.
+    /// Converts a term that ends in a `SubscriptIfInteger`, unless that took an element.
     ConvertUnlessSubscript(Measure, Box<Term>),
     Call(usize, Vec<Term>),
     /// With its required arguments, and its options by name.
     Builtin(&'static Builtin, Vec<Term>, Vec<(&'static str, Term)>),
-    /// With no arguments, the object itself.
+    /// A call through Python. With no arguments, it is the Python object itself.
     Python {
         module: Text,
         name: Text,
@@ -152,13 +152,13 @@ impl TermKind {
     }
 }
 
-/// What is done to one value.
+/// An operation on one value.
 pub enum Unary {
     Negate,
     Not,
-    /// Integers become floats, as the other branch of an `if` is one.
+    /// Converts integers to floats, to match the other branch of an `if`.
     ToFloat,
-    /// Gives numbers that were written out their unit.
+    /// Gives literal numbers their unit.
     Label(Measure),
     Convert(Measure),
     /// Gives a Series the name of the variable that it defines.

@@ -1,4 +1,4 @@
-//! A script under way. A file is its first input; at a prompt, more inputs follow.
+//! A running script. A file is its first input; at a prompt, more inputs follow.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -23,7 +23,7 @@ const NOT_COMPUTED: &str = "n.c.";
 /// The variable that holds the results which the studio is showing.
 const CURRENT_RUN: &str = "current_run";
 
-/// What a session gives out as it works.
+/// The output of a session.
 pub enum Output {
     /// A line, without its end.
     Text(String),
@@ -42,9 +42,9 @@ pub struct Session {
     pub(super) world: World,
     /// False after `%stop`.
     pub(super) is_computing: bool,
-    /// What was asked for while it was stopped.
+    /// The variables that were asked for while it was stopped.
     pub(super) wanted: Vec<Id>,
-    /// The inputs that were taken in.
+    /// The inputs that were accepted.
     pub(super) history: Vec<String>,
     pub(super) has_ended: bool,
     inputs: usize,
@@ -76,8 +76,8 @@ impl Session {
         self
     }
 
-    /// For what is worked out from now on. Work that has never been saved has no folder, and cannot
-    /// export to one.
+    /// Sets the folder and options for later evaluation. A project that has never been saved has no
+    /// folder, and cannot export.
     pub fn set_surroundings(&mut self, folder: Option<&Path>, options: Options) {
         self.world.has_folder = folder.is_some();
         self.world.folder = folder.unwrap_or(Path::new("")).to_owned();
@@ -122,14 +122,14 @@ impl Session {
         limits::with_deep_stack(|| self.extend(path, text, Mode::Script, sink))
     }
 
-    /// Takes in a file as if it were typed.
+    /// Enters a file as if it were typed.
     pub fn enter_file(&mut self, path: &Path, sink: Sink) -> Result<(), Report> {
         let text = self.world.options.files.read_source(path)?;
         limits::with_deep_stack(|| self.extend(path, text, Mode::Interactive, sink))
     }
 
-    /// Takes in statements or a magic. Statements with an error that shows before evaluation change
-    /// nothing.
+    /// Enters statements or a `%` command. Statements with an error that is found before evaluation
+    /// change nothing.
     pub fn enter(&mut self, text: &str, sink: Sink) -> Result<(), Report> {
         self.inputs += 1;
         let path = self.world.folder.join(format!("input {}", self.inputs));

@@ -1,4 +1,4 @@
-//! What is known of a value before it is worked out. Units are not part of it.
+//! What is known of a value before it is evaluated. Units are not part of it.
 
 use std::fmt;
 use std::sync::Arc;
@@ -13,8 +13,8 @@ pub type Columns = Arc<[(Text, Type)]>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
-    /// Of a gap, or of what comes from a file, a model or Python. It is checked when the value is
-    /// there.
+    /// The type of a gap, or of a value from a file, a model or Python. It is checked when the
+    /// value is known.
     Unknown,
     Bool,
     Text,
@@ -28,7 +28,7 @@ pub enum Type {
     Structure,
 }
 
-/// Arithmetic on two of these gives the later.
+/// The numeric types. Arithmetic on two of them gives the later in this list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Numeric {
     Integer,
@@ -95,7 +95,7 @@ impl Type {
         }
     }
 
-    /// What is left inside all Series and Arrays.
+    /// The type of the scalars inside any Series and Arrays.
     pub fn innermost(&self) -> &Self {
         if let Self::Series(inner, _) | Self::Array(inner, _) = self {
             inner.innermost()
@@ -174,7 +174,8 @@ impl Type {
         }
     }
 
-    /// Refuses a type that a chain of variables has nested or doubled until no pass could walk it.
+    /// Refuses a type that a chain of variables has nested or doubled until it is too large to
+    /// process.
     pub fn bounded(self) -> Outcome<Self> {
         const MOST_PARTS: usize = 100_000;
         let mut parts = 0;
@@ -204,7 +205,7 @@ impl Type {
     }
 }
 
-/// As a sentence names it.
+/// The name of the type, as messages give it.
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {

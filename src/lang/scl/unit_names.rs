@@ -148,8 +148,8 @@ pub fn builtin(word: &str) -> Option<Unit> {
     reserved(word).or_else(|| look_up(FIELD_DATA, word))
 }
 
-/// As [`builtin`], but `unit knot` hides `kn` and `knots` too. They would print as it does, and
-/// pass for it.
+/// Like [`builtin`], but `unit knot` hides `kn` and `knots` too, since they would print the same
+/// and be mistaken for it.
 fn unhidden(word: &str, declared: &OwnUnits) -> Option<Unit> {
     builtin(word).filter(|unit| {
         unit.symbols()
@@ -202,7 +202,7 @@ pub fn resolve(factors: &[(Spanned<String>, f64)], declared: &OwnUnits) -> Outco
     Measure::of(&factors.iter().map(factor).collect::<Outcome<Vec<_>>>()?)
 }
 
-/// A word from a model or a file, where one that is not known is a unit of its own.
+/// The unit for a word from a model or a file. A word that is not known becomes a unit of its own.
 pub fn foreign(word: &str, declared: &OwnUnits) -> Unit {
     unhidden(word, declared)
         .filter(|_| word != NOT_COULOMB && !declared.contains(word))

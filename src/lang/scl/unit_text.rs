@@ -26,7 +26,7 @@ pub fn read(text: &str, declared: &OwnUnits) -> Outcome<(f64, Measure)> {
     Ok((count, Measure::of(&factors.collect::<Outcome<Vec<_>>>()?)?))
 }
 
-/// Parentheses inside each other.
+/// The limit on nested parentheses.
 const MOST_DEPTH: usize = 16;
 
 struct Product {
@@ -83,10 +83,10 @@ impl Reader<'_> {
             let divides = match () {
                 () if joint.contains('/') => true,
                 () if !was_divisor || is_inverse || joint.contains(['*', ',']) => false,
-                // `g/100 mL`
+                // A unit after a number is part of the same divisor, as in `g/100 mL`.
                 () if was_number => true,
                 () if term.factors.iter().all(|(unit, _)| names_a_substance(unit)) => false,
-                // In `g/m2 day` some would divide by the day, and some multiply.
+                // `g/m2 day` is ambiguous: some would divide by the day, and some multiply.
                 () => return None,
             };
             // The 4 of `1/4 hr` is part of a fraction.
@@ -149,7 +149,7 @@ impl Reader<'_> {
         let exponent = after
             .strip_prefix(['e', 'E'])
             .and_then(|text| leading_number(text.trim_start_matches('+')));
-        // In `0-10 cm` the dash is no power.
+        // In `0-10 cm` the dash is not a power.
         if after.starts_with('-') && leading_number(after).is_some() && number != 10.0 {
             return None;
         }
@@ -159,14 +159,14 @@ impl Reader<'_> {
     }
 }
 
-/// As the last word of `g/m2 DW` or `mg/L N` does.
+/// Whether the unit is really a substance, like the last word of `g/m2 DW` or `mg/L N`.
 fn names_a_substance(unit: &Unit) -> bool {
     unit.symbols()
         .all(|(symbol, _)| &*symbol.name == "newton" || is_free(&symbol.name))
 }
 
-/// As [`read`], but a text that is no formula of units names a unit of its own. Imported models
-/// have such.
+/// Like [`read`], but text that cannot be read becomes a unit of its own. Imported models have such
+/// units.
 pub fn read_or_adopt(text: &str, declared: &OwnUnits) -> (f64, Measure) {
     read(text, declared).unwrap_or_else(|_| (1.0, Measure::named(text)))
 }

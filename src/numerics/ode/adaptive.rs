@@ -10,7 +10,7 @@ use crate::kernel::Stop;
 
 /// The explicit method is stable for steps up to about this many times the fastest time scale.
 const STABLE_REACH: f64 = 3.25;
-/// How many steps must speak for the other method before it takes over.
+/// How many steps must favour the other method before it takes over.
 const VOTES_TO_SWITCH: u32 = 15;
 /// With fewer explicit steps than this to a model step, implicit ones would cost more.
 const STEPS_WORTH_SWITCHING: f64 = 50.0;
@@ -21,11 +21,11 @@ const ATTEMPTS_PER_MEASUREMENT: u64 = 16;
 const SHORTEST_AT_ZERO: f64 = 1e-100;
 /// A stock has run out if it would do so within this many of the shortest steps.
 const STEPS_TO_EMPTY: f64 = 20.0;
-/// And only if it holds less than this share of the most that it has held.
+/// A stock has run out only if it also holds less than this fraction of the most that it has held.
 const NEARLY_EMPTY: f64 = 1e-6;
 
-/// An element that was at rest at zero is still there if an implicit step moves it by this share of
-/// its allowed error.
+/// An element that was at rest at zero stays there if an implicit step moves it by less than this
+/// fraction of its allowed error.
 const STRAY_SHARE: f64 = 0.1;
 /// A step that leaves the equations' domain has a bend in it, where the estimate of its error is
 /// this much too low.
@@ -34,7 +34,7 @@ const BENT_STEP_PENALTY: f64 = 100.0;
 /// larger.
 const DENSE_SLACK: f64 = 3.0;
 
-/// All that passes from one model step to the next. Checkpoints hold it.
+/// Everything that the solver keeps from one model step to the next. Checkpoints hold it.
 #[derive(Clone, Debug, Default)]
 pub struct Memory {
     /// The length to try next; 0 before the first step.
@@ -70,7 +70,7 @@ impl Memory {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Stepped,
-    /// No time passed. Elements that had all but run out were set to zero, and the rates are out of
+    /// No time passed. Elements that had nearly run out were set to zero, and the rates are out of
     /// date.
     Emptied,
     /// Even the shortest step gives a value that is not finite.
@@ -79,7 +79,7 @@ pub enum Outcome {
 
 pub struct Adaptive {
     pub memory: Memory,
-    /// Of the last step, if it was asked for.
+    /// The interpolant of the last step, if it was asked for.
     pub dense: Option<DenseOutput>,
     tolerance: Tolerance,
     model_step: f64,
@@ -132,7 +132,7 @@ impl Adaptive {
         self.restart();
     }
 
-    /// Drops what was learnt of the equations, which have just jumped.
+    /// Discards what was learnt about the equations, which have just jumped.
     pub fn restart(&mut self) {
         self.tolerance.forget_noise();
         if let Some(implicit) = &mut self.implicit {
@@ -140,7 +140,7 @@ impl Adaptive {
         }
     }
 
-    /// Holds to the relative tolerance each element that was given a value, however small.
+    /// Applies the relative tolerance to each element that was assigned a value, however small.
     pub fn follow_assigned(&mut self, before: &[f64], after: &[f64]) {
         for ((standing, before), after) in self
             .memory
@@ -219,7 +219,7 @@ impl Adaptive {
                 self.tolerance.measure_noise(ode, from, self.attempts)?;
             }
             let remaining = until - from.time;
-            // Equal steps to the end, instead of full ones and a sliver.
+            // The steps to the end are made equal, instead of full ones and a tiny last one.
             let length = remaining / (remaining / proposed - 0.01).ceil().max(1.0);
             to.time = if length == remaining {
                 until
@@ -238,7 +238,7 @@ impl Adaptive {
             };
             let growth = (0.9 * error.powf(-1.0 / order))
                 .clamp(0.2, if rejections == 0 { 5.0 } else { 1.0 });
-            // A step cut short by its end says nothing against the length that was proposed.
+            // A step that was shortened to end on time is no reason to shorten the next.
             self.memory.next_length = if growth >= 1.0 {
                 proposed.max(length * growth)
             } else {
@@ -273,9 +273,9 @@ impl Adaptive {
         Outcome::Stepped
     }
 
-    /// A stock that drains by a root or a power reaches zero in a finite time, while relative steps
-    /// towards that time only shrink. When they can shrink no further, this sets such elements to
-    /// zero. Gives whether there were any.
+    /// Sets to zero the elements that have nearly run out, and returns whether there were any. A
+    /// stock that drains by a root or a power reaches zero in a finite time, but steps under a
+    /// relative tolerance only shrink towards that time.
     fn empty_exhausted(&mut self, from: &Point, shortest: f64, to: &mut Point) -> bool {
         let is_exhausted = |&(i, peak): &(usize, f64)| {
             let time_left = -from.state[i] / from.rates[i];
@@ -331,8 +331,8 @@ impl Adaptive {
             self.explicit.step(ode, from, to, &mut self.error)?;
             return Ok(self.scaled_error(from, to));
         }
-        // Newton's method needs scales before there is a result, so each stock is judged by where
-        // it is heading.
+        // Newton's method needs scales before there is a result, so each stock is scaled by an
+        // estimate of its next value.
         let length = to.time - from.time;
         for ((heading, &value), rate) in to.state.iter_mut().zip(&from.state).zip(&from.rates) {
             *heading = if value == 0.0 { length * rate } else { value };
@@ -373,8 +373,8 @@ impl Adaptive {
         }
     }
 
-    /// Changes to the implicit method when stability, not accuracy, keeps the steps short; and
-    /// back.
+    /// Changes to the implicit method when stability, not accuracy, keeps the steps short, and back
+    /// again when it does not.
     fn vote(&mut self, to: &Point, length: f64) {
         let memory = &mut self.memory;
         let is_short = length * STEPS_WORTH_SWITCHING < self.model_step;
@@ -410,7 +410,7 @@ fn emptied(from: &Point, elements: impl Iterator<Item = usize>, to: &mut Point) 
     }
 }
 
-/// The equations, kept from the two ways in which a stage can leave their domain though the
+/// The equations, guarded against the two ways in which a stage can leave their domain though the
 /// solution does not.
 ///
 /// A stage may put a stock that is rising from zero a little below it. And past a switching point,

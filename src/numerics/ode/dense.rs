@@ -3,7 +3,7 @@
 use super::Point;
 use crate::kernel::{Enclosure, Polynomial};
 
-/// For each element of the state, a quartic in the share of the step that has passed.
+/// For each element of the state, a quartic in the fraction of the step that has passed.
 #[derive(Default)]
 pub struct DenseOutput {
     start: f64,
@@ -12,7 +12,7 @@ pub struct DenseOutput {
 }
 
 impl DenseOutput {
-    /// Makes it the cubic that has the states and the rates at both ends.
+    /// Sets it to the cubic that matches the states and the rates at both ends.
     pub fn join(&mut self, from: &Point, to: &Point) {
         self.join_with_bulge(from, to, &from.rates, |_| 0.0);
     }

@@ -47,7 +47,7 @@ const DENSE: [f64; 5] = [
 ];
 
 pub struct Explicit {
-    /// The second to the sixth.
+    /// The rates at the second to the sixth stage.
     stages: [Vec<f64>; 5],
     trial: Vec<f64>,
 }
@@ -94,7 +94,7 @@ impl Explicit {
         Ok(())
     }
 
-    /// Makes `dense` the course of the last step.
+    /// Sets `dense` to the interpolant of the last step.
     pub fn fill_in(&self, from: &Point, to: &Point, dense: &mut DenseOutput) {
         let [_, k3, k4, k5, k6] = &self.stages;
         let later = [k3, k4, k5, k6, &to.rates];

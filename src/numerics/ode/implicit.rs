@@ -48,7 +48,7 @@ const MOST_ITERATIONS: usize = 10;
 const SLACK: f64 = 0.02;
 
 pub struct Implicit {
-    /// The second to the sixth.
+    /// The rates at the second to the sixth stage.
     stages: [Vec<f64>; 5],
     /// The part of a stage's state that the earlier stages fix.
     known: Vec<f64>,
@@ -72,7 +72,7 @@ impl Implicit {
         }
     }
 
-    /// Makes the next step depend on nothing that earlier ones left.
+    /// Discards what earlier steps left, so that the next step does not depend on them.
     pub fn forget(&mut self) {
         self.linear.forget();
     }
@@ -107,14 +107,15 @@ impl Implicit {
         to.rates.copy_from_slice(k6);
         combine(error, None, length, ERROR, [&from.rates, k3, k4, k5, k6]);
         // The embedded result does not damp fast processes as the real one does, so the raw
-        // difference overstates.
+        // difference overstates the error.
         self.linear.solve(ode, scales, error)
     }
 
-    /// Makes `dense` the course of the last step, and gives its error in units of `scales`.
+    /// Sets `dense` to the interpolant of the last step, and returns its error in units of
+    /// `scales`.
     ///
     /// A fast stock that follows a slow forcing is right at the end of a step of any length, so the
-    /// step's own error says nothing of the course between.
+    /// step's own error says nothing about the values between.
     pub fn fill_in(
         &mut self,
         ode: &mut impl Ode,
@@ -255,8 +256,8 @@ impl Implicit {
         Ok(false)
     }
 
-    /// In units of the error allowed, which for a stock that was tiny and is now being filled
-    /// follows its new size.
+    /// The size of a correction in units of the error allowed. For a stock that was tiny and is now
+    /// filling, that follows its new size.
     fn correction_size(&self, state: &[f64], scales: &[f64]) -> f64 {
         let allowed = scales
             .iter()

@@ -13,19 +13,19 @@ use crate::kernel::Stop;
 
 const LARGEST_DENSE: usize = 300;
 const MOST_DIRECTIONS: usize = 30;
-/// GMRES stops when the residual has shrunk by this much. Newton's method mends the rest.
+/// GMRES stops when the residual has shrunk by this much. Newton's method corrects the rest.
 const ENOUGH: f64 = 1e-3;
 /// The square root of the precision, which balances rounding against curvature in a difference.
 const NUDGE: f64 = 1.5e-8;
-/// J is kept for one more step for every so many stocks. An old J can make Newton's method seem to
-/// have converged.
+/// J is reused for one more step for each this many stocks. An old J can make Newton's method seem
+/// to have converged.
 const STOCKS_PER_STEP_KEPT: usize = 10;
 /// No stock's unit in the factorisation is less than this share of the largest, so that no entry
 /// overflows.
 const LEAST_UNIT: f64 = 1e-150;
 
 pub struct Linear {
-    /// Where J is taken, with the rates there. `None` until it has been.
+    /// The point at which J was computed, with the rates there. `None` until it has been.
     base: Option<Point>,
     /// How many times J has been used since it was taken.
     uses: usize,
@@ -84,8 +84,8 @@ impl Linear {
         )
     }
 
-    /// Gets ready to solve near `at`, with an earlier J if there is one worth keeping. Whether J is
-    /// that of `at`.
+    /// Prepares to solve near `at`, reusing an earlier J if that is worthwhile. Returns whether J
+    /// was computed at `at`.
     pub fn prepare(
         &mut self,
         ode: &mut impl Ode,
@@ -134,7 +134,7 @@ impl Linear {
         Ok(base.time == at.time)
     }
 
-    /// Turns b into x. False if it cannot.
+    /// Replaces b with x. Returns false if it cannot.
     pub fn solve(
         &mut self,
         ode: &mut impl Ode,

@@ -11,15 +11,15 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::{Ode, Point};
 use crate::kernel::Stop;
 
-/// An element that starts at zero is followed once it is this share of the largest that its stock
-/// has been.
+/// An element that starts at zero gets the relative tolerance once it is this fraction of the
+/// largest that its stock has been.
 const NEGLIGIBLE_SHARE: f64 = 1e-9;
 /// The error allowed in a stock that has always been zero, in a model whose stocks reach 1 or more.
 const NEGLIGIBLE_ERROR: f64 = 1e-30;
 /// Below this, a relative tolerance would itself be too small to represent.
 pub const SMALLEST: f64 = 1e-290;
 
-/// How an element of the state came to its present size. Checkpoints hold the numbers.
+/// How an element of the state came to its current size. Checkpoints store these numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Standing {
     /// It was zero, and is still negligible.
@@ -55,7 +55,7 @@ impl Tolerance {
     pub fn new(stocks: Vec<Range<usize>>, relative: f64) -> Self {
         let zeros = || vec![0.0; stocks.iter().map(Range::len).sum()];
         Self {
-            // Rounding alone makes errors that a tighter one could never meet.
+            // A tighter tolerance could never be met, because of rounding.
             relative: relative.max(20.0 * f64::EPSILON),
             scales: zeros(),
             floors: zeros(),
@@ -65,7 +65,7 @@ impl Tolerance {
         }
     }
 
-    /// Takes in the state that a step starts from. Gives whether an element has fallen below
+    /// Records the state that a step starts from. Returns whether an element has fallen below
     /// [`SMALLEST`].
     pub fn begin_step(&mut self, state: &[f64], sizes: &mut Sizes) -> bool {
         let mut largest = 0.0_f64;

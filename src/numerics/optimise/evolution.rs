@@ -1,4 +1,4 @@
-//! Storn and Price's differential evolution, to find the valleys that are worth descending.
+//! Storn and Price's differential evolution, to find good starting points for a local search.
 
 use rand::{Rng, RngExt};
 

@@ -5,8 +5,8 @@ use super::{LeastSquares, Svd, Trial};
 use crate::numerics::statistics::dot;
 
 const MOST_ITERATIONS: usize = 500;
-/// Relative steps for differences. A wider one is tried when a narrower finds no way down, as in a
-/// model that jumps.
+/// The relative steps for finite differences. A wider one is tried when a narrower finds no way
+/// down, as in a model that jumps.
 const SPACINGS: [f64; 3] = [1e-5, 1e-3, 5e-2];
 /// The most that a step may change the parameters, as a multiple of their size.
 const LARGEST_RADIUS: f64 = 2.0;
@@ -73,7 +73,7 @@ pub fn descend<P: LeastSquares>(
     })
 }
 
-/// By central differences, or from one side at a bound or beside a point that fails.
+/// The Jacobian, by central differences; or from one side, at a bound or beside a point that fails.
 fn slopes<P: LeastSquares>(
     problem: &P,
     trial: &Trial,

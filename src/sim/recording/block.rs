@@ -115,7 +115,7 @@ pub struct Block {
     moments: Vec<(u64, f64)>,
     /// Frame after frame.
     values: Vec<f64>,
-    /// Over every frame that the block ever held. Empty until it loses a frame, or is worth
+    /// The peaks of every frame that the block ever held. Empty until it loses a frame, or is worth
     /// summarising.
     peaks: Vec<Peaks>,
 }
@@ -223,7 +223,7 @@ impl Block {
         self.values.truncate(kept * width);
     }
 
-    /// Takes in the block that follows. Both have been through [`retain`](Self::retain).
+    /// Merges the next block into this one. Both have been through [`retain`](Self::retain).
     pub fn absorb(&mut self, next: Self) {
         self.moments.extend(next.moments);
         self.values.extend(next.values);

@@ -1,4 +1,4 @@
-//! A recording's lines, with no more points than a picture can show and every peak that it would.
+//! Reducing a recording's lines to no more points than a plot can show, keeping every visible peak.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;

@@ -17,12 +17,12 @@ use block::{Block, Columns};
 
 use super::{Layout, Run};
 
-/// How many frames of a run with grids are offered to its recording: enough to follow it, and for a
-/// smooth film.
+/// The least and the most frames that a run with grids offers to its recording: enough to follow
+/// it, and for a smooth animation.
 const FEWEST_GRID_FRAMES: usize = 40;
 const MOST_GRID_FRAMES: usize = 500;
 
-/// A frame of so many numbers takes as long to copy as many steps of a grid take to work out.
+/// Copying a frame of this many numbers takes as long as computing many steps of a grid.
 const LARGE_FRAME: usize = 1 << 18;
 const RUNNING_PER_COPYING: u32 = 24;
 
@@ -38,21 +38,20 @@ pub struct Recording {
     layout: Arc<Layout>,
     /// What the next frame will hold.
     columns: Arc<Columns>,
-    /// None is empty.
+    /// No block is empty.
     blocks: Vec<Arc<Block>>,
     budget: usize,
     bytes: usize,
     stride: u64,
-    /// The least number of steps between frames. Grids take longer to copy than to work out, so not
-    /// all are.
+    /// The least number of steps between frames. Grids take longer to copy than to compute, so not
+    /// every step is recorded.
     spacing: u64,
-    /// Frames pushed since the last that is to stay. Unless this is 0, the next frame replaces the
-    /// latest.
+    /// The number of frames pushed since the last permanent one. Unless this is 0, the next frame
+    /// replaces the latest.
     passing: u64,
     /// The last step that a frame was due at.
     offered: u64,
-    /// Of a recording that would rather lose frames than hold the run up: when it began, and the
-    /// time spent copying.
+    /// If the recording may skip frames to save time: when it began, and the time spent copying.
     thrift: Option<(Instant, Duration)>,
 }
 
@@ -109,8 +108,8 @@ impl Recording {
         }
     }
 
-    /// Makes it pass over frames, if they are large and the run is fast, so that watching hardly
-    /// slows the run.
+    /// Lets it skip frames, if they are large and the run is fast, so that watching hardly slows
+    /// the run.
     pub(super) fn thrifty(self) -> Self {
         Self {
             thrift: self
@@ -124,7 +123,7 @@ impl Recording {
         self.columns.width() >= LARGE_FRAME
     }
 
-    /// Takes a frame that is due, unless it cannot spare the time.
+    /// Records a frame that is due, unless that would take too much time.
     pub(super) fn offer(&mut self, run: &dyn Run) {
         self.offered = run.step();
         if self
@@ -139,7 +138,7 @@ impl Recording {
         }
     }
 
-    /// The first step that it wants a frame of.
+    /// The next step at which a frame is due.
     pub(super) fn next_step(&self) -> u64 {
         if self.spacing == 1 {
             0

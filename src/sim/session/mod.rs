@@ -1,8 +1,8 @@
 //! The thread that runs models for the window and the terminal alike.
 //!
-//! [`Command`]s go in. What happens once comes back as an [`Event`]. What changes all the time is
-//! in the [`Status`], of which only the newest is kept, so a slow display holds nothing up and
-//! piles nothing up.
+//! It takes [`Command`]s, and sends back an [`Event`] for each thing that happens once. What
+//! changes continually is in the [`Status`], of which only the newest is kept, so a slow display
+//! neither delays the run nor builds up a queue.
 
 #[cfg(test)]
 mod tests;
@@ -40,7 +40,7 @@ pub enum Command {
     Step,
     /// Ends the run. It can still be dumped and inspected.
     Stop,
-    /// At most so many steps a second, for this run and later ones; `None` for full speed.
+    /// At most this many steps a second, for this run and later ones; `None` for full speed.
     SetSpeed(Option<f64>),
     /// Applies from the next step. The values must be those of the running model.
     SetParameters(ParameterValues),
@@ -106,8 +106,8 @@ impl Phase {
     }
 }
 
-/// Where the session stands. A run that ends within one frame of a display is first seen when it
-/// has ended.
+/// The current state of the session. A run that ends within one frame of a display is first seen
+/// when it has ended.
 #[derive(Clone, Debug, Default)]
 pub struct Status {
     /// How many `Start` and `Resume` commands have been dealt with, merged and refused ones
@@ -118,7 +118,7 @@ pub struct Status {
     pub time: f64,
     /// `None` while no run has got as far as its initial state.
     pub layout: Option<Arc<Layout>>,
-    /// Never changes; a later status brings a longer one.
+    /// A snapshot that never changes. A later status has a longer one.
     pub recording: Option<Arc<Recording>>,
     /// The end of what the model has printed.
     pub printed: Arc<Printed>,
@@ -196,7 +196,7 @@ impl Session {
 }
 
 impl Command {
-    /// Whether the command makes the step under way unwanted.
+    /// Whether the command should interrupt the step under way.
     fn halts(&self) -> bool {
         matches!(self, Self::Start { .. } | Self::Pause | Self::Stop)
     }

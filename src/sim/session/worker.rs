@@ -1,4 +1,4 @@
-//! The session thread's side: obey commands, take steps, and say how things stand.
+//! The session thread itself, which carries out commands, takes steps, and publishes its status.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -24,7 +24,7 @@ const SLOWEST_STEPS_PER_SECOND: f64 = 1e-3;
 /// How many individuals a census lists while the run goes on, and once it is at rest.
 const MOST_IN_LIVE_CENSUS: usize = 40_000;
 const MOST_IN_CENSUS: usize = 1_000_000;
-/// A run goes on for this many times as long as a census took before it has another.
+/// Between censuses, a run goes on for this many times as long as the last one took.
 const RUNNING_PER_CENSUS: u32 = 12;
 
 pub struct Link {
@@ -74,7 +74,7 @@ pub fn serve(link: Link) {
 }
 
 impl Worker {
-    /// Does the next thing that there is to do. False once the handle has gone.
+    /// Does the next piece of work. Returns false once the handle has been dropped.
     fn take_turn(&mut self) -> bool {
         self.receive();
         if let Some(command) = self.queue.pop_front() {
@@ -111,8 +111,8 @@ impl Worker {
         }
     }
 
-    /// A pause or stop that is already in the queue has had its interrupt cleared, but must still
-    /// cut work short.
+    /// Raises the interrupt again if a pause or stop is waiting in the queue, since it was cleared
+    /// after that was sent.
     fn heed_waiting_halts(&self) {
         if self.queue.iter().any(Command::halts) {
             self.link.interrupt.raise();
@@ -159,7 +159,8 @@ impl Worker {
                 }
                 self.single_step = matches!(command, Command::Step);
                 if self.single_step && self.phase == Phase::Running {
-                    // At once, so that each of several in a row takes its step.
+                    // The step is taken at once, so that several `Step` commands in a row each take
+                    // one.
                     self.heed_waiting_halts();
                     self.step(Instant::now());
                 }
@@ -208,7 +209,7 @@ impl Worker {
         }
     }
 
-    /// Changes the output of a run that has more to give.
+    /// Changes the output of a run that has not ended.
     fn change(&mut self, change: impl FnOnce(&mut Simulation) -> Result<(), Diagnostic>) {
         if let Some(Err(error)) = self
             .simulation
@@ -301,8 +302,8 @@ impl Worker {
             Ok(Advance::Stepped) if self.single_step => self.enter(Phase::Paused, Event::Paused),
             Ok(Advance::Stepped) => {
                 if let Some(interval) = self.step_interval {
-                    // Late wake-ups are made good, but not a long delay, after which the run would
-                    // race.
+                    // The run catches up after a late wake-up, but not after a long delay, or it
+                    // would race.
                     self.next_step_at = self
                         .next_step_at
                         .max(now.checked_sub(PUBLISH_DELAY).unwrap_or(now))
@@ -337,7 +338,7 @@ impl Worker {
         (self.link.wake)();
     }
 
-    /// Hands the rows so far to the system. A run whose rows cannot be written has failed.
+    /// Flushes the rows so far. A run whose rows cannot be written has failed.
     fn flush(&mut self) -> Option<Event> {
         let error = self.simulation.as_mut()?.flush().err()?;
         (std::mem::replace(&mut self.phase, Phase::Failed) != Phase::Failed)
@@ -395,7 +396,7 @@ impl Worker {
 
     fn show(&self, status: Status) {
         let mut status = Arc::new(status);
-        // Swapped, so that the old recording is freed after the lock is let go.
+        // Swapping means that the old recording is freed after the lock is released.
         std::mem::swap(
             &mut status,
             &mut self

@@ -1,8 +1,8 @@
 //! Attaching flows to stocks.
 //!
 //! In XMILE a stock lists its flows, and may list anything: an auxiliary, a flow that another stock
-//! lists too, an array of another shape. A flow in a flow model has two ends, so what does not fit
-//! gets a flow of its own.
+//! lists too, an array of another shape. A flow in a flow model has exactly two ends, so an extra
+//! flow is made for anything that does not fit.
 
 use super::Reader;
 use crate::import::xmile::document::{Equation, Kind, Variable, VariableId};
@@ -116,7 +116,8 @@ impl Reader<'_> {
     }
 }
 
-/// The kind of a variable that also fills or drains `stock`, unless that end of it is taken.
+/// The kind that a variable has once it also fills or drains `stock`. `None` if that end is already
+/// attached.
 fn with_end(kind: Kind, stock: VariableId, is_inflow: bool, place: usize) -> Option<Kind> {
     let (from, to, priority) = match kind {
         Kind::Auxiliary => (None, None, 0),

@@ -1,4 +1,4 @@
-//! From the XML tree to a [`Document`]. Every fault is collected, so that one attempt shows them
+//! From the XML tree to a [`Document`]. Every error is collected, so that one attempt shows them
 //! all.
 
 mod flows;
@@ -15,9 +15,10 @@ use super::units::UnitTable;
 use super::xml::Element;
 use crate::source::{Diagnostic, Span, limits};
 
-/// Modules that each use another several times multiply, so their total has a bound.
+/// The limit on variables and modules. Modules that each use another several times grow
+/// exponentially.
 const MOST_PARTS: usize = 200_000;
-/// Some equations list every element of a dimension.
+/// The limit on a dimension's size, since some equations list every element.
 const MOST_ELEMENTS: usize = 1_000_000;
 const VARIABLES: [&str; 4] = ["stock", "flow", "aux", "gf"];
 
@@ -131,7 +132,7 @@ fn members(model: &Element) -> &[Element] {
     &model.child("variables").unwrap_or(model).children
 }
 
-/// The first of each name.
+/// A map by normalised name, keeping the first of any duplicates.
 fn by_key<'a, T>(named: impl Iterator<Item = (&'a str, T)>) -> HashMap<String, T> {
     let mut map = HashMap::new();
     for (name, value) in named {
@@ -257,7 +258,7 @@ fn dimensions(root: &Element) -> Result<Vec<Dimension>, Diagnostic> {
 }
 
 impl<'x> Reader<'x> {
-    /// A link to a data file would replace the values in the model.
+    /// Refuses links to data files, which would replace the values in the model.
     fn refuse_imports(&mut self) {
         let imports = self.root.all("data").flat_map(|data| data.all("import"));
         for import in imports
@@ -273,7 +274,7 @@ impl<'x> Reader<'x> {
         }
     }
 
-    /// How many variables and modules `model` comes to, worked out without laying them out.
+    /// How many variables and modules `model` expands to, counted without expanding it.
     fn count_parts(
         &self,
         model: &Element,
@@ -283,7 +284,7 @@ impl<'x> Reader<'x> {
         if let Some(&count) = known.get(&model.span) {
             return count;
         }
-        // A module that contains itself is reported later; here it only must not go on for ever.
+        // A module that contains itself is reported later. This entry only ends the recursion.
         known.insert(model.span, 0);
         let parts = members(model)
             .iter()

@@ -48,7 +48,7 @@ pub fn read(
         );
         warnings.push(Diagnostic::warning(specs.span, message));
     }
-    // An interval that fits neither DT nor the run is passed over, which only gives more rows.
+    // A save interval that fits neither DT nor the run is ignored, which only gives more rows.
     let interval = specs
         .attribute("isee:save_interval")
         .or(specs.child("save_step").map(Element::text))

@@ -18,8 +18,8 @@ const UNSUPPORTED: [(&str, &str); 8] = [
     ("init_eqn", "has a second equation for the start of the run"),
 ];
 
-/// An array whose elements have their own equations is spelt out, and so has to fit in a source
-/// file.
+/// An array whose elements have their own equations is written out in full, and has to fit in a
+/// source file.
 const MOST_SPELT_OUT: usize = 1 << 20;
 
 impl<'x> Reader<'x> {
@@ -244,7 +244,7 @@ impl<'x> Reader<'x> {
     }
 
     fn graph(&self, element: &Element, module: ModuleId) -> Result<Graph, Diagnostic> {
-        // A graph with a name and no points stands for the one of that name.
+        // A graph with a name and no points refers to the graph of that name.
         let name = element
             .attribute("name")
             .map(key)
@@ -280,7 +280,8 @@ impl<'x> Reader<'x> {
         if !xs.is_sorted() {
             return Err(fault("has points out of order"));
         }
-        // Two points at one x are a jump, which a curve makes in the least distance there is.
+        // Two points at one x are a jump. A curve needs rising x, so the second moves by the
+        // smallest amount.
         for at in 1..xs.len() {
             xs[at] = xs[at].max(xs[at - 1].next_up());
         }

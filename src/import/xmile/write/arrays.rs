@@ -11,7 +11,7 @@ use crate::import::xmile::document::{DimensionId, Kind, VariableId};
 use crate::import::xmile::equation::{Expr, Reference, Subscript, key};
 use crate::source::Diagnostic;
 
-/// Where along one set an equation stands.
+/// Which elements of one set an equation is written for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Place {
     /// At every element, one after another.
@@ -21,9 +21,9 @@ pub enum Place {
 
 #[derive(Clone, Default)]
 pub struct Axes {
-    /// Those of the variable being defined.
+    /// The axes of the variable being defined.
     pub own: Vec<(Set, Place)>,
-    /// Those that the enclosing `SUM` or its like goes over.
+    /// The axes that an enclosing reduction, such as `SUM`, goes over.
     pub reduced: Vec<(Wildcard, Place)>,
 }
 
@@ -31,7 +31,7 @@ pub struct Axes {
 #[derive(Clone, PartialEq)]
 pub struct Wildcard {
     pub set: Set,
-    /// Unless it is all of them.
+    /// The elements that it stands for, or `None` for all.
     pub positions: Option<Vec<usize>>,
 }
 
@@ -39,7 +39,7 @@ pub struct Wildcard {
 enum Pick {
     Along(Set),
     At(usize),
-    /// The element that goes with the value of an index; each is listed with that value.
+    /// The element that an index selects. The list pairs each value of the index with its element.
     By(Code, Vec<(usize, usize)>),
     /// Past the end, where XMILE gives 0.
     Outside,
@@ -84,8 +84,8 @@ impl Writer<'_> {
         })
     }
 
-    /// Whether `reader` takes the elements of `target` from declarations of their own, to break a
-    /// false cycle.
+    /// Whether `reader` reads the elements of `target` from separate declarations, to break a false
+    /// cycle.
     pub(super) fn reads_apart(&self, reader: VariableId, target: VariableId) -> bool {
         let variable = &self.document.variables[target];
         let in_cycle = self
@@ -158,7 +158,7 @@ impl Writer<'_> {
         }
     }
 
-    /// With `by_label`, nothing is read along a set.
+    /// What each subscript of a reference picks. With `by_label`, nothing is read along a set.
     fn picks(
         &mut self,
         target: VariableId,
@@ -193,7 +193,7 @@ impl Writer<'_> {
                         .reduced
                         .iter()
                         .find(|(other, _)| *other == wildcard);
-                    // Outside a sum, `*` goes along with the variable being defined.
+                    // Outside a sum, `*` follows the axis of the variable being defined.
                     let own = context
                         .axes
                         .own
@@ -312,8 +312,8 @@ impl Writer<'_> {
         }
     }
 
-    /// For each element of `from`, the one of `to` with its name; or where they share no names,
-    /// with its number.
+    /// For each element of `from`, the element of `to` with the same name; or if they share no
+    /// names, the same number.
     fn counterparts(&self, from: DimensionId, to: DimensionId) -> Vec<Option<usize>> {
         let from = &self.document.dimensions[from];
         let to = &self.document.dimensions[to];
@@ -344,7 +344,8 @@ impl Writer<'_> {
         fits(size).map(|()| (1..).zip(0..size).collect())
     }
 
-    /// The number from 1 that a dimension's name, or an element's, has in an equation.
+    /// The value of a dimension's or an element's name in an equation: its position, counted from
+    /// 1.
     pub(super) fn element_number(&mut self, name: &str, context: &Context) -> Option<Code> {
         let id = self.document.find_dimension(name);
         let reduced = context
@@ -375,7 +376,7 @@ impl Writer<'_> {
         Some(Code::number(position as f64 + 1.0))
     }
 
-    /// The number of the present element. Only a numbered set has one, so a named set gets a
+    /// The number of the current element. Only a numbered set has one, so a named set gets a
     /// parameter to hold it.
     pub(super) fn number_along(&mut self, set: Set) -> Code {
         let name = self.names.sets[&set].clone();

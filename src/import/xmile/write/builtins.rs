@@ -1,4 +1,4 @@
-//! XMILE's built-in functions, and the few of Stella's own that real models lean on.
+//! XMILE's built-in functions, and the few of Stella's own that real models use.
 
 use super::Writer;
 use super::code::{Code, Unit};
@@ -7,7 +7,7 @@ use super::translate::{Context, Translated, fits};
 use crate::import::xmile::equation::Expr;
 use crate::source::Diagnostic;
 
-/// Each with the least and the most arguments that it takes.
+/// Functions, with the least and the most arguments that they take.
 #[rustfmt::skip]
 const ARGUMENT_COUNTS: &[(&[&str], usize, usize)] = &[
     (&["pi", "inf", "time", "dt", "starttime", "stoptime"], 0, 0),
@@ -75,7 +75,8 @@ impl Writer<'_> {
         for argument in arguments {
             let draws_before = self.draws;
             let code = self.expr(argument, context)?;
-            // These write an argument more than once, and each copy would draw a number of its own.
+            // These functions repeat an argument, and each copy of it would make its own random
+            // draw.
             let repeats = has_memory(function) || matches!(function, "trend" | "forcst");
             codes.push(if repeats && self.draws > draws_before {
                 self.declare_apart(code, "draw", context)
@@ -190,7 +191,7 @@ impl Writer<'_> {
                 lagging("delay", x, y.in_unit(&time), third)
             }
             "delay1" | "delay3" | "delayn" if !self.is_constant(&arguments[1], context) => {
-                // A material delay holds on to what is in it when its length changes.
+                // A material delay keeps its contents when its length changes.
                 let stage = stage_time(y.in_unit(&time), order);
                 let unit = x.unit.clone();
                 let contents = |rate: Code| rate.in_unit(&unit) * stage.clone();
@@ -246,7 +247,7 @@ impl Writer<'_> {
             || variable.is_some_and(|id| self.document.variables[id].constants().is_some())
     }
 
-    /// The number of stages, which shapes the model and so cannot follow a slider.
+    /// The number of stages. It decides the structure of the model, and so must be a constant.
     fn order(&mut self, order: &Expr, context: &Context) -> Result<usize, Diagnostic> {
         let named = order
             .plain_name()

@@ -5,7 +5,7 @@ use crate::import::xmile::equation::Operator;
 use crate::import::xmile::units::Powers;
 use crate::source::number_text;
 
-/// How tightly a piece holds together in the math format, loosest first.
+/// The precedence of a piece of code in the math format, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Binding {
     Cases,
@@ -23,7 +23,7 @@ enum Binding {
 
 #[derive(Clone, PartialEq)]
 pub enum Unit {
-    /// A bare number, which in XMILE takes whatever unit is due.
+    /// A bare number, which in XMILE takes whatever unit is expected.
     Free,
     Known(Powers),
     /// Left for the compiler to work out.
@@ -35,7 +35,7 @@ pub struct Code {
     text: String,
     binding: Binding,
     pub unit: Unit,
-    /// The value, where it is plain already.
+    /// The value, if it is a known constant.
     pub value: Option<f64>,
     is_boolean: bool,
 }
@@ -122,7 +122,7 @@ impl Code {
         }
     }
 
-    /// Not `MOD`, which is a call.
+    /// Applies an operator other than `MOD`, which is written as a call.
     pub fn apply(self, operator: Operator, right: Self) -> Self {
         use Binding::{And, Atom, Comparison, Or, Power, Product, Quotient, Sign, Sum};
         let both = |combine: fn(f64, f64) -> f64| {
@@ -205,7 +205,7 @@ impl Code {
         }
     }
 
-    /// Gives a bare number the unit that is due.
+    /// Gives a bare number the expected unit.
     pub fn in_unit(self, due: &Unit) -> Self {
         match due {
             _ if self.unit != Unit::Free => self,
@@ -239,7 +239,7 @@ impl Code {
         let unit = known
             .or(pieces.iter().find(|piece| piece.unit == Unit::Unknown))
             .map_or(Unit::Free, |piece| piece.unit.clone());
-        // Zero goes with any unit as it is.
+        // Zero needs no unit.
         for piece in pieces
             .iter_mut()
             .filter(|piece| piece.unit == Unit::Free && piece.text != "0")
@@ -271,7 +271,7 @@ impl Code {
         }
     }
 
-    /// The text for a place that needs a piece to hold together at least so tightly.
+    /// The text, in brackets if its precedence is below `least`.
     fn within(self, least: Binding) -> String {
         match self.binding {
             binding if binding >= least => self.text,

@@ -9,7 +9,7 @@ use super::builtins::has_memory;
 use crate::import::xmile::document::{Document, Kind, VariableId};
 use crate::import::xmile::equation::Expr;
 
-/// For each variable on a cycle through an array, one member that stands for the whole cycle.
+/// For each variable on a cycle through an array, one variable that represents the whole cycle.
 pub fn through_arrays(document: &Document) -> HashMap<VariableId, VariableId> {
     let reads: Vec<_> = (0..document.variables.len())
         .map(|id| current_reads(document, id))
@@ -33,8 +33,8 @@ pub fn through_arrays(document: &Document) -> HashMap<VariableId, VariableId> {
     cycles
 }
 
-/// The variables that have to be worked out before this one. A stock is known already, except to
-/// its own start.
+/// The variables that must be computed before this one. A stock's value is already known, except in
+/// an initial value.
 fn current_reads(document: &Document, id: VariableId) -> BTreeSet<VariableId> {
     let mut reads = BTreeSet::new();
     for equation in &document.variables[id].equations {

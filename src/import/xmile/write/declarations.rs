@@ -12,7 +12,7 @@ use crate::source::{Diagnostic, number_text};
 const POINTS_PER_LINE: usize = 5;
 
 impl Writer<'_> {
-    /// The variable's own declaration, and then any that it leans on.
+    /// The variable's own declaration, followed by any extra ones that it needs.
     pub(super) fn declarations(&mut self, id: VariableId) -> Result<String, Diagnostic> {
         let variable = &self.document.variables[id];
         let own = match variable.constants() {
@@ -138,7 +138,7 @@ impl Writer<'_> {
         Ok(Code::cases(cases, otherwise))
     }
 
-    /// Gives a part of an equation a `var` of its own, and stands for that.
+    /// Declares a part of an equation as a separate `var`, and returns the code that reads it.
     pub(super) fn declare_apart(&mut self, code: Code, role: &str, context: &Context) -> Code {
         let name = self
             .names

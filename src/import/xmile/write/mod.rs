@@ -60,16 +60,16 @@ struct Writer<'d> {
     /// See [`cycles::through_arrays`].
     cycles: HashMap<VariableId, VariableId>,
 
-    // What the equations so far have turned out to need.
+    // The helpers that the equations so far need.
     helpers: BTreeSet<Helper>,
     /// The parameter that numbers the elements of each named set.
     numberings: BTreeMap<Set, String>,
     part_names: HashMap<(VariableId, Option<usize>, &'static str), String>,
-    /// Declarations that the variable at hand leans on.
+    /// Extra declarations that the current variable needs.
     apart: Vec<String>,
     draws: usize,
-    /// Whether something happens once a step that in XMILE happens once a DT, so that the two must
-    /// be the same.
+    /// Whether the model does something once a step that XMILE does once a DT, so that the step
+    /// must equal DT.
     needs_every_step: bool,
     warnings: Vec<Diagnostic>,
 }

@@ -35,9 +35,9 @@ pub struct Names {
     pub sets: HashMap<Set, String>,
     /// For each dimension; empty where its elements are only numbered.
     pub labels: Vec<Vec<String>>,
-    /// What must mean the same in every compartment.
+    /// The names that must mean the same in every compartment.
     global: HashSet<String>,
-    /// For each module.
+    /// The names declared in each module.
     local: Vec<HashSet<String>>,
 }
 
@@ -63,8 +63,8 @@ impl Names {
             });
             names.local[parent].insert(names.modules[id].clone());
         }
-        // Outer modules come first, so that an inner name can make way for an outer one that is
-        // read from within.
+        // Outer modules are named first, so that an inner name can avoid hiding an outer one that
+        // it reads.
         let read_from_afar = read_from_afar(document);
         let mut in_view = vec![HashSet::new(); document.modules.len()];
         let mut order: Vec<_> = (0..document.variables.len()).collect();
@@ -180,7 +180,7 @@ fn read_from_afar(document: &Document) -> HashSet<VariableId> {
     read
 }
 
-/// The nearest thing to `original` that a flow model can have as a name, and that is not taken.
+/// The valid, unused name that is closest to `original`.
 fn unused(original: &str, is_taken: impl Fn(&str) -> bool) -> String {
     let original = original.nfc().collect::<String>().replace('%', " percent ");
     let words: Vec<_> = original

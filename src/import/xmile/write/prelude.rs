@@ -3,7 +3,7 @@
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Helper {
-    /// The constant that others here read.
+    /// The constant DT, which other helpers read.
     Dt,
     Modulo,
     Remainder,
@@ -48,7 +48,7 @@ impl Helper {
         }
     }
 
-    /// The millionth of DT keeps a time that is rounded a hair low from missing its step.
+    /// The millionth of DT stops a time that is rounded slightly low from missing its step.
     fn parts(self) -> (&'static str, &'static str) {
         match self {
             Self::Dt => ("dt", ""),

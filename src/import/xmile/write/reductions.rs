@@ -235,7 +235,7 @@ impl Writer<'_> {
         Ok(Code::number(size as f64))
     }
 
-    /// That of the elements as a whole population, not as a sample.
+    /// The standard deviation of a population, not of a sample.
     fn standard_deviation(&mut self, array: &Expr, context: &Context) -> Translated {
         let array = self.whole(array, context);
         let call = |function, argument| Expr::Call(Reference::to(function), vec![argument]);
@@ -250,8 +250,8 @@ impl Writer<'_> {
         self.expr(&call("std.sqrt", call("std.mean", square)), context)
     }
 
-    /// The number of the element that comes `rank`th from the lowest. Equals go by `ties`, and then
-    /// by their order.
+    /// The number of the element that comes `rank`th from the lowest. Equal elements are ordered by
+    /// `ties`, and then by position.
     fn rank(
         &mut self,
         array: &Expr,
@@ -305,7 +305,7 @@ impl Writer<'_> {
 fn combine(function: &str, mut parts: Vec<Code>) -> Code {
     let count = Code::number(parts.len() as f64);
     if matches!(function, "min" | "max") && parts.len() > 2 {
-        // In halves, so that a long list does not nest deeply.
+        // The list is split in halves, so that a long one does not nest deeply.
         let later = parts.split_off(parts.len() / 2);
         parts = vec![combine(function, parts), combine(function, later)];
     }

@@ -10,7 +10,7 @@ use crate::source::{Diagnostic, limits};
 
 pub type Translated = Result<Code, Diagnostic>;
 
-/// Where an expression stands.
+/// Where in the model an expression is written.
 #[derive(Clone)]
 pub struct Context {
     /// The variable whose equation it is in.
@@ -197,7 +197,7 @@ impl Writer<'_> {
         self.each_element(graph, reference, context, &call)
     }
 
-    /// How the equation at hand names something that is declared beside the variable `beside`.
+    /// How the current equation names something that is declared next to the variable `beside`.
     pub(super) fn path(&self, context: &Context, beside: VariableId, name: &str) -> String {
         let module = |variable: VariableId| self.document.variables[variable].module;
         self.names
@@ -205,7 +205,8 @@ impl Writer<'_> {
     }
 }
 
-/// Spelling out arrays and repeating arguments both multiply text, so it is bounded as it grows.
+/// Checks the size of the text as it grows, since expanding arrays and repeating arguments both
+/// multiply it.
 pub fn fits(bytes: usize) -> Result<(), Diagnostic> {
     if bytes as u64 <= limits::SOURCE_BYTES {
         return Ok(());

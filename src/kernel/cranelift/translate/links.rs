@@ -1,4 +1,5 @@
-//! What only the functions of a program do: call, use regions, and stop through their [`Context`].
+//! Translating the statements that only a program has: calls, access to regions, and stopping
+//! through the [`Context`].
 
 use std::mem::offset_of;
 
@@ -17,7 +18,7 @@ use crate::kernel::{Callee, Region, Value};
 pub struct Links<'a> {
     addresses: &'a Addresses<'a>,
     context: clif::Value,
-    /// The context's, as of the last call.
+    /// The address of the regions, reloaded from the context after each call.
     regions: Variable,
     out_of_bounds: clif::Block,
 }
@@ -102,7 +103,7 @@ impl<'a> Translator<'a> {
         self.out.switch_to_block(staying);
     }
 
-    /// The address of a word of a region, past a check of its index.
+    /// Checks an index into a region, and returns the address of that word.
     pub(super) fn checked_word(&mut self, region: u32, index: Value) -> (clif::Value, i32) {
         let links = self.links();
         let regions = self.out.use_var(links.regions);

@@ -84,9 +84,9 @@ pub(super) fn translate(
 
 #[derive(Clone, Copy)]
 enum Translated {
-    /// Made again at each use, which is cheaper than keeping it in a register.
+    /// Recomputed at each use, which is cheaper than keeping it in a register.
     Constant(Scalar),
-    /// Likewise loaded again: the start of a buffer that does not change, and an offset from it.
+    /// Reloaded at each use, from the start of a buffer that does not change and an offset from it.
     Element(clif::Value, i32),
     Computed(clif::Value),
 }
@@ -106,7 +106,7 @@ struct Translator<'a> {
 }
 
 impl Translator<'_> {
-    /// Whether control can run off the end.
+    /// Translates a body, and returns whether control can reach its end.
     fn body(&mut self, body: &[Statement]) -> bool {
         body.iter().all(|statement| self.statement(statement))
     }
@@ -118,7 +118,7 @@ impl Translator<'_> {
         }
     }
 
-    /// Whether control can go on to the next statement.
+    /// Translates a statement, and returns whether control can reach the next one.
     fn statement(&mut self, statement: &Statement) -> bool {
         match statement {
             Statement::Define(value, Op::Constant(scalar)) => {

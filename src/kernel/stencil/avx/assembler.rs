@@ -11,8 +11,8 @@ use super::lower::{AND, Forms};
 
 pub type Emitted<T = ()> = Result<T, IcedError>;
 
-/// Vector registers go by their numbers. This one is 0 until a stored value is not finite, and NaN
-/// from then on.
+/// Vector registers are identified by number. This one is 0 until a stored value is not finite, and
+/// NaN from then on.
 pub const FAULTS: u32 = 0;
 /// In AVX2, which lanes of a masked vector are in use. AVX-512 has `K1` for that.
 pub const LANES: u32 = 1;
@@ -81,7 +81,8 @@ impl Assembler {
         self.labels
     }
 
-    /// The encoder resolves a branch to the instruction that has its target for an address.
+    /// Places a label. The encoder resolves a branch to the instruction whose address equals the
+    /// branch's target.
     pub fn place(&mut self, label: u64) {
         let mut marker = Instruction::with(Zero_bytes);
         marker.set_ip(label);

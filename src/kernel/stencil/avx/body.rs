@@ -1,8 +1,8 @@
-//! The code for one vector of points, and the choice of registers for it.
+//! The code for one vector of points, and its register allocation.
 //!
-//! When registers run out, the value that is needed last gives way. Nothing is stored until all is
-//! worked out, so a value that came from memory can always be fetched again, and only results are
-//! spilled.
+//! When registers run out, the value that is needed last is evicted. Nothing is stored until
+//! everything is computed, so a value that came from memory can always be loaded again, and only
+//! computed values are spilled.
 
 use iced_x86::MemoryOperand;
 
@@ -25,7 +25,7 @@ pub struct Body<'a> {
     most_held: usize,
 }
 
-/// What a body needs.
+/// The registers and spill slots that a body needs.
 pub struct Needs {
     pub registers: u32,
     pub spill_slots: usize,
@@ -70,8 +70,8 @@ impl<'a> Body<'a> {
     fn operation(&mut self, position: usize) -> Emitted {
         let operation = self.operations.list[position];
         let operands = self.operations.list[position].operands();
-        // Not sooner, or the last operation could have spilled over an operand that it had yet to
-        // read.
+        // Slots are freed only now, or the last operation could have spilled over an operand that
+        // it had yet to read.
         for slot in &mut self.spilled {
             slot.take_if(|value| self.uses[*value].is_empty());
         }

@@ -16,7 +16,7 @@ use super::{Convention, Width};
 use crate::kernel::stencil::Rows;
 use crate::kernel::stencil::program::Program;
 
-/// How far along the row the present vector is, in bytes.
+/// The offset of the current vector along the row, in bytes.
 const POINT: Register = RAX;
 /// The bytes of the lanes that a masked vector uses; within a body, the start of a stream that has
 /// no register.
@@ -25,17 +25,17 @@ const SCRATCH: Register = RCX;
 const END: Register = RDX;
 /// The last [`POINT`] at which a whole vector fits.
 const LAST_WHOLE: Register = R8;
-/// The starts of the first streams, in the present row.
+/// The starts of the first streams in the current row.
 const STARTS: [Register; 10] = [RSI, RDI, R9, R10, R11, RBX, R12, R13, R14, R15];
-/// What either convention wants kept, besides `RBP`. Windows also wants the low halves of vectors 6
-/// to 15.
+/// The registers that either calling convention needs preserved, besides `RBP`. Windows also needs
+/// the low halves of vectors 6 to 15.
 const SAVED: [Register; 7] = [RBX, RSI, RDI, R12, R13, R14, R15];
 
 const WORD: usize = size_of::<u64>();
 const SLOT: usize = 64;
 const PAGE: usize = 4096;
-// The frame from the stack pointer up: these, then the streams' starts, the constants and the
-// spills.
+// Offsets in the frame from the stack pointer. After these come the streams' starts, the constants
+// and the spills.
 const CALL: usize = 0;
 const ROWS_LEFT: usize = 8;
 const BITS: usize = 16;
@@ -73,7 +73,7 @@ impl Frame {
         self.steps[stream] != 0
     }
 
-    /// The address of an element, which is good until this is next called.
+    /// The address of an element, which is valid until the next call of this function.
     pub fn element(
         &self,
         out: &mut Assembler,
@@ -115,14 +115,14 @@ pub fn function(
         constants: operations.constants().count(),
         pinned: 0,
     };
-    // Trials show how many registers a body leaves over for constants, and how much it spills even
-    // so.
+    // Trial compilations show how many registers a body leaves for constants, and how much it
+    // spills.
     let trial = |frame: &Frame, body, is_masked| {
         Body::write(&mut Assembler::new(width), frame, body, is_masked)
     };
     let left_over =
         |needs: &Needs| (out.vector_count() - FIRST_FREE - needs.registers.max(4)) as usize;
-    // Interleaving gains less than a spill or a constant in memory loses.
+    // Interleaving is not worth a spill, or a constant left in memory.
     let fits = |needs: Needs| needs.spill_slots == 0 && left_over(&needs) > frame.constants;
     let interleaved = [1, 2]
         .map(|vectors| operations.interleaved(vectors, width.bytes() / WORD as i32, &frame.steps));

@@ -34,7 +34,7 @@ const DIVIDE: Forms = [
     VEX_Vdivpd_ymm_ymm_ymmm256,
     EVEX_Vdivpd_zmm_k1z_zmm_zmmm512b64_er,
 ];
-// Like ours, these give their second operand unless the first wins.
+// Like the kernel's `Min` and `Max`, these give their second operand on a tie or a NaN.
 const MIN: Forms = [
     VEX_Vminpd_ymm_ymm_ymmm256,
     EVEX_Vminpd_zmm_k1z_zmm_zmmm512b64_sae,
@@ -45,7 +45,7 @@ const MAX: Forms = [
 ];
 
 const SIGN: u64 = 1 << 63;
-/// The predicate of `vcmppd` that holds of NaN.
+/// The predicate of `vcmppd` that is true for NaN.
 const NOT_EQUAL: u32 = 4;
 
 /// A value that is the same at every point.

@@ -59,8 +59,8 @@ impl Convention {
     };
 }
 
-/// An [`Entry`](super::Entry) for independent points. `None` if the program has something that is
-/// left to Cranelift.
+/// Compiles an [`Entry`](super::Entry) for independent points. `None` if the program has an
+/// operation that only Cranelift supports.
 pub fn compile(program: &Program, width: Width, convention: Convention) -> Option<Executable> {
     let operations = lower::Operations::of(program).filter(|_| program.is_contiguous())?;
     Executable::of_bytes(&frame::function(program, &operations, width, convention).ok()?)

@@ -1,8 +1,8 @@
 //! The order of a body's operations.
 //!
-//! An equation is mostly one long chain, each link waiting some cycles for the last. With the links
-//! of several chains side by side the processor has other work meanwhile, at the price of more
-//! registers. No value changes.
+//! An equation is mostly one long chain, in which each operation waits some cycles for the previous
+//! one. Interleaving several chains keeps the processor busy, at the price of more registers. No
+//! value changes.
 
 use super::lower::{Operation, Operations};
 use crate::kernel::stencil::program::Load;

@@ -1,4 +1,4 @@
-//! Calls: of the program's own functions, and of what every individual can do.
+//! Calls of the program's own functions, and of the built-in methods of individuals.
 
 use super::machines::not_a_machine;
 use super::{Body, Checked, Typed, function_names};
@@ -99,7 +99,7 @@ impl<'a> Body<'a> {
             .find(|function| function.name == name.value)
     }
 
-    /// In each kind that an individual of this type may be of.
+    /// The functions of this name in each kind that an individual of this type could be.
     fn functions_named(&self, owner: Type, name: &Name) -> Vec<(usize, &'a Function)> {
         let (Type::Individual(kind), program) = (owner, self.program) else {
             return Vec::new();
@@ -210,7 +210,7 @@ impl<'a> Body<'a> {
         if functions.is_empty() {
             return Err(self.private(call.name, first_kind, first));
         }
-        // Objects may each have an Action of one name, with arguments of their own.
+        // Several Objects may have an Action of the same name, with different arguments.
         if functions
             .iter()
             .any(|(_, function)| function.parameters.len() == call.arguments.len())

@@ -7,7 +7,7 @@ use crate::lang::ecomod::program::{NONE, Type, record};
 use crate::lang::ecomod::service::Service;
 use crate::source::{Diagnostic, Span};
 
-/// The type that values of both types can have.
+/// The type to which both types can be converted.
 pub fn common_type(a: Type, b: Type) -> Option<Type> {
     match (a, b) {
         _ if a == b => Some(a),
@@ -218,7 +218,7 @@ impl Body<'_> {
         Err(self.unfit("a `bool`, an `int` or a `float`", found.ty, span))
     }
 
-    /// Ints are worked out in 64 bits, and then seen to fit in 32.
+    /// Ints are computed in 64 bits, and then checked to fit in 32.
     pub(super) fn without_overflow(&mut self, result: Typed, span: Span) -> Typed {
         if result.ty == Type::Int {
             let from_least =

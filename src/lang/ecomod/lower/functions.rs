@@ -1,4 +1,4 @@
-//! Whole functions: those that a run calls, the constructors, and the program's own.
+//! Lowering whole functions: the entry points of a run, the constructors, and the program's own.
 
 use super::{Body, Checked, Typed};
 use crate::kernel::{self, Comparison, Value};
@@ -109,7 +109,7 @@ impl Body<'_> {
         Ok(())
     }
 
-    /// Takes the first argument as the individual whose code this is.
+    /// Takes the first argument as the individual that the function runs on.
     pub(super) fn take_subject(&mut self, kind: usize) -> Value {
         let parameter = self.code.parameter();
         let value = self.code.get(parameter);

@@ -31,7 +31,7 @@ const ROUNDINGS: [(&str, Math); 3] = [
     ("Round", Math::Round),
 ];
 
-/// With the types of the arguments and of the result.
+/// The functions that are services of the run, with the types of their arguments and results.
 const SERVICES: [(&str, Service, &[Type], Type); 8] = [
     ("Chance", Service::Chance, &[Float], Bool),
     ("Uniform", Service::Uniform, &[Float, Float], Float),
@@ -57,7 +57,7 @@ pub fn function_names() -> impl Iterator<Item = &'static str> {
 }
 
 impl Body<'_> {
-    /// `None` if there is no such function.
+    /// Lowers a call of a built-in function. `None` if there is none of that name.
     pub(super) fn library(&mut self, call: Call<'_>) -> Checked<Option<Typed>> {
         let name = call.name.value.as_str();
         let span = call.span;

@@ -32,14 +32,14 @@ pub struct Lowered {
     pub functions: Vec<kernel::Function>,
     /// The routines, in the order of their numbers.
     pub services: Vec<Service>,
-    /// What the codes of failures and the sites of calls stand for.
+    /// What each failure code and each call site refers to.
     pub sites: Vec<Site>,
     /// The strings in the source. The first is empty.
     pub texts: Vec<String>,
     /// The type of each word of [`region::VARIABLES`].
     pub slots: Vec<Type>,
     pub tick_count: i64,
-    /// Of each kind.
+    /// How each kind's code uses the space.
     pub habits: Vec<Habits>,
     /// Each use of a declared name: the declaration, and the use.
     pub mentions: Vec<(Span, Span)>,
@@ -52,8 +52,7 @@ pub struct Site {
     pub span: Span,
     /// What went wrong, or what was called. Empty for the call of a routine.
     pub text: String,
-    /// Whether the failure is that there is no value to give, as for 0/0. It leaves a gap in an
-    /// output.
+    /// Whether the failure is an undefined value, such as 0/0, which leaves a gap in an output.
     pub is_lack_of_value: bool,
 }
 
@@ -90,7 +89,7 @@ struct Body<'a> {
     loops: Vec<(Label, Label)>,
     /// Where each open selection starts on the stack of them.
     selections: Vec<Value>,
-    /// In `main`: the end of a step that it is making its way back to, or 0.
+    /// In `main`, the number of the tick that it is resuming from, or 0.
     resume: Option<Local>,
 }
 
@@ -173,7 +172,8 @@ impl<'a> Body<'a> {
         body.out.functions[number] = body.code.finish();
     }
 
-    /// Notes an error in `part`, and leaves things fit to check what follows it.
+    /// Runs `part`. If that fails, records the error and restores the state, so that checking can
+    /// go on.
     fn attempt(&mut self, part: impl FnOnce(&mut Self) -> Checked<()>) {
         let before = (
             self.code.depth(),
@@ -200,8 +200,8 @@ impl<'a> Body<'a> {
         }
     }
 
-    /// Whether nothing is held here but in memory, so that a step may end and the dead be
-    /// collected.
+    /// Whether no individual is held outside memory at this point, so that a step may end and
+    /// garbage be collected.
     fn is_at_rest(&self) -> bool {
         self.resume.is_some() && self.selections.is_empty()
     }
@@ -283,7 +283,7 @@ impl<'a> Body<'a> {
         self.code.close();
     }
 
-    /// As [`Self::fail_if`], but within an output it leaves a gap.
+    /// Like [`Self::fail_if`], but within an output it leaves a gap instead of stopping the run.
     fn lack_value_if(&mut self, condition: Value, span: Span, message: impl Into<String>) {
         let site = self.out.sites.len();
         self.fail_if(condition, span, message);

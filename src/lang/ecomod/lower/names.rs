@@ -27,10 +27,10 @@ enum Holder {
         layer: usize,
         cell: Value,
     },
-    /// The offset and the type of the member, in each kind that the individual may be of and that
-    /// has it.
+    /// A member of an individual, with its offset and type in each kind that the individual could
+    /// be.
     Field(Typed, Vec<(usize, (usize, Type))>),
-    /// Cannot be assigned, for this reason.
+    /// A value that cannot be assigned, and the reason why.
     Fixed(Typed, &'static str),
 }
 
@@ -57,7 +57,7 @@ impl Body<'_> {
         }
     }
 
-    /// This kind, or every one.
+    /// The range of just this kind, or of all kinds.
     pub(super) fn kinds_among(&self, kind: Option<usize>) -> Range<usize> {
         kind.map_or(0..self.program.kinds.len(), |kind| kind..kind + 1)
     }
@@ -71,7 +71,7 @@ impl Body<'_> {
         })
     }
 
-    /// The program's own names for values that are in sight, besides the locals.
+    /// The program's own names for values that are in scope, other than the locals.
     fn outer_names(&self) -> impl Iterator<Item = &str> {
         let members = self
             .own_kind()
@@ -162,8 +162,8 @@ impl Body<'_> {
         self.program.kind(name).filter(|_| !is_layer)
     }
 
-    /// What stands before a dot. An Object's name there means the oldest living individual of that
-    /// kind.
+    /// Lowers the expression before a dot. An Object's name there means the oldest living
+    /// individual of that kind.
     pub(super) fn owner(&mut self, expr: &Expr) -> Checked<Typed> {
         let Some(number) = self.object_named(expr) else {
             return self.someone(expr);
@@ -193,7 +193,7 @@ impl Body<'_> {
         Ok(oldest)
     }
 
-    /// An individual or a cell that is not `none`.
+    /// Lowers an individual or a cell, with a check that it is not `none`.
     pub(super) fn someone(&mut self, expr: &Expr) -> Checked<Typed> {
         let found = self.expression(expr)?;
         if !matches!(found.ty, Type::Individual(_) | Type::Cell) {
@@ -387,8 +387,8 @@ impl Body<'_> {
         error.with_suggestion(&name.value, known.into_iter().chain(self.outer_names()))
     }
 
-    /// A member of a plain `Object` is that of whichever individual is there, so its lack is an
-    /// error only if reached.
+    /// A plain `Object` could be of any kind, so a member that no kind has is an error only if the
+    /// code is reached.
     fn missing_member(&mut self, owner: Type, name: &Name) -> Checked<Holder> {
         let kinds = if let Type::Individual(kind) = owner {
             self.kinds_among(kind)
@@ -440,7 +440,7 @@ impl Body<'_> {
         Ok(Typed { value, ty })
     }
 
-    /// Gives what the place then holds.
+    /// Assigns to a place, and returns its new value.
     pub(super) fn assign(&mut self, place: &Place, new: Typed, span: Span) -> Checked<Typed> {
         let fixed = |why| {
             Diagnostic::error(

@@ -44,8 +44,8 @@ impl<'a> Body<'a> {
         Ok(left)
     }
 
-    /// The state machines that an expression may stand for. This goes by names, so that nothing is
-    /// evaluated.
+    /// The state machines that an expression could refer to, judged by names alone so that nothing
+    /// is evaluated.
     fn machines_named(&self, expr: &Expr) -> Vec<&'a Machine> {
         let program = self.program;
         let (kind, name) = match &expr.value {
@@ -188,8 +188,8 @@ impl<'a> Body<'a> {
                 value,
                 ty: Type::Bool,
             },
-            // The kernel passes over a NaN on the left, so the result would depend on the order of
-            // the arguments.
+            // The kernel ignores a NaN on the left, so the result would depend on the order of the
+            // arguments.
             Binary::Min | Binary::Max if ty == Type::Float => {
                 let is_nan = self
                     .code

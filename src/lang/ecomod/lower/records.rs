@@ -1,4 +1,4 @@
-//! Reaching into the record of an individual, whose kind may not be known until the program runs.
+//! Accessing the record of an individual, whose kind may not be known until the program runs.
 
 use super::expressions::common_type;
 use super::{Body, Checked, Typed};
@@ -89,8 +89,8 @@ impl Body<'_> {
         })
     }
 
-    /// Does what `options` has for the kind that `owner` turns out to be of. It fails for a kind
-    /// that is not there.
+    /// Branches on the kind of `owner` at run time, with an arm for each of `options`. Any other
+    /// kind is a run-time error.
     pub(super) fn by_kind<T>(
         &mut self,
         owner: Typed,

@@ -1,7 +1,7 @@
-//! Going through selections, in loops and in summaries such as `Count` and `Pick`.
+//! Iterating over selections, in loops and in summaries such as `Count` and `Pick`.
 //!
-//! The members are gathered before the first is visited, so the newborn are left out. Whether each
-//! is still alive, and meets the condition, is decided when its turn comes.
+//! The members are gathered before the first is visited, so those born meanwhile are left out.
+//! Whether each is still alive, and meets the condition, is decided when its turn comes.
 
 use super::calls::Call;
 use super::{Body, Checked, Typed};
@@ -206,7 +206,7 @@ impl Body<'_> {
         Ok(())
     }
 
-    /// `due` holds the position at which the run next wants to be asked.
+    /// Prefetches the coming members. `due` holds the position at which to do so again.
     fn fetch_ahead(&mut self, due: Local, (position, end): (Value, Value), span: Span) {
         let wanted = self.code.get(due);
         let is_due = self
@@ -343,7 +343,7 @@ impl Body<'_> {
         Ok(self.ask(Service::PickGathered, &[start, end], ty, span))
     }
 
-    /// A bool counts as 0 or 1, so that its mean is a share.
+    /// A bool counts as 0 or 1, so that its mean is a proportion.
     fn quantity(&mut self, expr: &Expr) -> Checked<Typed> {
         let found = self.expression(expr)?;
         self.truth(found, expr.span)?;
@@ -359,7 +359,7 @@ impl Body<'_> {
     }
 
     fn total(&mut self, selection: &Selection, quantity: &Expr, is_mean: bool) -> Checked<Typed> {
-        // Which of the two sums is wanted is known only once the quantity has been checked.
+        // Both an integer and a real sum are prepared, since the quantity's type is not yet known.
         let counter = self.local_with(0_i64);
         let sums = [self.local_with(0_i64), self.local_with(0.0)];
         let mut ty = Type::Int;
@@ -395,7 +395,7 @@ impl Body<'_> {
         } else {
             Comparison::LessOrEqual
         };
-        // Neighbours are gathered from the south-west, so taking the first of equals would draw
+        // Neighbours are gathered from the south-west, so taking the first in a tie would pull
         // everyone that way.
         let is_in_map_order = !selection.is_shuffled
             && selection
@@ -439,7 +439,8 @@ impl Body<'_> {
         })
     }
 
-    /// Gives `member` the same chance of being the `holder` as each of the equals before it.
+    /// Gives `member` the same chance of becoming the `holder` as each earlier member that it ties
+    /// with.
     fn break_tie(&mut self, ties: Local, holder: Local, member: Value, span: Span) {
         self.count_up(ties);
         let ends = [self.code.constant(0_i64), self.code.get(ties)];

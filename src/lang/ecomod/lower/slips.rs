@@ -1,5 +1,4 @@
-//! Warnings for code that is valid EcoMod, but means something else in R or Python and was most
-//! likely meant so.
+//! Warnings for code that is valid EcoMod, but was probably meant as it would read in R or Python.
 
 use super::Body;
 use crate::kernel::{Binary, Comparison};
@@ -13,7 +12,7 @@ impl Body<'_> {
             .push(Diagnostic::warning(span, message).with_hint(hint));
     }
 
-    /// `1 / 3`, at the start of a value that is wanted as a float.
+    /// Warns of an integer division such as `1 / 3` at the start of a float value.
     pub(super) fn warn_of_lost_fraction(&mut self, expr: &Expr) {
         let ExprKind::Chain(first, rest) = &expr.value else {
             return;
@@ -37,7 +36,7 @@ impl Body<'_> {
         }
     }
 
-    /// `if (n = 0)`.
+    /// Warns of a condition such as `if (n = 0)`.
     pub(super) fn warn_of_assignment_as_test(&mut self, condition: &Expr) {
         if let ExprKind::Assign {
             operator: None,
@@ -57,7 +56,7 @@ impl Body<'_> {
         }
     }
 
-    /// `n <- 5;`, which reads as `n < -5`, and `n == 5;`.
+    /// Warns of `n == 5;`, and of `n <- 5;`, which reads as `n < -5`.
     pub(super) fn warn_of_unused_comparison(&mut self, statement: &Expr) {
         let ExprKind::Chain(_, rest) = &statement.value else {
             return;

@@ -1,8 +1,8 @@
-//! Statements, and the way back into `main` where it ended its last step.
+//! Statements, and resuming `main` where its last step ended.
 //!
 //! Between steps `main` keeps its locals in memory. It is then called again from the top, with
-//! `resume` set to the number of the tick that it left by, and passes over everything, conditions
-//! included, until it meets that tick.
+//! `resume` set to the number of the tick at which it stopped, and skips everything, conditions
+//! included, until it reaches that tick.
 
 use super::{Body, Checked, Typed};
 use crate::kernel::{Comparison, Value};
@@ -28,7 +28,7 @@ impl Body<'_> {
         }
     }
 
-    /// Whether `main` is running as usual, or is bound for one of the next `ticks` ticks.
+    /// Whether `main` is running as usual, or is resuming at one of the next `ticks` ticks.
     fn is_not_past(&mut self, ticks: i64) -> Value {
         let Some(resume) = self.resume else {
             return self.code.constant(true);
@@ -49,7 +49,7 @@ impl Body<'_> {
         Ok(())
     }
 
-    /// `part`, of a statement that holds a tick or does not.
+    /// Lowers `part`. If its statement has a tick, `part` is skipped while `main` is resuming.
     fn unless_resuming(
         &mut self,
         has_tick: bool,
@@ -201,7 +201,7 @@ impl Body<'_> {
     fn collect_if_untidy(&mut self) {
         let is_untidy = self.read_word(region::CONTROL, control::UNTIDY, Type::Bool);
         self.code.open_if(is_untidy);
-        // It cannot fail, so its place is never shown.
+        // This cannot fail, so its span is never shown.
         self.ask(
             Service::Collect,
             &[],

@@ -44,7 +44,7 @@ pub fn expression(input: &mut Input<'_>) -> Parsed<Expr> {
     })
 }
 
-/// With the operator of `+=` and its kin.
+/// Parses `=`, or `+=` and the like, whose operator it returns.
 fn assignment_operator(input: &mut Input<'_>) -> Parsed<Option<Binary>> {
     let compound = alt((
         symbol("+=").value(Binary::Add),
@@ -110,8 +110,8 @@ fn unary(input: &mut Input<'_>) -> Parsed<Expr> {
     fn operand(input: &mut Input<'_>) -> Parsed<Box<Expr>> {
         nested(input, unary).map(Box::new)
     }
-    // A sign belongs to a number, so that the least int can be written, and a parameter can be
-    // negative.
+    // A sign is parsed as part of a number, so that the least int can be written, and a parameter
+    // can be negative.
     let prefixed = alt((
         (increment, operand).map(|(operator, target)| ExprKind::Increment {
             target,
@@ -147,7 +147,7 @@ fn suffix(input: &mut Input<'_>) -> Parsed<Suffix> {
 }
 
 fn postfix(input: &mut Input<'_>) -> Parsed<Expr> {
-    /// Far fewer than the limit on nesting, since each level of nesting may have as many.
+    /// This is far below the limit on nesting, since each level of nesting may have as many.
     const MOST_SUFFIXES: usize = 32;
     let mut expr = spanned(primary)(input)?;
     let start = expr.span.start();

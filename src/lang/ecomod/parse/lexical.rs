@@ -14,7 +14,7 @@ use crate::source::{Diagnostic, Span, Spanned};
 
 pub const TYPES: [&str; 6] = ["int", "float", "string", "bool", "Object", "void"];
 
-/// With [`TYPES`], all that is reserved.
+/// These and [`TYPES`] are all the reserved words.
 pub const KEYWORDS: [&str; 14] = [
     "if",
     "else",
@@ -81,7 +81,7 @@ pub fn required<'s>(text: &'static str) -> impl FnMut(&mut Input<'s>) -> Parsed<
 
 fn missing(input: &Input<'_>, text: &str) -> Diagnostic {
     let mut error = unexpected(input, &format!("`{text}`"));
-    // What is missing belongs to the line that has ended, not to the next.
+    // A missing `;` is reported at the end of its line, not at the start of the next.
     if text == ";" && at_line_end(input) {
         error.span = Some(span_from(input, offset(input)));
     }
@@ -99,7 +99,7 @@ pub fn word_among<'s>(
     }
 }
 
-/// A word that is not reserved. For looking ahead; [`name`] says what is wrong with any other.
+/// Matches a word that is not reserved. This is for looking ahead; [`name`] gives better errors.
 pub fn unreserved(input: &mut Input<'_>) -> Parsed<()> {
     word.verify(|word| !is_reserved(word.value))
         .void()

@@ -1,4 +1,4 @@
-//! Statements, and going on after one that is wrong.
+//! Statements, and recovery from a syntax error in one.
 
 use winnow::Parser;
 use winnow::combinator::{alt, delimited, opt, preceded, separated, terminated};
@@ -13,7 +13,7 @@ use crate::source::parse::{
 use crate::source::scan::{leading_word, quoted_length, trivia};
 use crate::source::{Diagnostic, Span, limits};
 
-/// The errors that parsing has got past.
+/// The errors that the parser has recovered from.
 pub type Errors = Vec<Diagnostic>;
 
 /// Statements in braces, and the closing brace.
@@ -47,7 +47,7 @@ pub fn closing_brace(input: &mut Input<'_>, open: Span) -> Parsed<Option<Span>> 
     opt(symbol("}")).parse_next(input)
 }
 
-/// How much to pass over for a statement that does not parse: to its `;`, or to the end of its
+/// How much text to skip for a statement that does not parse: to its `;`, or to the end of its
 /// braces.
 fn broken_length(text: &str) -> usize {
     let mut at = 0;

@@ -8,10 +8,10 @@ use crate::lang::ecomod::program::{NONE, Type, region};
 use crate::sim::{Census, Kind, Trait};
 
 impl World {
-    /// `first_layer` is the position of that output.
+    /// `first_layer` is the index of the first layer among the outputs.
     pub fn census(&self, most: usize, first_layer: usize) -> Census {
         let living = &self.groups[self.everyone()].living;
-        // Every kind keeps its share of the room, and a rare one is not thinned away.
+        // Each kind gets its share of the limit, and a rare kind is never thinned to nothing.
         let thinning = |count: usize| {
             living
                 .count()

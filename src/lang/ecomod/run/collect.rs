@@ -1,4 +1,4 @@
-//! Reclaiming the dead, and the texts that nothing holds.
+//! Garbage collection of dead individuals and unused strings.
 //!
 //! It happens only where `main` holds nothing but its variables. The order of the records is kept,
 //! and no result depends on when it happens.
@@ -104,8 +104,8 @@ impl World {
         }
     }
 
-    /// The next collection, and the indices that must be built again after it, are paid for by the
-    /// deaths before it.
+    /// Schedules the next collection after enough deaths to pay for it, and for rebuilding the
+    /// indices.
     pub fn note_tidied(&mut self) {
         self.deaths_until_untidy = 64 + self.record_count / 2 + self.space.cell_count() / 256;
         self.texts.allow_garbage(self.record_count);

@@ -1,27 +1,28 @@
-//! Bringing into the cache what the next members of a shuffled loop will need.
+//! Prefetching what the next members of a shuffled loop will need.
 //!
-//! Their records and their cells lie anywhere, so in a large world each would otherwise wait for
+//! Their records and their cells are scattered, so in a large world each would otherwise wait for
 //! memory several times.
 
 use super::world::World;
 use crate::kernel::caches::prefetch;
 use crate::lang::ecomod::program::{Habits, region};
 
-/// How many members are seen to at a time.
+/// How many members are prefetched at a time.
 const BATCH: usize = 16;
 /// A world of fewer records and cells than this stays in the cache by itself.
 const SMALL_WORLD: usize = 1 << 16;
 
 impl World {
-    /// For a loop that has reached `position` on the stack of selections. Gives the position to ask
-    /// again at.
+    /// Prefetches for a loop that has reached `position` on the stack of selections. Returns the
+    /// position at which to call again.
     pub fn fetch_ahead(&self, position: usize, end: usize, habits: &[Habits]) -> usize {
         if self.record_count + self.space.cell_count() < SMALL_WORLD {
             return end;
         }
         let selected = &self.regions[region::SELECTED][..end];
         let batch = |ahead: usize| selected.iter().skip(position + ahead * BATCH).take(BATCH);
-        // A record has one batch's time to arrive before it is asked for its cell.
+        // Records are fetched one batch before their cells, since a record says which cell it is
+        // in.
         for &member in batch(2) {
             prefetch(
                 &self.regions[region::RECORDS],

@@ -1,8 +1,8 @@
 //! One run of a program.
 //!
-//! A step changes the [`World`] in place. To stand at a whole step after an interrupt or an error,
-//! a run keeps a copy of the world from a little while ago, and takes the steps since then again.
-//! They come out the same.
+//! A step changes the [`World`] in place. To return to a whole step after an interrupt or an error,
+//! a run keeps a recent copy of the world, and replays the steps since then, which give the same
+//! results.
 
 mod census;
 mod collect;
@@ -32,14 +32,14 @@ use crate::sim::{
 };
 use crate::source::{Diagnostic, Report, limits};
 
-/// The stack that calls may use of whatever thread runs the model, and of one made for deep
-/// recursion.
+/// How much stack the program's calls may use: on the thread that runs the model, and on one made
+/// for deep recursion.
 const SHALLOW_STACK_BYTES: usize = 256 << 10;
 const DEEP_STACK_BYTES: usize = 48 << 20;
 
-/// The steps between two copies of the world take this many times as long as making one.
+/// The time between two copies of the world is this many times as long as making one.
 const STEPS_PER_COPY: u32 = 30;
-/// Taking this much again goes unnoticed.
+/// Replaying this much is too quick to notice.
 const LEAST_BETWEEN_COPIES: Duration = Duration::from_millis(4);
 
 pub struct Run {
@@ -49,7 +49,7 @@ pub struct Run {
     step: u64,
     /// The outputs that are not layers.
     scalars: Vec<f64>,
-    /// The world at this step or an earlier one, with the parameters that all steps since have had.
+    /// A copy of the world at this step or an earlier one. The parameters have not changed since.
     fallback: World,
     /// How much longer steps may take before the fallback is brought up to date.
     fallback_due_in: Duration,
@@ -57,10 +57,10 @@ pub struct Run {
     needs_deep_stack: bool,
     /// The state of the generator before its first draw.
     unused_generator: u128,
-    /// What whole steps have printed.
+    /// The text printed by completed steps.
     printed: String,
-    /// Why no step can be taken. An error in setting up waits here until what was printed before it
-    /// is passed on.
+    /// Why no step can be taken. An error in setting up is kept here until the text printed before
+    /// it has been passed on.
     failure: Option<Report>,
 }
 
@@ -137,7 +137,7 @@ impl Run {
         self.live.given_layers = (first_layer..layout.outputs.len())
             .map(|output| fill(&layout, output))
             .collect();
-        // The first values of variables are worked out before those of layers, and may read them.
+        // Variables are initialised before layers, and may read them.
         for layer in 0..self.live.given_layers.len() {
             self.live.fill_layer(layer);
         }
@@ -161,7 +161,7 @@ impl Run {
         }
     }
 
-    /// Does `work` again on a deep stack if it turns out to need one.
+    /// Does `work`, and does it again on a deep stack if it turns out to need one.
     fn deepening<T>(&mut self, work: impl Fn(&mut Self) -> Result<T, Halt>) -> Result<T, Halt> {
         match work(self) {
             Err(Halt {
@@ -176,7 +176,7 @@ impl Run {
         }
     }
 
-    /// Runs `main` to its next tick; or to its end, and gives false.
+    /// Runs `main` to its next tick. Returns false if it reaches its end instead.
     fn pass(&mut self, interrupt: &Interrupt) -> Result<bool, Halt> {
         let has_ticked = self.call(entry::MAIN, interrupt)? != 0;
         if !has_ticked {
@@ -213,7 +213,7 @@ impl Run {
     fn fall_back(&mut self) {
         self.live.world.copy_from(&self.fallback);
         for _ in *self.fallback.control(control::STEP) as u64..self.step {
-            // Only a lack of memory can stop a step that has been taken before.
+            // Only a lack of memory can make a replayed step fail.
             if let Err(halt) = self.take_step(&Interrupt::default()) {
                 self.failure = self.compiled.report(halt);
                 break;
@@ -338,7 +338,7 @@ impl sim::Run for Run {
     }
 
     fn shared_mut(&mut self, output: usize) -> &mut [f64] {
-        // The steps since the fallback would no longer come out the same.
+        // With other parameters, replaying from the fallback would give other results.
         self.fallback_due_in = Duration::ZERO;
         self.live.world.regions[region::LAYERS + output - self.scalars.len()].reals_mut()
     }

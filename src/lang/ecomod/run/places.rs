@@ -49,7 +49,7 @@ impl World {
         }
     }
 
-    /// `none` outside a bounded space.
+    /// The cell at a point, which is `none` outside a bounded space.
     pub fn cell_at(&self, point: Point) -> Answer {
         let square = self.space.square_of(point);
         require_finite(point).map(|_| {
@@ -69,7 +69,7 @@ impl World {
         }
     }
 
-    /// Keeps the indices of cells up, where there are any.
+    /// Updates the indices of cells, if any have been built.
     #[inline(always)]
     pub fn note_residence(
         &mut self,
@@ -93,7 +93,7 @@ impl World {
         }
     }
 
-    /// In a space of cells, to the nearest.
+    /// Moves an individual to a point; in a space of cells, to the nearest cell.
     pub fn move_to(&mut self, individual: usize, mut point: Point) -> Answer {
         require_finite(point)?;
         if self.space.is_continuous {
@@ -140,7 +140,8 @@ impl World {
         );
     }
 
-    /// Never past the place. A negative distance leads away from it.
+    /// Moves an individual towards a place, but never past it. A negative distance leads away from
+    /// it.
     pub fn move_towards(&mut self, individual: usize, place: i64, distance: f64) -> Answer {
         let from = self.point(individual as i64);
         let to = self.point(place);
@@ -153,7 +154,7 @@ impl World {
         }
     }
 
-    /// To one of the eight neighbouring cells, of those that there are.
+    /// Moves an individual to a random one of the up to eight neighbouring cells.
     #[inline(always)]
     pub fn step_aside(&mut self, individual: usize) {
         let header = self.header(individual);
@@ -183,7 +184,7 @@ impl World {
         self.move_by(individual, [distance * cosine, distance * sine])
     }
 
-    /// To a uniformly random place.
+    /// Moves an individual to a uniformly random place.
     pub fn scatter(&mut self, individual: usize) -> Answer {
         let first_edge = self.space.first_centre() - 0.5;
         let point = self
@@ -202,7 +203,7 @@ impl World {
         self.regions[region::SELECTED].len() as i64
     }
 
-    /// Only selections inside runaway recursion can outgrow what was allowed for.
+    /// Only selections inside runaway recursion can outgrow the memory that was checked for.
     fn check_room_to_select(&self, start: i64) -> Answer {
         if start as usize > 8 * (self.record_count + self.space.cell_count()) {
             limits::check_memory(16 * start as u64, "the selections that are under way")?;
@@ -266,7 +267,8 @@ impl World {
         }
     }
 
-    /// As gathering them and picking one would.
+    /// Picks a random member of a group at a place, with the same draw as gathering them first
+    /// would make.
     #[inline(always)]
     pub fn pick_at(&mut self, group: usize, place: i64) -> i64 {
         let cell = self.cell_of(place);

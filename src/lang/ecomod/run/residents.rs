@@ -1,6 +1,6 @@
-//! Who is in each cell.
+//! An index of the individuals in each cell.
 //!
-//! The index is built when a query needs it, and kept up as individuals move. If they move a great
+//! The index is built when a query needs it, and updated as individuals move. If they move a great
 //! deal with no query between, it is dropped, since building it again costs less. Either way it
 //! gives the same answers in the same order.
 
@@ -8,14 +8,14 @@ use crate::kernel::caches;
 
 const END: u32 = u32::MAX;
 
-/// A list through the members of one group in each cell, youngest first. It may hold the dead.
+/// A linked list of the members of one group for each cell, youngest first. It may hold the dead.
 #[derive(Default)]
 pub struct Residents {
     is_current: bool,
     first: Vec<u32>,
-    /// By record.
+    /// For each record, the next one in its cell.
     next: Vec<u32>,
-    /// The work of upkeep since the last query.
+    /// The work spent on updates since the last query.
     upkeep: usize,
 }
 
@@ -40,7 +40,7 @@ impl Residents {
         self.is_current = false;
     }
 
-    /// From each member's record and cell, oldest first.
+    /// Builds the index from each member's record and cell, oldest first.
     pub fn build(
         &mut self,
         cell_count: usize,
@@ -79,7 +79,7 @@ impl Residents {
         std::iter::successors(link(self.first[cell]), move |&record| link(next[record]))
     }
 
-    /// Notes that a member has come to a cell, from another or from nowhere.
+    /// Records that a member has entered a cell, from another cell or by being born.
     #[inline]
     pub fn note(&mut self, record: usize, from: Option<usize>, to: usize) {
         if self.is_current {

@@ -1,6 +1,6 @@
-//! Which records hold the living members of a group, in the order of birth.
+//! The set of records that hold the living members of a group, in the order of birth.
 //!
-//! A death clears a bit and shifts nothing. The position of a member among the living is worked out
+//! A death clears a bit and shifts nothing. The position of a member among the living is computed
 //! when asked for.
 
 const BITS: usize = u64::BITS as usize;
@@ -41,8 +41,8 @@ impl Roll {
         self.tree.clear();
     }
 
-    /// Keeps only the places of the members of `kept`, which then are numbered from 0. They must
-    /// include its own.
+    /// Renumbers the records so that the members of `kept` count from 0, and drops the rest. `kept`
+    /// must include every member of this set.
     pub fn close_up(&mut self, kept: &Self) {
         let mut bits = vec![0; (kept.count / BITS + 2).next_power_of_two()];
         let mut end = 0;
@@ -56,7 +56,7 @@ impl Roll {
         self.tree.clear();
     }
 
-    /// For any member, how many come before it.
+    /// A function that gives, for any member, how many come before it.
     pub fn ranks(&self) -> impl Fn(usize) -> usize {
         let count = |sum: &mut usize, word: &u64| {
             Some(std::mem::replace(sum, *sum + word.count_ones() as usize))
@@ -134,10 +134,10 @@ impl Roll {
     }
 }
 
-/// The bits of `word` where `mask` has ones, moved together at the low end.
+/// The bits of `word` where `mask` has ones, packed together at the low end.
 ///
-/// Each must move down by the number of zeros of the mask below it. A round makes one binary digit
-/// of that move.
+/// Each bit must move down by the number of zeros of the mask below it. Each round applies one
+/// binary digit of that distance.
 fn packed(word: u64, mut mask: u64) -> u64 {
     let mut word = word & mask;
     let mut gaps = !mask << 1;

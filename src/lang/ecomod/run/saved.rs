@@ -14,7 +14,7 @@ use crate::source::Diagnostic;
 
 const VERSION: u32 = 1;
 
-/// In place of a tick to go on from, once `main` has ended.
+/// Stored instead of the tick to resume from, once `main` has ended.
 pub const ENDED: i64 = -1;
 
 #[derive(Serialize, Deserialize)]
@@ -99,7 +99,7 @@ pub fn restore(
     Ok(saved.outputs)
 }
 
-/// Whether every length, and every word that names something else, is one that a run could have.
+/// Whether every length and every reference in the saved state is valid.
 fn is_sound(compiled: &Compiled, world: &World, saved: &Saved) -> bool {
     let program = &compiled.program;
     let cell_count = world.space.cell_count();

@@ -11,13 +11,13 @@ use crate::lang::ecomod::service::Service;
 use crate::numerics::random;
 use crate::source::{limits, number_text};
 
-/// What a step prints is held until the step is whole.
+/// The limit on what one step prints, since that is held until the step is complete.
 const MOST_PRINTED_BYTES: usize = 256 << 20;
 
-/// What compiled code works on.
+/// The state that compiled code works on.
 pub struct Live {
     pub world: World,
-    /// Since the last whole step.
+    /// The text printed since the last whole step.
     pub printed: String,
     /// While the run sets up: for each layer, the values that another model has given it.
     pub given_layers: Vec<Option<Vec<f64>>>,
@@ -50,7 +50,7 @@ fn on_world(
     )
 }
 
-/// For what gives nothing and cannot fail.
+/// A routine that returns nothing and cannot fail.
 fn command(body: impl Fn(&mut World, [i64; 4]) + Send + Sync + 'static) -> Routine<Live> {
     on_world(
         #[inline(always)]

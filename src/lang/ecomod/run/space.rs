@@ -6,8 +6,8 @@ use crate::lang::ecomod::program;
 
 pub type Point = [f64; 2];
 
-/// Cells are numbered below 2³¹, so with shares this fine the rounding never reaches the next
-/// column.
+/// The precision of `per_cell`. Cells are numbered below 2³¹, so its rounding never reaches the
+/// next column.
 const SHARE_BITS: u32 = 63;
 
 #[derive(Clone, Copy)]
@@ -15,13 +15,13 @@ pub struct Space {
     pub size: [u32; 2],
     pub wraps: bool,
     pub is_continuous: bool,
-    /// The share of a column that one cell is, rounded up, since multiplying is quicker than
-    /// dividing.
+    /// The reciprocal of the height, in fixed point and rounded up, since multiplying is quicker
+    /// than dividing.
     per_cell: u64,
 }
 
 impl Space {
-    /// One cell, until the program says how many.
+    /// The space has one cell until the program gives its size.
     pub fn new(declared: Option<program::Space>) -> Self {
         let program::Space {
             is_continuous,
@@ -51,7 +51,8 @@ impl Space {
         [column, cell as i64 - column * i64::from(self.size[1])]
     }
 
-    /// Past an edge is the other side if the space wraps, and the edge itself if not.
+    /// The cell at a column and row. One past an edge wraps round if the space does, and otherwise
+    /// stops at the edge.
     #[inline]
     pub fn cell_at(&self, [x, y]: [i64; 2]) -> usize {
         if self.contains([x, y]) {
@@ -73,7 +74,7 @@ impl Space {
         (inside(x, self.size[0]) * i64::from(self.size[1]) + inside(y, self.size[1])) as usize
     }
 
-    /// The column and the row that lie so far from a cell's.
+    /// The column and the row at an offset from a cell.
     #[inline]
     pub fn beside(self, cell: usize, [right, up]: [i64; 2]) -> [i64; 2] {
         let [x, y] = self.column_and_row(cell);
@@ -126,7 +127,7 @@ impl Space {
         })
     }
 
-    /// The shortest way from one point to another.
+    /// The shortest displacement from one point to another.
     #[inline]
     pub fn way(self, from: Point, to: Point) -> Point {
         [0, 1].map(
@@ -143,8 +144,8 @@ impl Space {
         (x * x + y * y).sqrt()
     }
 
-    /// The columns and the rows that hold all within `radius` of a point. None stands for the same
-    /// one as another.
+    /// The columns and the rows that cover everything within `radius` of a point, with none
+    /// repeated by wrapping.
     pub fn squares_around(self, centre: Point, radius: f64) -> [Range<i64>; 2] {
         let reach = radius.min(f64::from(self.size[0].max(self.size[1])));
         let reach = if self.is_continuous {

@@ -1,5 +1,5 @@
-//! The strings of a run. A value is a position among them; those in the source come first, and
-//! stay.
+//! The strings of a run. A value is an index among them. Those in the source come first, and are
+//! never collected.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use crate::source::limits;
 
 const LONGEST_BYTES: usize = 16 << 20;
 
-/// What a text costs besides its characters.
+/// The memory that a string takes besides its characters.
 const OVERHEAD_BYTES: usize = 48;
 
 #[derive(Clone)]
@@ -19,7 +19,7 @@ pub struct Texts {
     made: Vec<Arc<str>>,
     bytes: usize,
     untidy_at_bytes: usize,
-    /// How many bytes there is known to be memory for.
+    /// How many bytes have been checked to fit in memory.
     allowed_bytes: usize,
 }
 
@@ -99,7 +99,7 @@ impl Texts {
 }
 
 impl Survivors {
-    /// Gives the text's new position.
+    /// Keeps a string, and returns its new index.
     pub fn keep(&mut self, text: i64) -> i64 {
         let Some(made) = (text as usize).checked_sub(self.old.written.len()) else {
             return text;

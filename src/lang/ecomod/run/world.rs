@@ -1,6 +1,6 @@
-//! Everything that a running program can change, and the births and deaths in it.
+//! Everything that a running program can change, including births and deaths.
 //!
-//! An individual is the number of its record, which holds until the next
+//! An individual is the number of its record, which is valid until the next
 //! [collection](super::collect).
 
 use std::sync::Arc;
@@ -57,7 +57,7 @@ pub struct Group {
 }
 
 impl Group {
-    /// Youngest first. The index must be current.
+    /// The living members in a cell, youngest first. The index must be current.
     #[inline]
     pub fn living_in(&mut self, cell: usize, except: i64) -> impl Iterator<Item = i64> + Clone {
         let living = &self.living;
@@ -85,7 +85,7 @@ pub struct World {
     pub population_limit: usize,
     /// How many more deaths make a collection worth its time.
     pub deaths_until_untidy: usize,
-    /// How many records there is known to be memory for.
+    /// How many records have been checked to fit in memory.
     record_allowance: usize,
 }
 
@@ -120,7 +120,7 @@ impl World {
         world
     }
 
-    /// Becomes a copy of `other`, in the memory that it already has.
+    /// Copies `other`, reusing this world's memory.
     pub fn copy_from(&mut self, other: &Self) {
         let mut regions = std::mem::take(&mut self.regions);
         let mut groups = std::mem::take(&mut self.groups);
@@ -243,7 +243,7 @@ impl World {
         Ok(())
     }
 
-    /// A blank individual, at a random place, in the first state of each machine.
+    /// Creates a blank individual, at a random place, in the first state of each machine.
     pub fn conceive(&mut self, kind: usize) -> Answer {
         let individual = self.next_record()?;
         let records = &mut self.regions[region::RECORDS];

@@ -14,7 +14,7 @@ proptest! {
     fn a_program_with_tokens_swapped_compiles_or_is_refused(swaps in prop::collection::vec(any::<[prop::sample::Index; 2]>(), 1..3)) {
         let mut words: Vec<_> = tokens(SOUND).into_iter().map(|token| &SOUND[token.range]).filter(|word| !word.starts_with("//")).collect();
         for [target, source] in swaps {
-            // A name for a name gets past the parser.
+            // Swapping one name for another gets past the parser.
             let target = target.index(words.len());
             let alike = |word: &&str| word.starts_with(char::is_alphanumeric) == words[target].starts_with(char::is_alphanumeric);
             words[target] = *source.get(&words.iter().copied().filter(alike).collect::<Vec<_>>());

@@ -1,4 +1,4 @@
-//! What wrong programs are told.
+//! The error reports for faulty programs.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! What programs mean.
+//! The behaviour of the language's constructs.
 
 use super::*;
 
@@ -90,7 +90,7 @@ fn draws_have_their_means_and_variances() {
             .split(' ')
             .map(|number| number.parse().unwrap())
             .collect();
-        // Four standard errors; that of the variance is at most the exponential's.
+        // The bound is four standard errors. That of the variance is at most the exponential's.
         assert!(
             (found[0] - mean).abs() < 4.0 * f64::sqrt(variance / 8000.0),
             "{draw}: {found:?}"

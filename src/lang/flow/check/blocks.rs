@@ -44,7 +44,7 @@ pub fn jumps(term: &Term) -> bool {
     }
 }
 
-/// `value` after `statements`.
+/// A block of `statements` that ends with `value`.
 pub fn after(statements: Vec<Statement>, value: Typed) -> Typed {
     if statements.is_empty() {
         return value;
@@ -104,7 +104,7 @@ impl<'a> Equation<'a> {
             self.open_loops -= 1;
             self.frame.labels.pop();
         } else if cases.is_empty() {
-            // An effect must not be lost by treating the block as the constant it ends with.
+            // A block that ends with a constant is not itself a constant if it has effects.
             let is_pure = statements
                 .iter()
                 .all(|one| matches!(one, Statement::Bind(binding) if !binding.has_effects));
@@ -271,7 +271,7 @@ impl<'a> Equation<'a> {
         out.push(Statement::Assign(id, term));
     }
 
-    /// The values of a tuple. The statements on the way to it go to `out`, so that its values can
+    /// The values of a tuple. The statements before it are added to `out`, so that its values can
     /// use their locals.
     fn tuple(&mut self, expr: &'a Expr, out: &mut Vec<Statement>) -> Option<Vec<Typed>> {
         match &expr.kind {

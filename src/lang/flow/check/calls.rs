@@ -18,7 +18,7 @@ use crate::units::{Power, Unit};
 
 #[derive(Clone, Copy)]
 enum Builtin {
-    /// Of a value without a unit.
+    /// A function of a value without a unit.
     Plain(Math),
     KeepsUnit(Math),
     Root(Math, i64),
@@ -30,7 +30,7 @@ enum Builtin {
     Tuple,
 }
 
-/// Each with the least and the most arguments that it takes.
+/// The built-in functions, with the least and the most arguments that each takes.
 #[rustfmt::skip]
 const BUILTINS: &[(&str, (usize, usize), Builtin)] = &[
     ("min", (2, 2), Builtin::Extreme(Binary::Min)),
@@ -406,8 +406,7 @@ impl<'a> Equation<'a> {
         {
             return size;
         }
-        // Recursion is reported when the function is expanded; here it only must not go on for
-        // ever.
+        // Recursion is reported when the function is expanded. This entry only stops it here.
         sizes.borrow_mut().insert(index, 0);
         let mut size = 0_u64;
         item.syntax.body.each_expr(&mut |expr| {

@@ -13,8 +13,8 @@ use crate::lang::flow::unit_names;
 use crate::source::{Diagnostic, FileId, Span};
 use crate::units::Unit;
 
-/// The first pass, which only names things. What refers to other names waits here until all are
-/// known.
+/// The first pass, which only declares names. Declarations that refer to other names are kept until
+/// all are known.
 struct Collector<'a, 'd> {
     declared: Declared<'a>,
     diagnostics: &'d mut Vec<Diagnostic>,
@@ -51,7 +51,7 @@ impl<'a> Declared<'a> {
         };
         for (file, declarations) in &loaded.files {
             for declaration in declarations {
-                // Of another file, only the libraries count.
+                // From a loaded file, only the libraries are used.
                 if *file == FileId::MAIN || matches!(declaration.kind, DeclarationKind::Library(_))
                 {
                     collector.add(declaration, ROOT, false);
@@ -305,7 +305,7 @@ impl<'a> Collector<'a, '_> {
         };
         if let Some(name) = name {
             let symbol = self.declared.names.add_symbol(scope, name, kind, "");
-            // If the name is taken, the syntax error is message enough.
+            // If the name is taken too, the syntax error is enough to report.
             let _ = self.declared.names.declare(
                 scope,
                 name,
@@ -317,7 +317,7 @@ impl<'a> Collector<'a, '_> {
         }
     }
 
-    /// The second pass, over what is not an equation.
+    /// The second pass, which checks everything but the equations.
     fn finish(self, loaded: &Loaded) -> Declared<'a> {
         let Self {
             mut declared,

@@ -148,7 +148,7 @@ fn check_input(
 }
 
 impl Equation<'_> {
-    /// What was measured, and the factor from the unit of the measurements to its own.
+    /// The variable that was measured, and the factor from the unit of the measurements to its own.
     fn measured(
         &mut self,
         observed: &ast::Observed,

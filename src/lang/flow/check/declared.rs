@@ -13,7 +13,7 @@ use crate::lang::flow::unit_names;
 use crate::source::{Diagnostic, Sources};
 use crate::units::Unit;
 
-/// A piece of syntax, with where its names are looked up.
+/// A piece of syntax, with the scope in which its names are looked up.
 pub struct Item<T> {
     pub syntax: T,
     pub scope: ScopeId,
@@ -50,7 +50,7 @@ pub enum SetSyntax<'a> {
 /// A unit of `None` is unknown, because of an error.
 pub struct DeclaredCurve {
     pub points: Curve,
-    /// `None` if it takes any.
+    /// `None` if the argument may have any unit.
     pub x_unit: Option<Unit>,
     pub y_unit: Option<Unit>,
 }
@@ -78,7 +78,7 @@ pub struct Declared<'a> {
 }
 
 impl Declared<'_> {
-    /// Nothing declared: what an equation that stands alone can see.
+    /// No declarations, for an equation that stands alone.
     pub fn nothing(sources: &Sources) -> Self {
         Self {
             sources: sources.clone(),
@@ -95,7 +95,7 @@ impl Declared<'_> {
         unit_names::resolve(written, &self.base_units)
     }
 
-    /// The error is `None` where an earlier one explains it.
+    /// The error is `None` if an earlier error has already reported the cause.
     pub fn named_unit(&self, scope: ScopeId, name: &UnitName) -> Result<Unit, Option<Diagnostic>> {
         let alias = match name {
             UnitName::Written(written) => return Ok(self.unit(written)?),
@@ -123,7 +123,7 @@ impl Declared<'_> {
     }
 }
 
-/// Keeps the error, if there is one to keep, and gives the value, if there is one.
+/// Records the error, if it is a new one, and returns the value, if there is one.
 pub fn reported<T>(
     diagnostics: &mut Vec<Diagnostic>,
     result: Result<T, impl Into<Option<Diagnostic>>>,

@@ -19,7 +19,7 @@ use crate::units::Unit;
 pub enum UnitState {
     /// Its equation must be checked first.
     Waiting,
-    /// Its equation is being checked, so it reads itself by some route. This is the unit to try.
+    /// Its equation is being checked, so this read is part of a cycle. It holds the unit to try.
     Guess(Option<Unit>),
     Known(Option<Unit>),
 }
@@ -34,8 +34,8 @@ pub struct Surroundings<'a> {
     pub operations: u64,
 }
 
-/// What checking turned up besides the terms. If `needs` is not empty, it is void and must be done
-/// again.
+/// What checking produced besides the terms. If `needs` is not empty, the check must be repeated
+/// after those variables.
 #[derive(Default)]
 pub struct Outcome {
     pub diagnostics: Vec<Diagnostic>,
@@ -72,7 +72,7 @@ pub struct Equation<'a> {
     pub(super) frame: Frame<'a>,
     /// The functions being expanded, each with its call.
     pub(super) calls: Vec<(usize, Span)>,
-    /// The bindings that are in force, those of callers too, in order.
+    /// The bindings in scope, including those of callers, in order.
     pub(super) bound: Vec<Rc<Binding>>,
     /// Counts for numbering locals and labels, and for telling whether a term held an effect.
     pub(super) locals: usize,
@@ -149,7 +149,8 @@ impl<'a> Equation<'a> {
         result.map_err(|error| self.error(error)).ok()
     }
 
-    /// Counts towards the limit on expansion. False, with one error in all, once it is passed.
+    /// Counts operations towards the limit on expansion. Once that is passed, it reports one error
+    /// and returns false.
     pub(super) fn has_room(&mut self, operations: u64, span: Span) -> bool {
         let so_far = self.outcome.operations;
         if so_far.saturating_add(operations) <= limits::IR_NODES {
@@ -180,7 +181,7 @@ impl<'a> Equation<'a> {
         )
     }
 
-    /// An expression that stands where `iterate` may.
+    /// An expression in a position where `iterate` is allowed.
     pub(super) fn value_or_jump(&mut self, expr: &'a Expr) -> Typed {
         if self.depth >= limits::DEEPEST_TREE {
             return self.refuse(expr.span, limits::too_deep(expr.span));
@@ -285,7 +286,7 @@ impl<'a> Equation<'a> {
             .find_map(|block| block.get(name))
     }
 
-    /// Looks a name up without complaint.
+    /// Looks a name up without reporting an error.
     pub(super) fn find(
         &self,
         reference: &Reference,
@@ -299,7 +300,7 @@ impl<'a> Equation<'a> {
             .flatten()
     }
 
-    /// Looks a name up, and complains if it means nothing.
+    /// Looks a name up, and reports an error if it is unknown.
     pub fn resolve(&mut self, reference: &Reference) -> Option<Found> {
         let resolve = |others: &[&str]| {
             self.around
@@ -325,7 +326,7 @@ impl<'a> Equation<'a> {
         self.reported(result)
     }
 
-    /// Refuses to let a function see `name`, which belongs to the model.
+    /// An error if a function uses `name`, which belongs to the model and is not visible there.
     pub(super) fn outside_functions(
         &self,
         name: &str,
@@ -454,8 +455,8 @@ impl<'a> Equation<'a> {
         self.around.next_variable + hidden.len() - 1
     }
 
-    /// Reports that `typed` is not in the unit `wanted`, if so. `needs` says who wants it: "`exp`
-    /// needs a value".
+    /// Reports an error if `typed` is not in the unit `wanted`. `needs` starts the message, as in
+    /// "`exp` needs a value".
     pub fn require_unit(
         &mut self,
         typed: &Typed,

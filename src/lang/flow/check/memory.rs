@@ -1,7 +1,6 @@
-//! Functions that look beyond the present element and moment: `last`, `delay`, `smooth`, `sum` and
-//! their kin.
+//! Functions that read other times or other elements, such as `last`, `delay`, `smooth` and `sum`.
 //!
-//! Each lifts its arguments out of the equation into hidden variables, and stands for a read of
+//! Each moves its arguments out of the equation into hidden variables, and is replaced by a read of
 //! another.
 
 use super::blocks::after;
@@ -196,7 +195,8 @@ impl<'a> Equation<'a> {
         ))
     }
 
-    /// `delay` and `smooth`: a value, a length of time, and perhaps what to give at first.
+    /// Checks `delay` or `smooth`, which take a value, a length of time, and optionally an initial
+    /// value.
     fn lagging(
         &mut self,
         name: &str,

@@ -1,7 +1,7 @@
 //! From syntax to a [`Program`]: names, types and units.
 //!
 //! Checking never stops at an error. A faulty value gets an unknown unit, which matches anything,
-//! so one slip gives one message and the rest of the model is still checked.
+//! so one mistake gives one message and the rest of the model is still checked.
 
 mod blocks;
 mod calls;
@@ -33,7 +33,8 @@ use declared::Declared;
 use equation::{Equation, Surroundings};
 
 pub struct Checked {
-    /// Its equations mean nothing if there are errors, but what they read can still be looked at.
+    /// If there are errors its equations cannot be run, but their dependencies can still be
+    /// examined.
     pub program: Program,
     pub symbols: Vec<Symbol>,
     pub data_files: Vec<std::path::PathBuf>,

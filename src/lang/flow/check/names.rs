@@ -43,7 +43,7 @@ struct Scope {
     members: BTreeMap<String, Found>,
     /// Libraries whose own members can be seen from here.
     loaded: Vec<ScopeId>,
-    /// Whether a load failed, so that any unknown name may be one it would have brought.
+    /// Whether a load failed, in which case an unknown name may be from that library.
     is_incomplete: bool,
 }
 
@@ -161,8 +161,7 @@ impl Names {
         })
     }
 
-    /// What `names`, the parts of a path, stand for. A single name passes over meanings that are
-    /// not `wanted`.
+    /// Finds a path, given as its `names`. A single name skips meanings that are not `wanted`.
     pub fn find(
         &self,
         from: ScopeId,
@@ -212,7 +211,7 @@ impl Names {
         Ok(Some(found))
     }
 
-    /// What a path stands for. The error is `None` where an earlier one explains it.
+    /// Finds a path. The error is `None` if an earlier error has already reported the cause.
     pub fn resolve(
         &self,
         from: ScopeId,
@@ -229,8 +228,7 @@ impl Names {
         }
     }
 
-    /// The error for a path that means nothing here, with the nearest of the visible names and
-    /// `others`.
+    /// The error for an unknown path. It suggests the closest of the visible names and `others`.
     pub fn unknown(
         &self,
         from: ScopeId,

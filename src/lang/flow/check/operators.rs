@@ -9,7 +9,7 @@ use crate::lang::flow::unit_names::{bracketed, too_large};
 use crate::source::{Diagnostic, Span, Spanned};
 use crate::units::{Power, Unit};
 
-/// Both as the wider of their types, and at least as integers.
+/// Converts both to the wider of their types, and at least to integers.
 pub fn as_numbers(left: Typed, right: Typed) -> (Typed, Typed) {
     let ty = left.ty.max(right.ty).max(Type::Integer);
     (left.cast(ty), right.cast(ty))
@@ -304,7 +304,7 @@ impl<'a> Equation<'a> {
     }
 }
 
-/// What a value in `from` lacks to be convertible to `to`.
+/// The unit by which a value in `from` must be multiplied to be convertible to `to`.
 pub fn lacking(from: &Unit, to: &Unit) -> String {
     let factor = to.per(from).unwrap_or_default();
     let is_calendar = |name: &str| matches!(name, "year" | "month");

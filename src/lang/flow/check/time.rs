@@ -52,7 +52,7 @@ pub fn timing(
     Some(timing)
 }
 
-/// Also whether the steps fit exactly.
+/// Returns the timing, and whether the steps fit the run exactly.
 fn steps(time: &ast::Time, unit: Option<Unit>, whole: Span) -> Result<(Timing, bool), Diagnostic> {
     let (written, step_span) = time
         .step
@@ -220,7 +220,8 @@ pub fn solver(written: &ast::Solver) -> Result<SolverChoice, Diagnostic> {
     Ok(choice)
 }
 
-/// What a path that starts with `time` reads. The error is `None` where an earlier one explains it.
+/// Resolves a path that starts with `time`. The error is `None` if an earlier error has already
+/// reported the cause.
 pub fn value(
     path: &Path,
     declared: &Declared<'_>,

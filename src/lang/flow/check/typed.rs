@@ -1,4 +1,4 @@
-//! A term with its type and unit, and what to say when a unit is not the one needed.
+//! A term with its type and unit, and the hints for a unit that is wrong.
 
 use crate::kernel::{Binary, Scalar, Type, Unary};
 use crate::lang::flow::term::{Step, Term};
@@ -108,7 +108,7 @@ impl Typed {
         }
     }
 
-    /// Of operands that have the same type. Keeps the left one's unit.
+    /// Both operands must have the same type. The result keeps the left one's unit.
     pub fn binary(self, op: Binary, right: Self) -> Self {
         let ty = op.result_type(self.ty);
         let operands = self.constant.zip(right.constant);
@@ -159,8 +159,8 @@ impl Typed {
         }
     }
 
-    /// What would bring this value, in the unit `found`, to the unit `wanted`. `text` is how it was
-    /// written.
+    /// A hint on how to bring this value from the unit `found` to the unit `wanted`. `text` is how
+    /// it was written.
     pub fn mend(&self, text: &str, found: &Unit, wanted: &Unit) -> String {
         let target = bracketed(wanted);
         let is_short = text.len() <= 24 && !text.contains(['\n', '+', '-', '{']);
@@ -227,7 +227,7 @@ fn exactly(op: Binary, ty: Type, a: Power, b: Power) -> Option<Power> {
         }
         _ => None,
     };
-    // Small enough to negate, whatever comes next.
+    // The limit keeps the result safe to negate.
     result.filter(|result| result.numer().unsigned_abs() < 1 << 60)
 }
 

@@ -23,7 +23,8 @@ pub fn check(
         .map(|item| stated_unit(item.syntax, declared, diagnostics))
         .collect();
     let mut pass = Pass::run(declared, &stated, &vec![None; stated.len()]);
-    // A variable that reads its own past got by with an unknown unit. Now there is one to try.
+    // A variable that reads its own past was checked with an unknown unit. It is checked again with
+    // the unit that was found.
     if !pass.guessed.is_empty() {
         let guesses: Vec<_> = pass
             .variables
@@ -106,8 +107,7 @@ impl<'a> Pass<'a> {
             diagnostics: Vec::new(),
         };
         let mut is_done = vec![false; stated.len()];
-        // A stack of our own, since a chain of variables may be far longer than the thread's stack
-        // is deep.
+        // An explicit stack, since a long chain of variables would overflow the thread's.
         let mut stack: Vec<VariableId> = (0..stated.len()).rev().collect();
         while let Some(&id) = stack.last() {
             if is_done[id] {

@@ -110,7 +110,7 @@ impl Kernels<'_> {
         })
     }
 
-    /// As [`Self::row`], but it holds the switches that [`Self::margins`] has found, and stores
+    /// Like [`Self::row`], but it holds the switches that [`Self::margins`] has found, and stores
     /// little else.
     pub fn rates(&mut self, order: &[VariableId]) -> Result<Kernel, Diagnostic> {
         self.kernel(Phase::Running, false, |writer| {
@@ -136,8 +136,8 @@ impl Kernels<'_> {
                 writer.evaluate_all(order)
             })
         };
-        // Writing every equation shows where the switches are. Only those equations are then
-        // needed.
+        // A first pass over every equation finds the switches. Only the equations that have them
+        // are then needed.
         write(self, order)?;
         let Switches { list, forced, .. } = &self.shared.switches;
         let needed = self.running.all_for(
@@ -172,8 +172,8 @@ impl Kernels<'_> {
                 writer.over(&program.variables[flow].sets, |writer| {
                     writer.transfer(flow)
                 });
-                // A flow that has run stays as it was; all else that hangs on its stocks, or on it,
-                // is out of date.
+                // A flow that has run keeps its value. Everything else that depends on it or its
+                // stocks must be recomputed.
                 has_run[flow] = true;
                 let mut changed: Vec<_> = program.variables[flow]
                     .ends()
@@ -231,8 +231,8 @@ impl Kernels<'_> {
 /// Sums the flows of each stock as they are worked out.
 struct Rates {
     buffer: Buffer,
-    /// For each stock that has no sets and meets no flow that has, the sum so far. The others are
-    /// summed in memory.
+    /// The running sum for each stock that, like its flows, has no sets. Other stocks are summed in
+    /// memory.
     sums: HashMap<VariableId, Option<Value>>,
 }
 
@@ -329,7 +329,7 @@ impl Writer<'_> {
         self.out.open_if(is_marked);
     }
 
-    /// Moves one step's worth of the present element of a flow, or as much of it as there is.
+    /// Moves one step's worth of the current element of a flow, or as much as its source holds.
     fn transfer(&mut self, flow: VariableId) {
         let ends: Vec<_> = self.program.variables[flow].ends().collect();
         let wanted = self.value_of(flow);
@@ -337,7 +337,8 @@ impl Writer<'_> {
         let mut rate = wanted;
         let mut floors = Vec::new();
         for &(end, inward) in &ends {
-            // Only a non-negative stock is safe from a flow that runs backwards.
+            // A flow that runs backwards is limited only if the stock that it then drains is
+            // non-negative.
             let is_guarded = !inward
                 || self.program.variables[end.stock.variable]
                     .rationing()
@@ -358,7 +359,7 @@ impl Writer<'_> {
                 held,
                 amount,
             );
-            // Dividing by the step and multiplying again may leave a crumb, or a debt.
+            // Dividing by the step and multiplying again may leave a tiny remainder of either sign.
             if let Some(runs_dry) = runs_dry {
                 let empty = self.out.binary_with(Binary::Min, held, 0.0);
                 left = self.out.select(runs_dry, empty, left);
@@ -368,7 +369,7 @@ impl Writer<'_> {
         self.put(flow, rate);
     }
 
-    /// Cuts `rate` down to what the stock at one end holds. Gives whether that empties it.
+    /// Limits `rate` to what the stock at one end holds. Returns whether that empties it.
     fn within_means(&mut self, rate: &mut Value, end: &End, inward: bool, length: Value) -> Value {
         let held = self.read(&end.stock);
         let available = self.out.binary_with(Binary::Max, held, 0.0);

@@ -35,26 +35,27 @@ pub struct Plan {
     pub initial: Kernel,
     /// Reads `steady`, `given` and the state; writes `values` and the rates of change.
     pub row: Kernel,
-    /// The same, but only what a solver step needs. The discrete solver has none. If it holds
-    /// switches, it reads their held outcomes too, and writes their true ones.
+    /// Like `row`, but it computes only what a solver step needs. The discrete solver has none. If
+    /// it holds switches, it reads their held outcomes too, and writes their true ones.
     pub rates: Option<Kernel>,
     pub switches: Switches,
     /// Reports the margins of the switches, and the functions of time.
     pub margins: Option<EnclosingKernel>,
-    /// Whether those depend on a flow that a non-negative stock may hold back.
+    /// Whether the margins depend on a flow that a non-negative stock may limit.
     pub margins_read_caps: bool,
-    /// Whether a function of time is kept for a delay, so that no error control sees how well its
-    /// past is known.
+    /// Whether a delay reads a function of time, whose recorded past the solver's error control
+    /// does not cover.
     pub delays_a_forcing: bool,
     pub needs: Dependencies,
     /// The variables that decide how the state changes: the flows, what delays read, and the
     /// conditions of events.
     pub drivers: Vec<VariableId>,
-    /// As `initial`: the discrete solver's step.
+    /// The discrete solver's step. It has the same buffers as `initial`.
     pub sweep: Option<Kernel>,
-    /// As `initial`: the assignments of the events that are marked in `given`.
+    /// The assignments of the events that are marked in `given`. It has the same buffers as
+    /// `initial`.
     pub assignments: Option<Kernel>,
-    /// Each kernel reads as much of `steady` as it needs, and the last all of it.
+    /// The full length of `steady`. Each kernel reads only as much as it needs.
     pub steady_length: usize,
     /// What each code of [`Stop::Failed`](crate::kernel::Stop::Failed) means.
     pub failures: Vec<Diagnostic>,
@@ -88,7 +89,7 @@ pub struct Stored {
 }
 
 impl Stored {
-    /// The declared name that it is, or is a part of.
+    /// Its declared name, or for a hidden variable that of its owner.
     pub fn owner(&self) -> &str {
         self.name.split('#').next().unwrap_or_default()
     }
@@ -97,7 +98,7 @@ impl Stored {
 /// One series of data.
 pub struct Input {
     pub variable: VariableId,
-    /// On the run's clock.
+    /// The data, with times on the run's clock.
     pub series: Curve,
     /// The elements of `given` that it fills.
     pub slots: Range<usize>,
@@ -124,10 +125,10 @@ impl Input {
 }
 
 pub struct DelayLine {
-    /// The delay itself, and what it delays.
+    /// The variable that is the delay's result. `source` is the variable that it delays.
     pub variable: VariableId,
     pub source: VariableId,
-    /// Whether the lag stays put, so that what is much older than it can be forgotten.
+    /// Whether the lag is constant, so that values much older than it can be forgotten.
     pub is_steady: bool,
 }
 
@@ -301,7 +302,7 @@ fn inputs(program: &Program, slots: &Slots, rates_order: &[VariableId]) -> Vec<I
                 .copied()
                 .zip(one.values.iter().copied())
                 .collect();
-            // A held value that stays the same is no jump, and need not cut a step in two.
+            // A held value that does not change is not a jump, and need not split a step.
             points.dedup_by(|next, kept| next.0 == kept.0 || (*hold && next.1 == kept.1));
             let (xs, ys) = points.into_iter().unzip();
             let elements = if series.value.len() == 1 {

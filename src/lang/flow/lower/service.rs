@@ -1,4 +1,4 @@
-//! What kernels ask of the run, and with which arguments.
+//! The services that kernels ask of the run, and their arguments.
 
 /// Each number is a position in a list of the plan.
 #[derive(Clone, Copy, Debug)]

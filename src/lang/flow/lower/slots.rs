@@ -27,18 +27,18 @@ const ENCLOSURE_SIZE: usize = size_of::<Enclosure>() / size_of::<f64>();
 
 pub struct Slots {
     sizes: Vec<usize>,
-    /// In `values`.
+    /// Where each variable starts in `values`.
     value_starts: Vec<usize>,
-    /// In `steady` for parameters, and in `given` for inputs.
+    /// Where each parameter starts in `steady`, and each input in `given`.
     given_starts: Vec<usize>,
     /// For each variable that `last` reads, where in `given` that is.
     pub previous: Vec<Option<usize>>,
     /// For each flow that a non-negative stock may hold back, where it starts within `caps` and
     /// `uncapped`.
     pub capped: Vec<Option<usize>>,
-    /// In `given`.
+    /// The caps on flows, in `given`.
     pub caps: Range<usize>,
-    /// In `values`.
+    /// What capped flows would be without their caps, in `values`.
     pub uncapped: Range<usize>,
     /// For each event, in `given`: one mark for whether it fires, then one for each element of its
     /// condition.
@@ -52,7 +52,7 @@ pub struct Slots {
     pub parameters_length: usize,
 }
 
-/// Hands out ranges of a buffer. It saturates, since sizes are judged only afterwards.
+/// Hands out ranges of a buffer. It saturates, since sizes are checked only afterwards.
 struct Allocator(usize);
 
 impl Allocator {

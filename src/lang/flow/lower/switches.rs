@@ -20,8 +20,7 @@ pub enum Variation {
     #[default]
     Constant,
     Time,
-    /// A stock whose flows read no stock, such as an age. Its own course puts no limit on the
-    /// solver's steps.
+    /// A stock whose flows read no stock, such as an age. It puts no limit on the solver's steps.
     Clock,
     /// The other stocks or the data, and perhaps time too.
     State,
@@ -48,8 +47,8 @@ pub struct Switch {
 pub struct Switches {
     /// In the order of their slots.
     pub list: Vec<Switch>,
-    /// By the variable and the position in its equation, so that every kernel gives a switch the
-    /// same slots.
+    /// The number of each switch, by its variable and its position in the equation, so that every
+    /// kernel gives it the same slots.
     numbers: HashMap<(VariableId, usize), usize>,
     /// The variables with a smooth function of time that could make a narrow peak.
     pub forced: BTreeSet<VariableId>,
@@ -205,7 +204,8 @@ impl<C: Context> Lowering<'_, C> {
         result
     }
 
-    /// Shows the run a function of time alone, so that no step is too long to see its peaks.
+    /// Reports a function of time alone to the run, which keeps its steps short enough to see the
+    /// peaks.
     fn report_forcing(&mut self, value: Value) {
         let is_wanted = |switching: Switching| switching.reports_margins && switching.is_adaptive;
         if self.variation(value).is_forcing() && self.context.switching().is_some_and(is_wanted) {
@@ -255,7 +255,7 @@ impl<C: Context> Lowering<'_, C> {
         })
     }
 
-    /// Notes the true outcome, and gives the one to use.
+    /// Records the true outcome, and returns the one to use.
     fn hold(&mut self, site: Site, found: Value) -> Value {
         let out = self.out();
         out.store(site.switching.found, site.slot, found);
@@ -264,7 +264,7 @@ impl<C: Context> Lowering<'_, C> {
         out.select(is_held, held, found)
     }
 
-    /// Of an inequality.
+    /// Lowers an inequality as a switch.
     fn compared(&mut self, site: Site, comparison: Comparison, left: Value, right: Value) -> Value {
         let found = self.out().binary(Binary::Compare(comparison), left, right);
         let found = self.out().cast(found, Type::Real);
@@ -306,7 +306,7 @@ impl<C: Context> Lowering<'_, C> {
                 Math::Floor => [0.0, 1.0].map(|reach| out.constant(reach)),
                 Math::Ceil => [1.0, 0.0].map(|reach| out.constant(reach)),
                 Math::Round => [0.5, 0.5].map(|reach| out.constant(reach)),
-                // Truncation reaches away from 0.
+                // Truncation gives the same result over a range that extends away from 0.
                 _ => [Comparison::LessOrEqual, Comparison::GreaterOrEqual].map(|side| {
                     let reaches = out.binary_with(Binary::Compare(side), whole, 0.0);
                     out.cast(reaches, Type::Real)

@@ -14,7 +14,7 @@ use crate::lang::flow::term::{
 use crate::lang::flow::timing::TimeValue;
 use crate::source::{Diagnostic, Span};
 
-/// No integer is as large as this: 2^63.
+/// 2^63, which is just above the largest integer.
 const INTEGER_LIMIT: f64 = -(i64::MIN as f64);
 
 /// A call of a random function in one variable's equation.
@@ -26,7 +26,7 @@ pub struct DrawSite {
     /// Where its elements start among the values that are held through a step. A loop or an event
     /// holds none.
     pub held: Option<usize>,
-    /// How many are held, with those of the sites before it.
+    /// How many values are held for this site and those before it.
     pub held_so_far: usize,
 }
 
@@ -35,7 +35,8 @@ pub struct DrawSite {
 pub struct Shared {
     pub failures: Vec<Diagnostic>,
     pub draws: Vec<DrawSite>,
-    /// By the variable and the draw's key, so that every kernel holds a draw in the same place.
+    /// The number of each site, by its variable and the draw's key, so that every kernel holds a
+    /// draw in the same place.
     sites: HashMap<(usize, u64), usize>,
     pub switches: Switches,
     /// The event whose assignments are being written. A draw that no earlier kernel has made
@@ -63,8 +64,7 @@ pub trait Context {
     }
 }
 
-/// A function that writes the two halves of the bits of an expression's value, and what it needs to
-/// run.
+/// Lowers an expression that stands alone. The function writes the bits of its value in two halves.
 pub fn expression(term: &Term) -> (Function, Shared) {
     struct Alone(Builder, Shared);
 
@@ -164,9 +164,11 @@ pub(super) struct Lowering<'c, C> {
     loop_draws: Option<Local>,
     locals: HashMap<LocalId, Bound>,
     labels: HashMap<LabelId, Label>,
-    /// Of the reals that are not constant through a solver step. Integers and booleans always are.
+    /// The variation of each real that changes during a solver step. Integers and booleans never
+    /// do.
     variations: HashMap<Value, Variation>,
-    /// Of anything that the equation reads, and so of any local that `<-` changes.
+    /// The greatest variation of anything that the equation reads, which is assumed for any local
+    /// that `<-` changes.
     greatest_variation: Variation,
     pub open_loops: usize,
     pub switch_count: usize,
@@ -287,8 +289,8 @@ impl<C: Context> Lowering<'_, C> {
         let out = self.out();
         let result = out.binary(op, left, right);
         if op != Binary::Remainder {
-            // A result that has wrapped is at least 2^64 from the same sum in reals, far beyond
-            // their rounding.
+            // A result that has wrapped differs by at least 2^64 from the same operation on reals,
+            // which is far more than their rounding.
             let [left, right, wrapped] =
                 [left, right, result].map(|value| out.cast(value, Type::Real));
             let real = out.binary(op, left, right);

@@ -1,4 +1,5 @@
-//! The flows that meet non-negative stocks, element by element, for the run to ration.
+//! The flows into and out of non-negative stocks, element by element, so that the run can limit
+//! them.
 
 use super::Slots;
 use crate::lang::flow::ast::Rationing;

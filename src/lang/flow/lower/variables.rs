@@ -28,7 +28,8 @@ pub struct Writer<'a> {
     pub state: Buffer,
     pub values: Buffer,
     pub phase: Phase,
-    /// Whether variables without sets go to `values` too. Other variables do not need them there.
+    /// Whether variables without sets are stored in `values` too. Other variables read them from
+    /// `scalars`.
     pub stores_scalars: bool,
     /// The values of the variables without sets that have been worked out.
     pub scalars: HashMap<VariableId, Value>,
@@ -196,7 +197,7 @@ impl Writer<'_> {
         }
     }
 
-    /// Notes what a flow would be, and keeps it within the cap that the run has set.
+    /// Records a flow's uncapped rate, and limits it to the cap that the run has set.
     fn capped(&mut self, flow: VariableId, rate: Value) -> Value {
         let Some(start) = self.slots.capped[flow] else {
             return rate;
@@ -249,7 +250,7 @@ impl Writer<'_> {
         self.over(&self.program.variables[of].sets, |this| {
             let index = this.index(&this.plain(id), range.start);
             let value = this.value_of(of);
-            // Min and max pass NaN over, and a reduction must not hide one.
+            // `Min` and `Max` ignore a NaN, and a reduction must not hide one.
             if op != Binary::Add {
                 let so_far = this.out.load(this.values, index);
                 let is_sound = this.out.binary(
@@ -281,7 +282,7 @@ impl Writer<'_> {
         );
     }
 
-    /// Takes up a total that was gathered in `values`, perhaps scaling it.
+    /// Loads a total that was accumulated in `values`, and optionally scales it.
     fn finish_total(&mut self, id: VariableId, scaling: Option<(Binary, f64)>) {
         self.over(&self.program.variables[id].sets, |this| {
             let index = this.index(&this.plain(id), this.slots.values(id).start);

@@ -24,7 +24,7 @@ enum Infix {
 
 const POWER: u16 = 7000;
 
-/// With each one's precedence. A symbol comes before any that it starts with.
+/// The operators, with their precedence. A symbol comes before any that it starts with.
 const INFIXES: &[(&str, u16, Infix)] = &[
     (
         "->>",
@@ -99,7 +99,7 @@ const INFIXES: &[(&str, u16, Infix)] = &[
     ("^", POWER, Infix::Binary(Operator::Power)),
 ];
 
-/// The error for what follows a complete value, with a hint if it is a known slip.
+/// The error for what follows a complete value, with a hint if it is a common mistake.
 pub fn unexpected_after_value(input: &Input<'_>, wanted: &str) -> Diagnostic {
     habits::after_value(upcoming(input))
         .into_iter()
@@ -263,7 +263,7 @@ fn named(input: &mut Input<'_>) -> Parsed<ExprKind> {
     )?)))
 }
 
-/// A block in braces. It may be empty, which only a half-built model's is.
+/// A block in braces. It may be empty, as in a model that is half built.
 pub fn block(input: &mut Input<'_>) -> Parsed<Block> {
     let open = expect("`{`", symbol("{"))(input)?;
     let contents = nested(input, |input| block_contents(input, open.start()))?;

@@ -1,4 +1,5 @@
-//! What people bring to equations from R, Python, Stella and Vensim, and what to write instead.
+//! Hints for syntax that people bring from R, Python, Stella and Vensim, saying what to write
+//! instead.
 
 use crate::source::habits::{Habit, hint_for};
 
@@ -58,7 +59,7 @@ const NAMES: &[Habit] = &[
     (&["integ"], "declare a `stock`, and give it flows"),
 ];
 
-/// For the text that follows a complete value.
+/// The hint for the text that follows a complete value.
 pub fn after_value(text: &str) -> Option<&'static str> {
     let word = crate::source::scan::leading_word(text);
     if word.is_empty() {
@@ -68,7 +69,7 @@ pub fn after_value(text: &str) -> Option<&'static str> {
     }
 }
 
-/// For a name that a model uses and does not declare.
+/// The hint for a name that a model uses and does not declare.
 pub fn for_name(name: &str) -> Option<&'static str> {
     hint_for(NAMES, &name.to_lowercase())
 }

@@ -51,8 +51,8 @@ pub fn comment_length(text: &str) -> Option<usize> {
     }
 }
 
-/// As [`comment_length`], but a `/*` that is never closed takes the rest, so that its end is looked
-/// for only once.
+/// Like [`comment_length`], but a `/*` that is never closed takes the rest of the text, so that its
+/// end is searched for only once.
 pub fn open_comment_length(text: &str) -> Option<usize> {
     comment_length(text).or_else(|| text.starts_with("/*").then_some(text.len()))
 }
@@ -93,7 +93,7 @@ pub fn quoted(text: &str) -> String {
     )
 }
 
-/// Takes a description if one comes next and there is none yet. Whether it did.
+/// Takes a description if one comes next and there is none yet. Returns whether it did.
 pub fn description(input: &mut Input<'_>, description: &mut Option<Text>) -> Parsed<bool> {
     if description.is_some() {
         return Ok(false);

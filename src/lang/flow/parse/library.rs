@@ -108,8 +108,8 @@ pub fn load(input: &mut Input<'_>) -> Parsed<Load> {
     Ok(Load { file, libraries })
 }
 
-/// Passes over a Mobius2 declaration that is not a library, such as `module(...) { ... }`. Whether
-/// there was one.
+/// Skips a Mobius2 declaration that is not a library, such as `module(...) { ... }`. Returns
+/// whether there was one.
 pub fn skip_foreign(input: &mut Input<'_>) -> Parsed<bool> {
     let kind =
         any_name.verify(|name| matches!(name.value.as_str(), "module" | "preamble" | "model"));

@@ -51,8 +51,8 @@ use crate::source::{Diagnostic, FileId, Spanned, limits};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     Model,
-    /// For its libraries. Mobius2 declarations that flow models lack, such as modules, are passed
-    /// over.
+    /// Only its libraries are wanted. Mobius2 declarations that flow models lack, such as modules,
+    /// are skipped.
     Libraries,
 }
 

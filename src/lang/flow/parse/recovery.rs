@@ -1,4 +1,4 @@
-//! Finding where to go on after a syntax error.
+//! Finding where to resume parsing after a syntax error.
 
 use winnow::Parser;
 use winnow::combinator::opt;
@@ -9,7 +9,7 @@ use crate::lang::flow::ast::DeclarationKind;
 use crate::source::parse::{Input, any_name, rest};
 use crate::source::scan::{is_name_start, leading_word, quoted_length};
 
-/// What can be told of the broken declaration that the input stands at.
+/// Reads what it can of the broken declaration at the start of the input.
 pub fn broken(input: &Input<'_>) -> DeclarationKind {
     let input = &mut input.clone();
     let first = opt(any_name).parse_next(input).ok().flatten();
@@ -25,8 +25,8 @@ pub fn broken(input: &Input<'_>) -> DeclarationKind {
     }
 }
 
-/// How long the broken declaration at the start of `text` is: up to the next line that looks like
-/// the start of one, or, if it is `enclosed`, to the brace that closes what it stands in.
+/// The length of the broken declaration at the start of `text`: up to the next line that looks like
+/// the start of another, or, if it is `enclosed`, to the brace that closes the enclosing block.
 pub fn length(text: &str, enclosed: bool) -> usize {
     let mut depth = 0;
     for (at, character) in code(text) {
@@ -77,8 +77,8 @@ pub fn code(text: &str) -> impl Iterator<Item = (usize, char)> {
     })
 }
 
-/// Keywords are good names too, so one counts only if what follows could not follow a name in an
-/// equation.
+/// Keywords are not reserved, so one starts a declaration only if what follows could not follow a
+/// name in an equation.
 fn starts_declaration(line: &str) -> bool {
     let (first, after) = line.split_at(leading_word(line).len());
     let next = after.trim_start_matches([' ', '\t']);

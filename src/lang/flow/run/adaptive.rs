@@ -9,15 +9,14 @@ use crate::lang::flow::lower::Plan;
 use crate::numerics::ode::{Adaptive, Ode, Outcome, Point, SMALLEST, Standing};
 use crate::source::Diagnostic;
 
-/// A chattering switch is looked at this often, as shares of a model step and of the whole run; the
-/// shorter counts.
+/// How often a chattering switch is sampled, as fractions of a model step and of the whole run. The
+/// shorter applies.
 const SAMPLING_INTERVAL: (f64, f64) = (1e-4, 1e-5);
-/// Likewise, the shortest lag that the solver's steps keep within.
+/// The shortest lag that limits the solver's steps, in the same form.
 const SHORTEST_LAG: (f64, f64) = (1e-3, 1e-6);
-/// The solver is stuck if this many steps take it less than the inverse of that share through a
-/// model step.
+/// The solver is stuck if this many steps advance it by less than one such part of a model step.
 const STEPS_PER_REVIEW: u64 = 1_000_000;
-/// After this many steps, one of the elements that underflowed is tried for regrowth.
+/// After this many steps, one of the elements that underflowed is checked for regrowth.
 const STEPS_PER_TRIAL: u64 = 4;
 
 /// How a step ended.
@@ -109,7 +108,7 @@ impl AdaptiveStepper {
         } else {
             f64::INFINITY
         };
-        // The past that a delay reads must have been worked out.
+        // A step must not be so long that a delay reads values that are not yet computed.
         let limits = system.services.step_limits;
         let shortest_lag = plan.short_time(SHORTEST_LAG);
         if limits.steady_lag < shortest_lag {
@@ -189,9 +188,9 @@ impl AdaptiveStepper {
         Ok(Ending::AtSwitch)
     }
 
-    /// Looks at the switches that change `at` this point for two faults: one that is `tied`, so
-    /// that the solver's error decided it, and one whose each outcome at once brings about the
-    /// other, which would have no end.
+    /// Checks the switches that change `at` this point for two problems. One that is `tied` was
+    /// decided by the solver's error. One that chatters, with each outcome at once causing the
+    /// other, would never let the run go on.
     fn review_switching(
         &mut self,
         system: &mut System,
@@ -220,7 +219,8 @@ impl AdaptiveStepper {
             .unheld_rates(at.time, &at.state, &mut self.probe.rates)
             .map_err(|stop| system.halt(stop))?;
         let change = |slot: usize| interval * (self.probe.rates[slot] - at.rates[slot]);
-        // With nothing held, the rates on the other side are not at hand to compare.
+        // If no outcomes are held, the rates on the other side of the switch are not available to
+        // compare.
         let rates_jump =
             !plan.switches.in_loops.is_empty() || self.solver.first_significant(change).is_some();
         let conditions = plan

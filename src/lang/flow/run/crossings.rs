@@ -10,11 +10,11 @@ use crate::numerics::ode::{DenseOutput, Ode, Point};
 /// What a search of one step found.
 pub struct Crossing {
     pub time: Option<f64>,
-    /// A switch that could not be shown to stay as it was until then.
+    /// A switch that could not be proved unchanged until then.
     pub unproved: Option<usize>,
 }
 
-/// The step from `from` to `to`, whose course is `dense`.
+/// The step from `from` to `to`, with `dense` as its interpolant.
 pub struct StepWatch<'a> {
     system: &'a mut System,
     from: &'a Point,
@@ -176,7 +176,7 @@ impl Watch for StepWatch<'_> {
         let doubts =
             self.system
                 .doubts_over(piece, |slot| self.dense.enclose(slot, piece), &caps)?;
-        // Where outcomes are not held, the margins are those of the outcomes in the middle of the
+        // If outcomes are not held, the margins are those of the outcomes in the middle of the
         // piece.
         let doubted = doubts.switch.or_else(|| {
             if are_held {

@@ -35,7 +35,8 @@ impl Run {
             }
         };
         let mut later = Vec::new();
-        // Backwards, so that the values at the start are the ones left in the system.
+        // The nodes are evaluated backwards, so that the system is left with the values at the
+        // start.
         for node in (0..=intervals).rev() {
             if node < intervals {
                 later.push(system.delayed_values());

@@ -7,7 +7,7 @@
 use crate::lang::flow::term::Distribution;
 use crate::numerics::random;
 
-/// Counts beyond this are no longer whole numbers as reals.
+/// Above this, reals cannot be relied on to hold whole numbers exactly.
 const LARGEST_COUNT: f64 = 1e15;
 
 /// NaN if the arguments are out of range.

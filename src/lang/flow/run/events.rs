@@ -11,8 +11,8 @@ use crate::source::Diagnostic;
 const MOST_ROUNDS: usize = 1000;
 
 impl Run {
-    /// Fires what is due at `here`, having been due no earlier than `since`, and works out every
-    /// variable there.
+    /// Fires the events that fell due between `since` and `here`, and computes every variable
+    /// there.
     pub(super) fn arrive(&mut self, since: f64, is_row: bool) -> Result<(), Halt> {
         if self.compiled.plan.events.is_empty() {
             return self.evaluate_here(is_row);
@@ -110,8 +110,8 @@ impl Run {
         }
         let next = match every {
             Some(Interval::Even(length)) => {
-                // A parameter may be set to anything; no time between firings means that there is
-                // only one.
+                // A parameter may make the interval zero or negative, and then the event fires only
+                // once.
                 let length =
                     Some(amount(length)).filter(|&length| length > 10.0 * self.system.slack);
                 length.map(|length| first + (((after - first) / length).floor() + 1.0) * length)
@@ -145,8 +145,8 @@ impl Run {
         values.map(|&value| value != 0.0)
     }
 
-    /// Marks the events whose conditions have turned true, notes how they all stand, and gives the
-    /// last one marked.
+    /// Marks the events whose conditions have turned true, records every condition, and returns the
+    /// last event marked.
     fn mark_turned_conditions(&mut self) -> Option<usize> {
         let present: Vec<bool> = self.present_conditions().collect();
         let mut turned = present

@@ -9,11 +9,11 @@ use crate::lang::flow::ast::Method;
 use crate::lang::flow::lower::Plan;
 use crate::source::{Diagnostic, limits};
 
-/// A steady lag's past is kept for this many times the longest it has been, in case its parameter
-/// is raised.
+/// With a constant lag, the past is kept for this many times the longest lag so far, in case a
+/// slider lengthens it.
 const LAGS_KEPT: f64 = 2.0;
-/// A step may be this many times as long as a past step that it reads. Its stages then cannot all
-/// miss that one.
+/// A step may be at most this many times as long as a past step that it reads, so that its stages
+/// cannot all miss that one.
 const LONGEST_OVER_PAST: f64 = 2.0;
 /// The value jumps between two stretches if their ends differ by more than this share.
 const JUMP: f64 = 1e-9;
@@ -45,7 +45,7 @@ pub struct History {
     start: f64,
     nodes: usize,
     elements: usize,
-    /// If it is, what is much older than the lag is forgotten.
+    /// Whether the lag is constant. If so, values much older than it are forgotten.
     pub is_lag_steady: bool,
     /// How many stretches there were, and the longest lag, at the last whole model step.
     kept: (usize, f64),
@@ -93,14 +93,14 @@ impl History {
         Ok(())
     }
 
-    /// Makes the model step that ends `now` final.
+    /// Commits the model step that ends `now`.
     pub fn keep(&mut self, now: f64) {
         let Past {
             stretches,
             values,
             longest_lag,
         } = &mut self.past;
-        // A delay that has not been read yet has not shown its lag.
+        // The lag of a delay is not known until it has been read.
         if self.is_lag_steady && *longest_lag > 0.0 {
             let old = stretches.partition_point(|&(_, end)| end < now - LAGS_KEPT * *longest_lag);
             stretches.drain(..old);
@@ -118,8 +118,7 @@ impl History {
         self.past.longest_lag = self.kept.1;
     }
 
-    /// The value `lag` before `now`. At a jump it is the one on the side that `lean`, a tiny time,
-    /// points to.
+    /// The value `lag` before `now`. At a jump, the sign of `lean`, a tiny time, chooses the side.
     pub fn read(
         &mut self,
         element: usize,
@@ -139,8 +138,8 @@ impl History {
             Some(present) if lag == 0.0 => present,
             _ if time + lean < self.start => before,
             _ if holding < stretches.len() => self.within(holding, element, time),
-            // The lag reaches into the step being taken, so it lies between the last that is known
-            // and the present.
+            // The lag reaches into the current step, so the value is interpolated between the last
+            // recorded one and the present.
             _ => match (stretches.back(), present) {
                 (Some(&(_, end)), Some(present)) if now > end => {
                     let last = self.within(holding - 1, element, end);
@@ -152,7 +151,7 @@ impl History {
         }
     }
 
-    /// The longest step that can read on from `time` and pass over neither a jump nor a short
+    /// The longest step that can read the past from `time` on without skipping a jump or a short
     /// feature.
     pub fn longest_step(&self, element: usize, time: f64, slack: f64) -> f64 {
         let stretches = &self.past.stretches;
@@ -180,8 +179,8 @@ impl History {
         limit - time
     }
 
-    /// The value over the past times `then`: the line through its ends, and how far the record
-    /// strays from that.
+    /// Encloses the value over the past times `then`, as the line through its ends and how far the
+    /// record departs from that.
     ///
     /// `leans` are as in [`Self::read`], for the start and the end.
     pub fn enclose(
@@ -245,7 +244,8 @@ impl History {
         let node = |node: usize| self.node(stretch, node, element);
         let position = ((time - start) / (end - start)).clamp(0.0, 1.0) * (self.nodes - 1) as f64;
         let nearest = position.round();
-        // A lag of whole steps gives back the very value, not a blend that rounding made.
+        // A lag of whole steps returns the recorded value exactly, without the rounding of
+        // interpolation.
         if (position - nearest).abs() < 1e-7 || position.is_nan() {
             return node(nearest as usize);
         }

@@ -9,10 +9,10 @@ use crate::lang::flow::ast::CurveStyle;
 use crate::lang::flow::lower::{GIVEN, HELD, Plan, STATE, STEADY, Service, VALUES, Variation};
 use crate::lang::flow::timing::TimeValue;
 
-/// A step's stages see all the features of a function that is within this share of its size from a
-/// quartic.
+/// A step resolves a function if that differs from a quartic by less than this fraction of its
+/// size.
 const RESOLVED: f64 = 0.02;
-/// The share for a function whose past a delay reads, as a multiple of the tolerance. The quartic
+/// The same limit for a function that a delay reads, as a multiple of the tolerance. The quartic
 /// that the delay reads is closer than this bound.
 const RESOLVED_FOR_DELAY: f64 = 100.0;
 /// A function that stays below this, or above its inverse, is far out on the tail of whatever peak
@@ -31,7 +31,7 @@ pub struct Workspace {
     values: Vec<Enclosure>,
 }
 
-/// What could not be shown of a stretch.
+/// What could not be proved about an interval of time.
 #[derive(Default)]
 pub struct Doubts {
     /// A switch that may change.
@@ -76,8 +76,8 @@ impl System {
         };
         match kernel.run(registers, &mut host, &self.interrupt) {
             Err(Stop::Interrupted) => Err(Halt::Interrupted),
-            // An equation that really fails does so where the solver evaluates it, which gives the
-            // time.
+            // If an equation really fails, the solver will report it, with the time, when it
+            // evaluates it.
             Ok(()) | Err(Stop::Failed(_)) => Ok(host.doubts),
         }
     }

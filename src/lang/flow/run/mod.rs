@@ -1,7 +1,7 @@
 //! A flow model as a [`Run`](sim::Run).
 //!
-//! A step works on copies and is kept only when it is whole. So an interrupt or an error leaves the
-//! run where it was, and what a step does depends only on what a checkpoint holds.
+//! A step works on copies, and is committed only when it is complete. So an interrupt or an error
+//! leaves the run where it was, and a step depends only on what a checkpoint holds.
 
 mod adaptive;
 mod crossings;
@@ -68,9 +68,9 @@ enum Solver {
 /// The run at its last whole step. With the delays' histories, it is all that a checkpoint holds.
 struct Kept {
     step: u64,
-    /// Every variable, and so the state too.
+    /// The value of every variable, including the state.
     row: Vec<f64>,
-    /// The row before, where `last` reads it.
+    /// The previous row, for `last` to read.
     previous: Vec<f64>,
     /// For each element of each event's condition, whether it held.
     conditions: Vec<bool>,
@@ -86,9 +86,9 @@ pub struct Run {
     here: Point,
     next: Point,
     conditions: Vec<bool>,
-    /// Whether `here`, the system and the solver stand as the kept step left them.
+    /// Whether `here`, the system and the solver are still as the last committed step left them.
     is_in_step: bool,
-    /// Under a fixed step.
+    /// Only used with a fixed step.
     window_check: Option<WindowCheck>,
     samples: Samples,
 }
@@ -169,7 +169,7 @@ impl Run {
         Ok(run)
     }
 
-    /// Whether the work was finished, or else the error that stopped it.
+    /// Whether the work was finished rather than interrupted, or else the error that stopped it.
     fn settled(&mut self, outcome: Result<(), Halt>) -> Result<bool, Report> {
         self.is_in_step = outcome.is_ok();
         if outcome.is_err() {

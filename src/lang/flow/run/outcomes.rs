@@ -5,14 +5,14 @@ use crate::lang::flow::lower::{Switches, Variation};
 /// A switch chatters if one of its elements changes this often within the sampling interval.
 const FLIPS_TO_CHATTER: u8 = 16;
 
-/// What the solver does about a switch. Each model step starts with all of them located.
+/// How the solver treats a switch. Each model step starts with all of them `Located`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Handling {
     /// The solver stops wherever it changes.
     Located,
-    /// As `Located`, but no proof is sought that it does not change and change back.
+    /// Like `Located`, but without proving that it does not change and change back within a step.
     Unproved,
-    /// It chatters, so it is looked at only at short intervals.
+    /// It chatters, so it is only sampled at short intervals.
     Sampled,
     /// It chatters but makes no difference, so it is neither held nor watched.
     Free,
@@ -20,7 +20,7 @@ pub enum Handling {
 
 /// Every list but `handlings` has a number for each slot.
 pub struct Outcomes {
-    /// As they were at the start of the solver step. NaN for a switch that was not reached, or is
+    /// The outcomes at the start of the solver step. NaN for a switch that was not reached, or is
     /// free.
     latched: Vec<f64>,
     /// What kernels are to use: the latched outcomes, or NaN for the true ones.
@@ -79,8 +79,7 @@ impl Outcomes {
         self.found.copy_from_slice(&self.latched);
     }
 
-    /// The switches that the solver stops at whose outcomes are not the latched ones, each with the
-    /// slot.
+    /// The located switches whose outcomes differ from the latched ones, each with the slot.
     pub fn changed<'a>(
         &'a self,
         switches: &'a Switches,
@@ -115,7 +114,8 @@ impl Outcomes {
         let mut chattering = Vec::new();
         for (number, slot) in changed {
             self.flips[slot] = self.flips[slot].saturating_add(1);
-            // What depends on time alone cannot be driven back by its own effect.
+            // A switch that depends on time alone cannot chatter, since its effect cannot change it
+            // back.
             if self.flips[slot] >= FLIPS_TO_CHATTER
                 && switches.list[number].variation > Variation::Time
             {

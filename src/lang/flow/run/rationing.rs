@@ -6,20 +6,20 @@ use crate::lang::flow::ast::Rationing;
 use crate::lang::flow::lower::{Plan, Transfer};
 use crate::lang::flow::program::VariableId;
 
-/// Each round passes inflows one empty stock further on. Stopping early only holds some back for
-/// the next step.
+/// Each round passes inflows on through one more empty stock. Stopping early only holds some back
+/// until the next step.
 const MOST_ROUNDS: usize = 200;
 
 /// How fast a stock may be drained, beyond what flows into it.
 #[derive(Clone, Copy)]
 pub enum Reserve {
-    /// So as to last this long.
+    /// No faster than would empty it in this time.
     SpreadOver(f64),
-    /// As fast as it likes while it holds anything. The solver finds the moment when it runs out.
+    /// Without limit while it holds anything. The solver finds the moment when it runs out.
     UntilEmpty,
 }
 
-/// For each tank, rates in its own unit; for each transfer, in the flow's.
+/// Computes the caps on flows. A stock's rates are in its own unit, and a transfer's in the flow's.
 pub struct Rationer {
     reserves: Vec<f64>,
     demands: Vec<f64>,
@@ -61,7 +61,7 @@ impl Rationer {
         }
     }
 
-    /// Sets the caps for flows that would be `wanted`. Whether any changed.
+    /// Sets the caps, given the `wanted` rates of the flows. Returns whether any changed.
     pub fn set_caps(&mut self, plan: &Plan, wanted: &[f64], caps: &mut [f64]) -> bool {
         self.demands.fill(0.0);
         for ((transfer, &rate), served) in plan.transfers.iter().zip(wanted).zip(&mut self.served) {
@@ -71,7 +71,7 @@ impl Rationer {
         }
         self.total_supplies(plan, wanted);
         if (0..plan.tanks.len()).any(|tank| self.is_short(tank)) {
-            // Building up from nothing keeps every round within the stocks' means.
+            // Starting from zero means that no round takes more than the stocks can give.
             self.served.fill(0.0);
             for _ in 0..MOST_ROUNDS {
                 self.total_supplies(plan, wanted);
@@ -92,7 +92,7 @@ impl Rationer {
         changed
     }
 
-    /// How much more is asked of a tank than it can give, with room for rounding.
+    /// How much more is asked of a stock than it can give, allowing for rounding.
     pub fn shortfall(&self, tank: usize) -> f64 {
         self.demands[tank] * (1.0 + 1e-12) - self.supplies[tank]
     }
@@ -114,7 +114,7 @@ impl Rationer {
         }
     }
 
-    /// Shares out the supplies. Whether any flow got more than before.
+    /// Shares out the supplies. Returns whether any flow got more than before.
     fn serve(&mut self, plan: &Plan, wanted: &[f64]) -> bool {
         self.remainders.copy_from_slice(&self.supplies);
         let mut grew = false;
@@ -133,8 +133,9 @@ impl Rationer {
         grew
     }
 
-    /// Takes the rounding out of the rates of the stocks that are being drained to the limit, so
-    /// that an empty one stays exactly empty. Gives the stock and element of those that are `news`.
+    /// Removes rounding error from the rates of the stocks that are being drained to the limit, so
+    /// that an empty one stays exactly empty. Returns the stock and element of each for which
+    /// `news` is true.
     pub fn settle(
         &self,
         plan: &Plan,

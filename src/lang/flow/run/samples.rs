@@ -5,7 +5,7 @@ use crate::sim::Element;
 
 #[derive(Default)]
 pub struct Samples {
-    /// Rising, on the run's clock.
+    /// In rising order, on the run's clock.
     times: Vec<f64>,
     /// Where each sampled element is among the values.
     slots: Vec<usize>,
@@ -44,7 +44,7 @@ impl Run {
         self.samples.keep();
     }
 
-    /// In the solver's time, or infinity.
+    /// The next time to sample, in the solver's time; or infinity.
     pub(super) fn next_sample_time(&self) -> f64 {
         self.samples
             .times

@@ -13,14 +13,14 @@ use crate::lang::flow::lower::Plan;
 use crate::lang::flow::program::VariableId;
 use crate::numerics::ode::{Memory, Sizes, Standing};
 
-/// Stored by position: a change of form is a new variant at the end, and the old ones stay
-/// readable.
+/// The state in a checkpoint. Variants are stored by position, so a new format is a new variant at
+/// the end, and the old ones stay readable.
 #[derive(Serialize, Deserialize)]
 enum Saved {
     First {
         step: u64,
-        /// The stocks and the outputs; and under [`standings_name`], how each stock came to its
-        /// size.
+        /// The stocks and the outputs; and under [`standings_name`], each stock's history for the
+        /// error control.
         row: BTreeMap<String, Vec<f64>>,
         /// What `last` reads.
         previous: BTreeMap<String, Vec<f64>>,
@@ -37,12 +37,12 @@ struct SavedSolver {
     next_length: f64,
     is_stiff: bool,
     votes: u32,
-    /// The format has room for these, which nothing reads.
+    /// These are part of the format, but are no longer read.
     unused: (u32, f64, Vec<f64>),
 }
 
-/// No variable has such a name. A checkpoint may lack it, and then the stock is taken to be rising
-/// from zero.
+/// The key for a stock's history, which no variable can have as its name. If a checkpoint lacks it,
+/// the stock is taken to be rising from zero.
 fn standings_name(plan: &Plan, stock: VariableId) -> String {
     format!("{}#standings", plan.variables[stock].name)
 }

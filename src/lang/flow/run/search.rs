@@ -1,18 +1,18 @@
-//! Finding the first time in a stretch at which something changes, however briefly.
+//! Finding the first time in an interval at which something changes, however briefly.
 
 use super::Halt;
 
-/// A stretch that takes more pieces than this to prove is given up on.
+/// The search gives up on an interval that takes more pieces than this to prove.
 const MOST_PIECES: usize = 2000;
-/// Near time 0, neighbouring numbers never run out. Times closer than this share of the stretch
-/// count as neighbours.
+/// Times closer than this fraction of the interval count as neighbours. Without it, bisection near
+/// time 0 would go on through ever smaller numbers.
 const RESOLUTION: f64 = 1e-18;
 
-/// Something that stands as it did at the start of a stretch, or does not.
+/// Something whose state can be compared with that at the start of an interval.
 pub trait Watch {
     fn has_changed_at(&mut self, time: f64) -> Result<bool, Halt>;
 
-    /// True is a proof. False may only mean that the piece is too long to tell.
+    /// True is a proof of no change. False may only mean that the piece is too long to tell.
     fn is_unchanged_over(&mut self, piece: (f64, f64)) -> Result<bool, Halt>;
 }
 

@@ -1,4 +1,4 @@
-//! What kernels ask of the run: curves, random draws and the past.
+//! The services that a run gives its kernels: curves, random draws and the past.
 
 use super::draws::draw;
 use super::history::History;
@@ -10,7 +10,7 @@ use crate::lang::flow::program::VariableId;
 /// Events that fire within a step count their firings from here, and those at its row from 0.
 const FIRST_FIRING_AFTER_ROW: u64 = 1 << 31;
 
-/// The longest steps that delays allow from where the solver stands.
+/// The longest steps that delays allow from the solver's current time.
 #[derive(Clone, Copy)]
 pub struct StepLimits {
     /// The shortest lag above zero, and the shortest of those that are made of parameters.
@@ -76,8 +76,8 @@ impl Services {
         self.firings.fill(0);
     }
 
-    /// How many events fired at the row is not in a checkpoint, so later firings must not depend on
-    /// it.
+    /// A checkpoint does not record how many events fired at the row, so later firings must not
+    /// depend on that.
     pub(super) fn leave_row(&mut self) {
         self.firings.fill(FIRST_FIRING_AFTER_ROW);
     }
@@ -149,7 +149,8 @@ impl Services {
         }
     }
 
-    /// Lets each random function be called again. With the same arguments, it gives the same again.
+    /// Forgets the held draws, so that each is made again. The same arguments still give the same
+    /// value.
     pub(super) fn release_draws(&mut self) {
         self.held.fill(f64::NAN);
     }

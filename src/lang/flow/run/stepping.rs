@@ -104,8 +104,8 @@ impl Run {
             .check_finite(&plan.row_order, plan.slots.checked_length)
     }
 
-    /// The discrete solver's step, in parts if a held input jumps within it. Gives the time since
-    /// which events are due.
+    /// The discrete solver's step, split if a held input jumps within it. Returns the time from
+    /// which events are still to be fired.
     fn sweep(&mut self) -> Result<f64, Halt> {
         let start = self.here.time;
         let end = self.system.times.end;
@@ -125,7 +125,7 @@ impl Run {
             if (from, until) != (start, end) {
                 self.system.given[STEP_LENGTH] = until - from;
             }
-            // A draw belongs to the moment when its flow runs.
+            // A draw uses the values at the moment when its flow runs.
             self.system.services.release_draws();
             self.system
                 .update(|plan| plan.sweep.as_ref(), from, &mut self.here.state)?;
@@ -137,7 +137,8 @@ impl Run {
         Ok(start)
     }
 
-    /// Takes solver steps to the end of the model step. Gives the time since which events are due.
+    /// Takes solver steps to the end of the model step. Returns the time from which events are
+    /// still to be fired.
     fn integrate(&mut self) -> Result<f64, Halt> {
         let compiled = self.compiled.clone();
         let plan = &compiled.plan;
@@ -147,7 +148,7 @@ impl Run {
         // Caps and delays depend on the stretch, so the rates at the end of one do not serve for
         // the next.
         let carries_rates = plan.transfers.is_empty() && plan.delays.is_empty();
-        // The rates of a row come without the outcomes to hold.
+        // Evaluating a row gives the rates, but not the outcomes to hold.
         let row_has_rates = carries_rates && !self.system.holds_switches();
         if let Solver::Adaptive(stepper) = &mut self.solver {
             stepper.solver.begin_model_step();
@@ -289,7 +290,7 @@ impl Run {
                 Solver::Adaptive(stepper) => stepper.solver.retake(&mut watchful, here, next),
                 Solver::Discrete => Ok(()),
             });
-        // Either outcome leaves its cause in `watchful`.
+        // Whether this succeeds or not, the cause is left in `watchful`.
         let _ = taken.and_then(|()| watchful.rates(next.time, &next.state, &mut next.rates));
         watchful.1.unwrap_or_else(|| {
             Diagnostic::unplaced(format!(
@@ -300,7 +301,7 @@ impl Run {
         })
     }
 
-    /// Rounding may leave an emptied stock a hair below zero.
+    /// Rounding may leave an emptied stock slightly below zero.
     fn clamp_tanks(&mut self) {
         for tank in &self.compiled.plan.tanks {
             if self.here.state[tank.slot] >= 0.0 && self.next.state[tank.slot] < 0.0 {

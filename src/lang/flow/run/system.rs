@@ -30,7 +30,7 @@ pub struct System {
     pub services: Services,
     pub outcomes: Outcomes,
     pub workspace: Workspace,
-    /// Those that have not been passed on, and all that there have been.
+    /// The warnings that have not yet been passed on.
     pub warnings: Vec<Diagnostic>,
     concerns: HashSet<Concern>,
     /// The present model step, in the solver's time and on the run's clock.
@@ -93,7 +93,7 @@ impl System {
         }
     }
 
-    /// Sets what holds through a model step. `previous` is the row before it.
+    /// Sets the values that are constant through a model step. `previous` is the row before it.
     pub fn begin_step(&mut self, step: u64, previous: &[f64]) {
         let Plan { timing, slots, .. } = &self.compiled.plan;
         self.times = timing.time(step)..timing.time(step + 1);
@@ -117,8 +117,8 @@ impl System {
         self.services.begin_step(step, self.slack);
     }
 
-    /// Sets what holds from `from` until `until`, with no jump between: held inputs, and what the
-    /// stocks can spare.
+    /// Sets the values that are constant from `from` to `until`: held inputs, and how fast stocks
+    /// may be drained.
     pub fn begin_stretch(&mut self, from: &Point, until: f64) {
         let plan = &self.compiled.plan;
         self.services.stretch_start = from.time;
@@ -179,8 +179,8 @@ impl System {
     pub fn next_input_point(&self, time: f64) -> f64 {
         let plan = &self.compiled.plan;
         let matters = |input: &&Input| match plan.solver.method {
-            // An adaptive step might stride over a short spike. A fixed one is not cut at a mere
-            // bend.
+            // An adaptive step could skip a short spike, so it stops at every point. A fixed step
+            // stops only where the input jumps.
             Method::Adaptive | Method::Stiff => true,
             Method::Euler | Method::Rk4 => input.series.style == CurveStyle::Hold,
             Method::Discrete => input.series.style == CurveStyle::Hold && input.is_driver,
@@ -217,7 +217,7 @@ impl System {
     pub fn text_of_time(&self, time: f64) -> String {
         let time = self.on_clock(time);
         let timeline = &self.compiled.layout.timeline;
-        // Twelve digits leave out the noise of a located moment.
+        // Twelve digits hide the rounding error in the time of a located switch.
         timeline
             .clock
             .text(format!("{time:.11e}").parse().unwrap_or(time))
@@ -356,7 +356,7 @@ impl System {
         });
     }
 
-    /// Refuses `values` if a stock or an output is not finite, blaming the first such in `order`.
+    /// An error if a stock or an output is not finite, naming the first such in `order`.
     pub fn check_finite(&self, order: &[VariableId], length: usize) -> Result<(), Halt> {
         if all_finite(&self.values[..length]) {
             return Ok(());
@@ -413,8 +413,8 @@ impl Ode for System {
         if plan.tanks.is_empty() || plan.solver.is_adaptive() || all_finite(rates) {
             return Ok(());
         }
-        // A fixed step drains a tank to zero at most, but rounding may put a stage a hair below,
-        // where a root fails.
+        // A fixed step drains a stock to zero at most, but rounding may put a stage slightly below,
+        // where a square root fails.
         let mut clamped = state.to_vec();
         for tank in plan.tanks.iter().filter(|tank| state[tank.slot] < 0.0) {
             clamped[tank.slot] = 0.0;
@@ -432,7 +432,7 @@ impl Ode for System {
     }
 }
 
-/// The point of `to` that is as far along it as `time` is along `from`.
+/// Maps `time` linearly from the range `from` to the range `to`.
 fn carried(time: f64, from: &Range<f64>, to: &Range<f64>) -> f64 {
     if from == to {
         time

@@ -1,4 +1,4 @@
-//! What a run says when its numbers may be wrong.
+//! The warnings that a run gives when its numbers may be wrong.
 
 use super::system::System;
 use crate::data::figure::rounded_text;
@@ -7,7 +7,7 @@ use crate::lang::flow::program::VariableId;
 use crate::numerics::ode::SMALLEST;
 use crate::source::Diagnostic;
 
-/// A run warns of each of these once.
+/// The kinds of warning. A run gives each at most once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Concern {
     Chatter,
@@ -40,7 +40,8 @@ fn about_switch(
     about(plan, plan.switches.list[switch].variable, message)
 }
 
-/// Placed at the stock that holds an element of the state, and given the element's name.
+/// A warning at the stock that holds an element of the state. `message` is given the element's
+/// name.
 fn about_slot(system: &System, slot: usize, message: impl FnOnce(&str) -> String) -> Diagnostic {
     let plan = &system.compiled.plan;
     let stock = plan
@@ -129,8 +130,8 @@ pub fn unproved(system: &System, switch: usize, time: f64) -> Diagnostic {
     )
 }
 
-/// A condition under a fixed step holds from one time until another, and `count` steps start within
-/// that.
+/// The warning for a condition that is true only during `window`, in which `count` fixed steps
+/// start.
 pub fn short_window(system: &System, switch: usize, window: (f64, f64), count: u64) -> Diagnostic {
     let [start, end] = [window.0, window.1].map(|time| system.text_of_time(time));
     let fate = match count {
@@ -143,7 +144,7 @@ pub fn short_window(system: &System, switch: usize, window: (f64, f64), count: u
     .with_hint(FIXED_STEP_HINT)
 }
 
-/// What can be said before a model runs.
+/// The warnings that can be given before a model runs.
 pub fn of_plan(plan: &Plan) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for &variable in plan

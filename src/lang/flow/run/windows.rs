@@ -16,7 +16,7 @@ use crate::lang::flow::program::VariableId;
 /// Times closer than this share of a substep are the same. Imported models shift theirs by half as
 /// much.
 const SAME_TIME: f64 = 2e-6;
-/// The steps that start within a window may add up to this share more or less than its length.
+/// The steps that start within a window may add up to this fraction more or less than its length.
 const MOST_MISFIT: f64 = 0.05;
 
 pub struct WindowCheck {
@@ -26,7 +26,7 @@ pub struct WindowCheck {
     are_related: HashMap<(VariableId, VariableId), bool>,
 }
 
-/// The switches that depend on time alone, with the stocks as they stand.
+/// Watches the switches that depend on time alone, with the stocks held as they are.
 struct TimeWatch<'a> {
     system: &'a mut System,
     state: &'a [f64],
@@ -80,8 +80,7 @@ impl WindowCheck {
         let mut time = system.times.start;
         let end = system.times.end;
         let mut watch = TimeWatch { system, state };
-        // A switch that changes at every time the numbers can tell apart would keep this going for
-        // ever.
+        // The limit is for a switch that changes at every representable time.
         for _ in 0..4 * self
             .changed_at
             .len()
@@ -182,8 +181,8 @@ fn misfit(plan: &Plan, (start, end): (f64, f64)) -> Option<u64> {
         nearest + u64::from(nearest_time < time)
     };
     let count = starts_before(end) - starts_before(start);
-    // A window about one step's start, or with its ends at starts or halfway between, is meant to
-    // pick steps.
+    // A window that is centred on one step's start, or whose ends are at starts or halfway between,
+    // is meant to select steps.
     let is_aligned =
         |time: f64| (position(time) - (2.0 * position(time)).round() / 2.0).abs() < SAME_TIME;
     let picks_steps = length <= 1.0 + SAME_TIME || (is_aligned(start) && is_aligned(end));

@@ -19,7 +19,7 @@ event cull at 1 every 0.75 { field.n <- field.n * 0.5 } event boom when { total 
 
 const DATA: [(&str, &str); 1] = [("d.csv", "time,rain\n0,1\n1.2,4\n2,2\n")];
 
-/// Compiles and takes a few steps. An edit can make a loop endless, so the steps do not get long.
+/// Compiles and takes a few steps, with a time limit, since an edit can make a loop endless.
 fn try_out(text: &str) -> Result<(), TestCaseError> {
     let tokens = super::super::tokens(text);
     let is_text = |range| text.get(range).is_some_and(|part: &str| !part.is_empty());

@@ -69,7 +69,7 @@ impl Table {
         *self[name].last().unwrap()
     }
 
-    /// Holds a column to a function of time.
+    /// Checks a column against a function of time.
     #[track_caller]
     fn assert_follows(&self, name: &str, tolerance: f64, exact: impl Fn(f64) -> f64) {
         for (&time, &value) in self["time"].iter().zip(&self[name]) {
@@ -107,7 +107,7 @@ fn run_compiled(text: &str) -> Table {
     Table::of(&*compile(text, &[], Backend::default()).unwrap()).unwrap()
 }
 
-/// What is said of a model that does not compile, or whose run fails.
+/// The report for a model that does not compile, or whose run fails.
 #[track_caller]
 fn failure(text: &str) -> String {
     compile(text, &[], Backend::default())

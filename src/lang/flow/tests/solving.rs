@@ -307,7 +307,7 @@ fn other_declarations_leave_a_variables_draws_alone() {
     );
 }
 
-/// Everything that a step leaves for the next.
+/// A model that has every kind of state that one step leaves for the next.
 const RESTLESS: &str = "time 0 to 6 step 0.5 index patch { north, south } parameter growth over patch = 0.4, 0.7
     stock voles over patch nonnegative { 10 }
     flow births : out -> voles { growth * delay(voles, 0.8) + normal(0, 1) }

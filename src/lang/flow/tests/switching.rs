@@ -11,7 +11,7 @@ const OSCILLATOR: &str =
     "stock x { 0 } stock v { 1 } flow dx : out -> x { v } flow dv : out -> v { -x }";
 const CLOCK: &str = "stock age { 0 } flow ageing : out -> age { 1 }";
 
-/// Holds the integral of `rate` from 0 to 20, taken in one output step, to its exact value.
+/// Checks the integral of `rate` from 0 to 20, taken in one output step, against its exact value.
 #[track_caller]
 fn assert_integral(solvers: &[&str], others: &str, rate: &str, exact: f64, tolerance: f64) {
     for solver in solvers {

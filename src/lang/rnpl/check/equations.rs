@@ -17,7 +17,8 @@ use crate::lang::rnpl::program::{
 use crate::lang::rnpl::routine::Routine;
 use crate::source::{Diagnostic, Span, beside};
 
-/// Which array a function's time level is. `None` is a step, where every level has its own.
+/// During initialization, the levels that have been given values so far. `None` during a step,
+/// where all have.
 type Initialized<'s> = Option<&'s HashSet<Slot>>;
 
 impl Checker<'_> {
@@ -261,7 +262,7 @@ impl Checker<'_> {
                 let by = self.graph.leaf(Leaf::Element(access.clone()));
                 let idle = self.graph.constant((access == advanced).into());
                 let slope = self.graph.partial(residual, by);
-                // Where no branch applies, the point's equation is that it stays as it is.
+                // Where no branch applies, the equation is that the point keeps its value.
                 slopes.push((access, self.graph.select(is_solved, slope, idle)));
             }
         }
@@ -413,8 +414,8 @@ impl Checker<'_> {
         })
     }
 
-    /// Turns functions into elements of arrays, and coordinates into arithmetic, now that no offset
-    /// is still to come.
+    /// Turns functions into elements of arrays, and coordinates into arithmetic, once all offsets
+    /// have been applied.
     fn finish(&mut self, value: Expr, initialized: Initialized<'_>, span: Span) -> Checking<Expr> {
         let mut finished = HashMap::new();
         for (_, leaf) in self.graph.leaves([value]) {

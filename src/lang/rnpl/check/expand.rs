@@ -10,14 +10,14 @@ use crate::lang::rnpl::ast::{self, ExprKind, Infix, Name, Shift};
 use crate::lang::rnpl::program::{Base, GridId, Index, Leaf};
 use crate::source::{Diagnostic, Span, limits, listed};
 
-/// Substitution costs far more for each operation than a kernel's statement does, and is given up
-/// on this much sooner.
+/// Substitution costs far more for each operation than a kernel's statement does, so its limit is
+/// this many times lower.
 const WORK_PER_NODE: u64 = 10;
 
 /// Where an expression stands, which decides what it may hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Use {
-    /// Of a region or a grid: only parameters.
+    /// A bound of a region or a grid, which may use only parameters.
     Bound,
     Value,
     /// A value that may be an equation.
@@ -31,7 +31,7 @@ pub struct Expansion {
     pub grid: GridId,
     /// The operators being substituted, each with its argument and its use.
     open: Vec<(usize, Expr, Span)>,
-    /// What an operator makes of an argument on a grid.
+    /// A cache of substitutions, by operator, argument and grid.
     substituted: HashMap<(usize, Expr, GridId), Expr>,
     depth: usize,
     work: u64,

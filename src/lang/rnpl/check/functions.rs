@@ -40,8 +40,8 @@ fn bare_name(expr: &ast::Expr) -> Option<Name> {
 }
 
 impl Checker<'_> {
-    /// Whether this is a call of `min` or `max`. The program's own operator of such a name comes
-    /// first.
+    /// Whether this is a call of the built-in `min` or `max`. An operator of that name in the
+    /// program hides it.
     pub(super) fn is_extremum(&self, name: &Name, rest: &[ast::Expr]) -> bool {
         let coordinates: Option<Vec<_>> = rest.iter().map(bare_name).collect();
         find(EXTREMA, name).is_some()

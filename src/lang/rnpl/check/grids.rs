@@ -14,7 +14,7 @@ use crate::source::{Diagnostic, Span, Spanned};
 #[derive(Default)]
 pub struct Space<'a> {
     pub time_names: Vec<String>,
-    /// The spatial ones, and for each the parameter such as `Nx0`.
+    /// The names of the spatial coordinates. `bases` has the parameter for each, such as `Nx0`.
     pub coordinates: Vec<String>,
     pub bases: Vec<ParameterId>,
     /// The spatial coordinates of each system.
@@ -31,7 +31,7 @@ impl Space<'_> {
         self.time_names.first().cloned().unwrap_or_default()
     }
 
-    /// The axes of a sound grid.
+    /// The axes of a grid that has no errors.
     pub fn of(&self, grid: GridId) -> &[GridAxis] {
         self.axes[grid].as_deref().unwrap_or_default()
     }

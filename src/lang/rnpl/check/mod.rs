@@ -26,7 +26,7 @@ pub struct Checked {
     pub files: Vec<PathBuf>,
 }
 
-/// An error of `None` has been explained by an earlier one.
+/// An error is `None` if an earlier error has already reported the cause.
 type Checking<T> = Result<T, Option<Diagnostic>>;
 
 struct Checker<'a> {
@@ -66,8 +66,7 @@ pub fn program(
     let time_step = checker.time_step();
     let looper = checker.looper(declarations);
     checker.functions(&written.functions, declarations);
-    // Equations on a faulty grid, or of a function on none, would only bring more errors that all
-    // mean the same.
+    // After an error in a grid, checking the equations would only report the same cause again.
     let rest = (grids.is_some() && checker.functions.len() == written.functions.len())
         .then(|| checker.equations(declarations, looper));
     if let Some((initializers, _, routines)) = &rest {

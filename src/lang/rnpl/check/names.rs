@@ -1,5 +1,5 @@
-//! What each name stands for. The first declaration of a name holds; a later one of another kind is
-//! an error.
+//! What each name refers to. The first declaration of a name is used; a later one of another kind
+//! is an error.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -19,7 +19,7 @@ pub enum Entity {
     Grid(GridId),
     Function(FunctionId),
     Attribute,
-    /// Those that RNPL declares by itself: `dt`, `dx` and `Nx`.
+    /// This and the next two are the names that RNPL declares itself: `dt`, `dx` and `Nx`.
     TimeStep,
     Spacing(usize),
     Size(usize),
@@ -50,7 +50,7 @@ pub struct Names<'a> {
     excused: HashSet<&'a str>,
 }
 
-/// The declarations that hold, where later stages need them in order.
+/// The declarations that are in effect, in order, for the later stages.
 pub struct Written<'a> {
     pub functions: Vec<&'a ast::Function>,
 }
@@ -70,7 +70,7 @@ impl<'a> Names<'a> {
         self.symbols.len() - 1
     }
 
-    /// Whether the name is new.
+    /// Declares a name, and returns whether it is new.
     fn declare(
         &mut self,
         name: &Name,
@@ -104,7 +104,7 @@ impl<'a> Names<'a> {
         }))
     }
 
-    /// Declares a name for the language, unless the program has it.
+    /// Declares a built-in name, unless the program has declared it.
     pub fn provide(&mut self, name: String, entity: Entity) -> Entity {
         self.entities.entry(name).or_insert((entity, None)).0
     }

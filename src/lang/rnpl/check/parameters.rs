@@ -14,7 +14,7 @@ use crate::source::{Diagnostic, FileId, Spanned};
 #[derive(Default)]
 pub struct Parameters {
     list: Vec<Parameter>,
-    /// Those declared `constant`, which the user's routines see without asking.
+    /// Those declared `constant`, which are passed to every one of the user's routines.
     pub constants: Vec<ParameterId>,
     /// The grid bases of the sizes that are used.
     pub used_bases: BTreeSet<ParameterId>,
@@ -77,7 +77,7 @@ impl Parameters {
         }
     }
 
-    /// A grid base has no default, but only one that is used is asked for.
+    /// A grid base has no default, so one is required only if it is used.
     pub fn finish(mut self) -> (Vec<Parameter>, Vec<ParameterId>) {
         for &base in &self.used_bases {
             let parameter = &mut self.list[base];
@@ -152,8 +152,8 @@ impl Checker<'_> {
                     .to_owned();
                 return own;
             }
-            // A function called `level` or `tag` is the program's business, and leaves the
-            // parameter with its default.
+            // A program may have a function called `level` or `tag`. The parameter of that name
+            // then keeps its default.
             (_, Some(span)) if name == "lambda" || name.starts_with('N') => {
                 self.diagnostics.push(misused(
                     &Spanned {

@@ -209,8 +209,8 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// What a routine sees without asking: the sizes of its grids, as `g_Nx` and `Nx`, and the
-    /// constant parameters.
+    /// Adds the implicit arguments of a routine: the sizes of its grids, as `g_Nx` and `Nx`, and
+    /// the constant parameters.
     fn add_implicit(
         &mut self,
         arguments: &mut Vec<Argument>,

@@ -216,7 +216,7 @@ fn function(input: &mut Input<'_>) -> Parsed<Function> {
         separated(1.., expect("a time level", offset), symbol(",")),
     ))
     .parse_next(input)?;
-    // Sharing storage would save memory and change no result, so it is taken as a hint.
+    // `alias` only asks to share storage, which changes no result, so it is ignored.
     has(input, "alias")?;
     let print_name = opt(text)
         .parse_next(input)?
@@ -396,7 +396,7 @@ fn argument(input: &mut Input<'_>) -> Parsed<Argument> {
             .map(|(name, levels)| Argument::Named(name, levels.unwrap_or_default()))
             .parse_next(input);
     };
-    // Here alone, `#` starts no comment.
+    // This is the only place where `#` does not start a comment.
     let number = expect(
         "`work#` and a number",
         preceded(

@@ -15,7 +15,7 @@ use crate::source::{Span, Spanned};
 
 const POWER: u16 = 8;
 
-/// With each one's precedence. A symbol comes before any that it starts with.
+/// The operators, with their precedence. A symbol comes before any that it starts with.
 const INFIXES: &[(&str, u16, Infix)] = &[
     ("||", 2, Infix::Binary(Binary::Or)),
     ("&&", 3, Infix::Binary(Binary::And)),

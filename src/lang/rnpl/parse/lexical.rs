@@ -73,7 +73,7 @@ pub fn keyword<'s>(text: &'static str) -> impl FnMut(&mut Input<'s>) -> Parsed<S
     }
 }
 
-/// Takes a keyword if it comes next. Whether it did.
+/// Takes a keyword if it comes next. Returns whether it did.
 pub fn has(input: &mut Input<'_>, text: &'static str) -> Parsed<bool> {
     opt(keyword(text))
         .map(|found| found.is_some())
@@ -90,7 +90,7 @@ pub fn names(input: &mut Input<'_>) -> Parsed<Vec<Name>> {
     separated(1.., expect("a name", name), symbol(",")).parse_next(input)
 }
 
-/// `:=`, or `=` for it.
+/// `:=`, or `=` in its place.
 pub fn becomes(input: &mut Input<'_>) -> Parsed<Span> {
     alt((symbol(":="), symbol("="))).parse_next(input)
 }

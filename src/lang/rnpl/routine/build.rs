@@ -25,8 +25,8 @@ impl SourceFile {
             .into_owned()
     }
 
-    /// The compiler names a file in its messages, so our copy keeps as much of the name as is
-    /// plain.
+    /// The name of our copy of the file. The compiler's messages show it, so it keeps as much of
+    /// the original as is safe.
     fn name_of_copy(&self) -> String {
         self.name()
             .chars()
@@ -56,7 +56,7 @@ pub struct Built {
 }
 
 impl Signature {
-    /// Builds and loads the routine of which `file` is the body or, if `is_whole`, all.
+    /// Builds and loads a routine. `file` is its body or, if `is_whole`, its complete definition.
     pub fn build(&self, file: &SourceFile, is_whole: bool, files: &Files) -> Built {
         let dialects = if is_whole {
             &[Dialect::C]
@@ -70,7 +70,8 @@ impl Signature {
         };
         let mut outcome = attempt(dialects[0], &neighbours);
         if !neighbours.is_empty() {
-            // A word in the routine may match a neighbour's function by chance.
+            // If that fails, it is tried without the other files, since a word in the routine may
+            // match a function of theirs by chance.
             outcome = outcome.or_else(|error| attempt(dialects[0], &[]).map_err(|_| error));
         }
         if let Some(&other) = dialects.get(1) {
@@ -246,7 +247,7 @@ impl Build<'_> {
         // Without this, the C library's function would be called in place of the user's of the same
         // name.
         command.args(cfg!(target_os = "linux").then_some("-Wl,-Bsymbolic-functions"));
-        // A library counts only after the objects that need it.
+        // The linker uses a library only for the objects that are listed before it.
         command
             .args(compiler.words.iter().filter(|word| word.starts_with("-l")))
             .arg("-lm");

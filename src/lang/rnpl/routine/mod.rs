@@ -22,14 +22,14 @@ const ENTRY: &str = "tansley_entry";
 
 pub struct Routine {
     pub span: Span,
-    /// Those that it says it writes.
+    /// The grid functions that it is declared to write.
     pub functions: Vec<FunctionId>,
     pub signature: Signature,
     pub body: Body,
 }
 
 pub enum Body {
-    /// It does nothing, and its skeleton belongs here.
+    /// A routine that does nothing. Its skeleton is to be written to this file.
     Stub(PathBuf),
     Compiled((ForeignRoutine, Language)),
 }
@@ -52,7 +52,7 @@ pub struct Argument {
 }
 
 pub enum Passed {
-    /// One after another.
+    /// The time levels of a function, one after another.
     Levels {
         function: FunctionId,
         grid: GridId,

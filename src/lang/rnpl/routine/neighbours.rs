@@ -18,7 +18,7 @@ const C_TYPE_WORDS: &[&str] = &[
 pub struct Neighbour {
     pub file: SourceFile,
     pub dialect: Dialect,
-    /// As [`plain_name`] gives them.
+    /// The names that it defines, as [`plain_name`] gives them.
     defined: Vec<String>,
 }
 
@@ -123,7 +123,8 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
         .filter(|word| !word.is_empty())
 }
 
-/// The same for both languages: Fortran ignores case, and its `grow` is `grow_` in C.
+/// A name in a form that is the same in both languages: Fortran ignores case, and its `grow` is
+/// `grow_` in C.
 fn plain_name(name: &str) -> String {
     name.trim_end_matches('_').to_ascii_lowercase()
 }

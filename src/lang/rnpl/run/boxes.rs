@@ -77,7 +77,8 @@ impl Block {
         )
     }
 
-    /// Its part within `ends`, which may be empty, and the rest of it as blocks that are not.
+    /// Splits it into the part within `ends`, which may be empty, and non-empty blocks for the
+    /// rest.
     pub fn split(&self, ends: &[(i64, i64)]) -> (Self, Vec<Self>) {
         let mut inside = self.clone();
         let mut outside = Vec::new();

@@ -14,7 +14,7 @@ use crate::source::{Diagnostic, limits};
 /// The array that holds 0, 1, 2 and so on, from which coordinates are worked out.
 const POSITIONS: usize = 0;
 
-/// One pass, in the step that is `ahead` of the present one.
+/// One pass, in the step that is `ahead` steps after the current one.
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub pass: &'a Pass,
@@ -30,7 +30,7 @@ pub struct Fields {
     /// For each function, its first array. Its levels come first, then its residual, then the
     /// slopes of that.
     firsts: Vec<usize>,
-    /// How many times the levels have moved on. Their arrays take turns instead of being copied.
+    /// How many times the levels have advanced. Their arrays are rotated instead of copied.
     pub turns: u64,
     workers: Workers,
 }
@@ -355,7 +355,7 @@ impl Fields {
     }
 }
 
-/// An access that has left its grid.
+/// An access outside its grid.
 #[derive(Clone)]
 pub struct Stray {
     access: Access,

@@ -1,4 +1,4 @@
-//! What the parameters make of the grids and the time step.
+//! The sizes of the grids and the time step, computed from the parameters.
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -14,7 +14,7 @@ use crate::source::{Diagnostic, number_text};
 const LARGEST_INDEX: f64 = 4e9;
 const FINEST_LEVEL: f64 = 20.0;
 
-/// When a pass is run.
+/// The time at which a pass is run.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Moment {
     pub time: f64,
@@ -158,7 +158,7 @@ impl Geometry {
         self.parameters[parameter][0]
     }
 
-    /// A count of steps that is given for level 0, at the present level.
+    /// Converts a count of steps at level 0 to the count at the current level.
     pub fn steps(&self, program: &Program, parameter: ParameterId) -> u64 {
         (self.scalar(parameter) * self.scalar(program.special.level).exp2()) as u64
     }
@@ -285,7 +285,8 @@ impl Geometry {
     }
 }
 
-/// What is no index at all becomes one that is outside every grid.
+/// Converts a real to an index. A value that is not a valid index gives one that is outside every
+/// grid.
 fn index_from(value: f64) -> i64 {
     if value.is_nan() {
         2.0 * LARGEST_INDEX

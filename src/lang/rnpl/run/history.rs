@@ -28,7 +28,7 @@ impl History {
         (0..self.latest().len()).map(value).collect()
     }
 
-    /// As many levels up to the same latest one, `ratio` times as far apart.
+    /// The same number of levels, ending at the same latest one, but `ratio` times as far apart.
     pub fn respaced(&self, ratio: f64) -> Self {
         let earlier = (1..self.0.len())
             .rev()

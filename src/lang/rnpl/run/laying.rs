@@ -1,4 +1,4 @@
-//! Laying passes over grids of a known size, and working out what a step needs besides its updates.
+//! Binding passes to grids of a known size, and working out what a step needs besides its updates.
 
 use std::convert::Infallible;
 
@@ -12,11 +12,11 @@ use crate::source::Diagnostic;
 /// With more pieces than this to carry forward, one copy of the whole grid is quicker.
 const MOST_CARRIED: usize = 32;
 
-/// A pass over a block.
+/// A pass that is bound to a block of points.
 pub struct Laid {
     pub block: Block,
     pub pieces: Vec<Piece>,
-    /// The stencil's, at the usual time step, unless they depend on the time.
+    /// The stencil's uniforms at the usual time step, unless they depend on the time.
     pub uniforms: Option<Vec<f64>>,
     pub must_be_finite: bool,
 }
@@ -35,8 +35,8 @@ pub struct Scheme {
     pub carries: Vec<(FunctionId, Laid)>,
     /// For each stage of the updates that is a pass.
     pub updates: Vec<Option<Laid>>,
-    /// Where an update's values may be replaced by a later one's, only the final ones need be
-    /// finite.
+    /// Checks for values that are not finite, where a later update may replace an earlier one's
+    /// values.
     pub probes: Vec<(FunctionId, Laid)>,
     pub residuals: Vec<Vec<Laid>>,
     /// For each function that is updated from its residual, the points of each part of that.
@@ -45,7 +45,7 @@ pub struct Scheme {
     pub is_explicit: bool,
 }
 
-/// What reading outside an array is reported as.
+/// The error for reading outside an array.
 pub fn outside(
     compiled: &Compiled,
     geometry: &Geometry,

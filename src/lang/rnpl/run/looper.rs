@@ -14,15 +14,15 @@ use crate::source::Diagnostic;
 /// Steps that are taken together cannot be interrupted, so there are never more than this many
 /// points in them.
 const MOST_POINTS_AT_ONCE: usize = 64_000_000;
-/// How much of the processor's cache the slabs of steps that are taken together should fit in.
+/// The slabs of steps that are taken together should fit in this much of the processor's cache.
 const CACHE_BYTES: usize = 600_000;
 
 /// How far the updated functions are from satisfying their residuals.
 pub struct Norm {
     /// The sum over functions of rms(residual) / rms(function).
     pub all: f64,
-    /// The same over those with `evaluate`, which are all that the original looks at. `None` if
-    /// there are none.
+    /// The same sum over the functions with `evaluate`, which are all that the original RNPL
+    /// compiler tests. `None` if there are none.
     pub evaluated: Option<f64>,
     /// The root of the sum of all squares.
     pub plain: f64,
@@ -154,7 +154,7 @@ impl Run {
             .max(1) as u64
     }
 
-    /// Leaves the levels of `count` more steps in the arrays, without moving on to them.
+    /// Computes the levels of `count` more steps in the arrays, without advancing to them.
     pub(super) fn take_steps(&mut self, count: u64, interrupt: &Interrupt) -> Result<(), Halt> {
         if interrupt.is_raised() {
             return Err(Halt::Interrupted);
@@ -162,8 +162,8 @@ impl Run {
         let compiled = self.fields.compiled.clone();
         let scheme = self.scheme.clone();
         let never = Interrupt::default();
-        // Later steps write over the present levels, as a routine may, so from here there is no
-        // going back.
+        // Later steps overwrite the current levels, and so may a routine, so these cannot be
+        // interrupted.
         let interrupt = if count > 1 || scheme.has_routines() {
             &never
         } else {
@@ -279,8 +279,8 @@ impl Run {
         for pass in 1..=most {
             self.sweep(moment, interrupt)?;
             let norm = self.norm(moment, interrupt)?;
-            // Rounding puts a floor under the residual. On it, a sweep changes nothing but last
-            // bits.
+            // Rounding limits how small the residual can get. At that limit, a sweep changes only
+            // the last bits.
             let has_settled = before
                 .as_ref()
                 .is_some_and(|before| self.has_settled(before, 8.0 * f64::EPSILON));
@@ -383,7 +383,7 @@ impl Run {
         Ok(norm)
     }
 
-    /// Points at the largest residual.
+    /// The error for an iteration that does not converge, at the largest residual.
     pub(super) fn no_convergence(&self, passes: u64, norm: &Norm, hint: &str) -> Halt {
         let functions = self
             .unknowns()

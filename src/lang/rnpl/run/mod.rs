@@ -1,7 +1,7 @@
 //! An RNPL program as a [`Run`](sim::Run).
 //!
-//! A step writes only the advanced levels, and the levels move on when it is whole. So an interrupt
-//! or an error leaves the run where it was.
+//! A step writes only the advanced levels, and the levels are rotated once it is complete. So an
+//! interrupt or an error leaves the run where it was.
 
 mod boxes;
 mod fields;
@@ -41,7 +41,7 @@ pub struct Compiled {
 /// Why a step was not finished.
 enum Halt {
     Interrupted,
-    /// In the step that is `ahead` of the one that was being taken.
+    /// A value was not finite, `ahead` steps after the one that was being taken.
     NotFinite {
         function: FunctionId,
         element: usize,
@@ -65,7 +65,7 @@ pub struct Run {
     /// A step and its time, from which later times are counted. It moves when the time step is
     /// changed.
     origin: (u64, f64),
-    /// Worked out only when asked for, since each takes a pass over its grid.
+    /// Computed only when asked for, since each takes a pass over its grid.
     totals: Vec<OnceLock<f64>>,
     /// The routines' static work arrays, by routine and argument.
     work: Vec<Vec<Vec<f64>>>,
@@ -76,8 +76,8 @@ pub struct Run {
     missing_levels: Vec<usize>,
     stability: stability::Monitor,
     factorised: Option<newton::Factorised>,
-    /// Whether a fault struck while several steps were under way together, leaving the arrays a
-    /// mixture of them.
+    /// Whether an error occurred while several steps were being taken together, leaving the arrays
+    /// a mixture of them.
     is_spoilt: bool,
     warnings: Vec<Diagnostic>,
 }
@@ -93,8 +93,8 @@ fn as_reals(program: &Program, values: &ParameterValues) -> Result<Vec<Vec<f64>>
                 .any(|value| matches!(value, Value::Needed(_)))
         })
         .map(|(_, parameter)| parameter)
-        // Programs for the original declare its two files without a default, and here they are
-        // optional.
+        // Programs for the original RNPL compiler declare these without a default, and here they
+        // are optional.
         .filter(|parameter| !matches!(&*parameter.name, "in_file" | "out_file" | "tag"))
         .collect();
     let Some(first) = needed.first() else {
@@ -140,7 +140,7 @@ impl Run {
         let program = &compiled.program;
         let geometry = Geometry::new(program, parameters)?;
         let is_standard = program.looper == super::program::Looper::Standard;
-        // Memory is judged first, since laying a pass multiplies sizes.
+        // Memory is checked first, since binding a pass multiplies sizes and could overflow.
         let fields = Fields::new(compiled.clone(), geometry, !is_standard, settings.threads)?;
         let geometry = &fields.geometry;
         let odd = program
@@ -239,7 +239,8 @@ impl Run {
         }
     }
 
-    /// Whether the work on `step` was finished, or else the error that stopped it.
+    /// Whether the work on `step` was finished rather than interrupted, or else the error that
+    /// stopped it.
     fn settled(&self, outcome: Result<(), Halt>, step: u64) -> Result<bool, Report> {
         let error = match outcome {
             Ok(()) => return Ok(true),
@@ -362,7 +363,8 @@ impl sim::Run for Run {
         Ok(Advance::Stepped)
     }
 
-    /// A change to one level of three would be taken for a sudden motion.
+    /// A function with three levels is read-only, since a change to one level would act as a sudden
+    /// velocity.
     fn sharing(&self, output: usize) -> Option<Sharing> {
         let Shown::Array(slot) = self.shown[output] else {
             return None;

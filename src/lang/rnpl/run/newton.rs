@@ -11,9 +11,9 @@ use crate::lang::rnpl::program::Slot;
 use crate::sim::Interrupt;
 use crate::source::limits;
 
-/// After a correction this small a share of the values, what is left of the error is rounding.
+/// Once a correction is this small a fraction of the values, the remaining error is rounding.
 const NEGLIGIBLE_CORRECTION: f64 = 1e-11;
-/// How often a correction that makes things worse is halved.
+/// How many times a correction that increases the residual is halved.
 const MOST_HALVINGS: u32 = 8;
 /// The factors of a matrix on a plane grid take about this much for each of its entries.
 const BYTES_PER_ENTRY: u64 = 400;

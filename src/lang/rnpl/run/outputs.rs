@@ -1,4 +1,4 @@
-//! What a run shows of its functions.
+//! The outputs of a run.
 
 use std::sync::Arc;
 
@@ -76,8 +76,8 @@ pub fn outputs(program: &Program, geometry: &Geometry) -> Vec<(Output, Shown)> {
 }
 
 impl Run {
-    /// The integral over the grid by the trapezoid rule, which does not grow as the grid is
-    /// refined.
+    /// The integral over the grid by the trapezoid rule. Unlike a sum, it does not grow as the grid
+    /// is refined.
     pub(super) fn total(&self, function: FunctionId) -> f64 {
         fn integral(values: &[f64], axes: &[Arc<sim::Axis>]) -> f64 {
             let Some((axis, inner)) = axes.split_first() else {

@@ -33,7 +33,7 @@ fn order(size: &GridSize, language: Language) -> impl Iterator<Item = usize> {
 }
 
 impl Run {
-    /// Writes the skeleton of each stub that has none, beside a program that is on a disk.
+    /// Writes a skeleton file for each stub that has none, if the program itself is on disk.
     pub(super) fn write_skeletons(&mut self) {
         let compiled = &self.fields.compiled;
         for routine in compiled

@@ -11,15 +11,15 @@ use crate::lang::rnpl::program::{FunctionId, Slot};
 use crate::sim::Settings;
 use crate::source::{Diagnostic, Report};
 
-/// Stored by position: a change of form is a new variant at the end, and the old ones stay
-/// readable.
+/// The state in a checkpoint. Variants are stored by position, so a new format is a new variant at
+/// the end, and the old ones stay readable.
 #[derive(Serialize, Deserialize)]
 enum Saved<'a> {
     Spoilt,
     First {
         step: u64,
         origin: (u64, f64),
-        /// Those that the run is using, which lack any change that it refused.
+        /// The values that the run is using, without any change that it refused.
         parameters: BTreeMap<String, Vec<f64>>,
         /// For each function, the levels that the next step reads, the oldest first.
         levels: BTreeMap<String, Vec<Cow<'a, [f64]>>>,

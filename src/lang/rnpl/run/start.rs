@@ -13,7 +13,7 @@ use crate::lang::rnpl::program::{FunctionId, Initializer, Leaf, Slot};
 use crate::lang::rnpl::routine::Body;
 use crate::sim::Interrupt;
 
-/// The search for a start at rest ends only once its change is this share of its first, since a
+/// The search for a start at rest ends only once its change is this fraction of its first, since a
 /// short step moves little.
 const SETTLED_SHARE: f64 = 1e-3;
 /// A relative change this small is rounding.

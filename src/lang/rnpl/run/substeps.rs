@@ -19,8 +19,8 @@ const LONGEST_SUBSTEP: u32 = TICKS / 8;
 /// A function is a recurrence, such as a count of generations, if the shortest substep changes it
 /// by more than this share of what a whole step does. Substeps would apply it too often.
 const RECURRENCE_SHARE: f64 = 1e-3;
-/// The same for a function that lacks levels. It has no other good start, so some artificial
-/// dissipation is borne.
+/// The same limit for a function whose earlier levels are missing. It has no other good start, so
+/// some artificial dissipation is accepted.
 const UNSTARTED_RECURRENCE_SHARE: f64 = 0.5;
 /// A relative change this small may be rounding.
 const ROUNDING: f64 = 1e-12;
@@ -41,7 +41,7 @@ impl Run {
         self.missing_levels.iter().any(|&missing| missing > 0)
     }
 
-    /// Works out the advanced levels, and puts estimates in place of the missing ones.
+    /// Computes the advanced levels, and replaces the missing ones with estimates.
     pub(super) fn solve_by_substeps(&mut self, interrupt: &Interrupt) -> Result<(), Halt> {
         let ids: Vec<_> = self.unknowns().into_iter().map(Slot::function).collect();
         let arrays = |id: FunctionId| 3 * self.fields.program().functions[id].arrays() as u64;
@@ -107,7 +107,7 @@ impl Run {
         Ok(())
     }
 
-    /// How many levels a step reads, of the function that has most.
+    /// The greatest number of levels that a step reads of any function.
     fn depth(subjects: &[Subject]) -> usize {
         subjects
             .iter()

@@ -13,8 +13,8 @@ use crate::source::{Span, limits};
 /// The functions whose arguments are not all plain values.
 pub const SPECIAL_FUNCTIONS: [&str; 5] = ["map", "filter", "reduce", "summarise", "run"];
 
-/// Each call with new types of argument makes one, and a chain of functions can double them at each
-/// link.
+/// A function is instantiated for each new set of argument types, and a chain of functions can
+/// double the number at each link.
 const MOST_INSTANCES: usize = 200_000;
 
 fn argument_count(function: &str, least: usize, most: usize, given: usize) -> Outcome<()> {
@@ -28,7 +28,7 @@ fn argument_count(function: &str, least: usize, most: usize, given: usize) -> Ou
     Err(Fault::Value.error(format!("`{function}` takes {wanted}, but is given {given}")))
 }
 
-/// The arguments of a call: those with no name, with their types, and those with one.
+/// The arguments of a call: the positional ones with their types, and the named ones.
 struct Given {
     plain: Vec<Term>,
     types: Vec<Type>,
@@ -92,7 +92,7 @@ fn refuse_named(function: &str, given: &Given) -> Outcome<()> {
     })
 }
 
-/// The arguments that have no name, and those that have.
+/// Splits arguments into the positional ones, and the names and values of the rest.
 fn split_settings(arguments: &[Expr]) -> Outcome<(Vec<&Expr>, Vec<Name>, Vec<&Expr>)> {
     let mut plain = Vec::new();
     let mut names = Vec::new();
@@ -110,7 +110,8 @@ fn split_settings(arguments: &[Expr]) -> Outcome<(Vec<&Expr>, Vec<Name>, Vec<&Ex
 }
 
 impl<'a> Checker<'a> {
-    /// Checks a definition for all that does not depend on the types of its arguments.
+    /// Checks a function's definition, as far as that does not depend on the types of its
+    /// arguments.
     pub fn function(&mut self, id: Id, function: &'a Lambda) -> Outcome<()> {
         if function.parameters.is_empty() {
             return Err(Fault::Value
@@ -209,7 +210,7 @@ impl<'a> Checker<'a> {
                 );
                 match self.instance(id, function, types) {
                     Ok((instance, result)) => Ok((TermKind::Call(instance, arguments), result)),
-                    // It was reported at the definition.
+                    // This error was already reported at the definition.
                     Err(error) if is_faulty_anyway => {
                         Ok((TermKind::Failure(error.into()), Type::Unknown))
                     }
@@ -323,7 +324,7 @@ impl<'a> Checker<'a> {
                 let carried = result
                     .join(&element)
                     .ok_or_else(|| result.is_not(&element.to_string()).at(body.span))?;
-                // After the first step, the first argument is what the function gave.
+                // After the first element, the first argument is the function's previous result.
                 if carried != element {
                     (body, result) = self.body(function, vec![carried, element])?;
                 }

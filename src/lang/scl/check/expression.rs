@@ -233,7 +233,7 @@ impl<'a> Checker<'a> {
             .definitions
             .iter()
             .map(|definition| definition.name.value.as_str());
-        // Among very many names, each of many slips would take a search of its own.
+        // Suggestions are limited, since each searches all the names.
         let known = self
             .scope
             .locals

@@ -83,7 +83,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// With the one type that they share.
+    /// Checks the elements, and returns the one type that they share.
     fn elements(&mut self, elements: &'a [Expr]) -> Outcome<(Vec<Term>, Type)> {
         let (elements, types) = self.expressions(elements)?;
         let mut shared = types[0].clone();
@@ -134,7 +134,7 @@ impl<'a> Checker<'a> {
         ))
     }
 
-    /// The name that a Series will have, where that is plain to see.
+    /// The name that a Series will have, if that is known without evaluating it.
     fn series_name(&self, series: &Expr) -> Option<Name> {
         let name = match &series.value {
             ExprKind::Series(name, ..) => &name.value,
@@ -158,7 +158,7 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// The length of all of `what`, if that of any is known.
+/// The length that all of `what` must share, if that of any is known.
 pub fn common_length(lengths: impl IntoIterator<Item = Length>, what: &str) -> Outcome<Length> {
     let mut known = lengths.into_iter().flatten();
     let Some(first) = known.next() else {

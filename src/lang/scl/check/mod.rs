@@ -21,16 +21,16 @@ use super::view;
 use crate::lang::{Symbol, SymbolKind};
 use crate::source::{Diagnostic, Span, Spanned};
 
-/// How deep expressions and the functions that they call may go together.
+/// The limit on the depth of expressions, including those of the functions that they call.
 pub const MOST_DEPTH: usize = 1500;
 
 #[derive(Default)]
 pub struct Checked {
     pub program: Program,
     pub actions: Vec<Action>,
-    /// Of each definition.
+    /// The type of each definition.
     pub types: Vec<Type>,
-    /// The files that are named outright.
+    /// The files that are named by a literal string.
     pub files: Vec<Name>,
     /// Whether it exports, fetches a URL or calls on Python.
     pub reaches_out: bool,
@@ -42,19 +42,20 @@ type Instance = (usize, Type);
 struct Checker<'a> {
     names: &'a Names,
     checked: Checked,
-    /// Each function as it has been checked for some types of argument.
+    /// The instance of each function for each set of argument types that it has been checked with.
     instances: HashMap<(Id, Vec<Type>), Outcome<Instance>>,
     scope: Scope<'a>,
-    /// What the last `[name]` at the end of an expression was found to be.
+    /// Whether the last `[name]` at the end of an expression turned out to be a subscript or a
+    /// unit.
     last_bracket: Option<(Span, subscripts::Meaning)>,
     depth: usize,
 }
 
-/// What is in sight inside one definition.
+/// What is in scope inside one definition.
 #[derive(Default)]
 struct Scope<'a> {
     locals: Vec<(&'a str, Type)>,
-    /// What the nearest `where` is choosing from.
+    /// The type of the rows that the nearest `where` filters.
     rows: Option<Type>,
 }
 

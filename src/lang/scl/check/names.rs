@@ -59,8 +59,8 @@ impl Names {
         self.ids.get(name).copied()
     }
 
-    /// The definition that a name stands for. A variable called `sum` leaves the function `sum`
-    /// alone.
+    /// The definition that a name refers to. A variable called `sum` does not hide the function
+    /// `sum`.
     pub fn meant(&self, mention: &Mention) -> Option<Id> {
         let is_callable = |&id: &Id| {
             matches!(
@@ -98,7 +98,7 @@ impl Names {
         Ok(id)
     }
 
-    /// Takes in the definitions among `statements`. Gives the other statements, and the variables
+    /// Adds the definitions among `statements`. Returns the other statements, and the variables
     /// that were updated.
     pub fn extend(
         &mut self,
@@ -180,7 +180,8 @@ impl Names {
     fn unpack(&mut self, names: Vec<Name>, value: Expr) -> Outcome<()> {
         let count = names.len();
         match value.value {
-            // Taken apart here, one part may refer to another.
+            // A literal tuple is split into separate definitions, so that one part may refer to
+            // another.
             ExprKind::Tuple(parts) if parts.len() == count => names
                 .into_iter()
                 .zip(parts)
@@ -307,8 +308,8 @@ impl Names {
         needs
     }
 
-    /// Each definition after all that it needs. It keeps its own stack, as a chain may be of any
-    /// length.
+    /// Orders each definition after all that it needs. It uses an explicit stack, as a chain may be
+    /// of any length.
     pub fn order(&self, needs: &[Vec<Id>]) -> Outcome<Vec<Id>> {
         let mut order = Vec::new();
         let mut path = Vec::new();

@@ -1,4 +1,4 @@
-//! Subscripts that are worked out, and telling `s[count]`, an element, from `s [cm]`, a conversion.
+//! Computed subscripts, and telling `s[count]`, an element, from `s [cm]`, a conversion.
 
 use super::expression::Typed;
 use super::{Checker, term, unary};
@@ -12,7 +12,8 @@ use crate::lang::scl::types::{Numeric, Type};
 pub enum Meaning {
     Unit,
     Variable,
-    /// There are both. The variable wins if its value is a plain integer and `whole` has elements.
+    /// It names both a variable and a unit. The variable wins if its value is a plain integer and
+    /// `whole` has elements.
     Either,
 }
 

@@ -81,7 +81,8 @@ fn split_heading<'a>(heading: &'a str, own: &OwnUnits) -> Option<(&'a str, &'a s
     (is_unit && !name.is_empty()).then(|| (name.trim_end(), unit))
 }
 
-/// Plain numbers in a unit that was read from text, with the number that stood in it.
+/// Gives plain numbers a unit that was read from text, multiplying them by the number that was part
+/// of it.
 pub fn in_unit(column: &Column, (count, unit): (f64, Measure)) -> Outcome<Column> {
     if count == 1.0 {
         return Ok(column.relabelled(&unit));

@@ -14,7 +14,7 @@ use crate::source::Diagnostic;
 const CLASS_KEY: &str = "_fw_name";
 const CLASS_PREFIX: &str = "{{virtmat.language.utilities.serializable.";
 
-/// JSON has no word for infinity, but every reader takes this for it.
+/// JSON has no word for infinity, but every reader parses this number as it.
 pub const INFINITY: &str = "1e+999";
 
 pub fn number_to(number: &Number) -> Json {

@@ -40,7 +40,7 @@ impl Web {
             return Err(self.failure(url, Error::BodyExceedsLimit(self.bytes)));
         }
         let agent = self.agent(url)?;
-        // Not every server heeds the condition on the request that follows.
+        // Not every server obeys the condition on the request that follows, so this checks first.
         match agent.head(url).call() {
             Ok(_) => return Err(super::exists(url)),
             Err(Error::StatusCode(_)) => {}
@@ -69,7 +69,7 @@ impl Web {
         })?;
 
         let config = Agent::config_builder().timeout_global(Some(self.time));
-        // To a proxy, these would mean its own machine.
+        // A proxy would take these for its own machine, so they bypass it.
         let is_here = matches!(uri.host(), Some("localhost" | "127.0.0.1" | "[::1]"));
         Ok(if is_here { config.proxy(None) } else { config }
             .build()

@@ -6,7 +6,7 @@ use crate::lang::scl::fault::Outcome;
 use crate::lang::scl::value::Value;
 use crate::source::Diagnostic;
 
-/// It reads as the slice of the required arguments.
+/// It dereferences to the slice of the required arguments.
 pub struct Arguments<'a> {
     required: &'a [Value],
     options: &'a [(&'static str, Value)],
@@ -30,7 +30,7 @@ impl<'a> Arguments<'a> {
         self.given(name).filter(|value| !value.is_null())
     }
 
-    /// An option as `read` takes it. An error names the option.
+    /// Converts an option with `read`. An error names the option.
     pub fn read<T>(
         &self,
         name: &str,
@@ -43,7 +43,7 @@ impl<'a> Arguments<'a> {
         self.option(name).map(read).transpose().map_err(named)
     }
 
-    /// False unless it is given.
+    /// A boolean option, which is false by default.
     pub fn flag(&self, name: &str) -> Outcome<bool> {
         Ok(self.read(name, Value::truth)?.flatten().unwrap_or(false))
     }

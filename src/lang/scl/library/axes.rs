@@ -31,7 +31,7 @@ pub fn axis(value: &Value, array: &Array) -> Outcome<usize> {
     })
 }
 
-/// Those that the option `axis` names, or else all.
+/// The axes that the option `axis` names, or else all.
 pub fn chosen_axes(arguments: &Arguments, array: &Array) -> Outcome<Vec<usize>> {
     let axes = match arguments.option("axis") {
         None => (0..array.shape.len()).collect(),

@@ -23,7 +23,7 @@ use arguments::Arguments;
 use scalars::{each, plain};
 
 pub struct Builtin {
-    /// Those that it can be imported from. With none, it is always there.
+    /// The modules that it can be imported from. With none, it needs no import.
     modules: &'static [&'static str],
     pub name: &'static str,
     /// The least and the most arguments, besides the options.
@@ -200,7 +200,7 @@ const CONSTANTS: [(&[&str], &str, f64); 4] = [
 pub enum Import {
     Constant(Value),
     Function(&'static Builtin),
-    /// Not built in.
+    /// It is not built in, and is called through Python.
     Python,
 }
 
@@ -231,7 +231,7 @@ pub fn core_names() -> impl Iterator<Item = &'static str> {
         .map(|known| known.name)
 }
 
-/// A module from which a name can be had with no Python.
+/// A module from which this name can be imported without Python.
 pub fn module_of(name: &str) -> Option<&'static str> {
     let functions = BUILTINS.iter().map(|known| (known.modules, known.name));
     let mut all = functions.chain(CONSTANTS.map(|(modules, name, _)| (modules, name)));

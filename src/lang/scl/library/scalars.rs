@@ -26,7 +26,7 @@ pub fn each(arguments: &[Value], function: fn(&Quantity) -> Outcome<Value>) -> O
     }
 }
 
-/// Outside its domain the result is a gap.
+/// Applies a function whose result outside its domain is a gap.
 pub fn plain(value: &Quantity, function: fn(f64) -> f64) -> Outcome<Value> {
     Ok(Value::float(
         function(value.real_in(&Measure::NONE)?),

@@ -6,7 +6,7 @@ use crate::lang::scl::ast::Operator;
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::value::{Array, Column, Number, Value};
 
-/// All give the same order.
+/// NumPy's sorting algorithms. Here all give the same order.
 const SORT_KINDS: [&str; 4] = ["quicksort", "mergesort", "heapsort", "stable"];
 
 /// The first argument and the axis to work along. An `axis` of `null` makes one axis of all the

@@ -144,12 +144,12 @@ fn median(column: &Column) -> Outcome<Value> {
 }
 
 pub fn numpy_median(arguments: &Arguments) -> Outcome<Value> {
-    // This only permits NumPy to change its argument.
+    // This option only permits NumPy to change its argument, so it is ignored.
     arguments.flag("overwrite_input")?;
     reduce(arguments, median)
 }
 
-/// The median, which of an odd number of elements is one of them, and so may be an integer.
+/// The median. With an odd number of elements it is one of them, and so may be an integer.
 pub fn middle(column: &Column) -> Outcome<Value> {
     at_least(1, column)?;
     if column.len().is_multiple_of(2) || column.iter().any(|value| value.is_null()) {

@@ -7,8 +7,8 @@ use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::types::Type;
 use crate::lang::scl::value::{Column, Series, Table, Value};
 
-/// Times that were reached by different steps or units differ by rounding. This share of one is
-/// still the same time.
+/// Keys within this relative distance are equal, since times that were reached by different steps
+/// or units differ by rounding.
 const SAME_KEY: f64 = 1e-12;
 
 fn must_be_names(types: &[Type]) -> Outcome<()> {
@@ -97,7 +97,7 @@ pub struct Groups {
 }
 
 impl Groups {
-    /// Of a Table and the names of its keys.
+    /// Groups a Table. The arguments are the Table and the names of its keys.
     pub fn of(arguments: &[Value]) -> Outcome<Self> {
         let table = arguments[0].as_table()?;
         let keys = keys(arguments)?;

@@ -178,7 +178,7 @@ fn call(input: &mut Input<'_>, function: Name) -> Parsed<ExprKind> {
     if opt(symbol(")")).parse_next(input)?.is_some() {
         return Ok(ExprKind::Call(function, Vec::new()));
     }
-    // `(x: 2 * x)` looks like a Series, and only its place tells that it is a function.
+    // `(x: 2 * x)` looks like a Series, and only its position shows that it is a function.
     let argument = |input: &mut Input<'_>, position| {
         let setting = opt(terminated(label, equals)).parse_next(input)?;
         let is_function = match function.value.as_str() {

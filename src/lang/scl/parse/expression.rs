@@ -1,4 +1,5 @@
-//! Operators, from the loosest to the tightest, and what follows a value to take a part of it.
+//! Operators, from the loosest to the tightest, and the subscripts and properties that follow a
+//! value.
 
 use winnow::Parser;
 use winnow::combinator::{alt, delimited, opt, preceded, repeat};
@@ -200,7 +201,7 @@ fn query(input: &mut Input<'_>) -> Parsed<Expr> {
     }
 }
 
-/// The names after `select`. One that goes on as an expression is the next argument instead.
+/// The names after `select`. A name that continues as an expression is the next argument instead.
 fn selection(input: &mut Input<'_>) -> Parsed<Vec<Name>> {
     let further = |input: &mut Input<'_>| {
         let name = preceded(symbol(","), label).parse_next(input)?;
@@ -321,7 +322,7 @@ enum Bracket {
     /// One name, at the end of an expression. It is left unread, since it may be the whole
     /// expression's unit.
     LastName(Name),
-    /// A unit or a mistake, left unread.
+    /// A unit or a mistake, which is left unread.
     Other,
 }
 

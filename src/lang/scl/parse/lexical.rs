@@ -86,7 +86,7 @@ pub fn string(input: &mut Input<'_>) -> Parsed<Name> {
                 span: span_from(input, start),
             });
         }
-        // A backslash is itself, as in a Windows path, except before the string's own quote.
+        // A backslash is literal, as in a Windows path, except before the string's own quote.
         let escaped = characters.next_if(|&(_, next)| character == '\\' && next == quote);
         value.push(escaped.map_or(character, |_| quote));
     }

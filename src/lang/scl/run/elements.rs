@@ -62,7 +62,7 @@ impl Evaluator<'_> {
                     return Ok(gaps);
                 }
                 Err(needs @ Stop::Needs(_)) => return Err(needs),
-                // A fault on made-up values is not the script's.
+                // An error on made-up values is not the script's, and is ignored.
                 _ => self.world.check_interrupt()?,
             }
             // Trying every size at every level of nested maps would take exponential time.

@@ -1,5 +1,5 @@
-//! The fast path for long columns of floats: a lambda's units are worked out once, and only numbers
-//! go round the loop.
+//! The fast path for long columns of floats: a lambda's units are worked out once, and the loop
+//! handles only numbers.
 //!
 //! The evaluator defines the meaning. Whatever is not plain arithmetic is left to it, and so is any
 //! element for which a formula gives NaN: a gap, a division by zero, a complex root.
@@ -12,7 +12,7 @@ use crate::lang::scl::value::{Column, Number, Value};
 
 /// Shorter columns are not worth a formula.
 const LEAST_LENGTH: usize = 16;
-/// Functions are written into a formula whole, and a chain of them could double it at each link.
+/// Functions are inlined into a formula, and a chain of them could double its size at each link.
 const MOST_NODES: usize = 200;
 
 #[derive(Clone)]
@@ -57,7 +57,7 @@ impl Node {
 pub struct Formula {
     node: Node,
     pub unit: Measure,
-    /// Integers are exact, so arithmetic between two of them is not for floats to do.
+    /// Integers are exact, so arithmetic between two of them must not be done in floats.
     is_integer: bool,
 }
 

@@ -1,5 +1,5 @@
-//! Working out values: on demand, each variable once, and on a bounded stack however long a chain
-//! of variables is.
+//! Evaluating values: on demand, each variable once, and on a bounded stack however long a chain of
+//! variables is.
 
 mod comparisons;
 mod elements;
@@ -20,14 +20,14 @@ use super::program::{Id, Program, Term, TermKind, Unary};
 use super::value::{Array, Column, Number, Series, Table, Value, same_units};
 use crate::source::{Diagnostic, Report, Sources, Span, Spanned, limits};
 
-/// Past this depth, a variable that is not yet known is worked out from the top of the stack
-/// instead.
+/// Past this depth, evaluation unwinds and computes an unknown variable first, instead of
+/// recursing.
 const DEFERRING_DEPTH: usize = 300;
 
-/// A failure is remembered as a value is, until `%rerun`.
+/// A failure is cached like a value, until `%rerun`.
 type Known = Result<Value, Box<Diagnostic>>;
 
-/// What is known of each variable, in each variant if it depends on that.
+/// The cached value of each variable, for each variant if it depends on that.
 #[derive(Default)]
 pub struct Memory {
     values: Vec<Vec<Option<Known>>>,
@@ -92,7 +92,7 @@ pub struct Evaluator<'a> {
     locals: Vec<Value>,
     /// Where the locals of the running function start.
     base: usize,
-    /// What each open `where` is choosing from, and the row that it has come to.
+    /// The rows that each open `where` is filtering, and the current one.
     rows: Vec<(Value, usize)>,
     depth: usize,
     /// Whether the last [`TermKind::SubscriptIfInteger`] took an element.
@@ -188,7 +188,7 @@ impl<'a> Evaluator<'a> {
         self.is_probing = was_probing;
         match &mut outcome {
             Ok(value) => self.memory.set(id, variant, Ok(value.clone())),
-            // These two say nothing about the variable.
+            // A lack of consent and an interrupt are not cached, as the next attempt may succeed.
             Err(Stop::Failed(error))
                 if error.asks_consent() || self.world.interrupt.is_raised() => {}
             Err(Stop::Failed(error)) => self.memory.set(id, variant, Err(error.clone())),
@@ -228,7 +228,7 @@ impl<'a> Evaluator<'a> {
         terms.iter().map(|term| self.term(term)).collect()
     }
 
-    /// Gives one warning for a place, however often it is passed.
+    /// Gives a warning once for each span, however often that is evaluated.
     fn warn(&mut self, span: Span, warning: impl FnOnce() -> Diagnostic) {
         if !self.is_probing && !self.warned.contains(&span) {
             self.warned.push(span);
@@ -249,7 +249,7 @@ impl<'a> Evaluator<'a> {
         let mut values = Vec::new();
         for (name, term) in options {
             let value = self.term(term)?;
-            // A `null` that is written out is Python's `None`. One that is worked out is a gap.
+            // A literal `null` is Python's `None`. A computed one is a gap.
             if value.is_null() && !term.value.is_written_null() {
                 return Ok(Value::Null);
             }

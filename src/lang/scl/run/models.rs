@@ -16,10 +16,10 @@ use crate::lang::scl::value::{Array, Column, Number, Series, Table, Value};
 use crate::sim::{Advance, Clock, Layout, Parameter, Plan, Simulation, find_target};
 use crate::source::{Diagnostic, Report, limits, listed, number_text};
 
-/// How a script gets at models. Projects lie above the languages, so whoever runs the script
-/// provides this.
+/// How a script opens models. This module cannot import `project`, so whoever runs the script
+/// provides it.
 pub trait Models: Send + Sync {
-    /// A whole run of the model or project at `path`, with the project's choices.
+    /// The plan of a whole run of the model or project at `path`, with the project's choices.
     fn plan(&self, path: &Path, scenario: Option<&str>, options: &Options) -> Result<Plan, Report>;
 }
 
@@ -45,7 +45,7 @@ impl World {
         let mut plan = self.plan(path, None)?;
         let model = plan.model.clone();
         let parameters = &model.description().parameters;
-        // A parameter that is called `scenario` or `seed` keeps its name.
+        // A parameter that is called `scenario` or `seed` hides the option of that name.
         let is_option = |name: &Name, option| {
             name.value == option && parameters.iter().all(|one| one.name != option)
         };

@@ -115,7 +115,7 @@ impl Python {
         )
     }
 
-    /// The reply, or what Python said of an exception.
+    /// The reply, or the text of the exception that Python raised.
     fn ask(&mut self, request: &Json, interrupt: &Interrupt) -> Outcome<Result<Json, String>> {
         self.is_ready = false;
         if self
@@ -156,7 +156,7 @@ impl Python {
 
 impl Drop for Python {
     fn drop(&mut self) {
-        // Either fails only if it has gone already.
+        // These fail only if the process has already ended.
         let _ = self.child.kill();
         let _ = self.child.wait();
     }

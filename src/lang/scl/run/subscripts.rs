@@ -1,4 +1,4 @@
-//! Subscripts that are worked out.
+//! Evaluating computed subscripts.
 
 use super::{Evaluator, Step};
 use crate::lang::scl::measure::Measure;

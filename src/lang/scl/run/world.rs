@@ -17,17 +17,17 @@ use crate::sim::{Interrupt, Plan, Recording};
 use crate::source::{Diagnostic, Files, Report, Sources, Spanned, beside, is_within_folder};
 
 pub struct World {
-    /// The script's own, in which it may write.
+    /// The script's own folder, in which it may write.
     pub folder: PathBuf,
     pub has_folder: bool,
     pub options: Options,
     pub interrupt: Interrupt,
     pub own_units: OwnUnits,
     pub current_run: Option<Arc<Recording>>,
-    /// What models and comparisons have had to say since this was last emptied.
+    /// The warnings from models and comparisons since this was last emptied.
     pub warnings: Vec<Report>,
     pub(super) models: Arc<dyn Models>,
-    /// By file and scenario, so that a `map` compiles its model once.
+    /// A cache by file and scenario, so that a `map` compiles its model once.
     pub(super) plans: HashMap<(PathBuf, Option<String>), Plan>,
     python: Option<Python>,
 }
@@ -82,7 +82,7 @@ impl World {
         answer
     }
 
-    /// Makes sure that Python has something of this name.
+    /// Checks that Python can import this name.
     pub fn import(&mut self, module: &str, name: &str) -> Outcome<()> {
         self.check_consent(format_args!(
             "`{module}.{name}` is not built in, and running Python for it"
@@ -136,7 +136,7 @@ impl World {
         )
     }
 
-    /// Never replaces anything.
+    /// Exports a value. It never replaces an existing file.
     pub fn export(
         &self,
         sources: &Sources,

@@ -1,4 +1,5 @@
-//! Rulings where the description is silent, the functions for tables, views, and the limits.
+//! Cases that the language's description leaves open, the functions for tables, views, and the
+//! limits.
 
 use super::*;
 
@@ -175,7 +176,7 @@ fn long_columns_of_floats_give_what_the_plain_evaluator_gives() {
         ("reduce((a, b: BODY), s)", "a * b"),
         ("reduce((a, b: BODY), gappy)", "a + b"),
     ] {
-        // No formula is made of an `if`.
+        // Wrapping the body in an `if` keeps it off the fast path.
         let [fast, plain] = [body.to_owned(), format!("if(true, {body}, {body})")].map(|body| {
             let outcome =
                 Desk::new().try_enter(&format!("{data}\n{}", call.replace("BODY", &body)));

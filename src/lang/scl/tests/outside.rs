@@ -141,7 +141,7 @@ fn without_consent_nothing_is_run_or_fetched() {
 #[test]
 fn other_imports_run_in_python() {
     if let Err(report) = Desk::with(&[], true).try_enter("use gamma from math") {
-        // CI installs Python, so there this test always has its say.
+        // CI installs Python, so there this test is never skipped.
         return assert!(
             std::env::var_os("CI").is_none() && report.to_string().contains("cannot start `py"),
             "{report}"

@@ -18,7 +18,7 @@ enum Cells {
     Floats(Vec<f64>),
     /// All integers, or all complex.
     Exact(Vec<Option<Number>>),
-    /// Of one type that is not a number. Arrays here are in the column's unit.
+    /// Values of one type that is not a number. Arrays here are in the column's unit.
     Others(Vec<Value>),
 }
 
@@ -101,7 +101,7 @@ impl Column {
         }
     }
 
-    /// So many gaps, in a column of the type and unit of `example`, if that is a number.
+    /// A column of `count` gaps, with the type and unit of `example`, if that is a number.
     pub fn gaps_like(example: &Value, count: usize) -> Option<Self> {
         let Value::Quantity(Quantity { number, unit }) = example else {
             return None;
@@ -112,7 +112,7 @@ impl Column {
         })
     }
 
-    /// Itself; but if it has no value to take a unit from, with the type and unit of `example`.
+    /// If the column has no value to take a unit from, gives it the type and unit of `example`.
     pub fn or_gaps_like(self, example: &Value) -> Self {
         if self.sample().is_null() {
             Self::gaps_like(example, self.len()).unwrap_or(self)
@@ -173,7 +173,7 @@ impl Column {
                     unit.clone(),
                 ))
             }
-            // With no element to convert, nothing else would notice a unit of the wrong kind.
+            // With no element to convert, the unit must be checked here.
             Cells::Exact(_) | Cells::Floats(_) if self.sample().is_null() => {
                 self.unit.conversion(unit)?;
                 Ok(self.relabelled(unit))

@@ -23,7 +23,7 @@ pub type Text = Arc<str>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
-    /// A gap. No quantity is NaN: it is this.
+    /// A gap. A quantity is never NaN; it becomes this instead.
     Null,
     Bool(bool),
     Text(Text),
@@ -79,7 +79,7 @@ impl Value {
         matches!(self, Self::Null)
     }
 
-    /// Its type, as a sentence names it.
+    /// The name of its type, as messages give it.
     pub fn kind(&self) -> &'static str {
         match self {
             Self::Null => "null",

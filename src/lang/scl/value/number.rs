@@ -50,7 +50,7 @@ impl Number {
         integer.or_else(|| text.parse().ok().map(Self::Float))
     }
 
-    /// The integer that a whole float is.
+    /// Converts a whole float to an integer.
     pub fn whole(value: f64) -> Outcome<Self> {
         let integer = BigInt::from_f64(value).map(Self::from);
         integer.ok_or_else(|| Fault::Arithmetic.error(format!("there is no integer near {value}")))
@@ -254,7 +254,7 @@ impl fmt::Display for Number {
             Self::Integer(value) => value.fmt(f),
             Self::Large(value) => value.fmt(f),
             Self::Float(value) if value.is_nan() => f.write_str("null"),
-            // Rust's debugging form turns to an exponent at the same sizes as the language does.
+            // Rust's `Debug` format switches to an exponent at the same sizes as the language does.
             Self::Float(value) => match format!("{value:?}").split_once('e') {
                 Some((digits, exponent)) => {
                     write!(f, "{digits}e{:+03}", exponent.parse().unwrap_or(0))

@@ -1,4 +1,5 @@
-//! The operators on scalars. A gap in gives a gap out, unless the answer does not depend on it.
+//! The operators on scalars. A gap as an operand gives a gap, unless the answer does not depend on
+//! it.
 
 use std::cmp::Ordering;
 

@@ -113,8 +113,8 @@ pub fn position(index: i64, length: usize) -> Outcome<usize> {
         })
 }
 
-/// The column called `name`, or failing that the one whose name reads so with underscores for its
-/// punctuation.
+/// The column called `name`, or failing that the one whose name matches once its punctuation is
+/// replaced by underscores.
 pub fn column_position<'a>(
     name: &str,
     mut names: impl Iterator<Item = &'a str> + Clone,
@@ -138,7 +138,8 @@ pub fn column_position<'a>(
 }
 
 impl Slice {
-    /// The positions that it takes of `length`. Bounds past either end are moved to it.
+    /// The positions that the slice takes from `length` elements. Its bounds are clamped to the
+    /// ends.
     pub fn rows(self, length: usize) -> Vec<usize> {
         let length = length as i64;
         let (low, high) = if self.step > 0 {

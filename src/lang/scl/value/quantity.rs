@@ -103,7 +103,7 @@ impl Quantity {
         self.unit.is_none() && self.number.compare(&Number::Integer(0)) == Some(Ordering::Equal)
     }
 
-    /// Itself; or if it is a bare 0, then 0 in `unit`.
+    /// Gives a bare 0 the unit `unit`. Any other quantity is unchanged.
     pub fn zero_in(&self, unit: &Measure) -> Cow<'_, Self> {
         if self.is_bare_zero() {
             return Cow::Owned(Self {

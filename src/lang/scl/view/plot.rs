@@ -10,7 +10,7 @@ use crate::lang::scl::unit_text;
 use crate::lang::scl::value::{Array, Column, Series, Table, Value};
 use crate::source::Diagnostic;
 
-/// Past this, telling single points apart by colour helps nobody.
+/// With more single points than this, they are not told apart by colour.
 const MOST_NAMED_POINTS: usize = 8;
 
 pub fn wrong_shape() -> Diagnostic {
@@ -238,8 +238,8 @@ fn keys<'a>(
         if matches!(column.sample(), Value::Text(_) | Value::Bool(_)) {
             let names_points =
                 *style == Style::Points && x.len() <= MOST_NAMED_POINTS && x.is_numeric();
-            // A column that only says again what `x` does, such as the date of a time, would cut
-            // every line to a point.
+            // A column that only repeats what `x` says, such as the date of a time, would cut every
+            // line to a point.
             let distinct = count(&[column])?;
             if names_points || distinct < x.len() && count(&[column, x])? > distinct {
                 labels.push(column);

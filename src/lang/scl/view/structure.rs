@@ -16,7 +16,7 @@ const PICTURE_SIZE: Vec2 = Vec2::splat(480.0);
 pub struct Atoms {
     /// The symbols, in the order in which they first appear.
     pub kinds: Vec<String>,
-    /// Each one's position in `kinds`, and its place in ångströms.
+    /// For each atom, its index in `kinds`, and its position in ångströms.
     pub atoms: Vec<(usize, [f64; 3])>,
 }
 

@@ -10,11 +10,11 @@ use crate::lang::rnpl::run::Run;
 use crate::lang::rnpl::run::boxes::Block;
 use crate::lang::rnpl::run::geometry::{GridSize, Moment};
 
-/// How many points are looked at along each axis, for grids of one, two and three dimensions: to
-/// find the extremes of a function, and to linearise at.
+/// How many points are sampled along each axis, for grids of one, two and three dimensions: to find
+/// the extremes of a function, and to linearise at.
 pub const SCANNED_POINTS: [i64; 3] = [2048, 48, 13];
 const LINEARISED_POINTS: [i64; 3] = [9, 3, 2];
-/// A region narrower than this is an edge, across which no wave runs.
+/// A region narrower than this is treated as a boundary, and is not analysed for waves.
 const NARROWEST_REGION: i64 = 3;
 /// The eigenvalues of a larger system would take too long.
 const MOST_LEVELS: usize = 24;
@@ -53,10 +53,10 @@ impl Site {
 
 /// One equation for each function: the sum of its terms is 0.
 pub struct Local {
-    /// Each with the number of levels that a step reads.
+    /// The functions, each with the number of levels that a step reads.
     pub functions: Vec<(FunctionId, usize)>,
     pub terms: Vec<Term>,
-    /// How many points a wave has to run on, along each axis that some term reaches along.
+    /// How many points are available to a wave, along each axis that some term has an offset on.
     pub widths: [Option<i64>; 3],
     pub is_linear: bool,
 }
@@ -66,14 +66,14 @@ pub struct Term {
     /// The equation and the function that it reads, as positions in [`Local::functions`].
     pub row: usize,
     pub column: usize,
-    /// From the oldest.
+    /// The time level, counted from the oldest.
     pub level: usize,
     pub offsets: [i32; 3],
     pub slope: f64,
 }
 
 impl Local {
-    /// The same for linearisations that agree to about seven figures.
+    /// A hash that is the same for linearisations that agree to about seven figures.
     pub fn key(&self) -> u64 {
         let mut hasher = DefaultHasher::new();
         (&self.functions, self.widths).hash(&mut hasher);
@@ -162,7 +162,8 @@ impl Run {
                 .collect();
             for pick in [f64::min, f64::max] {
                 let extreme = scanned.iter().map(|(value, _)| *value).reduce(pick);
-                // The first of several equal values would be on the rim of their patch.
+                // Of several equal values, the first would be on the edge of their patch, so one in
+                // the middle is taken.
                 let equals: Vec<_> = scanned
                     .iter()
                     .filter(|(value, _)| Some(*value) == extreme)
@@ -315,9 +316,9 @@ impl Run {
         Some(local)
     }
 
-    /// A leaf of the residual of `id`, as if each updated function had everywhere and always its
-    /// value at the site. Slopes taken across a steep front would suggest growth that no wave has
-    /// room for.
+    /// The value of a leaf in the residual of `id`, as if each updated function were constant at
+    /// its value at the site. Slopes taken across a steep front would suggest growth that no real
+    /// wave could have.
     fn frozen(&self, leaf: &Leaf, id: FunctionId, site: &Site, moment: Moment) -> Option<f64> {
         let program = self.fields.program();
         let geometry = &self.fields.geometry;

@@ -2,9 +2,9 @@
 //!
 //! At the start, and then at lengthening intervals, the equations are linearised at a few points
 //! ([`local`]) to find how a step amplifies waves of each length ([`spectrum`]). [`verdict`] tells
-//! growth that the scheme makes from growth that the model has. What that cannot see, such as an
-//! edge or a routine, is caught once it shows ([`zigzag`]). None of this changes a value, and its
-//! cost does not grow with the grid.
+//! numerical growth from growth that the model really has. An instability that this analysis cannot
+//! predict, as at an edge or in a routine, is caught once it appears ([`zigzag`]). None of this
+//! changes a value, and its cost does not grow with the grid.
 
 mod local;
 mod spectrum;
@@ -40,7 +40,7 @@ pub struct Monitor {
 }
 
 impl Monitor {
-    /// After a change of parameters.
+    /// Starts checking afresh, after a change of parameters.
     pub fn restart(&mut self) {
         self.first_step = None;
         self.next_step = 0;
@@ -48,7 +48,7 @@ impl Monitor {
     }
 
     /// How many steps from `step` may be taken together. Only a nonlinear scheme needs its checks
-    /// on the very step.
+    /// at exactly the planned step.
     pub fn most_steps(&self, step: u64) -> u64 {
         if self.is_nonlinear && self.next_step > step {
             self.next_step - step
@@ -112,7 +112,8 @@ impl Run {
         None
     }
 
-    /// With a time step that is `scale` times the run's, over the same time.
+    /// The instability at a site, if the same time were covered with a time step `scale` times the
+    /// run's.
     fn instability_at(&self, site: &Site, scale: f64, steps: f64) -> Option<Instability> {
         let limit = || self.linearise(site, scale * verdict::VANISHING_STEP);
         verdict::judge(&self.linearise(site, scale)?, limit, steps / scale)

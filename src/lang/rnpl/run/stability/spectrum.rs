@@ -12,8 +12,8 @@ pub type Wave = [f64; 3];
 
 pub const LEVEL: Wave = [0.0; 3];
 
-/// A pivot this small a share of its equation's slopes means that the equations do not fix the
-/// wave.
+/// A pivot below this fraction of its equation's slopes means that the equations do not determine
+/// the wave.
 const SINGULAR: f64 = 1e-11;
 
 pub fn modulus(z: Complex64) -> f64 {
@@ -65,7 +65,7 @@ impl Local {
         waves
     }
 
-    /// Whether along some axis no wave is shorter.
+    /// Whether this is the shortest wave along some axis.
     pub fn is_shortest(&self, wave: Wave) -> bool {
         self.widths
             .iter()
@@ -73,8 +73,8 @@ impl Local {
             .any(|(width, phase)| width.map(shortest_phase) == Some(phase.abs()))
     }
 
-    /// The factors for a wave, one for each level that a step reads. None if the equations do not
-    /// fix it.
+    /// The amplification factors for a wave, one for each level that a step reads. Empty if the
+    /// equations do not determine it.
     pub fn factors(&self, wave: Wave) -> Vec<Complex64> {
         let Some(step) = self.step_matrix(wave) else {
             return Vec::new();

@@ -1,7 +1,7 @@
-//! Telling growth that a scheme makes from growth that its model has.
+//! Telling numerical growth from growth that the model really has.
 //!
-//! The model's growth is what remains, for each unit of time, as the time step vanishes. Growth is
-//! measured as the logarithm of a wave's factor for one step.
+//! The model's growth is what remains, for each unit of time, as the time step goes to zero. Growth
+//! is measured as the logarithm of a wave's amplification factor for one step.
 
 use std::f64::consts::FRAC_PI_4;
 
@@ -11,12 +11,12 @@ use super::local::Local;
 use super::spectrum::{LEVEL, Wave, argument, modulus};
 use crate::lang::rnpl::program::FunctionId;
 
-/// The share of a time step at which a scheme stands for its model.
+/// With a time step this fraction of the run's, the scheme is taken to behave as the model does.
 pub const VANISHING_STEP: f64 = 1e-4;
 /// A sound scheme may overstate the model's growth by this factor.
 const OVERSTATEMENT: f64 = 1.25;
-/// Growth over the whole run that counts, and that which counts for a mode that starts from next to
-/// nothing or that the step resolves well.
+/// The growth that is tolerated over a whole run. The second limit is for a mode that starts from
+/// almost nothing, or that the step resolves well.
 const TOLERATED: f64 = 0.2;
 const TOLERATED_IF_WEAK: f64 = 3.0;
 /// Growth in a step below this may be the rounding of a double root.
@@ -26,7 +26,7 @@ const NOISE: f64 = 1e-7;
 pub enum Cause {
     /// The step is too long for waves on the grid.
     ShortWaves,
-    /// The step is too long even for a level field.
+    /// The step is too long even for a uniform field.
     FastReaction,
     /// The shortest waves grow fastest however short the step is.
     SpatialDifferences,
@@ -34,7 +34,7 @@ pub enum Cause {
 
 pub struct Instability {
     pub cause: Cause,
-    /// The function that is most to blame.
+    /// The function that contributes most.
     pub function: FunctionId,
     pub wave: Wave,
     pub growth: f64,
@@ -102,7 +102,7 @@ pub fn judge(
     if let Some(instability) = unstable_in_space(local, &limit, &waves, steps) {
         return Some(instability);
     }
-    // Growth that keeps its sign is never the overshoot of a step.
+    // Growth that does not change sign cannot come from a step overshooting.
     let oscillating: Vec<_> = growing
         .into_iter()
         .filter(|(_, factor)| argument(*factor).abs() > 1e-6)
@@ -146,8 +146,8 @@ pub fn judge(
 }
 
 /// Finds a function whose own differences favour the shortest waves, as downstream differences and
-/// negative diffusion do. A pattern that comes of several functions, as Turing's does, is the
-/// model's.
+/// negative diffusion do. A pattern that arises between several functions, as Turing's does,
+/// belongs to the model.
 fn unstable_in_space(
     local: &Local,
     limit: &Local,
@@ -193,7 +193,8 @@ fn unstable_in_space(
     })
 }
 
-/// Whether a wave outgrows the model at a step that is already short, and so will at any.
+/// Whether a wave grows faster than the model even at a short step, so that no shorter one will
+/// help.
 pub fn still_grows(local: &Local, limit: &Local, wave: Wave) -> bool {
     let level = if wave == LEVEL {
         0.0

@@ -1,4 +1,5 @@
-//! Watching the values themselves for a growing change of sign from each point to the next.
+//! Detecting instability in the values themselves, as a growing oscillation from each point to the
+//! next.
 
 use std::collections::HashMap;
 
@@ -17,7 +18,7 @@ pub struct Watch {
 }
 
 impl Watch {
-    /// A function that a growing zigzag has taken over, and an element where it has.
+    /// Finds a function that is dominated by a growing zigzag, and an element where it is.
     pub fn look(&mut self, fields: &Fields) -> Option<(FunctionId, usize)> {
         for (id, function) in fields
             .program()
