@@ -21,11 +21,11 @@ use crate::project::open::Opened;
 use crate::sim::{Plan, Selection};
 use crate::source::{Diagnostic, Report, Sources, check_savable, limits, save};
 
-const GLANCE: Duration = Duration::from_millis(50);
+const SIGNAL_POLL: Duration = Duration::from_millis(50);
 
 /// Runs `work` on another thread until it ends or a signal cancels it, and passes its result to
 /// `finish`. A terminal shows a progress bar meanwhile.
-fn attend<T: Send>(
+fn run_with_progress<T: Send>(
     plan: Plan,
     work: impl FnOnce(&Study) -> Result<T, Halt> + Send,
     finish: impl FnOnce(T) -> Result<(), Report>,
@@ -46,7 +46,7 @@ fn attend<T: Send>(
                 .is_ok()
         });
         loop {
-            match outcome.recv_timeout(GLANCE) {
+            match outcome.recv_timeout(SIGNAL_POLL) {
                 Err(error) if error.is_timeout() => show_progress(&bar, &control),
                 outcome => return outcome,
             }
@@ -112,7 +112,7 @@ pub fn calibrate(options: &CalibrateOptions) -> Result<ExitCode, Report> {
         residuals: options.residuals,
         is_global: options.global,
     };
-    attend(
+    run_with_progress(
         plan,
         |study| fit::fit(study, &observations, &factors, method, |_, _, _| {}),
         |fit| {
@@ -187,7 +187,7 @@ pub fn sweep(options: &SweepOptions, arguments: &[OsString]) -> Result<ExitCode,
             options.out.display()
         ))
     };
-    attend(plan, work, |summary| {
+    run_with_progress(plan, work, |summary| {
         terminal::say(&summary);
         Ok(())
     })
@@ -222,7 +222,7 @@ pub fn sensitivity(options: &SensitivityOptions) -> Result<ExitCode, Report> {
         statistic,
         groups: samples.unwrap_or(method.usual_groups()),
     };
-    attend(
+    run_with_progress(
         plan,
         |study| experiment::sensitivity::sensitivity(study, &question),
         |found| {
@@ -237,7 +237,7 @@ pub fn sensitivity(options: &SensitivityOptions) -> Result<ExitCode, Report> {
 }
 
 pub fn converge(options: &ModelOptions) -> Result<ExitCode, Report> {
-    attend(
+    run_with_progress(
         options.plan(&options.open()?)?,
         experiment::convergence,
         |orders| {

@@ -34,7 +34,7 @@ impl Menu {
     pub fn offer(&mut self, watch: &mut Watch) -> Choice {
         terminal::say(&format!("\npaused at {}\n{MENU}", watch.position()));
         loop {
-            match self.take_order(watch) {
+            match self.run_command(watch) {
                 Ok(Ok(())) => {}
                 Ok(Err(report)) => terminal::report(&report),
                 Err(choice) => return choice,
@@ -44,7 +44,7 @@ impl Menu {
 
     /// Reads and carries out one command. The outer error is the choice with which the user left
     /// the menu.
-    fn take_order(&mut self, watch: &mut Watch) -> Result<Result<(), Report>, Choice> {
+    fn run_command(&mut self, watch: &mut Watch) -> Result<Result<(), Report>, Choice> {
         let line = self.ask(watch, "> ")?;
         let (word, argument) = line
             .split_once(char::is_whitespace)
@@ -69,11 +69,12 @@ impl Menu {
                 change_schedule(watch, &schedule)
             }
             "d" | "dump" => {
-                let file = argument_or(watch, &format!("file [{}]: ", watch.usual_dump.display()))?;
+                let file =
+                    argument_or(watch, &format!("file [{}]: ", watch.default_dump.display()))?;
                 dump(
                     watch,
                     if file.is_empty() {
-                        watch.usual_dump.clone()
+                        watch.default_dump.clone()
                     } else {
                         file.into()
                     },
@@ -132,7 +133,7 @@ fn toggle_output(watch: &mut Watch, name: &str) -> Result<(), Report> {
         .ok_or_else(|| Diagnostic::unplaced("the run has no outputs yet"))?;
     let name = &layout.outputs[layout.find(name)?].name;
     let on = !status.output.selection.is_on(name);
-    watch.carry_out(Command::SetOutput {
+    watch.execute(Command::SetOutput {
         name: name.clone(),
         on,
     })?;
@@ -142,7 +143,7 @@ fn toggle_output(watch: &mut Watch, name: &str) -> Result<(), Report> {
 
 fn change_schedule(watch: &mut Watch, schedule: &str) -> Result<(), Report> {
     if !schedule.is_empty() {
-        watch.carry_out(Command::SetSchedule(schedule.parse()?))?;
+        watch.execute(Command::SetSchedule(schedule.parse()?))?;
     }
     terminal::say(&format!(
         "the schedule is {}",
@@ -152,7 +153,7 @@ fn change_schedule(watch: &mut Watch, schedule: &str) -> Result<(), Report> {
 }
 
 fn dump(watch: &mut Watch, path: PathBuf) -> Result<(), Report> {
-    if path != watch.usual_dump && path.exists() && !is_dump(&path) {
+    if path != watch.default_dump && path.exists() && !is_dump(&path) {
         let error = Diagnostic::unplaced(format!(
             "will not write over `{}`, which is not a dump",
             path.display()

@@ -59,7 +59,7 @@ enum Reader {
 
 impl Reader {
     fn new(interrupt: &Interrupt) -> Result<Self, Diagnostic> {
-        if !terminal::is_attended() {
+        if !terminal::is_interactive() {
             return Ok(Self::Pipe);
         }
         // Prompts go to the terminal itself, and standard output holds only results.

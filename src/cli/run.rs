@@ -27,7 +27,7 @@ pub fn run(mut options: RunOptions) -> Result<ExitCode, Report> {
         Vec::new()
     };
     let mut watch = Watch::start(plan, options)?;
-    let ending = watch.until_it_ends();
+    let ending = watch.wait_for_end();
     // A failed run is not dumped, so that it cannot overwrite an earlier, sound dump.
     let dumped = match (&ending, &options.dump) {
         (Ending::Failed(_), _) | (_, None) => Ok(()),

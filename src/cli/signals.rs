@@ -40,7 +40,7 @@ pub struct Signals {
 impl Signals {
     pub fn catch() -> Result<Self, Diagnostic> {
         let signals = Self::catch_interrupt()?;
-        flag::register(SIGTERM, signals.terminate.clone()).map_err(deaf)?;
+        flag::register(SIGTERM, signals.terminate.clone()).map_err(signal_error)?;
         Ok(signals)
     }
 
@@ -49,7 +49,7 @@ impl Signals {
         let signals = Self::default();
         flag::register_conditional_default(SIGINT, signals.overdue.clone())
             .and_then(|_| flag::register(SIGINT, signals.interrupt.clone()))
-            .map_err(deaf)?;
+            .map_err(signal_error)?;
         Ok(signals)
     }
 
@@ -72,6 +72,6 @@ impl Signals {
     }
 }
 
-fn deaf(error: std::io::Error) -> Diagnostic {
+fn signal_error(error: std::io::Error) -> Diagnostic {
     Diagnostic::unplaced(format!("cannot listen for Ctrl-C: {error}"))
 }

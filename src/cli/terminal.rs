@@ -36,6 +36,6 @@ pub fn report(report: &Report) {
 }
 
 /// Whether a user is at the terminal to answer a question.
-pub fn is_attended() -> bool {
+pub fn is_interactive() -> bool {
     io::stdin().is_terminal() && io::stderr().is_terminal()
 }

@@ -32,11 +32,11 @@ pub struct Watch {
     pub session: Session,
     pub signals: Signals,
     /// Where the menu offers to dump.
-    pub usual_dump: PathBuf,
+    pub default_dump: PathBuf,
     last_step: Option<u64>,
     /// Whether a file is written at the end, so that the run must go on even if nobody reads its
     /// table.
-    has_products: bool,
+    writes_at_end: bool,
     /// When to show the progress bar. `None` if it would be mixed up with the table.
     bar_due: Option<Instant>,
     bar: Option<ProgressBar>,
@@ -53,9 +53,9 @@ impl Watch {
         let watch = Self {
             session: Session::new(|| {})?,
             signals: Signals::catch()?,
-            usual_dump: options.dump.clone().unwrap_or_else(beside_here),
+            default_dump: options.dump.clone().unwrap_or_else(beside_here),
             last_step: options.steps,
-            has_products: options.dump.is_some() || options.plot.is_some(),
+            writes_at_end: options.dump.is_some() || options.plot.is_some(),
             bar_due: shows_bar.then(|| Instant::now() + QUIET_START),
             bar: None,
             failure: None,
@@ -71,13 +71,13 @@ impl Watch {
         self.session.status()
     }
 
-    pub fn until_it_ends(&mut self) -> Ending {
+    pub fn wait_for_end(&mut self) -> Ending {
         let mut menu = Menu::default();
         let mut stopped_by = None;
         loop {
             if let Some(signal) = self.signals.take() {
                 self.signals.set_overdue(true);
-                if signal == Signal::Interrupt && terminal::is_attended() {
+                if signal == Signal::Interrupt && terminal::is_interactive() {
                     self.session.send(Command::Pause);
                 } else {
                     stopped_by = Some(signal);
@@ -114,7 +114,7 @@ impl Watch {
                         Command::Stop
                     });
                 }
-                Event::OutputClosed if !self.has_products => self.session.send(Command::Stop),
+                Event::OutputClosed if !self.writes_at_end => self.session.send(Command::Stop),
                 other => self.note(other),
             }
         }
@@ -148,7 +148,7 @@ impl Watch {
     }
 
     /// Sends a command, and waits until it has been carried out or refused.
-    pub fn carry_out(&mut self, command: Command) -> Result<(), Report> {
+    pub fn execute(&mut self, command: Command) -> Result<(), Report> {
         self.session.send(command);
         self.session.send(Command::Acknowledge);
         let mut outcome = Ok(());

@@ -241,13 +241,13 @@ impl Assembly {
         );
     }
 
-    fn trial_layouts(&self, settings: &Settings) -> Option<Vec<wiring::Face>> {
+    fn trial_layouts(&self, settings: &Settings) -> Option<Vec<wiring::Endpoints>> {
         let parts =
             start::start_once(self, settings, &Vec::new(), &Interrupt::default()).ok()??;
         Some(
             parts
                 .iter()
-                .map(|part| wiring::Face::of(&*part.run))
+                .map(|part| wiring::Endpoints::of(&*part.run))
                 .collect(),
         )
     }

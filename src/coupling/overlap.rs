@@ -7,7 +7,7 @@
 use crate::sim::Shape;
 
 /// How the two grids overlap along one axis.
-struct Strip {
+struct AxisOverlap {
     /// For each cell, the points whose area it overlaps, with the fraction of the cell that each
     /// covers.
     cells: Vec<Vec<(usize, f64)>>,
@@ -16,7 +16,7 @@ struct Strip {
 }
 
 /// Where a point's area begins and ends, on an axis from 0 to 1.
-fn land(point: usize, points: usize) -> (f64, f64) {
+fn point_area(point: usize, points: usize) -> (f64, f64) {
     let edge = |offset: f64| ((point as f64 + offset) / (points - 1) as f64).clamp(0.0, 1.0);
     if points == 1 {
         (0.0, 1.0)
@@ -25,14 +25,14 @@ fn land(point: usize, points: usize) -> (f64, f64) {
     }
 }
 
-impl Strip {
+impl AxisOverlap {
     fn new(points: usize, cells: usize) -> Self {
         let mut strip = Self {
             cells: vec![Vec::new(); cells],
             spreads: Vec::new(),
         };
         for point in 0..points {
-            let (from, to) = land(point, points);
+            let (from, to) = point_area(point, points);
             let from = from * cells as f64;
             let to = to * cells as f64;
             for cell in from as usize..(to.ceil() as usize).min(cells) {
@@ -45,8 +45,8 @@ impl Strip {
 }
 
 pub struct Overlap {
-    x: Strip,
-    y: Strip,
+    x: AxisOverlap,
+    y: AxisOverlap,
 }
 
 impl Overlap {
@@ -54,7 +54,7 @@ impl Overlap {
     /// second axis.
     pub fn new(field: &Shape, layer: &Shape) -> Option<Self> {
         let count = |shape: &Shape, axis: usize| shape.axes.get(axis).map_or(1, |axis| axis.len());
-        let [x, y] = [0, 1].map(|axis| Strip::new(count(field, axis), count(layer, axis)));
+        let [x, y] = [0, 1].map(|axis| AxisOverlap::new(count(field, axis), count(layer, axis)));
         (field.axes.len().max(layer.axes.len()) <= 2).then_some(Self { x, y })
     }
 
@@ -89,7 +89,7 @@ impl Overlap {
     ///
     /// A loss is taken from each point in proportion to its value, so that none goes below zero. A
     /// gain is spread evenly.
-    pub fn give_back(&self, before: &[f64], after: &[f64], factor: f64, field: &mut [f64]) {
+    pub fn apply_change(&self, before: &[f64], after: &[f64], factor: f64, field: &mut [f64]) {
         let height = self.y.cells.len();
         let pitch = self.y.spreads.len();
         let mut changes = Vec::new();

@@ -11,19 +11,19 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::Assembly;
-use super::start::{Part, start};
+use super::start::{MemberRun, start};
 use super::timing::Timing;
-use super::wiring::{Face, Wiring, wire};
+use super::wiring::{Endpoints, Wiring, wire};
 use crate::sim::{
     self, Advance, Census, Interrupt, Layout, Output, ParameterValues, Settings, Value,
 };
 use crate::source::{Diagnostic, Report, Sources};
 
 /// How long an interrupt may wait for the end of the interval.
-const GRACE: Duration = Duration::from_millis(50);
+const INTERRUPT_GRACE: Duration = Duration::from_millis(50);
 
 /// How near to a whole number a value must be to drive an integer without a warning.
-const WHOLE: f64 = 1e-6;
+const INTEGER_TOLERANCE: f64 = 1e-6;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Place {
@@ -48,7 +48,7 @@ type NamedValues = Vec<(String, Vec<Value>)>;
 
 pub struct Run {
     assembly: Arc<Assembly>,
-    parts: Vec<Part>,
+    parts: Vec<MemberRun>,
     wiring: Wiring,
     timing: Timing,
     place: Place,
@@ -71,12 +71,12 @@ impl Run {
         let Some(parts) = start(assembly, settings, interrupt)? else {
             return Ok(None);
         };
-        let faces: Vec<_> = parts.iter().map(|part| Face::of(&*part.run)).collect();
+        let endpoints: Vec<_> = parts.iter().map(|part| Endpoints::of(&*part.run)).collect();
         Self::new(
             assembly,
             settings,
             parts,
-            Timing::of(assembly, &faces)?,
+            Timing::of(assembly, &endpoints)?,
             Place::default(),
         )
         .map(Some)
@@ -108,29 +108,31 @@ impl Run {
             let Some(run) = member.model.restore(&own, &state, interrupt)? else {
                 return Ok(None);
             };
-            parts.push(Part {
+            parts.push(MemberRun {
                 run,
                 values: own.parameters,
             });
         }
         let mut run = Self::new(assembly, settings, parts, timing, place)?;
-        run.hand_out(run.place.turn, false);
+        run.sample_fields(run.place.turn, false);
         Ok(Some(run))
     }
 
     fn new(
         assembly: &Arc<Assembly>,
         settings: &Settings,
-        parts: Vec<Part>,
+        parts: Vec<MemberRun>,
         timing: Timing,
         place: Place,
     ) -> Result<Self, Report> {
-        let faces: Vec<_> = parts.iter().map(|part| Face::of(&*part.run)).collect();
+        let endpoints: Vec<_> = parts.iter().map(|part| Endpoints::of(&*part.run)).collect();
         let outputs: Vec<_> = (0..parts.len())
-            .flat_map(|member| (0..faces[member].sharing.len()).map(move |output| (member, output)))
+            .flat_map(|member| {
+                (0..endpoints[member].sharing.len()).map(move |output| (member, output))
+            })
             .collect();
         let qualified = |&(member, output): &(usize, usize)| {
-            let own = &faces[member].layout.outputs[output];
+            let own = &endpoints[member].layout.outputs[output];
             Output {
                 name: assembly.members[member].qualified(&own.name),
                 ..own.clone()
@@ -145,7 +147,7 @@ impl Run {
             .collect();
         Ok(Self {
             assembly: assembly.clone(),
-            wiring: wire(assembly, &faces)?,
+            wiring: wire(assembly, &endpoints)?,
             parts,
             timing,
             place,
@@ -159,7 +161,7 @@ impl Run {
 
     /// Samples the fields that a member's layers share. If `writes`, it also stores the samples in
     /// the layers.
-    fn hand_out(&mut self, member: usize, writes: bool) {
+    fn sample_fields(&mut self, member: usize, writes: bool) {
         for share in self
             .wiring
             .shares
@@ -176,7 +178,7 @@ impl Run {
         }
     }
 
-    fn take_back(&mut self, member: usize) {
+    fn update_fields(&mut self, member: usize) {
         for share in self
             .wiring
             .shares
@@ -185,7 +187,7 @@ impl Run {
         {
             // A model has only fields or only layers, so the two ends are in different members.
             if let Ok([field, layer]) = self.parts.get_disjoint_mut([share.field.0, member]) {
-                share.give_back(&*layer.run, &mut *field.run);
+                share.apply_change(&*layer.run, &mut *field.run);
             }
         }
     }
@@ -203,7 +205,7 @@ impl Run {
             self.assembly.set_driven(drive.to, real, &mut values);
             let is_integer = matches!(values.get(drive.to.1.parameter, 0), Value::Integer(_));
             if is_integer
-                && (real - real.round()).abs() > WHOLE
+                && (real - real.round()).abs() > INTEGER_TOLERANCE
                 && self.rounded_links.insert(drive.link)
             {
                 self.warnings
@@ -214,7 +216,7 @@ impl Run {
             self.parts[member].run.set_parameters(&values);
             self.parts[member].values = values;
         }
-        self.hand_out(member, true);
+        self.sample_fields(member, true);
         Ok(self.parts[member]
             .run
             .step()
@@ -241,7 +243,7 @@ impl Run {
                     }
                 }
             }
-            self.take_back(member);
+            self.update_fields(member);
             self.place.turn = member + 1;
             self.place.target = None;
         }
@@ -285,9 +287,9 @@ impl sim::Run for Run {
             return Ok(Advance::Finished);
         }
         match self.finish_interval(interrupt)? {
-            Advance::Interrupted => {
-                Interrupt::after(GRACE, |impatience| self.finish_interval(impatience))
-            }
+            Advance::Interrupted => Interrupt::after(INTERRUPT_GRACE, |impatience| {
+                self.finish_interval(impatience)
+            }),
             advance => Ok(advance),
         }
     }
@@ -334,7 +336,7 @@ impl sim::Run for Run {
     }
 
     fn save(&self) -> Vec<u8> {
-        let state = |(member, part): (&super::Member, &Part)| {
+        let state = |(member, part): (&super::Member, &MemberRun)| {
             let parameters = member.model.description().parameters.iter().enumerate();
             (
                 parameters

@@ -10,7 +10,7 @@ use crate::sim::{self, Centring, Interrupt, Layout, ParameterValues, Settings, S
 use crate::source::{Diagnostic, Report};
 
 /// A member's run.
-pub struct Part {
+pub struct MemberRun {
     pub run: Box<dyn sim::Run>,
     /// The parameter values that the run was last given.
     pub values: ParameterValues,
@@ -25,7 +25,7 @@ pub fn start(
     assembly: &Assembly,
     settings: &Settings,
     interrupt: &Interrupt,
-) -> Result<Option<Vec<Part>>, Report> {
+) -> Result<Option<Vec<MemberRun>>, Report> {
     let Some(first) = start_once(assembly, settings, &Feedback::new(), interrupt)? else {
         return Ok(None);
     };
@@ -54,8 +54,8 @@ pub fn start_once(
     settings: &Settings,
     feedback: &Feedback,
     interrupt: &Interrupt,
-) -> Result<Option<Vec<Part>>, Report> {
-    let mut parts: Vec<Option<Part>> = assembly.members.iter().map(|_| None).collect();
+) -> Result<Option<Vec<MemberRun>>, Report> {
+    let mut parts: Vec<Option<MemberRun>> = assembly.members.iter().map(|_| None).collect();
     for member in order(assembly) {
         let mut own = assembly.settings(member, settings);
         drive(assembly, member, &parts, feedback, &mut own.parameters)?;
@@ -77,10 +77,10 @@ pub fn start_once(
             .filter(|share| run.output(share.layer.1).len() == share.given.len())
         {
             if let Some(field) = &mut parts[share.field.0] {
-                share.give_back(&*run, &mut *field.run);
+                share.apply_change(&*run, &mut *field.run);
             }
         }
-        parts[member] = Some(Part {
+        parts[member] = Some(MemberRun {
             run,
             values: own.parameters,
         });
@@ -141,7 +141,7 @@ fn order(assembly: &Assembly) -> Vec<usize> {
 }
 
 /// The current values of the links whose target starts before their source.
-fn feedback(assembly: &Assembly, parts: &[Part]) -> Feedback {
+fn feedback(assembly: &Assembly, parts: &[MemberRun]) -> Feedback {
     let order = order(assembly);
     let turn = |member: usize| order.iter().position(|&other| other == member);
     let brought = |link: usize| {
@@ -160,7 +160,7 @@ fn feedback(assembly: &Assembly, parts: &[Part]) -> Feedback {
 fn drive(
     assembly: &Assembly,
     member: usize,
-    parts: &[Option<Part>],
+    parts: &[Option<MemberRun>],
     feedback: &Feedback,
     values: &mut ParameterValues,
 ) -> Result<(), Diagnostic> {
@@ -173,7 +173,7 @@ fn drive(
             continue;
         }
         let value = match &parts[source] {
-            Some(Part { run, .. }) => {
+            Some(MemberRun { run, .. }) => {
                 let Ok(drive) = Drive::new(assembly, number, run.layout()) else {
                     continue;
                 };
@@ -196,7 +196,7 @@ fn share_into(
     assembly: &Assembly,
     layer: (usize, usize),
     layout: &Layout,
-    parts: &[Option<Part>],
+    parts: &[Option<MemberRun>],
 ) -> Option<Share> {
     let is_layer = |name: &str| {
         assembly

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Assembly;
 use super::link::conversion;
-use super::wiring::Face;
+use super::wiring::Endpoints;
 use crate::data::figure::rounded_text;
 use crate::sim::{Clock, Timeline};
 use crate::source::Diagnostic;
@@ -59,7 +59,7 @@ fn whole(ratio: f64) -> Option<u64> {
 }
 
 impl Timing {
-    pub(super) fn of(assembly: &Assembly, faces: &[Face]) -> Result<Self, Diagnostic> {
+    pub(super) fn of(assembly: &Assembly, endpoints: &[Endpoints]) -> Result<Self, Diagnostic> {
         let SharedClock {
             ref unit,
             start,
@@ -80,10 +80,10 @@ impl Timing {
         let mut last = end.map(|end| ((end - start) / interval + ROUNDING) as u64);
         for (
             member,
-            Face {
+            Endpoints {
                 layout, first_step, ..
             },
-        ) in assembly.members.iter().zip(faces)
+        ) in assembly.members.iter().zip(endpoints)
         {
             let name = &member.name;
             let timeline = &layout.timeline;

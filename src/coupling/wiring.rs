@@ -8,13 +8,13 @@ use crate::sim::{Centring, Layout, Reading, Run, Shape, Sharing, Target};
 use crate::source::{Diagnostic, Report, Sources};
 
 /// What links need to know of a member's run.
-pub struct Face {
+pub struct Endpoints {
     pub layout: Arc<Layout>,
     pub first_step: u64,
     pub sharing: Vec<Option<Sharing>>,
 }
 
-impl Face {
+impl Endpoints {
     pub fn of(run: &dyn Run) -> Self {
         let sharing = (0..run.layout().outputs.len())
             .map(|output| run.sharing(output))
@@ -82,11 +82,11 @@ pub struct Share {
 }
 
 impl Share {
-    fn new(assembly: &Assembly, link: &Link, faces: &[Face]) -> Result<Self, Diagnostic> {
+    fn new(assembly: &Assembly, link: &Link, endpoints: &[Endpoints]) -> Result<Self, Diagnostic> {
         let end = |name: &str| {
             let (member, rest) = assembly.split(name)?;
-            let output = faces[member].layout.find(rest)?;
-            match faces[member].sharing[output] {
+            let output = endpoints[member].layout.find(rest)?;
+            match endpoints[member].sharing[output] {
                 Some(Sharing {
                     centring,
                     is_writable: true,
@@ -112,7 +112,7 @@ impl Share {
             }
         };
         let [points, cells] =
-            [field, layer].map(|(member, output)| &faces[member].layout.outputs[output].shape);
+            [field, layer].map(|(member, output)| &endpoints[member].layout.outputs[output].shape);
         Self::between(link, is_from_field, (field, points), (layer, cells))
     }
 
@@ -152,8 +152,8 @@ impl Share {
     }
 
     /// Applies to the field the changes made to the layer since it was sampled.
-    pub fn give_back(&self, layer: &dyn Run, field: &mut dyn Run) {
-        self.overlap.give_back(
+    pub fn apply_change(&self, layer: &dyn Run, field: &mut dyn Run) {
+        self.overlap.apply_change(
             &self.given,
             layer.output(self.layer.1),
             self.factor,
@@ -173,7 +173,7 @@ impl Wiring {
         &mut self,
         assembly: &Assembly,
         number: usize,
-        faces: &[Face],
+        endpoints: &[Endpoints],
     ) -> Result<(), Diagnostic> {
         let link = &assembly.links[number];
         let (member, name) = assembly.split(&link.to)?;
@@ -182,15 +182,15 @@ impl Wiring {
                 "an earlier link already joins one of these ends in that way",
             ))
         };
-        if assembly.parameter(&link.to).is_ok() || faces[member].layout.find(name).is_err() {
+        if assembly.parameter(&link.to).is_ok() || endpoints[member].layout.find(name).is_err() {
             let (source, _) = assembly.split(&link.from)?;
-            let drive = Drive::new(assembly, number, &faces[source].layout)?;
+            let drive = Drive::new(assembly, number, &endpoints[source].layout)?;
             if self.drives.iter().any(|other| other.to == drive.to) {
                 return taken();
             }
             self.drives.push(drive);
         } else {
-            let share = Share::new(assembly, link, faces)?;
+            let share = Share::new(assembly, link, endpoints)?;
             if self.shares.iter().any(|other| {
                 other.layer == share.layer
                     || (other.field, other.layer.0) == (share.field, share.layer.0)
@@ -204,13 +204,13 @@ impl Wiring {
 }
 
 /// Resolves all the links, and reports every one that is broken.
-pub fn wire(assembly: &Assembly, faces: &[Face]) -> Result<Wiring, Report> {
+pub fn wire(assembly: &Assembly, endpoints: &[Endpoints]) -> Result<Wiring, Report> {
     let mut wiring = Wiring::default();
     let mut errors = Vec::new();
     for (number, link) in assembly.links.iter().enumerate() {
         errors.extend(
             wiring
-                .add(assembly, number, faces)
+                .add(assembly, number, endpoints)
                 .err()
                 .map(|error| link.broken(error)),
         );

@@ -9,7 +9,7 @@ use crate::sim::Interrupt;
 use crate::source::{Diagnostic, Report, Span, limits};
 
 /// How many results each thread may have waiting behind a slow run, which bounds their memory.
-const LEAD: usize = 32;
+const QUEUED_PER_THREAD: usize = 32;
 
 /// Why an experiment stopped without a result.
 #[derive(Debug)]
@@ -32,7 +32,7 @@ impl From<Diagnostic> for Halt {
 
 impl Halt {
     /// Moves a failure into the inner result, so that only a cancellation ends the experiment.
-    pub(super) fn survive<T>(result: Result<T, Self>) -> Result<Result<T, Report>, Self> {
+    pub(super) fn catch_failure<T>(result: Result<T, Self>) -> Result<Result<T, Report>, Self> {
         match result {
             Ok(value) => Ok(Ok(value)),
             Err(Self::Failed(report)) => Ok(Err(report)),
@@ -131,7 +131,7 @@ impl Control {
                 is_over.store(queue.outcome.is_err(), Relaxed);
                 taken.notify_all();
                 drop(taken.wait_while(queue, |queue| {
-                    queue.outcome.is_ok() && number > queue.next + LEAD * threads
+                    queue.outcome.is_ok() && number > queue.next + QUEUED_PER_THREAD * threads
                 }));
             }
         };

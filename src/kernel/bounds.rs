@@ -17,7 +17,7 @@ type Interval = (i64, i64);
 const ANY: Interval = (i64::MIN, i64::MAX);
 
 /// The rest of the program that a function belongs to.
-pub(super) struct Neighbours<'p> {
+pub(super) struct ProgramContext<'p> {
     pub functions: &'p [Function],
     pub routine_count: usize,
     pub region_count: usize,
@@ -26,7 +26,10 @@ pub(super) struct Neighbours<'p> {
 /// Compiled code holds the offset of a region in 32 bits.
 const MOST_REGIONS: u32 = 1 << 24;
 
-pub(super) fn prove(function: &Function, program: Option<&Neighbours<'_>>) -> Result<(), String> {
+pub(super) fn prove(
+    function: &Function,
+    program: Option<&ProgramContext<'_>>,
+) -> Result<(), String> {
     let has_buffers = !(function.read_lengths.is_empty() && function.write_lengths.is_empty());
     require(
         if program.is_some() {
@@ -57,7 +60,7 @@ fn require(condition: bool, fault: &str) -> Result<(), String> {
 }
 
 struct Prover<'f> {
-    program: Option<&'f Neighbours<'f>>,
+    program: Option<&'f ProgramContext<'f>>,
     function: &'f Function,
     tables: Vec<Interval>,
     intervals: Vec<Interval>,
@@ -109,7 +112,7 @@ impl Prover<'_> {
                 Statement::Invoke {
                     callee, arguments, ..
                 } => {
-                    let fits = |program: &Neighbours<'_>| match *callee {
+                    let fits = |program: &ProgramContext<'_>| match *callee {
                         Callee::Function(at) => program
                             .functions
                             .get(at)

@@ -91,14 +91,14 @@ impl<R: Runtime> Program<R> {
         backend: Backend,
     ) -> Result<Self, Diagnostic> {
         let functions: Vec<_> = functions.into_iter().map(optimise::optimise).collect();
-        let neighbours = bounds::Neighbours {
+        let context = bounds::ProgramContext {
             functions: &functions,
             routine_count: routines.len(),
             region_count,
         };
         let proof = functions
             .iter()
-            .try_for_each(|function| bounds::prove(function, Some(&neighbours)));
+            .try_for_each(|function| bounds::prove(function, Some(&context)));
         proof.map_err(compiler_fault)?;
         let machine_code = match backend {
             Backend::Interpreter => None,

@@ -3,18 +3,12 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::{Parameter, ParameterId, ParameterValues, Value};
+use super::names::{Target, find_parameter, find_target, without_labels};
+use super::{Parameter, ParameterValues, Value};
 use crate::source::scan::is_name_part;
 use crate::source::{
-    Diagnostic, EXACT, FileId, Files, Report, Sources, Span, as_typed, is_invisible, limits, listed,
+    Diagnostic, EXACT, FileId, Files, Report, Sources, Span, as_typed, is_invisible, limits,
 };
-
-/// A whole parameter, or one element of it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Target {
-    pub parameter: ParameterId,
-    pub element: Option<usize>,
-}
 
 /// The last line of what a fit prints, which is otherwise a parameter file.
 pub const SUM_OF_SQUARES: &str = "sum_of_squares";
@@ -175,89 +169,6 @@ fn split_assignment(text: &str) -> Option<(&str, &str)> {
         target.trim_matches(|c: char| c.is_whitespace() || is_invisible(c)),
         value.trim(),
     ))
-}
-
-fn without_labels(target: &str) -> &str {
-    target
-        .rsplit_once('[')
-        .map_or(target, |(name, _)| name.trim_end())
-}
-
-/// Whether `typed` stands for `name`. Imported names may hold spaces, and those are matched as
-/// their own tools do.
-pub(super) fn is_spelling_of(typed: &str, name: &str) -> bool {
-    let plain = |text: &str| text.to_lowercase().replace(' ', "_");
-    name.contains(' ') && plain(typed) == plain(name)
-}
-
-fn find_parameter(parameters: &[Parameter], name: &str) -> Option<ParameterId> {
-    let exact = parameters
-        .iter()
-        .position(|parameter| parameter.name == name);
-    exact.or_else(|| {
-        parameters
-            .iter()
-            .position(|parameter| is_spelling_of(name, &parameter.name))
-    })
-}
-
-pub fn find_target(parameters: &[Parameter], text: &str) -> Result<Target, Diagnostic> {
-    if let Some(parameter) = find_parameter(parameters, text) {
-        return Ok(Target {
-            parameter,
-            element: None,
-        });
-    }
-    let name = without_labels(text);
-    let Some(parameter) = find_parameter(parameters, name) else {
-        let names = parameters.iter().map(|parameter| &parameter.name);
-        return Err(unknown(
-            format!("the model has no parameter `{name}`"),
-            name,
-            "its parameters",
-            names,
-        ));
-    };
-    let shape = &parameters[parameter].shape;
-    if shape.is_scalar() {
-        return Err(Diagnostic::unplaced(format!(
-            "`{name}` has one value, so it takes no brackets"
-        )));
-    }
-    let labels = text[name.len()..]
-        .trim_start()
-        .trim_start_matches('[')
-        .trim_end_matches(']');
-    let element = shape.element(labels).ok_or_else(|| {
-        let elements: Vec<_> = (0..shape.len().min(10_000))
-            .map(|element| shape.element_name(name, element))
-            .collect();
-        unknown(
-            format!("`{name}` has no element `{labels}`"),
-            text,
-            "its elements",
-            elements.iter(),
-        )
-    })?;
-    Ok(Target {
-        parameter,
-        element: Some(element),
-    })
-}
-
-/// An error about an unknown name, with the nearest known one or else all of them.
-pub(super) fn unknown<'a>(
-    message: String,
-    name: &str,
-    what: &str,
-    known: impl Iterator<Item = &'a String> + Clone,
-) -> Diagnostic {
-    let error = Diagnostic::unplaced(message).with_suggestion(name, known.clone());
-    if error.hints.is_empty() {
-        error.with_hint(format!("{what}: {}", listed(known)))
-    } else {
-        error
-    }
 }
 
 fn parse_values(

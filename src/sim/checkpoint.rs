@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
-use super::results::RowMark;
+use super::results::RowHash;
 use super::{Description, Parameter, Schedule, Selection, Settings, Value};
 use crate::source::{Diagnostic, Files, save_with};
 
@@ -31,7 +31,7 @@ pub struct Checkpoint {
     pub selection: Selection,
     pub schedule: Schedule,
     /// The last row of results that the run had written.
-    pub last_row: Option<RowMark>,
+    pub last_row: Option<RowHash>,
     /// What [`Run::save`](super::Run::save) gave.
     pub state: Vec<u8>,
 }
@@ -121,7 +121,7 @@ impl Checkpoint {
                 switched: contents.switched_outputs,
             },
             schedule: contents.schedule.parse().map_err(|_| senseless())?,
-            last_row: contents.last_row.map(RowMark),
+            last_row: contents.last_row.map(RowHash),
             state: contents.state,
         })
     }

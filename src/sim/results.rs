@@ -20,9 +20,9 @@ const KEY_COLUMNS: &str = "step,time";
 
 /// A hash of a row, by which a resumed run recognises its own results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct RowMark(pub u64);
+pub struct RowHash(pub u64);
 
-impl RowMark {
+impl RowHash {
     /// Columns that were added later leave the mark as it was.
     fn of(row: &str) -> Self {
         Self(xxh3_64(row.trim_end_matches([',', '\r', '\n']).as_bytes()))
@@ -96,7 +96,7 @@ impl ResultsTable {
         folder: &Path,
         run: &dyn Run,
         columns: &[Reading],
-        last_row: Option<RowMark>,
+        last_row: Option<RowHash>,
     ) -> Result<Self, Diagnostic> {
         let path = Destination::table_in(folder);
         let layout = run.layout();
@@ -115,7 +115,7 @@ impl ResultsTable {
             .ok_or_else(|| refused("it holds another model's results"))?;
         let mut table = Self::new(layout, Some(path.clone()), append_to(&path)?, &written);
         table.format_row(run);
-        let mark = Some(RowMark::of(&kept.last_row));
+        let mark = Some(RowHash::of(&kept.last_row));
         if !kept.last_row.is_empty() && mark != last_row && mark != table.last_row() {
             return Err(refused(
                 "it holds the results of another run, or ends before the dump",
@@ -182,8 +182,8 @@ impl ResultsTable {
             .map_err(|error| unwritable(path, &error))
     }
 
-    pub fn last_row(&self) -> Option<RowMark> {
-        (!self.row.is_empty()).then(|| RowMark::of(&self.row))
+    pub fn last_row(&self) -> Option<RowHash> {
+        (!self.row.is_empty()).then(|| RowHash::of(&self.row))
     }
 
     pub fn is_closed(&self) -> bool {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::census::CensusTaker;
 use super::checkpoint::Checkpoint;
 use super::console::Console;
-use super::plan::Selected;
+use super::selection::Selected;
 use super::sinks::Sinks;
 use super::{
     Advance, Census, Censuses, Destination, Interrupt, Layout, OutputControl, ParameterValues,
@@ -61,7 +61,7 @@ impl Simulation {
             .map(|budget| Recording::new(run.layout(), &selected.outputs, budget));
         let recording = recording.map(|recording| {
             Arc::new(if plan.is_watched {
-                recording.thrifty()
+                recording.skipping_frames()
             } else {
                 recording
             })

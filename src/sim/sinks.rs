@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::grids::{GridFiles, GridFormat};
-use super::plan::Selected;
-use super::results::{ResultsTable, RowMark};
+use super::results::{ResultsTable, RowHash};
+use super::selection::Selected;
 use super::{Destination, OutputControl, Run};
 use crate::data::{csv_header, csv_line, csv_text};
 use crate::numerics::statistics;
@@ -16,7 +16,7 @@ pub struct Sinks {
     table: Option<ResultsTable>,
     grids: Vec<GridFiles>,
     /// Grids are too large to print, so a run prints a summary of them when it ends.
-    owes_summary: bool,
+    prints_summary: bool,
 }
 
 impl Sinks {
@@ -26,7 +26,7 @@ impl Sinks {
         control: &OutputControl,
         run: &dyn Run,
         selected: &Selected,
-        resumes: Option<Option<RowMark>>,
+        resumes: Option<Option<RowHash>>,
     ) -> Result<Self, Diagnostic> {
         let layout = run.layout();
         let columns = &selected.columns;
@@ -64,7 +64,7 @@ impl Sinks {
         Ok(Self {
             table,
             grids,
-            owes_summary: has_summary && control.destination == Destination::StandardOutput,
+            prints_summary: has_summary && control.destination == Destination::StandardOutput,
         })
     }
 
@@ -100,7 +100,7 @@ impl Sinks {
     }
 
     /// Syncs everything so far to disk, and returns the last row of the table.
-    pub fn sync(&mut self) -> Result<Option<RowMark>, Diagnostic> {
+    pub fn sync(&mut self) -> Result<Option<RowHash>, Diagnostic> {
         self.table.as_mut().map_or(Ok(()), ResultsTable::sync)?;
         self.grids
             .iter_mut()
@@ -110,7 +110,7 @@ impl Sinks {
 
     /// Writes what is due when a run ends without an error.
     pub fn finish(&mut self, run: &dyn Run, grids: &[usize]) -> Result<(), Diagnostic> {
-        if !std::mem::take(&mut self.owes_summary) {
+        if !std::mem::take(&mut self.prints_summary) {
             return Ok(());
         }
         self.flush()?;

@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use super::suggest::rationed;
+use super::suggest::with_suggestion_limit;
 use super::{Diagnostic, Span};
 
 pub const SOURCE_BYTES: u64 = 16 << 20;
@@ -123,7 +123,7 @@ pub fn with_deep_stack<T: Send>(pass: impl FnOnce() -> T + Send) -> T {
         pass.lock()
             .ok()
             .and_then(|mut pass| pass.take())
-            .map(rationed)
+            .map(with_suggestion_limit)
     };
     std::thread::scope(|scope| {
         match std::thread::Builder::new()

@@ -3,7 +3,6 @@
 mod decode;
 mod diagnostic;
 mod files;
-pub mod habits;
 pub mod limits;
 mod number;
 pub mod parse;
@@ -15,6 +14,7 @@ pub mod scan;
 mod span;
 pub mod splice;
 mod suggest;
+pub mod syntax_hints;
 
 pub use decode::{decode, encoding_of};
 pub use diagnostic::{Code, Diagnostic, Severity};

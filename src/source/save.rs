@@ -26,8 +26,9 @@ pub fn save_with(
 pub fn save_new(path: &Path, bytes: &[u8]) -> io::Result<()> {
     // Any other failure of that kind, as when a file stands where the folder should be, is not
     // about `path`.
-    let aside = write_aside(path, None, |file| file.write_all(bytes)).map_err(io::Error::other)?;
-    aside
+    let temporary =
+        write_temporary(path, None, |file| file.write_all(bytes)).map_err(io::Error::other)?;
+    temporary
         .persist_noclobber(path)
         .map(drop)
         .map_err(|refusal| refusal.error)
@@ -60,17 +61,17 @@ pub fn unwritable(path: &Path, error: &io::Error) -> Diagnostic {
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     // Renaming onto a symbolic link would replace the link, and leave the file behind it as it was.
     let path = &fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let mut aside = write_aside(path, replaceable(path)?, write)?;
+    let mut temporary = write_temporary(path, replaceable(path)?, write)?;
     // Unlike `persist`, this can replace a file that is open on Windows.
-    fs::rename(&aside, path)?;
-    aside.disable_cleanup(true);
+    fs::rename(&temporary, path)?;
+    temporary.disable_cleanup(true);
     // Not every system can sync a folder, and the file is whole either way.
     let _ = File::open(folder_of(path)).and_then(|folder| folder.sync_all());
     Ok(())
 }
 
 /// A hidden file beside `path`, whose contents are on the disk.
-fn write_aside(
+fn write_temporary(
     path: &Path,
     permissions: Option<fs::Permissions>,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -79,16 +80,16 @@ fn write_aside(
     fs::create_dir_all(folder)?;
     // Opening the file ourselves gives it the permissions of any new file, and not those of a
     // private temporary one.
-    let mut aside = tempfile::Builder::new()
+    let mut temporary = tempfile::Builder::new()
         .prefix(".saving-")
         .make_in(folder, |path| File::create_new(path))?;
-    let mut writer = BufWriter::new(aside.as_file_mut());
+    let mut writer = BufWriter::new(temporary.as_file_mut());
     write(&mut writer)?;
     let file = writer.into_inner()?;
     if let Some(permissions) = permissions {
         file.set_permissions(permissions)?;
     }
-    file.sync_all().map(|()| aside)
+    file.sync_all().map(|()| temporary)
 }
 
 /// The permissions of the file at `path`, if there is one and it may be replaced.

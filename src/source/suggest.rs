@@ -4,15 +4,15 @@ use std::cell::Cell;
 
 /// The limit on comparisons in one pass. Each suggestion looks at every known name, so a file full
 /// of errors would take quadratic time.
-const MOST_LOOKS: usize = 500_000;
+const MOST_COMPARISONS: usize = 500_000;
 
 thread_local! {
     static LOOKS_LEFT: Cell<usize> = const { Cell::new(usize::MAX) };
 }
 
 /// Runs a pass over a file, with a limit on the work spent on suggestions.
-pub(super) fn rationed<T>(pass: impl FnOnce() -> T) -> T {
-    let outer = LOOKS_LEFT.replace(MOST_LOOKS);
+pub(super) fn with_suggestion_limit<T>(pass: impl FnOnce() -> T) -> T {
+    let outer = LOOKS_LEFT.replace(MOST_COMPARISONS);
     let result = pass();
     LOOKS_LEFT.set(outer);
     result
@@ -32,20 +32,20 @@ pub fn closest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) ->
     let wanted = name.to_lowercase();
     let length = wanted.chars().count();
     // Every third letter may be wrong, but never all of them: `a` is not a misspelling of `b`.
-    let most_slips = length.div_ceil(3).min(length.saturating_sub(1)).min(4);
+    let most_edits = length.div_ceil(3).min(length.saturating_sub(1)).min(4);
     known
         .into_iter()
         .inspect(|_| LOOKS_LEFT.set(LOOKS_LEFT.get().saturating_sub(1)))
         .filter(|candidate| candidate.as_ref() != name)
-        .filter(|candidate| candidate.as_ref().chars().count().abs_diff(length) <= most_slips)
+        .filter(|candidate| candidate.as_ref().chars().count().abs_diff(length) <= most_edits)
         .map(|candidate| {
             (
                 strsim::osa_distance(&wanted, &candidate.as_ref().to_lowercase()),
                 candidate,
             )
         })
-        .filter(|(slips, _)| *slips <= most_slips)
-        .min_by_key(|(slips, _)| *slips)
+        .filter(|(edits, _)| *edits <= most_edits)
+        .min_by_key(|(edits, _)| *edits)
         .map(|(_, candidate)| candidate)
 }
 
@@ -90,11 +90,14 @@ mod tests {
         let suggest = || {
             closest(
                 "hraes",
-                std::iter::repeat_n("x", MOST_LOOKS).chain(["hares"]),
+                std::iter::repeat_n("x", MOST_COMPARISONS).chain(["hares"]),
             )
         };
-        assert_eq!(rationed(|| [suggest(), suggest()]), [Some("hares"), None]);
-        assert_eq!(rationed(suggest), Some("hares"));
+        assert_eq!(
+            with_suggestion_limit(|| [suggest(), suggest()]),
+            [Some("hares"), None]
+        );
+        assert_eq!(with_suggestion_limit(suggest), Some("hares"));
     }
 
     #[test]

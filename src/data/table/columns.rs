@@ -135,7 +135,7 @@ impl<'a> Table<'a> {
             let order =
                 date_order(self, column).map_err(unsettled("write dates like 2021-03-04"))?;
             let read = |(row, cell): (usize, Option<&str>)| {
-                let seconds = |date: date::Written| {
+                let seconds = |date: date::ParsedDate| {
                     date.seconds(order)
                         .ok_or_else(|| self.fault(row, column, "is not a day of the calendar"))
                 };

@@ -36,7 +36,7 @@ pub enum DateOrder {
 
 /// A parsed date, whose day and month may still have to be swapped.
 #[derive(Clone, Copy)]
-pub struct Written {
+pub struct ParsedDate {
     year: i16,
     month: i8,
     day: i8,
@@ -52,7 +52,7 @@ pub struct TimeOfDay {
     pub offset_seconds: Option<f64>,
 }
 
-impl Written {
+impl ParsedDate {
     /// The date in calendar seconds, if there is such a day.
     pub fn seconds(self, order: DateOrder) -> Option<f64> {
         let swapped = self.order_unknown && order == DateOrder::MonthFirst;
@@ -98,7 +98,7 @@ enum Part {
 
 /// Reads the likes of `2021-03-04T10:30`, `4/3/21 2:30 pm`, `4 Mar 2021`, `March 4th, 2021` and
 /// `2021-03`.
-pub fn parse(cell: &str) -> Option<Written> {
+pub fn parse(cell: &str) -> Option<ParsedDate> {
     use Part::{Month, Short, Year};
     let (date, time) = match cell.find(':') {
         None => (cell, TimeOfDay::default()),
@@ -144,7 +144,7 @@ pub fn parse(cell: &str) -> Option<Written> {
         }
         _ => return None,
     };
-    Some(Written {
+    Some(ParsedDate {
         year,
         month,
         day: day as i8,

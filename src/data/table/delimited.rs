@@ -33,7 +33,7 @@ pub fn read(path: &Path, text: &str) -> Result<Grid, Diagnostic> {
         counted = start;
         let is_last = reader.position().byte() as usize == text.len();
         if is_last
-            && record.iter().next_back().is_some_and(swallows_lines)
+            && record.iter().next_back().is_some_and(spans_lines)
             && !text.trim_end().ends_with('"')
         {
             return Err(Diagnostic::unplaced(format!(
@@ -68,7 +68,7 @@ fn line_ends(bytes: &[u8]) -> usize {
     (0..bytes.len()).filter(ends_line).count()
 }
 
-fn swallows_lines(cell: &str) -> bool {
+fn spans_lines(cell: &str) -> bool {
     cell.trim_end().contains(['\n', '\r'])
 }
 

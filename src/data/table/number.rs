@@ -10,7 +10,8 @@ use crate::source::Diagnostic;
 const GAPS: [&str; 12] = [
     "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "missing", ".", "-", "–", "—",
 ];
-const SETTLE: &str = "say which with `decimal comma` or `decimal point` after the column's name";
+const DECIMAL_MARK_HINT: &str =
+    "say which with `decimal comma` or `decimal point` after the column's name";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum DecimalMark {
@@ -41,13 +42,13 @@ pub fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
         None
     };
     plain
-        .or_else(|| respelt(cell, mark)?.parse().ok())
+        .or_else(|| normalised(cell, mark)?.parse().ok())
         .filter(|value: &f64| value.is_finite())
 }
 
 /// Rewrites a number in the form that Rust parses. `None` if its digits are grouped other than in
 /// threes.
-fn respelt(cell: &str, mark: DecimalMark) -> Option<String> {
+fn normalised(cell: &str, mark: DecimalMark) -> Option<String> {
     let normal;
     let cell = if cell.is_ascii() {
         cell
@@ -95,7 +96,7 @@ pub struct Numbers<'a> {
     column: usize,
     mark: DecimalMark,
     /// The row that showed which mark the column uses.
-    witness: Option<usize>,
+    deciding_row: Option<usize>,
 }
 
 impl<'a> Numbers<'a> {
@@ -106,12 +107,12 @@ impl<'a> Numbers<'a> {
         column: usize,
         given: Option<DecimalMark>,
     ) -> Result<Self, Diagnostic> {
-        let with = |mark, witness| {
+        let with = |mark, deciding_row| {
             Ok(Self {
                 table,
                 column,
                 mark,
-                witness,
+                deciding_row,
             })
         };
         if let Some(mark) = given {
@@ -151,7 +152,7 @@ impl<'a> Numbers<'a> {
                         column,
                         &format!("is ambiguous: it could be {point} or {comma}"),
                     )
-                    .with_hint(SETTLE))
+                    .with_hint(DECIMAL_MARK_HINT))
             }
         }
     }
@@ -172,10 +173,10 @@ impl<'a> Numbers<'a> {
         let column = self.column;
         let cell = table.grid.cell(row, column);
         let mark = if self.mark == Point { "point" } else { "comma" };
-        match self.witness {
-            Some(witness) if is_number(cell) => {
-                let other = quoted(table.grid.cell(witness, column));
-                let place = table.grid.place(witness, column);
+        match self.deciding_row {
+            Some(deciding_row) if is_number(cell) => {
+                let other = quoted(table.grid.cell(deciding_row, column));
+                let place = table.grid.place(deciding_row, column);
                 table.fault(
                     row,
                     column,

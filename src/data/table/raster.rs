@@ -7,7 +7,7 @@ use super::number::{DecimalMark, is_gap, parse};
 use crate::source::{Diagnostic, Files, decode, limits};
 
 /// The value that means no data in an ESRI raster whose header names none.
-const USUAL_NO_DATA: f64 = -9999.0;
+const DEFAULT_NO_DATA: f64 = -9999.0;
 const KEYWORDS: [&str; 10] = [
     "ncols",
     "nrows",
@@ -87,7 +87,7 @@ fn esri(text: &str) -> Result<Raster, String> {
     };
     let rows = count("nrows")?;
     let columns = count("ncols")?;
-    let no_data = entry("nodata_value").unwrap_or(USUAL_NO_DATA);
+    let no_data = entry("nodata_value").unwrap_or(DEFAULT_NO_DATA);
     let values: Vec<_> = words
         .map(|word| number(word).map(|value| if value == no_data { f64::NAN } else { value }))
         .collect::<Result<_, _>>()?;

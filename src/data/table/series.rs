@@ -59,7 +59,7 @@ impl Table<'_> {
         for row in self.body.clone() {
             let is_missing = is_gap(self.grid.cell(row, column));
             let time = match times.get(row) {
-                Err(_) if self.is_aside(row, times.column, is_missing) => continue,
+                Err(_) if self.is_note_row(row, times.column, is_missing) => continue,
                 time => self.check_width(row).and(time)?,
             };
             if !is_missing {
@@ -86,7 +86,7 @@ impl Table<'_> {
 
     /// Whether a row with no time is a note, a comment, a total or the header again, and so no part
     /// of the data.
-    fn is_aside(&self, row: usize, time_column: usize, value_is_missing: bool) -> bool {
+    fn is_note_row(&self, row: usize, time_column: usize, value_is_missing: bool) -> bool {
         let time = self.grid.cell(row, time_column);
         let is_summary =
             |cell: &str| SUMMARIES.contains(&folded(cell.trim_end_matches(':')).as_str());

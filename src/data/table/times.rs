@@ -7,7 +7,7 @@ use super::number::{self, Numbers};
 use super::series::SeriesRequest;
 use crate::source::Diagnostic;
 
-const PICK_ANOTHER: &str = "`time \"name\"` picks another column for the time";
+const OTHER_COLUMN_HINT: &str = "`time \"name\"` picks another column for the time";
 
 /// Reads the time of any row of one table.
 pub struct Times<'a> {
@@ -50,10 +50,7 @@ impl<'a> Times<'a> {
             if column == values {
                 return Err(no_time("its first column holds the values"));
             }
-            if table.heading(column).is_empty()
-                && table.width() > 2
-                && table.numbers_the_rows(column)
-            {
+            if table.heading(column).is_empty() && table.width() > 2 && table.is_row_index(column) {
                 return Err(no_time("its first column only numbers the rows"));
             }
         }
@@ -85,9 +82,9 @@ impl<'a> Times<'a> {
                             "for calendar time, write the like of `time 2021-01-01 to 2021-12-31 \
                              step 1 [day]`",
                         )
-                        .with_hint(PICK_ANOTHER),
+                        .with_hint(OTHER_COLUMN_HINT),
                     None if number::is_number(cell) => self.numbers.fault(row),
-                    None => fault("is not a number").with_hint(PICK_ANOTHER),
+                    None => fault("is not a number").with_hint(OTHER_COLUMN_HINT),
                 });
         };
         let seconds = match (calendar.month_and_day, date::parse(cell)) {
@@ -117,7 +114,7 @@ impl<'a> Times<'a> {
                 .ok_or_else(|| {
                     fault("is not a date, which a model on calendar time needs")
                         .with_hint("write dates like 2021-03-04")
-                        .with_hint(PICK_ANOTHER)
+                        .with_hint(OTHER_COLUMN_HINT)
                 })?,
         };
         let Some(column) = calendar.time_of_day else {
@@ -255,7 +252,7 @@ impl Table<'_> {
     }
 
     /// Whether a column counts up from 0 or 1, as the row names that R and pandas write do.
-    fn numbers_the_rows(&self, column: usize) -> bool {
+    fn is_row_index(&self, column: usize) -> bool {
         (0..2).any(|first| {
             self.sample(column)
                 .zip(first..)

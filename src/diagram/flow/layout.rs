@@ -10,7 +10,7 @@ use emath::{Pos2, Rect, Vec2, pos2, vec2};
 use super::geometry::STOCK;
 use super::scene::{Shape, shapes};
 use super::search::{
-    CLASH, STEP, Surroundings, around, cheapest, cross, meets, snapped, valves_around,
+    OVERLAP_COST, STEP, Surroundings, around, cheapest, cross, meets, snapped, valves_around,
     valves_between,
 };
 use super::{Graph, Kind, NodeId, Places, grid};
@@ -18,7 +18,7 @@ use super::{Graph, Kind, NodeId, Places, grid};
 /// From one stock on the grid to the next.
 const PITCH: Vec2 = vec2(240.0, 190.0);
 /// The space that is kept free around a stock for its flows.
-const ELBOW_ROOM: Vec2 = vec2(150.0, 60.0);
+const STOCK_CLEARANCE: Vec2 = vec2(150.0, 60.0);
 
 /// Gives a position to every node of `graph` that lacks one.
 pub fn arrange(graph: &Graph, places: &mut Places) {
@@ -34,7 +34,7 @@ pub fn arrange(graph: &Graph, places: &mut Places) {
         neighbours[link.from].push(link.to);
         neighbours[link.to].push(link.from);
     }
-    let mut sheet = Sheet {
+    let mut sheet = Layout {
         graph,
         neighbours: &neighbours,
         shapes: shapes(graph, places),
@@ -52,14 +52,14 @@ pub fn arrange(graph: &Graph, places: &mut Places) {
     }
 }
 
-struct Sheet<'a> {
+struct Layout<'a> {
     graph: &'a Graph,
     /// The nodes at the other ends of each node's arrows.
     neighbours: &'a [Vec<NodeId>],
     shapes: Vec<Option<Shape>>,
 }
 
-impl Sheet<'_> {
+impl Layout<'_> {
     /// Places the nodes of a compartment, or of the whole model, that have no position yet.
     fn fill(&mut self, scope: Option<NodeId>) {
         let graph = self.graph;
@@ -115,7 +115,7 @@ impl Sheet<'_> {
     fn bounds(&self) -> Option<Rect> {
         let with_room = |(id, shape): (NodeId, &Option<Shape>)| {
             let room = if self.graph.nodes[id].kind == Kind::Stock {
-                ELBOW_ROOM
+                STOCK_CLEARANCE
             } else {
                 Vec2::ZERO
             };
@@ -175,7 +175,7 @@ impl Sheet<'_> {
     }
 
     fn insert_compartment(&mut self, compartment: NodeId) {
-        let mut apart = Sheet {
+        let mut apart = Layout {
             shapes: vec![None; self.shapes.len()],
             ..*self
         };
@@ -251,7 +251,7 @@ impl Sheet<'_> {
         };
         let preference = if stocks.contains(&None) { 20.0 } else { 3.0 };
         let kept_clear = if stocks.contains(&None) {
-            self.sides_awaited(flow)
+            self.reserved_sides(flow)
         } else {
             Vec::new()
         };
@@ -271,14 +271,15 @@ impl Sheet<'_> {
                 };
                 let shared = |pipe: &Rect| match pipe.expand(3.0).intersect(stretch).size() {
                     size if size.min_elem() <= 0.0 => 0.0,
-                    size if size.max_elem() > 10.0 => CLASH / 4.0,
+                    size if size.max_elem() > 10.0 => OVERLAP_COST / 4.0,
                     _ => 250.0,
                 };
                 cost += 50.0
                     + stretch.size().max_elem() / 2.0
-                    + CLASH * near.solids.iter().filter(through).count() as f32;
+                    + OVERLAP_COST * near.solids.iter().filter(through).count() as f32;
                 cost += near.pipes.iter().map(shared).sum::<f32>();
-                cost += CLASH * f32::from(shape.footprint.label.intersects(stretch.shrink(1.0)));
+                cost +=
+                    OVERLAP_COST * f32::from(shape.footprint.label.intersects(stretch.shrink(1.0)));
             }
             (cost, valve)
         };
@@ -288,7 +289,7 @@ impl Sheet<'_> {
 
     /// The space beside a flow's stock that must stay free for flows to other compartments, which
     /// are placed later.
-    fn sides_awaited(&self, flow: NodeId) -> Vec<Rect> {
+    fn reserved_sides(&self, flow: NodeId) -> Vec<Rect> {
         let Some(stock) = self.graph.nodes[flow].ends.into_iter().flatten().next() else {
             return Vec::new();
         };
@@ -394,7 +395,7 @@ impl Sheet<'_> {
                 }
                 let bounds = at_origin.bounds().translate(centre.to_vec2());
                 cost += near.clashes_of(bounds, 9.0)
-                    + CLASH
+                    + OVERLAP_COST
                         * near
                             .frames
                             .iter()
@@ -426,7 +427,7 @@ impl Sheet<'_> {
                     best = (cost, centre);
                 }
             }
-            if best.0 < CLASH {
+            if best.0 < OVERLAP_COST {
                 break;
             }
         }

@@ -28,7 +28,7 @@ impl Scene {
     /// `lives` has an entry for each node, or is empty if the model has not run.
     pub fn draw(&self, graph: &Graph, lives: &[Life], palette: &Palette) -> Drawing {
         let bounds = self.bounds().unwrap_or(Rect::ZERO).expand(MARGIN);
-        let mut artist = Artist {
+        let mut painter = Painter {
             drawing: Drawing::on(palette.paper, bounds),
             palette,
         };
@@ -38,7 +38,7 @@ impl Scene {
 
         for rect in self.placed().filter_map(|(_, shape)| shape.frame) {
             let fill = palette.muted.gamma_multiply(FRAME_TINT);
-            artist.drawing.add(Mark::Box {
+            painter.drawing.add(Mark::Box {
                 rect,
                 radius: 10.0,
                 fill,
@@ -47,7 +47,7 @@ impl Scene {
         }
         for arrow in &self.arrows {
             let faint = graph.nodes[arrow.link.from].kind == Kind::Parameter;
-            artist.arrow(
+            painter.arrow(
                 &arrow.points,
                 Pen::new(1.1, if faint { palette.rule } else { palette.muted })
                     .dashed(arrow.link.offered),
@@ -64,30 +64,30 @@ impl Scene {
             .placed()
             .filter_map(|(id, shape)| Some((id, shape.pipe.as_ref()?)))
         {
-            artist.pipe(pipe, life(id).strength, pipe_colour(&graph.nodes[id]));
+            painter.pipe(pipe, life(id).strength, pipe_colour(&graph.nodes[id]));
         }
         for (id, shape) in self.placed() {
             let node = &graph.nodes[id];
             let footprint = &shape.footprint;
             match node.kind {
-                Kind::Stock => artist.stock(node, footprint, life(id), colour(id)),
-                Kind::Flow => artist.valve(
+                Kind::Stock => painter.stock(node, footprint, life(id), colour(id)),
+                Kind::Flow => painter.valve(
                     footprint.body,
                     shape.pipe.as_ref().is_some_and(|pipe| pipe.upright),
                     pipe_colour(node),
                 ),
-                _ => artist.glyph(node, footprint.body),
+                _ => painter.glyph(node, footprint.body),
             }
-            artist.label(node, footprint);
+            painter.label(node, footprint);
         }
-        artist.drawing
+        painter.drawing
     }
 }
 
 /// The icon for a kind of node, about 18 points across, for a toolbar or a heading.
 pub fn sign(kind: Kind, centre: Pos2, palette: &Palette) -> Drawing {
     let body = Rect::from_center_size(centre, Vec2::splat(16.0));
-    let mut artist = Artist {
+    let mut painter = Painter {
         drawing: Drawing::new(body),
         palette,
     };
@@ -96,7 +96,7 @@ pub fn sign(kind: Kind, centre: Pos2, palette: &Palette) -> Drawing {
         Kind::Stock | Kind::Compartment => {
             let rect = body.shrink2(vec2(0.0, 2.0));
             let pen = pen.dashed(kind == Kind::Compartment);
-            artist.drawing.add(Mark::Box {
+            painter.drawing.add(Mark::Box {
                 rect,
                 radius: 2.5,
                 fill: palette.paper,
@@ -104,30 +104,30 @@ pub fn sign(kind: Kind, centre: Pos2, palette: &Palette) -> Drawing {
             });
         }
         Kind::Flow => {
-            artist.arrow(
+            painter.arrow(
                 &[
                     body.left_center() - vec2(2.0, 0.0),
                     body.right_center() + vec2(3.0, 0.0),
                 ],
                 pen,
             );
-            artist.valve(
+            painter.valve(
                 body.shrink(1.5).translate(vec2(-2.0, 0.0)),
                 false,
                 palette.muted,
             );
         }
-        _ => artist.small(kind, body),
+        _ => painter.small(kind, body),
     }
-    artist.drawing
+    painter.drawing
 }
 
-struct Artist<'a> {
+struct Painter<'a> {
     drawing: Drawing,
     palette: &'a Palette,
 }
 
-impl Artist<'_> {
+impl Painter<'_> {
     fn tint(&self, colour: Colour, share: f32) -> Colour {
         self.palette.paper.lerp_to_gamma(colour, share)
     }
@@ -178,7 +178,7 @@ impl Artist<'_> {
     }
 
     fn cloud(&mut self, centre: Pos2) {
-        const PUFFS: [(f32, f32, f32); 5] = [
+        const CLOUD_CIRCLES: [(f32, f32, f32); 5] = [
             (-10.0, 3.0, 6.0),
             (-4.0, -3.0, 7.0),
             (5.0, -1.5, 6.0),
@@ -187,7 +187,7 @@ impl Artist<'_> {
         ];
         // Slightly larger circles underneath give the whole cloud one outline.
         for (extra, fill) in [(1.1, self.palette.rule), (0.0, self.palette.paper)] {
-            for (x, y, radius) in PUFFS {
+            for (x, y, radius) in CLOUD_CIRCLES {
                 self.drawing.add(Mark::Circle {
                     centre: centre + vec2(x, y),
                     radius: radius + extra,

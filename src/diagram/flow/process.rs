@@ -12,12 +12,12 @@ pub struct Process {
     pub is_gain: bool,
     /// `{N}` is the stock, `{P}` the consumer, and `{0}`, `{1}` the parameters.
     equation: &'static str,
-    parameters: &'static [Ingredient],
+    parameters: &'static [ProcessParameter],
 }
 
 /// A parameter's name, value, range and description; and its unit, above and below the line, where
 /// `N` and `P` are the units of the stock and the consumer, and `T` is that of time.
-struct Ingredient(
+struct ProcessParameter(
     &'static str,
     &'static str,
     &'static str,
@@ -25,14 +25,14 @@ struct Ingredient(
     [&'static str; 2],
 );
 
-const GROWTH_RATE: Ingredient = Ingredient(
+const GROWTH_RATE: ProcessParameter = ProcessParameter(
     "growth_rate",
     "0.3",
     "0 to 2",
     "Growth for each head, when there is room",
     ["", "T"],
 );
-const ATTACK_RATE: Ingredient = Ingredient(
+const ATTACK_RATE: ProcessParameter = ProcessParameter(
     "attack_rate",
     "0.005",
     "0 to 0.05",
@@ -56,7 +56,7 @@ impl Process {
             equation: "{0} * {N} * (1 - {N} / {1})",
             parameters: &[
                 GROWTH_RATE,
-                Ingredient(
+                ProcessParameter(
                     "capacity",
                     "100",
                     "1 to 1000",
@@ -70,7 +70,7 @@ impl Process {
             flow: "supply",
             is_gain: true,
             equation: "{0}",
-            parameters: &[Ingredient(
+            parameters: &[ProcessParameter(
                 "supply_rate",
                 "1",
                 "0 to 10",
@@ -83,7 +83,7 @@ impl Process {
             flow: "decay",
             is_gain: false,
             equation: "{0} * {N}",
-            parameters: &[Ingredient(
+            parameters: &[ProcessParameter(
                 "decay_rate",
                 "0.1",
                 "0 to 1",
@@ -105,7 +105,7 @@ impl Process {
             equation: "{0} * {N} * {P} / (1 + {0} * {1} * {N})",
             parameters: &[
                 ATTACK_RATE,
-                Ingredient(
+                ProcessParameter(
                     "handling_time",
                     "0.5",
                     "0 to 5",
@@ -120,14 +120,14 @@ impl Process {
             is_gain: false,
             equation: "{0} * {P} * {N}^2 / ({1}^2 + {N}^2)",
             parameters: &[
-                Ingredient(
+                ProcessParameter(
                     "most_intake",
                     "2",
                     "0 to 10",
                     "What one consumer eats when prey abound",
                     ["N", "PT"],
                 ),
-                Ingredient(
+                ProcessParameter(
                     "half_saturation",
                     "50",
                     "1 to 500",
@@ -205,7 +205,7 @@ impl Draft {
             ("N".to_owned(), stock_name),
             ("P".to_owned(), consumer_name),
         ];
-        for (number, Ingredient(name, value, range, description, unit)) in
+        for (number, ProcessParameter(name, value, range, description, unit)) in
             process.parameters.iter().enumerate()
         {
             let rest = format!(

@@ -8,7 +8,7 @@ use super::scene::Shape;
 
 pub const STEP: f32 = 20.0;
 /// The cost of covering something, on the scale where a point of length costs 1.
-pub const CLASH: f32 = 10_000.0;
+pub const OVERLAP_COST: f32 = 10_000.0;
 
 /// The obstacles near a node that is being placed.
 pub struct Surroundings {
@@ -35,7 +35,7 @@ impl Surroundings {
             .iter()
             .map(|(_, solid)| solid)
             .chain(&self.pipes);
-        CLASH * all.filter(|other| other.intersects(rect)).count() as f32
+        OVERLAP_COST * all.filter(|other| other.intersects(rect)).count() as f32
     }
 }
 

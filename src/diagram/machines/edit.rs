@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Piece, Written, parsed, read, written};
+use super::{MachineSyntax, Piece, parsed, read, written};
 use crate::lang::ecomod::parse::lexical::{self, is_reserved};
 use crate::lang::ecomod::{analyse, ast};
 use crate::source::scan::leading_word;
@@ -76,7 +76,7 @@ impl Edit {
         })
     }
 
-    fn splices(&self, text: &str, written: Written<'_>) -> Result<Vec<Splice>, Diagnostic> {
+    fn splices(&self, text: &str, written: MachineSyntax<'_>) -> Result<Vec<Splice>, Diagnostic> {
         let state = |at: usize| written.states().get(at).ok_or_else(gone);
         let transition = |at: usize| {
             written
@@ -180,7 +180,7 @@ fn unused(text: &str, stem: &str) -> String {
         .unwrap_or_default()
 }
 
-fn add_state(text: &str, written: Written<'_>) -> Splice {
+fn add_state(text: &str, written: MachineSyntax<'_>) -> Splice {
     let state = unused(text, "state");
     if let Some(last) = written.states().last() {
         return (last.span.end()..last.span.end(), format!(", {state}"));
@@ -203,7 +203,7 @@ fn add_state(text: &str, written: Written<'_>) -> Splice {
     )
 }
 
-fn add_transition(text: &str, written: Written<'_>, from: &str, to: &str) -> Splice {
+fn add_transition(text: &str, written: MachineSyntax<'_>, from: &str, to: &str) -> Splice {
     let transition = format!("if (false) goto {to};");
     if let Some(label) = written
         .labels()
@@ -285,7 +285,7 @@ fn rename(text: &str, state: &ast::Name, name: &str) -> Result<Vec<Splice>, Diag
 
 fn remove_state(
     text: &str,
-    written: Written<'_>,
+    written: MachineSyntax<'_>,
     state: &ast::Name,
 ) -> Result<Vec<Splice>, Diagnostic> {
     let declaration = match written.states().split_at(

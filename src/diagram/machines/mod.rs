@@ -42,7 +42,7 @@ pub enum Piece {
 pub fn read(text: &str) -> Result<Vec<Machine>, Diagnostic> {
     limits::with_deep_stack(|| {
         let file = parsed(text)?;
-        let machine = |written: Written<'_>| Machine {
+        let machine = |written: MachineSyntax<'_>| Machine {
             object: written.object.name.value.clone(),
             name: written
                 .machine
@@ -101,21 +101,21 @@ fn condition(text: &str, transition: &ast::Transition) -> String {
 
 /// A [`Machine`] in the syntax tree.
 #[derive(Clone, Copy)]
-struct Written<'f> {
+struct MachineSyntax<'f> {
     object: &'f ast::Object,
     machine: Option<&'f ast::Machine>,
 }
 
-fn written(file: &ast::File) -> impl Iterator<Item = Written<'_>> {
+fn written(file: &ast::File) -> impl Iterator<Item = MachineSyntax<'_>> {
     file.objects.iter().flat_map(|object| {
-        (0..object.machines.len().max(1)).map(move |at| Written {
+        (0..object.machines.len().max(1)).map(move |at| MachineSyntax {
             object,
             machine: object.machines.get(at),
         })
     })
 }
 
-impl<'f> Written<'f> {
+impl<'f> MachineSyntax<'f> {
     fn states(self) -> &'f [ast::Name] {
         self.machine.map_or(&[], |machine| &machine.states)
     }

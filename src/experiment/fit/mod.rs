@@ -63,7 +63,7 @@ pub fn fit(
             improved(&objective.factors, &trial.point, trial.sum);
         }
     };
-    let first = Halt::survive(objective.evaluate(&objective.start))?;
+    let first = Halt::catch_failure(objective.evaluate(&objective.start))?;
     let mut starts = if method.is_global {
         let ranges: Vec<_> = objective
             .factors

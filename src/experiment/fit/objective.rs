@@ -9,7 +9,7 @@ use crate::source::{Diagnostic, listed};
 
 const MOST_FACTORS: usize = 200;
 /// A series this many times smaller than another has almost no weight in a plain sum of squares.
-const UNLIKE_SIZES: f64 = 100.0;
+const SIZE_MISMATCH: f64 = 100.0;
 
 pub struct Objective<'a> {
     pub study: &'a Study<'a>,
@@ -90,7 +90,7 @@ impl<'a> Objective<'a> {
             };
             return Err(error.into());
         }
-        warnings.extend(unlike_sizes(&series).filter(|_| residuals == Residuals::Plain));
+        warnings.extend(size_mismatch_warning(&series).filter(|_| residuals == Residuals::Plain));
         Ok(Self {
             study,
             factors,
@@ -256,7 +256,8 @@ impl LeastSquares for Objective<'_> {
 
     /// Runs the points on all threads. A run that fails does not end the search.
     fn evaluate_all(&self, points: &[Vec<f64>]) -> Result<Vec<Option<Trial>>, Halt> {
-        let work = |number: usize| Halt::survive(self.evaluate(&points[number])).map(Result::ok);
+        let work =
+            |number: usize| Halt::catch_failure(self.evaluate(&points[number])).map(Result::ok);
         self.study
             .control
             .map(points.len(), self.study.threads(), work)
@@ -286,9 +287,9 @@ impl LeastSquares for Objective<'_> {
 }
 
 /// A warning if some series are so much smaller than another that plain residuals ignore them.
-fn unlike_sizes(series: &[Series]) -> Option<Diagnostic> {
+fn size_mismatch_warning(series: &[Series]) -> Option<Diagnostic> {
     let largest = series.iter().max_by(|a, b| a.size().total_cmp(&b.size()))?;
-    let is_small = |one: &&Series| one.size() > 0.0 && one.size() * UNLIKE_SIZES < largest.size();
+    let is_small = |one: &&Series| one.size() > 0.0 && one.size() * SIZE_MISMATCH < largest.size();
     let small: Vec<_> = series
         .iter()
         .filter(is_small)

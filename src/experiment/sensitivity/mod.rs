@@ -113,7 +113,7 @@ pub fn sensitivity(study: &Study, question: &Question) -> Result<Sensitivity, Ha
     let mut kept = Vec::new();
     let mut failures = None::<(usize, Report)>;
     for outcome in study.control.map(groups, study.threads(), |group| {
-        Halt::survive(run_group(group))
+        Halt::catch_failure(run_group(group))
     })? {
         outcome.map_or_else(
             |report| failures.get_or_insert((0, report)).0 += 1,

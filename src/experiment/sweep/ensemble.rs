@@ -54,7 +54,7 @@ impl Sweep<'_> {
         control.set_progress(0, self.runs);
         let (mut members, mut failures) = (Vec::new(), Vec::new());
         for outcome in control.map(self.runs, self.study.threads(), |run| {
-            Halt::survive(self.member(run, output))
+            Halt::catch_failure(self.member(run, output))
         })? {
             outcome.map_or_else(
                 |report| failures.push(report),

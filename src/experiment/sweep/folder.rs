@@ -77,7 +77,7 @@ impl<'a> SweepFolder<'a> {
         })
     }
 
-    fn is_ours(&self, folder: &Path) -> bool {
+    fn is_same_sweep(&self, folder: &Path) -> bool {
         std::fs::read_to_string(folder.join(STAMP)).is_ok_and(|stamp| stamp == self.stamp)
     }
 
@@ -85,7 +85,7 @@ impl<'a> SweepFolder<'a> {
     pub fn check(&self, shard: Option<Shard>) -> Result<(), Diagnostic> {
         let folder = self.folder(shard);
         if self.may_replace
-            || self.is_ours(&folder)
+            || self.is_same_sweep(&folder)
             || !TABLES.iter().any(|table| folder.join(table).exists())
         {
             return Ok(());
@@ -104,7 +104,7 @@ impl<'a> SweepFolder<'a> {
         let folder = self.folder(shard);
         self.check(shard)?;
         std::fs::create_dir_all(&folder).map_err(|error| unwritable(&folder, &error))?;
-        if self.may_replace || !self.is_ours(&folder) {
+        if self.may_replace || !self.is_same_sweep(&folder) {
             TABLES
                 .iter()
                 .zip(&self.tables.headers)
@@ -210,7 +210,7 @@ impl<'a> SweepFolder<'a> {
             let runs = self.sweep.shard(shard);
             let last = File::open(folder.join(TABLES[0]))
                 .and_then(|file| scan(&file, &self.tables.headers[0], usize::MAX));
-            if !self.is_ours(&folder)
+            if !self.is_same_sweep(&folder)
                 || !last.is_ok_and(|(_, last)| last == runs.end || runs.is_empty())
             {
                 let error = Diagnostic::unplaced(format!(

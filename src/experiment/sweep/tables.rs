@@ -47,7 +47,7 @@ impl<'a> Tables<'a> {
         plan.settings = self.sweep.settings(run);
         let mut series = String::new();
         let mut finals = String::new();
-        let outcome = Halt::survive(self.run(run, &mut plan, &mut series, &mut finals))?;
+        let outcome = Halt::catch_failure(self.run(run, &mut plan, &mut series, &mut finals))?;
         let mut row = (run + 1).to_string();
         let values = self.sweep.factors.iter().zip(self.sweep.point(run));
         row.extend(values.map(|(factor, real)| format!(",{}", factor.value(real))));

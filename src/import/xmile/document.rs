@@ -174,7 +174,7 @@ impl Document {
         match key.split_once('.')? {
             ("", rest) => self.find_within(ROOT, rest),
             _ => self
-                .lineage(scope)
+                .ancestors(scope)
                 .find_map(|outer| self.find_within(outer, &key)),
         }
     }
@@ -192,14 +192,14 @@ impl Document {
     }
 
     /// A module and its ancestors, ending with the top model.
-    pub fn lineage(&self, module: ModuleId) -> impl Iterator<Item = ModuleId> {
+    pub fn ancestors(&self, module: ModuleId) -> impl Iterator<Item = ModuleId> {
         std::iter::successors(Some(module), |&module| self.modules[module].parent)
     }
 
     /// A variable's name, prefixed with those of its modules.
     pub fn full_name(&self, variable: VariableId) -> String {
         let Variable { name, module, .. } = &self.variables[variable];
-        let modules = self.lineage(*module).filter(|&module| module != ROOT);
+        let modules = self.ancestors(*module).filter(|&module| module != ROOT);
         modules.fold(name.clone(), |name, module| {
             format!("{}.{name}", self.modules[module].name)
         })

@@ -126,18 +126,18 @@ impl<L: Leaf> Graph<L> {
     }
 
     /// The subexpressions of `root` that contain `leaf`.
-    fn holders(&self, root: Expr, leaf: Expr) -> HashSet<Expr> {
-        let mut holders = HashSet::from([leaf]);
+    fn containing(&self, root: Expr, leaf: Expr) -> HashSet<Expr> {
+        let mut containing = HashSet::from([leaf]);
         for expr in self.parts([root]) {
             if self
                 .node(expr)
                 .operands()
-                .any(|part| holders.contains(&part))
+                .any(|part| containing.contains(&part))
             {
-                holders.insert(expr);
+                containing.insert(expr);
             }
         }
-        holders
+        containing
     }
 
     /// A new value for `unknown` that makes `residual` zero, or `None` if the residual does not
@@ -150,13 +150,15 @@ impl<L: Leaf> Graph<L> {
         if self.number(slope) == Some(0.0) {
             return None;
         }
-        let holders = self.holders(residual, unknown);
-        let is_linear = holders.iter().all(|&expr| match *self.node(expr) {
+        let containing = self.containing(residual, unknown);
+        let is_linear = containing.iter().all(|&expr| match *self.node(expr) {
             Node::Leaf(_) | Node::Unary(Unary::Negate, _) | Node::Binary(Add | Subtract, ..) => {
                 true
             }
-            Node::Binary(Multiply, a, b) => !(holders.contains(&a) && holders.contains(&b)),
-            Node::Binary(Divide, _, fixed) | Node::Select(fixed, ..) => !holders.contains(&fixed),
+            Node::Binary(Multiply, a, b) => !(containing.contains(&a) && containing.contains(&b)),
+            Node::Binary(Divide, _, fixed) | Node::Select(fixed, ..) => {
+                !containing.contains(&fixed)
+            }
             _ => false,
         });
         if !is_linear {
@@ -170,7 +172,7 @@ impl<L: Leaf> Graph<L> {
             (left, right) = match *self.node(left) {
                 Node::Leaf(_) => return Some(right),
                 Node::Unary(op, a) => (a, self.unary(op, right)),
-                Node::Binary(op, a, b) if !holders.contains(&b) => {
+                Node::Binary(op, a, b) if !containing.contains(&b) => {
                     let inverse = [
                         (Add, Subtract),
                         (Subtract, Add),
@@ -182,10 +184,10 @@ impl<L: Leaf> Graph<L> {
                         self.binary(inverse.into_iter().find(|(own, _)| *own == op)?.1, right, b),
                     )
                 }
-                Node::Binary(Subtract, a, b) if !holders.contains(&a) => {
+                Node::Binary(Subtract, a, b) if !containing.contains(&a) => {
                     (b, self.binary(Subtract, a, right))
                 }
-                Node::Binary(op, a, b) if !holders.contains(&a) => (
+                Node::Binary(op, a, b) if !containing.contains(&a) => (
                     b,
                     self.binary(if op == Add { Subtract } else { Divide }, right, a),
                 ),

@@ -48,7 +48,7 @@ pub fn type_of(program: &Program, name: &Name) -> Result<Type, Diagnostic> {
         .ok_or_else(|| match name.value.as_str() {
             "void" => Diagnostic::error(name.span, "only a function can be `void`"),
             "Cell" | "Patch" => needs_space(name),
-            unknown if let Some(hint) = super::habits::for_type(unknown) => {
+            unknown if let Some(hint) = super::syntax_hints::for_type(unknown) => {
                 Diagnostic::error(name.span, format!("there is no type `{unknown}`"))
                     .with_hint(hint)
             }

@@ -10,7 +10,6 @@
 pub mod ast;
 mod check;
 mod fingerprint;
-mod habits;
 mod highlight;
 mod lower;
 mod model;
@@ -19,6 +18,7 @@ pub mod program;
 mod run;
 mod service;
 mod steps;
+mod syntax_hints;
 #[cfg(test)]
 mod tests;
 

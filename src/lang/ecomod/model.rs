@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::lower::{Lowered, Site};
 use super::program::{Declared, Program, Type, region, tally_name};
-use super::run::{Live, Run, routine};
+use super::run::{Run, RunState, routine};
 use crate::kernel::{self, Backend, Cause, Halt};
 use crate::sim::{
     self, Axis, Clock, Description, FillLayer, Interrupt, Labels, Layered, Layout, Model, Output,
@@ -20,13 +20,13 @@ const MOST_CALLS_SHOWN: usize = 12;
 
 pub struct EcoModel {
     description: Description,
-    compiled: Arc<Compiled>,
+    compiled: Arc<CompiledProgram>,
 }
 
 /// What all runs of a program share.
-pub struct Compiled {
+pub struct CompiledProgram {
     pub program: Arc<Program>,
-    pub code: kernel::Program<Live>,
+    pub code: kernel::Program<RunState>,
     pub slots: Arc<[Type]>,
     pub texts: Arc<[String]>,
     pub tick_count: i64,
@@ -49,14 +49,14 @@ impl EcoModel {
             texts,
             slots,
             tick_count,
-            habits,
+            space_usage,
             warnings,
             ..
         } = lowered;
         let slots: Arc<[Type]> = slots.into();
         let routines = services
             .into_iter()
-            .map(|service| routine(service, &program, &slots, &habits))
+            .map(|service| routine(service, &program, &slots, &space_usage))
             .collect();
         let code = kernel::Program::compile(
             functions,
@@ -77,7 +77,7 @@ impl EcoModel {
         let sources = sources.clone();
         Ok(Self {
             description,
-            compiled: Arc::new(Compiled {
+            compiled: Arc::new(CompiledProgram {
                 program,
                 code,
                 slots,
@@ -146,7 +146,7 @@ impl Layered for EcoModel {
     }
 }
 
-impl Compiled {
+impl CompiledProgram {
     /// The outputs of a run: the count of each kind, the count in each state, the declared outputs,
     /// and the layers.
     pub fn layout(&self, size: [u32; 2], first_centre: f64) -> Arc<Layout> {
@@ -221,8 +221,8 @@ impl Compiled {
         Arc::new(Layout { timeline, outputs })
     }
 
-    pub fn is_lack_of_value(&self, halt: &Halt) -> bool {
-        matches!(halt.cause, Cause::Failed(site) if self.sites[site as usize].is_lack_of_value)
+    pub fn is_undefined_value(&self, halt: &Halt) -> bool {
+        matches!(halt.cause, Cause::Failed(site) if self.sites[site as usize].is_undefined_value)
     }
 
     /// The error, at its line and with the calls that led there. `None` for an interrupt.

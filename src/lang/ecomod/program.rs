@@ -31,7 +31,7 @@ pub mod control {
     /// How much of the stack of selections is in use.
     pub const SELECTED_TOP: usize = 4;
     /// Whether there is enough garbage to be worth collecting.
-    pub const UNTIDY: usize = 5;
+    pub const NEEDS_COLLECTION: usize = 5;
     pub const COUNT: usize = 6;
 }
 
@@ -155,7 +155,7 @@ pub struct Kind {
 
 /// How an Object's code uses the space, which tells a run what to prefetch.
 #[derive(Clone, Default)]
-pub struct Habits {
+pub struct SpaceUsage {
     pub moves: bool,
     pub layers: Vec<usize>,
     /// The groups that it looks for nearby.
@@ -261,7 +261,7 @@ impl Kind {
     }
 }
 
-impl Habits {
+impl SpaceUsage {
     pub fn add(list: &mut Vec<usize>, item: usize) {
         if !list.contains(&item) {
             list.push(item);

@@ -12,9 +12,9 @@ pub enum Service {
     /// Width, height.
     MakeSpace,
     /// Kind. Gives a blank individual that is not yet in the Habitat.
-    Conceive,
+    CreateBlank,
     /// Individual.
-    Arrive,
+    AddToHabitat,
     /// Individual.
     Copy,
     /// Individual.
@@ -44,7 +44,7 @@ pub enum Service {
     /// Start.
     Shuffle,
     /// Position, end. Gives the position at which to ask again.
-    FetchAhead,
+    Prefetch,
     /// Start, end.
     PickGathered,
     /// Group, place.
@@ -63,7 +63,7 @@ pub enum Service {
     /// Individual, place, distance.
     MoveTowards,
     /// Individual. To a neighbouring cell.
-    StepAside,
+    MoveToNeighbour,
     /// Individual, distance.
     Wander,
     /// Two places.
@@ -81,7 +81,7 @@ pub enum Service {
     /// A value of this type.
     Print(Type),
     /// A value of this type. Gives its printed form.
-    Spell(Type),
+    ToText(Type),
     /// Two texts.
     Join,
     /// Two texts.

@@ -8,7 +8,7 @@ use crate::kernel::{Backend, Frame, Interrupt, Kernel, Stop, Type};
 use crate::source::{Diagnostic, Report, Sources, limits, number_text};
 
 /// How long an evaluation may take. Unlike a run, it cannot be stopped by the user.
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIME_LIMIT: Duration = Duration::from_secs(10);
 
 /// Evaluates an expression, a block or the inside of one, and gives its value and unit as
 /// `tansley eval` prints them.
@@ -26,7 +26,7 @@ pub(super) fn evaluate_on(backend: Backend, expression: &str, seed: u64) -> Resu
         let kernel = Kernel::compile(function, backend).map_err(|error| vec![error])?;
         let mut result = [0.0; 2];
         let mut services = Services::new(&shared.draws, seed);
-        let outcome = Interrupt::after(PATIENCE, |interrupt| {
+        let outcome = Interrupt::after(TIME_LIMIT, |interrupt| {
             kernel.run(Frame {
                 reads: &[],
                 writes: &mut [&mut result],
@@ -39,7 +39,7 @@ pub(super) fn evaluate_on(backend: Backend, expression: &str, seed: u64) -> Resu
             Stop::Interrupted => {
                 vec![Diagnostic::error(
                     block.span,
-                    format!("this loop has not ended after {} s", PATIENCE.as_secs()),
+                    format!("this loop has not ended after {} s", TIME_LIMIT.as_secs()),
                 )]
             }
         })?;

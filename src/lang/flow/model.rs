@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::lower::Plan;
 use super::program::{Kind, Program, Variable};
-use super::run::{Compiled, Run};
+use super::run::{CompiledFlowModel, Run};
 use super::shapes;
 use crate::kernel::{Scalar, Type};
 use crate::sim::{
@@ -15,7 +15,7 @@ use crate::source::Report;
 
 pub struct FlowModel {
     description: Description,
-    compiled: Arc<Compiled>,
+    compiled: Arc<CompiledFlowModel>,
 }
 
 impl FlowModel {
@@ -50,7 +50,7 @@ impl FlowModel {
         };
         Self {
             description,
-            compiled: Arc::new(Compiled {
+            compiled: Arc::new(CompiledFlowModel {
                 plan,
                 layout,
                 outputs,

@@ -24,10 +24,10 @@ pub struct Pass {
     pub reads: Vec<(Access, bool)>,
     pub reads_time: bool,
     /// `None` if an index depends on the data or the time, or runs across the array's rows.
-    pub compiled: Option<Compiled>,
+    pub compiled: Option<CompiledStencil>,
 }
 
-pub struct Compiled {
+pub struct CompiledStencil {
     pub stencil: Stencil,
     pub streams: Vec<Source>,
     /// The subexpressions of the stencil's uniforms.
@@ -276,7 +276,12 @@ fn always_read(graph: &Graph, roots: impl Iterator<Item = Expr>) -> HashSet<Acce
     accesses
 }
 
-fn compile(graph: &Graph, region: &Region, stores: &[(Slot, Expr)], backend: Backend) -> Compiled {
+fn compile(
+    graph: &Graph,
+    region: &Region,
+    stores: &[(Slot, Expr)],
+    backend: Backend,
+) -> CompiledStencil {
     let axes = region.ranges.len();
     let stride = region.ranges[region.ranges.len() - 1].2;
     // Elements that differ only along the inner axis share a stream.
@@ -333,7 +338,7 @@ fn compile(graph: &Graph, region: &Region, stores: &[(Slot, Expr)], backend: Bac
         .map(|(stream, &(_, value))| (stream, value))
         .collect();
     let stencil = Stencil::new(graph, &stores, steps, load, backend);
-    Compiled {
+    CompiledStencil {
         uniform_parts: graph.parts(stencil.uniforms().iter().copied()),
         stencil,
         streams,

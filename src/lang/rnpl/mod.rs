@@ -42,7 +42,7 @@ pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
     let model = match program {
         Some(mut program) => {
             let passes = lower::passes(&mut program, options.backend);
-            let compiled = run::Compiled {
+            let compiled = run::LoweredProgram {
                 program,
                 passes,
                 sources,

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::ast::Declaration;
 use super::parse::lexical::comment_length;
-use super::run::{Compiled, Run};
+use super::run::{LoweredProgram, Run};
 use crate::sim::{
     self, Description, Interrupt, Model, ParameterId, ParameterValues, Schedule, Settings, Value,
     Wishes,
@@ -16,13 +16,13 @@ use crate::source::{Diagnostic, FileId, Report, Span, Spanned, beside, is_within
 
 pub struct RnplModel {
     description: Description,
-    compiled: Arc<Compiled>,
+    compiled: Arc<LoweredProgram>,
     is_trusted: bool,
 }
 
 impl RnplModel {
     pub fn new(
-        compiled: Compiled,
+        compiled: LoweredProgram,
         declarations: &[Declaration],
         warnings: Report,
         is_trusted: bool,

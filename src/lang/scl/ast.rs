@@ -325,7 +325,7 @@ impl ExprKind {
 
 impl StatementKind {
     /// The values that it prints, views or exports.
-    pub fn given_out(&self) -> &[Expr] {
+    pub fn output_values(&self) -> &[Expr] {
         match self {
             Self::Print(values) | Self::View(_, values) => values,
             Self::Export(value, _) | Self::Bare(value) => std::slice::from_ref(value),
@@ -340,7 +340,7 @@ impl StatementKind {
         } else {
             None
         };
-        self.given_out()
+        self.output_values()
             .iter()
             .chain(address)
             .flat_map(|value| value.mentions(&[]))

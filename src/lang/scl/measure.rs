@@ -21,10 +21,10 @@ static KELVIN: LazyLock<Measure> = LazyLock::new(|| Measure::named("kelvin"));
 
 /// A unit that is cheap to copy. Two are equal when they are spelt alike. The default is no unit.
 #[derive(Clone, Debug, Default)]
-pub struct Measure(Option<Arc<Spelt>>);
+pub struct Measure(Option<Arc<MeasureData>>);
 
 #[derive(Debug)]
-struct Spelt {
+struct MeasureData {
     unit: Unit,
     /// How far above absolute zero its scale starts: one of [`ZEROS`], or 0.
     zero: f64,
@@ -51,9 +51,9 @@ impl Conversion {
 
 /// A cache of the last few results of an operation on two units. A `map` repeats the same few for
 /// every element, and the exact algebra costs far more than the arithmetic.
-struct Recent<T>(RefCell<Vec<(Measure, Measure, f64, T)>>);
+struct RecentResults<T>(RefCell<Vec<(Measure, Measure, f64, T)>>);
 
-impl<T: Clone> Recent<T> {
+impl<T: Clone> RecentResults<T> {
     const MOST: usize = 32;
 
     fn get(&self, left: &Measure, right: &Measure, power: f64, work_out: impl FnOnce() -> T) -> T {
@@ -74,8 +74,8 @@ impl<T: Clone> Recent<T> {
 }
 
 thread_local! {
-    static PRODUCTS: Recent<Option<Measure>> = const { Recent(RefCell::new(Vec::new())) };
-    static CONVERSIONS: Recent<Option<Conversion>> = const { Recent(RefCell::new(Vec::new())) };
+    static PRODUCTS: RecentResults<Option<Measure>> = const { RecentResults(RefCell::new(Vec::new())) };
+    static CONVERSIONS: RecentResults<Option<Conversion>> = const { RecentResults(RefCell::new(Vec::new())) };
 }
 
 impl Measure {
@@ -111,7 +111,7 @@ impl Measure {
             .iter()
             .find(|(name, _)| **name == *first.name)
             .map_or(0.0, |(_, zero)| *zero);
-        Self(Some(Arc::new(Spelt { unit, zero })))
+        Self(Some(Arc::new(MeasureData { unit, zero })))
     }
 
     fn unit(&self) -> &Unit {

@@ -8,7 +8,6 @@ mod ast;
 mod check;
 mod fault;
 mod files;
-mod habits;
 mod highlight;
 mod library;
 mod magic;
@@ -17,6 +16,7 @@ mod parse;
 mod program;
 mod run;
 mod session;
+mod syntax_hints;
 #[cfg(test)]
 mod tests;
 mod types;

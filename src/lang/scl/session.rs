@@ -169,7 +169,7 @@ impl Session {
         if !self.is_computing {
             let mentions = actions.iter().flat_map(|action| action.value.mentions());
             self.wanted
-                .extend(mentions.filter_map(|mention| self.names.meant(&mention)));
+                .extend(mentions.filter_map(|mention| self.names.definition_of(&mention)));
         }
         checked
             .actions

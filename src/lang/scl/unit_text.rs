@@ -167,7 +167,7 @@ fn names_a_substance(unit: &Unit) -> bool {
 
 /// Like [`read`], but text that cannot be read becomes a unit of its own. Imported models have such
 /// units.
-pub fn read_or_adopt(text: &str, declared: &OwnUnits) -> (f64, Measure) {
+pub fn read_or_invent(text: &str, declared: &OwnUnits) -> (f64, Measure) {
     read(text, declared).unwrap_or_else(|_| (1.0, Measure::named(text)))
 }
 

@@ -14,9 +14,9 @@ use crate::kernel::Stop;
 const LARGEST_DENSE: usize = 300;
 const MOST_DIRECTIONS: usize = 30;
 /// GMRES stops when the residual has shrunk by this much. Newton's method corrects the rest.
-const ENOUGH: f64 = 1e-3;
+const GMRES_TOLERANCE: f64 = 1e-3;
 /// The square root of the precision, which balances rounding against curvature in a difference.
-const NUDGE: f64 = 1.5e-8;
+const DIFFERENCE_STEP: f64 = 1.5e-8;
 /// J is reused for one more step for each this many stocks. An old J can make Newton's method seem
 /// to have converged.
 const STOCKS_PER_STEP_KEPT: usize = 10;
@@ -30,7 +30,7 @@ pub struct Linear {
     /// How many times J has been used since it was taken.
     uses: usize,
     weight: f64,
-    nudged: Point,
+    perturbed: Point,
     method: Method,
 }
 
@@ -63,7 +63,7 @@ impl Linear {
             base: None,
             uses: 0,
             weight: 0.0,
-            nudged: Point::zeros(length),
+            perturbed: Point::zeros(length),
             method,
         }
     }
@@ -117,7 +117,7 @@ impl Linear {
         } = &mut self.method
         {
             if !keeps {
-                differentiate(ode, base, scales, weight, &mut self.nudged, jacobian)?;
+                differentiate(ode, base, scales, weight, &mut self.perturbed, jacobian)?;
             }
             if !keeps || weight != self.weight {
                 let least = LEAST_UNIT * scales.iter().copied().fold(0.0, f64::max);
@@ -161,9 +161,9 @@ impl Linear {
             }
         };
         // In units of the scales, every stock counts alike.
-        let nudged = &mut self.nudged;
+        let perturbed = &mut self.perturbed;
         let weight = self.weight;
-        let reach = NUDGE
+        let reach = DIFFERENCE_STEP
             * base
                 .state
                 .iter()
@@ -176,12 +176,12 @@ impl Linear {
                     .iter()
                     .fold(f64::MIN_POSITIVE, |largest, entry| largest.max(entry.abs()));
             for i in 0..scales.len() {
-                nudged.state[i] = base.state[i] + nudge * direction[i] * scales[i];
+                perturbed.state[i] = base.state[i] + nudge * direction[i] * scales[i];
             }
-            ode.rates(base.time, &nudged.state, &mut nudged.rates)?;
+            ode.rates(base.time, &perturbed.state, &mut perturbed.rates)?;
             for i in 0..scales.len() {
-                product[i] =
-                    direction[i] - weight * (nudged.rates[i] - base.rates[i]) / (nudge * scales[i]);
+                product[i] = direction[i]
+                    - weight * (perturbed.rates[i] - base.rates[i]) / (nudge * scales[i]);
             }
             Ok(())
         };
@@ -201,20 +201,21 @@ fn differentiate(
     at: &Point,
     scales: &[f64],
     weight: f64,
-    nudged: &mut Point,
+    perturbed: &mut Point,
     jacobian: &mut Mat<f64>,
 ) -> Result<(), Stop> {
-    nudged.state.copy_from_slice(&at.state);
+    perturbed.state.copy_from_slice(&at.state);
     for (column, &value) in at.state.iter().enumerate() {
         // A stock at zero is nudged by a share of what the step will bring it.
-        nudged.state[column] = value
-            + (NUDGE * value.abs().max((weight * at.rates[column]).abs())).max(scales[column]);
-        ode.rates(at.time, &nudged.state, &mut nudged.rates)?;
+        perturbed.state[column] = value
+            + (DIFFERENCE_STEP * value.abs().max((weight * at.rates[column]).abs()))
+                .max(scales[column]);
+        ode.rates(at.time, &perturbed.state, &mut perturbed.rates)?;
         for row in 0..at.state.len() {
-            let slope = (nudged.rates[row] - at.rates[row]) / (nudged.state[column] - value);
+            let slope = (perturbed.rates[row] - at.rates[row]) / (perturbed.state[column] - value);
             jacobian[(row, column)] = if slope.is_finite() { slope } else { 0.0 };
         }
-        nudged.state[column] = value;
+        perturbed.state[column] = value;
     }
     Ok(())
 }
@@ -266,7 +267,7 @@ fn gmres(
         rotations.push((cosine, sine));
         right.push(-sine * right[count - 1]);
         right[count - 1] *= cosine;
-        if right[count].abs() <= ENOUGH * size {
+        if right[count].abs() <= GMRES_TOLERANCE * size {
             vector.fill(0.0);
             for (at, column) in columns.iter().enumerate().rev() {
                 let share = right[at] / column[at];

@@ -35,7 +35,7 @@ impl Recording {
                 for (line, &element) in lines.iter_mut().zip(elements) {
                     match run[0].columns.position(element) {
                         Some(column) => line.add_run(run, column, slices),
-                        None => line.lift_pen(),
+                        None => line.break_line(),
                     }
                 }
             }
@@ -215,7 +215,7 @@ impl Line {
         }
     }
 
-    fn lift_pen(&mut self) {
+    fn break_line(&mut self) {
         self.close_slice();
         if !self.points.is_empty() {
             self.pieces.push(std::mem::take(&mut self.points));
@@ -223,7 +223,7 @@ impl Line {
     }
 
     fn finish(mut self) -> Vec<Vec<[f64; 2]>> {
-        self.lift_pen();
+        self.break_line();
         self.pieces
     }
 }

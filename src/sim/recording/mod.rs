@@ -52,7 +52,7 @@ pub struct Recording {
     /// The last step that a frame was due at.
     offered: u64,
     /// If the recording may skip frames to save time: when it began, and the time spent copying.
-    thrift: Option<(Instant, Duration)>,
+    copy_timing: Option<(Instant, Duration)>,
 }
 
 /// The outputs at one step.
@@ -104,15 +104,15 @@ impl Recording {
             spacing,
             passing: 0,
             offered: 0,
-            thrift: None,
+            copy_timing: None,
         }
     }
 
     /// Lets it skip frames, if they are large and the run is fast, so that watching hardly slows
     /// the run.
-    pub(super) fn thrifty(self) -> Self {
+    pub(super) fn skipping_frames(self) -> Self {
         Self {
-            thrift: self
+            copy_timing: self
                 .has_large_frames()
                 .then(|| (Instant::now(), Duration::ZERO)),
             ..self
@@ -127,12 +127,12 @@ impl Recording {
     pub(super) fn offer(&mut self, run: &dyn Run) {
         self.offered = run.step();
         if self
-            .thrift
+            .copy_timing
             .is_none_or(|(began, copying)| copying * RUNNING_PER_COPYING <= began.elapsed())
         {
-            let began = self.thrift.map(|_| Instant::now());
+            let began = self.copy_timing.map(|_| Instant::now());
             self.push(run);
-            for ((_, copying), began) in self.thrift.iter_mut().zip(began) {
+            for ((_, copying), began) in self.copy_timing.iter_mut().zip(began) {
                 *copying += began.elapsed();
             }
         }

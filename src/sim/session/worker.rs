@@ -68,17 +68,17 @@ pub fn serve(link: Link) {
         census: None,
         census_due_at: Instant::now(),
     };
-    while let Err(panic) = catch_unwind(AssertUnwindSafe(|| while worker.take_turn() {})) {
+    while let Err(panic) = catch_unwind(AssertUnwindSafe(|| while worker.work_once() {})) {
         worker.fail_after_panic(&*panic);
     }
 }
 
 impl Worker {
     /// Does the next piece of work. Returns false once the handle has been dropped.
-    fn take_turn(&mut self) -> bool {
+    fn work_once(&mut self) -> bool {
         self.receive();
         if let Some(command) = self.queue.pop_front() {
-            self.obey(command);
+            self.execute(command);
             return true;
         }
         let now = Instant::now();
@@ -113,13 +113,13 @@ impl Worker {
 
     /// Raises the interrupt again if a pause or stop is waiting in the queue, since it was cleared
     /// after that was sent.
-    fn heed_waiting_halts(&self) {
+    fn interrupt_if_halt_queued(&self) {
         if self.queue.iter().any(Command::halts) {
             self.link.interrupt.raise();
         }
     }
 
-    fn obey(&mut self, command: Command) {
+    fn execute(&mut self, command: Command) {
         self.publish_at
             .get_or_insert(Instant::now() + PUBLISH_DELAY);
         match command {
@@ -161,7 +161,7 @@ impl Worker {
                 if self.single_step && self.phase == Phase::Running {
                     // The step is taken at once, so that several `Step` commands in a row each take
                     // one.
-                    self.heed_waiting_halts();
+                    self.interrupt_if_halt_queued();
                     self.step(Instant::now());
                 }
             }
@@ -250,7 +250,7 @@ impl Worker {
     /// Works out the initial state, unless a command comes that makes it unwanted.
     fn prepare(&mut self, plan: &Plan) -> Result<Option<Simulation>, Report> {
         loop {
-            self.heed_waiting_halts();
+            self.interrupt_if_halt_queued();
             let simulation = Simulation::start(plan, &self.link.interrupt)?;
             self.receive();
             if simulation.is_some() || self.queue.iter().any(Command::halts) {

@@ -89,7 +89,7 @@ impl Reader<'_> {
         let mut equations = vec![equation(expr)];
         if let Some(part) = part {
             equations.resize(
-                self.spelt_out_count(part, dimensions)?,
+                self.expanded_element_count(part, dimensions)?,
                 equation(Expr::Number(0.0)),
             );
             equations.swap(0, self.element_index(part, dimensions)?);

@@ -20,7 +20,7 @@ const UNSUPPORTED: [(&str, &str); 8] = [
 
 /// An array whose elements have their own equations is written out in full, and has to fit in a
 /// source file.
-const MOST_SPELT_OUT: usize = 1 << 20;
+const MOST_EXPANDED_ELEMENTS: usize = 1 << 20;
 
 impl<'x> Reader<'x> {
     pub(super) fn variable(
@@ -159,7 +159,7 @@ impl<'x> Reader<'x> {
         }
         if element.child("element").is_some() {
             equations.resize(
-                self.spelt_out_count(element, dimensions)?,
+                self.expanded_element_count(element, dimensions)?,
                 equations[0].clone(),
             );
         }
@@ -179,13 +179,13 @@ impl<'x> Reader<'x> {
     }
 
     /// How many elements an array has, if each is to have an equation of its own.
-    pub(super) fn spelt_out_count(
+    pub(super) fn expanded_element_count(
         &self,
         element: &Element,
         dimensions: &[DimensionId],
     ) -> Result<usize, Diagnostic> {
         let count = self.document.element_count(dimensions);
-        if count <= MOST_SPELT_OUT {
+        if count <= MOST_EXPANDED_ELEMENTS {
             Ok(count)
         } else {
             Err(limits::too_large(element.span))

@@ -54,7 +54,7 @@ impl Writer<'_> {
     ) -> Translated {
         let variable = &self.document.variables[target];
         let unit = self.unit_of(target);
-        if self.reads_apart(context.owner, target) {
+        if self.reads_elements_separately(context.owner, target) {
             return self.each_element(target, reference, context, &|this, element| {
                 let name = this.element_name(target, element);
                 Code::atom(this.path(context, target, &name), unit.clone())
@@ -86,7 +86,7 @@ impl Writer<'_> {
 
     /// Whether `reader` reads the elements of `target` from separate declarations, to break a false
     /// cycle.
-    pub(super) fn reads_apart(&self, reader: VariableId, target: VariableId) -> bool {
+    pub(super) fn reads_elements_separately(&self, reader: VariableId, target: VariableId) -> bool {
         let variable = &self.document.variables[target];
         let in_cycle = self
             .cycles

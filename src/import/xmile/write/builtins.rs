@@ -79,7 +79,7 @@ impl Writer<'_> {
             // draw.
             let repeats = has_memory(function) || matches!(function, "trend" | "forcst");
             codes.push(if repeats && self.draws > draws_before {
-                self.declare_apart(code, "draw", context)
+                self.declare_separately(code, "draw", context)
             } else {
                 code
             });

@@ -7,7 +7,7 @@ use crate::source::number_text;
 
 /// The precedence of a piece of code in the math format, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
+enum Precedence {
     Cases,
     Or,
     And,
@@ -33,7 +33,7 @@ pub enum Unit {
 #[derive(Clone)]
 pub struct Code {
     text: String,
-    binding: Binding,
+    precedence: Precedence,
     pub unit: Unit,
     /// The value, if it is a known constant.
     pub value: Option<f64>,
@@ -60,7 +60,7 @@ impl Code {
     pub fn atom(text: impl Into<String>, unit: Unit) -> Self {
         Self {
             text: text.into(),
-            binding: Binding::Atom,
+            precedence: Precedence::Atom,
             unit,
             value: None,
             is_boolean: false,
@@ -73,13 +73,13 @@ impl Code {
         if value.abs() >= 1e6 && !text.contains(['.', 'e']) {
             text = format!("{value:e}");
         }
-        let binding = if value.is_sign_negative() {
-            Binding::Sign
+        let precedence = if value.is_sign_negative() {
+            Precedence::Sign
         } else {
-            Binding::Atom
+            Precedence::Atom
         };
         Self {
-            binding,
+            precedence,
             value: Some(value),
             ..Self::atom(text, Unit::Free)
         }
@@ -88,7 +88,7 @@ impl Code {
     pub fn call(function: &str, arguments: impl IntoIterator<Item = Self>, unit: Unit) -> Self {
         let arguments: Vec<_> = arguments
             .into_iter()
-            .map(|argument| argument.within(Binding::Or))
+            .map(|argument| argument.within(Precedence::Or))
             .collect();
         Self::atom(format!("{function}({})", arguments.join(", ")), unit)
     }
@@ -109,22 +109,22 @@ impl Code {
         let unit = Self::agree(&mut values);
         let endings = conditions
             .into_iter()
-            .map(|condition| format!("if {}", condition.truth().within(Binding::Or)));
+            .map(|condition| format!("if {}", condition.truth().within(Precedence::Or)));
         let lines = values
             .into_iter()
             .zip(endings.chain(["otherwise".to_owned()]));
         let lines: Vec<_> = lines
-            .map(|(value, ending)| format!("{} {ending}", value.within(Binding::Or)))
+            .map(|(value, ending)| format!("{} {ending}", value.within(Precedence::Or)))
             .collect();
         Self {
-            binding: Binding::Cases,
+            precedence: Precedence::Cases,
             ..Self::atom(lines.join(",\n"), unit)
         }
     }
 
     /// Applies an operator other than `MOD`, which is written as a call.
     pub fn apply(self, operator: Operator, right: Self) -> Self {
-        use Binding::{And, Atom, Comparison, Or, Power, Product, Quotient, Sign, Sum};
+        use Precedence::{And, Atom, Comparison, Or, Power, Product, Quotient, Sign, Sum};
         let both = |combine: fn(f64, f64) -> f64| {
             self.value
                 .zip(right.value)
@@ -132,7 +132,7 @@ impl Code {
         };
         // Unlike XMILE's, the math format's `/` is tighter than its `*` and its `^` groups from the
         // left.
-        let (symbol, binding, sides, value) = match operator {
+        let (symbol, precedence, sides, value) = match operator {
             Operator::Or => ("|", Or, [Or, And], None),
             Operator::And => ("&", And, [And, Comparison], None),
             Operator::Compare(symbol) => (symbol, Comparison, [Sum, Sum], None),
@@ -145,13 +145,13 @@ impl Code {
             Operator::Power => ("^", Power, [Atom, Atom], None),
         };
         let mut operands = [self, right];
-        let unit = match (binding, &operands) {
+        let unit = match (precedence, &operands) {
             (Or | And, _) => {
                 operands = operands.map(Self::truth);
                 Unit::Free
             }
             (Comparison | Sum, _) => Some(Self::agree(&mut operands))
-                .filter(|_| binding == Sum)
+                .filter(|_| precedence == Sum)
                 .unwrap_or(Unit::Free),
             (Power, [base, exponent]) => {
                 match exponent.value.filter(|power| power.fract() == 0.0) {
@@ -164,18 +164,18 @@ impl Code {
             }
             (_, [left, right]) => left
                 .unit
-                .times(&right.unit, if binding == Product { 1 } else { -1 }),
+                .times(&right.unit, if precedence == Product { 1 } else { -1 }),
         };
         let [left, right] = operands;
         let mut text = left.within(sides[0]);
-        let space = if binding == Power { "" } else { " " };
+        let space = if precedence == Power { "" } else { " " };
         text.extend([space, symbol, space, &right.within(sides[1])]);
         Self {
             text,
-            binding,
+            precedence,
             unit,
             value,
-            is_boolean: binding <= Comparison,
+            is_boolean: precedence <= Comparison,
         }
     }
 
@@ -190,16 +190,16 @@ impl Code {
         let unit = self.unit.clone();
         let value = self.value.map(|value| -value);
         Self {
-            binding: Binding::Sign,
+            precedence: Precedence::Sign,
             value,
-            ..Self::atom(format!("-{}", self.within(Binding::Power)), unit)
+            ..Self::atom(format!("-{}", self.within(Precedence::Power)), unit)
         }
     }
 
     pub fn inverted(self) -> Self {
-        let text = format!("!{}", self.truth().within(Binding::Atom));
+        let text = format!("!{}", self.truth().within(Precedence::Atom));
         Self {
-            binding: Binding::Sign,
+            precedence: Precedence::Sign,
             is_boolean: true,
             ..Self::atom(text, Unit::Free)
         }
@@ -211,15 +211,15 @@ impl Code {
             _ if self.unit != Unit::Free => self,
             Unit::Known(powers) if !powers.is_one() => {
                 let is_literal = self.text.parse::<f64>().is_ok() && self.value.is_some();
-                let (binding, arrow) = if is_literal {
-                    (self.binding, "")
+                let (precedence, arrow) = if is_literal {
+                    (self.precedence, "")
                 } else {
-                    (Binding::Conversion, " =>")
+                    (Precedence::Conversion, " =>")
                 };
                 let value = self.value;
-                let text = format!("{}{arrow} {powers}", self.within(Binding::Product));
+                let text = format!("{}{arrow} {powers}", self.within(Precedence::Product));
                 Self {
-                    binding,
+                    precedence,
                     value,
                     ..Self::atom(text, due.clone())
                 }
@@ -272,10 +272,10 @@ impl Code {
     }
 
     /// The text, in brackets if its precedence is below `least`.
-    fn within(self, least: Binding) -> String {
-        match self.binding {
-            binding if binding >= least => self.text,
-            Binding::Cases => format!("{{ {} }}", self.text.replace('\n', " ")),
+    fn within(self, least: Precedence) -> String {
+        match self.precedence {
+            precedence if precedence >= least => self.text,
+            Precedence::Cases => format!("{{ {} }}", self.text.replace('\n', " ")),
             _ => format!("({})", self.text),
         }
     }

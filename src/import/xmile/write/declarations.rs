@@ -20,7 +20,10 @@ impl Writer<'_> {
             None if variable.kind == Kind::Graph => None,
             None => Some(self.defined(id)?),
         };
-        let mut declarations: Vec<_> = own.into_iter().chain(self.apart.drain(..)).collect();
+        let mut declarations: Vec<_> = own
+            .into_iter()
+            .chain(self.extra_declarations.drain(..))
+            .collect();
         for (element, equation) in variable.equations.iter().enumerate() {
             let about = if variable.kind == Kind::Graph {
                 self.description(id)
@@ -89,7 +92,7 @@ impl Writer<'_> {
     fn value(&mut self, id: VariableId) -> Translated {
         let variable = &self.document.variables[id];
         let sets = sets_of(&variable.dimensions);
-        let is_split = self.reads_apart(id, id);
+        let is_split = self.reads_elements_separately(id, id);
         let axes = |places: Vec<Place>| Axes {
             own: sets.iter().copied().zip(places).collect(),
             reduced: Vec::new(),
@@ -118,7 +121,7 @@ impl Writer<'_> {
                 if variable.nonnegative && variable.kind != Kind::Stock {
                     value = Code::call_alike("max", [Code::number(0.0), value]);
                 }
-                self.apart.push(format!(
+                self.extra_declarations.push(format!(
                     "var {name}{} {}",
                     self.bracketed(id),
                     value.in_unit(&unit).body()
@@ -139,7 +142,7 @@ impl Writer<'_> {
     }
 
     /// Declares a part of an equation as a separate `var`, and returns the code that reads it.
-    pub(super) fn declare_apart(&mut self, code: Code, role: &str, context: &Context) -> Code {
+    pub(super) fn declare_separately(&mut self, code: Code, role: &str, context: &Context) -> Code {
         let name = self
             .names
             .fresh(&format!("{} {role}", self.names.variables[context.owner]));
@@ -150,7 +153,7 @@ impl Writer<'_> {
             .iter()
             .filter(|(_, place)| *place == Place::Each)
             .map(|(set, _)| &*self.names.sets[set]);
-        self.apart.push(format!(
+        self.extra_declarations.push(format!(
             "var {name}{} {}",
             over_clause(sets.collect()),
             code.body()

@@ -66,7 +66,7 @@ struct Writer<'d> {
     numberings: BTreeMap<Set, String>,
     part_names: HashMap<(VariableId, Option<usize>, &'static str), String>,
     /// Extra declarations that the current variable needs.
-    apart: Vec<String>,
+    extra_declarations: Vec<String>,
     draws: usize,
     /// Whether the model does something once a step that XMILE does once a DT, so that the step
     /// must equal DT.
@@ -95,7 +95,7 @@ pub fn model(document: &Document, with_units: bool) -> Result<Written, Vec<Diagn
         helpers: BTreeSet::new(),
         numberings: BTreeMap::new(),
         part_names: HashMap::new(),
-        apart: Vec::new(),
+        extra_declarations: Vec::new(),
         draws: 0,
         needs_every_step: false,
         warnings: Vec::new(),

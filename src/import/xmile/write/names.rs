@@ -65,7 +65,7 @@ impl Names {
         }
         // Outer modules are named first, so that an inner name can avoid hiding an outer one that
         // it reads.
-        let read_from_afar = read_from_afar(document);
+        let read_from_other_modules = read_from_other_modules(document);
         let mut in_view = vec![HashSet::new(); document.modules.len()];
         let mut order: Vec<_> = (0..document.variables.len()).collect();
         order.sort_by_key(|&id| document.variables[id].module);
@@ -73,7 +73,7 @@ impl Names {
             let variable = &document.variables[id];
             let hides = |name: &str| {
                 document
-                    .lineage(variable.module)
+                    .ancestors(variable.module)
                     .any(|outer| in_view[outer].contains(name))
             };
             let wanted = if hides(&unused(&variable.name, |_| false)) {
@@ -84,7 +84,7 @@ impl Names {
             let name = unused(&wanted, |name| {
                 names.is_taken(variable.module, name) || hides(name)
             });
-            if read_from_afar.contains(&id) {
+            if read_from_other_modules.contains(&id) {
                 in_view[variable.module].insert(name.clone());
             }
             names.local[variable.module].insert(name.clone());
@@ -145,10 +145,10 @@ impl Names {
         module: ModuleId,
         name: &str,
     ) -> String {
-        let apart = document
-            .lineage(module)
-            .take_while(|&outer| document.lineage(from).all(|own| own != outer));
-        apart.fold(name.to_owned(), |path, outer| {
+        let extra_declarations = document
+            .ancestors(module)
+            .take_while(|&outer| document.ancestors(from).all(|own| own != outer));
+        extra_declarations.fold(name.to_owned(), |path, outer| {
             format!("{}.{path}", self.modules[outer])
         })
     }
@@ -158,7 +158,7 @@ impl Names {
     }
 }
 
-fn read_from_afar(document: &Document) -> HashSet<VariableId> {
+fn read_from_other_modules(document: &Document) -> HashSet<VariableId> {
     let mut read = HashSet::new();
     for variable in &document.variables {
         for equation in &variable.equations {

@@ -188,7 +188,7 @@ impl Writer<'_> {
                 );
                 continue;
             };
-            is_native &= !self.reads_apart(context.owner, target);
+            is_native &= !self.reads_elements_separately(context.owner, target);
             for (axis, set) in sets_of(&self.document.variables[target].dimensions)
                 .into_iter()
                 .enumerate()

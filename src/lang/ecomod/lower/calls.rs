@@ -5,9 +5,9 @@ use super::{Body, Checked, Typed, function_names};
 use crate::kernel::Value;
 use crate::lang::ecomod::ast::{Expr, Name};
 use crate::lang::ecomod::check::needs_space;
-use crate::lang::ecomod::habits;
 use crate::lang::ecomod::program::{Function, Type};
 use crate::lang::ecomod::service::Service;
+use crate::lang::ecomod::syntax_hints;
 use crate::source::{Diagnostic, Span};
 
 pub const METHODS: [&str; 7] = [
@@ -145,7 +145,7 @@ impl<'a> Body<'a> {
             .chain(&self.program.functions)
             .map(|function| function.name.as_str());
         let error = Diagnostic::error(name.span, format!("there is no function `{}`", name.value));
-        match habits::for_function(&name.value) {
+        match syntax_hints::for_function(&name.value) {
             Some(hint) => error.with_hint(hint),
             None => error.with_suggestion(
                 &name.value,
@@ -275,7 +275,7 @@ impl<'a> Body<'a> {
                     self.value_as(far, Type::Float)?,
                 ],
             ),
-            ("Wander", []) if coordinate == Type::Int => (Service::StepAside, Vec::new()),
+            ("Wander", []) if coordinate == Type::Int => (Service::MoveToNeighbour, Vec::new()),
             ("Wander", []) => (Service::Wander, vec![self.code.constant(1.0)]),
             ("Wander", [far]) => (Service::Wander, vec![self.value_as(far, Type::Float)?]),
             ("Distance", [place]) => (Service::Distance, vec![self.place_argument(place)?]),
@@ -287,8 +287,8 @@ impl<'a> Body<'a> {
                 }));
             }
         };
-        self.note_habit(|habits| {
-            habits.moves |= !matches!(service, Service::Remove | Service::Distance)
+        self.note_space_usage(|space_usage| {
+            space_usage.moves |= !matches!(service, Service::Remove | Service::Distance)
         });
         let first = self.as_place(owner);
         let ty = if service == Service::Distance {
@@ -300,7 +300,7 @@ impl<'a> Body<'a> {
     }
 
     pub(super) fn place_argument(&mut self, expr: &Expr) -> Checked<Value> {
-        self.someone(expr).map(|owner| self.as_place(owner))
+        self.not_none(expr).map(|owner| self.as_place(owner))
     }
 
     fn update(&mut self, owner: Typed, kind: Option<usize>, call: Call<'_>) -> Checked<Typed> {

@@ -47,7 +47,7 @@ impl Body<'_> {
                 indexed.span,
                 "only `Habitat` can be indexed",
             )
-            .with_hint(crate::lang::ecomod::habits::NO_ARRAYS)),
+            .with_hint(crate::lang::ecomod::syntax_hints::NO_ARRAYS)),
             ExprKind::Call {
                 receiver,
                 name,

@@ -88,7 +88,7 @@ impl Body<'_> {
         let kind = &self.program.kinds[number];
         let group = self.code.constant(number);
         let born = self.ask(
-            Service::Conceive,
+            Service::CreateBlank,
             &[group],
             Type::Individual(Some(number)),
             kind.span,
@@ -104,7 +104,7 @@ impl Body<'_> {
                 body.write_field(born.value, offset, value)
             });
         }
-        self.ask(Service::Arrive, &[born.value], Type::Void, kind.span);
+        self.ask(Service::AddToHabitat, &[born.value], Type::Void, kind.span);
         self.code.give_back(born.value);
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The functions that the language provides.
 
 use super::calls::{Call, METHODS};
-use super::selections::SUMMARIES;
+use super::summaries::SUMMARIES;
 use super::{Body, Checked, Typed};
 use crate::kernel::{self, Binary, Comparison, Math, Unary};
 use crate::lang::ecomod::ast::{Expr, ExprKind};
@@ -197,7 +197,7 @@ impl Body<'_> {
             rounded.value,
             rounded.value,
         );
-        self.lack_value_if(
+        self.undefined_if(
             is_nan,
             span,
             "this is not a number, so it cannot be rounded",
@@ -227,7 +227,7 @@ impl Body<'_> {
         }
         let kinds = self.program.kinds.iter().map(|kind| &kind.name);
         let original = self
-            .someone(argument)
+            .not_none(argument)
             .map_err(|error| error.with_suggestion(name.unwrap_or_default(), kinds))?;
         self.convert(original, Type::Individual(None), argument.span)?;
         Ok(self.ask(Service::Copy, &[original.value], original.ty, span))

@@ -4,13 +4,14 @@ mod calls;
 mod expressions;
 mod functions;
 mod library;
+mod lints;
 mod machines;
 mod names;
 mod operators;
 mod records;
 mod selections;
-mod slips;
 mod statements;
+mod summaries;
 
 use std::collections::HashMap;
 
@@ -19,7 +20,7 @@ pub use names::BUILT_IN_NAMES;
 
 use super::ast::{self, Name};
 use super::check::declared_twice;
-use super::program::{Habits, Program, Type, entry, region};
+use super::program::{Program, SpaceUsage, Type, entry, region};
 use super::service::Service;
 use crate::kernel::{self, Binary, Builder, Callee, Comparison, Label, Local, Value};
 use crate::source::{Diagnostic, Span, limits};
@@ -40,7 +41,7 @@ pub struct Lowered {
     pub slots: Vec<Type>,
     pub tick_count: i64,
     /// How each kind's code uses the space.
-    pub habits: Vec<Habits>,
+    pub space_usage: Vec<SpaceUsage>,
     /// Each use of a declared name: the declaration, and the use.
     pub mentions: Vec<(Span, Span)>,
     pub errors: Vec<Diagnostic>,
@@ -53,7 +54,7 @@ pub struct Site {
     /// What went wrong, or what was called. Empty for the call of a routine.
     pub text: String,
     /// Whether the failure is an undefined value, such as 0/0, which leaves a gap in an output.
-    pub is_lack_of_value: bool,
+    pub is_undefined_value: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -105,7 +106,7 @@ pub fn lower(file: &ast::File, program: &Program) -> Lowered {
             .iter()
             .map(|variable| variable.ty)
             .collect(),
-        habits: vec![Habits::default(); program.kinds.len()],
+        space_usage: vec![SpaceUsage::default(); program.kinds.len()],
         ..Lowered::default()
     };
     Body::write(program, &mut out, entry::MAKE_SPACE, |body| {
@@ -202,12 +203,12 @@ impl<'a> Body<'a> {
 
     /// Whether no individual is held outside memory at this point, so that a step may end and
     /// garbage be collected.
-    fn is_at_rest(&self) -> bool {
+    fn is_safe_point(&self) -> bool {
         self.resume.is_some() && self.selections.is_empty()
     }
 
     fn declare(&mut self, name: &Name, initial: Typed) -> Checked<()> {
-        let storage = if self.is_at_rest() {
+        let storage = if self.is_safe_point() {
             self.write_word(region::VARIABLES, self.out.slots.len(), initial.value);
             self.out.slots.push(initial.ty);
             Storage::Slot(self.out.slots.len() - 1)
@@ -267,7 +268,7 @@ impl<'a> Body<'a> {
         self.out.sites.push(Site {
             span,
             text: text.into(),
-            is_lack_of_value: false,
+            is_undefined_value: false,
         });
         self.out.sites.len() as u32 - 1
     }
@@ -284,10 +285,10 @@ impl<'a> Body<'a> {
     }
 
     /// Like [`Self::fail_if`], but within an output it leaves a gap instead of stopping the run.
-    fn lack_value_if(&mut self, condition: Value, span: Span, message: impl Into<String>) {
+    fn undefined_if(&mut self, condition: Value, span: Span, message: impl Into<String>) {
         let site = self.out.sites.len();
         self.fail_if(condition, span, message);
-        self.out.sites[site].is_lack_of_value = true;
+        self.out.sites[site].is_undefined_value = true;
     }
 
     fn leave_if(&mut self, condition: Value, label: Label) {
@@ -338,9 +339,9 @@ impl<'a> Body<'a> {
         }
     }
 
-    fn note_habit(&mut self, note: impl FnOnce(&mut Habits)) {
+    fn note_space_usage(&mut self, note: impl FnOnce(&mut SpaceUsage)) {
         if let Some(kind) = self.own_kind() {
-            note(&mut self.out.habits[kind]);
+            note(&mut self.out.space_usage[kind]);
         }
     }
 

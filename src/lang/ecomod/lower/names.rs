@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::{Body, Checked, Storage, Typed, Variable};
 use crate::kernel::{self, Binary, Comparison, Value};
 use crate::lang::ecomod::ast::{Expr, ExprKind, Name};
-use crate::lang::ecomod::habits;
 use crate::lang::ecomod::program::{Declared, NONE, Type, control, record, region};
 use crate::lang::ecomod::service::Service;
+use crate::lang::ecomod::syntax_hints;
 use crate::sim;
 use crate::source::{Diagnostic, Span};
 
@@ -121,7 +121,9 @@ impl Body<'_> {
                     value: name.clone(),
                     span: expr.span,
                 };
-                let holder = self.in_sight(&name).ok_or_else(|| self.unknown(&name))?;
+                let holder = self
+                    .find_in_scope(&name)
+                    .ok_or_else(|| self.unknown(&name))?;
                 (name, holder)
             }
             ExprKind::Member(owner, name) if self.is_system(owner) => (
@@ -166,7 +168,7 @@ impl Body<'_> {
     /// individual of that kind.
     pub(super) fn owner(&mut self, expr: &Expr) -> Checked<Typed> {
         let Some(number) = self.object_named(expr) else {
-            return self.someone(expr);
+            return self.not_none(expr);
         };
         let name = &self.program.kinds[number].name;
         let declaration = self.program.kinds[number].span;
@@ -189,19 +191,19 @@ impl Body<'_> {
             expr.span,
         );
         let is_none = self.compare(Comparison::Equal, oldest.value, NONE);
-        self.lack_value_if(is_none, expr.span, format!("there is no living `{name}`"));
+        self.undefined_if(is_none, expr.span, format!("there is no living `{name}`"));
         Ok(oldest)
     }
 
     /// Lowers an individual or a cell, with a check that it is not `none`.
-    pub(super) fn someone(&mut self, expr: &Expr) -> Checked<Typed> {
+    pub(super) fn not_none(&mut self, expr: &Expr) -> Checked<Typed> {
         let found = self.expression(expr)?;
         if !matches!(found.ty, Type::Individual(_) | Type::Cell) {
             return Err(self.unfit("an individual or a cell", found.ty, expr.span));
         }
         if !matches!(expr.value, ExprKind::Index(..)) {
             let is_none = self.compare(Comparison::Equal, found.value, NONE);
-            self.lack_value_if(
+            self.undefined_if(
                 is_none,
                 expr.span,
                 "this is `none`, so nothing can be done with it",
@@ -210,7 +212,7 @@ impl Body<'_> {
         Ok(found)
     }
 
-    fn in_sight(&mut self, name: &Name) -> Option<Holder> {
+    fn find_in_scope(&mut self, name: &Name) -> Option<Holder> {
         if let Some(variable) = self.local(&name.value) {
             return Some(Holder::Variable(variable.storage, variable.ty));
         }
@@ -374,7 +376,7 @@ impl Body<'_> {
                 name.value
             ));
         }
-        if let Some(hint) = habits::for_name(&name.value) {
+        if let Some(hint) = syntax_hints::for_name(&name.value) {
             return error.with_hint(hint);
         }
         let mut known: Vec<_> = self

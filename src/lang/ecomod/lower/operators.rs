@@ -130,8 +130,8 @@ impl<'a> Body<'a> {
     ) -> Checked<Typed> {
         if operator == Binary::Add && (left.ty == Type::Text || right.ty == Type::Text) {
             let parts = [
-                self.spelt(left, span)?.value,
-                self.spelt(right, span)?.value,
+                self.to_text(left, span)?.value,
+                self.to_text(right, span)?.value,
             ];
             return Ok(self.ask(Service::Join, &parts, Type::Text, span));
         }
@@ -172,7 +172,7 @@ impl<'a> Body<'a> {
                 right,
                 Scalar::zero(operands),
             );
-            self.lack_value_if(
+            self.undefined_if(
                 is_zero,
                 span,
                 if operator == Binary::Divide {
@@ -204,12 +204,12 @@ impl<'a> Body<'a> {
         })
     }
 
-    fn spelt(&mut self, part: Typed, span: Span) -> Checked<Typed> {
+    fn to_text(&mut self, part: Typed, span: Span) -> Checked<Typed> {
         self.require_printable(part, span)?;
         Ok(if part.ty == Type::Text {
             part
         } else {
-            self.ask(Service::Spell(part.ty), &[part.value], Type::Text, span)
+            self.ask(Service::ToText(part.ty), &[part.value], Type::Text, span)
         })
     }
 }

@@ -4,7 +4,7 @@ use super::expressions::common_type;
 use super::{Body, Checked, Typed};
 use crate::kernel::{self, Binary, Comparison, Unary, Value};
 use crate::lang::ecomod::ast::Name;
-use crate::lang::ecomod::program::{CELL_AS_PLACE, Habits, Type, record, region};
+use crate::lang::ecomod::program::{CELL_AS_PLACE, SpaceUsage, Type, record, region};
 use crate::source::Diagnostic;
 
 impl Body<'_> {
@@ -56,13 +56,13 @@ impl Body<'_> {
     }
 
     pub(super) fn read_layer(&mut self, layer: usize, cell: Value) -> Value {
-        self.note_habit(|habits| Habits::add(&mut habits.layers, layer));
+        self.note_space_usage(|space_usage| SpaceUsage::add(&mut space_usage.layers, layer));
         self.code
             .read(region::LAYERS + layer, cell, kernel::Type::Real)
     }
 
     pub(super) fn write_layer(&mut self, layer: usize, cell: Value, value: Value) {
-        self.note_habit(|habits| Habits::add(&mut habits.layers, layer));
+        self.note_space_usage(|space_usage| SpaceUsage::add(&mut space_usage.layers, layer));
         let real = self.code.cast(value, kernel::Type::Real);
         self.code.write(region::LAYERS + layer, cell, real);
     }

@@ -17,7 +17,7 @@ impl Body<'_> {
     pub(super) fn statements(&mut self, statements: &[Statement]) {
         let last_with_tick = statements
             .iter()
-            .rposition(|statement| self.is_at_rest() && tick_count(statement) > 0);
+            .rposition(|statement| self.is_safe_point() && tick_count(statement) > 0);
         for (position, statement) in statements.iter().enumerate() {
             self.attempt(|body| {
                 if last_with_tick.is_none_or(|last| position >= last) {
@@ -63,7 +63,7 @@ impl Body<'_> {
     }
 
     fn statement(&mut self, statement: &Statement) -> Checked<()> {
-        let has_tick = |body: &Self| body.is_at_rest() && tick_count(statement) > 0;
+        let has_tick = |body: &Self| body.is_safe_point() && tick_count(statement) > 0;
         match statement {
             Statement::Declare(variables) => variables
                 .iter()
@@ -183,8 +183,8 @@ impl Body<'_> {
         self.unless_resuming(repeated.is_time, |body| body.inner(&repeated.body))?;
         self.loops.pop();
         self.code.close();
-        if self.is_at_rest() {
-            self.collect_if_untidy();
+        if self.is_safe_point() {
+            self.collect_if_needed();
         }
         if repeated.is_time {
             self.tick()?;
@@ -198,9 +198,10 @@ impl Body<'_> {
         Ok(())
     }
 
-    fn collect_if_untidy(&mut self) {
-        let is_untidy = self.read_word(region::CONTROL, control::UNTIDY, Type::Bool);
-        self.code.open_if(is_untidy);
+    fn collect_if_needed(&mut self) {
+        let needs_collection =
+            self.read_word(region::CONTROL, control::NEEDS_COLLECTION, Type::Bool);
+        self.code.open_if(needs_collection);
         // This cannot fail, so its span is never shown.
         self.ask(
             Service::Collect,

@@ -36,7 +36,7 @@ pub use self::object::HANDLERS;
 use self::object::{at_name_before, at_variable, function, object};
 use self::statement::{Errors, closing_brace, described_variable, variable, variables};
 use super::ast::{File, Name, Output, Space, Variable};
-use super::habits;
+use super::syntax_hints;
 use crate::source::parse::{
     self, Input, Parsed, expect, fail, keyword, spanned, symbol, unexpected, upcoming, word,
 };
@@ -58,7 +58,7 @@ pub fn file(text: &str) -> Result<File, Vec<Diagnostic>> {
     } else {
         Err(errors
             .into_iter()
-            .map(|error| habits::explain(error, text))
+            .map(|error| syntax_hints::explain(error, text))
             .collect())
     }
 }

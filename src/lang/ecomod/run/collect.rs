@@ -3,7 +3,7 @@
 //! It happens only where `main` holds nothing but its variables. The order of the records is kept,
 //! and no result depends on when it happens.
 
-use super::roll::Roll;
+use super::member_set::MemberSet;
 use super::world::{Header, World};
 use crate::lang::ecomod::program::{NONE, Type, control, region};
 
@@ -40,15 +40,15 @@ impl World {
                 reached.extend(links_of(word as usize).map(|(record, at)| self.record(record)[at]));
             }
         }
-        self.close_up(&kept);
+        self.compact(&kept);
         let rank = kept.ranks();
         self.rewrite(slots, is_individual, |old| {
             usize::try_from(old).map_or(NONE, |old| rank(old) as i64)
         });
-        let mut texts = self.texts.start_afresh();
+        let mut texts = self.texts.start_collection();
         self.rewrite(slots, |ty| ty == Type::Text, |old| texts.keep(old));
         self.texts = texts.finish();
-        self.note_tidied();
+        self.schedule_collection();
     }
 
     /// For each kind, where its records hold values of the wanted types.
@@ -64,7 +64,7 @@ impl World {
             .collect()
     }
 
-    fn close_up(&mut self, kept: &Roll) {
+    fn compact(&mut self, kept: &MemberSet) {
         let records = &mut self.regions[region::RECORDS];
         let stride = self.stride;
         let mut end = 0;
@@ -78,8 +78,8 @@ impl World {
         records.truncate(end);
         self.record_count = kept.count();
         for group in &mut self.groups {
-            group.living.close_up(kept);
-            group.residents.forget();
+            group.living.compact(kept);
+            group.cell_index.forget();
         }
     }
 
@@ -106,9 +106,9 @@ impl World {
 
     /// Schedules the next collection after enough deaths to pay for it, and for rebuilding the
     /// indices.
-    pub fn note_tidied(&mut self) {
-        self.deaths_until_untidy = 64 + self.record_count / 2 + self.space.cell_count() / 256;
+    pub fn schedule_collection(&mut self) {
+        self.deaths_until_collection = 64 + self.record_count / 2 + self.space.cell_count() / 256;
         self.texts.allow_garbage(self.record_count);
-        *self.control(control::UNTIDY) = 0;
+        *self.control(control::NEEDS_COLLECTION) = 0;
     }
 }

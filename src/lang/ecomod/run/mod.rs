@@ -4,13 +4,13 @@
 //! a run keeps a recent copy of the world, and replays the steps since then, which give the same
 //! results.
 
+mod cell_index;
 mod census;
 mod collect;
 mod draws;
-mod fetch;
+mod member_set;
 mod places;
-mod residents;
-mod roll;
+mod prefetch;
 mod saved;
 mod services;
 mod space;
@@ -20,10 +20,10 @@ mod world;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub use self::services::{Live, routine};
+pub use self::services::{RunState, routine};
 use self::texts::Texts;
 use self::world::World;
-use super::model::Compiled;
+use super::model::CompiledProgram;
 use super::program::{POPULATION_LIMIT, control, entry, region};
 use crate::kernel::{Cause, Halt, Interrupt};
 use crate::lang::ecomod::program::Type;
@@ -43,9 +43,9 @@ const STEPS_PER_COPY: u32 = 30;
 const LEAST_BETWEEN_COPIES: Duration = Duration::from_millis(4);
 
 pub struct Run {
-    compiled: Arc<Compiled>,
+    compiled: Arc<CompiledProgram>,
     layout: Arc<Layout>,
-    live: Live,
+    live: RunState,
     step: u64,
     /// The outputs that are not layers.
     scalars: Vec<f64>,
@@ -56,7 +56,7 @@ pub struct Run {
     changed_parameters: Option<ParameterValues>,
     needs_deep_stack: bool,
     /// The state of the generator before its first draw.
-    unused_generator: u128,
+    initial_generator: u128,
     /// The text printed by completed steps.
     printed: String,
     /// Why no step can be taken. An error in setting up is kept here until the text printed before
@@ -65,7 +65,7 @@ pub struct Run {
 }
 
 impl Run {
-    fn new(compiled: &Arc<Compiled>, settings: &Settings) -> Result<Self, Report> {
+    fn new(compiled: &Arc<CompiledProgram>, settings: &Settings) -> Result<Self, Report> {
         let variables = compiled.slots.iter().map(|ty| ty.blank()).collect();
         let texts = Texts::new(compiled.texts.clone());
         let mut world = World::new(compiled.program.clone(), variables, texts, settings.seed);
@@ -76,9 +76,9 @@ impl Run {
             step: 0,
             scalars: Vec::new(),
             fallback: world.clone(),
-            unused_generator: world.random.state(),
+            initial_generator: world.random.state(),
             fallback_due_in: Duration::ZERO,
-            live: Live {
+            live: RunState {
                 world,
                 printed: String::new(),
                 given_layers: Vec::new(),
@@ -91,18 +91,20 @@ impl Run {
     }
 
     pub fn start(
-        compiled: &Arc<Compiled>,
+        compiled: &Arc<CompiledProgram>,
         settings: &Settings,
         fill: FillLayer<'_>,
         interrupt: &Interrupt,
     ) -> Result<Option<Self>, Report> {
         let mut run = Self::new(compiled, settings)?;
         let outcome = run
-            .deepening(|run| run.call(entry::MAKE_SPACE, interrupt))
+            .with_enough_stack(|run| run.call(entry::MAKE_SPACE, interrupt))
             .and_then(|_| {
                 run.take_given_layers(fill);
                 run.fallback.copy_from(&run.live.world);
-                run.deepening(|run| run.pass(interrupt).and_then(|_| run.observe(interrupt)))
+                run.with_enough_stack(|run| {
+                    run.pass(interrupt).and_then(|_| run.observe(interrupt))
+                })
             });
         run.live.given_layers.clear();
         run.printed = std::mem::take(&mut run.live.printed);
@@ -120,7 +122,7 @@ impl Run {
     }
 
     pub fn restore(
-        compiled: &Arc<Compiled>,
+        compiled: &Arc<CompiledProgram>,
         settings: &Settings,
         state: &[u8],
     ) -> Result<Self, Report> {
@@ -162,7 +164,10 @@ impl Run {
     }
 
     /// Does `work`, and does it again on a deep stack if it turns out to need one.
-    fn deepening<T>(&mut self, work: impl Fn(&mut Self) -> Result<T, Halt>) -> Result<T, Halt> {
+    fn with_enough_stack<T>(
+        &mut self,
+        work: impl Fn(&mut Self) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
         match work(self) {
             Err(Halt {
                 cause: Cause::TooDeep,
@@ -199,7 +204,7 @@ impl Run {
     fn observe(&mut self, interrupt: &Interrupt) -> Result<(), Halt> {
         for output in 0..self.compiled.program.outputs.len() {
             match self.call(self.compiled.program.observer(output), interrupt) {
-                Err(halt) if self.compiled.is_lack_of_value(&halt) => {
+                Err(halt) if self.compiled.is_undefined_value(&halt) => {
                     self.live.world.regions[region::OUTPUTS][output] = services::word(f64::NAN);
                     *self.live.world.control(control::SELECTED_TOP) = 0;
                 }
@@ -261,7 +266,7 @@ impl sim::Run for Run {
     }
 
     fn is_random(&self) -> bool {
-        self.live.world.random.state() != self.unused_generator
+        self.live.world.random.state() != self.initial_generator
     }
 
     fn step(&self) -> u64 {
@@ -302,7 +307,7 @@ impl sim::Run for Run {
             self.fallback_due_in = (began.elapsed() * STEPS_PER_COPY).max(LEAST_BETWEEN_COPIES);
         }
         let began = Instant::now();
-        let outcome = self.deepening(|run| run.take_step(interrupt));
+        let outcome = self.with_enough_stack(|run| run.take_step(interrupt));
         self.fallback_due_in = self.fallback_due_in.saturating_sub(began.elapsed());
         if !matches!(
             outcome,

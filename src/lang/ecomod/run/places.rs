@@ -65,20 +65,20 @@ impl World {
     fn settle(&mut self, individual: usize, header: Header, cell: usize) {
         self.regions[region::RECORDS][individual * self.stride] = header.in_cell(cell);
         if header.is_alive() && cell != header.cell() {
-            self.note_residence(individual, header, Some(header.cell()), cell);
+            self.update_cell_indices(individual, header, Some(header.cell()), cell);
         }
     }
 
     /// Updates the indices of cells, if any have been built.
     #[inline(always)]
-    pub fn note_residence(
+    pub fn update_cell_indices(
         &mut self,
         individual: usize,
         header: Header,
         from: Option<usize>,
         to: usize,
     ) {
-        let is_indexed = |group: &Group| group.residents.is_current();
+        let is_indexed = |group: &Group| group.cell_index.is_current();
         if self.groups.get(header.kind()).is_some_and(is_indexed)
             || self.groups.last().is_some_and(is_indexed)
         {
@@ -89,7 +89,7 @@ impl World {
     #[cold]
     fn relink(&mut self, individual: usize, header: Header, from: Option<usize>, to: usize) {
         for group in [header.kind(), self.everyone()] {
-            self.groups[group].residents.note(individual, from, to);
+            self.groups[group].cell_index.note(individual, from, to);
         }
     }
 
@@ -156,10 +156,10 @@ impl World {
 
     /// Moves an individual to a random one of the up to eight neighbouring cells.
     #[inline(always)]
-    pub fn step_aside(&mut self, individual: usize) {
+    pub fn move_to_neighbour(&mut self, individual: usize) {
         let header = self.header(individual);
-        if !self.space.is_inland(header.cell()) {
-            return self.step_aside_at_edge(individual, header);
+        if !self.space.is_interior(header.cell()) {
+            return self.move_to_neighbour_at_edge(individual, header);
         }
         let [right, up] = NEIGHBOURS[below(&mut self.random, NEIGHBOURS.len())];
         let cell = header.cell() as i64 + right * i64::from(self.space.size[1]) + up;
@@ -167,7 +167,7 @@ impl World {
     }
 
     #[cold]
-    fn step_aside_at_edge(&mut self, individual: usize, header: Header) {
+    fn move_to_neighbour_at_edge(&mut self, individual: usize, header: Header) {
         while self.space.cell_count() > 1 {
             let place = self.space.beside(
                 header.cell(),
@@ -239,7 +239,7 @@ impl World {
     }
 
     #[cold]
-    fn index_residents(&mut self, group: usize) {
+    fn build_cell_index(&mut self, group: usize) {
         let group = &mut self.groups[group];
         let records = &self.regions[region::RECORDS][..];
         let members = group
@@ -247,19 +247,19 @@ impl World {
             .members()
             .map(|member| (member, Header(records[member * self.stride]).cell()));
         group
-            .residents
+            .cell_index
             .build(self.space.cell_count(), self.record_count, members);
     }
 
     #[inline]
     fn require_index(&mut self, group: usize) {
-        if !self.groups[group].residents.is_current() {
-            self.index_residents(group);
+        if !self.groups[group].cell_index.is_current() {
+            self.build_cell_index(group);
         }
     }
 
     #[inline]
-    fn push_residents(&mut self, group: usize, cell: usize, except: i64) {
+    fn push_cell_members(&mut self, group: usize, cell: usize, except: i64) {
         self.require_index(group);
         let selected = &mut self.regions[region::SELECTED];
         for member in self.groups[group].living_in(cell, except) {
@@ -272,16 +272,16 @@ impl World {
     #[inline(always)]
     pub fn pick_at(&mut self, group: usize, place: i64) -> i64 {
         let cell = self.cell_of(place);
-        let residents = &mut self.groups[group].residents;
-        if residents.is_current() && residents.is_vacant(cell) {
+        let cell_index = &mut self.groups[group].cell_index;
+        if cell_index.is_current() && cell_index.is_vacant(cell) {
             NONE
         } else {
-            self.pick_among_residents(group, place)
+            self.pick_in_cell(group, place)
         }
     }
 
     #[inline(never)]
-    fn pick_among_residents(&mut self, group: usize, place: i64) -> i64 {
+    fn pick_in_cell(&mut self, group: usize, place: i64) -> i64 {
         self.require_index(group);
         let cell = self.cell_of(place);
         let mut present = self.groups[group].living_in(cell, place);
@@ -294,7 +294,7 @@ impl World {
     #[inline]
     pub fn gather_at(&mut self, start: i64, group: usize, place: i64) -> i64 {
         self.select(start, |world| {
-            world.push_residents(group, world.cell_of(place), place)
+            world.push_cell_members(group, world.cell_of(place), place)
         })
     }
 
@@ -308,7 +308,7 @@ impl World {
             self.select(start, |world| {
                 for x in columns {
                     for y in rows.clone() {
-                        world.push_residents(group, world.space.cell_at([x, y]), place);
+                        world.push_cell_members(group, world.space.cell_at([x, y]), place);
                     }
                 }
             });

@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Compiled;
+use super::CompiledProgram;
 use super::world::{Header, World};
 use crate::lang::ecomod::program::{NONE, Type, control, region};
 use crate::numerics::random::Generator;
@@ -32,7 +32,7 @@ struct Saved {
 }
 
 /// The same state gives the same bytes, whatever garbage it holds.
-pub fn save(compiled: &Compiled, mut world: World, outputs: &[f64]) -> Vec<u8> {
+pub fn save(compiled: &CompiledProgram, mut world: World, outputs: &[f64]) -> Vec<u8> {
     world.collect(&compiled.slots);
     let saved = Saved {
         step: *world.control(control::STEP) as u32,
@@ -58,7 +58,7 @@ pub fn save(compiled: &Compiled, mut world: World, outputs: &[f64]) -> Vec<u8> {
 
 /// Fills a new world, and gives the outputs of its step.
 pub fn restore(
-    compiled: &Compiled,
+    compiled: &CompiledProgram,
     world: &mut World,
     bytes: &[u8],
 ) -> Result<Vec<f64>, Diagnostic> {
@@ -92,15 +92,15 @@ pub fn restore(
         .splice(region::LAYERS.., saved.layers.into_iter().map(Into::into));
     for individual in 0..world.record_count {
         if world.header(individual).is_alive() {
-            world.arrive(individual);
+            world.add_to_habitat(individual);
         }
     }
-    world.note_tidied();
+    world.schedule_collection();
     Ok(saved.outputs)
 }
 
 /// Whether every length and every reference in the saved state is valid.
-fn is_sound(compiled: &Compiled, world: &World, saved: &Saved) -> bool {
+fn is_sound(compiled: &CompiledProgram, world: &World, saved: &Saved) -> bool {
     let program = &compiled.program;
     let cell_count = world.space.cell_count();
     let is_below = |word: i64, count: usize| (0..count as i64).contains(&word);

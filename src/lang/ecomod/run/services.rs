@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::draws;
 use super::world::{World, refusal};
 use crate::kernel::{Answer, Region, Routine, Runtime};
-use crate::lang::ecomod::program::{Habits, Program, Type, control, region};
+use crate::lang::ecomod::program::{Program, SpaceUsage, Type, control, region};
 use crate::lang::ecomod::service::Service;
 use crate::numerics::random;
 use crate::source::{limits, number_text};
@@ -15,7 +15,7 @@ use crate::source::{limits, number_text};
 const MOST_PRINTED_BYTES: usize = 256 << 20;
 
 /// The state that compiled code works on.
-pub struct Live {
+pub struct RunState {
     pub world: World,
     /// The text printed since the last whole step.
     pub printed: String,
@@ -23,7 +23,7 @@ pub struct Live {
     pub given_layers: Vec<Option<Vec<f64>>>,
 }
 
-impl Runtime for Live {
+impl Runtime for RunState {
     #[inline]
     fn regions(&mut self) -> &mut [Region] {
         &mut self.world.regions
@@ -42,16 +42,16 @@ pub fn word(real: f64) -> i64 {
 
 fn on_world(
     body: impl Fn(&mut World, [i64; 4]) -> Answer + Send + Sync + 'static,
-) -> Routine<Live> {
+) -> Routine<RunState> {
     // Inlined into the routine's entry, the arguments never leave their registers.
     Routine::new(
         #[inline(always)]
-        move |live: &mut Live, arguments| body(&mut live.world, arguments),
+        move |live: &mut RunState, arguments| body(&mut live.world, arguments),
     )
 }
 
 /// A routine that returns nothing and cannot fail.
-fn command(body: impl Fn(&mut World, [i64; 4]) + Send + Sync + 'static) -> Routine<Live> {
+fn command(body: impl Fn(&mut World, [i64; 4]) + Send + Sync + 'static) -> Routine<RunState> {
     on_world(
         #[inline(always)]
         move |world, arguments| {
@@ -65,15 +65,15 @@ pub fn routine(
     service: Service,
     program: &Program,
     slots: &Arc<[Type]>,
-    habits: &[Habits],
-) -> Routine<Live> {
+    space_usage: &[SpaceUsage],
+) -> Routine<RunState> {
     let is_continuous = program.is_continuous();
     match service {
         Service::MakeSpace => {
             on_world(|world, [width, height, ..]| world.make_space(width, height))
         }
-        Service::Conceive => on_world(|world, [kind, ..]| world.conceive(kind as usize)),
-        Service::Arrive => command(|world, [who, ..]| world.arrive(who as usize)),
+        Service::CreateBlank => on_world(|world, [kind, ..]| world.create_blank(kind as usize)),
+        Service::AddToHabitat => command(|world, [who, ..]| world.add_to_habitat(who as usize)),
         Service::Copy => on_world(
             #[inline(always)]
             |world, [who, ..]| world.copy(who as usize),
@@ -90,7 +90,7 @@ pub fn routine(
         }
         Service::Nth => on_world(|world, [index, ..]| world.nth(index)),
         Service::Oldest => on_world(|world, [group, ..]| Ok(world.oldest(group as usize))),
-        Service::FillLayer => Routine::new(|live: &mut Live, [layer, ..]| {
+        Service::FillLayer => Routine::new(|live: &mut RunState, [layer, ..]| {
             live.fill_layer(layer as usize);
             Ok(0)
         }),
@@ -119,10 +119,10 @@ pub fn routine(
                 &mut world.regions[region::SELECTED][start as usize..],
             )
         }),
-        Service::FetchAhead => {
-            let habits = habits.to_vec();
+        Service::Prefetch => {
+            let space_usage = space_usage.to_vec();
             on_world(move |world, [position, end, ..]| {
-                Ok(world.fetch_ahead(position as usize, end as usize, &habits) as i64)
+                Ok(world.prefetch_members(position as usize, end as usize, &space_usage) as i64)
             })
         }
         Service::PickAt => on_world(
@@ -153,9 +153,9 @@ pub fn routine(
         Service::MoveTowards => on_world(|world, [who, place, far, _]| {
             world.move_towards(who as usize, place, real(far))
         }),
-        Service::StepAside => command(
+        Service::MoveToNeighbour => command(
             #[inline(always)]
-            |world, [who, ..]| world.step_aside(who as usize),
+            |world, [who, ..]| world.move_to_neighbour(who as usize),
         ),
         Service::Wander => on_world(|world, [who, far, ..]| world.wander(who as usize, real(far))),
         Service::Distance => on_world(|world, [from, to, ..]| {
@@ -189,11 +189,11 @@ pub fn routine(
         Service::Atan2 => on_world(|_, [y, x, ..]| Ok(word(real(y).atan2(real(x))))),
 
         Service::Print(ty) => {
-            Routine::new(move |live: &mut Live, [value, ..]| live.print(value, ty))
+            Routine::new(move |live: &mut RunState, [value, ..]| live.print(value, ty))
         }
-        Service::Spell(ty) => {
-            on_world(move |world, [value, ..]| world.add_text(world.spelt(value, ty).into_owned()))
-        }
+        Service::ToText(ty) => on_world(move |world, [value, ..]| {
+            world.add_text(world.to_text(value, ty).into_owned())
+        }),
         Service::Join => on_world(|world, [a, b, ..]| {
             world.add_text([a, b].map(|part| world.texts.get(part)).concat())
         }),
@@ -203,7 +203,7 @@ pub fn routine(
     }
 }
 
-impl Live {
+impl RunState {
     pub fn fill_layer(&mut self, layer: usize) {
         if let Some(Some(values)) = self.given_layers.get(layer) {
             self.world.regions[region::LAYERS + layer]
@@ -219,13 +219,13 @@ impl Live {
                 "this is past the limit of {limit} on what one step may print"
             )));
         }
-        self.printed.push_str(&self.world.spelt(value, ty));
+        self.printed.push_str(&self.world.to_text(value, ty));
         Ok(0)
     }
 }
 
 impl World {
-    fn spelt(&self, value: i64, ty: Type) -> Cow<'_, str> {
+    fn to_text(&self, value: i64, ty: Type) -> Cow<'_, str> {
         match ty {
             Type::Text => self.texts.get(value).into(),
             Type::State => self.program.state_names[value as usize].as_str().into(),
@@ -236,7 +236,7 @@ impl World {
     }
 
     fn add_text(&mut self, text: String) -> Answer {
-        *self.control(control::UNTIDY) |= i64::from(self.texts.is_untidy());
+        *self.control(control::NEEDS_COLLECTION) |= i64::from(self.texts.needs_collection());
         self.texts.add(&text)
     }
 }

@@ -83,7 +83,7 @@ impl Space {
 
     /// Whether a cell touches no edge.
     #[inline]
-    pub fn is_inland(&self, cell: usize) -> bool {
+    pub fn is_interior(&self, cell: usize) -> bool {
         let [x, y] = self.column_and_row(cell);
         self.contains([x - 1, y - 1]) & self.contains([x + 1, y + 1])
     }

@@ -18,7 +18,7 @@ pub struct Texts {
     written: Arc<[String]>,
     made: Vec<Arc<str>>,
     bytes: usize,
-    untidy_at_bytes: usize,
+    collect_at_bytes: usize,
     /// How many bytes have been checked to fit in memory.
     allowed_bytes: usize,
 }
@@ -37,7 +37,7 @@ impl Texts {
             written,
             made: Vec::new(),
             bytes: 0,
-            untidy_at_bytes: 0,
+            collect_at_bytes: 0,
             allowed_bytes: 0,
         }
     }
@@ -77,15 +77,15 @@ impl Texts {
         self.count() as i64 - 1
     }
 
-    pub fn is_untidy(&self) -> bool {
-        self.bytes > self.untidy_at_bytes
+    pub fn needs_collection(&self) -> bool {
+        self.bytes > self.collect_at_bytes
     }
 
     pub fn allow_garbage(&mut self, record_count: usize) {
-        self.untidy_at_bytes = (1 << 20) + 2 * self.bytes + 16 * record_count;
+        self.collect_at_bytes = (1 << 20) + 2 * self.bytes + 16 * record_count;
     }
 
-    pub fn start_afresh(&mut self) -> Survivors {
+    pub fn start_collection(&mut self) -> Survivors {
         let new = Self {
             allowed_bytes: self.allowed_bytes,
             ..Self::new(self.written.clone())

@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use super::residents::Residents;
-use super::roll::Roll;
+use super::cell_index::CellIndex;
+use super::member_set::MemberSet;
 use super::space::Space;
 use super::texts::Texts;
 use crate::kernel::{Answer, Region};
@@ -52,8 +52,8 @@ impl Header {
 
 #[derive(Clone, Default)]
 pub struct Group {
-    pub living: Roll,
-    pub residents: Residents,
+    pub living: MemberSet,
+    pub cell_index: CellIndex,
 }
 
 impl Group {
@@ -62,7 +62,7 @@ impl Group {
     pub fn living_in(&mut self, cell: usize, except: i64) -> impl Iterator<Item = i64> + Clone {
         let living = &self.living;
         let members = self
-            .residents
+            .cell_index
             .of(cell)
             .filter(move |&member| living.contains(member) && member as i64 != except);
         members.map(|member| member as i64)
@@ -84,7 +84,7 @@ pub struct World {
     pub random: Generator,
     pub population_limit: usize,
     /// How many more deaths make a collection worth its time.
-    pub deaths_until_untidy: usize,
+    pub deaths_until_collection: usize,
     /// How many records have been checked to fit in memory.
     record_allowance: usize,
 }
@@ -112,7 +112,7 @@ impl World {
             texts,
             random: Generator::seeded(seed),
             population_limit: usize::MAX,
-            deaths_until_untidy: 0,
+            deaths_until_collection: 0,
             record_allowance: 0,
             program,
         };
@@ -173,7 +173,7 @@ impl World {
         for layer in &mut self.regions[region::LAYERS..] {
             layer.resize(self.space.cell_count(), 0);
         }
-        self.note_tidied();
+        self.schedule_collection();
     }
 
     #[inline]
@@ -244,7 +244,7 @@ impl World {
     }
 
     /// Creates a blank individual, at a random place, in the first state of each machine.
-    pub fn conceive(&mut self, kind: usize) -> Answer {
+    pub fn create_blank(&mut self, kind: usize) -> Answer {
         let individual = self.next_record()?;
         let records = &mut self.regions[region::RECORDS];
         records.resize(self.record_count * self.stride, 0);
@@ -268,17 +268,17 @@ impl World {
         let individual = self.next_record()?;
         let fields = original * self.stride..(original + 1) * self.stride;
         self.regions[region::RECORDS].append(self.stride, |words| words.extend_from_within(fields));
-        self.arrive(individual);
+        self.add_to_habitat(individual);
         Ok(individual as i64)
     }
 
     /// Puts an individual in the Habitat.
     #[inline(always)]
-    pub fn arrive(&mut self, individual: usize) {
+    pub fn add_to_habitat(&mut self, individual: usize) {
         let header = self.header(individual);
         self.record_mut(individual)[0] |= ALIVE;
         self.in_groups_of(header, |group| group.living.insert(individual));
-        self.note_residence(individual, header, None, header.cell());
+        self.update_cell_indices(individual, header, None, header.cell());
         self.tally(individual, 1);
     }
 
@@ -291,9 +291,9 @@ impl World {
         self.record_mut(individual)[0] &= !ALIVE;
         self.in_groups_of(header, |group| group.living.remove(individual));
         self.tally(individual, -1);
-        self.deaths_until_untidy = self.deaths_until_untidy.saturating_sub(1);
-        if self.deaths_until_untidy == 0 {
-            *self.control(control::UNTIDY) = 1;
+        self.deaths_until_collection = self.deaths_until_collection.saturating_sub(1);
+        if self.deaths_until_collection == 0 {
+            *self.control(control::NEEDS_COLLECTION) = 1;
         }
     }
 

@@ -1,19 +1,16 @@
-//! Calls: of built-in functions, of curves, and of the model's own functions, which are expanded in
-//! place.
+//! Calls of built-in functions and of curves.
 
-use std::collections::HashMap;
-
-use super::blocks::{after, assigned_in};
-use super::equation::{Equation, Frame};
-use super::memory::Remembering;
-use super::names::{Entity, ScopeId};
+use super::blocks::after;
+use super::equation::Equation;
+use super::memory::MemoryFunction;
+use super::names::Entity;
 use super::operators::as_numbers;
 use super::typed::Typed;
 use crate::kernel::{Binary, Comparison, Math, Type, Unary};
-use crate::lang::flow::ast::{Block, Expr, ExprKind, Path};
+use crate::lang::flow::ast::{Expr, Path};
 use crate::lang::flow::program::Reduction;
-use crate::lang::flow::term::{Distribution, Draw, Statement, Step, Term};
-use crate::source::{Diagnostic, Span, limits};
+use crate::lang::flow::term::{Distribution, Draw, Step, Term};
+use crate::source::{Diagnostic, Span};
 use crate::units::{Power, Unit};
 
 #[derive(Clone, Copy)]
@@ -26,7 +23,7 @@ enum Builtin {
     CopySign,
     IsFinite,
     Random(Distribution),
-    Remembering(Remembering),
+    MemoryFunction(MemoryFunction),
     Tuple,
 }
 
@@ -63,20 +60,20 @@ const BUILTINS: &[(&str, (usize, usize), Builtin)] = &[
     ("poisson", (1, 1), Builtin::Random(Distribution::Poisson)),
     ("binomial", (2, 2), Builtin::Random(Distribution::Binomial)),
     ("tuple", (0, usize::MAX), Builtin::Tuple),
-    ("last", (1, 1), Builtin::Remembering(Remembering::Last)),
-    ("initial", (1, 1), Builtin::Remembering(Remembering::Initial)),
-    ("delay", (2, 3), Builtin::Remembering(Remembering::Delay)),
-    ("smooth", (2, 3), Builtin::Remembering(Remembering::Smooth)),
-    ("in_flux", (1, 2), Builtin::Remembering(Remembering::Flux { inward: true })),
-    ("out_flux", (1, 2), Builtin::Remembering(Remembering::Flux { inward: false })),
-    ("sum", (1, 2), Builtin::Remembering(Remembering::Reduce(Reduction::Sum))),
-    ("mean", (1, 2), Builtin::Remembering(Remembering::Reduce(Reduction::Mean))),
-    ("minimum", (1, 2), Builtin::Remembering(Remembering::Reduce(Reduction::Minimum))),
-    ("maximum", (1, 2), Builtin::Remembering(Remembering::Reduce(Reduction::Maximum))),
+    ("last", (1, 1), Builtin::MemoryFunction(MemoryFunction::Last)),
+    ("initial", (1, 1), Builtin::MemoryFunction(MemoryFunction::Initial)),
+    ("delay", (2, 3), Builtin::MemoryFunction(MemoryFunction::Delay)),
+    ("smooth", (2, 3), Builtin::MemoryFunction(MemoryFunction::Smooth)),
+    ("in_flux", (1, 2), Builtin::MemoryFunction(MemoryFunction::Flux { inward: true })),
+    ("out_flux", (1, 2), Builtin::MemoryFunction(MemoryFunction::Flux { inward: false })),
+    ("sum", (1, 2), Builtin::MemoryFunction(MemoryFunction::Reduce(Reduction::Sum))),
+    ("mean", (1, 2), Builtin::MemoryFunction(MemoryFunction::Reduce(Reduction::Mean))),
+    ("minimum", (1, 2), Builtin::MemoryFunction(MemoryFunction::Reduce(Reduction::Minimum))),
+    ("maximum", (1, 2), Builtin::MemoryFunction(MemoryFunction::Reduce(Reduction::Maximum))),
 ];
 
 /// Functions of other languages, and what to write for them.
-const ELSEWHERE: &[(&str, &str)] = &[
+const FOREIGN_FUNCTIONS: &[(&str, &str)] = &[
     (
         "log",
         "`ln` is the natural logarithm, and `log10` the one to base 10",
@@ -89,7 +86,7 @@ pub fn function_names() -> impl Iterator<Item = &'static str> {
     BUILTINS.iter().map(|(name, ..)| *name)
 }
 
-fn is_callable(entity: Entity) -> bool {
+pub(super) fn is_callable(entity: Entity) -> bool {
     matches!(entity, Entity::Function(_) | Entity::Curve(_))
 }
 
@@ -163,7 +160,10 @@ impl<'a> Equation<'a> {
             &function_names().collect::<Vec<_>>(),
         )?;
         Some(
-            match ELSEWHERE.iter().find(|(name, _)| *name == path.to_string()) {
+            match FOREIGN_FUNCTIONS
+                .iter()
+                .find(|(name, _)| *name == path.to_string())
+            {
                 Some((_, hint)) => Diagnostic {
                     hints: vec![(*hint).to_owned()],
                     ..error
@@ -173,7 +173,7 @@ impl<'a> Equation<'a> {
         )
     }
 
-    fn has_count(
+    pub(super) fn has_count(
         &mut self,
         name: impl std::fmt::Display,
         (least, most): (usize, usize),
@@ -202,8 +202,8 @@ impl<'a> Equation<'a> {
         arguments: &'a [Expr],
         span: Span,
     ) -> Typed {
-        if let Builtin::Remembering(function) = builtin {
-            return self.remembering(name, function, arguments, span);
+        if let Builtin::MemoryFunction(function) = builtin {
+            return self.memory_function(name, function, arguments, span);
         }
         let values: Vec<Typed> = arguments
             .iter()
@@ -232,7 +232,7 @@ impl<'a> Equation<'a> {
                 self.same_unit(&values.iter().collect::<Vec<_>>(), of_both)
             }
             Builtin::KeepsUnit(_) | Builtin::CopySign => values[0].unit.clone(),
-            Builtin::Tuple | Builtin::Remembering(_) => {
+            Builtin::Tuple | Builtin::MemoryFunction(_) => {
                 let error =
                     Diagnostic::error(span, "a tuple is not one value, so it cannot stand here");
                 return self.refuse(
@@ -262,7 +262,7 @@ impl<'a> Equation<'a> {
                 left.binary(op, right).cast(ty)
             }
             Builtin::Random(distribution) => self.draw(distribution, values, span),
-            Builtin::Tuple | Builtin::Remembering(_) => unreachable!("refused above"),
+            Builtin::Tuple | Builtin::MemoryFunction(_) => unreachable!("refused above"),
         };
         typed.with_unit(unit)
     }
@@ -308,118 +308,5 @@ impl<'a> Equation<'a> {
             curve.y_unit.clone(),
             argument.span,
         )
-    }
-
-    pub(super) fn function_named(&self, path: &Path) -> Option<usize> {
-        self.function_seen_from(self.frame.scope, path)
-    }
-
-    fn function_seen_from(&self, scope: ScopeId, path: &Path) -> Option<usize> {
-        match self
-            .around
-            .declared
-            .names
-            .find(scope, &path.names, is_callable)
-            .ok()??
-            .entity
-        {
-            Entity::Function(function) => Some(function),
-            _ => None,
-        }
-    }
-
-    /// Binds the arguments, in `out`, and checks the function's body with `check_body`.
-    pub(super) fn expand<T>(
-        &mut self,
-        index: usize,
-        arguments: &'a [Expr],
-        span: Span,
-        out: &mut Vec<Statement>,
-        check_body: impl FnOnce(&mut Self, &'a Block, &mut Vec<Statement>) -> T,
-    ) -> Option<T> {
-        let item = &self.around.declared.functions[index];
-        let function = item.syntax;
-        let count = item.syntax.arguments.len();
-        let name = &function.name.value;
-        if self.calls.iter().any(|&(open, _)| open == index) {
-            let error = Diagnostic::error(
-                span,
-                format!("`{name}` calls itself, and recursion is not allowed"),
-            );
-            self.error(error.with_hint("a labelled block and `iterate` make a loop"));
-            return None;
-        }
-        if self.calls.len() >= limits::NESTING {
-            self.error(limits::too_deep(span));
-            return None;
-        }
-        if !self.has_count(name, (count, count), arguments, span)
-            || !self.has_room(self.expanded_size(index, 0), span)
-        {
-            return None;
-        }
-        let assigned = assigned_in(&function.body);
-        let mut locals = Vec::new();
-        for ((formal, stated), argument) in function.arguments.iter().zip(arguments) {
-            let effects_before = self.effects;
-            let mut value = self.value(argument);
-            if let Some(stated) = stated {
-                let unit = self.reported(self.around.declared.named_unit(item.scope, stated));
-                if let Some(unit) = unit.as_ref().filter(|_| !value.is_zero()) {
-                    self.require_unit(&value, unit, || {
-                        format!("`{name}` takes `{}`", formal.value)
-                    });
-                }
-                value = value.with_unit(unit);
-            }
-            let mutable = assigned.contains(formal.value.as_str());
-            locals.push((
-                formal,
-                self.bind(value, mutable, self.effects != effects_before, out),
-            ));
-        }
-        let callee = Frame {
-            scope: item.scope,
-            locals: vec![HashMap::new()],
-            assigned,
-            ..Frame::default()
-        };
-        let caller = std::mem::replace(&mut self.frame, callee);
-        self.calls.push((index, span));
-        for (formal, local) in locals {
-            self.name_local(formal, local);
-        }
-        let result = check_body(self, &function.body, out);
-        self.calls.pop();
-        self.frame = caller;
-        Some(result)
-    }
-
-    /// How many operations a call expands to, worked out without expanding it.
-    fn expanded_size(&self, index: usize, depth: usize) -> u64 {
-        let item = &self.around.declared.functions[index];
-        let sizes = &self.around.declared.function_sizes;
-        if let Some(&size) = sizes
-            .borrow()
-            .get(&index)
-            .or((depth > limits::NESTING).then_some(&0))
-        {
-            return size;
-        }
-        // Recursion is reported when the function is expanded. This entry only stops it here.
-        sizes.borrow_mut().insert(index, 0);
-        let mut size = 0_u64;
-        item.syntax.body.each_expr(&mut |expr| {
-            let callee = if let ExprKind::Call(path, _) = &expr.kind {
-                self.function_seen_from(item.scope, path)
-            } else {
-                None
-            };
-            size = size
-                .saturating_add(1)
-                .saturating_add(callee.map_or(0, |callee| self.expanded_size(callee, depth + 1)));
-        });
-        sizes.borrow_mut().insert(index, size);
-        size
     }
 }

@@ -18,7 +18,7 @@ use crate::source::{Diagnostic, Span, Spanned};
 use crate::units::Unit;
 
 #[derive(Clone, Copy)]
-pub enum Remembering {
+pub enum MemoryFunction {
     Last,
     Initial,
     Delay,
@@ -28,10 +28,10 @@ pub enum Remembering {
 }
 
 impl<'a> Equation<'a> {
-    pub(super) fn remembering(
+    pub(super) fn memory_function(
         &mut self,
         name: &str,
-        function: Remembering,
+        function: MemoryFunction,
         arguments: &'a [Expr],
         span: Span,
     ) -> Typed {
@@ -42,17 +42,17 @@ impl<'a> Equation<'a> {
             );
         }
         let typed = match function {
-            Remembering::Last => self.last(&arguments[0]),
-            Remembering::Flux { inward } => self.flux(inward, arguments, span),
-            Remembering::Delay | Remembering::Smooth => {
+            MemoryFunction::Last => self.last(&arguments[0]),
+            MemoryFunction::Flux { inward } => self.flux(inward, arguments, span),
+            MemoryFunction::Delay | MemoryFunction::Smooth => {
                 Some(self.lagging(name, function, arguments, span))
             }
-            Remembering::Initial => {
+            MemoryFunction::Initial => {
                 let (value, unit) = self.lifted(&arguments[0]);
                 let stock = self.stock_starting_at(value, None, span);
-                Some(stands_for(stock, unit, span))
+                Some(determines(stock, unit, span))
             }
-            Remembering::Reduce(reduction) => {
+            MemoryFunction::Reduce(reduction) => {
                 let (of, unit) = self.lifted(&arguments[0]);
                 let over = match arguments.get(1) {
                     Some(set) => self.set_argument(set).map(|value| {
@@ -64,7 +64,7 @@ impl<'a> Equation<'a> {
                     None => Some(None),
                 };
                 over.map(|over| {
-                    stands_for(
+                    determines(
                         self.add_hidden(
                             Kind::Reduction {
                                 reduction,
@@ -200,7 +200,7 @@ impl<'a> Equation<'a> {
     fn lagging(
         &mut self,
         name: &str,
-        function: Remembering,
+        function: MemoryFunction,
         arguments: &'a [Expr],
         span: Span,
     ) -> Typed {
@@ -215,9 +215,9 @@ impl<'a> Equation<'a> {
         });
         let [source, lag] = [source, lag].map(|value| self.lift(value, effects_before));
         let start = start.map(|value| self.lift(value, effects_before));
-        if let Remembering::Delay = function {
+        if let MemoryFunction::Delay = function {
             let before = start.unwrap_or_else(|| self.stock_starting_at(source, None, span));
-            return stands_for(
+            return determines(
                 self.add_hidden(
                     Kind::Delay {
                         source,
@@ -248,7 +248,7 @@ impl<'a> Equation<'a> {
             },
             span,
         );
-        stands_for(stock, unit, span)
+        determines(stock, unit, span)
     }
 
     fn stock_starting_at(
@@ -335,6 +335,6 @@ impl<'a> Equation<'a> {
     }
 }
 
-fn stands_for(variable: VariableId, unit: Option<Unit>, span: Span) -> Typed {
+fn determines(variable: VariableId, unit: Option<Unit>, span: Span) -> Typed {
     Typed::new(Term::read(variable, span), Type::Real, unit, span)
 }

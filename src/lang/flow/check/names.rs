@@ -241,7 +241,7 @@ impl Names {
         }
         let name = &path.names[0];
         let error = Diagnostic::error(path.span, format!("`{path}` {complaint}"));
-        if let Some(hint) = crate::lang::flow::parse::habits::for_name(&path.to_string()) {
+        if let Some(hint) = crate::lang::flow::parse::syntax_hints::for_name(&path.to_string()) {
             return Some(error.with_hint(hint));
         }
         if !may_suggest() {

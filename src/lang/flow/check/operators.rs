@@ -165,9 +165,9 @@ impl<'a> Equation<'a> {
         // A bare number is the likelier one to be at fault.
         let hint = match first.term {
             Term::Constant(_) if unit.is_none() => {
-                first.mend(self.text(first.span), unit, other_unit)
+                first.conversion_hint(self.text(first.span), unit, other_unit)
             }
-            _ => other.mend(self.text(other.span), other_unit, unit),
+            _ => other.conversion_hint(self.text(other.span), other_unit, unit),
         };
         self.error(
             Diagnostic::error(other.span, message)

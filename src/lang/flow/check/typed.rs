@@ -161,7 +161,7 @@ impl Typed {
 
     /// A hint on how to bring this value from the unit `found` to the unit `wanted`. `text` is how
     /// it was written.
-    pub fn mend(&self, text: &str, found: &Unit, wanted: &Unit) -> String {
+    pub fn conversion_hint(&self, text: &str, found: &Unit, wanted: &Unit) -> String {
         let target = bracketed(wanted);
         let is_short = text.len() <= 24 && !text.contains(['\n', '+', '-', '{']);
         let text = if is_short { text } else { "(...)" };

@@ -343,7 +343,7 @@ impl Writer<'_> {
                 || self.program.variables[end.stock.variable]
                     .rationing()
                     .is_some();
-            floors.push(is_guarded.then(|| self.within_means(&mut rate, end, inward, length)));
+            floors.push(is_guarded.then(|| self.limit_to_stock(&mut rate, end, inward, length)));
         }
         for ((end, inward), runs_dry) in ends.into_iter().zip(floors) {
             let index = self.index(&end.stock, self.slots.values(end.stock.variable).start);
@@ -370,7 +370,13 @@ impl Writer<'_> {
     }
 
     /// Limits `rate` to what the stock at one end holds. Returns whether that empties it.
-    fn within_means(&mut self, rate: &mut Value, end: &End, inward: bool, length: Value) -> Value {
+    fn limit_to_stock(
+        &mut self,
+        rate: &mut Value,
+        end: &End,
+        inward: bool,
+        length: Value,
+    ) -> Value {
         let held = self.read(&end.stock);
         let available = self.out.binary_with(Binary::Max, held, 0.0);
         let per_rate = self.out.binary_with(

@@ -15,7 +15,7 @@ pub use service::Service;
 pub use slots::{STEP_LENGTH, Slots};
 pub use switches::{Switches, Variation};
 pub use terms::{DrawSite, expression};
-pub use transfers::{Tank, Transfer};
+pub use transfers::{LimitedStock, Transfer};
 
 use super::ast::{CurveStyle, Method};
 use super::curve::Curve;
@@ -74,7 +74,7 @@ pub struct Plan {
     /// leaves out.
     pub smoothed: Vec<Range<usize>>,
     pub events: Vec<Event>,
-    pub tanks: Vec<Tank>,
+    pub limited_stocks: Vec<LimitedStock>,
     pub transfers: Vec<Transfer>,
 }
 
@@ -204,7 +204,7 @@ pub fn plan(
         steady_length: slots.parameters_length,
     };
     let is_discrete = program.solver.method == Method::Discrete;
-    let (tanks, transfers) = if is_discrete {
+    let (limited_stocks, transfers) = if is_discrete {
         Default::default()
     } else {
         transfers::list(program, &slots)
@@ -270,7 +270,7 @@ pub fn plan(
             .map(|id| slots.values(id))
             .collect(),
         delays,
-        tanks,
+        limited_stocks,
         transfers,
         slots,
     })

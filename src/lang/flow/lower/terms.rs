@@ -66,9 +66,9 @@ pub trait Context {
 
 /// Lowers an expression that stands alone. The function writes the bits of its value in two halves.
 pub fn expression(term: &Term) -> (Function, Shared) {
-    struct Alone(Builder, Shared);
+    struct NoModel(Builder, Shared);
 
-    impl Context for Alone {
+    impl Context for NoModel {
         fn builder(&mut self) -> &mut Builder {
             &mut self.0
         }
@@ -94,10 +94,10 @@ pub fn expression(term: &Term) -> (Function, Shared) {
         }
     }
 
-    let mut alone = Alone(Builder::default(), Shared::default());
+    let mut alone = NoModel(Builder::default(), Shared::default());
     let result = alone.0.write_buffer(2);
     let (value, _) = lower(term, &mut alone);
-    let Alone(mut builder, shared) = alone;
+    let NoModel(mut builder, shared) = alone;
     // Buffers hold reals, and one real cannot hold every integer.
     let parts = match builder.type_of(value) {
         Type::Integer => [Binary::Remainder, Binary::Divide]

@@ -7,7 +7,7 @@ use crate::lang::flow::program::{Program, VariableId};
 use crate::lang::flow::shapes;
 
 /// One element of a non-negative stock.
-pub struct Tank {
+pub struct LimitedStock {
     pub stock: VariableId,
     /// Its position in the state.
     pub slot: usize,
@@ -17,19 +17,19 @@ pub struct Tank {
 /// One element of a flow. Its position in the list is its position among the caps.
 #[derive(Clone, Copy, Default)]
 pub struct Transfer {
-    /// The tanks at its ends, each with the factor from the flow's unit to the tank's rate of
+    /// The limited stocks at its ends, each with the factor from the flow's unit to the limited stock's rate of
     /// change.
     pub from: Option<(usize, f64)>,
     pub to: Option<(usize, f64)>,
 }
 
-pub fn list(program: &Program, slots: &Slots) -> (Vec<Tank>, Vec<Transfer>) {
-    let mut tanks = Vec::new();
+pub fn list(program: &Program, slots: &Slots) -> (Vec<LimitedStock>, Vec<Transfer>) {
+    let mut limited_stocks = Vec::new();
     let mut first_tanks = vec![None; program.variables.len()];
     for (stock, variable) in program.variables.iter().enumerate() {
         if let Some(rationing) = variable.rationing() {
-            first_tanks[stock] = Some(tanks.len());
-            tanks.extend(slots.values(stock).map(|slot| Tank {
+            first_tanks[stock] = Some(limited_stocks.len());
+            limited_stocks.extend(slots.values(stock).map(|slot| LimitedStock {
                 stock,
                 slot,
                 rationing,
@@ -61,5 +61,5 @@ pub fn list(program: &Program, slots: &Slots) -> (Vec<Tank>, Vec<Transfer>) {
             }
         }
     }
-    (tanks, transfers)
+    (limited_stocks, transfers)
 }

@@ -4,8 +4,8 @@ use winnow::Parser;
 use winnow::combinator::{alt, opt, separated, terminated};
 use winnow::stream::Stream;
 
-use super::habits;
 use super::lexical::{self, RESERVED, list};
+use super::syntax_hints;
 use super::unit::unit;
 use crate::kernel::{Comparison, Scalar};
 use crate::lang::flow::ast::{Block, Expr, ExprKind, Link, Name, Operator, Statement, UnitName};
@@ -101,7 +101,7 @@ const INFIXES: &[(&str, u16, Infix)] = &[
 
 /// The error for what follows a complete value, with a hint if it is a common mistake.
 pub fn unexpected_after_value(input: &Input<'_>, wanted: &str) -> Diagnostic {
-    habits::after_value(upcoming(input))
+    syntax_hints::after_value(upcoming(input))
         .into_iter()
         .fold(unexpected(input, wanted), Diagnostic::with_hint)
 }
@@ -125,11 +125,13 @@ impl Infixes for MathFormat {
         let &(spelling, precedence, operator) = INFIXES
             .iter()
             .find(|(spelling, ..)| text.starts_with(spelling))?;
-        habits::after_value(text).is_none().then_some(parse::Infix {
-            operator,
-            length: spelling.len(),
-            precedence,
-        })
+        syntax_hints::after_value(text)
+            .is_none()
+            .then_some(parse::Infix {
+                operator,
+                length: spelling.len(),
+                precedence,
+            })
     }
 
     fn link(

@@ -28,10 +28,10 @@
 
 mod declaration;
 mod expression;
-pub(super) mod habits;
 pub mod lexical;
 mod library;
 mod recovery;
+pub(super) mod syntax_hints;
 mod unit;
 mod variable;
 

@@ -4,7 +4,7 @@ use super::Halt;
 use super::crossings::{Crossing, StepWatch};
 use super::outcomes::Handling;
 use super::system::System;
-use super::warnings::{self, Concern};
+use super::warnings::{self, WarningKind};
 use crate::lang::flow::lower::Plan;
 use crate::numerics::ode::{Adaptive, Ode, Outcome, Point, SMALLEST, Standing};
 use crate::source::Diagnostic;
@@ -48,7 +48,7 @@ impl Plan {
 impl AdaptiveStepper {
     pub fn new(plan: &Plan, solver: Adaptive) -> Self {
         let looks_within_steps =
-            plan.margins.is_some() || !plan.tanks.is_empty() || !plan.delays.is_empty();
+            plan.margins.is_some() || !plan.limited_stocks.is_empty() || !plan.delays.is_empty();
         Self {
             solver: solver.with_dense_output(looks_within_steps),
             probe: Point::zeros(plan.slots.state_length),
@@ -88,13 +88,13 @@ impl AdaptiveStepper {
         }
         self.steps += 1;
         self.review_progress(system, to)?;
-        self.look_for_regrowth(system, from)?;
+        self.check_regrowth(system, from)?;
         self.end_at_first_crossing(system, from, to)
     }
 
     pub fn end_model_step(&self, system: &mut System, at: &Point) {
         if let Some(slot) = self.solver.first_inaccurate(&at.state) {
-            system.warn(Concern::Inaccurate, |system| {
+            system.warn(WarningKind::Inaccurate, |system| {
                 warnings::inaccurate(system, slot, at.time)
             });
         }
@@ -112,7 +112,7 @@ impl AdaptiveStepper {
         let limits = system.services.step_limits;
         let shortest_lag = plan.short_time(SHORTEST_LAG);
         if limits.steady_lag < shortest_lag {
-            system.warn(Concern::ShortLag, |_| {
+            system.warn(WarningKind::ShortLag, |_| {
                 warnings::short_lag(limits.steady_lag, shortest_lag)
             });
         }
@@ -133,7 +133,7 @@ impl AdaptiveStepper {
         while end - from.time > shortest {
             let stretch = (from.time, end);
             if !system
-                .doubts_over(stretch, |slot| dense.enclose(slot, stretch), &[])?
+                .unproved_over(stretch, |slot| dense.enclose(slot, stretch), &[])?
                 .forcing
             {
                 break;
@@ -156,7 +156,7 @@ impl AdaptiveStepper {
             StepWatch::new(system, [from, to], dense, &mut self.probe).first_crossing()?;
         if let Some(switch) = unproved {
             system.outcomes.handlings[switch] = Handling::Unproved;
-            system.warn(Concern::Unproved, |system| {
+            system.warn(WarningKind::Unproved, |system| {
                 warnings::unproved(system, switch, from.time)
             });
         }
@@ -165,7 +165,7 @@ impl AdaptiveStepper {
         };
         let step = (from.time, to.time);
         let tied = system
-            .doubts_over(step, |slot| dense.enclose(slot, step), &[])?
+            .unproved_over(step, |slot| dense.enclose(slot, step), &[])?
             .tied;
         if time < to.time {
             to.time = time;
@@ -234,12 +234,12 @@ impl AdaptiveStepper {
         if let Some(switch) =
             tied.filter(|&switch| matters(switch) && plan.switches.list[switch].is_condition)
         {
-            system.warn(Concern::Tie, |system| warnings::tie(system, switch));
+            system.warn(WarningKind::Tie, |system| warnings::tie(system, switch));
         }
         for switch in chattering {
             if matters(switch) {
                 system.outcomes.handlings[switch] = Handling::Sampled;
-                system.warn(Concern::Chatter, |system| {
+                system.warn(WarningKind::Chatter, |system| {
                     warnings::chatter(system, switch, interval)
                 });
             } else {
@@ -267,8 +267,9 @@ impl AdaptiveStepper {
     }
 
     /// Warns if a stock that fell too low to represent would by now be growing again.
-    fn look_for_regrowth(&mut self, system: &mut System, at: &Point) -> Result<(), Halt> {
-        if !self.steps.is_multiple_of(STEPS_PER_TRIAL) || system.has_warned(Concern::Underflow) {
+    fn check_regrowth(&mut self, system: &mut System, at: &Point) -> Result<(), Halt> {
+        if !self.steps.is_multiple_of(STEPS_PER_TRIAL) || system.has_warned(WarningKind::Underflow)
+        {
             return Ok(());
         }
         let standings = &self.solver.memory.sizes.standings;
@@ -285,7 +286,7 @@ impl AdaptiveStepper {
             .rates(at.time, &self.probe.state, &mut self.probe.rates)
             .map_err(|stop| system.halt(stop))?;
         if self.probe.rates[slot] > at.rates[slot].max(0.0) {
-            system.warn(Concern::Underflow, |system| {
+            system.warn(WarningKind::Underflow, |system| {
                 warnings::underflow(system, slot)
             });
         }

@@ -21,9 +21,9 @@ pub struct StepWatch<'a> {
     to: &'a Point,
     dense: &'a DenseOutput,
     probe: &'a mut Point,
-    /// The tanks that are empty at the start, and not filling.
-    empty_tanks: Vec<usize>,
-    doubted_switch: Option<usize>,
+    /// The limited stocks that are empty at the start, and not filling.
+    empty_stocks: Vec<usize>,
+    unproved_switch: Option<usize>,
 }
 
 impl<'a> StepWatch<'a> {
@@ -33,19 +33,20 @@ impl<'a> StepWatch<'a> {
         dense: &'a DenseOutput,
         probe: &'a mut Point,
     ) -> Self {
-        let tanks = &system.compiled.plan.tanks;
-        let is_empty = |&tank: &usize| {
-            from.state[tanks[tank].slot] <= 0.0 && from.rates[tanks[tank].slot] <= 0.0
+        let limited_stocks = &system.compiled.plan.limited_stocks;
+        let is_empty = |&limited: &usize| {
+            from.state[limited_stocks[limited].slot] <= 0.0
+                && from.rates[limited_stocks[limited].slot] <= 0.0
         };
-        let empty_tanks = (0..tanks.len()).filter(is_empty).collect();
+        let empty_stocks = (0..limited_stocks.len()).filter(is_empty).collect();
         Self {
             system,
             from,
             to,
             dense,
             probe,
-            empty_tanks,
-            doubted_switch: None,
+            empty_stocks,
+            unproved_switch: None,
         }
     }
 
@@ -54,7 +55,7 @@ impl<'a> StepWatch<'a> {
         let search = search::first_change(&mut self, stretch)?;
         Ok(Crossing {
             time: search.change,
-            unproved: self.doubted_switch.filter(|_| !search.is_proved),
+            unproved: self.unproved_switch.filter(|_| !search.is_proved),
         })
     }
 
@@ -75,18 +76,18 @@ impl<'a> StepWatch<'a> {
             .map_err(|stop| self.system.halt(stop))
     }
 
-    /// Where in the state the tanks are that hold something at the start.
+    /// Where in the state the limited stocks are that hold something at the start.
     fn filled_slots(&self) -> impl Iterator<Item = usize> {
         self.system
             .compiled
             .plan
-            .tanks
+            .limited_stocks
             .iter()
-            .map(|tank| tank.slot)
+            .map(|limited| limited.slot)
             .filter(|&slot| self.from.state[slot] > 0.0)
     }
 
-    /// The shortfall of each empty tank, and the cap on each flow.
+    /// The shortfall of each empty limited stock, and the cap on each flow.
     ///
     /// Rationing has no formula to enclose, so each is taken to lie near the parabola through three
     /// of its values.
@@ -100,7 +101,7 @@ impl<'a> StepWatch<'a> {
         } else {
             0
         };
-        let mut shortfalls = vec![[0.0; 3]; self.empty_tanks.len()];
+        let mut shortfalls = vec![[0.0; 3]; self.empty_stocks.len()];
         let mut served = vec![[0.0; 3]; cap_count];
         let mut is_capped = vec![false; cap_count];
         for (sample, time) in [start, start.midpoint(end), end].into_iter().enumerate() {
@@ -108,8 +109,8 @@ impl<'a> StepWatch<'a> {
             self.evaluate_probe()?;
             let rationer = &self.system.rationer;
             let caps = &self.system.given[compiled.plan.slots.caps.clone()];
-            for (samples, &tank) in shortfalls.iter_mut().zip(&self.empty_tanks) {
-                samples[sample] = rationer.shortfall(tank);
+            for (samples, &limited) in shortfalls.iter_mut().zip(&self.empty_stocks) {
+                samples[sample] = rationer.shortfall(limited);
             }
             for (transfer, samples) in served.iter_mut().enumerate() {
                 samples[sample] = rationer.served(transfer);
@@ -144,12 +145,12 @@ impl Watch for StepWatch<'_> {
         if self.filled_slots().any(|slot| self.probe.state[slot] < 0.0) {
             return Ok(true);
         }
-        if self.system.compiled.plan.switches.list.is_empty() && self.empty_tanks.is_empty() {
+        if self.system.compiled.plan.switches.list.is_empty() && self.empty_stocks.is_empty() {
             return Ok(false);
         }
         self.evaluate_probe()?;
-        let is_filling = |&tank: &usize| self.system.rationer.shortfall(tank) < 0.0;
-        Ok(self.system.changed_switch().is_some() || self.empty_tanks.iter().any(is_filling))
+        let is_filling = |&limited: &usize| self.system.rationer.shortfall(limited) < 0.0;
+        Ok(self.system.changed_switch().is_some() || self.empty_stocks.iter().any(is_filling))
     }
 
     fn is_unchanged_over(&mut self, piece: (f64, f64)) -> Result<bool, Halt> {
@@ -160,7 +161,7 @@ impl Watch for StepWatch<'_> {
             return Ok(false);
         }
         let mut caps = Vec::new();
-        if !self.empty_tanks.is_empty() {
+        if !self.empty_stocks.is_empty() {
             let shortfalls;
             (shortfalls, caps) = self.enclose_rationing(piece)?;
             if !shortfalls.iter().all(Enclosure::is_never_negative) {
@@ -175,7 +176,7 @@ impl Watch for StepWatch<'_> {
         self.system.outcomes.forget_found();
         let doubts =
             self.system
-                .doubts_over(piece, |slot| self.dense.enclose(slot, piece), &caps)?;
+                .unproved_over(piece, |slot| self.dense.enclose(slot, piece), &caps)?;
         // If outcomes are not held, the margins are those of the outcomes in the middle of the
         // piece.
         let doubted = doubts.switch.or_else(|| {
@@ -185,7 +186,7 @@ impl Watch for StepWatch<'_> {
                 self.system.changed_switch()
             }
         });
-        self.doubted_switch = doubted.or(self.doubted_switch);
+        self.unproved_switch = doubted.or(self.unproved_switch);
         Ok(doubted.is_none())
     }
 }

@@ -48,7 +48,7 @@ pub struct History {
     /// Whether the lag is constant. If so, values much older than it are forgotten.
     pub is_lag_steady: bool,
     /// How many stretches there were, and the longest lag, at the last whole model step.
-    kept: (usize, f64),
+    committed: (usize, f64),
 }
 
 impl History {
@@ -62,13 +62,13 @@ impl History {
             nodes,
             elements,
             is_lag_steady: line.is_steady,
-            kept: (0, 0.0),
+            committed: (0, 0.0),
         }
     }
 
     /// `None` if `past` is not of this shape.
     pub fn restore(&mut self, past: Past) -> Option<()> {
-        self.kept = (past.stretches.len(), past.longest_lag);
+        self.committed = (past.stretches.len(), past.longest_lag);
         (past.values.len() == past.stretches.len() * self.nodes * self.elements)
             .then(|| self.past = past)
     }
@@ -106,16 +106,16 @@ impl History {
             stretches.drain(..old);
             values.drain(..old * self.nodes * self.elements);
         }
-        self.kept = (stretches.len(), *longest_lag);
+        self.committed = (stretches.len(), *longest_lag);
     }
 
     /// Drops what an unfinished model step added.
     pub fn roll_back(&mut self) {
-        self.past.stretches.truncate(self.kept.0);
+        self.past.stretches.truncate(self.committed.0);
         self.past
             .values
-            .truncate(self.kept.0 * self.nodes * self.elements);
-        self.past.longest_lag = self.kept.1;
+            .truncate(self.committed.0 * self.nodes * self.elements);
+        self.past.longest_lag = self.committed.1;
     }
 
     /// The value `lag` before `now`. At a jump, the sign of `lean`, a tiny time, chooses the side.

@@ -33,7 +33,7 @@ pub struct Workspace {
 
 /// What could not be proved about an interval of time.
 #[derive(Default)]
-pub struct Doubts {
+pub struct Unproved {
     /// A switch that may change.
     pub switch: Option<usize>,
     /// Whether a function of time may have a peak that falls between the solver's stages.
@@ -45,16 +45,16 @@ pub struct Doubts {
 impl System {
     /// `stock` gives an element of the state over the stretch. `caps` are those on the flows, or
     /// empty for none.
-    pub fn doubts_over(
+    pub fn unproved_over(
         &mut self,
         stretch: (f64, f64),
         stock: impl Fn(usize) -> Enclosure,
         caps: &[Enclosure],
-    ) -> Result<Doubts, Halt> {
+    ) -> Result<Unproved, Halt> {
         let compiled = self.compiled.clone();
         let plan = &compiled.plan;
         let Some(kernel) = &plan.margins else {
-            return Ok(Doubts::default());
+            return Ok(Unproved::default());
         };
         self.enclose_given(stretch, caps);
         let Workspace {
@@ -72,7 +72,7 @@ impl System {
             values,
             outcomes: &mut self.outcomes,
             services: &self.services,
-            doubts: Doubts::default(),
+            doubts: Unproved::default(),
         };
         match kernel.run(registers, &mut host, &self.interrupt) {
             Err(Stop::Interrupted) => Err(Halt::Interrupted),
@@ -121,7 +121,7 @@ struct Host<'a, S> {
     values: &'a mut [Enclosure],
     outcomes: &'a mut Outcomes,
     services: &'a Services,
-    doubts: Doubts,
+    doubts: Unproved,
 }
 
 impl<S: Fn(usize) -> Enclosure> EnclosingHost for Host<'_, S> {

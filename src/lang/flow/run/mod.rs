@@ -39,7 +39,7 @@ use system::System;
 use windows::WindowCheck;
 
 /// What all runs of one model share.
-pub struct Compiled {
+pub struct CompiledFlowModel {
     pub plan: Plan,
     pub layout: Arc<Layout>,
     /// The variable behind each output.
@@ -66,7 +66,7 @@ enum Solver {
 }
 
 /// The run at its last whole step. With the delays' histories, it is all that a checkpoint holds.
-struct Kept {
+struct Committed {
     step: u64,
     /// The value of every variable, including the state.
     row: Vec<f64>,
@@ -78,8 +78,8 @@ struct Kept {
 }
 
 pub struct Run {
-    compiled: Arc<Compiled>,
-    kept: Kept,
+    compiled: Arc<CompiledFlowModel>,
+    committed: Committed,
     system: System,
     solver: Solver,
     /// Where the step being taken has got to, and where it goes next.
@@ -87,7 +87,7 @@ pub struct Run {
     next: Point,
     conditions: Vec<bool>,
     /// Whether `here`, the system and the solver are still as the last committed step left them.
-    is_in_step: bool,
+    is_at_committed_step: bool,
     /// Only used with a fixed step.
     window_check: Option<WindowCheck>,
     samples: Samples,
@@ -95,7 +95,7 @@ pub struct Run {
 
 impl Run {
     /// A run with no state yet.
-    fn new(compiled: &Arc<Compiled>, settings: &Settings) -> Result<Self, Diagnostic> {
+    fn new(compiled: &Arc<CompiledFlowModel>, settings: &Settings) -> Result<Self, Diagnostic> {
         let plan = &compiled.plan;
         plan.slots.check_memory()?;
         let length = plan.slots.state_length;
@@ -105,7 +105,7 @@ impl Run {
             .collect();
         let is_stiff = plan.solver.method == Method::Stiff;
         let conditions = vec![false; plan.slots.marks.iter().map(|marks| marks.len() - 1).sum()];
-        let kept = Kept {
+        let committed = Committed {
             step: 0,
             row: vec![0.0; plan.slots.values_length],
             previous: vec![
@@ -135,20 +135,20 @@ impl Run {
         };
         Ok(Self {
             compiled: compiled.clone(),
-            kept,
+            committed,
             system: System::new(compiled.clone(), settings),
             solver,
             here: Point::zeros(length),
             next: Point::zeros(length),
             conditions,
-            is_in_step: false,
+            is_at_committed_step: false,
             window_check: (!plan.solver.is_adaptive()).then(|| WindowCheck::new(plan)),
             samples: Samples::default(),
         })
     }
 
     pub fn start(
-        compiled: &Arc<Compiled>,
+        compiled: &Arc<CompiledFlowModel>,
         settings: &Settings,
         interrupt: &Interrupt,
     ) -> Result<Option<Self>, Report> {
@@ -159,7 +159,7 @@ impl Run {
     }
 
     pub fn restore(
-        compiled: &Arc<Compiled>,
+        compiled: &Arc<CompiledFlowModel>,
         settings: &Settings,
         bytes: &[u8],
     ) -> Result<Self, Report> {
@@ -171,7 +171,7 @@ impl Run {
 
     /// Whether the work was finished rather than interrupted, or else the error that stopped it.
     fn settled(&mut self, outcome: Result<(), Halt>) -> Result<bool, Report> {
-        self.is_in_step = outcome.is_ok();
+        self.is_at_committed_step = outcome.is_ok();
         if outcome.is_err() {
             self.system
                 .services
@@ -226,15 +226,15 @@ impl sim::Run for Run {
     }
 
     fn step(&self) -> u64 {
-        self.kept.step
+        self.committed.step
     }
 
     fn time(&self) -> f64 {
-        self.compiled.plan.timing.clock(self.kept.step)
+        self.compiled.plan.timing.clock(self.committed.step)
     }
 
     fn output(&self, index: usize) -> &[f64] {
-        &self.kept.row[self
+        &self.committed.row[self
             .compiled
             .plan
             .slots
@@ -242,7 +242,7 @@ impl sim::Run for Run {
     }
 
     fn advance(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
-        if self.kept.step >= self.compiled.plan.timing.steps {
+        if self.committed.step >= self.compiled.plan.timing.steps {
             return Ok(Advance::Finished);
         }
         self.system.listen_to(interrupt);
@@ -256,7 +256,7 @@ impl sim::Run for Run {
 
     fn set_parameters(&mut self, values: &ParameterValues) {
         self.system.set_parameters(values);
-        self.is_in_step = false;
+        self.is_at_committed_step = false;
     }
 
     fn take_warnings(&mut self) -> Option<Report> {

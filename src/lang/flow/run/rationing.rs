@@ -40,22 +40,22 @@ fn ends(transfer: &Transfer, rate: f64) -> [Option<(usize, f64)>; 2] {
 
 impl Rationer {
     pub fn new(plan: &Plan) -> Self {
-        let per_tank = || vec![0.0; plan.tanks.len()];
+        let per_stock = || vec![0.0; plan.limited_stocks.len()];
         let served = vec![0.0; plan.transfers.len()];
         Self {
-            reserves: per_tank(),
-            demands: per_tank(),
-            supplies: per_tank(),
-            remainders: per_tank(),
+            reserves: per_stock(),
+            demands: per_stock(),
+            supplies: per_stock(),
+            remainders: per_stock(),
             served,
         }
     }
 
     pub fn begin_stretch(&mut self, plan: &Plan, state: &[f64], reserve: Reserve) {
-        for (rate, tank) in self.reserves.iter_mut().zip(&plan.tanks) {
+        for (rate, limited) in self.reserves.iter_mut().zip(&plan.limited_stocks) {
             *rate = match reserve {
-                _ if state[tank.slot] <= 0.0 => 0.0,
-                Reserve::SpreadOver(length) => state[tank.slot] / length,
+                _ if state[limited.slot] <= 0.0 => 0.0,
+                Reserve::SpreadOver(length) => state[limited.slot] / length,
                 Reserve::UntilEmpty => f64::INFINITY,
             };
         }
@@ -67,10 +67,10 @@ impl Rationer {
         for ((transfer, &rate), served) in plan.transfers.iter().zip(wanted).zip(&mut self.served) {
             *served = rate.abs();
             ends(transfer, rate)[0]
-                .inspect(|&(tank, factor)| self.demands[tank] += rate.abs() * factor);
+                .inspect(|&(limited, factor)| self.demands[limited] += rate.abs() * factor);
         }
         self.total_supplies(plan, wanted);
-        if (0..plan.tanks.len()).any(|tank| self.is_short(tank)) {
+        if (0..plan.limited_stocks.len()).any(|limited| self.is_short(limited)) {
             // Starting from zero means that no round takes more than the stocks can give.
             self.served.fill(0.0);
             for _ in 0..MOST_ROUNDS {
@@ -93,8 +93,8 @@ impl Rationer {
     }
 
     /// How much more is asked of a stock than it can give, allowing for rounding.
-    pub fn shortfall(&self, tank: usize) -> f64 {
-        self.demands[tank] * (1.0 + 1e-12) - self.supplies[tank]
+    pub fn shortfall(&self, limited: usize) -> f64 {
+        self.demands[limited] * (1.0 + 1e-12) - self.supplies[limited]
     }
 
     /// The size of a flow after its cap.
@@ -102,15 +102,15 @@ impl Rationer {
         self.served[transfer]
     }
 
-    fn is_short(&self, tank: usize) -> bool {
-        self.supplies[tank] < self.demands[tank]
+    fn is_short(&self, limited: usize) -> bool {
+        self.supplies[limited] < self.demands[limited]
     }
 
     fn total_supplies(&mut self, plan: &Plan, wanted: &[f64]) {
         self.supplies.copy_from_slice(&self.reserves);
         for ((transfer, &rate), served) in plan.transfers.iter().zip(wanted).zip(&self.served) {
             ends(transfer, rate)[1]
-                .inspect(|&(tank, factor)| self.supplies[tank] += served * factor);
+                .inspect(|&(limited, factor)| self.supplies[limited] += served * factor);
         }
     }
 
@@ -119,14 +119,18 @@ impl Rationer {
         self.remainders.copy_from_slice(&self.supplies);
         let mut grew = false;
         for (index, (transfer, &rate)) in plan.transfers.iter().zip(wanted).enumerate() {
-            let served = match ends(transfer, rate)[0].filter(|&(tank, _)| self.is_short(tank)) {
+            let served = match ends(transfer, rate)[0]
+                .filter(|&(limited, _)| self.is_short(limited))
+            {
                 None => rate.abs(),
-                Some((tank, factor)) if plan.tanks[tank].rationing == Rationing::Ordered => {
-                    let served = rate.abs().min(self.remainders[tank].max(0.0) / factor);
-                    self.remainders[tank] -= served * factor;
+                Some((limited, factor))
+                    if plan.limited_stocks[limited].rationing == Rationing::Ordered =>
+                {
+                    let served = rate.abs().min(self.remainders[limited].max(0.0) / factor);
+                    self.remainders[limited] -= served * factor;
                     served
                 }
-                Some((tank, _)) => rate.abs() * (self.supplies[tank] / self.demands[tank]),
+                Some((limited, _)) => rate.abs() * (self.supplies[limited] / self.demands[limited]),
             };
             grew |= std::mem::replace(&mut self.served[index], served) < served;
         }
@@ -135,29 +139,31 @@ impl Rationer {
 
     /// Removes rounding error from the rates of the stocks that are being drained to the limit, so
     /// that an empty one stays exactly empty. Returns the stock and element of each for which
-    /// `news` is true.
+    /// `is_unreported` is true.
     pub fn settle(
         &self,
         plan: &Plan,
         rates: &mut [f64],
-        news: impl Fn(VariableId) -> bool,
+        is_unreported: impl Fn(VariableId) -> bool,
     ) -> Vec<(VariableId, usize)> {
         let mut dry = Vec::new();
-        for (index, tank) in plan
-            .tanks
+        for (index, limited) in plan
+            .limited_stocks
             .iter()
             .enumerate()
             .filter(|&(index, _)| self.is_short(index))
         {
-            if (rates[tank.slot] + self.reserves[index]).abs()
+            if (rates[limited.slot] + self.reserves[index]).abs()
                 <= 16.0 * f64::EPSILON * self.supplies[index]
             {
-                rates[tank.slot] = -self.reserves[index];
+                rates[limited.slot] = -self.reserves[index];
             }
-            dry.extend(
-                news(tank.stock)
-                    .then(|| (tank.stock, tank.slot - plan.slots.values(tank.stock).start)),
-            );
+            dry.extend(is_unreported(limited.stock).then(|| {
+                (
+                    limited.stock,
+                    limited.slot - plan.slots.values(limited.stock).start,
+                )
+            }));
         }
         dry
     }

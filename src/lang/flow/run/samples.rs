@@ -13,17 +13,17 @@ pub struct Samples {
     pub values: Vec<f64>,
     /// How many of the times have been reached, now and at the last whole step.
     taken: usize,
-    kept: usize,
+    committed: usize,
 }
 
 impl Samples {
     pub fn keep(&mut self) {
-        self.kept = self.taken;
+        self.committed = self.taken;
     }
 
     pub fn roll_back(&mut self) {
-        self.taken = self.kept;
-        self.values.truncate(self.kept * self.slots.len());
+        self.taken = self.committed;
+        self.values.truncate(self.committed * self.slots.len());
     }
 }
 
@@ -39,7 +39,7 @@ impl Run {
             slots: elements.iter().map(slot).collect(),
             ..Samples::default()
         };
-        self.system.values.clone_from(&self.kept.row);
+        self.system.values.clone_from(&self.committed.row);
         self.take_due_samples();
         self.samples.keep();
     }

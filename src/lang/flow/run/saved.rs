@@ -54,15 +54,15 @@ fn in_row(plan: &Plan) -> impl Iterator<Item = VariableId> {
 
 pub fn save(run: &Run) -> Vec<u8> {
     let plan = &run.compiled.plan;
-    let kept = &run.kept;
+    let committed = &run.committed;
     let name = |id: VariableId| plan.variables[id].name.clone();
     let Memory {
         next_length,
         is_stiff,
         votes,
         sizes: Sizes { peaks, standings },
-    } = kept.solver.clone();
-    let values = in_row(plan).map(|id| (name(id), kept.row[plan.slots.values(id)].to_vec()));
+    } = committed.solver.clone();
+    let values = in_row(plan).map(|id| (name(id), committed.row[plan.slots.values(id)].to_vec()));
     let standings = plan
         .stocks()
         .filter(|_| plan.solver.is_adaptive())
@@ -73,14 +73,14 @@ pub fn save(run: &Run) -> Vec<u8> {
             (standings_name(plan, id), numbers.collect())
         });
     let saved = Saved::First {
-        step: kept.step,
+        step: committed.step,
         row: values.chain(standings).collect(),
         previous: plan
             .slots
             .remembered()
-            .map(|(id, _)| (name(id), kept.previous[plan.slots.values(id)].to_vec()))
+            .map(|(id, _)| (name(id), committed.previous[plan.slots.values(id)].to_vec()))
             .collect(),
-        conditions: kept.conditions.clone(),
+        conditions: committed.conditions.clone(),
         peaks: plan.stocks().map(name).zip(peaks).collect(),
         solver: SavedSolver {
             next_length,
@@ -110,20 +110,20 @@ pub fn restore(run: &mut Run, bytes: &[u8]) -> Option<()> {
         mut delays,
     } = postcard::from_bytes(bytes).ok()?;
     let plan = &run.compiled.plan;
-    let kept = &mut run.kept;
+    let committed = &mut run.committed;
     let fill = |target: &mut [f64], saved: &BTreeMap<String, Vec<f64>>, id: VariableId| {
         let values = saved.get(&plan.variables[id].name)?;
         let range = plan.slots.values(id);
         (values.len() == range.len()).then(|| target[range].copy_from_slice(values))
     };
-    in_row(plan).try_for_each(|id| fill(&mut kept.row, &row, id))?;
+    in_row(plan).try_for_each(|id| fill(&mut committed.row, &row, id))?;
     plan.slots
         .remembered()
-        .try_for_each(|(id, _)| fill(&mut kept.previous, &previous, id))?;
+        .try_for_each(|(id, _)| fill(&mut committed.previous, &previous, id))?;
     for (line, history) in plan.delays.iter().zip(&mut run.system.services.histories) {
         history.restore(delays.remove(&plan.variables[line.variable].name)?)?;
     }
-    let mut sizes = std::mem::take(&mut kept.solver.sizes);
+    let mut sizes = std::mem::take(&mut committed.solver.sizes);
     sizes.peaks = plan
         .stocks()
         .map(|id| peaks.get(&plan.variables[id].name).copied())
@@ -144,12 +144,12 @@ pub fn restore(run: &mut Run, bytes: &[u8]) -> Option<()> {
         votes,
         ..
     } = solver;
-    kept.solver = Memory {
+    committed.solver = Memory {
         next_length,
         is_stiff,
         votes,
         sizes,
     };
-    (step <= plan.timing.steps && conditions.len() == kept.conditions.len())
-        .then(|| (kept.step, kept.conditions) = (step, conditions))
+    (step <= plan.timing.steps && conditions.len() == committed.conditions.len())
+        .then(|| (committed.step, committed.conditions) = (step, conditions))
 }

@@ -155,8 +155,8 @@ impl Services {
         self.held.fill(f64::NAN);
     }
 
-    pub fn host<'a>(&'a mut self, curves: &'a [Curve], draws: &'a [DrawSite]) -> Serving<'a> {
-        Serving {
+    pub fn host<'a>(&'a mut self, curves: &'a [Curve], draws: &'a [DrawSite]) -> ServiceHost<'a> {
+        ServiceHost {
             services: self,
             curves,
             draws,
@@ -164,13 +164,13 @@ impl Services {
     }
 }
 
-pub struct Serving<'a> {
+pub struct ServiceHost<'a> {
     services: &'a mut Services,
     curves: &'a [Curve],
     draws: &'a [DrawSite],
 }
 
-impl Host for Serving<'_> {
+impl Host for ServiceHost<'_> {
     fn call(&mut self, function: u32, arguments: &[f64]) -> f64 {
         let services = &mut *self.services;
         match Service::from_code(function) {

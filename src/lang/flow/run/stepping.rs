@@ -14,17 +14,17 @@ impl Run {
     pub(super) fn initialise(&mut self) -> Result<(), Halt> {
         let compiled = self.compiled.clone();
         let plan = &compiled.plan;
-        self.system.begin_step(0, &self.kept.previous);
+        self.system.begin_step(0, &self.committed.previous);
         self.here.time = plan.timing.start;
         self.begin_row();
         self.update_state(|plan| Some(&plan.initial))?;
         self.system
             .check_finite(&plan.initial_order, plan.slots.state_length)?;
         // Before the first step, `last` gives a stock's initial value, and 0 for anything else.
-        for (previous, value) in self.kept.previous.iter_mut().zip(&self.here.state) {
+        for (previous, value) in self.committed.previous.iter_mut().zip(&self.here.state) {
             *previous = *value;
         }
-        self.system.begin_step(0, &self.kept.previous);
+        self.system.begin_step(0, &self.committed.previous);
         // A condition that holds from the start has not turned true.
         self.conditions.fill(true);
         self.arrive(self.here.time - 2.0 * self.system.slack, true)?;
@@ -33,8 +33,8 @@ impl Run {
     }
 
     pub(super) fn take_step(&mut self) -> Result<(), Halt> {
-        if !self.is_in_step {
-            self.return_to_kept()?;
+        if !self.is_at_committed_step {
+            self.return_to_committed()?;
         }
         self.system.services.leave_row();
         if let Some(check) = &mut self.window_check {
@@ -44,38 +44,41 @@ impl Run {
             Solver::Discrete => self.sweep()?,
             _ => self.integrate()?,
         };
-        let step = self.kept.step + 1;
+        let step = self.committed.step + 1;
         self.system
-            .begin_step(step, &self.kept.row[..self.kept.previous.len()]);
+            .begin_step(step, &self.committed.row[..self.committed.previous.len()]);
         self.arrive(since, true)?;
-        if !self.kept.previous.is_empty() {
-            std::mem::swap(&mut self.kept.previous, &mut self.kept.row);
+        if !self.committed.previous.is_empty() {
+            std::mem::swap(&mut self.committed.previous, &mut self.committed.row);
         }
         self.keep(step);
         Ok(())
     }
 
-    fn return_to_kept(&mut self) -> Result<(), Halt> {
-        self.system.begin_step(self.kept.step, &self.kept.previous);
+    fn return_to_committed(&mut self) -> Result<(), Halt> {
+        self.system
+            .begin_step(self.committed.step, &self.committed.previous);
         self.here.time = self.system.times.start;
         let length = self.here.state.len();
-        self.here.state.copy_from_slice(&self.kept.row[..length]);
-        self.conditions.clone_from(&self.kept.conditions);
+        self.here
+            .state
+            .copy_from_slice(&self.committed.row[..length]);
+        self.conditions.clone_from(&self.committed.conditions);
         if let Solver::Adaptive(stepper) = &mut self.solver {
-            stepper.solver.memory.copy_from(&self.kept.solver);
+            stepper.solver.memory.copy_from(&self.committed.solver);
         }
         self.samples.roll_back();
         self.evaluate_here(true)
     }
 
     fn keep(&mut self, step: u64) {
-        self.kept.step = step;
+        self.committed.step = step;
         self.take_due_samples();
         self.samples.keep();
-        std::mem::swap(&mut self.kept.row, &mut self.system.values);
-        self.kept.conditions.clone_from(&self.conditions);
+        std::mem::swap(&mut self.committed.row, &mut self.system.values);
+        self.committed.conditions.clone_from(&self.conditions);
         if let Solver::Adaptive(stepper) = &self.solver {
-            self.kept.solver.copy_from(&stepper.solver.memory);
+            self.committed.solver.copy_from(&stepper.solver.memory);
         }
         let now = self.here.time;
         for history in &mut self.system.services.histories {
@@ -160,7 +163,7 @@ impl Run {
             let since = self.here.time;
             let boundary = plan
                 .timing
-                .time_within(self.kept.step, substep, substeps)
+                .time_within(self.committed.step, substep, substeps)
                 .min(end);
             let boundary = if boundary > end - self.system.slack {
                 end
@@ -181,7 +184,7 @@ impl Run {
                 self.system.begin_solver_step(&mut self.here)?;
             }
             let has_switched = self.solver_step(until)?;
-            self.clamp_tanks();
+            self.clamp_to_zero();
             if !plan.delays.is_empty() && self.next.time > since {
                 self.record_step(has_switched)?;
             }
@@ -251,9 +254,9 @@ impl Run {
     /// Takes the failed step again, looking at every variable at every stage, to name the first
     /// that is not finite.
     fn cause_of_failure(&mut self) -> Halt {
-        struct Watchful<'a>(&'a mut System, Option<Halt>);
+        struct FiniteCheck<'a>(&'a mut System, Option<Halt>);
 
-        impl Ode for Watchful<'_> {
+        impl Ode for FiniteCheck<'_> {
             fn rates(&mut self, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop> {
                 let Self(system, cause) = self;
                 let mut point = Point {
@@ -282,17 +285,17 @@ impl Run {
             next,
             ..
         } = self;
-        let mut watchful = Watchful(system, None);
-        let taken = watchful
+        let mut finite_check = FiniteCheck(system, None);
+        let taken = finite_check
             .rates(here.time, &here.state, &mut next.rates)
             .and_then(|()| match solver {
-                Solver::Fixed(solver) => solver.step(&mut watchful, here, next),
-                Solver::Adaptive(stepper) => stepper.solver.retake(&mut watchful, here, next),
+                Solver::Fixed(solver) => solver.step(&mut finite_check, here, next),
+                Solver::Adaptive(stepper) => stepper.solver.retake(&mut finite_check, here, next),
                 Solver::Discrete => Ok(()),
             });
-        // Whether this succeeds or not, the cause is left in `watchful`.
-        let _ = taken.and_then(|()| watchful.rates(next.time, &next.state, &mut next.rates));
-        watchful.1.unwrap_or_else(|| {
+        // Whether this succeeds or not, the cause is left in `finite_check`.
+        let _ = taken.and_then(|()| finite_check.rates(next.time, &next.state, &mut next.rates));
+        finite_check.1.unwrap_or_else(|| {
             Diagnostic::unplaced(format!(
                 "the solver cannot go on from time {}",
                 system.time_text()
@@ -302,10 +305,10 @@ impl Run {
     }
 
     /// Rounding may leave an emptied stock slightly below zero.
-    fn clamp_tanks(&mut self) {
-        for tank in &self.compiled.plan.tanks {
-            if self.here.state[tank.slot] >= 0.0 && self.next.state[tank.slot] < 0.0 {
-                self.next.state[tank.slot] = 0.0;
+    fn clamp_to_zero(&mut self) {
+        for limited in &self.compiled.plan.limited_stocks {
+            if self.here.state[limited.slot] >= 0.0 && self.next.state[limited.slot] < 0.0 {
+                self.next.state[limited.slot] = 0.0;
             }
         }
     }

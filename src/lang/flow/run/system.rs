@@ -7,8 +7,8 @@ use std::sync::Arc;
 use super::margins::Workspace;
 use super::outcomes::Outcomes;
 use super::rationing::{Rationer, Reserve};
-use super::warnings::Concern;
-use super::{Compiled, Halt, Services};
+use super::warnings::WarningKind;
+use super::{CompiledFlowModel, Halt, Services};
 use crate::kernel::{Frame, Kernel, Stop};
 use crate::lang::flow::ast::{CurveStyle, Method};
 use crate::lang::flow::lower::{Input, Plan, STEP_LENGTH};
@@ -23,7 +23,7 @@ use crate::source::Diagnostic;
 const MOST_RATIONING_ROUNDS: usize = 12;
 
 pub struct System {
-    pub compiled: Arc<Compiled>,
+    pub compiled: Arc<CompiledFlowModel>,
     pub steady: Vec<f64>,
     pub given: Vec<f64>,
     pub values: Vec<f64>,
@@ -32,7 +32,7 @@ pub struct System {
     pub workspace: Workspace,
     /// The warnings that have not yet been passed on.
     pub warnings: Vec<Diagnostic>,
-    concerns: HashSet<Concern>,
+    warned_kinds: HashSet<WarningKind>,
     /// The present model step, in the solver's time and on the run's clock.
     pub times: Range<f64>,
     clock: Range<f64>,
@@ -54,7 +54,7 @@ enum Evaluation {
 }
 
 impl System {
-    pub fn new(compiled: Arc<Compiled>, settings: &Settings) -> Self {
+    pub fn new(compiled: Arc<CompiledFlowModel>, settings: &Settings) -> Self {
         let plan = &compiled.plan;
         let mut system = Self {
             steady: vec![0.0; plan.steady_length],
@@ -64,7 +64,7 @@ impl System {
             outcomes: Outcomes::new(&plan.switches),
             workspace: Workspace::default(),
             warnings: Vec::new(),
-            concerns: HashSet::new(),
+            warned_kinds: HashSet::new(),
             times: 0.0..0.0,
             clock: 0.0..0.0,
             slack: 0.0,
@@ -163,13 +163,13 @@ impl System {
             .map(|(switch, _)| switch)
     }
 
-    pub fn has_warned(&self, concern: Concern) -> bool {
-        self.concerns.contains(&concern)
+    pub fn has_warned(&self, warning_kind: WarningKind) -> bool {
+        self.warned_kinds.contains(&warning_kind)
     }
 
     /// Raises a warning, unless there has been one of its kind.
-    pub fn warn(&mut self, concern: Concern, warning: impl FnOnce(&Self) -> Diagnostic) {
-        if self.concerns.insert(concern) {
+    pub fn warn(&mut self, warning_kind: WarningKind, warning: impl FnOnce(&Self) -> Diagnostic) {
+        if self.warned_kinds.insert(warning_kind) {
             self.warnings.push(warning(self));
         }
     }
@@ -335,7 +335,7 @@ impl System {
             }
         }
         let dry = self.rationer.settle(plan, rates, |stock| {
-            !self.has_warned(Concern::RanDry(stock))
+            !self.has_warned(WarningKind::RanDry(stock))
         });
         for (stock, element) in dry {
             self.note_dry(stock, element);
@@ -344,7 +344,7 @@ impl System {
     }
 
     fn note_dry(&mut self, stock: VariableId, element: usize) {
-        self.warn(Concern::RanDry(stock), |system| {
+        self.warn(WarningKind::RanDry(stock), |system| {
             let plan = &system.compiled.plan;
             let name = plan.element_name(stock, element);
             let time = system.time_text();
@@ -410,14 +410,18 @@ impl Ode for System {
     fn rates(&mut self, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop> {
         self.run(Evaluation::Held, time, state, rates)?;
         let plan = &self.compiled.plan;
-        if plan.tanks.is_empty() || plan.solver.is_adaptive() || all_finite(rates) {
+        if plan.limited_stocks.is_empty() || plan.solver.is_adaptive() || all_finite(rates) {
             return Ok(());
         }
         // A fixed step drains a stock to zero at most, but rounding may put a stage slightly below,
         // where a square root fails.
         let mut clamped = state.to_vec();
-        for tank in plan.tanks.iter().filter(|tank| state[tank.slot] < 0.0) {
-            clamped[tank.slot] = 0.0;
+        for limited in plan
+            .limited_stocks
+            .iter()
+            .filter(|limited| state[limited.slot] < 0.0)
+        {
+            clamped[limited.slot] = 0.0;
         }
         self.run(Evaluation::Held, time, &clamped, rates)
     }

@@ -9,7 +9,7 @@ use crate::source::Diagnostic;
 
 /// The kinds of warning. A run gives each at most once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Concern {
+pub enum WarningKind {
     Chatter,
     Inaccurate,
     ShortLag,

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use super::Halt;
 use super::search::{self, Watch};
 use super::system::System;
-use super::warnings::{self, Concern};
+use super::warnings::{self, WarningKind};
 use crate::kernel::Enclosure;
 use crate::lang::flow::lower::Plan;
 use crate::lang::flow::program::VariableId;
@@ -33,16 +33,16 @@ struct TimeWatch<'a> {
 }
 
 impl TimeWatch<'_> {
-    fn doubted_switch(&mut self, piece: (f64, f64)) -> Result<Option<usize>, Halt> {
+    fn unproved_switch(&mut self, piece: (f64, f64)) -> Result<Option<usize>, Halt> {
         Ok(self
             .system
-            .doubts_over(piece, |slot| Enclosure::constant(self.state[slot]), &[])?
+            .unproved_over(piece, |slot| Enclosure::constant(self.state[slot]), &[])?
             .switch)
     }
 
     fn latch_at(&mut self, time: f64) -> Result<(), Halt> {
         self.system.outcomes.release();
-        self.doubted_switch((time, time))?;
+        self.unproved_switch((time, time))?;
         self.system
             .outcomes
             .latch(&self.system.compiled.plan.switches);
@@ -53,12 +53,12 @@ impl TimeWatch<'_> {
 impl Watch for TimeWatch<'_> {
     fn has_changed_at(&mut self, time: f64) -> Result<bool, Halt> {
         self.system.outcomes.forget_found();
-        self.doubted_switch((time, time))?;
+        self.unproved_switch((time, time))?;
         Ok(self.system.changed_switch().is_some())
     }
 
     fn is_unchanged_over(&mut self, piece: (f64, f64)) -> Result<bool, Halt> {
-        Ok(self.doubted_switch(piece)?.is_none())
+        Ok(self.unproved_switch(piece)?.is_none())
     }
 }
 
@@ -72,7 +72,7 @@ impl WindowCheck {
 
     /// Goes through the switching points of the model step that is about to be taken.
     pub fn check_step(&mut self, system: &mut System, state: &[f64]) -> Result<(), Halt> {
-        if self.changed_at.is_empty() || system.has_warned(Concern::ShortWindow) {
+        if self.changed_at.is_empty() || system.has_warned(WarningKind::ShortWindow) {
             return Ok(());
         }
         let compiled = system.compiled.clone();
@@ -96,7 +96,7 @@ impl WindowCheck {
             for &(switch, slot) in &changed {
                 let window = (self.window_start(plan, switch, slot, time), time);
                 if let Some(count) = misfit(plan, window) {
-                    watch.system.warn(Concern::ShortWindow, |system| {
+                    watch.system.warn(WarningKind::ShortWindow, |system| {
                         warnings::short_window(system, switch, window, count)
                     });
                     return Ok(());

@@ -81,7 +81,7 @@ fn tanks_in_a_row_fill_from_empty_and_drain_again() {
              flow f : a -> b {{ sqrt(a) }} flow g : b -> c {{ sqrt(b) }} flow h : c -> sea {{ sqrt(c) }}"
         ));
         assert_eq!(
-            ["a", "b", "c"].map(|tank| table.last(tank)),
+            ["a", "b", "c"].map(|limited| table.last(limited)),
             [0.0; 3],
             "{solver}"
         );

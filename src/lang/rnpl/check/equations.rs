@@ -1,21 +1,19 @@
-//! Grid functions, their residuals and initializations, and the order of updates.
+//! Grid functions, their residuals, and the order of updates.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
 
 use super::expand::Use;
 use super::names::Entity;
 use super::{Checker, Checking};
-use crate::data::Raster;
 use crate::kernel::stencil::Expr;
 use crate::kernel::{Binary, Math};
 use crate::lang::rnpl::ast::{self, Declaration, Equations, Name};
 use crate::lang::rnpl::program::{
     Access, Base, Equation, Function, FunctionId, Index, Initializer, Leaf, Looper, Region, Slot,
-    Update, all_leaves,
+    Update,
 };
 use crate::lang::rnpl::routine::Routine;
-use crate::source::{Diagnostic, Span, beside};
+use crate::source::{Diagnostic, Span};
 
 /// During initialization, the levels that have been given values so far. `None` during a step,
 /// where all have.
@@ -133,7 +131,7 @@ impl Checker<'_> {
         (initializers, updates, routines)
     }
 
-    fn begin(&mut self, name: &Name) -> Checking<FunctionId> {
+    pub(super) fn begin(&mut self, name: &Name) -> Checking<FunctionId> {
         let function = self.names.function(name)?;
         self.expansion.grid = self.functions[function].grid;
         Ok(function)
@@ -300,103 +298,7 @@ impl Checker<'_> {
         })
     }
 
-    fn initialization(
-        &mut self,
-        equations: &Equations,
-        initialized: &mut HashSet<Slot>,
-    ) -> Checking<Vec<Initializer>> {
-        let id = self.begin(&equations.function)?;
-        let function = &self.functions[id];
-        let level = match equations
-            .offset
-            .as_ref()
-            .filter(|_| function.levels.len() > 1)
-        {
-            Some(shift) => function
-                .levels
-                .iter()
-                .position(|&level| level == shift.time)
-                .ok_or_else(|| no_level(function, shift.time, shift.span))?,
-            None => function.current(),
-        };
-        let slot = Slot::Level(id, level);
-        let axes = self.space.of(function.grid).len();
-        let is_integer = function.is_integer;
-        let finished = |this: &mut Self, expr: &ast::Expr, place| {
-            let mut value = this.expand(expr, place)?;
-            if let Some(shift) = &equations.offset {
-                value = this.shifted(value, shift, 0)?;
-            }
-            let value = this.finish(value, Some(initialized), expr.span)?;
-            let is_own = |leaf: &Leaf| matches!(leaf, Leaf::Element(access) if access.slot == slot);
-            let error = || {
-                Diagnostic::error(
-                    expr.span,
-                    format!(
-                        "the initialization of `{}` cannot read that function itself",
-                        equations.function.value
-                    ),
-                )
-            };
-            if all_leaves(&this.graph, [value]).iter().any(is_own) {
-                Err(Some(error()))
-            } else {
-                Ok(value)
-            }
-        };
-        let mut parts = Vec::new();
-        for (region, choice) in &equations.parts {
-            let mut part = || {
-                let region = self.region(region)?;
-                let unchanged = self.graph.leaf(Leaf::Element(Access::here(slot, axes)));
-                let mut value = choice
-                    .otherwise
-                    .as_ref()
-                    .map_or(Ok(unchanged), |value| finished(self, value, Use::Value))?;
-                for (condition, own) in choice.cases.iter().rev() {
-                    let condition = finished(self, condition, Use::Condition)?;
-                    let own = finished(self, own, Use::Value)?;
-                    value = self.graph.select(condition, own, value);
-                }
-                Checking::Ok(Initializer::Formula {
-                    slot,
-                    region,
-                    value: if is_integer {
-                        self.graph.math(Math::Truncate, value)
-                    } else {
-                        value
-                    },
-                })
-            };
-            let part = part();
-            parts.extend(self.reported(part));
-        }
-        initialized.insert(slot);
-        Ok(parts)
-    }
-
-    fn landscape(&mut self, landscape: &ast::Landscape) -> Checking<Initializer> {
-        let function = self.begin(&landscape.function)?;
-        let path = beside(self.sources, &landscape.file);
-        self.files.push(path.clone());
-        let raster = Raster::read(&self.options.files, &path)
-            .map_err(|error| error.at(landscape.file.span))?;
-        if self.space.of(self.expansion.grid).len() == 1 && raster.rows > 1 && raster.columns > 1 {
-            let message = format!(
-                "this is {} rows by {} columns, but a function of one coordinate needs a single \
-                 row or column",
-                raster.rows, raster.columns
-            );
-            return Err(Some(Diagnostic::error(landscape.file.span, message)));
-        }
-        Ok(Initializer::Landscape {
-            function,
-            raster: Arc::new(raster),
-            is_mask: landscape.is_mask,
-        })
-    }
-
-    fn region(&mut self, region: &ast::Region) -> Checking<Region> {
+    pub(super) fn region(&mut self, region: &ast::Region) -> Checking<Region> {
         let given = region.ranges.len();
         let axes = self.space.of(self.expansion.grid).len();
         if given != axes {
@@ -416,7 +318,12 @@ impl Checker<'_> {
 
     /// Turns functions into elements of arrays, and coordinates into arithmetic, once all offsets
     /// have been applied.
-    fn finish(&mut self, value: Expr, initialized: Initialized<'_>, span: Span) -> Checking<Expr> {
+    pub(super) fn finish(
+        &mut self,
+        value: Expr,
+        initialized: Initialized<'_>,
+        span: Span,
+    ) -> Checking<Expr> {
         let mut finished = HashMap::new();
         for (_, leaf) in self.graph.leaves([value]) {
             let index = |this: &mut Self, index: Index, owner: &str| match index.base {
@@ -474,7 +381,7 @@ impl Checker<'_> {
 }
 
 /// In an initialization, a level that has not been given yet reads as the current one.
-fn slot(
+pub(super) fn slot(
     id: FunctionId,
     function: &Function,
     level: i32,
@@ -495,7 +402,7 @@ fn slot(
     })
 }
 
-fn no_level(function: &Function, level: i32, span: Span) -> Diagnostic {
+pub(super) fn no_level(function: &Function, level: i32, span: Span) -> Diagnostic {
     let levels: Vec<_> = function.levels.iter().map(i32::to_string).collect();
     Diagnostic::error(
         span,

@@ -98,9 +98,9 @@ impl Checker<'_> {
                 }
                 let coordinates = self.operator_coordinates(name, rest)?;
                 if *expands {
-                    coordinates
-                        .iter()
-                        .try_fold(argument, |inner, by| self.by_the_rules(name, inner, by))
+                    coordinates.iter().try_fold(argument, |inner, by| {
+                        self.expand_derivative(name, inner, by)
+                    })
                 } else {
                     self.apply(name, argument, &coordinates)
                 }
@@ -391,7 +391,7 @@ impl Checker<'_> {
 
     /// `expand`: the sum, product and chain rules first, and the operator only on the functions
     /// that are left.
-    fn by_the_rules(&mut self, name: &Name, value: Expr, by: &Name) -> Checking<Expr> {
+    fn expand_derivative(&mut self, name: &Name, value: Expr, by: &Name) -> Checking<Expr> {
         let entity = self.names.find(by)?;
         let mut slopes = HashMap::new();
         for (expr, leaf) in self.graph.leaves([value]) {

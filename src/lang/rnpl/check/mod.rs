@@ -4,6 +4,7 @@ mod equations;
 mod expand;
 mod functions;
 mod grids;
+mod initial;
 mod lints;
 mod names;
 mod parameters;

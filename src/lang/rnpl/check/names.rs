@@ -47,7 +47,7 @@ pub struct Names<'a> {
     pub operators: Vec<(&'a ast::Operator, usize)>,
     symbols: Vec<Symbol>,
     /// Words from declarations with syntax errors, which might have been declared there.
-    excused: HashSet<&'a str>,
+    from_broken_declarations: HashSet<&'a str>,
 }
 
 /// The declarations that are in effect, in order, for the later stages.
@@ -183,7 +183,7 @@ impl<'a> Names<'a> {
 
     pub fn unknown(&self, name: &Name, complaint: &str) -> Checking<Diagnostic> {
         let error = Diagnostic::error(name.span, format!("`{}` {complaint}", name.value));
-        (!self.excused.contains(name.value.as_str()))
+        (!self.from_broken_declarations.contains(name.value.as_str()))
             .then_some(error)
             .ok_or(None)
     }
@@ -285,9 +285,10 @@ impl<'a> Checker<'a> {
                         .add_symbol(&operator.name, SymbolKind::Function, "");
                     self.names.operators.push((operator, symbol));
                 }
-                Declaration::Broken(words) => {
-                    self.names.excused.extend(words.iter().map(String::as_str))
-                }
+                Declaration::Broken(words) => self
+                    .names
+                    .from_broken_declarations
+                    .extend(words.iter().map(String::as_str)),
                 _ => {}
             }
         }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::binding::{BoundPass, Piece, outside};
 use super::geometry::{Geometry, GridSize, Moment};
-use super::laying::{Laid, Piece, outside};
-use super::{Compiled, Halt};
+use super::{Halt, LoweredProgram};
 use crate::kernel::stencil::{Arrays, Expr, Stream, Sweep, Workers};
 use crate::kernel::{Interrupt, Scalar};
 use crate::lang::rnpl::lower::{Pass, Source};
@@ -18,13 +18,13 @@ const POSITIONS: usize = 0;
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub pass: &'a Pass,
-    pub laid: &'a Laid,
+    pub bound: &'a BoundPass,
     pub ahead: u64,
     pub moment: Moment,
 }
 
 pub struct Fields {
-    pub compiled: Arc<Compiled>,
+    pub compiled: Arc<LoweredProgram>,
     pub geometry: Geometry,
     arrays: Arrays,
     /// For each function, its first array. Its levels come first, then its residual, then the
@@ -37,7 +37,7 @@ pub struct Fields {
 
 impl Fields {
     pub fn new(
-        compiled: Arc<Compiled>,
+        compiled: Arc<LoweredProgram>,
         geometry: Geometry,
         needs_residuals: bool,
         threads: usize,
@@ -160,7 +160,7 @@ impl Fields {
         let mut sweeps = Vec::new();
         let mut aheads = Vec::new();
         for job in jobs {
-            for piece in &job.laid.pieces {
+            for piece in &job.bound.pieces {
                 match self.sweep(job, piece) {
                     Some(sweep) => {
                         sweeps.push(sweep);
@@ -184,7 +184,7 @@ impl Fields {
         &self,
         Job {
             pass,
-            laid,
+            bound,
             ahead,
             moment,
         }: Job<'a>,
@@ -210,7 +210,7 @@ impl Fields {
             .zip(piece.streams.as_ref()?)
             .map(stream)
             .collect();
-        let usual = laid
+        let usual = bound
             .uniforms
             .clone()
             .filter(|_| moment.time_step == self.geometry.time_step);
@@ -233,7 +233,7 @@ impl Fields {
             slab_axis: 3 - axes,
             streams,
             uniforms,
-            must_be_finite: laid.must_be_finite,
+            must_be_finite: bound.must_be_finite,
         })
     }
 
@@ -284,7 +284,7 @@ impl Fields {
                 )?;
                 let array = self.array(slot, job.ahead);
                 self.arrays[array][element] = value;
-                if job.laid.must_be_finite && !value.is_finite() {
+                if job.bound.must_be_finite && !value.is_finite() {
                     return Err(Halt::NotFinite {
                         function: slot.function(),
                         element,
@@ -296,7 +296,7 @@ impl Fields {
         Ok(())
     }
 
-    fn chosen(&self, job: Job<'_>, value: &Result<Scalar, Stray>) -> Result<f64, Diagnostic> {
+    fn chosen(&self, job: Job<'_>, value: &Result<Scalar, OutOfGrid>) -> Result<f64, Diagnostic> {
         value.as_ref().map(|value| value.real()).map_err(|stray| {
             outside(
                 &self.compiled,
@@ -309,7 +309,7 @@ impl Fields {
         })
     }
 
-    fn leaf_at(&self, job: Job<'_>, leaf: &Leaf, point: [i64; 3]) -> Result<f64, Stray> {
+    fn leaf_at(&self, job: Job<'_>, leaf: &Leaf, point: [i64; 3]) -> Result<f64, OutOfGrid> {
         match leaf {
             Leaf::Position(axis) => Ok(point[*axis] as f64),
             Leaf::Element(access) => Ok(self.arrays[self.array(access.slot, job.ahead)]
@@ -324,7 +324,7 @@ impl Fields {
         job: Job<'_>,
         access: &Access,
         point: [i64; 3],
-    ) -> Result<usize, Stray> {
+    ) -> Result<usize, OutOfGrid> {
         let absolute = |index: Expr| {
             let graph = &self.program().graph;
             let mut values = Vec::new();
@@ -336,16 +336,16 @@ impl Fields {
                 .expect("the root is among its parts")
                 .map(Scalar::real)
         };
-        let bearings = self
-            .geometry
-            .bearings(self.program(), job.pass.grid, access, absolute)?;
+        let axis_mapping =
+            self.geometry
+                .axis_mapping(self.program(), job.pass.grid, access, absolute)?;
         let positions =
-            bearings.map(|(follows, shift)| follows.map_or(0, |axis| point[axis]) + shift);
+            axis_mapping.map(|(follows, shift)| follows.map_or(0, |axis| point[axis]) + shift);
         let size = self.size(access.slot.function());
         match (0..access.indices.len())
             .find(|&axis| !(0..size.count(axis)).contains(&positions[axis]))
         {
-            Some(axis) => Err(Stray {
+            Some(axis) => Err(OutOfGrid {
                 access: access.clone(),
                 axis,
                 position: positions[axis],
@@ -357,7 +357,7 @@ impl Fields {
 
 /// An access outside its grid.
 #[derive(Clone)]
-pub struct Stray {
+pub struct OutOfGrid {
     access: Access,
     axis: usize,
     position: i64,

@@ -260,7 +260,7 @@ impl Geometry {
 
     /// For each axis of the array that is read: the axis of the swept grid that it follows, if any,
     /// and the position along it when that axis is at 0. `absolute` evaluates an absolute index.
-    pub fn bearings<E>(
+    pub fn axis_mapping<E>(
         &self,
         program: &Program,
         swept: GridId,
@@ -268,8 +268,8 @@ impl Geometry {
         mut absolute: impl FnMut(Expr) -> Result<f64, E>,
     ) -> Result<[(Option<usize>, i64); 3], E> {
         let read = &self.grids[program.functions[access.slot.function()].grid];
-        let mut bearings = [(None, 0); 3];
-        for ((bearing, index), lowest) in bearings
+        let mut axis_mapping = [(None, 0); 3];
+        for ((bearing, index), lowest) in axis_mapping
             .iter_mut()
             .zip(&access.indices)
             .zip(&read.first_indices)
@@ -281,7 +281,7 @@ impl Geometry {
                 Base::Missing => unreachable!("refused by the checker"),
             };
         }
-        Ok(bearings)
+        Ok(axis_mapping)
     }
 }
 

@@ -3,11 +3,12 @@
 //! A step writes only the advanced levels, and the levels are rotated once it is complete. So an
 //! interrupt or an error leaves the run where it was.
 
+mod binding;
 mod boxes;
 mod fields;
 mod geometry;
 mod history;
-mod laying;
+mod iteration;
 mod looper;
 mod newton;
 mod outputs;
@@ -26,13 +27,13 @@ use crate::sim::{
     Timeline, Value,
 };
 use crate::source::{Diagnostic, Report, Sources, listed};
+use binding::{PassBinder, Scheme};
 use fields::Fields;
 use geometry::{Geometry, Moment};
-use laying::{Layer, Scheme};
-use outputs::{Shown, outputs};
+use outputs::{OutputSource, outputs};
 
 /// What all runs of one program share.
-pub struct Compiled {
+pub struct LoweredProgram {
     pub program: Program,
     pub passes: Passes,
     pub sources: Sources,
@@ -60,7 +61,7 @@ pub struct Run {
     fields: Fields,
     scheme: Arc<Scheme>,
     layout: Arc<Layout>,
-    shown: Vec<Shown>,
+    shown: Vec<OutputSource>,
     step: u64,
     /// A step and its time, from which later times are counted. It moves when the time step is
     /// changed.
@@ -78,7 +79,7 @@ pub struct Run {
     factorised: Option<newton::Factorised>,
     /// Whether an error occurred while several steps were being taken together, leaving the arrays
     /// a mixture of them.
-    is_spoilt: bool,
+    is_inconsistent: bool,
     warnings: Vec<Diagnostic>,
 }
 
@@ -133,7 +134,7 @@ fn as_texts(program: &Program, values: &ParameterValues) -> Vec<String> {
 impl Run {
     /// A run whose arrays are all zero.
     fn new(
-        compiled: &Arc<Compiled>,
+        compiled: &Arc<LoweredProgram>,
         parameters: Vec<Vec<f64>>,
         settings: &Settings,
     ) -> Result<Self, Diagnostic> {
@@ -168,7 +169,7 @@ impl Run {
             end: None,
         };
         let mut run = Self {
-            scheme: Arc::new(Layer { compiled, geometry }.scheme()?),
+            scheme: Arc::new(PassBinder { compiled, geometry }.scheme()?),
             origin: (step, timeline.start),
             layout: Arc::new(Layout { timeline, outputs }),
             warnings: odd.collect(),
@@ -182,7 +183,7 @@ impl Run {
             missing_levels: vec![0; program.functions.len()],
             stability: stability::Monitor::default(),
             factorised: None,
-            is_spoilt: false,
+            is_inconsistent: false,
             shown,
             step,
             fields,
@@ -193,7 +194,7 @@ impl Run {
     }
 
     pub fn start(
-        compiled: &Arc<Compiled>,
+        compiled: &Arc<LoweredProgram>,
         settings: &Settings,
         interrupt: &Interrupt,
     ) -> Result<Option<Self>, Report> {
@@ -291,7 +292,7 @@ impl Run {
             return Err(Diagnostic::unplaced("a grid cannot change during a run"));
         }
         self.scheme = Arc::new(
-            Layer {
+            PassBinder {
                 compiled: &compiled,
                 geometry: &geometry,
             }
@@ -324,8 +325,8 @@ impl sim::Run for Run {
 
     fn output(&self, index: usize) -> &[f64] {
         match self.shown[index] {
-            Shown::Array(slot) => self.fields.get(slot),
-            Shown::Total(function) => {
+            OutputSource::Array(slot) => self.fields.get(slot),
+            OutputSource::Total(function) => {
                 std::slice::from_ref(self.totals[function].get_or_init(|| self.total(function)))
             }
         }
@@ -346,7 +347,7 @@ impl sim::Run for Run {
             .min(left)
             .min(self.stability.most_steps(self.step));
         let outcome = self.take_steps(count, interrupt);
-        self.is_spoilt |=
+        self.is_inconsistent |=
             count > 1 && matches!(outcome, Err(Halt::NotFinite { .. } | Halt::Fault(_)));
         if !self.settled(outcome, self.step + 1)? {
             return Ok(Advance::Interrupted);
@@ -366,7 +367,7 @@ impl sim::Run for Run {
     /// A function with three levels is read-only, since a change to one level would act as a sudden
     /// velocity.
     fn sharing(&self, output: usize) -> Option<Sharing> {
-        let Shown::Array(slot) = self.shown[output] else {
+        let OutputSource::Array(slot) = self.shown[output] else {
             return None;
         };
         let function = &self.fields.program().functions[slot.function()];
@@ -380,7 +381,7 @@ impl sim::Run for Run {
 
     fn shared_mut(&mut self, output: usize) -> &mut [f64] {
         self.totals.fill(OnceLock::new());
-        if let Shown::Array(slot) = self.shown[output] {
+        if let OutputSource::Array(slot) = self.shown[output] {
             self.fields.get_mut(slot)
         } else {
             &mut []

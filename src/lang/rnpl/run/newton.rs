@@ -114,7 +114,7 @@ impl Run {
                 .rev()
             {
                 self.fields.run([job], interrupt)?;
-                for point in job.laid.block.points() {
+                for point in job.bound.block.points() {
                     let element = self.fields.size(id).element(point);
                     let row = firsts[id] + element;
                     if std::mem::replace(&mut is_taken[row], true) {

@@ -8,17 +8,17 @@ use crate::lang::rnpl::program::{FunctionId, Program, Slot};
 use crate::sim::{self, Output, Role, Shape};
 
 #[derive(Clone, Copy)]
-pub enum Shown {
+pub enum OutputSource {
     Array(Slot),
     Total(FunctionId),
 }
 
 /// The functions, then the totals of those that change, then the residuals that are evaluated.
-pub fn outputs(program: &Program, geometry: &Geometry) -> Vec<(Output, Shown)> {
+pub fn outputs(program: &Program, geometry: &Geometry) -> Vec<(Output, OutputSource)> {
     let functions = program.functions.iter().enumerate();
     let output = |id: FunctionId, suffix: &str, description: String, role, shown| {
         let function = &program.functions[id];
-        let shape = if let Shown::Array(_) = shown {
+        let shape = if let OutputSource::Array(_) = shown {
             geometry.grids[function.grid].shape.clone()
         } else {
             Shape::default()
@@ -45,7 +45,7 @@ pub fn outputs(program: &Program, geometry: &Geometry) -> Vec<(Output, Shown)> {
             "",
             function.print_name.clone(),
             role,
-            Shown::Array(Slot::Level(id, function.current())),
+            OutputSource::Array(Slot::Level(id, function.current())),
         )
     });
     let totals = functions
@@ -57,7 +57,7 @@ pub fn outputs(program: &Program, geometry: &Geometry) -> Vec<(Output, Shown)> {
                 ".total",
                 format!("The integral of {} over its grid", function.name),
                 Role::Derived,
-                Shown::Total(id),
+                OutputSource::Total(id),
             )
         });
     let residuals = functions
@@ -69,7 +69,7 @@ pub fn outputs(program: &Program, geometry: &Geometry) -> Vec<(Output, Shown)> {
                 "_res",
                 format!("The residual of {} in the step before", function.name),
                 Role::Derived,
-                Shown::Array(Slot::Residual(id)),
+                OutputSource::Array(Slot::Residual(id)),
             )
         });
     fields.chain(totals).chain(residuals).collect()

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Compiled, Run, as_reals};
+use super::{LoweredProgram, Run, as_reals};
 use crate::lang::rnpl::program::{FunctionId, Slot};
 use crate::sim::Settings;
 use crate::source::{Diagnostic, Report};
@@ -32,7 +32,10 @@ enum Saved<'a> {
     },
 }
 
-fn kept_levels(compiled: &Compiled, id: FunctionId) -> impl ExactSizeIterator<Item = Slot> + use<> {
+fn kept_levels(
+    compiled: &LoweredProgram,
+    id: FunctionId,
+) -> impl ExactSizeIterator<Item = Slot> + use<> {
     let function = &compiled.program.functions[id];
     (0..function.arrays() - usize::from(function.is_updated))
         .map(move |level| Slot::Level(id, level))
@@ -66,7 +69,7 @@ pub fn save(run: &Run) -> Vec<u8> {
     let bytes = |saved: &Saved<'_>| {
         postcard::to_stdvec(saved).expect("numbers, names and lists can always be written")
     };
-    if run.is_spoilt {
+    if run.is_inconsistent {
         return bytes(&Saved::Spoilt);
     }
     if !run.is_starting() {
@@ -84,7 +87,7 @@ pub fn save(run: &Run) -> Vec<u8> {
 
 impl Run {
     pub fn restore(
-        compiled: &Arc<Compiled>,
+        compiled: &Arc<LoweredProgram>,
         settings: &Settings,
         bytes: &[u8],
     ) -> Result<Self, Report> {
@@ -92,7 +95,11 @@ impl Run {
     }
 }
 
-fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Result<Run, Diagnostic> {
+fn restore(
+    compiled: &Arc<LoweredProgram>,
+    settings: &Settings,
+    bytes: &[u8],
+) -> Result<Run, Diagnostic> {
     let misfit = || Diagnostic::unplaced("the saved state does not fit this program");
     let program = &compiled.program;
     let (missing_levels, saved) = match postcard::take_from_bytes(bytes).map_err(|_| misfit())? {

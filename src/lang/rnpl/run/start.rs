@@ -3,9 +3,9 @@
 
 use std::convert::Infallible;
 
+use super::binding::PassBinder;
 use super::fields::Job;
 use super::geometry::Moment;
-use super::laying::Layer;
 use super::{Halt, Run};
 use crate::data::Raster;
 use crate::kernel::stencil::{Expr, Leaf as _};
@@ -33,15 +33,15 @@ impl Run {
         {
             match (initializer, pass) {
                 (Initializer::Formula { slot, .. }, Some(pass)) => {
-                    let laid = Layer {
+                    let bound = PassBinder {
                         compiled: &compiled,
                         geometry: &self.fields.geometry,
                     }
-                    .lay(pass)?;
+                    .bind(pass)?;
                     self.fields.run(
                         [Job {
                             pass,
-                            laid: &laid,
+                            bound: &bound,
                             ahead: 0,
                             moment,
                         }],

@@ -26,7 +26,7 @@ const UNSTARTED_RECURRENCE_SHARE: f64 = 0.5;
 const ROUNDING: f64 = 1e-12;
 
 /// An updated function, as it was before the step.
-struct Subject {
+struct UpdatedFunction {
     id: FunctionId,
     history: History,
     is_recurrence: bool,
@@ -53,9 +53,9 @@ impl Run {
             numbers * 8,
             "starting a scheme of three or more time levels",
         )?;
-        let mut subjects: Vec<_> = ids
+        let mut functions: Vec<_> = ids
             .into_iter()
-            .map(|id| Subject {
+            .map(|id| UpdatedFunction {
                 id,
                 history: self.history(id),
                 is_recurrence: false,
@@ -63,13 +63,13 @@ impl Run {
             .collect();
         let work = self.work.clone();
         let paths = self
-            .find_recurrences(&mut subjects, interrupt)
-            .and_then(|()| self.substeps(&subjects, interrupt));
+            .find_recurrences(&mut functions, interrupt)
+            .and_then(|()| self.substeps(&functions, interrupt));
         self.work = work;
-        let outcome = paths.and_then(|paths| self.finish_step(&subjects, &paths, interrupt));
+        let outcome = paths.and_then(|paths| self.finish_step(&functions, &paths, interrupt));
         if outcome.is_err() {
-            for subject in &subjects {
-                self.set_history(subject.id, &subject.history);
+            for updated in &functions {
+                self.set_history(updated.id, &updated.history);
             }
         }
         outcome
@@ -79,13 +79,13 @@ impl Run {
     /// the histories.
     fn substep(
         &mut self,
-        subjects: &[Subject],
+        functions: &[UpdatedFunction],
         histories: &mut [History],
         (elapsed, length): (u32, u32),
         interrupt: &Interrupt,
     ) -> Result<(), Halt> {
-        for (subject, history) in subjects.iter().zip(&*histories) {
-            self.set_history(subject.id, history);
+        for (updated, history) in functions.iter().zip(&*histories) {
+            self.set_history(updated.id, history);
         }
         let Moment { time, time_step } = self.moment(0);
         let tick = time_step / f64::from(TICKS);
@@ -96,9 +96,9 @@ impl Run {
             },
             interrupt,
         )?;
-        for ((subject, history), advanced) in subjects.iter().zip(histories).zip(self.unknowns()) {
-            let values = if subject.is_recurrence {
-                subject.history.latest()
+        for ((updated, history), advanced) in functions.iter().zip(histories).zip(self.unknowns()) {
+            let values = if updated.is_recurrence {
+                updated.history.latest()
             } else {
                 self.fields.get(advanced)
             };
@@ -108,19 +108,19 @@ impl Run {
     }
 
     /// The greatest number of levels that a step reads of any function.
-    fn depth(subjects: &[Subject]) -> usize {
-        subjects
+    fn depth(functions: &[UpdatedFunction]) -> usize {
+        functions
             .iter()
-            .map(|subject| subject.history.0.len())
+            .map(|updated| updated.history.0.len())
             .max()
             .unwrap_or(1)
     }
 
-    fn histories_for(subjects: &[Subject], length: u32) -> Vec<History> {
-        subjects
+    fn histories_for(functions: &[UpdatedFunction], length: u32) -> Vec<History> {
+        functions
             .iter()
-            .map(|subject| {
-                subject
+            .map(|updated| {
+                updated
                     .history
                     .respaced(f64::from(length) / f64::from(TICKS))
             })
@@ -131,14 +131,14 @@ impl Run {
     /// count, since it also brings the data into line with the conditions at the edges.
     fn changes(
         &mut self,
-        subjects: &[Subject],
+        functions: &[UpdatedFunction],
         length: u32,
         interrupt: &Interrupt,
     ) -> Result<Vec<f64>, Halt> {
-        let mut histories = Self::histories_for(subjects, length);
-        let mut changes = vec![0.0; subjects.len()];
-        for number in 0..=Self::depth(subjects) {
-            self.substep(subjects, &mut histories, (0, length), interrupt)?;
+        let mut histories = Self::histories_for(functions, length);
+        let mut changes = vec![0.0; functions.len()];
+        for number in 0..=Self::depth(functions) {
+            self.substep(functions, &mut histories, (0, length), interrupt)?;
             for (history, change) in histories.iter_mut().zip(&mut changes) {
                 if let ([.., before, after], 1..) = (&history.0[..], number) {
                     *change = largest(
@@ -157,27 +157,27 @@ impl Run {
 
     fn find_recurrences(
         &mut self,
-        subjects: &mut [Subject],
+        functions: &mut [UpdatedFunction],
         interrupt: &Interrupt,
     ) -> Result<(), Halt> {
-        let short = self.changes(subjects, 1, interrupt)?;
-        let whole = match self.changes(subjects, TICKS, interrupt) {
+        let short = self.changes(functions, 1, interrupt)?;
+        let whole = match self.changes(functions, TICKS, interrupt) {
             Err(Halt::Interrupted) => return Err(Halt::Interrupted),
             // Whole steps without their earlier levels may fail where the run will not.
-            Err(_) => subjects
+            Err(_) => functions
                 .iter()
-                .map(|subject| largest(subject.history.latest().iter().copied()))
+                .map(|updated| largest(updated.history.latest().iter().copied()))
                 .collect(),
             Ok(changes) => changes,
         };
-        for ((subject, short), whole) in subjects.iter_mut().zip(short).zip(whole) {
-            let share = if self.missing_levels[subject.id] > 0 {
+        for ((updated, short), whole) in functions.iter_mut().zip(short).zip(whole) {
+            let share = if self.missing_levels[updated.id] > 0 {
                 UNSTARTED_RECURRENCE_SHARE
             } else {
                 RECURRENCE_SHARE
             };
-            let rounding = ROUNDING * largest(subject.history.latest().iter().copied());
-            subject.is_recurrence = self.fields.program().functions[subject.id].is_integer
+            let rounding = ROUNDING * largest(updated.history.latest().iter().copied());
+            updated.is_recurrence = self.fields.program().functions[updated.id].is_integer
                 || short > share * whole + rounding;
         }
         Ok(())
@@ -186,25 +186,25 @@ impl Run {
     /// Each function at the start, the middle and the end of the step.
     fn substeps(
         &mut self,
-        subjects: &[Subject],
+        functions: &[UpdatedFunction],
         interrupt: &Interrupt,
     ) -> Result<Vec<History>, Halt> {
-        let depth = Self::depth(subjects);
-        let mut histories = Self::histories_for(subjects, 1);
-        let mut paths: Vec<_> = subjects
+        let depth = Self::depth(functions);
+        let mut histories = Self::histories_for(functions, 1);
+        let mut paths: Vec<_> = functions
             .iter()
-            .map(|subject| History(vec![subject.history.latest().to_vec()]))
+            .map(|updated| History(vec![updated.history.latest().to_vec()]))
             .collect();
         let mut elapsed = 0;
         let mut length = 1;
         while elapsed < TICKS {
-            self.substep(subjects, &mut histories, (elapsed, length), interrupt)?;
+            self.substep(functions, &mut histories, (elapsed, length), interrupt)?;
             elapsed += length;
             let can_double =
                 elapsed % (2 * length) == 0 && (elapsed / (2 * length)) as usize >= depth - 1;
             let doubles = can_double && length < LONGEST_SUBSTEP;
-            for ((subject, history), path) in subjects.iter().zip(&mut histories).zip(&mut paths) {
-                let needed = 2 * subject.history.0.len() - 1;
+            for ((updated, history), path) in functions.iter().zip(&mut histories).zip(&mut paths) {
+                let needed = 2 * updated.history.0.len() - 1;
                 let levels = &mut history.0;
                 levels.drain(..levels.len().saturating_sub(needed));
                 if doubles {
@@ -223,19 +223,19 @@ impl Run {
     /// instead, and so does a function that has earlier levels and knows them all.
     fn finish_step(
         &mut self,
-        subjects: &[Subject],
+        functions: &[UpdatedFunction],
         paths: &[History],
         interrupt: &Interrupt,
     ) -> Result<(), Halt> {
         let mut is_ordinary = Vec::new();
         for (
-            Subject {
+            UpdatedFunction {
                 id,
                 history,
                 is_recurrence,
             },
             path,
-        ) in subjects.iter().zip(paths)
+        ) in functions.iter().zip(paths)
         {
             let missing = self.missing_levels[*id];
             let current = history.0.len() - 1;
@@ -253,8 +253,8 @@ impl Run {
             let outcome = self.solve(self.moment(0), interrupt);
             if let Err(Halt::NotFinite { .. } | Halt::Fault(_)) = outcome {
                 // An estimate may be out of range, as a negative density is for a root.
-                for subject in subjects {
-                    self.set_history(subject.id, &subject.history);
+                for updated in functions {
+                    self.set_history(updated.id, &updated.history);
                 }
                 self.solve(self.moment(0), interrupt)?;
             } else {
@@ -268,9 +268,9 @@ impl Run {
                 self.fields.get_mut(advanced).copy_from_slice(path.latest());
             }
         }
-        for subject in subjects.iter().filter(|subject| subject.is_recurrence) {
-            if std::mem::take(&mut self.missing_levels[subject.id]) > 0 {
-                self.warnings.push(self.copied_start(subject.id));
+        for updated in functions.iter().filter(|updated| updated.is_recurrence) {
+            if std::mem::take(&mut self.missing_levels[updated.id]) > 0 {
+                self.warnings.push(self.copied_start(updated.id));
             }
         }
         Ok(())

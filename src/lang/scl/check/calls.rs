@@ -163,7 +163,7 @@ impl<'a> Checker<'a> {
         let span = function.span;
         let is_defined = self
             .names
-            .meant(&Mention {
+            .definition_of(&Mention {
                 name,
                 span,
                 is_called: true,

@@ -225,7 +225,7 @@ impl<'a> Checker<'a> {
         if let Some(module) = library::module_of(name) {
             return error.with_hint(format!("add `use {name} from {module}`"));
         }
-        if let Some(hint) = crate::lang::scl::habits::for_name(name) {
+        if let Some(hint) = crate::lang::scl::syntax_hints::for_name(name) {
             return error.with_hint(hint);
         }
         let defined = self

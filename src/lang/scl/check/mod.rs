@@ -198,7 +198,7 @@ impl<'a> Checker<'a> {
     }
 
     fn action(&mut self, statement: &'a Statement) -> Outcome<()> {
-        let written = statement.value.given_out();
+        let written = statement.value.output_values();
         let (values, types) = self.expressions(written)?;
         let kind = match &statement.value {
             StatementKind::View(mode, _) => {
@@ -211,12 +211,12 @@ impl<'a> Checker<'a> {
             }
             _ => ActionKind::Print,
         };
-        let meant = statement
+        let definition_of = statement
             .value
             .mentions()
             .into_iter()
-            .filter_map(|mention| self.names.meant(&mention));
-        let is_varied = meant
+            .filter_map(|mention| self.names.definition_of(&mention));
+        let is_varied = definition_of
             .into_iter()
             .any(|id| self.checked.program.is_varied[id]);
         self.checked.actions.push(Action {
@@ -309,7 +309,7 @@ pub fn symbols(names: &Names, actions: &[Statement], types: &[Type]) -> Vec<Symb
         .flat_map(|definition| definition.body.mentions());
     for mention in in_definitions.chain(actions.iter().flat_map(|action| action.value.mentions())) {
         if let Some(id) = names
-            .meant(&mention)
+            .definition_of(&mention)
             .filter(|_| !names.may_be_unit(&mention))
         {
             symbols[id].references.push(mention.span);

@@ -61,7 +61,7 @@ impl Names {
 
     /// The definition that a name refers to. A variable called `sum` does not hide the function
     /// `sum`.
-    pub fn meant(&self, mention: &Mention) -> Option<Id> {
+    pub fn definition_of(&self, mention: &Mention) -> Option<Id> {
         let is_callable = |&id: &Id| {
             matches!(
                 *self.definitions[id].body,
@@ -261,10 +261,9 @@ impl Names {
         }
         let new = Body::Value(value);
         let references = |body: &Body| -> BTreeSet<String> {
-            let known = body
-                .mentions()
-                .into_iter()
-                .filter(|mention| self.meant(mention).is_some() && !self.may_be_unit(mention));
+            let known = body.mentions().into_iter().filter(|mention| {
+                self.definition_of(mention).is_some() && !self.may_be_unit(mention)
+            });
             known.map(|mention| mention.name.to_owned()).collect()
         };
         let before = references(old);
@@ -293,7 +292,7 @@ impl Names {
                 needs[id].push(whole);
             }
             for mention in definition.body.mentions() {
-                match self.meant(&mention) {
+                match self.definition_of(&mention) {
                     Some(needed) if self.may_be_unit(&mention) => doubtful.push((id, needed)),
                     needed => needs[id].extend(needed),
                 }

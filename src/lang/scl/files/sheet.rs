@@ -58,7 +58,7 @@ fn series(
         split_heading(&heading, own).unwrap_or((&heading, under_heading.trim_matches(['[', ']'])));
     Ok(Series::new(
         name,
-        in_unit(&column, unit_text::read_or_adopt(unit, own))?,
+        in_unit(&column, unit_text::read_or_invent(unit, own))?,
     ))
 }
 

@@ -17,10 +17,8 @@ pub fn each(arguments: &[Value], function: fn(&Quantity) -> Outcome<Value>) -> O
             let column = container.as_column()?;
             let results = column.iter().map(|element| each(&[element], function));
             let results = Column::of(results.collect::<Outcome<Vec<_>>>()?)?;
-            Ok(
-                container
-                    .with_column(results.or_gaps_like(&each(&[column.stand_in(1)], function)?)),
-            )
+            Ok(container
+                .with_column(results.or_gaps_like(&each(&[column.placeholder(1)], function)?)))
         }
         scalar => function(scalar.as_quantity()?),
     }

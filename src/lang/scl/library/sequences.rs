@@ -50,7 +50,7 @@ fn running_sums(column: &Column) -> Outcome<Column> {
             |sum| sum.apply(Operator::Add, &value),
         )?);
     }
-    Ok(Column::of(sums)?.or_gaps_like(&column.stand_in(1)))
+    Ok(Column::of(sums)?.or_gaps_like(&column.placeholder(1)))
 }
 
 pub fn sort(arguments: &Arguments) -> Outcome<Value> {
@@ -131,7 +131,7 @@ fn differences(column: &Column) -> Outcome<Column> {
         .zip(column.iter())
         .map(|(next, last)| next.apply(Operator::Subtract, &last));
     let example = column
-        .stand_in(1)
-        .apply(Operator::Subtract, &column.stand_in(1))?;
+        .placeholder(1)
+        .apply(Operator::Subtract, &column.placeholder(1))?;
     Ok(Column::of(steps.collect::<Outcome<Vec<_>>>()?)?.or_gaps_like(&example))
 }

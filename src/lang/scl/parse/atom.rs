@@ -22,7 +22,7 @@ pub fn atom(input: &mut Input<'_>) -> Parsed<ExprKind> {
         }
         Some('\'' | '"') => Ok(ExprKind::Text(string(input)?.value)),
         Some('0'..='9' | '.') => number(input),
-        _ => worded(input),
+        _ => starting_with_word(input),
     }
 }
 
@@ -108,7 +108,7 @@ fn parenthesised(input: &mut Input<'_>) -> Parsed<ExprKind> {
 }
 
 /// Whatever starts with a word.
-fn worded(input: &mut Input<'_>) -> Parsed<ExprKind> {
+fn starting_with_word(input: &mut Input<'_>) -> Parsed<ExprKind> {
     let word = any_name(input)?;
     // A parenthesis on the next line starts a tuple of variables.
     let is_called = upcoming(input).starts_with('(') && !at_line_end(input);

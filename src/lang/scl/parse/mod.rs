@@ -33,7 +33,7 @@ use lexical::{equals, name, names};
 
 use super::ast::{Expr, ExprKind, Lambda, Name, Statement, StatementKind, ViewMode};
 use super::fault::Fault;
-use super::habits;
+use super::syntax_hints;
 use crate::source::parse::{
     self, Input, Parsed, any_name, at_line_end, diagnose, expect, fail, keyword, rest, skip_trivia,
     spanned, symbol, unexpected, upcoming,
@@ -59,7 +59,7 @@ pub fn parse(text: &str, file: FileId) -> Result<Vec<Statement>, Vec<Diagnostic>
         {
             Ok(statement) => statements.push(statement),
             Err(error) => {
-                errors.push(Fault::Syntax.heading(habits::explain(
+                errors.push(Fault::Syntax.heading(syntax_hints::explain(
                     diagnose(&input, error, "a statement"),
                     text,
                 )));

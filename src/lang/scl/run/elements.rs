@@ -32,11 +32,16 @@ impl Evaluator<'_> {
                 return Ok(Value::Series(Series::unnamed(column)));
             }
         }
-        let stand_ins = |size| columns.iter().map(|column| column.stand_in(size)).collect();
+        let placeholders = |size| {
+            columns
+                .iter()
+                .map(|column| column.placeholder(size))
+                .collect()
+        };
         Ok(Value::Series(Series::unnamed(self.with_unit_of(
             body,
             results.finish(),
-            stand_ins,
+            placeholders,
         )?)))
     }
 
@@ -45,7 +50,7 @@ impl Evaluator<'_> {
         &mut self,
         body: &Term,
         results: Column,
-        stand_ins: impl Fn(i64) -> Vec<Value>,
+        placeholders: impl Fn(i64) -> Vec<Value>,
     ) -> Step<Column> {
         if !results.sample().is_null() {
             return Ok(results);
@@ -54,7 +59,7 @@ impl Evaluator<'_> {
         for size in [1, 7, 1000, -1, 0] {
             let was_probing = std::mem::replace(&mut self.is_probing, true);
             let open_rows = self.rows.len();
-            let outcome = self.with_locals(stand_ins(size), body);
+            let outcome = self.with_locals(placeholders(size), body);
             self.is_probing = was_probing;
             self.rows.truncate(open_rows);
             match outcome {
@@ -180,8 +185,10 @@ impl Evaluator<'_> {
         let whole = arguments[0].as_table()?;
         let stand_in_group = |size| {
             let column = |series: &Series| {
-                let rows =
-                    Column::of([series.column.stand_in(size), series.column.stand_in(size)])?;
+                let rows = Column::of([
+                    series.column.placeholder(size),
+                    series.column.placeholder(size),
+                ])?;
                 Ok(Series::new(series.name(), rows))
             };
             let table = whole

@@ -11,7 +11,7 @@ use crate::lang::scl::ast::Name;
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::measure::Measure;
 use crate::lang::scl::unit_names::OwnUnits;
-use crate::lang::scl::unit_text::read_or_adopt;
+use crate::lang::scl::unit_text::read_or_invent;
 use crate::lang::scl::value::{Array, Column, Number, Series, Table, Value};
 use crate::sim::{Advance, Clock, Layout, Parameter, Plan, Simulation, find_target};
 use crate::source::{Diagnostic, Report, limits, listed, number_text};
@@ -168,7 +168,7 @@ fn set(
                 number => number.real().map(number_text),
             },
             _ => {
-                let (count, unit) = read_or_adopt(&parameter.unit, own);
+                let (count, unit) = read_or_invent(&parameter.unit, own);
                 Ok(number_text(value.as_quantity()?.real_in(&unit)? / count))
             }
         }
@@ -233,7 +233,7 @@ impl<'a> Results<'a> {
         let mut columns = self.time_columns(own)?;
         for (output, values) in &self.outputs {
             let output = &self.layout.outputs[*output];
-            let (count, unit) = read_or_adopt(&output.unit, own);
+            let (count, unit) = read_or_invent(&output.unit, own);
             let width = output.shape.len();
             let column = |values: &mut dyn Iterator<Item = &f64>| {
                 Column::of_floats(values.map(|value| value * count).collect(), unit.clone())
@@ -269,7 +269,7 @@ impl<'a> Results<'a> {
         let times = self.times.iter();
         let mut columns = match &timeline.clock {
             Clock::Plain { unit } => {
-                let (count, unit) = read_or_adopt(unit, own);
+                let (count, unit) = read_or_invent(unit, own);
                 vec![Series::new(
                     "time",
                     Column::of_floats(times.map(|time| time * count).collect(), unit),

@@ -93,7 +93,7 @@ impl Column {
 
     /// A made-up element of this size, with which to learn the unit of a result. A gap if it does
     /// not hold numbers.
-    pub fn stand_in(&self, size: i64) -> Value {
+    pub fn placeholder(&self, size: i64) -> Value {
         match &self.cells {
             Cells::Floats(_) => Value::float(size as f64, self.unit.clone()),
             Cells::Others(_) if self.unit.is_none() || !self.sample().is_null() => Value::Null,

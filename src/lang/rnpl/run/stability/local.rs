@@ -341,11 +341,11 @@ impl Run {
             }
         }
         let absolute = |index| Ok::<_, ()>(geometry.at(program, index, moment));
-        let bearings = geometry
-            .bearings(program, program.functions[id].grid, &access, absolute)
+        let axis_mapping = geometry
+            .axis_mapping(program, program.functions[id].grid, &access, absolute)
             .ok()?;
         let point =
-            bearings.map(|(follows, shift)| follows.map_or(0, |axis| position[axis]) + shift);
+            axis_mapping.map(|(follows, shift)| follows.map_or(0, |axis| position[axis]) + shift);
         let size = self.fields.size(read);
         size.whole()
             .contains(point)

@@ -10,7 +10,7 @@ use super::local::Local;
 /// The phase from one point to the next along each axis, in radians.
 pub type Wave = [f64; 3];
 
-pub const LEVEL: Wave = [0.0; 3];
+pub const UNIFORM: Wave = [0.0; 3];
 
 /// A pivot below this fraction of its equation's slopes means that the equations do not determine
 /// the wave.
@@ -41,7 +41,7 @@ impl Local {
             2 => &[0.08, 0.25, 0.5, 0.75],
             _ => &[0.15, 0.5],
         };
-        let mut waves = vec![LEVEL];
+        let mut waves = vec![UNIFORM];
         for (axis, width) in self.widths.iter().enumerate() {
             let Some(shortest) = width.map(shortest_phase) else {
                 continue;
@@ -52,7 +52,11 @@ impl Local {
                 .filter(|&phase| phase < shortest)
                 .chain([shortest]);
             for mut wave in waves.clone() {
-                let signs: &[f64] = if wave == LEVEL { &[1.0] } else { &[1.0, -1.0] };
+                let signs: &[f64] = if wave == UNIFORM {
+                    &[1.0]
+                } else {
+                    &[1.0, -1.0]
+                };
                 for phase in phases
                     .clone()
                     .flat_map(|phase| signs.iter().map(move |sign| sign * phase))

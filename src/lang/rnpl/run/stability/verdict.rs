@@ -8,7 +8,7 @@ use std::f64::consts::FRAC_PI_4;
 use num_complex::Complex64;
 
 use super::local::Local;
-use super::spectrum::{LEVEL, Wave, argument, modulus};
+use super::spectrum::{UNIFORM, Wave, argument, modulus};
 use crate::lang::rnpl::program::FunctionId;
 
 /// With a time step this fraction of the run's, the scheme is taken to behave as the model does.
@@ -111,11 +111,11 @@ pub fn judge(
         return None;
     }
     let explained = model_growth(&limit, &waves);
-    let level = fastest_growth(local, LEVEL);
+    let level = fastest_growth(local, UNIFORM);
     // A recurrence, such as the Ricker map, may oscillate at any time step.
-    let is_recurrence = fastest_growth(&limit, LEVEL) > level / 2.0;
+    let is_recurrence = fastest_growth(&limit, UNIFORM) > level / 2.0;
     let is_unstable = |&(wave, factor): &(Wave, Complex64)| {
-        let allowed = if wave != LEVEL || is_recurrence {
+        let allowed = if wave != UNIFORM || is_recurrence {
             explained.max(level)
         } else {
             explained
@@ -123,10 +123,10 @@ pub fn judge(
         (growth(factor) - allowed) * steps > tolerated(local, wave, factor)
     };
     let unstable: Vec<_> = oscillating.into_iter().filter(is_unstable).collect();
-    let is_reaction = unstable.iter().any(|&(wave, _)| wave == LEVEL);
+    let is_reaction = unstable.iter().any(|&(wave, _)| wave == UNIFORM);
     let (wave, factor) = unstable
         .into_iter()
-        .filter(|&(wave, _)| (wave == LEVEL) == is_reaction)
+        .filter(|&(wave, _)| (wave == UNIFORM) == is_reaction)
         .max_by(|(_, a), (_, b)| modulus(*a).total_cmp(&modulus(*b)))?;
     let own_growth = |row: usize| fastest_growth(&local.alone(row), wave);
     let row = (0..local.functions.len())
@@ -169,7 +169,7 @@ fn unstable_in_space(
         let &(wave, factor) = modes
             .iter()
             .max_by(|(_, a), (_, b)| modulus(*a).total_cmp(&modulus(*b)))?;
-        let excess = growth(factor) - fastest_growth(&alone, LEVEL).max(0.0);
+        let excess = growth(factor) - fastest_growth(&alone, UNIFORM).max(0.0);
         // A flow that varies along the grid favours short waves too, but by far less than it moves
         // them.
         let movement = greatest(
@@ -183,7 +183,7 @@ fn unstable_in_space(
             // A change of sign could also mean that even this step is too long, but then the whole
             // step is far worse.
             && (factor.re > 0.0 || growth < 2.0 * excess)
-            && (growth - fastest_growth(local, LEVEL).max(0.0)) * steps > TOLERATED;
+            && (growth - fastest_growth(local, UNIFORM).max(0.0)) * steps > TOLERATED;
         is_unstable.then_some(Instability {
             cause: Cause::SpatialDifferences,
             function: local.functions[row].0,
@@ -196,10 +196,10 @@ fn unstable_in_space(
 /// Whether a wave grows faster than the model even at a short step, so that no shorter one will
 /// help.
 pub fn still_grows(local: &Local, limit: &Local, wave: Wave) -> bool {
-    let level = if wave == LEVEL {
+    let level = if wave == UNIFORM {
         0.0
     } else {
-        fastest_growth(local, LEVEL)
+        fastest_growth(local, UNIFORM)
     };
     let allowed = model_growth(limit, &local.waves()).max(level);
     local.factors(wave).into_iter().any(|factor| {

@@ -3,11 +3,11 @@
 use super::scan::{is_name_start, leading_word};
 
 /// Some spellings from other languages, and a hint on what to write instead.
-pub type Habit = (&'static [&'static str], &'static str);
+pub type SyntaxHint = (&'static [&'static str], &'static str);
 
 /// The hint for the first spelling that `text` starts with. A spelling that is a word must be the
 /// whole word.
-pub fn hint_for(habits: &[Habit], text: &str) -> Option<&'static str> {
+pub fn hint_for(hints: &[SyntaxHint], text: &str) -> Option<&'static str> {
     let is_next = |spelling: &&str| {
         if leading_word(spelling) == *spelling && spelling.starts_with(is_name_start) {
             leading_word(text) == *spelling
@@ -15,7 +15,7 @@ pub fn hint_for(habits: &[Habit], text: &str) -> Option<&'static str> {
             text.starts_with(spelling)
         }
     };
-    habits
+    hints
         .iter()
         .find(|(spellings, _)| spellings.iter().any(is_next))
         .map(|&(_, hint)| hint)

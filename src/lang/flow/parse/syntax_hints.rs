@@ -1,14 +1,14 @@
 //! Hints for syntax that people bring from R, Python, Stella and Vensim, saying what to write
 //! instead.
 
-use crate::source::habits::{Habit, hint_for};
+use crate::source::syntax_hints::{SyntaxHint, hint_for};
 
 const CHOICE: &str = "write a choice as `a if condition, b otherwise`";
 const REMAINDER: &str = "a single `%` gives the remainder";
 const POWER: &str = "`^` raises to a power";
 
 /// None of these is an operator here, though some start like one.
-const AFTER_VALUE: &[Habit] = &[
+const AFTER_VALUE: &[SyntaxHint] = &[
     (&["=="], "a single `=` tests for equality"),
     (&["<>"], "`!=` tests for inequality"),
     (&["&&"], "a single `&` means \"and\""),
@@ -35,7 +35,7 @@ const AFTER_VALUE: &[Habit] = &[
 ];
 
 /// Names of values and functions, in lower case.
-const NAMES: &[Habit] = &[
+const NAMES: &[SyntaxHint] = &[
     (&["ifelse", "if_else", "if_then_else"], CHOICE),
     (&["pow", "power"], POWER),
     (&["mod", "modulo"], REMAINDER),

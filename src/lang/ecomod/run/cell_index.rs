@@ -10,17 +10,17 @@ const END: u32 = u32::MAX;
 
 /// A linked list of the members of one group for each cell, youngest first. It may hold the dead.
 #[derive(Default)]
-pub struct Residents {
+pub struct CellIndex {
     is_current: bool,
     first: Vec<u32>,
     /// For each record, the next one in its cell.
     next: Vec<u32>,
     /// The work spent on updates since the last query.
-    upkeep: usize,
+    update_cost: usize,
 }
 
 /// A copy starts with no index.
-impl Clone for Residents {
+impl Clone for CellIndex {
     fn clone(&self) -> Self {
         Self::default()
     }
@@ -30,7 +30,7 @@ impl Clone for Residents {
     }
 }
 
-impl Residents {
+impl CellIndex {
     #[inline]
     pub fn is_current(&self) -> bool {
         self.is_current
@@ -67,13 +67,13 @@ impl Residents {
 
     #[inline]
     pub fn is_vacant(&mut self, cell: usize) -> bool {
-        self.upkeep = 0;
+        self.update_cost = 0;
         self.first[cell] == END
     }
 
     #[inline]
     pub fn of(&mut self, cell: usize) -> impl Iterator<Item = usize> + Clone {
-        self.upkeep = 0;
+        self.update_cost = 0;
         let link = |record: u32| (record != END).then_some(record as usize);
         let next = &self.next;
         std::iter::successors(link(self.first[cell]), move |&record| link(next[record]))
@@ -95,8 +95,8 @@ impl Residents {
             *self.link_past(from, record) = self.next[record];
         }
         self.next[record] = std::mem::replace(self.link_past(to, record), record as u32);
-        self.upkeep += 1;
-        self.is_current = self.upkeep <= 16 + self.next.len() / 16 + self.first.len() / 128;
+        self.update_cost += 1;
+        self.is_current = self.update_cost <= 16 + self.next.len() / 16 + self.first.len() / 128;
     }
 
     /// The link, in a cell's list, that follows everyone younger than `record`.
@@ -106,7 +106,7 @@ impl Residents {
         while at != END && at as usize > record {
             before = Some(at as usize);
             at = self.next[at as usize];
-            self.upkeep += 1;
+            self.update_cost += 1;
         }
         match before {
             Some(before) => &mut self.next[before],

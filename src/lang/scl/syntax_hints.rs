@@ -1,13 +1,13 @@
 //! Hints for syntax that people bring from R and Python, saying what to write instead.
 
 use crate::source::Diagnostic;
-use crate::source::habits::{Habit, hint_for};
+use crate::source::syntax_hints::{SyntaxHint, hint_for};
 
 const GAP: &str = "a gap is written `null`";
 const FUNCTION: &str = "a function is written `f(x) = 2 * x`, or inside `map`, `(x: 2 * x)`";
 
 /// Hints for the text at which a syntax error is found.
-const SYNTAX: &[Habit] = &[
+const SYNTAX: &[SyntaxHint] = &[
     (&["^"], "a power is written with `**`"),
     (&["&"], "write `and`"),
     (&["|>", "%>%"], "there is no pipe: give each step a name"),
@@ -25,7 +25,7 @@ const SYNTAX: &[Habit] = &[
 ];
 
 /// Hints for the first word of the line that has a syntax error.
-const OPENINGS: &[Habit] = &[
+const OPENINGS: &[SyntaxHint] = &[
     (
         &["import", "from", "library"],
         "an import is written `use sqrt, pi from math`",
@@ -37,7 +37,7 @@ const OPENINGS: &[Habit] = &[
     ),
 ];
 
-const NAMES: &[Habit] = &[
+const NAMES: &[SyntaxHint] = &[
     (&["TRUE"], "write `true`"),
     (&["FALSE"], "write `false`"),
     (&["NA", "NaN", "nan", "None", "NULL"], GAP),

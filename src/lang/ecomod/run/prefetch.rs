@@ -5,7 +5,7 @@
 
 use super::world::World;
 use crate::kernel::caches::prefetch;
-use crate::lang::ecomod::program::{Habits, region};
+use crate::lang::ecomod::program::{SpaceUsage, region};
 
 /// How many members are prefetched at a time.
 const BATCH: usize = 16;
@@ -15,7 +15,12 @@ const SMALL_WORLD: usize = 1 << 16;
 impl World {
     /// Prefetches for a loop that has reached `position` on the stack of selections. Returns the
     /// position at which to call again.
-    pub fn fetch_ahead(&self, position: usize, end: usize, habits: &[Habits]) -> usize {
+    pub fn prefetch_members(
+        &self,
+        position: usize,
+        end: usize,
+        space_usage: &[SpaceUsage],
+    ) -> usize {
         if self.record_count + self.space.cell_count() < SMALL_WORLD {
             return end;
         }
@@ -31,19 +36,19 @@ impl World {
         }
         for &member in batch(1) {
             let header = self.header(member as usize);
-            let habits = &habits[header.kind()];
+            let space_usage = &space_usage[header.kind()];
             let column = self.space.size[1] as usize;
             let cells = [
                 header.cell(),
                 header.cell().wrapping_sub(column),
                 header.cell() + column,
             ];
-            for &cell in &cells[..if habits.moves { cells.len() } else { 1 }] {
-                for layer in &habits.layers {
+            for &cell in &cells[..if space_usage.moves { cells.len() } else { 1 }] {
+                for layer in &space_usage.layers {
                     prefetch(&self.regions[region::LAYERS + layer], cell);
                 }
-                for &group in &habits.neighbours {
-                    self.groups[group].residents.prefetch(cell);
+                for &group in &space_usage.neighbours {
+                    self.groups[group].cell_index.prefetch(cell);
                 }
             }
         }

@@ -1,10 +1,13 @@
 //! Index sets: which ones each variable has, and which element a read means.
 
+mod errors;
+
 use super::ast::Name;
 use super::check::no_element;
-use super::program::{Kind, Program, SetId, Trigger, VariableId};
+use super::program::{Kind, Program, SetId, VariableId};
 use super::term::{Pick, Read, Term};
-use crate::source::{Diagnostic, Span, listed};
+use crate::source::{Diagnostic, Span};
+use errors::faults;
 
 /// Each round carries sets through one more `last` or `delay`, and no real model has this many in a
 /// row.
@@ -90,7 +93,7 @@ fn inferred(program: &Program, id: VariableId, stated: &[SetId]) -> Vec<SetId> {
         } => {
             let is_kept = |set: &SetId| {
                 over.as_ref()
-                    .is_some_and(|over| !stands_for(program, *set, over.value))
+                    .is_some_and(|over| !determines(program, *set, over.value))
             };
             return of(source).into_iter().filter(is_kept).collect();
         }
@@ -113,7 +116,7 @@ fn inferred(program: &Program, id: VariableId, stated: &[SetId]) -> Vec<SetId> {
 }
 
 /// Whether a position along `own` also gives a position along `set`.
-fn stands_for(program: &Program, own: SetId, set: SetId) -> bool {
+fn determines(program: &Program, own: SetId, set: SetId) -> bool {
     own == set || program.sets[own].joins == Some(set)
 }
 
@@ -123,7 +126,7 @@ fn merged(program: &Program, stated: &[SetId], sources: &[Vec<SetId>]) -> Vec<Se
     let mut read: Vec<SetId> = sources.concat();
     read.sort_unstable();
     read.dedup();
-    let related = |a: SetId, b: SetId| stands_for(program, a, b) || stands_for(program, b, a);
+    let related = |a: SetId, b: SetId| determines(program, a, b) || determines(program, b, a);
     let covers = |list: &&[SetId]| {
         read.iter()
             .all(|&set| list.iter().any(|&own| related(own, set)))
@@ -135,7 +138,7 @@ fn merged(program: &Program, stated: &[SetId], sources: &[Vec<SetId>]) -> Vec<Se
     let mut sets: Vec<SetId> = Vec::new();
     for &set in first.iter().chain(&read).chain(stated) {
         match sets.iter().position(|&own| related(own, set)) {
-            Some(at) if stands_for(program, sets[at], set) => {}
+            Some(at) if determines(program, sets[at], set) => {}
             Some(at) => sets[at] = set,
             None => sets.push(set),
         }
@@ -218,7 +221,7 @@ fn fit(program: &Program, picks: &[Pick], set: SetId) -> Option<(Coordinate, usi
     match (by_label, picks[0].set) {
         (Some((position, used)), _) => Some((Coordinate::Fixed(position), used)),
         (None, Some(named)) if named == set => Some((Coordinate::Free(set), 1)),
-        (None, Some(named)) if stands_for(program, named, set) => Some((Coordinate::Far(named), 1)),
+        (None, Some(named)) if determines(program, named, set) => Some((Coordinate::Far(named), 1)),
         _ => None,
     }
 }
@@ -251,7 +254,7 @@ pub fn address(program: &Program, read: &Read, reader: &[SetId]) -> Address {
                 .or_else(|| {
                     reader
                         .iter()
-                        .position(|&own| stands_for(program, own, wanted))
+                        .position(|&own| determines(program, own, wanted))
                 })
                 .expect("sets were inferred")
         };
@@ -295,130 +298,4 @@ impl Address {
         };
         self.fixed + self.parts.iter().map(term).sum::<usize>()
     }
-}
-
-fn faults(program: &Program) -> Vec<Diagnostic> {
-    let mut faults = Vec::new();
-    let names = |sets: &[SetId]| listed(sets.iter().map(|&set| &program.sets[set].axis.name));
-    for (id, variable) in program.variables.iter().enumerate() {
-        let ends = variable.ends().map(|(end, _)| &end.stock);
-        faults.extend(
-            variable
-                .equation()
-                .into_iter()
-                .flat_map(Term::reads)
-                .chain(ends)
-                .filter_map(|read| coordinates(program, read).err()),
-        );
-        let joined: Vec<_> = variable
-            .sets
-            .iter()
-            .filter_map(|&set| program.sets[set].joins)
-            .collect();
-        if (1..joined.len()).any(|at| joined[..at].contains(&joined[at])) {
-            let message = format!(
-                "`{}` follows two connections over one set: {}",
-                variable.owner(),
-                names(&variable.sets)
-            );
-            faults.push(
-                Diagnostic::error(variable.span, message)
-                    .with_hint("give each connection a flow or a `sum` of its own"),
-            );
-        }
-        match &variable.kind {
-            Kind::Parameter { values, .. } => faults.extend(miscount(
-                values.value.len(),
-                program.size(id),
-                "values",
-                values.span,
-            )),
-            Kind::Input { series, .. } => faults.extend(miscount(
-                series.value.len(),
-                program.size(id),
-                "columns",
-                series.span,
-            )),
-            Kind::Reduction {
-                of,
-                over: Some(over),
-                ..
-            } if program.variables[*of].sets.len() == variable.sets.len() => {
-                faults.push(Diagnostic::error(
-                    over.span,
-                    format!("the value does not vary over {}", names(&[over.value])),
-                ));
-            }
-            _ => {}
-        }
-    }
-    for event in &program.events {
-        let condition = if let Trigger::When(condition) = event.trigger {
-            Some(condition)
-        } else {
-            None
-        };
-        for (stock, value) in &event.assignments {
-            faults.extend(coordinates(program, stock).err());
-            let own = sets_of(program, stock);
-            for source in condition
-                .into_iter()
-                .chain([*value])
-                .map(|id| &program.variables[id])
-            {
-                let mut extra = source.sets.clone();
-                extra.retain(|&set| !own.iter().any(|&own| stands_for(program, own, set)));
-                if !extra.is_empty() {
-                    let error = Diagnostic::error(
-                        source.span,
-                        format!(
-                            "this varies over {}, but the stock it sets does not",
-                            names(&extra)
-                        ),
-                    );
-                    faults.push(
-                        error
-                            .with_label(stock.span, "set here")
-                            .with_hint("pick an element, or use `sum` or `maximum`"),
-                    );
-                }
-            }
-        }
-    }
-    for (read, columns) in &program.observed {
-        let elements = sets_of(program, read).iter().fold(1, |count: usize, &set| {
-            count.saturating_mul(program.sets[set].axis.len())
-        });
-        faults.extend(coordinates(program, read).err().or_else(|| {
-            let error = Diagnostic::error(
-                read.span,
-                format!(
-                    "this has {elements} elements, and {} columns are named",
-                    columns.len()
-                ),
-            );
-            (elements != columns.len()).then(|| {
-                error.with_hint("pick one element, as in `voles[north]`, or name a column for each")
-            })
-        }));
-    }
-    faults
-}
-
-fn miscount(given: usize, elements: usize, what: &str, span: Span) -> Option<Diagnostic> {
-    let error = || match elements {
-        1 => Diagnostic::error(
-            span,
-            format!("there are {given} {what} here, and room for one"),
-        )
-        .with_hint(
-            "a decimal is written with a point; several values need `over` and an index set",
-        ),
-        _ => Diagnostic::error(
-            span,
-            format!("there are {given} {what} here for {elements} elements"),
-        )
-        .with_hint("give one for all, or one for each"),
-    };
-    (given != 1 && given != elements).then(error)
 }

@@ -2,7 +2,7 @@
 //! instead.
 
 use crate::source::Diagnostic;
-use crate::source::habits::{Habit, hint_for};
+use crate::source::syntax_hints::{SyntaxHint, hint_for};
 
 pub const NO_ARRAYS: &str = "EcoMod has no arrays or lists: use a quality for a value of each \
                              individual, or a layer for one of each cell";
@@ -16,7 +16,7 @@ const FUNCTION: &str =
     "a function starts with its type, as in `float twice(float a) { return 2 * a; }`";
 
 /// Hints for the text at which a syntax error is found.
-const SYNTAX: &[Habit] = &[
+const SYNTAX: &[SyntaxHint] = &[
     (&["^", "**"], POWER),
     (&["%%", "mod"], "a single `%` gives the remainder"),
     (&["&", "and"], "`&&` means \"and\""),
@@ -35,7 +35,7 @@ const SYNTAX: &[Habit] = &[
 ];
 
 /// Hints for the first word of a statement or a declaration that has a syntax error.
-const OPENINGS: &[Habit] = &[
+const OPENINGS: &[SyntaxHint] = &[
     (&["elif", "elseif"], "write `else if`"),
     (&["ifelse"], "write `if (condition) { ... } else { ... }`"),
     (&["ask", "foreach", "repeat"], LOOPS),
@@ -50,12 +50,12 @@ const OPENINGS: &[Habit] = &[
 ];
 
 /// Hints for the word just before a syntax error.
-const PREFIXES: &[Habit] = &[
+const PREFIXES: &[SyntaxHint] = &[
     (&["not"], "`!` means \"not\""),
     (&["new"], "`Add(Frog)` makes an individual"),
 ];
 
-const NAMES: &[Habit] = &[
+const NAMES: &[SyntaxHint] = &[
     (&["TRUE", "True", "T"], "write `true`"),
     (&["FALSE", "False", "F"], "write `false`"),
     (
@@ -86,7 +86,7 @@ const NAMES: &[Habit] = &[
     ),
 ];
 
-const FUNCTIONS: &[Habit] = &[
+const FUNCTIONS: &[SyntaxHint] = &[
     (
         &["runif", "random", "rand", "Random"],
         "`Uniform(low, high)` draws a float, and `RandomInt(low, high)` an int",
@@ -121,7 +121,7 @@ const FUNCTIONS: &[Habit] = &[
     (&["c", "list"], NO_ARRAYS),
 ];
 
-const TYPES: &[Habit] = &[
+const TYPES: &[SyntaxHint] = &[
     (
         &["double", "real", "numeric"],
         "write `float`, which has 64 bits",

@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use super::Compiled;
+use super::LoweredProgram;
 use super::boxes::{Block, Walk};
 use super::geometry::{Geometry, Moment};
 use crate::lang::rnpl::lower::{Pass, Source, Stage};
@@ -13,7 +13,7 @@ use crate::source::Diagnostic;
 const MOST_CARRIED: usize = 32;
 
 /// A pass that is bound to a block of points.
-pub struct Laid {
+pub struct BoundPass {
     pub block: Block,
     pub pieces: Vec<Piece>,
     /// The stencil's uniforms at the usual time step, unless they depend on the time.
@@ -32,13 +32,13 @@ pub struct Piece {
 pub struct Scheme {
     /// Advanced values that start as the current ones: those that are read before they are written,
     /// or never written.
-    pub carries: Vec<(FunctionId, Laid)>,
+    pub carries: Vec<(FunctionId, BoundPass)>,
     /// For each stage of the updates that is a pass.
-    pub updates: Vec<Option<Laid>>,
+    pub updates: Vec<Option<BoundPass>>,
     /// Checks for values that are not finite, where a later update may replace an earlier one's
     /// values.
-    pub probes: Vec<(FunctionId, Laid)>,
-    pub residuals: Vec<Vec<Laid>>,
+    pub probes: Vec<(FunctionId, BoundPass)>,
+    pub residuals: Vec<Vec<BoundPass>>,
     /// For each function that is updated from its residual, the points of each part of that.
     pub regions: Vec<Vec<Block>>,
     /// Whether one sweep of the updates is all that the looper would do.
@@ -47,7 +47,7 @@ pub struct Scheme {
 
 /// The error for reading outside an array.
 pub fn outside(
-    compiled: &Compiled,
+    compiled: &LoweredProgram,
     geometry: &Geometry,
     pass: &Pass,
     access: &Access,
@@ -71,22 +71,22 @@ pub fn outside(
     ))
 }
 
-pub struct Layer<'a> {
-    pub compiled: &'a Compiled,
+pub struct PassBinder<'a> {
+    pub compiled: &'a LoweredProgram,
     pub geometry: &'a Geometry,
 }
 
-impl Layer<'_> {
+impl PassBinder<'_> {
     fn program(&self) -> &Program {
         &self.compiled.program
     }
 
-    fn bearings(&self, pass: &Pass, access: &Access) -> [(Option<usize>, i64); 3] {
+    fn axis_mapping(&self, pass: &Pass, access: &Access) -> [(Option<usize>, i64); 3] {
         let fixed = |index| Ok::<_, Infallible>(self.geometry.fixed(self.program(), index));
-        let Ok(bearings) = self
+        let Ok(axis_mapping) = self
             .geometry
-            .bearings(self.program(), pass.grid, access, fixed);
-        bearings
+            .axis_mapping(self.program(), pass.grid, access, fixed);
+        axis_mapping
     }
 
     fn size_of(&self, slot: Slot) -> &super::geometry::GridSize {
@@ -100,7 +100,7 @@ impl Layer<'_> {
             Walk::dense(low + shift, high + shift)
         };
         Block(
-            self.bearings(pass, access)
+            self.axis_mapping(pass, access)
                 .into_iter()
                 .take(access.indices.len())
                 .map(walk)
@@ -108,37 +108,40 @@ impl Layer<'_> {
         )
     }
 
-    pub fn lay(&self, pass: &Pass) -> Result<Laid, Diagnostic> {
-        self.lay_over(
+    pub fn bind(&self, pass: &Pass) -> Result<BoundPass, Diagnostic> {
+        self.bind_to_block(
             pass,
             self.geometry
                 .block(self.program(), pass.grid, &pass.region)?,
         )
     }
 
-    fn lay_over(&self, pass: &Pass, block: Block) -> Result<Laid, Diagnostic> {
+    fn bind_to_block(&self, pass: &Pass, block: Block) -> Result<BoundPass, Diagnostic> {
         let checked = |block: Block| Piece {
             block,
             streams: None,
         };
-        let mut laid = Laid {
+        let mut bound = BoundPass {
             block: block.clone(),
             pieces: Vec::new(),
             uniforms: None,
             must_be_finite: false,
         };
         let Some(compiled) = pass.compiled.as_ref().filter(|_| !block.is_empty()) else {
-            laid.pieces
+            bound
+                .pieces
                 .extend((!block.is_empty()).then(|| checked(block)));
-            return Ok(laid);
+            return Ok(bound);
         };
         // The part of the block from which every access, guarded or not, stays on its grid.
         let mut safe = block.ends();
         for (access, is_certain) in &pass.reads {
             let size = self.size_of(access.slot);
             let reached = self.reached(pass, access, &block).ends();
-            for (axis, (&(low, high), (follows, shift))) in
-                reached.iter().zip(self.bearings(pass, access)).enumerate()
+            for (axis, (&(low, high), (follows, shift))) in reached
+                .iter()
+                .zip(self.axis_mapping(pass, access))
+                .enumerate()
             {
                 match follows {
                     _ if low >= 0 && high < size.count(axis) => {}
@@ -164,15 +167,15 @@ impl Layer<'_> {
         }
         let (inside, rim) = block.split(&safe);
         if inside.is_empty() || (pass.is_sequential() && !rim.is_empty()) {
-            laid.pieces.push(checked(block));
-            return Ok(laid);
+            bound.pieces.push(checked(block));
+            return Ok(bound);
         }
         let streams = compiled
             .streams
             .iter()
             .map(|source| self.stream(pass, source, &inside))
             .collect();
-        laid.pieces = std::iter::once(Piece {
+        bound.pieces = std::iter::once(Piece {
             block: inside,
             streams: Some(streams),
         })
@@ -182,7 +185,7 @@ impl Layer<'_> {
             time: f64::NAN,
             time_step: self.geometry.time_step,
         };
-        laid.uniforms = (!pass.reads_time).then(|| {
+        bound.uniforms = (!pass.reads_time).then(|| {
             self.geometry.uniforms(
                 self.program(),
                 compiled.stencil.uniforms(),
@@ -190,19 +193,19 @@ impl Layer<'_> {
                 moment,
             )
         });
-        Ok(laid)
+        Ok(bound)
     }
 
     fn stream(&self, pass: &Pass, source: &Source, block: &Block) -> (isize, [isize; 2]) {
         let terms: Vec<(Option<usize>, i64, i64)> = match source {
             Source::Position(axis) => vec![(Some(*axis), 0, 1)],
             Source::Element(access) => {
-                let bearings = self
-                    .bearings(pass, access)
+                let axis_mapping = self
+                    .axis_mapping(pass, access)
                     .into_iter()
                     .take(access.indices.len())
                     .enumerate();
-                bearings
+                axis_mapping
                     .map(|(axis, (follows, shift))| {
                         (follows, shift, self.size_of(access.slot).pitch(axis))
                     })
@@ -225,7 +228,7 @@ impl Layer<'_> {
         let passes = &self.compiled.passes;
         let lay_stage = |stage: &Stage| {
             if let Stage::Pass(pass) = stage {
-                self.lay(pass).map(Some)
+                self.bind(pass).map(Some)
             } else {
                 Ok(None)
             }
@@ -238,13 +241,13 @@ impl Layer<'_> {
         let residuals = passes
             .functions
             .iter()
-            .map(|own| own.residual.iter().map(|pass| self.lay(pass)).collect())
+            .map(|own| own.residual.iter().map(|pass| self.bind(pass)).collect())
             .collect::<Result<_, _>>()?;
         let has_routines = updates.iter().any(Option::is_none);
         let laid_passes = passes.updates.iter().zip(&updates).enumerate().filter_map(
             |(stage, pair)| match pair {
-                (Stage::Pass(pass), Some(laid)) if !laid.block.is_empty() => {
-                    Some((stage, &**pass, laid.block.clone()))
+                (Stage::Pass(pass), Some(bound)) if !bound.block.is_empty() => {
+                    Some((stage, &**pass, bound.block.clone()))
                 }
                 _ => None,
             },
@@ -299,7 +302,7 @@ impl Layer<'_> {
                 stale = vec![whole.clone()];
             }
             for block in stale {
-                carries.push((id, self.lay_over(&passes.functions[id].carry, block)?));
+                carries.push((id, self.bind_to_block(&passes.functions[id].carry, block)?));
             }
             for (stage, _, block) in &writers {
                 is_overlapped[*stage] |= writers
@@ -327,16 +330,16 @@ impl Layer<'_> {
             for block in blocks {
                 probes.push((
                     id,
-                    Laid {
+                    BoundPass {
                         must_be_finite: true,
-                        ..self.lay_over(&passes.functions[id].probe, block)?
+                        ..self.bind_to_block(&passes.functions[id].probe, block)?
                     },
                 ));
             }
         }
-        for (laid, is_overlapped) in updates.iter_mut().zip(is_overlapped) {
-            if let Some(laid) = laid {
-                laid.must_be_finite = is_explicit && !is_overlapped;
+        for (bound, is_overlapped) in updates.iter_mut().zip(is_overlapped) {
+            if let Some(bound) = bound {
+                bound.must_be_finite = is_explicit && !is_overlapped;
             }
         }
         let blocks = |function: &Function| {

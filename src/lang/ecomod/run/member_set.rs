@@ -6,15 +6,15 @@
 const BITS: usize = u64::BITS as usize;
 
 #[derive(Clone, Default)]
-pub struct Roll {
+pub struct MemberSet {
     bits: Vec<u64>,
     count: usize,
-    /// A Fenwick tree over the number of members in each word of `bits`. Empty until [`Roll::nth`]
+    /// A Fenwick tree over the number of members in each word of `bits`. Empty until [`MemberSet::nth`]
     /// needs it.
     tree: Vec<u32>,
 }
 
-impl Roll {
+impl MemberSet {
     pub fn count(&self) -> usize {
         self.count
     }
@@ -43,7 +43,7 @@ impl Roll {
 
     /// Renumbers the records so that the members of `kept` count from 0, and drops the rest. `kept`
     /// must include every member of this set.
-    pub fn close_up(&mut self, kept: &Self) {
+    pub fn compact(&mut self, kept: &Self) {
         let mut bits = vec![0; (kept.count / BITS + 2).next_power_of_two()];
         let mut end = 0;
         for (&own, &kept) in self.bits.iter().zip(&kept.bits) {
@@ -164,35 +164,35 @@ mod tests {
 
         #[test]
         fn ranks_match_those_of_a_plain_list(changes in prop::collection::vec(0..1000_usize, 1..300)) {
-            let (mut roll, mut list) = (Roll::default(), Vec::new());
+            let (mut member_set, mut list) = (MemberSet::default(), Vec::new());
             for record in changes {
                 match list.binary_search(&record) {
-                    Ok(at) => roll.remove(list.remove(at)),
+                    Ok(at) => member_set.remove(list.remove(at)),
                     Err(at) => {
                         list.insert(at, record);
-                        roll.insert(record);
+                        member_set.insert(record);
                     }
                 }
                 if !list.is_empty() {
-                    prop_assert_eq!(roll.nth(record % list.len()), list[record % list.len()]);
+                    prop_assert_eq!(member_set.nth(record % list.len()), list[record % list.len()]);
                 }
             }
-            prop_assert_eq!(roll.members().collect::<Vec<_>>(), list);
+            prop_assert_eq!(member_set.members().collect::<Vec<_>>(), list);
         }
 
         #[test]
         fn closing_up_gives_each_member_its_rank_among_the_kept(fates in prop::collection::vec(0..3, 0..400)) {
-            let (mut roll, mut kept, mut expected) = (Roll::default(), Roll::default(), Vec::new());
+            let (mut member_set, mut kept, mut expected) = (MemberSet::default(), MemberSet::default(), Vec::new());
             for (record, fate) in fates.into_iter().enumerate().filter(|&(_, fate)| fate > 0) {
                 if fate == 2 {
-                    roll.insert(record);
+                    member_set.insert(record);
                     expected.push(kept.count());
                 }
                 kept.insert(record);
             }
-            prop_assert_eq!(&roll.members().map(kept.ranks()).collect::<Vec<_>>(), &expected);
-            roll.close_up(&kept);
-            prop_assert_eq!(roll.members().collect::<Vec<_>>(), expected);
+            prop_assert_eq!(&member_set.members().map(kept.ranks()).collect::<Vec<_>>(), &expected);
+            member_set.compact(&kept);
+            prop_assert_eq!(member_set.members().collect::<Vec<_>>(), expected);
         }
     }
 }
