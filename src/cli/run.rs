@@ -73,8 +73,8 @@ fn plan(opened: &Opened, options: &RunOptions) -> Result<(Plan, Option<PathBuf>)
     }
 
     options.model.apply(opened, &mut plan)?;
-    let wishes = opened.model.wishes(&plan.settings.parameters);
-    if let Some(dump) = wishes.resume.filter(|_| options.resume.is_none()) {
+    let output_defaults = opened.model.output_defaults(&plan.settings.parameters);
+    if let Some(dump) = output_defaults.resume.filter(|_| options.resume.is_none()) {
         // The settings that chose the dump also decide how far to continue from it.
         let settings = plan.settings.clone();
         plan.resume_from(&dump)?;
@@ -82,10 +82,15 @@ fn plan(opened: &Opened, options: &RunOptions) -> Result<(Plan, Option<PathBuf>)
         plan.output = chosen;
         terminal::say(&format!("going on from `{}`", dump.display()));
     }
-    plan.output.also_netcdf = wishes
+    plan.output.also_netcdf = output_defaults
         .netcdf
         .map(|(folder, prefix)| (options.out.clone().unwrap_or(folder), prefix));
-    let dump = options.dump.clone().map(Ok).or(wishes.dump).transpose()?;
+    let dump = options
+        .dump
+        .clone()
+        .map(Ok)
+        .or(output_defaults.dump)
+        .transpose()?;
     plan.last_step = options.steps;
     plan.has_terminal = true;
     plan.recording_budget = options.plot.as_ref().map(|_| Recording::DEFAULT_BUDGET);

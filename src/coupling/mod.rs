@@ -22,8 +22,8 @@ pub use timing::SharedClock;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::sim::{
-    self, Description, Interrupt, Model, Observations, Parameter, ParameterId, ParameterValues,
-    Settings, Target, Wishes,
+    self, Description, Interrupt, Model, Observations, OutputDefaults, Parameter, ParameterId,
+    ParameterValues, Settings, Target,
 };
 use crate::source::{Diagnostic, Report, Sources, listed};
 
@@ -91,7 +91,7 @@ impl Coupled {
                     ..parameter.clone()
                 });
             }
-            warnings.extend(own.warnings.placed_in_words());
+            warnings.extend(own.warnings.with_spans_as_hints());
             hash.update(
                 format!(
                     "{} {:x} {:x}\n",
@@ -260,18 +260,18 @@ impl Model for Coupled {
 
     /// Passes on only the outputs that members turn off. Their schedules do not apply, since they
     /// count the members' own steps.
-    fn wishes(&self, values: &ParameterValues) -> Wishes {
+    fn output_defaults(&self, values: &ParameterValues) -> OutputDefaults {
         let off = |(number, member): (usize, &Member)| {
             let names = member
                 .model
-                .wishes(&self.assembly.values(number, values))
+                .output_defaults(&self.assembly.values(number, values))
                 .outputs_off;
             names
                 .iter()
                 .map(|name| member.qualified(name))
                 .collect::<Vec<_>>()
         };
-        Wishes {
+        OutputDefaults {
             outputs_off: self
                 .assembly
                 .members
@@ -279,7 +279,7 @@ impl Model for Coupled {
                 .enumerate()
                 .flat_map(off)
                 .collect(),
-            ..Wishes::default()
+            ..OutputDefaults::default()
         }
     }
 

@@ -305,7 +305,7 @@ impl sim::Run for Run {
             .parts
             .iter_mut()
             .filter_map(|part| part.run.take_warnings())
-            .flat_map(|report| report.placed_in_words())
+            .flat_map(|report| report.with_spans_as_hints())
             .chain(self.warnings.drain(..))
             .collect();
         (!warnings.is_empty()).then(|| Report::new(&Sources::default(), warnings))

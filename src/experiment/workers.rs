@@ -66,7 +66,7 @@ impl Control {
 
     pub(super) fn note_warnings(&self, report: &Report) {
         let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
-        for (placed, worded) in report.diagnostics.iter().zip(report.placed_in_words()) {
+        for (placed, worded) in report.diagnostics.iter().zip(report.with_spans_as_hints()) {
             let (count, example) = warnings
                 .entry(placed.span)
                 .or_insert_with(|| (0, worded.clone()));

@@ -152,7 +152,7 @@ pub fn parameters(bytes: &[u8]) {
                 .enumerate()
                 .all(|(id, parameter)| parameter.takes(values.all(id)))
         );
-        model.wishes(&values);
+        model.output_defaults(&values);
     }
 }
 

@@ -88,7 +88,7 @@ impl Example {
         let never = Interrupt::default();
         let mut simulation =
             Simulation::start(&plan, &never)?.expect("nothing interrupts the start");
-        while simulation.leap(&never)? == Advance::Stepped {}
+        while simulation.advance_to_output(&never)? == Advance::Stepped {}
         let recording = simulation
             .recording()
             .expect("the plan has a budget for a recording");

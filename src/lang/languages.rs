@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use super::{Compiled, Options, Token, ecomod, flow, rnpl, scl};
+use super::{CompilerOutput, Options, Token, ecomod, flow, rnpl, scl};
 use crate::source::{Diagnostic, limits};
 
 /// One of the languages in [`Language::ALL`].
@@ -23,7 +23,7 @@ pub enum DiagramKind {
 }
 
 /// Compiles the text of the file at a path.
-type Compiler = fn(&Path, String, &Options) -> Compiled;
+type Compiler = fn(&Path, String, &Options) -> CompilerOutput;
 
 /// A row of the table.
 struct Definition {
@@ -160,17 +160,17 @@ pub fn is_script(path: &Path) -> bool {
 }
 
 /// Compiles the model at `path`, in the language that its name indicates.
-pub fn compile(path: &Path, options: &Options) -> Compiled {
+pub fn compile(path: &Path, options: &Options) -> CompilerOutput {
     let text = match options.files.read_source(path) {
         Ok(text) => text,
-        Err(error) => return Compiled::failed(error),
+        Err(error) => return CompilerOutput::failed(error),
     };
     let Some(language) = Language::of(path) else {
-        return Compiled::failed(unknown_language(path));
+        return CompilerOutput::failed(unknown_language(path));
     };
     match language.definition().compiler {
         Some(compiler) => limits::with_deep_stack(|| compiler(path, text, options)),
-        None => Compiled::failed(Diagnostic::unplaced(format!(
+        None => CompilerOutput::failed(Diagnostic::unplaced(format!(
             "`{}` is a script, and not a model",
             path.display()
         ))),

@@ -29,7 +29,7 @@ pub struct Options {
 }
 
 /// The result of compiling. An editor can use the symbols even when there is no model.
-pub struct Compiled {
+pub struct CompilerOutput {
     /// The model, whose description holds any warnings; or every error and warning.
     pub model: Result<Arc<dyn Model>, Report>,
     pub symbols: Vec<Symbol>,
@@ -38,7 +38,7 @@ pub struct Compiled {
     pub dependencies: Vec<PathBuf>,
 }
 
-impl Compiled {
+impl CompilerOutput {
     pub fn failed(error: impl Into<Report>) -> Self {
         Self {
             model: Err(error.into()),

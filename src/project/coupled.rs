@@ -6,12 +6,12 @@ use std::sync::Arc;
 use super::{ModelEntry, Project, parameter_values};
 use crate::coupling::{Coupled, Member};
 use crate::import::xmile;
-use crate::lang::{self, Compiled, Options};
+use crate::lang::{self, CompilerOutput, Options};
 use crate::sim::Model;
 use crate::source::Report;
 
 /// Compiles one model, in any of our languages or any format that can be imported.
-pub fn compile_model(path: &Path, options: &Options) -> Compiled {
+pub fn compile_model(path: &Path, options: &Options) -> CompilerOutput {
     if xmile::is_xmile(path) {
         xmile::compile(path, options)
     } else {
@@ -40,7 +40,7 @@ impl Project {
 
     /// Compiles the project's models, and links them if there are several. `path` is the project's
     /// own file. A coupled project has no symbols of its own.
-    pub fn compile(&self, path: &Path, options: &Options) -> Compiled {
+    pub fn compile(&self, path: &Path, options: &Options) -> CompilerOutput {
         if !self.is_coupled() {
             return compile_model(&self.model_path(path), options);
         }
@@ -48,16 +48,16 @@ impl Project {
     }
 
     /// Compiles each of the project's models separately.
-    pub fn compile_members(&self, path: &Path, options: &Options) -> Vec<Compiled> {
+    pub fn compile_members(&self, path: &Path, options: &Options) -> Vec<CompilerOutput> {
         self.model_paths(path)
             .map(|model| compile_model(&model, options))
             .collect()
     }
 
     /// Links what [`Self::compile_members`] gave into one model.
-    pub fn couple(&self, path: &Path, compiled: &[Compiled]) -> Compiled {
+    pub fn couple(&self, path: &Path, compiled: &[CompilerOutput]) -> CompilerOutput {
         let mut dependencies = Vec::new();
-        let member = |(entry, compiled): (&ModelEntry, &Compiled)| {
+        let member = |(entry, compiled): (&ModelEntry, &CompilerOutput)| {
             dependencies.extend(
                 compiled
                     .dependencies
@@ -86,7 +86,7 @@ impl Project {
                     parameter_values(&self.parameters, parameters).0
                 })
             });
-        Compiled {
+        CompilerOutput {
             model: model.map(|model| Arc::new(model) as Arc<dyn Model>),
             symbols: Vec::new(),
             dependencies,

@@ -109,7 +109,11 @@ impl Project {
         let mut plan = Plan::new(model);
         plan.recording_budget = Some(Recording::DEFAULT_BUDGET);
         plan.is_watched = true;
-        for name in plan.model.wishes(&plan.settings.parameters).outputs_off {
+        for name in plan
+            .model
+            .output_defaults(&plan.settings.parameters)
+            .outputs_off
+        {
             plan.output.selection.set(&name, true);
         }
         let warnings = self
@@ -118,7 +122,7 @@ impl Project {
         (plan, warnings)
     }
 
-    pub fn configure(
+    fn configure(
         &self,
         plan: &mut Plan,
         scenario: Option<&str>,

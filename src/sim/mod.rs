@@ -36,7 +36,9 @@ pub use clock::{Clock, Timeline};
 pub use console::Printed;
 pub use grids::GridFormat;
 pub use layered::{FillLayer, Layered};
-pub use model::{Advance, Centring, Description, Layout, Model, Run, Settings, Sharing, Wishes};
+pub use model::{
+    Advance, Centring, Description, Layout, Model, OutputDefaults, Run, Settings, Sharing,
+};
 pub use names::{Target, find_target};
 pub use output::{Observations, Output, Role};
 pub use parameter::{Parameter, ParameterId, ParameterValues, Value};

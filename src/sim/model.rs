@@ -15,8 +15,8 @@ pub trait Model: Send + Sync {
     fn description(&self) -> &Description;
 
     /// The model's own choices of output for these values, which apply where the user makes none.
-    fn wishes(&self, _values: &ParameterValues) -> Wishes {
-        Wishes::default()
+    fn output_defaults(&self, _values: &ParameterValues) -> OutputDefaults {
+        OutputDefaults::default()
     }
 
     /// Starts a run, at step 0.
@@ -63,7 +63,7 @@ pub struct Description {
 /// A model's own choices about its output and files. Those about files apply only to a run in a
 /// terminal.
 #[derive(Default)]
-pub struct Wishes {
+pub struct OutputDefaults {
     pub schedule: Option<Result<Schedule, Diagnostic>>,
     pub outputs_off: Vec<String>,
     /// What the model prints is all that goes to standard output.

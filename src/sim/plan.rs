@@ -59,18 +59,19 @@ impl Plan {
     }
 
     /// Applies the model's own schedule and choice of outputs, where the user has made no choice.
-    pub fn heed_wishes(&mut self) -> Result<(), Diagnostic> {
-        let wishes = self.model.wishes(&self.settings.parameters);
-        if let Some(schedule) = wishes
+    pub fn apply_output_defaults(&mut self) -> Result<(), Diagnostic> {
+        let output_defaults = self.model.output_defaults(&self.settings.parameters);
+        if let Some(schedule) = output_defaults
             .schedule
             .filter(|_| !self.output.schedule.is_chosen())
         {
             self.output.schedule = schedule?;
         }
-        for name in wishes.outputs_off {
+        for name in output_defaults.outputs_off {
             self.output.selection.prefer_off(name);
         }
-        let prints_no_table = wishes.prints_own_results && !self.output.selection.is_listed();
+        let prints_no_table =
+            output_defaults.prints_own_results && !self.output.selection.is_listed();
         if prints_no_table && self.output.destination == Destination::StandardOutput {
             self.output.destination = Destination::Nowhere;
         }

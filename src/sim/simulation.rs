@@ -48,7 +48,7 @@ impl Simulation {
             Some(checkpoint) => restore(&plan, checkpoint, interrupt)?,
         };
         let Some(run) = run else { return Ok(None) };
-        plan.heed_wishes()?;
+        plan.apply_output_defaults()?;
         let selected = plan.output.selection.resolve(run.layout())?;
         let sinks = Sinks::open(
             &plan.output,
@@ -130,7 +130,7 @@ impl Simulation {
     }
 
     /// Takes one step or more, stopping at the next that gives output.
-    pub fn leap(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
+    pub fn advance_to_output(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
         let unseen_until = match &self.recording {
             _ if self.sinks.takes_steps() => self.run.step(),
             Some(recording) => recording.next_step().saturating_sub(1).max(self.run.step()),

@@ -55,7 +55,7 @@ impl Report {
     }
 
     /// The diagnostics with their spans turned into hints, for use in a report about other sources.
-    pub(crate) fn placed_in_words(&self) -> Vec<Diagnostic> {
+    pub(crate) fn with_spans_as_hints(&self) -> Vec<Diagnostic> {
         let worded = |one: &Diagnostic| {
             let place = one
                 .span

@@ -26,7 +26,7 @@ pub use edit::{Column, Draft, as_name};
 pub use geometry::CLOUD_REACH;
 pub use graph::{Graph, Kind, Link, Node, NodeId, Part, Setup};
 pub use layout::arrange;
-pub use picture::{Life, sign};
+pub use picture::{NodeValues, sign};
 pub use process::Process;
 pub use scene::{Scene, Shape};
 pub use search::snapped;

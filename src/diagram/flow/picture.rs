@@ -13,7 +13,7 @@ const THICKEST_PIPE: f32 = 10.0;
 
 /// The values from a run that are shown on a node.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Life {
+pub struct NodeValues {
     /// The number of its series in the plots.
     pub colour: Option<usize>,
     /// A stock's current value.
@@ -25,16 +25,16 @@ pub struct Life {
 }
 
 impl Scene {
-    /// `lives` has an entry for each node, or is empty if the model has not run.
-    pub fn draw(&self, graph: &Graph, lives: &[Life], palette: &Palette) -> Drawing {
+    /// `node_values` has an entry for each node, or is empty if the model has not run.
+    pub fn draw(&self, graph: &Graph, node_values: &[NodeValues], palette: &Palette) -> Drawing {
         let bounds = self.bounds().unwrap_or(Rect::ZERO).expand(MARGIN);
         let mut painter = Painter {
             drawing: Drawing::on(palette.paper, bounds),
             palette,
         };
-        let lifeless = Life::default();
-        let life = |id: NodeId| lives.get(id).unwrap_or(&lifeless);
-        let colour = |id: NodeId| palette.series(life(id).colour.unwrap_or(0));
+        let lifeless = NodeValues::default();
+        let values = |id: NodeId| node_values.get(id).unwrap_or(&lifeless);
+        let colour = |id: NodeId| palette.series(values(id).colour.unwrap_or(0));
 
         for rect in self.placed().filter_map(|(_, shape)| shape.frame) {
             let fill = palette.muted.gamma_multiply(FRAME_TINT);
@@ -64,13 +64,13 @@ impl Scene {
             .placed()
             .filter_map(|(id, shape)| Some((id, shape.pipe.as_ref()?)))
         {
-            painter.pipe(pipe, life(id).strength, pipe_colour(&graph.nodes[id]));
+            painter.pipe(pipe, values(id).strength, pipe_colour(&graph.nodes[id]));
         }
         for (id, shape) in self.placed() {
             let node = &graph.nodes[id];
             let footprint = &shape.footprint;
             match node.kind {
-                Kind::Stock => painter.stock(node, footprint, life(id), colour(id)),
+                Kind::Stock => painter.stock(node, footprint, values(id), colour(id)),
                 Kind::Flow => painter.valve(
                     footprint.body,
                     shape.pipe.as_ref().is_some_and(|pipe| pipe.upright),
@@ -220,7 +220,7 @@ impl Painter<'_> {
         }
     }
 
-    fn stock(&mut self, node: &Node, footprint: &Footprint, life: &Life, colour: Colour) {
+    fn stock(&mut self, node: &Node, footprint: &Footprint, values: &NodeValues, colour: Colour) {
         let body = footprint.body;
         let fill = self.tint(colour, 0.09);
         for depth in if node.indexed {
@@ -236,17 +236,17 @@ impl Painter<'_> {
                 pen,
             });
         }
-        let name_at = if life.value.is_empty() {
+        let name_at = if values.value.is_empty() {
             body.center()
         } else {
             body.center_top() + vec2(0.0, 12.0)
         };
         self.drawing
             .add(Text::new(&footprint.lines[0], name_at, LABEL_SIZE, self.palette.ink).strong());
-        if life.value.is_empty() {
+        if values.value.is_empty() {
             return;
         }
-        let value = font::fitted(&life.value, 10.5, body.width() - 12.0);
+        let value = font::fitted(&values.value, 10.5, body.width() - 12.0);
         self.drawing.add(Text::new(
             value,
             name_at + vec2(0.0, 14.0),
@@ -254,7 +254,7 @@ impl Painter<'_> {
             self.palette.muted,
         ));
         let chart = Rect::from_min_max(body.min + vec2(8.0, 35.0), body.max - vec2(8.0, 6.0));
-        let upper: Vec<_> = life
+        let upper: Vec<_> = values
             .sparkline
             .iter()
             .map(|&[x, y]| chart.lerp_inside(vec2(x, 1.0 - y)))

@@ -6,7 +6,7 @@ mod picture;
 mod tests;
 
 pub use edit::Edit;
-pub use picture::{Look, Picture};
+pub use picture::{Appearance, Picture};
 
 use crate::lang::ecomod::{self, ast, parse};
 use crate::source::{Diagnostic, limits};

@@ -17,7 +17,7 @@ const HEADING: f32 = 26.0;
 const CONDITION_SIZE: f32 = 11.5;
 
 /// How to show a picture at this moment.
-pub struct Look<'a> {
+pub struct Appearance<'a> {
     pub palette: &'a Palette,
     pub accent: Colour,
     pub selected: Option<Part>,
@@ -85,7 +85,7 @@ fn route(from: Pos2, to: Pos2, lane: f32) -> Vec<Pos2> {
 }
 
 impl Picture {
-    pub fn of(machines: &[Machine], look: &Look<'_>) -> Self {
+    pub fn of(machines: &[Machine], appearance: &Appearance<'_>) -> Self {
         let mut picture = Self {
             drawing: Drawing::new(Rect::ZERO),
             parts: Vec::new(),
@@ -94,7 +94,7 @@ impl Picture {
             .iter()
             .enumerate()
             .fold(MARGIN, |top, (at, machine)| {
-                picture.machine(at, machine, top, look)
+                picture.machine(at, machine, top, appearance)
             });
         let right = picture
             .parts
@@ -106,10 +106,16 @@ impl Picture {
     }
 
     /// Draws a machine, and returns the height at which the next may start.
-    fn machine(&mut self, number: usize, machine: &Machine, top: f32, look: &Look<'_>) -> f32 {
-        let palette = look.palette;
+    fn machine(
+        &mut self,
+        number: usize,
+        machine: &Machine,
+        top: f32,
+        appearance: &Appearance<'_>,
+    ) -> f32 {
+        let palette = appearance.palette;
         let lanes = lanes(machine);
-        let count = (look.output)(&machine.object).map(|(count, _)| count);
+        let count = (appearance.output)(&machine.object).map(|(count, _)| count);
         let title = Text::new(&machine.object, pos2(MARGIN, top + 6.0), 14.0, palette.ink);
         let name = if machine.name.is_empty() {
             "no state machine"
@@ -151,17 +157,17 @@ impl Picture {
                 &transition.condition,
                 ends,
                 edge - lane as f32 * LANE,
-                look,
+                appearance,
             );
         }
         for (at, state) in machine.states.iter().enumerate() {
-            let tally = (look.output)(&tally_name(&machine.object, &machine.name, state));
+            let tally = (appearance.output)(&tally_name(&machine.object, &machine.name, state));
             self.state(
                 (number, Piece::State(at)),
                 state,
                 place(at),
                 tally.zip(count),
-                look,
+                appearance,
             );
         }
         let nudge = if machine.states.is_empty() {
@@ -192,13 +198,13 @@ impl Picture {
         condition: &str,
         [from, to]: [Pos2; 2],
         lane: f32,
-        look: &Look<'_>,
+        appearance: &Appearance<'_>,
     ) {
-        let is_selected = look.selected == Some(part);
+        let is_selected = appearance.selected == Some(part);
         let (line, ink) = if is_selected {
-            (look.accent, look.accent)
+            (appearance.accent, appearance.accent)
         } else {
-            (look.palette.muted, look.palette.ink)
+            (appearance.palette.muted, appearance.palette.ink)
         };
         let out = (lane - from.y).signum();
         self.drawing.add(Mark::Line {
@@ -222,7 +228,7 @@ impl Picture {
         self.drawing.add(Mark::Box {
             rect: backing,
             radius: 0.0,
-            fill: look.palette.paper,
+            fill: appearance.palette.paper,
             pen: Pen::NONE,
         });
         self.drawing
@@ -243,11 +249,11 @@ impl Picture {
         name: &str,
         rect: Rect,
         live: Option<((f64, usize), f64)>,
-        look: &Look<'_>,
+        appearance: &Appearance<'_>,
     ) {
-        let palette = look.palette;
-        let pen = if look.selected == Some(part) {
-            Pen::new(2.0, look.accent)
+        let palette = appearance.palette;
+        let pen = if appearance.selected == Some(part) {
+            Pen::new(2.0, appearance.accent)
         } else {
             Pen::new(1.25, palette.rule)
         };

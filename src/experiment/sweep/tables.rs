@@ -21,7 +21,7 @@ impl<'a> Tables<'a> {
     pub fn new(sweep: &'a Sweep) -> Result<Self, Halt> {
         let layout = sweep.layout()?;
         let mut plan = sweep.study.plan.clone();
-        plan.heed_wishes()?;
+        plan.apply_output_defaults()?;
         let columns = plan.output.selection.resolve(&layout)?.columns;
         let outputs = headings(&layout, columns.iter().copied());
         let factors: String = sweep
@@ -77,7 +77,7 @@ impl<'a> Tables<'a> {
         series: &mut String,
         finals: &mut String,
     ) -> Result<(), Halt> {
-        plan.heed_wishes()?;
+        plan.apply_output_defaults()?;
         let schedule = &plan.output.schedule;
         let mut run = self.sweep.study.start(&plan.settings)?;
         let columns = self.columns_in(run.layout());

@@ -21,7 +21,7 @@ use document::Document;
 use original::OriginalNames;
 use write::Written;
 
-use crate::lang::{Compiled, Language, Options, flow};
+use crate::lang::{CompilerOutput, Language, Options, flow};
 use crate::sim::Model;
 use crate::source::{Diagnostic, Files, Report, Sources, limits};
 
@@ -63,10 +63,10 @@ pub fn import(path: &Path, files: &Files) -> Result<Imported, Report> {
 
 /// Compiles an XMILE file. The model keeps the file's own names, and has its constants among the
 /// outputs.
-pub fn compile(path: &Path, options: &Options) -> Compiled {
+pub fn compile(path: &Path, options: &Options) -> CompilerOutput {
     let xml = match options.files.read_source(path) {
         Ok(xml) => xml,
-        Err(error) => return Compiled::failed(error),
+        Err(error) => return CompilerOutput::failed(error),
     };
     let model = limits::with_deep_stack(|| {
         let Conversion {
@@ -76,7 +76,7 @@ pub fn compile(path: &Path, options: &Options) -> Compiled {
         } = convert(path, xml, options)?;
         Ok(Arc::new(OriginalNames::new(model, written.originals, warnings)) as Arc<dyn Model>)
     });
-    Compiled {
+    CompilerOutput {
         model,
         symbols: Vec::new(),
         dependencies: Vec::new(),

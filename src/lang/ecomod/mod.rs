@@ -29,16 +29,16 @@ use std::sync::Arc;
 pub use highlight::{tokens, vocabulary};
 
 use self::program::Program;
-use super::{Compiled, Options, Symbol, SymbolKind};
+use super::{CompilerOutput, Options, Symbol, SymbolKind};
 use crate::sim::Model;
 use crate::source::{Diagnostic, Report, Sources, Span};
 
-pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
+pub fn compile(path: &Path, text: String, options: &Options) -> CompilerOutput {
     let mut sources = Sources::default();
     sources.add(path, text.clone());
     let (file, program, mut lowered) = match analyse(&text) {
         Ok(analysed) => analysed,
-        Err(errors) => return Compiled::failed(Report::new(&sources, errors)),
+        Err(errors) => return CompilerOutput::failed(Report::new(&sources, errors)),
     };
     let symbols = symbols(&program, &lowered.mentions);
     let errors = std::mem::take(&mut lowered.errors);
@@ -59,7 +59,7 @@ pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
             errors.into_iter().chain(lowered.warnings),
         ))
     };
-    Compiled {
+    CompilerOutput {
         model,
         symbols,
         dependencies: Vec::new(),

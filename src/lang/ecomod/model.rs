@@ -8,7 +8,7 @@ use super::run::{Run, RunState, routine};
 use crate::kernel::{self, Backend, Cause, Halt};
 use crate::sim::{
     self, Axis, Clock, Description, FillLayer, Interrupt, Labels, Layered, Layout, Model, Output,
-    ParameterValues, Role, Settings, Shape, Timeline, Wishes,
+    OutputDefaults, ParameterValues, Role, Settings, Shape, Timeline,
 };
 use crate::source::{Diagnostic, FileId, Report, Sources};
 
@@ -95,17 +95,17 @@ impl Model for EcoModel {
         &self.description
     }
 
-    fn wishes(&self, _: &ParameterValues) -> Wishes {
+    fn output_defaults(&self, _: &ParameterValues) -> OutputDefaults {
         let program = &self.compiled.program;
         let unlisted = program
             .layers
             .iter()
             .enumerate()
             .filter(|(number, _)| !program.listed_layers.contains(number));
-        Wishes {
+        OutputDefaults {
             outputs_off: unlisted.map(|(_, layer)| layer.name.clone()).collect(),
             prints_own_results: true,
-            ..Wishes::default()
+            ..OutputDefaults::default()
         }
     }
 

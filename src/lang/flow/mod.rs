@@ -35,13 +35,13 @@ pub use evaluate::evaluate;
 pub use highlight::{tokens, vocabulary};
 pub use unit_names::read_unit;
 
-use super::{Compiled, Options};
+use super::{CompilerOutput, Options};
 use crate::kernel::Backend;
 use crate::sim::Model;
 use crate::source::{Diagnostic, Report};
 use order::{Dependencies, Phase};
 
-pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
+pub fn compile(path: &Path, text: String, options: &Options) -> CompilerOutput {
     let mut loaded = load::load(path, text, &options.files);
     let check::Checked {
         mut program,
@@ -63,7 +63,7 @@ pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
         }
         None => Err(report),
     };
-    Compiled {
+    CompilerOutput {
         model,
         symbols,
         dependencies: [loaded.dependencies, data_files].concat(),

@@ -24,11 +24,11 @@ use std::sync::Arc;
 
 pub use highlight::{tokens, vocabulary};
 
-use super::{Compiled, Options};
+use super::{CompilerOutput, Options};
 use crate::sim::Model;
 use crate::source::{Report, Sources};
 
-pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
+pub fn compile(path: &Path, text: String, options: &Options) -> CompilerOutput {
     let mut sources = Sources::default();
     let file = sources.add(path, text);
     let (declarations, mut diagnostics) =
@@ -56,7 +56,7 @@ pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
         }
         None => Err(report),
     };
-    Compiled {
+    CompilerOutput {
         model,
         symbols,
         dependencies: files,

@@ -9,8 +9,8 @@ use super::ast::Declaration;
 use super::parse::lexical::comment_length;
 use super::run::{LoweredProgram, Run};
 use crate::sim::{
-    self, Description, Interrupt, Model, ParameterId, ParameterValues, Schedule, Settings, Value,
-    Wishes,
+    self, Description, Interrupt, Model, OutputDefaults, ParameterId, ParameterValues, Schedule,
+    Settings, Value,
 };
 use crate::source::{Diagnostic, FileId, Report, Span, Spanned, beside, is_within_folder};
 
@@ -97,7 +97,7 @@ impl Model for RnplModel {
         &self.description
     }
 
-    fn wishes(&self, values: &ParameterValues) -> Wishes {
+    fn output_defaults(&self, values: &ParameterValues) -> OutputDefaults {
         let program = &self.compiled.program;
         let special = &self.compiled.program.special;
         let number = |id: ParameterId| values.get(id, 0).as_real();
@@ -122,7 +122,7 @@ impl Model for RnplModel {
         let residuals = functions
             .filter(|(_, function)| function.is_evaluated)
             .map(|(_, function)| format!("{}_res", function.name));
-        Wishes {
+        OutputDefaults {
             prints_own_results: false,
             schedule: Some(steps.parse::<Schedule>().map(|schedule| {
                 schedule

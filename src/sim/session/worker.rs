@@ -289,7 +289,7 @@ impl Worker {
         let advance = if is_paced {
             simulation.advance(&self.link.interrupt)
         } else {
-            simulation.leap(&self.link.interrupt)
+            simulation.advance_to_output(&self.link.interrupt)
         };
         let complete = simulation.is_complete();
         let at_limit = simulation.is_at_limit();

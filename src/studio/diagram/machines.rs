@@ -5,7 +5,7 @@ use egui::{CursorIcon, Rect, Response, Role, ScrollArea, Sense, Stroke, Ui, Widg
 use egui_material_icons::icons;
 
 use super::{Diagram, DiagramContext};
-use crate::diagram::machines::{Edit, Look, Machine, Part, Picture, Piece, read};
+use crate::diagram::machines::{Appearance, Edit, Machine, Part, Picture, Piece, read};
 use crate::studio::actions::Action;
 use crate::studio::paint::paint;
 use crate::studio::theme::colours;
@@ -120,7 +120,7 @@ impl Diagram for MachinesDiagram {
             let (runner, name) = (&model.state.runner, model.qualified(name));
             Some((runner.value(&name)?, runner.results()?.colour_of(&name)))
         };
-        let look = Look {
+        let look = Appearance {
             palette: colours(ui).palette,
             accent: colours(ui).accent,
             selected: self.selected,

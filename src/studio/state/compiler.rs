@@ -9,8 +9,8 @@ use egui::Context;
 
 use super::document::{Document, Source};
 use super::members::{Coupling, Member};
-use crate::lang::{Compiled, Options, Symbol, scl};
-use crate::project::{Observed, observations, parameter_values};
+use crate::lang::{CompilerOutput, Options, Symbol, scl};
+use crate::project::{Observed, observations};
 use crate::sim::{Advance, Interrupt, Model, Observations, Plan, Simulation};
 use crate::source::{Diagnostic, FileId, Report, SourceFile};
 use crate::studio::task::Task;
@@ -91,7 +91,7 @@ impl Finding {
                 return Ok((Self::Script(scl::outline(&path, &options.files)), text));
             }
             let (
-                Compiled {
+                CompilerOutput {
                     model,
                     symbols,
                     mut dependencies,
@@ -100,9 +100,9 @@ impl Finding {
             ) = Member::compile_all(&project, &home, &options);
             dependencies.extend(observed.iter().map(|(_, request)| request.path.clone()));
             let runnable = model.and_then(|model| {
-                let mut plan = Plan::new(model.clone());
-                plan.settings.parameters =
-                    parameter_values(&project.parameters, &model.description().parameters).0;
+                // The run reports the warnings. This plan is only for trials, which keep nothing.
+                let (mut plan, _warnings) = project.live_plan(model.clone(), None);
+                plan.recording_budget = None;
                 let observations = observations(&plan, &observed, &options.files)?.into();
                 Ok(Runnable {
                     model,
@@ -286,7 +286,10 @@ fn is_quick(plan: &Plan) -> bool {
         crate::source::limits::with_deep_stack(|| {
             if let Ok(Some(mut simulation)) = Simulation::start(plan, interrupt) {
                 while !interrupt.is_raised()
-                    && matches!(simulation.leap(interrupt), Ok(Advance::Stepped))
+                    && matches!(
+                        simulation.advance_to_output(interrupt),
+                        Ok(Advance::Stepped)
+                    )
                 {}
             }
         });

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Problem;
 use crate::coupling::{Link, Ports, SharedClock, ports};
-use crate::lang::{Compiled, Options, Symbol};
+use crate::lang::{CompilerOutput, Options, Symbol};
 use crate::project::{Project, RelativePath};
 use crate::source::limits::with_deep_stack;
 
@@ -22,7 +22,11 @@ pub struct Member {
 
 impl Member {
     /// The project's model, and its members if it is coupled. `path` is its own file.
-    pub fn compile_all(project: &Project, path: &Path, options: &Options) -> (Compiled, Vec<Self>) {
+    pub fn compile_all(
+        project: &Project,
+        path: &Path,
+        options: &Options,
+    ) -> (CompilerOutput, Vec<Self>) {
         if !project.is_coupled() {
             return (project.compile(path, options), Vec::new());
         }
@@ -37,7 +41,11 @@ impl Member {
         )
     }
 
-    fn new(path: PathBuf, Compiled { model, symbols, .. }: Compiled, options: &Options) -> Self {
+    fn new(
+        path: PathBuf,
+        CompilerOutput { model, symbols, .. }: CompilerOutput,
+        options: &Options,
+    ) -> Self {
         let report = model
             .as_ref()
             .map_or_else(|report| report, |model| &model.description().warnings);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::board::Board;
 use crate::data::figure::rounded_text;
-use crate::diagram::flow::{Kind, Life, NodeId, Part};
+use crate::diagram::flow::{Kind, NodeId, NodeValues, Part};
 use crate::project::Results;
 use crate::sim::{Frame, Recording};
 use crate::source::Diagnostic;
@@ -15,7 +15,7 @@ const SAMPLES: usize = 64;
 
 #[derive(Default)]
 pub struct Readouts {
-    pub of_nodes: Vec<Life>,
+    pub of_nodes: Vec<NodeValues>,
     made_from: Option<(Arc<Recording>, Option<usize>, u64)>,
 }
 
@@ -41,7 +41,12 @@ impl Readouts {
 }
 
 /// An indexed stock or flow shows the sum of its elements.
-fn readouts(board: &Board, model: &DiagramContext, results: &Results, now: Frame) -> Vec<Life> {
+fn readouts(
+    board: &Board,
+    model: &DiagramContext,
+    results: &Results,
+    now: Frame,
+) -> Vec<NodeValues> {
     let (recording, layout) = (results.recording, results.recording.layout());
     let samples: Vec<_> = (0..=SAMPLES)
         .filter_map(|sample| recording.frame(sample * (recording.len() - 1) / SAMPLES))
@@ -88,13 +93,13 @@ fn readouts(board: &Board, model: &DiagramContext, results: &Results, now: Frame
         let value = total(&now, output);
         if kind != Kind::Stock {
             let share = value?.abs() / greatest.get(about.unit.as_str())?;
-            return Some(Life {
+            return Some(NodeValues {
                 strength: if share.is_finite() {
                     share.min(1.0) as f32
                 } else {
                     0.0
                 },
-                ..Life::default()
+                ..NodeValues::default()
             });
         }
         let (low, high) = history(output).fold(
@@ -112,7 +117,7 @@ fn readouts(board: &Board, model: &DiagramContext, results: &Results, now: Frame
         let value = value
             .map(|value| format!("{sum}{} {}", rounded_text(value, 3), about.unit))
             .unwrap_or_default();
-        Some(Life {
+        Some(NodeValues {
             colour: Some(results.colour(output)),
             value,
             sparkline: sparkline.collect(),
