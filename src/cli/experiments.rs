@@ -21,30 +21,24 @@ use crate::project::open::Opened;
 use crate::sim::{Plan, Selection};
 use crate::source::{Diagnostic, Report, Sources, check_savable, limits, save};
 
-const GLANCE: Duration = Duration::from_millis(50);
+const SIGNAL_POLL: Duration = Duration::from_millis(50);
 
-/// Does `work` on another thread, with a progress bar on a terminal, until it ends or a signal
-/// cancels it.
-///
-/// Then `finish` gets its result.
-fn attend<T: Send>(
+/// Runs `work` on another thread until it ends or a signal cancels it, and passes its result to
+/// `finish`. A terminal shows a progress bar meanwhile.
+fn run_with_progress<T: Send>(
     plan: Plan,
     work: impl FnOnce(&Study) -> Result<T, Halt> + Send,
     finish: impl FnOnce(T) -> Result<(), Report>,
 ) -> Result<ExitCode, Report> {
-    let (control, signals, bar) = (
-        Control::default(),
-        Signals::catch()?,
-        ProgressBar::no_length(),
-    );
-    let (study, (sender, outcome), mut signal) = (
-        Study {
-            plan,
-            control: &control,
-        },
-        crossbeam_channel::bounded(1),
-        None,
-    );
+    let control = Control::default();
+    let signals = Signals::catch()?;
+    let bar = ProgressBar::no_length();
+    let study = Study {
+        plan,
+        control: &control,
+    };
+    let (sender, outcome) = crossbeam_channel::bounded(1);
+    let mut signal = None;
     let outcome = std::thread::scope(|scope| {
         scope.spawn(move || {
             sender
@@ -52,7 +46,7 @@ fn attend<T: Send>(
                 .is_ok()
         });
         loop {
-            match outcome.recv_timeout(GLANCE) {
+            match outcome.recv_timeout(SIGNAL_POLL) {
                 Err(error) if error.is_timeout() => show_progress(&bar, &control),
                 outcome => return outcome,
             }
@@ -84,12 +78,12 @@ fn show_progress(bar: &ProgressBar, control: &Control) {
     } else {
         "{spinner} {human_pos} runs"
     };
-    ProgressStyle::with_template(template)
-        .into_iter()
-        .for_each(|style| bar.set_style(style));
-    total
-        .into_iter()
-        .for_each(|total| bar.set_length(total as u64));
+    if let Ok(style) = ProgressStyle::with_template(template) {
+        bar.set_style(style);
+    }
+    if let Some(total) = total {
+        bar.set_length(total as u64);
+    }
     bar.set_position(done as u64);
 }
 
@@ -102,10 +96,9 @@ fn factors(opened: &Opened, variations: &[Variation]) -> Result<Vec<Factor>, Dia
         &opened.model.description().parameters,
         variations.iter().map(|varied| &varied.name),
     )?;
-    factors
-        .iter_mut()
-        .zip(variations)
-        .for_each(|(factor, varied)| factor.range = varied.range.or(factor.range));
+    for (factor, varied) in factors.iter_mut().zip(variations) {
+        factor.range = varied.range.or(factor.range);
+    }
     Ok(factors)
 }
 
@@ -119,7 +112,7 @@ pub fn calibrate(options: &CalibrateOptions) -> Result<ExitCode, Report> {
         residuals: options.residuals,
         is_global: options.global,
     };
-    attend(
+    run_with_progress(
         plan,
         |study| fit::fit(study, &observations, &factors, method, |_, _, _| {}),
         |fit| {
@@ -132,10 +125,8 @@ pub fn calibrate(options: &CalibrateOptions) -> Result<ExitCode, Report> {
 /// `arguments` are those of this command, for a scheduler to repeat.
 pub fn sweep(options: &SweepOptions, arguments: &[OsString]) -> Result<ExitCode, Report> {
     let opened = options.model.open()?;
-    let (mut plan, factors) = (
-        options.model.plan(&opened)?,
-        factors(&opened, &options.vary)?,
-    );
+    let mut plan = options.model.plan(&opened)?;
+    let factors = factors(&opened, &options.vary)?;
     plan.last_step = options.steps;
     plan.output.schedule = options.schedule.clone().unwrap_or(plan.output.schedule);
     if !options.outputs.is_empty() {
@@ -156,7 +147,8 @@ pub fn sweep(options: &SweepOptions, arguments: &[OsString]) -> Result<ExitCode,
         Some(runs) => Sampling::LatinHypercube(runs.get()),
         None => Sampling::Grid(options.vary.iter().map(count).collect::<Result<_, _>>()?),
     };
-    // What a project decides is in the plan; moving a node of its diagram makes no other sweep.
+    // The project file is left out of the sweep's identity: its choices are already in the plan,
+    // and moving a node of its diagram must not make this a different sweep.
     let inputs: Vec<_> = opened
         .inputs
         .iter()
@@ -195,7 +187,7 @@ pub fn sweep(options: &SweepOptions, arguments: &[OsString]) -> Result<ExitCode,
             options.out.display()
         ))
     };
-    attend(plan, work, |summary| {
+    run_with_progress(plan, work, |summary| {
         terminal::say(&summary);
         Ok(())
     })
@@ -203,10 +195,8 @@ pub fn sweep(options: &SweepOptions, arguments: &[OsString]) -> Result<ExitCode,
 
 pub fn sensitivity(options: &SensitivityOptions) -> Result<ExitCode, Report> {
     let opened = options.model.open()?;
-    let (mut plan, parameters) = (
-        options.model.plan(&opened)?,
-        &opened.model.description().parameters,
-    );
+    let mut plan = options.model.plan(&opened)?;
+    let parameters = &opened.model.description().parameters;
     plan.last_step = options.steps;
     options
         .plot
@@ -232,7 +222,7 @@ pub fn sensitivity(options: &SensitivityOptions) -> Result<ExitCode, Report> {
         statistic,
         groups: samples.unwrap_or(method.usual_groups()),
     };
-    attend(
+    run_with_progress(
         plan,
         |study| experiment::sensitivity::sensitivity(study, &question),
         |found| {
@@ -247,7 +237,7 @@ pub fn sensitivity(options: &SensitivityOptions) -> Result<ExitCode, Report> {
 }
 
 pub fn converge(options: &ModelOptions) -> Result<ExitCode, Report> {
-    attend(
+    run_with_progress(
         options.plan(&options.open()?)?,
         experiment::convergence,
         |orders| {

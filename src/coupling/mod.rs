@@ -1,8 +1,8 @@
 //! Several models, linked and on one clock, as one [`Model`].
 //!
-//! In each interval the members take their steps in turn. Just before its turn, a member gets what
-//! its links bring, from wherever the others stand. Just after, what it did to a shared field goes
-//! back.
+//! In each interval the member models take their steps in turn. Just before its turn, a member
+//! receives the current values of its links. Just after, its changes to a shared layer are copied
+//! back to the field.
 
 mod link;
 mod overlap;
@@ -22,24 +22,25 @@ pub use timing::SharedClock;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::sim::{
-    self, Description, Interrupt, Model, Observations, Parameter, ParameterId, ParameterValues,
-    Settings, Target, Wishes,
+    self, Description, Interrupt, Model, Observations, OutputDefaults, Parameter, ParameterId,
+    ParameterValues, Settings, Target,
 };
 use crate::source::{Diagnostic, Report, Sources, listed};
 
 pub struct Member {
     pub name: String,
     pub model: Arc<dyn Model>,
-    /// What one of its steps is worth in the project's time, if not the step's own length.
+    /// The length of one of its steps in the project's time. By default it is the step's own
+    /// length.
     pub step: Option<f64>,
 }
 
-/// What all runs share.
+/// The members and links, which all runs share.
 struct Assembly {
     members: Vec<Member>,
     links: Vec<Link>,
     clock: SharedClock,
-    /// For each parameter of the whole, the member that it belongs to and its number there.
+    /// For each parameter of the coupled model, the member that it belongs to and its number there.
     owners: Vec<(usize, ParameterId)>,
 }
 
@@ -49,8 +50,8 @@ pub struct Coupled {
 }
 
 impl Coupled {
-    /// `values` gives the parameter values with which to try the links, since only a started run
-    /// knows its outputs.
+    /// Checks the links by starting the members with the parameters that `values` gives, since only
+    /// a started run knows its outputs.
     pub fn new(
         title: String,
         members: Vec<Member>,
@@ -69,7 +70,9 @@ impl Coupled {
             .iter()
             .filter_map(|link| assembly.parameter(&link.to).ok())
             .collect();
-        let (mut parameters, mut warnings, mut hash) = (Vec::new(), Vec::new(), Xxh3::new());
+        let mut parameters = Vec::new();
+        let mut warnings = Vec::new();
+        let mut hash = Xxh3::new();
         for (number, member) in assembly.members.iter().enumerate() {
             let own = member.model.description();
             let is_free = |(parameter, _): &(ParameterId, _)| {
@@ -88,7 +91,7 @@ impl Coupled {
                     ..parameter.clone()
                 });
             }
-            warnings.extend(own.warnings.placed_in_words());
+            warnings.extend(own.warnings.with_spans_as_hints());
             hash.update(
                 format!(
                     "{} {:x} {:x}\n",
@@ -99,10 +102,11 @@ impl Coupled {
                 .as_bytes(),
             );
         }
-        links
-            .iter()
-            .for_each(|link| hash.update(link.identity().as_bytes()));
-        let (sources, fingerprint) = (Sources::default(), hash.digest128());
+        for link in links {
+            hash.update(link.identity().as_bytes());
+        }
+        let sources = Sources::default();
+        let fingerprint = hash.digest128();
         let warnings = Report::new(&sources, warnings);
         let mut description = Description {
             title,
@@ -112,14 +116,13 @@ impl Coupled {
             sources,
             warnings,
         };
-        let (assembly, settings) = (
-            Arc::new(assembly),
-            Settings {
-                parameters: values(&description.parameters),
-                ..Settings::defaults(&description)
-            },
-        );
-        // A member that cannot start with these values may yet with others, and a run will say why.
+        let assembly = Arc::new(assembly);
+        let settings = Settings {
+            parameters: values(&description.parameters),
+            ..Settings::defaults(&description)
+        };
+        // A member that cannot start with these values might with others, so that error is left for
+        // a run to report.
         if let Some(layouts) = assembly.trial_layouts(&settings) {
             wiring::wire(&assembly, &layouts)?;
             let timing = timing::Timing::of(&assembly, &layouts)?;
@@ -195,7 +198,7 @@ impl Assembly {
         ))
     }
 
-    /// Each member draws from a random stream of its own.
+    /// The settings of one member. Each has a random stream of its own.
     fn settings(&self, member: usize, whole: &Settings) -> Settings {
         let seed = whole
             .seed
@@ -207,7 +210,8 @@ impl Assembly {
         }
     }
 
-    /// A member's share of the whole's values. A driven parameter has the value in its source.
+    /// One member's parameter values, out of those of the coupled model. A driven parameter has the
+    /// value in its source.
     fn values(&self, member: usize, whole: &ParameterValues) -> ParameterValues {
         let mut values =
             ParameterValues::defaults(&self.members[member].model.description().parameters);
@@ -216,7 +220,9 @@ impl Assembly {
             .iter()
             .enumerate()
             .filter(|(_, (owner, _))| *owner == member);
-        own.for_each(|(id, &(_, parameter))| values.set_each(parameter, whole.all(id).to_vec()));
+        for (id, &(_, parameter)) in own {
+            values.set_each(parameter, whole.all(id).to_vec());
+        }
         values
     }
 
@@ -235,13 +241,13 @@ impl Assembly {
         );
     }
 
-    fn trial_layouts(&self, settings: &Settings) -> Option<Vec<wiring::Face>> {
+    fn trial_layouts(&self, settings: &Settings) -> Option<Vec<wiring::Endpoints>> {
         let parts =
             start::start_once(self, settings, &Vec::new(), &Interrupt::default()).ok()??;
         Some(
             parts
                 .iter()
-                .map(|part| wiring::Face::of(&*part.run))
+                .map(|part| wiring::Endpoints::of(&*part.run))
                 .collect(),
         )
     }
@@ -252,20 +258,20 @@ impl Model for Coupled {
         &self.description
     }
 
-    /// Only the outputs that members would leave off; their schedules and files count in other
-    /// steps.
-    fn wishes(&self, values: &ParameterValues) -> Wishes {
+    /// Passes on only the outputs that members turn off. Their schedules do not apply, since they
+    /// count the members' own steps.
+    fn output_defaults(&self, values: &ParameterValues) -> OutputDefaults {
         let off = |(number, member): (usize, &Member)| {
             let names = member
                 .model
-                .wishes(&self.assembly.values(number, values))
+                .output_defaults(&self.assembly.values(number, values))
                 .outputs_off;
             names
                 .iter()
                 .map(|name| member.qualified(name))
                 .collect::<Vec<_>>()
         };
-        Wishes {
+        OutputDefaults {
             outputs_off: self
                 .assembly
                 .members
@@ -273,7 +279,7 @@ impl Model for Coupled {
                 .enumerate()
                 .flat_map(off)
                 .collect(),
-            ..Wishes::default()
+            ..OutputDefaults::default()
         }
     }
 

@@ -1,20 +1,22 @@
-//! Moving values between a field on points and a layer of cells that cover the same rectangle, and
-//! losing none.
+//! Moving values between a field on points and a layer of cells that cover the same rectangle,
+//! conserving the total.
 //!
-//! Each point stands for the land that is nearer to it than to any other, as in the trapezoid rule.
+//! Each point stands for the area that is nearer to it than to any other point, as in the trapezoid
+//! rule.
 
 use crate::sim::Shape;
 
-/// One axis of both grids.
-struct Strip {
-    /// For each cell, the points whose land it overlaps, with the share of the cell that each has.
+/// How the two grids overlap along one axis.
+struct AxisOverlap {
+    /// For each cell, the points whose area it overlaps, with the fraction of the cell that each
+    /// covers.
     cells: Vec<Vec<(usize, f64)>>,
-    /// For each point, the width of a cell over the width of its land.
+    /// For each point, the width of a cell divided by the width of the point's area.
     spreads: Vec<f64>,
 }
 
-/// Where the land of a point begins and ends, with the axis from 0 to 1.
-fn land(point: usize, points: usize) -> (f64, f64) {
+/// Where a point's area begins and ends, on an axis from 0 to 1.
+fn point_area(point: usize, points: usize) -> (f64, f64) {
     let edge = |offset: f64| ((point as f64 + offset) / (points - 1) as f64).clamp(0.0, 1.0);
     if points == 1 {
         (0.0, 1.0)
@@ -23,15 +25,16 @@ fn land(point: usize, points: usize) -> (f64, f64) {
     }
 }
 
-impl Strip {
+impl AxisOverlap {
     fn new(points: usize, cells: usize) -> Self {
         let mut strip = Self {
             cells: vec![Vec::new(); cells],
             spreads: Vec::new(),
         };
         for point in 0..points {
-            let (from, to) = land(point, points);
-            let (from, to) = (from * cells as f64, to * cells as f64);
+            let (from, to) = point_area(point, points);
+            let from = from * cells as f64;
+            let to = to * cells as f64;
             for cell in from as usize..(to.ceil() as usize).min(cells) {
                 strip.cells[cell].push((point, to.min(cell as f64 + 1.0) - from.max(cell as f64)));
             }
@@ -42,15 +45,16 @@ impl Strip {
 }
 
 pub struct Overlap {
-    x: Strip,
-    y: Strip,
+    x: AxisOverlap,
+    y: AxisOverlap,
 }
 
 impl Overlap {
-    /// `None` if either has more than two axes. A line is the same all across the other grid.
+    /// `None` if either has more than two axes. A grid with one axis is uniform across the other's
+    /// second axis.
     pub fn new(field: &Shape, layer: &Shape) -> Option<Self> {
         let count = |shape: &Shape, axis: usize| shape.axes.get(axis).map_or(1, |axis| axis.len());
-        let [x, y] = [0, 1].map(|axis| Strip::new(count(field, axis), count(layer, axis)));
+        let [x, y] = [0, 1].map(|axis| AxisOverlap::new(count(field, axis), count(layer, axis)));
         (field.axes.len().max(layer.axes.len()) <= 2).then_some(Self { x, y })
     }
 
@@ -66,9 +70,9 @@ impl Overlap {
             row.fill(0.0);
             for &(point, share) in across {
                 let values = &field[point * row.len()..];
-                row.iter_mut()
-                    .zip(values)
-                    .for_each(|(sum, value)| *sum += share * value);
+                for (sum, value) in row.iter_mut().zip(values) {
+                    *sum += share * value;
+                }
             }
             for (cell, along) in cells.iter_mut().zip(&self.y.cells) {
                 *cell = factor
@@ -80,12 +84,15 @@ impl Overlap {
         }
     }
 
-    /// Gives the field the change from `before`, which [`Self::sample`] gave, to `after`.
+    /// Applies to the field the layer's change from `before`, which [`Self::sample`] gave, to
+    /// `after`.
     ///
-    /// A loss is taken from each point in proportion to what it has, so that none goes below zero.
-    /// A gain is even.
-    pub fn give_back(&self, before: &[f64], after: &[f64], factor: f64, field: &mut [f64]) {
-        let (height, pitch, mut changes) = (self.y.cells.len(), self.y.spreads.len(), Vec::new());
+    /// A loss is taken from each point in proportion to its value, so that none goes below zero. A
+    /// gain is spread evenly.
+    pub fn apply_change(&self, before: &[f64], after: &[f64], factor: f64, field: &mut [f64]) {
+        let height = self.y.cells.len();
+        let pitch = self.y.spreads.len();
+        let mut changes = Vec::new();
         for ((across, before), after) in self
             .x
             .cells
@@ -119,8 +126,8 @@ impl Overlap {
                 }
             }
         }
-        changes
-            .into_iter()
-            .for_each(|(point, change)| field[point] += change);
+        for (point, change) in changes {
+            field[point] += change;
+        }
     }
 }

@@ -1,8 +1,8 @@
 //! One run of a coupled project.
 //!
-//! A member cannot go back, so a run that is interrupted within an interval first tries to finish
-//! it. If that takes too long it stands between two steps, with its place in the interval kept; it
-//! goes on, or is saved, from there.
+//! A member cannot undo a step, so a run that is interrupted within an interval first tries to
+//! finish it. If that takes too long, the run remembers its position within the interval, and can
+//! be continued or saved from there.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -11,19 +11,19 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::Assembly;
-use super::start::{Part, start};
+use super::start::{MemberRun, start};
 use super::timing::Timing;
-use super::wiring::{Face, Wiring, wire};
+use super::wiring::{Endpoints, Wiring, wire};
 use crate::sim::{
     self, Advance, Census, Interrupt, Layout, Output, ParameterValues, Settings, Value,
 };
 use crate::source::{Diagnostic, Report, Sources};
 
 /// How long an interrupt may wait for the end of the interval.
-const GRACE: Duration = Duration::from_millis(50);
+const INTERRUPT_GRACE: Duration = Duration::from_millis(50);
 
 /// How near to a whole number a value must be to drive an integer without a warning.
-const WHOLE: f64 = 1e-6;
+const INTEGER_TOLERANCE: f64 = 1e-6;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Place {
@@ -36,8 +36,8 @@ struct Place {
     has_moved: bool,
 }
 
-/// Stored by position: a change of form is a new variant at the end, and the old ones stay
-/// readable.
+/// The state in a checkpoint. Variants are stored by position, so a new format is a new variant at
+/// the end, and the old ones stay readable.
 #[derive(Serialize, Deserialize)]
 enum Saved {
     /// With each member's parameter values and state.
@@ -48,16 +48,16 @@ type NamedValues = Vec<(String, Vec<Value>)>;
 
 pub struct Run {
     assembly: Arc<Assembly>,
-    parts: Vec<Part>,
+    parts: Vec<MemberRun>,
     wiring: Wiring,
     timing: Timing,
     place: Place,
     layout: Arc<Layout>,
-    /// For each output of the whole, its member and its number there.
+    /// For each output of the coupled model, its member and its number there.
     outputs: Vec<(usize, usize)>,
     /// For each member, the user's values.
     chosen: Vec<ParameterValues>,
-    /// The links whose rounding has been warned of.
+    /// The links that have already had a warning about rounding.
     rounded_links: HashSet<usize>,
     warnings: Vec<Diagnostic>,
 }
@@ -71,12 +71,12 @@ impl Run {
         let Some(parts) = start(assembly, settings, interrupt)? else {
             return Ok(None);
         };
-        let faces: Vec<_> = parts.iter().map(|part| Face::of(&*part.run)).collect();
+        let endpoints: Vec<_> = parts.iter().map(|part| Endpoints::of(&*part.run)).collect();
         Self::new(
             assembly,
             settings,
             parts,
-            Timing::of(assembly, &faces)?,
+            Timing::of(assembly, &endpoints)?,
             Place::default(),
         )
         .map(Some)
@@ -88,10 +88,8 @@ impl Run {
         state: &[u8],
         interrupt: &Interrupt,
     ) -> Result<Option<Self>, Report> {
-        let (misfit, count) = (
-            || Diagnostic::unplaced("the saved state does not fit this project"),
-            assembly.members.len(),
-        );
+        let misfit = || Diagnostic::unplaced("the saved state does not fit this project");
+        let count = assembly.members.len();
         let Saved::First(place, timing, states) =
             postcard::from_bytes(state).map_err(|_| misfit())?;
         if states.len() != count || timing.strides.len() != count || place.turn >= count {
@@ -99,10 +97,8 @@ impl Run {
         }
         let mut parts = Vec::new();
         for (number, (member, (values, state))) in assembly.members.iter().zip(states).enumerate() {
-            let (mut own, parameters) = (
-                assembly.settings(number, settings),
-                &member.model.description().parameters,
-            );
+            let mut own = assembly.settings(number, settings);
+            let parameters = &member.model.description().parameters;
             for (name, values) in values {
                 let id = parameters
                     .iter()
@@ -112,29 +108,31 @@ impl Run {
             let Some(run) = member.model.restore(&own, &state, interrupt)? else {
                 return Ok(None);
             };
-            parts.push(Part {
+            parts.push(MemberRun {
                 run,
                 values: own.parameters,
             });
         }
         let mut run = Self::new(assembly, settings, parts, timing, place)?;
-        run.hand_out(run.place.turn, false);
+        run.sample_fields(run.place.turn, false);
         Ok(Some(run))
     }
 
     fn new(
         assembly: &Arc<Assembly>,
         settings: &Settings,
-        parts: Vec<Part>,
+        parts: Vec<MemberRun>,
         timing: Timing,
         place: Place,
     ) -> Result<Self, Report> {
-        let faces: Vec<_> = parts.iter().map(|part| Face::of(&*part.run)).collect();
+        let endpoints: Vec<_> = parts.iter().map(|part| Endpoints::of(&*part.run)).collect();
         let outputs: Vec<_> = (0..parts.len())
-            .flat_map(|member| (0..faces[member].sharing.len()).map(move |output| (member, output)))
+            .flat_map(|member| {
+                (0..endpoints[member].sharing.len()).map(move |output| (member, output))
+            })
             .collect();
         let qualified = |&(member, output): &(usize, usize)| {
-            let own = &faces[member].layout.outputs[output];
+            let own = &endpoints[member].layout.outputs[output];
             Output {
                 name: assembly.members[member].qualified(&own.name),
                 ..own.clone()
@@ -149,7 +147,7 @@ impl Run {
             .collect();
         Ok(Self {
             assembly: assembly.clone(),
-            wiring: wire(assembly, &faces)?,
+            wiring: wire(assembly, &endpoints)?,
             parts,
             timing,
             place,
@@ -161,8 +159,9 @@ impl Run {
         })
     }
 
-    /// Works out what a member's layers are to hold, and if `writes` puts it there.
-    fn hand_out(&mut self, member: usize, writes: bool) {
+    /// Samples the fields that a member's layers share. If `writes`, it also stores the samples in
+    /// the layers.
+    fn sample_fields(&mut self, member: usize, writes: bool) {
         for share in self
             .wiring
             .shares
@@ -179,21 +178,21 @@ impl Run {
         }
     }
 
-    fn take_back(&mut self, member: usize) {
+    fn update_fields(&mut self, member: usize) {
         for share in self
             .wiring
             .shares
             .iter()
             .filter(|share| share.layer.0 == member)
         {
-            // A model has only fields or only layers, so the two ends are in different ones.
+            // A model has only fields or only layers, so the two ends are in different members.
             if let Ok([field, layer]) = self.parts.get_disjoint_mut([share.field.0, member]) {
-                share.give_back(&*layer.run, &mut *field.run);
+                share.apply_change(&*layer.run, &mut *field.run);
             }
         }
     }
 
-    /// Gives the member what its links bring, and says at which of its steps its turn ends.
+    /// Gives the member the values of its links, and returns the step at which its turn ends.
     fn begin_turn(&mut self, member: usize) -> Result<u64, Diagnostic> {
         let mut values = self.chosen[member].clone();
         for drive in self
@@ -206,7 +205,7 @@ impl Run {
             self.assembly.set_driven(drive.to, real, &mut values);
             let is_integer = matches!(values.get(drive.to.1.parameter, 0), Value::Integer(_));
             if is_integer
-                && (real - real.round()).abs() > WHOLE
+                && (real - real.round()).abs() > INTEGER_TOLERANCE
                 && self.rounded_links.insert(drive.link)
             {
                 self.warnings
@@ -217,14 +216,15 @@ impl Run {
             self.parts[member].run.set_parameters(&values);
             self.parts[member].values = values;
         }
-        self.hand_out(member, true);
+        self.sample_fields(member, true);
         Ok(self.parts[member]
             .run
             .step()
             .saturating_add(self.timing.strides[member]))
     }
 
-    /// A member that has ended stays as it was. The whole ends once all have.
+    /// Runs the members to the end of the interval. One that has ended keeps its last state, and
+    /// the run ends once all have.
     fn finish_interval(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
         while self.place.turn < self.parts.len() {
             let member = self.place.turn;
@@ -243,8 +243,9 @@ impl Run {
                     }
                 }
             }
-            self.take_back(member);
-            (self.place.turn, self.place.target) = (member + 1, None);
+            self.update_fields(member);
+            self.place.turn = member + 1;
+            self.place.target = None;
         }
         let has_moved = self.place.has_moved;
         self.place = Place {
@@ -286,9 +287,9 @@ impl sim::Run for Run {
             return Ok(Advance::Finished);
         }
         match self.finish_interval(interrupt)? {
-            Advance::Interrupted => {
-                Interrupt::after(GRACE, |impatience| self.finish_interval(impatience))
-            }
+            Advance::Interrupted => Interrupt::after(INTERRUPT_GRACE, |impatience| {
+                self.finish_interval(impatience)
+            }),
             advance => Ok(advance),
         }
     }
@@ -304,7 +305,7 @@ impl sim::Run for Run {
             .parts
             .iter_mut()
             .filter_map(|part| part.run.take_warnings())
-            .flat_map(|report| report.placed_in_words())
+            .flat_map(|report| report.with_spans_as_hints())
             .chain(self.warnings.drain(..))
             .collect();
         (!warnings.is_empty()).then(|| Report::new(&Sources::default(), warnings))
@@ -317,7 +318,6 @@ impl sim::Run for Run {
             .collect()
     }
 
-    /// Of the first member that has individuals.
     fn census(&self, most: usize) -> Option<Census> {
         let censuses = self.parts.iter().enumerate().filter_map(|(member, part)| {
             let mut census = part.run.census(most)?;
@@ -334,7 +334,7 @@ impl sim::Run for Run {
     }
 
     fn save(&self) -> Vec<u8> {
-        let state = |(member, part): (&super::Member, &Part)| {
+        let state = |(member, part): (&super::Member, &MemberRun)| {
             let parameters = member.model.description().parameters.iter().enumerate();
             (
                 parameters

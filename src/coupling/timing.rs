@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Assembly;
 use super::link::conversion;
-use super::wiring::Face;
+use super::wiring::Endpoints;
 use crate::data::figure::rounded_text;
 use crate::sim::{Clock, Timeline};
 use crate::source::Diagnostic;
@@ -20,7 +20,7 @@ pub struct SharedClock {
     /// Without one, the run ends when the first model does.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub end: Option<f64>,
-    /// The time between exchanges, which is one step of the whole.
+    /// The time between exchanges, which is one step of the coupled model.
     pub interval: f64,
 }
 
@@ -59,7 +59,7 @@ fn whole(ratio: f64) -> Option<u64> {
 }
 
 impl Timing {
-    pub(super) fn of(assembly: &Assembly, faces: &[Face]) -> Result<Self, Diagnostic> {
+    pub(super) fn of(assembly: &Assembly, endpoints: &[Endpoints]) -> Result<Self, Diagnostic> {
         let SharedClock {
             ref unit,
             start,
@@ -76,18 +76,17 @@ impl Timing {
                  `start`",
             ));
         }
-        let (mut strides, mut last) = (
-            Vec::new(),
-            end.map(|end| ((end - start) / interval + ROUNDING) as u64),
-        );
+        let mut strides = Vec::new();
+        let mut last = end.map(|end| ((end - start) / interval + ROUNDING) as u64);
         for (
             member,
-            Face {
+            Endpoints {
                 layout, first_step, ..
             },
-        ) in assembly.members.iter().zip(faces)
+        ) in assembly.members.iter().zip(endpoints)
         {
-            let (name, timeline) = (&member.name, &layout.timeline);
+            let name = &member.name;
+            let timeline = &layout.timeline;
             let own_unit = if let Clock::Plain { unit } = &timeline.clock {
                 unit
             } else {
@@ -118,10 +117,8 @@ impl Timing {
                 .map(|(steps, _)| steps.saturating_sub(*first_step) / stride)
             {
                 if end.is_some() && last > Some(reach) {
-                    let (time, steps) = (
-                        rounded_text(start + reach as f64 * interval, 10),
-                        last.unwrap_or(0).saturating_mul(stride),
-                    );
+                    let time = rounded_text(start + reach as f64 * interval, 10);
+                    let steps = last.unwrap_or(0).saturating_mul(stride);
                     let error = Diagnostic::unplaced(format!(
                         "`{name}` ends at time {time}, before the project does"
                     ));

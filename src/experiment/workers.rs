@@ -9,9 +9,9 @@ use crate::sim::Interrupt;
 use crate::source::{Diagnostic, Report, Span, limits};
 
 /// How many results each thread may have waiting behind a slow run, which bounds their memory.
-const LEAD: usize = 32;
+const QUEUED_PER_THREAD: usize = 32;
 
-/// Why there is no result.
+/// Why an experiment stopped without a result.
 #[derive(Debug)]
 pub enum Halt {
     Cancelled,
@@ -31,8 +31,8 @@ impl From<Diagnostic> for Halt {
 }
 
 impl Halt {
-    /// Makes a failure a result like any other, so that only a cancellation ends the experiment.
-    pub(super) fn survive<T>(result: Result<T, Self>) -> Result<Result<T, Report>, Self> {
+    /// Moves a failure into the inner result, so that only a cancellation ends the experiment.
+    pub(super) fn catch_failure<T>(result: Result<T, Self>) -> Result<Result<T, Report>, Self> {
         match result {
             Ok(value) => Ok(Ok(value)),
             Err(Self::Failed(report)) => Ok(Err(report)),
@@ -41,7 +41,8 @@ impl Halt {
     }
 }
 
-/// What an experiment shares with whoever waits for it.
+/// The progress, warnings and interrupt that an experiment shares with the thread that waits for
+/// it.
 #[derive(Default)]
 pub struct Control {
     pub interrupt: Interrupt,
@@ -65,7 +66,7 @@ impl Control {
 
     pub(super) fn note_warnings(&self, report: &Report) {
         let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
-        for (placed, worded) in report.diagnostics.iter().zip(report.placed_in_words()) {
+        for (placed, worded) in report.diagnostics.iter().zip(report.with_spans_as_hints()) {
             let (count, example) = warnings
                 .entry(placed.span)
                 .or_insert_with(|| (0, worded.clone()));
@@ -90,8 +91,8 @@ impl Control {
         self.total.store(total, Relaxed);
     }
 
-    /// Does `work` for each number on any thread, and gives the results to `take` in order, up to
-    /// the first halt.
+    /// Does `work` for each number on any thread, and passes the results to `take` in order,
+    /// stopping at the first error.
     pub(super) fn in_order<T: Send>(
         &self,
         numbers: Range<usize>,
@@ -99,11 +100,9 @@ impl Control {
         work: impl Fn(usize) -> Result<T, Halt> + Sync,
         mut take: impl FnMut(T) -> Result<(), Halt> + Send,
     ) -> Result<(), Halt> {
-        let (unclaimed, is_over, taken) = (
-            AtomicUsize::new(numbers.start),
-            AtomicBool::new(false),
-            Condvar::new(),
-        );
+        let unclaimed = AtomicUsize::new(numbers.start);
+        let is_over = AtomicBool::new(false);
+        let taken = Condvar::new();
         let queue = Mutex::new(Queue {
             next: numbers.start,
             waiting: BTreeMap::new(),
@@ -117,7 +116,7 @@ impl Control {
             {
                 let result = match self.interrupt.is_raised() {
                     true => Err(Halt::Cancelled),
-                    // A result must come, or the other threads would wait for ever.
+                    // A panic must still give a result, or the other threads would wait for ever.
                     false => {
                         std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(number)))
                             .unwrap_or_else(|_| {
@@ -132,13 +131,13 @@ impl Control {
                 is_over.store(queue.outcome.is_err(), Relaxed);
                 taken.notify_all();
                 drop(taken.wait_while(queue, |queue| {
-                    queue.outcome.is_ok() && number > queue.next + LEAD * threads
+                    queue.outcome.is_ok() && number > queue.next + QUEUED_PER_THREAD * threads
                 }));
             }
         };
         std::thread::scope(|scope| {
             for _ in 1..threads.min(numbers.len()) {
-                // With no more threads to be had, fewer will do.
+                // If a thread cannot be started, the others do its share.
                 let _ = std::thread::Builder::new()
                     .stack_size(limits::DEEP_STACK_BYTES)
                     .spawn_scoped(scope, serve);

@@ -58,12 +58,13 @@ impl Example {
             .filter(|(name, _)| ![ABOUT, PICTURE].contains(name))
     }
 
-    /// The example as if it stood in `folder`, and the file to open there: its script, project or
-    /// model.
+    /// The example's files held in memory as if they were in `folder`, and the one to open: its
+    /// script, project or model.
     pub fn held_in(&self, folder: &Path) -> (Files, PathBuf) {
         let mut files = Files::default();
-        self.contents()
-            .for_each(|(name, bytes)| files.hold(folder.join(name), bytes));
+        for (name, bytes) in self.contents() {
+            files.hold(folder.join(name), bytes);
+        }
         let paths = || self.contents().map(|(name, _)| folder.join(name));
         let main = paths()
             .find(|path| lang::is_script(path))
@@ -87,7 +88,7 @@ impl Example {
         let never = Interrupt::default();
         let mut simulation =
             Simulation::start(&plan, &never)?.expect("nothing interrupts the start");
-        while simulation.leap(&never)? == Advance::Stepped {}
+        while simulation.advance_to_output(&never)? == Advance::Stepped {}
         let recording = simulation
             .recording()
             .expect("the plan has a budget for a recording");

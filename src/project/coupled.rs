@@ -6,12 +6,12 @@ use std::sync::Arc;
 use super::{ModelEntry, Project, parameter_values};
 use crate::coupling::{Coupled, Member};
 use crate::import::xmile;
-use crate::lang::{self, Compiled, Options};
+use crate::lang::{self, CompilerOutput, Options};
 use crate::sim::Model;
 use crate::source::Report;
 
 /// Compiles one model, in any of our languages or any format that can be imported.
-pub fn compile_model(path: &Path, options: &Options) -> Compiled {
+pub fn compile_model(path: &Path, options: &Options) -> CompilerOutput {
     if xmile::is_xmile(path) {
         xmile::compile(path, options)
     } else {
@@ -20,7 +20,7 @@ pub fn compile_model(path: &Path, options: &Options) -> Compiled {
 }
 
 impl ModelEntry {
-    /// What its parameters and outputs start with, in a coupled project.
+    /// The prefix of its parameters and outputs, in a coupled project.
     pub fn name(&self) -> String {
         let stem = || {
             Path::new(self.file.as_str())
@@ -38,25 +38,26 @@ impl Project {
         self.models.len() > 1 || self.clock.is_some() || !self.links.is_empty()
     }
 
-    /// `path` is the project's own file. A coupled project has no symbols of its own.
-    pub fn compile(&self, path: &Path, options: &Options) -> Compiled {
+    /// Compiles the project's models, and links them if there are several. `path` is the project's
+    /// own file. A coupled project has no symbols of its own.
+    pub fn compile(&self, path: &Path, options: &Options) -> CompilerOutput {
         if !self.is_coupled() {
             return compile_model(&self.model_path(path), options);
         }
         self.couple(path, &self.compile_members(path, options))
     }
 
-    /// Each of its models, on its own.
-    pub fn compile_members(&self, path: &Path, options: &Options) -> Vec<Compiled> {
+    /// Compiles each of the project's models separately.
+    pub fn compile_members(&self, path: &Path, options: &Options) -> Vec<CompilerOutput> {
         self.model_paths(path)
             .map(|model| compile_model(&model, options))
             .collect()
     }
 
     /// Links what [`Self::compile_members`] gave into one model.
-    pub fn couple(&self, path: &Path, compiled: &[Compiled]) -> Compiled {
+    pub fn couple(&self, path: &Path, compiled: &[CompilerOutput]) -> CompilerOutput {
         let mut dependencies = Vec::new();
-        let member = |(entry, compiled): (&ModelEntry, &Compiled)| {
+        let member = |(entry, compiled): (&ModelEntry, &CompilerOutput)| {
             dependencies.extend(
                 compiled
                     .dependencies
@@ -75,18 +76,17 @@ impl Project {
             .into_iter()
             .collect::<Result<_, Report>>()
             .and_then(|members| {
-                let (title, clock) = (
-                    path.file_stem()
-                        .unwrap_or_default()
-                        .to_string_lossy()
-                        .into_owned(),
-                    self.clock.clone().unwrap_or_default(),
-                );
+                let title = path
+                    .file_stem()
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                    .into_owned();
+                let clock = self.clock.clone().unwrap_or_default();
                 Coupled::new(title, members, &self.links, clock, |parameters| {
                     parameter_values(&self.parameters, parameters).0
                 })
             });
-        Compiled {
+        CompilerOutput {
             model: model.map(|model| Arc::new(model) as Arc<dyn Model>),
             symbols: Vec::new(),
             dependencies,

@@ -1,4 +1,4 @@
-//! Observations that a project brings, for a model in any language.
+//! Observations that a project adds, for a model in any language.
 
 use std::path::{Path, PathBuf};
 
@@ -28,7 +28,7 @@ pub struct Observed {
 }
 
 impl Observed {
-    /// The output's name, and where its values are if the project's own file is `project`.
+    /// The output's name, and the request for its data. `project` is the project's own file.
     pub fn request(&self, project: &Path) -> (String, SeriesRequest) {
         let Self {
             output,
@@ -71,10 +71,8 @@ pub fn observations(
     let Some(layout) = run.as_ref().map(|run| run.layout()) else {
         return Ok(all);
     };
-    let (mut tables, calendar) = (
-        Tables::new(files),
-        matches!(layout.timeline.clock, Clock::Calendar { .. }),
-    );
+    let mut tables = Tables::new(files);
+    let calendar = matches!(layout.timeline.clock, Clock::Calendar { .. });
     for (name, request) in requests {
         let found = layout.find_element(name).map_err(|error| {
             error.with_hint(format!(

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::census::CensusTaker;
 use super::checkpoint::Checkpoint;
 use super::console::Console;
-use super::plan::Selected;
+use super::selection::Selected;
 use super::sinks::Sinks;
 use super::{
     Advance, Census, Censuses, Destination, Interrupt, Layout, OutputControl, ParameterValues,
@@ -37,7 +37,7 @@ pub struct Snapshot {
 }
 
 impl Simulation {
-    /// Stands at step 0, or at the step of the plan's dump. `None` if `interrupt` was raised.
+    /// Starts at step 0, or at the step of the plan's dump. `None` if `interrupt` was raised.
     ///
     /// No file is touched unless the run can start.
     pub fn start(plan: &Plan, interrupt: &Interrupt) -> Result<Option<Self>, Report> {
@@ -48,7 +48,7 @@ impl Simulation {
             Some(checkpoint) => restore(&plan, checkpoint, interrupt)?,
         };
         let Some(run) = run else { return Ok(None) };
-        plan.heed_wishes()?;
+        plan.apply_output_defaults()?;
         let selected = plan.output.selection.resolve(run.layout())?;
         let sinks = Sinks::open(
             &plan.output,
@@ -61,7 +61,7 @@ impl Simulation {
             .map(|budget| Recording::new(run.layout(), &selected.outputs, budget));
         let recording = recording.map(|recording| {
             Arc::new(if plan.is_watched {
-                recording.thrifty()
+                recording.skipping_frames()
             } else {
                 recording
             })
@@ -129,8 +129,8 @@ impl Simulation {
         self.advance_towards(self.run.step() + 1, interrupt)
     }
 
-    /// Takes a step or more, but passes none that gives output.
-    pub fn leap(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
+    /// Takes one step or more, stopping at the next that gives output.
+    pub fn advance_to_output(&mut self, interrupt: &Interrupt) -> Result<Advance, Report> {
         let unseen_until = match &self.recording {
             _ if self.sinks.takes_steps() => self.run.step(),
             Some(recording) => recording.next_step().saturating_sub(1).max(self.run.step()),
@@ -191,7 +191,8 @@ impl Simulation {
         if let Some(recording) = &mut self.recording {
             Arc::make_mut(recording).select(&selected.outputs);
         }
-        (self.plan.output.selection, self.selected) = (selection, selected);
+        self.plan.output.selection = selection;
+        self.selected = selected;
         Ok(())
     }
 
@@ -227,7 +228,7 @@ impl Simulation {
         self.sinks.flush()
     }
 
-    /// Records the step that the run has come to rest at, if the recording had passed it over.
+    /// Records the step at which the run has paused or ended, if the recording skipped it.
     pub fn rest(&mut self) {
         let is_new = self
             .recording
@@ -318,7 +319,8 @@ fn restore(
         .restore(&settings, &checkpoint.state, interrupt)?;
     if let Some(run) = &mut run {
         if let Some(last) = plan.last_step.filter(|&last| last < run.step()) {
-            let (path, step) = (checkpoint.path.display(), run.step());
+            let path = checkpoint.path.display();
+            let step = run.step();
             let message =
                 format!("cannot stop after step {last}: `{path}` is already at step {step}");
             return Err(Diagnostic::unplaced(message)

@@ -1,10 +1,8 @@
-//! Text on its way in: reading and decoding files, places in them, and what to say when they are
-//! wrong.
+//! Source files: reading, decoding and saving them, positions in them, and diagnostics about them.
 
 mod decode;
 mod diagnostic;
 mod files;
-pub mod habits;
 pub mod limits;
 mod number;
 pub mod parse;
@@ -16,6 +14,7 @@ pub mod scan;
 mod span;
 pub mod splice;
 mod suggest;
+pub mod syntax_hints;
 
 pub use decode::{decode, encoding_of};
 pub use diagnostic::{Code, Diagnostic, Severity};

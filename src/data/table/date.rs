@@ -34,13 +34,13 @@ pub enum DateOrder {
     MonthFirst,
 }
 
-/// A date whose day and month may yet have to change places.
+/// A parsed date, whose day and month may still have to be swapped.
 #[derive(Clone, Copy)]
-pub struct Written {
+pub struct ParsedDate {
     year: i16,
     month: i8,
     day: i8,
-    /// Written as two numbers and a year, of which `day` is the first.
+    /// Whether it was written as two numbers and a year. `day` then holds the first number.
     pub order_unknown: bool,
     pub time: TimeOfDay,
 }
@@ -52,8 +52,8 @@ pub struct TimeOfDay {
     pub offset_seconds: Option<f64>,
 }
 
-impl Written {
-    /// Calendar time, if there is such a day.
+impl ParsedDate {
+    /// The date in calendar seconds, if there is such a day.
     pub fn seconds(self, order: DateOrder) -> Option<f64> {
         let swapped = self.order_unknown && order == DateOrder::MonthFirst;
         let (month, day) = if swapped {
@@ -71,8 +71,7 @@ pub fn midnight(year: i16, month: i8, day: i8) -> Option<f64> {
         .map(|date| calendar_seconds(date.into()))
 }
 
-/// What a bare number means where a date is due: a year, a spreadsheet's serial number, or
-/// `20210304`.
+/// Reads a bare number as a date: a year, a spreadsheet's serial number, or `20210304`.
 pub fn from_number(number: f64) -> Option<f64> {
     /// The serial number of 1970-01-01.
     const SERIAL_EPOCH: f64 = 25_569.0;
@@ -99,7 +98,7 @@ enum Part {
 
 /// Reads the likes of `2021-03-04T10:30`, `4/3/21 2:30 pm`, `4 Mar 2021`, `March 4th, 2021` and
 /// `2021-03`.
-pub fn parse(cell: &str) -> Option<Written> {
+pub fn parse(cell: &str) -> Option<ParsedDate> {
     use Part::{Month, Short, Year};
     let (date, time) = match cell.find(':') {
         None => (cell, TimeOfDay::default()),
@@ -145,7 +144,7 @@ pub fn parse(cell: &str) -> Option<Written> {
         }
         _ => return None,
     };
-    Some(Written {
+    Some(ParsedDate {
         year,
         month,
         day: day as i8,
@@ -192,11 +191,9 @@ pub fn time_of_day(text: &str) -> Option<TimeOfDay> {
     );
     let (hour, clock) = clock.split_once(':')?;
     let (minute, second) = clock.split_once(':').unwrap_or((clock, "0"));
-    let (mut hour, minute, second) = (
-        hour.parse::<u8>().ok()?,
-        minute.parse::<u8>().ok()?,
-        second.parse::<f64>().ok()?,
-    );
+    let mut hour = hour.parse::<u8>().ok()?;
+    let minute = minute.parse::<u8>().ok()?;
+    let second = second.parse::<f64>().ok()?;
     let mut rest = rest.trim_start();
     if let Some(half) = ["am", "pm"].iter().position(|half| {
         rest.get(..2)

@@ -6,18 +6,21 @@ use super::grid::{Grid, Origin, trim};
 use super::header::{SAMPLE_ROWS, is_value};
 use crate::source::Diagnostic;
 
-/// The later wins a tie, since a comma is the likeliest to be there for another reason.
+/// In a tie the later separator wins. A comma is early, as it is often there for another reason.
 const SEPARATORS: [u8; 4] = [b'|', b',', b';', b'\t'];
 
 pub fn read(path: &Path, text: &str) -> Result<Grid, Diagnostic> {
     let separator = declared_separator(text).unwrap_or_else(|| likeliest_separator(text));
     let mut grid = Grid::new(path, Origin::Text { separator });
-    let (mut reader, mut record) = (reader(text, separator), csv::StringRecord::new());
-    let (mut line, mut counted) = (1, 0);
+    let mut reader = reader(text, separator);
+    let mut record = csv::StringRecord::new();
+    let mut line = 1;
+    let mut counted = 0;
     let unreadable =
         |error| Diagnostic::unplaced(format!("cannot read `{}`: {error}", path.display()));
     while reader.read_record(&mut record).map_err(unreadable)? {
-        // The reader's own position is before any blank lines, and it does not count a lone CR.
+        // The CSV reader's own line number is from before any blank lines, and does not count a
+        // lone CR.
         let position = record
             .position()
             .map_or(counted, |position| position.byte() as usize);
@@ -30,7 +33,7 @@ pub fn read(path: &Path, text: &str) -> Result<Grid, Diagnostic> {
         counted = start;
         let is_last = reader.position().byte() as usize == text.len();
         if is_last
-            && record.iter().next_back().is_some_and(swallows_lines)
+            && record.iter().next_back().is_some_and(spans_lines)
             && !text.trim_end().ends_with('"')
         {
             return Err(Diagnostic::unplaced(format!(
@@ -39,10 +42,12 @@ pub fn read(path: &Path, text: &str) -> Result<Grid, Diagnostic> {
             )));
         }
         // Columns that are lined up with spaces have any number between them.
-        record
+        for cell in record
             .iter()
             .filter(|cell| separator != b' ' || !cell.is_empty())
-            .for_each(|cell| grid.push_cell(cell));
+        {
+            grid.push_cell(cell);
+        }
         grid.end_row(line)?;
     }
     Ok(grid)
@@ -63,7 +68,7 @@ fn line_ends(bytes: &[u8]) -> usize {
     (0..bytes.len()).filter(ends_line).count()
 }
 
-fn swallows_lines(cell: &str) -> bool {
+fn spans_lines(cell: &str) -> bool {
     cell.trim_end().contains(['\n', '\r'])
 }
 
@@ -95,7 +100,7 @@ fn likeliest_separator(text: &str) -> u8 {
         .into_iter()
         .max_by_key(|(score, _)| *score)
         .unwrap_or_default();
-    // Spaces are also inside dates and titles, so they have to do much better.
+    // Spaces also occur inside dates and titles, so they are chosen only if they score much higher.
     if score(b' ').0 > values * 2 + 1 && score(b' ').0 > score(separator).1 {
         b' '
     } else {

@@ -10,7 +10,8 @@ use crate::source::Diagnostic;
 const GAPS: [&str; 12] = [
     "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "missing", ".", "-", "–", "—",
 ];
-const SETTLE: &str = "say which with `decimal comma` or `decimal point` after the column's name";
+const DECIMAL_MARK_HINT: &str =
+    "say which with `decimal comma` or `decimal point` after the column's name";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum DecimalMark {
@@ -33,7 +34,7 @@ pub fn is_number(cell: &str) -> bool {
     parse(cell, Point).or_else(|| parse(cell, Comma)).is_some()
 }
 
-/// A finite number.
+/// Parses a cell as a finite number.
 pub fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
     let plain = if mark == Point || !cell.contains('.') {
         cell.parse().ok()
@@ -41,12 +42,13 @@ pub fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
         None
     };
     plain
-        .or_else(|| respelt(cell, mark)?.parse().ok())
+        .or_else(|| normalised(cell, mark)?.parse().ok())
         .filter(|value: &f64| value.is_finite())
 }
 
-/// The number as Rust spells it, unless its digits are grouped other than in threes.
-fn respelt(cell: &str, mark: DecimalMark) -> Option<String> {
+/// Rewrites a number in the form that Rust parses. `None` if its digits are grouped other than in
+/// threes.
+fn normalised(cell: &str, mark: DecimalMark) -> Option<String> {
     let normal;
     let cell = if cell.is_ascii() {
         cell
@@ -94,23 +96,23 @@ pub struct Numbers<'a> {
     column: usize,
     mark: DecimalMark,
     /// The row that showed which mark the column uses.
-    witness: Option<usize>,
+    deciding_row: Option<usize>,
 }
 
 impl<'a> Numbers<'a> {
-    /// Unless the mark is `given`, the column's own cells decide it, and failing that the other
-    /// columns'.
+    /// Unless the decimal mark is `given`, it is inferred from the column's own cells, or failing
+    /// that from the other columns.
     pub fn of(
         table: &'a Table<'a>,
         column: usize,
         given: Option<DecimalMark>,
     ) -> Result<Self, Diagnostic> {
-        let with = |mark, witness| {
+        let with = |mark, deciding_row| {
             Ok(Self {
                 table,
                 column,
                 mark,
-                witness,
+                deciding_row,
             })
         };
         if let Some(mark) = given {
@@ -150,7 +152,7 @@ impl<'a> Numbers<'a> {
                         column,
                         &format!("is ambiguous: it could be {point} or {comma}"),
                     )
-                    .with_hint(SETTLE))
+                    .with_hint(DECIMAL_MARK_HINT))
             }
         }
     }
@@ -165,17 +167,16 @@ impl<'a> Numbers<'a> {
         parse(self.table.grid.cell(row, self.column), mark)
     }
 
-    /// Why [`get`](Self::get) gave nothing.
+    /// The error for a row in which [`get`](Self::get) found no number.
     pub fn fault(&self, row: usize) -> Diagnostic {
-        let (table, column) = (self.table, self.column);
+        let table = self.table;
+        let column = self.column;
         let cell = table.grid.cell(row, column);
         let mark = if self.mark == Point { "point" } else { "comma" };
-        match self.witness {
-            Some(witness) if is_number(cell) => {
-                let (other, place) = (
-                    quoted(table.grid.cell(witness, column)),
-                    table.grid.place(witness, column),
-                );
+        match self.deciding_row {
+            Some(deciding_row) if is_number(cell) => {
+                let other = quoted(table.grid.cell(deciding_row, column));
+                let place = table.grid.place(deciding_row, column);
                 table.fault(
                     row,
                     column,
@@ -197,8 +198,8 @@ impl<'a> Numbers<'a> {
     }
 }
 
-/// Whether a cell that holds a point or a comma is a number with a decimal point, and with a
-/// decimal comma.
+/// Whether a cell with a point or a comma in it can be read with a decimal point, and whether with
+/// a decimal comma.
 fn readings(table: &Table, row: usize, column: usize) -> [bool; 2] {
     let cell = table.grid.cell(row, column);
     let tells = cell.bytes().any(|byte| matches!(byte, b'.' | b','))

@@ -6,8 +6,8 @@ use super::grid::{Grid, quoted};
 use super::number::{DecimalMark, is_gap, parse};
 use crate::source::{Diagnostic, Files, decode, limits};
 
-/// What ESRI takes for no data where a header does not say.
-const USUAL_NO_DATA: f64 = -9999.0;
+/// The value that means no data in an ESRI raster whose header names none.
+const DEFAULT_NO_DATA: f64 = -9999.0;
 const KEYWORDS: [&str; 10] = [
     "ncols",
     "nrows",
@@ -21,7 +21,7 @@ const KEYWORDS: [&str; 10] = [
     "nodata_value",
 ];
 
-/// It has at least one cell.
+/// A matrix of at least one cell.
 pub struct Raster {
     pub rows: usize,
     pub columns: usize,
@@ -47,7 +47,7 @@ fn is_keyword(word: &str) -> bool {
         .any(|keyword| word.eq_ignore_ascii_case(keyword))
 }
 
-/// The error goes on from the file's name.
+/// Reads an ESRI ASCII raster. The error is worded to follow the file's name.
 fn esri(text: &str) -> Result<Raster, String> {
     let mut words = text
         .lines()
@@ -85,11 +85,9 @@ fn esri(text: &str) -> Result<Raster, String> {
             .map(|count| count as usize)
             .ok_or_else(|| format!(" needs `{keyword}` in its header"))
     };
-    let (rows, columns, no_data) = (
-        count("nrows")?,
-        count("ncols")?,
-        entry("nodata_value").unwrap_or(USUAL_NO_DATA),
-    );
+    let rows = count("nrows")?;
+    let columns = count("ncols")?;
+    let no_data = entry("nodata_value").unwrap_or(DEFAULT_NO_DATA);
     let values: Vec<_> = words
         .map(|word| number(word).map(|value| if value == no_data { f64::NAN } else { value }))
         .collect::<Result<_, _>>()?;

@@ -9,7 +9,7 @@ use super::times::Times;
 use super::{DateOrder, DecimalMark};
 use crate::source::Diagnostic;
 
-/// What the rows that sum up a table are labelled.
+/// The labels of rows that hold totals or other summaries.
 const SUMMARIES: [&str; 10] = [
     "total",
     "totals",
@@ -32,9 +32,9 @@ pub struct SeriesRequest {
     pub sheet: Option<String>,
     /// Whether the times are dates.
     pub calendar: bool,
-    /// Needed only where the file does not settle it.
+    /// Needed only if the file's dates are ambiguous.
     pub date_order: Option<DateOrder>,
-    /// Needed only where the file does not settle it.
+    /// Needed only if the file's numbers are ambiguous.
     pub decimal_mark: Option<DecimalMark>,
 }
 
@@ -59,7 +59,7 @@ impl Table<'_> {
         for row in self.body.clone() {
             let is_missing = is_gap(self.grid.cell(row, column));
             let time = match times.get(row) {
-                Err(_) if self.is_aside(row, times.column, is_missing) => continue,
+                Err(_) if self.is_note_row(row, times.column, is_missing) => continue,
                 time => self.check_width(row).and(time)?,
             };
             if !is_missing {
@@ -70,7 +70,8 @@ impl Table<'_> {
             }
         }
         if series.values.is_empty() {
-            let (heading, file) = (quoted(self.heading(column)), &self.grid.name);
+            let heading = quoted(self.heading(column));
+            let file = &self.grid.name;
             return Err(Diagnostic::unplaced(format!(
                 "column {heading} of {file} has no values"
             )));
@@ -85,12 +86,13 @@ impl Table<'_> {
 
     /// Whether a row with no time is a note, a comment, a total or the header again, and so no part
     /// of the data.
-    fn is_aside(&self, row: usize, time_column: usize, value_is_missing: bool) -> bool {
+    fn is_note_row(&self, row: usize, time_column: usize, value_is_missing: bool) -> bool {
         let time = self.grid.cell(row, time_column);
         let is_summary =
             |cell: &str| SUMMARIES.contains(&folded(cell.trim_end_matches(':')).as_str());
         let is_comment = time.starts_with('#') && !time.ends_with(['!', '?']) && !is_gap(time);
-        // A row with another separator lands whole in its first cell, and must not pass for a note.
+        // A row that uses another separator ends up whole in its first cell, and must not be taken
+        // for a note.
         let is_note = value_is_missing
             && !self
                 .grid
@@ -115,7 +117,8 @@ impl Table<'_> {
         let Origin::Text { separator } = self.grid.origin else {
             return Ok(());
         };
-        let (cells, columns) = (self.grid.width(row), self.width());
+        let cells = self.grid.width(row);
+        let columns = self.width();
         let hint = match separator {
             b' ' if cells != columns => {
                 "where spaces separate the columns, write NA for a missing value"
@@ -126,7 +129,8 @@ impl Table<'_> {
             b',' => "a number with a decimal comma, or text with a comma, needs quotes around it",
             _ => "give every column a name in the header",
         };
-        let (file, number) = (&self.grid.name, self.grid.row_number(row));
+        let file = &self.grid.name;
+        let number = self.grid.row_number(row);
         let message =
             format!("{file}, row {number}: there are {cells} cells, but the header has {columns}");
         Err(Diagnostic::unplaced(message).with_hint(hint))

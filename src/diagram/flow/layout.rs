@@ -10,17 +10,17 @@ use emath::{Pos2, Rect, Vec2, pos2, vec2};
 use super::geometry::STOCK;
 use super::scene::{Shape, shapes};
 use super::search::{
-    CLASH, STEP, Surroundings, around, cheapest, cross, meets, snapped, valves_around,
+    OVERLAP_COST, STEP, Surroundings, around, cheapest, cross, meets, snapped, valves_around,
     valves_between,
 };
 use super::{Graph, Kind, NodeId, Places, grid};
 
 /// From one stock on the grid to the next.
 const PITCH: Vec2 = vec2(240.0, 190.0);
-/// The room that a stock keeps around it for its flows.
-const ELBOW_ROOM: Vec2 = vec2(150.0, 60.0);
+/// The space that is kept free around a stock for its flows.
+const STOCK_CLEARANCE: Vec2 = vec2(150.0, 60.0);
 
-/// Gives every node of `graph` a place.
+/// Gives a position to every node of `graph` that lacks one.
 pub fn arrange(graph: &Graph, places: &mut Places) {
     if graph
         .nodes
@@ -34,7 +34,7 @@ pub fn arrange(graph: &Graph, places: &mut Places) {
         neighbours[link.from].push(link.to);
         neighbours[link.to].push(link.from);
     }
-    let mut sheet = Sheet {
+    let mut sheet = Layout {
         graph,
         neighbours: &neighbours,
         shapes: shapes(graph, places),
@@ -52,15 +52,15 @@ pub fn arrange(graph: &Graph, places: &mut Places) {
     }
 }
 
-struct Sheet<'a> {
+struct Layout<'a> {
     graph: &'a Graph,
     /// The nodes at the other ends of each node's arrows.
     neighbours: &'a [Vec<NodeId>],
     shapes: Vec<Option<Shape>>,
 }
 
-impl Sheet<'_> {
-    /// Places what is missing of a compartment, or of the whole model.
+impl Layout<'_> {
+    /// Places the nodes of a compartment, or of the whole model, that have no position yet.
     fn fill(&mut self, scope: Option<NodeId>) {
         let graph = self.graph;
         let own = |kind| {
@@ -88,7 +88,7 @@ impl Sheet<'_> {
             .filter(|&id| self.shapes[id].is_none() && inside(id))
             .collect();
         flows.sort_by_key(|&flow| self.flow_rank(flow));
-        // A second round lets the early ones make way for those that came after.
+        // A second round lets the flows placed first make way for the later ones.
         for &flow in flows.iter().chain(&flows) {
             self.place_flow(flow);
         }
@@ -111,11 +111,11 @@ impl Sheet<'_> {
         self.shapes[id] = Some(Shape::at(self.graph, id, centre, &self.shapes));
     }
 
-    /// What is placed, with room around each stock for flows that are not.
+    /// The bounds of what is placed, with space around each stock for flows that are not.
     fn bounds(&self) -> Option<Rect> {
         let with_room = |(id, shape): (NodeId, &Option<Shape>)| {
             let room = if self.graph.nodes[id].kind == Kind::Stock {
-                ELBOW_ROOM
+                STOCK_CLEARANCE
             } else {
                 Vec2::ZERO
             };
@@ -156,10 +156,12 @@ impl Sheet<'_> {
                 placed.bottom() + 100.0,
             )
         });
-        let (mut corner, mut widest) = (Vec2::ZERO, 0.0_f32);
+        let mut corner = Vec2::ZERO;
+        let mut widest = 0.0_f32;
         for group in &groups {
             if corner.y > 0.0 && corner.y + size(group).y > most_rows {
-                (corner, widest) = (vec2(corner.x + widest + 0.8, 0.0), 0.0);
+                corner = vec2(corner.x + widest + 0.8, 0.0);
+                widest = 0.0;
             }
             for &(stock, (x, y)) in group {
                 self.put(
@@ -167,12 +169,13 @@ impl Sheet<'_> {
                     snapped(origin + (corner + vec2(x as f32, y as f32)) * PITCH),
                 );
             }
-            (corner.y, widest) = (corner.y + size(group).y, widest.max(size(group).x));
+            corner.y = corner.y + size(group).y;
+            widest = widest.max(size(group).x);
         }
     }
 
     fn insert_compartment(&mut self, compartment: NodeId) {
-        let mut apart = Sheet {
+        let mut apart = Layout {
             shapes: vec![None; self.shapes.len()],
             ..*self
         };
@@ -183,10 +186,8 @@ impl Sheet<'_> {
             return;
         };
         let shift = self.bounds().map_or(Vec2::ZERO, |placed| {
-            let (beside, below) = (
-                placed.right_top() + vec2(110.0, 0.0),
-                placed.left_bottom() + vec2(0.0, 90.0),
-            );
+            let beside = placed.right_top() + vec2(110.0, 0.0);
+            let below = placed.left_bottom() + vec2(0.0, 90.0);
             let extent = |corner: Pos2| {
                 (placed
                     .union(Rect::from_min_size(corner, frame.size()))
@@ -225,7 +226,8 @@ impl Sheet<'_> {
         }
     }
 
-    /// Short flows between stocks choose first, then long ones, then those with a cloud.
+    /// The order of placing: short flows between stocks first, then long ones, then those with a
+    /// cloud.
     fn flow_rank(&self, flow: NodeId) -> i32 {
         match self.graph.nodes[flow].ends.map(|end| self.centre(end?)) {
             [Some(from), Some(to)] if from != to => from.distance(to) as i32,
@@ -249,7 +251,7 @@ impl Sheet<'_> {
         };
         let preference = if stocks.contains(&None) { 20.0 } else { 3.0 };
         let kept_clear = if stocks.contains(&None) {
-            self.sides_awaited(flow)
+            self.reserved_sides(flow)
         } else {
             Vec::new()
         };
@@ -269,14 +271,15 @@ impl Sheet<'_> {
                 };
                 let shared = |pipe: &Rect| match pipe.expand(3.0).intersect(stretch).size() {
                     size if size.min_elem() <= 0.0 => 0.0,
-                    size if size.max_elem() > 10.0 => CLASH / 4.0,
+                    size if size.max_elem() > 10.0 => OVERLAP_COST / 4.0,
                     _ => 250.0,
                 };
                 cost += 50.0
                     + stretch.size().max_elem() / 2.0
-                    + CLASH * near.solids.iter().filter(through).count() as f32;
+                    + OVERLAP_COST * near.solids.iter().filter(through).count() as f32;
                 cost += near.pipes.iter().map(shared).sum::<f32>();
-                cost += CLASH * f32::from(shape.footprint.label.intersects(stretch.shrink(1.0)));
+                cost +=
+                    OVERLAP_COST * f32::from(shape.footprint.label.intersects(stretch.shrink(1.0)));
             }
             (cost, valve)
         };
@@ -284,9 +287,9 @@ impl Sheet<'_> {
         self.put(flow, valve);
     }
 
-    /// The sides of a flow's stock that flows to and from other compartments, which come later,
-    /// will want.
-    fn sides_awaited(&self, flow: NodeId) -> Vec<Rect> {
+    /// The space beside a flow's stock that must stay free for flows to other compartments, which
+    /// are placed later.
+    fn reserved_sides(&self, flow: NodeId) -> Vec<Rect> {
         let Some(stock) = self.graph.nodes[flow].ends.into_iter().flatten().next() else {
             return Vec::new();
         };
@@ -316,8 +319,8 @@ impl Sheet<'_> {
                 .filter(|&&other| sheet.shapes[other].is_some())
                 .count()
         };
-        // Variables before parameters, which hang on them, and of those the ones with most to hold
-        // on to.
+        // Variables are placed before the parameters that they use, and those with the most placed
+        // neighbours first.
         let rank = |sheet: &Self, id: NodeId| {
             let held = anchored(sheet, id);
             (
@@ -392,7 +395,7 @@ impl Sheet<'_> {
                 }
                 let bounds = at_origin.bounds().translate(centre.to_vec2());
                 cost += near.clashes_of(bounds, 9.0)
-                    + CLASH
+                    + OVERLAP_COST
                         * near
                             .frames
                             .iter()
@@ -424,7 +427,7 @@ impl Sheet<'_> {
                     best = (cost, centre);
                 }
             }
-            if best.0 < CLASH {
+            if best.0 < OVERLAP_COST {
                 break;
             }
         }

@@ -1,5 +1,4 @@
-//! Finding every place that names a node, which gives the arrows and lets a new name follow
-//! everywhere.
+//! Finding every use of a node's name, to draw the arrows and to rename it everywhere.
 
 use super::graph::Mention;
 use super::{Graph, Kind, NodeId};
@@ -21,7 +20,8 @@ pub fn collect(
         locals: Vec::new(),
         reads: Vec::new(),
     };
-    let (mut ends, mut writes) = ([None; 2], Vec::new());
+    let mut ends = [None; 2];
+    let mut writes = Vec::new();
     let sets: &[Path] = match &declaration.kind {
         Declared::Stock(stock) => {
             walk.block(&stock.initial);
@@ -63,14 +63,18 @@ pub fn collect(
         }
         _ => &[],
     };
-    sets.iter().for_each(|set| _ = walk.path(set, false));
+    for set in sets {
+        walk.path(set, false);
+    }
     let mut reads = walk.reads;
     if let Some(node) = node.map(|id| &mut graph.nodes[id]) {
         for list in [&mut reads, &mut writes] {
             list.sort_unstable();
             list.dedup();
         }
-        (node.ends, node.reads, node.writes) = (ends, reads, writes);
+        node.ends = ends;
+        node.reads = reads;
+        node.writes = writes;
     }
 }
 
@@ -91,7 +95,9 @@ impl<'a> Walk<'a> {
         names: impl Iterator<Item = &'n str>,
         is_call: bool,
     ) -> Option<NodeId> {
-        let (mut segments, mut full, mut at) = (Vec::new(), None::<String>, start);
+        let mut segments = Vec::new();
+        let mut full = None::<String>;
+        let mut at = start;
         for name in names {
             full = match full {
                 _ if at > start => full.map(|outer| format!("{outer}.{name}")),
@@ -126,7 +132,7 @@ impl<'a> Walk<'a> {
     }
 
     fn reference(&mut self, reference: &Reference) -> Option<NodeId> {
-        // A pick with a dot is a set or a connection in a compartment.
+        // An index with a dot names a set or a connection in a compartment.
         for pick in reference
             .picks
             .iter()
@@ -170,7 +176,9 @@ impl<'a> Walk<'a> {
             .cases
             .iter()
             .flat_map(|(value, condition)| [value, condition]);
-        cases.chain(&block.value).for_each(|expr| self.expr(expr));
+        for expr in cases.chain(&block.value) {
+            self.expr(expr);
+        }
         self.locals.truncate(outer);
     }
 
@@ -184,7 +192,9 @@ impl<'a> Walk<'a> {
             ExprKind::Call(function, arguments) => {
                 let read = self.path(function, true);
                 self.reads.extend(read);
-                arguments.iter().for_each(|argument| self.expr(argument));
+                for argument in arguments {
+                    self.expr(argument);
+                }
             }
             ExprKind::Negate(operand) | ExprKind::Not(operand) => self.expr(operand),
             ExprKind::Chain(first, links) => {

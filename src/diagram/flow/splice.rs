@@ -7,7 +7,8 @@ use crate::source::scan::quoted_length;
 pub use crate::source::splice::{Splice, apply};
 
 pub fn comments(text: &str) -> Vec<&str> {
-    let (mut comments, mut rest) = (Vec::new(), text);
+    let mut comments = Vec::new();
+    let mut rest = text;
     while let Some(first) = rest.chars().next() {
         let comment = comment_length(rest);
         comments.extend(comment.map(|length| &rest[..length]));
@@ -26,13 +27,14 @@ fn line_start(text: &str, at: usize) -> usize {
     text[..at].rfind(['\n', '\r']).map_or(0, |end| end + 1)
 }
 
-/// The blanks that the line holding byte `at` starts with.
+/// The indentation of the line that holds byte `at`.
 pub fn indent(text: &str, at: usize) -> &str {
     let line = &text[line_start(text, at)..];
     &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
 }
 
-/// Replaces a part, which may be missing or may go missing. Comments within it move in front of it.
+/// Replaces a part. Either the old or the new text may be empty. Comments within it move in front
+/// of it.
 pub fn replace(text: &str, range: Range<usize>, new: &str) -> Splice {
     let indent = indent(text, range.start);
     let kept: String = comments(&text[range.clone()])
@@ -42,7 +44,7 @@ pub fn replace(text: &str, range: Range<usize>, new: &str) -> Splice {
     let before = &text[..range.start];
     match new {
         "" if range.is_empty() || !kept.is_empty() => (range, kept),
-        // With no blank after it, the one before it is all that parts its neighbours.
+        // With no space after the part, the space before it must stay to separate its neighbours.
         "" if !text[range.end..].starts_with(char::is_whitespace) && range.end < text.len() => {
             (range, " ".into())
         }
@@ -58,7 +60,8 @@ pub fn replace(text: &str, range: Range<usize>, new: &str) -> Splice {
 
 /// Removes a declaration, and its line if that leaves it empty. Comments within it stay.
 pub fn remove(text: &str, range: Range<usize>) -> Splice {
-    let (start, indent) = (line_start(text, range.start), indent(text, range.start));
+    let start = line_start(text, range.start);
+    let indent = indent(text, range.start);
     let after = text[range.end..].trim_start_matches([' ', '\t']);
     let end = text.len() - after.len();
     let line_end = ["\r\n", "\n", "\r"]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Piece, Written, parsed, read, written};
+use super::{MachineSyntax, Piece, parsed, read, written};
 use crate::lang::ecomod::parse::lexical::{self, is_reserved};
 use crate::lang::ecomod::{analyse, ast};
 use crate::source::scan::leading_word;
@@ -11,7 +11,7 @@ use crate::source::{Diagnostic, limits};
 
 const INDENT: &str = "    ";
 
-/// Of one machine. States and transitions go by their positions in it.
+/// An edit to one machine. States and transitions are identified by their positions in it.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Edit {
     /// For an Object with no machine, this adds one.
@@ -20,7 +20,7 @@ pub enum Edit {
         state: usize,
         name: String,
     },
-    /// With a condition that never holds.
+    /// Adds a transition whose condition is never true.
     AddTransition {
         from: usize,
         to: usize,
@@ -33,13 +33,13 @@ pub enum Edit {
         transition: usize,
         to: usize,
     },
-    /// A state takes its handlers, and the transitions from and to it, along.
+    /// Removing a state also removes its handlers, and the transitions from and to it.
     Remove(Piece),
 }
 
 impl Edit {
-    /// The new text, and the piece that the edit leaves to look at. An edit that would add an error
-    /// is refused.
+    /// Returns the new text, and the piece to select afterwards. An edit that would add an error is
+    /// refused.
     pub fn apply(&self, text: &str, machine: usize) -> Result<(String, Option<Piece>), Diagnostic> {
         limits::with_deep_stack(|| {
             let file = parsed(text)?;
@@ -76,7 +76,7 @@ impl Edit {
         })
     }
 
-    fn splices(&self, text: &str, written: Written<'_>) -> Result<Vec<Splice>, Diagnostic> {
+    fn splices(&self, text: &str, written: MachineSyntax<'_>) -> Result<Vec<Splice>, Diagnostic> {
         let state = |at: usize| written.states().get(at).ok_or_else(gone);
         let transition = |at: usize| {
             written
@@ -151,21 +151,19 @@ fn new_line(text: &str, like: usize, deeper: usize) -> String {
     format!("\n{indentation}{}", INDENT.repeat(deeper))
 }
 
-/// Goes after a comment that ends the line.
+/// Inserts text at `at`, or after the comment if one ends that line.
 fn insertion(text: &str, at: usize, new: String) -> Splice {
     let rest = text[at..].trim_start_matches([' ', '\t']);
     let at = lexical::comment_length(rest).map_or(at, |length| text.len() - rest.len() + length);
     (at..at, new)
 }
 
-/// Takes the lines too, if nothing else is on them.
+/// Removes a range, and its lines too if nothing else is on them.
 fn removal(text: &str, range: Range<usize>) -> Splice {
-    let (start, end) = (
-        line_start(text, range.start),
-        text[range.end..]
-            .find('\n')
-            .map_or(text.len(), |at| range.end + at + 1),
-    );
+    let start = line_start(text, range.start);
+    let end = text[range.end..]
+        .find('\n')
+        .map_or(text.len(), |at| range.end + at + 1);
     let is_alone =
         text[start..range.start].trim().is_empty() && text[range.end..end].trim().is_empty();
     (if is_alone { start..end } else { range }, String::new())
@@ -182,15 +180,13 @@ fn unused(text: &str, stem: &str) -> String {
         .unwrap_or_default()
 }
 
-fn add_state(text: &str, written: Written<'_>) -> Splice {
+fn add_state(text: &str, written: MachineSyntax<'_>) -> Splice {
     let state = unused(text, "state");
     if let Some(last) = written.states().last() {
         return (last.span.end()..last.span.end(), format!(", {state}"));
     }
-    let ((end, has_heading), object) = (
-        written.object.section_ends[0],
-        written.object.name.span.start(),
-    );
+    let (end, has_heading) = written.object.section_ends[0];
+    let object = written.object.name.span.start();
     let heading = if has_heading {
         String::new()
     } else {
@@ -207,7 +203,7 @@ fn add_state(text: &str, written: Written<'_>) -> Splice {
     )
 }
 
-fn add_transition(text: &str, written: Written<'_>, from: &str, to: &str) -> Splice {
+fn add_transition(text: &str, written: MachineSyntax<'_>, from: &str, to: &str) -> Splice {
     let transition = format!("if (false) goto {to};");
     if let Some(label) = written
         .labels()
@@ -234,19 +230,15 @@ fn add_transition(text: &str, written: Written<'_>, from: &str, to: &str) -> Spl
         );
         return insertion(text, end, labelled(group.span.start(), 1));
     }
-    let ((end, has_heading), object) = (
-        written.object.section_ends[1],
-        written.object.name.span.start(),
-    );
+    let (end, has_heading) = written.object.section_ends[1];
+    let object = written.object.name.span.start();
     let heading = if has_heading {
         String::new()
     } else {
         format!("\n{}Transitions:", new_line(text, object, 1))
     };
-    let (machine, line) = (
-        written.machine.map_or("", |machine| &machine.name.value),
-        new_line(text, object, 2),
-    );
+    let machine = written.machine.map_or("", |machine| &machine.name.value);
+    let line = new_line(text, object, 2);
     insertion(
         text,
         end,
@@ -293,7 +285,7 @@ fn rename(text: &str, state: &ast::Name, name: &str) -> Result<Vec<Splice>, Diag
 
 fn remove_state(
     text: &str,
-    written: Written<'_>,
+    written: MachineSyntax<'_>,
     state: &ast::Name,
 ) -> Result<Vec<Splice>, Diagnostic> {
     let declaration = match written.states().split_at(

@@ -1,4 +1,4 @@
-//! From values of the parameters to residuals.
+//! The objective of a fit: the residuals for given values of the parameters.
 
 use super::{Residuals, warning};
 use crate::experiment::{Factor, Halt, Study};
@@ -8,8 +8,8 @@ use crate::sim::{Element, Layout, Observations, Run, are_steps_too_coarse};
 use crate::source::{Diagnostic, listed};
 
 const MOST_FACTORS: usize = 200;
-/// A series this many times smaller than another has next to no say in a sum of plain squares.
-const UNLIKE_SIZES: f64 = 100.0;
+/// A series this many times smaller than another has almost no weight in a plain sum of squares.
+const SIZE_MISMATCH: f64 = 100.0;
 
 pub struct Objective<'a> {
     pub study: &'a Study<'a>,
@@ -90,7 +90,7 @@ impl<'a> Objective<'a> {
             };
             return Err(error.into());
         }
-        warnings.extend(unlike_sizes(&series).filter(|_| residuals == Residuals::Plain));
+        warnings.extend(size_mismatch_warning(&series).filter(|_| residuals == Residuals::Plain));
         Ok(Self {
             study,
             factors,
@@ -111,7 +111,8 @@ impl<'a> Objective<'a> {
         ))?;
         let elements: Vec<_> = self.series.iter().map(|series| series.element).collect();
         let is_sampled = run.sample_at(&self.times, &elements);
-        let (mut times, mut rows) = (Vec::new(), Vec::new());
+        let mut times = Vec::new();
+        let mut rows = Vec::new();
         let until = self.times[self.times.len() - 1];
         self.study.follow(&mut *run, |run| {
             times.push(run.time());
@@ -133,7 +134,7 @@ impl<'a> Objective<'a> {
             if let Some(&value) = run.samples().get(sample) {
                 return Interpolated { value, error: 0.0 };
             }
-            // A run that ends early, as when all have died, stays as it was.
+            // A run that ends early, as when all have died, keeps its last values.
             let held = time.max(times[0]).min(times[times.len() - 1]);
             interpolate(
                 times.len(),
@@ -156,9 +157,10 @@ impl<'a> Objective<'a> {
         Ok((run, values))
     }
 
-    /// Runs the fitted model once more, for what there is to warn of. Gives whether it is random.
+    /// Runs the fitted model once more to collect its warnings. Returns whether it makes random
+    /// draws.
     pub fn review(&self, point: &[f64], warnings: &mut Vec<Diagnostic>) -> Result<bool, Halt> {
-        // What went wrong at the points that were only tried is no concern of the result.
+        // Warnings from points that were only tried are discarded.
         self.study.control.take_warnings();
         let (run, values) = self.run(point)?;
         warnings.extend(self.study.control.take_warnings());
@@ -194,7 +196,7 @@ impl<'a> Objective<'a> {
         Ok(run.is_random())
     }
 
-    /// For each residual, the size of a residual that is as large as its series.
+    /// For each residual, the typical size of its series, to scale it by.
     pub fn residual_sizes(&self) -> Vec<f64> {
         let size = |series: &Series| {
             if self.residuals == Residuals::Log {
@@ -222,7 +224,8 @@ impl<'a> Objective<'a> {
                     model - observed
                 };
                 if !residual.is_finite() {
-                    let (name, time) = (&series.name, run.layout().timeline.clock.text(time));
+                    let name = &series.name;
+                    let time = run.layout().timeline.clock.text(time);
                     let error = Diagnostic::unplaced(format!(
                         "the model's `{name}` is {model} at time {time}, so it has no residual"
                     ));
@@ -253,7 +256,8 @@ impl LeastSquares for Objective<'_> {
 
     /// Runs the points on all threads. A run that fails does not end the search.
     fn evaluate_all(&self, points: &[Vec<f64>]) -> Result<Vec<Option<Trial>>, Halt> {
-        let work = |number: usize| Halt::survive(self.evaluate(&points[number])).map(Result::ok);
+        let work =
+            |number: usize| Halt::catch_failure(self.evaluate(&points[number])).map(Result::ok);
         self.study
             .control
             .map(points.len(), self.study.threads(), work)
@@ -283,9 +287,9 @@ impl LeastSquares for Objective<'_> {
 }
 
 /// A warning if some series are so much smaller than another that plain residuals ignore them.
-fn unlike_sizes(series: &[Series]) -> Option<Diagnostic> {
+fn size_mismatch_warning(series: &[Series]) -> Option<Diagnostic> {
     let largest = series.iter().max_by(|a, b| a.size().total_cmp(&b.size()))?;
-    let is_small = |one: &&Series| one.size() > 0.0 && one.size() * UNLIKE_SIZES < largest.size();
+    let is_small = |one: &&Series| one.size() > 0.0 && one.size() * SIZE_MISMATCH < largest.size();
     let small: Vec<_> = series
         .iter()
         .filter(is_small)
@@ -319,14 +323,13 @@ impl Series {
         residuals: Residuals,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self, Diagnostic> {
-        let (output, timeline) = (layout.find(&seen.output)?, &layout.timeline);
+        let output = layout.find(&seen.output)?;
+        let timeline = &layout.timeline;
         let name = layout.outputs[output]
             .shape
             .element_name(&seen.output, seen.element);
-        let (start, end) = (
-            timeline.start,
-            timeline.end.map_or(f64::INFINITY, |(_, end)| end),
-        );
+        let start = timeline.start;
+        let end = timeline.end.map_or(f64::INFINITY, |(_, end)| end);
         let rounding = timeline.end.map_or(0.0, |_| (end - start) * 1e-9);
         let all = seen
             .times
@@ -337,7 +340,8 @@ impl Series {
             .filter(|[time, _]| (start - rounding..=end + rounding).contains(time))
             .collect();
         if points.len() < seen.times.len() {
-            let (outside, all) = (seen.times.len() - points.len(), seen.times.len());
+            let outside = seen.times.len() - points.len();
+            let all = seen.times.len();
             let message = format!(
                 "{outside} of the {all} observations of `{name}` fall outside the run, and are \
                  left out"

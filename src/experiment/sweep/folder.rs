@@ -1,6 +1,6 @@
-//! A sweep's folder: writing it, taking it up again, and merging shards.
+//! A sweep's folder: writing it, resuming it, and merging shards.
 //!
-//! Rows are written in the order of the runs, so the tables themselves say how far a sweep has
+//! Rows are written in the order of the runs, so the tables themselves show how far a sweep has
 //! come.
 
 use std::fs::{File, OpenOptions};
@@ -16,7 +16,7 @@ use crate::experiment::Halt;
 use crate::source::{Diagnostic, Files, save, save_with, unwritable};
 
 const TABLES: [&str; 2] = ["runs.csv", "series.csv"];
-/// Tells this sweep's tables from another's.
+/// The file that identifies which sweep the tables belong to.
 const STAMP: &str = "sweep.id";
 
 /// Part `number` of `of`, counted from 1.
@@ -42,10 +42,12 @@ impl<'a> SweepFolder<'a> {
         inputs: &[PathBuf],
         may_replace: bool,
     ) -> Result<Self, Halt> {
-        let (tables, plan, mut hash) = (Tables::new(sweep)?, &sweep.study.plan, Xxh3::new());
-        inputs
-            .iter()
-            .for_each(|input| hash.update(&Files::default().read(input).unwrap_or_default()));
+        let tables = Tables::new(sweep)?;
+        let plan = &sweep.study.plan;
+        let mut hash = Xxh3::new();
+        for input in inputs {
+            hash.update(&Files::default().read(input).unwrap_or_default());
+        }
         let runs = (
             &sweep.factors,
             &sweep.sampling,
@@ -75,7 +77,7 @@ impl<'a> SweepFolder<'a> {
         })
     }
 
-    fn is_ours(&self, folder: &Path) -> bool {
+    fn is_same_sweep(&self, folder: &Path) -> bool {
         std::fs::read_to_string(folder.join(STAMP)).is_ok_and(|stamp| stamp == self.stamp)
     }
 
@@ -83,7 +85,7 @@ impl<'a> SweepFolder<'a> {
     pub fn check(&self, shard: Option<Shard>) -> Result<(), Diagnostic> {
         let folder = self.folder(shard);
         if self.may_replace
-            || self.is_ours(&folder)
+            || self.is_same_sweep(&folder)
             || !TABLES.iter().any(|table| folder.join(table).exists())
         {
             return Ok(());
@@ -102,7 +104,7 @@ impl<'a> SweepFolder<'a> {
         let folder = self.folder(shard);
         self.check(shard)?;
         std::fs::create_dir_all(&folder).map_err(|error| unwritable(&folder, &error))?;
-        if self.may_replace || !self.is_ours(&folder) {
+        if self.may_replace || !self.is_same_sweep(&folder) {
             TABLES
                 .iter()
                 .zip(&self.tables.headers)
@@ -112,10 +114,11 @@ impl<'a> SweepFolder<'a> {
         Ok(folder)
     }
 
-    /// Does the runs that the folder lacks. `resumed` hears how many it had, if any. Gives how many
-    /// failed in all.
+    /// Does the runs that the folder lacks, and returns how many have failed in all. If it already
+    /// had some, `resumed` is called with their number.
     pub fn run(&self, shard: Option<Shard>, resumed: impl FnOnce(usize)) -> Result<usize, Halt> {
-        let (folder, runs) = (self.claim(shard)?, self.sweep.shard(shard));
+        let folder = self.claim(shard)?;
+        let runs = self.sweep.shard(shard);
         let fault = |error: io::Error| unwritable(&folder, &error);
         // Windows cannot cut short a file that was opened for appending.
         let open = |table| {
@@ -141,10 +144,8 @@ impl<'a> SweepFolder<'a> {
         if next > runs.start {
             resumed(next - runs.start);
         }
-        let (study, [mut list, mut series]) = (
-            self.sweep.study,
-            files.map(|file| BufWriter::with_capacity(1 << 18, file)),
-        );
+        let study = self.sweep.study;
+        let [mut list, mut series] = files.map(|file| BufWriter::with_capacity(1 << 18, file));
         let mut flushed = std::time::Instant::now();
         study.control.set_progress(next - runs.start, runs.len());
         let write = |[row, rows]: [String; 2]| {
@@ -152,7 +153,7 @@ impl<'a> SweepFolder<'a> {
                 .write_all(rows.as_bytes())
                 .and_then(|()| list.write_all(row.as_bytes()))
                 .map_err(fault)?;
-            // So that a sweep that is killed outright loses little.
+            // Flushing often means that a sweep that is killed loses little.
             if flushed.elapsed().as_millis() > 200 {
                 series.flush().and_then(|()| list.flush()).map_err(fault)?;
                 flushed = std::time::Instant::now();
@@ -180,7 +181,7 @@ impl<'a> SweepFolder<'a> {
         })
     }
 
-    /// Cuts both tables back to the runs that are surely whole in both, and gives the next run.
+    /// Truncates both tables to the runs that are complete in both, and returns the next run.
     fn trim(&self, files: &[File; 2], runs: &Range<usize>) -> io::Result<usize> {
         let last = |table: usize| {
             scan(&files[table], &self.tables.headers[table], usize::MAX).map(|(_, last)| last)
@@ -200,15 +201,16 @@ impl<'a> SweepFolder<'a> {
         Ok(next)
     }
 
-    /// Joins the tables of so many shards into those that one sweep would have written. Gives how
+    /// Joins the tables of `of` shards into those that one sweep would have written. Returns how
     /// many runs failed.
     pub fn merge(&self, of: usize) -> Result<usize, Diagnostic> {
         let shards = || (1..=of).map(|number| Some(Shard { number, of }));
         for (shard, number) in shards().zip(1..) {
-            let (folder, runs) = (self.folder(shard), self.sweep.shard(shard));
+            let folder = self.folder(shard);
+            let runs = self.sweep.shard(shard);
             let last = File::open(folder.join(TABLES[0]))
                 .and_then(|file| scan(&file, &self.tables.headers[0], usize::MAX));
-            if !self.is_ours(&folder)
+            if !self.is_same_sweep(&folder)
                 || !last.is_ok_and(|(_, last)| last == runs.end || runs.is_empty())
             {
                 let error = Diagnostic::unplaced(format!(
@@ -238,11 +240,13 @@ impl<'a> SweepFolder<'a> {
 /// run.
 fn scan(mut file: &File, header: &str, most: usize) -> io::Result<(u64, usize)> {
     file.rewind()?;
-    let (mut reader, mut line) = (BufReader::new(file), Vec::new());
+    let mut reader = BufReader::new(file);
+    let mut line = Vec::new();
     if reader.read_until(b'\n', &mut line)? == 0 || line != header.as_bytes() {
         return Ok((0, 0));
     }
-    let (mut length, mut last) = (line.len() as u64, 0);
+    let mut length = line.len() as u64;
+    let mut last = 0;
     loop {
         line.clear();
         reader.read_until(b'\n', &mut line)?;

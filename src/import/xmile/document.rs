@@ -18,9 +18,9 @@ pub struct Document {
     pub title: String,
     pub timing: Timing,
     pub dimensions: Vec<Dimension>,
-    /// By key.
+    /// Indexed by the name's [`key`](super::equation::key).
     pub dimension_ids: HashMap<String, DimensionId>,
-    /// Each comes after its parent.
+    /// Each module comes after its parent.
     pub modules: Vec<Module>,
     pub variables: Vec<Variable>,
     pub units: UnitTable,
@@ -47,7 +47,7 @@ pub struct Dimension {
     pub size: usize,
     /// Empty if the elements are only numbered, from 1.
     pub labels: Vec<String>,
-    /// By the key of a label.
+    /// Indexed by the label's [`key`](super::equation::key).
     pub positions: HashMap<String, usize>,
 }
 
@@ -55,9 +55,9 @@ pub struct Dimension {
 pub struct Module {
     pub name: String,
     pub parent: Option<ModuleId>,
-    /// By key.
+    /// Indexed by the name's [`key`](super::equation::key).
     pub modules: HashMap<String, ModuleId>,
-    /// By key.
+    /// Indexed by the name's [`key`](super::equation::key).
     pub variables: HashMap<String, VariableId>,
 }
 
@@ -103,7 +103,7 @@ pub struct Equation {
 
 #[derive(Clone)]
 pub struct Graph {
-    /// The word that a curve takes for it, if any.
+    /// The keyword for this style of curve in a flow model, if any.
     pub style: &'static str,
     /// With `x` rising.
     pub points: Vec<(f64, f64)>,
@@ -126,7 +126,8 @@ impl Dimension {
     /// The position of a label, which may follow the dimension's name and a dot, or of a number
     /// from 1.
     pub fn position(&self, label: &str) -> Option<usize> {
-        let (label, prefix) = (key(label), key(&self.name) + ".");
+        let label = key(label);
+        let prefix = key(&self.name) + ".";
         let label = label.strip_prefix(&prefix).unwrap_or(&label);
         let numbered = || {
             label
@@ -163,8 +164,8 @@ impl Variable {
 }
 
 impl Document {
-    /// The variable that `name` means in `scope`: its own, one after a module's name and a dot, or
-    /// after a dot alone one of the top model.
+    /// Looks up `name` in `scope`. `module.name` is a variable of a module, and `.name` one of the
+    /// top model.
     pub fn find(&self, scope: ModuleId, name: &str) -> Option<VariableId> {
         let key = key(name);
         if let Some(found) = self.find_within(scope, &key) {
@@ -173,7 +174,7 @@ impl Document {
         match key.split_once('.')? {
             ("", rest) => self.find_within(ROOT, rest),
             _ => self
-                .lineage(scope)
+                .ancestors(scope)
                 .find_map(|outer| self.find_within(outer, &key)),
         }
     }
@@ -190,15 +191,15 @@ impl Document {
         self.dimension_ids.get(&key(name)).copied()
     }
 
-    /// A module, and then those around it out to the top model.
-    pub fn lineage(&self, module: ModuleId) -> impl Iterator<Item = ModuleId> {
+    /// A module and its ancestors, ending with the top model.
+    pub fn ancestors(&self, module: ModuleId) -> impl Iterator<Item = ModuleId> {
         std::iter::successors(Some(module), |&module| self.modules[module].parent)
     }
 
-    /// A variable's name after those of its modules.
+    /// A variable's name, prefixed with those of its modules.
     pub fn full_name(&self, variable: VariableId) -> String {
         let Variable { name, module, .. } = &self.variables[variable];
-        let modules = self.lineage(*module).filter(|&module| module != ROOT);
+        let modules = self.ancestors(*module).filter(|&module| module != ROOT);
         modules.fold(name.clone(), |name, module| {
             format!("{}.{name}", self.modules[module].name)
         })

@@ -9,7 +9,7 @@ use crate::sim::{
 };
 use crate::source::Report;
 
-/// What the flow model's names stand for.
+/// The XMILE names that correspond to the flow model's.
 #[derive(Default)]
 pub struct Originals {
     /// The name and the unit of each variable, by its full name in the flow model.
@@ -78,8 +78,8 @@ impl OriginalNames {
     }
 
     fn wrap(&self, run: Box<dyn Run>, settings: &Settings) -> Box<dyn Run> {
-        let (mut timeline, mut outputs) =
-            (run.layout().timeline.clone(), run.layout().outputs.clone());
+        let mut timeline = run.layout().timeline.clone();
+        let mut outputs = run.layout().outputs.clone();
         timeline.clock = Clock::Plain {
             unit: self.originals.time_unit.clone(),
         };
@@ -150,7 +150,7 @@ impl Model for OriginalNames {
 struct NamedRun {
     run: Box<dyn Run>,
     layout: Arc<Layout>,
-    /// The outputs that follow the run's own.
+    /// The values of the constants, which are listed after the run's own outputs.
     constants: Vec<(ParameterId, Vec<f64>)>,
     /// Values that apply from the next step.
     changed: Option<ParameterValues>,
@@ -159,10 +159,9 @@ struct NamedRun {
 impl NamedRun {
     fn show(&mut self, parameters: &ParameterValues) {
         for (id, values) in &mut self.constants {
-            values
-                .iter_mut()
-                .enumerate()
-                .for_each(|(element, value)| *value = parameters.get(*id, element).as_real());
+            for (element, value) in values.iter_mut().enumerate() {
+                *value = parameters.get(*id, element).as_real();
+            }
         }
     }
 }

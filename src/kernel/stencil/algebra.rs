@@ -9,7 +9,7 @@ use crate::kernel::Binary::{Add, Divide, Multiply, Power, Subtract};
 use crate::kernel::{Binary, Comparison, Math, Type, Unary};
 
 impl<L: Leaf> Graph<L> {
-    /// The derivative of `root`, given those of its leaves. Steps count as flat.
+    /// The derivative of `root`, given those of its leaves. A step function has a derivative of 0.
     pub fn derivative<E>(
         &mut self,
         root: Expr,
@@ -62,7 +62,8 @@ impl<L: Leaf> Graph<L> {
                 return self.binary(Divide, numerator, b);
             }
             Power => {
-                let (less_one, log) = (self.binary_with(Subtract, b, 1.0), self.math(Math::Ln, a));
+                let less_one = self.binary_with(Subtract, b, 1.0);
+                let log = self.math(Math::Ln, a);
                 let lower = self.binary(Power, a, less_one);
                 (
                     self.binary(Multiply, b, lower),
@@ -80,10 +81,8 @@ impl<L: Leaf> Graph<L> {
                 return self.select(is_left, da, db);
             }
         };
-        let (first, second) = (
-            self.binary(Multiply, da, by_a),
-            self.binary(Multiply, by_b, db),
-        );
+        let first = self.binary(Multiply, da, by_a);
+        let second = self.binary(Multiply, by_b, db);
         self.binary(Add, first, second)
     }
 
@@ -126,19 +125,19 @@ impl<L: Leaf> Graph<L> {
         self.binary(Divide, numerator, denominator)
     }
 
-    /// The parts of `root` that hold `leaf`.
-    fn holders(&self, root: Expr, leaf: Expr) -> HashSet<Expr> {
-        let mut holders = HashSet::from([leaf]);
+    /// The subexpressions of `root` that contain `leaf`.
+    fn containing(&self, root: Expr, leaf: Expr) -> HashSet<Expr> {
+        let mut containing = HashSet::from([leaf]);
         for expr in self.parts([root]) {
             if self
                 .node(expr)
                 .operands()
-                .any(|part| holders.contains(&part))
+                .any(|part| containing.contains(&part))
             {
-                holders.insert(expr);
+                containing.insert(expr);
             }
         }
-        holders
+        containing
     }
 
     /// A new value for `unknown` that makes `residual` zero, or `None` if the residual does not
@@ -151,13 +150,15 @@ impl<L: Leaf> Graph<L> {
         if self.number(slope) == Some(0.0) {
             return None;
         }
-        let holders = self.holders(residual, unknown);
-        let is_linear = holders.iter().all(|&expr| match *self.node(expr) {
+        let containing = self.containing(residual, unknown);
+        let is_linear = containing.iter().all(|&expr| match *self.node(expr) {
             Node::Leaf(_) | Node::Unary(Unary::Negate, _) | Node::Binary(Add | Subtract, ..) => {
                 true
             }
-            Node::Binary(Multiply, a, b) => !(holders.contains(&a) && holders.contains(&b)),
-            Node::Binary(Divide, _, fixed) | Node::Select(fixed, ..) => !holders.contains(&fixed),
+            Node::Binary(Multiply, a, b) => !(containing.contains(&a) && containing.contains(&b)),
+            Node::Binary(Divide, _, fixed) | Node::Select(fixed, ..) => {
+                !containing.contains(&fixed)
+            }
             _ => false,
         });
         if !is_linear {
@@ -165,12 +166,13 @@ impl<L: Leaf> Graph<L> {
             return Some(self.binary(Subtract, unknown, step));
         }
         // Undoing operations from the outside in gives the form that one would write by hand.
-        let (mut left, mut right) = (residual, self.constant(0.0));
+        let mut left = residual;
+        let mut right = self.constant(0.0);
         loop {
             (left, right) = match *self.node(left) {
                 Node::Leaf(_) => return Some(right),
                 Node::Unary(op, a) => (a, self.unary(op, right)),
-                Node::Binary(op, a, b) if !holders.contains(&b) => {
+                Node::Binary(op, a, b) if !containing.contains(&b) => {
                     let inverse = [
                         (Add, Subtract),
                         (Subtract, Add),
@@ -182,10 +184,10 @@ impl<L: Leaf> Graph<L> {
                         self.binary(inverse.into_iter().find(|(own, _)| *own == op)?.1, right, b),
                     )
                 }
-                Node::Binary(Subtract, a, b) if !holders.contains(&a) => {
+                Node::Binary(Subtract, a, b) if !containing.contains(&a) => {
                     (b, self.binary(Subtract, a, right))
                 }
-                Node::Binary(op, a, b) if !holders.contains(&a) => (
+                Node::Binary(op, a, b) if !containing.contains(&a) => (
                     b,
                     self.binary(if op == Add { Subtract } else { Divide }, right, a),
                 ),
@@ -201,16 +203,14 @@ impl<L: Leaf> Graph<L> {
             })
         };
         let Ok(intercept) = self.substitute(left, zeroed);
-        let (rest, slope) = (
-            self.binary(Subtract, right, intercept),
-            self.partial(left, unknown),
-        );
+        let rest = self.binary(Subtract, right, intercept);
+        let slope = self.partial(left, unknown);
         Some(self.binary(Divide, rest, slope))
     }
 
-    /// `root` with divisions by what does not vary turned into products, and such factors gathered,
-    /// which may move the last bits. Conditions and whatever is rounded are left alone, since there
-    /// a last bit can change everything.
+    /// Rewrites `root` so that divisions by constant factors become products, and gathers those
+    /// factors. This may change the last bits, so conditions and values that are rounded are left
+    /// alone.
     pub fn with_reciprocals(&mut self, root: Expr) -> Expr {
         let is_smooth = |graph: &Self, expr| match graph.node(expr) {
             Node::Unary(
@@ -251,12 +251,13 @@ impl<L: Leaf> Graph<L> {
         }
     }
 
-    /// `value * factor`, with no more products than `value` had if it [is scaled](Self::is_scaled)
-    /// already, as the sum of a difference along each of three axes is.
+    /// `value * factor`. If `value` [is scaled](Self::is_scaled) already, as a sum of differences
+    /// along three axes is, the factor is folded in and no product is added.
     fn scaled(&mut self, value: Expr, factor: Expr) -> Expr {
         match *self.node(value) {
             Node::Binary(op @ (Add | Subtract), a, b) if self.is_scaled(value, 2) => {
-                let (a, b) = (self.scaled(a, factor), self.scaled(b, factor));
+                let a = self.scaled(a, factor);
+                let b = self.scaled(b, factor);
                 self.binary(op, a, b)
             }
             Node::Binary(Multiply, inner, earlier) if !self.varies(earlier) => {

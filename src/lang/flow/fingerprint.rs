@@ -1,4 +1,4 @@
-//! Telling models apart, so that a checkpoint is never resumed in the wrong one.
+//! The fingerprint of a model, which stops a checkpoint from being resumed in another one.
 //!
 //! Checkpoints hold fingerprints, so what goes into one, and how, must never change.
 
@@ -10,7 +10,7 @@ use super::parse::code;
 use super::program::{Kind, Program};
 use crate::source::{FileId, Span};
 
-/// Of the model's declarations and the data of its inputs.
+/// Hashes the model's declarations and the data of its inputs.
 ///
 /// It leaves out white space, comments, descriptions, the title, observations, and the values and
 /// ranges of parameters. Loaded libraries are left out too: they hold no state, and a release may
@@ -22,11 +22,9 @@ pub fn fingerprint(loaded: &Loaded, program: &Program) -> u128 {
         .file(FileId::MAIN)
         .map_or("", |file| &file.text);
     let mut left_out = Vec::new();
-    loaded
-        .files
-        .iter()
-        .take(1)
-        .for_each(|(_, declarations)| leave_out(declarations, &mut left_out));
+    for (_, declarations) in loaded.files.iter().take(1) {
+        leave_out(declarations, &mut left_out);
+    }
     left_out.sort_unstable();
     let mut left_out = left_out.into_iter().peekable();
     for (at, character) in code(text).filter(|(_, character)| !character.is_whitespace()) {
@@ -37,17 +35,20 @@ pub fn fingerprint(loaded: &Loaded, program: &Program) -> u128 {
     }
     for variable in &program.variables {
         if let Kind::Input { series, .. } = &variable.kind {
-            series
+            for number in series
                 .value
                 .iter()
                 .flat_map(|series| series.times.iter().chain(&series.values))
-                .for_each(|number| hash.update(&number.to_le_bytes()));
+            {
+                hash.update(&number.to_le_bytes());
+            }
         }
     }
     hash.digest128()
 }
 
-/// Text in quotes is not code, so descriptions and the names of files need no mention here.
+/// Lists the spans to leave out. Quoted text is never hashed, so descriptions and file names need
+/// not be listed.
 fn leave_out(declarations: &[Declaration], spans: &mut Vec<Span>) {
     for declaration in declarations {
         match &declaration.kind {

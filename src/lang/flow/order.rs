@@ -1,4 +1,4 @@
-//! What must be worked out before what.
+//! The order in which variables must be computed.
 
 use super::program::{Kind, Program, VariableId};
 use super::term::Term;
@@ -6,9 +6,9 @@ use crate::source::Diagnostic;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
-    /// Stocks come from their equations, and a delay gives what it gives at first.
+    /// At the start: stocks come from their equations, and a delay gives its initial value.
     Initial,
-    /// Stocks are given.
+    /// During the run: stocks are already known.
     Running,
 }
 
@@ -78,7 +78,8 @@ impl Dependencies {
         self.missing_for(wanted, &mut vec![false; self.needs.len()])
     }
 
-    /// As [`Self::all_for`], but leaving out what is `done`, and marking the rest so.
+    /// Like [`Self::all_for`], but it leaves out the variables that are `done`, and marks the rest
+    /// as done.
     pub fn missing_for(
         &self,
         wanted: impl IntoIterator<Item = VariableId>,
@@ -87,15 +88,16 @@ impl Dependencies {
         self.search(wanted, done, |_, _| {})
     }
 
-    /// Depth first, on a stack of its own. `met` gets the way so far and each variable that is
-    /// reached again.
+    /// A depth-first search with an explicit stack. `met` is called with the current path whenever
+    /// a variable is reached again.
     fn search(
         &self,
         wanted: impl IntoIterator<Item = VariableId>,
         seen: &mut [bool],
         mut met: impl FnMut(&[(VariableId, usize)], VariableId),
     ) -> Vec<VariableId> {
-        let (mut order, mut way) = (Vec::new(), Vec::new());
+        let mut order = Vec::new();
+        let mut way = Vec::new();
         for root in wanted {
             way.extend((!std::mem::replace(&mut seen[root], true)).then_some((root, 0)));
             while let Some((variable, next)) = way.last_mut() {
@@ -116,14 +118,14 @@ impl Dependencies {
     fn cycles(&self) -> Vec<Vec<VariableId>> {
         let count = self.needs.len();
         let mut rank = vec![0; count];
-        self.all_for(0..count)
-            .into_iter()
-            .enumerate()
-            .for_each(|(at, variable)| rank[variable] = at);
-        let (mut cycles, mut is_taken) = (Vec::new(), vec![false; count]);
+        for (at, variable) in self.all_for(0..count).into_iter().enumerate() {
+            rank[variable] = at;
+        }
+        let mut cycles = Vec::new();
+        let mut is_taken = vec![false; count];
         self.search(0..count, &mut vec![false; count], |way, again| {
-            // What was finished earlier comes earlier in the order, so only a way back up can fail
-            // this.
+            // A variable that was finished earlier comes earlier in the order, so only an edge back
+            // along the path makes a cycle.
             if way
                 .last()
                 .is_some_and(|&(here, _)| rank[again] >= rank[here] && !is_taken[here])
@@ -134,7 +136,9 @@ impl Dependencies {
                     .rposition(|&(variable, _)| variable == again)
                     .unwrap_or(0);
                 let cycle: Vec<_> = way[start..].iter().map(|&(variable, _)| variable).collect();
-                cycle.iter().for_each(|&variable| is_taken[variable] = true);
+                for &variable in &cycle {
+                    is_taken[variable] = true;
+                }
                 cycles.push(cycle);
             }
         });

@@ -18,19 +18,19 @@ pub struct Pass {
     pub grid: GridId,
     pub region: Region,
     pub stores: Vec<(Slot, Expr)>,
-    /// Of the values, for evaluating them a point at a time.
+    /// The subexpressions of the values, for evaluating them a point at a time.
     pub parts: Vec<Expr>,
     /// What it reads, and whether it does so at every point or only where a condition holds.
     pub reads: Vec<(Access, bool)>,
     pub reads_time: bool,
     /// `None` if an index depends on the data or the time, or runs across the array's rows.
-    pub compiled: Option<Compiled>,
+    pub compiled: Option<CompiledStencil>,
 }
 
-pub struct Compiled {
+pub struct CompiledStencil {
     pub stencil: Stencil,
     pub streams: Vec<Source>,
-    /// Of the stencil's uniforms.
+    /// The subexpressions of the stencil's uniforms.
     pub uniform_parts: Vec<Expr>,
 }
 
@@ -57,7 +57,7 @@ pub struct Passes {
 pub struct FunctionPasses {
     /// Copies the current level to the advanced one.
     pub carry: Pass,
-    /// Stores the advanced level over itself, which shows whether it is finite.
+    /// Stores the advanced level over itself, to check that it is finite.
     pub probe: Pass,
     /// One for each part of the residual, if anything needs its value. Under Newton's method they
     /// store its slopes too.
@@ -92,10 +92,8 @@ pub fn passes(program: &mut Program, backend: Backend) -> Passes {
         _ => None,
     };
     let of_function = |(id, function): (FunctionId, &super::program::Function)| {
-        let (whole, advanced) = (
-            whole(program, function.grid, function.span),
-            Slot::Level(id, function.advanced()),
-        );
+        let whole = whole(program, function.grid, function.span);
+        let advanced = Slot::Level(id, function.advanced());
         let is_needed =
             function.is_evaluated || (function.is_updated && program.looper != Looper::Standard);
         let residual = function
@@ -145,8 +143,8 @@ fn whole(program: &Program, grid: GridId, span: Span) -> Region {
     }
 }
 
-/// The updates in order. Parts of several residuals share a pass where they share a region and
-/// cannot tell.
+/// The updates in order. Parts of several residuals share a pass if they have the same region and
+/// that changes no result.
 fn updates(program: &Program, backend: Backend) -> Vec<Stage> {
     let mut stages: Vec<Stage> = Vec::new();
     for update in &program.updates {
@@ -185,8 +183,10 @@ fn updates(program: &Program, backend: Backend) -> Vec<Stage> {
 
 impl Pass {
     fn new(program: &Program, region: Region, stores: Vec<(Slot, Expr)>, backend: Backend) -> Self {
-        let (graph, values) = (&program.graph, || stores.iter().map(|&(_, value)| value));
-        let (leaves, certain) = (all_leaves(graph, values()), always_read(graph, values()));
+        let graph = &program.graph;
+        let values = || stores.iter().map(|&(_, value)| value);
+        let leaves = all_leaves(graph, values());
+        let certain = always_read(graph, values());
         let read = |leaf: &Leaf| {
             if let Leaf::Element(access) = leaf {
                 Some((access.clone(), certain.contains(access)))
@@ -260,8 +260,9 @@ impl Pass {
 
 /// The accesses that no condition guards.
 fn always_read(graph: &Graph, roots: impl Iterator<Item = Expr>) -> HashSet<Access> {
-    let (mut seen, mut waiting, mut accesses) =
-        (HashSet::new(), Vec::from_iter(roots), HashSet::new());
+    let mut seen = HashSet::new();
+    let mut waiting = Vec::from_iter(roots);
+    let mut accesses = HashSet::new();
     while let Some(expr) = waiting.pop() {
         match graph.node(expr) {
             _ if !seen.insert(expr) => {}
@@ -275,11 +276,14 @@ fn always_read(graph: &Graph, roots: impl Iterator<Item = Expr>) -> HashSet<Acce
     accesses
 }
 
-fn compile(graph: &Graph, region: &Region, stores: &[(Slot, Expr)], backend: Backend) -> Compiled {
-    let (axes, stride) = (
-        region.ranges.len(),
-        region.ranges[region.ranges.len() - 1].2,
-    );
+fn compile(
+    graph: &Graph,
+    region: &Region,
+    stores: &[(Slot, Expr)],
+    backend: Backend,
+) -> CompiledStencil {
+    let axes = region.ranges.len();
+    let stride = region.ranges[region.ranges.len() - 1].2;
     // Elements that differ only along the inner axis share a stream.
     let split = |leaf: &Leaf| match leaf.clone() {
         Leaf::Element(mut access) => {
@@ -334,7 +338,7 @@ fn compile(graph: &Graph, region: &Region, stores: &[(Slot, Expr)], backend: Bac
         .map(|(stream, &(_, value))| (stream, value))
         .collect();
     let stencil = Stencil::new(graph, &stores, steps, load, backend);
-    Compiled {
+    CompiledStencil {
         uniform_parts: graph.parts(stencil.uniforms().iter().copied()),
         stencil,
         streams,

@@ -7,22 +7,22 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::ast::Declaration;
 use super::parse::lexical::comment_length;
-use super::run::{Compiled, Run};
+use super::run::{LoweredProgram, Run};
 use crate::sim::{
-    self, Description, Interrupt, Model, ParameterId, ParameterValues, Schedule, Settings, Value,
-    Wishes,
+    self, Description, Interrupt, Model, OutputDefaults, ParameterId, ParameterValues, Schedule,
+    Settings, Value,
 };
 use crate::source::{Diagnostic, FileId, Report, Span, Spanned, beside, is_within_folder};
 
 pub struct RnplModel {
     description: Description,
-    compiled: Arc<Compiled>,
+    compiled: Arc<LoweredProgram>,
     is_trusted: bool,
 }
 
 impl RnplModel {
     pub fn new(
-        compiled: Compiled,
+        compiled: LoweredProgram,
         declarations: &[Declaration],
         warnings: Report,
         is_trusted: bool,
@@ -44,7 +44,7 @@ impl RnplModel {
         }
     }
 
-    /// The file that a parameter names, from the program's folder.
+    /// The file that a parameter names, relative to the program's folder.
     fn file(&self, name: &str) -> PathBuf {
         beside(
             &self.description.sources,
@@ -55,7 +55,7 @@ impl RnplModel {
         )
     }
 
-    /// Likewise for a file to write, which needs consent if it is outside that folder.
+    /// The same for a file to write, which needs consent if it is outside that folder.
     fn target(&self, name: &str) -> Result<PathBuf, Diagnostic> {
         if self.is_trusted || is_within_folder(&self.file(""), &self.file(name)) {
             return Ok(self.file(name));
@@ -67,8 +67,8 @@ impl RnplModel {
     }
 }
 
-/// Of the program without its white space, comments, and the values of its parameters. Checkpoints
-/// hold fingerprints, so what goes into one, and how, must never change.
+/// Hashes the program without its white space, comments, and the values of its parameters.
+/// Checkpoints hold fingerprints, so what goes into one, and how, must never change.
 fn fingerprint(text: &str, declarations: &[Declaration]) -> u128 {
     let left_out = declarations
         .iter()
@@ -76,7 +76,9 @@ fn fingerprint(text: &str, declarations: &[Declaration]) -> u128 {
             Declaration::Parameter(parameter) => Some(parameter.values.as_ref()?.span),
             _ => None,
         });
-    let (mut left_out, mut hash, mut at) = (left_out.peekable(), Xxh3::new(), 0);
+    let mut left_out = left_out.peekable();
+    let mut hash = Xxh3::new();
+    let mut at = 0;
     while let Some(character) = text[at..].chars().next() {
         let skipped = left_out
             .next_if(|span| span.start() <= at)
@@ -95,8 +97,9 @@ impl Model for RnplModel {
         &self.description
     }
 
-    fn wishes(&self, values: &ParameterValues) -> Wishes {
-        let (program, special) = (&self.compiled.program, &self.compiled.program.special);
+    fn output_defaults(&self, values: &ParameterValues) -> OutputDefaults {
+        let program = &self.compiled.program;
+        let special = &self.compiled.program.special;
         let number = |id: ParameterId| values.get(id, 0).as_real();
         let text = |id: ParameterId| {
             if let Value::Text(text) = values.get(id, 0) {
@@ -119,7 +122,7 @@ impl Model for RnplModel {
         let residuals = functions
             .filter(|(_, function)| function.is_evaluated)
             .map(|(_, function)| format!("{}_res", function.name));
-        Wishes {
+        OutputDefaults {
             prints_own_results: false,
             schedule: Some(steps.parse::<Schedule>().map(|schedule| {
                 schedule

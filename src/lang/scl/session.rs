@@ -1,4 +1,4 @@
-//! A script under way. A file is its first input; at a prompt, more inputs follow.
+//! A running script. A file is its first input; at a prompt, more inputs follow.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -23,7 +23,7 @@ const NOT_COMPUTED: &str = "n.c.";
 /// The variable that holds the results which the studio is showing.
 const CURRENT_RUN: &str = "current_run";
 
-/// What a session gives out as it works.
+/// The output of a session.
 pub enum Output {
     /// A line, without its end.
     Text(String),
@@ -42,9 +42,9 @@ pub struct Session {
     pub(super) world: World,
     /// False after `%stop`.
     pub(super) is_computing: bool,
-    /// What was asked for while it was stopped.
+    /// The variables that were asked for while it was stopped.
     pub(super) wanted: Vec<Id>,
-    /// The inputs that were taken in.
+    /// The inputs that were accepted.
     pub(super) history: Vec<String>,
     pub(super) has_ended: bool,
     inputs: usize,
@@ -76,12 +76,12 @@ impl Session {
         self
     }
 
-    /// For what is worked out from now on. Work that has never been saved has no folder, and cannot
-    /// export to one.
+    /// Sets the folder and options for later evaluation. A project that has never been saved has no
+    /// folder, and cannot export.
     pub fn set_surroundings(&mut self, folder: Option<&Path>, options: Options) {
         self.world.has_folder = folder.is_some();
-        (self.world.folder, self.world.options) =
-            (folder.unwrap_or(Path::new("")).to_owned(), options);
+        self.world.folder = folder.unwrap_or(Path::new("")).to_owned();
+        self.world.options = options;
     }
 
     /// Makes these results the value of `current_run`.
@@ -122,14 +122,14 @@ impl Session {
         limits::with_deep_stack(|| self.extend(path, text, Mode::Script, sink))
     }
 
-    /// Takes in a file as if it were typed.
+    /// Enters a file as if it were typed.
     pub fn enter_file(&mut self, path: &Path, sink: Sink) -> Result<(), Report> {
         let text = self.world.options.files.read_source(path)?;
         limits::with_deep_stack(|| self.extend(path, text, Mode::Interactive, sink))
     }
 
-    /// Takes in statements or a magic. Statements with an error that shows before evaluation change
-    /// nothing.
+    /// Enters statements or a `%` command. Statements with an error that is found before evaluation
+    /// change nothing.
     pub fn enter(&mut self, text: &str, sink: Sink) -> Result<(), Report> {
         self.inputs += 1;
         let path = self.world.folder.join(format!("input {}", self.inputs));
@@ -148,7 +148,8 @@ impl Session {
     fn extend(&mut self, path: &Path, text: String, mode: Mode, sink: Sink) -> Result<(), Report> {
         let file = self.sources.add(path, text.clone());
         let statements = parse(&text, file).map_err(|errors| self.report(errors))?;
-        let (mut names, mut diagnostics) = (self.names.clone(), Vec::new());
+        let mut names = self.names.clone();
+        let mut diagnostics = Vec::new();
         let (actions, updated) = names.extend(statements, mode, &mut diagnostics);
         let checked = check::check(&names, &actions, &mut diagnostics);
         if !diagnostics.iter().any(Diagnostic::is_error) {
@@ -160,14 +161,15 @@ impl Session {
             warnings => sink(Output::Warnings(warnings))?,
         }
         self.world.own_units.clone_from(&names.units);
-        (self.names, self.program) = (names, checked.program);
+        self.names = names;
+        self.program = checked.program;
         self.memory
             .forget(&self.program.affected_by(|id| updated.contains(&id)));
         self.history.push(text);
         if !self.is_computing {
             let mentions = actions.iter().flat_map(|action| action.value.mentions());
             self.wanted
-                .extend(mentions.filter_map(|mention| self.names.meant(&mention)));
+                .extend(mentions.filter_map(|mention| self.names.definition_of(&mention)));
         }
         checked
             .actions

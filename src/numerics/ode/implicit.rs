@@ -48,7 +48,7 @@ const MOST_ITERATIONS: usize = 10;
 const SLACK: f64 = 0.02;
 
 pub struct Implicit {
-    /// The second to the sixth.
+    /// The rates at the second to the sixth stage.
     stages: [Vec<f64>; 5],
     /// The part of a stage's state that the earlier stages fix.
     known: Vec<f64>,
@@ -72,7 +72,7 @@ impl Implicit {
         }
     }
 
-    /// Makes the next step depend on nothing that earlier ones left.
+    /// Discards what earlier steps left, so that the next step does not depend on them.
     pub fn forget(&mut self) {
         self.linear.forget();
     }
@@ -107,14 +107,15 @@ impl Implicit {
         to.rates.copy_from_slice(k6);
         combine(error, None, length, ERROR, [&from.rates, k3, k4, k5, k6]);
         // The embedded result does not damp fast processes as the real one does, so the raw
-        // difference overstates.
+        // difference overstates the error.
         self.linear.solve(ode, scales, error)
     }
 
-    /// Makes `dense` the course of the last step, and gives its error in units of `scales`.
+    /// Sets `dense` to the interpolant of the last step, and returns its error in units of
+    /// `scales`.
     ///
     /// A fast stock that follows a slow forcing is right at the end of a step of any length, so the
-    /// step's own error says nothing of the course between.
+    /// step's own error says nothing about the values between.
     pub fn fill_in(
         &mut self,
         ode: &mut impl Ode,
@@ -139,10 +140,9 @@ impl Implicit {
             [1.0, -1.0],
             [&to.state, &from.state],
         );
-        known
-            .iter_mut()
-            .zip(&to.rates)
-            .for_each(|(quadratic_rate, last)| *quadratic_rate -= last);
+        for (quadratic_rate, last) in known.iter_mut().zip(&to.rates) {
+            *quadratic_rate -= last;
+        }
         combine(correction, Some(&from.rates), -1.0, [1.0], [known]);
         if !linear.solve(ode, scales, correction)? {
             return Ok(f64::INFINITY);
@@ -179,7 +179,9 @@ impl Implicit {
         scales: &[f64],
     ) -> Result<bool, Stop> {
         let length = to.time - from.time;
-        self.stages.iter_mut().for_each(|stage| stage.fill(0.0));
+        for stage in &mut self.stages {
+            stage.fill(0.0);
+        }
         to.state.copy_from_slice(&from.state);
         for (stage, row) in ROWS.into_iter().enumerate() {
             let [k2, k3, k4, k5, _] = &self.stages;
@@ -193,10 +195,9 @@ impl Implicit {
             // The first guess lies on the line through the stage before. Rates are too noisy to
             // guess from when stiff.
             let reach = TIMES[stage] / TIMES[stage.saturating_sub(1)];
-            to.state
-                .iter_mut()
-                .zip(&from.state)
-                .for_each(|(guess, start)| *guess = start + (*guess - start) * reach);
+            for (guess, start) in to.state.iter_mut().zip(&from.state) {
+                *guess = start + (*guess - start) * reach;
+            }
             let time = if TIMES[stage] == 1.0 {
                 to.time
             } else {
@@ -236,10 +237,9 @@ impl Implicit {
             if !self.linear.solve(ode, scales, &mut self.correction)? {
                 return Ok(false);
             }
-            state
-                .iter_mut()
-                .zip(&self.correction)
-                .for_each(|(value, correction)| *value += correction);
+            for (value, correction) in state.iter_mut().zip(&self.correction) {
+                *value += correction;
+            }
             let size = self.correction_size(state, scales);
             match last_size.replace(size).map(|last| size / last) {
                 _ if size <= SLACK / 10.0 => return Ok(true),
@@ -256,8 +256,8 @@ impl Implicit {
         Ok(false)
     }
 
-    /// In units of the error allowed, which for a stock that was tiny and is now being filled
-    /// follows its new size.
+    /// The size of a correction in units of the error allowed. For a stock that was tiny and is now
+    /// filling, that follows its new size.
     fn correction_size(&self, state: &[f64], scales: &[f64]) -> f64 {
         let allowed = scales
             .iter()

@@ -17,12 +17,12 @@ use block::{Block, Columns};
 
 use super::{Layout, Run};
 
-/// How many frames of a run with grids are offered to its recording: enough to follow it, and for a
-/// smooth film.
+/// The least and the most frames that a run with grids offers to its recording: enough to follow
+/// it, and for a smooth animation.
 const FEWEST_GRID_FRAMES: usize = 40;
 const MOST_GRID_FRAMES: usize = 500;
 
-/// A frame of so many numbers takes as long to copy as many steps of a grid take to work out.
+/// Copying a frame of this many numbers takes as long as computing many steps of a grid.
 const LARGE_FRAME: usize = 1 << 18;
 const RUNNING_PER_COPYING: u32 = 24;
 
@@ -38,22 +38,21 @@ pub struct Recording {
     layout: Arc<Layout>,
     /// What the next frame will hold.
     columns: Arc<Columns>,
-    /// None is empty.
+    /// No block is empty.
     blocks: Vec<Arc<Block>>,
     budget: usize,
     bytes: usize,
     stride: u64,
-    /// The least number of steps between frames. Grids take longer to copy than to work out, so not
-    /// all are.
+    /// The least number of steps between frames. Grids take longer to copy than to compute, so not
+    /// every step is recorded.
     spacing: u64,
-    /// Frames pushed since the last that is to stay. Unless this is 0, the next frame replaces the
-    /// latest.
+    /// The number of frames pushed since the last permanent one. Unless this is 0, the next frame
+    /// replaces the latest.
     passing: u64,
     /// The last step that a frame was due at.
     offered: u64,
-    /// Of a recording that would rather lose frames than hold the run up: when it began, and the
-    /// time spent copying.
-    thrift: Option<(Instant, Duration)>,
+    /// If the recording may skip frames to save time: when it began, and the time spent copying.
+    copy_timing: Option<(Instant, Duration)>,
 }
 
 /// The outputs at one step.
@@ -105,15 +104,15 @@ impl Recording {
             spacing,
             passing: 0,
             offered: 0,
-            thrift: None,
+            copy_timing: None,
         }
     }
 
-    /// Makes it pass over frames, if they are large and the run is fast, so that watching hardly
-    /// slows the run.
-    pub(super) fn thrifty(self) -> Self {
+    /// Lets it skip frames, if they are large and the run is fast, so that watching hardly slows
+    /// the run.
+    pub(super) fn skipping_frames(self) -> Self {
         Self {
-            thrift: self
+            copy_timing: self
                 .has_large_frames()
                 .then(|| (Instant::now(), Duration::ZERO)),
             ..self
@@ -124,23 +123,22 @@ impl Recording {
         self.columns.width() >= LARGE_FRAME
     }
 
-    /// Takes a frame that is due, unless it cannot spare the time.
+    /// Records a frame that is due, unless that would take too much time.
     pub(super) fn offer(&mut self, run: &dyn Run) {
         self.offered = run.step();
         if self
-            .thrift
+            .copy_timing
             .is_none_or(|(began, copying)| copying * RUNNING_PER_COPYING <= began.elapsed())
         {
-            let began = self.thrift.map(|_| Instant::now());
+            let began = self.copy_timing.map(|_| Instant::now());
             self.push(run);
-            self.thrift
-                .iter_mut()
-                .zip(began)
-                .for_each(|((_, copying), began)| *copying += began.elapsed());
+            for ((_, copying), began) in self.copy_timing.iter_mut().zip(began) {
+                *copying += began.elapsed();
+            }
         }
     }
 
-    /// The first step that it wants a frame of.
+    /// The next step at which a frame is due.
     pub(super) fn next_step(&self) -> u64 {
         if self.spacing == 1 {
             0
@@ -189,7 +187,8 @@ impl Recording {
     pub(super) fn select(&mut self, outputs: &[usize]) {
         let columns = Columns::new(&self.layout, outputs);
         if columns != *self.columns {
-            (self.columns, self.passing) = (Arc::new(columns), 0);
+            self.columns = Arc::new(columns);
+            self.passing = 0;
         }
     }
 
@@ -223,7 +222,8 @@ impl Recording {
 
     /// Drops every second frame. False if that would free nothing.
     fn thin(&mut self) -> bool {
-        let (frames, blocks) = (self.len(), self.blocks.len());
+        let frames = self.len();
+        let blocks = self.blocks.len();
         if blocks <= 2 {
             return false;
         }
@@ -233,7 +233,8 @@ impl Recording {
             let previous = thinned
                 .last_mut()
                 .filter(|previous| Arc::ptr_eq(&previous.columns, &block.columns));
-            let (first, opens) = (block.first, previous.is_none());
+            let first = block.first;
+            let opens = previous.is_none();
             block.retain(|row, _| {
                 (first + row).is_multiple_of(2) || first + row + 1 == frames || (opens && row == 0)
             });

@@ -1,4 +1,4 @@
-//! The session thread's side: obey commands, take steps, and say how things stand.
+//! The session thread itself, which carries out commands, takes steps, and publishes its status.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -24,7 +24,7 @@ const SLOWEST_STEPS_PER_SECOND: f64 = 1e-3;
 /// How many individuals a census lists while the run goes on, and once it is at rest.
 const MOST_IN_LIVE_CENSUS: usize = 40_000;
 const MOST_IN_CENSUS: usize = 1_000_000;
-/// A run goes on for this many times as long as a census took before it has another.
+/// Between censuses, a run goes on for this many times as long as the last one took.
 const RUNNING_PER_CENSUS: u32 = 12;
 
 pub struct Link {
@@ -68,17 +68,17 @@ pub fn serve(link: Link) {
         census: None,
         census_due_at: Instant::now(),
     };
-    while let Err(panic) = catch_unwind(AssertUnwindSafe(|| while worker.take_turn() {})) {
+    while let Err(panic) = catch_unwind(AssertUnwindSafe(|| while worker.work_once() {})) {
         worker.fail_after_panic(&*panic);
     }
 }
 
 impl Worker {
-    /// Does the next thing that there is to do. False once the handle has gone.
-    fn take_turn(&mut self) -> bool {
+    /// Does the next piece of work. Returns false once the handle has been dropped.
+    fn work_once(&mut self) -> bool {
         self.receive();
         if let Some(command) = self.queue.pop_front() {
-            self.obey(command);
+            self.execute(command);
             return true;
         }
         let now = Instant::now();
@@ -111,15 +111,15 @@ impl Worker {
         }
     }
 
-    /// A pause or stop that is already in the queue has had its interrupt cleared, but must still
-    /// cut work short.
-    fn heed_waiting_halts(&self) {
+    /// Raises the interrupt again if a pause or stop is waiting in the queue, since it was cleared
+    /// after that was sent.
+    fn interrupt_if_halt_queued(&self) {
         if self.queue.iter().any(Command::halts) {
             self.link.interrupt.raise();
         }
     }
 
-    fn obey(&mut self, command: Command) {
+    fn execute(&mut self, command: Command) {
         self.publish_at
             .get_or_insert(Instant::now() + PUBLISH_DELAY);
         match command {
@@ -154,12 +154,14 @@ impl Worker {
                 if let Some(plan) = self.unstarted.take() {
                     self.start(plan, false);
                 } else {
-                    (self.phase, self.next_step_at) = (Phase::Running, Instant::now());
+                    self.phase = Phase::Running;
+                    self.next_step_at = Instant::now();
                 }
                 self.single_step = matches!(command, Command::Step);
                 if self.single_step && self.phase == Phase::Running {
-                    // At once, so that each of several in a row takes its step.
-                    self.heed_waiting_halts();
+                    // The step is taken at once, so that several `Step` commands in a row each take
+                    // one.
+                    self.interrupt_if_halt_queued();
                     self.step(Instant::now());
                 }
             }
@@ -207,7 +209,7 @@ impl Worker {
         }
     }
 
-    /// Changes the output of a run that has more to give.
+    /// Changes the output of a run that has not ended.
     fn change(&mut self, change: impl FnOnce(&mut Simulation) -> Result<(), Diagnostic>) {
         if let Some(Err(error)) = self
             .simulation
@@ -248,7 +250,7 @@ impl Worker {
     /// Works out the initial state, unless a command comes that makes it unwanted.
     fn prepare(&mut self, plan: &Plan) -> Result<Option<Simulation>, Report> {
         loop {
-            self.heed_waiting_halts();
+            self.interrupt_if_halt_queued();
             let simulation = Simulation::start(plan, &self.link.interrupt)?;
             self.receive();
             if simulation.is_some() || self.queue.iter().any(Command::halts) {
@@ -259,8 +261,10 @@ impl Worker {
 
     fn adopt(&mut self, plan: Plan, simulation: Option<Simulation>, paused: bool) {
         self.unstarted = simulation.is_none().then_some(plan);
-        (self.simulation, self.census_due_at) = (simulation, Instant::now());
-        (self.phase, self.single_step) = (Phase::Running, false);
+        self.simulation = simulation;
+        self.census_due_at = Instant::now();
+        self.phase = Phase::Running;
+        self.single_step = false;
         self.next_step_at = Instant::now() + self.step_interval.unwrap_or_default();
         if paused {
             self.enter(Phase::Paused, Event::Paused);
@@ -285,9 +289,10 @@ impl Worker {
         let advance = if is_paced {
             simulation.advance(&self.link.interrupt)
         } else {
-            simulation.leap(&self.link.interrupt)
+            simulation.advance_to_output(&self.link.interrupt)
         };
-        let (complete, at_limit) = (simulation.is_complete(), simulation.is_at_limit());
+        let complete = simulation.is_complete();
+        let at_limit = simulation.is_at_limit();
         match advance {
             Err(report) => self.enter(Phase::Failed, Event::Failed(report)),
             Ok(Advance::Interrupted) => {}
@@ -297,8 +302,8 @@ impl Worker {
             Ok(Advance::Stepped) if self.single_step => self.enter(Phase::Paused, Event::Paused),
             Ok(Advance::Stepped) => {
                 if let Some(interval) = self.step_interval {
-                    // Late wake-ups are made good, but not a long delay, after which the run would
-                    // race.
+                    // The run catches up after a late wake-up, but not after a long delay, or it
+                    // would race.
                     self.next_step_at = self
                         .next_step_at
                         .max(now.checked_sub(PUBLISH_DELAY).unwrap_or(now))
@@ -333,7 +338,7 @@ impl Worker {
         (self.link.wake)();
     }
 
-    /// Hands the rows so far to the system. A run whose rows cannot be written has failed.
+    /// Flushes the rows so far. A run whose rows cannot be written has failed.
     fn flush(&mut self) -> Option<Event> {
         let error = self.simulation.as_mut()?.flush().err()?;
         (std::mem::replace(&mut self.phase, Phase::Failed) != Phase::Failed)
@@ -357,10 +362,12 @@ impl Worker {
                     .then_some(Event::OutputClosed),
             );
             let run = simulation.run();
-            (status.step, status.time, status.layout) =
-                (run.step(), run.time(), Some(run.layout().clone()));
+            status.step = run.step();
+            status.time = run.time();
+            status.layout = Some(run.layout().clone());
             status.recording = simulation.recording().cloned();
-            let (began, is_running) = (Instant::now(), self.phase == Phase::Running);
+            let began = Instant::now();
+            let is_running = self.phase == Phase::Running;
             if !is_running || began >= self.census_due_at {
                 self.census = simulation
                     .census(if is_running {
@@ -376,20 +383,20 @@ impl Worker {
                         Duration::ZERO
                     };
             }
-            (status.printed, status.census) = (simulation.printed(), self.census.clone());
+            status.printed = simulation.printed();
+            status.census = self.census.clone();
             status.earlier_censuses = simulation.earlier_censuses();
             status.output = simulation.output_control().clone();
         }
         self.show(status);
-        events
-            .into_iter()
-            .chain(failure)
-            .for_each(|event| self.send(event));
+        for event in events.into_iter().chain(failure) {
+            self.send(event);
+        }
     }
 
     fn show(&self, status: Status) {
         let mut status = Arc::new(status);
-        // Swapped, so that the old recording is freed after the lock is let go.
+        // Swapping means that the old recording is freed after the lock is released.
         std::mem::swap(
             &mut status,
             &mut self
@@ -418,7 +425,9 @@ impl Worker {
             .recording
             .as_ref()
             .map(|recording| recording.layout().clone());
-        (self.phase, self.unstarted, self.publish_at) = (Phase::Failed, None, None);
+        self.phase = Phase::Failed;
+        self.unstarted = None;
+        self.publish_at = None;
         self.show(Status {
             starts: self.starts,
             phase: self.phase,

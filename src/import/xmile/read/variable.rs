@@ -18,9 +18,9 @@ const UNSUPPORTED: [(&str, &str); 8] = [
     ("init_eqn", "has a second equation for the start of the run"),
 ];
 
-/// An array whose elements have their own equations is spelt out, and so has to fit in a source
-/// file.
-const MOST_SPELT_OUT: usize = 1 << 20;
+/// An array whose elements have their own equations is written out in full, and has to fit in a
+/// source file.
+const MOST_EXPANDED_ELEMENTS: usize = 1 << 20;
 
 impl<'x> Reader<'x> {
     pub(super) fn variable(
@@ -159,15 +159,13 @@ impl<'x> Reader<'x> {
         }
         if element.child("element").is_some() {
             equations.resize(
-                self.spelt_out_count(element, dimensions)?,
+                self.expanded_element_count(element, dimensions)?,
                 equations[0].clone(),
             );
         }
         for part in element.all("element") {
-            let (index, own) = (
-                self.element_index(part, dimensions)?,
-                self.listed_equations(part, scope)?,
-            );
+            let index = self.element_index(part, dimensions)?;
+            let own = self.listed_equations(part, scope)?;
             let [own] = <[_; 1]>::try_from(own)
                 .map_err(|_| Diagnostic::error(part.span, "an element has several values"))?;
             let shared = equations[index].clone();
@@ -181,13 +179,13 @@ impl<'x> Reader<'x> {
     }
 
     /// How many elements an array has, if each is to have an equation of its own.
-    pub(super) fn spelt_out_count(
+    pub(super) fn expanded_element_count(
         &self,
         element: &Element,
         dimensions: &[DimensionId],
     ) -> Result<usize, Diagnostic> {
         let count = self.document.element_count(dimensions);
-        if count <= MOST_SPELT_OUT {
+        if count <= MOST_EXPANDED_ELEMENTS {
             Ok(count)
         } else {
             Err(limits::too_large(element.span))
@@ -246,7 +244,7 @@ impl<'x> Reader<'x> {
     }
 
     fn graph(&self, element: &Element, module: ModuleId) -> Result<Graph, Diagnostic> {
-        // A graph with a name and no points stands for the one of that name.
+        // A graph with a name and no points refers to the graph of that name.
         let name = element
             .attribute("name")
             .map(key)
@@ -282,8 +280,11 @@ impl<'x> Reader<'x> {
         if !xs.is_sorted() {
             return Err(fault("has points out of order"));
         }
-        // Two points at one x are a jump, which a curve makes in the least distance there is.
-        (1..xs.len()).for_each(|at| xs[at] = xs[at].max(xs[at - 1].next_up()));
+        // Two points at one x are a jump. A curve needs rising x, so the second moves by the
+        // smallest amount.
+        for at in 1..xs.len() {
+            xs[at] = xs[at].max(xs[at - 1].next_up());
+        }
         let style = match element
             .attribute("type")
             .unwrap_or_default()

@@ -11,7 +11,7 @@ use crate::import::xmile::document::{DimensionId, Kind, VariableId};
 use crate::import::xmile::equation::{Expr, Reference, Subscript, key};
 use crate::source::Diagnostic;
 
-/// Where along one set an equation stands.
+/// Which elements of one set an equation is written for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Place {
     /// At every element, one after another.
@@ -21,9 +21,9 @@ pub enum Place {
 
 #[derive(Clone, Default)]
 pub struct Axes {
-    /// Those of the variable being defined.
+    /// The axes of the variable being defined.
     pub own: Vec<(Set, Place)>,
-    /// Those that the enclosing `SUM` or its like goes over.
+    /// The axes that an enclosing reduction, such as `SUM`, goes over.
     pub reduced: Vec<(Wildcard, Place)>,
 }
 
@@ -31,7 +31,7 @@ pub struct Axes {
 #[derive(Clone, PartialEq)]
 pub struct Wildcard {
     pub set: Set,
-    /// Unless it is all of them.
+    /// The elements that it stands for, or `None` for all.
     pub positions: Option<Vec<usize>>,
 }
 
@@ -39,7 +39,7 @@ pub struct Wildcard {
 enum Pick {
     Along(Set),
     At(usize),
-    /// The element that goes with the value of an index; each is listed with that value.
+    /// The element that an index selects. The list pairs each value of the index with its element.
     By(Code, Vec<(usize, usize)>),
     /// Past the end, where XMILE gives 0.
     Outside,
@@ -52,8 +52,9 @@ impl Writer<'_> {
         reference: &Reference,
         context: &Context,
     ) -> Translated {
-        let (variable, unit) = (&self.document.variables[target], self.unit_of(target));
-        if self.reads_apart(context.owner, target) {
+        let variable = &self.document.variables[target];
+        let unit = self.unit_of(target);
+        if self.reads_elements_separately(context.owner, target) {
             return self.each_element(target, reference, context, &|this, element| {
                 let name = this.element_name(target, element);
                 Code::atom(this.path(context, target, &name), unit.clone())
@@ -83,9 +84,9 @@ impl Writer<'_> {
         })
     }
 
-    /// Whether `reader` takes the elements of `target` from declarations of their own, to break a
-    /// false cycle.
-    pub(super) fn reads_apart(&self, reader: VariableId, target: VariableId) -> bool {
+    /// Whether `reader` reads the elements of `target` from separate declarations, to break a false
+    /// cycle.
+    pub(super) fn reads_elements_separately(&self, reader: VariableId, target: VariableId) -> bool {
         let variable = &self.document.variables[target];
         let in_cycle = self
             .cycles
@@ -141,7 +142,8 @@ impl Writer<'_> {
             Pick::Along(_) => at(Place::Each),
             Pick::At(position) => at(Place::At(*position)),
             Pick::By(index, choices) => {
-                let (mut cases, mut bytes) = (Vec::new(), 0);
+                let mut cases = Vec::new();
+                let mut bytes = 0;
                 for &(number, position) in choices {
                     let case = (
                         index.clone().compare("=", Code::number(number as f64)),
@@ -156,7 +158,7 @@ impl Writer<'_> {
         }
     }
 
-    /// With `by_label`, nothing is read along a set.
+    /// What each subscript of a reference picks. With `by_label`, nothing is read along a set.
     fn picks(
         &mut self,
         target: VariableId,
@@ -165,7 +167,8 @@ impl Writer<'_> {
         by_label: bool,
     ) -> Result<Vec<Pick>, Diagnostic> {
         let variable = &self.document.variables[target];
-        let (sets, given) = (sets_of(&variable.dimensions), reference.subscripts.len());
+        let sets = sets_of(&variable.dimensions);
+        let given = reference.subscripts.len();
         if given != 0 && given != sets.len() {
             let message = format!(
                 "`{}` takes {} subscripts, not {given}",
@@ -177,7 +180,8 @@ impl Writer<'_> {
         let mut picks = Vec::new();
         for (axis, &set) in sets.iter().enumerate() {
             let several = || {
-                let (name, dimension) = (&variable.name, &self.document.dimensions[set.0].name);
+                let name = &variable.name;
+                let dimension = &self.document.dimensions[set.0].name;
                 Diagnostic::unplaced(format!(
                     "one value is needed, but `{name}` has one for each `{dimension}`"
                 ))
@@ -189,7 +193,7 @@ impl Writer<'_> {
                         .reduced
                         .iter()
                         .find(|(other, _)| *other == wildcard);
-                    // Outside a sum, `*` goes along with the variable being defined.
+                    // Outside a sum, `*` follows the axis of the variable being defined.
                     let own = context
                         .axes
                         .own
@@ -308,13 +312,11 @@ impl Writer<'_> {
         }
     }
 
-    /// For each element of `from`, the one of `to` with its name; or where they share no names,
-    /// with its number.
+    /// For each element of `from`, the element of `to` with the same name; or if they share no
+    /// names, the same number.
     fn counterparts(&self, from: DimensionId, to: DimensionId) -> Vec<Option<usize>> {
-        let (from, to) = (
-            &self.document.dimensions[from],
-            &self.document.dimensions[to],
-        );
+        let from = &self.document.dimensions[from];
+        let to = &self.document.dimensions[to];
         let by_name: Vec<_> = from
             .labels
             .iter()
@@ -328,10 +330,8 @@ impl Writer<'_> {
     }
 
     fn index(&mut self, index: &Expr, set: Set, context: &Context) -> Result<Pick, Diagnostic> {
-        let (code, size) = (
-            self.expr(index, context)?,
-            self.document.dimensions[set.0].size,
-        );
+        let code = self.expr(index, context)?;
+        let size = self.document.dimensions[set.0].size;
         Ok(match code.value.map(f64::floor) {
             Some(number) if (1.0..=size as f64).contains(&number) => Pick::At(number as usize - 1),
             Some(_) => Pick::Outside,
@@ -344,7 +344,8 @@ impl Writer<'_> {
         fits(size).map(|()| (1..).zip(0..size).collect())
     }
 
-    /// The number from 1 that a dimension's name, or an element's, has in an equation.
+    /// The value of a dimension's or an element's name in an equation: its position, counted from
+    /// 1.
     pub(super) fn element_number(&mut self, name: &str, context: &Context) -> Option<Code> {
         let id = self.document.find_dimension(name);
         let reduced = context
@@ -375,7 +376,7 @@ impl Writer<'_> {
         Some(Code::number(position as f64 + 1.0))
     }
 
-    /// The number of the present element. Only a numbered set has one, so a named set gets a
+    /// The number of the current element. Only a numbered set has one, so a named set gets a
     /// parameter to hold it.
     pub(super) fn number_along(&mut self, set: Set) -> Code {
         let name = self.names.sets[&set].clone();

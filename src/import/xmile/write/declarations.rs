@@ -12,7 +12,7 @@ use crate::source::{Diagnostic, number_text};
 const POINTS_PER_LINE: usize = 5;
 
 impl Writer<'_> {
-    /// The variable's own declaration, and then any that it leans on.
+    /// The variable's own declaration, followed by any extra ones that it needs.
     pub(super) fn declarations(&mut self, id: VariableId) -> Result<String, Diagnostic> {
         let variable = &self.document.variables[id];
         let own = match variable.constants() {
@@ -20,7 +20,10 @@ impl Writer<'_> {
             None if variable.kind == Kind::Graph => None,
             None => Some(self.defined(id)?),
         };
-        let mut declarations: Vec<_> = own.into_iter().chain(self.apart.drain(..)).collect();
+        let mut declarations: Vec<_> = own
+            .into_iter()
+            .chain(self.extra_declarations.drain(..))
+            .collect();
         for (element, equation) in variable.equations.iter().enumerate() {
             let about = if variable.kind == Kind::Graph {
                 self.description(id)
@@ -44,12 +47,10 @@ impl Writer<'_> {
             .filter(|(low, high)| low < high);
         let range = range
             .map(|(low, high)| format!(" range {} to {}", number_text(low), number_text(high)));
-        let (name, over, unit, about) = (
-            &self.names.variables[id],
-            self.over(id),
-            self.bracketed(id),
-            self.description(id),
-        );
+        let name = &self.names.variables[id];
+        let over = self.over(id);
+        let unit = self.bracketed(id);
+        let about = self.description(id);
         format!(
             "parameter {name}{over} = {}{unit}{}{about}",
             values.join(", "),
@@ -77,12 +78,10 @@ impl Writer<'_> {
             Kind::Flow { from, to, .. } => ("flow", format!(" : {} -> {}", end(from), end(to))),
             Kind::Auxiliary | Kind::Graph => ("var", String::new()),
         };
-        let (name, unit, over, about) = (
-            &self.names.variables[id],
-            self.bracketed(id),
-            self.over(id),
-            self.description(id),
-        );
+        let name = &self.names.variables[id];
+        let unit = self.bracketed(id);
+        let over = self.over(id);
+        let about = self.description(id);
         Ok(format!(
             "{keyword} {name}{unit}{over}{options}{about} {}",
             value.body()
@@ -92,7 +91,8 @@ impl Writer<'_> {
     /// One equation for all elements, or else a choice between each element's own.
     fn value(&mut self, id: VariableId) -> Translated {
         let variable = &self.document.variables[id];
-        let (sets, is_split) = (sets_of(&variable.dimensions), self.reads_apart(id, id));
+        let sets = sets_of(&variable.dimensions);
+        let is_split = self.reads_elements_separately(id, id);
         let axes = |places: Vec<Place>| Axes {
             own: sets.iter().copied().zip(places).collect(),
             reduced: Vec::new(),
@@ -104,7 +104,8 @@ impl Writer<'_> {
                 axes(vec![Place::Each; sets.len()]),
             );
         }
-        let (mut cases, mut bytes) = (Vec::new(), 0);
+        let mut cases = Vec::new();
+        let mut bytes = 0;
         for element in 0..self.document.element_count(&variable.dimensions) {
             let positions = self.document.positions(&variable.dimensions, element);
             let places = positions
@@ -115,11 +116,12 @@ impl Writer<'_> {
             bytes += value.len() + variable.name.len();
             fits(bytes).map_err(|error| error.at(variable.span))?;
             if is_split {
-                let (name, unit) = (self.element_name(id, element), self.unit_of(id));
+                let name = self.element_name(id, element);
+                let unit = self.unit_of(id);
                 if variable.nonnegative && variable.kind != Kind::Stock {
                     value = Code::call_alike("max", [Code::number(0.0), value]);
                 }
-                self.apart.push(format!(
+                self.extra_declarations.push(format!(
                     "var {name}{} {}",
                     self.bracketed(id),
                     value.in_unit(&unit).body()
@@ -139,8 +141,8 @@ impl Writer<'_> {
         Ok(Code::cases(cases, otherwise))
     }
 
-    /// Gives a part of an equation a `var` of its own, and stands for that.
-    pub(super) fn declare_apart(&mut self, code: Code, role: &str, context: &Context) -> Code {
+    /// Declares a part of an equation as a separate `var`, and returns the code that reads it.
+    pub(super) fn declare_separately(&mut self, code: Code, role: &str, context: &Context) -> Code {
         let name = self
             .names
             .fresh(&format!("{} {role}", self.names.variables[context.owner]));
@@ -151,7 +153,7 @@ impl Writer<'_> {
             .iter()
             .filter(|(_, place)| *place == Place::Each)
             .map(|(set, _)| &*self.names.sets[set]);
-        self.apart.push(format!(
+        self.extra_declarations.push(format!(
             "var {name}{} {}",
             over_clause(sets.collect()),
             code.body()
@@ -185,7 +187,8 @@ impl Writer<'_> {
     }
 
     fn part_name(&mut self, id: VariableId, element: Option<usize>, role: &'static str) -> String {
-        let (document, names) = (self.document, &mut self.names);
+        let document = self.document;
+        let names = &mut self.names;
         let name = self
             .part_names
             .entry((id, element, role))

@@ -11,8 +11,8 @@ use super::lower::{AND, Forms};
 
 pub type Emitted<T = ()> = Result<T, IcedError>;
 
-/// Vector registers go by their numbers. This one is 0 until a stored value is not finite, and NaN
-/// from then on.
+/// Vector registers are identified by number. This one is 0 until a stored value is not finite, and
+/// NaN from then on.
 pub const FAULTS: u32 = 0;
 /// In AVX2, which lanes of a masked vector are in use. AVX-512 has `K1` for that.
 pub const LANES: u32 = 1;
@@ -81,7 +81,8 @@ impl Assembler {
         self.labels
     }
 
-    /// The encoder resolves a branch to the instruction that has its target for an address.
+    /// Places a label. The encoder resolves a branch to the instruction whose address equals the
+    /// branch's target.
     pub fn place(&mut self, label: u64) {
         let mut marker = Instruction::with(Zero_bytes);
         marker.set_ip(label);
@@ -192,7 +193,9 @@ impl Assembler {
     }
 
     pub fn blend(&mut self, to: u32, mask: u32, clear: u32, set: Operand) -> Emitted {
-        let (to, mask, clear) = (self.vector(to), self.vector(mask), self.vector(clear));
+        let to = self.vector(to);
+        let mask = self.vector(mask);
+        let clear = self.vector(clear);
         if !self.is_wide() {
             return self.add(
                 ending_in!(self, with4(VEX_Vblendvpd_ymm_ymm_ymmm256_ymm, to, clear; set; mask)),
@@ -234,12 +237,13 @@ impl Assembler {
     /// Clears the zero flag if any bit of [`FAULTS`] is set.
     pub fn test_faults(&mut self) -> Emitted {
         let faults = self.vector(FAULTS);
-        match self.is_wide() {
-            true => self.add_all([
+        if self.is_wide() {
+            self.add_all([
                 Instruction::with3(EVEX_Vptestmq_kr_k1_zmm_zmmm512b64, K2, faults, faults),
                 Instruction::with2(VEX_Kortestw_kr_kr, K2, K2),
-            ]),
-            false => self.add(Instruction::with2(VEX_Vptest_ymm_ymmm256, faults, faults)),
+            ])
+        } else {
+            self.add(Instruction::with2(VEX_Vptest_ymm_ymmm256, faults, faults))
         }
     }
 }

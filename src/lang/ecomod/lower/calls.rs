@@ -1,13 +1,13 @@
-//! Calls: of the program's own functions, and of what every individual can do.
+//! Calls of the program's own functions, and of the built-in methods of individuals.
 
 use super::machines::not_a_machine;
 use super::{Body, Checked, Typed, function_names};
 use crate::kernel::Value;
 use crate::lang::ecomod::ast::{Expr, Name};
 use crate::lang::ecomod::check::needs_space;
-use crate::lang::ecomod::habits;
 use crate::lang::ecomod::program::{Function, Type};
 use crate::lang::ecomod::service::Service;
+use crate::lang::ecomod::syntax_hints;
 use crate::source::{Diagnostic, Span};
 
 pub const METHODS: [&str; 7] = [
@@ -34,11 +34,9 @@ impl<'e> Call<'e> {
     }
 
     pub fn wrong_count(self, wanted: usize) -> Diagnostic {
-        let (name, given, plural) = (
-            &self.name.value,
-            self.arguments.len(),
-            if wanted == 1 { "" } else { "s" },
-        );
+        let name = &self.name.value;
+        let given = self.arguments.len();
+        let plural = if wanted == 1 { "" } else { "s" };
         Diagnostic::error(
             self.span,
             format!("`{name}` takes {wanted} argument{plural}, but is given {given}"),
@@ -68,7 +66,8 @@ impl<'a> Body<'a> {
                     )
                     .with_hint("it has `Size()`"));
                 }
-                let ([], everyone) = (call.exactly()?, self.group(None));
+                let [] = call.exactly()?;
+                let everyone = self.group(None);
                 Ok(self.ask(Service::Count, &[everyone], Type::Int, span))
             }
             Some(receiver) if self.is_system(receiver) => self.call_of_system(call),
@@ -100,7 +99,7 @@ impl<'a> Body<'a> {
             .find(|function| function.name == name.value)
     }
 
-    /// In each kind that an individual of this type may be of.
+    /// The functions of this name in each kind that an individual of this type could be.
     fn functions_named(&self, owner: Type, name: &Name) -> Vec<(usize, &'a Function)> {
         let (Type::Individual(kind), program) = (owner, self.program) else {
             return Vec::new();
@@ -146,7 +145,7 @@ impl<'a> Body<'a> {
             .chain(&self.program.functions)
             .map(|function| function.name.as_str());
         let error = Diagnostic::error(name.span, format!("there is no function `{}`", name.value));
-        match habits::for_function(&name.value) {
+        match syntax_hints::for_function(&name.value) {
             Some(hint) => error.with_hint(hint),
             None => error.with_suggestion(
                 &name.value,
@@ -211,20 +210,18 @@ impl<'a> Body<'a> {
         if functions.is_empty() {
             return Err(self.private(call.name, first_kind, first));
         }
-        // Objects may each have an Action of one name, with arguments of their own.
+        // Several Objects may have an Action of the same name, with different arguments.
         if functions
             .iter()
             .any(|(_, function)| function.parameters.len() == call.arguments.len())
         {
             functions.retain(|(_, function)| function.parameters.len() == call.arguments.len());
         }
-        let (given, ty) = (
-            self.arguments(call)?,
-            self.shared_type(
-                functions.iter().map(|(_, function)| function.result),
-                call.name,
-            )?,
-        );
+        let given = self.arguments(call)?;
+        let ty = self.shared_type(
+            functions.iter().map(|(_, function)| function.result),
+            call.name,
+        )?;
         self.by_kind(owner, &functions, ty, call.name, |body, function| {
             body.call_function(function, Some(owner.value), &given, call)
                 .map(|result| result.value)
@@ -278,7 +275,7 @@ impl<'a> Body<'a> {
                     self.value_as(far, Type::Float)?,
                 ],
             ),
-            ("Wander", []) if coordinate == Type::Int => (Service::StepAside, Vec::new()),
+            ("Wander", []) if coordinate == Type::Int => (Service::MoveToNeighbour, Vec::new()),
             ("Wander", []) => (Service::Wander, vec![self.code.constant(1.0)]),
             ("Wander", [far]) => (Service::Wander, vec![self.value_as(far, Type::Float)?]),
             ("Distance", [place]) => (Service::Distance, vec![self.place_argument(place)?]),
@@ -290,26 +287,25 @@ impl<'a> Body<'a> {
                 }));
             }
         };
-        self.note_habit(|habits| {
-            habits.moves |= !matches!(service, Service::Remove | Service::Distance)
+        self.note_space_usage(|space_usage| {
+            space_usage.moves |= !matches!(service, Service::Remove | Service::Distance)
         });
-        let (first, ty) = (
-            self.as_place(owner),
-            if service == Service::Distance {
-                Type::Float
-            } else {
-                Type::Void
-            },
-        );
+        let first = self.as_place(owner);
+        let ty = if service == Service::Distance {
+            Type::Float
+        } else {
+            Type::Void
+        };
         Ok(self.ask(service, &[&[first], &arguments[..]].concat(), ty, call.span))
     }
 
     pub(super) fn place_argument(&mut self, expr: &Expr) -> Checked<Value> {
-        self.someone(expr).map(|owner| self.as_place(owner))
+        self.not_none(expr).map(|owner| self.as_place(owner))
     }
 
     fn update(&mut self, owner: Typed, kind: Option<usize>, call: Call<'_>) -> Checked<Typed> {
-        let (program, kinds) = (self.program, self.kinds_among(kind));
+        let program = self.program;
+        let kinds = self.kinds_among(kind);
         let mut options: Vec<(usize, Vec<_>)> = kinds
             .clone()
             .map(|kind| (kind, program.kinds[kind].machines.iter().collect()))

@@ -1,4 +1,4 @@
-//! Whole functions: those that a run calls, the constructors, and the program's own.
+//! Lowering whole functions: the entry points of a run, the constructors, and the program's own.
 
 use super::{Body, Checked, Typed};
 use crate::kernel::{self, Comparison, Value};
@@ -85,9 +85,10 @@ impl Body<'_> {
 
     /// The individual joins the Habitat once it has its qualities.
     pub(super) fn constructor(&mut self, number: usize, object: &ast::Object) -> Checked<()> {
-        let (kind, group) = (&self.program.kinds[number], self.code.constant(number));
+        let kind = &self.program.kinds[number];
+        let group = self.code.constant(number);
         let born = self.ask(
-            Service::Conceive,
+            Service::CreateBlank,
             &[group],
             Type::Individual(Some(number)),
             kind.span,
@@ -103,12 +104,12 @@ impl Body<'_> {
                 body.write_field(born.value, offset, value)
             });
         }
-        self.ask(Service::Arrive, &[born.value], Type::Void, kind.span);
+        self.ask(Service::AddToHabitat, &[born.value], Type::Void, kind.span);
         self.code.give_back(born.value);
         Ok(())
     }
 
-    /// Takes the first argument as the individual whose code this is.
+    /// Takes the first argument as the individual that the function runs on.
     pub(super) fn take_subject(&mut self, kind: usize) -> Value {
         let parameter = self.code.parameter();
         let value = self.code.get(parameter);

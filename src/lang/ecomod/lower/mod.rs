@@ -4,13 +4,14 @@ mod calls;
 mod expressions;
 mod functions;
 mod library;
+mod lints;
 mod machines;
 mod names;
 mod operators;
 mod records;
 mod selections;
-mod slips;
 mod statements;
+mod summaries;
 
 use std::collections::HashMap;
 
@@ -19,7 +20,7 @@ pub use names::BUILT_IN_NAMES;
 
 use super::ast::{self, Name};
 use super::check::declared_twice;
-use super::program::{Habits, Program, Type, entry, region};
+use super::program::{Program, SpaceUsage, Type, entry, region};
 use super::service::Service;
 use crate::kernel::{self, Binary, Builder, Callee, Comparison, Label, Local, Value};
 use crate::source::{Diagnostic, Span, limits};
@@ -32,15 +33,15 @@ pub struct Lowered {
     pub functions: Vec<kernel::Function>,
     /// The routines, in the order of their numbers.
     pub services: Vec<Service>,
-    /// What the codes of failures and the sites of calls stand for.
+    /// What each failure code and each call site refers to.
     pub sites: Vec<Site>,
     /// The strings in the source. The first is empty.
     pub texts: Vec<String>,
     /// The type of each word of [`region::VARIABLES`].
     pub slots: Vec<Type>,
     pub tick_count: i64,
-    /// Of each kind.
-    pub habits: Vec<Habits>,
+    /// How each kind's code uses the space.
+    pub space_usage: Vec<SpaceUsage>,
     /// Each use of a declared name: the declaration, and the use.
     pub mentions: Vec<(Span, Span)>,
     pub errors: Vec<Diagnostic>,
@@ -52,9 +53,8 @@ pub struct Site {
     pub span: Span,
     /// What went wrong, or what was called. Empty for the call of a routine.
     pub text: String,
-    /// Whether the failure is that there is no value to give, as for 0/0. It leaves a gap in an
-    /// output.
-    pub is_lack_of_value: bool,
+    /// Whether the failure is an undefined value, such as 0/0, which leaves a gap in an output.
+    pub is_undefined_value: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -90,7 +90,7 @@ struct Body<'a> {
     loops: Vec<(Label, Label)>,
     /// Where each open selection starts on the stack of them.
     selections: Vec<Value>,
-    /// In `main`: the end of a step that it is making its way back to, or 0.
+    /// In `main`, the number of the tick that it is resuming from, or 0.
     resume: Option<Local>,
 }
 
@@ -106,7 +106,7 @@ pub fn lower(file: &ast::File, program: &Program) -> Lowered {
             .iter()
             .map(|variable| variable.ty)
             .collect(),
-        habits: vec![Habits::default(); program.kinds.len()],
+        space_usage: vec![SpaceUsage::default(); program.kinds.len()],
         ..Lowered::default()
     };
     Body::write(program, &mut out, entry::MAKE_SPACE, |body| {
@@ -154,7 +154,8 @@ impl<'a> Body<'a> {
         number: usize,
         fill: impl FnOnce(&mut Self) -> Checked<()>,
     ) {
-        let (code, scopes) = (Builder::default(), vec![HashMap::new()]);
+        let code = Builder::default();
+        let scopes = vec![HashMap::new()];
         let (loops, selections) = Default::default();
         let mut body = Self {
             program,
@@ -172,7 +173,8 @@ impl<'a> Body<'a> {
         body.out.functions[number] = body.code.finish();
     }
 
-    /// Notes an error in `part`, and leaves things fit to check what follows it.
+    /// Runs `part`. If that fails, records the error and restores the state, so that checking can
+    /// go on.
     fn attempt(&mut self, part: impl FnOnce(&mut Self) -> Checked<()>) {
         let before = (
             self.code.depth(),
@@ -182,7 +184,9 @@ impl<'a> Body<'a> {
         );
         if let Err(error) = part(self) {
             self.out.errors.push(error);
-            (before.0..self.code.depth()).for_each(|_| self.code.close());
+            for _ in before.0..self.code.depth() {
+                self.code.close();
+            }
             self.scopes.truncate(before.1);
             self.loops.truncate(before.2);
             self.selections.truncate(before.3);
@@ -197,14 +201,14 @@ impl<'a> Body<'a> {
         }
     }
 
-    /// Whether nothing is held here but in memory, so that a step may end and the dead be
-    /// collected.
-    fn is_at_rest(&self) -> bool {
+    /// Whether no individual is held outside memory at this point, so that a step may end and
+    /// garbage be collected.
+    fn is_safe_point(&self) -> bool {
         self.resume.is_some() && self.selections.is_empty()
     }
 
     fn declare(&mut self, name: &Name, initial: Typed) -> Checked<()> {
-        let storage = if self.is_at_rest() {
+        let storage = if self.is_safe_point() {
             self.write_word(region::VARIABLES, self.out.slots.len(), initial.value);
             self.out.slots.push(initial.ty);
             Storage::Slot(self.out.slots.len() - 1)
@@ -264,7 +268,7 @@ impl<'a> Body<'a> {
         self.out.sites.push(Site {
             span,
             text: text.into(),
-            is_lack_of_value: false,
+            is_undefined_value: false,
         });
         self.out.sites.len() as u32 - 1
     }
@@ -280,11 +284,11 @@ impl<'a> Body<'a> {
         self.code.close();
     }
 
-    /// As [`Self::fail_if`], but within an output it leaves a gap.
-    fn lack_value_if(&mut self, condition: Value, span: Span, message: impl Into<String>) {
+    /// Like [`Self::fail_if`], but within an output it leaves a gap instead of stopping the run.
+    fn undefined_if(&mut self, condition: Value, span: Span, message: impl Into<String>) {
         let site = self.out.sites.len();
         self.fail_if(condition, span, message);
-        self.out.sites[site].is_lack_of_value = true;
+        self.out.sites[site].is_undefined_value = true;
     }
 
     fn leave_if(&mut self, condition: Value, label: Label) {
@@ -335,9 +339,9 @@ impl<'a> Body<'a> {
         }
     }
 
-    fn note_habit(&mut self, note: impl FnOnce(&mut Habits)) {
+    fn note_space_usage(&mut self, note: impl FnOnce(&mut SpaceUsage)) {
         if let Some(kind) = self.own_kind() {
-            note(&mut self.out.habits[kind]);
+            note(&mut self.out.space_usage[kind]);
         }
     }
 

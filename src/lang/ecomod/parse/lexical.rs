@@ -14,7 +14,7 @@ use crate::source::{Diagnostic, Span, Spanned};
 
 pub const TYPES: [&str; 6] = ["int", "float", "string", "bool", "Object", "void"];
 
-/// With [`TYPES`], all that is reserved.
+/// These and [`TYPES`] are all the reserved words.
 pub const KEYWORDS: [&str; 14] = [
     "if",
     "else",
@@ -70,9 +70,10 @@ pub fn is_next<'s, T>(
 /// This word or punctuation, whose absence is an error.
 pub fn required<'s>(text: &'static str) -> impl FnMut(&mut Input<'s>) -> Parsed<Span> {
     move |input| {
-        let found = match text.starts_with(is_name_start) {
-            true => opt(keyword(text)).parse_next(input)?,
-            false => opt(symbol(text)).parse_next(input)?,
+        let found = if text.starts_with(is_name_start) {
+            opt(keyword(text)).parse_next(input)?
+        } else {
+            opt(symbol(text)).parse_next(input)?
         };
         found.map_or_else(|| fail(missing(input, text)), Ok)
     }
@@ -80,7 +81,7 @@ pub fn required<'s>(text: &'static str) -> impl FnMut(&mut Input<'s>) -> Parsed<
 
 fn missing(input: &Input<'_>, text: &str) -> Diagnostic {
     let mut error = unexpected(input, &format!("`{text}`"));
-    // What is missing belongs to the line that has ended, not to the next.
+    // A missing `;` is reported at the end of its line, not at the start of the next.
     if text == ";" && at_line_end(input) {
         error.span = Some(span_from(input, offset(input)));
     }
@@ -98,7 +99,7 @@ pub fn word_among<'s>(
     }
 }
 
-/// A word that is not reserved. For looking ahead; [`name`] says what is wrong with any other.
+/// Matches a word that is not reserved. This is for looking ahead; [`name`] gives better errors.
 pub fn unreserved(input: &mut Input<'_>) -> Parsed<()> {
     word.verify(|word| !is_reserved(word.value))
         .void()
@@ -162,7 +163,8 @@ pub fn string(input: &mut Input<'_>) -> Parsed<Spanned<String>> {
     if !is_closed {
         return fail(Diagnostic::error(span, "this string is never closed"));
     }
-    let (mut value, mut characters) = (String::new(), quoted[1..length - 1].chars());
+    let mut value = String::new();
+    let mut characters = quoted[1..length - 1].chars();
     while let Some(character) = characters.next() {
         value.push(
             match (character == '\\').then(|| characters.next()).flatten() {

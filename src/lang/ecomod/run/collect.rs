@@ -1,9 +1,9 @@
-//! Reclaiming the dead, and the texts that nothing holds.
+//! Garbage collection of dead individuals and unused strings.
 //!
 //! It happens only where `main` holds nothing but its variables. The order of the records is kept,
 //! and no result depends on when it happens.
 
-use super::roll::Roll;
+use super::member_set::MemberSet;
 use super::world::{Header, World};
 use crate::lang::ecomod::program::{NONE, Type, control, region};
 
@@ -40,15 +40,15 @@ impl World {
                 reached.extend(links_of(word as usize).map(|(record, at)| self.record(record)[at]));
             }
         }
-        self.close_up(&kept);
+        self.compact(&kept);
         let rank = kept.ranks();
         self.rewrite(slots, is_individual, |old| {
             usize::try_from(old).map_or(NONE, |old| rank(old) as i64)
         });
-        let mut texts = self.texts.start_afresh();
+        let mut texts = self.texts.start_collection();
         self.rewrite(slots, |ty| ty == Type::Text, |old| texts.keep(old));
         self.texts = texts.finish();
-        self.note_tidied();
+        self.schedule_collection();
     }
 
     /// For each kind, where its records hold values of the wanted types.
@@ -64,18 +64,22 @@ impl World {
             .collect()
     }
 
-    fn close_up(&mut self, kept: &Roll) {
-        let (records, stride, mut end) = (&mut self.regions[region::RECORDS], self.stride, 0);
+    fn compact(&mut self, kept: &MemberSet) {
+        let records = &mut self.regions[region::RECORDS];
+        let stride = self.stride;
+        let mut end = 0;
         let words = &mut records[..];
-        kept.members().for_each(|record| {
-            (0..stride).for_each(|at| words[end + at] = words[record * stride + at]);
+        for record in kept.members() {
+            for at in 0..stride {
+                words[end + at] = words[record * stride + at];
+            }
             end += stride;
-        });
+        }
         records.truncate(end);
         self.record_count = kept.count();
         for group in &mut self.groups {
-            group.living.close_up(kept);
-            group.residents.forget();
+            group.living.compact(kept);
+            group.cell_index.forget();
         }
     }
 
@@ -87,24 +91,24 @@ impl World {
         mut change: impl FnMut(i64) -> i64,
     ) {
         let variables = self.regions[region::VARIABLES].iter_mut().zip(slots);
-        variables
-            .filter(|(_, ty)| is_wanted(**ty))
-            .for_each(|(word, _)| *word = change(*word));
+        for (word, _) in variables.filter(|(_, ty)| is_wanted(**ty)) {
+            *word = change(*word);
+        }
         let offsets = self.offsets(is_wanted);
         if offsets.iter().any(|offsets| !offsets.is_empty()) {
             for record in self.regions[region::RECORDS].chunks_exact_mut(self.stride) {
-                offsets[Header(record[0]).kind()]
-                    .iter()
-                    .for_each(|&at| record[at] = change(record[at]));
+                for &at in &offsets[Header(record[0]).kind()] {
+                    record[at] = change(record[at]);
+                }
             }
         }
     }
 
-    /// The next collection, and the indices that must be built again after it, are paid for by the
-    /// deaths before it.
-    pub fn note_tidied(&mut self) {
-        self.deaths_until_untidy = 64 + self.record_count / 2 + self.space.cell_count() / 256;
+    /// Schedules the next collection after enough deaths to pay for it, and for rebuilding the
+    /// indices.
+    pub fn schedule_collection(&mut self) {
+        self.deaths_until_collection = 64 + self.record_count / 2 + self.space.cell_count() / 256;
         self.texts.allow_garbage(self.record_count);
-        *self.control(control::UNTIDY) = 0;
+        *self.control(control::NEEDS_COLLECTION) = 0;
     }
 }

@@ -49,7 +49,7 @@ impl World {
         }
     }
 
-    /// `none` outside a bounded space.
+    /// The cell at a point, which is `none` outside a bounded space.
     pub fn cell_at(&self, point: Point) -> Answer {
         let square = self.space.square_of(point);
         require_finite(point).map(|_| {
@@ -65,20 +65,20 @@ impl World {
     fn settle(&mut self, individual: usize, header: Header, cell: usize) {
         self.regions[region::RECORDS][individual * self.stride] = header.in_cell(cell);
         if header.is_alive() && cell != header.cell() {
-            self.note_residence(individual, header, Some(header.cell()), cell);
+            self.update_cell_indices(individual, header, Some(header.cell()), cell);
         }
     }
 
-    /// Keeps the indices of cells up, where there are any.
+    /// Updates the indices of cells, if any have been built.
     #[inline(always)]
-    pub fn note_residence(
+    pub fn update_cell_indices(
         &mut self,
         individual: usize,
         header: Header,
         from: Option<usize>,
         to: usize,
     ) {
-        let is_indexed = |group: &Group| group.residents.is_current();
+        let is_indexed = |group: &Group| group.cell_index.is_current();
         if self.groups.get(header.kind()).is_some_and(is_indexed)
             || self.groups.last().is_some_and(is_indexed)
         {
@@ -89,11 +89,11 @@ impl World {
     #[cold]
     fn relink(&mut self, individual: usize, header: Header, from: Option<usize>, to: usize) {
         for group in [header.kind(), self.everyone()] {
-            self.groups[group].residents.note(individual, from, to);
+            self.groups[group].cell_index.note(individual, from, to);
         }
     }
 
-    /// In a space of cells, to the nearest.
+    /// Moves an individual to a point; in a space of cells, to the nearest cell.
     pub fn move_to(&mut self, individual: usize, mut point: Point) -> Answer {
         require_finite(point)?;
         if self.space.is_continuous {
@@ -124,7 +124,8 @@ impl World {
     /// Rounding to the nearest cell would make the speed depend on the direction, and lose short
     /// steps altogether.
     fn whole_cells(&mut self, distance: f64) -> f64 {
-        let (whole, fraction) = (distance.abs().floor(), distance.abs().fract());
+        let whole = distance.abs().floor();
+        let fraction = distance.abs().fract();
         let goes_further = fraction > 0.0 && random::fraction(&mut self.random) < fraction;
         (whole + f64::from(goes_further)).copysign(distance)
     }
@@ -139,9 +140,11 @@ impl World {
         );
     }
 
-    /// Never past the place. A negative distance leads away from it.
+    /// Moves an individual towards a place, but never past it. A negative distance leads away from
+    /// it.
     pub fn move_towards(&mut self, individual: usize, place: i64, distance: f64) -> Answer {
-        let (from, to) = (self.point(individual as i64), self.point(place));
+        let from = self.point(individual as i64);
+        let to = self.point(place);
         match self.space.distance(from, to) {
             gap if gap <= distance || gap == 0.0 => self.move_to(individual, to),
             gap => self.move_by(
@@ -151,12 +154,12 @@ impl World {
         }
     }
 
-    /// To one of the eight neighbouring cells, of those that there are.
+    /// Moves an individual to a random one of the up to eight neighbouring cells.
     #[inline(always)]
-    pub fn step_aside(&mut self, individual: usize) {
+    pub fn move_to_neighbour(&mut self, individual: usize) {
         let header = self.header(individual);
-        if !self.space.is_inland(header.cell()) {
-            return self.step_aside_at_edge(individual, header);
+        if !self.space.is_interior(header.cell()) {
+            return self.move_to_neighbour_at_edge(individual, header);
         }
         let [right, up] = NEIGHBOURS[below(&mut self.random, NEIGHBOURS.len())];
         let cell = header.cell() as i64 + right * i64::from(self.space.size[1]) + up;
@@ -164,7 +167,7 @@ impl World {
     }
 
     #[cold]
-    fn step_aside_at_edge(&mut self, individual: usize, header: Header) {
+    fn move_to_neighbour_at_edge(&mut self, individual: usize, header: Header) {
         while self.space.cell_count() > 1 {
             let place = self.space.beside(
                 header.cell(),
@@ -181,7 +184,7 @@ impl World {
         self.move_by(individual, [distance * cosine, distance * sine])
     }
 
-    /// To a uniformly random place.
+    /// Moves an individual to a uniformly random place.
     pub fn scatter(&mut self, individual: usize) -> Answer {
         let first_edge = self.space.first_centre() - 0.5;
         let point = self
@@ -200,7 +203,7 @@ impl World {
         self.regions[region::SELECTED].len() as i64
     }
 
-    /// Only selections inside runaway recursion can outgrow what was allowed for.
+    /// Only selections inside runaway recursion can outgrow the memory that was checked for.
     fn check_room_to_select(&self, start: i64) -> Answer {
         if start as usize > 8 * (self.record_count + self.space.cell_count()) {
             limits::check_memory(16 * start as u64, "the selections that are under way")?;
@@ -236,46 +239,49 @@ impl World {
     }
 
     #[cold]
-    fn index_residents(&mut self, group: usize) {
-        let (group, records) = (&mut self.groups[group], &self.regions[region::RECORDS][..]);
+    fn build_cell_index(&mut self, group: usize) {
+        let group = &mut self.groups[group];
+        let records = &self.regions[region::RECORDS][..];
         let members = group
             .living
             .members()
             .map(|member| (member, Header(records[member * self.stride]).cell()));
         group
-            .residents
+            .cell_index
             .build(self.space.cell_count(), self.record_count, members);
     }
 
     #[inline]
     fn require_index(&mut self, group: usize) {
-        if !self.groups[group].residents.is_current() {
-            self.index_residents(group);
+        if !self.groups[group].cell_index.is_current() {
+            self.build_cell_index(group);
         }
     }
 
     #[inline]
-    fn push_residents(&mut self, group: usize, cell: usize, except: i64) {
+    fn push_cell_members(&mut self, group: usize, cell: usize, except: i64) {
         self.require_index(group);
         let selected = &mut self.regions[region::SELECTED];
-        self.groups[group]
-            .living_in(cell, except)
-            .for_each(|member| selected.push(member));
+        for member in self.groups[group].living_in(cell, except) {
+            selected.push(member);
+        }
     }
 
-    /// As gathering them and picking one would.
+    /// Picks a random member of a group at a place, with the same draw as gathering them first
+    /// would make.
     #[inline(always)]
     pub fn pick_at(&mut self, group: usize, place: i64) -> i64 {
-        let (cell, residents) = (self.cell_of(place), &mut self.groups[group].residents);
-        if residents.is_current() && residents.is_vacant(cell) {
+        let cell = self.cell_of(place);
+        let cell_index = &mut self.groups[group].cell_index;
+        if cell_index.is_current() && cell_index.is_vacant(cell) {
             NONE
         } else {
-            self.pick_among_residents(group, place)
+            self.pick_in_cell(group, place)
         }
     }
 
     #[inline(never)]
-    fn pick_among_residents(&mut self, group: usize, place: i64) -> i64 {
+    fn pick_in_cell(&mut self, group: usize, place: i64) -> i64 {
         self.require_index(group);
         let cell = self.cell_of(place);
         let mut present = self.groups[group].living_in(cell, place);
@@ -288,7 +294,7 @@ impl World {
     #[inline]
     pub fn gather_at(&mut self, start: i64, group: usize, place: i64) -> i64 {
         self.select(start, |world| {
-            world.push_residents(group, world.cell_of(place), place)
+            world.push_cell_members(group, world.cell_of(place), place)
         })
     }
 
@@ -300,11 +306,11 @@ impl World {
             self.gather(start, group)?;
         } else {
             self.select(start, |world| {
-                columns.for_each(|x| {
-                    rows.clone().for_each(|y| {
-                        world.push_residents(group, world.space.cell_at([x, y]), place)
-                    })
-                });
+                for x in columns {
+                    for y in rows.clone() {
+                        world.push_cell_members(group, world.space.cell_at([x, y]), place);
+                    }
+                }
             });
         }
         let mut end = start as usize;
@@ -319,7 +325,8 @@ impl World {
     }
 
     pub fn gather_cells_within(&mut self, start: i64, place: i64, radius: f64) -> i64 {
-        let (centre, space) = (self.point(place), self.space);
+        let centre = self.point(place);
+        let space = self.space;
         let [columns, rows] = space.squares_around(centre, radius);
         let cells = columns.flat_map(|x| rows.clone().map(move |y| space.cell_at([x, y])));
         let near = cells.filter(|&cell| {
@@ -327,7 +334,9 @@ impl World {
                 && space.distance(centre, space.centre(cell)) <= radius
         });
         self.select(start, |world| {
-            near.for_each(|cell| world.regions[region::SELECTED].push(cell as i64))
+            for cell in near {
+                world.regions[region::SELECTED].push(cell as i64);
+            }
         })
     }
 

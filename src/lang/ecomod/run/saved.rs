@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Compiled;
+use super::CompiledProgram;
 use super::world::{Header, World};
 use crate::lang::ecomod::program::{NONE, Type, control, region};
 use crate::numerics::random::Generator;
@@ -14,7 +14,7 @@ use crate::source::Diagnostic;
 
 const VERSION: u32 = 1;
 
-/// In place of a tick to go on from, once `main` has ended.
+/// Stored instead of the tick to resume from, once `main` has ended.
 pub const ENDED: i64 = -1;
 
 #[derive(Serialize, Deserialize)]
@@ -32,7 +32,7 @@ struct Saved {
 }
 
 /// The same state gives the same bytes, whatever garbage it holds.
-pub fn save(compiled: &Compiled, mut world: World, outputs: &[f64]) -> Vec<u8> {
+pub fn save(compiled: &CompiledProgram, mut world: World, outputs: &[f64]) -> Vec<u8> {
     world.collect(&compiled.slots);
     let saved = Saved {
         step: *world.control(control::STEP) as u32,
@@ -58,7 +58,7 @@ pub fn save(compiled: &Compiled, mut world: World, outputs: &[f64]) -> Vec<u8> {
 
 /// Fills a new world, and gives the outputs of its step.
 pub fn restore(
-    compiled: &Compiled,
+    compiled: &CompiledProgram,
     world: &mut World,
     bytes: &[u8],
 ) -> Result<Vec<f64>, Diagnostic> {
@@ -82,30 +82,27 @@ pub fn restore(
     if !is_sound(compiled, world, &saved) {
         return Err(damaged());
     }
-    (
-        *world.control(control::STEP),
-        *world.control(control::RESUME),
-    ) = (saved.step.into(), saved.resume);
+    *world.control(control::STEP) = saved.step.into();
+    *world.control(control::RESUME) = saved.resume;
     world.random = Generator::from_state(saved.random);
-    (
-        world.regions[region::VARIABLES],
-        world.regions[region::RECORDS],
-    ) = (saved.variables.into(), saved.records.into());
+    world.regions[region::VARIABLES] = saved.variables.into();
+    world.regions[region::RECORDS] = saved.records.into();
     world
         .regions
         .splice(region::LAYERS.., saved.layers.into_iter().map(Into::into));
     for individual in 0..world.record_count {
         if world.header(individual).is_alive() {
-            world.arrive(individual);
+            world.add_to_habitat(individual);
         }
     }
-    world.note_tidied();
+    world.schedule_collection();
     Ok(saved.outputs)
 }
 
-/// Whether every length, and every word that names something else, is one that a run could have.
-fn is_sound(compiled: &Compiled, world: &World, saved: &Saved) -> bool {
-    let (program, cell_count) = (&compiled.program, world.space.cell_count());
+/// Whether every length and every reference in the saved state is valid.
+fn is_sound(compiled: &CompiledProgram, world: &World, saved: &Saved) -> bool {
+    let program = &compiled.program;
+    let cell_count = world.space.cell_count();
     let is_below = |word: i64, count: usize| (0..count as i64).contains(&word);
     let kind_of =
         |individual: i64| Header(saved.records[individual as usize * world.stride]).kind();

@@ -44,7 +44,7 @@ pub fn jumps(term: &Term) -> bool {
     }
 }
 
-/// `value` after `statements`.
+/// A block of `statements` that ends with `value`.
 pub fn after(statements: Vec<Statement>, value: Typed) -> Typed {
     if statements.is_empty() {
         return value;
@@ -84,10 +84,9 @@ impl<'a> Equation<'a> {
         let outer_bindings = self.bound.len();
         self.frame.locals.push(HashMap::new());
         let mut statements = Vec::new();
-        block
-            .statements
-            .iter()
-            .for_each(|statement| self.statement(statement, &mut statements));
+        for statement in &block.statements {
+            self.statement(statement, &mut statements);
+        }
         let cases: Vec<_> = block
             .cases
             .iter()
@@ -105,7 +104,7 @@ impl<'a> Equation<'a> {
             self.open_loops -= 1;
             self.frame.labels.pop();
         } else if cases.is_empty() {
-            // An effect must not be lost by treating the block as the constant it ends with.
+            // A block that ends with a constant is not itself a constant if it has effects.
             let is_pure = statements
                 .iter()
                 .all(|one| matches!(one, Statement::Bind(binding) if !binding.has_effects));
@@ -272,7 +271,7 @@ impl<'a> Equation<'a> {
         out.push(Statement::Assign(id, term));
     }
 
-    /// The values of a tuple. The statements on the way to it go to `out`, so that its values can
+    /// The values of a tuple. The statements before it are added to `out`, so that its values can
     /// use their locals.
     fn tuple(&mut self, expr: &'a Expr, out: &mut Vec<Statement>) -> Option<Vec<Typed>> {
         match &expr.kind {
@@ -314,10 +313,9 @@ impl<'a> Equation<'a> {
             return None;
         };
         self.frame.locals.push(HashMap::new());
-        block
-            .statements
-            .iter()
-            .for_each(|statement| self.statement(statement, out));
+        for statement in &block.statements {
+            self.statement(statement, out);
+        }
         let values = self.tuple(last, out);
         self.frame.locals.pop();
         values

@@ -23,7 +23,8 @@ pub fn check(
         .map(|item| stated_unit(item.syntax, declared, diagnostics))
         .collect();
     let mut pass = Pass::run(declared, &stated, &vec![None; stated.len()]);
-    // A variable that reads its own past got by with an unknown unit. Now there is one to try.
+    // A variable that reads its own past was checked with an unknown unit. It is checked again with
+    // the unit that was found.
     if !pass.guessed.is_empty() {
         let guesses: Vec<_> = pass
             .variables
@@ -106,8 +107,7 @@ impl<'a> Pass<'a> {
             diagnostics: Vec::new(),
         };
         let mut is_done = vec![false; stated.len()];
-        // A stack of our own, since a chain of variables may be far longer than the thread's stack
-        // is deep.
+        // An explicit stack, since a long chain of variables would overflow the thread's.
         let mut stack: Vec<VariableId> = (0..stated.len()).rev().collect();
         while let Some(&id) = stack.last() {
             if is_done[id] {
@@ -210,8 +210,9 @@ impl<'a> Pass<'a> {
         }
         self.keep(outcome);
         let variable = &mut self.variables[id];
-        (variable.kind, variable.sets, variable.unit) =
-            (kind, sets, unit.clone().unwrap_or_default());
+        variable.kind = kind;
+        variable.sets = sets;
+        variable.unit = unit.clone().unwrap_or_default();
         self.units[id] = UnitState::Known(unit);
         Ok(())
     }
@@ -345,21 +346,22 @@ impl<'a> Equation<'a> {
         let wanted = held.per(&timing.unit).unwrap_or_default();
         let factor = rate.factor_to(&wanted).map(|factor| factor.value());
         if factor.is_none() && !std::mem::replace(complained, true) {
-            let (name, path) = (self.owner, &reference.path);
+            let name = self.owner;
+            let path = &reference.path;
             let message = format!(
                 "units differ: `{name}` is {}, but a flow of `{path}` must convert to {}",
                 in_unit(rate),
                 bracketed(&wanted)
             );
-            let hint = match timing.unit.is_none()
-                && rate.per(&held).is_some_and(|unit| !unit.is_none())
-            {
-                true => format!(
-                    "{}; or give time its unit, as in `time 0 to 10 [day]`",
+            let hint =
+                if timing.unit.is_none() && rate.per(&held).is_some_and(|unit| !unit.is_none()) {
+                    format!(
+                        "{}; or give time its unit, as in `time 0 to 10 [day]`",
+                        lacking(rate, &wanted)
+                    )
+                } else {
                     lacking(rate, &wanted)
-                ),
-                false => lacking(rate, &wanted),
-            };
+                };
             let error = Diagnostic::error(flow.rate.span, message)
                 .with_label(reference.span, format!("this stock is {}", in_unit(&held)));
             self.error(error.with_hint(hint));

@@ -28,7 +28,8 @@ pub struct Writer<'a> {
     pub state: Buffer,
     pub values: Buffer,
     pub phase: Phase,
-    /// Whether variables without sets go to `values` too. Other variables do not need them there.
+    /// Whether variables without sets are stored in `values` too. Other variables read them from
+    /// `scalars`.
     pub stores_scalars: bool,
     /// The values of the variables without sets that have been worked out.
     pub scalars: HashMap<VariableId, Value>,
@@ -56,7 +57,9 @@ impl Writer<'_> {
             .map(|&set| self.out.open_for(self.program.sets[set].axis.len()))
             .collect();
         body(self);
-        sets.iter().for_each(|_| self.out.close());
+        for _ in sets {
+            self.out.close();
+        }
     }
 
     /// The index of the element that `read` means here, in a buffer where its variable begins at
@@ -116,10 +119,8 @@ impl Writer<'_> {
 
     pub fn fill(&mut self, buffer: Buffer, range: Range<usize>, value: f64) {
         let offset = self.out.open_for(range.len());
-        let (index, value) = (
-            self.out.binary_with(Binary::Add, offset, range.start),
-            self.out.constant(value),
-        );
+        let index = self.out.binary_with(Binary::Add, offset, range.start);
+        let value = self.out.constant(value);
         self.out.store(buffer, index, value);
         self.out.close();
     }
@@ -196,7 +197,7 @@ impl Writer<'_> {
         }
     }
 
-    /// Notes what a flow would be, and keeps it within the cap that the run has set.
+    /// Records a flow's uncapped rate, and limits it to the cap that the run has set.
     fn capped(&mut self, flow: VariableId, rate: Value) -> Value {
         let Some(start) = self.slots.capped[flow] else {
             return rate;
@@ -247,8 +248,9 @@ impl Writer<'_> {
         let range = self.slots.values(id);
         self.fill(self.values, range.clone(), neutral);
         self.over(&self.program.variables[of].sets, |this| {
-            let (index, value) = (this.index(&this.plain(id), range.start), this.value_of(of));
-            // Min and max pass NaN over, and a reduction must not hide one.
+            let index = this.index(&this.plain(id), range.start);
+            let value = this.value_of(of);
+            // `Min` and `Max` ignore a NaN, and a reduction must not hide one.
             if op != Binary::Add {
                 let so_far = this.out.load(this.values, index);
                 let is_sound = this.out.binary(
@@ -280,7 +282,7 @@ impl Writer<'_> {
         );
     }
 
-    /// Takes up a total that was gathered in `values`, perhaps scaling it.
+    /// Loads a total that was accumulated in `values`, and optionally scales it.
     fn finish_total(&mut self, id: VariableId, scaling: Option<(Binary, f64)>) {
         self.over(&self.program.variables[id].sets, |this| {
             let index = this.index(&this.plain(id), this.slots.values(id).start);
@@ -303,7 +305,8 @@ impl Writer<'_> {
         start: usize,
     ) {
         self.over(&self.program.variables[flow].sets, |this| {
-            let (index, rate) = (this.index(&end.stock, start), this.rate_at(flow, end));
+            let index = this.index(&end.stock, start);
+            let rate = this.rate_at(flow, end);
             this.update(buffer, index, op, rate);
         });
     }
@@ -325,7 +328,8 @@ impl Context for Writer<'_> {
     }
 
     fn read(&mut self, read: &Read) -> Value {
-        let (id, slots) = (read.variable, self.slots);
+        let id = read.variable;
+        let slots = self.slots;
         let (buffer, start) = match (
             &self.program.variables[id].kind,
             slots.previous[id].filter(|_| read.previous),

@@ -4,8 +4,8 @@ use winnow::Parser;
 use winnow::combinator::{alt, opt, separated, terminated};
 use winnow::stream::Stream;
 
-use super::habits;
 use super::lexical::{self, RESERVED, list};
+use super::syntax_hints;
 use super::unit::unit;
 use crate::kernel::{Comparison, Scalar};
 use crate::lang::flow::ast::{Block, Expr, ExprKind, Link, Name, Operator, Statement, UnitName};
@@ -24,7 +24,7 @@ enum Infix {
 
 const POWER: u16 = 7000;
 
-/// With each one's precedence. A symbol comes before any that it starts with.
+/// The operators, with their precedence. A symbol comes before any that it starts with.
 const INFIXES: &[(&str, u16, Infix)] = &[
     (
         "->>",
@@ -99,9 +99,9 @@ const INFIXES: &[(&str, u16, Infix)] = &[
     ("^", POWER, Infix::Binary(Operator::Power)),
 ];
 
-/// The error for what follows a complete value, with a hint if it is a known slip.
+/// The error for what follows a complete value, with a hint if it is a common mistake.
 pub fn unexpected_after_value(input: &Input<'_>, wanted: &str) -> Diagnostic {
-    habits::after_value(upcoming(input))
+    syntax_hints::after_value(upcoming(input))
         .into_iter()
         .fold(unexpected(input, wanted), Diagnostic::with_hint)
 }
@@ -125,11 +125,13 @@ impl Infixes for MathFormat {
         let &(spelling, precedence, operator) = INFIXES
             .iter()
             .find(|(spelling, ..)| text.starts_with(spelling))?;
-        habits::after_value(text).is_none().then_some(parse::Infix {
-            operator,
-            length: spelling.len(),
-            precedence,
-        })
+        syntax_hints::after_value(text)
+            .is_none()
+            .then_some(parse::Infix {
+                operator,
+                length: spelling.len(),
+                precedence,
+            })
     }
 
     fn link(
@@ -263,7 +265,7 @@ fn named(input: &mut Input<'_>) -> Parsed<ExprKind> {
     )?)))
 }
 
-/// A block in braces. It may be empty, which only a half-built model's is.
+/// A block in braces. It may be empty, as in a model that is half built.
 pub fn block(input: &mut Input<'_>) -> Parsed<Block> {
     let open = expect("`{`", symbol("{"))(input)?;
     let contents = nested(input, |input| block_contents(input, open.start()))?;
@@ -281,7 +283,9 @@ pub fn block(input: &mut Input<'_>) -> Parsed<Block> {
 }
 
 pub fn block_contents(input: &mut Input<'_>, start: usize) -> Parsed<Block> {
-    let (mut statements, mut cases, mut value) = (Vec::new(), Vec::new(), None);
+    let mut statements = Vec::new();
+    let mut cases = Vec::new();
+    let mut value = None;
     while let Some(statement) = statement(input)? {
         statements.push(statement);
     }

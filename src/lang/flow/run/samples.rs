@@ -5,7 +5,7 @@ use crate::sim::Element;
 
 #[derive(Default)]
 pub struct Samples {
-    /// Rising, on the run's clock.
+    /// In rising order, on the run's clock.
     times: Vec<f64>,
     /// Where each sampled element is among the values.
     slots: Vec<usize>,
@@ -13,23 +13,24 @@ pub struct Samples {
     pub values: Vec<f64>,
     /// How many of the times have been reached, now and at the last whole step.
     taken: usize,
-    kept: usize,
+    committed: usize,
 }
 
 impl Samples {
     pub fn keep(&mut self) {
-        self.kept = self.taken;
+        self.committed = self.taken;
     }
 
     pub fn roll_back(&mut self) {
-        self.taken = self.kept;
-        self.values.truncate(self.kept * self.slots.len());
+        self.taken = self.committed;
+        self.values.truncate(self.committed * self.slots.len());
     }
 }
 
 impl Run {
     pub(super) fn start_sampling(&mut self, times: &[f64], elements: &[Element]) {
-        let (plan, outputs) = (&self.compiled.plan, &self.compiled.outputs);
+        let plan = &self.compiled.plan;
+        let outputs = &self.compiled.outputs;
         let slot = |&Element { output, element }: &Element| {
             plan.slots.values(outputs[output]).start + element
         };
@@ -38,12 +39,12 @@ impl Run {
             slots: elements.iter().map(slot).collect(),
             ..Samples::default()
         };
-        self.system.values.clone_from(&self.kept.row);
+        self.system.values.clone_from(&self.committed.row);
         self.take_due_samples();
         self.samples.keep();
     }
 
-    /// In the solver's time, or infinity.
+    /// The next time to sample, in the solver's time; or infinity.
     pub(super) fn next_sample_time(&self) -> f64 {
         self.samples
             .times

@@ -1,4 +1,4 @@
-//! What kernels ask of the run: curves, random draws and the past.
+//! The services that a run gives its kernels: curves, random draws and the past.
 
 use super::draws::draw;
 use super::history::History;
@@ -10,7 +10,7 @@ use crate::lang::flow::program::VariableId;
 /// Events that fire within a step count their firings from here, and those at its row from 0.
 const FIRST_FIRING_AFTER_ROW: u64 = 1 << 31;
 
-/// The longest steps that delays allow from where the solver stands.
+/// The longest steps that delays allow from the solver's current time.
 #[derive(Clone, Copy)]
 pub struct StepLimits {
     /// The shortest lag above zero, and the shortest of those that are made of parameters.
@@ -70,13 +70,14 @@ impl Services {
     }
 
     pub(super) fn begin_step(&mut self, step: u64, slack: f64) {
-        (self.step, self.slack) = (step, slack);
+        self.step = step;
+        self.slack = slack;
         self.release_draws();
         self.firings.fill(0);
     }
 
-    /// How many events fired at the row is not in a checkpoint, so later firings must not depend on
-    /// it.
+    /// A checkpoint does not record how many events fired at the row, so later firings must not
+    /// depend on that.
     pub(super) fn leave_row(&mut self) {
         self.firings.fill(FIRST_FIRING_AFTER_ROW);
     }
@@ -129,7 +130,9 @@ impl Services {
         (start, end): (f64, f64),
         arguments: &[Enclosure],
     ) -> Enclosure {
-        let (element, lag, before) = (arguments[0].middle() as usize, arguments[1], arguments[2]);
+        let element = arguments[0].middle() as usize;
+        let lag = arguments[1];
+        let before = arguments[2];
         let then = Enclosure::line(start, end) - lag;
         match arguments.get(3) {
             Some(&present)
@@ -146,13 +149,14 @@ impl Services {
         }
     }
 
-    /// Lets each random function be called again. With the same arguments, it gives the same again.
+    /// Forgets the held draws, so that each is made again. The same arguments still give the same
+    /// value.
     pub(super) fn release_draws(&mut self) {
         self.held.fill(f64::NAN);
     }
 
-    pub fn host<'a>(&'a mut self, curves: &'a [Curve], draws: &'a [DrawSite]) -> Serving<'a> {
-        Serving {
+    pub fn host<'a>(&'a mut self, curves: &'a [Curve], draws: &'a [DrawSite]) -> ServiceHost<'a> {
+        ServiceHost {
             services: self,
             curves,
             draws,
@@ -160,13 +164,13 @@ impl Services {
     }
 }
 
-pub struct Serving<'a> {
+pub struct ServiceHost<'a> {
     services: &'a mut Services,
     curves: &'a [Curve],
     draws: &'a [DrawSite],
 }
 
-impl Host for Serving<'_> {
+impl Host for ServiceHost<'_> {
     fn call(&mut self, function: u32, arguments: &[f64]) -> f64 {
         let services = &mut *self.services;
         match Service::from_code(function) {
@@ -184,11 +188,9 @@ impl Host for Serving<'_> {
                 value
             }
             Service::Delay(line) => {
-                let (element, lag, lean) = (
-                    arguments[0] as usize,
-                    arguments[1],
-                    services.lean(services.now),
-                );
+                let element = arguments[0] as usize;
+                let lag = arguments[1];
+                let lean = services.lean(services.now);
                 let history = &mut services.histories[line];
                 if services.is_finding_limits && lag > 0.0 {
                     let limits = &mut services.step_limits;

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use super::Halt;
 use super::search::{self, Watch};
 use super::system::System;
-use super::warnings::{self, Concern};
+use super::warnings::{self, WarningKind};
 use crate::kernel::Enclosure;
 use crate::lang::flow::lower::Plan;
 use crate::lang::flow::program::VariableId;
@@ -16,7 +16,7 @@ use crate::lang::flow::program::VariableId;
 /// Times closer than this share of a substep are the same. Imported models shift theirs by half as
 /// much.
 const SAME_TIME: f64 = 2e-6;
-/// The steps that start within a window may add up to this share more or less than its length.
+/// The steps that start within a window may add up to this fraction more or less than its length.
 const MOST_MISFIT: f64 = 0.05;
 
 pub struct WindowCheck {
@@ -26,23 +26,23 @@ pub struct WindowCheck {
     are_related: HashMap<(VariableId, VariableId), bool>,
 }
 
-/// The switches that depend on time alone, with the stocks as they stand.
+/// Watches the switches that depend on time alone, with the stocks held as they are.
 struct TimeWatch<'a> {
     system: &'a mut System,
     state: &'a [f64],
 }
 
 impl TimeWatch<'_> {
-    fn doubted_switch(&mut self, piece: (f64, f64)) -> Result<Option<usize>, Halt> {
+    fn unproved_switch(&mut self, piece: (f64, f64)) -> Result<Option<usize>, Halt> {
         Ok(self
             .system
-            .doubts_over(piece, |slot| Enclosure::constant(self.state[slot]), &[])?
+            .unproved_over(piece, |slot| Enclosure::constant(self.state[slot]), &[])?
             .switch)
     }
 
     fn latch_at(&mut self, time: f64) -> Result<(), Halt> {
         self.system.outcomes.release();
-        self.doubted_switch((time, time))?;
+        self.unproved_switch((time, time))?;
         self.system
             .outcomes
             .latch(&self.system.compiled.plan.switches);
@@ -53,12 +53,12 @@ impl TimeWatch<'_> {
 impl Watch for TimeWatch<'_> {
     fn has_changed_at(&mut self, time: f64) -> Result<bool, Halt> {
         self.system.outcomes.forget_found();
-        self.doubted_switch((time, time))?;
+        self.unproved_switch((time, time))?;
         Ok(self.system.changed_switch().is_some())
     }
 
     fn is_unchanged_over(&mut self, piece: (f64, f64)) -> Result<bool, Halt> {
-        Ok(self.doubted_switch(piece)?.is_none())
+        Ok(self.unproved_switch(piece)?.is_none())
     }
 }
 
@@ -72,15 +72,15 @@ impl WindowCheck {
 
     /// Goes through the switching points of the model step that is about to be taken.
     pub fn check_step(&mut self, system: &mut System, state: &[f64]) -> Result<(), Halt> {
-        if self.changed_at.is_empty() || system.has_warned(Concern::ShortWindow) {
+        if self.changed_at.is_empty() || system.has_warned(WarningKind::ShortWindow) {
             return Ok(());
         }
         let compiled = system.compiled.clone();
         let plan = &compiled.plan;
-        let (mut time, end) = (system.times.start, system.times.end);
+        let mut time = system.times.start;
+        let end = system.times.end;
         let mut watch = TimeWatch { system, state };
-        // A switch that changes at every time the numbers can tell apart would keep this going for
-        // ever.
+        // The limit is for a switch that changes at every representable time.
         for _ in 0..4 * self
             .changed_at
             .len()
@@ -96,15 +96,15 @@ impl WindowCheck {
             for &(switch, slot) in &changed {
                 let window = (self.window_start(plan, switch, slot, time), time);
                 if let Some(count) = misfit(plan, window) {
-                    watch.system.warn(Concern::ShortWindow, |system| {
+                    watch.system.warn(WarningKind::ShortWindow, |system| {
                         warnings::short_window(system, switch, window, count)
                     });
                     return Ok(());
                 }
             }
-            changed
-                .iter()
-                .for_each(|&(_, slot)| self.changed_at[slot] = time);
+            for &(_, slot) in &changed {
+                self.changed_at[slot] = time;
+            }
         }
         Ok(())
     }
@@ -171,10 +171,8 @@ fn misfit(plan: &Plan, (start, end): (f64, f64)) -> Option<u64> {
     }
     let position = |time: f64| (time - plan.timing.start) / substep;
     let starts_before = |time: f64| {
-        let (nearest, substeps) = (
-            position(time).round() as u64,
-            u64::from(plan.solver.substeps),
-        );
+        let nearest = position(time).round() as u64;
+        let substeps = u64::from(plan.solver.substeps);
         let nearest_time = plan.timing.time_within(
             nearest / substeps,
             (nearest % substeps) as u32,
@@ -183,8 +181,8 @@ fn misfit(plan: &Plan, (start, end): (f64, f64)) -> Option<u64> {
         nearest + u64::from(nearest_time < time)
     };
     let count = starts_before(end) - starts_before(start);
-    // A window about one step's start, or with both ends at starts or both halfway between, is
-    // meant to pick steps.
+    // A window around one step's start, or with both ends at starts or both halfway between, is
+    // meant to select steps.
     let is_whole = |number: f64| (number - number.round()).abs() < 2.0 * SAME_TIME;
     let picks_steps =
         length <= 1.0 + SAME_TIME || (is_whole(2.0 * position(start)) && is_whole(length));

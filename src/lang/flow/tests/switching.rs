@@ -11,7 +11,7 @@ const OSCILLATOR: &str =
     "stock x { 0 } stock v { 1 } flow dx : out -> x { v } flow dv : out -> v { -x }";
 const CLOCK: &str = "stock age { 0 } flow ageing : out -> age { 1 }";
 
-/// Holds the integral of `rate` from 0 to 20, taken in one output step, to its exact value.
+/// Checks the integral of `rate` from 0 to 20, taken in one output step, against its exact value.
 #[track_caller]
 fn assert_integral(solvers: &[&str], others: &str, rate: &str, exact: f64, tolerance: f64) {
     for solver in solvers {
@@ -248,7 +248,8 @@ fn seasonal_model() -> impl Strategy<Value = String> {
     let season = (0.0..0.8, -4.0..-0.7);
     let rates = (0.5..3.0, 0.2..1.0, 0.0..5.0);
     (season, rates, 0.5..6.0, 0..3_usize).prop_map(|((opens, width), (growth, attack, speed), threshold, kind)| {
-        let (width, speed) = (10_f64.powf(width), 10_f64.powf(speed));
+        let width = 10_f64.powf(width);
+let speed = 10_f64.powf(speed);
         let threshold_rate = [
             format!("1 if pool > {threshold}, 0 otherwise"),
             format!("max(0, pool - {threshold})"),

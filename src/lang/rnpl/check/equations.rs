@@ -1,23 +1,22 @@
-//! Grid functions, their residuals and initializations, and the order of updates.
+//! Grid functions, their residuals, and the order of updates.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
 
 use super::expand::Use;
 use super::names::Entity;
 use super::{Checker, Checking};
-use crate::data::Raster;
 use crate::kernel::stencil::Expr;
 use crate::kernel::{Binary, Math};
 use crate::lang::rnpl::ast::{self, Declaration, Equations, Name};
 use crate::lang::rnpl::program::{
     Access, Base, Equation, Function, FunctionId, Index, Initializer, Leaf, Looper, Region, Slot,
-    Update, all_leaves,
+    Update,
 };
 use crate::lang::rnpl::routine::Routine;
-use crate::source::{Diagnostic, Span, beside};
+use crate::source::{Diagnostic, Span};
 
-/// Which array a function's time level is. `None` is a step, where every level has its own.
+/// During initialization, the levels that have been given values so far. `None` during a step,
+/// where all have.
 type Initialized<'s> = Option<&'s HashSet<Slot>>;
 
 impl Checker<'_> {
@@ -69,8 +68,11 @@ impl Checker<'_> {
         declarations: &[Declaration],
         looper: Looper,
     ) -> (Vec<Initializer>, Vec<Update>, Vec<Routine>) {
-        let (mut initializers, mut updates, mut routines) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut with_residual, mut initialized) = (HashMap::new(), HashSet::new());
+        let mut initializers = Vec::new();
+        let mut updates = Vec::new();
+        let mut routines = Vec::new();
+        let mut with_residual = HashMap::new();
+        let mut initialized = HashSet::new();
         let mut automatic = Vec::new();
         for declaration in declarations {
             let result = match declaration {
@@ -93,9 +95,10 @@ impl Checker<'_> {
                     Ok(())
                 }),
                 Declaration::Routine(written) => self.routine(written, looper).map(|routine| {
-                    match written.initializes {
-                        true => initializers.push(Initializer::Routine(routines.len())),
-                        false => updates.push(Update::Routine(routines.len())),
+                    if written.initializes {
+                        initializers.push(Initializer::Routine(routines.len()))
+                    } else {
+                        updates.push(Update::Routine(routines.len()))
                     }
                     routines.push(routine);
                 }),
@@ -128,7 +131,7 @@ impl Checker<'_> {
         (initializers, updates, routines)
     }
 
-    fn begin(&mut self, name: &Name) -> Checking<FunctionId> {
+    pub(super) fn begin(&mut self, name: &Name) -> Checking<FunctionId> {
         let function = self.names.function(name)?;
         self.expansion.grid = self.functions[function].grid;
         Ok(function)
@@ -140,7 +143,8 @@ impl Checker<'_> {
         looper: Looper,
         seen: &mut HashMap<FunctionId, Span>,
     ) -> Checking<()> {
-        let (function, name) = (self.begin(&equations.function)?, &equations.function);
+        let function = self.begin(&equations.function)?;
+        let name = &equations.function;
         if let Some(&first) = seen.get(&function) {
             let warning = Diagnostic::warning(
                 name.span,
@@ -171,11 +175,9 @@ impl Checker<'_> {
     ) -> Checking<Equation> {
         let region = self.region(region)?;
         let function = &self.functions[id];
-        let (is_updated, is_integer, level) = (
-            function.is_updated,
-            function.is_integer,
-            function.levels[function.levels.len() - 1],
-        );
+        let is_updated = function.is_updated;
+        let is_integer = function.is_integer;
+        let level = function.levels[function.levels.len() - 1];
         let [oldest, advanced] = [0, function.advanced()]
             .map(|level| Access::here(Slot::Level(id, level), region.ranges.len()));
         let [oldest, unknown] =
@@ -188,8 +190,9 @@ impl Checker<'_> {
             let value = this.finish(value, None, expr.span)?;
             this.with_own_point(value, advanced.slot, &region)
         };
-        let (mut residual, mut solution, mut is_solved) =
-            (self.graph.constant(0.0), unknown, self.graph.constant(0.0));
+        let mut residual = self.graph.constant(0.0);
+        let mut solution = unknown;
+        let mut is_solved = self.graph.constant(0.0);
         let mut time_slopes = Vec::new();
         let branches = choice
             .cases
@@ -218,12 +221,10 @@ impl Checker<'_> {
                 ))
             })?;
             time_slopes.push([oldest, unknown].map(|by| self.graph.partial(own, by)));
-            let (one, condition) = (
-                self.graph.constant(1.0),
-                condition
-                    .map(|condition| finished(self, condition, Use::Condition))
-                    .transpose()?,
-            );
+            let one = self.graph.constant(1.0);
+            let condition = condition
+                .map(|condition| finished(self, condition, Use::Condition))
+                .transpose()?;
             for (so_far, new) in [
                 (&mut residual, own),
                 (&mut solution, solved),
@@ -256,12 +257,10 @@ impl Checker<'_> {
                 .collect();
             unknowns.push(advanced.clone());
             for access in unknowns {
-                let (by, idle) = (
-                    self.graph.leaf(Leaf::Element(access.clone())),
-                    self.graph.constant((access == advanced).into()),
-                );
+                let by = self.graph.leaf(Leaf::Element(access.clone()));
+                let idle = self.graph.constant((access == advanced).into());
                 let slope = self.graph.partial(residual, by);
-                // Where no branch applies, the point's equation is that it stays as it is.
+                // Where no branch applies, the equation is that the point keeps its value.
                 slopes.push((access, self.graph.select(is_solved, slope, idle)));
             }
         }
@@ -299,111 +298,9 @@ impl Checker<'_> {
         })
     }
 
-    fn initialization(
-        &mut self,
-        equations: &Equations,
-        initialized: &mut HashSet<Slot>,
-    ) -> Checking<Vec<Initializer>> {
-        let id = self.begin(&equations.function)?;
-        let function = &self.functions[id];
-        let level = match equations
-            .offset
-            .as_ref()
-            .filter(|_| function.levels.len() > 1)
-        {
-            Some(shift) => function
-                .levels
-                .iter()
-                .position(|&level| level == shift.time)
-                .ok_or_else(|| no_level(function, shift.time, shift.span))?,
-            None => function.current(),
-        };
-        let (slot, axes, is_integer) = (
-            Slot::Level(id, level),
-            self.space.of(function.grid).len(),
-            function.is_integer,
-        );
-        let finished = |this: &mut Self, expr: &ast::Expr, place| {
-            let mut value = this.expand(expr, place)?;
-            if let Some(shift) = &equations.offset {
-                value = this.shifted(value, shift, 0)?;
-            }
-            let value = this.finish(value, Some(initialized), expr.span)?;
-            let is_own = |leaf: &Leaf| matches!(leaf, Leaf::Element(access) if access.slot == slot);
-            let error = || {
-                Diagnostic::error(
-                    expr.span,
-                    format!(
-                        "the initialization of `{}` cannot read that function itself",
-                        equations.function.value
-                    ),
-                )
-            };
-            if all_leaves(&this.graph, [value]).iter().any(is_own) {
-                Err(Some(error()))
-            } else {
-                Ok(value)
-            }
-        };
-        let mut parts = Vec::new();
-        for (region, choice) in &equations.parts {
-            let mut part = || {
-                let region = self.region(region)?;
-                let unchanged = self.graph.leaf(Leaf::Element(Access::here(slot, axes)));
-                let mut value = choice
-                    .otherwise
-                    .as_ref()
-                    .map_or(Ok(unchanged), |value| finished(self, value, Use::Value))?;
-                for (condition, own) in choice.cases.iter().rev() {
-                    let (condition, own) = (
-                        finished(self, condition, Use::Condition)?,
-                        finished(self, own, Use::Value)?,
-                    );
-                    value = self.graph.select(condition, own, value);
-                }
-                Checking::Ok(Initializer::Formula {
-                    slot,
-                    region,
-                    value: if is_integer {
-                        self.graph.math(Math::Truncate, value)
-                    } else {
-                        value
-                    },
-                })
-            };
-            let part = part();
-            parts.extend(self.reported(part));
-        }
-        initialized.insert(slot);
-        Ok(parts)
-    }
-
-    fn landscape(&mut self, landscape: &ast::Landscape) -> Checking<Initializer> {
-        let function = self.begin(&landscape.function)?;
-        let path = beside(self.sources, &landscape.file);
-        self.files.push(path.clone());
-        let raster = Raster::read(&self.options.files, &path)
-            .map_err(|error| error.at(landscape.file.span))?;
-        if self.space.of(self.expansion.grid).len() == 1 && raster.rows > 1 && raster.columns > 1 {
-            let message = format!(
-                "this is {} rows by {} columns, but a function of one coordinate needs a single \
-                 row or column",
-                raster.rows, raster.columns
-            );
-            return Err(Some(Diagnostic::error(landscape.file.span, message)));
-        }
-        Ok(Initializer::Landscape {
-            function,
-            raster: Arc::new(raster),
-            is_mask: landscape.is_mask,
-        })
-    }
-
-    fn region(&mut self, region: &ast::Region) -> Checking<Region> {
-        let (given, axes) = (
-            region.ranges.len(),
-            self.space.of(self.expansion.grid).len(),
-        );
+    pub(super) fn region(&mut self, region: &ast::Region) -> Checking<Region> {
+        let given = region.ranges.len();
+        let axes = self.space.of(self.expansion.grid).len();
         if given != axes {
             return Err(Some(Diagnostic::error(
                 region.span,
@@ -419,9 +316,14 @@ impl Checker<'_> {
         })
     }
 
-    /// Turns functions into elements of arrays, and coordinates into arithmetic, now that no offset
-    /// is still to come.
-    fn finish(&mut self, value: Expr, initialized: Initialized<'_>, span: Span) -> Checking<Expr> {
+    /// Turns functions into elements of arrays, and coordinates into arithmetic, once all offsets
+    /// have been applied.
+    pub(super) fn finish(
+        &mut self,
+        value: Expr,
+        initialized: Initialized<'_>,
+        span: Span,
+    ) -> Checking<Expr> {
         let mut finished = HashMap::new();
         for (_, leaf) in self.graph.leaves([value]) {
             let index = |this: &mut Self, index: Index, owner: &str| match index.base {
@@ -479,7 +381,7 @@ impl Checker<'_> {
 }
 
 /// In an initialization, a level that has not been given yet reads as the current one.
-fn slot(
+pub(super) fn slot(
     id: FunctionId,
     function: &Function,
     level: i32,
@@ -500,7 +402,7 @@ fn slot(
     })
 }
 
-fn no_level(function: &Function, level: i32, span: Span) -> Diagnostic {
+pub(super) fn no_level(function: &Function, level: i32, span: Span) -> Diagnostic {
     let levels: Vec<_> = function.levels.iter().map(i32::to_string).collect();
     Diagnostic::error(
         span,

@@ -10,14 +10,14 @@ use crate::lang::rnpl::ast::{self, ExprKind, Infix, Name, Shift};
 use crate::lang::rnpl::program::{Base, GridId, Index, Leaf};
 use crate::source::{Diagnostic, Span, limits, listed};
 
-/// Substitution costs far more for each operation than a kernel's statement does, and is given up
-/// on this much sooner.
+/// Substitution costs far more for each operation than a kernel's statement does, so its limit is
+/// this many times lower.
 const WORK_PER_NODE: u64 = 10;
 
 /// Where an expression stands, which decides what it may hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Use {
-    /// Of a region or a grid: only parameters.
+    /// A bound of a region or a grid, which may use only parameters.
     Bound,
     Value,
     /// A value that may be an equation.
@@ -31,7 +31,7 @@ pub struct Expansion {
     pub grid: GridId,
     /// The operators being substituted, each with its argument and its use.
     open: Vec<(usize, Expr, Span)>,
-    /// What an operator makes of an argument on a grid.
+    /// A cache of substitutions, by operator, argument and grid.
     substituted: HashMap<(usize, Expr, GridId), Expr>,
     depth: usize,
     work: u64,
@@ -98,9 +98,9 @@ impl Checker<'_> {
                 }
                 let coordinates = self.operator_coordinates(name, rest)?;
                 if *expands {
-                    coordinates
-                        .iter()
-                        .try_fold(argument, |inner, by| self.by_the_rules(name, inner, by))
+                    coordinates.iter().try_fold(argument, |inner, by| {
+                        self.expand_derivative(name, inner, by)
+                    })
                 } else {
                     self.apply(name, argument, &coordinates)
                 }
@@ -203,10 +203,8 @@ impl Checker<'_> {
                 Leaf::Coordinate(coordinate, own_index(self, coordinate))
             }
             Entity::Function(function) => {
-                let (own, swept) = (
-                    self.space.of(self.functions[function].grid),
-                    self.space.of(self.expansion.grid),
-                );
+                let own = self.space.of(self.functions[function].grid);
+                let swept = self.space.of(self.expansion.grid);
                 let mut indices: Vec<_> = own
                     .iter()
                     .map(|axis| own_index(self, axis.coordinate))
@@ -215,10 +213,9 @@ impl Checker<'_> {
                 if own.len() == swept.len()
                     && indices.iter().any(|index| index.base == Base::Missing)
                 {
-                    indices
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(axis, index)| index.base = Base::Axis(axis));
+                    for (axis, index) in indices.iter_mut().enumerate() {
+                        index.base = Base::Axis(axis);
+                    }
                 }
                 Leaf::Function(function, 0, indices)
             }
@@ -360,7 +357,8 @@ impl Checker<'_> {
                 )),
             }));
         };
-        let ((operator, symbol), key) = (operators[index], (index, argument, self.expansion.grid));
+        let (operator, symbol) = operators[index];
+        let key = (index, argument, self.expansion.grid);
         self.names.note_use(symbol, name.span);
         if let Some(&known) = self.expansion.substituted.get(&key) {
             return Ok(known);
@@ -393,7 +391,7 @@ impl Checker<'_> {
 
     /// `expand`: the sum, product and chain rules first, and the operator only on the functions
     /// that are left.
-    fn by_the_rules(&mut self, name: &Name, value: Expr, by: &Name) -> Checking<Expr> {
+    fn expand_derivative(&mut self, name: &Name, value: Expr, by: &Name) -> Checking<Expr> {
         let entity = self.names.find(by)?;
         let mut slopes = HashMap::new();
         for (expr, leaf) in self.graph.leaves([value]) {

@@ -1,5 +1,5 @@
-//! What each name stands for. The first declaration of a name holds; a later one of another kind is
-//! an error.
+//! What each name refers to. The first declaration of a name is used; a later one of another kind
+//! is an error.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -19,7 +19,7 @@ pub enum Entity {
     Grid(GridId),
     Function(FunctionId),
     Attribute,
-    /// Those that RNPL declares by itself: `dt`, `dx` and `Nx`.
+    /// This and the next two are the names that RNPL declares itself: `dt`, `dx` and `Nx`.
     TimeStep,
     Spacing(usize),
     Size(usize),
@@ -47,17 +47,18 @@ pub struct Names<'a> {
     pub operators: Vec<(&'a ast::Operator, usize)>,
     symbols: Vec<Symbol>,
     /// Words from declarations with syntax errors, which might have been declared there.
-    excused: HashSet<&'a str>,
+    from_broken_declarations: HashSet<&'a str>,
 }
 
-/// The declarations that hold, where later stages need them in order.
+/// The declarations that are in effect, in order, for the later stages.
 pub struct Written<'a> {
     pub functions: Vec<&'a ast::Function>,
 }
 
 impl<'a> Names<'a> {
     fn add_symbol(&mut self, name: &Name, kind: SymbolKind, description: &str) -> usize {
-        let (description, span) = (description.to_owned(), name.span);
+        let description = description.to_owned();
+        let span = name.span;
         self.symbols.push(Symbol {
             name: name.value.clone(),
             kind,
@@ -69,7 +70,7 @@ impl<'a> Names<'a> {
         self.symbols.len() - 1
     }
 
-    /// Whether the name is new.
+    /// Declares a name, and returns whether it is new.
     fn declare(
         &mut self,
         name: &Name,
@@ -103,7 +104,7 @@ impl<'a> Names<'a> {
         }))
     }
 
-    /// Declares a name for the language, unless the program has it.
+    /// Declares a built-in name, unless the program has declared it.
     pub fn provide(&mut self, name: String, entity: Entity) -> Entity {
         self.entities.entry(name).or_insert((entity, None)).0
     }
@@ -182,7 +183,7 @@ impl<'a> Names<'a> {
 
     pub fn unknown(&self, name: &Name, complaint: &str) -> Checking<Diagnostic> {
         let error = Diagnostic::error(name.span, format!("`{}` {complaint}", name.value));
-        (!self.excused.contains(name.value.as_str()))
+        (!self.from_broken_declarations.contains(name.value.as_str()))
             .then_some(error)
             .ok_or(None)
     }
@@ -284,9 +285,10 @@ impl<'a> Checker<'a> {
                         .add_symbol(&operator.name, SymbolKind::Function, "");
                     self.names.operators.push((operator, symbol));
                 }
-                Declaration::Broken(words) => {
-                    self.names.excused.extend(words.iter().map(String::as_str))
-                }
+                Declaration::Broken(words) => self
+                    .names
+                    .from_broken_declarations
+                    .extend(words.iter().map(String::as_str)),
                 _ => {}
             }
         }

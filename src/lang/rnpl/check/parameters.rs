@@ -14,7 +14,7 @@ use crate::source::{Diagnostic, FileId, Spanned};
 #[derive(Default)]
 pub struct Parameters {
     list: Vec<Parameter>,
-    /// Those declared `constant`, which the user's routines see without asking.
+    /// Those declared `constant`, which are passed to every one of the user's routines.
     pub constants: Vec<ParameterId>,
     /// The grid bases of the sizes that are used.
     pub used_bases: BTreeSet<ParameterId>,
@@ -40,7 +40,8 @@ impl Parameters {
         let shape = Shape {
             axes: written.sizes.iter().map(axis).collect(),
         };
-        let (size, name) = (shape.len(), &written.name);
+        let size = shape.len();
+        let name = &written.name;
         let default = written.values.as_ref().map_or_else(
             || vec![Value::Needed(written.sample.clone().into())],
             |values| values.value.clone(),
@@ -48,7 +49,8 @@ impl Parameters {
         let given = default.len();
         self.constants
             .extend(written.is_constant.then_some(self.list.len()));
-        let (unit, description) = (String::new(), written.description.clone());
+        let unit = String::new();
+        let description = written.description.clone();
         self.list.push(Parameter {
             name: name.value.clone(),
             unit,
@@ -75,7 +77,7 @@ impl Parameters {
         }
     }
 
-    /// A grid base has no default, but only one that is used is asked for.
+    /// A grid base has no default, so one is required only if it is used.
     pub fn finish(mut self) -> (Vec<Parameter>, Vec<ParameterId>) {
         for &base in &self.used_bases {
             let parameter = &mut self.list[base];
@@ -142,15 +144,16 @@ impl Checker<'_> {
                         format!("RNPL reads `{name}` itself, and needs it to be {wanted}"),
                     ));
                 }
-                (parameter.range, parameter.is_built_in) = (parameter.range.or(range), true);
+                parameter.range = parameter.range.or(range);
+                parameter.is_built_in = true;
                 parameter.description = Some(&*parameter.description)
                     .filter(|own| !own.is_empty())
                     .unwrap_or(description)
                     .to_owned();
                 return own;
             }
-            // A function called `level` or `tag` is the program's business, and leaves the
-            // parameter with its default.
+            // A program may have a function called `level` or `tag`. The parameter of that name
+            // then keeps its default.
             (_, Some(span)) if name == "lambda" || name.starts_with('N') => {
                 self.diagnostics.push(misused(
                     &Spanned {
@@ -163,8 +166,9 @@ impl Checker<'_> {
             }
             _ => {}
         }
-        let (name, description, shape) =
-            (name.to_owned(), description.to_owned(), Shape::default());
+        let name = name.to_owned();
+        let description = description.to_owned();
+        let shape = Shape::default();
         self.parameters.list.push(Parameter {
             name,
             unit: String::new(),

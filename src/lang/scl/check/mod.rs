@@ -21,16 +21,16 @@ use super::view;
 use crate::lang::{Symbol, SymbolKind};
 use crate::source::{Diagnostic, Span, Spanned};
 
-/// How deep expressions and the functions that they call may go together.
+/// The limit on the depth of expressions, including those of the functions that they call.
 pub const MOST_DEPTH: usize = 1500;
 
 #[derive(Default)]
 pub struct Checked {
     pub program: Program,
     pub actions: Vec<Action>,
-    /// Of each definition.
+    /// The type of each definition.
     pub types: Vec<Type>,
-    /// The files that are named outright.
+    /// The files that are named by a literal string.
     pub files: Vec<Name>,
     /// Whether it exports, fetches a URL or calls on Python.
     pub reaches_out: bool,
@@ -42,25 +42,27 @@ type Instance = (usize, Type);
 struct Checker<'a> {
     names: &'a Names,
     checked: Checked,
-    /// Each function as it has been checked for some types of argument.
+    /// The instance of each function for each set of argument types that it has been checked with.
     instances: HashMap<(Id, Vec<Type>), Outcome<Instance>>,
     scope: Scope<'a>,
-    /// What the last `[name]` at the end of an expression was found to be.
+    /// Whether the last `[name]` at the end of an expression turned out to be a subscript or a
+    /// unit.
     last_bracket: Option<(Span, subscripts::Meaning)>,
     depth: usize,
 }
 
-/// What is in sight inside one definition.
+/// What is in scope inside one definition.
 #[derive(Default)]
 struct Scope<'a> {
     locals: Vec<(&'a str, Type)>,
-    /// What the nearest `where` is choosing from.
+    /// The type of the rows that the nearest `where` filters.
     rows: Option<Type>,
 }
 
 /// The result can be run only if no error was added to `diagnostics`.
 pub fn check(names: &Names, actions: &[Statement], diagnostics: &mut Vec<Diagnostic>) -> Checked {
-    let (needs, count) = (names.needs(), names.definitions.len());
+    let needs = names.needs();
+    let count = names.definitions.len();
     let order = match names.order(&needs) {
         Ok(order) => order,
         Err(cycle) => {
@@ -120,10 +122,8 @@ fn term(value: TermKind, span: Span) -> Term {
 impl<'a> Checker<'a> {
     fn definition(&mut self, id: Id) -> Outcome<()> {
         let names = self.names;
-        let (name, span) = (
-            names.definitions[id].name.value.as_str(),
-            names.definitions[id].name.span,
-        );
+        let name = names.definitions[id].name.value.as_str();
+        let span = names.definitions[id].name.span;
         let (value, found) = match &*names.definitions[id].body {
             Body::Value(value) => {
                 let (value, found) = self.expression(value)?;
@@ -198,7 +198,7 @@ impl<'a> Checker<'a> {
     }
 
     fn action(&mut self, statement: &'a Statement) -> Outcome<()> {
-        let written = statement.value.given_out();
+        let written = statement.value.output_values();
         let (values, types) = self.expressions(written)?;
         let kind = match &statement.value {
             StatementKind::View(mode, _) => {
@@ -211,12 +211,12 @@ impl<'a> Checker<'a> {
             }
             _ => ActionKind::Print,
         };
-        let meant = statement
+        let definition_of = statement
             .value
             .mentions()
             .into_iter()
-            .filter_map(|mention| self.names.meant(&mention));
-        let is_varied = meant
+            .filter_map(|mention| self.names.definition_of(&mention));
+        let is_varied = definition_of
             .into_iter()
             .any(|id| self.checked.program.is_varied[id]);
         self.checked.actions.push(Action {
@@ -309,7 +309,7 @@ pub fn symbols(names: &Names, actions: &[Statement], types: &[Type]) -> Vec<Symb
         .flat_map(|definition| definition.body.mentions());
     for mention in in_definitions.chain(actions.iter().flat_map(|action| action.value.mentions())) {
         if let Some(id) = names
-            .meant(&mention)
+            .definition_of(&mention)
             .filter(|_| !names.may_be_unit(&mention))
         {
             symbols[id].references.push(mention.span);

@@ -59,9 +59,9 @@ impl Names {
         self.ids.get(name).copied()
     }
 
-    /// The definition that a name stands for. A variable called `sum` leaves the function `sum`
-    /// alone.
-    pub fn meant(&self, mention: &Mention) -> Option<Id> {
+    /// The definition that a name refers to. A variable called `sum` does not hide the function
+    /// `sum`.
+    pub fn definition_of(&self, mention: &Mention) -> Option<Id> {
         let is_callable = |&id: &Id| {
             matches!(
                 *self.definitions[id].body,
@@ -98,7 +98,7 @@ impl Names {
         Ok(id)
     }
 
-    /// Takes in the definitions among `statements`. Gives the other statements, and the variables
+    /// Adds the definitions among `statements`. Returns the other statements, and the variables
     /// that were updated.
     pub fn extend(
         &mut self,
@@ -106,7 +106,9 @@ impl Names {
         mode: Mode,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> (Vec<Statement>, HashSet<Id>) {
-        let (mut actions, mut updates, mut updated) = (Vec::new(), Vec::new(), HashSet::new());
+        let mut actions = Vec::new();
+        let mut updates = Vec::new();
+        let mut updated = HashSet::new();
         for Spanned {
             value: statement,
             span,
@@ -178,7 +180,8 @@ impl Names {
     fn unpack(&mut self, names: Vec<Name>, value: Expr) -> Outcome<()> {
         let count = names.len();
         match value.value {
-            // Taken apart here, one part may refer to another.
+            // A literal tuple is split into separate definitions, so that one part may refer to
+            // another.
             ExprKind::Tuple(parts) if parts.len() == count => names
                 .into_iter()
                 .zip(parts)
@@ -225,10 +228,8 @@ impl Names {
                 1
             }
         };
-        let (stride, rows) = (
-            self.variants,
-            columns.first().map_or(1, |(_, values)| length(values)),
-        );
+        let stride = self.variants;
+        let rows = columns.first().map_or(1, |(_, values)| length(values));
         if columns.iter().any(|(_, values)| length(values) != rows) {
             return Err(Fault::Value.at(span, "the columns of `vary` differ in length"));
         }
@@ -260,13 +261,13 @@ impl Names {
         }
         let new = Body::Value(value);
         let references = |body: &Body| -> BTreeSet<String> {
-            let known = body
-                .mentions()
-                .into_iter()
-                .filter(|mention| self.meant(mention).is_some() && !self.may_be_unit(mention));
+            let known = body.mentions().into_iter().filter(|mention| {
+                self.definition_of(mention).is_some() && !self.may_be_unit(mention)
+            });
             known.map(|mention| mention.name.to_owned()).collect()
         };
-        let (before, after) = (references(old), references(&new));
+        let before = references(old);
+        let after = references(&new);
         if before != after {
             let hint = format!(
                 "it referred to {}, and would refer to {}",
@@ -291,7 +292,7 @@ impl Names {
                 needs[id].push(whole);
             }
             for mention in definition.body.mentions() {
-                match self.meant(&mention) {
+                match self.definition_of(&mention) {
                     Some(needed) if self.may_be_unit(&mention) => doubtful.push((id, needed)),
                     needed => needs[id].extend(needed),
                 }
@@ -306,11 +307,13 @@ impl Names {
         needs
     }
 
-    /// Each definition after all that it needs. It keeps its own stack, as a chain may be of any
-    /// length.
+    /// Orders each definition after all that it needs. It uses an explicit stack, as a chain may be
+    /// of any length.
     pub fn order(&self, needs: &[Vec<Id>]) -> Outcome<Vec<Id>> {
-        let (mut order, mut path) = (Vec::new(), Vec::new());
-        let (mut is_met, mut is_placed) = (vec![false; needs.len()], vec![false; needs.len()]);
+        let mut order = Vec::new();
+        let mut path = Vec::new();
+        let mut is_met = vec![false; needs.len()];
+        let mut is_placed = vec![false; needs.len()];
         for root in 0..needs.len() {
             if !std::mem::replace(&mut is_met[root], true) {
                 path.push((root, needs[root].iter()));
@@ -347,7 +350,8 @@ impl Names {
 
 /// Whether `from` is `to` or depends on it.
 fn leads_to(needs: &[Vec<Id>], from: Id, to: Id) -> bool {
-    let (mut seen, mut unvisited) = (HashSet::from([from]), vec![from]);
+    let mut seen = HashSet::from([from]);
+    let mut unvisited = vec![from];
     while let Some(id) = unvisited.pop() {
         unvisited.extend(needs[id].iter().filter(|&&needed| seen.insert(needed)));
     }

@@ -21,7 +21,8 @@ pub fn as_array(value: &Value) -> Outcome<Array> {
 
 /// The axis that `value` numbers, from the last if it is negative.
 pub fn axis(value: &Value, array: &Array) -> Outcome<usize> {
-    let (axis, count) = (value.as_integer()?, array.shape.len());
+    let axis = value.as_integer()?;
+    let count = array.shape.len();
     crate::lang::scl::value::position(axis, count).map_err(|_| {
         let error = Fault::Value.error(format!("there is no axis {axis} among {count}"));
         error.with_hint(
@@ -30,7 +31,7 @@ pub fn axis(value: &Value, array: &Array) -> Outcome<usize> {
     })
 }
 
-/// Those that the option `axis` names, or else all.
+/// The axes that the option `axis` names, or else all.
 pub fn chosen_axes(arguments: &Arguments, array: &Array) -> Outcome<Vec<usize>> {
     let axes = match arguments.option("axis") {
         None => (0..array.shape.len()).collect(),

@@ -6,7 +6,7 @@ use crate::lang::scl::ast::Operator;
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::value::{Array, Column, Number, Value};
 
-/// All give the same order.
+/// NumPy's sorting algorithms. Here all give the same order.
 const SORT_KINDS: [&str; 4] = ["quicksort", "mergesort", "heapsort", "stable"];
 
 /// The first argument and the axis to work along. An `axis` of `null` makes one axis of all the
@@ -50,7 +50,7 @@ fn running_sums(column: &Column) -> Outcome<Column> {
             |sum| sum.apply(Operator::Add, &value),
         )?);
     }
-    Ok(Column::of(sums)?.or_gaps_like(&column.stand_in(1)))
+    Ok(Column::of(sums)?.or_gaps_like(&column.placeholder(1)))
 }
 
 pub fn sort(arguments: &Arguments) -> Outcome<Value> {
@@ -86,7 +86,8 @@ pub fn diff(arguments: &Arguments) -> Outcome<Value> {
         Some(Value::Null) => Ok(Some(vec![Column::of([Value::Null])?; lanes.len()])),
         _ => arguments.read(name, |extra| extra_lanes(extra, &array, axis, lanes.len())),
     };
-    let (before, after) = (extra("prepend")?, extra("append")?);
+    let before = extra("prepend")?;
+    let after = extra("append")?;
     for (number, lane) in lanes.iter_mut().enumerate() {
         // As in NumPy, an order of 0 leaves the array as it is.
         if order > 0 && (before.is_some() || after.is_some()) {
@@ -130,7 +131,7 @@ fn differences(column: &Column) -> Outcome<Column> {
         .zip(column.iter())
         .map(|(next, last)| next.apply(Operator::Subtract, &last));
     let example = column
-        .stand_in(1)
-        .apply(Operator::Subtract, &column.stand_in(1))?;
+        .placeholder(1)
+        .apply(Operator::Subtract, &column.placeholder(1))?;
     Ok(Column::of(steps.collect::<Outcome<Vec<_>>>()?)?.or_gaps_like(&example))
 }

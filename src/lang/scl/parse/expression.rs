@@ -1,4 +1,5 @@
-//! Operators, from the loosest to the tightest, and what follows a value to take a part of it.
+//! Operators, from the loosest to the tightest, and the subscripts and properties that follow a
+//! value.
 
 use winnow::Parser;
 use winnow::combinator::{alt, delimited, opt, preceded, repeat};
@@ -141,7 +142,8 @@ fn operator(input: &mut Input<'_>, among: &[Operator]) -> Parsed<Option<Operator
 
 fn chain(input: &mut Input<'_>, operators: [Operator; 2], level: Level) -> Parsed<Expr> {
     let start = skip_trivia(input);
-    let (first, mut others) = (level(input)?, Vec::new());
+    let first = level(input)?;
+    let mut others = Vec::new();
     while let Some(operator) = operator(input, &operators)? {
         others.push((operator, operand(input, level)?));
     }
@@ -199,7 +201,7 @@ fn query(input: &mut Input<'_>) -> Parsed<Expr> {
     }
 }
 
-/// The names after `select`. One that goes on as an expression is the next argument instead.
+/// The names after `select`. A name that continues as an expression is the next argument instead.
 fn selection(input: &mut Input<'_>) -> Parsed<Vec<Name>> {
     let further = |input: &mut Input<'_>| {
         let name = preceded(symbol(","), label).parse_next(input)?;
@@ -320,12 +322,13 @@ enum Bracket {
     /// One name, at the end of an expression. It is left unread, since it may be the whole
     /// expression's unit.
     LastName(Name),
-    /// A unit or a mistake, left unread.
+    /// A unit or a mistake, which is left unread.
     Other,
 }
 
 fn bracket(input: &mut Input<'_>) -> Bracket {
-    let (start, is_attached) = (input.checkpoint(), rest(input).starts_with('['));
+    let start = input.checkpoint();
+    let is_attached = rest(input).starts_with('[');
     let as_unit = unit(input);
     let is_last = is_at_end_of_expression(input);
     input.reset(&start);

@@ -32,11 +32,16 @@ impl Evaluator<'_> {
                 return Ok(Value::Series(Series::unnamed(column)));
             }
         }
-        let stand_ins = |size| columns.iter().map(|column| column.stand_in(size)).collect();
+        let placeholders = |size| {
+            columns
+                .iter()
+                .map(|column| column.placeholder(size))
+                .collect()
+        };
         Ok(Value::Series(Series::unnamed(self.with_unit_of(
             body,
             results.finish(),
-            stand_ins,
+            placeholders,
         )?)))
     }
 
@@ -45,7 +50,7 @@ impl Evaluator<'_> {
         &mut self,
         body: &Term,
         results: Column,
-        stand_ins: impl Fn(i64) -> Vec<Value>,
+        placeholders: impl Fn(i64) -> Vec<Value>,
     ) -> Step<Column> {
         if !results.sample().is_null() {
             return Ok(results);
@@ -54,7 +59,7 @@ impl Evaluator<'_> {
         for size in [1, 7, 1000, -1, 0] {
             let was_probing = std::mem::replace(&mut self.is_probing, true);
             let open_rows = self.rows.len();
-            let outcome = self.with_locals(stand_ins(size), body);
+            let outcome = self.with_locals(placeholders(size), body);
             self.is_probing = was_probing;
             self.rows.truncate(open_rows);
             match outcome {
@@ -62,7 +67,7 @@ impl Evaluator<'_> {
                     return Ok(gaps);
                 }
                 Err(needs @ Stop::Needs(_)) => return Err(needs),
-                // A fault on made-up values is not the script's.
+                // An error on made-up values is not the script's, and is ignored.
                 _ => self.world.check_interrupt()?,
             }
             // Trying every size at every level of nested maps would take exponential time.
@@ -81,15 +86,12 @@ impl Evaluator<'_> {
             .iter()
             .filter_map(|column| column.as_floats())
             .collect();
-        let (mut inputs, mut results) = (
-            vec![0.0; floats.len()],
-            Vec::with_capacity(columns[0].len()),
-        );
+        let mut inputs = vec![0.0; floats.len()];
+        let mut results = Vec::with_capacity(columns[0].len());
         for row in 0..columns[0].len() {
-            inputs
-                .iter_mut()
-                .zip(&floats)
-                .for_each(|(input, floats)| *input = floats[row]);
+            for (input, floats) in inputs.iter_mut().zip(&floats) {
+                *input = floats[row];
+            }
             results.push(formula.value(&inputs));
             if results[row].is_nan()
                 && !self
@@ -107,7 +109,8 @@ impl Evaluator<'_> {
 
     pub(super) fn filter(&mut self, [body, series]: &[Term; 2]) -> Step<Value> {
         let column = self.term(series)?.as_series()?.column.clone();
-        let (mut kept, mut test) = (Vec::new(), None::<Test>);
+        let mut kept = Vec::new();
+        let mut test = None::<Test>;
         for row in 0..column.len() {
             let element = column
                 .as_floats()
@@ -156,7 +159,8 @@ impl Evaluator<'_> {
 
     pub(super) fn rows_where(&mut self, [rows, condition]: &[Term; 2]) -> Step<Value> {
         let rows = self.term(rows)?;
-        let (own, mut kept) = (self.rows.len(), Vec::new());
+        let own = self.rows.len();
+        let mut kept = Vec::new();
         self.rows.push((rows.clone(), 0));
         for row in 0..rows.length()? {
             self.rows[own].1 = row;
@@ -181,8 +185,10 @@ impl Evaluator<'_> {
         let whole = arguments[0].as_table()?;
         let stand_in_group = |size| {
             let column = |series: &Series| {
-                let rows =
-                    Column::of([series.column.stand_in(size), series.column.stand_in(size)])?;
+                let rows = Column::of([
+                    series.column.placeholder(size),
+                    series.column.placeholder(size),
+                ])?;
                 Ok(Series::new(series.name(), rows))
             };
             let table = whole

@@ -1,5 +1,5 @@
-//! The fast path for long columns of floats: a lambda's units are worked out once, and only numbers
-//! go round the loop.
+//! The fast path for long columns of floats: a lambda's units are worked out once, and the loop
+//! handles only numbers.
 //!
 //! The evaluator defines the meaning. Whatever is not plain arithmetic is left to it, and so is any
 //! element for which a formula gives NaN: a gap, a division by zero, a complex root.
@@ -12,7 +12,7 @@ use crate::lang::scl::value::{Column, Number, Value};
 
 /// Shorter columns are not worth a formula.
 const LEAST_LENGTH: usize = 16;
-/// Functions are written into a formula whole, and a chain of them could double it at each link.
+/// Functions are inlined into a formula, and a chain of them could double its size at each link.
 const MOST_NODES: usize = 200;
 
 #[derive(Clone)]
@@ -57,7 +57,7 @@ impl Node {
 pub struct Formula {
     node: Node,
     pub unit: Measure,
-    /// Integers are exact, so arithmetic between two of them is not for floats to do.
+    /// Integers are exact, so arithmetic between two of them must not be done in floats.
     is_integer: bool,
 }
 
@@ -68,10 +68,8 @@ impl Formula {
 
     fn constant(value: &Value) -> Option<Self> {
         let quantity = value.as_quantity().ok()?;
-        let (node, unit) = (
-            Node::Constant(quantity.number.real().ok()?),
-            quantity.unit.clone(),
-        );
+        let node = Node::Constant(quantity.number.real().ok()?);
+        let unit = quantity.unit.clone();
         Some(Self {
             node,
             unit,
@@ -125,7 +123,8 @@ const NEAR_TIE: f64 = 1e-12;
 
 impl Test {
     pub fn truth(&self, input: f64) -> Option<bool> {
-        let (left, right) = (self.1.value(&[input]), self.2.value(&[input]));
+        let left = self.1.value(&[input]);
+        let right = self.2.value(&[input]);
         let is_near_tie = left != right && (left - right).abs() < NEAR_TIE * left.abs();
         Some(
             self.0
@@ -147,10 +146,8 @@ impl Evaluator<'_> {
             return None;
         };
         let locals = self.locals_for(&[column])?;
-        let (left, right) = (
-            self.translate(&sides[0], &locals, &mut 0)?,
-            self.translate(&sides[1], &locals, &mut 0)?,
-        );
+        let left = self.translate(&sides[0], &locals, &mut 0)?;
+        let right = self.translate(&sides[1], &locals, &mut 0)?;
         let shifts = left.unit != right.unit && (left.unit.is_offset() || right.unit.is_offset());
         if left.is_integer && right.is_integer || shifts {
             return None;

@@ -11,15 +11,15 @@ use crate::lang::scl::ast::Name;
 use crate::lang::scl::fault::{Fault, Outcome};
 use crate::lang::scl::measure::Measure;
 use crate::lang::scl::unit_names::OwnUnits;
-use crate::lang::scl::unit_text::read_or_adopt;
+use crate::lang::scl::unit_text::read_or_invent;
 use crate::lang::scl::value::{Array, Column, Number, Series, Table, Value};
 use crate::sim::{Advance, Clock, Layout, Parameter, Plan, Simulation, find_target};
 use crate::source::{Diagnostic, Report, limits, listed, number_text};
 
-/// How a script gets at models. Projects lie above the languages, so whoever runs the script
-/// provides this.
+/// How a script opens models. This module cannot import `project`, so whoever runs the script
+/// provides it.
 pub trait Models: Send + Sync {
-    /// A whole run of the model or project at `path`, with the project's choices.
+    /// The plan of a whole run of the model or project at `path`, with the project's choices.
     fn plan(&self, path: &Path, scenario: Option<&str>, options: &Options) -> Result<Plan, Report>;
 }
 
@@ -45,7 +45,7 @@ impl World {
         let mut plan = self.plan(path, None)?;
         let model = plan.model.clone();
         let parameters = &model.description().parameters;
-        // A parameter that is called `scenario` or `seed` keeps its name.
+        // A parameter that is called `scenario` or `seed` hides the option of that name.
         let is_option = |name: &Name, option| {
             name.value == option && parameters.iter().all(|one| one.name != option)
         };
@@ -66,16 +66,16 @@ impl World {
             };
             outcome.map_err(|error| error.at(name.span))?;
         }
-        self.run_plan(&plan)
-            .map_err(|error| match values.is_empty() {
-                true => error,
-                false => {
-                    let values = values
-                        .iter()
-                        .map(|(name, value)| format!("{} = {value}", name.value));
-                    error.with_hint(format!("this was the run with {}", listed(values)))
-                }
-            })
+        self.run_plan(&plan).map_err(|error| {
+            if values.is_empty() {
+                error
+            } else {
+                let values = values
+                    .iter()
+                    .map(|(name, value)| format!("{} = {value}", name.value));
+                error.with_hint(format!("this was the run with {}", listed(values)))
+            }
+        })
     }
 
     fn plan(&mut self, path: &Path, scenario: Option<&str>) -> Outcome<Plan> {
@@ -97,10 +97,8 @@ impl World {
         let mut simulation = Simulation::start(plan, &self.interrupt)
             .map_err(model_error)?
             .ok_or_else(interrupted)?;
-        let (layout, control) = (
-            simulation.run().layout().clone(),
-            simulation.output_control().clone(),
-        );
+        let layout = simulation.run().layout().clone();
+        let control = simulation.output_control().clone();
         let mut results = Results::new(&layout, |output| {
             control.selection.is_on(&layout.outputs[output].name)
         });
@@ -135,9 +133,9 @@ impl World {
         };
         let mut results = Results::new(recording.layout(), is_recorded);
         results.check_memory(recording.len() as u64)?;
-        recording
-            .frames()
-            .for_each(|frame| results.push(frame.time, |output| frame.output(output)));
+        for frame in recording.frames() {
+            results.push(frame.time, |output| frame.output(output));
+        }
         results.table(&self.own_units)
     }
 }
@@ -170,7 +168,7 @@ fn set(
                 number => number.real().map(number_text),
             },
             _ => {
-                let (count, unit) = read_or_adopt(&parameter.unit, own);
+                let (count, unit) = read_or_invent(&parameter.unit, own);
                 Ok(number_text(value.as_quantity()?.real_in(&unit)? / count))
             }
         }
@@ -235,7 +233,8 @@ impl<'a> Results<'a> {
         let mut columns = self.time_columns(own)?;
         for (output, values) in &self.outputs {
             let output = &self.layout.outputs[*output];
-            let ((count, unit), width) = (read_or_adopt(&output.unit, own), output.shape.len());
+            let (count, unit) = read_or_invent(&output.unit, own);
+            let width = output.shape.len();
             let column = |values: &mut dyn Iterator<Item = &f64>| {
                 Column::of_floats(values.map(|value| value * count).collect(), unit.clone())
             };
@@ -266,10 +265,11 @@ impl<'a> Results<'a> {
 
     /// `time`, and on a calendar, where that is in days from the start, also `date`.
     fn time_columns(&self, own: &OwnUnits) -> Outcome<Vec<Series>> {
-        let (timeline, times) = (&self.layout.timeline, self.times.iter());
+        let timeline = &self.layout.timeline;
+        let times = self.times.iter();
         let mut columns = match &timeline.clock {
             Clock::Plain { unit } => {
-                let (count, unit) = read_or_adopt(unit, own);
+                let (count, unit) = read_or_invent(unit, own);
                 vec![Series::new(
                     "time",
                     Column::of_floats(times.map(|time| time * count).collect(), unit),

@@ -1,4 +1,5 @@
-//! The operators on scalars. A gap in gives a gap out, unless the answer does not depend on it.
+//! The operators on scalars. A gap as an operand gives a gap, unless the answer does not depend on
+//! it.
 
 use std::cmp::Ordering;
 
@@ -34,7 +35,8 @@ impl Value {
                 self.equals(other)? == (comparison == Comparison::Equal),
             ));
         }
-        let (left, right) = (self.as_quantity()?, other.as_quantity()?);
+        let left = self.as_quantity()?;
+        let right = other.as_quantity()?;
         Ok(Some(
             comparison.holds(
                 left.zero_in(&right.unit)
@@ -62,7 +64,8 @@ impl Value {
         match (self, other) {
             (Self::Quantity(left), Self::Quantity(right)) => {
                 left.number.compare(&right.number).unwrap_or_else(|| {
-                    let (left, right) = (left.number.complex(), right.number.complex());
+                    let left = left.number.complex();
+                    let right = right.number.complex();
                     left.re
                         .total_cmp(&right.re)
                         .then(left.im.total_cmp(&right.im))

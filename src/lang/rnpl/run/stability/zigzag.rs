@@ -1,4 +1,5 @@
-//! Watching the values themselves for a growing change of sign from each point to the next.
+//! Detecting instability in the values themselves, as a growing oscillation from each point to the
+//! next.
 
 use std::collections::HashMap;
 
@@ -17,7 +18,7 @@ pub struct Watch {
 }
 
 impl Watch {
-    /// A function that a growing zigzag has taken over, and an element where it has.
+    /// Finds a function that is dominated by a growing zigzag, and an element where it is.
     pub fn look(&mut self, fields: &Fields) -> Option<(FunctionId, usize)> {
         for (id, function) in fields
             .program()
@@ -26,14 +27,13 @@ impl Watch {
             .enumerate()
             .filter(|(_, own)| own.is_updated)
         {
-            let (size, values) = (
-                fields.size(id),
-                fields.get(Slot::Level(id, function.current())),
-            );
+            let size = fields.size(id);
+            let values = fields.get(Slot::Level(id, function.current()));
             let axes: Vec<_> = (0..size.shape.axes.len())
                 .map(|axis| (size.count(axis), size.pitch(axis)))
                 .collect();
-            let (mut largest, mut zigzag) = (0.0, (0.0, 0));
+            let mut largest = 0.0;
+            let mut zigzag = (0.0, 0);
             for point in lattice(size, SCANNED_POINTS, 0) {
                 let element = size.element(point);
                 let height = values[element].abs();

@@ -1,13 +1,13 @@
-//! What people bring to scripts from R and Python, and what to write instead.
+//! Hints for syntax that people bring from R and Python, saying what to write instead.
 
 use crate::source::Diagnostic;
-use crate::source::habits::{Habit, hint_for};
+use crate::source::syntax_hints::{SyntaxHint, hint_for};
 
 const GAP: &str = "a gap is written `null`";
 const FUNCTION: &str = "a function is written `f(x) = 2 * x`, or inside `map`, `(x: 2 * x)`";
 
-/// By the text at which a syntax error is found.
-const SYNTAX: &[Habit] = &[
+/// Hints for the text at which a syntax error is found.
+const SYNTAX: &[SyntaxHint] = &[
     (&["^"], "a power is written with `**`"),
     (&["&"], "write `and`"),
     (&["|>", "%>%"], "there is no pipe: give each step a name"),
@@ -24,8 +24,8 @@ const SYNTAX: &[Habit] = &[
     (&["{"], FUNCTION),
 ];
 
-/// By the first word of the line that has a syntax error.
-const OPENINGS: &[Habit] = &[
+/// Hints for the first word of the line that has a syntax error.
+const OPENINGS: &[SyntaxHint] = &[
     (
         &["import", "from", "library"],
         "an import is written `use sqrt, pi from math`",
@@ -37,7 +37,7 @@ const OPENINGS: &[Habit] = &[
     ),
 ];
 
-const NAMES: &[Habit] = &[
+const NAMES: &[SyntaxHint] = &[
     (&["TRUE"], "write `true`"),
     (&["FALSE"], "write `false`"),
     (&["NA", "NaN", "nan", "None", "NULL"], GAP),
@@ -53,19 +53,19 @@ const NAMES: &[Habit] = &[
     ),
 ];
 
-/// For a name that a script uses and does not define.
+/// The hint for a name that a script uses and does not define.
 pub fn for_name(name: &str) -> Option<&'static str> {
     hint_for(NAMES, name)
 }
 
-/// Adds a hint to a syntax error in `text` that has none, if it looks like a habit.
+/// Adds a hint to a syntax error that has none, if the text looks like another language's.
 pub fn explain(error: Diagnostic, text: &str) -> Diagnostic {
     let Some(span) = error.span.filter(|_| error.hints.is_empty()) else {
         return error;
     };
     let (before, after) = text.split_at(span.start());
     let line = &text[before.rfind('\n').map_or(0, |end| end + 1)..];
-    // The parser has already taken the first half of `//` for an operator.
+    // In `//`, the parser has already taken the first character as an operator.
     let pair = before
         .strip_suffix('/')
         .map(|earlier| &text[earlier.len()..]);
