@@ -12,25 +12,23 @@ impl ModelOptions {
             .inspect(|opened| terminal::report(&opened.model.description().warnings))
     }
 
-    /// A whole run with the project's choices.
+    /// The plan of a whole run with the project's choices.
     pub fn project_plan(&self, opened: &Opened) -> Result<Plan, Report> {
         let (plan, warnings) = opened.plan(self.scenario.as_deref())?;
         terminal::report(&warnings);
         Ok(plan)
     }
 
-    /// Lays these options over a plan's settings.
+    /// Applies these options to a plan's settings.
     pub fn apply(&self, opened: &Opened, plan: &mut Plan) -> Result<(), Report> {
-        let (parameters, values) = (
-            &opened.model.description().parameters,
-            &mut plan.settings.parameters,
-        );
+        let parameters = &opened.model.description().parameters;
+        let values = &mut plan.settings.parameters;
         for file in &self.params {
             terminal::report(&values.assign_file(parameters, &Files::default(), file)?);
         }
         if let (Some(project), Some(scenario)) = (&opened.project, &self.scenario) {
             for (name, value) in project.values(Some(scenario))? {
-                // Those that the model has no use for were warned of above.
+                // Values that the model does not use have already had a warning.
                 let _ = values.assign(parameters, name, &value.text());
             }
         }
@@ -43,7 +41,7 @@ impl ModelOptions {
         Ok(())
     }
 
-    /// A whole run with the project's choices and these options.
+    /// The plan of a whole run with the project's choices and these options.
     pub fn plan(&self, opened: &Opened) -> Result<Plan, Report> {
         let mut plan = self.project_plan(opened)?;
         self.apply(opened, &mut plan).map(|()| plan)
@@ -52,7 +50,8 @@ impl ModelOptions {
 
 /// The names in lists such as `a, b[north,2],"c, d"`.
 pub fn names(lists: &[String]) -> Vec<String> {
-    let (mut is_quoted, mut is_bracketed) = (false, false);
+    let mut is_quoted = false;
+    let mut is_bracketed = false;
     let is_separator = |character: char| {
         is_quoted ^= character == '"';
         is_bracketed = !is_quoted && character != ']' && (is_bracketed || character == '[');

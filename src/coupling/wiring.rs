@@ -1,4 +1,4 @@
-//! From the names in links to the outputs and parameters of started runs.
+//! Resolving the names in links to the outputs and parameters of started runs.
 
 use std::sync::Arc;
 
@@ -8,13 +8,13 @@ use crate::sim::{Centring, Layout, Reading, Run, Shape, Sharing, Target};
 use crate::source::{Diagnostic, Report, Sources};
 
 /// What links need to know of a member's run.
-pub struct Face {
+pub struct Endpoints {
     pub layout: Arc<Layout>,
     pub first_step: u64,
     pub sharing: Vec<Option<Sharing>>,
 }
 
-impl Face {
+impl Endpoints {
     pub fn of(run: &dyn Run) -> Self {
         let sharing = (0..run.layout().outputs.len())
             .map(|output| run.sharing(output))
@@ -38,7 +38,8 @@ impl Drive {
     /// `source` is the layout of the model that the link comes from.
     pub fn new(assembly: &Assembly, number: usize, source: &Layout) -> Result<Self, Diagnostic> {
         let link = &assembly.links[number];
-        let (to, (member, name)) = (assembly.parameter(&link.to)?, assembly.split(&link.from)?);
+        let to = assembly.parameter(&link.to)?;
+        let (member, name) = assembly.split(&link.from)?;
         let parameter = &assembly.members[to.0].model.description().parameters[to.1.parameter];
         if parameter.is_text() {
             return Err(Diagnostic::unplaced(format!(
@@ -56,7 +57,7 @@ impl Drive {
         })
     }
 
-    /// What the link brings from `source`, in the parameter's unit.
+    /// The value of the link, read from `source` and converted to the parameter's unit.
     pub fn value(&self, assembly: &Assembly, source: &dyn Run) -> Result<f64, Diagnostic> {
         let value = self.factor * self.from.1.value(source);
         if !value.is_finite() {
@@ -69,23 +70,23 @@ impl Drive {
     }
 }
 
-/// Each end is a member and one of its outputs.
+/// A field and a layer that are shared. Each is given as a member and one of its outputs.
 pub struct Share {
     pub field: (usize, usize),
     pub layer: (usize, usize),
     overlap: Overlap,
-    /// From the field's mean over a cell to the layer's value.
+    /// Converts the field's mean over a cell to the layer's value.
     factor: f64,
     /// What the layer held when its model's turn began.
     pub given: Vec<f64>,
 }
 
 impl Share {
-    fn new(assembly: &Assembly, link: &Link, faces: &[Face]) -> Result<Self, Diagnostic> {
+    fn new(assembly: &Assembly, link: &Link, endpoints: &[Endpoints]) -> Result<Self, Diagnostic> {
         let end = |name: &str| {
             let (member, rest) = assembly.split(name)?;
-            let output = faces[member].layout.find(rest)?;
-            match faces[member].sharing[output] {
+            let output = endpoints[member].layout.find(rest)?;
+            match endpoints[member].sharing[output] {
                 Some(Sharing {
                     centring,
                     is_writable: true,
@@ -99,7 +100,8 @@ impl Share {
                 )),
             }
         };
-        let (to, from) = (end(&link.to)?, end(&link.from)?);
+        let to = end(&link.to)?;
+        let from = end(&link.from)?;
         let (field, layer, is_from_field) = match (from, to) {
             ((field, Centring::Points), (layer, Centring::Cells)) => (field, layer, true),
             ((layer, Centring::Cells), (field, Centring::Points)) => (field, layer, false),
@@ -110,7 +112,7 @@ impl Share {
             }
         };
         let [points, cells] =
-            [field, layer].map(|(member, output)| &faces[member].layout.outputs[output].shape);
+            [field, layer].map(|(member, output)| &endpoints[member].layout.outputs[output].shape);
         Self::between(link, is_from_field, (field, points), (layer, cells))
     }
 
@@ -143,15 +145,15 @@ impl Share {
         })
     }
 
-    /// Works out what the layer is to hold, from the run that has the field.
+    /// Computes the layer's values from the run that has the field.
     pub fn sample(&mut self, field: &dyn Run) {
         self.overlap
             .sample(field.output(self.field.1), self.factor, &mut self.given);
     }
 
-    /// Gives the field what has been done to the layer since it was sampled.
-    pub fn give_back(&self, layer: &dyn Run, field: &mut dyn Run) {
-        self.overlap.give_back(
+    /// Applies to the field the changes made to the layer since it was sampled.
+    pub fn apply_change(&self, layer: &dyn Run, field: &mut dyn Run) {
+        self.overlap.apply_change(
             &self.given,
             layer.output(self.layer.1),
             self.factor,
@@ -171,7 +173,7 @@ impl Wiring {
         &mut self,
         assembly: &Assembly,
         number: usize,
-        faces: &[Face],
+        endpoints: &[Endpoints],
     ) -> Result<(), Diagnostic> {
         let link = &assembly.links[number];
         let (member, name) = assembly.split(&link.to)?;
@@ -180,15 +182,15 @@ impl Wiring {
                 "an earlier link already joins one of these ends in that way",
             ))
         };
-        if assembly.parameter(&link.to).is_ok() || faces[member].layout.find(name).is_err() {
+        if assembly.parameter(&link.to).is_ok() || endpoints[member].layout.find(name).is_err() {
             let (source, _) = assembly.split(&link.from)?;
-            let drive = Drive::new(assembly, number, &faces[source].layout)?;
+            let drive = Drive::new(assembly, number, &endpoints[source].layout)?;
             if self.drives.iter().any(|other| other.to == drive.to) {
                 return taken();
             }
             self.drives.push(drive);
         } else {
-            let share = Share::new(assembly, link, faces)?;
+            let share = Share::new(assembly, link, endpoints)?;
             if self.shares.iter().any(|other| {
                 other.layer == share.layer
                     || (other.field, other.layer.0) == (share.field, share.layer.0)
@@ -201,13 +203,14 @@ impl Wiring {
     }
 }
 
-/// Reports every link that does not hold.
-pub fn wire(assembly: &Assembly, faces: &[Face]) -> Result<Wiring, Report> {
-    let (mut wiring, mut errors) = (Wiring::default(), Vec::new());
+/// Resolves all the links, and reports every one that is broken.
+pub fn wire(assembly: &Assembly, endpoints: &[Endpoints]) -> Result<Wiring, Report> {
+    let mut wiring = Wiring::default();
+    let mut errors = Vec::new();
     for (number, link) in assembly.links.iter().enumerate() {
         errors.extend(
             wiring
-                .add(assembly, number, faces)
+                .add(assembly, number, endpoints)
                 .err()
                 .map(|error| link.broken(error)),
         );

@@ -17,7 +17,7 @@ type Interval = (i64, i64);
 const ANY: Interval = (i64::MIN, i64::MAX);
 
 /// The rest of the program that a function belongs to.
-pub(super) struct Neighbours<'p> {
+pub(super) struct ProgramContext<'p> {
     pub functions: &'p [Function],
     pub routine_count: usize,
     pub region_count: usize,
@@ -26,7 +26,10 @@ pub(super) struct Neighbours<'p> {
 /// Compiled code holds the offset of a region in 32 bits.
 const MOST_REGIONS: u32 = 1 << 24;
 
-pub(super) fn prove(function: &Function, program: Option<&Neighbours<'_>>) -> Result<(), String> {
+pub(super) fn prove(
+    function: &Function,
+    program: Option<&ProgramContext<'_>>,
+) -> Result<(), String> {
     let has_buffers = !(function.read_lengths.is_empty() && function.write_lengths.is_empty());
     require(
         if program.is_some() {
@@ -57,7 +60,7 @@ fn require(condition: bool, fault: &str) -> Result<(), String> {
 }
 
 struct Prover<'f> {
-    program: Option<&'f Neighbours<'f>>,
+    program: Option<&'f ProgramContext<'f>>,
     function: &'f Function,
     tables: Vec<Interval>,
     intervals: Vec<Interval>,
@@ -109,7 +112,7 @@ impl Prover<'_> {
                 Statement::Invoke {
                     callee, arguments, ..
                 } => {
-                    let fits = |program: &Neighbours<'_>| match *callee {
+                    let fits = |program: &ProgramContext<'_>| match *callee {
                         Callee::Function(at) => program
                             .functions
                             .get(at)
@@ -192,7 +195,8 @@ impl Prover<'_> {
             Op::Lookup(table, _) => Some(self.tables[table.0 as usize]),
             Op::Select(_, a, b) => Some((of(a).0.min(of(b).0), of(a).1.max(of(b).1))),
             Op::Binary(op, left, right) => {
-                let ((a, b), (c, d)) = (of(left), of(right));
+                let (a, b) = of(left);
+                let (c, d) = of(right);
                 match op {
                     Binary::Add => Some((a.checked_add(c)?, b.checked_add(d)?)),
                     Binary::Subtract => Some((a.checked_sub(d)?, b.checked_sub(c)?)),

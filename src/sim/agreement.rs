@@ -1,10 +1,10 @@
-//! How well a run agrees with observations.
+//! Comparing a run with observations.
 
 use super::{Element, Observations, Recording};
 use crate::numerics::interpolation::{Interpolated, interpolate};
 
-/// The error of interpolation matters if it is more than these shares of the residuals and of the
-/// observations.
+/// The error of interpolation matters if it is more than these fractions of the residuals and of
+/// the observations.
 const SHARE_OF_RESIDUALS: f64 = 0.2;
 const SHARE_OF_OBSERVATIONS: f64 = 1e-3;
 
@@ -13,7 +13,9 @@ const SHARE_OF_OBSERVATIONS: f64 = 1e-3;
 ///
 /// Each row is such a value and the observed one.
 pub fn are_steps_too_coarse(rows: impl Iterator<Item = (Interpolated, f64)>) -> bool {
-    let (mut errors, mut residuals, mut sizes) = (0.0, 0.0, 0.0);
+    let mut errors = 0.0;
+    let mut residuals = 0.0;
+    let mut sizes = 0.0;
     for (model, observed) in rows {
         errors += model.error.powi(2);
         residuals += (model.value - observed).powi(2);

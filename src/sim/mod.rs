@@ -9,6 +9,7 @@ mod console;
 mod grids;
 mod layered;
 mod model;
+mod names;
 mod output;
 mod parameter;
 mod plan;
@@ -16,6 +17,7 @@ mod reading;
 mod recording;
 mod results;
 mod schedule;
+mod selection;
 mod session;
 mod shape;
 mod simulation;
@@ -25,7 +27,7 @@ pub mod testing;
 
 pub use crate::kernel::Interrupt;
 pub use agreement::are_steps_too_coarse;
-pub use assign::{SUM_OF_SQUARES, Target, find_target};
+pub use assign::SUM_OF_SQUARES;
 pub use census::{Census, Censuses, Kind, Trait};
 pub use checkpoint::is_dump;
 #[cfg(any(test, fuzzing))]
@@ -34,14 +36,18 @@ pub use clock::{Clock, Timeline};
 pub use console::Printed;
 pub use grids::GridFormat;
 pub use layered::{FillLayer, Layered};
-pub use model::{Advance, Centring, Description, Layout, Model, Run, Settings, Sharing, Wishes};
+pub use model::{
+    Advance, Centring, Description, Layout, Model, OutputDefaults, Run, Settings, Sharing,
+};
+pub use names::{Target, find_target};
 pub use output::{Observations, Output, Role};
 pub use parameter::{Parameter, ParameterId, ParameterValues, Value};
-pub use plan::{Destination, OutputControl, Plan, Selection};
+pub use plan::{Destination, OutputControl, Plan};
 pub use reading::Reading;
 pub use recording::{Element, Frame, Recording};
 pub use results::headings;
 pub use schedule::Schedule;
+pub use selection::Selection;
 pub use session::{Command, Event, Phase, Session, Status};
 pub use shape::{Axis, Labels, Shape};
 pub use simulation::{Simulation, Snapshot};

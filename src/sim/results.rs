@@ -18,11 +18,11 @@ use crate::source::{Diagnostic, check_savable, push_number, save_with, unwritabl
 
 const KEY_COLUMNS: &str = "step,time";
 
-/// A hash of a row, by which a resumed run knows its own results.
+/// A hash of a row, by which a resumed run recognises its own results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct RowMark(pub u64);
+pub struct RowHash(pub u64);
 
-impl RowMark {
+impl RowHash {
     /// Columns that were added later leave the mark as it was.
     fn of(row: &str) -> Self {
         Self(xxh3_64(row.trim_end_matches([',', '\r', '\n']).as_bytes()))
@@ -35,7 +35,7 @@ pub struct ResultsTable {
     /// `None` for standard output.
     path: Option<PathBuf>,
     writer: BufWriter<Box<dyn Write + Send>>,
-    /// Those in the header, and whether each is on.
+    /// The columns in the header, and whether each is on.
     columns: Vec<(Reading, bool)>,
     /// The last row written; empty before the first.
     row: String,
@@ -72,12 +72,15 @@ impl ResultsTable {
         columns: &[Reading],
     ) -> Result<Self, Diagnostic> {
         let path = Destination::table_in(folder);
-        fs::create_dir_all(folder).map_err(|error| match folder.is_file() {
-            true => Diagnostic::unplaced(format!(
-                "cannot write results in `{}`: it is not a folder",
-                folder.display()
-            )),
-            false => unwritable(folder, &error),
+        fs::create_dir_all(folder).map_err(|error| {
+            if folder.is_file() {
+                Diagnostic::unplaced(format!(
+                    "cannot write results in `{}`: it is not a folder",
+                    folder.display()
+                ))
+            } else {
+                unwritable(folder, &error)
+            }
         })?;
         check_savable(&path)?;
         let file = File::create(&path).map_err(|error| unwritable(&path, &error))?;
@@ -85,17 +88,18 @@ impl ResultsTable {
         table.write_header().map(|()| table)
     }
 
-    /// Goes on with the table in `folder` from where `run` stands, and drops any rows past that.
+    /// Continues the table in `folder` from the run's current step, and drops any rows past that.
     ///
-    /// A table whose rows up to there end neither in `last_row` nor in the run's own is refused and
+    /// If the table's row at that step is neither `last_row` nor the run's own, it is refused and
     /// left alone.
     pub fn resume(
         folder: &Path,
         run: &dyn Run,
         columns: &[Reading],
-        last_row: Option<RowMark>,
+        last_row: Option<RowHash>,
     ) -> Result<Self, Diagnostic> {
-        let (path, layout) = (Destination::table_in(folder), run.layout());
+        let path = Destination::table_in(folder);
+        let layout = run.layout();
         if !path
             .metadata()
             .is_ok_and(|file| file.is_file() && file.len() > 0)
@@ -111,7 +115,7 @@ impl ResultsTable {
             .ok_or_else(|| refused("it holds another model's results"))?;
         let mut table = Self::new(layout, Some(path.clone()), append_to(&path)?, &written);
         table.format_row(run);
-        let mark = Some(RowMark::of(&kept.last_row));
+        let mark = Some(RowHash::of(&kept.last_row));
         if !kept.last_row.is_empty() && mark != last_row && mark != table.last_row() {
             return Err(refused(
                 "it holds the results of another run, or ends before the dump",
@@ -166,7 +170,7 @@ impl ResultsTable {
         self.check(flushed)
     }
 
-    /// Puts every row so far on the disk, so that a dump never outlives the results that it
+    /// Syncs every row so far to disk, so that a dump is never ahead of the results that it
     /// continues.
     pub fn sync(&mut self) -> Result<(), Diagnostic> {
         self.flush()?;
@@ -178,8 +182,8 @@ impl ResultsTable {
             .map_err(|error| unwritable(path, &error))
     }
 
-    pub fn last_row(&self) -> Option<RowMark> {
-        (!self.row.is_empty()).then(|| RowMark::of(&self.row))
+    pub fn last_row(&self) -> Option<RowHash> {
+        (!self.row.is_empty()).then(|| RowHash::of(&self.row))
     }
 
     pub fn is_closed(&self) -> bool {
@@ -295,7 +299,9 @@ struct Kept {
 impl Kept {
     fn read(path: &Path, last_step: u64) -> io::Result<Self> {
         let mut reader = BufReader::new(File::open(path)?);
-        let (mut header, mut last_row, mut row) = (String::new(), String::new(), String::new());
+        let mut header = String::new();
+        let mut last_row = String::new();
+        let mut row = String::new();
         let mut bytes = reader.read_line(&mut header)? as u64;
         // A row with no line end is one that a crash cut short.
         while reader.read_line(&mut row)? > 0 && row.ends_with('\n') {

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::grids::{GridFiles, GridFormat};
-use super::plan::Selected;
-use super::results::{ResultsTable, RowMark};
+use super::results::{ResultsTable, RowHash};
+use super::selection::Selected;
 use super::{Destination, OutputControl, Run};
 use crate::data::{csv_header, csv_line, csv_text};
 use crate::numerics::statistics;
@@ -16,19 +16,20 @@ pub struct Sinks {
     table: Option<ResultsTable>,
     grids: Vec<GridFiles>,
     /// Grids are too large to print, so a run prints a summary of them when it ends.
-    owes_summary: bool,
+    prints_summary: bool,
 }
 
 impl Sinks {
-    /// Starts the results afresh; or, for a run that `resumes` after the row it gives, goes on with
-    /// those there are.
+    /// Starts the results afresh. If the run `resumes`, it continues the existing results after the
+    /// given row.
     pub fn open(
         control: &OutputControl,
         run: &dyn Run,
         selected: &Selected,
-        resumes: Option<Option<RowMark>>,
+        resumes: Option<Option<RowHash>>,
     ) -> Result<Self, Diagnostic> {
-        let (layout, columns) = (run.layout(), &selected.columns);
+        let layout = run.layout();
+        let columns = &selected.columns;
         let has_grids = layout.outputs.iter().any(|output| output.shape.is_grid());
         let names_columns = control.selection.is_listed() && !columns.is_empty();
         let has_summary = has_grids && !(names_columns && selected.grids.is_empty());
@@ -63,7 +64,7 @@ impl Sinks {
         Ok(Self {
             table,
             grids,
-            owes_summary: has_summary && control.destination == Destination::StandardOutput,
+            prints_summary: has_summary && control.destination == Destination::StandardOutput,
         })
     }
 
@@ -98,8 +99,8 @@ impl Sinks {
             .try_for_each(|files| files.flush(false))
     }
 
-    /// Puts everything so far on the disk, and gives the last row of the table.
-    pub fn sync(&mut self) -> Result<Option<RowMark>, Diagnostic> {
+    /// Syncs everything so far to disk, and returns the last row of the table.
+    pub fn sync(&mut self) -> Result<Option<RowHash>, Diagnostic> {
         self.table.as_mut().map_or(Ok(()), ResultsTable::sync)?;
         self.grids
             .iter_mut()
@@ -107,9 +108,9 @@ impl Sinks {
         Ok(self.table.as_ref().and_then(ResultsTable::last_row))
     }
 
-    /// Writes what is due when a run ends well.
+    /// Writes what is due when a run ends without an error.
     pub fn finish(&mut self, run: &dyn Run, grids: &[usize]) -> Result<(), Diagnostic> {
-        if !std::mem::take(&mut self.owes_summary) {
+        if !std::mem::take(&mut self.prints_summary) {
             return Ok(());
         }
         self.flush()?;

@@ -1,4 +1,4 @@
-//! A model small enough to know by heart, for testing whatever runs models.
+//! A tiny model with known results, for testing whatever runs models.
 
 use std::sync::Arc;
 
@@ -77,7 +77,8 @@ impl Growth {
     }
 
     fn run_at(&self, settings: &Settings, step: u64, total: f64) -> Option<Box<dyn Run>> {
-        let (layout, parameters) = (self.layout.clone(), settings.parameters.clone());
+        let layout = self.layout.clone();
+        let parameters = settings.parameters.clone();
         let mut run = GrowthRun {
             layout,
             parameters,

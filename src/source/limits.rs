@@ -1,8 +1,9 @@
-//! The stated limits on input. Each is checked before the work that it bounds, and refused by name.
+//! The stated limits on input. Each is checked before the work that it bounds, and its error names
+//! it.
 
 use std::path::Path;
 
-use super::suggest::rationed;
+use super::suggest::with_suggestion_limit;
 use super::{Diagnostic, Span};
 
 pub const SOURCE_BYTES: u64 = 16 << 20;
@@ -10,16 +11,17 @@ pub const DATA_BYTES: u64 = 4 << 30;
 pub const NESTING: usize = 256;
 pub const IR_NODES: u64 = 10_000_000;
 
-/// Of a checked expression. Each level of nesting may hold several levels of precedence.
+/// The greatest depth of a checked expression. Each level of nesting may hold several levels of
+/// precedence.
 pub const DEEPEST_TREE: usize = NESTING * 10;
 
-/// A parser gives up after so many, which only a file that is in no language at all gives.
+/// A parser gives up after this many errors, which only a file in some other language would have.
 pub const SYNTAX_ERRORS: usize = 200;
 
-/// Less than this is taken to be free without asking, which keeps the question out of quick reruns.
+/// Less memory than this is assumed to be free, so that quick reruns need not ask the system.
 const ALWAYS_FREE_BYTES: u64 = 32 << 20;
 
-/// Room for [`NESTING`] levels of the hungriest pass in an unoptimised build.
+/// Enough for [`NESTING`] levels of the pass that uses most stack, in an unoptimised build.
 pub const DEEP_STACK_BYTES: usize = 64 << 20;
 
 pub fn check_source_size(bytes: u64, path: &Path) -> Result<(), Diagnostic> {
@@ -35,7 +37,9 @@ pub(super) fn check_size(
     if bytes <= limit {
         return Ok(());
     }
-    let (path, size, limit) = (path.display(), size_text(bytes), size_text(limit));
+    let path = path.display();
+    let size = size_text(bytes);
+    let limit = size_text(limit);
     Err(Diagnostic::unplaced(format!(
         "`{path}` is {size}, past the limit of {limit} for {what}"
     )))
@@ -64,12 +68,13 @@ pub fn check_memory(bytes: u64, what: &str) -> Result<(), Diagnostic> {
     }
     match free_bytes() {
         Some(free) if bytes > free => {
-            let (needed, free) = (size_text(bytes), size_text(free));
+            let needed = size_text(bytes);
+            let free = size_text(free);
             Err(Diagnostic::unplaced(format!(
                 "{what} needs {needed} of memory, but only {free} is free"
             )))
         }
-        // A cap on the process shows only when memory is asked for. Reserving it touches no page.
+        // A limit on the process shows only when memory is asked for. Reserving it touches no page.
         _ if usize::try_from(bytes).map_or(true, |bytes| {
             Vec::<u8>::new().try_reserve_exact(bytes).is_err()
         }) =>
@@ -99,7 +104,8 @@ pub fn size_text(bytes: u64) -> String {
     let mut names = ["bytes", "kB", "MB", "GB", "TB", "PB", "EB"].into_iter();
     let mut name = names.next();
     while size >= 1024.0 {
-        (size, name) = (size / 1024.0, names.next());
+        size = size / 1024.0;
+        name = names.next();
     }
     format!(
         "{} {}",
@@ -108,8 +114,7 @@ pub fn size_text(bytes: u64) -> String {
     )
 }
 
-/// Runs a recursive pass where the nesting limit, not the calling thread's stack, is what bounds
-/// it.
+/// Runs a recursive pass on a stack that is large enough for the nesting limit.
 ///
 /// The work that it spends on suggestions is bounded too.
 pub fn with_deep_stack<T: Send>(pass: impl FnOnce() -> T + Send) -> T {
@@ -118,7 +123,7 @@ pub fn with_deep_stack<T: Send>(pass: impl FnOnce() -> T + Send) -> T {
         pass.lock()
             .ok()
             .and_then(|mut pass| pass.take())
-            .map(rationed)
+            .map(with_suggestion_limit)
     };
     std::thread::scope(|scope| {
         match std::thread::Builder::new()
@@ -128,7 +133,7 @@ pub fn with_deep_stack<T: Send>(pass: impl FnOnce() -> T + Send) -> T {
             Ok(thread) => thread
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            // With no thread to be had, the caller's own stack will do for any ordinary model.
+            // If no thread can be started, the caller's own stack is enough for any ordinary model.
             Err(_) => run(),
         }
     })

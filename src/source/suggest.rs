@@ -2,48 +2,50 @@
 
 use std::cell::Cell;
 
-/// Each suggestion looks at every known name, which a file full of errors would make quadratic.
-const MOST_LOOKS: usize = 500_000;
+/// The limit on comparisons in one pass. Each suggestion looks at every known name, so a file full
+/// of errors would take quadratic time.
+const MOST_COMPARISONS: usize = 500_000;
 
 thread_local! {
     static LOOKS_LEFT: Cell<usize> = const { Cell::new(usize::MAX) };
 }
 
-/// Runs a pass over a file, which stops getting suggestions once it has had very many.
-pub(super) fn rationed<T>(pass: impl FnOnce() -> T) -> T {
-    let outer = LOOKS_LEFT.replace(MOST_LOOKS);
+/// Runs a pass over a file, with a limit on the work spent on suggestions.
+pub(super) fn with_suggestion_limit<T>(pass: impl FnOnce() -> T) -> T {
+    let outer = LOOKS_LEFT.replace(MOST_COMPARISONS);
     let result = pass();
     LOOKS_LEFT.set(outer);
     result
 }
 
-/// Whether the pass in hand has any of its ration left.
+/// Whether the current pass is still within its limit.
 pub fn may_suggest() -> bool {
     LOOKS_LEFT.get() > 0
 }
 
-/// The known name that `name` is most likely a slip for, if any is close. The first of equals wins.
+/// The known name that `name` is most likely a misspelling of, if any is close. In a tie the first
+/// wins.
 pub fn closest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
     if !may_suggest() {
         return None;
     }
     let wanted = name.to_lowercase();
     let length = wanted.chars().count();
-    // A slip in every third letter, but never all of them: `a` is no slip for `b`.
-    let most_slips = length.div_ceil(3).min(length.saturating_sub(1)).min(4);
+    // Every third letter may be wrong, but never all of them: `a` is not a misspelling of `b`.
+    let most_edits = length.div_ceil(3).min(length.saturating_sub(1)).min(4);
     known
         .into_iter()
         .inspect(|_| LOOKS_LEFT.set(LOOKS_LEFT.get().saturating_sub(1)))
         .filter(|candidate| candidate.as_ref() != name)
-        .filter(|candidate| candidate.as_ref().chars().count().abs_diff(length) <= most_slips)
+        .filter(|candidate| candidate.as_ref().chars().count().abs_diff(length) <= most_edits)
         .map(|candidate| {
             (
                 strsim::osa_distance(&wanted, &candidate.as_ref().to_lowercase()),
                 candidate,
             )
         })
-        .filter(|(slips, _)| *slips <= most_slips)
-        .min_by_key(|(slips, _)| *slips)
+        .filter(|(edits, _)| *edits <= most_edits)
+        .min_by_key(|(edits, _)| *edits)
         .map(|(_, candidate)| candidate)
 }
 
@@ -88,11 +90,14 @@ mod tests {
         let suggest = || {
             closest(
                 "hraes",
-                std::iter::repeat_n("x", MOST_LOOKS).chain(["hares"]),
+                std::iter::repeat_n("x", MOST_COMPARISONS).chain(["hares"]),
             )
         };
-        assert_eq!(rationed(|| [suggest(), suggest()]), [Some("hares"), None]);
-        assert_eq!(rationed(suggest), Some("hares"));
+        assert_eq!(
+            with_suggestion_limit(|| [suggest(), suggest()]),
+            [Some("hares"), None]
+        );
+        assert_eq!(with_suggestion_limit(suggest), Some("hares"));
     }
 
     #[test]

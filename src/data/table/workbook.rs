@@ -75,7 +75,9 @@ fn fill(grid: &mut Grid, workbook: &mut Workbook, sheet: &str) -> Result<(), Dia
         if row > open_row {
             grid.end_row(std::mem::replace(&mut open_row, row) + 1)?;
         }
-        (grid.open_width()..column).for_each(|_| grid.push_cell(""));
+        for _ in grid.open_width()..column {
+            grid.push_cell("");
+        }
         grid.push_cell(&cell_text(value));
         if matches!(value, Data::Float(_) | Data::Int(_)) {
             grid.mark_stored_number();
@@ -83,8 +85,8 @@ fn fill(grid: &mut Grid, workbook: &mut Workbook, sheet: &str) -> Result<(), Dia
         Ok(())
     };
     if let Sheets::Xlsx(workbook) = workbook {
-        // Cell by cell, because a range would be as large as the rectangle out to the furthest
-        // stray cell.
+        // Reading a range would allocate the whole rectangle out to the furthest stray cell, so
+        // cells are read one by one.
         let mut cells = workbook
             .worksheet_cells_reader(sheet)
             .map_err(|error| damaged(&error))?;
@@ -94,7 +96,7 @@ fn fill(grid: &mut Grid, workbook: &mut Workbook, sheet: &str) -> Result<(), Dia
         {
             let position = (cell.pos.0 as usize, cell.pos.1 as usize);
             match (Data::from(cell.value), cell.formula) {
-                // A formula that was never worked out is not a gap.
+                // A formula with no stored result is not a missing value.
                 (Data::Empty, Some(formula)) => {
                     add(position, &Data::String(format!("={formula}")))?
                 }
@@ -128,10 +130,8 @@ fn cell_text(value: &Data) -> String {
             } else {
                 format!(".{milli:03}")
             };
-            let (day, time) = (
-                format!("{year}-{month:02}-{day:02}"),
-                format!("{hour:02}:{minute:02}:{second:02}{fraction}"),
-            );
+            let day = format!("{year}-{month:02}-{day:02}");
+            let time = format!("{hour:02}:{minute:02}:{second:02}{fraction}");
             match date.as_f64() {
                 ..1.0 => time,
                 _ if time == "00:00:00" => day,

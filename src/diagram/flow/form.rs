@@ -9,8 +9,8 @@ use crate::lang::flow::parse::lexical::quoted;
 use crate::source::{Diagnostic, FileId, limits, number_text};
 
 impl Draft {
-    /// Makes splices that must leave the same declarations. `typed` must hold no comment, which
-    /// would hide what follows.
+    /// Applies splices that must not add or remove a declaration. `typed` must hold no comment,
+    /// which would hide the text after it.
     fn alter(&mut self, splices: Vec<Splice>, typed: &str) -> Result<(), Diagnostic> {
         let altered = self.spliced(splices)?;
         if altered.graph.entries.len() != self.graph.entries.len()
@@ -57,9 +57,10 @@ impl Draft {
         }
     }
 
-    /// Sets a part to what was typed in a form. Nothing at all removes it.
+    /// Sets a part to what was typed in a form. Empty text removes the part.
     pub fn set_part(&mut self, id: NodeId, part: Part, typed: &str) -> Result<(), Diagnostic> {
-        let (node, typed) = (&self.graph.nodes[id], typed.trim());
+        let node = &self.graph.nodes[id];
+        let typed = typed.trim();
         let Some(range) = node.parts.get(&part).cloned() else {
             return Err(Diagnostic::unplaced(format!(
                 "a {} has no such part",
@@ -79,8 +80,8 @@ impl Draft {
             _ => typed.to_owned(),
         };
         let mut splices = vec![splice::replace(&self.text, range, &written)];
-        // An equation that is only a number has the node's unit written after it, and that must
-        // follow.
+        // An equation that is only a number has the node's unit written after it, which must be
+        // changed too.
         if let (Part::Unit, Some(number)) = (part, lone_number(&self.part(id, Part::Equation))) {
             splices.push((
                 node.parts[&Part::Equation].clone(),
@@ -102,10 +103,8 @@ impl Draft {
                 ..error
             },
         )?;
-        let (unit, indent) = (
-            self.part(id, Part::Unit),
-            splice::indent(&self.text, self.graph.nodes[id].span.start),
-        );
+        let unit = self.part(id, Part::Unit);
+        let indent = splice::indent(&self.text, self.graph.nodes[id].span.start);
         let block = match typed {
             "" => "{ }".to_owned(),
             _ if !unit.is_empty() && lone_number(typed) == Some(typed) => {
@@ -154,7 +153,8 @@ impl Draft {
             if !draft.graph.setup.contains_key(&part) {
                 draft.declare(None, keyword, usual)?;
             }
-            let (mut range, typed) = (draft.graph.setup[&part].clone(), typed.trim());
+            let mut range = draft.graph.setup[&part].clone();
+            let typed = typed.trim();
             let option = [
                 (Setup::Step, "step"),
                 (Setup::Tolerance, "tolerance"),

@@ -1,4 +1,4 @@
-//! A scene in the usual notation of stocks and flows.
+//! Drawing a scene in the usual notation of stocks and flows.
 
 use emath::{Align, Pos2, Rect, Vec2, pos2, vec2};
 
@@ -11,9 +11,9 @@ const FRAME_TINT: f32 = 0.06;
 const THINNEST_PIPE: f32 = 3.0;
 const THICKEST_PIPE: f32 = 10.0;
 
-/// What a run says about a node.
+/// The values from a run that are shown on a node.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Life {
+pub struct NodeValues {
     /// The number of its series in the plots.
     pub colour: Option<usize>,
     /// A stock's current value.
@@ -25,20 +25,20 @@ pub struct Life {
 }
 
 impl Scene {
-    /// `lives` has an entry for each node, or is empty if the model has not run.
-    pub fn draw(&self, graph: &Graph, lives: &[Life], palette: &Palette) -> Drawing {
+    /// `node_values` has an entry for each node, or is empty if the model has not run.
+    pub fn draw(&self, graph: &Graph, node_values: &[NodeValues], palette: &Palette) -> Drawing {
         let bounds = self.bounds().unwrap_or(Rect::ZERO).expand(MARGIN);
-        let mut artist = Artist {
+        let mut painter = Painter {
             drawing: Drawing::on(palette.paper, bounds),
             palette,
         };
-        let lifeless = Life::default();
-        let life = |id: NodeId| lives.get(id).unwrap_or(&lifeless);
-        let colour = |id: NodeId| palette.series(life(id).colour.unwrap_or(0));
+        let lifeless = NodeValues::default();
+        let values = |id: NodeId| node_values.get(id).unwrap_or(&lifeless);
+        let colour = |id: NodeId| palette.series(values(id).colour.unwrap_or(0));
 
         for rect in self.placed().filter_map(|(_, shape)| shape.frame) {
             let fill = palette.muted.gamma_multiply(FRAME_TINT);
-            artist.drawing.add(Mark::Box {
+            painter.drawing.add(Mark::Box {
                 rect,
                 radius: 10.0,
                 fill,
@@ -47,7 +47,7 @@ impl Scene {
         }
         for arrow in &self.arrows {
             let faint = graph.nodes[arrow.link.from].kind == Kind::Parameter;
-            artist.arrow(
+            painter.arrow(
                 &arrow.points,
                 Pen::new(1.1, if faint { palette.rule } else { palette.muted })
                     .dashed(arrow.link.offered),
@@ -64,40 +64,39 @@ impl Scene {
             .placed()
             .filter_map(|(id, shape)| Some((id, shape.pipe.as_ref()?)))
         {
-            artist.pipe(pipe, life(id).strength, pipe_colour(&graph.nodes[id]));
+            painter.pipe(pipe, values(id).strength, pipe_colour(&graph.nodes[id]));
         }
         for (id, shape) in self.placed() {
-            let (node, footprint) = (&graph.nodes[id], &shape.footprint);
+            let node = &graph.nodes[id];
+            let footprint = &shape.footprint;
             match node.kind {
-                Kind::Stock => artist.stock(node, footprint, life(id), colour(id)),
-                Kind::Flow => artist.valve(
+                Kind::Stock => painter.stock(node, footprint, values(id), colour(id)),
+                Kind::Flow => painter.valve(
                     footprint.body,
                     shape.pipe.as_ref().is_some_and(|pipe| pipe.upright),
                     pipe_colour(node),
                 ),
-                _ => artist.glyph(node, footprint.body),
+                _ => painter.glyph(node, footprint.body),
             }
-            artist.label(node, footprint);
+            painter.label(node, footprint);
         }
-        artist.drawing
+        painter.drawing
     }
 }
 
-/// The sign for a kind of node, about 18 points across, for a palette or a heading.
+/// The icon for a kind of node, about 18 points across, for a toolbar or a heading.
 pub fn sign(kind: Kind, centre: Pos2, palette: &Palette) -> Drawing {
     let body = Rect::from_center_size(centre, Vec2::splat(16.0));
-    let mut artist = Artist {
+    let mut painter = Painter {
         drawing: Drawing::new(body),
         palette,
     };
     let pen = Pen::new(1.3, palette.muted);
     match kind {
         Kind::Stock | Kind::Compartment => {
-            let (rect, pen) = (
-                body.shrink2(vec2(0.0, 2.0)),
-                pen.dashed(kind == Kind::Compartment),
-            );
-            artist.drawing.add(Mark::Box {
+            let rect = body.shrink2(vec2(0.0, 2.0));
+            let pen = pen.dashed(kind == Kind::Compartment);
+            painter.drawing.add(Mark::Box {
                 rect,
                 radius: 2.5,
                 fill: palette.paper,
@@ -105,36 +104,37 @@ pub fn sign(kind: Kind, centre: Pos2, palette: &Palette) -> Drawing {
             });
         }
         Kind::Flow => {
-            artist.arrow(
+            painter.arrow(
                 &[
                     body.left_center() - vec2(2.0, 0.0),
                     body.right_center() + vec2(3.0, 0.0),
                 ],
                 pen,
             );
-            artist.valve(
+            painter.valve(
                 body.shrink(1.5).translate(vec2(-2.0, 0.0)),
                 false,
                 palette.muted,
             );
         }
-        _ => artist.small(kind, body),
+        _ => painter.small(kind, body),
     }
-    artist.drawing
+    painter.drawing
 }
 
-struct Artist<'a> {
+struct Painter<'a> {
     drawing: Drawing,
     palette: &'a Palette,
 }
 
-impl Artist<'_> {
+impl Painter<'_> {
     fn tint(&self, colour: Colour, share: f32) -> Colour {
         self.palette.paper.lerp_to_gamma(colour, share)
     }
 
     fn head(&mut self, tip: Pos2, direction: Vec2, size: Vec2, fill: Colour) {
-        let (base, aside) = (tip - direction * size.x, direction.rot90() * size.y / 2.0);
+        let base = tip - direction * size.x;
+        let aside = direction.rot90() * size.y / 2.0;
         self.drawing.add(Mark::Polygon {
             points: vec![tip, base - aside, base + aside],
             fill,
@@ -163,7 +163,8 @@ impl Artist<'_> {
         let colour = self.tint(colour, 0.55);
         let mut points = pipe.points.clone();
         let last = points.len() - 1;
-        let (tip, direction) = (points[last], (points[last] - points[last - 1]).normalized());
+        let tip = points[last];
+        let direction = (points[last] - points[last - 1]).normalized();
         let head = vec2(11.0, 11.0 + width);
         points[last] -= direction * (head.x - 1.0);
         self.drawing.add(Mark::Line {
@@ -171,23 +172,22 @@ impl Artist<'_> {
             pen: Pen::new(width, colour),
         });
         self.head(tip, direction, head, colour);
-        pipe.clouds
-            .into_iter()
-            .flatten()
-            .for_each(|centre| self.cloud(centre));
+        for centre in pipe.clouds.into_iter().flatten() {
+            self.cloud(centre);
+        }
     }
 
     fn cloud(&mut self, centre: Pos2) {
-        const PUFFS: [(f32, f32, f32); 5] = [
+        const CLOUD_CIRCLES: [(f32, f32, f32); 5] = [
             (-10.0, 3.0, 6.0),
             (-4.0, -3.0, 7.0),
             (5.0, -1.5, 6.0),
             (10.5, 3.5, 5.5),
             (0.0, 2.5, 6.5),
         ];
-        // Slightly larger puffs underneath leave one outline around them all.
+        // Slightly larger circles underneath give the whole cloud one outline.
         for (extra, fill) in [(1.1, self.palette.rule), (0.0, self.palette.paper)] {
-            for (x, y, radius) in PUFFS {
+            for (x, y, radius) in CLOUD_CIRCLES {
                 self.drawing.add(Mark::Circle {
                     centre: centre + vec2(x, y),
                     radius: radius + extra,
@@ -209,7 +209,8 @@ impl Artist<'_> {
     fn valve(&mut self, body: Rect, upright: bool, colour: Colour) {
         let across = if upright { Vec2::X } else { Vec2::Y } * body.height() / 2.0;
         for side in [across, -across] {
-            let (centre, half) = (body.center(), side.rot90() * 0.72);
+            let centre = body.center();
+            let half = side.rot90() * 0.72;
             let points = vec![centre, centre + side - half, centre + side + half];
             self.drawing.add(Mark::Polygon {
                 points,
@@ -219,8 +220,9 @@ impl Artist<'_> {
         }
     }
 
-    fn stock(&mut self, node: &Node, footprint: &Footprint, life: &Life, colour: Colour) {
-        let (body, fill) = (footprint.body, self.tint(colour, 0.09));
+    fn stock(&mut self, node: &Node, footprint: &Footprint, values: &NodeValues, colour: Colour) {
+        let body = footprint.body;
+        let fill = self.tint(colour, 0.09);
         for depth in if node.indexed {
             &[2.0, 1.0, 0.0][..]
         } else {
@@ -234,17 +236,17 @@ impl Artist<'_> {
                 pen,
             });
         }
-        let name_at = if life.value.is_empty() {
+        let name_at = if values.value.is_empty() {
             body.center()
         } else {
             body.center_top() + vec2(0.0, 12.0)
         };
         self.drawing
             .add(Text::new(&footprint.lines[0], name_at, LABEL_SIZE, self.palette.ink).strong());
-        if life.value.is_empty() {
+        if values.value.is_empty() {
             return;
         }
-        let value = font::fitted(&life.value, 10.5, body.width() - 12.0);
+        let value = font::fitted(&values.value, 10.5, body.width() - 12.0);
         self.drawing.add(Text::new(
             value,
             name_at + vec2(0.0, 14.0),
@@ -252,7 +254,7 @@ impl Artist<'_> {
             self.palette.muted,
         ));
         let chart = Rect::from_min_max(body.min + vec2(8.0, 35.0), body.max - vec2(8.0, 6.0));
-        let upper: Vec<_> = life
+        let upper: Vec<_> = values
             .sparkline
             .iter()
             .map(|&[x, y]| chart.lerp_inside(vec2(x, 1.0 - y)))
@@ -280,8 +282,10 @@ impl Artist<'_> {
     }
 
     fn small(&mut self, kind: Kind, body: Rect) {
-        let (centre, half) = (body.center(), body.width() / 2.0 - 1.0);
-        let (paper, pen) = (self.palette.paper, Pen::new(1.3, self.palette.muted));
+        let centre = body.center();
+        let half = body.width() / 2.0 - 1.0;
+        let paper = self.palette.paper;
+        let pen = Pen::new(1.3, self.palette.muted);
         let through = |points: &[(f32, f32)]| {
             points
                 .iter()
@@ -338,7 +342,8 @@ impl Artist<'_> {
     fn label(&mut self, node: &Node, footprint: &Footprint) {
         let label = footprint.label;
         if !matches!(node.kind, Kind::Stock | Kind::Compartment) {
-            // An arrow that found no way round passes behind the words.
+            // The label has a background, so that an arrow that could not avoid it passes behind
+            // it.
             let fill = self.tint(
                 self.palette.muted,
                 if node.parent.is_some() {
@@ -371,17 +376,17 @@ impl Artist<'_> {
     }
 }
 
-/// A path with its corners eased.
+/// A path with rounded corners.
 fn rounded(points: &[Pos2]) -> Vec<Pos2> {
     let mut path = vec![points[0]];
     for three in points.windows(3) {
-        let (corner, back, on) = (three[1], three[0] - three[1], three[2] - three[1]);
+        let corner = three[1];
+        let back = three[0] - three[1];
+        let on = three[2] - three[1];
         if back.dot(on).abs() < 1.0 {
             let radius = (back.length().min(on.length()) / 2.0).min(10.0);
-            let (from, to) = (
-                corner + back.normalized() * radius,
-                corner + on.normalized() * radius,
-            );
+            let from = corner + back.normalized() * radius;
+            let to = corner + on.normalized() * radius;
             path.extend(
                 [0.0, 0.25, 0.5, 0.75, 1.0]
                     .map(|t| from.lerp(corner, t).lerp(corner.lerp(to, t), t)),

@@ -1,5 +1,5 @@
-//! The layout of state machines: a row of states for each, with transitions onward above it and the
-//! others below.
+//! The layout of state machines: a row of states for each, with forward transitions above it and
+//! the others below.
 
 use emath::{Align, Pos2, Rect, pos2, vec2};
 
@@ -17,7 +17,7 @@ const HEADING: f32 = 26.0;
 const CONDITION_SIZE: f32 = 11.5;
 
 /// How to show a picture at this moment.
-pub struct Look<'a> {
+pub struct Appearance<'a> {
     pub palette: &'a Palette,
     pub accent: Colour,
     pub selected: Option<Part>,
@@ -33,7 +33,8 @@ pub struct Picture {
 
 /// The lane of each transition, counted away from the row: upwards if it is positive.
 fn lanes(machine: &Machine) -> Vec<i32> {
-    // In halves of the gap between states, so that a loop has a width and neighbours do not touch.
+    // Extents are in half gaps between states, so that a loop has a width and neighbours do not
+    // touch.
     let reach = |at: usize| match &machine.transitions[at] {
         own if own.from == own.to => 2 * own.from as i64 - 1..2 * own.from as i64 + 1,
         other => 2 * other.from.min(other.to) as i64..2 * other.from.max(other.to) as i64,
@@ -68,10 +69,8 @@ fn lanes(machine: &Machine) -> Vec<i32> {
 
 /// From one edge of the row out to `lane`, along it, and back, with round corners.
 fn route(from: Pos2, to: Pos2, lane: f32) -> Vec<Pos2> {
-    let (along, out) = (
-        (to.x - from.x).signum() * CORNER,
-        (lane - from.y).signum() * CORNER,
-    );
+    let along = (to.x - from.x).signum() * CORNER;
+    let out = (lane - from.y).signum() * CORNER;
     let quarter = || (0..=4).map(|step| (step as f32 * std::f32::consts::FRAC_PI_8).sin_cos());
     let leaving = quarter()
         .map(|(sine, cosine)| pos2(from.x + along * (1.0 - cosine), lane - out * (1.0 - sine)));
@@ -86,7 +85,7 @@ fn route(from: Pos2, to: Pos2, lane: f32) -> Vec<Pos2> {
 }
 
 impl Picture {
-    pub fn of(machines: &[Machine], look: &Look<'_>) -> Self {
+    pub fn of(machines: &[Machine], appearance: &Appearance<'_>) -> Self {
         let mut picture = Self {
             drawing: Drawing::new(Rect::ZERO),
             parts: Vec::new(),
@@ -95,7 +94,7 @@ impl Picture {
             .iter()
             .enumerate()
             .fold(MARGIN, |top, (at, machine)| {
-                picture.machine(at, machine, top, look)
+                picture.machine(at, machine, top, appearance)
             });
         let right = picture
             .parts
@@ -106,10 +105,17 @@ impl Picture {
         picture
     }
 
-    /// Gives where the next may start.
-    fn machine(&mut self, number: usize, machine: &Machine, top: f32, look: &Look<'_>) -> f32 {
-        let (palette, lanes) = (look.palette, lanes(machine));
-        let count = (look.output)(&machine.object).map(|(count, _)| count);
+    /// Draws a machine, and returns the height at which the next may start.
+    fn machine(
+        &mut self,
+        number: usize,
+        machine: &Machine,
+        top: f32,
+        appearance: &Appearance<'_>,
+    ) -> f32 {
+        let palette = appearance.palette;
+        let lanes = lanes(machine);
+        let count = (appearance.output)(&machine.object).map(|(count, _)| count);
         let title = Text::new(&machine.object, pos2(MARGIN, top + 6.0), 14.0, palette.ink);
         let name = if machine.name.is_empty() {
             "no state machine"
@@ -133,7 +139,8 @@ impl Picture {
         let place =
             |state: usize| Rect::from_min_size(pos2(MARGIN + state as f32 * PITCH, row), STATE);
         for (at, (transition, &lane)) in machine.transitions.iter().zip(&lanes).enumerate() {
-            let (from, to) = (place(transition.from), place(transition.to));
+            let from = place(transition.from);
+            let to = place(transition.to);
             let edge = if lane > 0 { from.top() } else { from.bottom() };
             // A farther lane leaves nearer the middle, so that nested routes do not cross.
             let aside = if from == to {
@@ -150,17 +157,17 @@ impl Picture {
                 &transition.condition,
                 ends,
                 edge - lane as f32 * LANE,
-                look,
+                appearance,
             );
         }
         for (at, state) in machine.states.iter().enumerate() {
-            let tally = (look.output)(&tally_name(&machine.object, &machine.name, state));
+            let tally = (appearance.output)(&tally_name(&machine.object, &machine.name, state));
             self.state(
                 (number, Piece::State(at)),
                 state,
                 place(at),
                 tally.zip(count),
-                look,
+                appearance,
             );
         }
         let nudge = if machine.states.is_empty() {
@@ -191,13 +198,13 @@ impl Picture {
         condition: &str,
         [from, to]: [Pos2; 2],
         lane: f32,
-        look: &Look<'_>,
+        appearance: &Appearance<'_>,
     ) {
-        let is_selected = look.selected == Some(part);
+        let is_selected = appearance.selected == Some(part);
         let (line, ink) = if is_selected {
-            (look.accent, look.accent)
+            (appearance.accent, appearance.accent)
         } else {
-            (look.palette.muted, look.palette.ink)
+            (appearance.palette.muted, appearance.palette.ink)
         };
         let out = (lane - from.y).signum();
         self.drawing.add(Mark::Line {
@@ -215,15 +222,13 @@ impl Picture {
             CONDITION_SIZE,
             ((to.x - from.x).abs() - 8.0).max(PITCH - 20.0),
         );
-        let (centre, width) = (
-            pos2(from.x.midpoint(to.x), lane + 10.0 * out),
-            font::width(&label, CONDITION_SIZE),
-        );
+        let centre = pos2(from.x.midpoint(to.x), lane + 10.0 * out);
+        let width = font::width(&label, CONDITION_SIZE);
         let backing = Rect::from_center_size(centre, vec2(width + 6.0, 15.0));
         self.drawing.add(Mark::Box {
             rect: backing,
             radius: 0.0,
-            fill: look.palette.paper,
+            fill: appearance.palette.paper,
             pen: Pen::NONE,
         });
         self.drawing
@@ -237,18 +242,18 @@ impl Picture {
         ));
     }
 
-    /// With a count, it has a bar for its share of the living.
+    /// Draws a state. If it has a count, a bar shows its share of the living individuals.
     fn state(
         &mut self,
         part: Part,
         name: &str,
         rect: Rect,
         live: Option<((f64, usize), f64)>,
-        look: &Look<'_>,
+        appearance: &Appearance<'_>,
     ) {
-        let palette = look.palette;
-        let pen = if look.selected == Some(part) {
-            Pen::new(2.0, look.accent)
+        let palette = appearance.palette;
+        let pen = if appearance.selected == Some(part) {
+            Pen::new(2.0, appearance.accent)
         } else {
             Pen::new(1.25, palette.rule)
         };
@@ -258,10 +263,8 @@ impl Picture {
             fill: palette.paper,
             pen,
         });
-        let (name, lift) = (
-            font::fitted(name, 13.2, STATE.x - 14.0),
-            if live.is_some() { 11.0 } else { 0.0 },
-        );
+        let name = font::fitted(name, 13.2, STATE.x - 14.0);
+        let lift = if live.is_some() { 11.0 } else { 0.0 };
         self.drawing
             .add(Text::new(name, rect.center() - vec2(0.0, lift), 12.5, palette.ink).strong());
         if let Some(((tally, colour), count)) = live {

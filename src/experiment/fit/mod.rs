@@ -24,7 +24,7 @@ pub enum Residuals {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Method {
     pub residuals: Residuals,
-    /// Whether a population searches the whole of the ranges first.
+    /// Whether differential evolution searches the whole of the ranges first.
     pub is_global: bool,
 }
 
@@ -39,8 +39,8 @@ pub struct Fit {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// Fits `factors`, each element for itself. `improved` hears of each best point so far, and its sum
-/// of squares.
+/// Fits `factors`, each element separately. `improved` is called with each new best point and its
+/// sum of squares.
 pub fn fit(
     study: &Study,
     observations: &[Observations],
@@ -63,7 +63,7 @@ pub fn fit(
             improved(&objective.factors, &trial.point, trial.sum);
         }
     };
-    let first = Halt::survive(objective.evaluate(&objective.start))?;
+    let first = Halt::catch_failure(objective.evaluate(&objective.start))?;
     let mut starts = if method.is_global {
         let ranges: Vec<_> = objective
             .factors
@@ -96,9 +96,10 @@ pub fn fit(
             }
         })
     })?;
-    let uncertainty = match objective.review(&best.trial.point, &mut warnings)? {
-        true => Uncertainty::unknown(objective.factors.len()),
-        false => Uncertainty::of(&objective, &best, &mut warnings),
+    let uncertainty = if objective.review(&best.trial.point, &mut warnings)? {
+        Uncertainty::unknown(objective.factors.len())
+    } else {
+        Uncertainty::of(&objective, &best, &mut warnings)
     };
     let Trial {
         point: values,

@@ -13,7 +13,7 @@ use crate::sim::{Layout, Role, Settings};
 use crate::source::{Diagnostic, Report, limits};
 
 const RESAMPLES: usize = 200;
-/// What the sequence of Sobol's points has room for.
+/// Each factor takes two dimensions of the Sobol sequence.
 const MOST_FACTORS: usize = sobol_burley::NUM_DIMENSIONS as usize / 2;
 const MOST_GROUPS: usize = 1 << 16;
 
@@ -23,7 +23,7 @@ pub enum Method {
     Sobol,
 }
 
-/// The one number that stands for an output's series.
+/// How an output's series is reduced to one number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Statistic {
     Final,
@@ -35,13 +35,13 @@ pub enum Statistic {
 pub struct Question {
     pub method: Method,
     pub factors: Vec<Factor>,
-    /// If empty, the model's state.
+    /// The outputs to analyse. If empty, those of the model's state.
     pub outputs: Vec<String>,
     pub statistic: Statistic,
     pub groups: usize,
 }
 
-/// With its 95% confidence interval. Not finite if the output does not vary.
+/// A value with its 95% confidence interval. Not finite if the output does not vary.
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {
     pub value: f64,
@@ -78,8 +78,9 @@ pub fn sensitivity(study: &Study, question: &Question) -> Result<Sensitivity, Ha
     factors
         .iter()
         .try_for_each(|factor| factor.needed_range("a sensitivity analysis").map(drop))?;
-    let (seed, size) = (study.plan.settings.seed, method.group_size(factors.len()));
-    // The runs of a group share their random draws, so that only the parameters tell them apart.
+    let seed = study.plan.settings.seed;
+    let size = method.group_size(factors.len());
+    // The runs of a group share a seed, so that they differ only in their parameters.
     let settings = |group: usize, shares: &[f64]| {
         let point: Vec<_> = factors
             .iter()
@@ -109,9 +110,10 @@ pub fn sensitivity(study: &Study, question: &Question) -> Result<Sensitivity, Ha
         };
         Ok((0..names.len()).map(of_output).collect::<Vec<_>>())
     };
-    let (mut kept, mut failures) = (Vec::new(), None::<(usize, Report)>);
+    let mut kept = Vec::new();
+    let mut failures = None::<(usize, Report)>;
     for outcome in study.control.map(groups, study.threads(), |group| {
-        Halt::survive(run_group(group))
+        Halt::catch_failure(run_group(group))
     })? {
         outcome.map_or_else(
             |report| failures.get_or_insert((0, report)).0 += 1,
@@ -121,17 +123,20 @@ pub fn sensitivity(study: &Study, question: &Question) -> Result<Sensitivity, Ha
     if let Some((_, report)) = failures.take_if(|_| kept.len() < 2) {
         return Err(report.into());
     }
-    let of_output = |output: usize| match study.control.interrupt.is_raised() {
-        true => Err(Halt::Cancelled),
-        false => Ok(estimates(
-            method,
-            factors.len(),
-            &kept
-                .iter()
-                .map(|group| &group[output][..])
-                .collect::<Vec<_>>(),
-            seed,
-        )),
+    let of_output = |output: usize| {
+        if study.control.interrupt.is_raised() {
+            Err(Halt::Cancelled)
+        } else {
+            Ok(estimates(
+                method,
+                factors.len(),
+                &kept
+                    .iter()
+                    .map(|group| &group[output][..])
+                    .collect::<Vec<_>>(),
+                seed,
+            ))
+        }
     };
     let outputs = names
         .into_iter()
@@ -173,8 +178,9 @@ fn measure(
     names: &[String],
     statistic: Statistic,
 ) -> Result<Vec<f64>, Halt> {
-    let (mut run, mut results, mut count) =
-        (study.start(settings)?, vec![0.0_f64; names.len()], 0.0);
+    let mut run = study.start(settings)?;
+    let mut results = vec![0.0_f64; names.len()];
+    let mut count = 0.0;
     // A parameter may resize a grid, so the names are looked up in each run.
     let readings: Vec<_> = names
         .iter()

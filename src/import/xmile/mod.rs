@@ -1,8 +1,8 @@
 //! XMILE models, such as Stella saves, turned into the text of a flow model.
 //!
-//! `read` makes a [`Document`] of the XML, refusing by name what a flow model cannot do, and
-//! `write` spells it out. Running an XMILE file compiles that same text, so it gives the same
-//! numbers as the imported model.
+//! `read` makes a [`Document`] of the XML, with an error for each feature that a flow model lacks,
+//! and `write` turns it into text. Running an XMILE file compiles that same text, so it gives the
+//! same numbers as the imported model.
 
 mod document;
 mod equation;
@@ -21,7 +21,7 @@ use document::Document;
 use original::OriginalNames;
 use write::Written;
 
-use crate::lang::{Compiled, Language, Options, flow};
+use crate::lang::{CompilerOutput, Language, Options, flow};
 use crate::sim::Model;
 use crate::source::{Diagnostic, Files, Report, Sources, limits};
 
@@ -61,11 +61,12 @@ pub fn import(path: &Path, files: &Files) -> Result<Imported, Report> {
     })
 }
 
-/// The model under the file's own names, with its constants among the outputs.
-pub fn compile(path: &Path, options: &Options) -> Compiled {
+/// Compiles an XMILE file. The model keeps the file's own names, and has its constants among the
+/// outputs.
+pub fn compile(path: &Path, options: &Options) -> CompilerOutput {
     let xml = match options.files.read_source(path) {
         Ok(xml) => xml,
-        Err(error) => return Compiled::failed(error),
+        Err(error) => return CompilerOutput::failed(error),
     };
     let model = limits::with_deep_stack(|| {
         let Conversion {
@@ -75,7 +76,7 @@ pub fn compile(path: &Path, options: &Options) -> Compiled {
         } = convert(path, xml, options)?;
         Ok(Arc::new(OriginalNames::new(model, written.originals, warnings)) as Arc<dyn Model>)
     });
-    Compiled {
+    CompilerOutput {
         model,
         symbols: Vec::new(),
         dependencies: Vec::new(),

@@ -7,7 +7,7 @@ use super::{Enclosure, Polynomial};
 use crate::kernel::Math;
 
 impl Enclosure {
-    /// A function that rounds is taken at the middle.
+    /// Applies a function. One that rounds is evaluated only at the middle.
     pub(super) fn apply(self, function: Math) -> Self {
         let constant = Self::constant;
         match function {
@@ -53,8 +53,8 @@ impl Enclosure {
         (self.high - self.middle()).max(self.middle() - self.low)
     }
 
-    /// A function of the real, given its series about the middle, the most that the series is off,
-    /// and its bounds.
+    /// Applies a function, given its Taylor series about the middle, the largest error of that
+    /// series, and its bounds.
     fn compose(self, series: Polynomial, error: f64, bounds: (f64, f64)) -> Self {
         let offset = self - Self::constant(self.middle());
         let horner = |sum: Self, &term: &f64| sum * offset + Self::constant(term);
@@ -111,7 +111,8 @@ impl Enclosure {
     }
 
     fn exp(self) -> Self {
-        let (middle, high) = (self.middle().exp(), self.high.exp());
+        let middle = self.middle().exp();
+        let high = self.high.exp();
         let series = [middle, middle, middle / 2.0, middle / 6.0, middle / 24.0];
         self.compose(
             series,
@@ -124,7 +125,8 @@ impl Enclosure {
         if self.high < 0.0 {
             return Self::constant(f64::NAN);
         }
-        let (low, slope) = (self.low.max(0.0), self.middle().recip());
+        let low = self.low.max(0.0);
+        let slope = self.middle().recip();
         let series = [
             self.middle().ln(),
             slope,
@@ -147,7 +149,8 @@ impl Enclosure {
 
     fn tanh(self) -> Self {
         let value = self.middle().tanh();
-        let (square, slope) = (value * value, self.middle().cosh().powi(-2));
+        let square = value * value;
+        let slope = self.middle().cosh().powi(-2);
         let series = [
             value,
             slope,
@@ -162,7 +165,8 @@ impl Enclosure {
 
     fn atan(self) -> Self {
         let middle = self.middle();
-        let (square, slope) = (middle * middle, (1.0 + middle * middle).recip());
+        let square = middle * middle;
+        let slope = (1.0 + middle * middle).recip();
         let series = [
             middle.atan(),
             slope,

@@ -1,8 +1,8 @@
-//! Running a kernel on every value that its inputs take over a stretch of time, all at once.
+//! Running a kernel on every value that its inputs take over an interval of time, all at once.
 //!
-//! The result is a proof about the whole stretch, such as that a difference stays positive. The
-//! function must take one path throughout: what decides a branch or a whole number is taken at the
-//! middle of the stretch.
+//! The result is a proof about the whole interval, such as that a difference stays positive. The
+//! function must take one path throughout: branches and whole numbers are decided by the values at
+//! the middle of the interval.
 
 mod arithmetic;
 mod functions;
@@ -248,7 +248,8 @@ fn binary(op: Binary, left: &Register, right: &Register) -> Register {
     ) {
         return Register::Constant(at_middle());
     }
-    let (x, y) = (left.enclosure(), right.enclosure());
+    let x = left.enclosure();
+    let y = right.enclosure();
     match op {
         Binary::Min | Binary::Max if is_nan(left) || is_nan(right) => *right,
         _ if is_nan(left) || is_nan(right) => Register::Constant(at_middle()),

@@ -10,7 +10,6 @@
 pub mod ast;
 mod check;
 mod fingerprint;
-mod habits;
 mod highlight;
 mod lower;
 mod model;
@@ -19,6 +18,7 @@ pub mod program;
 mod run;
 mod service;
 mod steps;
+mod syntax_hints;
 #[cfg(test)]
 mod tests;
 
@@ -29,21 +29,19 @@ use std::sync::Arc;
 pub use highlight::{tokens, vocabulary};
 
 use self::program::Program;
-use super::{Compiled, Options, Symbol, SymbolKind};
+use super::{CompilerOutput, Options, Symbol, SymbolKind};
 use crate::sim::Model;
 use crate::source::{Diagnostic, Report, Sources, Span};
 
-pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
+pub fn compile(path: &Path, text: String, options: &Options) -> CompilerOutput {
     let mut sources = Sources::default();
     sources.add(path, text.clone());
     let (file, program, mut lowered) = match analyse(&text) {
         Ok(analysed) => analysed,
-        Err(errors) => return Compiled::failed(Report::new(&sources, errors)),
+        Err(errors) => return CompilerOutput::failed(Report::new(&sources, errors)),
     };
-    let (symbols, errors) = (
-        symbols(&program, &lowered.mentions),
-        std::mem::take(&mut lowered.errors),
-    );
+    let symbols = symbols(&program, &lowered.mentions);
+    let errors = std::mem::take(&mut lowered.errors);
     let model = if errors.is_empty() {
         let model = model::EcoModel::new(
             program,
@@ -61,14 +59,14 @@ pub fn compile(path: &Path, text: String, options: &Options) -> Compiled {
             errors.into_iter().chain(lowered.warnings),
         ))
     };
-    Compiled {
+    CompilerOutput {
         model,
         symbols,
         dependencies: Vec::new(),
     }
 }
 
-/// Every stage before machine code. Errors in bodies are left in what was lowered.
+/// Runs every stage before machine code. Errors in bodies are returned within the lowered program.
 pub fn analyse(text: &str) -> Result<(ast::File, Program, lower::Lowered), Vec<Diagnostic>> {
     let mut file = parse::file(text)?;
     steps::mark(&mut file);
@@ -79,9 +77,9 @@ pub fn analyse(text: &str) -> Result<(ast::File, Program, lower::Lowered), Vec<D
 
 fn symbols(program: &Program, mentions: &[(Span, Span)]) -> Vec<Symbol> {
     let mut references: HashMap<Span, Vec<Span>> = HashMap::new();
-    mentions.iter().for_each(|&(declaration, mention)| {
-        references.entry(declaration).or_default().push(mention)
-    });
+    for &(declaration, mention) in mentions {
+        references.entry(declaration).or_default().push(mention);
+    }
     let mut symbols = Vec::new();
     let mut add = |name: &str, kind, description: &str, span| {
         let mut references = references.remove(&span).unwrap_or_default();
@@ -97,14 +95,14 @@ fn symbols(program: &Program, mentions: &[(Span, Span)]) -> Vec<Symbol> {
         });
     };
     for parameter in &program.parameters {
-        parameter.span.into_iter().for_each(|span| {
+        if let Some(span) = parameter.span {
             add(
                 &parameter.name,
                 SymbolKind::Parameter,
                 &parameter.description,
                 span,
-            )
-        });
+            );
+        }
     }
     let computed = program.outputs.iter().filter(|output| {
         program
@@ -138,10 +136,9 @@ fn symbols(program: &Program, mentions: &[(Span, Span)]) -> Vec<Symbol> {
         add(&kind.name, SymbolKind::Object, "", kind.span);
         for machine in &kind.machines {
             add(&machine.name, SymbolKind::StateMachine, "", machine.span);
-            program
-                .states_of(machine)
-                .zip(&machine.states)
-                .for_each(|(state, &(_, span))| add(state, SymbolKind::State, "", span));
+            for (state, &(_, span)) in program.states_of(machine).zip(&machine.states) {
+                add(state, SymbolKind::State, "", span);
+            }
         }
     }
     symbols

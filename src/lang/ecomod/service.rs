@@ -1,9 +1,9 @@
-//! What compiled code asks of the run, and with which arguments.
+//! The services that compiled code asks of the run. Each variant's comment lists its arguments.
 //!
 //! A *group* is the number of a kind, or the number after the last for every individual. A *place*
 //! is an individual, or a cell plus [`CELL_AS_PLACE`](super::program::CELL_AS_PLACE). A *start* is
-//! a position on the stack of selections; what gathers members there gives the position after the
-//! last.
+//! a position on the stack of selections; a service that gathers members there returns the position
+//! after the last.
 
 use super::program::Type;
 
@@ -12,9 +12,9 @@ pub enum Service {
     /// Width, height.
     MakeSpace,
     /// Kind. Gives a blank individual that is not yet in the Habitat.
-    Conceive,
+    CreateBlank,
     /// Individual.
-    Arrive,
+    AddToHabitat,
     /// Individual.
     Copy,
     /// Individual.
@@ -44,7 +44,7 @@ pub enum Service {
     /// Start.
     Shuffle,
     /// Position, end. Gives the position at which to ask again.
-    FetchAhead,
+    Prefetch,
     /// Start, end.
     PickGathered,
     /// Group, place.
@@ -63,7 +63,7 @@ pub enum Service {
     /// Individual, place, distance.
     MoveTowards,
     /// Individual. To a neighbouring cell.
-    StepAside,
+    MoveToNeighbour,
     /// Individual, distance.
     Wander,
     /// Two places.
@@ -81,7 +81,7 @@ pub enum Service {
     /// A value of this type.
     Print(Type),
     /// A value of this type. Gives its printed form.
-    Spell(Type),
+    ToText(Type),
     /// Two texts.
     Join,
     /// Two texts.

@@ -21,12 +21,12 @@ static KELVIN: LazyLock<Measure> = LazyLock::new(|| Measure::named("kelvin"));
 
 /// A unit that is cheap to copy. Two are equal when they are spelt alike. The default is no unit.
 #[derive(Clone, Debug, Default)]
-pub struct Measure(Option<Arc<Spelt>>);
+pub struct Measure(Option<Arc<MeasureData>>);
 
 #[derive(Debug)]
-struct Spelt {
+struct MeasureData {
     unit: Unit,
-    /// One of [`ZEROS`], or 0.
+    /// How far above absolute zero its scale starts: one of [`ZEROS`], or 0.
     zero: f64,
 }
 
@@ -49,11 +49,11 @@ impl Conversion {
     }
 }
 
-/// The last few answers to a question about two units. A `map` asks the same few for every element,
-/// and the exact algebra costs far more than the arithmetic that it goes with.
-struct Recent<T>(RefCell<Vec<(Measure, Measure, f64, T)>>);
+/// A cache of the last few results of an operation on two units. A `map` repeats the same few for
+/// every element, and the exact algebra costs far more than the arithmetic.
+struct RecentResults<T>(RefCell<Vec<(Measure, Measure, f64, T)>>);
 
-impl<T: Clone> Recent<T> {
+impl<T: Clone> RecentResults<T> {
     const MOST: usize = 32;
 
     fn get(&self, left: &Measure, right: &Measure, power: f64, work_out: impl FnOnce() -> T) -> T {
@@ -74,8 +74,8 @@ impl<T: Clone> Recent<T> {
 }
 
 thread_local! {
-    static PRODUCTS: Recent<Option<Measure>> = const { Recent(RefCell::new(Vec::new())) };
-    static CONVERSIONS: Recent<Option<Conversion>> = const { Recent(RefCell::new(Vec::new())) };
+    static PRODUCTS: RecentResults<Option<Measure>> = const { RecentResults(RefCell::new(Vec::new())) };
+    static CONVERSIONS: RecentResults<Option<Conversion>> = const { RecentResults(RefCell::new(Vec::new())) };
 }
 
 impl Measure {
@@ -111,7 +111,7 @@ impl Measure {
             .iter()
             .find(|(name, _)| **name == *first.name)
             .map_or(0.0, |(_, zero)| *zero);
-        Self(Some(Arc::new(Spelt { unit, zero })))
+        Self(Some(Arc::new(MeasureData { unit, zero })))
     }
 
     fn unit(&self) -> &Unit {
@@ -142,7 +142,7 @@ impl Measure {
         4.0 * f64::EPSILON * (size.abs() + self.zero())
     }
 
-    /// Whether it is a difference on such a scale.
+    /// Whether it is a temperature difference on an offset scale.
     pub fn is_difference(&self) -> bool {
         self.unit()
             .symbols()

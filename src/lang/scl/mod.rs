@@ -1,14 +1,13 @@
 //! The Scientific Computing Language: scripts that turn tables and runs into figures, and keep
 //! their units.
 //!
-//! Unlike a model, a script is not stepped through time. A [`Session`] takes in text, checks all of
-//! it, and then works out only what is printed, viewed or exported.
+//! Unlike a model, a script is not stepped through time. A [`Session`] reads text, checks all of
+//! it, and then evaluates only what is printed, viewed or exported.
 
 mod ast;
 mod check;
 mod fault;
 mod files;
-mod habits;
 mod highlight;
 mod library;
 mod magic;
@@ -17,6 +16,7 @@ mod parse;
 mod program;
 mod run;
 mod session;
+mod syntax_hints;
 #[cfg(test)]
 mod tests;
 mod types;
@@ -68,7 +68,8 @@ pub fn outline(path: &Path, files: &Files) -> Outline {
                 };
             }
         };
-        let (mut names, mut diagnostics) = (check::Names::default(), Vec::new());
+        let mut names = check::Names::default();
+        let mut diagnostics = Vec::new();
         let (actions, _) = names.extend(statements, check::Mode::Script, &mut diagnostics);
         let checked = check::check(&names, &actions, &mut diagnostics);
         Outline {

@@ -13,24 +13,24 @@ use crate::kernel::Stop;
 
 const LARGEST_DENSE: usize = 300;
 const MOST_DIRECTIONS: usize = 30;
-/// GMRES stops when the residual has shrunk by this much. Newton's method mends the rest.
-const ENOUGH: f64 = 1e-3;
+/// GMRES stops when the residual has shrunk by this much. Newton's method corrects the rest.
+const GMRES_TOLERANCE: f64 = 1e-3;
 /// The square root of the precision, which balances rounding against curvature in a difference.
-const NUDGE: f64 = 1.5e-8;
-/// J is kept for one more step for every so many stocks. An old J can make Newton's method seem to
-/// have converged.
+const DIFFERENCE_STEP: f64 = 1.5e-8;
+/// J is reused for one more step for each this many stocks. An old J can make Newton's method seem
+/// to have converged.
 const STOCKS_PER_STEP_KEPT: usize = 10;
 /// No stock's unit in the factorisation is less than this share of the largest, so that no entry
 /// overflows.
 const LEAST_UNIT: f64 = 1e-150;
 
 pub struct Linear {
-    /// Where J is taken, with the rates there. `None` until it has been.
+    /// The point at which J was computed, with the rates there. `None` until it has been.
     base: Option<Point>,
     /// How many times J has been used since it was taken.
     uses: usize,
     weight: f64,
-    nudged: Point,
+    perturbed: Point,
     method: Method,
 }
 
@@ -63,7 +63,7 @@ impl Linear {
             base: None,
             uses: 0,
             weight: 0.0,
-            nudged: Point::zeros(length),
+            perturbed: Point::zeros(length),
             method,
         }
     }
@@ -84,8 +84,8 @@ impl Linear {
         )
     }
 
-    /// Gets ready to solve near `at`, with an earlier J if there is one worth keeping. Whether J is
-    /// that of `at`.
+    /// Prepares to solve near `at`, reusing an earlier J if that is worthwhile. Returns whether J
+    /// was computed at `at`.
     pub fn prepare(
         &mut self,
         ode: &mut impl Ode,
@@ -117,7 +117,7 @@ impl Linear {
         } = &mut self.method
         {
             if !keeps {
-                differentiate(ode, base, scales, weight, &mut self.nudged, jacobian)?;
+                differentiate(ode, base, scales, weight, &mut self.perturbed, jacobian)?;
             }
             if !keeps || weight != self.weight {
                 let least = LEAST_UNIT * scales.iter().copied().fold(0.0, f64::max);
@@ -134,7 +134,7 @@ impl Linear {
         Ok(base.time == at.time)
     }
 
-    /// Turns b into x. False if it cannot.
+    /// Replaces b with x. Returns false if it cannot.
     pub fn solve(
         &mut self,
         ode: &mut impl Ode,
@@ -148,23 +148,22 @@ impl Linear {
             Method::Iterative { directions } => directions,
             Method::Dense { factors, units, .. } => {
                 let length = vector.len();
-                vector
-                    .iter_mut()
-                    .zip(&*units)
-                    .for_each(|(value, unit)| *value /= unit);
+                for (value, unit) in vector.iter_mut().zip(&*units) {
+                    *value /= unit;
+                }
                 factors.as_ref().inspect(|factors| {
                     factors.solve_in_place(MatMut::from_column_major_slice_mut(vector, length, 1))
                 });
-                vector
-                    .iter_mut()
-                    .zip(&*units)
-                    .for_each(|(value, unit)| *value *= unit);
+                for (value, unit) in vector.iter_mut().zip(&*units) {
+                    *value *= unit;
+                }
                 return Ok(all_finite(vector));
             }
         };
         // In units of the scales, every stock counts alike.
-        let (nudged, weight) = (&mut self.nudged, self.weight);
-        let reach = NUDGE
+        let perturbed = &mut self.perturbed;
+        let weight = self.weight;
+        let reach = DIFFERENCE_STEP
             * base
                 .state
                 .iter()
@@ -176,24 +175,23 @@ impl Linear {
                 / direction
                     .iter()
                     .fold(f64::MIN_POSITIVE, |largest, entry| largest.max(entry.abs()));
-            (0..scales.len())
-                .for_each(|i| nudged.state[i] = base.state[i] + nudge * direction[i] * scales[i]);
-            ode.rates(base.time, &nudged.state, &mut nudged.rates)?;
-            (0..scales.len()).for_each(|i| {
-                product[i] =
-                    direction[i] - weight * (nudged.rates[i] - base.rates[i]) / (nudge * scales[i])
-            });
+            for i in 0..scales.len() {
+                perturbed.state[i] = base.state[i] + nudge * direction[i] * scales[i];
+            }
+            ode.rates(base.time, &perturbed.state, &mut perturbed.rates)?;
+            for i in 0..scales.len() {
+                product[i] = direction[i]
+                    - weight * (perturbed.rates[i] - base.rates[i]) / (nudge * scales[i]);
+            }
             Ok(())
         };
-        vector
-            .iter_mut()
-            .zip(scales)
-            .for_each(|(value, scale)| *value /= scale);
+        for (value, scale) in vector.iter_mut().zip(scales) {
+            *value /= scale;
+        }
         let converged = gmres(apply, vector, directions)?;
-        vector
-            .iter_mut()
-            .zip(scales)
-            .for_each(|(value, scale)| *value *= scale);
+        for (value, scale) in vector.iter_mut().zip(scales) {
+            *value *= scale;
+        }
         Ok(converged)
     }
 }
@@ -203,20 +201,21 @@ fn differentiate(
     at: &Point,
     scales: &[f64],
     weight: f64,
-    nudged: &mut Point,
+    perturbed: &mut Point,
     jacobian: &mut Mat<f64>,
 ) -> Result<(), Stop> {
-    nudged.state.copy_from_slice(&at.state);
+    perturbed.state.copy_from_slice(&at.state);
     for (column, &value) in at.state.iter().enumerate() {
         // A stock at zero is nudged by a share of what the step will bring it.
-        nudged.state[column] = value
-            + (NUDGE * value.abs().max((weight * at.rates[column]).abs())).max(scales[column]);
-        ode.rates(at.time, &nudged.state, &mut nudged.rates)?;
+        perturbed.state[column] = value
+            + (DIFFERENCE_STEP * value.abs().max((weight * at.rates[column]).abs()))
+                .max(scales[column]);
+        ode.rates(at.time, &perturbed.state, &mut perturbed.rates)?;
         for row in 0..at.state.len() {
-            let slope = (nudged.rates[row] - at.rates[row]) / (nudged.state[column] - value);
+            let slope = (perturbed.rates[row] - at.rates[row]) / (perturbed.state[column] - value);
             jacobian[(row, column)] = if slope.is_finite() { slope } else { 0.0 };
         }
-        nudged.state[column] = value;
+        perturbed.state[column] = value;
     }
     Ok(())
 }
@@ -235,23 +234,22 @@ fn gmres(
     }
     // The columns of the triangular factor, the rotations that made it so, and the right side after
     // them.
-    let (mut columns, mut rotations, mut right) =
-        (Vec::<Vec<f64>>::new(), Vec::<(f64, f64)>::new(), vec![size]);
+    let mut columns = Vec::<Vec<f64>>::new();
+    let mut rotations = Vec::<(f64, f64)>::new();
+    let mut right = vec![size];
     let mut next_size = size;
     for count in 1..=MOST_DIRECTIONS {
         directions.resize_with(directions.len().max(count), || vec![0.0; vector.len()]);
-        directions[count - 1]
-            .iter_mut()
-            .zip(&*vector)
-            .for_each(|(entry, value)| *entry = value / next_size);
+        for (entry, value) in directions[count - 1].iter_mut().zip(&*vector) {
+            *entry = value / next_size;
+        }
         apply(&directions[count - 1], vector)?;
         let mut column = Vec::new();
         for direction in &directions[..count] {
             let along = dot(direction, vector);
-            vector
-                .iter_mut()
-                .zip(direction)
-                .for_each(|(value, entry)| *value -= along * entry);
+            for (value, entry) in vector.iter_mut().zip(direction) {
+                *value -= along * entry;
+            }
             column.push(along);
         }
         next_size = dot(vector, vector).sqrt();
@@ -262,24 +260,23 @@ fn gmres(
             );
         }
         let diagonal = column[count - 1].hypot(next_size);
-        let (cosine, sine) = (column[count - 1] / diagonal, next_size / diagonal);
+        let cosine = column[count - 1] / diagonal;
+        let sine = next_size / diagonal;
         column[count - 1] = diagonal;
         columns.push(column);
         rotations.push((cosine, sine));
         right.push(-sine * right[count - 1]);
         right[count - 1] *= cosine;
-        if right[count].abs() <= ENOUGH * size {
+        if right[count].abs() <= GMRES_TOLERANCE * size {
             vector.fill(0.0);
             for (at, column) in columns.iter().enumerate().rev() {
                 let share = right[at] / column[at];
-                right
-                    .iter_mut()
-                    .zip(column)
-                    .for_each(|(value, entry)| *value -= share * entry);
-                vector
-                    .iter_mut()
-                    .zip(&directions[at])
-                    .for_each(|(value, entry)| *value += share * entry);
+                for (value, entry) in right.iter_mut().zip(column) {
+                    *value -= share * entry;
+                }
+                for (value, entry) in vector.iter_mut().zip(&directions[at]) {
+                    *value += share * entry;
+                }
             }
             return Ok(true);
         }

@@ -1,4 +1,4 @@
-//! XMILE's built-in functions, and the few of Stella's own that real models lean on.
+//! XMILE's built-in functions, and the few of Stella's own that real models use.
 
 use super::Writer;
 use super::code::{Code, Unit};
@@ -7,7 +7,7 @@ use super::translate::{Context, Translated, fits};
 use crate::import::xmile::equation::Expr;
 use crate::source::Diagnostic;
 
-/// Each with the least and the most arguments that it takes.
+/// Functions, with the least and the most arguments that they take.
 #[rustfmt::skip]
 const ARGUMENT_COUNTS: &[(&[&str], usize, usize)] = &[
     (&["pi", "inf", "time", "dt", "starttime", "stoptime"], 0, 0),
@@ -55,7 +55,8 @@ impl Writer<'_> {
             } else {
                 format!("{least} or {most}")
             };
-            let (name, plural) = (function.to_uppercase(), if most == 1 { "" } else { "s" });
+            let name = function.to_uppercase();
+            let plural = if most == 1 { "" } else { "s" };
             return Some(Err(Diagnostic::unplaced(format!(
                 "`{name}` takes {wanted} argument{plural}, not {}",
                 arguments.len()
@@ -74,10 +75,11 @@ impl Writer<'_> {
         for argument in arguments {
             let draws_before = self.draws;
             let code = self.expr(argument, context)?;
-            // These write an argument more than once, and each copy would draw a number of its own.
+            // These functions repeat an argument, and each copy of it would make its own random
+            // draw.
             let repeats = has_memory(function) || matches!(function, "trend" | "forcst");
             codes.push(if repeats && self.draws > draws_before {
-                self.declare_apart(code, "draw", context)
+                self.declare_separately(code, "draw", context)
             } else {
                 code
             });
@@ -92,9 +94,12 @@ impl Writer<'_> {
         };
         let mut codes = codes.into_iter();
         let [first, second] = [(); 2].map(|()| codes.next());
-        let (has_second, third, fourth) = (second.is_some(), codes.next(), codes.next());
+        let has_second = second.is_some();
+        let third = codes.next();
+        let fourth = codes.next();
         let [x, y] = [first, second].map(|code| code.unwrap_or_else(|| Code::number(0.0)));
-        let (time, timing) = (self.time_unit(), &self.document.timing);
+        let time = self.time_unit();
+        let timing = &self.document.timing;
         let now = Code::atom("time.now", time.clone());
         Ok(match function {
             "pi" => Code::atom("pi", Unit::Free),
@@ -141,10 +146,8 @@ impl Writer<'_> {
             }
             "pulse" => {
                 let amount = x.in_unit(&self.unit_of(context.owner).times(&time, 1));
-                let (unit, interval) = (
-                    amount.unit.times(&time, -1),
-                    third.unwrap_or_else(|| Code::number(0.0)),
-                );
+                let unit = amount.unit.times(&time, -1);
+                let interval = third.unwrap_or_else(|| Code::number(0.0));
                 Code::call(
                     self.helper(Helper::Pulse),
                     [amount, y.in_unit(&time), interval.in_unit(&time), now],
@@ -188,7 +191,7 @@ impl Writer<'_> {
                 lagging("delay", x, y.in_unit(&time), third)
             }
             "delay1" | "delay3" | "delayn" if !self.is_constant(&arguments[1], context) => {
-                // A material delay holds on to what is in it when its length changes.
+                // A material delay keeps its contents when its length changes.
                 let stage = stage_time(y.in_unit(&time), order);
                 let unit = x.unit.clone();
                 let contents = |rate: Code| rate.in_unit(&unit) * stage.clone();
@@ -207,7 +210,8 @@ impl Writer<'_> {
     }
 
     fn draw(&mut self, draw: Code, has_seed: bool, context: &Context) -> Code {
-        (self.draws, self.needs_every_step) = (self.draws + 1, true);
+        self.draws = self.draws + 1;
+        self.needs_every_step = true;
         if has_seed {
             let variable = &self.document.variables[context.owner];
             let warning = Diagnostic::warning(
@@ -225,7 +229,8 @@ impl Writer<'_> {
     /// The fractional rate at which `input` is changing, judged against its smooth over `length`.
     fn trend(&mut self, input: Code, length: Code, initial: Option<Code>) -> Code {
         let time = self.time_unit();
-        let (length, rate) = (length.in_unit(&time), Unit::Free.times(&time, -1));
+        let length = length.in_unit(&time);
+        let rate = Unit::Free.times(&time, -1);
         let start = initial.map(|trend| {
             input.clone() / (Code::number(1.0) + trend.in_unit(&rate) * length.clone())
         });
@@ -242,7 +247,7 @@ impl Writer<'_> {
             || variable.is_some_and(|id| self.document.variables[id].constants().is_some())
     }
 
-    /// The number of stages, which shapes the model and so cannot follow a slider.
+    /// The number of stages. It decides the structure of the model, and so must be a constant.
     fn order(&mut self, order: &Expr, context: &Context) -> Result<usize, Diagnostic> {
         let named = order
             .plain_name()

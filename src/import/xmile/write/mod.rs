@@ -45,9 +45,9 @@ impl Written {
         if spaced && !lines.is_empty() && !self.text.ends_with("{\n") {
             self.text.push('\n');
         }
-        lines
-            .lines()
-            .for_each(|line| self.text.extend([&"    ".repeat(depth), line, "\n"]));
+        for line in lines.lines() {
+            self.text.extend([&"    ".repeat(depth), line, "\n"]);
+        }
     }
 }
 
@@ -60,16 +60,16 @@ struct Writer<'d> {
     /// See [`cycles::through_arrays`].
     cycles: HashMap<VariableId, VariableId>,
 
-    // What the equations so far have turned out to need.
+    // The helpers that the equations so far need.
     helpers: BTreeSet<Helper>,
     /// The parameter that numbers the elements of each named set.
     numberings: BTreeMap<Set, String>,
     part_names: HashMap<(VariableId, Option<usize>, &'static str), String>,
-    /// Declarations that the variable at hand leans on.
-    apart: Vec<String>,
+    /// Extra declarations that the current variable needs.
+    extra_declarations: Vec<String>,
     draws: usize,
-    /// Whether something happens once a step that in XMILE happens once a DT, so that the two must
-    /// be the same.
+    /// Whether the model does something once a step that XMILE does once a DT, so that the step
+    /// must equal DT.
     needs_every_step: bool,
     warnings: Vec<Diagnostic>,
 }
@@ -95,12 +95,14 @@ pub fn model(document: &Document, with_units: bool) -> Result<Written, Vec<Diagn
         helpers: BTreeSet::new(),
         numberings: BTreeMap::new(),
         part_names: HashMap::new(),
-        apart: Vec::new(),
+        extra_declarations: Vec::new(),
         draws: 0,
         needs_every_step: false,
         warnings: Vec::new(),
     };
-    let (mut declarations, mut errors, mut bytes) = (Vec::new(), Vec::new(), 0);
+    let mut declarations = Vec::new();
+    let mut errors = Vec::new();
+    let mut bytes = 0;
     for (id, variable) in document.variables.iter().enumerate() {
         let text = writer
             .declarations(id)
@@ -244,11 +246,9 @@ impl Writer<'_> {
         } else {
             String::new()
         };
-        let (title, start, stop) = (
-            quoted_prose(&self.document.title),
-            number_text(timing.start),
-            number_text(timing.stop),
-        );
+        let title = quoted_prose(&self.document.title);
+        let start = number_text(timing.start);
+        let stop = number_text(timing.stop);
         format!(
             "model {title}\ntime {start} to {stop} step {step}{unit}\nsolver {}{substeps}",
             timing.solver
@@ -258,10 +258,8 @@ impl Writer<'_> {
     fn index_sets(&self) -> String {
         let sets: BTreeMap<_, _> = self.names.sets.iter().collect();
         let declare = |(set, name): (&Set, &String)| {
-            let (size, labels) = (
-                self.document.dimensions[set.0].size,
-                &self.names.labels[set.0],
-            );
+            let size = self.document.dimensions[set.0].size;
+            let labels = &self.names.labels[set.0];
             let members = if labels.is_empty() {
                 format!("1 to {size}")
             } else {

@@ -35,9 +35,9 @@ pub struct Names {
     pub sets: HashMap<Set, String>,
     /// For each dimension; empty where its elements are only numbered.
     pub labels: Vec<Vec<String>>,
-    /// What must mean the same in every compartment.
+    /// The names that must mean the same in every compartment.
     global: HashSet<String>,
-    /// For each module.
+    /// The names declared in each module.
     local: Vec<HashSet<String>>,
 }
 
@@ -63,9 +63,9 @@ impl Names {
             });
             names.local[parent].insert(names.modules[id].clone());
         }
-        // Outer modules come first, so that an inner name can make way for an outer one that is
-        // read from within.
-        let read_from_afar = read_from_afar(document);
+        // Outer modules are named first, so that an inner name can avoid hiding an outer one that
+        // it reads.
+        let read_from_other_modules = read_from_other_modules(document);
         let mut in_view = vec![HashSet::new(); document.modules.len()];
         let mut order: Vec<_> = (0..document.variables.len()).collect();
         order.sort_by_key(|&id| document.variables[id].module);
@@ -73,7 +73,7 @@ impl Names {
             let variable = &document.variables[id];
             let hides = |name: &str| {
                 document
-                    .lineage(variable.module)
+                    .ancestors(variable.module)
                     .any(|outer| in_view[outer].contains(name))
             };
             let wanted = if hides(&unused(&variable.name, |_| false)) {
@@ -84,7 +84,7 @@ impl Names {
             let name = unused(&wanted, |name| {
                 names.is_taken(variable.module, name) || hides(name)
             });
-            if read_from_afar.contains(&id) {
+            if read_from_other_modules.contains(&id) {
                 in_view[variable.module].insert(name.clone());
             }
             names.local[variable.module].insert(name.clone());
@@ -145,10 +145,10 @@ impl Names {
         module: ModuleId,
         name: &str,
     ) -> String {
-        let apart = document
-            .lineage(module)
-            .take_while(|&outer| document.lineage(from).all(|own| own != outer));
-        apart.fold(name.to_owned(), |path, outer| {
+        let extra_declarations = document
+            .ancestors(module)
+            .take_while(|&outer| document.ancestors(from).all(|own| own != outer));
+        extra_declarations.fold(name.to_owned(), |path, outer| {
             format!("{}.{path}", self.modules[outer])
         })
     }
@@ -158,7 +158,7 @@ impl Names {
     }
 }
 
-fn read_from_afar(document: &Document) -> HashSet<VariableId> {
+fn read_from_other_modules(document: &Document) -> HashSet<VariableId> {
     let mut read = HashSet::new();
     for variable in &document.variables {
         for equation in &variable.equations {
@@ -172,13 +172,15 @@ fn read_from_afar(document: &Document) -> HashSet<VariableId> {
                 }
                 true
             };
-            equation.expr.iter().for_each(|expr| expr.walk(&mut note));
+            if let Some(expr) = &equation.expr {
+                expr.walk(&mut note);
+            }
         }
     }
     read
 }
 
-/// The nearest thing to `original` that a flow model can have as a name, and that is not taken.
+/// The valid, unused name that is closest to `original`.
 fn unused(original: &str, is_taken: impl Fn(&str) -> bool) -> String {
     let original = original.nfc().collect::<String>().replace('%', " percent ");
     let words: Vec<_> = original

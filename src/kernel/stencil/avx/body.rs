@@ -1,8 +1,8 @@
-//! The code for one vector of points, and the choice of registers for it.
+//! The code for one vector of points, and its register allocation.
 //!
-//! When registers run out, the value that is needed last gives way. Nothing is stored until all is
-//! worked out, so a value that came from memory can always be fetched again, and only results are
-//! spilled.
+//! When registers run out, the value that is needed last is evicted. Nothing is stored until
+//! everything is computed, so a value that came from memory can always be loaded again, and only
+//! computed values are spilled.
 
 use iced_x86::MemoryOperand;
 
@@ -25,7 +25,7 @@ pub struct Body<'a> {
     most_held: usize,
 }
 
-/// What a body needs.
+/// The registers and spill slots that a body needs.
 pub struct Needs {
     pub registers: u32,
     pub spill_slots: usize,
@@ -44,9 +44,9 @@ impl<'a> Body<'a> {
             .chain(operations.stores.iter().map(|&(_, value)| vec![value]))
             .collect();
         for (position, operands) in users.iter().enumerate().rev() {
-            operands
-                .iter()
-                .for_each(|&operand| uses[operand].push(position));
+            for &operand in operands {
+                uses[operand].push(position);
+            }
         }
         let held = vec![None; (out.vector_count() - FIRST_FREE) as usize - frame.pinned];
         let mut body = Self {
@@ -68,15 +68,13 @@ impl<'a> Body<'a> {
     }
 
     fn operation(&mut self, position: usize) -> Emitted {
-        let (operation, operands) = (
-            self.operations.list[position],
-            self.operations.list[position].operands(),
-        );
-        // Not sooner, or the last operation could have spilled over an operand that it had yet to
-        // read.
-        self.spilled
-            .iter_mut()
-            .for_each(|slot| _ = slot.take_if(|value| self.uses[*value].is_empty()));
+        let operation = self.operations.list[position];
+        let operands = self.operations.list[position].operands();
+        // Slots are freed only now, or the last operation could have spilled over an operand that
+        // it had yet to read.
+        for slot in &mut self.spilled {
+            slot.take_if(|value| self.uses[*value].is_empty());
+        }
         let Some((&last, leading)) = operands.split_last() else {
             return Ok(());
         };
@@ -85,7 +83,9 @@ impl<'a> Body<'a> {
             .map(|&operand| self.register(operand, &operands))
             .collect::<Emitted<_>>()?;
         let last = self.operand(last, &operands)?;
-        operands.iter().for_each(|&operand| self.used(operand));
+        for &operand in &operands {
+            self.used(operand);
+        }
         let to = self.claim(position, &operands)?;
         match operation {
             Operation::Binary(forms, ..) => self.out.binary(forms, to, registers[0], last),
@@ -125,9 +125,9 @@ impl<'a> Body<'a> {
     fn used(&mut self, value: usize) {
         self.uses[value].pop();
         if self.uses[value].is_empty() {
-            self.held
-                .iter_mut()
-                .for_each(|place| _ = place.take_if(|held| *held == value));
+            for place in &mut self.held {
+                place.take_if(|held| *held == value);
+            }
         }
     }
 

@@ -7,7 +7,7 @@ use crate::lang::ecomod::program::{NONE, Type, record};
 use crate::lang::ecomod::service::Service;
 use crate::source::{Diagnostic, Span};
 
-/// The type that values of both types can have.
+/// The type to which both types can be converted.
 pub fn common_type(a: Type, b: Type) -> Option<Type> {
     match (a, b) {
         _ if a == b => Some(a),
@@ -47,7 +47,7 @@ impl Body<'_> {
                 indexed.span,
                 "only `Habitat` can be indexed",
             )
-            .with_hint(crate::lang::ecomod::habits::NO_ARRAYS)),
+            .with_hint(crate::lang::ecomod::syntax_hints::NO_ARRAYS)),
             ExprKind::Call {
                 receiver,
                 name,
@@ -84,7 +84,8 @@ impl Body<'_> {
                 gives_old,
             } => {
                 let place = self.place(target)?;
-                let (old, one) = (self.read(&place)?, self.constant(1_i64, Type::Int));
+                let old = self.read(&place)?;
+                let one = self.constant(1_i64, Type::Int);
                 self.require_number(old, target.span)?;
                 let new = self.binary(operator, old, one, expr.span)?;
                 self.assign(&place, new, expr.span)
@@ -103,7 +104,8 @@ impl Body<'_> {
         let place = self.place(target)?;
         let new = match operator {
             Some(operator) => {
-                let (old, change) = (self.read(&place)?, self.expression(value)?);
+                let old = self.read(&place)?;
+                let change = self.expression(value)?;
                 self.binary(operator, old, change, span)?
             }
             None => self.expression(value)?,
@@ -216,7 +218,7 @@ impl Body<'_> {
         Err(self.unfit("a `bool`, an `int` or a `float`", found.ty, span))
     }
 
-    /// Ints are worked out in 64 bits, and then seen to fit in 32.
+    /// Ints are computed in 64 bits, and then checked to fit in 32.
     pub(super) fn without_overflow(&mut self, result: Typed, span: Span) -> Typed {
         if result.ty == Type::Int {
             let from_least =

@@ -1,7 +1,7 @@
 //! The functions that the language provides.
 
 use super::calls::{Call, METHODS};
-use super::selections::SUMMARIES;
+use super::summaries::SUMMARIES;
 use super::{Body, Checked, Typed};
 use crate::kernel::{self, Binary, Comparison, Math, Unary};
 use crate::lang::ecomod::ast::{Expr, ExprKind};
@@ -31,7 +31,7 @@ const ROUNDINGS: [(&str, Math); 3] = [
     ("Round", Math::Round),
 ];
 
-/// With the types of the arguments and of the result.
+/// The functions that are services of the run, with the types of their arguments and results.
 const SERVICES: [(&str, Service, &[Type], Type); 8] = [
     ("Chance", Service::Chance, &[Float], Bool),
     ("Uniform", Service::Uniform, &[Float, Float], Float),
@@ -57,9 +57,10 @@ pub fn function_names() -> impl Iterator<Item = &'static str> {
 }
 
 impl Body<'_> {
-    /// `None` if there is no such function.
+    /// Lowers a call of a built-in function. `None` if there is none of that name.
     pub(super) fn library(&mut self, call: Call<'_>) -> Checked<Option<Typed>> {
-        let (name, span) = (call.name.value.as_str(), call.span);
+        let name = call.name.value.as_str();
+        let span = call.span;
         let among = |table: &[(&str, Math)]| {
             table
                 .iter()
@@ -103,7 +104,8 @@ impl Body<'_> {
         Ok(Some(match name {
             "Min" | "Max" if !has_selection => {
                 let [left, right] = call.exactly()?;
-                let (left, right) = (self.number(left)?, self.number(right)?);
+                let left = self.number(left)?;
+                let right = self.number(right)?;
                 self.binary(
                     if name == "Min" {
                         Binary::Min
@@ -170,8 +172,8 @@ impl Body<'_> {
             }
             "Pow" => {
                 let [base, exponent] = call.exactly()?;
-                let (base, exponent) =
-                    (self.value_as(base, Float)?, self.value_as(exponent, Float)?);
+                let base = self.value_as(base, Float)?;
+                let exponent = self.value_as(exponent, Float)?;
                 Typed {
                     value: self.code.binary(Binary::Power, base, exponent),
                     ty: Float,
@@ -179,8 +181,9 @@ impl Body<'_> {
             }
             "Clamp" => {
                 let [number, low, high] = call.exactly()?;
-                let (number, low, high) =
-                    (self.number(number)?, self.number(low)?, self.number(high)?);
+                let number = self.number(number)?;
+                let low = self.number(low)?;
+                let high = self.number(high)?;
                 let raised = self.binary(Binary::Max, low, number, span)?;
                 self.binary(Binary::Min, high, raised, span)?
             }
@@ -194,7 +197,7 @@ impl Body<'_> {
             rounded.value,
             rounded.value,
         );
-        self.lack_value_if(
+        self.undefined_if(
             is_nan,
             span,
             "this is not a number, so it cannot be rounded",
@@ -224,7 +227,7 @@ impl Body<'_> {
         }
         let kinds = self.program.kinds.iter().map(|kind| &kind.name);
         let original = self
-            .someone(argument)
+            .not_none(argument)
             .map_err(|error| error.with_suggestion(name.unwrap_or_default(), kinds))?;
         self.convert(original, Type::Individual(None), argument.span)?;
         Ok(self.ask(Service::Copy, &[original.value], original.ty, span))

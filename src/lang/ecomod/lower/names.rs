@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::{Body, Checked, Storage, Typed, Variable};
 use crate::kernel::{self, Binary, Comparison, Value};
 use crate::lang::ecomod::ast::{Expr, ExprKind, Name};
-use crate::lang::ecomod::habits;
 use crate::lang::ecomod::program::{Declared, NONE, Type, control, record, region};
 use crate::lang::ecomod::service::Service;
+use crate::lang::ecomod::syntax_hints;
 use crate::sim;
 use crate::source::{Diagnostic, Span};
 
@@ -27,10 +27,10 @@ enum Holder {
         layer: usize,
         cell: Value,
     },
-    /// The offset and the type of the member, in each kind that the individual may be of and that
-    /// has it.
+    /// A member of an individual, with its offset and type in each kind that the individual could
+    /// be.
     Field(Typed, Vec<(usize, (usize, Type))>),
-    /// Cannot be assigned, for this reason.
+    /// A value that cannot be assigned, and the reason why.
     Fixed(Typed, &'static str),
 }
 
@@ -57,7 +57,7 @@ impl Body<'_> {
         }
     }
 
-    /// This kind, or every one.
+    /// The range of just this kind, or of all kinds.
     pub(super) fn kinds_among(&self, kind: Option<usize>) -> Range<usize> {
         kind.map_or(0..self.program.kinds.len(), |kind| kind..kind + 1)
     }
@@ -71,7 +71,7 @@ impl Body<'_> {
         })
     }
 
-    /// The program's own names for values that are in sight, besides the locals.
+    /// The program's own names for values that are in scope, other than the locals.
     fn outer_names(&self) -> impl Iterator<Item = &str> {
         let members = self
             .own_kind()
@@ -121,7 +121,9 @@ impl Body<'_> {
                     value: name.clone(),
                     span: expr.span,
                 };
-                let holder = self.in_sight(&name).ok_or_else(|| self.unknown(&name))?;
+                let holder = self
+                    .find_in_scope(&name)
+                    .ok_or_else(|| self.unknown(&name))?;
                 (name, holder)
             }
             ExprKind::Member(owner, name) if self.is_system(owner) => (
@@ -162,16 +164,14 @@ impl Body<'_> {
         self.program.kind(name).filter(|_| !is_layer)
     }
 
-    /// What stands before a dot. An Object's name there means the oldest living individual of that
-    /// kind.
+    /// Lowers the expression before a dot. An Object's name there means the oldest living
+    /// individual of that kind.
     pub(super) fn owner(&mut self, expr: &Expr) -> Checked<Typed> {
         let Some(number) = self.object_named(expr) else {
-            return self.someone(expr);
+            return self.not_none(expr);
         };
-        let (name, declaration) = (
-            &self.program.kinds[number].name,
-            self.program.kinds[number].span,
-        );
+        let name = &self.program.kinds[number].name;
+        let declaration = self.program.kinds[number].span;
         self.out
             .mentions
             .extend(expr.value.name().map(|_| (declaration, expr.span)));
@@ -191,19 +191,19 @@ impl Body<'_> {
             expr.span,
         );
         let is_none = self.compare(Comparison::Equal, oldest.value, NONE);
-        self.lack_value_if(is_none, expr.span, format!("there is no living `{name}`"));
+        self.undefined_if(is_none, expr.span, format!("there is no living `{name}`"));
         Ok(oldest)
     }
 
-    /// An individual or a cell that is not `none`.
-    pub(super) fn someone(&mut self, expr: &Expr) -> Checked<Typed> {
+    /// Lowers an individual or a cell, with a check that it is not `none`.
+    pub(super) fn not_none(&mut self, expr: &Expr) -> Checked<Typed> {
         let found = self.expression(expr)?;
         if !matches!(found.ty, Type::Individual(_) | Type::Cell) {
             return Err(self.unfit("an individual or a cell", found.ty, expr.span));
         }
         if !matches!(expr.value, ExprKind::Index(..)) {
             let is_none = self.compare(Comparison::Equal, found.value, NONE);
-            self.lack_value_if(
+            self.undefined_if(
                 is_none,
                 expr.span,
                 "this is `none`, so nothing can be done with it",
@@ -212,7 +212,7 @@ impl Body<'_> {
         Ok(found)
     }
 
-    fn in_sight(&mut self, name: &Name) -> Option<Holder> {
+    fn find_in_scope(&mut self, name: &Name) -> Option<Holder> {
         if let Some(variable) = self.local(&name.value) {
             return Some(Holder::Variable(variable.storage, variable.ty));
         }
@@ -337,7 +337,8 @@ impl Body<'_> {
                 ty: Type::Float,
             };
         }
-        let (cell, height) = (self.cell_of(owner), self.read_control(control::HEIGHT));
+        let cell = self.cell_of(owner);
+        let height = self.read_control(control::HEIGHT);
         let whole = self
             .code
             .binary([Binary::Divide, Binary::Remainder][axis], cell, height);
@@ -375,7 +376,7 @@ impl Body<'_> {
                 name.value
             ));
         }
-        if let Some(hint) = habits::for_name(&name.value) {
+        if let Some(hint) = syntax_hints::for_name(&name.value) {
             return error.with_hint(hint);
         }
         let mut known: Vec<_> = self
@@ -388,8 +389,8 @@ impl Body<'_> {
         error.with_suggestion(&name.value, known.into_iter().chain(self.outer_names()))
     }
 
-    /// A member of a plain `Object` is that of whichever individual is there, so its lack is an
-    /// error only if reached.
+    /// A plain `Object` could be of any kind, so a member that no kind has is an error only if the
+    /// code is reached.
     fn missing_member(&mut self, owner: Type, name: &Name) -> Checked<Holder> {
         let kinds = if let Type::Individual(kind) = owner {
             self.kinds_among(kind)
@@ -424,7 +425,8 @@ impl Body<'_> {
                 (self.read_word(region::VARIABLES, slot, ty), ty)
             }
             Holder::Layer { layer, cell } => {
-                let (real, ty) = (self.read_layer(layer, cell), self.program.layers[layer].ty);
+                let real = self.read_layer(layer, cell);
+                let ty = self.program.layers[layer].ty;
                 (self.code.cast(real, ty.in_kernel()), ty)
             }
             Holder::Field(owner, ref fields) => {
@@ -440,7 +442,7 @@ impl Body<'_> {
         Ok(Typed { value, ty })
     }
 
-    /// Gives what the place then holds.
+    /// Assigns to a place, and returns its new value.
     pub(super) fn assign(&mut self, place: &Place, new: Typed, span: Span) -> Checked<Typed> {
         let fixed = |why| {
             Diagnostic::error(

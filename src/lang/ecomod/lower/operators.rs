@@ -44,8 +44,8 @@ impl<'a> Body<'a> {
         Ok(left)
     }
 
-    /// The state machines that an expression may stand for. This goes by names, so that nothing is
-    /// evaluated.
+    /// The state machines that an expression could refer to, judged by names alone so that nothing
+    /// is evaluated.
     fn machines_named(&self, expr: &Expr) -> Vec<&'a Machine> {
         let program = self.program;
         let (kind, name) = match &expr.value {
@@ -130,8 +130,8 @@ impl<'a> Body<'a> {
     ) -> Checked<Typed> {
         if operator == Binary::Add && (left.ty == Type::Text || right.ty == Type::Text) {
             let parts = [
-                self.spelt(left, span)?.value,
-                self.spelt(right, span)?.value,
+                self.to_text(left, span)?.value,
+                self.to_text(right, span)?.value,
             ];
             return Ok(self.ask(Service::Join, &parts, Type::Text, span));
         }
@@ -172,7 +172,7 @@ impl<'a> Body<'a> {
                 right,
                 Scalar::zero(operands),
             );
-            self.lack_value_if(
+            self.undefined_if(
                 is_zero,
                 span,
                 if operator == Binary::Divide {
@@ -188,8 +188,8 @@ impl<'a> Body<'a> {
                 value,
                 ty: Type::Bool,
             },
-            // The kernel passes over a NaN on the left, so the result would depend on the order of
-            // the arguments.
+            // The kernel ignores a NaN on the left, so the result would depend on the order of the
+            // arguments.
             Binary::Min | Binary::Max if ty == Type::Float => {
                 let is_nan = self
                     .code
@@ -204,12 +204,12 @@ impl<'a> Body<'a> {
         })
     }
 
-    fn spelt(&mut self, part: Typed, span: Span) -> Checked<Typed> {
+    fn to_text(&mut self, part: Typed, span: Span) -> Checked<Typed> {
         self.require_printable(part, span)?;
         Ok(if part.ty == Type::Text {
             part
         } else {
-            self.ask(Service::Spell(part.ty), &[part.value], Type::Text, span)
+            self.ask(Service::ToText(part.ty), &[part.value], Type::Text, span)
         })
     }
 }

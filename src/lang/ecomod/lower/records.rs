@@ -1,10 +1,10 @@
-//! Reaching into the record of an individual, whose kind may not be known until the program runs.
+//! Accessing the record of an individual, whose kind may not be known until the program runs.
 
 use super::expressions::common_type;
 use super::{Body, Checked, Typed};
 use crate::kernel::{self, Binary, Comparison, Unary, Value};
 use crate::lang::ecomod::ast::Name;
-use crate::lang::ecomod::program::{CELL_AS_PLACE, Habits, Type, record, region};
+use crate::lang::ecomod::program::{CELL_AS_PLACE, SpaceUsage, Type, record, region};
 use crate::source::Diagnostic;
 
 impl Body<'_> {
@@ -56,13 +56,13 @@ impl Body<'_> {
     }
 
     pub(super) fn read_layer(&mut self, layer: usize, cell: Value) -> Value {
-        self.note_habit(|habits| Habits::add(&mut habits.layers, layer));
+        self.note_space_usage(|space_usage| SpaceUsage::add(&mut space_usage.layers, layer));
         self.code
             .read(region::LAYERS + layer, cell, kernel::Type::Real)
     }
 
     pub(super) fn write_layer(&mut self, layer: usize, cell: Value, value: Value) {
-        self.note_habit(|habits| Habits::add(&mut habits.layers, layer));
+        self.note_space_usage(|space_usage| SpaceUsage::add(&mut space_usage.layers, layer));
         let real = self.code.cast(value, kernel::Type::Real);
         self.code.write(region::LAYERS + layer, cell, real);
     }
@@ -89,8 +89,8 @@ impl Body<'_> {
         })
     }
 
-    /// Does what `options` has for the kind that `owner` turns out to be of. It fails for a kind
-    /// that is not there.
+    /// Branches on the kind of `owner` at run time, with an arm for each of `options`. Any other
+    /// kind is a run-time error.
     pub(super) fn by_kind<T>(
         &mut self,
         owner: Typed,
@@ -107,10 +107,8 @@ impl Body<'_> {
                 ty,
             });
         }
-        let (result, found) = (
-            self.code.local(ty.in_kernel()),
-            self.header(owner.value, record::KIND),
-        );
+        let result = self.code.local(ty.in_kernel());
+        let found = self.header(owner.value, record::KIND);
         let done = self.code.open_block();
         for (kind, option) in options {
             let is_this = self.compare(Comparison::Equal, found, *kind as i64);

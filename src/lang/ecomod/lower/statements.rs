@@ -1,8 +1,8 @@
-//! Statements, and the way back into `main` where it ended its last step.
+//! Statements, and resuming `main` where its last step ended.
 //!
 //! Between steps `main` keeps its locals in memory. It is then called again from the top, with
-//! `resume` set to the number of the tick that it left by, and passes over everything, conditions
-//! included, until it meets that tick.
+//! `resume` set to the number of the tick at which it stopped, and skips everything, conditions
+//! included, until it reaches that tick.
 
 use super::{Body, Checked, Typed};
 use crate::kernel::{Comparison, Value};
@@ -17,7 +17,7 @@ impl Body<'_> {
     pub(super) fn statements(&mut self, statements: &[Statement]) {
         let last_with_tick = statements
             .iter()
-            .rposition(|statement| self.is_at_rest() && tick_count(statement) > 0);
+            .rposition(|statement| self.is_safe_point() && tick_count(statement) > 0);
         for (position, statement) in statements.iter().enumerate() {
             self.attempt(|body| {
                 if last_with_tick.is_none_or(|last| position >= last) {
@@ -28,7 +28,7 @@ impl Body<'_> {
         }
     }
 
-    /// Whether `main` is running as usual, or is bound for one of the next `ticks` ticks.
+    /// Whether `main` is running as usual, or is resuming at one of the next `ticks` ticks.
     fn is_not_past(&mut self, ticks: i64) -> Value {
         let Some(resume) = self.resume else {
             return self.code.constant(true);
@@ -49,7 +49,7 @@ impl Body<'_> {
         Ok(())
     }
 
-    /// `part`, of a statement that holds a tick or does not.
+    /// Lowers `part`. If its statement has a tick, `part` is skipped while `main` is resuming.
     fn unless_resuming(
         &mut self,
         has_tick: bool,
@@ -63,7 +63,7 @@ impl Body<'_> {
     }
 
     fn statement(&mut self, statement: &Statement) -> Checked<()> {
-        let has_tick = |body: &Self| body.is_at_rest() && tick_count(statement) > 0;
+        let has_tick = |body: &Self| body.is_safe_point() && tick_count(statement) > 0;
         match statement {
             Statement::Declare(variables) => variables
                 .iter()
@@ -183,8 +183,8 @@ impl Body<'_> {
         self.unless_resuming(repeated.is_time, |body| body.inner(&repeated.body))?;
         self.loops.pop();
         self.code.close();
-        if self.is_at_rest() {
-            self.collect_if_untidy();
+        if self.is_safe_point() {
+            self.collect_if_needed();
         }
         if repeated.is_time {
             self.tick()?;
@@ -198,10 +198,11 @@ impl Body<'_> {
         Ok(())
     }
 
-    fn collect_if_untidy(&mut self) {
-        let is_untidy = self.read_word(region::CONTROL, control::UNTIDY, Type::Bool);
-        self.code.open_if(is_untidy);
-        // It cannot fail, so its place is never shown.
+    fn collect_if_needed(&mut self) {
+        let needs_collection =
+            self.read_word(region::CONTROL, control::NEEDS_COLLECTION, Type::Bool);
+        self.code.open_if(needs_collection);
+        // This cannot fail, so its span is never shown.
         self.ask(
             Service::Collect,
             &[],
@@ -213,19 +214,17 @@ impl Body<'_> {
 
     fn tick(&mut self) -> Checked<()> {
         self.unless_resuming_past(0, |body| {
-            let (number, has_more) = (
-                body.code.constant(body.out.tick_count + 1),
-                body.code.constant(true),
-            );
+            let number = body.code.constant(body.out.tick_count + 1);
+            let has_more = body.code.constant(true);
             body.write_word(region::CONTROL, control::RESUME, number);
             body.code.give_back(has_more);
             Ok(())
         })?;
         self.out.tick_count += 1;
         let zero = self.code.constant(0_i64);
-        self.resume
-            .into_iter()
-            .for_each(|resume| self.code.set(resume, zero));
+        if let Some(resume) = self.resume {
+            self.code.set(resume, zero);
+        }
         Ok(())
     }
 

@@ -36,7 +36,7 @@ pub use self::object::HANDLERS;
 use self::object::{at_name_before, at_variable, function, object};
 use self::statement::{Errors, closing_brace, described_variable, variable, variables};
 use super::ast::{File, Name, Output, Space, Variable};
-use super::habits;
+use super::syntax_hints;
 use crate::source::parse::{
     self, Input, Parsed, expect, fail, keyword, spanned, symbol, unexpected, upcoming, word,
 };
@@ -48,7 +48,8 @@ pub const SECTIONS: [&str; 5] = ["Parameters", "Space", "Layers", "Variables", "
 /// The program, or every syntax error that could be found.
 pub fn file(text: &str) -> Result<File, Vec<Diagnostic>> {
     let input = &mut parse::input(text, FileId::MAIN, 0, lexical::comment_length);
-    let (mut file, mut errors) = (File::default(), Errors::new());
+    let mut file = File::default();
+    let mut errors = Errors::new();
     if let Err(error) = declarations(input, &mut file, &mut errors) {
         errors.push(parse::diagnose(input, error, "a declaration"));
     }
@@ -57,7 +58,7 @@ pub fn file(text: &str) -> Result<File, Vec<Diagnostic>> {
     } else {
         Err(errors
             .into_iter()
-            .map(|error| habits::explain(error, text))
+            .map(|error| syntax_hints::explain(error, text))
             .collect())
     }
 }

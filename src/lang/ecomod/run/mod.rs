@@ -1,16 +1,16 @@
 //! One run of a program.
 //!
-//! A step changes the [`World`] in place. To stand at a whole step after an interrupt or an error,
-//! a run keeps a copy of the world from a little while ago, and takes the steps since then again.
-//! They come out the same.
+//! A step changes the [`World`] in place. To return to a whole step after an interrupt or an error,
+//! a run keeps a recent copy of the world, and replays the steps since then, which give the same
+//! results.
 
+mod cell_index;
 mod census;
 mod collect;
 mod draws;
-mod fetch;
+mod member_set;
 mod places;
-mod residents;
-mod roll;
+mod prefetch;
 mod saved;
 mod services;
 mod space;
@@ -20,10 +20,10 @@ mod world;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub use self::services::{Live, routine};
+pub use self::services::{RunState, routine};
 use self::texts::Texts;
 use self::world::World;
-use super::model::Compiled;
+use super::model::CompiledProgram;
 use super::program::{POPULATION_LIMIT, control, entry, region};
 use crate::kernel::{Cause, Halt, Interrupt};
 use crate::lang::ecomod::program::Type;
@@ -32,44 +32,42 @@ use crate::sim::{
 };
 use crate::source::{Diagnostic, Report, limits};
 
-/// The stack that calls may use of whatever thread runs the model, and of one made for deep
-/// recursion.
+/// How much stack the program's calls may use: on the thread that runs the model, and on one made
+/// for deep recursion.
 const SHALLOW_STACK_BYTES: usize = 256 << 10;
 const DEEP_STACK_BYTES: usize = 48 << 20;
 
-/// The steps between two copies of the world take this many times as long as making one.
+/// The time between two copies of the world is this many times as long as making one.
 const STEPS_PER_COPY: u32 = 30;
-/// Taking this much again goes unnoticed.
+/// Replaying this much is too quick to notice.
 const LEAST_BETWEEN_COPIES: Duration = Duration::from_millis(4);
 
 pub struct Run {
-    compiled: Arc<Compiled>,
+    compiled: Arc<CompiledProgram>,
     layout: Arc<Layout>,
-    live: Live,
+    live: RunState,
     step: u64,
     /// The outputs that are not layers.
     scalars: Vec<f64>,
-    /// The world at this step or an earlier one, with the parameters that all steps since have had.
+    /// A copy of the world at this step or an earlier one. The parameters have not changed since.
     fallback: World,
     /// How much longer steps may take before the fallback is brought up to date.
     fallback_due_in: Duration,
     changed_parameters: Option<ParameterValues>,
     needs_deep_stack: bool,
     /// The state of the generator before its first draw.
-    unused_generator: u128,
-    /// What whole steps have printed.
+    initial_generator: u128,
+    /// The text printed by completed steps.
     printed: String,
-    /// Why no step can be taken. An error in setting up waits here until what was printed before it
-    /// is passed on.
+    /// Why no step can be taken. An error in setting up is kept here until the text printed before
+    /// it has been passed on.
     failure: Option<Report>,
 }
 
 impl Run {
-    fn new(compiled: &Arc<Compiled>, settings: &Settings) -> Result<Self, Report> {
-        let (variables, texts) = (
-            compiled.slots.iter().map(|ty| ty.blank()).collect(),
-            Texts::new(compiled.texts.clone()),
-        );
+    fn new(compiled: &Arc<CompiledProgram>, settings: &Settings) -> Result<Self, Report> {
+        let variables = compiled.slots.iter().map(|ty| ty.blank()).collect();
+        let texts = Texts::new(compiled.texts.clone());
         let mut world = World::new(compiled.program.clone(), variables, texts, settings.seed);
         set_parameters(&mut world, &settings.parameters)?;
         Ok(Self {
@@ -78,9 +76,9 @@ impl Run {
             step: 0,
             scalars: Vec::new(),
             fallback: world.clone(),
-            unused_generator: world.random.state(),
+            initial_generator: world.random.state(),
             fallback_due_in: Duration::ZERO,
-            live: Live {
+            live: RunState {
                 world,
                 printed: String::new(),
                 given_layers: Vec::new(),
@@ -93,18 +91,20 @@ impl Run {
     }
 
     pub fn start(
-        compiled: &Arc<Compiled>,
+        compiled: &Arc<CompiledProgram>,
         settings: &Settings,
         fill: FillLayer<'_>,
         interrupt: &Interrupt,
     ) -> Result<Option<Self>, Report> {
         let mut run = Self::new(compiled, settings)?;
         let outcome = run
-            .deepening(|run| run.call(entry::MAKE_SPACE, interrupt))
+            .with_enough_stack(|run| run.call(entry::MAKE_SPACE, interrupt))
             .and_then(|_| {
                 run.take_given_layers(fill);
                 run.fallback.copy_from(&run.live.world);
-                run.deepening(|run| run.pass(interrupt).and_then(|_| run.observe(interrupt)))
+                run.with_enough_stack(|run| {
+                    run.pass(interrupt).and_then(|_| run.observe(interrupt))
+                })
             });
         run.live.given_layers.clear();
         run.printed = std::mem::take(&mut run.live.printed);
@@ -122,7 +122,7 @@ impl Run {
     }
 
     pub fn restore(
-        compiled: &Arc<Compiled>,
+        compiled: &Arc<CompiledProgram>,
         settings: &Settings,
         state: &[u8],
     ) -> Result<Self, Report> {
@@ -139,8 +139,10 @@ impl Run {
         self.live.given_layers = (first_layer..layout.outputs.len())
             .map(|output| fill(&layout, output))
             .collect();
-        // The first values of variables are worked out before those of layers, and may read them.
-        (0..self.live.given_layers.len()).for_each(|layer| self.live.fill_layer(layer));
+        // Variables are initialised before layers, and may read them.
+        for layer in 0..self.live.given_layers.len() {
+            self.live.fill_layer(layer);
+        }
     }
 
     fn with_layout(self) -> Self {
@@ -152,7 +154,8 @@ impl Run {
     }
 
     fn call(&mut self, function: usize, interrupt: &Interrupt) -> Result<i64, Halt> {
-        let (code, live) = (&self.compiled.code, &mut self.live);
+        let code = &self.compiled.code;
+        let live = &mut self.live;
         if self.needs_deep_stack {
             limits::with_deep_stack(|| code.run(function, live, DEEP_STACK_BYTES, interrupt))
         } else {
@@ -160,8 +163,11 @@ impl Run {
         }
     }
 
-    /// Does `work` again on a deep stack if it turns out to need one.
-    fn deepening<T>(&mut self, work: impl Fn(&mut Self) -> Result<T, Halt>) -> Result<T, Halt> {
+    /// Does `work`, and does it again on a deep stack if it turns out to need one.
+    fn with_enough_stack<T>(
+        &mut self,
+        work: impl Fn(&mut Self) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
         match work(self) {
             Err(Halt {
                 cause: Cause::TooDeep,
@@ -175,7 +181,7 @@ impl Run {
         }
     }
 
-    /// Runs `main` to its next tick; or to its end, and gives false.
+    /// Runs `main` to its next tick. Returns false if it reaches its end instead.
     fn pass(&mut self, interrupt: &Interrupt) -> Result<bool, Halt> {
         let has_ticked = self.call(entry::MAIN, interrupt)? != 0;
         if !has_ticked {
@@ -198,7 +204,7 @@ impl Run {
     fn observe(&mut self, interrupt: &Interrupt) -> Result<(), Halt> {
         for output in 0..self.compiled.program.outputs.len() {
             match self.call(self.compiled.program.observer(output), interrupt) {
-                Err(halt) if self.compiled.is_lack_of_value(&halt) => {
+                Err(halt) if self.compiled.is_undefined_value(&halt) => {
                     self.live.world.regions[region::OUTPUTS][output] = services::word(f64::NAN);
                     *self.live.world.control(control::SELECTED_TOP) = 0;
                 }
@@ -212,7 +218,7 @@ impl Run {
     fn fall_back(&mut self) {
         self.live.world.copy_from(&self.fallback);
         for _ in *self.fallback.control(control::STEP) as u64..self.step {
-            // Only a lack of memory can stop a step that has been taken before.
+            // Only a lack of memory can make a replayed step fail.
             if let Err(halt) = self.take_step(&Interrupt::default()) {
                 self.failure = self.compiled.report(halt);
                 break;
@@ -260,7 +266,7 @@ impl sim::Run for Run {
     }
 
     fn is_random(&self) -> bool {
-        self.live.world.random.state() != self.unused_generator
+        self.live.world.random.state() != self.initial_generator
     }
 
     fn step(&self) -> u64 {
@@ -301,7 +307,7 @@ impl sim::Run for Run {
             self.fallback_due_in = (began.elapsed() * STEPS_PER_COPY).max(LEAST_BETWEEN_COPIES);
         }
         let began = Instant::now();
-        let outcome = self.deepening(|run| run.take_step(interrupt));
+        let outcome = self.with_enough_stack(|run| run.take_step(interrupt));
         self.fallback_due_in = self.fallback_due_in.saturating_sub(began.elapsed());
         if !matches!(
             outcome,
@@ -337,7 +343,7 @@ impl sim::Run for Run {
     }
 
     fn shared_mut(&mut self, output: usize) -> &mut [f64] {
-        // The steps since the fallback would no longer come out the same.
+        // With other parameters, replaying from the fallback would give other results.
         self.fallback_due_in = Duration::ZERO;
         self.live.world.regions[region::LAYERS + output - self.scalars.len()].reals_mut()
     }

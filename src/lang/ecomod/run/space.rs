@@ -6,8 +6,8 @@ use crate::lang::ecomod::program;
 
 pub type Point = [f64; 2];
 
-/// Cells are numbered below 2³¹, so with shares this fine the rounding never reaches the next
-/// column.
+/// The precision of `per_cell`. Cells are numbered below 2³¹, so its rounding never reaches the
+/// next column.
 const SHARE_BITS: u32 = 63;
 
 #[derive(Clone, Copy)]
@@ -15,13 +15,13 @@ pub struct Space {
     pub size: [u32; 2],
     pub wraps: bool,
     pub is_continuous: bool,
-    /// The share of a column that one cell is, rounded up, since multiplying is quicker than
-    /// dividing.
+    /// The reciprocal of the height, in fixed point and rounded up, since multiplying is quicker
+    /// than dividing.
     per_cell: u64,
 }
 
 impl Space {
-    /// One cell, until the program says how many.
+    /// The space has one cell until the program gives its size.
     pub fn new(declared: Option<program::Space>) -> Self {
         let program::Space {
             is_continuous,
@@ -36,7 +36,8 @@ impl Space {
     }
 
     pub fn resize(&mut self, size: [u32; 2]) {
-        (self.size, self.per_cell) = (size, (1_u64 << SHARE_BITS).div_ceil(size[1].into()));
+        self.size = size;
+        self.per_cell = (1_u64 << SHARE_BITS).div_ceil(size[1].into());
     }
 
     #[inline]
@@ -50,7 +51,8 @@ impl Space {
         [column, cell as i64 - column * i64::from(self.size[1])]
     }
 
-    /// Past an edge is the other side if the space wraps, and the edge itself if not.
+    /// The cell at a column and row. One past an edge wraps round if the space does, and otherwise
+    /// stops at the edge.
     #[inline]
     pub fn cell_at(&self, [x, y]: [i64; 2]) -> usize {
         if self.contains([x, y]) {
@@ -72,7 +74,7 @@ impl Space {
         (inside(x, self.size[0]) * i64::from(self.size[1]) + inside(y, self.size[1])) as usize
     }
 
-    /// The column and the row that lie so far from a cell's.
+    /// The column and the row at an offset from a cell.
     #[inline]
     pub fn beside(self, cell: usize, [right, up]: [i64; 2]) -> [i64; 2] {
         let [x, y] = self.column_and_row(cell);
@@ -81,7 +83,7 @@ impl Space {
 
     /// Whether a cell touches no edge.
     #[inline]
-    pub fn is_inland(&self, cell: usize) -> bool {
+    pub fn is_interior(&self, cell: usize) -> bool {
         let [x, y] = self.column_and_row(cell);
         self.contains([x - 1, y - 1]) & self.contains([x + 1, y + 1])
     }
@@ -125,7 +127,7 @@ impl Space {
         })
     }
 
-    /// The shortest way from one point to another.
+    /// The shortest displacement from one point to another.
     #[inline]
     pub fn way(self, from: Point, to: Point) -> Point {
         [0, 1].map(
@@ -142,8 +144,8 @@ impl Space {
         (x * x + y * y).sqrt()
     }
 
-    /// The columns and the rows that hold all within `radius` of a point. None stands for the same
-    /// one as another.
+    /// The columns and the rows that cover everything within `radius` of a point, with none
+    /// repeated by wrapping.
     pub fn squares_around(self, centre: Point, radius: f64) -> [Range<i64>; 2] {
         let reach = radius.min(f64::from(self.size[0].max(self.size[1])));
         let reach = if self.is_continuous {
@@ -169,7 +171,8 @@ mod tests {
     #[test]
     fn the_cells_at_both_ends_of_a_column_are_found_in_it() {
         for height in [1, 2, 3, 7, 1000, 46_341, (1 << 30) - 1, i32::MAX as u32] {
-            let (mut space, width) = (Space::new(None), i32::MAX as u32 / height);
+            let mut space = Space::new(None);
+            let width = i32::MAX as u32 / height;
             space.resize([width, height]);
             for place in [
                 [0, 0],

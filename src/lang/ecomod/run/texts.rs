@@ -1,5 +1,5 @@
-//! The strings of a run. A value is a position among them; those in the source come first, and
-//! stay.
+//! The strings of a run. A value is an index among them. Those in the source come first, and are
+//! never collected.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use crate::source::limits;
 
 const LONGEST_BYTES: usize = 16 << 20;
 
-/// What a text costs besides its characters.
+/// The memory that a string takes besides its characters.
 const OVERHEAD_BYTES: usize = 48;
 
 #[derive(Clone)]
@@ -18,8 +18,8 @@ pub struct Texts {
     written: Arc<[String]>,
     made: Vec<Arc<str>>,
     bytes: usize,
-    untidy_at_bytes: usize,
-    /// How many bytes there is known to be memory for.
+    collect_at_bytes: usize,
+    /// How many bytes have been checked to fit in memory.
     allowed_bytes: usize,
 }
 
@@ -37,7 +37,7 @@ impl Texts {
             written,
             made: Vec::new(),
             bytes: 0,
-            untidy_at_bytes: 0,
+            collect_at_bytes: 0,
             allowed_bytes: 0,
         }
     }
@@ -77,15 +77,15 @@ impl Texts {
         self.count() as i64 - 1
     }
 
-    pub fn is_untidy(&self) -> bool {
-        self.bytes > self.untidy_at_bytes
+    pub fn needs_collection(&self) -> bool {
+        self.bytes > self.collect_at_bytes
     }
 
     pub fn allow_garbage(&mut self, record_count: usize) {
-        self.untidy_at_bytes = (1 << 20) + 2 * self.bytes + 16 * record_count;
+        self.collect_at_bytes = (1 << 20) + 2 * self.bytes + 16 * record_count;
     }
 
-    pub fn start_afresh(&mut self) -> Survivors {
+    pub fn start_collection(&mut self) -> Survivors {
         let new = Self {
             allowed_bytes: self.allowed_bytes,
             ..Self::new(self.written.clone())
@@ -99,7 +99,7 @@ impl Texts {
 }
 
 impl Survivors {
-    /// Gives the text's new position.
+    /// Keeps a string, and returns its new index.
     pub fn keep(&mut self, text: i64) -> i64 {
         let Some(made) = (text as usize).checked_sub(self.old.written.len()) else {
             return text;

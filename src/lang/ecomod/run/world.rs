@@ -1,12 +1,12 @@
-//! Everything that a running program can change, and the births and deaths in it.
+//! Everything that a running program can change, including births and deaths.
 //!
-//! An individual is the number of its record, which holds until the next
+//! An individual is the number of its record, which is valid until the next
 //! [collection](super::collect).
 
 use std::sync::Arc;
 
-use super::residents::Residents;
-use super::roll::Roll;
+use super::cell_index::CellIndex;
+use super::member_set::MemberSet;
 use super::space::Space;
 use super::texts::Texts;
 use crate::kernel::{Answer, Region};
@@ -52,17 +52,17 @@ impl Header {
 
 #[derive(Clone, Default)]
 pub struct Group {
-    pub living: Roll,
-    pub residents: Residents,
+    pub living: MemberSet,
+    pub cell_index: CellIndex,
 }
 
 impl Group {
-    /// Youngest first. The index must be current.
+    /// The living members in a cell, youngest first. The index must be current.
     #[inline]
     pub fn living_in(&mut self, cell: usize, except: i64) -> impl Iterator<Item = i64> + Clone {
         let living = &self.living;
         let members = self
-            .residents
+            .cell_index
             .of(cell)
             .filter(move |&member| living.contains(member) && member as i64 != except);
         members.map(|member| member as i64)
@@ -84,8 +84,8 @@ pub struct World {
     pub random: Generator,
     pub population_limit: usize,
     /// How many more deaths make a collection worth its time.
-    pub deaths_until_untidy: usize,
-    /// How many records there is known to be memory for.
+    pub deaths_until_collection: usize,
+    /// How many records have been checked to fit in memory.
     record_allowance: usize,
 }
 
@@ -112,7 +112,7 @@ impl World {
             texts,
             random: Generator::seeded(seed),
             population_limit: usize::MAX,
-            deaths_until_untidy: 0,
+            deaths_until_collection: 0,
             record_allowance: 0,
             program,
         };
@@ -120,23 +120,19 @@ impl World {
         world
     }
 
-    /// Becomes a copy of `other`, in the memory that it already has.
+    /// Copies `other`, reusing this world's memory.
     pub fn copy_from(&mut self, other: &Self) {
-        let (mut regions, mut groups) = (
-            std::mem::take(&mut self.regions),
-            std::mem::take(&mut self.groups),
-        );
+        let mut regions = std::mem::take(&mut self.regions);
+        let mut groups = std::mem::take(&mut self.groups);
         for (number, (copy, original)) in regions.iter_mut().zip(&other.regions).enumerate() {
             if number != region::SELECTED {
                 copy.clone_from(original);
             }
         }
         groups.clone_from(&other.groups);
-        let (program, tallies, texts) = (
-            other.program.clone(),
-            other.tallies.clone(),
-            other.texts.clone(),
-        );
+        let program = other.program.clone();
+        let tallies = other.tallies.clone();
+        let texts = other.texts.clone();
         let record_allowance = self.record_allowance.max(other.record_allowance);
         *self = Self {
             record_allowance,
@@ -172,14 +168,12 @@ impl World {
 
     fn resize_space(&mut self, size: [u32; 2]) {
         self.space.resize(size);
-        (
-            *self.control(control::WIDTH),
-            *self.control(control::HEIGHT),
-        ) = (size[0].into(), size[1].into());
-        self.regions[region::LAYERS..]
-            .iter_mut()
-            .for_each(|layer| layer.resize(self.space.cell_count(), 0));
-        self.note_tidied();
+        *self.control(control::WIDTH) = size[0].into();
+        *self.control(control::HEIGHT) = size[1].into();
+        for layer in &mut self.regions[region::LAYERS..] {
+            layer.resize(self.space.cell_count(), 0);
+        }
+        self.schedule_collection();
     }
 
     #[inline]
@@ -249,19 +243,20 @@ impl World {
         Ok(())
     }
 
-    /// A blank individual, at a random place, in the first state of each machine.
-    pub fn conceive(&mut self, kind: usize) -> Answer {
+    /// Creates a blank individual, at a random place, in the first state of each machine.
+    pub fn create_blank(&mut self, kind: usize) -> Answer {
         let individual = self.next_record()?;
         let records = &mut self.regions[region::RECORDS];
         records.resize(self.record_count * self.stride, 0);
         let record = &mut records[individual * self.stride..];
         record[0] = (kind as i64) << record::KIND.0;
         let kind = &self.program.kinds[kind];
-        kind.fields()
-            .for_each(|(offset, ty)| record[offset] = ty.blank());
-        kind.machines
-            .iter()
-            .for_each(|machine| record[machine.offset] = machine.states[0].0);
+        for (offset, ty) in kind.fields() {
+            record[offset] = ty.blank();
+        }
+        for machine in &kind.machines {
+            record[machine.offset] = machine.states[0].0;
+        }
         if self.program.space.is_some() {
             self.scatter(individual)?;
         }
@@ -273,17 +268,17 @@ impl World {
         let individual = self.next_record()?;
         let fields = original * self.stride..(original + 1) * self.stride;
         self.regions[region::RECORDS].append(self.stride, |words| words.extend_from_within(fields));
-        self.arrive(individual);
+        self.add_to_habitat(individual);
         Ok(individual as i64)
     }
 
     /// Puts an individual in the Habitat.
     #[inline(always)]
-    pub fn arrive(&mut self, individual: usize) {
+    pub fn add_to_habitat(&mut self, individual: usize) {
         let header = self.header(individual);
         self.record_mut(individual)[0] |= ALIVE;
         self.in_groups_of(header, |group| group.living.insert(individual));
-        self.note_residence(individual, header, None, header.cell());
+        self.update_cell_indices(individual, header, None, header.cell());
         self.tally(individual, 1);
     }
 
@@ -296,16 +291,17 @@ impl World {
         self.record_mut(individual)[0] &= !ALIVE;
         self.in_groups_of(header, |group| group.living.remove(individual));
         self.tally(individual, -1);
-        self.deaths_until_untidy = self.deaths_until_untidy.saturating_sub(1);
-        if self.deaths_until_untidy == 0 {
-            *self.control(control::UNTIDY) = 1;
+        self.deaths_until_collection = self.deaths_until_collection.saturating_sub(1);
+        if self.deaths_until_collection == 0 {
+            *self.control(control::NEEDS_COLLECTION) = 1;
         }
     }
 
     pub fn enter(&mut self, individual: usize, machine: usize, position: usize) {
         let header = self.header(individual);
         let machine = &self.program.kinds[header.kind()].machines[machine];
-        let (offset, (state, _)) = (machine.offset, machine.states[position]);
+        let offset = machine.offset;
+        let (state, _) = machine.states[position];
         let weight = i64::from(header.is_alive());
         self.tally(individual, -weight);
         self.record_mut(individual)[offset] = state;

@@ -13,8 +13,8 @@ use crate::lang::flow::unit_names;
 use crate::source::{Diagnostic, FileId, Span};
 use crate::units::Unit;
 
-/// The first pass, which only names things. What refers to other names waits here until all are
-/// known.
+/// The first pass, which only declares names. Declarations that refer to other names are kept until
+/// all are known.
 struct Collector<'a, 'd> {
     declared: Declared<'a>,
     diagnostics: &'d mut Vec<Diagnostic>,
@@ -51,7 +51,7 @@ impl<'a> Declared<'a> {
         };
         for (file, declarations) in &loaded.files {
             for declaration in declarations {
-                // Of another file, only the libraries count.
+                // From a loaded file, only the libraries are used.
                 if *file == FileId::MAIN || matches!(declaration.kind, DeclarationKind::Library(_))
                 {
                     collector.add(declaration, ROOT, false);
@@ -191,10 +191,9 @@ impl<'a> Collector<'a, '_> {
                     Entity::Compartment(inner),
                     (),
                 );
-                members
-                    .value
-                    .iter()
-                    .for_each(|member| self.add(member, inner, false));
+                for member in &members.value {
+                    self.add(member, inner, false);
+                }
             }
             Kind::Library(library) => self.library(library, scope),
             Kind::Broken { keyword, name } => self.broken(scope, keyword.as_ref(), name.as_ref()),
@@ -285,10 +284,9 @@ impl<'a> Collector<'a, '_> {
                 format!("the library \"{}\" is declared twice", title.value),
             ));
         }
-        library
-            .members
-            .iter()
-            .for_each(|member| self.add(member, inner, true));
+        for member in &library.members {
+            self.add(member, inner, true);
+        }
     }
 
     fn broken(&mut self, scope: ScopeId, keyword: Option<&Name>, name: Option<&Name>) {
@@ -307,7 +305,7 @@ impl<'a> Collector<'a, '_> {
         };
         if let Some(name) = name {
             let symbol = self.declared.names.add_symbol(scope, name, kind, "");
-            // If the name is taken, the syntax error is message enough.
+            // If the name is taken too, the syntax error is enough to report.
             let _ = self.declared.names.declare(
                 scope,
                 name,
@@ -319,7 +317,7 @@ impl<'a> Collector<'a, '_> {
         }
     }
 
-    /// The second pass, over what is not an equation.
+    /// The second pass, which checks everything but the equations.
     fn finish(self, loaded: &Loaded) -> Declared<'a> {
         let Self {
             mut declared,

@@ -9,7 +9,7 @@ use crate::lang::flow::unit_names::{bracketed, too_large};
 use crate::source::{Diagnostic, Span, Spanned};
 use crate::units::{Power, Unit};
 
-/// Both as the wider of their types, and at least as integers.
+/// Converts both to the wider of their types, and at least to integers.
 pub fn as_numbers(left: Typed, right: Typed) -> (Typed, Typed) {
     let ty = left.ty.max(right.ty).max(Type::Integer);
     (left.cast(ty), right.cast(ty))
@@ -165,9 +165,9 @@ impl<'a> Equation<'a> {
         // A bare number is the likelier one to be at fault.
         let hint = match first.term {
             Term::Constant(_) if unit.is_none() => {
-                first.mend(self.text(first.span), unit, other_unit)
+                first.conversion_hint(self.text(first.span), unit, other_unit)
             }
-            _ => other.mend(self.text(other.span), other_unit, unit),
+            _ => other.conversion_hint(self.text(other.span), other_unit, unit),
         };
         self.error(
             Diagnostic::error(other.span, message)
@@ -221,7 +221,8 @@ impl<'a> Equation<'a> {
             }
             _ => None,
         };
-        let (base, exponent) = (base.cast(Type::Real), exponent.cast(Type::Real));
+        let base = base.cast(Type::Real);
+        let exponent = exponent.cast(Type::Real);
         match (base.constant, exponent.constant) {
             (None, Some(constant)) => Typed::new(
                 base.term.then(Step::ConstantPower(constant.real())),
@@ -303,7 +304,7 @@ impl<'a> Equation<'a> {
     }
 }
 
-/// What a value in `from` lacks to be convertible to `to`.
+/// The unit by which a value in `from` must be multiplied to be convertible to `to`.
 pub fn lacking(from: &Unit, to: &Unit) -> String {
     let factor = to.per(from).unwrap_or_default();
     let is_calendar = |name: &str| matches!(name, "year" | "month");

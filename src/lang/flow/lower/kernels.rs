@@ -66,10 +66,8 @@ impl Kernels<'_> {
             ..
         } = *self;
         let mut out = Builder::default();
-        let (steady, given) = (
-            out.read_buffer(self.steady_length),
-            out.read_buffer(slots.given_length),
-        );
+        let steady = out.read_buffer(self.steady_length);
+        let given = out.read_buffer(slots.given_length);
         let state = if changes_state {
             out.write_buffer(slots.state_length)
         } else {
@@ -112,7 +110,7 @@ impl Kernels<'_> {
         })
     }
 
-    /// As [`Self::row`], but it holds the switches that [`Self::margins`] has found, and stores
+    /// Like [`Self::row`], but it holds the switches that [`Self::margins`] has found, and stores
     /// little else.
     pub fn rates(&mut self, order: &[VariableId]) -> Result<Kernel, Diagnostic> {
         self.kernel(Phase::Running, false, |writer| {
@@ -138,8 +136,8 @@ impl Kernels<'_> {
                 writer.evaluate_all(order)
             })
         };
-        // Writing every equation shows where the switches are. Only those equations are then
-        // needed.
+        // A first pass over every equation finds the switches. Only the equations that have them
+        // are then needed.
         write(self, order)?;
         let Switches { list, forced, .. } = &self.shared.switches;
         let needed = self.running.all_for(
@@ -156,16 +154,17 @@ impl Kernels<'_> {
     /// Runs the declared flows one at a time, each seeing the stocks as the earlier ones left them.
     pub fn sweep(&mut self) -> Result<Kernel, Diagnostic> {
         self.kernel(Phase::Running, true, |writer| {
-            let (program, running) = (writer.program, writer.running);
+            let program = writer.program;
+            let running = writer.running;
             let count = program.variables.len();
             let mut readers = vec![Vec::new(); count];
-            (0..count).for_each(|id| {
-                running
-                    .needs(id)
-                    .iter()
-                    .for_each(|&needed| readers[needed].push(id))
-            });
-            let (mut is_current, mut has_run) = (vec![false; count], vec![false; count]);
+            for id in 0..count {
+                for &needed in running.needs(id) {
+                    readers[needed].push(id);
+                }
+            }
+            let mut is_current = vec![false; count];
+            let mut has_run = vec![false; count];
             for flow in program
                 .ids(|variable| matches!(variable.kind, Kind::Flow { .. }) && !variable.is_hidden())
             {
@@ -173,8 +172,8 @@ impl Kernels<'_> {
                 writer.over(&program.variables[flow].sets, |writer| {
                     writer.transfer(flow)
                 });
-                // A flow that has run stays as it was; all else that hangs on its stocks, or on it,
-                // is out of date.
+                // A flow that has run keeps its value. Everything else that depends on it or its
+                // stocks must be recomputed.
                 has_run[flow] = true;
                 let mut changed: Vec<_> = program.variables[flow]
                     .ends()
@@ -212,10 +211,8 @@ impl Kernels<'_> {
                             Trigger::At { .. } => index,
                         };
                         writer.open_if_marked(index);
-                        let (index, mut value) = (
-                            writer.index(stock, writer.slots.values(stock.variable).start),
-                            writer.value_of(*value),
-                        );
+                        let index = writer.index(stock, writer.slots.values(stock.variable).start);
+                        let mut value = writer.value_of(*value);
                         if program.variables[stock.variable].rationing().is_some() {
                             let zero = writer.out.constant(0.0);
                             value = writer.out.binary(Binary::Max, zero, value);
@@ -234,17 +231,15 @@ impl Kernels<'_> {
 /// Sums the flows of each stock as they are worked out.
 struct Rates {
     buffer: Buffer,
-    /// For each stock that has no sets and meets no flow that has, the sum so far. The others are
-    /// summed in memory.
+    /// The running sum for each stock that, like its flows, has no sets. Other stocks are summed in
+    /// memory.
     sums: HashMap<VariableId, Option<Value>>,
 }
 
 impl Rates {
     fn new(writer: &mut Writer<'_>) -> Self {
-        let (program, buffer) = (
-            writer.program,
-            writer.out.write_buffer(writer.slots.state_length),
-        );
+        let program = writer.program;
+        let buffer = writer.out.write_buffer(writer.slots.state_length);
         let stocks = program.ids(|variable| variable.is_stock());
         let mut sums: HashMap<_, _> = stocks
             .iter()
@@ -277,14 +272,12 @@ impl Rates {
 
     fn add(&mut self, writer: &mut Writer<'_>, flow: VariableId) {
         for (end, inward) in writer.program.variables[flow].ends() {
-            let (stock, op) = (
-                end.stock.variable,
-                if inward {
-                    Binary::Add
-                } else {
-                    Binary::Subtract
-                },
-            );
+            let stock = end.stock.variable;
+            let op = if inward {
+                Binary::Add
+            } else {
+                Binary::Subtract
+            };
             let Some(sum) = self.sums.get_mut(&stock) else {
                 writer.spread(flow, end, op, self.buffer, writer.slots.values(stock).start);
                 continue;
@@ -301,10 +294,8 @@ impl Rates {
     fn finish(self, writer: &mut Writer<'_>) {
         for stock in writer.program.ids(|variable| variable.is_stock()) {
             if let Some(sum) = self.sums.get(&stock) {
-                let (index, zero) = (
-                    writer.out.constant(writer.slots.values(stock).start),
-                    writer.out.constant(0.0),
-                );
+                let index = writer.out.constant(writer.slots.values(stock).start);
+                let zero = writer.out.constant(0.0);
                 writer.out.store(self.buffer, index, sum.unwrap_or(zero));
             }
         }
@@ -338,27 +329,27 @@ impl Writer<'_> {
         self.out.open_if(is_marked);
     }
 
-    /// Moves one step's worth of the present element of a flow, or as much of it as there is.
+    /// Moves one step's worth of the current element of a flow, or as much as its source holds.
     fn transfer(&mut self, flow: VariableId) {
         let ends: Vec<_> = self.program.variables[flow].ends().collect();
-        let (wanted, length) = (self.value_of(flow), self.load_at(self.given, STEP_LENGTH));
+        let wanted = self.value_of(flow);
+        let length = self.load_at(self.given, STEP_LENGTH);
         let mut rate = wanted;
         let mut floors = Vec::new();
         for &(end, inward) in &ends {
-            // Only a non-negative stock is safe from a flow that runs backwards.
+            // A flow that runs backwards is limited only if the stock that it then drains is
+            // non-negative.
             let is_guarded = !inward
                 || self.program.variables[end.stock.variable]
                     .rationing()
                     .is_some();
-            floors.push(is_guarded.then(|| self.within_means(&mut rate, end, inward, length)));
+            floors.push(is_guarded.then(|| self.limit_to_stock(&mut rate, end, inward, length)));
         }
         for ((end, inward), runs_dry) in ends.into_iter().zip(floors) {
             let index = self.index(&end.stock, self.slots.values(end.stock.variable).start);
             let scaled = self.out.binary_with(Binary::Multiply, rate, end.factor);
-            let (held, amount) = (
-                self.out.load(self.state, index),
-                self.out.binary(Binary::Multiply, scaled, length),
-            );
+            let held = self.out.load(self.state, index);
+            let amount = self.out.binary(Binary::Multiply, scaled, length);
             let mut left = self.out.binary(
                 if inward {
                     Binary::Add
@@ -368,7 +359,7 @@ impl Writer<'_> {
                 held,
                 amount,
             );
-            // Dividing by the step and multiplying again may leave a crumb, or a debt.
+            // Dividing by the step and multiplying again may leave a tiny remainder of either sign.
             if let Some(runs_dry) = runs_dry {
                 let empty = self.out.binary_with(Binary::Min, held, 0.0);
                 left = self.out.select(runs_dry, empty, left);
@@ -378,8 +369,14 @@ impl Writer<'_> {
         self.put(flow, rate);
     }
 
-    /// Cuts `rate` down to what the stock at one end holds. Gives whether that empties it.
-    fn within_means(&mut self, rate: &mut Value, end: &End, inward: bool, length: Value) -> Value {
+    /// Limits `rate` to what the stock at one end holds. Returns whether that empties it.
+    fn limit_to_stock(
+        &mut self,
+        rate: &mut Value,
+        end: &End,
+        inward: bool,
+        length: Value,
+    ) -> Value {
         let held = self.read(&end.stock);
         let available = self.out.binary_with(Binary::Max, held, 0.0);
         let per_rate = self.out.binary_with(
@@ -387,10 +384,8 @@ impl Writer<'_> {
             length,
             if inward { -end.factor } else { end.factor },
         );
-        let (taken, most) = (
-            self.out.binary(Binary::Multiply, *rate, per_rate),
-            self.out.binary(Binary::Divide, available, per_rate),
-        );
+        let taken = self.out.binary(Binary::Multiply, *rate, per_rate);
+        let most = self.out.binary(Binary::Divide, available, per_rate);
         let runs_dry = self
             .out
             .binary(Binary::Compare(Comparison::Greater), taken, available);

@@ -27,18 +27,18 @@ const ENCLOSURE_SIZE: usize = size_of::<Enclosure>() / size_of::<f64>();
 
 pub struct Slots {
     sizes: Vec<usize>,
-    /// In `values`.
+    /// Where each variable starts in `values`.
     value_starts: Vec<usize>,
-    /// In `steady` for parameters, and in `given` for inputs.
+    /// Where each parameter starts in `steady`, and each input in `given`.
     given_starts: Vec<usize>,
     /// For each variable that `last` reads, where in `given` that is.
     pub previous: Vec<Option<usize>>,
     /// For each flow that a non-negative stock may hold back, where it starts within `caps` and
     /// `uncapped`.
     pub capped: Vec<Option<usize>>,
-    /// In `given`.
+    /// The caps on flows, in `given`.
     pub caps: Range<usize>,
-    /// In `values`.
+    /// What capped flows would be without their caps, in `values`.
     pub uncapped: Range<usize>,
     /// For each event, in `given`: one mark for whether it fires, then one for each element of its
     /// condition.
@@ -52,7 +52,7 @@ pub struct Slots {
     pub parameters_length: usize,
 }
 
-/// Hands out ranges of a buffer. It saturates, since sizes are judged only afterwards.
+/// Hands out ranges of a buffer. It saturates, since sizes are checked only afterwards.
 struct Allocator(usize);
 
 impl Allocator {
@@ -67,16 +67,17 @@ impl Slots {
     pub fn new(program: &Program) -> Result<Self, Diagnostic> {
         let count = program.variables.len();
         let sizes: Vec<_> = (0..count).map(|id| program.size(id)).collect();
-        let (mut values, mut given, mut caps) =
-            (Allocator(0), Allocator(STEP_LENGTH + 1), Allocator(0));
+        let mut values = Allocator(0);
+        let mut given = Allocator(STEP_LENGTH + 1);
+        let mut caps = Allocator(0);
         let mut parameters = Allocator(0);
-        let (mut value_starts, mut given_starts) = (vec![0; count], vec![0; count]);
+        let mut value_starts = vec![0; count];
+        let mut given_starts = vec![0; count];
         let is_parameter = |variable: &Variable| matches!(variable.kind, Kind::Parameter { .. });
         let mut place = |wanted: &dyn Fn(&Variable) -> bool| {
-            program
-                .ids(wanted)
-                .into_iter()
-                .for_each(|id| value_starts[id] = values.take(sizes[id]).start);
+            for id in program.ids(wanted) {
+                value_starts[id] = values.take(sizes[id]).start;
+            }
             values.0
         };
         let state_length = place(&Variable::is_stock);
@@ -84,7 +85,8 @@ impl Slots {
             !variable.is_stock() && !variable.is_hidden() && !is_parameter(variable)
         });
         place(&|variable| !variable.is_stock() && variable.is_hidden());
-        let (mut previous, mut capped) = (vec![None; count], vec![None; count]);
+        let mut previous = vec![None; count];
+        let mut capped = vec![None; count];
         for (id, variable) in program.variables.iter().enumerate() {
             match variable.kind {
                 Kind::Parameter { .. } => given_starts[id] = parameters.take(sizes[id]).start,

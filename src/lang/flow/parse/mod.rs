@@ -28,10 +28,10 @@
 
 mod declaration;
 mod expression;
-pub(super) mod habits;
 pub mod lexical;
 mod library;
 mod recovery;
+pub(super) mod syntax_hints;
 mod unit;
 mod variable;
 
@@ -51,8 +51,8 @@ use crate::source::{Diagnostic, FileId, Spanned, limits};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     Model,
-    /// For its libraries. Mobius2 declarations that flow models lack, such as modules, are passed
-    /// over.
+    /// Only its libraries are wanted. Mobius2 declarations that flow models lack, such as modules,
+    /// are skipped.
     Libraries,
 }
 

@@ -4,20 +4,19 @@ use super::Halt;
 use super::crossings::{Crossing, StepWatch};
 use super::outcomes::Handling;
 use super::system::System;
-use super::warnings::{self, Concern};
+use super::warnings::{self, WarningKind};
 use crate::lang::flow::lower::Plan;
 use crate::numerics::ode::{Adaptive, Ode, Outcome, Point, SMALLEST, Standing};
 use crate::source::Diagnostic;
 
-/// A chattering switch is looked at this often, as shares of a model step and of the whole run; the
-/// shorter counts.
+/// How often a chattering switch is sampled, as fractions of a model step and of the whole run. The
+/// shorter applies.
 const SAMPLING_INTERVAL: (f64, f64) = (1e-4, 1e-5);
-/// Likewise, the shortest lag that the solver's steps keep within.
+/// The shortest lag that limits the solver's steps, in the same form.
 const SHORTEST_LAG: (f64, f64) = (1e-3, 1e-6);
-/// The solver is stuck if this many steps take it less than the inverse of that share through a
-/// model step.
+/// The solver is stuck if this many steps advance it by less than one such part of a model step.
 const STEPS_PER_REVIEW: u64 = 1_000_000;
-/// After this many steps, one of the elements that underflowed is tried for regrowth.
+/// After this many steps, one of the elements that underflowed is checked for regrowth.
 const STEPS_PER_TRIAL: u64 = 4;
 
 /// How a step ended.
@@ -49,7 +48,7 @@ impl Plan {
 impl AdaptiveStepper {
     pub fn new(plan: &Plan, solver: Adaptive) -> Self {
         let looks_within_steps =
-            plan.margins.is_some() || !plan.tanks.is_empty() || !plan.delays.is_empty();
+            plan.margins.is_some() || !plan.limited_stocks.is_empty() || !plan.delays.is_empty();
         Self {
             solver: solver.with_dense_output(looks_within_steps),
             probe: Point::zeros(plan.slots.state_length),
@@ -89,13 +88,13 @@ impl AdaptiveStepper {
         }
         self.steps += 1;
         self.review_progress(system, to)?;
-        self.look_for_regrowth(system, from)?;
+        self.check_regrowth(system, from)?;
         self.end_at_first_crossing(system, from, to)
     }
 
     pub fn end_model_step(&self, system: &mut System, at: &Point) {
         if let Some(slot) = self.solver.first_inaccurate(&at.state) {
-            system.warn(Concern::Inaccurate, |system| {
+            system.warn(WarningKind::Inaccurate, |system| {
                 warnings::inaccurate(system, slot, at.time)
             });
         }
@@ -109,10 +108,11 @@ impl AdaptiveStepper {
         } else {
             f64::INFINITY
         };
-        // The past that a delay reads must have been worked out.
-        let (limits, shortest_lag) = (system.services.step_limits, plan.short_time(SHORTEST_LAG));
+        // A step must not be so long that a delay reads values that are not yet computed.
+        let limits = system.services.step_limits;
+        let shortest_lag = plan.short_time(SHORTEST_LAG);
         if limits.steady_lag < shortest_lag {
-            system.warn(Concern::ShortLag, |_| {
+            system.warn(WarningKind::ShortLag, |_| {
                 warnings::short_lag(limits.steady_lag, shortest_lag)
             });
         }
@@ -133,7 +133,7 @@ impl AdaptiveStepper {
         while end - from.time > shortest {
             let stretch = (from.time, end);
             if !system
-                .doubts_over(stretch, |slot| dense.enclose(slot, stretch), &[])?
+                .unproved_over(stretch, |slot| dense.enclose(slot, stretch), &[])?
                 .forcing
             {
                 break;
@@ -156,7 +156,7 @@ impl AdaptiveStepper {
             StepWatch::new(system, [from, to], dense, &mut self.probe).first_crossing()?;
         if let Some(switch) = unproved {
             system.outcomes.handlings[switch] = Handling::Unproved;
-            system.warn(Concern::Unproved, |system| {
+            system.warn(WarningKind::Unproved, |system| {
                 warnings::unproved(system, switch, from.time)
             });
         }
@@ -165,7 +165,7 @@ impl AdaptiveStepper {
         };
         let step = (from.time, to.time);
         let tied = system
-            .doubts_over(step, |slot| dense.enclose(slot, step), &[])?
+            .unproved_over(step, |slot| dense.enclose(slot, step), &[])?
             .tied;
         if time < to.time {
             to.time = time;
@@ -182,13 +182,15 @@ impl AdaptiveStepper {
         };
         let at_zero: Vec<usize> = (0..from.state.len()).filter(crosses_zero).collect();
         self.review_switching(system, to, &tied)?;
-        at_zero.into_iter().for_each(|slot| to.state[slot] = 0.0);
+        for slot in at_zero {
+            to.state[slot] = 0.0;
+        }
         Ok(Ending::AtSwitch)
     }
 
-    /// Looks at the switches that change `at` this point for two faults: one that is `tied`, so
-    /// that the solver's error decided it, and one whose each outcome at once brings about the
-    /// other, which would have no end.
+    /// Checks the switches that change `at` this point for two problems. One that is `tied` was
+    /// decided by the solver's error. One that chatters, with each outcome at once causing the
+    /// other, would never let the run go on.
     fn review_switching(
         &mut self,
         system: &mut System,
@@ -217,7 +219,8 @@ impl AdaptiveStepper {
             .unheld_rates(at.time, &at.state, &mut self.probe.rates)
             .map_err(|stop| system.halt(stop))?;
         let change = |slot: usize| interval * (self.probe.rates[slot] - at.rates[slot]);
-        // With nothing held, the rates on the other side are not at hand to compare.
+        // If no outcomes are held, the rates on the other side of the switch are not available to
+        // compare.
         let rates_jump =
             !plan.switches.in_loops.is_empty() || self.solver.first_significant(change).is_some();
         let conditions = plan
@@ -231,12 +234,12 @@ impl AdaptiveStepper {
         if let Some(switch) =
             tied.filter(|&switch| matters(switch) && plan.switches.list[switch].is_condition)
         {
-            system.warn(Concern::Tie, |system| warnings::tie(system, switch));
+            system.warn(WarningKind::Tie, |system| warnings::tie(system, switch));
         }
         for switch in chattering {
             if matters(switch) {
                 system.outcomes.handlings[switch] = Handling::Sampled;
-                system.warn(Concern::Chatter, |system| {
+                system.warn(WarningKind::Chatter, |system| {
                     warnings::chatter(system, switch, interval)
                 });
             } else {
@@ -264,8 +267,9 @@ impl AdaptiveStepper {
     }
 
     /// Warns if a stock that fell too low to represent would by now be growing again.
-    fn look_for_regrowth(&mut self, system: &mut System, at: &Point) -> Result<(), Halt> {
-        if !self.steps.is_multiple_of(STEPS_PER_TRIAL) || system.has_warned(Concern::Underflow) {
+    fn check_regrowth(&mut self, system: &mut System, at: &Point) -> Result<(), Halt> {
+        if !self.steps.is_multiple_of(STEPS_PER_TRIAL) || system.has_warned(WarningKind::Underflow)
+        {
             return Ok(());
         }
         let standings = &self.solver.memory.sizes.standings;
@@ -282,7 +286,7 @@ impl AdaptiveStepper {
             .rates(at.time, &self.probe.state, &mut self.probe.rates)
             .map_err(|stop| system.halt(stop))?;
         if self.probe.rates[slot] > at.rates[slot].max(0.0) {
-            system.warn(Concern::Underflow, |system| {
+            system.warn(WarningKind::Underflow, |system| {
                 warnings::underflow(system, slot)
             });
         }

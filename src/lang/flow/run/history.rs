@@ -9,11 +9,11 @@ use crate::lang::flow::ast::Method;
 use crate::lang::flow::lower::Plan;
 use crate::source::{Diagnostic, limits};
 
-/// A steady lag's past is kept for this many times the longest it has been, in case its parameter
-/// is raised.
+/// With a constant lag, the past is kept for this many times the longest lag so far, in case a
+/// slider lengthens it.
 const LAGS_KEPT: f64 = 2.0;
-/// A step may be this many times as long as a past step that it reads. Its stages then cannot all
-/// miss that one.
+/// A step may be at most this many times as long as a past step that it reads, so that its stages
+/// cannot all miss that one.
 const LONGEST_OVER_PAST: f64 = 2.0;
 /// The value jumps between two stretches if their ends differ by more than this share.
 const JUMP: f64 = 1e-9;
@@ -45,29 +45,30 @@ pub struct History {
     start: f64,
     nodes: usize,
     elements: usize,
-    /// If it is, what is much older than the lag is forgotten.
+    /// Whether the lag is constant. If so, values much older than it are forgotten.
     pub is_lag_steady: bool,
     /// How many stretches there were, and the longest lag, at the last whole model step.
-    kept: (usize, f64),
+    committed: (usize, f64),
 }
 
 impl History {
     pub fn new(plan: &Plan, line: usize) -> Self {
         let line = &plan.delays[line];
-        let (nodes, elements) = (plan.history_nodes(), plan.slots.values(line.source).len());
+        let nodes = plan.history_nodes();
+        let elements = plan.slots.values(line.source).len();
         Self {
             past: Past::default(),
             start: plan.timing.start,
             nodes,
             elements,
             is_lag_steady: line.is_steady,
-            kept: (0, 0.0),
+            committed: (0, 0.0),
         }
     }
 
     /// `None` if `past` is not of this shape.
     pub fn restore(&mut self, past: Past) -> Option<()> {
-        self.kept = (past.stretches.len(), past.longest_lag);
+        self.committed = (past.stretches.len(), past.longest_lag);
         (past.values.len() == past.stretches.len() * self.nodes * self.elements)
             .then(|| self.past = past)
     }
@@ -86,37 +87,38 @@ impl History {
             limits::check_memory(2 * 8 * needed as u64, "the past that this delay reads")?;
         }
         stretches.push_back((start, end));
-        nodes.for_each(|node| values.extend(node));
+        for node in nodes {
+            values.extend(node);
+        }
         Ok(())
     }
 
-    /// Makes the model step that ends `now` final.
+    /// Commits the model step that ends `now`.
     pub fn keep(&mut self, now: f64) {
         let Past {
             stretches,
             values,
             longest_lag,
         } = &mut self.past;
-        // A delay that has not been read yet has not shown its lag.
+        // The lag of a delay is not known until it has been read.
         if self.is_lag_steady && *longest_lag > 0.0 {
             let old = stretches.partition_point(|&(_, end)| end < now - LAGS_KEPT * *longest_lag);
             stretches.drain(..old);
             values.drain(..old * self.nodes * self.elements);
         }
-        self.kept = (stretches.len(), *longest_lag);
+        self.committed = (stretches.len(), *longest_lag);
     }
 
     /// Drops what an unfinished model step added.
     pub fn roll_back(&mut self) {
-        self.past.stretches.truncate(self.kept.0);
+        self.past.stretches.truncate(self.committed.0);
         self.past
             .values
-            .truncate(self.kept.0 * self.nodes * self.elements);
-        self.past.longest_lag = self.kept.1;
+            .truncate(self.committed.0 * self.nodes * self.elements);
+        self.past.longest_lag = self.committed.1;
     }
 
-    /// The value `lag` before `now`. At a jump it is the one on the side that `lean`, a tiny time,
-    /// points to.
+    /// The value `lag` before `now`. At a jump, the sign of `lean`, a tiny time, chooses the side.
     pub fn read(
         &mut self,
         element: usize,
@@ -129,14 +131,15 @@ impl History {
         }
         let lag = lag.max(0.0);
         self.past.longest_lag = self.past.longest_lag.max(lag).max(f64::MIN_POSITIVE);
-        let (time, stretches) = (now - lag, &self.past.stretches);
+        let time = now - lag;
+        let stretches = &self.past.stretches;
         let holding = stretches.partition_point(|&(_, end)| end <= time + lean);
         match present {
             Some(present) if lag == 0.0 => present,
             _ if time + lean < self.start => before,
             _ if holding < stretches.len() => self.within(holding, element, time),
-            // The lag reaches into the step being taken, so it lies between the last that is known
-            // and the present.
+            // The lag reaches into the current step, so the value is interpolated between the last
+            // recorded one and the present.
             _ => match (stretches.back(), present) {
                 (Some(&(_, end)), Some(present)) if now > end => {
                     let last = self.within(holding - 1, element, end);
@@ -148,7 +151,7 @@ impl History {
         }
     }
 
-    /// The longest step that can read on from `time` and pass over neither a jump nor a short
+    /// The longest step that can read the past from `time` on without skipping a jump or a short
     /// feature.
     pub fn longest_step(&self, element: usize, time: f64, slack: f64) -> f64 {
         let stretches = &self.past.stretches;
@@ -163,10 +166,8 @@ impl History {
                 break;
             }
             if stretch > 0 && start > time + slack {
-                let (before, after) = (
-                    self.node(stretch - 1, self.nodes - 1, element),
-                    self.node(stretch, 0, element),
-                );
+                let before = self.node(stretch - 1, self.nodes - 1, element);
+                let after = self.node(stretch, 0, element);
                 if (after - before).abs() > JUMP * after.abs().max(before.abs()) {
                     return start - time;
                 }
@@ -178,8 +179,8 @@ impl History {
         limit - time
     }
 
-    /// The value over the past times `then`: the line through its ends, and how far the record
-    /// strays from that.
+    /// Encloses the value over the past times `then`, as the line through its ends and how far the
+    /// record departs from that.
     ///
     /// `leans` are as in [`Self::read`], for the start and the end.
     pub fn enclose(
@@ -189,8 +190,9 @@ impl History {
         leans: [f64; 2],
         before: Enclosure,
     ) -> Enclosure {
-        let ((start, end), middle, stretches) =
-            (then.bounds(), then.middle(), &self.past.stretches);
+        let (start, end) = then.bounds();
+        let middle = then.middle();
+        let stretches = &self.past.stretches;
         if end + leans[1] < self.start || stretches.is_empty() {
             return before;
         }
@@ -199,15 +201,16 @@ impl History {
                 .partition_point(|&(_, end)| end <= time)
                 .min(stretches.len() - 1)
         };
-        let at = |time: f64, lean: f64| match time + lean < self.start {
-            true => before.middle(),
-            false => self.within(holding(time + lean), element, time),
+        let at = |time: f64, lean: f64| {
+            if time + lean < self.start {
+                before.middle()
+            } else {
+                self.within(holding(time + lean), element, time)
+            }
         };
-        let (first, value, last) = (
-            at(start, leans[0]),
-            at(middle, leans[0].midpoint(leans[1])),
-            at(end, leans[1]),
-        );
+        let first = at(start, leans[0]);
+        let value = at(middle, leans[0].midpoint(leans[1]));
+        let last = at(end, leans[1]);
         let slope = if end > start {
             (last - first) / (end - start)
         } else {
@@ -241,7 +244,8 @@ impl History {
         let node = |node: usize| self.node(stretch, node, element);
         let position = ((time - start) / (end - start)).clamp(0.0, 1.0) * (self.nodes - 1) as f64;
         let nearest = position.round();
-        // A lag of whole steps gives back the very value, not a blend that rounding made.
+        // A lag of whole steps returns the recorded value exactly, without the rounding of
+        // interpolation.
         if (position - nearest).abs() < 1e-7 || position.is_nan() {
             return node(nearest as usize);
         }

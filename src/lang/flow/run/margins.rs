@@ -9,10 +9,10 @@ use crate::lang::flow::ast::CurveStyle;
 use crate::lang::flow::lower::{GIVEN, HELD, Plan, STATE, STEADY, Service, VALUES, Variation};
 use crate::lang::flow::timing::TimeValue;
 
-/// A step's stages see all the features of a function that is within this share of its size from a
-/// quartic.
+/// A step resolves a function if that differs from a quartic by less than this fraction of its
+/// size.
 const RESOLVED: f64 = 0.02;
-/// The share for a function whose past a delay reads, as a multiple of the tolerance. The quartic
+/// The same limit for a function that a delay reads, as a multiple of the tolerance. The quartic
 /// that the delay reads is closer than this bound.
 const RESOLVED_FOR_DELAY: f64 = 100.0;
 /// A function that stays below this, or above its inverse, is far out on the tail of whatever peak
@@ -31,9 +31,9 @@ pub struct Workspace {
     values: Vec<Enclosure>,
 }
 
-/// What could not be shown of a stretch.
+/// What could not be proved about an interval of time.
 #[derive(Default)]
-pub struct Doubts {
+pub struct Unproved {
     /// A switch that may change.
     pub switch: Option<usize>,
     /// Whether a function of time may have a peak that falls between the solver's stages.
@@ -45,16 +45,16 @@ pub struct Doubts {
 impl System {
     /// `stock` gives an element of the state over the stretch. `caps` are those on the flows, or
     /// empty for none.
-    pub fn doubts_over(
+    pub fn unproved_over(
         &mut self,
         stretch: (f64, f64),
         stock: impl Fn(usize) -> Enclosure,
         caps: &[Enclosure],
-    ) -> Result<Doubts, Halt> {
+    ) -> Result<Unproved, Halt> {
         let compiled = self.compiled.clone();
         let plan = &compiled.plan;
         let Some(kernel) = &plan.margins else {
-            return Ok(Doubts::default());
+            return Ok(Unproved::default());
         };
         self.enclose_given(stretch, caps);
         let Workspace {
@@ -72,12 +72,12 @@ impl System {
             values,
             outcomes: &mut self.outcomes,
             services: &self.services,
-            doubts: Doubts::default(),
+            doubts: Unproved::default(),
         };
         match kernel.run(registers, &mut host, &self.interrupt) {
             Err(Stop::Interrupted) => Err(Halt::Interrupted),
-            // An equation that really fails does so where the solver evaluates it, which gives the
-            // time.
+            // If an equation really fails, the solver will report it, with the time, when it
+            // evaluates it.
             Ok(()) | Err(Stop::Failed(_)) => Ok(host.doubts),
         }
     }
@@ -121,7 +121,7 @@ struct Host<'a, S> {
     values: &'a mut [Enclosure],
     outcomes: &'a mut Outcomes,
     services: &'a Services,
-    doubts: Doubts,
+    doubts: Unproved,
 }
 
 impl<S: Fn(usize) -> Enclosure> EnclosingHost for Host<'_, S> {
@@ -143,10 +143,12 @@ impl<S: Fn(usize) -> Enclosure> EnclosingHost for Host<'_, S> {
     }
 
     fn call(&mut self, function: u32, arguments: &[Enclosure]) -> Enclosure {
-        let (first, curves) = (arguments[0], &self.plan.curves);
+        let first = arguments[0];
+        let curves = &self.plan.curves;
         match Service::from_code(function) {
             Service::Curve(curve) => {
-                let (curve, x) = (&curves[curve], first.middle());
+                let curve = &curves[curve];
+                let x = first.middle();
                 let piece = arguments
                     .get(1)
                     .map_or_else(|| curve.piece(x), |piece| piece.middle() as usize);
@@ -202,9 +204,10 @@ impl<S> Host<'_, S> {
     }
 
     fn is_resolved(&self, forcing: Enclosure) -> bool {
-        let share = match self.plan.delays_a_forcing {
-            true => RESOLVED.min(RESOLVED_FOR_DELAY * self.plan.solver.tolerance),
-            false => RESOLVED,
+        let share = if self.plan.delays_a_forcing {
+            RESOLVED.min(RESOLVED_FOR_DELAY * self.plan.solver.tolerance)
+        } else {
+            RESOLVED
         };
         let size = forcing.greatest_size();
         let is_saturated = size <= SATURATED || forcing.least_size() >= SATURATED.recip();

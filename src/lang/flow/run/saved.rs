@@ -13,14 +13,14 @@ use crate::lang::flow::lower::Plan;
 use crate::lang::flow::program::VariableId;
 use crate::numerics::ode::{Memory, Sizes, Standing};
 
-/// Stored by position: a change of form is a new variant at the end, and the old ones stay
-/// readable.
+/// The state in a checkpoint. Variants are stored by position, so a new format is a new variant at
+/// the end, and the old ones stay readable.
 #[derive(Serialize, Deserialize)]
 enum Saved {
     First {
         step: u64,
-        /// The stocks and the outputs; and under [`standings_name`], how each stock came to its
-        /// size.
+        /// The stocks and the outputs; and under [`standings_name`], each stock's history for the
+        /// error control.
         row: BTreeMap<String, Vec<f64>>,
         /// What `last` reads.
         previous: BTreeMap<String, Vec<f64>>,
@@ -37,12 +37,12 @@ struct SavedSolver {
     next_length: f64,
     is_stiff: bool,
     votes: u32,
-    /// The format has room for these, which nothing reads.
+    /// These are part of the format, but are no longer read.
     unused: (u32, f64, Vec<f64>),
 }
 
-/// No variable has such a name. A checkpoint may lack it, and then the stock is taken to be rising
-/// from zero.
+/// The key for a stock's history, which no variable can have as its name. If a checkpoint lacks it,
+/// the stock is taken to be rising from zero.
 fn standings_name(plan: &Plan, stock: VariableId) -> String {
     format!("{}#standings", plan.variables[stock].name)
 }
@@ -53,15 +53,16 @@ fn in_row(plan: &Plan) -> impl Iterator<Item = VariableId> {
 }
 
 pub fn save(run: &Run) -> Vec<u8> {
-    let (plan, kept) = (&run.compiled.plan, &run.kept);
+    let plan = &run.compiled.plan;
+    let committed = &run.committed;
     let name = |id: VariableId| plan.variables[id].name.clone();
     let Memory {
         next_length,
         is_stiff,
         votes,
         sizes: Sizes { peaks, standings },
-    } = kept.solver.clone();
-    let values = in_row(plan).map(|id| (name(id), kept.row[plan.slots.values(id)].to_vec()));
+    } = committed.solver.clone();
+    let values = in_row(plan).map(|id| (name(id), committed.row[plan.slots.values(id)].to_vec()));
     let standings = plan
         .stocks()
         .filter(|_| plan.solver.is_adaptive())
@@ -72,14 +73,14 @@ pub fn save(run: &Run) -> Vec<u8> {
             (standings_name(plan, id), numbers.collect())
         });
     let saved = Saved::First {
-        step: kept.step,
+        step: committed.step,
         row: values.chain(standings).collect(),
         previous: plan
             .slots
             .remembered()
-            .map(|(id, _)| (name(id), kept.previous[plan.slots.values(id)].to_vec()))
+            .map(|(id, _)| (name(id), committed.previous[plan.slots.values(id)].to_vec()))
             .collect(),
-        conditions: kept.conditions.clone(),
+        conditions: committed.conditions.clone(),
         peaks: plan.stocks().map(name).zip(peaks).collect(),
         solver: SavedSolver {
             next_length,
@@ -108,19 +109,21 @@ pub fn restore(run: &mut Run, bytes: &[u8]) -> Option<()> {
         peaks,
         mut delays,
     } = postcard::from_bytes(bytes).ok()?;
-    let (plan, kept) = (&run.compiled.plan, &mut run.kept);
+    let plan = &run.compiled.plan;
+    let committed = &mut run.committed;
     let fill = |target: &mut [f64], saved: &BTreeMap<String, Vec<f64>>, id: VariableId| {
-        let (values, range) = (saved.get(&plan.variables[id].name)?, plan.slots.values(id));
+        let values = saved.get(&plan.variables[id].name)?;
+        let range = plan.slots.values(id);
         (values.len() == range.len()).then(|| target[range].copy_from_slice(values))
     };
-    in_row(plan).try_for_each(|id| fill(&mut kept.row, &row, id))?;
+    in_row(plan).try_for_each(|id| fill(&mut committed.row, &row, id))?;
     plan.slots
         .remembered()
-        .try_for_each(|(id, _)| fill(&mut kept.previous, &previous, id))?;
+        .try_for_each(|(id, _)| fill(&mut committed.previous, &previous, id))?;
     for (line, history) in plan.delays.iter().zip(&mut run.system.services.histories) {
         history.restore(delays.remove(&plan.variables[line.variable].name)?)?;
     }
-    let mut sizes = std::mem::take(&mut kept.solver.sizes);
+    let mut sizes = std::mem::take(&mut committed.solver.sizes);
     sizes.peaks = plan
         .stocks()
         .map(|id| peaks.get(&plan.variables[id].name).copied())
@@ -141,12 +144,12 @@ pub fn restore(run: &mut Run, bytes: &[u8]) -> Option<()> {
         votes,
         ..
     } = solver;
-    kept.solver = Memory {
+    committed.solver = Memory {
         next_length,
         is_stiff,
         votes,
         sizes,
     };
-    (step <= plan.timing.steps && conditions.len() == kept.conditions.len())
-        .then(|| (kept.step, kept.conditions) = (step, conditions))
+    (step <= plan.timing.steps && conditions.len() == committed.conditions.len())
+        .then(|| (committed.step, committed.conditions) = (step, conditions))
 }

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use super::margins::Workspace;
 use super::outcomes::Outcomes;
 use super::rationing::{Rationer, Reserve};
-use super::warnings::Concern;
-use super::{Compiled, Halt, Services};
+use super::warnings::WarningKind;
+use super::{CompiledFlowModel, Halt, Services};
 use crate::kernel::{Frame, Kernel, Stop};
 use crate::lang::flow::ast::{CurveStyle, Method};
 use crate::lang::flow::lower::{Input, Plan, STEP_LENGTH};
@@ -23,16 +23,16 @@ use crate::source::Diagnostic;
 const MOST_RATIONING_ROUNDS: usize = 12;
 
 pub struct System {
-    pub compiled: Arc<Compiled>,
+    pub compiled: Arc<CompiledFlowModel>,
     pub steady: Vec<f64>,
     pub given: Vec<f64>,
     pub values: Vec<f64>,
     pub services: Services,
     pub outcomes: Outcomes,
     pub workspace: Workspace,
-    /// Those that have not been passed on, and all that there have been.
+    /// The warnings that have not yet been passed on.
     pub warnings: Vec<Diagnostic>,
-    concerns: HashSet<Concern>,
+    warned_kinds: HashSet<WarningKind>,
     /// The present model step, in the solver's time and on the run's clock.
     pub times: Range<f64>,
     clock: Range<f64>,
@@ -54,7 +54,7 @@ enum Evaluation {
 }
 
 impl System {
-    pub fn new(compiled: Arc<Compiled>, settings: &Settings) -> Self {
+    pub fn new(compiled: Arc<CompiledFlowModel>, settings: &Settings) -> Self {
         let plan = &compiled.plan;
         let mut system = Self {
             steady: vec![0.0; plan.steady_length],
@@ -64,7 +64,7 @@ impl System {
             outcomes: Outcomes::new(&plan.switches),
             workspace: Workspace::default(),
             warnings: Vec::new(),
-            concerns: HashSet::new(),
+            warned_kinds: HashSet::new(),
             times: 0.0..0.0,
             clock: 0.0..0.0,
             slack: 0.0,
@@ -84,18 +84,16 @@ impl System {
 
     pub fn set_parameters(&mut self, values: &ParameterValues) {
         for (parameter, range) in self.compiled.plan.parameters.iter().enumerate() {
-            self.steady[range.clone()]
-                .iter_mut()
-                .enumerate()
-                .for_each(|(element, slot)| *slot = values.get(parameter, element).as_real());
+            for (element, slot) in self.steady[range.clone()].iter_mut().enumerate() {
+                *slot = values.get(parameter, element).as_real();
+            }
         }
-        self.compiled
-            .plan
-            .kernels()
-            .for_each(|kernel| kernel.prepare(&mut self.steady[..kernel.steady_length()]));
+        for kernel in self.compiled.plan.kernels() {
+            kernel.prepare(&mut self.steady[..kernel.steady_length()]);
+        }
     }
 
-    /// Sets what holds through a model step. `previous` is the row before it.
+    /// Sets the values that are constant through a model step. `previous` is the row before it.
     pub fn begin_step(&mut self, step: u64, previous: &[f64]) {
         let Plan { timing, slots, .. } = &self.compiled.plan;
         self.times = timing.time(step)..timing.time(step + 1);
@@ -112,15 +110,15 @@ impl System {
             timing.step_length()
         };
         if !previous.is_empty() {
-            slots.remembered().for_each(|(variable, range)| {
-                self.given[range].copy_from_slice(&previous[slots.values(variable)])
-            });
+            for (variable, range) in slots.remembered() {
+                self.given[range].copy_from_slice(&previous[slots.values(variable)]);
+            }
         }
         self.services.begin_step(step, self.slack);
     }
 
-    /// Sets what holds from `from` until `until`, with no jump between: held inputs, and what the
-    /// stocks can spare.
+    /// Sets the values that are constant from `from` to `until`: held inputs, and how fast stocks
+    /// may be drained.
     pub fn begin_stretch(&mut self, from: &Point, until: f64) {
         let plan = &self.compiled.plan;
         self.services.stretch_start = from.time;
@@ -165,13 +163,13 @@ impl System {
             .map(|(switch, _)| switch)
     }
 
-    pub fn has_warned(&self, concern: Concern) -> bool {
-        self.concerns.contains(&concern)
+    pub fn has_warned(&self, warning_kind: WarningKind) -> bool {
+        self.warned_kinds.contains(&warning_kind)
     }
 
     /// Raises a warning, unless there has been one of its kind.
-    pub fn warn(&mut self, concern: Concern, warning: impl FnOnce(&Self) -> Diagnostic) {
-        if self.concerns.insert(concern) {
+    pub fn warn(&mut self, warning_kind: WarningKind, warning: impl FnOnce(&Self) -> Diagnostic) {
+        if self.warned_kinds.insert(warning_kind) {
             self.warnings.push(warning(self));
         }
     }
@@ -181,8 +179,8 @@ impl System {
     pub fn next_input_point(&self, time: f64) -> f64 {
         let plan = &self.compiled.plan;
         let matters = |input: &&Input| match plan.solver.method {
-            // An adaptive step might stride over a short spike. A fixed one is not cut at a mere
-            // bend.
+            // An adaptive step could skip a short spike, so it stops at every point. A fixed step
+            // stops only where the input jumps.
             Method::Adaptive | Method::Stiff => true,
             Method::Euler | Method::Rk4 => input.series.style == CurveStyle::Hold,
             Method::Discrete => input.series.style == CurveStyle::Hold && input.is_driver,
@@ -219,7 +217,7 @@ impl System {
     pub fn text_of_time(&self, time: f64) -> String {
         let time = self.on_clock(time);
         let timeline = &self.compiled.layout.timeline;
-        // Twelve digits leave out the noise of a located moment.
+        // Twelve digits hide the rounding error in the time of a located switch.
         timeline
             .clock
             .text(format!("{time:.11e}").parse().unwrap_or(time))
@@ -296,7 +294,8 @@ impl System {
             .unwrap_or(&plan.row);
         // Only a kernel that holds switches has the last buffer to read and the last to write.
         let for_switches = usize::from(evaluation != Evaluation::Row && self.holds_switches());
-        let (caps, uncapped) = (plan.slots.caps.clone(), plan.slots.uncapped.clone());
+        let caps = plan.slots.caps.clone();
+        let uncapped = plan.slots.uncapped.clone();
         self.given[caps.clone()].fill(f64::INFINITY);
         for _ in 0..MOST_RATIONING_ROUNDS {
             let host = &mut self.services.host(&plan.curves, &plan.draws);
@@ -336,17 +335,19 @@ impl System {
             }
         }
         let dry = self.rationer.settle(plan, rates, |stock| {
-            !self.has_warned(Concern::RanDry(stock))
+            !self.has_warned(WarningKind::RanDry(stock))
         });
-        dry.into_iter()
-            .for_each(|(stock, element)| self.note_dry(stock, element));
+        for (stock, element) in dry {
+            self.note_dry(stock, element);
+        }
         Ok(())
     }
 
     fn note_dry(&mut self, stock: VariableId, element: usize) {
-        self.warn(Concern::RanDry(stock), |system| {
+        self.warn(WarningKind::RanDry(stock), |system| {
             let plan = &system.compiled.plan;
-            let (name, time) = (plan.element_name(stock, element), system.time_text());
+            let name = plan.element_name(stock, element);
+            let time = system.time_text();
             let message = format!(
                 "the outflows of `{name}` were first limited at time {time}, to keep it from \
                  falling below 0"
@@ -355,7 +356,7 @@ impl System {
         });
     }
 
-    /// Refuses `values` if a stock or an output is not finite, blaming the first such in `order`.
+    /// An error if a stock or an output is not finite, naming the first such in `order`.
     pub fn check_finite(&self, order: &[VariableId], length: usize) -> Result<(), Halt> {
         if all_finite(&self.values[..length]) {
             return Ok(());
@@ -379,15 +380,16 @@ impl System {
 
     pub fn not_finite(&self, variable: VariableId, element: usize, value: f64) -> Halt {
         let plan = &self.compiled.plan;
-        let (what, hint) = match value.is_nan() {
-            true => (
+        let (what, hint) = if value.is_nan() {
+            (
                 "not a number (NaN)",
                 "look for 0/0, or for a root, a power or a logarithm of a negative number",
-            ),
-            false => (
+            )
+        } else {
+            (
                 "infinite",
                 "look for a division by zero, or for growth without a limit",
-            ),
+            )
         };
         let message = format!(
             "`{}` is not finite at time {}: it is {what}",
@@ -408,16 +410,19 @@ impl Ode for System {
     fn rates(&mut self, time: f64, state: &[f64], rates: &mut [f64]) -> Result<(), Stop> {
         self.run(Evaluation::Held, time, state, rates)?;
         let plan = &self.compiled.plan;
-        if plan.tanks.is_empty() || plan.solver.is_adaptive() || all_finite(rates) {
+        if plan.limited_stocks.is_empty() || plan.solver.is_adaptive() || all_finite(rates) {
             return Ok(());
         }
-        // A fixed step drains a tank to zero at most, but rounding may put a stage a hair below,
-        // where a root fails.
+        // A fixed step drains a stock to zero at most, but rounding may put a stage slightly below,
+        // where a square root fails.
         let mut clamped = state.to_vec();
-        plan.tanks
+        for limited in plan
+            .limited_stocks
             .iter()
-            .filter(|tank| state[tank.slot] < 0.0)
-            .for_each(|tank| clamped[tank.slot] = 0.0);
+            .filter(|limited| state[limited.slot] < 0.0)
+        {
+            clamped[limited.slot] = 0.0;
+        }
         self.run(Evaluation::Held, time, &clamped, rates)
     }
 
@@ -431,7 +436,7 @@ impl Ode for System {
     }
 }
 
-/// The point of `to` that is as far along it as `time` is along `from`.
+/// Maps `time` linearly from the range `from` to the range `to`.
 fn carried(time: f64, from: &Range<f64>, to: &Range<f64>) -> f64 {
     if from == to {
         time

@@ -18,7 +18,7 @@ const C_TYPE_WORDS: &[&str] = &[
 pub struct Neighbour {
     pub file: SourceFile,
     pub dialect: Dialect,
-    /// As [`plain_name`] gives them.
+    /// The names that it defines, as [`plain_name`] gives them.
     defined: Vec<String>,
 }
 
@@ -123,7 +123,8 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
         .filter(|word| !word.is_empty())
 }
 
-/// The same for both languages: Fortran ignores case, and its `grow` is `grow_` in C.
+/// A name in a form that is the same in both languages: Fortran ignores case, and its `grow` is
+/// `grow_` in C.
 fn plain_name(name: &str) -> String {
     name.trim_end_matches('_').to_ascii_lowercase()
 }
@@ -131,7 +132,8 @@ fn plain_name(name: &str) -> String {
 fn fortran_definitions(text: &str, dialect: Dialect) -> Vec<String> {
     let is_comment =
         |line: &str| dialect == Dialect::FixedFortran && line.starts_with(['c', 'C', '*']);
-    let (mut names, mut is_in_interface) = (Vec::new(), false);
+    let mut names = Vec::new();
+    let mut is_in_interface = false;
     for line in text.lines().filter(|line| !is_comment(line)) {
         let code = line
             .split(['!', '\'', '"'])
@@ -156,7 +158,9 @@ fn fortran_definitions(text: &str, dialect: Dialect) -> Vec<String> {
 /// The head of each function that a C file defines for others to call, such as
 /// `double twice(double x)`.
 fn c_heads(text: &str) -> Vec<String> {
-    let (mut heads, mut head, mut depth) = (Vec::new(), String::new(), 0_usize);
+    let mut heads = Vec::new();
+    let mut head = String::new();
+    let mut depth = 0_usize;
     let mut rest = text;
     while let Some(first) = rest.chars().next() {
         let through = |end: &str| {

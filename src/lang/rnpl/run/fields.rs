@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::binding::{BoundPass, Piece, outside};
 use super::geometry::{Geometry, GridSize, Moment};
-use super::laying::{Laid, Piece, outside};
-use super::{Compiled, Halt};
+use super::{Halt, LoweredProgram};
 use crate::kernel::stencil::{Arrays, Expr, Stream, Sweep, Workers};
 use crate::kernel::{Interrupt, Scalar};
 use crate::lang::rnpl::lower::{Pass, Source};
@@ -14,30 +14,30 @@ use crate::source::{Diagnostic, limits};
 /// The array that holds 0, 1, 2 and so on, from which coordinates are worked out.
 const POSITIONS: usize = 0;
 
-/// One pass, in the step that is `ahead` of the present one.
+/// One pass, in the step that is `ahead` steps after the current one.
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub pass: &'a Pass,
-    pub laid: &'a Laid,
+    pub bound: &'a BoundPass,
     pub ahead: u64,
     pub moment: Moment,
 }
 
 pub struct Fields {
-    pub compiled: Arc<Compiled>,
+    pub compiled: Arc<LoweredProgram>,
     pub geometry: Geometry,
     arrays: Arrays,
     /// For each function, its first array. Its levels come first, then its residual, then the
     /// slopes of that.
     firsts: Vec<usize>,
-    /// How many times the levels have moved on. Their arrays take turns instead of being copied.
+    /// How many times the levels have advanced. Their arrays are rotated instead of copied.
     pub turns: u64,
     workers: Workers,
 }
 
 impl Fields {
     pub fn new(
-        compiled: Arc<Compiled>,
+        compiled: Arc<LoweredProgram>,
         geometry: Geometry,
         needs_residuals: bool,
         threads: usize,
@@ -93,10 +93,9 @@ impl Fields {
             ));
         }
         let mut arrays = Arrays::new(sizes);
-        arrays[POSITIONS]
-            .iter_mut()
-            .enumerate()
-            .for_each(|(position, value)| *value = position as f64);
+        for (position, value) in arrays[POSITIONS].iter_mut().enumerate() {
+            *value = position as f64;
+        }
         Ok(Self {
             arrays,
             firsts,
@@ -142,10 +141,9 @@ impl Fields {
     pub fn blend(&mut self, target: Slot, source: Slot, mut new: impl FnMut(f64, f64) -> f64) {
         let ends = [target, source].map(|slot| self.array(slot, 0));
         if let Some([target, source]) = self.arrays.pair_mut(ends) {
-            target
-                .iter_mut()
-                .zip(source)
-                .for_each(|(value, other)| *value = new(*value, *other));
+            for (value, other) in target.iter_mut().zip(source) {
+                *value = new(*value, *other);
+            }
         }
     }
 
@@ -159,9 +157,10 @@ impl Fields {
         jobs: impl IntoIterator<Item = Job<'a>>,
         interrupt: &Interrupt,
     ) -> Result<(), Halt> {
-        let (mut sweeps, mut aheads) = (Vec::new(), Vec::new());
+        let mut sweeps = Vec::new();
+        let mut aheads = Vec::new();
         for job in jobs {
-            for piece in &job.laid.pieces {
+            for piece in &job.bound.pieces {
                 match self.sweep(job, piece) {
                     Some(sweep) => {
                         sweeps.push(sweep);
@@ -185,13 +184,14 @@ impl Fields {
         &self,
         Job {
             pass,
-            laid,
+            bound,
             ahead,
             moment,
         }: Job<'a>,
         piece: &Piece,
     ) -> Option<Sweep<'a>> {
-        let (compiled, axes) = (pass.compiled.as_ref()?, piece.block.0.len());
+        let compiled = pass.compiled.as_ref()?;
+        let axes = piece.block.0.len();
         let stream = |(source, &(start, steps)): (&Source, _)| match source {
             Source::Position(_) => Stream {
                 array: POSITIONS,
@@ -210,7 +210,7 @@ impl Fields {
             .zip(piece.streams.as_ref()?)
             .map(stream)
             .collect();
-        let usual = laid
+        let usual = bound
             .uniforms
             .clone()
             .filter(|_| moment.time_step == self.geometry.time_step);
@@ -233,7 +233,7 @@ impl Fields {
             slab_axis: 3 - axes,
             streams,
             uniforms,
-            must_be_finite: laid.must_be_finite,
+            must_be_finite: bound.must_be_finite,
         })
     }
 
@@ -265,7 +265,8 @@ impl Fields {
         piece: &Piece,
         interrupt: &Interrupt,
     ) -> Result<(), Halt> {
-        let (pass, mut values) = (job.pass, Vec::new());
+        let pass = job.pass;
+        let mut values = Vec::new();
         for point in piece.block.points() {
             if interrupt.is_raised() {
                 return Err(Halt::Interrupted);
@@ -283,7 +284,7 @@ impl Fields {
                 )?;
                 let array = self.array(slot, job.ahead);
                 self.arrays[array][element] = value;
-                if job.laid.must_be_finite && !value.is_finite() {
+                if job.bound.must_be_finite && !value.is_finite() {
                     return Err(Halt::NotFinite {
                         function: slot.function(),
                         element,
@@ -295,7 +296,7 @@ impl Fields {
         Ok(())
     }
 
-    fn chosen(&self, job: Job<'_>, value: &Result<Scalar, Stray>) -> Result<f64, Diagnostic> {
+    fn chosen(&self, job: Job<'_>, value: &Result<Scalar, OutOfGrid>) -> Result<f64, Diagnostic> {
         value.as_ref().map(|value| value.real()).map_err(|stray| {
             outside(
                 &self.compiled,
@@ -308,7 +309,7 @@ impl Fields {
         })
     }
 
-    fn leaf_at(&self, job: Job<'_>, leaf: &Leaf, point: [i64; 3]) -> Result<f64, Stray> {
+    fn leaf_at(&self, job: Job<'_>, leaf: &Leaf, point: [i64; 3]) -> Result<f64, OutOfGrid> {
         match leaf {
             Leaf::Position(axis) => Ok(point[*axis] as f64),
             Leaf::Element(access) => Ok(self.arrays[self.array(access.slot, job.ahead)]
@@ -323,9 +324,10 @@ impl Fields {
         job: Job<'_>,
         access: &Access,
         point: [i64; 3],
-    ) -> Result<usize, Stray> {
+    ) -> Result<usize, OutOfGrid> {
         let absolute = |index: Expr| {
-            let (graph, mut values) = (&self.program().graph, Vec::new());
+            let graph = &self.program().graph;
+            let mut values = Vec::new();
             graph.evaluate(&graph.parts([index]), &mut values, |leaf| {
                 self.leaf_at(job, leaf, point)
             });
@@ -334,16 +336,16 @@ impl Fields {
                 .expect("the root is among its parts")
                 .map(Scalar::real)
         };
-        let bearings = self
-            .geometry
-            .bearings(self.program(), job.pass.grid, access, absolute)?;
+        let axis_mapping =
+            self.geometry
+                .axis_mapping(self.program(), job.pass.grid, access, absolute)?;
         let positions =
-            bearings.map(|(follows, shift)| follows.map_or(0, |axis| point[axis]) + shift);
+            axis_mapping.map(|(follows, shift)| follows.map_or(0, |axis| point[axis]) + shift);
         let size = self.size(access.slot.function());
         match (0..access.indices.len())
             .find(|&axis| !(0..size.count(axis)).contains(&positions[axis]))
         {
-            Some(axis) => Err(Stray {
+            Some(axis) => Err(OutOfGrid {
                 access: access.clone(),
                 axis,
                 position: positions[axis],
@@ -353,9 +355,9 @@ impl Fields {
     }
 }
 
-/// An access that has left its grid.
+/// An access outside its grid.
 #[derive(Clone)]
-pub struct Stray {
+pub struct OutOfGrid {
     access: Access,
     axis: usize,
     position: i64,

@@ -1,4 +1,4 @@
-//! What the parameters make of the grids and the time step.
+//! The sizes of the grids and the time step, computed from the parameters.
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -14,7 +14,7 @@ use crate::source::{Diagnostic, number_text};
 const LARGEST_INDEX: f64 = 4e9;
 const FINEST_LEVEL: f64 = 20.0;
 
-/// When a pass is run.
+/// The time at which a pass is run.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Moment {
     pub time: f64,
@@ -99,7 +99,8 @@ impl Geometry {
             )));
         }
         for grid in &program.grids {
-            let (mut first_indices, mut axes) = (Vec::new(), Vec::new());
+            let mut first_indices = Vec::new();
+            let mut axes = Vec::new();
             for axis in &grid.axes {
                 let [[first_index, last_index], [first, last]] = [axis.indices, axis.extent]
                     .map(|ends| ends.map(|end| geometry.fixed(program, end)));
@@ -157,7 +158,7 @@ impl Geometry {
         self.parameters[parameter][0]
     }
 
-    /// A count of steps that is given for level 0, at the present level.
+    /// Converts a count of steps at level 0 to the count at the current level.
     pub fn steps(&self, program: &Program, parameter: ParameterId) -> u64 {
         (self.scalar(parameter) * self.scalar(program.special.level).exp2()) as u64
     }
@@ -223,7 +224,8 @@ impl Geometry {
         let size = &self.grids[grid];
         let walk = |(axis, &(first, last, stride)): (usize, &(Expr, Expr, i32))| {
             let [first, last] = [first, last].map(|end| self.fixed(program, end));
-            let (lowest, stride) = (size.first_indices[axis], i64::from(stride));
+            let lowest = size.first_indices[axis];
+            let stride = i64::from(stride);
             let count = (index_from(last) - index_from(first))
                 .checked_div_euclid(stride.signum())
                 .map_or(0, |length| length.div_euclid(stride.abs()) + 1);
@@ -237,7 +239,8 @@ impl Geometry {
             {
                 return Ok(walk);
             }
-            let (name, highest) = (&size.shape.axes[axis].name, lowest + size.count(axis) - 1);
+            let name = &size.shape.axes[axis].name;
+            let highest = lowest + size.count(axis) - 1;
             Err(Diagnostic::error(
                 region.span,
                 format!(
@@ -257,7 +260,7 @@ impl Geometry {
 
     /// For each axis of the array that is read: the axis of the swept grid that it follows, if any,
     /// and the position along it when that axis is at 0. `absolute` evaluates an absolute index.
-    pub fn bearings<E>(
+    pub fn axis_mapping<E>(
         &self,
         program: &Program,
         swept: GridId,
@@ -265,8 +268,8 @@ impl Geometry {
         mut absolute: impl FnMut(Expr) -> Result<f64, E>,
     ) -> Result<[(Option<usize>, i64); 3], E> {
         let read = &self.grids[program.functions[access.slot.function()].grid];
-        let mut bearings = [(None, 0); 3];
-        for ((bearing, index), lowest) in bearings
+        let mut axis_mapping = [(None, 0); 3];
+        for ((bearing, index), lowest) in axis_mapping
             .iter_mut()
             .zip(&access.indices)
             .zip(&read.first_indices)
@@ -278,11 +281,12 @@ impl Geometry {
                 Base::Missing => unreachable!("refused by the checker"),
             };
         }
-        Ok(bearings)
+        Ok(axis_mapping)
     }
 }
 
-/// What is no index at all becomes one that is outside every grid.
+/// Converts a real to an index. A value that is not a valid index gives one that is outside every
+/// grid.
 fn index_from(value: f64) -> i64 {
     if value.is_nan() {
         2.0 * LARGEST_INDEX

@@ -18,7 +18,8 @@ impl History {
         let bend = steps * (steps + 1.0) / 2.0;
         let value = |element: usize| match &self.0[..] {
             [.., a, b, c] => {
-                let (earlier, later) = (b[element] - a[element], c[element] - b[element]);
+                let earlier = b[element] - a[element];
+                let later = c[element] - b[element];
                 c[element] + steps * later + bend * (later - earlier)
             }
             [b, c] => c[element] + steps * (c[element] - b[element]),
@@ -27,7 +28,7 @@ impl History {
         (0..self.latest().len()).map(value).collect()
     }
 
-    /// As many levels up to the same latest one, `ratio` times as far apart.
+    /// The same number of levels, ending at the same latest one, but `ratio` times as far apart.
     pub fn respaced(&self, ratio: f64) -> Self {
         let earlier = (1..self.0.len())
             .rev()

@@ -1,13 +1,14 @@
 //! An RNPL program as a [`Run`](sim::Run).
 //!
-//! A step writes only the advanced levels, and the levels move on when it is whole. So an interrupt
-//! or an error leaves the run where it was.
+//! A step writes only the advanced levels, and the levels are rotated once it is complete. So an
+//! interrupt or an error leaves the run where it was.
 
+mod binding;
 mod boxes;
 mod fields;
 mod geometry;
 mod history;
-mod laying;
+mod iteration;
 mod looper;
 mod newton;
 mod outputs;
@@ -26,13 +27,13 @@ use crate::sim::{
     Timeline, Value,
 };
 use crate::source::{Diagnostic, Report, Sources, listed};
+use binding::{PassBinder, Scheme};
 use fields::Fields;
 use geometry::{Geometry, Moment};
-use laying::{Layer, Scheme};
-use outputs::{Shown, outputs};
+use outputs::{OutputSource, outputs};
 
 /// What all runs of one program share.
-pub struct Compiled {
+pub struct LoweredProgram {
     pub program: Program,
     pub passes: Passes,
     pub sources: Sources,
@@ -41,7 +42,7 @@ pub struct Compiled {
 /// Why a step was not finished.
 enum Halt {
     Interrupted,
-    /// In the step that is `ahead` of the one that was being taken.
+    /// A value was not finite, `ahead` steps after the one that was being taken.
     NotFinite {
         function: FunctionId,
         element: usize,
@@ -60,12 +61,12 @@ pub struct Run {
     fields: Fields,
     scheme: Arc<Scheme>,
     layout: Arc<Layout>,
-    shown: Vec<Shown>,
+    shown: Vec<OutputSource>,
     step: u64,
     /// A step and its time, from which later times are counted. It moves when the time step is
     /// changed.
     origin: (u64, f64),
-    /// Worked out only when asked for, since each takes a pass over its grid.
+    /// Computed only when asked for, since each takes a pass over its grid.
     totals: Vec<OnceLock<f64>>,
     /// The routines' static work arrays, by routine and argument.
     work: Vec<Vec<Vec<f64>>>,
@@ -76,9 +77,9 @@ pub struct Run {
     missing_levels: Vec<usize>,
     stability: stability::Monitor,
     factorised: Option<newton::Factorised>,
-    /// Whether a fault struck while several steps were under way together, leaving the arrays a
-    /// mixture of them.
-    is_spoilt: bool,
+    /// Whether an error occurred while several steps were being taken together, leaving the arrays
+    /// a mixture of them.
+    is_inconsistent: bool,
     warnings: Vec<Diagnostic>,
 }
 
@@ -93,8 +94,8 @@ fn as_reals(program: &Program, values: &ParameterValues) -> Result<Vec<Vec<f64>>
                 .any(|value| matches!(value, Value::Needed(_)))
         })
         .map(|(_, parameter)| parameter)
-        // Programs for the original declare its two files without a default, and here they are
-        // optional.
+        // Programs for the original RNPL compiler declare these without a default, and here they
+        // are optional.
         .filter(|parameter| !matches!(&*parameter.name, "in_file" | "out_file" | "tag"))
         .collect();
     let Some(first) = needed.first() else {
@@ -106,10 +107,8 @@ fn as_reals(program: &Program, values: &ParameterValues) -> Result<Vec<Vec<f64>>
             })
             .collect());
     };
-    let (names, verb) = (
-        listed(needed.iter().map(|parameter| &parameter.name)),
-        if needed.len() == 1 { "has" } else { "have" },
-    );
+    let names = listed(needed.iter().map(|parameter| &parameter.name));
+    let verb = if needed.len() == 1 { "has" } else { "have" };
     let hint = format!(
         "give one in the source with `:=`, in a parameter file, or with `--set {}=...`",
         first.name
@@ -135,14 +134,14 @@ fn as_texts(program: &Program, values: &ParameterValues) -> Vec<String> {
 impl Run {
     /// A run whose arrays are all zero.
     fn new(
-        compiled: &Arc<Compiled>,
+        compiled: &Arc<LoweredProgram>,
         parameters: Vec<Vec<f64>>,
         settings: &Settings,
     ) -> Result<Self, Diagnostic> {
         let program = &compiled.program;
         let geometry = Geometry::new(program, parameters)?;
         let is_standard = program.looper == super::program::Looper::Standard;
-        // Memory is judged first, since laying a pass multiplies sizes.
+        // Memory is checked first, since binding a pass multiplies sizes and could overflow.
         let fields = Fields::new(compiled.clone(), geometry, !is_standard, settings.threads)?;
         let geometry = &fields.geometry;
         let odd = program
@@ -170,7 +169,7 @@ impl Run {
             end: None,
         };
         let mut run = Self {
-            scheme: Arc::new(Layer { compiled, geometry }.scheme()?),
+            scheme: Arc::new(PassBinder { compiled, geometry }.scheme()?),
             origin: (step, timeline.start),
             layout: Arc::new(Layout { timeline, outputs }),
             warnings: odd.collect(),
@@ -184,7 +183,7 @@ impl Run {
             missing_levels: vec![0; program.functions.len()],
             stability: stability::Monitor::default(),
             factorised: None,
-            is_spoilt: false,
+            is_inconsistent: false,
             shown,
             step,
             fields,
@@ -195,7 +194,7 @@ impl Run {
     }
 
     pub fn start(
-        compiled: &Arc<Compiled>,
+        compiled: &Arc<LoweredProgram>,
         settings: &Settings,
         interrupt: &Interrupt,
     ) -> Result<Option<Self>, Report> {
@@ -241,7 +240,8 @@ impl Run {
         }
     }
 
-    /// Whether the work on `step` was finished, or else the error that stopped it.
+    /// Whether the work on `step` was finished rather than interrupted, or else the error that
+    /// stopped it.
     fn settled(&self, outcome: Result<(), Halt>, step: u64) -> Result<bool, Report> {
         let error = match outcome {
             Ok(()) => return Ok(true),
@@ -252,10 +252,8 @@ impl Run {
                 element,
                 ahead,
             }) => {
-                let (own, place) = (
-                    &self.fields.program().functions[function],
-                    self.fields.size(function).place(element),
-                );
+                let own = &self.fields.program().functions[function];
+                let place = self.fields.size(function).place(element);
                 let is_initial = step == self.step;
                 let span = own
                     .residual
@@ -294,7 +292,7 @@ impl Run {
             return Err(Diagnostic::unplaced("a grid cannot change during a run"));
         }
         self.scheme = Arc::new(
-            Layer {
+            PassBinder {
                 compiled: &compiled,
                 geometry: &geometry,
             }
@@ -327,8 +325,8 @@ impl sim::Run for Run {
 
     fn output(&self, index: usize) -> &[f64] {
         match self.shown[index] {
-            Shown::Array(slot) => self.fields.get(slot),
-            Shown::Total(function) => {
+            OutputSource::Array(slot) => self.fields.get(slot),
+            OutputSource::Total(function) => {
                 std::slice::from_ref(self.totals[function].get_or_init(|| self.total(function)))
             }
         }
@@ -349,12 +347,13 @@ impl sim::Run for Run {
             .min(left)
             .min(self.stability.most_steps(self.step));
         let outcome = self.take_steps(count, interrupt);
-        self.is_spoilt |=
+        self.is_inconsistent |=
             count > 1 && matches!(outcome, Err(Halt::NotFinite { .. } | Halt::Fault(_)));
         if !self.settled(outcome, self.step + 1)? {
             return Ok(Advance::Interrupted);
         }
-        (self.step, self.fields.turns) = (self.step + count, self.fields.turns + count);
+        self.step = self.step + count;
+        self.fields.turns = self.fields.turns + count;
         self.totals.fill(OnceLock::new());
         for missing in &mut self.missing_levels {
             *missing = missing.saturating_sub(1);
@@ -365,9 +364,10 @@ impl sim::Run for Run {
         Ok(Advance::Stepped)
     }
 
-    /// A change to one level of three would be taken for a sudden motion.
+    /// A function with three levels is read-only, since a change to one level would act as a sudden
+    /// velocity.
     fn sharing(&self, output: usize) -> Option<Sharing> {
-        let Shown::Array(slot) = self.shown[output] else {
+        let OutputSource::Array(slot) = self.shown[output] else {
             return None;
         };
         let function = &self.fields.program().functions[slot.function()];
@@ -381,7 +381,7 @@ impl sim::Run for Run {
 
     fn shared_mut(&mut self, output: usize) -> &mut [f64] {
         self.totals.fill(OnceLock::new());
-        if let Shown::Array(slot) = self.shown[output] {
+        if let OutputSource::Array(slot) = self.shown[output] {
             self.fields.get_mut(slot)
         } else {
             &mut []

@@ -6,20 +6,20 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Compiled, Run, as_reals};
+use super::{LoweredProgram, Run, as_reals};
 use crate::lang::rnpl::program::{FunctionId, Slot};
 use crate::sim::Settings;
 use crate::source::{Diagnostic, Report};
 
-/// Stored by position: a change of form is a new variant at the end, and the old ones stay
-/// readable.
+/// The state in a checkpoint. Variants are stored by position, so a new format is a new variant at
+/// the end, and the old ones stay readable.
 #[derive(Serialize, Deserialize)]
 enum Saved<'a> {
     Spoilt,
     First {
         step: u64,
         origin: (u64, f64),
-        /// Those that the run is using, which lack any change that it refused.
+        /// The values that the run is using, without any change that it refused.
         parameters: BTreeMap<String, Vec<f64>>,
         /// For each function, the levels that the next step reads, the oldest first.
         levels: BTreeMap<String, Vec<Cow<'a, [f64]>>>,
@@ -32,14 +32,18 @@ enum Saved<'a> {
     },
 }
 
-fn kept_levels(compiled: &Compiled, id: FunctionId) -> impl ExactSizeIterator<Item = Slot> + use<> {
+fn kept_levels(
+    compiled: &LoweredProgram,
+    id: FunctionId,
+) -> impl ExactSizeIterator<Item = Slot> + use<> {
     let function = &compiled.program.functions[id];
     (0..function.arrays() - usize::from(function.is_updated))
         .map(move |level| Slot::Level(id, level))
 }
 
 pub fn save(run: &Run) -> Vec<u8> {
-    let (compiled, program) = (&run.fields.compiled, run.fields.program());
+    let compiled = &run.fields.compiled;
+    let program = run.fields.program();
     let levels = |id| {
         kept_levels(compiled, id)
             .map(|slot| Cow::Borrowed(run.fields.get(slot)))
@@ -65,7 +69,7 @@ pub fn save(run: &Run) -> Vec<u8> {
     let bytes = |saved: &Saved<'_>| {
         postcard::to_stdvec(saved).expect("numbers, names and lists can always be written")
     };
-    if run.is_spoilt {
+    if run.is_inconsistent {
         return bytes(&Saved::Spoilt);
     }
     if !run.is_starting() {
@@ -83,7 +87,7 @@ pub fn save(run: &Run) -> Vec<u8> {
 
 impl Run {
     pub fn restore(
-        compiled: &Arc<Compiled>,
+        compiled: &Arc<LoweredProgram>,
         settings: &Settings,
         bytes: &[u8],
     ) -> Result<Self, Report> {
@@ -91,10 +95,13 @@ impl Run {
     }
 }
 
-fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Result<Run, Diagnostic> {
-    let (program, misfit) = (&compiled.program, || {
-        Diagnostic::unplaced("the saved state does not fit this program")
-    });
+fn restore(
+    compiled: &Arc<LoweredProgram>,
+    settings: &Settings,
+    bytes: &[u8],
+) -> Result<Run, Diagnostic> {
+    let misfit = || Diagnostic::unplaced("the saved state does not fit this program");
+    let program = &compiled.program;
     let (missing_levels, saved) = match postcard::take_from_bytes(bytes).map_err(|_| misfit())? {
         (Saved::Starting { missing_levels }, rest) => (
             missing_levels,
@@ -144,7 +151,9 @@ fn restore(compiled: &Arc<Compiled>, settings: &Settings, bytes: &[u8]) -> Resul
     {
         return Err(misfit());
     }
-    (run.step, run.origin, run.work) = (step, origin, work);
+    run.step = step;
+    run.origin = origin;
+    run.work = work;
     run.warnings.clear();
     run.warn_of_unsolved_residuals();
     run.find_end();

@@ -17,16 +17,14 @@ pub fn each(arguments: &[Value], function: fn(&Quantity) -> Outcome<Value>) -> O
             let column = container.as_column()?;
             let results = column.iter().map(|element| each(&[element], function));
             let results = Column::of(results.collect::<Outcome<Vec<_>>>()?)?;
-            Ok(
-                container
-                    .with_column(results.or_gaps_like(&each(&[column.stand_in(1)], function)?)),
-            )
+            Ok(container
+                .with_column(results.or_gaps_like(&each(&[column.placeholder(1)], function)?)))
         }
         scalar => function(scalar.as_quantity()?),
     }
 }
 
-/// Outside its domain the result is a gap.
+/// Applies a function whose result outside its domain is a gap.
 pub fn plain(value: &Quantity, function: fn(f64) -> f64) -> Outcome<Value> {
     Ok(Value::float(
         function(value.real_in(&Measure::NONE)?),
@@ -162,7 +160,8 @@ pub fn range(arguments: &[Value]) -> Outcome<Value> {
             unit.clone(),
         )
     } else {
-        let (start, step) = (start.real()?, step.real()?);
+        let start = start.real()?;
+        let step = step.real()?;
         Column::of_floats(
             (0..count)
                 .map(|position| start + position as f64 * step)

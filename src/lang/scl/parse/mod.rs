@@ -33,7 +33,7 @@ use lexical::{equals, name, names};
 
 use super::ast::{Expr, ExprKind, Lambda, Name, Statement, StatementKind, ViewMode};
 use super::fault::Fault;
-use super::habits;
+use super::syntax_hints;
 use crate::source::parse::{
     self, Input, Parsed, any_name, at_line_end, diagnose, expect, fail, keyword, rest, skip_trivia,
     spanned, symbol, unexpected, upcoming,
@@ -44,7 +44,8 @@ use crate::source::{Diagnostic, FileId, Spanned, limits};
 /// The statements of a text, or every syntax error in it.
 pub fn parse(text: &str, file: FileId) -> Result<Vec<Statement>, Vec<Diagnostic>> {
     let mut input = parse::input(text, file, 0, comment_length);
-    let (mut statements, mut errors) = (Vec::new(), Vec::new());
+    let mut statements = Vec::new();
+    let mut errors = Vec::new();
     while errors.len() < limits::SYNTAX_ERRORS {
         while upcoming(&input).starts_with(';') {
             skip_trivia(&mut input);
@@ -58,7 +59,7 @@ pub fn parse(text: &str, file: FileId) -> Result<Vec<Statement>, Vec<Diagnostic>
         {
             Ok(statement) => statements.push(statement),
             Err(error) => {
-                errors.push(Fault::Syntax.heading(habits::explain(
+                errors.push(Fault::Syntax.heading(syntax_hints::explain(
                     diagnose(&input, error, "a statement"),
                     text,
                 )));

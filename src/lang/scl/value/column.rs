@@ -18,7 +18,7 @@ enum Cells {
     Floats(Vec<f64>),
     /// All integers, or all complex.
     Exact(Vec<Option<Number>>),
-    /// Of one type that is not a number. Arrays here are in the column's unit.
+    /// Values of one type that is not a number. Arrays here are in the column's unit.
     Others(Vec<Value>),
 }
 
@@ -93,7 +93,7 @@ impl Column {
 
     /// A made-up element of this size, with which to learn the unit of a result. A gap if it does
     /// not hold numbers.
-    pub fn stand_in(&self, size: i64) -> Value {
+    pub fn placeholder(&self, size: i64) -> Value {
         match &self.cells {
             Cells::Floats(_) => Value::float(size as f64, self.unit.clone()),
             Cells::Others(_) if self.unit.is_none() || !self.sample().is_null() => Value::Null,
@@ -101,7 +101,7 @@ impl Column {
         }
     }
 
-    /// So many gaps, in a column of the type and unit of `example`, if that is a number.
+    /// A column of `count` gaps, with the type and unit of `example`, if that is a number.
     pub fn gaps_like(example: &Value, count: usize) -> Option<Self> {
         let Value::Quantity(Quantity { number, unit }) = example else {
             return None;
@@ -112,7 +112,7 @@ impl Column {
         })
     }
 
-    /// Itself; but if it has no value to take a unit from, with the type and unit of `example`.
+    /// If the column has no value to take a unit from, gives it the type and unit of `example`.
     pub fn or_gaps_like(self, example: &Value) -> Self {
         if self.sample().is_null() {
             Self::gaps_like(example, self.len()).unwrap_or(self)
@@ -173,7 +173,7 @@ impl Column {
                     unit.clone(),
                 ))
             }
-            // With no element to convert, nothing else would notice a unit of the wrong kind.
+            // With no element to convert, the unit must be checked here.
             Cells::Exact(_) | Cells::Floats(_) if self.sample().is_null() => {
                 self.unit.conversion(unit)?;
                 Ok(self.relabelled(unit))
@@ -238,7 +238,8 @@ impl ColumnBuilder {
                 });
             }
             (_, value) => {
-                let (first, other) = (self.first.kind(), value.kind());
+                let first = self.first.kind();
+                let other = value.kind();
                 return Err(Fault::Type.error(format!(
                     "elements must be of one type, but {other} follows {first}"
                 )));

@@ -10,11 +10,11 @@ use crate::lang::rnpl::run::Run;
 use crate::lang::rnpl::run::boxes::Block;
 use crate::lang::rnpl::run::geometry::{GridSize, Moment};
 
-/// How many points are looked at along each axis, for grids of one, two and three dimensions: to
-/// find the extremes of a function, and to linearise at.
+/// How many points are sampled along each axis, for grids of one, two and three dimensions: to find
+/// the extremes of a function, and to linearise at.
 pub const SCANNED_POINTS: [i64; 3] = [2048, 48, 13];
 const LINEARISED_POINTS: [i64; 3] = [9, 3, 2];
-/// A region narrower than this is an edge, across which no wave runs.
+/// A region narrower than this is treated as a boundary, and is not analysed for waves.
 const NARROWEST_REGION: i64 = 3;
 /// The eigenvalues of a larger system would take too long.
 const MOST_LEVELS: usize = 24;
@@ -53,10 +53,10 @@ impl Site {
 
 /// One equation for each function: the sum of its terms is 0.
 pub struct Local {
-    /// Each with the number of levels that a step reads.
+    /// The functions, each with the number of levels that a step reads.
     pub functions: Vec<(FunctionId, usize)>,
     pub terms: Vec<Term>,
-    /// How many points a wave has to run on, along each axis that some term reaches along.
+    /// How many points are available to a wave, along each axis that some term has an offset on.
     pub widths: [Option<i64>; 3],
     pub is_linear: bool,
 }
@@ -66,14 +66,14 @@ pub struct Term {
     /// The equation and the function that it reads, as positions in [`Local::functions`].
     pub row: usize,
     pub column: usize,
-    /// From the oldest.
+    /// The time level, counted from the oldest.
     pub level: usize,
     pub offsets: [i32; 3],
     pub slope: f64,
 }
 
 impl Local {
-    /// The same for linearisations that agree to about seven figures.
+    /// A hash that is the same for linearisations that agree to about seven figures.
     pub fn key(&self) -> u64 {
         let mut hasher = DefaultHasher::new();
         (&self.functions, self.widths).hash(&mut hasher);
@@ -147,10 +147,8 @@ impl Run {
     pub(super) fn sites(&self) -> Vec<Site> {
         let mut sites = Vec::new();
         for (id, function) in self.fields.program().functions.iter().enumerate() {
-            let (size, values) = (
-                self.fields.size(id),
-                self.fields.get(Slot::Level(id, function.current())),
-            );
+            let size = self.fields.size(id);
+            let values = self.fields.get(Slot::Level(id, function.current()));
             let middle = |block: &Block| {
                 std::array::from_fn(|axis| {
                     block.0.get(axis).map_or(0, |walk| walk.at(walk.count / 2))
@@ -164,7 +162,8 @@ impl Run {
                 .collect();
             for pick in [f64::min, f64::max] {
                 let extreme = scanned.iter().map(|(value, _)| *value).reduce(pick);
-                // The first of several equal values would be on the rim of their patch.
+                // Of several equal values, the first would be on the edge of their patch, so one in
+                // the middle is taken.
                 let equals: Vec<_> = scanned
                     .iter()
                     .filter(|(value, _)| Some(*value) == extreme)
@@ -229,7 +228,8 @@ impl Run {
     /// The scheme at a site, with a time step `scale` times the run's. `None` at an edge, or where
     /// it has no slopes.
     pub(super) fn linearise(&self, site: &Site, scale: f64) -> Option<Local> {
-        let (program, ids) = (self.fields.program(), self.functions_at(site));
+        let program = self.fields.program();
+        let ids = self.functions_at(site);
         let moment = Moment {
             time_step: self.fields.geometry.time_step * scale,
             ..self.moment(0)
@@ -316,18 +316,20 @@ impl Run {
         Some(local)
     }
 
-    /// A leaf of the residual of `id`, as if each updated function had everywhere and always its
-    /// value at the site. Slopes taken across a steep front would suggest growth that no wave has
-    /// room for.
+    /// The value of a leaf in the residual of `id`, as if each updated function were constant at
+    /// its value at the site. Slopes taken across a steep front would suggest growth that no real
+    /// wave could have.
     fn frozen(&self, leaf: &Leaf, id: FunctionId, site: &Site, moment: Moment) -> Option<f64> {
-        let (program, geometry) = (self.fields.program(), &self.fields.geometry);
+        let program = self.fields.program();
+        let geometry = &self.fields.geometry;
         let position = site.position_on(self.fields.size(id));
         let access = match leaf {
             Leaf::Position(axis) => return Some(position[*axis] as f64),
             Leaf::Element(access) => access,
             _ => return Some(geometry.uniform(leaf, moment)),
         };
-        let (read, mut access) = (access.slot.function(), access.clone());
+        let read = access.slot.function();
+        let mut access = access.clone();
         if program.functions[read].is_updated {
             access.slot = Slot::Level(read, program.functions[read].current());
             for index in access
@@ -339,11 +341,11 @@ impl Run {
             }
         }
         let absolute = |index| Ok::<_, ()>(geometry.at(program, index, moment));
-        let bearings = geometry
-            .bearings(program, program.functions[id].grid, &access, absolute)
+        let axis_mapping = geometry
+            .axis_mapping(program, program.functions[id].grid, &access, absolute)
             .ok()?;
         let point =
-            bearings.map(|(follows, shift)| follows.map_or(0, |axis| position[axis]) + shift);
+            axis_mapping.map(|(follows, shift)| follows.map_or(0, |axis| position[axis]) + shift);
         let size = self.fields.size(read);
         size.whole()
             .contains(point)

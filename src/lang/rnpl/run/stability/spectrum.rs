@@ -10,10 +10,10 @@ use super::local::Local;
 /// The phase from one point to the next along each axis, in radians.
 pub type Wave = [f64; 3];
 
-pub const LEVEL: Wave = [0.0; 3];
+pub const UNIFORM: Wave = [0.0; 3];
 
-/// A pivot this small a share of its equation's slopes means that the equations do not fix the
-/// wave.
+/// A pivot below this fraction of its equation's slopes means that the equations do not determine
+/// the wave.
 const SINGULAR: f64 = 1e-11;
 
 pub fn modulus(z: Complex64) -> f64 {
@@ -41,7 +41,7 @@ impl Local {
             2 => &[0.08, 0.25, 0.5, 0.75],
             _ => &[0.15, 0.5],
         };
-        let mut waves = vec![LEVEL];
+        let mut waves = vec![UNIFORM];
         for (axis, width) in self.widths.iter().enumerate() {
             let Some(shortest) = width.map(shortest_phase) else {
                 continue;
@@ -52,7 +52,11 @@ impl Local {
                 .filter(|&phase| phase < shortest)
                 .chain([shortest]);
             for mut wave in waves.clone() {
-                let signs: &[f64] = if wave == LEVEL { &[1.0] } else { &[1.0, -1.0] };
+                let signs: &[f64] = if wave == UNIFORM {
+                    &[1.0]
+                } else {
+                    &[1.0, -1.0]
+                };
                 for phase in phases
                     .clone()
                     .flat_map(|phase| signs.iter().map(move |sign| sign * phase))
@@ -65,7 +69,7 @@ impl Local {
         waves
     }
 
-    /// Whether along some axis no wave is shorter.
+    /// Whether this is the shortest wave along some axis.
     pub fn is_shortest(&self, wave: Wave) -> bool {
         self.widths
             .iter()
@@ -73,8 +77,8 @@ impl Local {
             .any(|(width, phase)| width.map(shortest_phase) == Some(phase.abs()))
     }
 
-    /// The factors for a wave, one for each level that a step reads. None if the equations do not
-    /// fix it.
+    /// The amplification factors for a wave, one for each level that a step reads. Empty if the
+    /// equations do not determine it.
     pub fn factors(&self, wave: Wave) -> Vec<Complex64> {
         let Some(step) = self.step_matrix(wave) else {
             return Vec::new();
@@ -82,7 +86,8 @@ impl Local {
         match &step[..] {
             [only] => only.clone(),
             [first, second] => {
-                let (mean, half_gap) = ((first[0] + second[1]) / 2.0, (first[0] - second[1]) / 2.0);
+                let mean = (first[0] + second[1]) / 2.0;
+                let half_gap = (first[0] - second[1]) / 2.0;
                 let square = half_gap * half_gap + first[1] * second[0];
                 let root = polar(modulus(square).sqrt(), argument(square) / 2.0);
                 vec![mean + root, mean - root]
@@ -105,10 +110,8 @@ impl Local {
         let size = first_level(count);
         // Each equation has the slopes by the advanced levels, and then minus those by the known
         // levels.
-        let (mut equations, mut scales) = (
-            vec![vec![Complex64::ZERO; count + size]; count],
-            vec![0.0; count],
-        );
+        let mut equations = vec![vec![Complex64::ZERO; count + size]; count];
+        let mut scales = vec![0.0; count];
         for term in &self.terms {
             let phase = wave
                 .iter()

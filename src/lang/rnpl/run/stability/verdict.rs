@@ -1,22 +1,22 @@
-//! Telling growth that a scheme makes from growth that its model has.
+//! Telling numerical growth from growth that the model really has.
 //!
-//! The model's growth is what remains, for each unit of time, as the time step vanishes. Growth is
-//! measured as the logarithm of a wave's factor for one step.
+//! The model's growth is what remains, for each unit of time, as the time step goes to zero. Growth
+//! is measured as the logarithm of a wave's amplification factor for one step.
 
 use std::f64::consts::FRAC_PI_4;
 
 use num_complex::Complex64;
 
 use super::local::Local;
-use super::spectrum::{LEVEL, Wave, argument, modulus};
+use super::spectrum::{UNIFORM, Wave, argument, modulus};
 use crate::lang::rnpl::program::FunctionId;
 
-/// The share of a time step at which a scheme stands for its model.
+/// With a time step this fraction of the run's, the scheme is taken to behave as the model does.
 pub const VANISHING_STEP: f64 = 1e-4;
 /// A sound scheme may overstate the model's growth by this factor.
 const OVERSTATEMENT: f64 = 1.25;
-/// Growth over the whole run that counts, and that which counts for a mode that starts from next to
-/// nothing or that the step resolves well.
+/// The growth that is tolerated over a whole run. The second limit is for a mode that starts from
+/// almost nothing, or that the step resolves well.
 const TOLERATED: f64 = 0.2;
 const TOLERATED_IF_WEAK: f64 = 3.0;
 /// Growth in a step below this may be the rounding of a double root.
@@ -26,7 +26,7 @@ const NOISE: f64 = 1e-7;
 pub enum Cause {
     /// The step is too long for waves on the grid.
     ShortWaves,
-    /// The step is too long even for a level field.
+    /// The step is too long even for a uniform field.
     FastReaction,
     /// The shortest waves grow fastest however short the step is.
     SpatialDifferences,
@@ -34,7 +34,7 @@ pub enum Cause {
 
 pub struct Instability {
     pub cause: Cause,
-    /// The function that is most to blame.
+    /// The function that contributes most.
     pub function: FunctionId,
     pub wave: Wave,
     pub growth: f64,
@@ -102,7 +102,7 @@ pub fn judge(
     if let Some(instability) = unstable_in_space(local, &limit, &waves, steps) {
         return Some(instability);
     }
-    // Growth that keeps its sign is never the overshoot of a step.
+    // Growth that does not change sign cannot come from a step overshooting.
     let oscillating: Vec<_> = growing
         .into_iter()
         .filter(|(_, factor)| argument(*factor).abs() > 1e-6)
@@ -110,11 +110,12 @@ pub fn judge(
     if oscillating.is_empty() {
         return None;
     }
-    let (explained, level) = (model_growth(&limit, &waves), fastest_growth(local, LEVEL));
+    let explained = model_growth(&limit, &waves);
+    let level = fastest_growth(local, UNIFORM);
     // A recurrence, such as the Ricker map, may oscillate at any time step.
-    let is_recurrence = fastest_growth(&limit, LEVEL) > level / 2.0;
+    let is_recurrence = fastest_growth(&limit, UNIFORM) > level / 2.0;
     let is_unstable = |&(wave, factor): &(Wave, Complex64)| {
-        let allowed = if wave != LEVEL || is_recurrence {
+        let allowed = if wave != UNIFORM || is_recurrence {
             explained.max(level)
         } else {
             explained
@@ -122,10 +123,10 @@ pub fn judge(
         (growth(factor) - allowed) * steps > tolerated(local, wave, factor)
     };
     let unstable: Vec<_> = oscillating.into_iter().filter(is_unstable).collect();
-    let is_reaction = unstable.iter().any(|&(wave, _)| wave == LEVEL);
+    let is_reaction = unstable.iter().any(|&(wave, _)| wave == UNIFORM);
     let (wave, factor) = unstable
         .into_iter()
-        .filter(|&(wave, _)| (wave == LEVEL) == is_reaction)
+        .filter(|&(wave, _)| (wave == UNIFORM) == is_reaction)
         .max_by(|(_, a), (_, b)| modulus(*a).total_cmp(&modulus(*b)))?;
     let own_growth = |row: usize| fastest_growth(&local.alone(row), wave);
     let row = (0..local.functions.len())
@@ -145,8 +146,8 @@ pub fn judge(
 }
 
 /// Finds a function whose own differences favour the shortest waves, as downstream differences and
-/// negative diffusion do. A pattern that comes of several functions, as Turing's does, is the
-/// model's.
+/// negative diffusion do. A pattern that arises between several functions, as Turing's does,
+/// belongs to the model.
 fn unstable_in_space(
     local: &Local,
     limit: &Local,
@@ -168,7 +169,7 @@ fn unstable_in_space(
         let &(wave, factor) = modes
             .iter()
             .max_by(|(_, a), (_, b)| modulus(*a).total_cmp(&modulus(*b)))?;
-        let excess = growth(factor) - fastest_growth(&alone, LEVEL).max(0.0);
+        let excess = growth(factor) - fastest_growth(&alone, UNIFORM).max(0.0);
         // A flow that varies along the grid favours short waves too, but by far less than it moves
         // them.
         let movement = greatest(
@@ -182,7 +183,7 @@ fn unstable_in_space(
             // A change of sign could also mean that even this step is too long, but then the whole
             // step is far worse.
             && (factor.re > 0.0 || growth < 2.0 * excess)
-            && (growth - fastest_growth(local, LEVEL).max(0.0)) * steps > TOLERATED;
+            && (growth - fastest_growth(local, UNIFORM).max(0.0)) * steps > TOLERATED;
         is_unstable.then_some(Instability {
             cause: Cause::SpatialDifferences,
             function: local.functions[row].0,
@@ -192,12 +193,13 @@ fn unstable_in_space(
     })
 }
 
-/// Whether a wave outgrows the model at a step that is already short, and so will at any.
+/// Whether a wave grows faster than the model even at a short step, so that no shorter one will
+/// help.
 pub fn still_grows(local: &Local, limit: &Local, wave: Wave) -> bool {
-    let level = if wave == LEVEL {
+    let level = if wave == UNIFORM {
         0.0
     } else {
-        fastest_growth(local, LEVEL)
+        fastest_growth(local, UNIFORM)
     };
     let allowed = model_growth(limit, &local.waves()).max(level);
     local.factors(wave).into_iter().any(|factor| {

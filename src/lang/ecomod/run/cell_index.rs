@@ -1,6 +1,6 @@
-//! Who is in each cell.
+//! An index of the individuals in each cell.
 //!
-//! The index is built when a query needs it, and kept up as individuals move. If they move a great
+//! The index is built when a query needs it, and updated as individuals move. If they move a great
 //! deal with no query between, it is dropped, since building it again costs less. Either way it
 //! gives the same answers in the same order.
 
@@ -8,19 +8,19 @@ use crate::kernel::caches;
 
 const END: u32 = u32::MAX;
 
-/// A list through the members of one group in each cell, youngest first. It may hold the dead.
+/// A linked list of the members of one group for each cell, youngest first. It may hold the dead.
 #[derive(Default)]
-pub struct Residents {
+pub struct CellIndex {
     is_current: bool,
     first: Vec<u32>,
-    /// By record.
+    /// For each record, the next one in its cell.
     next: Vec<u32>,
-    /// The work of upkeep since the last query.
-    upkeep: usize,
+    /// The work spent on updates since the last query.
+    update_cost: usize,
 }
 
 /// A copy starts with no index.
-impl Clone for Residents {
+impl Clone for CellIndex {
     fn clone(&self) -> Self {
         Self::default()
     }
@@ -30,7 +30,7 @@ impl Clone for Residents {
     }
 }
 
-impl Residents {
+impl CellIndex {
     #[inline]
     pub fn is_current(&self) -> bool {
         self.is_current
@@ -40,7 +40,7 @@ impl Residents {
         self.is_current = false;
     }
 
-    /// From each member's record and cell, oldest first.
+    /// Builds the index from each member's record and cell, oldest first.
     pub fn build(
         &mut self,
         cell_count: usize,
@@ -52,10 +52,11 @@ impl Residents {
         self.first.resize(cell_count, END);
         caches::make_room(&mut self.next, record_count);
         self.next.resize(record_count, END);
-        let (first, next) = (&mut self.first[..], &mut self.next[..]);
-        members.for_each(|(record, cell)| {
-            next[record] = std::mem::replace(&mut first[cell], record as u32)
-        });
+        let first = &mut self.first[..];
+        let next = &mut self.next[..];
+        for (record, cell) in members {
+            next[record] = std::mem::replace(&mut first[cell], record as u32);
+        }
         self.is_current = true;
     }
 
@@ -66,21 +67,19 @@ impl Residents {
 
     #[inline]
     pub fn is_vacant(&mut self, cell: usize) -> bool {
-        self.upkeep = 0;
+        self.update_cost = 0;
         self.first[cell] == END
     }
 
     #[inline]
     pub fn of(&mut self, cell: usize) -> impl Iterator<Item = usize> + Clone {
-        self.upkeep = 0;
-        let (link, next) = (
-            |record: u32| (record != END).then_some(record as usize),
-            &self.next,
-        );
+        self.update_cost = 0;
+        let link = |record: u32| (record != END).then_some(record as usize);
+        let next = &self.next;
         std::iter::successors(link(self.first[cell]), move |&record| link(next[record]))
     }
 
-    /// Notes that a member has come to a cell, from another or from nowhere.
+    /// Records that a member has entered a cell, from another cell or by being born.
     #[inline]
     pub fn note(&mut self, record: usize, from: Option<usize>, to: usize) {
         if self.is_current {
@@ -96,16 +95,18 @@ impl Residents {
             *self.link_past(from, record) = self.next[record];
         }
         self.next[record] = std::mem::replace(self.link_past(to, record), record as u32);
-        self.upkeep += 1;
-        self.is_current = self.upkeep <= 16 + self.next.len() / 16 + self.first.len() / 128;
+        self.update_cost += 1;
+        self.is_current = self.update_cost <= 16 + self.next.len() / 16 + self.first.len() / 128;
     }
 
     /// The link, in a cell's list, that follows everyone younger than `record`.
     fn link_past(&mut self, cell: usize, record: usize) -> &mut u32 {
-        let (mut before, mut at) = (None, self.first[cell]);
+        let mut before = None;
+        let mut at = self.first[cell];
         while at != END && at as usize > record {
-            (before, at) = (Some(at as usize), self.next[at as usize]);
-            self.upkeep += 1;
+            before = Some(at as usize);
+            at = self.next[at as usize];
+            self.update_cost += 1;
         }
         match before {
             Some(before) => &mut self.next[before],

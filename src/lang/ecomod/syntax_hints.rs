@@ -1,7 +1,8 @@
-//! What people bring to EcoMod from R, Python, Java and NetLogo, and what to write instead.
+//! Hints for syntax that people bring from R, Python, Java and NetLogo, saying what to write
+//! instead.
 
 use crate::source::Diagnostic;
-use crate::source::habits::{Habit, hint_for};
+use crate::source::syntax_hints::{SyntaxHint, hint_for};
 
 pub const NO_ARRAYS: &str = "EcoMod has no arrays or lists: use a quality for a value of each \
                              individual, or a layer for one of each cell";
@@ -14,8 +15,8 @@ const ASSIGNMENT: &str = "an assignment is written `energy = 5;`";
 const FUNCTION: &str =
     "a function starts with its type, as in `float twice(float a) { return 2 * a; }`";
 
-/// By the text at which a syntax error is found.
-const SYNTAX: &[Habit] = &[
+/// Hints for the text at which a syntax error is found.
+const SYNTAX: &[SyntaxHint] = &[
     (&["^", "**"], POWER),
     (&["%%", "mod"], "a single `%` gives the remainder"),
     (&["&", "and"], "`&&` means \"and\""),
@@ -33,8 +34,8 @@ const SYNTAX: &[Habit] = &[
     (&["then"], "write `if (condition) { ... }`"),
 ];
 
-/// By the first word of a statement or a declaration that has a syntax error.
-const OPENINGS: &[Habit] = &[
+/// Hints for the first word of a statement or a declaration that has a syntax error.
+const OPENINGS: &[SyntaxHint] = &[
     (&["elif", "elseif"], "write `else if`"),
     (&["ifelse"], "write `if (condition) { ... } else { ... }`"),
     (&["ask", "foreach", "repeat"], LOOPS),
@@ -48,13 +49,13 @@ const OPENINGS: &[Habit] = &[
     (&["def", "function", "to"], FUNCTION),
 ];
 
-/// By the word just before a syntax error.
-const PREFIXES: &[Habit] = &[
+/// Hints for the word just before a syntax error.
+const PREFIXES: &[SyntaxHint] = &[
     (&["not"], "`!` means \"not\""),
     (&["new"], "`Add(Frog)` makes an individual"),
 ];
 
-const NAMES: &[Habit] = &[
+const NAMES: &[SyntaxHint] = &[
     (&["TRUE", "True", "T"], "write `true`"),
     (&["FALSE", "False", "F"], "write `false`"),
     (
@@ -85,7 +86,7 @@ const NAMES: &[Habit] = &[
     ),
 ];
 
-const FUNCTIONS: &[Habit] = &[
+const FUNCTIONS: &[SyntaxHint] = &[
     (
         &["runif", "random", "rand", "Random"],
         "`Uniform(low, high)` draws a float, and `RandomInt(low, high)` an int",
@@ -120,7 +121,7 @@ const FUNCTIONS: &[Habit] = &[
     (&["c", "list"], NO_ARRAYS),
 ];
 
-const TYPES: &[Habit] = &[
+const TYPES: &[SyntaxHint] = &[
     (
         &["double", "real", "numeric"],
         "write `float`, which has 64 bits",
@@ -146,7 +147,7 @@ pub fn for_type(name: &str) -> Option<&'static str> {
     hint_for(TYPES, name)
 }
 
-/// Adds a hint to a syntax error in `text` that has none, if it looks like a habit.
+/// Adds a hint to a syntax error that has none, if the text looks like another language's.
 pub fn explain(error: Diagnostic, text: &str) -> Diagnostic {
     let Some(span) = error.span.filter(|_| error.hints.is_empty()) else {
         return error;
@@ -156,7 +157,7 @@ pub fn explain(error: Diagnostic, text: &str) -> Diagnostic {
         .rsplit([';', '{', '}', '\n'])
         .next()
         .unwrap_or_default();
-    // The parser has already taken the first half of such as `**` or `<>` for an operator.
+    // In `**` or `<>`, the parser has already taken the first character as an operator.
     let pair = before
         .strip_suffix(['*', '%', '<', '-', '/'])
         .map(|earlier| &text[earlier.len()..]);

@@ -1,20 +1,20 @@
-//! Which records hold the living members of a group, in the order of birth.
+//! The set of records that hold the living members of a group, in the order of birth.
 //!
-//! A death clears a bit and shifts nothing. The position of a member among the living is worked out
+//! A death clears a bit and shifts nothing. The position of a member among the living is computed
 //! when asked for.
 
 const BITS: usize = u64::BITS as usize;
 
 #[derive(Clone, Default)]
-pub struct Roll {
+pub struct MemberSet {
     bits: Vec<u64>,
     count: usize,
-    /// A Fenwick tree over the number of members in each word of `bits`. Empty until [`Roll::nth`]
+    /// A Fenwick tree over the number of members in each word of `bits`. Empty until [`MemberSet::nth`]
     /// needs it.
     tree: Vec<u32>,
 }
 
-impl Roll {
+impl MemberSet {
     pub fn count(&self) -> usize {
         self.count
     }
@@ -41,10 +41,11 @@ impl Roll {
         self.tree.clear();
     }
 
-    /// Keeps only the places of the members of `kept`, which then are numbered from 0. They must
-    /// include its own.
-    pub fn close_up(&mut self, kept: &Self) {
-        let (mut bits, mut end) = (vec![0; (kept.count / BITS + 2).next_power_of_two()], 0);
+    /// Renumbers the records so that the members of `kept` count from 0, and drops the rest. `kept`
+    /// must include every member of this set.
+    pub fn compact(&mut self, kept: &Self) {
+        let mut bits = vec![0; (kept.count / BITS + 2).next_power_of_two()];
+        let mut end = 0;
         for (&own, &kept) in self.bits.iter().zip(&kept.bits) {
             let packed = u128::from(packed(own, kept)) << (end % BITS);
             bits[end / BITS] |= packed as u64;
@@ -55,7 +56,7 @@ impl Roll {
         self.tree.clear();
     }
 
-    /// For any member, how many come before it.
+    /// A function that gives, for any member, how many come before it.
     pub fn ranks(&self) -> impl Fn(usize) -> usize {
         let count = |sum: &mut usize, word: &u64| {
             Some(std::mem::replace(sum, *sum + word.count_ones() as usize))
@@ -97,7 +98,8 @@ impl Roll {
         for level in (0..self.tree.len().ilog2()).rev() {
             let skipped = self.tree[word + (1 << level) - 1] as usize;
             if skipped <= rank {
-                (word, rank) = (word + (1 << level), rank - skipped);
+                word = word + (1 << level);
+                rank = rank - skipped;
             }
         }
         let rest = (0..rank).fold(self.bits[word], |bits, _| bits & (bits - 1));
@@ -109,7 +111,9 @@ impl Roll {
     #[inline]
     pub fn visit(&mut self, mut visit: impl FnMut(usize)) {
         if self.count * 32 < self.bits.len() {
-            (0..self.count).for_each(|rank| visit(self.nth(rank)));
+            for rank in 0..self.count {
+                visit(self.nth(rank));
+            }
         } else {
             self.members().for_each(visit);
         }
@@ -130,18 +134,21 @@ impl Roll {
     }
 }
 
-/// The bits of `word` where `mask` has ones, moved together at the low end.
+/// The bits of `word` where `mask` has ones, packed together at the low end.
 ///
-/// Each must move down by the number of zeros of the mask below it. A round makes one binary digit
-/// of that move.
+/// Each bit must move down by the number of zeros of the mask below it. Each round applies one
+/// binary digit of that distance.
 fn packed(word: u64, mut mask: u64) -> u64 {
-    let (mut word, mut gaps) = (word & mask, !mask << 1);
+    let mut word = word & mask;
+    let mut gaps = !mask << 1;
     for digit in 0..BITS.ilog2() {
         let is_odd =
             (0..BITS.ilog2()).fold(gaps, |parity, level| parity ^ (parity << (1 << level)));
         let moving = is_odd & mask;
         let moved = |bits: u64| (bits & !moving) | ((bits & moving) >> (1 << digit));
-        (word, mask, gaps) = (moved(word), moved(mask), gaps & !is_odd);
+        word = moved(word);
+        mask = moved(mask);
+        gaps = gaps & !is_odd;
     }
     word
 }
@@ -157,35 +164,35 @@ mod tests {
 
         #[test]
         fn ranks_match_those_of_a_plain_list(changes in prop::collection::vec(0..1000_usize, 1..300)) {
-            let (mut roll, mut list) = (Roll::default(), Vec::new());
+            let (mut member_set, mut list) = (MemberSet::default(), Vec::new());
             for record in changes {
                 match list.binary_search(&record) {
-                    Ok(at) => roll.remove(list.remove(at)),
+                    Ok(at) => member_set.remove(list.remove(at)),
                     Err(at) => {
                         list.insert(at, record);
-                        roll.insert(record);
+                        member_set.insert(record);
                     }
                 }
                 if !list.is_empty() {
-                    prop_assert_eq!(roll.nth(record % list.len()), list[record % list.len()]);
+                    prop_assert_eq!(member_set.nth(record % list.len()), list[record % list.len()]);
                 }
             }
-            prop_assert_eq!(roll.members().collect::<Vec<_>>(), list);
+            prop_assert_eq!(member_set.members().collect::<Vec<_>>(), list);
         }
 
         #[test]
         fn closing_up_gives_each_member_its_rank_among_the_kept(fates in prop::collection::vec(0..3, 0..400)) {
-            let (mut roll, mut kept, mut expected) = (Roll::default(), Roll::default(), Vec::new());
+            let (mut member_set, mut kept, mut expected) = (MemberSet::default(), MemberSet::default(), Vec::new());
             for (record, fate) in fates.into_iter().enumerate().filter(|&(_, fate)| fate > 0) {
                 if fate == 2 {
-                    roll.insert(record);
+                    member_set.insert(record);
                     expected.push(kept.count());
                 }
                 kept.insert(record);
             }
-            prop_assert_eq!(&roll.members().map(kept.ranks()).collect::<Vec<_>>(), &expected);
-            roll.close_up(&kept);
-            prop_assert_eq!(roll.members().collect::<Vec<_>>(), expected);
+            prop_assert_eq!(&member_set.members().map(kept.ranks()).collect::<Vec<_>>(), &expected);
+            member_set.compact(&kept);
+            prop_assert_eq!(member_set.members().collect::<Vec<_>>(), expected);
         }
     }
 }
