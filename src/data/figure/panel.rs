@@ -312,7 +312,7 @@ impl Panel {
 
     fn y_ticks(&self, range: AxisRange, height: f32) -> Vec<Tick> {
         if self.y.categories.is_empty() {
-            ticks(range, (height / 28.0).clamp(4.0, 8.0))
+            ticks(range, (height / 28.0).clamp(5.0, 8.0))
         } else {
             self.y.category_ticks(range, height / 14.0)
         }

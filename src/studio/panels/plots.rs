@@ -15,7 +15,8 @@ use crate::studio::widgets;
 
 /// Of a plot in a column, with its tools.
 const SHORTEST_PLOT: f32 = 200.0;
-const TALLEST_PLOT: f32 = 640.0;
+/// Unless the pane is wider than this.
+const TALLEST_PLOT: f32 = 440.0;
 const TOOLS_HEIGHT: f32 = 29.0;
 /// About what a map's tools, axes and colour bar take of its room.
 const AROUND_MAP: Vec2 = vec2(134.0, 92.0);
@@ -202,7 +203,7 @@ impl PlotsPanel {
             return widgets::empty(ui, "Add a plot with +, or click a node in the diagram.");
         }
         let height = ((ui.available_height() - 6.0) / count as f32).floor();
-        let height = height.clamp(SHORTEST_PLOT, TALLEST_PLOT);
+        let height = height.clamp(SHORTEST_PLOT, TALLEST_PLOT.max(ui.available_width()));
         widgets::scrolled(ui, ScrollArea::vertical().auto_shrink(false), |ui| {
             let next_rect = |ui: &mut Ui| ui.allocate_space(vec2(ui.available_width(), height)).1;
             if let Some(plot) = preview {

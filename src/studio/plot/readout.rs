@@ -204,7 +204,16 @@ impl Scene {
     }
 
     fn value_text(&self, series: &Series, value: f64) -> String {
-        let text = format!("{} {}", axis_text(&self.panel.y, value), series.unit);
+        // A narrow range far from zero needs more digits to tell its values apart.
+        let range = self.panel.mapping_of(series, &self.layout.mapping).y;
+        let span = range.value_at(1.0) - range.value_at(0.0);
+        let digits = ((value / span).abs().log10() + 4.0) as usize;
+        let number = if digits > DIGITS && self.panel.y.scale != Scale::Dates {
+            rounded_text(value, digits.min(15))
+        } else {
+            axis_text(&self.panel.y, value)
+        };
+        let text = format!("{number} {}", series.unit);
         text.trim_end().to_owned()
     }
 

@@ -23,6 +23,8 @@ pub const GESTURES: &str = "Scroll or pinch to zoom, and drag to pan.\n\
 
 /// Scrolling this many points zooms by a factor of e.
 const WHEEL_POINTS: f32 = 250.0;
+/// For so many seconds after a plot has been scrolled, the wheel goes on scrolling it.
+const SCROLL_PAUSE: f64 = 0.4;
 /// An axis shorter than this share of its values would have no digits left to tell them apart.
 const SHORTEST_RANGE: f64 = 1e-8;
 /// A box with a shorter side than this was a slip of the hand.
@@ -34,6 +36,9 @@ pub(super) struct ZoomState {
     whole: [Option<f64>; 2],
     /// Where the last press was, if it was one that begins a box.
     box_corner: Option<Pos2>,
+    /// Where the plot last was on the screen, and the time until which it counts as scrolling.
+    place: Option<Rect>,
+    scrolls_until: f64,
     /// The last pass that was asked for only to let the axes find their size.
     settling_pass: Option<u64>,
 }
@@ -119,9 +124,10 @@ impl ZoomState {
             (viewport.x, viewport.y) = (None, None);
             return;
         }
+        let is_scrolling = self.is_scrolling(ui, scene.rect);
         let wanted = (moved.map(|bounds| within_bleed(rect_of(bounds), area)))
             .or_else(|| self.box_ui(ui, response, scene))
-            .or_else(|| wheel(ui, response, scene))
+            .or_else(|| (!is_scrolling).then(|| wheel(ui, response, scene))?)
             .or_else(|| keys(ui, response, scene));
         let Some(wanted) = wanted else { return };
         let shares = [
@@ -141,6 +147,15 @@ impl ZoomState {
                 *zoom = Some(parts[axis].ends());
             }
         }
+    }
+
+    /// Whether a column of plots is being scrolled past the pointer, which is no wish to zoom.
+    fn is_scrolling(&mut self, ui: &Ui, rect: Rect) -> bool {
+        let old = self.place.replace(rect);
+        if old.is_some_and(|old| old.top() != rect.top()) {
+            self.scrolls_until = ui.ctx().time() + SCROLL_PAUSE;
+        }
+        ui.ctx().time() < self.scrolls_until
     }
 
     /// Shows the box while it is dragged out, and returns it when it is let go.

@@ -103,7 +103,12 @@ impl ProjectState {
             .follow(self.compiler.runnable.as_ref(), &self.document);
         if let Some(runnable) = &self.compiler.runnable {
             let scenarios = &mut self.runner.scenarios;
-            scenarios.follow(&self.ctx, &runnable.model, &self.document.project);
+            scenarios.follow(
+                &self.ctx,
+                &runnable.model,
+                &self.document.project,
+                self.runner.status.step,
+            );
         }
         self.watcher
             .follow(&self.document, &self.compiler.dependencies);

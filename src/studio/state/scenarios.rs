@@ -4,6 +4,8 @@
 //! they depend on changes. They write no files.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
 
 use egui::Context;
 
@@ -15,6 +17,10 @@ use crate::studio::task::Task;
 /// For each scenario. Past it a recording is thinned, and keeps its peaks.
 const BUDGET_BYTES: usize = Recording::DEFAULT_BUDGET / 8;
 
+/// A model with no stated end may never stop. Its scenario is stopped after this long, once it has
+/// gone twice as far as the run that it is compared with.
+const PATIENCE: Duration = Duration::from_secs(if cfg!(test) { 1 } else { 10 });
+
 #[derive(Default)]
 pub struct ScenarioRuns {
     /// The latest run of each scenario. One that is out of date stays until the next is ready.
@@ -22,6 +28,8 @@ pub struct ScenarioRuns {
     /// What each of those runs was given, and what it had to report.
     finished: Vec<(Request, Vec<Diagnostic>)>,
     running: Option<Running>,
+    /// The step that the run of the values in use has reached.
+    main_step: Arc<AtomicU64>,
 }
 
 /// Everything that a scenario's results depend on.
@@ -76,7 +84,14 @@ impl ScenarioRuns {
     }
 
     /// Takes in a run that has ended, and starts the next that the plots need.
-    pub fn follow(&mut self, ctx: &Context, model: &Arc<dyn Model>, project: &Project) {
+    pub fn follow(
+        &mut self,
+        ctx: &Context,
+        model: &Arc<dyn Model>,
+        project: &Project,
+        main_step: u64,
+    ) {
+        self.main_step.store(main_step, Ordering::Relaxed);
         let request = |(scenario, values): (&str, &Values)| Request {
             scenario: scenario.to_owned(),
             model: model.clone(),
@@ -104,7 +119,12 @@ impl ScenarioRuns {
         if self.running.is_none()
             && let Some(request) = wanted.into_iter().find(is_due)
         {
-            self.running = Some(Running::start(ctx, request, project));
+            self.running = Some(Running::start(
+                ctx,
+                request,
+                project,
+                self.main_step.clone(),
+            ));
             ctx.request_repaint();
         }
     }
@@ -126,13 +146,18 @@ impl ScenarioRuns {
 }
 
 impl Running {
-    fn start(ctx: &Context, request: Request, project: &Project) -> Self {
+    fn start(
+        ctx: &Context,
+        request: Request,
+        project: &Project,
+        main_step: Arc<AtomicU64>,
+    ) -> Self {
         let mut project = project.clone();
         project.parameters = request.values.clone();
         let model = request.model.clone();
         let interrupt = Interrupt::default();
         let watched = interrupt.clone();
-        let work = move || limits::with_deep_stack(|| run(model, &project, &watched));
+        let work = move || limits::with_deep_stack(|| run(model, &project, &main_step, &watched));
         Self {
             request,
             task: Some(Task::spawn(ctx, work)),
@@ -141,7 +166,12 @@ impl Running {
     }
 }
 
-fn run(model: Arc<dyn Model>, project: &Project, interrupt: &Interrupt) -> Result<Outcome, Report> {
+fn run(
+    model: Arc<dyn Model>,
+    project: &Project,
+    main_step: &AtomicU64,
+    interrupt: &Interrupt,
+) -> Result<Outcome, Report> {
     let (mut plan, mut problems) = project.live_plan(model, None);
     plan.recording_budget = Some(BUDGET_BYTES);
     // Nobody looks at its individuals, so no censuses are taken.
@@ -149,8 +179,19 @@ fn run(model: Arc<dyn Model>, project: &Project, interrupt: &Interrupt) -> Resul
     let Some(mut simulation) = Simulation::start(&plan, interrupt)? else {
         return Ok(Outcome::default());
     };
+    let began = Instant::now();
+    let may_be_endless = simulation.run().layout().timeline.end.is_none();
     let failure = loop {
-        match simulation.leap(interrupt) {
+        let step = simulation.run().step();
+        if may_be_endless
+            && step / 2 > main_step.load(Ordering::Relaxed)
+            && began.elapsed() > PATIENCE
+        {
+            let message = format!("it had not ended by step {step}, so its curves stop there");
+            problems.push(Diagnostic::unplaced(message).into_warning());
+            break None;
+        }
+        match simulation.advance_to_output(interrupt) {
             Ok(Advance::Stepped) if !interrupt.is_raised() => {}
             ended => break ended.err(),
         }

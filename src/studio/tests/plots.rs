@@ -313,3 +313,15 @@ fn the_map_of_a_coupled_project_has_the_individuals_of_every_model() {
     assert_eq!(user.line_ends(0, "a.Frog"), [2.0]);
     assert_eq!(user.line_ends(0, "b.Frog"), [6.0]);
 }
+
+#[test]
+fn a_scenario_that_never_ends_is_stopped_and_says_so() {
+    let program = "System Pond { Object Frog { Qualities: int age; } }\n\
+                   void main() { while (true) Tick(); }";
+    let project = r#"(version: 1, models: [(file: "m.eco")],
+        plots: [(kind: Time, series: ["Frog"], scenarios: ["Source values"])])"#;
+    let folder = folder_with(&[("p.tansley", project), ("m.eco", program)]);
+    let mut user = User::launch(Host::default(), Some(&folder.path().join("p.tansley")));
+    user.until_seen("had not ended by step");
+    assert_eq!(user.line_ends(0, "Source values"), [1.0]);
+}
