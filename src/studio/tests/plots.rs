@@ -151,6 +151,7 @@ fn plots_against_time_share_their_zoom_and_their_cursor() {
     assert!(user.sees("6.9173"));
     let shapes = format!("{:?}", user.window.output().shapes);
     assert_eq!(shapes.matches("text: \"1.0827\"").count(), 2);
+    user.window.run_steps(10);
     assert_eq!(user.window.run(), 1, "a resting pointer asks for no frames");
 }
 
