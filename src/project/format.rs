@@ -2,6 +2,8 @@
 //!
 //! A release that adds a field raises [`VERSION`], and goes on reading every earlier one. So an
 //! unknown field is a mistake, and is reported rather than dropped at the next save.
+//! A project is written in the earliest version that holds it, so that colleagues with an earlier
+//! release can open it.
 
 use std::path::Path;
 
@@ -9,10 +11,10 @@ use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
 use serde::Deserialize;
 
-use super::Project;
+use super::{Project, is_default};
 use crate::source::{Diagnostic, Files, Report, Sources, Span};
 
-pub(super) const VERSION: u32 = 1;
+pub(super) const VERSION: u32 = 2;
 
 /// The part that every version has.
 #[derive(Deserialize)]
@@ -69,10 +71,27 @@ impl Project {
         })
     }
 
+    fn earliest_version(&self) -> u32 {
+        let has_overlays = self
+            .plots
+            .iter()
+            .flatten()
+            .any(|plot| !plot.scenarios.is_empty());
+        if has_overlays || !is_default(&self.layout) {
+            2
+        } else {
+            1
+        }
+    }
+
     pub fn text(&self) -> String {
+        let stored = Self {
+            version: self.earliest_version(),
+            ..self.clone()
+        };
         let config = PrettyConfig::new().new_line("\n").indentor("  ");
         let text = options()
-            .to_string_pretty(self, config)
+            .to_string_pretty(&stored, config)
             .expect("every part of a project can be written as RON");
         format!("// A Tansley project. Paths are relative to this file.\n{text}\n")
     }
@@ -114,7 +133,7 @@ mod tests {
     use proptest::option;
     use proptest::prelude::*;
 
-    use super::super::{Plot, PlotKind, Setting, Values};
+    use super::super::{Arrangement, Pane, Plot, PlotKind, Setting, Values};
     use super::*;
 
     const SAMPLE: &str = include_str!("../../tests/samples/version-1.tansley");
@@ -142,6 +161,19 @@ mod tests {
         assert_eq!(project.plots.as_ref().unwrap().len(), 4);
         assert_eq!(project.text(), SAMPLE);
         assert_eq!(parse(&SAMPLE.replace('\n', "\r")).unwrap(), project);
+    }
+
+    #[test]
+    fn the_sample_of_version_2_opens_whole() {
+        let sample = include_str!("../../tests/samples/version-2.tansley");
+        let project = parse(sample).unwrap();
+        assert_eq!(
+            project.plots.as_ref().unwrap()[0].scenarios,
+            ["Hard winter"]
+        );
+        assert_eq!(project.layout.closed, [Pane::Outputs].into());
+        assert!(matches!(&project.layout.panes, Some(Arrangement::Row(parts)) if parts.len() == 2));
+        assert_eq!(project.text(), sample);
     }
 
     #[test]
