@@ -67,7 +67,9 @@ impl Reader {
             DefaultEditor::with_config(Config::builder().behavior(Behavior::PreferTerm).build())
                 .map_err(unreadable)?;
         // A first session has no history.
-        let _ = history_file().map(|path| editor.load_history(&path));
+        if let Some(path) = history_file() {
+            let _ = editor.load_history(&path);
+        }
         interrupt_on_ctrl_c(interrupt.clone())?;
         terminal::say("Type statements or values. `%help` lists the commands, and Ctrl-D leaves.");
         Ok(Self::Terminal(Box::new(editor)))
@@ -94,7 +96,9 @@ impl Reader {
             // Failing to keep the history is not worth an error.
             let _ = editor.add_history_entry(input.trim_end());
             if let Some(path) = history_file() {
-                let _ = path.parent().map(std::fs::create_dir_all);
+                if let Some(folder) = path.parent() {
+                    let _ = std::fs::create_dir_all(folder);
+                }
                 let _ = editor.append_history(&path);
             }
         }

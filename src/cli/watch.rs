@@ -88,7 +88,9 @@ impl Watch {
                 self.show_progress();
                 continue;
             };
-            self.bar.take().inspect(|bar| bar.finish_and_clear());
+            if let Some(bar) = self.bar.take() {
+                bar.finish_and_clear();
+            }
             match event {
                 Event::Finished => return Ending::Done,
                 Event::Stopped => {

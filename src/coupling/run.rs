@@ -318,7 +318,7 @@ impl sim::Run for Run {
             .collect()
     }
 
-    /// Of the first member that has individuals.
+    /// The census of the first member that has individuals.
     fn census(&self, most: usize) -> Option<Census> {
         let (member, mut census) = self
             .parts

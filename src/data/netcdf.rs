@@ -19,7 +19,7 @@ pub struct NetCdfGrid<'a> {
     pub name: &'a str,
     pub long_name: &'a str,
     pub time_name: &'a str,
-    /// Each with its coordinates.
+    /// The name of each axis, with its coordinates.
     pub axes: Vec<(&'a str, Vec<f64>)>,
 }
 

@@ -115,8 +115,8 @@ fn sampled(run: &dyn Run, output: usize, coarse: &Shape, factor: usize) -> Vec<f
         let mut pitch = 1;
         for count in coarse.axes.iter().rev().map(|axis| axis.len()) {
             element += rest % count * factor * pitch;
-            rest = rest / count;
-            pitch = pitch * ((count - 1) * factor + 1);
+            rest /= count;
+            pitch *= (count - 1) * factor + 1;
         }
         element
     };

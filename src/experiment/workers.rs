@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, PoisonError};
 
 use crate::sim::Interrupt;
-use crate::source::{Diagnostic, Report, Span, limits};
+use crate::source::{Code, Diagnostic, Report, Span, limits};
 
 /// How many results each thread may have waiting behind a slow run, which bounds their memory.
 const QUEUED_PER_THREAD: usize = 32;
@@ -114,16 +114,16 @@ impl Control {
                 && number < numbers.end
                 && !is_over.load(Relaxed)
             {
-                let result = match self.interrupt.is_raised() {
-                    true => Err(Halt::Cancelled),
+                let result = if self.interrupt.is_raised() {
+                    Err(Halt::Cancelled)
+                } else {
                     // A panic must still give a result, or the other threads would wait for ever.
-                    false => {
-                        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(number)))
-                            .unwrap_or_else(|_| {
-                                Err(Diagnostic::unplaced("something broke down inside Tansley")
-                                    .into())
-                            })
-                    }
+                    std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(number)))
+                        .unwrap_or_else(|_| {
+                            Err(Diagnostic::unplaced("something broke down inside Tansley")
+                                .with_code(Code::Internal)
+                                .into())
+                        })
                 };
                 self.done.fetch_add(usize::from(result.is_ok()), Relaxed);
                 let mut queue = queue.lock().unwrap_or_else(PoisonError::into_inner);

@@ -5,7 +5,7 @@
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Type {
-    // In the order in which values widen.
+    // The types are in the order in which values widen.
     Boolean,
     Integer,
     Real,

@@ -99,6 +99,6 @@ pub fn scan(
             range: at..at + length,
         });
         previous = &rest[..length];
-        at = at + length;
+        at += length;
     }
 }

@@ -60,7 +60,7 @@ impl From<&str> for RelativePath {
     }
 }
 
-/// Without `.`, and without `..` where it follows a name.
+/// Removes `.` from a path, and `..` where it follows a name.
 fn tidy(path: &Path) -> PathBuf {
     let mut tidied = PathBuf::new();
     for part in path.components() {

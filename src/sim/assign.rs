@@ -151,7 +151,7 @@ fn is_prose(parameters: &[Parameter], target: Target, value: &str, file: &str) -
     }
 }
 
-/// Up to a `#` or `//` that is not in quotes.
+/// The line up to a `#` or `//` that is not in quotes.
 fn without_comment(line: &str) -> &str {
     let mut in_quotes = false;
     let starts_comment = |&(at, character): &(usize, char)| {

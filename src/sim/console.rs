@@ -42,7 +42,7 @@ impl Printed {
         if self.kept.len() > 2 * KEPT_BYTES {
             let cut = self.kept.floor_char_boundary(self.kept.len() - KEPT_BYTES);
             self.kept = self.kept[cut..].to_owned();
-            self.dropped_bytes = self.dropped_bytes + cut as u64;
+            self.dropped_bytes += cut as u64;
         }
     }
 }

@@ -248,7 +248,7 @@ fn kept(
                 .map(|()| f64::from_be_bytes(step) <= last_step as f64)?
         {
             length = file.seek(SeekFrom::Start(length + frame_bytes))?;
-            frames = frames + 1;
+            frames += 1;
         }
         return Ok((length, frames));
     }

@@ -1,7 +1,6 @@
 //! Finding the parameter, output or element that a user means by a name.
 
-use super::{Element, Layout, Output};
-use super::{Parameter, ParameterId};
+use super::{Element, Layout, Output, Parameter, ParameterId};
 use crate::source::{Diagnostic, listed};
 
 /// A whole parameter, or one element of it.

@@ -57,7 +57,7 @@ impl Files {
         self.read_source_bytes(path).map(decode)
     }
 
-    /// The same file, not yet decoded.
+    /// Like [`Self::read_source`], but not yet decoded.
     pub fn read_source_bytes(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
         self.read_checked(path, |size| limits::check_source_size(size, path))
     }

@@ -104,7 +104,7 @@ pub fn size_text(bytes: u64) -> String {
     let mut names = ["bytes", "kB", "MB", "GB", "TB", "PB", "EB"].into_iter();
     let mut name = names.next();
     while size >= 1024.0 {
-        size = size / 1024.0;
+        size /= 1024.0;
         name = names.next();
     }
     format!(

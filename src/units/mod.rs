@@ -118,8 +118,10 @@ impl Unit {
     /// What to multiply a number in this unit by to have it in `target`, if they have the same
     /// dimensions.
     pub fn factor_to(&self, target: &Self) -> Option<Scale> {
-        (self.dimensions == target.dimensions)
-            .then(|| self.scale.times_power(&target.scale, -Power::ONE))?
+        if self.dimensions != target.dimensions {
+            return None;
+        }
+        self.scale.times_power(&target.scale, -Power::ONE)
     }
 }
 

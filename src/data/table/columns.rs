@@ -18,7 +18,7 @@ pub struct DataColumn {
 pub enum Cells {
     Integers(Vec<Option<i64>>),
     Numbers(Vec<f64>),
-    /// In seconds since 1970 began.
+    /// Dates, in seconds since 1970 began.
     Dates(Vec<Option<f64>>),
     Truths(Vec<Option<bool>>),
     Texts(Vec<Option<String>>),

@@ -90,7 +90,7 @@ fn wrapped(name: &str) -> Vec<String> {
 /// The path of a flow, in horizontal and vertical segments.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pipe {
-    /// From the source, through the valve, to the target.
+    /// The corners of the path, from the source, through the valve, to the target.
     pub points: Vec<Pos2>,
     /// The middle of the cloud at the source and at the target, where there is no stock.
     pub clouds: [Option<Pos2>; 2],

@@ -33,7 +33,7 @@ pub enum Kind {
 
 #[derive(Clone, Debug)]
 pub struct Node {
-    /// In full, such as `lake.algae`.
+    /// The full name, such as `lake.algae`.
     pub name: String,
     pub kind: Kind,
     pub parent: Option<NodeId>,

@@ -15,7 +15,7 @@ use super::search::{
 };
 use super::{Graph, Kind, NodeId, Places, grid};
 
-/// From one stock on the grid to the next.
+/// The distance from one stock on the grid to the next.
 const PITCH: Vec2 = vec2(240.0, 190.0);
 /// The space that is kept free around a stock for its flows.
 const STOCK_CLEARANCE: Vec2 = vec2(150.0, 60.0);
@@ -169,7 +169,7 @@ impl Layout<'_> {
                     snapped(origin + (corner + vec2(x as f32, y as f32)) * PITCH),
                 );
             }
-            corner.y = corner.y + size(group).y;
+            corner.y += size(group).y;
             widest = widest.max(size(group).x);
         }
     }

@@ -12,7 +12,7 @@ pub const OVERLAP_COST: f32 = 10_000.0;
 
 /// The obstacles near a node that is being placed.
 pub struct Surroundings {
-    /// Each with its node.
+    /// The rectangles that must not be covered, each with its node.
     pub solids: Vec<(NodeId, Rect)>,
     pub pipes: Vec<Rect>,
     pub arrows: Vec<[Pos2; 2]>,

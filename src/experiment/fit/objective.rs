@@ -11,6 +11,9 @@ const MOST_FACTORS: usize = 200;
 /// A series this many times smaller than another has almost no weight in a plain sum of squares.
 const SIZE_MISMATCH: f64 = 100.0;
 
+/// The model's value for each observation of one series.
+type Predictions = Vec<Interpolated>;
+
 pub struct Objective<'a> {
     pub study: &'a Study<'a>,
     pub factors: Vec<Factor>,
@@ -103,7 +106,7 @@ impl<'a> Objective<'a> {
 
     /// Runs the model past the last observation. Gives the run, and its value for each observation
     /// of each series.
-    fn run(&self, point: &[f64]) -> Result<(Box<dyn Run>, Vec<Vec<Interpolated>>), Halt> {
+    fn run(&self, point: &[f64]) -> Result<(Box<dyn Run>, Vec<Predictions>), Halt> {
         let mut run = self.study.start(&self.study.settings(
             &self.factors,
             point,
@@ -164,7 +167,7 @@ impl<'a> Objective<'a> {
         self.study.control.take_warnings();
         let (run, values) = self.run(point)?;
         warnings.extend(self.study.control.take_warnings());
-        let is_coarse = |(series, values): &(&Series, Vec<Interpolated>)| {
+        let is_coarse = |(series, values): &(&Series, Predictions)| {
             are_steps_too_coarse(
                 values
                     .iter()

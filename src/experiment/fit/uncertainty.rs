@@ -16,7 +16,7 @@ const NEARLY_ONE: f64 = 0.999;
 pub struct Uncertainty {
     /// `None` for a value that the observations do not determine.
     pub standard_errors: Vec<Option<f64>>,
-    /// For each pair of factors that have standard errors.
+    /// The correlation of each pair of factors that have standard errors.
     pub correlations: Vec<(usize, usize, f64)>,
 }
 

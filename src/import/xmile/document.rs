@@ -105,7 +105,7 @@ pub struct Equation {
 pub struct Graph {
     /// The keyword for this style of curve in a flow model, if any.
     pub style: &'static str,
-    /// With `x` rising.
+    /// The points, with `x` rising.
     pub points: Vec<(f64, f64)>,
 }
 

@@ -35,7 +35,7 @@ pub enum Expr {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Reference {
-    /// Without its quotes.
+    /// The name, without its quotes.
     pub name: String,
     pub subscripts: Vec<Subscript>,
 }

@@ -40,7 +40,7 @@ impl<L> Node<L> {
 
 /// It simplifies as algebra does, so `0 * x` is 0 whatever `x` turns out to be.
 pub struct Graph<L> {
-    /// Each with its type, and whether it varies.
+    /// The nodes, each with its type and whether it varies.
     nodes: Vec<(Node<L>, Type, bool)>,
     known: HashMap<Node<L>, Expr>,
 }

@@ -420,9 +420,7 @@ fn wide_code_keeps_the_windows_calling_convention() {
             fault == 0
         };
         // SAFETY: as above.
-        assert!(
-            run(&as_on_windows) == run(&|rows| unsafe { stencil.run(rows) }),
-            "{width:?}, seed {seed}"
-        );
+        let natively = run(&|rows| unsafe { stencil.run(rows) });
+        assert!(run(&as_on_windows) == natively, "{width:?}, seed {seed}");
     }
 }

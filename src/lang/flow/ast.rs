@@ -105,7 +105,7 @@ pub struct Parameter {
     pub head: Head,
     /// The word after the colon, such as `integer`.
     pub ty: Option<Name>,
-    /// At least one.
+    /// Never empty.
     pub values: Vec<Spanned<Scalar>>,
     /// The span runs from the word `range`.
     pub range: Option<Spanned<(f64, f64)>>,

@@ -89,8 +89,10 @@ fn plan(
         ));
     }
     diagnostics.extend(cycles);
-    is_sound(diagnostics)
-        .then(|| lower::plan(program, [&initial, &running], backend))?
+    if !is_sound(diagnostics) {
+        return None;
+    }
+    lower::plan(program, [&initial, &running], backend)
         .map_err(|error| diagnostics.push(error))
         .ok()
 }

@@ -39,8 +39,11 @@ proptest! {
         edits in prop::collection::vec((any::<prop::sample::Index>(), prop::sample::select(PIECES)), 1..3),
     ) {
         let mut words: Vec<_> = PROGRAM.split_inclusive(|c: char| !c.is_alphanumeric()).collect();
-        edits.iter().for_each(|(at, piece)| *at.get_mut(&mut words) = piece);
-        let (text, mut options) = (words.concat(), Options::default());
+        for (at, piece) in &edits {
+            *at.get_mut(&mut words) = piece;
+        }
+        let text = words.concat();
+        let mut options = Options::default();
         prop_assert!(Language::Rnpl.tokens(&text).iter().all(|token| text.get(token.range.clone()).is_some()));
         options.files.hold("m.rnpl", text.as_bytes());
         let interrupt = Interrupt::default();

@@ -30,7 +30,7 @@ struct MeasureData {
     zero: f64,
 }
 
-/// From one unit to another.
+/// A conversion from one unit to another.
 #[derive(Clone, Copy, Debug)]
 pub struct Conversion {
     from_zero: f64,

@@ -62,7 +62,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// Up to the end, or to a `)`.
+    /// Reads a product of terms, up to the end or to a `)`.
     fn product(&mut self) -> Option<Product> {
         let mut product = Product::number(1.0);
         // Whether the last term divided, and whether it was a number.
@@ -114,10 +114,10 @@ impl Reader<'_> {
             .filter(|_| self.depth < MOST_DEPTH)
         {
             self.rest = inside;
-            self.depth = self.depth + 1;
+            self.depth += 1;
             let group = self.product()?;
             self.rest = self.rest.strip_prefix(')')?;
-            self.depth = self.depth - 1;
+            self.depth -= 1;
             group
         } else if self.rest.starts_with(is_symbol) {
             let mut end = self

@@ -141,7 +141,7 @@ impl Linear {
         scales: &[f64],
         vector: &mut [f64],
     ) -> Result<bool, Stop> {
-        let (Some(base), true) = (&self.base, all_finite(vector)) else {
+        let Some(base) = self.base.as_ref().filter(|_| all_finite(vector)) else {
             return Ok(false);
         };
         let directions = match &mut self.method {
@@ -151,9 +151,9 @@ impl Linear {
                 for (value, unit) in vector.iter_mut().zip(&*units) {
                     *value /= unit;
                 }
-                factors.as_ref().inspect(|factors| {
-                    factors.solve_in_place(MatMut::from_column_major_slice_mut(vector, length, 1))
-                });
+                if let Some(factors) = factors.as_ref() {
+                    factors.solve_in_place(MatMut::from_column_major_slice_mut(vector, length, 1));
+                }
                 for (value, unit) in vector.iter_mut().zip(&*units) {
                     *value *= unit;
                 }

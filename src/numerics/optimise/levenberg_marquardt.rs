@@ -46,16 +46,15 @@ pub fn descend<P: LeastSquares>(
         let gain = next.as_ref().map_or(0.0, |next| 1.0 - next.sum / trial.sum);
         trial = next.unwrap_or(trial);
         report(&trial);
-        if gain
-            > if spacing == 0 {
-                NEGLIGIBLE
-            } else {
-                SPACINGS[0]
-            }
-        {
+        let least_gain = if spacing == 0 {
+            NEGLIGIBLE
+        } else {
+            SPACINGS[0]
+        };
+        if gain > least_gain {
             spacing = 0;
         } else if spacing + 1 < SPACINGS.len() {
-            spacing = spacing + 1;
+            spacing += 1;
             radius = 1.0;
             narrower_slopes = Some(slopes);
         } else {

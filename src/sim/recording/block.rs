@@ -177,7 +177,7 @@ impl Block {
         (0..self.len()).map(move |row| self.point(row, column))
     }
 
-    /// From the first frame to the last.
+    /// The time from the first frame to the last.
     pub fn duration(&self) -> f64 {
         self.time(self.len() - 1) - self.time(0)
     }

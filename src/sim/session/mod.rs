@@ -207,6 +207,8 @@ impl Drop for Session {
         self.send(Command::Stop);
         self.commands = None;
         // The thread catches its own panics.
-        let _ = self.thread.take().map(JoinHandle::join);
+        if let Some(thread) = self.thread.take() {
+            let _ = thread.join();
+        }
     }
 }

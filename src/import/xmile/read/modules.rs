@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::super::document::{Equation, Kind, Module, ModuleId, ROOT};
-use super::super::equation::{Expr, Reference, key};
-use super::super::xml::Element;
 use super::{Reader, VARIABLES, cannot_import, members, model_key, name_of};
+use crate::import::xmile::document::{Equation, Kind, Module, ModuleId, ROOT};
+use crate::import::xmile::equation::{Expr, Reference, key};
+use crate::import::xmile::xml::Element;
 use crate::source::{Diagnostic, Span, limits};
 
 impl<'x> Reader<'x> {

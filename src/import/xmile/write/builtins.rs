@@ -210,7 +210,7 @@ impl Writer<'_> {
     }
 
     fn draw(&mut self, draw: Code, has_seed: bool, context: &Context) -> Code {
-        self.draws = self.draws + 1;
+        self.draws += 1;
         self.needs_every_step = true;
         if has_seed {
             let variable = &self.document.variables[context.owner];

@@ -63,7 +63,7 @@ pub enum Operation {
     Binary(Forms, usize, usize),
     Compare(u32, usize, usize),
     Sqrt(usize),
-    /// With a rounding mode of `vroundpd`.
+    /// Rounding, with a mode of `vroundpd`.
     Round(u32, usize),
     /// The mask, the value where it is clear, and the value where it is set.
     Blend(usize, usize, usize),

@@ -130,8 +130,8 @@ impl<'a> Body<'a> {
     ) -> Checked<Typed> {
         if operator == Binary::Add && (left.ty == Type::Text || right.ty == Type::Text) {
             let parts = [
-                self.to_text(left, span)?.value,
-                self.to_text(right, span)?.value,
+                self.convert_to_text(left, span)?.value,
+                self.convert_to_text(right, span)?.value,
             ];
             return Ok(self.ask(Service::Join, &parts, Type::Text, span));
         }
@@ -204,7 +204,7 @@ impl<'a> Body<'a> {
         })
     }
 
-    fn to_text(&mut self, part: Typed, span: Span) -> Checked<Typed> {
+    fn convert_to_text(&mut self, part: Typed, span: Span) -> Checked<Typed> {
         self.require_printable(part, span)?;
         Ok(if part.ty == Type::Text {
             part

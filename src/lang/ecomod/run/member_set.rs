@@ -98,8 +98,8 @@ impl MemberSet {
         for level in (0..self.tree.len().ilog2()).rev() {
             let skipped = self.tree[word + (1 << level) - 1] as usize;
             if skipped <= rank {
-                word = word + (1 << level);
-                rank = rank - skipped;
+                word += 1 << level;
+                rank -= skipped;
             }
         }
         let rest = (0..rank).fold(self.bits[word], |bits, _| bits & (bits - 1));
@@ -148,7 +148,7 @@ fn packed(word: u64, mut mask: u64) -> u64 {
         let moved = |bits: u64| (bits & !moving) | ((bits & moving) >> (1 << digit));
         word = moved(word);
         mask = moved(mask);
-        gaps = gaps & !is_odd;
+        gaps &= !is_odd;
     }
     word
 }
@@ -164,7 +164,8 @@ mod tests {
 
         #[test]
         fn ranks_match_those_of_a_plain_list(changes in prop::collection::vec(0..1000_usize, 1..300)) {
-            let (mut member_set, mut list) = (MemberSet::default(), Vec::new());
+            let mut member_set = MemberSet::default();
+            let mut list = Vec::new();
             for record in changes {
                 match list.binary_search(&record) {
                     Ok(at) => member_set.remove(list.remove(at)),
@@ -182,7 +183,9 @@ mod tests {
 
         #[test]
         fn closing_up_gives_each_member_its_rank_among_the_kept(fates in prop::collection::vec(0..3, 0..400)) {
-            let (mut member_set, mut kept, mut expected) = (MemberSet::default(), MemberSet::default(), Vec::new());
+            let mut member_set = MemberSet::default();
+            let mut kept = MemberSet::default();
+            let mut expected = Vec::new();
             for (record, fate) in fates.into_iter().enumerate().filter(|&(_, fate)| fate > 0) {
                 if fate == 2 {
                     member_set.insert(record);

@@ -144,7 +144,7 @@ impl Typed {
         }
     }
 
-    /// As a real, combined with a plain number.
+    /// Converts the value to a real, and combines it with a plain number.
     pub fn combined(self, op: Binary, number: f64) -> Self {
         let span = self.span;
         self.cast(Type::Real)

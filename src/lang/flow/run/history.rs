@@ -35,7 +35,7 @@ impl Plan {
 pub struct Past {
     /// The start and end of each solver step, in order.
     stretches: VecDeque<(f64, f64)>,
-    /// By stretch, then node, then element.
+    /// The values, ordered by stretch, then node, then element.
     values: VecDeque<f64>,
     longest_lag: f64,
 }
@@ -160,8 +160,8 @@ impl History {
         } else {
             f64::INFINITY
         };
-        for stretch in stretches.partition_point(|&(_, end)| end <= time + slack)..stretches.len() {
-            let (start, end) = stretches[stretch];
+        let first = stretches.partition_point(|&(_, end)| end <= time + slack);
+        for (stretch, &(start, end)) in stretches.iter().enumerate().skip(first) {
             if start >= limit {
                 break;
             }
@@ -219,8 +219,11 @@ impl History {
         let distance =
             |time: f64, recorded: f64| (recorded - value - slope * (time - middle)).abs();
         let mut stray = distance(start, first).max(distance(end, last));
-        for stretch in holding(start + leans[0])..=holding(end + leans[1]) {
-            let (from, to) = stretches[stretch];
+        let up_to_end = stretches
+            .iter()
+            .enumerate()
+            .take(holding(end + leans[1]) + 1);
+        for (stretch, &(from, to)) in up_to_end.skip(holding(start + leans[0])) {
             for node in 0..self.nodes {
                 let time = from + (to - from) * node as f64 / (self.nodes - 1).max(1) as f64;
                 if start < time && time < end {

@@ -66,8 +66,9 @@ impl Rationer {
         self.demands.fill(0.0);
         for ((transfer, &rate), served) in plan.transfers.iter().zip(wanted).zip(&mut self.served) {
             *served = rate.abs();
-            ends(transfer, rate)[0]
-                .inspect(|&(limited, factor)| self.demands[limited] += rate.abs() * factor);
+            if let [Some((drained, factor)), _] = ends(transfer, rate) {
+                self.demands[drained] += rate.abs() * factor;
+            }
         }
         self.total_supplies(plan, wanted);
         if (0..plan.limited_stocks.len()).any(|limited| self.is_short(limited)) {
@@ -109,8 +110,9 @@ impl Rationer {
     fn total_supplies(&mut self, plan: &Plan, wanted: &[f64]) {
         self.supplies.copy_from_slice(&self.reserves);
         for ((transfer, &rate), served) in plan.transfers.iter().zip(wanted).zip(&self.served) {
-            ends(transfer, rate)[1]
-                .inspect(|&(limited, factor)| self.supplies[limited] += served * factor);
+            if let [_, Some((filled, factor))] = ends(transfer, rate) {
+                self.supplies[filled] += served * factor;
+            }
         }
     }
 

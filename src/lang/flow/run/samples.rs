@@ -5,7 +5,7 @@ use crate::sim::Element;
 
 #[derive(Default)]
 pub struct Samples {
-    /// In rising order, on the run's clock.
+    /// The times to sample, in rising order, on the run's clock.
     times: Vec<f64>,
     /// Where each sampled element is among the values.
     slots: Vec<usize>,

@@ -24,7 +24,7 @@ enum Saved {
         row: BTreeMap<String, Vec<f64>>,
         /// What `last` reads.
         previous: BTreeMap<String, Vec<f64>>,
-        /// In the written order of the events.
+        /// Whether each condition held, in the written order of the events.
         conditions: Vec<bool>,
         solver: SavedSolver,
         peaks: BTreeMap<String, f64>,

@@ -205,7 +205,7 @@ impl Run {
             } else {
                 has_rates = carries_rates && locates_all;
             }
-            if let (true, Solver::Adaptive(stepper)) = (has_jumped, &mut self.solver) {
+            if has_jumped && let Solver::Adaptive(stepper) = &mut self.solver {
                 stepper.solver.restart();
             }
         }

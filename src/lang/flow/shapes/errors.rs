@@ -1,8 +1,8 @@
 //! The errors that can be found only once every variable's index sets are known.
 
-use super::super::program::{Kind, Program, SetId, Trigger};
-use super::super::term::Term;
 use super::{coordinates, determines, sets_of};
+use crate::lang::flow::program::{Kind, Program, SetId, Trigger};
+use crate::lang::flow::term::Term;
 use crate::source::{Diagnostic, Span, listed};
 
 pub(super) fn faults(program: &Program) -> Vec<Diagnostic> {

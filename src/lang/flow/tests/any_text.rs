@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::source::Code;
 
 /// Uses every kind of declaration, so that changes to it reach every stage.
 const SOUND: &str = r#"model "All" time 0 to 2 step 0.5 [ day ] solver rk4 substeps 2 unit vole load ( library ( "Ecology" ) )
@@ -36,7 +37,11 @@ fn try_out(text: &str) -> Result<(), TestCaseError> {
     if let Err(report) = outcome {
         let message = report.to_string();
         prop_assert!(
-            report.has_errors() && !message.contains("a fault in Tansley"),
+            report.has_errors()
+                && !report
+                    .diagnostics
+                    .iter()
+                    .any(|problem| problem.code == Code::Internal),
             "{message}"
         );
     }
@@ -55,7 +60,8 @@ proptest! {
     fn with_words_moved_about(edits in prop::collection::vec((any::<prop::sample::Index>(), any::<prop::sample::Index>(), 0..3), 1..3)) {
         let mut words: Vec<_> = SOUND.split(' ').collect();
         for (place, source, kind) in edits {
-            let (place, word) = (place.index(words.len()), *source.get(&words));
+            let place = place.index(words.len());
+            let word = *source.get(&words);
             match kind {
                 0 => words[place] = word,
                 1 => words.insert(place, word),
@@ -84,7 +90,8 @@ proptest! {
     fn with_a_damaged_saved_state(place in any::<prop::sample::Index>(), byte in any::<u8>()) {
         static MODEL: std::sync::OnceLock<Arc<dyn Model>> = std::sync::OnceLock::new();
         let model = MODEL.get_or_init(|| compile(SOUND, &DATA, Backend::default()).unwrap());
-        let (mut run, never) = (start(&**model).unwrap(), Interrupt::default());
+        let mut run = start(&**model).unwrap();
+        let never = Interrupt::default();
         run.advance(&never).unwrap();
         let mut state = run.save();
         *place.get_mut(&mut state) = byte;

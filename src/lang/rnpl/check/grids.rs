@@ -22,7 +22,7 @@ pub struct Space<'a> {
     pub level: ParameterId,
     pub lambda: ParameterId,
     pub written: Vec<&'a ast::Grid>,
-    /// Those checked so far; `None` if faulty.
+    /// The axes of each grid checked so far; `None` if it has an error.
     pub axes: Vec<Option<Vec<GridAxis>>>,
 }
 

@@ -42,7 +42,7 @@ impl Entity {
 
 #[derive(Default)]
 pub struct Names<'a> {
-    /// Each with its symbol, unless the language declared it.
+    /// What each name refers to, with its symbol unless it is built in.
     entities: BTreeMap<String, (Entity, Option<usize>)>,
     pub operators: Vec<(&'a ast::Operator, usize)>,
     symbols: Vec<Symbol>,
@@ -177,7 +177,9 @@ impl<'a> Names<'a> {
                 error.with_suggestion(&name.value, self.entities.keys()),
             ));
         };
-        symbol.inspect(|&symbol| self.note_use(symbol, name.span));
+        if let Some(symbol) = symbol {
+            self.note_use(symbol, name.span);
+        }
         Ok(entity)
     }
 

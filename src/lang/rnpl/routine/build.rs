@@ -40,7 +40,7 @@ impl SourceFile {
             .collect()
     }
 
-    /// As an absolute path, since the compiler runs elsewhere.
+    /// The file's folder, as an absolute path, since the compiler runs elsewhere.
     pub(super) fn folder(&self) -> PathBuf {
         let mut path = std::path::absolute(&self.path).unwrap_or_else(|_| self.path.clone());
         path.pop();

@@ -216,9 +216,9 @@ impl PassBinder<'_> {
         let mut steps = [0; 3];
         for (follows, shift, pitch) in terms {
             start += (follows.map_or(0, |axis| block.0[axis].first) + shift) * pitch;
-            follows.inspect(|&axis| {
-                steps[3 - block.0.len() + axis] += (block.0[axis].stride * pitch) as isize
-            });
+            if let Some(axis) = follows {
+                steps[3 - block.0.len() + axis] += (block.0[axis].stride * pitch) as isize;
+            }
         }
         (start as isize, [steps[0], steps[1]])
     }

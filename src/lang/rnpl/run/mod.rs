@@ -352,8 +352,8 @@ impl sim::Run for Run {
         if !self.settled(outcome, self.step + 1)? {
             return Ok(Advance::Interrupted);
         }
-        self.step = self.step + count;
-        self.fields.turns = self.fields.turns + count;
+        self.step += count;
+        self.fields.turns += count;
         self.totals.fill(OnceLock::new());
         for missing in &mut self.missing_levels {
             *missing = missing.saturating_sub(1);

@@ -23,7 +23,7 @@ enum Saved<'a> {
         parameters: BTreeMap<String, Vec<f64>>,
         /// For each function, the levels that the next step reads, the oldest first.
         levels: BTreeMap<String, Vec<Cow<'a, [f64]>>>,
-        /// By routine and argument, in written order.
+        /// The routines' work arrays, by routine and argument, in written order.
         work: Vec<Vec<Vec<f64>>>,
     },
     /// A run that does not know all its earlier levels yet. Its state as `First` follows.

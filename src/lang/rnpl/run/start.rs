@@ -219,8 +219,8 @@ impl Run {
         self.fields
             .blend(Slot::Level(id, 0), Slot::Level(id, 2), |old, advanced| {
                 let new = advanced.midpoint(old);
-                change = change + (new - old).powi(2);
-                size = size + new * new;
+                change += (new - old).powi(2);
+                size += new * new;
                 new
             });
         if size > 0.0 {

@@ -17,7 +17,7 @@ const MOST_ALIASED_NODES: usize = 1_000_000;
 
 struct Reader<'a> {
     parser: Parser<std::str::Chars<'a>>,
-    /// Each with its number of nodes.
+    /// The anchored trees, each with its number of nodes.
     anchors: HashMap<usize, (Json, usize)>,
     nodes: usize,
     aliased_nodes: usize,

@@ -85,7 +85,7 @@ impl Quantity {
         }
     }
 
-    /// In kelvin, if it is a temperature on another scale.
+    /// The quantity in kelvin, if it is a temperature on another scale.
     pub fn absolute(&self) -> Outcome<Self> {
         let unit = if self.unit.is_offset() {
             Measure::kelvin()
