@@ -21,6 +21,7 @@ mod grid;
 mod help;
 mod paint;
 mod panels;
+mod plot;
 mod shell;
 mod state;
 mod task;

@@ -12,7 +12,8 @@ use crate::studio::diagram::Diagrams;
 use crate::studio::editor::Editor;
 use crate::studio::explore::Explorer;
 use crate::studio::panels::{
-    self, ConsolePanel, IndividualsPanel, OutputsPanel, ParametersPanel, PlotsPanel,
+    self, ConsolePanel, IndividualsPanel, OutputsPanel, ParametersPanel, PlotFilter, PlotSelection,
+    PlotsPanel, ScriptViews,
 };
 use crate::studio::state::ProjectState;
 
@@ -23,6 +24,7 @@ pub struct Views {
     pub editor: Editor,
     pub explorer: Explorer,
     pub plots: PlotsPanel,
+    script_views: ScriptViews,
     individuals: IndividualsPanel,
     console: ConsolePanel,
     parameters: ParametersPanel,
@@ -39,7 +41,7 @@ pub fn is_available(state: &ProjectState, pane: Pane) -> bool {
             .is_some_and(|results| results.census.is_some())
     };
     match pane {
-        Pane::Map => false,
+        Pane::Map => PlotsPanel::has_maps(state),
         Pane::Diagram | Pane::Inspector => Diagrams::exist(state),
         Pane::Views => is_script || !state.console.views.is_empty(),
         Pane::Individuals => has_individuals(),
@@ -86,8 +88,9 @@ impl PaneContents for Contents<'_> {
             Pane::Console => ConsolePanel::tools_ui(ui, state, actions),
             Pane::Table => panels::table_tools_ui(ui, state, actions),
             Pane::Individuals => views.individuals.tools_ui(ui, &state.runner),
-            Pane::Map | Pane::Plots | Pane::Views => {}
-            Pane::Explore | Pane::Inspector | Pane::Problems | Pane::State => {}
+            Pane::Plots => views.plots.tools_ui(ui, state, actions),
+            Pane::Views => ScriptViews::tools_ui(ui, state, actions),
+            Pane::Map | Pane::Explore | Pane::Inspector | Pane::Problems | Pane::State => {}
         }
         self.state.apply_edits(self.actions);
     }
@@ -95,11 +98,15 @@ impl PaneContents for Contents<'_> {
     fn ui(&mut self, ui: &mut Ui, pane: Pane) {
         let (state, views, actions) = (&*self.state, &mut *self.views, &mut *self.actions);
         match pane {
-            Pane::Map | Pane::Plots => self.plots_ui(ui),
+            Pane::Map => self.plots_ui(ui, PlotFilter::Maps),
+            Pane::Plots if self.in_front.contains(&Pane::Map) => {
+                self.plots_ui(ui, PlotFilter::AllButMaps)
+            }
+            Pane::Plots => self.plots_ui(ui, PlotFilter::All),
             Pane::Diagram => views.diagrams.ui(ui, state, actions),
             Pane::Source => views.editor.ui(ui, state, actions),
             Pane::Explore => views.explorer.ui(ui, state, actions),
-            Pane::Views => panels::script_views_ui(ui, state, actions),
+            Pane::Views => views.script_views.ui(ui, state, actions),
             Pane::Files => panels::files_ui(ui, state, actions),
             Pane::Parameters => views.parameters.ui(ui, state, actions),
             Pane::Outputs => views.outputs.ui(ui, state, actions),
@@ -121,7 +128,7 @@ impl PaneContents for Contents<'_> {
 }
 
 impl Contents<'_> {
-    fn plots_ui(&mut self, ui: &mut Ui) {
+    fn plots_ui(&mut self, ui: &mut Ui, filter: PlotFilter) {
         let (state, views, actions) = (&*self.state, &mut *self.views, &mut *self.actions);
         // The table lists who is alive where the run stands, who are not those on an earlier map.
         let is_latest = state.runner.replay.frame.is_none();
@@ -129,9 +136,6 @@ impl Contents<'_> {
             .individuals
             .position(&state.runner)
             .filter(|_| is_latest);
-        for view in &mut views.plots.views {
-            view.ringed = ringed;
-        }
         let selected = views.diagrams.with_shown(state, actions, |diagram, model| {
             diagram
                 .selected_variable()
@@ -140,12 +144,11 @@ impl Contents<'_> {
         let selected = selected
             .flatten()
             .filter(|_| self.in_front.contains(&Pane::Diagram));
-        views.plots.ui(ui, state, actions, selected.as_deref());
-        let clicked = views
-            .plots
-            .views
-            .iter_mut()
-            .find_map(|view| view.clicked.take());
+        let selection = PlotSelection {
+            variable: selected.as_deref(),
+            individual: ringed,
+        };
+        let clicked = views.plots.ui(ui, state, actions, filter, selection);
         if let Some(point) = clicked.filter(|_| is_latest) {
             views.individuals.choose_near(&state.runner, point);
             actions.push(ViewAction::ShowPane(Pane::Individuals).into());

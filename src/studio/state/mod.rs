@@ -9,6 +9,7 @@ pub mod document;
 mod members;
 mod replay;
 mod run;
+mod scenarios;
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -100,6 +101,10 @@ impl ProjectState {
         self.compiler.follow(&self.ctx, &self.document);
         self.runner
             .follow(self.compiler.runnable.as_ref(), &self.document);
+        if let Some(runnable) = &self.compiler.runnable {
+            let scenarios = &mut self.runner.scenarios;
+            scenarios.follow(&self.ctx, &runnable.model, &self.document.project);
+        }
         self.watcher
             .follow(&self.document, &self.compiler.dependencies);
     }

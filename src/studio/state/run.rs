@@ -17,6 +17,7 @@ use egui::Context;
 
 use super::document::{Document, file_name};
 use super::replay::Replay;
+use super::scenarios::ScenarioRuns;
 use super::{Problem, Runnable};
 use crate::project::{OutputChoices, Project, Results, Values, differences, parameter_values};
 use crate::sim::{
@@ -69,6 +70,7 @@ pub struct Runner {
     /// The latest, which need not wait for a run.
     observations: Arc<[Observations]>,
     pub pinned: Vec<Arc<Recording>>,
+    pub scenarios: ScenarioRuns,
     pub replay: Replay,
     /// From 0 to 1, which is full speed.
     pub speed: f64,
@@ -99,6 +101,7 @@ impl Runner {
             earlier_censuses: Arc::default(),
             observations: [].into(),
             pinned: Vec::new(),
+            scenarios: ScenarioRuns::default(),
             replay: Replay::default(),
             speed: 0.55,
             problems: Vec::new(),
@@ -125,6 +128,7 @@ impl Runner {
             recording: self.recording.as_ref()?,
             observations: &self.observations,
             pinned: &self.pinned,
+            overlays: &self.scenarios.overlays,
             frame: self.replay.frame,
             census: earlier.map(|(_, census)| census).or(self.census.as_ref()),
             census_time: earlier.map(|(time, _)| *time),

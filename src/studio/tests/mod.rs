@@ -8,6 +8,7 @@ mod files;
 mod individuals;
 mod mishaps;
 mod panes;
+mod plots;
 mod reach;
 mod running;
 mod scripts;

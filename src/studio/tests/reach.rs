@@ -124,7 +124,7 @@ fn a_plot_zooms_and_the_drawer_folds_from_the_keyboard() {
         .into_iter()
         .for_each(|key| user.press(Modifiers::NONE, key));
     assert_eq!(
-        user.workspace().views.plots.views[0].zoom(),
+        user.workspace().views.plots.views[0].state.viewport.x,
         Some((3.75, 8.75))
     );
 
