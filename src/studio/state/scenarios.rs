@@ -150,7 +150,7 @@ fn run(model: Arc<dyn Model>, project: &Project, interrupt: &Interrupt) -> Resul
         return Ok(Outcome::default());
     };
     let failure = loop {
-        match simulation.leap(interrupt) {
+        match simulation.advance_to_output(interrupt) {
             Ok(Advance::Stepped) if !interrupt.is_raised() => {}
             ended => break ended.err(),
         }
