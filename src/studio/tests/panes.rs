@@ -30,7 +30,7 @@ fn a_pane_that_is_moved_stays_there_until_the_layout_is_reset() {
     user.move_tab("Source", pos2(user.rect("Plots").left() + 180.0, 700.0));
     let moved = user.rect("Source");
     assert!(
-        moved.left() >= user.rect("Plots").left() - 1.0 && moved.top() > 200.0,
+        moved.left() >= user.rect("Plots").left() - 1.0 && (200.0..520.0).contains(&moved.top()),
         "{moved:?}"
     );
     assert!(

@@ -78,18 +78,20 @@ fn insert(
             return tiles.insert_container(group);
         }
     };
+    let sound = |share: f32| {
+        if share.is_finite() {
+            share.clamp(1.0, WHOLE)
+        } else {
+            1.0
+        }
+    };
+    // A pane that is dropped into the line gets a share of 1, so that must be the mean.
+    let mean = parts.iter().map(|&(share, _)| sound(share)).sum::<f32>() / parts.len() as f32;
     let mut line = Linear::new(direction, Vec::new());
     for (share, part) in parts {
         let tile = insert(part, tiles, placed);
         line.add_child(tile);
-        line.shares.set_share(
-            tile,
-            if share.is_finite() {
-                share.clamp(1.0, WHOLE)
-            } else {
-                1.0
-            },
-        );
+        line.shares.set_share(tile, sound(*share) / mean);
     }
     tiles.insert_container(line)
 }
