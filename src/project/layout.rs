@@ -46,6 +46,17 @@ pub enum Arrangement {
     Tabs { panes: Vec<Pane>, front: Pane },
 }
 
+impl Arrangement {
+    pub fn has_in_front(&self, pane: Pane) -> bool {
+        match self {
+            Self::Row(parts) | Self::Column(parts) => {
+                parts.iter().any(|(_, part)| part.has_in_front(pane))
+            }
+            Self::Tabs { front, .. } => *front == pane,
+        }
+    }
+}
+
 impl Pane {
     pub const ALL: [Self; 15] = [
         Self::Map,

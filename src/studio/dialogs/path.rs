@@ -9,6 +9,7 @@ use egui_material_icons::icons;
 
 use super::data::TABLES;
 use super::{Answer, answers_ui, modal};
+use crate::import::xmile;
 use crate::lang::Language;
 use crate::project::EXTENSION;
 use crate::studio::actions::Purpose;
@@ -49,7 +50,7 @@ impl Purpose {
             Self::Open => [
                 &[EXTENSION][..],
                 &of_languages(|_| true),
-                &["stmx", "itmx", "xmile"],
+                &xmile::EXTENSIONS,
                 &TABLES,
             ]
             .concat(),

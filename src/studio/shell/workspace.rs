@@ -52,7 +52,7 @@ impl Workspace {
         let document = &self.state.document;
         if !document.remarks.is_empty() {
             self.panes.suggest(Pane::Problems);
-        } else if document.is_script() && !self.panes.has_user_chosen {
+        } else if document.is_script() && self.panes.may_open_with(Pane::Console) {
             self.panes.suggest(Pane::Console);
         }
     }
@@ -221,7 +221,8 @@ impl Workspace {
         } = self;
         // Whether a model has a map is known only once it runs.
         let has_map = is_available(state, Pane::Map);
-        if has_map && !self.had_map && !panes.has_user_chosen && !state.document.can_undo() {
+        if has_map && !self.had_map && panes.may_open_with(Pane::Map) && !state.document.can_undo()
+        {
             panes.bring_to_front(Pane::Map);
         }
         self.had_map |= has_map;

@@ -92,3 +92,14 @@ fn looking_through_the_tabs_changes_nothing_in_the_project() {
     user.window.run_steps(2);
     assert!(!user.state().document.is_unsaved());
 }
+
+#[test]
+fn a_spatial_model_opens_on_its_map_in_a_stored_layout_too() {
+    let model = crate::lang::Language::Rnpl.template();
+    let (mut user, folder) = User::with_files(&[("m.rnpl", model)]);
+    assert!(user.has_in_front(Pane::Map));
+    user.move_tab("Explore", pos2(user.rect("Plots").left() + 180.0, 700.0));
+    user.save();
+    assert!(user.state().document.project.layout.panes.is_some());
+    assert!(User::opening(&folder.path().join("m.tansley")).has_in_front(Pane::Map));
+}

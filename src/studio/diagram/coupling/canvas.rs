@@ -59,9 +59,11 @@ impl CouplingDiagram {
         });
         for (model, card) in cards.iter().enumerate() {
             let hue = self.card_ui(ui, state, actions, model, card, origin);
-            card.ports
-                .iter()
-                .for_each(|port| self.port_ui(ui, state, actions, port, held, &cards, hue));
+            for port in &card.ports {
+                if let Some(other) = port_ui(ui, port, held, &cards, hue) {
+                    self.join(state, actions, port, other);
+                }
+            }
         }
         if let Some((port, pointer)) = held.zip(ui.ctx().pointer_latest_pos()) {
             let leftwards = port.side == Side::Input
@@ -239,51 +241,42 @@ impl CouplingDiagram {
         }
         hue
     }
+}
 
-    /// `held` is the port that a link is being dragged from.
-    fn port_ui(
-        &mut self,
-        ui: &Ui,
-        state: &ProjectState,
-        actions: &mut Actions,
-        port: &Port,
-        held: Option<&Port>,
-        cards: &[Card],
-        hue: Color32,
-    ) {
-        let (colours, reach) = (colours(ui), |port: &Port| {
-            port.row.expand2(vec2(REACH, 0.0))
-        });
-        let response = control(ui, reach(port), &port_name(port), Sense::DRAG)
-            .on_hover_cursor(CursorIcon::Crosshair);
-        let fits = held.map(|held| held.link_with(port).is_some());
-        if response.contains_pointer() && fits != Some(false) {
-            ui.painter().rect_filled(
-                port.row.shrink2(vec2(1.0, 0.0)),
-                0,
-                colours.wash(colours.accent),
-            );
-        }
-        let ink = match fits {
-            Some(false) => colours.palette.rule,
-            None if !port.is_linked => colours.palette.muted,
-            _ => colours.palette.ink,
-        };
-        paint_port(ui.painter(), port, colours, ink, hue);
-        if let Some(pointer) = ui
-            .ctx()
-            .pointer_latest_pos()
-            .filter(|_| response.drag_stopped())
-            && let Some(other) = cards
-                .iter()
-                .flat_map(|card| &card.ports)
-                .rfind(|other| reach(other).contains(pointer))
-            && other.name != port.name
-        {
-            self.join(state, actions, port, other);
-        }
-        response.on_hover_text(port_name(port));
+/// `held` is the port that a link is being dragged from. Returns the port on which a drag from this
+/// one has ended.
+fn port_ui<'a>(
+    ui: &Ui,
+    port: &Port,
+    held: Option<&Port>,
+    cards: &'a [Card],
+    hue: Color32,
+) -> Option<&'a Port> {
+    let (colours, reach) = (colours(ui), |port: &Port| {
+        port.row.expand2(vec2(REACH, 0.0))
+    });
+    let response = control(ui, reach(port), &port_name(port), Sense::DRAG)
+        .on_hover_cursor(CursorIcon::Crosshair);
+    let fits = held.map(|held| held.link_with(port).is_some());
+    if response.contains_pointer() && fits != Some(false) {
+        ui.painter().rect_filled(
+            port.row.shrink2(vec2(1.0, 0.0)),
+            0,
+            colours.wash(colours.accent),
+        );
     }
+    let ink = match fits {
+        Some(false) => colours.palette.rule,
+        None if !port.is_linked => colours.palette.muted,
+        _ => colours.palette.ink,
+    };
+    paint_port(ui.painter(), port, colours, ink, hue);
+    let is_dropped = response.on_hover_text(port_name(port)).drag_stopped();
+    let pointer = ui.ctx().pointer_latest_pos().filter(|_| is_dropped)?;
+    let mut ports = cards.iter().flat_map(|card| &card.ports);
+    ports
+        .rfind(|other| reach(other).contains(pointer))
+        .filter(|other| other.name != port.name)
 }
 
 fn port_name(port: &Port) -> String {

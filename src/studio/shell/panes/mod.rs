@@ -30,7 +30,7 @@ pub struct Panes {
     /// Whether the drawer was folded or unfolded on purpose, and under which pane.
     drawer_choice: Option<(bool, Option<Pane>)>,
     /// Whether the user has brought a pane to the front.
-    pub has_user_chosen: bool,
+    has_user_chosen: bool,
 }
 
 impl Panes {
@@ -38,7 +38,7 @@ impl Panes {
         let mut tree = tree::build("panes", layout.panes.as_ref().unwrap_or(&tree::usual()));
         tree::add_missing(&mut tree);
         Self {
-            has_user_chosen: layout.panes.is_some(),
+            has_user_chosen: false,
             layout,
             is_layout_changed: false,
             tree,
@@ -72,6 +72,12 @@ impl Panes {
             .iter()
             .filter_map(|tile| tree.tiles.get_pane(tile).copied())
             .collect()
+    }
+
+    /// Whether putting a pane in front would overrule neither the user nor the stored layout.
+    pub fn may_open_with(&self, pane: Pane) -> bool {
+        let stored = self.layout.panes.as_ref();
+        !self.has_user_chosen && stored.is_none_or(|stored| stored.has_in_front(pane))
     }
 
     /// Shows a pane that the user has asked for, wherever it is.

@@ -63,7 +63,7 @@ impl Document {
 
     fn import(path: &Path) -> Result<Self, Report> {
         let imported = xmile::import(path, &Files::default())?;
-        let model = path.with_extension("flow");
+        let model = path.with_extension(xmile::LANGUAGE.extensions()[0]);
         let mut project = Project::of(RelativePath::between(path, &model));
         let place = |(name, x, y): (String, f64, f64)| (name, (x.round() as i32, y.round() as i32));
         project.model_mut().diagram.positions = imported.positions.into_iter().map(place).collect();
