@@ -110,9 +110,9 @@ impl PlotKind {
         )
     }
 
-    /// Whether it shows a place from above.
+    /// Whether it shows the model's world: from above, or for a line of cells, through time.
     pub fn is_map(self) -> bool {
-        matches!(self, Self::HeatMap | Self::Map)
+        matches!(self, Self::HeatMap | Self::Map | Self::SpaceTime)
     }
 
     pub fn is_against_time(self) -> bool {

@@ -10,6 +10,9 @@ use crate::data::drawing::{Colour, Mark, Palette, Pen};
 /// Points closer together than this on the page cannot be told apart.
 const RESOLUTION: f32 = 0.4;
 
+/// A line is crowded if it is this many times as long as its panel is wide.
+const CROWDED_LENGTH: f32 = 20.0;
+
 /// The length of the dashes in each pattern of [`Style::Dashed`].
 const DASHES: [f32; 3] = [6.0, 2.0, 13.0];
 
@@ -80,7 +83,11 @@ impl Series {
         };
         match &self.style {
             Style::Line | Style::Dashed { .. } | Style::Shaded { .. } | Style::Faint => {
-                lines(places, self.pen(colour, palette))
+                let mut pen = self.pen(colour, palette);
+                // Dashes would turn a crowded line into noise, and take long to draw.
+                pen.dash
+                    .take_if(|_| self.style == Style::Line && self.is_crowded(mapping));
+                lines(places, pen)
             }
             Style::Points => {
                 let mut places: Vec<Pos2> = places
@@ -164,6 +171,13 @@ impl Series {
         }
     }
 
+    fn is_crowded(&self, mapping: &Mapping) -> bool {
+        let places = self.points.iter().filter_map(|&point| mapping.place(point));
+        let steps = places.clone().zip(places.skip(1));
+        let length: f32 = steps.map(|(from, to)| from.distance(to)).sum();
+        length > CROWDED_LENGTH * mapping.area.width()
+    }
+
     /// The sample beside its name in a legend, 18 wide.
     pub(super) fn sample(&self, centre: Pos2, colour: Colour, palette: &Palette) -> Mark {
         match self.style {
@@ -198,9 +212,7 @@ impl Series {
                     ..Pen::new(1.5, colour.gamma_multiply(strength))
                 }
             }
-            // Dashes would turn a crowded line into noise.
-            _ => Pen::new(1.75, colour)
-                .dashed(palette.is_dashed(self.colour) && self.points.len() < 2000),
+            _ => Pen::new(1.75, colour).dashed(palette.is_dashed(self.colour)),
         }
     }
 

@@ -25,7 +25,7 @@ const AROUND_MAP: Vec2 = vec2(134.0, 92.0);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum PlotFilter {
     All,
-    /// Heat maps, slices and maps of individuals, as large as the pane allows.
+    /// Heat maps, slices, space-time plots and maps of individuals, as large as the pane allows.
     Maps,
     AllButMaps,
 }
