@@ -8,6 +8,7 @@ use crate::coupling::{Link, SharedClock};
 use crate::project::{
     Diagram, Explore, Layout, ModelEntry, Observed, OutputChoices, Plot, Positions, Values,
 };
+use crate::studio::state::document::Change;
 
 /// A source or a model is named by its position in the document or the project.
 #[derive(Clone)]
@@ -27,6 +28,15 @@ pub enum EditAction {
     SetOutputs(OutputChoices),
     /// The user has chosen it, and so agreed to its being written to.
     SetResultsFolder(PathBuf),
+    /// Lets runs write to the project's results folder, though it is outside the project.
+    AllowResultsFolder,
+    /// Lets the project run foreign code and reach outside its folder.
+    Trust,
+    /// Settles a file that has been changed both here and by another program.
+    ResolveConflict {
+        change: Change,
+        reload: bool,
+    },
     /// `None` leaves them to be chosen to suit the model.
     SetPlots(Option<Vec<Plot>>),
     SetExplore(Box<Explore>),

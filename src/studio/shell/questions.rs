@@ -4,7 +4,7 @@ use egui::Ui;
 
 use super::Studio;
 use crate::source::listed;
-use crate::studio::actions::{Actions, FileAction};
+use crate::studio::actions::{Actions, EditAction, FileAction};
 use crate::studio::dialogs::{Answer, Dialog, complaint, question};
 use crate::studio::state::document::file_name;
 
@@ -129,12 +129,8 @@ impl Studio {
     fn answer(&mut self, dialog: Dialog, answer: Answer) {
         match (dialog, answer) {
             (Dialog::Conflict(_, change), _) => {
-                if let Some(workspace) = &mut self.workspace {
-                    workspace
-                        .state
-                        .document
-                        .accept(change, answer == Answer::No);
-                }
+                let reload = answer == Answer::No;
+                self.act(EditAction::ResolveConflict { change, reload }.into());
             }
             (_, Answer::Cancel) => self.files.after_save = None,
             (Dialog::Path(dialog), _) => {
@@ -148,21 +144,12 @@ impl Studio {
             (Dialog::Unsaved(destination), _) => self.leave_for(destination),
             (Dialog::Replace(saving, _), _) => self.write(*saving, true),
             (Dialog::Consent(action), _) => {
-                if let Some(document) = self
-                    .workspace
-                    .as_mut()
-                    .map(|workspace| &mut workspace.state.document)
-                {
-                    document.consented_folder = document.results_folder();
-                }
+                self.act(EditAction::AllowResultsFolder.into());
                 self.remember();
                 self.act(action);
             }
             (Dialog::Trust(_), _) => {
-                if let Some(workspace) = &mut self.workspace {
-                    workspace.state.document.is_trusted = true;
-                    workspace.state.compiler.invalidate();
-                }
+                self.act(EditAction::Trust.into());
                 self.remember();
             }
             (Dialog::Recover(orphan), Answer::Yes) => {

@@ -41,6 +41,12 @@ impl ProjectState {
                 document.project.outputs.folder = Some(document.relative(&path));
                 document.consented_folder = document.results_folder();
             }
+            EditAction::AllowResultsFolder => document.consented_folder = document.results_folder(),
+            EditAction::Trust => {
+                document.is_trusted = true;
+                self.compiler.invalidate();
+            }
+            EditAction::ResolveConflict { change, reload } => document.accept(change, reload),
             EditAction::SetDiagram { model, diagram } => {
                 project.models_mut()[model].diagram = diagram
             }

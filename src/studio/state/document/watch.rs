@@ -15,6 +15,7 @@ use crate::source::{Files, Report};
 const INTERVAL: Duration = Duration::from_millis(if cfg!(test) { 20 } else { 1000 });
 
 /// What a file holds now.
+#[derive(Clone)]
 pub enum Change {
     Source(Source),
     Project(Box<Project>),
@@ -23,7 +24,7 @@ pub enum Change {
     Unreadable(PathBuf, Report),
 }
 
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub enum Presence {
     There,
     Gone,
