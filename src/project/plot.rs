@@ -68,13 +68,15 @@ pub enum PlotKind {
 
 #[cfg(feature = "studio")]
 impl super::Project {
+    /// The name, among the scenarios, of the values as the source has them. Projects store it.
+    pub const SOURCE_VALUES: &str = "Source values";
+
     /// Every scenario that a plot can overlay, with its values. The first has those of the source,
     /// unless a scenario has taken its name.
     pub fn overlay_choices(&self) -> impl Iterator<Item = (&str, &super::Values)> {
-        const SOURCE_VALUES: &str = "Source values";
         static NO_CHANGES: super::Values = super::Values::new();
-        let is_free = !self.scenarios.contains_key(SOURCE_VALUES);
-        let source = is_free.then_some((SOURCE_VALUES, &NO_CHANGES));
+        let is_free = !self.scenarios.contains_key(Self::SOURCE_VALUES);
+        let source = is_free.then_some((Self::SOURCE_VALUES, &NO_CHANGES));
         let named = self.scenarios.iter();
         source
             .into_iter()

@@ -6,8 +6,6 @@ use crate::project::Project;
 use crate::studio::actions::{Actions, EditAction};
 use crate::studio::widgets;
 
-const BASE: &str = "Source values";
-
 #[derive(Default)]
 pub struct Scenarios {
     new_name: String,
@@ -28,7 +26,7 @@ impl Scenarios {
             (Some(name), true) => format!("{name}, changed"),
             (Some(name), false) => name.clone(),
             (None, true) => "Changed values".into(),
-            (None, false) => BASE.into(),
+            (None, false) => Project::SOURCE_VALUES.into(),
         };
         ui.horizontal(|ui| {
             ui.label(widgets::note("Scenario"));
@@ -67,7 +65,10 @@ impl Scenarios {
             .collect::<Vec<_>>()
         {
             if ui
-                .selectable_label(name == chosen, name.as_deref().unwrap_or(BASE))
+                .selectable_label(
+                    name == chosen,
+                    name.as_deref().unwrap_or(Project::SOURCE_VALUES),
+                )
                 .on_hover_text("Use these values")
                 .clicked()
             {

@@ -8,7 +8,7 @@ use egui::{CentralPanel, Context, Event, Key, Ui};
 
 use super::panes::Panes;
 use super::views::{Contents, Views, is_available};
-use crate::project::{Pane, Project};
+use crate::project::Pane;
 use crate::sim::Phase;
 use crate::source::Report;
 use crate::studio::actions::{
@@ -189,10 +189,9 @@ impl Workspace {
     }
 
     pub fn ui(&mut self, ui: &mut Ui, actions: &mut Actions) {
-        let Project { layout, .. } = &self.state.document.project;
-        if let Some(changed) = self.panes.take_changed_layout() {
-            self.state.edit(EditAction::SetLayout(changed));
-        } else if layout != self.panes.layout() {
+        self.store_layout();
+        let layout = &self.state.document.project.layout;
+        if layout != self.panes.layout() {
             // The project's file was changed by another program.
             self.panes = Panes::new(layout.clone());
         }
@@ -264,11 +263,15 @@ impl Workspace {
         }
     }
 
-    /// Passes on what the frame has changed.
-    pub fn settle(&mut self, ctx: &Context) {
+    fn store_layout(&mut self) {
         if let Some(layout) = self.panes.take_changed_layout() {
             self.state.edit(EditAction::SetLayout(layout));
         }
+    }
+
+    /// Passes on what the frame has changed.
+    pub fn settle(&mut self, ctx: &Context) {
+        self.store_layout();
         let is_typing = |event: &Event| {
             matches!(
                 event,

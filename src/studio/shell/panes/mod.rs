@@ -211,10 +211,11 @@ impl Panes {
             self.maximised = None;
         }
         for pane in Pane::ALL {
+            let is_available = is_available(pane);
             let is_open = !self.layout.closed.contains(&pane);
             for (tree, is_open) in [(&mut self.tree, is_open), (&mut self.presentation, true)] {
                 if let Some(tile) = tree.tiles.find_pane(&pane) {
-                    tree.set_visible(tile, is_open && is_available(pane));
+                    tree.set_visible(tile, is_open && is_available);
                 }
             }
         }
